@@ -1,0 +1,66 @@
+package dev.boardwire.server.access;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.crypto.MACSigner;
+import com.nimbusds.jose.crypto.MACVerifier;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.SignedJWT;
+import dev.boardwire.server.platform.secrets.Keys;
+import java.text.ParseException;
+import java.util.Date;
+import java.util.Optional;
+
+/** The short-lived JWTs of people who have signed in. */
+@SuppressWarnings("JavaUtilDate") // Nimbus takes and gives dates.
+final class AccessTokens {
+  private static final String ISSUER = "boardwire";
+
+  private final String keyId;
+  private final byte[] key;
+
+  AccessTokens(Keys keys) {
+    keyId = Integer.toString(keys.id());
+    key = keys.keyFor("access tokens");
+  }
+
+  String issue(Identity identity) {
+    JWTClaimsSet claims =
+        new JWTClaimsSet.Builder()
+            .issuer(ISSUER)
+            .audience(identity.workspaceId())
+            .subject(identity.memberId())
+            .claim("sid", identity.tokenId())
+            .expirationTime(Date.from(identity.expireTime()))
+            .build();
+    SignedJWT token =
+        new SignedJWT(new JWSHeader.Builder(JWSAlgorithm.HS256).keyID(keyId).build(), claims);
+    try {
+      token.sign(new MACSigner(key));
+    } catch (JOSEException exception) {
+      throw new IllegalStateException(exception);
+    }
+    return token.serialize();
+  }
+
+  /** Checks that this installation issued it. Its expiry is judged where it is used. */
+  Optional<Identity> verify(String text) {
+    try {
+      SignedJWT token = SignedJWT.parse(text);
+      if (!JWSAlgorithm.HS256.equals(token.getHeader().getAlgorithm())
+          || !token.verify(new MACVerifier(key))) {
+        return Optional.empty();
+      }
+      JWTClaimsSet claims = token.getJWTClaimsSet();
+      return Optional.of(
+          new Identity(
+              claims.getAudience().get(0),
+              claims.getSubject(),
+              claims.getStringClaim("sid"),
+              claims.getExpirationTime().toInstant()));
+    } catch (ParseException | JOSEException | RuntimeException notOurs) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,263 @@
+package dev.boardwire.server.access;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Command;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Replies;
+import dev.boardwire.v1.AuthServiceGrpc;
+import dev.boardwire.v1.ChangePasswordRequest;
+import dev.boardwire.v1.ChangePasswordResponse;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Invitation;
+import dev.boardwire.v1.LogInRequest;
+import dev.boardwire.v1.LogInResponse;
+import dev.boardwire.v1.LogOutRequest;
+import dev.boardwire.v1.LogOutResponse;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MemberKind;
+import dev.boardwire.v1.RefreshRequest;
+import dev.boardwire.v1.RefreshResponse;
+import dev.boardwire.v1.RegisterRequest;
+import dev.boardwire.v1.RegisterResponse;
+import dev.boardwire.v1.SignIn;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenKind;
+import dev.boardwire.v1.WhoAmIRequest;
+import dev.boardwire.v1.WhoAmIResponse;
+import io.grpc.stub.StreamObserver;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** Serves registering and signing in. Passwords are hashed and checked outside any transaction. */
+public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
+  private record Account(String workspaceId, String memberId, Optional<String> passwordHash) {}
+
+  private static final Account NOBODY = new Account(Ids.NONE, "", Optional.empty());
+
+  private final Writer writer;
+  private final Reader reader;
+  private final Workspaces workspaces;
+  private final Members members;
+  private final Passwords passwords;
+  private final SignIns signIns;
+
+  public AuthGrpcService(
+      Writer writer,
+      Reader reader,
+      Workspaces workspaces,
+      Members members,
+      Passwords passwords,
+      SignIns signIns) {
+    this.writer = writer;
+    this.reader = reader;
+    this.workspaces = workspaces;
+    this.members = members;
+    this.passwords = passwords;
+    this.signIns = signIns;
+  }
+
+  @Override
+  public void register(RegisterRequest request, StreamObserver<RegisterResponse> responses) {
+    Caller anonymous = Caller.current();
+    Replies.reply(
+        responses,
+        reader
+            .offload(() -> anonymous.vouchedFor(workspaceOf(request), ""))
+            .thenCompose(
+                caller ->
+                    passwords
+                        .hash(request.getPassword())
+                        .thenCompose(
+                            hash ->
+                                writer.submit(
+                                    caller, request, change -> register(change, request, hash)))));
+  }
+
+  private String workspaceOf(RegisterRequest request) {
+    if (request.getInvitationCode().isEmpty()) {
+      return workspaces
+          .find(request.getWorkspace())
+          .orElseThrow(() -> Refusal.notFound("workspace", Texts.quote(request.getWorkspace())));
+    }
+    return Invitations.codeIn(request)
+        .map(OpaqueSecret::workspaceId)
+        .filter(workspaces::exists)
+        .orElseThrow(Invitations::notValid);
+  }
+
+  private RegisterResponse register(Change change, RegisterRequest request, String passwordHash) {
+    Optional<Invitation> invitation = Invitations.admit(change, request);
+    Member.Builder draft =
+        Member.newBuilder().setName(request.getName()).setEmail(request.getEmail());
+    invitation.ifPresent(used -> draft.setRole(used.getRole()));
+    Member member = members.create(change, draft.build(), Optional.of(passwordHash));
+    invitation.ifPresent(used -> Invitations.remove(change, used));
+    return RegisterResponse.newBuilder().setMember(member).setRevision(change.revision()).build();
+  }
+
+  @Override
+  public void logIn(LogInRequest request, StreamObserver<LogInResponse> responses) {
+    Caller anonymous = Caller.current();
+    Replies.reply(
+        responses,
+        reader
+            .offload(() -> accountOf(request))
+            .thenCompose(account -> verify(account, request.getPassword()))
+            .thenCompose(account -> logIn(anonymous, account, request)));
+  }
+
+  private Account accountOf(LogInRequest request) {
+    return workspaces
+        .find(request.getWorkspace())
+        .map(Caller::system)
+        .flatMap(
+            system ->
+                reader.run(
+                    system,
+                    reading ->
+                        Members.withEmail(reading, request.getEmail())
+                            .filter(member -> !member.getDeactivated())
+                            .map(member -> accountOf(reading, member.getId()))))
+        .orElse(NOBODY);
+  }
+
+  private static Account accountOf(Reading reading, String memberId) {
+    return new Account(
+        reading.workspaceId(),
+        memberId,
+        SecretHashes.find(reading.sql(), reading.workspaceId(), memberId));
+  }
+
+  private CompletableFuture<Account> verify(Account account, String password) {
+    return passwords
+        .matches(password, account.passwordHash())
+        .thenApply(
+            matches -> {
+              if (!matches) {
+                throw wrongCredentials();
+              }
+              return account;
+            });
+  }
+
+  /** The password was checked outside the lock, and may have been changed since. */
+  private static void requireUnchanged(Change change, Account account) {
+    if (!accountOf(change, account.memberId()).equals(account)) {
+      throw wrongCredentials();
+    }
+  }
+
+  private static Refusal wrongCredentials() {
+    return new Refusal(
+        ErrorReason.ERROR_REASON_WRONG_CREDENTIALS, "The address or the password is wrong");
+  }
+
+  private CompletableFuture<LogInResponse> logIn(
+      Caller anonymous, Account account, LogInRequest request) {
+    Command<LogInResponse> start =
+        change -> {
+          requireUnchanged(change, account);
+          return LogInResponse.newBuilder()
+              .setSignIn(SignIn.newBuilder().setTokenId(signIns.start(change)))
+              .setMember(change.get(AccessStores.MEMBER, account.memberId()))
+              .setRevision(change.revision())
+              .build();
+        };
+    // The tokens are added after the result has been remembered.
+    return writer
+        .submit(anonymous.vouchedFor(account.workspaceId(), account.memberId()), request, start)
+        .thenApply(
+            response -> {
+              String tokenId = response.getSignIn().getTokenId();
+              return response.toBuilder()
+                  .setSignIn(signIns.issue(account.workspaceId(), account.memberId(), tokenId, 0))
+                  .build();
+            });
+  }
+
+  @Override
+  public void refresh(RefreshRequest request, StreamObserver<RefreshResponse> responses) {
+    Replies.reply(
+        responses,
+        reader.offload(
+            () ->
+                RefreshResponse.newBuilder()
+                    .setSignIn(signIns.refresh(request.getRefreshToken()))
+                    .build()));
+  }
+
+  @Override
+  public void logOut(LogOutRequest request, StreamObserver<LogOutResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          Token token = change.get(AccessStores.TOKEN, change.caller().tokenId());
+          if (token.getKind() != TokenKind.TOKEN_KIND_SIGN_IN) {
+            throw Refusal.denied("This is an API token, which is not signed in. Revoke it instead");
+          }
+          Tokens.revoke(change, token);
+          return LogOutResponse.newBuilder().setRevision(change.revision()).build();
+        });
+  }
+
+  @Override
+  public void changePassword(
+      ChangePasswordRequest request, StreamObserver<ChangePasswordResponse> responses) {
+    Caller caller = Caller.current();
+    Replies.reply(
+        responses,
+        reader
+            .submit(caller, reading -> accountOf(reading, caller.memberId()))
+            .thenCompose(account -> changePassword(caller, account, request)));
+  }
+
+  private CompletableFuture<ChangePasswordResponse> changePassword(
+      Caller caller, Account account, ChangePasswordRequest request) {
+    // A mismatch is refused in the command, since a retry of a success also has the old password.
+    return passwords
+        .matches(request.getCurrentPassword(), account.passwordHash())
+        .thenCombine(
+            passwords.hash(request.getNewPassword()),
+            (matches, hash) -> setPassword(account, matches, hash))
+        .thenCompose(command -> writer.submit(caller, request, command));
+  }
+
+  private static Command<ChangePasswordResponse> setPassword(
+      Account account, boolean matches, String hash) {
+    return change -> {
+      if (change.get(AccessStores.MEMBER, account.memberId()).getKind()
+          != MemberKind.MEMBER_KIND_PERSON) {
+        throw Refusal.denied("A service account has no password");
+      }
+      Tokens.requireUnlimited(change, "set a password");
+      if (account.passwordHash().isPresent() && !matches) {
+        throw new Refusal(
+            ErrorReason.ERROR_REASON_WRONG_CREDENTIALS, "The current password is wrong");
+      }
+      requireUnchanged(change, account);
+      SignIns.endOthers(change);
+      SecretHashes.put(change, account.memberId(), hash);
+      return ChangePasswordResponse.newBuilder().setRevision(change.revision()).build();
+    };
+  }
+
+  @Override
+  public void whoAmI(WhoAmIRequest request, StreamObserver<WhoAmIResponse> responses) {
+    reader.reply(
+        responses,
+        reading ->
+            WhoAmIResponse.newBuilder()
+                .setMember(reading.get(AccessStores.MEMBER, reading.caller().memberId()))
+                .setWorkspace(reading.get(AccessStores.WORKSPACE, reading.workspaceId()))
+                .setToken(reading.get(AccessStores.TOKEN, reading.caller().tokenId()))
+                .setRevision(reading.revision())
+                .build());
+  }
+}

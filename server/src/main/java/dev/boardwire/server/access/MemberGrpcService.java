@@ -1,0 +1,163 @@
+package dev.boardwire.server.access;
+
+import dev.boardwire.server.changes.Command;
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Replies;
+import dev.boardwire.v1.CreateInvitationRequest;
+import dev.boardwire.v1.CreateInvitationResponse;
+import dev.boardwire.v1.CreateMemberRequest;
+import dev.boardwire.v1.CreateMemberResponse;
+import dev.boardwire.v1.DeleteInvitationRequest;
+import dev.boardwire.v1.DeleteInvitationResponse;
+import dev.boardwire.v1.GetMemberRequest;
+import dev.boardwire.v1.GetMemberResponse;
+import dev.boardwire.v1.ListInvitationsRequest;
+import dev.boardwire.v1.ListInvitationsResponse;
+import dev.boardwire.v1.ListMembersRequest;
+import dev.boardwire.v1.ListMembersResponse;
+import dev.boardwire.v1.MemberServiceGrpc;
+import dev.boardwire.v1.UpdateMemberRequest;
+import dev.boardwire.v1.UpdateMemberResponse;
+import io.grpc.stub.StreamObserver;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jooq.impl.DSL;
+
+/** Serves members and invitations. */
+public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImplBase {
+  private final Writer writer;
+  private final Reader reader;
+  private final Pages pages;
+  private final Members members;
+  private final Passwords passwords;
+
+  public MemberGrpcService(
+      Writer writer, Reader reader, Pages pages, Members members, Passwords passwords) {
+    this.writer = writer;
+    this.reader = reader;
+    this.pages = pages;
+    this.members = members;
+    this.passwords = passwords;
+  }
+
+  @Override
+  public void getMember(GetMemberRequest request, StreamObserver<GetMemberResponse> responses) {
+    reader.reply(
+        responses,
+        reading ->
+            GetMemberResponse.newBuilder()
+                .setMember(reading.get(AccessStores.MEMBER, request.getMemberId()))
+                .setRevision(reading.revision())
+                .build());
+  }
+
+  @Override
+  public void listMembers(
+      ListMembersRequest request, StreamObserver<ListMembersResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page = pages.list(reading, request, AccessStores.MEMBER, DSL.noCondition());
+          return ListMembersResponse.newBuilder()
+              .addAllMembers(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void createMember(
+      CreateMemberRequest request, StreamObserver<CreateMemberResponse> responses) {
+    Caller caller = Caller.current();
+    // A password is hashed outside the lock, and only for a caller who may add members.
+    CompletableFuture<Optional<String>> hashing =
+        request.getPassword().isEmpty()
+            ? CompletableFuture.completedFuture(Optional.empty())
+            : reader
+                .submit(caller, Reading::revision)
+                .thenCompose(admitted -> passwords.hash(request.getPassword()))
+                .thenApply(Optional::of);
+    Replies.reply(
+        responses,
+        hashing.thenCompose(
+            hash ->
+                writer.submit(
+                    caller,
+                    request,
+                    change ->
+                        CreateMemberResponse.newBuilder()
+                            .setMember(members.create(change, request.getMember(), hash))
+                            .setRevision(change.revision())
+                            .build())));
+  }
+
+  @Override
+  public void updateMember(
+      UpdateMemberRequest request, StreamObserver<UpdateMemberResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            UpdateMemberResponse.newBuilder()
+                .setMember(Members.update(change, request))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void createInvitation(
+      CreateInvitationRequest request, StreamObserver<CreateInvitationResponse> responses) {
+    Caller caller = Caller.current();
+    OpaqueSecret code =
+        OpaqueSecret.generate(OpaqueSecret.INVITATION, caller.workspaceId(), Ids.next());
+    Command<CreateInvitationResponse> create =
+        change ->
+            CreateInvitationResponse.newBuilder()
+                .setInvitation(Invitations.create(change, request.getInvitation(), code))
+                .setRevision(change.revision())
+                .build();
+    Replies.reply(
+        responses,
+        writer
+            .submit(caller, request, create)
+            .thenApply(
+                response ->
+                    response.getInvitation().getId().equals(code.ownerId())
+                        ? response.toBuilder().setCode(code.text()).build()
+                        : response));
+  }
+
+  @Override
+  public void listInvitations(
+      ListInvitationsRequest request, StreamObserver<ListInvitationsResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page = pages.list(reading, request, AccessStores.INVITATION, DSL.noCondition());
+          return ListInvitationsResponse.newBuilder()
+              .addAllInvitations(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void deleteInvitation(
+      DeleteInvitationRequest request, StreamObserver<DeleteInvitationResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          Invitations.remove(
+              change, change.get(AccessStores.INVITATION, request.getInvitationId()));
+          return DeleteInvitationResponse.newBuilder().setRevision(change.revision()).build();
+        });
+  }
+}

@@ -1,0 +1,161 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.MEMBERS;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.Editable;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MemberKind;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.UpdateMemberRequest;
+import dev.boardwire.v1.WorkspaceRole;
+import java.text.Normalizer;
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** The rules for adding and changing members. */
+public final class Members {
+  private static final Editable<Member> EDITABLE =
+      new Editable<>(Member.getDefaultInstance(), "name", "handle", "email", "role", "deactivated");
+  private static final Set<String> OWN_FIELDS = Set.of("name", "handle");
+  private static final int HANDLE_STEM = 40;
+
+  private final Welcome welcome;
+
+  public Members(Welcome welcome) {
+    this.welcome = welcome;
+  }
+
+  Member create(Change change, Member given, Optional<String> passwordHash) {
+    boolean isPerson = given.getKind() != MemberKind.MEMBER_KIND_SERVICE_ACCOUNT;
+    Member.Builder draft =
+        normalise(EDITABLE.pick(given)).toBuilder()
+            .setKind(isPerson ? MemberKind.MEMBER_KIND_PERSON : given.getKind());
+    if (draft.getHandle().isEmpty()) {
+      draft.setHandle(freeHandle(change, draft.getEmail(), draft.getName()));
+    }
+    if (passwordHash.isPresent() && (!isPerson || draft.getEmail().isEmpty())) {
+      throw Refusal.invalid("password", "is only for a person with an e-mail address");
+    }
+    check(change, draft.build());
+    Member member = change.create(AccessStores.MEMBER, "", draft.build());
+    passwordHash.ifPresent(hash -> SecretHashes.put(change, member.getId(), hash));
+    if (isPerson
+        && Roles.permissionsOf(member.getRole()).contains(Permission.PERMISSION_CREATE_BOARDS)) {
+      welcome.greet(change, member);
+    }
+    return member;
+  }
+
+  static Member update(Change change, UpdateMemberRequest request) {
+    Member current = change.get(AccessStores.MEMBER, request.getMember().getId());
+    Member edited =
+        normalise(EDITABLE.apply(current, request.getMember(), request.getUpdateMask()));
+    if (!current.getId().equals(change.caller().memberId())
+        || !OWN_FIELDS.containsAll(request.getUpdateMask().getPathsList())) {
+      change.require(Permission.PERMISSION_MANAGE_MEMBERS);
+    }
+    change.checkVersion(request, current);
+    Texts.require("member.handle", edited.getHandle());
+    check(change, edited);
+    if (isActiveAdmin(current) && !isActiveAdmin(edited) && activeAdmins(change).size() == 1) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_LAST_ADMIN,
+          "This is the workspace's last admin. Make another first");
+    }
+    return change.update(AccessStores.MEMBER, "", edited);
+  }
+
+  static List<Member> activeAdmins(Reading reading) {
+    return reading.list(
+        AccessStores.MEMBER,
+        MEMBERS
+            .ROLE
+            .eq((short) WorkspaceRole.WORKSPACE_ROLE_ADMIN_VALUE)
+            .and(MEMBERS.DEACTIVATED.isFalse()));
+  }
+
+  private static boolean isActiveAdmin(Member member) {
+    return member.getRole() == WorkspaceRole.WORKSPACE_ROLE_ADMIN && !member.getDeactivated();
+  }
+
+  static Optional<Member> withEmail(Reading reading, String email) {
+    // The second condition is that of the index.
+    Condition condition =
+        MEMBERS.EMAIL.eq(normaliseEmail(email)).and(MEMBERS.EMAIL.ne(DSL.inline("")));
+    return reading.list(AccessStores.MEMBER, condition).stream().findAny();
+  }
+
+  public static List<Member> withHandles(Reading reading, Collection<String> handles) {
+    return reading.list(
+        AccessStores.MEMBER, MEMBERS.HANDLE.eq(DSL.any(handles.toArray(String[]::new))));
+  }
+
+  static String normaliseEmail(String email) {
+    return email.strip().toLowerCase(Locale.ROOT);
+  }
+
+  static WorkspaceRole roleOrDefault(WorkspaceRole role) {
+    return role == WorkspaceRole.WORKSPACE_ROLE_UNSPECIFIED
+        ? WorkspaceRole.WORKSPACE_ROLE_MEMBER
+        : role;
+  }
+
+  static void checkEmailLength(String field, String email) {
+    if (email.length() > 254) {
+      throw Refusal.invalid(field, "must be at most 254 characters");
+    }
+  }
+
+  private static Member normalise(Member member) {
+    return member.toBuilder()
+        .setEmail(normaliseEmail(member.getEmail()))
+        .setRole(roleOrDefault(member.getRole()))
+        .build();
+  }
+
+  private static void check(Reading reading, Member member) {
+    Texts.require("member.name", member.getName());
+    checkEmailLength("member.email", member.getEmail());
+    Predicate<Member> isAnother = other -> !other.getId().equals(member.getId());
+    if (withEmail(reading, member.getEmail()).filter(isAnother).isPresent()) {
+      throw Refusal.taken("member.email", member.getEmail());
+    }
+    if (withHandles(reading, List.of(member.getHandle())).stream().anyMatch(isAnother)) {
+      throw Refusal.taken("member.handle", member.getHandle());
+    }
+  }
+
+  private static String freeHandle(Reading reading, String email, String name) {
+    String source = email.isEmpty() ? name : email.substring(0, email.indexOf('@'));
+    String plain =
+        Normalizer.normalize(source, Normalizer.Form.NFKD)
+            .replaceAll("\\p{M}", "")
+            .toLowerCase(Locale.ROOT)
+            .replaceAll("[^a-z0-9._]+", "-");
+    String trimmed = Texts.cut(plain, HANDLE_STEM).replaceAll("^[._-]+|[._-]+$", "");
+    String stem = trimmed.isEmpty() ? "member" : trimmed;
+    Set<String> taken =
+        reading
+            .sql()
+            .select(MEMBERS.HANDLE)
+            .from(MEMBERS)
+            .where(AccessStores.MEMBER.in(reading), MEMBERS.HANDLE.startsWith(stem))
+            .fetchSet(MEMBERS.HANDLE);
+    String handle = stem;
+    for (int number = 2; taken.contains(handle); number++) {
+      handle = stem + "-" + number;
+    }
+    return handle;
+  }
+}

@@ -1,0 +1,55 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.MEMBERSHIPS;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Membership;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.ScopeRole;
+import java.util.Optional;
+
+/** Members' roles on boards. */
+public final class Memberships {
+  private Memberships() {}
+
+  @CanIgnoreReturnValue
+  public static Membership set(Change change, String scopeId, String memberId, ScopeRole role) {
+    change.get(AccessStores.MEMBER, memberId);
+    Optional<Membership> current = find(change, scopeId, memberId);
+    if (current.isPresent()) {
+      return change.update(
+          AccessStores.MEMBERSHIP, scopeId, current.get().toBuilder().setRole(role).build());
+    }
+    return change.create(
+        AccessStores.MEMBERSHIP,
+        scopeId,
+        Membership.newBuilder().setScopeId(scopeId).setMemberId(memberId).setRole(role).build());
+  }
+
+  public static void remove(Change change, String scopeId, String memberId) {
+    Membership membership =
+        find(change, scopeId, memberId)
+            .orElseThrow(() -> Refusal.notFound("board member", memberId));
+    change.delete(AccessStores.MEMBERSHIP, scopeId, membership);
+  }
+
+  public static Optional<Membership> find(Reading reading, String scopeId, String memberId) {
+    return reading
+        .list(
+            AccessStores.MEMBERSHIP,
+            MEMBERSHIPS.SCOPE_ID.eq(scopeId).and(MEMBERSHIPS.MEMBER_ID.eq(memberId)))
+        .stream()
+        .findAny();
+  }
+
+  /** Tells whether another member than the caller may see a board. */
+  public static boolean mayRead(Reading reading, Member member, String scopeId) {
+    return !member.getDeactivated()
+        && (Roles.permissionsOf(member.getRole()).contains(Permission.PERMISSION_READ_BOARD)
+            || find(reading, scopeId, member.getId()).isPresent());
+  }
+}

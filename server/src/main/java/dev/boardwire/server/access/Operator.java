@@ -1,0 +1,86 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+import static dev.boardwire.server.platform.schema.Tables.TOKENS;
+import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenKind;
+import dev.boardwire.v1.Workspace;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Sets up the first workspace, and the token of the installation's operator. */
+public final class Operator {
+  private final Database database;
+  private final Writer writer;
+  private final Workspaces workspaces;
+
+  public Operator(Database database, Writer writer, Workspaces workspaces) {
+    this.database = database;
+    this.writer = writer;
+    this.workspaces = workspaces;
+  }
+
+  /**
+   * Does the set-up if it has not been done. With {@code replaceToken}, it ends the operator's
+   * token and makes another.
+   *
+   * @param keeper stores a new token. It runs before the commit, so no crash can lose the only copy
+   */
+  public void setUp(boolean replaceToken, Consumer<String> keeper) {
+    // Nodes that start together take turns, under a lock that ends with this transaction.
+    database.read(
+        connection -> {
+          Sql.on(connection).execute("select pg_advisory_xact_lock(hashtext('boardwire set-up'))");
+          Optional<String> first = workspaces.find("");
+          if (first.isEmpty() || replaceToken) {
+            String workspaceId = first.orElseGet(this::newCounter);
+            OpaqueSecret token =
+                OpaqueSecret.generate(OpaqueSecret.API_TOKEN, workspaceId, Ids.next());
+            keeper.accept(token.text());
+            writer.run(Caller.system(workspaceId), change -> issue(change, first.isEmpty(), token));
+          }
+          return first;
+        });
+  }
+
+  private String newCounter() {
+    String workspaceId = Ids.next();
+    database.sql().insertInto(COUNTERS).set(COUNTERS.WORKSPACE_ID, workspaceId).execute();
+    return workspaceId;
+  }
+
+  private Token issue(Change change, boolean isFirstStart, OpaqueSecret secret) {
+    if (isFirstStart) {
+      workspaces.found(change, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
+      change
+          .writeSql()
+          .update(WORKSPACES)
+          .set(WORKSPACES.IS_FIRST, true)
+          .where(WORKSPACES.ID.eq(change.workspaceId()))
+          .execute();
+    }
+    change
+        .list(AccessStores.TOKEN, TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_OPERATOR_VALUE))
+        .forEach(old -> Tokens.revoke(change, old));
+    Member admin =
+        Collections.min(Members.activeAdmins(change), Comparator.comparing(Member::getId));
+    return Tokens.issue(
+        change,
+        Token.newBuilder()
+            .setMemberId(admin.getId())
+            .setKind(TokenKind.TOKEN_KIND_OPERATOR)
+            .setName("Operator"),
+        secret);
+  }
+}

@@ -1,0 +1,83 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.v1.Permission.PERMISSION_ADD_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_AUDIT;
+import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
+import static dev.boardwire.v1.Permission.PERMISSION_CREATE_BOARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_DELETE_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_EDIT_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_BOARD_MEMBERS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LABELS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LANES;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_MEMBERS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_OWN_ACCOUNT;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_WORKSPACE;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
+
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.WorkspaceRole;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/** The built-in roles, as sets of permissions. Nothing else in the server asks about roles. */
+final class Roles {
+  private static final Set<Permission> VIEWER =
+      plus(Set.of(), PERMISSION_READ_BOARD, PERMISSION_COMMENT);
+  private static final Set<Permission> EDITOR =
+      plus(VIEWER, PERMISSION_ADD_CARDS, PERMISSION_EDIT_CARDS, PERMISSION_MANAGE_LABELS);
+  private static final Set<Permission> BOARD_ADMIN =
+      plus(
+          EDITOR,
+          PERMISSION_MANAGE_LANES,
+          PERMISSION_EDIT_BOARD,
+          PERMISSION_MANAGE_BOARD_MEMBERS,
+          PERMISSION_DELETE_BOARD);
+
+  private static final Set<Permission> ANYONE =
+      plus(Set.of(), PERMISSION_READ_WORKSPACE, PERMISSION_MANAGE_OWN_ACCOUNT);
+  private static final Set<Permission> MEMBER = plus(ANYONE, PERMISSION_CREATE_BOARDS);
+  private static final Set<Permission> AUDITOR =
+      plus(ANYONE, PERMISSION_AUDIT, PERMISSION_READ_BOARD);
+  private static final Set<Permission> ADMIN =
+      Set.copyOf(
+          com.google.common.collect.Sets.union(
+              BOARD_ADMIN,
+              plus(
+                  MEMBER,
+                  PERMISSION_AUDIT,
+                  PERMISSION_MANAGE_MEMBERS,
+                  PERMISSION_MANAGE_WORKSPACE)));
+
+  private Roles() {}
+
+  /** Returns what a role allows everywhere in its workspace. */
+  static Set<Permission> permissionsOf(WorkspaceRole role) {
+    return switch (role) {
+      case WORKSPACE_ROLE_ADMIN -> ADMIN;
+      case WORKSPACE_ROLE_AUDITOR -> AUDITOR;
+      case WORKSPACE_ROLE_MEMBER -> MEMBER;
+      case WORKSPACE_ROLE_UNSPECIFIED, UNRECOGNIZED -> Set.of();
+    };
+  }
+
+  /** Returns what a role allows on its board. */
+  static Set<Permission> permissionsOf(ScopeRole role) {
+    return switch (role) {
+      case SCOPE_ROLE_ADMIN -> BOARD_ADMIN;
+      case SCOPE_ROLE_EDITOR -> EDITOR;
+      case SCOPE_ROLE_VIEWER -> VIEWER;
+      case SCOPE_ROLE_UNSPECIFIED, UNRECOGNIZED -> Set.of();
+    };
+  }
+
+  private static Set<Permission> plus(Set<Permission> base, Permission... more) {
+    Set<Permission> all = EnumSet.copyOf(List.of(more));
+    all.addAll(base);
+    return Collections.unmodifiableSet(all);
+  }
+}

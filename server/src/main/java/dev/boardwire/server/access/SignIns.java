@@ -1,0 +1,160 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.TOKENS;
+import static dev.boardwire.server.platform.schema.Tables.TOKEN_USES;
+
+import com.google.common.base.Splitter;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Rpc;
+import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.secrets.Signer;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.SignIn;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenKind;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+
+/**
+ * People's sign-ins. Each is a token that lasts 30 days, used through short-lived JWTs.
+ *
+ * <p>A refresh token is the signed number of times that the sign-in has been refreshed, so none is
+ * stored, and an old one is known for what it is.
+ */
+public final class SignIns implements TaskHandler {
+  private static final Duration LIFETIME = Duration.ofDays(30);
+  private static final Duration ACCESS_LIFETIME = Duration.ofMinutes(15);
+  private static final Duration RETRY_GRACE = Duration.ofSeconds(30);
+  private static final String REFRESH_PREFIX = "bwr_";
+  private static final byte[] NO_CONTEXT = {};
+
+  private final DSLContext sql;
+  private final Writer writer;
+  private final Reader reader;
+  private final Clock clock;
+  private final AccessTokens accessTokens;
+  private final Signer refreshTokens;
+
+  public SignIns(Database database, Writer writer, Reader reader, Keys keys, Clock clock) {
+    this.sql = database.sql();
+    this.writer = writer;
+    this.reader = reader;
+    this.clock = clock;
+    accessTokens = new AccessTokens(keys);
+    refreshTokens = keys.signerFor("refresh tokens");
+  }
+
+  /** Starts a sign-in for the caller, and returns its token's id. */
+  String start(Change change) {
+    Token token =
+        Tokens.add(
+            change,
+            Token.newBuilder()
+                .setMemberId(change.caller().memberId())
+                .setKind(TokenKind.TOKEN_KIND_SIGN_IN)
+                .setName("Sign-in")
+                .setExpireTime(Times.toTimestamp(change.now().plus(LIFETIME)))
+                .build());
+    change.schedule(new Task(change.workspaceId(), kind(), token.getId()), LIFETIME);
+    return token.getId();
+  }
+
+  SignIn issue(String workspaceId, String memberId, String tokenId, long generation) {
+    Instant expireTime = clock.instant().plus(ACCESS_LIFETIME).truncatedTo(ChronoUnit.SECONDS);
+    String content = String.join(" ", workspaceId, memberId, tokenId, Long.toString(generation));
+    return SignIn.newBuilder()
+        .setAccessToken(
+            accessTokens.issue(new Identity(workspaceId, memberId, tokenId, expireTime)))
+        .setAccessExpireTime(Times.toTimestamp(expireTime))
+        .setRefreshToken(REFRESH_PREFIX + refreshTokens.sign(content, NO_CONTEXT))
+        .setTokenId(tokenId)
+        .build();
+  }
+
+  /** Trades a refresh token for the next. It blocks. */
+  SignIn refresh(String refreshToken) {
+    List<String> parts =
+        Optional.of(refreshToken)
+            .filter(text -> text.startsWith(REFRESH_PREFIX))
+            .flatMap(
+                text -> refreshTokens.verify(text.substring(REFRESH_PREFIX.length()), NO_CONTEXT))
+            .map(Splitter.on(' ')::splitToList)
+            .orElseThrow(Refusal::invalidToken);
+    String workspaceId = parts.get(0);
+    String memberId = parts.get(1);
+    String tokenId = parts.get(2);
+    long generation = Long.parseLong(parts.get(3));
+    reader.run(
+        new Caller(workspaceId, memberId, tokenId, Instant.MAX, Rpc.NONE), Reading::revision);
+
+    Instant now = clock.instant();
+    Condition use = Tokens.useOf(workspaceId, tokenId);
+    sql.update(TOKEN_USES)
+        .set(TOKEN_USES.GENERATION, generation + 1)
+        .set(TOKEN_USES.REFRESH_TIME, now)
+        .where(use, TOKEN_USES.GENERATION.eq(generation))
+        .execute();
+    if (!sql.fetchExists(
+        TOKEN_USES,
+        use,
+        TOKEN_USES.GENERATION.eq(generation + 1),
+        TOKEN_USES.REFRESH_TIME.gt(now.minus(RETRY_GRACE)))) {
+      end(workspaceId, tokenId);
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_INVALID_TOKEN,
+          "The refresh token had been used before, so the sign-in has been ended. Log in again");
+    }
+    return issue(workspaceId, memberId, tokenId, generation + 1);
+  }
+
+  static void endOthers(Change change) {
+    Condition others =
+        TOKENS
+            .MEMBER_ID
+            .eq(change.caller().memberId())
+            .and(TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_SIGN_IN_VALUE))
+            .and(TOKENS.ID.ne(change.caller().tokenId()));
+    change
+        .list(AccessStores.TOKEN, others)
+        .forEach(token -> change.delete(AccessStores.TOKEN, "", token));
+  }
+
+  private void end(String workspaceId, String tokenId) {
+    if (sql.fetchExists(TOKEN_USES, Tokens.useOf(workspaceId, tokenId))) {
+      writer.run(
+          Caller.system(workspaceId),
+          change -> {
+            change
+                .find(AccessStores.TOKEN, tokenId)
+                .ifPresent(token -> Tokens.revoke(change, token));
+            return change.revision();
+          });
+    }
+  }
+
+  @Override
+  public String kind() {
+    return "end of sign-in";
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    end(task.workspaceId(), task.key());
+    return Optional.empty();
+  }
+}

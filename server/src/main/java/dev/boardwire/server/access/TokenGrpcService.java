@@ -1,0 +1,100 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.TOKENS;
+
+import dev.boardwire.server.changes.Command;
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Replies;
+import dev.boardwire.v1.CreateTokenRequest;
+import dev.boardwire.v1.CreateTokenResponse;
+import dev.boardwire.v1.ListTokensRequest;
+import dev.boardwire.v1.ListTokensResponse;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.RevokeTokenRequest;
+import dev.boardwire.v1.RevokeTokenResponse;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenServiceGrpc;
+import io.grpc.stub.StreamObserver;
+
+/** Serves API tokens. */
+public final class TokenGrpcService extends TokenServiceGrpc.TokenServiceImplBase {
+  private final Writer writer;
+  private final Reader reader;
+  private final Pages pages;
+
+  public TokenGrpcService(Writer writer, Reader reader, Pages pages) {
+    this.writer = writer;
+    this.reader = reader;
+    this.pages = pages;
+  }
+
+  @Override
+  public void createToken(
+      CreateTokenRequest request, StreamObserver<CreateTokenResponse> responses) {
+    Caller caller = Caller.current();
+    OpaqueSecret secret =
+        OpaqueSecret.generate(OpaqueSecret.API_TOKEN, caller.workspaceId(), Ids.next());
+    Command<CreateTokenResponse> create =
+        change ->
+            CreateTokenResponse.newBuilder()
+                .setToken(Tokens.create(change, request.getToken(), secret))
+                .setRevision(change.revision())
+                .build();
+    // The secret is added after the result has been remembered, and only if it was this one's.
+    Replies.reply(
+        responses,
+        writer
+            .submit(caller, request, create)
+            .thenApply(
+                response ->
+                    response.getToken().getId().equals(secret.ownerId())
+                        ? response.toBuilder().setSecret(secret.text()).build()
+                        : response));
+  }
+
+  @Override
+  public void listTokens(ListTokensRequest request, StreamObserver<ListTokensResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          String ownId = reading.caller().memberId();
+          String memberId = request.getMemberId().isEmpty() ? ownId : request.getMemberId();
+          if (!memberId.equals(ownId)) {
+            reading.require(Permission.PERMISSION_AUDIT);
+            reading.get(AccessStores.MEMBER, memberId);
+          }
+          var page =
+              pages.list(reading, request, AccessStores.TOKEN, TOKENS.MEMBER_ID.eq(memberId));
+          return ListTokensResponse.newBuilder()
+              .addAllTokens(Tokens.withLastUse(reading, page.items()))
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void revokeToken(
+      RevokeTokenRequest request, StreamObserver<RevokeTokenResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          Token token = change.get(AccessStores.TOKEN, request.getTokenId());
+          if (!token.getMemberId().equals(change.caller().memberId())) {
+            if (!change.rights().allows(Permission.PERMISSION_AUDIT)
+                && !change.rights().allows(Permission.PERMISSION_MANAGE_MEMBERS)) {
+              throw Refusal.notFound("token", token.getId());
+            }
+            change.require(Permission.PERMISSION_MANAGE_MEMBERS);
+          }
+          Tokens.revoke(change, token);
+          return RevokeTokenResponse.newBuilder().setRevision(change.revision()).build();
+        });
+  }
+}

@@ -1,0 +1,114 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.TOKEN_USES;
+
+import com.google.common.collect.Lists;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Editable;
+import dev.boardwire.v1.MemberKind;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenKind;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jooq.Condition;
+
+/** Makes and ends tokens. */
+final class Tokens {
+  private static final Editable<Token> EDITABLE =
+      new Editable<>(
+          Token.getDefaultInstance(),
+          "member_id",
+          "name",
+          "permissions",
+          "board_ids",
+          "expire_time");
+
+  private Tokens() {}
+
+  /** Makes the API token that a caller asked for. */
+  static Token create(Change change, Token given, OpaqueSecret secret) {
+    Texts.require("token.name", given.getName());
+    requireUnlimited(change, "make tokens");
+    String ownId = change.caller().memberId();
+    String memberId = given.getMemberId().isEmpty() ? ownId : given.getMemberId();
+    if (!memberId.equals(ownId)) {
+      change.require(Permission.PERMISSION_MANAGE_MEMBERS);
+      if (change.get(AccessStores.MEMBER, memberId).getKind()
+          != MemberKind.MEMBER_KIND_SERVICE_ACCOUNT) {
+        throw Refusal.denied("Only a person can make tokens that act as them");
+      }
+    }
+    if (given.hasExpireTime() && !Times.toInstant(given.getExpireTime()).isAfter(change.now())) {
+      throw Refusal.invalid("token.expire_time", "must be in the future");
+    }
+    Token.Builder draft = EDITABLE.pick(given).toBuilder().setMemberId(memberId).clearBoardIds();
+    given.getBoardIdsList().forEach(id -> draft.addBoardIds(id.toLowerCase(Locale.ROOT)));
+    return issue(change, draft.setKind(TokenKind.TOKEN_KIND_API), secret);
+  }
+
+  /** A limited token must not be a way to a credential without its limits. */
+  static void requireUnlimited(Reading reading, String action) {
+    Token own = reading.get(AccessStores.TOKEN, reading.caller().tokenId());
+    boolean expires = own.hasExpireTime() && own.getKind() != TokenKind.TOKEN_KIND_SIGN_IN;
+    if (own.getPermissionsCount() > 0 || own.getBoardIdsCount() > 0 || expires) {
+      throw Refusal.denied("A token with a scope or an expiry cannot " + action);
+    }
+  }
+
+  @CanIgnoreReturnValue
+  static Token issue(Change change, Token.Builder draft, OpaqueSecret secret) {
+    Token token = add(change, draft.setId(secret.ownerId()).build());
+    secret.storeHash(change);
+    return token;
+  }
+
+  static Token add(Change change, Token draft) {
+    Token token = change.create(AccessStores.TOKEN, "", draft);
+    change
+        .writeSql()
+        .insertInto(TOKEN_USES)
+        .set(TOKEN_USES.WORKSPACE_ID, change.workspaceId())
+        .set(TOKEN_USES.TOKEN_ID, token.getId())
+        .execute();
+    return token;
+  }
+
+  static void revoke(Change change, Token token) {
+    change.delete(AccessStores.TOKEN, "", token);
+    SecretHashes.remove(change, token.getId());
+  }
+
+  static Condition useOf(String workspaceId, String tokenId) {
+    return TOKEN_USES.WORKSPACE_ID.eq(workspaceId).and(TOKEN_USES.TOKEN_ID.eq(tokenId));
+  }
+
+  static List<Token> withLastUse(Reading reading, List<Token> tokens) {
+    Map<String, Instant> lastUses =
+        reading
+            .sql()
+            .select(TOKEN_USES.TOKEN_ID, TOKEN_USES.LAST_USE_TIME)
+            .from(TOKEN_USES)
+            .where(TOKEN_USES.WORKSPACE_ID.eq(reading.workspaceId()))
+            .and(Sql.isAnyOf(TOKEN_USES.TOKEN_ID, Lists.transform(tokens, Token::getId)))
+            .fetchMap(TOKEN_USES.TOKEN_ID, TOKEN_USES.LAST_USE_TIME);
+    List<Token> filled = new ArrayList<>();
+    for (Token token : tokens) {
+      Instant lastUse = lastUses.get(token.getId());
+      filled.add(
+          lastUse == null
+              ? token
+              : token.toBuilder().setLastUseTime(Times.toTimestamp(lastUse)).build());
+    }
+    return filled;
+  }
+}

@@ -1,0 +1,124 @@
+package dev.boardwire.server.access;
+
+import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Editable;
+import dev.boardwire.v1.CreateWorkspaceRequest;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Registration;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenKind;
+import dev.boardwire.v1.Workspace;
+import dev.boardwire.v1.WorkspaceRole;
+import java.util.Optional;
+import org.jooq.DSLContext;
+
+/** Creates, finds and deletes workspaces. */
+public final class Workspaces {
+  static final Editable<Workspace> EDITABLE =
+      new Editable<>(Workspace.getDefaultInstance(), "name", "registration");
+
+  private final DSLContext sql;
+  private final Members members;
+
+  public Workspaces(Database database, Members members) {
+    this.sql = database.sql();
+    this.members = members;
+  }
+
+  /** Returns the id of the workspace with a slug, or with none of the first workspace. */
+  Optional<String> find(String slug) {
+    return sql.select(WORKSPACES.ID)
+        .from(WORKSPACES)
+        .where(WORKSPACES.DELETE_TIME.isNull())
+        .and(slug.isEmpty() ? WORKSPACES.IS_FIRST.isTrue() : WORKSPACES.SLUG.eq(slug))
+        .fetchOptional(WORKSPACES.ID);
+  }
+
+  boolean exists(String workspaceId) {
+    return sql.fetchExists(WORKSPACES, WORKSPACES.ID.eq(workspaceId));
+  }
+
+  /** Creates the workspace that a token names, from a command in the operator's. */
+  Workspace create(Change operators, CreateWorkspaceRequest request, OpaqueSecret adminToken) {
+    Workspace given = request.getWorkspace();
+    Texts.require("workspace.slug", given.getSlug());
+    Members.checkEmailLength("admin_email", request.getAdminEmail());
+    Workspace draft = checked(EDITABLE.pick(given)).toBuilder().setSlug(given.getSlug()).build();
+    if (operators
+        .sql()
+        .fetchExists(
+            WORKSPACES, WORKSPACES.SLUG.eq(given.getSlug()), WORKSPACES.DELETE_TIME.isNull())) {
+      throw Refusal.taken("workspace.slug", given.getSlug());
+    }
+    return operators.inNewWorkspace(
+        adminToken.workspaceId(),
+        change -> {
+          Member admin = found(change, draft, request.getAdminEmail());
+          Tokens.issue(
+              change,
+              Token.newBuilder()
+                  .setMemberId(admin.getId())
+                  .setKind(TokenKind.TOKEN_KIND_API)
+                  .setName("First admin token"),
+              adminToken);
+          return change.get(AccessStores.WORKSPACE, change.workspaceId());
+        });
+  }
+
+  /** Fills a workspace that has only its counter, and returns its admin. */
+  @CanIgnoreReturnValue
+  Member found(Change change, Workspace draft, String adminEmail) {
+    change.create(
+        AccessStores.WORKSPACE, "", checked(draft).toBuilder().setId(change.workspaceId()).build());
+    return members.create(
+        change,
+        Member.newBuilder()
+            .setName("Admin")
+            .setHandle("admin")
+            .setEmail(adminEmail)
+            .setRole(WorkspaceRole.WORKSPACE_ROLE_ADMIN)
+            .build(),
+        Optional.empty());
+  }
+
+  static Workspace checked(Workspace workspace) {
+    Texts.require("workspace.name", workspace.getName());
+    return workspace.getRegistration() == Registration.REGISTRATION_UNSPECIFIED
+        ? workspace.toBuilder().setRegistration(Registration.REGISTRATION_CLOSED).build()
+        : workspace;
+  }
+
+  static void delete(Change operators, String givenId) {
+    String workspaceId =
+        operators
+            .sql()
+            .select(WORKSPACES.ID)
+            .from(WORKSPACES)
+            .where(WORKSPACES.ID.eq(givenId), WORKSPACES.DELETE_TIME.isNull())
+            .fetchOptional(WORKSPACES.ID)
+            .orElseThrow(() -> Refusal.notFound("workspace", givenId));
+    if (workspaceId.equals(operators.workspaceId())) {
+      throw Refusal.invalid("workspace_id", "must not be the operator's own workspace");
+    }
+    operators.inWorkspace(
+        workspaceId,
+        change -> {
+          Workspace deleted =
+              change.get(AccessStores.WORKSPACE, workspaceId).toBuilder()
+                  .setDeleteTime(change.time())
+                  .build();
+          change.save(AccessStores.WORKSPACE, deleted);
+          change.record(Events.of(EventType.EVENT_TYPE_DELETED, "", deleted));
+          return deleted;
+        });
+    WorkspacePurge.schedule(operators, workspaceId);
+  }
+}

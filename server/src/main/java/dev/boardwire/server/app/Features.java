@@ -1,0 +1,134 @@
+package dev.boardwire.server.app;
+
+import dev.boardwire.server.access.AuthGrpcService;
+import dev.boardwire.server.access.MemberGrpcService;
+import dev.boardwire.server.access.Members;
+import dev.boardwire.server.access.Operator;
+import dev.boardwire.server.access.Passwords;
+import dev.boardwire.server.access.RightsCache;
+import dev.boardwire.server.access.SignIns;
+import dev.boardwire.server.access.TokenAuthenticator;
+import dev.boardwire.server.access.TokenGrpcService;
+import dev.boardwire.server.access.WorkspaceGrpcService;
+import dev.boardwire.server.access.WorkspacePurge;
+import dev.boardwire.server.access.Workspaces;
+import dev.boardwire.server.boards.BoardServices;
+import dev.boardwire.server.boards.ImportedNames;
+import dev.boardwire.server.boards.Parts;
+import dev.boardwire.server.boards.Purge;
+import dev.boardwire.server.boards.Staging;
+import dev.boardwire.server.changes.ChangeLog;
+import dev.boardwire.server.changes.Guard;
+import dev.boardwire.server.changes.LogEntry;
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Retention;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.feed.Feed;
+import dev.boardwire.server.feed.FeedGrpcService;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.database.Signals;
+import dev.boardwire.server.platform.rpc.Authenticator;
+import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.server.platform.timers.TaskRunner;
+import dev.boardwire.server.transfer.TransferGrpcService;
+import dev.boardwire.v1.DataFolders;
+import io.grpc.BindableService;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Wires the features together, by their constructors. */
+final class Features {
+  final Authenticator authenticator;
+  final List<BindableService> services = new ArrayList<>();
+
+  private final Settings settings;
+  private final Database database;
+  private final Clock clock;
+  private final Feed feed;
+  private final Signals signals;
+  private final TaskRunner tasks;
+  private final Operator operator;
+  private final List<TaskHandler> taskHandlers;
+
+  /** Whatever has to be stopped is handed to the closer, in the order of starting. */
+  Features(
+      Settings settings,
+      DatabaseAddress address,
+      Database database,
+      DataFolder folder,
+      Clock clock,
+      Closer closer) {
+    this.settings = settings;
+    this.database = database;
+    this.clock = clock;
+    Keys keys = Keys.load(database, settings.secret().orElse(null));
+    Guard guard = new RightsCache();
+    authenticator = new TokenAuthenticator(database, keys, clock);
+
+    Reader reader = closer.add(new Reader(database, guard, clock));
+    feed = new Feed(new ChangeLog(database), clock);
+    closer.add(feed);
+    signals = closer.add(new Signals(address, feed::reached));
+    Writer writer = closer.add(new Writer(database, guard, clock, this::committed));
+    tasks = closer.add(new TaskRunner(database, clock));
+    Passwords passwords = closer.add(new Passwords());
+    Pages pages = new Pages(keys);
+
+    Parts parts = new Parts();
+    Members members = new Members(parts::addStarterBoard);
+    Workspaces workspaces = new Workspaces(database, members);
+    SignIns signIns = new SignIns(database, writer, reader, keys, clock);
+    operator = new Operator(database, writer, workspaces);
+
+    services.add(new AuthGrpcService(writer, reader, workspaces, members, passwords, signIns));
+    services.add(new WorkspaceGrpcService(writer, reader, pages, workspaces));
+    services.add(new MemberGrpcService(writer, reader, pages, members, passwords));
+    services.add(new TokenGrpcService(writer, reader, pages));
+    services.add(new FeedGrpcService(reader, feed, parts::hasBoard));
+    services.addAll(BoardServices.all(database, writer, reader, pages, parts));
+    services.add(
+        closer.add(
+            new TransferGrpcService(
+                writer,
+                reader,
+                new Staging(parts, database),
+                new ImportedNames(parts),
+                folder.uploads())));
+
+    taskHandlers =
+        List.of(
+            new Retention(database, clock, settings.historyRetention()),
+            new Purge(writer, parts),
+            new WorkspacePurge(database),
+            signIns);
+  }
+
+  private void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {
+    feed.committed(workspaceId, entries);
+    signals.send(workspaceId, entries.get(entries.size() - 1).revision());
+    if (hasDueTask) {
+      tasks.wake();
+    }
+  }
+
+  void start(DataFolder folder) {
+    if (settings.wantsNewHistory()) {
+      Retention.startNewHistory(database, clock);
+    }
+    operator.setUp(
+        settings.wantsNewAdminToken(), token -> folder.publish(DataFolders.ADMIN_TOKEN, token));
+    database.sql().execute(Retention.TASK.ensureAt(clock.instant()));
+    signals.start();
+    feed.start();
+    tasks.start(taskHandlers);
+  }
+
+  /** Ends the streams, which would otherwise keep the port from closing. */
+  void endStreams() {
+    feed.close();
+  }
+}

@@ -1,0 +1,122 @@
+package dev.boardwire.server.app;
+
+import com.google.common.base.Throwables;
+import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.database.LocalPostgres;
+import dev.boardwire.server.platform.http.HttpPort;
+import dev.boardwire.server.platform.rpc.RpcServer;
+import dev.boardwire.server.platform.rpc.Validation;
+import dev.boardwire.v1.DataFolders;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.time.Clock;
+import java.util.Locale;
+
+/** One running server. Any number can share an outside database. */
+public final class Node implements AutoCloseable {
+  private final Closer closer;
+  private final String grpcUrl;
+  private final String httpUrl;
+
+  private Node(Settings settings, Clock clock, Closer closer) {
+    this.closer = closer;
+    DataFolder folder = closer.add(DataFolder.open(settings.dataFolder()));
+    // Tried first, so that a taken port is reported before the slow part and not after it.
+    requireFree(settings.grpcAddress(), "gRPC");
+    requireFree(settings.httpAddress(), "HTTP");
+    Workers.threads("warm-up").newThread(Validation::warmUp).start();
+
+    DatabaseAddress address =
+        settings
+            .database()
+            .orElseGet(
+                () ->
+                    DatabaseAddress.parse(
+                        closer.add(LocalPostgres.start(folder.postgres())).url("postgres")));
+    Database database = closer.add(Database.open(address));
+    Features features = new Features(settings, address, database, folder, clock, closer);
+    features.start(folder);
+
+    RpcServer rpc =
+        closer.add(
+            new RpcServer(settings.grpcAddress(), features.authenticator, features.services));
+    closer.add(features::endStreams);
+    closer.add(rpc::stopListening);
+    try {
+      rpc.start();
+    } catch (IOException exception) {
+      throw cannotListen(settings.grpcAddress(), "gRPC", exception);
+    }
+    Health health = closer.add(new Health(database, rpc::setHealthy));
+    try {
+      HttpPort http = closer.add(new HttpPort(settings.httpAddress(), health::isHealthy));
+      httpUrl = urlOf("http", settings.httpAddress().getAddress(), http.port());
+    } catch (IOException exception) {
+      throw cannotListen(settings.httpAddress(), "HTTP", exception);
+    }
+    grpcUrl = urlOf("grpc", settings.grpcAddress().getAddress(), rpc.port());
+    folder.publish(DataFolders.SERVER_URL, grpcUrl);
+  }
+
+  /** Returns once the node takes calls. If it cannot, it leaves nothing running. */
+  public static Node start(Settings settings, Clock clock) {
+    Closer closer = new Closer();
+    try {
+      return new Node(settings, clock, closer);
+    } catch (RuntimeException | Error failure) {
+      closer.closeAll();
+      throw failure;
+    }
+  }
+
+  private static void requireFree(InetSocketAddress address, String protocol) {
+    try (ServerSocket probe = new ServerSocket()) {
+      probe.bind(address);
+    } catch (IOException exception) {
+      throw cannotListen(address, protocol, exception);
+    }
+  }
+
+  private static StartupException cannotListen(
+      InetSocketAddress address, String protocol, IOException failure) {
+    String cause = String.valueOf(Throwables.getRootCause(failure).getMessage());
+    return new StartupException(
+        "The %s port %d %s. Choose another with --%s-port."
+            .formatted(
+                protocol,
+                address.getPort(),
+                cause.contains("in use")
+                    ? "is already in use"
+                    : "cannot be opened on "
+                        + address.getAddress().getHostAddress()
+                        + " ("
+                        + cause
+                        + ")",
+                protocol.toLowerCase(Locale.ROOT)),
+        failure);
+  }
+
+  private static String urlOf(String scheme, InetAddress host, int port) {
+    InetAddress reachable = host.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : host;
+    return scheme + "://" + com.google.common.net.InetAddresses.toUriString(reachable) + ":" + port;
+  }
+
+  public String grpcUrl() {
+    return grpcUrl;
+  }
+
+  public String httpUrl() {
+    return httpUrl;
+  }
+
+  /** Sends the streams away, finishes the writes that it has taken, and stops. */
+  @Override
+  public void close() {
+    closer.closeAll();
+  }
+}

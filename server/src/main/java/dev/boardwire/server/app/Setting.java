@@ -1,0 +1,62 @@
+package dev.boardwire.server.app;
+
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+
+/**
+ * One setting. It is {@code --name} as a flag, {@code BOARDWIRE_NAME} in the environment, and
+ * {@code name} in the file.
+ *
+ * @param hint what stands for its value in the help; empty for a flag that takes none
+ * @param parser throws an {@code IllegalArgumentException} that says what is expected
+ */
+record Setting<T>(String name, String hint, String help, Function<String, T> parser) {
+  String variable() {
+    return "BOARDWIRE_" + name.toUpperCase(Locale.ROOT).replace('-', '_');
+  }
+
+  boolean isSwitch() {
+    return hint.isEmpty();
+  }
+
+  static int port(String text) {
+    if (!text.matches("[0-9]{1,5}") || Integer.parseInt(text) > 65_535) {
+      throw new IllegalArgumentException("must be a port from 1 to 65535, or 0 for any free one");
+    }
+    return Integer.parseInt(text);
+  }
+
+  static InetAddress address(String text) {
+    try {
+      return InetAddress.getByName(text);
+    } catch (UnknownHostException exception) {
+      throw new IllegalArgumentException("must be an address of this machine", exception);
+    }
+  }
+
+  static Duration duration(String text) {
+    if (!text.matches("[1-9][0-9]{0,5}[hd]")) {
+      throw new IllegalArgumentException("must be a number of hours or days, such as 12h or 90d");
+    }
+    long amount = Long.parseLong(text.substring(0, text.length() - 1));
+    return text.endsWith("h") ? Duration.ofHours(amount) : Duration.ofDays(amount);
+  }
+
+  static String secret(String text) {
+    if (text.length() < 32) {
+      throw new IllegalArgumentException("must have at least 32 characters");
+    }
+    return text;
+  }
+
+  static String logLevel(String text) {
+    if (!List.of("error", "warn", "info", "debug").contains(text.toLowerCase(Locale.ROOT))) {
+      throw new IllegalArgumentException("must be error, warn, info or debug");
+    }
+    return text;
+  }
+}

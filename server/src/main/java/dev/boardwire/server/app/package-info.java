@@ -1,0 +1,2 @@
+/** Settings, the wiring of the features, and starting and stopping. */
+package dev.boardwire.server.app;

@@ -1,0 +1,47 @@
+package dev.boardwire.server.boards;
+
+import static dev.boardwire.server.changes.Store.Trait.KEPT;
+import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
+import static dev.boardwire.server.platform.schema.Tables.BOARD_TALLIES;
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.CHECKLISTS;
+import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
+import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
+import static dev.boardwire.server.platform.schema.Tables.LABELS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
+import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
+
+import dev.boardwire.server.changes.Store;
+import dev.boardwire.storage.v1.BoardTally;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.Checklist;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.TrashItem;
+import java.util.Set;
+
+/** Where boards and their parts are kept. */
+final class BoardStores {
+  static final Store<Board> BOARD =
+      new Store<>(BOARDS, Board.getDefaultInstance(), Set.of("summary"), KEPT);
+  static final Store<BoardTally> TALLY =
+      new Store<>(BOARD_TALLIES, BoardTally.getDefaultInstance(), KEPT);
+  static final Store<Lane> LANE = new Store<>(LANES, Lane.getDefaultInstance(), KEPT);
+  static final Store<Label> LABEL = new Store<>(LABELS, Label.getDefaultInstance(), KEPT);
+  static final Store<Card> CARD = new Store<>(CARDS, Card.getDefaultInstance());
+  static final Store<Checklist> CHECKLIST = new Store<>(CHECKLISTS, Checklist.getDefaultInstance());
+  static final Store<CheckItem> CHECK_ITEM =
+      new Store<>(CHECK_ITEMS, CheckItem.getDefaultInstance());
+  static final Store<Comment> COMMENT = new Store<>(COMMENTS, Comment.getDefaultInstance());
+  static final Store<Attachment> ATTACHMENT =
+      new Store<>(ATTACHMENTS, Attachment.getDefaultInstance());
+  static final Store<TrashItem> TRASH_ITEM =
+      new Store<>(TRASH_ITEMS, TrashItem.getDefaultInstance());
+
+  private BoardStores() {}
+}

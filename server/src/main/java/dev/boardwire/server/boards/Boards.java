@@ -1,0 +1,117 @@
+package dev.boardwire.server.boards;
+
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
+
+import dev.boardwire.server.access.Memberships;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.storage.v1.BoardTally;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Placement;
+import dev.boardwire.v1.ScopeRole;
+import java.util.Optional;
+
+/** The rules of boards themselves. */
+final class Boards extends Part<Board> {
+  private static final String LINK_ALPHABET =
+      "abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
+  private static final int LINK_LENGTH = 8;
+
+  Boards() {
+    super(
+        BoardStores.BOARD,
+        null,
+        "name",
+        "description",
+        "color",
+        "archived",
+        "settings",
+        "settings.background",
+        "settings.attachment_mode",
+        "settings.client_json");
+  }
+
+  @Override
+  Board complete(Change change, Found<Board> current, Board edited) {
+    Texts.require(path("name"), edited.getName());
+    if (!edited.getSettings().equals(current.value().getSettings())) {
+      Texts.requireJson(path("settings.client_json"), edited.getSettings().getClientJson());
+    }
+    return edited.toBuilder().setSettings(edited.getSettings()).build();
+  }
+
+  @Override
+  String titleOf(Board board) {
+    return board.getName();
+  }
+
+  @Override
+  void checkMayDelete(Change change, Found<Board> found) {
+    require(change, Permission.PERMISSION_DELETE_BOARD, found);
+  }
+
+  @Override
+  void afterRestore(Change change, Found<Board> found) {
+    change.record(Events.reload(found.boardId()));
+  }
+
+  /** Creates a board with one admin. */
+  Board add(Change change, Board given, String adminId) {
+    Board draft = prepare(change, given, Ids.next());
+    Board board = change.create(store, draft.getId(), draft);
+    Memberships.set(change, board.getId(), adminId, ScopeRole.SCOPE_ROLE_ADMIN);
+    return board;
+  }
+
+  /** Returns a new board for the caller to store, and stores what is kept beside it. */
+  Board prepare(Change change, Board given, String id) {
+    Found<Board> nowhere = new Found<>(Board.getDefaultInstance(), id, "", false);
+    Board draft =
+        draft(change, nowhere, given, Placement.getDefaultInstance()).toBuilder()
+            .setId(id)
+            .setShortLink(freeShortLink(change))
+            .build();
+    change.insert(
+        BoardStores.TALLY,
+        BoardTally.newBuilder().setId(id).setLastActivityTime(change.time()).build());
+    return draft;
+  }
+
+  private String freeShortLink(Reading reading) {
+    while (true) {
+      StringBuilder link = new StringBuilder();
+      for (byte random : Keys.random(LINK_LENGTH)) {
+        link.append(LINK_ALPHABET.charAt(Byte.toUnsignedInt(random) % LINK_ALPHABET.length()));
+      }
+      if (idOfShortLink(reading, link.toString()).isEmpty()) {
+        return link.toString();
+      }
+    }
+  }
+
+  private Optional<String> idOfShortLink(Reading reading, String link) {
+    return reading
+        .sql()
+        .select(BOARDS.ID)
+        .from(BOARDS)
+        .where(store.in(reading), BOARDS.SHORT_LINK.eq(link))
+        .fetchOptional(BOARDS.ID);
+  }
+
+  /** Opens a board by its short link. A refusal names the link, and never the id behind it. */
+  Board getByShortLink(Reading reading, String link) {
+    Found<Board> found =
+        idOfShortLink(reading, link)
+            .flatMap(id -> locate(reading, id))
+            .filter(board -> !board.hidden())
+            .orElseThrow(() -> Refusal.notFound("board", link));
+    reading.authorize(found.boardId(), "board", link);
+    return found.value();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.boardwire.server.boards;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.WipStatus;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Function;
+
+/**
+ * How one command changes the number of cards in each lane and with each label. It is settled once,
+ * at the end, so a batch can swap cards between full lanes.
+ */
+final class CardCounts {
+  private final Map<String, Integer> byLane = new LinkedHashMap<>();
+  private final Map<String, Integer> byLabel = new LinkedHashMap<>();
+
+  /** Runs a command's work on cards, and then settles the counts. */
+  @CanIgnoreReturnValue
+  static <R> R around(Change change, Function<CardCounts, R> work) {
+    CardCounts counts = new CardCounts();
+    R result = work.apply(counts);
+    counts.settle(change);
+    return result;
+  }
+
+  @CanIgnoreReturnValue
+  Card add(Card card) {
+    return count(card, 1);
+  }
+
+  @CanIgnoreReturnValue
+  Card remove(Card card) {
+    return count(card, -1);
+  }
+
+  private Card count(Card card, int difference) {
+    if (!card.getArchived()) {
+      byLane.merge(card.getLaneId(), difference, Integer::sum);
+    }
+    card.getLabelIdsList().forEach(labelId -> byLabel.merge(labelId, difference, Integer::sum));
+    return card;
+  }
+
+  private void settle(Change change) {
+    byLane.values().removeIf(difference -> difference == 0);
+    byLabel.values().removeIf(difference -> difference == 0);
+    byLane.forEach(
+        (laneId, difference) -> {
+          Lane before = change.get(BoardStores.LANE, laneId);
+          Lane lane = Lanes.withCardCount(before, before.getCardCount() + difference);
+          if (difference > 0
+              && lane.getWipEnforced()
+              && lane.getWipStatus() == WipStatus.WIP_STATUS_OVER) {
+            throw new Refusal(
+                ErrorReason.ERROR_REASON_LANE_FULL,
+                "The lane %s holds %d cards, and its limit is %d"
+                    .formatted(
+                        Texts.quote(lane.getName()), before.getCardCount(), lane.getWipLimit()));
+          }
+          change.derive(BoardStores.LANE, lane.getBoardId(), lane);
+        });
+    byLabel.forEach(
+        (labelId, difference) -> {
+          Label label = change.get(BoardStores.LABEL, labelId);
+          change.derive(
+              BoardStores.LABEL,
+              label.getBoardId(),
+              label.toBuilder().setUseCount(label.getUseCount() + difference).build());
+        });
+  }
+}

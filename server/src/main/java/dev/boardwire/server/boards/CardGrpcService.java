@@ -1,0 +1,205 @@
+package dev.boardwire.server.boards;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Command;
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.BatchCreateCardsRequest;
+import dev.boardwire.v1.BatchCreateCardsResponse;
+import dev.boardwire.v1.BatchMoveCardsRequest;
+import dev.boardwire.v1.BatchMoveCardsResponse;
+import dev.boardwire.v1.BatchUpdateCardsRequest;
+import dev.boardwire.v1.BatchUpdateCardsResponse;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CardServiceGrpc;
+import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.CreateCardResponse;
+import dev.boardwire.v1.DeleteCardRequest;
+import dev.boardwire.v1.DeleteCardResponse;
+import dev.boardwire.v1.GetCardRequest;
+import dev.boardwire.v1.GetCardResponse;
+import dev.boardwire.v1.ListCardsRequest;
+import dev.boardwire.v1.ListCardsResponse;
+import dev.boardwire.v1.MoveCardRequest;
+import dev.boardwire.v1.MoveCardResponse;
+import dev.boardwire.v1.UpdateCardRequest;
+import dev.boardwire.v1.UpdateCardResponse;
+import io.grpc.stub.StreamObserver;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Serves cards. */
+final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
+  private final Writer writer;
+  private final Reader reader;
+  private final Pages pages;
+  private final Parts parts;
+
+  CardGrpcService(Writer writer, Reader reader, Pages pages, Parts parts) {
+    this.writer = writer;
+    this.reader = reader;
+    this.pages = pages;
+    this.parts = parts;
+  }
+
+  @Override
+  public void createCard(CreateCardRequest request, StreamObserver<CreateCardResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            CreateCardResponse.newBuilder()
+                .setCard(applyOne(change, request, parts.cards::create))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void getCard(GetCardRequest request, StreamObserver<GetCardResponse> responses) {
+    reader.reply(
+        responses,
+        reading ->
+            GetCardResponse.newBuilder()
+                .setCard(parts.cards.get(reading, request.getCardId()))
+                .setRevision(reading.revision())
+                .build());
+  }
+
+  @Override
+  public void listCards(ListCardsRequest request, StreamObserver<ListCardsResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page = parts.cards.list(reading, pages, request, parts.boards);
+          return ListCardsResponse.newBuilder()
+              .addAllCards(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void updateCard(UpdateCardRequest request, StreamObserver<UpdateCardResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            UpdateCardResponse.newBuilder()
+                .setCard(applyOne(change, request, parts.cards::update))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void moveCard(MoveCardRequest request, StreamObserver<MoveCardResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        Command.expecting(
+            lookahead -> parts.cards.expect(lookahead, request),
+            change ->
+                MoveCardResponse.newBuilder()
+                    .setCard(applyOne(change, request, parts.cards::move))
+                    .setRevision(change.revision())
+                    .build()));
+  }
+
+  @Override
+  public void deleteCard(DeleteCardRequest request, StreamObserver<DeleteCardResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          Trash.put(change, parts.cards, request, request.getCardId());
+          return DeleteCardResponse.newBuilder().setRevision(change.revision()).build();
+        });
+  }
+
+  @Override
+  public void batchCreateCards(
+      BatchCreateCardsRequest request, StreamObserver<BatchCreateCardsResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            BatchCreateCardsResponse.newBuilder()
+                .addAllCards(applyAll(change, request.getRequestsList(), parts.cards::create))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void batchUpdateCards(
+      BatchUpdateCardsRequest request, StreamObserver<BatchUpdateCardsResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        Command.expecting(
+            lookahead ->
+                request
+                    .getRequestsList()
+                    .forEach(each -> lookahead.row(BoardStores.CARD, each.getCard().getId())),
+            change ->
+                BatchUpdateCardsResponse.newBuilder()
+                    .addAllCards(applyAll(change, request.getRequestsList(), parts.cards::update))
+                    .setRevision(change.revision())
+                    .build()));
+  }
+
+  @Override
+  public void batchMoveCards(
+      BatchMoveCardsRequest request, StreamObserver<BatchMoveCardsResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        Command.expecting(
+            lookahead ->
+                request.getRequestsList().forEach(each -> parts.cards.expect(lookahead, each)),
+            change ->
+                BatchMoveCardsResponse.newBuilder()
+                    .addAllCards(applyAll(change, request.getRequestsList(), parts.cards::move))
+                    .setRevision(change.revision())
+                    .build()));
+  }
+
+  private interface Step<Q> {
+    Card apply(Change change, CardCounts counts, Q request);
+  }
+
+  private static <Q> Card applyOne(Change change, Q request, Step<Q> step) {
+    return CardCounts.around(change, counts -> step.apply(change, counts, request));
+  }
+
+  private static <Q> List<Card> applyAll(Change change, List<Q> requests, Step<Q> step) {
+    List<String> ids = new ArrayList<>();
+    CardCounts.around(
+        change,
+        counts -> {
+          for (Q request : requests) {
+            try {
+              ids.add(step.apply(change, counts, request).getId());
+            } catch (Refusal refusal) {
+              throw refusal.within("requests[" + ids.size() + "]");
+            }
+          }
+          return ids;
+        });
+    // Read again, since a later step may have changed or renumbered an earlier one's card.
+    change.expect(BoardStores.CARD, ids);
+    List<Card> cards = new ArrayList<>();
+    int bytes = 0;
+    for (String id : ids) {
+      Card card = change.get(BoardStores.CARD, id);
+      bytes += card.getSerializedSize();
+      if (bytes > Limits.LOG_ENTRY_BYTES) {
+        throw Refusal.changeTooLarge();
+      }
+      cards.add(card);
+    }
+    return cards;
+  }
+}

@@ -1,0 +1,84 @@
+package dev.boardwire.server.boards;
+
+import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
+
+import dev.boardwire.server.access.Members;
+import dev.boardwire.server.access.Memberships;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Permission;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/** The rules of comments. */
+final class Comments extends Part<Comment> {
+  /** An @ that is not in the middle of a word or an address, then a handle. */
+  private static final Pattern MENTION =
+      Pattern.compile("(?<![\\w.@/-])@([A-Za-z0-9](?:[\\w.-]{0,62}[A-Za-z0-9])?)");
+
+  private static final int MOST_MENTIONS = 100;
+
+  Comments(Cards cards) {
+    super(BoardStores.COMMENT, new Parent(cards, COMMENTS.CARD_ID), "text");
+  }
+
+  @Override
+  Comment complete(Change change, Found<Comment> current, Comment edited) {
+    if (!current.value().getId().isEmpty() && !isByCaller(change, current.value())) {
+      throw Refusal.denied("Only its author can edit a comment");
+    }
+    Texts.require(path("text"), edited.getText());
+    return edited.toBuilder()
+        .setAuthorId(change.caller().memberId())
+        .clearMentionedMemberIds()
+        .addAllMentionedMemberIds(mentioned(change, current.boardId(), edited.getText()))
+        .build();
+  }
+
+  private static List<String> mentioned(Reading reading, String boardId, String text) {
+    List<String> handles =
+        MENTION
+            .matcher(text)
+            .results()
+            .map(match -> match.group(1).toLowerCase(Locale.ROOT))
+            .distinct()
+            .limit(MOST_MENTIONS)
+            .toList();
+    if (handles.isEmpty()) {
+      return List.of();
+    }
+    return Members.withHandles(reading, handles).stream()
+        .filter(member -> Memberships.mayRead(reading, member, boardId))
+        .sorted(Comparator.comparing(member -> handles.indexOf(member.getHandle())))
+        .map(Member::getId)
+        .toList();
+  }
+
+  @Override
+  String titleOf(Comment comment) {
+    return comment.getText();
+  }
+
+  @Override
+  void checkMayDelete(Change change, Found<Comment> found) {
+    // An author cannot take back out of the trash what an admin put there.
+    boolean removedByAnother =
+        change
+            .find(BoardStores.TRASH_ITEM, found.value().getId())
+            .filter(item -> !item.getDeleterId().equals(change.caller().memberId()))
+            .isPresent();
+    boolean isOwn = isByCaller(change, found.value()) && !removedByAnother;
+    require(
+        change, isOwn ? Permission.PERMISSION_COMMENT : Permission.PERMISSION_EDIT_BOARD, found);
+  }
+
+  private static boolean isByCaller(Change change, Comment comment) {
+    return comment.getAuthorId().equals(change.caller().memberId());
+  }
+}

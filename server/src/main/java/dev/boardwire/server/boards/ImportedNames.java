@@ -1,0 +1,60 @@
+package dev.boardwire.server.boards;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
+import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Events;
+import java.util.UUID;
+import java.util.function.Function;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+
+/** Replaces the name of an imported person with the member that it stands for. */
+public final class ImportedNames {
+  private final Parts parts;
+
+  public ImportedNames(Parts parts) {
+    this.parts = parts;
+  }
+
+  /** Returns how many cards, check items and comments had the name. */
+  public int match(Change change, String givenBoardId, String name, String memberId) {
+    String boardId = parts.boards.open(change, givenBoardId).boardId();
+    Cards.checkAssignee(change, "member_id", memberId);
+    UUID member = UUID.fromString(memberId);
+    Function<Part<?>, Condition> onBoard =
+        part -> part.store.in(change).and(part.under(change, parts.boards, boardId, false));
+    DSLContext sql = change.writeSql();
+    int matched =
+        sql.update(CARDS)
+            .set(CARDS.ASSIGNEE_NAMES, DSL.arrayRemove(CARDS.ASSIGNEE_NAMES, name))
+            .set(
+                CARDS.ASSIGNEE_IDS,
+                DSL.arrayAppend(DSL.arrayRemove(CARDS.ASSIGNEE_IDS, member), member))
+            .where(onBoard.apply(parts.cards), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
+            .execute();
+    matched +=
+        sql.update(CHECK_ITEMS)
+            .set(CHECK_ITEMS.ASSIGNEE_NAME, "")
+            .set(CHECK_ITEMS.ASSIGNEE_ID, memberId)
+            .where(onBoard.apply(parts.checkItems), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
+            .execute();
+    // The name stays beside the member, as a sign that the comment was not written here.
+    matched +=
+        sql.update(COMMENTS)
+            .set(COMMENTS.AUTHOR_ID, memberId)
+            .where(
+                onBoard.apply(parts.comments),
+                COMMENTS.AUTHOR_NAME.eq(name),
+                COMMENTS.AUTHOR_ID.isNull())
+            .execute();
+    if (matched > 0) {
+      change.record(Events.reload(boardId));
+      Activity.onBoard(change, boardId);
+    }
+    return matched;
+  }
+}

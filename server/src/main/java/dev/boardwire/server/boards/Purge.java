@@ -1,0 +1,123 @@
+package dev.boardwire.server.boards;
+
+import static dev.boardwire.server.platform.schema.Tables.MEMBERSHIPS;
+import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
+
+import com.google.common.collect.Lists;
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.ChangeLog;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Store;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.v1.TrashItem;
+import dev.boardwire.v1.TrashKind;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.Set;
+import org.jooq.DSLContext;
+
+/**
+ * Destroys a deleted thing, innermost parts first, and blanks their content in the log. Each step
+ * is a small command of its own, so other writes go on between them.
+ */
+public final class Purge implements TaskHandler {
+  private static final String KIND = "purge";
+  private static final int STEP_ROWS = 200;
+  private static final int STEPS_PER_RUN = 50;
+
+  private final Writer writer;
+  private final Parts parts;
+
+  public Purge(Writer writer, Parts parts) {
+    this.writer = writer;
+    this.parts = parts;
+  }
+
+  static Task taskFor(Reading reading, TrashKind kind, String id) {
+    return new Task(reading.workspaceId(), KIND, id, ByteString.copyFromUtf8(kind.name()));
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    Part<?> root = parts.of(TrashKind.valueOf(task.payload().toStringUtf8()));
+    String id = task.key();
+    Optional<Duration> wait = writer.run(system, change -> begin(change, root, id));
+    if (wait.isEmpty() || !wait.get().isZero()) {
+      return wait;
+    }
+    int steps = 0;
+    for (Part<?> part : Lists.reverse(parts.all())) {
+      while (part.isUnder(root) && writer.run(system, change -> step(change, part, root, id))) {
+        if (++steps == STEPS_PER_RUN) {
+          return Optional.of(Duration.ZERO);
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Passes the point of no return, or says how long that must wait, or that it never will be. */
+  private static Optional<Duration> begin(Change change, Part<?> root, String id) {
+    if (change.find(root.store, id).filter(row -> Fields.has(row, "delete_time")).isEmpty()) {
+      return Optional.empty();
+    }
+    TrashItem item = change.find(BoardStores.TRASH_ITEM, id).orElse(null);
+    if (item != null) {
+      Instant purgeTime = Times.toInstant(item.getPurgeTime());
+      if (purgeTime.isAfter(change.now())) {
+        return Optional.of(Duration.between(change.now(), purgeTime));
+      }
+      Trash.condemn(change, root, item);
+    }
+    // An import that is still staging this board learns from this that it is too late.
+    change.discard(BoardStores.TALLY, id);
+    return Optional.of(Duration.ZERO);
+  }
+
+  /** Tells whether there may be more of this kind of part. */
+  private boolean step(Change change, Part<?> part, Part<?> root, String rootId) {
+    Store<?> store = part.store;
+    Set<String> ids =
+        change
+            .sql()
+            .select(store.idColumn())
+            .from(store.table())
+            .where(store.in(change), part.under(change, root, rootId, false))
+            .limit(STEP_ROWS)
+            .fetchSet(store.idColumn());
+    if (ids.isEmpty()) {
+      return false;
+    }
+    if (ChangeLog.blank(change, ids)) {
+      return true;
+    }
+    DSLContext sql = change.writeSql();
+    sql.deleteFrom(store.table())
+        .where(store.in(change), Sql.isAnyOf(store.idColumn(), ids))
+        .execute();
+    sql.deleteFrom(TRASH_ITEMS)
+        .where(BoardStores.TRASH_ITEM.in(change), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
+        .execute();
+    if (part.equals(parts.boards)) {
+      change
+          .list(AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(rootId))
+          .forEach(membership -> change.discard(AccessStores.MEMBERSHIP, membership.getId()));
+    }
+    return ids.size() == STEP_ROWS;
+  }
+}

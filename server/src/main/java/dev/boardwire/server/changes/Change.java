@@ -1,0 +1,202 @@
+package dev.boardwire.server.changes;
+
+import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import java.time.Duration;
+import java.util.List;
+import org.jooq.DSLContext;
+
+/**
+ * What one command reads and does, under its workspace's lock. Each method here changes a row and
+ * records the event that says so, and so the two cannot disagree.
+ *
+ * <p>The board id that the methods take decides who sees the event. It is empty for things that
+ * belong to the workspace itself.
+ */
+public final class Change extends Reading {
+  private final Ledger ledger;
+  private final EventList events = new EventList();
+  private boolean changesAccess;
+
+  Change(Ledger ledger, Caller caller) {
+    super(
+        ledger.connection(),
+        ledger.rows(),
+        ledger.counter(),
+        ledger.accessIsCommitted(),
+        caller,
+        ledger.now());
+    this.ledger = ledger;
+  }
+
+  @Override
+  public long revision() {
+    return counter.revision() + 1;
+  }
+
+  /** Refuses a request whose {@code expected_version} is set, and is not the resource's. */
+  public void checkVersion(Message request, Message resource) {
+    if (Fields.has(request, "expected_version")) {
+      Object expected = Fields.get(request, "expected_version");
+      Object actual = Fields.get(resource, "version");
+      if (!expected.equals(actual)) {
+        throw new Refusal(
+            ErrorReason.ERROR_REASON_STALE_VERSION,
+            "It is now at version %s, and not %s. Read it again".formatted(actual, expected));
+      }
+    }
+  }
+
+  /** Returns a draft as a new resource: with an id unless it has one, a version and a creator. */
+  public <M extends Message> M stampNew(M draft) {
+    return Fields.edit(
+        draft,
+        builder -> {
+          if (Fields.text(draft, "id").isEmpty()) {
+            Fields.set(builder, "id", Ids.next());
+          }
+          Fields.set(builder, "create_time", time());
+          Fields.set(builder, "creator_id", caller().memberId());
+          stamp(builder, 1);
+        });
+  }
+
+  private void stamp(Message.Builder resource, long version) {
+    Fields.set(resource, "version", version);
+    Fields.set(resource, "update_time", time());
+    Fields.set(resource, "updater_id", caller().memberId());
+    Fields.set(resource, "last_activity_time", time());
+  }
+
+  @CanIgnoreReturnValue
+  public <M extends Message> M create(Store<M> store, String boardId, M draft) {
+    M created = stampNew(draft);
+    insert(store, created);
+    record(Events.of(EventType.EVENT_TYPE_CREATED, boardId, created));
+    return created;
+  }
+
+  /** Stores a user's edit under the next version. An edit that changes nothing leaves no trace. */
+  @CanIgnoreReturnValue
+  public <M extends Message> M update(Store<M> store, String boardId, M edited) {
+    return update(EventType.EVENT_TYPE_UPDATED, store, boardId, edited);
+  }
+
+  @CanIgnoreReturnValue
+  public <M extends Message> M update(EventType type, Store<M> store, String boardId, M edited) {
+    M before = get(store, store.idOf(edited));
+    List<FieldDescriptor> changed = Events.differences(before, edited);
+    if (changed.isEmpty()) {
+      return before;
+    }
+    M after = saveNextVersion(store, edited);
+    record(Events.changed(type, boardId, before, after, changed));
+    return after;
+  }
+
+  /** Stores a user's edit under the next version, and leaves its events to the caller. */
+  public <M extends Message> M saveNextVersion(Store<M> store, M edited) {
+    long version = (Long) Fields.get(edited, "version") + 1;
+    M after = Fields.edit(edited, builder -> stamp(builder, version));
+    save(store, after);
+    return after;
+  }
+
+  /** Stores values that the server worked out, such as counts. The version stays. */
+  public <M extends Message> void derive(Store<M> store, String boardId, M derived) {
+    List<FieldDescriptor> changed = Events.differences(get(store, store.idOf(derived)), derived);
+    if (!changed.isEmpty()) {
+      save(store, derived);
+      record(Events.derived(boardId, derived, changed));
+    }
+  }
+
+  /** Removes a resource for good. */
+  public <M extends Message> void delete(Store<M> store, String boardId, M resource) {
+    discard(store, store.idOf(resource));
+    record(Events.of(EventType.EVENT_TYPE_DELETED, boardId, resource));
+  }
+
+  /** Adds a row with no event: one that is internal, or not yet visible. */
+  public <M extends Message> void insert(Store<M> store, M row) {
+    changesAccess |= store.is(Store.Trait.GRANTS_ACCESS);
+    rows.insert(store, row);
+  }
+
+  /** Replaces a row with no event. */
+  public <M extends Message> void save(Store<M> store, M row) {
+    changesAccess |= store.is(Store.Trait.GRANTS_ACCESS);
+    rows.put(store, store.idOf(row), row);
+  }
+
+  /** Removes a row with no event. */
+  public void discard(Store<?> store, String id) {
+    changesAccess |= store.is(Store.Trait.GRANTS_ACCESS);
+    rows.put(store, id, null);
+  }
+
+  public void record(Event event) {
+    events.add(event);
+  }
+
+  /**
+   * For statements that change many rows at once, or rows that no store holds. Resources that were
+   * read before must be read again. Refuse before calling this: afterwards, a refusal makes the
+   * whole group start over.
+   */
+  public DSLContext writeSql() {
+    rows.bypass();
+    return Sql.on(connection);
+  }
+
+  /** Schedules a side effect, which exists if and only if this change commits. */
+  public void schedule(Task task, Duration delay) {
+    writeSql().execute(task.scheduleAt(now().plus(delay)));
+    if (delay.isZero()) {
+      ledger.noteDueTask();
+    }
+  }
+
+  public void cancel(Task task) {
+    writeSql().execute(task.cancel());
+  }
+
+  /** Runs a command of the server's own in another workspace, in this same transaction. */
+  public <R> R inWorkspace(String workspaceId, Command<R> command) {
+    rows.bypass();
+    return ledger.applyElsewhere(workspaceId, command);
+  }
+
+  /** Makes a workspace's counter row, and runs its first command, in this same transaction. */
+  public <R> R inNewWorkspace(String workspaceId, Command<R> command) {
+    writeSql().insertInto(COUNTERS).set(COUNTERS.WORKSPACE_ID, workspaceId).execute();
+    return inWorkspace(workspaceId, command);
+  }
+
+  boolean changesAccess() {
+    return changesAccess;
+  }
+
+  LogEntry toEntry(String requestId) {
+    return LogEntry.of(
+        dev.boardwire.v1.Change.newBuilder()
+            .setRevision(revision())
+            .setTime(time())
+            .setActorId(caller().memberId())
+            .setRequestId(requestId)
+            .addAllEvents(events.toList())
+            .build());
+  }
+}

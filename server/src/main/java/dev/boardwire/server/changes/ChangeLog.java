@@ -1,0 +1,167 @@
+package dev.boardwire.server.changes;
+
+import static dev.boardwire.server.platform.schema.Tables.CHANGES;
+import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** Reads and writes the log. */
+public final class ChangeLog {
+  private static final int PAGE_ENTRIES = 500;
+  private static final int PAGE_BYTES = 256 * Limits.KIBIBYTE;
+  private static final Field<Integer> SIZE =
+      DSL.field("octet_length({0})", Integer.class, CHANGES.BODY);
+
+  private static final String APPEND =
+      """
+      insert into changes (workspace_id, revision, scope_id, subject_ids, time, actor_id, body)
+      select ?::uuid, revision, scope_id::uuid, subject_ids::uuid[], ?::timestamptz,
+        nullif(actor_id, '')::uuid, body
+      from unnest(?::bigint[], ?::text[], ?::text[], ?::text[], ?::bytea[])
+        given(revision, scope_id, subject_ids, actor_id, body)""";
+
+  /** Entries in order. No other entry of their scope lies between the position and through. */
+  public record Page(List<LogEntry> entries, long through) {}
+
+  private final Database database;
+
+  public ChangeLog(Database database) {
+    this.database = database;
+  }
+
+  static void append(Pipeline pipeline, String workspaceId, Instant time, List<LogEntry> entries) {
+    pipeline.add(
+        APPEND,
+        workspaceId,
+        time.toString(),
+        entries.stream().mapToLong(LogEntry::revision).toArray(),
+        entries.stream().map(entry -> entry.scopeIn(workspaceId)).toArray(String[]::new),
+        entries.stream()
+            .map(entry -> "{" + String.join(",", entry.subjectIds()) + "}")
+            .toArray(String[]::new),
+        entries.stream().map(entry -> entry.change().getActorId()).toArray(String[]::new),
+        entries.stream().map(entry -> entry.bytes().toByteArray()).toArray(byte[][]::new));
+  }
+
+  /**
+   * Reads the entries after a position.
+   *
+   * @param boardId if not empty, entries that are only about other boards are passed over
+   */
+  public Page read(String workspaceId, String boardId, long position) {
+    return database.read(
+        connection -> {
+          Counter counter =
+              Counter.read(connection, workspaceId).orElseThrow(Refusal::invalidToken);
+          counter.requireKept(position);
+          if (position == counter.revision()) {
+            return new Page(List.of(), position);
+          }
+          DSLContext sql = Sql.on(connection);
+          Condition after = CHANGES.WORKSPACE_ID.eq(workspaceId).and(CHANGES.REVISION.gt(position));
+          NavigableMap<Long, Integer> sizes = new TreeMap<>();
+          if (boardId.isEmpty()) {
+            sizes.putAll(firstSizes(sql, after));
+          } else {
+            sizes.putAll(firstSizes(sql, after.and(CHANGES.SCOPE_ID.eq(boardId))));
+            sizes.putAll(firstSizes(sql, after.and(CHANGES.SCOPE_ID.eq(workspaceId))));
+          }
+          List<LogEntry> entries = fetchPage(sql, workspaceId, sizes);
+          boolean isAll = entries.size() == sizes.size() && sizes.size() < PAGE_ENTRIES;
+          return new Page(
+              entries, isAll ? counter.revision() : entries.get(entries.size() - 1).revision());
+        });
+  }
+
+  private static Map<Long, Integer> firstSizes(DSLContext sql, Condition condition) {
+    return sql.select(CHANGES.REVISION, SIZE)
+        .from(CHANGES)
+        .where(condition)
+        .orderBy(CHANGES.REVISION)
+        .limit(DSL.inline(PAGE_ENTRIES))
+        .fetchMap(CHANGES.REVISION, SIZE);
+  }
+
+  /** Fetches as many of the first of these revisions as make a page. */
+  private static List<LogEntry> fetchPage(
+      DSLContext sql, String workspaceId, Map<Long, Integer> sizes) {
+    List<Long> revisions = new ArrayList<>();
+    int bytes = 0;
+    for (Map.Entry<Long, Integer> size : sizes.entrySet()) {
+      if (revisions.size() == PAGE_ENTRIES || bytes >= PAGE_BYTES) {
+        break;
+      }
+      revisions.add(size.getKey());
+      bytes += size.getValue();
+    }
+    return sql.select(CHANGES.BODY)
+        .from(CHANGES)
+        .where(CHANGES.WORKSPACE_ID.eq(workspaceId))
+        .and(CHANGES.REVISION.eq(DSL.any(revisions.toArray(Long[]::new))))
+        .orderBy(CHANGES.REVISION)
+        .fetch(row -> LogEntry.parse(row.value1()));
+  }
+
+  /** Returns the newest revision of each of these workspaces that still exists. */
+  public Map<String, Long> heads(Collection<String> workspaceIds) {
+    return database
+        .sql()
+        .select(COUNTERS.WORKSPACE_ID, COUNTERS.REVISION)
+        .from(COUNTERS)
+        .where(Sql.isAnyOf(COUNTERS.WORKSPACE_ID, workspaceIds))
+        .fetchMap(COUNTERS.WORKSPACE_ID, COUNTERS.REVISION);
+  }
+
+  /**
+   * Blanks the content of things that are being purged, in a page of the entries that hold it, and
+   * in the results remembered for those. Revisions stay.
+   *
+   * @return whether there was anything to blank, and so may be more
+   */
+  public static boolean blank(Change change, Set<String> subjectIds) {
+    DSLContext sql = change.writeSql();
+    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(change.workspaceId());
+    // Fenced off, or the planner might walk the workspace's whole log by its primary key.
+    var holding =
+        DSL.name("holding")
+            .asMaterialized(
+                DSL.select(CHANGES.REVISION, SIZE.as("size"))
+                    .from(CHANGES)
+                    .where("{0} && {1}", CHANGES.SUBJECT_IDS, Sql.ids(subjectIds)));
+    Map<Long, Integer> sizes =
+        sql.with(holding)
+            .selectFrom(holding)
+            .limit(PAGE_ENTRIES)
+            .fetchMap(row -> row.value1(), row -> row.value2());
+    for (LogEntry entry : fetchPage(sql, change.workspaceId(), sizes)) {
+      Requests.forgetResponse(
+          sql,
+          change.workspaceId(),
+          Requests.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
+      LogEntry blanked = entry.without(subjectIds);
+      sql.update(CHANGES)
+          .set(CHANGES.BODY, blanked.bytes().toByteArray())
+          .set(CHANGES.SUBJECT_IDS, Sql.ids(blanked.subjectIds()))
+          .where(inWorkspace, CHANGES.REVISION.eq(entry.revision()))
+          .execute();
+    }
+
+    return !sizes.isEmpty();
+  }
+}

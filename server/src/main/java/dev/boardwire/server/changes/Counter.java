@@ -1,0 +1,55 @@
+package dev.boardwire.server.changes;
+
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.v1.ErrorReason;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** A workspace's counter row. */
+record Counter(long revision, long accessRevision, long expiredThrough) {
+  private static final String SELECT =
+      "select revision, access_revision, expired_through from counters where workspace_id = ?::uuid";
+  private static final String LOCK = SELECT + " for no key update";
+
+  static Optional<Counter> read(Connection connection, String workspaceId) {
+    List<Counter> found = new ArrayList<>();
+    new Pipeline(connection).query(SELECT, row -> found.add(of(row)), workspaceId).run();
+    return found.stream().findAny();
+  }
+
+  static void lock(Pipeline pipeline, String workspaceId, Consumer<Counter> taker) {
+    pipeline.query(LOCK, row -> taker.accept(of(row)), workspaceId);
+  }
+
+  private static Counter of(ResultSet row) throws SQLException {
+    return new Counter(row.getLong(1), row.getLong(2), row.getLong(3));
+  }
+
+  Counter next(boolean changesAccess) {
+    return new Counter(revision + 1, changesAccess ? revision + 1 : accessRevision, expiredThrough);
+  }
+
+  void write(Pipeline pipeline, String workspaceId) {
+    pipeline.add(
+        "update counters set revision = ?, access_revision = ? where workspace_id = ?::uuid",
+        revision,
+        accessRevision,
+        workspaceId);
+  }
+
+  /** Refuses a position that is no longer kept, or that this history has not reached. */
+  void requireKept(long position) {
+    if (position < expiredThrough || position > revision) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
+          "The feed resumes after revisions %d to %d, and not after %d. Read afresh, then watch"
+              .formatted(expiredThrough, revision, position));
+    }
+  }
+}

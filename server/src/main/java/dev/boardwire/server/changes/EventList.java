@@ -1,0 +1,48 @@
+package dev.boardwire.server.changes;
+
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** The events of one change, held to the size of a log entry. */
+final class EventList {
+  /** Past this, renumbered ranks and counts are not worth listing, and replicas reload. */
+  private static final int MOST_DERIVED_BYTES = 256 * Limits.KIBIBYTE;
+
+  private final List<Event> events = new ArrayList<>();
+  private final Set<String> boardsToReload = new LinkedHashSet<>();
+  private int ownBytes;
+  private int derivedBytes;
+
+  void add(Event event) {
+    if (event.getType() == EventType.EVENT_TYPE_RELOAD) {
+      boardsToReload.add(event.getBoardId());
+    } else if (event.getType() != EventType.EVENT_TYPE_DERIVED) {
+      addOwn(event);
+    } else if (derivedBytes < MOST_DERIVED_BYTES) {
+      derivedBytes += event.getSerializedSize();
+      events.add(event);
+    } else {
+      boardsToReload.add(event.getBoardId());
+    }
+  }
+
+  private void addOwn(Event event) {
+    ownBytes += event.getSerializedSize();
+    if (ownBytes > Limits.LOG_ENTRY_BYTES) {
+      throw Refusal.changeTooLarge();
+    }
+    events.add(event);
+  }
+
+  List<Event> toList() {
+    List<Event> all = new ArrayList<>(events);
+    boardsToReload.forEach(boardId -> all.add(Events.reload(boardId)));
+    return all;
+  }
+}

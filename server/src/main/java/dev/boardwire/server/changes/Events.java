@@ -1,0 +1,94 @@
+package dev.boardwire.server.changes;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Resource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/** Builds and takes apart events, for any kind of resource. */
+public final class Events {
+  private static final Map<Descriptor, FieldDescriptor> KINDS =
+      Resource.getDescriptor().getFields().stream()
+          .collect(Collectors.toMap(FieldDescriptor::getMessageType, field -> field));
+
+  private Events() {}
+
+  public static Event of(EventType type, String boardId, Message resource) {
+    return start(type, boardId, resource).build();
+  }
+
+  /** Tells a board's replicas that too much has changed to list. */
+  public static Event reload(String boardId) {
+    return Event.newBuilder().setType(EventType.EVENT_TYPE_RELOAD).setBoardId(boardId).build();
+  }
+
+  /** Says that a thing was destroyed, and nothing about it. */
+  public static Event purged(String boardId, Message resource) {
+    return of(EventType.EVENT_TYPE_PURGED, boardId, partOf(resource, List.of()));
+  }
+
+  static Event changed(
+      EventType type, String boardId, Message before, Message after, List<FieldDescriptor> fields) {
+    Event.Builder event = start(type, boardId, after).setPrevious(wrap(partOf(before, fields)));
+    fields.forEach(field -> event.addChangedFields(field.getName()));
+    return event.build();
+  }
+
+  /** Says that the server has set these fields. The resource needs only them and its id. */
+  public static Event derived(String boardId, Message after, List<FieldDescriptor> fields) {
+    Event.Builder event = start(EventType.EVENT_TYPE_DERIVED, boardId, partOf(after, fields));
+    fields.forEach(field -> event.addChangedFields(field.getName()));
+    return event.build();
+  }
+
+  static List<FieldDescriptor> differences(Message before, Message after) {
+    List<FieldDescriptor> different = new ArrayList<>();
+    for (FieldDescriptor field : Fields.of(before)) {
+      if (!before.getField(field).equals(after.getField(field))
+          || (field.hasPresence() && before.hasField(field) != after.hasField(field))) {
+        different.add(field);
+      }
+    }
+    return different;
+  }
+
+  /** Returns the thing whose content an event holds, if it holds any. */
+  static Optional<Message> subjectOf(Event event) {
+    if (!event.hasResource()
+        || event.getType() == EventType.EVENT_TYPE_DERIVED
+        || event.getType() == EventType.EVENT_TYPE_PURGED) {
+      return Optional.empty();
+    }
+    Resource resource = event.getResource();
+    return Optional.ofNullable(
+            Resource.getDescriptor().findFieldByNumber(resource.getKindCase().getNumber()))
+        .map(kind -> (Message) resource.getField(kind));
+  }
+
+  private static Event.Builder start(EventType type, String boardId, Message resource) {
+    return Event.newBuilder().setType(type).setBoardId(boardId).setResource(wrap(resource));
+  }
+
+  private static Message partOf(Message resource, List<FieldDescriptor> fields) {
+    Message.Builder part = resource.newBuilderForType();
+    Fields.copy(resource, part, Fields.named(resource, "id"));
+    fields.forEach(field -> Fields.copy(resource, part, field));
+    return part.build();
+  }
+
+  private static Resource wrap(Message resource) {
+    return Resource.newBuilder()
+        .setField(requireNonNull(KINDS.get(resource.getDescriptorForType())), resource)
+        .build();
+  }
+}

@@ -1,0 +1,66 @@
+package dev.boardwire.server.changes;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.UnsafeByteOperations;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.v1.Event;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** One revision of the log, with the bytes that it is stored and streamed as. */
+public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes) {
+  static LogEntry of(dev.boardwire.v1.Change change) {
+    return new LogEntry(change, change.toByteString());
+  }
+
+  static LogEntry parse(byte[] stored) {
+    ByteString bytes = UnsafeByteOperations.unsafeWrap(stored);
+    try {
+      return new LogEntry(dev.boardwire.v1.Change.parseFrom(bytes), bytes);
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("A log entry is damaged", exception);
+    }
+  }
+
+  public long revision() {
+    return change.getRevision();
+  }
+
+  public List<Event> events() {
+    return change.getEventsList();
+  }
+
+  /** Returns the one board that all its events are on, or else the workspace. */
+  String scopeIn(String workspaceId) {
+    String boardId = events().isEmpty() ? "" : events().get(0).getBoardId();
+    for (Event event : events()) {
+      if (!event.getBoardId().equals(boardId)) {
+        return workspaceId;
+      }
+    }
+    return boardId.isEmpty() ? workspaceId : boardId;
+  }
+
+  Set<String> subjectIds() {
+    Set<String> ids = new LinkedHashSet<>();
+    for (Event event : events()) {
+      Events.subjectOf(event).ifPresent(subject -> ids.add(Fields.text(subject, "id")));
+    }
+    return ids;
+  }
+
+  /** Returns this entry with nothing left in it about the given things but their ids. */
+  LogEntry without(Set<String> subjectIds) {
+    var blanked = change.toBuilder().clearEvents();
+    for (Event event : events()) {
+      blanked.addEvents(
+          Events.subjectOf(event)
+              .filter(subject -> subjectIds.contains(Fields.text(subject, "id")))
+              .map(subject -> Events.purged(event.getBoardId(), subject))
+              .orElse(event));
+    }
+    return of(blanked.build());
+  }
+}

@@ -1,0 +1,144 @@
+package dev.boardwire.server.changes;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.changes.Ranks.Ranked;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.v1.Placement;
+import java.util.ArrayList;
+import java.util.List;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/**
+ * Keeps resources in order under a parent. Archived and deleted ones hold their place, so that they
+ * come back to it.
+ */
+public final class Ordering<M extends Message> {
+  private final Store<M> store;
+  private final Field<String> parentColumn;
+  private final Field<Long> rankColumn;
+  private final FieldDescriptor parentField;
+  private final FieldDescriptor rankField;
+
+  public Ordering(Store<M> store, Field<String> parentColumn) {
+    this.store = store;
+    this.parentColumn = parentColumn;
+    rankColumn = requireNonNull(store.table().field("rank", Long.class));
+    parentField = Fields.named(store.prototype(), parentColumn.getName());
+    rankField = Fields.named(store.prototype(), "rank");
+  }
+
+  /** Returns the id of the sibling that a placement names, or the empty string. */
+  public static String anchorOf(Placement placement) {
+    return placement.hasAfterId() ? placement.getAfterId() : placement.getBeforeId();
+  }
+
+  /**
+   * Returns a new or moving resource with the rank of a place under its parent. It is not stored,
+   * but siblings may be renumbered to make room.
+   */
+  public M place(Change change, String boardId, M resource, Placement placement) {
+    String id = store.idOf(resource);
+    String parentId = parentOf(resource);
+    Neighbours<M> neighbours = change.rows.neighboursIn(this);
+    boolean upward = placement.hasFirst() || placement.hasAfterId();
+    long from = upward ? Ranks.FLOOR : Ranks.CEILING;
+    if (placement.hasAfterId() || placement.hasBeforeId()) {
+      from = rankOf(anchor(change, placement, id, parentId));
+    }
+    long to = neighbours.next(parentId, from, upward, id);
+    long low = Math.min(from, to);
+    long high = Math.max(from, to);
+    M current = change.find(store, id).orElse(null);
+    if (current != null && parentOf(current).equals(parentId)) {
+      if (low < rankOf(current) && rankOf(current) < high) {
+        return resource;
+      }
+    }
+    long rank =
+        Ranks.between(low, high).orElseGet(() -> respace(change, boardId, parentId, id, low, high));
+    return Fields.edit(resource, builder -> builder.setField(rankField, rank));
+  }
+
+  private M anchor(Change change, Placement placement, String movingId, String parentId) {
+    String field = placement.hasAfterId() ? "placement.after_id" : "placement.before_id";
+    if (anchorOf(placement).equals(movingId)) {
+      throw Refusal.invalid(field, "must not be the " + store.noun() + " that is moving");
+    }
+    return change
+        .find(store, anchorOf(placement))
+        .filter(anchor -> parentOf(anchor).equals(parentId) && !Fields.has(anchor, "delete_time"))
+        .orElseThrow(
+            () ->
+                Refusal.invalid(
+                    field,
+                    "is not a %s of that %s"
+                        .formatted(store.noun(), parentColumn.getName().replace("_id", ""))));
+  }
+
+  /** Works on ids and ranks alone, since a neighbourhood of whole rows could be of any size. */
+  private long respace(
+      Change change, String boardId, String parentId, String movingId, long low, long high) {
+    Condition siblings =
+        store
+            .in(change)
+            .and(parentColumn.eq(parentId))
+            .and(movingId.isEmpty() ? DSL.noCondition() : store.idColumn().ne(movingId));
+    Ranks.Respacing respacing =
+        Ranks.respace(
+            count -> nearest(change, siblings.and(rankColumn.le(low)), rankColumn.desc(), count),
+            count -> nearest(change, siblings.and(rankColumn.ge(high)), rankColumn.asc(), count));
+    List<M> before = new ArrayList<>();
+    List<M> after = new ArrayList<>();
+    for (Ranked sibling : respacing.renumbered()) {
+      M bare = Fields.edit(store.prototype(), builder -> Fields.set(builder, "id", sibling.id()));
+      M ranked = Fields.edit(bare, builder -> builder.setField(rankField, sibling.rank()));
+      before.add(bare);
+      after.add(ranked);
+      change.record(Events.derived(boardId, ranked, List.of(rankField)));
+    }
+    change.rows.bypass();
+    Pipeline pipeline = new Pipeline(change.connection);
+    store.mapping().update(pipeline, change.workspaceId(), before, after);
+    pipeline.run();
+    return respacing.rank();
+  }
+
+  private List<Ranked> nearest(
+      Change change, Condition condition, org.jooq.SortField<Long> order, int count) {
+    return change
+        .sql()
+        .select(store.idColumn(), rankColumn)
+        .from(store.table())
+        .where(condition)
+        .orderBy(order)
+        .limit(count)
+        .fetch(row -> new Ranked(row.value1(), row.value2()));
+  }
+
+  public Field<Long> rankColumn() {
+    return rankColumn;
+  }
+
+  Store<M> store() {
+    return store;
+  }
+
+  String parentColumnName() {
+    return parentColumn.getName();
+  }
+
+  String parentOf(M resource) {
+    return (String) resource.getField(parentField);
+  }
+
+  long rankOf(M resource) {
+    return (Long) resource.getField(rankField);
+  }
+}

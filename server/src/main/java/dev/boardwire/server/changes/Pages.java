@@ -1,0 +1,108 @@
+package dev.boardwire.server.changes;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.Message;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.RowMapping;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.secrets.Signer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/**
+ * Cuts lists into pages. A page token holds the sort key of the last row, so a page costs the same
+ * however deep it is, and is signed together with its query and caller, so it fits no other.
+ */
+public final class Pages {
+  /** A page of a list. The token is empty on the last. */
+  public record Page<M>(List<M> items, String nextToken) {}
+
+  private final Signer signer;
+
+  public Pages(Keys keys) {
+    signer = keys.signerFor("page tokens");
+  }
+
+  /** Lists the workspace's rows that match, by the given columns and then by id. */
+  public <M extends Message> Page<M> list(
+      Reading reading, Message request, Store<M> store, Condition condition, Field<?>... order) {
+    return listAcrossWorkspaces(reading, request, store, store.in(reading).and(condition), order);
+  }
+
+  public <M extends Message> Page<M> listAcrossWorkspaces(
+      Reading reading, Message request, Store<M> store, Condition condition, Field<?>... order) {
+    RowMapping<M> mapping = store.mapping();
+    List<Field<?>> key = new ArrayList<>(List.of(order));
+    key.add(store.idColumn());
+    byte[] query = queryOf(reading, request);
+    int asked = (Integer) Fields.get(request, "page_size");
+    int size = asked == 0 ? Limits.DEFAULT_PAGE_ITEMS : Math.min(asked, Limits.PAGE_ITEMS);
+    Filling<M> page = new Filling<>(size);
+    Condition rest = after(Fields.text(request, "page_token"), query, mapping, key);
+    mapping.scan(reading.connection, condition.and(rest), key, size + 1L, page);
+    if (!page.hasMore) {
+      return new Page<>(page.items, "");
+    }
+    M last = page.items.get(page.items.size() - 1);
+    String position =
+        key.stream().map(column -> mapping.literal(column, last)).collect(joining(" "));
+    return new Page<>(page.items, signer.sign(position, query));
+  }
+
+  private Condition after(String token, byte[] query, RowMapping<?> mapping, List<Field<?>> key) {
+    if (token.isEmpty()) {
+      return DSL.noCondition();
+    }
+    String position =
+        signer
+            .verify(token, query)
+            .orElseThrow(() -> Refusal.invalid("page_token", "is not from a page of this list"));
+    List<Field<?>> values = new ArrayList<>();
+    for (String literal : Splitter.on(' ').split(position)) {
+      values.add(mapping.valueOf(key.get(values.size()), literal));
+    }
+    return DSL.condition("({0}) > ({1})", DSL.list(key), DSL.list(values));
+  }
+
+  private static byte[] queryOf(Reading reading, Message request) {
+    Message filters =
+        request.toBuilder()
+            .clearField(Fields.named(request, "page_size"))
+            .clearField(Fields.named(request, "page_token"))
+            .build();
+    return ByteString.copyFromUtf8(reading.caller().memberId())
+        .concat(Requests.digest(filters))
+        .toByteArray();
+  }
+
+  /** Takes rows until the page is full, by count or by bytes. */
+  private static final class Filling<M extends Message> implements Predicate<M> {
+    final List<M> items = new ArrayList<>();
+    final int size;
+    int bytes;
+    boolean hasMore;
+
+    Filling(int size) {
+      this.size = size;
+    }
+
+    @Override
+    public boolean test(M row) {
+      hasMore = items.size() == size || bytes >= Limits.PAGE_BYTES;
+      if (!hasMore) {
+        items.add(row);
+        bytes += row.getSerializedSize();
+      }
+      return !hasMore;
+    }
+  }
+}

@@ -1,0 +1,90 @@
+package dev.boardwire.server.changes;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.PacedStream;
+import dev.boardwire.server.platform.rpc.Replies;
+import io.grpc.stub.StreamObserver;
+import java.time.Clock;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** Runs reads, each in one snapshot, in which the caller's rights are checked too. */
+public final class Reader implements AutoCloseable {
+  private final Database database;
+  private final Guard guard;
+  private final Clock clock;
+  private final Workers reads = new Workers("reads", 8, 4096);
+  // Apart from the rest, since each goes at its client's pace.
+  private final Workers streams = new Workers("streamed reads", 4, 1024);
+
+  public Reader(Database database, Guard guard, Clock clock) {
+    this.database = database;
+    this.guard = guard;
+    this.clock = clock;
+  }
+
+  /** Reads for the current caller, and answers. */
+  public <R> void reply(StreamObserver<R> responses, Function<Reading, R> read) {
+    Replies.reply(responses, submit(Caller.current(), read));
+  }
+
+  /** Reads for the current caller, and answers in as many messages as the read sends. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The caller is told of either outcome.
+  public <R> void stream(StreamObserver<R> responses, BiConsumer<Reading, PacedStream<R>> read) {
+    Caller caller = Caller.current();
+    PacedStream<R> stream = new PacedStream<>(responses);
+    Function<Reading, Boolean> sending =
+        reading -> {
+          read.accept(reading, stream);
+          return true;
+        };
+    streams
+        .submit(() -> run(caller, sending))
+        .whenComplete(
+            (sent, failure) -> {
+              if (failure == null) {
+                responses.onCompleted();
+              } else {
+                responses.onError(failure);
+              }
+            });
+  }
+
+  public <R> CompletableFuture<R> submit(Caller caller, Function<Reading, R> read) {
+    return reads.submit(() -> run(caller, read));
+  }
+
+  /** Runs a short blocking step, such as a look-up before sign-in, off the network thread. */
+  public <R> CompletableFuture<R> offload(Supplier<R> step) {
+    return reads.submit(step);
+  }
+
+  /** Reads on this thread. */
+  @CanIgnoreReturnValue
+  public <R> R run(Caller caller, Function<Reading, R> read) {
+    String workspaceId = caller.workspaceId();
+    return database.read(
+        connection -> {
+          Counter counter =
+              Counter.read(connection, workspaceId).orElseThrow(Refusal::invalidToken);
+          WorkingSet rows = new WorkingSet(connection, workspaceId);
+          Reading reading = new Reading(connection, rows, counter, true, caller, clock.instant());
+          reading.admit(guard);
+          R result = read.apply(reading);
+          reading.confirmAuthorized();
+          return result;
+        });
+  }
+
+  @Override
+  public void close() {
+    reads.close();
+    streams.close();
+  }
+}

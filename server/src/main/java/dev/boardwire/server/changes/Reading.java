@@ -1,0 +1,186 @@
+package dev.boardwire.server.changes;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.Permission;
+import java.sql.Connection;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jspecify.annotations.Nullable;
+
+/** One caller's view of one workspace at one revision. */
+public class Reading {
+  final Connection connection;
+  final WorkingSet rows;
+  final Counter counter;
+  private final Caller caller;
+  private final Instant now;
+  private final boolean accessIsCommitted;
+  private final Set<String> authorizedScopes = new LinkedHashSet<>();
+  private boolean filtered;
+  private @Nullable Rights rights;
+
+  Reading(
+      Connection connection,
+      WorkingSet rows,
+      Counter counter,
+      boolean accessIsCommitted,
+      Caller caller,
+      Instant now) {
+    this.connection = connection;
+    this.rows = rows;
+    this.counter = counter;
+    this.accessIsCommitted = accessIsCommitted;
+    this.caller = caller;
+    this.now = now.truncatedTo(ChronoUnit.MICROS);
+  }
+
+  /** Checks the caller's token and, unless it is held board by board, the RPC's permission. */
+  final void admit(Guard guard) {
+    rights = guard.rightsOf(this);
+    if (!now.isBefore(caller.expireTime()) || !now.isBefore(rights.expireTime())) {
+      throw Refusal.tokenExpired();
+    }
+    if (!Rights.isScoped(permission())) {
+      require(permission());
+    }
+  }
+
+  /** Makes sure that a handler which forgot to name its board gives nothing away. */
+  final void confirmAuthorized() {
+    if (Rights.isScoped(permission()) && authorizedScopes.isEmpty() && !filtered) {
+      throw new IllegalStateException("The handler checked " + permission() + " nowhere");
+    }
+  }
+
+  final Set<String> authorizedScopes() {
+    return authorizedScopes;
+  }
+
+  private Permission permission() {
+    return caller.rpc().permission();
+  }
+
+  public final Caller caller() {
+    return caller;
+  }
+
+  public final String workspaceId() {
+    return caller.workspaceId();
+  }
+
+  public final Instant now() {
+    return now;
+  }
+
+  public final Timestamp time() {
+    return Times.toTimestamp(now);
+  }
+
+  /** The revision that is read or, in a change, the one that is being made. */
+  public long revision() {
+    return counter.revision();
+  }
+
+  /** The revision of the last change to anyone's rights, unless that may yet be rolled back. */
+  public final OptionalLong committedAccessRevision() {
+    return accessIsCommitted ? OptionalLong.of(counter.accessRevision()) : OptionalLong.empty();
+  }
+
+  /** Refuses a position in the feed that cannot be resumed from. */
+  public final void requireKept(long position) {
+    counter.requireKept(position);
+  }
+
+  public final Rights rights() {
+    return requireNonNull(rights);
+  }
+
+  /** Checks the RPC's own permission on a board, on behalf of a thing on it. */
+  public final void authorize(String scopeId, String noun, String id) {
+    require(permission(), scopeId, noun, id);
+    authorizedScopes.add(scopeId);
+  }
+
+  /** Returns the check of the RPC's own permission as SQL, for a list that spans boards. */
+  public final Condition authorize(Field<String> scopeColumn) {
+    filtered = true;
+    return rights().allows(permission(), scopeColumn);
+  }
+
+  /** Checks a further permission on a board. What the caller may not see is not found. */
+  public final void require(Permission permission, String scopeId, String noun, String id) {
+    if (!rights().allows(permission, scopeId)) {
+      throw rights().allows(Permission.PERMISSION_READ_BOARD, scopeId)
+          ? denial(permission, " on this board")
+          : Refusal.notFound(noun, id);
+    }
+  }
+
+  /** Checks a further permission for the whole workspace. */
+  public final void require(Permission permission) {
+    if (!rights().allows(permission)) {
+      throw denial(permission, "");
+    }
+  }
+
+  private static Refusal denial(Permission permission, String where) {
+    String name = permission.name().substring("PERMISSION_".length());
+    return Refusal.denied("This needs the permission " + name + where);
+  }
+
+  /** Notes rows that are about to be needed, so that they are fetched in one statement. */
+  public final void expect(Store<?> store, Collection<String> ids) {
+    ids.forEach(id -> rows.expect(store, id));
+  }
+
+  public final <M extends Message> Optional<M> find(Store<M> store, String id) {
+    return id.isEmpty() ? Optional.empty() : Optional.ofNullable(rows.find(store, id));
+  }
+
+  public final <M extends Message> M get(Store<M> store, String id) {
+    if (id.isEmpty()) {
+      throw Refusal.invalid(store.noun().replace(' ', '_') + "_id", "must not be empty");
+    }
+    return find(store, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
+  }
+
+  /** Hands over the workspace's rows that match, in no order, while the taker returns true. */
+  public final <M extends Message> void scan(
+      Store<M> store, Condition condition, Predicate<M> taker) {
+    rows.flush();
+    store
+        .mapping()
+        .scan(connection, store.in(this).and(condition), List.of(), Long.MAX_VALUE, taker);
+  }
+
+  /** Returns the workspace's rows that match, where they are known to be few and small. */
+  public final <M extends Message> List<M> list(Store<M> store, Condition condition) {
+    List<M> found = new ArrayList<>();
+    scan(store, condition, found::add);
+    return found;
+  }
+
+  /** For queries, which see every change made so far. Writes go through a {@link Change}. */
+  public final DSLContext sql() {
+    rows.flush();
+    return Sql.on(connection);
+  }
+}

@@ -1,0 +1,47 @@
+package dev.boardwire.server.changes;
+
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Permission;
+import java.time.Instant;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.Field;
+
+/** What one caller may do, as of one revision. This is the only permission check there is. */
+public interface Rights {
+  /** Tells whether a permission is held board by board, and not for the whole workspace. */
+  static boolean isScoped(Permission permission) {
+    return switch (permission) {
+      case PERMISSION_READ_BOARD,
+          PERMISSION_COMMENT,
+          PERMISSION_ADD_CARDS,
+          PERMISSION_EDIT_CARDS,
+          PERMISSION_MANAGE_LABELS,
+          PERMISSION_MANAGE_LANES,
+          PERMISSION_EDIT_BOARD,
+          PERMISSION_MANAGE_BOARD_MEMBERS,
+          PERMISSION_DELETE_BOARD ->
+          true;
+      default -> false;
+    };
+  }
+
+  /** Tells whether they hold a permission for the whole workspace. */
+  boolean allows(Permission permission);
+
+  boolean allows(Permission permission, String scopeId);
+
+  /** Returns {@link #allows(Permission, String)} as SQL, for a column of board ids. */
+  Condition allows(Permission permission, Field<String> scopeColumn);
+
+  boolean maySee(Event event);
+
+  /** Returns the rights after an event, or throws a {@code Refusal} if it ended them. */
+  Rights after(Event event);
+
+  /** Returns what to tell the caller, if the event changed which boards they may see. */
+  Optional<Event> noticeOf(Event event);
+
+  /** When the token behind these rights stops working. */
+  Instant expireTime();
+}

@@ -1,0 +1,86 @@
+package dev.boardwire.server.changes;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Fields;
+import io.grpc.Context;
+import java.util.concurrent.CompletableFuture;
+
+/** A command that waits its turn, and the way to tell its caller how it went. */
+final class Submission<R> {
+  private final Caller caller;
+  private final String requestId;
+  private final ByteString digest;
+  private final int bytes;
+  private final Command<R> command;
+  private final Context context = Context.current();
+  private final CompletableFuture<R> result = new CompletableFuture<>();
+  private Runnable outcome = () -> {};
+
+  Submission(Caller caller, Message request, Command<R> command) {
+    this.caller = caller;
+    this.command = command;
+    requestId = Fields.text(request, "request_id");
+    digest = requestId.isEmpty() ? ByteString.EMPTY : Requests.digest(request);
+    // Even an empty request takes memory while it waits.
+    bytes = request.getSerializedSize() + Limits.KIBIBYTE;
+  }
+
+  Caller caller() {
+    return caller;
+  }
+
+  String requestId() {
+    return requestId;
+  }
+
+  Requests.Key key() {
+    return Requests.keyOf(caller.memberId(), requestId);
+  }
+
+  ByteString digest() {
+    return digest;
+  }
+
+  int bytes() {
+    return bytes;
+  }
+
+  Command<R> command() {
+    return command;
+  }
+
+  CompletableFuture<R> result() {
+    return result;
+  }
+
+  /** Tells whether the caller has stopped waiting, so that the work can be saved. */
+  boolean isAbandoned() {
+    return !caller.isVouchedFor() && context.isCancelled();
+  }
+
+  /** Notes how it went. A refusal too rests on the commands before it, so both await the commit. */
+  void succeeded(R response) {
+    outcome = () -> result.complete(response);
+  }
+
+  @SuppressWarnings("unchecked") // The same request to the same RPC had a response of this type.
+  void repeated(ByteString response) {
+    try {
+      succeeded((R) caller.rpc().responsePrototype().getParserForType().parseFrom(response));
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("A remembered response is damaged", exception);
+    }
+  }
+
+  void failed(Throwable failure) {
+    outcome = () -> result.completeExceptionally(failure);
+  }
+
+  void tellCaller() {
+    outcome.run();
+  }
+}

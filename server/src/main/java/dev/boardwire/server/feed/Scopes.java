@@ -1,0 +1,8 @@
+package dev.boardwire.server.feed;
+
+import dev.boardwire.server.changes.Reading;
+
+/** Knows which boards exist, in the trash or not. */
+public interface Scopes {
+  boolean exists(Reading reading, String boardId);
+}

@@ -1,0 +1,149 @@
+package dev.boardwire.server.feed;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnknownFieldSet;
+import dev.boardwire.server.changes.LogEntry;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Rights;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Replies;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.WatchResponse;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+
+/** One open watch: where it is in the log, and what it may see there. Its tail alone uses it. */
+final class Watcher {
+  /** So many ticks of silence earn a checkpoint, by which the client knows the stream lives. */
+  private static final int TICKS_PER_HEARTBEAT = 15;
+
+  private final String workspaceId;
+  private final String boardId;
+  private final Outlet outlet;
+  private final Instant expireTime;
+  private final long openedAt;
+  private Rights rights;
+  private long position;
+  private long announced;
+  private int silentTicks;
+
+  Watcher(Reading reading, String boardId, long position, Outlet outlet) {
+    this.workspaceId = reading.workspaceId();
+    this.boardId = boardId;
+    this.outlet = outlet;
+    this.position = position;
+    rights = reading.rights();
+    openedAt = reading.revision();
+    expireTime = Collections.min(List.of(reading.caller().expireTime(), rights.expireTime()));
+  }
+
+  String workspaceId() {
+    return workspaceId;
+  }
+
+  /** Empty for a watch of the whole workspace. */
+  String boardId() {
+    return boardId;
+  }
+
+  Outlet outlet() {
+    return outlet;
+  }
+
+  /** Everything up to this revision has been sent, or passed over. */
+  long position() {
+    return position;
+  }
+
+  /** The revision at which its rights were read. Anything up to there is a replay. */
+  long openedAt() {
+    return openedAt;
+  }
+
+  /**
+   * Sends what it may see of the next entries, in one response. If one of them takes its access
+   * away, it is sent those before, and this throws the {@code Refusal} to end it with.
+   */
+  void deliver(List<LogEntry> entries, long through) {
+    List<ByteString> changes = new ArrayList<>();
+    try {
+      for (LogEntry entry : entries) {
+        if (entry.revision() > openedAt) {
+          followRights(entry);
+        }
+        addVisible(entry, changes);
+        position = entry.revision();
+      }
+      position = through;
+    } finally {
+      if (!changes.isEmpty()) {
+        send(Replies.serialised(WatchResponse.CHANGES_FIELD_NUMBER, changes));
+      }
+    }
+  }
+
+  private void followRights(LogEntry entry) {
+    Rights before = rights;
+    for (Event event : entry.events()) {
+      rights = rights.after(event);
+    }
+    if (!rights.equals(before)
+        && !boardId.isEmpty()
+        && !rights.allows(Permission.PERMISSION_READ_BOARD, boardId)) {
+      throw Refusal.notFound("board", boardId);
+    }
+  }
+
+  private void addVisible(LogEntry entry, List<ByteString> changes) {
+    List<Event> visible = new ArrayList<>(entry.events().size());
+    boolean isWhole = true;
+    for (Event event : entry.events()) {
+      if ((boardId.isEmpty() || boardId.equals(event.getBoardId())) && rights.maySee(event)) {
+        visible.add(event);
+      } else {
+        isWhole = false;
+      }
+      Optional<Event> notice = boardId.isEmpty() ? rights.noticeOf(event) : Optional.empty();
+      if (notice.isPresent()) {
+        visible.add(notice.get());
+        isWhole = false;
+      }
+    }
+    if (!visible.isEmpty()) {
+      changes.add(
+          isWhole
+              ? entry.bytes()
+              : entry.change().toBuilder()
+                  .clearEvents()
+                  .addAllEvents(visible)
+                  .build()
+                  .toByteString());
+    }
+  }
+
+  /** Tells the client how far it has come, if it does not know, or has long heard nothing. */
+  void tick() {
+    silentTicks++;
+    if ((position > announced || silentTicks >= TICKS_PER_HEARTBEAT) && outlet.isReady()) {
+      checkpoint();
+    }
+  }
+
+  void checkpoint() {
+    send(UnknownFieldSet.getDefaultInstance());
+  }
+
+  private void send(UnknownFieldSet changes) {
+    outlet.send(WatchResponse.newBuilder().setRevision(position).setUnknownFields(changes).build());
+    announced = position;
+    silentTicks = 0;
+  }
+
+  boolean hasExpired(Instant now) {
+    return !now.isBefore(expireTime);
+  }
+}

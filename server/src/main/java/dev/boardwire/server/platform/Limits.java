@@ -1,0 +1,44 @@
+package dev.boardwire.server.platform;
+
+import build.buf.validate.StringRules;
+import build.buf.validate.ValidateProto;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+
+/** The server's limits. Those on a single field stand beside that field, in the contract. */
+public final class Limits {
+  public static final int KIBIBYTE = 1024;
+  public static final int MEBIBYTE = 1024 * KIBIBYTE;
+
+  public static final int REQUEST_BYTES = 4 * MEBIBYTE;
+  public static final int LOG_ENTRY_BYTES = 3 * MEBIBYTE;
+  public static final int JSON_DEPTH = 100;
+
+  public static final int DEFAULT_PAGE_ITEMS = 100;
+  public static final int PAGE_ITEMS = 1000;
+  public static final int PAGE_BYTES = MEBIBYTE;
+
+  public static final int GROUP_COMMANDS = 256;
+  public static final int GROUP_BYTES = 4 * MEBIBYTE;
+  public static final int WORKSPACE_QUEUE_COMMANDS = 2048;
+  public static final int WORKSPACE_QUEUE_BYTES = 16 * MEBIBYTE;
+  public static final int NODE_QUEUE_BYTES = 64 * MEBIBYTE;
+
+  public static final int WATCHERS = 20_000;
+
+  public static final int IMPORT_BYTES = 256 * MEBIBYTE;
+  public static final int IMPORT_ELEMENT_BYTES = 8 * MEBIBYTE;
+  public static final int IMPORT_THINGS = 250_000;
+
+  private Limits() {}
+
+  /** Returns what the contract allows in a text field, for input that comes from a file. */
+  public static StringRules rulesOf(FieldDescriptor field) {
+    var rules = field.getOptions().getExtension(ValidateProto.field);
+    return field.isRepeated() ? rules.getRepeated().getItems().getString() : rules.getString();
+  }
+
+  /** Returns how many values the contract allows in a repeated field. */
+  public static int itemsOf(FieldDescriptor field) {
+    return (int) field.getOptions().getExtension(ValidateProto.field).getRepeated().getMaxItems();
+  }
+}

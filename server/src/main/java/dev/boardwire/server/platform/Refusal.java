@@ -1,0 +1,101 @@
+package dev.boardwire.server.platform;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.boardwire.v1.ErrorReason;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** An expected failure. Its reason and its message go to the caller as they are. */
+public final class Refusal extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private final ErrorReason reason;
+  private final transient Map<String, String> violations;
+
+  public Refusal(ErrorReason reason, String message) {
+    this(reason, message, Map.of());
+  }
+
+  private Refusal(ErrorReason reason, String message, Map<String, String> violations) {
+    super(message, null, false, false);
+    this.reason = reason;
+    this.violations = violations;
+  }
+
+  /** Refuses the values of fields, given as a map from each field's path to what is wrong. */
+  public static Refusal ofFields(ErrorReason reason, Map<String, String> violations) {
+    String message =
+        violations.entrySet().stream()
+            .map(violation -> violation.getKey() + ": " + violation.getValue())
+            .collect(joining("; "));
+    return new Refusal(reason, message, violations);
+  }
+
+  public static Refusal invalid(String field, String cause) {
+    return ofFields(ErrorReason.ERROR_REASON_INVALID_ARGUMENT, Map.of(field, cause));
+  }
+
+  public static Refusal taken(String field, String value) {
+    return ofFields(
+        ErrorReason.ERROR_REASON_ALREADY_EXISTS, Map.of(field, value + " is already taken"));
+  }
+
+  public static Refusal notFound(String noun, String id) {
+    return new Refusal(ErrorReason.ERROR_REASON_NOT_FOUND, "There is no " + noun + " " + id);
+  }
+
+  public static Refusal denied(String message) {
+    return new Refusal(ErrorReason.ERROR_REASON_PERMISSION_DENIED, message);
+  }
+
+  public static Refusal invalidToken() {
+    return new Refusal(
+        ErrorReason.ERROR_REASON_INVALID_TOKEN, "The token is not known, or has been revoked");
+  }
+
+  public static Refusal tokenExpired() {
+    return new Refusal(ErrorReason.ERROR_REASON_TOKEN_EXPIRED, "The token has expired");
+  }
+
+  public static Refusal overLimit(String message) {
+    return new Refusal(ErrorReason.ERROR_REASON_LIMIT_EXCEEDED, message);
+  }
+
+  public static Refusal changeTooLarge() {
+    return overLimit(
+        "One change can hold at most %d MiB. Send it in smaller batches"
+            .formatted(Limits.LOG_ENTRY_BYTES / Limits.MEBIBYTE));
+  }
+
+  public static Refusal overloaded(String work) {
+    return new Refusal(
+        ErrorReason.ERROR_REASON_OVERLOADED, "Too many " + work + " are waiting; retry shortly");
+  }
+
+  public static Refusal unavailable(String message) {
+    return new Refusal(ErrorReason.ERROR_REASON_UNAVAILABLE, message);
+  }
+
+  public static Refusal stopping() {
+    return unavailable("The server is stopping");
+  }
+
+  /** Returns this refusal as that of one item of a batch, such as {@code requests[3]}. */
+  public Refusal within(String path) {
+    if (violations.isEmpty()) {
+      return new Refusal(reason, path + ": " + getMessage());
+    }
+    Map<String, String> nested = new LinkedHashMap<>();
+    violations.forEach((field, cause) -> nested.put(path + "." + field, cause));
+    return ofFields(reason, nested);
+  }
+
+  public ErrorReason reason() {
+    return reason;
+  }
+
+  public Map<String, String> violations() {
+    return violations;
+  }
+}

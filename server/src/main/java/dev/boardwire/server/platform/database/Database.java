@@ -1,0 +1,142 @@
+package dev.boardwire.server.platform.database;
+
+import com.google.common.base.Throwables;
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import dev.boardwire.server.platform.StartupException;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.function.Function;
+import org.flywaydb.core.Flyway;
+import org.flywaydb.core.api.FlywayException;
+import org.jooq.DSLContext;
+
+/** The migrated database, with one pool of connections for the write path and one for the rest. */
+public final class Database implements AutoCloseable {
+  public static final int WRITE_CONNECTIONS = 8;
+  public static final int OTHER_CONNECTIONS = 16;
+  private static final int OLDEST_VERSION = 15;
+
+  private static final String SESSION = "set jit = off; set timezone = 'UTC';";
+
+  // A frozen node must lose a workspace's lock before the other nodes give up waiting for it.
+  // Statements here find rows by key: one plan suits all values, and a table scan that was chosen
+  // while a table was small must not stay cached while it grows.
+  private static final String WRITE_SESSION =
+      """
+      set idle_in_transaction_session_timeout = '10s'; set lock_timeout = '15s';
+      set statement_timeout = '60s'; set plan_cache_mode = force_generic_plan;
+      set enable_seqscan = off;
+      select set_config('synchronous_commit', 'on', false)
+        where current_setting('synchronous_commit') = 'off'""";
+
+  private static final String OTHER_SESSION =
+      "set idle_in_transaction_session_timeout = '60s'; set statement_timeout = '60s'";
+
+  private final HikariDataSource writePool;
+  private final HikariDataSource otherPool;
+  private final DSLContext sql;
+
+  private Database(DatabaseAddress address) {
+    writePool = pool(address, "writes", WRITE_CONNECTIONS, WRITE_SESSION, false);
+    otherPool = pool(address, "reads", OTHER_CONNECTIONS, OTHER_SESSION, true);
+    sql = Sql.on(otherPool);
+  }
+
+  /** Connects, checks that the database will do, and brings its schema up to date. */
+  public static Database open(DatabaseAddress address) {
+    check(address);
+    try {
+      Flyway.configure()
+          .dataSource(address.dataSource())
+          .locations("classpath:db/migration")
+          .failOnMissingLocations(true)
+          .load()
+          .migrate();
+    } catch (FlywayException exception) {
+      String cause = String.valueOf(Throwables.getRootCause(exception).getMessage());
+      throw new StartupException(
+          "The database at %s could not be migrated: %s"
+              .formatted(address, cause.lines().findFirst().orElse("")),
+          exception);
+    }
+    return new Database(address);
+  }
+
+  private static void check(DatabaseAddress address) {
+    try (Connection connection = address.dataSource().getConnection();
+        Statement statement = connection.createStatement();
+        ResultSet encoding = statement.executeQuery("show server_encoding")) {
+      int version = connection.getMetaData().getDatabaseMajorVersion();
+      encoding.next();
+      if (version < OLDEST_VERSION || !encoding.getString(1).equals("UTF8")) {
+        throw new StartupException(
+            "The database at %s is PostgreSQL %d in %s. Boardwire needs %d or newer, in UTF8."
+                .formatted(address, version, encoding.getString(1), OLDEST_VERSION));
+      }
+    } catch (SQLException exception) {
+      throw new StartupException(
+          "Cannot connect to the database at %s (%s). Check that it runs, and BOARDWIRE_DATABASE_URL."
+              .formatted(address, Throwables.getRootCause(exception).getMessage()),
+          exception);
+    }
+  }
+
+  private static HikariDataSource pool(
+      DatabaseAddress address, String name, int size, String session, boolean autoCommit) {
+    var source = address.dataSource();
+    // Longer than any statement may take, so it ends only a wait on a dead network.
+    source.setSocketTimeout(90);
+    HikariConfig config = new HikariConfig();
+    config.setDataSource(source);
+    config.setPoolName("boardwire-" + name);
+    config.setMaximumPoolSize(size);
+    config.setMinimumIdle(1);
+    config.setConnectionTimeout(Duration.ofSeconds(5).toMillis());
+    config.setAutoCommit(autoCommit);
+    // Commits the settings, which the first rollback would otherwise undo.
+    config.setIsolateInternalQueries(true);
+    config.setConnectionInitSql(SESSION + session);
+    return new HikariDataSource(config);
+  }
+
+  /** Runs single statements, each committed by itself, for what stays out of the log. */
+  public DSLContext sql() {
+    return sql;
+  }
+
+  /** Runs work in a transaction of the write path. Unless it returns, nothing is committed. */
+  public <T> T write(Function<Connection, T> work) {
+    try (Connection connection = writePool.getConnection()) {
+      T result = work.apply(connection);
+      connection.commit();
+      return result;
+    } catch (SQLException exception) {
+      throw Sql.unchecked(exception);
+    }
+  }
+
+  /** Runs work in one read-only snapshot. */
+  public <T> T read(Function<Connection, T> work) {
+    try (Connection connection = otherPool.getConnection()) {
+      connection.setAutoCommit(false);
+      new Pipeline(connection)
+          .add("set transaction isolation level repeatable read, read only")
+          .run();
+      T result = work.apply(connection);
+      connection.commit();
+      return result;
+    } catch (SQLException exception) {
+      throw Sql.unchecked(exception);
+    }
+  }
+
+  @Override
+  public void close() {
+    writePool.close();
+    otherPool.close();
+  }
+}

@@ -1,0 +1,279 @@
+package dev.boardwire.server.platform.database;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.server.platform.Limits;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.SQLDialect;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps messages of one type in one table, with a typed column for each field of the same name. A
+ * field that is itself a message has a column for each of its own: {@code due.date} is {@code
+ * due_date}. Rows are read and written in sets, one statement for each.
+ */
+public final class RowMapping<M extends Message> {
+  /** Reads of many rows leave out longer values, so that their memory is bounded. */
+  private static final int LONG_VALUE_BYTES = 4 * Limits.KIBIBYTE;
+
+  private static final int FETCH_ROWS = 1000;
+
+  private final Table<?> table;
+  private final M prototype;
+  private final Field<String> workspaceColumn;
+  private final Field<String> idColumn;
+  private final List<Column> columns = new ArrayList<>();
+  private final List<Field<?>> shortSelection = new ArrayList<>();
+  private final String whereKeys;
+  private final String selectShort;
+  private final String selectWhole;
+  private final String insert;
+  private final Map<BitSet, String> updates = new ConcurrentHashMap<>();
+
+  /** Fails unless every field has a column, but for the unstored ones that are named. */
+  public RowMapping(Table<?> table, M prototype, Set<String> unstored) {
+    this.table = table;
+    this.prototype = prototype;
+    idColumn = requireNonNull(table.field("id", String.class));
+    // The table of workspaces has no other workspace_id than its id.
+    workspaceColumn =
+        Objects.requireNonNullElse(table.field("workspace_id", String.class), idColumn);
+    for (FieldDescriptor field : prototype.getDescriptorForType().getFields()) {
+      if (!unstored.contains(field.getName())) {
+        addColumns(field);
+      }
+    }
+    Condition hasLongValue = DSL.falseCondition();
+    for (Column column : columns) {
+      Field<?> field = column.field();
+      if (column.canBeLong()) {
+        Field<Integer> length = DSL.field("octet_length({0})", Integer.class, field);
+        shortSelection.add(DSL.when(length.le(DSL.inline(LONG_VALUE_BYTES)), field));
+        hasLongValue = hasLongValue.or(length.gt(DSL.inline(LONG_VALUE_BYTES)));
+      } else {
+        shortSelection.add(field);
+      }
+    }
+    shortSelection.add(hasLongValue);
+    whereKeys =
+        " where %1$s.%2$s = ?::uuid and %1$s.id = any(?::uuid[])"
+            .formatted(table.getName(), workspaceColumn.getName());
+    DSLContext renderer = DSL.using(SQLDialect.POSTGRES);
+    selectShort = renderer.select(shortSelection).from(table).getSQL() + whereKeys;
+    selectWhole =
+        "select " + each(columns, Column::quotedName) + " from " + table.getName() + whereKeys;
+    insert =
+        "insert into %s (%s%s) select %s%s from %s"
+            .formatted(
+                table.getName(),
+                hasOwnWorkspaceColumn() ? "workspace_id, " : "",
+                each(columns, Column::quotedName),
+                hasOwnWorkspaceColumn() ? "?::uuid, " : "",
+                each(columns, RowMapping::cast),
+                unnest(columns));
+  }
+
+  private void addColumns(FieldDescriptor field) {
+    if (field.getJavaType() != FieldDescriptor.JavaType.MESSAGE
+        || field.getMessageType().equals(Timestamp.getDescriptor())) {
+      columns.add(new Column(column(field.getName()), null, field));
+      return;
+    }
+    for (FieldDescriptor inner : field.getMessageType().getFields()) {
+      columns.add(new Column(column(field.getName() + "_" + inner.getName()), field, inner));
+    }
+  }
+
+  private Field<?> column(String name) {
+    return requireNonNull(table.field(name), table.getName() + " has no column " + name);
+  }
+
+  private boolean hasOwnWorkspaceColumn() {
+    return !workspaceColumn.equals(idColumn);
+  }
+
+  private static String each(List<Column> columns, Function<Column, String> render) {
+    return columns.stream().map(render).collect(joining(", "));
+  }
+
+  // Values travel as one array of text per column, since an array cannot hold arrays.
+  private static String unnest(List<Column> columns) {
+    return "unnest(%s) given(%s)"
+        .formatted(each(columns, column -> "?::text[]"), each(columns, Column::quotedName));
+  }
+
+  private static String cast(Column column) {
+    return "given." + column.quotedName() + "::" + column.sqlType();
+  }
+
+  public Table<?> table() {
+    return table;
+  }
+
+  public Field<String> workspaceColumn() {
+    return workspaceColumn;
+  }
+
+  public Field<String> idColumn() {
+    return idColumn;
+  }
+
+  /** Returns a message's value for one column, as a literal of the column's type. */
+  public String literal(Field<?> field, M message) {
+    return requireNonNull(columnOf(field).literalIn(message));
+  }
+
+  /** Returns a literal as a value of a column's type. */
+  public Field<?> valueOf(Field<?> field, String literal) {
+    return DSL.field("{0}::" + columnOf(field).sqlType(), DSL.val(literal));
+  }
+
+  private Column columnOf(Field<?> field) {
+    return columns.stream().filter(column -> column.field().equals(field)).findAny().orElseThrow();
+  }
+
+  public @Nullable M load(Connection connection, String workspaceId, String id) {
+    List<M> found = new ArrayList<>();
+    new Pipeline(connection)
+        .query(selectWhole, row -> found.add(read(row)), workspaceId, new String[] {id})
+        .run();
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  /** Returns those of the rows that exist and have no long value. */
+  public List<M> loadShort(Connection connection, String workspaceId, Collection<String> ids) {
+    List<M> found = new ArrayList<>();
+    Pipeline.RowReader reader =
+        row -> {
+          if (!hasLongValue(row)) {
+            found.add(read(row));
+          }
+        };
+    new Pipeline(connection)
+        .query(selectShort, reader, workspaceId, ids.toArray(String[]::new))
+        .run();
+    return found;
+  }
+
+  /** Hands over the rows that match, in order, for as long as the taker returns true. */
+  public void scan(
+      Connection connection,
+      Condition condition,
+      List<? extends Field<?>> order,
+      long limit,
+      Predicate<M> taker) {
+    try (ResultSet rows =
+        Sql.on(connection)
+            .select(shortSelection)
+            .select(workspaceColumn, idColumn)
+            .from(table)
+            .where(condition)
+            .orderBy(order)
+            .limit(DSL.inline(limit))
+            .fetchSize(FETCH_ROWS)
+            .fetchResultSet()) {
+      int keys = shortSelection.size() + 1;
+      while (rows.next()) {
+        M message =
+            hasLongValue(rows)
+                ? load(connection, rows.getString(keys), rows.getString(keys + 1))
+                : read(rows);
+        if (message != null && !taker.test(message)) {
+          return;
+        }
+      }
+    } catch (SQLException exception) {
+      throw Sql.unchecked(exception);
+    }
+  }
+
+  private boolean hasLongValue(ResultSet row) throws SQLException {
+    return row.getBoolean(shortSelection.size());
+  }
+
+  @SuppressWarnings("unchecked") // A message's builder builds that message.
+  private M read(ResultSet row) throws SQLException {
+    Message.Builder message = prototype.newBuilderForType();
+    for (int index = 0; index < columns.size(); index++) {
+      columns.get(index).read(row, index + 1, message);
+    }
+    return (M) message.build();
+  }
+
+  public void insert(Pipeline pipeline, String workspaceId, List<M> messages) {
+    List<Object> values = new ArrayList<>();
+    if (hasOwnWorkspaceColumn()) {
+      values.add(workspaceId);
+    }
+    columns.forEach(column -> values.add(literals(column, messages)));
+    pipeline.add(insert, values.toArray());
+  }
+
+  /** Writes only the columns that differ in some pair of the two lists. */
+  public void update(Pipeline pipeline, String workspaceId, List<M> stored, List<M> changed) {
+    BitSet differing = new BitSet();
+    List<Object> values = new ArrayList<>();
+    String[] ids = literals(columnOf(idColumn), changed);
+    values.add(ids);
+    for (int index = 0; index < columns.size(); index++) {
+      Column column = columns.get(index);
+      for (int row = 0; row < stored.size() && !differing.get(index); row++) {
+        if (!Objects.equals(column.valueIn(stored.get(row)), column.valueIn(changed.get(row)))) {
+          differing.set(index);
+          values.add(literals(column, changed));
+        }
+      }
+    }
+    if (!differing.isEmpty()) {
+      values.add(workspaceId);
+      values.add(ids);
+      pipeline.add(updates.computeIfAbsent(differing, this::renderUpdate), values.toArray());
+    }
+  }
+
+  private String renderUpdate(BitSet differing) {
+    List<Column> written = differing.stream().mapToObj(columns::get).toList();
+    List<Column> given = new ArrayList<>(written);
+    given.add(0, columnOf(idColumn));
+    return "update %1$s set %2$s from %3$s%4$s and %1$s.id = given.id::uuid"
+        .formatted(
+            table.getName(),
+            each(written, column -> column.quotedName() + " = " + cast(column)),
+            unnest(given),
+            whereKeys);
+  }
+
+  public void delete(Pipeline pipeline, String workspaceId, List<String> ids) {
+    pipeline.add(
+        "delete from " + table.getName() + whereKeys, workspaceId, ids.toArray(String[]::new));
+  }
+
+  private String[] literals(Column column, List<M> messages) {
+    String[] literals = new String[messages.size()];
+    for (int row = 0; row < literals.length; row++) {
+      literals[row] = column.literalIn(messages.get(row));
+    }
+    return literals;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.boardwire.server.platform.database;
+
+import com.google.common.base.Throwables;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.util.Collection;
+import java.util.UUID;
+import javax.sql.DataSource;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.SQLDialect;
+import org.jooq.Table;
+import org.jooq.conf.Settings;
+import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
+
+/** Small additions to jOOQ. */
+public final class Sql {
+  // Logging would show bound values, which can be secret.
+  private static final Settings SETTINGS = new Settings().withExecuteLogging(false);
+
+  static {
+    System.setProperty("org.jooq.no-logo", "true");
+    System.setProperty("org.jooq.no-tips", "true");
+  }
+
+  private Sql() {}
+
+  public static DSLContext on(Connection connection) {
+    return DSL.using(connection, SQLDialect.POSTGRES, SETTINGS);
+  }
+
+  static DSLContext on(DataSource source) {
+    return DSL.using(source, SQLDialect.POSTGRES, SETTINGS);
+  }
+
+  /** Binds any number of ids as one value. */
+  public static Field<UUID[]> ids(Collection<String> ids) {
+    return DSL.val(ids.stream().map(UUID::fromString).toArray(UUID[]::new));
+  }
+
+  public static Condition isAnyOf(Field<String> column, Collection<String> ids) {
+    return DSL.condition("{0} = any({1})", column, ids(ids));
+  }
+
+  /** Compares without regard to case, in any script and whatever the database's locale. */
+  public static Condition sameText(Field<String> column, String text) {
+    return DSL.lower(column.collate("und-x-icu")).eq(DSL.lower(DSL.val(text).collate("und-x-icu")));
+  }
+
+  /** Deletes at most that many of the rows that match, and returns how many it did. */
+  public static int deleteSome(DSLContext sql, Table<?> table, Condition condition, int limit) {
+    return sql.deleteFrom(table)
+        .where(
+            "ctid = any(array({0}))",
+            DSL.select(DSL.field("ctid")).from(table).where(condition).limit(limit))
+        .execute();
+  }
+
+  public static DataAccessException unchecked(SQLException exception) {
+    return new DataAccessException(exception.getMessage(), exception);
+  }
+
+  /** Tells whether a failure is the database's or the network's, so that a retry may succeed. */
+  public static boolean isOutage(Throwable failure) {
+    for (Throwable cause : Throwables.getCausalChain(failure)) {
+      if (cause instanceof SQLTransientConnectionException) {
+        return true;
+      }
+      // Connection, rollback, resources, operator and timeouts, idle or read-only, lock not had.
+      if (cause instanceof SQLException exception
+          && String.valueOf(exception.getSQLState())
+              .matches("(08|40|53|57)...|25P03|25006|55P03")) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

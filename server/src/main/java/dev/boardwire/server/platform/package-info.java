@@ -1,0 +1,2 @@
+/** What every feature stands on: errors, limits, ids, threads, and the packages below. */
+package dev.boardwire.server.platform;

@@ -1,0 +1,36 @@
+package dev.boardwire.server.platform.rpc;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnknownFieldSet;
+import io.grpc.stub.StreamObserver;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Answers calls from other threads than the one that took them. */
+public final class Replies {
+  private Replies() {}
+
+  /** Answers with the result or the failure, once there is one. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The caller is told of either outcome.
+  public static <R> void reply(StreamObserver<R> responses, CompletableFuture<R> result) {
+    result.whenComplete(
+        (response, failure) -> {
+          if (failure != null) {
+            responses.onError(failure);
+          } else {
+            responses.onNext(response);
+            responses.onCompleted();
+          }
+        });
+  }
+
+  /**
+   * Returns a repeated message field whose elements are already serialised. Set as a message's
+   * unknown fields, it is written exactly as the field itself would be, without the work.
+   */
+  public static UnknownFieldSet serialised(int fieldNumber, List<ByteString> elements) {
+    UnknownFieldSet.Field.Builder field = UnknownFieldSet.Field.newBuilder();
+    elements.forEach(field::addLengthDelimited);
+    return UnknownFieldSet.newBuilder().addField(fieldNumber, field.build()).build();
+  }
+}

@@ -1,0 +1,114 @@
+package dev.boardwire.server.platform.rpc;
+
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Workers;
+import io.grpc.BindableService;
+import io.grpc.Metadata;
+import io.grpc.Server;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallExecutorSupplier;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerInterceptors;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.protobuf.services.HealthStatusManager;
+import io.grpc.protobuf.services.ProtoReflectionServiceV1;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The gRPC port: the services behind their interceptors, with reflection and health. */
+public final class RpcServer implements AutoCloseable {
+  private static final int CALLS_PER_CONNECTION = 10_000;
+
+  private final Workers slowCalls = new Workers("calls", 8);
+  private final HealthStatusManager health = new HealthStatusManager();
+  private final List<String> healthNames = new ArrayList<>();
+  private final Server server;
+
+  @SuppressWarnings("deprecation") // Many tools still ask the first version of reflection.
+  public RpcServer(
+      InetSocketAddress address, Authenticator authenticator, List<BindableService> services) {
+    NettyServerBuilder builder =
+        NettyServerBuilder.forAddress(address)
+            .directExecutor()
+            .callExecutor(executorChoice(authenticator))
+            .maxInboundMessageSize(Limits.REQUEST_BYTES)
+            .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
+            .keepAliveTime(1, TimeUnit.MINUTES)
+            .permitKeepAliveTime(10, TimeUnit.SECONDS)
+            .permitKeepAliveWithoutCalls(true)
+            .addService(health.getHealthService())
+            .addService(ProtoReflectionServiceV1.newInstance())
+            .addService(io.grpc.protobuf.services.ProtoReflectionService.newInstance());
+    List<ServerInterceptor> outermostFirst =
+        List.of(
+            new ErrorInterceptor(),
+            new AuthenticatingInterceptor(authenticator),
+            new ValidatingInterceptor());
+    healthNames.add(HealthStatusManager.SERVICE_NAME_ALL_SERVICES);
+    for (BindableService service : services) {
+      ServerServiceDefinition guarded =
+          ServerInterceptors.interceptForward(service, outermostFirst);
+      builder.addService(guarded);
+      healthNames.add(guarded.getServiceDescriptor().getName());
+    }
+    server = builder.build();
+  }
+
+  /**
+   * Handlers only hand their work on, so most calls stay on the network thread and save a switch.
+   * Those that may block move off it: a token that needs a query, and an upload, which is written
+   * to a file.
+   */
+  private ServerCallExecutorSupplier executorChoice(Authenticator authenticator) {
+    return new ServerCallExecutorSupplier() {
+      @Override
+      public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
+        boolean staysHere =
+            call.getMethodDescriptor().getType().clientSendsOneMessage()
+                && authenticator.remembers(AuthenticatingInterceptor.tokenIn(headers));
+        return staysHere ? null : slowCalls;
+      }
+    };
+  }
+
+  public void start() throws IOException {
+    setHealthy(true);
+    server.start();
+  }
+
+  public int port() {
+    return server.getPort();
+  }
+
+  public void setHealthy(boolean healthy) {
+    healthNames.forEach(
+        name ->
+            health.setStatus(name, healthy ? ServingStatus.SERVING : ServingStatus.NOT_SERVING));
+  }
+
+  /** Takes no new calls, and lets the running ones go on. */
+  public void stopListening() {
+    health.enterTerminalState();
+    server.shutdown();
+  }
+
+  @Override
+  public void close() {
+    stopListening();
+    try {
+      if (!server.awaitTermination(5, TimeUnit.SECONDS)) {
+        server.shutdownNow().awaitTermination(5, TimeUnit.SECONDS);
+      }
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    slowCalls.close();
+  }
+}

@@ -1,0 +1,126 @@
+package dev.boardwire.server.platform.rpc;
+
+import build.buf.protovalidate.Validator;
+import build.buf.protovalidate.ValidatorFactory;
+import build.buf.protovalidate.exceptions.ValidationException;
+import build.buf.validate.FieldPathElement;
+import build.buf.validate.Violation;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Moment;
+import dev.boardwire.v1.MoveCardRequest;
+import java.time.LocalDate;
+import java.time.format.DateTimeParseException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+
+/** Holds a message to the contract's constraints, and to what the database can store. */
+public final class Validation {
+  private static final Validator VALIDATOR = ValidatorFactory.newBuilder().build();
+  private static final int REPORTED_VIOLATIONS = 5;
+
+  private Validation() {}
+
+  /** Compiles the commonest constraints, which takes about a second the first time. */
+  public static void warmUp() {
+    violationsOf(MoveCardRequest.getDefaultInstance());
+    violationsOf(CreateCardRequest.newBuilder().setCard(Card.getDefaultInstance()).build());
+  }
+
+  static void check(Message message) {
+    List<Violation> violations = violationsOf(message);
+    if (!violations.isEmpty()) {
+      Map<String, String> causes = new LinkedHashMap<>();
+      violations.stream()
+          .limit(REPORTED_VIOLATIONS)
+          .forEach(violation -> causes.putIfAbsent(pathOf(violation), causeOf(violation)));
+      boolean overLimit = violations.stream().allMatch(each -> each.getRuleId().contains(".max_"));
+      throw Refusal.ofFields(
+          overLimit
+              ? ErrorReason.ERROR_REASON_LIMIT_EXCEEDED
+              : ErrorReason.ERROR_REASON_INVALID_ARGUMENT,
+          causes);
+    }
+    checkStorable(message);
+  }
+
+  private static List<Violation> violationsOf(Message message) {
+    try {
+      return VALIDATOR.validate(message).toProto().getViolationsList();
+    } catch (ValidationException exception) {
+      throw new IllegalStateException("A constraint cannot be evaluated", exception);
+    }
+  }
+
+  private static String pathOf(Violation violation) {
+    StringJoiner path = new StringJoiner(".");
+    for (FieldPathElement step : violation.getField().getElementsList()) {
+      path.add(step.getFieldName() + (step.hasIndex() ? "[" + step.getIndex() + "]" : ""));
+    }
+    return path.toString();
+  }
+
+  /** A regular expression tells a person little, so the contract's few patterns have words. */
+  private static String causeOf(Violation violation) {
+    if (!violation.getRuleId().equals("string.pattern")) {
+      return violation.getMessage();
+    }
+    List<FieldPathElement> path = violation.getField().getElementsList();
+    return switch (path.get(path.size() - 1).getFieldName()) {
+      case "color" -> "must be #RRGGBB, or empty";
+      case "date" -> "must be a day as YYYY-MM-DD";
+      case "handle", "slug" ->
+          "must be up to 64 of a-z and 0-9, with dots, dashes or underscores between them";
+      default -> violation.getMessage();
+    };
+  }
+
+  private static void checkStorable(Message message) {
+    for (FieldDescriptor field : Fields.of(message)) {
+      FieldDescriptor.JavaType type = field.getJavaType();
+      if (type != FieldDescriptor.JavaType.STRING && type != FieldDescriptor.JavaType.MESSAGE) {
+        continue;
+      }
+      if (field.isRepeated()) {
+        for (int index = 0; index < message.getRepeatedFieldCount(field); index++) {
+          checkStorable(
+              field.getName() + "[" + index + "]", message.getRepeatedField(field, index));
+        }
+      } else if (!field.hasPresence() || message.hasField(field)) {
+        checkStorable(field.getName(), message.getField(field));
+      }
+    }
+  }
+
+  private static void checkStorable(String path, Object value) {
+    if (value instanceof String text && text.indexOf('\0') >= 0) {
+      throw Refusal.invalid(path, "must not contain the NUL character");
+    } else if (value instanceof Timestamp time && !Times.isValid(time)) {
+      throw Refusal.invalid(path, "must be a time in the years 1 to 9999");
+    } else if (value instanceof Moment moment && moment.hasDate() && !isDay(moment.getDate())) {
+      throw Refusal.invalid(path + ".date", moment.getDate() + " is not a day of the calendar");
+    } else if (value instanceof Message inner) {
+      try {
+        checkStorable(inner);
+      } catch (Refusal refusal) {
+        throw refusal.within(path);
+      }
+    }
+  }
+
+  private static boolean isDay(String date) {
+    try {
+      return LocalDate.parse(date).getYear() > 0;
+    } catch (DateTimeParseException exception) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package dev.boardwire.server.platform.secrets;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.HashFunction;
+import com.google.common.hash.Hashing;
+import com.google.common.primitives.Bytes;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.Optional;
+
+/** Makes text that a client can hold and hand back, but cannot make or alter. */
+public final class Signer {
+  private static final int SIGNATURE_BYTES = 16;
+
+  private final HashFunction mac;
+
+  public Signer(byte[] key) {
+    mac = Hashing.hmacSha256(key);
+  }
+
+  /** Signs content, which stays readable, for use in one context, which is left out. */
+  public String sign(String content, byte[] context) {
+    byte[] bytes = content.getBytes(UTF_8);
+    return Base64.getUrlEncoder()
+        .withoutPadding()
+        .encodeToString(Bytes.concat(signature(bytes, context), bytes));
+  }
+
+  /** Returns the content, if the text was signed by this key for this context. */
+  public Optional<String> verify(String signed, byte[] context) {
+    byte[] bytes;
+    try {
+      bytes = Base64.getUrlDecoder().decode(signed);
+    } catch (IllegalArgumentException notBase64) {
+      return Optional.empty();
+    }
+    if (bytes.length < SIGNATURE_BYTES) {
+      return Optional.empty();
+    }
+    byte[] content = Arrays.copyOfRange(bytes, SIGNATURE_BYTES, bytes.length);
+    return MessageDigest.isEqual(Arrays.copyOf(bytes, SIGNATURE_BYTES), signature(content, context))
+        ? Optional.of(new String(content, UTF_8))
+        : Optional.empty();
+  }
+
+  private byte[] signature(byte[] content, byte[] context) {
+    return Arrays.copyOf(
+        mac.newHasher().putInt(context.length).putBytes(context).putBytes(content).hash().asBytes(),
+        SIGNATURE_BYTES);
+  }
+}

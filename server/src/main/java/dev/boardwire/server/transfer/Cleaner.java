@@ -1,0 +1,155 @@
+package dev.boardwire.server.transfer;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.v1.Moment;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Fits a file's values to the contract, and keeps a warning of everything that it had to change.
+ */
+final class Cleaner {
+  private static final int MOST_WARNINGS = 200;
+  private static final Pattern UNSTORABLE = Pattern.compile("[\\x00\\p{Cs}]");
+
+  private final Set<String> warnings = new LinkedHashSet<>();
+  private int unlisted;
+
+  @com.google.errorprone.annotations.FormatMethod
+  void warn(String format, Object... values) {
+    if (warnings.size() < MOST_WARNINGS) {
+      warnings.add(UNSTORABLE.matcher(format.formatted(values)).replaceAll(""));
+    } else {
+      unlisted++;
+    }
+  }
+
+  List<String> warnings() {
+    List<String> all = new ArrayList<>(warnings);
+    if (unlisted > 0) {
+      all.add(unlisted + " more warnings are not listed.");
+    }
+    return all;
+  }
+
+  /**
+   * Returns text that a field can hold.
+   *
+   * @param owner what it belongs to, for warnings: {@code Card "Book the venue"}
+   */
+  String text(@Nullable String given, Descriptor type, String field, String owner) {
+    String text = UNSTORABLE.matcher(Trello.text(given)).replaceAll("");
+    String noun = field.replace('_', ' ');
+    if (text.length() < Trello.text(given).length()) {
+      warn("%s had a NUL or a broken character in its %s, which was dropped.", owner, noun);
+    }
+    var rules = Limits.rulesOf(type.findFieldByName(field));
+    String fitted = rules.hasMaxLen() ? Texts.cut(text, (int) rules.getMaxLen()) : text;
+    if (rules.hasMaxBytes()) {
+      fitted = cutToBytes(fitted, (int) rules.getMaxBytes());
+    }
+    if (fitted.length() < text.length()) {
+      warn(
+          "%s had its %s cut to the limit of %s.",
+          owner,
+          noun,
+          rules.hasMaxLen() ? rules.getMaxLen() + " characters" : rules.getMaxBytes() + " bytes");
+    }
+    return fitted;
+  }
+
+  /** Returns text for a field that must not be empty. */
+  String name(@Nullable String given, Descriptor type, String field, String owner) {
+    String text = text(given, type, field, owner);
+    if (text.isBlank()) {
+      warn("%s had no %s, and is called \"Untitled\".", owner, field);
+      return "Untitled";
+    }
+    return text;
+  }
+
+  private static String cutToBytes(String text, int limit) {
+    byte[] bytes = text.getBytes(UTF_8);
+    if (bytes.length <= limit) {
+      return text;
+    }
+    int end = limit;
+    while ((bytes[end] & 0xC0) == 0x80) {
+      end--;
+    }
+    return new String(bytes, 0, end, UTF_8);
+  }
+
+  /** Returns as many values as a repeated field can hold. */
+  List<String> values(
+      Collection<String> given, Descriptor type, String field, String noun, String owner) {
+    int limit = Limits.itemsOf(type.findFieldByName(field));
+    if (given.size() > limit) {
+      warn("%s had %d %s, of which the first %d were kept.", owner, given.size(), noun, limit);
+    }
+    return given.stream().limit(limit).toList();
+  }
+
+  Optional<Moment> moment(@Nullable String given, String noun, String owner) {
+    String text = Trello.text(given).strip();
+    if (text.isEmpty()) {
+      return Optional.empty();
+    }
+    try {
+      boolean isDay = text.length() == "2026-01-31".length();
+      OffsetDateTime time =
+          OffsetDateTime.parse(isDay ? text + "T00:00:00Z" : text.replace(' ', 'T'));
+      Timestamp timestamp = Times.toTimestamp(time.toInstant());
+      if (Times.isValid(timestamp)) {
+        return Optional.of(
+            (isDay ? Moment.newBuilder().setDate(text) : Moment.newBuilder().setTime(timestamp))
+                .build());
+      }
+    } catch (DateTimeException unreadable) {
+      // It is reported below, like a time that is out of range.
+    }
+    warn(
+        "%s had %s as its %s, which is not an ISO 8601 time and was left out.",
+        owner, Texts.quote(text), noun);
+    return Optional.empty();
+  }
+
+  Optional<Timestamp> time(@Nullable String given, String noun, String owner) {
+    return moment(given, noun, owner)
+        .map(
+            moment ->
+                moment.hasTime()
+                    ? moment.getTime()
+                    : Times.toTimestamp(
+                        LocalDate.parse(moment.getDate())
+                            .atStartOfDay(ZoneOffset.UTC)
+                            .toInstant()));
+  }
+
+  String color(@Nullable String given, String owner) {
+    if (given == null || given.isBlank()) {
+      return "";
+    }
+    Optional<String> color = TrelloColors.toHex(given);
+    if (color.isEmpty()) {
+      warn("%s had the unknown colour %s, and now has none.", owner, Texts.quote(given));
+    }
+    return color.orElse("");
+  }
+}

@@ -1,0 +1,241 @@
+package dev.boardwire.server.transfer;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.ErrorReason;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+/**
+ * What a first pass over a Trello export finds: its small parts whole, and of the large ones only
+ * what it takes to order and count them. The pass reads to the end, so a damaged file is refused
+ * before anything is stored.
+ */
+final class TrelloSurvey {
+  /** One card, without its content. The fields that are not final are worked out afterwards. */
+  static final class CardOutline {
+    final String id = Ids.next();
+    final String listId;
+    final double position;
+    final boolean archived;
+    final List<String> labelKeys;
+    final String owner;
+    final int commentsInTrello;
+    int number;
+    long rank;
+    int checkItems;
+    int checkItemsDone;
+    int comments;
+
+    CardOutline(Trello.Card card, List<String> labelKeys) {
+      listId = Trello.text(card.idList());
+      position = Trello.position(card.pos());
+      archived = Trello.isSet(card.closed());
+      this.labelKeys = labelKeys;
+      owner = "Card " + Texts.quote(Trello.text(card.name()));
+      commentsInTrello =
+          card.badges() == null ? 0 : Objects.requireNonNullElse(card.badges().comments(), 0);
+      number = Objects.requireNonNullElse(card.idShort(), 0);
+    }
+  }
+
+  /** One checklist, without its items. */
+  static final class ChecklistOutline {
+    final double position;
+    String cardId;
+    long rank;
+
+    ChecklistOutline(String cardId, double position) {
+      this.cardId = cardId;
+      this.position = position;
+    }
+  }
+
+  /** Memory for what is kept between passes, reckoned generously. */
+  private static final long MOST_KEPT_BYTES = 160L * Limits.MEBIBYTE;
+
+  private static final int BYTES_PER_THING = 500;
+
+  final List<Trello.Lane> lanes = new ArrayList<>();
+  final Map<String, Trello.Label> labels = new LinkedHashMap<>();
+  final Map<String, String> memberNames = new HashMap<>();
+  final List<String> customFields = new ArrayList<>();
+  final Map<String, String> labelNamesByColor = new LinkedHashMap<>();
+
+  /** In the order of the file. */
+  final List<CardOutline> cards = new ArrayList<>();
+
+  final Map<String, CardOutline> cardsById = new HashMap<>();
+
+  /** Those of the top-level list, in the order of the file. */
+  final List<ChecklistOutline> checklists = new ArrayList<>();
+
+  final Set<String> checklistIds = new HashSet<>();
+  final Set<String> doneItemIds = new HashSet<>();
+
+  String name = "";
+  String description = "";
+  boolean archived;
+  Trello.Preferences preferences = new Trello.Preferences(null, null, null);
+
+  private final Map<String, String> cardIdsByChecklist = new HashMap<>();
+  private final Map<ChecklistOutline, String> cardlessChecklists = new HashMap<>();
+  private final Set<String> members = new HashSet<>();
+  private long keptBytes;
+  private int things;
+
+  private TrelloSurvey() {}
+
+  static TrelloSurvey of(JsonFile file) {
+    TrelloSurvey survey = new TrelloSurvey();
+    file.read(survey::take);
+    if (!survey.members.contains("lists") || !survey.members.contains("cards")) {
+      throw file.notExpected(
+          "it has no \"lists\" and \"cards\". In Trello, export a board as JSON");
+    }
+    survey.cardlessChecklists.forEach(
+        (checklist, id) -> checklist.cardId = survey.cardIdsByChecklist.getOrDefault(id, ""));
+    if (!survey.members.contains("labels")) {
+      survey.labelNamesByColor.forEach(
+          (color, name) -> {
+            if (!name.isBlank()
+                && survey.labels.values().stream()
+                    .noneMatch(label -> color.equals(label.color()))) {
+              survey.addLabel(new Trello.Label(null, name, color));
+            }
+          });
+    }
+    return survey;
+  }
+
+  private void take(String member, JsonFile.Value value) {
+    switch (member) {
+      case "name" -> name = value.as(String.class).orElse("");
+      case "desc" -> description = value.as(String.class).orElse("");
+      case "closed" -> archived = value.as(Boolean.class).orElse(false);
+      case "prefs" -> preferences = value.as(Trello.Preferences.class).orElse(preferences);
+      case "labelNames" ->
+          value
+              .as(Trello.LabelNames.class)
+              .ifPresent(names -> labelNamesByColor.putAll(names.byColor()));
+      case "lists" -> value.forEach(Trello.Lane.class, this::addLane);
+      case "labels" ->
+          value.forEach(Trello.Label.class, label -> labels.put(addLabel(label), label));
+      case "members" -> value.forEach(Trello.Member.class, this::addMember);
+      case "customFields" ->
+          value.forEach(
+              Trello.CustomField.class,
+              field -> customFields.add(keep(Texts.quote(Trello.text(field.name())))));
+      case "cards" -> value.forEach(Trello.Card.class, this::addCard);
+      case "checklists" -> value.forEach(Trello.Checklist.class, this::addChecklist);
+      case "actions" -> value.forEach(Trello.Action.class, this::addAction);
+      default -> {
+        return;
+      }
+    }
+    if (!members.add(member)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_INVALID_FILE, "The file has \"" + member + "\" twice");
+    }
+  }
+
+  private void addLane(Trello.Lane lane) {
+    keep(lane.toString());
+    lanes.add(lane);
+  }
+
+  /** Returns the key that cards know it by. Labels of old had no id, only a colour and a name. */
+  @CanIgnoreReturnValue
+  private String addLabel(Trello.Label label) {
+    String key = label.id() != null ? label.id() : label.color() + " " + label.name();
+    if (labels.putIfAbsent(key, label) == null) {
+      keep(label.toString());
+    }
+    return key;
+  }
+
+  private void addMember(Trello.Member member) {
+    if (member.id() != null && !memberNames.containsKey(member.id())) {
+      memberNames.put(member.id(), keep(nameOf(member)));
+      hold(member.id());
+    }
+  }
+
+  static String nameOf(Trello.Member member) {
+    return Trello.text(
+            Trello.text(member.fullName()).isBlank() ? member.username() : member.fullName())
+        .strip();
+  }
+
+  private void addCard(Trello.Card card) {
+    Set<String> labelKeys = new LinkedHashSet<>(Trello.all(card.idLabels()));
+    Trello.all(card.labels()).forEach(label -> labelKeys.add(addLabel(label)));
+    labelKeys.forEach(this::hold);
+    CardOutline outline = new CardOutline(card, List.copyOf(labelKeys));
+    keep(outline.listId);
+    cards.add(outline);
+    if (card.id() != null) {
+      cardsById.putIfAbsent(hold(card.id()), outline);
+      Trello.all(card.idChecklists())
+          .forEach(id -> cardIdsByChecklist.put(hold(id), Trello.text(card.id())));
+    }
+    for (Trello.CheckItemState item : Trello.all(card.checkItemStates())) {
+      if ("complete".equals(item.state())) {
+        doneItemIds.add(hold(Trello.text(item.idCheckItem())));
+      }
+    }
+  }
+
+  private void addChecklist(Trello.Checklist checklist) {
+    ChecklistOutline outline =
+        new ChecklistOutline(
+            keep(Trello.text(checklist.idCard())), Trello.position(checklist.pos()));
+    checklists.add(outline);
+    String id = hold(Trello.text(checklist.id()));
+    checklistIds.add(id);
+    if (outline.cardId.isEmpty()) {
+      cardlessChecklists.put(outline, id);
+    }
+  }
+
+  private void addAction(Trello.Action action) {
+
+    // Someone who has left the board is still named by what they did.
+    if (action.memberCreator() != null) {
+      addMember(action.memberCreator());
+    }
+  }
+
+  /** Counts one more thing against the limit, with the text that is kept of it. */
+  @CanIgnoreReturnValue
+  private String keep(String text) {
+    if (++things > Limits.IMPORT_THINGS) {
+      throw Refusal.overLimit(
+          "An imported board can have at most %,d cards, checklists, lists, labels and members"
+              .formatted(Limits.IMPORT_THINGS));
+    }
+    keptBytes += BYTES_PER_THING;
+    return hold(text);
+  }
+
+  @CanIgnoreReturnValue
+  private String hold(String text) {
+    keptBytes += 64 + text.length();
+    if (keptBytes > MOST_KEPT_BYTES) {
+      throw Refusal.overLimit(
+          "The board's ids and names alone take over %d MiB"
+              .formatted(MOST_KEPT_BYTES / Limits.MEBIBYTE));
+    }
+    return text;
+  }
+}

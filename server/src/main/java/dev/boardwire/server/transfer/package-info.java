@@ -1,0 +1,2 @@
+/** Brings boards in from files. */
+package dev.boardwire.server.transfer;

@@ -1,0 +1,16 @@
+<!-- Not named logback.xml, so that it leaves the logging of a program that embeds the server alone. -->
+<configuration>
+  <appender name="console" class="ch.qos.logback.core.ConsoleAppender">
+    <target>System.err</target>
+    <encoder>
+      <pattern>%d{yyyy-MM-dd'T'HH:mm:ss.SSSX,UTC} %-5level %logger{0}: %msg%n</pattern>
+    </encoder>
+  </appender>
+  <logger name="dev.boardwire" level="${boardwire.log-level:-info}"/>
+  <!-- Their warnings repeat failures that the server reports itself, or are about newer versions. -->
+  <logger name="com.zaxxer.hikari" level="error"/>
+  <logger name="org.flywaydb" level="error"/>
+  <root level="warn">
+    <appender-ref ref="console"/>
+  </root>
+</configuration>
