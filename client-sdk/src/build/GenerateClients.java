@@ -1,0 +1,179 @@
+import com.google.protobuf.DescriptorProtos.DescriptorProto;
+import com.google.protobuf.DescriptorProtos.FieldDescriptorProto;
+import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
+import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
+import com.google.protobuf.DescriptorProtos.MethodDescriptorProto;
+import com.google.protobuf.DescriptorProtos.ServiceDescriptorProto;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+
+/**
+ * Run by the build: writes a base class for each service's client, with a blocking and an
+ * asynchronous method for every unary RPC. So a new RPC is in the SDK as soon as it is in the
+ * contract. Streams and shortcuts are written by hand, in the subclasses.
+ */
+public final class GenerateClients {
+  private static final String CLASS =
+      """
+      // Generated from the contract. Do not edit.
+      package dev.boardwire.client;
+
+      import dev.boardwire.v1.*;
+      import java.util.concurrent.CompletableFuture;
+
+      @javax.annotation.processing.Generated("GenerateClients")
+      abstract class {Noun}Calls {
+        final Transport transport;
+
+        {Noun}Calls(Transport transport) {
+          this.transport = transport;
+        }
+      {methods}}
+      """;
+
+  private static final String UNARY =
+      """
+
+        /** {comment} */
+        public final {Rpc}Response {name}{Page}({Rpc}Request request) {
+          return transport.call({Noun}ServiceGrpc.get{Rpc}Method(), {request});
+        }
+
+        /** Like {@link #{name}{Page}({Rpc}Request)}, without waiting. */
+        public final CompletableFuture<{Rpc}Response> {name}{Page}Async({Rpc}Request request) {
+          return transport.callAsync({Noun}ServiceGrpc.get{Rpc}Method(), {request});
+        }
+      """;
+
+  private static final String WITH_REQUEST_ID =
+      "request.getRequestId().isEmpty()"
+          + " ? request.toBuilder().setRequestId(Transport.newRequestId()).build() : request";
+
+  private static final String LIST =
+      """
+
+        /** {comment} Pages are fetched as they are reached. */
+        public final Listing<{Result}> {name}({Rpc}Request request) {
+          return new Listing<>(request.getPageToken(), token -> {
+            {Rpc}Response page = {name}Page(request.toBuilder().setPageToken(token).build());
+            return new Listing.Page<>(page.get{Field}List(), page.getNextPageToken());
+          });
+        }
+      """;
+
+  private static final String LIST_ALL =
+      """
+
+        /** {comment} */
+        public final Listing<{Result}> {name}() {
+          return {name}({Rpc}Request.getDefaultInstance());
+        }
+      """;
+
+  private static final String BY_ID =
+      """
+
+        /** {comment} */
+        public final {Returned} {name}(String {key}) {
+          return {name}({Rpc}Request.newBuilder().set{Key}({key}).build()){getter};
+        }
+      """;
+
+  public static void main(String[] arguments) throws IOException {
+    Path folder = Files.createDirectories(Path.of(arguments[1], "dev", "boardwire", "client"));
+    byte[] descriptors = Files.readAllBytes(Path.of(arguments[0]));
+    for (FileDescriptorProto file : FileDescriptorSet.parseFrom(descriptors).getFileList()) {
+      for (ServiceDescriptorProto service : file.getServiceList()) {
+        String noun = service.getName().replaceFirst("Service$", "");
+        StringBuilder methods = new StringBuilder();
+        for (MethodDescriptorProto rpc : service.getMethodList()) {
+          if (!rpc.getServerStreaming() && !rpc.getClientStreaming()) {
+            methods.append(
+                methodsOf(file, noun, rpc).replace("{comment}", comment(file, service, rpc)));
+          }
+        }
+        String source = CLASS.replace("{methods}", methods).replace("{Noun}", noun);
+        Path target = folder.resolve(noun + "Calls.java");
+        if (!Files.exists(target) || !Files.readString(target).equals(source)) {
+          Files.writeString(target, source);
+        }
+      }
+    }
+  }
+
+  private static String methodsOf(
+      FileDescriptorProto file, String noun, MethodDescriptorProto rpc) {
+    List<FieldDescriptorProto> inputs = message(file, rpc.getInputType()).getFieldList();
+    List<FieldDescriptorProto> outputs = message(file, rpc.getOutputType()).getFieldList();
+    List<String> names = inputs.stream().map(FieldDescriptorProto::getName).toList();
+    List<String> keys = names.stream().filter(name -> name.matches("(?!request_id).*_id")).toList();
+    boolean isList = names.contains("page_token");
+    boolean isGet = rpc.getName().startsWith("Get");
+
+    String methods = UNARY + (isList ? LIST : "") + (isList && keys.isEmpty() ? LIST_ALL : "");
+    if (keys.size() == 1
+        && rpc.getName().matches("(Get|List|Delete|Revoke|Restore|Purge|Mark).*")) {
+      methods +=
+          BY_ID
+              .replace(
+                  "{Returned}", isList ? "Listing<{Result}>" : isGet ? "{Result}" : "{Rpc}Response")
+              .replace("{getter}", isGet ? ".get{Field}()" : "")
+              .replace("{Key}", camelCase(keys.get(0)))
+              .replace("{key}", lowerFirst(camelCase(keys.get(0))));
+    }
+    if (!outputs.isEmpty()) {
+      methods =
+          methods
+              .replace("{Result}", simpleName(outputs.get(0).getTypeName()))
+              .replace("{Field}", camelCase(outputs.get(0).getName()));
+    }
+    // The client is named after the noun already: CardService.MoveCard is cards().move.
+    return methods
+        .replace("{name}", lowerFirst(rpc.getName().replaceFirst(noun + "(s$)?", "")))
+        .replace("{Page}", isList ? "Page" : "")
+        .replace("{request}", names.contains("request_id") ? WITH_REQUEST_ID : "request")
+        .replace("{Rpc}", rpc.getName());
+  }
+
+  private static DescriptorProto message(FileDescriptorProto file, String typeName) {
+    return file.getMessageTypeList().stream()
+        .filter(type -> type.getName().equals(simpleName(typeName)))
+        .findAny()
+        .orElseThrow();
+  }
+
+  private static String comment(
+      FileDescriptorProto file, ServiceDescriptorProto service, MethodDescriptorProto rpc) {
+    List<Integer> path =
+        List.of(
+            FileDescriptorProto.SERVICE_FIELD_NUMBER,
+            file.getServiceList().indexOf(service),
+            ServiceDescriptorProto.METHOD_FIELD_NUMBER,
+            service.getMethodList().indexOf(rpc));
+    return file.getSourceCodeInfo().getLocationList().stream()
+        .filter(location -> location.getPathList().equals(path))
+        .map(location -> location.getLeadingComments().strip().replaceAll("\\s+", " "))
+        .map(text -> text.replace("&", "&amp;").replace("<", "&lt;").replace("@", "&#64;"))
+        .findAny()
+        .orElseThrow();
+  }
+
+  private static String simpleName(String typeName) {
+    return typeName.substring(typeName.lastIndexOf('.') + 1);
+  }
+
+  private static String camelCase(String name) {
+    return Arrays.stream(name.split("_"))
+        .map(word -> word.substring(0, 1).toUpperCase(Locale.ROOT) + word.substring(1))
+        .collect(Collectors.joining());
+  }
+
+  private static String lowerFirst(String name) {
+    return name.substring(0, 1).toLowerCase(Locale.ROOT) + name.substring(1);
+  }
+}

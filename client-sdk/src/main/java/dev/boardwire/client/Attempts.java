@@ -1,0 +1,118 @@
+package dev.boardwire.client;
+
+import dev.boardwire.v1.ErrorReason;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Deadline;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The tries of one call: where the next goes, with which token, and whether there is one. */
+final class Attempts {
+  private static final Metadata.Key<String> AUTHORIZATION =
+      Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
+  private static final int MOST_REFRESHES = 10;
+  private static final long FIRST_PAUSE_MILLIS = 50;
+  private static final long LONGEST_PAUSE_MILLIS = 2000;
+
+  private final Servers servers;
+  private final @Nullable Credentials credentials;
+  private final Executor executor;
+  private Deadline giveUp;
+  private Servers.Server server;
+  private String token = "";
+  private int failures;
+  private int refreshes;
+
+  Attempts(Servers servers, @Nullable Credentials credentials, Executor executor, Duration window) {
+    this.servers = servers;
+    this.credentials = credentials;
+    this.executor = executor;
+    giveUp = Deadline.after(window.toMillis(), TimeUnit.MILLISECONDS);
+    server = servers.current();
+  }
+
+  /** Starts the next try. */
+  <Q, R> ClientCall<Q, R> start(
+      MethodDescriptor<Q, R> method, CallOptions options, ClientCall.Listener<R> listener) {
+    ClientCall<Q, R> call = newCall(method, options);
+    call.start(listener, headers());
+    return call;
+  }
+
+  <Q, R> ClientCall<Q, R> newCall(MethodDescriptor<Q, R> method, CallOptions options) {
+    server = servers.current();
+    if (failures > 0) {
+      // The channel's own back-off grows to two minutes, and would outlast a restart by far.
+      server.channel().resetConnectBackoff();
+    }
+    return server.channel().newCall(method, options);
+  }
+
+  Metadata headers() {
+    token = credentials == null ? "" : credentials.token();
+    Metadata headers = new Metadata();
+    if (!token.isEmpty()) {
+      headers.put(AUTHORIZATION, "Bearer " + token);
+    }
+    return headers;
+  }
+
+  /** Lifts the time limit, for a subscription that has once been open. */
+  void keepTrying(boolean afresh) {
+    giveUp = Deadline.after(Transport.FOR_EVER.toDays(), TimeUnit.DAYS);
+    if (afresh) {
+      failures = 0;
+      refreshes = 0;
+    }
+  }
+
+  BoardwireException failure(Status status, Metadata trailers) {
+    return BoardwireException.of(status, trailers, server.address());
+  }
+
+  private CompletableFuture<Void> afterFailedRefresh(BoardwireException failure) {
+    refreshes--;
+    return after(failure);
+  }
+
+  /** Completes when the next try may start, or fails if there is to be none. */
+  CompletableFuture<Void> after(BoardwireException failure) {
+    if (server.channel().isShutdown()) {
+      return CompletableFuture.failedFuture(BoardwireException.closed());
+    }
+    boolean expired = failure.reason() == ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
+    // More than one try, since the token that another client has left in the store may be old too.
+    if (expired
+        && credentials != null
+        && credentials.canRefresh()
+        && refreshes++ < MOST_REFRESHES) {
+      // If the server cannot be reached to refresh, that is one more failure of this call.
+      return credentials
+          .replace(token)
+          .exceptionallyCompose(
+              problem ->
+                  BoardwireException.unwrap(problem)
+                          instanceof BoardwireException.Unavailable unavailable
+                      ? afterFailedRefresh(unavailable)
+                      : CompletableFuture.failedFuture(problem));
+    }
+    long longest = Math.min(FIRST_PAUSE_MILLIS << Math.min(failures++, 10), LONGEST_PAUSE_MILLIS);
+    long pause = ThreadLocalRandom.current().nextLong(longest / 2, longest);
+    if (failure.reason() == ErrorReason.ERROR_REASON_UNAVAILABLE) {
+      servers.failed(server);
+    }
+    if (!failure.isTransient() || giveUp.timeRemaining(TimeUnit.MILLISECONDS) < pause) {
+      return CompletableFuture.failedFuture(failure);
+    }
+    return CompletableFuture.runAsync(
+        () -> {}, CompletableFuture.delayedExecutor(pause, TimeUnit.MILLISECONDS, executor));
+  }
+}

@@ -1,0 +1,90 @@
+package dev.boardwire.client;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.BoardServiceGrpc;
+import dev.boardwire.v1.CreateBoardRequest;
+import dev.boardwire.v1.ListBoardsRequest;
+import dev.boardwire.v1.LoadBoardRequest;
+import dev.boardwire.v1.Membership;
+import dev.boardwire.v1.RemoveBoardMemberRequest;
+import dev.boardwire.v1.RemoveBoardMemberResponse;
+import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.SetBoardMemberRequest;
+import java.util.concurrent.CompletableFuture;
+
+/** Boards, and who is on them. */
+public final class BoardClient extends BoardCalls {
+  BoardClient(Transport transport) {
+    super(transport);
+  }
+
+  /** Creates a board with no lanes. */
+  @CanIgnoreReturnValue
+  public Board create(String name) {
+    return create(
+            CreateBoardRequest.newBuilder().setBoard(Board.newBuilder().setName(name)).build())
+        .getBoard();
+  }
+
+  /** Lists the unarchived boards that have a name, in any case. */
+  public Listing<Board> named(String name) {
+    return list(ListBoardsRequest.newBuilder().setName(name).build());
+  }
+
+  /** Adds a member to a board, or changes their role on it. */
+  @CanIgnoreReturnValue
+  public Membership setMember(String boardId, String memberId, ScopeRole role) {
+    return setMember(
+            SetBoardMemberRequest.newBuilder()
+                .setBoardId(boardId)
+                .setMemberId(memberId)
+                .setRole(role)
+                .build())
+        .getMembership();
+  }
+
+  /** Takes a member off a board. */
+  @CanIgnoreReturnValue
+  public RemoveBoardMemberResponse removeMember(String boardId, String memberId) {
+    return removeMember(
+        RemoveBoardMemberRequest.newBuilder().setBoardId(boardId).setMemberId(memberId).build());
+  }
+
+  /** Reads a whole board, as of one revision. */
+  public BoardContent load(String boardId) {
+    return load(transport, boardId, transport.attempts()).content();
+  }
+
+  /** Like {@link #load(String)}, without waiting. */
+  public CompletableFuture<BoardContent> loadAsync(String boardId) {
+    return transport.inBackground(() -> load(boardId));
+  }
+
+  /** Loads a board, and keeps the copy current until it is closed. */
+  public LiveBoard live(String boardId) {
+    return live(boardId, (board, change) -> {});
+  }
+
+  /** Like {@link #live(String)}, with a listener that hears of every change after the load. */
+  public LiveBoard live(String boardId, LiveBoard.Listener listener) {
+    return LiveBoard.open(transport, boardId, listener);
+  }
+
+  static Replica load(Transport transport, String boardId, Attempts attempts) {
+    return transport.retry(
+        attempts,
+        attempt -> {
+          try (var stream =
+              new BlockingStream<>(
+                  attempt,
+                  BoardServiceGrpc.getLoadBoardMethod(),
+                  Transport.options(transport.deadline()))) {
+            Replica replica = new Replica();
+            stream.sendOnly(LoadBoardRequest.newBuilder().setBoardId(boardId).build());
+            stream.receive(replica::add);
+            return replica;
+          }
+        });
+  }
+}

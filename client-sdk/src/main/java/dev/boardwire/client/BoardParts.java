@@ -1,0 +1,65 @@
+package dev.boardwire.client;
+
+import com.google.protobuf.Message;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.Checklist;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Membership;
+import dev.boardwire.v1.Resource;
+import java.util.Comparator;
+import java.util.List;
+
+/** How the things on a board hang together. */
+final class BoardParts {
+  /** The kinds that a copy of a board holds. Each comes after the kind that holds it. */
+  static final List<Resource.KindCase> KINDS =
+      List.of(
+          Resource.KindCase.MEMBERSHIP,
+          Resource.KindCase.LABEL,
+          Resource.KindCase.LANE,
+          Resource.KindCase.CARD,
+          Resource.KindCase.CHECKLIST,
+          Resource.KindCase.CHECK_ITEM,
+          Resource.KindCase.ATTACHMENT);
+
+  /** By rank where there is one, and otherwise by id, which is by age. */
+  static final Comparator<Message> ORDER =
+      Comparator.comparingLong(BoardParts::rankOf).thenComparing(BoardParts::idOf);
+
+  private BoardParts() {}
+
+  static String idOf(Message part) {
+    return (String) part.getField(part.getDescriptorForType().findFieldByName("id"));
+  }
+
+  static String parentOf(Message part) {
+    if (part instanceof Card card) {
+      return card.getLaneId();
+    } else if (part instanceof CheckItem item) {
+      return item.getChecklistId();
+    } else if (part instanceof Checklist checklist) {
+      return checklist.getCardId();
+    } else if (part instanceof Attachment attachment) {
+      return attachment.getCardId();
+    } else if (part instanceof Lane lane) {
+      return lane.getBoardId();
+    } else if (part instanceof Label label) {
+      return label.getBoardId();
+    }
+    return ((Membership) part).getScopeId();
+  }
+
+  private static long rankOf(Message part) {
+    if (part instanceof Card card) {
+      return card.getRank();
+    } else if (part instanceof CheckItem item) {
+      return item.getRank();
+    } else if (part instanceof Checklist checklist) {
+      return checklist.getRank();
+    }
+    return part instanceof Lane lane ? lane.getRank() : 0;
+  }
+}

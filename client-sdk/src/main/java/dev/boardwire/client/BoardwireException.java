@@ -1,0 +1,244 @@
+package dev.boardwire.client;
+
+import com.google.protobuf.Any;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.rpc.BadRequest;
+import com.google.rpc.ErrorInfo;
+import dev.boardwire.v1.ErrorReason;
+import io.grpc.Metadata;
+import io.grpc.Status;
+import io.grpc.protobuf.StatusProto;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.CompletionException;
+
+/**
+ * A call that failed. {@link #reason} says why, and the reasons that programs most often handle
+ * have a subclass each.
+ */
+public class BoardwireException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  private record Details(
+      ErrorReason reason, Status status, String message, Map<String, String> violations) {}
+
+  private final ErrorReason reason;
+  private final Status.Code code;
+  private final transient Map<String, String> violations;
+
+  private BoardwireException(Details details) {
+    super(details.message(), details.status().getCause());
+    reason = details.reason();
+    code = details.status().getCode();
+    violations = details.violations();
+  }
+
+  public ErrorReason reason() {
+    return reason;
+  }
+
+  public Status.Code code() {
+    return code;
+  }
+
+  /** Returns what is wrong with each faulty field of the request, by the field's path. */
+  public Map<String, String> fieldViolations() {
+    return violations;
+  }
+
+  /** Tells whether the same request may succeed later. The client has already retried it. */
+  public boolean isTransient() {
+    return this instanceof Unavailable;
+  }
+
+  /** A value in the request is never right, or is past a limit. */
+  public static final class InvalidRequest extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private InvalidRequest(Details details) {
+      super(details);
+    }
+  }
+
+  /** The token or the password does not work. */
+  public static final class Unauthenticated extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private Unauthenticated(Details details) {
+      super(details);
+    }
+  }
+
+  /** The caller may not do this. */
+  public static final class PermissionDenied extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private PermissionDenied(Details details) {
+      super(details);
+    }
+  }
+
+  /** The thing does not exist, is in the trash, or is hidden from the caller. */
+  public static final class NotFound extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private NotFound(Details details) {
+      super(details);
+    }
+  }
+
+  /** The thing has changed since the version that the request expected. */
+  public static final class StaleVersion extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private StaleVersion(Details details) {
+      super(details);
+    }
+  }
+
+  /** The lane is at its enforced WIP limit. */
+  public static final class LaneFull extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private LaneFull(Details details) {
+      super(details);
+    }
+  }
+
+  /** The feed cannot resume from that revision. */
+  public static final class HistoryExpired extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private HistoryExpired(Details details) {
+      super(details);
+    }
+  }
+
+  /**
+   * The server stayed out of reach or overloaded. A write may or may not have been applied: send it
+   * again with the same request id to find out.
+   */
+  public static final class Unavailable extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private Unavailable(Details details) {
+      super(details);
+    }
+  }
+
+  static BoardwireException of(Status status, Metadata trailers, ServerAddress server) {
+    ErrorReason reason = null;
+    Map<String, String> violations = new LinkedHashMap<>();
+    try {
+      for (Any detail : StatusProto.fromStatusAndTrailers(status, trailers).getDetailsList()) {
+        if (detail.is(ErrorInfo.class)) {
+          var known =
+              ErrorReason.getDescriptor()
+                  .findValueByName("ERROR_REASON_" + detail.unpack(ErrorInfo.class).getReason());
+          reason =
+              known == null ? ErrorReason.ERROR_REASON_UNSPECIFIED : ErrorReason.valueOf(known);
+        } else if (detail.is(BadRequest.class)) {
+          detail
+              .unpack(BadRequest.class)
+              .getFieldViolationsList()
+              .forEach(
+                  violation -> violations.put(violation.getField(), violation.getDescription()));
+        }
+      }
+    } catch (InvalidProtocolBufferException | IllegalArgumentException unreadable) {
+      // The status alone still says enough.
+    }
+    return reason == null
+        ? ofTransport(status, server)
+        : typed(
+            new Details(
+                reason,
+                status,
+                String.valueOf(status.getDescription()),
+                Collections.unmodifiableMap(violations)));
+  }
+
+  /** A status with no reason did not come from Boardwire, but from gRPC or something in between. */
+  private static BoardwireException ofTransport(Status status, ServerAddress server) {
+    Throwable cause = status.getCause();
+    String detail =
+        cause != null && cause.getMessage() != null
+            ? cause
+                .getMessage()
+                .replaceFirst("^\\w+\\(\\.\\.\\) failed( with error\\(-?[0-9]+\\))?: ", "")
+                .replaceFirst(": \\S*/\\S+$", "")
+            : String.valueOf(status.getDescription());
+    return switch (status.getCode()) {
+      case UNAVAILABLE, UNKNOWN, INTERNAL, CANCELLED ->
+          local(
+              ErrorReason.ERROR_REASON_UNAVAILABLE,
+              status,
+              "Cannot reach a Boardwire server at "
+                  + server
+                  + " ("
+                  + detail.lines().findFirst().orElse("")
+                  + ")");
+      case DEADLINE_EXCEEDED ->
+          local(
+              ErrorReason.ERROR_REASON_UNAVAILABLE,
+              status,
+              "The server at " + server + " did not answer in time");
+      default ->
+          local(
+              ErrorReason.ERROR_REASON_UNSPECIFIED,
+              status,
+              "The server at " + server + " answered " + status.getCode() + ": " + detail);
+    };
+  }
+
+  private static BoardwireException typed(Details details) {
+    return switch (details.reason()) {
+      case ERROR_REASON_INVALID_ARGUMENT,
+          ERROR_REASON_LIMIT_EXCEEDED,
+          ERROR_REASON_INVALID_FILE,
+          ERROR_REASON_REQUEST_ID_REUSED ->
+          new InvalidRequest(details);
+      case ERROR_REASON_INVALID_TOKEN, ERROR_REASON_TOKEN_EXPIRED, ERROR_REASON_WRONG_CREDENTIALS ->
+          new Unauthenticated(details);
+      case ERROR_REASON_PERMISSION_DENIED, ERROR_REASON_REGISTRATION_CLOSED ->
+          new PermissionDenied(details);
+      case ERROR_REASON_NOT_FOUND -> new NotFound(details);
+      case ERROR_REASON_STALE_VERSION -> new StaleVersion(details);
+      case ERROR_REASON_LANE_FULL -> new LaneFull(details);
+      case ERROR_REASON_HISTORY_EXPIRED -> new HistoryExpired(details);
+      case ERROR_REASON_UNAVAILABLE, ERROR_REASON_OVERLOADED -> new Unavailable(details);
+      default -> new BoardwireException(details);
+    };
+  }
+
+  private static BoardwireException local(ErrorReason reason, Status status, String message) {
+    return typed(new Details(reason, status, message, Map.of()));
+  }
+
+  static BoardwireException overLimit(String message) {
+    return local(ErrorReason.ERROR_REASON_LIMIT_EXCEEDED, Status.INVALID_ARGUMENT, message);
+  }
+
+  static BoardwireException timedOut(String message) {
+    return local(ErrorReason.ERROR_REASON_UNAVAILABLE, Status.DEADLINE_EXCEEDED, message);
+  }
+
+  static BoardwireException closed() {
+    return local(
+        ErrorReason.ERROR_REASON_UNSPECIFIED, Status.CANCELLED, "The client has been closed");
+  }
+
+  /** Also sets the thread's interrupt flag again. */
+  static BoardwireException interrupted() {
+    Thread.currentThread().interrupt();
+    return local(
+        ErrorReason.ERROR_REASON_UNSPECIFIED, Status.CANCELLED, "The thread was interrupted");
+  }
+
+  static Throwable unwrap(Throwable failure) {
+    return failure instanceof CompletionException && failure.getCause() != null
+        ? failure.getCause()
+        : failure;
+  }
+}

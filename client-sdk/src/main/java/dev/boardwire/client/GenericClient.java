@@ -1,0 +1,97 @@
+package dev.boardwire.client;
+
+import com.google.protobuf.Descriptors;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.DynamicMessage;
+import com.google.protobuf.Message;
+import dev.boardwire.v1.AttachmentProto;
+import dev.boardwire.v1.AuthProto;
+import dev.boardwire.v1.BoardProto;
+import dev.boardwire.v1.CardProto;
+import dev.boardwire.v1.ChecklistProto;
+import dev.boardwire.v1.CommentProto;
+import dev.boardwire.v1.FeedProto;
+import dev.boardwire.v1.LabelProto;
+import dev.boardwire.v1.LaneProto;
+import dev.boardwire.v1.MemberProto;
+import dev.boardwire.v1.TokenProto;
+import dev.boardwire.v1.TransferProto;
+import dev.boardwire.v1.TrashProto;
+import dev.boardwire.v1.WorkspaceProto;
+import io.grpc.CallOptions;
+import io.grpc.MethodDescriptor;
+import io.grpc.protobuf.ProtoUtils;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Calls any RPC by its descriptor, with the same tokens, request ids and retries as the rest. */
+public final class GenericClient {
+  private final Transport transport;
+
+  GenericClient(Transport transport) {
+    this.transport = transport;
+  }
+
+  /** Returns every service of the contract. */
+  public static List<Descriptors.ServiceDescriptor> services() {
+    return Stream.of(
+            AuthProto.getDescriptor(),
+            WorkspaceProto.getDescriptor(),
+            MemberProto.getDescriptor(),
+            TokenProto.getDescriptor(),
+            BoardProto.getDescriptor(),
+            LaneProto.getDescriptor(),
+            CardProto.getDescriptor(),
+            LabelProto.getDescriptor(),
+            ChecklistProto.getDescriptor(),
+            CommentProto.getDescriptor(),
+            AttachmentProto.getDescriptor(),
+            TrashProto.getDescriptor(),
+            TransferProto.getDescriptor(),
+            FeedProto.getDescriptor())
+        .flatMap(file -> file.getServices().stream())
+        .toList();
+  }
+
+  /**
+   * Sends one request, and hands over each response. A stream is not resumed if it breaks, and has
+   * no deadline.
+   */
+  public void call(Descriptors.MethodDescriptor rpc, Message request, Consumer<Message> responses) {
+    FieldDescriptor requestId = rpc.getInputType().findFieldByName("request_id");
+    Message identified =
+        requestId == null || request.hasField(requestId)
+            ? request
+            : request.toBuilder().setField(requestId, Transport.newRequestId()).build();
+    MethodDescriptor<Message, Message> method =
+        MethodDescriptor.<Message, Message>newBuilder()
+            .setFullMethodName(rpc.getService().getFullName() + "/" + rpc.getName())
+            .setType(
+                rpc.isServerStreaming()
+                    ? MethodDescriptor.MethodType.SERVER_STREAMING
+                    : MethodDescriptor.MethodType.UNARY)
+            .setRequestMarshaller(
+                ProtoUtils.<Message>marshaller(
+                    DynamicMessage.getDefaultInstance(rpc.getInputType())))
+            .setResponseMarshaller(
+                ProtoUtils.<Message>marshaller(
+                    DynamicMessage.getDefaultInstance(rpc.getOutputType())))
+            .build();
+    if (!rpc.isServerStreaming()) {
+      responses.accept(transport.call(method, identified));
+      return;
+    }
+    // With no time to retry in, only an expired token leads to a second try.
+    transport.retry(
+        transport.attempts(Duration.ZERO),
+        attempt -> {
+          try (var stream = new BlockingStream<>(attempt, method, CallOptions.DEFAULT)) {
+            stream.sendOnly(identified);
+            stream.receive(responses);
+            return stream;
+          }
+        });
+  }
+}

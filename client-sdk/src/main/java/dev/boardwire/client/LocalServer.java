@@ -1,0 +1,43 @@
+package dev.boardwire.client;
+
+import dev.boardwire.v1.DataFolders;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Optional;
+
+/** What a server on this machine has left in its data folder. */
+public final class LocalServer {
+  private final Path folder;
+
+  /** Finds the folder by {@code BOARDWIRE_DATA}, or else where it usually is. */
+  public LocalServer(Map<String, String> variables) {
+    String chosen = variables.getOrDefault("BOARDWIRE_DATA", "");
+    folder = chosen.isBlank() ? DataFolders.usual(variables) : Path.of(chosen.strip());
+  }
+
+  public Path folder() {
+    return folder;
+  }
+
+  public Optional<String> url() {
+    return read(DataFolders.SERVER_URL);
+  }
+
+  Optional<String> adminToken() {
+    return read(DataFolders.ADMIN_TOKEN);
+  }
+
+  private Optional<String> read(String name) {
+    Path file = folder.resolve(name);
+    try {
+      return Files.isReadable(file)
+          ? Optional.of(Files.readString(file).strip())
+          : Optional.empty();
+    } catch (IOException exception) {
+      throw new UncheckedIOException(file + " cannot be read", exception);
+    }
+  }
+}

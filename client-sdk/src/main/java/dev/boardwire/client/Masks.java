@@ -1,0 +1,13 @@
+package dev.boardwire.client;
+
+import com.google.protobuf.FieldMask;
+import java.util.List;
+
+/** Field masks, for the requests that update a thing. */
+public final class Masks {
+  private Masks() {}
+
+  public static FieldMask of(String... fields) {
+    return FieldMask.newBuilder().addAllPaths(List.of(fields)).build();
+  }
+}

@@ -1,0 +1,24 @@
+package dev.boardwire.client;
+
+import dev.boardwire.v1.CreateMemberRequest;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MemberKind;
+
+/** Members and invitations. */
+public final class MemberClient extends MemberCalls {
+  MemberClient(Transport transport) {
+    super(transport);
+  }
+
+  /** Adds a service account, with the role of a member. */
+  public Member createServiceAccount(String name) {
+    return create(
+            CreateMemberRequest.newBuilder()
+                .setMember(
+                    Member.newBuilder()
+                        .setName(name)
+                        .setKind(MemberKind.MEMBER_KIND_SERVICE_ACCOUNT))
+                .build())
+        .getMember();
+  }
+}

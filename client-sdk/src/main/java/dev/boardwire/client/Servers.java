@@ -1,0 +1,55 @@
+package dev.boardwire.client;
+
+import io.grpc.ClientInterceptor;
+import io.grpc.ManagedChannel;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** The nodes that a client may use, and the one that it is using. */
+final class Servers {
+  /** Well above the largest answer, which is one change or one page. */
+  private static final int MOST_RESPONSE_BYTES = 16 * 1024 * 1024;
+
+  /** One node, and the channel to it. */
+  record Server(ServerAddress address, ManagedChannel channel) {}
+
+  private final List<Server> servers = new ArrayList<>();
+  private final AtomicInteger current = new AtomicInteger();
+
+  Servers(List<ServerAddress> addresses, List<ClientInterceptor> interceptors) {
+    for (ServerAddress address : addresses) {
+      NettyChannelBuilder channel =
+          NettyChannelBuilder.forTarget(
+                  "dns:///" + address.toString().replace("[", "%5B").replace("]", "%5D"))
+              .directExecutor()
+              // Retries are this library's, since they must also refresh tokens and change nodes.
+              .disableRetry()
+              .maxInboundMessageSize(MOST_RESPONSE_BYTES)
+              .keepAliveTime(20, TimeUnit.SECONDS)
+              .keepAliveTimeout(10, TimeUnit.SECONDS)
+              .intercept(interceptors);
+      servers.add(
+          new Server(
+              address,
+              (address.secure() ? channel.useTransportSecurity() : channel.usePlaintext())
+                  .build()));
+    }
+  }
+
+  Server current() {
+    return servers.get(current.get());
+  }
+
+  /** Goes on to the next node, unless another call has already done so. */
+  void failed(Server server) {
+    int index = servers.indexOf(server);
+    current.compareAndSet(index, (index + 1) % servers.size());
+  }
+
+  void close() {
+    servers.forEach(server -> server.channel().shutdownNow());
+  }
+}

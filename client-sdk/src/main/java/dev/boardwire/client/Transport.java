@@ -1,0 +1,144 @@
+package dev.boardwire.client;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Message;
+import dev.boardwire.v1.AuthServiceGrpc;
+import io.grpc.CallOptions;
+import io.grpc.MethodDescriptor;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Makes calls, with their deadlines, tokens and retries. Every sub-client goes through it. */
+final class Transport {
+  /** As long as a program runs. */
+  static final Duration FOR_EVER = Duration.ofDays(36_500);
+
+  private static final int MOST_REQUEST_BYTES = 4 * 1024 * 1024;
+
+  /** Its threads end by themselves when idle, so it is never shut down under a pending retry. */
+  static final Executor POOL =
+      Executors.newCachedThreadPool(
+          task -> {
+            Thread thread = new Thread(task, "boardwire-client");
+            thread.setDaemon(true);
+            return thread;
+          });
+
+  private final Servers servers;
+  private final Credentials credentials;
+  private final Duration deadline;
+  private final Duration retryWindow;
+  private final Executor listenerExecutor;
+
+  Transport(
+      Servers servers,
+      SignInStore signIn,
+      Duration deadline,
+      Duration retryWindow,
+      @Nullable Executor executor) {
+    this.servers = servers;
+    this.deadline = deadline;
+    this.retryWindow = retryWindow.compareTo(deadline) < 0 ? retryWindow : deadline;
+    listenerExecutor = executor == null ? POOL : executor;
+    // Refreshing carries no token, so that its own failure cannot ask for a refresh.
+    credentials =
+        new Credentials(
+            signIn,
+            request ->
+                UnaryCall.start(
+                        new Attempts(servers, null, POOL, deadline),
+                        AuthServiceGrpc.getRefreshMethod(),
+                        options(deadline),
+                        request)
+                    .thenApplyAsync(response -> response, POOL));
+  }
+
+  static String newRequestId() {
+    return UUID.randomUUID().toString();
+  }
+
+  <Q extends Message, R> R call(MethodDescriptor<Q, R> method, Q request) {
+    return await(start(method, request));
+  }
+
+  /** What the caller chains onto the result must not run on the network's thread. */
+  <Q extends Message, R> CompletableFuture<R> callAsync(MethodDescriptor<Q, R> method, Q request) {
+    return start(method, request).whenCompleteAsync((response, failure) -> {}, listenerExecutor);
+  }
+
+  private <Q extends Message, R> CompletableFuture<R> start(
+      MethodDescriptor<Q, R> method, Q request) {
+    if (request.getSerializedSize() > MOST_REQUEST_BYTES) {
+      return CompletableFuture.failedFuture(
+          BoardwireException.overLimit(
+              "A request can be at most 4 MiB. Send it in smaller batches"));
+    }
+    return UnaryCall.start(attempts(), method, options(deadline), request);
+  }
+
+  /** Runs a blocking attempt until one returns, or a failure is final. */
+  <R> R retry(Attempts attempts, Function<Attempts, R> attempt) {
+    while (true) {
+      try {
+        return attempt.apply(attempts);
+      } catch (BoardwireException failure) {
+        await(attempts.after(failure));
+      }
+    }
+  }
+
+  /** Runs blocking work for one of the asynchronous methods. */
+  <R> CompletableFuture<R> inBackground(Supplier<R> work) {
+    return CompletableFuture.supplyAsync(work, POOL);
+  }
+
+  Attempts attempts() {
+    return attempts(retryWindow);
+  }
+
+  Attempts attempts(Duration window) {
+    return new Attempts(servers, credentials, POOL, window);
+  }
+
+  Duration deadline() {
+    return deadline;
+  }
+
+  Executor listenerExecutor() {
+    return listenerExecutor;
+  }
+
+  static CallOptions options(Duration deadline) {
+    return CallOptions.DEFAULT.withDeadlineAfter(deadline.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  /** Waits for a result. A failure is thrown with the stack of the thread that waited. */
+  @CanIgnoreReturnValue
+  static <R> R await(CompletableFuture<R> result) {
+    try {
+      return result.get();
+    } catch (InterruptedException interrupted) {
+      result.cancel(false);
+      throw BoardwireException.interrupted();
+    } catch (ExecutionException failure) {
+      if (failure.getCause() instanceof BoardwireException known) {
+        throw (BoardwireException) known.fillInStackTrace();
+      }
+      throw failure.getCause() instanceof RuntimeException cause
+          ? cause
+          : new IllegalStateException(failure);
+    }
+  }
+
+  void close() {
+    servers.close();
+  }
+}

@@ -1,0 +1,16 @@
+package dev.boardwire.client;
+
+import dev.boardwire.v1.ListTrashItemsRequest;
+import dev.boardwire.v1.TrashItem;
+
+/** Deleted things. */
+public final class TrashClient extends TrashCalls {
+  TrashClient(Transport transport) {
+    super(transport);
+  }
+
+  /** Lists the deleted boards that the caller may see. */
+  public Listing<TrashItem> listBoards() {
+    return listItems(ListTrashItemsRequest.getDefaultInstance());
+  }
+}

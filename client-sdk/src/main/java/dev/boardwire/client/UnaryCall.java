@@ -1,0 +1,65 @@
+package dev.boardwire.client;
+
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.Metadata;
+import io.grpc.MethodDescriptor;
+import io.grpc.Status;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** One unary call, sent again unchanged until it has an outcome. */
+final class UnaryCall<Q, R> extends ClientCall.Listener<R> {
+  private final Attempts attempts;
+  private final MethodDescriptor<Q, R> method;
+  private final CallOptions options;
+  private final Q request;
+  private final CompletableFuture<R> result = new CompletableFuture<>();
+  private @Nullable R response;
+
+  private UnaryCall(
+      Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
+    this.attempts = attempts;
+    this.method = method;
+    this.options = options;
+    this.request = request;
+  }
+
+  static <Q, R> CompletableFuture<R> start(
+      Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
+    UnaryCall<Q, R> call = new UnaryCall<>(attempts, method, options, request);
+    call.send();
+    return call.result;
+  }
+
+  private void send() {
+    if (!result.isDone()) {
+      ClientCall<Q, R> call = attempts.start(method, options, this);
+      call.request(2);
+      call.sendMessage(request);
+      call.halfClose();
+    }
+  }
+
+  @Override
+  public void onMessage(R message) {
+    response = message;
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // Either outcome reaches the result.
+  public void onClose(Status status, Metadata trailers) {
+    if (status.isOk() && response != null) {
+      result.complete(response);
+      return;
+    }
+    attempts
+        .after(attempts.failure(status, trailers))
+        .thenRun(this::send)
+        .exceptionally(
+            failure -> {
+              result.completeExceptionally(BoardwireException.unwrap(failure));
+              return null;
+            });
+  }
+}

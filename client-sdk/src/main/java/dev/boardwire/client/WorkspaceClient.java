@@ -1,0 +1,16 @@
+package dev.boardwire.client;
+
+import dev.boardwire.v1.GetWorkspaceRequest;
+import dev.boardwire.v1.Workspace;
+
+/** Workspaces. */
+public final class WorkspaceClient extends WorkspaceCalls {
+  WorkspaceClient(Transport transport) {
+    super(transport);
+  }
+
+  /** Reads the caller's workspace. */
+  public Workspace get() {
+    return get(GetWorkspaceRequest.getDefaultInstance()).getWorkspace();
+  }
+}

@@ -1,0 +1,2 @@
+/** The Java client. Start with {@link dev.boardwire.client.Boardwire}. */
+package dev.boardwire.client;

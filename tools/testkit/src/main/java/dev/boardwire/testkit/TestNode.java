@@ -1,0 +1,65 @@
+package dev.boardwire.testkit;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.server.app.Node;
+import dev.boardwire.server.app.Settings;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node of a {@link TestServer}, in this JVM, on a loopback port that it keeps across restarts.
+ */
+public final class TestNode {
+  private final Path folder = Folders.create();
+  private final List<String> flags = new ArrayList<>();
+  private final Clock clock;
+  private @Nullable Node node;
+  private String url = "grpc://127.0.0.1:0";
+
+  TestNode(TestDatabase database, Clock clock, List<String> settings) {
+    this.clock = clock;
+    flags.addAll(settings);
+    flags.addAll(
+        List.of("--data", folder.toString(), "--database-url", database.url(), "--http-port", "0"));
+  }
+
+  public String url() {
+    return url;
+  }
+
+  /** Returns its data folder, which is what {@code BOARDWIRE_DATA} would be. */
+  public Path folder() {
+    return folder;
+  }
+
+  /** Starts it, with any further flags of {@code boardwire serve}. */
+  public void start(String... moreFlags) {
+    List<String> all = new ArrayList<>(List.of(moreFlags));
+    all.addAll(flags);
+    all.addAll(List.of("--grpc-port", url.substring(url.lastIndexOf(':') + 1)));
+    node = Node.start(Settings.read(all, Map.of()), clock);
+    url = node.grpcUrl();
+  }
+
+  public void stop() {
+    if (node != null) {
+      node.close();
+      node = null;
+    }
+  }
+
+  /** Returns the address of its HTTP port, which changes when it restarts. */
+  public String httpUrl() {
+    return requireNonNull(node, "The node is stopped").httpUrl();
+  }
+
+  void destroy() {
+    stop();
+    Folders.delete(folder);
+  }
+}

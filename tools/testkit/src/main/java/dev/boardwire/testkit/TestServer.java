@@ -1,0 +1,199 @@
+package dev.boardwire.testkit;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.v1.CreateMemberRequest;
+import dev.boardwire.v1.CreateTokenResponse;
+import dev.boardwire.v1.CreateWorkspaceRequest;
+import dev.boardwire.v1.DataFolders;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MemberKind;
+import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.WhoAmIResponse;
+import dev.boardwire.v1.Workspace;
+import dev.boardwire.v1.WorkspaceRole;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.extension.AfterAllCallback;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeAllCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * A JUnit extension that runs the real server on a throw-away database.
+ *
+ * <pre>{@code
+ * @RegisterExtension static final TestServer server = new TestServer();
+ *
+ * @Test
+ * void addsACard() {
+ *   TestBoard board = server.newBoard("To do", "Done");
+ *   server.client().cards().create(board.lane("To do").getId(), "Book the venue");
+ *   assertThat(board.titlesIn("To do")).containsExactly("Book the venue");
+ * }
+ * }</pre>
+ *
+ * <p>In a static field, a class's tests share one server. In an instance field, each has its own.
+ */
+public final class TestServer
+    implements BeforeAllCallback, AfterAllCallback, BeforeEachCallback, AfterEachCallback {
+  private final List<String> flags;
+  private final TestClock clock = new TestClock(Instant.now().truncatedTo(ChronoUnit.SECONDS));
+  private final List<TestNode> nodes = new ArrayList<>();
+  private final List<Boardwire> clients = new CopyOnWriteArrayList<>();
+  private final AtomicInteger names = new AtomicInteger();
+  private @Nullable TestDatabase database;
+  private boolean isShared;
+
+  /** Takes any flags of {@code boardwire serve}, such as {@code "--history-retention", "1d"}. */
+  public TestServer(String... flags) {
+    this.flags = List.of(flags);
+  }
+
+  @Override
+  public void beforeAll(ExtensionContext context) {
+    isShared = true;
+    start();
+  }
+
+  @Override
+  public void beforeEach(ExtensionContext context) {
+    if (!isShared) {
+      start();
+    }
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) {
+    if (!isShared) {
+      stop();
+    }
+  }
+
+  @Override
+  public void afterAll(ExtensionContext context) {
+    stop();
+  }
+
+  private void start() {
+    database = new TestDatabase();
+    addNode();
+    connect(adminToken());
+  }
+
+  private void stop() {
+    clients.forEach(Boardwire::close);
+    clients.clear();
+    nodes.forEach(TestNode::destroy);
+    nodes.clear();
+    if (database != null) {
+      database.close();
+      database = null;
+    }
+  }
+
+  /** Returns a client of the operator, who is also the first workspace's admin. */
+  public Boardwire client() {
+    return clients.get(0);
+  }
+
+  public String adminToken() {
+    try {
+      return Files.readString(node().folder().resolve(DataFolders.ADMIN_TOKEN)).strip();
+    } catch (IOException exception) {
+      throw new UncheckedIOException(exception);
+    }
+  }
+
+  public TestClock clock() {
+    return clock;
+  }
+
+  public TestDatabase database() {
+    return requireNonNull(database, "The server runs only during tests: use @RegisterExtension");
+  }
+
+  /** Returns the first node. */
+  public TestNode node() {
+    return nodes.get(0);
+  }
+
+  /** Starts another node on the same database. */
+  @CanIgnoreReturnValue
+  public TestNode addNode() {
+    TestNode node = new TestNode(database(), clock, flags);
+    nodes.add(node);
+    node.start();
+    return node;
+  }
+
+  /** Connects to the first node. The client is closed with the server. */
+  @CanIgnoreReturnValue
+  public Boardwire connect(String token) {
+    return connect(options -> options.token(token));
+  }
+
+  /** Connects to the first node, unless the options say otherwise. */
+  public Boardwire connect(UnaryOperator<Boardwire.Builder> options) {
+    Boardwire client = options.apply(Boardwire.builder().url(node().url())).build();
+    clients.add(client);
+    return client;
+  }
+
+  /** Creates a board with these lanes, as the admin. */
+  public TestBoard newBoard(String... laneNames) {
+    return TestBoard.create(client(), "Board " + names.incrementAndGet(), laneNames);
+  }
+
+  /** Adds a service account to the first workspace, and connects as it. */
+  public TestMember newMember(WorkspaceRole role) {
+    Member.Builder draft =
+        Member.newBuilder()
+            .setName("Member " + names.incrementAndGet())
+            .setKind(MemberKind.MEMBER_KIND_SERVICE_ACCOUNT)
+            .setRole(role);
+    Member member =
+        client()
+            .members()
+            .create(CreateMemberRequest.newBuilder().setMember(draft).build())
+            .getMember();
+    CreateTokenResponse token = client().tokens().create(member.getId(), "Test");
+    return new TestMember(
+        member, token.getToken().getId(), token.getSecret(), connect(token.getSecret()));
+  }
+
+  /** Adds a plain member with a role on one board, and connects as it. */
+  public TestMember newMember(TestBoard board, ScopeRole role) {
+    TestMember member = newMember(WorkspaceRole.WORKSPACE_ROLE_MEMBER);
+    client().boards().setMember(board.id(), member.id(), role);
+    return member;
+  }
+
+  /** Creates another workspace, and connects as its admin. */
+  public TestMember newWorkspace() {
+    String slug = "workspace-" + names.incrementAndGet();
+    String token =
+        client()
+            .workspaces()
+            .create(
+                CreateWorkspaceRequest.newBuilder()
+                    .setWorkspace(Workspace.newBuilder().setSlug(slug).setName(slug))
+                    .build())
+            .getAdminToken();
+    Boardwire client = connect(token);
+    WhoAmIResponse admin = client.auth().whoAmI();
+    return new TestMember(admin.getMember(), admin.getToken().getId(), token, client);
+  }
+}
