@@ -1,0 +1,170 @@
+package dev.boardwire.admin;
+
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.v1.ChangePasswordRequest;
+import dev.boardwire.v1.LogInRequest;
+import dev.boardwire.v1.LogInResponse;
+import dev.boardwire.v1.LogOutRequest;
+import dev.boardwire.v1.LogOutResponse;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.RegisterRequest;
+import dev.boardwire.v1.WhoAmIResponse;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for one's own account. */
+final class AccountCommands {
+  private AccountCommands() {}
+
+  @Command(
+      description = "Join a workspace that is open, or that you were invited to.",
+      footer = {
+        "",
+        "Example:",
+        "  boardwire register ana@example.com \"Ana Silva\" --invitation bwi_…"
+      })
+  static final class Register extends Commands implements Runnable {
+    Register(Session session) {
+      super(session);
+    }
+
+    @Parameters(index = "0", paramLabel = "ADDRESS", description = "Your e-mail address.")
+    String email = "";
+
+    @Parameters(index = "1", paramLabel = "NAME", description = "The name that people see.")
+    String name = "";
+
+    @Option(
+        names = "--workspace",
+        paramLabel = "SLUG",
+        description = "Default: the first workspace.")
+    String workspace = "";
+
+    @Option(
+        names = "--invitation",
+        paramLabel = "CODE",
+        description = "The code that you were given.")
+    String code = "";
+
+    @Override
+    public void run() {
+      Member member =
+          wire()
+              .auth()
+              .register(
+                  RegisterRequest.newBuilder()
+                      .setWorkspace(workspace)
+                      .setEmail(email)
+                      .setName(name)
+                      .setInvitationCode(code)
+                      .setPassword(session.readPassword("A new password"))
+                      .build())
+              .getMember();
+      output.result(
+          member,
+          "Registered as @"
+              + member.getHandle()
+              + ". Now run: boardwire login "
+              + member.getEmail());
+    }
+  }
+
+  @Command(
+      description = "Sign in. Later commands act as you, until you log out.",
+      footer = {"", "Example:", "  boardwire login ana@example.com"})
+  static final class LogIn extends Commands implements Runnable {
+    LogIn(Session session) {
+      super(session);
+    }
+
+    @Parameters(paramLabel = "ADDRESS", description = "Your e-mail address.")
+    String email = "";
+
+    @Option(
+        names = "--workspace",
+        paramLabel = "SLUG",
+        description = "Default: the first workspace.")
+    String workspace = "";
+
+    @Override
+    public void run() {
+      LogInResponse response =
+          wire()
+              .auth()
+              .logIn(
+                  LogInRequest.newBuilder()
+                      .setWorkspace(workspace)
+                      .setEmail(email)
+                      .setPassword(session.readPassword("The password"))
+                      .build());
+      session.signInFile().save(response.getSignIn());
+      output.result(response.getMember(), "Logged in as @" + response.getMember().getHandle());
+      if (session.hasTokenVariable()) {
+        output.note("warning: BOARDWIRE_TOKEN is set, and is used in place of this sign-in.");
+      }
+    }
+  }
+
+  @Command(description = "End your sign-in.")
+  static final class LogOut extends Commands implements Runnable {
+    LogOut(Session session) {
+      super(session);
+    }
+
+    @Override
+    public void run() {
+      if (session.hasTokenVariable() || !session.signInFile().exists()) {
+        throw new Problem(
+            "You are acting by a token, and not by a sign-in",
+            "To end a token: boardwire token revoke");
+      }
+      LogOutResponse response = LogOutResponse.getDefaultInstance();
+      try {
+        response = wire().auth().logOut(LogOutRequest.getDefaultInstance());
+      } catch (BoardwireException.Unauthenticated alreadyEnded) {
+        // All that is left of it is the file.
+      }
+      session.signInFile().delete();
+      output.result(response, "Logged out");
+    }
+  }
+
+  @Command(description = "Change your password, which ends your other sign-ins.")
+  static final class Password extends Commands implements Runnable {
+    Password(Session session) {
+      super(session);
+    }
+
+    @Override
+    public void run() {
+      ChangePasswordRequest request =
+          ChangePasswordRequest.newBuilder()
+              .setCurrentPassword(session.readPassword("The current password (empty if none)"))
+              .setNewPassword(session.readPassword("A new password"))
+              .build();
+      output.result(wire().auth().changePassword(request), "Changed your password");
+    }
+  }
+
+  @Command(description = "Show whom you are acting as.")
+  static final class WhoAmI extends Commands implements Runnable {
+    WhoAmI(Session session) {
+      super(session);
+    }
+
+    @Override
+    public void run() {
+      WhoAmIResponse caller = wire().auth().whoAmI();
+      output.result(
+          caller,
+          "@%s (%s), %s of the workspace %s, by the token %s"
+              .formatted(
+                  caller.getMember().getHandle(),
+                  caller.getMember().getName(),
+                  Words.of(caller.getMember().getRole()),
+                  caller.getWorkspace().getSlug(),
+                  Text.quote(caller.getToken().getName())));
+    }
+  }
+}

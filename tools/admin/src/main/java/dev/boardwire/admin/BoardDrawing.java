@@ -1,0 +1,155 @@
+package dev.boardwire.admin;
+
+import dev.boardwire.client.BoardContent;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Lane;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+
+/** Draws lanes side by side. Those that do not fit across go in further bands below. */
+final class BoardDrawing {
+  private static final int NARROWEST_LANE = 20;
+  private static final int WIDEST_LANE = 44;
+  private static final int NARROWEST_SCREEN = 14;
+
+  /** A border and a space on each side, of which one border is shared with the next lane. */
+  private static final int LANE_FRAME = 3;
+
+  /** Three rules and a heading. */
+  private static final int BAND_FRAME = 4;
+
+  private static final int FEWEST_CARD_LINES = 5;
+
+  private final BoardContent board;
+  private final boolean withColor;
+  private final boolean pinsColumns;
+  private final List<String> lines = new ArrayList<>();
+
+  /**
+   * @param pinsColumns whether to move the cursor to each border. Terminals disagree on the width
+   *     of some emoji, and this keeps the lanes in line on all of them
+   */
+  BoardDrawing(BoardContent board, boolean withColor, boolean pinsColumns) {
+    this.board = board;
+    this.withColor = withColor;
+    this.pinsColumns = pinsColumns;
+  }
+
+  /** Returns lines that fit the size. What does not fit in its rows is counted, and left out. */
+  List<String> draw(List<Lane> lanes, Screen.Size size, String status) {
+    int columns = Math.max(size.columns(), NARROWEST_SCREEN);
+    String name =
+        Text.cut(
+            Text.clean(board.board().getName()),
+            Math.max(columns / 2, columns - Text.width(status) - 2));
+    int left = columns - Text.width(name) - 2;
+    lines.add(
+        Line.of(name, Line.BOLD)
+            .add(left < 2 ? "" : "  " + Text.cut(status, left), Line.DIM)
+            .render(withColor));
+    if (lanes.isEmpty()) {
+      lines.add(Text.cut("No lanes yet. Add one with: boardwire lane add", columns));
+      return lines;
+    }
+    int across = Math.max(1, Math.min(lanes.size(), (columns - 1) / (NARROWEST_LANE + LANE_FRAME)));
+    int width = Math.min(WIDEST_LANE, (columns - 1) / across - LANE_FRAME);
+    int bands = (lanes.size() + across - 1) / across;
+    int drawnBands =
+        Math.max(1, Math.min(bands, (size.rows() - 2) / (BAND_FRAME + FEWEST_CARD_LINES)));
+    int footer = drawnBands < bands ? 1 : 0;
+    for (int band = 0; band < drawnBands; band++) {
+      int cardLines = (size.rows() - footer - lines.size()) / (drawnBands - band) - BAND_FRAME;
+      drawBand(
+          lanes.subList(band * across, Math.min(lanes.size(), (band + 1) * across)),
+          width,
+          Math.max(1, cardLines));
+    }
+    if (footer > 0) {
+      String more =
+          Text.count(lanes.size() - (long) drawnBands * across, "more lane")
+              + ". Choose lanes with --lane.";
+      lines.add(Line.of(Text.cut(more, columns), Line.DIM).render(withColor));
+    }
+    return lines;
+  }
+
+  private void drawBand(List<Lane> lanes, int width, int mostLines) {
+    List<List<Line>> cells = lanes.stream().map(lane -> cards(lane, width, mostLines)).toList();
+    rule("╭", "┬", "╮", lanes.size(), width);
+    row(lanes.stream().map(lane -> heading(lane, width)).toList(), width);
+    rule("├", "┼", "┤", lanes.size(), width);
+    int height = Math.max(1, cells.stream().mapToInt(List::size).max().orElse(0));
+    for (int index = 0; index < height; index++) {
+      int row = index;
+      row(
+          cells.stream().map(cell -> row < cell.size() ? cell.get(row) : new Line()).toList(),
+          width);
+    }
+    rule("╰", "┴", "╯", lanes.size(), width);
+  }
+
+  private static Line heading(Lane lane, int width) {
+    String count =
+        Text.cut(
+            lane.getCardCount() + (lane.getWipLimit() > 0 ? "/" + lane.getWipLimit() : ""),
+            width / 2);
+    int room = width - Text.width(count);
+    String style =
+        switch (lane.getWipStatus()) {
+          case WIP_STATUS_OVER -> Line.RED;
+          case WIP_STATUS_AT -> Line.YELLOW;
+          default -> Line.DIM;
+        };
+    return Line.of(
+            Text.pad(Text.cut(Text.clean(lane.getName()), room - 1), room),
+            lane.getColor().isEmpty() ? Line.BOLD : Line.BOLD + ";" + Line.color(lane.getColor()))
+        .add(count, style);
+  }
+
+  private List<Line> cards(Lane lane, int width, int mostLines) {
+    List<Card> cards = board.cards(lane.getId());
+    int gutter =
+        cards.stream().mapToInt(card -> ("#" + card.getNumber() + " ").length()).max().orElse(0);
+    List<Line> drawn = new ArrayList<>();
+    for (int index = 0; index < cards.size(); index++) {
+      List<Line> card =
+          lane.getCollapsed()
+              ? List.of()
+              : CardDrawing.draw(board, cards.get(index), width, gutter);
+      int reserved = index < cards.size() - 1 ? 1 : 0;
+      if (card.isEmpty() || drawn.size() + card.size() + reserved > mostLines) {
+        drawn.add(Line.of(Text.cut("… " + (cards.size() - index) + " more", width), Line.DIM));
+        break;
+      }
+      drawn.addAll(card);
+    }
+    return drawn;
+  }
+
+  private void row(List<Line> cells, int width) {
+    String border = Line.of("│", Line.DIM).render(withColor);
+    StringBuilder row = new StringBuilder(border);
+    for (int index = 0; index < cells.size(); index++) {
+      Line cell = cells.get(index);
+      row.append(' ')
+          .append(cell.render(withColor))
+          .append(" ".repeat(Math.max(0, width - cell.width()) + 1));
+      if (pinsColumns) {
+        row.append("\033[").append((index + 1) * (width + LANE_FRAME) + 1).append('G');
+      }
+      row.append(border);
+    }
+    lines.add(row.toString());
+  }
+
+  private void rule(String left, String joint, String right, int lanes, int width) {
+    lines.add(
+        Line.of(
+                left
+                    + String.join(joint, Collections.nCopies(lanes, "─".repeat(width + 2)))
+                    + right,
+                Line.DIM)
+            .render(withColor));
+  }
+}

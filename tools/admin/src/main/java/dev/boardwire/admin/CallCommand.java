@@ -1,0 +1,94 @@
+package dev.boardwire.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.Descriptors;
+import com.google.protobuf.DynamicMessage;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
+import com.google.protobuf.util.JsonFormat;
+import dev.boardwire.client.GenericClient;
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** Reaches any RPC, in protobuf's own JSON. */
+@Command(
+    description = "Call any RPC. With no arguments, list them.",
+    footer = {"", "Example:", "  boardwire call BoardService/ListBoards '{\"pageSize\": 5}'"})
+final class CallCommand extends Commands implements Runnable {
+  @Parameters(index = "0", arity = "0..1", paramLabel = "SERVICE/METHOD", description = "The RPC.")
+  String name = "";
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "JSON",
+      description = "The request, or - to read it from standard input.")
+  String json = "{}";
+
+  CallCommand(Session session) {
+    super(session);
+  }
+
+  @Override
+  public void run() {
+    List<Descriptors.MethodDescriptor> rpcs =
+        GenericClient.services().stream()
+            .flatMap(service -> service.getMethods().stream())
+            .toList();
+    if (name.isEmpty()) {
+      rpcs.forEach(rpc -> output.line(nameOf(rpc)));
+      return;
+    }
+    Descriptors.MethodDescriptor rpc =
+        rpcs.stream()
+            .filter(
+                each ->
+                    nameOf(each).equalsIgnoreCase(name.replaceFirst("^/?boardwire\\.v1\\.", "")))
+            .findAny()
+            .orElseThrow(
+                () ->
+                    Problem.wrongUsage(
+                        "There is no RPC " + Text.quote(name) + ". \"boardwire call\" lists them"));
+    wire().generic().call(rpc, parse(rpc), this::print);
+  }
+
+  private static String nameOf(Descriptors.MethodDescriptor rpc) {
+    return rpc.getService().getName() + "/" + rpc.getName();
+  }
+
+  private Message parse(Descriptors.MethodDescriptor rpc) {
+    DynamicMessage.Builder request = DynamicMessage.newBuilder(rpc.getInputType());
+    try {
+      JsonFormat.parser()
+          .merge(json.equals("-") ? new String(session.in().readAllBytes(), UTF_8) : json, request);
+      return request.build();
+    } catch (IOException wrong) {
+      String cause =
+          String.valueOf(wrong.getMessage())
+              .replaceAll("(Failed to parse json: |\\w+(\\.\\w+)+Exception: )", "")
+              .lines()
+              .findFirst()
+              .orElse("");
+      throw Problem.wrongUsage(
+          "The JSON is not a " + rpc.getInputType().getName() + ": " + Text.cut(cause, 200));
+    }
+  }
+
+  private void print(Message response) {
+    try {
+      JsonFormat.Printer printer =
+          output.isJson()
+              ? JsonFormat.printer().omittingInsignificantWhitespace()
+              : JsonFormat.printer();
+      output.raw(Json.escapeUnsafe(printer.print(response)) + "\n");
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException(exception);
+    }
+    if (!output.flush()) {
+      throw new Problem("Standard output was closed", "");
+    }
+  }
+}

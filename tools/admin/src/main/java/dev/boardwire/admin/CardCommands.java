@@ -1,0 +1,262 @@
+package dev.boardwire.admin;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.FieldMask;
+import com.google.protobuf.Message;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Cover;
+import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.ListCardsRequest;
+import dev.boardwire.v1.Moment;
+import dev.boardwire.v1.Priority;
+import dev.boardwire.v1.UpdateCardRequest;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for cards. */
+@Command(
+    description = "Add, show, change and move cards.",
+    footer = {
+      "",
+      "Examples:",
+      "  boardwire card add Roadmap Now \"Book the venue\" --due 2027-01-31 --assignee me",
+      "  boardwire card move Roadmap 1 Next --first"
+    })
+final class CardCommands extends Commands {
+  CardCommands(Session session) {
+    super(session);
+  }
+
+  /** The fields of a card that both adding and updating can set. */
+  static final class Details {
+    @Option(names = "--description", paramLabel = "TEXT", description = "The details.")
+    @Nullable String description;
+
+    @Option(
+        names = "--priority",
+        paramLabel = "LEVEL",
+        description = "none, low, medium, high or urgent.")
+    @Nullable Priority priority;
+
+    @Option(names = "--start", paramLabel = "WHEN", description = "A day, a time, or none.")
+    @Nullable Moment start;
+
+    @Option(names = "--due", paramLabel = "WHEN", description = "A day, a time, or none.")
+    @Nullable Moment due;
+
+    @Option(names = "--done", negatable = true, description = "Mark its due date as met, or not.")
+    @Nullable Boolean done;
+
+    @Option(
+        names = "--label",
+        paramLabel = "LABEL",
+        description = "Its labels: repeat it for each, or give it empty for none.")
+    @Nullable List<String> labels;
+
+    @Option(
+        names = "--assignee",
+        paramLabel = "MEMBER",
+        description = "Its assignees: repeat it for each, or give it empty for none.")
+    @Nullable List<String> assignees;
+
+    @Option(
+        names = "--cover",
+        paramLabel = "COVER",
+        description = "#RRGGBB, the address of a picture, an attachment's id, or empty for none.")
+    @Nullable String cover;
+
+    @CanIgnoreReturnValue
+    Edit applyTo(Card.Builder card, Names names, String boardId) {
+      return new Edit()
+          .set("description", description, card::setDescription)
+          .set("priority", priority, card::setPriority)
+          .setMoment("start", start, card::setStart)
+          .setMoment("due", due, card::setDue)
+          .set("due_complete", done, card::setDueComplete)
+          .set(
+              "label_ids",
+              labels,
+              given -> card.addAllLabelIds(idsOf(given, name -> names.label(boardId, name))))
+          .set(
+              "assignee_ids",
+              assignees,
+              given -> card.addAllAssigneeIds(idsOf(given, names::member)))
+          .set("cover", cover, given -> card.setCover(toCover(given)));
+    }
+
+    private static List<String> idsOf(List<String> given, Function<String, Message> find) {
+      return given.stream()
+          .filter(name -> !name.isEmpty())
+          .map(find)
+          .map(Names::idOf)
+          .distinct()
+          .toList();
+    }
+
+    private static Cover.Builder toCover(String given) {
+      Cover.Builder cover = Cover.newBuilder();
+      return Names.isId(given)
+          ? cover.setAttachmentId(given)
+          : given.contains(":") ? cover.setImageUrl(given) : cover.setColor(given);
+    }
+  }
+
+  @Command(
+      name = "list",
+      description = "List the cards of a board by number, or of a lane in order.")
+  void list(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "LANE", arity = "0..1", description = "The lane's name or id.")
+          @Nullable String lane,
+      @Option(names = "--archived", description = "Include archived cards.") boolean archived) {
+    String boardId = names().board(board).getId();
+    ListCardsRequest.Builder request =
+        ListCardsRequest.newBuilder().setIncludeArchived(archived).setPageSize(1000);
+    Map<String, String> laneNames = new HashMap<>();
+    output.list(
+        wire()
+            .cards()
+            .list(
+                (lane == null
+                        ? request.setBoardId(boardId)
+                        : request.setLaneId(names().lane(boardId, lane).getId()))
+                    .build()),
+        "#, TITLE, LANE, PRIORITY, DUE",
+        card ->
+            List.of(
+                card.getNumber(),
+                Words.flag(card.getArchived(), "(archived) ") + card.getTitle(),
+                laneNames.computeIfAbsent(card.getLaneId(), id -> wire().lanes().get(id).getName()),
+                Words.orBlank(card.getPriority()),
+                Words.of(card.getDue())));
+  }
+
+  @Command(
+      name = "add",
+      description = "Add a card to a lane.",
+      footer = {
+        "",
+        "Example:",
+        "  boardwire card add Roadmap Now \"Book the venue\" --first --priority high"
+      })
+  void add(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String laneName,
+      @Parameters(paramLabel = "TITLE", description = "Its title.") String title,
+      @Mixin PlaceOptions place,
+      @Mixin Details details) {
+    String boardId = names().board(board).getId();
+    Lane lane = names().lane(boardId, laneName);
+    Card.Builder draft = Card.newBuilder().setLaneId(lane.getId()).setTitle(title);
+    details.applyTo(draft, names(), boardId);
+    Card card =
+        wire()
+            .cards()
+            .create(
+                CreateCardRequest.newBuilder()
+                    .setCard(draft)
+                    .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
+                    .build())
+            .getCard();
+    output.result(card, "Added " + nameOf(card) + " to " + Text.quote(lane.getName()));
+  }
+
+  @Command(name = "show", description = "Show a card, with all that is on it.")
+  void show(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.")
+          String name) {
+    new CardView(session).show(names().card(board, name));
+  }
+
+  @Command(
+      name = "update",
+      description = "Change a card.",
+      footer = {
+        "",
+        "Example:",
+        "  boardwire card update Roadmap 1 --due none --label Bug --label Urgent"
+      })
+  void update(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String name,
+      @Option(names = "--title", paramLabel = "TITLE", description = "A new title.")
+          @Nullable String title,
+      @Option(names = "--archived", negatable = true, description = "Archive it, or bring it back.")
+          @Nullable Boolean archived,
+      @Option(
+              names = "--if-version",
+              paramLabel = "N",
+              description = "Refuse unless it is still at this version.")
+          @Nullable Long version,
+      @Mixin Details details) {
+    Card current = names().card(board, name);
+    Card.Builder draft = Card.newBuilder().setId(current.getId());
+    FieldMask mask =
+        details
+            .applyTo(draft, names(), current.getBoardId())
+            .set("title", title, draft::setTitle)
+            .set("archived", archived, draft::setArchived)
+            .mask();
+    UpdateCardRequest.Builder request =
+        UpdateCardRequest.newBuilder().setCard(draft).setUpdateMask(mask);
+    Optional.ofNullable(version).ifPresent(request::setExpectedVersion);
+    Card card = wire().cards().update(request.build()).getCard();
+    output.result(card, "Updated " + nameOf(card));
+  }
+
+  @Command(
+      name = "move",
+      description = "Move a card to a lane, on this board or another.",
+      footer = {
+        "",
+        "Examples:",
+        "  boardwire card move Roadmap 1 Next --after 4",
+        "  boardwire card move Roadmap 1 \"To do\" --to-board Launch"
+      })
+  void move(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String name,
+      @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String laneName,
+      @Option(
+              names = "--to-board",
+              paramLabel = "BOARD",
+              description = "The board that the lane is on, if it is another.")
+          @Nullable String toBoard,
+      @Mixin PlaceOptions place) {
+    Card current = names().card(board, name);
+    String boardId = toBoard == null ? current.getBoardId() : names().board(toBoard).getId();
+    Lane lane = names().lane(boardId, laneName);
+    Card card =
+        wire()
+            .cards()
+            .move(
+                current.getId(),
+                lane.getId(),
+                place.toPlacement(other -> names().cardOn(boardId, other)))
+            .getCard();
+    output.result(card, "Moved " + nameOf(card) + " to " + Text.quote(lane.getName()));
+  }
+
+  @Command(name = "delete", description = "Put a card in the trash.")
+  void delete(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.")
+          String name) {
+    Card card = names().card(board, name);
+    trashed(wire().cards().delete(card.getId()), nameOf(card), card.getId());
+  }
+
+  private static String nameOf(Card card) {
+    return "#" + card.getNumber() + " " + Text.quote(card.getTitle());
+  }
+}

@@ -1,0 +1,105 @@
+package dev.boardwire.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.protobuf.ProtocolMessageEnum;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.v1.AttachmentMode;
+import dev.boardwire.v1.Background;
+import dev.boardwire.v1.LaneCategory;
+import dev.boardwire.v1.LaneWidth;
+import dev.boardwire.v1.Moment;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Priority;
+import dev.boardwire.v1.Registration;
+import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.WorkspaceRole;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads the values of options into the contract's types. */
+final class Converters {
+  private Converters() {}
+
+  static void register(CommandLine commandLine) {
+    commandLine.registerConverter(Moment.class, Converters::moment);
+    commandLine.registerConverter(Duration.class, Converters::duration);
+    register(commandLine, Priority.class);
+    register(commandLine, LaneWidth.class);
+    register(commandLine, LaneCategory.class);
+    register(commandLine, Background.class);
+    register(commandLine, AttachmentMode.class);
+    register(commandLine, ScopeRole.class);
+    register(commandLine, WorkspaceRole.class);
+    register(commandLine, Registration.class);
+    register(commandLine, Permission.class);
+  }
+
+  private static <E extends Enum<E> & ProtocolMessageEnum> void register(
+      CommandLine commandLine, Class<E> type) {
+    commandLine.registerConverter(
+        type,
+        text -> {
+          // Only these two have a meaning for "none". The last constant is protobuf's UNRECOGNIZED.
+          boolean takesNone = type.equals(Priority.class) || type.equals(LaneCategory.class);
+          E[] constants = type.getEnumConstants();
+          List<E> choices = List.of(constants).subList(takesNone ? 0 : 1, constants.length - 1);
+          return choices.stream()
+              .filter(choice -> Words.of(choice).equalsIgnoreCase(text.strip().replace('-', '_')))
+              .findAny()
+              .orElseThrow(
+                  () ->
+                      new TypeConversionException(
+                          "must be one of "
+                              + choices.stream().map(Words::of).collect(joining(", "))));
+        });
+  }
+
+  /** Returns an empty moment for "none". A time without an offset is in the user's zone. */
+  private static Moment moment(String given) {
+    String text = given.strip().replace(' ', 'T');
+    try {
+      if (text.isEmpty() || text.equalsIgnoreCase("none")) {
+        return Moment.getDefaultInstance();
+      }
+      if (!text.contains("T")) {
+        return Moment.newBuilder().setDate(LocalDate.parse(text).toString()).build();
+      }
+      Instant time =
+          DateTimeFormatter.ISO_DATE_TIME
+              .withZone(ZoneId.systemDefault())
+              .parse(text, Instant::from);
+      return Moment.newBuilder().setTime(timestamp(time)).build();
+    } catch (DateTimeException unreadable) {
+      throw new TypeConversionException(
+          "must be a day (2027-01-31), a time (2027-01-31T17:00), or none");
+    }
+  }
+
+  private static Duration duration(String text) {
+    Matcher parts = Pattern.compile("([1-9][0-9]{0,5})([smhd])").matcher(text.strip());
+    if (!parts.matches()) {
+      throw new TypeConversionException("must be like 90s, 15m, 12h or 30d");
+    }
+    List<ChronoUnit> units =
+        List.of(ChronoUnit.SECONDS, ChronoUnit.MINUTES, ChronoUnit.HOURS, ChronoUnit.DAYS);
+    return Duration.of(Long.parseLong(parts.group(1)), units.get("smhd".indexOf(parts.group(2))));
+  }
+
+  static Timestamp timestamp(Instant time) {
+    return Timestamp.newBuilder()
+        .setSeconds(time.getEpochSecond())
+        .setNanos(time.getNano())
+        .build();
+  }
+}

@@ -1,0 +1,42 @@
+package dev.boardwire.admin;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.FieldMask;
+import dev.boardwire.v1.Moment;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Collects the fields that a command's options set, as a field mask. */
+final class Edit {
+  private final FieldMask.Builder mask = FieldMask.newBuilder();
+
+  /** Applies an option, if it was given. */
+  @CanIgnoreReturnValue
+  <T> Edit set(String field, @Nullable T value, Consumer<T> setter) {
+    if (value != null) {
+      setter.accept(value);
+      mask.addPaths(field);
+    }
+    return this;
+  }
+
+  /** Applies an option for a day or a time, of which "none" leaves the field unset. */
+  @CanIgnoreReturnValue
+  Edit setMoment(String field, @Nullable Moment value, Consumer<Moment> setter) {
+    return set(
+        field,
+        value,
+        moment -> {
+          if (!moment.equals(Moment.getDefaultInstance())) {
+            setter.accept(moment);
+          }
+        });
+  }
+
+  FieldMask mask() {
+    if (mask.getPathsCount() == 0) {
+      throw Problem.wrongUsage("Give at least one option that says what to change");
+    }
+    return mask.build();
+  }
+}

@@ -1,0 +1,85 @@
+package dev.boardwire.admin;
+
+import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
+import com.google.gson.JsonArray;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonPrimitive;
+import com.google.protobuf.Descriptors.EnumValueDescriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
+import java.util.List;
+
+/**
+ * Writes messages as JSON for scripts. Unlike protobuf's own form, numbers are numbers and enum
+ * values are plain lower-case words. Only ranks stay strings, since JavaScript would round them.
+ */
+final class Json {
+  private static final Gson COMPACT = new GsonBuilder().disableHtmlEscaping().create();
+
+  private Json() {}
+
+  /** Includes fields with default values, so that a script can rely on the keys. */
+  static JsonObject of(Message message) {
+    return convert(message, true);
+  }
+
+  /** Leaves out defaults, for events, whose resources can be partial. */
+  static JsonObject sparse(Message message) {
+    return convert(message, false);
+  }
+
+  static JsonArray ofAll(Iterable<? extends Message> messages) {
+    JsonArray array = new JsonArray();
+    messages.forEach(message -> array.add(of(message)));
+    return array;
+  }
+
+  private static JsonObject convert(Message message, boolean withDefaults) {
+    JsonObject object = new JsonObject();
+    for (FieldDescriptor field : message.getDescriptorForType().getFields()) {
+      boolean isSet =
+          field.isRepeated() ? message.getRepeatedFieldCount(field) > 0 : message.hasField(field);
+      if (isSet || (withDefaults && !field.hasPresence())) {
+        object.add(field.getJsonName(), convert(field, message.getField(field), withDefaults));
+      }
+    }
+    return object;
+  }
+
+  private static JsonElement convert(FieldDescriptor field, Object value, boolean withDefaults) {
+    if (value instanceof List<?> values) {
+      JsonArray array = new JsonArray();
+      values.forEach(element -> array.add(convert(field, element, withDefaults)));
+      return array;
+    } else if (value instanceof Timestamp time) {
+      return new JsonPrimitive(Words.instant(time).toString());
+    } else if (value instanceof Message message) {
+      return convert(message, withDefaults);
+    } else if (value instanceof EnumValueDescriptor constant) {
+      return new JsonPrimitive(Words.of(constant));
+    } else if (value instanceof Boolean flag) {
+      return new JsonPrimitive(flag);
+    }
+    return value instanceof Number number && !field.getOptions().hasJstype()
+        ? new JsonPrimitive(number)
+        : new JsonPrimitive(value.toString());
+  }
+
+  static String write(JsonElement json) {
+    return escapeUnsafe(COMPACT.toJson(json));
+  }
+
+  /** JSON may hold some control characters as they are, and a terminal would obey them. */
+  static String escapeUnsafe(String json) {
+    return Text.UNSAFE
+        .matcher(json)
+        .replaceAll(
+            match ->
+                match.group().equals("\n")
+                    ? "\n"
+                    : "\\\\u%04x".formatted((int) match.group().charAt(0)));
+  }
+}

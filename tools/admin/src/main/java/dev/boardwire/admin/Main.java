@@ -1,0 +1,174 @@
+package dev.boardwire.admin;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.client.BoardwireException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.AutoComplete;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+
+/** Parses a command line, runs it, and turns whatever goes wrong into a line or two. */
+@Command(
+    name = "boardwire",
+    description = "Boards that people and programs share.",
+    synopsisSubcommandLabel = "COMMAND",
+    footer = {
+      "  serve       Run a server.",
+      "  bench       Measure speed against bare SQL and etcd (from a checkout).",
+      "",
+      "Name things by id or by unique name, and cards also by number. Examples:",
+      "  boardwire card add Roadmap Now \"Book the venue\"",
+      "  boardwire card move Roadmap 1 Next",
+      "  boardwire board show Roadmap --watch",
+      "",
+      "The server is the one on $BOARDWIRE_DATA, or $BOARDWIRE_URL with $BOARDWIRE_TOKEN."
+    })
+public final class Main {
+  private static final int REFUSED = 1;
+  private static final int WRONG_USAGE = 2;
+
+  private final Session session;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  private Main(Session session) {
+    this.session = session;
+  }
+
+  @Option(names = "--json", scope = ScopeType.INHERIT, description = "Print JSON, for scripts.")
+  void setJson(boolean json) {
+    session.output().setJson(json);
+  }
+
+  public static void main(String[] arguments) {
+    System.exit(run(Screen.ofProcess(), System.getenv(), arguments));
+  }
+
+  /** Returns the exit status. */
+  static int run(Screen screen, Map<String, String> environment, String... arguments) {
+    try (Session session = new Session(screen, environment)) {
+      CommandLine commandLine = new CommandLine(new Main(session));
+      Map<String, Supplier<Object>> commands = commands(session);
+      // Reading a command's annotations is slow, so where one is named the others are left out.
+      if (arguments.length > 0
+          && commands.containsKey(arguments[0])
+          && !arguments[0].equals("completion")) {
+        commands.keySet().retainAll(Set.of(arguments[0]));
+      }
+      commands.forEach((name, command) -> commandLine.addSubcommand(name, command.get()));
+      Converters.register(commandLine);
+      return commandLine
+          // An argument that starts with @ is a mention, and not a file to read.
+          .setExpandAtFiles(false)
+          .setUsageHelpWidth(100)
+          .setOut(screen.out())
+          .setErr(screen.err())
+          .setColorScheme(
+              CommandLine.Help.defaultColorScheme(
+                  session.output().hasColor()
+                      ? CommandLine.Help.Ansi.ON
+                      : CommandLine.Help.Ansi.OFF))
+          .setParameterExceptionHandler((failure, given) -> wrongUsage(session, failure))
+          .setExecutionExceptionHandler(
+              (failure, command, parsed) -> failed(session, command, failure))
+          .execute(arguments);
+    }
+  }
+
+  private static Map<String, Supplier<Object>> commands(Session session) {
+    Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
+    commands.put("board", () -> new BoardCommands(session));
+    commands.put("lane", () -> new LaneCommands(session));
+    commands.put("card", () -> new CardCommands(session));
+    commands.put("label", () -> new LabelCommands(session));
+    commands.put("checklist", () -> new ChecklistCommands(session));
+    commands.put("item", () -> new ItemCommands(session));
+    commands.put("comment", () -> new CommentCommands(session));
+    commands.put("attachment", () -> new AttachmentCommands(session));
+    commands.put("trash", () -> new TrashCommands(session));
+    commands.put("watch", () -> new WatchCommand(session));
+    commands.put("member", () -> new MemberCommands(session));
+    commands.put("invitation", () -> new InvitationCommands(session));
+    commands.put("token", () -> new TokenCommands(session));
+    commands.put("workspace", () -> new WorkspaceCommands(session));
+    commands.put("register", () -> new AccountCommands.Register(session));
+    commands.put("login", () -> new AccountCommands.LogIn(session));
+    commands.put("logout", () -> new AccountCommands.LogOut(session));
+    commands.put("password", () -> new AccountCommands.Password(session));
+    commands.put("whoami", () -> new AccountCommands.WhoAmI(session));
+    commands.put("call", () -> new CallCommand(session));
+    commands.put("completion", Completion::new);
+    return commands;
+  }
+
+  private static int wrongUsage(Session session, CommandLine.ParameterException failure) {
+    CommandLine command = failure.getCommandLine();
+    String message = String.valueOf(failure.getMessage());
+    if (message.startsWith("Missing required subcommand")) {
+      message = "Say what to do: " + String.join(", ", command.getSubcommands().keySet());
+    } else if (failure instanceof CommandLine.UnmatchedArgumentException unmatched
+        && !unmatched.getSuggestions().isEmpty()) {
+      message += ". Did you mean " + unmatched.getSuggestions().get(0) + "?";
+    }
+    session.output().error(message, "See: " + command.getCommandSpec().qualifiedName() + " --help");
+    return WRONG_USAGE;
+  }
+
+  private static int failed(Session session, CommandLine command, Exception failure) {
+    if (failure instanceof Problem problem) {
+      if (problem.isWrongUsage()) {
+        return wrongUsage(
+            session, new CommandLine.ParameterException(command, problem.getMessage()));
+      }
+      session.output().error(String.valueOf(problem.getMessage()), problem.nextStep());
+    } else if (failure instanceof BoardwireException refusal) {
+      session.output().error(String.valueOf(refusal.getMessage()), nextStep(refusal));
+    } else {
+      session.output().error("Something unexpected went wrong: " + failure, "");
+    }
+    return REFUSED;
+  }
+
+  private static String nextStep(BoardwireException refusal) {
+    return switch (refusal.reason()) {
+      case ERROR_REASON_UNAVAILABLE ->
+          "Start one with \"boardwire serve\", or check BOARDWIRE_URL and BOARDWIRE_DATA.";
+      case ERROR_REASON_INVALID_TOKEN, ERROR_REASON_TOKEN_EXPIRED ->
+          "Check BOARDWIRE_TOKEN and BOARDWIRE_DATA, or run \"boardwire login\".";
+      case ERROR_REASON_PERMISSION_DENIED ->
+          "Ask an admin. \"boardwire whoami\" shows whom you are acting as.";
+      case ERROR_REASON_LANE_FULL ->
+          "Move a card out, or raise the limit with \"boardwire lane update\".";
+      case ERROR_REASON_LANE_ARCHIVED ->
+          "Bring it back with \"boardwire lane update BOARD LANE --no-archived\".";
+      case ERROR_REASON_PARENT_DELETED -> "\"boardwire trash list BOARD\" shows it.";
+      case ERROR_REASON_INVALID_FILE -> "Nothing was imported.";
+      default -> "";
+    };
+  }
+
+  @Command(
+      description = "Print a completion script for bash or zsh.",
+      footer = {"", "Example:", "  source <(boardwire completion)"})
+  static final class Completion implements Runnable {
+    @CommandLine.Spec CommandLine.Model.@Nullable CommandSpec self;
+
+    @Override
+    public void run() {
+      CommandLine root = requireNonNull(self).root().commandLine();
+      root.getOut().print(AutoComplete.bash("boardwire", root));
+    }
+  }
+}

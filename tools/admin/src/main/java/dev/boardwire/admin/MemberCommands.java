@@ -1,0 +1,130 @@
+package dev.boardwire.admin;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.FieldMask;
+import dev.boardwire.v1.CreateMemberRequest;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MemberKind;
+import dev.boardwire.v1.UpdateMemberRequest;
+import dev.boardwire.v1.WorkspaceRole;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for members. */
+@Command(
+    description = "Add and change the people and programs of the workspace.",
+    footer = {
+      "",
+      "Examples:",
+      "  boardwire member add \"Ana Silva\" --email ana@example.com --password",
+      "  boardwire member add \"Deploy bot\" --service"
+    })
+final class MemberCommands extends Commands {
+  MemberCommands(Session session) {
+    super(session);
+  }
+
+  /** The fields of a member that both adding and updating can set. */
+  static final class Details {
+    @Option(names = "--email", paramLabel = "ADDRESS", description = "The address to sign in with.")
+    @Nullable String email;
+
+    @Option(
+        names = "--handle",
+        paramLabel = "HANDLE",
+        description = "What follows the @ of a mention.")
+    @Nullable String handle;
+
+    @Option(names = "--role", paramLabel = "ROLE", description = "member, auditor or admin.")
+    @Nullable WorkspaceRole role;
+
+    @CanIgnoreReturnValue
+    Edit applyTo(Member.Builder member) {
+      return new Edit()
+          .set("email", email, member::setEmail)
+          .set("handle", handle, member::setHandle)
+          .set("role", role, member::setRole);
+    }
+  }
+
+  @Command(name = "list", description = "List the members.")
+  void list() {
+    output.list(
+        wire().members().list(),
+        "HANDLE, NAME, E-MAIL, ROLE, ID",
+        member ->
+            List.of(
+                "@" + member.getHandle(),
+                member.getName(),
+                member.getEmail(),
+                Words.list(
+                    Words.of(member.getRole()),
+                    Words.flag(
+                        member.getKind() == MemberKind.MEMBER_KIND_SERVICE_ACCOUNT, "service"),
+                    Words.flag(member.getDeactivated(), "deactivated")),
+                member.getId()));
+  }
+
+  @Command(name = "add", description = "Add a person, or a service account.")
+  void add(
+      @Parameters(paramLabel = "NAME", description = "The name that people see.") String name,
+      @Option(names = "--service", description = "A program, which uses API tokens.")
+          boolean service,
+      @Option(names = "--password", description = "Ask for their first password.") boolean password,
+      @Mixin Details details) {
+    Member.Builder draft =
+        Member.newBuilder()
+            .setName(name)
+            .setKind(
+                service ? MemberKind.MEMBER_KIND_SERVICE_ACCOUNT : MemberKind.MEMBER_KIND_PERSON);
+    details.applyTo(draft);
+    Member member =
+        wire()
+            .members()
+            .create(
+                CreateMemberRequest.newBuilder()
+                    .setMember(draft)
+                    .setPassword(password ? session.readPassword("Their password") : "")
+                    .build())
+            .getMember();
+    output.result(member, "Added @" + member.getHandle() + " as " + Words.of(member.getRole()));
+  }
+
+  @Command(
+      name = "update",
+      description = "Change a member.",
+      footer = {"", "Example:", "  boardwire member update ana --role admin"})
+  void update(
+      @Parameters(paramLabel = "MEMBER", description = "A handle, address, name or id, or \"me\".")
+          String name,
+      @Option(names = "--name", paramLabel = "NAME", description = "A new name.")
+          @Nullable String newName,
+      @Option(
+              names = "--deactivated",
+              negatable = true,
+              description = "Lock them out, or let them in again.")
+          @Nullable Boolean deactivated,
+      @Mixin Details details) {
+    Member.Builder draft = Member.newBuilder();
+    FieldMask mask =
+        details
+            .applyTo(draft)
+            .set("name", newName, draft::setName)
+            .set("deactivated", deactivated, draft::setDeactivated)
+            .mask();
+    Member member =
+        wire()
+            .members()
+            .update(
+                UpdateMemberRequest.newBuilder()
+                    .setMember(draft.setId(names().member(name).getId()))
+                    .setUpdateMask(mask)
+                    .build())
+            .getMember();
+    output.result(member, "Updated @" + member.getHandle());
+  }
+}

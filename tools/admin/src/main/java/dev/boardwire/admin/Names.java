@@ -1,0 +1,218 @@
+package dev.boardwire.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.Checklist;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.GetBoardRequest;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.ListBoardsRequest;
+import dev.boardwire.v1.ListCardsRequest;
+import dev.boardwire.v1.ListLanesRequest;
+import dev.boardwire.v1.Member;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Finds the thing that a user named. A name that fits several is refused, with their ids. */
+final class Names {
+  private static final Pattern ID =
+      Pattern.compile("(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
+  private static final int LISTED_CHOICES = 4;
+
+  private final Boardwire wire;
+
+  Names(Boardwire wire) {
+    this.wire = wire;
+  }
+
+  static boolean isId(String name) {
+    return ID.matcher(name).matches();
+  }
+
+  Board board(String name) {
+    if (isId(name)) {
+      return wire.boards().get(name.toLowerCase(Locale.ROOT));
+    }
+    List<Board> named =
+        name.isEmpty()
+            ? List.of()
+            : wire.boards()
+                .list(ListBoardsRequest.newBuilder().setName(name).setIncludeArchived(true).build())
+                .toList();
+    if (named.isEmpty() && name.matches("[A-Za-z0-9]{8}")) {
+      try {
+        return wire.boards()
+            .get(GetBoardRequest.newBuilder().setShortLink(name).build())
+            .getBoard();
+      } catch (BoardwireException.NotFound noSuchLink) {
+        // It was meant as a name after all.
+      }
+    }
+    return only("board", name, "board list", named, Board::getName);
+  }
+
+  Lane lane(String boardId, String name) {
+    return pick(
+        "lane",
+        name,
+        "lane list BOARD",
+        wire.lanes()
+            .list(
+                ListLanesRequest.newBuilder().setBoardId(boardId).setIncludeArchived(true).build()),
+        Lane::getName);
+  }
+
+  Card card(String boardName, String name) {
+    return cardOn(board(boardName).getId(), name);
+  }
+
+  Card cardOn(String boardId, String name) {
+    ListCardsRequest.Builder request =
+        ListCardsRequest.newBuilder().setBoardId(boardId).setIncludeArchived(true);
+    List<Card> found = List.of();
+    if (isId(name)) {
+      found =
+          Stream.of(wire.cards().get(name.toLowerCase(Locale.ROOT)))
+              .filter(card -> card.getBoardId().equals(boardId))
+              .toList();
+    } else if (name.matches("#?[1-9][0-9]{0,9}")
+        && Long.parseLong(name.replace("#", "")) <= Integer.MAX_VALUE) {
+      found =
+          wire.cards()
+              .list(request.clone().setNumber(Integer.parseInt(name.replace("#", ""))).build())
+              .toList();
+    }
+    if (found.isEmpty() && !name.isEmpty()) {
+      found = wire.cards().list(request.setTitle(name).build()).toList();
+    }
+    return only("card", name, "card list BOARD", found, Card::getTitle);
+  }
+
+  Label label(String boardId, String name) {
+    return pick("label", name, "label list BOARD", wire.labels().list(boardId), Words::of);
+  }
+
+  Checklist checklist(Card card, String name) {
+    return pick(
+        "checklist",
+        name,
+        "checklist list BOARD CARD",
+        wire.checklists().list(card.getId()),
+        Checklist::getName);
+  }
+
+  /** Looks in all of a card's checklists. */
+  CheckItem item(Card card, String name) {
+    List<CheckItem> items =
+        wire.checklists().list(card.getId()).stream()
+            .flatMap(checklist -> wire.checklists().listCheckItems(checklist.getId()).stream())
+            .toList();
+    return pick("item", name, "item list BOARD CARD", items, CheckItem::getText);
+  }
+
+  Comment comment(Card card, String name) {
+    return pick(
+        "comment",
+        name,
+        "comment list BOARD CARD",
+        wire.comments().list(card.getId()),
+        Comment::getText);
+  }
+
+  Attachment attachment(Card card, String name) {
+    return pick(
+        "attachment",
+        name,
+        "attachment list BOARD CARD",
+        wire.attachments().list(card.getId()),
+        Attachment::getName);
+  }
+
+  /** Takes "me", a handle, an address or a name. */
+  Member member(String name) {
+    if (name.equals("me")) {
+      return wire.auth().whoAmI().getMember();
+    }
+    List<Member> members = wire.members().list().toList();
+    return members.stream()
+        .filter(
+            member ->
+                member.getHandle().equalsIgnoreCase(name.replaceFirst("^@", ""))
+                    || (!name.isEmpty() && member.getEmail().equalsIgnoreCase(name)))
+        .findFirst()
+        .orElseGet(() -> pick("member", name, "member list", members, Member::getName));
+  }
+
+  /** Returns a way from a member's id to their handle. */
+  UnaryOperator<String> handles() {
+    Map<String, String> handles = new HashMap<>();
+    return id ->
+        id.isEmpty()
+            ? ""
+            : handles.computeIfAbsent(id, key -> "@" + wire.members().get(key).getHandle());
+  }
+
+  static <M extends Message> M pick(
+      String noun,
+      String name,
+      String listCommand,
+      Iterable<M> candidates,
+      Function<M, String> nameOf) {
+    List<M> found = new ArrayList<>();
+    for (M candidate : candidates) {
+      if (name.equalsIgnoreCase(idOf(candidate))
+          || name.equalsIgnoreCase(nameOf.apply(candidate))) {
+        found.add(candidate);
+      }
+    }
+    return only(noun, name, listCommand, found, nameOf);
+  }
+
+  private static <M extends Message> M only(
+      String noun, String name, String listCommand, List<M> found, Function<M, String> nameOf) {
+    List<M> best =
+        prefer(prefer(found, each -> !isArchived(each)), each -> nameOf.apply(each).equals(name));
+    if (best.isEmpty()) {
+      throw new Problem(
+          "There is no " + noun + " " + Text.quote(name), "See: boardwire " + listCommand);
+    }
+    if (best.size() > 1) {
+      String ids = best.stream().limit(LISTED_CHOICES).map(Names::idOf).collect(joining(", "));
+      throw new Problem(
+          Text.count(best.size(), noun) + " are called " + Text.quote(name),
+          "Use an id: " + ids + (best.size() > LISTED_CHOICES ? ", …" : ""));
+    }
+    return best.get(0);
+  }
+
+  private static <M> List<M> prefer(List<M> all, Predicate<M> better) {
+    List<M> preferred = all.stream().filter(better).toList();
+    return preferred.isEmpty() ? all : preferred;
+  }
+
+  private static boolean isArchived(Message thing) {
+    FieldDescriptor field = thing.getDescriptorForType().findFieldByName("archived");
+    return field != null && (Boolean) thing.getField(field);
+  }
+
+  static String idOf(Message thing) {
+    return (String) thing.getField(thing.getDescriptorForType().findFieldByName("id"));
+  }
+}

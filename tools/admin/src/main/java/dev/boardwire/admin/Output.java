@@ -1,0 +1,148 @@
+package dev.boardwire.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.gson.JsonElement;
+import com.google.protobuf.Message;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/**
+ * Prints results, as text for people or as JSON. All stored text is cleaned on its way out here.
+ */
+final class Output {
+  private static final Screen.Size USUAL_SIZE = new Screen.Size(120, 40);
+  private static final int WIDEST_CELL = 60;
+
+  private final Screen screen;
+  private final Map<String, String> environment;
+  private boolean json;
+
+  Output(Screen screen, Map<String, String> environment) {
+    this.screen = screen;
+    this.environment = environment;
+  }
+
+  void setJson(boolean json) {
+    this.json = json;
+  }
+
+  boolean isJson() {
+    return json;
+  }
+
+  /** Tells whether the cursor can be moved. */
+  boolean isTerminal() {
+    return screen.outIsTerminal() && !environment.getOrDefault("TERM", "").equals("dumb");
+  }
+
+  boolean hasColor() {
+    return isTerminal() && environment.getOrDefault("NO_COLOR", "").isEmpty();
+  }
+
+  Screen.Size size() {
+    Optional<Screen.Size> measured =
+        screen.outIsTerminal() ? screen.measure().get() : Optional.empty();
+    String columns = environment.getOrDefault("COLUMNS", "");
+    return measured.orElse(
+        columns.matches("[1-9][0-9]{0,3}")
+            ? new Screen.Size(Integer.parseInt(columns), USUAL_SIZE.rows())
+            : USUAL_SIZE);
+  }
+
+  /** Prints the thing that a command made or changed, or else a sentence about it. */
+  void result(Message message, String sentence) {
+    if (json) {
+      json(Json.of(message));
+    } else {
+      line(sentence);
+    }
+  }
+
+  <M extends Message> void list(
+      Iterable<M> listed, String headings, Function<M, List<Object>> cells) {
+    if (json) {
+      json(Json.ofAll(listed));
+      return;
+    }
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of(headings.split(", ")));
+    listed.forEach(
+        message ->
+            rows.add(
+                cells.apply(message).stream()
+                    .map(cell -> Text.cut(Text.clean(cell.toString()), WIDEST_CELL))
+                    .toList()));
+    if (rows.size() == 1) {
+      note("There are none.");
+      return;
+    }
+    int[] widths =
+        IntStream.range(0, rows.get(0).size())
+            .map(
+                column ->
+                    rows.stream().mapToInt(row -> Text.width(row.get(column))).max().orElse(0))
+            .toArray();
+    for (List<String> row : rows) {
+      line(
+          IntStream.range(0, widths.length)
+              .mapToObj(column -> Text.pad(row.get(column), widths[column]))
+              .collect(joining("  "))
+              .stripTrailing());
+    }
+  }
+
+  /** Prints a name and its value on one line, unless the value is empty. */
+  void field(String name, Object value) {
+    if (!value.toString().isEmpty()) {
+      line(Text.pad(name, 12) + value);
+    }
+  }
+
+  /** Prints text with its own line breaks. */
+  void paragraph(String indent, String text) {
+    text.lines().forEach(line -> line(indent + line.replace("\t", "    ")));
+  }
+
+  void line(String text) {
+    screen.out().println(Text.clean(text));
+  }
+
+  void json(JsonElement element) {
+    screen.out().println(Json.write(element));
+  }
+
+  /** Prints what has been made safe already, and may hold this tool's own escape sequences. */
+  void raw(String text) {
+    screen.out().print(text);
+  }
+
+  /** Flushes, and tells whether anyone is still reading. */
+  @CanIgnoreReturnValue
+  boolean flush() {
+    return !screen.out().checkError();
+  }
+
+  /** Tells the user something that is not part of the result. */
+  void note(String text) {
+    flush();
+    screen.err().println(Text.clean(text));
+    screen.err().flush();
+  }
+
+  void error(String cause, String nextStep) {
+    note("boardwire: " + cause + (cause.matches("(?s).*[.?]") ? "" : "."));
+    if (!nextStep.isEmpty()) {
+      note(nextStep);
+    }
+  }
+
+  ProgressBar progressBar() {
+    return new ProgressBar(screen.err(), screen.errIsTerminal());
+  }
+}

@@ -1,0 +1,116 @@
+package dev.boardwire.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.LocalServer;
+import java.io.BufferedReader;
+import java.io.Console;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What one run of the tool has to work with. It connects when a command first needs the server. */
+final class Session implements AutoCloseable {
+  /** Long enough for a hiccup, and short enough for someone who has forgotten to start a server. */
+  private static final Duration RETRY_WINDOW = Duration.ofSeconds(3);
+
+  private final Screen screen;
+  private final Map<String, String> environment;
+  private final Output output;
+  private @Nullable Boardwire wire;
+  private @Nullable BufferedReader lines;
+
+  Session(Screen screen, Map<String, String> environment) {
+    this.screen = screen;
+    this.environment = environment;
+    output = new Output(screen, environment);
+  }
+
+  Output output() {
+    return output;
+  }
+
+  Names names() {
+    return new Names(wire());
+  }
+
+  InputStream in() {
+    return screen.in();
+  }
+
+  SignInFile signInFile() {
+    return new SignInFile(
+        new LocalServer(environment).folder(),
+        environment.getOrDefault("BOARDWIRE_URL", "").strip());
+  }
+
+  boolean hasTokenVariable() {
+    return !environment.getOrDefault("BOARDWIRE_TOKEN", "").isBlank();
+  }
+
+  Boardwire wire() {
+    if (wire == null) {
+      LocalServer local = new LocalServer(environment);
+      if (environment.getOrDefault("BOARDWIRE_URL", "").isBlank() && local.url().isEmpty()) {
+        throw new Problem(
+            "No server has run on " + local.folder(),
+            "Start one with \"boardwire serve\", or set BOARDWIRE_URL and BOARDWIRE_TOKEN.");
+      }
+      Boardwire.Builder options = Boardwire.builder().retryFor(RETRY_WINDOW);
+      try {
+        options.environment(environment);
+      } catch (IllegalArgumentException | UncheckedIOException wrong) {
+        throw new Problem(
+            String.valueOf(wrong.getMessage()), "Check BOARDWIRE_URL and BOARDWIRE_TOKEN.");
+      }
+      if (!hasTokenVariable() && signInFile().exists()) {
+        options.signIn(signInFile());
+      }
+      wire = options.build();
+    }
+    return wire;
+  }
+
+  /**
+   * Asks at the terminal without echo, or else reads a line. It is never an argument, as `ps` shows
+   * those.
+   */
+  String readPassword(String prompt) {
+    Console console = screen.outIsTerminal() ? System.console() : null;
+    try {
+      if (console == null && lines == null) {
+        lines = new BufferedReader(new InputStreamReader(screen.in(), UTF_8));
+      }
+      String password =
+          console == null
+              ? requireNonNull(lines).readLine()
+              : Optional.ofNullable(console.readPassword("%s: ", prompt))
+                  .map(String::new)
+                  .orElse(null);
+      if (password == null) {
+        throw new Problem(
+            prompt + " was not given",
+            "Type it when asked, or send it as a line on standard input.");
+      }
+      return password;
+    } catch (IOException exception) {
+      throw new UncheckedIOException(exception);
+    }
+  }
+
+  @Override
+  public void close() {
+    screen.out().flush();
+    screen.err().flush();
+    if (wire != null) {
+      wire.close();
+    }
+  }
+}

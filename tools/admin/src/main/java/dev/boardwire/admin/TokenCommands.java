@@ -1,0 +1,108 @@
+package dev.boardwire.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.boardwire.v1.CreateTokenRequest;
+import dev.boardwire.v1.CreateTokenResponse;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Token;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for tokens. */
+@Command(
+    description = "Make and revoke API tokens.",
+    footer = {
+      "",
+      "Example:",
+      "  boardwire token create ci --member deploy-bot --board Roadmap --expires 90d"
+    })
+final class TokenCommands extends Commands {
+  TokenCommands(Session session) {
+    super(session);
+  }
+
+  @Command(name = "list", description = "List a member's tokens and sign-ins.")
+  void list(
+      @Option(names = "--member", paramLabel = "MEMBER", description = "Whose. Default: yours.")
+          @Nullable String member) {
+    output.list(
+        wire().tokens().list(idOf(member)),
+        "NAME, KIND, SCOPE, LAST USED, EXPIRES, ID",
+        token ->
+            List.of(
+                token.getName(),
+                Words.of(token.getKind()).replace('_', '-'),
+                Words.list(
+                    token.getPermissionsList().stream().map(Words::of).collect(joining(", ")),
+                    Words.flag(
+                        token.getBoardIdsCount() > 0,
+                        Text.count(token.getBoardIdsCount(), "board"))),
+                Words.of(token.getLastUseTime()),
+                Words.of(token.getExpireTime()),
+                token.getId()));
+  }
+
+  @Command(name = "create", description = "Make an API token, and print it.")
+  void create(
+      @Parameters(paramLabel = "NAME", description = "What it is for.") String name,
+      @Option(
+              names = "--member",
+              paramLabel = "MEMBER",
+              description = "A service account. Default: you.")
+          @Nullable String member,
+      @Option(
+              names = "--permission",
+              paramLabel = "PERMISSION",
+              description = "Hold only these, such as read_board. Repeat it for more.")
+          @Nullable List<Permission> permissions,
+      @Option(
+              names = "--board",
+              paramLabel = "BOARD",
+              description = "Reach only these boards. Repeat it for more.")
+          @Nullable List<String> boards,
+      @Option(
+              names = "--expires",
+              paramLabel = "TIME",
+              description = "How long it lasts, such as 90d. Default: for ever.")
+          @Nullable Duration lifetime) {
+    Token.Builder draft = Token.newBuilder().setName(name).setMemberId(idOf(member));
+    Optional.ofNullable(permissions).ifPresent(draft::addAllPermissions);
+    Optional.ofNullable(boards)
+        .ifPresent(
+            given -> given.forEach(board -> draft.addBoardIds(names().board(board).getId())));
+    Optional.ofNullable(lifetime)
+        .ifPresent(time -> draft.setExpireTime(Converters.timestamp(Instant.now().plus(time))));
+    CreateTokenResponse created =
+        wire().tokens().create(CreateTokenRequest.newBuilder().setToken(draft).build());
+    showSecret(created, created.getSecret(), "Use it as BOARDWIRE_TOKEN.");
+  }
+
+  @Command(name = "revoke", description = "End a token or a sign-in, and its open streams.")
+  void revoke(
+      @Parameters(paramLabel = "TOKEN", description = "Its name or id.") String name,
+      @Option(
+              names = "--member",
+              paramLabel = "MEMBER",
+              description = "Whose name it is. Default: yours.")
+          @Nullable String member) {
+    String id =
+        Names.isId(name)
+            ? name.toLowerCase(Locale.ROOT)
+            : Names.pick(
+                    "token", name, "token list", wire().tokens().list(idOf(member)), Token::getName)
+                .getId();
+    output.result(wire().tokens().revoke(id), "Revoked " + Text.quote(name));
+  }
+
+  private String idOf(@Nullable String member) {
+    return member == null ? "" : names().member(member).getId();
+  }
+}

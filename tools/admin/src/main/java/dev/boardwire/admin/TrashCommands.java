@@ -1,0 +1,81 @@
+package dev.boardwire.admin;
+
+import dev.boardwire.client.Listing;
+import dev.boardwire.v1.TrashItem;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for the trash. */
+@Command(
+    description = "List, restore and purge deleted things.",
+    footer = {
+      "",
+      "Examples:",
+      "  boardwire trash list Roadmap",
+      "  boardwire trash restore \"Book the venue\" --board Roadmap"
+    })
+final class TrashCommands extends Commands {
+  TrashCommands(Session session) {
+    super(session);
+  }
+
+  @Command(
+      name = "list",
+      description = "List a board's trash or, with no board, the deleted boards.")
+  void list(
+      @Parameters(paramLabel = "BOARD", arity = "0..1", description = "The board's name or id.")
+          @Nullable String board) {
+    output.list(
+        itemsOf(board),
+        "KIND, TITLE, DELETED, PURGED AFTER, ID",
+        item ->
+            List.of(
+                Words.of(item.getKind()).replace('_', ' '),
+                item.getTitle(),
+                Words.of(item.getDeleteTime()),
+                Words.of(item.getPurgeTime()),
+                item.getId()));
+  }
+
+  @Command(name = "restore", description = "Bring a deleted thing back, with all that it held.")
+  void restore(
+      @Parameters(paramLabel = "THING", description = "Its id or title.") String name,
+      @Option(
+              names = "--board",
+              paramLabel = "BOARD",
+              description = "Where to look for a title. Default: among deleted boards.")
+          @Nullable String board) {
+    output.result(wire().trash().restoreItem(idOf(name, board)), "Restored " + Text.quote(name));
+  }
+
+  @Command(
+      name = "purge",
+      description = "Destroy a deleted thing now, with its history. This cannot be undone.")
+  void purge(
+      @Parameters(paramLabel = "THING", description = "Its id or title.") String name,
+      @Option(
+              names = "--board",
+              paramLabel = "BOARD",
+              description = "Where to look for a title. Default: among deleted boards.")
+          @Nullable String board) {
+    output.result(wire().trash().purgeItem(idOf(name, board)), "Purged " + Text.quote(name));
+  }
+
+  private Listing<TrashItem> itemsOf(@Nullable String board) {
+    return board == null
+        ? wire().trash().listBoards()
+        : wire().trash().listItems(names().board(board).getId());
+  }
+
+  private String idOf(String name, @Nullable String board) {
+    return Names.isId(name)
+        ? name.toLowerCase(Locale.ROOT)
+        : Names.pick(
+                "deleted thing", name, "trash list [BOARD]", itemsOf(board), TrashItem::getTitle)
+            .getId();
+  }
+}

@@ -1,0 +1,115 @@
+package dev.boardwire.admin;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.ChangeListener;
+import dev.boardwire.client.Subscription;
+import dev.boardwire.v1.Change;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.WatchRequest;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** Prints the feed. */
+@Command(
+    description = "Print changes as they happen, until interrupted.",
+    footer = {
+      "",
+      "Examples:",
+      "  boardwire watch",
+      "  boardwire watch --board Roadmap --after 0 --json"
+    })
+final class WatchCommand extends Commands implements Runnable, ChangeListener {
+  @Option(
+      names = "--board",
+      paramLabel = "BOARD",
+      description = "One board. Default: all that you may see.")
+  @Nullable String board;
+
+  @Option(
+      names = "--after",
+      paramLabel = "REVISION",
+      description = "Start after this revision. Default: now.")
+  @Nullable Long after;
+
+  private final CompletableFuture<Void> readerGone = new CompletableFuture<>();
+  private boolean connected = true;
+
+  WatchCommand(Session session) {
+    super(session);
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // It only closes the subscription.
+  public void run() {
+    WatchRequest.Builder request = WatchRequest.newBuilder();
+    if (board != null) {
+      // An id is taken as it is, since a board in the trash can still be watched.
+      request.setBoardId(
+          Names.isId(board) ? board.toLowerCase(Locale.ROOT) : names().board(board).getId());
+    }
+    if (after != null) {
+      request.setAfterRevision(after);
+    }
+    try (Subscription subscription = wire().feed().watch(request.build(), this)) {
+      readerGone.thenRun(subscription::close);
+      subscription.awaitEnd();
+    }
+  }
+
+  @Override
+  public void onChange(Change change) {
+    if (output.isJson()) {
+      output.json(Json.sparse(change));
+    } else {
+      for (Event event : change.getEventsList()) {
+        if (event.getType() != EventType.EVENT_TYPE_DERIVED) {
+          output.line(
+              change.getRevision() + "  " + Words.of(change.getTime()) + "  " + describe(event));
+        }
+      }
+    }
+    if (!output.flush()) {
+      readerGone.complete(null);
+    }
+  }
+
+  private static String describe(Event event) {
+    String what = Words.of(event.getType()).replace('_', ' ');
+    for (Map.Entry<FieldDescriptor, Object> kind : event.getResource().getAllFields().entrySet()) {
+      Message resource = (Message) kind.getValue();
+      String name =
+          Stream.of("title", "name", "text", "email", "member_id", "id")
+              .map(resource.getDescriptorForType()::findFieldByName)
+              .filter(field -> field != null && resource.hasField(field))
+              .map(field -> Text.quote((String) resource.getField(field)))
+              .findFirst()
+              .orElse("");
+      what += " " + kind.getKey().getName().replace('_', ' ') + " " + name;
+    }
+    return event.getType() == EventType.EVENT_TYPE_UPDATED
+        ? what + ": " + String.join(", ", event.getChangedFieldsList())
+        : what;
+  }
+
+  @Override
+  public void onCheckpoint(long revision) {
+    if (!connected) {
+      connected = true;
+      output.note("Connected again, at revision " + revision + ".");
+    }
+  }
+
+  @Override
+  public void onDisconnect(BoardwireException cause) {
+    connected = false;
+    output.note("The connection was lost. Trying again…");
+  }
+}

@@ -1,0 +1,72 @@
+package dev.boardwire.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.protobuf.Descriptors.EnumValueDescriptor;
+import com.google.protobuf.ProtocolMessageEnum;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Moment;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Arrays;
+import java.util.Locale;
+
+/** How values of the contract are written for people. */
+final class Words {
+  private static final DateTimeFormatter MINUTE =
+      DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm", Locale.ROOT);
+
+  private Words() {}
+
+  /** Returns {@code high} for {@code PRIORITY_HIGH}, and {@code none} for the zero value. */
+  static String of(EnumValueDescriptor constant) {
+    if (constant.getIndex() < 0) {
+      return "unknown";
+    }
+    String zero = constant.getType().getValues().get(0).getName();
+    int prefix = zero.length() - "UNSPECIFIED".length();
+    return constant.getNumber() == 0
+        ? "none"
+        : constant.getName().substring(prefix).toLowerCase(Locale.ROOT);
+  }
+
+  static String of(ProtocolMessageEnum constant) {
+    return constant.toString().equals("UNRECOGNIZED")
+        ? "unknown"
+        : of(constant.getValueDescriptor());
+  }
+
+  /** Like {@link #of(ProtocolMessageEnum)}, but with nothing for the zero value. */
+  static String orBlank(ProtocolMessageEnum constant) {
+    return of(constant).equals("none") ? "" : of(constant);
+  }
+
+  static Instant instant(Timestamp time) {
+    return Instant.ofEpochSecond(time.getSeconds(), time.getNanos());
+  }
+
+  /** Returns a time in the user's zone, or nothing if it is not set. */
+  static String of(Timestamp time) {
+    return time.equals(Timestamp.getDefaultInstance())
+        ? ""
+        : MINUTE.format(instant(time).atZone(ZoneId.systemDefault()));
+  }
+
+  static String of(Moment moment) {
+    return moment.hasTime() ? of(moment.getTime()) : moment.getDate();
+  }
+
+  static String of(Label label) {
+    return label.getName().isEmpty() ? label.getColor() : label.getName();
+  }
+
+  static String flag(boolean isSet, String word) {
+    return isSet ? word : "";
+  }
+
+  static String list(String... words) {
+    return Arrays.stream(words).filter(word -> !word.isEmpty()).collect(joining(", "));
+  }
+}

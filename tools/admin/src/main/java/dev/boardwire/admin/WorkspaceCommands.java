@@ -1,0 +1,120 @@
+package dev.boardwire.admin;
+
+import com.google.protobuf.FieldMask;
+import dev.boardwire.v1.CreateWorkspaceRequest;
+import dev.boardwire.v1.CreateWorkspaceResponse;
+import dev.boardwire.v1.Registration;
+import dev.boardwire.v1.UpdateWorkspaceRequest;
+import dev.boardwire.v1.Workspace;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for workspaces. */
+@Command(
+    description = "Change your workspace or, as the operator, create others.",
+    footer = {
+      "",
+      "Examples:",
+      "  boardwire workspace update --registration open",
+      "  boardwire workspace create acme \"Acme Ltd\""
+    })
+final class WorkspaceCommands extends Commands {
+  WorkspaceCommands(Session session) {
+    super(session);
+  }
+
+  @Command(name = "show", description = "Show your workspace.")
+  void show() {
+    Workspace workspace = wire().workspaces().get();
+    output.result(
+        workspace,
+        "%s (%s), registration: %s"
+            .formatted(
+                workspace.getName(), workspace.getSlug(), Words.of(workspace.getRegistration())));
+  }
+
+  @Command(name = "update", description = "Change your workspace.")
+  void update(
+      @Option(names = "--name", paramLabel = "NAME", description = "A new name.")
+          @Nullable String name,
+      @Option(
+              names = "--registration",
+              paramLabel = "WHO",
+              description = "closed, invitation or open.")
+          @Nullable Registration registration) {
+    Workspace.Builder draft = Workspace.newBuilder();
+    FieldMask mask =
+        new Edit()
+            .set("name", name, draft::setName)
+            .set("registration", registration, draft::setRegistration)
+            .mask();
+    output.result(
+        wire()
+            .workspaces()
+            .update(
+                UpdateWorkspaceRequest.newBuilder().setWorkspace(draft).setUpdateMask(mask).build())
+            .getWorkspace(),
+        "Updated the workspace");
+  }
+
+  @Command(name = "list", description = "List all workspaces. For the operator.")
+  void list() {
+    output.list(
+        wire().workspaces().list(),
+        "SLUG, NAME, CREATED, ID",
+        workspace ->
+            List.of(
+                workspace.getSlug(),
+                workspace.getName(),
+                Words.of(workspace.getCreateTime()),
+                workspace.getId()));
+  }
+
+  @Command(
+      name = "create",
+      description = "Create a workspace, and print its admin's token. For the operator.")
+  void create(
+      @Parameters(paramLabel = "SLUG", description = "A short name, by which people sign in.")
+          String slug,
+      @Parameters(paramLabel = "NAME", arity = "0..1", description = "The name that people see.")
+          @Nullable String name,
+      @Option(
+              names = "--admin-email",
+              paramLabel = "ADDRESS",
+              description = "The address of its admin.")
+          @Nullable String adminEmail) {
+    CreateWorkspaceResponse created =
+        wire()
+            .workspaces()
+            .create(
+                CreateWorkspaceRequest.newBuilder()
+                    .setWorkspace(
+                        Workspace.newBuilder()
+                            .setSlug(slug)
+                            .setName(Objects.requireNonNullElse(name, slug)))
+                    .setAdminEmail(Objects.requireNonNullElse(adminEmail, ""))
+                    .build());
+    showSecret(created, created.getAdminToken(), "Its admin uses it as BOARDWIRE_TOKEN.");
+  }
+
+  @Command(
+      name = "delete",
+      description = "Destroy a workspace and all in it. This cannot be undone. For the operator.")
+  void delete(
+      @Parameters(paramLabel = "WORKSPACE", description = "Its slug or id.") String name,
+      @Option(names = "--yes", description = "Confirm it.") boolean confirmed) {
+    if (!confirmed) {
+      throw Problem.wrongUsage("Deleting a workspace cannot be undone. Add --yes to confirm it");
+    }
+    Workspace workspace =
+        Names.pick(
+            "workspace", name, "workspace list", wire().workspaces().list(), Workspace::getSlug);
+    output.result(
+        wire().workspaces().delete(workspace.getId()),
+        "Deleted the workspace " + workspace.getSlug());
+  }
+}
