@@ -1,0 +1,97 @@
+package dev.boardwire.bench;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The {@code boardwire bench} command. */
+@Command(
+    name = "boardwire bench",
+    description =
+        "Measure speed as a ratio to bare SQL and to etcd. It starts all that it needs, on loopback.",
+    footer = "%nIt needs pgbench and etcd. On Debian: apt-get install postgresql etcd-server")
+public final class Main implements Callable<Integer> {
+  enum Group {
+    WRITES,
+    FEED,
+    LOAD
+  }
+
+  @Option(names = "--quick", description = "Shorter rounds.")
+  boolean quick;
+
+  @Option(names = "--json", description = "Print JSON, for scripts.")
+  boolean json;
+
+  @Option(
+      names = "--only",
+      split = ",",
+      paramLabel = "GROUP",
+      description = "Any of writes, feed and load.")
+  Set<Group> groups = EnumSet.allOf(Group.class);
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      description = "Show this help.")
+  boolean help;
+
+  public static void main(String[] arguments) {
+    System.exit(
+        new CommandLine(new Main())
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setExecutionExceptionHandler(
+                (failure, command, parsed) -> {
+                  System.err.println(
+                      "boardwire: "
+                          + (failure instanceof BenchException ? failure.getMessage() : failure));
+                  return 1;
+                })
+            .execute(arguments));
+  }
+
+  @Override
+  public Integer call() throws Exception {
+    // Looked for first, so that a missing program does not spoil a run halfway.
+    Optional<Path> pgbench =
+        groups.contains(Group.WRITES)
+            ? Optional.of(Programs.find("pgbench", "postgresql"))
+            : Optional.empty();
+    Optional<Path> etcd =
+        groups.contains(Group.FEED)
+            ? Optional.of(Programs.find("etcd", "etcd-server"))
+            : Optional.empty();
+    Duration round = Duration.ofSeconds(quick ? 4 : 10);
+    List<Row> rows = new ArrayList<>();
+    try (Programs programs = new Programs();
+        Product product = new Product(programs)) {
+      BigBoard board = new BigBoard(product);
+      if (groups.contains(Group.LOAD)) {
+        rows.add(new LoadBench(product, board).run(quick ? 30 : 100));
+      }
+      if (pgbench.isPresent()) {
+        rows.addAll(
+            0,
+            new WriteBench(product, board, new BareSql(programs, pgbench.get(), product))
+                .run(round));
+      }
+      if (etcd.isPresent()) {
+        try (EtcdFeed baseline = new EtcdFeed(programs, etcd.get())) {
+          rows.addAll(
+              pgbench.isPresent() ? 2 : 0,
+              new FeedBench(new ProductFeed(product), baseline).run(round));
+        }
+      }
+    }
+    System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));
+    return 0;
+  }
+}

@@ -1,0 +1,84 @@
+package dev.boardwire.bench;
+
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.ScopeRole;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** A server in a process of its own, started as a user would start it. */
+final class Product implements AutoCloseable {
+  private final Map<String, String> variables;
+  private final Postgres database;
+  private final Boardwire admin;
+  private final Member member;
+  private final String memberToken;
+
+  Product(Programs programs) throws IOException, InterruptedException, SQLException {
+    Path data = programs.folder().resolve("data");
+    variables = Map.of("BOARDWIRE_DATA", data.toString());
+    String outsideUrl = System.getenv().getOrDefault("BOARDWIRE_DATABASE_URL", "");
+    Postgres outside = outsideUrl.isBlank() ? null : Postgres.parse(outsideUrl).scratch(programs);
+    ProcessBuilder serve =
+        new ProcessBuilder(
+            System.getProperty("boardwire.launcher"),
+            "serve",
+            "--host",
+            "127.0.0.1",
+            "--grpc-port",
+            "0",
+            "--http-port",
+            "0");
+    serve.environment().putAll(variables);
+    serve.environment().put("BOARDWIRE_DATABASE_URL", outside == null ? "" : outside.jdbcUrl());
+    programs.start("The server", serve, "Boardwire is ready");
+    database = outside == null ? Postgres.embeddedIn(data) : outside;
+    if (!database.ask("show fsync").equals("on")
+        || database.ask("show synchronous_commit").equals("off")) {
+      throw new BenchException("The database must be durable: fsync and synchronous_commit on");
+    }
+    admin = Boardwire.builder().environment(variables).build();
+    member = admin.members().createServiceAccount("Benchmark");
+    memberToken = admin.tokens().create(member.getId(), "Benchmark").getSecret();
+  }
+
+  Postgres database() {
+    return database;
+  }
+
+  Boardwire admin() {
+    return admin;
+  }
+
+  /** Creates a board that the measured clients may edit, and returns its lanes. */
+  List<Lane> newBoard(int lanes) {
+    Board board = admin.boards().create("Benchmark");
+    admin.boards().setMember(board.getId(), member.getId(), ScopeRole.SCOPE_ROLE_EDITOR);
+    return IntStream.range(0, lanes)
+        .mapToObj(lane -> admin.lanes().create(board.getId(), "Lane " + lane))
+        .toList();
+  }
+
+  /**
+   * Opens a connection of its own, as a plain member. Callbacks run on the network's threads, as
+   * pgbench's do and as those of the etcd clients here do.
+   */
+  Boardwire connect() {
+    return Boardwire.builder()
+        .environment(variables)
+        .token(memberToken)
+        .executor(Runnable::run)
+        .build();
+  }
+
+  @Override
+  public void close() {
+    admin.close();
+  }
+}

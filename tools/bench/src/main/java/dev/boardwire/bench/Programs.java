@@ -1,0 +1,90 @@
+package dev.boardwire.bench;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** The processes and the scratch folder of a run. None outlives it, even after Ctrl-C. */
+final class Programs implements AutoCloseable {
+  private final Path folder = Files.createTempDirectory("boardwire-bench");
+  private final Deque<AutoCloseable> started = new ArrayDeque<>();
+
+  Programs() throws IOException {
+    Runtime.getRuntime().addShutdownHook(new Thread(this::close));
+    atEnd(
+        () -> {
+          try (Stream<Path> paths = Files.walk(folder)) {
+            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+              Files.delete(path);
+            }
+          }
+        });
+  }
+
+  static Path find(String program, String debianPackage) {
+    List<Path> folders = new ArrayList<>();
+    // Debian's pgbench on the PATH is a wrapper, which is there even when the program is not.
+    File[] versions =
+        Objects.requireNonNullElse(new File("/usr/lib/postgresql").listFiles(), new File[0]);
+    Arrays.stream(versions)
+        .sorted(Comparator.reverseOrder())
+        .forEach(version -> folders.add(version.toPath().resolve("bin")));
+    Arrays.stream(System.getenv().getOrDefault("PATH", "").split(":", -1))
+        .map(Path::of)
+        .forEach(folders::add);
+    return folders.stream()
+        .map(each -> each.resolve(program))
+        .filter(Files::isExecutable)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new BenchException(
+                    program + " is not installed. On Debian: apt-get install " + debianPackage));
+  }
+
+  Path folder() {
+    return folder;
+  }
+
+  synchronized void atEnd(AutoCloseable step) {
+    started.push(step);
+  }
+
+  /** Starts a program, and returns once it has printed a text. */
+  void start(String name, ProcessBuilder builder, String readyText)
+      throws IOException, InterruptedException {
+    Path log = folder.resolve(name + ".log");
+    Process process = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
+    atEnd(
+        () -> {
+          process.destroy();
+          process.waitFor(60, TimeUnit.SECONDS);
+        });
+    for (int tries = 0; !Files.readString(log).contains(readyText); tries++) {
+      if (process.waitFor(100, TimeUnit.MILLISECONDS) || tries > 1200) {
+        throw new BenchException(name + " did not start: " + Files.readString(log).strip());
+      }
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    while (!started.isEmpty()) {
+      try {
+        started.pop().close();
+      } catch (Exception failure) {
+        System.err.println("boardwire: Tidying up failed: " + failure);
+      }
+    }
+  }
+}

@@ -1,0 +1,27 @@
+package dev.boardwire.bench;
+
+import java.util.concurrent.TimeUnit;
+import org.HdrHistogram.Histogram;
+
+/** What one round measured. */
+record Sample(double perSecond, double p50Millis, double p99Millis) {
+  /** Returns a histogram of microseconds, up to ten minutes. */
+  static Histogram histogram() {
+    return new org.HdrHistogram.AtomicHistogram(TimeUnit.MINUTES.toMicros(10), 3);
+  }
+
+  static Sample of(Histogram micros, long elapsedNanos) {
+    return of(micros.getTotalCount() * 1e9 / elapsedNanos, micros);
+  }
+
+  static Sample of(double perSecond, Histogram micros) {
+    return new Sample(
+        perSecond,
+        micros.getValueAtPercentile(50) / 1000.0,
+        micros.getValueAtPercentile(99) / 1000.0);
+  }
+
+  static long microsSince(long nanos) {
+    return Math.max(0, System.nanoTime() - nanos) / 1000;
+  }
+}
