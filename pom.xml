@@ -193,11 +193,12 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <!-- The heap that the manual says a server needs. -->
-            <argLine>-Xmx512m</argLine>
+            <!-- The heap that the manual says a server needs. Tests end before optimising would pay. -->
+            <argLine>-Xmx512m -XX:TieredStopAtLevel=1</argLine>
             <systemPropertyVariables>
               <boardwire.checkout>${maven.multiModuleProjectDirectory}</boardwire.checkout>
               <logback.configurationFile>boardwire-logback.xml</logback.configurationFile>
+              <junit.jupiter.execution.timeout.default>3 m</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
           </configuration>
         </plugin>

@@ -37,4 +37,35 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <!-- Where the tests run on an outside database, they run on the embedded one as well. -->
+    <profile>
+      <id>both-databases</id>
+      <activation>
+        <property>
+          <name>env.BOARDWIRE_TEST_DATABASE_URL</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>embedded-database</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <excludedEnvironmentVariables>BOARDWIRE_TEST_DATABASE_URL</excludedEnvironmentVariables>
+                  <reportNameSuffix>embedded</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

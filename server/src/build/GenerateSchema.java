@@ -48,15 +48,13 @@ public final class GenerateSchema {
   }
 
   private static Generator generator(Path output) {
-    // Ids are strings in the contract, so they are strings in queries too.
+
     ForcedType ids =
         new ForcedType()
             .withIncludeExpression(".*\\.(id|\\w+_id)")
             .withIncludeTypes("uuid")
             .withUserType("java.lang.String")
-            .withConverter(
-                "org.jooq.Converter.ofNullable(java.util.UUID.class, String.class,"
-                    + " java.util.UUID::toString, java.util.UUID::fromString)");
+            .withBinding("dev.boardwire.server.platform.database.IdBinding");
     ForcedType instants =
         new ForcedType().withName("INSTANT").withIncludeTypes("timestamp\\ with\\ time\\ zone");
     return new Generator()

@@ -19,6 +19,7 @@ final class Invitations {
   private Invitations() {}
 
   static Invitation create(Change change, Invitation given, OpaqueSecret code) {
+    Members.requireMayGrant(change, given.getRole(), true);
     String email = Members.normaliseEmail(given.getEmail());
     Texts.require("invitation.email", email);
     Members.checkEmailLength("invitation.email", email);

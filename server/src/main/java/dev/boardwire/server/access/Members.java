@@ -47,6 +47,7 @@ public final class Members {
     if (passwordHash.isPresent() && (!isPerson || draft.getEmail().isEmpty())) {
       throw Refusal.invalid("password", "is only for a person with an e-mail address");
     }
+    requireMayGrant(change, draft.getRole(), passwordHash.isPresent());
     check(change, draft.build());
     Member member = change.create(AccessStores.MEMBER, "", draft.build());
     passwordHash.ifPresent(hash -> SecretHashes.put(change, member.getId(), hash));
@@ -65,6 +66,9 @@ public final class Members {
         || !OWN_FIELDS.containsAll(request.getUpdateMask().getPathsList())) {
       change.require(Permission.PERMISSION_MANAGE_MEMBERS);
     }
+    if (edited.getRole() != current.getRole()) {
+      requireMayGrant(change, edited.getRole(), false);
+    }
     change.checkVersion(request, current);
     Texts.require("member.handle", edited.getHandle());
     check(change, edited);
@@ -74,6 +78,15 @@ public final class Members {
           "This is the workspace's last admin. Make another first");
     }
     return change.update(AccessStores.MEMBER, "", edited);
+  }
+
+  /** A limited token can look after plain members, but cannot make a way around its own limits. */
+  static void requireMayGrant(Change change, WorkspaceRole role, boolean withCredential) {
+    if (!change.caller().isVouchedFor()
+        && (withCredential || role != WorkspaceRole.WORKSPACE_ROLE_MEMBER)) {
+      Tokens.requireUnlimited(
+          change, withCredential ? "let a new person in" : "make admins or auditors");
+    }
   }
 
   static List<Member> activeAdmins(Reading reading) {

@@ -53,7 +53,9 @@ public final class WorkspacePurge implements TaskHandler {
     childrenFirst.addAll(List.of(WORKSPACES, COUNTERS));
     for (Table<?> table : childrenFirst) {
       Field<String> owner =
-          table.equals(WORKSPACES) ? WORKSPACES.ID : table.field("workspace_id", String.class);
+          table.equals(WORKSPACES)
+              ? WORKSPACES.ID
+              : Sql.idColumn(table, "workspace_id").orElse(null);
       if (owner != null
           && Sql.deleteSome(sql, table, owner.eq(task.key()), STEP_ROWS) == STEP_ROWS) {
         return Optional.of(Duration.ZERO);

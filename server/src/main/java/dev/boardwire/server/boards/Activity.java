@@ -18,9 +18,10 @@ import org.jooq.impl.DSL;
 final class Activity {
   private Activity() {}
 
+  /** To the second, which saves a busy board a write in most groups. */
   static void onBoard(Change change, String boardId) {
     BoardTally tally = change.get(BoardStores.TALLY, boardId);
-    if (!tally.getLastActivityTime().equals(change.time())) {
+    if (tally.getLastActivityTime().getSeconds() != change.now().getEpochSecond()) {
       change.save(BoardStores.TALLY, tally.toBuilder().setLastActivityTime(change.time()).build());
     }
   }

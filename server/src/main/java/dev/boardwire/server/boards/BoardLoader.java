@@ -2,14 +2,17 @@ package dev.boardwire.server.boards;
 
 import static dev.boardwire.server.platform.schema.Tables.MEMBERSHIPS;
 
-import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.ByteString;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Store;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.rpc.Fields;
 import dev.boardwire.server.platform.rpc.PacedStream;
+import dev.boardwire.server.platform.rpc.Replies;
 import dev.boardwire.v1.LoadBoardResponse;
+import java.util.ArrayList;
+import java.util.List;
 import org.jooq.Condition;
 
 /** Streams one board from one snapshot, a page at a time. */
@@ -19,6 +22,7 @@ final class BoardLoader {
   private final Reading reading;
   private final PacedStream<LoadBoardResponse> stream;
   private final LoadBoardResponse.Builder page = LoadBoardResponse.newBuilder();
+  private final List<ByteString> rows = new ArrayList<>();
   private int bytes;
 
   private BoardLoader(Reading reading, PacedStream<LoadBoardResponse> stream) {
@@ -39,18 +43,25 @@ final class BoardLoader {
 
   /** Each repeated field of a page is named as its table is. */
   private void add(Store<?> store, Condition condition) {
-    FieldDescriptor field = Fields.named(page, store.table().getName());
-    reading.scan(
+    int field = Fields.named(page, store.table().getName()).getNumber();
+    reading.scanSerialised(
         store,
         condition,
         row -> {
-          page.addRepeatedField(field, row);
-          bytes += row.getSerializedSize();
+          rows.add(row);
+          bytes += row.size();
           if (bytes >= PAGE_BYTES) {
+            moveRowsToPage(field);
             send();
           }
           return true;
         });
+    moveRowsToPage(field);
+  }
+
+  private void moveRowsToPage(int field) {
+    page.mergeUnknownFields(Replies.serialised(field, rows));
+    rows.clear();
   }
 
   private void send() {

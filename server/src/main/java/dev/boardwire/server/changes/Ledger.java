@@ -36,7 +36,7 @@ final class Ledger {
   private int bytes;
   private boolean hasDueTask;
 
-  /** Takes the lock, and in the same round trip looks up the group's request ids. */
+  /** Takes the lock and then, in the same round trip, reads what the group is known to need. */
   Ledger(
       Connection connection,
       String workspaceId,
@@ -55,14 +55,15 @@ final class Ledger {
         workspaceId,
         group.stream().filter(each -> !each.requestId().isEmpty()).map(Submission::key).toList(),
         remembered);
+    rows = new WorkingSet(connection, workspaceId);
+    Lookahead lookahead = new Lookahead(rows);
+    group.forEach(submission -> submission.command().expect(lookahead));
+    rows.fetchExpected(pipeline);
     pipeline.run();
     locked = found.stream().findAny().orElseThrow(Refusal::invalidToken);
     counter = locked;
     // Read under the lock, so that times rise with revisions.
     now = clock.instant().truncatedTo(ChronoUnit.MICROS);
-    rows = new WorkingSet(connection, workspaceId);
-    Lookahead lookahead = new Lookahead(rows);
-    group.forEach(submission -> submission.command().expect(lookahead));
   }
 
   /** Applies one command, or notes its failure. It throws if the transaction must be given up. */

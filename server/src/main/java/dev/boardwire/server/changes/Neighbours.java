@@ -4,17 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.Message;
 import dev.boardwire.server.changes.Ranks.Ranked;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
 import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
 
 /**
  * Finds the rank next to a place, as it will be once the waiting changes are written, but without
@@ -24,25 +26,27 @@ final class Neighbours<M extends Message> {
   /** More than one, since the nearest may itself be moving. */
   private static final int FETCHED = 3;
 
+  /** The places are given either by parent and rank, or as those of rows. */
   private static final String QUERY =
       """
-      select given.number, near.id, near.rank
-      from unnest(?::uuid[], ?::bigint[]) with ordinality given(parent_id, rank, number),
-        lateral (select id, rank from %s
-          where workspace_id = ?::uuid and %s = given.parent_id and rank %s given.rank
-          order by rank %s limit %d) near""";
+      select place.parent_id, place.rank, near.id, near.rank
+      from (%s) place left join lateral (select id, rank from %s
+          where workspace_id = ?::uuid and %s = place.parent_id and rank %s place.rank
+          order by rank %s limit %d) near on true""";
+
+  private static final String GIVEN_PLACE = "select ?::uuid parent_id, ?::bigint rank";
+  private static final String PLACES_OF_ROWS =
+      "select %s parent_id, rank from %s where workspace_id = ?::uuid and id = any(?::uuid[])";
 
   private static final Map<List<Object>, String> QUERIES = new ConcurrentHashMap<>();
 
   private record Place(String parentId, long rank, boolean upward) {}
 
-  private record Expected(String anchorId, boolean upward) {}
-
   private final Ordering<M> ordering;
   private final WorkingSet rows;
   private final Connection connection;
   private final String workspaceId;
-  private final List<Expected> expected = new ArrayList<>();
+  private final Map<Boolean, Set<String>> expectedAnchors = new HashMap<>();
   private final Map<Place, List<Ranked>> stored = new HashMap<>();
 
   Neighbours(Ordering<M> ordering, WorkingSet rows, Connection connection, String workspaceId) {
@@ -53,7 +57,10 @@ final class Neighbours<M extends Message> {
   }
 
   void expect(String anchorId, boolean upward) {
-    expected.add(new Expected(anchorId, upward));
+    Set<String> anchors = expectedAnchors.computeIfAbsent(upward, key -> new HashSet<>());
+    if (anchors.size() < Limits.GROUP_COMMANDS) {
+      anchors.add(anchorId);
+    }
   }
 
   /** Forgets what the database held, since it has been written to. */
@@ -65,7 +72,9 @@ final class Neighbours<M extends Message> {
   long next(String parentId, long rank, boolean upward, String movingId) {
     Place place = new Place(parentId, rank, upward);
     if (!stored.containsKey(place)) {
-      fetch(place);
+      Pipeline pipeline = new Pipeline(connection);
+      pipeline.query(sql(false, upward), row -> take(row, upward), parentId, rank, workspaceId);
+      pipeline.run();
     }
     List<Ranked> fetched = requireNonNull(stored.get(place));
     List<Long> beyond = new ArrayList<>();
@@ -74,7 +83,7 @@ final class Neighbours<M extends Message> {
         beyond.add(sibling.rank());
       }
     }
-    if (beyond.isEmpty() && fetched.size() == FETCHED) {
+    if (beyond.isEmpty() && fetched.size() >= FETCHED) {
       rows.flush();
       return next(parentId, rank, upward, movingId);
     }
@@ -92,40 +101,40 @@ final class Neighbours<M extends Message> {
     return upward ? Collections.min(beyond) : Collections.max(beyond);
   }
 
-  private void fetch(Place needed) {
-    Set<Place> places = new LinkedHashSet<>(List.of(needed));
-    for (Expected each : expected) {
-      M anchor = rows.peek(ordering.store(), each.anchorId());
-      if (anchor != null) {
-        places.add(new Place(ordering.parentOf(anchor), ordering.rankOf(anchor), each.upward()));
-      }
+  void fetchExpected(Pipeline pipeline) {
+    expectedAnchors.forEach(
+        (upward, ids) ->
+            pipeline.query(
+                sql(true, upward),
+                row -> take(row, upward),
+                workspaceId,
+                ids.toArray(String[]::new),
+                workspaceId));
+    expectedAnchors.clear();
+  }
+
+  private void take(ResultSet row, boolean upward) throws SQLException {
+    List<Ranked> near =
+        stored.computeIfAbsent(
+            new Place(row.getString(1), row.getLong(2), upward), place -> new ArrayList<>());
+    String id = row.getString(3);
+    if (id != null) {
+      near.add(new Ranked(id, row.getLong(4)));
     }
-    expected.clear();
-    places.forEach(place -> stored.put(place, new ArrayList<>()));
-    Pipeline pipeline = new Pipeline(connection);
-    places.stream()
-        .collect(Collectors.groupingBy(Place::upward))
-        .forEach((upward, facing) -> query(pipeline, upward, facing));
-    pipeline.run();
   }
 
-  private void query(Pipeline pipeline, boolean upward, List<Place> places) {
-    pipeline.query(
-        QUERIES.computeIfAbsent(List.of(ordering, upward), key -> render(upward)),
-        row ->
-            requireNonNull(stored.get(places.get(row.getInt(1) - 1)))
-                .add(new Ranked(row.getString(2), row.getLong(3))),
-        places.stream().map(Place::parentId).toArray(String[]::new),
-        places.stream().mapToLong(Place::rank).toArray(),
-        workspaceId);
-  }
-
-  private String render(boolean upward) {
-    return QUERY.formatted(
-        ordering.store().table().getName(),
-        ordering.parentColumnName(),
-        upward ? ">" : "<",
-        upward ? "asc" : "desc",
-        FETCHED);
+  private String sql(boolean ofRows, boolean upward) {
+    String table = ordering.store().table().getName();
+    String parent = ordering.parentColumnName();
+    return QUERIES.computeIfAbsent(
+        List.of(table, parent, ofRows, upward),
+        key ->
+            QUERY.formatted(
+                ofRows ? PLACES_OF_ROWS.formatted(parent, table) : GIVEN_PLACE,
+                table,
+                parent,
+                upward ? ">" : "<",
+                upward ? "asc" : "desc",
+                FETCHED));
   }
 }

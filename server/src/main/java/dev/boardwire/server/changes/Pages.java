@@ -48,7 +48,13 @@ public final class Pages {
     int size = asked == 0 ? Limits.DEFAULT_PAGE_ITEMS : Math.min(asked, Limits.PAGE_ITEMS);
     Filling<M> page = new Filling<>(size);
     Condition rest = after(Fields.text(request, "page_token"), query, mapping, key);
-    mapping.scan(reading.connection, condition.and(rest), key, size + 1L, page);
+    mapping.scan(
+        reading.connection,
+        reading.workspaceId(),
+        condition.and(rest),
+        key,
+        size + 1L,
+        row -> page.test(mapping.parse(row)));
     if (!page.hasMore) {
       return new Page<>(page.items, "");
     }

@@ -2,6 +2,7 @@ package dev.boardwire.server.changes;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.server.platform.Refusal;
@@ -165,10 +166,22 @@ public class Reading {
   /** Hands over the workspace's rows that match, in no order, while the taker returns true. */
   public final <M extends Message> void scan(
       Store<M> store, Condition condition, Predicate<M> taker) {
+    scanSerialised(store, condition, row -> taker.test(store.mapping().parse(row)));
+  }
+
+  /** Like {@link #scan}, for rows that are only to be sent on. */
+  public final void scanSerialised(
+      Store<?> store, Condition condition, Predicate<ByteString> taker) {
     rows.flush();
     store
         .mapping()
-        .scan(connection, store.in(this).and(condition), List.of(), Long.MAX_VALUE, taker);
+        .scan(
+            connection,
+            workspaceId(),
+            store.in(this).and(condition),
+            List.of(),
+            Long.MAX_VALUE,
+            taker);
   }
 
   /** Returns the workspace's rows that match, where they are known to be few and small. */

@@ -10,8 +10,8 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,7 +39,7 @@ final class WorkingSet {
     final Store<M> store;
     final Map<String, Slot<M>> slots = new HashMap<>();
     final Map<String, Slot<M>> changed = new LinkedHashMap<>();
-    final Set<String> expected = new HashSet<>();
+    final Set<String> expected = new LinkedHashSet<>();
 
     Rows(Store<M> store) {
       this.store = store;
@@ -76,14 +76,28 @@ final class WorkingSet {
     rowsOf(store).expected.add(id);
   }
 
-  <M extends Message> @Nullable M find(Store<M> store, String id) {
-    return slot(rowsOf(store), id).current;
+  /** Adds the statements that fetch what is expected, or as much as a full group of moves needs. */
+  void fetchExpected(Pipeline pipeline) {
+    tables.values().stream()
+        .filter(rows -> !rows.store.is(Store.Trait.KEPT))
+        .forEach(rows -> fetchExpected(pipeline, rows, 2 * Limits.GROUP_COMMANDS));
+    neighbours.values().forEach(each -> each.fetchExpected(pipeline));
   }
 
-  /** Returns a row only if that takes no query. */
-  <M extends Message> @Nullable M peek(Store<M> store, String id) {
-    Slot<M> slot = rowsOf(store).slots.get(id);
-    return slot == null ? null : slot.current;
+  private <M extends Message> void fetchExpected(Pipeline pipeline, Rows<M> rows, int most) {
+    rows.expected.removeAll(rows.slots.keySet());
+
+    List<String> ids = rows.expected.stream().limit(most).toList();
+    if (!ids.isEmpty()) {
+      rows.store
+          .mapping()
+          .loadShort(pipeline, workspaceId, ids, row -> remember(rows, rows.store.idOf(row), row));
+      ids.forEach(rows.expected::remove);
+    }
+  }
+
+  <M extends Message> @Nullable M find(Store<M> store, String id) {
+    return slot(rowsOf(store), id).current;
   }
 
   private <M extends Message> Slot<M> slot(Rows<M> rows, String id) {
@@ -94,13 +108,11 @@ final class WorkingSet {
     if (loadedBytes > MOST_UNCHANGED_BYTES) {
       forgetUnchanged();
     }
-    rows.expected.removeAll(rows.slots.keySet());
     if (!rows.expected.isEmpty()) {
       rows.expected.add(id);
-      for (M row : rows.store.mapping().loadShort(connection, workspaceId, rows.expected)) {
-        remember(rows, rows.store.idOf(row), row);
-      }
-      rows.expected.clear();
+      Pipeline pipeline = new Pipeline(connection);
+      fetchExpected(pipeline, rows, Limits.PAGE_ITEMS);
+      pipeline.run();
       slot = rows.slots.get(id);
     }
     if (slot == null) {

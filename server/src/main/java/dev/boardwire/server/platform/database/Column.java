@@ -1,19 +1,22 @@
 package dev.boardwire.server.platform.database;
 
+import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.server.platform.Times;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.time.LocalDate;
-import java.time.OffsetDateTime;
 import java.util.List;
-import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.UUID;
 import org.jooq.Field;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** A column, and the field of a message that it holds: a field of its own, or of a part of it. */
@@ -34,6 +37,8 @@ final class Column {
       this.sql = sql;
     }
   }
+
+  private static final long YEAR_2000 = Instant.parse("2000-01-01T00:00:00Z").getEpochSecond();
 
   private final Field<?> column;
   private final @Nullable FieldDescriptor part;
@@ -62,6 +67,10 @@ final class Column {
 
   Field<?> field() {
     return column;
+  }
+
+  @Nullable FieldDescriptor part() {
+    return part;
   }
 
   String quotedName() {
@@ -110,33 +119,62 @@ final class Column {
         : value.toString();
   }
 
-  void read(ResultSet row, int index, Message.Builder message) throws SQLException {
+  /** Returns what to select for {@link #encode}: the forms that the driver reads fastest. */
+  Field<?> selection() {
     if (field.isRepeated()) {
-      for (Object element : (Object[]) row.getArray(index).getArray()) {
-        message.addRepeatedField(
-            field, element instanceof Short number ? constant(number) : element.toString());
+      return DSL.field("nullif({0}, '{}')", column);
+    }
+    return type == Type.TIMESTAMP ? DSL.field("timestamptz_send({0})", column) : column;
+  }
+
+  /** Writes a row's value as the field, and tells whether it had one. */
+  boolean encode(ResultSet row, int index, CodedOutputStream output)
+      throws SQLException, IOException {
+    int number = field.getNumber();
+    if (field.isRepeated()) {
+      java.sql.Array array = row.getArray(index);
+      for (Object element : array == null ? new Object[0] : (Object[]) array.getArray()) {
+        if (element instanceof Short constant) {
+          output.writeEnum(number, constant);
+        } else {
+          output.writeString(number, element.toString());
+        }
       }
-      return;
+      return array != null;
     }
     Object value =
         switch (type) {
-          case UUID, TEXT -> row.getString(index);
-          case DATE -> Objects.toString(row.getObject(index, LocalDate.class), null);
-          case TIMESTAMP -> {
-            OffsetDateTime time = row.getObject(index, OffsetDateTime.class);
-            yield time == null ? null : Times.toTimestamp(time.toInstant());
-          }
-          case BIGINT -> row.getLong(index);
-          case INTEGER -> row.getInt(index);
-          case ENUM -> constant(row.getInt(index));
-          case BOOLEAN -> row.getBoolean(index);
+          case TEXT, TIMESTAMP -> row.getBytes(index);
+          case UUID -> row.getObject(index);
+          case DATE -> row.getObject(index, LocalDate.class);
+          case BIGINT, INTEGER, ENUM -> row.getLong(index);
+          case BOOLEAN -> row.getBoolean(index) ? 1L : 0L;
         };
-    if (value != null && !row.wasNull()) {
-      (part == null ? message : message.getFieldBuilder(part)).setField(field, value);
+    if (row.wasNull()) {
+      return false;
     }
+    if (value instanceof Long integer) {
+      if (integer != 0 || field.hasPresence()) {
+        output.writeInt64(number, integer);
+      }
+    } else if (type == Type.TIMESTAMP) {
+      output.writeMessage(number, toTimestamp((byte[]) value));
+    } else if (value instanceof byte[] text) {
+      if (text.length > 0 || field.hasPresence()) {
+        output.writeByteArray(number, text);
+      }
+    } else {
+      output.writeString(number, value.toString());
+    }
+    return true;
   }
 
-  private EnumValueDescriptor constant(int number) {
-    return field.getEnumType().findValueByNumberCreatingIfUnknown(number);
+  /** PostgreSQL sends an instant as microseconds since the year 2000. */
+  private static Timestamp toTimestamp(byte[] sent) {
+    long micros = ByteBuffer.wrap(sent).getLong();
+    return Timestamp.newBuilder()
+        .setSeconds(YEAR_2000 + Math.floorDiv(micros, 1_000_000))
+        .setNanos(Math.floorMod(micros, 1_000_000) * 1000)
+        .build();
   }
 }

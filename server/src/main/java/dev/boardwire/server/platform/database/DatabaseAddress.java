@@ -41,18 +41,24 @@ public final class DatabaseAddress {
       throw notAnAddress();
     }
     StringJoiner query = new StringJoiner("&");
-    // A plus is itself in the user's part of a URL, but a space in a query.
     if (parts.group(1) != null) {
-      query.add("user=" + parts.group(1).replace("+", "%2B").replace("&", "%26"));
+      query.add("user=" + asQueryValue(parts.group(1)));
     }
     if (parts.group(2) != null) {
-      query.add("password=" + parts.group(2).replace("+", "%2B").replace("&", "%26"));
+      query.add("password=" + asQueryValue(parts.group(2)));
     }
     if (parts.group(5) != null) {
       query.add(parts.group(5));
     }
     String host = parts.group(3).isEmpty() ? "localhost" : parts.group(3);
     return "jdbc:postgresql://" + host + "/" + parts.group(4) + "?" + query;
+  }
+
+  /**
+   * A plus, an ampersand and a lone percent sign are themselves in a password, but not in a query.
+   */
+  private static String asQueryValue(String text) {
+    return text.replaceAll("%(?![0-9A-Fa-f]{2})", "%25").replace("+", "%2B").replace("&", "%26");
   }
 
   private static IllegalArgumentException notAnAddress() {
@@ -68,9 +74,8 @@ public final class DatabaseAddress {
     source.setLoginTimeout(10);
     source.setTcpKeepAlive(true);
     source.setUrl(jdbcUrl);
-    // Ids are strings in Java and uuid in the database, which therefore has to choose the type.
-source.setStringType("unspecified");
-// The detail of an error can quote a row, and errors are logged.
+
+    // The detail of an error can quote a row, and errors are logged.
     source.setLogServerErrorDetail(false);
     return source;
   }

@@ -15,6 +15,9 @@ import java.util.StringJoiner;
  *
  * <p>The write path runs the same few statements for every group, and round trips and rendering
  * would cost more than the statements do. So their text is made once, and they are sent from here.
+ *
+ * <p>Nothing is read until all is sent. So what follows a statement with a large result must be
+ * small, or each side could wait for the other to read.
  */
 public final class Pipeline {
   /** Takes one row of a result. */

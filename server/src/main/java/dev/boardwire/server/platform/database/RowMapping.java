@@ -3,7 +3,10 @@ package dev.boardwire.server.platform.database;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Lists;
+import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.server.platform.Limits;
@@ -18,6 +21,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jooq.Condition;
@@ -55,10 +59,9 @@ public final class RowMapping<M extends Message> {
   public RowMapping(Table<?> table, M prototype, Set<String> unstored) {
     this.table = table;
     this.prototype = prototype;
-    idColumn = requireNonNull(table.field("id", String.class));
+    idColumn = Sql.idColumn(table, "id").orElseThrow();
     // The table of workspaces has no other workspace_id than its id.
-    workspaceColumn =
-        Objects.requireNonNullElse(table.field("workspace_id", String.class), idColumn);
+    workspaceColumn = Sql.idColumn(table, "workspace_id").orElse(idColumn);
     for (FieldDescriptor field : prototype.getDescriptorForType().getFields()) {
       if (!unstored.contains(field.getName())) {
         addColumns(field);
@@ -72,7 +75,7 @@ public final class RowMapping<M extends Message> {
         shortSelection.add(DSL.when(length.le(DSL.inline(LONG_VALUE_BYTES)), field));
         hasLongValue = hasLongValue.or(length.gt(DSL.inline(LONG_VALUE_BYTES)));
       } else {
-        shortSelection.add(field);
+        shortSelection.add(column.selection());
       }
     }
     shortSelection.add(hasLongValue);
@@ -82,7 +85,8 @@ public final class RowMapping<M extends Message> {
     DSLContext renderer = DSL.using(SQLDialect.POSTGRES);
     selectShort = renderer.select(shortSelection).from(table).getSQL() + whereKeys;
     selectWhole =
-        "select " + each(columns, Column::quotedName) + " from " + table.getName() + whereKeys;
+        renderer.select(Lists.transform(columns, Column::selection)).from(table).getSQL()
+            + whereKeys;
     insert =
         "insert into %s (%s%s) select %s%s from %s"
             .formatted(
@@ -154,52 +158,60 @@ public final class RowMapping<M extends Message> {
   }
 
   public @Nullable M load(Connection connection, String workspaceId, String id) {
-    List<M> found = new ArrayList<>();
+    ByteString row = loadSerialised(connection, workspaceId, id);
+    return row == null ? null : parse(row);
+  }
+
+  private @Nullable ByteString loadSerialised(
+      Connection connection, String workspaceId, String id) {
+    List<ByteString> found = new ArrayList<>();
     new Pipeline(connection)
-        .query(selectWhole, row -> found.add(read(row)), workspaceId, new String[] {id})
+        .query(
+            selectWhole,
+            row -> found.add(new RowEncoder(columns).encode(row)),
+            workspaceId,
+            new String[] {id})
         .run();
     return found.isEmpty() ? null : found.get(0);
   }
 
-  /** Returns those of the rows that exist and have no long value. */
-  public List<M> loadShort(Connection connection, String workspaceId, Collection<String> ids) {
-    List<M> found = new ArrayList<>();
+  /** Hands over those of the rows that exist and have no long value, when the pipeline runs. */
+  public void loadShort(
+      Pipeline pipeline, String workspaceId, Collection<String> ids, Consumer<M> taker) {
+    RowEncoder encoder = new RowEncoder(columns);
     Pipeline.RowReader reader =
         row -> {
           if (!hasLongValue(row)) {
-            found.add(read(row));
+            taker.accept(parse(encoder.encode(row)));
           }
         };
-    new Pipeline(connection)
-        .query(selectShort, reader, workspaceId, ids.toArray(String[]::new))
-        .run();
-    return found;
+    pipeline.query(selectShort, reader, workspaceId, ids.toArray(String[]::new));
   }
 
-  /** Hands over the rows that match, in order, for as long as the taker returns true. */
+  /** Hands over the rows that match, serialised and in order, while the taker returns true. */
   public void scan(
       Connection connection,
+      String workspaceId,
       Condition condition,
       List<? extends Field<?>> order,
       long limit,
-      Predicate<M> taker) {
+      Predicate<ByteString> taker) {
+    RowEncoder encoder = new RowEncoder(columns);
     try (ResultSet rows =
         Sql.on(connection)
             .select(shortSelection)
-            .select(workspaceColumn, idColumn)
             .from(table)
             .where(condition)
             .orderBy(order)
             .limit(DSL.inline(limit))
             .fetchSize(FETCH_ROWS)
             .fetchResultSet()) {
-      int keys = shortSelection.size() + 1;
       while (rows.next()) {
-        M message =
+        ByteString row =
             hasLongValue(rows)
-                ? load(connection, rows.getString(keys), rows.getString(keys + 1))
-                : read(rows);
-        if (message != null && !taker.test(message)) {
+                ? loadSerialised(connection, workspaceId, rows.getString("id"))
+                : encoder.encode(rows);
+        if (row != null && !taker.test(row)) {
           return;
         }
       }
@@ -212,13 +224,14 @@ public final class RowMapping<M extends Message> {
     return row.getBoolean(shortSelection.size());
   }
 
-  @SuppressWarnings("unchecked") // A message's builder builds that message.
-  private M read(ResultSet row) throws SQLException {
-    Message.Builder message = prototype.newBuilderForType();
-    for (int index = 0; index < columns.size(); index++) {
-      columns.get(index).read(row, index + 1, message);
+  @SuppressWarnings("unchecked") // A message's parser makes that message.
+  public M parse(ByteString row) {
+    try {
+      return (M) prototype.getParserForType().parseFrom(row);
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException(
+          "A row of " + table.getName() + " is not a valid message", exception);
     }
-    return (M) message.build();
   }
 
   public void insert(Pipeline pipeline, String workspaceId, List<M> messages) {

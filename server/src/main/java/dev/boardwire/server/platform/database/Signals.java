@@ -1,5 +1,6 @@
 package dev.boardwire.server.platform.database;
 
+import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Ticker;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -22,16 +23,21 @@ import org.postgresql.PGNotification;
  * listen also poll.
  *
  * <p>A transaction that notifies holds a lock on the whole database while it commits. So signals go
- * out on a connection of their own, and those that pile up meanwhile are merged.
+ * out on a connection of their own, and those that pile up meanwhile are merged. A node greets the
+ * others when it starts to listen, and until it has heard from one it sends nothing more.
  */
 public final class Signals implements AutoCloseable {
   private static final String CHANNEL = "boardwire_revisions";
   private static final Pattern SIGNAL = Pattern.compile("([0-9a-f-]{36}) ([0-9]{1,18})");
+  private static final String GREETING = "hello ";
+  private static final String ANSWER = "welcome ";
   private static final Duration PAUSE_AFTER_SENDING = Duration.ofMillis(10);
   private static final Duration RETRY = Duration.ofSeconds(1);
 
   private final ObjLongConsumer<String> listener;
   private final Map<String, Long> unsent = new ConcurrentHashMap<>();
+  private final String nodeId = Ids.next();
+  private volatile boolean hasPeers;
   private final Line sending;
   private final Line listening;
   private final Ticker sender = new Ticker("sending of signals", RETRY, this::flush);
@@ -49,8 +55,10 @@ public final class Signals implements AutoCloseable {
   }
 
   public void send(String workspaceId, long revision) {
-    unsent.merge(workspaceId, revision, Math::max);
-    sender.wake();
+    if (hasPeers) {
+      unsent.merge(workspaceId, revision, Math::max);
+      sender.wake();
+    }
   }
 
   private void flush() {
@@ -59,27 +67,43 @@ public final class Signals implements AutoCloseable {
       signals.add(workspaceId + " " + unsent.remove(workspaceId));
     }
     if (!signals.isEmpty()) {
-      String notify = "select pg_notify(?, signal) from unnest(?::text[]) signal";
-      sending.use(
-          connection ->
-              new Pipeline(connection).add(notify, CHANNEL, signals.toArray(String[]::new)).run());
+      sending.use(connection -> notify(connection, signals));
       LockSupport.parkNanos(PAUSE_AFTER_SENDING.toNanos());
     }
+  }
+
+  private static void notify(Connection connection, List<String> signals) {
+    new Pipeline(connection)
+        .add(
+            "select pg_notify(?, signal) from unnest(?::text[]) signal",
+            CHANNEL,
+            signals.toArray(String[]::new))
+        .run();
   }
 
   private void listen() {
     listening.use(
         connection -> {
+          notify(connection, List.of(GREETING + nodeId));
           while (!Thread.currentThread().isInterrupted()) {
-            PGNotification[] arrived = connection.unwrap(PGConnection.class).getNotifications(0);
-            for (PGNotification notification : arrived) {
-              Matcher signal = SIGNAL.matcher(notification.getParameter());
-              if (signal.matches()) {
-                listener.accept(signal.group(1), Long.parseLong(signal.group(2)));
-              }
+            for (PGNotification arrived :
+                connection.unwrap(PGConnection.class).getNotifications(0)) {
+              take(connection, arrived.getParameter());
             }
           }
         });
+  }
+
+  private void take(Connection connection, String text) {
+    Matcher signal = SIGNAL.matcher(text);
+    if (signal.matches()) {
+      listener.accept(signal.group(1), Long.parseLong(signal.group(2)));
+    } else if (!text.endsWith(nodeId)) {
+      hasPeers = true;
+      if (text.startsWith(GREETING)) {
+        notify(connection, List.of(ANSWER + nodeId));
+      }
+    }
   }
 
   @Override

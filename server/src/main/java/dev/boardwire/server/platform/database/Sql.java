@@ -5,6 +5,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.Collection;
+import java.util.Optional;
 import java.util.UUID;
 import javax.sql.DataSource;
 import org.jooq.Condition;
@@ -34,6 +35,12 @@ public final class Sql {
 
   static DSLContext on(DataSource source) {
     return DSL.using(source, SQLDialect.POSTGRES, SETTINGS);
+  }
+
+  /** Finds a column of ids by name. Asking jOOQ for it by type would drop its binding. */
+  @SuppressWarnings("unchecked")
+  public static Optional<Field<String>> idColumn(Table<?> table, String name) {
+    return Optional.ofNullable((Field<String>) table.field(name));
   }
 
   /** Binds any number of ids as one value. */

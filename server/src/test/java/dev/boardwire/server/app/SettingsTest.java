@@ -1,0 +1,95 @@
+package dev.boardwire.server.app;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.boardwire.server.platform.StartupException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SettingsTest {
+  @TempDir Path folder;
+
+  private Settings read(Map<String, String> variables, String... flags) {
+    Map<String, String> environment = new HashMap<>(variables);
+    environment.put("BOARDWIRE_DATA", folder.toString());
+    return Settings.read(List.of(flags), environment);
+  }
+
+  @Test
+  void listensOnLoopbackWithTheEmbeddedDatabaseByDefault() {
+    Settings settings = read(Map.of());
+
+    assertThat(settings.grpcAddress())
+        .isEqualTo(new InetSocketAddress(InetAddress.getLoopbackAddress(), 7420));
+    assertThat(settings.httpAddress().getPort()).isEqualTo(7421);
+    assertThat(settings.database()).isEmpty();
+    assertThat(settings.historyRetention()).isEmpty();
+  }
+
+  @Test
+  void flagWinsOverVariableAndVariableOverFile() throws IOException {
+    Files.writeString(
+        folder.resolve("boardwire.conf"), "grpc-port=1\nhttp-port=2\nlog-level=warn\n");
+
+    Settings settings =
+        read(Map.of("BOARDWIRE_GRPC_PORT", "11", "BOARDWIRE_HTTP_PORT", "12"), "--grpc-port=21");
+
+    assertThat(settings.grpcAddress().getPort()).isEqualTo(21);
+    assertThat(settings.httpAddress().getPort()).isEqualTo(12);
+    assertThat(settings.logLevel()).isEqualTo("warn");
+  }
+
+  @Test
+  void readsAFileAsWindowsSavesIt() throws IOException {
+    Files.writeString(
+        folder.resolve("boardwire.conf"), "\uFEFF# Ours\r\n\r\n history-retention = \"90d\" \r\n");
+
+    assertThat(read(Map.of()).historyRetention()).contains(Duration.ofDays(90));
+  }
+
+  @Test
+  void reportsEveryWrongSettingAtOnceAndRepeatsNoValue() throws IOException {
+    Files.writeString(folder.resolve("boardwire.conf"), "log-level=info\ncolour=blue\n");
+
+    assertThatThrownBy(
+            () ->
+                read(
+                    Map.of(
+                        "BOARDWIRE_SECRET",
+                        "hunter2",
+                        "BOARDWIRE_DATABASE_URL",
+                        "mysql://me:hunter2@db"),
+                    "--grpc-port",
+                    "70000"))
+        .isInstanceOf(StartupException.class)
+        .hasMessageContainingAll(
+            "--grpc-port must be a port",
+            "BOARDWIRE_SECRET must have at least 32",
+            "BOARDWIRE_DATABASE_URL must look like",
+            "line 2")
+        .hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void namesAnUnknownFlagButNotItsValue() {
+    assertThatThrownBy(() -> read(Map.of(), "--secert=hunter2"))
+        .hasMessageStartingWith("--secert is not an option")
+        .hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void switchCannotLingerInTheEnvironment() {
+    assertThat(read(Map.of("BOARDWIRE_NEW_HISTORY", "true")).wantsNewHistory()).isFalse();
+    assertThat(read(Map.of(), "--new-history").wantsNewHistory()).isTrue();
+  }
+}

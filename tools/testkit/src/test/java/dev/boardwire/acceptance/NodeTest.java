@@ -1,0 +1,163 @@
+package dev.boardwire.acceptance;
+
+import dev.boardwire.server.app.Node;
+
+import java.time.Duration;
+import dev.boardwire.v1.Card;
+import java.net.http.HttpRequest;
+import java.nio.file.Files;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.BeforeEach;
+import dev.boardwire.v1.ListBoardsRequest;
+import org.junit.jupiter.api.AfterEach;
+import java.net.http.HttpClient;
+import dev.boardwire.testkit.TestDatabase;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.testkit.TestNode;
+import java.util.Map;
+import dev.boardwire.server.platform.StartupException;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
+import dev.boardwire.server.app.Settings;
+import io.grpc.ManagedChannel;
+import org.junit.jupiter.api.Test;
+import dev.boardwire.client.GenericClient;
+import java.util.stream.Stream;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import java.net.http.HttpResponse;
+import java.net.URI;
+import java.util.List;
+import dev.boardwire.client.LiveBoard;
+import java.nio.file.Path;
+import dev.boardwire.testkit.TestBoard;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+import static dev.boardwire.testkit.Refusals.assertRefused;
+
+import io.grpc.health.v1.HealthCheckRequest;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.health.v1.HealthGrpc;
+import io.grpc.reflection.v1.ServerReflectionGrpc;
+import io.grpc.reflection.v1.ServerReflectionRequest;
+import io.grpc.reflection.v1.ServerReflectionResponse;
+import io.grpc.reflection.v1.ServiceResponse;
+
+class NodeTest {
+  private static final String SECRET = "a secret of thirty-two characters";
+
+  @RegisterExtension final TestServer server = new TestServer();
+  private ManagedChannel channel;
+
+  @BeforeEach
+  void connect() {
+    channel = NettyChannelBuilder.forAddress("127.0.0.1", URI.create(server.node().url()).getPort()).usePlaintext().build();
+  }
+
+  @AfterEach
+  void disconnect() {
+    channel.shutdownNow();
+  }
+
+  private ServerReflectionResponse reflect(ServerReflectionRequest.Builder request) throws Exception {
+    var call = ServerReflectionGrpc.newBlockingV2Stub(channel).serverReflectionInfo();
+    assertThat(call.write(request.build())).isTrue();
+    call.halfClose();
+    return call.read();
+  }
+
+  private ServingStatus grpcHealth() {
+    return HealthGrpc.newBlockingStub(channel).check(HealthCheckRequest.getDefaultInstance()).getStatus();
+  }
+
+  private int httpHealth() throws Exception {
+    return HttpClient.newHttpClient().send(HttpRequest.newBuilder(URI.create(server.node().httpUrl() + "/health")).build(), HttpResponse.BodyHandlers.discarding()).statusCode();
+  }
+
+  @Test
+  void reflectionDescribesExactlyTheServicesThatTheSdkKnows() throws Exception {
+    List<String> served = reflect(ServerReflectionRequest.newBuilder().setListServices("")).getListServicesResponse().getServiceList().stream().map(ServiceResponse::getName).toList();
+
+    assertThat(served).contains("grpc.health.v1.Health").filteredOn(name -> name.startsWith("boardwire."))
+        .containsExactlyInAnyOrderElementsOf(GenericClient.services().stream().map(service -> service.getFullName()).toList());
+    assertThat(reflect(ServerReflectionRequest.newBuilder().setFileContainingSymbol("boardwire.v1.CardService")).getFileDescriptorResponse().getFileDescriptorProtoList())
+        .anyMatch(file -> file.toStringUtf8().contains("MoveCardRequest"));
+  }
+
+  @Test
+  void healthFollowsTheDatabaseAndTheNodeRecoversByItself() throws Exception {
+    TestBoard board = server.newBoard("Todo");
+    LiveBoard live = server.client().boards().live(board.id());
+    assertThat(grpcHealth()).isEqualTo(ServingStatus.SERVING);
+    assertThat(httpHealth()).isEqualTo(200);
+
+    server.database().setReachable(false);
+    await().atMost(Duration.ofMinutes(1)).until(() -> grpcHealth() == ServingStatus.NOT_SERVING);
+    assertThat(httpHealth()).isEqualTo(503);
+    CompletableFuture<Card> pending = CompletableFuture.supplyAsync(() -> board.addCard("Todo", "Patient"));
+
+    server.database().setReachable(true);
+    assertThat(pending.join().getNumber()).isEqualTo(1);
+    await().atMost(Duration.ofMinutes(1)).until(() -> grpcHealth() == ServingStatus.SERVING);
+    Streams.assertCurrent(live, board);
+  }
+
+  @Test
+  void keysOutliveARestartAndOnceEncryptedNeedTheirSecret() {
+    server.newBoard();
+    ListBoardsRequest first = ListBoardsRequest.newBuilder().setPageSize(1).build();
+    ListBoardsRequest signed = first.toBuilder().setPageToken(server.client().boards().listPage(first).getNextPageToken()).build();
+    Stored stored = new Stored(server);
+    String plainKey = stored.ask("select encode(material, 'hex') from server_keys").get(0);
+    TestNode node = server.node();
+    node.stop();
+    node.start("--secret", SECRET);
+    node.stop();
+
+    assertThat(stored.tablesWith(plainKey)).isEmpty();
+    assertThatThrownBy(node::start).isInstanceOf(StartupException.class).hasMessageContaining("Set BOARDWIRE_SECRET");
+    assertThatThrownBy(() -> node.start("--secret", SECRET + "!")).hasMessageContaining("is not the secret");
+    node.start("--secret", SECRET);
+    assertThat(server.client().boards().listPage(signed).getBoardsList()).hasSize(1);
+  }
+
+  @Test
+  void newAdminTokenEndsTheOldOne() {
+    server.node().stop();
+
+    server.node().start("--new-admin-token");
+
+    assertRefused(ERROR_REASON_INVALID_TOKEN, () -> server.client().auth().whoAmI());
+    assertThat(server.connect(server.adminToken()).workspaces().list()).hasSize(1);
+  }
+
+  @Test
+  void refusesADatabaseThatANewerVersionHasMigrated() {
+    server.node().stop();
+    new Stored(server).ask("insert into flyway_schema_history select installed_rank + 1, '999', 'future', type, 'V999__future.sql', 1, installed_by, now(), 1, true from flyway_schema_history order by 1 desc limit 1");
+
+    assertThatThrownBy(server.node()::start).isInstanceOf(StartupException.class).hasMessageContaining("newer version of Boardwire");
+  }
+
+  @Test
+  void nodesThatStartTogetherOnAnEmptyDatabaseSetItUpOnce(@TempDir Path folder) throws Exception {
+    try (TestDatabase empty = new TestDatabase()) {
+      List<Node> nodes = Together.run(3, index -> Node.start(
+          Settings.read(List.of("--data", folder + "/" + index, "--grpc-port", "0", "--database-url", empty.url()), Map.of()), server.clock()));
+      try (Stream<Path> files = Files.walk(folder)) {
+        List<Path> tokens = files.filter(file -> file.endsWith("admin-token")).toList();
+
+        assertThat(tokens).hasSize(1);
+        for (Node node : nodes) {
+          try (Boardwire operator = Boardwire.connect(node.grpcUrl(), Files.readString(tokens.get(0)))) {
+            assertThat(operator.workspaces().list()).hasSize(1);
+          }
+        }
+      } finally {
+        nodes.forEach(Node::close);
+      }
+    }
+  }
+}

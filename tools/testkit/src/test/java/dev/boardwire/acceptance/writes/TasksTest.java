@@ -1,0 +1,132 @@
+package dev.boardwire.acceptance.writes;
+
+import java.time.Duration;
+import dev.boardwire.server.platform.database.Database;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jooq.impl.DSL;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.acceptance.Streams;
+import org.junit.jupiter.api.Test;
+import java.util.concurrent.CountDownLatch;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.testkit.TestClock;
+import dev.boardwire.server.platform.database.DatabaseAddress;
+import java.util.stream.IntStream;
+import java.util.Optional;
+import java.time.Instant;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.timers.TaskRunner;
+import java.util.function.Consumer;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import dev.boardwire.testkit.TestDatabase;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/** Two runners on one database, as two nodes have. */
+class TasksTest {
+  private static final String KIND = "test";
+
+  private final TestClock clock = new TestClock(Instant.parse("2027-01-31T12:00:00Z"));
+  private final TestDatabase empty = new TestDatabase();
+  private final Database database = Database.open(DatabaseAddress.parse(empty.url()));
+  private final List<TaskRunner> runners = List.of(new TaskRunner(database, clock), new TaskRunner(database, clock));
+  private final List<Task> runs = new CopyOnWriteArrayList<>();
+  private final CountDownLatch gate = new CountDownLatch(1);
+
+  @AfterEach
+  void stop() {
+    gate.countDown();
+    runners.forEach(TaskRunner::close);
+    database.close();
+    empty.close();
+  }
+
+  private void start(Consumer<Task> work) {
+    TaskHandler handler = new TaskHandler() {
+      @Override
+      public String kind() {
+        return KIND;
+      }
+
+      @Override
+      public int concurrency() {
+        return 4;
+      }
+
+      @Override
+      public Optional<Duration> run(Task task) {
+        runs.add(task);
+        work.accept(task);
+        return Optional.empty();
+      }
+    };
+    runners.forEach(runner -> runner.start(List.of(handler)));
+  }
+
+  private void schedule(String key, Duration delay) {
+    database.sql().execute(new Task(Ids.NONE, KIND, key).scheduleAt(clock.instant().plus(delay)));
+  }
+
+  private void awaitWaiting(int count, String condition) {
+    await().atMost(Duration.ofMinutes(1)).until(() -> database.sql().fetchCount(DSL.table("tasks"), DSL.condition(condition)) == count);
+  }
+
+  @Test
+  void eachTaskRunsOnceAndNotBeforeItIsDue() {
+    IntStream.range(0, 200).forEach(number -> schedule("now " + number, Duration.ZERO));
+    schedule("later", Duration.ofSeconds(1));
+
+    start(task -> {});
+
+    awaitWaiting(1, "true");
+    assertThat(runs).extracting(Task::key).hasSize(200).doesNotHaveDuplicates().doesNotContain("later");
+    clock.advance(Duration.ofSeconds(1));
+    awaitWaiting(0, "true");
+    assertThat(runs).hasSize(201);
+  }
+
+  @Test
+  void taskWhoseHolderHangsIsClaimedAgainWhenTheLeaseEnds() {
+    schedule("stuck", Duration.ZERO);
+    start(task -> {
+      if (task.attempts() == 1) {
+        Streams.pass(gate);
+      }
+    });
+    await().until(() -> runs.size() == 1);
+
+    clock.advance(TaskRunner.LEASE);
+
+    awaitWaiting(0, "true");
+    assertThat(runs).extracting(Task::attempts).containsExactly(1, 2);
+  }
+
+  @Test
+  void failedTaskIsTriedAgainAfterAPause() {
+    schedule("flaky", Duration.ZERO);
+    start(task -> {
+      if (task.attempts() == 1) {
+        throw Refusal.unavailable("Not yet");
+      }
+    });
+    awaitWaiting(1, "attempts = 1 and lease_id is null");
+
+    clock.advance(Duration.ofSeconds(2));
+
+    awaitWaiting(0, "true");
+    assertThat(runs).extracting(Task::attempts).containsExactly(1, 2);
+  }
+
+  @Test
+  void taskThatIsScheduledAnewWhileItRunsIsNotLost() {
+    schedule("again", Duration.ZERO);
+    start(task -> schedule("again", Duration.ofHours(1)));
+    await().until(() -> runs.size() == 1);
+
+    runners.forEach(TaskRunner::close);
+
+    awaitWaiting(1, "attempts = 0 and lease_id is null");
+  }
+}
