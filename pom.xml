@@ -126,6 +126,11 @@
         <artifactId>gson</artifactId>
         <version>2.15.0</version>
       </dependency>
+      <dependency>
+        <groupId>com.tngtech.archunit</groupId>
+        <artifactId>archunit</artifactId>
+        <version>1.5.1</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -176,6 +181,23 @@
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.11.0</version>
+          <executions>
+            <!-- A module that is run as a program gives this a phase. -->
+            <execution>
+              <id>copy-libraries</id>
+              <phase>none</phase>
+              <goals>
+                <goal>copy-dependencies</goal>
+              </goals>
+              <configuration>
+                <includeScope>runtime</includeScope>
+                <stripVersion>true</stripVersion>
+                <prependGroupId>true</prependGroupId>
+                <silent>true</silent>
+                <outputDirectory>${project.build.directory}/lib</outputDirectory>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-assembly-plugin</artifactId>
@@ -195,6 +217,7 @@
           <configuration>
             <!-- The heap that the manual says a server needs. Tests end before optimising would pay. -->
             <argLine>-Xmx512m -XX:TieredStopAtLevel=1</argLine>
+            <forkCount>2</forkCount>
             <systemPropertyVariables>
               <boardwire.checkout>${maven.multiModuleProjectDirectory}</boardwire.checkout>
               <logback.configurationFile>boardwire-logback.xml</logback.configurationFile>
@@ -241,6 +264,31 @@
       </plugins>
     </pluginManagement>
     <plugins>
+      <!-- Jars are replaced and never overwritten, so that a running server keeps those it has open. -->
+      <plugin>
+        <artifactId>maven-clean-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>remove-libraries</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>clean</goal>
+            </goals>
+            <configuration>
+              <excludeDefaultDirectories>true</excludeDefaultDirectories>
+              <filesets>
+                <fileset>
+                  <directory>${project.build.directory}</directory>
+                  <includes>
+                    <include>lib/**</include>
+                    <include>boardwire/**</include>
+                  </includes>
+                </fileset>
+              </filesets>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-enforcer-plugin</artifactId>
         <version>3.7.0</version>

@@ -41,6 +41,12 @@
   </dependencies>
 
   <build>
+    <!-- The .proto files ship in the jar, for those who generate clients of their own. -->
+    <resources>
+      <resource>
+        <directory>src/main/proto</directory>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <groupId>io.github.ascopes</groupId>

@@ -27,11 +27,6 @@
       <artifactId>junit-jupiter-api</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.grpc</groupId>
-      <artifactId>grpc-testing</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
       <scope>test</scope>
@@ -39,7 +34,7 @@
   </dependencies>
 
   <profiles>
-    <!-- Where the tests run on an outside database, they run on the embedded one as well. -->
+    <!-- Where the tests run on an outside database, those with the most SQL run on the embedded one too. -->
     <profile>
       <id>both-databases</id>
       <activation>
@@ -59,6 +54,10 @@
                 </goals>
                 <configuration>
                   <excludedEnvironmentVariables>BOARDWIRE_TEST_DATABASE_URL</excludedEnvironmentVariables>
+                  <includes>
+                    <include>**/boards/*Test</include>
+                    <include>**/HistoryTest,**/WorkspacesTest,**/RevocationTest,**/TrelloImportTest,**/TasksTest</include>
+                  </includes>
                   <reportNameSuffix>embedded</reportNameSuffix>
                 </configuration>
               </execution>

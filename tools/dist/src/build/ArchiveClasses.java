@@ -14,7 +14,8 @@ public final class ArchiveClasses {
     Path home = Path.of(arguments[0]);
     Path archive = home.resolve("lib/admin.jsa");
     Files.deleteIfExists(archive);
-    Server server = NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0)).build().start();
+    Server server =
+        NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0)).build().start();
     ProcessBuilder command =
         new ProcessBuilder(home.resolve("bin/boardwire").toString(), "card", "list", "Any")
             .directory(home.toFile())

@@ -82,7 +82,8 @@ final class Labels extends Part<Label> {
   /** Counts the uses of a board's labels afresh, after many cards have come or gone at once. */
   static void recount(Change change, String boardId) {
     Field<String> labelId = DSL.field(DSL.name("used_id"), String.class);
-    var uses = DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId))
+    var uses =
+        DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId))
             .from(CARDS)
             .join(LANES)
             .on(LANES.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID), LANES.ID.eq(CARDS.LANE_ID))

@@ -1,5 +1,6 @@
 package dev.boardwire.server.platform;
 
+import com.google.common.base.Throwables;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -42,7 +43,10 @@ public final class Ticker implements AutoCloseable {
       } catch (RuntimeException failure) {
         // An outage is logged once, and not at every tick.
         if (!failing && !closed) {
-          log.warn("The {} failed, and will be retried: {}", name, failure.toString());
+          log.warn(
+              "The {} failed, and will be retried: {}",
+              name,
+              Throwables.getRootCause(failure).toString());
         }
         failing = true;
       }

@@ -46,7 +46,7 @@ final class BoardDrawing {
     int left = columns - Text.width(name) - 2;
     lines.add(
         Line.of(name, Line.BOLD)
-            .add(left < 2 ? "" : "  " + Text.cut(status, left), Line.DIM)
+            .add(left < 2 || status.isEmpty() ? "" : "  " + Text.cut(status, left), Line.DIM)
             .render(withColor));
     if (lanes.isEmpty()) {
       lines.add(Text.cut("No lanes yet. Add one with: boardwire lane add", columns));

@@ -65,6 +65,16 @@ final class Names {
         // It was meant as a name after all.
       }
     }
+    if (named.size() > 1) {
+      // An admin sees everyone's starter board, and means their own.
+      String ownId = wire.auth().whoAmI().getMember().getId();
+      named =
+          prefer(
+              prefer(named, board -> !board.getArchived()),
+              board ->
+                  wire.boards().listMembers(board.getId()).stream()
+                      .anyMatch(membership -> membership.getMemberId().equals(ownId)));
+    }
     return only("board", name, "board list", named, Board::getName);
   }
 

@@ -55,14 +55,15 @@ public final class TestDatabase implements AutoCloseable {
   }
 
   /** Cuts every connection and refuses new ones, as an outage does; or ends that. */
-public void setReachable(boolean reachable) {
-  execute("alter database " + name + " allow_connections " + reachable);
-  if (!reachable) {
-    execute("select pg_terminate_backend(pid) from pg_stat_activity where datname = '" + name + "'");
+  public void setReachable(boolean reachable) {
+    execute("alter database " + name + " allow_connections " + reachable);
+    if (!reachable) {
+      execute(
+          "select pg_terminate_backend(pid) from pg_stat_activity where datname = '" + name + "'");
+    }
   }
-}
 
-private static void execute(String command) {
+  private static void execute(String command) {
     try (Connection connection =
             DatabaseAddress.parse(maintenanceUrl()).dataSource().getConnection();
         Statement statement = connection.createStatement()) {

@@ -1,49 +1,48 @@
 package dev.boardwire.acceptance;
 
-import dev.boardwire.server.app.Node;
-
-import java.time.Duration;
-import dev.boardwire.v1.Card;
-import java.net.http.HttpRequest;
-import java.nio.file.Files;
-import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.BeforeEach;
-import dev.boardwire.v1.ListBoardsRequest;
-import org.junit.jupiter.api.AfterEach;
-import java.net.http.HttpClient;
-import dev.boardwire.testkit.TestDatabase;
-import dev.boardwire.client.Boardwire;
-import dev.boardwire.testkit.TestServer;
-import dev.boardwire.testkit.TestNode;
-import java.util.Map;
-import dev.boardwire.server.platform.StartupException;
+import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
-import dev.boardwire.server.app.Settings;
-import io.grpc.ManagedChannel;
-import org.junit.jupiter.api.Test;
-import dev.boardwire.client.GenericClient;
-import java.util.stream.Stream;
-import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
-import java.net.http.HttpResponse;
-import java.net.URI;
-import java.util.List;
-import dev.boardwire.client.LiveBoard;
-import java.nio.file.Path;
-import dev.boardwire.testkit.TestBoard;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
-import static dev.boardwire.testkit.Refusals.assertRefused;
 
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.GenericClient;
+import dev.boardwire.client.LiveBoard;
+import dev.boardwire.server.app.Node;
+import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestDatabase;
+import dev.boardwire.testkit.TestNode;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.ListBoardsRequest;
+import io.grpc.ManagedChannel;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.reflection.v1.ServerReflectionGrpc;
 import io.grpc.reflection.v1.ServerReflectionRequest;
 import io.grpc.reflection.v1.ServerReflectionResponse;
 import io.grpc.reflection.v1.ServiceResponse;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 
 class NodeTest {
   private static final String SECRET = "a secret of thirty-two characters";
@@ -53,7 +52,10 @@ class NodeTest {
 
   @BeforeEach
   void connect() {
-    channel = NettyChannelBuilder.forAddress("127.0.0.1", URI.create(server.node().url()).getPort()).usePlaintext().build();
+    channel =
+        NettyChannelBuilder.forAddress("127.0.0.1", URI.create(server.node().url()).getPort())
+            .usePlaintext()
+            .build();
   }
 
   @AfterEach
@@ -61,7 +63,8 @@ class NodeTest {
     channel.shutdownNow();
   }
 
-  private ServerReflectionResponse reflect(ServerReflectionRequest.Builder request) throws Exception {
+  private ServerReflectionResponse reflect(ServerReflectionRequest.Builder request)
+      throws Exception {
     var call = ServerReflectionGrpc.newBlockingV2Stub(channel).serverReflectionInfo();
     assertThat(call.write(request.build())).isTrue();
     call.halfClose();
@@ -69,20 +72,40 @@ class NodeTest {
   }
 
   private ServingStatus grpcHealth() {
-    return HealthGrpc.newBlockingStub(channel).check(HealthCheckRequest.getDefaultInstance()).getStatus();
+    return HealthGrpc.newBlockingStub(channel)
+        .check(HealthCheckRequest.getDefaultInstance())
+        .getStatus();
   }
 
   private int httpHealth() throws Exception {
-    return HttpClient.newHttpClient().send(HttpRequest.newBuilder(URI.create(server.node().httpUrl() + "/health")).build(), HttpResponse.BodyHandlers.discarding()).statusCode();
+    return HttpClient.newHttpClient()
+        .send(
+            HttpRequest.newBuilder(URI.create(server.node().httpUrl() + "/health")).build(),
+            HttpResponse.BodyHandlers.discarding())
+        .statusCode();
   }
 
   @Test
   void reflectionDescribesExactlyTheServicesThatTheSdkKnows() throws Exception {
-    List<String> served = reflect(ServerReflectionRequest.newBuilder().setListServices("")).getListServicesResponse().getServiceList().stream().map(ServiceResponse::getName).toList();
+    List<String> served =
+        reflect(ServerReflectionRequest.newBuilder().setListServices(""))
+            .getListServicesResponse()
+            .getServiceList()
+            .stream()
+            .map(ServiceResponse::getName)
+            .toList();
 
-    assertThat(served).contains("grpc.health.v1.Health").filteredOn(name -> name.startsWith("boardwire."))
-        .containsExactlyInAnyOrderElementsOf(GenericClient.services().stream().map(service -> service.getFullName()).toList());
-    assertThat(reflect(ServerReflectionRequest.newBuilder().setFileContainingSymbol("boardwire.v1.CardService")).getFileDescriptorResponse().getFileDescriptorProtoList())
+    assertThat(served)
+        .contains("grpc.health.v1.Health")
+        .filteredOn(name -> name.startsWith("boardwire."))
+        .containsExactlyInAnyOrderElementsOf(
+            GenericClient.services().stream().map(service -> service.getFullName()).toList());
+    assertThat(
+            reflect(
+                    ServerReflectionRequest.newBuilder()
+                        .setFileContainingSymbol("boardwire.v1.CardService"))
+                .getFileDescriptorResponse()
+                .getFileDescriptorProtoList())
         .anyMatch(file -> file.toStringUtf8().contains("MoveCardRequest"));
   }
 
@@ -96,7 +119,8 @@ class NodeTest {
     server.database().setReachable(false);
     await().atMost(Duration.ofMinutes(1)).until(() -> grpcHealth() == ServingStatus.NOT_SERVING);
     assertThat(httpHealth()).isEqualTo(503);
-    CompletableFuture<Card> pending = CompletableFuture.supplyAsync(() -> board.addCard("Todo", "Patient"));
+    CompletableFuture<Card> pending =
+        CompletableFuture.supplyAsync(() -> board.addCard("Todo", "Patient"));
 
     server.database().setReachable(true);
     assertThat(pending.join().getNumber()).isEqualTo(1);
@@ -108,7 +132,10 @@ class NodeTest {
   void keysOutliveARestartAndOnceEncryptedNeedTheirSecret() {
     server.newBoard();
     ListBoardsRequest first = ListBoardsRequest.newBuilder().setPageSize(1).build();
-    ListBoardsRequest signed = first.toBuilder().setPageToken(server.client().boards().listPage(first).getNextPageToken()).build();
+    ListBoardsRequest signed =
+        first.toBuilder()
+            .setPageToken(server.client().boards().listPage(first).getNextPageToken())
+            .build();
     Stored stored = new Stored(server);
     String plainKey = stored.ask("select encode(material, 'hex') from server_keys").get(0);
     TestNode node = server.node();
@@ -117,8 +144,11 @@ class NodeTest {
     node.stop();
 
     assertThat(stored.tablesWith(plainKey)).isEmpty();
-    assertThatThrownBy(node::start).isInstanceOf(StartupException.class).hasMessageContaining("Set BOARDWIRE_SECRET");
-    assertThatThrownBy(() -> node.start("--secret", SECRET + "!")).hasMessageContaining("is not the secret");
+    assertThatThrownBy(node::start)
+        .isInstanceOf(StartupException.class)
+        .hasMessageContaining("Set BOARDWIRE_SECRET");
+    assertThatThrownBy(() -> node.start("--secret", SECRET + "!"))
+        .hasMessageContaining("is not the secret");
     node.start("--secret", SECRET);
     assertThat(server.client().boards().listPage(signed).getBoardsList()).hasSize(1);
   }
@@ -136,22 +166,40 @@ class NodeTest {
   @Test
   void refusesADatabaseThatANewerVersionHasMigrated() {
     server.node().stop();
-    new Stored(server).ask("insert into flyway_schema_history select installed_rank + 1, '999', 'future', type, 'V999__future.sql', 1, installed_by, now(), 1, true from flyway_schema_history order by 1 desc limit 1");
+    new Stored(server)
+        .ask(
+            "insert into flyway_schema_history select installed_rank + 1, '999', 'future', type, 'V999__future.sql', 1, installed_by, now(), 1, true from flyway_schema_history order by 1 desc limit 1");
 
-    assertThatThrownBy(server.node()::start).isInstanceOf(StartupException.class).hasMessageContaining("newer version of Boardwire");
+    assertThatThrownBy(server.node()::start)
+        .isInstanceOf(StartupException.class)
+        .hasMessageContaining("newer version of Boardwire");
   }
 
   @Test
   void nodesThatStartTogetherOnAnEmptyDatabaseSetItUpOnce(@TempDir Path folder) throws Exception {
     try (TestDatabase empty = new TestDatabase()) {
-      List<Node> nodes = Together.run(3, index -> Node.start(
-          Settings.read(List.of("--data", folder + "/" + index, "--grpc-port", "0", "--database-url", empty.url()), Map.of()), server.clock()));
+      List<Node> nodes =
+          Together.run(
+              3,
+              index ->
+                  Node.start(
+                      Settings.read(
+                          List.of(
+                              "--data",
+                              folder + "/" + index,
+                              "--grpc-port",
+                              "0",
+                              "--database-url",
+                              empty.url()),
+                          Map.of()),
+                      server.clock()));
       try (Stream<Path> files = Files.walk(folder)) {
         List<Path> tokens = files.filter(file -> file.endsWith("admin-token")).toList();
 
         assertThat(tokens).hasSize(1);
         for (Node node : nodes) {
-          try (Boardwire operator = Boardwire.connect(node.grpcUrl(), Files.readString(tokens.get(0)))) {
+          try (Boardwire operator =
+              Boardwire.connect(node.grpcUrl(), Files.readString(tokens.get(0)))) {
             assertThat(operator.workspaces().list()).hasSize(1);
           }
         }

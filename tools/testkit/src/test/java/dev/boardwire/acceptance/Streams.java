@@ -44,6 +44,10 @@ public final class Streams {
 
   /** Lets a listener or a command stand still until the test goes on. */
   public static void pass(CountDownLatch gate) {
-    assertThat(com.google.common.util.concurrent.Uninterruptibles.awaitUninterruptibly(gate, Duration.ofMinutes(2))).as("the gate opened").isTrue();
+    assertThat(
+            com.google.common.util.concurrent.Uninterruptibles.awaitUninterruptibly(
+                gate, Duration.ofMinutes(2)))
+        .as("the gate opened")
+        .isTrue();
   }
 }

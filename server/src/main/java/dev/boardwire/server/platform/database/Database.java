@@ -1,7 +1,5 @@
 package dev.boardwire.server.platform.database;
 
-import java.util.stream.Stream;
-
 import com.google.common.base.Throwables;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
@@ -12,6 +10,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.flywaydb.core.Flyway;
 import org.flywaydb.core.api.FlywayException;
 import org.flywaydb.core.api.MigrationState;
@@ -53,12 +52,20 @@ public final class Database implements AutoCloseable {
   public static Database open(DatabaseAddress address) {
     check(address);
     try {
-      Flyway flyway = Flyway.configure().dataSource(address.dataSource()).locations("classpath:db/migration").failOnMissingLocations(true).load();
-flyway.migrate();
-// This version would write rows that lack what the newer one relies on.
-if (Stream.of(flyway.info().applied()).anyMatch(migration -> migration.getState() == MigrationState.FUTURE_SUCCESS)) {
-  throw new StartupException("The database at %s has been migrated by a newer version of Boardwire. Run that version.".formatted(address));
-}
+      Flyway flyway =
+          Flyway.configure()
+              .dataSource(address.dataSource())
+              .locations("classpath:db/migration")
+              .failOnMissingLocations(true)
+              .load();
+      flyway.migrate();
+      // This version would write rows that lack what the newer one relies on.
+      if (Stream.of(flyway.info().applied())
+          .anyMatch(migration -> migration.getState() == MigrationState.FUTURE_SUCCESS)) {
+        throw new StartupException(
+            "The database at %s has been migrated by a newer version of Boardwire. Run that version."
+                .formatted(address));
+      }
     } catch (FlywayException exception) {
       String cause = String.valueOf(Throwables.getRootCause(exception).getMessage());
       throw new StartupException(

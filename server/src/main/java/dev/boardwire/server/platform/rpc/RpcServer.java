@@ -95,8 +95,10 @@ public final class RpcServer implements AutoCloseable {
 
   /** Takes no new calls, and lets the running ones go on. */
   public void stopListening() {
-    health.enterTerminalState();
-    server.shutdown();
+    if (!server.isShutdown()) {
+      health.enterTerminalState();
+      server.shutdown();
+    }
   }
 
   @Override

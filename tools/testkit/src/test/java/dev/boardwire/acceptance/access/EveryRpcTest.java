@@ -74,10 +74,15 @@ class EveryRpcTest {
     viewer = server.newMember(WORKSPACE_ROLE_MEMBER);
     editor = server.newMember(WORKSPACE_ROLE_MEMBER);
     for (Boardwire admin : List.of(server.client(), stranger.client())) {
-admin.workspaces().update(UpdateWorkspaceRequest.newBuilder()
-        .setWorkspace(Workspace.newBuilder().setRegistration(Registration.REGISTRATION_INVITATION))
-        .setUpdateMask(Masks.of("registration")).build());
-}
+      admin
+          .workspaces()
+          .update(
+              UpdateWorkspaceRequest.newBuilder()
+                  .setWorkspace(
+                      Workspace.newBuilder().setRegistration(Registration.REGISTRATION_INVITATION))
+                  .setUpdateMask(Masks.of("registration"))
+                  .build());
+    }
   }
 
   private static Stream<Descriptors.MethodDescriptor> rpcs() {

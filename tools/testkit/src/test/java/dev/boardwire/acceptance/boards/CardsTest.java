@@ -1,46 +1,47 @@
 package dev.boardwire.acceptance.boards;
 
-import java.time.Duration;
-import com.google.protobuf.Timestamp;
-import dev.boardwire.v1.Attachment;
-import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Label;
-import dev.boardwire.v1.MoveCardRequest;
-import dev.boardwire.v1.BatchCreateCardsResponse;
-import dev.boardwire.v1.Cover;
-import dev.boardwire.client.BoardContent;
-import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
-import dev.boardwire.v1.Moment;
-import dev.boardwire.v1.BatchCreateCardsRequest;
-import dev.boardwire.v1.CreateCardRequest;
-import dev.boardwire.v1.Priority;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
-import dev.boardwire.client.BoardwireException;
-import dev.boardwire.acceptance.Together;
-import java.util.UUID;
-import dev.boardwire.v1.Event;
-import dev.boardwire.v1.BatchUpdateCardsRequest;
-import dev.boardwire.client.Boardwire;
-import dev.boardwire.testkit.TestServer;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
-import dev.boardwire.v1.BatchMoveCardsRequest;
-import dev.boardwire.v1.UpdateCardRequest;
-import dev.boardwire.v1.ListCardsRequest;
-import dev.boardwire.acceptance.Streams;
-import dev.boardwire.v1.DeleteCardRequest;
-import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
-import org.junit.jupiter.api.Test;
-import dev.boardwire.v1.Badges;
-import java.util.stream.Stream;
-import dev.boardwire.client.Masks;
-import java.util.stream.IntStream;
+import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
-import java.util.List;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import dev.boardwire.testkit.TestBoard;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.boardwire.testkit.Refusals.assertRefused;
+
+import com.google.protobuf.Timestamp;
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.acceptance.Together;
+import dev.boardwire.client.BoardContent;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.Masks;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Badges;
+import dev.boardwire.v1.BatchCreateCardsRequest;
+import dev.boardwire.v1.BatchCreateCardsResponse;
+import dev.boardwire.v1.BatchMoveCardsRequest;
+import dev.boardwire.v1.BatchUpdateCardsRequest;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Cover;
+import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.DeleteCardRequest;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.ListCardsRequest;
+import dev.boardwire.v1.Moment;
+import dev.boardwire.v1.MoveCardRequest;
+import dev.boardwire.v1.Priority;
+import dev.boardwire.v1.UpdateCardRequest;
+import java.time.Duration;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class CardsTest {
   @RegisterExtension static final TestServer server = new TestServer();
@@ -49,18 +50,27 @@ class CardsTest {
   private final TestBoard board = server.newBoard("Todo", "Done");
 
   private CreateCardRequest.Builder creation(String title) {
-    return CreateCardRequest.newBuilder().setCard(Card.newBuilder().setLaneId(board.laneId("Todo")).setTitle(title));
+    return CreateCardRequest.newBuilder()
+        .setCard(Card.newBuilder().setLaneId(board.laneId("Todo")).setTitle(title));
   }
 
   @Test
   void readsBackExactlyWhatTheReplyAndTheEventSaid() {
     long before = board.revision();
     CreateCardRequest.Builder request = creation("'); drop table cards; -- \\ \"{a,b}\" 日本語 🎉");
-    request.getCardBuilder().setDescription("NULL\r\n".repeat(2000)).setPriority(Priority.PRIORITY_URGENT).setDueComplete(true)
+    request
+        .getCardBuilder()
+        .setDescription("NULL\r\n".repeat(2000))
+        .setPriority(Priority.PRIORITY_URGENT)
+        .setDueComplete(true)
         .setStart(Moment.newBuilder().setDate("0001-01-01"))
-        .setDue(Moment.newBuilder().setTime(Timestamp.newBuilder().setSeconds(-1).setNanos(123_456_000)))
-        .setCover(Cover.newBuilder().setColor("#00FF00")).addAssigneeIds(client.auth().whoAmI().getMember().getId())
-        .addAllAssigneeNames(List.of("NULL", "", "a,\"b\"\\ {c}")).addLabelIds(client.labels().create(board.id(), "Bug", "").getId());
+        .setDue(
+            Moment.newBuilder()
+                .setTime(Timestamp.newBuilder().setSeconds(-1).setNanos(123_456_000)))
+        .setCover(Cover.newBuilder().setColor("#00FF00"))
+        .addAssigneeIds(client.auth().whoAmI().getMember().getId())
+        .addAllAssigneeNames(List.of("NULL", "", "a,\"b\"\\ {c}"))
+        .addLabelIds(client.labels().create(board.id(), "Bug", "").getId());
 
     Card created = client.cards().create(request.build()).getCard();
 
@@ -68,7 +78,9 @@ class CardsTest {
     assertThat(client.cards().get(created.getId())).isEqualTo(created);
     assertThat(client.cards().list(board.laneId("Todo"))).containsExactly(created);
     assertThat(board.content().allCards()).containsExactly(created);
-    assertThat(Streams.events(board.changesAfter(before))).extracting(event -> event.getResource().getCard()).contains(created);
+    assertThat(Streams.events(board.changesAfter(before)))
+        .extracting(event -> event.getResource().getCard())
+        .contains(created);
   }
 
   @Test
@@ -78,10 +90,32 @@ class CardsTest {
 
     client.cards().update(read.toBuilder().setTitle("First").build(), "title");
 
-    assertThatThrownBy(() -> other.cards().update(read.toBuilder().setTitle("Second").build(), "title")).isInstanceOf(BoardwireException.StaleVersion.class);
-    assertRefused(ERROR_REASON_STALE_VERSION, () -> other.cards().delete(DeleteCardRequest.newBuilder().setCardId(read.getId()).setExpectedVersion(1).build()));
-    assertRefused(ERROR_REASON_STALE_VERSION, () -> other.cards().move(MoveCardRequest.newBuilder().setCardId(read.getId()).setExpectedVersion(1).build()));
-    assertThat(client.cards().get(read.getId())).extracting(Card::getTitle, Card::getVersion).containsExactly("First", 2L);
+    assertThatThrownBy(
+            () -> other.cards().update(read.toBuilder().setTitle("Second").build(), "title"))
+        .isInstanceOf(BoardwireException.StaleVersion.class);
+    assertRefused(
+        ERROR_REASON_STALE_VERSION,
+        () ->
+            other
+                .cards()
+                .delete(
+                    DeleteCardRequest.newBuilder()
+                        .setCardId(read.getId())
+                        .setExpectedVersion(1)
+                        .build()));
+    assertRefused(
+        ERROR_REASON_STALE_VERSION,
+        () ->
+            other
+                .cards()
+                .move(
+                    MoveCardRequest.newBuilder()
+                        .setCardId(read.getId())
+                        .setExpectedVersion(1)
+                        .build()));
+    assertThat(client.cards().get(read.getId()))
+        .extracting(Card::getTitle, Card::getVersion)
+        .containsExactly("First", 2L);
   }
 
   @Test
@@ -89,12 +123,14 @@ class CardsTest {
     Card card = board.addCard("Todo", "Old");
     long before = board.revision();
 
-    Card updated = client.cards().update(card.toBuilder().setTitle("New").build(), "title", "description");
+    Card updated =
+        client.cards().update(card.toBuilder().setTitle("New").build(), "title", "description");
 
     Event event = Streams.events(board.changesAfter(before)).get(0);
     assertThat(event.getResource().getCard()).isEqualTo(updated);
     assertThat(event.getChangedFieldsList()).containsExactly("title");
-    assertThat(event.getPrevious().getCard()).isEqualTo(Card.newBuilder().setId(card.getId()).setTitle("Old").build());
+    assertThat(event.getPrevious().getCard())
+        .isEqualTo(Card.newBuilder().setId(card.getId()).setTitle("Old").build());
   }
 
   @Test
@@ -105,23 +141,35 @@ class CardsTest {
     client.trash().purgeItem(two.getId());
 
     assertThat(board.addCard("Done", "Three").getNumber()).isEqualTo(3);
-    assertThat(Together.run(20, index -> board.addCard("Todo", "Racing").getNumber())).doesNotHaveDuplicates().allMatch(number -> number > 3);
+    assertThat(Together.run(20, index -> board.addCard("Todo", "Racing").getNumber()))
+        .doesNotHaveDuplicates()
+        .allMatch(number -> number > 3);
   }
 
   @Test
   void badgesFollowWhatIsOnTheCardAndLeaveItsVersionAlone() {
     String cardId = board.addCard("Todo", "Card").getId();
     String checklistId = client.checklists().create(cardId, "Steps").getId();
-    client.checklists().setDone(client.checklists().createCheckItem(checklistId, "One").getId(), true);
+    client
+        .checklists()
+        .setDone(client.checklists().createCheckItem(checklistId, "One").getId(), true);
     client.checklists().createCheckItem(checklistId, "Two");
     client.comments().create(cardId, "Hello");
     server.clock().advance(Duration.ofMinutes(1));
     client.attachments().link(cardId, "https://example.com");
 
     Card card = client.cards().get(cardId);
-    assertThat(card.getBadges()).isEqualTo(Badges.newBuilder().setCheckItems(2).setCheckItemsDone(1).setComments(1).setAttachments(1).build());
+    assertThat(card.getBadges())
+        .isEqualTo(
+            Badges.newBuilder()
+                .setCheckItems(2)
+                .setCheckItemsDone(1)
+                .setComments(1)
+                .setAttachments(1)
+                .build());
     assertThat(card.getVersion()).isEqualTo(1);
-    assertThat(card.getLastActivityTime().getSeconds()).isEqualTo(card.getUpdateTime().getSeconds() + 60);
+    assertThat(card.getLastActivityTime().getSeconds())
+        .isEqualTo(card.getUpdateTime().getSeconds() + 60);
 
     client.checklists().delete(checklistId);
     assertThat(client.cards().get(cardId).getBadges().getCheckItems()).isZero();
@@ -131,21 +179,46 @@ class CardsTest {
   void labelsCountTheirCardsAndBelongToOneBoard() {
     Label bug = client.labels().create(board.id(), "Bug", "#C9372C");
     Label foreign = client.labels().create(server.newBoard().id(), "Bug", "");
-    List<Card> cards = Stream.of("One", "Two", "Three")
-        .map(title -> client.cards().update(board.addCard("Todo", title).toBuilder().addLabelIds(bug.getId()).build(), "label_ids")).toList();
+    List<Card> cards =
+        Stream.of("One", "Two", "Three")
+            .map(
+                title ->
+                    client
+                        .cards()
+                        .update(
+                            board.addCard("Todo", title).toBuilder()
+                                .addLabelIds(bug.getId())
+                                .build(),
+                            "label_ids"))
+            .toList();
 
     client.cards().delete(cards.get(0).getId());
 
-    assertThat(client.labels().get(bug.getId())).extracting(Label::getUseCount, Label::getVersion).containsExactly(2, 1L);
-    assertThat(assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> client.cards().update(cards.get(1).toBuilder().addLabelIds(foreign.getId()).build(), "label_ids"))
-        .fieldViolations()).containsOnlyKeys("card.label_ids");
+    assertThat(client.labels().get(bug.getId()))
+        .extracting(Label::getUseCount, Label::getVersion)
+        .containsExactly(2, 1L);
+    assertThat(
+            assertRefused(
+                    ERROR_REASON_INVALID_ARGUMENT,
+                    () ->
+                        client
+                            .cards()
+                            .update(
+                                cards.get(1).toBuilder().addLabelIds(foreign.getId()).build(),
+                                "label_ids"))
+                .fieldViolations())
+        .containsOnlyKeys("card.label_ids");
   }
 
   @Test
   void coverLosesItsAttachmentWhenThatIsDeleted() {
     Card card = board.addCard("Todo", "Card");
     Attachment picture = client.attachments().link(card.getId(), "https://example.com/cat.png");
-    client.cards().update(card.toBuilder().setCover(Cover.newBuilder().setAttachmentId(picture.getId())).build(), "cover");
+    client
+        .cards()
+        .update(
+            card.toBuilder().setCover(Cover.newBuilder().setAttachmentId(picture.getId())).build(),
+            "cover");
 
     client.attachments().delete(picture.getId());
 
@@ -172,17 +245,48 @@ class CardsTest {
     Card card = board.addCard("Todo", "Kept");
     BoardContent before = board.content();
     var move = MoveCardRequest.newBuilder().setCardId(card.getId()).setLaneId(board.laneId("Done"));
-    var rename = UpdateCardRequest.newBuilder().setCard(card.toBuilder().setTitle("Lost")).setUpdateMask(Masks.of("title"));
+    var rename =
+        UpdateCardRequest.newBuilder()
+            .setCard(card.toBuilder().setTitle("Lost"))
+            .setUpdateMask(Masks.of("title"));
 
-    var created = assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> client.cards().batchCreate(
-        BatchCreateCardsRequest.newBuilder().addRequests(creation("Good")).addRequests(creation(" ")).build()));
-    var moved = assertRefused(ERROR_REASON_NOT_FOUND, () -> client.cards().batchMove(
-        BatchMoveCardsRequest.newBuilder().addRequests(move).addRequests(move.clone().setCardId(UUID.randomUUID().toString())).build()));
-    var updated = assertRefused(ERROR_REASON_STALE_VERSION, () -> client.cards().batchUpdate(
-        BatchUpdateCardsRequest.newBuilder().addRequests(rename).addRequests(rename.clone().setExpectedVersion(1)).build()));
+    var created =
+        assertRefused(
+            ERROR_REASON_INVALID_ARGUMENT,
+            () ->
+                client
+                    .cards()
+                    .batchCreate(
+                        BatchCreateCardsRequest.newBuilder()
+                            .addRequests(creation("Good"))
+                            .addRequests(creation(" "))
+                            .build()));
+    var moved =
+        assertRefused(
+            ERROR_REASON_NOT_FOUND,
+            () ->
+                client
+                    .cards()
+                    .batchMove(
+                        BatchMoveCardsRequest.newBuilder()
+                            .addRequests(move)
+                            .addRequests(move.clone().setCardId(UUID.randomUUID().toString()))
+                            .build()));
+    var updated =
+        assertRefused(
+            ERROR_REASON_STALE_VERSION,
+            () ->
+                client
+                    .cards()
+                    .batchUpdate(
+                        BatchUpdateCardsRequest.newBuilder()
+                            .addRequests(rename)
+                            .addRequests(rename.clone().setExpectedVersion(1))
+                            .build()));
 
     assertThat(created.fieldViolations()).containsOnlyKeys("requests[1].card.title");
-    assertThat(List.of(moved, updated)).allSatisfy(refusal -> assertThat(refusal).hasMessageStartingWith("requests[1]"));
+    assertThat(List.of(moved, updated))
+        .allSatisfy(refusal -> assertThat(refusal).hasMessageStartingWith("requests[1]"));
     assertThat(board.content()).isEqualTo(before);
     assertThat(board.revision()).isEqualTo(before.revision());
     assertThat(board.addCard("Todo", "Next").getNumber()).isEqualTo(2);
@@ -191,14 +295,25 @@ class CardsTest {
   @Test
   void pageTokenFitsOnlyItsOwnQueryAndCaller() {
     List.of("a", "b", "c").forEach(title -> board.addCard("Todo", title));
-    ListCardsRequest first = ListCardsRequest.newBuilder().setLaneId(board.laneId("Todo")).setPageSize(1).build();
-    ListCardsRequest next = first.toBuilder().setPageToken(client.cards().listPage(first).getNextPageToken()).setPageSize(2).build();
+    ListCardsRequest first =
+        ListCardsRequest.newBuilder().setLaneId(board.laneId("Todo")).setPageSize(1).build();
+    ListCardsRequest next =
+        first.toBuilder()
+            .setPageToken(client.cards().listPage(first).getNextPageToken())
+            .setPageSize(2)
+            .build();
     Boardwire other = server.newMember(board, SCOPE_ROLE_VIEWER).client();
 
-    assertThat(client.cards().listPage(next).getCardsList()).extracting(Card::getTitle).containsExactly("b", "c");
+    assertThat(client.cards().listPage(next).getCardsList())
+        .extracting(Card::getTitle)
+        .containsExactly("b", "c");
     assertThat(client.cards().listPage(next).getNextPageToken()).isEmpty();
-    assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> client.cards().listPage(next.toBuilder().setLaneId(board.laneId("Done")).build()));
-    assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> client.cards().listPage(next.toBuilder().setPageToken("' or 1=1").build()));
+    assertRefused(
+        ERROR_REASON_INVALID_ARGUMENT,
+        () -> client.cards().listPage(next.toBuilder().setLaneId(board.laneId("Done")).build()));
+    assertRefused(
+        ERROR_REASON_INVALID_ARGUMENT,
+        () -> client.cards().listPage(next.toBuilder().setPageToken("' or 1=1").build()));
     assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> other.cards().listPage(next));
   }
 }

@@ -1,40 +1,41 @@
 package dev.boardwire.acceptance.boards;
 
-import dev.boardwire.testkit.TestMember;
-import dev.boardwire.v1.MoveChecklistRequest;
-import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Label;
-import dev.boardwire.v1.MoveCardRequest;
-import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
-import org.junit.jupiter.api.function.Executable;
-import dev.boardwire.v1.BatchCreateCardsRequest;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
-import dev.boardwire.v1.CheckItem;
-import java.util.UUID;
-import java.util.ArrayList;
-import dev.boardwire.v1.Checklist;
-import dev.boardwire.v1.Event;
-import dev.boardwire.client.Boardwire;
-import dev.boardwire.testkit.TestServer;
-import dev.boardwire.client.ChecklistClient;
-import static dev.boardwire.v1.EventType.EVENT_TYPE_ARRIVED;
-import dev.boardwire.v1.ListCardsRequest;
-import dev.boardwire.acceptance.Streams;
-import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
-import org.junit.jupiter.api.Test;
-import java.util.stream.Stream;
-import static dev.boardwire.v1.EventType.EVENT_TYPE_LEFT;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
-import dev.boardwire.v1.MoveCheckItemRequest;
+import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
-import java.util.List;
-import dev.boardwire.client.LiveBoard;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import dev.boardwire.testkit.TestBoard;
-import dev.boardwire.client.Places;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_ARRIVED;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_LEFT;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
-import static dev.boardwire.testkit.Refusals.assertRefused;
+
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.ChecklistClient;
+import dev.boardwire.client.LiveBoard;
+import dev.boardwire.client.Places;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestMember;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.BatchCreateCardsRequest;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.Checklist;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.ListCardsRequest;
+import dev.boardwire.v1.MoveCardRequest;
+import dev.boardwire.v1.MoveCheckItemRequest;
+import dev.boardwire.v1.MoveChecklistRequest;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.function.Executable;
 
 class MovesTest {
   @RegisterExtension static final TestServer server = new TestServer();
@@ -53,8 +54,16 @@ class MovesTest {
     client.cards().move(d.getId(), board.laneId("Todo"), Places.first());
 
     assertThat(board.titlesIn("Todo")).containsExactly("d", "a", "b", "c");
-    assertThat(client.cards().list(ListCardsRequest.newBuilder().setLaneId(board.laneId("Todo")).setPageSize(1).build()))
-        .extracting(Card::getTitle).containsExactly("d", "a", "b", "c");
+    assertThat(
+            client
+                .cards()
+                .list(
+                    ListCardsRequest.newBuilder()
+                        .setLaneId(board.laneId("Todo"))
+                        .setPageSize(1)
+                        .build()))
+        .extracting(Card::getTitle)
+        .containsExactly("d", "a", "b", "c");
   }
 
   @Test
@@ -62,9 +71,19 @@ class MovesTest {
     board.addCard("Done", "z");
     try (LiveBoard live = client.boards().live(board.id())) {
       client.cards().move(MoveCardRequest.newBuilder().setCardId(a.getId()).build());
-      long revision = client.cards().move(MoveCardRequest.newBuilder().setCardId(b.getId()).setLaneId(board.laneId("Done")).build()).getRevision();
+      long revision =
+          client
+              .cards()
+              .move(
+                  MoveCardRequest.newBuilder()
+                      .setCardId(b.getId())
+                      .setLaneId(board.laneId("Done"))
+                      .build())
+              .getRevision();
 
-      assertThat(live.awaitRevision(revision).allCards()).extracting(Card::getTitle).containsExactly("c", "a", "z", "b");
+      assertThat(live.awaitRevision(revision).allCards())
+          .extracting(Card::getTitle)
+          .containsExactly("c", "a", "z", "b");
       Streams.assertCurrent(live, board);
     }
   }
@@ -82,8 +101,16 @@ class MovesTest {
   void refusesAnAnchorThatIsElsewhereDeletedOrTheCardItself() {
     client.cards().delete(c.getId());
 
-    for (String anchorId : List.of(board.addCard("Done", "z").getId(), c.getId(), a.getId(), UUID.randomUUID().toString())) {
-      var refusal = assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> client.cards().move(a.getId(), board.laneId("Todo"), Places.after(anchorId)));
+    for (String anchorId :
+        List.of(
+            board.addCard("Done", "z").getId(),
+            c.getId(),
+            a.getId(),
+            UUID.randomUUID().toString())) {
+      var refusal =
+          assertRefused(
+              ERROR_REASON_INVALID_ARGUMENT,
+              () -> client.cards().move(a.getId(), board.laneId("Todo"), Places.after(anchorId)));
       assertThat(refusal.fieldViolations()).containsOnlyKeys("placement.after_id");
     }
   }
@@ -96,14 +123,18 @@ class MovesTest {
         BatchCreateCardsRequest.Builder request = BatchCreateCardsRequest.newBuilder();
         for (int index = 0; index < 100; index++) {
           String title = batch + "." + index;
-          request.addRequestsBuilder().setCard(Card.newBuilder().setLaneId(a.getLaneId()).setTitle(title)).setPlacement(Places.after(a.getId()));
+          request
+              .addRequestsBuilder()
+              .setCard(Card.newBuilder().setLaneId(a.getLaneId()).setTitle(title))
+              .setPlacement(Places.after(a.getId()));
           expected.add(1, title);
         }
         client.cards().batchCreate(request.build());
       }
 
       Streams.assertCurrent(live, board);
-      assertThat(live.content().allCards().stream().map(Card::getTitle).toList()).isEqualTo(expected);
+      assertThat(live.content().allCards().stream().map(Card::getTitle).toList())
+          .isEqualTo(expected);
       assertThat(live.content().allCards()).allMatch(card -> card.getVersion() == 1);
     }
   }
@@ -111,18 +142,26 @@ class MovesTest {
   @Test
   void cardTakesItsContentsToAnotherBoardWhereLabelsAreMatchedByName() {
     Label theirBug = client.labels().create(other.id(), "BUG", "#000000");
-    List<String> labelIds = Stream.of("Bug", "Idea").map(name -> client.labels().create(board.id(), name, "#FF0000").getId()).toList();
+    List<String> labelIds =
+        Stream.of("Bug", "Idea")
+            .map(name -> client.labels().create(board.id(), name, "#FF0000").getId())
+            .toList();
     client.cards().update(b.toBuilder().addAllLabelIds(labelIds).build(), "label_ids");
-    client.checklists().createCheckItem(client.checklists().create(b.getId(), "Steps").getId(), "One");
+    client
+        .checklists()
+        .createCheckItem(client.checklists().create(b.getId(), "Steps").getId(), "One");
     client.comments().create(b.getId(), "Comes along");
-    try (LiveBoard source = client.boards().live(board.id()); LiveBoard target = client.boards().live(other.id())) {
+    try (LiveBoard source = client.boards().live(board.id());
+        LiveBoard target = client.boards().live(other.id())) {
       Card moved = client.cards().move(b.getId(), other.laneId("Inbox"), Places.last()).getCard();
 
       Streams.assertCurrent(source, board);
       Streams.assertCurrent(target, other);
       assertThat(moved.getNumber()).isEqualTo(1);
       assertThat(moved.getLabelIdsList()).hasSize(2).contains(theirBug.getId());
-      assertThat(target.content().labels()).extracting(Label::getName, Label::getUseCount).containsExactly(tuple("BUG", 1), tuple("Idea", 1));
+      assertThat(target.content().labels())
+          .extracting(Label::getName, Label::getUseCount)
+          .containsExactly(tuple("BUG", 1), tuple("Idea", 1));
       assertThat(source.content().labels()).extracting(Label::getUseCount).containsExactly(0, 0);
       assertThat(target.content().checklists(b.getId())).hasSize(1);
       assertThat(client.comments().list(b.getId())).hasSize(1);
@@ -136,8 +175,14 @@ class MovesTest {
 
     client.cards().move(b.getId(), other.laneId("Inbox"), Places.last());
 
-    assertThat(Streams.events(Streams.history(here))).extracting(Event::getType).contains(EVENT_TYPE_LEFT).doesNotContain(EVENT_TYPE_ARRIVED);
-    assertThat(Streams.events(Streams.history(there))).extracting(Event::getType).contains(EVENT_TYPE_ARRIVED).doesNotContain(EVENT_TYPE_LEFT);
+    assertThat(Streams.events(Streams.history(here)))
+        .extracting(Event::getType)
+        .contains(EVENT_TYPE_LEFT)
+        .doesNotContain(EVENT_TYPE_ARRIVED);
+    assertThat(Streams.events(Streams.history(there)))
+        .extracting(Event::getType)
+        .contains(EVENT_TYPE_ARRIVED)
+        .doesNotContain(EVENT_TYPE_LEFT);
     assertThat(Streams.history(here).toString()).doesNotContain(other.id(), other.laneId("Inbox"));
     assertThat(Streams.history(there).toString()).doesNotContain(board.id(), board.laneId("Todo"));
   }
@@ -145,7 +190,8 @@ class MovesTest {
   @Test
   void moveToAnotherBoardNeedsRightsOnBoth() {
     TestMember editor = server.newMember(board, SCOPE_ROLE_EDITOR);
-    Executable move = () -> editor.client().cards().move(a.getId(), other.laneId("Inbox"), Places.last());
+    Executable move =
+        () -> editor.client().cards().move(a.getId(), other.laneId("Inbox"), Places.last());
 
     assertRefused(ERROR_REASON_NOT_FOUND, move);
     client.boards().setMember(other.id(), editor.id(), SCOPE_ROLE_VIEWER);
@@ -161,11 +207,27 @@ class MovesTest {
     CheckItem two = checklists.createCheckItem(after.getId(), "Two");
     var move = MoveCheckItemRequest.newBuilder().setCheckItemId(one.getId());
 
-    checklists.move(MoveChecklistRequest.newBuilder().setChecklistId(after.getId()).setPlacement(Places.first()).build());
-    checklists.moveCheckItem(move.clone().setChecklistId(after.getId()).setPlacement(Places.before(two.getId())).build());
+    checklists.move(
+        MoveChecklistRequest.newBuilder()
+            .setChecklistId(after.getId())
+            .setPlacement(Places.first())
+            .build());
+    checklists.moveCheckItem(
+        move.clone()
+            .setChecklistId(after.getId())
+            .setPlacement(Places.before(two.getId()))
+            .build());
 
-    assertThat(checklists.list(a.getId())).extracting(Checklist::getName).containsExactly("After", "Before");
-    assertThat(checklists.listCheckItems(after.getId())).extracting(CheckItem::getText).containsExactly("One", "Two");
-    assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> checklists.moveCheckItem(move.setChecklistId(checklists.create(b.getId(), "Elsewhere").getId()).build()));
+    assertThat(checklists.list(a.getId()))
+        .extracting(Checklist::getName)
+        .containsExactly("After", "Before");
+    assertThat(checklists.listCheckItems(after.getId()))
+        .extracting(CheckItem::getText)
+        .containsExactly("One", "Two");
+    assertRefused(
+        ERROR_REASON_INVALID_ARGUMENT,
+        () ->
+            checklists.moveCheckItem(
+                move.setChecklistId(checklists.create(b.getId(), "Elsewhere").getId()).build()));
   }
 }

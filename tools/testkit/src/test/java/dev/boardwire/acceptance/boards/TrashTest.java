@@ -1,44 +1,45 @@
 package dev.boardwire.acceptance.boards;
 
-import java.time.Duration;
-import dev.boardwire.v1.Card;
-import dev.boardwire.v1.TrashKind;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.boardwire.client.BoardContent;
-import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
-import com.google.protobuf.Message;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
-import org.junit.jupiter.params.provider.MethodSource;
-import dev.boardwire.v1.BatchCreateCardsRequest;
-import java.util.EnumMap;
+import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
-import dev.boardwire.client.BoardwireException;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.UUID;
-import dev.boardwire.client.Boardwire;
-import dev.boardwire.testkit.TestServer;
-import dev.boardwire.v1.TrashItem;
-import java.util.Map;
-import dev.boardwire.v1.UpdateBoardRequest;
-import java.util.Set;
-import java.util.function.Function;
-import dev.boardwire.acceptance.Streams;
-import java.util.EnumSet;
-import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
-import org.junit.jupiter.api.Test;
-import java.util.stream.Stream;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
-import dev.boardwire.client.Masks;
-import dev.boardwire.acceptance.Stored;
-import java.util.stream.IntStream;
-import java.util.function.Consumer;
-import dev.boardwire.client.LiveBoard;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import dev.boardwire.testkit.TestBoard;
-import dev.boardwire.v1.Board;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static dev.boardwire.testkit.Refusals.assertRefused;
+
+import com.google.protobuf.Message;
+import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.client.BoardContent;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.LiveBoard;
+import dev.boardwire.client.Masks;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.BatchCreateCardsRequest;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.TrashItem;
+import dev.boardwire.v1.TrashKind;
+import dev.boardwire.v1.UpdateBoardRequest;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class TrashTest {
   @RegisterExtension static final TestServer server = new TestServer();
@@ -56,25 +57,47 @@ class TrashTest {
     ids.put(TrashKind.TRASH_KIND_LANE, board.laneId("Todo"));
     String labelId = client.labels().create(board.id(), word + "LABEL.", "").getId();
     board.addCard("Todo", "Before");
-    Card card = client.cards().update(board.addCard("Todo", word + "CARD.").toBuilder().addLabelIds(labelId).build(), "label_ids");
+    Card card =
+        client
+            .cards()
+            .update(
+                board.addCard("Todo", word + "CARD.").toBuilder().addLabelIds(labelId).build(),
+                "label_ids");
     board.addCard("Todo", "After");
     client.lanes().update(board.lane("Todo").toBuilder().setName(word + "LANE.").build(), "name");
-    client.boards().update(UpdateBoardRequest.newBuilder().setBoard(Board.newBuilder().setId(board.id()).setName(word + "BOARD.")).setUpdateMask(Masks.of("name")).build());
+    client
+        .boards()
+        .update(
+            UpdateBoardRequest.newBuilder()
+                .setBoard(Board.newBuilder().setId(board.id()).setName(word + "BOARD."))
+                .setUpdateMask(Masks.of("name"))
+                .build());
     String checklistId = client.checklists().create(card.getId(), word + "CHECKLIST.").getId();
     ids.put(TrashKind.TRASH_KIND_LABEL, labelId);
     ids.put(TrashKind.TRASH_KIND_CARD, card.getId());
     ids.put(TrashKind.TRASH_KIND_CHECKLIST, checklistId);
-    ids.put(TrashKind.TRASH_KIND_CHECK_ITEM, client.checklists().createCheckItem(checklistId, word + "CHECK_ITEM.").getId());
-    ids.put(TrashKind.TRASH_KIND_COMMENT, client.comments().create(card.getId(), word + "COMMENT.").getId());
-    ids.put(TrashKind.TRASH_KIND_ATTACHMENT, client.attachments().link(card.getId(), "https://example.com/" + word + "ATTACHMENT.").getId());
+    ids.put(
+        TrashKind.TRASH_KIND_CHECK_ITEM,
+        client.checklists().createCheckItem(checklistId, word + "CHECK_ITEM.").getId());
+    ids.put(
+        TrashKind.TRASH_KIND_COMMENT,
+        client.comments().create(card.getId(), word + "COMMENT.").getId());
+    ids.put(
+        TrashKind.TRASH_KIND_ATTACHMENT,
+        client
+            .attachments()
+            .link(card.getId(), "https://example.com/" + word + "ATTACHMENT.")
+            .getId());
   }
 
   static Stream<TrashKind> kinds() {
-    return Stream.of(TrashKind.values()).filter(kind -> kind != TrashKind.TRASH_KIND_UNSPECIFIED && kind != TrashKind.UNRECOGNIZED);
+    return Stream.of(TrashKind.values())
+        .filter(kind -> kind != TrashKind.TRASH_KIND_UNSPECIFIED && kind != TrashKind.UNRECOGNIZED);
   }
 
   private static Set<TrashKind> heldBy(TrashKind kind) {
-    EnumSet<TrashKind> onCard = EnumSet.range(TrashKind.TRASH_KIND_CHECKLIST, TrashKind.TRASH_KIND_ATTACHMENT);
+    EnumSet<TrashKind> onCard =
+        EnumSet.range(TrashKind.TRASH_KIND_CHECKLIST, TrashKind.TRASH_KIND_ATTACHMENT);
     Set<TrashKind> held = EnumSet.of(kind);
     switch (kind) {
       case TRASH_KIND_BOARD -> held.addAll(kinds().toList());
@@ -93,30 +116,32 @@ class TrashTest {
   }
 
   private void delete(TrashKind kind) {
-    Consumer<String> deletion = switch (kind) {
-      case TRASH_KIND_BOARD -> client.boards()::delete;
-      case TRASH_KIND_LANE -> client.lanes()::delete;
-      case TRASH_KIND_LABEL -> client.labels()::delete;
-      case TRASH_KIND_CARD -> client.cards()::delete;
-      case TRASH_KIND_CHECKLIST -> client.checklists()::delete;
-      case TRASH_KIND_CHECK_ITEM -> client.checklists()::deleteCheckItem;
-      case TRASH_KIND_COMMENT -> client.comments()::delete;
-      default -> client.attachments()::delete;
-    };
+    Consumer<String> deletion =
+        switch (kind) {
+          case TRASH_KIND_BOARD -> client.boards()::delete;
+          case TRASH_KIND_LANE -> client.lanes()::delete;
+          case TRASH_KIND_LABEL -> client.labels()::delete;
+          case TRASH_KIND_CARD -> client.cards()::delete;
+          case TRASH_KIND_CHECKLIST -> client.checklists()::delete;
+          case TRASH_KIND_CHECK_ITEM -> client.checklists()::deleteCheckItem;
+          case TRASH_KIND_COMMENT -> client.comments()::delete;
+          default -> client.attachments()::delete;
+        };
     deletion.accept(ids.get(kind));
   }
 
   private boolean isReadable(TrashKind kind) {
-    Function<String, Message> read = switch (kind) {
-      case TRASH_KIND_BOARD -> client.boards()::get;
-      case TRASH_KIND_LANE -> client.lanes()::get;
-      case TRASH_KIND_LABEL -> client.labels()::get;
-      case TRASH_KIND_CARD -> client.cards()::get;
-      case TRASH_KIND_CHECKLIST -> client.checklists()::get;
-      case TRASH_KIND_CHECK_ITEM -> client.checklists()::getCheckItem;
-      case TRASH_KIND_COMMENT -> client.comments()::get;
-      default -> client.attachments()::get;
-    };
+    Function<String, Message> read =
+        switch (kind) {
+          case TRASH_KIND_BOARD -> client.boards()::get;
+          case TRASH_KIND_LANE -> client.lanes()::get;
+          case TRASH_KIND_LABEL -> client.labels()::get;
+          case TRASH_KIND_CARD -> client.cards()::get;
+          case TRASH_KIND_CHECKLIST -> client.checklists()::get;
+          case TRASH_KIND_CHECK_ITEM -> client.checklists()::getCheckItem;
+          case TRASH_KIND_COMMENT -> client.comments()::get;
+          default -> client.attachments()::get;
+        };
     try {
       return read.apply(ids.get(kind)).toString().contains(textOf(kind));
     } catch (BoardwireException.NotFound hidden) {
@@ -136,12 +161,15 @@ class TrashTest {
     try (LiveBoard live = client.boards().live(board.id())) {
       delete(kind);
 
-      assertThat(kinds().filter(each -> !isReadable(each))).containsExactlyInAnyOrderElementsOf(heldBy(kind));
+      assertThat(kinds().filter(each -> !isReadable(each)))
+          .containsExactlyInAnyOrderElementsOf(heldBy(kind));
       if (kind == TrashKind.TRASH_KIND_BOARD) {
         assertThat(client.trash().listBoards()).extracting(TrashItem::getId).contains(board.id());
         assertThat(live.awaitRevision(board.revision()).board().hasDeleteTime()).isTrue();
       } else {
-        assertThat(client.trash().listItems(board.id())).extracting(TrashItem::getKind).containsExactly(kind);
+        assertThat(client.trash().listItems(board.id()))
+            .extracting(TrashItem::getKind)
+            .containsExactly(kind);
         Streams.assertCurrent(live, board);
       }
 
@@ -162,7 +190,11 @@ class TrashTest {
     client.trash().purgeItem(ids.get(kind));
 
     assertRefused(ERROR_REASON_NOT_FOUND, () -> client.trash().restoreItem(ids.get(kind)));
-    await().untilAsserted(() -> assertThat(kinds().filter(each -> stored.tablesWith(textOf(each)).isEmpty())).containsExactlyInAnyOrderElementsOf(heldBy(kind)));
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(kinds().filter(each -> stored.tablesWith(textOf(each)).isEmpty()))
+                    .containsExactlyInAnyOrderElementsOf(heldBy(kind)));
     assertThat(stored.ask("select count(*) = max(revision) from changes")).containsExactly("t");
   }
 
@@ -176,9 +208,12 @@ class TrashTest {
 
     await().until(() -> stored.tablesWith(textOf(TrashKind.TRASH_KIND_LABEL)).isEmpty());
     client.trash().restoreItem(ids.get(TrashKind.TRASH_KIND_CARD));
-    assertThat(board.titlesIn("Todo")).containsExactly("Before", textOf(TrashKind.TRASH_KIND_CARD), "After");
+    assertThat(board.titlesIn("Todo"))
+        .containsExactly("Before", textOf(TrashKind.TRASH_KIND_CARD), "After");
     assertThat(client.cards().get(ids.get(TrashKind.TRASH_KIND_CARD)).getLabelIdsList()).isEmpty();
-    assertThat(stored.ask("select kind from tasks where key = ?", ids.get(TrashKind.TRASH_KIND_CARD))).isEmpty();
+    assertThat(
+            stored.ask("select kind from tasks where key = ?", ids.get(TrashKind.TRASH_KIND_CARD)))
+        .isEmpty();
   }
 
   @Test
@@ -186,7 +221,9 @@ class TrashTest {
     delete(TrashKind.TRASH_KIND_CARD);
     delete(TrashKind.TRASH_KIND_LANE);
 
-    assertRefused(ERROR_REASON_PARENT_DELETED, () -> client.trash().restoreItem(ids.get(TrashKind.TRASH_KIND_CARD)));
+    assertRefused(
+        ERROR_REASON_PARENT_DELETED,
+        () -> client.trash().restoreItem(ids.get(TrashKind.TRASH_KIND_CARD)));
     client.trash().restoreItem(board.laneId("Todo"));
     assertThat(board.titlesIn("Todo")).containsExactly("Before", "After");
   }
@@ -196,20 +233,43 @@ class TrashTest {
     delete(TrashKind.TRASH_KIND_CARD);
     delete(TrashKind.TRASH_KIND_LANE);
 
-    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> server.newMember(board, SCOPE_ROLE_VIEWER).client().trash().restoreItem(ids.get(TrashKind.TRASH_KIND_CARD)));
-    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> server.newMember(board, SCOPE_ROLE_EDITOR).client().trash().restoreItem(board.laneId("Todo")));
+    assertRefused(
+        ERROR_REASON_PERMISSION_DENIED,
+        () ->
+            server
+                .newMember(board, SCOPE_ROLE_VIEWER)
+                .client()
+                .trash()
+                .restoreItem(ids.get(TrashKind.TRASH_KIND_CARD)));
+    assertRefused(
+        ERROR_REASON_PERMISSION_DENIED,
+        () ->
+            server
+                .newMember(board, SCOPE_ROLE_EDITOR)
+                .client()
+                .trash()
+                .restoreItem(board.laneId("Todo")));
   }
 
   @Test
   void largeBoardIsPurgedInSmallCommands() {
     BatchCreateCardsRequest.Builder batch = BatchCreateCardsRequest.newBuilder();
-    IntStream.range(0, 1000).forEach(number -> batch.addRequestsBuilder().getCardBuilder().setLaneId(board.laneId("Done")).setTitle(word));
+    IntStream.range(0, 1000)
+        .forEach(
+            number ->
+                batch
+                    .addRequestsBuilder()
+                    .getCardBuilder()
+                    .setLaneId(board.laneId("Done"))
+                    .setTitle(word));
     client.cards().batchCreate(batch.build());
     delete(TrashKind.TRASH_KIND_BOARD);
 
     long begun = client.trash().purgeItem(board.id()).getRevision();
 
-    await().atMost(Duration.ofMinutes(1)).until(() -> stored.ask("select id from boards where id = ?::uuid", board.id()).isEmpty());
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> stored.ask("select id from boards where id = ?::uuid", board.id()).isEmpty());
     assertThat(stored.tablesWith(word)).isEmpty();
     assertThat(board.revision() - begun).isGreaterThan(1000 / 200);
   }

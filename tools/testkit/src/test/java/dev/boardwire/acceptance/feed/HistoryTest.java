@@ -1,20 +1,21 @@
 package dev.boardwire.acceptance.feed;
 
-import java.time.Duration;
-import dev.boardwire.testkit.TestServer;
-import dev.boardwire.acceptance.Streams;
-import dev.boardwire.v1.Change;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.atomic.AtomicInteger;
-import dev.boardwire.acceptance.Stored;
-import dev.boardwire.client.BoardwireException;
-import dev.boardwire.client.LiveBoard;
-import dev.boardwire.testkit.Recorder;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import dev.boardwire.testkit.TestBoard;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+
+import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.LiveBoard;
+import dev.boardwire.testkit.Recorder;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Change;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class HistoryTest {
   @RegisterExtension final TestServer server = new TestServer("--history-retention", "1d");
@@ -32,7 +33,8 @@ class HistoryTest {
   }
 
   private void assertExpired(TestBoard board, long position) {
-    assertThatThrownBy(() -> server.client().feed().watchBoard(board.id(), position, new Recorder()).close())
+    assertThatThrownBy(
+            () -> server.client().feed().watchBoard(board.id(), position, new Recorder()).close())
         .isInstanceOf(BoardwireException.HistoryExpired.class);
   }
 
@@ -66,13 +68,20 @@ class HistoryTest {
     String otherUrl = server.addNode().url();
     Gaps gaps = new Gaps();
     LiveBoard here = server.client().boards().live(board.id(), gaps);
-    LiveBoard there = server.connect(options -> options.url(otherUrl).token(server.adminToken())).boards().live(board.id(), gaps);
+    LiveBoard there =
+        server
+            .connect(options -> options.url(otherUrl).token(server.adminToken()))
+            .boards()
+            .live(board.id(), gaps);
 
     server.node().stop();
     server.node().start("--new-history");
     board.addCard("Todo", "In the new history");
 
-    assertThat(board.revision()).isGreaterThan(old + 1_000_000_000).as("exact in JavaScript").isLessThan(1L << 53);
+    assertThat(board.revision())
+        .isGreaterThan(old + 1_000_000_000)
+        .as("exact in JavaScript")
+        .isLessThan(1L << 53);
     assertExpired(board, old);
     Streams.assertCurrent(here, board);
     Streams.assertCurrent(there, board);

@@ -1,62 +1,70 @@
 package dev.boardwire.acceptance.writes;
 
-import java.time.Duration;
-import dev.boardwire.server.platform.database.Database;
-import java.util.concurrent.CopyOnWriteArrayList;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.boardwire.server.platform.rpc.Caller;
-import java.util.concurrent.CompletableFuture;
-import java.util.stream.LongStream;
-import dev.boardwire.server.platform.timers.Task;
-import org.junit.jupiter.api.BeforeEach;
-import dev.boardwire.server.changes.LogEntry;
-import org.junit.jupiter.api.AfterEach;
-import dev.boardwire.v1.Member;
-import dev.boardwire.testkit.TestServer;
-import dev.boardwire.server.platform.Limits;
-import org.jooq.impl.DSL;
-import dev.boardwire.acceptance.Streams;
-import java.util.function.Function;
-import org.junit.jupiter.params.provider.EnumSource;
-import com.google.protobuf.Empty;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.CountDownLatch;
-import dev.boardwire.server.platform.Refusal;
-import java.util.stream.Stream;
-import dev.boardwire.acceptance.Stored;
-import java.util.stream.IntStream;
-import dev.boardwire.server.access.RightsCache;
-import java.util.List;
-import dev.boardwire.server.access.AccessStores;
-import dev.boardwire.server.platform.database.DatabaseAddress;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.protobuf.Empty;
 import com.google.protobuf.StringValue;
+import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.RightsCache;
 import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Member;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jooq.impl.DSL;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** Drives a writer directly, so that a test decides what is in a group. */
 class GroupCommitTest {
   @RegisterExtension static final TestServer server = new TestServer();
 
   private final Stored stored = new Stored(server);
-  private final Caller caller = Caller.system(server.newWorkspace().client().workspaces().get().getId());
+  private final Caller caller =
+      Caller.system(server.newWorkspace().client().workspaces().get().getId());
   private final List<LogEntry> announced = new CopyOnWriteArrayList<>();
   private final CountDownLatch gate = new CountDownLatch(1);
   private final Database database = Database.open(DatabaseAddress.parse(server.database().url()));
-  private final Writer writer = new Writer(database, new RightsCache(), server.clock(), (workspaceId, entries, hasDueTask) -> announced.addAll(entries));
+  private final Writer writer =
+      new Writer(
+          database,
+          new RightsCache(),
+          server.clock(),
+          (workspaceId, entries, hasDueTask) -> announced.addAll(entries));
   private CompletableFuture<StringValue> holder;
 
   /** Keeps the workspace's lock until the gate opens, so that later commands gather. */
   @BeforeEach
   void holdTheLock() {
     CountDownLatch held = new CountDownLatch(1);
-    holder = submit(change -> {
-      held.countDown();
-      Streams.pass(gate);
-      return "held";
-    });
+    holder =
+        submit(
+            change -> {
+              held.countDown();
+              Streams.pass(gate);
+              return "held";
+            });
     Streams.pass(held);
   }
 
@@ -68,7 +76,10 @@ class GroupCommitTest {
   }
 
   private CompletableFuture<StringValue> submit(Function<Change, Object> command) {
-    return writer.submit(caller, Empty.getDefaultInstance(), change -> StringValue.of(command.apply(change).toString()));
+    return writer.submit(
+        caller,
+        Empty.getDefaultInstance(),
+        change -> StringValue.of(command.apply(change).toString()));
   }
 
   private static Member addMember(Change change, String handle) {
@@ -76,44 +87,67 @@ class GroupCommitTest {
   }
 
   private List<String> handles() {
-    return stored.ask("select handle from members where workspace_id = ?::uuid and handle <> 'admin' order by handle", caller.workspaceId());
+    return stored.ask(
+        "select handle from members where workspace_id = ?::uuid and handle <> 'admin' order by handle",
+        caller.workspaceId());
   }
 
   @Test
   void waitingCommandsShareOneCommitAndEachSeesThoseBeforeIt() {
-    List<CompletableFuture<StringValue>> results = IntStream.range(0, 20).mapToObj(index -> submit(change -> {
-      addMember(change, "member" + index);
-      return change.list(AccessStores.MEMBER, DSL.noCondition()).size();
-    })).toList();
+    List<CompletableFuture<StringValue>> results =
+        IntStream.range(0, 20)
+            .mapToObj(
+                index ->
+                    submit(
+                        change -> {
+                          addMember(change, "member" + index);
+                          return change.list(AccessStores.MEMBER, DSL.noCondition()).size();
+                        }))
+            .toList();
     assertThat(holder).as("acknowledged before its commit").isNotDone();
     assertThat(announced).isEmpty();
 
     gate.countDown();
 
-    assertThat(results.stream().map(result -> Integer.valueOf(result.join().getValue()))).containsExactlyElementsOf(IntStream.rangeClosed(2, 21).boxed().toList());
-    assertThat(stored.ask("select distinct xmin::text from changes where workspace_id = ?::uuid and revision > 2", caller.workspaceId())).hasSize(1);
-    assertThat(announced).extracting(LogEntry::revision).containsExactlyElementsOf(LongStream.rangeClosed(2, 22).boxed().toList());
+    assertThat(results.stream().map(result -> Integer.valueOf(result.join().getValue())))
+        .containsExactlyElementsOf(IntStream.rangeClosed(2, 21).boxed().toList());
+    assertThat(
+            stored.ask(
+                "select distinct xmin::text from changes where workspace_id = ?::uuid and revision > 2",
+                caller.workspaceId()))
+        .hasSize(1);
+    assertThat(announced)
+        .extracting(LogEntry::revision)
+        .containsExactlyElementsOf(LongStream.rangeClosed(2, 22).boxed().toList());
   }
 
-  enum Fault { REFUSAL, REFUSAL_AFTER_WRITING, BUG, SQL_ERROR, ERROR_AT_COMMIT }
+  enum Fault {
+    REFUSAL,
+    REFUSAL_AFTER_WRITING,
+    BUG,
+    SQL_ERROR,
+    ERROR_AT_COMMIT
+  }
 
   @ParameterizedTest
   @EnumSource
   void oneCommandsFailureLeavesItsNeighboursAloneAndNoTrace(Fault fault) {
     var before = submit(change -> addMember(change, "before"));
-    var failing = submit(change -> {
-      addMember(change, "lost");
-      return switch (fault) {
-        case REFUSAL -> throw Refusal.denied("No");
-        case REFUSAL_AFTER_WRITING -> {
-          change.schedule(new Task(caller.workspaceId(), "lost", ""), Duration.ZERO);
-          throw Refusal.denied("No");
-        }
-        case BUG -> throw new IllegalStateException();
-        case SQL_ERROR -> change.sql().fetch("select 1 / 0");
-        case ERROR_AT_COMMIT -> addMember(change, "admin");
-      };
-    });
+    var failing =
+        submit(
+            change -> {
+              addMember(change, "lost");
+              return switch (fault) {
+                case REFUSAL -> throw Refusal.denied("No");
+                case REFUSAL_AFTER_WRITING -> {
+                  change.schedule(new Task(caller.workspaceId(), "lost", ""), Duration.ZERO);
+                  throw Refusal.denied("No");
+                }
+                case BUG -> throw new IllegalStateException();
+                case SQL_ERROR -> change.sql().fetch("select 1 / 0");
+                case ERROR_AT_COMMIT -> addMember(change, "admin");
+              };
+            });
     var after = submit(change -> addMember(change, "after"));
 
     gate.countDown();
@@ -127,10 +161,19 @@ class GroupCommitTest {
 
   @Test
   void fullQueueRefusesAtOnceAndOtherWorkspacesGoOn() {
-    var queued = Stream.generate(() -> submit(Change::revision)).limit(Limits.WORKSPACE_QUEUE_COMMANDS).toList();
+    var queued =
+        Stream.generate(() -> submit(Change::revision))
+            .limit(Limits.WORKSPACE_QUEUE_COMMANDS)
+            .toList();
 
-    assertThat(submit(Change::revision)).isCompletedExceptionally().failsWithin(Duration.ZERO).withThrowableThat().withMessageContaining("Too many writes");
-    assertThat(writer.run(Caller.system(server.client().workspaces().get().getId()), Change::revision)).isPositive();
+    assertThat(submit(Change::revision))
+        .isCompletedExceptionally()
+        .failsWithin(Duration.ZERO)
+        .withThrowableThat()
+        .withMessageContaining("Too many writes");
+    assertThat(
+            writer.run(Caller.system(server.client().workspaces().get().getId()), Change::revision))
+        .isPositive();
 
     gate.countDown();
     assertThat(queued.stream().map(CompletableFuture::join)).doesNotHaveDuplicates();
@@ -140,17 +183,29 @@ class GroupCommitTest {
   void queueIsBoundedInBytesToo() {
     StringValue mebibyte = StringValue.of("x".repeat(Limits.MEBIBYTE));
 
-    var results = Stream.generate(() -> writer.submit(caller, mebibyte, change -> Empty.getDefaultInstance())).limit(20).toList();
+    var results =
+        Stream.generate(() -> writer.submit(caller, mebibyte, change -> Empty.getDefaultInstance()))
+            .limit(20)
+            .toList();
 
-    assertThat(results).filteredOn(CompletableFuture::isCompletedExceptionally).hasSize(20 - Limits.WORKSPACE_QUEUE_BYTES / Limits.MEBIBYTE);
+    assertThat(results)
+        .filteredOn(CompletableFuture::isCompletedExceptionally)
+        .hasSize(20 - Limits.WORKSPACE_QUEUE_BYTES / Limits.MEBIBYTE);
   }
 
   @Test
   void sessionsAreDurableAndAFrozenNodeLosesItsLockBeforeOthersGiveUp() {
     gate.countDown();
 
-    String settings = submit(change -> change.sql().fetchValue(
-        "select concat_ws(' ', current_setting('synchronous_commit'), current_setting('idle_in_transaction_session_timeout'), current_setting('lock_timeout'))")).join().getValue();
+    String settings =
+        submit(
+                change ->
+                    change
+                        .sql()
+                        .fetchValue(
+                            "select concat_ws(' ', current_setting('synchronous_commit'), current_setting('idle_in_transaction_session_timeout'), current_setting('lock_timeout'))"))
+            .join()
+            .getValue();
 
     assertThat(settings).isEqualTo("on 10s 15s");
   }

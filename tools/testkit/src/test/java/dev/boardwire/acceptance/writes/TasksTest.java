@@ -1,28 +1,29 @@
 package dev.boardwire.acceptance.writes;
 
-import java.time.Duration;
-import dev.boardwire.server.platform.database.Database;
-import java.util.concurrent.CopyOnWriteArrayList;
-import org.jooq.impl.DSL;
-import dev.boardwire.server.platform.timers.TaskHandler;
-import dev.boardwire.server.platform.Ids;
-import dev.boardwire.acceptance.Streams;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.CountDownLatch;
-import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.testkit.TestClock;
-import dev.boardwire.server.platform.database.DatabaseAddress;
-import java.util.stream.IntStream;
-import java.util.Optional;
-import java.time.Instant;
-import dev.boardwire.server.platform.timers.Task;
-import dev.boardwire.server.platform.timers.TaskRunner;
-import java.util.function.Consumer;
-import java.util.List;
-import org.junit.jupiter.api.AfterEach;
-import dev.boardwire.testkit.TestDatabase;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.server.platform.timers.TaskRunner;
+import dev.boardwire.testkit.TestClock;
+import dev.boardwire.testkit.TestDatabase;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.jooq.impl.DSL;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 /** Two runners on one database, as two nodes have. */
 class TasksTest {
@@ -31,7 +32,8 @@ class TasksTest {
   private final TestClock clock = new TestClock(Instant.parse("2027-01-31T12:00:00Z"));
   private final TestDatabase empty = new TestDatabase();
   private final Database database = Database.open(DatabaseAddress.parse(empty.url()));
-  private final List<TaskRunner> runners = List.of(new TaskRunner(database, clock), new TaskRunner(database, clock));
+  private final List<TaskRunner> runners =
+      List.of(new TaskRunner(database, clock), new TaskRunner(database, clock));
   private final List<Task> runs = new CopyOnWriteArrayList<>();
   private final CountDownLatch gate = new CountDownLatch(1);
 
@@ -44,24 +46,25 @@ class TasksTest {
   }
 
   private void start(Consumer<Task> work) {
-    TaskHandler handler = new TaskHandler() {
-      @Override
-      public String kind() {
-        return KIND;
-      }
+    TaskHandler handler =
+        new TaskHandler() {
+          @Override
+          public String kind() {
+            return KIND;
+          }
 
-      @Override
-      public int concurrency() {
-        return 4;
-      }
+          @Override
+          public int concurrency() {
+            return 4;
+          }
 
-      @Override
-      public Optional<Duration> run(Task task) {
-        runs.add(task);
-        work.accept(task);
-        return Optional.empty();
-      }
-    };
+          @Override
+          public Optional<Duration> run(Task task) {
+            runs.add(task);
+            work.accept(task);
+            return Optional.empty();
+          }
+        };
     runners.forEach(runner -> runner.start(List.of(handler)));
   }
 
@@ -70,7 +73,10 @@ class TasksTest {
   }
 
   private void awaitWaiting(int count, String condition) {
-    await().atMost(Duration.ofMinutes(1)).until(() -> database.sql().fetchCount(DSL.table("tasks"), DSL.condition(condition)) == count);
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () -> database.sql().fetchCount(DSL.table("tasks"), DSL.condition(condition)) == count);
   }
 
   @Test
@@ -81,7 +87,11 @@ class TasksTest {
     start(task -> {});
 
     awaitWaiting(1, "true");
-    assertThat(runs).extracting(Task::key).hasSize(200).doesNotHaveDuplicates().doesNotContain("later");
+    assertThat(runs)
+        .extracting(Task::key)
+        .hasSize(200)
+        .doesNotHaveDuplicates()
+        .doesNotContain("later");
     clock.advance(Duration.ofSeconds(1));
     awaitWaiting(0, "true");
     assertThat(runs).hasSize(201);
@@ -90,11 +100,12 @@ class TasksTest {
   @Test
   void taskWhoseHolderHangsIsClaimedAgainWhenTheLeaseEnds() {
     schedule("stuck", Duration.ZERO);
-    start(task -> {
-      if (task.attempts() == 1) {
-        Streams.pass(gate);
-      }
-    });
+    start(
+        task -> {
+          if (task.attempts() == 1) {
+            Streams.pass(gate);
+          }
+        });
     await().until(() -> runs.size() == 1);
 
     clock.advance(TaskRunner.LEASE);
@@ -106,11 +117,12 @@ class TasksTest {
   @Test
   void failedTaskIsTriedAgainAfterAPause() {
     schedule("flaky", Duration.ZERO);
-    start(task -> {
-      if (task.attempts() == 1) {
-        throw Refusal.unavailable("Not yet");
-      }
-    });
+    start(
+        task -> {
+          if (task.attempts() == 1) {
+            throw Refusal.unavailable("Not yet");
+          }
+        });
     awaitWaiting(1, "attempts = 1 and lease_id is null");
 
     clock.advance(Duration.ofSeconds(2));

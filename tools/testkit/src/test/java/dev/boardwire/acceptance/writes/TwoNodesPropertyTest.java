@@ -1,72 +1,83 @@
 package dev.boardwire.acceptance.writes;
 
-import java.time.Duration;
-import dev.boardwire.testkit.TestMember;
-import java.util.concurrent.CopyOnWriteArrayList;
-import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Label;
-import dev.boardwire.v1.MoveCardRequest;
-import dev.boardwire.v1.ErrorReason;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.boardwire.client.BoardContent;
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import com.google.protobuf.Message;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import dev.boardwire.client.BoardwireException;
-import dev.boardwire.v1.CheckItem;
-import dev.boardwire.acceptance.Together;
-import java.util.ArrayList;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.AfterEach;
-import dev.boardwire.v1.Event;
-import dev.boardwire.client.Boardwire;
-import dev.boardwire.testkit.TestServer;
-import dev.boardwire.v1.Placement;
-import java.util.concurrent.ConcurrentHashMap;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
-import java.util.Map;
-import dev.boardwire.v1.Lane;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
-import java.util.Set;
-import dev.boardwire.acceptance.Streams;
-import dev.boardwire.v1.Change;
-import java.util.HashMap;
-import java.util.stream.Stream;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.Random;
-import dev.boardwire.acceptance.Stored;
-import java.util.Optional;
-import java.util.stream.IntStream;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
-import dev.boardwire.v1.WipStatus;
-import java.util.Collections;
-import dev.boardwire.v1.Resource;
-import java.util.List;
-import dev.boardwire.client.LiveBoard;
-import dev.boardwire.testkit.Recorder;
-import dev.boardwire.testkit.TestBoard;
-import dev.boardwire.client.Places;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Message;
+import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.acceptance.Together;
 import dev.boardwire.acceptance.writes.RandomCommands.Write;
+import dev.boardwire.client.BoardContent;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.LiveBoard;
+import dev.boardwire.client.Places;
+import dev.boardwire.testkit.Recorder;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestMember;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Change;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.MoveCardRequest;
+import dev.boardwire.v1.Placement;
+import dev.boardwire.v1.Resource;
+import dev.boardwire.v1.WipStatus;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Random commands through two nodes, with lost replies and repeats. */
 class TwoNodesPropertyTest {
   private static final int WRITERS = 8;
   private static final int WRITES_EACH = 80;
-  private static final Set<ErrorReason> FAIR_REFUSALS = Set.of(
-      ERROR_REASON_NOT_FOUND, ERROR_REASON_STALE_VERSION, ERROR_REASON_LANE_FULL, ERROR_REASON_INVALID_ARGUMENT, ERROR_REASON_PARENT_DELETED);
+  private static final Set<ErrorReason> FAIR_REFUSALS =
+      Set.of(
+          ERROR_REASON_NOT_FOUND,
+          ERROR_REASON_STALE_VERSION,
+          ERROR_REASON_LANE_FULL,
+          ERROR_REASON_INVALID_ARGUMENT,
+          ERROR_REASON_PARENT_DELETED);
 
   @RegisterExtension static final TestServer server = new TestServer();
   private static List<String> urls;
 
   private final TestMember admin = server.newWorkspace();
-  private final List<Boardwire> nodes = urls.stream().map(url -> server.connect(options -> options.url(url).token(admin.token()))).toList();
-  private final List<TestBoard> boards = Stream.of("One", "Two").map(name -> TestBoard.create(admin.client(), name, "Todo", "Done")).toList();
+  private final List<Boardwire> nodes =
+      urls.stream()
+          .map(url -> server.connect(options -> options.url(url).token(admin.token())))
+          .toList();
+  private final List<TestBoard> boards =
+      Stream.of("One", "Two")
+          .map(name -> TestBoard.create(admin.client(), name, "Todo", "Done"))
+          .toList();
 
   @BeforeAll
   static void addNode() {
@@ -85,39 +96,67 @@ class TwoNodesPropertyTest {
   @ParameterizedTest
   @ValueSource(longs = {1, 2, 3})
   void everyCopyEqualsAFreshReadAndNoRequestAppliesTwice(long seed) {
-    List<List<LiveBoard>> copies = new CopyOnWriteArrayList<>(nodes.stream().map(this::watchBoards).toList());
+    List<List<LiveBoard>> copies =
+        new CopyOnWriteArrayList<>(nodes.stream().map(this::watchBoards).toList());
     List<Recorder> feeds = List.of(new Recorder(), new Recorder());
     nodes.get(0).feed().watch(feeds.get(0));
     nodes.get(1).feed().watch(feeds.get(1));
     long start = boards.get(0).revision();
     Map<String, Long> acknowledged = new ConcurrentHashMap<>();
 
-    Together.run(WRITERS, writer -> {
-      RandomCommands commands = new RandomCommands(seed * 100 + writer);
-      Random luck = new Random(seed * 100 + writer);
-      Boardwire unlucky = server.connect(options -> options.url(String.join(",", urls)).token(admin.token()).intercept(RequestIdTest.losingReplies(() -> luck.nextInt(20) == 0)));
-      for (int step = 0; step < WRITES_EACH; step++) {
-        Write write = commands.next(copies.get(writer % 2).stream().map(LiveBoard::content).toList());
-        List<Boardwire> senders = step % 3 == 0 ? nodes : List.of(step % 3 == 1 ? unlucky : nodes.get(writer % 2));
-        List<Message> responses = Together.run(senders.size(), index -> send(write, senders.get(index))).stream().flatMap(Optional::stream).distinct().toList();
-        assertThat(responses).as("the different answers to one request").hasSizeLessThan(2);
-        responses.forEach(response -> acknowledged.put(write.requestId(), revisionOf(response)));
-        if (step == writer * WRITES_EACH / WRITERS) {
-          copies.add(watchBoards(nodes.get(writer % 2)));
-        }
-      }
-      return writer;
-    });
+    Together.run(
+        WRITERS,
+        writer -> {
+          RandomCommands commands = new RandomCommands(seed * 100 + writer);
+          Random luck = new Random(seed * 100 + writer);
+          Boardwire unlucky =
+              server.connect(
+                  options ->
+                      options
+                          .url(String.join(",", urls))
+                          .token(admin.token())
+                          .intercept(RequestIdTest.losingReplies(() -> luck.nextInt(20) == 0)));
+          for (int step = 0; step < WRITES_EACH; step++) {
+            Write write =
+                commands.next(copies.get(writer % 2).stream().map(LiveBoard::content).toList());
+            List<Boardwire> senders =
+                step % 3 == 0 ? nodes : List.of(step % 3 == 1 ? unlucky : nodes.get(writer % 2));
+            List<Message> responses =
+                Together.run(senders.size(), index -> send(write, senders.get(index))).stream()
+                    .flatMap(Optional::stream)
+                    .distinct()
+                    .toList();
+            assertThat(responses).as("the different answers to one request").hasSizeLessThan(2);
+            responses.forEach(
+                response -> acknowledged.put(write.requestId(), revisionOf(response)));
+            if (step == writer * WRITES_EACH / WRITERS) {
+              copies.add(watchBoards(nodes.get(writer % 2)));
+            }
+          }
+          return writer;
+        });
 
     long end = boards.get(0).revision();
     List<Change> changes = feeds.get(0).awaitRevision(end);
     assertThat(acknowledged).hasSizeGreaterThan(WRITERS * WRITES_EACH / 2);
-    assertThat(revisionsOf(changes, end)).isSorted().doesNotHaveDuplicates().isEqualTo(revisionsOf(feeds.get(1).awaitRevision(end), end));
+    assertThat(revisionsOf(changes, end))
+        .isSorted()
+        .doesNotHaveDuplicates()
+        .isEqualTo(revisionsOf(feeds.get(1).awaitRevision(end), end));
     // The log itself, since the feed leaves out a change that changed nothing.
-    assertThat(new Stored(server).ask("select revision from changes where workspace_id = ?::uuid and revision > ? and actor_id is not null order by 1", admin.client().workspaces().get().getId(), start))
+    assertThat(
+            new Stored(server)
+                .ask(
+                    "select revision from changes where workspace_id = ?::uuid and revision > ? and actor_id is not null order by 1",
+                    admin.client().workspaces().get().getId(),
+                    start))
         .isEqualTo(acknowledged.values().stream().sorted().map(String::valueOf).toList());
-    assertThat(changes).filteredOn(change -> !change.getRequestId().isEmpty())
-        .allSatisfy(change -> assertThat(acknowledged.get(change.getRequestId())).isEqualTo(change.getRevision()));
+    assertThat(changes)
+        .filteredOn(change -> !change.getRequestId().isEmpty())
+        .allSatisfy(
+            change ->
+                assertThat(acknowledged.get(change.getRequestId()))
+                    .isEqualTo(change.getRevision()));
     for (int index = 0; index < boards.size(); index++) {
       for (List<LiveBoard> copy : copies) {
         Streams.assertCurrent(copy.get(index), boards.get(index));
@@ -136,11 +175,17 @@ class TwoNodesPropertyTest {
     for (int step = 0; step < 250; step++) {
       Write write = commands.next(copies.stream().map(LiveBoard::content).toList());
       long before = boards.get(0).revision();
-      long revision = send(write, nodes.get(0)).map(TwoNodesPropertyTest::revisionOf).orElse(before);
+      long revision =
+          send(write, nodes.get(0)).map(TwoNodesPropertyTest::revisionOf).orElse(before);
       for (int index = 0; index < boards.size(); index++) {
         BoardContent fresh = boards.get(index).content();
         LiveBoard copy = copies.get(index);
-        await().pollInSameThread().pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(2)).alias("revision " + revision).until(() -> copy.content().equals(fresh));
+        await()
+            .pollInSameThread()
+            .pollDelay(Duration.ZERO)
+            .pollInterval(Duration.ofMillis(2))
+            .alias("revision " + revision)
+            .until(() -> copy.content().equals(fresh));
         assertCountsAreRight(fresh);
       }
     }
@@ -150,28 +195,46 @@ class TwoNodesPropertyTest {
   @ValueSource(longs = {6, 7})
   void concurrentMovesGiveTheOrderThatAListGivesWhenTheyAreAppliedByRevision(long seed) {
     TestBoard board = boards.get(0);
-    List<String> model = new ArrayList<>(IntStream.range(0, 6).mapToObj(number -> board.addCard("Todo", "Card").getId()).toList());
+    List<String> model =
+        new ArrayList<>(
+            IntStream.range(0, 6)
+                .mapToObj(number -> board.addCard("Todo", "Card").getId())
+                .toList());
     List<String> cardIds = List.copyOf(model);
     Map<Long, MoveCardRequest> moves = new ConcurrentSkipListMap<>();
 
-    Together.run(16, writer -> {
-      Random random = new Random(seed * 100 + writer);
-      for (int step = 0; step < 60; step++) {
-        List<String> shuffled = new ArrayList<>(cardIds);
-        Collections.shuffle(shuffled, random);
-        MoveCardRequest move = MoveCardRequest.newBuilder().setCardId(shuffled.get(0))
-            .setPlacement(random.nextBoolean() ? Places.after(shuffled.get(1)) : Places.before(shuffled.get(1))).build();
-        moves.put(nodes.get(writer % 2).cards().move(move).getRevision(), move);
-      }
-      return writer;
-    });
+    Together.run(
+        16,
+        writer -> {
+          Random random = new Random(seed * 100 + writer);
+          for (int step = 0; step < 60; step++) {
+            List<String> shuffled = new ArrayList<>(cardIds);
+            Collections.shuffle(shuffled, random);
+            MoveCardRequest move =
+                MoveCardRequest.newBuilder()
+                    .setCardId(shuffled.get(0))
+                    .setPlacement(
+                        random.nextBoolean()
+                            ? Places.after(shuffled.get(1))
+                            : Places.before(shuffled.get(1)))
+                    .build();
+            moves.put(nodes.get(writer % 2).cards().move(move).getRevision(), move);
+          }
+          return writer;
+        });
 
     // Ranks are followed through the feed, so that every step is checked and not only the last.
     Map<String, Long> ranks = new HashMap<>();
     for (Change change : board.changesAfter(0)) {
-      change.getEventsList().stream().map(Event::getResource).filter(Resource::hasCard).forEach(resource -> ranks.put(resource.getCard().getId(), resource.getCard().getRank()));
+      change.getEventsList().stream()
+          .map(Event::getResource)
+          .filter(Resource::hasCard)
+          .forEach(resource -> ranks.put(resource.getCard().getId(), resource.getCard().getRank()));
       if (moves.containsKey(change.getRevision())) {
-        moves.entrySet().removeIf(move -> move.getKey() <= change.getRevision() && apply(move.getValue(), model));
+        moves
+            .entrySet()
+            .removeIf(
+                move -> move.getKey() <= change.getRevision() && apply(move.getValue(), model));
         assertThat(model.stream().map(ranks::get).toList()).isSorted().doesNotHaveDuplicates();
       }
     }
@@ -183,7 +246,11 @@ class TwoNodesPropertyTest {
   private static boolean apply(MoveCardRequest move, List<String> model) {
     Placement place = move.getPlacement();
     model.remove(move.getCardId());
-    model.add(place.hasAfterId() ? model.indexOf(place.getAfterId()) + 1 : model.indexOf(place.getBeforeId()), move.getCardId());
+    model.add(
+        place.hasAfterId()
+            ? model.indexOf(place.getAfterId()) + 1
+            : model.indexOf(place.getBeforeId()),
+        move.getCardId());
     return true;
   }
 
@@ -201,7 +268,10 @@ class TwoNodesPropertyTest {
   }
 
   private static List<Long> revisionsOf(List<Change> changes, long through) {
-    return changes.stream().map(Change::getRevision).filter(revision -> revision <= through).toList();
+    return changes.stream()
+        .map(Change::getRevision)
+        .filter(revision -> revision <= through)
+        .toList();
   }
 
   private static void assertCountsAreRight(BoardContent board) {
@@ -213,13 +283,18 @@ class TwoNodesPropertyTest {
       assertThat(board.allCards(lane.getId()).stream().map(Card::getRank)).doesNotHaveDuplicates();
     }
     for (Label label : board.labels()) {
-      assertThat(cards.stream().filter(card -> card.getLabelIdsList().contains(label.getId()))).hasSize(label.getUseCount());
+      assertThat(cards.stream().filter(card -> card.getLabelIdsList().contains(label.getId())))
+          .hasSize(label.getUseCount());
     }
     for (Card card : cards) {
-      List<CheckItem> items = board.checklists(card.getId()).stream().flatMap(checklist -> board.checkItems(checklist.getId()).stream()).toList();
+      List<CheckItem> items =
+          board.checklists(card.getId()).stream()
+              .flatMap(checklist -> board.checkItems(checklist.getId()).stream())
+              .toList();
       assertThat(card.getLabelIdsList()).allMatch(id -> board.label(id).isPresent());
       assertThat(items).hasSize(card.getBadges().getCheckItems());
-      assertThat(items.stream().filter(CheckItem::getDone)).hasSize(card.getBadges().getCheckItemsDone());
+      assertThat(items.stream().filter(CheckItem::getDone))
+          .hasSize(card.getBadges().getCheckItemsDone());
       assertThat(board.attachments(card.getId())).hasSize(card.getBadges().getAttachments());
     }
   }

@@ -1,0 +1,116 @@
+package dev.boardwire.admin;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Card;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ErrorsTest {
+  @RegisterExtension static final TestServer server = new TestServer();
+  @TempDir Path folder;
+
+  private final Shell shell = Shell.of(server);
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "bord list| Did you mean board?",
+        "card| Say what to do",
+        "card add Roadmap| LANE",
+        "card add Roadmap Now Title --priority soon| must be one of none, low, medium, high, urgent",
+        "card add Roadmap Now Title --due 31/01/2027| must be a day",
+        "card add Roadmap Now Title --first --last| only one of",
+        "board update Roadmap| at least one option",
+        "watch --after many| --after"
+      })
+  void wrongUsageExitsWithTwo(String command, String cause) {
+    assertThat(shell.fails(2, command.split(" "))).contains(cause, "--help");
+  }
+
+  @Test
+  void unknownAndAmbiguousNamesSayWhatToDo() {
+    TestBoard board = server.newBoard("Todo");
+    Card first = board.addCard("Todo", "Twin");
+    board.addCard("Todo", "Twin");
+
+    assertThat(shell.fails(1, "board", "show", "Nowhere"))
+        .contains("no board \"Nowhere\"", "boardwire board list");
+    assertThat(shell.fails(1, "card", "delete", board.id(), "Twin"))
+        .contains("2 cards are called", first.getId());
+    assertThat(board.titlesIn("Todo")).hasSize(2);
+  }
+
+  @Test
+  void wrongTokenIsNotRepeated() {
+    for (String token : List.of("bwt_mistyped", "with a space")) {
+      assertThat(shell.with("BOARDWIRE_TOKEN", token).fails(1, "board", "list"))
+          .contains("token", "BOARDWIRE_TOKEN")
+          .doesNotContain(token);
+    }
+  }
+
+  @Test
+  void missingServerSaysHowToStartOne() throws IOException {
+    int port;
+    try (ServerSocket free = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
+      port = free.getLocalPort();
+    }
+
+    assertThat(shell.with("BOARDWIRE_DATA", folder.toString()).fails(1, "board", "list"))
+        .contains("No server has run on", "boardwire serve");
+    assertThat(shell.with("BOARDWIRE_URL", "127.0.0.1:" + port).fails(1, "board", "list"))
+        .contains("127.0.0.1:" + port, "boardwire serve");
+    assertThat(shell.with("BOARDWIRE_URL", "postgres://db").fails(1, "board", "list"))
+        .contains("grpc://HOST:PORT");
+  }
+
+  @Test
+  void badFileGetsOneMessage() throws IOException {
+    Path file = folder.resolve("board.json");
+
+    assertThat(shell.fails(1, "board", "import", file.toString())).contains("does not exist");
+    assertThat(shell.fails(1, "board", "import", folder.toString())).contains("is a folder");
+    assertThat(shell.fails(1, "board", "import", Files.writeString(file, "Dear diary").toString()))
+        .contains("not a Trello export", "Nothing was imported");
+    assertThat(
+            shell.fails(1, "board", "import", Files.writeString(file, "{\"lists\": [{").toString()))
+        .contains("cut short", "line 1");
+  }
+
+  @Test
+  void everyCommandHasHelpAndCompletion() {
+    List<String> nouns =
+        shell
+            .ok("--help")
+            .lines()
+            .dropWhile(line -> !line.equals("Commands:"))
+            .skip(1)
+            .takeWhile(line -> !line.startsWith("  serve"))
+            .filter(line -> line.matches("  [a-z].*"))
+            .map(line -> line.strip().replaceFirst(" .*", ""))
+            .toList();
+    String completion = shell.ok("completion");
+
+    assertThat(nouns)
+        .contains("board", "call")
+        .allSatisfy(
+            noun -> {
+              assertThat(shell.ok(noun, "--help")).startsWith("Usage: boardwire " + noun);
+              assertThat(completion).contains("_picocli_boardwire_" + noun);
+            });
+    assertThat(shell.ok("card", "move", "--help")).contains("Examples:", "--to-board");
+  }
+}

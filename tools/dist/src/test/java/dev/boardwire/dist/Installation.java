@@ -1,0 +1,122 @@
+package dev.boardwire.dist;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.boardwire.client.Boardwire;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** The assembled programs, run as processes on one data folder. */
+final class Installation implements AutoCloseable {
+  private static final Path LAUNCHER =
+      Path.of(
+          System.getProperty("boardwire.checkout"), "tools/dist/target/boardwire/bin/boardwire");
+
+  record Result(int status, String out, String err) {}
+
+  private record Started(Process process, Path out, Path err) {}
+
+  final Path data;
+  final Map<String, String> variables = new HashMap<>();
+  private final Path folder;
+  private final List<Started> started = new ArrayList<>();
+  private Started server;
+
+  Installation(Path folder) {
+    this.folder = folder;
+    data = folder.resolve("données de test");
+    variables.put("BOARDWIRE_DATA", data.toString());
+  }
+
+  static ServerSocket takePort() throws IOException {
+    return new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
+  }
+
+  static String freePort() throws IOException {
+    try (ServerSocket socket = takePort()) {
+      return Integer.toString(socket.getLocalPort());
+    }
+  }
+
+  private Started start(String... arguments) throws IOException {
+    Path out = folder.resolve(started.size() + ".out");
+    Path err = folder.resolve(started.size() + ".err");
+    ProcessBuilder builder =
+        new ProcessBuilder(
+                Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList())
+            .directory(folder.toFile())
+            .redirectOutput(out.toFile())
+            .redirectError(err.toFile());
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.matches("BOARDWIRE_.*|JAVA_TOOL_OPTIONS|_JAVA_OPTIONS"));
+    builder.environment().putAll(variables);
+    started.add(new Started(builder.start(), out, err));
+    return started.get(started.size() - 1);
+  }
+
+  Result run(String... arguments) throws IOException, InterruptedException {
+    Started command = start(arguments);
+    return new Result(
+        command.process().waitFor(),
+        Files.readString(command.out()),
+        Files.readString(command.err()));
+  }
+
+  /** Starts a server, and returns once it says that it is ready. */
+  void serve(String grpcPort) throws IOException {
+    server = start("serve", "--grpc-port", grpcPort, "--http-port", "0");
+    await()
+        .atMost(Duration.ofMinutes(2))
+        .until(() -> !server.process().isAlive() || printed().contains("board import"));
+    assertThat(Files.readString(server.out())).as(printed()).startsWith("Boardwire is ready");
+  }
+
+  String printed() throws IOException {
+    return Files.readString(server.out()) + Files.readString(server.err());
+  }
+
+  Boardwire connect() {
+    return Boardwire.builder().environment(variables).deadline(Duration.ofMinutes(2)).build();
+  }
+
+  void kill() throws InterruptedException {
+    server.process().destroyForcibly().waitFor();
+  }
+
+  void stop() throws InterruptedException {
+    server.process().destroy();
+    server.process().waitFor();
+  }
+
+  /**
+   * Returns the lines in which the embedded database gives its process id, port and socket folder.
+   */
+  List<String> postmaster() throws IOException {
+    Path file = data.resolve("postgres/data/postmaster.pid");
+    return Files.exists(file) ? Files.readAllLines(file) : List.of();
+  }
+
+  Optional<ProcessHandle> database() throws IOException {
+    return postmaster().stream().findFirst().map(Long::valueOf).flatMap(ProcessHandle::of);
+  }
+
+  @Override
+  public void close() throws IOException {
+    started.forEach(each -> each.process().destroy());
+    started.forEach(each -> each.process().onExit().join());
+    database().ifPresent(ProcessHandle::destroy);
+  }
+}
