@@ -5,7 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /**
- * Run by the build: has Java archive the classes that the admin tool loads, which halves the time
+ * Run by the build: has Java archive the classes that the admin tool loads, which shortens the time
  * that a command takes. One command is run against a gRPC server with no services, which is enough
  * to load nearly all of them. Without the archive the tool is slower, and works the same.
  */

@@ -114,7 +114,10 @@ final class Cleaner {
     try {
       boolean isDay = text.length() == "2026-01-31".length();
       OffsetDateTime time =
-          OffsetDateTime.parse(isDay ? text + "T00:00:00Z" : text.replace(' ', 'T'));
+          OffsetDateTime.parse(
+              isDay
+                  ? text + "T00:00:00Z"
+                  : text.replace(' ', 'T').replaceFirst("([+-][0-9]{2})([0-9]{2})$", "$1:$2"));
       Timestamp timestamp = Times.toTimestamp(time.toInstant());
       if (Times.isValid(timestamp)) {
         return Optional.of(

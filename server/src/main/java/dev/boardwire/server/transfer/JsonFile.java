@@ -41,6 +41,8 @@ final class JsonFile {
                       StreamReadConstraints.builder().maxNestingDepth(Limits.JSON_DEPTH).build())
                   .enable(
                       JsonReadFeature.ALLOW_TRAILING_COMMA,
+                      JsonReadFeature.ALLOW_JAVA_COMMENTS,
+                      JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS,
                       JsonReadFeature.ALLOW_UNESCAPED_CONTROL_CHARS)
                   .build())
           .disable(

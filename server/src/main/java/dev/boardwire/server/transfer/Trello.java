@@ -129,7 +129,7 @@ final class Trello {
       @Nullable String idMemberCreator,
       @Nullable Member memberCreator) {
     boolean isComment() {
-      return "commentCard".equals(type) || "copyCommentCard".equals(type);
+      return isWord(type, "commentCard") || isWord(type, "copyCommentCard");
     }
 
     String cardId() {
@@ -145,6 +145,11 @@ final class Trello {
 
   static String text(@Nullable String text) {
     return text == null ? "" : text;
+  }
+
+  /** Compares with one of Trello's fixed words, which an edited file may have in another case. */
+  static boolean isWord(@Nullable String given, String word) {
+    return text(given).strip().equalsIgnoreCase(word);
   }
 
   static boolean isSet(@Nullable Boolean flag) {

@@ -281,7 +281,7 @@ final class TrelloCards {
   }
 
   private boolean isDone(Trello.CheckItem item) {
-    return "complete".equalsIgnoreCase(item.state()) || survey.doneItemIds.contains(item.id());
+    return Trello.isWord(item.state(), "complete") || survey.doneItemIds.contains(item.id());
   }
 
   private Optional<CardOutline> commentedCard(Trello.Action action) {

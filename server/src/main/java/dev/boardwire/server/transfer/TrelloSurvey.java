@@ -190,7 +190,7 @@ final class TrelloSurvey {
           .forEach(id -> cardIdsByChecklist.put(hold(id), Trello.text(card.id())));
     }
     for (Trello.CheckItemState item : Trello.all(card.checkItemStates())) {
-      if ("complete".equals(item.state())) {
+      if (Trello.isWord(item.state(), "complete")) {
         doneItemIds.add(hold(Trello.text(item.idCheckItem())));
       }
     }

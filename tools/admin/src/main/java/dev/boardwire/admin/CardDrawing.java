@@ -10,7 +10,7 @@ import java.util.List;
 /** Draws one card: its number and title, and under them what is worth knowing at a glance. */
 final class CardDrawing {
   private static final int TITLE_LINES = 3;
-  private static final int DETAIL_LINES = 2;
+  private static final int DETAIL_LINES = 3;
 
   private final List<Line> details = new ArrayList<>();
   private final String indent;

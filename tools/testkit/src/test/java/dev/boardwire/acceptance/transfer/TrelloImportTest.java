@@ -242,6 +242,23 @@ class TrelloImportTest {
   }
 
   @Test
+  void readsAFileThatAPersonOrAScriptHasEdited() throws IOException {
+    ImportResult result =
+        importCards(
+            """
+      // Added by a script.
+      {'id': 'A', 'idList': 'L', 'name': 'Last', 'pos': NaN},
+      {'idList': 'L', 'name': 'First', 'pos': 1, 'due': '2027-01-31 17:00:00+0100', 'start': '2027-01-01'},""",
+            ", 'actions': [{'type': ' CommentCard', 'data': {'text': 'Hello', 'card': {'id': 'A'}}}]");
+
+    Card first = contentOf(result).allCards().get(0);
+    assertThat(first.getDue().getTime()).isEqualTo(time("2027-01-31T16:00:00Z"));
+    assertThat(first.getStart().getDate()).isEqualTo("2027-01-01");
+    assertThat(result.getCounts().getComments()).isEqualTo(1);
+    assertThat(result.getWarningsList()).isEmpty();
+  }
+
+  @Test
   void commentWithNoTextComesInWithAWarningThatNamesItsCard() throws IOException {
     ImportResult result =
         importCards(
