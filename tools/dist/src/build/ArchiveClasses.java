@@ -23,7 +23,9 @@ public final class ArchiveClasses {
             .redirectOutput(ProcessBuilder.Redirect.DISCARD);
     command.environment().put("BOARDWIRE_URL", "grpc://127.0.0.1:" + server.getPort());
     command.environment().put("BOARDWIRE_TOKEN", "none");
-    command.environment().put("BOARDWIRE_JAVA_OPTIONS", "-XX:ArchiveClassesAtExit=lib/admin.jsa");
+    command
+        .environment()
+        .put("BOARDWIRE_ADMIN_JAVA_OPTIONS", "-XX:ArchiveClassesAtExit=lib/admin.jsa");
     command.start().waitFor();
     server.shutdownNow();
   }

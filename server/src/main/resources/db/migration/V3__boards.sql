@@ -90,6 +90,7 @@ create table cards (
   workspace_id uuid not null,
   id uuid not null,
   board_id uuid not null,
+  -- No foreign key: a move has read its lane under the lock, and checking again slows every move.
   lane_id uuid not null,
   number int not null,
   title text not null,
@@ -122,9 +123,8 @@ create table cards (
   updater_id uuid,
   delete_time timestamptz,
   primary key (workspace_id, id),
-  foreign key (workspace_id, board_id) references boards deferrable initially deferred,
-  foreign key (workspace_id, lane_id) references lanes deferrable initially deferred
-);
+  foreign key (workspace_id, board_id) references boards deferrable initially deferred
+) with (fillfactor = 80);
 create unique index cards_by_number on cards (board_id, number, workspace_id);
 create index cards_in_order on cards (lane_id, rank);
 

@@ -3,10 +3,14 @@ package dev.boardwire.client;
 import dev.boardwire.v1.ErrorReason;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
+import io.grpc.ConnectivityState;
+import io.grpc.Context;
 import io.grpc.Deadline;
+import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
+import java.net.ConnectException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -22,21 +26,37 @@ final class Attempts {
   private static final long FIRST_PAUSE_MILLIS = 50;
   private static final long LONGEST_PAUSE_MILLIS = 2000;
 
+  /** A node that takes no connection in this time counts as out of reach. */
+  private static final long CONNECT_SECONDS = 5;
+
   private final Servers servers;
   private final @Nullable Credentials credentials;
   private final Executor executor;
-  private Deadline giveUp;
+  private Duration window;
+  private Deadline limit;
+  private @Nullable Deadline giveUp;
   private Servers.Server server;
   private String token = "";
   private int failures;
   private int refreshes;
 
-  Attempts(Servers servers, @Nullable Credentials credentials, Executor executor, Duration window) {
+  /** Tries go on for the window from the first failure, but never past the limit from now. */
+  Attempts(
+      Servers servers,
+      @Nullable Credentials credentials,
+      Executor executor,
+      Duration window,
+      Duration limit) {
     this.servers = servers;
     this.credentials = credentials;
     this.executor = executor;
-    giveUp = Deadline.after(window.toMillis(), TimeUnit.MILLISECONDS);
+    this.window = window;
+    this.limit = after(limit);
     server = servers.current();
+  }
+
+  private static Deadline after(Duration time) {
+    return Deadline.after(time.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   /** Starts the next try. */
@@ -53,7 +73,30 @@ final class Attempts {
       // The channel's own back-off grows to two minutes, and would outlast a restart by far.
       server.channel().resetConnectBackoff();
     }
-    return server.channel().newCall(method, options);
+    // Forked, so that a call which is made while serving another does not end with that.
+    Context context = Context.current().fork();
+    if (server.channel().getState(false) != ConnectivityState.READY) {
+      context = cancelledUnlessConnected(context.withCancellation(), server.channel());
+    }
+    Context previous = context.attach();
+    try {
+      return server.channel().newCall(method, options);
+    } finally {
+      context.detach(previous);
+    }
+  }
+
+  /** A silent node would otherwise use up the whole deadline, and the next would never be tried. */
+  private Context cancelledUnlessConnected(
+      Context.CancellableContext context, ManagedChannel channel) {
+    CompletableFuture.delayedExecutor(CONNECT_SECONDS, TimeUnit.SECONDS, executor)
+        .execute(
+            () -> {
+              if (channel.getState(false) == ConnectivityState.CONNECTING) {
+                context.cancel(new ConnectException("no answer in " + CONNECT_SECONDS + " s"));
+              }
+            });
+    return context;
   }
 
   Metadata headers() {
@@ -67,7 +110,9 @@ final class Attempts {
 
   /** Lifts the time limit, for a subscription that has once been open. */
   void keepTrying(boolean afresh) {
-    giveUp = Deadline.after(Transport.FOR_EVER.toDays(), TimeUnit.DAYS);
+    window = Transport.FOR_EVER;
+    limit = after(window);
+    giveUp = null;
     if (afresh) {
       failures = 0;
       refreshes = 0;
@@ -108,6 +153,9 @@ final class Attempts {
     long pause = ThreadLocalRandom.current().nextLong(longest / 2, longest);
     if (failure.reason() == ErrorReason.ERROR_REASON_UNAVAILABLE) {
       servers.failed(server);
+    }
+    if (giveUp == null) {
+      giveUp = after(window).minimum(limit);
     }
     if (!failure.isTransient() || giveUp.timeRemaining(TimeUnit.MILLISECONDS) < pause) {
       return CompletableFuture.failedFuture(failure);

@@ -53,7 +53,7 @@ public final class BoardClient extends BoardCalls {
 
   /** Reads a whole board, as of one revision. */
   public BoardContent load(String boardId) {
-    return load(transport, boardId, transport.attempts()).content();
+    return load(transport, boardId).content();
   }
 
   /** Like {@link #load(String)}, without waiting. */
@@ -71,20 +71,25 @@ public final class BoardClient extends BoardCalls {
     return LiveBoard.open(transport, boardId, listener);
   }
 
-  static Replica load(Transport transport, String boardId, Attempts attempts) {
-    return transport.retry(
-        attempts,
-        attempt -> {
-          try (var stream =
-              new BlockingStream<>(
-                  attempt,
-                  BoardServiceGrpc.getLoadBoardMethod(),
-                  Transport.options(transport.deadline()))) {
-            Replica replica = new Replica();
-            stream.sendOnly(LoadBoardRequest.newBuilder().setBoardId(boardId).build());
-            stream.receive(replica::add);
-            return replica;
-          }
-        });
+  /** Like {@link #live(String, LiveBoard.Listener)}, without waiting for the load. */
+  public CompletableFuture<LiveBoard> liveAsync(String boardId, LiveBoard.Listener listener) {
+    return transport.inBackground(() -> live(boardId, listener));
+  }
+
+  static Replica load(Transport transport, String boardId) {
+    return transport.retry(transport.attempts(), attempt -> loadOnce(transport, boardId, attempt));
+  }
+
+  static Replica loadOnce(Transport transport, String boardId, Attempts attempt) {
+    try (var stream =
+        new BlockingStream<>(
+            attempt,
+            BoardServiceGrpc.getLoadBoardMethod(),
+            Transport.options(transport.deadline()))) {
+      Replica replica = new Replica();
+      stream.sendOnly(LoadBoardRequest.newBuilder().setBoardId(boardId).build());
+      stream.receive(replica::add);
+      return replica;
+    }
   }
 }

@@ -120,6 +120,7 @@ public final class Boardwire implements AutoCloseable {
   public static final class Builder {
     private List<ServerAddress> addresses = List.of(ServerAddress.USUAL);
     private SignInStore signIn = SignInStore.inMemory(SignIn.getDefaultInstance());
+    private @Nullable LocalServer lendsItsToken;
     private Duration deadline = Duration.ofSeconds(30);
     private @Nullable Duration retryWindow;
     private @Nullable Executor executor;
@@ -157,6 +158,7 @@ public final class Boardwire implements AutoCloseable {
     @CanIgnoreReturnValue
     public Builder signIn(SignInStore store) {
       signIn = store;
+      lendsItsToken = null;
       return this;
     }
 
@@ -170,14 +172,11 @@ public final class Boardwire implements AutoCloseable {
       LocalServer local = new LocalServer(variables);
       String url = variables.getOrDefault("BOARDWIRE_URL", "");
       String token = variables.getOrDefault("BOARDWIRE_TOKEN", "");
-      Optional<String> localUrl = local.url();
-      Optional.of(url).filter(text -> !text.isBlank()).or(() -> localUrl).ifPresent(this::url);
+      Optional.of(url).filter(text -> !text.isBlank()).or(local::url).ifPresent(this::url);
       if (!token.isBlank()) {
         token(token);
-      } else if (url.isBlank()
-          || localUrl.equals(Optional.of(url))
-          || addresses.stream().allMatch(ServerAddress::isLoopback)) {
-        local.adminToken().ifPresent(this::token);
+      } else {
+        lendsItsToken = local;
       }
       return this;
     }
@@ -212,13 +211,27 @@ public final class Boardwire implements AutoCloseable {
 
     /** Returns the client. It connects when it is first used. */
     public Boardwire build() {
+      SignInStore tokens =
+          localToken()
+              .map(token -> SignInStore.inMemory(SignIn.newBuilder().setAccessToken(token).build()))
+              .orElse(signIn);
       return new Boardwire(
           new Transport(
               new Servers(addresses, interceptors),
-              signIn,
+              tokens,
               deadline,
               Objects.requireNonNullElse(retryWindow, deadline),
               executor));
+    }
+
+    /** Judged last, since the address may have been changed after the environment was read. */
+    private Optional<String> localToken() {
+      return Optional.ofNullable(lendsItsToken)
+          .filter(
+              local ->
+                  addresses.stream()
+                      .allMatch(address -> address.isLoopback() || local.isAt(address.toString())))
+          .flatMap(LocalServer::adminToken);
     }
   }
 }

@@ -11,7 +11,9 @@ import io.grpc.protobuf.StatusProto;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A call that failed. {@link #reason} says why, and the reasons that programs most often handle
@@ -122,8 +124,19 @@ public class BoardwireException extends RuntimeException {
   public static final class Unavailable extends BoardwireException {
     private static final long serialVersionUID = 1;
 
+    private volatile @Nullable String uncertainRequestId;
+
     private Unavailable(Details details) {
       super(details);
+    }
+
+    /** Returns the request id, if this was a write that may have reached a server. */
+    public Optional<String> uncertainRequestId() {
+      return Optional.ofNullable(uncertainRequestId);
+    }
+
+    void setUncertainRequestId(String requestId) {
+      uncertainRequestId = requestId;
     }
   }
 

@@ -12,6 +12,9 @@ public interface ChangeListener {
   /** Says that all up to this revision has been delivered. It is the place to resume after. */
   default void onCheckpoint(long revision) {}
 
-  /** Says that the connection has been lost, and that the subscription is trying to resume. */
+  /**
+   * Says, once for each outage, that the server is out of reach and that the subscription keeps
+   * trying.
+   */
   default void onDisconnect(BoardwireException cause) {}
 }

@@ -33,7 +33,18 @@ final class Credentials {
     if (!refreshing.isDone()) {
       return refreshing;
     }
-    current = store.load();
+    SignIn stored;
+    try {
+      stored = store.load();
+    } catch (RuntimeException failure) {
+      return CompletableFuture.failedFuture(failure);
+    }
+    // Someone else may have logged in since. This client stays who it is, and leaves the store to
+    // them.
+    boolean isOurs = stored.getTokenId().equals(current.getTokenId());
+    if (isOurs) {
+      current = stored;
+    }
     if (!token().equals(expired)) {
       return CompletableFuture.completedFuture(null);
     }
@@ -42,7 +53,9 @@ final class Credentials {
             .apply(RefreshRequest.newBuilder().setRefreshToken(current.getRefreshToken()).build())
             .thenAccept(
                 response -> {
-                  store.save(response.getSignIn());
+                  if (isOurs) {
+                    store.save(response.getSignIn());
+                  }
                   current = response.getSignIn();
                 });
     return refreshing;

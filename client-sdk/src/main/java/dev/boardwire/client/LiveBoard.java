@@ -46,7 +46,7 @@ public final class LiveBoard implements AutoCloseable {
     this.transport = transport;
     this.boardId = boardId;
     this.listener = listener;
-    replica = BoardClient.load(transport, boardId, transport.attempts());
+    replica = BoardClient.load(transport, boardId);
   }
 
   static LiveBoard open(Transport transport, String boardId, Listener listener) {
@@ -149,8 +149,27 @@ public final class LiveBoard implements AutoCloseable {
   }
 
   private void reload() {
-    Replica loaded = BoardClient.load(transport, boardId, transport.attempts(Transport.FOR_EVER));
+    Replica loaded = transport.retry(transport.attempts(Transport.FOR_EVER), this::loadUnlessEnded);
     update(() -> replica = loaded);
+  }
+
+  private Replica loadUnlessEnded(Attempts attempt) {
+    if (ended.isDone()) {
+      throw BoardwireException.closed();
+    }
+    try {
+      return BoardClient.loadOnce(transport, boardId, attempt);
+    } catch (BoardwireException.Unavailable outage) {
+      setConnected(false);
+      throw outage;
+    }
+  }
+
+  private void setConnected(boolean now) {
+    if (connected != now && !ended.isDone()) {
+      connected = now;
+      listener.onConnection(this, now);
+    }
   }
 
   private void update(Runnable step) {
@@ -192,7 +211,9 @@ public final class LiveBoard implements AutoCloseable {
           update(() -> replica.markDeleted(change.getTime()));
         }
       }
-      listener.onChange(LiveBoard.this, change);
+      if (!ended.isDone()) {
+        listener.onChange(LiveBoard.this, change);
+      }
     }
 
     private boolean applied(Change change) {
@@ -218,13 +239,6 @@ public final class LiveBoard implements AutoCloseable {
     @Override
     public void onDisconnect(BoardwireException cause) {
       setConnected(false);
-    }
-
-    private void setConnected(boolean now) {
-      if (connected != now) {
-        connected = now;
-        listener.onConnection(LiveBoard.this, now);
-      }
     }
   }
 }

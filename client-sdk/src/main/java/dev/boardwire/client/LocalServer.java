@@ -26,6 +26,22 @@ public final class LocalServer {
     return read(DataFolders.SERVER_URL);
   }
 
+  /** Tells whether an address, however it is spelt, is that of the folder's server. */
+  public boolean isAt(String url) {
+    if (url.contains(",")) {
+      return false;
+    }
+    ServerAddress given = ServerAddress.parse(url);
+    return url()
+        .map(ServerAddress::parse)
+        .filter(
+            own ->
+                own.port() == given.port()
+                    && (own.host().equals(given.host())
+                        || (own.isLoopback() && given.isLoopback())))
+        .isPresent();
+  }
+
   Optional<String> adminToken() {
     return read(DataFolders.ADMIN_TOKEN);
   }

@@ -28,7 +28,7 @@ final class Servers {
               // Retries are this library's, since they must also refresh tokens and change nodes.
               .disableRetry()
               .maxInboundMessageSize(MOST_RESPONSE_BYTES)
-              .keepAliveTime(20, TimeUnit.SECONDS)
+              .keepAliveTime(10, TimeUnit.SECONDS)
               .keepAliveTimeout(10, TimeUnit.SECONDS)
               .intercept(interceptors);
       servers.add(

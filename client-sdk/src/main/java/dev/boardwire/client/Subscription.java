@@ -24,6 +24,7 @@ public final class Subscription implements AutoCloseable {
   private final CompletableFuture<Subscription> opened = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private volatile long position;
+  private volatile boolean isCutOff;
   private @Nullable ClientCall<?, ?> call;
 
   private Subscription(Transport transport, WatchRequest request, ChangeListener listener) {
@@ -126,6 +127,7 @@ public final class Subscription implements AutoCloseable {
     @Override
     public void onMessage(WatchResponse response) {
       wasAccepted = true;
+      isCutOff = false;
       try {
         for (Change change : response.getChangesList()) {
           if (ended.isDone()) {
@@ -153,8 +155,14 @@ public final class Subscription implements AutoCloseable {
           attempts.failure(
               status.isOk() ? Status.UNAVAILABLE.withDescription("it ended the stream") : status,
               trailers);
-      if (wasAccepted && failure.isTransient()) {
-        listener.onDisconnect(failure);
+      if (failure.isTransient() && !isCutOff) {
+        isCutOff = true;
+        try {
+          listener.onDisconnect(failure);
+        } catch (RuntimeException | Error thrown) {
+          end(thrown);
+          return;
+        }
       }
       if (wasAccepted) {
         // Only a stream that lasted starts its back-off afresh, or one that fails at once would

@@ -56,7 +56,7 @@ public final class TransferClient extends TransferCalls {
                     : options.getRequestId())
             .build();
     return transport.retry(
-        transport.attempts(),
+        transport.attemptsOfLongWork(DEADLINE),
         attempt -> {
           try (InputStream input = Files.newInputStream(file)) {
             return upload(attempt, first, input, Files.size(file), progress);

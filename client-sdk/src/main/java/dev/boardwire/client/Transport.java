@@ -54,15 +54,19 @@ final class Transport {
             signIn,
             request ->
                 UnaryCall.start(
-                        new Attempts(servers, null, POOL, deadline),
+                        new Attempts(servers, null, POOL, deadline, deadline),
                         AuthServiceGrpc.getRefreshMethod(),
                         options(deadline),
                         request)
                     .thenApplyAsync(response -> response, POOL));
   }
 
+  /** It starts with the time, so that the server's index of request ids grows at one end. */
   static String newRequestId() {
-    return UUID.randomUUID().toString();
+    UUID random = UUID.randomUUID();
+    long high =
+        (System.currentTimeMillis() << 16) | 0x7000 | (random.getMostSignificantBits() & 0xFFF);
+    return new UUID(high, random.getLeastSignificantBits()).toString();
   }
 
   <Q extends Message, R> R call(MethodDescriptor<Q, R> method, Q request) {
@@ -101,11 +105,16 @@ final class Transport {
   }
 
   Attempts attempts() {
-    return attempts(retryWindow);
+    return new Attempts(servers, credentials, POOL, retryWindow, deadline);
+  }
+
+  /** For work that may have outlasted the usual deadline by the time that it first fails. */
+  Attempts attemptsOfLongWork(Duration limit) {
+    return new Attempts(servers, credentials, POOL, retryWindow, limit);
   }
 
   Attempts attempts(Duration window) {
-    return new Attempts(servers, credentials, POOL, window);
+    return new Attempts(servers, credentials, POOL, window, window);
   }
 
   Duration deadline() {

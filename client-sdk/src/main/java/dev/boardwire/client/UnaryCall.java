@@ -1,21 +1,25 @@
 package dev.boardwire.client;
 
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
+import java.net.ConnectException;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** One unary call, sent again unchanged until it has an outcome. */
-final class UnaryCall<Q, R> extends ClientCall.Listener<R> {
+final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   private final Attempts attempts;
   private final MethodDescriptor<Q, R> method;
   private final CallOptions options;
   private final Q request;
   private final CompletableFuture<R> result = new CompletableFuture<>();
   private @Nullable R response;
+  private volatile boolean mayHaveArrived;
 
   private UnaryCall(
       Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
@@ -25,7 +29,7 @@ final class UnaryCall<Q, R> extends ClientCall.Listener<R> {
     this.request = request;
   }
 
-  static <Q, R> CompletableFuture<R> start(
+  static <Q extends Message, R> CompletableFuture<R> start(
       Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
     UnaryCall<Q, R> call = new UnaryCall<>(attempts, method, options, request);
     call.send();
@@ -53,13 +57,24 @@ final class UnaryCall<Q, R> extends ClientCall.Listener<R> {
       result.complete(response);
       return;
     }
+    mayHaveArrived |= !(status.getCause() instanceof ConnectException);
     attempts
         .after(attempts.failure(status, trailers))
         .thenRun(this::send)
         .exceptionally(
             failure -> {
-              result.completeExceptionally(BoardwireException.unwrap(failure));
+              fail(BoardwireException.unwrap(failure));
               return null;
             });
+  }
+
+  private void fail(Throwable failure) {
+    FieldDescriptor requestId = request.getDescriptorForType().findFieldByName("request_id");
+    if (failure instanceof BoardwireException.Unavailable unavailable
+        && requestId != null
+        && mayHaveArrived) {
+      unavailable.setUncertainRequestId((String) request.getField(requestId));
+    }
+    result.completeExceptionally(failure);
   }
 }

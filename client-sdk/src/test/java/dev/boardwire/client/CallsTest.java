@@ -12,6 +12,7 @@ import dev.boardwire.v1.CreateCardResponse;
 import dev.boardwire.v1.DataFolders;
 import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.ListCardsResponse;
+import dev.boardwire.v1.SignIn;
 import io.grpc.BindableService;
 import io.grpc.Context;
 import io.grpc.Deadline;
@@ -21,13 +22,17 @@ import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import io.grpc.testing.TestUtils;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NoSuchElementException;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -138,7 +143,61 @@ class CallsTest {
 
     assertThatThrownBy(() -> impatient.cards().create("lane", "Never answered"))
         .isInstanceOf(BoardwireException.Unavailable.class)
-        .hasMessageContaining("did not answer in time");
+        .hasMessageContaining("did not answer in time")
+        .satisfies(
+            failure ->
+                assertThat(((BoardwireException.Unavailable) failure).uncertainRequestId())
+                    .isPresent());
+  }
+
+  @Test
+  void goesOnFromANodeThatTakesTheConnectionAndSaysNothing() throws IOException {
+    try (ServerSocket frozen = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
+      Boardwire either =
+          server.connect(
+              options -> options.url("127.0.0.1:" + frozen.getLocalPort() + "," + server.url()));
+
+      assertThat(either.cards().create("lane", "Card").getTitle()).isEqualTo("Card");
+    }
+  }
+
+  @Test
+  void callDoesNotEndWithTheContextThatItIsMadeIn() throws Exception {
+    Context.CancellableContext finished = Context.current().withCancellation();
+    finished.close();
+
+    assertThat(finished.call(() -> client.cards().list("lane").toList())).hasSize(2);
+    assertThat(
+            finished
+                .call(
+                    () ->
+                        server
+                            .connect(options -> options.retryFor(Duration.ZERO))
+                            .cards()
+                            .create("lane", "Card"))
+                .getTitle())
+        .isEqualTo("Card");
+  }
+
+  @Test
+  void storeThatFailsDuringARefreshFailsTheCall() {
+    failures.add(Loopback.refusal(Status.Code.UNAUTHENTICATED, "TOKEN_EXPIRED"));
+    Queue<SignIn> once =
+        new ArrayDeque<>(List.of(SignIn.newBuilder().setRefreshToken("refresh").build()));
+    SignInStore broken =
+        new SignInStore() {
+          @Override
+          public SignIn load() {
+            return once.remove();
+          }
+
+          @Override
+          public void save(SignIn tokens) {}
+        };
+
+    assertThatThrownBy(
+            () -> server.connect(options -> options.signIn(broken)).cards().create("lane", "Card"))
+        .isInstanceOf(NoSuchElementException.class);
   }
 
   @Test
@@ -206,18 +265,15 @@ class CallsTest {
         .create("lane", "Card");
     assertThat(authorization()).isEqualTo("Bearer given");
 
-    // The address is put back before any call, so only the choice of token is put to the test.
+    // This address reaches the same loopback server, and is not one that the client knows as its
+    // own machine.
+    Files.writeString(folder.resolve(DataFolders.SERVER_URL), "grpc://127.0.0.1:1\n");
     server
         .connect(
             options ->
                 options
-                    .environment(
-                        Map.of(
-                            "BOARDWIRE_DATA",
-                            folder.toString(),
-                            "BOARDWIRE_URL",
-                            "grpc://elsewhere.invalid"))
-                    .url(server.url()))
+                    .environment(Map.of("BOARDWIRE_DATA", folder.toString()))
+                    .url(server.url().replace("127.0.0.1", "[::ffff:127.0.0.1]")))
         .cards()
         .create("lane", "Card");
     assertThat(authorization()).as("the local token, for another machine").isNull();

@@ -82,6 +82,25 @@ class SubscriptionTest {
   }
 
   @Test
+  void listenerThatThrowsAtADisconnectionEndsIt() throws InterruptedException {
+    Subscription subscription =
+        feed.watch(
+            new ChangeListener() {
+              @Override
+              public void onChange(Change change) {}
+
+              @Override
+              public void onDisconnect(BoardwireException cause) {
+                throw new IllegalStateException("Enough");
+              }
+            });
+
+    watches.take().responses().onError(Status.UNAVAILABLE.asException());
+
+    assertThatThrownBy(subscription::awaitEnd).hasMessage("Enough");
+  }
+
+  @Test
   void refusalEndsItForGood() throws InterruptedException {
     Subscription subscription = feed.watch(this::record);
 

@@ -45,6 +45,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
   private final Workspaces workspaces;
   private final Members members;
   private final Passwords passwords;
+  private final PasswordWrites passwordWrites;
   private final SignIns signIns;
 
   public AuthGrpcService(
@@ -60,6 +61,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     this.members = members;
     this.passwords = passwords;
     this.signIns = signIns;
+    passwordWrites = new PasswordWrites(writer, reader, passwords);
   }
 
   @Override
@@ -71,12 +73,12 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
             .offload(() -> anonymous.vouchedFor(workspaceOf(request), ""))
             .thenCompose(
                 caller ->
-                    passwords
-                        .hash(request.getPassword())
-                        .thenCompose(
-                            hash ->
-                                writer.submit(
-                                    caller, request, change -> register(change, request, hash)))));
+                    passwordWrites.submit(
+                        caller,
+                        request,
+                        request.getPassword(),
+                        hash -> change -> register(change, request, hash),
+                        (RegisterResponse response) -> response.getMember().getId())));
   }
 
   private String workspaceOf(RegisterRequest request) {
@@ -223,10 +225,14 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     // A mismatch is refused in the command, since a retry of a success also has the old password.
     return passwords
         .matches(request.getCurrentPassword(), account.passwordHash())
-        .thenCombine(
-            passwords.hash(request.getNewPassword()),
-            (matches, hash) -> setPassword(account, matches, hash))
-        .thenCompose(command -> writer.submit(caller, request, command));
+        .thenCompose(
+            matches ->
+                passwordWrites.submit(
+                    caller,
+                    request,
+                    request.getNewPassword(),
+                    hash -> setPassword(account, matches, hash),
+                    response -> account.memberId()));
   }
 
   private static Command<ChangePasswordResponse> setPassword(

@@ -25,7 +25,7 @@ import dev.boardwire.v1.UpdateMemberRequest;
 import dev.boardwire.v1.UpdateMemberResponse;
 import io.grpc.stub.StreamObserver;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jooq.impl.DSL;
 
 /** Serves members and invitations. */
@@ -34,10 +34,10 @@ public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImpl
   private final Reader reader;
   private final Pages pages;
   private final Members members;
-  private final Passwords passwords;
+  private final PasswordWrites passwords;
 
   public MemberGrpcService(
-      Writer writer, Reader reader, Pages pages, Members members, Passwords passwords) {
+      Writer writer, Reader reader, Pages pages, Members members, PasswordWrites passwords) {
     this.writer = writer;
     this.reader = reader;
     this.pages = pages;
@@ -75,26 +75,30 @@ public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImpl
   public void createMember(
       CreateMemberRequest request, StreamObserver<CreateMemberResponse> responses) {
     Caller caller = Caller.current();
-    // A password is hashed outside the lock, and only for a caller who may add members.
-    CompletableFuture<Optional<String>> hashing =
-        request.getPassword().isEmpty()
-            ? CompletableFuture.completedFuture(Optional.empty())
-            : reader
-                .submit(caller, Reading::revision)
-                .thenCompose(admitted -> passwords.hash(request.getPassword()))
-                .thenApply(Optional::of);
+    Function<Optional<String>, Command<CreateMemberResponse>> create =
+        hash ->
+            change ->
+                CreateMemberResponse.newBuilder()
+                    .setMember(members.create(change, request.getMember(), hash))
+                    .setRevision(change.revision())
+                    .build();
+    if (request.getPassword().isEmpty()) {
+      writer.reply(request, responses, create.apply(Optional.empty()));
+      return;
+    }
+    // A password is hashed only for a caller who may add members.
     Replies.reply(
         responses,
-        hashing.thenCompose(
-            hash ->
-                writer.submit(
-                    caller,
-                    request,
-                    change ->
-                        CreateMemberResponse.newBuilder()
-                            .setMember(members.create(change, request.getMember(), hash))
-                            .setRevision(change.revision())
-                            .build())));
+        reader
+            .submit(caller, Reading::revision)
+            .thenCompose(
+                admitted ->
+                    passwords.submit(
+                        caller,
+                        request,
+                        request.getPassword(),
+                        create.compose(Optional::of),
+                        response -> response.getMember().getId())));
   }
 
   @Override

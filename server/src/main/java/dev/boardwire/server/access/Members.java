@@ -66,6 +66,9 @@ public final class Members {
         || !OWN_FIELDS.containsAll(request.getUpdateMask().getPathsList())) {
       change.require(Permission.PERMISSION_MANAGE_MEMBERS);
     }
+    if (!current.getId().equals(change.caller().memberId())) {
+      requireMayGrant(change, current.getRole(), false);
+    }
     if (edited.getRole() != current.getRole()) {
       requireMayGrant(change, edited.getRole(), false);
     }
@@ -85,7 +88,7 @@ public final class Members {
     if (!change.caller().isVouchedFor()
         && (withCredential || role != WorkspaceRole.WORKSPACE_ROLE_MEMBER)) {
       Tokens.requireUnlimited(
-          change, withCredential ? "let a new person in" : "make admins or auditors");
+          change, withCredential ? "let a new person in" : "make or change admins or auditors");
     }
   }
 

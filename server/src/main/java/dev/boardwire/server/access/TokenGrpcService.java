@@ -92,6 +92,8 @@ public final class TokenGrpcService extends TokenServiceGrpc.TokenServiceImplBas
               throw Refusal.notFound("token", token.getId());
             }
             change.require(Permission.PERMISSION_MANAGE_MEMBERS);
+            Members.requireMayGrant(
+                change, change.get(AccessStores.MEMBER, token.getMemberId()).getRole(), false);
           }
           Tokens.revoke(change, token);
           return RevokeTokenResponse.newBuilder().setRevision(change.revision()).build();

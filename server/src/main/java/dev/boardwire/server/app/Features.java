@@ -4,6 +4,7 @@ import dev.boardwire.server.access.AuthGrpcService;
 import dev.boardwire.server.access.MemberGrpcService;
 import dev.boardwire.server.access.Members;
 import dev.boardwire.server.access.Operator;
+import dev.boardwire.server.access.PasswordWrites;
 import dev.boardwire.server.access.Passwords;
 import dev.boardwire.server.access.RightsCache;
 import dev.boardwire.server.access.SignIns;
@@ -86,7 +87,9 @@ final class Features {
 
     services.add(new AuthGrpcService(writer, reader, workspaces, members, passwords, signIns));
     services.add(new WorkspaceGrpcService(writer, reader, pages, workspaces));
-    services.add(new MemberGrpcService(writer, reader, pages, members, passwords));
+    services.add(
+        new MemberGrpcService(
+            writer, reader, pages, members, new PasswordWrites(writer, reader, passwords)));
     services.add(new TokenGrpcService(writer, reader, pages));
     services.add(new FeedGrpcService(reader, feed, parts::hasBoard));
     services.addAll(BoardServices.all(database, writer, reader, pages, parts));
@@ -97,7 +100,8 @@ final class Features {
                 reader,
                 new Staging(parts, database),
                 new ImportedNames(parts),
-                folder.uploads())));
+                folder.uploads(),
+                clock)));
 
     taskHandlers =
         List.of(

@@ -44,7 +44,7 @@ final class BoardLoader {
   /** Each repeated field of a page is named as its table is. */
   private void add(Store<?> store, Condition condition) {
     int field = Fields.named(page, store.table().getName()).getNumber();
-    reading.scanSerialised(
+    reading.stream(
         store,
         condition,
         row -> {
@@ -54,7 +54,6 @@ final class BoardLoader {
             moveRowsToPage(field);
             send();
           }
-          return true;
         });
     moveRowsToPage(field);
   }

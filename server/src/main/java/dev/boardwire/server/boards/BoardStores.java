@@ -1,6 +1,5 @@
 package dev.boardwire.server.boards;
 
-import static dev.boardwire.server.changes.Store.Trait.KEPT;
 import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
 import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 import static dev.boardwire.server.platform.schema.Tables.BOARD_TALLIES;
@@ -28,11 +27,11 @@ import java.util.Set;
 /** Where boards and their parts are kept. */
 final class BoardStores {
   static final Store<Board> BOARD =
-      new Store<>(BOARDS, Board.getDefaultInstance(), Set.of("summary"), KEPT);
+      new Store<>(BOARDS, Board.getDefaultInstance(), Set.of("summary"));
   static final Store<BoardTally> TALLY =
-      new Store<>(BOARD_TALLIES, BoardTally.getDefaultInstance(), KEPT);
-  static final Store<Lane> LANE = new Store<>(LANES, Lane.getDefaultInstance(), KEPT);
-  static final Store<Label> LABEL = new Store<>(LABELS, Label.getDefaultInstance(), KEPT);
+      new Store<>(BOARD_TALLIES, BoardTally.getDefaultInstance());
+  static final Store<Lane> LANE = new Store<>(LANES, Lane.getDefaultInstance());
+  static final Store<Label> LABEL = new Store<>(LABELS, Label.getDefaultInstance());
   static final Store<Card> CARD = new Store<>(CARDS, Card.getDefaultInstance());
   static final Store<Checklist> CHECKLIST = new Store<>(CHECKLISTS, Checklist.getDefaultInstance());
   static final Store<CheckItem> CHECK_ITEM =

@@ -3,13 +3,17 @@ package dev.boardwire.server.boards;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
 import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
+import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
+import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Table;
 import org.jooq.impl.DSL;
 
 /** Replaces the name of an imported person with the member that it stands for. */
@@ -30,6 +34,7 @@ public final class ImportedNames {
     DSLContext sql = change.writeSql();
     int matched =
         sql.update(CARDS)
+            .set(nextVersion(change, CARDS))
             .set(CARDS.ASSIGNEE_NAMES, DSL.arrayRemove(CARDS.ASSIGNEE_NAMES, name))
             .set(
                 CARDS.ASSIGNEE_IDS,
@@ -38,6 +43,7 @@ public final class ImportedNames {
             .execute();
     matched +=
         sql.update(CHECK_ITEMS)
+            .set(nextVersion(change, CHECK_ITEMS))
             .set(CHECK_ITEMS.ASSIGNEE_NAME, "")
             .set(CHECK_ITEMS.ASSIGNEE_ID, memberId)
             .where(onBoard.apply(parts.checkItems), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
@@ -45,6 +51,7 @@ public final class ImportedNames {
     // The name stays beside the member, as a sign that the comment was not written here.
     matched +=
         sql.update(COMMENTS)
+            .set(nextVersion(change, COMMENTS))
             .set(COMMENTS.AUTHOR_ID, memberId)
             .where(
                 onBoard.apply(parts.comments),
@@ -56,5 +63,17 @@ public final class ImportedNames {
       Activity.onBoard(change, boardId);
     }
     return matched;
+  }
+
+  /** This is a user's change, so a save that was prepared before it must be refused. */
+  private static Map<Field<?>, Object> nextVersion(Change change, Table<?> table) {
+    Function<String, Field<?>> column = name -> requireNonNull(table.field(name));
+    return Map.of(
+        column.apply("version"),
+        column.apply("version").plus(1),
+        column.apply("update_time"),
+        change.now(),
+        column.apply("updater_id"),
+        change.caller().memberId());
   }
 }

@@ -8,6 +8,7 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
 import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Permission;
@@ -69,7 +70,11 @@ final class Labels extends Part<Label> {
             .where(
                 BoardStores.CARD.in(change),
                 CARDS.BOARD_ID.eq(label.getBoardId()),
-                DSL.val(id).eq(DSL.any(from)))
+                DSL.val(id).eq(DSL.any(from)),
+                // A card that has filled up with other labels meanwhile does not get it back.
+                to.equals(CARDS.LABEL_IDS)
+                    ? DSL.cardinality(to).lt(Limits.itemsOf(LABEL_IDS))
+                    : DSL.noCondition())
             .returningResult(CARDS.ID, CARDS.LABEL_IDS)
             .fetch();
     for (var row : shifted) {

@@ -17,10 +17,13 @@ import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Fields;
 import dev.boardwire.server.platform.timers.Task;
 import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.TrashKind;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jooq.DSLContext;
@@ -106,6 +109,9 @@ public final class Purge implements TaskHandler {
     if (ChangeLog.blank(change, ids)) {
       return true;
     }
+    if (part.equals(parts.boards) && removeMembers(change, rootId)) {
+      return true;
+    }
     DSLContext sql = change.writeSql();
     sql.deleteFrom(store.table())
         .where(store.in(change), Sql.isAnyOf(store.idColumn(), ids))
@@ -113,11 +119,17 @@ public final class Purge implements TaskHandler {
     sql.deleteFrom(TRASH_ITEMS)
         .where(BoardStores.TRASH_ITEM.in(change), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
         .execute();
-    if (part.equals(parts.boards)) {
-      change
-          .list(AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(rootId))
-          .forEach(membership -> change.discard(AccessStores.MEMBERSHIP, membership.getId()));
-    }
     return ids.size() == STEP_ROWS;
+  }
+
+  /** With events, which are all that tells a member who was away that the board has gone. */
+  private static boolean removeMembers(Change change, String boardId) {
+    List<Membership> some = new ArrayList<>();
+    change.scan(
+        AccessStores.MEMBERSHIP,
+        MEMBERSHIPS.SCOPE_ID.eq(boardId),
+        membership -> some.add(membership) && some.size() < STEP_ROWS);
+    some.forEach(membership -> change.delete(AccessStores.MEMBERSHIP, boardId, membership));
+    return !some.isEmpty();
   }
 }

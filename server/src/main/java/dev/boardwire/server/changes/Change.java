@@ -15,7 +15,9 @@ import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.jooq.DSLContext;
 
 /**
@@ -28,6 +30,7 @@ import org.jooq.DSLContext;
 public final class Change extends Reading {
   private final Ledger ledger;
   private final EventList events = new EventList();
+  private final Set<String> unchangedIds = new HashSet<>();
   private boolean changesAccess;
 
   Change(Ledger ledger, Caller caller) {
@@ -99,6 +102,7 @@ public final class Change extends Reading {
     M before = get(store, store.idOf(edited));
     List<FieldDescriptor> changed = Events.differences(before, edited);
     if (changed.isEmpty()) {
+      unchangedIds.add(store.idOf(before));
       return before;
     }
     M after = saveNextVersion(store, edited);
@@ -161,16 +165,23 @@ public final class Change extends Reading {
     return Sql.on(connection);
   }
 
+  /** Writes the rows so far and lets go of them, for bulk work whose rows will not be read soon. */
+  public void forgetRows() {
+    rows.bypass();
+  }
+
   /** Schedules a side effect, which exists if and only if this change commits. */
   public void schedule(Task task, Duration delay) {
-    writeSql().execute(task.scheduleAt(now().plus(delay)));
+    rows.writeBeside();
+    Sql.on(connection).execute(task.scheduleAt(now().plus(delay)));
     if (delay.isZero()) {
       ledger.noteDueTask();
     }
   }
 
   public void cancel(Task task) {
-    writeSql().execute(task.cancel());
+    rows.writeBeside();
+    Sql.on(connection).execute(task.cancel());
   }
 
   /** Runs a command of the server's own in another workspace, in this same transaction. */
@@ -197,6 +208,7 @@ public final class Change extends Reading {
             .setActorId(caller().memberId())
             .setRequestId(requestId)
             .addAllEvents(events.toList())
-            .build());
+            .build(),
+        unchangedIds);
   }
 }

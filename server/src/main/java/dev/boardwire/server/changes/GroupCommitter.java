@@ -12,16 +12,17 @@ import java.util.List;
 
 /** Commits a group of one workspace's commands together, and tells each caller their outcome. */
 final class GroupCommitter {
-  private static final int KEPT_BYTES = 8 * Limits.MEBIBYTE;
+  private static final int KEPT_BYTES = 48 * Limits.MEBIBYTE;
 
   private final Database database;
   private final Guard guard;
   private final Clock clock;
   private final CommitListener listener;
-  private final Cache<String, WorkingSet.Kept> keptRows =
+  private final Cache<String, WorkingSet> keptRows =
       Caffeine.newBuilder()
           .maximumWeight(KEPT_BYTES)
-          .weigher((String workspaceId, WorkingSet.Kept kept) -> kept.bytes() + Limits.KIBIBYTE)
+          .weigher(
+              (String workspaceId, WorkingSet rows) -> (int) rows.bytes() + 8 * Limits.KIBIBYTE)
           .executor(Runnable::run)
           .build();
 
@@ -42,7 +43,8 @@ final class GroupCommitter {
       fail(workspaceId, group, failure);
       return List.of();
     }
-    keptRows.put(workspaceId, ledger.rows().keep(ledger.counter().revision()));
+    ledger.rows().committedAt(ledger.counter().revision());
+    keptRows.put(workspaceId, ledger.rows());
     try {
       ledger.announce(listener);
     } finally {
@@ -56,12 +58,9 @@ final class GroupCommitter {
       String workspaceId,
       List<Submission<?>> group,
       List<Submission<?>> applied) {
-    Ledger ledger = new Ledger(connection, workspaceId, guard, clock, group);
-    // Every write raises the revision, so the same revision means that no other node has written.
-    WorkingSet.Kept kept = keptRows.getIfPresent(workspaceId);
-    if (kept != null && kept.revision() == ledger.counter().revision()) {
-      ledger.rows().adopt(kept);
-    }
+    WorkingSet rows = keptRows.get(workspaceId, key -> new WorkingSet(connection, workspaceId));
+    rows.resumeOn(connection);
+    Ledger ledger = new Ledger(connection, workspaceId, rows, guard, clock, group);
     for (Submission<?> submission : group) {
       if (ledger.isFull()) {
         break;

@@ -6,6 +6,7 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.ErrorReason;
 import java.sql.Connection;
@@ -40,22 +41,34 @@ final class Ledger {
   Ledger(
       Connection connection,
       String workspaceId,
+      WorkingSet rows,
       Guard guard,
       Clock clock,
       List<Submission<?>> group) {
     this.connection = connection;
     this.workspaceId = workspaceId;
+    this.rows = rows;
     this.guard = guard;
     this.clock = clock;
     List<Counter> found = new ArrayList<>();
     Pipeline pipeline = new Pipeline(connection);
-    Counter.lock(pipeline, workspaceId, found::add);
+    Counter.lock(
+        pipeline,
+        workspaceId,
+        row -> {
+          found.add(row);
+          // Before the results that follow, which are true whatever the revision is.
+          rows.confirm(row.revision());
+        });
     Requests.find(
         pipeline,
         workspaceId,
-        group.stream().filter(each -> !each.requestId().isEmpty()).map(Submission::key).toList(),
+        group.stream()
+            .filter(each -> !each.requestId().isEmpty())
+            .map(Submission::key)
+            .distinct()
+            .toList(),
         remembered);
-    rows = new WorkingSet(connection, workspaceId);
     Lookahead lookahead = new Lookahead(rows);
     group.forEach(submission -> submission.command().expect(lookahead));
     rows.fetchExpected(pipeline);
@@ -99,8 +112,8 @@ final class Ledger {
               submission.digest(), List.copyOf(change.authorizedScopes()), result);
       remembered.put(submission.key(), request);
       toRemember.put(submission.key(), request);
-      bytes += result.size();
     }
+    bytes += response instanceof Message message ? message.getSerializedSize() : 0;
     append(change, entry);
     return response;
   }
@@ -111,23 +124,35 @@ final class Ledger {
     counter = counter.next(change.changesAccess());
   }
 
-  private static ByteString repeat(Change change, Submission<?> again, Requests.Remembered first) {
+  private ByteString repeat(Change change, Submission<?> again, Requests.Remembered first) {
     if (!first.digest().equals(again.digest())) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_REQUEST_ID_REUSED,
           "The request id " + Texts.quote(again.requestId()) + " was used for another request");
     }
     first.scopeIds().forEach(scopeId -> change.authorize(scopeId, "result of", "that request"));
-    if (first.response() == null) {
+    ByteString response =
+        first.response() != null
+            ? first.response()
+            : Requests.findResponse(Sql.on(connection), workspaceId, again.key());
+    if (response == null) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_NOT_FOUND,
           "The request was applied, and what it returned has since been purged");
     }
-    return first.response();
+    bytes += response.size();
+    return response;
   }
 
   <R> R applyElsewhere(String otherWorkspaceId, Command<R> command) {
-    Ledger other = new Ledger(connection, otherWorkspaceId, guard, clock, List.of());
+    Ledger other =
+        new Ledger(
+            connection,
+            otherWorkspaceId,
+            new WorkingSet(connection, otherWorkspaceId),
+            guard,
+            clock,
+            List.of());
     Change change = new Change(other, Caller.system(otherWorkspaceId));
     change.admit(guard);
     R result = command.apply(change);

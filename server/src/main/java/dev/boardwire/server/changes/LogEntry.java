@@ -9,16 +9,21 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** One revision of the log, with the bytes that it is stored and streamed as. */
-public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes) {
-  static LogEntry of(dev.boardwire.v1.Change change) {
-    return new LogEntry(change, change.toByteString());
+/**
+ * One revision of the log, with the bytes that it is stored and streamed as.
+ *
+ * @param unchangedIds things that are in no event but are in the remembered response, which a purge
+ *     must find too
+ */
+public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<String> unchangedIds) {
+  static LogEntry of(dev.boardwire.v1.Change change, Set<String> unchangedIds) {
+    return new LogEntry(change, change.toByteString(), unchangedIds);
   }
 
   static LogEntry parse(byte[] stored) {
     ByteString bytes = UnsafeByteOperations.unsafeWrap(stored);
     try {
-      return new LogEntry(dev.boardwire.v1.Change.parseFrom(bytes), bytes);
+      return new LogEntry(dev.boardwire.v1.Change.parseFrom(bytes), bytes, Set.of());
     } catch (InvalidProtocolBufferException exception) {
       throw new IllegalStateException("A log entry is damaged", exception);
     }
@@ -44,7 +49,7 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes) {
   }
 
   Set<String> subjectIds() {
-    Set<String> ids = new LinkedHashSet<>();
+    Set<String> ids = new LinkedHashSet<>(unchangedIds);
     for (Event event : events()) {
       Events.subjectOf(event).ifPresent(subject -> ids.add(Fields.text(subject, "id")));
     }
@@ -61,6 +66,6 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes) {
               .map(subject -> Events.purged(event.getBoardId(), subject))
               .orElse(event));
     }
-    return of(blanked.build());
+    return of(blanked.build(), Set.of());
   }
 }

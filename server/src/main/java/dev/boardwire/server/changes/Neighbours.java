@@ -1,12 +1,8 @@
 package dev.boardwire.server.changes;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.protobuf.Message;
-import dev.boardwire.server.changes.Ranks.Ranked;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
-import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -15,111 +11,137 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the rank next to a place, as it will be once the waiting changes are written, but without
- * writing them. It looks up the places of a whole group in one statement.
+ * Finds the rank next to a place, as it is after the changes that still wait to be written. It asks
+ * the database only about places that it does not know, and about a whole group's in one statement.
  */
 final class Neighbours<M extends Message> {
   /** More than one, since the nearest may itself be moving. */
-  private static final int FETCHED = 3;
+  private static final int FETCHED = 4;
+
+  private static final int BYTES_PER_RANK = 64;
 
   /** The places are given either by parent and rank, or as those of rows. */
   private static final String QUERY =
       """
-      select place.parent_id, place.rank, near.id, near.rank
-      from (%s) place left join lateral (select id, rank from %s
-          where workspace_id = ?::uuid and %s = place.parent_id and rank %s place.rank
-          order by rank %s limit %d) near on true""";
+      select place.parent_id, place.rank, array(
+        select rank from %2$s
+        where workspace_id = ?::uuid and %3$s = place.parent_id and rank %4$s place.rank
+        order by rank %5$s limit %6$d)
+      from (%1$s) place\
+      """;
 
   private static final String GIVEN_PLACE = "select ?::uuid parent_id, ?::bigint rank";
   private static final String PLACES_OF_ROWS =
       "select %s parent_id, rank from %s where workspace_id = ?::uuid and id = any(?::uuid[])";
-
   private static final Map<List<Object>, String> QUERIES = new ConcurrentHashMap<>();
-
-  private record Place(String parentId, long rank, boolean upward) {}
 
   private final Ordering<M> ordering;
   private final WorkingSet rows;
-  private final Connection connection;
   private final String workspaceId;
   private final Map<Boolean, Set<String>> expectedAnchors = new HashMap<>();
-  private final Map<Place, List<Ranked>> stored = new HashMap<>();
+  private final Map<String, KnownRanks> byParent = new HashMap<>();
+  private int rankCount;
 
-  Neighbours(Ordering<M> ordering, WorkingSet rows, Connection connection, String workspaceId) {
+  Neighbours(Ordering<M> ordering, WorkingSet rows, String workspaceId) {
     this.ordering = ordering;
     this.rows = rows;
-    this.connection = connection;
     this.workspaceId = workspaceId;
   }
 
   void expect(String anchorId, boolean upward) {
-    Set<String> anchors = expectedAnchors.computeIfAbsent(upward, key -> new HashSet<>());
-    if (anchors.size() < Limits.GROUP_COMMANDS) {
-      anchors.add(anchorId);
-    }
-  }
-
-  /** Forgets what the database held, since it has been written to. */
-  void forget() {
-    stored.clear();
-  }
-
-  /** Returns the nearest rank beyond the given one, or the floor or ceiling if there is none. */
-  long next(String parentId, long rank, boolean upward, String movingId) {
-    Place place = new Place(parentId, rank, upward);
-    if (!stored.containsKey(place)) {
-      Pipeline pipeline = new Pipeline(connection);
-      pipeline.query(sql(false, upward), row -> take(row, upward), parentId, rank, workspaceId);
-      pipeline.run();
-    }
-    List<Ranked> fetched = requireNonNull(stored.get(place));
-    List<Long> beyond = new ArrayList<>();
-    for (Ranked sibling : fetched) {
-      if (!sibling.id().equals(movingId) && !rows.isChanged(ordering.store(), sibling.id())) {
-        beyond.add(sibling.rank());
+    M anchor = rows.findLoaded(ordering.store(), anchorId);
+    if (anchor == null
+        || known(ordering.parentOf(anchor), ordering.rankOf(anchor), upward).isEmpty()) {
+      Set<String> anchors = expectedAnchors.computeIfAbsent(upward, key -> new HashSet<>());
+      if (anchors.size() < Limits.GROUP_COMMANDS) {
+        anchors.add(anchorId);
       }
     }
-    if (beyond.isEmpty() && fetched.size() >= FETCHED) {
-      rows.flush();
-      return next(parentId, rank, upward, movingId);
-    }
-    rows.forEachChanged(
-        ordering.store(),
-        (id, sibling) -> {
-          if (ordering.parentOf(sibling).equals(parentId) && !id.equals(movingId)) {
-            long other = ordering.rankOf(sibling);
-            if (upward ? other > rank : other < rank) {
-              beyond.add(other);
-            }
-          }
-        });
-    beyond.add(upward ? Ranks.CEILING : Ranks.FLOOR);
-    return upward ? Collections.min(beyond) : Collections.max(beyond);
   }
 
+  /** Only for when no change waits to be written. */
   void fetchExpected(Pipeline pipeline) {
     expectedAnchors.forEach(
         (upward, ids) ->
             pipeline.query(
                 sql(true, upward),
-                row -> take(row, upward),
+                row -> learn(row, upward),
                 workspaceId,
-                ids.toArray(String[]::new),
-                workspaceId));
+                workspaceId,
+                ids.toArray(String[]::new)));
     expectedAnchors.clear();
   }
 
-  private void take(ResultSet row, boolean upward) throws SQLException {
-    List<Ranked> near =
-        stored.computeIfAbsent(
-            new Place(row.getString(1), row.getLong(2), upward), place -> new ArrayList<>());
-    String id = row.getString(3);
-    if (id != null) {
-      near.add(new Ranked(id, row.getLong(4)));
+  /** Returns the nearest rank beyond the given one, or the floor or ceiling if there is none. */
+  long next(String parentId, long rank, boolean upward) {
+    if (known(parentId, rank, upward).isEmpty()) {
+      Pipeline pipeline = rows.pipeline();
+      rows.writeTo(pipeline);
+      pipeline
+          .query(sql(false, upward), row -> learn(row, upward), workspaceId, parentId, rank)
+          .run();
+    }
+    return known(parentId, rank, upward).orElseThrow();
+  }
+
+  /** Follows a change to a row. Null means that there was none, or is none now. */
+  void follow(@Nullable M before, @Nullable M after) {
+    if (before != null
+        && after != null
+        && ordering.rankOf(before) == ordering.rankOf(after)
+        && ordering.parentOf(before).equals(ordering.parentOf(after))) {
+      return;
+    }
+    if (before != null) {
+      edit(byParent.get(ordering.parentOf(before)), ranks -> ranks.remove(ordering.rankOf(before)));
+    }
+    if (after != null) {
+      edit(byParent.get(ordering.parentOf(after)), ranks -> ranks.add(ordering.rankOf(after)));
+    }
+  }
+
+  void forget() {
+    byParent.clear();
+    rankCount = 0;
+  }
+
+  /** Roughly the heap that it takes. */
+  long bytes() {
+    return (rankCount + 6L * byParent.size()) * BYTES_PER_RANK;
+  }
+
+  private OptionalLong known(String parentId, long rank, boolean upward) {
+    KnownRanks ranks = byParent.get(parentId);
+    return ranks == null ? OptionalLong.empty() : ranks.next(rank, upward);
+  }
+
+  private void learn(ResultSet row, boolean upward) throws SQLException {
+    List<Long> chain = new ArrayList<>(List.of(row.getLong(2)));
+    Collections.addAll(chain, (Long[]) row.getArray(3).getArray());
+    if (chain.size() <= FETCHED) {
+      chain.add(upward ? Ranks.CEILING : Ranks.FLOOR);
+    }
+    edit(
+        byParent.computeIfAbsent(row.getString(1), parentId -> new KnownRanks()),
+        ranks -> {
+          for (int index = 1; index < chain.size(); index++) {
+            ranks.link(chain.get(index - 1), chain.get(index));
+          }
+        });
+  }
+
+  private void edit(@Nullable KnownRanks ranks, Consumer<KnownRanks> edit) {
+    if (ranks != null) {
+      rankCount -= ranks.size();
+      edit.accept(ranks);
+      rankCount += ranks.size();
     }
   }
 

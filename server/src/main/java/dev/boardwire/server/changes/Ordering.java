@@ -52,14 +52,13 @@ public final class Ordering<M extends Message> {
     if (placement.hasAfterId() || placement.hasBeforeId()) {
       from = rankOf(anchor(change, placement, id, parentId));
     }
-    long to = neighbours.next(parentId, from, upward, id);
+    long to = neighbours.next(parentId, from, upward);
     long low = Math.min(from, to);
     long high = Math.max(from, to);
     M current = change.find(store, id).orElse(null);
-    if (current != null && parentOf(current).equals(parentId)) {
-      if (low < rankOf(current) && rankOf(current) < high) {
-        return resource;
-      }
+    if (current != null && parentOf(current).equals(parentId) && rankOf(current) == to) {
+      // It is there already.
+      return resource;
     }
     long rank =
         Ranks.between(low, high).orElseGet(() -> respace(change, boardId, parentId, id, low, high));

@@ -2,6 +2,7 @@ package dev.boardwire.server.changes;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Turns;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -21,7 +22,8 @@ public final class Reader implements AutoCloseable {
   private final Clock clock;
   private final Workers reads = new Workers("reads", 8, 4096);
   // Apart from the rest, since each goes at its client's pace.
-  private final Workers streams = new Workers("streamed reads", 4, 1024);
+  private final Workers streams = new Workers("streamed reads", 6);
+  private final Turns turns = new Turns("streamed reads", streams, 2, 1024);
 
   public Reader(Database database, Guard guard, Clock clock) {
     this.database = database;
@@ -44,8 +46,7 @@ public final class Reader implements AutoCloseable {
           read.accept(reading, stream);
           return true;
         };
-    streams
-        .submit(() -> run(caller, sending))
+    CompletableFuture.supplyAsync(() -> run(caller, sending), turns.of(caller.memberId()))
         .whenComplete(
             (sent, failure) -> {
               if (failure == null) {

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
@@ -166,12 +167,6 @@ public class Reading {
   /** Hands over the workspace's rows that match, in no order, while the taker returns true. */
   public final <M extends Message> void scan(
       Store<M> store, Condition condition, Predicate<M> taker) {
-    scanSerialised(store, condition, row -> taker.test(store.mapping().parse(row)));
-  }
-
-  /** Like {@link #scan}, for rows that are only to be sent on. */
-  public final void scanSerialised(
-      Store<?> store, Condition condition, Predicate<ByteString> taker) {
     rows.flush();
     store
         .mapping()
@@ -182,6 +177,12 @@ public class Reading {
             List.of(),
             Long.MAX_VALUE,
             taker);
+  }
+
+  /** Like {@link #scan}, for many rows that are only to be sent on. The taker must not query. */
+  public final void stream(Store<?> store, Condition condition, Consumer<ByteString> taker) {
+    rows.flush();
+    store.mapping().stream(connection, store.in(this).and(condition), taker);
   }
 
   /** Returns the workspace's rows that match, where they are known to be few and small. */

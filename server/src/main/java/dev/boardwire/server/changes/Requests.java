@@ -16,7 +16,9 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** Remembers successful requests, so that a retry gets the first result and changes nothing. */
@@ -24,13 +26,14 @@ final class Requests {
   /** A request id belongs to its actor. */
   record Key(String actorId, String requestId) {}
 
-  /** The response is null once what it described has been purged. */
+  /** The response is null if it is too long to be fetched for a whole group, or has been purged. */
   record Remembered(ByteString digest, List<String> scopeIds, @Nullable ByteString response) {}
 
   // The limit keeps the planner to one look-up by primary key for each request.
   private static final String FIND =
       """
-      select given.actor_id, given.request_id, digest, scope_ids::text[], response
+      select given.actor_id, given.request_id, digest, scope_ids::text[],
+        case when octet_length(response) <= 16384 then response end
       from unnest(?::text[], ?::text[]) given(actor_id, request_id),
         lateral (select digest, scope_ids, response from requests
           where workspace_id = ?::uuid and actor_id = given.actor_id::uuid
@@ -108,14 +111,26 @@ final class Requests {
             .toArray(byte[][]::new));
   }
 
+  /** Returns null once what the response described has been purged. */
+  static @Nullable ByteString findResponse(DSLContext sql, String workspaceId, Key key) {
+    byte[] response =
+        sql.select(REQUESTS.RESPONSE)
+            .from(REQUESTS)
+            .where(row(workspaceId, key))
+            .fetchOne(REQUESTS.RESPONSE);
+    return response == null ? null : UnsafeByteOperations.unsafeWrap(response);
+  }
+
   /** Forgets what a request returned, but not that it was applied. */
   static void forgetResponse(DSLContext sql, String workspaceId, Key key) {
-    sql.update(REQUESTS)
-        .setNull(REQUESTS.RESPONSE)
-        .where(REQUESTS.WORKSPACE_ID.eq(workspaceId))
-        .and(REQUESTS.ACTOR_ID.eq(key.actorId()))
-        .and(REQUESTS.REQUEST_ID.eq(key.requestId()))
-        .execute();
+    sql.update(REQUESTS).setNull(REQUESTS.RESPONSE).where(row(workspaceId, key)).execute();
+  }
+
+  private static Condition row(String workspaceId, Key key) {
+    return DSL.and(
+        REQUESTS.WORKSPACE_ID.eq(workspaceId),
+        REQUESTS.ACTOR_ID.eq(key.actorId()),
+        REQUESTS.REQUEST_ID.eq(key.requestId()));
   }
 
   static Key keyOf(String memberId, String requestId) {

@@ -13,8 +13,7 @@ import org.jooq.Table;
 public final class Store<M extends Message> {
   /** What sets a kind of resource apart. */
   public enum Trait {
-    /** Small, and read by most commands, so it is worth keeping from one group to the next. */
-    KEPT,
+
     /** A change to it can change what someone may do. */
     GRANTS_ACCESS
   }

@@ -14,20 +14,23 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The rows that a transaction has read or changed. Changes wait here, so that a whole group of
- * commands is written with one statement per table, and so that a refused command can be undone
- * without the database's help.
+ * The rows of one workspace that have been read or changed. Changes wait here, so that a whole
+ * group of commands is written with one statement per table, and so that a refused command can be
+ * undone without the database's help.
+ *
+ * <p>After a commit, what it holds stays true for as long as the workspace is at that revision. So
+ * the next group goes on with it, and a busy workspace's writes need few reads.
  */
 final class WorkingSet {
-  private static final int MOST_UNCHANGED_BYTES = 4 * Limits.MEBIBYTE;
-  private static final int MOST_KEPT_BYTES = 256 * Limits.KIBIBYTE;
+  /** Past this much heap, it forgets what it can read again. */
+  private static final int MOST_BYTES = 16 * Limits.MEBIBYTE;
+
+  /** Roughly what the objects of a row take, beyond their content. */
+  private static final int BYTES_PER_ROW = 800;
 
   /** One row as the database has it and as it should be. Null means that there is none. */
   private static final class Slot<M> {
@@ -40,18 +43,19 @@ final class WorkingSet {
     final Map<String, Slot<M>> slots = new HashMap<>();
     final Map<String, Slot<M>> changed = new LinkedHashMap<>();
     final Set<String> expected = new LinkedHashSet<>();
+    final Map<Ordering<M>, Neighbours<M>> neighbours = new HashMap<>();
 
     Rows(Store<M> store) {
       this.store = store;
     }
   }
 
-  private final Connection connection;
   private final String workspaceId;
   private final Map<Store<?>, Rows<?>> tables = new LinkedHashMap<>();
-  private final Map<Ordering<?>, Neighbours<?>> neighbours = new HashMap<>();
   private final Deque<Runnable> undoSteps = new ArrayDeque<>();
-  private long loadedBytes;
+  private Connection connection;
+  private long revision = -1;
+  private long rowBytes;
   private boolean undoable = true;
 
   WorkingSet(Connection connection, String workspaceId) {
@@ -59,16 +63,38 @@ final class WorkingSet {
     this.workspaceId = workspaceId;
   }
 
+  /** Goes on in another transaction, which must {@link #confirm} it before relying on it. */
+  void resumeOn(Connection next) {
+    connection = next;
+  }
+
+  /** Every write raises the revision, so the same revision means that no other node has written. */
+  void confirm(long lockedRevision) {
+    if (lockedRevision != revision) {
+      forgetUnchanged();
+    }
+  }
+
+  void committedAt(long committedRevision) {
+    revision = committedRevision;
+    undoSteps.clear();
+    tables.values().forEach(rows -> rows.expected.clear());
+    keepWithinBound();
+  }
+
+  Pipeline pipeline() {
+    return new Pipeline(connection);
+  }
+
   @SuppressWarnings("unchecked") // Each store is the key of its own rows.
   private <M extends Message> Rows<M> rowsOf(Store<M> store) {
     return (Rows<M>) tables.computeIfAbsent(store, key -> new Rows<>(store));
   }
 
-  @SuppressWarnings("unchecked") // Each ordering is the key of its own neighbours.
   <M extends Message> Neighbours<M> neighboursIn(Ordering<M> ordering) {
-    return (Neighbours<M>)
-        neighbours.computeIfAbsent(
-            ordering, key -> new Neighbours<>(ordering, this, connection, workspaceId));
+    return rowsOf(ordering.store())
+        .neighbours
+        .computeIfAbsent(ordering, key -> new Neighbours<>(ordering, this, workspaceId));
   }
 
   /** Notes a row that will be needed, to be fetched with the next one of its table. */
@@ -78,16 +104,16 @@ final class WorkingSet {
 
   /** Adds the statements that fetch what is expected, or as much as a full group of moves needs. */
   void fetchExpected(Pipeline pipeline) {
-    tables.values().stream()
-        .filter(rows -> !rows.store.is(Store.Trait.KEPT))
-        .forEach(rows -> fetchExpected(pipeline, rows, 2 * Limits.GROUP_COMMANDS));
-    neighbours.values().forEach(each -> each.fetchExpected(pipeline));
+    for (Rows<?> rows : tables.values()) {
+      fetchExpected(pipeline, rows, 2 * Limits.GROUP_COMMANDS);
+      rows.neighbours.values().forEach(each -> each.fetchExpected(pipeline));
+    }
   }
 
+  /** A row that is here stays expected, in case it is forgotten before it is needed. */
   private <M extends Message> void fetchExpected(Pipeline pipeline, Rows<M> rows, int most) {
-    rows.expected.removeAll(rows.slots.keySet());
-
-    List<String> ids = rows.expected.stream().limit(most).toList();
+    List<String> ids =
+        rows.expected.stream().filter(id -> !rows.slots.containsKey(id)).limit(most).toList();
     if (!ids.isEmpty()) {
       rows.store
           .mapping()
@@ -100,17 +126,21 @@ final class WorkingSet {
     return slot(rowsOf(store), id).current;
   }
 
+  /** Like {@link #find}, without asking the database. */
+  <M extends Message> @Nullable M findLoaded(Store<M> store, String id) {
+    Slot<M> slot = rowsOf(store).slots.get(id);
+    return slot == null ? null : slot.current;
+  }
+
   private <M extends Message> Slot<M> slot(Rows<M> rows, String id) {
     Slot<M> slot = rows.slots.get(id);
     if (slot != null) {
       return slot;
     }
-    if (loadedBytes > MOST_UNCHANGED_BYTES) {
-      forgetUnchanged();
-    }
+    keepWithinBound();
     if (!rows.expected.isEmpty()) {
       rows.expected.add(id);
-      Pipeline pipeline = new Pipeline(connection);
+      Pipeline pipeline = pipeline();
       fetchExpected(pipeline, rows, Limits.PAGE_ITEMS);
       pipeline.run();
       slot = rows.slots.get(id);
@@ -125,11 +155,19 @@ final class WorkingSet {
 
   @CanIgnoreReturnValue
   private <M extends Message> Slot<M> remember(Rows<M> rows, String id, @Nullable M row) {
-    Slot<M> slot = new Slot<>();
-    slot.stored = row;
-    slot.current = row;
-    loadedBytes += row == null ? 0 : row.getSerializedSize();
-    return Objects.requireNonNullElse(rows.slots.putIfAbsent(id, slot), slot);
+    return rows.slots.computeIfAbsent(
+        id,
+        key -> {
+          Slot<M> slot = new Slot<>();
+          slot.stored = row;
+          slot.current = row;
+          rowBytes += BYTES_PER_ROW + sizeOf(row);
+          return slot;
+        });
+  }
+
+  private static int sizeOf(@Nullable Message row) {
+    return row == null ? 0 : row.getSerializedSize();
   }
 
   /** Adds a row whose id is new. */
@@ -145,30 +183,20 @@ final class WorkingSet {
     Slot<M> slot = slot(rows, id);
     M before = slot.current;
     boolean wasUnchanged = rows.changed.put(id, slot) == null;
-    slot.current = row;
+    set(rows, slot, row);
     undoSteps.push(
         () -> {
-          slot.current = before;
+          set(rows, slot, before);
           if (wasUnchanged) {
             rows.changed.remove(id);
           }
         });
   }
 
-  boolean isChanged(Store<?> store, String id) {
-    return rowsOf(store).changed.containsKey(id);
-  }
-
-  /** Hands over the rows that the database does not yet have as they are. */
-  <M extends Message> void forEachChanged(Store<M> store, BiConsumer<String, M> taker) {
-    rowsOf(store)
-        .changed
-        .forEach(
-            (id, slot) -> {
-              if (slot.current != null) {
-                taker.accept(id, slot.current);
-              }
-            });
+  private <M extends Message> void set(Rows<M> rows, Slot<M> slot, @Nullable M row) {
+    rows.neighbours.values().forEach(each -> each.follow(slot.current, row));
+    rowBytes += sizeOf(row) - sizeOf(slot.current);
+    slot.current = row;
   }
 
   /** Starts a command, whose changes can be undone until some reach the database. */
@@ -187,19 +215,14 @@ final class WorkingSet {
 
   /** Writes the waiting changes, so that a query can see them. */
   void flush() {
-    Pipeline pipeline = new Pipeline(connection);
+    Pipeline pipeline = pipeline();
     writeTo(pipeline);
     pipeline.run();
   }
 
   void writeTo(Pipeline pipeline) {
     undoable &= undoSteps.isEmpty();
-    for (Rows<?> rows : tables.values()) {
-      if (!rows.changed.isEmpty()) {
-        writeTo(pipeline, rows);
-        neighbours.values().forEach(Neighbours::forget);
-      }
-    }
+    tables.values().forEach(rows -> writeTo(pipeline, rows));
   }
 
   private <M extends Message> void writeTo(Pipeline pipeline, Rows<M> rows) {
@@ -233,48 +256,39 @@ final class WorkingSet {
     }
   }
 
-  /** Notes that a statement is about to change rows behind this set's back. */
-  void bypass() {
+  /** Notes that a statement is about to write rows that no store holds. */
+  void writeBeside() {
     flush();
     undoable = false;
+  }
+
+  /** Notes that a statement is about to change rows behind this set's back. */
+  void bypass() {
+    writeBeside();
     forgetUnchanged();
-    neighbours.values().forEach(Neighbours::forget);
   }
 
-  private void forgetUnchanged() {
-    tables.values().forEach(rows -> rows.slots.keySet().retainAll(rows.changed.keySet()));
-    loadedBytes = 0;
-  }
-
-  /** Rows that stay true after a commit, for as long as the workspace is at that revision. */
-  record Kept(long revision, List<Consumer<WorkingSet>> rows, int bytes) {}
-
-  Kept keep(long revision) {
-    List<Consumer<WorkingSet>> kept = new ArrayList<>();
-    int bytes = 0;
+  /** Roughly the heap that it takes. */
+  long bytes() {
+    long bytes = rowBytes;
     for (Rows<?> rows : tables.values()) {
-      bytes += rows.store.is(Store.Trait.KEPT) ? keep(rows, kept) : 0;
-    }
-    return bytes > MOST_KEPT_BYTES
-        ? new Kept(revision, List.of(), 0)
-        : new Kept(revision, kept, bytes);
-  }
-
-  private static <M extends Message> int keep(Rows<M> rows, List<Consumer<WorkingSet>> kept) {
-    Store<M> store = rows.store;
-    int bytes = 0;
-    for (Map.Entry<String, Slot<M>> slot : rows.slots.entrySet()) {
-      String id = slot.getKey();
-      M row = slot.getValue().current;
-      if (row != null) {
-        bytes += row.getSerializedSize();
-        kept.add(next -> next.remember(next.rowsOf(store), id, row));
-      }
+      bytes += rows.neighbours.values().stream().mapToLong(Neighbours::bytes).sum();
     }
     return bytes;
   }
 
-  void adopt(Kept kept) {
-    kept.rows().forEach(row -> row.accept(this));
+  private void keepWithinBound() {
+    if (bytes() > MOST_BYTES) {
+      forgetUnchanged();
+    }
+  }
+
+  private void forgetUnchanged() {
+    rowBytes = 0;
+    for (Rows<?> rows : tables.values()) {
+      rows.slots.keySet().retainAll(rows.changed.keySet());
+      rows.slots.values().forEach(slot -> rowBytes += BYTES_PER_ROW + sizeOf(slot.current));
+      rows.neighbours.values().forEach(Neighbours::forget);
+    }
   }
 }

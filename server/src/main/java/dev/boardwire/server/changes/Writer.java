@@ -23,15 +23,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The one door for changes.
  *
  * <p>A workspace's commands run one after another under its lock. While one group commits the next
- * gathers, so commits are shared without anyone waiting on a timer. After each group the workspace
- * goes to the back of the line for a thread, and a busy one cannot starve the others.
+ * gathers, so commits are shared without anyone waiting on a timer. While others wait for a thread,
+ * a workspace goes to the back of the line after each group, so a busy one cannot starve them.
  */
 public final class Writer implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Writer.class);
+
   private static final class WorkspaceQueue {
     final Deque<Submission<?>> waiting = new ArrayDeque<>();
     long bytes;
@@ -83,7 +87,7 @@ public final class Writer implements AutoCloseable {
     if (queue == null) {
       queue = new WorkspaceQueue();
       queues.put(workspaceId, queue);
-      workers.execute(() -> commitNextGroup(workspaceId));
+      workers.execute(() -> commitGroups(workspaceId));
     }
     queue.waiting.addLast(submission);
     account(queue, submission.bytes());
@@ -100,15 +104,19 @@ public final class Writer implements AutoCloseable {
     queuedBytes += bytes;
   }
 
-  private void commitNextGroup(String workspaceId) {
-    List<Submission<?>> leftOver = List.of();
-    try {
-      List<Submission<?>> group = takeGroup(workspaceId);
-      if (!group.isEmpty()) {
-        leftOver = committer.commit(workspaceId, group);
+  private void commitGroups(String workspaceId) {
+    boolean goesOn = true;
+    while (goesOn) {
+      List<Submission<?>> leftOver = List.of();
+      try {
+        List<Submission<?>> group = takeGroup(workspaceId);
+        if (!group.isEmpty()) {
+          leftOver = committer.commit(workspaceId, group);
+        }
+      } catch (RuntimeException | Error failure) {
+        log.error("A commit could not be announced", failure);
       }
-    } finally {
-      finishGroup(workspaceId, leftOver);
+      goesOn = finishGroup(workspaceId, leftOver);
     }
   }
 
@@ -131,7 +139,8 @@ public final class Writer implements AutoCloseable {
     return group;
   }
 
-  private synchronized void finishGroup(String workspaceId, List<Submission<?>> leftOver) {
+  /** Tells whether this thread is to go on with the workspace. */
+  private synchronized boolean finishGroup(String workspaceId, List<Submission<?>> leftOver) {
     WorkspaceQueue queue = requireNonNull(queues.get(workspaceId));
     for (Submission<?> submission : Lists.reverse(leftOver)) {
       queue.waiting.addFirst(submission);
@@ -140,9 +149,12 @@ public final class Writer implements AutoCloseable {
     if (queue.waiting.isEmpty()) {
       queues.remove(workspaceId);
       notifyAll();
+    } else if (queues.size() <= Database.WRITE_CONNECTIONS) {
+      return true;
     } else {
-      workers.execute(() -> commitNextGroup(workspaceId));
+      workers.execute(() -> commitGroups(workspaceId));
     }
+    return false;
   }
 
   /** Refuses new commands, and finishes those that are queued. */

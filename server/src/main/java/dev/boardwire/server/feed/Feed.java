@@ -38,7 +38,12 @@ public final class Feed implements AutoCloseable {
             new Workers("feed", Runtime.getRuntime().availableProcessors()),
             new Workers("feed tails", 2),
             new Workers("feed replays", 2),
-            new AtomicLong());
+            new AtomicLong(),
+            new SendBudget());
+  }
+
+  SendBudget budget() {
+    return shared.budget();
   }
 
   public void start() {

@@ -47,6 +47,6 @@ public final class FeedGrpcService extends FeedServiceGrpc.FeedServiceImplBase {
     }
     long position = request.hasAfterRevision() ? request.getAfterRevision() : reading.revision();
     reading.requireKept(position);
-    return new Watcher(reading, boardId, position, outlet);
+    return new Watcher(reading, boardId, position, outlet, feed.budget());
   }
 }

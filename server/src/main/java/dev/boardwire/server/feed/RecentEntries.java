@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * log.
  */
 final class RecentEntries {
-  private static final int WORKSPACE_BYTES = 2 * Limits.MEBIBYTE;
+  private static final int WORKSPACE_BYTES = 4 * Limits.MEBIBYTE;
   private static final int NODE_BYTES = 16 * Limits.MEBIBYTE;
   private static final int RESPONSE_BYTES = 64 * Limits.KIBIBYTE;
 

@@ -5,6 +5,7 @@ import com.google.common.util.concurrent.MoreExecutors;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.changes.ChangeLog;
 import dev.boardwire.server.changes.LogEntry;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.v1.ErrorReason;
@@ -34,9 +35,23 @@ import org.slf4j.LoggerFactory;
 final class Tail {
   private static final Logger log = LoggerFactory.getLogger(Tail.class);
 
+  /**
+   * A response of this size never waits for the budget, so large ones delay only their own
+   * watchers.
+   */
+  private static final int SMALL_BYTES = 8 * Limits.KIBIBYTE;
+
+  /** What a page of the log is reckoned at until it has been read. */
+  private static final int PAGE_BYTES = Limits.MEBIBYTE;
+
   /** What all the tails of a node share. */
   record Shared(
-      ChangeLog log, Workers sending, Workers tailing, Workers replaying, AtomicLong recentBytes) {}
+      ChangeLog log,
+      Workers sending,
+      Workers tailing,
+      Workers replaying,
+      AtomicLong recentBytes,
+      SendBudget budget) {}
 
   private final String workspaceId;
   private final Shared shared;
@@ -50,6 +65,7 @@ final class Tail {
   private final Queue<List<LogEntry>> arrivals = new ArrayBlockingQueue<>(16);
   private final AtomicLong newestRevision = new AtomicLong();
   private final AtomicBoolean advanceIsPending = new AtomicBoolean();
+  private final Runnable advanceSoon = this::advanceSoon;
   private boolean fetching;
 
   Tail(String workspaceId, long head, Shared shared, Runnable onWatcherGone) {
@@ -85,9 +101,13 @@ final class Tail {
   /** Notes that the log has reached a revision, on whichever node. */
   void reached(long revision) {
     if (newestRevision.getAndAccumulate(revision, Math::max) < revision || !arrivals.isEmpty()) {
-      if (!advanceIsPending.getAndSet(true)) {
-        post(this::advance);
-      }
+      advanceSoon();
+    }
+  }
+
+  private void advanceSoon() {
+    if (!advanceIsPending.getAndSet(true)) {
+      post(this::advance);
     }
   }
 
@@ -177,23 +197,38 @@ final class Tail {
         remove(watcher);
         return;
       }
-      while (watcher.position() < Math.max(recent.head(), watcher.openedAt())
-          && watcher.outlet().isReady()
-          && !replaying.contains(watcher)) {
-        // A replay always reads the log, where purged content has been blanked.
-        if (watcher.position() < watcher.openedAt() || !recent.reachesBackTo(watcher.position())) {
-          replay(watcher);
-        } else {
-          List<LogEntry> entries = recent.after(watcher.position());
-          watcher.deliver(entries, entries.get(entries.size() - 1).revision());
+      while (watcher.outlet().isReady() && !replaying.contains(watcher)) {
+        watcher.hold(0);
+        if (watcher.position() >= Math.max(recent.head(), watcher.openedAt())
+            || !sendNext(watcher)) {
+          return;
         }
       }
-    } catch (RuntimeException failure) {
+    } catch (RuntimeException | OutOfMemoryError failure) {
       end(watcher, failure);
     }
   }
 
+  /** Returns false if the watcher has to wait. */
+  private boolean sendNext(Watcher watcher) {
+    // A replay always reads the log, where purged content has been blanked.
+    if (watcher.position() < watcher.openedAt() || !recent.reachesBackTo(watcher.position())) {
+      if (shared.budget().hasRoom(advanceSoon)) {
+        replay(watcher);
+      }
+      return false;
+    }
+    List<LogEntry> entries = recent.after(watcher.position());
+    if (!shared.budget().hasRoom(advanceSoon)
+        && entries.stream().mapToInt(entry -> entry.bytes().size()).sum() > SMALL_BYTES) {
+      return false;
+    }
+    watcher.deliver(entries, entries.get(entries.size() - 1).revision());
+    return true;
+  }
+
   private void replay(Watcher watcher) {
+    watcher.hold(PAGE_BYTES);
     replaying.add(watcher);
     read(
         shared.replaying(),
@@ -204,7 +239,7 @@ final class Tail {
             try {
               watcher.deliver(page.entries(), page.through());
               pump(watcher);
-            } catch (RuntimeException failure) {
+            } catch (RuntimeException | OutOfMemoryError failure) {
               end(watcher, failure);
             }
           }
@@ -239,6 +274,7 @@ final class Tail {
     if (!watchers.remove(watcher)) {
       return false;
     }
+    watcher.hold(0);
     if (watchers.isEmpty()) {
       recent.trim(recent.head());
     }

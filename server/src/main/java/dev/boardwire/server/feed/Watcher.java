@@ -8,6 +8,7 @@ import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Replies;
 import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.WatchResponse;
 import java.time.Instant;
@@ -21,17 +22,25 @@ final class Watcher {
   /** So many ticks of silence earn a checkpoint, by which the client knows the stream lives. */
   private static final int TICKS_PER_HEARTBEAT = 15;
 
+  /**
+   * After so many ticks, what a stalled stream holds no longer counts against the other streams.
+   */
+  private static final int TICKS_PER_HOLD = 5;
+
   private final String workspaceId;
   private final String boardId;
   private final Outlet outlet;
   private final Instant expireTime;
   private final long openedAt;
+  private final SendBudget budget;
+  private long heldBytes;
   private Rights rights;
   private long position;
   private long announced;
   private int silentTicks;
 
-  Watcher(Reading reading, String boardId, long position, Outlet outlet) {
+  Watcher(Reading reading, String boardId, long position, Outlet outlet, SendBudget budget) {
+    this.budget = budget;
     this.workspaceId = reading.workspaceId();
     this.boardId = boardId;
     this.outlet = outlet;
@@ -77,12 +86,30 @@ final class Watcher {
         }
         addVisible(entry, changes);
         position = entry.revision();
+        if (entry.events().stream().anyMatch(this::purgesTheBoard)) {
+          throw Refusal.notFound("board", boardId);
+        }
       }
       position = through;
     } finally {
       if (!changes.isEmpty()) {
         send(Replies.serialised(WatchResponse.CHANGES_FIELD_NUMBER, changes));
       }
+    }
+  }
+
+  private boolean purgesTheBoard(Event event) {
+    return event.getType() == EventType.EVENT_TYPE_PURGED
+        && event.getResource().hasBoard()
+        && event.getBoardId().equals(boardId);
+  }
+
+  /** Sets how much of the node's budget is in use for this stream. */
+  void hold(long bytes) {
+    long difference = bytes - heldBytes;
+    heldBytes = bytes;
+    if (difference != 0) {
+      budget.adjust(difference);
     }
   }
 
@@ -127,7 +154,9 @@ final class Watcher {
 
   /** Tells the client how far it has come, if it does not know, or has long heard nothing. */
   void tick() {
-    silentTicks++;
+    if (++silentTicks == TICKS_PER_HOLD) {
+      hold(0);
+    }
     if ((position > announced || silentTicks >= TICKS_PER_HEARTBEAT) && outlet.isReady()) {
       checkpoint();
     }
@@ -138,7 +167,10 @@ final class Watcher {
   }
 
   private void send(UnknownFieldSet changes) {
-    outlet.send(WatchResponse.newBuilder().setRevision(position).setUnknownFields(changes).build());
+    WatchResponse response =
+        WatchResponse.newBuilder().setRevision(position).setUnknownFields(changes).build();
+    outlet.send(response);
+    hold(outlet.isReady() ? 0 : response.getSerializedSize());
     announced = position;
     silentTicks = 0;
   }

@@ -6,6 +6,7 @@ import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Ticker;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Replies;
@@ -18,6 +19,11 @@ import dev.boardwire.v1.TransferServiceGrpc;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
@@ -27,21 +33,36 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
   /** Uploading, waiting or being read. This bounds the disk that they take. */
   private static final int MOST_IMPORTS = 16;
 
+  /** An upload that sends nothing for this long gives up its place. */
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
   private final Writer writer;
   private final Reader reader;
   private final Staging staging;
   private final ImportedNames names;
   private final Path uploadFolder;
+  private final Clock clock;
+  private final Set<Receiver> uploading = ConcurrentHashMap.newKeySet();
+  private final Ticker sweeper =
+      new Ticker(
+          "check of uploads", Duration.ofSeconds(1), () -> uploading.forEach(Receiver::check));
   private final Semaphore slots = new Semaphore(MOST_IMPORTS);
   private final Workers workers = new Workers("imports", 1);
 
   public TransferGrpcService(
-      Writer writer, Reader reader, Staging staging, ImportedNames names, Path uploadFolder) {
+      Writer writer,
+      Reader reader,
+      Staging staging,
+      ImportedNames names,
+      Path uploadFolder,
+      Clock clock) {
     this.writer = writer;
     this.reader = reader;
     this.staging = staging;
     this.names = names;
     this.uploadFolder = uploadFolder;
+    this.clock = clock;
+    sweeper.start();
   }
 
   @Override
@@ -75,6 +96,7 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
 
   @Override
   public void close() {
+    sweeper.close();
     workers.close();
   }
 
@@ -82,6 +104,7 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
     private final Caller caller;
     private final ServerCallStreamObserver<ImportBoardResponse> responses;
     private @Nullable Upload upload;
+    private volatile Instant lastHeard = clock.instant();
     private boolean handedOn;
 
     Receiver(Caller caller, ServerCallStreamObserver<ImportBoardResponse> responses) {
@@ -90,10 +113,26 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
       // One of the two runs however the call ends.
       responses.setOnCancelHandler(this::ended);
       responses.setOnCloseHandler(this::ended);
+      uploading.add(this);
+    }
+
+    /** Ends an upload that has stalled, or whose caller may no longer import. */
+    void check() {
+      try {
+        reader.run(caller, Reading::revision);
+        if (clock.instant().isAfter(lastHeard.plus(PATIENCE))) {
+          throw Refusal.unavailable("The upload sent nothing for a minute");
+        }
+      } catch (Refusal refusal) {
+        if (uploading.remove(this)) {
+          responses.onError(refusal);
+        }
+      }
     }
 
     @Override
     public void onNext(ImportBoardRequest request) {
+      lastHeard = clock.instant();
       uploadStartingWith(request).append(request.getChunk());
     }
 
@@ -109,6 +148,9 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
 
     @Override
     public void onCompleted() {
+      if (!uploading.remove(this)) {
+        return;
+      }
       Upload whole = uploadStartingWith(ImportBoardRequest.getDefaultInstance());
       handedOn = true;
       Replies.reply(responses, workers.submit(() -> read(whole)));
@@ -135,6 +177,7 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
     }
 
     private void ended() {
+      uploading.remove(this);
       if (!handedOn) {
         slots.release();
         if (upload != null) {

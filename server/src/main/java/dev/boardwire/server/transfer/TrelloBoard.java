@@ -232,5 +232,6 @@ final class TrelloBoard {
           }
         });
     cards.warnOfUploads();
+    cards.warnOfUnnamedMembers();
   }
 }

@@ -19,6 +19,7 @@ import dev.boardwire.v1.Cover;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +39,7 @@ final class TrelloCards {
   private final TrelloSurvey survey;
   private final Cleaner cleaner;
   private final String boardId;
+  private final Set<String> namedMemberIds = new HashSet<>();
   private int uploads;
 
   TrelloCards(TrelloSurvey survey, Cleaner cleaner, String boardId) {
@@ -93,6 +95,19 @@ final class TrelloCards {
           lacking.stream().mapToLong(card -> (long) card.commentsInTrello - card.comments).sum(),
           lacking.size(),
           ACTIONS_THAT_TRELLO_EXPORTS);
+    }
+  }
+
+  void warnOfUnnamedMembers() {
+    List<String> names =
+        survey.boardMemberIds.stream()
+            .filter(id -> !namedMemberIds.contains(id))
+            .map(id -> Texts.quote(survey.memberNames.getOrDefault(id, "")))
+            .toList();
+    if (!names.isEmpty()) {
+      cleaner.warn(
+          "Members who are on no card, item or comment were not imported: %s.",
+          Texts.cut(String.join(", ", names), 1000));
     }
   }
 
@@ -298,14 +313,14 @@ final class TrelloCards {
     if (text.isBlank()) {
       cleaner.warn("%s has no text, and came in empty.", owner);
     }
+    Trello.Member creator =
+        Objects.requireNonNullElse(
+            action.memberCreator(), new Trello.Member(action.idMemberCreator(), null, null));
     String author =
-        action.memberCreator() != null
+        creator.id() == null && !TrelloSurvey.nameOf(creator).isEmpty()
             ? cleaner.text(
-                TrelloSurvey.nameOf(action.memberCreator()),
-                CheckItem.getDescriptor(),
-                "assignee_name",
-                owner)
-            : personName(Trello.text(action.idMemberCreator()), owner);
+                TrelloSurvey.nameOf(creator), CheckItem.getDescriptor(), "assignee_name", owner)
+            : personName(Trello.text(creator.id()), owner);
     Comment.Builder comment =
         Comment.newBuilder()
             .setId(Ids.next())
@@ -319,6 +334,9 @@ final class TrelloCards {
   /** Someone whom the file does not name is kept by their id, so that they can still be matched. */
   private String personName(String memberId, String owner) {
     String name = survey.memberNames.getOrDefault(memberId, "");
+    if (survey.boardMemberIds.contains(memberId)) {
+      namedMemberIds.add(memberId);
+    }
     return cleaner.text(
         name.isEmpty() ? ("Trello member " + memberId).strip() : name,
         CheckItem.getDescriptor(),

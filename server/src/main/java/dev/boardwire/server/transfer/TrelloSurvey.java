@@ -69,6 +69,7 @@ final class TrelloSurvey {
   final List<Trello.Lane> lanes = new ArrayList<>();
   final Map<String, Trello.Label> labels = new LinkedHashMap<>();
   final Map<String, String> memberNames = new HashMap<>();
+  final Set<String> boardMemberIds = new LinkedHashSet<>();
   final List<String> customFields = new ArrayList<>();
   final Map<String, String> labelNamesByColor = new LinkedHashMap<>();
 
@@ -91,6 +92,7 @@ final class TrelloSurvey {
   private final Map<String, String> cardIdsByChecklist = new HashMap<>();
   private final Map<ChecklistOutline, String> cardlessChecklists = new HashMap<>();
   private final Set<String> members = new HashSet<>();
+  private final Set<String> takenNames = new HashSet<>();
   private long keptBytes;
   private int things;
 
@@ -131,7 +133,7 @@ final class TrelloSurvey {
       case "lists" -> value.forEach(Trello.Lane.class, this::addLane);
       case "labels" ->
           value.forEach(Trello.Label.class, label -> labels.put(addLabel(label), label));
-      case "members" -> value.forEach(Trello.Member.class, this::addMember);
+      case "members" -> value.forEach(Trello.Member.class, this::addBoardMember);
       case "customFields" ->
           value.forEach(
               Trello.CustomField.class,
@@ -164,9 +166,21 @@ final class TrelloSurvey {
     return key;
   }
 
+  private void addBoardMember(Trello.Member member) {
+    addMember(member);
+    if (member.id() != null) {
+      boardMemberIds.add(member.id());
+    }
+  }
+
   private void addMember(Trello.Member member) {
     if (member.id() != null && !memberNames.containsKey(member.id())) {
-      memberNames.put(member.id(), keep(nameOf(member)));
+      String name = nameOf(member);
+      // Two people of one name must still be matched one by one.
+      if (!name.isEmpty() && !takenNames.add(name)) {
+        name += " (" + Objects.requireNonNullElse(member.username(), member.id()) + ")";
+      }
+      memberNames.put(member.id(), keep(name));
       hold(member.id());
     }
   }

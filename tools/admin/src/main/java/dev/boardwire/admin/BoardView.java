@@ -53,6 +53,7 @@ final class BoardView {
   /** Runs until it is interrupted, or can follow the board no further. */
   @SuppressWarnings("FutureReturnValueIgnored") // It only wakes the loop.
   void watch(Boardwire wire, String boardId) {
+    output.setEndless();
     Semaphore changes = new Semaphore(1);
     LiveBoard.Listener listener =
         new LiveBoard.Listener() {

@@ -90,6 +90,7 @@ final class CardCommands extends Commands {
               "assignee_ids",
               assignees,
               given -> card.addAllAssigneeIds(idsOf(given, names::member)))
+          .set("assignee_names", assignees, given -> card.clearAssigneeNames())
           .set("cover", cover, given -> card.setCover(toCover(given)));
     }
 

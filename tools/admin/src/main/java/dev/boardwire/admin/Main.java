@@ -3,7 +3,10 @@ package dev.boardwire.admin;
 import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.client.BoardwireException;
+import java.net.ConnectException;
+import java.net.UnknownHostException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -69,21 +72,23 @@ public final class Main {
       }
       commands.forEach((name, command) -> commandLine.addSubcommand(name, command.get()));
       Converters.register(commandLine);
-      return commandLine
-          // An argument that starts with @ is a mention, and not a file to read.
-          .setExpandAtFiles(false)
-          .setUsageHelpWidth(100)
-          .setOut(screen.out())
-          .setErr(screen.err())
-          .setColorScheme(
-              CommandLine.Help.defaultColorScheme(
-                  session.output().hasColor()
-                      ? CommandLine.Help.Ansi.ON
-                      : CommandLine.Help.Ansi.OFF))
-          .setParameterExceptionHandler((failure, given) -> wrongUsage(session, failure))
-          .setExecutionExceptionHandler(
-              (failure, command, parsed) -> failed(session, command, failure))
-          .execute(arguments);
+      int status =
+          commandLine
+              // An argument that starts with @ is a mention, and not a file to read.
+              .setExpandAtFiles(false)
+              .setUsageHelpWidth(100)
+              .setOut(screen.out())
+              .setErr(screen.err())
+              .setColorScheme(
+                  CommandLine.Help.defaultColorScheme(
+                      session.output().hasColor()
+                          ? CommandLine.Help.Ansi.ON
+                          : CommandLine.Help.Ansi.OFF))
+              .setParameterExceptionHandler((failure, given) -> wrongUsage(session, failure))
+              .setExecutionExceptionHandler(
+                  (failure, command, parsed) -> failed(session, command, failure))
+              .execute(arguments);
+      return status == 0 && !session.output().finish() ? REFUSED : status;
     }
   }
 
@@ -142,9 +147,16 @@ public final class Main {
   }
 
   private static String nextStep(BoardwireException refusal) {
+    if (refusal instanceof BoardwireException.Unavailable outage
+        && outage.uncertainRequestId().isPresent()) {
+      return "The change may have been made. Look before you repeat it.";
+    }
     return switch (refusal.reason()) {
       case ERROR_REASON_UNAVAILABLE ->
-          "Start one with \"boardwire serve\", or check BOARDWIRE_URL and BOARDWIRE_DATA.";
+          refusal.getCause() instanceof ConnectException
+                  || refusal.getCause() instanceof UnknownHostException
+              ? "Start one with \"boardwire serve\", or check BOARDWIRE_URL and BOARDWIRE_DATA."
+              : "Check BOARDWIRE_URL and the server's log, then try again.";
       case ERROR_REASON_INVALID_TOKEN, ERROR_REASON_TOKEN_EXPIRED ->
           "Check BOARDWIRE_TOKEN and BOARDWIRE_DATA, or run \"boardwire login\".";
       case ERROR_REASON_PERMISSION_DENIED ->
@@ -168,6 +180,9 @@ public final class Main {
     @Override
     public void run() {
       CommandLine root = requireNonNull(self).root().commandLine();
+      // The launcher runs these two.
+      List.of("serve", "bench")
+          .forEach(name -> root.addSubcommand(name, CommandLine.Model.CommandSpec.create()));
       root.getOut().print(AutoComplete.bash("boardwire", root));
     }
   }

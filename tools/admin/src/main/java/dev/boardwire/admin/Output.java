@@ -22,6 +22,7 @@ final class Output {
   private final Screen screen;
   private final Map<String, String> environment;
   private boolean json;
+  private boolean endless;
 
   Output(Screen screen, Map<String, String> environment) {
     this.screen = screen;
@@ -126,6 +127,20 @@ final class Output {
   @CanIgnoreReturnValue
   boolean flush() {
     return !screen.out().checkError();
+  }
+
+  /** Says that the command prints until its reader goes away, which is then no failure. */
+  void setEndless() {
+    endless = true;
+  }
+
+  /** Flushes, and tells whether the whole result was written. */
+  boolean finish() {
+    if (flush() || endless) {
+      return true;
+    }
+    error("The result could not be written to standard output", "");
+    return false;
   }
 
   /** Tells the user something that is not part of the result. */

@@ -2,17 +2,13 @@ package dev.boardwire.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.File;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
-import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Where a command reads and writes.
@@ -23,6 +19,7 @@ record Screen(
     InputStream in,
     PrintWriter out,
     PrintWriter err,
+    boolean inIsTerminal,
     boolean outIsTerminal,
     boolean errIsTerminal,
     Supplier<Optional<Size>> measure) {
@@ -34,28 +31,15 @@ record Screen(
         System.in,
         writer(FileDescriptor.out),
         writer(FileDescriptor.err),
+        Boolean.getBoolean("boardwire.stdin-is-terminal"),
         Boolean.getBoolean("boardwire.stdout-is-terminal"),
         Boolean.getBoolean("boardwire.stderr-is-terminal"),
-        Screen::askTerminal);
+        Terminal::size);
   }
 
   private static PrintWriter writer(FileDescriptor descriptor) {
     return new PrintWriter(
         new java.io.BufferedWriter(
             new OutputStreamWriter(new FileOutputStream(descriptor), UTF_8)));
-  }
-
-  private static Optional<Size> askTerminal() {
-    try {
-      Process stty = new ProcessBuilder("stty", "size").redirectInput(new File("/dev/tty")).start();
-      Matcher size =
-          Pattern.compile("([1-9][0-9]{0,3}) ([1-9][0-9]{0,3})\\s*")
-              .matcher(new String(stty.getInputStream().readAllBytes(), UTF_8));
-      return size.matches()
-          ? Optional.of(new Size(Integer.parseInt(size.group(2)), Integer.parseInt(size.group(1))))
-          : Optional.empty();
-    } catch (IOException noTerminal) {
-      return Optional.empty();
-    }
   }
 }

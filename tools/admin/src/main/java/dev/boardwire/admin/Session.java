@@ -1,19 +1,16 @@
 package dev.boardwire.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.LocalServer;
 import java.io.BufferedReader;
-import java.io.Console;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.Map;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What one run of the tool has to work with. It connects when a command first needs the server. */
@@ -46,9 +43,9 @@ final class Session implements AutoCloseable {
   }
 
   SignInFile signInFile() {
-    return new SignInFile(
-        new LocalServer(environment).folder(),
-        environment.getOrDefault("BOARDWIRE_URL", "").strip());
+    LocalServer local = new LocalServer(environment);
+    String url = environment.getOrDefault("BOARDWIRE_URL", "").strip();
+    return new SignInFile(local.folder(), url.isEmpty() || local.isAt(url) ? "" : url);
   }
 
   boolean hasTokenVariable() {
@@ -66,14 +63,14 @@ final class Session implements AutoCloseable {
       Boardwire.Builder options = Boardwire.builder().retryFor(RETRY_WINDOW);
       try {
         options.environment(environment);
+        if (!hasTokenVariable() && signInFile().exists()) {
+          options.signIn(signInFile());
+        }
+        wire = options.build();
       } catch (IllegalArgumentException | UncheckedIOException wrong) {
         throw new Problem(
             String.valueOf(wrong.getMessage()), "Check BOARDWIRE_URL and BOARDWIRE_TOKEN.");
       }
-      if (!hasTokenVariable() && signInFile().exists()) {
-        options.signIn(signInFile());
-      }
-      wire = options.build();
     }
     return wire;
   }
@@ -83,17 +80,14 @@ final class Session implements AutoCloseable {
    * those.
    */
   String readPassword(String prompt) {
-    Console console = screen.outIsTerminal() ? System.console() : null;
+    if (lines == null) {
+      lines = new BufferedReader(new InputStreamReader(screen.in(), UTF_8));
+    }
     try {
-      if (console == null && lines == null) {
-        lines = new BufferedReader(new InputStreamReader(screen.in(), UTF_8));
-      }
       String password =
-          console == null
-              ? requireNonNull(lines).readLine()
-              : Optional.ofNullable(console.readPassword("%s: ", prompt))
-                  .map(String::new)
-                  .orElse(null);
+          screen.inIsTerminal()
+              ? Terminal.readHidden(prompt, lines, screen.err())
+              : lines.readLine();
       if (password == null) {
         throw new Problem(
             prompt + " was not given",

@@ -40,7 +40,8 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
   @Nullable Long after;
 
   private final CompletableFuture<Void> readerGone = new CompletableFuture<>();
-  private boolean connected = true;
+  private boolean wasOpen;
+  private boolean connected;
 
   WatchCommand(Session session) {
     super(session);
@@ -49,6 +50,7 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
   @Override
   @SuppressWarnings("FutureReturnValueIgnored") // It only closes the subscription.
   public void run() {
+    output.setEndless();
     WatchRequest.Builder request = WatchRequest.newBuilder();
     if (board != null) {
       // An id is taken as it is, since a board in the trash can still be watched.
@@ -101,15 +103,18 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
 
   @Override
   public void onCheckpoint(long revision) {
-    if (!connected) {
-      connected = true;
+    if (wasOpen && !connected) {
       output.note("Connected again, at revision " + revision + ".");
     }
+    wasOpen = true;
+    connected = true;
   }
 
   @Override
   public void onDisconnect(BoardwireException cause) {
+    if (connected) {
+      output.note("The connection was lost. Trying again…");
+    }
     connected = false;
-    output.note("The connection was lost. Trying again…");
   }
 }

@@ -97,6 +97,24 @@ class AccountCommandsTest {
   }
 
   @Test
+  void signInHoldsHoweverTheFoldersServerIsSpelt() {
+    admin
+        .typing("a long password\n")
+        .ok("member", "add", "Cleo", "--email", "cleo@example.com", "--password");
+    admin.typing("a long password\n").ok("login", "cleo@example.com");
+    try {
+      assertThat(
+              admin
+                  .with(
+                      "BOARDWIRE_URL", server.node().url().replace("grpc://127.0.0.1", "localhost"))
+                  .ok("whoami"))
+          .startsWith("@cleo");
+    } finally {
+      admin.ok("logout");
+    }
+  }
+
+  @Test
   void operatorCreatesAndDeletesAWorkspace() {
     Shell acme =
         newcomer()

@@ -78,6 +78,11 @@ class ErrorsTest {
   }
 
   @Test
+  void resultThatCannotBeWrittenIsAFailure() {
+    assertThat(shell.start(true, "token", "create", "Lost").awaitStatus()).isEqualTo(1);
+  }
+
+  @Test
   void badFileGetsOneMessage() throws IOException {
     Path file = folder.resolve("board.json");
 

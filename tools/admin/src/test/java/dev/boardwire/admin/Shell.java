@@ -29,7 +29,8 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
     private final CompletableFuture<Integer> status;
     private volatile boolean closed;
 
-    Running(String... arguments) {
+    Running(boolean closedAtOnce, String... arguments) {
+      closed = closedAtOnce;
       Writer out =
           new Writer() {
             @Override
@@ -89,6 +90,7 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
         new ByteArrayInputStream(input.getBytes(UTF_8)),
         new PrintWriter(out),
         new PrintWriter(err),
+        false,
         isTerminal,
         isTerminal,
         () -> Optional.of(new Screen.Size(80, 24)));
@@ -102,7 +104,11 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
   }
 
   Running start(String... arguments) {
-    return new Running(arguments);
+    return start(false, arguments);
+  }
+
+  Running start(boolean withOutputClosed, String... arguments) {
+    return new Running(withOutputClosed, arguments);
   }
 
   /** Returns what a command that must succeed prints. */

@@ -15,7 +15,7 @@ final class WriteBench {
   private static final int CLIENTS = 32;
 
   /** On two cores, the compilers of two JVMs need this long beside the load. */
-  private static final Duration WARM_UP = Duration.ofSeconds(30);
+  private static final Duration WARM_UP = Duration.ofSeconds(45);
 
   private final Product product;
   private final BigBoard board;

@@ -35,8 +35,10 @@ final class Installation implements AutoCloseable {
 
   Installation(Path folder) {
     this.folder = folder;
-    data = folder.resolve("données de test");
+    data = folder.resolve("test data");
     variables.put("BOARDWIRE_DATA", data.toString());
+    // As after logging in from a machine whose locale this one lacks.
+    variables.put("LC_ALL", "xx_XX.UTF-8");
   }
 
   static ServerSocket takePort() throws IOException {

@@ -55,7 +55,8 @@ public final class TestServer
   private final List<Boardwire> clients = new CopyOnWriteArrayList<>();
   private final AtomicInteger names = new AtomicInteger();
   private @Nullable TestDatabase database;
-  private boolean isShared;
+  // JUnit calls back for each nested class too.
+  private int openClasses;
 
   /** Takes any flags of {@code boardwire serve}, such as {@code "--history-retention", "1d"}. */
   public TestServer(String... flags) {
@@ -64,27 +65,30 @@ public final class TestServer
 
   @Override
   public void beforeAll(ExtensionContext context) {
-    isShared = true;
-    start();
+    if (openClasses++ == 0) {
+      start();
+    }
   }
 
   @Override
   public void beforeEach(ExtensionContext context) {
-    if (!isShared) {
+    if (openClasses == 0) {
       start();
     }
   }
 
   @Override
   public void afterEach(ExtensionContext context) {
-    if (!isShared) {
+    if (openClasses == 0) {
       stop();
     }
   }
 
   @Override
   public void afterAll(ExtensionContext context) {
-    stop();
+    if (--openClasses == 0) {
+      stop();
+    }
   }
 
   private void start() {

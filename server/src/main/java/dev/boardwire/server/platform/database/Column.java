@@ -8,13 +8,14 @@ import com.google.protobuf.Timestamp;
 import dev.boardwire.server.platform.Times;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalTime;
+import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.UUID;
+import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +39,10 @@ final class Column {
     }
   }
 
-  private static final long YEAR_2000 = Instant.parse("2000-01-01T00:00:00Z").getEpochSecond();
+  /** PostgreSQL counts days and microseconds from here. */
+  private static final LocalDate EPOCH = LocalDate.of(2000, 1, 1);
+
+  private static final long EPOCH_SECOND = EPOCH.toEpochSecond(LocalTime.MIN, ZoneOffset.UTC);
 
   private final Field<?> column;
   private final @Nullable FieldDescriptor part;
@@ -81,8 +85,17 @@ final class Column {
     return field.isRepeated() ? type.sql + "[]" : type.sql;
   }
 
-  boolean canBeLong() {
-    return column.getDataType().isLob();
+  /** Returns the test for a value of more than that many bytes, if the column can hold one. */
+  Optional<Condition> isLongerThan(int bytes) {
+    if (field.isRepeated() && type == Type.TEXT) {
+      // The count spares nearly every row the conversion.
+      return Optional.of(
+          DSL.condition(
+              "cardinality({0}) > 4 and octet_length({0}::text) > {1}", column, DSL.inline(bytes)));
+    }
+    return column.getDataType().isLob()
+        ? Optional.of(DSL.condition("octet_length({0}) > {1}", column, DSL.inline(bytes)))
+        : Optional.empty();
   }
 
   /** Returns the message's value for this column, or null for SQL's null. */
@@ -119,61 +132,52 @@ final class Column {
         : value.toString();
   }
 
-  /** Returns what to select for {@link #encode}: the forms that the driver reads fastest. */
-  Field<?> selection() {
-    if (field.isRepeated()) {
-      return DSL.field("nullif({0}, '{}')", column);
+  /** Takes a value of that length, in PostgreSQL's binary form, and writes it as the field. */
+  void encode(ByteBuffer row, int length, CodedOutputStream output) throws IOException {
+    int end = row.position() + length;
+    if (!field.isRepeated()) {
+      encodeOne(row, length, output);
+    } else {
+      // The number of dimensions, flags, the type, and the bounds of each dimension.
+      row.position(row.position() + Integer.BYTES * (3 + 2 * row.getInt(row.position())));
+      while (row.position() < end) {
+        encodeOne(row, row.getInt(), output);
+      }
     }
-    return type == Type.TIMESTAMP ? DSL.field("timestamptz_send({0})", column) : column;
   }
 
-  /** Writes a row's value as the field, and tells whether it had one. */
-  boolean encode(ResultSet row, int index, CodedOutputStream output)
-      throws SQLException, IOException {
+  private void encodeOne(ByteBuffer row, int length, CodedOutputStream output) throws IOException {
     int number = field.getNumber();
-    if (field.isRepeated()) {
-      java.sql.Array array = row.getArray(index);
-      for (Object element : array == null ? new Object[0] : (Object[]) array.getArray()) {
-        if (element instanceof Short constant) {
-          output.writeEnum(number, constant);
-        } else {
-          output.writeString(number, element.toString());
+    boolean keepsDefault = field.hasPresence() || field.isRepeated();
+    switch (type) {
+      case TEXT -> {
+        if (length > 0 || keepsDefault) {
+          output.writeByteArray(number, row.array(), row.arrayOffset() + row.position(), length);
+        }
+        row.position(row.position() + length);
+      }
+      case UUID ->
+          output.writeString(number, new java.util.UUID(row.getLong(), row.getLong()).toString());
+      case DATE -> output.writeString(number, EPOCH.plusDays(row.getInt()).toString());
+      case TIMESTAMP -> output.writeMessage(number, toTimestamp(row.getLong()));
+      case BIGINT, INTEGER, ENUM, BOOLEAN -> {
+        long integer =
+            switch (length) {
+              case Long.BYTES -> row.getLong();
+              case Integer.BYTES -> row.getInt();
+              case Short.BYTES -> row.getShort();
+              default -> row.get();
+            };
+        if (integer != 0 || keepsDefault) {
+          output.writeInt64(number, integer);
         }
       }
-      return array != null;
     }
-    Object value =
-        switch (type) {
-          case TEXT, TIMESTAMP -> row.getBytes(index);
-          case UUID -> row.getObject(index);
-          case DATE -> row.getObject(index, LocalDate.class);
-          case BIGINT, INTEGER, ENUM -> row.getLong(index);
-          case BOOLEAN -> row.getBoolean(index) ? 1L : 0L;
-        };
-    if (row.wasNull()) {
-      return false;
-    }
-    if (value instanceof Long integer) {
-      if (integer != 0 || field.hasPresence()) {
-        output.writeInt64(number, integer);
-      }
-    } else if (type == Type.TIMESTAMP) {
-      output.writeMessage(number, toTimestamp((byte[]) value));
-    } else if (value instanceof byte[] text) {
-      if (text.length > 0 || field.hasPresence()) {
-        output.writeByteArray(number, text);
-      }
-    } else {
-      output.writeString(number, value.toString());
-    }
-    return true;
   }
 
-  /** PostgreSQL sends an instant as microseconds since the year 2000. */
-  private static Timestamp toTimestamp(byte[] sent) {
-    long micros = ByteBuffer.wrap(sent).getLong();
+  private static Timestamp toTimestamp(long micros) {
     return Timestamp.newBuilder()
-        .setSeconds(YEAR_2000 + Math.floorDiv(micros, 1_000_000))
+        .setSeconds(EPOCH_SECOND + Math.floorDiv(micros, 1_000_000))
         .setNanos(Math.floorMod(micros, 1_000_000) * 1000)
         .build();
   }

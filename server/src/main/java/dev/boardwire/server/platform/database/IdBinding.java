@@ -7,6 +7,7 @@ import org.jooq.BindingSQLContext;
 import org.jooq.BindingSetStatementContext;
 import org.jooq.Converter;
 import org.jooq.impl.AbstractBinding;
+import org.jooq.impl.DSL;
 
 /**
  * Ids are strings in the contract, so they are strings in queries too, and uuid in the database.
@@ -24,6 +25,11 @@ public final class IdBinding extends AbstractBinding<UUID, String> {
   @Override
   protected void sqlBind(BindingSQLContext<String> context) {
     context.render().sql(context.variable()).sql("::uuid");
+  }
+
+  @Override
+  protected void sqlInline(BindingSQLContext<String> context) {
+    context.render().visit(DSL.inline(context.value())).sql("::uuid");
   }
 
   @Override

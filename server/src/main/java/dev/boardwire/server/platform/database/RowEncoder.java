@@ -9,33 +9,45 @@ import com.google.protobuf.UnsafeByteOperations;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.sql.ResultSet;
-import java.sql.SQLException;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
 
 /**
- * Turns rows into serialised messages. That is several times faster than setting a builder's fields
- * by reflection, and a row that is only passed on to a client never has to become an object.
+ * Turns rows in PostgreSQL's binary form into serialised messages. That is several times faster
+ * than setting a builder's fields by reflection, and a row that is only passed on to a client never
+ * has to become an object.
  */
 final class RowEncoder {
   private final List<Column> columns;
   private final Buffer whole = new Buffer();
   private final Buffer part = new Buffer();
 
-  /** The columns are the first of each row, and those of one part are next to each other. */
+  /** The columns of one part are next to each other. */
   RowEncoder(List<Column> columns) {
     this.columns = columns;
   }
 
-  ByteString encode(ResultSet row) throws SQLException {
+  /** Takes what {@code record_send} gives: a count, then each value with its type and length. */
+  ByteString encodeRecord(byte[] record) {
+    return encode(ByteBuffer.wrap(record).position(Integer.BYTES), Integer.BYTES);
+  }
+
+  /** Takes a row of a binary {@code COPY}, after its count: each value with its length. */
+  ByteString encodeCopied(ByteBuffer row) {
+    return encode(row, 0);
+  }
+
+  private ByteString encode(ByteBuffer row, int typeBytes) {
     try {
       boolean hasPart = false;
       for (int index = 0; index < columns.size(); index++) {
         FieldDescriptor holder = columns.get(index).part();
-        boolean hasValue =
-            columns.get(index).encode(row, index + 1, holder == null ? whole.output : part.output);
-        hasPart |= holder != null && hasValue;
+        int length = row.position(row.position() + typeBytes).getInt();
+        if (length >= 0) {
+          columns.get(index).encode(row, length, holder == null ? whole.output : part.output);
+          hasPart |= holder != null;
+        }
         if (hasPart
             && (index + 1 == columns.size()
                 || !Objects.equals(columns.get(index + 1).part(), holder))) {

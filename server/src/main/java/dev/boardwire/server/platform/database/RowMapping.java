@@ -48,7 +48,7 @@ public final class RowMapping<M extends Message> {
   private final Field<String> workspaceColumn;
   private final Field<String> idColumn;
   private final List<Column> columns = new ArrayList<>();
-  private final List<Field<?>> shortSelection = new ArrayList<>();
+  private final Field<byte[]> shortRecord;
   private final String whereKeys;
   private final String selectShort;
   private final String selectWhole;
@@ -67,26 +67,24 @@ public final class RowMapping<M extends Message> {
         addColumns(field);
       }
     }
-    Condition hasLongValue = DSL.falseCondition();
-    for (Column column : columns) {
-      Field<?> field = column.field();
-      if (column.canBeLong()) {
-        Field<Integer> length = DSL.field("octet_length({0})", Integer.class, field);
-        shortSelection.add(DSL.when(length.le(DSL.inline(LONG_VALUE_BYTES)), field));
-        hasLongValue = hasLongValue.or(length.gt(DSL.inline(LONG_VALUE_BYTES)));
-      } else {
-        shortSelection.add(column.selection());
-      }
-    }
-    shortSelection.add(hasLongValue);
+    Field<byte[]> record =
+        DSL.field(
+            "record_send(row({0}))",
+            byte[].class, DSL.list(Lists.transform(columns, Column::field)));
+    Condition hasLongValue =
+        DSL.falseCondition()
+            .or(
+                DSL.or(
+                    columns.stream()
+                        .flatMap(column -> column.isLongerThan(LONG_VALUE_BYTES).stream())
+                        .toList()));
+    shortRecord = DSL.when(DSL.condition("({0}) is not true", hasLongValue), record);
     whereKeys =
         " where %1$s.%2$s = ?::uuid and %1$s.id = any(?::uuid[])"
             .formatted(table.getName(), workspaceColumn.getName());
     DSLContext renderer = DSL.using(SQLDialect.POSTGRES);
-    selectShort = renderer.select(shortSelection).from(table).getSQL() + whereKeys;
-    selectWhole =
-        renderer.select(Lists.transform(columns, Column::selection)).from(table).getSQL()
-            + whereKeys;
+    selectShort = renderer.select(shortRecord).from(table).getSQL() + whereKeys;
+    selectWhole = renderer.select(record).from(table).getSQL() + whereKeys;
     insert =
         "insert into %s (%s%s) select %s%s from %s"
             .formatted(
@@ -158,21 +156,15 @@ public final class RowMapping<M extends Message> {
   }
 
   public @Nullable M load(Connection connection, String workspaceId, String id) {
-    ByteString row = loadSerialised(connection, workspaceId, id);
-    return row == null ? null : parse(row);
-  }
-
-  private @Nullable ByteString loadSerialised(
-      Connection connection, String workspaceId, String id) {
     List<ByteString> found = new ArrayList<>();
     new Pipeline(connection)
         .query(
             selectWhole,
-            row -> found.add(new RowEncoder(columns).encode(row)),
+            row -> found.add(new RowEncoder(columns).encodeRecord(row.getBytes(1))),
             workspaceId,
             new String[] {id})
         .run();
-    return found.isEmpty() ? null : found.get(0);
+    return found.isEmpty() ? null : parse(found.get(0));
   }
 
   /** Hands over those of the rows that exist and have no long value, when the pipeline runs. */
@@ -181,25 +173,36 @@ public final class RowMapping<M extends Message> {
     RowEncoder encoder = new RowEncoder(columns);
     Pipeline.RowReader reader =
         row -> {
-          if (!hasLongValue(row)) {
-            taker.accept(parse(encoder.encode(row)));
+          byte[] record = row.getBytes(1);
+          if (record != null) {
+            taker.accept(parse(encoder.encodeRecord(record)));
           }
         };
     pipeline.query(selectShort, reader, workspaceId, ids.toArray(String[]::new));
   }
 
-  /** Hands over the rows that match, serialised and in order, while the taker returns true. */
+  /** Hands over all the rows that match, serialised, to a taker that makes no query. */
+  public void stream(Connection connection, Condition condition, Consumer<ByteString> taker) {
+    RowEncoder encoder = new RowEncoder(columns);
+    DSLContext sql = Sql.on(connection);
+    String query =
+        sql.renderInlined(
+            sql.select(Lists.transform(columns, Column::field)).from(table).where(condition));
+    BinaryCopy.run(connection, query, row -> taker.accept(encoder.encodeCopied(row)));
+  }
+
+  /** Hands over the rows that match, in order, while the taker returns true. */
   public void scan(
       Connection connection,
       String workspaceId,
       Condition condition,
       List<? extends Field<?>> order,
       long limit,
-      Predicate<ByteString> taker) {
+      Predicate<M> taker) {
     RowEncoder encoder = new RowEncoder(columns);
     try (ResultSet rows =
         Sql.on(connection)
-            .select(shortSelection)
+            .select(shortRecord, idColumn)
             .from(table)
             .where(condition)
             .orderBy(order)
@@ -207,10 +210,11 @@ public final class RowMapping<M extends Message> {
             .fetchSize(FETCH_ROWS)
             .fetchResultSet()) {
       while (rows.next()) {
-        ByteString row =
-            hasLongValue(rows)
-                ? loadSerialised(connection, workspaceId, rows.getString("id"))
-                : encoder.encode(rows);
+        byte[] record = rows.getBytes(1);
+        M row =
+            record == null
+                ? load(connection, workspaceId, rows.getString(2))
+                : parse(encoder.encodeRecord(record));
         if (row != null && !taker.test(row)) {
           return;
         }
@@ -220,12 +224,8 @@ public final class RowMapping<M extends Message> {
     }
   }
 
-  private boolean hasLongValue(ResultSet row) throws SQLException {
-    return row.getBoolean(shortSelection.size());
-  }
-
   @SuppressWarnings("unchecked") // A message's parser makes that message.
-  public M parse(ByteString row) {
+  private M parse(ByteString row) {
     try {
       return (M) prototype.getParserForType().parseFrom(row);
     } catch (InvalidProtocolBufferException exception) {

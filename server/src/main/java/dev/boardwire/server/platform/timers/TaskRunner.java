@@ -1,6 +1,7 @@
 package dev.boardwire.server.platform.timers;
 
 import static dev.boardwire.server.platform.schema.Tables.TASKS;
+import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.platform.Ids;
@@ -17,6 +18,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
+import org.jooq.Field;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 import org.slf4j.Logger;
@@ -59,7 +61,16 @@ public final class TaskRunner implements AutoCloseable {
   }
 
   private void poll() {
-    kinds.values().forEach(this::claim);
+    // One look for all the kinds, since nearly always none is due.
+    Field<String> name = DSL.field(DSL.name("known", "kind"), String.class);
+    sql.select(name)
+        .from(DSL.unnest(kinds.keySet().toArray(String[]::new)).as("known", "kind"))
+        .whereExists(
+            DSL.selectOne()
+                .from(TASKS)
+                .where(TASKS.KIND.eq(name), TASKS.DUE_TIME.le(clock.instant())))
+        .fetch(name)
+        .forEach(due -> claim(requireNonNull(kinds.get(due))));
   }
 
   private void claim(Kind kind) {

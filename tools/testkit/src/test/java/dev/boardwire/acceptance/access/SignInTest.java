@@ -4,6 +4,7 @@ import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REGISTRATION_CLOSED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REQUEST_ID_REUSED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_CREDENTIALS;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_AUDITOR;
@@ -21,6 +22,7 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.Masks;
+import dev.boardwire.client.SignInStore;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
@@ -271,6 +273,50 @@ class SignInTest {
     assertRefused(ERROR_REASON_INVALID_TOKEN, () -> emailOf(elsewhere));
     assertRefused(ERROR_REASON_WRONG_CREDENTIALS, () -> anonymous.auth().logIn(email, PASSWORD));
     assertThat(emailOf(anonymous.auth().logIn(email, "cafe\u0301 au lait"))).isEqualTo(email);
+  }
+
+  @Test
+  void repeatOfARequestIdCountsOnlyWithTheSamePassword() {
+    setRegistration(Registration.REGISTRATION_OPEN);
+    RegisterRequest register = registration().setRequestId(email).build();
+    assertThat(anonymous.auth().register(register)).isEqualTo(anonymous.auth().register(register));
+    assertRefused(
+        ERROR_REASON_REQUEST_ID_REUSED,
+        () ->
+            anonymous
+                .auth()
+                .register(register.toBuilder().setPassword("another password").build()));
+
+    AuthClient auth =
+        server.connect(anonymous.auth().logIn(email, PASSWORD).getAccessToken()).auth();
+    var change =
+        ChangePasswordRequest.newBuilder()
+            .setRequestId("once")
+            .setCurrentPassword(PASSWORD)
+            .setNewPassword("second password");
+    assertThat(auth.changePassword(change.build())).isEqualTo(auth.changePassword(change.build()));
+    assertRefused(
+        ERROR_REASON_REQUEST_ID_REUSED,
+        () ->
+            auth.changePassword(
+                change
+                    .setCurrentPassword("second password")
+                    .setNewPassword("third password")
+                    .build()));
+  }
+
+  @Test
+  void clientStaysWhoItIsWhenSomeoneElseLogsInToItsStore() {
+    SignIn first = addAndLogIn();
+    SignIn second = anonymous.auth().logIn(email, PASSWORD);
+    SignInStore store = SignInStore.inMemory(first);
+    Boardwire client = server.connect(options -> options.signIn(store));
+
+    store.save(second);
+    server.clock().advance(Duration.ofMinutes(15));
+
+    assertThat(client.auth().whoAmI().getToken().getId()).isEqualTo(first.getTokenId());
+    assertThat(store.load()).isEqualTo(second);
   }
 
   @Test

@@ -137,6 +137,19 @@ class TokensTest {
                         .setMember(admin.setId(memberId))
                         .setUpdateMask(Masks.of("role"))
                         .build()));
+    TestMember otherAdmin = server.newMember(WORKSPACE_ROLE_ADMIN);
+    assertRefused(
+        ERROR_REASON_PERMISSION_DENIED, () -> limited.tokens().revoke(otherAdmin.tokenId()));
+    assertRefused(
+        ERROR_REASON_PERMISSION_DENIED,
+        () ->
+            limited
+                .members()
+                .update(
+                    UpdateMemberRequest.newBuilder()
+                        .setMember(otherAdmin.member())
+                        .setUpdateMask(Masks.of("deactivated"))
+                        .build()));
     assertThat(limited.members().createServiceAccount("Plain").getRole())
         .isEqualTo(WORKSPACE_ROLE_MEMBER);
   }

@@ -36,6 +36,7 @@ import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.Priority;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
 import java.util.stream.IntStream;
@@ -70,6 +71,7 @@ class CardsTest {
         .setCover(Cover.newBuilder().setColor("#00FF00"))
         .addAssigneeIds(client.auth().whoAmI().getMember().getId())
         .addAllAssigneeNames(List.of("NULL", "", "a,\"b\"\\ {c}"))
+        .addAllAssigneeNames(Collections.nCopies(90, "🎉".repeat(200)))
         .addLabelIds(client.labels().create(board.id(), "Bug", "").getId());
 
     Card created = client.cards().create(request.build()).getCard();

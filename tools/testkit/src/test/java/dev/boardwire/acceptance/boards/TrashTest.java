@@ -4,6 +4,7 @@ import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_ACCESS_CHANGED;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -17,14 +18,17 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.Masks;
+import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.BatchCreateCardsRequest;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Event;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateBoardRequest;
+import dev.boardwire.v1.WatchRequest;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.EnumSet;
@@ -72,6 +76,8 @@ class TrashTest {
                 .setBoard(Board.newBuilder().setId(board.id()).setName(word + "BOARD."))
                 .setUpdateMask(Masks.of("name"))
                 .build());
+    // A write that changes nothing still has the card in its remembered result.
+    client.cards().update(card, "title");
     String checklistId = client.checklists().create(card.getId(), word + "CHECKLIST.").getId();
     ids.put(TrashKind.TRASH_KIND_LABEL, labelId);
     ids.put(TrashKind.TRASH_KIND_CARD, card.getId());
@@ -249,6 +255,39 @@ class TrashTest {
                 .client()
                 .trash()
                 .restoreItem(board.laneId("Todo")));
+  }
+
+  @Test
+  void purgeOfABoardEndsItsWatchesAndReachesAMemberWhoWasAway() {
+    Boardwire member = server.newMember(board, SCOPE_ROLE_VIEWER).client();
+    long away = board.revision();
+    LiveBoard live = client.boards().live(board.id());
+    delete(TrashKind.TRASH_KIND_BOARD);
+
+    client.trash().purgeItem(board.id());
+
+    assertRefused(ERROR_REASON_NOT_FOUND, live::awaitEnd);
+    await()
+        .until(() -> stored.ask("select id from boards where id = ?::uuid", board.id()).isEmpty());
+    assertThat(
+            Streams.events(
+                Recorder.replay(member, WatchRequest.newBuilder().setAfterRevision(away).build())))
+        .extracting(Event::getType)
+        .containsExactly(EVENT_TYPE_ACCESS_CHANGED);
+  }
+
+  @Test
+  void restoredLabelStaysOffACardThatHasFilledUp() {
+    delete(TrashKind.TRASH_KIND_LABEL);
+    Card.Builder card = client.cards().get(ids.get(TrashKind.TRASH_KIND_CARD)).toBuilder();
+    IntStream.range(0, 100)
+        .forEach(number -> card.addLabelIds(client.labels().create(board.id(), "", "").getId()));
+    client.cards().update(card.build(), "label_ids");
+
+    client.trash().restoreItem(ids.get(TrashKind.TRASH_KIND_LABEL));
+
+    assertThat(client.cards().get(card.getId()).getLabelIdsList())
+        .isEqualTo(card.getLabelIdsList());
   }
 
   @Test

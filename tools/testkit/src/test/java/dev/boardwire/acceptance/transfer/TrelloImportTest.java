@@ -183,6 +183,7 @@ class TrelloImportTest {
       assertThat(matched.getMatchCount()).isEqualTo(3);
       assertThat(card.getAssigneeIdsList()).containsExactly(memberId);
       assertThat(card.getAssigneeNamesList()).isEmpty();
+      assertThat(card.getVersion()).isEqualTo(2);
       assertThat(client.comments().list(card.getId()))
           .extracting(Comment::getAuthorId)
           .containsExactly("", memberId);
@@ -256,6 +257,19 @@ class TrelloImportTest {
     assertThat(first.getStart().getDate()).isEqualTo("2027-01-01");
     assertThat(result.getCounts().getComments()).isEqualTo(1);
     assertThat(result.getWarningsList()).isEmpty();
+  }
+
+  @Test
+  void namesakesStayApartAndMembersWhoAreOnNothingAreNamed() throws IOException {
+    ImportResult result =
+        importCards(
+            "{'idList': 'L', 'name': 'Card', 'idMembers': ['1', '2']}",
+            ", 'members': [{'id': '1', 'fullName': 'Kim'}, {'id': '2', 'fullName': 'Kim', 'username': 'kim2'}, {'id': '3', 'fullName': 'Lee'}]");
+
+    assertThat(contentOf(result).allCards().get(0).getAssigneeNamesList())
+        .containsExactly("Kim", "Kim (kim2)");
+    assertThat(result.getWarningsList())
+        .containsExactly("Members who are on no card, item or comment were not imported: \"Lee\".");
   }
 
   @Test

@@ -52,6 +52,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Random commands through two nodes, with lost replies and repeats. */
@@ -175,8 +176,11 @@ class TwoNodesPropertyTest {
     for (int step = 0; step < 250; step++) {
       Write write = commands.next(copies.stream().map(LiveBoard::content).toList());
       long before = boards.get(0).revision();
+      // Long runs on one node, which relies on what it remembers until the other has written.
       long revision =
-          send(write, nodes.get(0)).map(TwoNodesPropertyTest::revisionOf).orElse(before);
+          send(write, nodes.get(step % 40 == 0 ? 1 : 0))
+              .map(TwoNodesPropertyTest::revisionOf)
+              .orElse(before);
       for (int index = 0; index < boards.size(); index++) {
         BoardContent fresh = boards.get(index).content();
         LiveBoard copy = copies.get(index);
@@ -192,8 +196,9 @@ class TwoNodesPropertyTest {
   }
 
   @ParameterizedTest
-  @ValueSource(longs = {6, 7})
-  void concurrentMovesGiveTheOrderThatAListGivesWhenTheyAreAppliedByRevision(long seed) {
+  @CsvSource({"6, 1", "7, 2"})
+  void concurrentMovesGiveTheOrderThatAListGivesWhenTheyAreAppliedByRevision(
+      long seed, int nodeCount) {
     TestBoard board = boards.get(0);
     List<String> model =
         new ArrayList<>(
@@ -218,7 +223,7 @@ class TwoNodesPropertyTest {
                             ? Places.after(shuffled.get(1))
                             : Places.before(shuffled.get(1)))
                     .build();
-            moves.put(nodes.get(writer % 2).cards().move(move).getRevision(), move);
+            moves.put(nodes.get(writer % nodeCount).cards().move(move).getRevision(), move);
           }
           return writer;
         });

@@ -1,0 +1,74 @@
+package dev.boardwire.server.access;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.changes.Command;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.ErrorReason;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+
+/** Applies requests that set a password, which is hashed outside the lock. */
+public final class PasswordWrites {
+  private final Writer writer;
+  private final Reader reader;
+  private final Passwords passwords;
+
+  public PasswordWrites(Writer writer, Reader reader, Passwords passwords) {
+    this.writer = writer;
+    this.reader = reader;
+    this.passwords = passwords;
+  }
+
+  /**
+   * A request is remembered without its password, so a repeat is held against the stored hash.
+   *
+   * @param command takes the password's hash
+   * @param owner tells from the response whose password it is
+   */
+  <R extends Message> CompletableFuture<R> submit(
+      Caller caller,
+      Message request,
+      String password,
+      Function<String, Command<R>> command,
+      Function<R, String> owner) {
+    AtomicBoolean ran = new AtomicBoolean();
+    return passwords
+        .hash(password)
+        .thenCompose(
+            hash ->
+                writer.submit(
+                    caller,
+                    request,
+                    change -> {
+                      ran.set(true);
+                      return command.apply(hash).apply(change);
+                    }))
+        .thenCompose(
+            response ->
+                ran.get()
+                    ? CompletableFuture.completedFuture(response)
+                    : confirm(caller.workspaceId(), owner.apply(response), password, response));
+  }
+
+  private <R> CompletableFuture<R> confirm(
+      String workspaceId, String memberId, String password, R response) {
+    return reader
+        .submit(
+            Caller.system(workspaceId),
+            reading -> SecretHashes.find(reading.sql(), workspaceId, memberId))
+        .thenCompose(hash -> passwords.matches(password, hash))
+        .thenApply(
+            matches -> {
+              if (!matches) {
+                throw new Refusal(
+                    ErrorReason.ERROR_REASON_REQUEST_ID_REUSED,
+                    "The request id was used with another password");
+              }
+              return response;
+            });
+  }
+}
