@@ -73,8 +73,9 @@ final class Attempts {
       // The channel's own back-off grows to two minutes, and would outlast a restart by far.
       server.channel().resetConnectBackoff();
     }
-    // Not the current one, so that a call which is made while serving another does not end with that.
-Context context = Context.ROOT;
+    // Not the current one, so that a call which is made while serving another does not end with
+    // that.
+    Context context = Context.ROOT;
     if (server.channel().getState(false) != ConnectivityState.READY) {
       context = cancelledUnlessConnected(context.withCancellation(), server.channel());
     }

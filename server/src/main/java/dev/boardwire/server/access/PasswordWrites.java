@@ -44,8 +44,9 @@ public final class PasswordWrites {
                     caller,
                     request,
                     change -> {
+                      R response = command.apply(hash).apply(change);
                       ran.set(true);
-                      return command.apply(hash).apply(change);
+                      return response;
                     }))
         .thenCompose(
             response ->

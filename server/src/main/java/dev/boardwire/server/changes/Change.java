@@ -34,13 +34,7 @@ public final class Change extends Reading {
   private boolean changesAccess;
 
   Change(Ledger ledger, Caller caller) {
-    super(
-        ledger.connection(),
-        ledger.rows(),
-        ledger.counter(),
-        ledger.accessIsCommitted(),
-        caller,
-        ledger.now());
+    super(ledger.rows(), ledger.counter(), ledger.accessIsCommitted(), caller, ledger.now());
     this.ledger = ledger;
   }
 
@@ -162,7 +156,7 @@ public final class Change extends Reading {
    */
   public DSLContext writeSql() {
     rows.bypass();
-    return Sql.on(connection);
+    return Sql.on(rows.connection());
   }
 
   /** Writes the rows so far and lets go of them, for bulk work whose rows will not be read soon. */
@@ -173,7 +167,7 @@ public final class Change extends Reading {
   /** Schedules a side effect, which exists if and only if this change commits. */
   public void schedule(Task task, Duration delay) {
     rows.writeBeside();
-    Sql.on(connection).execute(task.scheduleAt(now().plus(delay)));
+    Sql.on(rows.connection()).execute(task.scheduleAt(now().plus(delay)));
     if (delay.isZero()) {
       ledger.noteDueTask();
     }
@@ -181,7 +175,7 @@ public final class Change extends Reading {
 
   public void cancel(Task task) {
     rows.writeBeside();
-    Sql.on(connection).execute(task.cancel());
+    Sql.on(rows.connection()).execute(task.cancel());
   }
 
   /** Runs a command of the server's own in another workspace, in this same transaction. */

@@ -3,8 +3,8 @@ package dev.boardwire.server.changes;
 import java.util.function.Consumer;
 
 /**
- * A change to a workspace. It runs under the workspace's lock, so it does nothing slow; and it may
- * be run again after a rollback, so it has no effect but through its {@link Change}.
+ * A change to a workspace. It holds up the workspace's other commands, so it does nothing slow; and
+ * it may be run again after a rollback, so it has no effect but through its {@link Change}.
  */
 public interface Command<R> {
   /** Applies the change, or throws a {@code Refusal}. */

@@ -35,9 +35,13 @@ record Counter(long revision, long accessRevision, long expiredThrough) {
     return new Counter(revision + 1, changesAccess ? revision + 1 : accessRevision, expiredThrough);
   }
 
-  void write(Pipeline pipeline, String workspaceId) {
+  /**
+   * Takes the lock if it is not held. Unless the row is as expected, a null fails the transaction.
+   */
+  void writeOver(Counter expected, Pipeline pipeline, String workspaceId) {
     pipeline.add(
-        "update counters set revision = ?, access_revision = ? where workspace_id = ?::uuid",
+        "update counters set revision = case when revision = ? then ? end, access_revision = ? where workspace_id = ?::uuid",
+        expected.revision,
         revision,
         accessRevision,
         workspaceId);

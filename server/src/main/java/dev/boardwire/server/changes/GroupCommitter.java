@@ -2,22 +2,31 @@ package dev.boardwire.server.changes;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import java.sql.Connection;
 import java.time.Clock;
-import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Commits a group of one workspace's commands together, and tells each caller their outcome. */
-final class GroupCommitter {
+/** Commits groups of one workspace's commands, and tells each caller their outcome. */
+final class GroupCommitter implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(GroupCommitter.class);
   private static final int KEPT_BYTES = 48 * Limits.MEBIBYTE;
 
   private final Database database;
   private final Guard guard;
   private final Clock clock;
   private final CommitListener listener;
+  // Their work never waits, and more of them would only take turns with the commits.
+  private final Workers helpers =
+      new Workers("next groups", Math.max(1, Runtime.getRuntime().availableProcessors() / 2));
   private final Cache<String, WorkingSet> keptRows =
       Caffeine.newBuilder()
           .maximumWeight(KEPT_BYTES)
@@ -33,55 +42,112 @@ final class GroupCommitter {
     this.listener = listener;
   }
 
-  /** Returns the commands that did not fit, which are the last of the group. */
-  List<Submission<?>> commit(String workspaceId, List<Submission<?>> group) {
-    List<Submission<?>> applied = new ArrayList<>();
-    Ledger ledger;
-    try {
-      ledger = database.write(connection -> apply(connection, workspaceId, group, applied));
-    } catch (RuntimeException | Error failure) {
-      fail(workspaceId, group, failure);
-      return List.of();
+  /** Commits what is waiting, and then each group that got ready while the one before committed. */
+  void commit(String workspaceId, Backlog backlog) {
+    List<Submission<?>> waiting = backlog.take(Limits.GROUP_COMMANDS);
+    Group group = waiting.isEmpty() ? null : new Group(workspaceId, backlog, waiting, null);
+    while (group != null) {
+      group = group.commit(backlog.mayKeepThread());
     }
-    ledger.rows().committedAt(ledger.counter().revision());
-    keptRows.put(workspaceId, ledger.rows());
-    try {
-      ledger.announce(listener);
-    } finally {
-      applied.forEach(Submission::tellCaller);
-    }
-    return group.subList(applied.size(), group.size());
   }
 
-  private Ledger apply(
-      Connection connection,
-      String workspaceId,
-      List<Submission<?>> group,
-      List<Submission<?>> applied) {
-    WorkingSet rows = keptRows.get(workspaceId, key -> new WorkingSet(connection, workspaceId));
-    rows.resumeOn(connection);
-    Ledger ledger = new Ledger(connection, workspaceId, rows, guard, clock, group);
-    for (Submission<?> submission : group) {
-      if (ledger.isFull()) {
-        break;
-      }
-      ledger.apply(submission);
-      applied.add(submission);
-    }
-    ledger.commit();
-    return ledger;
+  @Override
+  public void close() {
+    helpers.close();
   }
 
-  private void fail(String workspaceId, List<Submission<?>> group, Throwable failure) {
-    keptRows.invalidate(workspaceId);
-    // After an outage the commit may have happened. Only a retry with a request id can tell.
-    if (group.size() == 1 || Sql.isOutage(failure)) {
-      for (Submission<?> submission : group) {
-        submission.failed(failure);
-        submission.tellCaller();
+  /** The commands of one transaction. */
+  private final class Group {
+    private final String workspaceId;
+    private final Backlog backlog;
+    private final @Nullable Ledger forecast;
+    private List<Submission<?>> commands;
+    private @Nullable NextGroup next;
+
+    /** With a forecast, the commands have been applied to it already. */
+    Group(
+        String workspaceId,
+        Backlog backlog,
+        List<Submission<?>> commands,
+        @Nullable Ledger forecast) {
+      this.workspaceId = workspaceId;
+      this.backlog = backlog;
+      this.commands = commands;
+      this.forecast = forecast;
+    }
+
+    /** Returns the group that has got ready meanwhile, if one may and has. */
+    @CanIgnoreReturnValue
+    @Nullable Group commit(boolean mayPrepareNext) {
+      Ledger ledger;
+      try {
+        ledger = database.write(connection -> write(connection, mayPrepareNext));
+      } catch (RuntimeException | Error failure) {
+        backlog.putBack(closeNext());
+        fail(failure);
+        return null;
       }
-    } else {
-      group.forEach(submission -> commit(workspaceId, List.of(submission)));
+      List<Submission<?>> ready = closeNext();
+      ledger.rows().committedAt(ledger.counter().revision());
+      keptRows.put(workspaceId, ledger.rows());
+      announce(ledger);
+      return next == null || ready.isEmpty()
+          ? null
+          : new Group(workspaceId, backlog, ready, next.ledger());
+    }
+
+    private Ledger write(Connection connection, boolean mayPrepareNext) {
+      Ledger ledger = forecast == null ? lockAndApply(connection) : forecast;
+      ledger.rows().useConnection(connection);
+      Pipeline commit = ledger.write().add("commit");
+      if (mayPrepareNext && ledger.rows().isUndisturbed()) {
+        next = new NextGroup(ledger.next(), backlog, helpers);
+        next.open();
+      }
+      commit.run();
+      return ledger;
+    }
+
+    private Ledger lockAndApply(Connection connection) {
+      WorkingSet rows = keptRows.get(workspaceId, WorkingSet::new);
+      rows.useConnection(connection);
+      Ledger ledger = Ledger.lock(workspaceId, rows, guard, clock, commands);
+      int count = 0;
+      while (count < commands.size() && !ledger.isFull()) {
+        ledger.apply(commands.get(count++));
+      }
+      backlog.putBack(commands.subList(count, commands.size()));
+      commands = commands.subList(0, count);
+      return ledger;
+    }
+
+    private List<Submission<?>> closeNext() {
+      return next == null ? List.of() : next.close();
+    }
+
+    private void announce(Ledger ledger) {
+      try {
+        ledger.announce(listener);
+      } catch (RuntimeException failure) {
+        // The feed polls, and so makes up for it.
+        log.error("A commit could not be announced", failure);
+      }
+      commands.forEach(Submission::tellCaller);
+    }
+
+    private void fail(Throwable failure) {
+      keptRows.invalidate(workspaceId);
+      // After an outage the commit may have happened. Only a retry with a request id can tell.
+      if (Sql.isOutage(failure) || (forecast == null && commands.size() == 1)) {
+        for (Submission<?> submission : commands) {
+          submission.failed(failure);
+          submission.tellCaller();
+        }
+      } else if (forecast != null) {
+        backlog.putBack(commands);
+      } else {
+        commands.forEach(one -> new Group(workspaceId, backlog, List.of(one), null).commit(false));
+      }
     }
   }
 }

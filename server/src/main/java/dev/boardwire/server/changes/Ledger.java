@@ -9,7 +9,6 @@ import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.ErrorReason;
-import java.sql.Connection;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -20,9 +19,9 @@ import java.util.List;
 import java.util.Map;
 import org.jooq.exception.DataAccessException;
 
-/** One workspace, locked in one transaction, and the commands that have been applied to it. */
+/** One workspace in one transaction, and the commands that have been applied to it. */
 final class Ledger {
-  private final Connection connection;
+
   private final String workspaceId;
   private final Guard guard;
   private final Clock clock;
@@ -31,27 +30,28 @@ final class Ledger {
   private final Map<Requests.Key, Requests.Remembered> toRemember = new LinkedHashMap<>();
   private final List<LogEntry> entries = new ArrayList<>();
   private final List<Ledger> others = new ArrayList<>();
-  private final Counter locked;
+  private final Counter start;
   private final Instant now;
   private Counter counter;
   private int bytes;
   private boolean hasDueTask;
 
-  /** Takes the lock and then, in the same round trip, reads what the group is known to need. */
-  Ledger(
-      Connection connection,
-      String workspaceId,
-      WorkingSet rows,
-      Guard guard,
-      Clock clock,
-      List<Submission<?>> group) {
-    this.connection = connection;
+  private Ledger(String workspaceId, WorkingSet rows, Guard guard, Clock clock, Counter start) {
     this.workspaceId = workspaceId;
     this.rows = rows;
     this.guard = guard;
     this.clock = clock;
+    this.start = start;
+    counter = start;
+    // Read after the group before has read it, so that times rise with revisions.
+    now = clock.instant().truncatedTo(ChronoUnit.MICROS);
+  }
+
+  /** Takes the lock and then, in the same round trip, reads what the group is known to need. */
+  static Ledger lock(
+      String workspaceId, WorkingSet rows, Guard guard, Clock clock, List<Submission<?>> group) {
     List<Counter> found = new ArrayList<>();
-    Pipeline pipeline = new Pipeline(connection);
+    Pipeline pipeline = rows.pipeline();
     Counter.lock(
         pipeline,
         workspaceId,
@@ -60,6 +60,7 @@ final class Ledger {
           // Before the results that follow, which are true whatever the revision is.
           rows.confirm(row.revision());
         });
+    Map<Requests.Key, Requests.Remembered> remembered = new HashMap<>();
     Requests.find(
         pipeline,
         workspaceId,
@@ -73,24 +74,43 @@ final class Ledger {
     group.forEach(submission -> submission.command().expect(lookahead));
     rows.fetchExpected(pipeline);
     pipeline.run();
-    locked = found.stream().findAny().orElseThrow(Refusal::invalidToken);
-    counter = locked;
-    // Read under the lock, so that times rise with revisions.
-    now = clock.instant().truncatedTo(ChronoUnit.MICROS);
+    Ledger ledger =
+        new Ledger(
+            workspaceId,
+            rows,
+            guard,
+            clock,
+            found.stream().findAny().orElseThrow(Refusal::invalidToken));
+    ledger.remembered.putAll(remembered);
+    return ledger;
+  }
+
+  /** Hands the rows on, once this has been written, to a ledger that can only {@link #forecast}. */
+  Ledger next() {
+    rows.useConnection(null);
+    return new Ledger(workspaceId, rows, guard, clock, counter);
+  }
+
+  /**
+   * Applies a command if it succeeds on what is in memory, and otherwise leaves no trace. Even a
+   * refusal must wait for the lock, since the request may be the repeat of a success.
+   */
+  boolean forecast(Submission<?> submission) {
+    rows.mark();
+    try {
+      applyOrThrow(submission);
+      return true;
+    } catch (RuntimeException | Error failure) {
+      rows.undo();
+      return false;
+    }
   }
 
   /** Applies one command, or notes its failure. It throws if the transaction must be given up. */
-  <R> void apply(Submission<R> submission) {
+  void apply(Submission<?> submission) {
     rows.mark();
     try {
-      Change change = new Change(this, submission.caller());
-      change.admit(guard);
-      Requests.Remembered first = remembered.get(submission.key());
-      if (first == null) {
-        submission.succeeded(applyNew(change, submission));
-      } else {
-        submission.repeated(repeat(change, submission, first));
-      }
+      applyOrThrow(submission);
     } catch (DataAccessException broken) {
       throw broken;
     } catch (RuntimeException failure) {
@@ -98,6 +118,17 @@ final class Ledger {
         throw failure;
       }
       submission.failed(failure);
+    }
+  }
+
+  private <R> void applyOrThrow(Submission<R> submission) {
+    Change change = new Change(this, submission.caller());
+    change.admit(guard);
+    Requests.Remembered first = remembered.get(submission.key());
+    if (first == null) {
+      submission.succeeded(applyNew(change, submission));
+    } else {
+      submission.repeated(repeat(change, submission, first));
     }
   }
 
@@ -134,7 +165,7 @@ final class Ledger {
     ByteString response =
         first.response() != null
             ? first.response()
-            : Requests.findResponse(Sql.on(connection), workspaceId, again.key());
+            : Requests.findResponse(Sql.on(rows.connection()), workspaceId, again.key());
     if (response == null) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_NOT_FOUND,
@@ -145,14 +176,9 @@ final class Ledger {
   }
 
   <R> R applyElsewhere(String otherWorkspaceId, Command<R> command) {
-    Ledger other =
-        new Ledger(
-            connection,
-            otherWorkspaceId,
-            new WorkingSet(connection, otherWorkspaceId),
-            guard,
-            clock,
-            List.of());
+    WorkingSet otherRows = new WorkingSet(otherWorkspaceId);
+    otherRows.useConnection(rows.connection());
+    Ledger other = lock(otherWorkspaceId, otherRows, guard, clock, List.of());
     Change change = new Change(other, Caller.system(otherWorkspaceId));
     change.admit(guard);
     R result = command.apply(change);
@@ -162,18 +188,14 @@ final class Ledger {
     return result;
   }
 
-  /** Writes the rows, the log and the counter, and commits, all in one round trip. */
-  void commit() {
-    write().add("commit").run();
-  }
-
-  private Pipeline write() {
-    Pipeline pipeline = new Pipeline(connection);
-    rows.writeTo(pipeline);
+  /** Returns the statements that write the counter, the rows and the log. */
+  Pipeline write() {
+    Pipeline pipeline = rows.pipeline();
     if (!entries.isEmpty()) {
+      counter.writeOver(start, pipeline, workspaceId);
+      rows.writeTo(pipeline);
       ChangeLog.append(pipeline, workspaceId, now, entries);
       Requests.remember(pipeline, workspaceId, now, toRemember);
-      counter.write(pipeline, workspaceId);
     }
     return pipeline;
   }
@@ -195,11 +217,7 @@ final class Ledger {
   }
 
   boolean accessIsCommitted() {
-    return counter.accessRevision() == locked.accessRevision();
-  }
-
-  Connection connection() {
-    return connection;
+    return counter.accessRevision() == start.accessRevision();
   }
 
   WorkingSet rows() {

@@ -103,7 +103,7 @@ public final class Ordering<M extends Message> {
       change.record(Events.derived(boardId, ranked, List.of(rankField)));
     }
     change.rows.bypass();
-    Pipeline pipeline = new Pipeline(change.connection);
+    Pipeline pipeline = change.rows.pipeline();
     store.mapping().update(pipeline, change.workspaceId(), before, after);
     pipeline.run();
     return respacing.rank();

@@ -49,7 +49,12 @@ public final class Pages {
     Filling<M> page = new Filling<>(size);
     Condition rest = after(Fields.text(request, "page_token"), query, mapping, key);
     mapping.scan(
-        reading.connection, reading.workspaceId(), condition.and(rest), key, size + 1L, page);
+        reading.rows.connection(),
+        reading.workspaceId(),
+        condition.and(rest),
+        key,
+        size + 1L,
+        page);
     if (!page.hasMore) {
       return new Page<>(page.items, "");
     }

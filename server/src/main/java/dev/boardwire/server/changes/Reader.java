@@ -74,8 +74,9 @@ public final class Reader implements AutoCloseable {
         connection -> {
           Counter counter =
               Counter.read(connection, workspaceId).orElseThrow(Refusal::invalidToken);
-          WorkingSet rows = new WorkingSet(connection, workspaceId);
-          Reading reading = new Reading(connection, rows, counter, true, caller, clock.instant());
+          WorkingSet rows = new WorkingSet(workspaceId);
+          rows.useConnection(connection);
+          Reading reading = new Reading(rows, counter, true, caller, clock.instant());
           reading.admit(guard);
           R result = read.apply(reading);
           reading.confirmAuthorized();

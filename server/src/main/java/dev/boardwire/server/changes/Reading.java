@@ -10,7 +10,6 @@ import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.Permission;
-import java.sql.Connection;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -29,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One caller's view of one workspace at one revision. */
 public class Reading {
-  final Connection connection;
+
   final WorkingSet rows;
   final Counter counter;
   private final Caller caller;
@@ -39,14 +38,8 @@ public class Reading {
   private boolean filtered;
   private @Nullable Rights rights;
 
-  Reading(
-      Connection connection,
-      WorkingSet rows,
-      Counter counter,
-      boolean accessIsCommitted,
-      Caller caller,
-      Instant now) {
-    this.connection = connection;
+  Reading(WorkingSet rows, Counter counter, boolean accessIsCommitted, Caller caller, Instant now) {
+
     this.rows = rows;
     this.counter = counter;
     this.accessIsCommitted = accessIsCommitted;
@@ -171,7 +164,7 @@ public class Reading {
     store
         .mapping()
         .scan(
-            connection,
+            rows.connection(),
             workspaceId(),
             store.in(this).and(condition),
             List.of(),
@@ -182,7 +175,7 @@ public class Reading {
   /** Like {@link #scan}, for many rows that are only to be sent on. The taker must not query. */
   public final void stream(Store<?> store, Condition condition, Consumer<ByteString> taker) {
     rows.flush();
-    store.mapping().stream(connection, store.in(this).and(condition), taker);
+    store.mapping().stream(rows.connection(), store.in(this).and(condition), taker);
   }
 
   /** Returns the workspace's rows that match, where they are known to be few and small. */
@@ -195,6 +188,6 @@ public class Reading {
   /** For queries, which see every change made so far. Writes go through a {@link Change}. */
   public final DSLContext sql() {
     rows.flush();
-    return Sql.on(connection);
+    return Sql.on(rows.connection());
   }
 }

@@ -3,6 +3,7 @@ package dev.boardwire.server.changes;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.RowMapping;
 import java.sql.Connection;
@@ -32,6 +33,9 @@ final class WorkingSet {
   /** Roughly what the objects of a row take, beyond their content. */
   private static final int BYTES_PER_ROW = 800;
 
+  /** After this many commits in a row, no other node is likely to write between the next two. */
+  private static final int UNDISTURBED_COMMITS = 16;
+
   /** One row as the database has it and as it should be. Null means that there is none. */
   private static final class Slot<M> {
     @Nullable M stored;
@@ -53,37 +57,52 @@ final class WorkingSet {
   private final String workspaceId;
   private final Map<Store<?>, Rows<?>> tables = new LinkedHashMap<>();
   private final Deque<Runnable> undoSteps = new ArrayDeque<>();
-  private Connection connection;
+  private @Nullable Connection connection;
+  private int undisturbedCommits;
   private long revision = -1;
   private long rowBytes;
   private boolean undoable = true;
 
-  WorkingSet(Connection connection, String workspaceId) {
-    this.connection = connection;
+  WorkingSet(String workspaceId) {
     this.workspaceId = workspaceId;
   }
 
-  /** Goes on in another transaction, which must {@link #confirm} it before relying on it. */
-  void resumeOn(Connection next) {
+  /**
+   * Sets the transaction. With none, whatever needs the database throws before it does anything.
+   */
+  void useConnection(@Nullable Connection next) {
     connection = next;
+  }
+
+  Connection connection() {
+    if (connection == null) {
+      throw Refusal.unavailable("This needs the database");
+    }
+    return connection;
+  }
+
+  boolean isUndisturbed() {
+    return undisturbedCommits == UNDISTURBED_COMMITS;
   }
 
   /** Every write raises the revision, so the same revision means that no other node has written. */
   void confirm(long lockedRevision) {
     if (lockedRevision != revision) {
+      undisturbedCommits = 0;
       forgetUnchanged();
     }
   }
 
   void committedAt(long committedRevision) {
     revision = committedRevision;
+    undisturbedCommits = Math.min(undisturbedCommits + 1, UNDISTURBED_COMMITS);
     undoSteps.clear();
     tables.values().forEach(rows -> rows.expected.clear());
     keepWithinBound();
   }
 
   Pipeline pipeline() {
-    return new Pipeline(connection);
+    return new Pipeline(connection());
   }
 
   @SuppressWarnings("unchecked") // Each store is the key of its own rows.
@@ -146,7 +165,7 @@ final class WorkingSet {
       slot = rows.slots.get(id);
     }
     if (slot == null) {
-      M row = rows.store.mapping().load(connection, workspaceId, id);
+      M row = rows.store.mapping().load(connection(), workspaceId, id);
       // The database would take an id in capitals too, and give one row two slots.
       slot = remember(rows, id, row != null && rows.store.idOf(row).equals(id) ? row : null);
     }
@@ -206,6 +225,7 @@ final class WorkingSet {
   }
 
   /** Undoes what was changed since the mark, and tells whether that was possible. */
+  @CanIgnoreReturnValue
   boolean undo() {
     while (undoable && !undoSteps.isEmpty()) {
       undoSteps.pop().run();

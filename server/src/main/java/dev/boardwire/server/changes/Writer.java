@@ -1,7 +1,5 @@
 package dev.boardwire.server.changes;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Empty;
@@ -35,11 +33,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class Writer implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Writer.class);
-
-  private static final class WorkspaceQueue {
-    final Deque<Submission<?>> waiting = new ArrayDeque<>();
-    long bytes;
-  }
 
   private final GroupCommitter committer;
   private final Workers workers = new Workers("writes", Database.WRITE_CONNECTIONS);
@@ -81,80 +74,16 @@ public final class Writer implements AutoCloseable {
     if (closed) {
       return CompletableFuture.failedFuture(Refusal.stopping());
     }
-    if (queuedBytes >= Limits.NODE_QUEUE_BYTES || (queue != null && isFull(queue))) {
+    if (queuedBytes >= Limits.NODE_QUEUE_BYTES || (queue != null && queue.isFull())) {
       return CompletableFuture.failedFuture(Refusal.overloaded("writes"));
     }
     if (queue == null) {
-      queue = new WorkspaceQueue();
+      queue = new WorkspaceQueue(workspaceId);
       queues.put(workspaceId, queue);
-      workers.execute(() -> commitGroups(workspaceId));
+      workers.execute(queue::work);
     }
-    queue.waiting.addLast(submission);
-    account(queue, submission.bytes());
+    queue.add(submission);
     return submission.result();
-  }
-
-  private static boolean isFull(WorkspaceQueue queue) {
-    return queue.waiting.size() >= Limits.WORKSPACE_QUEUE_COMMANDS
-        || queue.bytes >= Limits.WORKSPACE_QUEUE_BYTES;
-  }
-
-  private void account(WorkspaceQueue queue, int bytes) {
-    queue.bytes += bytes;
-    queuedBytes += bytes;
-  }
-
-  private void commitGroups(String workspaceId) {
-    boolean goesOn = true;
-    while (goesOn) {
-      List<Submission<?>> leftOver = List.of();
-      try {
-        List<Submission<?>> group = takeGroup(workspaceId);
-        if (!group.isEmpty()) {
-          leftOver = committer.commit(workspaceId, group);
-        }
-      } catch (RuntimeException | Error failure) {
-        log.error("A commit could not be announced", failure);
-      }
-      goesOn = finishGroup(workspaceId, leftOver);
-    }
-  }
-
-  private synchronized List<Submission<?>> takeGroup(String workspaceId) {
-    WorkspaceQueue queue = requireNonNull(queues.get(workspaceId));
-    List<Submission<?>> group = new ArrayList<>();
-    int bytes = 0;
-    while (!queue.waiting.isEmpty()
-        && group.size() < Limits.GROUP_COMMANDS
-        && bytes < Limits.GROUP_BYTES) {
-      Submission<?> submission = queue.waiting.removeFirst();
-      account(queue, -submission.bytes());
-      if (submission.isAbandoned()) {
-        submission.result().completeExceptionally(Refusal.unavailable("The caller has gone"));
-      } else {
-        group.add(submission);
-        bytes += submission.bytes();
-      }
-    }
-    return group;
-  }
-
-  /** Tells whether this thread is to go on with the workspace. */
-  private synchronized boolean finishGroup(String workspaceId, List<Submission<?>> leftOver) {
-    WorkspaceQueue queue = requireNonNull(queues.get(workspaceId));
-    for (Submission<?> submission : Lists.reverse(leftOver)) {
-      queue.waiting.addFirst(submission);
-      account(queue, submission.bytes());
-    }
-    if (queue.waiting.isEmpty()) {
-      queues.remove(workspaceId);
-      notifyAll();
-    } else if (queues.size() <= Database.WRITE_CONNECTIONS) {
-      return true;
-    } else {
-      workers.execute(() -> commitGroups(workspaceId));
-    }
-    return false;
   }
 
   /** Refuses new commands, and finishes those that are queued. */
@@ -162,6 +91,7 @@ public final class Writer implements AutoCloseable {
   public void close() {
     drain();
     workers.close();
+    committer.close();
   }
 
   private synchronized void drain() {
@@ -173,6 +103,105 @@ public final class Writer implements AutoCloseable {
       }
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Its state is guarded by the writer. */
+  private final class WorkspaceQueue implements Backlog {
+    private final String workspaceId;
+    private final Deque<Submission<?>> waiting = new ArrayDeque<>();
+    private long bytes;
+    private Runnable onArrival = () -> {};
+
+    WorkspaceQueue(String workspaceId) {
+      this.workspaceId = workspaceId;
+    }
+
+    boolean isFull() {
+      return waiting.size() >= Limits.WORKSPACE_QUEUE_COMMANDS
+          || bytes >= Limits.WORKSPACE_QUEUE_BYTES;
+    }
+
+    void add(Submission<?> submission) {
+      waiting.addLast(submission);
+      account(submission.bytes());
+      onArrival.run();
+    }
+
+    private void account(int change) {
+      bytes += change;
+      queuedBytes += change;
+    }
+
+    void work() {
+      do {
+        try {
+          committer.commit(workspaceId, this);
+        } catch (RuntimeException | Error failure) {
+          log.error("A group of commands was given up", failure);
+        }
+      } while (goesOnHere());
+    }
+
+    private boolean goesOnHere() {
+      synchronized (Writer.this) {
+        if (waiting.isEmpty()) {
+          queues.remove(workspaceId);
+          Writer.this.notifyAll();
+          return false;
+        }
+        if (mayKeepThread()) {
+          return true;
+        }
+        workers.execute(this::work);
+        return false;
+      }
+    }
+
+    @Override
+    public List<Submission<?>> take(int most) {
+      List<Submission<?>> taken = new ArrayList<>();
+      synchronized (Writer.this) {
+        for (int size = 0;
+            !waiting.isEmpty() && taken.size() < most && size < Limits.GROUP_BYTES; ) {
+          Submission<?> submission = waiting.removeFirst();
+          account(-submission.bytes());
+          if (submission.isAbandoned()) {
+            submission.result().completeExceptionally(Refusal.unavailable("The caller has gone"));
+          } else {
+            taken.add(submission);
+            size += submission.bytes();
+          }
+        }
+      }
+      return taken;
+    }
+
+    @Override
+    public void putBack(List<Submission<?>> submissions) {
+      synchronized (Writer.this) {
+        for (Submission<?> submission : Lists.reverse(submissions)) {
+          waiting.addFirst(submission);
+          account(submission.bytes());
+        }
+      }
+    }
+
+    @Override
+    public void onArrival(Runnable action) {
+      synchronized (Writer.this) {
+        onArrival = action;
+        if (!waiting.isEmpty()) {
+          action.run();
+        }
+      }
+    }
+
+    @Override
+    public boolean mayKeepThread() {
+      synchronized (Writer.this) {
+        return queues.size() <= Database.WRITE_CONNECTIONS;
+      }
     }
   }
 }

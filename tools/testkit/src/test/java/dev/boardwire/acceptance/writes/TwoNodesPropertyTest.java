@@ -94,9 +94,12 @@ class TwoNodesPropertyTest {
     return boards.stream().map(board -> node.boards().live(board.id())).toList();
   }
 
+  /**
+   * A node works ahead only while the other keeps quiet, so the second's share of the steps varies.
+   */
   @ParameterizedTest
-  @ValueSource(longs = {1, 2, 3})
-  void everyCopyEqualsAFreshReadAndNoRequestAppliesTwice(long seed) {
+  @CsvSource({"1, 1", "2, 1", "3, 20"})
+  void everyCopyEqualsAFreshReadAndNoRequestAppliesTwice(long seed, int stepsPerUseOfBoth) {
     List<List<LiveBoard>> copies =
         new CopyOnWriteArrayList<>(nodes.stream().map(this::watchBoards).toList());
     List<Recorder> feeds = List.of(new Recorder(), new Recorder());
@@ -114,14 +117,16 @@ class TwoNodesPropertyTest {
               server.connect(
                   options ->
                       options
-                          .url(String.join(",", urls))
+                          .url(stepsPerUseOfBoth == 1 ? String.join(",", urls) : urls.get(0))
                           .token(admin.token())
                           .intercept(RequestIdTest.losingReplies(() -> luck.nextInt(20) == 0)));
           for (int step = 0; step < WRITES_EACH; step++) {
             Write write =
                 commands.next(copies.get(writer % 2).stream().map(LiveBoard::content).toList());
+            List<Boardwire> two =
+                step % stepsPerUseOfBoth == 0 ? nodes : List.of(nodes.get(0), nodes.get(0));
             List<Boardwire> senders =
-                step % 3 == 0 ? nodes : List.of(step % 3 == 1 ? unlucky : nodes.get(writer % 2));
+                step % 3 == 0 ? two : List.of(step % 3 == 1 ? unlucky : two.get(writer % 2));
             List<Message> responses =
                 Together.run(senders.size(), index -> send(write, senders.get(index))).stream()
                     .flatMap(Optional::stream)
