@@ -7,8 +7,10 @@ import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.ErrorReason;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 
 /** Applies requests that set a password, which is hashed outside the lock. */
@@ -35,7 +37,8 @@ public final class PasswordWrites {
       String password,
       Function<String, Command<R>> command,
       Function<R, String> owner) {
-    AtomicBoolean ran = new AtomicBoolean();
+    // By identity: a repeat gets an equal response, which was parsed from the remembered one.
+    Set<R> made = Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
     return passwords
         .hash(password)
         .thenCompose(
@@ -45,12 +48,12 @@ public final class PasswordWrites {
                     request,
                     change -> {
                       R response = command.apply(hash).apply(change);
-                      ran.set(true);
+                      made.add(response);
                       return response;
                     }))
         .thenCompose(
             response ->
-                ran.get()
+                made.contains(response)
                     ? CompletableFuture.completedFuture(response)
                     : confirm(caller.workspaceId(), owner.apply(response), password, response));
   }

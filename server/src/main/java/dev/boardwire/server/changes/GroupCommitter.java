@@ -128,7 +128,7 @@ final class GroupCommitter implements AutoCloseable {
     private void announce(Ledger ledger) {
       try {
         ledger.announce(listener);
-      } catch (RuntimeException failure) {
+      } catch (RuntimeException | Error failure) {
         // The feed polls, and so makes up for it.
         log.error("A commit could not be announced", failure);
       }

@@ -10,6 +10,7 @@ import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.ErrorReason;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -22,6 +23,9 @@ import org.jooq.exception.DataAccessException;
 /** One workspace in one transaction, and the commands that have been applied to it. */
 final class Ledger {
 
+  /** A forecast judges tokens, and stamps changes, by the time at which it began. */
+  private static final Duration LONGEST_FORECAST = Duration.ofMillis(100);
+
   private final String workspaceId;
   private final Guard guard;
   private final Clock clock;
@@ -31,12 +35,20 @@ final class Ledger {
   private final List<LogEntry> entries = new ArrayList<>();
   private final List<Ledger> others = new ArrayList<>();
   private final Counter start;
+  private final Counter committed;
   private final Instant now;
   private Counter counter;
   private int bytes;
   private boolean hasDueTask;
 
-  private Ledger(String workspaceId, WorkingSet rows, Guard guard, Clock clock, Counter start) {
+  private Ledger(
+      String workspaceId,
+      WorkingSet rows,
+      Guard guard,
+      Clock clock,
+      Counter start,
+      Counter committed) {
+    this.committed = committed;
     this.workspaceId = workspaceId;
     this.rows = rows;
     this.guard = guard;
@@ -74,13 +86,8 @@ final class Ledger {
     group.forEach(submission -> submission.command().expect(lookahead));
     rows.fetchExpected(pipeline);
     pipeline.run();
-    Ledger ledger =
-        new Ledger(
-            workspaceId,
-            rows,
-            guard,
-            clock,
-            found.stream().findAny().orElseThrow(Refusal::invalidToken));
+    Counter locked = found.stream().findAny().orElseThrow(Refusal::invalidToken);
+    Ledger ledger = new Ledger(workspaceId, rows, guard, clock, locked, locked);
     ledger.remembered.putAll(remembered);
     return ledger;
   }
@@ -88,7 +95,7 @@ final class Ledger {
   /** Hands the rows on, once this has been written, to a ledger that can only {@link #forecast}. */
   Ledger next() {
     rows.useConnection(null);
-    return new Ledger(workspaceId, rows, guard, clock, counter);
+    return new Ledger(workspaceId, rows, guard, clock, counter, start);
   }
 
   /**
@@ -96,6 +103,9 @@ final class Ledger {
    * refusal must wait for the lock, since the request may be the repeat of a success.
    */
   boolean forecast(Submission<?> submission) {
+    if (clock.instant().isAfter(now.plus(LONGEST_FORECAST))) {
+      return false;
+    }
     rows.mark();
     try {
       applyOrThrow(submission);
@@ -217,7 +227,7 @@ final class Ledger {
   }
 
   boolean accessIsCommitted() {
-    return counter.accessRevision() == start.accessRevision();
+    return counter.accessRevision() == committed.accessRevision();
   }
 
   WorkingSet rows() {

@@ -17,6 +17,7 @@ final class NextGroup {
   private final Executor helpers;
   private final List<Submission<?>> applied = new ArrayList<>();
   private final AtomicBoolean isAwake = new AtomicBoolean();
+  private int requestBytes;
   private volatile boolean closed;
 
   NextGroup(Ledger ledger, Backlog backlog, Executor helpers) {
@@ -36,13 +37,17 @@ final class NextGroup {
 
   private synchronized void applyWaiting() {
     isAwake.set(false);
-    while (!closed && !ledger.isFull() && applied.size() < Limits.GROUP_COMMANDS) {
+    while (!closed
+        && !ledger.isFull()
+        && applied.size() < Limits.GROUP_COMMANDS
+        && requestBytes < Limits.GROUP_BYTES) {
       List<Submission<?>> one = backlog.take(1);
       if (one.isEmpty()) {
         return;
       }
       if (ledger.forecast(one.get(0))) {
         applied.addAll(one);
+        requestBytes += one.get(0).bytes();
       } else {
         // It waits for the lock, and those behind it keep their order.
         backlog.putBack(one);

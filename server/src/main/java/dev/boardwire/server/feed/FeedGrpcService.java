@@ -1,7 +1,9 @@
 package dev.boardwire.server.feed;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.FeedServiceGrpc;
@@ -39,14 +41,27 @@ public final class FeedGrpcService extends FeedServiceGrpc.FeedServiceImplBase {
 
   private Watcher open(Reading reading, WatchRequest request, Outlet outlet) {
     String boardId = request.getBoardId();
-    if (request.hasBoardId()) {
+    admit(reading, boardId);
+    long position = request.hasAfterRevision() ? request.getAfterRevision() : reading.revision();
+    reading.requireKept(position);
+    Caller caller = reading.caller();
+    return new Watcher(
+        reading,
+        boardId,
+        position,
+        outlet,
+        feed.budget().newShare(),
+        () -> reader.run(caller, later -> admit(later, boardId)));
+  }
+
+  @CanIgnoreReturnValue
+  private Rights admit(Reading reading, String boardId) {
+    if (!boardId.isEmpty()) {
       reading.require(Permission.PERMISSION_READ_BOARD, boardId, "board", boardId);
       if (!scopes.exists(reading, boardId)) {
         throw Refusal.notFound("board", boardId);
       }
     }
-    long position = request.hasAfterRevision() ? request.getAfterRevision() : reading.revision();
-    reading.requireKept(position);
-    return new Watcher(reading, boardId, position, outlet, feed.budget());
+    return reading.rights();
   }
 }

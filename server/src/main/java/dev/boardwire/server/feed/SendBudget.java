@@ -4,6 +4,7 @@ import dev.boardwire.server.platform.Limits;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -11,25 +12,68 @@ import java.util.concurrent.atomic.AtomicLong;
  * copies a response for each stream, so one large change could otherwise fill the memory.
  */
 final class SendBudget {
-  private static final long MOST_BYTES = 32L * Limits.MEBIBYTE;
+  private static final long MOST_MOVING_BYTES = 32L * Limits.MEBIBYTE;
 
-  private final AtomicLong held = new AtomicLong();
+  /**
+   * Streams that have stopped are counted apart, so that they hold nobody up until there are this
+   * many bytes.
+   */
+  private static final long MOST_STALLED_BYTES = 192L * Limits.MEBIBYTE;
+
+  private final AtomicLong moving = new AtomicLong();
+  private final AtomicLong stalled = new AtomicLong();
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
   /** Tells whether more may be sent. If not, the action runs once there may be room. */
   boolean hasRoom(Runnable onRoom) {
-    if (held.get() >= MOST_BYTES) {
-      waiting.add(onRoom);
+    if (moving.get() < MOST_MOVING_BYTES) {
+      return true;
     }
-    return held.get() < MOST_BYTES;
+    waiting.add(onRoom);
+    return moving.get() < MOST_MOVING_BYTES;
   }
 
-  void adjust(long bytes) {
-    if (held.addAndGet(bytes) < MOST_BYTES && bytes < 0) {
+  void awaitRoom() {
+    Semaphore room = new Semaphore(0);
+    while (!hasRoom(room::release)) {
+      room.acquireUninterruptibly();
+    }
+  }
+
+  private void addMoving(long bytes) {
+    if (bytes != 0 && moving.addAndGet(bytes) < MOST_MOVING_BYTES && !waiting.isEmpty()) {
       for (Runnable onRoom : List.copyOf(waiting)) {
         if (waiting.remove(onRoom)) {
           onRoom.run();
         }
+      }
+    }
+  }
+
+  Share newShare() {
+    return new Share();
+  }
+
+  /** What one stream holds. One thread at a time uses it. */
+  final class Share {
+    private long movingBytes;
+    private long stalledBytes;
+
+    void set(long bytes) {
+      if (stalledBytes > 0) {
+        stalled.addAndGet(-stalledBytes);
+        stalledBytes = 0;
+      }
+      addMoving(bytes - movingBytes);
+      movingBytes = bytes;
+    }
+
+    void markStalled() {
+      long bytes = movingBytes;
+      if (bytes > 0 && stalled.get() + bytes <= MOST_STALLED_BYTES) {
+        set(0);
+        stalledBytes = bytes;
+        stalled.addAndGet(bytes);
       }
     }
   }

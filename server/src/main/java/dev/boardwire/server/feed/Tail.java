@@ -20,6 +20,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,9 +41,6 @@ final class Tail {
    * watchers.
    */
   private static final int SMALL_BYTES = 8 * Limits.KIBIBYTE;
-
-  /** What a page of the log is reckoned at until it has been read. */
-  private static final int PAGE_BYTES = Limits.MEBIBYTE;
 
   /** What all the tails of a node share. */
   record Shared(
@@ -152,10 +150,10 @@ final class Tail {
     }
     fetching = true;
     long newestWhenAsked = newestRevision.get();
+    long head = recent.head();
     read(
         shared.tailing(),
-        "",
-        recent.head(),
+        () -> shared.log().read(workspaceId, "", head),
         page -> {
           fetching = false;
           page.entries().forEach(recent::offer);
@@ -198,7 +196,7 @@ final class Tail {
         return;
       }
       while (watcher.outlet().isReady() && !replaying.contains(watcher)) {
-        watcher.hold(0);
+        watcher.drained();
         if (watcher.position() >= Math.max(recent.head(), watcher.openedAt())
             || !sendNext(watcher)) {
           return;
@@ -213,9 +211,7 @@ final class Tail {
   private boolean sendNext(Watcher watcher) {
     // A replay always reads the log, where purged content has been blanked.
     if (watcher.position() < watcher.openedAt() || !recent.reachesBackTo(watcher.position())) {
-      if (shared.budget().hasRoom(advanceSoon)) {
-        replay(watcher);
-      }
+      replay(watcher);
       return false;
     }
     List<LogEntry> entries = recent.after(watcher.position());
@@ -228,12 +224,18 @@ final class Tail {
   }
 
   private void replay(Watcher watcher) {
-    watcher.hold(PAGE_BYTES);
     replaying.add(watcher);
+    long position = watcher.position();
     read(
         shared.replaying(),
-        watcher.boardId(),
-        watcher.position(),
+        () -> {
+          // Replays queue here, a page at a time, so they take turns and live watchers go first.
+          shared.budget().awaitRoom();
+          if (position < watcher.openedAt()) {
+            watcher.admitAgain();
+          }
+          return shared.log().read(workspaceId, watcher.boardId(), position);
+        },
         page -> {
           if (replaying.remove(watcher)) {
             try {
@@ -250,12 +252,11 @@ final class Tail {
   @SuppressWarnings("FutureReturnValueIgnored") // Both outcomes are handed on.
   private void read(
       Workers workers,
-      String boardId,
-      long position,
+      Supplier<ChangeLog.Page> reading,
       Consumer<ChangeLog.Page> onPage,
       Consumer<Throwable> onFailure) {
     workers
-        .submit(() -> shared.log().read(workspaceId, boardId, position))
+        .submit(reading)
         .whenComplete(
             (page, failure) ->
                 post(
@@ -274,7 +275,7 @@ final class Tail {
     if (!watchers.remove(watcher)) {
       return false;
     }
-    watcher.hold(0);
+    watcher.drained();
     if (watchers.isEmpty()) {
       recent.trim(recent.head());
     }

@@ -16,31 +16,40 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** One open watch: where it is in the log, and what it may see there. Its tail alone uses it. */
 final class Watcher {
   /** So many ticks of silence earn a checkpoint, by which the client knows the stream lives. */
   private static final int TICKS_PER_HEARTBEAT = 15;
 
-  /**
-   * After so many ticks, what a stalled stream holds no longer counts against the other streams.
-   */
-  private static final int TICKS_PER_HOLD = 5;
+  /** A stream that takes nothing for so many ticks has stalled. */
+  private static final int TICKS_TO_STALL = 5;
 
   private final String workspaceId;
   private final String boardId;
   private final Outlet outlet;
   private final Instant expireTime;
   private final long openedAt;
-  private final SendBudget budget;
-  private long heldBytes;
+  private final SendBudget.Share share;
+  private final Supplier<Rights> admission;
+  private volatile Rights rightsForReplay;
   private Rights rights;
   private long position;
   private long announced;
   private int silentTicks;
 
-  Watcher(Reading reading, String boardId, long position, Outlet outlet, SendBudget budget) {
-    this.budget = budget;
+  /** The admission reads the caller's present rights, or throws if they may no longer watch. */
+  Watcher(
+      Reading reading,
+      String boardId,
+      long position,
+      Outlet outlet,
+      SendBudget.Share share,
+      Supplier<Rights> admission) {
+    this.share = share;
+    this.admission = admission;
+    rightsForReplay = reading.rights();
     this.workspaceId = reading.workspaceId();
     this.boardId = boardId;
     this.outlet = outlet;
@@ -104,13 +113,16 @@ final class Watcher {
         && event.getBoardId().equals(boardId);
   }
 
-  /** Sets how much of the node's budget is in use for this stream. */
-  void hold(long bytes) {
-    long difference = bytes - heldBytes;
-    heldBytes = bytes;
-    if (difference != 0) {
-      budget.adjust(difference);
-    }
+  /** Notes that gRPC holds nothing more for this stream. */
+  void drained() {
+    share.set(0);
+  }
+
+  /**
+   * A replay can take days, and is by today's rights. Unlike the rest, this blocks, on any thread.
+   */
+  void admitAgain() {
+    rightsForReplay = admission.get();
   }
 
   private void followRights(LogEntry entry) {
@@ -129,7 +141,9 @@ final class Watcher {
     List<Event> visible = new ArrayList<>(entry.events().size());
     boolean isWhole = true;
     for (Event event : entry.events()) {
-      if ((boardId.isEmpty() || boardId.equals(event.getBoardId())) && rights.maySee(event)) {
+      if ((boardId.isEmpty() || boardId.equals(event.getBoardId()))
+          && rights.maySee(event)
+          && (entry.revision() > openedAt || rightsForReplay.maySee(event))) {
         visible.add(event);
       } else {
         isWhole = false;
@@ -154,8 +168,8 @@ final class Watcher {
 
   /** Tells the client how far it has come, if it does not know, or has long heard nothing. */
   void tick() {
-    if (++silentTicks == TICKS_PER_HOLD) {
-      hold(0);
+    if (++silentTicks >= TICKS_TO_STALL) {
+      share.markStalled();
     }
     if ((position > announced || silentTicks >= TICKS_PER_HEARTBEAT) && outlet.isReady()) {
       checkpoint();
@@ -170,7 +184,7 @@ final class Watcher {
     WatchResponse response =
         WatchResponse.newBuilder().setRevision(position).setUnknownFields(changes).build();
     outlet.send(response);
-    hold(outlet.isReady() ? 0 : response.getSerializedSize());
+    share.set(outlet.isReady() ? 0 : response.getSerializedSize());
     announced = position;
     silentTicks = 0;
   }

@@ -34,7 +34,9 @@ public final class Turns {
   }
 
   private synchronized void add(String caller, Runnable task) {
-    if (taken >= waitingInAll) {
+    // One caller gets only a part of the queue, too.
+    if (taken >= waitingInAll
+        || (lines.containsKey(caller) && lines.get(caller).waiting.size() >= waitingInAll / 4)) {
       throw Refusal.overloaded(work);
     }
     taken++;

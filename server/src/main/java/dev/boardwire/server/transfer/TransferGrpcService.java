@@ -33,6 +33,9 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
   /** Uploading, waiting or being read. This bounds the disk that they take. */
   private static final int MOST_IMPORTS = 16;
 
+  private static final int MOST_UPLOADS_EACH = 4;
+  private static final Duration LONGEST_UPLOAD = Duration.ofMinutes(30);
+
   /** An upload that sends nothing for this long gives up its place. */
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
@@ -71,7 +74,9 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
     Caller caller = Caller.current();
     // Someone who may not import is told before they send the file.
     reader.run(caller, Reading::revision);
-    if (!slots.tryAcquire()) {
+    long own =
+        uploading.stream().filter(each -> each.caller.memberId().equals(caller.memberId())).count();
+    if (own >= MOST_UPLOADS_EACH || !slots.tryAcquire()) {
       throw Refusal.overloaded("imports");
     }
     // The JWT was good when the call began, and a large file can take longer than it lasts.
@@ -104,7 +109,8 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
     private final Caller caller;
     private final ServerCallStreamObserver<ImportBoardResponse> responses;
     private @Nullable Upload upload;
-    private volatile Instant lastHeard = clock.instant();
+    private final Instant begun = clock.instant();
+    private volatile Instant lastHeard = begun;
     private boolean handedOn;
 
     Receiver(Caller caller, ServerCallStreamObserver<ImportBoardResponse> responses) {
@@ -122,6 +128,9 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
         reader.run(caller, Reading::revision);
         if (clock.instant().isAfter(lastHeard.plus(PATIENCE))) {
           throw Refusal.unavailable("The upload sent nothing for a minute");
+        }
+        if (clock.instant().isAfter(begun.plus(LONGEST_UPLOAD))) {
+          throw Refusal.overLimit("An upload can take at most 30 minutes");
         }
       } catch (Refusal refusal) {
         if (uploading.remove(this)) {

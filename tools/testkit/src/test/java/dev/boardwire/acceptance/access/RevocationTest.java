@@ -30,6 +30,8 @@ import dev.boardwire.v1.Member;
 import dev.boardwire.v1.UpdateMemberRequest;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -134,6 +136,41 @@ class RevocationTest {
     assertThat(Streams.history(member.client()).toString())
         .as("a replay, by today's rights")
         .doesNotContain(board.id());
+  }
+
+  @Test
+  void longReplayEndsWhenAccessDoes() {
+    TestMember member = server.newMember(board, SCOPE_ROLE_VIEWER);
+    Card.Builder large =
+        Card.newBuilder()
+            .setLaneId(board.laneId("Todo"))
+            .setTitle("Large")
+            .setDescription("x".repeat(1024 * 1024));
+    IntStream.range(0, 30)
+        .forEach(
+            index ->
+                server
+                    .client()
+                    .cards()
+                    .create(CreateCardRequest.newBuilder().setCard(large).build()));
+    CountDownLatch gate = new CountDownLatch(1);
+    AtomicInteger delivered = new AtomicInteger();
+    Subscription replay =
+        elsewhere(member)
+            .feed()
+            .watchBoard(
+                board.id(),
+                0,
+                change -> {
+                  Streams.pass(gate);
+                  delivered.incrementAndGet();
+                });
+
+    server.client().boards().removeMember(board.id(), member.id());
+    gate.countDown();
+
+    assertRefused(ERROR_REASON_NOT_FOUND, replay::awaitEnd);
+    assertThat(delivered).as("what was on its way already").hasValueLessThan(25);
   }
 
   @Test
