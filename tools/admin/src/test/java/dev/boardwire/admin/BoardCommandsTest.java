@@ -41,7 +41,7 @@ class BoardCommandsTest {
     assertThat(
             Shell.each(
                 shown.getAsJsonArray("lanes").get(0).getAsJsonObject().get("cards"), "title"))
-        .containsExactly("Invite the speakers 🎤", "Print the badges");
+        .containsExactly("Invite the speakers", "Print the badges");
   }
 
   @Test

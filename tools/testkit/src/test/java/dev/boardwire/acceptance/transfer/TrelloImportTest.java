@@ -327,7 +327,7 @@ class TrelloImportTest {
 
     assertThat(contentOf(result).allCards())
         .extracting(Card::getTitle)
-        .contains("Invite the speakers 🎤", "Thank the café");
+        .contains("Hire a band 🎤", "Thank the café");
     assertThat(result.getWarningsList()).isEmpty();
   }
 }
