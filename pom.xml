@@ -218,6 +218,10 @@
             <!-- The heap that the manual says a server needs. Tests end before optimising would pay. -->
             <argLine>-Xmx512m -XX:TieredStopAtLevel=1</argLine>
             <forkCount>2</forkCount>
+            <!-- In an ASCII locale, Java would garble the arguments that tests give to programs. -->
+            <environmentVariables>
+              <LC_ALL>C.UTF-8</LC_ALL>
+            </environmentVariables>
             <systemPropertyVariables>
               <boardwire.checkout>${maven.multiModuleProjectDirectory}</boardwire.checkout>
               <logback.configurationFile>boardwire-logback.xml</logback.configurationFile>
