@@ -25,8 +25,9 @@ class LayersTest {
   private static final List<List<String>> LAYERS =
       List.of(
           List.of("app"),
-          List.of("transfer"),
-          List.of("boards"),
+          List.of("gates", "replies", "transfer"),
+          List.of("sessions"),
+          List.of("boards", "channels"),
           List.of("access", "feed"),
           List.of("changes"),
           List.of("platform"));

@@ -1,11 +1,10 @@
 package dev.boardwire.server.access;
 
+import dev.boardwire.server.access.Accounts.Account;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Command;
 import dev.boardwire.server.changes.Reader;
-import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Writer;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -36,9 +35,6 @@ import java.util.concurrent.CompletableFuture;
 
 /** Serves registering and signing in. Passwords are hashed and checked outside any transaction. */
 public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
-  private record Account(String workspaceId, String memberId, Optional<String> passwordHash) {}
-
-  private static final Account NOBODY = new Account(Ids.NONE, "", Optional.empty());
 
   private final Writer writer;
   private final Reader reader;
@@ -46,6 +42,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
   private final Members members;
   private final Passwords passwords;
   private final PasswordWrites passwordWrites;
+  private final Accounts accounts;
   private final SignIns signIns;
 
   public AuthGrpcService(
@@ -62,6 +59,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     this.passwords = passwords;
     this.signIns = signIns;
     passwordWrites = new PasswordWrites(writer, reader, passwords);
+    accounts = new Accounts(reader, passwords);
   }
 
   @Override
@@ -109,55 +107,21 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     Replies.reply(
         responses,
         reader
-            .offload(() -> accountOf(request))
-            .thenCompose(account -> verify(account, request.getPassword()))
+            .offload(
+                () ->
+                    workspaces
+                        .find(request.getWorkspace())
+                        .map(id -> accounts.find(id, request.getEmail()))
+                        .orElse(Accounts.NOBODY))
+            .thenCompose(account -> accounts.verify(account, request.getPassword()))
             .thenCompose(account -> logIn(anonymous, account, request)));
-  }
-
-  private Account accountOf(LogInRequest request) {
-    return workspaces
-        .find(request.getWorkspace())
-        .map(Caller::system)
-        .flatMap(
-            system ->
-                reader.run(
-                    system,
-                    reading ->
-                        Members.withEmail(reading, request.getEmail())
-                            .filter(member -> !member.getDeactivated())
-                            .map(member -> accountOf(reading, member.getId()))))
-        .orElse(NOBODY);
-  }
-
-  private static Account accountOf(Reading reading, String memberId) {
-    return new Account(
-        reading.workspaceId(),
-        memberId,
-        SecretHashes.find(reading.sql(), reading.workspaceId(), memberId));
-  }
-
-  private CompletableFuture<Account> verify(Account account, String password) {
-    return passwords
-        .matches(password, account.passwordHash())
-        .thenApply(
-            matches -> {
-              if (!matches) {
-                throw wrongCredentials();
-              }
-              return account;
-            });
   }
 
   /** The password was checked outside the lock, and may have been changed since. */
   private static void requireUnchanged(Change change, Account account) {
-    if (!accountOf(change, account.memberId()).equals(account)) {
-      throw wrongCredentials();
+    if (!Accounts.of(change, account.memberId()).equals(account)) {
+      throw Accounts.wrongCredentials();
     }
-  }
-
-  private static Refusal wrongCredentials() {
-    return new Refusal(
-        ErrorReason.ERROR_REASON_WRONG_CREDENTIALS, "The address or the password is wrong");
   }
 
   private CompletableFuture<LogInResponse> logIn(
@@ -216,7 +180,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     Replies.reply(
         responses,
         reader
-            .submit(caller, reading -> accountOf(reading, caller.memberId()))
+            .submit(caller, reading -> Accounts.of(reading, caller.memberId()))
             .thenCompose(account -> changePassword(caller, account, request)));
   }
 

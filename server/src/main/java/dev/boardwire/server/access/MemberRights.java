@@ -52,6 +52,11 @@ final class MemberRights implements Rights {
       // Reading a board is of little use without the feed, and the names of those on it.
       case PERMISSION_READ_WORKSPACE ->
           tokenAllows(permission) || tokenAllows(PERMISSION_READ_BOARD);
+      case PERMISSION_READ_SESSIONS ->
+          tokenScopes.isEmpty()
+              && (tokenAllows(permission)
+                  || tokenAllows(Permission.PERMISSION_ASK)
+                  || tokenAllows(Permission.PERMISSION_ANSWER));
       default ->
           tokenScopes.isEmpty() && tokenAllows(permission) && everywhere.contains(permission);
     };
@@ -84,8 +89,12 @@ final class MemberRights implements Rights {
     if (!event.getBoardId().isEmpty()) {
       return allows(PERMISSION_READ_BOARD, event.getBoardId());
     }
+    if (event.getAudienceIdsList().contains(token.getMemberId())
+        && allows(Permission.PERMISSION_READ_SESSIONS)) {
+      return true;
+    }
     Resource resource = event.getResource();
-    if (resource.hasMember() || resource.hasWorkspace()) {
+    if (resource.hasMember() || resource.hasWorkspace() || resource.hasChannel()) {
       return allows(PERMISSION_READ_WORKSPACE);
     }
     boolean isOwnToken = isMine(resource.getToken().getMemberId());

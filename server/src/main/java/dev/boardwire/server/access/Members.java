@@ -26,8 +26,15 @@ import org.jooq.impl.DSL;
 /** The rules for adding and changing members. */
 public final class Members {
   private static final Editable<Member> EDITABLE =
-      new Editable<>(Member.getDefaultInstance(), "name", "handle", "email", "role", "deactivated");
-  private static final Set<String> OWN_FIELDS = Set.of("name", "handle");
+      new Editable<>(
+          Member.getDefaultInstance(),
+          "name",
+          "handle",
+          "email",
+          "role",
+          "deactivated",
+          "preferred_channel_id");
+  private static final Set<String> OWN_FIELDS = Set.of("name", "handle", "preferred_channel_id");
   private static final int HANDLE_STEM = 40;
 
   private final Welcome welcome;
@@ -105,7 +112,28 @@ public final class Members {
     return member.getRole() == WorkspaceRole.WORKSPACE_ROLE_ADMIN && !member.getDeactivated();
   }
 
-  static Optional<Member> withEmail(Reading reading, String email) {
+  /** Returns the active people who have a role, oldest first, and no more than that many. */
+  public static List<String> idsWithRole(Reading reading, WorkspaceRole role, int most) {
+    return reading.firstIds(
+        AccessStores.MEMBER,
+        DSL.and(
+            MEMBERS.ROLE.eq((short) role.getNumber()),
+            MEMBERS.KIND.eq((short) MemberKind.MEMBER_KIND_PERSON_VALUE),
+            MEMBERS.DEACTIVATED.isFalse()),
+        most,
+        MEMBERS.ID);
+  }
+
+  public static Optional<Member> findActive(Reading reading, String memberId) {
+    return reading.find(AccessStores.MEMBER, memberId).filter(member -> !member.getDeactivated());
+  }
+
+  /** Returns a member's name, or the empty string for nobody. */
+  public static String nameOf(Reading reading, String memberId) {
+    return reading.find(AccessStores.MEMBER, memberId).map(Member::getName).orElse("");
+  }
+
+  public static Optional<Member> withEmail(Reading reading, String email) {
     // The second condition is that of the index.
     Condition condition =
         MEMBERS.EMAIL.eq(normaliseEmail(email)).and(MEMBERS.EMAIL.ne(DSL.inline("")));

@@ -4,13 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.hash.Hashing;
 import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.secrets.Keys;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Base64;
-import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import org.jooq.DSLContext;
 
 /**
@@ -26,10 +25,7 @@ record OpaqueSecret(String workspaceId, String ownerId, String text) {
 
   static OpaqueSecret generate(String prefix, String workspaceId, String ownerId) {
     ByteBuffer bytes = ByteBuffer.allocate(BYTES);
-    for (UUID id : List.of(UUID.fromString(workspaceId), UUID.fromString(ownerId))) {
-      bytes.putLong(id.getMostSignificantBits()).putLong(id.getLeastSignificantBits());
-    }
-    bytes.put(Keys.random(RANDOM_BYTES));
+    bytes.put(Ids.toBytes(workspaceId)).put(Ids.toBytes(ownerId)).put(Keys.random(RANDOM_BYTES));
     return new OpaqueSecret(
         workspaceId,
         ownerId,
@@ -42,9 +38,7 @@ record OpaqueSecret(String workspaceId, String ownerId, String text) {
     }
     ByteBuffer bytes =
         ByteBuffer.wrap(Base64.getUrlDecoder().decode(text.substring(prefix.length())));
-    UUID workspaceId = new UUID(bytes.getLong(), bytes.getLong());
-    UUID ownerId = new UUID(bytes.getLong(), bytes.getLong());
-    return Optional.of(new OpaqueSecret(workspaceId.toString(), ownerId.toString(), text));
+    return Optional.of(new OpaqueSecret(Ids.read(bytes), Ids.read(bytes), text));
   }
 
   void storeHash(Change change) {

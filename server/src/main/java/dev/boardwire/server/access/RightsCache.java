@@ -8,6 +8,7 @@ import dev.boardwire.server.changes.Guard;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.Permission;
@@ -62,10 +63,11 @@ public final class RightsCache implements Guard {
   }
 
   private static MemberRights load(Reading reading) {
+    Caller caller = reading.caller();
     Token token =
-        reading
-            .find(AccessStores.TOKEN, reading.caller().tokenId())
-            .orElseThrow(Refusal::invalidToken);
+        caller.isWithoutToken()
+            ? Token.newBuilder().setId(caller.tokenId()).setMemberId(caller.memberId()).build()
+            : reading.find(AccessStores.TOKEN, caller.tokenId()).orElseThrow(Refusal::invalidToken);
     Member member = reading.get(AccessStores.MEMBER, token.getMemberId());
     Workspace workspace = reading.get(AccessStores.WORKSPACE, reading.workspaceId());
     if (member.getDeactivated() || workspace.hasDeleteTime()) {

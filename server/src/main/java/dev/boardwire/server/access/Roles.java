@@ -1,6 +1,8 @@
 package dev.boardwire.server.access;
 
 import static dev.boardwire.v1.Permission.PERMISSION_ADD_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_ANSWER;
+import static dev.boardwire.v1.Permission.PERMISSION_ASK;
 import static dev.boardwire.v1.Permission.PERMISSION_AUDIT;
 import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
 import static dev.boardwire.v1.Permission.PERMISSION_CREATE_BOARDS;
@@ -8,6 +10,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_DELETE_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_BOARD_MEMBERS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_CHANNELS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LABELS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LANES;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_MEMBERS;
@@ -16,6 +19,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_WORKSPACE;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
 
+import com.google.common.collect.Sets;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.WorkspaceRole;
@@ -39,18 +43,20 @@ final class Roles {
           PERMISSION_DELETE_BOARD);
 
   private static final Set<Permission> ANYONE =
-      plus(Set.of(), PERMISSION_READ_WORKSPACE, PERMISSION_MANAGE_OWN_ACCOUNT);
-  private static final Set<Permission> MEMBER = plus(ANYONE, PERMISSION_CREATE_BOARDS);
+      plus(Set.of(), PERMISSION_READ_WORKSPACE, PERMISSION_MANAGE_OWN_ACCOUNT, PERMISSION_ANSWER);
+  private static final Set<Permission> MEMBER =
+      plus(ANYONE, PERMISSION_CREATE_BOARDS, PERMISSION_ASK);
   private static final Set<Permission> AUDITOR =
       plus(ANYONE, PERMISSION_AUDIT, PERMISSION_READ_BOARD);
   private static final Set<Permission> ADMIN =
       Set.copyOf(
-          com.google.common.collect.Sets.union(
+          Sets.union(
               BOARD_ADMIN,
               plus(
                   MEMBER,
                   PERMISSION_AUDIT,
                   PERMISSION_MANAGE_MEMBERS,
+                  PERMISSION_MANAGE_CHANNELS,
                   PERMISSION_MANAGE_WORKSPACE)));
 
   private Roles() {}

@@ -5,6 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Database;
@@ -40,6 +41,11 @@ public final class Workspaces {
         .where(WORKSPACES.DELETE_TIME.isNull())
         .and(slug.isEmpty() ? WORKSPACES.IS_FIRST.isTrue() : WORKSPACES.SLUG.eq(slug))
         .fetchOptional(WORKSPACES.ID);
+  }
+
+  /** Tells whether the workspace has been deleted, which only callers with a token are told. */
+  public static boolean isDeleted(Reading reading) {
+    return reading.get(AccessStores.WORKSPACE, reading.workspaceId()).hasDeleteTime();
   }
 
   boolean exists(String workspaceId) {

@@ -1,6 +1,8 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.access.Accounts;
 import dev.boardwire.server.access.AuthGrpcService;
+import dev.boardwire.server.access.HttpCallers;
 import dev.boardwire.server.access.MemberGrpcService;
 import dev.boardwire.server.access.Members;
 import dev.boardwire.server.access.Operator;
@@ -18,6 +20,7 @@ import dev.boardwire.server.boards.ImportedNames;
 import dev.boardwire.server.boards.Parts;
 import dev.boardwire.server.boards.Purge;
 import dev.boardwire.server.boards.Staging;
+import dev.boardwire.server.boards.Workflow;
 import dev.boardwire.server.changes.ChangeLog;
 import dev.boardwire.server.changes.Guard;
 import dev.boardwire.server.changes.LogEntry;
@@ -27,9 +30,11 @@ import dev.boardwire.server.changes.Retention;
 import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.feed.Feed;
 import dev.boardwire.server.feed.FeedGrpcService;
+import dev.boardwire.server.feed.Watches;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.database.Signals;
+import dev.boardwire.server.platform.http.Route;
 import dev.boardwire.server.platform.rpc.Authenticator;
 import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.server.platform.timers.TaskHandler;
@@ -40,11 +45,14 @@ import io.grpc.BindableService;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** Wires the features together, by their constructors. */
 final class Features {
   final Authenticator authenticator;
   final List<BindableService> services = new ArrayList<>();
+
+  final List<Route> routes = new ArrayList<>();
 
   private final Settings settings;
   private final Database database;
@@ -53,7 +61,7 @@ final class Features {
   private final Signals signals;
   private final TaskRunner tasks;
   private final Operator operator;
-  private final List<TaskHandler> taskHandlers;
+  private final List<TaskHandler> taskHandlers = new ArrayList<>();
 
   /** Whatever has to be stopped is handed to the closer, in the order of starting. */
   Features(
@@ -61,6 +69,7 @@ final class Features {
       DatabaseAddress address,
       Database database,
       DataFolder folder,
+      Supplier<String> publicUrl,
       Clock clock,
       Closer closer) {
     this.settings = settings;
@@ -74,12 +83,14 @@ final class Features {
     feed = new Feed(new ChangeLog(database), clock);
     closer.add(feed);
     signals = closer.add(new Signals(address, feed::reached));
-    Writer writer = closer.add(new Writer(database, guard, clock, this::committed));
+    Parts parts = new Parts();
+    Asking asking = new Asking(settings, keys, new Workflow(parts), publicUrl, clock, closer);
+    Writer writer =
+        closer.add(new Writer(database, guard, asking.reaction(), clock, this::committed));
     tasks = closer.add(new TaskRunner(database, clock));
     Passwords passwords = closer.add(new Passwords());
     Pages pages = new Pages(keys);
-
-    Parts parts = new Parts();
+    Watches watches = new Watches(reader, feed, parts::hasBoard);
     Members members = new Members(parts::addStarterBoard);
     Workspaces workspaces = new Workspaces(database, members);
     SignIns signIns = new SignIns(database, writer, reader, keys, clock);
@@ -91,7 +102,7 @@ final class Features {
         new MemberGrpcService(
             writer, reader, pages, members, new PasswordWrites(writer, reader, passwords)));
     services.add(new TokenGrpcService(writer, reader, pages));
-    services.add(new FeedGrpcService(reader, feed, parts::hasBoard));
+    services.add(new FeedGrpcService(watches));
     services.addAll(BoardServices.all(database, writer, reader, pages, parts));
     services.add(
         closer.add(
@@ -103,12 +114,24 @@ final class Features {
                 folder.uploads(),
                 clock)));
 
-    taskHandlers =
+    taskHandlers.addAll(
         List.of(
             new Retention(database, clock, settings.historyRetention()),
-            new Purge(writer, parts),
+            new Purge(writer, parts, asking.erasure()),
             new WorkspacePurge(database),
-            signIns);
+            signIns));
+
+    Asking.Served served =
+        asking.serve(
+            writer,
+            reader,
+            pages,
+            watches,
+            new HttpCallers(authenticator, reader, workspaces, settings.trustedCallers()),
+            new Accounts(reader, passwords));
+    services.addAll(served.services());
+    routes.addAll(served.routes());
+    taskHandlers.addAll(served.taskHandlers());
   }
 
   private void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {

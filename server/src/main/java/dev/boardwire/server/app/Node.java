@@ -1,12 +1,14 @@
 package dev.boardwire.server.app;
 
 import com.google.common.base.Throwables;
+import com.google.common.net.InetAddresses;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.database.LocalPostgres;
 import dev.boardwire.server.platform.http.HttpPort;
+import dev.boardwire.server.platform.http.WebAddresses;
 import dev.boardwire.server.platform.rpc.RpcServer;
 import dev.boardwire.server.platform.rpc.Validation;
 import dev.boardwire.v1.DataFolders;
@@ -16,6 +18,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.time.Clock;
 import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
 
 /** One running server. Any number can share an outside database. */
 public final class Node implements AutoCloseable {
@@ -29,7 +32,13 @@ public final class Node implements AutoCloseable {
     // Tried first, so that a taken port is reported before the slow part and not after it.
     requireFree(settings.grpcAddress(), "gRPC");
     requireFree(settings.httpAddress(), "HTTP");
-    Workers.threads("warm-up").newThread(Validation::warmUp).start();
+    Workers.threads("warm-up")
+        .newThread(
+            () -> {
+              HttpPort.warmUp();
+              Validation.warmUp();
+            })
+        .start();
 
     DatabaseAddress address =
         settings
@@ -39,25 +48,40 @@ public final class Node implements AutoCloseable {
                     DatabaseAddress.parse(
                         closer.add(LocalPostgres.start(folder.postgres())).url("postgres")));
     Database database = closer.add(Database.open(address));
-    Features features = new Features(settings, address, database, folder, clock, closer);
+    CompletableFuture<String> publicUrl = new CompletableFuture<>();
+    Features features =
+        new Features(settings, address, database, folder, publicUrl::join, clock, closer);
+    // Nothing that waits for the address may be left waiting if the start fails.
+    closer.add(() -> publicUrl.cancel(false));
+    settings.publicUrl().ifPresent(publicUrl::complete);
     features.start(folder);
 
     RpcServer rpc =
         closer.add(
             new RpcServer(settings.grpcAddress(), features.authenticator, features.services));
+    Health health = closer.add(new Health(database, rpc::setHealthy));
+    String prefix =
+        settings
+            .publicUrl()
+            .flatMap(WebAddresses::parse)
+            .map(WebAddresses.Address::path)
+            .orElse("");
+    HttpPort http =
+        closer.add(
+            new HttpPort(settings.httpAddress(), prefix, features.routes, health::isHealthy));
     closer.add(features::endStreams);
     closer.add(rpc::stopListening);
+    try {
+      http.start();
+    } catch (IOException exception) {
+      throw cannotListen(settings.httpAddress(), "HTTP", exception);
+    }
+    httpUrl = urlOf("http", settings.httpAddress().getAddress(), http.port());
+    publicUrl.complete(httpUrl);
     try {
       rpc.start();
     } catch (IOException exception) {
       throw cannotListen(settings.grpcAddress(), "gRPC", exception);
-    }
-    Health health = closer.add(new Health(database, rpc::setHealthy));
-    try {
-      HttpPort http = closer.add(new HttpPort(settings.httpAddress(), health::isHealthy));
-      httpUrl = urlOf("http", settings.httpAddress().getAddress(), http.port());
-    } catch (IOException exception) {
-      throw cannotListen(settings.httpAddress(), "HTTP", exception);
     }
     grpcUrl = urlOf("grpc", settings.grpcAddress().getAddress(), rpc.port());
     folder.publish(DataFolders.SERVER_URL, grpcUrl);
@@ -103,7 +127,7 @@ public final class Node implements AutoCloseable {
 
   private static String urlOf(String scheme, InetAddress host, int port) {
     InetAddress reachable = host.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : host;
-    return scheme + "://" + com.google.common.net.InetAddresses.toUriString(reachable) + ":" + port;
+    return scheme + "://" + InetAddresses.toUriString(reachable) + ":" + port;
   }
 
   public String grpcUrl() {

@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.platform.http.WebAddresses;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
@@ -44,6 +45,25 @@ record Setting<T>(String name, String hint, String help, Function<String, T> par
     }
     long amount = Long.parseLong(text.substring(0, text.length() - 1));
     return text.endsWith("h") ? Duration.ofHours(amount) : Duration.ofDays(amount);
+  }
+
+  /** Returns it with no slash at its end. */
+  static String baseUrl(String text) {
+    if (WebAddresses.parse(text)
+            .filter(address -> address.path().matches("(/[\\w.~-]+)*/?"))
+            .isEmpty()
+        || text.contains("?")) {
+      throw new IllegalArgumentException(
+          "must be an http or https address with a plain path, such as https://example.com/boardwire");
+    }
+    return text.replaceFirst("/$", "");
+  }
+
+  static boolean isProduction(String text) {
+    if (!text.matches("(?i)development|production")) {
+      throw new IllegalArgumentException("must be development or production");
+    }
+    return text.equalsIgnoreCase("production");
   }
 
   static String secret(String text) {

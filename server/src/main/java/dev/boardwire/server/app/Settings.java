@@ -1,8 +1,11 @@
 package dev.boardwire.server.app;
 
 import com.google.common.base.Splitter;
+import dev.boardwire.server.access.HttpCallers;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.http.Network;
+import dev.boardwire.server.platform.http.OutboundPolicy;
 import dev.boardwire.v1.DataFolders;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -44,6 +47,30 @@ public final class Settings {
           "N",
           "The HTTP port, or 0 for any. Default: the gRPC port plus one.",
           Setting::port);
+  private static final Setting<String> PUBLIC_URL =
+      new Setting<>(
+          "public-url",
+          "URL",
+          "Where people reach the HTTP port, for reply links. Default: the port itself.",
+          Setting::baseUrl);
+  private static final Setting<Boolean> MODE =
+      new Setting<>(
+          "mode",
+          "MODE",
+          "development or production, which guards private addresses. Default: development.",
+          Setting::isProduction);
+  private static final Setting<List<Network>> ALLOW_OUTBOUND =
+      new Setting<>(
+          "allow-outbound",
+          "RANGES",
+          "Private addresses that channels may reach in production: 10.1.0.0/16,::1",
+          Network::parseAll);
+  private static final Setting<HttpCallers.Trust> TRUSTED_CALLERS =
+      new Setting<>(
+          "trusted-callers",
+          "WHO",
+          "HANDLE@RANGES: HTTP calls from there with no token act as that service account.",
+          HttpCallers.Trust::parse);
   private static final Setting<DatabaseAddress> DATABASE_URL =
       new Setting<>(
           "database-url",
@@ -85,6 +112,10 @@ public final class Settings {
           HOST,
           GRPC_PORT,
           HTTP_PORT,
+          PUBLIC_URL,
+          MODE,
+          ALLOW_OUTBOUND,
+          TRUSTED_CALLERS,
           DATABASE_URL,
           SECRET,
           HISTORY_RETENTION,
@@ -212,6 +243,18 @@ public final class Settings {
     return new InetSocketAddress(
         grpcAddress().getAddress(),
         get(HTTP_PORT).orElse(grpcPort == 0 ? 0 : (grpcPort + 1) % 65_536));
+  }
+
+  Optional<String> publicUrl() {
+    return get(PUBLIC_URL);
+  }
+
+  OutboundPolicy outboundPolicy() {
+    return new OutboundPolicy(get(MODE).orElse(false), get(ALLOW_OUTBOUND).orElse(List.of()));
+  }
+
+  Optional<HttpCallers.Trust> trustedCallers() {
+    return get(TRUSTED_CALLERS);
   }
 
   Optional<DatabaseAddress> database() {

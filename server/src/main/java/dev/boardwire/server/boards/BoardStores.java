@@ -22,18 +22,17 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.TrashItem;
-import java.util.Set;
 
 /** Where boards and their parts are kept. */
-final class BoardStores {
-  static final Store<Board> BOARD =
-      new Store<>(BOARDS, Board.getDefaultInstance(), Set.of("summary"));
+public final class BoardStores {
+  static final Store<Board> BOARD = new Store<>(BOARDS, Board.getDefaultInstance(), "summary");
   static final Store<BoardTally> TALLY =
       new Store<>(BOARD_TALLIES, BoardTally.getDefaultInstance());
-  static final Store<Lane> LANE = new Store<>(LANES, Lane.getDefaultInstance());
+  public static final Store<Lane> LANE = new Store<>(LANES, Lane.getDefaultInstance());
   static final Store<Label> LABEL = new Store<>(LABELS, Label.getDefaultInstance());
-  static final Store<Card> CARD = new Store<>(CARDS, Card.getDefaultInstance());
-  static final Store<Checklist> CHECKLIST = new Store<>(CHECKLISTS, Checklist.getDefaultInstance());
+  public static final Store<Card> CARD = new Store<>(CARDS, Card.getDefaultInstance());
+  public static final Store<Checklist> CHECKLIST =
+      new Store<>(CHECKLISTS, Checklist.getDefaultInstance());
   static final Store<CheckItem> CHECK_ITEM =
       new Store<>(CHECK_ITEMS, CheckItem.getDefaultInstance());
   static final Store<Comment> COMMENT = new Store<>(COMMENTS, Comment.getDefaultInstance());

@@ -7,6 +7,7 @@ import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.secrets.Keys;
@@ -41,7 +42,7 @@ final class Boards extends Part<Board> {
   Board complete(Change change, Found<Board> current, Board edited) {
     Texts.require(path("name"), edited.getName());
     if (!edited.getSettings().equals(current.value().getSettings())) {
-      Texts.requireJson(path("settings.client_json"), edited.getSettings().getClientJson());
+      Json.check(path("settings.client_json"), edited.getSettings().getClientJson());
     }
     return edited.toBuilder().setSettings(edited.getSettings()).build();
   }

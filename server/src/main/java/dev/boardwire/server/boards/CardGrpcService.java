@@ -171,7 +171,10 @@ final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
   }
 
   private static <Q> Card applyOne(Change change, Q request, Step<Q> step) {
-    return CardCounts.around(change, counts -> step.apply(change, counts, request));
+    Card card = CardCounts.around(change, counts -> step.apply(change, counts, request));
+    // So that the response shows what a gate has made of the card.
+    change.react();
+    return change.get(BoardStores.CARD, card.getId());
   }
 
   private static <Q> List<Card> applyAll(Change change, List<Q> requests, Step<Q> step) {
@@ -188,7 +191,8 @@ final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
           }
           return ids;
         });
-    // Read again, since a later step may have changed or renumbered an earlier one's card.
+    change.react();
+    // Read again, since a later step or a gate may have changed or renumbered a card.
     change.expect(BoardStores.CARD, ids);
     List<Card> cards = new ArrayList<>();
     int bytes = 0;

@@ -3,7 +3,7 @@ package dev.boardwire.server.boards;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
 
-import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.Members;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
 import dev.boardwire.server.changes.Lookahead;
@@ -75,10 +75,7 @@ final class Cards extends Part<Card> {
   }
 
   static void checkAssignee(Reading reading, String field, String memberId) {
-    if (reading
-        .find(AccessStores.MEMBER, memberId)
-        .filter(member -> !member.getDeactivated())
-        .isEmpty()) {
+    if (Members.findActive(reading, memberId).isEmpty()) {
       throw Refusal.invalid(field, memberId + " is not an active member of this workspace");
     }
   }
@@ -105,8 +102,9 @@ final class Cards extends Part<Card> {
     Card draft = draft(change, place, request.getCard(), request.getPlacement());
     int number = Activity.nextCardNumber(change, place.boardId());
     touch(change, place);
-    return counts.add(
-        change.create(store, place.boardId(), draft.toBuilder().setNumber(number).build()));
+    Card card = change.create(store, place.boardId(), draft.toBuilder().setNumber(number).build());
+    noteOverride(change, card, request.getOverrideReason());
+    return counts.add(card);
   }
 
   Card update(Change change, CardCounts counts, UpdateCardRequest request) {
@@ -127,10 +125,25 @@ final class Cards extends Part<Card> {
     if (!moved.getLaneId().equals(card.getLaneId())) {
       Lanes.checkTakesCards(target.value());
     }
-    return counts.add(
+    Card placed =
         changesBoard
             ? moveToBoard(change, card, moved, target.boardId(), request.getPlacement())
-            : moveTo(change, found, moved, request.getPlacement()));
+            : moveTo(change, found, moved, request.getPlacement());
+    if (!placed.getLaneId().equals(card.getLaneId())) {
+      noteOverride(change, placed, request.getOverrideReason());
+    }
+    return counts.add(placed);
+  }
+
+  /** Logs why a card has entered a protected lane. Without this, the gates refuse the change. */
+  static void noteOverride(Change change, Card card, String reason) {
+    if (!reason.isBlank() && change.get(BoardStores.LANE, card.getLaneId()).getProtected()) {
+      change.require(Permission.PERMISSION_MANAGE_LANES, card.getBoardId(), "card", card.getId());
+      change.record(
+          Events.of(EventType.EVENT_TYPE_OVERRIDDEN, card.getBoardId(), card).toBuilder()
+              .setReason(reason)
+              .build());
+    }
   }
 
   private String targetLaneId(Change change, Card card, MoveCardRequest request) {
@@ -154,6 +167,7 @@ final class Cards extends Part<Card> {
         ordering().place(change, boardId, moved, placement).toBuilder()
             .setBoardId(boardId)
             .setNumber(Activity.nextCardNumber(change, boardId))
+            .clearReview()
             .clearLabelIds()
             .addAllLabelIds(Labels.matchOn(change, boardId, card.getLabelIdsList()))
             .build();

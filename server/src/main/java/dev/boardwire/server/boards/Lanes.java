@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.LANES;
 
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ErrorReason;
@@ -33,7 +34,7 @@ final class Lanes extends Part<Lane> {
   Lane complete(Change change, Found<Lane> current, Lane edited) {
     Texts.require(path("name"), edited.getName());
     if (!edited.getClientJson().equals(current.value().getClientJson())) {
-      Texts.requireJson(path("client_json"), edited.getClientJson());
+      Json.check(path("client_json"), edited.getClientJson());
     }
     return withCardCount(edited, edited.getCardCount());
   }

@@ -39,8 +39,16 @@ public final class Purge implements TaskHandler {
 
   private final Writer writer;
   private final Parts parts;
+  private final Copies copies;
 
-  public Purge(Writer writer, Parts parts) {
+  /** What other features have copied out of cards. */
+  public interface Copies {
+    /** Blanks a part of it, and tells whether there was any, and so may be more. */
+    boolean erase(Change change, Set<String> cardIds);
+  }
+
+  public Purge(Writer writer, Parts parts, Copies copies) {
+    this.copies = copies;
     this.writer = writer;
     this.parts = parts;
   }
@@ -96,15 +104,12 @@ public final class Purge implements TaskHandler {
   private boolean step(Change change, Part<?> part, Part<?> root, String rootId) {
     Store<?> store = part.store;
     Set<String> ids =
-        change
-            .sql()
-            .select(store.idColumn())
-            .from(store.table())
-            .where(store.in(change), part.under(change, root, rootId, false))
-            .limit(STEP_ROWS)
-            .fetchSet(store.idColumn());
+        Set.copyOf(change.firstIds(store, part.under(change, root, rootId, false), STEP_ROWS));
     if (ids.isEmpty()) {
       return false;
+    }
+    if (part.equals(parts.cards) && copies.erase(change, ids)) {
+      return true;
     }
     if (ChangeLog.blank(change, ids)) {
       return true;

@@ -60,7 +60,7 @@ public final class Staging {
     for (Part<?> part : parts.all()) {
       insert(change, part.store, rows);
     }
-    change.forgetRows();
+
     return rows.size();
   }
 

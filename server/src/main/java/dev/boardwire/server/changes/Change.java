@@ -6,19 +6,25 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.server.platform.timers.Schedule;
 import dev.boardwire.server.platform.timers.Task;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import org.jooq.DSLContext;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one command reads and does, under its workspace's lock. Each method here changes a row and
@@ -31,7 +37,11 @@ public final class Change extends Reading {
   private final Ledger ledger;
   private final EventList events = new EventList();
   private final Set<String> unchangedIds = new HashSet<>();
+  private final List<Event> recorded = new ArrayList<>();
+  private final Schedule schedule = new Schedule();
+  private int reactedTo;
   private boolean changesAccess;
+  private @Nullable Refusal kept;
 
   Change(Ledger ledger, Caller caller) {
     super(ledger.rows(), ledger.counter(), ledger.accessIsCommitted(), caller, ledger.now());
@@ -129,24 +139,60 @@ public final class Change extends Reading {
 
   /** Adds a row with no event: one that is internal, or not yet visible. */
   public <M extends Message> void insert(Store<M> store, M row) {
-    changesAccess |= store.is(Store.Trait.GRANTS_ACCESS);
+    changesAccess |= store.grantsAccess();
     rows.insert(store, row);
   }
 
   /** Replaces a row with no event. */
   public <M extends Message> void save(Store<M> store, M row) {
-    changesAccess |= store.is(Store.Trait.GRANTS_ACCESS);
+    changesAccess |= store.grantsAccess();
     rows.put(store, store.idOf(row), row);
   }
 
   /** Removes a row with no event. */
   public void discard(Store<?> store, String id) {
-    changesAccess |= store.is(Store.Trait.GRANTS_ACCESS);
+    changesAccess |= store.grantsAccess();
     rows.put(store, id, null);
   }
 
   public void record(Event event) {
     events.add(event);
+    recorded.add(event);
+  }
+
+  /**
+   * Tells whether work that can be left for another change should be, to keep this one in bounds.
+   */
+  public boolean isLarge() {
+    return events.ownBytes() >= Limits.LOG_ENTRY_BYTES / 6;
+  }
+
+  /** Returns the events so far, in order. */
+  public List<Event> recorded() {
+    return Collections.unmodifiableList(recorded);
+  }
+
+  /**
+   * Lets other features {@link Reaction react} to the events so far. That happens by itself when
+   * the command returns, so only a command whose response must show the reactions calls this.
+   */
+  public void react() {
+    while (reactedTo < recorded.size()) {
+      ledger.reaction().react(this, recorded.get(reactedTo++));
+    }
+  }
+
+  /**
+   * Marks a refusal that, when it is thrown, leaves what has been done in place. The caller is told
+   * after the commit, and the request id is not remembered.
+   */
+  public Refusal keepingChanges(Refusal refusal) {
+    kept = refusal;
+    return refusal;
+  }
+
+  boolean keepsChangesAfter(Refusal refusal) {
+    return refusal.equals(kept);
   }
 
   /**
@@ -159,23 +205,22 @@ public final class Change extends Reading {
     return Sql.on(rows.connection());
   }
 
-  /** Writes the rows so far and lets go of them, for bulk work whose rows will not be read soon. */
-  public void forgetRows() {
-    rows.bypass();
-  }
-
   /** Schedules a side effect, which exists if and only if this change commits. */
   public void schedule(Task task, Duration delay) {
-    rows.writeBeside();
-    Sql.on(rows.connection()).execute(task.scheduleAt(now().plus(delay)));
-    if (delay.isZero()) {
-      ledger.noteDueTask();
-    }
+    schedule.set(task, now().plus(delay));
+  }
+
+  /** Like {@link #schedule}, but leaves alone a task that is due by then already. */
+  public void scheduleBy(Task task, Instant time) {
+    schedule.bringForward(task, time);
   }
 
   public void cancel(Task task) {
-    rows.writeBeside();
-    Sql.on(rows.connection()).execute(task.cancel());
+    schedule.cancel(task);
+  }
+
+  Schedule scheduled() {
+    return schedule;
   }
 
   /** Runs a command of the server's own in another workspace, in this same transaction. */

@@ -40,6 +40,10 @@ final class EventList {
     events.add(event);
   }
 
+  int ownBytes() {
+    return ownBytes;
+  }
+
   List<Event> toList() {
     List<Event> all = new ArrayList<>(events);
     boardsToReload.forEach(boardId -> all.add(Events.reload(boardId)));

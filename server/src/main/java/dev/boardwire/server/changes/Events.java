@@ -10,6 +10,7 @@ import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Resource;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,7 +38,12 @@ public final class Events {
     return of(EventType.EVENT_TYPE_PURGED, boardId, partOf(resource, List.of()));
   }
 
-  static Event changed(
+  /** Returns an event that only these members, and auditors, may see. */
+  public static Event onlyFor(Collection<String> memberIds, Event event) {
+    return event.toBuilder().addAllAudienceIds(memberIds).build();
+  }
+
+  public static Event changed(
       EventType type, String boardId, Message before, Message after, List<FieldDescriptor> fields) {
     Event.Builder event = start(type, boardId, after).setPrevious(wrap(partOf(before, fields)));
     fields.forEach(field -> event.addChangedFields(field.getName()));
@@ -51,7 +57,7 @@ public final class Events {
     return event.build();
   }
 
-  static List<FieldDescriptor> differences(Message before, Message after) {
+  public static List<FieldDescriptor> differences(Message before, Message after) {
     List<FieldDescriptor> different = new ArrayList<>();
     for (FieldDescriptor field : Fields.of(before)) {
       if (!before.getField(field).equals(after.getField(field))

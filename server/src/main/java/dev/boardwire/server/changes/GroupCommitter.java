@@ -9,7 +9,6 @@ import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import java.sql.Connection;
-import java.time.Clock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -21,8 +20,7 @@ final class GroupCommitter implements AutoCloseable {
   private static final int KEPT_BYTES = 48 * Limits.MEBIBYTE;
 
   private final Database database;
-  private final Guard guard;
-  private final Clock clock;
+  private final Rules rules;
   private final CommitListener listener;
   // Their work never waits, and more of them would only take turns with the commits.
   private final Workers helpers =
@@ -35,10 +33,9 @@ final class GroupCommitter implements AutoCloseable {
           .executor(Runnable::run)
           .build();
 
-  GroupCommitter(Database database, Guard guard, Clock clock, CommitListener listener) {
+  GroupCommitter(Database database, Rules rules, CommitListener listener) {
     this.database = database;
-    this.guard = guard;
-    this.clock = clock;
+    this.rules = rules;
     this.listener = listener;
   }
 
@@ -111,7 +108,7 @@ final class GroupCommitter implements AutoCloseable {
     private Ledger lockAndApply(Connection connection) {
       WorkingSet rows = keptRows.get(workspaceId, WorkingSet::new);
       rows.useConnection(connection);
-      Ledger ledger = Ledger.lock(workspaceId, rows, guard, clock, commands);
+      Ledger ledger = Ledger.lock(workspaceId, rows, rules, commands);
       int count = 0;
       while (count < commands.size() && !ledger.isFull()) {
         ledger.apply(commands.get(count++));

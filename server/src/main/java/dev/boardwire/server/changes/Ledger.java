@@ -8,8 +8,8 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.timers.Schedule;
 import dev.boardwire.v1.ErrorReason;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -27,41 +27,33 @@ final class Ledger {
   private static final Duration LONGEST_FORECAST = Duration.ofMillis(100);
 
   private final String workspaceId;
-  private final Guard guard;
-  private final Clock clock;
+  private final Rules rules;
   private final WorkingSet rows;
   private final Map<Requests.Key, Requests.Remembered> remembered = new HashMap<>();
   private final Map<Requests.Key, Requests.Remembered> toRemember = new LinkedHashMap<>();
   private final List<LogEntry> entries = new ArrayList<>();
   private final List<Ledger> others = new ArrayList<>();
+  private final Schedule schedule = new Schedule();
   private final Counter start;
   private final Counter committed;
   private final Instant now;
   private Counter counter;
   private int bytes;
-  private boolean hasDueTask;
 
   private Ledger(
-      String workspaceId,
-      WorkingSet rows,
-      Guard guard,
-      Clock clock,
-      Counter start,
-      Counter committed) {
+      String workspaceId, WorkingSet rows, Rules rules, Counter start, Counter committed) {
     this.committed = committed;
     this.workspaceId = workspaceId;
     this.rows = rows;
-    this.guard = guard;
-    this.clock = clock;
+    this.rules = rules;
     this.start = start;
     counter = start;
     // Read after the group before has read it, so that times rise with revisions.
-    now = clock.instant().truncatedTo(ChronoUnit.MICROS);
+    now = rules.clock().instant().truncatedTo(ChronoUnit.MICROS);
   }
 
   /** Takes the lock and then, in the same round trip, reads what the group is known to need. */
-  static Ledger lock(
-      String workspaceId, WorkingSet rows, Guard guard, Clock clock, List<Submission<?>> group) {
+  static Ledger lock(String workspaceId, WorkingSet rows, Rules rules, List<Submission<?>> group) {
     List<Counter> found = new ArrayList<>();
     Pipeline pipeline = rows.pipeline();
     Counter.lock(
@@ -87,7 +79,7 @@ final class Ledger {
     rows.fetchExpected(pipeline);
     pipeline.run();
     Counter locked = found.stream().findAny().orElseThrow(Refusal::invalidToken);
-    Ledger ledger = new Ledger(workspaceId, rows, guard, clock, locked, locked);
+    Ledger ledger = new Ledger(workspaceId, rows, rules, locked, locked);
     ledger.remembered.putAll(remembered);
     return ledger;
   }
@@ -95,7 +87,7 @@ final class Ledger {
   /** Hands the rows on, once this has been written, to a ledger that can only {@link #forecast}. */
   Ledger next() {
     rows.useConnection(null);
-    return new Ledger(workspaceId, rows, guard, clock, counter, start);
+    return new Ledger(workspaceId, rows, rules, counter, start);
   }
 
   /**
@@ -103,12 +95,12 @@ final class Ledger {
    * refusal must wait for the lock, since the request may be the repeat of a success.
    */
   boolean forecast(Submission<?> submission) {
-    if (clock.instant().isAfter(now.plus(LONGEST_FORECAST))) {
+    if (rules.clock().instant().isAfter(now.plus(LONGEST_FORECAST))) {
       return false;
     }
     rows.mark();
     try {
-      applyOrThrow(submission);
+      applyOrThrow(new Change(this, submission.caller()), submission);
       return true;
     } catch (RuntimeException | Error failure) {
       rows.undo();
@@ -120,7 +112,7 @@ final class Ledger {
   void apply(Submission<?> submission) {
     rows.mark();
     try {
-      applyOrThrow(submission);
+      applyOrKeepRefusal(submission);
     } catch (DataAccessException broken) {
       throw broken;
     } catch (RuntimeException failure) {
@@ -131,9 +123,27 @@ final class Ledger {
     }
   }
 
-  private <R> void applyOrThrow(Submission<R> submission) {
+  private void applyOrKeepRefusal(Submission<?> submission) {
     Change change = new Change(this, submission.caller());
-    change.admit(guard);
+    try {
+      applyOrThrow(change, submission);
+    } catch (Refusal refusal) {
+      if (!change.keepsChangesAfter(refusal)) {
+        throw refusal;
+      }
+      append(change, finish(change, submission.requestId()));
+      submission.failed(refusal);
+    }
+  }
+
+  private static LogEntry finish(Change change, String requestId) {
+    change.confirmAuthorized();
+    change.react();
+    return change.toEntry(requestId);
+  }
+
+  private <R> void applyOrThrow(Change change, Submission<R> submission) {
+    change.admit(rules.guard());
     Requests.Remembered first = remembered.get(submission.key());
     if (first == null) {
       submission.succeeded(applyNew(change, submission));
@@ -144,8 +154,7 @@ final class Ledger {
 
   private <R> R applyNew(Change change, Submission<R> submission) {
     R response = submission.command().apply(change);
-    change.confirmAuthorized();
-    LogEntry entry = change.toEntry(submission.requestId());
+    LogEntry entry = finish(change, submission.requestId());
     if (!submission.requestId().isEmpty()) {
       ByteString result = ((Message) response).toByteString();
       var request =
@@ -161,7 +170,8 @@ final class Ledger {
 
   private void append(Change change, LogEntry entry) {
     entries.add(entry);
-    bytes += entry.bytes().size();
+    bytes += entry.bytes().size() + change.scheduled().bytes();
+    schedule.addAll(change.scheduled());
     counter = counter.next(change.changesAccess());
   }
 
@@ -188,11 +198,11 @@ final class Ledger {
   <R> R applyElsewhere(String otherWorkspaceId, Command<R> command) {
     WorkingSet otherRows = new WorkingSet(otherWorkspaceId);
     otherRows.useConnection(rows.connection());
-    Ledger other = lock(otherWorkspaceId, otherRows, guard, clock, List.of());
+    Ledger other = lock(otherWorkspaceId, otherRows, rules, List.of());
     Change change = new Change(other, Caller.system(otherWorkspaceId));
-    change.admit(guard);
+    change.admit(rules.guard());
     R result = command.apply(change);
-    other.append(change, change.toEntry(""));
+    other.append(change, finish(change, ""));
     other.write().run();
     others.add(other);
     return result;
@@ -206,13 +216,14 @@ final class Ledger {
       rows.writeTo(pipeline);
       ChangeLog.append(pipeline, workspaceId, now, entries);
       Requests.remember(pipeline, workspaceId, now, toRemember);
+      schedule.writeTo(pipeline);
     }
     return pipeline;
   }
 
   void announce(CommitListener listener) {
     if (!entries.isEmpty()) {
-      listener.committed(workspaceId, entries, hasDueTask);
+      listener.committed(workspaceId, entries, schedule.hasDueAt(now));
     }
     others.forEach(other -> other.announce(listener));
   }
@@ -222,8 +233,8 @@ final class Ledger {
     return bytes >= Limits.GROUP_BYTES;
   }
 
-  void noteDueTask() {
-    hasDueTask = true;
+  Reaction reaction() {
+    return rules.reaction();
   }
 
   boolean accessIsCommitted() {

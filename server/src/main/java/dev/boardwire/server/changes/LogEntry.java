@@ -3,6 +3,7 @@ package dev.boardwire.server.changes;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.UnsafeByteOperations;
+import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.rpc.Fields;
 import dev.boardwire.v1.Event;
 import java.util.LinkedHashSet;
@@ -37,15 +38,22 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
     return change.getEventsList();
   }
 
-  /** Returns the one board that all its events are on, or else the workspace. */
+  /**
+   * Returns the one board that all its events are on, or else the workspace. Events with an
+   * audience do not count, so that a board's replay does not have to read every session.
+   */
   String scopeIn(String workspaceId) {
-    String boardId = events().isEmpty() ? "" : events().get(0).getBoardId();
+    String scope = events().isEmpty() ? workspaceId : Ids.NONE;
     for (Event event : events()) {
-      if (!event.getBoardId().equals(boardId)) {
-        return workspaceId;
+      if (event.getAudienceIdsCount() == 0) {
+        if (event.getBoardId().isEmpty()
+            || !(scope.equals(Ids.NONE) || scope.equals(event.getBoardId()))) {
+          return workspaceId;
+        }
+        scope = event.getBoardId();
       }
     }
-    return boardId.isEmpty() ? workspaceId : boardId;
+    return scope;
   }
 
   Set<String> subjectIds() {
@@ -53,6 +61,8 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
     for (Event event : events()) {
       Events.subjectOf(event).ifPresent(subject -> ids.add(Fields.text(subject, "id")));
     }
+    // What has an id of its user's choosing is never purged.
+    ids.removeIf(id -> !Ids.isUuid(id));
     return ids;
   }
 
@@ -63,7 +73,10 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
       blanked.addEvents(
           Events.subjectOf(event)
               .filter(subject -> subjectIds.contains(Fields.text(subject, "id")))
-              .map(subject -> Events.purged(event.getBoardId(), subject))
+              .map(
+                  subject ->
+                      Events.onlyFor(
+                          event.getAudienceIdsList(), Events.purged(event.getBoardId(), subject)))
               .orElse(event));
     }
     return of(blanked.build(), Set.of());

@@ -1,5 +1,6 @@
 package dev.boardwire.server.changes;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
@@ -13,10 +14,13 @@ import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.server.platform.secrets.Signer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Cuts lists into pages. A page token holds the sort key of the last row, so a page costs the same
@@ -38,15 +42,36 @@ public final class Pages {
     return listAcrossWorkspaces(reading, request, store, store.in(reading).and(condition), order);
   }
 
+  /** Like {@link #list}, for rows that are added to before they are sent, or left out. */
+  public <M extends Message> Page<M> listFilled(
+      Reading reading,
+      Message request,
+      Store<M> store,
+      Condition condition,
+      Function<M, Optional<M>> fill,
+      Field<?>... order) {
+    return page(reading, request, store, store.in(reading).and(condition), fill, order);
+  }
+
   public <M extends Message> Page<M> listAcrossWorkspaces(
       Reading reading, Message request, Store<M> store, Condition condition, Field<?>... order) {
+    return page(reading, request, store, condition, Optional::of, order);
+  }
+
+  private <M extends Message> Page<M> page(
+      Reading reading,
+      Message request,
+      Store<M> store,
+      Condition condition,
+      Function<M, Optional<M>> fill,
+      Field<?>... order) {
     RowMapping<M> mapping = store.mapping();
     List<Field<?>> key = new ArrayList<>(List.of(order));
     key.add(store.idColumn());
     byte[] query = queryOf(reading, request);
     int asked = (Integer) Fields.get(request, "page_size");
     int size = asked == 0 ? Limits.DEFAULT_PAGE_ITEMS : Math.min(asked, Limits.PAGE_ITEMS);
-    Filling<M> page = new Filling<>(size);
+    Filling<M> page = new Filling<>(size, fill);
     Condition rest = after(Fields.text(request, "page_token"), query, mapping, key);
     mapping.scan(
         reading.rows.connection(),
@@ -58,7 +83,7 @@ public final class Pages {
     if (!page.hasMore) {
       return new Page<>(page.items, "");
     }
-    M last = page.items.get(page.items.size() - 1);
+    M last = requireNonNull(page.last);
     String position =
         key.stream().map(column -> mapping.literal(column, last)).collect(joining(" "));
     return new Page<>(page.items, signer.sign(position, query));
@@ -94,19 +119,29 @@ public final class Pages {
   private static final class Filling<M extends Message> implements Predicate<M> {
     final List<M> items = new ArrayList<>();
     final int size;
+    final Function<M, Optional<M>> fill;
+    int rows;
     int bytes;
+    @Nullable M last;
     boolean hasMore;
 
-    Filling(int size) {
+    Filling(int size, Function<M, Optional<M>> fill) {
+      this.fill = fill;
       this.size = size;
     }
 
     @Override
     public boolean test(M row) {
-      hasMore = items.size() == size || bytes >= Limits.PAGE_BYTES;
+      hasMore = rows == size || bytes >= Limits.PAGE_BYTES;
       if (!hasMore) {
-        items.add(row);
-        bytes += row.getSerializedSize();
+        rows++;
+        last = row;
+        fill.apply(row)
+            .ifPresent(
+                filled -> {
+                  items.add(filled);
+                  bytes += filled.getSerializedSize();
+                });
       }
       return !hasMore;
     }

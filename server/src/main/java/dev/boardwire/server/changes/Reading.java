@@ -24,6 +24,7 @@ import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** One caller's view of one workspace at one revision. */
@@ -170,6 +171,18 @@ public class Reading {
             List.of(),
             Long.MAX_VALUE,
             taker);
+  }
+
+  /** Returns the ids of the first few of the workspace's rows that match. */
+  public final List<String> firstIds(
+      Store<?> store, Condition condition, int most, Field<?>... order) {
+    return sql()
+        .select(store.idColumn())
+        .from(store.table())
+        .where(store.in(this), condition)
+        .orderBy(order)
+        .limit(DSL.inline(most))
+        .fetch(store.idColumn());
   }
 
   /** Like {@link #scan}, for many rows that are only to be sent on. The taker must not query. */

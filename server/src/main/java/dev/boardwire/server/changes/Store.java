@@ -11,27 +11,27 @@ import org.jooq.Table;
 
 /** A kind of resource, and the table that holds it. */
 public final class Store<M extends Message> {
-  /** What sets a kind of resource apart. */
-  public enum Trait {
-
-    /** A change to it can change what someone may do. */
-    GRANTS_ACCESS
-  }
 
   private final M prototype;
   private final RowMapping<M> mapping;
-  private final Set<Trait> traits;
+  private final boolean grantsAccess;
   private final String noun;
 
-  public Store(Table<?> table, M prototype, Trait... traits) {
-    this(table, prototype, Set.of(), traits);
+  /** The unstored fields are those that the RPCs which return them work out. */
+  public Store(Table<?> table, M prototype, String... unstored) {
+    this(table, prototype, Set.of(unstored), false);
   }
 
-  /** The unstored fields are those that the RPCs which return them work out. */
-  public Store(Table<?> table, M prototype, Set<String> unstored, Trait... traits) {
+  /** Returns the store of a kind whose changes can change what someone may do. */
+  public static <M extends Message> Store<M> grantingAccess(
+      Table<?> table, M prototype, String... unstored) {
+    return new Store<>(table, prototype, Set.of(unstored), true);
+  }
+
+  private Store(Table<?> table, M prototype, Set<String> unstored, boolean grantsAccess) {
     this.prototype = prototype;
     this.mapping = new RowMapping<>(table, prototype, unstored);
-    this.traits = Set.of(traits);
+    this.grantsAccess = grantsAccess;
     String name = prototype.getDescriptorForType().getName();
     noun = name.replaceAll("(?<=.)(?=[A-Z])", " ").toLowerCase(Locale.ROOT);
   }
@@ -66,7 +66,7 @@ public final class Store<M extends Message> {
     return mapping;
   }
 
-  boolean is(Trait trait) {
-    return traits.contains(trait);
+  boolean grantsAccess() {
+    return grantsAccess;
   }
 }

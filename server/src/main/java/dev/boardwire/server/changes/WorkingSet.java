@@ -276,15 +276,10 @@ final class WorkingSet {
     }
   }
 
-  /** Notes that a statement is about to write rows that no store holds. */
-  void writeBeside() {
-    flush();
-    undoable = false;
-  }
-
   /** Notes that a statement is about to change rows behind this set's back. */
   void bypass() {
-    writeBeside();
+    flush();
+    undoable = false;
     forgetUnchanged();
   }
 

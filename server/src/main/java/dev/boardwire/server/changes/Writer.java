@@ -20,7 +20,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,8 +41,9 @@ public final class Writer implements AutoCloseable {
   private long queuedBytes;
   private boolean closed;
 
-  public Writer(Database database, Guard guard, Clock clock, CommitListener listener) {
-    committer = new GroupCommitter(database, guard, clock, listener);
+  public Writer(
+      Database database, Guard guard, Reaction reaction, Clock clock, CommitListener listener) {
+    committer = new GroupCommitter(database, new Rules(guard, reaction, clock), listener);
   }
 
   /** Applies a command for the current caller, and answers once it has committed. */
@@ -61,11 +61,12 @@ public final class Writer implements AutoCloseable {
   /** Applies a command that has no request id, and waits for it. Never call it from a command. */
   @CanIgnoreReturnValue
   public <R> R run(Caller caller, Command<R> command) {
-    try {
-      return enqueue(new Submission<>(caller, Empty.getDefaultInstance(), command)).join();
-    } catch (CompletionException failure) {
-      throw failure.getCause() instanceof RuntimeException cause ? cause : failure;
-    }
+    return Workers.await(submit(caller, command));
+  }
+
+  /** Applies a command that has no request id. */
+  public <R> CompletableFuture<R> submit(Caller caller, Command<R> command) {
+    return enqueue(new Submission<>(caller, Empty.getDefaultInstance(), command));
   }
 
   private synchronized <R> CompletableFuture<R> enqueue(Submission<R> submission) {

@@ -191,7 +191,7 @@ final class Tail {
 
   private void pump(Watcher watcher) {
     try {
-      if (watcher.outlet().isCancelled()) {
+      if (watcher.outlet().isOver()) {
         remove(watcher);
         return;
       }

@@ -1,16 +1,13 @@
 package dev.boardwire.server.feed;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.UnknownFieldSet;
 import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.rpc.Replies;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
-import dev.boardwire.v1.WatchResponse;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -27,8 +24,9 @@ final class Watcher {
   private static final int TICKS_TO_STALL = 5;
 
   private final String workspaceId;
+  private final Scope scope;
   private final String boardId;
-  private final Outlet outlet;
+  private final Outlet<?> outlet;
   private final Instant expireTime;
   private final long openedAt;
   private final SendBudget.Share share;
@@ -42,16 +40,17 @@ final class Watcher {
   /** The admission reads the caller's present rights, or throws if they may no longer watch. */
   Watcher(
       Reading reading,
-      String boardId,
+      Scope scope,
       long position,
-      Outlet outlet,
+      Outlet<?> outlet,
       SendBudget.Share share,
       Supplier<Rights> admission) {
     this.share = share;
     this.admission = admission;
     rightsForReplay = reading.rights();
     this.workspaceId = reading.workspaceId();
-    this.boardId = boardId;
+    this.scope = scope;
+    boardId = scope.boardId();
     this.outlet = outlet;
     this.position = position;
     rights = reading.rights();
@@ -68,7 +67,7 @@ final class Watcher {
     return boardId;
   }
 
-  Outlet outlet() {
+  Outlet<?> outlet() {
     return outlet;
   }
 
@@ -102,7 +101,7 @@ final class Watcher {
       position = through;
     } finally {
       if (!changes.isEmpty()) {
-        send(Replies.serialised(WatchResponse.CHANGES_FIELD_NUMBER, changes));
+        send(changes);
       }
     }
   }
@@ -141,14 +140,15 @@ final class Watcher {
     List<Event> visible = new ArrayList<>(entry.events().size());
     boolean isWhole = true;
     for (Event event : entry.events()) {
-      if ((boardId.isEmpty() || boardId.equals(event.getBoardId()))
+      if (scope.covers().test(event)
           && rights.maySee(event)
           && (entry.revision() > openedAt || rightsForReplay.maySee(event))) {
         visible.add(event);
       } else {
         isWhole = false;
       }
-      Optional<Event> notice = boardId.isEmpty() ? rights.noticeOf(event) : Optional.empty();
+      Optional<Event> notice =
+          scope.equals(Scope.WORKSPACE) ? rights.noticeOf(event) : Optional.empty();
       if (notice.isPresent()) {
         visible.add(notice.get());
         isWhole = false;
@@ -177,14 +177,12 @@ final class Watcher {
   }
 
   void checkpoint() {
-    send(UnknownFieldSet.getDefaultInstance());
+    send(List.of());
   }
 
-  private void send(UnknownFieldSet changes) {
-    WatchResponse response =
-        WatchResponse.newBuilder().setRevision(position).setUnknownFields(changes).build();
-    outlet.send(response);
-    share.set(outlet.isReady() ? 0 : response.getSerializedSize());
+  private void send(List<ByteString> changes) {
+    int bytes = outlet.send(changes, position);
+    share.set(outlet.isReady() ? 0 : bytes);
     announced = position;
     silentTicks = 0;
   }

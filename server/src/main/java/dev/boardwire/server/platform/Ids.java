@@ -1,8 +1,12 @@
 package dev.boardwire.server.platform;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.uuid.Generators;
 import com.fasterxml.uuid.NoArgGenerator;
+import java.nio.ByteBuffer;
 import java.util.UUID;
+import java.util.regex.Pattern;
 
 /** Makes ids: UUIDs of version 7, which sort by when they were made. */
 public final class Ids {
@@ -11,7 +15,32 @@ public final class Ids {
 
   private static final NoArgGenerator GENERATOR = Generators.timeBasedEpochGenerator();
 
+  private static final Pattern CANONICAL =
+      Pattern.compile("[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}");
+
   private Ids() {}
+
+  /** Returns the one id that these parts always give, for a row that is found without a search. */
+  public static String of(String... parts) {
+    return UUID.nameUUIDFromBytes(String.join("\0", parts).getBytes(UTF_8)).toString();
+  }
+
+  /** Tells whether it is a UUID, written as the database writes one. */
+  public static boolean isUuid(String text) {
+    return CANONICAL.matcher(text).matches();
+  }
+
+  public static byte[] toBytes(String id) {
+    UUID uuid = UUID.fromString(id);
+    return ByteBuffer.allocate(2 * Long.BYTES)
+        .putLong(uuid.getMostSignificantBits())
+        .putLong(uuid.getLeastSignificantBits())
+        .array();
+  }
+
+  public static String read(ByteBuffer bytes) {
+    return new UUID(bytes.getLong(), bytes.getLong()).toString();
+  }
 
   public static String next() {
     return GENERATOR.generate().toString();

@@ -25,6 +25,11 @@ public final class Limits {
 
   public static final int WATCHERS = 20_000;
 
+  public static final int MESSAGE_BYTES = MEBIBYTE;
+  public static final int DEFAULT_ANSWER_BYTES = 64 * KIBIBYTE;
+  public static final int RECIPIENTS = 100;
+  public static final int FILTER_CONDITIONS = 1000;
+
   public static final int IMPORT_BYTES = 256 * MEBIBYTE;
   public static final int IMPORT_ELEMENT_BYTES = 8 * MEBIBYTE;
   public static final int IMPORT_THINGS = 250_000;

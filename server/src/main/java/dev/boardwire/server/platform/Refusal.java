@@ -54,6 +54,16 @@ public final class Refusal extends RuntimeException {
         ErrorReason.ERROR_REASON_INVALID_TOKEN, "The token is not known, or has been revoked");
   }
 
+  public static Refusal noToken() {
+    return new Refusal(
+        ErrorReason.ERROR_REASON_INVALID_TOKEN,
+        "The call has no token. Send the header \"authorization: Bearer TOKEN\"");
+  }
+
+  public static Refusal tooLarge(String field, String cause) {
+    return ofFields(ErrorReason.ERROR_REASON_LIMIT_EXCEEDED, Map.of(field, cause));
+  }
+
   public static Refusal tokenExpired() {
     return new Refusal(ErrorReason.ERROR_REASON_TOKEN_EXPIRED, "The token has expired");
   }

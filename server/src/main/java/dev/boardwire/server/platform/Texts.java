@@ -1,21 +1,14 @@
 package dev.boardwire.server.platform;
 
-import dev.boardwire.v1.ErrorReason;
-import java.util.Map;
-import tools.jackson.core.JacksonException;
-import tools.jackson.core.JsonParser;
-import tools.jackson.core.ObjectReadContext;
-import tools.jackson.core.StreamReadConstraints;
-import tools.jackson.core.exc.StreamConstraintsException;
-import tools.jackson.core.json.JsonFactory;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.util.regex.Pattern;
 
 /** Checks and shortens users' text. */
 public final class Texts {
-  private static final JsonFactory JSON =
-      JsonFactory.builder()
-          .streamReadConstraints(
-              StreamReadConstraints.builder().maxNestingDepth(Limits.JSON_DEPTH).build())
-          .build();
+  private static final Pattern BREAKS = Pattern.compile("[\\s\\p{Cc}\\p{Cs}\\p{Zl}\\p{Zp}]+");
 
   private Texts() {}
 
@@ -26,38 +19,38 @@ public final class Texts {
         : text.substring(0, text.offsetByCodePoints(0, characters));
   }
 
+  /** Returns the longest start that takes at most that many bytes of UTF-8. */
+  public static String cutToBytes(String text, int bytes) {
+    if (text.length() <= bytes / 3) {
+      return text;
+    }
+    CharBuffer characters = CharBuffer.wrap(text);
+    UTF_8.newEncoder().encode(characters, ByteBuffer.allocate(bytes), true);
+    return text.substring(0, characters.position());
+  }
+
+  /**
+   * Returns the text on one line with no control characters, and its end left out if it is long.
+   */
+  public static String line(String text, int characters) {
+    String line = BREAKS.matcher(cut(text.strip(), 4 * characters)).replaceAll(" ").strip();
+    return cut(line, characters).equals(line) ? line : cut(line, characters - 1) + "…";
+  }
+
+  /** Tells whether the database and protobuf would both keep it as it is. */
+  public static boolean isStorable(String text) {
+    return text.codePoints()
+        .noneMatch(point -> point == 0 || Character.getType(point) == Character.SURROGATE);
+  }
+
   /** Returns the start of a name in quotes, for a message. */
   public static String quote(String text) {
-    String start = cut(text, 60);
-    return "\"" + start.replaceAll("\\s+", " ") + (start.equals(text) ? "\"" : "…\"");
+    return '"' + line(text, 60) + '"';
   }
 
   public static void require(String field, String text) {
     if (text.isBlank()) {
       throw Refusal.invalid(field, "must not be empty");
-    }
-  }
-
-  /** Refuses text that is neither empty nor one JSON value. */
-  public static void requireJson(String field, String text) {
-    if (text.isEmpty()) {
-      return;
-    }
-    try (JsonParser parser = JSON.createParser(ObjectReadContext.empty(), text)) {
-      boolean hasValue = parser.nextToken() != null;
-      parser.skipChildren();
-      if (!hasValue || parser.nextToken() != null) {
-        throw Refusal.invalid(field, "must be exactly one JSON value");
-      }
-    } catch (StreamConstraintsException exception) {
-      throw Refusal.ofFields(
-          ErrorReason.ERROR_REASON_LIMIT_EXCEEDED,
-          Map.of(field, "is nested over " + Limits.JSON_DEPTH + " deep, or has a huge number"));
-    } catch (JacksonException exception) {
-      var place = exception.getLocation();
-      throw Refusal.invalid(
-          field,
-          "is not JSON at line %d, column %d".formatted(place.getLineNr(), place.getColumnNr()));
     }
   }
 }

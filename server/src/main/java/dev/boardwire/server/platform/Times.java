@@ -1,12 +1,20 @@
 package dev.boardwire.server.platform;
 
 import com.google.protobuf.Timestamp;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
 
 /** Converts between Java's and protobuf's instants, at the database's precision. */
 public final class Times {
   private static final long FIRST_SECOND = Instant.parse("0001-01-01T00:00:00Z").getEpochSecond();
   private static final long LAST_SECOND = Instant.parse("9999-12-31T23:59:59Z").getEpochSecond();
+
+  private static final DateTimeFormatter FOR_PEOPLE =
+      DateTimeFormatter.ofPattern("d MMM uuuu, HH:mm 'UTC'", Locale.ENGLISH)
+          .withZone(ZoneOffset.UTC);
 
   private Times() {}
 
@@ -19,6 +27,15 @@ public final class Times {
 
   public static Instant toInstant(Timestamp timestamp) {
     return Instant.ofEpochSecond(timestamp.getSeconds(), timestamp.getNanos());
+  }
+
+  public static Duration toDuration(com.google.protobuf.Duration duration) {
+    return Duration.ofSeconds(duration.getSeconds(), duration.getNanos());
+  }
+
+  /** Returns a time as it is written for a reader whose zone is not known. */
+  public static String toWords(Timestamp timestamp) {
+    return FOR_PEOPLE.format(toInstant(timestamp));
   }
 
   public static boolean isValid(Timestamp timestamp) {

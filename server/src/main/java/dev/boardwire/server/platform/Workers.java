@@ -2,8 +2,10 @@ package dev.boardwire.server.platform;
 
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
@@ -62,6 +64,16 @@ public final class Workers implements Executor, AutoCloseable {
       return CompletableFuture.supplyAsync(task, this);
     } catch (Refusal refusal) {
       return CompletableFuture.failedFuture(refusal);
+    }
+  }
+
+  /** Waits for a result, and throws its failure as it is. */
+  @CanIgnoreReturnValue
+  public static <T> T await(CompletableFuture<T> result) {
+    try {
+      return result.join();
+    } catch (CompletionException failure) {
+      throw failure.getCause() instanceof RuntimeException cause ? cause : failure;
     }
   }
 

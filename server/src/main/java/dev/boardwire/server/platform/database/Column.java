@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.time.LocalDate;
 import java.time.LocalTime;
 import java.time.ZoneOffset;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.StringJoiner;
@@ -30,7 +31,8 @@ final class Column {
     BIGINT("bigint"),
     INTEGER("int"),
     ENUM("smallint"),
-    BOOLEAN("boolean");
+    BOOLEAN("boolean"),
+    MESSAGE("bytea");
 
     final String sql;
 
@@ -57,10 +59,13 @@ final class Column {
     type =
         switch (field.getJavaType()) {
           case STRING ->
-              stored == java.util.UUID.class || stored == java.util.UUID[].class
+              stored == UUID.class || stored == UUID[].class
                   ? Type.UUID
                   : stored == LocalDate.class ? Type.DATE : Type.TEXT;
-          case MESSAGE -> Type.TIMESTAMP;
+          case MESSAGE ->
+              field.getMessageType().equals(Timestamp.getDescriptor())
+                  ? Type.TIMESTAMP
+                  : Type.MESSAGE;
           case LONG -> Type.BIGINT;
           case INT -> Type.INTEGER;
           case ENUM -> Type.ENUM;
@@ -87,7 +92,7 @@ final class Column {
 
   /** Returns the test for a value of more than that many bytes, if the column can hold one. */
   Optional<Condition> isLongerThan(int bytes) {
-    if (field.isRepeated() && type == Type.TEXT) {
+    if (field.isRepeated() && (type == Type.TEXT || type == Type.MESSAGE)) {
       // The count spares nearly every row the conversion.
       return Optional.of(
           DSL.condition(
@@ -127,6 +132,9 @@ final class Column {
     if (value instanceof Timestamp timestamp) {
       return Times.toInstant(timestamp).toString();
     }
+    if (value instanceof Message message) {
+      return "\\x" + HexFormat.of().formatHex(message.toByteArray());
+    }
     return value instanceof EnumValueDescriptor constant
         ? Integer.toString(constant.getNumber())
         : value.toString();
@@ -150,14 +158,13 @@ final class Column {
     int number = field.getNumber();
     boolean keepsDefault = field.hasPresence() || field.isRepeated();
     switch (type) {
-      case TEXT -> {
+      case TEXT, MESSAGE -> {
         if (length > 0 || keepsDefault) {
           output.writeByteArray(number, row.array(), row.arrayOffset() + row.position(), length);
         }
         row.position(row.position() + length);
       }
-      case UUID ->
-          output.writeString(number, new java.util.UUID(row.getLong(), row.getLong()).toString());
+      case UUID -> output.writeString(number, new UUID(row.getLong(), row.getLong()).toString());
       case DATE -> output.writeString(number, EPOCH.plusDays(row.getInt()).toString());
       case TIMESTAMP -> output.writeMessage(number, toTimestamp(row.getLong()));
       case BIGINT, INTEGER, ENUM, BOOLEAN -> {

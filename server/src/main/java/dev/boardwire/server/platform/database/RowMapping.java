@@ -8,7 +8,6 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
-import com.google.protobuf.Timestamp;
 import dev.boardwire.server.platform.Limits;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -34,8 +33,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps messages of one type in one table, with a typed column for each field of the same name. A
- * field that is itself a message has a column for each of its own: {@code due.date} is {@code
- * due_date}. Rows are read and written in sets, one statement for each.
+ * field that is itself a message is serialised into such a column or, if there is none, has a
+ * column for each of its own fields: {@code due.date} is {@code due_date}. Rows are read and
+ * written in sets, one statement for each.
  */
 public final class RowMapping<M extends Message> {
   /** Reads of many rows leave out longer values, so that their memory is bounded. */
@@ -80,8 +80,8 @@ public final class RowMapping<M extends Message> {
                         .toList()));
     shortRecord = DSL.when(DSL.condition("({0}) is not true", hasLongValue), record);
     whereKeys =
-        " where %1$s.%2$s = ?::uuid and %1$s.id = any(?::uuid[])"
-            .formatted(table.getName(), workspaceColumn.getName());
+        " where %1$s.%2$s = ?::uuid and %1$s.id = any(?::%3$s[])"
+            .formatted(table.getName(), workspaceColumn.getName(), columnOf(idColumn).sqlType());
     DSLContext renderer = DSL.using(SQLDialect.POSTGRES);
     selectShort = renderer.select(shortRecord).from(table).getSQL() + whereKeys;
     selectWhole = renderer.select(record).from(table).getSQL() + whereKeys;
@@ -98,7 +98,7 @@ public final class RowMapping<M extends Message> {
 
   private void addColumns(FieldDescriptor field) {
     if (field.getJavaType() != FieldDescriptor.JavaType.MESSAGE
-        || field.getMessageType().equals(Timestamp.getDescriptor())) {
+        || table.field(field.getName()) != null) {
       columns.add(new Column(column(field.getName()), null, field));
       return;
     }
@@ -269,12 +269,13 @@ public final class RowMapping<M extends Message> {
     List<Column> written = differing.stream().mapToObj(columns::get).toList();
     List<Column> given = new ArrayList<>(written);
     given.add(0, columnOf(idColumn));
-    return "update %1$s set %2$s from %3$s%4$s and %1$s.id = given.id::uuid"
+    return "update %1$s set %2$s from %3$s%4$s and %1$s.id = %5$s"
         .formatted(
             table.getName(),
             each(written, column -> column.quotedName() + " = " + cast(column)),
             unnest(given),
-            whereKeys);
+            whereKeys,
+            cast(given.get(0)));
   }
 
   public void delete(Pipeline pipeline, String workspaceId, List<String> ids) {

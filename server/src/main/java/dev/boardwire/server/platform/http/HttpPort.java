@@ -1,55 +1,186 @@
 package dev.boardwire.server.platform.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
+import com.google.common.base.Throwables;
+import com.linecorp.armeria.common.AggregatedHttpRequest;
+import com.linecorp.armeria.common.AggregatedHttpResponse;
+import com.linecorp.armeria.common.ContentTooLargeException;
+import com.linecorp.armeria.common.HttpMethod;
+import com.linecorp.armeria.common.HttpRequest;
+import com.linecorp.armeria.common.HttpResponse;
+import com.linecorp.armeria.common.HttpStatus;
+import com.linecorp.armeria.common.MediaType;
+import com.linecorp.armeria.common.RequestHeaders;
+import com.linecorp.armeria.server.Server;
+import com.linecorp.armeria.server.ServerBuilder;
+import com.linecorp.armeria.server.ServerErrorHandler;
+import com.linecorp.armeria.server.ServiceConfig;
+import com.linecorp.armeria.server.ServiceRequestContext;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.rpc.Failures;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** The HTTP port. {@code GET /health} tells a load balancer whether this node can serve. */
+/** The HTTP port: the features' routes, and {@code GET /health} for a load balancer. */
 public final class HttpPort implements AutoCloseable {
-  private final Workers workers = new Workers("HTTP requests", 4);
-  private final HttpServer server;
+  /** What all the requests that are under way may hold between them. */
+  private static final int MOST_HELD_BYTES = 32 * Limits.MEBIBYTE;
 
-  public HttpPort(InetSocketAddress address, BooleanSupplier healthy) throws IOException {
-    server = HttpServer.create(address, 0);
-    server.setExecutor(workers);
-    server.createContext(
-        "/",
-        exchange -> {
-          if (!exchange.getRequestURI().getPath().equals("/health")) {
-            answer(exchange, 404, "not found");
-          } else if (healthy.getAsBoolean()) {
-            answer(exchange, 200, "ok");
-          } else {
-            answer(exchange, 503, "the database is out of reach");
-          }
-        });
-    server.start();
+  /** A parsed body takes many times its size, so few large ones are handled at once. */
+  private static final int LARGE_BODY_BYTES = 64 * Limits.KIBIBYTE;
+
+  private final Workers workers = new Workers("HTTP requests", 32, 1024);
+  private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
+  private final AtomicLong heldBytes = new AtomicLong();
+  private final Server server;
+
+  /** The routes are also served under the prefix, for a proxy that does not take it off. */
+  public HttpPort(
+      InetSocketAddress address, String prefix, List<Route> routes, BooleanSupplier healthy) {
+    ServerBuilder builder =
+        Server.builder()
+            .http(address)
+            .maxRequestLength(Limits.REQUEST_BYTES)
+            .requestTimeout(Duration.ofSeconds(30))
+            .disableServerHeader()
+            // An empty one of its own: a shared one warns when a second port registers its meters.
+            .meterRegistry(new CompositeMeterRegistry())
+            .setHeader("cache-control", "no-store")
+            .setHeader("x-content-type-options", "nosniff")
+            .errorHandler(new Errors())
+            // The library would log the paths of failed requests, and a path can be a secret.
+            .unloggedExceptionsReportInterval(Duration.ZERO)
+            .service("/health", (context, request) -> health(healthy.getAsBoolean()));
+    for (String start : new LinkedHashSet<>(List.of("", prefix))) {
+      for (Route route : routes) {
+        builder
+            .route()
+            .path(start + route.path())
+            .methods(
+                route.method() == HttpMethod.GET
+                    ? List.of(HttpMethod.GET, HttpMethod.HEAD)
+                    : List.of(route.method()))
+            .build((context, request) -> serve(route, context, request));
+      }
+    }
+    server = builder.build();
   }
 
-  private static void answer(HttpExchange exchange, int status, String text) throws IOException {
-    try (exchange) {
-      byte[] body = (text + "\n").getBytes(UTF_8);
-      boolean withBody = !exchange.getRequestMethod().equals("HEAD");
-      exchange.getResponseHeaders().set("Content-Type", "text/plain; charset=utf-8");
-      exchange.sendResponseHeaders(status, withBody ? body.length : -1);
-      if (withBody) {
-        exchange.getResponseBody().write(body);
-      }
+  /** Loads the library, which takes seconds, so that this can go on beside other work. */
+  public static void warmUp() {
+    new HttpPort(
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), "", List.of(), () -> false)
+        .close();
+  }
+
+  public void start() throws IOException {
+    try {
+      server.start().join();
+    } catch (CompletionException failure) {
+      throw new IOException(failure);
     }
   }
 
   public int port() {
-    return server.getAddress().getPort();
+    return server.activeLocalPort();
+  }
+
+  private static HttpResponse health(boolean healthy) {
+    return healthy
+        ? HttpResponse.of("ok\n")
+        : HttpResponse.of(
+            HttpStatus.SERVICE_UNAVAILABLE,
+            MediaType.PLAIN_TEXT_UTF_8,
+            "the database is out of reach\n");
+  }
+
+  private HttpResponse serve(Route route, ServiceRequestContext context, HttpRequest request) {
+    AtomicLong ownBytes = new AtomicLong();
+    return HttpResponse.of(
+        request
+            .peekData(data -> hold(ownBytes, data.length()))
+            .aggregate()
+            .thenCompose(whole -> handle(route, context, whole))
+            .whenComplete((response, failure) -> heldBytes.addAndGet(-ownBytes.get()))
+            .exceptionally(failure -> route.onRefusal().apply(refusalFor(failure)))
+            .thenApply(AggregatedHttpResponse::toHttpResponse));
+  }
+
+  private void hold(AtomicLong ownBytes, int bytes) {
+    boolean isLarge = ownBytes.addAndGet(bytes) > LARGE_BODY_BYTES;
+    if (heldBytes.addAndGet(bytes) > MOST_HELD_BYTES && isLarge) {
+      throw Refusal.overloaded("HTTP requests");
+    }
+  }
+
+  private CompletableFuture<AggregatedHttpResponse> handle(
+      Route route, ServiceRequestContext context, AggregatedHttpRequest request) {
+    return (request.content().length() > LARGE_BODY_BYTES ? largeBodies : workers)
+        .submit(
+            () -> {
+              try {
+                return route.handler().apply(new Exchange(context, request));
+              } catch (RuntimeException failure) {
+                return route
+                    .onRefusal()
+                    .apply(Failures.toRefusal(failure, route.method() + " " + route.path()));
+              }
+            });
+  }
+
+  /** For a request that never reached its handler. */
+  private static Refusal refusalFor(Throwable failure) {
+    Throwable root = Throwables.getRootCause(failure);
+    if (root instanceof Refusal refusal) {
+      return refusal;
+    }
+    return root instanceof ContentTooLargeException
+        ? tooLarge()
+        : Refusal.unavailable("The request did not arrive whole");
+  }
+
+  private static Refusal tooLarge() {
+    return Refusal.tooLarge(
+        "body", "must be at most " + Limits.REQUEST_BYTES / Limits.MEBIBYTE + " MiB");
   }
 
   @Override
   public void close() {
-    server.stop(0);
+    server.close();
     workers.close();
+    largeBodies.close();
+  }
+
+  /** Gives the library's own refusals, such as that of an unknown path, the usual form. */
+  private static final class Errors implements ServerErrorHandler {
+    @Override
+    public @Nullable HttpResponse onServiceException(
+        ServiceRequestContext context, Throwable cause) {
+      return null;
+    }
+
+    @Override
+    public AggregatedHttpResponse renderStatus(
+        @Nullable ServiceRequestContext context,
+        ServiceConfig config,
+        @Nullable RequestHeaders headers,
+        HttpStatus status,
+        @Nullable String description,
+        @Nullable Throwable cause) {
+      return status.equals(HttpStatus.REQUEST_ENTITY_TOO_LARGE)
+          ? JsonReplies.failure(tooLarge())
+          : JsonReplies.failure(status.code(), status.reasonPhrase());
+    }
   }
 }

@@ -2,7 +2,6 @@ package dev.boardwire.server.platform.rpc;
 
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Permission;
 import io.grpc.Context;
 import io.grpc.Contexts;
@@ -19,7 +18,6 @@ import java.util.concurrent.ConcurrentHashMap;
 final class AuthenticatingInterceptor implements ServerInterceptor {
   private static final Metadata.Key<String> AUTHORIZATION =
       Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
-  private static final String BEARER = "Bearer ";
 
   private final Authenticator authenticator;
   private final Map<String, Rpc> rpcs = new ConcurrentHashMap<>();
@@ -29,10 +27,7 @@ final class AuthenticatingInterceptor implements ServerInterceptor {
   }
 
   static String tokenIn(Metadata headers) {
-    String header = headers.get(AUTHORIZATION);
-    return header != null && header.regionMatches(true, 0, BEARER, 0, BEARER.length())
-        ? header.substring(BEARER.length()).strip()
-        : "";
+    return Authenticator.tokenIn(headers.get(AUTHORIZATION));
   }
 
   @Override
@@ -53,9 +48,7 @@ final class AuthenticatingInterceptor implements ServerInterceptor {
       return new Caller(Ids.NONE, "", Ids.NONE, Instant.MAX, rpc);
     }
     if (token.isEmpty()) {
-      throw new Refusal(
-          ErrorReason.ERROR_REASON_INVALID_TOKEN,
-          "The call has no token. Send the header \"authorization: Bearer TOKEN\"");
+      throw Refusal.noToken();
     }
     return authenticator.authenticate(token, rpc);
   }

@@ -26,6 +26,15 @@ public record Caller(
     return new Caller(workspaceId, "", "", Instant.MAX, Rpc.NONE);
   }
 
+  /** Returns a member who has shown no token, and acts with all of their own rights. */
+  public static Caller withoutToken(String workspaceId, String memberId, Rpc rpc) {
+    return new Caller(workspaceId, memberId, memberId, Instant.MAX, rpc);
+  }
+
+  public boolean isWithoutToken() {
+    return !isVouchedFor() && tokenId.equals(memberId);
+  }
+
   /** Returns this call as one that the server vouches for, as after checking a password. */
   public Caller vouchedFor(String workspaceId, String memberId) {
     return new Caller(workspaceId, memberId, "", Instant.MAX, rpc);

@@ -13,7 +13,7 @@ public record Rpc(Permission permission, Message responsePrototype) {
   public static final Rpc NONE =
       new Rpc(Permission.PERMISSION_SIGNED_IN, Empty.getDefaultInstance());
 
-  static Rpc of(MethodDescriptor<?, ?> method) {
+  public static Rpc of(MethodDescriptor<?, ?> method) {
     if (method.getSchemaDescriptor() instanceof ProtoMethodDescriptorSupplier schema
         && method.getResponseMarshaller() instanceof MethodDescriptor.PrototypeMarshaller<?> results
         && results.getMessagePrototype() instanceof Message prototype) {

@@ -6,8 +6,10 @@ import build.buf.protovalidate.exceptions.ValidationException;
 import build.buf.validate.FieldPathElement;
 import build.buf.validate.Violation;
 import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Duration;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
+import com.google.protobuf.util.Durations;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Card;
@@ -35,7 +37,7 @@ public final class Validation {
     violationsOf(CreateCardRequest.newBuilder().setCard(Card.getDefaultInstance()).build());
   }
 
-  static void check(Message message) {
+  public static void check(Message message) {
     List<Violation> violations = violationsOf(message);
     if (!violations.isEmpty()) {
       Map<String, String> causes = new LinkedHashMap<>();
@@ -76,6 +78,9 @@ public final class Validation {
     List<FieldPathElement> path = violation.getField().getElementsList();
     return switch (path.get(path.size() - 1).getFieldName()) {
       case "color" -> "must be #RRGGBB, or empty";
+      case "id", "session_id", "channel_id" ->
+          "must be 1 to 128 of letters, digits and . _ : @ = + -, starting with a letter or a digit";
+      case "topic" -> "must be words of letters, digits, - and _, with dots between them";
       case "date" -> "must be a day as YYYY-MM-DD";
       case "handle", "slug" ->
           "must be up to 64 of a-z and 0-9, with dots, dashes or underscores between them";
@@ -105,6 +110,8 @@ public final class Validation {
       throw Refusal.invalid(path, "must not contain the NUL character");
     } else if (value instanceof Timestamp time && !Times.isValid(time)) {
       throw Refusal.invalid(path, "must be a time in the years 1 to 9999");
+    } else if (value instanceof Duration time && !Durations.isValid(time)) {
+      throw Refusal.invalid(path, "must be a duration of at most 10,000 years");
     } else if (value instanceof Moment moment && moment.hasDate() && !isDay(moment.getDate())) {
       throw Refusal.invalid(path + ".date", moment.getDate() + " is not a day of the calendar");
     } else if (value instanceof Message inner) {

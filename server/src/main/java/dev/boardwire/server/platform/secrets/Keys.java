@@ -16,8 +16,6 @@ import java.security.SecureRandom;
 import java.util.Arrays;
 import javax.crypto.AEADBadTagException;
 import javax.crypto.Cipher;
-import javax.crypto.spec.GCMParameterSpec;
-import javax.crypto.spec.SecretKeySpec;
 import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class Keys {
   private static final SecureRandom RANDOM = new SecureRandom();
   private static final int KEY_BYTES = 32;
-  private static final int NONCE_BYTES = 12;
+  private static final int NONCE_BYTES = Sealer.NONCE_BYTES;
 
   private final int id;
   private final byte[] root;
@@ -86,6 +84,10 @@ public final class Keys {
     return Hashing.hmacSha256(root).hashString(purpose, UTF_8).asBytes();
   }
 
+  public Sealer sealerFor(String purpose) {
+    return new Sealer(keyFor(purpose));
+  }
+
   public Signer signerFor(String purpose) {
     return new Signer(keyFor(purpose));
   }
@@ -124,8 +126,6 @@ public final class Keys {
         Argon2Function.getInstance(19 * Limits.KIBIBYTE, 2, 1, KEY_BYTES, Argon2.ID)
             .hash(secret.getBytes(UTF_8), nonce)
             .getBytes();
-    Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
-    cipher.init(mode, new SecretKeySpec(key, "AES"), new GCMParameterSpec(128, nonce));
-    return cipher;
+    return Sealer.cipher(mode, key, nonce);
   }
 }

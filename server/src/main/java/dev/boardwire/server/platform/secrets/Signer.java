@@ -22,14 +22,21 @@ public final class Signer {
 
   /** Signs content, which stays readable, for use in one context, which is left out. */
   public String sign(String content, byte[] context) {
-    byte[] bytes = content.getBytes(UTF_8);
+    return signBytes(content.getBytes(UTF_8), context);
+  }
+
+  public String signBytes(byte[] content, byte[] context) {
     return Base64.getUrlEncoder()
         .withoutPadding()
-        .encodeToString(Bytes.concat(signature(bytes, context), bytes));
+        .encodeToString(Bytes.concat(signature(content, context), content));
   }
 
   /** Returns the content, if the text was signed by this key for this context. */
   public Optional<String> verify(String signed, byte[] context) {
+    return verifyBytes(signed, context).map(content -> new String(content, UTF_8));
+  }
+
+  public Optional<byte[]> verifyBytes(String signed, byte[] context) {
     byte[] bytes;
     try {
       bytes = Base64.getUrlDecoder().decode(signed);
@@ -41,7 +48,7 @@ public final class Signer {
     }
     byte[] content = Arrays.copyOfRange(bytes, SIGNATURE_BYTES, bytes.length);
     return MessageDigest.isEqual(Arrays.copyOf(bytes, SIGNATURE_BYTES), signature(content, context))
-        ? Optional.of(new String(content, UTF_8))
+        ? Optional.of(content)
         : Optional.empty();
   }
 

@@ -8,15 +8,25 @@ public interface TaskHandler {
   String kind();
 
   /**
-   * Does one step, well within {@link TaskRunner#LEASE}. If it throws, it is tried again after a
-   * growing pause.
+   * Does one step, well within its lease. If it throws, it is tried again after a growing pause.
    *
-   * @return how long until the next step, or nothing when the task is finished
+   * @return how long until the next step, or nothing when the task is finished. Neither counts if
+   *     the task has been scheduled anew or cancelled meanwhile
    */
   Optional<Duration> run(Task task);
 
-  /** How many may run at once on a node. Kinds never wait for each other. */
+  /** A task that is not finished in this time, as after a crash, is claimed again. */
+  default Duration lease() {
+    return Duration.ofMinutes(1);
+  }
+
+  /** How many tasks of one queue may run at once on a node. Kinds never wait for each other. */
   default int concurrency() {
+    return 1;
+  }
+
+  /** How many queues may be that busy at once, before another has to wait. */
+  default int busyQueues() {
     return 1;
   }
 }

@@ -1,8 +1,9 @@
 package dev.boardwire.server.platform.timers;
 
 import static dev.boardwire.server.platform.schema.Tables.TASKS;
-import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ConcurrentHashMultiset;
+import com.google.common.collect.Multiset;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Ticker;
@@ -14,11 +15,9 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
-import org.jooq.Field;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 import org.slf4j.Logger;
@@ -26,14 +25,30 @@ import org.slf4j.LoggerFactory;
 
 /** Claims due tasks under a lease, and runs them. Any number of nodes can do so at once. */
 public final class TaskRunner implements AutoCloseable {
-  /** A task that is not finished in this time, as after a crash, is claimed again. */
-  public static final Duration LEASE = Duration.ofMinutes(1);
 
   private static final Logger log = LoggerFactory.getLogger(TaskRunner.class);
   private static final Duration POLL = Duration.ofMillis(500);
   private static final Duration LONGEST_PAUSE = Duration.ofHours(1);
 
-  private record Kind(TaskHandler handler, Semaphore spare, Workers workers) {}
+  // Steps through the index from one queue to the next, however many tasks each holds.
+  private static final String DUE_QUEUES =
+      """
+      with recursive heads as (
+        (select kind, queue, due_time from tasks order by kind, queue, due_time limit 1)
+        union all
+        select next.* from heads, lateral (
+          select kind, queue, due_time from tasks where (kind, queue) > (heads.kind, heads.queue)
+          order by kind, queue, due_time limit 1) next)
+      select kind, queue from heads where due_time <= {0} order by due_time""";
+
+  /** The queue of each task that is running is in the multiset. */
+  private record Kind(TaskHandler handler, Multiset<String> running, Workers workers) {
+    int spareIn(String queue) {
+      return Math.min(
+          handler.concurrency() - running.count(queue),
+          handler.concurrency() * handler.busyQueues() - running.size());
+    }
+  }
 
   private final DSLContext sql;
   private final Clock clock;
@@ -47,10 +62,10 @@ public final class TaskRunner implements AutoCloseable {
 
   public void start(List<TaskHandler> handlers) {
     for (TaskHandler handler : handlers) {
-      int threads = handler.concurrency();
+      int threads = handler.concurrency() * handler.busyQueues();
       kinds.put(
           handler.kind(),
-          new Kind(handler, new Semaphore(threads), new Workers(handler.kind(), threads)));
+          new Kind(handler, ConcurrentHashMultiset.create(), new Workers(handler.kind(), threads)));
     }
     ticker.start();
   }
@@ -61,21 +76,18 @@ public final class TaskRunner implements AutoCloseable {
   }
 
   private void poll() {
-    // One look for all the kinds, since nearly always none is due.
-    Field<String> name = DSL.field(DSL.name("known", "kind"), String.class);
-    sql.select(name)
-        .from(DSL.unnest(kinds.keySet().toArray(String[]::new)).as("known", "kind"))
-        .whereExists(
-            DSL.selectOne()
-                .from(TASKS)
-                .where(TASKS.KIND.eq(name), TASKS.DUE_TIME.le(clock.instant())))
-        .fetch(name)
-        .forEach(due -> claim(requireNonNull(kinds.get(due))));
+    for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(clock.instant())).fetch()) {
+      // A newer node may know kinds that this one does not.
+      Kind kind = kinds.get(due.get(0, String.class));
+      if (kind != null) {
+        claim(kind, due.get(1, String.class));
+      }
+    }
   }
 
-  private void claim(Kind kind) {
-    int spare = kind.spare().availablePermits();
-    if (spare == 0) {
+  private void claim(Kind kind, String queue) {
+    int spare = kind.spareIn(queue);
+    if (spare <= 0) {
       return;
     }
     Instant now = clock.instant();
@@ -86,7 +98,10 @@ public final class TaskRunner implements AutoCloseable {
             .asMaterialized(
                 DSL.select(TASKS.WORKSPACE_ID, TASKS.KIND, TASKS.KEY)
                     .from(TASKS)
-                    .where(TASKS.KIND.eq(kind.handler().kind()), TASKS.DUE_TIME.le(now))
+                    .where(
+                        TASKS.KIND.eq(kind.handler().kind()),
+                        TASKS.QUEUE.eq(queue),
+                        TASKS.DUE_TIME.le(now))
                     .orderBy(TASKS.DUE_TIME)
                     .limit(spare)
                     .forUpdate()
@@ -95,7 +110,7 @@ public final class TaskRunner implements AutoCloseable {
         sql.with(due)
             .update(TASKS)
             .set(TASKS.LEASE_ID, leaseId)
-            .set(TASKS.DUE_TIME, now.plus(LEASE))
+            .set(TASKS.DUE_TIME, now.plus(kind.handler().lease()))
             .set(TASKS.ATTEMPTS, TASKS.ATTEMPTS.plus(1))
             .from(due)
             .where(
@@ -109,9 +124,10 @@ public final class TaskRunner implements AutoCloseable {
                         kind.handler().kind(),
                         row.value2(),
                         ByteString.copyFrom(row.value3()),
+                        queue,
                         row.value4()));
     for (Task task : claimed) {
-      kind.spare().acquireUninterruptibly();
+      kind.running().add(queue);
       kind.workers().execute(() -> run(kind, task, leaseId));
     }
   }
@@ -133,7 +149,7 @@ public final class TaskRunner implements AutoCloseable {
     } catch (DataAccessException outage) {
       log.warn("Task {} {} will run again when its lease ends", task.kind(), task.key());
     } finally {
-      kind.spare().release();
+      kind.running().remove(task.queue());
       wake();
     }
   }
@@ -147,7 +163,8 @@ public final class TaskRunner implements AutoCloseable {
         .execute();
   }
 
-  private static Duration pauseAfter(int attempts) {
+  /** Returns a pause that doubles with each failure, up to an hour, less a random part. */
+  public static Duration pauseAfter(int attempts) {
     long longest = Math.min(1000L << Math.min(attempts, 20), LONGEST_PAUSE.toMillis());
     return Duration.ofMillis(ThreadLocalRandom.current().nextLong(longest / 2, longest));
   }

@@ -10,6 +10,7 @@ import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.RightsCache;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.LogEntry;
+import dev.boardwire.server.changes.Reaction;
 import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -50,6 +51,7 @@ class GroupCommitTest {
       new Writer(
           database,
           new RightsCache(),
+          Reaction.NONE,
           server.clock(),
           (workspaceId, entries, hasDueTask) -> announced.addAll(entries));
   private CompletableFuture<StringValue> holder;

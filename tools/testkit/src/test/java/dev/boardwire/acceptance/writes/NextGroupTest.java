@@ -9,6 +9,7 @@ import dev.boardwire.client.Masks;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.RightsCache;
 import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reaction;
 import dev.boardwire.server.changes.Retention;
 import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.platform.Refusal;
@@ -49,6 +50,7 @@ class NextGroupTest {
       new Writer(
           database,
           new RightsCache(),
+          Reaction.NONE,
           server.clock(),
           (workspaceId, entries, hasDueTask) ->
               Optional.ofNullable(betweenCommits.poll()).ifPresent(Runnable::run));

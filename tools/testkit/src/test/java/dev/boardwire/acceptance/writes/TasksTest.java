@@ -8,6 +8,8 @@ import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.timers.Schedule;
 import dev.boardwire.server.platform.timers.Task;
 import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.platform.timers.TaskRunner;
@@ -69,7 +71,15 @@ class TasksTest {
   }
 
   private void schedule(String key, Duration delay) {
-    database.sql().execute(new Task(Ids.NONE, KIND, key).scheduleAt(clock.instant().plus(delay)));
+    Schedule schedule = new Schedule();
+    schedule.set(new Task(Ids.NONE, KIND, key), clock.instant().plus(delay));
+    database.write(
+        connection -> {
+          Pipeline pipeline = new Pipeline(connection);
+          schedule.writeTo(pipeline);
+          pipeline.add("commit").run();
+          return key;
+        });
   }
 
   private void awaitWaiting(int count, String condition) {
@@ -108,7 +118,7 @@ class TasksTest {
         });
     await().until(() -> runs.size() == 1);
 
-    clock.advance(TaskRunner.LEASE);
+    clock.advance(Duration.ofMinutes(1));
 
     awaitWaiting(0, "true");
     assertThat(runs).extracting(Task::attempts).containsExactly(1, 2);

@@ -1,0 +1,130 @@
+package dev.boardwire.server.app;
+
+import dev.boardwire.server.access.Accounts;
+import dev.boardwire.server.access.HttpCallers;
+import dev.boardwire.server.boards.Workflow;
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reaction;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.channels.ChannelGrpcService;
+import dev.boardwire.server.channels.Channels;
+import dev.boardwire.server.channels.Slack;
+import dev.boardwire.server.feed.Watches;
+import dev.boardwire.server.gates.GateGrpcService;
+import dev.boardwire.server.gates.GateKeeper;
+import dev.boardwire.server.gates.Gates;
+import dev.boardwire.server.gates.LaneSweeps;
+import dev.boardwire.server.gates.Reviews;
+import dev.boardwire.server.platform.http.OutboundHttp;
+import dev.boardwire.server.platform.http.Route;
+import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.server.replies.ChannelRoutes;
+import dev.boardwire.server.replies.LinkHolders;
+import dev.boardwire.server.replies.MessageRoutes;
+import dev.boardwire.server.replies.ReplyPage;
+import dev.boardwire.server.replies.SlackCallbacks;
+import dev.boardwire.server.sessions.Answers;
+import dev.boardwire.server.sessions.Deadlines;
+import dev.boardwire.server.sessions.Deliveries;
+import dev.boardwire.server.sessions.Desk;
+import dev.boardwire.server.sessions.Erasure;
+import dev.boardwire.server.sessions.InboxGrpcService;
+import dev.boardwire.server.sessions.Inboxes;
+import dev.boardwire.server.sessions.Judges;
+import dev.boardwire.server.sessions.Letters;
+import dev.boardwire.server.sessions.Links;
+import dev.boardwire.server.sessions.Openings;
+import dev.boardwire.server.sessions.Roster;
+import dev.boardwire.server.sessions.SessionGrpcService;
+import dev.boardwire.server.sessions.Sessions;
+import io.grpc.BindableService;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Wires channels, sessions and gates: first their rules, which the writer needs, then the rest. */
+final class Asking {
+  record Served(
+      List<BindableService> services, List<Route> routes, List<TaskHandler> taskHandlers) {}
+
+  private final Workflow workflow;
+  private final Closer closer;
+  private final Slack slack;
+  private final Channels channels;
+  private final Roster roster;
+  private final Sessions sessions;
+  private final Links links;
+  private final Reviews reviews;
+
+  Asking(
+      Settings settings,
+      Keys keys,
+      Workflow workflow,
+      Supplier<String> publicUrl,
+      Clock clock,
+      Closer closer) {
+    this.workflow = workflow;
+    this.closer = closer;
+    OutboundHttp http = closer.add(new OutboundHttp(settings.outboundPolicy(), clock));
+    slack = new Slack(http, clock);
+    channels = new Channels(keys, http, settings.outboundPolicy(), slack, clock);
+    roster = new Roster(channels);
+    sessions = new Sessions(roster);
+    links = new Links(keys, publicUrl);
+    reviews = new Reviews(sessions, workflow);
+  }
+
+  Reaction reaction() {
+    return new GateKeeper(reviews)
+        .andThen(Inboxes::followMentions)
+        .andThen(Channels::checkPreference);
+  }
+
+  Erasure erasure() {
+    return new Erasure(sessions);
+  }
+
+  Served serve(
+      Writer writer,
+      Reader reader,
+      Pages pages,
+      Watches watches,
+      HttpCallers callers,
+      Accounts accounts) {
+    Judges judges = closer.add(new Judges());
+    Desk desk =
+        new Desk(
+            sessions,
+            new Openings(writer, sessions, roster, judges, workflow),
+            new Answers(writer, sessions, judges),
+            new Deadlines(writer, reader, sessions),
+            links);
+    LinkHolders holders = new LinkHolders(desk);
+    List<Route> routes =
+        new ArrayList<>(new ChannelRoutes(writer, reader, callers, channels).all());
+    routes.addAll(new MessageRoutes(callers, desk, holders).all());
+    routes.addAll(new ReplyPage(holders, links, accounts).routes());
+    routes.add(closer.add(new SlackCallbacks(holders, links, channels, slack)).route());
+    return new Served(
+        List.of(
+            new SessionGrpcService(writer, reader, pages, watches, desk),
+            new InboxGrpcService(writer, reader, pages, watches, links, workflow),
+            closer.add(
+                new ChannelGrpcService(
+                    writer,
+                    reader,
+                    pages,
+                    channels,
+                    () -> links.publicUrl() + MessageRoutes.PROBE_PATH)),
+            new GateGrpcService(
+                writer, reader, pages, workflow, new Gates(workflow, roster), judges)),
+        routes,
+        List.of(
+            desk.deadlines(),
+            new Deliveries(writer, reader, sessions, channels, new Letters(roster, links)),
+            new LaneSweeps(writer, reviews)));
+  }
+}

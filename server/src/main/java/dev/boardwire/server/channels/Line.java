@@ -1,0 +1,52 @@
+package dev.boardwire.server.channels;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelCredentials;
+import java.util.Optional;
+
+/** A channel that is ready to send on. Its methods wait for the network. */
+public final class Line {
+  private final Channel channel;
+  private final ChannelCredentials credentials;
+  private final Connector connector;
+
+  Line(Channel channel, ChannelCredentials credentials, Connector connector) {
+    this.channel = channel;
+    this.credentials = credentials;
+    this.connector = connector;
+  }
+
+  public Channel channel() {
+    return channel;
+  }
+
+  ChannelCredentials credentials() {
+    return credentials;
+  }
+
+  /** Returns what the service calls the message, or the empty string. */
+  @CanIgnoreReturnValue
+  public String send(Letter letter) throws OutboundFailure {
+    Optional<String> objection = connector.objectionTo(letter.to().address());
+    if (objection.isPresent()) {
+      throw OutboundFailure.permanent("The recipient " + objection.get());
+    }
+    return connector.send(this, letter);
+  }
+
+  /** Puts the letter's note in place of the buttons of a message that was sent before. */
+  public void showOutcome(String reference, Letter letter) throws OutboundFailure {
+    if (connector instanceof Slack slack) {
+      slack.showOutcome(this, reference, letter);
+    }
+  }
+
+  /** Posts an accepted reply to a webhook's {@code forward_url}. */
+  public void forward(String id, String sessionId, String replyJson) throws OutboundFailure {
+    if (connector instanceof Webhooks webhooks) {
+      webhooks.forward(this, id, sessionId, replyJson);
+    }
+  }
+}

@@ -1,0 +1,111 @@
+package dev.boardwire.server.channels;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.http.OutboundHttp;
+import dev.boardwire.v1.Capabilities;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelCredentials;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Posts Adaptive Cards to a Workflows webhook. Their buttons open the reply page. */
+final class Teams implements Connector {
+  private static final int MOST_MESSAGE_BYTES = 8000;
+  private static final int MOST_BUTTONS = 6;
+  private static final Duration TIMEOUT = Duration.ofSeconds(15);
+
+  /** Teams accepts a larger card, and then drops it without a word. */
+  private static final int MOST_CARD_BYTES = 20_000;
+
+  /** Between two braces, which would otherwise start a DATE or TIME function. */
+  private static final Pattern FUNCTION_START = Pattern.compile("(?<=\\{)(?=\\{(?:DATE|TIME))");
+
+  private final OutboundHttp http;
+
+  Teams(OutboundHttp http) {
+    this.http = http;
+  }
+
+  @Override
+  public Capabilities capabilitiesOf(Channel channel) {
+    return Connector.capabilities(false, true, MOST_MESSAGE_BYTES);
+  }
+
+  @Override
+  public void checkSettings(Channel channel) {}
+
+  @Override
+  public ChannelCredentials accept(ChannelCredentials given) {
+    String url = given.getWebhookUrl().strip();
+    http.check("credentials.webhook_url", url);
+    return ChannelCredentials.newBuilder().setWebhookUrl(url).build();
+  }
+
+  @Override
+  public boolean isShared(String address) {
+    return true;
+  }
+
+  @Override
+  public String send(Line line, Letter letter) throws OutboundFailure {
+    String body = bodyOf(letter, letter.message());
+    if (body.getBytes(UTF_8).length > MOST_CARD_BYTES) {
+      body = bodyOf(letter, "This question is too large for Teams. It is on the reply page.");
+    }
+    http.post(line.credentials().getWebhookUrl(), OutboundHttp.JSON, body, TIMEOUT)
+        .requireSuccess();
+    return "";
+  }
+
+  private static String bodyOf(Letter letter, String message) {
+    ObjectNode body = Json.object().put("type", "message");
+    ObjectNode card =
+        body.putArray("attachments")
+            .addObject()
+            .put("contentType", "application/vnd.microsoft.card.adaptive")
+            .putNull("contentUrl")
+            .putObject("content")
+            .put("type", "AdaptiveCard")
+            .put("version", "1.4");
+    ArrayNode blocks = card.putArray("body");
+    addText(
+        blocks,
+        letter.heading() + (letter.isProbe() ? "" : " " + Texts.line(letter.to().name(), 300)),
+        run -> run.put("weight", "Bolder"));
+    addText(blocks, letter.note(), run -> run.put("color", "Attention"));
+    addText(blocks, message, run -> {});
+    addText(blocks, letter.deadline(), run -> run.put("isSubtle", true).put("size", "Small"));
+    ArrayNode actions = card.putArray("actions");
+    List<String> choices = letter.choices().size() <= MOST_BUTTONS ? letter.choices() : List.of();
+    for (int index = 0; index < choices.size(); index++) {
+      addButton(actions, choices.get(index), letter.pageUrlFor(index));
+    }
+    if (choices.isEmpty() && !letter.isProbe()) {
+      addButton(actions, "Reply", letter.ways().pageUrl());
+    }
+    return Json.write(body);
+  }
+
+  /** As runs of rich text, which unlike a text block are not read as Markdown. */
+  private static void addText(ArrayNode blocks, String text, Consumer<ObjectNode> style) {
+    if (!text.isEmpty()) {
+      ArrayNode runs = blocks.addObject().put("type", "RichTextBlock").putArray("inlines");
+      FUNCTION_START
+          .splitAsStream(text)
+          .forEach(
+              piece -> style.accept(runs.addObject().put("type", "TextRun").put("text", piece)));
+    }
+  }
+
+  private static void addButton(ArrayNode actions, String title, String url) {
+    actions.addObject().put("type", "Action.OpenUrl").put("title", title).put("url", url);
+  }
+}

@@ -1,0 +1,125 @@
+package dev.boardwire.server.gates;
+
+import static dev.boardwire.server.platform.schema.Tables.GATES;
+
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reaction;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Resource;
+
+/**
+ * Holds the gates' rules over every change. It goes by events and not by RPCs, so no way of putting
+ * a card in a lane, or of editing one, can go around it.
+ */
+public final class GateKeeper implements Reaction {
+  private final Reviews reviews;
+
+  public GateKeeper(Reviews reviews) {
+    this.reviews = reviews;
+  }
+
+  @Override
+  public void react(Change change, Event event) {
+    Resource resource = event.getResource();
+    switch (resource.getKindCase()) {
+      case CARD -> onCard(change, event, resource.getCard());
+      case CHECKLIST -> onContent(change, event, resource.getChecklist().getCardId());
+      case ATTACHMENT -> onContent(change, event, resource.getAttachment().getCardId());
+      case CHECK_ITEM ->
+          change
+              .find(BoardStores.CHECKLIST, resource.getCheckItem().getChecklistId())
+              .ifPresent(checklist -> onContent(change, event, checklist.getCardId()));
+      case LANE -> onLane(change, event, change.get(BoardStores.LANE, resource.getLane().getId()));
+      case BOARD -> onBoard(change, event);
+      case GATE -> reviews.sweep(change, resource.getGate().getId());
+      case SESSION -> {
+        if (event.getType() == EventType.EVENT_TYPE_SETTLED
+            && !resource.getSession().getGateId().isEmpty()) {
+          reviews.settled(change, resource.getSession());
+        }
+      }
+      default -> {}
+    }
+  }
+
+  private void onCard(Change change, Event event, Card card) {
+    switch (event.getType()) {
+      case EVENT_TYPE_CREATED, EVENT_TYPE_ARRIVED, EVENT_TYPE_RESTORED ->
+          enter(change, card, false);
+      case EVENT_TYPE_MOVED -> {
+        if (event.getChangedFieldsList().contains("lane_id")) {
+          enter(change, card, card.getReview().getTargetLaneId().equals(card.getLaneId()));
+        }
+      }
+      case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED ->
+          reviews.update(change, card.getId(), change.caller().memberId());
+      case EVENT_TYPE_LEFT -> reviews.withdraw(change, card.getReview(), "The card left the gate");
+      default -> {}
+    }
+  }
+
+  private void enter(Change change, Card card, boolean isSentByGate) {
+    Lane lane = change.get(BoardStores.LANE, card.getLaneId());
+    if (lane.getProtected() && !isSentByGate && !isOverridden(change, card)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_LANE_PROTECTED,
+          "The lane %s is protected: only the gate of %s can put %s there"
+              .formatted(
+                  Texts.quote(lane.getName()),
+                  Texts.quote(change.get(BoardStores.LANE, lane.getSourceGateIds(0)).getName()),
+                  Texts.quote(card.getTitle())));
+    }
+    if (lane.getGated() || card.hasReview()) {
+      reviews.update(change, card.getId(), isSentByGate ? "" : change.caller().memberId());
+    }
+  }
+
+  private static boolean isOverridden(Change change, Card card) {
+    return change.recorded().stream()
+        .filter(event -> event.getType() == EventType.EVENT_TYPE_OVERRIDDEN)
+        .map(event -> event.getResource().getCard())
+        .anyMatch(
+            other -> other.getId().equals(card.getId()) && other.getVersion() == card.getVersion());
+  }
+
+  private void onContent(Change change, Event event, String cardId) {
+    // What arrives with a card has been seen to with the card.
+    if (!cardId.isEmpty() && event.getType() != EventType.EVENT_TYPE_ARRIVED) {
+      reviews.update(change, cardId, change.caller().memberId());
+    }
+  }
+
+  private void onLane(Change change, Event event, Lane lane) {
+    switch (event.getType()) {
+      case EVENT_TYPE_PURGED ->
+          change.find(Gates.GATE, lane.getId()).ifPresent(gate -> Gates.remove(change, gate));
+      case EVENT_TYPE_DERIVED -> {
+        if (lane.getWipEnforced() && lane.getSourceGateIdsCount() > 0) {
+          reviews.admitWaiting(change, lane.getId());
+        }
+      }
+      case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED, EVENT_TYPE_RESTORED -> {
+        if (lane.getGated() || lane.getSourceGateIdsCount() > 0) {
+          reviews.sweep(change, lane.getId());
+        }
+      }
+      default -> {}
+    }
+  }
+
+  private void onBoard(Change change, Event event) {
+    if (event.getType() == EventType.EVENT_TYPE_DELETED
+        || event.getType() == EventType.EVENT_TYPE_RESTORED) {
+      change
+          .firstIds(Gates.GATE, GATES.BOARD_ID.eq(event.getBoardId()), Integer.MAX_VALUE)
+          .forEach(laneId -> reviews.sweep(change, laneId));
+    }
+  }
+}

@@ -1,0 +1,209 @@
+package dev.boardwire.server.gates;
+
+import static dev.boardwire.server.platform.schema.Tables.GATES;
+
+import com.google.common.collect.Sets;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.Workflow;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Store;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.Editable;
+import dev.boardwire.server.sessions.ReplyFormats;
+import dev.boardwire.server.sessions.Roster;
+import dev.boardwire.server.sessions.Subjects;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GateRoute;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.ReplyFormat;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SetGateRequest;
+import dev.boardwire.v1.Subject;
+import dev.boardwire.v1.Terms;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/** The rules for setting gates up. */
+public final class Gates {
+  static final Store<Gate> GATE = new Store<>(GATES, Gate.getDefaultInstance());
+
+  private static final Editable<Gate> EDITABLE =
+      new Editable<>(
+          Gate.getDefaultInstance(),
+          "id",
+          "question",
+          "asks_assignees",
+          "protected_lane_ids",
+          "topic");
+
+  private final Workflow workflow;
+  private final Roster roster;
+
+  public Gates(Workflow workflow, Roster roster) {
+    this.workflow = workflow;
+    this.roster = roster;
+  }
+
+  Gate open(Reading reading, String laneId) {
+    Lane lane = workflow.openLane(reading, laneId);
+    return reading
+        .find(GATE, laneId)
+        .orElseThrow(() -> Refusal.notFound("gate on the lane", Texts.quote(lane.getName())));
+  }
+
+  /** The terms are those of the request, checked. */
+  Gate set(Change change, SetGateRequest request, Terms terms) {
+    Gate given = request.getGate();
+    Lane lane = workflow.openLane(change, given.getId());
+    Gate current = change.find(GATE, lane.getId()).orElse(Gate.getDefaultInstance());
+    change.checkVersion(request, current);
+    Gate.Builder draft =
+        EDITABLE.pick(given).toBuilder()
+            .setBoardId(lane.getBoardId())
+            .setTerms(Subjects.resolve(change, "gate.terms", terms))
+            .addAllRoutes(checkedRoutes(change, lane, given, terms.getReplyFormat()));
+    if (given.getQuestion().isBlank()) {
+      draft.setQuestion("Approve this card?");
+    }
+    checkPeople(change, draft.build());
+    checkProtection(change, draft.build());
+    Gate gate =
+        current.getId().isEmpty()
+            ? change.create(GATE, lane.getBoardId(), draft.build())
+            : change.update(
+                GATE,
+                lane.getBoardId(),
+                draft
+                    .setVersion(current.getVersion())
+                    .setCreateTime(current.getCreateTime())
+                    .setCreatorId(current.getCreatorId())
+                    .setUpdateTime(current.getUpdateTime())
+                    .setUpdaterId(current.getUpdaterId())
+                    .build());
+    markLanes(change, current, gate);
+    return gate;
+  }
+
+  private List<GateRoute> checkedRoutes(
+      Reading reading, Lane lane, Gate given, ReplyFormat format) {
+    List<GateRoute> routes = new ArrayList<>();
+    Set<GateRoute> outcomes = new HashSet<>();
+    for (GateRoute route : given.getRoutesList()) {
+      String path = "gate.routes[" + routes.size() + "]";
+      if (workflow
+          .findLane(reading, route.getLaneId())
+          .filter(
+              target ->
+                  target.getBoardId().equals(lane.getBoardId())
+                      && !target.getId().equals(lane.getId()))
+          .isEmpty()) {
+        throw Refusal.invalid(path + ".lane_id", "must be another lane of the same board");
+      }
+      GateRoute checked =
+          route.hasDecision()
+              ? route.toBuilder()
+                  .setDecision(
+                      ReplyFormats.decision(path + ".decision", format, route.getDecision()))
+                  .build()
+              : route;
+      if (!outcomes.add(checked.toBuilder().clearLaneId().build())) {
+        throw Refusal.invalid(path, "is for an outcome that has a route already");
+      }
+      routes.add(checked);
+    }
+    return routes;
+  }
+
+  private void checkPeople(Reading reading, Gate gate) {
+    Terms terms = gate.getTerms();
+    boolean isFixed =
+        !gate.getAsksAssignees() && terms.getSubjectsList().stream().noneMatch(Subject::hasRole);
+    if (isFixed && Set.copyOf(terms.getSubjectsList()).size() < terms.getQuorum().getCount()) {
+      throw Refusal.invalid(
+          "gate.terms.subjects",
+          terms.getSubjectsCount() == 0
+              ? "must name someone, unless the gate asks the assignees"
+              : "are fewer than the " + terms.getQuorum().getCount() + " who must agree");
+    }
+    roster.check(
+        reading,
+        "gate.terms",
+        Session.newBuilder().setGateId(gate.getId()).setTerms(terms).build(),
+        false);
+  }
+
+  /** A lane that one gate protects and another sends cards to freely would not be protected. */
+  private static void checkProtection(Reading reading, Gate gate) {
+    if (!targetsOf(gate).containsAll(gate.getProtectedLaneIdsList())) {
+      throw Refusal.invalid(
+          "gate.protected_lane_ids", "must be lanes that the gate has a route to");
+    }
+    for (String targetId : targetsOf(gate)) {
+      Lane target = reading.get(BoardStores.LANE, targetId);
+      for (String otherId : target.getSourceGateIdsList()) {
+        if (!otherId.equals(gate.getId())
+            && target.getProtected() != gate.getProtectedLaneIdsList().contains(targetId)) {
+          throw Refusal.invalid(
+              "gate.protected_lane_ids",
+              "must agree with the gate of %s, which %s %s"
+                  .formatted(
+                      Texts.quote(reading.get(BoardStores.LANE, otherId).getName()),
+                      target.getProtected() ? "protects" : "does not protect",
+                      Texts.quote(target.getName())));
+        }
+      }
+    }
+  }
+
+  static void remove(Change change, Gate gate) {
+    change.delete(GATE, gate.getBoardId(), gate);
+    markLanes(change, gate, Gate.getDefaultInstance());
+  }
+
+  private static Set<String> targetsOf(Gate gate) {
+    return gate.getRoutesList().stream()
+        .map(GateRoute::getLaneId)
+        .collect(Collectors.toCollection(LinkedHashSet::new));
+  }
+
+  /** Copies to the lanes what a move has to know. Where there is no gate, it has no field set. */
+  private static void markLanes(Change change, Gate before, Gate after) {
+    String gateId = before.getId().isEmpty() ? after.getId() : before.getId();
+    editLane(change, gateId, lane -> lane.setGated(!after.getId().isEmpty()));
+    for (String targetId : Sets.union(targetsOf(before), targetsOf(after))) {
+      editLane(
+          change,
+          targetId,
+          lane -> {
+            Set<String> sources = new TreeSet<>(lane.getSourceGateIdsList());
+            if (targetsOf(after).contains(targetId)) {
+              sources.add(gateId);
+              lane.setProtected(after.getProtectedLaneIdsList().contains(targetId));
+            } else {
+              sources.remove(gateId);
+              lane.setProtected(lane.getProtected() && !sources.isEmpty());
+            }
+            lane.clearSourceGateIds().addAllSourceGateIds(sources);
+          });
+    }
+  }
+
+  private static void editLane(Change change, String laneId, Consumer<Lane.Builder> edit) {
+    change
+        .find(BoardStores.LANE, laneId)
+        .ifPresent(
+            lane -> {
+              Lane.Builder edited = lane.toBuilder();
+              edit.accept(edited);
+              change.derive(BoardStores.LANE, lane.getBoardId(), edited.build());
+            });
+  }
+}

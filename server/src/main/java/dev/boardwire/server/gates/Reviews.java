@@ -1,0 +1,245 @@
+package dev.boardwire.server.gates;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.Workflow;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.sessions.Outcomes;
+import dev.boardwire.server.sessions.Sessions;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GateRoute;
+import dev.boardwire.v1.Review;
+import dev.boardwire.v1.ReviewState;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionState;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** Keeps each card's review true to the card and its gate, and moves it once it is decided. */
+public final class Reviews {
+  /** What is beyond so many cards of a lane is left to a {@link LaneSweeps task}. */
+  private static final int STEP_CARDS = 20;
+
+  private final Sessions sessions;
+  private final Workflow workflow;
+
+  public Reviews(Sessions sessions, Workflow workflow) {
+    this.sessions = sessions;
+    this.workflow = workflow;
+  }
+
+  /**
+   * Asks about a card, asks afresh or stops asking, if its review no longer fits it.
+   *
+   * @param authorId the member whose doing that would be, or the empty string
+   */
+  void update(Change change, String cardId, String authorId) {
+    Card card = change.get(BoardStores.CARD, cardId);
+    boolean isGated = change.get(BoardStores.LANE, card.getLaneId()).getGated();
+    Review current = card.getReview();
+    if (!isGated && !card.hasReview()) {
+      return;
+    }
+    boolean isInView = !card.getArchived() && workflow.findCard(change, cardId).isPresent();
+    boolean hasStayed = current.getGateId().equals(card.getLaneId());
+    if (!isGated || !isInView) {
+      withdraw(
+          change,
+          current,
+          !isInView
+              ? "The card was archived or deleted"
+              : hasStayed ? "The gate was removed" : "The card left the gate");
+      change.derive(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearReview().build());
+      return;
+    }
+    Gate gate = change.get(Gates.GATE, card.getLaneId());
+    Showing showing = Showing.of(change, gate, card);
+    if (!showing.digest().equals(current.getDigest())) {
+      withdraw(
+          change,
+          current,
+          hasStayed
+              ? "The card or its gate changed, so it is asked about afresh"
+              : "The card left the gate");
+      Set<String> authorIds = new LinkedHashSet<>(current.getAuthorIdsList());
+      authorIds.add(authorId.isEmpty() && !card.hasReview() ? card.getUpdaterId() : authorId);
+      authorIds.remove("");
+      save(
+          change,
+          card,
+          ask(
+              change,
+              gate,
+              card,
+              showing.message(),
+              authorId,
+              Review.newBuilder()
+                  .setGateId(gate.getId())
+                  .setDigest(showing.digest())
+                  .addAllAuthorIds(authorIds)));
+    }
+  }
+
+  /** A card that nobody can be asked about is stuck, and whoever moved it is not refused. */
+  private Review.Builder ask(
+      Change change, Gate gate, Card card, String message, String askerId, Review.Builder review) {
+    Session.Builder session =
+        Session.newBuilder()
+            .setMessage(message)
+            .setCreatorId(askerId)
+            .setTopic(gate.getTopic())
+            .setCardId(card.getId())
+            .setGateId(gate.getId())
+            .setTerms(gate.getTerms());
+    if (gate.getAsksAssignees()) {
+      card.getAssigneeIdsList()
+          .forEach(
+              memberId -> session.getTermsBuilder().addSubjectsBuilder().setMemberId(memberId));
+    }
+    if (gate.getTerms().getQuorum().getBarsAsker()) {
+      session.addAllBarredMemberIds(review.getAuthorIdsList());
+    }
+    return sessions
+        .objectionToOpening(change, session.build())
+        .map(objection -> stuck(review, "Nobody was asked: " + objection))
+        .orElseGet(
+            () ->
+                review
+                    .setState(ReviewState.REVIEW_STATE_WAITING)
+                    .setSessionId(
+                        sessions.open(change, session.build(), UnaryOperator.identity()).getId()));
+  }
+
+  private static Review.Builder stuck(Review.Builder review, String detail) {
+    return review.setState(ReviewState.REVIEW_STATE_STUCK).setDetail(Texts.line(detail, 400));
+  }
+
+  private static void save(Change change, Card card, Review.Builder review) {
+    change.derive(BoardStores.CARD, card.getBoardId(), card.toBuilder().setReview(review).build());
+  }
+
+  void withdraw(Change change, Review review, String reason) {
+    if (review.getState() == ReviewState.REVIEW_STATE_WAITING) {
+      sessions.withdraw(change, review.getSessionId(), reason);
+    }
+  }
+
+  /** Sends a card on, in the change that settles its session. */
+  void settled(Change change, Session session) {
+    Predicate<Card> waitsForIt = card -> card.getReview().getSessionId().equals(session.getId());
+    if (change.find(BoardStores.CARD, session.getCardId()).filter(waitsForIt).isEmpty()) {
+      return;
+    }
+    // A sweep of its lane may not have reached it yet.
+    update(change, session.getCardId(), "");
+    Card card = change.get(BoardStores.CARD, session.getCardId());
+    if (!waitsForIt.test(card)) {
+      return;
+    }
+    Review.Builder review = card.getReview().toBuilder();
+    Optional<String> target = targetOf(change.get(Gates.GATE, session.getGateId()), session);
+    if (target.isEmpty()) {
+      String decision =
+          session.getDecision().isEmpty() ? "" : " " + Texts.quote(session.getDecision());
+      save(
+          change,
+          card,
+          stuck(
+              review,
+              "The gate has no route for its outcome: "
+                  + Outcomes.wordFor(session.getState())
+                  + decision));
+      return;
+    }
+    save(
+        change,
+        card,
+        review.setState(ReviewState.REVIEW_STATE_DECIDED).setTargetLaneId(target.get()));
+    if (workflow.roomIn(change, target.get()) > 0) {
+      workflow.move(change, card.getId(), target.get());
+    }
+  }
+
+  private static Optional<String> targetOf(Gate gate, Session session) {
+    List<Predicate<GateRoute>> closestFirst =
+        List.of(
+            route -> route.getExpired() && session.getState() == SessionState.SESSION_STATE_EXPIRED,
+            route -> route.getFailed() && session.getState() == SessionState.SESSION_STATE_FAILED,
+            route -> route.hasDecision() && route.getDecision().equals(session.getDecision()),
+            route -> route.getAnswered() && session.hasAnswer());
+    return closestFirst.stream()
+        .flatMap(fits -> gate.getRoutesList().stream().filter(fits))
+        .map(GateRoute::getLaneId)
+        .findFirst();
+  }
+
+  /** Sees to the cards in a lane whose gate has changed, and to those that wait to enter it. */
+  void sweep(Change change, String laneId) {
+    Condition isStale =
+        workflow
+            .findLane(change, laneId)
+            .flatMap(lane -> change.find(Gates.GATE, laneId))
+            .map(
+                gate ->
+                    DSL.and(
+                        CARDS.ARCHIVED.isFalse(),
+                        CARDS.DELETE_TIME.isNull(),
+                        DSL.coalesce(CARDS.REVIEW_DIGEST, "")
+                            .startsWith(Showing.markOf(gate))
+                            .not()))
+            .orElse(CARDS.REVIEW_STATE.isNotNull());
+    inSteps(
+        change,
+        laneId,
+        CARDS.LANE_ID.eq(laneId).and(isStale),
+        Integer.MAX_VALUE,
+        cardId -> update(change, cardId, ""));
+    admitWaiting(change, laneId);
+  }
+
+  /** Moves decided cards into a lane, from the top of their gate, while it has room. */
+  void admitWaiting(Change change, String laneId) {
+    Condition waits =
+        CARDS.REVIEW_TARGET_LANE_ID.eq(laneId).and(CARDS.LANE_ID.eq(CARDS.REVIEW_GATE_ID));
+    int room = workflow.roomIn(change, laneId);
+    if (room > 0) {
+      inSteps(
+          change,
+          laneId,
+          waits,
+          room,
+          cardId -> {
+            update(change, cardId, "");
+            if (change.get(BoardStores.CARD, cardId).getReview().getTargetLaneId().equals(laneId)) {
+              workflow.move(change, cardId, laneId);
+            } else {
+              LaneSweeps.schedule(change, laneId);
+            }
+          });
+    }
+  }
+
+  private static void inSteps(
+      Change change, String laneId, Condition cards, int most, Consumer<String> step) {
+    List<String> ids =
+        change.firstIds(BoardStores.CARD, cards, Math.min(most, STEP_CARDS + 1), CARDS.RANK);
+    for (String id : ids) {
+
+      if (change.isLarge() || ids.indexOf(id) == STEP_CARDS) {
+        LaneSweeps.schedule(change, laneId);
+        return;
+      }
+      step.accept(id);
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Lanes in which cards wait for a decision. */
+package dev.boardwire.server.gates;

@@ -1,0 +1,191 @@
+package dev.boardwire.server.platform.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Throwables;
+import com.google.common.net.InetAddresses;
+import com.linecorp.armeria.client.ClientFactory;
+import com.linecorp.armeria.client.Endpoint;
+import com.linecorp.armeria.client.ResponseTimeoutException;
+import com.linecorp.armeria.client.ResponseTimeoutMode;
+import com.linecorp.armeria.client.UnprocessedRequestException;
+import com.linecorp.armeria.client.WebClient;
+import com.linecorp.armeria.common.HttpData;
+import com.linecorp.armeria.common.HttpMethod;
+import com.linecorp.armeria.common.RequestHeaders;
+import com.linecorp.armeria.common.RequestHeadersBuilder;
+import com.linecorp.armeria.common.ResponseHeaders;
+import com.linecorp.armeria.common.SessionProtocol;
+import com.linecorp.armeria.common.SplitHttpResponse;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
+import java.net.InetAddress;
+import java.time.Clock;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletionException;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+
+/** Posts to other servers, at addresses that the policy allows. It follows no redirect. */
+public final class OutboundHttp implements AutoCloseable {
+  public static final Map<String, String> JSON =
+      Map.of("content-type", "application/json; charset=utf-8");
+
+  private static final Duration LONGEST_RETRY_AFTER = Duration.ofDays(1);
+  private static final int MOST_RESPONSE_BYTES = 256 * Limits.KIBIBYTE;
+
+  /** An answer of any status. A body that is too long is cut, and one that is too slow is empty. */
+  public record Response(int status, ResponseHeaders headers, String body, Duration retryAfter) {
+    public boolean isSuccess() {
+      return status / 100 == 2;
+    }
+
+    /** Returns the failure that the status stands for. */
+    public OutboundFailure toFailure(String cause) {
+      boolean mayPass = status >= 500 || status == 408 || status == 425 || status == 429;
+      OutboundFailure.Kind kind =
+          status == 410
+              ? OutboundFailure.Kind.GONE
+              : mayPass ? OutboundFailure.Kind.PASSING : OutboundFailure.Kind.PERMANENT;
+      String redirect = status / 100 == 3 ? ", and redirects are not followed" : "";
+      return new OutboundFailure(
+          kind,
+          "It answered HTTP " + status + redirect + (cause.isEmpty() ? "" : ": " + cause),
+          retryAfter);
+    }
+
+    public void requireSuccess() throws OutboundFailure {
+      if (!isSuccess()) {
+        throw toFailure("");
+      }
+    }
+  }
+
+  private final OutboundPolicy policy;
+  private final Clock clock;
+  // Made when it is first needed, which many servers never do.
+  private @Nullable ClientFactory connections;
+
+  public OutboundHttp(OutboundPolicy policy, Clock clock) {
+    this.policy = policy;
+    this.clock = clock;
+  }
+
+  /** Refuses an address that could never be posted to. It never repeats it, as it may be secret. */
+  public void check(String field, String url) {
+    Optional<String> objection = policy.objectionTo(WebAddresses.require(field, url).host());
+    if (objection.isPresent()) {
+      throw Refusal.invalid(field, objection.get());
+    }
+  }
+
+  public Response post(String url, Map<String, String> headers, String body, Duration timeout)
+      throws OutboundFailure {
+    WebAddresses.Address target = WebAddresses.require("url", url);
+    RequestHeadersBuilder request =
+        RequestHeaders.builder(HttpMethod.POST, target.pathAndQuery())
+            .authority(target.authority())
+            .set("user-agent", "Boardwire");
+    headers.forEach(request::set);
+    Iterator<InetAddress> addresses = policy.resolve(target.host()).iterator();
+    while (true) {
+      try {
+        return read(
+            clientFor(target, addresses.next(), timeout)
+                .execute(request.build(), HttpData.ofUtf8(body))
+                .split());
+      } catch (CompletionException failure) {
+        if (!(failure.getCause() instanceof UnprocessedRequestException) || !addresses.hasNext()) {
+          throw OutboundFailure.passing(describe(failure, timeout));
+        }
+      }
+    }
+  }
+
+  private WebClient clientFor(WebAddresses.Address target, InetAddress address, Duration timeout) {
+    String literal = InetAddresses.toAddrString(address);
+    // The name is still what a certificate is checked against.
+    Endpoint endpoint =
+        target.isSecure()
+            ? Endpoint.of(target.host(), target.port()).withIpAddr(literal)
+            : Endpoint.of(literal, target.port());
+    // Small servers stumble over an offer to upgrade to HTTP/2.
+    return WebClient.builder(
+            target.isSecure() ? SessionProtocol.HTTPS : SessionProtocol.H1C, endpoint)
+        .factory(connections())
+        .responseTimeout(timeout)
+        .responseTimeoutMode(ResponseTimeoutMode.FROM_START)
+        .writeTimeout(timeout)
+        .maxResponseLength(0)
+        .build();
+  }
+
+  private synchronized ClientFactory connections() {
+    if (connections == null) {
+      connections =
+          ClientFactory.builder()
+              .meterRegistry(new CompositeMeterRegistry())
+              .connectTimeout(Duration.ofSeconds(5))
+              .build();
+    }
+    return connections;
+  }
+
+  private Response read(SplitHttpResponse response) {
+    ResponseHeaders headers = response.headers().join();
+    String body =
+        response
+            .body()
+            .range(0, MOST_RESPONSE_BYTES)
+            .collectBytes()
+            .handle((bytes, failure) -> failure == null ? new String(bytes, UTF_8) : "")
+            .join();
+    return new Response(
+        headers.status().code(), headers, body, retryAfter(headers.get("retry-after", "").strip()));
+  }
+
+  private Duration retryAfter(String header) {
+    try {
+      Duration asked =
+          header.matches("[0-9]{1,12}")
+              ? Duration.ofSeconds(Long.parseLong(header))
+              : Duration.between(
+                  clock.instant(),
+                  DateTimeFormatter.RFC_1123_DATE_TIME.parse(header, Instant::from));
+      return Collections.min(List.of(asked, LONGEST_RETRY_AFTER));
+    } catch (DateTimeException absent) {
+      return Duration.ZERO;
+    }
+  }
+
+  /** The library's own messages can hold the address. */
+  private static String describe(CompletionException failure, Duration timeout) {
+    List<Throwable> causes = Throwables.getCausalChain(failure);
+    if (causes.stream().anyMatch(ResponseTimeoutException.class::isInstance)) {
+      return "It did not answer in " + timeout.toSeconds() + " s";
+    }
+    if (causes.stream().anyMatch(SSLException.class::isInstance)) {
+      return "Its TLS certificate or handshake was not accepted";
+    }
+    return failure.getCause() instanceof UnprocessedRequestException
+        ? "It could not be connected to"
+        : "It broke off without an answer";
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for idle connections to close.
+  public synchronized void close() {
+    if (connections != null) {
+      connections.closeAsync();
+    }
+  }
+}

@@ -1,0 +1,25 @@
+package dev.boardwire.server.platform.http;
+
+import com.linecorp.armeria.common.AggregatedHttpResponse;
+import com.linecorp.armeria.common.HttpMethod;
+import dev.boardwire.server.platform.Refusal;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * One route of the HTTP port. One for GET also serves HEAD.
+ *
+ * @param path may have parameters, such as {@code /channel/{id}}
+ * @param handler may block, and may throw a {@code Refusal}
+ * @param onRefusal shows what went wrong
+ */
+public record Route(
+    HttpMethod method,
+    String path,
+    Function<Exchange, AggregatedHttpResponse> handler,
+    Function<Refusal, AggregatedHttpResponse> onRefusal) {
+  /** Returns a route that answers in JSON: {@code success}, and {@code data} or {@code error}. */
+  public static Route json(HttpMethod method, String path, Function<Exchange, JsonNode> handler) {
+    return new Route(method, path, handler.andThen(JsonReplies::success), JsonReplies::failure);
+  }
+}

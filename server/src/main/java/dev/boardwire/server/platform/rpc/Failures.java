@@ -1,0 +1,81 @@
+package dev.boardwire.server.platform.rpc;
+
+import com.google.common.base.Throwables;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.v1.ErrorReason;
+import io.grpc.Status;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The one place where failures become statuses. Only a refusal's words reach the caller. */
+public final class Failures {
+  private static final Logger log = LoggerFactory.getLogger(Failures.class);
+
+  private Failures() {}
+
+  /** Logs a failure that is not a refusal, under the name of the RPC or the route. */
+  public static Refusal toRefusal(Throwable failure, String method) {
+    Throwable root = Throwables.getRootCause(failure);
+    if (root instanceof Refusal refusal) {
+      return refusal;
+    }
+    if (Sql.isOutage(failure)) {
+      log.warn("{} could not use the database: {}", method, root.getMessage());
+      return Refusal.unavailable("The server cannot reach its database just now");
+    }
+    String incident = Ids.next();
+    log.error("{} failed, incident {}", method, incident, failure);
+    return new Refusal(
+        ErrorReason.ERROR_REASON_INTERNAL,
+        "The server failed. Its log has the details, under incident " + incident);
+  }
+
+  static Status.Code codeOf(ErrorReason reason) {
+    return switch (reason) {
+      case ERROR_REASON_INVALID_ARGUMENT,
+          ERROR_REASON_LIMIT_EXCEEDED,
+          ERROR_REASON_INVALID_FILE,
+          ERROR_REASON_INVALID_REPLY,
+          ERROR_REASON_REQUEST_ID_REUSED ->
+          Status.Code.INVALID_ARGUMENT;
+      case ERROR_REASON_INVALID_TOKEN, ERROR_REASON_TOKEN_EXPIRED, ERROR_REASON_WRONG_CREDENTIALS ->
+          Status.Code.UNAUTHENTICATED;
+      case ERROR_REASON_PERMISSION_DENIED, ERROR_REASON_REGISTRATION_CLOSED ->
+          Status.Code.PERMISSION_DENIED;
+      case ERROR_REASON_NOT_FOUND -> Status.Code.NOT_FOUND;
+      case ERROR_REASON_ALREADY_EXISTS -> Status.Code.ALREADY_EXISTS;
+      case ERROR_REASON_STALE_VERSION -> Status.Code.ABORTED;
+      case ERROR_REASON_LANE_FULL,
+          ERROR_REASON_LANE_ARCHIVED,
+          ERROR_REASON_LANE_PROTECTED,
+          ERROR_REASON_PARENT_DELETED,
+          ERROR_REASON_LAST_ADMIN,
+          ERROR_REASON_SESSION_SETTLED,
+          ERROR_REASON_SESSION_OPEN ->
+          Status.Code.FAILED_PRECONDITION;
+      case ERROR_REASON_HISTORY_EXPIRED -> Status.Code.OUT_OF_RANGE;
+      case ERROR_REASON_OVERLOADED -> Status.Code.RESOURCE_EXHAUSTED;
+      case ERROR_REASON_UNAVAILABLE -> Status.Code.UNAVAILABLE;
+      case ERROR_REASON_INTERNAL, ERROR_REASON_UNSPECIFIED, UNRECOGNIZED -> Status.Code.INTERNAL;
+    };
+  }
+
+  public static int httpStatusOf(ErrorReason reason) {
+    return switch (codeOf(reason)) {
+      case INVALID_ARGUMENT ->
+          reason == ErrorReason.ERROR_REASON_INVALID_REPLY
+              ? 422
+              : reason == ErrorReason.ERROR_REASON_LIMIT_EXCEEDED ? 413 : 400;
+      case UNAUTHENTICATED -> 401;
+      case PERMISSION_DENIED -> 403;
+      case NOT_FOUND -> 404;
+      case ALREADY_EXISTS, ABORTED, FAILED_PRECONDITION -> 409;
+      case OUT_OF_RANGE -> 410;
+      case RESOURCE_EXHAUSTED -> 429;
+      case UNAVAILABLE -> 503;
+      default -> 500;
+    };
+  }
+}

@@ -1,0 +1,207 @@
+package dev.boardwire.server.replies;
+
+import com.linecorp.armeria.common.HttpMethod;
+import dev.boardwire.server.access.HttpCallers;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.channels.Channels;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.http.Exchange;
+import dev.boardwire.server.platform.http.Route;
+import dev.boardwire.server.platform.http.WebAddresses;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.sessions.Desk;
+import dev.boardwire.server.sessions.Link;
+import dev.boardwire.server.sessions.Links;
+import dev.boardwire.server.sessions.Openings;
+import dev.boardwire.server.sessions.Origin;
+import dev.boardwire.server.sessions.Outcomes;
+import dev.boardwire.server.sessions.Roster;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionServiceGrpc;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalInt;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** The routes by which existing callers send a question, and channel servers a reply. */
+public final class MessageRoutes {
+  /** Where a channel server's reply to a probe goes. It is taken, and means nothing. */
+  public static final String PROBE_PATH = "/webhook-probe";
+
+  private static final int MOST_URL_CHARACTERS = 2000;
+
+  private final HttpCallers callers;
+  private final Desk desk;
+  private final LinkHolders holders;
+
+  public MessageRoutes(HttpCallers callers, Desk desk, LinkHolders holders) {
+    this.callers = callers;
+    this.desk = desk;
+    this.holders = holders;
+  }
+
+  public List<Route> all() {
+    return List.of(
+        Route.json(HttpMethod.POST, "/channel/message", this::deliver),
+        Route.json(HttpMethod.POST, Links.RESPONSE_PATH, this::reply),
+        Route.json(HttpMethod.POST, PROBE_PATH, exchange -> Json.object().put("test", true)));
+  }
+
+  private JsonNode deliver(Exchange exchange) {
+    Caller caller = callers.identify(exchange, SessionServiceGrpc.getOpenSessionMethod());
+    JsonNode body = exchange.json();
+    String channelId = Bodies.requireText(body, "channel_id");
+    String responseUrl = Bodies.text(body, "response_url");
+    if (responseUrl.length() > MOST_URL_CHARACTERS) {
+      throw Refusal.tooLarge(
+          "response_url", "must be at most " + MOST_URL_CHARACTERS + " characters");
+    }
+    // Nobody is named, so whoever is behind the channel is known by its id.
+    Recipient recipient =
+        Recipient.newBuilder()
+            .setOutsideId(channelId)
+            .setChannelId(channelId)
+            .setResponseUrl(responseUrl)
+            .setResponseUrlIsOwn(isOwn(responseUrl, exchange))
+            .build();
+    Openings.Relayed relayed =
+        new Openings.Relayed(
+            Bodies.requireText(body, "session_id"), Bodies.requireText(body, "message"), recipient);
+    return toJson(
+        Bodies.renaming(
+            field -> field.startsWith("terms") ? "channel_id" : field,
+            () -> desk.openings().relay(caller, relayed)));
+  }
+
+  /** This server goes by its public address, and by the one at which this caller has reached it. */
+  private boolean isOwn(String url, Exchange exchange) {
+    Stream<String> own =
+        Stream.of(
+            desk.links().publicUrl(),
+            "http://" + exchange.authority(),
+            "https://" + exchange.authority());
+    String prefix = WebAddresses.parse(desk.links().publicUrl()).orElseThrow().path();
+    return WebAddresses.parse(url)
+        .filter(
+            given ->
+                List.of(Links.RESPONSE_PATH, prefix + Links.RESPONSE_PATH).contains(given.path())
+                    && !given.query().matches("(.*&)?token=.*"))
+        .filter(
+            given ->
+                own.flatMap(address -> WebAddresses.parse(address).stream())
+                    .anyMatch(
+                        address ->
+                            address.port() == given.port()
+                                && hostOf(address).equals(hostOf(given))))
+        .isPresent();
+  }
+
+  private static String hostOf(WebAddresses.Address address) {
+    return address
+        .host()
+        .toLowerCase(Locale.ROOT)
+        .replaceFirst("^(localhost|\\[::1\\])$", "127.0.0.1");
+  }
+
+  private JsonNode reply(Exchange exchange) {
+    String token = exchange.queryParameter("token");
+    BiFunction<String, ReplyValue, Session> replying =
+        token.isEmpty() ? asCaller(exchange) : byLink(token);
+    JsonNode body = exchange.json();
+    String sessionId = Bodies.requireText(body, "session_id");
+    if (!body.has("response_data")) {
+      throw Refusal.invalid("response_data", "is required");
+    }
+    ReplyValue reply =
+        ReplyValue.newBuilder().setJson(Json.write(body.path("response_data"))).build();
+    return toJson(
+        Bodies.renaming(
+            field ->
+                field.equals("reply.json")
+                    ? "response_data"
+                    : field.replaceFirst("^reply", "response_data"),
+            () -> replying.apply(sessionId, reply)));
+  }
+
+  private BiFunction<String, ReplyValue, Session> byLink(String token) {
+    Link link =
+        desk.links()
+            .read(token)
+            .filter(read -> read.kind() == Link.Kind.PERSONAL)
+            .orElseThrow(() -> wrongToken("is not valid"));
+    return (sessionId, reply) -> {
+      if (!link.sessionId().equals(sessionId)) {
+        throw wrongToken("is for another session");
+      }
+      return holders.reply(link, reply, false, "");
+    };
+  }
+
+  private static Refusal wrongToken(String cause) {
+    return new Refusal(ErrorReason.ERROR_REASON_INVALID_TOKEN, "The token in the address " + cause);
+  }
+
+  private BiFunction<String, ReplyValue, Session> asCaller(Exchange exchange) {
+    Caller caller = callers.identify(exchange, SessionServiceGrpc.getAnswerSessionMethod());
+    return (sessionId, reply) ->
+        holders.reply(
+            caller,
+            sessionId,
+            reply,
+            new Origin(
+                MessageRoutes::recipientFor,
+                false,
+                caller.isWithoutToken() ? "from a trusted network" : "with a bearer token"));
+  }
+
+  /**
+   * With no link to say whose reply it is, it is the caller's own, or else that of the one subject
+   * behind a webhook. The asker or an admin may relay an outside subject's; only the operator's
+   * trusted networks may relay a member's.
+   */
+  private static int recipientFor(Reading reading, Session session) {
+    Caller caller = reading.caller();
+    OptionalInt own = Origin.find(reading, session, caller.memberId());
+    if (own.isPresent() && !caller.isWithoutToken()) {
+      return own.getAsInt();
+    }
+    int[] hooked =
+        IntStream.range(0, session.getRecipientsCount())
+            .filter(
+                index ->
+                    Channels.find(reading, session.getRecipients(index).getChannelId())
+                        .filter(Channel::hasWebhook)
+                        .isPresent())
+            .toArray();
+    if (hooked.length == 0 && caller.isWithoutToken()) {
+      throw Refusal.noToken();
+    }
+    boolean mayRelay =
+        session.getCreatorId().equals(caller.memberId())
+            || reading.rights().allows(Permission.PERMISSION_MANAGE_CHANNELS);
+    if (hooked.length == 1
+        && (caller.isWithoutToken()
+            || (mayRelay
+                && !Roster.needsProof(session)
+                && session.getRecipients(hooked[0]).getMemberId().isEmpty()))) {
+      return hooked[0];
+    }
+    throw Refusal.denied(
+        "You were not asked. Post to the response_url that was delivered, whose token says whose reply it is");
+  }
+
+  private static JsonNode toJson(Session session) {
+    return Json.object()
+        .put("session_id", session.getId())
+        .put("state", Outcomes.wordFor(session.getState()));
+  }
+}

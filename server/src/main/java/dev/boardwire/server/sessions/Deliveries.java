@@ -1,0 +1,231 @@
+package dev.boardwire.server.sessions;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.boardwire.server.access.Workspaces;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.channels.Channels;
+import dev.boardwire.server.channels.Letter;
+import dev.boardwire.server.channels.Line;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.server.platform.timers.TaskRunner;
+import dev.boardwire.storage.v1.Delivery;
+import dev.boardwire.storage.v1.DeliveryPurpose;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntry;
+import dev.boardwire.v1.SessionEntryKind;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+
+/** Sends what is in the outbox, outside any transaction, and records each attempt. */
+public final class Deliveries implements TaskHandler {
+  /** With pauses that double up to an hour, these take about four hours. */
+  private static final int MOST_ATTEMPTS = 16;
+
+  /** One attempt, ready to go. It returns what the service calls the message. */
+  private interface Sending {
+    String send() throws OutboundFailure;
+  }
+
+  private record Attempt(Channel channel, Sending sending) {}
+
+  private final Writer writer;
+  private final Reader reader;
+  private final Sessions sessions;
+  private final Channels channels;
+  private final Letters letters;
+
+  public Deliveries(
+      Writer writer, Reader reader, Sessions sessions, Channels channels, Letters letters) {
+    this.writer = writer;
+    this.reader = reader;
+    this.sessions = sessions;
+    this.channels = channels;
+    this.letters = letters;
+  }
+
+  @Override
+  public String kind() {
+    return Outbox.KIND;
+  }
+
+  @Override
+  public Duration lease() {
+    return Duration.ofSeconds(30);
+  }
+
+  @Override
+  public int concurrency() {
+    return 4;
+  }
+
+  @Override
+  public int busyQueues() {
+    return 32;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    Delivery delivery = parse(task);
+    reader
+        .run(system, reading -> prepare(reading, task.key(), delivery))
+        .ifPresent(
+            attempt -> {
+              try {
+                String reference = attempt.sending().send();
+                writer.run(system, change -> delivered(change, task, delivery, reference));
+              } catch (OutboundFailure failure) {
+                writer.run(
+                    system, change -> failed(change, task, delivery, attempt.channel(), failure));
+              }
+            });
+    return Optional.empty();
+  }
+
+  private static Delivery parse(Task task) {
+    try {
+      return Delivery.parseFrom(task.payload());
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("A delivery is damaged", exception);
+    }
+  }
+
+  private static boolean isQuestion(Delivery delivery) {
+    return delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
+        || delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK_AGAIN;
+  }
+
+  /** Returns nothing if there is no longer a reason to send it. */
+  private Optional<Attempt> prepare(Reading reading, String id, Delivery delivery) {
+    Session session = reading.get(SessionStores.SESSION, delivery.getSessionId());
+    Recipient recipient = session.getRecipients(delivery.getRecipient());
+    SessionEntry entry =
+        reading
+            .find(SessionStores.ENTRY, delivery.getEntryId())
+            .orElse(SessionEntry.getDefaultInstance());
+    boolean isWanted =
+        isQuestion(delivery)
+            ? Sessions.isOpen(session)
+                && !Sessions.isOverdue(reading, session)
+                && letters.groupOf(reading, session, recipient).findAny().isPresent()
+            : !entry.getId().isEmpty();
+    if (!isWanted || Workspaces.isDeleted(reading)) {
+      return Optional.empty();
+    }
+    Line line = channels.connect(reading, recipient.getChannelId()).orElse(null);
+    if (line == null || line.channel().getDisabled()) {
+      return hopeless("The channel has been " + (line == null ? "deleted" : "disabled"));
+    }
+    if (isQuestion(delivery)
+        && letters
+            .groupOf(reading, session, recipient)
+            .noneMatch(index -> Subjects.stillQualifies(reading, session.getRecipients(index)))) {
+      return hopeless("They have been deactivated, or have lost their role");
+    }
+    Letter letter = letters.write(reading, id, session, delivery, line.channel());
+    return Optional.of(
+        new Attempt(
+            line.channel(),
+            () -> {
+              switch (delivery.getPurpose()) {
+                case DELIVERY_PURPOSE_OUTCOME -> line.showOutcome(entry.getReference(), letter);
+                case DELIVERY_PURPOSE_FORWARD ->
+                    line.forward(id, session.getId(), entry.getReplyJson());
+                default -> {
+                  return line.send(letter);
+                }
+              }
+              return "";
+            }));
+  }
+
+  private static Optional<Attempt> hopeless(String why) {
+    return Optional.of(
+        new Attempt(
+            Channel.getDefaultInstance(),
+            () -> {
+              throw OutboundFailure.permanent(why);
+            }));
+  }
+
+  private Session delivered(Change change, Task task, Delivery delivery, String reference) {
+    Draft draft =
+        sessions.draftOf(change, change.get(SessionStores.SESSION, delivery.getSessionId()));
+    Recipient recipient = draft.session.getRecipients(delivery.getRecipient());
+    String entryId =
+        draft
+            .note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERED, recipient, nameOf(delivery))
+            .setReference(Texts.line(reference, 400))
+            .getId();
+    // It can have been settled while this was on its way.
+    if (isQuestion(delivery) && !draft.isOpen() && Outbox.showsOutcomes(change, recipient)) {
+      draft.showOutcome(delivery.getRecipient(), entryId);
+    }
+    change.cancel(task);
+    return draft.save();
+  }
+
+  private Session failed(
+      Change change, Task task, Delivery delivery, Channel channel, OutboundFailure failure) {
+    Session session = change.get(SessionStores.SESSION, delivery.getSessionId());
+    Draft draft = sessions.draftOf(change, session);
+    Recipient recipient = session.getRecipients(delivery.getRecipient());
+    int failures = delivery.getFailures() + 1;
+    String detail = "%s, attempt %d: %s".formatted(nameOf(delivery), failures, failure.detail());
+    if (failure.kind() == OutboundFailure.Kind.PASSING && failures < MOST_ATTEMPTS) {
+      draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_DELAYED, recipient, detail);
+      Outbox.retry(
+          change,
+          task,
+          delivery.toBuilder().setFailures(failures).build(),
+          Collections.max(List.of(TaskRunner.pauseAfter(failures), failure.retryAfter())));
+      return draft.save();
+    }
+    draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_FAILED, recipient, detail);
+    change.cancel(task);
+    if (failure.kind() == OutboundFailure.Kind.GONE
+        && channel.hasWebhook()
+        && isQuestion(delivery)) {
+      Channels.disable(change, channel);
+    }
+    // Someone who has been reached once can still reply, whatever becomes of a reminder.
+    if (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
+        && draft.isOpen()
+        && !Sessions.isOverdue(change, session)) {
+      letters
+          .groupOf(change, session, recipient)
+          .forEach(
+              index ->
+                  draft
+                      .session
+                      .getRecipientsBuilder(index)
+                      .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE));
+      sessions.rescue(
+          change,
+          draft,
+          "It could not be delivered on " + recipient.getChannelId() + ". " + failure.detail());
+    }
+    return draft.save();
+  }
+
+  private static String nameOf(Delivery delivery) {
+    return switch (delivery.getPurpose()) {
+      case DELIVERY_PURPOSE_ASK_AGAIN -> "the question again";
+      case DELIVERY_PURPOSE_OUTCOME -> "the outcome";
+      case DELIVERY_PURPOSE_FORWARD -> "the reply, forwarded";
+      default -> "the question";
+    };
+  }
+}

@@ -1,0 +1,252 @@
+package dev.boardwire.server.sessions;
+
+import com.google.common.base.Utf8;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.channels.Channels;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.storage.v1.Delivery;
+import dev.boardwire.storage.v1.DeliveryPurpose;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientOrBuilder;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntry;
+import dev.boardwire.v1.SessionEntryKind;
+import dev.boardwire.v1.SessionState;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * What one command does to one session. Saving it writes all that follows from that: the row, the
+ * timeline, the inboxes, the timer and the events.
+ */
+final class Draft {
+  private static final int MOST_REPLY_JSON = 256 * Limits.KIBIBYTE;
+
+  final Session.Builder session;
+
+  private final Change change;
+  private final Roster roster;
+  private final Session before;
+  private final List<SessionEntry.Builder> entries = new ArrayList<>();
+  private final Map<String, String> inboxNotes = new HashMap<>();
+  private final Set<Object> sentTo = new HashSet<>();
+
+  /** For a new session, what it was before has no field set. */
+  Draft(Change change, Roster roster, Session before, Session now) {
+    this.change = change;
+    this.roster = roster;
+    this.before = before;
+    session = now.toBuilder();
+  }
+
+  boolean isOpen() {
+    return session.getState() == SessionState.SESSION_STATE_OPEN;
+  }
+
+  Tally tally() {
+    return new Tally(session.getTerms(), session.getRecipientsList());
+  }
+
+  /** Adds to the timeline. The entry can be filled in further until the draft is saved. */
+  @CanIgnoreReturnValue
+  SessionEntry.Builder note(SessionEntryKind kind, RecipientOrBuilder about, String detail) {
+    SessionEntry.Builder entry =
+        SessionEntry.newBuilder()
+            .setId(Ids.next())
+            .setSessionId(session.getId())
+            .setKind(kind)
+            .setSubjectId(Subjects.idOf(about))
+            .setChannelId(about.getChannelId())
+            .setDetail(detail)
+            .setRevision(change.revision())
+            .setCreateTime(change.time());
+    entries.add(entry);
+    return entry;
+  }
+
+  /** Returns the indexes of the recipients who pass a test. */
+  List<Integer> indexesOf(Predicate<Recipient> test) {
+    return IntStream.range(0, session.getRecipientsCount())
+        .filter(index -> test.test(session.getRecipients(index)))
+        .boxed()
+        .toList();
+  }
+
+  /** Changes what is known of a person, on each of their channels. */
+  void editPerson(Recipient person, Consumer<Recipient.Builder> edit) {
+    indexesOf(other -> Subjects.idOf(other).equals(Subjects.idOf(person)))
+        .forEach(index -> edit.accept(session.getRecipientsBuilder(index)));
+  }
+
+  /** Asks someone on a channel, or reminds them if they have been asked on it. */
+  void ask(Recipient recipient, SessionEntryKind kind) {
+    int invalidReplies = 0;
+    for (int index : indexesOf(other -> Subjects.idOf(other).equals(Subjects.idOf(recipient)))) {
+      Recipient earlier = session.getRecipients(index);
+      if (!Inboxes.awaitsReply(earlier)
+          || earlier.getChannelId().equals(recipient.getChannelId())) {
+        remind(index);
+        return;
+      }
+      invalidReplies = earlier.getInvalidReplies();
+    }
+    if (session.getRecipientsCount() < Limits.RECIPIENTS) {
+      session.addRecipients(
+          recipient.toBuilder()
+              .setState(RecipientState.RECIPIENT_STATE_WAITING)
+              .setInvalidReplies(invalidReplies));
+      note(kind, recipient, "");
+      send(
+          session.getRecipientsCount() - 1,
+          Delivery.newBuilder().setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK));
+    }
+  }
+
+  void remind(int index) {
+    Recipient recipient = session.getRecipients(index);
+    if (recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING) {
+      note(SessionEntryKind.SESSION_ENTRY_KIND_REMINDED, recipient, "");
+      askAgain(index, "Reminder: this still waits for your reply.");
+    }
+  }
+
+  void askAgain(int index, String why) {
+    inboxNotes.put(session.getRecipients(index).getMemberId(), why);
+    send(
+        index,
+        Delivery.newBuilder().setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK_AGAIN).setNote(why));
+  }
+
+  /** Puts the question in the outbox: once for each recipient, and once for a whole group. */
+  void send(int index, Delivery.Builder delivery) {
+    Recipient recipient = session.getRecipients(index);
+    if (!recipient.getChannelId().equals(Channels.MESH.getId())
+        && sentTo.add(
+            roster.isInGroup(change, recipient)
+                ? recipient.getChannelId()
+                : Integer.valueOf(index))) {
+      post(index, delivery);
+    }
+  }
+
+  void post(int index, Delivery.Builder delivery) {
+    Outbox.add(
+        change,
+        session.getRecipients(index).getChannelId(),
+        delivery.setSessionId(session.getId()).setRecipient(index).build());
+  }
+
+  void settleWith(Verdict verdict, List<String> winners) {
+    session.setAnswer(verdict.answer()).setDecision(verdict.decision()).addAllAnsweredBy(winners);
+    if (verdict.holdsMore() && Utf8.encodedLength(verdict.replyJson()) <= MOST_REPLY_JSON) {
+      session.setReplyJson(verdict.replyJson());
+    }
+    settle(SessionState.SESSION_STATE_ANSWERED, "");
+  }
+
+  void settle(SessionState state, String reason) {
+    session.setState(state).setReason(reason).setSettleTime(change.time());
+    note(
+        SessionEntryKind.SESSION_ENTRY_KIND_SETTLED,
+        Recipient.getDefaultInstance(),
+        Outcomes.wordFor(state) + (reason.isEmpty() ? "" : ": " + reason));
+    for (int index : indexesOf(recipient -> Outbox.showsOutcomes(change, recipient))) {
+      Outbox.deliveredTo(change, session.getId(), session.getRecipients(index))
+          .forEach(entryId -> showOutcome(index, entryId));
+    }
+  }
+
+  void showOutcome(int index, String entryId) {
+    post(
+        index,
+        Delivery.newBuilder()
+            .setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_OUTCOME)
+            .setEntryId(entryId));
+  }
+
+  @CanIgnoreReturnValue
+  Session save() {
+    Session after = store(derive());
+    List<String> audience = Sessions.audienceOf(after);
+    for (SessionEntry.Builder entry : entries) {
+      change.insert(SessionStores.ENTRY, entry.build());
+      change.record(
+          Events.onlyFor(
+              audience,
+              Events.of(EventType.EVENT_TYPE_CREATED, "", entry.clearReplyJson().build())));
+    }
+    Inboxes.follow(change, before, after, inboxNotes);
+    if (after.hasNextTime() && !after.getNextTime().equals(before.getNextTime())) {
+      Deadlines.expect(change, after);
+    }
+    return after;
+  }
+
+  private Session derive() {
+    List<Recipient> recipients = session.getRecipientsList();
+    session
+        .clearSubjectIds()
+        .addAllSubjectIds(recipients.stream().map(Subjects::idOf).distinct().toList())
+        .clearChannelIds()
+        .addAllChannelIds(recipients.stream().map(Recipient::getChannelId).distinct().toList())
+        .clearNextTime();
+    if (isOpen()) {
+      session.setNextTime(
+          stepsLeft()
+              .map(step -> Times.toTimestamp(timeOf(step)))
+              .findFirst()
+              .orElse(session.getExpireTime()));
+    }
+    return session.build();
+  }
+
+  /** Returns the indexes of the steps that have not been taken, in order. */
+  Stream<Integer> stepsLeft() {
+    return IntStream.range(0, session.getTerms().getStepsCount())
+        .boxed()
+        .filter(step -> !session.getStepsTakenList().contains(step));
+  }
+
+  Instant timeOf(int step) {
+    return Times.toInstant(session.getCreateTime())
+        .plus(Times.toDuration(session.getTerms().getSteps(step).getAfter()))
+        .truncatedTo(ChronoUnit.MICROS);
+  }
+
+  private Session store(Session edited) {
+    List<String> audience = Sessions.audienceOf(edited);
+    if (before.getId().isEmpty()) {
+      change.insert(SessionStores.SESSION, edited);
+      change.record(Events.onlyFor(audience, Events.of(EventType.EVENT_TYPE_CREATED, "", edited)));
+      return edited;
+    }
+    List<FieldDescriptor> changed = Events.differences(before, edited);
+    if (changed.isEmpty()) {
+      return before;
+    }
+    Session after = change.saveNextVersion(SessionStores.SESSION, edited);
+    EventType type =
+        after.getState() == before.getState()
+            ? EventType.EVENT_TYPE_UPDATED
+            : EventType.EVENT_TYPE_SETTLED;
+    change.record(Events.onlyFor(audience, Events.changed(type, "", before, after, changed)));
+    return after;
+  }
+}

@@ -1,0 +1,67 @@
+package dev.boardwire.server.sessions;
+
+import static dev.boardwire.server.platform.schema.Tables.SESSIONS;
+import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
+
+import dev.boardwire.server.boards.Purge;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.ChangeLog;
+import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.v1.Session;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** Blanks the sessions in which a gate showed a card, when that card is purged. */
+public final class Erasure implements Purge.Copies {
+  private final Sessions sessions;
+
+  public Erasure(Sessions sessions) {
+    this.sessions = sessions;
+  }
+
+  @Override
+  public boolean erase(Change change, Set<String> cardIds) {
+    List<String> ids =
+        change.firstIds(
+            SessionStores.SESSION,
+            DSL.and(
+                Sql.isAnyOf(SESSIONS.CARD_ID, cardIds),
+                SESSIONS.GATE_ID.isNotNull(),
+                SESSIONS.MESSAGE.ne("")),
+            1);
+    ids.forEach(id -> erase(change, change.get(SessionStores.SESSION, id)));
+    return !ids.isEmpty();
+  }
+
+  private void erase(Change change, Session session) {
+    if (Sessions.isOpen(session)) {
+      // The event of this holds the content too, so the rest waits for the next step.
+      sessions.withdraw(change, session.getId(), "The card was deleted");
+      return;
+    }
+    Condition ofSession = SESSION_ENTRIES.SESSION_ID.eq(session.getId());
+    Set<String> subjectIds =
+        new HashSet<>(change.firstIds(SessionStores.ENTRY, ofSession, Limits.PAGE_ITEMS));
+    subjectIds.add(session.getId());
+    if (ChangeLog.blank(change, subjectIds)) {
+      return;
+    }
+    int deleted =
+        change
+            .writeSql()
+            .deleteFrom(SESSION_ENTRIES)
+            .where(SessionStores.ENTRY.in(change), Sql.isAnyOf(SESSION_ENTRIES.ID, subjectIds))
+            .execute();
+    if (deleted < Limits.PAGE_ITEMS) {
+      change.save(
+          SessionStores.SESSION,
+          session.toBuilder().clearMessage().clearAnswer().clearReplyJson().build());
+      change.record(Events.onlyFor(Sessions.audienceOf(session), Events.purged("", session)));
+    }
+  }
+}

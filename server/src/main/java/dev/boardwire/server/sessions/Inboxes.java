@@ -1,0 +1,143 @@
+package dev.boardwire.server.sessions;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.Fields;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+
+/** Keeps members' inboxes in step with sessions and comments. */
+public final class Inboxes {
+  private Inboxes() {}
+
+  /**
+   * Tells whether they have yet to reply, and still can. One whom a channel missed has an inbox.
+   */
+  static boolean awaitsReply(Recipient recipient) {
+    return recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING
+        || recipient.getState() == RecipientState.RECIPIENT_STATE_UNREACHABLE;
+  }
+
+  private static Set<String> waitingIn(Session session) {
+    Set<String> memberIds = new LinkedHashSet<>();
+    if (Sessions.isOpen(session)) {
+      session.getRecipientsList().stream()
+          .filter(Inboxes::awaitsReply)
+          .forEach(recipient -> memberIds.add(recipient.getMemberId()));
+    }
+    memberIds.remove("");
+    return memberIds;
+  }
+
+  /** The notes are by member, for those to whom the question comes again. */
+  static void follow(Change change, Session before, Session after, Map<String, String> notes) {
+    Set<String> had = waitingIn(before);
+    Set<String> have = waitingIn(after);
+    UnaryOperator<String> idOf = memberId -> Ids.of("question", after.getId(), memberId);
+    if (had.size() > 1) {
+      change.expect(SessionStores.INBOX_ITEM, had.stream().map(idOf).toList());
+    }
+    had.stream()
+        .filter(memberId -> !have.contains(memberId))
+        .forEach(memberId -> remove(change, idOf.apply(memberId)));
+    for (String memberId : have) {
+      if (!had.contains(memberId)) {
+        add(
+            change,
+            InboxItem.newBuilder()
+                .setId(idOf.apply(memberId))
+                .setMemberId(memberId)
+                .setSessionId(after.getId()));
+      } else if (notes.containsKey(memberId)) {
+        InboxItem item = change.get(SessionStores.INBOX_ITEM, idOf.apply(memberId));
+        InboxItem noted =
+            change.saveNextVersion(
+                SessionStores.INBOX_ITEM, item.toBuilder().setNote(notes.get(memberId)).build());
+        record(
+            change,
+            noted,
+            Events.changed(
+                EventType.EVENT_TYPE_UPDATED,
+                "",
+                item,
+                noted,
+                List.of(Fields.named(item, "note"))));
+      }
+    }
+  }
+
+  /** Tells members of the comments that mention them, for as long as those do. */
+  public static void followMentions(Change change, Event event) {
+    if (!event.getResource().hasComment()) {
+      return;
+    }
+    Comment comment = event.getResource().getComment();
+    List<String> mentioned = comment.getMentionedMemberIdsList();
+    switch (event.getType()) {
+      case EVENT_TYPE_CREATED -> follow(change, comment, List.of(), mentioned);
+      case EVENT_TYPE_DELETED -> follow(change, comment, mentioned, List.of());
+      case EVENT_TYPE_UPDATED -> {
+        if (event.getChangedFieldsList().contains("mentioned_member_ids")) {
+          follow(
+              change,
+              comment,
+              event.getPrevious().getComment().getMentionedMemberIdsList(),
+              mentioned);
+        }
+      }
+      default -> {}
+    }
+  }
+
+  private static void follow(Change change, Comment comment, List<String> had, List<String> have) {
+    UnaryOperator<String> idOf = memberId -> Ids.of("mention", comment.getId(), memberId);
+    had.stream()
+        .filter(memberId -> !have.contains(memberId))
+        .forEach(memberId -> remove(change, idOf.apply(memberId)));
+    have.stream()
+        .filter(memberId -> !had.contains(memberId) && !memberId.equals(comment.getAuthorId()))
+        .forEach(
+            memberId ->
+                add(
+                    change,
+                    InboxItem.newBuilder()
+                        .setId(idOf.apply(memberId))
+                        .setMemberId(memberId)
+                        .setCommentId(comment.getId())));
+  }
+
+  private static void add(Change change, InboxItem.Builder draft) {
+    InboxItem item = change.stampNew(draft.build());
+    change.insert(SessionStores.INBOX_ITEM, item);
+    record(change, item, Events.of(EventType.EVENT_TYPE_CREATED, "", item));
+  }
+
+  static void remove(Change change, String id) {
+    change
+        .find(SessionStores.INBOX_ITEM, id)
+        .ifPresent(
+            item -> {
+              change.discard(SessionStores.INBOX_ITEM, id);
+              record(
+                  change,
+                  item,
+                  Events.of(
+                      EventType.EVENT_TYPE_DELETED, "", item.toBuilder().clearNote().build()));
+            });
+  }
+
+  private static void record(Change change, InboxItem item, Event event) {
+    change.record(Events.onlyFor(List.of(item.getMemberId()), event));
+  }
+}

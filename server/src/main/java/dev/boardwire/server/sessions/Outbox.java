@@ -1,0 +1,62 @@
+package dev.boardwire.server.sessions;
+
+import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
+
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.channels.Channels;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.storage.v1.Delivery;
+import dev.boardwire.storage.v1.DeliveryPurpose;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.Recipient;
+import java.time.Duration;
+import java.util.List;
+import org.jooq.impl.DSL;
+
+/** The messages that wait to be delivered. Each is a task, in a queue of its channel's own. */
+final class Outbox {
+  static final String KIND = "delivery";
+
+  private static final int MOST_SHOWN_OUTCOMES = 30;
+
+  private Outbox() {}
+
+  static void add(Change change, String channelId, Delivery delivery) {
+    // Forwarded replies go to another server, which may be slow when the channel is not.
+    String queue =
+        change.workspaceId()
+            + " "
+            + channelId
+            + (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_FORWARD ? " forward" : "");
+    change.schedule(
+        new Task(change.workspaceId(), KIND, Ids.next(), delivery.toByteString(), queue, 0),
+        Duration.ZERO);
+  }
+
+  /** The task keeps its key, which is the id that the other side knows a repeat by. */
+  static void retry(Change change, Task task, Delivery delivery, Duration pause) {
+    change.schedule(
+        new Task(task.workspaceId(), KIND, task.key(), delivery.toByteString(), task.queue(), 0),
+        pause);
+  }
+
+  /** Tells whether what a recipient has been sent can be replaced by the outcome. */
+  static boolean showsOutcomes(Reading reading, Recipient recipient) {
+    return Channels.find(reading, recipient.getChannelId()).filter(Channel::hasSlack).isPresent();
+  }
+
+  /** Returns the ids of the timeline's entries for the questions that a recipient has been sent. */
+  static List<String> deliveredTo(Reading reading, String sessionId, Recipient recipient) {
+    return reading.firstIds(
+        SessionStores.ENTRY,
+        DSL.and(
+            SESSION_ENTRIES.SESSION_ID.eq(sessionId),
+            SESSION_ENTRIES.SUBJECT_ID.eq(Subjects.idOf(recipient)),
+            SESSION_ENTRIES.CHANNEL_ID.eq(recipient.getChannelId()),
+            SESSION_ENTRIES.REFERENCE.ne("")),
+        MOST_SHOWN_OUTCOMES,
+        SESSION_ENTRIES.REVISION);
+  }
+}

@@ -1,0 +1,177 @@
+package dev.boardwire.server.sessions;
+
+import com.google.common.base.Utf8;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.channels.Channels;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Capabilities;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelKind;
+import dev.boardwire.v1.EscalationStep;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Quorum;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.Terms;
+import java.util.List;
+import java.util.Optional;
+
+/** Decides on which channel each person is asked. */
+public final class Roster {
+  private final Channels channels;
+
+  public Roster(Channels channels) {
+    this.channels = channels;
+  }
+
+  /**
+   * Refuses a session that names someone whom its channel cannot reach or cannot show it to, at the
+   * start or at a later step.
+   */
+  public void check(Reading reading, String path, Session session, boolean needsButtons) {
+    Terms terms = session.getTerms();
+    List<Recipient> first =
+        Subjects.expand(reading, terms.getSubjectsList(), session.getBarredMemberIdsList());
+    check(reading, path, session, first, terms.getChannelId(), needsButtons);
+    for (int index = 0; index < terms.getStepsCount(); index++) {
+      EscalationStep step = terms.getSteps(index);
+      if (Tally.escalates(step)) {
+        List<Recipient> people =
+            step.getSubjectsCount() == 0
+                ? first
+                : Subjects.expand(
+                    reading, step.getSubjectsList(), session.getBarredMemberIdsList());
+        check(
+            reading,
+            path + ".steps[" + index + "]",
+            session,
+            people,
+            step.getChannelId(),
+            needsButtons);
+      }
+    }
+  }
+
+  private void check(
+      Reading reading,
+      String path,
+      Session session,
+      List<Recipient> people,
+      String channelId,
+      boolean needsButtons) {
+    if (people.size() > Limits.RECIPIENTS) {
+      throw Refusal.tooLarge(path + ".subjects", "are more than " + Limits.RECIPIENTS + " people");
+    }
+    if (!channelId.isEmpty()) {
+      refuseIf(
+          path + ".channel_id", objectionToCarrying(reading, channelId, session, needsButtons));
+    }
+    for (Recipient person : people) {
+      // One who is asked for their role is asked in their inbox, if the channel cannot reach them.
+      String chosen =
+          channelId.isEmpty() || !person.getRole().isEmpty()
+              ? place(reading, session, person, channelId)
+                  .map(Recipient::getChannelId)
+                  .orElse(Channels.MESH.getId())
+              : channelId;
+      refuseIf(path + ".subjects", objectionToReaching(reading, chosen, session, person));
+      if (channelId.isEmpty()) {
+        refuseIf(path + ".channel_id", objectionToCarrying(reading, chosen, session, needsButtons));
+      }
+    }
+  }
+
+  private static void refuseIf(String field, Optional<String> objection) {
+    if (objection.isPresent()) {
+      throw Refusal.invalid(field, objection.get());
+    }
+  }
+
+  /**
+   * Puts a person on the channel that is named, or else on the one that they prefer. If that will
+   * not do, a member still has their inbox.
+   */
+  Optional<Recipient> place(Reading reading, Session session, Recipient person, String channelId) {
+    String wanted =
+        !channelId.isEmpty()
+            ? channelId
+            : reading
+                .find(AccessStores.MEMBER, person.getMemberId())
+                .map(Member::getPreferredChannelId)
+                .orElse("");
+    if (!wanted.isEmpty()
+        && objectionToCarrying(reading, wanted, session, false)
+            .or(() -> objectionToReaching(reading, wanted, session, person))
+            .isEmpty()) {
+      return Optional.of(person.toBuilder().setChannelId(wanted).build());
+    }
+    return person.getMemberId().isEmpty()
+        ? Optional.empty()
+        : Optional.of(person.toBuilder().setChannelId(Channels.MESH.getId()).build());
+  }
+
+  static Optional<String> objectionToCarrying(
+      Reading reading, String channelId, Session session, boolean needsButtons) {
+    Channel channel = Channels.find(reading, channelId).orElse(null);
+    if (channel == null) {
+      return Optional.of(Texts.quote(channelId) + " is not a channel");
+    }
+    Capabilities able = channel.getCapabilities();
+    // A gate cannot be told to be brief, so its message is cut, and the page has the rest.
+    boolean isTooLong =
+        session.getGateId().isEmpty()
+            && Utf8.encodedLength(session.getMessage()) > able.getMaxMessageBytes();
+    String lack =
+        channel.getDisabled()
+            ? "is disabled"
+            : !session.getHtml().isEmpty() && !able.getHtml()
+                ? "cannot show the template's HTML"
+                : needsButtons && !able.getButtons()
+                    ? "cannot show buttons"
+                    : isTooLong
+                        ? "takes messages of at most " + able.getMaxMessageBytes() + " bytes"
+                        : "";
+    return lack.isEmpty()
+        ? Optional.empty()
+        : Optional.of("the channel " + Texts.quote(channelId) + " " + lack);
+  }
+
+  private Optional<String> objectionToReaching(
+      Reading reading, String channelId, Session session, Recipient person) {
+    Channel channel = Channels.get(reading, channelId);
+    boolean isOutside = person.getMemberId().isEmpty();
+    String address = Subjects.addressOf(reading, person);
+    Optional<String> objection;
+    if (channel.getKind() == ChannelKind.CHANNEL_KIND_MESH) {
+      objection =
+          isOutside
+              ? Optional.of(
+                  "is not a member, and so has no inbox. Name a channel that can reach them")
+              : Optional.empty();
+    } else if (isOutside && channels.isShared(channel, address) && needsProof(session)) {
+      objection =
+          Optional.of(
+              "is a group there, in which anyone could click. A quorum or a gate must name members");
+    } else {
+      objection = channels.objectionTo(channel, address);
+    }
+    return objection.map(cause -> Texts.quote(Subjects.nameOf(reading, person)) + " " + cause);
+  }
+
+  /** Tells whether it matters who exactly replies. */
+  public static boolean needsProof(Session session) {
+    Quorum quorum = session.getTerms().getQuorum();
+    return quorum.getCount() > 1 || quorum.getBarsAsker() || !session.getGateId().isEmpty();
+  }
+
+  /** Tells whether a member is asked where others can read it, and so has to sign in. */
+  boolean isInGroup(Reading reading, Recipient recipient) {
+    return !recipient.getMemberId().isEmpty()
+        && Channels.find(reading, recipient.getChannelId())
+            .filter(channel -> channels.isShared(channel, Subjects.addressOf(reading, recipient)))
+            .isPresent();
+  }
+}

@@ -1,0 +1,209 @@
+package dev.boardwire.server.sessions;
+
+import static dev.boardwire.server.platform.schema.Tables.SESSIONS;
+import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
+
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.feed.Scope;
+import dev.boardwire.server.feed.Watches;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Replies;
+import dev.boardwire.v1.AnswerSessionRequest;
+import dev.boardwire.v1.AnswerSessionResponse;
+import dev.boardwire.v1.AwaitSessionRequest;
+import dev.boardwire.v1.AwaitSessionResponse;
+import dev.boardwire.v1.CancelSessionRequest;
+import dev.boardwire.v1.CancelSessionResponse;
+import dev.boardwire.v1.GetSessionRequest;
+import dev.boardwire.v1.GetSessionResponse;
+import dev.boardwire.v1.ListSessionEntriesRequest;
+import dev.boardwire.v1.ListSessionEntriesResponse;
+import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.ListSessionsResponse;
+import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.OpenSessionResponse;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.ReprocessSessionRequest;
+import dev.boardwire.v1.ReprocessSessionResponse;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionServiceGrpc;
+import dev.boardwire.v1.SessionState;
+import io.grpc.stub.StreamObserver;
+import java.util.function.Function;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** Serves sessions. */
+public final class SessionGrpcService extends SessionServiceGrpc.SessionServiceImplBase {
+  private final Writer writer;
+  private final Reader reader;
+  private final Pages pages;
+  private final Watches watches;
+  private final Desk desk;
+
+  public SessionGrpcService(Writer writer, Reader reader, Pages pages, Watches watches, Desk desk) {
+    this.writer = writer;
+    this.reader = reader;
+    this.pages = pages;
+    this.watches = watches;
+    this.desk = desk;
+  }
+
+  @Override
+  public void openSession(
+      OpenSessionRequest request, StreamObserver<OpenSessionResponse> responses) {
+    Replies.reply(responses, desk.openings().submit(Caller.current(), request));
+  }
+
+  @Override
+  public void getSession(GetSessionRequest request, StreamObserver<GetSessionResponse> responses) {
+    Replies.reply(
+        responses,
+        desk.deadlines()
+            .read(
+                Caller.current(),
+                request.getSessionId(),
+                (reading, session) ->
+                    GetSessionResponse.newBuilder()
+                        .setSession(session)
+                        .setRevision(reading.revision())
+                        .build()));
+  }
+
+  @Override
+  public void listSessions(
+      ListSessionsRequest request, StreamObserver<ListSessionsResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page =
+              pages.list(
+                  reading,
+                  request,
+                  SessionStores.SESSION,
+                  filterOf(request).and(visibleTo(reading)),
+                  SESSIONS.CREATE_TIME);
+          return ListSessionsResponse.newBuilder()
+              .addAllSessions(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  private static Condition visibleTo(Reading reading) {
+    String memberId = reading.caller().memberId();
+    return reading.rights().allows(Permission.PERMISSION_AUDIT)
+        ? DSL.noCondition()
+        : SESSIONS.CREATOR_ID.eq(memberId).or(holds(SESSIONS.SUBJECT_IDS, memberId));
+  }
+
+  /** The conditions that go without saying are those of the indexes. */
+  private static Condition filterOf(ListSessionsRequest request) {
+    return DSL.and(
+        SESSIONS.STATE.gt(DSL.inline((short) 0)),
+        request.getStateValue() == 0
+            ? DSL.noCondition()
+            : SESSIONS.STATE.eq((short) request.getStateValue()),
+        request.getState() == SessionState.SESSION_STATE_OPEN
+            ? SESSIONS.NEXT_TIME.isNotNull()
+            : DSL.noCondition(),
+        ifGiven(request.getSubjectId(), id -> holds(SESSIONS.SUBJECT_IDS, id)),
+        ifGiven(request.getChannelId(), id -> holds(SESSIONS.CHANNEL_IDS, id)),
+        ifGiven(request.getCardId(), SESSIONS.CARD_ID::eq),
+        ifGiven(
+            request.getExecutionId(),
+            id -> SESSIONS.EXECUTION_ID.eq(id).and(SESSIONS.EXECUTION_ID.ne(DSL.inline("")))),
+        ifGiven(
+            request.getTopic(),
+            topic -> SESSIONS.TOPIC.eq(topic).and(SESSIONS.TOPIC.ne(DSL.inline("")))));
+  }
+
+  private static Condition ifGiven(String value, Function<String, Condition> condition) {
+    return value.isEmpty() ? DSL.noCondition() : condition.apply(value);
+  }
+
+  private static Condition holds(Field<String[]> column, String value) {
+    return DSL.condition("{0} @> array[{1}]::varchar[]", column, DSL.val(value));
+  }
+
+  @Override
+  public void awaitSession(
+      AwaitSessionRequest request, StreamObserver<AwaitSessionResponse> responses) {
+    String id = request.getSessionId();
+    watches.open(
+        responses,
+        reading ->
+            new Watches.Plan<>(
+                Scope.of(event -> event.getResource().getSession().getId().equals(id)),
+                reading.revision(),
+                new AwaitView(Sessions.get(reading, id))));
+  }
+
+  @Override
+  public void answerSession(
+      AnswerSessionRequest request, StreamObserver<AnswerSessionResponse> responses) {
+    Replies.reply(responses, desk.answers().submit(Caller.current(), request, Origin.CALLER));
+  }
+
+  @Override
+  public void cancelSession(
+      CancelSessionRequest request, StreamObserver<CancelSessionResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          Session session = Sessions.getOwn(change, request.getSessionId());
+          if (!session.getGateId().isEmpty() && Sessions.isOpen(session)) {
+            throw Refusal.denied(
+                "A gate opened this session. Move its card out of the gate to cancel it");
+          }
+          return CancelSessionResponse.newBuilder()
+              .setSession(desk.sessions().cancel(change, session, request.getReason()))
+              .setRevision(change.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void reprocessSession(
+      ReprocessSessionRequest request, StreamObserver<ReprocessSessionResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            ReprocessSessionResponse.newBuilder()
+                .setSession(
+                    desk.sessions()
+                        .reprocess(change, Sessions.getOwn(change, request.getSessionId())))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void listSessionEntries(
+      ListSessionEntriesRequest request, StreamObserver<ListSessionEntriesResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page =
+              pages.list(
+                  reading,
+                  request,
+                  SessionStores.ENTRY,
+                  SESSION_ENTRIES.SESSION_ID.eq(
+                      Sessions.get(reading, request.getSessionId()).getId()),
+                  SESSION_ENTRIES.REVISION);
+          return ListSessionEntriesResponse.newBuilder()
+              .addAllEntries(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+}

@@ -1,0 +1,171 @@
+package dev.boardwire.server.sessions;
+
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.Members;
+import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientOrBuilder;
+import dev.boardwire.v1.Subject;
+import dev.boardwire.v1.Terms;
+import dev.boardwire.v1.WorkspaceRole;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+
+/** Works out whom subjects mean. */
+public final class Subjects {
+  private Subjects() {}
+
+  /** Returns terms in which every name has become a member or an outside id. */
+  public static Terms resolve(Reading reading, String path, Terms terms) {
+    Terms.Builder resolved =
+        terms.toBuilder()
+            .clearSubjects()
+            .addAllSubjects(resolve(reading, path, terms.getSubjectsList()));
+    for (int index = 0; index < terms.getStepsCount(); index++) {
+      resolved
+          .getStepsBuilder(index)
+          .clearSubjects()
+          .addAllSubjects(
+              resolve(
+                  reading,
+                  path + ".steps[" + index + "]",
+                  terms.getSteps(index).getSubjectsList()));
+    }
+    return resolved.build();
+  }
+
+  private static List<Subject> resolve(Reading reading, String path, List<Subject> subjects) {
+    List<Subject> resolved = new ArrayList<>();
+    for (Subject subject : subjects) {
+      resolved.add(resolve(reading, path + ".subjects[" + resolved.size() + "]", subject));
+    }
+    return resolved;
+  }
+
+  private static Subject resolve(Reading reading, String field, Subject subject) {
+    if (subject.hasRole()) {
+      String role = subject.getRole().strip().toLowerCase(Locale.ROOT);
+      if (roleNamed(role).isEmpty()) {
+        throw Refusal.invalid(
+            field, Texts.quote(role) + " is not a role: admin, auditor or member");
+      }
+      return Subject.newBuilder().setRole(role).build();
+    }
+    String name = (subject.getMemberId() + subject.getOutsideId() + subject.getName()).strip();
+    // A member's id always means the member, so that ids of the two kinds never meet.
+    Optional<Member> member = subject.hasName() ? named(reading, name) : withId(reading, name);
+    if (member.isPresent()) {
+      if (member.get().getDeactivated()) {
+        throw Refusal.invalid(field, "@" + member.get().getHandle() + " is deactivated");
+      }
+      return Subject.newBuilder().setMemberId(member.get().getId()).build();
+    }
+    if (subject.hasMemberId() || (subject.hasName() && name.startsWith("@"))) {
+      throw Refusal.invalid(field, Texts.quote(name) + " is not a member of this workspace");
+    }
+    if (name.isEmpty() || name.chars().anyMatch(Character::isISOControl)) {
+      throw Refusal.invalid(field, "must be one line of text");
+    }
+    // One address must not count as two people.
+    return Subject.newBuilder()
+        .setOutsideId(name.indexOf('@') > 0 ? Texts.cut(name.toLowerCase(Locale.ROOT), 254) : name)
+        .build();
+  }
+
+  private static Optional<Member> named(Reading reading, String name) {
+    if (name.equals("me")) {
+      return withId(reading, reading.caller().memberId());
+    }
+    return withId(reading, name)
+        .or(
+            () ->
+                name.indexOf('@') > 0
+                    ? Members.withEmail(reading, name)
+                    : Members.withHandles(
+                            reading, List.of(name.replaceFirst("^@", "").toLowerCase(Locale.ROOT)))
+                        .stream()
+                        .findAny());
+  }
+
+  private static Optional<Member> withId(Reading reading, String text) {
+    String id = text.toLowerCase(Locale.ROOT);
+    return Ids.isUuid(id) ? reading.find(AccessStores.MEMBER, id) : Optional.empty();
+  }
+
+  private static Optional<WorkspaceRole> roleNamed(String name) {
+    return Optional.ofNullable(
+        Map.of(
+                "admin",
+                WorkspaceRole.WORKSPACE_ROLE_ADMIN,
+                "auditor",
+                WorkspaceRole.WORKSPACE_ROLE_AUDITOR,
+                "member",
+                WorkspaceRole.WORKSPACE_ROLE_MEMBER)
+            .get(name));
+  }
+
+  /** Returns those whom resolved subjects stand for now, once each, with no channel yet. */
+  static List<Recipient> expand(Reading reading, List<Subject> subjects, List<String> barredIds) {
+    Map<String, Recipient> people = new LinkedHashMap<>();
+    for (Subject subject : subjects) {
+      if (subject.hasRole()) {
+        for (String id :
+            Members.idsWithRole(
+                reading,
+                roleNamed(subject.getRole()).orElseThrow(),
+                Limits.RECIPIENTS + barredIds.size() + 1)) {
+          people.putIfAbsent(
+              id, Recipient.newBuilder().setMemberId(id).setRole(subject.getRole()).build());
+        }
+      } else if (subject.hasOutsideId()
+          || Members.findActive(reading, subject.getMemberId()).isPresent()) {
+        Recipient person =
+            Recipient.newBuilder()
+                .setMemberId(subject.getMemberId())
+                .setOutsideId(subject.getOutsideId())
+                .build();
+        people.put(idOf(person), person);
+      }
+    }
+    barredIds.forEach(people::remove);
+    return List.copyOf(people.values());
+  }
+
+  /** Tells whether a recipient is still what they were asked for being. */
+  static boolean stillQualifies(Reading reading, Recipient recipient) {
+    return recipient.getMemberId().isEmpty()
+        || Members.findActive(reading, recipient.getMemberId())
+            .filter(
+                member ->
+                    recipient.getRole().isEmpty()
+                        || roleNamed(recipient.getRole()).equals(Optional.of(member.getRole())))
+            .isPresent();
+  }
+
+  static String idOf(RecipientOrBuilder recipient) {
+    return recipient.getMemberId().isEmpty() ? recipient.getOutsideId() : recipient.getMemberId();
+  }
+
+  /** Returns a member's e-mail address, which may be empty, or an outside id. */
+  static String addressOf(Reading reading, Recipient recipient) {
+    return reading
+        .find(AccessStores.MEMBER, recipient.getMemberId())
+        .map(Member::getEmail)
+        .orElse(recipient.getOutsideId());
+  }
+
+  public static String nameOf(Reading reading, Recipient recipient) {
+    return recipient.getMemberId().isEmpty()
+        ? recipient.getOutsideId()
+        : Members.nameOf(reading, recipient.getMemberId());
+  }
+}

@@ -1,0 +1,2 @@
+/** Questions, their replies and deadlines, their delivery, and inboxes. */
+package dev.boardwire.server.sessions;
