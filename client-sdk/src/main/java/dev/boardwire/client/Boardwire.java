@@ -101,6 +101,22 @@ public final class Boardwire implements AutoCloseable {
     return new TransferClient(transport);
   }
 
+  public SessionClient sessions() {
+    return new SessionClient(transport);
+  }
+
+  public InboxClient inbox() {
+    return new InboxClient(transport);
+  }
+
+  public ChannelClient channels() {
+    return new ChannelClient(transport);
+  }
+
+  public GateClient gates() {
+    return new GateClient(transport);
+  }
+
   public FeedClient feed() {
     return new FeedClient(transport);
   }

@@ -108,6 +108,33 @@ public class BoardwireException extends RuntimeException {
     }
   }
 
+  /** Only a gate can put a card in that lane, or an admin who gives a reason. */
+  public static final class LaneProtected extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private LaneProtected(Details details) {
+      super(details);
+    }
+  }
+
+  /** The reply does not fit the question's format. It has used up a try. */
+  public static final class InvalidReply extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private InvalidReply(Details details) {
+      super(details);
+    }
+  }
+
+  /** The session has its outcome already, which the message names. */
+  public static final class SessionSettled extends BoardwireException {
+    private static final long serialVersionUID = 1;
+
+    private SessionSettled(Details details) {
+      super(details);
+    }
+  }
+
   /** The feed cannot resume from that revision. */
   public static final class HistoryExpired extends BoardwireException {
     private static final long serialVersionUID = 1;
@@ -219,6 +246,9 @@ public class BoardwireException extends RuntimeException {
       case ERROR_REASON_NOT_FOUND -> new NotFound(details);
       case ERROR_REASON_STALE_VERSION -> new StaleVersion(details);
       case ERROR_REASON_LANE_FULL -> new LaneFull(details);
+      case ERROR_REASON_LANE_PROTECTED -> new LaneProtected(details);
+      case ERROR_REASON_INVALID_REPLY -> new InvalidReply(details);
+      case ERROR_REASON_SESSION_SETTLED -> new SessionSettled(details);
       case ERROR_REASON_HISTORY_EXPIRED -> new HistoryExpired(details);
       case ERROR_REASON_UNAVAILABLE, ERROR_REASON_OVERLOADED -> new Unavailable(details);
       default -> new BoardwireException(details);

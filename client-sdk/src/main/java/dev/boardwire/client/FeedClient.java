@@ -28,6 +28,6 @@ public final class FeedClient extends FeedCalls {
 
   /** Like {@link #watch(WatchRequest, ChangeListener)}, without waiting. */
   public CompletableFuture<Subscription> watchAsync(WatchRequest request, ChangeListener listener) {
-    return Subscription.start(transport, request, listener, transport.attempts()).opened();
+    return new FeedSource(request, listener).start(transport, transport.attempts()).opened();
   }
 }

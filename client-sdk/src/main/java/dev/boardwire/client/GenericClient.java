@@ -8,12 +8,16 @@ import dev.boardwire.v1.AttachmentProto;
 import dev.boardwire.v1.AuthProto;
 import dev.boardwire.v1.BoardProto;
 import dev.boardwire.v1.CardProto;
+import dev.boardwire.v1.ChannelProto;
 import dev.boardwire.v1.ChecklistProto;
 import dev.boardwire.v1.CommentProto;
 import dev.boardwire.v1.FeedProto;
+import dev.boardwire.v1.GateProto;
+import dev.boardwire.v1.InboxProto;
 import dev.boardwire.v1.LabelProto;
 import dev.boardwire.v1.LaneProto;
 import dev.boardwire.v1.MemberProto;
+import dev.boardwire.v1.SessionProto;
 import dev.boardwire.v1.TokenProto;
 import dev.boardwire.v1.TransferProto;
 import dev.boardwire.v1.TrashProto;
@@ -50,6 +54,10 @@ public final class GenericClient {
             AttachmentProto.getDescriptor(),
             TrashProto.getDescriptor(),
             TransferProto.getDescriptor(),
+            SessionProto.getDescriptor(),
+            InboxProto.getDescriptor(),
+            ChannelProto.getDescriptor(),
+            GateProto.getDescriptor(),
             FeedProto.getDescriptor())
         .flatMap(file -> file.getServices().stream())
         .toList();

@@ -117,8 +117,8 @@ public final class LiveBoard implements AutoCloseable {
             .setAfterRevision(content().revision())
             .build();
     Subscription next =
-        Subscription.start(
-            transport, request, new Follower(), transport.attempts(Transport.FOR_EVER));
+        new FeedSource(request, new Follower())
+            .start(transport, transport.attempts(Transport.FOR_EVER));
     synchronized (lock) {
       subscription = next;
     }

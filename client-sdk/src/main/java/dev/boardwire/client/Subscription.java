@@ -1,13 +1,10 @@
 package dev.boardwire.client;
 
-import dev.boardwire.v1.Change;
-import dev.boardwire.v1.FeedServiceGrpc;
-import dev.boardwire.v1.WatchRequest;
-import dev.boardwire.v1.WatchResponse;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.Status;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -19,25 +16,22 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Subscription implements AutoCloseable {
   private final Transport transport;
-  private final WatchRequest request;
-  private final ChangeListener listener;
+
   private final CompletableFuture<Subscription> opened = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private volatile long position;
   private volatile boolean isCutOff;
   private @Nullable ClientCall<?, ?> call;
 
-  private Subscription(Transport transport, WatchRequest request, ChangeListener listener) {
+  private Subscription(Transport transport, long position) {
     this.transport = transport;
-    this.request = request;
-    this.listener = listener;
-    position = request.getAfterRevision();
+    this.position = position;
   }
 
   static Subscription start(
-      Transport transport, WatchRequest request, ChangeListener listener, Attempts attempts) {
-    Subscription subscription = new Subscription(transport, request, listener);
-    subscription.connect(attempts);
+      Transport transport, Source<?, ?> source, long position, Attempts attempts) {
+    Subscription subscription = new Subscription(transport, position);
+    subscription.connect(source, attempts);
     return subscription;
   }
 
@@ -78,19 +72,26 @@ public final class Subscription implements AutoCloseable {
     Transport.await(ended());
   }
 
-  private synchronized void connect(Attempts attempts) {
+  void advanceTo(long revision) {
+    position = revision;
+  }
+
+  boolean hasEnded() {
+    return ended.isDone();
+  }
+
+  private synchronized <Q, R> void connect(Source<Q, R> source, Attempts attempts) {
     if (ended.isDone()) {
       return;
     }
-    ClientCall<WatchRequest, WatchResponse> next =
+    ClientCall<Q, R> next =
         attempts.newCall(
-            FeedServiceGrpc.getWatchMethod(),
-            CallOptions.DEFAULT.withExecutor(transport.listenerExecutor()));
+            source.method(), CallOptions.DEFAULT.withExecutor(transport.listenerExecutor()));
     call = next;
-    next.start(new Receiver(next, attempts), attempts.headers());
+    next.start(new Receiver<>(source, next, attempts), attempts.headers());
     next.request(1);
     next.sendMessage(
-        opened.isDone() ? request.toBuilder().setAfterRevision(position).build() : request);
+        source.request(opened.isDone() ? OptionalLong.of(position) : OptionalLong.empty()));
     next.halfClose();
   }
 
@@ -113,31 +114,28 @@ public final class Subscription implements AutoCloseable {
     end(null);
   }
 
-  private final class Receiver extends ClientCall.Listener<WatchResponse> {
+  private final class Receiver<R> extends ClientCall.Listener<R> {
+    private final Source<?, R> source;
     private final ClientCall<?, ?> receiving;
     private final Attempts attempts;
     private final long startNanos = System.nanoTime();
     private boolean wasAccepted;
 
-    Receiver(ClientCall<?, ?> receiving, Attempts attempts) {
+    Receiver(Source<?, R> source, ClientCall<?, ?> receiving, Attempts attempts) {
+      this.source = source;
       this.receiving = receiving;
       this.attempts = attempts;
     }
 
     @Override
-    public void onMessage(WatchResponse response) {
+    public void onMessage(R response) {
+      if (ended.isDone()) {
+        return;
+      }
       wasAccepted = true;
       isCutOff = false;
       try {
-        for (Change change : response.getChangesList()) {
-          if (ended.isDone()) {
-            return;
-          }
-          listener.onChange(change);
-          position = change.getRevision();
-        }
-        position = response.getRevision();
-        listener.onCheckpoint(position);
+        source.deliver(response, Subscription.this);
         opened.complete(Subscription.this);
         receiving.request(1);
       } catch (RuntimeException | Error failure) {
@@ -158,7 +156,7 @@ public final class Subscription implements AutoCloseable {
       if (failure.isTransient() && !isCutOff) {
         isCutOff = true;
         try {
-          listener.onDisconnect(failure);
+          source.onDisconnect(failure);
         } catch (RuntimeException | Error thrown) {
           end(thrown);
           return;
@@ -171,7 +169,7 @@ public final class Subscription implements AutoCloseable {
       }
       attempts
           .after(failure)
-          .thenRun(() -> connect(attempts))
+          .thenRun(() -> connect(source, attempts))
           .exceptionally(
               refusal -> {
                 end(BoardwireException.unwrap(refusal));

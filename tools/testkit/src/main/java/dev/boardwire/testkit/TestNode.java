@@ -1,7 +1,5 @@
 package dev.boardwire.testkit;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.boardwire.server.app.Node;
 import dev.boardwire.server.app.Settings;
 import java.nio.file.Path;
@@ -12,7 +10,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node of a {@link TestServer}, in this JVM, on a loopback port that it keeps across restarts.
+ * One node of a {@link TestServer}, in this JVM, on loopback ports that it keeps across restarts.
  */
 public final class TestNode {
   private final Path folder = Folders.create();
@@ -20,12 +18,12 @@ public final class TestNode {
   private final Clock clock;
   private @Nullable Node node;
   private String url = "grpc://127.0.0.1:0";
+  private String httpUrl = "http://127.0.0.1:0";
 
   TestNode(TestDatabase database, Clock clock, List<String> settings) {
     this.clock = clock;
     flags.addAll(settings);
-    flags.addAll(
-        List.of("--data", folder.toString(), "--database-url", database.url(), "--http-port", "0"));
+    flags.addAll(List.of("--data", folder.toString(), "--database-url", database.url()));
   }
 
   public String url() {
@@ -41,9 +39,14 @@ public final class TestNode {
   public void start(String... moreFlags) {
     List<String> all = new ArrayList<>(List.of(moreFlags));
     all.addAll(flags);
-    all.addAll(List.of("--grpc-port", url.substring(url.lastIndexOf(':') + 1)));
+    all.addAll(List.of("--grpc-port", portOf(url), "--http-port", portOf(httpUrl)));
     node = Node.start(Settings.read(all, Map.of()), clock);
     url = node.grpcUrl();
+    httpUrl = node.httpUrl();
+  }
+
+  private static String portOf(String url) {
+    return url.substring(url.lastIndexOf(':') + 1);
   }
 
   public void stop() {
@@ -53,9 +56,8 @@ public final class TestNode {
     }
   }
 
-  /** Returns the address of its HTTP port, which changes when it restarts. */
   public String httpUrl() {
-    return requireNonNull(node, "The node is stopped").httpUrl();
+    return httpUrl;
   }
 
   void destroy() {

@@ -49,6 +49,9 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  */
 public final class TestServer
     implements BeforeAllCallback, AfterAllCallback, BeforeEachCallback, AfterEachCallback {
+  /** The password of everyone whom {@link #newPerson} adds. */
+  public static final String PASSWORD = "a password for tests";
+
   private final List<String> flags;
   private final TestClock clock = new TestClock(Instant.now().truncatedTo(ChronoUnit.SECONDS));
   private final List<TestNode> nodes = new ArrayList<>();
@@ -173,7 +176,30 @@ public final class TestServer
             .members()
             .create(CreateMemberRequest.newBuilder().setMember(draft).build())
             .getMember();
-    CreateTokenResponse token = client().tokens().create(member.getId(), "Test");
+    return connectAs(member, client());
+  }
+
+  /** Adds a person, who has an address and {@link #PASSWORD}, and connects as them. */
+  public TestMember newPerson(String name, WorkspaceRole role) {
+    String email = "person-" + names.incrementAndGet() + "@example.com";
+    Member.Builder draft =
+        Member.newBuilder()
+            .setName(name)
+            .setEmail(email)
+            .setKind(MemberKind.MEMBER_KIND_PERSON)
+            .setRole(role);
+    Member member =
+        client()
+            .members()
+            .create(CreateMemberRequest.newBuilder().setMember(draft).setPassword(PASSWORD).build())
+            .getMember();
+    return connectAs(
+        member, connect(options -> options.signIn(client().auth().logIn(email, PASSWORD))));
+  }
+
+  /** With an API token, which outlasts whatever a test does to the clock. */
+  private TestMember connectAs(Member member, Boardwire issuer) {
+    CreateTokenResponse token = issuer.tokens().create(member.getId(), "Test");
     return new TestMember(
         member, token.getToken().getId(), token.getSecret(), connect(token.getSecret()));
   }

@@ -6,6 +6,8 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.Permission.PERMISSION_ADD_CARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_ANONYMOUS;
+import static dev.boardwire.v1.Permission.PERMISSION_ANSWER;
+import static dev.boardwire.v1.Permission.PERMISSION_ASK;
 import static dev.boardwire.v1.Permission.PERMISSION_AUDIT;
 import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
 import static dev.boardwire.v1.Permission.PERMISSION_CREATE_BOARDS;
@@ -14,6 +16,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LABELS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_OWN_ACCOUNT;
 import static dev.boardwire.v1.Permission.PERMISSION_OPERATE;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_SESSIONS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
 import static dev.boardwire.v1.Permission.PERMISSION_SIGNED_IN;
 import static dev.boardwire.v1.Permission.PERMISSION_UNSPECIFIED;
@@ -111,7 +114,7 @@ class EveryRpcTest {
   }
 
   private void check(Descriptors.MethodDescriptor rpc) {
-    SampleRequests samples = new SampleRequests(server, subject.id(), spareWorkspaceId);
+    SampleRequests samples = new SampleRequests(server, subject, spareWorkspaceId);
     server.client().boards().setMember(samples.board.id(), viewer.id(), SCOPE_ROLE_VIEWER);
     server.client().boards().setMember(samples.board.id(), editor.id(), SCOPE_ROLE_EDITOR);
     Message request = samples.of(rpc.getInputType());
@@ -132,7 +135,7 @@ class EveryRpcTest {
     } else if (!rpc.getName().equals("LogOut")) {
       assertThat(samples.isNamedIn(firstResponse(stranger.client(), rpc, request))).isFalse();
     }
-    if (request.toString().contains(samples.board.id()) || isOnABoard(needed)) {
+    if (request.toString().contains(samples.board.id()) || isOnABoard(needed) || isPersonal(rpc)) {
       assertRefused(ERROR_REASON_NOT_FOUND, () -> call.accept(bystander.client()));
     }
     for (TestMember weak : tooWeakFor(needed)) {
@@ -157,6 +160,11 @@ class EveryRpcTest {
     }
   }
 
+  /** Tells whether it is about a session or an inbox, which no role opens to a plain member. */
+  private static boolean isPersonal(Descriptors.MethodDescriptor rpc) {
+    return rpc.getName().matches("(?!Open)\\w+Session(Entries)?|DeleteInboxItem");
+  }
+
   private static boolean isOnABoard(Permission permission) {
     return permission.getNumber() >= Permission.PERMISSION_READ_BOARD_VALUE
         && permission.getNumber() <= Permission.PERMISSION_DELETE_BOARD_VALUE;
@@ -168,9 +176,11 @@ class EveryRpcTest {
       case PERMISSION_SIGNED_IN,
           PERMISSION_READ_WORKSPACE,
           PERMISSION_MANAGE_OWN_ACCOUNT,
+          PERMISSION_READ_SESSIONS,
+          PERMISSION_ANSWER,
           PERMISSION_READ_BOARD ->
           List.of();
-      case PERMISSION_CREATE_BOARDS, PERMISSION_COMMENT -> List.of(auditor);
+      case PERMISSION_CREATE_BOARDS, PERMISSION_ASK, PERMISSION_COMMENT -> List.of(auditor);
       case PERMISSION_AUDIT -> List.of(editor);
       case PERMISSION_ADD_CARDS, PERMISSION_EDIT_CARDS, PERMISSION_MANAGE_LABELS ->
           List.of(auditor, viewer);
@@ -183,6 +193,9 @@ class EveryRpcTest {
         EnumSet.complementOf(EnumSet.of(missing, PERMISSION_UNSPECIFIED, Permission.UNRECOGNIZED));
     if (missing == PERMISSION_READ_WORKSPACE) {
       held.remove(PERMISSION_READ_BOARD);
+    }
+    if (missing == PERMISSION_READ_SESSIONS) {
+      held.removeAll(Set.of(PERMISSION_ASK, PERMISSION_ANSWER));
     }
     return server
         .client()
@@ -206,7 +219,7 @@ class EveryRpcTest {
               request,
               response -> {
                 responses.add(response);
-                if (rpc.getName().equals("Watch")) {
+                if (rpc.getName().matches("Watch.*|Await.*")) {
                   throw new CancellationException();
                 }
               });

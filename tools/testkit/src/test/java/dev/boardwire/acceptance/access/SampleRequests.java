@@ -9,15 +9,31 @@ import com.google.protobuf.DynamicMessage;
 import com.google.protobuf.Message;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Masks;
+import dev.boardwire.client.Replies;
+import dev.boardwire.client.Subjects;
 import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.CreateChannelRequest;
 import dev.boardwire.v1.CreateInvitationRequest;
+import dev.boardwire.v1.DeleteGateRequest;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GetGateRequest;
 import dev.boardwire.v1.Invitation;
+import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.ReprocessSessionRequest;
+import dev.boardwire.v1.SetGateRequest;
+import dev.boardwire.v1.Terms;
+import dev.boardwire.v1.WebhookSettings;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /** A board with one of everything, and a request about it for any RPC, made from its descriptor. */
 final class SampleRequests {
@@ -31,15 +47,20 @@ final class SampleRequests {
           "Sample",
           "url",
           "https://example.com",
+          "message",
+          "Sample",
           "new_password",
           "a long password");
 
   final TestBoard board;
   private final Map<String, String> ids = new HashMap<>();
+  private final String settledSessionId;
+  private final Gate gate;
 
-  SampleRequests(TestServer server, String memberId, String spareWorkspaceId) {
+  SampleRequests(TestServer server, TestMember mentioner, String spareWorkspaceId) {
     Boardwire admin = server.client();
-    board = server.newBoard("Lane");
+    board = server.newBoard("Lane", "Gate");
+    String memberId = mentioner.id();
     admin.boards().setMember(board.id(), memberId, SCOPE_ROLE_VIEWER);
     String cardId = board.addCard("Lane", "Card").getId();
     String checklistId = admin.checklists().create(cardId, "Checklist").getId();
@@ -66,6 +87,31 @@ final class SampleRequests {
     ids.put("attachment_id", admin.attachments().link(cardId, "https://example.com").getId());
     ids.put("item_id", board.addCard("Lane", "Deleted").getId());
     admin.cards().delete(ids.get("item_id"));
+    ids.put("session_id", admin.sessions().ask("me", "Sample").open().getId());
+    ids.put(
+        "channel_id",
+        admin
+            .channels()
+            .createWebhook(UUID.randomUUID().toString(), server.node().httpUrl() + "/webhook-probe")
+            .getId());
+    settledSessionId =
+        admin.sessions().cancel(admin.sessions().ask("me", "Sample").open().getId(), "").getId();
+    gate =
+        admin
+            .gates()
+            .set(Gate.newBuilder().setId(board.laneId("Gate")).setAsksAssignees(true).build());
+    Comment mention =
+        mentioner
+            .client()
+            .comments()
+            .create(cardId, "@" + admin.auth().whoAmI().getMember().getHandle());
+    ids.put(
+        "inbox_item_id",
+        admin.inbox().listItems().stream()
+            .filter(item -> item.getCommentId().equals(mention.getId()))
+            .findAny()
+            .orElseThrow()
+            .getId());
   }
 
   private static String newAddress() {
@@ -73,11 +119,30 @@ final class SampleRequests {
   }
 
   boolean isNamedIn(Object message) {
-    return ids.values().stream().anyMatch(message.toString()::contains);
+    return Stream.concat(ids.values().stream(), Stream.of(settledSessionId, gate.getId()))
+        .anyMatch(message.toString()::contains);
   }
 
   Message of(Descriptor type) {
-    return fill(type, type.getName().startsWith("Update"));
+    Channel.Builder channel =
+        Channel.newBuilder()
+            .setId(UUID.randomUUID().toString())
+            .setWebhook(WebhookSettings.newBuilder().setEndpointUrl("http://127.0.0.1/unused"));
+    return switch (type.getName()) {
+      case "OpenSessionRequest" ->
+          OpenSessionRequest.newBuilder()
+              .setMessage("Sample")
+              .setTerms(Terms.newBuilder().addSubjects(Subjects.of("me")))
+              .build();
+      case "ReprocessSessionRequest" ->
+          ReprocessSessionRequest.newBuilder().setSessionId(settledSessionId).build();
+      case "ListSessionsRequest" -> ListSessionsRequest.getDefaultInstance();
+      case "CreateChannelRequest" -> CreateChannelRequest.newBuilder().setChannel(channel).build();
+      case "SetGateRequest" -> SetGateRequest.newBuilder().setGate(gate).build();
+      case "GetGateRequest" -> GetGateRequest.newBuilder().setLaneId(gate.getId()).build();
+      case "DeleteGateRequest" -> DeleteGateRequest.newBuilder().setLaneId(gate.getId()).build();
+      default -> fill(type, type.getName().startsWith("Update"));
+    };
   }
 
   private Message fill(Descriptor type, boolean withOwnId) {
@@ -111,6 +176,7 @@ final class SampleRequests {
                   .findFirst()
                   .orElseThrow());
       case "role" -> field.getEnumType().findValueByNumber(1);
+      case "reply" -> Replies.text("Sample");
       case "email" -> newAddress();
       case "slug" -> UUID.randomUUID().toString();
       case "chunk" -> ByteString.copyFromUtf8("{\"lists\": [], \"cards\": []}");

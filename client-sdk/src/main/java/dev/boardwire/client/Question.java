@@ -1,0 +1,223 @@
+package dev.boardwire.client;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.Subject;
+import dev.boardwire.v1.Template;
+import dev.boardwire.v1.Terms;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * A question that is being put together. Nothing is sent until {@link #open} or {@link #await}, and
+ * each call of those asks anew. It is for one thread.
+ */
+public final class Question {
+  private final SessionClient sessions;
+  private final OpenSessionRequest.Builder request = OpenSessionRequest.newBuilder();
+  private final Terms.Builder terms = Terms.newBuilder();
+
+  Question(SessionClient sessions, Subject subject, String message) {
+    this.sessions = sessions;
+    request.setMessage(message);
+    terms.addSubjects(subject);
+  }
+
+  /** Asks someone else as well, named as {@link Subjects#of} reads it. */
+  @CanIgnoreReturnValue
+  public Question also(String subject) {
+    terms.addSubjects(Subjects.of(subject));
+    return this;
+  }
+
+  /** Asks on this channel, and not on each subject's preferred one. */
+  @CanIgnoreReturnValue
+  public Question on(String channelId) {
+    terms.setChannelId(channelId);
+    return this;
+  }
+
+  /** Takes exactly one of these. With no format, any text is taken. */
+  @CanIgnoreReturnValue
+  public Question choices(String... choices) {
+    terms.getReplyFormatBuilder().setOneOf(Replies.choices(choices).getChoices());
+    return this;
+  }
+
+  /** Takes one or more of these. */
+  @CanIgnoreReturnValue
+  public Question someOf(String... choices) {
+    terms.getReplyFormatBuilder().setSomeOf(Replies.choices(choices).getChoices());
+    return this;
+  }
+
+  /** Takes JSON that fits a JSON Schema. People are shown a form. */
+  @CanIgnoreReturnValue
+  public Question schema(String json) {
+    return schema(json, "");
+  }
+
+  /** Like {@link #schema(String)}, with the one property that people must agree on. */
+  @CanIgnoreReturnValue
+  public Question schema(String json, String decisionProperty) {
+    terms
+        .getReplyFormatBuilder()
+        .getSchemaBuilder()
+        .setJson(json)
+        .setDecisionProperty(decisionProperty);
+    return this;
+  }
+
+  /** Sets how long it stays open. The default is seven days. */
+  @CanIgnoreReturnValue
+  public Question expiresIn(Duration time) {
+    terms.setExpiresAfter(toMessage(time));
+    return this;
+  }
+
+  /** Like {@link #expiresIn(Duration)}, with the text or choice that then stands. */
+  @CanIgnoreReturnValue
+  public Question expiresIn(Duration time, String defaultAnswer) {
+    return expiresIn(time, Replies.text(defaultAnswer));
+  }
+
+  /** Like {@link #expiresIn(Duration)}, with the answer that then stands. */
+  @CanIgnoreReturnValue
+  public Question expiresIn(Duration time, ReplyValue defaultAnswer) {
+    terms.setDefaultAnswer(defaultAnswer);
+    return expiresIn(time);
+  }
+
+  /** Needs so many different people to agree, unless one gives a veto. */
+  @CanIgnoreReturnValue
+  public Question needs(int people, String... vetoes) {
+    terms.getQuorumBuilder().setCount(people).clearVetoes().addAllVetoes(List.of(vetoes));
+    return this;
+  }
+
+  /** Leaves the asker out, even if they have a role that is asked. */
+  @CanIgnoreReturnValue
+  public Question barAsker() {
+    terms.getQuorumBuilder().setBarsAsker(true);
+    return this;
+  }
+
+  /** Sets how many invalid replies end a person's part. The default is five. */
+  @CanIgnoreReturnValue
+  public Question tries(int most) {
+    terms.setMaxTries(most);
+    return this;
+  }
+
+  /** Reminds those who have not replied, this long after the opening. */
+  @CanIgnoreReturnValue
+  public Question remindAfter(Duration time) {
+    terms.addStepsBuilder().setAfter(toMessage(time));
+    return this;
+  }
+
+  /** Asks someone else as well, this long after the opening or once nobody else can answer. */
+  @CanIgnoreReturnValue
+  public Question escalateAfter(Duration time, String subject) {
+    return escalateAfter(time, subject, "");
+  }
+
+  /** Like {@link #escalateAfter(Duration, String)}, on a channel. */
+  @CanIgnoreReturnValue
+  public Question escalateAfter(Duration time, String subject, String channelId) {
+    terms
+        .addStepsBuilder()
+        .setAfter(toMessage(time))
+        .addSubjects(Subjects.of(subject))
+        .setChannelId(channelId);
+    return this;
+  }
+
+  /** Makes the message a template, and gives one of its {@code {{variables}}} a value. */
+  @CanIgnoreReturnValue
+  public Question with(String variable, String value) {
+    template().putVariables(variable, value);
+    return this;
+  }
+
+  /** Adds the same template as HTML, which every channel that is used must be able to show. */
+  @CanIgnoreReturnValue
+  public Question html(String html) {
+    template().setHtml(html);
+    return this;
+  }
+
+  private Template.Builder template() {
+    if (request.hasMessage()) {
+      request.setTemplate(Template.newBuilder().setText(request.getMessage()));
+    }
+    return request.getTemplateBuilder();
+  }
+
+  /**
+   * Chooses the session's id. Asking the same under it again finds the first session, so a program
+   * that restarts can repeat its question and nobody is asked twice.
+   */
+  @CanIgnoreReturnValue
+  public Question id(String sessionId) {
+    request.setSessionId(sessionId);
+    return this;
+  }
+
+  /** Names the work that it is part of. */
+  @CanIgnoreReturnValue
+  public Question execution(String executionId) {
+    request.setExecutionId(executionId);
+    return this;
+  }
+
+  /** Says what kind of question it is, such as {@code deploys.production}. */
+  @CanIgnoreReturnValue
+  public Question topic(String topic) {
+    request.setTopic(topic);
+    return this;
+  }
+
+  @CanIgnoreReturnValue
+  public Question aboutCard(String cardId) {
+    request.setCardId(cardId);
+    return this;
+  }
+
+  public OpenSessionRequest toRequest() {
+    return request.setTerms(terms).build();
+  }
+
+  /** Asks it, and returns without waiting for an answer. */
+  @CanIgnoreReturnValue
+  public Session open() {
+    return sessions.open(toRequest()).getSession();
+  }
+
+  /** Asks it, and waits for as long as it is open, through restarts of the server. */
+  public Answer await() {
+    return sessions.await(open());
+  }
+
+  /** Like {@link #await}, without waiting. Cancelling the result leaves the question open. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It only ends the wait.
+  public CompletableFuture<Answer> awaitAsync() {
+    CompletableFuture<CompletableFuture<Answer>> waiting =
+        sessions
+            .openAsync(toRequest())
+            .thenApply(opened -> sessions.awaitAsync(opened.getSession()));
+    CompletableFuture<Answer> answer = waiting.thenCompose(wait -> wait);
+    answer.whenComplete((given, failure) -> waiting.thenAccept(wait -> wait.cancel(false)));
+    return answer;
+  }
+
+  private static com.google.protobuf.Duration toMessage(Duration time) {
+    return com.google.protobuf.Duration.newBuilder()
+        .setSeconds(time.getSeconds())
+        .setNanos(time.getNano())
+        .build();
+  }
+}

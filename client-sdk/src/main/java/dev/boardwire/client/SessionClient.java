@@ -1,0 +1,137 @@
+package dev.boardwire.client;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.v1.AnswerSessionRequest;
+import dev.boardwire.v1.CancelSessionRequest;
+import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.ReprocessSessionRequest;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionState;
+import dev.boardwire.v1.Subject;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/**
+ * Asks people questions, and waits for their answers.
+ *
+ * <pre>{@code
+ * Answer answer = wire.sessions()
+ *     .ask("ops@example.com", "Deploy 4.2 to production?")
+ *     .choices("approve", "reject")
+ *     .expiresIn(Duration.ofHours(2), "reject")
+ *     .await();
+ * }</pre>
+ */
+public final class SessionClient extends SessionCalls {
+  SessionClient(Transport transport) {
+    super(transport);
+  }
+
+  /** Starts a question to someone, named as {@link Subjects#of} reads it. */
+  public Question ask(String subject, String message) {
+    return ask(Subjects.of(subject), message);
+  }
+
+  /** Starts a question. */
+  public Question ask(Subject subject, String message) {
+    return new Question(this, subject, message);
+  }
+
+  /** Lists all the sessions that the caller may see. */
+  public Listing<Session> list() {
+    return list(ListSessionsRequest.getDefaultInstance());
+  }
+
+  /** Replies with free text or a choice. */
+  @CanIgnoreReturnValue
+  public Session answer(String sessionId, String text) {
+    return answer(sessionId, Replies.text(text));
+  }
+
+  /** Replies. The session is still open afterwards if more people must agree. */
+  @CanIgnoreReturnValue
+  public Session answer(String sessionId, ReplyValue reply) {
+    return answer(AnswerSessionRequest.newBuilder().setSessionId(sessionId).setReply(reply).build())
+        .getSession();
+  }
+
+  /** Withdraws a question. The reason may be empty. */
+  @CanIgnoreReturnValue
+  public Session cancel(String sessionId, String reason) {
+    return cancel(
+            CancelSessionRequest.newBuilder().setSessionId(sessionId).setReason(reason).build())
+        .getSession();
+  }
+
+  /** Publishes a settled session's outcome again. */
+  @CanIgnoreReturnValue
+  public Session reprocess(String sessionId) {
+    return reprocess(ReprocessSessionRequest.newBuilder().setSessionId(sessionId).build())
+        .getSession();
+  }
+
+  /** Like {@link #await(Session)}, for a session that was opened elsewhere or earlier. */
+  public Answer await(String sessionId) {
+    return await(get(sessionId));
+  }
+
+  /** Waits until a session is settled, through restarts of the server and of the network. */
+  public Answer await(Session session) {
+    return Transport.await(awaitAsync(session));
+  }
+
+  /** Like {@link #await(String)}, but gives up after a time, which leaves the session open. */
+  public Optional<Answer> await(String sessionId, Duration patience) {
+    Answer unsettled = new Answer(get(sessionId));
+    Answer answer =
+        Transport.await(
+            awaitAsync(unsettled.session())
+                .completeOnTimeout(unsettled, patience.toMillis(), TimeUnit.MILLISECONDS));
+    return Optional.of(answer).filter(SessionClient::isSettled);
+  }
+
+  /** Like {@link #await(Session)}, with no thread held. Cancelling leaves the session open. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Each only ends the other.
+  public CompletableFuture<Answer> awaitAsync(Session session) {
+    CompletableFuture<Answer> answer = new CompletableFuture<>();
+    Consumer<Session> take =
+        state ->
+            Optional.of(new Answer(state))
+                .filter(SessionClient::isSettled)
+                .ifPresent(answer::complete);
+    take.accept(session);
+    if (!answer.isDone()) {
+      Subscription subscription = follow(session, take);
+      subscription
+          .ended()
+          .whenComplete(
+              (closed, failure) ->
+                  answer.completeExceptionally(
+                      failure == null
+                          ? BoardwireException.closed()
+                          : BoardwireException.unwrap(failure)));
+      answer.whenComplete((given, failure) -> subscription.close());
+    }
+    return answer;
+  }
+
+  /**
+   * Hands over a session as it is now and after each change, and ends once it is settled. Of the
+   * changes during an outage, only the result is seen.
+   */
+  public Subscription follow(Session session, Consumer<Session> listener) {
+    return Subscription.start(
+        transport,
+        new SessionSource(session.getId(), listener),
+        0,
+        transport.attempts(Transport.FOR_EVER));
+  }
+
+  private static boolean isSettled(Answer answer) {
+    return answer.state() != SessionState.SESSION_STATE_OPEN;
+  }
+}
