@@ -25,8 +25,8 @@ final class AccountCommands {
         "  boardwire register ana@example.com \"Ana Silva\" --invitation bwi_…"
       })
   static final class Register extends Commands implements Runnable {
-    Register(Session session) {
-      super(session);
+    Register(Invocation invocation) {
+      super(invocation);
     }
 
     @Parameters(index = "0", paramLabel = "ADDRESS", description = "Your e-mail address.")
@@ -58,7 +58,7 @@ final class AccountCommands {
                       .setEmail(email)
                       .setName(name)
                       .setInvitationCode(code)
-                      .setPassword(session.readPassword("A new password"))
+                      .setPassword(invocation.readPassword("A new password"))
                       .build())
               .getMember();
       output.result(
@@ -74,8 +74,8 @@ final class AccountCommands {
       description = "Sign in. Later commands act as you, until you log out.",
       footer = {"", "Example:", "  boardwire login ana@example.com"})
   static final class LogIn extends Commands implements Runnable {
-    LogIn(Session session) {
-      super(session);
+    LogIn(Invocation invocation) {
+      super(invocation);
     }
 
     @Parameters(paramLabel = "ADDRESS", description = "Your e-mail address.")
@@ -96,11 +96,11 @@ final class AccountCommands {
                   LogInRequest.newBuilder()
                       .setWorkspace(workspace)
                       .setEmail(email)
-                      .setPassword(session.readPassword("The password"))
+                      .setPassword(invocation.readPassword("The password"))
                       .build());
-      session.signInFile().save(response.getSignIn());
+      invocation.signInFile().save(response.getSignIn());
       output.result(response.getMember(), "Logged in as @" + response.getMember().getHandle());
-      if (session.hasTokenVariable()) {
+      if (invocation.hasTokenVariable()) {
         output.note("warning: BOARDWIRE_TOKEN is set, and is used in place of this sign-in.");
       }
     }
@@ -108,13 +108,13 @@ final class AccountCommands {
 
   @Command(description = "End your sign-in.")
   static final class LogOut extends Commands implements Runnable {
-    LogOut(Session session) {
-      super(session);
+    LogOut(Invocation invocation) {
+      super(invocation);
     }
 
     @Override
     public void run() {
-      if (session.hasTokenVariable() || !session.signInFile().exists()) {
+      if (invocation.hasTokenVariable() || !invocation.signInFile().exists()) {
         throw new Problem(
             "You are acting by a token, and not by a sign-in",
             "To end a token: boardwire token revoke");
@@ -125,23 +125,23 @@ final class AccountCommands {
       } catch (BoardwireException.Unauthenticated alreadyEnded) {
         // All that is left of it is the file.
       }
-      session.signInFile().delete();
+      invocation.signInFile().delete();
       output.result(response, "Logged out");
     }
   }
 
   @Command(description = "Change your password, which ends your other sign-ins.")
   static final class Password extends Commands implements Runnable {
-    Password(Session session) {
-      super(session);
+    Password(Invocation invocation) {
+      super(invocation);
     }
 
     @Override
     public void run() {
       ChangePasswordRequest request =
           ChangePasswordRequest.newBuilder()
-              .setCurrentPassword(session.readPassword("The current password (empty if none)"))
-              .setNewPassword(session.readPassword("A new password"))
+              .setCurrentPassword(invocation.readPassword("The current password (empty if none)"))
+              .setNewPassword(invocation.readPassword("A new password"))
               .build();
       output.result(wire().auth().changePassword(request), "Changed your password");
     }
@@ -149,8 +149,8 @@ final class AccountCommands {
 
   @Command(description = "Show whom you are acting as.")
   static final class WhoAmI extends Commands implements Runnable {
-    WhoAmI(Session session) {
-      super(session);
+    WhoAmI(Invocation invocation) {
+      super(invocation);
     }
 
     @Override

@@ -20,8 +20,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire attachment add Roadmap 1 https://example.com/plan.pdf --name Plan"
     })
 final class AttachmentCommands extends Commands {
-  AttachmentCommands(Session session) {
-    super(session);
+  AttachmentCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "list", description = "List a card's attachments.")

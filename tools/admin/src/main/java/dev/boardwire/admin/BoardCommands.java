@@ -37,8 +37,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire board show Roadmap --watch"
     })
 final class BoardCommands extends Commands {
-  BoardCommands(Session session) {
-    super(session);
+  BoardCommands(Invocation invocation) {
+    super(invocation);
   }
 
   /** The fields of a board that both creating and updating can set. */
@@ -196,7 +196,8 @@ final class BoardCommands extends Commands {
               paramLabel = "NAME",
               description = "A name in place of the one in the file.")
           @Nullable String name) {
-    ImportResult result = new FileImport(session).run(file, Objects.requireNonNullElse(name, ""));
+    ImportResult result =
+        new FileImport(invocation).run(file, Objects.requireNonNullElse(name, ""));
     result.getWarningsList().forEach(warning -> output.note("warning: " + warning));
     ImportCounts counts = result.getCounts();
     if (output.isJson()) {

@@ -92,7 +92,9 @@ final class BoardDrawing {
   private static Line heading(Lane lane, int width) {
     String count =
         Text.cut(
-            lane.getCardCount() + (lane.getWipLimit() > 0 ? "/" + lane.getWipLimit() : ""),
+            Words.flag(lane.getGated(), "gate ")
+                + lane.getCardCount()
+                + (lane.getWipLimit() > 0 ? "/" + lane.getWipLimit() : ""),
             width / 2);
     int room = width - Text.width(count);
     String style =

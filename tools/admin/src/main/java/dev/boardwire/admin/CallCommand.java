@@ -28,8 +28,8 @@ final class CallCommand extends Commands implements Runnable {
       description = "The request, or - to read it from standard input.")
   String json = "{}";
 
-  CallCommand(Session session) {
-    super(session);
+  CallCommand(Invocation invocation) {
+    super(invocation);
   }
 
   @Override
@@ -63,7 +63,8 @@ final class CallCommand extends Commands implements Runnable {
     DynamicMessage.Builder request = DynamicMessage.newBuilder(rpc.getInputType());
     try {
       JsonFormat.parser()
-          .merge(json.equals("-") ? new String(session.in().readAllBytes(), UTF_8) : json, request);
+          .merge(
+              json.equals("-") ? new String(invocation.in().readAllBytes(), UTF_8) : json, request);
       return request.build();
     } catch (IOException wrong) {
       String cause =

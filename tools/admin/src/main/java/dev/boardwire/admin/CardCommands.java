@@ -9,6 +9,7 @@ import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.Moment;
+import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.Priority;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.HashMap;
@@ -32,8 +33,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire card move Roadmap 1 Next --first"
     })
 final class CardCommands extends Commands {
-  CardCommands(Session session) {
-    super(session);
+  CardCommands(Invocation invocation) {
+    super(invocation);
   }
 
   /** The fields of a card that both adding and updating can set. */
@@ -154,6 +155,7 @@ final class CardCommands extends Commands {
       @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String laneName,
       @Parameters(paramLabel = "TITLE", description = "Its title.") String title,
       @Mixin PlaceOptions place,
+      @Mixin OverrideOption override,
       @Mixin Details details) {
     String boardId = names().board(board).getId();
     Lane lane = names().lane(boardId, laneName);
@@ -165,10 +167,12 @@ final class CardCommands extends Commands {
             .create(
                 CreateCardRequest.newBuilder()
                     .setCard(draft)
+                    .setOverrideReason(override.reason)
                     .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
                     .build())
             .getCard();
-    output.result(card, "Added " + nameOf(card) + " to " + Text.quote(lane.getName()));
+    output.result(
+        card, "Added " + nameOf(card) + " to " + Text.quote(lane.getName()) + reviewOf(card));
   }
 
   @Command(name = "show", description = "Show a card, with all that is on it.")
@@ -176,7 +180,7 @@ final class CardCommands extends Commands {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "CARD", description = "The card's number, title or id.")
           String name) {
-    new CardView(session).show(names().card(board, name));
+    new CardView(invocation).show(names().card(board, name));
   }
 
   @Command(
@@ -233,7 +237,8 @@ final class CardCommands extends Commands {
               paramLabel = "BOARD",
               description = "The board that the lane is on, if it is another.")
           @Nullable String toBoard,
-      @Mixin PlaceOptions place) {
+      @Mixin PlaceOptions place,
+      @Mixin OverrideOption override) {
     Card current = names().card(board, name);
     String boardId = toBoard == null ? current.getBoardId() : names().board(toBoard).getId();
     Lane lane = names().lane(boardId, laneName);
@@ -241,11 +246,15 @@ final class CardCommands extends Commands {
         wire()
             .cards()
             .move(
-                current.getId(),
-                lane.getId(),
-                place.toPlacement(other -> names().cardOn(boardId, other)))
+                MoveCardRequest.newBuilder()
+                    .setCardId(current.getId())
+                    .setLaneId(lane.getId())
+                    .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
+                    .setOverrideReason(override.reason)
+                    .build())
             .getCard();
-    output.result(card, "Moved " + nameOf(card) + " to " + Text.quote(lane.getName()));
+    output.result(
+        card, "Moved " + nameOf(card) + " to " + Text.quote(lane.getName()) + reviewOf(card));
   }
 
   @Command(name = "delete", description = "Put a card in the trash.")
@@ -255,6 +264,12 @@ final class CardCommands extends Commands {
           String name) {
     Card card = names().card(board, name);
     trashed(wire().cards().delete(card.getId()), nameOf(card), card.getId());
+  }
+
+  private static String reviewOf(Card card) {
+    return Words.flag(
+        card.hasReview(),
+        " (" + Words.list(Words.of(card.getReview()), card.getReview().getDetail()) + ")");
   }
 
   private static String nameOf(Card card) {

@@ -4,6 +4,7 @@ import dev.boardwire.client.BoardContent;
 import dev.boardwire.v1.Badges;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Priority;
+import dev.boardwire.v1.ReviewState;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -43,6 +44,11 @@ final class CardDrawing {
   }
 
   private void addDetails(BoardContent board, Card card) {
+    if (card.hasReview()) {
+      add(
+          Words.of(card.getReview()),
+          card.getReview().getState() == ReviewState.REVIEW_STATE_STUCK ? Line.RED : Line.YELLOW);
+    }
     if (!Words.orBlank(card.getPriority()).isEmpty()) {
       add(
           "!" + Words.of(card.getPriority()),

@@ -15,8 +15,8 @@ import java.util.stream.Stream;
 
 /** Prints one card, with all that is on it. */
 final class CardView extends Commands {
-  CardView(Session session) {
-    super(session);
+  CardView(Invocation invocation) {
+    super(invocation);
   }
 
   void show(Card card) {
@@ -36,6 +36,14 @@ final class CardView extends Commands {
             + card.getTitle()
             + Words.flag(card.getArchived(), " (archived)"));
     output.field("Lane", wire().lanes().get(card.getLaneId()).getName());
+    output.field(
+        "Review",
+        Words.list(
+            Words.of(card.getReview()),
+            card.getReview().getDetail(),
+            Words.flag(
+                !card.getReview().getSessionId().isEmpty(),
+                "session " + card.getReview().getSessionId())));
     output.field("Priority", Words.orBlank(card.getPriority()));
     output.field("Start", Words.of(card.getStart()));
     output.field(

@@ -16,8 +16,8 @@ import picocli.CommandLine.Parameters;
     description = "Add and order the checklists of a card.",
     footer = {"", "Example:", "  boardwire checklist add Roadmap 1 Steps"})
 final class ChecklistCommands extends Commands {
-  ChecklistCommands(Session session) {
-    super(session);
+  ChecklistCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "list", description = "List a card's checklists.")

@@ -5,20 +5,20 @@ import dev.boardwire.client.Boardwire;
 
 /** What every group of commands works with. */
 abstract class Commands {
-  final Session session;
+  final Invocation invocation;
   final Output output;
 
-  Commands(Session session) {
-    this.session = session;
-    output = session.output();
+  Commands(Invocation invocation) {
+    this.invocation = invocation;
+    output = invocation.output();
   }
 
   final Boardwire wire() {
-    return session.wire();
+    return invocation.wire();
   }
 
   final Names names() {
-    return session.names();
+    return invocation.names();
   }
 
   /** Prints a secret alone on standard output, so that a script can take it. */

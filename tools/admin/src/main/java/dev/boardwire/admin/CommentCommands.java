@@ -13,8 +13,8 @@ import picocli.CommandLine.Parameters;
     description = "Comment on cards.",
     footer = {"", "Example:", "  boardwire comment add Roadmap 1 \"@ana can you look at this?\""})
 final class CommentCommands extends Commands {
-  CommentCommands(Session session) {
-    super(session);
+  CommentCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "list", description = "List a card's comments, oldest first.")

@@ -6,6 +6,7 @@ import com.google.protobuf.ProtocolMessageEnum;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.v1.AttachmentMode;
 import dev.boardwire.v1.Background;
+import dev.boardwire.v1.ChannelKind;
 import dev.boardwire.v1.LaneCategory;
 import dev.boardwire.v1.LaneWidth;
 import dev.boardwire.v1.Moment;
@@ -13,6 +14,8 @@ import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Priority;
 import dev.boardwire.v1.Registration;
 import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.SessionState;
+import dev.boardwire.v1.SmtpSecurity;
 import dev.boardwire.v1.WorkspaceRole;
 import java.time.DateTimeException;
 import java.time.Duration;
@@ -22,6 +25,7 @@ import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
@@ -43,6 +47,9 @@ final class Converters {
     register(commandLine, WorkspaceRole.class);
     register(commandLine, Registration.class);
     register(commandLine, Permission.class);
+    register(commandLine, SessionState.class);
+    register(commandLine, ChannelKind.class);
+    register(commandLine, SmtpSecurity.class);
   }
 
   private static <E extends Enum<E> & ProtocolMessageEnum> void register(
@@ -87,13 +94,23 @@ final class Converters {
   }
 
   private static Duration duration(String text) {
+    return findDuration(text)
+        .orElseThrow(() -> new TypeConversionException("must be like 90s, 15m, 12h or 30d"));
+  }
+
+  static Optional<Duration> findDuration(String text) {
     Matcher parts = Pattern.compile("([1-9][0-9]{0,5})([smhd])").matcher(text.strip());
     if (!parts.matches()) {
-      throw new TypeConversionException("must be like 90s, 15m, 12h or 30d");
+      return Optional.empty();
     }
     List<ChronoUnit> units =
         List.of(ChronoUnit.SECONDS, ChronoUnit.MINUTES, ChronoUnit.HOURS, ChronoUnit.DAYS);
-    return Duration.of(Long.parseLong(parts.group(1)), units.get("smhd".indexOf(parts.group(2))));
+    return Optional.of(
+        Duration.of(Long.parseLong(parts.group(1)), units.get("smhd".indexOf(parts.group(2)))));
+  }
+
+  static com.google.protobuf.Duration message(Duration time) {
+    return com.google.protobuf.Duration.newBuilder().setSeconds(time.toSeconds()).build();
   }
 
   static Timestamp timestamp(Instant time) {

@@ -3,19 +3,21 @@ package dev.boardwire.admin;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.v1.Moment;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the fields that a command's options set, as a field mask. */
 final class Edit {
-  private final FieldMask.Builder mask = FieldMask.newBuilder();
+  private final Set<String> paths = new LinkedHashSet<>();
 
   /** Applies an option, if it was given. */
   @CanIgnoreReturnValue
   <T> Edit set(String field, @Nullable T value, Consumer<T> setter) {
     if (value != null) {
       setter.accept(value);
-      mask.addPaths(field);
+      paths.add(field);
     }
     return this;
   }
@@ -33,10 +35,14 @@ final class Edit {
         });
   }
 
+  boolean isEmpty() {
+    return paths.isEmpty();
+  }
+
   FieldMask mask() {
-    if (mask.getPathsCount() == 0) {
+    if (isEmpty()) {
       throw Problem.wrongUsage("Give at least one option that says what to change");
     }
-    return mask.build();
+    return FieldMask.newBuilder().addAllPaths(paths).build();
   }
 }

@@ -14,10 +14,10 @@ import java.nio.file.Path;
 
 /** Sends a board's file to the server, with a progress bar. */
 final class FileImport {
-  private final Session session;
+  private final Invocation invocation;
 
-  FileImport(Session session) {
-    this.session = session;
+  FileImport(Invocation invocation) {
+    this.invocation = invocation;
   }
 
   ImportResult run(Path file, String name) {
@@ -36,7 +36,7 @@ final class FileImport {
   /** A pipe can be read only once, and a retry has to start again. */
   private ImportResult sendCopy(Path pipe, String name) throws IOException {
     try (InputStream input =
-        pipe.toString().equals("-") ? session.in() : Files.newInputStream(pipe)) {
+        pipe.toString().equals("-") ? invocation.in() : Files.newInputStream(pipe)) {
       Path copy = Files.createTempFile("boardwire-import", null);
       try (OutputStream output = Files.newOutputStream(copy)) {
         // One byte more than the limit is enough for the file to be refused.
@@ -50,7 +50,7 @@ final class FileImport {
   }
 
   private ImportResult send(Path file, String name) {
-    try (ProgressBar bar = session.output().progressBar()) {
+    try (ProgressBar bar = invocation.output().progressBar()) {
       TransferClient.Progress progress =
           new TransferClient.Progress() {
             @Override
@@ -63,7 +63,7 @@ final class FileImport {
               bar.show("Storing", things, totalThings);
             }
           };
-      return session
+      return invocation
           .wire()
           .transfer()
           .importBoard(file, ImportBoardRequest.newBuilder().setName(name).build(), progress);

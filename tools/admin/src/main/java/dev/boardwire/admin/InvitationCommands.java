@@ -21,8 +21,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire invitation create ana@example.com"
     })
 final class InvitationCommands extends Commands {
-  InvitationCommands(Session session) {
-    super(session);
+  InvitationCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "list", description = "List the open invitations.")

@@ -27,8 +27,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire item update Roadmap 1 \"Ask for a quote\" --done"
     })
 final class ItemCommands extends Commands {
-  ItemCommands(Session session) {
-    super(session);
+  ItemCommands(Invocation invocation) {
+    super(invocation);
   }
 
   /** The fields of an item that both adding and updating can set. */

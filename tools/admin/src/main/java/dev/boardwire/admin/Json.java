@@ -4,12 +4,16 @@ import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
+import com.google.gson.JsonNull;
 import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Duration;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
+import dev.boardwire.v1.ReplyValue;
 import java.util.List;
 
 /**
@@ -17,7 +21,8 @@ import java.util.List;
  * values are plain lower-case words. Only ranks stay strings, since JavaScript would round them.
  */
 final class Json {
-  private static final Gson COMPACT = new GsonBuilder().disableHtmlEscaping().create();
+  private static final Gson COMPACT =
+      new GsonBuilder().disableHtmlEscaping().serializeNulls().create();
 
   private Json() {}
 
@@ -44,6 +49,8 @@ final class Json {
           field.isRepeated() ? message.getRepeatedFieldCount(field) > 0 : message.hasField(field);
       if (isSet || (withDefaults && !field.hasPresence())) {
         object.add(field.getJsonName(), convert(field, message.getField(field), withDefaults));
+      } else if (withDefaults && field.getName().equals("answer")) {
+        object.add("answer", JsonNull.INSTANCE);
       }
     }
     return object;
@@ -56,6 +63,10 @@ final class Json {
       return array;
     } else if (value instanceof Timestamp time) {
       return new JsonPrimitive(Words.instant(time).toString());
+    } else if (value instanceof Duration time) {
+      return new JsonPrimitive(Words.of(time));
+    } else if (value instanceof ReplyValue reply) {
+      return plain(reply);
     } else if (value instanceof Message message) {
       return convert(message, withDefaults);
     } else if (value instanceof EnumValueDescriptor constant) {
@@ -66,6 +77,15 @@ final class Json {
     return value instanceof Number number && !field.getOptions().hasJstype()
         ? new JsonPrimitive(number)
         : new JsonPrimitive(value.toString());
+  }
+
+  /** Returns an answer as the value that it stands for: a string, an array or any JSON. */
+  static JsonElement plain(ReplyValue value) {
+    return switch (value.getKindCase()) {
+      case JSON -> JsonParser.parseString(value.getJson());
+      case CHOICES -> COMPACT.toJsonTree(List.of(value.getChoices().getValuesList().toArray()));
+      default -> new JsonPrimitive(value.getText());
+    };
   }
 
   static String write(JsonElement json) {

@@ -15,8 +15,8 @@ import picocli.CommandLine.Parameters;
     description = "Add and change the labels of a board.",
     footer = {"", "Example:", "  boardwire label add Roadmap Bug --color \"#C9372C\""})
 final class LabelCommands extends Commands {
-  LabelCommands(Session session) {
-    super(session);
+  LabelCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "list", description = "List a board's labels.")

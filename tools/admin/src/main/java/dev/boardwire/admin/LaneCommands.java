@@ -25,8 +25,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire lane add Roadmap Review --after Now --wip-limit 3 --enforced"
     })
 final class LaneCommands extends Commands {
-  LaneCommands(Session session) {
-    super(session);
+  LaneCommands(Invocation invocation) {
+    super(invocation);
   }
 
   /** The fields of a lane that both adding and updating can set. */
@@ -93,7 +93,10 @@ final class LaneCommands extends Commands {
         "NAME, CARDS, LIMIT, CATEGORY, ID",
         lane ->
             List.of(
-                lane.getName() + Words.flag(lane.getArchived(), " (archived)"),
+                lane.getName()
+                    + Words.flag(lane.getArchived(), " (archived)")
+                    + Words.flag(lane.getGated(), " (gate)")
+                    + Words.flag(lane.getProtected(), " (protected)"),
                 lane.getCardCount(),
                 lane.getWipLimit() == 0
                     ? ""

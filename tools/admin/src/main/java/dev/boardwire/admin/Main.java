@@ -20,7 +20,7 @@ import picocli.CommandLine.ScopeType;
 /** Parses a command line, runs it, and turns whatever goes wrong into a line or two. */
 @Command(
     name = "boardwire",
-    description = "Boards that people and programs share.",
+    description = "Boards that people and programs share, and questions from programs to people.",
     synopsisSubcommandLabel = "COMMAND",
     footer = {
       "  serve       Run a server.",
@@ -37,7 +37,7 @@ public final class Main {
   private static final int REFUSED = 1;
   private static final int WRONG_USAGE = 2;
 
-  private final Session session;
+  private final Invocation invocation;
 
   @Option(
       names = {"-h", "--help"},
@@ -46,13 +46,13 @@ public final class Main {
       description = "Show this help.")
   boolean help;
 
-  private Main(Session session) {
-    this.session = session;
+  private Main(Invocation invocation) {
+    this.invocation = invocation;
   }
 
   @Option(names = "--json", scope = ScopeType.INHERIT, description = "Print JSON, for scripts.")
   void setJson(boolean json) {
-    session.output().setJson(json);
+    invocation.output().setJson(json);
   }
 
   public static void main(String[] arguments) {
@@ -61,9 +61,9 @@ public final class Main {
 
   /** Returns the exit status. */
   static int run(Screen screen, Map<String, String> environment, String... arguments) {
-    try (Session session = new Session(screen, environment)) {
-      CommandLine commandLine = new CommandLine(new Main(session));
-      Map<String, Supplier<Object>> commands = commands(session);
+    try (Invocation invocation = new Invocation(screen, environment)) {
+      CommandLine commandLine = new CommandLine(new Main(invocation));
+      Map<String, Supplier<Object>> commands = commands(invocation);
       // Reading a command's annotations is slow, so where one is named the others are left out.
       if (arguments.length > 0
           && commands.containsKey(arguments[0])
@@ -81,44 +81,54 @@ public final class Main {
               .setErr(screen.err())
               .setColorScheme(
                   CommandLine.Help.defaultColorScheme(
-                      session.output().hasColor()
+                      invocation.output().hasColor()
                           ? CommandLine.Help.Ansi.ON
                           : CommandLine.Help.Ansi.OFF))
-              .setParameterExceptionHandler((failure, given) -> wrongUsage(session, failure))
+              .setParameterExceptionHandler((failure, given) -> wrongUsage(invocation, failure))
               .setExecutionExceptionHandler(
-                  (failure, command, parsed) -> failed(session, command, failure))
+                  (failure, command, parsed) -> failed(invocation, command, failure))
               .execute(arguments);
-      return status == 0 && !session.output().finish() ? REFUSED : status;
+      return status == 0 && !invocation.output().finish() ? REFUSED : status;
     }
   }
 
-  private static Map<String, Supplier<Object>> commands(Session session) {
+  private static Map<String, Supplier<Object>> commands(Invocation invocation) {
     Map<String, Supplier<Object>> commands = new LinkedHashMap<>();
-    commands.put("board", () -> new BoardCommands(session));
-    commands.put("lane", () -> new LaneCommands(session));
-    commands.put("card", () -> new CardCommands(session));
-    commands.put("label", () -> new LabelCommands(session));
-    commands.put("checklist", () -> new ChecklistCommands(session));
-    commands.put("item", () -> new ItemCommands(session));
-    commands.put("comment", () -> new CommentCommands(session));
-    commands.put("attachment", () -> new AttachmentCommands(session));
-    commands.put("trash", () -> new TrashCommands(session));
-    commands.put("watch", () -> new WatchCommand(session));
-    commands.put("member", () -> new MemberCommands(session));
-    commands.put("invitation", () -> new InvitationCommands(session));
-    commands.put("token", () -> new TokenCommands(session));
-    commands.put("workspace", () -> new WorkspaceCommands(session));
-    commands.put("register", () -> new AccountCommands.Register(session));
-    commands.put("login", () -> new AccountCommands.LogIn(session));
-    commands.put("logout", () -> new AccountCommands.LogOut(session));
-    commands.put("password", () -> new AccountCommands.Password(session));
-    commands.put("whoami", () -> new AccountCommands.WhoAmI(session));
-    commands.put("call", () -> new CallCommand(session));
+    commands.put("demo", () -> new DemoCommand(invocation));
+    commands.put("ask", () -> new AskCommand(invocation));
+    commands.put("inbox", () -> new InboxCommand(invocation));
+    commands.put("answer", () -> new AnswerCommand(invocation));
+    commands.put("session", () -> new SessionCommands(invocation));
+    commands.put("channel", () -> new ChannelCommands(invocation));
+    commands.put("board", () -> new BoardCommands(invocation));
+    commands.put(
+        "lane",
+        () ->
+            new CommandLine(new LaneCommands(invocation))
+                .addSubcommand("gate", new GateCommands(invocation)));
+    commands.put("card", () -> new CardCommands(invocation));
+    commands.put("label", () -> new LabelCommands(invocation));
+    commands.put("checklist", () -> new ChecklistCommands(invocation));
+    commands.put("item", () -> new ItemCommands(invocation));
+    commands.put("comment", () -> new CommentCommands(invocation));
+    commands.put("attachment", () -> new AttachmentCommands(invocation));
+    commands.put("trash", () -> new TrashCommands(invocation));
+    commands.put("watch", () -> new WatchCommand(invocation));
+    commands.put("member", () -> new MemberCommands(invocation));
+    commands.put("invitation", () -> new InvitationCommands(invocation));
+    commands.put("token", () -> new TokenCommands(invocation));
+    commands.put("workspace", () -> new WorkspaceCommands(invocation));
+    commands.put("register", () -> new AccountCommands.Register(invocation));
+    commands.put("login", () -> new AccountCommands.LogIn(invocation));
+    commands.put("logout", () -> new AccountCommands.LogOut(invocation));
+    commands.put("password", () -> new AccountCommands.Password(invocation));
+    commands.put("whoami", () -> new AccountCommands.WhoAmI(invocation));
+    commands.put("call", () -> new CallCommand(invocation));
     commands.put("completion", Completion::new);
     return commands;
   }
 
-  private static int wrongUsage(Session session, CommandLine.ParameterException failure) {
+  private static int wrongUsage(Invocation invocation, CommandLine.ParameterException failure) {
     CommandLine command = failure.getCommandLine();
     String message = String.valueOf(failure.getMessage());
     if (message.startsWith("Missing required subcommand")) {
@@ -127,21 +137,23 @@ public final class Main {
         && !unmatched.getSuggestions().isEmpty()) {
       message += ". Did you mean " + unmatched.getSuggestions().get(0) + "?";
     }
-    session.output().error(message, "See: " + command.getCommandSpec().qualifiedName() + " --help");
+    invocation
+        .output()
+        .error(message, "See: " + command.getCommandSpec().qualifiedName() + " --help");
     return WRONG_USAGE;
   }
 
-  private static int failed(Session session, CommandLine command, Exception failure) {
+  private static int failed(Invocation invocation, CommandLine command, Exception failure) {
     if (failure instanceof Problem problem) {
       if (problem.isWrongUsage()) {
         return wrongUsage(
-            session, new CommandLine.ParameterException(command, problem.getMessage()));
+            invocation, new CommandLine.ParameterException(command, problem.getMessage()));
       }
-      session.output().error(String.valueOf(problem.getMessage()), problem.nextStep());
+      invocation.output().error(String.valueOf(problem.getMessage()), problem.nextStep());
     } else if (failure instanceof BoardwireException refusal) {
-      session.output().error(String.valueOf(refusal.getMessage()), nextStep(refusal));
+      invocation.output().error(String.valueOf(refusal.getMessage()), nextStep(refusal));
     } else {
-      session.output().error("Something unexpected went wrong: " + failure, "");
+      invocation.output().error("Something unexpected went wrong: " + failure, "");
     }
     return REFUSED;
   }
@@ -165,6 +177,10 @@ public final class Main {
           "Move a card out, or raise the limit with \"boardwire lane update\".";
       case ERROR_REASON_LANE_ARCHIVED ->
           "Bring it back with \"boardwire lane update BOARD LANE --no-archived\".";
+      case ERROR_REASON_LANE_PROTECTED ->
+          "Move it to the gate. The board's admin can add --override REASON instead.";
+      case ERROR_REASON_INVALID_REPLY ->
+          "That used up a try. \"boardwire inbox\" shows what the question takes.";
       case ERROR_REASON_PARENT_DELETED -> "\"boardwire trash list BOARD\" shows it.";
       case ERROR_REASON_INVALID_FILE -> "Nothing was imported.";
       default -> "";

@@ -24,8 +24,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire member add \"Deploy bot\" --service"
     })
 final class MemberCommands extends Commands {
-  MemberCommands(Session session) {
-    super(session);
+  MemberCommands(Invocation invocation) {
+    super(invocation);
   }
 
   /** The fields of a member that both adding and updating can set. */
@@ -42,12 +42,19 @@ final class MemberCommands extends Commands {
     @Option(names = "--role", paramLabel = "ROLE", description = "member, auditor or admin.")
     @Nullable WorkspaceRole role;
 
+    @Option(
+        names = "--channel",
+        paramLabel = "ID",
+        description = "Where they prefer to be asked, or empty for their inbox.")
+    @Nullable String channel;
+
     @CanIgnoreReturnValue
     Edit applyTo(Member.Builder member) {
       return new Edit()
           .set("email", email, member::setEmail)
           .set("handle", handle, member::setHandle)
-          .set("role", role, member::setRole);
+          .set("role", role, member::setRole)
+          .set("preferred_channel_id", channel, member::setPreferredChannelId);
     }
   }
 
@@ -88,7 +95,7 @@ final class MemberCommands extends Commands {
             .create(
                 CreateMemberRequest.newBuilder()
                     .setMember(draft)
-                    .setPassword(password ? session.readPassword("Their password") : "")
+                    .setPassword(password ? invocation.readPassword("Their password") : "")
                     .build())
             .getMember();
     output.result(member, "Added @" + member.getHandle() + " as " + Words.of(member.getRole()));

@@ -24,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -161,13 +162,31 @@ final class Names {
       return wire.auth().whoAmI().getMember();
     }
     List<Member> members = wire.members().list().toList();
+    return withHandleOrAddress(members, name)
+        .orElseGet(() -> pick("member", name, "member list", members, Member::getName));
+  }
+
+  /**
+   * Returns the id of the member that a question to this name would go to, or else an outside id.
+   */
+  String subjectId(String name) {
+    if (name.equals("me") || name.startsWith("@")) {
+      return member(name).getId();
+    }
+    return name.isEmpty()
+        ? ""
+        : withHandleOrAddress(wire.members().list().toList(), name)
+            .map(Member::getId)
+            .orElse(name.contains("@") ? name.toLowerCase(Locale.ROOT) : name);
+  }
+
+  private static Optional<Member> withHandleOrAddress(List<Member> members, String name) {
     return members.stream()
         .filter(
             member ->
                 member.getHandle().equalsIgnoreCase(name.replaceFirst("^@", ""))
                     || (!name.isEmpty() && member.getEmail().equalsIgnoreCase(name)))
-        .findFirst()
-        .orElseGet(() -> pick("member", name, "member list", members, Member::getName));
+        .findFirst();
   }
 
   /** Returns a way from a member's id to their handle. */

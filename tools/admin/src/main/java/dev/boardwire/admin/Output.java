@@ -18,6 +18,7 @@ import java.util.stream.IntStream;
 final class Output {
   private static final Screen.Size USUAL_SIZE = new Screen.Size(120, 40);
   private static final int WIDEST_CELL = 60;
+  private static final int WIDEST_LAST_CELL = 400;
 
   private final Screen screen;
   private final Map<String, String> environment;
@@ -76,9 +77,17 @@ final class Output {
     listed.forEach(
         message ->
             rows.add(
-                cells.apply(message).stream()
-                    .map(cell -> Text.cut(Text.clean(cell.toString()), WIDEST_CELL))
-                    .toList()));
+                cells.apply(message).stream().map(cell -> Text.clean(cell.toString())).toList()));
+    // The last column pushes no other aside, and holds what must be read whole, such as an id.
+    rows.replaceAll(
+        row ->
+            IntStream.range(0, row.size())
+                .mapToObj(
+                    column ->
+                        Text.cut(
+                            row.get(column),
+                            column < row.size() - 1 ? WIDEST_CELL : WIDEST_LAST_CELL))
+                .toList());
     if (rows.size() == 1) {
       note("There are none.");
       return;
@@ -101,7 +110,7 @@ final class Output {
   /** Prints a name and its value on one line, unless the value is empty. */
   void field(String name, Object value) {
     if (!value.toString().isEmpty()) {
-      line(Text.pad(name, 12) + value);
+      line(Text.pad(name, 11) + " " + value);
     }
   }
 

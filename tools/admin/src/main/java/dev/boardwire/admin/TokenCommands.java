@@ -25,8 +25,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire token create ci --member deploy-bot --board Roadmap --expires 90d"
     })
 final class TokenCommands extends Commands {
-  TokenCommands(Session session) {
-    super(session);
+  TokenCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "list", description = "List a member's tokens and sign-ins.")

@@ -1,11 +1,13 @@
 package dev.boardwire.admin;
 
 import dev.boardwire.client.Listing;
+import dev.boardwire.v1.RestoreTrashItemRequest;
 import dev.boardwire.v1.TrashItem;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -19,8 +21,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire trash restore \"Book the venue\" --board Roadmap"
     })
 final class TrashCommands extends Commands {
-  TrashCommands(Session session) {
-    super(session);
+  TrashCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(
@@ -48,8 +50,17 @@ final class TrashCommands extends Commands {
               names = "--board",
               paramLabel = "BOARD",
               description = "Where to look for a title. Default: among deleted boards.")
-          @Nullable String board) {
-    output.result(wire().trash().restoreItem(idOf(name, board)), "Restored " + Text.quote(name));
+          @Nullable String board,
+      @Mixin OverrideOption override) {
+    output.result(
+        wire()
+            .trash()
+            .restoreItem(
+                RestoreTrashItemRequest.newBuilder()
+                    .setItemId(idOf(name, board))
+                    .setOverrideReason(override.reason)
+                    .build()),
+        "Restored " + Text.quote(name));
   }
 
   @Command(

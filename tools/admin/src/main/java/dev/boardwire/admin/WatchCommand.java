@@ -34,6 +34,12 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
   @Nullable String board;
 
   @Option(
+      names = "--subject",
+      paramLabel = "SUBJECT",
+      description = "Only the sessions asked of a member or an outside id.")
+  @Nullable String subject;
+
+  @Option(
       names = "--after",
       paramLabel = "REVISION",
       description = "Start after this revision. Default: now.")
@@ -43,8 +49,8 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
   private boolean wasOpen;
   private boolean connected;
 
-  WatchCommand(Session session) {
-    super(session);
+  WatchCommand(Invocation invocation) {
+    super(invocation);
   }
 
   @Override
@@ -52,6 +58,12 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
   public void run() {
     output.setEndless();
     WatchRequest.Builder request = WatchRequest.newBuilder();
+    if (board != null && subject != null) {
+      throw Problem.wrongUsage("Give --board or --subject, and not both");
+    }
+    if (subject != null) {
+      request.setSubjectId(names().subjectId(subject));
+    }
     if (board != null) {
       // An id is taken as it is, since a board in the trash can still be watched.
       request.setBoardId(
@@ -88,7 +100,16 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
     for (Map.Entry<FieldDescriptor, Object> kind : event.getResource().getAllFields().entrySet()) {
       Message resource = (Message) kind.getValue();
       String name =
-          Stream.of("title", "name", "text", "email", "member_id", "id")
+          Stream.of(
+                  "title",
+                  "name",
+                  "text",
+                  "message",
+                  "question",
+                  "session_id",
+                  "email",
+                  "member_id",
+                  "id")
               .map(resource.getDescriptorForType()::findFieldByName)
               .filter(field -> field != null && resource.hasField(field))
               .map(field -> Text.quote((String) resource.getField(field)))
@@ -96,9 +117,13 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
               .orElse("");
       what += " " + kind.getKey().getName().replace('_', ' ') + " " + name;
     }
-    return event.getType() == EventType.EVENT_TYPE_UPDATED
-        ? what + ": " + String.join(", ", event.getChangedFieldsList())
-        : what;
+    return switch (event.getType()) {
+      case EVENT_TYPE_UPDATED -> what + ": " + String.join(", ", event.getChangedFieldsList());
+      case EVENT_TYPE_SETTLED ->
+          what + ": " + Words.of(event.getResource().getSession().getState());
+      case EVENT_TYPE_OVERRIDDEN -> what + ": " + event.getReason();
+      default -> what;
+    };
   }
 
   @Override

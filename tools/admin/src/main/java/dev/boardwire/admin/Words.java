@@ -3,10 +3,13 @@ package dev.boardwire.admin;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
+import com.google.protobuf.Duration;
 import com.google.protobuf.ProtocolMessageEnum;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Moment;
+import dev.boardwire.v1.Review;
+import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -52,6 +55,31 @@ final class Words {
     return time.equals(Timestamp.getDefaultInstance())
         ? ""
         : MINUTE.format(instant(time).atZone(ZoneId.systemDefault()));
+  }
+
+  /** Returns a length of time as an option would give it, in the largest unit that fits. */
+  static String of(Duration time) {
+    long seconds = time.getSeconds();
+    int nanos = time.getNanos();
+    if (seconds % 60 != 0 || nanos != 0) {
+      return BigDecimal.valueOf(nanos, 9)
+              .add(BigDecimal.valueOf(seconds))
+              .stripTrailingZeros()
+              .toPlainString()
+          + "s";
+    }
+    return seconds % 86_400 == 0
+        ? seconds / 86_400 + "d"
+        : seconds % 3600 == 0 ? seconds / 3600 + "h" : seconds / 60 + "m";
+  }
+
+  static String of(Review review) {
+    return switch (review.getState()) {
+      case REVIEW_STATE_WAITING -> "awaits a decision";
+      case REVIEW_STATE_DECIDED -> "decided, awaits room";
+      case REVIEW_STATE_STUCK -> "stuck";
+      default -> "";
+    };
   }
 
   static String of(Moment moment) {

@@ -23,8 +23,8 @@ import picocli.CommandLine.Parameters;
       "  boardwire workspace create acme \"Acme Ltd\""
     })
 final class WorkspaceCommands extends Commands {
-  WorkspaceCommands(Session session) {
-    super(session);
+  WorkspaceCommands(Invocation invocation) {
+    super(invocation);
   }
 
   @Command(name = "show", description = "Show your workspace.")

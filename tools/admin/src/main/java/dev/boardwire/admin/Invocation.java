@@ -14,9 +14,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What one run of the tool has to work with. It connects when a command first needs the server. */
-final class Session implements AutoCloseable {
+final class Invocation implements AutoCloseable {
   /** Long enough for a hiccup, and short enough for someone who has forgotten to start a server. */
   private static final Duration RETRY_WINDOW = Duration.ofSeconds(3);
+
+  private static final int MOST_TEXT_BYTES = 1024 * 1024;
 
   private final Screen screen;
   private final Map<String, String> environment;
@@ -24,7 +26,7 @@ final class Session implements AutoCloseable {
   private @Nullable Boardwire wire;
   private @Nullable BufferedReader lines;
 
-  Session(Screen screen, Map<String, String> environment) {
+  Invocation(Screen screen, Map<String, String> environment) {
     this.screen = screen;
     this.environment = environment;
     output = new Output(screen, environment);
@@ -73,6 +75,13 @@ final class Session implements AutoCloseable {
       }
     }
     return wire;
+  }
+
+  /** Returns an argument, or for "-" all of standard input without its last line break. */
+  String textOrInput(String argument) {
+    return argument.equals("-")
+        ? TextFiles.read("Standard input", in(), MOST_TEXT_BYTES).replaceFirst("\n\\z", "")
+        : argument;
   }
 
   /**

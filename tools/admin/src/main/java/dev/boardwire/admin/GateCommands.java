@@ -1,0 +1,202 @@
+package dev.boardwire.admin;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GateRoute;
+import dev.boardwire.v1.Lane;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands for gates. */
+@Command(
+    description = "Make cards wait in a lane until people have decided.",
+    footer = {
+      "",
+      "Example:",
+      "  boardwire lane gate set Roadmap Review --ask ana --on approve=Done --on reject=Now --protect Done"
+    })
+final class GateCommands extends Commands {
+  private static final List<String> USUAL_CHOICES = List.of("approve", "reject");
+
+  GateCommands(Invocation invocation) {
+    super(invocation);
+  }
+
+  /** What a gate has beside its terms. */
+  static final class Details {
+    @Option(
+        names = "--ask",
+        paramLabel = "SUBJECT",
+        description = "Who is asked: a member, or role:admin. Repeat it for more.")
+    List<String> subjects = new ArrayList<>();
+
+    @Option(names = "--assignees", description = "Ask the card's assignees.")
+    boolean assignees;
+
+    @Option(names = "--question", paramLabel = "TEXT", description = "Default: Approve this card?")
+    String question = "";
+
+    @Option(
+        names = "--on",
+        paramLabel = "CHOICE=LANE",
+        description = "Where a choice sends the card. Repeat it for each.")
+    Map<String, String> routes = new LinkedHashMap<>();
+
+    @Option(
+        names = "--on-answer",
+        paramLabel = "LANE",
+        description = "Where any other answer sends it.")
+    @Nullable String answered;
+
+    @Option(
+        names = "--on-expiry",
+        paramLabel = "LANE",
+        description = "Where it goes if nobody decides in time.")
+    @Nullable String expired;
+
+    @Option(
+        names = "--on-failure",
+        paramLabel = "LANE",
+        description = "Where it goes if nobody is left who could decide.")
+    @Nullable String failed;
+
+    @Option(
+        names = "--protect",
+        paramLabel = "LANE",
+        description = "A target into which only this gate can put a card.")
+    List<String> protectedLanes = new ArrayList<>();
+
+    @Option(names = "--topic", paramLabel = "TOPIC", description = "The topic of its sessions.")
+    String topic = "";
+  }
+
+  @Command(
+      name = "set",
+      description = "Make a lane a gate, or replace its gate.",
+      footer = {
+        "",
+        "With no --choice or --schema, the choices are those of --on, or else any text is taken.",
+        "\"approve\" and \"reject\" come together, and one \"reject\" is a veto."
+      })
+  void set(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String name,
+      @Mixin Details details,
+      @Mixin TermsOptions terms) {
+    if (details.subjects.isEmpty() && !details.assignees) {
+      throw Problem.wrongUsage("Say who decides, with --ask or --assignees");
+    }
+    if (details.routes.isEmpty() && details.answered == null) {
+      throw Problem.wrongUsage("Say where a decided card goes, such as --on approve=Done");
+    }
+    fillInChoices(details, terms);
+    String boardId = names().board(board).getId();
+    UnaryOperator<String> idOf = lane -> names().lane(boardId, lane).getId();
+    Lane lane = names().lane(boardId, name);
+    Gate.Builder gate =
+        Gate.newBuilder()
+            .setId(lane.getId())
+            .setQuestion(details.question)
+            .setTerms(terms.toTerms(details.subjects))
+            .setAsksAssignees(details.assignees)
+            .setTopic(details.topic)
+            .addAllProtectedLaneIds(details.protectedLanes.stream().map(idOf).distinct().toList());
+    details.routes.forEach(
+        (choice, target) ->
+            gate.addRoutesBuilder().setDecision(choice).setLaneId(idOf.apply(target)));
+    Optional.ofNullable(details.answered)
+        .map(idOf)
+        .ifPresent(id -> gate.addRoutesBuilder().setAnswered(true).setLaneId(id));
+    Optional.ofNullable(details.expired)
+        .map(idOf)
+        .ifPresent(id -> gate.addRoutesBuilder().setExpired(true).setLaneId(id));
+    Optional.ofNullable(details.failed)
+        .map(idOf)
+        .ifPresent(id -> gate.addRoutesBuilder().setFailed(true).setLaneId(id));
+    output.result(
+        wire().gates().set(gate.build()),
+        "Cards in " + Text.quote(lane.getName()) + " now wait for a decision");
+  }
+
+  private static void fillInChoices(Details details, TermsOptions terms) {
+    if (!terms.hasFormat() && !details.routes.isEmpty()) {
+      boolean isUsual =
+          details.routes.keySet().stream()
+              .allMatch(choice -> USUAL_CHOICES.contains(choice.toLowerCase(Locale.ROOT)));
+      terms.choices.addAll(isUsual ? USUAL_CHOICES : details.routes.keySet());
+      if (isUsual && terms.vetoes.isEmpty()) {
+        terms.vetoes.add("reject");
+      }
+    }
+  }
+
+  @Command(name = "list", description = "List a board's gates.")
+  void list(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board) {
+    output.list(
+        wire().gates().list(names().board(board).getId()),
+        "LANE, QUESTION, ROUTES",
+        gate ->
+            List.of(
+                nameOf(gate.getId()),
+                gate.getQuestion(),
+                gate.getRoutesList().stream()
+                    .map(route -> describe(gate, route))
+                    .collect(joining(", "))));
+  }
+
+  @Command(name = "show", description = "Show a lane's gate.")
+  void show(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String name) {
+    Gate gate = wire().gates().get(names().lane(names().board(board).getId(), name).getId());
+    output.result(gate, gate.getQuestion());
+    if (!output.isJson()) {
+      output.field("Asks", Words.flag(gate.getAsksAssignees(), "the card's assignees"));
+      new SessionView(invocation).showTerms(gate.getTerms());
+      output.field("Expires", "after " + Words.of(gate.getTerms().getExpiresAfter()));
+      gate.getRoutesList().forEach(route -> output.field("Route", describe(gate, route)));
+      output.field("Topic", gate.getTopic());
+    }
+  }
+
+  private String describe(Gate gate, GateRoute route) {
+    return (route.hasDecision()
+            ? route.getDecision()
+            : "(" + route.getOutcomeCase().name().toLowerCase(Locale.ROOT) + ")")
+        + " → "
+        + nameOf(route.getLaneId())
+        + Words.flag(gate.getProtectedLaneIdsList().contains(route.getLaneId()), " (protected)");
+  }
+
+  private String nameOf(String laneId) {
+    try {
+      return wire().lanes().get(laneId).getName();
+    } catch (BoardwireException.NotFound deleted) {
+      return "a deleted lane";
+    }
+  }
+
+  @Command(
+      name = "delete",
+      description = "Make a gate a plain lane again, and cancel its open questions.")
+  void delete(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String name) {
+    Lane lane = names().lane(names().board(board).getId(), name);
+    output.result(
+        wire().gates().delete(lane.getId()), Text.quote(lane.getName()) + " is a plain lane again");
+  }
+}

@@ -1,0 +1,115 @@
+package dev.boardwire.admin;
+
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.InboxListener;
+import dev.boardwire.client.Subscription;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.Session;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Prints the caller's inbox. */
+@Command(
+    description =
+        "Show the questions that wait for you, with their reply links, and your mentions.",
+    footer = {"", "Examples:", "  boardwire inbox", "  boardwire inbox --watch --json"})
+final class InboxCommand extends Commands implements Runnable {
+  @Option(names = "--watch", description = "Go on to print what arrives, until interrupted.")
+  boolean watch;
+
+  InboxCommand(Invocation invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public void run() {
+    UnaryOperator<String> handles = names().handles();
+    if (watch) {
+      follow(item -> show(item, handles));
+      return;
+    }
+    List<InboxItem> items = wire().inbox().listItems().toList();
+    if (output.isJson()) {
+      output.json(Json.ofAll(items));
+    } else if (items.isEmpty()) {
+      output.note("Nothing waits for you.");
+    } else {
+      items.forEach(item -> show(item, handles));
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // It only closes the subscription.
+  private void follow(Consumer<InboxItem> show) {
+    output.setEndless();
+    CompletableFuture<Void> readerGone = new CompletableFuture<>();
+    InboxListener listener =
+        item -> {
+          show.accept(item);
+          if (!output.flush()) {
+            readerGone.complete(null);
+          }
+        };
+    try (Subscription subscription = wire().inbox().watch(listener)) {
+      readerGone.thenRun(subscription::close);
+      subscription.awaitEnd();
+    }
+  }
+
+  private void show(InboxItem item, UnaryOperator<String> handles) {
+    if (output.isJson()) {
+      output.json(Json.of(item));
+      return;
+    }
+    if (item.hasSession()) {
+      Session session = item.getSession();
+      output.line(
+          (session.getCreatorId().isEmpty()
+                  ? "A question"
+                  : handles.apply(session.getCreatorId()) + " asks")
+              + ", until "
+              + Words.of(session.getExpireTime()));
+      // The bar sets the asker's words apart from the lines below, which they could imitate.
+      output.paragraph("│ ", session.getMessage());
+      output.field("Note", item.getNote());
+      output.field("Takes", TypedReplies.describe(session.getTerms().getReplyFormat()));
+      output.field("Reply at", item.getReplyUrl());
+      output.field("Or run", "boardwire answer " + session.getId() + " REPLY");
+    } else {
+      output.line(
+          CardView.authorOf(item.getComment(), handles)
+              + " mentions you"
+              + placeOf(item.getComment())
+              + ", "
+              + Words.of(item.getCreateTime()));
+      output.paragraph("│ ", item.getComment().getText());
+      output.field("To dismiss", "boardwire inbox dismiss " + item.getId());
+    }
+    output.line("");
+  }
+
+  private String placeOf(Comment comment) {
+    try {
+      Card card = wire().cards().get(comment.getCardId());
+      return " on #"
+          + card.getNumber()
+          + " "
+          + Text.quote(card.getTitle())
+          + " of "
+          + Text.quote(wire().boards().get(card.getBoardId()).getName());
+    } catch (BoardwireException.NotFound deletedSince) {
+      return "";
+    }
+  }
+
+  @Command(name = "dismiss", description = "Take a mention out of your inbox.")
+  void dismiss(@Parameters(paramLabel = "ITEM", description = "The item's id.") String id) {
+    output.result(wire().inbox().deleteItem(id), "Dismissed the mention");
+  }
+}

@@ -1,0 +1,45 @@
+package dev.boardwire.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Reads short text as editors save it: UTF-8, or UTF-16 with a byte order mark. */
+final class TextFiles {
+  private TextFiles() {}
+
+  static String read(Path file, int mostBytes) {
+    try (InputStream input = Files.newInputStream(file)) {
+      return read(file.toString(), input, mostBytes);
+    } catch (IOException failure) {
+      throw Problem.withFile(file, failure);
+    }
+  }
+
+  static String read(String name, InputStream input, int mostBytes) {
+    try {
+      // In UTF-16, the same text can take twice the room.
+      byte[] bytes = input.readNBytes(2 * mostBytes + 3);
+      if (bytes.length > 2 * mostBytes + 2) {
+        throw new Problem(name + " must be at most " + mostBytes / 1024 + " KiB", "");
+      }
+      boolean isWide = bytes.length >= 2 && (bytes[0] & bytes[1] & 0xFE) == 0xFE;
+      return (isWide ? StandardCharsets.UTF_16 : UTF_8)
+          .newDecoder()
+          .decode(ByteBuffer.wrap(bytes))
+          .toString()
+          .replaceFirst("^\uFEFF", "")
+          .replace("\r\n", "\n");
+    } catch (CharacterCodingException exception) {
+      throw new Problem(name + " is not UTF-8 text", "Save it as UTF-8.");
+    } catch (IOException failure) {
+      throw new Problem(name + " cannot be read: " + failure.getMessage(), "");
+    }
+  }
+}
