@@ -31,6 +31,7 @@
     <flyway.version>13.13.0</flyway.version>
     <buf.platform>linux-x86_64</buf.platform>
     <postgres.platform>linux-amd64</postgres.platform>
+    <loopback.skip>true</loopback.skip>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
   </properties>
 
@@ -245,6 +246,22 @@
           <groupId>org.codehaus.mojo</groupId>
           <artifactId>build-helper-maven-plugin</artifactId>
           <version>3.6.2</version>
+          <executions>
+            <!-- An HTTP client and server for tests, shared as source since they are not shipped. -->
+            <execution>
+              <id>loopback</id>
+              <phase>generate-test-sources</phase>
+              <goals>
+                <goal>add-test-source</goal>
+              </goals>
+              <configuration>
+                <skipAddTestSource>${loopback.skip}</skipAddTestSource>
+                <sources>
+                  <source>../testkit/src/loopback/java</source>
+                </sources>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <groupId>io.github.ascopes</groupId>
@@ -275,6 +292,10 @@
       </plugins>
     </pluginManagement>
     <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+      </plugin>
       <!-- Jars are replaced and never overwritten, so that a running server keeps those it has open. -->
       <plugin>
         <artifactId>maven-clean-plugin</artifactId>

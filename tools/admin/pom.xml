@@ -13,6 +13,10 @@
   <artifactId>boardwire-admin</artifactId>
   <description>The command-line tool.</description>
 
+  <properties>
+    <loopback.skip>false</loopback.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>

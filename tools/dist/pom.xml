@@ -13,6 +13,10 @@
   <artifactId>boardwire-dist</artifactId>
   <description>The installable folder, and tests of the programs in it.</description>
 
+  <properties>
+    <loopback.skip>false</loopback.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>

@@ -13,6 +13,10 @@
   <artifactId>boardwire-testkit</artifactId>
   <description>A JUnit extension that runs a real server on a throw-away database.</description>
 
+  <properties>
+    <loopback.skip>false</loopback.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>

@@ -10,6 +10,8 @@
   <!-- Their warnings repeat failures that the server reports itself, or are about newer versions. -->
   <logger name="com.zaxxer.hikari" level="error"/>
   <logger name="org.flywaydb" level="error"/>
+  <!-- It would log users' schemas and replies, whose faults their senders are told of. -->
+  <logger name="com.networknt" level="off"/>
   <root level="warn">
     <appender-ref ref="console"/>
   </root>

@@ -72,10 +72,13 @@ create table sessions (
   updater_id uuid,
   primary key (workspace_id, id)
 );
--- These two start with workspace_id. Their conditions keep them from a look-up by id.
+-- These three start with workspace_id. Their conditions keep them from a look-up by id.
 create index sessions_in_order on sessions (workspace_id, create_time, id) where state > 0;
 create index sessions_by_next_time on sessions (workspace_id, next_time)
   where next_time is not null;
+create index sessions_unanswered on sessions (workspace_id, state, create_time, id)
+  where state > 2;
+create index sessions_by_channel on sessions using gin (channel_ids) where channel_ids <> '{mesh}';
 create index sessions_by_asker on sessions (creator_id, create_time);
 create index sessions_by_subject on sessions using gin (subject_ids)
   with (gin_pending_list_limit = 256);
@@ -108,12 +111,13 @@ create table inbox_items (
   comment_id uuid,
   note text not null,
   version bigint not null,
+  revision bigint not null,
   create_time timestamptz not null,
   primary key (workspace_id, id),
   foreign key (workspace_id, comment_id) references comments on delete cascade
     deferrable initially deferred
 );
-create index inbox_items_in_order on inbox_items (member_id, create_time);
+create index inbox_items_in_order on inbox_items (member_id, revision);
 create index inbox_items_by_comment on inbox_items (comment_id) where comment_id is not null;
 
 create table gates (

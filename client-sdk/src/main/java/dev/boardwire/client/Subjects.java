@@ -19,7 +19,9 @@ public final class Subjects {
         .build();
   }
 
-  /** Returns an outside subject, even if a member has that handle or address. */
+  /**
+   * Returns an outside subject, even if a member has that handle. An address is still its member.
+   */
   public static Subject outside(String id) {
     return Subject.newBuilder().setOutsideId(id).build();
   }

@@ -77,6 +77,7 @@ public final class Main {
     }
     System.out.printf("  %s card add Roadmap Now \"Try Boardwire\"%n", command);
     System.out.printf("  %s board show Roadmap --watch%n", command);
+    System.out.printf("  %s ask me \"Does it work?\" --choice yes --choice no%n", command);
     System.out.printf("  %s board import trello-export.json%n", command);
   }
 

@@ -39,6 +39,7 @@ public final class Change extends Reading {
   private final Set<String> unchangedIds = new HashSet<>();
   private final List<Event> recorded = new ArrayList<>();
   private final Schedule schedule = new Schedule();
+  private final Set<Object> seenByReactions = new HashSet<>();
   private int reactedTo;
   private boolean changesAccess;
   private @Nullable Refusal kept;
@@ -177,9 +178,15 @@ public final class Change extends Reading {
    * the command returns, so only a command whose response must show the reactions calls this.
    */
   public void react() {
+    seenByReactions.clear();
     while (reactedTo < recorded.size()) {
       ledger.reaction().react(this, recorded.get(reactedTo++));
     }
+  }
+
+  /** Is true once for a key in each round of reactions, for work that many events would repeat. */
+  public boolean isFirstReactionTo(Object key) {
+    return seenByReactions.add(key);
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.boardwire.server.changes;
 
 import static dev.boardwire.server.platform.schema.Tables.CHANGES;
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -141,12 +142,13 @@ public final class ChangeLog {
     var holding =
         DSL.name("holding")
             .asMaterialized(
-                DSL.select(CHANGES.REVISION, SIZE.as("size"))
+                DSL.select(CHANGES.REVISION, SIZE.as("size"), CHANGES.WORKSPACE_ID)
                     .from(CHANGES)
                     .where("{0} && {1}", CHANGES.SUBJECT_IDS, Sql.ids(subjectIds)));
     Map<Long, Integer> sizes =
         sql.with(holding)
             .selectFrom(holding)
+            .where(requireNonNull(holding.field(CHANGES.WORKSPACE_ID)).eq(change.workspaceId()))
             .limit(PAGE_ENTRIES)
             .fetchMap(row -> row.value1(), row -> row.value2());
     for (LogEntry entry : fetchPage(sql, change.workspaceId(), sizes)) {

@@ -2,12 +2,15 @@ package dev.boardwire.server.changes;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.rpc.Fields;
 import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Resource;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -59,11 +62,20 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
   Set<String> subjectIds() {
     Set<String> ids = new LinkedHashSet<>(unchangedIds);
     for (Event event : events()) {
-      Events.subjectOf(event).ifPresent(subject -> ids.add(Fields.text(subject, "id")));
+      purgeableIn(event).ifPresent(subject -> ids.add(Fields.text(subject, "id")));
     }
-    // What has an id of its user's choosing is never purged.
+
     ids.removeIf(id -> !Ids.isUuid(id));
     return ids;
+  }
+
+  /** What has an id of its user's choosing is never purged, though that id may be a card's too. */
+  private static Optional<Message> purgeableIn(Event event) {
+    Resource resource = event.getResource();
+    return resource.hasChannel()
+            || (resource.hasSession() && resource.getSession().getGateId().isEmpty())
+        ? Optional.empty()
+        : Events.subjectOf(event);
   }
 
   /** Returns this entry with nothing left in it about the given things but their ids. */
@@ -71,7 +83,7 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
     var blanked = change.toBuilder().clearEvents();
     for (Event event : events()) {
       blanked.addEvents(
-          Events.subjectOf(event)
+          purgeableIn(event)
               .filter(subject -> subjectIds.contains(Fields.text(subject, "id")))
               .map(
                   subject ->

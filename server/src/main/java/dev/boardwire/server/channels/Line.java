@@ -5,14 +5,15 @@ import dev.boardwire.server.platform.http.OutboundFailure;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** A channel that is ready to send on. Its methods wait for the network. */
 public final class Line {
   private final Channel channel;
-  private final ChannelCredentials credentials;
+  private final Supplier<ChannelCredentials> credentials;
   private final Connector connector;
 
-  Line(Channel channel, ChannelCredentials credentials, Connector connector) {
+  Line(Channel channel, Supplier<ChannelCredentials> credentials, Connector connector) {
     this.channel = channel;
     this.credentials = credentials;
     this.connector = connector;
@@ -23,7 +24,7 @@ public final class Line {
   }
 
   ChannelCredentials credentials() {
-    return credentials;
+    return credentials.get();
   }
 
   /** Returns what the service calls the message, or the empty string. */

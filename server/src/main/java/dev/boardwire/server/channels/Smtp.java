@@ -21,6 +21,7 @@ import jakarta.mail.internet.MimeBodyPart;
 import jakarta.mail.internet.MimeMessage;
 import jakarta.mail.internet.MimeMultipart;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.Date;
 import java.util.Optional;
 import java.util.Properties;
@@ -30,7 +31,12 @@ import org.eclipse.angus.mail.smtp.SMTPTransport;
 
 /** Sends e-mail through an SMTP server. */
 final class Smtp implements Connector {
-  private static final String TIMEOUT_MILLIS = "15000";
+  /**
+   * A relay may scan a message for minutes before it answers, and giving up would send it twice.
+   */
+  private static final Duration TIMEOUT = Duration.ofMinutes(5);
+
+  private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(15);
 
   private final OutboundPolicy policy;
   private final Clock clock;
@@ -88,7 +94,9 @@ final class Smtp implements Connector {
     boolean signsIn = !credentials.getUsername().isEmpty();
     InternetAddress from = Mail.sender("from", settings.getFrom());
     String domain = from.getAddress().substring(from.getAddress().lastIndexOf('@') + 1);
-    var session = Session.getInstance(propertiesOf(settings, signsIn, domain));
+    var session =
+        Session.getInstance(
+            propertiesOf(settings, signsIn, domain, letter.isProbe() ? PROBE_TIMEOUT : TIMEOUT));
     SMTPTransport transport = new SMTPTransport(session, null);
     try {
       MimeMessage message = messageOf(session, from, letter);
@@ -118,7 +126,8 @@ final class Smtp implements Connector {
         };
   }
 
-  private Properties propertiesOf(SmtpSettings settings, boolean signsIn, String domain)
+  private Properties propertiesOf(
+      SmtpSettings settings, boolean signsIn, String domain, Duration timeout)
       throws OutboundFailure {
     boolean isTls = settings.getSecurity() == SmtpSecurity.SMTP_SECURITY_TLS;
     String upgrades =
@@ -133,8 +142,8 @@ final class Smtp implements Connector {
     properties.setProperty("mail.smtp.starttls.required", upgrades);
     properties.setProperty("mail.smtp.auth", String.valueOf(signsIn));
     properties.setProperty("mail.smtp.connectiontimeout", "5000");
-    properties.setProperty("mail.smtp.timeout", TIMEOUT_MILLIS);
-    properties.setProperty("mail.smtp.writetimeout", TIMEOUT_MILLIS);
+    properties.setProperty("mail.smtp.timeout", Long.toString(timeout.toMillis()));
+    properties.setProperty("mail.smtp.writetimeout", Long.toString(timeout.toMillis()));
     properties.setProperty("mail.smtp.quitwait", "false");
     // Or the library would look this machine's own name up, which can take long.
     properties.setProperty("mail.smtp.localhost", domain);

@@ -10,6 +10,7 @@ import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.server.platform.secrets.Sealer;
 import dev.boardwire.storage.v1.SealedCredentials;
 import dev.boardwire.v1.ChannelCredentials;
+import java.util.function.Supplier;
 
 /** Keeps channels' credentials encrypted, and apart from what is in events. */
 final class Vault {
@@ -31,14 +32,18 @@ final class Vault {
             .build());
   }
 
-  ChannelCredentials read(Reading reading, String channelId) {
-    try {
-      return ChannelCredentials.parseFrom(
-          sealer.open(reading.get(STORE, channelId).getSealed(), ownerOf(reading, channelId)));
-    } catch (InvalidProtocolBufferException exception) {
-      throw new IllegalStateException(
-          "The credentials of " + channelId + " are damaged", exception);
-    }
+  /** Reads them now, and decrypts them only when they are used. */
+  Supplier<ChannelCredentials> read(Reading reading, String channelId) {
+    String sealed = reading.get(STORE, channelId).getSealed();
+    String owner = ownerOf(reading, channelId);
+    return () -> {
+      try {
+        return ChannelCredentials.parseFrom(sealer.open(sealed, owner));
+      } catch (InvalidProtocolBufferException exception) {
+        throw new IllegalStateException(
+            "The credentials of " + channelId + " are damaged", exception);
+      }
+    };
   }
 
   void remove(Change change, String channelId) {

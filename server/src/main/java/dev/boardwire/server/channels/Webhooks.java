@@ -6,6 +6,7 @@ import com.standardwebhooks.exceptions.WebhookSigningException;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.http.OutboundFailure;
 import dev.boardwire.server.platform.http.OutboundHttp;
@@ -91,7 +92,9 @@ final class Webhooks implements Connector {
                 "message",
                 letter.note().isEmpty()
                     ? letter.message()
-                    : letter.note() + "\n\n" + letter.message())
+                    : Texts.cutToBytes(
+                        letter.note() + "\n\n" + letter.message(),
+                        line.channel().getCapabilities().getMaxMessageBytes()))
             .put("response_url", letter.ways().responseUrl());
     BiConsumer<String, String> add =
         (key, value) -> {

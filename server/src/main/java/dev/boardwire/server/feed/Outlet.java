@@ -31,6 +31,10 @@ final class Outlet<R extends Message> {
     return !completed && responses.isReady();
   }
 
+  boolean needsCheckpoints() {
+    return view.needsCheckpoints();
+  }
+
   boolean isOver() {
     return completed || responses.isCancelled();
   }

@@ -15,6 +15,11 @@ public interface View<R extends Message> {
    */
   List<R> show(List<ByteString> changes, long position);
 
+  /** Tells whether its client resumes from a position, and so wants to hear when that moves. */
+  default boolean needsCheckpoints() {
+    return true;
+  }
+
   /** Tells whether the stream has said all that it has to. */
   default boolean isComplete() {
     return false;

@@ -171,7 +171,8 @@ final class Watcher {
     if (++silentTicks >= TICKS_TO_STALL) {
       share.markStalled();
     }
-    if ((position > announced || silentTicks >= TICKS_PER_HEARTBEAT) && outlet.isReady()) {
+    if (((position > announced && outlet.needsCheckpoints()) || silentTicks >= TICKS_PER_HEARTBEAT)
+        && outlet.isReady()) {
       checkpoint();
     }
   }

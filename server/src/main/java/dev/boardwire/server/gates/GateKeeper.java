@@ -1,6 +1,10 @@
 package dev.boardwire.server.gates;
 
 import static dev.boardwire.server.platform.schema.Tables.GATES;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_ARRIVED;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_CREATED;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_LEFT;
+import static dev.boardwire.v1.EventType.EVENT_TYPE_PURGED;
 
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.changes.Change;
@@ -13,6 +17,7 @@ import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Resource;
+import dev.boardwire.v1.Review;
 
 /**
  * Holds the gates' rules over every change. It goes by events and not by RPCs, so no way of putting
@@ -55,7 +60,7 @@ public final class GateKeeper implements Reaction {
           enter(change, card, false);
       case EVENT_TYPE_MOVED -> {
         if (event.getChangedFieldsList().contains("lane_id")) {
-          enter(change, card, card.getReview().getTargetLaneId().equals(card.getLaneId()));
+          enter(change, card, isDecidedFor(change, card));
         }
       }
       case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED ->
@@ -63,6 +68,16 @@ public final class GateKeeper implements Reaction {
       case EVENT_TYPE_LEFT -> reviews.withdraw(change, card.getReview(), "The card left the gate");
       default -> {}
     }
+  }
+
+  /** A decision lapses when its gate changes, even before a sweep has reached the card. */
+  private static boolean isDecidedFor(Change change, Card moved) {
+    Review review = moved.getReview();
+    return review.getTargetLaneId().equals(moved.getLaneId())
+        && change
+            .find(Gates.GATE, review.getGateId())
+            .filter(gate -> review.getDigest().startsWith(Showing.markOf(gate)))
+            .isPresent();
   }
 
   private void enter(Change change, Card card, boolean isSentByGate) {
@@ -91,15 +106,16 @@ public final class GateKeeper implements Reaction {
 
   private void onContent(Change change, Event event, String cardId) {
     // What arrives with a card has been seen to with the card.
-    if (!cardId.isEmpty() && event.getType() != EventType.EVENT_TYPE_ARRIVED) {
+    if (!cardId.isEmpty()
+        && event.getType() != EventType.EVENT_TYPE_ARRIVED
+        && change.isFirstReactionTo(cardId)) {
       reviews.update(change, cardId, change.caller().memberId());
     }
   }
 
   private void onLane(Change change, Event event, Lane lane) {
     switch (event.getType()) {
-      case EVENT_TYPE_PURGED ->
-          change.find(Gates.GATE, lane.getId()).ifPresent(gate -> Gates.remove(change, gate));
+      case EVENT_TYPE_PURGED -> Gates.forget(change, lane);
       case EVENT_TYPE_DERIVED -> {
         if (lane.getWipEnforced() && lane.getSourceGateIdsCount() > 0) {
           reviews.admitWaiting(change, lane.getId());

@@ -74,7 +74,7 @@ public final class Gates {
       draft.setQuestion("Approve this card?");
     }
     checkPeople(change, draft.build());
-    checkProtection(change, draft.build());
+    alignProtection(change, current, draft.build());
     Gate gate =
         current.getId().isEmpty()
             ? change.create(GATE, lane.getBoardId(), draft.build())
@@ -140,26 +140,65 @@ public final class Gates {
         false);
   }
 
-  /** A lane that one gate protects and another sends cards to freely would not be protected. */
-  private static void checkProtection(Reading reading, Gate gate) {
+  /**
+   * Gates that share a target protect it together, or none does. A new route must fall in with the
+   * others, and a change of mind about an old one holds for them all.
+   */
+  private static void alignProtection(Change change, Gate current, Gate gate) {
     if (!targetsOf(gate).containsAll(gate.getProtectedLaneIdsList())) {
       throw Refusal.invalid(
           "gate.protected_lane_ids", "must be lanes that the gate has a route to");
     }
     for (String targetId : targetsOf(gate)) {
-      Lane target = reading.get(BoardStores.LANE, targetId);
+      Lane target = change.get(BoardStores.LANE, targetId);
+      boolean protects = gate.getProtectedLaneIdsList().contains(targetId);
       for (String otherId : target.getSourceGateIdsList()) {
-        if (!otherId.equals(gate.getId())
-            && target.getProtected() != gate.getProtectedLaneIdsList().contains(targetId)) {
+        if (otherId.equals(gate.getId()) || target.getProtected() == protects) {
+          continue;
+        }
+        if (!targetsOf(current).contains(targetId)) {
           throw Refusal.invalid(
               "gate.protected_lane_ids",
               "must agree with the gate of %s, which %s %s"
                   .formatted(
-                      Texts.quote(reading.get(BoardStores.LANE, otherId).getName()),
-                      target.getProtected() ? "protects" : "does not protect",
+                      Texts.quote(change.get(BoardStores.LANE, otherId).getName()),
+                      protects ? "does not protect" : "protects",
                       Texts.quote(target.getName())));
         }
+        Gate.Builder other = withoutProtectionOf(change.get(GATE, otherId), targetId);
+        change.update(
+            GATE,
+            gate.getBoardId(),
+            (protects ? other.addProtectedLaneIds(targetId) : other).build());
       }
+    }
+  }
+
+  private static Gate.Builder withoutProtectionOf(Gate gate, String laneId) {
+    return gate.toBuilder()
+        .clearProtectedLaneIds()
+        .addAllProtectedLaneIds(
+            gate.getProtectedLaneIdsList().stream().filter(id -> !id.equals(laneId)).toList());
+  }
+
+  /** Removes the gate of a lane that is being purged, and the routes that lead to it. */
+  static void forget(Change change, Lane lane) {
+    change.find(GATE, lane.getId()).ifPresent(gate -> remove(change, gate));
+    for (String sourceId : lane.getSourceGateIdsList()) {
+      change
+          .find(GATE, sourceId)
+          .ifPresent(
+              source ->
+                  change.update(
+                      GATE,
+                      source.getBoardId(),
+                      withoutProtectionOf(source, lane.getId())
+                          .clearRoutes()
+                          .addAllRoutes(
+                              source.getRoutesList().stream()
+                                  .filter(route -> !route.getLaneId().equals(lane.getId()))
+                                  .toList())
+                          .build()));
     }
   }
 

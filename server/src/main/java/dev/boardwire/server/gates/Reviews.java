@@ -203,6 +203,7 @@ public final class Reviews {
         laneId,
         CARDS.LANE_ID.eq(laneId).and(isStale),
         Integer.MAX_VALUE,
+        STEP_CARDS,
         cardId -> update(change, cardId, ""));
     admitWaiting(change, laneId);
   }
@@ -213,11 +214,14 @@ public final class Reviews {
         CARDS.REVIEW_TARGET_LANE_ID.eq(laneId).and(CARDS.LANE_ID.eq(CARDS.REVIEW_GATE_ID));
     int room = workflow.roomIn(change, laneId);
     if (room > 0) {
+      // The session that each opens in another gate comes after this, and so is not counted here.
+      int atOnce = change.get(BoardStores.LANE, laneId).getGated() ? 1 : STEP_CARDS;
       inSteps(
           change,
           laneId,
           waits,
           room,
+          atOnce,
           cardId -> {
             update(change, cardId, "");
             if (change.get(BoardStores.CARD, cardId).getReview().getTargetLaneId().equals(laneId)) {
@@ -230,12 +234,12 @@ public final class Reviews {
   }
 
   private static void inSteps(
-      Change change, String laneId, Condition cards, int most, Consumer<String> step) {
+      Change change, String laneId, Condition cards, int most, int atOnce, Consumer<String> step) {
     List<String> ids =
-        change.firstIds(BoardStores.CARD, cards, Math.min(most, STEP_CARDS + 1), CARDS.RANK);
+        change.firstIds(BoardStores.CARD, cards, Math.min(most, atOnce + 1), CARDS.RANK);
     for (String id : ids) {
 
-      if (change.isLarge() || ids.indexOf(id) == STEP_CARDS) {
+      if (change.isLarge() || ids.indexOf(id) == atOnce) {
         LaneSweeps.schedule(change, laneId);
         return;
       }

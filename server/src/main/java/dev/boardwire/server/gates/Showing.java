@@ -11,10 +11,12 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Gate;
+import java.util.List;
 import java.util.TreeSet;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import org.jooq.Condition;
 import org.jooq.Field;
+import org.jooq.Table;
 import org.jooq.impl.DSL;
 
 /**
@@ -26,6 +28,7 @@ import org.jooq.impl.DSL;
 record Showing(String message, String digest) {
   private static final int MOST_BYTES = 64 * Limits.KIBIBYTE;
   private static final int LINE_CHARACTERS = 500;
+  private static final int MOST_LINES = 500;
 
   /** Returns the start of the digests that are made under a gate as it is now. */
   static String markOf(Gate gate) {
@@ -48,79 +51,92 @@ record Showing(String message, String digest) {
     if (!card.getDescription().isBlank()) {
       message.append("\n\n").append(card.getDescription().strip());
     }
-    BiConsumer<String, String> add =
-        (line, hash) -> {
-          count.accept(hash);
-          if (message.length() <= MOST_BYTES) {
-            message.append(line);
-          }
-        };
     if (card.getBadges().getCheckItems() > 0) {
-      addCheckItems(reading, card, add);
+      count.accept(addCheckItems(reading, card, message));
     }
     if (card.getBadges().getAttachments() > 0) {
-      addAttachments(reading, card, add);
+      count.accept(addAttachments(reading, card, message));
     }
     String shown = Texts.cutToBytes(message.toString(), MOST_BYTES);
     return new Showing(
         shown.length() == message.length()
+                && Math.max(card.getBadges().getCheckItems(), card.getBadges().getAttachments())
+                    <= MOST_LINES
             ? shown
             : shown + "…\n\n(The card has more than is shown here.)",
         markOf(gate) + digest.hash().toString().substring(0, 32));
   }
 
-  private static void addCheckItems(Reading reading, Card card, BiConsumer<String, String> add) {
+  /** Returns a hash of them all. */
+  private static String addCheckItems(Reading reading, Card card, StringBuilder message) {
+    Table<?> items =
+        CHECKLISTS
+            .join(CHECK_ITEMS)
+            .on(
+                CHECK_ITEMS.WORKSPACE_ID.eq(CHECKLISTS.WORKSPACE_ID),
+                CHECK_ITEMS.CHECKLIST_ID.eq(CHECKLISTS.ID));
+    Condition ofCard =
+        DSL.and(
+            CHECKLISTS.WORKSPACE_ID.eq(reading.workspaceId()),
+            CHECKLISTS.CARD_ID.eq(card.getId()),
+            CHECKLISTS.DELETE_TIME.isNull(),
+            CHECK_ITEMS.DELETE_TIME.isNull());
+    List<Field<?>> order = List.of(CHECKLISTS.RANK, CHECK_ITEMS.RANK);
     String checklistId = "";
     for (var item :
         reading
             .sql()
             .select(
-                CHECKLISTS.ID,
-                start(CHECKLISTS.NAME),
-                CHECK_ITEMS.DONE,
-                start(CHECK_ITEMS.TEXT),
-                hashOf(CHECKLISTS.NAME, CHECK_ITEMS.TEXT, CHECK_ITEMS.DONE))
-            .from(CHECKLISTS)
-            .join(CHECK_ITEMS)
-            .on(
-                CHECK_ITEMS.WORKSPACE_ID.eq(CHECKLISTS.WORKSPACE_ID),
-                CHECK_ITEMS.CHECKLIST_ID.eq(CHECKLISTS.ID))
-            .where(
-                CHECKLISTS.WORKSPACE_ID.eq(reading.workspaceId()),
-                CHECKLISTS.CARD_ID.eq(card.getId()),
-                CHECKLISTS.DELETE_TIME.isNull(),
-                CHECK_ITEMS.DELETE_TIME.isNull())
-            .orderBy(CHECKLISTS.RANK, CHECK_ITEMS.RANK)
+                CHECKLISTS.ID, start(CHECKLISTS.NAME), CHECK_ITEMS.DONE, start(CHECK_ITEMS.TEXT))
+            .from(items)
+            .where(ofCard)
+            .orderBy(order)
+            .limit(MOST_LINES)
             .fetch()) {
-      String heading = item.value1().equals(checklistId) ? "" : "\n\n" + line(item.value2());
-      add.accept(
-          heading + (item.value3() ? "\n[x] " : "\n[ ] ") + line(item.value4()), item.value5());
+      message
+          .append(item.value1().equals(checklistId) ? "" : "\n\n" + line(item.value2()))
+          .append(item.value3() ? "\n[x] " : "\n[ ] ")
+          .append(line(item.value4()));
       checklistId = item.value1();
     }
+    return reading
+        .sql()
+        .select(hashOf(order, CHECKLISTS.NAME, CHECK_ITEMS.TEXT, CHECK_ITEMS.DONE))
+        .from(items)
+        .where(ofCard)
+        .fetchSingle()
+        .value1();
   }
 
-  private static void addAttachments(Reading reading, Card card, BiConsumer<String, String> add) {
-    add.accept("\n\nAttached", "");
+  /** Returns a hash of them all. */
+  private static String addAttachments(Reading reading, Card card, StringBuilder message) {
+    Condition ofCard =
+        DSL.and(
+            ATTACHMENTS.WORKSPACE_ID.eq(reading.workspaceId()),
+            ATTACHMENTS.CARD_ID.eq(card.getId()),
+            ATTACHMENTS.DELETE_TIME.isNull());
+    message.append("\n\nAttached");
     for (var link :
         reading
             .sql()
-            .select(
-                start(ATTACHMENTS.NAME),
-                start(ATTACHMENTS.URL),
-                hashOf(ATTACHMENTS.NAME, ATTACHMENTS.URL))
+            .select(start(ATTACHMENTS.NAME), start(ATTACHMENTS.URL))
             .from(ATTACHMENTS)
-            .where(
-                ATTACHMENTS.WORKSPACE_ID.eq(reading.workspaceId()),
-                ATTACHMENTS.CARD_ID.eq(card.getId()),
-                ATTACHMENTS.DELETE_TIME.isNull())
+            .where(ofCard)
             .orderBy(ATTACHMENTS.ID)
+            .limit(MOST_LINES)
             .fetch()) {
-      add.accept(
-          "\n"
-              + (link.value1().equals(link.value2()) ? "" : line(link.value1()) + ": ")
-              + line(link.value2()),
-          link.value3());
+      message
+          .append('\n')
+          .append(link.value1().equals(link.value2()) ? "" : line(link.value1()) + ": ")
+          .append(line(link.value2()));
     }
+    return reading
+        .sql()
+        .select(hashOf(List.of(ATTACHMENTS.ID), ATTACHMENTS.NAME, ATTACHMENTS.URL))
+        .from(ATTACHMENTS)
+        .where(ofCard)
+        .fetchSingle()
+        .value1();
   }
 
   private static Field<String> start(Field<String> text) {
@@ -131,10 +147,10 @@ record Showing(String message, String digest) {
     return Texts.line(start, LINE_CHARACTERS);
   }
 
-  /** Worked out in the database, so that long values need not be fetched. */
-  private static Field<String> hashOf(Field<?>... values) {
+  /** One hash of all the rows, worked out in the database so that they need not be fetched. */
+  private static Field<String> hashOf(List<Field<?>> order, Field<?>... values) {
     return DSL.field(
-        "encode(sha256(convert_to(row({0})::text, 'UTF8')), 'hex')",
-        String.class, DSL.list(values));
+        "encode(sha256(coalesce(string_agg(sha256(convert_to(row({0})::text, 'UTF8')), '' order by {1}), '')), 'hex')",
+        String.class, DSL.list(values), DSL.list(order));
   }
 }

@@ -8,8 +8,11 @@ import com.samskivert.mustache.Mustache;
 import com.samskivert.mustache.Template;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import org.jsoup.Jsoup;
+import org.jsoup.nodes.Document;
+import org.jsoup.safety.Safelist;
 
-/** The server's own HTML templates, in which every value is escaped. */
+/** The server's own HTML templates, in which every value is escaped, and users' HTML. */
 public final class Html {
   private Html() {}
 
@@ -29,6 +32,16 @@ public final class Html {
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }
+  }
+
+  /**
+   * Keeps text, lists, tables, links, images and inline styles, and closes every tag. A form, a
+   * style sheet or an open tag could read or hide the reply link that is put after it.
+   */
+  public static String clean(String html) {
+    Safelist allowed =
+        Safelist.relaxed().addTags("hr").addAttributes(":all", "style", "align", "dir");
+    return Jsoup.clean(html, "", allowed, new Document.OutputSettings().prettyPrint(false));
   }
 
   public static String escape(String text) {

@@ -9,6 +9,7 @@ import dev.boardwire.v1.WebhookSettings;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -96,6 +97,10 @@ final class ChannelJson {
                       .setForwardUrl(Bodies.text(metadata, "forward_url"))));
     }
     return channel.build();
+  }
+
+  static boolean hasEndpoint(JsonNode body) {
+    return Stream.of("", ".endpoint_url", ".service_url").anyMatch(key -> body.has(METADATA + key));
   }
 
   static Optional<ChannelCredentials> credentialsIn(JsonNode body) {

@@ -117,16 +117,10 @@ public final class ChannelRoutes {
                   .getUpdateMaskBuilder()
                   .addAllPaths(List.of("name", "description", "tags", "metadata_json"));
               if (current.hasWebhook()) {
-                // These callers know nothing of "disabled", and a new address is how they mend a
-                // channel.
+                // These callers know nothing of "disabled", and mend a channel by its address.
                 request
                     .getChannelBuilder()
-                    .setDisabled(
-                        current.getDisabled()
-                            && edited
-                                .getWebhook()
-                                .getEndpointUrl()
-                                .equals(current.getWebhook().getEndpointUrl()));
+                    .setDisabled(current.getDisabled() && !ChannelJson.hasEndpoint(body));
                 request.getUpdateMaskBuilder().addPaths("webhook").addPaths("disabled");
               }
               ChannelJson.credentialsIn(body).ifPresent(request::setCredentials);

@@ -1,6 +1,7 @@
 package dev.boardwire.server.replies;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.access.Members;
 import dev.boardwire.server.access.Workspaces;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Refusal;
@@ -41,6 +42,13 @@ public final class LinkHolders {
                   if (Workspaces.isDeleted(reading)
                       || link.recipient() >= session.getRecipientsCount()) {
                     throw unknownLink();
+                  }
+                  String memberId = session.getRecipients(link.recipient()).getMemberId();
+                  if (link.kind() != Link.Kind.GROUP
+                      && !memberId.isEmpty()
+                      && Members.findActive(reading, memberId).isEmpty()) {
+                    throw Refusal.denied(
+                        "This link belongs to an account that has been deactivated");
                   }
                   return read.apply(reading, session);
                 }));

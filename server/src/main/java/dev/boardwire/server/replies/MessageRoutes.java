@@ -26,8 +26,10 @@ import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionServiceGrpc;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.BiFunction;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -38,6 +40,7 @@ public final class MessageRoutes {
   public static final String PROBE_PATH = "/webhook-probe";
 
   private static final int MOST_URL_CHARACTERS = 2000;
+  private static final Pattern TOKEN = Pattern.compile("[?&]token=([\\w-]+)$");
 
   private final HttpCallers callers;
   private final Desk desk;
@@ -60,11 +63,13 @@ public final class MessageRoutes {
     Caller caller = callers.identify(exchange, SessionServiceGrpc.getOpenSessionMethod());
     JsonNode body = exchange.json();
     String channelId = Bodies.requireText(body, "channel_id");
-    String responseUrl = Bodies.text(body, "response_url");
-    if (responseUrl.length() > MOST_URL_CHARACTERS) {
+    String sessionId = Bodies.requireText(body, "session_id");
+    String givenUrl = Bodies.text(body, "response_url");
+    if (givenUrl.length() > MOST_URL_CHARACTERS) {
       throw Refusal.tooLarge(
           "response_url", "must be at most " + MOST_URL_CHARACTERS + " characters");
     }
+    String responseUrl = withoutOurToken(givenUrl, sessionId);
     // Nobody is named, so whoever is behind the channel is known by its id.
     Recipient recipient =
         Recipient.newBuilder()
@@ -74,12 +79,25 @@ public final class MessageRoutes {
             .setResponseUrlIsOwn(isOwn(responseUrl, exchange))
             .build();
     Openings.Relayed relayed =
-        new Openings.Relayed(
-            Bodies.requireText(body, "session_id"), Bodies.requireText(body, "message"), recipient);
+        new Openings.Relayed(sessionId, Bodies.requireText(body, "message"), recipient);
     return toJson(
         Bodies.renaming(
             field -> field.startsWith("terms") ? "channel_id" : field,
             () -> desk.openings().relay(caller, relayed)));
+  }
+
+  /** A server that routes what it was delivered hands a link back, and no link may be stored. */
+  private String withoutOurToken(String url, String sessionId) {
+    return TOKEN
+        .matcher(url)
+        .replaceAll(
+            found -> {
+              Optional<Link> link = desk.links().read(found.group(1));
+              if (link.filter(ours -> !ours.sessionId().equals(sessionId)).isPresent()) {
+                throw Refusal.invalid("response_url", "has the token of another session");
+              }
+              return link.isPresent() ? "" : "$0";
+            });
   }
 
   /** This server goes by its public address, and by the one at which this caller has reached it. */
@@ -164,9 +182,9 @@ public final class MessageRoutes {
   }
 
   /**
-   * With no link to say whose reply it is, it is the caller's own, or else that of the one subject
-   * behind a webhook. The asker or an admin may relay an outside subject's; only the operator's
-   * trusted networks may relay a member's.
+   * With no link to say whose reply it is, it is the caller's own, or else that of the last subject
+   * behind a webhook, where no other could be mistaken for them. The asker or an admin may relay an
+   * outside subject's; only the operator's trusted networks may relay a member's.
    */
   private static int recipientFor(Reading reading, Session session) {
     Caller caller = reading.caller();
@@ -188,12 +206,18 @@ public final class MessageRoutes {
     boolean mayRelay =
         session.getCreatorId().equals(caller.memberId())
             || reading.rights().allows(Permission.PERMISSION_MANAGE_CHANNELS);
-    if (hooked.length == 1
-        && (caller.isWithoutToken()
-            || (mayRelay
-                && !Roster.needsProof(session)
-                && session.getRecipients(hooked[0]).getMemberId().isEmpty()))) {
-      return hooked[0];
+    boolean areOutside =
+        IntStream.of(hooked)
+            .allMatch(index -> session.getRecipients(index).getMemberId().isEmpty());
+    long people =
+        IntStream.of(hooked)
+            .mapToObj(session::getRecipients)
+            .map(recipient -> recipient.getMemberId() + recipient.getOutsideId())
+            .distinct()
+            .count();
+    boolean anyWillDo = people > 0 && areOutside && !Roster.needsProof(session);
+    if (caller.isWithoutToken() ? (anyWillDo || people == 1) : (anyWillDo && mayRelay)) {
+      return hooked[hooked.length - 1];
     }
     throw Refusal.denied(
         "You were not asked. Post to the response_url that was delivered, whose token says whose reply it is");

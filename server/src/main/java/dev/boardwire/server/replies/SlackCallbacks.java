@@ -3,6 +3,7 @@ package dev.boardwire.server.replies;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.HttpMethod;
+import com.linecorp.armeria.common.ResponseHeaders;
 import dev.boardwire.server.channels.Channels;
 import dev.boardwire.server.channels.Form;
 import dev.boardwire.server.channels.Line;
@@ -37,7 +38,10 @@ import tools.jackson.databind.JsonNode;
  */
 public final class SlackCallbacks implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(SlackCallbacks.class);
-  private static final AggregatedHttpResponse TAKEN = AggregatedHttpResponse.of(200);
+
+  /** With no body, which is what closes a form. */
+  private static final AggregatedHttpResponse TAKEN =
+      AggregatedHttpResponse.of(ResponseHeaders.of(200));
 
   private interface Call {
     void run() throws OutboundFailure;

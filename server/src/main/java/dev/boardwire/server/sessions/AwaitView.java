@@ -47,6 +47,11 @@ final class AwaitView implements View<AwaitSessionResponse> {
   }
 
   @Override
+  public boolean needsCheckpoints() {
+    return false;
+  }
+
+  @Override
   public boolean isComplete() {
     return !Sessions.isOpen(session);
   }

@@ -111,6 +111,8 @@ public final class Deadlines implements TaskHandler {
     int done = 0;
     for (; done < due.size() && !change.isLarge(); done++) {
       sessions.advance(change, change.get(SessionStores.SESSION, due.get(done)));
+      // So that the size counts what follows from it, such as the move of a gate's card.
+      change.react();
     }
     Instant next =
         change

@@ -27,9 +27,13 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Sends what is in the outbox, outside any transaction, and records each attempt. */
 public final class Deliveries implements TaskHandler {
+  private static final Logger log = LoggerFactory.getLogger(Deliveries.class);
+
   /** With pauses that double up to an hour, these take about four hours. */
   private static final int MOST_ATTEMPTS = 16;
 
@@ -62,7 +66,12 @@ public final class Deliveries implements TaskHandler {
 
   @Override
   public Duration lease() {
-    return Duration.ofSeconds(30);
+    return Duration.ofSeconds(10);
+  }
+
+  @Override
+  public Duration longestRun() {
+    return Duration.ofMinutes(15);
   }
 
   @Override
@@ -84,7 +93,7 @@ public final class Deliveries implements TaskHandler {
         .ifPresent(
             attempt -> {
               try {
-                String reference = attempt.sending().send();
+                String reference = send(attempt);
                 writer.run(system, change -> delivered(change, task, delivery, reference));
               } catch (OutboundFailure failure) {
                 writer.run(
@@ -92,6 +101,16 @@ public final class Deliveries implements TaskHandler {
               }
             });
     return Optional.empty();
+  }
+
+  /** A fault of our own is an attempt like any other, so that it is seen and has an end. */
+  private static String send(Attempt attempt) throws OutboundFailure {
+    try {
+      return attempt.sending().send();
+    } catch (RuntimeException fault) {
+      log.error("A delivery on {} failed", attempt.channel().getId(), fault);
+      throw OutboundFailure.passing("The server could not send it, and its log says why");
+    }
   }
 
   private static Delivery parse(Task task) {
@@ -125,7 +144,8 @@ public final class Deliveries implements TaskHandler {
       return Optional.empty();
     }
     Line line = channels.connect(reading, recipient.getChannelId()).orElse(null);
-    if (line == null || line.channel().getDisabled()) {
+    boolean goesElsewhere = delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_FORWARD;
+    if (line == null || (line.channel().getDisabled() && !goesElsewhere)) {
       return hopeless("The channel has been " + (line == null ? "deleted" : "disabled"));
     }
     if (isQuestion(delivery)
@@ -200,12 +220,14 @@ public final class Deliveries implements TaskHandler {
         && isQuestion(delivery)) {
       Channels.disable(change, channel);
     }
-    // Someone who has been reached once can still reply, whatever becomes of a reminder.
+    // Those who were reached before can still reply, whatever becomes of a later message.
     if (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
         && draft.isOpen()
-        && !Sessions.isOverdue(change, session)) {
+        && !Sessions.isOverdue(change, session)
+        && !Outbox.hasReached(change, session.getId(), recipient)) {
       letters
           .groupOf(change, session, recipient)
+          .filter(index -> index >= delivery.getRecipient())
           .forEach(
               index ->
                   draft

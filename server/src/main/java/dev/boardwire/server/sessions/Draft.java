@@ -47,6 +47,8 @@ final class Draft {
   private final List<SessionEntry.Builder> entries = new ArrayList<>();
   private final Map<String, String> inboxNotes = new HashMap<>();
   private final Set<Object> sentTo = new HashSet<>();
+  private final Set<Integer> addressed = new HashSet<>();
+  private boolean isFull;
 
   /** For a new session, what it was before has no field set. */
   Draft(Change change, Roster roster, Session before, Session now) {
@@ -100,28 +102,46 @@ final class Draft {
     int invalidReplies = 0;
     for (int index : indexesOf(other -> Subjects.idOf(other).equals(Subjects.idOf(recipient)))) {
       Recipient earlier = session.getRecipients(index);
-      if (!Inboxes.awaitsReply(earlier)
-          || earlier.getChannelId().equals(recipient.getChannelId())) {
-        remind(index);
+      if (!Inboxes.awaitsReply(earlier)) {
+        return;
+      }
+      if (earlier.getChannelId().equals(recipient.getChannelId())) {
+        if (earlier.getState() == RecipientState.RECIPIENT_STATE_WAITING
+            && Subjects.stillQualifies(change, earlier)) {
+          remind(index);
+        } else if (Subjects.stillQualifies(change, recipient)) {
+          session.getRecipientsBuilder(index).setRole(recipient.getRole());
+          startAsking(index, kind);
+        }
         return;
       }
       invalidReplies = earlier.getInvalidReplies();
     }
     if (session.getRecipientsCount() < Limits.RECIPIENTS) {
-      session.addRecipients(
-          recipient.toBuilder()
-              .setState(RecipientState.RECIPIENT_STATE_WAITING)
-              .setInvalidReplies(invalidReplies));
-      note(kind, recipient, "");
-      send(
-          session.getRecipientsCount() - 1,
-          Delivery.newBuilder().setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK));
+      session.addRecipients(recipient.toBuilder().setInvalidReplies(invalidReplies));
+      startAsking(session.getRecipientsCount() - 1, kind);
+    } else if (!isFull) {
+      isFull = true;
+      note(
+          SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_FAILED,
+          recipient,
+          "Nobody more is asked: a session has at most " + Limits.RECIPIENTS + " recipients");
     }
   }
 
+  private void startAsking(int index, SessionEntryKind kind) {
+    addressed.add(index);
+    note(
+        kind,
+        session.getRecipientsBuilder(index).setState(RecipientState.RECIPIENT_STATE_WAITING),
+        "");
+    send(index, Delivery.newBuilder().setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK));
+  }
+
+  /** Of the steps that are due together, as after downtime, a recipient hears only one. */
   void remind(int index) {
     Recipient recipient = session.getRecipients(index);
-    if (recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING) {
+    if (recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING && addressed.add(index)) {
       note(SessionEntryKind.SESSION_ENTRY_KIND_REMINDED, recipient, "");
       askAgain(index, "Reminder: this still waits for your reply.");
     }

@@ -55,7 +55,7 @@ public final class InboxGrpcService extends InboxServiceGrpc.InboxServiceImplBas
                   SessionStores.INBOX_ITEM,
                   INBOX_ITEMS.MEMBER_ID.eq(reading.caller().memberId()),
                   item -> fill(reading, item),
-                  INBOX_ITEMS.CREATE_TIME);
+                  INBOX_ITEMS.REVISION);
           return ListInboxItemsResponse.newBuilder()
               .addAllItems(page.items())
               .setNextPageToken(page.nextToken())

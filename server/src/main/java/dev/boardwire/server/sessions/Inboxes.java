@@ -1,5 +1,7 @@
 package dev.boardwire.server.sessions;
 
+import static dev.boardwire.v1.EventType.EVENT_TYPE_CREATED;
+
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
 import dev.boardwire.server.platform.Ids;
@@ -118,7 +120,7 @@ public final class Inboxes {
   }
 
   private static void add(Change change, InboxItem.Builder draft) {
-    InboxItem item = change.stampNew(draft.build());
+    InboxItem item = change.stampNew(draft.setRevision(change.revision()).build());
     change.insert(SessionStores.INBOX_ITEM, item);
     record(change, item, Events.of(EventType.EVENT_TYPE_CREATED, "", item));
   }

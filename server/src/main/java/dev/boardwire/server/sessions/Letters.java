@@ -3,6 +3,7 @@ package dev.boardwire.server.sessions;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Utf8;
 import dev.boardwire.server.access.Members;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.channels.Letter;
@@ -51,7 +52,8 @@ public final class Letters {
         Members.nameOf(reading, session.getCreatorId()),
         fit(
             delivery.getMessage().isEmpty() ? session.getMessage() : delivery.getMessage(),
-            channel),
+            channel,
+            note),
         note,
         new Letter.Ways(
             links.pageUrl(own),
@@ -78,8 +80,10 @@ public final class Letters {
             });
   }
 
-  private static String fit(String message, Channel channel) {
-    int most = channel.getCapabilities().getMaxMessageBytes();
+  private static String fit(String message, Channel channel, String note) {
+    // A webhook gets the note as the message's first paragraph.
+    int noteBytes = channel.hasWebhook() && !note.isEmpty() ? Utf8.encodedLength(note) + 2 : 0;
+    int most = Math.max(0, channel.getCapabilities().getMaxMessageBytes() - noteBytes);
     return Texts.cutToBytes(message, most).length() == message.length()
         ? message
         : Texts.cutToBytes(message, Math.max(0, most - CUT_NOTICE.getBytes(UTF_8).length))

@@ -187,7 +187,11 @@ public final class Openings {
             ? SessionEntryKind.SESSION_ENTRY_KIND_ESCALATED
             : SessionEntryKind.SESSION_ENTRY_KIND_REMINDED,
         draft.session.getRecipients(index),
-        "");
+        Texts.line(prepared.getMessage(), 2000));
+    // Members were asked the first words, and what they answer must not change under them.
+    if (session.getRecipientsList().stream().allMatch(other -> other.getMemberId().isEmpty())) {
+      draft.session.setMessage(prepared.getMessage()).clearHtml();
+    }
     draft.send(
         index,
         Delivery.newBuilder()

@@ -11,8 +11,10 @@ import dev.boardwire.storage.v1.Delivery;
 import dev.boardwire.storage.v1.DeliveryPurpose;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.SessionEntryKind;
 import java.time.Duration;
 import java.util.List;
+import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /** The messages that wait to be delivered. Each is a task, in a queue of its channel's own. */
@@ -47,16 +49,29 @@ final class Outbox {
     return Channels.find(reading, recipient.getChannelId()).filter(Channel::hasSlack).isPresent();
   }
 
+  /** Tells whether a recipient is known to have the question, by any message or by their reply. */
+  static boolean hasReached(Reading reading, String sessionId, Recipient recipient) {
+    Condition isDelivered =
+        SESSION_ENTRIES.KIND.eq((short) SessionEntryKind.SESSION_ENTRY_KIND_DELIVERED_VALUE);
+    return recipient.getInvalidReplies() > 0
+        || !reading
+            .firstIds(SessionStores.ENTRY, about(sessionId, recipient).and(isDelivered), 1)
+            .isEmpty();
+  }
+
   /** Returns the ids of the timeline's entries for the questions that a recipient has been sent. */
   static List<String> deliveredTo(Reading reading, String sessionId, Recipient recipient) {
     return reading.firstIds(
         SessionStores.ENTRY,
-        DSL.and(
-            SESSION_ENTRIES.SESSION_ID.eq(sessionId),
-            SESSION_ENTRIES.SUBJECT_ID.eq(Subjects.idOf(recipient)),
-            SESSION_ENTRIES.CHANNEL_ID.eq(recipient.getChannelId()),
-            SESSION_ENTRIES.REFERENCE.ne("")),
+        about(sessionId, recipient).and(SESSION_ENTRIES.REFERENCE.ne("")),
         MOST_SHOWN_OUTCOMES,
         SESSION_ENTRIES.REVISION);
+  }
+
+  private static Condition about(String sessionId, Recipient recipient) {
+    return DSL.and(
+        SESSION_ENTRIES.SESSION_ID.eq(sessionId),
+        SESSION_ENTRIES.SUBJECT_ID.eq(Subjects.idOf(recipient)),
+        SESSION_ENTRIES.CHANNEL_ID.eq(recipient.getChannelId()));
   }
 }

@@ -16,8 +16,12 @@ import dev.boardwire.v1.Quorum;
 import dev.boardwire.v1.Recipient;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.Terms;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** Decides on which channel each person is asked. */
 public final class Roster {
@@ -35,27 +39,34 @@ public final class Roster {
     Terms terms = session.getTerms();
     List<Recipient> first =
         Subjects.expand(reading, terms.getSubjectsList(), session.getBarredMemberIdsList());
-    check(reading, path, session, first, terms.getChannelId(), needsButtons);
+    Set<Recipient> everyone = new LinkedHashSet<>(first);
+    Set<List<String>> recipients =
+        new HashSet<>(check(reading, path, session, first, terms.getChannelId(), needsButtons));
     for (int index = 0; index < terms.getStepsCount(); index++) {
       EscalationStep step = terms.getSteps(index);
       if (Tally.escalates(step)) {
         List<Recipient> people =
             step.getSubjectsCount() == 0
-                ? first
+                ? List.copyOf(everyone)
                 : Subjects.expand(
                     reading, step.getSubjectsList(), session.getBarredMemberIdsList());
-        check(
-            reading,
-            path + ".steps[" + index + "]",
-            session,
-            people,
-            step.getChannelId(),
-            needsButtons);
+        String stepPath = path + ".steps[" + index + "]";
+        everyone.addAll(people);
+        recipients.addAll(
+            check(reading, stepPath, session, people, step.getChannelId(), needsButtons));
+        if (recipients.size() > Limits.RECIPIENTS) {
+          throw Refusal.tooLarge(
+              stepPath,
+              "makes more than "
+                  + Limits.RECIPIENTS
+                  + " recipients, counting a person once for each channel");
+        }
       }
     }
   }
 
-  private void check(
+  /** Returns each person's id and channel. */
+  private List<List<String>> check(
       Reading reading,
       String path,
       Session session,
@@ -69,6 +80,7 @@ public final class Roster {
       refuseIf(
           path + ".channel_id", objectionToCarrying(reading, channelId, session, needsButtons));
     }
+    List<List<String>> recipients = new ArrayList<>();
     for (Recipient person : people) {
       // One who is asked for their role is asked in their inbox, if the channel cannot reach them.
       String chosen =
@@ -81,7 +93,9 @@ public final class Roster {
       if (channelId.isEmpty()) {
         refuseIf(path + ".channel_id", objectionToCarrying(reading, chosen, session, needsButtons));
       }
+      recipients.add(List.of(Subjects.idOf(person), chosen));
     }
+    return recipients;
   }
 
   private static void refuseIf(String field, Optional<String> objection) {
@@ -155,6 +169,10 @@ public final class Roster {
       objection =
           Optional.of(
               "is a group there, in which anyone could click. A quorum or a gate must name members");
+    } else if (isOutside && channels.isShared(channel, address) && address.indexOf('@') > 0) {
+      objection =
+          Optional.of(
+              "is one person, for whom anyone in the group could click. Name a member, or the group");
     } else {
       objection = channels.objectionTo(channel, address);
     }

@@ -7,6 +7,7 @@ import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.channels.Channels;
 import dev.boardwire.server.feed.Scope;
 import dev.boardwire.server.feed.Watches;
 import dev.boardwire.server.platform.Refusal;
@@ -109,12 +110,19 @@ public final class SessionGrpcService extends SessionServiceGrpc.SessionServiceI
         SESSIONS.STATE.gt(DSL.inline((short) 0)),
         request.getStateValue() == 0
             ? DSL.noCondition()
-            : SESSIONS.STATE.eq((short) request.getStateValue()),
+            : SESSIONS.STATE.eq(DSL.inline((short) request.getStateValue())),
         request.getState() == SessionState.SESSION_STATE_OPEN
             ? SESSIONS.NEXT_TIME.isNotNull()
             : DSL.noCondition(),
         ifGiven(request.getSubjectId(), id -> holds(SESSIONS.SUBJECT_IDS, id)),
-        ifGiven(request.getChannelId(), id -> holds(SESSIONS.CHANNEL_IDS, id)),
+        ifGiven(
+            request.getChannelId(),
+            id ->
+                holds(SESSIONS.CHANNEL_IDS, id)
+                    .and(
+                        id.equals(Channels.MESH.getId())
+                            ? DSL.noCondition()
+                            : DSL.condition("{0} <> '{mesh}'", SESSIONS.CHANNEL_IDS))),
         ifGiven(request.getCardId(), SESSIONS.CARD_ID::eq),
         ifGiven(
             request.getExecutionId(),

@@ -116,7 +116,14 @@ public final class Subjects {
   /** Returns those whom resolved subjects stand for now, once each, with no channel yet. */
   static List<Recipient> expand(Reading reading, List<Subject> subjects, List<String> barredIds) {
     Map<String, Recipient> people = new LinkedHashMap<>();
-    for (Subject subject : subjects) {
+    for (Subject given : subjects) {
+      // Or a member could count twice, or answer their own question, by way of their address.
+      Subject subject =
+          given.getOutsideId().indexOf('@') > 0
+              ? Members.withEmail(reading, given.getOutsideId())
+                  .map(member -> Subject.newBuilder().setMemberId(member.getId()).build())
+                  .orElse(given)
+              : given;
       if (subject.hasRole()) {
         for (String id :
             Members.idsWithRole(

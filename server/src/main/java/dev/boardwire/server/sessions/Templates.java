@@ -28,7 +28,9 @@ final class Templates {
   }
 
   static String html(Template template) {
-    return fill("template.html", template.getHtml(), template, Html::escape, HTML_BYTES);
+    String html =
+        Html.clean(fill("template.html", template.getHtml(), template, Html::escape, HTML_BYTES));
+    return requireFit("template.html", html, HTML_BYTES);
   }
 
   private static String fill(
@@ -44,7 +46,10 @@ final class Templates {
       variable.appendReplacement(filled, "");
       filled.append(escape.apply(value));
     }
-    String text = variable.appendTail(filled).toString();
+    return requireFit(field, variable.appendTail(filled).toString(), mostBytes);
+  }
+
+  private static String requireFit(String field, String text, int mostBytes) {
     if (Utf8.encodedLength(text) > mostBytes) {
       throw Refusal.tooLarge(field, "must be at most " + mostBytes + " bytes once it is filled in");
     }

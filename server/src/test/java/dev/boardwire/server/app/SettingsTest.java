@@ -81,6 +81,24 @@ class SettingsTest {
   }
 
   @Test
+  void checksTheSettingsOfChannels() {
+    assertThat(read(Map.of("BOARDWIRE_PUBLIC_URL", "https://example.com/ask/")).publicUrl())
+        .contains("https://example.com/ask");
+    assertThatThrownBy(
+            () ->
+                read(
+                    Map.of("BOARDWIRE_MODE", "prod"),
+                    "--public-url=example.com",
+                    "--allow-outbound=10.0.0.0/33",
+                    "--trusted-callers=10.0.0.0/8"))
+        .hasMessageContainingAll(
+            "BOARDWIRE_MODE must be development or production",
+            "--public-url must be",
+            "--allow-outbound must list",
+            "--trusted-callers must be");
+  }
+
+  @Test
   void namesAnUnknownFlagButNotItsValue() {
     assertThatThrownBy(() -> read(Map.of(), "--secert=hunter2"))
         .hasMessageStartingWith("--secert is not an option")

@@ -122,6 +122,9 @@ final class ChannelCommands extends Commands {
       @Mixin ChannelOptions options) {
     Channel.Builder draft = wire().channels().get(id).toBuilder();
     Edit edit = options.applyTo(draft).set("disabled", disabled, draft::setDisabled);
+    if (newCredentials && draft.hasSmtp() && options.user == null) {
+      throw Problem.wrongUsage("Give --user NAME too, or --user \"\" to stop signing in");
+    }
     boolean replaces = newCredentials || options.ownSecret || options.user != null;
     UpdateChannelRequest.Builder request =
         UpdateChannelRequest.newBuilder().setChannel(draft).setExpectedVersion(draft.getVersion());

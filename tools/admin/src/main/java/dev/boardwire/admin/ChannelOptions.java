@@ -169,7 +169,7 @@ final class ChannelOptions {
                   .setAccessKeyId(ask.apply("The access key id"))
                   .setSecretAccessKey(ask.apply("The secret access key"));
           default ->
-              user == null
+              user == null || user.isEmpty()
                   ? credentials
                   : credentials.setUsername(user).setPassword(ask.apply("The password"));
         })

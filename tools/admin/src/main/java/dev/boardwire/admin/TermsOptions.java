@@ -143,14 +143,14 @@ final class TermsOptions {
     return format.build();
   }
 
-  /** Options that give the same time make one step. */
+  /** --escalate and --escalate-on with the same time make one step. */
   private List<EscalationStep> steps() {
     Map<Duration, EscalationStep.Builder> steps = new TreeMap<>();
     Function<Duration, EscalationStep.Builder> at =
         time ->
             steps.computeIfAbsent(
                 time, after -> EscalationStep.newBuilder().setAfter(Converters.message(after)));
-    reminders.forEach(time -> steps.put(time, at.apply(time)));
+
     eachTimed(
         "--escalate",
         escalations,
@@ -158,7 +158,18 @@ final class TermsOptions {
     eachTimed(
         "--escalate-on",
         laterChannels,
-        (time, channelId) -> at.apply(time).setChannelId(channelId));
+        (time, channelId) -> {
+          if (!at.apply(time).getChannelId().isEmpty()) {
+            throw Problem.wrongUsage("Each --escalate-on needs a time of its own");
+          }
+          at.apply(time).setChannelId(channelId);
+        });
+    for (Duration time : reminders) {
+      if (steps.containsKey(time)) {
+        throw Problem.wrongUsage("Each --remind needs a time of its own");
+      }
+      steps.put(time, at.apply(time));
+    }
     return steps.values().stream().map(EscalationStep.Builder::build).toList();
   }
 

@@ -22,7 +22,8 @@ public final class Main implements Callable<Integer> {
   enum Group {
     WRITES,
     FEED,
-    LOAD
+    LOAD,
+    SESSIONS
   }
 
   @Option(names = "--quick", description = "Shorter rounds.")
@@ -35,7 +36,7 @@ public final class Main implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "GROUP",
-      description = "Any of writes, feed and load.")
+      description = "Any of writes, feed, load and sessions.")
   Set<Group> groups = EnumSet.allOf(Group.class);
 
   @Option(
@@ -62,7 +63,7 @@ public final class Main implements Callable<Integer> {
   public Integer call() throws Exception {
     // Looked for first, so that a missing program does not spoil a run halfway.
     Optional<Path> pgbench =
-        groups.contains(Group.WRITES)
+        groups.contains(Group.WRITES) || groups.contains(Group.SESSIONS)
             ? Optional.of(Programs.find("pgbench", "postgresql"))
             : Optional.empty();
     Optional<Path> etcd =
@@ -77,18 +78,22 @@ public final class Main implements Callable<Integer> {
       if (groups.contains(Group.LOAD)) {
         rows.add(new LoadBench(product, board).run(quick ? 30 : 100));
       }
-      if (pgbench.isPresent()) {
-        rows.addAll(
-            0,
-            new WriteBench(product, board, new BareSql(programs, pgbench.get(), product))
-                .run(round));
+      Optional<BareSql> bareSql =
+          pgbench.isPresent()
+              ? Optional.of(new BareSql(programs, pgbench.get(), product))
+              : Optional.empty();
+      if (groups.contains(Group.WRITES)) {
+        rows.addAll(0, new WriteBench(product, board, bareSql.orElseThrow()).run(round));
       }
       if (etcd.isPresent()) {
         try (EtcdFeed baseline = new EtcdFeed(programs, etcd.get())) {
           rows.addAll(
-              pgbench.isPresent() ? 2 : 0,
+              groups.contains(Group.WRITES) ? 2 : 0,
               new FeedBench(new ProductFeed(product), baseline).run(round));
         }
+      }
+      if (groups.contains(Group.SESSIONS)) {
+        rows.add(new SessionBench(product, bareSql.orElseThrow()).run(round));
       }
     }
     System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));

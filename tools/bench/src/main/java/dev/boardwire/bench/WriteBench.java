@@ -4,9 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
@@ -59,15 +57,9 @@ final class WriteBench {
   @CanIgnoreReturnValue
   private Sample move(List<Boardwire> clients, Duration time) {
     long before = product.admin().auth().whoAmI().getRevision();
-    Histogram micros = Sample.histogram();
     long start = System.nanoTime();
-    List<CompletableFuture<Void>> finishes = new ArrayList<>();
-    for (Boardwire client : clients) {
-      CompletableFuture<Void> finish = new CompletableFuture<>();
-      finishes.add(finish);
-      keepMoving(client, start + time.toNanos(), micros, finish);
-    }
-    finishes.forEach(CompletableFuture::join);
+    Histogram micros =
+        ClosedLoop.run(clients, time, client -> client.cards().moveAsync(board.randomMove()));
     Sample sample = Sample.of(micros, System.nanoTime() - start);
     BoardContent after = product.admin().boards().load(board.id());
     BenchException.check(
@@ -75,27 +67,5 @@ final class WriteBench {
         "the moves and the revisions differ in number");
     board.checkWhole(after);
     return sample;
-  }
-
-  @SuppressWarnings("FutureReturnValueIgnored") // Either outcome reaches the finish.
-  private void keepMoving(
-      Boardwire client, long endNanos, Histogram micros, CompletableFuture<Void> finish) {
-    long sent = System.nanoTime();
-    if (sent >= endNanos) {
-      finish.complete(null);
-      return;
-    }
-    client
-        .cards()
-        .moveAsync(board.randomMove())
-        .whenComplete(
-            (response, failure) -> {
-              if (failure != null) {
-                finish.completeExceptionally(failure);
-              } else {
-                micros.recordValue(Sample.microsSince(sent));
-                keepMoving(client, endNanos, micros, finish);
-              }
-            });
   }
 }

@@ -25,7 +25,7 @@ final class Installation implements AutoCloseable {
 
   record Result(int status, String out, String err) {}
 
-  private record Started(Process process, Path out, Path err) {}
+  record Started(Process process, Path out, Path err) {}
 
   final Path data;
   final Map<String, String> variables = new HashMap<>();
@@ -51,7 +51,7 @@ final class Installation implements AutoCloseable {
     }
   }
 
-  private Started start(String... arguments) throws IOException {
+  Started start(String... arguments) throws IOException {
     Path out = folder.resolve(started.size() + ".out");
     Path err = folder.resolve(started.size() + ".err");
     ProcessBuilder builder =
@@ -79,7 +79,11 @@ final class Installation implements AutoCloseable {
 
   /** Starts a server, and returns once it says that it is ready. */
   void serve(String grpcPort) throws IOException {
-    server = start("serve", "--grpc-port", grpcPort, "--http-port", "0");
+    serve(grpcPort, "0");
+  }
+
+  void serve(String grpcPort, String httpPort) throws IOException {
+    server = start("serve", "--grpc-port", grpcPort, "--http-port", httpPort);
     await()
         .atMost(Duration.ofMinutes(2))
         .until(() -> !server.process().isAlive() || printed().contains("board import"));

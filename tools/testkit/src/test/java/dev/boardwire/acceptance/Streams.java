@@ -2,6 +2,7 @@ package dev.boardwire.acceptance;
 
 import static dev.boardwire.v1.EventType.EVENT_TYPE_CREATED;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
@@ -13,6 +14,7 @@ import dev.boardwire.v1.Event;
 import dev.boardwire.v1.WatchRequest;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
 
 /** What tests ask of subscriptions and their changes. */
@@ -40,6 +42,15 @@ public final class Streams {
   public static void assertCurrent(LiveBoard live, TestBoard board) {
     BoardContent fresh = board.content();
     assertThat(live.awaitRevision(fresh.revision())).isEqualTo(fresh);
+  }
+
+  /** Waits for the head of a queue. */
+  public static <T> T take(BlockingQueue<T> queue) {
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .pollInterval(Duration.ofMillis(10))
+        .until(() -> !queue.isEmpty());
+    return queue.remove();
   }
 
   /** Lets a listener or a command stand still until the test goes on. */

@@ -103,6 +103,8 @@ public final class OutboundHttp implements AutoCloseable {
             clientFor(target, addresses.next(), timeout)
                 .execute(request.build(), HttpData.ofUtf8(body))
                 .split());
+      } catch (IllegalArgumentException unusable) {
+        throw OutboundFailure.permanent("Its address has a host or a path that cannot be used");
       } catch (CompletionException failure) {
         if (!(failure.getCause() instanceof UnprocessedRequestException) || !addresses.hasNext()) {
           throw OutboundFailure.passing(describe(failure, timeout));

@@ -8,7 +8,8 @@ public interface TaskHandler {
   String kind();
 
   /**
-   * Does one step, well within its lease. If it throws, it is tried again after a growing pause.
+   * Does one step, well within its lease or its longest run. If it throws, it is tried again after
+   * a growing pause.
    *
    * @return how long until the next step, or nothing when the task is finished. Neither counts if
    *     the task has been scheduled anew or cancelled meanwhile
@@ -18,6 +19,11 @@ public interface TaskHandler {
   /** A task that is not finished in this time, as after a crash, is claimed again. */
   default Duration lease() {
     return Duration.ofMinutes(1);
+  }
+
+  /** For so long a node renews the lease of a task that it is still running. */
+  default Duration longestRun() {
+    return Duration.ZERO;
   }
 
   /** How many tasks of one queue may run at once on a node. Kinds never wait for each other. */

@@ -50,7 +50,18 @@ public final class TaskRunner implements AutoCloseable {
     }
   }
 
+  /** A task that is running here. */
+  private record Run(Kind kind, Task task, String leaseId, Instant start) {
+    /**
+     * If it was scheduled anew or claimed by another meanwhile, the row is no longer this run's.
+     */
+    Condition held() {
+      return task.row().and(TASKS.LEASE_ID.eq(leaseId));
+    }
+  }
+
   private final DSLContext sql;
+  private final Map<Run, Instant> leaseStarts = new ConcurrentHashMap<>();
   private final Clock clock;
   private final Map<String, Kind> kinds = new ConcurrentHashMap<>();
   private final Ticker ticker = new Ticker("search for due tasks", POLL, this::poll);
@@ -76,12 +87,23 @@ public final class TaskRunner implements AutoCloseable {
   }
 
   private void poll() {
-    for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(clock.instant())).fetch()) {
+    Instant now = clock.instant();
+    leaseStarts.forEach((run, leaseStart) -> renew(run, leaseStart, now));
+    for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(now)).fetch()) {
       // A newer node may know kinds that this one does not.
       Kind kind = kinds.get(due.get(0, String.class));
       if (kind != null) {
         claim(kind, due.get(1, String.class));
       }
+    }
+  }
+
+  private void renew(Run run, Instant leaseStart, Instant now) {
+    TaskHandler handler = run.kind().handler();
+    if (now.isAfter(leaseStart.plus(handler.lease().dividedBy(4)))
+        && now.isBefore(run.start().plus(handler.longestRun()))) {
+      sql.update(TASKS).set(TASKS.DUE_TIME, now.plus(handler.lease())).where(run.held()).execute();
+      leaseStarts.replace(run, now);
     }
   }
 
@@ -128,13 +150,16 @@ public final class TaskRunner implements AutoCloseable {
                         row.value4()));
     for (Task task : claimed) {
       kind.running().add(queue);
-      kind.workers().execute(() -> run(kind, task, leaseId));
+      Run run = new Run(kind, task, leaseId, now);
+      leaseStarts.put(run, now);
+      kind.workers().execute(() -> run(run));
     }
   }
 
-  private void run(Kind kind, Task task, String leaseId) {
-    // If it was scheduled anew or claimed by another meanwhile, the row is no longer this run's.
-    Condition held = task.row().and(TASKS.LEASE_ID.eq(leaseId));
+  private void run(Run run) {
+    Kind kind = run.kind();
+    Task task = run.task();
+    Condition held = run.held();
     try {
       try {
         kind.handler()
@@ -149,6 +174,7 @@ public final class TaskRunner implements AutoCloseable {
     } catch (DataAccessException outage) {
       log.warn("Task {} {} will run again when its lease ends", task.kind(), task.key());
     } finally {
+      leaseStarts.remove(run);
       kind.running().remove(task.queue());
       wake();
     }

@@ -1,0 +1,46 @@
+package dev.boardwire.acceptance.channels;
+
+import static dev.boardwire.testkit.Refusals.assertRefused;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.SmtpSettings;
+import java.net.URI;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class OutboundTest extends Delivering {
+
+  @Test
+  void productionReachesLoopbackByNoNameOrChannelUntilItIsListed() {
+    int port = URI.create(service.url()).getPort();
+    channels.createWebhook("from-before", service.url());
+
+    restart("--mode", "production");
+    assertThat(
+            assertRefused(
+                ERROR_REASON_INVALID_ARGUMENT,
+                () -> channels.createWebhook(channelId, service.url())))
+        .hasMessageContainingAll("endpoint_url", "BOARDWIRE_ALLOW_OUTBOUND");
+    channels.createWebhook("by-name", "http://localhost:" + port);
+    channels.create(
+        channel()
+            .setSmtp(
+                SmtpSettings.newBuilder()
+                    .setFrom("bot@example.com")
+                    .setHost("localhost")
+                    .setPort(port))
+            .build(),
+        ChannelCredentials.getDefaultInstance());
+    for (String id : List.of("from-before", "by-name", channelId)) {
+      assertThat(failureOf(ask("ops@example.com").on(id))).contains("loopback or private");
+      assertThat(channels.test(id, "ops@example.com").getDetail()).contains("loopback or private");
+    }
+    assertThat(service.unread()).isEmpty();
+
+    restart("--mode", "production", "--allow-outbound", "127.0.0.1");
+    assertThat(channels.test("by-name", "").getDelivered()).isTrue();
+    assertThat(service.unread()).hasSize(1);
+  }
+}

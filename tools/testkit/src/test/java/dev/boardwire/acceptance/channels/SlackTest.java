@@ -1,0 +1,179 @@
+package dev.boardwire.acceptance.channels;
+
+import static dev.boardwire.acceptance.Streams.take;
+import static dev.boardwire.loopback.Http.json;
+import static dev.boardwire.testkit.Refusals.assertRefused;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.boardwire.acceptance.Timeline;
+import dev.boardwire.loopback.Endpoint.Response;
+import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SlackSettings;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+class SlackTest extends Delivering {
+  private final FakeSlack slack = new FakeSlack(server, service);
+
+  @BeforeEach
+  void addChannel() {
+    channels.create(
+        channel().setSlack(SlackSettings.newBuilder().setBaseUrl(service.url() + "/api")).build(),
+        ChannelCredentials.newBuilder()
+            .setBotToken(FakeSlack.TOKEN)
+            .setSigningSecret(FakeSlack.SIGNING_SECRET)
+            .build());
+    slack.userIdsByEmail.put("ops@example.com", "UOPS");
+  }
+
+  private TestMember inSlack(String name, String userId) {
+    TestMember member = person(name);
+    slack.userIdsByEmail.put(member.member().getEmail(), userId);
+    return member;
+  }
+
+  @Test
+  void clickAnswersAndTheMessageThenShowsTheOutcomeInPlaceOfItsButtons() {
+    TestMember ana = inSlack("Ana", "UANA");
+    Session session = approval(ana.id()).open();
+    JsonNode message = take(slack.posted);
+    scanLinks(message.toString());
+    assertThat(isOpen(session)).isTrue();
+
+    slack.click(message, "approve", "UANA");
+
+    assertThat(sessions.await(session).answeredBy()).containsExactly(ana.id());
+    JsonNode update = take(slack.updated);
+    assertThat(update.path("channel").stringValue()).isEqualTo("DUANA");
+    assertThat(update.toString()).contains("Deploy?", "approve", "by Ana").doesNotContain("button");
+    assertNeverShown(FakeSlack.TOKEN, FakeSlack.SIGNING_SECRET);
+  }
+
+  @Test
+  void clickThatIsForgedStaleOrAnotherUsersCountsForNothing() {
+    Session session = approval("ops@example.com").open();
+    JsonNode message = take(slack.posted);
+    String payload = slack.clickOn(message, "approve", "UOPS");
+    Instant now = server.clock().instant();
+
+    assertThat(slack.send(payload, "another secret", now).status()).isEqualTo(401);
+    assertThat(slack.send(payload, FakeSlack.SIGNING_SECRET, now.minusSeconds(301)).status())
+        .isEqualTo(401);
+    slack.click(message, "approve", "UEVE");
+
+    assertThat(take(slack.whispered).path("text").stringValue()).contains("put to someone else");
+    assertThat(isOpen(session)).isTrue();
+  }
+
+  @Test
+  void oldQuestionsButtonIsToldItsOutcomeAndLeavesTheNewOneOpen() {
+    approval("ops@example.com").open();
+    JsonNode old = take(slack.posted);
+    slack.click(old, "reject", "UOPS");
+    Session fresh = approval("ops@example.com").open();
+
+    slack.click(old, "approve", "UOPS");
+
+    assertThat(take(slack.whispered).path("text").stringValue())
+        .contains("already settled", "reject");
+    assertThat(isOpen(fresh)).isTrue();
+  }
+
+  @Test
+  void schemaOpensAFormThatShowsItsErrorsUnderItsFields() {
+    Session session =
+        ask("ops@example.com")
+            .schema(
+                json(
+                    "{'required': ['replicas'], 'properties': {'replicas': {'type': 'integer', 'maximum': 9}, 'region': {'enum': ['eu', 'us']}}}"))
+            .open();
+    slack.click(take(slack.posted), "Reply", "UOPS");
+    JsonNode view = take(slack.opened);
+    String second = "{'selected_option': {'value': '1'}}";
+
+    assertThat(slack.submit(view, "UOPS", "{'value': '12'}", second))
+        .isEqualTo(json("{'response_action':'errors','errors':{'field-0':'Must be at most 9.'}}"));
+    assertThat(slack.submit(view, "UOPS", "{'value': '3'}", second)).isEmpty();
+
+    assertThat(sessions.await(session).json()).contains(json("{'replicas':3,'region':'us'}"));
+  }
+
+  @Test
+  void anyoneInAChannelMayAnswerButNoQuorumCountsOnThat() {
+    assertThat(
+            assertRefused(
+                ERROR_REASON_INVALID_ARGUMENT,
+                approval("#deploys").also("ops@example.com").needs(2)::open))
+        .hasMessageContaining("is a group there");
+    Session session = approval("#deploys").open();
+
+    slack.click(take(slack.posted), "approve", "UEVE");
+
+    assertThat(timelineOf(session).awaitFirst("REPLIED").getDetail()).contains("UEVE");
+  }
+
+  @Test
+  void textStaysTextAndTheLargestQuestionsFitSlacksLimits() {
+    sessions.ask("UOPS", HOSTILE).on(channelId).choices("<@UEVE>", "no").open();
+    assertThat(take(slack.posted).toString())
+        .contains("&lt;!channel&gt;", "R&amp;D")
+        .doesNotContain("<", "\"type\":\"mrkdwn\"");
+
+    String[] many =
+        IntStream.range(0, 100).mapToObj(index -> "Choice " + index).toArray(String[]::new);
+    for (String filler : List.of("&", "\"", "\n.", "😀")) {
+      String message = filler.repeat(8000 / filler.getBytes(UTF_8).length);
+      Session session = sessions.ask("UOPS", message).on(channelId).choices(many).open();
+      await().until(() -> timelineOf(session).kinds().size() > 1);
+      assertThat(timelineOf(session).kinds()).as(filler).containsExactly("ASKED", "DELIVERED");
+      slack.click(take(slack.posted), "Reply", "UOPS");
+      assertThat(slack.submit(take(slack.opened), "UOPS", "{'selected_option': {'value': '99'}}"))
+          .isEmpty();
+      assertThat(take(slack.updated).toString()).contains("Choice 99");
+    }
+    assertThatThrownBy(sessions.ask("UOPS", "x".repeat(8001)).on(channelId)::open)
+        .hasMessageContaining("at most 8000 bytes");
+  }
+
+  @Test
+  void throttlingAndPassingErrorsAreRetriedAndOthersAreNot() {
+    slack.faults.addAll(
+        List.of(
+            new Response(429, "", Map.of("retry-after", "30")), FakeSlack.error("internal_error")));
+    Timeline timeline = timelineOf(ask("UOPS").open());
+
+    timeline.awaitFirst("DELIVERY_DELAYED");
+    assertThat(pauseBeforeRetry()).isEqualTo(Duration.ofSeconds(30));
+    server.clock().advance(Duration.ofSeconds(30));
+    assertThat(timeline.awaitNumber(2, "DELIVERY_DELAYED").getDetail()).contains("internal_error");
+    server.clock().advance(Duration.ofSeconds(30));
+    timeline.awaitFirst("DELIVERED");
+
+    assertThat(failureOf(ask("nobody@example.com"))).contains("users_not_found");
+    assertThat(failureOf(ask("#nowhere"))).contains("channel_not_found");
+  }
+
+  @Test
+  void tokenIsNeverSentToAnotherServerWithoutBeingGivenAgain() {
+    Channel moved =
+        channels.get(channelId).toBuilder()
+            .setSlack(SlackSettings.newBuilder().setBaseUrl(service.url() + "/mine"))
+            .build();
+
+    assertThatThrownBy(() -> channels.update(moved, "slack.base_url"))
+        .hasMessageContaining("must be given again");
+  }
+}

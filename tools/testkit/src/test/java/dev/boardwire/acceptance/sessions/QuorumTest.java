@@ -1,0 +1,189 @@
+package dev.boardwire.acceptance.sessions;
+
+import static dev.boardwire.loopback.Http.json;
+import static dev.boardwire.testkit.Refusals.assertRefused;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+import static dev.boardwire.v1.SessionState.SESSION_STATE_ANSWERED;
+import static dev.boardwire.v1.SessionState.SESSION_STATE_FAILED;
+import static dev.boardwire.v1.SessionState.SESSION_STATE_OPEN;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_ADMIN;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.protobuf.FieldMask;
+import dev.boardwire.acceptance.Timeline;
+import dev.boardwire.acceptance.Together;
+import dev.boardwire.client.Answer;
+import dev.boardwire.client.Question;
+import dev.boardwire.client.Subjects;
+import dev.boardwire.loopback.Http;
+import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionState;
+import dev.boardwire.v1.UpdateMemberRequest;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class QuorumTest extends Asking {
+  private static void update(Member member, String field) {
+    server
+        .client()
+        .members()
+        .update(
+            UpdateMemberRequest.newBuilder()
+                .setMember(member)
+                .setUpdateMask(FieldMask.newBuilder().addPaths(field))
+                .build());
+  }
+
+  @Test
+  void onePersonWhoApprovesTwiceIsNotTwoApprovals() {
+    Session session = approval(ana).also(ben.id()).needs(2).open();
+    String link = ana.awaitQuestion().getReplyUrl();
+
+    reply(ana, session, "approve");
+    reply(ana, session, "Approve");
+    assertThat(Http.submit(link, "reply", "0").body()).contains("has been recorded");
+    assertThat(stateOf(session)).isEqualTo(SESSION_STATE_OPEN);
+
+    assertThat(reply(ben, session, "approve").getAnsweredByList())
+        .containsExactly(ana.id(), ben.id());
+  }
+
+  @Test
+  void twentyClicksAtOnceRecordOneAndShowItToTheOthers() {
+    List<TestMember> people = Stream.generate(Asking::someone).limit(20).toList();
+    Question question = approval(people.get(0));
+    people.forEach(person -> question.also(person.id()));
+    Session session = question.open();
+    List<String> links =
+        people.stream().map(person -> inboxOf(person).get(0).getReplyUrl()).toList();
+
+    List<Http.Reply> pages =
+        Together.run(20, index -> Http.submit(links.get(index), "reply", "" + index % 2));
+
+    Session settled = sessions.get(session.getId());
+    int winner = people.stream().map(TestMember::id).toList().indexOf(settled.getAnsweredBy(0));
+    assertThat(settled.getDecision()).isEqualTo(winner % 2 == 0 ? "approve" : "reject");
+    assertThat(Timeline.of(server, session).entries("REPLIED")).hasSize(1);
+    assertThat(pages.get(winner).status()).isEqualTo(200);
+    assertThat(pages)
+        .filteredOn(page -> page.status() == 409)
+        .hasSize(19)
+        .allSatisfy(
+            page ->
+                assertThat(page.body())
+                    .contains(
+                        "came too late",
+                        "Answered by " + people.get(winner).member().getName(),
+                        settled.getDecision()));
+  }
+
+  @Test
+  void roleAsksItsPeopleButNotABarredAskerOrOneWhoHasLostIt() {
+    TestMember asking = server.newPerson("Asking admin", WORKSPACE_ROLE_ADMIN);
+    TestMember demoted = server.newPerson("Demoted admin", WORKSPACE_ROLE_ADMIN);
+    Session session =
+        asking.client().sessions().ask("role:admin", "Drop the table?").barAsker().open();
+    String link = demoted.awaitQuestion().getReplyUrl();
+
+    update(demoted.member().toBuilder().setRole(WORKSPACE_ROLE_MEMBER).build(), "role");
+
+    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> reply(asking, session, "yes"));
+    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> reply(demoted, session, "yes"));
+    assertThat(Http.submit(link, "reply", "yes").status()).isEqualTo(403);
+    assertThat(server.client().sessions().answer(session.getId(), "no").getState())
+        .isEqualTo(SESSION_STATE_ANSWERED);
+  }
+
+  @Test
+  void approvalOfSomeoneWhoWasDeactivatedSinceMakesNoQuorum() {
+    Session session = approval(ana).also(ben.id()).also(someone().id()).needs(2).open();
+    String link = ana.awaitQuestion().getReplyUrl();
+    reply(ana, session, "approve");
+
+    update(ana.member().toBuilder().setDeactivated(true).build(), "deactivated");
+
+    assertThat(Http.get(link).body()).contains("deactivated").doesNotContain("Deploy?");
+
+    assertThat(reply(ben, session, "approve").getState()).isEqualTo(SESSION_STATE_OPEN);
+  }
+
+  @Test
+  void membersAddressIsThatMemberAndNoSecondPerson() {
+    TestMember cy = server.newPerson("Cy", WORKSPACE_ROLE_MEMBER);
+
+    Question twice =
+        sessions.ask(Subjects.outside(cy.member().getEmail()), "Deploy?").also(cy.id()).needs(2);
+
+    assertThatThrownBy(twice::open).hasMessageContaining("only 1 can be asked");
+  }
+
+  @Test
+  void peopleAgreeOnASchemasDecisionWhileTheRestMayDiffer() {
+    Session session =
+        ask(ana)
+            .also(ben.id())
+            .needs(2)
+            .schema(
+                json("{'properties': {'ship': {'type': 'boolean'}, 'why': {'type': 'string'}}}"),
+                "ship")
+            .open();
+
+    replyJson(ana, session, json("{'ship': false, 'why': 'Friday'}"));
+
+    assertThat(
+            new Answer(replyJson(ben, session, json("{'why': 'Tests', 'ship': false}")))
+                .is("false"))
+        .isTrue();
+  }
+
+  @Test
+  void randomRepliesSettleAsCountingThemWould() {
+    Random random = new Random(3);
+    List<TestMember> everyone = List.of(ana, ben, someone(), someone(), someone());
+    Set<SessionState> seen = new HashSet<>();
+    for (int round = 0; round < 60; round++) {
+      List<TestMember> people = everyone.subList(0, 2 + random.nextInt(4));
+      int needed = 1 + random.nextInt(people.size());
+      String[] vetoes = random.nextBoolean() ? new String[] {"c"} : new String[0];
+      Question question = ask(ana).choices("a", "b", "c").needs(needed, vetoes);
+      people.forEach(person -> question.also(person.id()));
+      Session session = question.open();
+      Map<String, String> votes = new HashMap<>();
+
+      while (session.getState() == SESSION_STATE_OPEN) {
+        TestMember person = people.get(random.nextInt(people.size()));
+        String choice = List.of("a", "a", "b", "c").get(random.nextInt(4));
+        votes.put(person.id(), choice);
+        session = reply(person, session, choice);
+
+        int most =
+            votes.values().stream()
+                .mapToInt(vote -> Collections.frequency(votes.values(), vote))
+                .max()
+                .orElseThrow();
+        boolean wins = most >= needed || List.of(vetoes).contains(choice);
+        boolean canStillWin = most + people.size() - votes.size() >= needed;
+        assertThat(session.getState())
+            .as("round %d: %s", round, votes)
+            .isEqualTo(
+                wins
+                    ? SESSION_STATE_ANSWERED
+                    : canStillWin ? SESSION_STATE_OPEN : SESSION_STATE_FAILED);
+        assertThat(session.getDecision()).isEqualTo(wins ? choice : "");
+        seen.add(session.getState());
+      }
+    }
+    assertThat(seen).hasSize(3);
+  }
+}
