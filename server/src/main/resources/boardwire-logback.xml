@@ -10,6 +10,7 @@
   <!-- Their warnings repeat failures that the server reports itself, or are about newer versions. -->
   <logger name="com.zaxxer.hikari" level="error"/>
   <logger name="org.flywaydb" level="error"/>
+  <logger name="io.lettuce" level="error"/>
   <!-- It would log users' schemas and replies, whose faults their senders are told of. -->
   <logger name="com.networknt" level="off"/>
   <root level="warn">

@@ -22,6 +22,13 @@ create table bare_events (
 create index on bare_events (workspace, board, revision);
 create unique index on bare_events (workspace, request);
 
+create table bare_messages (
+  position bigint generated always as identity primary key,
+  workspace int,
+  topic text,
+  body bytea
+);
+
 insert into bare_cards (workspace, id, lane, rank, title)
 select 1, number, number % 5, number * 1000000::bigint, 'Card ' || number
 from generate_series(1, 10000) number;

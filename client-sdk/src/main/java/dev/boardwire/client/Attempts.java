@@ -120,6 +120,21 @@ final class Attempts {
     }
   }
 
+  /** Allows all the tries again, for a stream that has got somewhere since it last failed. */
+  void startAfresh(Duration time) {
+    limit = after(time);
+    giveUp = null;
+    failures = 0;
+    refreshes = 0;
+  }
+
+  /** For a stream that the server is not meant to end. */
+  BoardwireException failureOfStream(Status status, Metadata trailers) {
+    return failure(
+        status.isOk() ? Status.UNAVAILABLE.withDescription("it ended the stream") : status,
+        trailers);
+  }
+
   BoardwireException failure(Status status, Metadata trailers) {
     return BoardwireException.of(status, trailers, server.address());
   }

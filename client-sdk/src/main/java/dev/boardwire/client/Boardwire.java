@@ -117,6 +117,14 @@ public final class Boardwire implements AutoCloseable {
     return new GateClient(transport);
   }
 
+  public MessageClient messages() {
+    return new MessageClient(transport);
+  }
+
+  public ExportClient exports() {
+    return new ExportClient(transport);
+  }
+
   public FeedClient feed() {
     return new FeedClient(transport);
   }

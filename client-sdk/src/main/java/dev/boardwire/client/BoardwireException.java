@@ -1,10 +1,27 @@
 package dev.boardwire.client;
 
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_FILE;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_REPLY;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_PROTECTED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LIMIT_EXCEEDED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REGISTRATION_CLOSED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REQUEST_ID_REUSED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_SESSION_SETTLED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_CREDENTIALS;
+
 import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.BadRequest;
 import com.google.rpc.ErrorInfo;
 import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.MessageRefusal;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import io.grpc.protobuf.StatusProto;
@@ -257,6 +274,14 @@ public class BoardwireException extends RuntimeException {
 
   private static BoardwireException local(ErrorReason reason, Status status, String message) {
     return typed(new Details(reason, status, message, Map.of()));
+  }
+
+  static BoardwireException of(MessageRefusal refusal) {
+    boolean isDenied = refusal.getReason() == ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+    return local(
+        refusal.getReason(),
+        isDenied ? Status.PERMISSION_DENIED : Status.INVALID_ARGUMENT,
+        refusal.getDetail());
   }
 
   static BoardwireException overLimit(String message) {

@@ -11,12 +11,14 @@ import dev.boardwire.v1.CardProto;
 import dev.boardwire.v1.ChannelProto;
 import dev.boardwire.v1.ChecklistProto;
 import dev.boardwire.v1.CommentProto;
+import dev.boardwire.v1.ExportProto;
 import dev.boardwire.v1.FeedProto;
 import dev.boardwire.v1.GateProto;
 import dev.boardwire.v1.InboxProto;
 import dev.boardwire.v1.LabelProto;
 import dev.boardwire.v1.LaneProto;
 import dev.boardwire.v1.MemberProto;
+import dev.boardwire.v1.MessageProto;
 import dev.boardwire.v1.SessionProto;
 import dev.boardwire.v1.TokenProto;
 import dev.boardwire.v1.TransferProto;
@@ -58,6 +60,8 @@ public final class GenericClient {
             InboxProto.getDescriptor(),
             ChannelProto.getDescriptor(),
             GateProto.getDescriptor(),
+            MessageProto.getDescriptor(),
+            ExportProto.getDescriptor(),
             FeedProto.getDescriptor())
         .flatMap(file -> file.getServices().stream())
         .toList();

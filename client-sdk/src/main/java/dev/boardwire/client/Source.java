@@ -14,4 +14,7 @@ interface Source<Q, R> {
   void deliver(R response, Subscription subscription);
 
   default void onDisconnect(BoardwireException cause) {}
+
+  /** Finishes what it does in the background, for a subscription that is being closed. */
+  default void settle() {}
 }

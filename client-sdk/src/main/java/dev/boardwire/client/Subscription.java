@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Subscription implements AutoCloseable {
   private final Transport transport;
+  private final Runnable settle;
 
   private final CompletableFuture<Subscription> opened = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
@@ -23,14 +24,15 @@ public final class Subscription implements AutoCloseable {
   private volatile boolean isCutOff;
   private @Nullable ClientCall<?, ?> call;
 
-  private Subscription(Transport transport, long position) {
+  private Subscription(Transport transport, long position, Runnable settle) {
+    this.settle = settle;
     this.transport = transport;
     this.position = position;
   }
 
   static Subscription start(
       Transport transport, Source<?, ?> source, long position, Attempts attempts) {
-    Subscription subscription = new Subscription(transport, position);
+    Subscription subscription = new Subscription(transport, position, source::settle);
     subscription.connect(source, attempts);
     return subscription;
   }
@@ -54,7 +56,10 @@ public final class Subscription implements AutoCloseable {
     return opened;
   }
 
-  /** Returns the revision up to which the listener has had everything. */
+  /**
+   * Returns the revision, or the position of a message, up to which the listener has had
+   * everything.
+   */
   public long position() {
     return position;
   }
@@ -95,7 +100,7 @@ public final class Subscription implements AutoCloseable {
     next.halfClose();
   }
 
-  private void end(@Nullable Throwable failure) {
+  void end(@Nullable Throwable failure) {
     if (failure == null) {
       ended.complete(null);
     } else {
@@ -109,9 +114,11 @@ public final class Subscription implements AutoCloseable {
     }
   }
 
+  /** Ends it. One with a durable cursor first stores how far its listener has come. */
   @Override
   public void close() {
     end(null);
+    settle.run();
   }
 
   private final class Receiver<R> extends ClientCall.Listener<R> {
@@ -149,10 +156,7 @@ public final class Subscription implements AutoCloseable {
       if (ended.isDone()) {
         return;
       }
-      BoardwireException failure =
-          attempts.failure(
-              status.isOk() ? Status.UNAVAILABLE.withDescription("it ended the stream") : status,
-              trailers);
+      BoardwireException failure = attempts.failureOfStream(status, trailers);
       if (failure.isTransient() && !isCutOff) {
         isCutOff = true;
         try {

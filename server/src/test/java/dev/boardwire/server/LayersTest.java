@@ -25,8 +25,8 @@ class LayersTest {
   private static final List<List<String>> LAYERS =
       List.of(
           List.of("app"),
-          List.of("gates", "replies", "transfer"),
-          List.of("sessions"),
+          List.of("exports", "gates", "gateway", "replies", "transfer"),
+          List.of("messages", "sessions"),
           List.of("boards", "channels"),
           List.of("access", "feed"),
           List.of("changes"),
@@ -70,6 +70,9 @@ class LayersTest {
     noClasses()
         .that()
         .resideOutsideOfPackages(ROOT + "changes..", ROOT + "platform..")
+        // Messages have a log of their own, and this is its one door.
+        .and()
+        .doNotHaveSimpleName("Appender")
         .should()
         .callMethod(Database.class, "write", Function.class)
         .check(SERVER);

@@ -1,5 +1,6 @@
 package dev.boardwire.server.access;
 
+import com.google.common.base.Splitter;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.http.Exchange;
@@ -8,13 +9,9 @@ import dev.boardwire.server.platform.rpc.Authenticator;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Rpc;
 import dev.boardwire.v1.ErrorReason;
-import dev.boardwire.v1.MemberKind;
 import io.grpc.MethodDescriptor;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** Tells who is calling a route of the HTTP port. */
 public final class HttpCallers {
@@ -25,22 +22,15 @@ public final class HttpCallers {
   private static final List<String> SECOND_HAND =
       List.of("origin", "sec-fetch-site", "forwarded", "x-forwarded-for", "x-real-ip");
 
-  /**
-   * A service account that requests with no token act as, if they come from these networks.
-   *
-   * @param workspace a slug, or the empty string for the first workspace
-   */
-  public record Trust(String workspace, String handle, List<Network> networks) {
+  /** A service account that requests with no token act as, if they come from these networks. */
+  public record Trust(NamedAccount account, List<Network> networks) {
     public static Trust parse(String text) {
-      Matcher parts = Pattern.compile("(?:([a-z0-9._-]+)/)?([a-z0-9._-]+)@(.+)").matcher(text);
-      if (!parts.matches()) {
+      List<String> parts = Splitter.on('@').limit(2).splitToList(text);
+      if (parts.size() < 2) {
         throw new IllegalArgumentException(
             "must be a service account's handle and networks, such as legacy@10.0.0.0/8");
       }
-      return new Trust(
-          Objects.requireNonNullElse(parts.group(1), ""),
-          parts.group(2),
-          Network.parseAll(parts.group(3)));
+      return new Trust(NamedAccount.parse(parts.get(0)), Network.parseAll(parts.get(1)));
     }
   }
 
@@ -74,19 +64,9 @@ public final class HttpCallers {
   }
 
   private Caller accountOf(Trust trusted, Rpc rpc) {
-    return workspaces
-        .find(trusted.workspace())
-        .flatMap(
-            workspaceId ->
-                reader.run(
-                    Caller.system(workspaceId),
-                    reading ->
-                        Members.withHandles(reading, List.of(trusted.handle())).stream()
-                            .filter(
-                                member ->
-                                    member.getKind() == MemberKind.MEMBER_KIND_SERVICE_ACCOUNT)
-                            .findAny()
-                            .map(member -> Caller.withoutToken(workspaceId, member.getId(), rpc))))
+    return trusted
+        .account()
+        .find(workspaces, reader, rpc)
         .orElseThrow(
             () ->
                 new Refusal(

@@ -1,14 +1,19 @@
 package dev.boardwire.server.access;
 
+import static dev.boardwire.v1.Permission.PERMISSION_OPERATE;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_SESSIONS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
+import static dev.boardwire.v1.Permission.PERMISSION_SIGNED_IN;
 
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Resource;
@@ -29,12 +34,22 @@ import org.jooq.impl.DSL;
  */
 final class MemberRights implements Rights {
   private final Token token;
+  private final Member member;
   private final Set<Permission> everywhere;
   private final Map<String, Set<Permission>> byScope;
   private final Set<Permission> tokenPermissions;
   private final Set<String> tokenScopes;
 
-  MemberRights(Token token, Set<Permission> everywhere, Map<String, Set<Permission>> byScope) {
+  MemberRights(Token token, Member member, Map<String, Set<Permission>> byScope) {
+    this(token, member, Roles.permissionsOf(member.getRole()), byScope);
+  }
+
+  MemberRights(
+      Token token,
+      Member member,
+      Set<Permission> everywhere,
+      Map<String, Set<Permission>> byScope) {
+    this.member = member;
     this.token = token;
     this.everywhere = everywhere;
     this.byScope = byScope;
@@ -85,6 +100,16 @@ final class MemberRights implements Rights {
   }
 
   @Override
+  public boolean mayPublish(String topic) {
+    return Topics.anyMeets(Roles.publishTopicsOf(member), topic);
+  }
+
+  @Override
+  public boolean mayRead(String topic) {
+    return Topics.anyMeets(Roles.readTopicsOf(member), topic);
+  }
+
+  @Override
   public boolean maySee(Event event) {
     if (!event.getBoardId().isEmpty()) {
       return allows(PERMISSION_READ_BOARD, event.getBoardId());
@@ -96,6 +121,9 @@ final class MemberRights implements Rights {
     Resource resource = event.getResource();
     if (resource.hasMember() || resource.hasWorkspace() || resource.hasChannel()) {
       return allows(PERMISSION_READ_WORKSPACE);
+    }
+    if (isMine(resource.getExport().getOwnerId()) && allows(Permission.PERMISSION_EXPORT)) {
+      return true;
     }
     boolean isOwnToken = isMine(resource.getToken().getMemberId());
     return allows(
@@ -114,7 +142,7 @@ final class MemberRights implements Rights {
       if (resource.getMember().getDeactivated()) {
         throw Refusal.invalidToken();
       }
-      return new MemberRights(token, Roles.permissionsOf(resource.getMember().getRole()), byScope);
+      return new MemberRights(token, resource.getMember(), byScope);
     }
     Membership membership = resource.getMembership();
     if (isMine(membership.getMemberId())) {
@@ -122,7 +150,7 @@ final class MemberRights implements Rights {
       changed.put(
           membership.getScopeId(),
           isDeletion ? Set.of() : Roles.permissionsOf(membership.getRole()));
-      return new MemberRights(token, everywhere, changed);
+      return new MemberRights(token, member, changed);
     }
     return this;
   }

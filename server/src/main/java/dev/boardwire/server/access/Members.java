@@ -6,6 +6,7 @@ import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.rpc.Editable;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Member;
@@ -33,7 +34,9 @@ public final class Members {
           "email",
           "role",
           "deactivated",
-          "preferred_channel_id");
+          "preferred_channel_id",
+          "publish_topics",
+          "read_topics");
   private static final Set<String> OWN_FIELDS = Set.of("name", "handle", "preferred_channel_id");
   private static final int HANDLE_STEM = 40;
 
@@ -63,6 +66,21 @@ public final class Members {
       welcome.greet(change, member);
     }
     return member;
+  }
+
+  /** Adds a service account of the server's own, unless one with its id has been added before. */
+  public static Member ensureServiceAccount(Change change, Member draft) {
+    return change
+        .find(AccessStores.MEMBER, draft.getId())
+        .orElseGet(
+            () ->
+                change.create(
+                    AccessStores.MEMBER,
+                    "",
+                    normalise(draft).toBuilder()
+                        .setKind(MemberKind.MEMBER_KIND_SERVICE_ACCOUNT)
+                        .setHandle(freeHandle(change, "", draft.getName()))
+                        .build()));
   }
 
   static Member update(Change change, UpdateMemberRequest request) {
@@ -171,6 +189,8 @@ public final class Members {
   private static void check(Reading reading, Member member) {
     Texts.require("member.name", member.getName());
     checkEmailLength("member.email", member.getEmail());
+    Topics.checkPatterns("member.publish_topics", member.getPublishTopicsList());
+    Topics.checkPatterns("member.read_topics", member.getReadTopicsList());
     Predicate<Member> isAnother = other -> !other.getId().equals(member.getId());
     if (withEmail(reading, member.getEmail()).filter(isAnother).isPresent()) {
       throw Refusal.taken("member.email", member.getEmail());

@@ -15,6 +15,7 @@ import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Token;
 import dev.boardwire.v1.TokenKind;
 import dev.boardwire.v1.Workspace;
+import dev.boardwire.v1.WorkspaceRole;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
@@ -32,6 +33,7 @@ public final class RightsCache implements Guard {
   private static final Rights UNLIMITED =
       new MemberRights(
           Token.newBuilder().setKind(TokenKind.TOKEN_KIND_OPERATOR).build(),
+          Member.newBuilder().setRole(WorkspaceRole.WORKSPACE_ROLE_ADMIN).build(),
           EnumSet.allOf(Permission.class),
           Map.of());
 
@@ -78,6 +80,6 @@ public final class RightsCache implements Guard {
         reading.list(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(member.getId()))) {
       byScope.put(membership.getScopeId(), Roles.permissionsOf(membership.getRole()));
     }
-    return new MemberRights(token, Roles.permissionsOf(member.getRole()), byScope);
+    return new MemberRights(token, member, byScope);
   }
 }

@@ -9,6 +9,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_CREATE_BOARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_DELETE_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_EXPORT;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_BOARD_MEMBERS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_CHANNELS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LABELS;
@@ -16,10 +17,20 @@ import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LANES;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_MEMBERS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_OWN_ACCOUNT;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_WORKSPACE;
+import static dev.boardwire.v1.Permission.PERMISSION_PUBLISH;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
+import static dev.boardwire.v1.Permission.PERMISSION_SUBSCRIBE;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_ADMIN;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_ADMIN;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_AUDITOR;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 
 import com.google.common.collect.Sets;
+import dev.boardwire.server.platform.Topics;
+import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.WorkspaceRole;
@@ -43,7 +54,14 @@ final class Roles {
           PERMISSION_DELETE_BOARD);
 
   private static final Set<Permission> ANYONE =
-      plus(Set.of(), PERMISSION_READ_WORKSPACE, PERMISSION_MANAGE_OWN_ACCOUNT, PERMISSION_ANSWER);
+      plus(
+          Set.of(),
+          PERMISSION_READ_WORKSPACE,
+          PERMISSION_MANAGE_OWN_ACCOUNT,
+          PERMISSION_ANSWER,
+          PERMISSION_PUBLISH,
+          PERMISSION_SUBSCRIBE,
+          PERMISSION_EXPORT);
   private static final Set<Permission> MEMBER =
       plus(ANYONE, PERMISSION_CREATE_BOARDS, PERMISSION_ASK);
   private static final Set<Permission> AUDITOR =
@@ -69,6 +87,19 @@ final class Roles {
       case WORKSPACE_ROLE_MEMBER -> MEMBER;
       case WORKSPACE_ROLE_UNSPECIFIED, UNRECOGNIZED -> Set.of();
     };
+  }
+
+  /** Returns the topics to which a member may publish, by their role or by grants of their own. */
+  static List<String> publishTopicsOf(Member member) {
+    return member.getRole() == WorkspaceRole.WORKSPACE_ROLE_ADMIN
+        ? List.of(Topics.ALL)
+        : member.getPublishTopicsList();
+  }
+
+  static List<String> readTopicsOf(Member member) {
+    return permissionsOf(member.getRole()).contains(PERMISSION_AUDIT)
+        ? List.of(Topics.ALL)
+        : member.getReadTopicsList();
   }
 
   /** Returns what a role allows on its board. */

@@ -23,7 +23,7 @@ import java.util.Map;
 import org.jooq.Condition;
 
 /** Makes and ends tokens. */
-final class Tokens {
+public final class Tokens {
   private static final Editable<Token> EDITABLE =
       new Editable<>(
           Token.getDefaultInstance(),
@@ -57,7 +57,7 @@ final class Tokens {
   }
 
   /** A limited token must not be a way to a credential without its limits. */
-  static void requireUnlimited(Reading reading, String action) {
+  public static void requireUnlimited(Reading reading, String action) {
     Token own = reading.get(AccessStores.TOKEN, reading.caller().tokenId());
     boolean expires = own.hasExpireTime() && own.getKind() != TokenKind.TOKEN_KIND_SIGN_IN;
     if (own.getPermissionsCount() > 0 || own.getBoardIdsCount() > 0 || expires) {

@@ -2,12 +2,14 @@ package dev.boardwire.server.access;
 
 import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
 
+import com.google.common.base.Suppliers;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Editable;
 import dev.boardwire.v1.CreateWorkspaceRequest;
@@ -19,6 +21,7 @@ import dev.boardwire.v1.TokenKind;
 import dev.boardwire.v1.Workspace;
 import dev.boardwire.v1.WorkspaceRole;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jooq.DSLContext;
 
 /** Creates, finds and deletes workspaces. */
@@ -28,6 +31,7 @@ public final class Workspaces {
 
   private final DSLContext sql;
   private final Members members;
+  private final Supplier<String> firstId = Suppliers.memoize(() -> find("").orElseThrow());
 
   public Workspaces(Database database, Members members) {
     this.sql = database.sql();
@@ -41,6 +45,18 @@ public final class Workspaces {
         .where(WORKSPACES.DELETE_TIME.isNull())
         .and(slug.isEmpty() ? WORKSPACES.IS_FIRST.isTrue() : WORKSPACES.SLUG.eq(slug))
         .fetchOptional(WORKSPACES.ID);
+  }
+
+  public String firstId() {
+    return firstId.get();
+  }
+
+  /**
+   * Returns what comes before a workspace's subjects and keys on the brokers. No topic can start
+   * like that, so no workspace can reach another's.
+   */
+  public String prefixOf(String workspaceId) {
+    return workspaceId.equals(firstId()) ? "" : Topics.OWN + "workspaces." + workspaceId + ".";
   }
 
   /** Tells whether the workspace has been deleted, which only callers with a token are told. */

@@ -62,13 +62,14 @@ final class Asking {
   Asking(
       Settings settings,
       Keys keys,
+      OutboundHttp http,
       Workflow workflow,
       Supplier<String> publicUrl,
       Clock clock,
       Closer closer) {
     this.workflow = workflow;
     this.closer = closer;
-    OutboundHttp http = closer.add(new OutboundHttp(settings.outboundPolicy(), clock));
+
     slack = new Slack(http, clock);
     channels = new Channels(keys, http, settings.outboundPolicy(), slack, clock);
     roster = new Roster(channels);
@@ -87,13 +88,12 @@ final class Asking {
     return new Erasure(sessions);
   }
 
-  Served serve(
-      Writer writer,
-      Reader reader,
-      Pages pages,
-      Watches watches,
-      HttpCallers callers,
-      Accounts accounts) {
+  Served serve(Core core, Accounts accounts) {
+    Writer writer = core.writer();
+    Reader reader = core.reader();
+    Pages pages = core.pages();
+    Watches watches = core.watches();
+    HttpCallers callers = core.callers();
     Judges judges = closer.add(new Judges());
     Desk desk =
         new Desk(

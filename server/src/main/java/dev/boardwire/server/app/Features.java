@@ -31,10 +31,14 @@ import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.feed.Feed;
 import dev.boardwire.server.feed.FeedGrpcService;
 import dev.boardwire.server.feed.Watches;
+import dev.boardwire.server.messages.MessageRetention;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.database.Leases;
 import dev.boardwire.server.platform.database.Signals;
+import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.http.Route;
+import dev.boardwire.server.platform.http.SocketRoute;
 import dev.boardwire.server.platform.rpc.Authenticator;
 import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.server.platform.timers.TaskHandler;
@@ -54,7 +58,10 @@ final class Features {
 
   final List<Route> routes = new ArrayList<>();
 
+  final List<SocketRoute> sockets = new ArrayList<>();
+
   private final Settings settings;
+  private final Messaging messaging;
   private final Database database;
   private final Clock clock;
   private final Feed feed;
@@ -68,6 +75,7 @@ final class Features {
       Settings settings,
       DatabaseAddress address,
       Database database,
+      Brokers brokers,
       DataFolder folder,
       Supplier<String> publicUrl,
       Clock clock,
@@ -82,12 +90,21 @@ final class Features {
     Reader reader = closer.add(new Reader(database, guard, clock));
     feed = new Feed(new ChangeLog(database), clock);
     closer.add(feed);
-    signals = closer.add(new Signals(address, feed::reached));
+    signals = closer.add(new Signals(address));
+    signals.listen(Signals.Log.CHANGES, feed::reached);
+    Leases leases = closer.add(new Leases(address));
+    OutboundHttp http = closer.add(new OutboundHttp(settings.outboundPolicy(), clock));
     Parts parts = new Parts();
-    Asking asking = new Asking(settings, keys, new Workflow(parts), publicUrl, clock, closer);
+    Asking asking = new Asking(settings, keys, http, new Workflow(parts), publicUrl, clock, closer);
     Writer writer =
-        closer.add(new Writer(database, guard, asking.reaction(), clock, this::committed));
-    tasks = closer.add(new TaskRunner(database, clock));
+        closer.add(
+            new Writer(
+                database,
+                guard,
+                asking.reaction().andThen(Messaging.reaction(brokers)),
+                clock,
+                this::committed));
+    tasks = new TaskRunner(database, clock);
     Passwords passwords = closer.add(new Passwords());
     Pages pages = new Pages(keys);
     Watches watches = new Watches(reader, feed, parts::hasBoard);
@@ -121,22 +138,39 @@ final class Features {
             new WorkspacePurge(database),
             signIns));
 
-    Asking.Served served =
-        asking.serve(
-            writer,
+    HttpCallers callers =
+        new HttpCallers(authenticator, reader, workspaces, settings.trustedCallers());
+    Core core =
+        new Core(
+            database,
             reader,
+            writer,
+            signals,
+            keys,
             pages,
             watches,
-            new HttpCallers(authenticator, reader, workspaces, settings.trustedCallers()),
-            new Accounts(reader, passwords));
+            workspaces,
+            callers,
+            http,
+            clock);
+    Asking.Served served = asking.serve(core, new Accounts(reader, passwords));
     services.addAll(served.services());
     routes.addAll(served.routes());
     taskHandlers.addAll(served.taskHandlers());
+
+    messaging =
+        new Messaging(settings, core, brokers, leases, parts::hasBoard, feed.budget(), closer);
+    services.addAll(messaging.services);
+    routes.add(messaging.routes.post());
+    sockets.add(messaging.routes.socket());
+    taskHandlers.addAll(messaging.taskHandlers);
+    // Last, so that tasks stop before anything that they use.
+    closer.add(tasks);
   }
 
   private void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {
     feed.committed(workspaceId, entries);
-    signals.send(workspaceId, entries.get(entries.size() - 1).revision());
+    signals.send(Signals.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
     if (hasDueTask) {
       tasks.wake();
     }
@@ -145,17 +179,20 @@ final class Features {
   void start(DataFolder folder) {
     if (settings.wantsNewHistory()) {
       Retention.startNewHistory(database, clock);
+      MessageRetention.startNewHistory(database, clock);
     }
     operator.setUp(
         settings.wantsNewAdminToken(), token -> folder.publish(DataFolders.ADMIN_TOKEN, token));
     database.sql().execute(Retention.TASK.ensureAt(clock.instant()));
     signals.start();
     feed.start();
+    messaging.start();
     tasks.start(taskHandlers);
   }
 
   /** Ends the streams, which would otherwise keep the port from closing. */
   void endStreams() {
     feed.close();
+    messaging.endStreams();
   }
 }

@@ -40,6 +40,7 @@ public final class Node implements AutoCloseable {
             })
         .start();
 
+    Brokers brokers = Brokers.start(settings, closer);
     DatabaseAddress address =
         settings
             .database()
@@ -50,7 +51,7 @@ public final class Node implements AutoCloseable {
     Database database = closer.add(Database.open(address));
     CompletableFuture<String> publicUrl = new CompletableFuture<>();
     Features features =
-        new Features(settings, address, database, folder, publicUrl::join, clock, closer);
+        new Features(settings, address, database, brokers, folder, publicUrl::join, clock, closer);
     // Nothing that waits for the address may be left waiting if the start fails.
     closer.add(() -> publicUrl.cancel(false));
     settings.publicUrl().ifPresent(publicUrl::complete);
@@ -59,7 +60,7 @@ public final class Node implements AutoCloseable {
     RpcServer rpc =
         closer.add(
             new RpcServer(settings.grpcAddress(), features.authenticator, features.services));
-    Health health = closer.add(new Health(database, rpc::setHealthy));
+    Health health = closer.add(new Health(database, brokers.all(), rpc));
     String prefix =
         settings
             .publicUrl()
@@ -68,7 +69,8 @@ public final class Node implements AutoCloseable {
             .orElse("");
     HttpPort http =
         closer.add(
-            new HttpPort(settings.httpAddress(), prefix, features.routes, health::isHealthy));
+            new HttpPort(
+                settings.httpAddress(), prefix, features.routes, features.sockets, health::report));
     closer.add(features::endStreams);
     closer.add(rpc::stopListening);
     try {

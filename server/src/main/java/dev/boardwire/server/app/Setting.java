@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.http.WebAddresses;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -64,6 +65,27 @@ record Setting<T>(String name, String hint, String help, Function<String, T> par
       throw new IllegalArgumentException("must be development or production");
     }
     return text.equalsIgnoreCase("production");
+  }
+
+  static int count(String text) {
+    if (!text.matches("[1-9][0-9]{0,8}")) {
+      throw new IllegalArgumentException("must be a whole number from 1");
+    }
+    return Integer.parseInt(text);
+  }
+
+  static String logList(String text) {
+    if (text.equals(Topics.INTAKE)) {
+      throw new IllegalArgumentException(
+          "must not be "
+              + Topics.INTAKE
+              + ", from which messages are taken: each would go round for ever");
+    }
+    if (!text.matches("[!-~]{1,200}") || text.startsWith(Topics.OWN)) {
+      throw new IllegalArgumentException(
+          "must be a key with no spaces that does not start with " + Topics.OWN);
+    }
+    return text;
   }
 
   static String secret(String text) {

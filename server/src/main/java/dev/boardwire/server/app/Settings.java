@@ -2,7 +2,10 @@ package dev.boardwire.server.app;
 
 import com.google.common.base.Splitter;
 import dev.boardwire.server.access.HttpCallers;
+import dev.boardwire.server.access.NamedAccount;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.brokers.BrokerAddress;
+import dev.boardwire.server.platform.brokers.BrokerTrust;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.http.Network;
 import dev.boardwire.server.platform.http.OutboundPolicy;
@@ -77,6 +80,45 @@ public final class Settings {
           "URL",
           "An outside PostgreSQL, 15 or newer. Default: the embedded one.",
           DatabaseAddress::parse);
+  private static final Setting<List<BrokerAddress>> NATS_URL =
+      new Setting<>(
+          "nats-url",
+          "URL",
+          "NATS: nats:// or tls://, with commas between a cluster's servers.",
+          BrokerAddress::parseNats);
+  private static final Setting<BrokerAddress> REDIS_URL =
+      new Setting<>(
+          "redis-url",
+          "URL",
+          "Redis, 6.2 or newer: redis:// or rediss://.",
+          BrokerAddress::parseRedis);
+  private static final Setting<BrokerTrust> BROKER_CA =
+      new Setting<>(
+          "broker-ca",
+          "FILE",
+          "PEM certificates to trust for the brokers. Default: Java's own.",
+          BrokerTrust::read);
+  private static final Setting<NamedAccount> BROKER_ACCOUNT =
+      new Setting<>(
+          "broker-account",
+          "HANDLE",
+          "The service account for messages from the brokers. Default: one called Gateway.",
+          NamedAccount::parse);
+  private static final Setting<String> REDIS_LOG_LIST =
+      new Setting<>(
+          "redis-log-list",
+          "KEY",
+          "The Redis list that mirrors messages. Default: MESSAGES_LOG.",
+          Setting::logList);
+  private static final Setting<Integer> REDIS_LOG_LENGTH =
+      new Setting<>(
+          "redis-log-length",
+          "N",
+          "How many messages that list keeps. Default: 10000.",
+          Setting::count);
+  private static final Setting<Duration> MESSAGE_RETENTION =
+      new Setting<>(
+          "message-retention", "7d", "How long messages are kept. Default: 7d.", Setting::duration);
   private static final Setting<String> SECRET =
       new Setting<>(
           "secret",
@@ -117,6 +159,13 @@ public final class Settings {
           ALLOW_OUTBOUND,
           TRUSTED_CALLERS,
           DATABASE_URL,
+          NATS_URL,
+          REDIS_URL,
+          BROKER_CA,
+          BROKER_ACCOUNT,
+          REDIS_LOG_LIST,
+          REDIS_LOG_LENGTH,
+          MESSAGE_RETENTION,
           SECRET,
           HISTORY_RETENTION,
           LOG_LEVEL,
@@ -259,6 +308,34 @@ public final class Settings {
 
   Optional<DatabaseAddress> database() {
     return get(DATABASE_URL);
+  }
+
+  Optional<List<BrokerAddress>> nats() {
+    return get(NATS_URL);
+  }
+
+  Optional<BrokerAddress> redis() {
+    return get(REDIS_URL);
+  }
+
+  BrokerTrust brokerTrust() {
+    return get(BROKER_CA).orElseGet(BrokerTrust::usual);
+  }
+
+  Optional<NamedAccount> brokerAccount() {
+    return get(BROKER_ACCOUNT);
+  }
+
+  String redisLogList() {
+    return get(REDIS_LOG_LIST).orElse("MESSAGES_LOG");
+  }
+
+  int redisLogLength() {
+    return get(REDIS_LOG_LENGTH).orElse(10_000);
+  }
+
+  Duration messageRetention() {
+    return get(MESSAGE_RETENTION).orElse(Duration.ofDays(7));
   }
 
   Optional<String> secret() {

@@ -15,6 +15,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jooq.Condition;
@@ -117,6 +118,18 @@ public final class ChangeLog {
         .and(CHANGES.REVISION.eq(DSL.any(revisions.toArray(Long[]::new))))
         .orderBy(CHANGES.REVISION)
         .fetch(row -> LogEntry.parse(row.value1()));
+  }
+
+  /** Returns when the first entry after a position was made, if there is one. */
+  public static Optional<Instant> timeAfter(Reading reading, long position) {
+    return reading
+        .sql()
+        .select(CHANGES.TIME)
+        .from(CHANGES)
+        .where(CHANGES.WORKSPACE_ID.eq(reading.workspaceId()), CHANGES.REVISION.gt(position))
+        .orderBy(CHANGES.REVISION)
+        .limit(1)
+        .fetchOptional(CHANGES.TIME);
   }
 
   /** Returns the newest revision of each of these workspaces that still exists. */

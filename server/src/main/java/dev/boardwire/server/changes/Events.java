@@ -69,7 +69,7 @@ public final class Events {
   }
 
   /** Returns the thing whose content an event holds, if it holds any. */
-  static Optional<Message> subjectOf(Event event) {
+  public static Optional<Message> subjectOf(Event event) {
     if (!event.hasResource()
         || event.getType() == EventType.EVENT_TYPE_DERIVED
         || event.getType() == EventType.EVENT_TYPE_PURGED) {

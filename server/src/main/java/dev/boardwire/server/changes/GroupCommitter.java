@@ -3,6 +3,7 @@ package dev.boardwire.server.changes;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.platform.Backlog;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
@@ -40,7 +41,7 @@ final class GroupCommitter implements AutoCloseable {
   }
 
   /** Commits what is waiting, and then each group that got ready while the one before committed. */
-  void commit(String workspaceId, Backlog backlog) {
+  void commit(String workspaceId, Backlog<Submission<?>> backlog) {
     List<Submission<?>> waiting = backlog.take(Limits.GROUP_COMMANDS);
     Group group = waiting.isEmpty() ? null : new Group(workspaceId, backlog, waiting, null);
     while (group != null) {
@@ -56,7 +57,7 @@ final class GroupCommitter implements AutoCloseable {
   /** The commands of one transaction. */
   private final class Group {
     private final String workspaceId;
-    private final Backlog backlog;
+    private final Backlog<Submission<?>> backlog;
     private final @Nullable Ledger forecast;
     private List<Submission<?>> commands;
     private @Nullable NextGroup next;
@@ -64,7 +65,7 @@ final class GroupCommitter implements AutoCloseable {
     /** With a forecast, the commands have been applied to it already. */
     Group(
         String workspaceId,
-        Backlog backlog,
+        Backlog<Submission<?>> backlog,
         List<Submission<?>> commands,
         @Nullable Ledger forecast) {
       this.workspaceId = workspaceId;

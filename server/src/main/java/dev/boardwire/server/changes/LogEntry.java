@@ -73,6 +73,7 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
   private static Optional<Message> purgeableIn(Event event) {
     Resource resource = event.getResource();
     return resource.hasChannel()
+            || resource.hasExport()
             || (resource.hasSession() && resource.getSession().getGateId().isEmpty())
         ? Optional.empty()
         : Events.subjectOf(event);

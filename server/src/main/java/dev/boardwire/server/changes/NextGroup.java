@@ -1,5 +1,6 @@
 package dev.boardwire.server.changes;
 
+import dev.boardwire.server.platform.Backlog;
 import dev.boardwire.server.platform.Limits;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,14 +14,14 @@ import java.util.concurrent.atomic.AtomicBoolean;
  */
 final class NextGroup {
   private final Ledger ledger;
-  private final Backlog backlog;
+  private final Backlog<Submission<?>> backlog;
   private final Executor helpers;
   private final List<Submission<?>> applied = new ArrayList<>();
   private final AtomicBoolean isAwake = new AtomicBoolean();
   private int requestBytes;
   private volatile boolean closed;
 
-  NextGroup(Ledger ledger, Backlog backlog, Executor helpers) {
+  NextGroup(Ledger ledger, Backlog<Submission<?>> backlog, Executor helpers) {
     this.ledger = ledger;
     this.backlog = backlog;
     this.helpers = helpers;

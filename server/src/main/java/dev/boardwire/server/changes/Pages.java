@@ -68,11 +68,12 @@ public final class Pages {
     RowMapping<M> mapping = store.mapping();
     List<Field<?>> key = new ArrayList<>(List.of(order));
     key.add(store.idColumn());
-    byte[] query = queryOf(reading, request);
-    int asked = (Integer) Fields.get(request, "page_size");
-    int size = asked == 0 ? Limits.DEFAULT_PAGE_ITEMS : Math.min(asked, Limits.PAGE_ITEMS);
+    int size = sizeOf(request);
     Filling<M> page = new Filling<>(size, fill);
-    Condition rest = after(Fields.text(request, "page_token"), query, mapping, key);
+    Condition rest =
+        positionIn(reading, request)
+            .map(position -> after(position, mapping, key))
+            .orElse(DSL.noCondition());
     mapping.scan(
         reading.rows.connection(),
         reading.workspaceId(),
@@ -86,17 +87,32 @@ public final class Pages {
     M last = requireNonNull(page.last);
     String position =
         key.stream().map(column -> mapping.literal(column, last)).collect(joining(" "));
-    return new Page<>(page.items, signer.sign(position, query));
+    return new Page<>(page.items, tokenOf(reading, request, position));
   }
 
-  private Condition after(String token, byte[] query, RowMapping<?> mapping, List<Field<?>> key) {
-    if (token.isEmpty()) {
-      return DSL.noCondition();
-    }
-    String position =
-        signer
-            .verify(token, query)
-            .orElseThrow(() -> Refusal.invalid("page_token", "is not from a page of this list"));
+  public static int sizeOf(Message request) {
+    int asked = (Integer) Fields.get(request, "page_size");
+    return asked == 0 ? Limits.DEFAULT_PAGE_ITEMS : Math.min(asked, Limits.PAGE_ITEMS);
+  }
+
+  /** Returns the token for the page after a position, for a list that no store holds too. */
+  public String tokenOf(Reading reading, Message request, String position) {
+    return signer.sign(position, queryOf(reading, request));
+  }
+
+  /** Returns the position in a request's token, unless it asks for the first page. */
+  public Optional<String> positionIn(Reading reading, Message request) {
+    return Optional.of(Fields.text(request, "page_token"))
+        .filter(token -> !token.isEmpty())
+        .map(
+            token ->
+                signer
+                    .verify(token, queryOf(reading, request))
+                    .orElseThrow(
+                        () -> Refusal.invalid("page_token", "is not from a page of this list")));
+  }
+
+  private static Condition after(String position, RowMapping<?> mapping, List<Field<?>> key) {
     List<Field<?>> values = new ArrayList<>();
     for (String literal : Splitter.on(' ').split(position)) {
       values.add(mapping.valueOf(key.get(values.size()), literal));

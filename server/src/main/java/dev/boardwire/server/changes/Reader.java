@@ -5,11 +5,16 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Turns;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.platform.rpc.Replies;
 import io.grpc.stub.StreamObserver;
+import java.sql.Connection;
 import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -34,6 +39,13 @@ public final class Reader implements AutoCloseable {
   /** Reads for the current caller, and answers. */
   public <R> void reply(StreamObserver<R> responses, Function<Reading, R> read) {
     Replies.reply(responses, submit(Caller.current(), read));
+  }
+
+  /** Reads for the current caller, then writes something that stays out of the log, and answers. */
+  public <T, R> void replyAfter(
+      StreamObserver<R> responses, Function<Reading, T> read, Function<T, R> write) {
+    Caller caller = Caller.current();
+    Replies.reply(responses, reads.submit(() -> write.apply(run(caller, read))));
   }
 
   /** Reads for the current caller, and answers in as many messages as the read sends. */
@@ -82,6 +94,27 @@ public final class Reader implements AutoCloseable {
           reading.confirmAuthorized();
           return result;
         });
+  }
+
+  /**
+   * For work outside the log that serves many callers in one transaction. Once the pipeline has
+   * run, the result gives a caller's rights, or throws the {@code Refusal} that a read would.
+   */
+  public Function<Caller, Rights> admissions(
+      Connection connection, Pipeline pipeline, String workspaceId) {
+    List<Counter> found = new ArrayList<>();
+    Counter.read(pipeline, workspaceId, found::add);
+    WorkingSet rows = new WorkingSet(workspaceId);
+    rows.useConnection(connection);
+    Instant now = clock.instant();
+    return caller -> {
+      if (found.isEmpty()) {
+        throw Refusal.invalidToken();
+      }
+      Reading reading = new Reading(rows, found.get(0), true, caller, now);
+      reading.admit(guard);
+      return reading.rights();
+    };
   }
 
   @Override

@@ -105,6 +105,11 @@ public class Reading {
     counter.requireKept(position);
   }
 
+  /** Returns the earliest position in the feed that can be resumed from. */
+  public final long oldestPosition() {
+    return counter.expiredThrough();
+  }
+
   public final Rights rights() {
     return requireNonNull(rights);
   }

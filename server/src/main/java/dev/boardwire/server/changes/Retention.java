@@ -45,8 +45,7 @@ public final class Retention implements TaskHandler {
    * The jump grows with the clock, so two restores of one backup do not meet either.
    */
   public static void startNewHistory(Database database, Clock clock) {
-    Field<Long> jumped =
-        DSL.greatest(COUNTERS.REVISION.plus(LEAST_JUMP), DSL.val(clock.millis() * 1000));
+    Field<Long> jumped = jump(COUNTERS.REVISION, clock);
     database
         .sql()
         .update(COUNTERS)
@@ -54,6 +53,11 @@ public final class Retention implements TaskHandler {
         .set(COUNTERS.ACCESS_REVISION, jumped)
         .set(COUNTERS.EXPIRED_THROUGH, jumped)
         .execute();
+  }
+
+  /** Returns a number beyond any that a lost history can have reached from this one. */
+  public static Field<Long> jump(Field<Long> from, Clock clock) {
+    return DSL.greatest(from.plus(LEAST_JUMP), DSL.val(clock.millis() * 1000));
   }
 
   @Override

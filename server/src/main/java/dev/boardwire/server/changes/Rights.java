@@ -1,5 +1,15 @@
 package dev.boardwire.server.changes;
 
+import static dev.boardwire.v1.Permission.PERMISSION_ADD_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
+import static dev.boardwire.v1.Permission.PERMISSION_DELETE_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_EDIT_BOARD;
+import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_BOARD_MEMBERS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LABELS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LANES;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
+
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.Permission;
 import java.time.Instant;
@@ -33,6 +43,11 @@ public interface Rights {
 
   /** Returns {@link #allows(Permission, String)} as SQL, for a column of board ids. */
   Condition allows(Permission permission, Field<String> scopeColumn);
+
+  boolean mayPublish(String topic);
+
+  /** Tells whether they may read a topic or, if it has wildcards, some that it stands for. */
+  boolean mayRead(String topic);
 
   boolean maySee(Event event);
 

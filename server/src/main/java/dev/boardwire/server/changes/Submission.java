@@ -3,14 +3,16 @@ package dev.boardwire.server.changes;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
+import dev.boardwire.server.platform.Batcher;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Fields;
 import io.grpc.Context;
 import java.util.concurrent.CompletableFuture;
 
 /** A command that waits its turn, and the way to tell its caller how it went. */
-final class Submission<R> {
+final class Submission<R> implements Batcher.Item {
   private final Caller caller;
   private final String requestId;
   private final ByteString digest;
@@ -45,7 +47,8 @@ final class Submission<R> {
     return digest;
   }
 
-  int bytes() {
+  @Override
+  public int bytes() {
     return bytes;
   }
 
@@ -58,7 +61,8 @@ final class Submission<R> {
   }
 
   /** Tells whether the caller has stopped waiting, so that the work can be saved. */
-  boolean isAbandoned() {
+  @Override
+  public boolean isAbandoned() {
     return !caller.isVouchedFor() && context.isCancelled();
   }
 
@@ -78,6 +82,11 @@ final class Submission<R> {
 
   void failed(Throwable failure) {
     outcome = () -> result.completeExceptionally(failure);
+  }
+
+  @Override
+  public void refuse(Refusal refusal) {
+    result.completeExceptionally(refusal);
   }
 
   void tellCaller() {

@@ -1,6 +1,7 @@
 package dev.boardwire.server.channels;
 
 import static dev.boardwire.server.platform.schema.Tables.CHANNELS;
+import static dev.boardwire.server.platform.schema.Tables.CHANNEL_CREDENTIALS;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.Message;
@@ -13,6 +14,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.http.OutboundPolicy;
+import dev.boardwire.server.platform.http.StandardWebhooks;
 import dev.boardwire.server.platform.rpc.Editable;
 import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.v1.Capabilities;
@@ -88,11 +90,11 @@ public final class Channels {
   private final Vault vault;
 
   public Channels(Keys keys, OutboundHttp http, OutboundPolicy policy, Slack slack, Clock clock) {
-    vault = new Vault(keys);
+    vault = new Vault(keys, "channel credentials", CHANNEL_CREDENTIALS);
     connectors =
         Map.of(
             ChannelKind.CHANNEL_KIND_WEBHOOK,
-            new Webhooks(http, clock),
+            new Webhooks(new StandardWebhooks(http, clock)),
             ChannelKind.CHANNEL_KIND_SLACK,
             slack,
             ChannelKind.CHANNEL_KIND_TEAMS,

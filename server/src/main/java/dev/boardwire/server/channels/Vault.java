@@ -1,7 +1,5 @@
 package dev.boardwire.server.channels;
 
-import static dev.boardwire.server.platform.schema.Tables.CHANNEL_CREDENTIALS;
-
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
@@ -11,46 +9,46 @@ import dev.boardwire.server.platform.secrets.Sealer;
 import dev.boardwire.storage.v1.SealedCredentials;
 import dev.boardwire.v1.ChannelCredentials;
 import java.util.function.Supplier;
+import org.jooq.Table;
 
-/** Keeps channels' credentials encrypted, and apart from what is in events. */
-final class Vault {
-  private static final Store<SealedCredentials> STORE =
-      new Store<>(CHANNEL_CREDENTIALS, SealedCredentials.getDefaultInstance());
+/** Keeps credentials encrypted, and apart from what is in events. */
+public final class Vault {
+  private final Store<SealedCredentials> store;
 
   private final Sealer sealer;
 
-  Vault(Keys keys) {
-    sealer = keys.sealerFor("channel credentials");
+  public Vault(Keys keys, String purpose, Table<?> table) {
+    store = new Store<>(table, SealedCredentials.getDefaultInstance());
+    sealer = keys.sealerFor(purpose);
   }
 
-  void write(Change change, String channelId, ChannelCredentials credentials) {
+  public void write(Change change, String id, ChannelCredentials credentials) {
     change.save(
-        STORE,
+        store,
         SealedCredentials.newBuilder()
-            .setId(channelId)
-            .setSealed(sealer.seal(credentials.toByteArray(), ownerOf(change, channelId)))
+            .setId(id)
+            .setSealed(sealer.seal(credentials.toByteArray(), ownerOf(change, id)))
             .build());
   }
 
   /** Reads them now, and decrypts them only when they are used. */
-  Supplier<ChannelCredentials> read(Reading reading, String channelId) {
-    String sealed = reading.get(STORE, channelId).getSealed();
-    String owner = ownerOf(reading, channelId);
+  public Supplier<ChannelCredentials> read(Reading reading, String id) {
+    String sealed = reading.get(store, id).getSealed();
+    String owner = ownerOf(reading, id);
     return () -> {
       try {
         return ChannelCredentials.parseFrom(sealer.open(sealed, owner));
       } catch (InvalidProtocolBufferException exception) {
-        throw new IllegalStateException(
-            "The credentials of " + channelId + " are damaged", exception);
+        throw new IllegalStateException("The credentials of " + id + " are damaged", exception);
       }
     };
   }
 
-  void remove(Change change, String channelId) {
-    change.discard(STORE, channelId);
+  public void remove(Change change, String id) {
+    change.discard(store, id);
   }
 
-  private static String ownerOf(Reading reading, String channelId) {
-    return reading.workspaceId() + " " + channelId;
+  private static String ownerOf(Reading reading, String id) {
+    return reading.workspaceId() + " " + id;
   }
 }

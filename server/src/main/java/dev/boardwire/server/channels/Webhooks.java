@@ -1,43 +1,26 @@
 package dev.boardwire.server.channels;
 
-import com.standardwebhooks.Webhook;
-import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
-import com.standardwebhooks.exceptions.WebhookSigningException;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
-import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.http.OutboundFailure;
-import dev.boardwire.server.platform.http.OutboundHttp;
-import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.http.StandardWebhooks;
 import dev.boardwire.v1.Capabilities;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
-import dev.boardwire.v1.ReplyFormat;
 import dev.boardwire.v1.Session;
-import java.time.Clock;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.Base64;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.function.BiConsumer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.util.RawValue;
 
-/** Posts to users' own servers, signed as Standard Webhooks. */
+/** Posts questions to users' own servers. */
 final class Webhooks implements Connector {
-  private static final String SECRET_PREFIX = "whsec_";
-  private static final Duration TIMEOUT = Duration.ofSeconds(15);
+  private final StandardWebhooks http;
 
-  private final OutboundHttp http;
-  private final Clock clock;
-
-  Webhooks(OutboundHttp http, Clock clock) {
+  Webhooks(StandardWebhooks http) {
     this.http = http;
-    this.clock = clock;
   }
 
   @Override
@@ -59,26 +42,10 @@ final class Webhooks implements Connector {
 
   @Override
   public ChannelCredentials accept(ChannelCredentials given) {
-    String secret = given.getSigningSecret().strip();
-    if (secret.isEmpty()) {
-      secret = SECRET_PREFIX + Base64.getEncoder().encodeToString(Keys.random(32));
-    } else if (!isSecret(secret)) {
-      throw Refusal.invalid(
-          "credentials.signing_secret", "must be whsec_ and then 24 to 64 random bytes in base64");
-    }
-    return ChannelCredentials.newBuilder().setSigningSecret(secret).build();
-  }
-
-  private static boolean isSecret(String text) {
-    try {
-      int bytes =
-          text.startsWith(SECRET_PREFIX)
-              ? Base64.getDecoder().decode(text.substring(SECRET_PREFIX.length())).length
-              : 0;
-      return bytes >= 24 && bytes <= 64;
-    } catch (IllegalArgumentException notBase64) {
-      return false;
-    }
+    return ChannelCredentials.newBuilder()
+        .setSigningSecret(
+            StandardWebhooks.acceptSecret("credentials.signing_secret", given.getSigningSecret()))
+        .build();
   }
 
   @Override
@@ -115,14 +82,7 @@ final class Webhooks implements Connector {
     } else {
       body.put("expire_time", Times.toInstant(session.getExpireTime()).toString());
     }
-    ReplyFormat format = session.getTerms().getReplyFormat();
-    switch (format.getKindCase()) {
-      case ONE_OF -> body.set("choices", Json.array(letter.choices()));
-      case SOME_OF ->
-          body.put("multiple", true).set("choices", Json.array(format.getSomeOf().getValuesList()));
-      case SCHEMA -> body.set("schema", Json.read("schema", format.getSchema().getJson()));
-      case KIND_NOT_SET -> {}
-    }
+    FormatJson.addTo(body, session.getTerms().getReplyFormat());
     post(line, line.channel().getWebhook().getEndpointUrl(), letter.id(), body);
     return "";
   }
@@ -142,24 +102,7 @@ final class Webhooks implements Connector {
   }
 
   private void post(Line line, String url, String id, JsonNode content) throws OutboundFailure {
-    String body = Json.write(content);
-    Map<String, String> headers = new HashMap<>(OutboundHttp.JSON);
-    headers.putAll(
-        signatureHeaders(line.credentials().getSigningSecret(), id, clock.instant(), body));
-    http.post(url, headers, body, TIMEOUT).requireSuccess();
-  }
-
-  static Map<String, String> signatureHeaders(String secret, String id, Instant time, String body) {
-    try {
-      return Map.of(
-          "webhook-id",
-          id,
-          "webhook-timestamp",
-          Long.toString(time.getEpochSecond()),
-          "webhook-signature",
-          new Webhook(secret).sign(id, time.getEpochSecond(), body));
-    } catch (EmptyWebhookSecretException | WebhookSigningException exception) {
-      throw new IllegalStateException(exception);
-    }
+    http.post(
+        url, line.credentials().getSigningSecret(), id, "application/json", Json.write(content));
   }
 }

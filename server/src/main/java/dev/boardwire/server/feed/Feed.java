@@ -8,6 +8,7 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Ticker;
 import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.rpc.SendBudget;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -42,7 +43,7 @@ public final class Feed implements AutoCloseable {
             new SendBudget());
   }
 
-  SendBudget budget() {
+  public SendBudget budget() {
     return shared.budget();
   }
 

@@ -8,6 +8,7 @@ import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.rpc.SendBudget;
 import dev.boardwire.v1.ErrorReason;
 import java.time.Instant;
 import java.util.HashSet;

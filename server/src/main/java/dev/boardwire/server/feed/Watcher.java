@@ -5,6 +5,7 @@ import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.SendBudget;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;

@@ -3,10 +3,12 @@ package dev.boardwire.server.platform;
 import static java.util.stream.Collectors.joining;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.StreamReadFeature;
 import tools.jackson.core.exc.StreamConstraintsException;
@@ -75,6 +77,36 @@ public final class Json {
             MAPPER::readTree);
     checkValues(field, value);
     return value;
+  }
+
+  /**
+   * Checks that text is one object, and returns those of the named members that are strings or
+   * integers. The others that it has are null, and it builds nothing more.
+   */
+  public static ObjectNode skim(String field, String text, Set<String> names) {
+    return parse(
+        field,
+        () -> MAPPER.createParser(text),
+        parser -> {
+          if (!parser.isExpectedStartObjectToken()) {
+            throw Refusal.invalid(field, "must be a JSON object");
+          }
+          ObjectNode found = object();
+          for (String name = parser.nextName(); name != null; name = parser.nextName()) {
+            JsonToken value = parser.nextToken();
+            if (found.has(name)) {
+              throw Refusal.invalid(field, "repeats the key " + Texts.quote(name));
+            } else if (names.contains(name)) {
+              switch (value) {
+                case VALUE_STRING -> found.put(name, parser.getString());
+                case VALUE_NUMBER_INT -> found.put(name, parser.getBigIntegerValue());
+                default -> found.putNull(name);
+              }
+            }
+            parser.skipChildren();
+          }
+          return found;
+        });
   }
 
   /** Reads what another server answered. What cannot be read has no members. */

@@ -28,6 +28,13 @@ public final class Limits {
   public static final int MESSAGE_BYTES = MEBIBYTE;
   public static final int DEFAULT_ANSWER_BYTES = 64 * KIBIBYTE;
   public static final int RECIPIENTS = 100;
+  public static final int TOPIC_BYTES = 255;
+  public static final int MESSAGE_ID_CHARACTERS = 200;
+  public static final int DEAD_LETTERS = 1000;
+  public static final int DEAD_LETTER_BYTES = 64 * KIBIBYTE;
+  public static final int CURSORS = 100;
+  public static final int EXPORTS = 100;
+
   public static final int FILTER_CONDITIONS = 1000;
 
   public static final int IMPORT_BYTES = 256 * MEBIBYTE;

@@ -4,6 +4,7 @@ import static dev.boardwire.v1.EventType.EVENT_TYPE_CREATED;
 
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
+import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.rpc.Fields;
 import dev.boardwire.v1.Comment;
@@ -16,6 +17,7 @@ import dev.boardwire.v1.Session;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 
@@ -29,6 +31,10 @@ public final class Inboxes {
   static boolean awaitsReply(Recipient recipient) {
     return recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING
         || recipient.getState() == RecipientState.RECIPIENT_STATE_UNREACHABLE;
+  }
+
+  public static Optional<InboxItem> find(Reading reading, String id) {
+    return reading.find(SessionStores.INBOX_ITEM, id);
   }
 
   private static Set<String> waitingIn(Session session) {

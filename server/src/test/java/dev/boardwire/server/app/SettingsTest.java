@@ -3,7 +3,9 @@ package dev.boardwire.server.app;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.net.HostAndPort;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.brokers.BrokerAddress;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -96,6 +98,39 @@ class SettingsTest {
             "--public-url must be",
             "--allow-outbound must list",
             "--trusted-callers must be");
+  }
+
+  @Test
+  void readsBrokersWithTheirCredentials() {
+    Settings settings =
+        read(
+            Map.of(
+                "BOARDWIRE_NATS_URL", "tls://me:p%40ss,+w@rd@one, nats://token@[::1]:4333",
+                "BOARDWIRE_REDIS_URL", "rediss://:secret@cache_1/3"));
+
+    assertThat(settings.nats().orElseThrow())
+        .containsExactly(
+            new BrokerAddress(true, HostAndPort.fromParts("one", 4222), "me", "p@ss,+w@rd", 0),
+            new BrokerAddress(false, HostAndPort.fromParts("::1", 4333), "token", "", 0));
+    assertThat(settings.redis())
+        .contains(new BrokerAddress(true, HostAndPort.fromParts("cache_1", 6379), "", "secret", 3));
+  }
+
+  @Test
+  void refusesWrongBrokersAndAMirrorThatWouldLoop() {
+    assertThatThrownBy(
+            () ->
+                read(
+                    Map.of("BOARDWIRE_REDIS_LOG_LIST", "MESSAGES"),
+                    "--nats-url=redis://me:hunter2@one",
+                    "--redis-url=redis://:hunter2%@one",
+                    "--broker-ca=" + folder))
+        .hasMessageContainingAll(
+            "BOARDWIRE_REDIS_LOG_LIST must not be MESSAGES",
+            "--nats-url must look like",
+            "--redis-url must look like",
+            "--broker-ca must be")
+        .hasMessageNotContaining("hunter2");
   }
 
   @Test

@@ -3,6 +3,7 @@ package dev.boardwire.server.channels;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.boardwire.server.platform.http.StandardWebhooks;
 import java.time.Instant;
 import org.junit.jupiter.api.Test;
 
@@ -32,7 +33,7 @@ class SignaturesTest {
   @Test
   void standardWebhooksVectorIsWhatWeSend() {
     assertThat(
-            Webhooks.signatureHeaders(
+            StandardWebhooks.signatureHeaders(
                 "whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw",
                 "msg_p5jXN8AQM9LWM0D4loKWxJek",
                 Instant.ofEpochSecond(1614265330),

@@ -54,7 +54,7 @@ final class AskCommand extends Commands implements Runnable {
   @Option(
       names = "--topic",
       paramLabel = "TOPIC",
-      description = "Its kind, such as deploys.production.")
+      description = "Its kind, such as deploys.production. The outcome is published there.")
   String topic = "";
 
   @Option(

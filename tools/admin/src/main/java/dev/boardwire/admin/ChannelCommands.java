@@ -1,6 +1,5 @@
 package dev.boardwire.admin;
 
-import com.google.gson.JsonObject;
 import dev.boardwire.v1.Capabilities;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
@@ -142,16 +141,7 @@ final class ChannelCommands extends Commands {
 
   /** A webhook's secret that this tool has made is printed, since its server needs it. */
   private void report(Channel channel, String madeSecret, String sentence) {
-    if (!channel.hasWebhook() || madeSecret.isEmpty()) {
-      output.result(channel, sentence);
-    } else if (output.isJson()) {
-      JsonObject json = Json.of(channel);
-      json.addProperty("signingSecret", madeSecret);
-      output.json(json);
-    } else {
-      output.note(sentence);
-      showSecret(channel, madeSecret, "It signs the deliveries, as Standard Webhooks.");
-    }
+    reportSigned(channel, channel.hasWebhook() ? madeSecret : "", sentence);
   }
 
   @Command(name = "test", description = "Send a probe, and report what the service said.")

@@ -6,8 +6,6 @@ import dev.boardwire.v1.ChannelCredentials;
 import dev.boardwire.v1.ChannelKind;
 import dev.boardwire.v1.SmtpSecurity;
 import dev.boardwire.v1.TeamsSettings;
-import java.security.SecureRandom;
-import java.util.Base64;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
@@ -95,13 +93,7 @@ final class ChannelOptions {
         new Edit()
             .set("name", name, channel::setName)
             .set("description", description, channel::setDescription)
-            .set(
-                "tags",
-                tags,
-                given ->
-                    channel
-                        .clearTags()
-                        .addAllTags(given.stream().filter(tag -> !tag.isEmpty()).toList()))
+            .set("tags", tags, given -> channel.clearTags().addAllTags(Words.withoutEmpty(given)))
             .set("metadata_json", metadata, channel::setMetadataJson);
     return switch (channel.getKind()) {
       case CHANNEL_KIND_WEBHOOK ->
@@ -158,7 +150,7 @@ final class ChannelOptions {
     return (switch (kind) {
           case CHANNEL_KIND_WEBHOOK ->
               credentials.setSigningSecret(
-                  ownSecret ? ask.apply("The signing secret") : newSecret());
+                  ownSecret ? ask.apply("The signing secret") : Commands.newSigningSecret());
           case CHANNEL_KIND_SLACK ->
               credentials
                   .setBotToken(ask.apply("The bot token"))
@@ -174,12 +166,5 @@ final class ChannelOptions {
                   : credentials.setUsername(user).setPassword(ask.apply("The password"));
         })
         .build();
-  }
-
-  /** It is made here, since the server never gives a secret out. */
-  private static String newSecret() {
-    byte[] bytes = new byte[32];
-    new SecureRandom().nextBytes(bytes);
-    return "whsec_" + Base64.getEncoder().encodeToString(bytes);
   }
 }

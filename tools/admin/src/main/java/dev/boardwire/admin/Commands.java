@@ -1,7 +1,10 @@
 package dev.boardwire.admin;
 
+import com.google.gson.JsonObject;
 import com.google.protobuf.Message;
 import dev.boardwire.client.Boardwire;
+import java.security.SecureRandom;
+import java.util.Base64;
 
 /** What every group of commands works with. */
 abstract class Commands {
@@ -31,6 +34,27 @@ abstract class Commands {
     output.result(response, secret);
     if (!output.isJson()) {
       output.note("This is shown only once. " + advice);
+    }
+  }
+
+  /** A webhook's secret is made here, since the server never gives one out. */
+  static String newSigningSecret() {
+    byte[] bytes = new byte[32];
+    new SecureRandom().nextBytes(bytes);
+    return "whsec_" + Base64.getEncoder().encodeToString(bytes);
+  }
+
+  /** Prints a result, with the secret that this tool has made for it if there is one. */
+  final void reportSigned(Message result, String madeSecret, String sentence) {
+    if (madeSecret.isEmpty()) {
+      output.result(result, sentence);
+    } else if (output.isJson()) {
+      JsonObject json = Json.of(result);
+      json.addProperty("signingSecret", madeSecret);
+      output.json(json);
+    } else {
+      output.note(sentence);
+      showSecret(result, madeSecret, "It signs the deliveries, as Standard Webhooks.");
     }
   }
 

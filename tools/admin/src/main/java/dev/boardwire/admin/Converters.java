@@ -38,6 +38,7 @@ final class Converters {
   static void register(CommandLine commandLine) {
     commandLine.registerConverter(Moment.class, Converters::moment);
     commandLine.registerConverter(Duration.class, Converters::duration);
+    commandLine.registerConverter(Timestamp.class, Converters::pastTime);
     register(commandLine, Priority.class);
     register(commandLine, LaneWidth.class);
     register(commandLine, LaneCategory.class);
@@ -90,6 +91,24 @@ final class Converters {
     } catch (DateTimeException unreadable) {
       throw new TypeConversionException(
           "must be a day (2027-01-31), a time (2027-01-31T17:00), or none");
+    }
+  }
+
+  /** A day is its start in the user's zone, and a length of time is so long ago. */
+  private static Timestamp pastTime(String text) {
+    Optional<Duration> ago = findDuration(text);
+    if (ago.isPresent()) {
+      return timestamp(Instant.now().minus(ago.get()));
+    }
+    try {
+      Moment moment = moment(text);
+      return moment.hasTime()
+          ? moment.getTime()
+          : timestamp(
+              LocalDate.parse(moment.getDate()).atStartOfDay(ZoneId.systemDefault()).toInstant());
+    } catch (TypeConversionException | DateTimeException unreadable) {
+      throw new TypeConversionException(
+          "must be a day (2027-01-31), a time (2027-01-31T17:00), or so long ago (2h)");
     }
   }
 

@@ -14,6 +14,7 @@ import com.google.protobuf.Duration;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.v1.ReplyValue;
+import java.io.IOException;
 import java.util.List;
 
 /**
@@ -86,6 +87,25 @@ final class Json {
       case CHOICES -> COMPACT.toJsonTree(List.of(value.getChoices().getValuesList().toArray()));
       default -> new JsonPrimitive(value.getText());
     };
+  }
+
+  static boolean isOneValue(String text) {
+    com.google.gson.stream.JsonReader reader =
+        new com.google.gson.stream.JsonReader(new java.io.StringReader(text));
+    reader.setStrictness(com.google.gson.Strictness.STRICT);
+    try {
+      reader.skipValue();
+      return reader.peek() == com.google.gson.stream.JsonToken.END_DOCUMENT;
+    } catch (IOException malformed) {
+      return false;
+    }
+  }
+
+  /**
+   * Returns JSON on one line and otherwise as it is written, since no string holds a line break.
+   */
+  static String onOneLine(String json) {
+    return escapeUnsafe(json.strip().replaceAll("[\\t\\r\\n]+", " "));
   }
 
   static String write(JsonElement json) {

@@ -1,5 +1,14 @@
 package dev.boardwire.admin;
 
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_FILE;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_REPLY;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_ARCHIVED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_PROTECTED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
 import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.client.BoardwireException;
@@ -114,6 +123,10 @@ public final class Main {
     commands.put("attachment", () -> new AttachmentCommands(invocation));
     commands.put("trash", () -> new TrashCommands(invocation));
     commands.put("watch", () -> new WatchCommand(invocation));
+    commands.put("publish", () -> new PublishCommand(invocation));
+    commands.put("subscribe", () -> new SubscribeCommand(invocation));
+    commands.put("messages", () -> new MessageCommands(invocation));
+    commands.put("export", () -> new ExportCommands(invocation));
     commands.put("member", () -> new MemberCommands(invocation));
     commands.put("invitation", () -> new InvitationCommands(invocation));
     commands.put("token", () -> new TokenCommands(invocation));
@@ -172,7 +185,9 @@ public final class Main {
       case ERROR_REASON_INVALID_TOKEN, ERROR_REASON_TOKEN_EXPIRED ->
           "Check BOARDWIRE_TOKEN and BOARDWIRE_DATA, or run \"boardwire login\".";
       case ERROR_REASON_PERMISSION_DENIED ->
-          "Ask an admin. \"boardwire whoami\" shows whom you are acting as.";
+          String.valueOf(refusal.getMessage()).contains(" topics")
+              ? "An admin can grant topics with \"boardwire member update MEMBER --publish TOPIC --read TOPIC\"."
+              : "Ask an admin. \"boardwire whoami\" shows whom you are acting as.";
       case ERROR_REASON_LANE_FULL ->
           "Move a card out, or raise the limit with \"boardwire lane update\".";
       case ERROR_REASON_LANE_ARCHIVED ->

@@ -48,13 +48,34 @@ final class MemberCommands extends Commands {
         description = "Where they prefer to be asked, or empty for their inbox.")
     @Nullable String channel;
 
+    @Option(
+        names = "--publish",
+        paramLabel = "TOPIC",
+        description =
+            "The topics that they may publish to, such as 'orders.>': repeat it for each, or give it empty.")
+    @Nullable List<String> publishTopics;
+
+    @Option(
+        names = "--read",
+        paramLabel = "TOPIC",
+        description = "The topics that they may read, likewise.")
+    @Nullable List<String> readTopics;
+
     @CanIgnoreReturnValue
     Edit applyTo(Member.Builder member) {
       return new Edit()
           .set("email", email, member::setEmail)
           .set("handle", handle, member::setHandle)
           .set("role", role, member::setRole)
-          .set("preferred_channel_id", channel, member::setPreferredChannelId);
+          .set("preferred_channel_id", channel, member::setPreferredChannelId)
+          .set(
+              "publish_topics",
+              publishTopics,
+              given -> member.addAllPublishTopics(Words.withoutEmpty(given)))
+          .set(
+              "read_topics",
+              readTopics,
+              given -> member.addAllReadTopics(Words.withoutEmpty(given)));
     }
   }
 
@@ -72,7 +93,13 @@ final class MemberCommands extends Commands {
                     Words.of(member.getRole()),
                     Words.flag(
                         member.getKind() == MemberKind.MEMBER_KIND_SERVICE_ACCOUNT, "service"),
-                    Words.flag(member.getDeactivated(), "deactivated")),
+                    Words.flag(member.getDeactivated(), "deactivated"),
+                    Words.flag(
+                        member.getPublishTopicsCount() > 0,
+                        "publishes " + String.join(" ", member.getPublishTopicsList())),
+                    Words.flag(
+                        member.getReadTopicsCount() > 0,
+                        "reads " + String.join(" ", member.getReadTopicsList()))),
                 member.getId()));
   }
 

@@ -14,6 +14,12 @@ import java.nio.file.Path;
 final class TextFiles {
   private TextFiles() {}
 
+  static java.nio.charset.Charset charsetOf(byte[] start) {
+    return start.length >= 2 && (start[0] & start[1] & 0xFE) == 0xFE
+        ? StandardCharsets.UTF_16
+        : UTF_8;
+  }
+
   static String read(Path file, int mostBytes) {
     try (InputStream input = Files.newInputStream(file)) {
       return read(file.toString(), input, mostBytes);
@@ -29,8 +35,7 @@ final class TextFiles {
       if (bytes.length > 2 * mostBytes + 2) {
         throw new Problem(name + " must be at most " + mostBytes / 1024 + " KiB", "");
       }
-      boolean isWide = bytes.length >= 2 && (bytes[0] & bytes[1] & 0xFE) == 0xFE;
-      return (isWide ? StandardCharsets.UTF_16 : UTF_8)
+      return charsetOf(bytes)
           .newDecoder()
           .decode(ByteBuffer.wrap(bytes))
           .toString()

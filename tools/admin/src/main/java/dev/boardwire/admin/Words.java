@@ -1,5 +1,8 @@
 package dev.boardwire.admin;
 
+import static dev.boardwire.v1.ReviewState.REVIEW_STATE_DECIDED;
+import static dev.boardwire.v1.ReviewState.REVIEW_STATE_STUCK;
+import static dev.boardwire.v1.ReviewState.REVIEW_STATE_WAITING;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
@@ -14,6 +17,7 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 
 /** How values of the contract are written for people. */
@@ -88,6 +92,11 @@ final class Words {
 
   static String of(Label label) {
     return label.getName().isEmpty() ? label.getColor() : label.getName();
+  }
+
+  /** Returns the values of an option that is given empty to say "none". */
+  static List<String> withoutEmpty(List<String> given) {
+    return given.stream().filter(word -> !word.isEmpty()).toList();
   }
 
   static String flag(boolean isSet, String word) {

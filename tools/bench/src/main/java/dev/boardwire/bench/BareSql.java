@@ -13,7 +13,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.HdrHistogram.Histogram;
 
-/** Card moves in bare SQL under pgbench, on the PostgreSQL that the server uses. */
+/**
+ * Card moves and plain inserts in bare SQL under pgbench, on the PostgreSQL that the server uses.
+ */
 final class BareSql {
   private final Path pgbench;
   private final Postgres database;
@@ -24,6 +26,7 @@ final class BareSql {
     database = product.database().scratch(programs);
     folder = Files.createDirectory(programs.folder().resolve("pgbench"));
     Files.writeString(folder.resolve("move"), resource("move.pgbench"));
+    Files.writeString(folder.resolve("insert"), resource("insert.pgbench"));
     database.execute(resource("tables.sql"));
     database.execute("vacuum analyze");
   }
@@ -36,7 +39,17 @@ final class BareSql {
   }
 
   Sample move(int clients, Duration time) throws IOException, InterruptedException, SQLException {
-    long before = events();
+    return run("move", "bare_events", clients, time);
+  }
+
+  Sample insert(int clients, Duration time) throws IOException, InterruptedException, SQLException {
+    return run("insert", "bare_messages", clients, time);
+  }
+
+  /** Each transaction of the script adds one row to the table. */
+  private Sample run(String script, String table, int clients, Duration time)
+      throws IOException, InterruptedException, SQLException {
+    long before = count(table);
     int threads = Math.min(clients, Runtime.getRuntime().availableProcessors());
     // Only a sample of the latencies is logged, so that logging does not slow the baseline.
     ProcessBuilder command =
@@ -44,7 +57,7 @@ final class BareSql {
                 pgbench.toString(),
                 "--no-vacuum",
                 "--protocol=prepared",
-                "--file=move",
+                "--file=" + script,
                 "--client=" + clients,
                 "--jobs=" + threads,
                 "--time=" + time.toSeconds(),
@@ -61,13 +74,13 @@ final class BareSql {
       throw new BenchException("pgbench failed: " + report.strip());
     }
     BenchException.check(
-        events() - before == Long.parseLong(figures.group(1)),
-        "pgbench counted moves that it did not store");
+        count(table) - before == Long.parseLong(figures.group(1)),
+        "pgbench counted rows that it did not store");
     return Sample.of(Double.parseDouble(figures.group(2)), latencies());
   }
 
-  private long events() throws SQLException {
-    return Long.parseLong(database.ask("select count(*) from bare_events"));
+  private long count(String table) throws SQLException {
+    return Long.parseLong(database.ask("select count(*) from " + table));
   }
 
   private Histogram latencies() throws IOException {

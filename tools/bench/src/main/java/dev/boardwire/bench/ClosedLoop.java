@@ -1,6 +1,5 @@
 package dev.boardwire.bench;
 
-import dev.boardwire.client.Boardwire;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,12 +13,11 @@ final class ClosedLoop {
   private ClosedLoop() {}
 
   /** Returns each piece's latency, in microseconds, once the last has finished. */
-  static Histogram run(
-      List<Boardwire> clients, Duration time, Function<Boardwire, CompletableFuture<?>> work) {
+  static <C> Histogram run(List<C> clients, Duration time, Function<C, CompletableFuture<?>> work) {
     Histogram micros = Sample.histogram();
     long endNanos = System.nanoTime() + time.toNanos();
     List<CompletableFuture<Void>> finishes = new ArrayList<>();
-    for (Boardwire client : clients) {
+    for (C client : clients) {
       CompletableFuture<Void> finish = new CompletableFuture<>();
       finishes.add(finish);
       repeat(() -> work.apply(client), endNanos, micros, finish);

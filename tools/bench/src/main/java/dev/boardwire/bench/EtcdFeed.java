@@ -16,8 +16,6 @@ import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -32,13 +30,13 @@ import java.util.stream.Stream;
 final class EtcdFeed implements FeedUnderTest, AutoCloseable {
   private static final ByteString KEY = ByteString.copyFromUtf8("board");
 
-  private final int port = freePort();
+  private final int port = Programs.freePort();
   private final ManagedChannel writing;
   private Change payload = Change.getDefaultInstance();
 
   EtcdFeed(Programs programs, Path etcd) throws IOException, InterruptedException {
     String clients = "http://127.0.0.1:" + port;
-    String peers = "http://127.0.0.1:" + freePort();
+    String peers = "http://127.0.0.1:" + Programs.freePort();
     programs.start(
         "etcd",
         new ProcessBuilder(
@@ -51,12 +49,6 @@ final class EtcdFeed implements FeedUnderTest, AutoCloseable {
             "--initial-cluster=default=" + peers),
         "ready to serve client requests");
     writing = connect();
-  }
-
-  private static int freePort() throws IOException {
-    try (ServerSocket socket = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    }
   }
 
   private ManagedChannel connect() {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -17,13 +18,15 @@ import picocli.CommandLine.Option;
     name = "boardwire bench",
     description =
         "Measure speed as a ratio to bare SQL and to etcd. It starts all that it needs, on loopback.",
-    footer = "%nIt needs pgbench and etcd. On Debian: apt-get install postgresql etcd-server")
+    footer =
+        "%nIt needs pgbench, etcd and nats-server. On Debian: apt-get install postgresql etcd-server nats-server")
 public final class Main implements Callable<Integer> {
   enum Group {
     WRITES,
     FEED,
     LOAD,
-    SESSIONS
+    SESSIONS,
+    GATEWAY
   }
 
   @Option(names = "--quick", description = "Shorter rounds.")
@@ -36,7 +39,7 @@ public final class Main implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "GROUP",
-      description = "Any of writes, feed, load and sessions.")
+      description = "Any of writes, feed, load, sessions and gateway.")
   Set<Group> groups = EnumSet.allOf(Group.class);
 
   @Option(
@@ -63,17 +66,41 @@ public final class Main implements Callable<Integer> {
   public Integer call() throws Exception {
     // Looked for first, so that a missing program does not spoil a run halfway.
     Optional<Path> pgbench =
-        groups.contains(Group.WRITES) || groups.contains(Group.SESSIONS)
-            ? Optional.of(Programs.find("pgbench", "postgresql"))
-            : Optional.empty();
-    Optional<Path> etcd =
-        groups.contains(Group.FEED)
-            ? Optional.of(Programs.find("etcd", "etcd-server"))
-            : Optional.empty();
+        findFor("pgbench", "postgresql", Group.WRITES, Group.SESSIONS, Group.GATEWAY);
+    Optional<Path> etcd = findFor("etcd", "etcd-server", Group.FEED);
+    Optional<Path> nats = findFor("nats-server", "nats-server", Group.GATEWAY);
     Duration round = Duration.ofSeconds(quick ? 4 : 10);
     List<Row> rows = new ArrayList<>();
+    if (!groups.equals(Set.of(Group.GATEWAY))) {
+      rows.addAll(measureWithNoBroker(pgbench, etcd, round));
+    }
+    if (nats.isPresent()) {
+      try (Programs programs = new Programs()) {
+        String natsUrl = GatewayBench.startNats(programs, nats.get());
+        try (Product product = new Product(programs, natsUrl)) {
+          rows.add(
+              new GatewayBench(
+                      product, new BareSql(programs, pgbench.orElseThrow(), product), natsUrl)
+                  .run(round));
+        }
+      }
+    }
+    System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));
+    return 0;
+  }
+
+  private Optional<Path> findFor(String program, String debianPackage, Group... users) {
+    return Stream.of(users)
+        .filter(groups::contains)
+        .findAny()
+        .map(group -> Programs.find(program, debianPackage));
+  }
+
+  private List<Row> measureWithNoBroker(Optional<Path> pgbench, Optional<Path> etcd, Duration round)
+      throws Exception {
+    List<Row> rows = new ArrayList<>();
     try (Programs programs = new Programs();
-        Product product = new Product(programs)) {
+        Product product = new Product(programs, "")) {
       BigBoard board = new BigBoard(product);
       if (groups.contains(Group.LOAD)) {
         rows.add(new LoadBench(product, board).run(quick ? 30 : 100));
@@ -96,7 +123,6 @@ public final class Main implements Callable<Integer> {
         rows.add(new SessionBench(product, bareSql.orElseThrow()).run(round));
       }
     }
-    System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));
-    return 0;
+    return rows;
   }
 }

@@ -2,10 +2,13 @@ package dev.boardwire.bench;
 
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.CreateMemberRequest;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MemberKind;
 import dev.boardwire.v1.ScopeRole;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.List;
@@ -20,8 +23,10 @@ final class Product implements AutoCloseable {
   private final Member member;
   private final String memberToken;
 
-  Product(Programs programs) throws IOException, InterruptedException, SQLException {
-    Path data = programs.folder().resolve("data");
+  /** The URL of NATS may be empty. */
+  Product(Programs programs, String natsUrl)
+      throws IOException, InterruptedException, SQLException {
+    Path data = Files.createTempDirectory(programs.folder(), "data");
     variables = Map.of("BOARDWIRE_DATA", data.toString());
     String outsideUrl = System.getenv().getOrDefault("BOARDWIRE_DATABASE_URL", "");
     Postgres outside = outsideUrl.isBlank() ? null : Postgres.parse(outsideUrl).scratch(programs);
@@ -36,6 +41,8 @@ final class Product implements AutoCloseable {
             "--http-port",
             "0");
     serve.environment().putAll(variables);
+    // Never the user's own brokers.
+    serve.environment().putAll(Map.of("BOARDWIRE_NATS_URL", natsUrl, "BOARDWIRE_REDIS_URL", ""));
     serve.environment().put("BOARDWIRE_DATABASE_URL", outside == null ? "" : outside.jdbcUrl());
     programs.start("The server", serve, "Boardwire is ready");
     database = outside == null ? Postgres.embeddedIn(data) : outside;
@@ -44,7 +51,18 @@ final class Product implements AutoCloseable {
       throw new BenchException("The database must be durable: fsync and synchronous_commit on");
     }
     admin = Boardwire.builder().environment(variables).build();
-    member = admin.members().createServiceAccount("Benchmark");
+    member =
+        admin
+            .members()
+            .create(
+                CreateMemberRequest.newBuilder()
+                    .setMember(
+                        Member.newBuilder()
+                            .setName("Benchmark")
+                            .setKind(MemberKind.MEMBER_KIND_SERVICE_ACCOUNT)
+                            .addPublishTopics("bench.>"))
+                    .build())
+            .getMember();
     memberToken = admin.tokens().create(member.getId(), "Benchmark").getSecret();
   }
 

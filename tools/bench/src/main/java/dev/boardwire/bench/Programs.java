@@ -2,6 +2,8 @@ package dev.boardwire.bench;
 
 import java.io.File;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -42,6 +44,8 @@ final class Programs implements AutoCloseable {
     Arrays.stream(System.getenv().getOrDefault("PATH", "").split(":", -1))
         .map(Path::of)
         .forEach(folders::add);
+    // Where Debian puts nats-server, and which an ordinary user's PATH lacks.
+    folders.add(Path.of("/usr/sbin"));
     return folders.stream()
         .map(each -> each.resolve(program))
         .filter(Files::isExecutable)
@@ -50,6 +54,12 @@ final class Programs implements AutoCloseable {
             () ->
                 new BenchException(
                     program + " is not installed. On Debian: apt-get install " + debianPackage));
+  }
+
+  static int freePort() throws IOException {
+    try (ServerSocket socket = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
+      return socket.getLocalPort();
+    }
   }
 
   Path folder() {

@@ -18,7 +18,8 @@ import org.jooq.DSLContext;
 
 /** The migrated database, with one pool of connections for the write path and one for the rest. */
 public final class Database implements AutoCloseable {
-  public static final int WRITE_CONNECTIONS = 8;
+  public static final int WRITE_THREADS = 8;
+  public static final int MESSAGE_THREADS = 4;
   public static final int OTHER_CONNECTIONS = 16;
   private static final int OLDEST_VERSION = 15;
 
@@ -43,7 +44,7 @@ public final class Database implements AutoCloseable {
   private final DSLContext sql;
 
   private Database(DatabaseAddress address) {
-    writePool = pool(address, "writes", WRITE_CONNECTIONS, WRITE_SESSION, false);
+    writePool = pool(address, "writes", WRITE_THREADS + MESSAGE_THREADS, WRITE_SESSION, false);
     otherPool = pool(address, "reads", OTHER_CONNECTIONS, OTHER_SESSION, true);
     sql = Sql.on(otherPool);
   }

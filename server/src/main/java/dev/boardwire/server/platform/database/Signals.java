@@ -1,9 +1,10 @@
 package dev.boardwire.server.platform.database;
 
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.Multimap;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Ticker;
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,13 +14,11 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.ObjLongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jooq.exception.DataAccessException;
-import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 import org.postgresql.PGNotification;
 
 /**
- * Tells other nodes that a workspace has reached a revision. A signal can be lost, so those who
+ * Tells other nodes how far one of a workspace's logs has come. A signal can be lost, so those who
  * listen also poll.
  *
  * <p>A transaction that notifies holds a lock on the whole database while it commits. So signals go
@@ -27,26 +26,37 @@ import org.postgresql.PGNotification;
  * others when it starts to listen, and until it has heard from one it sends nothing more.
  */
 public final class Signals implements AutoCloseable {
+  /** Which log a signal is about. */
+  public enum Log {
+    CHANGES,
+    MESSAGES
+  }
+
   private static final String CHANNEL = "boardwire_revisions";
-  private static final Pattern SIGNAL = Pattern.compile("([0-9a-f-]{36}) ([0-9]{1,18})");
+  private static final Pattern SIGNAL =
+      Pattern.compile("(CHANGES|MESSAGES) ([0-9a-f-]{36}) ([0-9]{1,18})");
   private static final String GREETING = "hello ";
   private static final String ANSWER = "welcome ";
   private static final Duration PAUSE_AFTER_SENDING = Duration.ofMillis(10);
   private static final Duration RETRY = Duration.ofSeconds(1);
 
-  private final ObjLongConsumer<String> listener;
+  private final Multimap<Log, ObjLongConsumer<String>> listeners = ArrayListMultimap.create();
   private final Map<String, Long> unsent = new ConcurrentHashMap<>();
   private final String nodeId = Ids.next();
   private volatile boolean hasPeers;
-  private final Line sending;
-  private final Line listening;
+  private final OwnConnection sending;
+  private final OwnConnection listening;
   private final Ticker sender = new Ticker("sending of signals", RETRY, this::flush);
   private final Ticker receiver = new Ticker("listening for signals", RETRY, this::listen);
 
-  public Signals(DatabaseAddress address, ObjLongConsumer<String> listener) {
-    this.listener = listener;
-    sending = new Line(address, "set synchronous_commit = off");
-    listening = new Line(address, "listen " + CHANNEL);
+  public Signals(DatabaseAddress address) {
+    sending = new OwnConnection(address, "set synchronous_commit = off");
+    listening = new OwnConnection(address, "listen " + CHANNEL);
+  }
+
+  /** Adds a listener, before the start. It hears of this node's commits too, and must not block. */
+  public void listen(Log log, ObjLongConsumer<String> listener) {
+    listeners.put(log, listener);
   }
 
   public void start() {
@@ -54,17 +64,22 @@ public final class Signals implements AutoCloseable {
     receiver.start();
   }
 
-  public void send(String workspaceId, long revision) {
+  public void send(Log log, String workspaceId, long position) {
+    tell(log, workspaceId, position);
     if (hasPeers) {
-      unsent.merge(workspaceId, revision, Math::max);
+      unsent.merge(log + " " + workspaceId, position, Math::max);
       sender.wake();
     }
   }
 
+  private void tell(Log log, String workspaceId, long position) {
+    listeners.get(log).forEach(listener -> listener.accept(workspaceId, position));
+  }
+
   private void flush() {
     List<String> signals = new ArrayList<>();
-    for (String workspaceId : List.copyOf(unsent.keySet())) {
-      signals.add(workspaceId + " " + unsent.remove(workspaceId));
+    for (String key : List.copyOf(unsent.keySet())) {
+      signals.add(key + " " + unsent.remove(key));
     }
     if (!signals.isEmpty()) {
       sending.use(connection -> notify(connection, signals));
@@ -97,7 +112,7 @@ public final class Signals implements AutoCloseable {
   private void take(Connection connection, String text) {
     Matcher signal = SIGNAL.matcher(text);
     if (signal.matches()) {
-      listener.accept(signal.group(1), Long.parseLong(signal.group(2)));
+      tell(Log.valueOf(signal.group(1)), signal.group(2), Long.parseLong(signal.group(3)));
     } else if (!text.endsWith(nodeId)) {
       hasPeers = true;
       if (text.startsWith(GREETING)) {
@@ -112,60 +127,5 @@ public final class Signals implements AutoCloseable {
     sending.close();
     receiver.close();
     sender.close();
-  }
-
-  private interface Use {
-    void accept(Connection connection) throws SQLException;
-  }
-
-  /** One connection, opened again after a failure. */
-  private static final class Line {
-    private final DatabaseAddress address;
-    private final String setUp;
-    private @Nullable Connection connection;
-    private volatile boolean closed;
-
-    Line(DatabaseAddress address, String setUp) {
-      this.address = address;
-      this.setUp = setUp;
-    }
-
-    void use(Use use) {
-      try {
-        use.accept(open());
-      } catch (SQLException | DataAccessException failure) {
-        drop();
-        if (!closed) {
-          throw new DataAccessException(failure.getMessage(), failure);
-        }
-      }
-    }
-
-    private synchronized Connection open() throws SQLException {
-      if (closed) {
-        throw new SQLException("Closed");
-      }
-      if (connection == null) {
-        connection = address.dataSource().getConnection();
-        new Pipeline(connection).add(setUp).run();
-      }
-      return connection;
-    }
-
-    private synchronized void drop() {
-      try {
-        if (connection != null) {
-          connection.abort(Runnable::run);
-        }
-      } catch (SQLException alreadyBroken) {
-        // It is being thrown away.
-      }
-      connection = null;
-    }
-
-    void close() {
-      closed = true;
-      drop();
-    }
   }
 }

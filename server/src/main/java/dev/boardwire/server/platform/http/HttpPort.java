@@ -29,7 +29,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The HTTP port: the features' routes, and {@code GET /health} for a load balancer. */
@@ -40,6 +40,9 @@ public final class HttpPort implements AutoCloseable {
   /** A parsed body takes many times its size, so few large ones are handled at once. */
   private static final int LARGE_BODY_BYTES = 64 * Limits.KIBIBYTE;
 
+  /** What {@code /health} says. */
+  public record HealthReport(boolean isServing, String text) {}
+
   private final Workers workers = new Workers("HTTP requests", 32, 1024);
   private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
   private final AtomicLong heldBytes = new AtomicLong();
@@ -47,7 +50,11 @@ public final class HttpPort implements AutoCloseable {
 
   /** The routes are also served under the prefix, for a proxy that does not take it off. */
   public HttpPort(
-      InetSocketAddress address, String prefix, List<Route> routes, BooleanSupplier healthy) {
+      InetSocketAddress address,
+      String prefix,
+      List<Route> routes,
+      List<SocketRoute> sockets,
+      Supplier<HealthReport> health) {
     ServerBuilder builder =
         Server.builder()
             .http(address)
@@ -61,8 +68,17 @@ public final class HttpPort implements AutoCloseable {
             .errorHandler(new Errors())
             // The library would log the paths of failed requests, and a path can be a secret.
             .unloggedExceptionsReportInterval(Duration.ZERO)
-            .service("/health", (context, request) -> health(healthy.getAsBoolean()));
+            .service("/health", (context, request) -> show(health.get()));
     for (String start : new LinkedHashSet<>(List.of("", prefix))) {
+      for (SocketRoute socket : sockets) {
+        builder
+            .route()
+            .path(start + socket.path())
+            .methods(HttpMethod.GET, HttpMethod.CONNECT)
+            .requestTimeoutMillis(0)
+            .maxRequestLength(0)
+            .build(new WebSockets(socket, workers));
+      }
       for (Route route : routes) {
         builder
             .route()
@@ -80,7 +96,11 @@ public final class HttpPort implements AutoCloseable {
   /** Loads the library, which takes seconds, so that this can go on beside other work. */
   public static void warmUp() {
     new HttpPort(
-            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), "", List.of(), () -> false)
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+            "",
+            List.of(),
+            List.of(),
+            () -> new HealthReport(false, ""))
         .close();
   }
 
@@ -96,13 +116,11 @@ public final class HttpPort implements AutoCloseable {
     return server.activeLocalPort();
   }
 
-  private static HttpResponse health(boolean healthy) {
-    return healthy
-        ? HttpResponse.of("ok\n")
-        : HttpResponse.of(
-            HttpStatus.SERVICE_UNAVAILABLE,
-            MediaType.PLAIN_TEXT_UTF_8,
-            "the database is out of reach\n");
+  private static HttpResponse show(HealthReport report) {
+    return HttpResponse.of(
+        report.isServing() ? HttpStatus.OK : HttpStatus.SERVICE_UNAVAILABLE,
+        MediaType.PLAIN_TEXT_UTF_8,
+        report.text());
   }
 
   private HttpResponse serve(Route route, ServiceRequestContext context, HttpRequest request) {

@@ -9,6 +9,7 @@ import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Failures;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Answers in JSON. */
 public final class JsonReplies {
@@ -23,7 +24,11 @@ public final class JsonReplies {
   }
 
   static AggregatedHttpResponse failure(int status, String error) {
-    return of(status, Json.object().put("success", false).put("error", error));
+    return of(status, failure(error));
+  }
+
+  public static ObjectNode failure(String error) {
+    return Json.object().put("success", false).put("error", error);
   }
 
   public static AggregatedHttpResponse of(int status, JsonNode body) {

@@ -71,7 +71,8 @@ public final class RpcServer implements AutoCloseable {
       @Override
       public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
         boolean staysHere =
-            call.getMethodDescriptor().getType().clientSendsOneMessage()
+            call.getMethodDescriptor().getType()
+                    != io.grpc.MethodDescriptor.MethodType.CLIENT_STREAMING
                 && authenticator.remembers(AuthenticatingInterceptor.tokenIn(headers));
         return staysHere ? null : slowCalls;
       }
@@ -88,9 +89,12 @@ public final class RpcServer implements AutoCloseable {
   }
 
   public void setHealthy(boolean healthy) {
-    healthNames.forEach(
-        name ->
-            health.setStatus(name, healthy ? ServingStatus.SERVING : ServingStatus.NOT_SERVING));
+    healthNames.forEach(name -> setHealthy(name, healthy));
+  }
+
+  /** Reports on something that the node can serve without, under a name of its own. */
+  public void setHealthy(String name, boolean healthy) {
+    health.setStatus(name, healthy ? ServingStatus.SERVING : ServingStatus.NOT_SERVING);
   }
 
   /** Takes no new calls, and lets the running ones go on. */

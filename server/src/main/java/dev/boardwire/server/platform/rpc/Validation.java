@@ -4,6 +4,7 @@ import build.buf.protovalidate.Validator;
 import build.buf.protovalidate.ValidatorFactory;
 import build.buf.protovalidate.exceptions.ValidationException;
 import build.buf.validate.FieldPathElement;
+import build.buf.validate.ValidateProto;
 import build.buf.validate.Violation;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Duration;
@@ -78,7 +79,7 @@ public final class Validation {
     List<FieldPathElement> path = violation.getField().getElementsList();
     return switch (path.get(path.size() - 1).getFieldName()) {
       case "color" -> "must be #RRGGBB, or empty";
-      case "id", "session_id", "channel_id" ->
+      case "id", "session_id", "channel_id", "export_id", "name", "cursor" ->
           "must be 1 to 128 of letters, digits and . _ : @ = + -, starting with a letter or a digit";
       case "topic" -> "must be words of letters, digits, - and _, with dots between them";
       case "date" -> "must be a day as YYYY-MM-DD";
@@ -99,10 +100,15 @@ public final class Validation {
           checkStorable(
               field.getName() + "[" + index + "]", message.getRepeatedField(field, index));
         }
-      } else if (!field.hasPresence() || message.hasField(field)) {
+      } else if ((!field.hasPresence() || message.hasField(field)) && !isLeftToHandler(field)) {
         checkStorable(field.getName(), message.getField(field));
       }
     }
+  }
+
+  private static boolean isLeftToHandler(FieldDescriptor field) {
+    return field.getOptions().getExtension(ValidateProto.field).getIgnore()
+        == build.buf.validate.Ignore.IGNORE_ALWAYS;
   }
 
   private static void checkStorable(String path, Object value) {

@@ -16,6 +16,11 @@ public interface TaskHandler {
    */
   Optional<Duration> run(Task task);
 
+  /** While this is false the node claims none, and leaves them to others or for later. */
+  default boolean isReady() {
+    return true;
+  }
+
   /** A task that is not finished in this time, as after a crash, is claimed again. */
   default Duration lease() {
     return Duration.ofMinutes(1);

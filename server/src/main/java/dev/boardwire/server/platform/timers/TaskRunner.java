@@ -92,7 +92,7 @@ public final class TaskRunner implements AutoCloseable {
     for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(now)).fetch()) {
       // A newer node may know kinds that this one does not.
       Kind kind = kinds.get(due.get(0, String.class));
-      if (kind != null) {
+      if (kind != null && kind.handler().isReady()) {
         claim(kind, due.get(1, String.class));
       }
     }

@@ -12,13 +12,16 @@ import static dev.boardwire.v1.Permission.PERMISSION_AUDIT;
 import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
 import static dev.boardwire.v1.Permission.PERMISSION_CREATE_BOARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_EXPORT;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_LABELS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_OWN_ACCOUNT;
 import static dev.boardwire.v1.Permission.PERMISSION_OPERATE;
+import static dev.boardwire.v1.Permission.PERMISSION_PUBLISH;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_SESSIONS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
 import static dev.boardwire.v1.Permission.PERMISSION_SIGNED_IN;
+import static dev.boardwire.v1.Permission.PERMISSION_SUBSCRIBE;
 import static dev.boardwire.v1.Permission.PERMISSION_UNSPECIFIED;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
@@ -158,11 +161,16 @@ class EveryRpcTest {
     if (!rpc.getName().equals("LogOut")) {
       call.accept(server.client());
     }
+    samples.tidy(server.client());
   }
 
-  /** Tells whether it is about a session or an inbox, which no role opens to a plain member. */
+  /**
+   * Tells whether it is about a session, an inbox or an export, which no role opens to a plain
+   * member.
+   */
   private static boolean isPersonal(Descriptors.MethodDescriptor rpc) {
-    return rpc.getName().matches("(?!Open)\\w+Session(Entries)?|DeleteInboxItem");
+    return rpc.getName()
+        .matches("(?!Open)\\w+Session(Entries)?|DeleteInboxItem|(?!Create)\\w+Export");
   }
 
   private static boolean isOnABoard(Permission permission) {
@@ -178,6 +186,9 @@ class EveryRpcTest {
           PERMISSION_MANAGE_OWN_ACCOUNT,
           PERMISSION_READ_SESSIONS,
           PERMISSION_ANSWER,
+          PERMISSION_PUBLISH,
+          PERMISSION_SUBSCRIBE,
+          PERMISSION_EXPORT,
           PERMISSION_READ_BOARD ->
           List.of();
       case PERMISSION_CREATE_BOARDS, PERMISSION_ASK, PERMISSION_COMMENT -> List.of(auditor);
@@ -219,7 +230,7 @@ class EveryRpcTest {
               request,
               response -> {
                 responses.add(response);
-                if (rpc.getName().matches("Watch.*|Await.*")) {
+                if (rpc.getName().matches("Watch.*|Await.*|Subscribe|Consume.*")) {
                   throw new CancellationException();
                 }
               });

@@ -16,17 +16,25 @@ import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.ConsumerSink;
 import dev.boardwire.v1.CreateChannelRequest;
+import dev.boardwire.v1.CreateExportRequest;
 import dev.boardwire.v1.CreateInvitationRequest;
+import dev.boardwire.v1.Cursor;
 import dev.boardwire.v1.DeleteGateRequest;
+import dev.boardwire.v1.Export;
 import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.GetGateRequest;
 import dev.boardwire.v1.Invitation;
 import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.MessageFilter;
 import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.ReprocessSessionRequest;
+import dev.boardwire.v1.SaveCursorRequest;
 import dev.boardwire.v1.SetGateRequest;
 import dev.boardwire.v1.Terms;
+import dev.boardwire.v1.UpdateExportRequest;
 import dev.boardwire.v1.WebhookSettings;
 import java.util.HashMap;
 import java.util.List;
@@ -49,6 +57,8 @@ final class SampleRequests {
           "https://example.com",
           "message",
           "Sample",
+          "json",
+          "{\"topic\": \"sample\"}",
           "new_password",
           "a long password");
 
@@ -94,6 +104,7 @@ final class SampleRequests {
             .channels()
             .createWebhook(UUID.randomUUID().toString(), server.node().httpUrl() + "/webhook-probe")
             .getId());
+    ids.put("export_id", admin.exports().create(newExport().build()).getId());
     settledSessionId =
         admin.sessions().cancel(admin.sessions().ask("me", "Sample").open().getId(), "").getId();
     gate =
@@ -112,6 +123,17 @@ final class SampleRequests {
             .findAny()
             .orElseThrow()
             .getId());
+  }
+
+  private static Export.Builder newExport() {
+    return Export.newBuilder()
+        .setId(UUID.randomUUID().toString())
+        .setConsumer(ConsumerSink.getDefaultInstance());
+  }
+
+  /** Deletes what a workspace can have only so many of. */
+  void tidy(Boardwire admin) {
+    admin.exports().list().toList().forEach(export -> admin.exports().delete(export.getId()));
   }
 
   private static String newAddress() {
@@ -138,6 +160,16 @@ final class SampleRequests {
           ReprocessSessionRequest.newBuilder().setSessionId(settledSessionId).build();
       case "ListSessionsRequest" -> ListSessionsRequest.getDefaultInstance();
       case "CreateChannelRequest" -> CreateChannelRequest.newBuilder().setChannel(channel).build();
+      case "CreateExportRequest" -> CreateExportRequest.newBuilder().setExport(newExport()).build();
+      case "UpdateExportRequest" ->
+          UpdateExportRequest.newBuilder()
+              .setExport(Export.newBuilder().setId(ids.get("export_id")))
+              .setUpdateMask(Masks.of("paused"))
+              .build();
+      case "ReplayMessagesRequest" ->
+          ReplayMessagesRequest.newBuilder().setFilter(MessageFilter.getDefaultInstance()).build();
+      case "SaveCursorRequest" ->
+          SaveCursorRequest.newBuilder().setCursor(Cursor.newBuilder().setName("Sample")).build();
       case "SetGateRequest" -> SetGateRequest.newBuilder().setGate(gate).build();
       case "GetGateRequest" -> GetGateRequest.newBuilder().setLaneId(gate.getId()).build();
       case "DeleteGateRequest" -> DeleteGateRequest.newBuilder().setLaneId(gate.getId()).build();

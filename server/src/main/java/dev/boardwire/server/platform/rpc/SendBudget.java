@@ -1,4 +1,4 @@
-package dev.boardwire.server.feed;
+package dev.boardwire.server.platform.rpc;
 
 import dev.boardwire.server.platform.Limits;
 import java.util.List;
@@ -11,7 +11,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * Bounds the bytes that a node has handed to gRPC for its watchers and that are not yet sent. gRPC
  * copies a response for each stream, so one large change could otherwise fill the memory.
  */
-final class SendBudget {
+public final class SendBudget {
   private static final long MOST_MOVING_BYTES = 32L * Limits.MEBIBYTE;
 
   /**
@@ -25,7 +25,7 @@ final class SendBudget {
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
   /** Tells whether more may be sent. If not, the action runs once there may be room. */
-  boolean hasRoom(Runnable onRoom) {
+  public boolean hasRoom(Runnable onRoom) {
     if (moving.get() < MOST_MOVING_BYTES) {
       return true;
     }
@@ -33,7 +33,7 @@ final class SendBudget {
     return moving.get() < MOST_MOVING_BYTES;
   }
 
-  void awaitRoom() {
+  public void awaitRoom() {
     Semaphore room = new Semaphore(0);
     while (!hasRoom(room::release)) {
       room.acquireUninterruptibly();
@@ -50,16 +50,16 @@ final class SendBudget {
     }
   }
 
-  Share newShare() {
+  public Share newShare() {
     return new Share();
   }
 
   /** What one stream holds. One thread at a time uses it. */
-  final class Share {
+  public final class Share {
     private long movingBytes;
     private long stalledBytes;
 
-    void set(long bytes) {
+    public void set(long bytes) {
       if (stalledBytes > 0) {
         stalled.addAndGet(-stalledBytes);
         stalledBytes = 0;
@@ -68,7 +68,7 @@ final class SendBudget {
       movingBytes = bytes;
     }
 
-    void markStalled() {
+    public void markStalled() {
       long bytes = movingBytes;
       if (bytes > 0 && stalled.get() + bytes <= MOST_STALLED_BYTES) {
         set(0);

@@ -1,0 +1,80 @@
+package dev.boardwire.server.gateway;
+
+import dev.boardwire.server.access.Members;
+import dev.boardwire.server.access.NamedAccount;
+import dev.boardwire.server.access.Workspaces;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Topics;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Failures;
+import dev.boardwire.server.platform.rpc.Rpc;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MessageServiceGrpc;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The service account as which messages from the brokers are published. */
+public final class BrokerAccount {
+  private static final Rpc PUBLISH = Rpc.of(MessageServiceGrpc.getPublishMethod());
+
+  private final Optional<NamedAccount> named;
+  private final Workspaces workspaces;
+  private final Reader reader;
+  private final Writer writer;
+  private volatile @Nullable Caller caller;
+
+  /** With none named, it is one of the server's own in the first workspace. */
+  public BrokerAccount(
+      Optional<NamedAccount> named, Workspaces workspaces, Reader reader, Writer writer) {
+    this.named = named;
+    this.workspaces = workspaces;
+    this.reader = reader;
+    this.writer = writer;
+  }
+
+  /** Adds the server's own account, the first time. A named one may be added later. */
+  public void setUp() {
+    if (named.isPresent()) {
+      return;
+    }
+    Caller system = Caller.system(workspaces.firstId());
+    // Its id is fixed, so that nobody can take its place by taking its handle.
+    Member draft =
+        Member.newBuilder()
+            .setId(Ids.of("broker account", system.workspaceId()))
+            .setName("Gateway")
+            .addPublishTopics(Topics.ALL)
+            .build();
+    if (reader.run(system, reading -> Members.nameOf(reading, draft.getId())).isEmpty()) {
+      writer.run(system, change -> Members.ensureServiceAccount(change, draft));
+    }
+    caller = Caller.withoutToken(system.workspaceId(), draft.getId(), PUBLISH);
+  }
+
+  Caller caller() {
+    Caller known = caller;
+    if (known == null) {
+      known =
+          named
+              .flatMap(account -> account.find(workspaces, reader, PUBLISH))
+              .orElseThrow(
+                  () ->
+                      Refusal.denied(
+                          "The service account in BOARDWIRE_BROKER_ACCOUNT does not exist"));
+      caller = known;
+    }
+    return known;
+  }
+
+  /** Says why messages from a broker cannot be stored just now. They have no token to blame. */
+  static String explain(Throwable failure) {
+    Refusal refusal = Failures.toRefusal(failure, "Taking messages from a broker");
+    return refusal.reason() == ErrorReason.ERROR_REASON_INVALID_TOKEN
+        ? "The service account for brokers has been deactivated"
+        : String.valueOf(refusal.getMessage());
+  }
+}

@@ -1,0 +1,125 @@
+package dev.boardwire.server.gateway;
+
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.changes.Change;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.messages.Appender;
+import dev.boardwire.server.messages.Incoming;
+import dev.boardwire.server.messages.TopicRights;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.brokers.Fitting;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.timers.TaskHandler;
+import dev.boardwire.server.sessions.Outcomes;
+import dev.boardwire.server.sessions.Sessions;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.WayIn;
+import java.time.Duration;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.util.RawValue;
+
+/** Publishes the outcome of each session that has a topic, as a message on that topic. */
+public final class OutcomeMessages implements TaskHandler {
+  private static final String KIND = "outcome";
+  private static final String REPLAY = "replay ";
+
+  private final Reader reader;
+  private final Appender appender;
+
+  public OutcomeMessages(Reader reader, Appender appender) {
+    this.reader = reader;
+    this.appender = appender;
+  }
+
+  /** Whoever chooses a topic publishes to it, and so needs the right to. */
+  public static void react(Change change, Event event) {
+    Session session = event.getResource().getSession();
+    Gate gate = event.getResource().getGate();
+    boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
+    if (!gate.getTopic().isEmpty() && (isNew || event.getType() == EventType.EVENT_TYPE_UPDATED)) {
+      TopicRights.requirePublishable(change.rights(), "gate.topic", gate.getTopic());
+    } else if (session.getTopic().isEmpty()) {
+      return;
+    } else if (event.getType() == EventType.EVENT_TYPE_SETTLED) {
+      schedule(change, session.getId());
+    } else if (event.getType() == EventType.EVENT_TYPE_REPLAYED) {
+      TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
+      schedule(change, REPLAY + session.getId());
+    } else if (isNew && session.getGateId().isEmpty()) {
+      TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
+    }
+  }
+
+  /** The task's key is the message's id, so that running it twice stores one message. */
+  private static void schedule(Change change, String payload) {
+    change.schedule(
+        new Task(change.workspaceId(), KIND, Ids.next(), ByteString.copyFromUtf8(payload)),
+        Duration.ZERO);
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Duration lease() {
+    return Duration.ofSeconds(10);
+  }
+
+  @Override
+  public int concurrency() {
+    return 8;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    String payload = task.payload().toStringUtf8();
+    boolean isReplay = payload.startsWith(REPLAY);
+    Session session =
+        reader.run(
+            system,
+            reading -> Sessions.get(reading, payload.substring(isReplay ? REPLAY.length() : 0)));
+    ObjectNode data = describe(session).put("replay", isReplay);
+    ObjectNode message =
+        Json.object().put("topic", session.getTopic()).put("id", task.key()).set("data", data);
+    Workers.await(
+        appender.append(
+            system,
+            Incoming.read(WayIn.WAY_IN_SESSION, Fitting.write(message, data, "answer"), "")));
+    return Optional.empty();
+  }
+
+  private static ObjectNode describe(Session session) {
+    ObjectNode data =
+        Json.object()
+            .put("session_id", session.getId())
+            .put("execution_id", session.getExecutionId())
+            .put("state", Outcomes.wordFor(session.getState()));
+    ReplyValue answer = session.getAnswer();
+    switch (answer.getKindCase()) {
+      case TEXT -> data.put("answer", answer.getText());
+      case CHOICES -> data.set("answer", Json.array(answer.getChoices().getValuesList()));
+      case JSON -> data.putRawValue("answer", new RawValue(answer.getJson()));
+      case KIND_NOT_SET -> {}
+    }
+    return data.put("answer_is_default", session.getAnswerIsDefault())
+        .put("decision", Texts.cut(session.getDecision(), 1000))
+        .set("answered_by", Json.array(session.getAnsweredByList()))
+        .put("reason", session.getReason())
+        .put("asker_id", session.getCreatorId())
+        .put("card_id", session.getCardId())
+        .put("settle_time", Times.toInstant(session.getSettleTime()).toString());
+  }
+}

@@ -1,0 +1,141 @@
+package dev.boardwire.server.gateway;
+
+import dev.boardwire.server.access.Workspaces;
+import dev.boardwire.server.messages.Appender;
+import dev.boardwire.server.messages.Cursors;
+import dev.boardwire.server.messages.Incoming;
+import dev.boardwire.server.messages.MessageLog;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.brokers.Outgoing;
+import dev.boardwire.server.platform.brokers.RedisBroker;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.timers.Pump;
+import dev.boardwire.v1.StoredMessage;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.jooq.DSLContext;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Hands every workspace's messages to one broker, in order, on the node that has its lease. The
+ * cursor moves only past what the broker has confirmed.
+ */
+public final class Relay implements Pump.Work<String> {
+  private static final Logger log = LoggerFactory.getLogger(Relay.class);
+
+  /** Gives a broker some of a workspace's messages. */
+  public interface Sender {
+    /** Returns, for each of the first few, why it was not taken if it was not. */
+    List<Optional<OutboundFailure>> send(String prefix, List<Outgoing> messages)
+        throws OutboundFailure;
+  }
+
+  private final DSLContext sql;
+  private final Workspaces workspaces;
+  private final Appender appender;
+  private final String broker;
+  private final Sender sender;
+
+  public Relay(
+      Database database, Workspaces workspaces, Appender appender, String broker, Sender sender) {
+    this.sql = database.sql();
+    this.workspaces = workspaces;
+    this.appender = appender;
+    this.broker = broker;
+    this.sender = sender;
+  }
+
+  /** Returns the sender that keeps the newest messages in a list. */
+  public static Sender toList(RedisBroker redis, String list, int length) {
+    return (prefix, messages) -> {
+      redis.append(prefix + list, length, messages);
+      return Collections.nCopies(messages.size(), Optional.empty());
+    };
+  }
+
+  @Override
+  public Collection<String> findBehind() {
+    return Cursors.findBehind(sql, broker);
+  }
+
+  @Override
+  public Pump.Outcome step(String workspaceId) {
+    Cursors cursors = Cursors.ofBrokers(sql, workspaceId);
+    Cursors.State before = cursors.find(broker).orElse(new Cursors.State(0, ""));
+    MessageLog messages = new MessageLog(sql, workspaceId);
+    long head = messages.span().head();
+    if (before.position() >= head) {
+      return Pump.Outcome.CAUGHT_UP;
+    }
+    MessageLog.Page page = messages.read(before.position(), head);
+    Cursors.State after =
+        page.messages().isEmpty()
+            ? new Cursors.State(page.through(), "")
+            : send(workspaceId, before, page.messages());
+    if (!after.equals(before)) {
+      cursors.advance(broker, after);
+    }
+    if (after.failure().isEmpty()) {
+      return after.position() < head ? Pump.Outcome.MORE : Pump.Outcome.CAUGHT_UP;
+    }
+    if (before.failure().isEmpty()) {
+      log.warn(
+          "The messages of workspace {} wait for {}: {}", workspaceId, broker, after.failure());
+    }
+    return Pump.Outcome.FAILED;
+  }
+
+  private Cursors.State send(String workspaceId, Cursors.State from, List<StoredMessage> page) {
+    // After a failure one message goes alone, so that its followers are not repeated at each try.
+    List<StoredMessage> messages = from.failure().isEmpty() ? page : page.subList(0, 1);
+    String prefix = workspaces.prefixOf(workspaceId);
+    long position = from.position();
+    try {
+      List<Optional<OutboundFailure>> failures =
+          sender.send(
+              prefix,
+              messages.stream().map(message -> toOutgoing(workspaceId, prefix, message)).toList());
+      for (int index = 0; index < failures.size(); index++) {
+        if (failures.get(index).isPresent()) {
+          passOver(workspaceId, messages.get(index), failures.get(index).get());
+        }
+        position = messages.get(index).getPosition();
+      }
+      return new Cursors.State(position, "");
+    } catch (OutboundFailure failure) {
+      return new Cursors.State(position, failure.detail());
+    }
+  }
+
+  private static Outgoing toOutgoing(String workspaceId, String prefix, StoredMessage message) {
+    // An id is unique only on its topic, and a stream can cover many topics and workspaces.
+    return new Outgoing(
+        prefix + message.getTopic(),
+        Ids.of(workspaceId, message.getTopic(), message.getId()),
+        message.getJsonBytes(),
+        message.getReplayOf() > 0);
+  }
+
+  /** One that the broker will never take must not hold up the rest. It stays in the log. */
+  private void passOver(String workspaceId, StoredMessage message, OutboundFailure failure)
+      throws OutboundFailure {
+    if (failure.kind() == OutboundFailure.Kind.PASSING) {
+      throw failure;
+    }
+    Refusal fault =
+        Refusal.unavailable(
+            "Message %d is stored, but was not relayed. %s"
+                .formatted(message.getPosition(), failure.detail()));
+    Workers.await(
+        appender.append(
+            Caller.system(workspaceId),
+            Incoming.bad(message.getWayIn(), message.getJsonBytes(), fault)));
+  }
+}

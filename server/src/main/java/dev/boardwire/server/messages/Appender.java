@@ -1,0 +1,135 @@
+package dev.boardwire.server.messages;
+
+import com.google.common.collect.Lists;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Rights;
+import dev.boardwire.server.platform.Backlog;
+import dev.boardwire.server.platform.Batcher;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Signals;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Failures;
+import java.sql.Connection;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The one door for messages. Like changes, a workspace's messages are numbered under a lock and
+ * committed in groups; but the lock and the log are their own.
+ */
+public final class Appender implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Appender.class);
+  private static final int GROUP_MESSAGES = 1024;
+
+  private record Pending(
+      Caller caller,
+      Incoming message,
+      BooleanSupplier isUnwanted,
+      CompletableFuture<Receipt> result)
+      implements Batcher.Item {
+    @Override
+    public int bytes() {
+      return message.bytes();
+    }
+
+    @Override
+    public boolean isAbandoned() {
+      return isUnwanted.getAsBoolean();
+    }
+
+    @Override
+    public void refuse(Refusal refusal) {
+      result.completeExceptionally(refusal);
+    }
+  }
+
+  private final Database database;
+  private final Reader reader;
+  private final Signals signals;
+  private final Clock clock;
+  private final Batcher<Pending> batcher =
+      new Batcher<>("messages", Database.MESSAGE_THREADS, this::commit);
+
+  public Appender(Database database, Reader reader, Signals signals, Clock clock) {
+    this.database = database;
+    this.reader = reader;
+    this.signals = signals;
+    this.clock = clock;
+  }
+
+  /**
+   * Stores a message, or its dead letter. The result fails only for what is not the message's
+   * fault, such as a revoked token or an outage; after an outage it may have been stored.
+   */
+  public CompletableFuture<Receipt> append(Caller caller, Incoming message) {
+    return append(caller, message, () -> false);
+  }
+
+  CompletableFuture<Receipt> append(Caller caller, Incoming message, BooleanSupplier isUnwanted) {
+    Pending pending = new Pending(caller, message, isUnwanted, new CompletableFuture<>());
+    batcher.add(caller.workspaceId(), pending);
+    return pending.result();
+  }
+
+  private void commit(String workspaceId, Backlog<Pending> backlog) {
+    List<Pending> waiting = backlog.take(GROUP_MESSAGES);
+    if (waiting.isEmpty()) {
+      return;
+    }
+    List<Runnable> replies = new ArrayList<>();
+    long head;
+    try {
+      head = database.write(connection -> write(connection, workspaceId, waiting, replies));
+    } catch (RuntimeException | Error failure) {
+      Refusal refusal = Failures.toRefusal(failure, "Storing messages");
+      waiting.forEach(pending -> pending.refuse(refusal));
+      return;
+    }
+    replies.forEach(Runnable::run);
+    signals.send(Signals.Log.MESSAGES, workspaceId, head);
+  }
+
+  private long write(
+      Connection connection, String workspaceId, List<Pending> waiting, List<Runnable> replies) {
+    MessageGroup group = new MessageGroup(connection, workspaceId, clock.instant());
+    Function<Caller, Rights> admissions =
+        group.lock(
+            Lists.transform(waiting, Pending::message),
+            pipeline -> reader.admissions(connection, pipeline, workspaceId));
+    for (Pending pending : waiting) {
+      try {
+        Receipt receipt =
+            group.add(
+                pending.message(), pending.caller().memberId(), admissions.apply(pending.caller()));
+        replies.add(() -> tell(pending, receipt));
+      } catch (Refusal notAdmitted) {
+        replies.add(() -> pending.refuse(notAdmitted));
+      }
+    }
+    return group.commit();
+  }
+
+  private static void tell(Pending pending, Receipt receipt) {
+    if (receipt.fault() != null) {
+      log.warn(
+          "A message by {} is a dead letter of workspace {}: {}",
+          pending.message().wayIn().name().substring("WAY_IN_".length()),
+          pending.caller().workspaceId(),
+          receipt.fault().getMessage());
+    }
+    pending.result().complete(receipt);
+  }
+
+  /** Refuses new messages, and stores those that are queued. */
+  @Override
+  public void close() {
+    batcher.close();
+  }
+}

@@ -1,0 +1,105 @@
+package dev.boardwire.server.messages;
+
+import static dev.boardwire.server.platform.schema.Tables.MESSAGE_CURSORS;
+import static dev.boardwire.server.platform.schema.Tables.MESSAGE_LOGS;
+
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.Cursor;
+import java.util.List;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** The named positions of one member, or of the server itself, in one workspace's messages. */
+public record Cursors(DSLContext sql, String workspaceId, String memberId) {
+  /** A position, and why it does not move if it does not. */
+  public record State(long position, String failure) {}
+
+  static Cursors of(DSLContext sql, Caller caller) {
+    return new Cursors(sql, caller.workspaceId(), caller.memberId());
+  }
+
+  /** Returns those that say how far each broker has the messages, by the broker's name. */
+  public static Cursors ofBrokers(DSLContext sql, String workspaceId) {
+    return new Cursors(sql, workspaceId, Ids.NONE);
+  }
+
+  /** Returns a broker's position in the workspace of a row of {@code message_logs}. */
+  static Field<Long> positionOf(String broker) {
+    return DSL.coalesce(
+        DSL.field(
+            DSL.select(MESSAGE_CURSORS.POSITION)
+                .from(MESSAGE_CURSORS)
+                .where(
+                    MESSAGE_CURSORS.WORKSPACE_ID.eq(MESSAGE_LOGS.WORKSPACE_ID),
+                    MESSAGE_CURSORS.MEMBER_ID.eq(Ids.NONE),
+                    MESSAGE_CURSORS.NAME.eq(broker))),
+        0L);
+  }
+
+  /** Returns the workspaces that have messages which a broker has yet to take. */
+  public static List<String> findBehind(DSLContext sql, String broker) {
+    return sql.select(MESSAGE_LOGS.WORKSPACE_ID)
+        .from(MESSAGE_LOGS)
+        .where(positionOf(broker).lt(MESSAGE_LOGS.HEAD))
+        .fetch(MESSAGE_LOGS.WORKSPACE_ID);
+  }
+
+  private Condition own() {
+    return MESSAGE_CURSORS.WORKSPACE_ID.eq(workspaceId).and(MESSAGE_CURSORS.MEMBER_ID.eq(memberId));
+  }
+
+  public Optional<State> find(String name) {
+    return sql.select(MESSAGE_CURSORS.POSITION, MESSAGE_CURSORS.FAILURE)
+        .from(MESSAGE_CURSORS)
+        .where(own(), MESSAGE_CURSORS.NAME.eq(name))
+        .fetchOptional(row -> new State(row.value1(), row.value2()));
+  }
+
+  List<Cursor> list() {
+    return sql.select(MESSAGE_CURSORS.NAME, MESSAGE_CURSORS.POSITION)
+        .from(MESSAGE_CURSORS)
+        .where(own())
+        .orderBy(MESSAGE_CURSORS.NAME)
+        .fetch(row -> Cursor.newBuilder().setName(row.value1()).setPosition(row.value2()).build());
+  }
+
+  void set(Cursor cursor) {
+    if (find(cursor.getName()).isEmpty()
+        && sql.fetchCount(MESSAGE_CURSORS, own()) >= Limits.CURSORS) {
+      throw Refusal.overLimit(
+          "A member can have at most " + Limits.CURSORS + " cursors. Delete one");
+    }
+    save(cursor.getName(), new State(cursor.getPosition(), ""), DSL.trueCondition());
+  }
+
+  /** Never moves it back, as a node that has lost its lease meanwhile would. */
+  public void advance(String name, State state) {
+    save(name, state, MESSAGE_CURSORS.POSITION.le(state.position()));
+  }
+
+  private void save(String name, State state, Condition replaces) {
+    sql.insertInto(MESSAGE_CURSORS)
+        .set(MESSAGE_CURSORS.WORKSPACE_ID, workspaceId)
+        .set(MESSAGE_CURSORS.MEMBER_ID, memberId)
+        .set(MESSAGE_CURSORS.NAME, name)
+        .set(MESSAGE_CURSORS.POSITION, state.position())
+        .set(MESSAGE_CURSORS.FAILURE, state.failure())
+        .onConflict(MESSAGE_CURSORS.WORKSPACE_ID, MESSAGE_CURSORS.MEMBER_ID, MESSAGE_CURSORS.NAME)
+        .doUpdate()
+        .set(MESSAGE_CURSORS.POSITION, state.position())
+        .set(MESSAGE_CURSORS.FAILURE, state.failure())
+        .where(replaces)
+        .execute();
+  }
+
+  boolean delete(String name) {
+    return sql.deleteFrom(MESSAGE_CURSORS).where(own(), MESSAGE_CURSORS.NAME.eq(name)).execute()
+        > 0;
+  }
+}

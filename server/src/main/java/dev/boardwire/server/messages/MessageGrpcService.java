@@ -1,0 +1,236 @@
+package dev.boardwire.server.messages;
+
+import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
+
+import com.google.common.collect.Lists;
+import dev.boardwire.server.changes.Pages;
+import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Store;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Replies;
+import dev.boardwire.server.platform.rpc.RpcDuplex;
+import dev.boardwire.v1.DeadLetter;
+import dev.boardwire.v1.DeleteCursorRequest;
+import dev.boardwire.v1.DeleteCursorResponse;
+import dev.boardwire.v1.GetGatewayStatusRequest;
+import dev.boardwire.v1.GetGatewayStatusResponse;
+import dev.boardwire.v1.ListCursorsRequest;
+import dev.boardwire.v1.ListCursorsResponse;
+import dev.boardwire.v1.ListDeadLettersRequest;
+import dev.boardwire.v1.ListDeadLettersResponse;
+import dev.boardwire.v1.ListMessagesRequest;
+import dev.boardwire.v1.ListMessagesResponse;
+import dev.boardwire.v1.MessageServiceGrpc;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.PublishRequest;
+import dev.boardwire.v1.PublishResponse;
+import dev.boardwire.v1.PublishStreamRequest;
+import dev.boardwire.v1.PublishStreamResponse;
+import dev.boardwire.v1.ReplayMessagesRequest;
+import dev.boardwire.v1.ReplayMessagesResponse;
+import dev.boardwire.v1.SaveCursorRequest;
+import dev.boardwire.v1.SaveCursorResponse;
+import dev.boardwire.v1.StoredMessage;
+import dev.boardwire.v1.SubscribeRequest;
+import dev.boardwire.v1.SubscribeResponse;
+import dev.boardwire.v1.WayIn;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.StreamObserver;
+import java.util.List;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+
+/** Serves messages. */
+public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceImplBase
+    implements AutoCloseable {
+  private static final Store<DeadLetter> DEAD_LETTER =
+      new Store<>(DEAD_LETTERS, DeadLetter.getDefaultInstance());
+
+  private final DSLContext sql;
+  private final Reader reader;
+  private final Pages pages;
+  private final Appender appender;
+  private final Producers producers;
+  private final Subscribers subscribers;
+  private final Backbone backbone;
+  private final Workers replays = new Workers("replays", 2, 64);
+
+  public MessageGrpcService(
+      Database database,
+      Reader reader,
+      Pages pages,
+      Appender appender,
+      Producers producers,
+      Subscribers subscribers,
+      Backbone backbone) {
+    this.sql = database.sql();
+    this.reader = reader;
+    this.pages = pages;
+    this.appender = appender;
+    this.producers = producers;
+    this.subscribers = subscribers;
+    this.backbone = backbone;
+  }
+
+  @Override
+  public void publish(PublishRequest request, StreamObserver<PublishResponse> responses) {
+    Incoming message =
+        Incoming.read(WayIn.WAY_IN_GRPC, request.getJsonBytes(), request.getRequestId());
+    Replies.reply(
+        responses, appender.append(Caller.current(), message).thenApply(Receipt::orThrow));
+  }
+
+  @Override
+  public StreamObserver<PublishStreamRequest> publishStream(
+      StreamObserver<PublishStreamResponse> responses) {
+    return RpcDuplex.serve(
+        responses,
+        stream ->
+            producers.serve(
+                Caller.current(),
+                stream,
+                request ->
+                    Incoming.read(
+                        WayIn.WAY_IN_GRPC, request.getJsonBytes(), request.getRequestId()),
+                Receipt::toResponse));
+  }
+
+  @Override
+  public void subscribe(SubscribeRequest request, StreamObserver<SubscribeResponse> responses) {
+    subscribers.open(request, (ServerCallStreamObserver<SubscribeResponse>) responses);
+  }
+
+  @Override
+  public void listMessages(
+      ListMessagesRequest request, StreamObserver<ListMessagesResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          Selection selection = new Selection(reading, request.getFilter(), message -> true);
+          MessageLog.Page page =
+              selection.read(
+                  pages.positionIn(reading, request).map(Long::valueOf).orElse(0L),
+                  Pages.sizeOf(request));
+          return ListMessagesResponse.newBuilder()
+              .addAllMessages(page.messages())
+              .setNextPageToken(
+                  page.through() < selection.through()
+                      ? pages.tokenOf(reading, request, Long.toString(page.through()))
+                      : "")
+              .build();
+        });
+  }
+
+  @Override
+  public void replayMessages(
+      ReplayMessagesRequest request, StreamObserver<ReplayMessagesResponse> responses) {
+    Caller caller = Caller.current();
+    Replies.reply(responses, replays.submit(() -> replay(caller, request)));
+  }
+
+  private ReplayMessagesResponse replay(Caller caller, ReplayMessagesRequest request) {
+    ReplayMessagesResponse.Builder response = ReplayMessagesResponse.newBuilder();
+    List<StoredMessage> originals =
+        reader.run(
+            caller,
+            reading -> {
+              reading.require(Permission.PERMISSION_SUBSCRIBE);
+              Selection selection =
+                  new Selection(
+                      reading,
+                      request.getFilter(),
+                      message ->
+                          message.getReplayOf() == 0
+                              && reading.rights().mayPublish(message.getTopic()));
+              MessageLog.Page page = selection.read(0, MessageLog.PAGE_MESSAGES);
+              if (page.through() < selection.through()) {
+                response
+                    .getRestBuilder()
+                    .addAllTopics(request.getFilter().getTopicsList())
+                    .setAfterPosition(page.through())
+                    .setThroughPosition(selection.through());
+              }
+              return page.messages();
+            });
+    // The copies' ids follow from the request's, so a retry stores none of them twice.
+    String stem = (request.getRequestId().isEmpty() ? Ids.next() : request.getRequestId()) + "-";
+    Producer.appendAll(
+            appender,
+            caller,
+            Lists.transform(
+                originals, original -> Incoming.replayOf(original, stem + original.getPosition())))
+        .forEach(Receipt::orThrow);
+    return response.setCount(originals.size()).build();
+  }
+
+  @Override
+  public void listDeadLetters(
+      ListDeadLettersRequest request, StreamObserver<ListDeadLettersResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          Pages.Page<DeadLetter> page =
+              pages.list(reading, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
+          return ListDeadLettersResponse.newBuilder()
+              .addAllDeadLetters(page.items())
+              .setNextPageToken(page.nextToken())
+              .build();
+        });
+  }
+
+  @Override
+  public void saveCursor(SaveCursorRequest request, StreamObserver<SaveCursorResponse> responses) {
+    reader.replyAfter(
+        responses,
+        reading -> {
+          long head = new MessageLog(reading.sql(), reading.workspaceId()).span().head();
+          if (request.getCursor().getPosition() > head) {
+            throw Refusal.invalid(
+                "cursor.position", "is past the newest message, which is " + head);
+          }
+          return Cursors.of(sql, reading.caller());
+        },
+        cursors -> {
+          cursors.set(request.getCursor());
+          return SaveCursorResponse.getDefaultInstance();
+        });
+  }
+
+  @Override
+  public void listCursors(
+      ListCursorsRequest request, StreamObserver<ListCursorsResponse> responses) {
+    reader.reply(
+        responses,
+        reading ->
+            ListCursorsResponse.newBuilder()
+                .addAllCursors(Cursors.of(reading.sql(), reading.caller()).list())
+                .build());
+  }
+
+  @Override
+  public void deleteCursor(
+      DeleteCursorRequest request, StreamObserver<DeleteCursorResponse> responses) {
+    reader.replyAfter(
+        responses,
+        reading -> Cursors.of(sql, reading.caller()),
+        cursors ->
+            DeleteCursorResponse.newBuilder()
+                .setExisted(cursors.delete(request.getName()))
+                .build());
+  }
+
+  @Override
+  public void getGatewayStatus(
+      GetGatewayStatusRequest request, StreamObserver<GetGatewayStatusResponse> responses) {
+    reader.reply(responses, backbone::statusFor);
+  }
+
+  @Override
+  public void close() {
+    replays.close();
+  }
+}

@@ -1,0 +1,76 @@
+package dev.boardwire.server.messages;
+
+import dev.boardwire.server.platform.Duplex;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** This node's open streams of messages, whatever their protocol. */
+public final class Producers {
+  private final Appender appender;
+  private final Set<Producer> open = ConcurrentHashMap.newKeySet();
+
+  public Producers(Appender appender) {
+    this.appender = appender;
+  }
+
+  /** Serves a stream, given how its requests are read and its responses written. */
+  public <Q, R> Duplex.Listener<Q> serve(
+      Caller caller, Duplex<R> stream, Function<Q, Incoming> read, Function<Receipt, R> write) {
+    Served<Q, R> served = new Served<>(caller, stream, read, write);
+    open.add(served.producer);
+    served.producer.advance(
+        open.size() > Limits.WATCHERS ? Refusal.overloaded("streams of messages") : null);
+    return served;
+  }
+
+  /** Ends each as unavailable, once what is being stored for it has been answered. */
+  public void endAll() {
+    open.forEach(producer -> producer.advance(Refusal.stopping()));
+  }
+
+  private final class Served<Q, R> implements Duplex.Listener<Q>, Duplex<Receipt> {
+    final Producer producer;
+    private final Duplex<R> stream;
+    private final Function<Q, Incoming> read;
+    private final Function<Receipt, R> write;
+
+    Served(
+        Caller caller, Duplex<R> stream, Function<Q, Incoming> read, Function<Receipt, R> write) {
+      this.stream = stream;
+      this.read = read;
+      this.write = write;
+      producer = new Producer(appender, caller, this);
+    }
+
+    @Override
+    public void onRequest(Q request) {
+      producer.publish(read.apply(request));
+    }
+
+    @Override
+    public void onEnd() {
+      producer.finish();
+    }
+
+    @Override
+    public void send(Receipt receipt) {
+      stream.send(write.apply(receipt));
+    }
+
+    @Override
+    public void readNext() {
+      stream.readNext();
+    }
+
+    @Override
+    public void end(@Nullable Throwable failure) {
+      open.remove(producer);
+      stream.end(failure);
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package dev.boardwire.server.platform.brokers;
+
+import com.google.common.base.Throwables;
+import dev.boardwire.server.platform.Ticker;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One connection to a broker, made again whenever it breaks. The libraries' own reconnecting is
+ * off: they would send what they had queued after what was lost, and so out of order.
+ */
+public abstract class Broker<C> implements AutoCloseable {
+  static final Duration TIMEOUT = Duration.ofSeconds(5);
+  private static final Logger log = LoggerFactory.getLogger(Broker.class);
+  private static final String UNTRIED = "It has not answered yet";
+
+  private final String name;
+  private final Ticker ticker;
+  private final CompletableFuture<Boolean> firstTry = new CompletableFuture<>();
+  private volatile @Nullable C connection;
+  private volatile String failure = UNTRIED;
+  private volatile boolean closed;
+
+  Broker(String name) {
+    this.name = name;
+    ticker = new Ticker("connection to " + name, Duration.ofMillis(500), this::tend);
+  }
+
+  abstract C connect() throws OutboundFailure;
+
+  abstract boolean isOpen(C made);
+
+  /** Finds out a broker that has frozen, or a network that has gone silent. */
+  abstract void ping(C made) throws OutboundFailure;
+
+  abstract void disconnect(C made);
+
+  public final String name() {
+    return name;
+  }
+
+  /** Begins to connect, in the background. */
+  public final void start() {
+    ticker.start();
+  }
+
+  /** Waits until it has connected or failed to, but not for a broker that stays silent. */
+  public final void awaitFirstTry() {
+    firstTry.completeOnTimeout(false, TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
+  }
+
+  public final boolean isConnected() {
+    C current = connection;
+    return current != null && isOpen(current);
+  }
+
+  /** Returns why it is not connected, or the empty string. */
+  public final String failure() {
+    return isConnected() ? "" : failure.isEmpty() ? broken().detail() : failure;
+  }
+
+  final C connection() throws OutboundFailure {
+    C current = connection;
+    if (current == null || !isOpen(current)) {
+      throw broken();
+    }
+    return current;
+  }
+
+  final OutboundFailure broken() {
+    return OutboundFailure.passing("The connection to " + name + " has broken");
+  }
+
+  private void tend() {
+    try {
+      if (connection == null) {
+        connection = connect();
+        if (!failure.equals(UNTRIED)) {
+          log.info("Connected to {} again", name);
+        }
+        failure = "";
+      } else {
+        ping(connection());
+      }
+    } catch (OutboundFailure outage) {
+      drop();
+      if (!closed && !failure.equals(outage.detail())) {
+        log.warn("{} is out of reach, and will be retried: {}", name, outage.detail());
+      }
+      failure = outage.detail();
+    } finally {
+      firstTry.complete(true);
+      if (closed) {
+        drop();
+      }
+    }
+  }
+
+  private synchronized void drop() {
+    C current = connection;
+    connection = null;
+    if (current != null) {
+      disconnect(current);
+    }
+  }
+
+  /** Says what a library's failure comes down to. Neither library is given a URL with a secret. */
+  static OutboundFailure describe(Exception failure) {
+    if (failure instanceof InterruptedException) {
+      Thread.currentThread().interrupt();
+    }
+    Throwable root = Throwables.getRootCause(failure);
+    return OutboundFailure.passing(
+        root instanceof TimeoutException
+            ? "It did not answer in " + TIMEOUT.toSeconds() + " s"
+            : Objects.requireNonNullElse(root.getMessage(), root.getClass().getSimpleName()));
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    ticker.close();
+    drop();
+  }
+}

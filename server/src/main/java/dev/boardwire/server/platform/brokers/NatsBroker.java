@@ -1,0 +1,117 @@
+package dev.boardwire.server.platform.brokers;
+
+import com.google.common.util.concurrent.MoreExecutors;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import io.nats.client.Message;
+import io.nats.client.Nats;
+import io.nats.client.Options;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The node's connection to NATS. */
+public final class NatsBroker extends Broker<NatsLink> {
+  private final List<BrokerAddress> addresses;
+  private final Supplier<BrokerTrust> trust;
+  private int tries;
+
+  public NatsBroker(List<BrokerAddress> addresses, Supplier<BrokerTrust> trust) {
+    super("nats");
+    this.addresses = addresses;
+    this.trust = trust;
+  }
+
+  @Override
+  NatsLink connect() throws OutboundFailure {
+    BrokerAddress address = addresses.get(Math.floorMod(tries++, addresses.size()));
+    NatsErrors errors = new NatsErrors();
+    Options.Builder options =
+        new Options.Builder()
+            .server((address.isSecure() ? "tls://" : "nats://") + address.server())
+            .connectionName("boardwire")
+            .noReconnect()
+            .reconnectBufferSize(0)
+            // Unlike the usual mode, this keeps the name that a certificate is checked against.
+            .hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs)
+            .supportUTF8Subjects()
+            .connectionTimeout(TIMEOUT)
+            .socketWriteTimeout(TIMEOUT.multipliedBy(2))
+            .errorListener(errors)
+            // So that a refusal has been noted by the time that the flush after it returns.
+            .callbackExecutor(MoreExecutors.newDirectExecutorService());
+    if (!address.password().isEmpty()) {
+      options.userInfo(address.user(), address.password());
+    } else if (!address.user().isEmpty()) {
+      options.token(address.user().toCharArray());
+    }
+    if (address.isSecure()) {
+      options.sslContext(trust.get().checkingHostNames());
+    }
+    try {
+      return new NatsLink(Nats.connect(options.build()), errors);
+    } catch (IOException | InterruptedException failure) {
+      throw describe(errors.firstTrouble().orElse(failure));
+    }
+  }
+
+  @Override
+  boolean isOpen(NatsLink link) {
+    return link.isOpen();
+  }
+
+  @Override
+  void ping(NatsLink link) throws OutboundFailure {
+    link.flush();
+  }
+
+  @Override
+  void disconnect(NatsLink link) {
+    link.close();
+  }
+
+  /**
+   * Sends messages in order, and waits until NATS has them: in a stream, where one covers their
+   * subject.
+   *
+   * @return for each of the first few, and at least one, why it was not taken if it was not
+   */
+  public List<Optional<OutboundFailure>> publish(List<Outgoing> messages) throws OutboundFailure {
+    return connection().publish(messages);
+  }
+
+  /** Like {@link #publish}, but fails unless all are taken. */
+  public void publishAll(List<Outgoing> messages) throws OutboundFailure {
+    for (int sent = 0; sent < messages.size(); ) {
+      for (Optional<OutboundFailure> failure : publish(messages.subList(sent, messages.size()))) {
+        if (failure.isPresent()) {
+          throw failure.get();
+        }
+        sent++;
+      }
+    }
+  }
+
+  /**
+   * Hands a subject's messages to a handler, one at a time, or with null stops that. A new
+   * connection has no handler until this is called again. It does not block.
+   */
+  public void listen(String subject, @Nullable Consumer<Message> handler) {
+    try {
+      connection().listen(subject, handler);
+    } catch (OutboundFailure | IllegalStateException disconnected) {
+      // There is then no subscription to end, and none can be made.
+    }
+  }
+
+  /** Waits, if it is connected, until NATS knows of all that has been sent. */
+  public void flush() {
+    try {
+      connection().flush();
+    } catch (OutboundFailure disconnected) {
+      // That is reported where the connection is tended.
+    }
+  }
+}

@@ -1,0 +1,172 @@
+package dev.boardwire.server.platform.brokers;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Topics;
+import dev.boardwire.server.platform.http.OutboundFailure;
+import io.nats.client.Connection;
+import io.nats.client.Dispatcher;
+import io.nats.client.Message;
+import io.nats.client.Subscription;
+import io.nats.client.impl.Headers;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** One TCP connection to NATS. So when a flush returns, all that was sent before it has arrived. */
+final class NatsLink {
+  private static final int MESSAGE_TOO_LARGE = 10_054;
+  private static final int WAITING_BYTES = 32 * Limits.MEBIBYTE;
+  private static final int WAITING_MESSAGES = 65_536;
+
+  private final Connection connection;
+  private final NatsErrors errors;
+  private final NatsStreams streams;
+  private @Nullable Dispatcher dispatcher;
+
+  NatsLink(Connection connection, NatsErrors errors) {
+    this.connection = connection;
+    this.errors = errors;
+    streams = new NatsStreams(connection, errors);
+  }
+
+  boolean isOpen() {
+    return connection.getStatus() == Connection.Status.CONNECTED;
+  }
+
+  void flush() throws OutboundFailure {
+    try {
+      connection.flush(Broker.TIMEOUT);
+    } catch (TimeoutException | InterruptedException | IllegalStateException failure) {
+      throw describe(failure);
+    }
+  }
+
+  private OutboundFailure describe(Exception failure) {
+    OutboundFailure described = Broker.describe(failure);
+    return isOpen() ? described : OutboundFailure.passing("The connection to nats has broken");
+  }
+
+  List<Optional<OutboundFailure>> publish(List<Outgoing> all) throws OutboundFailure {
+    List<Outgoing> messages =
+        all.stream()
+            .takeWhile(message -> message.body().size() <= connection.getMaxPayload())
+            .toList();
+    if (messages.isEmpty()) {
+      return List.of(
+          Optional.of(
+              OutboundFailure.permanent(
+                  "It is over NATS's max_payload of " + connection.getMaxPayload() + " bytes")));
+    }
+    try {
+      List<String> covered = streams.subjects();
+      String inbox = connection.createInbox() + ".";
+      Subscription receipts = connection.subscribe(inbox + "*");
+      try {
+        return send(messages, covered, inbox, receipts);
+      } finally {
+        if (receipts.isActive()) {
+          receipts.unsubscribe();
+        }
+      }
+    } catch (IOException | InterruptedException | IllegalStateException failure) {
+      throw describe(failure);
+    }
+  }
+
+  private List<Optional<OutboundFailure>> send(
+      List<Outgoing> messages, List<String> covered, String inbox, Subscription receipts)
+      throws OutboundFailure, InterruptedException {
+    long startNanos = System.nanoTime();
+    Map<String, Integer> awaited = new HashMap<>();
+    for (int index = 0; index < messages.size(); index++) {
+      Outgoing message = messages.get(index);
+      Headers headers = new Headers().put("Nats-Msg-Id", message.id());
+      if (message.isReplay()) {
+        headers.put("Boardwire-Replay", "true");
+      }
+      // Asking for a receipt where no stream gives one would wait in vain, if anyone subscribes.
+      String replyTo = Topics.anyMeets(covered, message.subject()) ? inbox + index : null;
+      if (replyTo != null) {
+        awaited.put(replyTo, index);
+      }
+      boolean hasRoom =
+          message.body().size() + headers.serializedLength() <= connection.getMaxPayload();
+      connection.publish(
+          message.subject(), replyTo, hasRoom ? headers : null, message.body().toByteArray());
+    }
+    flush();
+    List<Optional<OutboundFailure>> failures = new ArrayList<>();
+    for (Outgoing message : messages) {
+      boolean isDenied = errors.wasDenied(message.subject(), startNanos);
+      if (isDenied) {
+        awaited.remove(inbox + failures.size());
+      }
+      failures.add(
+          isDenied
+              ? Optional.of(
+                  OutboundFailure.permanent("NATS does not let this server publish to its subject"))
+              : Optional.empty());
+    }
+    collect(receipts, awaited, failures);
+    return failures;
+  }
+
+  private void collect(
+      Subscription receipts, Map<String, Integer> awaited, List<Optional<OutboundFailure>> failures)
+      throws InterruptedException {
+    while (!awaited.isEmpty()) {
+      Message receipt = receipts.nextMessage(Broker.TIMEOUT);
+      if (receipt == null || receipt.isStatusMessage()) {
+        streams.forget();
+        OutboundFailure silence =
+            OutboundFailure.passing("Its JetStream stream did not confirm it");
+        awaited.values().forEach(index -> failures.set(index, Optional.of(silence)));
+        return;
+      }
+      JsonNode answer = Json.readLeniently(new String(receipt.getData(), UTF_8));
+      // A plain subscriber may answer too, in words of its own.
+      Integer index =
+          answer.has("stream") && answer.has("seq") ? awaited.remove(receipt.getSubject()) : null;
+      if (index != null && answer.has("error")) {
+        String cause =
+            "JetStream refused it: " + answer.path("error").path("description").asString("");
+        boolean isForGood = answer.path("error").path("err_code").asInt(0) == MESSAGE_TOO_LARGE;
+        failures.set(
+            index,
+            Optional.of(
+                isForGood ? OutboundFailure.permanent(cause) : OutboundFailure.passing(cause)));
+      }
+    }
+  }
+
+  synchronized void listen(String subject, @Nullable Consumer<Message> handler) {
+    if (handler != null && dispatcher == null) {
+      dispatcher = connection.createDispatcher(handler::accept);
+      dispatcher.setPendingLimits(WAITING_MESSAGES, WAITING_BYTES);
+      // In a group, so that two nodes do not both take a message while a lease changes hands.
+      dispatcher.subscribe(subject, "boardwire");
+    } else if (handler == null && dispatcher != null) {
+      Dispatcher last = dispatcher;
+      dispatcher = null;
+      connection.closeDispatcher(last);
+    }
+  }
+
+  void close() {
+    try {
+      connection.close();
+    } catch (InterruptedException interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

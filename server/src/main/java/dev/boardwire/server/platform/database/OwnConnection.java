@@ -1,0 +1,61 @@
+package dev.boardwire.server.platform.database;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+
+/** One connection outside the pools, opened again after a failure. */
+final class OwnConnection {
+  interface Use {
+    void accept(Connection connection) throws SQLException;
+  }
+
+  private final DatabaseAddress address;
+  private final String setUp;
+  private @Nullable Connection connection;
+  private volatile boolean closed;
+
+  OwnConnection(DatabaseAddress address, String setUp) {
+    this.address = address;
+    this.setUp = setUp;
+  }
+
+  void use(Use use) {
+    try {
+      use.accept(open());
+    } catch (SQLException | DataAccessException failure) {
+      drop();
+      if (!closed) {
+        throw new DataAccessException(failure.getMessage(), failure);
+      }
+    }
+  }
+
+  private synchronized Connection open() throws SQLException {
+    if (closed) {
+      throw new SQLException("Closed");
+    }
+    if (connection == null) {
+      connection = address.dataSource().getConnection();
+      new Pipeline(connection).add(setUp).run();
+    }
+    return connection;
+  }
+
+  private synchronized void drop() {
+    try {
+      if (connection != null) {
+        connection.abort(Runnable::run);
+      }
+    } catch (SQLException alreadyBroken) {
+      // It is being thrown away.
+    }
+    connection = null;
+  }
+
+  void close() {
+    closed = true;
+    drop();
+  }
+}

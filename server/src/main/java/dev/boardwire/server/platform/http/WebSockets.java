@@ -1,0 +1,164 @@
+package dev.boardwire.server.platform.http;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import com.linecorp.armeria.common.AggregatedHttpRequest;
+import com.linecorp.armeria.common.HttpRequest;
+import com.linecorp.armeria.common.HttpResponse;
+import com.linecorp.armeria.common.websocket.WebSocket;
+import com.linecorp.armeria.common.websocket.WebSocketCloseStatus;
+import com.linecorp.armeria.common.websocket.WebSocketFrame;
+import com.linecorp.armeria.common.websocket.WebSocketWriter;
+import com.linecorp.armeria.server.ServiceRequestContext;
+import com.linecorp.armeria.server.SimpleDecoratingHttpService;
+import com.linecorp.armeria.server.websocket.WebSocketService;
+import dev.boardwire.server.platform.Duplex;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.rpc.Failures;
+import io.netty.util.AttributeKey;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Subscriber;
+import org.reactivestreams.Subscription;
+
+/** Serves a {@link SocketRoute}. */
+final class WebSockets extends SimpleDecoratingHttpService {
+  private static final AttributeKey<SocketRoute.Handler> HANDLER =
+      AttributeKey.valueOf(WebSockets.class, "handler");
+
+  /** What a frame that closes a socket has room for. */
+  private static final int REASON_BYTES = 120;
+
+  private final SocketRoute route;
+  private final Workers workers;
+
+  WebSockets(SocketRoute route, Workers workers) {
+    super(
+        WebSocketService.builder(
+                (context, frames) -> {
+                  Socket socket = new Socket(route.path(), requireNonNull(context.attr(HANDLER)));
+                  frames.subscribe(socket, context.eventLoop());
+                  return socket.out;
+                })
+            // Programs send no Origin. A page gains nothing by this, since no cookie is accepted.
+            .allowedOrigins("*")
+            .aggregateContinuation(true)
+            .maxFramePayloadLength(Limits.REQUEST_BYTES)
+            .build());
+    this.route = route;
+    this.workers = workers;
+  }
+
+  @Override
+  public HttpResponse serve(ServiceRequestContext context, HttpRequest request) {
+    Exchange exchange = new Exchange(context, AggregatedHttpRequest.of(request.headers()));
+    return HttpResponse.of(
+        workers
+            .submit(() -> route.admission().apply(exchange))
+            .thenApplyAsync(handler -> upgrade(context, request, handler), context.eventLoop())
+            .exceptionally(
+                failure ->
+                    JsonReplies.failure(Failures.toRefusal(failure, route.path()))
+                        .toHttpResponse()));
+  }
+
+  private HttpResponse upgrade(
+      ServiceRequestContext context, HttpRequest request, SocketRoute.Handler handler) {
+    context.setAttr(HANDLER, handler);
+    try {
+      return unwrap().serve(context, request);
+    } catch (Exception failure) {
+      throw new IllegalStateException(failure);
+    }
+  }
+
+  /** One open socket. */
+  private static final class Socket implements Subscriber<WebSocketFrame>, Duplex<String> {
+    final WebSocketWriter out = WebSocket.streaming();
+    private final String path;
+    private final CompletableFuture<Subscription> frames = new CompletableFuture<>();
+    private final Listener<ByteString> listener;
+
+    Socket(String path, SocketRoute.Handler handler) {
+      this.path = path;
+      listener = handler.open(this);
+    }
+
+    @Override
+    public void onSubscribe(Subscription subscription) {
+      frames.complete(subscription);
+    }
+
+    @Override
+    public void onNext(WebSocketFrame frame) {
+      switch (frame.type()) {
+        case TEXT, BINARY -> listener.onRequest(UnsafeByteOperations.unsafeWrap(frame.array()));
+        case CLOSE -> listener.onEnd();
+        case PING -> {
+          write(WebSocketFrame.ofPong(frame.array()));
+          readNext();
+        }
+        default -> readNext();
+      }
+    }
+
+    @Override
+    public void onError(Throwable failure) {
+      // The library makes a status of it, such as that for a frame which is too long.
+      out.close(failure);
+      listener.onEnd();
+    }
+
+    @Override
+    public void onComplete() {
+      listener.onEnd();
+    }
+
+    @Override
+    public void send(String response) {
+      write(WebSocketFrame.ofText(response));
+    }
+
+    @SuppressWarnings("CheckReturnValue") // It fails only if the client has gone.
+    private void write(WebSocketFrame frame) {
+      out.tryWrite(frame);
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // Both outcomes are acted on.
+    public void readNext() {
+      out.whenConsumed()
+          .thenCombine(frames, (consumed, subscription) -> subscription)
+          .whenComplete(
+              (subscription, gone) -> {
+                if (gone == null) {
+                  subscription.request(1);
+                } else {
+                  frames.thenAccept(Subscription::cancel);
+                  listener.onEnd();
+                }
+              });
+    }
+
+    @Override
+    public void end(@Nullable Throwable failure) {
+      if (failure == null) {
+        out.close();
+        return;
+      }
+      Refusal refusal = Failures.toRefusal(failure, path);
+      out.close(
+          switch (Failures.httpStatusOf(refusal.reason())) {
+            case 429, 503 -> WebSocketCloseStatus.TRY_AGAIN_LATER;
+            case 500 -> WebSocketCloseStatus.INTERNAL_SERVER_ERROR;
+            default -> WebSocketCloseStatus.POLICY_VIOLATION;
+          },
+          Texts.cutToBytes(String.valueOf(refusal.getMessage()), REASON_BYTES));
+    }
+  }
+}

@@ -1,0 +1,119 @@
+package dev.boardwire.acceptance.gateway;
+
+import static dev.boardwire.acceptance.gateway.Messages.awaitRelayed;
+import static dev.boardwire.acceptance.gateway.Messages.newTopic;
+import static dev.boardwire.acceptance.gateway.Messages.soon;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.boardwire.loopback.BrokerProcess;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.BrokerStatus;
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Brokers that need TLS and a password. */
+class SecureBrokersTest {
+  private static final String PASSWORD = "p@ss/word";
+
+  @RegisterExtension static final TestServer server = new TestServer();
+  @TempDir static Path folder;
+  @AutoClose private static BrokerProcess nats;
+  @AutoClose private static BrokerProcess redis;
+
+  @BeforeAll
+  static void startBrokers() throws Exception {
+    Path store = folder.resolve("store");
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                System.getProperty("java.home") + "/bin/keytool", "-keystore", store.toString()));
+    command.addAll(
+        List.of(
+            "-genkeypair -alias broker -keyalg EC -dname CN=broker -ext san=dns:localhost -storepass changeit"
+                .split(" ")));
+    assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
+    KeyStore keys = KeyStore.getInstance(store.toFile(), "changeit".toCharArray());
+    Path certificate = writePem("CERTIFICATE", keys.getCertificate("broker").getEncoded());
+    Path key =
+        writePem("PRIVATE KEY", keys.getKey("broker", "changeit".toCharArray()).getEncoded());
+    nats =
+        BrokerProcess.nats(
+            "tls { cert_file: \"%s\", key_file: \"%s\" }".formatted(certificate, key),
+            "authorization { user: me, password: \"" + PASSWORD + "\" }");
+    redis =
+        BrokerProcess.redis(
+            "port 0",
+            "tls-port PORT",
+            "tls-auth-clients no",
+            "tls-cert-file \"" + certificate + '"',
+            "tls-key-file \"" + key + '"',
+            "user default off",
+            "user me on ~* +@all >" + PASSWORD);
+  }
+
+  private static Path writePem(String label, byte[] content) throws IOException {
+    String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(content);
+    return Files.writeString(
+        folder.resolve(label),
+        "-----BEGIN %1$s-----\n%2$s\n-----END %1$s-----\n".formatted(label, body));
+  }
+
+  private static List<BrokerStatus> connect(String password, String host, boolean trusts) {
+    String server = "://me:" + URLEncoder.encode(password, UTF_8) + "@" + host + ":";
+    List<String> flags =
+        new ArrayList<>(
+            List.of(
+                "--nats-url=tls" + server + nats.port(),
+                "--redis-url=rediss" + server + redis.port() + "/2"));
+    if (trusts) {
+      flags.add("--broker-ca=" + folder.resolve("CERTIFICATE"));
+    }
+    SecureBrokersTest.server.node().stop();
+    SecureBrokersTest.server.node().start(flags.toArray(String[]::new));
+    return soon()
+        .until(
+            () -> SecureBrokersTest.server.client().messages().status().getBrokersList(),
+            brokers ->
+                brokers.stream()
+                    .noneMatch(broker -> broker.getFailure().contains("not answered yet")));
+  }
+
+  @Test
+  void messagesReachBothWithTheCredentialsInTheirUrls() {
+    assertThat(connect(PASSWORD, "localhost", true))
+        .extracting(BrokerStatus::getFailure)
+        .containsExactly("", "");
+
+    server.client().messages().publish(newTopic(), "1");
+
+    awaitRelayed(server.client());
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "hunter2, localhost, true, (?i).*(authorization violation|WRONGPASS).*",
+    "p@ss/word, 127.0.0.1, true, .*No subject alternative names matching IP.*",
+    "p@ss/word, localhost, false, .*certification path.*"
+  })
+  void wrongPasswordHostOrAuthorityIsReportedWithoutTheSecret(
+      String password, String host, boolean trusts, String cause) {
+    assertThat(connect(password, host, trusts))
+        .hasSize(2)
+        .allSatisfy(
+            broker -> assertThat(broker.getFailure()).matches(cause).doesNotContain(password));
+  }
+}
