@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -88,8 +89,19 @@ record CloudEvents(String workspaceId, Export export) {
         && (export.getBoardId().isEmpty() || export.getBoardId().equals(event.getBoardId()));
   }
 
-  /** Writes those of a change's events that are covered and visible, as they are reached. */
-  Stream<ExportedEvent> of(dev.boardwire.v1.Change change, Predicate<Event> isVisible) {
+  /** An event that is written only when it is sent, since that takes many times its stored size. */
+  record Unwritten(String id, long revision, Supplier<ByteString> json) {
+    ExportedEvent write() {
+      return ExportedEvent.newBuilder()
+          .setId(id)
+          .setRevision(revision)
+          .setJsonBytes(json.get())
+          .build();
+    }
+  }
+
+  /** Returns those of a change's events that are covered and visible. */
+  Stream<Unwritten> of(dev.boardwire.v1.Change change, Predicate<Event> isVisible) {
     Multiset<String> seen = com.google.common.collect.HashMultiset.create();
     return change.getEventsList().stream()
         .filter(event -> covers(event) && isVisible.test(event))
@@ -105,11 +117,7 @@ record CloudEvents(String workspaceId, Export export) {
                       Long.toString(change.getRevision()),
                       key,
                       Integer.toString(seen.add(key, 1)));
-              return ExportedEvent.newBuilder()
-                  .setId(id)
-                  .setRevision(change.getRevision())
-                  .setJsonBytes(write(id, change, event))
-                  .build();
+              return new Unwritten(id, change.getRevision(), () -> write(id, change, event));
             });
   }
 

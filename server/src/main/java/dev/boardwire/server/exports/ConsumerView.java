@@ -66,7 +66,8 @@ final class ConsumerView implements View<ConsumeExportResponse> {
     List<ExportedEvent> events = new ArrayList<>();
     int bytes = 0;
     for (dev.boardwire.v1.Change change : changes) {
-      for (ExportedEvent event : writer.of(change, visible -> true).toList()) {
+      for (ExportedEvent event :
+          writer.of(change, visible -> true).map(CloudEvents.Unwritten::write).toList()) {
         if (bytes >= RESPONSE_BYTES) {
           responses.add(responseOf(events));
           events.clear();

@@ -1,6 +1,7 @@
 package dev.boardwire.server.exports;
 
 import static dev.boardwire.server.platform.schema.Tables.EXPORTS;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_HISTORY_EXPIRED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
 import static java.util.Objects.requireNonNull;
 
@@ -11,6 +12,7 @@ import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Leases;
@@ -25,6 +27,7 @@ import dev.boardwire.v1.ExportedEvent;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
@@ -41,6 +44,7 @@ import org.slf4j.LoggerFactory;
 public final class ExportSender implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(ExportSender.class);
   private static final int BATCH_EVENTS = 200;
+  private static final int BATCH_BYTES = 256 * Limits.KIBIBYTE;
 
   /** After so long an export gives others a turn, and sees whether it has been changed. */
   private static final Duration TURN = Duration.ofSeconds(1);
@@ -66,7 +70,7 @@ public final class ExportSender implements AutoCloseable {
     sql = shared.database().sql();
     changes = new ChangeLog(shared.database());
     // A webhook's thread mostly waits, and must not keep another export waiting.
-    int threads = kind == Export.SinkCase.WEBHOOK ? 16 : 2;
+    int threads = kind == Export.SinkCase.WEBHOOK ? 32 : 4;
     pump =
         new Pump<>(
             "exports to " + nameOf(kind),
@@ -104,6 +108,11 @@ public final class ExportSender implements AutoCloseable {
       byWorkspace =
           running.keySet().stream().collect(Collectors.groupingBy(ExportCursors.Key::workspaceId));
       return Maps.filterValues(running, isDue -> isDue).keySet();
+    }
+
+    @Override
+    public String ownerOf(ExportCursors.Key key) {
+      return key.workspaceId();
     }
 
     @Override
@@ -162,17 +171,18 @@ public final class ExportSender implements AutoCloseable {
   private Pump.Outcome send(Job job, Permit permit, ChangeLog.Page page) {
     CloudEvents writer = new CloudEvents(job.key().workspaceId(), job.export());
     ExportCursors.State state = job.state();
-    List<ExportedEvent> events =
+    List<CloudEvents.Unwritten> events =
         page.entries().stream()
             .flatMap(entry -> writer.of(entry.change(), permit.rights()::maySee))
             .toList();
     int next =
-        Lists.transform(events, ExportedEvent::getId).indexOf(state.place().lastEventId()) + 1;
+        Lists.transform(events, CloudEvents.Unwritten::id).indexOf(state.place().lastEventId()) + 1;
     long startNanos = System.nanoTime();
     while (next < events.size()) {
       // After a failure one event goes alone, so that its followers are not repeated at each try.
       int size = kind == Export.SinkCase.WEBHOOK || state.failures() > 0 ? 1 : BATCH_EVENTS;
-      List<ExportedEvent> batch = events.subList(next, Math.min(next + size, events.size()));
+      List<ExportedEvent> batch =
+          writeSome(events.subList(next, Math.min(next + size, events.size())));
       try {
         permit.sink().send(batch);
       } catch (OutboundFailure failure) {
@@ -193,6 +203,16 @@ public final class ExportSender implements AutoCloseable {
     ExportCursors.advance(
         sql, job.key(), job.export().getEpoch(), new ExportCursors.Place(page.through(), ""));
     return page.through() < job.head() ? Pump.Outcome.MORE : Pump.Outcome.CAUGHT_UP;
+  }
+
+  private static List<ExportedEvent> writeSome(List<CloudEvents.Unwritten> events) {
+    List<ExportedEvent> written = new ArrayList<>();
+    for (int bytes = 0; written.size() < events.size() && bytes < BATCH_BYTES; ) {
+      ExportedEvent event = events.get(written.size()).write();
+      written.add(event);
+      bytes += event.getSerializedSize();
+    }
+    return written;
   }
 
   /** An export never passes an event over. A webhook is tried ever more rarely, by the clock. */

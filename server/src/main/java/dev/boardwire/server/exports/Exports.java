@@ -200,6 +200,15 @@ public final class Exports {
       throw Refusal.invalid("export", "needs a sink: nats, redis, webhook or consumer");
     }
     sinks.check(change.rights(), before, export);
+    // Otherwise one owner's max_length could trim what another has yet to read.
+    if (export.hasRedis()
+        && change
+            .list(EXPORT, EXPORTS.REDIS.isNotNull().and(EXPORTS.OWNER_ID.ne(export.getOwnerId())))
+            .stream()
+            .anyMatch(
+                other -> other.getRedis().getStream().equals(export.getRedis().getStream()))) {
+      throw Refusal.taken("export.redis.stream", Texts.quote(export.getRedis().getStream()));
+    }
     return export.toBuilder().setBoardId(boardId).build();
   }
 

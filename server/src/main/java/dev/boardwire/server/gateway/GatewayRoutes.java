@@ -9,10 +9,8 @@ import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.messages.Appender;
 import dev.boardwire.server.messages.Incoming;
 import dev.boardwire.server.messages.Producers;
-import dev.boardwire.server.messages.Receipt;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Topics;
-import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.http.Exchange;
 import dev.boardwire.server.platform.http.JsonReplies;
 import dev.boardwire.server.platform.http.Route;
@@ -20,6 +18,7 @@ import dev.boardwire.server.platform.http.SocketRoute;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.MessageServiceGrpc;
 import dev.boardwire.v1.WayIn;
+import java.util.concurrent.CompletableFuture;
 
 /** The ways in on the HTTP port: one message for each request, or for each frame of a WebSocket. */
 public final class GatewayRoutes {
@@ -41,16 +40,20 @@ public final class GatewayRoutes {
     return new Route(HttpMethod.POST, PATH, this::publish, JsonReplies::failure);
   }
 
-  private AggregatedHttpResponse publish(Exchange exchange) {
+  private CompletableFuture<AggregatedHttpResponse> publish(Exchange exchange) {
     Caller caller = callers.identify(exchange, MessageServiceGrpc.getPublishMethod());
     Incoming message =
         Incoming.unwrap(
             WayIn.WAY_IN_HTTP,
             UnsafeByteOperations.unsafeWrap(exchange.bytes()),
             exchange.header("idempotency-key"));
-    Receipt receipt = Workers.await(appender.append(caller, message));
-    receipt.orThrow();
-    return JsonReplies.of(200, receipt.toJson());
+    return appender
+        .append(caller, message)
+        .thenApply(
+            receipt ->
+                receipt.fault() == null
+                    ? JsonReplies.of(200, receipt.toJson())
+                    : JsonReplies.failure(receipt.fault()));
   }
 
   public SocketRoute socket() {

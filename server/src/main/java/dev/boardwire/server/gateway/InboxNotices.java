@@ -90,7 +90,7 @@ public final class InboxNotices implements TaskHandler {
     } catch (OutboundFailure failure) {
       // The question is in their inbox all the same.
       return failure.kind() == OutboundFailure.Kind.PASSING
-          ? Optional.of(Duration.ofSeconds(nats.isConnected() ? 5 : 0))
+          ? Optional.of(Duration.ofSeconds(nats.isConnected() ? 30 : 0))
           : Optional.empty();
     }
   }

@@ -92,9 +92,11 @@ public final class NatsIntake implements AutoCloseable {
   }
 
   private static void reply(Message request, JsonNode answer) {
-    // Only to an inbox or a plain subject: the sender must not get at JetStream's API through this.
+    // The reply goes out with this server's rights, which must not reach JetStream's API or another
+    // workspace for the sender.
     String replyTo = request.getReplyTo();
-    if (replyTo != null && !replyTo.startsWith("$")) {
+    if (replyTo != null
+        && Stream.of("$", Topics.OWN, Topics.INTAKE).noneMatch(replyTo::startsWith)) {
       request.getConnection().publish(replyTo, Json.write(answer).getBytes(UTF_8));
     }
   }

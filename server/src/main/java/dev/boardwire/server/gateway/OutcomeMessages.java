@@ -46,7 +46,7 @@ public final class OutcomeMessages implements TaskHandler {
     Session session = event.getResource().getSession();
     Gate gate = event.getResource().getGate();
     boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
-    if (!gate.getTopic().isEmpty() && (isNew || event.getType() == EventType.EVENT_TYPE_UPDATED)) {
+    if (!gate.getTopic().isEmpty() && (isNew || event.getChangedFieldsList().contains("topic"))) {
       TopicRights.requirePublishable(change.rights(), "gate.topic", gate.getTopic());
     } else if (session.getTopic().isEmpty()) {
       return;
@@ -95,9 +95,14 @@ public final class OutcomeMessages implements TaskHandler {
     ObjectNode message =
         Json.object().put("topic", session.getTopic()).put("id", task.key()).set("data", data);
     Workers.await(
-        appender.append(
-            system,
-            Incoming.read(WayIn.WAY_IN_SESSION, Fitting.write(message, data, "answer"), "")));
+            appender.append(
+                system,
+                Incoming.own(
+                    WayIn.WAY_IN_SESSION,
+                    task.key(),
+                    session.getTopic(),
+                    Fitting.write(message, data, "answer"))))
+        .orThrow();
     return Optional.empty();
   }
 

@@ -96,22 +96,25 @@ public final class Relay implements Pump.Work<String> {
     // After a failure one message goes alone, so that its followers are not repeated at each try.
     List<StoredMessage> messages = from.failure().isEmpty() ? page : page.subList(0, 1);
     String prefix = workspaces.prefixOf(workspaceId);
-    long position = from.position();
+    int done = 0;
+    String trouble = "";
     try {
-      List<Optional<OutboundFailure>> failures =
+      for (Optional<OutboundFailure> failure :
           sender.send(
               prefix,
-              messages.stream().map(message -> toOutgoing(workspaceId, prefix, message)).toList());
-      for (int index = 0; index < failures.size(); index++) {
-        if (failures.get(index).isPresent()) {
-          passOver(workspaceId, messages.get(index), failures.get(index).get());
+              messages.stream()
+                  .map(message -> toOutgoing(workspaceId, prefix, message))
+                  .toList())) {
+        if (failure.isPresent()) {
+          passOver(workspaceId, messages.get(done), failure.get());
         }
-        position = messages.get(index).getPosition();
+        done++;
       }
-      return new Cursors.State(position, "");
     } catch (OutboundFailure failure) {
-      return new Cursors.State(position, failure.detail());
+      trouble = "Message " + messages.get(done).getPosition() + " waits. " + failure.detail();
     }
+    return new Cursors.State(
+        done == 0 ? from.position() : messages.get(done - 1).getPosition(), trouble);
   }
 
   private static Outgoing toOutgoing(String workspaceId, String prefix, StoredMessage message) {
@@ -123,7 +126,7 @@ public final class Relay implements Pump.Work<String> {
         message.getReplayOf() > 0);
   }
 
-  /** One that the broker will never take must not hold up the rest. It stays in the log. */
+  /** One that is too large for the broker must not hold up the rest. It stays in the log. */
   private void passOver(String workspaceId, StoredMessage message, OutboundFailure failure)
       throws OutboundFailure {
     if (failure.kind() == OutboundFailure.Kind.PASSING) {

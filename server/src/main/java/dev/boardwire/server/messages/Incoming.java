@@ -71,6 +71,11 @@ public record Incoming(
         wayIn, "", false, "", ByteString.copyFrom(start.asReadOnlyByteBuffer()), 0, fault);
   }
 
+  /** Returns one that the server has written, and that it does not judge. */
+  public static Incoming own(WayIn wayIn, String id, String topic, ByteString body) {
+    return new Incoming(wayIn, id, true, topic, body, 0, null);
+  }
+
   static Incoming replayOf(StoredMessage original, String id) {
     return new Incoming(
         original.getWayIn(),
@@ -108,7 +113,8 @@ public record Incoming(
     Topics.check("topic", topic);
     String ownId = members.hasNonNull("id") ? Json.toWords(members.path("id")) : "";
     String id = ownId.isEmpty() ? key : ownId;
-    String field = ownId.isEmpty() ? "Idempotency-Key" : "id";
+    String field =
+        !ownId.isEmpty() ? "id" : wayIn == WayIn.WAY_IN_GRPC ? "request_id" : "Idempotency-Key";
     if (id.length() > Limits.MESSAGE_ID_CHARACTERS) {
       throw Refusal.tooLarge(
           field, "must be at most " + Limits.MESSAGE_ID_CHARACTERS + " characters");

@@ -5,6 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
 import com.google.common.collect.Lists;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Store;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
@@ -34,6 +35,8 @@ import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.ReplayMessagesResponse;
 import dev.boardwire.v1.SaveCursorRequest;
 import dev.boardwire.v1.SaveCursorResponse;
+import dev.boardwire.v1.SkipMessagesRequest;
+import dev.boardwire.v1.SkipMessagesResponse;
 import dev.boardwire.v1.StoredMessage;
 import dev.boardwire.v1.SubscribeRequest;
 import dev.boardwire.v1.SubscribeResponse;
@@ -43,10 +46,13 @@ import io.grpc.stub.StreamObserver;
 import java.util.List;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Serves messages. */
 public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceImplBase
     implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(MessageGrpcService.class);
   private static final Store<DeadLetter> DEAD_LETTER =
       new Store<>(DEAD_LETTERS, DeadLetter.getDefaultInstance());
 
@@ -187,16 +193,40 @@ public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceI
     reader.replyAfter(
         responses,
         reading -> {
-          long head = new MessageLog(reading.sql(), reading.workspaceId()).span().head();
-          if (request.getCursor().getPosition() > head) {
-            throw Refusal.invalid(
-                "cursor.position", "is past the newest message, which is " + head);
-          }
+          requireReached(reading, "cursor.position", request.getCursor().getPosition());
           return Cursors.of(sql, reading.caller());
         },
         cursors -> {
           cursors.set(request.getCursor());
           return SaveCursorResponse.getDefaultInstance();
+        });
+  }
+
+  private static void requireReached(Reading reading, String field, long position) {
+    long head = new MessageLog(reading.sql(), reading.workspaceId()).span().head();
+    if (position > head) {
+      throw Refusal.invalid(field, "is past the newest message, which is " + head);
+    }
+  }
+
+  @Override
+  public void skipMessages(
+      SkipMessagesRequest request, StreamObserver<SkipMessagesResponse> responses) {
+    reader.replyAfter(
+        responses,
+        reading -> {
+          requireReached(reading, "through_position", request.getThroughPosition());
+          log.warn(
+              "Member {} has {} skip the messages of workspace {} up to {}",
+              reading.caller().memberId(),
+              request.getBroker(),
+              reading.workspaceId(),
+              request.getThroughPosition());
+          return Cursors.ofBrokers(sql, reading.workspaceId());
+        },
+        cursors -> {
+          cursors.advance(request.getBroker(), new Cursors.State(request.getThroughPosition(), ""));
+          return SkipMessagesResponse.getDefaultInstance();
         });
   }
 

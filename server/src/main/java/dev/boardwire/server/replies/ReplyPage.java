@@ -29,8 +29,8 @@ public final class ReplyPage {
   public List<Route> routes() {
     String path = Links.PAGE_PATH + "{token}";
     return List.of(
-        new Route(HttpMethod.GET, path, this::show, PageView::ofRefusal),
-        new Route(HttpMethod.POST, path, this::submit, PageView::ofRefusal));
+        Route.of(HttpMethod.GET, path, this::show, PageView::ofRefusal),
+        Route.of(HttpMethod.POST, path, this::submit, PageView::ofRefusal));
   }
 
   private Link linkOf(Exchange exchange) {

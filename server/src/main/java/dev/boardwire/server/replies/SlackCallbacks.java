@@ -71,7 +71,7 @@ public final class SlackCallbacks implements AutoCloseable {
   }
 
   public Route route() {
-    return new Route(HttpMethod.POST, "/slack/interactions", this::take, JsonReplies::failure);
+    return Route.of(HttpMethod.POST, "/slack/interactions", this::take, JsonReplies::failure);
   }
 
   private AggregatedHttpResponse take(Exchange exchange) {

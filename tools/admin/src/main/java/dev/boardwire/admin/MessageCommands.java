@@ -8,6 +8,7 @@ import dev.boardwire.v1.GetGatewayStatusResponse;
 import dev.boardwire.v1.ListCursorsRequest;
 import dev.boardwire.v1.MessageFilter;
 import dev.boardwire.v1.ReplayMessagesResponse;
+import dev.boardwire.v1.SkipMessagesRequest;
 import dev.boardwire.v1.StoredMessage;
 import java.util.ArrayList;
 import java.util.List;
@@ -147,6 +148,24 @@ final class MessageCommands extends Commands {
                 broker.getFailure()));
       }
     }
+  }
+
+  @Command(
+      name = "skip",
+      description = "Give up on relaying messages that a broker refuses. They stay in the log.")
+  void skip(
+      @Parameters(paramLabel = "BROKER", description = "nats or redis.") String broker,
+      @Parameters(paramLabel = "POSITION", description = "The last message to skip.")
+          long position) {
+    output.result(
+        wire()
+            .messages()
+            .skip(
+                SkipMessagesRequest.newBuilder()
+                    .setBroker(broker)
+                    .setThroughPosition(position)
+                    .build()),
+        "Messages go on to " + broker + " after position " + position);
   }
 
   @Command(name = "cursors", description = "List your subscriptions' cursors.")

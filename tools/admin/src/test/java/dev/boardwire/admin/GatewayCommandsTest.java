@@ -126,6 +126,7 @@ class GatewayCommandsTest {
     assertThat(shell.fails(1, "publish", "orders.*", "1")).contains("wildcards");
     assertThat(shell.fails(1, "publish", "--file", folder.resolve("none").toString()))
         .contains("does not exist");
+    assertThat(shell.fails(1, "messages", "skip", "redis", "9")).contains("past the newest");
     assertThat(shell.fails(2, "messages", "replay")).contains("which topics");
     assertThat(shell.fails(2, "messages", "list", "--since", "soon")).contains("so long ago");
     assertThat(shell.fails(2, "export", "add", "one")).contains("--nats, --redis");

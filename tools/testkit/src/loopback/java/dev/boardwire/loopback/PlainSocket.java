@@ -42,6 +42,10 @@ public final class PlainSocket implements AutoCloseable {
     return frame;
   }
 
+  public boolean hasHeard(String start) {
+    return heard.stream().anyMatch(frame -> frame.startsWith(start));
+  }
+
   @Override
   public void close() {
     socket.abort();

@@ -11,7 +11,6 @@ import io.nats.client.Dispatcher;
 import io.nats.client.Message;
 import io.nats.client.Subscription;
 import io.nats.client.impl.Headers;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -57,30 +56,50 @@ final class NatsLink {
   }
 
   List<Optional<OutboundFailure>> publish(List<Outgoing> all) throws OutboundFailure {
+    long mostBytes = connection.getMaxPayload();
     List<Outgoing> messages =
-        all.stream()
-            .takeWhile(message -> message.body().size() <= connection.getMaxPayload())
-            .toList();
-    if (messages.isEmpty()) {
+        all.stream().takeWhile(message -> message.body().size() <= mostBytes).toList();
+    // A connection that has just broken may no longer know its limit.
+    if (mostBytes <= 0) {
+      throw OutboundFailure.passing("The connection to nats has broken");
+    } else if (messages.isEmpty()) {
       return List.of(
           Optional.of(
               OutboundFailure.permanent(
-                  "It is over NATS's max_payload of " + connection.getMaxPayload() + " bytes")));
+                  "It is over NATS's max_payload of " + mostBytes + " bytes")));
     }
     try {
-      List<String> covered = streams.subjects();
+      NatsStreams.Coverage coverage = streams.coverage();
       String inbox = connection.createInbox() + ".";
       Subscription receipts = connection.subscribe(inbox + "*");
       try {
-        return send(messages, covered, inbox, receipts);
+        List<Optional<OutboundFailure>> failures = new ArrayList<>();
+        for (boolean hasFailed = false; !hasFailed && failures.size() < messages.size(); ) {
+          List<Outgoing> next =
+              together(messages.subList(failures.size(), messages.size()), coverage);
+          List<Optional<OutboundFailure>> outcomes =
+              send(next, coverage.confirming(), inbox + failures.size() + "-", receipts);
+          hasFailed = outcomes.stream().anyMatch(Optional::isPresent);
+          failures.addAll(outcomes);
+        }
+        return failures;
       } finally {
         if (receipts.isActive()) {
           receipts.unsubscribe();
         }
       }
-    } catch (IOException | InterruptedException | IllegalStateException failure) {
+    } catch (InterruptedException | IllegalStateException failure) {
       throw describe(failure);
     }
+  }
+
+  /** A stream that refuses one message could take the next, so that has to wait for the answer. */
+  private static List<Outgoing> together(List<Outgoing> messages, NatsStreams.Coverage coverage) {
+    long free =
+        messages.stream()
+            .takeWhile(message -> !Topics.anyMeets(coverage.refusing(), message.subject()))
+            .count();
+    return messages.subList(0, (int) Math.min(free + 1, messages.size()));
   }
 
   private List<Optional<OutboundFailure>> send(
@@ -114,7 +133,7 @@ final class NatsLink {
       failures.add(
           isDenied
               ? Optional.of(
-                  OutboundFailure.permanent("NATS does not let this server publish to its subject"))
+                  OutboundFailure.passing("NATS does not let this server publish to its subject"))
               : Optional.empty());
     }
     collect(receipts, awaited, failures);

@@ -1,64 +1,112 @@
 package dev.boardwire.server.platform.brokers;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.http.OutboundFailure;
 import io.nats.client.Connection;
-import io.nats.client.JetStreamApiException;
-import io.nats.client.api.StreamInfo;
-import java.io.IOException;
+import io.nats.client.Message;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
+import tools.jackson.databind.JsonNode;
 
 /**
  * Knows which subjects JetStream's streams cover. A stream that is newer than this knowledge still
  * takes messages, with their ids; it is only not waited for.
  */
 final class NatsStreams {
+  /**
+   * The subjects of streams that confirm what they take.
+   *
+   * @param refusing those of streams that refuse a message when they are full
+   */
+  record Coverage(List<String> confirming, List<String> refusing) {}
+
   private static final Duration REMEMBERED = Duration.ofSeconds(2);
+  private static final Duration REMEMBERED_ABSENCE = Duration.ofMinutes(1);
   private static final String LIST = "$JS.API.STREAM.LIST";
   private static final Set<Integer> NOT_ENABLED = Set.of(10_039, 10_076);
 
   private final Connection connection;
   private final NatsErrors errors;
-  private final long connectedNanos = System.nanoTime();
-  private @Nullable List<String> subjects;
-  private long readNanos;
+  private Map<String, JsonNode> configurations = Map.of();
+  private Coverage coverage = new Coverage(List.of(), List.of());
+  private long staleNanos = System.nanoTime();
 
   NatsStreams(Connection connection, NatsErrors errors) {
     this.connection = connection;
     this.errors = errors;
   }
 
-  synchronized List<String> subjects() throws IOException, OutboundFailure {
-    if (subjects == null || System.nanoTime() - readNanos > REMEMBERED.toNanos()) {
-      subjects = read();
-      readNanos = System.nanoTime();
+  synchronized Coverage coverage() throws OutboundFailure, InterruptedException {
+    if (System.nanoTime() - staleNanos >= 0) {
+      Optional<Map<String, JsonNode>> found = list();
+      configurations = found.orElse(Map.of());
+      coverage =
+          new Coverage(
+              subjectsOf(stream -> true),
+              subjectsOf(stream -> stream.path("discard").asString("").equals("new")));
+      staleNanos =
+          System.nanoTime() + (found.isPresent() ? REMEMBERED : REMEMBERED_ABSENCE).toNanos();
     }
-    return subjects;
+    return coverage;
   }
 
   synchronized void forget() {
-    subjects = null;
+    staleNanos = System.nanoTime();
   }
 
-  private List<String> read() throws IOException, OutboundFailure {
-    if (!connection.getServerInfo().isJetStreamAvailable()
-        || errors.wasDenied(LIST, connectedNanos)) {
-      return List.of();
+  private List<String> subjectsOf(Predicate<JsonNode> kind) {
+    return configurations.values().stream()
+        .filter(kind.and(stream -> !stream.path("no_ack").asBoolean(false)))
+        .flatMap(stream -> stream.path("subjects").valueStream())
+        .map(JsonNode::asString)
+        .toList();
+  }
+
+  /** Returns nothing if there is no JetStream. If that cannot be told, nothing may be sent. */
+  private Optional<Map<String, JsonNode>> list() throws OutboundFailure, InterruptedException {
+    boolean isHere = connection.getServerInfo().isJetStreamAvailable();
+    if (!isHere && connection.getServerInfo().getCluster() == null) {
+      return Optional.empty();
     }
-    try {
-      return connection.jetStreamManagement().getStreams().stream()
-          .map(StreamInfo::getConfiguration)
-          .filter(stream -> !stream.getNoAck())
-          .flatMap(stream -> stream.getSubjects().stream())
-          .toList();
-    } catch (JetStreamApiException refusal) {
-      if (NOT_ENABLED.contains(refusal.getApiErrorCode())) {
-        return List.of();
+    Map<String, JsonNode> found = new HashMap<>();
+    for (int offset = 0, total = 1; offset < total; ) {
+      long askedNanos = System.nanoTime();
+      Message reply =
+          connection.request(LIST, ("{\"offset\":" + offset + "}").getBytes(UTF_8), Broker.TIMEOUT);
+      if (reply == null && !isHere) {
+        return Optional.empty();
+      } else if (reply == null) {
+        throw OutboundFailure.passing(
+            errors.wasDenied(LIST, askedNanos)
+                ? "NATS must let this server publish to " + LIST
+                : "JetStream does not answer");
       }
-      throw OutboundFailure.passing(
-          "JetStream does not list its streams: " + refusal.getErrorDescription());
+      JsonNode page = Json.readLeniently(new String(reply.getData(), UTF_8));
+      if (NOT_ENABLED.contains(page.at("/error/err_code").asInt(0))) {
+        return Optional.empty();
+      } else if (!page.has("total") || page.has("error")) {
+        throw OutboundFailure.passing(
+            "JetStream does not list its streams: " + page.at("/error/description").asString(""));
+      }
+      page.path("streams")
+          .forEach(
+              stream -> found.put(stream.at("/config/name").asString(""), stream.path("config")));
+      // A stream that has no leader just now is only named.
+      page.path("missing")
+          .forEach(
+              name ->
+                  Optional.ofNullable(configurations.get(name.asString()))
+                      .ifPresent(known -> found.put(name.asString(), known)));
+      offset += Math.max(1, page.path("limit").asInt(1));
+      total = page.path("total").asInt(0);
     }
+    return Optional.of(found);
   }
 }

@@ -33,6 +33,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
 
   private static final int BATCH_ITEMS = 256;
 
+  // A full Redis refuses a script whose first write is not a DEL, and the list must drain then too.
   private static final String TAKE =
       """
       local waiting, taken, marker = KEYS[1], KEYS[2], KEYS[3]
@@ -48,7 +49,10 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
         end
         if count == 0 then return {} end
       end
-      redis.call('SET', marker, fresh, 'NX')
+      if redis.call('EXISTS', marker) == 0 then
+        redis.call('DEL', marker)
+        redis.call('SET', marker, fresh)
+      end
       local batch = {redis.call('GET', marker)}
       for _, item in ipairs(redis.call('LRANGE', taken, 0, -1)) do
         table.insert(batch, string.sub(item, 1, longest))

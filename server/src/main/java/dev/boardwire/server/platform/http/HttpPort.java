@@ -28,24 +28,18 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The HTTP port: the features' routes, and {@code GET /health} for a load balancer. */
 public final class HttpPort implements AutoCloseable {
-  /** What all the requests that are under way may hold between them. */
-  private static final int MOST_HELD_BYTES = 32 * Limits.MEBIBYTE;
-
-  /** A parsed body takes many times its size, so few large ones are handled at once. */
-  private static final int LARGE_BODY_BYTES = 64 * Limits.KIBIBYTE;
 
   /** What {@code /health} says. */
   public record HealthReport(boolean isServing, String text) {}
 
   private final Workers workers = new Workers("HTTP requests", 32, 1024);
   private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
-  private final AtomicLong heldBytes = new AtomicLong();
+  private final HeldBytes held = new HeldBytes();
   private final Server server;
 
   /** The routes are also served under the prefix, for a proxy that does not take it off. */
@@ -77,7 +71,7 @@ public final class HttpPort implements AutoCloseable {
             .methods(HttpMethod.GET, HttpMethod.CONNECT)
             .requestTimeoutMillis(0)
             .maxRequestLength(0)
-            .build(new WebSockets(socket, workers));
+            .build(new WebSockets(socket, workers, held));
       }
       for (Route route : routes) {
         builder
@@ -124,37 +118,27 @@ public final class HttpPort implements AutoCloseable {
   }
 
   private HttpResponse serve(Route route, ServiceRequestContext context, HttpRequest request) {
-    AtomicLong ownBytes = new AtomicLong();
+    HeldBytes.Share share = held.newShare();
     return HttpResponse.of(
         request
-            .peekData(data -> hold(ownBytes, data.length()))
+            .peekData(data -> share.hold(data.length()))
             .aggregate()
             .thenCompose(whole -> handle(route, context, whole))
-            .whenComplete((response, failure) -> heldBytes.addAndGet(-ownBytes.get()))
+            .whenComplete((response, failure) -> share.release())
             .exceptionally(failure -> route.onRefusal().apply(refusalFor(failure)))
             .thenApply(AggregatedHttpResponse::toHttpResponse));
   }
 
-  private void hold(AtomicLong ownBytes, int bytes) {
-    boolean isLarge = ownBytes.addAndGet(bytes) > LARGE_BODY_BYTES;
-    if (heldBytes.addAndGet(bytes) > MOST_HELD_BYTES && isLarge) {
-      throw Refusal.overloaded("HTTP requests");
-    }
-  }
-
   private CompletableFuture<AggregatedHttpResponse> handle(
       Route route, ServiceRequestContext context, AggregatedHttpRequest request) {
-    return (request.content().length() > LARGE_BODY_BYTES ? largeBodies : workers)
-        .submit(
-            () -> {
-              try {
-                return route.handler().apply(new Exchange(context, request));
-              } catch (RuntimeException failure) {
-                return route
+    return (request.content().length() > HeldBytes.LARGE ? largeBodies : workers)
+        .submit(() -> route.handler().apply(new Exchange(context, request)))
+        .thenCompose(answer -> answer)
+        .exceptionally(
+            failure ->
+                route
                     .onRefusal()
-                    .apply(Failures.toRefusal(failure, route.method() + " " + route.path()));
-              }
-            });
+                    .apply(Failures.toRefusal(failure, route.method() + " " + route.path())));
   }
 
   /** For a request that never reached its handler. */

@@ -3,6 +3,7 @@ package dev.boardwire.server.platform.http;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.HttpMethod;
 import dev.boardwire.server.platform.Refusal;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
 
@@ -10,16 +11,25 @@ import tools.jackson.databind.JsonNode;
  * One route of the HTTP port. One for GET also serves HEAD.
  *
  * @param path may have parameters, such as {@code /channel/{id}}
- * @param handler may block, and may throw a {@code Refusal}
+ * @param handler may block, and may throw a {@code Refusal} or fail with one
  * @param onRefusal shows what went wrong
  */
 public record Route(
     HttpMethod method,
     String path,
-    Function<Exchange, AggregatedHttpResponse> handler,
+    Function<Exchange, CompletableFuture<AggregatedHttpResponse>> handler,
     Function<Refusal, AggregatedHttpResponse> onRefusal) {
+  /** Returns a route whose handler has its answer when it returns. */
+  public static Route of(
+      HttpMethod method,
+      String path,
+      Function<Exchange, AggregatedHttpResponse> handler,
+      Function<Refusal, AggregatedHttpResponse> onRefusal) {
+    return new Route(method, path, handler.andThen(CompletableFuture::completedFuture), onRefusal);
+  }
+
   /** Returns a route that answers in JSON: {@code success}, and {@code data} or {@code error}. */
   public static Route json(HttpMethod method, String path, Function<Exchange, JsonNode> handler) {
-    return new Route(method, path, handler.andThen(JsonReplies::success), JsonReplies::failure);
+    return of(method, path, handler.andThen(JsonReplies::success), JsonReplies::failure);
   }
 }

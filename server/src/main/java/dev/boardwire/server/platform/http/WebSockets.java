@@ -2,6 +2,7 @@ package dev.boardwire.server.platform.http;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Suppliers;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import com.linecorp.armeria.common.AggregatedHttpRequest;
@@ -21,29 +22,37 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.rpc.Failures;
 import io.netty.util.AttributeKey;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscriber;
 import org.reactivestreams.Subscription;
 
 /** Serves a {@link SocketRoute}. */
 final class WebSockets extends SimpleDecoratingHttpService {
-  private static final AttributeKey<SocketRoute.Handler> HANDLER =
-      AttributeKey.valueOf(WebSockets.class, "handler");
+  private static final AttributeKey<Socket> SOCKET =
+      AttributeKey.valueOf(WebSockets.class, "socket");
+
+  /** Keeps proxies from closing an idle socket, and finds out a peer that has vanished. */
+  private static final Duration PING = Duration.ofSeconds(30);
+
+  private static final int CONTROL_HEADER_BYTES = 6;
 
   /** What a frame that closes a socket has room for. */
   private static final int REASON_BYTES = 120;
 
   private final SocketRoute route;
   private final Workers workers;
+  private final HeldBytes held;
 
-  WebSockets(SocketRoute route, Workers workers) {
+  WebSockets(SocketRoute route, Workers workers, HeldBytes held) {
     super(
         WebSocketService.builder(
                 (context, frames) -> {
-                  Socket socket = new Socket(route.path(), requireNonNull(context.attr(HANDLER)));
-                  frames.subscribe(socket, context.eventLoop());
-                  return socket.out;
+                  return requireNonNull(context.attr(SOCKET)).open(context, frames);
                 })
             // Programs send no Origin. A page gains nothing by this, since no cookie is accepted.
             .allowedOrigins("*")
@@ -52,6 +61,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
             .build());
     this.route = route;
     this.workers = workers;
+    this.held = held;
   }
 
   @Override
@@ -69,9 +79,10 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
   private HttpResponse upgrade(
       ServiceRequestContext context, HttpRequest request, SocketRoute.Handler handler) {
-    context.setAttr(HANDLER, handler);
+    HeldBytes.Share share = held.newShare();
+    context.setAttr(SOCKET, new Socket(route.path(), handler, share));
     try {
-      return unwrap().serve(context, request);
+      return unwrap().serve(context, request.peekData(data -> share.hold(data.length())));
     } catch (Exception failure) {
       throw new IllegalStateException(failure);
     }
@@ -79,14 +90,40 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
   /** One open socket. */
   private static final class Socket implements Subscriber<WebSocketFrame>, Duplex<String> {
-    final WebSocketWriter out = WebSocket.streaming();
+    private final WebSocketWriter out = WebSocket.streaming();
     private final String path;
+    private final HeldBytes.Share share;
     private final CompletableFuture<Subscription> frames = new CompletableFuture<>();
-    private final Listener<ByteString> listener;
+    private final Supplier<Listener<ByteString>> listener;
 
-    Socket(String path, SocketRoute.Handler handler) {
+    Socket(String path, SocketRoute.Handler handler, HeldBytes.Share share) {
       this.path = path;
-      listener = handler.open(this);
+      this.share = share;
+      listener = Suppliers.memoize(() -> handler.open(this));
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // It only tidies up.
+    WebSocket open(ServiceRequestContext context, WebSocket in) {
+      Listener<ByteString> opened = listener.get();
+      Future<?> pings =
+          context
+              .eventLoop()
+              .scheduleWithFixedDelay(
+                  () -> write(WebSocketFrame.ofPing()),
+                  PING.toSeconds(),
+                  PING.toSeconds(),
+                  TimeUnit.SECONDS);
+      context
+          .log()
+          .whenComplete()
+          .thenRun(
+              () -> {
+                pings.cancel(false);
+                share.release();
+                opened.onEnd();
+              });
+      in.subscribe(this, context.eventLoop());
+      return out;
     }
 
     @Override
@@ -96,9 +133,16 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
     @Override
     public void onNext(WebSocketFrame frame) {
+      // A control frame can come between the fragments of another, which are still held.
+      if (frame.type().isControlFrame()) {
+        share.release(frame.length() + CONTROL_HEADER_BYTES);
+      } else {
+        share.release();
+      }
       switch (frame.type()) {
-        case TEXT, BINARY -> listener.onRequest(UnsafeByteOperations.unsafeWrap(frame.array()));
-        case CLOSE -> listener.onEnd();
+        case TEXT, BINARY ->
+            listener.get().onRequest(UnsafeByteOperations.unsafeWrap(frame.array()));
+        case CLOSE -> listener.get().onEnd();
         case PING -> {
           write(WebSocketFrame.ofPong(frame.array()));
           readNext();
@@ -109,14 +153,19 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
     @Override
     public void onError(Throwable failure) {
-      // The library makes a status of it, such as that for a frame which is too long.
-      out.close(failure);
-      listener.onEnd();
+      share.release();
+      if (failure instanceof Refusal) {
+        end(failure);
+      } else {
+        // The library makes a status of it, such as that for a frame which is too long.
+        out.close(failure);
+      }
+      listener.get().onEnd();
     }
 
     @Override
     public void onComplete() {
-      listener.onEnd();
+      listener.get().onEnd();
     }
 
     @Override
@@ -140,7 +189,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
                   subscription.request(1);
                 } else {
                   frames.thenAccept(Subscription::cancel);
-                  listener.onEnd();
+                  listener.get().onEnd();
                 }
               });
     }

@@ -23,7 +23,10 @@ public final class RpcDuplex<R> implements Duplex<R> {
   /** Returns what the service method returns. */
   public static <Q, R> StreamObserver<Q> serve(
       StreamObserver<R> responses, Function<Duplex<R>, Listener<Q>> handler) {
-    Listener<Q> listener = handler.apply(new RpcDuplex<>((ServerCallStreamObserver<R>) responses));
+    RpcDuplex<R> stream = new RpcDuplex<>((ServerCallStreamObserver<R>) responses);
+    Listener<Q> listener = handler.apply(stream);
+    // gRPC or an interceptor can close the call too.
+    stream.responses.setOnCloseHandler(listener::onEnd);
     return new StreamObserver<>() {
       @Override
       public void onNext(Q request) {

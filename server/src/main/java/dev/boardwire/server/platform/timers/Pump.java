@@ -1,6 +1,8 @@
 package dev.boardwire.server.platform.timers;
 
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Ticker;
+import dev.boardwire.server.platform.Turns;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Sql;
 import java.time.Duration;
@@ -38,6 +40,11 @@ public final class Pump<K> implements AutoCloseable {
     Collection<K> findBehind();
 
     Outcome step(K key);
+
+    /** Readers with the same owner share a quarter of the threads. */
+    default String ownerOf(K key) {
+      return String.valueOf(key);
+    }
   }
 
   private static final class Reader {
@@ -50,12 +57,13 @@ public final class Pump<K> implements AutoCloseable {
   private final BooleanSupplier isOn;
   private final Work<K> work;
   private final Workers workers;
+  private final Turns turns;
   private final Executor afterRest;
   private final Ticker ticker;
 
   // A reader is in this map while it runs, rests, waits for a thread or pauses.
   private final Map<K, Reader> busy = new HashMap<>();
-  private boolean closed;
+  private volatile boolean closed;
 
   /** A reader that has caught up rests, so that under load each step finds a fuller page. */
   public Pump(String name, int threads, Duration rest, BooleanSupplier isOn, Work<K> work) {
@@ -63,6 +71,7 @@ public final class Pump<K> implements AutoCloseable {
     this.isOn = isOn;
     this.work = work;
     workers = new Workers(name, threads);
+    turns = new Turns(name, this::execute, Math.max(1, threads / 4), Integer.MAX_VALUE);
     afterRest =
         CompletableFuture.delayedExecutor(rest.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
     ticker = new Ticker("search for " + name, TICK, this::tick);
@@ -102,13 +111,21 @@ public final class Pump<K> implements AutoCloseable {
     } else {
       busy.put(key, reader);
       reader.isWoken = false;
-      workers.execute(() -> finish(key, reader, step(key, reader)));
+      turns.of(work.ownerOf(key)).execute(() -> finish(key, reader, step(key, reader)));
+    }
+  }
+
+  private void execute(Runnable turn) {
+    try {
+      workers.execute(turn);
+    } catch (Refusal stopping) {
+      // What it would have done is still in the log.
     }
   }
 
   private Outcome step(K key, Reader reader) {
     try {
-      return isOn.getAsBoolean() ? work.step(key) : Outcome.CAUGHT_UP;
+      return !closed && isOn.getAsBoolean() ? work.step(key) : Outcome.CAUGHT_UP;
     } catch (RuntimeException | Error failure) {
       if (reader.failures == 0 && Sql.isOutage(failure)) {
         log.warn("The {} wait for the database", name);
@@ -139,9 +156,7 @@ public final class Pump<K> implements AutoCloseable {
   /** Lets the steps under way finish, so that what they have sent is not sent again. */
   @Override
   public void close() {
-    synchronized (this) {
-      closed = true;
-    }
+    closed = true;
     ticker.close();
     workers.close();
   }

@@ -33,6 +33,7 @@ import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.SaveCursorRequest;
 import dev.boardwire.v1.SetGateRequest;
+import dev.boardwire.v1.SkipMessagesRequest;
 import dev.boardwire.v1.Terms;
 import dev.boardwire.v1.UpdateExportRequest;
 import dev.boardwire.v1.WebhookSettings;
@@ -168,6 +169,7 @@ final class SampleRequests {
               .build();
       case "ReplayMessagesRequest" ->
           ReplayMessagesRequest.newBuilder().setFilter(MessageFilter.getDefaultInstance()).build();
+      case "SkipMessagesRequest" -> SkipMessagesRequest.newBuilder().setBroker("nats").build();
       case "SaveCursorRequest" ->
           SaveCursorRequest.newBuilder().setCursor(Cursor.newBuilder().setName("Sample")).build();
       case "SetGateRequest" -> SetGateRequest.newBuilder().setGate(gate).build();

@@ -28,6 +28,7 @@ import dev.boardwire.testkit.TestNode;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.BrokerStatus;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SkipMessagesRequest;
 import io.nats.client.Subscription;
 import io.nats.client.api.StreamConfiguration;
 import java.io.IOException;
@@ -47,7 +48,7 @@ class BackboneTest {
   @AutoClose
   static final BrokerProcess natsServer =
       BrokerProcess.nats(
-          "authorization { users: [{user: boardwire, password: own, permissions: {publish: {deny: \"denied.>\"}}}, {user: plain, password: plain}] }",
+          "authorization { users: [{user: boardwire, password: own, permissions: {publish: {deny: \"denied.>\"}}}, {user: blind, password: blind, permissions: {publish: {deny: \"$JS.>\"}}}, {user: plain, password: plain}] }",
           "no_auth_user: plain");
 
   @AutoClose static final BrokerProcess redisServer = BrokerProcess.redis();
@@ -156,39 +157,103 @@ class BackboneTest {
   }
 
   @Test
-  void messageIsNotMarkedSentUntilItsStreamTakesIt() throws Exception {
+  void messageIsNotMarkedSentUntilItsStreamTakesItAndNoSmallerOneOvertakesIt() throws Exception {
     StreamConfiguration.Builder stream =
         StreamConfiguration.builder()
             .name(topic)
             .subjects(topic)
-            .maxMessages(2)
+            .maxBytes(2000)
             .discardPolicy(io.nats.client.api.DiscardPolicy.New);
     nats.connection.jetStreamManagement().addStream(stream.build());
-    // So that the server's knowledge of streams is newer than this one.
+    // So that they go as one page, from a server that knows of this stream.
     natsServer.kill();
-    natsServer.start();
-    List<String> sent = numbered(topic, 5);
+    List<String> sent =
+        List.of(
+            message(topic, 1),
+            message(topic, '"' + "x".repeat(1900) + '"'),
+            message(topic, 3),
+            message(topic, 4));
     publishAll(server.client(), sent);
+    natsServer.start();
 
-    BrokerStatus stuck =
-        soon()
-            .until(
-                () -> messages.status().getBrokers(0),
-                broker -> broker.getFailure().contains("maximum messages"));
-    nats.connection.jetStreamManagement().updateStream(stream.maxMessages(100).build());
+    BrokerStatus stuck = awaitFailure("maximum bytes");
+    soon()
+        .ignoreExceptions()
+        .until(
+            () ->
+                nats.connection.jetStreamManagement().updateStream(stream.maxBytes(100_000).build())
+                    != null);
 
     assertThat(stuck.getLag()).isEqualTo(3);
-    awaitStream(5);
+    awaitStream(4);
     assertThat(nats.readStream(topic, topic)).isEqualTo(sent);
   }
 
+  private BrokerStatus awaitFailure(String cause) {
+    return soon()
+        .until(
+            () -> messages.status().getBrokers(0), broker -> broker.getFailure().contains(cause));
+  }
+
   @Test
-  void messageThatNatsWillNeverTakeIsADeadLetterAndTheRestGoOn() throws Exception {
+  void messageThatNatsForbidsWaitsUntilAnAdminSkipsIt() throws Exception {
+    Subscription subscription = nats.subscribe(topic);
+    long position = messages.publish("denied.größe", "1").getPosition();
+    awaitFailure("Message " + position + " waits. NATS does not let");
+    messages.publish(topic, "2");
+    assertThat(messages.status().getBrokers(0).getLag()).isEqualTo(2);
+
+    messages.skip(
+        SkipMessagesRequest.newBuilder().setBroker("nats").setThroughPosition(position).build());
+
+    assertThat(PlainNats.nextText(subscription)).isEqualTo(message(topic, 2));
+  }
+
+  @Test
+  void nothingIsSentUnconfirmedByAServerThatMayNotAskAboutStreams() {
+    server.node().stop();
+    server.node().start("--nats-url", natsServer.url().replace("//", "//blind:blind@"));
+    messages.publish(topic, "1");
+
+    assertThat(awaitFailure("must let this server publish to $JS.API.STREAM.LIST").getLag())
+        .isEqualTo(1);
+    server.node().stop();
+    server.node().start();
+  }
+
+  @Test
+  void listDrainsWhileRedisIsFull() {
+
+    server.node().stop();
+    redis.commands().rpush("boardwire.taken", message(topic, 1));
+    redis.commands().rpush("MESSAGES", message(topic, 2));
+    redis.commands().configSet("maxmemory", "1");
+    server.node().start();
+
+    soon()
+        .until(
+            () -> stored(server.client(), topic),
+            List.of(message(topic, 1), message(topic, 2))::equals);
+    redis.commands().configSet("maxmemory", "0");
+  }
+
+  @Test
+  void messageThatIsTooLargeForItsStreamIsADeadLetterAndTheRestGoOn() throws Exception {
+    nats.connection
+        .jetStreamManagement()
+        .addStream(
+            StreamConfiguration.builder()
+                .name(topic)
+                .subjects("small.>")
+                .maximumMessageSize(10)
+                .build());
+    server.node().stop();
+    server.node().start();
     Subscription subscription = nats.subscribe(topic);
     String largest =
         message(topic, '"' + "x".repeat((1 << 20) - message(topic, "\"\"").length()) + '"');
 
-    publishAll(server.client(), List.of(message(topic, 1), message("denied.größe", 2), largest));
+    publishAll(server.client(), List.of(message(topic, 1), message("small.one", 2), largest));
 
     assertThat(List.of(PlainNats.nextText(subscription), PlainNats.nextText(subscription)))
         .containsExactly(message(topic, 1), largest);
@@ -199,7 +264,7 @@ class BackboneTest {
         .satisfies(
             letter ->
                 assertThat(letter.getReason())
-                    .contains("is stored, but was not relayed", "does not let"));
+                    .contains("is stored, but was not relayed", "size exceeds"));
   }
 
   @Test
@@ -210,6 +275,8 @@ class BackboneTest {
     Subscription theirs = nats.subscribe(prefix + ">");
     String message = Http.json("{'topic': '%s', 'id': 1}", topic);
 
+    nats.connection.publish("MESSAGES", prefix + "forged", "{}".getBytes(UTF_8));
+    nats.request("MESSAGES", "{}".getBytes(UTF_8));
     other.publish(message);
     assertThat(PlainNats.next(theirs).getSubject()).isEqualTo(prefix + topic);
     messages.publish(message.replace("}", ", \"data\": 1}"));

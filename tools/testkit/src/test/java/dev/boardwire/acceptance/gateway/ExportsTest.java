@@ -6,6 +6,7 @@ import static dev.boardwire.acceptance.gateway.Messages.reasonOfEnd;
 import static dev.boardwire.acceptance.gateway.Messages.setDeactivated;
 import static dev.boardwire.acceptance.gateway.Messages.soon;
 import static dev.boardwire.testkit.Refusals.assertRefused;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
@@ -16,6 +17,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.standardwebhooks.Webhook;
 import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.ExportClient;
 import dev.boardwire.client.GateClient;
@@ -46,7 +48,9 @@ import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
@@ -276,6 +280,39 @@ class ExportsTest {
   }
 
   @Test
+  void workspaceWhoseWebhooksAllHangDelaysNoOther() {
+    CountDownLatch gate = new CountDownLatch(1);
+    try (Endpoint hanging = new Endpoint()) {
+      hanging.answerWith(
+          request -> {
+            Streams.pass(gate);
+            return Endpoint.Response.of(200);
+          });
+      ExportClient others = server.newWorkspace().client().exports();
+      IntStream.range(0, 40)
+          .forEach(
+              number ->
+                  others.create(
+                      CreateExportRequest.newBuilder()
+                          .setExport(
+                              Export.newBuilder()
+                                  .setId("slow" + number)
+                                  .setWebhook(WebhookSink.newBuilder().setUrl(hanging.url())))
+                          .setAfterRevision(0)
+                          .build()));
+      Stream.generate(hanging::next).limit(8).forEach(unused -> {});
+
+      exports.create(toWebhook().build());
+      board.addCard("To do", "One");
+
+      assertThat(titleIn(endpoint.next().body())).isEqualTo("One");
+      assertThat(hanging.unread()).isEmpty();
+      others.list().toList().forEach(export -> others.delete(export.getId()));
+      gate.countDown();
+    }
+  }
+
+  @Test
   void webhookThatIsGonePausesItsExportWhichKeepsItsPlace() {
     endpoint.answerWith(request -> Endpoint.Response.of(410));
     exports.create(toWebhook().build());
@@ -332,6 +369,9 @@ class ExportsTest {
             .setExport(toRedis().clearEntityTypes())
             .setAfterRevision(0)
             .build());
+
+    assertRefused(
+        ERROR_REASON_ALREADY_EXISTS, () -> exports.create(toRedis().setId("rival").build()));
 
     board.addCard("To do", "Seen");
     hidden.addCard("Secret", "Hidden");

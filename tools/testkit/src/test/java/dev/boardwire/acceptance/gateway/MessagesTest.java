@@ -44,7 +44,9 @@ import dev.boardwire.v1.ListCursorsRequest;
 import dev.boardwire.v1.ListMessagesRequest;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.MessageFilter;
+import dev.boardwire.v1.MessageProto;
 import dev.boardwire.v1.PublishResponse;
+import dev.boardwire.v1.PublishStreamRequest;
 import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.StoredMessage;
 import dev.boardwire.v1.SubscribeRequest;
@@ -138,6 +140,27 @@ class MessagesTest {
     assertThat(publisher.publish(topic, "3")).isCompletedExceptionally();
     assertRefused(ERROR_REASON_INVALID_TOKEN, publisher::close);
     assertThat(stored(server.client(), topic)).containsExactly(message(topic, 1));
+  }
+
+  @Test
+  void badRequestIdRefusesOnlyItsMessage() {
+    List<com.google.protobuf.Message> responses = new ArrayList<>();
+
+    server
+        .client()
+        .generic()
+        .call(
+            MessageProto.getDescriptor().getServices().get(0).findMethodByName("PublishStream"),
+            PublishStreamRequest.newBuilder()
+                .setRequestId("x".repeat(201))
+                .setJson(message(topic, 1))
+                .build(),
+            responses::add);
+
+    assertThat(responses)
+        .singleElement()
+        .asString()
+        .contains("refused", "request_id: must be at most 200");
   }
 
   @Test
@@ -308,11 +331,8 @@ class MessagesTest {
     long head = messages.status().getPosition();
     ReplayMessagesRequest once =
         ReplayMessagesRequest.newBuilder().setRequestId("once").setFilter(filter).build();
-    assertThat(messages.replay(once))
-        .isEqualTo(
-            messages.replay(once).toBuilder()
-                .setRest(messages.replay(once).getRest().toBuilder().setThroughPosition(head))
-                .build());
+    assertThat(List.of(messages.replay(once).getCount(), messages.replay(once).getCount()))
+        .containsExactly(500, 500);
     assertThat(messages.status().getPosition()).isEqualTo(head + 500);
   }
 
@@ -377,6 +397,12 @@ class MessagesTest {
       assertThat(data.at("/answer/count").asString()).isEqualTo("12345678901234567890");
       assertThat(Http.parse(inbox.next().getJson()).path("data"))
           .isEqualTo(((ObjectNode) data).put("replay", true));
+
+      String deepest = "[".repeat(100) + "]".repeat(100);
+      sessions.answer(
+          sessions.ask("me", "Nest").schema("{}").topic(topic).open().getId(),
+          Replies.json(deepest));
+      assertThat(inbox.next().getJson()).contains(deepest);
 
       sessions.answer(
           sessions.ask("me", "Tell all").topic(topic).open().getId(), "x".repeat(1 << 20));

@@ -365,6 +365,24 @@ class WaysInTest {
   }
 
   @Test
+  void unfinishedFramesAreBoundedTogetherAndTheirRoomComesBack() throws Exception {
+    List<PlainSocket> greedy =
+        Stream.generate(() -> new PlainSocket(second.httpUrl(), "authorization", bearer()))
+            .limit(12)
+            .toList();
+    greedy.forEach(
+        each ->
+            each.socket.sendText("x".repeat(3 << 20), false).exceptionally(closed -> null).join());
+
+    soon().until(() -> greedy.stream().anyMatch(each -> each.hasHeard("closed 1013")));
+    socket.send(message(topic, 1));
+    assertThat(socket.next()).contains("\"success\":true");
+    greedy.forEach(PlainSocket::close);
+
+    soon().ignoreExceptions().until(() -> post("x".repeat(4 << 20)).status() == 400);
+  }
+
+  @Test
   void httpPortNeedsATokenOrATrustedNetworkAndNeverTrustsABrowser() throws Exception {
     String url = second.httpUrl();
     assertThat(Http.post(url + "/MESSAGES", message(topic, 1)).error(401)).contains("no token");

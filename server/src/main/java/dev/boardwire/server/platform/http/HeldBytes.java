@@ -1,0 +1,40 @@
+package dev.boardwire.server.platform.http;
+
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Bounds what all the requests and frames that have partly arrived, or are under way, hold. */
+final class HeldBytes {
+  /** A parsed body takes many times its size, so few large ones are handled at once. */
+  static final int LARGE = 64 * Limits.KIBIBYTE;
+
+  private static final int MOST = 32 * Limits.MEBIBYTE;
+
+  private final AtomicLong total = new AtomicLong();
+
+  Share newShare() {
+    return new Share();
+  }
+
+  /** What one request, or one socket, holds. */
+  final class Share {
+    private final AtomicLong own = new AtomicLong();
+
+    /** Only a large one is refused, so that large ones cannot shut the others out. */
+    void hold(int bytes) {
+      boolean isLarge = own.addAndGet(bytes) > LARGE;
+      if (total.addAndGet(bytes) > MOST && isLarge) {
+        throw Refusal.overloaded("HTTP requests");
+      }
+    }
+
+    void release() {
+      release(Long.MAX_VALUE);
+    }
+
+    void release(long most) {
+      total.addAndGet(-Math.min(most, own.getAndUpdate(bytes -> Math.max(0, bytes - most))));
+    }
+  }
+}
