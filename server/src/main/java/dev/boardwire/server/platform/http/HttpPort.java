@@ -131,9 +131,9 @@ public final class HttpPort implements AutoCloseable {
 
   private CompletableFuture<AggregatedHttpResponse> handle(
       Route route, ServiceRequestContext context, AggregatedHttpRequest request) {
-    return (request.content().length() > HeldBytes.LARGE ? largeBodies : workers)
-        .submit(() -> route.handler().apply(new Exchange(context, request)))
-        .thenCompose(answer -> answer)
+    return CompletableFuture.completedFuture(new Exchange(context, request))
+        .thenComposeAsync(
+            route.handler(), request.content().length() > HeldBytes.LARGE ? largeBodies : workers)
         .exceptionally(
             failure ->
                 route
