@@ -5,6 +5,7 @@ import dev.boardwire.v1.DataFolders;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.Formatter;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -46,7 +47,7 @@ public final class Main {
     try {
       Node node = Node.start(settings, Clock.systemUTC());
       started.complete(Optional.of(node));
-      greet(settings, node);
+      System.out.print(greeting(settings, node));
     } catch (StartupException failure) {
       started.complete(Optional.empty());
       exit(1, failure);
@@ -56,29 +57,30 @@ public final class Main {
     Thread.currentThread().join();
   }
 
-  private static void greet(Settings settings, Node node) {
+  /** One text, so that whoever waits for its first line finds the rest. */
+  private static String greeting(Settings settings, Node node) {
+    Formatter text = new Formatter();
     String command = System.getProperty("boardwire.command", "boardwire");
     Path folder = settings.dataFolder();
-    System.out.printf(
-        "Boardwire is ready: gRPC at %s, HTTP at %s%n", node.grpcUrl(), node.httpUrl());
-    System.out.printf(
+    text.format("Boardwire is ready: gRPC at %s, HTTP at %s%n", node.grpcUrl(), node.httpUrl());
+    text.format(
         "Database: %s. Files: %s%n%n",
         settings.database().map(Object::toString).orElse("embedded"), folder);
     if (!Files.exists(folder.resolve(DataFolders.ADMIN_TOKEN))) {
-      System.out.println(
-          "This folder has no admin-token, since the database was set up from another.");
-      System.out.println(
-          "Set BOARDWIRE_TOKEN to a token that you have, or start once with --new-admin-token.");
-      return;
+      text.format("This folder has no admin-token, since the database was set up from another.%n");
+      text.format(
+          "Set BOARDWIRE_TOKEN to a token that you have, or start once with --new-admin-token.%n");
+      return text.toString();
     }
-    System.out.println("Try this, in another terminal:");
+    text.format("Try this, in another terminal:%n");
     if (!folder.equals(DataFolders.usual(System.getenv()).toAbsolutePath().normalize())) {
-      System.out.printf("  export BOARDWIRE_DATA='%s'%n", folder.toString().replace("'", "'\\''"));
+      text.format("  export BOARDWIRE_DATA='%s'%n", folder.toString().replace("'", "'\\''"));
     }
-    System.out.printf("  %s card add Roadmap Now \"Try Boardwire\"%n", command);
-    System.out.printf("  %s board show Roadmap --watch%n", command);
-    System.out.printf("  %s ask me \"Does it work?\" --choice yes --choice no%n", command);
-    System.out.printf("  %s board import trello-export.json%n", command);
+    text.format("  %s card add Roadmap Now \"Try Boardwire\"%n", command);
+    text.format("  %s board show Roadmap --watch%n", command);
+    text.format("  %s ask me \"Does it work?\" --choice yes --choice no%n", command);
+    text.format("  %s board import trello-export.json%n", command);
+    return text.toString();
   }
 
   private static void exit(int status, StartupException failure) {

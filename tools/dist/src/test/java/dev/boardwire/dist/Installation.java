@@ -86,7 +86,7 @@ final class Installation implements AutoCloseable {
     server = start("serve", "--grpc-port", grpcPort, "--http-port", httpPort);
     await()
         .atMost(Duration.ofMinutes(2))
-        .until(() -> !server.process().isAlive() || printed().contains("board import"));
+        .until(() -> !server.process().isAlive() || printed().contains("Boardwire is ready"));
     assertThat(Files.readString(server.out())).as(printed()).startsWith("Boardwire is ready");
   }
 

@@ -14,6 +14,7 @@ import com.linecorp.armeria.common.websocket.WebSocketFrame;
 import com.linecorp.armeria.common.websocket.WebSocketWriter;
 import com.linecorp.armeria.server.ServiceRequestContext;
 import com.linecorp.armeria.server.SimpleDecoratingHttpService;
+import com.linecorp.armeria.server.websocket.WebSocketProtocolViolationException;
 import com.linecorp.armeria.server.websocket.WebSocketService;
 import dev.boardwire.server.platform.Duplex;
 import dev.boardwire.server.platform.Limits;
@@ -82,9 +83,19 @@ final class WebSockets extends SimpleDecoratingHttpService {
     HeldBytes.Share share = held.newShare();
     context.setAttr(SOCKET, new Socket(route.path(), handler, share));
     try {
-      return unwrap().serve(context, request.peekData(data -> share.hold(data.length())));
+      return unwrap().serve(context, request.peekData(data -> hold(share, data.length())));
     } catch (Exception failure) {
       throw new IllegalStateException(failure);
+    }
+  }
+
+  /** The library closes a socket whose input fails, and takes the status from this exception. */
+  private static void hold(HeldBytes.Share share, int bytes) {
+    try {
+      share.hold(bytes);
+    } catch (Refusal overloaded) {
+      throw new WebSocketProtocolViolationException(
+          WebSocketCloseStatus.TRY_AGAIN_LATER, overloaded.getMessage());
     }
   }
 
@@ -154,12 +165,8 @@ final class WebSockets extends SimpleDecoratingHttpService {
     @Override
     public void onError(Throwable failure) {
       share.release();
-      if (failure instanceof Refusal) {
-        end(failure);
-      } else {
-        // The library makes a status of it, such as that for a frame which is too long.
-        out.close(failure);
-      }
+      // The library makes a status of it, such as that for a frame which is too long.
+      out.close(failure);
       listener.get().onEnd();
     }
 

@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** What tests of the gateway say and ask. */
-final class Messages {
+public final class Messages {
   private static final AtomicInteger topics = new AtomicInteger();
 
   /** A subscription, and what it has brought. */
@@ -85,7 +85,8 @@ final class Messages {
     return messages.stream().map(StoredMessage::getJson).toList();
   }
 
-  static void grant(TestServer server, String memberId, List<String> publish, List<String> read) {
+  public static void grant(
+      TestServer server, String memberId, List<String> publish, List<String> read) {
     server
         .client()
         .members()

@@ -1,5 +1,6 @@
 package dev.boardwire.acceptance.sessions;
 
+import static dev.boardwire.acceptance.gateway.Messages.grant;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -51,6 +52,7 @@ import org.junit.jupiter.api.Test;
 class SessionsTest extends Asking {
   @Test
   void oneCallAsksAndReturnsTheValidatedAnswer() {
+    grant(server, asker.id(), List.of("deploys.*"), List.of());
     CompletableFuture<Answer> waiting =
         approval(ana).execution("run-7").topic("deploys.production").awaitAsync();
 
@@ -239,6 +241,7 @@ class SessionsTest extends Asking {
 
   @Test
   void listsBySubjectExecutionTopicStateAndChannel() {
+    grant(server, asker.id(), List.of("deploys"), List.of());
     String first = ask(ana).execution("run-a").topic("deploys").open().getId();
     String second = ask(ben).execution("run-a").open().getId();
     String third = ask(ana).also(ben.id()).topic("deploys").open().getId();
