@@ -27,6 +27,13 @@ create table messages (
   primary key (workspace_id, position)
 );
 create unique index messages_by_id on messages (id, topic, workspace_id);
+-- No plan depends on these, and ANALYZE would sort samples of them again and again.
+alter table messages
+  alter id set statistics 0,
+  alter topic set statistics 0,
+  alter body set statistics 0,
+  alter publisher_id set statistics 0,
+  alter time set statistics 0;
 
 create table dead_letters (
   workspace_id uuid not null,

@@ -5,7 +5,6 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Turns;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
-import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.platform.rpc.Replies;
@@ -13,8 +12,6 @@ import io.grpc.stub.StreamObserver;
 import java.sql.Connection;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -97,21 +94,27 @@ public final class Reader implements AutoCloseable {
   }
 
   /**
-   * For work outside the log that serves many callers in one transaction. Once the pipeline has
-   * run, the result gives a caller's rights, or throws the {@code Refusal} that a read would.
+   * For work outside the log that serves many callers in one transaction. The result gives a
+   * caller's rights, or throws the {@code Refusal} that a read would.
    */
+  public Function<Caller, Rights> admissions(Connection connection, String workspaceId) {
+    return Counter.read(connection, workspaceId)
+        .map(counter -> admissions(connection, workspaceId, counter.accessRevision()))
+        .orElse(
+            caller -> {
+              throw Refusal.invalidToken();
+            });
+  }
+
+  /** Does the same at an access revision that the transaction has read, or is going to confirm. */
   public Function<Caller, Rights> admissions(
-      Connection connection, Pipeline pipeline, String workspaceId) {
-    List<Counter> found = new ArrayList<>();
-    Counter.read(pipeline, workspaceId, found::add);
+      Connection connection, String workspaceId, long accessRevision) {
+    Counter counter = new Counter(accessRevision, accessRevision, 0);
     WorkingSet rows = new WorkingSet(workspaceId);
     rows.useConnection(connection);
     Instant now = clock.instant();
     return caller -> {
-      if (found.isEmpty()) {
-        throw Refusal.invalidToken();
-      }
-      Reading reading = new Reading(rows, found.get(0), true, caller, now);
+      Reading reading = new Reading(rows, counter, true, caller, now);
       reading.admit(guard);
       return reading.rights();
     };

@@ -14,9 +14,11 @@ import java.sql.Connection;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import org.jooq.exception.DataAccessException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -50,10 +52,13 @@ public final class Appender implements AutoCloseable {
     }
   }
 
+  private record Stored(MessageGroup group, List<Runnable> replies) {}
+
   private final Database database;
   private final Reader reader;
   private final Signals signals;
   private final Clock clock;
+  private final Guesses guesses = new Guesses();
   private final Batcher<Pending> batcher =
       new Batcher<>("messages", Database.MESSAGE_THREADS, this::commit);
 
@@ -83,26 +88,67 @@ public final class Appender implements AutoCloseable {
     if (waiting.isEmpty()) {
       return;
     }
-    List<Runnable> replies = new ArrayList<>();
-    long head;
+    Stored stored;
     try {
-      head = database.write(connection -> write(connection, workspaceId, waiting, replies));
+      stored =
+          writeByGuess(workspaceId, waiting).orElseGet(() -> writeByReading(workspaceId, waiting));
     } catch (RuntimeException | Error failure) {
+      guesses.forget(workspaceId);
       Refusal refusal = Failures.toRefusal(failure, "Storing messages");
       waiting.forEach(pending -> pending.refuse(refusal));
       return;
     }
-    replies.forEach(Runnable::run);
-    signals.send(Signals.Log.MESSAGES, workspaceId, head);
+    guesses.learn(workspaceId, stored.group());
+    stored.replies().forEach(Runnable::run);
+    signals.send(Signals.Log.MESSAGES, workspaceId, stored.group().end().head());
   }
 
-  private long write(
-      Connection connection, String workspaceId, List<Pending> waiting, List<Runnable> replies) {
-    MessageGroup group = new MessageGroup(connection, workspaceId, clock.instant());
-    Function<Caller, Rights> admissions =
-        group.lock(
-            Lists.transform(waiting, Pending::message),
-            pipeline -> reader.admissions(connection, pipeline, workspaceId));
+  private Optional<Stored> writeByGuess(String workspaceId, List<Pending> waiting) {
+    try {
+      return guesses
+          .of(workspaceId)
+          .map(
+              state ->
+                  write(
+                      workspaceId,
+                      waiting,
+                      connection ->
+                          MessageGroup.guess(connection, workspaceId, clock.instant(), state)));
+    } catch (DataAccessException failure) {
+      // After any other failure the group may have been committed.
+      if (!MessageGroup.isWrongGuess(failure)) {
+        throw failure;
+      }
+      return Optional.empty();
+    }
+  }
+
+  private Stored writeByReading(String workspaceId, List<Pending> waiting) {
+    List<Incoming> messages = Lists.transform(waiting, Pending::message);
+    return write(
+        workspaceId,
+        waiting,
+        connection -> MessageGroup.lock(connection, workspaceId, clock.instant(), messages));
+  }
+
+  private Stored write(
+      String workspaceId, List<Pending> waiting, Function<Connection, MessageGroup> begin) {
+    return database.write(
+        connection -> {
+          MessageGroup group = begin.apply(connection);
+          List<Runnable> replies =
+              fill(
+                  group,
+                  waiting,
+                  reader.admissions(connection, workspaceId, group.start().accessRevision()));
+          group.commit();
+          return new Stored(group, replies);
+        });
+  }
+
+  private static List<Runnable> fill(
+      MessageGroup group, List<Pending> waiting, Function<Caller, Rights> admissions) {
+    List<Runnable> replies = new ArrayList<>();
     for (Pending pending : waiting) {
       try {
         Receipt receipt =
@@ -113,7 +159,7 @@ public final class Appender implements AutoCloseable {
         replies.add(() -> pending.refuse(notAdmitted));
       }
     }
-    return group.commit();
+    return replies;
   }
 
   private static void tell(Pending pending, Receipt receipt) {

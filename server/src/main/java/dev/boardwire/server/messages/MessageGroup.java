@@ -2,6 +2,7 @@ package dev.boardwire.server.messages;
 
 import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
 
+import com.google.common.base.Strings;
 import com.google.common.hash.Hashing;
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Ids;
@@ -15,6 +16,7 @@ import dev.boardwire.v1.DeadLetter;
 import dev.boardwire.v1.ErrorReason;
 import java.sql.Connection;
 import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -23,13 +25,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jooq.exception.DataAccessException;
 
-/** One transaction on a workspace's message log, in two round trips. */
+/** One transaction on a workspace's message log, in one or two round trips. */
 final class MessageGroup {
   private static final String LOCK =
-      "select head, dead_count, time from message_logs where workspace_id = ?::uuid for no key update";
+      """
+      select head, dead_count, time, access_revision from message_logs join counters using (workspace_id)
+      where workspace_id = ?::uuid for no key update of message_logs""";
   private static final String BEGIN_LOG =
       """
       insert into message_logs (workspace_id)
@@ -42,16 +46,25 @@ final class MessageGroup {
       from unnest(?::text[], ?::text[]) given(id, topic), lateral (
         select position, sha256(body) digest from messages
         where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found""";
+  // In a FROM clause each array would first be copied to a table of its own.
   private static final String INSERT =
       """
       insert into messages
-        (workspace_id, position, time, id, topic, body, way_in, publisher_id, replay_of)
-      select ?::uuid, ? + number, ?::timestamptz, id, topic, body, way_in,
-        nullif(publisher_id, '')::uuid, replay_of
-      from unnest(?::text[], ?::text[], ?::bytea[], ?::int[], ?::text[], ?::bigint[])
-        with ordinality given(id, topic, body, way_in, publisher_id, replay_of, number)""";
+        (workspace_id, time, position, id, topic, body, way_in, publisher_id, replay_of)
+      select ?::uuid, ?::timestamptz, generate_series(?::bigint, ?::bigint), unnest(?::text[]),
+        unnest(?::text[]), unnest(?::bytea[]), unnest(?::int[]),
+        unnest(?::uuid[]), unnest(?::bigint[])""";
   private static final String ADVANCE =
       "update message_logs set head = ?, dead_count = ?, time = ?::timestamptz where workspace_id = ?::uuid";
+  // Unless the log is as it was guessed to be, the division fails the transaction.
+  private static final String ADVANCE_AS_GUESSED =
+      "with advanced as ("
+          + ADVANCE
+          + """
+       and head = ? and dead_count = ?
+        and ? = (select access_revision from counters where workspace_id = message_logs.workspace_id)
+        returning 1)
+      select 1 / count(*) from advanced""";
   private static final String TRIM =
       "delete from dead_letters where workspace_id = ?::uuid and number <= ?";
   private static final RowMapping<DeadLetter> DEAD =
@@ -67,45 +80,79 @@ final class MessageGroup {
   private final List<Incoming> messages = new ArrayList<>();
   private final List<String> publisherIds = new ArrayList<>();
   private final List<DeadLetter> deadLetters = new ArrayList<>();
-  private Instant time;
-  private long start = -1;
-  private long deadCount;
+  private final LogState start;
+  private final boolean isGuessed;
+  private final boolean hasFoundRepeat;
+  private final Instant time;
 
-  MessageGroup(Connection connection, String workspaceId, Instant now) {
+  private MessageGroup(
+      Connection connection,
+      String workspaceId,
+      Instant now,
+      LogState start,
+      boolean isGuessed,
+      Map<Key, Known> stored) {
     this.connection = connection;
     this.workspaceId = workspaceId;
-    time = now.truncatedTo(ChronoUnit.MICROS);
+    this.start = start;
+    this.isGuessed = isGuessed;
+    hasFoundRepeat = !stored.isEmpty();
+    known.putAll(stored);
+    time = Collections.max(List.of(now.truncatedTo(ChronoUnit.MICROS), start.time()));
   }
 
-  /**
-   * Takes the lock and then, in the same round trip, looks up the ids and whatever else is asked.
-   */
-  <T> T lock(List<Incoming> candidates, Function<Pipeline, T> more) {
-    T result = lock(new Pipeline(connection), candidates, more);
-    return start >= 0
-        ? result
-        : lock(new Pipeline(connection).add(BEGIN_LOG, workspaceId), candidates, more);
+  /** Reads nothing. Its commit fails unless the log is in that state, and has none of its ids. */
+  static MessageGroup guess(
+      Connection connection, String workspaceId, Instant now, LogState state) {
+    return new MessageGroup(connection, workspaceId, now, state, true, Map.of());
   }
 
-  private <T> T lock(Pipeline pipeline, List<Incoming> candidates, Function<Pipeline, T> more) {
+  /** Tells whether a commit has failed by the division, or by an id that is stored already. */
+  static boolean isWrongGuess(DataAccessException failure) {
+    return Set.of("22012", "23505").contains(String.valueOf(failure.sqlState()));
+  }
+
+  /** Takes the lock and then, in the same round trip, looks up the ids. */
+  static MessageGroup lock(
+      Connection connection, String workspaceId, Instant now, List<Incoming> candidates) {
+    List<LogState> states = new ArrayList<>();
+    Map<Key, Known> stored = new HashMap<>();
+    read(new Pipeline(connection), workspaceId, candidates, states, stored);
+    if (states.isEmpty()) {
+      read(
+          new Pipeline(connection).add(BEGIN_LOG, workspaceId),
+          workspaceId,
+          candidates,
+          states,
+          stored);
+    }
+    LogState state = states.stream().findAny().orElseThrow(Refusal::invalidToken);
+    return new MessageGroup(connection, workspaceId, now, state, false, stored);
+  }
+
+  private static void read(
+      Pipeline pipeline,
+      String workspaceId,
+      List<Incoming> candidates,
+      List<LogState> states,
+      Map<Key, Known> stored) {
     pipeline.query(
         LOCK,
-        row -> {
-          start = row.getLong(1);
-          deadCount = row.getLong(2);
-          time =
-              Collections.max(
-                  List.of(time, row.getObject(3, java.time.OffsetDateTime.class).toInstant()));
-        },
+        row ->
+            states.add(
+                new LogState(
+                    row.getLong(1),
+                    row.getLong(2),
+                    row.getObject(3, OffsetDateTime.class).toInstant(),
+                    row.getLong(4))),
         workspaceId);
-    T result = more.apply(pipeline);
     List<Incoming> named = candidates.stream().filter(Incoming::mayBeRepeat).toList();
     if (!named.isEmpty()) {
       pipeline.query(
           FIND,
           row -> {
             byte[] digest = row.getBytes(4);
-            known.put(
+            stored.put(
                 new Key(row.getString(1), row.getString(2)),
                 new Known(row.getLong(3), () -> digest));
           },
@@ -114,7 +161,19 @@ final class MessageGroup {
           workspaceId);
     }
     pipeline.run();
-    return result;
+  }
+
+  LogState start() {
+    return start;
+  }
+
+  LogState end() {
+    boolean isEmpty = messages.isEmpty() && deadLetters.isEmpty();
+    return isEmpty ? start : new LogState(head(), deadCount(), time, start.accessRevision());
+  }
+
+  boolean hasFoundRepeat() {
+    return hasFoundRepeat;
   }
 
   Receipt add(Incoming message, String publisherId, Rights rights) {
@@ -149,7 +208,11 @@ final class MessageGroup {
   }
 
   private long head() {
-    return start + messages.size();
+    return start.head() + messages.size();
+  }
+
+  private long deadCount() {
+    return start.deadCount() + deadLetters.size();
   }
 
   private Receipt bury(Incoming message, String publisherId, Refusal fault) {
@@ -157,7 +220,7 @@ final class MessageGroup {
     deadLetters.add(
         DeadLetter.newBuilder()
             .setId(Ids.next())
-            .setNumber(++deadCount)
+            .setNumber(deadCount() + 1)
             .setReason(Texts.line(String.valueOf(fault.getMessage()), 400))
             .setContent(content.replace('\0', '\uFFFD'))
             .setWayIn(message.wayIn())
@@ -167,30 +230,41 @@ final class MessageGroup {
     return Receipt.refused(fault);
   }
 
-  /** Returns the log's newest position. */
-  long commit() {
+  void commit() {
     Pipeline pipeline = new Pipeline(connection);
+    LogState end = end();
+    if (isGuessed) {
+      pipeline.add(
+          ADVANCE_AS_GUESSED,
+          end.head(),
+          end.deadCount(),
+          end.time().toString(),
+          workspaceId,
+          start.head(),
+          start.deadCount(),
+          start.accessRevision());
+    } else if (!end.equals(start)) {
+      pipeline.add(ADVANCE, end.head(), end.deadCount(), end.time().toString(), workspaceId);
+    }
     if (!messages.isEmpty()) {
       pipeline.add(
           INSERT,
           workspaceId,
-          start,
           time.toString(),
+          start.head() + 1,
+          head(),
           messages.stream().map(Incoming::id).toArray(String[]::new),
           messages.stream().map(Incoming::topic).toArray(String[]::new),
           messages.stream().map(message -> message.body().toByteArray()).toArray(byte[][]::new),
           messages.stream().mapToInt(message -> message.wayIn().getNumber()).toArray(),
-          publisherIds.toArray(String[]::new),
+          publisherIds.stream().map(Strings::emptyToNull).toArray(String[]::new),
           messages.stream().mapToLong(Incoming::replayOf).toArray());
     }
     if (!deadLetters.isEmpty()) {
       DEAD.insert(pipeline, workspaceId, deadLetters);
-      pipeline.add(TRIM, workspaceId, deadCount - Limits.DEAD_LETTERS);
+      pipeline.add(TRIM, workspaceId, deadCount() - Limits.DEAD_LETTERS);
     }
-    if (!messages.isEmpty() || !deadLetters.isEmpty()) {
-      pipeline.add(ADVANCE, head(), deadCount, time.toString(), workspaceId);
-    }
+
     pipeline.add("commit").run();
-    return Math.max(0, head());
   }
 }

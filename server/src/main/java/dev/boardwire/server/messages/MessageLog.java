@@ -6,12 +6,14 @@ import static dev.boardwire.server.platform.schema.Tables.MESSAGE_LOGS;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.StoredMessage;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -25,15 +27,17 @@ public record MessageLog(DSLContext sql, String workspaceId) {
   // Sizes are known without reading the bodies, so only those that fit the page are fetched.
   private static final String PAGE =
       """
-      select position, id, topic, body, way_in, publisher_id::text, replay_of,
-        (extract(epoch from time) * 1000000)::bigint
-      from (
-        select *, sum(octet_length(body)) over (order by position) - octet_length(body) bytes_before
+      select position, id, topic, body, way_in, publisher_id, replay_of, time
+      from messages
+      where workspace_id = ?::uuid and position > ? and position <= (
+        select max(position)
         from (
-          select * from messages
-          where workspace_id = ?::uuid and position > ? and position <= ?
-          order by position limit %d) first) sized
-      where bytes_before < %d order by position""";
+          select position, sum(octet_length(body)) over (
+            order by position rows unbounded preceding) - octet_length(body) bytes_before
+          from messages where workspace_id = ?::uuid and position > ? and position <= ?
+          order by position limit %d) sized
+        where bytes_before < %d)
+      order by position""";
 
   /** Positions that can be resumed from. */
   public record Span(long oldest, long head) {
@@ -69,6 +73,8 @@ public record MessageLog(DSLContext sql, String workspaceId) {
                     row -> messages.add(toMessage(row)),
                     workspaceId,
                     after,
+                    workspaceId,
+                    after,
                     through)
                 .run());
     return new Page(
@@ -87,7 +93,7 @@ public record MessageLog(DSLContext sql, String workspaceId) {
         .setWayInValue(row.getInt(5))
         .setPublisherId(Objects.requireNonNullElse(row.getString(6), ""))
         .setReplayOf(row.getLong(7))
-        .setCreateTime(com.google.protobuf.util.Timestamps.fromMicros(row.getLong(8)))
+        .setCreateTime(Times.toTimestamp(row.getObject(8, OffsetDateTime.class).toInstant()))
         .build();
   }
 

@@ -6,7 +6,6 @@ import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
-import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Signals;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -158,9 +157,7 @@ public final class Subscribers implements AutoCloseable {
 
     private Pump.Outcome serve(
         Connection connection, String workspaceId, List<Subscriber> subscribers) {
-      Pipeline pipeline = new Pipeline(connection);
-      Function<Caller, Rights> admissions = reader.admissions(connection, pipeline, workspaceId);
-      pipeline.run();
+      Function<Caller, Rights> admissions = reader.admissions(connection, workspaceId);
       MessageLog log = new MessageLog(Sql.on(connection), workspaceId);
       MessageLog.Span span = log.span();
       NavigableMap<Long, List<Subscriber>> behind = new TreeMap<>();

@@ -39,8 +39,14 @@ public final class Texts {
 
   /** Tells whether the database and protobuf would both keep it as it is. */
   public static boolean isStorable(String text) {
-    return text.codePoints()
-        .noneMatch(point -> point == 0 || Character.getType(point) == Character.SURROGATE);
+    for (int index = 0; index < text.length(); ) {
+      int point = text.codePointAt(index);
+      if (point == 0 || (point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE)) {
+        return false;
+      }
+      index += Character.charCount(point);
+    }
+    return true;
   }
 
   /** Returns the start of a name in quotes, for a message. */

@@ -21,6 +21,7 @@ import org.HdrHistogram.Histogram;
 /** Messages that are stored and then on NATS, beside one INSERT for each commit. */
 final class GatewayBench {
   private static final int PRODUCERS = 32;
+  private static final int STREAMED = 16;
   private static final int MESSAGE_BYTES = 300;
   private static final Duration WARM_UP = Duration.ofSeconds(30);
   private static final String TOPIC = "bench.messages";
@@ -59,7 +60,7 @@ final class GatewayBench {
     return "nats://127.0.0.1:" + port;
   }
 
-  Row run(Duration round) throws Exception {
+  List<Row> run(Duration round) throws Exception {
     List<Boardwire> clients = Stream.generate(product::connect).limit(PRODUCERS).toList();
     try (Connection nats = Nats.connect(natsUrl)) {
       nats.createDispatcher(message -> check(message.getData())).subscribe(TOPIC);
@@ -68,23 +69,29 @@ final class GatewayBench {
           clients.stream().map(client -> client.messages().publisher()).toList();
       System.err.println("Warming up messages");
       baseline.insert(PRODUCERS, Duration.ofSeconds(2));
-      publish(publishers, WARM_UP);
-      return Row.measure(
-          "Messages a second, stored and on NATS",
-          Row.Figure.RATE,
-          1.0,
-          () -> publish(publishers, round),
-          () -> baseline.insert(PRODUCERS, round));
+      publish(publishers, 1, WARM_UP);
+      return List.of(
+          measure("Messages a second to NATS, each awaited", publishers, 1, round),
+          measure("Messages a second to NATS, streamed", publishers, STREAMED, round));
     } finally {
       clients.forEach(Boardwire::close);
     }
   }
 
+  private Row measure(String name, List<Publisher> publishers, int underWay, Duration round)
+      throws Exception {
+    return Row.measure(
+        name,
+        Row.Figure.RATE,
+        1.0,
+        () -> publish(publishers, underWay, round),
+        () -> baseline.insert(PRODUCERS, round));
+  }
+
   /** A message's data is its producer, its number, and padding. */
   private static String messageOf(int producer, int number) {
-    return com.google.common.base.Strings.padEnd(
-            NUMBERS + producer + " " + number + " ", MESSAGE_BYTES - 2, 'e')
-        + "\"}";
+    String start = NUMBERS + producer + " " + number + " ";
+    return start + "e".repeat(MESSAGE_BYTES - 2 - start.length()) + "\"}";
   }
 
   private void check(byte[] message) {
@@ -98,14 +105,19 @@ final class GatewayBench {
 
   /** The clock runs until the subscriber has the last. The latencies are until each is stored. */
   @CanIgnoreReturnValue
-  private Sample publish(List<Publisher> publishers, Duration time) {
+  private Sample publish(List<Publisher> publishers, int underWay, Duration time) {
     long total = arrived.get();
     long start = System.nanoTime();
     Histogram micros =
         ClosedLoop.run(
-            IntStream.range(0, PRODUCERS).boxed().toList(),
+            IntStream.range(0, PRODUCERS * underWay).mapToObj(slot -> slot % PRODUCERS).toList(),
             time,
-            producer -> publishers.get(producer).publish(messageOf(producer, sent[producer]++)));
+            producer -> {
+              Publisher publisher = publishers.get(producer);
+              synchronized (publisher) {
+                return publisher.publish(messageOf(producer, sent[producer]++));
+              }
+            });
     total += micros.getTotalCount();
     while (arrived.get() < total && System.nanoTime() - start < time.plusMinutes(1).toNanos()) {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));

@@ -78,7 +78,7 @@ public final class Main implements Callable<Integer> {
       try (Programs programs = new Programs()) {
         String natsUrl = GatewayBench.startNats(programs, nats.get());
         try (Product product = new Product(programs, natsUrl)) {
-          rows.add(
+          rows.addAll(
               new GatewayBench(
                       product, new BareSql(programs, pgbench.orElseThrow(), product), natsUrl)
                   .run(round));

@@ -1,9 +1,11 @@
 package dev.boardwire.server.platform.rpc;
 
+import com.google.common.util.concurrent.MoreExecutors;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Workers;
 import io.grpc.BindableService;
 import io.grpc.Metadata;
+import io.grpc.MethodDescriptor.MethodType;
 import io.grpc.Server;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
@@ -20,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** The gRPC port: the services behind their interceptors, with reflection and health. */
@@ -70,11 +73,17 @@ public final class RpcServer implements AutoCloseable {
     return new ServerCallExecutorSupplier() {
       @Override
       public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
-        boolean staysHere =
-            call.getMethodDescriptor().getType()
-                    != io.grpc.MethodDescriptor.MethodType.CLIENT_STREAMING
-                && authenticator.remembers(AuthenticatingInterceptor.tokenIn(headers));
-        return staysHere ? null : slowCalls;
+        MethodType type = call.getMethodDescriptor().getType();
+        if (type == MethodType.CLIENT_STREAMING) {
+          return slowCalls;
+        }
+        if (authenticator.remembers(AuthenticatingInterceptor.tokenIn(headers))) {
+          return null;
+        }
+        // The token is looked up in the call's first task, and a stream can last for days after it.
+        AtomicBoolean hasStarted = new AtomicBoolean();
+        return task ->
+            (hasStarted.getAndSet(true) ? MoreExecutors.directExecutor() : slowCalls).execute(task);
       }
     };
   }
