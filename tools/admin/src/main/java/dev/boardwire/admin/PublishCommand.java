@@ -102,6 +102,9 @@ final class PublishCommand extends Commands implements Callable<Integer> {
   private int publishAll(Path source) {
     boolean isInput = source.toString().equals("-");
     String name = isInput ? "Standard input" : source.toString();
+    if (!isInput && Files.isRegularFile(source)) {
+      checkLines(source);
+    }
     try (InputStream input = isInput ? invocation.in() : Files.newInputStream(source);
         Publisher publisher = wire().messages().publisher()) {
       TextLines lines = new TextLines(input, LONGEST_LINE);
@@ -132,6 +135,29 @@ final class PublishCommand extends Commands implements Callable<Integer> {
               Words.flag(refused.get() > 0, refused + " refused")));
     }
     return refused.get() == 0 ? 0 : 1;
+  }
+
+  /**
+   * A file that is half sent cannot simply be mended and sent again, so it is read through first.
+   */
+  private static void checkLines(Path source) {
+    try (InputStream input = Files.newInputStream(source)) {
+      TextLines lines = new TextLines(input, LONGEST_LINE);
+      for (TextLines.Line line = lines.next(); line != null; line = lines.next()) {
+        String text = line.text().strip();
+        String fault =
+            text.isEmpty() || (text.startsWith("{") && Json.isOneValue(text))
+                ? line.fault()
+                : "is not a JSON object";
+        if (!fault.isEmpty()) {
+          throw new Problem(
+              "Line %d of %s %s".formatted(line.number(), source, fault),
+              "Nothing was published. Each line must be one whole message, or blank.");
+        }
+      }
+    } catch (IOException failure) {
+      throw Problem.withFile(source, failure);
+    }
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Either outcome is counted.

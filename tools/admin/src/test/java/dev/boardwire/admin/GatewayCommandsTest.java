@@ -98,21 +98,37 @@ class GatewayCommandsTest {
     assertThat(stored()).isEqualTo(lines);
   }
 
-  @Test
-  void badLinesAreNamedAndDoNotStopTheRest() throws IOException {
-    String text =
-        "{\"topic\":\"a\"}\r\n{\"topic\":\"é\"}\r\n"
-            + "x".repeat(2 << 20)
-            + "\r\n{}\r\n{\"topic\":\"b\"}";
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "{\"topic\":\"é\"} | is not UTF-8 text",
+        "LONG | must be at most 1024 KiB",
+        "{\"topic\":\"b\",} | is not a JSON object",
+        "{\"topic\": | is not a JSON object",
+        "[{\"topic\":\"b\"}] | is not a JSON object"
+      })
+  void fileWithALineThatCannotBeReadPublishesNothing(String line, String cause) throws IOException {
+    String text = "{\"topic\":\"a\"}\r\n\r\n" + line.replace("LONG", "x".repeat(2 << 20));
     Path file = Files.write(folder.resolve("messages"), text.getBytes(StandardCharsets.ISO_8859_1));
 
-    Shell.Result result = shell.run("publish", "--file", file.toString());
+    assertThat(shell.fails(1, "publish", "--file", file.toString()))
+        .contains("Line 3 of " + file + " " + cause, "Nothing was published");
+    assertThat(stored()).isEmpty();
+  }
+
+  @Test
+  void badLinesOfAStreamAreNamedAndDoNotStopTheRest() {
+    String text =
+        "{\"topic\":\"a\"}\r\noops\r\n" + "x".repeat(2 << 20) + "\r\n{}\r\n{\"topic\":\"b\"}";
+
+    Shell.Result result = shell.typing(text).run("publish", "--file", "-");
 
     assertThat(result.status()).isEqualTo(1);
     assertThat(result.out()).isEqualTo("Published 2, 3 refused\n");
     assertThat(result.err())
         .contains(
-            "Line 2: is not UTF-8",
+            "Line 2: message: is not JSON",
             "Line 3: must be at most 1024 KiB",
             "Line 4: topic: is required");
     assertThat(stored()).containsExactly("{\"topic\":\"a\"}", "{\"topic\":\"b\"}");
