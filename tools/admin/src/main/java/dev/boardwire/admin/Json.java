@@ -8,6 +8,10 @@ import com.google.gson.JsonNull;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
+import com.google.gson.Strictness;
+import com.google.gson.TypeAdapter;
+import com.google.gson.stream.JsonReader;
+import com.google.gson.stream.JsonToken;
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Duration;
@@ -15,6 +19,7 @@ import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.v1.ReplyValue;
 import java.io.IOException;
+import java.io.StringReader;
 import java.util.List;
 
 /**
@@ -24,6 +29,8 @@ import java.util.List;
 final class Json {
   private static final Gson COMPACT =
       new GsonBuilder().disableHtmlEscaping().serializeNulls().create();
+
+  private static final TypeAdapter<JsonElement> TREES = new Gson().getAdapter(JsonElement.class);
 
   private Json() {}
 
@@ -90,12 +97,11 @@ final class Json {
   }
 
   static boolean isOneValue(String text) {
-    com.google.gson.stream.JsonReader reader =
-        new com.google.gson.stream.JsonReader(new java.io.StringReader(text));
-    reader.setStrictness(com.google.gson.Strictness.STRICT);
+    JsonReader reader = new JsonReader(new StringReader(text));
+    reader.setStrictness(Strictness.STRICT);
     try {
-      reader.skipValue();
-      return reader.peek() == com.google.gson.stream.JsonToken.END_DOCUMENT;
+      // Skipping it would let control characters in strings pass.
+      return TREES.read(reader) != null && reader.peek() == JsonToken.END_DOCUMENT;
     } catch (IOException malformed) {
       return false;
     }

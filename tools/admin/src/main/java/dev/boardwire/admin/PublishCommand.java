@@ -144,9 +144,9 @@ final class PublishCommand extends Commands implements Callable<Integer> {
     try (InputStream input = Files.newInputStream(source)) {
       TextLines lines = new TextLines(input, LONGEST_LINE);
       for (TextLines.Line line = lines.next(); line != null; line = lines.next()) {
-        String text = line.text().strip();
+        String text = line.text();
         String fault =
-            text.isEmpty() || (text.startsWith("{") && Json.isOneValue(text))
+            text.isBlank() || (text.strip().startsWith("{") && Json.isOneValue(text))
                 ? line.fault()
                 : "is not a JSON object";
         if (!fault.isEmpty()) {

@@ -41,7 +41,11 @@ final class TextLines {
   /** Returns the next line, or null at the end. */
   @Nullable Line next() throws IOException {
     int next = reader.read();
-    if ((followsReturn && next == '\n') || (number == 0 && next == '\uFEFF')) {
+    if (followsReturn && next == '\n') {
+      next = reader.read();
+    }
+    // Files that have been joined have a mark where each of them starts.
+    if (next == '\uFEFF') {
       next = reader.read();
     }
     if (next < 0) {

@@ -106,6 +106,8 @@ class GatewayCommandsTest {
         "LONG | must be at most 1024 KiB",
         "{\"topic\":\"b\",} | is not a JSON object",
         "{\"topic\": | is not a JSON object",
+        "{\"topic\":\"b\",\"data\":\"x\ty\"} | is not a JSON object",
+        "'{\"topic\":\"b\"}\f' | is not a JSON object",
         "[{\"topic\":\"b\"}] | is not a JSON object"
       })
   void fileWithALineThatCannotBeReadPublishesNothing(String line, String cause) throws IOException {
@@ -115,6 +117,14 @@ class GatewayCommandsTest {
     assertThat(shell.fails(1, "publish", "--file", file.toString()))
         .contains("Line 3 of " + file + " " + cause, "Nothing was published");
     assertThat(stored()).isEmpty();
+  }
+
+  @Test
+  void joinedFilesMayEachStartWithAByteOrderMark() throws IOException {
+    Path file =
+        Files.writeString(folder.resolve("messages"), "\uFEFF{\"topic\":\"a\"}\r\n".repeat(2));
+
+    assertThat(shell.ok("publish", "--file", file.toString())).isEqualTo("Published 2\n");
   }
 
   @Test

@@ -3,9 +3,10 @@ package dev.boardwire.server.platform.rpc;
 import com.google.common.util.concurrent.MoreExecutors;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Workers;
+import dev.boardwire.v1.MessageServiceGrpc;
 import io.grpc.BindableService;
 import io.grpc.Metadata;
-import io.grpc.MethodDescriptor.MethodType;
+import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
@@ -73,8 +74,7 @@ public final class RpcServer implements AutoCloseable {
     return new ServerCallExecutorSupplier() {
       @Override
       public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
-        MethodType type = call.getMethodDescriptor().getType();
-        if (type == MethodType.CLIENT_STREAMING) {
+        if (isUpload(call.getMethodDescriptor())) {
           return slowCalls;
         }
         if (authenticator.remembers(AuthenticatingInterceptor.tokenIn(headers))) {
@@ -86,6 +86,14 @@ public final class RpcServer implements AutoCloseable {
             (hasStarted.getAndSet(true) ? MoreExecutors.directExecutor() : slowCalls).execute(task);
       }
     };
+  }
+
+  /** Any stream from a client counts as one, unless it is known only to queue what it gets. */
+  private static boolean isUpload(MethodDescriptor<?, ?> method) {
+    return !method.getType().clientSendsOneMessage()
+        && !method
+            .getFullMethodName()
+            .equals(MessageServiceGrpc.getPublishStreamMethod().getFullMethodName());
   }
 
   public void start() throws IOException {

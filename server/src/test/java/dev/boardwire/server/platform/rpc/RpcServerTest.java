@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.Empty;
 import dev.boardwire.v1.AuthServiceGrpc;
+import dev.boardwire.v1.ImportBoardRequest;
+import dev.boardwire.v1.ImportBoardResponse;
+import dev.boardwire.v1.TransferServiceGrpc;
 import dev.boardwire.v1.WhoAmIRequest;
 import dev.boardwire.v1.WhoAmIResponse;
 import io.grpc.BindableService;
@@ -24,6 +27,10 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Instant;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -39,6 +46,7 @@ class RpcServerTest {
           .build();
 
   private final AtomicBoolean ran = new AtomicBoolean();
+  private final BlockingQueue<String> uploadThreads = new LinkedBlockingQueue<>();
   private RpcServer server;
   private ManagedChannel channel;
 
@@ -57,11 +65,19 @@ class RpcServerTest {
             throw new IllegalStateException("select hash from secret_hashes");
           }
         };
+    BindableService uploads =
+        new TransferServiceGrpc.TransferServiceImplBase() {
+          @Override
+          public StreamObserver<ImportBoardRequest> importBoard(
+              StreamObserver<ImportBoardResponse> responses) {
+            return new ThreadNoter<>();
+          }
+        };
     server =
         new RpcServer(
             new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
             new AnyToken(),
-            List.of(careless, broken));
+            List.of(careless, broken, uploads));
     server.start();
     Metadata headers = new Metadata();
     headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), "Bearer any");
@@ -95,6 +111,30 @@ class RpcServerTest {
                 AuthServiceGrpc.newBlockingStub(channel).whoAmI(WhoAmIRequest.getDefaultInstance()))
         .hasMessageMatching(
             "INTERNAL: The server failed\\. Its log has the details, under incident [0-9a-f-]{36}");
+  }
+
+  @Test
+  void takesAnUploadOffTheNetworksThreads() throws InterruptedException {
+    StreamObserver<ImportBoardRequest> upload =
+        TransferServiceGrpc.newStub(channel).importBoard(new ThreadNoter<>());
+
+    upload.onNext(ImportBoardRequest.getDefaultInstance());
+
+    assertThat(uploadThreads.poll(1, TimeUnit.MINUTES)).startsWith("boardwire-calls");
+    upload.onError(new CancellationException());
+  }
+
+  private final class ThreadNoter<T> implements StreamObserver<T> {
+    @Override
+    public void onNext(T message) {
+      uploadThreads.add(Thread.currentThread().getName());
+    }
+
+    @Override
+    public void onError(Throwable failure) {}
+
+    @Override
+    public void onCompleted() {}
   }
 
   private static final class AnyToken implements Authenticator {
