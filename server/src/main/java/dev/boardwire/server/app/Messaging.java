@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import com.google.common.base.Ticker;
 import dev.boardwire.server.changes.Reaction;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.exports.ExportGrpcService;
@@ -19,6 +20,7 @@ import dev.boardwire.server.messages.Appender;
 import dev.boardwire.server.messages.MessageGrpcService;
 import dev.boardwire.server.messages.MessageRetention;
 import dev.boardwire.server.messages.Producers;
+import dev.boardwire.server.messages.RecentMessages;
 import dev.boardwire.server.messages.Subscribers;
 import dev.boardwire.server.platform.brokers.Broker;
 import dev.boardwire.server.platform.brokers.NatsBroker;
@@ -46,6 +48,7 @@ final class Messaging {
   private final Brokers brokers;
   private final Closer closer;
   private final Leases leases;
+  private final RecentMessages recent = new RecentMessages(Ticker.systemTicker());
   private final Appender appender;
   private final Producers producers;
   private final Subscribers subscribers;
@@ -67,7 +70,7 @@ final class Messaging {
     this.closer = closer;
     Database database = core.database();
     Reader reader = core.reader();
-    appender = closer.add(new Appender(database, reader, core.signals(), core.clock()));
+    appender = closer.add(new Appender(database, reader, core.signals(), recent, core.clock()));
     producers = new Producers(appender);
     subscribers = closer.add(new Subscribers(database, reader, budget, core.signals()));
     account = new BrokerAccount(settings.brokerAccount(), core.workspaces(), reader, core.writer());
@@ -138,7 +141,8 @@ final class Messaging {
   /** Returns the lease under which one node does all that must be in order on that broker. */
   private Leases.Lease addRelay(Broker<?> broker, Export.SinkCase sink, Relay.Sender sender) {
     Leases.Lease lease = leases.add(broker.name(), broker::isConnected);
-    Relay relay = new Relay(core.database(), core.workspaces(), appender, broker.name(), sender);
+    Relay relay =
+        new Relay(core.database(), core.workspaces(), appender, recent, broker.name(), sender);
     Pump<String> pump =
         closer.add(
             new Pump<>(

@@ -5,6 +5,7 @@ import dev.boardwire.server.messages.Appender;
 import dev.boardwire.server.messages.Cursors;
 import dev.boardwire.server.messages.Incoming;
 import dev.boardwire.server.messages.MessageLog;
+import dev.boardwire.server.messages.RecentMessages;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
@@ -40,14 +41,21 @@ public final class Relay implements Pump.Work<String> {
   private final DSLContext sql;
   private final Workspaces workspaces;
   private final Appender appender;
+  private final RecentMessages recent;
   private final String broker;
   private final Sender sender;
 
   public Relay(
-      Database database, Workspaces workspaces, Appender appender, String broker, Sender sender) {
+      Database database,
+      Workspaces workspaces,
+      Appender appender,
+      RecentMessages recent,
+      String broker,
+      Sender sender) {
     this.sql = database.sql();
     this.workspaces = workspaces;
     this.appender = appender;
+    this.recent = recent;
     this.broker = broker;
     this.sender = sender;
   }
@@ -68,13 +76,16 @@ public final class Relay implements Pump.Work<String> {
   @Override
   public Pump.Outcome step(String workspaceId) {
     Cursors cursors = Cursors.ofBrokers(sql, workspaceId);
-    Cursors.State before = cursors.find(broker).orElse(new Cursors.State(0, ""));
-    MessageLog messages = new MessageLog(sql, workspaceId);
-    long head = messages.span().head();
+    Cursors.Progress progress = cursors.progressOf(broker);
+    Cursors.State before = progress.state();
+    long head = progress.head();
     if (before.position() >= head) {
       return Pump.Outcome.CAUGHT_UP;
     }
-    MessageLog.Page page = messages.read(before.position(), head);
+    MessageLog.Page page =
+        recent
+            .read(workspaceId, before.position(), head)
+            .orElseGet(() -> new MessageLog(sql, workspaceId).read(before.position(), head));
     Cursors.State after =
         page.messages().isEmpty()
             ? new Cursors.State(page.through(), "")

@@ -57,15 +57,18 @@ public final class Appender implements AutoCloseable {
   private final Database database;
   private final Reader reader;
   private final Signals signals;
+  private final RecentMessages recent;
   private final Clock clock;
   private final Guesses guesses = new Guesses();
   private final Batcher<Pending> batcher =
       new Batcher<>("messages", Database.MESSAGE_THREADS, this::commit);
 
-  public Appender(Database database, Reader reader, Signals signals, Clock clock) {
+  public Appender(
+      Database database, Reader reader, Signals signals, RecentMessages recent, Clock clock) {
     this.database = database;
     this.reader = reader;
     this.signals = signals;
+    this.recent = recent;
     this.clock = clock;
   }
 
@@ -99,6 +102,7 @@ public final class Appender implements AutoCloseable {
       return;
     }
     guesses.learn(workspaceId, stored.group());
+    recent.add(workspaceId, stored.group().messages());
     stored.replies().forEach(Runnable::run);
     signals.send(Signals.Log.MESSAGES, workspaceId, stored.group().end().head());
   }

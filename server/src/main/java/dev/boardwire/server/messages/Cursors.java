@@ -6,10 +6,13 @@ import static dev.boardwire.server.platform.schema.Tables.MESSAGE_LOGS;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.Cursor;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -19,6 +22,17 @@ import org.jooq.impl.DSL;
 public record Cursors(DSLContext sql, String workspaceId, String memberId) {
   /** A position, and why it does not move if it does not. */
   public record State(long position, String failure) {}
+
+  /** Where a reader is, and the position of the newest message. */
+  public record Progress(State state, long head) {}
+
+  // A busy relay asks this dozens of times a second, and rendering would cost more than running it.
+  private static final String PROGRESS =
+      """
+      select coalesce(position, 0), coalesce(failure, ''), head
+      from message_logs left join message_cursors
+        on message_cursors.workspace_id = message_logs.workspace_id and member_id = ? and name = ?
+      where message_logs.workspace_id = ?""";
 
   static Cursors of(DSLContext sql, Caller caller) {
     return new Cursors(sql, caller.workspaceId(), caller.memberId());
@@ -59,6 +73,24 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
         .from(MESSAGE_CURSORS)
         .where(own(), MESSAGE_CURSORS.NAME.eq(name))
         .fetchOptional(row -> new State(row.value1(), row.value2()));
+  }
+
+  public Progress progressOf(String name) {
+    List<Progress> found = new ArrayList<>();
+    sql.connection(
+        connection ->
+            new Pipeline(connection)
+                .query(
+                    PROGRESS,
+                    row ->
+                        found.add(
+                            new Progress(
+                                new State(row.getLong(1), row.getString(2)), row.getLong(3))),
+                    UUID.fromString(memberId),
+                    name,
+                    UUID.fromString(workspaceId))
+                .run());
+    return found.stream().findAny().orElse(new Progress(new State(0, ""), 0));
   }
 
   List<Cursor> list() {

@@ -14,9 +14,11 @@ import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.RowMapping;
 import dev.boardwire.v1.DeadLetter;
 import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.StoredMessage;
 import java.sql.Connection;
 import java.time.Instant;
 import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -25,6 +27,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 
@@ -77,8 +80,7 @@ final class MessageGroup {
   private final Connection connection;
   private final String workspaceId;
   private final Map<Key, Known> known = new HashMap<>();
-  private final List<Incoming> messages = new ArrayList<>();
-  private final List<String> publisherIds = new ArrayList<>();
+  private final List<StoredMessage> messages = new ArrayList<>();
   private final List<DeadLetter> deadLetters = new ArrayList<>();
   private final LogState start;
   private final boolean isGuessed;
@@ -172,6 +174,10 @@ final class MessageGroup {
     return isEmpty ? start : new LogState(head(), deadCount(), time, start.accessRevision());
   }
 
+  List<StoredMessage> messages() {
+    return messages;
+  }
+
   boolean hasFoundRepeat() {
     return hasFoundRepeat;
   }
@@ -186,8 +192,17 @@ final class MessageGroup {
     Key key = new Key(message.id(), message.topic());
     Known first = known.get(key);
     if (first == null) {
-      messages.add(message);
-      publisherIds.add(publisherId);
+      messages.add(
+          StoredMessage.newBuilder()
+              .setPosition(head() + 1)
+              .setId(message.id())
+              .setTopic(message.topic())
+              .setJsonBytes(message.body())
+              .setWayIn(message.wayIn())
+              .setPublisherId(publisherId)
+              .setReplayOf(message.replayOf())
+              .setCreateTime(Times.toTimestamp(time))
+              .build());
       known.put(key, new Known(head(), () -> digestOf(message)));
       return Receipt.stored(message.id(), head(), false);
     }
@@ -247,18 +262,24 @@ final class MessageGroup {
       pipeline.add(ADVANCE, end.head(), end.deadCount(), end.time().toString(), workspaceId);
     }
     if (!messages.isEmpty()) {
+      // Bound as text, the first two would be parsed again for every row.
+
       pipeline.add(
           INSERT,
-          workspaceId,
-          time.toString(),
+          UUID.fromString(workspaceId),
+          time.atOffset(ZoneOffset.UTC),
           start.head() + 1,
           head(),
-          messages.stream().map(Incoming::id).toArray(String[]::new),
-          messages.stream().map(Incoming::topic).toArray(String[]::new),
-          messages.stream().map(message -> message.body().toByteArray()).toArray(byte[][]::new),
-          messages.stream().mapToInt(message -> message.wayIn().getNumber()).toArray(),
-          publisherIds.stream().map(Strings::emptyToNull).toArray(String[]::new),
-          messages.stream().mapToLong(Incoming::replayOf).toArray());
+          messages.stream().map(StoredMessage::getId).toArray(String[]::new),
+          messages.stream().map(StoredMessage::getTopic).toArray(String[]::new),
+          messages.stream()
+              .map(message -> message.getJsonBytes().toByteArray())
+              .toArray(byte[][]::new),
+          messages.stream().mapToInt(StoredMessage::getWayInValue).toArray(),
+          messages.stream()
+              .map(message -> Strings.emptyToNull(message.getPublisherId()))
+              .toArray(String[]::new),
+          messages.stream().mapToLong(StoredMessage::getReplayOf).toArray());
     }
     if (!deadLetters.isEmpty()) {
       DEAD.insert(pipeline, workspaceId, deadLetters);

@@ -22,7 +22,7 @@ import org.jooq.DSLContext;
 /** Reads one workspace's messages. */
 public record MessageLog(DSLContext sql, String workspaceId) {
   static final int PAGE_MESSAGES = 500;
-  private static final int PAGE_BYTES = 256 * Limits.KIBIBYTE;
+  static final int PAGE_BYTES = 256 * Limits.KIBIBYTE;
 
   // Sizes are known without reading the bodies, so only those that fit the page are fetched.
   private static final String PAGE =

@@ -1,0 +1,66 @@
+package dev.boardwire.server.messages;
+
+import com.google.common.base.Ticker;
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.v1.StoredMessage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** The groups that this node has just committed, so that a relay need not read them back. */
+public final class RecentMessages {
+  private static final int MOST_BYTES = 4 * Limits.MEBIBYTE;
+  private static final int OVERHEAD_BYTES = 256;
+
+  // An older group could be of a history that a failover of the database has since lost.
+  private static final Duration KEPT = Duration.ofMillis(500);
+
+  private record Start(String workspaceId, long after) {}
+
+  private final Cache<Start, List<StoredMessage>> groups;
+
+  public RecentMessages(Ticker ticker) {
+    // Caffeine would keep the groups that have been read in place of those that are about to be.
+    groups =
+        CacheBuilder.newBuilder()
+            .concurrencyLevel(1)
+            .ticker(ticker)
+            .expireAfterWrite(KEPT)
+            .maximumWeight(MOST_BYTES)
+            .<Start, List<StoredMessage>>weigher(
+                (start, group) -> bytesOf(group) + group.size() * OVERHEAD_BYTES)
+            .build();
+  }
+
+  void add(String workspaceId, List<StoredMessage> group) {
+    if (!group.isEmpty()) {
+      groups.put(new Start(workspaceId, group.get(0).getPosition() - 1), group);
+    }
+  }
+
+  /** Returns what {@link MessageLog#read} would, if that is whole groups which are all here. */
+  public Optional<MessageLog.Page> read(String workspaceId, long after, long through) {
+    if (through - after > MessageLog.PAGE_MESSAGES) {
+      return Optional.empty();
+    }
+    List<StoredMessage> messages = new ArrayList<>();
+    while (after + messages.size() < through) {
+      List<StoredMessage> group =
+          groups.getIfPresent(new Start(workspaceId, after + messages.size()));
+      if (group == null) {
+        return Optional.empty();
+      }
+      messages.addAll(group);
+    }
+    return after + messages.size() == through && bytesOf(messages) <= MessageLog.PAGE_BYTES
+        ? Optional.of(new MessageLog.Page(messages, through))
+        : Optional.empty();
+  }
+
+  private static int bytesOf(List<StoredMessage> messages) {
+    return messages.stream().mapToInt(message -> message.getJsonBytes().size()).sum();
+  }
+}
