@@ -5,6 +5,10 @@ import dev.boardwire.server.platform.StartupException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
@@ -39,9 +43,23 @@ final class DataFolder implements AutoCloseable {
     } catch (IOException exception) {
       throw new StartupException(
           "The data folder %s cannot be written (%s). Set BOARDWIRE_DATA to one that can."
-              .formatted(folder, exception.getClass().getSimpleName()),
+              .formatted(folder, causeOf(exception)),
           exception);
     }
+  }
+
+  /** For the commonest causes, Java gives only the file's name. */
+  private static String causeOf(IOException failure) {
+    if (failure instanceof AccessDeniedException) {
+      return "Permission denied";
+    } else if (failure instanceof FileAlreadyExistsException) {
+      return "A file is in the way";
+    } else if (failure instanceof NoSuchFileException) {
+      return "No such file or directory";
+    } else if (failure instanceof FileSystemException ofFile && ofFile.getReason() != null) {
+      return ofFile.getReason();
+    }
+    return String.valueOf(failure.getMessage());
   }
 
   private static boolean tryLock(FileChannel lock) throws IOException {
@@ -66,7 +84,7 @@ final class DataFolder implements AutoCloseable {
       PrivateFiles.write(folder.resolve(name), content + "\n");
     } catch (IOException exception) {
       throw new StartupException(
-          folder.resolve(name) + " cannot be written: " + exception, exception);
+          folder.resolve(name) + " cannot be written: " + causeOf(exception), exception);
     }
   }
 

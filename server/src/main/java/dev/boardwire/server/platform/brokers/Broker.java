@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -20,6 +21,9 @@ public abstract class Broker<C> implements AutoCloseable {
   static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final Logger log = LoggerFactory.getLogger(Broker.class);
   private static final String UNTRIED = "It has not answered yet";
+
+  // Netty starts the system's words with the call that has failed.
+  private static final Pattern SYSTEM_CALL = Pattern.compile("^\\w+\\(\\.\\.\\) failed[^:]*: ");
 
   private final String name;
   private final Ticker ticker;
@@ -117,10 +121,11 @@ public abstract class Broker<C> implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     Throwable root = Throwables.getRootCause(failure);
-    return OutboundFailure.passing(
-        root instanceof TimeoutException
-            ? "It did not answer in " + TIMEOUT.toSeconds() + " s"
-            : Objects.requireNonNullElse(root.getMessage(), root.getClass().getSimpleName()));
+    if (root instanceof TimeoutException) {
+      return OutboundFailure.passing("It did not answer in " + TIMEOUT.toSeconds() + " s");
+    }
+    String words = Objects.requireNonNullElse(root.getMessage(), "The connection has broken");
+    return OutboundFailure.passing(SYSTEM_CALL.matcher(words).replaceFirst(""));
   }
 
   @Override
