@@ -9,7 +9,6 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import com.google.gson.JsonPrimitive;
 import com.google.gson.Strictness;
-import com.google.gson.TypeAdapter;
 import com.google.gson.stream.JsonReader;
 import com.google.gson.stream.JsonToken;
 import com.google.protobuf.Descriptors.EnumValueDescriptor;
@@ -29,8 +28,6 @@ import java.util.List;
 final class Json {
   private static final Gson COMPACT =
       new GsonBuilder().disableHtmlEscaping().serializeNulls().create();
-
-  private static final TypeAdapter<JsonElement> TREES = new Gson().getAdapter(JsonElement.class);
 
   private Json() {}
 
@@ -101,7 +98,8 @@ final class Json {
     reader.setStrictness(Strictness.STRICT);
     try {
       // Skipping it would let control characters in strings pass.
-      return TREES.read(reader) != null && reader.peek() == JsonToken.END_DOCUMENT;
+      return COMPACT.getAdapter(JsonElement.class).read(reader) != null
+          && reader.peek() == JsonToken.END_DOCUMENT;
     } catch (IOException malformed) {
       return false;
     }
