@@ -32,6 +32,7 @@
     <buf.platform>linux-x86_64</buf.platform>
     <postgres.platform>linux-amd64</postgres.platform>
     <loopback.skip>true</loopback.skip>
+    <test.forks>2</test.forks>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
   </properties>
 
@@ -229,8 +230,8 @@
           <version>3.6.1</version>
           <configuration>
             <!-- The heap that the manual says a server needs. Tests end before optimising would pay. -->
-            <argLine>-Xmx512m -XX:TieredStopAtLevel=1</argLine>
-            <forkCount>2</forkCount>
+            <argLine>-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <forkCount>${test.forks}</forkCount>
             <!-- In an ASCII locale, Java would garble the arguments that tests give to programs. -->
             <environmentVariables>
               <LC_ALL>C.UTF-8</LC_ALL>

@@ -15,6 +15,8 @@
 
   <properties>
     <loopback.skip>false</loopback.skip>
+    <!-- These tests often wait for the disk or a broker, so two would leave two cores a third idle. -->
+    <test.forks>3</test.forks>
   </properties>
 
   <dependencies>

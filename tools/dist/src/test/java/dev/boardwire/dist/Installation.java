@@ -39,6 +39,8 @@ final class Installation implements AutoCloseable {
     variables.put("BOARDWIRE_DATA", data.toString());
     // As after logging in from a machine whose locale this one lacks.
     variables.put("LC_ALL", "xx_XX.UTF-8");
+    // These servers are stopped before optimising would pay.
+    variables.put("BOARDWIRE_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1");
   }
 
   static ServerSocket takePort() throws IOException {
