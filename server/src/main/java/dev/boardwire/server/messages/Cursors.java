@@ -26,13 +26,20 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
   /** Where a reader is, and the position of the newest message. */
   public record Progress(State state, long head) {}
 
-  // A busy relay asks this dozens of times a second, and rendering would cost more than running it.
+  // A busy relay runs these dozens of times a second, and rendering costs more than running them.
   private static final String PROGRESS =
       """
       select coalesce(position, 0), coalesce(failure, ''), head
       from message_logs left join message_cursors
         on message_cursors.workspace_id = message_logs.workspace_id and member_id = ? and name = ?
       where message_logs.workspace_id = ?""";
+  private static final String SAVE =
+      """
+      insert into message_cursors (workspace_id, member_id, name, position, failure)
+      values (?, ?, ?, ?, ?)
+      on conflict (workspace_id, member_id, name) do update
+      set position = excluded.position, failure = excluded.failure
+      where ? or message_cursors.position <= excluded.position""";
 
   static Cursors of(DSLContext sql, Caller caller) {
     return new Cursors(sql, caller.workspaceId(), caller.memberId());
@@ -107,27 +114,27 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
       throw Refusal.overLimit(
           "A member can have at most " + Limits.CURSORS + " cursors. Delete one");
     }
-    save(cursor.getName(), new State(cursor.getPosition(), ""), DSL.trueCondition());
+    save(cursor.getName(), new State(cursor.getPosition(), ""), /* mayGoBack= */ true);
   }
 
   /** Never moves it back, as a node that has lost its lease meanwhile would. */
   public void advance(String name, State state) {
-    save(name, state, MESSAGE_CURSORS.POSITION.le(state.position()));
+    save(name, state, /* mayGoBack= */ false);
   }
 
-  private void save(String name, State state, Condition replaces) {
-    sql.insertInto(MESSAGE_CURSORS)
-        .set(MESSAGE_CURSORS.WORKSPACE_ID, workspaceId)
-        .set(MESSAGE_CURSORS.MEMBER_ID, memberId)
-        .set(MESSAGE_CURSORS.NAME, name)
-        .set(MESSAGE_CURSORS.POSITION, state.position())
-        .set(MESSAGE_CURSORS.FAILURE, state.failure())
-        .onConflict(MESSAGE_CURSORS.WORKSPACE_ID, MESSAGE_CURSORS.MEMBER_ID, MESSAGE_CURSORS.NAME)
-        .doUpdate()
-        .set(MESSAGE_CURSORS.POSITION, state.position())
-        .set(MESSAGE_CURSORS.FAILURE, state.failure())
-        .where(replaces)
-        .execute();
+  private void save(String name, State state, boolean mayGoBack) {
+    sql.connection(
+        connection ->
+            new Pipeline(connection)
+                .add(
+                    SAVE,
+                    UUID.fromString(workspaceId),
+                    UUID.fromString(memberId),
+                    name,
+                    state.position(),
+                    state.failure(),
+                    mayGoBack)
+                .run());
   }
 
   boolean delete(String name) {

@@ -1,5 +1,6 @@
 package dev.boardwire.server.platform;
 
+import com.google.common.base.CharMatcher;
 import com.google.common.base.Utf8;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -14,6 +15,7 @@ public final class Topics {
   /** Starts every subject and key that is the server's own. */
   public static final String OWN = "boardwire.";
 
+  private static final CharMatcher VISIBLE_ASCII = CharMatcher.inRange('!', '~');
   private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Z}\\p{Cc}\\p{Cs}]");
   private static final Pattern RESERVED =
       Pattern.compile("(?s)" + INTAKE + "|\\$.*|_INBOX.*|(boardwire|_R_|_GR_)(\\..*)?");
@@ -55,7 +57,8 @@ public final class Topics {
     if (topic.isEmpty()) {
       throw Refusal.invalid(field, "must not be empty");
     }
-    if (UNPRINTABLE.matcher(topic).find()) {
+    // Every message comes by here, and most need no look-up in Unicode's tables.
+    if (!VISIBLE_ASCII.matchesAllOf(topic) && UNPRINTABLE.matcher(topic).find()) {
       throw Refusal.invalid(field, "must not have spaces, line breaks or control characters");
     }
     if (Utf8.encodedLength(topic) > Limits.TOPIC_BYTES) {

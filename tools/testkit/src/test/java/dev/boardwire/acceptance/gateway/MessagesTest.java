@@ -35,6 +35,8 @@ import dev.boardwire.client.Replies;
 import dev.boardwire.client.SessionClient;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.loopback.Http;
+import dev.boardwire.server.messages.Cursors;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
@@ -48,10 +50,13 @@ import dev.boardwire.v1.MessageProto;
 import dev.boardwire.v1.PublishResponse;
 import dev.boardwire.v1.PublishStreamRequest;
 import dev.boardwire.v1.ReplayMessagesRequest;
+import dev.boardwire.v1.SaveCursorRequest;
 import dev.boardwire.v1.StoredMessage;
 import dev.boardwire.v1.SubscribeRequest;
 import dev.boardwire.v1.UpdateMemberRequest;
 import dev.boardwire.v1.WayIn;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -188,6 +193,26 @@ class MessagesTest {
                 .setName(topic)
                 .setPosition(messages.status().getPosition())
                 .build());
+  }
+
+  @Test
+  void membersCursorCanBeSetBackButABrokersCannot() throws SQLException {
+    long newest = messages.publish(topic, "0").getPosition();
+    Cursor cursor = Cursor.newBuilder().setName(topic).setPosition(newest).build();
+    Cursor rewound = cursor.toBuilder().setPosition(newest - 1).build();
+    messages.saveCursor(SaveCursorRequest.newBuilder().setCursor(cursor).build());
+    messages.saveCursor(SaveCursorRequest.newBuilder().setCursor(rewound).build());
+    assertThat(messages.listCursors(ListCursorsRequest.getDefaultInstance()).getCursorsList())
+        .contains(rewound);
+
+    try (Connection connection = server.database().connect()) {
+      Cursors brokers =
+          Cursors.ofBrokers(
+              Sql.on(connection), server.client().auth().whoAmI().getWorkspace().getId());
+      brokers.advance(topic, new Cursors.State(newest, ""));
+      brokers.advance(topic, new Cursors.State(newest - 1, "From a node that has lost its lease"));
+      assertThat(brokers.progressOf(topic).state()).isEqualTo(new Cursors.State(newest, ""));
+    }
   }
 
   @Test
