@@ -32,6 +32,12 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+      <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
         <executions>
@@ -49,7 +55,7 @@
                 <argument>-classpath</argument>
                 <classpath/>
                 <argument>${project.basedir}/src/build/GenerateClients.java</argument>
-                <argument>${project.basedir}/../proto/target/boardwire.binpb</argument>
+                <argument>${project.basedir}/../proto/target/boardwire.dsc</argument>
                 <argument>${project.build.directory}/generated-sources/clients</argument>
               </arguments>
             </configuration>

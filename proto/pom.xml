@@ -13,6 +13,10 @@
   <artifactId>boardwire-proto</artifactId>
   <description>The contract: the .proto files of boardwire.v1, and the Java generated from them.</description>
 
+  <properties>
+    <contract.javadoc.skip>false</contract.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.grpc</groupId>
@@ -48,12 +52,49 @@
       </resource>
     </resources>
     <plugins>
+      <!-- What the contract imports, for buf and for the distribution. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>unpack-imports</id>
+            <phase>initialize</phase>
+            <goals>
+              <goal>unpack</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>build.buf</groupId>
+                  <artifactId>protovalidate</artifactId>
+                  <version>${protovalidate.version}</version>
+                  <includes>buf/validate/*.proto</includes>
+                  <outputDirectory>${project.build.directory}/imports</outputDirectory>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <configuration>
+          <skip>${contract.javadoc.skip}</skip>
+          <!-- The comments are the contract's, and are not written as HTML. -->
+          <doclint>none</doclint>
+          <noindex>true</noindex>
+          <notree>true</notree>
+        </configuration>
+      </plugin>
       <plugin>
         <groupId>io.github.ascopes</groupId>
         <artifactId>protobuf-maven-plugin</artifactId>
         <configuration>
           <!-- With comments, which become the Javadoc of the SDK. -->
-          <outputDescriptorFile>${project.build.directory}/boardwire.binpb</outputDescriptorFile>
+          <outputDescriptorFile>${project.build.directory}/boardwire.dsc</outputDescriptorFile>
           <outputDescriptorIncludeImports>true</outputDescriptorIncludeImports>
           <outputDescriptorIncludeSourceInfo>true</outputDescriptorIncludeSourceInfo>
         </configuration>
@@ -90,24 +131,6 @@
                       <classifier>${buf.platform}</classifier>
                       <destFileName>buf</destFileName>
                       <outputDirectory>${project.build.directory}</outputDirectory>
-                    </artifactItem>
-                  </artifactItems>
-                </configuration>
-              </execution>
-              <execution>
-                <id>unpack-imports</id>
-                <phase>initialize</phase>
-                <goals>
-                  <goal>unpack</goal>
-                </goals>
-                <configuration>
-                  <artifactItems>
-                    <artifactItem>
-                      <groupId>build.buf</groupId>
-                      <artifactId>protovalidate</artifactId>
-                      <version>${protovalidate.version}</version>
-                      <includes>buf/validate/*.proto</includes>
-                      <outputDirectory>${project.build.directory}/imports</outputDirectory>
                     </artifactItem>
                   </artifactItems>
                 </configuration>

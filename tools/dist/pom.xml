@@ -11,10 +11,11 @@
   </parent>
 
   <artifactId>boardwire-dist</artifactId>
-  <description>The installable folder, and tests of the programs in it.</description>
+  <description>The installable archive, deployment files, and tests of the programs in it.</description>
 
   <properties>
     <loopback.skip>false</loopback.skip>
+    <archive.skip>false</archive.skip>
   </properties>
 
   <dependencies>
@@ -60,6 +61,23 @@
               <attach>false</attach>
               <descriptors>
                 <descriptor>src/assembly/boardwire.xml</descriptor>
+              </descriptors>
+            </configuration>
+          </execution>
+          <execution>
+            <id>archive</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <skipAssembly>${archive.skip}</skipAssembly>
+              <finalName>boardwire-${project.version}</finalName>
+              <appendAssemblyId>false</appendAssemblyId>
+              <attach>false</attach>
+              <tarLongFileMode>posix</tarLongFileMode>
+              <descriptors>
+                <descriptor>src/assembly/archive.xml</descriptor>
               </descriptors>
             </configuration>
           </execution>

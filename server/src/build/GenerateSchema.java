@@ -28,7 +28,8 @@ public final class GenerateSchema {
     }
     System.setProperty("org.jooq.no-logo", "true");
     System.setProperty("org.jooq.no-tips", "true");
-    System.setProperty("logback.configurationFile", "src/main/resources/boardwire-logback.xml");
+    ((ch.qos.logback.classic.Logger) org.slf4j.LoggerFactory.getLogger("ROOT"))
+        .setLevel(ch.qos.logback.classic.Level.ERROR);
     // The default folder is shared by all users of the machine.
     System.setProperty(
         "ot.epg.working-dir", output.resolve("../../postgres").normalize().toString());

@@ -2,8 +2,11 @@
 <configuration>
   <appender name="console" class="ch.qos.logback.core.ConsoleAppender">
     <target>System.err</target>
-    <encoder>
-      <pattern>%d{yyyy-MM-dd'T'HH:mm:ss.SSSX,UTC} %-5level %logger{0}: %msg%n</pattern>
+    <encoder class="ch.qos.logback.core.encoder.LayoutWrappingEncoder">
+      <charset>UTF-8</charset>
+      <layout class="dev.boardwire.server.platform.telemetry.LogLayout">
+        <format>${boardwire.log-format:-text}</format>
+      </layout>
     </encoder>
   </appender>
   <logger name="dev.boardwire" level="${boardwire.log-level:-info}"/>

@@ -6,6 +6,12 @@
   <includeBaseDirectory>false</includeBaseDirectory>
   <files>
     <file>
+      <source>../../README.md</source>
+    </file>
+    <file>
+      <source>../../CONTRIBUTING.md</source>
+    </file>
+    <file>
       <source>src/bin/boardwire</source>
       <outputDirectory>bin</outputDirectory>
       <fileMode>0755</fileMode>
@@ -38,6 +44,24 @@
     <fileSet>
       <directory>../../docs</directory>
       <outputDirectory>docs</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>../../proto/target/imports</directory>
+      <outputDirectory>proto</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>src/deploy</directory>
+      <outputDirectory>deploy</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>../examples</directory>
+      <outputDirectory>tools/examples</outputDirectory>
+      <excludes>
+        <exclude>pom.xml</exclude>
+        <exclude>target/**</exclude>
+        <exclude>src/test/**</exclude>
+        <exclude>node/node_modules/**</exclude>
+      </excludes>
     </fileSet>
   </fileSets>
 </assembly>

@@ -90,6 +90,14 @@ public final class Boardwire implements AutoCloseable {
     return new AuthorizationClient(transport);
   }
 
+  public InstallationClient installation() {
+    return new InstallationClient(transport);
+  }
+
+  public StorageClient storage() {
+    return new StorageClient(transport);
+  }
+
   public CacheClient caches() {
     return new CacheClient(transport);
   }

@@ -25,6 +25,7 @@ import dev.boardwire.v1.GateProto;
 import dev.boardwire.v1.GridProto;
 import dev.boardwire.v1.HistoryProto;
 import dev.boardwire.v1.InboxProto;
+import dev.boardwire.v1.InstallationProto;
 import dev.boardwire.v1.LabelProto;
 import dev.boardwire.v1.LaneProto;
 import dev.boardwire.v1.MemberProto;
@@ -39,6 +40,7 @@ import dev.boardwire.v1.SearchProto;
 import dev.boardwire.v1.SessionProto;
 import dev.boardwire.v1.SignOnProto;
 import dev.boardwire.v1.SnapshotProto;
+import dev.boardwire.v1.StorageProto;
 import dev.boardwire.v1.TableProto;
 import dev.boardwire.v1.TemplateProto;
 import dev.boardwire.v1.TokenProto;
@@ -108,7 +110,9 @@ public final class GenericClient {
             RoleProto.getDescriptor(),
             ActivityProto.getDescriptor(),
             AuthorizationProto.getDescriptor(),
-            CacheProto.getDescriptor())
+            CacheProto.getDescriptor(),
+            InstallationProto.getDescriptor(),
+            StorageProto.getDescriptor())
         .flatMap(file -> file.getServices().stream())
         .toList();
   }

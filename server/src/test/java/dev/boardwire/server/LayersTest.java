@@ -25,7 +25,8 @@ class LayersTest {
   private static final List<List<String>> LAYERS =
       List.of(
           List.of("app"),
-          List.of("erasure", "packs"),
+          List.of("operations"),
+          List.of("backup", "erasure", "packs"),
           List.of(
               "authorizations",
               "exports",

@@ -17,12 +17,12 @@ import java.util.Optional;
 final class AccessTokens {
   private static final String ISSUER = "boardwire";
 
-  private final String keyId;
-  private final byte[] key;
+  private static final String PURPOSE = "access tokens";
+
+  private final Keys keys;
 
   AccessTokens(Keys keys) {
-    keyId = Integer.toString(keys.id());
-    key = keys.keyFor("access tokens");
+    this.keys = keys;
   }
 
   String issue(Identity identity) {
@@ -34,10 +34,9 @@ final class AccessTokens {
             .claim("sid", identity.tokenId())
             .expirationTime(Date.from(identity.expireTime()))
             .build();
-    SignedJWT token =
-        new SignedJWT(new JWSHeader.Builder(JWSAlgorithm.HS256).keyID(keyId).build(), claims);
+    SignedJWT token = new SignedJWT(new JWSHeader(JWSAlgorithm.HS256), claims);
     try {
-      token.sign(new MACSigner(key));
+      token.sign(new MACSigner(keys.currentKeyFor(PURPOSE)));
     } catch (JOSEException exception) {
       throw new IllegalStateException(exception);
     }
@@ -48,8 +47,7 @@ final class AccessTokens {
   Optional<Identity> verify(String text) {
     try {
       SignedJWT token = SignedJWT.parse(text);
-      if (!JWSAlgorithm.HS256.equals(token.getHeader().getAlgorithm())
-          || !token.verify(new MACVerifier(key))) {
+      if (!JWSAlgorithm.HS256.equals(token.getHeader().getAlgorithm()) || !isSigned(token)) {
         return Optional.empty();
       }
       JWTClaimsSet claims = token.getJWTClaimsSet();
@@ -62,5 +60,14 @@ final class AccessTokens {
     } catch (ParseException | JOSEException | RuntimeException notOurs) {
       return Optional.empty();
     }
+  }
+
+  private boolean isSigned(SignedJWT token) throws JOSEException {
+    for (byte[] key : keys.acceptedKeysFor(PURPOSE)) {
+      if (token.verify(new MACVerifier(key))) {
+        return true;
+      }
+    }
+    return false;
   }
 }

@@ -1,7 +1,5 @@
 package dev.boardwire.server.access;
 
-import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
 import dev.boardwire.server.changes.Methods;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
@@ -22,6 +20,7 @@ import java.util.function.Supplier;
 
 /** Serves the operator's look at every node's caches. */
 public final class Caches implements AutoCloseable {
+  private static final String TOPIC = "caches";
   private static final String INSPECT = "inspect";
   private static final String CLEAR = "clear:";
 
@@ -34,7 +33,7 @@ public final class Caches implements AutoCloseable {
     this.cache = cache;
     this.reader = reader;
     this.nodes = nodes;
-    nodes.answerWith(question -> answer(question, nodeName.get()).toByteString());
+    nodes.answer(TOPIC, question -> answer(question, nodeName.get()));
   }
 
   public BindableService service(Writer writer) {
@@ -48,7 +47,7 @@ public final class Caches implements AutoCloseable {
 
   private InspectCachesResponse inspectCaches(Caller caller) {
     reader.run(caller, Reading::revision);
-    RollCall.Result result = nodes.ask(INSPECT);
+    RollCall.Result<NodeCaches> result = nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
     return InspectCachesResponse.newBuilder()
         .addAllNodes(nodesIn(result))
         .setSilentNodes(result.silent())
@@ -61,7 +60,8 @@ public final class Caches implements AutoCloseable {
     if (!request.getGroup().isEmpty() && !groups.contains(request.getGroup())) {
       throw Refusal.invalid("group", "must be one of " + String.join(", ", groups));
     }
-    RollCall.Result result = nodes.ask(CLEAR + request.getGroup());
+    RollCall.Result<NodeCaches> result =
+        nodes.ask(TOPIC, CLEAR + request.getGroup(), NodeCaches.parser());
     return ClearCachesResponse.newBuilder()
         .addAllNodes(nodesIn(result))
         .setSilentNodes(result.silent())
@@ -79,19 +79,8 @@ public final class Caches implements AutoCloseable {
     return node.build();
   }
 
-  private static List<NodeCaches> nodesIn(RollCall.Result result) {
-    return result.answers().stream()
-        .map(Caches::parse)
-        .sorted(Comparator.comparing(NodeCaches::getNode))
-        .toList();
-  }
-
-  private static NodeCaches parse(ByteString answer) {
-    try {
-      return NodeCaches.parseFrom(answer);
-    } catch (InvalidProtocolBufferException exception) {
-      throw new IllegalStateException("A node's answer is damaged", exception);
-    }
+  private static List<NodeCaches> nodesIn(RollCall.Result<NodeCaches> result) {
+    return result.answers().stream().sorted(Comparator.comparing(NodeCaches::getNode)).toList();
   }
 
   @Override

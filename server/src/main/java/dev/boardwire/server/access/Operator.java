@@ -21,6 +21,13 @@ import java.util.function.Consumer;
 
 /** Sets up the first workspace, and the token of the installation's operator. */
 public final class Operator {
+  /** Whether an installation that is set up gets another token for its operator. */
+  public enum NewToken {
+    NONE,
+    BESIDE,
+    INSTEAD
+  }
+
   private final Database database;
   private final Writer writer;
   private final Workspaces workspaces;
@@ -32,23 +39,24 @@ public final class Operator {
   }
 
   /**
-   * Does the set-up if it has not been done. With {@code replaceToken}, it ends the operator's
-   * token and makes another.
+   * Does the set-up if it has not been done.
    *
    * @param keeper stores a new token. It runs before the commit, so no crash can lose the only copy
    */
-  public void setUp(boolean replaceToken, Consumer<String> keeper) {
+  public void setUp(NewToken wanted, Consumer<String> keeper) {
     // Nodes that start together take turns, under a lock that ends with this transaction.
     database.read(
         connection -> {
           Sql.on(connection).execute("select pg_advisory_xact_lock(hashtext('boardwire set-up'))");
           Optional<String> first = workspaces.find("");
-          if (first.isEmpty() || replaceToken) {
+          if (first.isEmpty() || wanted != NewToken.NONE) {
             String workspaceId = first.orElseGet(this::newCounter);
             OpaqueSecret token =
                 OpaqueSecret.generate(OpaqueSecret.API_TOKEN, workspaceId, Ids.next());
             keeper.accept(token.text());
-            writer.run(Caller.system(workspaceId), change -> issue(change, first.isEmpty(), token));
+            writer.run(
+                Caller.system(workspaceId),
+                change -> issue(change, first.isEmpty(), wanted, token));
           }
           return first;
         });
@@ -60,7 +68,7 @@ public final class Operator {
     return workspaceId;
   }
 
-  private Token issue(Change change, boolean isFirstStart, OpaqueSecret secret) {
+  private Token issue(Change change, boolean isFirstStart, NewToken wanted, OpaqueSecret secret) {
     if (isFirstStart) {
       workspaces.found(change, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
       change
@@ -70,7 +78,9 @@ public final class Operator {
           .where(WORKSPACES.ID.eq(change.workspaceId()))
           .execute();
     }
-    Tokens.revokeAll(change, TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_OPERATOR_VALUE));
+    if (wanted == NewToken.INSTEAD) {
+      Tokens.revokeAll(change, TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_OPERATOR_VALUE));
+    }
     Member admin =
         Collections.min(Members.activeAdmins(change), Comparator.comparing(Member::getId));
     return Tokens.issue(

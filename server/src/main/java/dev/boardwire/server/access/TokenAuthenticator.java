@@ -36,6 +36,7 @@ public final class TokenAuthenticator implements Authenticator {
     this.sql = database.sql();
     this.clock = clock;
     accessTokens = new AccessTokens(keys);
+    keys.onRetirement(identities::invalidateAll);
   }
 
   @Override

@@ -125,15 +125,19 @@ public final class Workspaces {
         : workspace;
   }
 
+  /** Returns the id of any workspace that is not deleted, as the database writes it. */
+  public static String require(Reading operators, String givenId) {
+    return operators
+        .sql()
+        .select(WORKSPACES.ID)
+        .from(WORKSPACES)
+        .where(WORKSPACES.ID.eq(givenId), WORKSPACES.DELETE_TIME.isNull())
+        .fetchOptional(WORKSPACES.ID)
+        .orElseThrow(() -> Refusal.notFound("workspace", givenId));
+  }
+
   static void delete(Change operators, String givenId) {
-    String workspaceId =
-        operators
-            .sql()
-            .select(WORKSPACES.ID)
-            .from(WORKSPACES)
-            .where(WORKSPACES.ID.eq(givenId), WORKSPACES.DELETE_TIME.isNull())
-            .fetchOptional(WORKSPACES.ID)
-            .orElseThrow(() -> Refusal.notFound("workspace", givenId));
+    String workspaceId = require(operators, givenId);
     if (workspaceId.equals(operators.workspaceId())) {
       throw Refusal.invalid("workspace_id", "must not be the operator's own workspace");
     }

@@ -11,6 +11,7 @@ import dev.boardwire.server.platform.database.Signals;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.limits.RateLimits;
 import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.telemetry.Telemetry;
 import java.time.Clock;
 
 /** What every feature is built on. */
@@ -26,4 +27,5 @@ record Core(
     HttpCallers callers,
     OutboundHttp http,
     RateLimits limits,
+    Telemetry telemetry,
     Clock clock) {}

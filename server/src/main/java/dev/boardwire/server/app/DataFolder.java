@@ -2,18 +2,24 @@ package dev.boardwire.server.app;
 
 import dev.boardwire.server.platform.PrivateFiles;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.database.LocalPostgres;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
 /** A node's private folder, which it has to itself while it runs. */
 final class DataFolder implements AutoCloseable {
+  private static final String RESTORED = "just-restored";
+
   private final Path folder;
   private final FileChannel lock;
 
@@ -70,8 +76,31 @@ final class DataFolder implements AutoCloseable {
     }
   }
 
-  Path postgres() {
-    return folder.resolve("postgres");
+  /** Returns the outside database if there is one, and otherwise starts the one in this folder. */
+  DatabaseAddress database(Settings settings, Closer closer) {
+    return settings
+        .database()
+        .orElseGet(
+            () ->
+                DatabaseAddress.parse(
+                    closer.add(LocalPostgres.start(folder.resolve("postgres"))).url("postgres")));
+  }
+
+  /** A backup has no token in it, so the next start makes one for this folder. */
+  void markRestored() {
+    publish(RESTORED, "");
+  }
+
+  boolean isJustRestored() {
+    return Files.exists(folder.resolve(RESTORED));
+  }
+
+  void clearRestored() {
+    try {
+      Files.deleteIfExists(folder.resolve(RESTORED));
+    } catch (IOException exception) {
+      throw new UncheckedIOException(exception);
+    }
   }
 
   Path uploads() {

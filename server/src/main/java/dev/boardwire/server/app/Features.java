@@ -48,12 +48,14 @@ import dev.boardwire.server.platform.limits.RateLimits;
 import dev.boardwire.server.platform.rpc.Authenticator;
 import dev.boardwire.server.platform.rpc.Rpc;
 import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.telemetry.Telemetry;
 import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.platform.timers.TaskRunner;
 import dev.boardwire.server.tables.UserTables;
 import dev.boardwire.server.transfer.TransferGrpcService;
 import dev.boardwire.v1.DataFolders;
 import io.grpc.BindableService;
+import io.micrometer.core.instrument.DistributionSummary;
 import java.lang.management.ManagementFactory;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -80,6 +82,7 @@ final class Features {
   private final Signals signals;
   private final TaskRunner tasks;
   private final Operator operator;
+  private final DistributionSummary groupSizes;
   private final List<TaskHandler> taskHandlers = new ArrayList<>();
   private volatile String name = "starting";
 
@@ -90,6 +93,7 @@ final class Features {
       Database database,
       Brokers brokers,
       RateLimits limits,
+      Telemetry telemetry,
       DataFolder folder,
       Supplier<String> publicUrl,
       Clock clock,
@@ -97,15 +101,18 @@ final class Features {
     this.settings = settings;
     this.database = database;
     this.clock = clock;
-    Keys keys = Keys.load(database, settings.secret().orElse(null));
+    Keys keys = Keys.load(database, settings.secret(), settings.previousSecret());
     RightsCache guard = new RightsCache();
     authenticator = new TokenAuthenticator(database, keys, clock);
 
     Reader reader = closer.add(new Reader(database, guard, clock));
-    feed = new Feed(new ChangeLog(database), clock);
+    feed = new Feed(new ChangeLog(database), telemetry, clock);
     closer.add(feed);
     signals = closer.add(new Signals(address));
     signals.listen(Signals.Log.CHANGES, feed::reached);
+    RollCall nodes = new RollCall(database, signals);
+    Operating operating = new Operating(database, keys, nodes, closer);
+    groupSizes = telemetry.groupSizes("changes");
     Leases leases = closer.add(new Leases(address));
     OutboundHttp http = closer.add(new OutboundHttp(settings.outboundPolicy(), clock));
     Boarding boarding = new Boarding();
@@ -117,14 +124,16 @@ final class Features {
             new Writer(
                 database,
                 guard,
-                Tabling.reaction(workflow)
+                operating
+                    .quotas
+                    .andThen(Tabling.reaction(workflow))
                     .andThen(asking.reaction())
                     .andThen(Organising.reaction(asking.sessions()))
                     .andThen(Boarding.reaction())
                     .andThen(Messaging.reaction(brokers)),
                 clock,
                 this::committed));
-    tasks = new TaskRunner(database, clock);
+    tasks = new TaskRunner(database, clock, operating.state::mayDeliver);
     Passwords passwords = closer.add(new Passwords());
     Pages pages = new Pages(keys);
     Watches watches = new Watches(reader, feed, parts::hasBoard, UserTables::exists);
@@ -158,6 +167,7 @@ final class Features {
             callers,
             http,
             limits,
+            telemetry,
             clock);
     Asking.Served served = asking.serve(core, new Accounts(reader, passwords));
     services.addAll(served.services());
@@ -177,14 +187,11 @@ final class Features {
     services.addAll(organising.services);
     routes.addAll(organising.routes);
     taskHandlers.addAll(organising.taskHandlers);
-    services.add(
-        closer
-            .add(new Caches(guard, reader, new RollCall(database, signals), () -> name))
-            .service(writer));
+    services.add(closer.add(new Caches(guard, reader, nodes, () -> name)).service(writer));
 
     Tabling tabling = new Tabling(settings, core, workflow, asking.gates(), closer);
     services.addAll(tabling.services);
-    Uploads uploads = closer.add(new Uploads(reader, folder.uploads(), clock));
+    Uploads uploads = closer.add(new Uploads(reader, operating.quotas, folder.uploads(), clock));
     StoredFiles files = new StoredFiles(database, writer, reader, clock);
     boarding.serve(settings, core, tabling.queries, uploads, files, closer);
     services.addAll(boarding.services);
@@ -205,11 +212,16 @@ final class Features {
     taskHandlers.add(new WorkspacePurge(database, tabling.sweep::dropAllOf));
 
     messaging =
-        new Messaging(settings, core, brokers, leases, parts::hasBoard, feed.budget(), closer);
+        new Messaging(
+            settings, core, brokers, leases, operating, parts::hasBoard, feed.budget(), closer);
     services.addAll(messaging.services);
     routes.add(messaging.routes.post());
     sockets.add(messaging.routes.socket());
     taskHandlers.addAll(messaging.taskHandlers);
+    operating.serve(settings, core, brokers);
+    services.addAll(operating.services);
+    routes.addAll(operating.routes);
+    taskHandlers.addAll(operating.taskHandlers);
     // Last, so that tasks stop before anything that they use.
     closer.add(tasks);
   }
@@ -223,7 +235,7 @@ final class Features {
 
   List<String> routeNames() {
     return Stream.concat(
-            routes.stream().map(route -> route.method() + " " + route.path()),
+            routes.stream().map(Route::name),
             sockets.stream().map(socket -> "GET " + socket.path()))
         .toList();
   }
@@ -235,6 +247,7 @@ final class Features {
 
   private void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {
     feed.committed(workspaceId, entries);
+    groupSizes.record(entries.size());
     signals.send(Signals.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
     if (hasDueTask) {
       tasks.wake();
@@ -243,11 +256,15 @@ final class Features {
 
   void start(DataFolder folder) {
     if (settings.wantsNewHistory()) {
-      Retention.startNewHistory(database, clock);
-      MessageRetention.startNewHistory(database, clock);
+      Retention.startNewHistory(database.sql(), clock);
+      MessageRetention.startNewHistory(database.sql(), clock);
     }
     operator.setUp(
-        settings.wantsNewAdminToken(), token -> folder.publish(DataFolders.ADMIN_TOKEN, token));
+        settings.wantsNewAdminToken()
+            ? Operator.NewToken.INSTEAD
+            : folder.isJustRestored() ? Operator.NewToken.BESIDE : Operator.NewToken.NONE,
+        token -> folder.publish(DataFolders.ADMIN_TOKEN, token));
+    folder.clearRestored();
     database.sql().execute(Retention.TASK.ensureAt(clock.instant()));
     signals.start();
     feed.start();

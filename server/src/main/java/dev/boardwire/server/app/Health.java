@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.boardwire.server.platform.Ticker;
 import dev.boardwire.server.platform.brokers.Broker;
 import dev.boardwire.server.platform.database.Database;
@@ -16,6 +17,7 @@ final class Health implements AutoCloseable {
   private final RpcServer rpc;
   private final Ticker ticker = new Ticker("health check", Duration.ofSeconds(2), this::check);
   private volatile boolean hasDatabase = true;
+  private volatile boolean isStopping;
 
   Health(Database database, List<Broker<?>> brokers, RpcServer rpc) {
     this.database = database;
@@ -36,7 +38,17 @@ final class Health implements AutoCloseable {
     }
   }
 
+  /** Says that the node is not ready, and gives load balancers the time to notice. */
+  void drain(Duration time) {
+    isStopping = true;
+    rpc.setStopping();
+    Uninterruptibles.sleepUninterruptibly(time);
+  }
+
   HttpPort.HealthReport report() {
+    if (isStopping) {
+      return new HttpPort.HealthReport(false, "stopping\n");
+    }
     if (!hasDatabase) {
       return new HttpPort.HealthReport(false, "the database is out of reach\n");
     }

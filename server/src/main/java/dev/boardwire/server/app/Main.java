@@ -5,55 +5,79 @@ import dev.boardwire.v1.DataFolders;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.Formatter;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
-/** The {@code boardwire serve} command. */
+/** The commands that run where the database is: {@code serve} and {@code restore}. */
 public final class Main {
   // Held, since the logging library forgets the level of a logger that nobody refers to.
+  private static final java.util.logging.Logger JAVA_LOG = java.util.logging.Logger.getLogger("");
   private static final java.util.logging.Logger GRPC_LOG =
       java.util.logging.Logger.getLogger("io.grpc");
 
   private Main() {}
 
+  /** The first argument is the command. */
   public static void main(String[] arguments) throws InterruptedException {
-    List<String> flags = List.of(arguments);
+    List<String> flags = new ArrayList<>(List.of(arguments));
+    boolean isRestore = !flags.isEmpty() && flags.remove(0).equals("restore");
     if (flags.contains("--help") || flags.contains("-h")) {
-      System.out.print(Settings.help());
-      return;
+      System.out.print(isRestore ? RestoreCommand.HELP : KnownSettings.help());
+    } else if (isRestore) {
+      restore(flags);
+    } else {
+      serve(settingsFrom(flags));
     }
-    Settings settings;
-    try {
-      settings = Settings.read(flags, System.getenv());
-    } catch (StartupException wrongUsage) {
-      exit(2, wrongUsage);
-      return;
-    }
+  }
+
+  private static Settings settingsFrom(List<String> flags) {
+    Settings settings = orExit(2, () -> Settings.read(flags, System.getenv()));
     System.setProperty(
         "logback.configurationFile",
         System.getProperty("logback.configurationFile", "boardwire-logback.xml"));
     System.setProperty("boardwire.log-level", settings.logLevel());
+    System.setProperty("boardwire.log-format", settings.logFormat());
     // gRPC logs a stack trace for each oversized or broken request, which the client is told of.
     GRPC_LOG.setLevel(java.util.logging.Level.SEVERE);
-    serve(settings);
+    JAVA_LOG.setLevel(java.util.logging.Level.WARNING);
+    org.slf4j.bridge.SLF4JBridgeHandler.removeHandlersForRootLogger();
+    org.slf4j.bridge.SLF4JBridgeHandler.install();
+    return settings;
+  }
+
+  private static void restore(List<String> flags) {
+    boolean onlyChecks = flags.remove("--check");
+    Path file = orExit(2, () -> RestoreCommand.takeFile(flags));
+    Settings settings = settingsFrom(flags);
+    System.out.print(
+        orExit(
+            1,
+            () ->
+                onlyChecks
+                    ? RestoreCommand.check(file)
+                    : RestoreCommand.run(file, settings, Clock.systemUTC())));
   }
 
   private static void serve(Settings settings) throws InterruptedException {
     // Registered first, so that a stop during the start waits for it, and then stops the database.
     CompletableFuture<Optional<Node>> started = new CompletableFuture<>();
     Runtime.getRuntime().addShutdownHook(new Thread(() -> started.join().ifPresent(Node::close)));
-    try {
-      Node node = Node.start(settings, Clock.systemUTC());
-      started.complete(Optional.of(node));
-      System.out.print(greeting(settings, node));
-    } catch (StartupException failure) {
-      started.complete(Optional.empty());
-      exit(1, failure);
-    } finally {
-      started.complete(Optional.empty());
-    }
+    Node node =
+        orExit(
+            1,
+            () -> {
+              try {
+                started.complete(Optional.of(Node.start(settings, Clock.systemUTC())));
+                return started.join().orElseThrow();
+              } finally {
+                started.complete(Optional.empty());
+              }
+            });
+    System.out.print(greeting(settings, node));
     Thread.currentThread().join();
   }
 
@@ -83,10 +107,15 @@ public final class Main {
     return text.toString();
   }
 
-  private static void exit(int status, StartupException failure) {
-    String.valueOf(failure.getMessage())
-        .lines()
-        .forEach(line -> System.err.println("boardwire: " + line));
-    System.exit(status);
+  private static <T> T orExit(int status, Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (StartupException failure) {
+      String.valueOf(failure.getMessage())
+          .lines()
+          .forEach(line -> System.err.println("boardwire: " + line));
+      System.exit(status);
+      throw failure;
+    }
   }
 }

@@ -37,6 +37,7 @@ import io.grpc.BindableService;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 
 /** Wires the log of messages, the ways in and out of it, and exports. */
 final class Messaging {
@@ -48,6 +49,7 @@ final class Messaging {
   private final Brokers brokers;
   private final Closer closer;
   private final Leases leases;
+  private final BooleanSupplier mayDeliver;
   private final RecentMessages recent = new RecentMessages(Ticker.systemTicker());
   private final Appender appender;
   private final Producers producers;
@@ -61,16 +63,27 @@ final class Messaging {
       Core core,
       Brokers brokers,
       Leases leases,
+      Operating operating,
       Scopes scopes,
       SendBudget budget,
       Closer closer) {
     this.core = core;
     this.brokers = brokers;
     this.leases = leases;
+    mayDeliver = operating.state::mayDeliver;
     this.closer = closer;
     Database database = core.database();
     Reader reader = core.reader();
-    appender = closer.add(new Appender(database, reader, core.signals(), recent, core.clock()));
+    appender =
+        closer.add(
+            new Appender(
+                database,
+                reader,
+                core.signals(),
+                recent,
+                operating.quotas::requireRoom,
+                core.telemetry(),
+                core.clock()));
     producers = new Producers(appender);
     subscribers = closer.add(new Subscribers(database, reader, budget, core.signals()));
     account = new BrokerAccount(settings.brokerAccount(), core.workspaces(), reader, core.writer());
@@ -110,7 +123,7 @@ final class Messaging {
         new MessageRetention(
             database, core.clock(), settings.messageRetention(), brokers.nats().map(Broker::name)));
 
-    addExports(Export.SinkCase.WEBHOOK, leases.add("webhooks", () -> true));
+    addExports(Export.SinkCase.WEBHOOK, leases.add("webhooks", mayDeliver));
     brokers.nats().ifPresent(this::addNats);
     brokers.redis().ifPresent(redis -> addRedis(redis, settings));
   }
@@ -140,7 +153,8 @@ final class Messaging {
 
   /** Returns the lease under which one node does all that must be in order on that broker. */
   private Leases.Lease addRelay(Broker<?> broker, Export.SinkCase sink, Relay.Sender sender) {
-    Leases.Lease lease = leases.add(broker.name(), broker::isConnected);
+    Leases.Lease lease =
+        leases.add(broker.name(), () -> broker.isConnected() && mayDeliver.getAsBoolean());
     Relay relay =
         new Relay(core.database(), core.workspaces(), appender, recent, broker.name(), sender);
     Pump<String> pump =

@@ -7,14 +7,15 @@ import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.brokers.RedisWindows;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
-import dev.boardwire.server.platform.database.LocalPostgres;
 import dev.boardwire.server.platform.http.HttpPort;
 import dev.boardwire.server.platform.http.WebAddresses;
 import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.rpc.GuardedServices;
 import dev.boardwire.server.platform.rpc.Port;
 import dev.boardwire.server.platform.rpc.RpcServer;
 import dev.boardwire.server.platform.rpc.Validation;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
+import dev.boardwire.server.platform.telemetry.Telemetry;
 import dev.boardwire.v1.DataFolders;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -41,22 +42,18 @@ public final class Node implements AutoCloseable {
     requireFree(settings.httpAddress(), "HTTP");
     Optional<TlsIdentity> tls = settings.tls();
 
+    Telemetry telemetry = closer.add(new Telemetry(settings.logsCalls(), settings.traces()));
     Workers.threads("warm-up")
         .newThread(
             () -> {
-              HttpPort.warmUp();
+              HttpPort.warmUp(telemetry);
+              telemetry.measureProcess();
               Validation.warmUp();
             })
         .start();
 
     Brokers brokers = Brokers.start(settings, closer);
-    DatabaseAddress address =
-        settings
-            .database()
-            .orElseGet(
-                () ->
-                    DatabaseAddress.parse(
-                        closer.add(LocalPostgres.start(folder.postgres())).url("postgres")));
+    DatabaseAddress address = folder.database(settings, closer);
     Database database = closer.add(Database.open(address));
     CompletableFuture<String> publicUrl = new CompletableFuture<>();
     RateLimits limits =
@@ -67,7 +64,16 @@ public final class Node implements AutoCloseable {
             clock);
     Features features =
         new Features(
-            settings, address, database, brokers, limits, folder, publicUrl::join, clock, closer);
+            settings,
+            address,
+            database,
+            brokers,
+            limits,
+            telemetry,
+            folder,
+            publicUrl::join,
+            clock,
+            closer);
     settings.ratePolicy().requireKnown(features.rpcNames());
     routes = features.routeNames();
     // Nothing that waits for the address may be left waiting if the start fails.
@@ -75,12 +81,10 @@ public final class Node implements AutoCloseable {
     settings.publicUrl().ifPresent(publicUrl::complete);
     features.start(folder);
 
+    GuardedServices services =
+        new GuardedServices(features.services, features.authenticator, limits, telemetry);
     RpcServer rpc =
-        closer.add(
-            new RpcServer(
-                new Port(settings.grpcAddress(), tls, limits),
-                features.authenticator,
-                features.services));
+        closer.add(new RpcServer(new Port(settings.grpcAddress(), tls, limits), services));
     Health health = closer.add(new Health(database, brokers.all(), rpc));
     String prefix =
         settings
@@ -92,11 +96,14 @@ public final class Node implements AutoCloseable {
         closer.add(
             new HttpPort(
                 new Port(settings.httpAddress(), tls, limits),
-                prefix,
-                settings.allowedOrigins(),
-                features.routes,
-                features.sockets,
-                health::report));
+                new HttpPort.Site(
+                    prefix,
+                    settings.allowedOrigins(),
+                    features.routes,
+                    features.sockets,
+                    services.all(),
+                    health::report),
+                telemetry));
     closer.add(features::endStreams);
     closer.add(rpc::stopListening);
     try {
@@ -114,6 +121,7 @@ public final class Node implements AutoCloseable {
     grpcUrl = urlOf("grpc", tls, settings.grpcAddress().getAddress(), rpc.port());
     features.setGrpcUrl(grpcUrl);
     folder.publish(DataFolders.SERVER_URL, grpcUrl);
+    closer.add(() -> health.drain(settings.drainTime()));
   }
 
   /** Returns once the node takes calls. If it cannot, it leaves nothing running. */
@@ -177,7 +185,10 @@ public final class Node implements AutoCloseable {
     return routes;
   }
 
-  /** Sends the streams away, finishes the writes that it has taken, and stops. */
+  /**
+   * Says that it is not ready, sends the streams away, finishes the writes that it has taken, and
+   * stops.
+   */
   @Override
   public void close() {
     closer.closeAll();

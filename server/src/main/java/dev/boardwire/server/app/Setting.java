@@ -8,6 +8,7 @@ import java.net.UnknownHostException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
@@ -129,10 +130,30 @@ record Setting<T>(String name, String hint, String help, Function<String, T> par
     return text;
   }
 
-  static String logLevel(String text) {
-    if (!List.of("error", "warn", "info", "debug").contains(text.toLowerCase(Locale.ROOT))) {
-      throw new IllegalArgumentException("must be error, warn, info or debug");
+  static Function<String, String> oneOf(String... words) {
+    return text -> {
+      if (!List.of(words).contains(text.toLowerCase(Locale.ROOT))) {
+        throw new IllegalArgumentException(
+            "must be "
+                + String.join(", ", Arrays.copyOf(words, words.length - 1))
+                + " or "
+                + words[words.length - 1]);
+      }
+      return text.toLowerCase(Locale.ROOT);
+    };
+  }
+
+  static double share(String text) {
+    if (!text.matches("0(\\.[0-9]{1,9})?|1(\\.0+)?")) {
+      throw new IllegalArgumentException("must be a number from 0 to 1");
     }
-    return text;
+    return Double.parseDouble(text);
+  }
+
+  static int seconds(String text) {
+    if (!text.matches("[0-9]{1,3}")) {
+      throw new IllegalArgumentException("must be a number of seconds from 0 to 999");
+    }
+    return Integer.parseInt(text);
   }
 }

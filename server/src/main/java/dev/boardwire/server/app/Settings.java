@@ -1,5 +1,43 @@
 package dev.boardwire.server.app;
 
+import static dev.boardwire.server.app.KnownSettings.ALL;
+import static dev.boardwire.server.app.KnownSettings.ALLOW_ORIGINS;
+import static dev.boardwire.server.app.KnownSettings.ALLOW_OUTBOUND;
+import static dev.boardwire.server.app.KnownSettings.BROKER_ACCOUNT;
+import static dev.boardwire.server.app.KnownSettings.BROKER_CA;
+import static dev.boardwire.server.app.KnownSettings.CONFIG;
+import static dev.boardwire.server.app.KnownSettings.DATA;
+import static dev.boardwire.server.app.KnownSettings.DATABASE_URL;
+import static dev.boardwire.server.app.KnownSettings.DRAIN_SECONDS;
+import static dev.boardwire.server.app.KnownSettings.GRPC_PORT;
+import static dev.boardwire.server.app.KnownSettings.HISTORY_RETENTION;
+import static dev.boardwire.server.app.KnownSettings.HOST;
+import static dev.boardwire.server.app.KnownSettings.HTTP_PORT;
+import static dev.boardwire.server.app.KnownSettings.LOG_CALLS;
+import static dev.boardwire.server.app.KnownSettings.LOG_FORMAT;
+import static dev.boardwire.server.app.KnownSettings.LOG_LEVEL;
+import static dev.boardwire.server.app.KnownSettings.MESSAGE_RETENTION;
+import static dev.boardwire.server.app.KnownSettings.METRICS_TOKEN;
+import static dev.boardwire.server.app.KnownSettings.MODE;
+import static dev.boardwire.server.app.KnownSettings.NATS_URL;
+import static dev.boardwire.server.app.KnownSettings.NEW_ADMIN_TOKEN;
+import static dev.boardwire.server.app.KnownSettings.NEW_HISTORY;
+import static dev.boardwire.server.app.KnownSettings.PREVIOUS_SECRET;
+import static dev.boardwire.server.app.KnownSettings.PUBLIC_URL;
+import static dev.boardwire.server.app.KnownSettings.QUERY_SECONDS;
+import static dev.boardwire.server.app.KnownSettings.RATE_LIMITS;
+import static dev.boardwire.server.app.KnownSettings.REDIS_LOG_LENGTH;
+import static dev.boardwire.server.app.KnownSettings.REDIS_LOG_LIST;
+import static dev.boardwire.server.app.KnownSettings.REDIS_URL;
+import static dev.boardwire.server.app.KnownSettings.SECRET;
+import static dev.boardwire.server.app.KnownSettings.TLS_CERTIFICATE;
+import static dev.boardwire.server.app.KnownSettings.TLS_KEY;
+import static dev.boardwire.server.app.KnownSettings.TLS_PROXY;
+import static dev.boardwire.server.app.KnownSettings.TRACES_SHARE;
+import static dev.boardwire.server.app.KnownSettings.TRACES_URL;
+import static dev.boardwire.server.app.KnownSettings.TRUSTED_CALLERS;
+import static dev.boardwire.server.app.KnownSettings.TRUSTED_PROXIES;
+
 import dev.boardwire.server.access.HttpCallers;
 import dev.boardwire.server.access.NamedAccount;
 import dev.boardwire.server.platform.Network;
@@ -10,6 +48,7 @@ import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.http.OutboundPolicy;
 import dev.boardwire.server.platform.limits.RatePolicy;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
+import dev.boardwire.server.platform.telemetry.Traces;
 import dev.boardwire.v1.DataFolders;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -24,192 +63,6 @@ import java.util.Optional;
 
 /** The server's settings. A flag wins over a variable, and a variable over the file. */
 public final class Settings {
-  private static final Setting<Path> DATA =
-      new Setting<>(
-          "data",
-          "FOLDER",
-          "Where the server keeps its files. Default: your data folder.",
-          Path::of);
-  private static final Setting<Path> CONFIG =
-      new Setting<>(
-          "config",
-          "FILE",
-          "A file of name=value lines. Default: boardwire.conf in the data folder.",
-          Path::of);
-  private static final Setting<InetAddress> HOST =
-      new Setting<>(
-          "host", "ADDRESS", "The address to listen on. Default: 127.0.0.1.", Setting::address);
-  private static final Setting<Integer> GRPC_PORT =
-      new Setting<>("grpc-port", "N", "The gRPC port, or 0 for any. Default: 7420.", Setting::port);
-  private static final Setting<Integer> HTTP_PORT =
-      new Setting<>(
-          "http-port",
-          "N",
-          "The HTTP port, or 0 for any. Default: the gRPC port plus one.",
-          Setting::port);
-  private static final Setting<String> PUBLIC_URL =
-      new Setting<>(
-          "public-url",
-          "URL",
-          "Where people reach the HTTP port, for reply links. Default: the port itself.",
-          Setting::baseUrl);
-  private static final Setting<Boolean> MODE =
-      new Setting<>(
-          "mode",
-          "MODE",
-          "development, or production, which refuses unsafe settings. Default: development.",
-          Setting::isProduction);
-  private static final Setting<List<Network>> ALLOW_OUTBOUND =
-      new Setting<>(
-          "allow-outbound",
-          "RANGES",
-          "Private addresses that channels may reach in production: 10.1.0.0/16,::1",
-          Network::parseAll);
-  private static final Setting<HttpCallers.Trust> TRUSTED_CALLERS =
-      new Setting<>(
-          "trusted-callers",
-          "WHO",
-          "HANDLE@RANGES: HTTP calls from there with no token act as that service account.",
-          HttpCallers.Trust::parse);
-  private static final Setting<Path> TLS_CERTIFICATE =
-      new Setting<>(
-          "tls-certificate",
-          "FILE",
-          "A PEM chain, with which both ports speak TLS.",
-          Setting::file);
-  private static final Setting<Path> TLS_KEY =
-      new Setting<>("tls-key", "FILE", "Its private key, as PEM.", Setting::file);
-  private static final Setting<Boolean> TLS_PROXY =
-      new Setting<>(
-          "tls-proxy",
-          "true",
-          "Says that a proxy ends TLS, so production mode allows plain text.",
-          Setting::truth);
-  private static final Setting<List<Network>> TRUSTED_PROXIES =
-      new Setting<>(
-          "trusted-proxies",
-          "RANGES",
-          "The proxies whose X-Forwarded-For is believed.",
-          Network::parseAll);
-  private static final Setting<List<String>> ALLOW_ORIGINS =
-      new Setting<>(
-          "allow-origins",
-          "LIST",
-          "The origins whose pages may call the HTTP port, or *. Default: none.",
-          Setting::origins);
-  private static final Setting<RatePolicy> RATE_LIMITS =
-      new Setting<>(
-          "rate-limits",
-          "LIST",
-          "Changes to the usual rates: writes=600/minute,LogIn=5/minute",
-          RatePolicy::parse);
-  private static final Setting<DatabaseAddress> DATABASE_URL =
-      new Setting<>(
-          "database-url",
-          "URL",
-          "An outside PostgreSQL, 15 or newer. Default: the embedded one.",
-          DatabaseAddress::parse);
-  private static final Setting<List<BrokerAddress>> NATS_URL =
-      new Setting<>(
-          "nats-url",
-          "URL",
-          "NATS: nats:// or tls://, with commas between a cluster's servers.",
-          BrokerAddress::parseNats);
-  private static final Setting<BrokerAddress> REDIS_URL =
-      new Setting<>(
-          "redis-url",
-          "URL",
-          "Redis, 6.2 or newer: redis:// or rediss://.",
-          BrokerAddress::parseRedis);
-  private static final Setting<BrokerTrust> BROKER_CA =
-      new Setting<>(
-          "broker-ca",
-          "FILE",
-          "PEM certificates to trust for the brokers. Default: Java's own.",
-          BrokerTrust::read);
-  private static final Setting<NamedAccount> BROKER_ACCOUNT =
-      new Setting<>(
-          "broker-account",
-          "HANDLE",
-          "The service account for messages from the brokers. Default: one called Gateway.",
-          NamedAccount::parse);
-  private static final Setting<String> REDIS_LOG_LIST =
-      new Setting<>(
-          "redis-log-list",
-          "KEY",
-          "The Redis list that mirrors messages. Default: MESSAGES_LOG.",
-          Setting::logList);
-  private static final Setting<Integer> REDIS_LOG_LENGTH =
-      new Setting<>(
-          "redis-log-length",
-          "N",
-          "How many messages that list keeps. Default: 10000.",
-          Setting::count);
-  private static final Setting<Duration> MESSAGE_RETENTION =
-      new Setting<>(
-          "message-retention", "7d", "How long messages are kept. Default: 7d.", Setting::duration);
-  private static final Setting<String> SECRET =
-      new Setting<>(
-          "secret",
-          "TEXT",
-          "Encrypts the server's keys in the database. Every node needs the same.",
-          Setting::secret);
-  private static final Setting<Duration> HISTORY_RETENTION =
-      new Setting<>(
-          "history-retention",
-          "90d",
-          "How long the feed's history is kept. Default: for ever.",
-          Setting::duration);
-  private static final Setting<Integer> QUERY_SECONDS =
-      new Setting<>(
-          "query-seconds", "N", "How long a grid's query may take. Default: 10.", Setting::count);
-  private static final Setting<String> LOG_LEVEL =
-      new Setting<>(
-          "log-level", "LEVEL", "error, warn, info or debug. Default: info.", Setting::logLevel);
-  private static final Setting<Boolean> NEW_ADMIN_TOKEN =
-      new Setting<>(
-          "new-admin-token",
-          "",
-          "Ends the operator's token, and writes another to admin-token.",
-          text -> true);
-  private static final Setting<Boolean> NEW_HISTORY =
-      new Setting<>(
-          "new-history",
-          "",
-          "After a restore or a lossy failover: makes every client reload.",
-          text -> true);
-
-  private static final List<Setting<?>> ALL =
-      List.of(
-          DATA,
-          CONFIG,
-          HOST,
-          GRPC_PORT,
-          HTTP_PORT,
-          PUBLIC_URL,
-          MODE,
-          ALLOW_OUTBOUND,
-          TRUSTED_CALLERS,
-          TLS_CERTIFICATE,
-          TLS_KEY,
-          TLS_PROXY,
-          TRUSTED_PROXIES,
-          ALLOW_ORIGINS,
-          RATE_LIMITS,
-          DATABASE_URL,
-          NATS_URL,
-          REDIS_URL,
-          BROKER_CA,
-          BROKER_ACCOUNT,
-          REDIS_LOG_LIST,
-          REDIS_LOG_LENGTH,
-          MESSAGE_RETENTION,
-          SECRET,
-          HISTORY_RETENTION,
-          QUERY_SECONDS,
-          LOG_LEVEL,
-          NEW_ADMIN_TOKEN,
-          NEW_HISTORY);
   private static final int DEFAULT_GRPC_PORT = 7420;
 
   private final GivenSettings given = new GivenSettings(ALL);
@@ -240,21 +93,13 @@ public final class Settings {
     if (given.has(TLS_CERTIFICATE) != given.has(TLS_KEY)) {
       problems.add("tls-certificate and tls-key must be given together");
     }
-    if (given.get(MODE).orElse(false)) {
+    if (given.has(PREVIOUS_SECRET) && !given.has(SECRET)) {
+      problems.add("previous-secret needs secret, the one that replaces it");
+    }
+    if (isProduction()) {
       problems.addAll(Production.objectionsTo(this, given.has(SECRET)));
     }
     return problems;
-  }
-
-  static String help() {
-    StringBuilder help =
-        new StringBuilder("Usage: boardwire serve [OPTION]...\nRuns a server.\n\n");
-    for (Setting<?> setting : ALL) {
-      help.append(
-          "  --%-23s %s\n".formatted(setting.name() + " " + setting.hint(), setting.help()));
-    }
-    return help
-        + "\nAn option that takes a value is also a variable: --grpc-port is BOARDWIRE_GRPC_PORT.\n";
   }
 
   Path dataFolder() {
@@ -282,9 +127,12 @@ public final class Settings {
     return given.get(PUBLIC_URL);
   }
 
+  boolean isProduction() {
+    return given.get(MODE).orElse(false);
+  }
+
   OutboundPolicy outboundPolicy() {
-    return new OutboundPolicy(
-        given.get(MODE).orElse(false), given.get(ALLOW_OUTBOUND).orElse(List.of()));
+    return new OutboundPolicy(isProduction(), given.get(ALLOW_OUTBOUND).orElse(List.of()));
   }
 
   Optional<HttpCallers.Trust> trustedCallers() {
@@ -354,6 +202,10 @@ public final class Settings {
     return given.get(SECRET);
   }
 
+  Optional<String> previousSecret() {
+    return given.get(PREVIOUS_SECRET);
+  }
+
   Optional<Duration> historyRetention() {
     return given.get(HISTORY_RETENTION);
   }
@@ -365,6 +217,27 @@ public final class Settings {
 
   String logLevel() {
     return given.get(LOG_LEVEL).orElse("info");
+  }
+
+  String logFormat() {
+    return given.get(LOG_FORMAT).orElse("text");
+  }
+
+  boolean logsCalls() {
+    return given.get(LOG_CALLS).orElse(false);
+  }
+
+  Optional<String> metricsToken() {
+    return given.get(METRICS_TOKEN);
+  }
+
+  /** Starts sending them, if there is a collector. */
+  Optional<Traces> traces() {
+    return given.get(TRACES_URL).map(url -> new Traces(url, given.get(TRACES_SHARE).orElse(1.0)));
+  }
+
+  Duration drainTime() {
+    return Duration.ofSeconds(given.get(DRAIN_SECONDS).orElse(0));
   }
 
   boolean wantsNewAdminToken() {

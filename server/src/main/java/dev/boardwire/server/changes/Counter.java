@@ -12,9 +12,9 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A workspace's counter row. */
-record Counter(long revision, long accessRevision, long expiredThrough) {
+record Counter(long revision, long accessRevision, long expiredThrough, long restartedAt) {
   private static final String SELECT =
-      "select revision, access_revision, expired_through from counters where workspace_id = ?::uuid";
+      "select revision, access_revision, expired_through, restarted_at from counters where workspace_id = ?::uuid";
   private static final String LOCK = SELECT + " for no key update";
 
   static Optional<Counter> read(Connection connection, String workspaceId) {
@@ -28,11 +28,12 @@ record Counter(long revision, long accessRevision, long expiredThrough) {
   }
 
   private static Counter of(ResultSet row) throws SQLException {
-    return new Counter(row.getLong(1), row.getLong(2), row.getLong(3));
+    return new Counter(row.getLong(1), row.getLong(2), row.getLong(3), row.getLong(4));
   }
 
   Counter next(boolean changesAccess) {
-    return new Counter(revision + 1, changesAccess ? revision + 1 : accessRevision, expiredThrough);
+    return new Counter(
+        revision + 1, changesAccess ? revision + 1 : accessRevision, expiredThrough, restartedAt);
   }
 
   /**
@@ -47,13 +48,17 @@ record Counter(long revision, long accessRevision, long expiredThrough) {
         workspaceId);
   }
 
+  long oldestPosition() {
+    return Math.max(expiredThrough, restartedAt);
+  }
+
   /** Refuses a position that is no longer kept, or that this history has not reached. */
   void requireKept(long position) {
-    if (position < expiredThrough || position > revision) {
+    if (position < oldestPosition() || position > revision) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
           "The feed resumes after revisions %d to %d, and not after %d. Read afresh, then watch"
-              .formatted(expiredThrough, revision, position));
+              .formatted(oldestPosition(), revision, position));
     }
   }
 }

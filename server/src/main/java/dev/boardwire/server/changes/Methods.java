@@ -119,6 +119,14 @@ public final class Methods implements BindableService {
         });
   }
 
+  /** For a stream of responses, whose handler checks whatever it needs to by itself. */
+  @CanIgnoreReturnValue
+  public <Q, R> Methods stream(
+      MethodDescriptor<Q, R> method, ServerCalls.ServerStreamingMethod<Q, R> handler) {
+    service.addMethod(method, ServerCalls.asyncServerStreamingCall(handler));
+    return this;
+  }
+
   @CanIgnoreReturnValue
   private <Q, R> Methods bind(
       MethodDescriptor<Q, R> method, ServerCalls.UnaryMethod<Q, R> handler) {

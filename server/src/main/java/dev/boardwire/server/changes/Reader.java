@@ -102,7 +102,7 @@ public final class Reader implements AutoCloseable {
   /** Does the same at an access revision that the transaction has read, or is going to confirm. */
   public Function<Caller, Rights> admissions(
       Connection connection, String workspaceId, long accessRevision) {
-    Counter counter = new Counter(accessRevision, accessRevision, 0);
+    Counter counter = new Counter(accessRevision, accessRevision, 0, 0);
     WorkingSet rows = new WorkingSet(workspaceId);
     rows.useConnection(connection);
     Instant now = clock.instant();

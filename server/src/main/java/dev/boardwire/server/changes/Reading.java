@@ -141,6 +141,11 @@ public class Reading {
 
   /** Returns the earliest position in the feed that can be resumed from. */
   public final long oldestPosition() {
+    return counter.oldestPosition();
+  }
+
+  /** Returns the revision after which the log is whole. A restore leaves that as it was. */
+  public final long keptAfter() {
     return counter.expiredThrough();
   }
 

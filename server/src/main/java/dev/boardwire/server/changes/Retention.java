@@ -51,14 +51,12 @@ public final class Retention implements TaskHandler {
    * commits, new changes would otherwise take revisions that clients have seen with other content.
    * The jump grows with the clock, so two restores of one backup do not meet either.
    */
-  public static void startNewHistory(Database database, Clock clock) {
+  public static void startNewHistory(DSLContext sql, Clock clock) {
     Field<Long> jumped = jump(COUNTERS.REVISION, clock);
-    database
-        .sql()
-        .update(COUNTERS)
+    sql.update(COUNTERS)
         .set(COUNTERS.REVISION, jumped)
         .set(COUNTERS.ACCESS_REVISION, jumped)
-        .set(COUNTERS.EXPIRED_THROUGH, jumped)
+        .set(COUNTERS.RESTARTED_AT, jumped)
         .execute();
   }
 

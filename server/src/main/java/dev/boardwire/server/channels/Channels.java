@@ -1,7 +1,6 @@
 package dev.boardwire.server.channels;
 
 import static dev.boardwire.server.platform.schema.Tables.CHANNELS;
-import static dev.boardwire.server.platform.schema.Tables.CHANNEL_CREDENTIALS;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.Message;
@@ -92,7 +91,7 @@ public final class Channels {
   private final Vault vault;
 
   public Channels(Keys keys, OutboundHttp http, OutboundPolicy policy, Slack slack, Clock clock) {
-    vault = new Vault(keys, "channel credentials", CHANNEL_CREDENTIALS);
+    vault = new Vault(keys, Vault.Kind.CHANNELS);
     connectors =
         Map.of(
             ChannelKind.CHANNEL_KIND_WEBHOOK,

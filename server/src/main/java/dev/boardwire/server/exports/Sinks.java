@@ -1,7 +1,5 @@
 package dev.boardwire.server.exports;
 
-import static dev.boardwire.server.platform.schema.Tables.EXPORT_SECRETS;
-
 import dev.boardwire.server.access.Workspaces;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
@@ -53,7 +51,7 @@ public final class Sinks {
     this.logList = logList;
     this.webhooks = webhooks;
     this.workspaces = workspaces;
-    vault = new Vault(keys, "export secrets", EXPORT_SECRETS);
+    vault = new Vault(keys, Vault.Kind.EXPORTS);
   }
 
   /** Refuses a sink that is new or changed, if it cannot be used or the caller may not use it. */

@@ -9,6 +9,8 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Ticker;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.rpc.SendBudget;
+import dev.boardwire.server.platform.telemetry.Telemetry;
+import io.micrometer.core.instrument.Timer;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -31,7 +33,11 @@ public final class Feed implements AutoCloseable {
   private int watcherCount;
   private boolean closed;
 
-  public Feed(ChangeLog log, Clock clock) {
+  public Feed(ChangeLog log, Telemetry telemetry, Clock clock) {
+    Timer lag =
+        telemetry.timer(
+            "boardwire.feed.lag",
+            "The time from a change to its hand-over to the watchers that keep up");
     this.clock = clock;
     shared =
         new Tail.Shared(
@@ -40,7 +46,12 @@ public final class Feed implements AutoCloseable {
             new Workers("feed tails", 2),
             new Workers("feed replays", 2),
             new AtomicLong(),
-            new SendBudget());
+            new SendBudget(),
+            time -> lag.record(Duration.between(time, clock.instant())));
+    telemetry.gauge(
+        "boardwire.feed.behind.revisions",
+        "How far the slowest watcher on this node is behind",
+        () -> tails.values().stream().mapToLong(Tail::behind).max().orElse(0));
   }
 
   public SendBudget budget() {

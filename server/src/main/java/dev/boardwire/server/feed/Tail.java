@@ -7,6 +7,7 @@ import dev.boardwire.server.changes.ChangeLog;
 import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.rpc.SendBudget;
 import dev.boardwire.v1.ErrorReason;
@@ -50,7 +51,8 @@ final class Tail {
       Workers tailing,
       Workers replaying,
       AtomicLong recentBytes,
-      SendBudget budget) {}
+      SendBudget budget,
+      Consumer<Instant> onSent) {}
 
   private final String workspaceId;
   private final Shared shared;
@@ -66,6 +68,8 @@ final class Tail {
   private final AtomicBoolean advanceIsPending = new AtomicBoolean();
   private final Runnable advanceSoon = this::advanceSoon;
   private boolean fetching;
+  private long measuredThrough;
+  private volatile long behind;
 
   Tail(String workspaceId, long head, Shared shared, Runnable onWatcherGone) {
     this.workspaceId = workspaceId;
@@ -73,6 +77,7 @@ final class Tail {
     this.onWatcherGone = onWatcherGone;
     executor = MoreExecutors.newSequentialExecutor(shared.sending());
     recent = new RecentEntries(head, shared.recentBytes());
+    measuredThrough = head;
   }
 
   /** Reads what was committed before anyone could tell this tail. */
@@ -142,7 +147,24 @@ final class Tail {
       pump(watcher);
       oldestNeeded = Math.min(oldestNeeded, watcher.position());
     }
+    measure(newest - oldestNeeded);
     recent.trim(oldestNeeded);
+  }
+
+  private void measure(long revisionsBehind) {
+    behind = Math.max(0, revisionsBehind);
+    // The oldest of the entries that have just gone out stands for them all.
+    if (measuredThrough < recent.head() && recent.reachesBackTo(measuredThrough)) {
+      shared
+          .onSent()
+          .accept(Times.toInstant(recent.after(measuredThrough).get(0).change().getTime()));
+    }
+    measuredThrough = recent.head();
+  }
+
+  /** Returns how many revisions its slowest watcher has yet to be sent. Any thread may ask. */
+  long behind() {
+    return behind;
   }
 
   private void fetch() {

@@ -46,6 +46,10 @@ final class Upload<Q extends Message> implements AutoCloseable {
     }
   }
 
+  long bytes() {
+    return bytes;
+  }
+
   Q first() {
     return first;
   }

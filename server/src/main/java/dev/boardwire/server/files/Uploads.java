@@ -59,10 +59,21 @@ public final class Uploads implements AutoCloseable {
       BiConsumer<Reading, Q> check,
       Function<Arrived<Q>, R> read) {}
 
+  /** What is left of workspaces' storage quotas. */
+  public interface Room {
+    long freeBytes(String workspaceId);
+
+    /** Counts a file against the quota, or refuses it. */
+    void take(String workspaceId, long bytes);
+
+    Refusal noRoomForFile();
+  }
+
   /** The most that a file can have, and what is said of one that has more. */
   public record Limit(long bytes, String words) {}
 
   private final Reader reader;
+  private final Room room;
   private final Path folder;
   private final Clock clock;
   private final Set<Receiver<?, ?>> uploading = ConcurrentHashMap.newKeySet();
@@ -71,8 +82,9 @@ public final class Uploads implements AutoCloseable {
           "check of uploads", Duration.ofSeconds(1), () -> uploading.forEach(Receiver::check));
   private final Semaphore slots = new Semaphore(MOST_UPLOADS);
 
-  public Uploads(Reader reader, Path folder, Clock clock) {
+  public Uploads(Reader reader, Room room, Path folder, Clock clock) {
     this.reader = reader;
+    this.room = room;
     this.folder = folder;
     this.clock = clock;
     sweeper.start();
@@ -115,6 +127,7 @@ public final class Uploads implements AutoCloseable {
     private final Instant begun = clock.instant();
     private volatile @Nullable Upload<Q> upload;
     private volatile Instant lastHeard = begun;
+    private long freeBytes;
     private boolean handedOn;
 
     Receiver(Kind<Q, R> kind, Caller caller, ServerCallStreamObserver<R> responses) {
@@ -151,13 +164,18 @@ public final class Uploads implements AutoCloseable {
     @Override
     public void onNext(Q request) {
       lastHeard = clock.instant();
-      uploadStartingWith(request).append((ByteString) Fields.get(request, "chunk"));
+      Upload<Q> started = uploadStartingWith(request);
+      started.append((ByteString) Fields.get(request, "chunk"));
+      if (started.bytes() > freeBytes) {
+        throw room.noRoomForFile();
+      }
     }
 
     private Upload<Q> uploadStartingWith(Q request) {
       Upload<Q> started = upload;
       if (started == null) {
         admit(caller, reading -> kind.check().accept(reading, request));
+        freeBytes = room.freeBytes(caller.workspaceId());
         started = new Upload<>(folder, request, kind.limit());
         upload = started;
       }
@@ -179,6 +197,7 @@ public final class Uploads implements AutoCloseable {
 
     private R read(Upload<Q> whole) {
       try (whole) {
+        room.take(caller.workspaceId(), whole.bytes());
         return kind.read().apply(new Arrived<>(caller, whole.finish(), whole.path(), this::report));
       } finally {
         slots.release();

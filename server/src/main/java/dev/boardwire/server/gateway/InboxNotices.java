@@ -59,6 +59,11 @@ public final class InboxNotices implements TaskHandler {
   }
 
   @Override
+  public boolean delivers() {
+    return true;
+  }
+
+  @Override
   public boolean isReady() {
     return nats.isConnected();
   }

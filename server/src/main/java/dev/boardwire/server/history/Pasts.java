@@ -26,7 +26,7 @@ public final class Pasts {
       throw Refusal.invalid(
           "revision", "is ahead of the workspace, which is at " + reading.revision());
     }
-    if (revision < reading.oldestPosition()
+    if (revision < reading.keptAfter()
         && reading
             .firstIds(
                 Snapshots.STORE,
@@ -36,7 +36,7 @@ public final class Pasts {
       throw new Refusal(
           ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
           "History is kept from revision %d on, and before that only at snapshots"
-              .formatted(reading.oldestPosition()));
+              .formatted(reading.keptAfter()));
     }
     return replay(reading, boardId, revision);
   }

@@ -28,7 +28,7 @@ record UndoStack(Reading reading, Parts parts, String boardId) {
   Optional<dev.boardwire.v1.Change> top(boolean isRedo) {
     Set<Long> reversed = new HashSet<>();
     List<dev.boardwire.v1.Change> found = new ArrayList<>();
-    new LogWalk(reading, reading.oldestPosition(), reading.revision())
+    new LogWalk(reading, reading.keptAfter(), reading.revision())
         .byCaller()
         .newestFirst(
             Set.of(boardId),

@@ -1,7 +1,6 @@
 package dev.boardwire.server.identity;
 
 import static dev.boardwire.server.platform.schema.Tables.IDENTITY_PROVIDERS;
-import static dev.boardwire.server.platform.schema.Tables.PROVIDER_CREDENTIALS;
 
 import com.google.common.collect.Lists;
 import dev.boardwire.server.access.AccessStores;
@@ -43,7 +42,7 @@ public final class Providers {
   private final OutboundHttp http;
 
   public Providers(Keys keys, OutboundHttp http) {
-    vault = new Vault(keys, "provider credentials", PROVIDER_CREDENTIALS);
+    vault = new Vault(keys, Vault.Kind.PROVIDERS);
     this.http = http;
   }
 

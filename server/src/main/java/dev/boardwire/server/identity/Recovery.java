@@ -200,6 +200,11 @@ public final class Recovery implements TaskHandler, AutoCloseable {
   }
 
   @Override
+  public boolean delivers() {
+    return true;
+  }
+
+  @Override
   public Duration longestRun() {
     return Duration.ofMinutes(15);
   }

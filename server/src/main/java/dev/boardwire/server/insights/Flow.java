@@ -85,7 +85,7 @@ final class Flow {
     Replay.run(
         reading,
         boardId,
-        Replay.checkpointAt(reading, boardId, reading.oldestPosition()),
+        Replay.checkpointAt(reading, boardId, reading.keptAfter()),
         reading.revision(),
         flow::follow);
     return flow.toResponse();

@@ -10,6 +10,8 @@ import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Signals;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Failures;
+import dev.boardwire.server.platform.telemetry.Telemetry;
+import io.micrometer.core.instrument.DistributionSummary;
 import java.sql.Connection;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -17,6 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jooq.exception.DataAccessException;
 import org.slf4j.Logger;
@@ -59,12 +62,23 @@ public final class Appender implements AutoCloseable {
   private final Signals signals;
   private final RecentMessages recent;
   private final Clock clock;
+  private final Consumer<Caller> requireRoom;
+  private final DistributionSummary groupSizes;
   private final Guesses guesses = new Guesses();
   private final Batcher<Pending> batcher =
       new Batcher<>("messages", Database.MESSAGE_THREADS, this::commit);
 
+  /** The consumer refuses a caller whose workspace may store nothing more. */
   public Appender(
-      Database database, Reader reader, Signals signals, RecentMessages recent, Clock clock) {
+      Database database,
+      Reader reader,
+      Signals signals,
+      RecentMessages recent,
+      Consumer<Caller> requireRoom,
+      Telemetry telemetry,
+      Clock clock) {
+    this.requireRoom = requireRoom;
+    groupSizes = telemetry.groupSizes("messages");
     this.database = database;
     this.reader = reader;
     this.signals = signals;
@@ -81,6 +95,11 @@ public final class Appender implements AutoCloseable {
   }
 
   CompletableFuture<Receipt> append(Caller caller, Incoming message, BooleanSupplier isUnwanted) {
+    try {
+      requireRoom.accept(caller);
+    } catch (Refusal full) {
+      return CompletableFuture.failedFuture(full);
+    }
     Pending pending = new Pending(caller, message, isUnwanted, new CompletableFuture<>());
     batcher.add(caller.workspaceId(), pending);
     return pending.result();
@@ -101,6 +120,7 @@ public final class Appender implements AutoCloseable {
       waiting.forEach(pending -> pending.refuse(refusal));
       return;
     }
+    groupSizes.record(waiting.size());
     guesses.learn(workspaceId, stored.group());
     recent.add(workspaceId, stored.group().messages());
     stored.replies().forEach(Runnable::run);

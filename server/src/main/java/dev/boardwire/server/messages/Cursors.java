@@ -1,5 +1,6 @@
 package dev.boardwire.server.messages;
 
+import static dev.boardwire.server.platform.schema.Tables.MESSAGES;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGE_CURSORS;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGE_LOGS;
 
@@ -9,6 +10,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.Cursor;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -69,6 +71,25 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
         .from(MESSAGE_LOGS)
         .where(positionOf(broker).lt(MESSAGE_LOGS.HEAD))
         .fetch(MESSAGE_LOGS.WORKSPACE_ID);
+  }
+
+  /** Returns when the oldest message that a broker has yet to take was stored. */
+  public static Optional<Instant> oldestWaiting(DSLContext sql, String broker) {
+    Field<Instant> next =
+        DSL.field(
+            DSL.select(MESSAGES.TIME)
+                .from(MESSAGES)
+                .where(
+                    MESSAGES.WORKSPACE_ID.eq(MESSAGE_LOGS.WORKSPACE_ID),
+                    MESSAGES.POSITION.gt(positionOf(broker)))
+                .orderBy(MESSAGES.POSITION)
+                .limit(1));
+    return Optional.ofNullable(
+        sql.select(DSL.min(next))
+            .from(MESSAGE_LOGS)
+            .where(positionOf(broker).lt(MESSAGE_LOGS.HEAD))
+            .fetchSingle()
+            .value1());
   }
 
   private Condition own() {

@@ -41,17 +41,13 @@ public final class MessageRetention implements TaskHandler {
   }
 
   /** Does for subscriptions what {@link Retention#startNewHistory} does for watches. */
-  public static void startNewHistory(Database database, Clock clock) {
+  public static void startNewHistory(DSLContext sql, Clock clock) {
     Field<Long> jumped = Retention.jump(MESSAGE_LOGS.HEAD, clock);
-    database
-        .sql()
-        .insertInto(MESSAGE_LOGS, MESSAGE_LOGS.WORKSPACE_ID)
+    sql.insertInto(MESSAGE_LOGS, MESSAGE_LOGS.WORKSPACE_ID)
         .select(DSL.select(COUNTERS.WORKSPACE_ID).from(COUNTERS))
         .onConflictDoNothing()
         .execute();
-    database
-        .sql()
-        .update(MESSAGE_LOGS)
+    sql.update(MESSAGE_LOGS)
         .set(MESSAGE_LOGS.HEAD, jumped)
         .set(MESSAGE_LOGS.EXPIRED_THROUGH, jumped)
         .execute();

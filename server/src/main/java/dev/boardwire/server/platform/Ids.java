@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.uuid.Generators;
 import com.fasterxml.uuid.NoArgGenerator;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.UUID;
 import java.util.regex.Pattern;
 
@@ -45,5 +46,10 @@ public final class Ids {
 
   public static String next() {
     return GENERATOR.generate().toString();
+  }
+
+  /** Returns when an id from {@link #next} was made. */
+  public static Instant timeOf(String id) {
+    return Instant.ofEpochMilli(UUID.fromString(id).getMostSignificantBits() >>> 16);
   }
 }

@@ -32,6 +32,9 @@ import org.slf4j.LoggerFactory;
 
 /** Sends what is in the outbox, outside any transaction, and records each attempt. */
 public final class Deliveries implements TaskHandler {
+  /** The key of each such task is an id, which says when it was made. */
+  public static final String KIND = Outbox.KIND;
+
   private static final Logger log = LoggerFactory.getLogger(Deliveries.class);
 
   /** With pauses that double up to an hour, these take about four hours. */
@@ -62,6 +65,11 @@ public final class Deliveries implements TaskHandler {
   @Override
   public String kind() {
     return Outbox.KIND;
+  }
+
+  @Override
+  public boolean delivers() {
+    return true;
   }
 
   @Override

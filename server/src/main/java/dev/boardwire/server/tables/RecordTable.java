@@ -63,7 +63,7 @@ public final class RecordTable {
     this.alias = alias;
   }
 
-  static String nameOf(String tableId) {
+  public static String nameOf(String tableId) {
     return "records_" + tableId.replace("-", "");
   }
 

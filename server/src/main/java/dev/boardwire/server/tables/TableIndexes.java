@@ -71,8 +71,12 @@ public final class TableIndexes implements TaskHandler {
     if (!event.getTableId().isEmpty()
         && event.getType() != EventType.EVENT_TYPE_DERIVED
         && (resource.hasTable() || resource.hasView() || resource.hasGrid())) {
-      change.schedule(new Task(change.workspaceId(), KIND, event.getTableId()), Duration.ZERO);
+      change.schedule(taskFor(change.workspaceId(), event.getTableId()), Duration.ZERO);
     }
+  }
+
+  public static Task taskFor(String workspaceId, String tableId) {
+    return new Task(workspaceId, KIND, tableId);
   }
 
   /** A hash index takes values of any length, and these are only ever compared for equality. */

@@ -164,7 +164,7 @@ class NodeTest {
   }
 
   @Test
-  void refusesADatabaseThatANewerVersionHasMigrated() {
+  void refusesADatabaseThatANewerVersionHasMigratedUnlessThatOnlyAdded() {
     server.node().stop();
     new Stored(server)
         .ask(
@@ -173,6 +173,11 @@ class NodeTest {
     assertThatThrownBy(server.node()::start)
         .isInstanceOf(StartupException.class)
         .hasMessageContaining("newer version of Boardwire");
+    new Stored(server)
+        .ask(
+            "update flyway_schema_history set description = 'future additive' where version = '999'");
+    server.node().start();
+    assertThat(server.client().workspaces().list()).hasSize(1);
   }
 
   @Test

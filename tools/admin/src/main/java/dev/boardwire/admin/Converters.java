@@ -34,6 +34,7 @@ import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -136,9 +137,22 @@ final class Converters {
                 .toInstant());
   }
 
-  private static Duration duration(String text) {
+  static Duration duration(String text) {
     return findDuration(text)
         .orElseThrow(() -> new TypeConversionException("must be like 90s, 15m, 12h or 30d"));
+  }
+
+  /** Reads a size such as 500MiB or 20GB. */
+  static long size(String text) {
+    Matcher parts =
+        Pattern.compile("(?i)([1-9][0-9]{0,5}) ?(?:([kmgt])(i?))?b").matcher(text.strip());
+    if (!parts.matches()) {
+      throw Problem.wrongUsage(Text.quote(text) + " is not a size such as 500MiB or 20GB");
+    }
+    int power =
+        parts.group(2) == null ? 0 : "kmgt".indexOf(parts.group(2).toLowerCase(Locale.ROOT)) + 1;
+    return Long.parseLong(parts.group(1))
+        * (long) Math.pow("".equals(parts.group(3)) ? 1000 : 1024, power);
   }
 
   static Optional<Duration> findDuration(String text) {

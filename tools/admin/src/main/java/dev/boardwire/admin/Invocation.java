@@ -54,7 +54,11 @@ final class Invocation implements AutoCloseable {
     return !environment.getOrDefault("BOARDWIRE_TOKEN", "").isBlank();
   }
 
-  Boardwire wire() {
+  Map<String, String> environment() {
+    return environment;
+  }
+
+  synchronized Boardwire wire() {
     if (wire == null) {
       LocalServer local = new LocalServer(environment);
       if (environment.getOrDefault("BOARDWIRE_URL", "").isBlank() && local.url().isEmpty()) {

@@ -34,6 +34,19 @@ final class Json {
 
   private Json() {}
 
+  /** Takes each member's name and then its value, which may be JSON already. */
+  static JsonObject object(Object... members) {
+    JsonObject object = new JsonObject();
+    for (int index = 0; index < members.length; index += 2) {
+      object.add(
+          members[index].toString(),
+          members[index + 1] instanceof JsonElement json
+              ? json
+              : COMPACT.toJsonTree(members[index + 1]));
+    }
+    return object;
+  }
+
   /** Includes fields with default values, so that a script can rely on the keys. */
   static JsonObject of(Message message) {
     return convert(message, true);

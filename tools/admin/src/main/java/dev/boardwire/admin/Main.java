@@ -13,6 +13,7 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_UNAVAILABLE;
 import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.client.BoardwireException;
+import dev.boardwire.v1.Version;
 import java.net.ConnectException;
 import java.net.UnknownHostException;
 import java.util.LinkedHashMap;
@@ -35,6 +36,7 @@ import picocli.CommandLine.ScopeType;
     synopsisSubcommandLabel = "COMMAND",
     footer = {
       "  serve       Run a server.",
+      "  restore     Fill an empty database from a backup.",
       "  bench       Measure speed against bare SQL and etcd (from a checkout).",
       "",
       "Name things by id or by unique name, and cards also by number. Examples:",
@@ -56,6 +58,9 @@ public final class Main {
       scope = ScopeType.INHERIT,
       description = "Show this help.")
   boolean help;
+
+  @Option(names = "--version", versionHelp = true, description = "Show the version.")
+  boolean version;
 
   private Main(Invocation invocation) {
     this.invocation = invocation;
@@ -83,6 +88,7 @@ public final class Main {
       }
       commands.forEach((name, command) -> commandLine.addSubcommand(name, command.get()));
       Converters.register(commandLine);
+      commandLine.getCommandSpec().version("Boardwire " + Version.CURRENT);
       int status =
           commandLine
               // An argument that starts with @ is a mention, and not a file to read.
@@ -180,6 +186,11 @@ public final class Main {
     commands.put("password", () -> new AccountCommands.Password(invocation));
     commands.put("recovery", () -> new RecoveryCommands(invocation));
     commands.put("whoami", () -> new AccountCommands.WhoAmI(invocation));
+    commands.put("mcp", () -> new McpCommand(invocation));
+    commands.put("doctor", () -> new DoctorCommand(invocation));
+    commands.put("backup", () -> new BackupCommand(invocation));
+    commands.put("deliveries", () -> new DeliveryCommands(invocation));
+    commands.put("key", () -> new KeyCommands(invocation));
     commands.put("cache", () -> new CacheCommands(invocation));
     commands.put("call", () -> new CallCommand(invocation));
     commands.put("completion", Completion::new);
@@ -221,7 +232,7 @@ public final class Main {
     return REFUSED;
   }
 
-  private static String nextStep(BoardwireException refusal) {
+  static String nextStep(BoardwireException refusal) {
     if (refusal instanceof BoardwireException.Unavailable outage
         && outage.uncertainRequestId().isPresent()) {
       return "The change may have been made. Look before you repeat it.";
@@ -250,6 +261,8 @@ public final class Main {
           "\"boardwire history BOARD\" shows it. Change the thing back directly, if you still want to.";
       case ERROR_REASON_PARENT_DELETED ->
           "\"boardwire trash list BOARD\" or \"boardwire branch list --deleted\" shows it.";
+      case ERROR_REASON_STORAGE_FULL ->
+          "\"boardwire workspace storage\" shows what takes the room.";
       case ERROR_REASON_INVALID_FILE -> "Nothing was imported.";
       default -> "";
     };
@@ -264,8 +277,8 @@ public final class Main {
     @Override
     public void run() {
       CommandLine root = requireNonNull(self).root().commandLine();
-      // The launcher runs these two.
-      List.of("serve", "bench")
+      // The launcher runs these.
+      List.of("serve", "restore", "bench")
           .forEach(name -> root.addSubcommand(name, CommandLine.Model.CommandSpec.create()));
       root.getOut().print(AutoComplete.bash("boardwire", root));
     }

@@ -121,6 +121,14 @@ final class Words {
         : String.format(Locale.ROOT, "%,d bytes", attachment.getSizeBytes());
   }
 
+  static String size(long bytes) {
+    int power = Math.min(4, (63 - Long.numberOfLeadingZeros(Math.max(1, bytes))) / 10);
+    return power == 0
+        ? Text.count(bytes, "byte")
+        : String.format(
+            Locale.ROOT, "%.1f %siB", bytes / Math.pow(1024, power), "KMGT".charAt(power - 1));
+  }
+
   static String of(Label label) {
     return label.getName().isEmpty() ? label.getColor() : label.getName();
   }

@@ -4,6 +4,7 @@ import com.google.protobuf.FieldMask;
 import dev.boardwire.v1.CreateWorkspaceRequest;
 import dev.boardwire.v1.CreateWorkspaceResponse;
 import dev.boardwire.v1.Registration;
+import dev.boardwire.v1.StorageUse;
 import dev.boardwire.v1.UpdateWorkspaceRequest;
 import dev.boardwire.v1.Workspace;
 import java.util.List;
@@ -121,6 +122,42 @@ final class WorkspaceCommands extends Commands {
     showSecret(created, created.getAdminToken(), "Its admin uses it as BOARDWIRE_TOKEN.");
   }
 
+  @Command(name = "storage", description = "Measure what your workspace stores.")
+  void storage() {
+    StorageUse use = wire().storage().measure();
+    output.result(
+        use,
+        Words.size(use.getTotalBytes())
+            + (use.getQuotaBytes() == 0
+                ? ", with no quota"
+                : " of " + Words.size(use.getQuotaBytes())));
+    if (!output.isJson()) {
+      output.field("Files", Words.size(use.getFileBytes()));
+      output.field("Records", Words.size(use.getRecordBytes()));
+      output.field("History", Words.size(use.getHistoryBytes()));
+      output.field("Other", Words.size(use.getOtherBytes()));
+    }
+  }
+
+  @Command(
+      name = "quota",
+      description = "Set the most that a workspace may store. For the operator.")
+  void quota(
+      @Parameters(paramLabel = "WORKSPACE", description = "Its slug or id.") String name,
+      @Parameters(paramLabel = "SIZE", description = "Such as 500MiB or 20GB, or none.")
+          String size) {
+    long bytes = size.equals("none") ? 0 : Converters.size(size);
+    Workspace workspace = wire().storage().setQuota(named(name).getId(), bytes);
+    output.result(
+        workspace,
+        workspace.getSlug() + (bytes == 0 ? " has no quota" : " may store " + Words.size(bytes)));
+  }
+
+  private Workspace named(String name) {
+    return Names.pick(
+        "workspace", name, "workspace list", wire().workspaces().list(), Workspace::getSlug);
+  }
+
   @Command(
       name = "delete",
       description = "Destroy a workspace and all in it. This cannot be undone. For the operator.")
@@ -130,9 +167,7 @@ final class WorkspaceCommands extends Commands {
     if (!confirmed) {
       throw Problem.wrongUsage("Deleting a workspace cannot be undone. Add --yes to confirm it");
     }
-    Workspace workspace =
-        Names.pick(
-            "workspace", name, "workspace list", wire().workspaces().list(), Workspace::getSlug);
+    Workspace workspace = named(name);
     output.result(
         wire().workspaces().delete(workspace.getId()),
         "Deleted the workspace " + workspace.getSlug());

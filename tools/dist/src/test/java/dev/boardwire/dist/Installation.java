@@ -3,6 +3,7 @@ package dev.boardwire.dist;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.Boardwire;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -19,21 +20,37 @@ import java.util.stream.Stream;
 
 /** The assembled programs, run as processes on one data folder. */
 final class Installation implements AutoCloseable {
-  private static final Path LAUNCHER =
-      Path.of(
-          System.getProperty("boardwire.checkout"), "tools/dist/target/boardwire/bin/boardwire");
+  static final Path CHECKOUT = Path.of(System.getProperty("boardwire.checkout"));
 
   record Result(int status, String out, String err) {}
 
-  record Started(Process process, Path out, Path err) {}
+  record Started(Process process, Path out, Path err) {
+    Result finish() throws IOException, InterruptedException {
+      return new Result(process.waitFor(), Files.readString(out), Files.readString(err));
+    }
+
+    /** Returns what a program that must succeed prints. */
+    @CanIgnoreReturnValue
+    String succeed() throws IOException, InterruptedException {
+      Result result = finish();
+      assertThat(result.status()).as(result.out() + result.err()).isZero();
+      return result.out();
+    }
+  }
 
   final Path data;
   final Map<String, String> variables = new HashMap<>();
   private final Path folder;
   private final List<Started> started = new ArrayList<>();
   private Started server;
+  private final Path launcher;
 
   Installation(Path folder) {
+    this(folder, CHECKOUT.resolve("tools/dist/target/boardwire/bin/boardwire"));
+  }
+
+  Installation(Path folder, Path launcher) {
+    this.launcher = launcher;
     this.folder = folder;
     data = folder.resolve("test data");
     variables.put("BOARDWIRE_DATA", data.toString());
@@ -54,12 +71,18 @@ final class Installation implements AutoCloseable {
   }
 
   Started start(String... arguments) throws IOException {
+    return startProgram(
+        folder,
+        Stream.concat(Stream.of(launcher.toString()), Stream.of(arguments)).toArray(String[]::new));
+  }
+
+  /** Starts any program, with the variables by which it finds this server. */
+  Started startProgram(Path workingFolder, String... command) throws IOException {
     Path out = folder.resolve(started.size() + ".out");
     Path err = folder.resolve(started.size() + ".err");
     ProcessBuilder builder =
-        new ProcessBuilder(
-                Stream.concat(Stream.of(LAUNCHER.toString()), Stream.of(arguments)).toList())
-            .directory(folder.toFile())
+        new ProcessBuilder(command)
+            .directory(workingFolder.toFile())
             .redirectOutput(out.toFile())
             .redirectError(err.toFile());
     builder
@@ -72,11 +95,7 @@ final class Installation implements AutoCloseable {
   }
 
   Result run(String... arguments) throws IOException, InterruptedException {
-    Started command = start(arguments);
-    return new Result(
-        command.process().waitFor(),
-        Files.readString(command.out()),
-        Files.readString(command.err()));
+    return start(arguments).finish();
   }
 
   /** Starts a server, and returns once it says that it is ready. */
@@ -94,6 +113,10 @@ final class Installation implements AutoCloseable {
 
   String printed() throws IOException {
     return Files.readString(server.out()) + Files.readString(server.err());
+  }
+
+  String log() throws IOException {
+    return Files.readString(server.err());
   }
 
   Boardwire connect() {

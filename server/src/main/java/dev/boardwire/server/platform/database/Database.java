@@ -11,10 +11,6 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.function.Function;
-import java.util.stream.Stream;
-import org.flywaydb.core.Flyway;
-import org.flywaydb.core.api.FlywayException;
-import org.flywaydb.core.api.MigrationState;
 import org.jooq.DSLContext;
 
 /** The migrated database, with one pool of connections for the write path and one for the rest. */
@@ -59,32 +55,12 @@ public final class Database implements AutoCloseable {
   /** Connects, checks that the database will do, and brings its schema up to date. */
   public static Database open(DatabaseAddress address) {
     check(address);
-    try {
-      Flyway flyway =
-          Flyway.configure()
-              .dataSource(address.dataSource())
-              .locations("classpath:db/migration")
-              .failOnMissingLocations(true)
-              .load();
-      flyway.migrate();
-      // This version would write rows that lack what the newer one relies on.
-      if (Stream.of(flyway.info().applied())
-          .anyMatch(migration -> migration.getState() == MigrationState.FUTURE_SUCCESS)) {
-        throw new StartupException(
-            "The database at %s has been migrated by a newer version of Boardwire. Run that version."
-                .formatted(address));
-      }
-    } catch (FlywayException exception) {
-      String cause = String.valueOf(Throwables.getRootCause(exception).getMessage());
-      throw new StartupException(
-          "The database at %s could not be migrated: %s"
-              .formatted(address, cause.lines().findFirst().orElse("")),
-          exception);
-    }
+    Migrations.apply(address, Migrations.NEWEST);
     return new Database(address);
   }
 
-  private static void check(DatabaseAddress address) {
+  /** Refuses one that cannot be reached, or that is too old or not in UTF-8. */
+  public static void check(DatabaseAddress address) {
     try (Connection connection = address.dataSource().getConnection();
         Statement statement = connection.createStatement();
         ResultSet encoding = statement.executeQuery("show server_encoding")) {

@@ -2,6 +2,9 @@ package dev.boardwire.server.platform.database;
 
 import com.google.common.collect.Queues;
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
+import com.google.protobuf.Parser;
 import dev.boardwire.server.platform.Ids;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -20,58 +23,65 @@ import org.jooq.DSLContext;
 /** Puts a question to every node that listens for {@link Signals}, this one included. */
 public final class RollCall {
   /** The answers, and how many nodes gave none in time. */
-  public record Result(List<ByteString> answers, int silent) {}
+  public record Result<M>(List<M> answers, int silent) {}
 
   private static final Duration PATIENCE = Duration.ofSeconds(5);
-  private static final Pattern MESSAGE = Pattern.compile("(question|answer) (\\S+) (\\S*)");
+  private static final Pattern QUESTION = Pattern.compile("question (\\S+) (\\S+) (\\S*)");
+  private static final Pattern ANSWER = Pattern.compile("answer (\\S+) (\\S*)");
 
   private final DSLContext sql;
-
   private final Map<String, BlockingQueue<ByteString>> open = new ConcurrentHashMap<>();
-  private volatile Function<String, ByteString> answering = question -> ByteString.EMPTY;
+  private final Map<String, Function<String, Message>> answerers = new ConcurrentHashMap<>();
 
   public RollCall(Database database, Signals signals) {
     sql = database.sql();
-
     signals.listenToRest(this::hear);
   }
 
-  /** Sets what this node says. It must not block, and an answer can have some 5 kB. */
-  public void answerWith(Function<String, ByteString> answering) {
-    this.answering = answering;
+  /** Sets what this node says on a topic. It must not block, and an answer can have some 3 kB. */
+  public void answer(String topic, Function<String, Message> answerer) {
+    answerers.put(topic, answerer);
   }
 
-  /** The question is one word. It blocks. */
-  public Result ask(String question) {
+  /** The topic is one word, and the question at most one. It blocks. */
+  public <M> Result<M> ask(String topic, String question, Parser<M> parser) {
     String id = Ids.next();
     BlockingQueue<ByteString> arriving = new LinkedBlockingQueue<>();
     open.put(id, arriving);
     try {
       int nodes = Signals.countListeners(sql);
-      Signals.broadcast(sql, "question " + id + " " + question);
-      List<ByteString> answers = new ArrayList<>();
-      return new Result(
-          answers,
-          Math.max(0, nodes - Queues.drainUninterruptibly(arriving, answers, nodes, PATIENCE)));
+      Signals.broadcast(sql, String.join(" ", "question", id, topic, question));
+      List<ByteString> arrived = new ArrayList<>();
+      int silent =
+          Math.max(0, nodes - Queues.drainUninterruptibly(arriving, arrived, nodes, PATIENCE));
+      List<M> answers = new ArrayList<>();
+      for (ByteString answer : arrived) {
+        answers.add(parser.parseFrom(answer));
+      }
+      return new Result<>(answers, silent);
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("A node's answer is damaged", exception);
     } finally {
       open.remove(id);
     }
   }
 
   private Optional<String> hear(String text) {
-    Matcher message = MESSAGE.matcher(text);
-    if (!message.matches()) {
-      return Optional.empty();
+    Matcher question = QUESTION.matcher(text);
+    if (question.matches()) {
+      return Optional.ofNullable(answerers.get(question.group(2)))
+          .map(
+              answerer ->
+                  "answer "
+                      + question.group(1)
+                      + " "
+                      + HexFormat.of().formatHex(answerer.apply(question.group(3)).toByteArray()));
     }
-    if (message.group(1).equals("question")) {
-      return Optional.of(
-          "answer "
-              + message.group(2)
-              + " "
-              + HexFormat.of().formatHex(answering.apply(message.group(3)).toByteArray()));
+    Matcher answer = ANSWER.matcher(text);
+    if (answer.matches()) {
+      Optional.ofNullable(open.get(answer.group(1)))
+          .ifPresent(arriving -> arriving.add(ByteString.fromHex(answer.group(2))));
     }
-    Optional.ofNullable(open.get(message.group(2)))
-        .ifPresent(arriving -> arriving.add(ByteString.fromHex(message.group(3))));
     return Optional.empty();
   }
 }

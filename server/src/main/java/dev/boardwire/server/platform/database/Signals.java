@@ -75,7 +75,7 @@ public final class Signals implements AutoCloseable {
   }
 
   /** Counts the nodes that a broadcast would reach. */
-  static int countListeners(DSLContext sql) {
+  public static int countListeners(DSLContext sql) {
     return sql.fetchCount(
         DSL.table("pg_stat_activity"),
         DSL.condition("datname = current_database() and application_name = {0}", LISTENER));

@@ -81,21 +81,25 @@ public final class Exchange {
     return request.content().array();
   }
 
-  private String text() {
+  private static String text(byte[] bytes) {
     try {
-      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes())).toString();
+      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException exception) {
       throw Refusal.invalid("body", "is not UTF-8");
     }
   }
 
   public QueryParams form() {
-    return QueryParams.fromQueryString(text(), MOST_FORM_VALUES);
+    return QueryParams.fromQueryString(text(bytes()), MOST_FORM_VALUES);
   }
 
   /** Reads the body as a JSON object, whatever type it claims. An empty one has no members. */
   public JsonNode json() {
-    String text = text().replaceFirst("^\uFEFF", "");
+    return objectIn(bytes());
+  }
+
+  static JsonNode objectIn(byte[] bytes) {
+    String text = text(bytes).replaceFirst("^\uFEFF", "");
     JsonNode body = text.isBlank() ? Json.object() : Json.read("body", text);
     if (!body.isObject()) {
       throw Refusal.invalid("body", "must be a JSON object");

@@ -2,12 +2,15 @@ package dev.boardwire.server.platform.http;
 
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Bounds what all the requests and frames that have partly arrived, or are under way, hold. */
 final class HeldBytes {
   /** A parsed body takes many times its size, so few large ones are handled at once. */
   static final int LARGE = 64 * Limits.KIBIBYTE;
+
+  static final Duration LONGEST_ARRIVAL = Duration.ofSeconds(30);
 
   private static final int MOST = 32 * Limits.MEBIBYTE;
 

@@ -1,9 +1,9 @@
 package dev.boardwire.server.platform.http;
 
 import com.google.common.base.Throwables;
-import com.linecorp.armeria.common.AggregatedHttpRequest;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.ContentTooLargeException;
+import com.linecorp.armeria.common.Flags;
 import com.linecorp.armeria.common.HttpMethod;
 import com.linecorp.armeria.common.HttpRequest;
 import com.linecorp.armeria.common.HttpResponse;
@@ -12,8 +12,11 @@ import com.linecorp.armeria.common.MediaType;
 import com.linecorp.armeria.common.RequestHeaders;
 import com.linecorp.armeria.common.SessionProtocol;
 import com.linecorp.armeria.common.TlsKeyPair;
+import com.linecorp.armeria.common.logging.RequestLogProperty;
 import com.linecorp.armeria.common.util.EventLoopGroups;
 import com.linecorp.armeria.common.util.ThreadFactories;
+import com.linecorp.armeria.common.util.TransportType;
+import com.linecorp.armeria.server.HttpService;
 import com.linecorp.armeria.server.Server;
 import com.linecorp.armeria.server.ServerBuilder;
 import com.linecorp.armeria.server.ServerErrorHandler;
@@ -24,51 +27,69 @@ import com.linecorp.armeria.server.cors.CorsServiceBuilder;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.limits.Quota;
 import dev.boardwire.server.platform.limits.RateLimits;
 import dev.boardwire.server.platform.rpc.Failures;
 import dev.boardwire.server.platform.rpc.Port;
+import dev.boardwire.server.platform.telemetry.CallRecord;
+import dev.boardwire.server.platform.telemetry.Telemetry;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.protobuf.services.HealthStatusManager;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.epoll.EpollIoHandler;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The HTTP port: the features' routes, and {@code GET /health} for a load balancer. */
+/** The HTTP port: the features' routes, every RPC, the explorer, and health for a load balancer. */
 public final class HttpPort implements AutoCloseable {
-
   /** What {@code /health} says. */
   public record HealthReport(boolean isServing, String text) {}
 
-  private final Workers workers = new Workers("HTTP requests", 32, 1024);
-  private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
-  private final HeldBytes held = new HeldBytes();
-  private final RateLimits limits;
-  private final Server server;
-
-  /** The routes are also served under the prefix, for a proxy that does not take it off. */
-  public HttpPort(
-      Port port,
+  /** What the port serves. It is also under the prefix, for a proxy that does not take that off. */
+  public record Site(
       String prefix,
       List<String> allowedOrigins,
       List<Route> routes,
       List<SocketRoute> sockets,
-      Supplier<HealthReport> health) {
+      List<ServerServiceDefinition> services,
+      Supplier<HealthReport> health) {}
+
+  private static final Duration LONGEST_DRAIN = Duration.ofSeconds(5);
+
+  private final Workers workers = new Workers("HTTP requests", 32, 1024);
+  private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
+  private final HeldBytes held = new HeldBytes();
+  private final Map<ServiceRequestContext, CompletableFuture<?>> underWay =
+      new ConcurrentHashMap<>();
+  private final RateLimits limits;
+  private final Telemetry telemetry;
+  private final Server server;
+
+  public HttpPort(Port port, Site site, Telemetry telemetry) {
     limits = port.limits();
+    this.telemetry = telemetry;
     ServerBuilder builder =
         Server.builder()
             .port(
                 port.address(),
                 port.tls().isPresent() ? SessionProtocol.HTTPS : SessionProtocol.HTTP)
             .maxRequestLength(Limits.REQUEST_BYTES)
-            .requestTimeout(Duration.ofSeconds(30))
+            .requestTimeout(HeldBytes.LONGEST_ARRIVAL)
             .bossGroupFactory(HttpPort::acceptor)
             .disableServerHeader()
             // An empty one of its own: a shared one warns when a second port registers its meters.
@@ -78,13 +99,19 @@ public final class HttpPort implements AutoCloseable {
             .errorHandler(new Errors())
             // The library would log the paths of failed requests, and a path can be a secret.
             .unloggedExceptionsReportInterval(Duration.ZERO)
-            .service("/health", (context, request) -> show(health.get()));
+            .decorator(this::track)
+            .service("/health", (context, request) -> show(site.health().get()))
+            .service("/health/ready", (context, request) -> show(site.health().get()))
+            .service("/health/live", (context, request) -> show(new HealthReport(true, "ok\n")));
     port.tls().ifPresent(tls -> builder.tls(TlsKeyPair.of(tls.key(), tls.chain())));
-    if (!allowedOrigins.isEmpty()) {
-      builder.decorator(sharingWith(allowedOrigins).newDecorator());
+    if (!site.allowedOrigins().isEmpty()) {
+      builder.decorator(sharingWith(site.allowedOrigins()).newDecorator());
     }
-    for (String start : new LinkedHashSet<>(List.of("", prefix))) {
-      for (SocketRoute socket : sockets) {
+    WebRpcs rpcs = new WebRpcs(site.services(), held);
+    for (String start : new LinkedHashSet<>(List.of("", site.prefix()))) {
+      rpcs.addTo(builder, start);
+      builder.serviceUnder(start + "/explorer", new Explorer());
+      for (SocketRoute socket : site.sockets()) {
         builder
             .route()
             .path(start + socket.path())
@@ -93,7 +120,7 @@ public final class HttpPort implements AutoCloseable {
             .maxRequestLength(0)
             .build(new WebSockets(socket, workers, held, limits));
       }
-      for (Route route : routes) {
+      for (Route route : site.routes()) {
         builder
             .route()
             .path(start + route.path())
@@ -113,31 +140,49 @@ public final class HttpPort implements AutoCloseable {
             ? CorsService.builderForAnyOrigin()
             : CorsService.builder(origins))
         .allowRequestMethods(HttpMethod.GET, HttpMethod.POST, HttpMethod.PUT, HttpMethod.DELETE)
-        .allowRequestHeaders("authorization", "content-type", "idempotency-key")
-        .exposeHeaders("ratelimit-limit", "ratelimit-remaining", "ratelimit-reset", "retry-after");
+        .allowRequestHeaders(
+            "authorization",
+            "content-type",
+            "idempotency-key",
+            "x-request-id",
+            "traceparent",
+            "tracestate",
+            "x-grpc-web",
+            "x-user-agent",
+            "grpc-timeout")
+        .exposeHeaders(Quota.HEADERS)
+        .exposeHeaders("grpc-status", "grpc-message", WebRpcs.DETAILS);
   }
 
-  /** The library's own would wait two idle seconds before it stops. */
+  /** The library's own would wait two idle seconds before it stops, however it is configured. */
   private static EventLoopGroup acceptor(String name) {
-    return EventLoopGroups.builder()
-        .numThreads(1)
-        .threadFactory(ThreadFactories.newEventLoopThreadFactory(name, false))
-        .gracefulShutdown(Duration.ZERO, Duration.ofSeconds(5))
-        .build();
+    ThreadFactory threads = ThreadFactories.newEventLoopThreadFactory(name, false);
+    if (Flags.transportType() != TransportType.EPOLL) {
+      return EventLoopGroups.newEventLoopGroup(1, threads);
+    }
+    return new MultiThreadIoEventLoopGroup(1, threads, EpollIoHandler.newFactory()) {
+      @Override
+      public io.netty.util.concurrent.Future<?> shutdownGracefully() {
+        return shutdownGracefully(0, 5, TimeUnit.SECONDS);
+      }
+    };
   }
 
   /** Loads the library, which takes seconds, so that this can go on beside other work. */
-  public static void warmUp() {
+  public static void warmUp(Telemetry telemetry) {
     new HttpPort(
             new Port(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                 Optional.empty(),
                 RateLimits.none()),
-            "",
-            List.of(),
-            List.of(),
-            List.of(),
-            () -> new HealthReport(false, ""))
+            new Site(
+                "",
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of(new HealthStatusManager().getHealthService().bindService()),
+                () -> new HealthReport(false, "")),
+            telemetry)
         .close();
   }
 
@@ -160,32 +205,43 @@ public final class HttpPort implements AutoCloseable {
         report.text());
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // Forgetting a request cannot fail.
+  private HttpResponse track(HttpService next, ServiceRequestContext context, HttpRequest request)
+      throws Exception {
+    CompletableFuture<?> answered =
+        context.log().whenAvailable(RequestLogProperty.RESPONSE_END_TIME);
+    underWay.put(context, answered);
+    answered.thenRun(() -> underWay.remove(context));
+    return next.serve(context, request);
+  }
+
   private HttpResponse serve(Route route, ServiceRequestContext context, HttpRequest request) {
     HeldBytes.Share share = held.newShare();
+    CallRecord record =
+        telemetry.begin(route.name(), false, name -> request.headers().get(name, ""));
     return HttpResponse.of(
         request
             .peekData(data -> share.hold(data.length()))
             .aggregate()
-            .thenCompose(whole -> handle(route, context, whole))
+            .thenCompose(whole -> handle(route, new Exchange(context, whole, limits), record))
             .whenComplete((response, failure) -> share.release())
             .exceptionally(failure -> route.onRefusal().apply(refusalFor(failure)))
+            .whenComplete(
+                (response, failure) ->
+                    record.end(failure == null ? response.status().codeAsText() : "500"))
             .thenApply(AggregatedHttpResponse::toHttpResponse));
   }
 
   private CompletableFuture<AggregatedHttpResponse> handle(
-      Route route, ServiceRequestContext context, AggregatedHttpRequest request) {
-    return CompletableFuture.completedFuture(new Exchange(context, request, limits))
+      Route route, Exchange exchange, CallRecord record) {
+    return CompletableFuture.completedFuture(exchange)
         .thenComposeAsync(
-            route.handler(), request.content().length() > HeldBytes.LARGE ? largeBodies : workers)
-        .exceptionally(
-            failure ->
-                route
-                    .onRefusal()
-                    .apply(Failures.toRefusal(failure, route.method() + " " + route.path())));
+            route.handler(), exchange.bytes().length > HeldBytes.LARGE ? largeBodies : workers)
+        .exceptionally(failure -> route.onRefusal().apply(Failures.toRefusal(failure, record)));
   }
 
   /** For a request that never reached its handler. */
-  private static Refusal refusalFor(Throwable failure) {
+  static Refusal refusalFor(Throwable failure) {
     Throwable root = Throwables.getRootCause(failure);
     if (root instanceof Refusal refusal) {
       return refusal;
@@ -200,8 +256,12 @@ public final class HttpPort implements AutoCloseable {
         "body", "must be at most " + Limits.REQUEST_BYTES / Limits.MEBIBYTE + " MiB");
   }
 
+  /** The requests that are under way get some seconds to finish. */
   @Override
   public void close() {
+    CompletableFuture.allOf(underWay.values().toArray(CompletableFuture<?>[]::new))
+        .completeOnTimeout(null, LONGEST_DRAIN.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
     server.close();
     workers.close();
     largeBodies.close();
@@ -212,7 +272,9 @@ public final class HttpPort implements AutoCloseable {
     @Override
     public @Nullable HttpResponse onServiceException(
         ServiceRequestContext context, Throwable cause) {
-      return null;
+      return Throwables.getRootCause(cause) instanceof Refusal refusal
+          ? JsonReplies.failure(refusal).toHttpResponse()
+          : null;
     }
 
     @Override

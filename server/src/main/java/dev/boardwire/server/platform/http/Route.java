@@ -32,4 +32,9 @@ public record Route(
   public static Route json(HttpMethod method, String path, Function<Exchange, JsonNode> handler) {
     return of(method, path, handler.andThen(JsonReplies::success), JsonReplies::failure);
   }
+
+  /** Returns its method and path. */
+  public String name() {
+    return method + " " + path;
+  }
 }

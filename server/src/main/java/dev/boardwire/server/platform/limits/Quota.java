@@ -2,6 +2,7 @@ package dev.boardwire.server.platform.limits;
 
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.v1.ErrorReason;
+import java.util.List;
 import java.util.function.BiConsumer;
 
 /**
@@ -10,6 +11,9 @@ import java.util.function.BiConsumer;
  * @param resetSeconds how long until the oldest of their calls stops counting
  */
 public record Quota(boolean isRefused, int limit, long remaining, long resetSeconds) {
+  public static final List<String> HEADERS =
+      List.of("ratelimit-limit", "ratelimit-remaining", "ratelimit-reset", "retry-after");
+
   /** Hands over the headers that tell of it. */
   public void describe(BiConsumer<String, String> header) {
     header.accept("ratelimit-limit", Integer.toString(limit));

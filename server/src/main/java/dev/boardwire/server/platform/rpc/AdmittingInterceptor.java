@@ -8,6 +8,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.limits.Quota;
 import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.telemetry.CallRecord;
 import dev.boardwire.v1.Permission;
 import io.grpc.Context;
 import io.grpc.Contexts;
@@ -43,7 +44,7 @@ final class AdmittingInterceptor implements ServerInterceptor {
     this.limits = limits;
   }
 
-  private static Metadata.Key<String> keyOf(String name) {
+  static Metadata.Key<String> keyOf(String name) {
     return KEYS.computeIfAbsent(
         name, unknown -> Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER));
   }
@@ -59,14 +60,16 @@ final class AdmittingInterceptor implements ServerInterceptor {
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
     MethodDescriptor<Q, R> method = call.getMethodDescriptor();
     Rpc rpc = rpcs.computeIfAbsent(method.getFullMethodName(), name -> Rpc.of(method));
+    CallRecord record = RecordingInterceptor.current();
     Caller caller;
     try {
       caller = identify(rpc, Authenticator.tokenIn(headers.get(AUTHORIZATION)));
     } catch (RuntimeException failure) {
       Optional<Quota> quota =
           failure instanceof Refusal ? countAnonymous("", call, headers) : Optional.empty();
-      return refuse(call, quota, Failures.toRefusal(failure, method.getFullMethodName()));
+      return refuse(call, quota, Failures.toRefusal(failure, record));
     }
+    record.setCaller(caller.workspaceId(), caller.memberId());
     Optional<Quota> quota =
         limits.isStranger(caller.memberId(), caller.expireTime())
             ? countAnonymous(rpc.name(), call, headers)

@@ -6,6 +6,7 @@ import com.google.rpc.BadRequest;
 import com.google.rpc.ErrorInfo;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.telemetry.CallRecord;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
 import io.grpc.Metadata;
@@ -51,6 +52,7 @@ final class ErrorInterceptor implements ServerInterceptor {
   }
 
   private static final class MappingCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
+    private final CallRecord record = RecordingInterceptor.current();
     private final AtomicBoolean closed = new AtomicBoolean();
 
     MappingCall(ServerCall<Q, R> call) {
@@ -77,9 +79,7 @@ final class ErrorInterceptor implements ServerInterceptor {
         return;
       }
       if (status.getCode() == Status.Code.UNKNOWN && status.getCause() != null) {
-        StatusRuntimeException mapped =
-            toStatus(
-                Failures.toRefusal(status.getCause(), getMethodDescriptor().getFullMethodName()));
+        StatusRuntimeException mapped = toStatus(Failures.toRefusal(status.getCause(), record));
         super.close(mapped.getStatus(), mapped.getTrailers());
       } else {
         super.close(status, trailers);

@@ -32,6 +32,7 @@ import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.telemetry.CallRecord;
 import dev.boardwire.v1.ErrorReason;
 import io.grpc.Status;
 import org.slf4j.Logger;
@@ -43,7 +44,14 @@ public final class Failures {
 
   private Failures() {}
 
-  /** Logs a failure that is not a refusal, under the name of the RPC or the route. */
+  /** Logs a failure that is not a refusal, with its call's request id. */
+  public static Refusal toRefusal(Throwable failure, CallRecord call) {
+    return Throwables.getRootCause(failure) instanceof Refusal refusal
+        ? refusal
+        : call.naming(() -> toRefusal(failure, "A call"));
+  }
+
+  /** Logs a failure that is not a refusal, under the name of the work. */
   public static Refusal toRefusal(Throwable failure, String method) {
     Throwable root = Throwables.getRootCause(failure);
     if (root instanceof Refusal refusal) {
@@ -87,6 +95,7 @@ public final class Failures {
           ERROR_REASON_CLAIM_LAPSED,
           ERROR_REASON_NOT_ELIGIBLE,
           ERROR_REASON_PROVIDER_FAILED,
+          ERROR_REASON_STORAGE_FULL,
           ERROR_REASON_WRONG_STATE,
           ERROR_REASON_SESSION_SETTLED,
           ERROR_REASON_SESSION_OPEN ->
@@ -99,11 +108,16 @@ public final class Failures {
   }
 
   public static int httpStatusOf(ErrorReason reason) {
-    return switch (codeOf(reason)) {
-      case INVALID_ARGUMENT ->
-          reason == ErrorReason.ERROR_REASON_INVALID_REPLY
-              ? 422
-              : reason == ErrorReason.ERROR_REASON_LIMIT_EXCEEDED ? 413 : 400;
+    return switch (reason) {
+      case ERROR_REASON_INVALID_REPLY -> 422;
+      case ERROR_REASON_LIMIT_EXCEEDED -> 413;
+      default -> httpStatusOf(codeOf(reason));
+    };
+  }
+
+  public static int httpStatusOf(Status.Code code) {
+    return switch (code) {
+      case INVALID_ARGUMENT -> 400;
       case UNAUTHENTICATED -> 401;
       case PERMISSION_DENIED -> 403;
       case NOT_FOUND -> 404;
@@ -111,6 +125,7 @@ public final class Failures {
       case OUT_OF_RANGE -> 410;
       case RESOURCE_EXHAUSTED -> 429;
       case UNAVAILABLE -> 503;
+      case DEADLINE_EXCEEDED, CANCELLED -> 504;
       default -> 500;
     };
   }

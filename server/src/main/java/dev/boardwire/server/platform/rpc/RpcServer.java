@@ -6,14 +6,11 @@ import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
 import dev.boardwire.v1.MessageServiceGrpc;
-import io.grpc.BindableService;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
-import io.grpc.ServerInterceptor;
-import io.grpc.ServerInterceptors;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
@@ -38,15 +35,15 @@ public final class RpcServer implements AutoCloseable {
   private final Workers slowCalls = new Workers("calls", 8);
   private final HealthStatusManager health = new HealthStatusManager();
   private final List<String> healthNames = new ArrayList<>();
+  private final AtomicBoolean isStopping = new AtomicBoolean();
   private final Server server;
 
   @SuppressWarnings("deprecation") // Many tools still ask the first version of reflection.
-  public RpcServer(Port port, Authenticator authenticator, List<BindableService> services) {
-    AdmittingInterceptor admission = new AdmittingInterceptor(authenticator, port.limits());
+  public RpcServer(Port port, GuardedServices services) {
     NettyServerBuilder builder =
         NettyServerBuilder.forAddress(port.address())
             .directExecutor()
-            .callExecutor(executorChoice(admission))
+            .callExecutor(executorChoice(services))
             .maxInboundMessageSize(Limits.REQUEST_BYTES)
             .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
             .keepAliveTime(1, TimeUnit.MINUTES)
@@ -56,13 +53,9 @@ public final class RpcServer implements AutoCloseable {
             .addService(ProtoReflectionServiceV1.newInstance())
             .addService(io.grpc.protobuf.services.ProtoReflectionService.newInstance());
     port.tls().map(RpcServer::contextOf).ifPresent(builder::sslContext);
-    List<ServerInterceptor> outermostFirst =
-        List.of(admission, new ErrorInterceptor(), new ValidatingInterceptor());
     healthNames.add(HealthStatusManager.SERVICE_NAME_ALL_SERVICES);
-    for (BindableService service : services) {
-      ServerServiceDefinition guarded =
-          ServerInterceptors.interceptForward(service, outermostFirst);
-      builder.addService(UnreadableRequests.passedOnBy(guarded));
+    for (ServerServiceDefinition guarded : services.all()) {
+      builder.addService(guarded);
       healthNames.add(guarded.getServiceDescriptor().getName());
     }
     server = builder.build();
@@ -82,14 +75,14 @@ public final class RpcServer implements AutoCloseable {
    * Those that may block move off it: a token that needs a query, a count in Redis, and an upload,
    * which is written to a file.
    */
-  private ServerCallExecutorSupplier executorChoice(AdmittingInterceptor admission) {
+  private ServerCallExecutorSupplier executorChoice(GuardedServices services) {
     return new ServerCallExecutorSupplier() {
       @Override
       public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
         if (isUpload(call.getMethodDescriptor())) {
           return slowCalls;
         }
-        if (!admission.blocks(headers)) {
+        if (!services.blocks(headers)) {
           return null;
         }
         // It is admitted in the call's first task, and a stream can last for days after it.
@@ -126,10 +119,17 @@ public final class RpcServer implements AutoCloseable {
     health.setStatus(name, healthy ? ServingStatus.SERVING : ServingStatus.NOT_SERVING);
   }
 
+  /** Reports from now on that it does not serve, though it still does. */
+  public void setStopping() {
+    if (!isStopping.getAndSet(true)) {
+      health.enterTerminalState();
+    }
+  }
+
   /** Takes no new calls, and lets the running ones go on. */
   public void stopListening() {
     if (!server.isShutdown()) {
-      health.enterTerminalState();
+      setStopping();
       server.shutdown();
     }
   }

@@ -1,6 +1,9 @@
 package dev.boardwire.server.platform.rpc;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import io.grpc.MethodDescriptor;
@@ -15,7 +18,7 @@ import java.util.List;
  * that reads like an outage. Here such a request arrives as its refusal, for {@link
  * ValidatingInterceptor} to throw.
  */
-final class UnreadableRequests {
+public final class UnreadableRequests {
   private UnreadableRequests() {}
 
   static ServerServiceDefinition passedOnBy(ServerServiceDefinition service) {
@@ -35,28 +38,39 @@ final class UnreadableRequests {
   private static <Q, R> ServerMethodDefinition<Q, R> passedOnBy(
       ServerMethodDefinition<Q, R> method) {
     MethodDescriptor<Q, R> strict = method.getMethodDescriptor();
-    MethodDescriptor.Marshaller<Q> tolerant =
-        new MethodDescriptor.Marshaller<>() {
-          @Override
-          public InputStream stream(Q request) {
-            return strict.streamRequest(request);
-          }
-
-          @Override
-          @SuppressWarnings("unchecked") // Only interceptors see it, and they take any object.
-          public Q parse(InputStream bytes) {
-            try {
-              return strict.parseRequest(bytes);
-            } catch (StatusRuntimeException failure) {
-              if (failure.getCause() instanceof InvalidProtocolBufferException cause) {
-                return (Q) refusalOf(cause);
-              }
-              throw failure;
-            }
-          }
-        };
     return ServerMethodDefinition.create(
-        strict.toBuilder().setRequestMarshaller(tolerant).build(), method.getServerCallHandler());
+        strict.toBuilder().setRequestMarshaller(new Tolerant<>(strict)).build(),
+        method.getServerCallHandler());
+  }
+
+  /** Returns the empty request of a method that has been through here. */
+  public static Message prototypeOf(MethodDescriptor.Marshaller<?> requests) {
+    return (Message)
+        requireNonNull(
+            ((MethodDescriptor.PrototypeMarshaller<?>)
+                    ((Tolerant<?>) requests).strict().getRequestMarshaller())
+                .getMessagePrototype());
+  }
+
+  private record Tolerant<Q>(MethodDescriptor<Q, ?> strict)
+      implements MethodDescriptor.Marshaller<Q> {
+    @Override
+    public InputStream stream(Q request) {
+      return strict.streamRequest(request);
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // Only interceptors see it, and they take any object.
+    public Q parse(InputStream bytes) {
+      try {
+        return strict.parseRequest(bytes);
+      } catch (StatusRuntimeException failure) {
+        if (failure.getCause() instanceof InvalidProtocolBufferException cause) {
+          return (Q) refusalOf(cause);
+        }
+        throw failure;
+      }
+    }
   }
 
   private static Refusal refusalOf(InvalidProtocolBufferException cause) {

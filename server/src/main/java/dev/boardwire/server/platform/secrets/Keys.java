@@ -1,72 +1,43 @@
 package dev.boardwire.server.platform.secrets;
 
-import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.google.common.hash.Hashing;
-import com.google.common.primitives.Bytes;
-import com.password4j.Argon2Function;
-import com.password4j.types.Argon2;
-import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.database.Database;
-import dev.boardwire.server.platform.database.Sql;
-import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
-import java.util.Arrays;
-import javax.crypto.AEADBadTagException;
-import javax.crypto.Cipher;
-import org.jooq.DSLContext;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
  * The server's keys, each derived for one purpose from a root key that all nodes share.
  *
- * <p>The root key is made at the first start and kept in the database. If the operator sets a
- * secret, it is kept encrypted with that, and a copy of the database alone then forges nothing.
+ * <p>Root keys are numbered. One signs and encrypts; the others still verify until they are
+ * retired, and decrypt for good, so that no race with a rotation can lose a credential.
  */
 public final class Keys {
   private static final SecureRandom RANDOM = new SecureRandom();
-  private static final int KEY_BYTES = 32;
-  private static final int NONCE_BYTES = Sealer.NONCE_BYTES;
 
-  private final int id;
-  private final byte[] root;
+  private record Ring(NavigableMap<Integer, byte[]> roots, int current, int oldest) {}
 
-  private Keys(int id, byte[] root) {
-    this.id = id;
-    this.root = root;
+  private final StoredKeys stored;
+  private final List<Runnable> retirementListeners = new CopyOnWriteArrayList<>();
+  private volatile Ring ring;
+
+  private Keys(StoredKeys stored) {
+    this.stored = stored;
+    NavigableMap<Integer, byte[]> roots = stored.setUp();
+    ring = new Ring(roots, roots.firstKey(), roots.firstKey());
   }
 
-  public static Keys load(Database database, @Nullable String secret) {
-    return database.write(
-        connection -> {
-          DSLContext sql = Sql.on(connection);
-          // Nodes that start together must agree on one key.
-          sql.execute("lock table {0} in exclusive mode", SERVER_KEYS);
-          if (!sql.fetchExists(SERVER_KEYS)) {
-            byte[] root = random(KEY_BYTES);
-            sql.insertInto(SERVER_KEYS)
-                .set(SERVER_KEYS.MATERIAL, secret == null ? root : wrap(root, secret))
-                .set(SERVER_KEYS.WRAPPED, secret != null)
-                .execute();
-          }
-          var row =
-              sql.selectFrom(SERVER_KEYS).orderBy(SERVER_KEYS.ID.desc()).limit(1).fetchSingle();
-          int id = row.get(SERVER_KEYS.ID);
-          byte[] material = row.get(SERVER_KEYS.MATERIAL);
-          if (row.get(SERVER_KEYS.WRAPPED)) {
-            return new Keys(id, unwrap(material, secret));
-          }
-          if (secret != null) {
-            sql.update(SERVER_KEYS)
-                .set(SERVER_KEYS.MATERIAL, wrap(material, secret))
-                .set(SERVER_KEYS.WRAPPED, true)
-                .where(SERVER_KEYS.ID.eq(id))
-                .execute();
-          }
-          return new Keys(id, material);
-        });
+  /** The first key is in use until {@link #follow} says otherwise. */
+  public static Keys load(
+      Database database, Optional<String> secret, Optional<String> previousSecret) {
+    return new Keys(new StoredKeys(database, secret, previousSecret));
   }
 
   public static byte[] random(int length) {
@@ -75,57 +46,76 @@ public final class Keys {
     return bytes;
   }
 
-  /** Names the root key, so that what it signed can be told from what another did. */
-  public int id() {
-    return id;
+  /** Stores a new root key, which nothing uses yet, and returns its number. */
+  public int add() {
+    return stored.add();
   }
 
-  public byte[] keyFor(String purpose) {
+  /** Takes back a key that was added and has never been used. */
+  public void withdraw(int number) {
+    stored.remove(number);
+  }
+
+  /** Reads the keys that have been added meanwhile, and uses those of these numbers from now on. */
+  public synchronized void follow(int current, int oldest) {
+    Ring before = ring;
+    NavigableMap<Integer, byte[]> roots = new TreeMap<>(before.roots());
+    roots.putAll(stored.readAfter(roots.lastKey()));
+    if (!roots.containsKey(current)) {
+      throw new StartupException(
+          "BOARDWIRE_SECRET is not the secret that key " + current + " is encrypted with.");
+    }
+    ring = new Ring(roots, current, oldest);
+    if (oldest != before.oldest()) {
+      retirementListeners.forEach(Runnable::run);
+    }
+  }
+
+  /** Adds what must forget the signatures that it has verified. */
+  public void onRetirement(Runnable listener) {
+    retirementListeners.add(listener);
+  }
+
+  public int currentNumber() {
+    return ring.current();
+  }
+
+  public int oldestNumber() {
+    return ring.oldest();
+  }
+
+  public int newestNumber() {
+    return ring.roots().lastKey();
+  }
+
+  public byte[] currentKeyFor(String purpose) {
+    Ring now = ring;
+    return derive(requireNonNull(now.roots().get(now.current())), purpose);
+  }
+
+  /** Returns those whose signatures count, the newest first. */
+  public List<byte[]> acceptedKeysFor(String purpose) {
+    Ring now = ring;
+    return deriveAll(now.roots().tailMap(now.oldest(), true), purpose);
+  }
+
+  List<byte[]> allKeysFor(String purpose) {
+    return deriveAll(ring.roots(), purpose);
+  }
+
+  private static List<byte[]> deriveAll(NavigableMap<Integer, byte[]> roots, String purpose) {
+    return roots.descendingMap().values().stream().map(root -> derive(root, purpose)).toList();
+  }
+
+  private static byte[] derive(byte[] root, String purpose) {
     return Hashing.hmacSha256(root).hashString(purpose, UTF_8).asBytes();
   }
 
   public Sealer sealerFor(String purpose) {
-    return new Sealer(keyFor(purpose));
+    return new Sealer(this, purpose);
   }
 
   public Signer signerFor(String purpose) {
-    return new Signer(keyFor(purpose));
-  }
-
-  private static byte[] wrap(byte[] root, String secret) {
-    try {
-      byte[] nonce = random(NONCE_BYTES);
-      return Bytes.concat(nonce, cipher(Cipher.ENCRYPT_MODE, secret, nonce).doFinal(root));
-    } catch (GeneralSecurityException exception) {
-      throw new IllegalStateException(exception);
-    }
-  }
-
-  private static byte[] unwrap(byte[] wrapped, @Nullable String secret) {
-    if (secret == null) {
-      throw new StartupException(
-          "This database's keys are encrypted. Set BOARDWIRE_SECRET to the secret that it was"
-              + " started with.");
-    }
-    try {
-      return cipher(Cipher.DECRYPT_MODE, secret, Arrays.copyOf(wrapped, NONCE_BYTES))
-          .doFinal(wrapped, NONCE_BYTES, wrapped.length - NONCE_BYTES);
-    } catch (AEADBadTagException exception) {
-      throw new StartupException(
-          "BOARDWIRE_SECRET is not the secret that this database's keys are encrypted with.",
-          exception);
-    } catch (GeneralSecurityException exception) {
-      throw new IllegalStateException(exception);
-    }
-  }
-
-  private static Cipher cipher(int mode, String secret, byte[] nonce)
-      throws GeneralSecurityException {
-    // The secret may be a phrase that a person chose, so it is stretched like a password.
-    byte[] key =
-        Argon2Function.getInstance(19 * Limits.KIBIBYTE, 2, 1, KEY_BYTES, Argon2.ID)
-            .hash(secret.getBytes(UTF_8), nonce)
-            .getBytes();
-    return Sealer.cipher(mode, key, nonce);
+    return new Signer(this, purpose);
   }
 }

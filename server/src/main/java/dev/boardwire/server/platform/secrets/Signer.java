@@ -2,7 +2,6 @@ package dev.boardwire.server.platform.secrets;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.hash.HashFunction;
 import com.google.common.hash.Hashing;
 import com.google.common.primitives.Bytes;
 import java.security.MessageDigest;
@@ -14,10 +13,12 @@ import java.util.Optional;
 public final class Signer {
   private static final int SIGNATURE_BYTES = 16;
 
-  private final HashFunction mac;
+  private final Keys keys;
+  private final String purpose;
 
-  public Signer(byte[] key) {
-    mac = Hashing.hmacSha256(key);
+  Signer(Keys keys, String purpose) {
+    this.keys = keys;
+    this.purpose = purpose;
   }
 
   /** Signs content, which stays readable, for use in one context, which is left out. */
@@ -28,10 +29,11 @@ public final class Signer {
   public String signBytes(byte[] content, byte[] context) {
     return Base64.getUrlEncoder()
         .withoutPadding()
-        .encodeToString(Bytes.concat(signature(content, context), content));
+        .encodeToString(
+            Bytes.concat(signature(keys.currentKeyFor(purpose), content, context), content));
   }
 
-  /** Returns the content, if the text was signed by this key for this context. */
+  /** Returns the content, if the text was signed by a key that is not retired, for this context. */
   public Optional<String> verify(String signed, byte[] context) {
     return verifyBytes(signed, context).map(content -> new String(content, UTF_8));
   }
@@ -47,14 +49,24 @@ public final class Signer {
       return Optional.empty();
     }
     byte[] content = Arrays.copyOfRange(bytes, SIGNATURE_BYTES, bytes.length);
-    return MessageDigest.isEqual(Arrays.copyOf(bytes, SIGNATURE_BYTES), signature(content, context))
+    return keys.acceptedKeysFor(purpose).stream()
+            .anyMatch(
+                key ->
+                    MessageDigest.isEqual(
+                        Arrays.copyOf(bytes, SIGNATURE_BYTES), signature(key, content, context)))
         ? Optional.of(content)
         : Optional.empty();
   }
 
-  private byte[] signature(byte[] content, byte[] context) {
+  private static byte[] signature(byte[] key, byte[] content, byte[] context) {
     return Arrays.copyOf(
-        mac.newHasher().putInt(context.length).putBytes(context).putBytes(content).hash().asBytes(),
+        Hashing.hmacSha256(key)
+            .newHasher()
+            .putInt(context.length)
+            .putBytes(context)
+            .putBytes(content)
+            .hash()
+            .asBytes(),
         SIGNATURE_BYTES);
   }
 }

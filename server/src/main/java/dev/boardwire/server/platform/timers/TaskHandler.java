@@ -21,6 +21,11 @@ public interface TaskHandler {
     return true;
   }
 
+  /** Tells whether its tasks reach beyond the server, and so wait while deliveries are paused. */
+  default boolean delivers() {
+    return false;
+  }
+
   /** A task that is not finished in this time, as after a crash, is claimed again. */
   default Duration lease() {
     return Duration.ofMinutes(1);

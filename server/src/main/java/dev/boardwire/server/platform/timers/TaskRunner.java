@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BooleanSupplier;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.exception.DataAccessException;
@@ -63,10 +64,12 @@ public final class TaskRunner implements AutoCloseable {
   private final DSLContext sql;
   private final Map<Run, Instant> leaseStarts = new ConcurrentHashMap<>();
   private final Clock clock;
+  private final BooleanSupplier mayDeliver;
   private final Map<String, Kind> kinds = new ConcurrentHashMap<>();
   private final Ticker ticker = new Ticker("search for due tasks", POLL, this::poll);
 
-  public TaskRunner(Database database, Clock clock) {
+  public TaskRunner(Database database, Clock clock, BooleanSupplier mayDeliver) {
+    this.mayDeliver = mayDeliver;
     this.sql = database.sql();
     this.clock = clock;
   }
@@ -92,7 +95,9 @@ public final class TaskRunner implements AutoCloseable {
     for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(now)).fetch()) {
       // A newer node may know kinds that this one does not.
       Kind kind = kinds.get(due.get(0, String.class));
-      if (kind != null && kind.handler().isReady()) {
+      if (kind != null
+          && kind.handler().isReady()
+          && (mayDeliver.getAsBoolean() || !kind.handler().delivers())) {
         claim(kind, due.get(1, String.class));
       }
     }

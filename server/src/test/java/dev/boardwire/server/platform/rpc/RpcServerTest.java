@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.Empty;
 import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.telemetry.Telemetry;
 import dev.boardwire.v1.AuthServiceGrpc;
 import dev.boardwire.v1.ImportBoardRequest;
 import dev.boardwire.v1.ImportBoardResponse;
@@ -81,8 +82,11 @@ class RpcServerTest {
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                 Optional.empty(),
                 RateLimits.none()),
-            new AnyToken(),
-            List.of(careless, broken, uploads));
+            new GuardedServices(
+                List.of(careless, broken, uploads),
+                new AnyToken(),
+                RateLimits.none(),
+                new Telemetry(false, Optional.empty())));
     server.start();
     Metadata headers = new Metadata();
     headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), "Bearer any");

@@ -45,17 +45,23 @@ class EveryRouteTest {
 
   private static final Map<String, Open> OPEN =
       Map.of(
-          "GET /reply/{token}", new Open("", 404),
-          "POST /reply/{token}", new Open("reply=0", 404),
-          "GET /reset/{code}", new Open("", 404),
-          "POST /reset/{code}", new Open("password=a+long+enough+password", 404),
+          "GET /reply/{token}",
+          new Open("", 404),
+          "POST /reply/{token}",
+          new Open("reply=0", 404),
+          "GET /reset/{code}",
+          new Open("", 404),
+          "POST /reset/{code}",
+          new Open("password=a+long+enough+password", 404),
           "POST /slack/interactions",
-              new Open(
-                  Http.form(
-                      "payload",
-                      Http.json("{'type': 'block_actions', 'actions': [{'value': 'x'}]}")),
-                  401),
-          "POST /webhook-probe", new Open("{}", 200));
+          new Open(
+              Http.form(
+                  "payload", Http.json("{'type': 'block_actions', 'actions': [{'value': 'x'}]}")),
+              401),
+          "GET /metrics",
+          new Open("", 200),
+          "POST /webhook-probe",
+          new Open("{}", 200));
 
   private final Boardwire admin = server.client();
 

@@ -142,6 +142,10 @@ class EveryRpcTest {
 
   /** Samples take long to make, so they serve until an RPC may have used one of them up. */
   private Samples samplesFor(Descriptors.MethodDescriptor rpc) {
+    if (rpc.getService().getName().equals("InstallationService") && kept != null) {
+      // Their requests name nothing.
+      return kept;
+    }
     if (OrganisationSamples.covers(rpc)) {
       return new OrganisationSamples(server.client());
     }
@@ -200,6 +204,9 @@ class EveryRpcTest {
     // The refusals prove nothing unless the request itself is good.
     if (!ABOUT_THE_CALLER.contains(rpc.getName())) {
       call.accept(server.client());
+    }
+    if (rpc.getName().equals("PauseDeliveries")) {
+      server.client().installation().resumeDeliveries();
     }
   }
 

@@ -61,6 +61,7 @@ import dev.boardwire.v1.Score;
 import dev.boardwire.v1.SearchRequest;
 import dev.boardwire.v1.SetGateRequest;
 import dev.boardwire.v1.SetRecordBoardRequest;
+import dev.boardwire.v1.SetStorageQuotaRequest;
 import dev.boardwire.v1.SkipMessagesRequest;
 import dev.boardwire.v1.Specialism;
 import dev.boardwire.v1.Terms;
@@ -115,6 +116,7 @@ final class SampleRequests implements Samples {
   private final Map<String, String> ids = new HashMap<>();
   private final String settledSessionId;
   private final Gate gate;
+  private final String ownWorkspaceId;
 
   SampleRequests(
       TestServer server,
@@ -128,6 +130,7 @@ final class SampleRequests implements Samples {
     String cardId = board.addCard("Lane", "Card").getId();
     String checklistId = admin.checklists().create(cardId, "Checklist").getId();
     ids.put("workspace_id", spareWorkspaceId);
+    ownWorkspaceId = admin.workspaces().get().getId();
     ids.put("member_id", memberId);
     ids.put("token_id", admin.tokens().create(memberId, "Token").getToken().getId());
     ids.put(
@@ -366,6 +369,8 @@ final class SampleRequests implements Samples {
               .setMemberId(ids.get("member_id"))
               .setReason("Sample")
               .build();
+      case "SetStorageQuotaRequest" ->
+          SetStorageQuotaRequest.newBuilder().setWorkspaceId(ownWorkspaceId).build();
       case "ListSessionsRequest" -> ListSessionsRequest.getDefaultInstance();
       case "CreateChannelRequest" -> CreateChannelRequest.newBuilder().setChannel(channel).build();
       case "CreateExportRequest" -> CreateExportRequest.newBuilder().setExport(newExport()).build();

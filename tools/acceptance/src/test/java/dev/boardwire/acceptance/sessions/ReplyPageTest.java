@@ -7,18 +7,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import com.microsoft.playwright.Browser;
-import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
-import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.options.AriaRole;
 import com.microsoft.playwright.options.ColorScheme;
+import dev.boardwire.acceptance.Chromium;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.Session;
-import java.io.File;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
@@ -28,9 +25,7 @@ import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,48 +42,11 @@ class ReplyPageTest extends Asking {
             'page_on_call': {'type': 'boolean'},
             'notes': {'type': 'string', 'maxLength': 500}}}""");
 
-  private static Playwright playwright;
-  private static Browser browser;
+  private static final Browser browser = Chromium.browser();
 
   private final List<String> complaints = new CopyOnWriteArrayList<>();
   private final Page page =
       browser.newPage(new Browser.NewPageOptions().setJavaScriptEnabled(false));
-
-  @BeforeAll
-  static void startChromium() {
-    Path chromium =
-        Stream.of(System.getenv("PATH").split(File.pathSeparator))
-            .flatMap(
-                folder ->
-                    Stream.of("chromium", "chromium-browser", "google-chrome")
-                        .map(name -> Path.of(folder, name)))
-            .filter(Files::isExecutable)
-            .findFirst()
-            .orElseThrow(
-                () -> new AssertionError("Chromium is not on the PATH. ./check installs it"));
-    playwright =
-        Playwright.create(
-            new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")));
-    browser =
-        playwright
-            .chromium()
-            .launch(
-                new BrowserType.LaunchOptions()
-                    .setExecutablePath(chromium)
-                    .setArgs(
-                        List.of(
-                            "--disable-background-networking",
-                            "--disable-component-update",
-                            "--disable-sync",
-                            "--disable-quic",
-                            "--disable-gpu",
-                            "--no-first-run")));
-  }
-
-  @AfterAll
-  static void stopChromium() {
-    playwright.close();
-  }
 
   @BeforeEach
   void listen() {

@@ -158,7 +158,7 @@ class NextGroupTest {
   @Test
   void commandRunsAgainIfTheRevisionJumpsInBetween() throws SQLException {
     CompletableFuture<Empty> first = startBlockedCommit(" one");
-    betweenCommits.add(() -> Retention.startNewHistory(database, server.clock()));
+    betweenCommits.add(() -> Retention.startNewHistory(database.sql(), server.clock()));
 
     CompletableFuture.allOf(first, runAhead("second", change -> appendToName(change, " two")))
         .join();

@@ -35,7 +35,8 @@ class TasksTest {
   private final TestDatabase empty = new TestDatabase();
   private final Database database = Database.open(DatabaseAddress.parse(empty.url()));
   private final List<TaskRunner> runners =
-      List.of(new TaskRunner(database, clock), new TaskRunner(database, clock));
+      List.of(
+          new TaskRunner(database, clock, () -> true), new TaskRunner(database, clock, () -> true));
   private final List<Task> runs = new CopyOnWriteArrayList<>();
   private final CountDownLatch gate = new CountDownLatch(1);
 

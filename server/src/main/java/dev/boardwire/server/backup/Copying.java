@@ -1,0 +1,37 @@
+package dev.boardwire.server.backup;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.boardwire.storage.v1.BackupTable;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.regex.Pattern;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyManager;
+
+/** What both directions of a backup say to the database. */
+final class Copying {
+  /** With these, values as text mean the same to every version of PostgreSQL. */
+  static final String SETTINGS =
+      "set datestyle = iso; set intervalstyle = postgres; set extra_float_digits = 3; set bytea_output = hex; set idle_in_transaction_session_timeout = 0";
+
+  static final Pattern USERS_TABLE = Pattern.compile("records_[0-9a-f]{32}");
+
+  private Copying() {}
+
+  /** Returns the start of a {@code COPY} statement. */
+  static String statement(DSLContext sql, BackupTable table) {
+    return "copy %s (%s)"
+        .formatted(
+            sql.render(DSL.name(table.getName())),
+            table.getColumnsList().stream()
+                .map(column -> sql.render(DSL.name(column.getName())))
+                .collect(joining(", ")));
+  }
+
+  static CopyManager on(Connection connection) throws SQLException {
+    return connection.unwrap(PGConnection.class).getCopyAPI();
+  }
+}

@@ -1,0 +1,124 @@
+package dev.boardwire.server.backup;
+
+import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
+import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
+
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Catalog;
+import dev.boardwire.server.platform.database.Migrations;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.schema.DefaultSchema;
+import dev.boardwire.storage.v1.BackupHeader;
+import dev.boardwire.storage.v1.BackupPart;
+import dev.boardwire.storage.v1.BackupTable;
+import dev.boardwire.v1.BackupSummary;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Clock;
+import java.util.List;
+import org.jooq.DSLContext;
+import org.jooq.exception.DataAccessException;
+import org.jooq.impl.DSL;
+import org.postgresql.copy.CopyOut;
+
+/** Writes every table, as one snapshot has it. */
+final class Dump {
+  private static final String UNDEFINED_TABLE = "42P01";
+  private static final int MOST_TRIES = 20;
+
+  private final Connection connection;
+  private final DSLContext sql;
+  private long rows;
+
+  /** The connection is its own, and is left in a transaction. */
+  Dump(Connection connection) {
+    this.connection = connection;
+    sql = Sql.on(connection);
+  }
+
+  BackupSummary.Builder write(BackupFile.Sink file, String workspaceId, Clock clock)
+      throws IOException, SQLException {
+    sql.execute(Copying.SETTINGS);
+    List<String> tables = lockAndTakeSnapshot();
+    BackupHeader header =
+        BackupHeader.newBuilder()
+            .setSchemaVersion(Migrations.versionOf(sql))
+            .setCreateTime(Times.toTimestamp(clock.instant()))
+            .setKeysAreEncrypted(!sql.fetchExists(SERVER_KEYS, SERVER_KEYS.WRAPPED.isFalse()))
+            .build();
+    if (header.getSchemaVersion() != Migrations.NEWEST) {
+      throw Refusal.wrongState(
+          "A newer node has migrated the database, and this one does not know all its tables. Ask a newer one for the backup");
+    }
+    file.write(BackupPart.newBuilder().setHeader(header));
+    for (String name : tables) {
+      copy(
+          BackupTable.newBuilder()
+              .setName(name)
+              .addAllColumns(Catalog.columnsOf(sql, name))
+              .build(),
+          file);
+    }
+    return BackupSummary.newBuilder()
+        .setCreateTime(header.getCreateTime())
+        .setKeysAreEncrypted(header.getKeysAreEncrypted())
+        .setRevision(
+            sql.select(COUNTERS.REVISION)
+                .from(COUNTERS)
+                .where(COUNTERS.WORKSPACE_ID.eq(workspaceId))
+                .fetchSingle()
+                .value1())
+        .setWorkspaces(sql.fetchCount(WORKSPACES, WORKSPACES.DELETE_TIME.isNull()))
+        .setRows(rows);
+  }
+
+  /**
+   * A snapshot does not keep a table or a column from being dropped, so the tables are locked
+   * against that before it is taken. Writers are not held up.
+   */
+  private List<String> lockAndTakeSnapshot() {
+    for (int tries = 0; tries < MOST_TRIES; tries++) {
+      List<String> locked = ownTables();
+      sql.execute("begin isolation level repeatable read, read only");
+      try {
+        sql.execute(
+            "lock table {0} in access share mode",
+            DSL.list(locked.stream().map(DSL::name).toList()));
+        if (ownTables().equals(locked)) {
+          return locked;
+        }
+      } catch (DataAccessException failure) {
+        if (!Sql.hasState(failure, UNDEFINED_TABLE)) {
+          throw failure;
+        }
+      }
+      sql.execute("rollback");
+    }
+    throw Refusal.unavailable("Tables are being created or dropped all the time");
+  }
+
+  private List<String> ownTables() {
+    return Catalog.tableNames(sql).stream()
+        .filter(
+            name ->
+                DefaultSchema.DEFAULT_SCHEMA.getTable(name) != null
+                    || Copying.USERS_TABLE.matcher(name).matches())
+        .toList();
+  }
+
+  private void copy(BackupTable table, BackupFile.Sink file) throws IOException, SQLException {
+    file.write(BackupPart.newBuilder().setTable(table));
+    OutputStream parts = new Chunks(chunk -> file.write(BackupPart.newBuilder().setRows(chunk)));
+    // The library's own loop would read the rest of the table after the client had gone.
+    CopyOut copy = Copying.on(connection).copyOut(Copying.statement(sql, table) + " to stdout");
+    for (byte[] row = copy.readFromCopy(); row != null; row = copy.readFromCopy()) {
+      parts.write(row);
+      rows++;
+    }
+    parts.flush();
+  }
+}

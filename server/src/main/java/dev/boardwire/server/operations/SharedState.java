@@ -1,0 +1,107 @@
+package dev.boardwire.server.operations;
+
+import static dev.boardwire.server.platform.schema.Tables.FREE_STORAGE;
+import static dev.boardwire.server.platform.schema.Tables.INSTALLATIONS;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.changes.Store;
+import dev.boardwire.server.platform.Ticker;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.RollCall;
+import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.storage.v1.NodeState;
+import dev.boardwire.v1.Installation;
+import dev.boardwire.v1.Version;
+import java.time.Duration;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+
+/**
+ * This node's copy of what all nodes share: the keys in use, the pause, and which workspaces are
+ * full. It is read every few seconds, so that no call has to.
+ */
+public final class SharedState implements AutoCloseable {
+  static final Store<Installation> INSTALLATION =
+      new Store<>(INSTALLATIONS, Installation.getDefaultInstance());
+
+  private static final String TOPIC = "state";
+  private static final Duration PERIOD = Duration.ofSeconds(2);
+  private static final Duration PAUSE = Duration.ofMillis(20);
+  private static final int MOST_ROUNDS = 150;
+
+  private final DSLContext sql;
+  private final Keys keys;
+  private final RollCall nodes;
+  private final Ticker ticker = new Ticker("reading of the shared state", PERIOD, this::read);
+  private volatile boolean isPaused;
+  private volatile Set<String> fullWorkspaceIds = Set.of();
+  private volatile NodeState known = NodeState.getDefaultInstance();
+
+  /** It has been read once when this returns. */
+  public SharedState(Database database, Keys keys, RollCall nodes) {
+    this.sql = database.sql();
+    this.keys = keys;
+    this.nodes = nodes;
+    read();
+    nodes.answer(
+        TOPIC,
+        question -> {
+          ticker.wake();
+          return known;
+        });
+    ticker.start();
+  }
+
+  synchronized void read() {
+    fullWorkspaceIds =
+        sql.select(FREE_STORAGE.WORKSPACE_ID)
+            .from(FREE_STORAGE)
+            .where(FREE_STORAGE.BYTES.le(DSL.inline(0L)))
+            .fetchSet(FREE_STORAGE.WORKSPACE_ID);
+    var row = sql.selectFrom(INSTALLATIONS).fetchAny();
+    isPaused = row != null && row.get(INSTALLATIONS.DELIVERIES_PAUSED);
+    keys.follow(
+        row == null ? keys.currentNumber() : row.get(INSTALLATIONS.KEY_NUMBER),
+        row == null ? keys.oldestNumber() : row.get(INSTALLATIONS.OLDEST_KEY_NUMBER));
+    known =
+        NodeState.newBuilder()
+            .setVersion(row == null ? 0 : row.get(INSTALLATIONS.VERSION))
+            .setNewestKeyNumber(keys.newestNumber())
+            .setRelease(Version.CURRENT)
+            .build();
+  }
+
+  public boolean mayDeliver() {
+    return !isPaused;
+  }
+
+  boolean isFull(String workspaceId) {
+    return fullWorkspaceIds.contains(workspaceId);
+  }
+
+  RollCall.Result<NodeState> askAll() {
+    return nodes.ask(TOPIC, "", NodeState.parser());
+  }
+
+  /** Has every node read it again, and tells whether all came to pass the test within seconds. */
+  @CanIgnoreReturnValue
+  boolean spread(Predicate<NodeState> isCurrent) {
+    read();
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+      RollCall.Result<NodeState> result = askAll();
+      if (result.silent() > 0 || result.answers().stream().allMatch(isCurrent)) {
+        return result.silent() == 0;
+      }
+      Uninterruptibles.sleepUninterruptibly(PAUSE);
+    }
+    return false;
+  }
+
+  @Override
+  public void close() {
+    ticker.close();
+  }
+}

@@ -1,0 +1,67 @@
+package dev.boardwire.server.platform.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.Message;
+import com.google.protobuf.util.JsonFormat;
+import com.linecorp.armeria.common.grpc.GrpcJsonMarshaller;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.UnreadableRequests;
+import io.grpc.MethodDescriptor;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+
+/**
+ * Protobuf's JSON, read strictly: a field that is not known is an error, and the error says which.
+ */
+final class RpcJson implements GrpcJsonMarshaller {
+  private static final JsonFormat.Printer PRINTER =
+      JsonFormat.printer().omittingInsignificantWhitespace();
+
+  @Override
+  public <T> void serializeMessage(
+      MethodDescriptor.Marshaller<T> marshaller, T response, OutputStream output)
+      throws IOException {
+    Message message = (Message) response;
+    // The feed and whole boards go out as bytes that were never parsed, which would not be printed.
+    Message parsed =
+        message.getUnknownFields().asMap().isEmpty()
+            ? message
+            : message.getParserForType().parseFrom(message.toByteString());
+    output.write(PRINTER.print(parsed).getBytes(UTF_8));
+  }
+
+  /** As on the gRPC port, a request that cannot be read arrives as its refusal. */
+  @Override
+  @SuppressWarnings("unchecked") // Only interceptors see a refusal, and they take any object.
+  public <T> T deserializeMessage(MethodDescriptor.Marshaller<T> marshaller, InputStream input)
+      throws IOException {
+    byte[] bytes = input.readAllBytes();
+    Message prototype = UnreadableRequests.prototypeOf(marshaller);
+    try {
+      return (T)
+          (bytes.length > HeldBytes.LARGE ? parseAlone(prototype, bytes) : parse(prototype, bytes));
+    } catch (Refusal refusal) {
+      return (T) refusal;
+    }
+  }
+
+  private synchronized Message parseAlone(Message prototype, byte[] bytes) {
+    return parse(prototype, bytes);
+  }
+
+  private static Message parse(Message prototype, byte[] bytes) {
+    // Protobuf's own reader takes much that is not JSON.
+    String json = Json.write(Exchange.objectIn(bytes));
+    Message.Builder request = prototype.newBuilderForType();
+    try {
+      JsonFormat.parser().merge(json, request);
+    } catch (InvalidProtocolBufferException wrong) {
+      throw Refusal.invalid("body", String.valueOf(wrong.getMessage()));
+    }
+    return request.build();
+  }
+}

@@ -1,0 +1,167 @@
+package dev.boardwire.server.platform.http;
+
+import com.google.common.base.Strings;
+import com.google.common.base.Throwables;
+import com.google.protobuf.Any;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.rpc.BadRequest;
+import com.google.rpc.ErrorInfo;
+import com.linecorp.armeria.common.AggregatedHttpResponse;
+import com.linecorp.armeria.common.CancellationException;
+import com.linecorp.armeria.common.ContentTooLargeException;
+import com.linecorp.armeria.common.HttpRequest;
+import com.linecorp.armeria.common.HttpResponse;
+import com.linecorp.armeria.common.ResponseHeadersBuilder;
+import com.linecorp.armeria.common.grpc.GrpcSerializationFormats;
+import com.linecorp.armeria.common.logging.RequestLogProperty;
+import com.linecorp.armeria.common.util.Exceptions;
+import com.linecorp.armeria.server.HttpService;
+import com.linecorp.armeria.server.ServerBuilder;
+import com.linecorp.armeria.server.ServiceRequestContext;
+import com.linecorp.armeria.server.grpc.GrpcService;
+import com.linecorp.armeria.server.grpc.GrpcServiceBuilder;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.limits.Quota;
+import dev.boardwire.server.platform.rpc.Failures;
+import dev.boardwire.server.platform.rpc.GuardedServices;
+import dev.boardwire.v1.ErrorReason;
+import io.grpc.Attributes;
+import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
+import io.grpc.Grpc;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.Status;
+import java.util.Base64;
+import java.util.List;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Serves every RPC on the HTTP port: as gRPC-Web and, if it is unary, as plain JSON. */
+final class WebRpcs {
+  static final String DETAILS = "grpc-status-details-bin";
+
+  private final GrpcService service;
+  private final HeldBytes held;
+
+  WebRpcs(List<ServerServiceDefinition> services, HeldBytes held) {
+    this.held = held;
+    RpcJson json = new RpcJson();
+    GrpcServiceBuilder builder =
+        GrpcService.builder()
+            .supportedSerializationFormats(GrpcSerializationFormats.values())
+            .enableUnframedRequests(true)
+            .jsonMarshallerFactory(descriptor -> json)
+            .unframedGrpcErrorHandler(
+                (context, status, response) -> failure(status, response).toHttpResponse())
+            .exceptionHandler(
+                (context, status, cause, trailers) -> statusOf(status, cause, trailers))
+            .intercept(new PeerAddresses())
+            // Admitting a call can take a query.
+            .useBlockingTaskExecutor(true);
+    services.forEach(builder::addService);
+    service = builder.build();
+  }
+
+  void addTo(ServerBuilder server, String prefix) {
+    if (prefix.isEmpty()) {
+      server.service(service, next -> next.decorate(this::hold));
+    } else {
+      server.serviceUnder(prefix, service.decorate(this::hold));
+    }
+  }
+
+  /**
+   * Bounds the memory and the time that a request takes to arrive. A stream's answer has no limit.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // Letting go cannot fail.
+  private HttpResponse hold(HttpService next, ServiceRequestContext context, HttpRequest request)
+      throws Exception {
+    HeldBytes.Share share = held.newShare();
+    Future<?> limit =
+        context
+            .eventLoop()
+            .schedule(
+                () -> context.cancel(),
+                HeldBytes.LONGEST_ARRIVAL.toMillis(),
+                TimeUnit.MILLISECONDS);
+    request.whenComplete().whenComplete((arrived, failure) -> limit.cancel(false));
+    context.log().whenAvailable(RequestLogProperty.RESPONSE_HEADERS).thenRun(share::release);
+    context.log().whenComplete().thenRun(share::release);
+    HttpRequest counted = request.peekData(data -> share.hold(data.length()));
+    context.updateRequest(counted);
+    return next.serve(context, counted);
+  }
+
+  /** For a call that fails outside the interceptors. One that was only cut off keeps its status. */
+  private static Status statusOf(Status status, Throwable cause, Metadata trailers) {
+    Throwable root = Throwables.getRootCause(cause);
+    if (root instanceof ContentTooLargeException) {
+      return GuardedServices.statusOf(HttpPort.refusalFor(root), trailers);
+    }
+    return root instanceof Refusal
+            || (status.getCode() == Status.Code.UNKNOWN
+                && !Exceptions.isStreamCancelling(root)
+                && !(root instanceof CancellationException))
+        ? GuardedServices.statusOf(Failures.toRefusal(cause, "A call on the HTTP port"), trailers)
+        : status;
+  }
+
+  /** Rate limits go by the address, which the library leaves out of a call. */
+  private static final class PeerAddresses implements ServerInterceptor {
+    @Override
+    public <Q, R> ServerCall.Listener<Q> interceptCall(
+        ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+      Attributes peer =
+          Attributes.newBuilder()
+              .set(Grpc.TRANSPORT_ATTR_REMOTE_ADDR, ServiceRequestContext.current().remoteAddress())
+              .build();
+      return next.startCall(
+          new SimpleForwardingServerCall<>(call) {
+            @Override
+            public Attributes getAttributes() {
+              return peer;
+            }
+          },
+          headers);
+    }
+  }
+
+  /** Returns a status with its details as plain members of a JSON object. */
+  private static AggregatedHttpResponse failure(Status status, AggregatedHttpResponse framed) {
+    ObjectNode body =
+        Json.object()
+            .put("code", status.getCode().name())
+            .put("message", Strings.nullToEmpty(status.getDescription()));
+    int httpStatus = Failures.httpStatusOf(status.getCode());
+    try {
+      String details = framed.headers().get(DETAILS, framed.trailers().get(DETAILS, ""));
+      for (Any detail :
+          com.google.rpc.Status.parseFrom(Base64.getDecoder().decode(details)).getDetailsList()) {
+        if (detail.is(ErrorInfo.class)) {
+          String reason = detail.unpack(ErrorInfo.class).getReason();
+          body.put("reason", reason);
+          httpStatus = Failures.httpStatusOf(ErrorReason.valueOf("ERROR_REASON_" + reason));
+        } else if (detail.is(BadRequest.class)) {
+          ObjectNode fields = body.putObject("fields");
+          detail
+              .unpack(BadRequest.class)
+              .getFieldViolationsList()
+              .forEach(each -> fields.put(each.getField(), each.getDescription()));
+        }
+      }
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("The server's own status cannot be read", exception);
+    }
+    AggregatedHttpResponse reply = JsonReplies.of(httpStatus, body);
+    ResponseHeadersBuilder headers = reply.headers().toBuilder();
+    Quota.HEADERS.stream()
+        .filter(framed.headers()::contains)
+        .forEach(name -> headers.set(name, framed.headers().get(name, "")));
+    return AggregatedHttpResponse.of(headers.build(), reply.content());
+  }
+}

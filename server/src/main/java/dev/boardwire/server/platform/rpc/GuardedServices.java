@@ -1,0 +1,57 @@
+package dev.boardwire.server.platform.rpc;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.telemetry.Telemetry;
+import io.grpc.BindableService;
+import io.grpc.Metadata;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerInterceptors;
+import io.grpc.ServerServiceDefinition;
+import io.grpc.StatusRuntimeException;
+import java.util.List;
+
+/** The services behind their interceptors. Both ports serve these same objects. */
+public final class GuardedServices {
+  private final AdmittingInterceptor admission;
+  private final List<ServerServiceDefinition> all;
+
+  public GuardedServices(
+      List<BindableService> services,
+      Authenticator authenticator,
+      RateLimits limits,
+      Telemetry telemetry) {
+    admission = new AdmittingInterceptor(authenticator, limits);
+    List<ServerInterceptor> outermostFirst =
+        List.of(
+            new RecordingInterceptor(telemetry),
+            admission,
+            new ErrorInterceptor(),
+            new ValidatingInterceptor());
+    all =
+        services.stream()
+            .map(
+                service ->
+                    UnreadableRequests.passedOnBy(
+                        ServerInterceptors.interceptForward(service, outermostFirst)))
+            .toList();
+  }
+
+  public List<ServerServiceDefinition> all() {
+    return all;
+  }
+
+  /** Tells whether admitting a call would wait for the database or for Redis. */
+  boolean blocks(Metadata headers) {
+    return admission.blocks(headers);
+  }
+
+  /** Returns the status of a refusal that comes before the interceptors, and adds its details. */
+  public static io.grpc.Status statusOf(Refusal refusal, Metadata trailers) {
+    StatusRuntimeException status = ErrorInterceptor.toStatus(refusal);
+    trailers.merge(requireNonNull(status.getTrailers()));
+    return status.getStatus();
+  }
+}

@@ -1,0 +1,128 @@
+package dev.boardwire.server.platform.secrets;
+
+import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.password4j.Argon2Function;
+import com.password4j.types.Argon2;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Sql;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jooq.DSLContext;
+import org.jooq.Record;
+
+/**
+ * The root keys in the database. If the operator sets a secret, they are kept encrypted with it,
+ * and a copy of the database alone then forges nothing.
+ */
+final class StoredKeys {
+  private static final int KEY_BYTES = 32;
+
+  private final Database database;
+  private final Optional<String> secret;
+  private final Optional<String> previousSecret;
+
+  StoredKeys(Database database, Optional<String> secret, Optional<String> previousSecret) {
+    this.database = database;
+    this.secret = secret;
+    this.previousSecret = previousSecret;
+  }
+
+  /**
+   * Makes the first key if there is none, encrypts them all with today's secret, and returns them.
+   */
+  NavigableMap<Integer, byte[]> setUp() {
+    return database.write(
+        connection -> {
+          DSLContext sql = Sql.on(connection);
+          // Nodes that start together must agree on one key.
+          sql.execute("lock table {0} in exclusive mode", SERVER_KEYS);
+          if (!sql.fetchExists(SERVER_KEYS)) {
+            insert(sql);
+          }
+          NavigableMap<Integer, byte[]> roots = new TreeMap<>();
+          for (Record row : sql.selectFrom(SERVER_KEYS).orderBy(SERVER_KEYS.ID).fetch()) {
+            Optional<byte[]> root = readAndRenew(sql, row);
+            // A later one may be left from a rotation that failed, and matters only if it is in
+            // use.
+            if (root.isEmpty() && roots.isEmpty()) {
+              throw new StartupException(
+                  secret.isEmpty()
+                      ? "This database's keys are encrypted. Set BOARDWIRE_SECRET to the secret that it was started with."
+                      : "BOARDWIRE_SECRET is not the secret that this database's keys are encrypted with.");
+            }
+            root.ifPresent(key -> roots.put(row.get(SERVER_KEYS.ID), key));
+          }
+          return roots;
+        });
+  }
+
+  private Optional<byte[]> readAndRenew(DSLContext sql, Record row) {
+    Optional<byte[]> current = read(row, secret);
+    Optional<byte[]> root = current.or(() -> read(row, previousSecret));
+    if (root.isPresent()
+        && secret.isPresent()
+        && (current.isEmpty() || !row.get(SERVER_KEYS.WRAPPED))) {
+      sql.update(SERVER_KEYS)
+          .set(SERVER_KEYS.MATERIAL, wrap(root.get(), secret.get()))
+          .set(SERVER_KEYS.WRAPPED, true)
+          .where(SERVER_KEYS.ID.eq(row.get(SERVER_KEYS.ID)))
+          .execute();
+    }
+    return root;
+  }
+
+  /** Leaves out those that this node's secret does not open. */
+  Map<Integer, byte[]> readAfter(int number) {
+    Map<Integer, byte[]> roots = new HashMap<>();
+    for (Record row :
+        database.sql().selectFrom(SERVER_KEYS).where(SERVER_KEYS.ID.gt(number)).fetch()) {
+      read(row, secret).ifPresent(root -> roots.put(row.get(SERVER_KEYS.ID), root));
+    }
+    return roots;
+  }
+
+  int add() {
+    return database.write(connection -> insert(Sql.on(connection)));
+  }
+
+  void remove(int number) {
+    database.sql().deleteFrom(SERVER_KEYS).where(SERVER_KEYS.ID.eq(number)).execute();
+  }
+
+  @CanIgnoreReturnValue
+  private int insert(DSLContext sql) {
+    byte[] root = Keys.random(KEY_BYTES);
+    return sql.insertInto(SERVER_KEYS)
+        .set(SERVER_KEYS.MATERIAL, secret.map(given -> wrap(root, given)).orElse(root))
+        .set(SERVER_KEYS.WRAPPED, secret.isPresent())
+        .returningResult(SERVER_KEYS.ID)
+        .fetchSingle()
+        .value1();
+  }
+
+  private static Optional<byte[]> read(Record row, Optional<String> secret) {
+    byte[] material = row.get(SERVER_KEYS.MATERIAL);
+    return row.get(SERVER_KEYS.WRAPPED)
+        ? secret.flatMap(given -> Sealer.decrypt(material, nonce -> stretch(given, nonce), ""))
+        : Optional.of(material);
+  }
+
+  private static byte[] wrap(byte[] root, String secret) {
+    return Sealer.encrypt(root, nonce -> stretch(secret, nonce), "");
+  }
+
+  /** The secret may be a phrase that a person chose, so it is stretched like a password. */
+  private static byte[] stretch(String secret, byte[] salt) {
+    return Argon2Function.getInstance(19 * Limits.KIBIBYTE, 2, 1, KEY_BYTES, Argon2.ID)
+        .hash(secret.getBytes(UTF_8), salt)
+        .getBytes();
+  }
+}

@@ -1,0 +1,102 @@
+package dev.boardwire.acceptance.compatibility;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
+import japicmp.cmp.JApiCmpArchive;
+import japicmp.cmp.JarArchiveComparator;
+import japicmp.cmp.JarArchiveComparatorOptions;
+import japicmp.model.AccessModifier;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import javassist.ClassPool;
+import javassist.CtClass;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** A program that was written against the baseline must still compile, link and be understood. */
+class InterfacesTest {
+  @TempDir Path folder;
+
+  private static String breaksIn(Path contract) throws Exception {
+    return Baseline.buf("breaking", contract.toString(), "--against", Baseline.CONTRACT.toString());
+  }
+
+  /**
+   * The generated clients' methods are public in classes that are not, which need a look of their
+   * own.
+   */
+  private static List<String> breaksIn(String module, Path jar) {
+    return Stream.concat(
+            breaksIn(module, jar, AccessModifier.PROTECTED),
+            breaksIn(module, jar, AccessModifier.PACKAGE_PROTECTED)
+                .filter(line -> line.contains("Calls[")))
+        .toList();
+  }
+
+  private static Stream<String> breaksIn(String module, Path jar, AccessModifier least) {
+    JarArchiveComparatorOptions options = new JarArchiveComparatorOptions();
+    options.setAccessModifier(least);
+    options
+        .getClassPathEntries()
+        .addAll(List.of(System.getProperty("java.class.path").split(File.pathSeparator)));
+    return new JarArchiveComparator(options)
+            .compare(
+                new JApiCmpArchive(Baseline.storedJar(module).toFile(), "baseline"),
+                new JApiCmpArchive(jar.toFile(), "current"))
+            .stream()
+            .filter(type -> !type.isBinaryCompatible() || !type.isSourceCompatible())
+            .map(
+                type ->
+                    type.getFullyQualifiedName()
+                        + type.getMethods().stream()
+                            .filter(method -> !method.isBinaryCompatible())
+                            .map(method -> method.getName())
+                            .toList());
+  }
+
+  @Test
+  void contractHasNoBreakAndTheCheckNoticesOne() throws Exception {
+    Path contract = folder.resolve("contract.binpb");
+    Baseline.writeContract(contract);
+    assertThat(breaksIn(contract)).isEmpty();
+
+    FileDescriptorSet.Builder planted =
+        FileDescriptorSet.parseFrom(Files.readAllBytes(contract)).toBuilder();
+    planted.getFileBuilderList().stream()
+        .flatMap(file -> file.getMessageTypeBuilderList().stream())
+        .filter(message -> message.getName().equals("MoveCardRequest"))
+        .forEach(message -> message.removeField(1));
+    Files.write(contract, planted.build().toByteArray());
+    assertThat(breaksIn(contract)).contains("card_id", "was deleted");
+  }
+
+  @Test
+  void librariesHaveNoBreak() throws IOException {
+    for (String module : Baseline.LIBRARIES) {
+      assertThat(breaksIn(module, Baseline.currentJar(module))).as(module).isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"Question, choices", "CardCalls, moveAsync"})
+  void checkNoticesAMethodThatIsGone(String type, String method) throws Exception {
+    Path jar = Files.copy(Baseline.currentJar("client-sdk"), folder.resolve("planted.jar"));
+    CtClass planted = new ClassPool(true).get("dev.boardwire.client." + type);
+    planted.removeMethod(planted.getDeclaredMethod(method));
+    try (FileSystem content = FileSystems.newFileSystem(jar)) {
+      Files.write(content.getPath("dev/boardwire/client/" + type + ".class"), planted.toBytecode());
+    }
+
+    assertThat(breaksIn("client-sdk", jar))
+        .contains("dev.boardwire.client." + type + "[" + method + "]");
+  }
+}

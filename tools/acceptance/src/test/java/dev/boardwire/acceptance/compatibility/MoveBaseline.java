@@ -1,0 +1,99 @@
+package dev.boardwire.acceptance.compatibility;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.google.gson.JsonArray;
+import com.google.gson.JsonObject;
+import com.google.protobuf.Descriptors;
+import com.google.protobuf.Message;
+import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.access.EveryRead;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.testkit.TestServer;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.Map;
+import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Makes the current commit the baseline. It runs only when it is named: see docs/developing.md. */
+@EnabledIfEnvironmentVariable(
+    named = "BOARDWIRE_TEST_DATABASE_URL",
+    matches = ".+",
+    disabledReason = "The dump must be of the oldest PostgreSQL")
+class MoveBaseline {
+  @RegisterExtension
+  final TestServer server = new TestServer(Baseline.FLAGS.toArray(String[]::new));
+
+  @Test
+  void move() throws Exception {
+    Files.createDirectories(Baseline.FOLDER);
+    Files.writeString(Baseline.FOLDER.resolve("commit"), Baseline.run("git", "rev-parse", "HEAD"));
+    Baseline.writeContract(Baseline.CONTRACT);
+    for (String module : Baseline.LIBRARIES) {
+      Files.copy(
+          Baseline.currentJar(module),
+          Baseline.storedJar(module),
+          StandardCopyOption.REPLACE_EXISTING);
+    }
+
+    Boardwire admin = server.client();
+    String boardId =
+        admin
+            .transfer()
+            .importBoard(Baseline.CHECKOUT.resolve("tools/examples/trello-sample.json"))
+            .getBoardId();
+    try (OutputStream file = Files.newOutputStream(Baseline.BOARD)) {
+      admin.transfer().exportBoard(boardId, file);
+    }
+    admin.messages().publish("orders.paid", "{\"total\": 42}");
+    Map<Descriptors.MethodDescriptor, Message> reads = EveryRead.of(server);
+    // What the server does by itself must be over, or the stored forms would differ.
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () ->
+                new Stored(server)
+                    .ask(
+                        "select kind from tasks where lease_id is not null or due_time <= ?::timestamptz",
+                        server.clock().instant().toString())
+                    .isEmpty());
+
+    JsonArray calls = new JsonArray();
+    reads.forEach(
+        (rpc, request) -> {
+          JsonObject call = new JsonObject();
+          call.addProperty("rpc", rpc.getFullName());
+          call.add("request", Baseline.toJson(request));
+          call.add("responses", Baseline.call(admin, rpc, request));
+          calls.add(call);
+        });
+    JsonObject answers = new JsonObject();
+    answers.addProperty("time", server.clock().instant().toString());
+    answers.addProperty("token", server.adminToken());
+    answers.add("calls", calls);
+    pack(Baseline.ANSWERS, answers.toString());
+
+    admin.installation().backUp(Baseline.BACKUP);
+    String dump =
+        Baseline.run(
+            "pg_dump", "--no-owner", "--no-privileges", "--inserts", server.database().url());
+    assertThat(dump).contains("PostgreSQL database dump complete");
+    // Only psql knows the lines that start with a backslash.
+    pack(Baseline.DATABASE, dump.replaceAll("(?m)^\\\\(un)?restrict .*$", ""));
+  }
+
+  private static void pack(Path file, String text) throws IOException {
+    try (OutputStream output = new GZIPOutputStream(Files.newOutputStream(file))) {
+      output.write(text.getBytes(UTF_8));
+    }
+  }
+}

@@ -1,0 +1,156 @@
+package dev.boardwire.acceptance.compatibility;
+
+import static java.util.stream.Collectors.toMap;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.google.common.collect.Sets;
+import com.google.gson.JsonArray;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import com.google.protobuf.Descriptors;
+import com.google.protobuf.DynamicMessage;
+import com.google.protobuf.Message;
+import com.google.protobuf.util.JsonFormat;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.GenericClient;
+import dev.boardwire.server.app.Node;
+import dev.boardwire.server.app.RestoreCommand;
+import dev.boardwire.server.app.Settings;
+import dev.boardwire.testkit.TestClock;
+import dev.boardwire.testkit.TestDatabase;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.ImportResult;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What the baseline stored must give the answers that the baseline gave, and perhaps more. */
+class StoredDataTest {
+  /** They tell of the reading, and not of what is stored. */
+  private static final Set<String> PASSING = Set.of("revision", "lastUseTime", "lastViewTime");
+
+  /** A restore pauses deliveries, restarts both logs, and adds a token. */
+  private static final Pattern CHANGED_BY_A_RESTORE =
+      Pattern.compile(".*\\.(GetInstallation|GetGatewayStatus|GetExport|ListExports|ListActivity)");
+
+  @TempDir Path folder;
+
+  private final TestDatabase database = new TestDatabase();
+  private JsonObject answers;
+  private TestClock clock;
+  private Settings settings;
+
+  @BeforeEach
+  void readAnswers() throws IOException {
+    answers = JsonParser.parseString(Baseline.unpack(Baseline.ANSWERS)).getAsJsonObject();
+    clock = new TestClock(Instant.parse(answers.get("time").getAsString()));
+    List<String> flags = new ArrayList<>(Baseline.FLAGS);
+    flags.addAll(
+        List.of("--data", folder.toString(), "--grpc-port", "0", "--database-url", database.url()));
+    settings = Settings.read(flags, Map.of());
+  }
+
+  @AfterEach
+  void drop() {
+    database.close();
+  }
+
+  private void execute(String sql) throws SQLException {
+    try (Connection connection = database.connect()) {
+      connection.createStatement().execute(sql);
+    }
+  }
+
+  private Boardwire connect(Node node) {
+    return Boardwire.connect(node.grpcUrl(), answers.get("token").getAsString());
+  }
+
+  @Test
+  void databaseOpensWholeAndTheCheckNoticesALoss() throws Exception {
+    execute(Baseline.unpack(Baseline.DATABASE));
+    try (Node node = Node.start(settings, clock);
+        Boardwire client = connect(node)) {
+      assertThat(differences(client, rpc -> true)).isEmpty();
+
+      execute("update cards set title = 'Lost in a migration'");
+      assertThat(differences(client, rpc -> rpc.endsWith("GetCard")))
+          .singleElement()
+          .asString()
+          .contains("title");
+    }
+
+    execute("update flyway_schema_history set checksum = 1 where version = '3'");
+    assertThatThrownBy(() -> Node.start(settings, clock))
+        .as("a start after a migration was edited")
+        .hasMessageContaining("could not be migrated");
+  }
+
+  @Test
+  void backupRestoresWholeAndABoardsFileImports() throws Exception {
+    assertThat(RestoreCommand.run(Baseline.BACKUP, settings, clock)).startsWith("Restored");
+    try (Node node = Node.start(settings, clock);
+        Boardwire client = connect(node)) {
+      assertThat(differences(client, CHANGED_BY_A_RESTORE.asMatchPredicate().negate())).isEmpty();
+
+      ImportResult imported = client.transfer().importBoard(Baseline.BOARD);
+      assertThat(imported.getWarningsList()).isEmpty();
+      assertThat(client.boards().load(imported.getBoardId()).allCards())
+          .extracting(Card::getTitle)
+          .contains("Book the venue", "Choose a date");
+    }
+  }
+
+  private List<String> differences(Boardwire client, Predicate<String> isAsked) throws IOException {
+    Map<String, Descriptors.MethodDescriptor> rpcs =
+        GenericClient.services().stream()
+            .flatMap(service -> service.getMethods().stream())
+            .collect(toMap(rpc -> rpc.getFullName(), rpc -> rpc));
+    List<String> found = new ArrayList<>();
+    assertThat(answers.getAsJsonArray("calls").size()).isGreaterThan(50);
+    for (JsonElement each : answers.getAsJsonArray("calls")) {
+      JsonObject call = each.getAsJsonObject();
+      String name = call.get("rpc").getAsString();
+      if (isAsked.test(name)) {
+        Message.Builder request = DynamicMessage.newBuilder(rpcs.get(name).getInputType());
+        JsonFormat.parser().merge(call.get("request").toString(), request);
+        compare(
+            name,
+            call.get("responses"),
+            Baseline.call(client, rpcs.get(name), request.build()),
+            found);
+      }
+    }
+    return found;
+  }
+
+  private static void compare(String path, JsonElement then, JsonElement now, List<String> found) {
+    if (then instanceof JsonObject before && now instanceof JsonObject after) {
+      Sets.difference(before.keySet(), PASSING)
+          .forEach(key -> compare(path + "." + key, before.get(key), after.get(key), found));
+    } else if (then instanceof JsonArray before
+        && now instanceof JsonArray after
+        && before.size() <= after.size()) {
+      IntStream.range(0, before.size())
+          .forEach(
+              index ->
+                  compare(path + "[" + index + "]", before.get(index), after.get(index), found));
+    } else if (!then.equals(now)) {
+      found.add(path + " was " + then + ", and is " + now);
+    }
+  }
+}

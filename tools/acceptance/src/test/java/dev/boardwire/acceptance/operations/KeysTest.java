@@ -1,0 +1,126 @@
+package dev.boardwire.acceptance.operations;
+
+import static dev.boardwire.testkit.Refusals.assertRefused;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_STATE;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Streams;
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.loopback.Endpoint;
+import dev.boardwire.loopback.Http;
+import dev.boardwire.testkit.Recorder;
+import dev.boardwire.testkit.TestNode;
+import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.CreateChannelRequest;
+import dev.boardwire.v1.RotateKeysRequest;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.WatchRequest;
+import dev.boardwire.v1.WebhookSettings;
+import java.util.Base64;
+import java.util.List;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class KeysTest {
+  private static final String FIRST = "a secret of thirty-two characters";
+  private static final String SECOND = "another one that is long enough too";
+
+  @RegisterExtension final TestServer server = new TestServer("--secret", FIRST);
+
+  private String replyLink() {
+    Session session = server.client().sessions().ask("me", "Still valid?").open();
+    return server.client().inbox().listItems().stream()
+        .filter(item -> item.getSessionId().equals(session.getId()))
+        .findAny()
+        .orElseThrow()
+        .getReplyUrl();
+  }
+
+  @Test
+  void rotationKeepsWhatWasSignedAndRetirementEndsItOnEveryNode() {
+    Boardwire admin = server.client();
+    TestNode other = server.addNode();
+    String email = server.newPerson("Ana", WORKSPACE_ROLE_MEMBER).member().getEmail();
+    Function<Boardwire, Boardwire> signIn =
+        at -> {
+          String token = at.auth().logIn(email, TestServer.PASSWORD).getAccessToken();
+          return server.connect(options -> options.url(other.url()).token(token));
+        };
+    Boardwire before = signIn.apply(admin);
+    String link = replyLink().replace(server.node().httpUrl(), other.httpUrl());
+    long revision = admin.auth().whoAmI().getRevision();
+
+    assertThat(admin.installation().rotateKeys().getKeyNumber()).isEqualTo(2);
+    Boardwire after = signIn.apply(admin);
+    assertThat(List.of(before, after))
+        .allMatch(ana -> ana.auth().whoAmI().getMember().getName().equals("Ana"));
+    assertThat(Http.get(link).status()).isEqualTo(200);
+
+    admin.installation().retireKeys();
+    assertRefused(ERROR_REASON_INVALID_TOKEN, () -> before.auth().whoAmI());
+    assertThat(Http.get(link).status()).isEqualTo(404);
+    assertThat(after.auth().whoAmI().getMember().getName()).isEqualTo("Ana");
+    assertThat(
+            Streams.events(
+                Recorder.replay(
+                    admin, WatchRequest.newBuilder().setAfterRevision(revision).build())))
+        .filteredOn(event -> event.getResource().hasInstallation())
+        .extracting(event -> event.getChangedFields(0))
+        .containsExactly("key_number", "oldest_key_number");
+    assertThat(Streams.events(Streams.history(after)))
+        .noneMatch(event -> event.getResource().hasInstallation());
+  }
+
+  @Test
+  void credentialsAreEncryptedAnewAndTheSecretCanBeChanged() throws Exception {
+    Boardwire admin = server.client();
+    Stored stored = new Stored(server);
+    String secret = "whsec_" + Base64.getEncoder().encodeToString(new byte[32]);
+    try (Endpoint service = new Endpoint()) {
+      admin
+          .channels()
+          .create(
+              CreateChannelRequest.newBuilder()
+                  .setChannel(
+                      Channel.newBuilder()
+                          .setId("hook")
+                          .setWebhook(WebhookSettings.newBuilder().setEndpointUrl(service.url())))
+                  .setCredentials(ChannelCredentials.newBuilder().setSigningSecret(secret))
+                  .build());
+      RotateKeysRequest once = RotateKeysRequest.newBuilder().setRequestId("once").build();
+      assertThat(admin.installation().rotateKeys(once))
+          .isEqualTo(admin.installation().rotateKeys(once));
+      admin.installation().retireKeys();
+      // With the first key gone, only what was encrypted anew can be read.
+      stored.ask("delete from server_keys where id = 1");
+
+      TestNode lagging = server.addNode();
+      server.node().stop();
+      server.node().start("--secret", SECOND, "--previous-secret", FIRST);
+      assertThat(assertRefused(ERROR_REASON_WRONG_STATE, admin.installation()::rotateKeys))
+          .hasMessageContaining("BOARDWIRE_SECRET");
+      lagging.stop();
+      assertThatThrownBy(lagging::start).hasMessageContaining("is not the secret");
+      server.node().stop();
+      server.node().start("--secret", SECOND);
+
+      assertThat(stored.count("server_keys")).isOne();
+      admin.sessions().ask("ops", "Signed?").on("hook").open();
+      Endpoint.Request delivery = service.next();
+      assertThat(delivery.header("webhook-signature"))
+          .isEqualTo(
+              new com.standardwebhooks.Webhook(secret)
+                  .sign(
+                      delivery.header("webhook-id"),
+                      Long.parseLong(delivery.header("webhook-timestamp")),
+                      delivery.body()));
+    }
+  }
+}

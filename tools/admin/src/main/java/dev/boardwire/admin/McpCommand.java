@@ -1,0 +1,35 @@
+package dev.boardwire.admin;
+
+import com.google.gson.JsonObject;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+
+/** Serves the Model Context Protocol on standard input and output. */
+@Command(
+    description =
+        "Serve an AI agent over MCP, on standard input and output, with your token's permissions.",
+    footer = {
+      "",
+      "In an agent's settings:",
+      "  {\"command\": \"boardwire\", \"args\": [\"mcp\"], \"env\": {\"BOARDWIRE_TOKEN\": \"...\"}}"
+    })
+final class McpCommand extends Commands implements Runnable {
+  McpCommand(Invocation invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public void run() {
+    output.setEndless();
+    try (McpServer server = new McpServer(new McpTools(invocation).all(), this::send)) {
+      server.serve(invocation.in());
+    } catch (IOException exception) {
+      throw new Problem("Standard input cannot be read: " + exception.getMessage(), "");
+    }
+  }
+
+  private synchronized void send(JsonObject message) {
+    output.json(message);
+    output.flush();
+  }
+}

@@ -1,0 +1,188 @@
+package dev.boardwire.admin;
+
+import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
+import dev.boardwire.client.Replies;
+import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestServer;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** The protocol's edges, and each tool. The official client is tested against the archive. */
+class McpTest {
+  @RegisterExtension static final TestServer server = new TestServer();
+
+  private final Shell shell = Shell.of(server);
+
+  private static List<JsonObject> send(Shell as, String... lines) {
+    return as.typing(String.join("\n", lines))
+        .ok("mcp")
+        .lines()
+        .map(line -> JsonParser.parseString(line).getAsJsonObject())
+        .toList();
+  }
+
+  private static String callOf(int id, String tool, Object... arguments) {
+    return Json.object(
+            "jsonrpc",
+            "2.0",
+            "id",
+            id,
+            "method",
+            "tools/call",
+            "params",
+            Json.object("name", tool, "arguments", Json.object(arguments)))
+        .toString();
+  }
+
+  @CanIgnoreReturnValue
+  private JsonObject use(String tool, Object... arguments) {
+    JsonObject result = send(shell, callOf(1, tool, arguments)).get(0).getAsJsonObject("result");
+    assertThat(result.get("isError").getAsBoolean()).as(result.toString()).isFalse();
+    return result.getAsJsonObject("structuredContent");
+  }
+
+  private static String failureOf(Shell as, String tool, Object... arguments) {
+    JsonObject result = send(as, callOf(1, tool, arguments)).get(0).getAsJsonObject("result");
+    assertThat(result.get("isError").getAsBoolean()).isTrue();
+    return result.get("content").toString();
+  }
+
+  @Test
+  void agentReadsAndWritesAndItsTextIsNeverAnOption() {
+    TestBoard board = server.newBoard("Todo", "Done");
+    use(
+        "add_card",
+        "board",
+        board.id(),
+        "lane",
+        "Todo",
+        "title",
+        "--help",
+        "description",
+        "@/etc/passwd");
+    use("comment_on_card", "board", board.id(), "card", 1, "text", "-");
+    String claim =
+        use("claim_card", "board", board.id(), "lane", "Todo", "lease", "1m")
+            .getAsJsonObject("claim")
+            .get("id")
+            .getAsString();
+    use("renew_claim", "board", board.id(), "card", 1, "claim", claim);
+    use("move_card", "board", board.id(), "card", "1", "lane", "Done", "claim", claim);
+
+    assertThat(board.titlesIn("Done")).containsExactly("--help");
+    assertThat(use("show_card", "board", board.id(), "card", 1).toString())
+        .contains("\"@/etc/passwd\"", "\"text\":\"-\"");
+    assertThat(use("show_board", "board", board.id()).toString()).contains("--help");
+    assertThat(use("list_boards").toString()).contains(board.id());
+    assertThat(use("list_grids").toString()).contains(board.id());
+    assertThat(use("describe_grid", "grid", board.id()).toString()).contains("priority");
+    assertThat(use("search", "words", "help", "board", board.id()).getAsJsonArray("items"))
+        .hasSize(1);
+    assertThat(
+            use(
+                    "query_grid",
+                    "grid",
+                    board.id(),
+                    "where",
+                    "title ~ help",
+                    "sort",
+                    "title:desc",
+                    "limit",
+                    5)
+                .get("total")
+                .getAsInt())
+        .isOne();
+  }
+
+  @Test
+  void waitThatTimesOutLeavesTheQuestionOpen() {
+    JsonObject asked =
+        use(
+            "ask_person",
+            "person",
+            "me",
+            "question",
+            "How many?",
+            "schema",
+            Json.object("type", "integer"),
+            "wait_seconds",
+            0);
+    String id = asked.get("id").getAsString();
+    assertThat(asked.get("state").getAsString()).isEqualTo("open");
+
+    String cancel =
+        Json.object("method", "notifications/cancelled", "params", Json.object("requestId", 1))
+            .toString();
+    assertThat(
+            send(
+                shell,
+                callOf(1, "wait_for_answer", "session", id),
+                "{\"id\": 2, \"method\": \"ping\"}",
+                cancel))
+        .extracting(reply -> reply.get("id").getAsInt())
+        .containsExactly(2);
+
+    server.client().sessions().answer(id, Replies.json("0"));
+    assertThat(use("wait_for_answer", "session", id).get("answer").toString()).isEqualTo("0");
+    String other =
+        use("ask_person", "person", "me", "question", "Never mind?", "wait_seconds", 0)
+            .get("id")
+            .getAsString();
+    assertThat(use("cancel_question", "session", other).get("state").getAsString())
+        .isEqualTo("cancelled");
+  }
+
+  @Test
+  void refusalsAreResultsThatSayWhatIsWrong() {
+    TestBoard board = server.newBoard("Todo");
+    Shell viewer =
+        shell.with("BOARDWIRE_TOKEN", server.newMember(board, SCOPE_ROLE_VIEWER).token());
+
+    assertThat(failureOf(viewer, "add_card", "board", board.id(), "lane", "Todo", "title", "No"))
+        .contains("Ask an admin");
+    assertThat(failureOf(shell, "add_card", "board", board.id(), "lane", "Todo"))
+        .contains("title must be given");
+    assertThat(failureOf(shell, "query_grid", "grid", "cards", "config", "@secret"))
+        .contains("config", "is not one of the arguments");
+    assertThat(
+            failureOf(shell, "ask_person", "person", "me", "question", "When?", "expires", "soon"))
+        .contains("90s");
+    assertThat(board.titlesIn("Todo")).isEmpty();
+  }
+
+  @Test
+  void badMessageGetsTheProtocolsErrorAndDoesNotHoldUpTheNext() {
+    String future =
+        Json.object(
+                "id",
+                1,
+                "method",
+                "tools/list",
+                "params",
+                Json.object(
+                    "_meta", Json.object("io.modelcontextprotocol/protocolVersion", "2099-01-01")))
+            .toString();
+    List<JsonObject> replies =
+        send(
+            shell,
+            "{\"id\": ",
+            "[]",
+            "",
+            "[".repeat(100_000),
+            "x".repeat(5_000_000),
+            "{\"id\": 1, \"method\": \"resources/list\"}\r",
+            callOf(1, "no_such_tool"),
+            future,
+            "{\"method\": \"notifications/initialized\"}");
+
+    assertThat(replies)
+        .extracting(reply -> reply.getAsJsonObject("error").get("code").getAsInt())
+        .containsExactly(-32700, -32600, -32700, -32600, -32601, -32602, -32022);
+  }
+}
