@@ -33,7 +33,7 @@
     <buf.platform>linux-x86_64</buf.platform>
     <postgres.platform>linux-amd64</postgres.platform>
     <loopback.skip>true</loopback.skip>
-    <test.forks>2</test.forks>
+    <test.forks>1</test.forks>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
   </properties>
 

@@ -16,6 +16,8 @@
   <properties>
     <loopback.skip>false</loopback.skip>
     <archive.skip>false</archive.skip>
+    <skipTests>false</skipTests>
+    <test.forks>2</test.forks>
   </properties>
 
   <dependencies>
@@ -30,6 +32,13 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <!-- So that the fault harness, which a test runs, is built first. -->
+    <dependency>
+      <groupId>dev.boardwire</groupId>
+      <artifactId>boardwire-bench</artifactId>
+      <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -101,6 +110,22 @@
                 <argument>${project.build.directory}/boardwire/lib/admin/*</argument>
                 <argument>${project.basedir}/src/build/ArchiveClasses.java</argument>
                 <argument>${project.build.directory}/boardwire</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>archive-server-classes</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <skip>${skipTests}</skip>
+              <executable>${java.home}/bin/java</executable>
+              <arguments>
+                <argument>-XX:TieredStopAtLevel=1</argument>
+                <argument>${project.basedir}/src/build/ArchiveServerClasses.java</argument>
+                <argument>${project.build.directory}</argument>
               </arguments>
             </configuration>
           </execution>

@@ -89,9 +89,11 @@ public final class Restore implements AutoCloseable {
       // A server that starts meanwhile waits here for its keys, and then finds the restored ones.
       sql.execute("lock table {0} in exclusive mode", SERVER_KEYS);
       requireEmpty(sql, address);
+      // Rows then load in any order, and are checked a table at a time.
+      List<String> foreignKeys = dropForeignKeys(sql);
       long rows = load(connection);
+      foreignKeys.forEach(sql::execute);
       startAfresh(sql, clock);
-      connection.commit();
       sql.execute("analyze");
       connection.commit();
       return rows;
@@ -116,6 +118,18 @@ public final class Restore implements AutoCloseable {
           "The database at %s is not empty. Restore into a new data folder (--data), or a new database (--database-url)."
               .formatted(address));
     }
+  }
+
+  /** Returns the statements that make them again. */
+  private static List<String> dropForeignKeys(DSLContext sql) {
+    var keys =
+        sql.fetch(
+            """
+      select format('alter table %s drop constraint %I', conrelid::regclass, conname),
+        format('alter table %s add constraint %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
+      from pg_constraint where contype = 'f' and connamespace = to_regnamespace(quote_ident(current_schema()))""");
+    keys.getValues(0, String.class).forEach(sql::execute);
+    return keys.getValues(1, String.class);
   }
 
   private long load(Connection connection) throws IOException, SQLException {

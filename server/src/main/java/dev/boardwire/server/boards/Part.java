@@ -312,17 +312,18 @@ public abstract class Part<M extends Message> {
                                         reading,
                                         parent.part().under(reading, root, rootId, onlyLive))))
             .toList();
-    // With OR, no index on a parent could be used.
+    // With OR, no index on a parent could be used. With IN, a table that has no statistics yet can
+    // get a plan that runs the whole union again for each of its rows.
     Condition held =
         ways.size() == 1
             ? ways.get(0)
-            : store
-                .idColumn()
-                .in(
-                    ways.stream()
-                        .map(way -> idsWhere(reading, way))
-                        .reduce(Select::unionAll)
-                        .orElseThrow());
+            : DSL.condition(
+                "{0} = any(array({1}))",
+                store.idColumn(),
+                ways.stream()
+                    .map(way -> idsWhere(reading, way))
+                    .reduce(Select::unionAll)
+                    .orElseThrow());
     return onlyLive ? held.and(isLive()) : held;
   }
 

@@ -8,7 +8,6 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_ACTIVITIES;
 
 import dev.boardwire.server.changes.Reading;
-import dev.boardwire.v1.AuthorizationState;
 import java.util.List;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -32,10 +31,7 @@ final class ActivitySource {
     source.isPolled = true;
     source.isAffectedBy =
         event -> event.getResource().hasActivity() || event.getResource().hasAuthorization();
-    Condition isActive =
-        AUTHORIZATIONS.STATE.eq((short) AuthorizationState.AUTHORIZATION_STATE_ACTIVE_VALUE);
-    Condition isPending =
-        AUTHORIZATIONS.STATE.eq((short) AuthorizationState.AUTHORIZATION_STATE_PENDING_VALUE);
+
     source.add(
         Column.text("name", "Name", ACTIVITIES.NAME)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
@@ -54,9 +50,13 @@ final class ActivitySource {
             FIELD_TYPE_RELATION,
             ACTIVITIES.ROLE_ID,
             Lookups.in(reading, ROLES.NAME, ROLES)),
-        count(reading, "active", "Active", isActive),
-        count(reading, "pending", "Pending", isPending),
-        count(reading, "previous", "Previous", isActive.or(isPending).not()));
+        count(reading, "active", "Active", AuthorizationSource.IS_ACTIVE),
+        count(reading, "pending", "Pending", AuthorizationSource.IS_PENDING),
+        count(
+            reading,
+            "previous",
+            "Previous",
+            AuthorizationSource.IS_ACTIVE.or(AuthorizationSource.IS_PENDING).not()));
     if (reading.rights().allows(PERMISSION_MANAGE_ACTIVITIES)) {
       List.of("edit", "delete").forEach(action -> source.actions.put(action, DSL.trueCondition()));
     }

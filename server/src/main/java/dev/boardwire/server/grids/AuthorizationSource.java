@@ -22,6 +22,11 @@ import org.jooq.Condition;
 
 /** The authorizations that the caller may see. */
 public final class AuthorizationSource {
+  static final Condition IS_ACTIVE =
+      AUTHORIZATIONS.STATE.eq((short) AuthorizationState.AUTHORIZATION_STATE_ACTIVE_VALUE);
+  static final Condition IS_PENDING =
+      AUTHORIZATIONS.STATE.eq((short) AuthorizationState.AUTHORIZATION_STATE_PENDING_VALUE);
+
   private AuthorizationSource() {}
 
   static Source open(Reading reading) {
@@ -60,16 +65,13 @@ public final class AuthorizationSource {
         Column.of("end", "End", FIELD_TYPE_DATETIME, AUTHORIZATIONS.END_TIME),
         Column.text("reason", "Reason", AUTHORIZATIONS.REASON).hidden());
     Rights rights = reading.rights();
-    Condition isActive =
-        AUTHORIZATIONS.STATE.eq((short) AuthorizationState.AUTHORIZATION_STATE_ACTIVE_VALUE);
-    Condition isPending =
-        AUTHORIZATIONS.STATE.eq((short) AuthorizationState.AUTHORIZATION_STATE_PENDING_VALUE);
+
     Condition manages = rights.allows(PERMISSION_MANAGE_AUTHORIZATIONS, AUTHORIZATIONS.BRANCH_ID);
-    source.actions.put("revoke", isActive.and(manages));
+    source.actions.put("revoke", IS_ACTIVE.and(manages));
     if (rights.allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
       Condition isInCharge = Lookups.isCaller(reading, AUTHORIZATIONS.MEMBER_ID).or(manages);
-      source.actions.put("renew", isActive.and(isInCharge));
-      source.actions.put("withdraw", isPending.and(isInCharge));
+      source.actions.put("renew", IS_ACTIVE.and(isInCharge));
+      source.actions.put("withdraw", IS_PENDING.and(isInCharge));
     }
     return source;
   }

@@ -33,6 +33,8 @@ public final class Installations implements AutoCloseable {
   private final Keys keys;
   private final SharedState state;
   private final Workers workers = new Workers("operations", 1, 16);
+  // Apart from the rest, since one can take long and a pause must not wait for it.
+  private final Workers rotations = new Workers("rotations of keys", 1, 16);
 
   public Installations(
       Database database, Writer writer, Reader reader, Keys keys, SharedState state) {
@@ -81,7 +83,7 @@ public final class Installations implements AutoCloseable {
                         request,
                         ResumeDeliveriesResponse.getDefaultInstance(),
                         draft -> draft.setDeliveriesPaused(false)))
-            .run(InstallationServiceGrpc.getRotateKeysMethod(), workers, this::rotate)
+            .run(InstallationServiceGrpc.getRotateKeysMethod(), rotations, this::rotate)
             .run(
                 InstallationServiceGrpc.getRetireKeysMethod(),
                 workers,
@@ -166,5 +168,6 @@ public final class Installations implements AutoCloseable {
   @Override
   public void close() {
     workers.close();
+    rotations.close();
   }
 }

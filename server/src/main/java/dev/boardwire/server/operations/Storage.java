@@ -42,6 +42,7 @@ import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
+import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 
 /** Measures what workspaces store, again and again for those that have a quota. */
@@ -191,18 +192,25 @@ public final class Storage implements TaskHandler, AutoCloseable {
                         "coalesce(sum(pg_column_size({0})), 0)",
                         Long.class, DSL.name(column.getName())))
             .toList();
-    // A user's table can have been dropped meanwhile.
-    return sums.isEmpty()
-        ? 0
-        : sql
-            .select(sums)
-            .from(DSL.table(DSL.name(table)))
-            .where(rows)
-            .fetchSingle()
-            .intoList()
-            .stream()
-            .mapToLong(Long.class::cast)
-            .sum();
+    try {
+      return sums.isEmpty()
+          ? 0
+          : sql
+              .select(sums)
+              .from(DSL.table(DSL.name(table)))
+              .where(rows)
+              .fetchSingle()
+              .intoList()
+              .stream()
+              .mapToLong(Long.class::cast)
+              .sum();
+    } catch (DataAccessException failure) {
+      // A user's table, or a column of it, has been dropped meanwhile.
+      if (!Sql.hasState(failure, "42P01") && !Sql.hasState(failure, "42703")) {
+        throw failure;
+      }
+      return bytesIn(sql, table, rows);
+    }
   }
 
   @Override

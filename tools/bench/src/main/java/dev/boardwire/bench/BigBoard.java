@@ -11,18 +11,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** A board of 10,000 cards in five lanes. */
+/** A board of many cards in five lanes. */
 final class BigBoard {
-  static final int CARDS = 10_000;
+  static final int USUAL_CARDS = 10_000;
   private static final int BATCH = 1000;
 
   private final String id;
+  private final int cards;
   private final List<String> cardIds = new ArrayList<>();
 
-  BigBoard(Product product) throws SQLException {
+  BigBoard(Product product, int cards) throws SQLException {
+    this.cards = cards;
     List<Lane> lanes = product.newBoard(5);
     id = lanes.get(0).getBoardId();
-    while (cardIds.size() < CARDS) {
+    while (cardIds.size() < cards) {
       BatchCreateCardsRequest.Builder batch = BatchCreateCardsRequest.newBuilder();
       for (int number = cardIds.size(); number < cardIds.size() + BATCH; number++) {
         batch
@@ -41,6 +43,10 @@ final class BigBoard {
     product.database().execute("vacuum analyze");
   }
 
+  int cards() {
+    return cards;
+  }
+
   String id() {
     return id;
   }
@@ -48,8 +54,8 @@ final class BigBoard {
   /** Returns a move of any card to just after any other. */
   MoveCardRequest randomMove() {
     ThreadLocalRandom random = ThreadLocalRandom.current();
-    int card = random.nextInt(CARDS);
-    int other = (card + 1 + random.nextInt(CARDS - 1)) % CARDS;
+    int card = random.nextInt(cards);
+    int other = (card + 1 + random.nextInt(cards - 1)) % cards;
     return MoveCardRequest.newBuilder()
         .setCardId(cardIds.get(card))
         .setPlacement(Places.after(cardIds.get(other)))
@@ -57,7 +63,7 @@ final class BigBoard {
   }
 
   void checkWhole(BoardContent content) {
-    BenchException.check(content.allCards().size() == CARDS, "the board has lost or gained cards");
+    BenchException.check(content.allCards().size() == cards, "the board has lost or gained cards");
     for (Lane lane : content.lanes()) {
       long ranks = content.cards(lane.getId()).stream().map(Card::getRank).distinct().count();
       BenchException.check(

@@ -9,9 +9,8 @@ import java.time.LocalDate;
 import java.util.List;
 import java.util.SplittableRandom;
 
-/** A CSV file of a million orders, the same in every run. About half of them are open. */
+/** A CSV file of orders, the same in every run. About half of them are open. */
 final class BigFile {
-  static final int ROWS = 1_000_000;
 
   /** Its columns, with the types that an import gives them. */
   static final String COLUMNS =
@@ -21,12 +20,12 @@ final class BigFile {
 
   private BigFile() {}
 
-  static Path write(Path folder) throws IOException {
+  static Path write(Path folder, int rows) throws IOException {
     Path file = folder.resolve("orders.csv");
     SplittableRandom random = new SplittableRandom(1);
     try (BufferedWriter lines = Files.newBufferedWriter(file)) {
       lines.write("number,customer,status,amount,day,paid,note\n");
-      for (int number = 1; number <= ROWS; number++) {
+      for (int number = 1; number <= rows; number++) {
         lines.write(
             String.join(
                 ",",

@@ -2,7 +2,6 @@ package dev.boardwire.bench;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.Change;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -17,7 +16,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
-/** Fan-out to 1,000 watchers: as fast as it goes, and then at a steady rate. */
+/** Fan-out to many watchers: as fast as it goes, and then at a steady rate. */
 final class FeedBench {
   private static final int WATCHERS = 1000;
   private static final int WRITERS = 32;
@@ -26,32 +25,37 @@ final class FeedBench {
 
   private final ProductFeed product;
   private final EtcdFeed baseline;
+  private final Plan plan;
+  private final int watchers;
 
-  FeedBench(ProductFeed product, EtcdFeed baseline) {
+  /** With more watchers, there are as many times fewer writes. */
+  FeedBench(ProductFeed product, EtcdFeed baseline, Plan plan) {
+    this.plan = plan;
+    watchers = plan.size(WATCHERS);
     this.product = product;
     this.baseline = baseline;
   }
 
-  List<Row> run(Duration round) throws Exception {
-    int burst = (int) round.toSeconds() * BURST_WRITES_PER_ROUND_SECOND;
-    int steady = (int) round.toSeconds() * STEADY_WRITES_A_SECOND;
+  List<Row> run() throws Exception {
+    int burst = (int) plan.round().toSeconds() * BURST_WRITES_PER_ROUND_SECOND / plan.scale();
+    int steady = (int) plan.round().toSeconds() * STEADY_WRITES_A_SECOND / plan.scale();
     try (Audience ours = new Audience(product);
         Audience theirs = new Audience(baseline)) {
       System.err.println("Warming up the feed");
-      ours.burst(2000);
+      ours.burst(2000 / plan.scale());
       baseline.usePayload(ours.lastChange);
-      theirs.burst(1000);
-      ours.steady(10 * STEADY_WRITES_A_SECOND);
-      theirs.steady(10 * STEADY_WRITES_A_SECOND);
+      theirs.burst(burst);
+      ours.steady(steady);
+      theirs.steady(steady);
       return List.of(
           Row.measure(
-              "Deliveries a second to 1,000 watchers",
+              Plan.name("Deliveries a second to # watchers", watchers),
               Row.Figure.RATE,
               1.0,
               () -> ours.burst(burst),
               () -> theirs.burst(burst)),
           Row.measure(
-              "Write to watcher, p99, 1,000 watchers",
+              Plan.name("Write to watcher, p99, # watchers", watchers),
               Row.Figure.P99,
               1.5,
               () -> ours.steady(steady),
@@ -60,12 +64,12 @@ final class FeedBench {
   }
 
   /** One round of writes. A write's number in the round ends its request id. */
-  private static final class Round {
+  private final class Round {
     static final int PREFIX = 28;
 
     final String prefix = UUID.randomUUID().toString().substring(0, PREFIX);
     final AtomicLongArray dueNanos;
-    final CountDownLatch unfinishedWatchers = new CountDownLatch(WATCHERS);
+    final CountDownLatch unfinishedWatchers = new CountDownLatch(watchers);
     final Histogram micros = Sample.histogram();
     final long startNanos = System.nanoTime();
 
@@ -75,7 +79,7 @@ final class FeedBench {
   }
 
   /** The watchers of one feed. Each checks that it gets every write once, and in order. */
-  private static final class Audience implements AutoCloseable {
+  private final class Audience implements AutoCloseable {
     private final FeedUnderTest feed;
     private final AutoCloseable streams;
     private volatile Round round = new Round(0);
@@ -85,7 +89,7 @@ final class FeedBench {
     Audience(FeedUnderTest feed) {
       this.feed = feed;
       streams =
-          feed.watch(Stream.<Consumer<Change>>generate(Watcher::new).limit(WATCHERS).toList());
+          feed.watch(Stream.<Consumer<Change>>generate(Watcher::new).limit(watchers).toList());
     }
 
     @CanIgnoreReturnValue
@@ -109,7 +113,9 @@ final class FeedBench {
       round = new Round(count);
       List<CompletableFuture<?>> writes = new ArrayList<>();
       for (int number = 0; number < count; number++) {
-        long due = round.startNanos + TimeUnit.SECONDS.toNanos(number + 1) / STEADY_WRITES_A_SECOND;
+        long due =
+            round.startNanos
+                + TimeUnit.SECONDS.toNanos(number + 1) * plan.scale() / STEADY_WRITES_A_SECOND;
         while (System.nanoTime() < due) {
           LockSupport.parkNanos(due - System.nanoTime());
         }
@@ -130,7 +136,7 @@ final class FeedBench {
           "some watchers never got every write");
       Sample sample = Sample.of(round.micros, System.nanoTime() - round.startNanos);
       BenchException.check(
-          !outOfOrder && round.micros.getTotalCount() == (long) writes.size() * WATCHERS,
+          !outOfOrder && round.micros.getTotalCount() == (long) writes.size() * watchers,
           "a watcher got a write twice, or out of order");
       return sample;
     }

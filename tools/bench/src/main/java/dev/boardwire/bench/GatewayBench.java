@@ -60,7 +60,8 @@ final class GatewayBench {
     return "nats://127.0.0.1:" + port;
   }
 
-  List<Row> run(Duration round) throws Exception {
+  List<Row> run(Plan plan) throws Exception {
+    Duration round = plan.round();
     List<Boardwire> clients = Stream.generate(product::connect).limit(PRODUCERS).toList();
     try (Connection nats = Nats.connect(natsUrl)) {
       nats.createDispatcher(message -> check(message.getData())).subscribe(TOPIC);
@@ -69,7 +70,7 @@ final class GatewayBench {
           clients.stream().map(client -> client.messages().publisher()).toList();
       System.err.println("Warming up messages");
       baseline.insert(PRODUCERS, Duration.ofSeconds(2));
-      publish(publishers, 1, WARM_UP);
+      publish(publishers, 1, plan.warmUp(WARM_UP));
       return List.of(
           measure("Messages a second to NATS, each awaited", publishers, 1, round),
           measure("Messages a second to NATS, streamed", publishers, STREAMED, round));

@@ -22,7 +22,10 @@ import org.postgresql.PGConnection;
 
 /** Importing a million rows beside COPY, and paging through a view of them beside keyset SQL. */
 final class GridBench {
+  private static final int ROWS = 1_000_000;
   private static final int PAGE = 25;
+  private static final int PAGES = 3000;
+  private static final int LARGEST_PAGE = 1000;
   private static final int FAR_PAGE = 10_000;
   private static final int WARM_UP_PAGES = 5000;
   private static final String FIRST =
@@ -31,26 +34,32 @@ final class GridBench {
 
   private final Product product;
   private final Path file;
+  private final Plan plan;
+  private final int size;
   private String tableId = "";
 
-  GridBench(Product product, Programs programs) throws IOException {
+  GridBench(Product product, Programs programs, Plan plan) throws IOException {
+    this.plan = plan;
+    size = plan.size(ROWS);
     this.product = product;
-    file = BigFile.write(programs.folder());
+    file = BigFile.write(programs.folder(), size);
   }
 
-  List<Row> run(int pages) throws Exception {
+  List<Row> run() throws Exception {
     try (Boardwire client = product.connect();
         Connection connection = product.database().connect()) {
-      System.err.println("Warming up imports");
-      importFile(client);
+      if (!plan.isQuick()) {
+        System.err.println("Warming up imports");
+        importFile(client);
+      }
       Row imports =
           Row.measure(
-              "Import a CSV of 1,000,000 rows",
+              Plan.name("Import a CSV of # rows", size),
               Row.Figure.P50,
               5.0,
               () -> importFile(client),
               () -> copyFile(connection));
-      List<Row> rows = new ArrayList<>(measurePages(client, connection, pages));
+      List<Row> rows = new ArrayList<>(measurePages(client, connection));
       rows.add(imports);
       return rows;
     }
@@ -72,7 +81,7 @@ final class GridBench {
                   "the imported table cannot be queried");
             });
     BenchException.check(
-        client.grids().select(tableId).count() == BigFile.ROWS, "the import lost or gained rows");
+        client.grids().select(tableId).count() == size, "the import lost or gained rows");
     return sample;
   }
 
@@ -97,13 +106,12 @@ final class GridBench {
                             + BigFile.COLUMNS.replaceAll("(\\w+) \\w+", "$1")
                             + ") from stdin (format csv, header)",
                         bytes);
-            BenchException.check(rows == BigFile.ROWS, "COPY lost or gained rows");
+            BenchException.check(rows == size, "COPY lost or gained rows");
           }
         });
   }
 
-  private List<Row> measurePages(Boardwire client, Connection connection, int pages)
-      throws Exception {
+  private List<Row> measurePages(Boardwire client, Connection connection) throws Exception {
     String viewId =
         client
             .views()
@@ -121,12 +129,16 @@ final class GridBench {
     product.database().execute("vacuum analyze");
     QueryGridRequest first = client.grids().select(tableId).view(viewId).toRequest();
     System.err.println("Walking to page " + FAR_PAGE);
-    QueryGridResponse before = client.grids().queryPage(first);
-    for (int page = 2; page < FAR_PAGE; page++) {
+    QueryGridResponse before = QueryGridResponse.getDefaultInstance();
+    for (int left = (FAR_PAGE - 1) * PAGE; left > 0; left -= before.getRowsCount()) {
       before =
           client
               .grids()
-              .queryPage(first.toBuilder().setPageToken(before.getNextPageToken()).build());
+              .queryPage(
+                  first.toBuilder()
+                      .setPageSize(Math.min(left, LARGEST_PAGE))
+                      .setPageToken(before.getNextPageToken())
+                      .build());
     }
     try (PreparedStatement start = connection.prepareStatement(FIRST.formatted(""));
         PreparedStatement after = connection.prepareStatement(AFTER)) {
@@ -144,11 +156,10 @@ final class GridBench {
       after.setLong(3, Long.parseLong(last));
       return List.of(
           measurePage(
-              "A view's first page of 1,000,000, p50",
-              pages,
+              Plan.name("A view's first page of #, p50", size),
               () -> client.grids().queryPage(first),
               start),
-          measurePage("Its 10,000th page, p50", pages, pageAfter(client, first, before), after));
+          measurePage("Its 10,000th page, p50", pageAfter(client, first, before), after));
     }
   }
 
@@ -164,14 +175,14 @@ final class GridBench {
             + tableId.replace("-", "")
             + "'::regclass";
     for (int tries = 0; !product.database().ask(indexes).equals("2"); tries++) {
-      BenchException.check(tries < 1200, "the view got no index");
+      BenchException.check(tries < plan.size(1200), "the view got no index");
       Thread.sleep(100);
     }
   }
 
-  private static Row measurePage(
-      String name, int pages, Supplier<QueryGridResponse> query, PreparedStatement baseline)
-      throws Exception {
+  private Row measurePage(
+      String name, Supplier<QueryGridResponse> query, PreparedStatement baseline) throws Exception {
+    int pages = plan.times(PAGES);
     List<Object> expected = numbersOf(baseline);
     Sample.Work ours =
         () ->
@@ -185,8 +196,8 @@ final class GridBench {
         () ->
             BenchException.check(
                 numbersOf(baseline).size() == PAGE, "the baseline's page is short");
-    Sample.ofRepeated(WARM_UP_PAGES, ours);
-    Sample.ofRepeated(WARM_UP_PAGES, theirs);
+    Sample.ofRepeated(plan.times(WARM_UP_PAGES), ours);
+    Sample.ofRepeated(plan.times(WARM_UP_PAGES), theirs);
     return Row.measure(
             name,
             Row.Figure.P50,

@@ -9,7 +9,7 @@ import java.util.concurrent.Callable;
 
 /** Loading a whole board through the SDK, beside reading every column of its cards over JDBC. */
 final class LoadBench {
-  private static final int WARM_UP_LOADS = 100;
+  private static final int LOADS = 100;
 
   private final Product product;
   private final BigBoard board;
@@ -19,7 +19,8 @@ final class LoadBench {
     this.board = board;
   }
 
-  Row run(int loads) throws Exception {
+  Row run(Plan plan) throws Exception {
+    int loads = Math.max(3, plan.times(LOADS) / plan.scale());
     try (Boardwire client = product.connect();
         Connection connection = product.database().connect();
         PreparedStatement query =
@@ -28,10 +29,10 @@ final class LoadBench {
       Callable<Integer> load = () -> client.boards().load(board.id()).allCards().size();
       Callable<Integer> read = () -> Postgres.rowsOf(query).size();
       System.err.println("Warming up board loads");
-      time(WARM_UP_LOADS, read);
-      time(WARM_UP_LOADS, load);
+      time(loads, read);
+      time(loads, load);
       return Row.measure(
-          "Load a board of 10,000 cards, p50",
+          Plan.name("Load a board of # cards, p50", board.cards()),
           Row.Figure.P50,
           3.0,
           () -> time(loads, load),
@@ -40,12 +41,12 @@ final class LoadBench {
   }
 
   @CanIgnoreReturnValue
-  private static Sample time(int times, Callable<Integer> load) throws Exception {
+  private Sample time(int times, Callable<Integer> load) throws Exception {
     return Sample.ofRepeated(
         times,
         () -> {
           int cards = load.call();
-          BenchException.check(cards == BigBoard.CARDS, "a load gave " + cards + " cards");
+          BenchException.check(cards == board.cards(), "a load gave " + cards + " cards");
         });
   }
 }

@@ -1,15 +1,14 @@
 package dev.boardwire.bench;
 
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
-import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -19,7 +18,7 @@ import picocli.CommandLine.Option;
     description =
         "Measure speed as a ratio to bare SQL and to etcd. It starts all that it needs, on loopback.",
     footer =
-        "%nIt needs pgbench, etcd and nats-server. On Debian: apt-get install postgresql etcd-server nats-server")
+        "%n\"boardwire bench faults\" tests what survives crashes.%n%nIt needs pgbench, etcd and nats-server. On Debian: apt-get install postgresql etcd-server nats-server")
 public final class Main implements Callable<Integer> {
   enum Group {
     WRITES,
@@ -29,10 +28,13 @@ public final class Main implements Callable<Integer> {
     SEARCH,
     SESSIONS,
     ORGANISATION,
-    GATEWAY
+    GATEWAY,
+    CAPACITY
   }
 
-  @Option(names = "--quick", description = "Shorter rounds.")
+  @Option(
+      names = "--quick",
+      description = "Short rounds, and only the main targets: under five minutes.")
   boolean quick;
 
   @Option(names = "--json", description = "Print JSON, for scripts.")
@@ -42,8 +44,15 @@ public final class Main implements Callable<Integer> {
       names = "--only",
       split = ",",
       paramLabel = "GROUP",
-      description = "Any of writes, feed, load, grids, search, sessions, organisation and gateway.")
-  Set<Group> groups = EnumSet.allOf(Group.class);
+      description =
+          "Any of writes, feed, load, grids, search, sessions, organisation, gateway and capacity.")
+  Set<Group> groups = EnumSet.noneOf(Group.class);
+
+  @Option(
+      names = "--scale",
+      paramLabel = "N",
+      description = "So many times the cards, watchers, rows and open sessions, up to 10.")
+  int scale = 1;
 
   @Option(
       names = {"-h", "--help"},
@@ -52,49 +61,43 @@ public final class Main implements Callable<Integer> {
   boolean help;
 
   public static void main(String[] arguments) {
-    System.exit(
-        new CommandLine(new Main())
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExecutionExceptionHandler(
-                (failure, command, parsed) -> {
-                  System.err.println(
-                      "boardwire: "
-                          + (failure instanceof BenchException ? failure.getMessage() : failure));
-                  return 1;
-                })
-            .execute(arguments));
+    BenchException.exitAfter(new Main(), arguments);
   }
 
   @Override
   public Integer call() throws Exception {
+    if (scale < 1 || scale > 10) {
+      throw new BenchException("--scale must be from 1 to 10");
+    }
+    if (groups.isEmpty()) {
+      groups =
+          quick
+              ? EnumSet.complementOf(EnumSet.of(Group.SEARCH, Group.ORGANISATION, Group.CAPACITY))
+              : EnumSet.allOf(Group.class);
+    }
     // Looked for first, so that a missing program does not spoil a run halfway.
     Optional<Path> pgbench =
         findFor("pgbench", "postgresql", Group.WRITES, Group.SESSIONS, Group.GATEWAY);
     Optional<Path> etcd = findFor("etcd", "etcd-server", Group.FEED);
     Optional<Path> nats = findFor("nats-server", "nats-server", Group.GATEWAY);
-    Duration round = Duration.ofSeconds(quick ? 4 : 10);
+    Plan plan = new Plan(quick, scale);
     List<Row> rows = new ArrayList<>();
-    if (!Set.of(Group.GRIDS, Group.SEARCH, Group.ORGANISATION, Group.GATEWAY).containsAll(groups)) {
-      rows.addAll(measureWithNoBroker(pgbench, etcd, round));
-    }
-    if (groups.contains(Group.GRIDS)) {
-      try (Programs programs = new Programs();
-          Product product = new Product(programs, "")) {
-        rows.addAll(new GridBench(product, programs).run(quick ? 1000 : 3000));
-      }
+    if (!Collections.disjoint(
+        groups, Set.of(Group.WRITES, Group.FEED, Group.LOAD, Group.SESSIONS, Group.GRIDS))) {
+      rows.addAll(measureWithNoBroker(pgbench, etcd, plan));
     }
     if (groups.contains(Group.SEARCH)) {
       try (Programs programs = new Programs();
           Product small = new Product(programs, "");
           Product large = new Product(programs, "")) {
-        rows.addAll(new SearchBench(small, large).run(quick ? 300 : 1000));
+        rows.addAll(new SearchBench(small, large).run(plan.times(1000)));
       }
     }
     if (groups.contains(Group.ORGANISATION)) {
       try (Programs programs = new Programs();
           Product small = new Product(programs, "");
           Product large = new Product(programs, "")) {
-        rows.add(new OrganisationBench(small, large).run(round));
+        rows.add(new OrganisationBench(small, large).run(plan.round()));
       }
     }
     if (nats.isPresent()) {
@@ -104,8 +107,14 @@ public final class Main implements Callable<Integer> {
           rows.addAll(
               new GatewayBench(
                       product, new BareSql(programs, pgbench.orElseThrow(), product), natsUrl)
-                  .run(round));
+                  .run(plan));
         }
+      }
+    }
+    if (groups.contains(Group.CAPACITY)) {
+      try (Programs programs = new Programs();
+          Product product = new Product(programs, "")) {
+        rows.addAll(new CapacityBench(product, plan).run());
       }
     }
     System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));
@@ -119,31 +128,34 @@ public final class Main implements Callable<Integer> {
         .map(group -> Programs.find(program, debianPackage));
   }
 
-  private List<Row> measureWithNoBroker(Optional<Path> pgbench, Optional<Path> etcd, Duration round)
+  private List<Row> measureWithNoBroker(Optional<Path> pgbench, Optional<Path> etcd, Plan plan)
       throws Exception {
     List<Row> rows = new ArrayList<>();
     try (Programs programs = new Programs();
         Product product = new Product(programs, "")) {
-      BigBoard board = new BigBoard(product);
+      BigBoard board = new BigBoard(product, plan.size(BigBoard.USUAL_CARDS));
       if (groups.contains(Group.LOAD)) {
-        rows.add(new LoadBench(product, board).run(quick ? 30 : 100));
+        rows.add(new LoadBench(product, board).run(plan));
       }
       Optional<BareSql> bareSql =
           pgbench.isPresent()
               ? Optional.of(new BareSql(programs, pgbench.get(), product))
               : Optional.empty();
       if (groups.contains(Group.WRITES)) {
-        rows.addAll(0, new WriteBench(product, board, bareSql.orElseThrow()).run(round));
+        rows.addAll(0, new WriteBench(product, board, bareSql.orElseThrow()).run(plan));
       }
       if (etcd.isPresent()) {
         try (EtcdFeed baseline = new EtcdFeed(programs, etcd.get())) {
           rows.addAll(
               groups.contains(Group.WRITES) ? 2 : 0,
-              new FeedBench(new ProductFeed(product), baseline).run(round));
+              new FeedBench(new ProductFeed(product), baseline, plan).run());
         }
       }
       if (groups.contains(Group.SESSIONS)) {
-        rows.add(new SessionBench(product, bareSql.orElseThrow()).run(round));
+        rows.add(new SessionBench(product, bareSql.orElseThrow(), plan).run());
+      }
+      if (groups.contains(Group.GRIDS)) {
+        rows.addAll(new GridBench(product, programs, plan).run());
       }
     }
     return rows;

@@ -49,7 +49,7 @@ final class OrganisationBench {
     }
     String roleId = admin.roles().create("Editor", "read_board", "edit_cards").getId();
     addPeople(branchIds, roleId);
-    BigBoard crowded = new BigBoard(large);
+    BigBoard crowded = new BigBoard(large, BigBoard.USUAL_CARDS);
     admin.branches().assignBoard(crowded.id(), branchIds.get(BRANCHES - 1));
 
     List<String> tokens = new ArrayList<>();
@@ -67,7 +67,9 @@ final class OrganisationBench {
     try (Movers many = new Movers(large, crowded, tokens);
         Movers one =
             new Movers(
-                small, new BigBoard(small), Collections.nCopies(Movers.CLIENTS, adminToken))) {
+                small,
+                new BigBoard(small, BigBoard.USUAL_CARDS),
+                Collections.nCopies(Movers.CLIENTS, adminToken))) {
       System.err.println("Warming up card moves on both servers");
       many.move(Movers.CLIENTS, Movers.WARM_UP);
       one.move(Movers.CLIENTS, Movers.WARM_UP);

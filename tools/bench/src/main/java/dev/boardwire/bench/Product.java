@@ -1,5 +1,7 @@
 package dev.boardwire.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.CreateMemberRequest;
@@ -11,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -19,6 +22,7 @@ import java.util.stream.IntStream;
 final class Product implements AutoCloseable {
   private final Map<String, String> variables;
   private final Postgres database;
+  private final Process process;
   private final Boardwire admin;
   private final Member member;
   private final String memberToken;
@@ -47,7 +51,7 @@ final class Product implements AutoCloseable {
     // Never the user's own brokers.
     serve.environment().putAll(Map.of("BOARDWIRE_NATS_URL", natsUrl, "BOARDWIRE_REDIS_URL", ""));
     serve.environment().put("BOARDWIRE_DATABASE_URL", outside == null ? "" : outside.jdbcUrl());
-    programs.start("The server", serve, "Boardwire is ready");
+    process = programs.start("The server", serve, "Boardwire is ready");
     database = outside == null ? Postgres.embeddedIn(data) : outside;
     if (!database.ask("show fsync").equals("on")
         || database.ask("show synchronous_commit").equals("off")) {
@@ -92,6 +96,28 @@ final class Product implements AutoCloseable {
    */
   Boardwire connect() {
     return connect(memberToken);
+  }
+
+  /** Does the same for a client that gives each refusal straight back. */
+  Boardwire connectWithNoRetries() {
+    return Boardwire.builder()
+        .environment(variables)
+        .token(memberToken)
+        .executor(Runnable::run)
+        .retryFor(Duration.ZERO)
+        .build();
+  }
+
+  /** Has the server collect its garbage, and returns what is left. */
+  long liveHeapMebibytes() throws IOException {
+    Process count =
+        new ProcessBuilder(
+                System.getProperty("java.home") + "/bin/jcmd",
+                Long.toString(process.pid()),
+                "GC.class_histogram")
+            .start();
+    String classes = new String(count.getInputStream().readAllBytes(), UTF_8).strip();
+    return Long.parseLong(classes.substring(classes.lastIndexOf(' ') + 1)) / (1024 * 1024);
   }
 
   String memberToken() {

@@ -1,5 +1,6 @@
 package dev.boardwire.bench;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.File;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -13,15 +14,20 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** The processes and the scratch folder of a run. None outlives it, even after Ctrl-C. */
-final class Programs implements AutoCloseable {
+public final class Programs implements AutoCloseable {
+  private static final Set<Integer> GIVEN_PORTS = ConcurrentHashMap.newKeySet();
+
   private final Path folder = Files.createTempDirectory("boardwire-bench");
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
 
-  Programs() throws IOException {
+  public Programs() throws IOException {
     Runtime.getRuntime().addShutdownHook(new Thread(this::close));
     atEnd(
         () -> {
@@ -33,7 +39,7 @@ final class Programs implements AutoCloseable {
         });
   }
 
-  static Path find(String program, String debianPackage) {
+  public static Path find(String program, String debianPackage) {
     List<Path> folders = new ArrayList<>();
     // Debian's pgbench on the PATH is a wrapper, which is there even when the program is not.
     File[] versions =
@@ -56,22 +62,36 @@ final class Programs implements AutoCloseable {
                     program + " is not installed. On Debian: apt-get install " + debianPackage));
   }
 
-  static int freePort() throws IOException {
-    try (ServerSocket socket = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
+  /**
+   * Returns one below those that the system hands out, so that nothing takes it during an outage.
+   */
+  public static int freePort() {
+    while (true) {
+      try (ServerSocket probe =
+          new ServerSocket(
+              ThreadLocalRandom.current().nextInt(26_000, 32_000),
+              0,
+              InetAddress.getLoopbackAddress())) {
+        if (GIVEN_PORTS.add(probe.getLocalPort())) {
+          return probe.getLocalPort();
+        }
+      } catch (IOException taken) {
+        // Another is tried.
+      }
     }
   }
 
-  Path folder() {
+  public Path folder() {
     return folder;
   }
 
-  synchronized void atEnd(AutoCloseable step) {
+  public synchronized void atEnd(AutoCloseable step) {
     started.push(step);
   }
 
   /** Starts a program, and returns once it has printed a text. */
-  void start(String name, ProcessBuilder builder, String readyText)
+  @CanIgnoreReturnValue
+  Process start(String name, ProcessBuilder builder, String readyText)
       throws IOException, InterruptedException {
     Path log = folder.resolve(name + ".log");
     Process process = builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
@@ -85,6 +105,7 @@ final class Programs implements AutoCloseable {
         throw new BenchException(name + " did not start: " + Files.readString(log).strip());
       }
     }
+    return process;
   }
 
   @Override

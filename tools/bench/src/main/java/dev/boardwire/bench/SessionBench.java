@@ -20,20 +20,23 @@ import org.HdrHistogram.Histogram;
 final class SessionBench {
   private static final int CLIENTS = 32;
   private static final int OTHERS_OPEN = 100_000;
-  private static final Duration WARM_UP = Duration.ofSeconds(30);
+  private static final Duration WARM_UP = Duration.ofSeconds(20);
 
   private final Product product;
   private final BareSql baseline;
+  private final Plan plan;
 
-  SessionBench(Product product, BareSql baseline) {
+  SessionBench(Product product, BareSql baseline, Plan plan) {
+    this.plan = plan;
     this.product = product;
     this.baseline = baseline;
   }
 
-  Row run(Duration round) throws Exception {
+  Row run() throws Exception {
+    Duration round = plan.round();
     List<Boardwire> clients = Stream.generate(product::connect).limit(CLIENTS).toList();
     try {
-      System.err.println("Opening 100,000 sessions");
+      System.err.println(Plan.name("Opening # sessions", plan.size(OTHERS_OPEN)));
       OpenSessionRequest question =
           clients
               .get(0)
@@ -41,7 +44,7 @@ final class SessionBench {
               .ask("me", "Deploy 4.2 to production?")
               .choices("approve", "reject")
               .toRequest();
-      for (int batch = 0; batch < OTHERS_OPEN / 500; batch++) {
+      for (int batch = 0; batch < plan.size(OTHERS_OPEN) / 500; batch++) {
         IntStream.range(0, 500)
             .mapToObj(index -> clients.get(index % CLIENTS).sessions().openAsync(question))
             .toList()
@@ -50,7 +53,7 @@ final class SessionBench {
       product.database().execute("vacuum analyze");
       System.err.println("Warming up sessions");
       baseline.move(CLIENTS, Duration.ofSeconds(2));
-      askAndAnswer(clients, question, WARM_UP);
+      askAndAnswer(clients, question, plan.warmUp(WARM_UP));
       return Row.measure(
           "Sessions opened and answered a second",
           Row.Figure.RATE,
@@ -94,7 +97,7 @@ final class SessionBench {
         count(SessionState.SESSION_STATE_ANSWERED) - before == micros.getTotalCount(),
         "the answers and the answered sessions differ in number");
     BenchException.check(
-        count(SessionState.SESSION_STATE_OPEN) == OTHERS_OPEN,
+        count(SessionState.SESSION_STATE_OPEN) == plan.size(OTHERS_OPEN),
         "the other sessions have not stayed open");
     return sample;
   }

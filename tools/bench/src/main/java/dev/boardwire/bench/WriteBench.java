@@ -16,12 +16,13 @@ final class WriteBench {
     this.baseline = baseline;
   }
 
-  List<Row> run(Duration round) throws Exception {
+  List<Row> run(Plan plan) throws Exception {
+    Duration round = plan.round();
     try (Movers movers =
         new Movers(product, board, Collections.nCopies(Movers.CLIENTS, product.memberToken()))) {
       System.err.println("Warming up card moves");
       baseline.move(Movers.CLIENTS, Duration.ofSeconds(2));
-      movers.move(Movers.CLIENTS, Movers.WARM_UP);
+      movers.move(Movers.CLIENTS, plan.warmUp(Movers.WARM_UP));
       Row many =
           Row.measure(
               "Card moves a second, 32 clients",
@@ -30,7 +31,7 @@ final class WriteBench {
               () -> movers.move(Movers.CLIENTS, round),
               () -> baseline.move(Movers.CLIENTS, round));
 
-      movers.move(1, Movers.WARM_UP.dividedBy(3));
+      movers.move(1, plan.warmUp(Movers.WARM_UP.dividedBy(3)));
       Duration shorter = round.dividedBy(2);
       return List.of(
           many,

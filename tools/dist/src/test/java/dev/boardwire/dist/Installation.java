@@ -22,6 +22,8 @@ import java.util.stream.Stream;
 final class Installation implements AutoCloseable {
   static final Path CHECKOUT = Path.of(System.getProperty("boardwire.checkout"));
 
+  static final Path LAUNCHER = CHECKOUT.resolve("tools/dist/target/boardwire/bin/boardwire");
+
   record Result(int status, String out, String err) {}
 
   record Started(Process process, Path out, Path err) {
@@ -46,7 +48,12 @@ final class Installation implements AutoCloseable {
   private final Path launcher;
 
   Installation(Path folder) {
-    this(folder, CHECKOUT.resolve("tools/dist/target/boardwire/bin/boardwire"));
+    this(folder, LAUNCHER);
+    // These servers start from an archive of their classes.
+    variables.merge(
+        "BOARDWIRE_JAVA_OPTIONS",
+        " -Xshare:auto -XX:SharedArchiveFile=" + CHECKOUT.resolve("tools/dist/target/server.jsa"),
+        String::concat);
   }
 
   Installation(Path folder, Path launcher) {

@@ -2,6 +2,7 @@ package dev.boardwire.server.platform.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.util.JsonFormat;
@@ -34,18 +35,36 @@ final class RpcJson implements GrpcJsonMarshaller {
     output.write(PRINTER.print(parsed).getBytes(UTF_8));
   }
 
-  /** As on the gRPC port, a request that cannot be read arrives as its refusal. */
+  /** This runs on a network thread, so the parsing is left for the call's own. */
   @Override
-  @SuppressWarnings("unchecked") // Only interceptors see a refusal, and they take any object.
+  @SuppressWarnings("unchecked") // WebCalls replaces it before anything else sees it.
   public <T> T deserializeMessage(MethodDescriptor.Marshaller<T> marshaller, InputStream input)
       throws IOException {
-    byte[] bytes = input.readAllBytes();
-    Message prototype = UnreadableRequests.prototypeOf(marshaller);
-    try {
-      return (T)
-          (bytes.length > HeldBytes.LARGE ? parseAlone(prototype, bytes) : parse(prototype, bytes));
-    } catch (Refusal refusal) {
-      return (T) refusal;
+    return (T) new Unparsed(UnreadableRequests.prototypeOf(marshaller), ByteString.readFrom(input));
+  }
+
+  /** A request that has yet to be read. */
+  final class Unparsed {
+    private final Message prototype;
+    private ByteString bytes;
+
+    private Unparsed(Message prototype, ByteString bytes) {
+      this.prototype = prototype;
+      this.bytes = bytes;
+    }
+
+    /** Returns the message or, as on the gRPC port, its refusal. */
+    Object parse() {
+      byte[] json = bytes.toByteArray();
+      // The library keeps this for as long as a stream lasts.
+      bytes = ByteString.EMPTY;
+      try {
+        return json.length > HeldBytes.LARGE
+            ? parseAlone(prototype, json)
+            : RpcJson.parse(prototype, json);
+      } catch (Refusal refusal) {
+        return refusal;
+      }
     }
   }
 

@@ -1,5 +1,7 @@
 package dev.boardwire.server.platform.http;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Strings;
 import com.google.common.base.Throwables;
 import com.google.protobuf.Any;
@@ -11,6 +13,7 @@ import com.linecorp.armeria.common.CancellationException;
 import com.linecorp.armeria.common.ContentTooLargeException;
 import com.linecorp.armeria.common.HttpRequest;
 import com.linecorp.armeria.common.HttpResponse;
+import com.linecorp.armeria.common.MediaType;
 import com.linecorp.armeria.common.ResponseHeadersBuilder;
 import com.linecorp.armeria.common.grpc.GrpcSerializationFormats;
 import com.linecorp.armeria.common.logging.RequestLogProperty;
@@ -26,17 +29,13 @@ import dev.boardwire.server.platform.limits.Quota;
 import dev.boardwire.server.platform.rpc.Failures;
 import dev.boardwire.server.platform.rpc.GuardedServices;
 import dev.boardwire.v1.ErrorReason;
-import io.grpc.Attributes;
-import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
-import io.grpc.Grpc;
 import io.grpc.Metadata;
-import io.grpc.ServerCall;
-import io.grpc.ServerCallHandler;
-import io.grpc.ServerInterceptor;
+import io.grpc.MethodDescriptor;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.Status;
 import java.util.Base64;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import tools.jackson.databind.node.ObjectNode;
@@ -60,7 +59,7 @@ final class WebRpcs {
                 (context, status, response) -> failure(status, response).toHttpResponse())
             .exceptionHandler(
                 (context, status, cause, trailers) -> statusOf(status, cause, trailers))
-            .intercept(new PeerAddresses())
+            .intercept(new WebCalls())
             // Admitting a call can take a query.
             .useBlockingTaskExecutor(true);
     services.forEach(builder::addService);
@@ -81,6 +80,18 @@ final class WebRpcs {
   @SuppressWarnings("FutureReturnValueIgnored") // Letting go cannot fail.
   private HttpResponse hold(HttpService next, ServiceRequestContext context, HttpRequest request)
       throws Exception {
+    MediaType type = Objects.requireNonNullElse(request.contentType(), MediaType.OCTET_STREAM);
+    if (!type.subtype().startsWith("grpc")) {
+      if (!type.is(MediaType.JSON)) {
+        return refuse(415, "Send the header \"content-type: application/json\"");
+      }
+      if (requireNonNull(service.methodDefinition(context)).getMethodDescriptor().getType()
+          != MethodDescriptor.MethodType.UNARY) {
+        return refuse(400, "This RPC streams, so call it over gRPC or gRPC-Web");
+      }
+    }
+    // As on the gRPC port, the only deadline is the caller's.
+    context.clearRequestTimeout();
     HeldBytes.Share share = held.newShare();
     Future<?> limit =
         context
@@ -97,6 +108,16 @@ final class WebRpcs {
     return next.serve(context, counted);
   }
 
+  private static HttpResponse refuse(int status, String message) {
+    return JsonReplies.of(
+            status,
+            Json.object()
+                .put("code", "INVALID_ARGUMENT")
+                .put("reason", "INVALID_ARGUMENT")
+                .put("message", message))
+        .toHttpResponse();
+  }
+
   /** For a call that fails outside the interceptors. One that was only cut off keeps its status. */
   private static Status statusOf(Status status, Throwable cause, Metadata trailers) {
     Throwable root = Throwables.getRootCause(cause);
@@ -111,26 +132,6 @@ final class WebRpcs {
         : status;
   }
 
-  /** Rate limits go by the address, which the library leaves out of a call. */
-  private static final class PeerAddresses implements ServerInterceptor {
-    @Override
-    public <Q, R> ServerCall.Listener<Q> interceptCall(
-        ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-      Attributes peer =
-          Attributes.newBuilder()
-              .set(Grpc.TRANSPORT_ATTR_REMOTE_ADDR, ServiceRequestContext.current().remoteAddress())
-              .build();
-      return next.startCall(
-          new SimpleForwardingServerCall<>(call) {
-            @Override
-            public Attributes getAttributes() {
-              return peer;
-            }
-          },
-          headers);
-    }
-  }
-
   /** Returns a status with its details as plain members of a JSON object. */
   private static AggregatedHttpResponse failure(Status status, AggregatedHttpResponse framed) {
     ObjectNode body =
@@ -140,8 +141,12 @@ final class WebRpcs {
     int httpStatus = Failures.httpStatusOf(status.getCode());
     try {
       String details = framed.headers().get(DETAILS, framed.trailers().get(DETAILS, ""));
-      for (Any detail :
-          com.google.rpc.Status.parseFrom(Base64.getDecoder().decode(details)).getDetailsList()) {
+      var whole = com.google.rpc.Status.parseFrom(Base64.getDecoder().decode(details));
+      if (!whole.getMessage().isEmpty()) {
+        // The status's own description is still escaped, as for a header.
+        body.put("message", whole.getMessage());
+      }
+      for (Any detail : whole.getDetailsList()) {
         if (detail.is(ErrorInfo.class)) {
           String reason = detail.unpack(ErrorInfo.class).getReason();
           body.put("reason", reason);

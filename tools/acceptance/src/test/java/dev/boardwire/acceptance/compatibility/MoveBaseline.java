@@ -54,6 +54,7 @@ class MoveBaseline {
     try (OutputStream file = Files.newOutputStream(Baseline.BOARD)) {
       admin.transfer().exportBoard(boardId, file);
     }
+    admin.boards().markViewed(boardId);
     admin.messages().publish("orders.paid", "{\"total\": 42}");
     Map<Descriptors.MethodDescriptor, Message> reads = EveryRead.of(server);
     // What the server does by itself must be over, or the stored forms would differ.

@@ -112,6 +112,7 @@ class BackupTest {
         .views()
         .create("By price", VIEW_KIND_SHARED, admin.grids().select(tableId).sortBy("price"));
     TestMember other = server.newWorkspace();
+    admin.boards().markViewed(board.id());
     admin.installation().rotateKeys();
 
     try (Endpoint service = new Endpoint()) {
@@ -153,6 +154,9 @@ class BackupTest {
                     .awaitEnd());
         await().atMost(Duration.ofMinutes(1)).until(() -> indexesOf(tableId) == 2);
 
+        String foreignKeys = "pg_constraint where contype = 'f'";
+        assertThat(count("select count(*) from " + foreignKeys))
+            .isEqualTo(new Stored(server).count(foreignKeys));
         assertThat(copy.installation().get().getDeliveriesPaused()).isTrue();
         assertThat(service.unread()).isEmpty();
         copy.installation().resumeDeliveries();

@@ -5,10 +5,12 @@ import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
 import dev.boardwire.acceptance.Chromium;
+import dev.boardwire.acceptance.Stored;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestBoard;
@@ -19,6 +21,7 @@ import dev.boardwire.v1.Placement;
 import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -117,6 +120,13 @@ class WebTest {
                 .headers()
                 .firstValue("ratelimit-remaining"))
         .isPresent();
+    assertThat(
+            refusal(400, "FeedService/Watch", "{}", server.adminToken())
+                .path("message")
+                .stringValue())
+        .contains("gRPC-Web");
+    assertThat(Http.submit(server.node().httpUrl() + "/boardwire.v1.AuthService/WhoAmI").body())
+        .contains("content-type: application/json");
     assertThat(call("BoardService/NoSuchMethod", "{}", server.adminToken()).status())
         .isEqualTo(404);
   }
@@ -141,8 +151,8 @@ class WebTest {
     Map.of(
             json("{'pageSise': 1}"),
             "pageSise",
-            json("{'pageSize': 'many'}"),
-            "many",
+            json("{'pageSize': '50%% Café'}"),
+            "50% Café",
             "{\n\"pageSize\": }",
             "line 2",
             "{pageSize: 1}",
@@ -256,9 +266,15 @@ class WebTest {
           .move(card.getId(), board.laneId("Done"), Placement.getDefaultInstance());
       PlaywrightAssertions.assertThat(page.locator("section:has-text('Done') li"))
           .hasText(card.getTitle());
+      await().atMost(Duration.ofMinutes(1)).until(() -> watchersOfBoard() == 1);
       server.client().boards().removeMember(board.id(), viewer.id());
       PlaywrightAssertions.assertThat(page.locator("p")).containsText("There is no board");
+      await().atMost(Duration.ofMinutes(1)).until(() -> watchersOfBoard() == 0);
     }
+  }
+
+  private long watchersOfBoard() {
+    return new Stored(server).count("presences where board_id = '" + board.id() + "'");
   }
 
   @Test

@@ -1,0 +1,56 @@
+package dev.boardwire.bench;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.v1.ErrorReason;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntFunction;
+import org.HdrHistogram.Histogram;
+
+/** Load that arrives at a fixed rate, however the server is doing. */
+final class OpenLoop {
+  /** The work that was done, and the work that was refused as too much. */
+  record Result(Sample done, Sample refused) {}
+
+  private OpenLoop() {}
+
+  /** Latency counts from when a piece was due, so a stall is not hidden by a late start. */
+  @CanIgnoreReturnValue
+  static Result run(double perSecond, Duration time, IntFunction<CompletableFuture<?>> work) {
+    Histogram done = Sample.histogram();
+    Histogram refused = Sample.histogram();
+    List<CompletableFuture<?>> pieces = new ArrayList<>();
+    long start = System.nanoTime();
+    for (int number = 0; number < perSecond * time.toSeconds(); number++) {
+      long due = start + (long) (number * 1e9 / perSecond);
+      while (System.nanoTime() < due) {
+        LockSupport.parkNanos(due - System.nanoTime());
+      }
+      pieces.add(
+          work.apply(number)
+              .handle(
+                  (response, failure) -> {
+                    BenchException.check(
+                        failure == null || isOverload(failure), "a call failed with " + failure);
+                    (failure == null ? done : refused).recordValue(Sample.microsSince(due));
+                    return true;
+                  }));
+    }
+    pieces.forEach(CompletableFuture::join);
+    long elapsed = System.nanoTime() - start;
+    return new Result(Sample.of(done, elapsed), Sample.of(refused, elapsed));
+  }
+
+  private static boolean isOverload(Throwable failure) {
+    return Objects.requireNonNullElse(
+                failure instanceof CompletionException ? failure.getCause() : null, failure)
+            instanceof BoardwireException refusal
+        && refusal.reason() == ErrorReason.ERROR_REASON_OVERLOADED;
+  }
+}

@@ -1,0 +1,149 @@
+package dev.boardwire.bench.faults;
+
+import dev.boardwire.bench.BenchException;
+import dev.boardwire.bench.Programs;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The {@code boardwire bench faults} command. */
+@Command(
+    name = "boardwire bench faults",
+    description =
+        "Run mixed work on three nodes while they, PostgreSQL, NATS, Redis and the network fail, and check what the clients saw. It starts all that it needs, on loopback.",
+    footer = "%nOn Debian it needs: apt-get install postgresql nats-server redis-server")
+public final class FaultsCommand implements Callable<Integer> {
+  private static final int MOST_SHOWN = 20;
+
+  /** The pause between a worker's steps leaves the processors time to restart what has died. */
+  private static final int LONGEST_REST_MILLIS = 200;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "Decides the faults and the work. Default: 1.")
+  long seed = 1;
+
+  @Option(
+      names = "--seconds",
+      paramLabel = "N",
+      description = "Go on for at least this long. Default: 60.")
+  int seconds = 60;
+
+  @Option(
+      names = "--faults",
+      paramLabel = "N",
+      description = "And for at least this many faults. Default: one of each kind.")
+  int leastFaults = Faults.Kind.values().length;
+
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      description = "Show this help.")
+  boolean help;
+
+  private final History history = new History();
+  private volatile boolean isOver;
+
+  public static void main(String[] arguments) {
+    BenchException.exitAfter(new FaultsCommand(), arguments);
+  }
+
+  @Override
+  public Integer call() throws Exception {
+    try (Programs programs = new Programs()) {
+      Cluster cluster = new Cluster(programs);
+      Work work = new Work(cluster.connect(0), history, cluster.redisPort);
+      Observers observers = new Observers(cluster, work, history);
+      List<Thread> workers = new ArrayList<>();
+      for (Map.Entry<String, Consumer<Worker>> step : work.steps().entrySet()) {
+        Worker worker = new Worker(step.getKey(), cluster.connect(workers.size()), seed, history);
+        workers.add(new Thread(() -> repeat(worker, step.getValue())));
+      }
+      workers.forEach(Thread::start);
+
+      Faults faults = new Faults(cluster, seed);
+      long start = System.nanoTime();
+      while (faults.total() < leastFaults
+          || System.nanoTime() - start < TimeUnit.SECONDS.toNanos(seconds)) {
+        faults.causeNext();
+      }
+      long elapsed = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start);
+      isOver = true;
+      cluster.awaitReady();
+      for (Thread worker : workers) {
+        worker.join();
+      }
+      observers.finish();
+      for (Cluster.Node node : cluster.nodes) {
+        node.process()
+            .log()
+            .lines()
+            .filter(line -> line.matches("\\S+ ERROR .*"))
+            .forEach(line -> history.surprises.add(node.process().name() + " logged: " + line));
+      }
+      List<String> violations = Checker.violationsIn(history);
+      report(faults, elapsed, violations);
+      if (!violations.isEmpty()) {
+        keepLogs(cluster);
+      }
+      return violations.isEmpty() ? 0 : 1;
+    }
+  }
+
+  private void repeat(Worker worker, Consumer<Worker> step) {
+    while (!isOver) {
+      try {
+        step.accept(worker);
+      } catch (RuntimeException failure) {
+        history.surprises.add(worker.name + " failed: " + failure);
+      }
+      LockSupport.parkNanos(
+          TimeUnit.MILLISECONDS.toNanos(worker.random.nextInt(LONGEST_REST_MILLIS)));
+    }
+  }
+
+  private void report(Faults faults, long elapsed, List<String> violations) {
+    System.out.printf(Locale.ROOT, "Seed %d: %d faults in %d s%n", seed, faults.total(), elapsed);
+    faults
+        .counts()
+        .forEach(
+            (kind, count) ->
+                System.out.printf(
+                    Locale.ROOT,
+                    "%6d %s%n",
+                    count,
+                    kind.name().toLowerCase(Locale.ROOT).replace('_', ' ')));
+    System.out.printf(
+        Locale.ROOT,
+        "%,d writes acknowledged and %,d refused, %,d changes in the log, %,d outcomes, %,d approvals, %,d claims finished, %,d messages%n",
+        history.acknowledged.size(),
+        history.refused.size(),
+        history.log.size(),
+        history.outcomes.size(),
+        history.approvedCardIds.size(),
+        history.finishedCardIds.size(),
+        history.published.values().stream().mapToInt(List::size).sum());
+    violations.stream().limit(MOST_SHOWN).forEach(System.out::println);
+    System.out.println(
+        violations.isEmpty() ? "Every check holds" : "Violations: " + violations.size());
+  }
+
+  private static void keepLogs(Cluster cluster) throws IOException {
+    Path folder = Files.createTempDirectory("boardwire-faults");
+    for (Service service : cluster.services()) {
+      Files.writeString(folder.resolve(service.name() + ".log"), service.log());
+    }
+    System.out.println("The logs are in " + folder);
+  }
+}
