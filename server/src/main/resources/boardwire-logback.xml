@@ -12,7 +12,7 @@
   <logger name="dev.boardwire" level="${boardwire.log-level:-info}"/>
   <!-- Their warnings repeat failures that the server reports itself, or are about newer versions. -->
   <logger name="com.zaxxer.hikari" level="error"/>
-  <logger name="org.flywaydb" level="error"/>
+  <logger name="org.flywaydb" level="off"/>
   <logger name="io.lettuce" level="error"/>
   <!-- It would log users' schemas and replies, whose faults their senders are told of. -->
   <logger name="com.networknt" level="off"/>

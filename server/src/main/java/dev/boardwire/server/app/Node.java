@@ -7,6 +7,7 @@ import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.brokers.RedisWindows;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.http.HttpPort;
 import dev.boardwire.server.platform.http.WebAddresses;
 import dev.boardwire.server.platform.limits.RateLimits;
@@ -131,6 +132,12 @@ public final class Node implements AutoCloseable {
       return new Node(settings, clock, closer);
     } catch (RuntimeException | Error failure) {
       closer.closeAll();
+      if (!(failure instanceof StartupException) && Sql.isOutage(failure)) {
+        throw new StartupException(
+            "The database went out of reach during the start (%s). Start again when it is back."
+                .formatted(Throwables.getRootCause(failure).getMessage()),
+            failure);
+      }
       throw failure;
     }
   }

@@ -33,6 +33,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -151,6 +152,30 @@ class NodeTest {
         .hasMessageContaining("is not the secret");
     node.start("--secret", SECRET);
     assertThat(server.client().boards().listPage(signed).getBoardsList()).hasSize(1);
+  }
+
+  @Test
+  void outageDuringTheStartIsSaidInPlainWords() throws Exception {
+    server.node().stop();
+    try (Connection blocker = server.database().connect()) {
+      blocker.setAutoCommit(false);
+      blocker.createStatement().execute("lock table server_keys");
+      CompletableFuture<Void> start =
+          CompletableFuture.runAsync(server.node()::start, task -> new Thread(task).start());
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .until(
+              () ->
+                  !new Stored(server)
+                      .ask(
+                          "select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")
+                      .isEmpty());
+
+      assertThatThrownBy(start::join)
+          .cause()
+          .isInstanceOf(StartupException.class)
+          .hasMessageContaining("out of reach");
+    }
   }
 
   @Test

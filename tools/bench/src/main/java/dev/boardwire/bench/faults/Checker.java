@@ -148,7 +148,8 @@ final class Checker {
         Card card = event.getResource().getCard();
         if (event.getType() == EVENT_TYPE_DERIVED) {
           continue;
-        } else if (event.getResource().hasLane()) {
+        }
+        if (event.getResource().hasLane()) {
           lanes.put(event.getResource().getLane().getId(), event.getResource().getLane());
         } else if (event.getResource().hasCard()
             && !card.getLaneId().equals(laneOfCard.get(card.getId()))) {
