@@ -1,8 +1,8 @@
 package dev.boardwire.server.app;
 
-import com.google.common.base.Throwables;
 import com.google.common.net.InetAddresses;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.brokers.RedisWindows;
 import dev.boardwire.server.platform.database.Database;
@@ -135,7 +135,7 @@ public final class Node implements AutoCloseable {
       if (!(failure instanceof StartupException) && Sql.isOutage(failure)) {
         throw new StartupException(
             "The database went out of reach during the start (%s). Start again when it is back."
-                .formatted(Throwables.getRootCause(failure).getMessage()),
+                .formatted(Texts.causeOf(failure)),
             failure);
       }
       throw failure;
@@ -152,7 +152,7 @@ public final class Node implements AutoCloseable {
 
   private static StartupException cannotListen(
       InetSocketAddress address, String protocol, IOException failure) {
-    String cause = String.valueOf(Throwables.getRootCause(failure).getMessage());
+    String cause = Texts.causeOf(failure);
     return new StartupException(
         "The %s port %d %s. Choose another with --%s-port."
             .formatted(

@@ -3,10 +3,10 @@ package dev.boardwire.server.backup;
 import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
 import static dev.boardwire.server.platform.schema.Tables.USER_TABLES;
 
-import com.google.common.base.Throwables;
 import dev.boardwire.server.changes.Retention;
 import dev.boardwire.server.messages.MessageRetention;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Catalog;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
@@ -99,14 +99,7 @@ public final class Restore implements AutoCloseable {
       return rows;
     } catch (IOException | SQLException | DataAccessException failure) {
       throw new StartupException(
-          "%s could not be restored: %s"
-              .formatted(
-                  file,
-                  String.valueOf(Throwables.getRootCause(failure).getMessage())
-                      .lines()
-                      .findFirst()
-                      .orElse("")),
-          failure);
+          "%s could not be restored: %s".formatted(file, Texts.causeOf(failure)), failure);
     }
   }
 

@@ -19,8 +19,14 @@ record Counter(long revision, long accessRevision, long expiredThrough, long res
 
   static Optional<Counter> read(Connection connection, String workspaceId) {
     List<Counter> found = new ArrayList<>();
-    new Pipeline(connection).query(SELECT, row -> found.add(of(row)), workspaceId).run();
+    Pipeline pipeline = new Pipeline(connection);
+    read(pipeline, workspaceId, found::add);
+    pipeline.run();
     return found.stream().findAny();
+  }
+
+  static void read(Pipeline pipeline, String workspaceId, Consumer<Counter> taker) {
+    pipeline.query(SELECT, row -> taker.accept(of(row)), workspaceId);
   }
 
   static void lock(Pipeline pipeline, String workspaceId, Consumer<Counter> taker) {

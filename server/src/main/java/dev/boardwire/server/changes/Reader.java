@@ -5,6 +5,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Turns;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.platform.rpc.Replies;
@@ -12,8 +13,11 @@ import io.grpc.stub.StreamObserver;
 import java.sql.Connection;
 import java.time.Clock;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -71,11 +75,17 @@ public final class Reader implements AutoCloseable {
   /** Reads on this thread. */
   @CanIgnoreReturnValue
   public <R> R run(Caller caller, Function<Reading, R> read) {
+    return run(caller, start -> {}, read);
+  }
+
+  /** Does the same, with settings for its transaction that then take no round trip of their own. */
+  public <R> R run(Caller caller, Consumer<Pipeline> settings, Function<Reading, R> read) {
     String workspaceId = caller.workspaceId();
+    List<Counter> found = new ArrayList<>();
     return database.read(
+        settings.andThen(start -> Counter.read(start, workspaceId, found::add)),
         connection -> {
-          Counter counter =
-              Counter.read(connection, workspaceId).orElseThrow(Refusal::invalidToken);
+          Counter counter = found.stream().findAny().orElseThrow(Refusal::invalidToken);
           WorkingSet rows = new WorkingSet(workspaceId);
           rows.useConnection(connection);
           Reading reading = new Reading(rows, counter, true, caller, clock.instant());

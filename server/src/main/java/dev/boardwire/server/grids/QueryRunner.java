@@ -45,9 +45,8 @@ public final class QueryRunner implements AutoCloseable {
     try {
       return CompletableFuture.supplyAsync(
           () ->
-              reader.run(
-                  caller,
-                  reading -> TimeLimit.run(reading, timeLimit, advice, () -> read.apply(reading))),
+              TimeLimit.explaining(
+                  timeLimit, advice, () -> reader.run(caller, TimeLimit.setting(timeLimit), read)),
           turns.of(caller.memberId()));
     } catch (Refusal refusal) {
       return CompletableFuture.failedFuture(refusal);

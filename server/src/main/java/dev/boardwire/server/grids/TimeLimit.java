@@ -6,6 +6,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import java.time.Duration;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 
@@ -18,15 +19,22 @@ final class TimeLimit {
 
   private TimeLimit() {}
 
+  static Consumer<Pipeline> setting(Duration limit) {
+    return pipeline -> pipeline.add("set local statement_timeout = " + limit.toMillis());
+  }
+
+  /** For a read that is under way. */
   @CanIgnoreReturnValue
   static <R> R run(Reading reading, Duration limit, String advice, Supplier<R> work) {
     reading
         .sql()
         .connection(
-            connection ->
-                new Pipeline(connection)
-                    .add("set local statement_timeout = " + limit.toMillis())
-                    .run());
+            connection -> setting(limit).andThen(Pipeline::run).accept(new Pipeline(connection)));
+    return explaining(limit, advice, work);
+  }
+
+  /** For a read that has the {@link #setting} already. */
+  static <R> R explaining(Duration limit, String advice, Supplier<R> work) {
     try {
       return work.get();
     } catch (DataAccessException failure) {

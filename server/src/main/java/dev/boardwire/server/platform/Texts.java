@@ -3,6 +3,9 @@ package dev.boardwire.server.platform;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
+import com.google.common.base.Strings;
+import com.google.common.base.Throwables;
+import com.google.common.collect.Lists;
 import dev.boardwire.v1.Card;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
@@ -17,6 +20,17 @@ public final class Texts {
       Pattern.compile("([\\p{M}\\uFF9E\\uFF9F]{30})[\\p{M}\\uFF9E\\uFF9F]+");
 
   private Texts() {}
+
+  /**
+   * Returns the first line of the deepest cause that says anything. A cut connection's says
+   * nothing.
+   */
+  public static String causeOf(Throwable failure) {
+    return Lists.reverse(Throwables.getCausalChain(failure)).stream()
+        .flatMap(cause -> Strings.nullToEmpty(cause.getMessage()).lines())
+        .findFirst()
+        .orElse(failure.getClass().getSimpleName());
+  }
 
   /**
    * Drops marks beyond 30 on one letter, since the time to put them in order grows with their

@@ -71,9 +71,11 @@ final class GatewayBench {
       System.err.println("Warming up messages");
       baseline.insert(PRODUCERS, Duration.ofSeconds(2));
       publish(publishers, 1, plan.warmUp(WARM_UP));
-      return List.of(
-          measure("Messages a second to NATS, each awaited", publishers, 1, round),
-          measure("Messages a second to NATS, streamed", publishers, STREAMED, round));
+      Row awaited = measure("Messages a second to NATS, each awaited", publishers, 1, round);
+      return plan.isQuick()
+          ? List.of(awaited)
+          : List.of(
+              awaited, measure("Messages a second to NATS, streamed", publishers, STREAMED, round));
     } finally {
       clients.forEach(Boardwire::close);
     }

@@ -11,7 +11,7 @@ record Plan(boolean isQuick, int scale) {
 
   /** Returns a warm-up, which a quick run cuts short. */
   Duration warmUp(Duration whole) {
-    return isQuick ? whole.multipliedBy(2).dividedBy(5) : whole;
+    return isQuick ? whole.dividedBy(3) : whole;
   }
 
   /** Returns how often to repeat something, which a quick run does less often. */

@@ -1,15 +1,16 @@
 package dev.boardwire.server.platform.database;
 
-import com.google.common.base.Throwables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.Texts;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jooq.DSLContext;
 
@@ -74,7 +75,7 @@ public final class Database implements AutoCloseable {
     } catch (SQLException exception) {
       throw new StartupException(
           "Cannot connect to the database at %s (%s). Check that it runs, and BOARDWIRE_DATABASE_URL."
-              .formatted(address, Throwables.getRootCause(exception).getMessage()),
+              .formatted(address, Texts.causeOf(exception)),
           exception);
     }
   }
@@ -126,11 +127,18 @@ public final class Database implements AutoCloseable {
 
   /** Runs work in one read-only snapshot. */
   public <T> T read(Function<Connection, T> work) {
+    return read(start -> {}, work);
+  }
+
+  /** Does the same, with first statements that share the round trip in which it begins. */
+  public <T> T read(Consumer<Pipeline> first, Function<Connection, T> work) {
     try (Connection connection = otherPool.getConnection()) {
       connection.setAutoCommit(false);
-      new Pipeline(connection)
-          .add("set transaction isolation level repeatable read, read only")
-          .run();
+      Pipeline start =
+          new Pipeline(connection)
+              .add("set transaction isolation level repeatable read, read only");
+      first.accept(start);
+      start.run();
       T result = work.apply(connection);
       connection.commit();
       return result;

@@ -2,9 +2,9 @@ package dev.boardwire.server.platform.database;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.PrivateFiles;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Workers;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
@@ -113,7 +113,7 @@ public final class LocalPostgres implements AutoCloseable {
     try {
       return started.join();
     } catch (CompletionException failure) {
-      throw new IOException(Throwables.getRootCause(failure).getMessage(), failure);
+      throw new IOException(Texts.causeOf(failure), failure);
     }
   }
 

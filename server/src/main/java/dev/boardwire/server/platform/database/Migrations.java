@@ -1,7 +1,7 @@
 package dev.boardwire.server.platform.database;
 
-import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.StartupException;
+import dev.boardwire.server.platform.Texts;
 import java.util.stream.Stream;
 import org.flywaydb.core.Flyway;
 import org.flywaydb.core.api.FlywayException;
@@ -40,10 +40,10 @@ public final class Migrations {
                 .formatted(address));
       }
     } catch (FlywayException exception) {
-      String cause = String.valueOf(Throwables.getRootCause(exception).getMessage());
+
       throw new StartupException(
           "The database at %s could not be migrated: %s"
-              .formatted(address, cause.lines().findFirst().orElse("")),
+              .formatted(address, Texts.causeOf(exception)),
           exception);
     }
   }

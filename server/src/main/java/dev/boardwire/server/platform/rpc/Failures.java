@@ -31,6 +31,7 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_CREDENTIALS;
 import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.telemetry.CallRecord;
 import dev.boardwire.v1.ErrorReason;
@@ -58,7 +59,7 @@ public final class Failures {
       return refusal;
     }
     if (Sql.isOutage(failure)) {
-      log.warn("{} could not use the database: {}", method, root.getMessage());
+      log.warn("{} could not use the database: {}", method, Texts.causeOf(failure));
       return Refusal.unavailable("The server cannot reach its database just now");
     }
     String incident = Ids.next();
