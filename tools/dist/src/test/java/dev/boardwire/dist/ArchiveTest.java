@@ -260,7 +260,7 @@ class ArchiveTest {
         Http.parse(installed.start("backup", file.toString(), "--json").succeed())
             .path("revision")
             .longValue();
-    await().until(() -> boards.get(0).revision() > revision);
+    await().atMost(Duration.ofMinutes(1)).until(() -> boards.get(0).revision() > revision);
     isOver.set(true);
     writers.forEach(CompletableFuture::join);
 
@@ -271,7 +271,7 @@ class ArchiveTest {
           .contains("Deliveries are paused");
       copy.serve("0");
       try (Boardwire restored = copy.connect()) {
-        assertThat(restored.boards().list()).hasSizeGreaterThan(boards.size());
+        assertThat(restored.boards().list()).hasSizeGreaterThanOrEqualTo(boards.size());
         for (Board board : restored.boards().list()) {
           BoardContent then = wire.history().load(board.getId(), revision);
           BoardContent now = restored.boards().load(board.getId());

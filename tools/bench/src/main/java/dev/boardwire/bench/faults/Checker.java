@@ -21,6 +21,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Finds what a history has that the guarantees forbid. */
 final class Checker {
@@ -156,11 +157,7 @@ final class Checker {
           counts.remove(laneOfCard.put(card.getId(), card.getLaneId()));
           counts.add(card.getLaneId());
           require(
-              !lanes
-                      .getOrDefault(card.getLaneId(), Lane.getDefaultInstance())
-                      .getName()
-                      .equals(Work.APPROVED)
-                  || isApprovedIn(change, card),
+              !isApproved(lanes.get(card.getLaneId())) || isApprovedIn(change, card),
               "The card %s passed its gate unapproved at revision %d",
               card.getId(),
               change.getRevision());
@@ -176,6 +173,16 @@ final class Checker {
                       lane.getName(),
                       change.getRevision()));
     }
+    history.approvedCardIds.forEach(
+        cardId ->
+            require(
+                isApproved(lanes.get(laneOfCard.get(cardId))),
+                "The card %s was approved, and did not move",
+                cardId));
+  }
+
+  private static boolean isApproved(@Nullable Lane lane) {
+    return lane != null && lane.getName().equals(Work.APPROVED);
   }
 
   private boolean isApprovedIn(Change change, Card card) {

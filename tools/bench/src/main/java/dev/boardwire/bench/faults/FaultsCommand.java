@@ -63,42 +63,61 @@ public final class FaultsCommand implements Callable<Integer> {
   public Integer call() throws Exception {
     try (Programs programs = new Programs()) {
       Cluster cluster = new Cluster(programs);
-      Work work = new Work(cluster.connect(0), history, cluster.redisPort);
-      Observers observers = new Observers(cluster, work, history);
-      List<Thread> workers = new ArrayList<>();
-      for (Map.Entry<String, Consumer<Worker>> step : work.steps().entrySet()) {
-        Worker worker = new Worker(step.getKey(), cluster.connect(workers.size()), seed, history);
-        workers.add(new Thread(() -> repeat(worker, step.getValue())));
+      boolean holds = false;
+      try {
+        holds = run(cluster);
+      } finally {
+        if (!holds) {
+          keepLogs(cluster);
+        }
       }
-      workers.forEach(Thread::start);
-
-      Faults faults = new Faults(cluster, seed);
-      long start = System.nanoTime();
-      while (faults.total() < leastFaults
-          || System.nanoTime() - start < TimeUnit.SECONDS.toNanos(seconds)) {
-        faults.causeNext();
-      }
-      long elapsed = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start);
-      isOver = true;
-      cluster.awaitReady();
-      for (Thread worker : workers) {
-        worker.join();
-      }
-      observers.finish();
-      for (Cluster.Node node : cluster.nodes) {
-        node.process()
-            .log()
-            .lines()
-            .filter(line -> line.matches("\\S+ ERROR .*"))
-            .forEach(line -> history.surprises.add(node.process().name() + " logged: " + line));
-      }
-      List<String> violations = Checker.violationsIn(history);
-      report(faults, elapsed, violations);
-      if (!violations.isEmpty()) {
-        keepLogs(cluster);
-      }
-      return violations.isEmpty() ? 0 : 1;
+      return holds ? 0 : 1;
     }
+  }
+
+  private boolean run(Cluster cluster) throws Exception {
+    Work work = new Work(cluster.connect(0), history, cluster.redisPort);
+    Observers observers = new Observers(cluster, work, history);
+    List<Thread> workers = new ArrayList<>();
+    for (Map.Entry<String, Consumer<Worker>> step : work.steps().entrySet()) {
+      Worker worker = new Worker(step.getKey(), cluster.connect(workers.size()), seed, history);
+      workers.add(new Thread(() -> repeat(worker, step.getValue())));
+    }
+    workers.forEach(Thread::start);
+
+    Faults faults = new Faults(cluster, seed);
+    long start = System.nanoTime();
+    while (faults.total() < leastFaults
+        || System.nanoTime() - start < TimeUnit.SECONDS.toNanos(seconds)) {
+      faults.causeNext();
+    }
+    long elapsed = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start);
+    cluster.awaitReady();
+    // On a slow machine, some kind of work may have got nowhere between the faults.
+    for (int tries = 0; tries < 600 && !history.hasEveryKind(); tries++) {
+      Thread.sleep(100);
+    }
+    isOver = true;
+    for (Thread worker : workers) {
+      worker.join();
+    }
+    observers.finish();
+    if (!history.hasEveryKind()) {
+      history.surprises.add("Some kind of work never succeeded, so the run proves nothing of it");
+    }
+    for (Cluster.Node node : cluster.nodes) {
+      if (node.process().ownDeaths() > 0) {
+        history.surprises.add(node.process().name() + " ended by itself");
+      }
+      node.process()
+          .log()
+          .lines()
+          .filter(line -> line.matches("\\S+ ERROR .*"))
+          .forEach(line -> history.surprises.add(node.process().name() + " logged: " + line));
+    }
+    List<String> violations = Checker.violationsIn(history);
+    report(faults, elapsed, violations);
+    return violations.isEmpty();
   }
 
   private void repeat(Worker worker, Consumer<Worker> step) {

@@ -4,6 +4,7 @@ import dev.boardwire.v1.Change;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -11,6 +12,7 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.stream.Stream;
 
 /**
  * All that the clients of a run saw. Many threads add to it, and it is checked once they have
@@ -68,6 +70,13 @@ final class History {
   final List<String> stored = new ArrayList<>();
 
   final List<Replica> replicas = new ArrayList<>();
+
+  boolean hasEveryKind() {
+    return Stream.of(
+                refused, created, outcomes, approvedCardIds, finishedCardIds, published.keySet())
+            .noneMatch(Collection::isEmpty)
+        && refused.stream().anyMatch(requestId -> requestId.startsWith("mover"));
+  }
 
   /** Returns a new list, to which one thread may add while another waits for it. */
   static <T> List<T> newList() {

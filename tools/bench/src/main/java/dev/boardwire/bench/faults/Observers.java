@@ -34,6 +34,7 @@ final class Observers {
   private final List<Subscription> watches = new ArrayList<>();
   private final List<LiveBoard> boards = new ArrayList<>();
   private final LiveGrid grid;
+  private long deadline;
 
   Observers(Cluster cluster, Work work, History history) throws Exception {
     this.work = work;
@@ -74,6 +75,7 @@ final class Observers {
    * Waits until all have caught up, or have had their time to, and then reads everything afresh.
    */
   void finish() throws Exception {
+    deadline = System.nanoTime() + PATIENCE.toNanos();
     await(
         () ->
             wire
@@ -95,6 +97,10 @@ final class Observers {
               replay.position() >= end
                   && watches.stream().allMatch(watch -> watch.position() >= end));
     }
+    // The server can go on by itself, as with a snapshot, and each has seen more or less of that.
+    watches.forEach(Subscription::close);
+    history.log.removeIf(change -> change.getRevision() > end);
+    history.watchers.values().forEach(seen -> seen.removeIf(change -> change.revision() > end));
     for (LiveBoard live : boards) {
       BoardContent fresh = wire.boards().load(live.content().board().getId());
       history.replicas.add(
@@ -134,8 +140,7 @@ final class Observers {
   }
 
   /** If it does not come true, the checker says what is missing. */
-  private static void await(Callable<Boolean> condition) throws Exception {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+  private void await(Callable<Boolean> condition) throws Exception {
     while (!condition.call() && System.nanoTime() < deadline) {
       Thread.sleep(100);
     }

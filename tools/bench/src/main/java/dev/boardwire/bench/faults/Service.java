@@ -20,6 +20,9 @@ final class Service implements AutoCloseable {
   private final Path log;
   private long logStart;
   private Process process;
+  private boolean wasKilled;
+  private boolean isClosed;
+  private int ownDeaths;
 
   Service(String name, ProcessBuilder command, String readyText, Path folder) throws IOException {
     this.name = name;
@@ -41,23 +44,31 @@ final class Service implements AutoCloseable {
   }
 
   /** Starts it again if it has ended, as a service manager would. */
-  void revive() throws IOException {
-    if (!process.isAlive()) {
+  synchronized void revive() throws IOException {
+    if (!isClosed && !process.isAlive()) {
+      // A start can fairly fail, since the database may be down.
+      ownDeaths += !wasKilled && hasSaidReady() ? 1 : 0;
+      wasKilled = false;
       logStart = Files.size(log);
       process = command.start();
     }
   }
 
-  boolean isReady() throws IOException {
+  /** Returns how often it has ended by itself after it was ready. */
+  int ownDeaths() {
+    return ownDeaths;
+  }
+
+  private boolean hasSaidReady() throws IOException {
     try (InputStream written = Files.newInputStream(log)) {
       written.skipNBytes(logStart);
-      return process.isAlive() && new String(written.readAllBytes(), UTF_8).contains(readyText);
+      return new String(written.readAllBytes(), UTF_8).contains(readyText);
     }
   }
 
   void awaitReady() throws IOException, InterruptedException {
     long deadline = System.nanoTime() + PATIENCE.toNanos();
-    while (!isReady()) {
+    while (!process.isAlive() || !hasSaidReady()) {
       if (System.nanoTime() > deadline) {
         throw new BenchException(
             name + " did not start: " + log().lines().reduce("", (before, last) -> last));
@@ -69,6 +80,7 @@ final class Service implements AutoCloseable {
 
   /** Ends it and its children with no warning. */
   void kill() throws IOException, InterruptedException {
+    wasKilled = true;
     // Frozen first, so that it neither starts a child nor notices that one has died.
     signal("STOP");
     process.descendants().forEach(ProcessHandle::destroyForcibly);
@@ -91,7 +103,8 @@ final class Service implements AutoCloseable {
   }
 
   @Override
-  public void close() throws IOException, InterruptedException {
+  public synchronized void close() throws IOException, InterruptedException {
+    isClosed = true;
     signal("CONT");
     process.destroy();
     if (!process.waitFor(30, TimeUnit.SECONDS)) {

@@ -183,6 +183,10 @@ class CheckerTest {
         spoiled(
             "nobody sent the approval", test -> test.history.approvedCardIds.clear(), "unapproved"),
         spoiled(
+            "an approved card stays",
+            test -> test.history.approvedCardIds.add("two"),
+            "did not move"),
+        spoiled(
             "a lane is overfilled",
             test -> test.add("third", placed("three", "limited")),
             "over its WIP limit"),
