@@ -22,10 +22,14 @@ public final class TokenAuthenticator implements Authenticator {
   /** Also how exact a token's time of last use is. Revocation does not wait for this. */
   private static final Duration REMEMBERED = Duration.ofMinutes(5);
 
+  /** A retirement of keys ends what was recognised before it, and also while it happened. */
+  private record Presented(String token, int oldestKeyNumber) {}
+
   private final DSLContext sql;
+  private final Keys keys;
   private final Clock clock;
   private final AccessTokens accessTokens;
-  private final Cache<String, Identity> identities =
+  private final Cache<Presented, Identity> identities =
       Caffeine.newBuilder()
           .maximumSize(50_000)
           .expireAfterWrite(REMEMBERED)
@@ -34,26 +38,27 @@ public final class TokenAuthenticator implements Authenticator {
 
   public TokenAuthenticator(Database database, Keys keys, Clock clock) {
     this.sql = database.sql();
+    this.keys = keys;
     this.clock = clock;
     accessTokens = new AccessTokens(keys);
-    keys.onRetirement(identities::invalidateAll);
   }
 
   @Override
   public boolean remembers(String token) {
-    return identities.getIfPresent(token) != null;
+    return identities.getIfPresent(new Presented(token, keys.oldestNumber())) != null;
   }
 
   @Override
   public Caller authenticate(String token, Rpc rpc) {
-    Identity identity = identities.getIfPresent(token);
+    Presented presented = new Presented(token, keys.oldestNumber());
+    Identity identity = identities.getIfPresent(presented);
     if (identity == null) {
       identity = identify(token).orElseThrow(Refusal::invalidToken);
       sql.update(TOKEN_USES)
           .set(TOKEN_USES.LAST_USE_TIME, clock.instant())
           .where(Tokens.useOf(identity.workspaceId(), identity.tokenId()))
           .execute();
-      identities.put(token, identity);
+      identities.put(presented, identity);
     }
     return new Caller(
         identity.workspaceId(),

@@ -129,8 +129,7 @@ public final class Installations implements AutoCloseable {
                       change,
                       Map.of("installation", change.update(SharedState.INSTALLATION, "", edited)));
                 }));
-    long version = ((Installation) Fields.get(response, "installation")).getVersion();
-    state.spread(node -> node.getVersion() >= version);
+    state.spreadVersion(((Installation) Fields.get(response, "installation")).getVersion());
     return response;
   }
 
@@ -153,7 +152,7 @@ public final class Installations implements AutoCloseable {
   /** Every node must be able to verify with a key before any signs with it. */
   private RotateKeysResponse switchToNewKey(Caller caller, RotateKeysRequest request) {
     int number = keys.add();
-    if (!state.spread(node -> node.getNewestKeyNumber() >= number)) {
+    if (!state.spreadKey(number)) {
       keys.withdraw(number);
       throw Refusal.wrongState(
           "A node could not read the new key, so the old one stays in use. Check that every node runs, and has the same BOARDWIRE_SECRET");

@@ -38,7 +38,7 @@ public final class SharedState implements AutoCloseable {
   private final Ticker ticker = new Ticker("reading of the shared state", PERIOD, this::read);
   private volatile boolean isPaused;
   private volatile Set<String> fullWorkspaceIds = Set.of();
-  private volatile NodeState known = NodeState.getDefaultInstance();
+  private volatile long version;
 
   /** It has been read once when this returns. */
   public SharedState(Database database, Keys keys, RollCall nodes) {
@@ -50,7 +50,13 @@ public final class SharedState implements AutoCloseable {
         TOPIC,
         question -> {
           ticker.wake();
-          return known;
+          return NodeState.newBuilder()
+              .setVersion(version)
+              .setNewestKeyNumber(
+                  keys.newestNumberUpTo(
+                      question.isEmpty() ? Integer.MAX_VALUE : Integer.parseInt(question)))
+              .setRelease(Version.CURRENT)
+              .build();
         });
     ticker.start();
   }
@@ -64,14 +70,9 @@ public final class SharedState implements AutoCloseable {
     var row = sql.selectFrom(INSTALLATIONS).fetchAny();
     isPaused = row != null && row.get(INSTALLATIONS.DELIVERIES_PAUSED);
     keys.follow(
-        row == null ? keys.currentNumber() : row.get(INSTALLATIONS.KEY_NUMBER),
-        row == null ? keys.oldestNumber() : row.get(INSTALLATIONS.OLDEST_KEY_NUMBER));
-    known =
-        NodeState.newBuilder()
-            .setVersion(row == null ? 0 : row.get(INSTALLATIONS.VERSION))
-            .setNewestKeyNumber(keys.newestNumber())
-            .setRelease(Version.CURRENT)
-            .build();
+        row == null ? keys.firstNumber() : row.get(INSTALLATIONS.KEY_NUMBER),
+        row == null ? keys.firstNumber() : row.get(INSTALLATIONS.OLDEST_KEY_NUMBER));
+    version = row == null ? 0 : row.get(INSTALLATIONS.VERSION);
   }
 
   public boolean mayDeliver() {
@@ -86,12 +87,22 @@ public final class SharedState implements AutoCloseable {
     return nodes.ask(TOPIC, "", NodeState.parser());
   }
 
+  /** Returns once every node follows a version of it, or has been given its time to. */
+  void spreadVersion(long wanted) {
+    spread("", node -> node.getVersion() >= wanted);
+  }
+
+  /** Tells whether every node has read a key. The question names it, as a later one is no proof. */
+  boolean spreadKey(int number) {
+    return spread(Integer.toString(number), node -> node.getNewestKeyNumber() >= number);
+  }
+
   /** Has every node read it again, and tells whether all came to pass the test within seconds. */
   @CanIgnoreReturnValue
-  boolean spread(Predicate<NodeState> isCurrent) {
+  private boolean spread(String question, Predicate<NodeState> isCurrent) {
     read();
     for (int round = 0; round < MOST_ROUNDS; round++) {
-      RollCall.Result<NodeState> result = askAll();
+      RollCall.Result<NodeState> result = nodes.ask(TOPIC, question, NodeState.parser());
       if (result.silent() > 0 || result.answers().stream().allMatch(isCurrent)) {
         return result.silent() == 0;
       }

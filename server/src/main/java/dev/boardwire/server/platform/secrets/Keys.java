@@ -1,17 +1,15 @@
 package dev.boardwire.server.platform.secrets;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
-import com.google.common.hash.Hashing;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.database.Database;
 import java.security.SecureRandom;
+import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 
 /**
  * The server's keys, each derived for one purpose from a root key that all nodes share.
@@ -22,15 +20,14 @@ import java.util.concurrent.CopyOnWriteArrayList;
 public final class Keys {
   private static final SecureRandom RANDOM = new SecureRandom();
 
-  private record Ring(NavigableMap<Integer, byte[]> roots, int current, int oldest) {}
+  private record Ring(NavigableMap<Integer, RootKey> roots, int current, int oldest) {}
 
   private final StoredKeys stored;
-  private final List<Runnable> retirementListeners = new CopyOnWriteArrayList<>();
   private volatile Ring ring;
 
   private Keys(StoredKeys stored) {
     this.stored = stored;
-    NavigableMap<Integer, byte[]> roots = stored.setUp();
+    NavigableMap<Integer, RootKey> roots = stored.setUp();
     ring = new Ring(roots, roots.firstKey(), roots.firstKey());
   }
 
@@ -56,24 +53,18 @@ public final class Keys {
     stored.remove(number);
   }
 
-  /** Reads the keys that have been added meanwhile, and uses those of these numbers from now on. */
+  /** Reads the stored keys again, and uses those of these numbers from now on. */
   public synchronized void follow(int current, int oldest) {
-    Ring before = ring;
-    NavigableMap<Integer, byte[]> roots = new TreeMap<>(before.roots());
-    roots.putAll(stored.readAfter(roots.lastKey()));
+    NavigableMap<Integer, RootKey> roots = stored.readAll();
     if (!roots.containsKey(current)) {
       throw new StartupException(
           "BOARDWIRE_SECRET is not the secret that key " + current + " is encrypted with.");
     }
     ring = new Ring(roots, current, oldest);
-    if (oldest != before.oldest()) {
-      retirementListeners.forEach(Runnable::run);
-    }
   }
 
-  /** Adds what must forget the signatures that it has verified. */
-  public void onRetirement(Runnable listener) {
-    retirementListeners.add(listener);
+  public int firstNumber() {
+    return ring.roots().firstKey();
   }
 
   public int currentNumber() {
@@ -84,31 +75,32 @@ public final class Keys {
     return ring.oldest();
   }
 
-  public int newestNumber() {
-    return ring.roots().lastKey();
+  /** Returns the number of the newest key that this node has, leaving out later ones, or 0. */
+  public int newestNumberUpTo(int number) {
+    return requireNonNullElse(ring.roots().floorKey(number), 0);
   }
 
   public byte[] currentKeyFor(String purpose) {
+    return current().keyFor(purpose);
+  }
+
+  public List<byte[]> acceptedKeysFor(String purpose) {
+    return accepted().stream().map(root -> root.keyFor(purpose)).toList();
+  }
+
+  RootKey current() {
     Ring now = ring;
-    return derive(requireNonNull(now.roots().get(now.current())), purpose);
+    return requireNonNull(now.roots().get(now.current()));
   }
 
   /** Returns those whose signatures count, the newest first. */
-  public List<byte[]> acceptedKeysFor(String purpose) {
+  Collection<RootKey> accepted() {
     Ring now = ring;
-    return deriveAll(now.roots().tailMap(now.oldest(), true), purpose);
+    return now.roots().tailMap(now.oldest(), true).descendingMap().values();
   }
 
-  List<byte[]> allKeysFor(String purpose) {
-    return deriveAll(ring.roots(), purpose);
-  }
-
-  private static List<byte[]> deriveAll(NavigableMap<Integer, byte[]> roots, String purpose) {
-    return roots.descendingMap().values().stream().map(root -> derive(root, purpose)).toList();
-  }
-
-  private static byte[] derive(byte[] root, String purpose) {
-    return Hashing.hmacSha256(root).hashString(purpose, UTF_8).asBytes();
+  Collection<RootKey> all() {
+    return ring.roots().descendingMap().values();
   }
 
   public Sealer sealerFor(String purpose) {

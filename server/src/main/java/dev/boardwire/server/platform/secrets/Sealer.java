@@ -33,8 +33,8 @@ public final class Sealer {
 
   public byte[] open(String sealed, String owner) {
     byte[] bytes = Base64.getDecoder().decode(sealed);
-    return keys.allKeysFor(purpose).stream()
-        .flatMap(key -> decrypt(bytes, nonce -> key, owner).stream())
+    return keys.all().stream()
+        .flatMap(root -> decrypt(bytes, nonce -> root.keyFor(purpose), owner).stream())
         .findFirst()
         .orElseThrow(
             () -> new IllegalStateException("The secret of " + owner + " cannot be decrypted"));

@@ -2,7 +2,6 @@ package dev.boardwire.server.platform.secrets;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.hash.Hashing;
 import com.google.common.primitives.Bytes;
 import java.security.MessageDigest;
 import java.util.Arrays;
@@ -29,8 +28,7 @@ public final class Signer {
   public String signBytes(byte[] content, byte[] context) {
     return Base64.getUrlEncoder()
         .withoutPadding()
-        .encodeToString(
-            Bytes.concat(signature(keys.currentKeyFor(purpose), content, context), content));
+        .encodeToString(Bytes.concat(signature(keys.current(), content, context), content));
   }
 
   /** Returns the content, if the text was signed by a key that is not retired, for this context. */
@@ -49,18 +47,16 @@ public final class Signer {
       return Optional.empty();
     }
     byte[] content = Arrays.copyOfRange(bytes, SIGNATURE_BYTES, bytes.length);
-    return keys.acceptedKeysFor(purpose).stream()
-            .anyMatch(
-                key ->
-                    MessageDigest.isEqual(
-                        Arrays.copyOf(bytes, SIGNATURE_BYTES), signature(key, content, context)))
+    byte[] given = Arrays.copyOf(bytes, SIGNATURE_BYTES);
+    return keys.accepted().stream()
+            .anyMatch(root -> MessageDigest.isEqual(given, signature(root, content, context)))
         ? Optional.of(content)
         : Optional.empty();
   }
 
-  private static byte[] signature(byte[] key, byte[] content, byte[] context) {
+  private byte[] signature(RootKey root, byte[] content, byte[] context) {
     return Arrays.copyOf(
-        Hashing.hmacSha256(key)
+        root.hmacFor(purpose)
             .newHasher()
             .putInt(context.length)
             .putBytes(context)

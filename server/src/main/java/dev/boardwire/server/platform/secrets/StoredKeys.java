@@ -4,16 +4,20 @@ import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.ByteString;
 import com.password4j.Argon2Function;
 import com.password4j.types.Argon2;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Sql;
+import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jooq.DSLContext;
 import org.jooq.Record;
@@ -25,9 +29,20 @@ import org.jooq.Record;
 final class StoredKeys {
   private static final int KEY_BYTES = 32;
 
+  /** A failover can have a number given twice, and a change of secret rewrites the material. */
+  private record Label(int number, Instant createTime) {
+    static Label of(Record row) {
+      return new Label(row.get(SERVER_KEYS.ID), row.get(SERVER_KEYS.CREATE_TIME));
+    }
+  }
+
   private final Database database;
   private final Optional<String> secret;
   private final Optional<String> previousSecret;
+
+  // Opening a key is slow, and fails once another node has encrypted it with a newer secret.
+  private final Map<Label, RootKey> opened = new HashMap<>();
+  private final Set<ByteString> tried = new HashSet<>();
 
   StoredKeys(Database database, Optional<String> secret, Optional<String> previousSecret) {
     this.database = database;
@@ -38,7 +53,7 @@ final class StoredKeys {
   /**
    * Makes the first key if there is none, encrypts them all with today's secret, and returns them.
    */
-  NavigableMap<Integer, byte[]> setUp() {
+  synchronized NavigableMap<Integer, RootKey> setUp() {
     return database.write(
         connection -> {
           DSLContext sql = Sql.on(connection);
@@ -47,9 +62,9 @@ final class StoredKeys {
           if (!sql.fetchExists(SERVER_KEYS)) {
             insert(sql);
           }
-          NavigableMap<Integer, byte[]> roots = new TreeMap<>();
+          NavigableMap<Integer, RootKey> roots = new TreeMap<>();
           for (Record row : sql.selectFrom(SERVER_KEYS).orderBy(SERVER_KEYS.ID).fetch()) {
-            Optional<byte[]> root = readAndRenew(sql, row);
+            Optional<RootKey> root = readAndRenew(sql, row).map(RootKey::new);
             // A later one may be left from a rotation that failed, and matters only if it is in
             // use.
             if (root.isEmpty() && roots.isEmpty()) {
@@ -58,7 +73,10 @@ final class StoredKeys {
                       ? "This database's keys are encrypted. Set BOARDWIRE_SECRET to the secret that it was started with."
                       : "BOARDWIRE_SECRET is not the secret that this database's keys are encrypted with.");
             }
-            root.ifPresent(key -> roots.put(row.get(SERVER_KEYS.ID), key));
+            if (root.isPresent()) {
+              opened.put(Label.of(row), root.get());
+              roots.put(row.get(SERVER_KEYS.ID), root.get());
+            }
           }
           return roots;
         });
@@ -79,12 +97,19 @@ final class StoredKeys {
     return root;
   }
 
-  /** Leaves out those that this node's secret does not open. */
-  Map<Integer, byte[]> readAfter(int number) {
-    Map<Integer, byte[]> roots = new HashMap<>();
-    for (Record row :
-        database.sql().selectFrom(SERVER_KEYS).where(SERVER_KEYS.ID.gt(number)).fetch()) {
-      read(row, secret).ifPresent(root -> roots.put(row.get(SERVER_KEYS.ID), root));
+  /** Leaves out those that this node's secret has never opened. */
+  synchronized NavigableMap<Integer, RootKey> readAll() {
+    NavigableMap<Integer, RootKey> roots = new TreeMap<>();
+    for (Record row : database.sql().selectFrom(SERVER_KEYS).fetch()) {
+      Label label = Label.of(row);
+      if (!opened.containsKey(label)
+          && tried.add(ByteString.copyFrom(row.get(SERVER_KEYS.MATERIAL)))) {
+        read(row, secret).ifPresent(material -> opened.put(label, new RootKey(material)));
+      }
+      RootKey root = opened.get(label);
+      if (root != null) {
+        roots.put(label.number(), root);
+      }
     }
     return roots;
   }

@@ -6,6 +6,7 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_STATE;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.acceptance.Stored;
 import dev.boardwire.acceptance.Streams;
@@ -22,8 +23,11 @@ import dev.boardwire.v1.RotateKeysRequest;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.WatchRequest;
 import dev.boardwire.v1.WebhookSettings;
+import java.sql.Connection;
+import java.sql.Statement;
 import java.util.Base64;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -41,6 +45,88 @@ class KeysTest {
         .findAny()
         .orElseThrow()
         .getReplyUrl();
+  }
+
+  /** Stores a key as another rotation would, and has every node read it. */
+  private void addKey(int number) {
+    new Stored(server)
+        .ask(
+            "insert into server_keys (id, material, wrapped) overriding system value values (?, sha256('other'), false)",
+            number);
+    server.client().installation().pauseDeliveries();
+    server.client().installation().resumeDeliveries();
+  }
+
+  /** Signs a new person in at the first node, and returns their client of any node. */
+  private Boardwire signInFor(TestNode node) {
+    String email = server.newPerson("Ana", WORKSPACE_ROLE_MEMBER).member().getEmail();
+    String token = server.client().auth().logIn(email, TestServer.PASSWORD).getAccessToken();
+    return server.connect(options -> options.url(node.url()).token(token));
+  }
+
+  private void assertNewNodeAcceptsWhatTheFirstSigns() {
+    assertThat(signInFor(server.addNode()).auth().whoAmI().getMember().getName()).isEqualTo("Ana");
+  }
+
+  @Test
+  void keyThatIsStoredAfterAHigherOneIsRead() {
+    addKey(9);
+
+    assertThat(server.client().installation().rotateKeys().getKeyNumber()).isEqualTo(2);
+
+    assertNewNodeAcceptsWhatTheFirstSigns();
+  }
+
+  @Test
+  void higherKeyDoesNotStandInForOneThatANodeCannotRead() {
+    server.addNode();
+    addKey(9);
+    server.node().stop();
+    server.node().start("--secret", SECOND, "--previous-secret", FIRST);
+
+    assertRefused(ERROR_REASON_WRONG_STATE, server.client().installation()::rotateKeys);
+  }
+
+  @Test
+  void numberThatIsGivenAgainMeansTheNewKey() {
+    addKey(2);
+    new Stored(server).ask("delete from server_keys where id = 2");
+
+    assertThat(server.client().installation().rotateKeys().getKeyNumber()).isEqualTo(2);
+
+    assertNewNodeAcceptsWhatTheFirstSigns();
+  }
+
+  @Test
+  void rotationThatAFailoverLostIsTakenBack() {
+    server.client().installation().rotateKeys();
+    new Stored(server)
+        .ask("with lost as (delete from installations) delete from server_keys where id = 2");
+
+    await().until(() -> server.client().installation().get().getKeyNumber() == 1);
+
+    assertNewNodeAcceptsWhatTheFirstSigns();
+  }
+
+  @Test
+  void tokenThatIsBeingRecognisedDuringARetirementEndsToo() throws Exception {
+    Boardwire ana = signInFor(server.node());
+    server.client().installation().rotateKeys();
+    try (Connection blocker = server.database().connect();
+        Statement statement = blocker.createStatement()) {
+      blocker.setAutoCommit(false);
+      statement.execute("lock table token_uses in share mode");
+      CompletableFuture<?> first =
+          CompletableFuture.supplyAsync(() -> ana.auth().whoAmI(), task -> new Thread(task).start());
+      String waiting =
+          "pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+      await().until(() -> new Stored(server).count(waiting) > 0);
+      server.client().installation().retireKeys();
+      blocker.rollback();
+      await().until(first::isDone);
+    }
+
+    assertRefused(ERROR_REASON_INVALID_TOKEN, () -> ana.auth().whoAmI());
   }
 
   @Test
