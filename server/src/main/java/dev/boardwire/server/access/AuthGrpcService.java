@@ -131,7 +131,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
         change -> {
           requireUnchanged(change, account);
           return LogInResponse.newBuilder()
-              .setSignIn(SignIn.newBuilder().setTokenId(signIns.start(change)))
+              .setSignIn(SignIn.newBuilder().setTokenId(SignIns.start(change, account.memberId())))
               .setMember(change.get(AccessStores.MEMBER, account.memberId()))
               .setRevision(change.revision())
               .build();

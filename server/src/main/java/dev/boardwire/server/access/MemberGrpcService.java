@@ -4,7 +4,6 @@ import dev.boardwire.server.changes.Command;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Writer;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Replies;
 import dev.boardwire.v1.CreateInvitationRequest;
@@ -144,7 +143,7 @@ public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImpl
   public void createInvitation(
       CreateInvitationRequest request, StreamObserver<CreateInvitationResponse> responses) {
     OpaqueSecret code =
-        OpaqueSecret.generate(OpaqueSecret.INVITATION, Caller.current().workspaceId(), Ids.next());
+        OpaqueSecret.generate(OpaqueSecret.INVITATION, Caller.current().workspaceId());
     code.reply(
         writer,
         request,

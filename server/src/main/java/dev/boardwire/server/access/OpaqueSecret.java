@@ -31,7 +31,9 @@ record OpaqueSecret(String workspaceId, String ownerId, String text) {
   private static final int RANDOM_BYTES = 24;
   private static final int BYTES = 32 + RANDOM_BYTES;
 
-  static OpaqueSecret generate(String prefix, String workspaceId, String ownerId) {
+  /** Its owner is yet to be made, with the id that is chosen here. */
+  static OpaqueSecret generate(String prefix, String workspaceId) {
+    String ownerId = Ids.next();
     ByteBuffer bytes = ByteBuffer.allocate(BYTES);
     bytes.put(Ids.toBytes(workspaceId)).put(Ids.toBytes(ownerId)).put(Keys.random(RANDOM_BYTES));
     return new OpaqueSecret(

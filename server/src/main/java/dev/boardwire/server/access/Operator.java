@@ -52,7 +52,7 @@ public final class Operator {
           if (first.isEmpty() || wanted != NewToken.NONE) {
             String workspaceId = first.orElseGet(this::newCounter);
             OpaqueSecret token =
-                OpaqueSecret.generate(OpaqueSecret.API_TOKEN, workspaceId, Ids.next());
+                OpaqueSecret.generate(OpaqueSecret.API_TOKEN, workspaceId);
             keeper.accept(token.text());
             writer.run(
                 Caller.system(workspaceId),

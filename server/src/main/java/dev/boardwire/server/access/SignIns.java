@@ -61,12 +61,8 @@ public final class SignIns implements TaskHandler {
     refreshTokens = keys.signerFor("refresh tokens");
   }
 
-  /** Starts a sign-in for the caller, and returns its token's id. */
-  String start(Change change) {
-    return start(change, change.caller().memberId());
-  }
-
-  private static String start(Change change, String memberId) {
+  /** Starts a sign-in, and returns its token's id. */
+  static String start(Change change, String memberId) {
     Token token =
         Tokens.add(
             change,

@@ -5,7 +5,6 @@ import static dev.boardwire.server.platform.schema.Tables.TOKENS;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Writer;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.CreateTokenRequest;
@@ -37,7 +36,7 @@ public final class TokenGrpcService extends TokenServiceGrpc.TokenServiceImplBas
   public void createToken(
       CreateTokenRequest request, StreamObserver<CreateTokenResponse> responses) {
     OpaqueSecret secret =
-        OpaqueSecret.generate(OpaqueSecret.API_TOKEN, Caller.current().workspaceId(), Ids.next());
+        OpaqueSecret.generate(OpaqueSecret.API_TOKEN, Caller.current().workspaceId());
     secret.reply(
         writer,
         request,
@@ -54,7 +53,7 @@ public final class TokenGrpcService extends TokenServiceGrpc.TokenServiceImplBas
   public void impersonate(
       ImpersonateRequest request, StreamObserver<ImpersonateResponse> responses) {
     OpaqueSecret secret =
-        OpaqueSecret.generate(OpaqueSecret.API_TOKEN, Caller.current().workspaceId(), Ids.next());
+        OpaqueSecret.generate(OpaqueSecret.API_TOKEN, Caller.current().workspaceId());
     secret.reply(
         writer,
         request,

@@ -88,7 +88,7 @@ public final class WorkspaceGrpcService extends WorkspaceServiceGrpc.WorkspaceSe
   @Override
   public void createWorkspace(
       CreateWorkspaceRequest request, StreamObserver<CreateWorkspaceResponse> responses) {
-    OpaqueSecret token = OpaqueSecret.generate(OpaqueSecret.API_TOKEN, Ids.next(), Ids.next());
+    OpaqueSecret token = OpaqueSecret.generate(OpaqueSecret.API_TOKEN, Ids.next());
     token.reply(
         writer,
         request,

@@ -12,7 +12,6 @@ import dev.boardwire.server.changes.Reaction;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.erasure.PersonErasure;
-import dev.boardwire.server.identity.Providers;
 import dev.boardwire.server.identity.Recovery;
 import dev.boardwire.server.identity.SignOns;
 import dev.boardwire.server.organisation.Grants;
@@ -55,7 +54,8 @@ final class Organising {
                 core.workspaces(),
                 members,
                 signIns,
-                new Providers(core.keys(), core.http()),
+                core.keys(),
+                core.http(),
                 core.clock()));
     Recovery recovery =
         closer.add(

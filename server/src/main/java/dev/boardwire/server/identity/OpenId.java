@@ -115,8 +115,7 @@ final class OpenId implements Protocol {
 
   @Override
   public Person identify(Client client, JsonNode tokens, String nonce) {
-    JWTClaimsSet claims = verified(client, ProviderCalls.text(tokens, "id_token"), nonce);
-    Person person = personIn(client.issuer(), Json.read("claims", claims.toString()));
+    Person person = verify(client, ProviderCalls.text(tokens, "id_token"), nonce);
     String userInfo = discovered(client.issuer(), KEPT).userInfo();
     if (!person.emails().isEmpty() || userInfo.isEmpty()) {
       return person;

@@ -29,7 +29,7 @@ import java.util.Locale;
 import org.jooq.impl.DSL;
 
 /** The rules of identity providers. */
-public final class Providers {
+final class Providers {
   static final Store<IdentityProvider> PROVIDER =
       new Store<>(IDENTITY_PROVIDERS, IdentityProvider.getDefaultInstance());
   static final String GITHUB = "https://github.com";
@@ -41,13 +41,9 @@ public final class Providers {
   private final Vault vault;
   private final OutboundHttp http;
 
-  public Providers(Keys keys, OutboundHttp http) {
+  Providers(Keys keys, OutboundHttp http) {
     vault = new Vault(keys, Vault.Kind.PROVIDERS);
     this.http = http;
-  }
-
-  OutboundHttp http() {
-    return http;
   }
 
   IdentityProvider create(Change change, CreateProviderRequest request) {

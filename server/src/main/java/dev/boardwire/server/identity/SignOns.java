@@ -10,7 +10,9 @@ import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.v1.AuthorizationCode;
 import dev.boardwire.v1.FindProvidersResponse;
 import dev.boardwire.v1.LogInWithProviderRequest;
@@ -46,15 +48,16 @@ public final class SignOns implements AutoCloseable {
       Workspaces workspaces,
       Members members,
       SignIns signIns,
-      Providers providers,
+      Keys keys,
+      OutboundHttp http,
       Clock clock) {
     this.writer = writer;
     this.reader = reader;
     this.workspaces = workspaces;
     this.signIns = signIns;
-    this.providers = providers;
+    providers = new Providers(keys, http);
     admission = new Admission(members);
-    calls = new ProviderCalls(providers.http());
+    calls = new ProviderCalls(http);
     openId = new OpenId(calls, clock);
   }
 
