@@ -17,9 +17,7 @@ import dev.boardwire.server.gates.Gates;
 import dev.boardwire.server.gates.LaneSweeps;
 import dev.boardwire.server.gates.Reviews;
 import dev.boardwire.server.platform.http.OutboundHttp;
-import dev.boardwire.server.platform.http.Route;
 import dev.boardwire.server.platform.secrets.Keys;
-import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.reminders.Reminders;
 import dev.boardwire.server.replies.ChannelRoutes;
 import dev.boardwire.server.replies.LinkHolders;
@@ -41,20 +39,12 @@ import dev.boardwire.server.sessions.Openings;
 import dev.boardwire.server.sessions.Roster;
 import dev.boardwire.server.sessions.SessionGrpcService;
 import dev.boardwire.server.sessions.Sessions;
-import io.grpc.BindableService;
 import java.time.Clock;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 
 /** Wires channels, sessions and gates: first their rules, which the writer needs, then the rest. */
 final class Asking {
-  record Served(
-      List<BindableService> services,
-      List<Route> routes,
-      List<TaskHandler> taskHandlers,
-      Desk desk) {}
-
   private final Workflow workflow;
   private final Closer closer;
   private final Slack slack;
@@ -106,7 +96,8 @@ final class Asking {
     return new Erasure(sessions);
   }
 
-  Served serve(Core core, Accounts accounts) {
+  /** Returns what other features ask through. */
+  Desk serve(Core core, Accounts accounts, Served served) {
     Writer writer = core.writer();
     Reader reader = core.reader();
     Pages pages = core.pages();
@@ -121,12 +112,11 @@ final class Asking {
             new Deadlines(writer, reader, sessions),
             links);
     LinkHolders holders = new LinkHolders(desk);
-    List<Route> routes =
-        new ArrayList<>(new ChannelRoutes(writer, reader, callers, channels).all());
-    routes.addAll(new MessageRoutes(callers, desk, holders).all());
-    routes.addAll(new ReplyPage(holders, links, accounts).routes());
-    routes.add(closer.add(new SlackCallbacks(holders, links, channels, slack)).route());
-    return new Served(
+    served.routes.addAll(new ChannelRoutes(writer, reader, callers, channels).all());
+    served.routes.addAll(new MessageRoutes(callers, desk, holders).all());
+    served.routes.addAll(new ReplyPage(holders, links, accounts).routes());
+    served.routes.add(closer.add(new SlackCallbacks(holders, links, channels, slack)).route());
+    served.services.addAll(
         List.of(
             new SessionGrpcService(writer, reader, pages, watches, desk),
             new InboxGrpcService(writer, reader, pages, watches, links, workflow),
@@ -137,14 +127,14 @@ final class Asking {
                     pages,
                     channels,
                     () -> links.publicUrl() + MessageRoutes.PROBE_PATH)),
-            new GateGrpcService(writer, reader, pages, workflow, gates(), judges)),
-        routes,
+            new GateGrpcService(writer, reader, pages, workflow, gates(), judges)));
+    served.taskHandlers.addAll(
         List.of(
             desk.deadlines(),
             new Deliveries(writer, reader, sessions, channels, new Letters(roster, links)),
             new LaneSweeps(writer, reviews),
             new Departures(writer, reader, sessions),
-            new Reminders(writer, reader, sessions, workflow)),
-        desk);
+            new Reminders(writer, reader, sessions, workflow)));
+    return desk;
   }
 }

@@ -31,13 +31,10 @@ import dev.boardwire.server.planning.TemplateGrpcService;
 import dev.boardwire.server.planning.WikiGrpcService;
 import dev.boardwire.server.planning.WikiLinks;
 import dev.boardwire.server.planning.WikiPages;
-import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.preferences.PreferenceGrpcService;
 import dev.boardwire.server.preferences.PreferenceSets;
 import dev.boardwire.server.reminders.Reminders;
 import dev.boardwire.server.tables.Relations;
-import io.grpc.BindableService;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -47,8 +44,6 @@ import java.util.List;
 final class Boarding {
   final Parts parts = new Parts(Relations.RECORDS, Specialisms::check);
   final Pasts pasts = new Pasts(parts);
-  final List<BindableService> services = new ArrayList<>();
-  final List<TaskHandler> taskHandlers = new ArrayList<>();
 
   private final Anchors anchors = parts.add(new Anchors(parts));
   private final WikiPages wiki = parts.add(new WikiPages(parts));
@@ -68,6 +63,7 @@ final class Boarding {
       QueryRunner queries,
       Uploads uploads,
       StoredFiles files,
+      Served served,
       Closer closer) {
     Writer writer = core.writer();
     Reader reader = core.reader();
@@ -76,13 +72,13 @@ final class Boarding {
     Claims claims = new Claims(writer, parts);
     Checkpoints checkpoints = new Checkpoints(core.database(), writer, reader, parts, pasts);
     Snapshots snapshots = new Snapshots(writer, parts, checkpoints);
-    services.addAll(
+    served.services.addAll(
         BoardServices.all(
             core.database(),
             standard,
             parts,
             closer.add(new AttachmentGrpcService(writer, reader, parts, uploads, files))));
-    services.addAll(
+    served.services.addAll(
         List.of(
             standard.complete(new AnchorGrpcService(standard, parts, anchors), anchors),
             standard.complete(new WikiGrpcService(writer, reader, pages, wiki, links), wiki, links),
@@ -93,7 +89,7 @@ final class Boarding {
             new SearchGrpcService(queries, pages, parts),
             new FlowGrpcService(queries, parts),
             new PreferenceGrpcService(writer, reader)));
-    taskHandlers.addAll(
+    served.taskHandlers.addAll(
         List.of(
             new SearchCatchUp(writer),
             files,

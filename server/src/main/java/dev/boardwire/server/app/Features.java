@@ -43,22 +43,19 @@ import dev.boardwire.server.platform.database.RollCall;
 import dev.boardwire.server.platform.database.Signals;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.http.Route;
-import dev.boardwire.server.platform.http.SocketRoute;
 import dev.boardwire.server.platform.limits.RateLimits;
 import dev.boardwire.server.platform.rpc.Authenticator;
 import dev.boardwire.server.platform.rpc.Rpc;
 import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.server.platform.telemetry.Telemetry;
-import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.platform.timers.TaskRunner;
+import dev.boardwire.server.sessions.Desk;
 import dev.boardwire.server.tables.UserTables;
 import dev.boardwire.server.transfer.TransferGrpcService;
 import dev.boardwire.v1.DataFolders;
-import io.grpc.BindableService;
 import io.micrometer.core.instrument.DistributionSummary;
 import java.lang.management.ManagementFactory;
 import java.time.Clock;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -67,11 +64,7 @@ import java.util.stream.Stream;
 /** Wires the features together, by their constructors. */
 final class Features {
   final Authenticator authenticator;
-  final List<BindableService> services = new ArrayList<>();
-
-  final List<Route> routes = new ArrayList<>();
-
-  final List<SocketRoute> sockets = new ArrayList<>();
+  final Served served = new Served();
 
   private final Settings settings;
   private final Messaging messaging;
@@ -83,7 +76,6 @@ final class Features {
   private final TaskRunner tasks;
   private final Operator operator;
   private final DistributionSummary groupSizes;
-  private final List<TaskHandler> taskHandlers = new ArrayList<>();
   private volatile String name = "starting";
 
   /** Whatever has to be stopped is handed to the closer, in the order of starting. */
@@ -142,15 +134,15 @@ final class Features {
     SignIns signIns = new SignIns(database, writer, reader, keys, clock);
     operator = new Operator(database, writer, workspaces);
 
-    services.add(new AuthGrpcService(writer, reader, workspaces, members, passwords, signIns));
-    services.add(new WorkspaceGrpcService(writer, reader, pages, workspaces));
-    services.add(
+    served.services.add(new AuthGrpcService(writer, reader, workspaces, members, passwords, signIns));
+    served.services.add(new WorkspaceGrpcService(writer, reader, pages, workspaces));
+    served.services.add(
         new MemberGrpcService(
             writer, reader, pages, members, new PasswordWrites(writer, reader, passwords)));
-    services.add(new TokenGrpcService(writer, reader, pages));
+    served.services.add(new TokenGrpcService(writer, reader, pages));
     presences = closer.add(new Presences(database, clock));
-    services.add(new FeedGrpcService(watches, presences));
-    taskHandlers.addAll(List.of(new Purge(writer, parts, asking.erasure()), signIns));
+    served.services.add(new FeedGrpcService(watches, presences));
+    served.taskHandlers.addAll(List.of(new Purge(writer, parts, asking.erasure()), signIns));
 
     HttpCallers callers =
         new HttpCallers(authenticator, reader, workspaces, settings.trustedCallers());
@@ -169,34 +161,17 @@ final class Features {
             limits,
             telemetry,
             clock);
-    Asking.Served served = asking.serve(core, new Accounts(reader, passwords));
-    services.addAll(served.services());
-    routes.addAll(served.routes());
-    taskHandlers.addAll(served.taskHandlers());
+    Desk desk = asking.serve(core, new Accounts(reader, passwords), served);
 
-    Organising organising =
-        new Organising(
-            core,
-            asking,
-            served.desk(),
-            parts,
-            members,
-            signIns,
-            new MailedCodes(keys, writer, reader, passwords),
-            closer);
-    services.addAll(organising.services);
-    routes.addAll(organising.routes);
-    taskHandlers.addAll(organising.taskHandlers);
-    services.add(closer.add(new Caches(guard, reader, nodes, () -> name)).service(writer));
+    MailedCodes codes = new MailedCodes(keys, writer, reader, passwords);
+    Organising.serve(core, asking, desk, parts, members, signIns, codes, served, closer);
+    served.services.add(closer.add(new Caches(guard, reader, nodes, () -> name)).service(writer));
 
-    Tabling tabling = new Tabling(settings, core, workflow, asking.gates(), closer);
-    services.addAll(tabling.services);
+    Tabling tabling = new Tabling(settings, core, workflow, asking.gates(), served, closer);
     Uploads uploads = closer.add(new Uploads(reader, operating.quotas, folder.uploads(), clock));
     StoredFiles files = new StoredFiles(database, writer, reader, clock);
-    boarding.serve(settings, core, tabling.queries, uploads, files, closer);
-    services.addAll(boarding.services);
-    taskHandlers.addAll(boarding.taskHandlers);
-    services.add(
+    boarding.serve(settings, core, tabling.queries, uploads, files, served, closer);
+    served.services.add(
         closer.add(
             new TransferGrpcService(
                 writer,
@@ -208,26 +183,18 @@ final class Features {
                 uploads,
                 files,
                 clock)));
-    taskHandlers.addAll(tabling.taskHandlers);
-    taskHandlers.add(new WorkspacePurge(database, tabling.sweep::dropAllOf));
+    served.taskHandlers.add(new WorkspacePurge(database, tabling.sweep::dropAllOf));
 
     messaging =
         new Messaging(
-            settings, core, brokers, leases, operating, parts::hasBoard, feed.budget(), closer);
-    services.addAll(messaging.services);
-    routes.add(messaging.routes.post());
-    sockets.add(messaging.routes.socket());
-    taskHandlers.addAll(messaging.taskHandlers);
-    operating.serve(settings, core, brokers);
-    services.addAll(operating.services);
-    routes.addAll(operating.routes);
-    taskHandlers.addAll(operating.taskHandlers);
+            settings, core, brokers, leases, operating, parts::hasBoard, feed.budget(), served, closer);
+    operating.serve(settings, core, brokers, served);
     // Last, so that tasks stop before anything that they use.
     closer.add(tasks);
   }
 
   Set<String> rpcNames() {
-    return services.stream()
+    return served.services.stream()
         .flatMap(service -> service.bindService().getMethods().stream())
         .map(method -> Rpc.of(method.getMethodDescriptor()).name())
         .collect(toSet());
@@ -235,8 +202,8 @@ final class Features {
 
   List<String> routeNames() {
     return Stream.concat(
-            routes.stream().map(Route::name),
-            sockets.stream().map(socket -> "GET " + socket.path()))
+            served.routes.stream().map(Route::name),
+            served.sockets.stream().map(socket -> "GET " + socket.path()))
         .toList();
   }
 
@@ -270,7 +237,7 @@ final class Features {
     feed.start();
     presences.start();
     messaging.start();
-    tasks.start(taskHandlers);
+    tasks.start(served.taskHandlers);
   }
 
   /** Ends the streams, which would otherwise keep the port from closing. */

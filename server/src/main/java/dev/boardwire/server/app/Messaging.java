@@ -31,9 +31,7 @@ import dev.boardwire.server.platform.database.Signals;
 import dev.boardwire.server.platform.http.StandardWebhooks;
 import dev.boardwire.server.platform.rpc.SendBudget;
 import dev.boardwire.server.platform.timers.Pump;
-import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.v1.Export;
-import io.grpc.BindableService;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,10 +39,6 @@ import java.util.function.BooleanSupplier;
 
 /** Wires the log of messages, the ways in and out of it, and exports. */
 final class Messaging {
-  final List<BindableService> services = new ArrayList<>();
-  final List<TaskHandler> taskHandlers = new ArrayList<>();
-  final GatewayRoutes routes;
-
   private final Core core;
   private final Brokers brokers;
   private final Closer closer;
@@ -66,6 +60,7 @@ final class Messaging {
       Operating operating,
       Scopes scopes,
       SendBudget budget,
+      Served served,
       Closer closer) {
     this.core = core;
     this.brokers = brokers;
@@ -87,7 +82,9 @@ final class Messaging {
     producers = new Producers(appender);
     subscribers = closer.add(new Subscribers(database, reader, budget, core.signals()));
     account = new BrokerAccount(settings.brokerAccount(), core.workspaces(), reader, core.writer());
-    routes = new GatewayRoutes(core.callers(), reader, appender, producers);
+    GatewayRoutes gateway = new GatewayRoutes(core.callers(), reader, appender, producers);
+    served.routes.add(gateway.post());
+    served.sockets.add(gateway.socket());
     Sinks sinks =
         new Sinks(
             brokers.nats(),
@@ -100,7 +97,7 @@ final class Messaging {
         new ExportSender.Shared(
             database, reader, core.writer(), core.signals(), sinks, core.clock());
 
-    services.add(
+    served.services.add(
         closer.add(
             new MessageGrpcService(
                 database,
@@ -110,7 +107,7 @@ final class Messaging {
                 producers,
                 subscribers,
                 new BrokerStatuses(brokers.all(), core.workspaces()))));
-    services.add(
+    served.services.add(
         new ExportGrpcService(
             database,
             core.writer(),
@@ -118,13 +115,13 @@ final class Messaging {
             core.pages(),
             core.watches(),
             new Exports(sinks, scopes)));
-    taskHandlers.add(new OutcomeMessages(reader, appender));
-    taskHandlers.add(
+    served.taskHandlers.add(new OutcomeMessages(reader, appender));
+    served.taskHandlers.add(
         new MessageRetention(
             database, core.clock(), settings.messageRetention(), brokers.nats().map(Broker::name)));
 
     addExports(Export.SinkCase.WEBHOOK, leases.add("webhooks", mayDeliver));
-    brokers.nats().ifPresent(this::addNats);
+    brokers.nats().ifPresent(nats -> addNats(nats, served));
     brokers.redis().ifPresent(redis -> addRedis(redis, settings));
   }
 
@@ -133,11 +130,11 @@ final class Messaging {
     return brokers.nats().isPresent() ? outcomes.andThen(InboxNotices::react) : outcomes;
   }
 
-  private void addNats(NatsBroker nats) {
+  private void addNats(NatsBroker nats, Served served) {
     Leases.Lease lease =
         addRelay(nats, Export.SinkCase.NATS, (prefix, messages) -> nats.publish(messages));
     closer.add(new NatsIntake(nats, lease, account, appender));
-    taskHandlers.add(new InboxNotices(core.reader(), core.workspaces(), nats));
+    served.taskHandlers.add(new InboxNotices(core.reader(), core.workspaces(), nats));
     // A producer that starts when the node is ready must find the subscription there.
     starts.add(nats::flush);
   }

@@ -83,7 +83,7 @@ public final class Node implements AutoCloseable {
     features.start(folder);
 
     GuardedServices services =
-        new GuardedServices(features.services, features.authenticator, limits, telemetry);
+        new GuardedServices(features.served.services, features.authenticator, limits, telemetry);
     RpcServer rpc =
         closer.add(new RpcServer(new Port(settings.grpcAddress(), tls, limits), services));
     Health health = closer.add(new Health(database, brokers.all(), rpc));
@@ -100,8 +100,8 @@ public final class Node implements AutoCloseable {
                 new HttpPort.Site(
                     prefix,
                     settings.allowedOrigins(),
-                    features.routes,
-                    features.sockets,
+                    features.served.routes,
+                    features.served.sockets,
                     services.all(),
                     health::report),
                 telemetry));

@@ -11,20 +11,12 @@ import dev.boardwire.server.operations.WaitingWork;
 import dev.boardwire.server.platform.brokers.Broker;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.RollCall;
-import dev.boardwire.server.platform.http.Route;
 import dev.boardwire.server.platform.secrets.Keys;
-import dev.boardwire.server.platform.timers.TaskHandler;
-import io.grpc.BindableService;
-import java.util.ArrayList;
-import java.util.List;
 
 /** Wires what the operator uses: first the state that the other features follow, then the rest. */
 final class Operating {
   final SharedState state;
   final Quotas quotas;
-  final List<BindableService> services = new ArrayList<>();
-  final List<Route> routes = new ArrayList<>();
-  final List<TaskHandler> taskHandlers = new ArrayList<>();
 
   private final Closer closer;
 
@@ -34,14 +26,14 @@ final class Operating {
     quotas = new Quotas(database, state);
   }
 
-  void serve(Settings settings, Core core, Brokers brokers) {
+  void serve(Settings settings, Core core, Brokers brokers, Served served) {
     Database database = core.database();
     WaitingWork waiting =
         new WaitingWork(database, core.clock(), brokers.all().stream().map(Broker::name).toList());
     Storage storage = closer.add(new Storage(database, core.writer(), core.reader(), state));
-    services.add(storage.service());
-    taskHandlers.add(storage);
-    services.add(
+    served.services.add(storage.service());
+    served.taskHandlers.add(storage);
+    served.services.add(
         closer
             .add(new Installations(database, core.writer(), core.reader(), core.keys(), state))
             .service(
@@ -50,7 +42,7 @@ final class Operating {
                     state,
                     new Checks.Setup(settings.dataFolder(), settings.tls(), brokers.all())),
                 closer.add(new Backups(database, core.reader(), core.clock()))));
-    routes.add(
+    served.routes.add(
         new MetricsPage(core.telemetry(), waiting, state)
             .route(settings.metricsToken(), !settings.isProduction()));
   }

@@ -16,22 +16,17 @@ import dev.boardwire.server.identity.Recovery;
 import dev.boardwire.server.identity.SignOns;
 import dev.boardwire.server.organisation.Grants;
 import dev.boardwire.server.organisation.OrganisationServices;
-import dev.boardwire.server.platform.http.Route;
-import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.replies.ResetPage;
 import dev.boardwire.server.sessions.Desk;
 import dev.boardwire.server.sessions.Sessions;
 import dev.boardwire.server.tables.UserTables;
-import io.grpc.BindableService;
 import java.util.List;
 
 /** Wires branches, roles, authorizations, identity providers, password resets and erasure. */
 final class Organising {
-  final List<BindableService> services;
-  final List<Route> routes;
-  final List<TaskHandler> taskHandlers;
+  private Organising() {}
 
-  Organising(
+  static void serve(
       Core core,
       Asking asking,
       Desk desk,
@@ -39,6 +34,7 @@ final class Organising {
       Members members,
       SignIns signIns,
       MailedCodes codes,
+      Served served,
       Closer closer) {
     Writer writer = core.writer();
     Reader reader = core.reader();
@@ -67,21 +63,21 @@ final class Organising {
                 codes,
                 core.limits(),
                 desk.links()::publicUrl));
-    services =
+    served.services.addAll(
         List.of(
             organisation.branches(),
             organisation.roles(),
             authorizations.activities(),
             authorizations.authorizations(approvals, desk.answers()),
             signOns.service(core.pages()),
-            recovery.service(writer));
-    routes = new ResetPage(codes).routes();
-    taskHandlers =
+            recovery.service(writer)));
+    served.routes.addAll(new ResetPage(codes).routes());
+    served.taskHandlers.addAll(
         List.of(
             new Grants(writer),
             new AuthorizationTimer(writer, reader, approvals),
             recovery,
-            new PersonErasure(writer, asking.erasure(), new Contributions(parts)));
+            new PersonErasure(writer, asking.erasure(), new Contributions(parts))));
   }
 
   static Reaction reaction(Sessions sessions) {

@@ -14,7 +14,6 @@ import dev.boardwire.server.grids.QueryRunner;
 import dev.boardwire.server.grids.ViewGrpcService;
 import dev.boardwire.server.grids.ViewIndexes;
 import dev.boardwire.server.packs.PackGrpcService;
-import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.recordboards.RecordBoardGrpcService;
 import dev.boardwire.server.recordboards.RecordBoards;
 import dev.boardwire.server.recordboards.RecordCards;
@@ -23,17 +22,15 @@ import dev.boardwire.server.tables.TableFields;
 import dev.boardwire.server.tables.TableGrpcService;
 import dev.boardwire.server.tables.TableIndexes;
 import dev.boardwire.server.tables.TableSweep;
-import io.grpc.BindableService;
 import java.util.List;
 
 /** Wires tables, grids, record boards and packs. */
 final class Tabling {
   final TableSweep sweep;
   final QueryRunner queries;
-  final List<BindableService> services;
-  final List<TaskHandler> taskHandlers;
 
-  Tabling(Settings settings, Core core, Workflow workflow, Gates gates, Closer closer) {
+  Tabling(
+      Settings settings, Core core, Workflow workflow, Gates gates, Served served, Closer closer) {
     Writer writer = core.writer();
     Reader reader = core.reader();
     Pages pages = core.pages();
@@ -41,7 +38,7 @@ final class Tabling {
     TableIndexes indexes = new TableIndexes(core.database(), reader, ViewIndexes::of);
     queries = closer.add(new QueryRunner(reader, settings.queryTimeLimit()));
     RecordBoards recordBoards = new RecordBoards(workflow);
-    services =
+    served.services.addAll(
         List.of(
             closer.add(
                 new TableGrpcService(
@@ -55,8 +52,8 @@ final class Tabling {
                 closer.add(new LiveQueries(core.watches(), queries, core.clock()))),
             new ViewGrpcService(writer, reader, pages),
             new RecordBoardGrpcService(writer, reader, queries, recordBoards),
-            new PackGrpcService(writer, reader, workflow, recordBoards, gates));
-    taskHandlers = List.of(sweep, indexes, new GridSweep(writer));
+            new PackGrpcService(writer, reader, workflow, recordBoards, gates)));
+    served.taskHandlers.addAll(List.of(sweep, indexes, new GridSweep(writer)));
   }
 
   /** It must come before the gates, so that they are shown a record as its new lane has made it. */
