@@ -113,9 +113,8 @@ public final class Answers {
     }
     ReplyFormat format = session.getTerms().getReplyFormat();
     boolean stands =
-        Sessions.isOpen(session)
-            ? !Sessions.isOverdue(change, session)
-            : session.getAnsweredByList().contains(Subjects.idOf(recipient));
+        Sessions.takesReplies(change, session)
+            || session.getAnsweredByList().contains(Subjects.idOf(recipient));
     if (stands
         && recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED
         && judge.apply(format).digest().equals(recipient.getReplyDigest())) {

@@ -62,20 +62,18 @@ public final class Deadlines implements TaskHandler {
             result ->
                 result
                     .map(CompletableFuture::completedFuture)
-                    .orElseGet(
-                        () ->
-                            writer
-                                .submit(
-                                    Caller.system(caller.workspaceId()),
-                                    change ->
-                                        sessions.advance(
-                                            change, change.get(SessionStores.SESSION, id)))
-                                .thenCompose(
-                                    expired ->
-                                        reader.submit(
-                                            caller,
-                                            reading ->
-                                                read.apply(reading, Sessions.get(reading, id))))));
+                    .orElseGet(() -> expireAndRead(caller, id, read)));
+  }
+
+  private <R> CompletableFuture<R> expireAndRead(
+      Caller caller, String id, BiFunction<Reading, Session, R> read) {
+    return writer
+        .submit(
+            Caller.system(caller.workspaceId()),
+            change -> sessions.advance(change, change.get(SessionStores.SESSION, id)))
+        .thenCompose(
+            expired ->
+                reader.submit(caller, reading -> read.apply(reading, Sessions.get(reading, id))));
   }
 
   @Override

@@ -142,11 +142,11 @@ public final class Deliveries implements TaskHandler {
         reading
             .find(SessionStores.ENTRY, delivery.getEntryId())
             .orElse(SessionEntry.getDefaultInstance());
+    List<Recipient> waiting =
+        letters.groupOf(reading, session, recipient).map(session::getRecipients).toList();
     boolean isWanted =
         isQuestion(delivery)
-            ? Sessions.isOpen(session)
-                && !Sessions.isOverdue(reading, session)
-                && letters.groupOf(reading, session, recipient).findAny().isPresent()
+            ? Sessions.takesReplies(reading, session) && !waiting.isEmpty()
             : !entry.getId().isEmpty();
     if (!isWanted || Workspaces.isDeleted(reading)) {
       return Optional.empty();
@@ -157,9 +157,7 @@ public final class Deliveries implements TaskHandler {
       return hopeless("The channel has been " + (line == null ? "deleted" : "disabled"));
     }
     if (isQuestion(delivery)
-        && letters
-            .groupOf(reading, session, recipient)
-            .noneMatch(index -> Subjects.stillQualifies(reading, session.getRecipients(index)))) {
+        && waiting.stream().noneMatch(each -> Subjects.stillQualifies(reading, each))) {
       return hopeless("They have been deactivated, or have lost their role");
     }
     Letter letter = letters.write(reading, id, session, delivery, line.channel());
@@ -230,8 +228,7 @@ public final class Deliveries implements TaskHandler {
     }
     // Those who were reached before can still reply, whatever becomes of a later message.
     if (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
-        && draft.isOpen()
-        && !Sessions.isOverdue(change, session)
+        && Sessions.takesReplies(change, session)
         && !Outbox.hasReached(change, session.getId(), recipient)) {
       letters
           .groupOf(change, session, recipient)

@@ -74,8 +74,7 @@ public final class Departures implements TaskHandler {
   }
 
   private Session giveUpOn(Change change, String memberId, Session session) {
-    if (!Sessions.isOpen(session)
-        || Sessions.isOverdue(change, session)
+    if (!Sessions.takesReplies(change, session)
         || Members.findActive(change, memberId).isPresent()) {
       return session;
     }

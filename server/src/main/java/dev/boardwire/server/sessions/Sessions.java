@@ -68,8 +68,13 @@ public final class Sessions {
   }
 
   /** Tells whether its deadline has passed, and the timer has yet to notice. */
-  public static boolean isOverdue(Reading reading, Session session) {
+  static boolean isOverdue(Reading reading, Session session) {
     return isOpen(session) && !reading.now().isBefore(Times.toInstant(session.getExpireTime()));
+  }
+
+  /** Tells whether it is open, and its deadline has not passed. */
+  static boolean takesReplies(Reading reading, Session session) {
+    return isOpen(session) && !isOverdue(reading, session);
   }
 
   Draft draftOf(Change change, Session session) {
