@@ -135,33 +135,26 @@ public final class ReplyFormats {
     if (format.hasSchema()) {
       return judgeBySchema(format.getSchema(), whole, replyJson);
     }
-    boolean holdsMore = whole.isObject() && whole.has("text");
-    JsonNode value = holdsMore ? whole.path("text") : whole;
     try {
-      JsonNode answer =
-          format.hasOneOf()
-              ? Json.text(oneChoice(format.getOneOf(), value))
-              : format.hasSomeOf()
-                  ? Json.array(someChoices(format.getSomeOf(), value))
-                  : freeText(value);
-      ReplyValue typed =
-          format.hasSomeOf()
-              ? ReplyValue.newBuilder()
-                  .setChoices(
-                      Choices.newBuilder()
-                          .addAllValues(answer.valueStream().map(JsonNode::stringValue).toList()))
-                  .build()
-              : valueOf(answer);
-      return new Verdict(
-          replyJson,
-          Map.of(),
-          typed,
-          format.hasOneOf() ? answer.stringValue() : "",
-          digestOf(answer),
-          holdsMore);
+      return judgePlainly(format, whole, replyJson);
     } catch (Refusal invalid) {
       return Verdict.invalid(replyJson, invalid.violations());
     }
+  }
+
+  /** For choices and free text, which may come as the "text" of an object. */
+  private static Verdict judgePlainly(ReplyFormat format, JsonNode reply, String replyJson) {
+    boolean holdsMore = reply.isObject() && reply.has("text");
+    JsonNode value = holdsMore ? reply.path("text") : reply;
+    if (format.hasSomeOf()) {
+      List<String> chosen = someChoices(format.getSomeOf(), value);
+      ReplyValue answer =
+          ReplyValue.newBuilder().setChoices(Choices.newBuilder().addAllValues(chosen)).build();
+      return new Verdict(replyJson, Map.of(), answer, "", digestOf(Json.array(chosen)), holdsMore);
+    }
+    String decision = format.hasOneOf() ? oneChoice(format.getOneOf(), value) : "";
+    JsonNode answer = format.hasOneOf() ? Json.text(decision) : freeText(value);
+    return new Verdict(replyJson, Map.of(), valueOf(answer), decision, digestOf(answer), holdsMore);
   }
 
   private static Verdict judgeBySchema(ReplySchema schema, JsonNode reply, String replyJson) {

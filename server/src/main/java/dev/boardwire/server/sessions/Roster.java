@@ -127,30 +127,33 @@ public final class Roster {
         : Optional.of(person.toBuilder().setChannelId(Channels.MESH.getId()).build());
   }
 
-  static Optional<String> objectionToCarrying(
+  private static Optional<String> objectionToCarrying(
       Reading reading, String channelId, Session session, boolean needsButtons) {
     Channel channel = Channels.find(reading, channelId).orElse(null);
     if (channel == null) {
       return Optional.of(Texts.quote(channelId) + " is not a channel");
     }
+    return lackOf(channel, session, needsButtons)
+        .map(lack -> "the channel " + Texts.quote(channelId) + " " + lack);
+  }
+
+  private static Optional<String> lackOf(Channel channel, Session session, boolean needsButtons) {
     Capabilities able = channel.getCapabilities();
+    if (channel.getDisabled()) {
+      return Optional.of("is disabled");
+    }
+    if (!session.getHtml().isEmpty() && !able.getHtml()) {
+      return Optional.of("cannot show the template's HTML");
+    }
+    if (needsButtons && !able.getButtons()) {
+      return Optional.of("cannot show buttons");
+    }
     // A gate cannot be told to be brief, so its message is cut, and the page has the rest.
-    boolean isTooLong =
-        session.getGateId().isEmpty()
-            && Utf8.encodedLength(session.getMessage()) > able.getMaxMessageBytes();
-    String lack =
-        channel.getDisabled()
-            ? "is disabled"
-            : !session.getHtml().isEmpty() && !able.getHtml()
-                ? "cannot show the template's HTML"
-                : needsButtons && !able.getButtons()
-                    ? "cannot show buttons"
-                    : isTooLong
-                        ? "takes messages of at most " + able.getMaxMessageBytes() + " bytes"
-                        : "";
-    return lack.isEmpty()
-        ? Optional.empty()
-        : Optional.of("the channel " + Texts.quote(channelId) + " " + lack);
+    if (session.getGateId().isEmpty()
+        && Utf8.encodedLength(session.getMessage()) > able.getMaxMessageBytes()) {
+      return Optional.of("takes messages of at most " + able.getMaxMessageBytes() + " bytes");
+    }
+    return Optional.empty();
   }
 
   private Optional<String> objectionToReaching(

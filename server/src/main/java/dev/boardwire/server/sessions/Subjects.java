@@ -27,6 +27,12 @@ import org.jooq.impl.DSL;
 
 /** Works out whom subjects mean. */
 public final class Subjects {
+  private static final Map<String, WorkspaceRole> BUILT_IN_ROLES =
+      Map.of(
+          "admin", WorkspaceRole.WORKSPACE_ROLE_ADMIN,
+          "auditor", WorkspaceRole.WORKSPACE_ROLE_AUDITOR,
+          "member", WorkspaceRole.WORKSPACE_ROLE_MEMBER);
+
   private Subjects() {}
 
   /** Returns terms in which every name has become a member or an outside id. */
@@ -59,7 +65,7 @@ public final class Subjects {
   private static Subject resolve(Reading reading, String field, Subject subject) {
     if (subject.hasRole()) {
       String role = subject.getRole().strip().toLowerCase(Locale.ROOT);
-      if (roleNamed(role).isEmpty() && RoleHolders.roleNamed(reading, role).isEmpty()) {
+      if (builtInRole(role).isEmpty() && RoleHolders.roleNamed(reading, role).isEmpty()) {
         throw Refusal.invalid(
             field,
             Texts.quote(role)
@@ -108,16 +114,8 @@ public final class Subjects {
     return Ids.isUuid(id) ? reading.find(AccessStores.MEMBER, id) : Optional.empty();
   }
 
-  private static Optional<WorkspaceRole> roleNamed(String name) {
-    return Optional.ofNullable(
-        Map.of(
-                "admin",
-                WorkspaceRole.WORKSPACE_ROLE_ADMIN,
-                "auditor",
-                WorkspaceRole.WORKSPACE_ROLE_AUDITOR,
-                "member",
-                WorkspaceRole.WORKSPACE_ROLE_MEMBER)
-            .get(name));
+  private static Optional<WorkspaceRole> builtInRole(String name) {
+    return Optional.ofNullable(BUILT_IN_ROLES.get(name));
   }
 
   /** Returns those whom resolved subjects stand for now, once each, with no channel yet. */
@@ -152,13 +150,13 @@ public final class Subjects {
   }
 
   private static List<String> holdersOf(Reading reading, String role, int most) {
-    return roleNamed(role)
+    return builtInRole(role)
         .map(builtIn -> Members.idsWithRole(reading, builtIn, most))
         .orElseGet(() -> RoleHolders.idsWith(reading, role, DSL.noCondition(), most));
   }
 
   private static boolean hasRole(Reading reading, Member member, String role) {
-    return roleNamed(role)
+    return builtInRole(role)
         .map(builtIn -> builtIn == member.getRole())
         .orElseGet(
             () -> !RoleHolders.idsWith(reading, role, MEMBERS.ID.eq(member.getId()), 1).isEmpty());
