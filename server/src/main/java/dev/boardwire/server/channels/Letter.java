@@ -5,6 +5,7 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Session;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * One message about a session to one recipient.
@@ -29,6 +30,11 @@ public record Letter(
       return "secret links";
     }
   }
+
+  /** A link to a page, which is shown as a button. */
+  record Button(String label, String url) {}
+
+  private static final int MOST_BUTTONS = 6;
 
   static Letter probe(To to, String asker, String responseUrl) {
     String id = Ids.next();
@@ -62,9 +68,23 @@ public record Letter(
     return session.getTerms().getReplyFormat().getOneOf().getValuesList();
   }
 
-  /** Returns the address of the page with one choice picked out. It still has to be confirmed. */
-  String pageUrlFor(int choice) {
-    return ways.pageUrl() + "?choice=" + choice;
+  /** Returns what opening the page is called. */
+  String action() {
+    return isAboutAccount() ? "Continue" : "Reply";
+  }
+
+  /**
+   * Returns one for each of a few choices, or else one for the page. A choice still has to be
+   * confirmed there.
+   */
+  List<Button> buttons() {
+    List<String> choices = choices();
+    if (choices.isEmpty() || choices.size() > MOST_BUTTONS) {
+      return ways.pageUrl().isEmpty() ? List.of() : List.of(new Button(action(), ways.pageUrl()));
+    }
+    return IntStream.range(0, choices.size())
+        .mapToObj(index -> new Button(choices.get(index), ways.pageUrl() + "?choice=" + index))
+        .toList();
   }
 
   String heading() {

@@ -12,7 +12,6 @@ import dev.boardwire.v1.Capabilities;
 import jakarta.mail.internet.AddressException;
 import jakarta.mail.internet.InternetAddress;
 import java.io.UnsupportedEncodingException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,18 +22,13 @@ record Mail(String subject, String text, String html) {
   static final Capabilities CAPABILITIES = Connector.capabilities(true, true, Limits.MESSAGE_BYTES);
 
   private static final Template HTML = Html.template("mail.html");
-  private static final int MOST_BUTTONS = 6;
 
   static Mail of(Letter letter) {
-    List<Map<String, String>> buttons = new ArrayList<>();
-    List<String> choices = letter.choices().size() <= MOST_BUTTONS ? letter.choices() : List.of();
-    for (int index = 0; index < choices.size(); index++) {
-      buttons.add(Map.of("label", choices.get(index), "url", letter.pageUrlFor(index)));
-    }
+    List<Map<String, String>> buttons =
+        letter.buttons().stream()
+            .map(button -> Map.of("label", button.label(), "url", button.url()))
+            .toList();
     String link = letter.ways().pageUrl();
-    if (buttons.isEmpty() && !link.isEmpty()) {
-      buttons.add(Map.of("label", letter.isAboutAccount() ? "Continue" : "Reply", "url", link));
-    }
     String footer =
         letter.isProbe() || letter.isAboutAccount()
             ? ""
@@ -44,9 +38,7 @@ record Mail(String subject, String text, String html) {
                 letter.heading() + ":",
                 letter.note(),
                 letter.message(),
-                link.isEmpty()
-                    ? ""
-                    : (letter.isAboutAccount() ? "Continue" : "Reply") + " on this page:\n" + link,
+                link.isEmpty() ? "" : letter.action() + " on this page:\n" + link,
                 footer)
             .filter(part -> !part.isEmpty())
             .collect(joining("\n\n", "", "\n"));

@@ -10,7 +10,6 @@ import dev.boardwire.v1.Capabilities;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
 import java.time.Duration;
-import java.util.List;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import tools.jackson.databind.node.ArrayNode;
@@ -19,7 +18,6 @@ import tools.jackson.databind.node.ObjectNode;
 /** Posts Adaptive Cards to a Workflows webhook. Their buttons open the reply page. */
 final class Teams implements Connector {
   private static final int MOST_MESSAGE_BYTES = 8000;
-  private static final int MOST_BUTTONS = 6;
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
 
   /** Teams accepts a larger card, and then drops it without a word. */
@@ -84,12 +82,12 @@ final class Teams implements Connector {
     addText(blocks, message, run -> {});
     addText(blocks, letter.deadline(), run -> run.put("isSubtle", true).put("size", "Small"));
     ArrayNode actions = card.putArray("actions");
-    List<String> choices = letter.choices().size() <= MOST_BUTTONS ? letter.choices() : List.of();
-    for (int index = 0; index < choices.size(); index++) {
-      addButton(actions, choices.get(index), letter.pageUrlFor(index));
-    }
-    if (choices.isEmpty() && !letter.isProbe()) {
-      addButton(actions, "Reply", letter.ways().pageUrl());
+    for (Letter.Button button : letter.buttons()) {
+      actions
+          .addObject()
+          .put("type", "Action.OpenUrl")
+          .put("title", button.label())
+          .put("url", button.url());
     }
     return Json.write(body);
   }
@@ -103,9 +101,5 @@ final class Teams implements Connector {
           .forEach(
               piece -> style.accept(runs.addObject().put("type", "TextRun").put("text", piece)));
     }
-  }
-
-  private static void addButton(ArrayNode actions, String title, String url) {
-    actions.addObject().put("type", "Action.OpenUrl").put("title", title).put("url", url);
   }
 }
