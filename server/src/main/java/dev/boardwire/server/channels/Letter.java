@@ -96,6 +96,15 @@ public record Letter(
         : asker.isEmpty() ? "A question" : Texts.line(asker, 60) + " asks";
   }
 
+  /** For a group, whose readers must see whom it is for. */
+  String headingWithNames() {
+    if (isProbe()) {
+      return heading();
+    }
+    boolean namesAsker = !session.getIsNotice() && !asker.isEmpty();
+    return heading() + (namesAsker ? " " : " for ") + Texts.line(to.name(), 300);
+  }
+
   String deadline() {
     return isProbe() ? "" : "Open until " + Times.toWords(session.getExpireTime());
   }

@@ -3,7 +3,6 @@ package dev.boardwire.server.channels;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.boardwire.server.platform.Json;
-import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.http.OutboundFailure;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.v1.Capabilities;
@@ -74,10 +73,7 @@ final class Teams implements Connector {
             .put("type", "AdaptiveCard")
             .put("version", "1.4");
     ArrayNode blocks = card.putArray("body");
-    addText(
-        blocks,
-        letter.heading() + (letter.isProbe() ? "" : " " + Texts.line(letter.to().name(), 300)),
-        run -> run.put("weight", "Bolder"));
+    addText(blocks, letter.headingWithNames(), run -> run.put("weight", "Bolder"));
     addText(blocks, letter.note(), run -> run.put("color", "Attention"));
     addText(blocks, message, run -> {});
     addText(blocks, letter.deadline(), run -> run.put("isSubtle", true).put("size", "Small"));
