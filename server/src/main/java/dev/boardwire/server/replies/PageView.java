@@ -1,25 +1,16 @@
 package dev.boardwire.server.replies;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.hash.Hashing;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
-import com.linecorp.armeria.common.HttpData;
-import com.linecorp.armeria.common.MediaType;
 import com.linecorp.armeria.common.QueryParams;
-import com.linecorp.armeria.common.ResponseHeaders;
-import com.linecorp.armeria.common.ResponseHeadersBuilder;
-import com.samskivert.mustache.Template;
 import dev.boardwire.server.access.Members;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.channels.Form;
-import dev.boardwire.server.platform.Html;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
-import dev.boardwire.server.platform.rpc.Failures;
 import dev.boardwire.server.sessions.Link;
 import dev.boardwire.server.sessions.Outcomes;
 import dev.boardwire.server.sessions.Sessions;
@@ -29,7 +20,6 @@ import dev.boardwire.v1.Quorum;
 import dev.boardwire.v1.Recipient;
 import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.Session;
-import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,13 +28,6 @@ import tools.jackson.databind.JsonNode;
 
 /** What the reply page shows of one session to one link's holder. */
 final class PageView {
-  private static final Template PAGE = Html.template("reply.html");
-  private static final String STYLE = Html.resource("reply.css");
-  private static final String POLICY =
-      "default-src 'none'; style-src 'sha256-%s'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-          .formatted(
-              Base64.getEncoder()
-                  .encodeToString(Hashing.sha256().hashString(STYLE, UTF_8).asBytes()));
   private static final int HEADING_CHARACTERS = 140;
   private static final int MOST_BUTTONS = 6;
   private static final Map<String, String> INPUT_TYPES =
@@ -192,7 +175,7 @@ final class PageView {
         values.putIfAbsent("alert", "You have used up your tries at this question.");
       }
     }
-    return render(status, values);
+    return Page.render(status, values);
   }
 
   private void showForm() {
@@ -286,35 +269,5 @@ final class PageView {
                     "isChosen",
                     chosen.contains(option.key())))
         .toList();
-  }
-
-  static AggregatedHttpResponse ofRefusal(Refusal refusal) {
-    int status = Failures.httpStatusOf(refusal.reason());
-    return render(
-        status,
-        new HashMap<>(
-            Map.of(
-                "heading",
-                status == 404 ? "There is no such question" : "That did not work",
-                "message",
-                (status == 404 ? LinkHolders.unknownLink() : refusal).getMessage() + ".")));
-  }
-
-  static AggregatedHttpResponse redirect(String location) {
-    return AggregatedHttpResponse.of(headers(303).set("location", location).build());
-  }
-
-  static AggregatedHttpResponse render(int status, Map<String, Object> values) {
-    values.put("style", STYLE);
-    return AggregatedHttpResponse.of(
-        headers(status).contentType(MediaType.HTML_UTF_8).build(),
-        HttpData.ofUtf8(PAGE.execute(values)));
-  }
-
-  private static ResponseHeadersBuilder headers(int status) {
-    return ResponseHeaders.builder(status)
-        .set("content-security-policy", POLICY)
-        .set("referrer-policy", "no-referrer")
-        .set("x-robots-tag", "noindex");
   }
 }

@@ -14,6 +14,7 @@ import dev.boardwire.server.sessions.Links;
 import dev.boardwire.server.sessions.Origin;
 import dev.boardwire.v1.ErrorReason;
 import java.util.List;
+import java.util.Map;
 
 /** Serves the reply page. Only a POST answers, since mail scanners open every link. */
 public final class ReplyPage {
@@ -30,8 +31,19 @@ public final class ReplyPage {
   public List<Route> routes() {
     String path = Links.PAGE_PATH + "{token}";
     return List.of(
-        Route.of(HttpMethod.GET, path, this::show, PageView::ofRefusal),
-        Route.of(HttpMethod.POST, path, this::submit, PageView::ofRefusal));
+        Route.of(HttpMethod.GET, path, this::show, ReplyPage::ofRefusal),
+        Route.of(HttpMethod.POST, path, this::submit, ReplyPage::ofRefusal));
+  }
+
+  private static AggregatedHttpResponse ofRefusal(Refusal refusal) {
+    int status = Failures.httpStatusOf(refusal.reason());
+    return Page.render(
+        status,
+        Map.of(
+            "heading",
+            status == 404 ? "There is no such question" : "That did not work",
+            "message",
+            (status == 404 ? LinkHolders.unknownLink() : refusal).getMessage() + "."));
   }
 
   private Link linkOf(Exchange exchange) {
@@ -84,7 +96,7 @@ public final class ReplyPage {
               .orElseThrow(() -> Refusal.denied("This question was not put to you"));
       String choice = exchange.queryParameter("choice");
       // Relative, and so right behind any proxy.
-      return PageView.redirect(
+      return Page.redirect(
           links.tokenOf(
                   new Link(link.workspaceId(), link.sessionId(), recipient, Link.Kind.PERSONAL))
               + (choice.matches("[0-9]{1,3}") ? "?choice=" + choice : ""));

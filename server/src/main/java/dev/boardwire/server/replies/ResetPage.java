@@ -80,6 +80,6 @@ public final class ResetPage {
   private static AggregatedHttpResponse render(int status, Map<String, Object> given) {
     Map<String, Object> values = new HashMap<>(given);
     values.put("heading", HEADING);
-    return PageView.render(status, values);
+    return Page.render(status, values);
   }
 }
