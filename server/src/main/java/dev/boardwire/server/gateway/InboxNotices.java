@@ -1,6 +1,5 @@
 package dev.boardwire.server.gateway;
 
-import com.google.protobuf.ByteString;
 import dev.boardwire.server.access.Workspaces;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reader;
@@ -45,11 +44,14 @@ public final class InboxNotices implements TaskHandler {
 
   public static void react(Change change, Event event) {
     InboxItem item = event.getResource().getInboxItem();
-    if (!item.getSessionId().isEmpty() && event.getType() != EventType.EVENT_TYPE_DELETED) {
-      change.schedule(
-          new Task(change.workspaceId(), KIND, item.getId(), ByteString.EMPTY), Duration.ZERO);
-    } else if (!item.getSessionId().isEmpty()) {
-      change.cancel(new Task(change.workspaceId(), KIND, item.getId()));
+    if (item.getSessionId().isEmpty()) {
+      return;
+    }
+    Task task = new Task(change.workspaceId(), KIND, item.getId());
+    if (event.getType() == EventType.EVENT_TYPE_DELETED) {
+      change.cancel(task);
+    } else {
+      change.schedule(task, Duration.ZERO);
     }
   }
 

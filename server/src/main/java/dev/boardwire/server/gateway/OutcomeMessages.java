@@ -5,6 +5,7 @@ import com.google.protobuf.ByteString;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reader;
+import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.messages.Appender;
 import dev.boardwire.server.messages.Incoming;
 import dev.boardwire.server.messages.TopicRights;
@@ -52,26 +53,29 @@ public final class OutcomeMessages implements TaskHandler {
 
   /** Whoever chooses a topic publishes to it, and so needs the right to. */
   public static void react(Change change, Event event) {
-    Session session = event.getResource().getSession();
-    Gate gate = event.getResource().getGate();
-    boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
     if (event.getResource().hasGate()) {
-      checkTopics(change, event, gate);
+      onGate(change, event);
     } else if (event.getType() == EventType.EVENT_TYPE_MOVED) {
       onMove(change, event);
-    } else if (session.getTopic().isEmpty()) {
-      return;
-    } else if (event.getType() == EventType.EVENT_TYPE_SETTLED) {
+    } else if (!event.getResource().getSession().getTopic().isEmpty()) {
+      onSession(change, event);
+    }
+  }
+
+  private static void onSession(Change change, Event event) {
+    Session session = event.getResource().getSession();
+    if (event.getType() == EventType.EVENT_TYPE_SETTLED) {
       schedule(change, session.getId());
     } else if (event.getType() == EventType.EVENT_TYPE_REPLAYED) {
       TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
       schedule(change, REPLAY + session.getId());
-    } else if (isNew && session.getGateId().isEmpty()) {
+    } else if (event.getType() == EventType.EVENT_TYPE_CREATED && session.getGateId().isEmpty()) {
       TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
     }
   }
 
-  private static void checkTopics(Change change, Event event, Gate gate) {
+  private static void onGate(Change change, Event event) {
+    Gate gate = event.getResource().getGate();
     boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
     if (!gate.getTopic().isEmpty() && (isNew || event.getChangedFieldsList().contains("topic"))) {
       TopicRights.requirePublishable(change.rights(), "gate.topic", gate.getTopic());
@@ -120,37 +124,27 @@ public final class OutcomeMessages implements TaskHandler {
   @Override
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
+    Incoming message = reader.run(system, reading -> messageOf(reading, task));
+    Workers.await(appender.append(system, message)).orThrow();
+    return Optional.empty();
+  }
+
+  private static Incoming messageOf(Reading reading, Task task) {
     String payload = task.payload().toStringUtf8();
-    boolean isReplay = payload.startsWith(REPLAY);
     // Neither a session's id nor a topic has a space in it.
     List<String> words = Splitter.on(' ').splitToList(payload);
-    Session session =
-        reader.run(system, reading -> Sessions.get(reading, words.get(words.size() - 1)));
-    ObjectNode data = describe(session).put("replay", isReplay);
+    Session session = Sessions.get(reading, words.get(words.size() - 1));
+    ObjectNode data = describe(session).put("replay", payload.startsWith(REPLAY));
     String topic = session.getTopic();
     if (payload.startsWith(ROUTE)) {
       topic = words.get(1);
       data.put(
           "card_title",
-          reader.<String>run(
-              system,
-              reading ->
-                  reading
-                      .find(BoardStores.CARD, session.getCardId())
-                      .map(Card::getTitle)
-                      .orElse("")));
+          reading.find(BoardStores.CARD, session.getCardId()).map(Card::getTitle).orElse(""));
     }
     ObjectNode message = Json.object().put("topic", topic).put("id", task.key()).set("data", data);
-    Workers.await(
-            appender.append(
-                system,
-                Incoming.own(
-                    WayIn.WAY_IN_SESSION,
-                    task.key(),
-                    topic,
-                    Fitting.write(message, data, "answer"))))
-        .orThrow();
-    return Optional.empty();
+    return Incoming.own(
+        WayIn.WAY_IN_SESSION, task.key(), topic, Fitting.write(message, data, "answer"));
   }
 
   private static ObjectNode describe(Session session) {
