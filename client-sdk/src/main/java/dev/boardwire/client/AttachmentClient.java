@@ -107,25 +107,21 @@ public final class AttachmentClient extends AttachmentCalls {
         transport.retry(
             transport.attemptsOfLongWork(Upload.DEADLINE),
             attempt -> {
-              try (var stream =
-                  new BlockingStream<>(
-                      attempt,
-                      AttachmentServiceGrpc.getDownloadAttachmentMethod(),
-                      Transport.options(Upload.DEADLINE))) {
-                Attachment.Builder found = Attachment.newBuilder();
-                stream.sendOnly(
-                    DownloadAttachmentRequest.newBuilder()
-                        .setAttachmentId(attachmentId)
-                        .setOffset(written.get())
-                        .build());
-                stream.receive(
-                    response -> {
-                      found.mergeFrom(response.getAttachment());
-                      Downloads.write(response.getChunk(), hashed);
-                      written.addAndGet(response.getChunk().size());
-                    });
-                return found.build();
-              }
+              Attachment.Builder found = Attachment.newBuilder();
+              BlockingStream.fetch(
+                  attempt,
+                  AttachmentServiceGrpc.getDownloadAttachmentMethod(),
+                  Transport.options(Upload.DEADLINE),
+                  DownloadAttachmentRequest.newBuilder()
+                      .setAttachmentId(attachmentId)
+                      .setOffset(written.get())
+                      .build(),
+                  response -> {
+                    found.mergeFrom(response.getAttachment());
+                    Downloads.write(response.getChunk(), hashed);
+                    written.addAndGet(response.getChunk().size());
+                  });
+              return found.build();
             });
     if (!HexFormat.of().formatHex(digest.digest()).equals(attachment.getSha256())) {
       throw new UncheckedIOException(

@@ -57,9 +57,18 @@ final class BlockingStream<Q, R> implements AutoCloseable {
     return end == null;
   }
 
-  /** Sends a call's only request, for which there is always room. */
-  void sendOnly(Q request) {
-    call.sendMessage(request);
+  /** Makes a call that has one request, and hands over each response until the call ends. */
+  static <Q, R> void fetch(
+      Attempts attempts,
+      MethodDescriptor<Q, R> method,
+      CallOptions options,
+      Q request,
+      Consumer<R> taker) {
+    try (var stream = new BlockingStream<>(attempts, method, options)) {
+      // There is always room for a call's only request.
+      stream.call.sendMessage(request);
+      stream.receive(taker);
+    }
   }
 
   /** Closes the sending side, and hands over each response until the call ends. */

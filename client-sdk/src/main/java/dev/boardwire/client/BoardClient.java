@@ -83,16 +83,14 @@ public final class BoardClient extends BoardCalls {
   }
 
   static Replica loadOnce(Transport transport, String boardId, Attempts attempt) {
-    try (var stream =
-        new BlockingStream<>(
-            attempt,
-            BoardServiceGrpc.getLoadBoardMethod(),
-            Transport.options(transport.deadline()))) {
-      Replica replica = new Replica();
-      stream.sendOnly(LoadBoardRequest.newBuilder().setBoardId(boardId).build());
-      stream.receive(replica::add);
-      return replica;
-    }
+    Replica replica = new Replica();
+    BlockingStream.fetch(
+        attempt,
+        BoardServiceGrpc.getLoadBoardMethod(),
+        Transport.options(transport.deadline()),
+        LoadBoardRequest.newBuilder().setBoardId(boardId).build(),
+        replica::add);
+    return replica;
   }
 
   /** Adds a custom field to a board's cards. {@link TableClient#field} starts one. */

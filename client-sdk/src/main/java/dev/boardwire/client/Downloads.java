@@ -25,9 +25,12 @@ final class Downloads {
         transport.retry(
             transport.attempts(),
             attempt -> {
-              try (var stream = new BlockingStream<>(attempt, method, CallOptions.DEFAULT)) {
-                stream.sendOnly(request);
-                stream.receive(
+              try {
+                BlockingStream.fetch(
+                    attempt,
+                    method,
+                    CallOptions.DEFAULT,
+                    request,
                     response -> {
                       hasBegun.set(true);
                       taker.accept(response);

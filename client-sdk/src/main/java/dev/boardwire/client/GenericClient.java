@@ -149,11 +149,8 @@ public final class GenericClient {
     transport.retry(
         transport.attempts(Duration.ZERO),
         attempt -> {
-          try (var stream = new BlockingStream<>(attempt, method, CallOptions.DEFAULT)) {
-            stream.sendOnly(identified);
-            stream.receive(responses);
-            return stream;
-          }
+          BlockingStream.fetch(attempt, method, CallOptions.DEFAULT, identified, responses);
+          return true;
         });
   }
 }

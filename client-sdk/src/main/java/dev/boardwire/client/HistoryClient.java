@@ -25,20 +25,14 @@ public final class HistoryClient extends HistoryCalls {
     return transport.retry(
         transport.attempts(),
         attempt -> {
-          try (var stream =
-              new BlockingStream<>(
-                  attempt,
-                  HistoryServiceGrpc.getLoadPastBoardMethod(),
-                  Transport.options(transport.deadline()))) {
-            Replica replica = new Replica();
-            stream.sendOnly(
-                LoadPastBoardRequest.newBuilder()
-                    .setBoardId(boardId)
-                    .setRevision(revision)
-                    .build());
-            stream.receive(response -> replica.add(response.getPage()));
-            return replica.content();
-          }
+          Replica replica = new Replica();
+          BlockingStream.fetch(
+              attempt,
+              HistoryServiceGrpc.getLoadPastBoardMethod(),
+              Transport.options(transport.deadline()),
+              LoadPastBoardRequest.newBuilder().setBoardId(boardId).setRevision(revision).build(),
+              response -> replica.add(response.getPage()));
+          return replica.content();
         });
   }
 
