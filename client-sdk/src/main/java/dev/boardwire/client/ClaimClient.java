@@ -24,12 +24,7 @@ public final class ClaimClient extends ClaimCalls {
   /** Like {@link #next(String, Duration)}, with a label or another lease. */
   public Optional<ClaimedCard> next(ClaimCardRequest request, Duration wait) {
     long start = System.nanoTime();
-    ClaimCardRequest.Builder attempt =
-        request.toBuilder()
-            .setRequestId(
-                request.getRequestId().isEmpty()
-                    ? Transport.newRequestId()
-                    : request.getRequestId());
+    ClaimCardRequest.Builder attempt = Requests.identified(request).toBuilder();
     Duration left = wait;
     do {
       long millis = (left.compareTo(LONGEST_WAIT) < 0 ? left : LONGEST_WAIT).toMillis();

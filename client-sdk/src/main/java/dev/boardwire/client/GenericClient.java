@@ -1,7 +1,6 @@
 package dev.boardwire.client;
 
 import com.google.protobuf.Descriptors;
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.DynamicMessage;
 import com.google.protobuf.Message;
 import dev.boardwire.v1.ActivityProto;
@@ -122,11 +121,7 @@ public final class GenericClient {
    * no deadline.
    */
   public void call(Descriptors.MethodDescriptor rpc, Message request, Consumer<Message> responses) {
-    FieldDescriptor requestId = rpc.getInputType().findFieldByName("request_id");
-    Message identified =
-        requestId == null || request.hasField(requestId)
-            ? request
-            : request.toBuilder().setField(requestId, Transport.newRequestId()).build();
+    Message identified = Requests.identified(request);
     MethodDescriptor<Message, Message> method =
         MethodDescriptor.<Message, Message>newBuilder()
             .setFullMethodName(rpc.getService().getFullName() + "/" + rpc.getName())

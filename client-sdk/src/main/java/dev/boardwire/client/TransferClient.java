@@ -113,9 +113,7 @@ public final class TransferClient extends TransferCalls {
     return transport
         .callLong(
             TransferServiceGrpc.getDuplicateBoardMethod(),
-            request.getRequestId().isEmpty()
-                ? request.toBuilder().setRequestId(Transport.newRequestId()).build()
-                : request,
+            Requests.identified(request),
             Upload.DEADLINE)
         .getResult();
   }

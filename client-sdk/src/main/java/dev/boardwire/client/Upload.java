@@ -36,11 +36,9 @@ final class Upload {
   /** Returns the last response. */
   static <Q extends Message, R extends Message> R send(
       Transport transport, MethodDescriptor<Q, R> method, Path file, Q options, Progress progress) {
-    Q bare = with(options.toBuilder(), "chunk", ByteString.EMPTY);
-    Q first =
-        bare.hasField(bare.getDescriptorForType().findFieldByName("request_id"))
-            ? bare
-            : with(bare.toBuilder(), "request_id", Transport.newRequestId());
+    Q first = Requests.identified(Requests.with(options, "chunk", ByteString.EMPTY));
+    @SuppressWarnings("unchecked") // A message's default is of its own type.
+    Q empty = (Q) options.getDefaultInstanceForType();
     return transport.retry(
         transport.attemptsOfLongWork(DEADLINE),
         attempt -> {
@@ -54,9 +52,7 @@ final class Upload {
                 chunk = input.readNBytes(CHUNK_BYTES)) {
               isOpen =
                   stream.send(
-                      with(
-                          first.newBuilderForType(),
-                          "chunk",
+                      Requests.with(empty, "chunk",
                           UnsafeByteOperations.unsafeWrap(chunk)));
               sent += chunk.length;
               progress.onSent(sent, size);
@@ -82,14 +78,5 @@ final class Upload {
           }
         });
     return results.get(results.size() - 1);
-  }
-
-  @SuppressWarnings({
-    "unchecked",
-    "TypeParameterUnusedInFormals"
-  }) // A message's builder builds that message.
-  private static <Q extends Message> Q with(Message.Builder request, String field, Object value) {
-    return (Q)
-        request.setField(request.getDescriptorForType().findFieldByName(field), value).build();
   }
 }
