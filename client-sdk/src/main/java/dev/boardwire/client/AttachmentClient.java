@@ -10,10 +10,12 @@ import dev.boardwire.v1.UploadAttachmentRequest;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.net.URLConnection;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -75,7 +77,7 @@ public final class AttachmentClient extends AttachmentCalls {
     if (attachment.getMediaType().isEmpty()) {
       attachment.setMediaType(
           Objects.requireNonNullElse(
-              java.net.URLConnection.guessContentTypeFromName(attachment.getName()), ""));
+              URLConnection.guessContentTypeFromName(attachment.getName()), ""));
     }
     return Upload.send(
             transport,
@@ -148,7 +150,7 @@ public final class AttachmentClient extends AttachmentCalls {
   private static MessageDigest sha256() {
     try {
       return MessageDigest.getInstance("SHA-256");
-    } catch (java.security.NoSuchAlgorithmException impossible) {
+    } catch (NoSuchAlgorithmException impossible) {
       throw new IllegalStateException(impossible);
     }
   }

@@ -2,6 +2,7 @@ package dev.boardwire.server.exports;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.FieldDescriptor;
@@ -104,7 +105,7 @@ record CloudEvents(String workspaceId, Export export) {
 
   /** Returns those of a change's events that are covered and visible. */
   Stream<Unwritten> of(dev.boardwire.v1.Change change, Predicate<Event> isVisible) {
-    Multiset<String> seen = com.google.common.collect.HashMultiset.create();
+    Multiset<String> seen = HashMultiset.create();
     return change.getEventsList().stream()
         .filter(event -> covers(event) && isVisible.test(event))
         .map(

@@ -1,6 +1,5 @@
 package dev.boardwire.server.exports;
 
-import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.feed.Scope;
@@ -53,8 +52,7 @@ final class ConsumerView implements View<ConsumeExportResponse> {
 
   @Override
   public List<ConsumeExportResponse> show(List<ByteString> serialised, long reached) {
-    List<dev.boardwire.v1.Change> changes =
-        Lists.transform(serialised, View::parse).stream().toList();
+    List<dev.boardwire.v1.Change> changes = serialised.stream().map(View::parse).toList();
     if (changes.stream()
         .anyMatch(
             change ->

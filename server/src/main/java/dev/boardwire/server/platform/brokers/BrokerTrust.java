@@ -2,6 +2,7 @@ package dev.boardwire.server.platform.brokers;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -75,7 +76,7 @@ public record BrokerTrust(TrustManagerFactory factory) {
     }
 
     @Override
-    public void checkServerTrusted(X509Certificate[] chain, String type, java.net.Socket socket)
+    public void checkServerTrusted(X509Certificate[] chain, String type, Socket socket)
         throws CertificateException {
       SSLParameters parameters = ((SSLSocket) socket).getSSLParameters();
       parameters.setEndpointIdentificationAlgorithm("HTTPS");
@@ -96,7 +97,7 @@ public record BrokerTrust(TrustManagerFactory factory) {
     }
 
     @Override
-    public void checkClientTrusted(X509Certificate[] chain, String type, java.net.Socket socket)
+    public void checkClientTrusted(X509Certificate[] chain, String type, Socket socket)
         throws CertificateException {
       throw new CertificateException();
     }
