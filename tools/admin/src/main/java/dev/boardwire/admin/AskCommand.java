@@ -104,8 +104,7 @@ final class AskCommand extends Commands implements Runnable {
       request.setCardId(names().card(card.get(0), card.get(1)).getId());
     }
     if (!record.isEmpty()) {
-      GridNames names = new GridNames(wire());
-      TableRecord about = names.record(names.table(record.get(0)), record.get(1));
+      TableRecord about = gridNames().record(gridNames().table(record.get(0)), record.get(1));
       request.setTableId(about.getTableId()).setRecordId(about.getId());
     }
     Session session = wire().sessions().open(request.build()).getSession();

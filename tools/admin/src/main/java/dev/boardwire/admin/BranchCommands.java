@@ -270,7 +270,7 @@ final class BranchCommands extends Commands {
               .branches()
               .assignTable(
                   AssignTableRequest.newBuilder()
-                      .setTableId(new GridNames(wire()).table(table).getId())
+                      .setTableId(gridNames().table(table).getId())
                       .setBranchId(organisation().branchId(name))
                       .build()),
           Text.quote(table) + where);

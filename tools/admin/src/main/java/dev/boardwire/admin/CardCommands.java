@@ -14,12 +14,12 @@ import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.Priority;
 import dev.boardwire.v1.UpdateCardRequest;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -158,7 +158,6 @@ final class CardCommands extends Commands {
             .setIncludeArchived(archived)
             .setPageSize(1000)
             .setFilter(filter.toFilter(names(), boardId));
-    Map<String, String> laneNames = new HashMap<>();
     if (lane == null) {
       request.setBoardId(boardId);
     } else {
@@ -169,6 +168,7 @@ final class CardCommands extends Commands {
       all.clearNextPageToken().mergeFrom(wire().cards().listPage(request.build()));
       request.setPageToken(all.getNextPageToken());
     } while (!request.getPageToken().isEmpty());
+    UnaryOperator<String> laneNames = Names.remembering(id -> wire().lanes().get(id).getName());
     output.list(
         all.getCardsList(),
         "#, TITLE, LANE, PRIORITY, DUE, NOTE",
@@ -176,7 +176,7 @@ final class CardCommands extends Commands {
             List.of(
                 card.getNumber(),
                 Words.flag(card.getArchived(), "(archived) ") + card.getTitle(),
-                laneNames.computeIfAbsent(card.getLaneId(), id -> wire().lanes().get(id).getName()),
+                laneNames.apply(card.getLaneId()),
                 Words.orBlank(card.getPriority()),
                 Words.of(card.getDue()),
                 Words.list(

@@ -24,6 +24,10 @@ abstract class Commands {
     return new OrganisationNames(wire());
   }
 
+  final GridNames gridNames() {
+    return new GridNames(wire());
+  }
+
   final Names names() {
     return invocation.names();
   }

@@ -160,7 +160,7 @@ final class FieldCommands extends Commands {
       Board board = names().board(name);
       return new Owner(board.getId(), board.getFieldsList());
     }
-    Table table = new GridNames(wire()).table(name);
+    Table table = gridNames().table(name);
     return new Owner(table.getId(), table.getFieldsList());
   }
 
@@ -212,7 +212,7 @@ final class FieldCommands extends Commands {
       @Mixin Details details) {
     Owner owner = owner(name);
     FieldDefinition.Builder field = FieldDefinition.newBuilder().setLabel(label).setKey(key);
-    details.applyTo(field, owner, new GridNames(wire()));
+    details.applyTo(field, owner, gridNames());
     if (details.type == null) {
       field.setType(
           details.options != null
@@ -264,7 +264,7 @@ final class FieldCommands extends Commands {
     // A mask cannot be empty, and replacing alone changes no setting.
     FieldMask mask =
         details
-            .applyTo(field, owner, new GridNames(wire()))
+            .applyTo(field, owner, gridNames())
             .set(
                 "label",
                 label == null && replace != null ? field.getLabel() : label,

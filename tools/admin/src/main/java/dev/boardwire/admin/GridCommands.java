@@ -333,15 +333,14 @@ final class GridCommands extends Commands {
               defaultValue = "",
               description = "Only those that have this text.")
           String search) {
-    GridNames names = new GridNames(wire());
-    String gridId = names.gridId(grid);
+    String gridId = gridNames().gridId(grid);
     FindFilterOptionsResponse found =
         wire()
             .grids()
             .findFilterOptions(
                 FindFilterOptionsRequest.newBuilder()
                     .setGridId(gridId)
-                    .setKey(names.keys(gridId, GridQuery.getDefaultInstance()).apply(column))
+                    .setKey(gridNames().keys(gridId, GridQuery.getDefaultInstance()).apply(column))
                     .setSearch(search)
                     .build());
     output.list(
@@ -367,9 +366,9 @@ final class GridCommands extends Commands {
           String source,
       @Mixin GridSettings settings) {
     Grid.Builder grid =
-        Grid.newBuilder().setName(name).setSource(new GridNames(wire()).gridId(source));
+        Grid.newBuilder().setName(name).setSource(gridNames().gridId(source));
     settings.applyTo(
-        grid, new GridNames(wire()).keys(grid.getSource(), GridQuery.getDefaultInstance()));
+        grid, gridNames().keys(grid.getSource(), GridQuery.getDefaultInstance()));
     output.result(wire().grids().create(grid.build()), "Added the grid " + Text.quote(name));
   }
 
@@ -379,10 +378,10 @@ final class GridCommands extends Commands {
       @Option(names = "--name", paramLabel = "NAME", description = "A new name.")
           @Nullable String newName,
       @Mixin GridSettings settings) {
-    Grid.Builder grid = wire().grids().get(new GridNames(wire()).gridId(name)).toBuilder();
+    Grid.Builder grid = wire().grids().get(gridNames().gridId(name)).toBuilder();
     FieldMask mask =
         settings
-            .applyTo(grid, new GridNames(wire()).keys(grid.getId(), GridQuery.getDefaultInstance()))
+            .applyTo(grid, gridNames().keys(grid.getId(), GridQuery.getDefaultInstance()))
             .set("name", newName, grid::setName)
             .mask();
     Grid updated =
@@ -402,7 +401,7 @@ final class GridCommands extends Commands {
       name = "delete",
       description = "Remove a named grid and its views, or reset the settings of a source's own.")
   void delete(@Parameters(paramLabel = "GRID", description = GridNames.HELP) String name) {
-    Grid grid = wire().grids().get(new GridNames(wire()).gridId(name));
+    Grid grid = wire().grids().get(gridNames().gridId(name));
     output.result(
         wire().grids().delete(grid.getId()),
         (grid.getId().equals(grid.getSource()) ? "Reset" : "Removed")

@@ -10,7 +10,6 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.Where;
-import dev.boardwire.v1.Board;
 import dev.boardwire.v1.DescribeGridRequest;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
@@ -20,7 +19,6 @@ import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridQuery;
 import dev.boardwire.v1.GridRow;
 import dev.boardwire.v1.GridView;
-import dev.boardwire.v1.ListBoardsRequest;
 import dev.boardwire.v1.ListTablesRequest;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
@@ -128,16 +126,11 @@ final class GridNames {
       return Names.pick("grid", name, "grid list", named.isEmpty() ? grids : named, Grid::getName)
           .getId();
     }
-    List<Board> boards =
-        name.isEmpty()
-            ? List.of()
-            : wire.boards()
-                .list(ListBoardsRequest.newBuilder().setName(name).setIncludeArchived(true).build())
-                .toList();
-    if (boards.isEmpty()) {
+    Names names = new Names(wire);
+    if (names.boardsCalled(name).isEmpty()) {
       throw new Problem("There is no grid " + Text.quote(name), "See: boardwire grid list");
     }
-    return new Names(wire).board(name).getId();
+    return names.board(name).getId();
   }
 
   GridView view(String gridId, String name) {

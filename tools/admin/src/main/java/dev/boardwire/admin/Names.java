@@ -55,12 +55,7 @@ final class Names {
     if (isId(name)) {
       return wire.boards().get(name.toLowerCase(Locale.ROOT));
     }
-    List<Board> named =
-        name.isEmpty()
-            ? List.of()
-            : wire.boards()
-                .list(ListBoardsRequest.newBuilder().setName(name).setIncludeArchived(true).build())
-                .toList();
+    List<Board> named = boardsCalled(name);
     if (named.isEmpty() && name.matches("[A-Za-z0-9]{8}")) {
       try {
         return wire.boards()
@@ -81,6 +76,14 @@ final class Names {
                       .anyMatch(membership -> membership.getMemberId().equals(ownId)));
     }
     return only("board", name, "board list", named, Board::getName);
+  }
+
+  List<Board> boardsCalled(String name) {
+    return name.isEmpty()
+        ? List.of()
+        : wire.boards()
+            .list(ListBoardsRequest.newBuilder().setName(name).setIncludeArchived(true).build())
+            .toList();
   }
 
   Lane lane(String boardId, String name) {

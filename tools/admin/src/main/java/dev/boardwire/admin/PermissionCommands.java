@@ -92,7 +92,7 @@ final class PermissionCommands extends Commands {
         ExplainRequest.newBuilder().setPermission(permission).setMemberId(names().memberId(member));
     Optional.ofNullable(board).ifPresent(name -> request.setBoardId(names().board(name).getId()));
     Optional.ofNullable(table)
-        .ifPresent(name -> request.setTableId(new GridNames(wire()).table(name).getId()));
+        .ifPresent(name -> request.setTableId(gridNames().table(name).getId()));
     Optional.ofNullable(branch)
         .ifPresent(name -> request.setBranchId(organisation().branch(name).getId()));
     ExplainResponse answer = wire().roles().explain(request.build());

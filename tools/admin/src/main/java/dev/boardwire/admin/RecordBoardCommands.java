@@ -12,12 +12,12 @@ import dev.boardwire.v1.LaneRule;
 import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.RecordLane;
 import dev.boardwire.v1.Table;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -77,8 +77,7 @@ final class RecordBoardCommands extends Commands {
               description = "The fields that each card's description has.")
           @Nullable List<String> shown) {
     String boardId = names().board(name).getId();
-    GridNames gridNames = new GridNames(wire());
-    List<Table> held = tables.stream().map(gridNames::table).toList();
+    List<Table> held = tables.stream().map(gridNames()::table).toList();
     List<FieldDefinition> fields =
         held.stream().flatMap(table -> table.getFieldsList().stream()).toList();
     RecordBoard.Builder board =
@@ -117,7 +116,7 @@ final class RecordBoardCommands extends Commands {
             rule ->
                 laneOf
                     .apply(rule.get(0))
-                    .addRules(toRule(gridNames.table(rule.get(1)), rule.get(2), rule.get(3))));
+                    .addRules(toRule(gridNames().table(rule.get(1)), rule.get(2), rule.get(3))));
     output.result(
         wire().recordBoards().set(board.build()),
         "The board now holds records. Add one with: boardwire board records add BOARD TABLE RECORD");
@@ -178,16 +177,12 @@ final class RecordBoardCommands extends Commands {
               paramLabel = "WORDS",
               description = "What they must have.")
           String search) {
-    Map<String, String> tableNames = new HashMap<>();
+    UnaryOperator<String> tableNames = Names.remembering(id -> wire().tables().get(id).getName());
     output.list(
         wire().recordBoards().findRecords(names().board(name).getId(), search),
         "TABLE, RECORD, ID",
         found ->
-            List.of(
-                tableNames.computeIfAbsent(
-                    found.getTableId(), id -> wire().tables().get(id).getName()),
-                found.getTitle(),
-                found.getRecordId()));
+            List.of(tableNames.apply(found.getTableId()), found.getTitle(), found.getRecordId()));
   }
 
   @Command(name = "add", description = "Put a record on the board.")
@@ -205,8 +200,7 @@ final class RecordBoardCommands extends Commands {
                   "The lane, which changes the record to fit. Default: the one that it fits.")
           @Nullable String lane) {
     String boardId = names().board(name).getId();
-    GridNames gridNames = new GridNames(wire());
-    Table table = gridNames.table(tableName);
+    Table table = gridNames().table(tableName);
     Card card =
         wire()
             .recordBoards()
@@ -214,7 +208,7 @@ final class RecordBoardCommands extends Commands {
                 AddRecordRequest.newBuilder()
                     .setBoardId(boardId)
                     .setTableId(table.getId())
-                    .setRecordId(gridNames.record(table, record).getId())
+                    .setRecordId(gridNames().record(table, record).getId())
                     .setLaneId(lane == null ? "" : names().lane(boardId, lane).getId())
                     .build())
             .getCard();

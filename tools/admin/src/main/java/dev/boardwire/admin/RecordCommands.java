@@ -45,10 +45,6 @@ final class RecordCommands extends Commands {
     super(invocation);
   }
 
-  private GridNames gridNames() {
-    return new GridNames(wire());
-  }
-
   @Command(name = "add", description = "Add a record.")
   void add(
       @Parameters(index = "0", paramLabel = "TABLE", description = GridNames.TABLE_HELP)

@@ -3,9 +3,8 @@ package dev.boardwire.admin;
 import dev.boardwire.v1.SearchKind;
 import dev.boardwire.v1.SearchRequest;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -40,7 +39,7 @@ final class SearchCommand extends Commands implements Runnable {
     if (limit < 1) {
       throw Problem.wrongUsage("--limit must be at least 1");
     }
-    Map<String, String> boardNames = new HashMap<>();
+    UnaryOperator<String> boardNames = Names.remembering(id -> wire().boards().get(id).getName());
     output.list(
         wire()
             .search()
@@ -57,8 +56,7 @@ final class SearchCommand extends Commands implements Runnable {
         "BOARD, KIND, TITLE, TEXT",
         hit ->
             List.of(
-                boardNames.computeIfAbsent(
-                    hit.getBoardId(), id -> wire().boards().get(id).getName()),
+                boardNames.apply(hit.getBoardId()),
                 Words.of(hit.getKind()).replace('_', ' '),
                 Words.flag(hit.getCardNumber() > 0, "#" + hit.getCardNumber() + " ")
                     + Words.flag(hit.getArchived(), "(archived) ")

@@ -44,7 +44,7 @@ final class TableCommands extends Commands {
   }
 
   private Table table(String name) {
-    return new GridNames(wire()).table(name);
+    return gridNames().table(name);
   }
 
   @Command(name = "list", description = "List the tables that you may see.")

@@ -74,14 +74,13 @@ final class ViewCommands extends Commands {
   }
 
   private GridView find(String grid, String view) {
-    GridNames names = new GridNames(wire());
-    return names.view(names.gridId(grid), view);
+    return gridNames().view(gridNames().gridId(grid), view);
   }
 
   @Command(name = "list", description = "List a grid's views.")
   void list(@Parameters(paramLabel = "GRID", description = GridNames.HELP) String grid) {
     output.list(
-        wire().views().list(new GridNames(wire()).gridId(grid)),
+        wire().views().list(gridNames().gridId(grid)),
         "NAME, KIND, TYPE, DESCRIPTION, ID",
         view ->
             List.of(
@@ -97,9 +96,8 @@ final class ViewCommands extends Commands {
       @Parameters(paramLabel = "GRID", description = GridNames.HELP) String grid,
       @Parameters(paramLabel = "NAME", description = "Its name.") String name,
       @Mixin Details details) {
-    GridNames names = new GridNames(wire());
-    GridView.Builder view = GridView.newBuilder().setGridId(names.gridId(grid)).setName(name);
-    details.applyTo(view, names);
+    GridView.Builder view = GridView.newBuilder().setGridId(gridNames().gridId(grid)).setName(name);
+    details.applyTo(view, gridNames());
     output.result(wire().views().create(view.build()), "Saved the view " + Text.quote(name));
   }
 
@@ -120,7 +118,7 @@ final class ViewCommands extends Commands {
       @Mixin Details details) {
     GridView.Builder view = find(grid, name).toBuilder();
     FieldMask mask =
-        details.applyTo(view, new GridNames(wire())).set("name", newName, view::setName).mask();
+        details.applyTo(view, gridNames()).set("name", newName, view::setName).mask();
     output.result(
         wire().views().update(view.build(), mask.getPathsList().toArray(String[]::new)),
         "Updated the view " + Text.quote(view.getName()));
@@ -138,7 +136,7 @@ final class ViewCommands extends Commands {
           boolean everyone) {
     GridView view =
         name == null
-            ? GridView.newBuilder().setGridId(new GridNames(wire()).gridId(grid)).build()
+            ? GridView.newBuilder().setGridId(gridNames().gridId(grid)).build()
             : find(grid, name);
     String whose = everyone ? "the system's" : "your";
     output.result(

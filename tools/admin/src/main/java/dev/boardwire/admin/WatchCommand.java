@@ -70,7 +70,7 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
       throw Problem.wrongUsage("Give only one of --board, --table and --subject");
     }
     if (table != null) {
-      request.setTableId(new GridNames(wire()).table(table).getId());
+      request.setTableId(gridNames().table(table).getId());
     }
     if (subject != null) {
       request.setSubjectId(names().subjectId(subject));
