@@ -114,11 +114,11 @@ final class CardCommands extends Commands {
           .setMoment("start", start, card::setStart)
           .setMoment("due", due, card::setDue)
           .set("due_complete", done, card::setDueComplete)
-          .set(
+          .setList(
               "label_ids",
               labels,
               given -> card.addAllLabelIds(idsOf(given, name -> names.label(boardId, name))))
-          .set(
+          .setList(
               "assignee_ids",
               assignees,
               given -> card.addAllAssigneeIds(idsOf(given, names::member)))
@@ -127,12 +127,7 @@ final class CardCommands extends Commands {
     }
 
     private static List<String> idsOf(List<String> given, Function<String, Message> find) {
-      return given.stream()
-          .filter(name -> !name.isEmpty())
-          .map(find)
-          .map(Names::idOf)
-          .distinct()
-          .toList();
+      return given.stream().map(find).map(Names::idOf).distinct().toList();
     }
 
     private static Cover.Builder toCover(String given) {

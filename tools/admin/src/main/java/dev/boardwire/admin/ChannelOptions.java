@@ -93,7 +93,7 @@ final class ChannelOptions {
         new Edit()
             .set("name", name, channel::setName)
             .set("description", description, channel::setDescription)
-            .set("tags", tags, given -> channel.clearTags().addAllTags(Words.withoutEmpty(given)))
+            .setList("tags", tags, given -> channel.clearTags().addAllTags(given))
             .set("metadata_json", metadata, channel::setMetadataJson);
     return switch (channel.getKind()) {
       case CHANNEL_KIND_WEBHOOK ->

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.v1.Moment;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,12 @@ final class Edit {
       paths.add(field);
     }
     return this;
+  }
+
+  /** Applies an option that is repeated for each item, or given empty for none. */
+  @CanIgnoreReturnValue
+  Edit setList(String field, @Nullable List<String> items, Consumer<List<String>> setter) {
+    return set(field, items, given -> setter.accept(Words.withoutEmpty(given)));
   }
 
   /** Applies an option for a day or a time, of which "none" leaves the field unset. */

@@ -66,11 +66,8 @@ final class ExportOptions {
         .set("redis.stream", redis, stream -> export.getRedisBuilder().setStream(stream))
         .set("redis.max_length", maxLength, length -> export.getRedisBuilder().setMaxLength(length))
         .set("webhook.url", webhook, url -> export.getWebhookBuilder().setUrl(url))
-        .set(
-            "entity_types",
-            entityTypes,
-            given -> export.addAllEntityTypes(Words.withoutEmpty(given)))
-        .set("events", events, given -> export.addAllEvents(Words.withoutEmpty(given)))
+        .setList("entity_types", entityTypes, export::addAllEntityTypes)
+        .setList("events", events, export::addAllEvents)
         .set(
             "board_id",
             board,

@@ -97,14 +97,13 @@ final class GridSettings {
             "default_sort",
             sort,
             keys -> grid.clearDefaultSort().addAllDefaultSort(ConfigOptions.toSort(keys, keyOf)))
-        .set("flags", off, words -> grid.setFlags(toFlags(words)))
-        .set(
+        .setList("flags", off, words -> grid.setFlags(toFlags(words)))
+        .setList(
             "view_types",
             viewTypes,
             types ->
                 grid.clearViewTypes()
-                    .addAllViewTypes(
-                        Words.withoutEmpty(types).stream().map(GridSettings::toViewType).toList()))
+                    .addAllViewTypes(types.stream().map(GridSettings::toViewType).toList()))
         .set(
             "columns",
             expiry,
@@ -115,7 +114,7 @@ final class GridSettings {
   private static GridFlags toFlags(List<String> words) {
     GridFlags.Builder flags = GridFlags.newBuilder();
     List<FieldDescriptor> all = GridFlags.getDescriptor().getFields();
-    for (String word : Words.withoutEmpty(words)) {
+    for (String word : words) {
       flags.setField(
           all.stream()
               .filter(flag -> wordFor(flag).equals(word))

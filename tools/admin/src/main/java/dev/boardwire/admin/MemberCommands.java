@@ -86,14 +86,8 @@ final class MemberCommands extends Commands {
           .set("handle", handle, member::setHandle)
           .set("role", role, member::setRole)
           .set("preferred_channel_id", channel, member::setPreferredChannelId)
-          .set(
-              "publish_topics",
-              publishTopics,
-              given -> member.addAllPublishTopics(Words.withoutEmpty(given)))
-          .set(
-              "read_topics",
-              readTopics,
-              given -> member.addAllReadTopics(Words.withoutEmpty(given)));
+          .setList("publish_topics", publishTopics, member::addAllPublishTopics)
+          .setList("read_topics", readTopics, member::addAllReadTopics);
     }
   }
 

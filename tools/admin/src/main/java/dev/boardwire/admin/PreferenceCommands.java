@@ -96,15 +96,9 @@ final class PreferenceCommands extends Commands {
     PreferenceSet.Builder defaults = PreferenceSet.newBuilder();
     Edit edit =
         new Edit()
-            .set("locked", locked, given -> defaults.addAllLocked(Words.withoutEmpty(given)))
-            .set(
-                "neutral_presets",
-                neutrals,
-                given -> defaults.addAllNeutralPresets(Words.withoutEmpty(given)))
-            .set(
-                "accent_presets",
-                accents,
-                given -> defaults.addAllAccentPresets(Words.withoutEmpty(given)));
+            .setList("locked", locked, defaults::addAllLocked)
+            .setList("neutral_presets", neutrals, defaults::addAllNeutralPresets)
+            .setList("accent_presets", accents, defaults::addAllAccentPresets);
     Objects.requireNonNullElse(values, Map.<String, String>of())
         .forEach(
             (path, value) ->

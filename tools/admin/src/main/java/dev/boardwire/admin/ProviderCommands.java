@@ -58,7 +58,7 @@ final class ProviderCommands extends Commands {
           .set("client_id", clientId, provider::setClientId)
           .set("name", name, provider::setName)
           .set("creates_members", createsMembers, provider::setCreatesMembers)
-          .set("domains", domains, given -> provider.addAllDomains(Words.withoutEmpty(given)));
+          .setList("domains", domains, provider::addAllDomains);
     }
   }
 

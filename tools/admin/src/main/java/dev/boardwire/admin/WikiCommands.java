@@ -68,7 +68,7 @@ final class WikiCommands extends Commands {
           .set("slug", slug, page::setSlug)
           .set("summary", summary, page::setSummary)
           .set("category", category, page::setCategory)
-          .set("tags", tags, page::addAllTags)
+          .setList("tags", tags, page::addAllTags)
           .set("content", content.read(invocation), page::setContent);
     }
   }
