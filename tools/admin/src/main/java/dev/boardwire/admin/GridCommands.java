@@ -203,16 +203,15 @@ final class GridCommands extends Commands {
       footer = {"", "With --json, each line is the whole page, with the changes that led to it."})
   void watch(@Mixin QueryOptions options, @Mixin PageOptions paging) {
     QueryOptions.Chosen chosen = options.resolve(wire());
-    new GridWatch(output, new GridPrinter(output, paging.ids))
-        .run(
-            wire(),
-            WatchGridRequest.newBuilder()
-                .setGridId(chosen.gridId())
-                .setQuery(chosen.query())
-                .setPageSize(paging.limit)
-                .setOffset(paging.offset)
-                .setSummary(paging.toSummary(chosen.keyOf()))
-                .build());
+    WatchGridRequest request =
+        WatchGridRequest.newBuilder()
+            .setGridId(chosen.gridId())
+            .setQuery(chosen.query())
+            .setPageSize(paging.limit)
+            .setOffset(paging.offset)
+            .setSummary(paging.toSummary(chosen.keyOf()))
+            .build();
+    new GridWatch(output, new GridPrinter(output, paging.ids), request).run(wire());
   }
 
   @Command(

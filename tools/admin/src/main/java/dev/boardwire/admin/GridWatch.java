@@ -7,10 +7,8 @@ import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.LiveGrid;
 import dev.boardwire.v1.GridOutline;
 import dev.boardwire.v1.RowChange;
-import dev.boardwire.v1.Summary;
 import dev.boardwire.v1.WatchGridRequest;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 
 /** Prints a live page each time that it changes. */
 final class GridWatch implements LiveGrid.Listener {
@@ -18,20 +16,17 @@ final class GridWatch implements LiveGrid.Listener {
 
   private final Output output;
   private final GridPrinter printer;
-  private final CompletableFuture<Void> readerGone = new CompletableFuture<>();
-  private Summary summary = Summary.getDefaultInstance();
+  private final WatchGridRequest request;
 
-  GridWatch(Output output, GridPrinter printer) {
+  GridWatch(Output output, GridPrinter printer, WatchGridRequest request) {
     this.output = output;
     this.printer = printer;
+    this.request = request;
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // It only closes the copy.
-  void run(Boardwire wire, WatchGridRequest request) {
-    summary = request.getSummary();
-    output.setEndless();
+  void run(Boardwire wire) {
     try (LiveGrid live = wire.grids().live(request, this)) {
-      readerGone.thenRun(live::close);
+      output.setEndless(live::close);
       live.awaitEnd();
     }
   }
@@ -40,7 +35,7 @@ final class GridWatch implements LiveGrid.Listener {
   public void onChange(LiveGrid.Content content, List<RowChange> changes) {
     GridOutline outline = content.outline();
     if (output.isJson()) {
-      JsonObject json = printer.toJson(content.rows(), outline, summary);
+      JsonObject json = printer.toJson(content.rows(), outline, request.getSummary());
       json.addProperty("revision", content.revision());
       json.add("changes", toJson(changes));
       output.json(json);
@@ -51,14 +46,12 @@ final class GridWatch implements LiveGrid.Listener {
               "Revision " + content.revision(),
               Words.flag(outline.hasTotal(), Text.count(outline.getTotal(), "row")),
               Words.flag(outline.getHasMore(), "more than are shown")));
-      printer.draw(content.rows(), outline, summary).stream()
+      printer.draw(content.rows(), outline, request.getSummary()).stream()
           .limit(output.isTerminal() ? Math.max(1, output.size().rows() - 3) : Long.MAX_VALUE)
           .forEach(output::line);
       output.line("");
     }
-    if (!output.flush()) {
-      readerGone.complete(null);
-    }
+    output.flush();
   }
 
   private static JsonArray toJson(List<RowChange> changes) {

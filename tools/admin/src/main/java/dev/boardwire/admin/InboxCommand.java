@@ -8,8 +8,6 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.Session;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -32,7 +30,7 @@ final class InboxCommand extends Commands implements Runnable {
   public void run() {
     UnaryOperator<String> handles = names().handles();
     if (watch) {
-      follow(item -> show(item, handles));
+      follow(handles);
       return;
     }
     List<InboxItem> items = wire().inbox().listItems().toList();
@@ -45,19 +43,14 @@ final class InboxCommand extends Commands implements Runnable {
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // It only closes the subscription.
-  private void follow(Consumer<InboxItem> show) {
-    output.setEndless();
-    CompletableFuture<Void> readerGone = new CompletableFuture<>();
+  private void follow(UnaryOperator<String> handles) {
     InboxListener listener =
         item -> {
-          show.accept(item);
-          if (!output.flush()) {
-            readerGone.complete(null);
-          }
+          show(item, handles);
+          output.flush();
         };
     try (Subscription subscription = wire().inbox().watch(listener)) {
-      readerGone.thenRun(subscription::close);
+      output.setEndless(subscription::close);
       subscription.awaitEnd();
     }
   }

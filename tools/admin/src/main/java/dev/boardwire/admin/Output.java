@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -27,6 +28,7 @@ final class Output {
 
   private final Screen screen;
   private final Map<String, String> environment;
+  private final CompletableFuture<Void> readerGone = new CompletableFuture<>();
   private boolean json;
   private boolean endless;
 
@@ -164,12 +166,22 @@ final class Output {
   /** Flushes, and tells whether anyone is still reading. */
   @CanIgnoreReturnValue
   boolean flush() {
-    return !screen.out().checkError();
+    if (screen.out().checkError()) {
+      readerGone.complete(null);
+    }
+    return !readerGone.isDone();
   }
 
   /** Says that the command prints until its reader goes away, which is then no failure. */
   void setEndless() {
     endless = true;
+  }
+
+  /** Likewise, and has the flush that finds the reader gone stop what is being printed. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for the stop.
+  void setEndless(Runnable stop) {
+    setEndless();
+    readerGone.thenRun(stop);
   }
 
   /** Flushes, and tells whether the whole result was written. */

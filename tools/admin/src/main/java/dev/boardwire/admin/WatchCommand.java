@@ -16,7 +16,6 @@ import dev.boardwire.v1.WatchRequest;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -53,7 +52,6 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
       description = "Start after this revision. Default: now.")
   @Nullable Long after;
 
-  private final CompletableFuture<Void> readerGone = new CompletableFuture<>();
   private boolean wasOpen;
   private boolean connected;
 
@@ -62,9 +60,7 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
   }
 
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // It only closes the subscription.
   public void run() {
-    output.setEndless();
     WatchRequest.Builder request = WatchRequest.newBuilder();
     if (Stream.of(board, table, subject).filter(Objects::nonNull).count() > 1) {
       throw Problem.wrongUsage("Give only one of --board, --table and --subject");
@@ -84,7 +80,7 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
       request.setAfterRevision(after);
     }
     try (Subscription subscription = wire().feed().watch(request.build(), this)) {
-      readerGone.thenRun(subscription::close);
+      output.setEndless(subscription::close);
       subscription.awaitEnd();
     }
   }
@@ -101,9 +97,7 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
         }
       }
     }
-    if (!output.flush()) {
-      readerGone.complete(null);
-    }
+    output.flush();
   }
 
   static String describe(Event event) {
