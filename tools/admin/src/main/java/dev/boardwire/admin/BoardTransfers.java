@@ -7,7 +7,6 @@ import dev.boardwire.v1.ExportBoardRequest;
 import dev.boardwire.v1.ImportBoardRequest;
 import dev.boardwire.v1.ImportCounts;
 import dev.boardwire.v1.ImportResult;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -119,20 +118,16 @@ final class BoardTransfers {
 
     @Override
     public void run() {
-      try {
-        wire()
-            .transfer()
-            .exportBoard(
-                ExportBoardRequest.newBuilder()
-                    .setBoardId(boardId())
-                    .setFormat(format)
-                    .setWithoutFiles(withoutFiles)
-                    .build(),
-                output.asFile())
-            .forEach(warning -> output.note("warning: " + warning));
-      } catch (UncheckedIOException closed) {
-        throw new Problem("The result could not be written to standard output", "");
-      }
+      ExportBoardRequest request =
+          ExportBoardRequest.newBuilder()
+              .setBoardId(boardId())
+              .setFormat(format)
+              .setWithoutFiles(withoutFiles)
+              .build();
+      wire()
+          .transfer()
+          .exportBoard(request, output.asFile())
+          .forEach(warning -> output.note("warning: " + warning));
     }
   }
 

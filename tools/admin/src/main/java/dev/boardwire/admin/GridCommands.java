@@ -21,7 +21,6 @@ import dev.boardwire.v1.Summary;
 import dev.boardwire.v1.UpdateGridRequest;
 import dev.boardwire.v1.ViewType;
 import dev.boardwire.v1.WatchGridRequest;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -192,8 +191,6 @@ final class GridCommands extends Commands {
                   bar.show("Writing", rows, total);
                 }
               });
-    } catch (UncheckedIOException readerGone) {
-      // The tool says so as it finishes.
     }
   }
 

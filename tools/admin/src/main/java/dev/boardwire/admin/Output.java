@@ -7,7 +7,6 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.gson.JsonElement;
 import com.google.protobuf.Message;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,6 +24,7 @@ final class Output {
   private static final Screen.Size USUAL_SIZE = new Screen.Size(120, 40);
   private static final int WIDEST_CELL = 60;
   private static final int WIDEST_LAST_CELL = 400;
+  private static final String UNWRITTEN = "The result could not be written to standard output";
 
   private final Screen screen;
   private final Map<String, String> environment;
@@ -149,7 +149,7 @@ final class Output {
   OutputStream asFile() {
     return new ByteArrayOutputStream() {
       @Override
-      public void flush() throws IOException {
+      public void flush() {
         String text = toString(UTF_8);
         reset();
         raw(
@@ -157,7 +157,7 @@ final class Output {
                 ? Stream.of(text.split("\r?\n", -1)).map(Text::clean).collect(joining("\n"))
                 : text);
         if (!Output.this.flush()) {
-          throw new IOException("Standard output is closed");
+          throw new Problem(UNWRITTEN, "");
         }
       }
     };
@@ -189,7 +189,7 @@ final class Output {
     if (flush() || endless) {
       return true;
     }
-    error("The result could not be written to standard output", "");
+    error(UNWRITTEN, "");
     return false;
   }
 

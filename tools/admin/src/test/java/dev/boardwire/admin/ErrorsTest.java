@@ -16,6 +16,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ErrorsTest {
   @RegisterExtension static final TestServer server = new TestServer();
@@ -80,6 +81,19 @@ class ErrorsTest {
   @Test
   void resultThatCannotBeWrittenIsAFailure() {
     assertThat(shell.start(true, "token", "create", "Lost").awaitStatus()).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"board export BOARD", "grid export BOARD", "wiki export BOARD plan"})
+  void fileThatCannotBeWrittenSaysSoOnce(String command) {
+    TestBoard board = server.newBoard("Todo");
+    shell.ok("wiki", "add", board.id(), "Plan");
+
+    Shell.Result result = shell.runUnread(command.replace("BOARD", board.id()).split(" "));
+
+    assertThat(result.status()).isEqualTo(1);
+    assertThat(result.err())
+        .isEqualTo("boardwire: The result could not be written to standard output.\n");
   }
 
   @Test

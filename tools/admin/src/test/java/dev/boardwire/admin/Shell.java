@@ -9,6 +9,7 @@ import com.google.gson.JsonParser;
 import dev.boardwire.testkit.TestServer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.PipedWriter;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.Writer;
@@ -102,6 +103,14 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
     StringWriter err = new StringWriter();
     return new Result(
         Main.run(screen(out, err), variables, arguments), out.toString(), err.toString());
+  }
+
+  /** Runs a command whose standard output is closed. */
+  Result runUnread(String... arguments) {
+    // With no reader connected, it refuses every write.
+    Writer out = new PipedWriter();
+    StringWriter err = new StringWriter();
+    return new Result(Main.run(screen(out, err), variables, arguments), "", err.toString());
   }
 
   Running start(String... arguments) {
