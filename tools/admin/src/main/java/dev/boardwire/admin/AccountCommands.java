@@ -153,7 +153,7 @@ final class AccountCommands {
       invocation.signInFile().save(tokens);
       output.result(member, "Logged in as @" + member.getHandle());
       if (invocation.hasTokenVariable()) {
-        output.note("warning: BOARDWIRE_TOKEN is set, and is used in place of this sign-in.");
+        output.warn("BOARDWIRE_TOKEN is set, and is used in place of this sign-in.");
       }
     }
   }

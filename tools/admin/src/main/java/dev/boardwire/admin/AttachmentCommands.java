@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
@@ -149,7 +150,7 @@ final class AttachmentCommands extends Commands {
     Attachment attachment = find(holder, name);
     Path target = given != null ? given : Path.of(fileNameOf(attachment));
     if (Files.isDirectory(target)
-        || (given == null && Files.exists(target, java.nio.file.LinkOption.NOFOLLOW_LINKS))) {
+        || (given == null && Files.exists(target, LinkOption.NOFOLLOW_LINKS))) {
       throw new Problem(target + " exists already", "Name a file with --output.");
     }
     try {

@@ -49,9 +49,12 @@ final class BackupCommand extends Commands implements Runnable {
                 Text.count(summary.getWorkspaces(), "workspace"),
                 Words.size(summary.getSizeBytes()),
                 summary.getRevision()));
-    output.note(
-        summary.getKeysAreEncrypted()
-            ? "Keep BOARDWIRE_SECRET too, somewhere else. A restored server does not start without it."
-            : "warning: It holds the server's keys unencrypted. Keep it private, or set BOARDWIRE_SECRET on the server.");
+    if (summary.getKeysAreEncrypted()) {
+      output.note(
+          "Keep BOARDWIRE_SECRET too, somewhere else. A restored server does not start without it.");
+    } else {
+      output.warn(
+          "It holds the server's keys unencrypted. Keep it private, or set BOARDWIRE_SECRET on the server.");
+    }
   }
 }

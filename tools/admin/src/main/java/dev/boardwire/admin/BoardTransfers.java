@@ -21,7 +21,7 @@ final class BoardTransfers {
 
   private static void report(Commands command, String verb, ImportResult result) {
     Output output = command.output;
-    result.getWarningsList().forEach(warning -> output.note("warning: " + warning));
+    result.getWarningsList().forEach(output::warn);
     if (output.isJson()) {
       output.json(Json.of(result));
       return;
@@ -127,7 +127,7 @@ final class BoardTransfers {
       wire()
           .transfer()
           .exportBoard(request, output.asFile())
-          .forEach(warning -> output.note("warning: " + warning));
+          .forEach(output::warn);
     }
   }
 

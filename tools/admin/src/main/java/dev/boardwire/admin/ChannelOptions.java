@@ -7,7 +7,6 @@ import dev.boardwire.v1.ChannelKind;
 import dev.boardwire.v1.SmtpSecurity;
 import dev.boardwire.v1.TeamsSettings;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -124,24 +123,24 @@ final class ChannelOptions {
   }
 
   private void refuseForeign(String kind) {
-    BiConsumer<String, String> onlyFor =
-        (option, kinds) -> {
-          if (!option.isEmpty() && !kind.matches(kinds)) {
-            throw Problem.wrongUsage(option + " is not an option of a " + kind + " channel");
-          }
-        };
-    onlyFor.accept(Words.flag(url != null, "--url"), "webhook|slack|ses");
-    onlyFor.accept(Words.flag(forwardUrl != null, "--forward-url"), "webhook");
-    onlyFor.accept(Words.flag(html != null, "--html"), "webhook");
-    onlyFor.accept(Words.flag(buttons != null, "--buttons"), "webhook");
-    onlyFor.accept(Words.flag(maxBytes != null, "--max-bytes"), "webhook");
-    onlyFor.accept(Words.flag(ownSecret, "--own-secret"), "webhook");
-    onlyFor.accept(Words.flag(from != null, "--from"), "ses|smtp");
-    onlyFor.accept(Words.flag(region != null, "--region"), "ses");
-    onlyFor.accept(Words.flag(host != null, "--host"), "smtp");
-    onlyFor.accept(Words.flag(port != null, "--port"), "smtp");
-    onlyFor.accept(Words.flag(security != null, "--security"), "smtp");
-    onlyFor.accept(Words.flag(user != null, "--user"), "smtp");
+    onlyFor(kind, "--url", url != null, "webhook", "slack", "ses");
+    onlyFor(kind, "--forward-url", forwardUrl != null, "webhook");
+    onlyFor(kind, "--html", html != null, "webhook");
+    onlyFor(kind, "--buttons", buttons != null, "webhook");
+    onlyFor(kind, "--max-bytes", maxBytes != null, "webhook");
+    onlyFor(kind, "--own-secret", ownSecret, "webhook");
+    onlyFor(kind, "--from", from != null, "ses", "smtp");
+    onlyFor(kind, "--region", region != null, "ses");
+    onlyFor(kind, "--host", host != null, "smtp");
+    onlyFor(kind, "--port", port != null, "smtp");
+    onlyFor(kind, "--security", security != null, "smtp");
+    onlyFor(kind, "--user", user != null, "smtp");
+  }
+
+  private static void onlyFor(String kind, String option, boolean isGiven, String... kinds) {
+    if (isGiven && !List.of(kinds).contains(kind)) {
+      throw Problem.wrongUsage(option + " is not an option of a " + kind + " channel");
+    }
   }
 
   /** Asks for a kind's secrets, in the order that the manual gives. */

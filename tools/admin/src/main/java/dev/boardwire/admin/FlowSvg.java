@@ -1,5 +1,7 @@
 package dev.boardwire.admin;
 
+import com.google.common.xml.XmlEscapers;
+import com.google.errorprone.annotations.FormatMethod;
 import dev.boardwire.v1.MeasureFlowResponse;
 import dev.boardwire.v1.Percentiles;
 import java.util.Locale;
@@ -142,10 +144,10 @@ final class FlowSvg {
   }
 
   private static String escape(String text) {
-    return com.google.common.xml.XmlEscapers.xmlAttributeEscaper().escape(Text.clean(text));
+    return XmlEscapers.xmlAttributeEscaper().escape(Text.clean(text));
   }
 
-  @com.google.errorprone.annotations.FormatMethod
+  @FormatMethod
   private void add(String format, Object... values) {
     svg.append(String.format(Locale.ROOT, format, values)).append('\n');
   }

@@ -140,7 +140,7 @@ final class GridCommands extends Commands {
             .addAllColumns(first.getColumnsList())
             .addAllGroups(first.getGroupsList())
             .setHasMore(!token.isEmpty());
-    first.getWarningsList().forEach(warning -> output.note("warning: " + warning));
+    first.getWarningsList().forEach(output::warn);
     print(
         new GridPrinter(output, paging.ids),
         rows,

@@ -57,10 +57,7 @@ final class GridWatch implements LiveGrid.Listener {
   private static JsonArray toJson(List<RowChange> changes) {
     JsonArray all = new JsonArray();
     for (RowChange change : changes) {
-      JsonObject json = new JsonObject();
-      json.addProperty("kind", Words.of(change.getKind()));
-      json.addProperty("id", change.getRow().getId());
-      all.add(json);
+      all.add(Json.object("kind", Words.of(change.getKind()), "id", change.getRow().getId()));
     }
     return all;
   }

@@ -166,7 +166,7 @@ final class HistoryCommands {
       String boardId = boardId();
       long revision = names().revision(boardId, when);
       RestoreBoardResponse response = wire().history().restoreBoard(boardId, revision);
-      response.getWarningsList().forEach(warning -> output.note("warning: " + warning));
+      response.getWarningsList().forEach(output::warn);
       output.result(
           response,
           "The board is as it was at revision "

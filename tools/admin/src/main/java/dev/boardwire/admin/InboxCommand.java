@@ -90,10 +90,8 @@ final class InboxCommand extends Commands implements Runnable {
   private String placeOf(Comment comment) {
     try {
       Card card = wire().cards().get(comment.getCardId());
-      return " on #"
-          + card.getNumber()
-          + " "
-          + Text.quote(card.getTitle())
+      return " on "
+          + Words.of(card)
           + " of "
           + Text.quote(wire().boards().get(card.getBoardId()).getName());
     } catch (BoardwireException.NotFound deletedSince) {

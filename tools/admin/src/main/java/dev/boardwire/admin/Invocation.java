@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -80,6 +81,13 @@ final class Invocation implements AutoCloseable {
       }
     }
     return wire;
+  }
+
+  /** Returns the text of a file, or for "-" that of standard input. */
+  String fileOrInput(Path file, int mostBytes) {
+    return file.toString().equals("-")
+        ? TextFiles.read("Standard input", in(), mostBytes)
+        : TextFiles.read(file, mostBytes);
   }
 
   /** Returns an argument, or for "-" all of standard input without its last line break. */

@@ -200,6 +200,10 @@ final class Output {
     screen.err().flush();
   }
 
+  void warn(String text) {
+    note("warning: " + text);
+  }
+
   void error(String cause, String nextStep) {
     note("boardwire: " + cause + (cause.matches("(?s).*[.?]") ? "" : "."));
     if (!nextStep.isEmpty()) {

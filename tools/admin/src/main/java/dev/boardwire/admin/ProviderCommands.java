@@ -100,7 +100,7 @@ final class ProviderCommands extends Commands {
     output.result(
         provider, "Added the provider. People sign in with: boardwire login --with " + id);
     if (provider.getCreatesMembers() && provider.getDomainsCount() == 0) {
-      output.note("warning: Anyone with an account there can join. Narrow that with --domain.");
+      output.warn("Anyone with an account there can join. Narrow that with --domain.");
     }
   }
 

@@ -1,6 +1,5 @@
 package dev.boardwire.admin;
 
-import com.google.gson.JsonObject;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.MessageClient;
 import dev.boardwire.client.Publisher;
@@ -122,11 +121,9 @@ final class PublishCommand extends Commands implements Callable<Integer> {
               .formatted(name, firstUnanswered.get()));
     }
     if (output.isJson()) {
-      JsonObject counts = new JsonObject();
-      counts.addProperty("published", stored.get());
-      counts.addProperty("duplicates", duplicates.get());
-      counts.addProperty("refused", refused.get());
-      output.json(counts);
+      output.json(
+          Json.object(
+              "published", stored.get(), "duplicates", duplicates.get(), "refused", refused.get()));
     } else {
       output.line(
           Words.list(

@@ -214,11 +214,10 @@ final class RecordBoardCommands extends Commands {
             .getCard();
     output.result(
         card,
-        "Added #%d %s to %s"
-            .formatted(
-                card.getNumber(),
-                Text.quote(card.getTitle()),
-                Text.quote(wire().lanes().get(card.getLaneId()).getName())));
+        "Added "
+            + Words.of(card)
+            + " to "
+            + Text.quote(wire().lanes().get(card.getLaneId()).getName()));
   }
 
   @Command(name = "delete", description = "Make it a plain board again. Its cards stay.")

@@ -180,10 +180,7 @@ final class RecordCommands extends Commands {
           String file,
       @Option(names = "--by", paramLabel = "FIELD", description = "Upsert by this unique field.")
           @Nullable String by) {
-    String text =
-        file.equals("-")
-            ? TextFiles.read("Standard input", invocation.in(), MOST_BATCH_BYTES)
-            : TextFiles.read(Path.of(file), MOST_BATCH_BYTES);
+    String text = invocation.fileOrInput(Path.of(file), MOST_BATCH_BYTES);
     Json.faultIn(text)
         .ifPresent(
             place -> {

@@ -2,6 +2,7 @@ package dev.boardwire.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.BufferedWriter;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;
@@ -39,7 +40,7 @@ record Screen(
 
   private static PrintWriter writer(FileDescriptor descriptor) {
     return new PrintWriter(
-        new java.io.BufferedWriter(
+        new BufferedWriter(
             new OutputStreamWriter(new FileOutputStream(descriptor), UTF_8)));
   }
 }

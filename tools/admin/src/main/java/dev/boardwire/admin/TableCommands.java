@@ -134,15 +134,11 @@ final class TableCommands extends Commands {
                             .importTable(
                                 path,
                                 ImportTableRequest.newBuilder()
-                                    .setName(
-                                        name != null
-                                            ? name
-                                            : String.valueOf(file.getFileName())
-                                                .replaceFirst("(?<=.)\\.\\w+$", ""))
+                                    .setName(name != null ? name : Words.stemOf(file))
                                     .setOptions(options.toMessage())
                                     .build(),
                                 progress));
-    result.getWarningsList().forEach(warning -> output.note("warning: " + warning));
+    result.getWarningsList().forEach(output::warn);
     if (output.isJson()) {
       output.json(toJson(result));
       return;

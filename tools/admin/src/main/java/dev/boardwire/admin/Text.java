@@ -3,6 +3,7 @@ package dev.boardwire.admin;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jline.utils.WCWidth;
@@ -29,7 +30,7 @@ final class Text {
   }
 
   private static Stream<String> graphemes(String text) {
-    return GRAPHEME.matcher(text).results().map(java.util.regex.MatchResult::group);
+    return GRAPHEME.matcher(text).results().map(MatchResult::group);
   }
 
   private static int widthOfGrapheme(String grapheme) {

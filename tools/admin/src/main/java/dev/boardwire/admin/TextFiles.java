@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,7 +15,7 @@ import java.nio.file.Path;
 final class TextFiles {
   private TextFiles() {}
 
-  static java.nio.charset.Charset charsetOf(byte[] start) {
+  static Charset charsetOf(byte[] start) {
     return start.length >= 2 && (start[0] & start[1] & 0xFE) == 0xFE
         ? StandardCharsets.UTF_16
         : UTF_8;

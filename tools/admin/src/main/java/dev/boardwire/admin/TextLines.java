@@ -7,6 +7,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
+import java.nio.charset.CodingErrorAction;
 import org.jspecify.annotations.Nullable;
 
 /** Reads lines as editors save them, in bounded memory. A bad line does not spoil the next. */
@@ -34,7 +35,7 @@ final class TextLines {
                 input,
                 TextFiles.charsetOf(start)
                     .newDecoder()
-                    .onMalformedInput(java.nio.charset.CodingErrorAction.REPLACE)
+                    .onMalformedInput(CodingErrorAction.REPLACE)
                     .replaceWith(UNREADABLE)));
   }
 

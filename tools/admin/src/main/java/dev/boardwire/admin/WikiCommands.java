@@ -290,11 +290,8 @@ final class WikiCommands extends Commands {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "FILE", description = "The file, or - for standard input.")
           Path file) {
-    boolean isInput = file.toString().equals("-");
-    String markdown =
-        isInput
-            ? TextFiles.read("Standard input", invocation.in(), MOST_FILE_BYTES)
-            : TextFiles.read(file, MOST_FILE_BYTES);
+    String markdown = invocation.fileOrInput(file, MOST_FILE_BYTES);
+    String name = file.toString().equals("-") ? "Untitled" : Text.cut(Words.stemOf(file), 190);
     ImportWikiPageResponse imported =
         wire()
             .wiki()
@@ -302,15 +299,9 @@ final class WikiCommands extends Commands {
                 ImportWikiPageRequest.newBuilder()
                     .setBoardId(names().board(board).getId())
                     .setMarkdown(markdown)
-                    .setName(
-                        isInput
-                            ? "Untitled"
-                            : Text.cut(
-                                String.valueOf(file.getFileName())
-                                    .replaceFirst("(?<=.)\\.\\w+$", ""),
-                                190))
+                    .setName(name)
                     .build());
-    imported.getWarningsList().forEach(warning -> output.note("warning: " + warning));
+    imported.getWarningsList().forEach(output::warn);
     report("Imported", imported.getWikiPage());
   }
 

@@ -18,6 +18,7 @@ import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.Review;
 import java.math.BigDecimal;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -119,6 +120,11 @@ final class Words {
     return attachment.getSha256().isEmpty()
         ? attachment.getUrl() + attachment.getPath()
         : String.format(Locale.ROOT, "%,d bytes", attachment.getSizeBytes());
+  }
+
+  /** Returns a file's name without its extension. */
+  static String stemOf(Path file) {
+    return String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.\\w+$", "");
   }
 
   static String size(long bytes) {
