@@ -102,7 +102,7 @@ final class BoardTransfers {
         "  boardwire board export Roadmap > roadmap.json",
         "  boardwire board export Roadmap --format csv > cards.csv"
       })
-  static final class Export extends HistoryCommands.OnBoard {
+  static final class Export extends OneBoardCommand {
     @Option(
         names = "--format",
         paramLabel = "FORMAT",
@@ -134,7 +134,7 @@ final class BoardTransfers {
   @Command(
       description =
           "Make a new board of one as it is or was, without its comments, members and gates.")
-  static final class Duplicate extends HistoryCommands.OnBoard {
+  static final class Duplicate extends OneBoardCommand {
     @Option(names = "--name", paramLabel = "NAME", description = "The copy's name.")
     String name = "";
 

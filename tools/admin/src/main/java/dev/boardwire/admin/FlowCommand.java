@@ -20,7 +20,7 @@ import picocli.CommandLine.Option;
       "  boardwire flow Roadmap --days 14",
       "  boardwire flow Roadmap --svg > flow.svg"
     })
-final class FlowCommand extends HistoryCommands.OnBoard {
+final class FlowCommand extends OneBoardCommand {
   private static final int AGEING_SHOWN = 10;
 
   @Option(

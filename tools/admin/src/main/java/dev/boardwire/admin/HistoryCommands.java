@@ -17,20 +17,6 @@ import picocli.CommandLine.Parameters;
 final class HistoryCommands {
   private HistoryCommands() {}
 
-  /** A command about one board. */
-  abstract static class OnBoard extends Commands implements Runnable {
-    @Parameters(index = "0", paramLabel = "BOARD", description = "The board's name or id.")
-    String board = "";
-
-    OnBoard(Invocation invocation) {
-      super(invocation);
-    }
-
-    final String boardId() {
-      return names().board(board).getId();
-    }
-  }
-
   @Command(
       description = "List a board's or a card's changes, newest first.",
       footer = {
@@ -39,7 +25,7 @@ final class HistoryCommands {
         "  boardwire history Roadmap",
         "  boardwire board show Roadmap --at 42"
       })
-  static final class History extends OnBoard {
+  static final class History extends OneBoardCommand {
     @Parameters(
         index = "1",
         arity = "0..1",
@@ -105,7 +91,7 @@ final class HistoryCommands {
   @Command(
       description = "Take back your last change to a board, or your last undo there.",
       footer = {"", "Examples:", "  boardwire undo Roadmap", "  boardwire redo Roadmap"})
-  static final class Reverse extends OnBoard {
+  static final class Reverse extends OneBoardCommand {
     private final boolean isRedo;
 
     Reverse(Invocation invocation, boolean isRedo) {
@@ -150,7 +136,7 @@ final class HistoryCommands {
         "  boardwire board restore Roadmap 42",
         "  boardwire board duplicate Roadmap --at \"Before the review\""
       })
-  static final class Restore extends OnBoard {
+  static final class Restore extends OneBoardCommand {
     @Parameters(
         index = "1",
         paramLabel = "WHEN",

@@ -1,0 +1,17 @@
+package dev.boardwire.admin;
+
+import picocli.CommandLine.Parameters;
+
+/** A command about one board. */
+abstract class OneBoardCommand extends Commands implements Runnable {
+  @Parameters(index = "0", paramLabel = "BOARD", description = "The board's name or id.")
+  String board = "";
+
+  OneBoardCommand(Invocation invocation) {
+    super(invocation);
+  }
+
+  final String boardId() {
+    return names().board(board).getId();
+  }
+}
