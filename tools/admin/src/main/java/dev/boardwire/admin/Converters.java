@@ -43,6 +43,8 @@ import picocli.CommandLine.TypeConversionException;
 
 /** Reads the values of options into the contract's types. */
 final class Converters {
+  static final String NOT_A_DURATION = "must be like 90s, 15m, 12h or 30d";
+
   private Converters() {}
 
   static void register(CommandLine commandLine) {
@@ -137,9 +139,8 @@ final class Converters {
                 .toInstant());
   }
 
-  static Duration duration(String text) {
-    return findDuration(text)
-        .orElseThrow(() -> new TypeConversionException("must be like 90s, 15m, 12h or 30d"));
+  private static Duration duration(String text) {
+    return findDuration(text).orElseThrow(() -> new TypeConversionException(NOT_A_DURATION));
   }
 
   /** Reads a size such as 500MiB or 20GB. */

@@ -252,7 +252,7 @@ final class McpTools {
     }
     given.optional("schema").ifPresent(question::schema);
     given.optional("channel").ifPresent(question::on);
-    given.optional("expires").map(Converters::duration).ifPresent(question::expiresIn);
+    given.optional("expires").map(McpTools::toExpiry).ifPresent(question::expiresIn);
     String sessionId = question.open().getId();
     try {
       return await(sessionId, given);
@@ -261,6 +261,11 @@ final class McpTools {
           "The question was asked, but waiting failed: " + failure.getMessage(),
           "Call wait_for_answer with the session " + sessionId);
     }
+  }
+
+  private static Duration toExpiry(String text) {
+    return Converters.findDuration(text)
+        .orElseThrow(() -> Problem.wrongUsage("expires " + Converters.NOT_A_DURATION));
   }
 
   private JsonObject await(String sessionId, Arguments given) {

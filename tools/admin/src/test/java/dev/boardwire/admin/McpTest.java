@@ -152,7 +152,7 @@ class McpTest {
         .contains("config", "is not one of the arguments");
     assertThat(
             failureOf(shell, "ask_person", "person", "me", "question", "When?", "expires", "soon"))
-        .contains("90s");
+        .contains("expires must be like 90s");
     assertThat(board.titlesIn("Todo")).isEmpty();
   }
 
