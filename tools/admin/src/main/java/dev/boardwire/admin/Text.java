@@ -88,6 +88,13 @@ final class Text {
   }
 
   static String count(long number, String noun) {
-    return number + " " + noun + (number == 1 ? "" : "s");
+    return number + " " + (number == 1 ? noun : pluralOf(noun));
+  }
+
+  private static String pluralOf(String noun) {
+    if (noun.matches(".*[^aeiou]y")) {
+      return noun.substring(0, noun.length() - 1) + "ies";
+    }
+    return noun + (noun.matches(".*(s|x|ch|sh)") ? "es" : "s");
   }
 }

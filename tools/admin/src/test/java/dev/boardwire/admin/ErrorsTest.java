@@ -54,6 +54,22 @@ class ErrorsTest {
     assertThat(board.titlesIn("Todo")).hasSize(2);
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "branch, --location Oslo, branches",
+    "activity, --approvers judge_activity --days 1, activities"
+  })
+  void deletedNamesakesAreCounted(String noun, String options, String plural) {
+    shell.ok("permission", "add", "judge_" + noun);
+    for (int turn = 0; turn < 2; turn++) {
+      shell.ok(Shell.words(noun + " add Twin " + options));
+      shell.ok(noun, "delete", "Twin");
+    }
+
+    assertThat(shell.fails(1, noun, "restore", "Twin"))
+        .contains("2 deleted " + plural + " are called");
+  }
+
   @Test
   void wrongTokenIsNotRepeated() {
     for (String token : List.of("bwt_mistyped", "with a space")) {
