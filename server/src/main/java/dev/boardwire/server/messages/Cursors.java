@@ -114,9 +114,7 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
                         found.add(
                             new Progress(
                                 new State(row.getLong(1), row.getString(2)), row.getLong(3))),
-                    UUID.fromString(memberId),
-                    name,
-                    UUID.fromString(workspaceId))
+                    memberId, name, workspaceId)
                 .run());
     return found.stream().findAny().orElse(new Progress(new State(0, ""), 0));
   }
@@ -149,8 +147,7 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
             new Pipeline(connection)
                 .add(
                     SAVE,
-                    UUID.fromString(workspaceId),
-                    UUID.fromString(memberId),
+                    workspaceId, memberId,
                     name,
                     state.position(),
                     state.failure(),

@@ -262,12 +262,11 @@ final class MessageGroup {
       pipeline.add(ADVANCE, end.head(), end.deadCount(), end.time().toString(), workspaceId);
     }
     if (!messages.isEmpty()) {
-      // Bound as text, the first two would be parsed again for every row.
+      
 
       pipeline.add(
           INSERT,
-          UUID.fromString(workspaceId),
-          time.atOffset(ZoneOffset.UTC),
+          workspaceId, time.toString(),
           start.head() + 1,
           head(),
           messages.stream().map(StoredMessage::getId).toArray(String[]::new),

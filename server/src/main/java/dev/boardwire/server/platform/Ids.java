@@ -1,4 +1,5 @@
 package dev.boardwire.server.platform;
+import com.google.common.base.CharMatcher;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -18,7 +19,8 @@ public final class Ids {
 
   private static final NoArgGenerator GENERATOR = Generators.timeBasedEpochGenerator();
 
-  private static final Pattern CANONICAL = Pattern.compile(EXPRESSION);
+  private static final int CHARACTERS = NONE.length();
+private static final CharMatcher DIGIT = CharMatcher.anyOf("0123456789abcdef").precomputed();
 
   private Ids() {}
 
@@ -29,7 +31,13 @@ public final class Ids {
 
   /** Tells whether it is a UUID, written as the database writes one. */
   public static boolean isUuid(String text) {
-    return CANONICAL.matcher(text).matches();
+    // Every write comes by here, and a regular expression takes several times as long.
+    boolean fits = text.length() == CHARACTERS;
+    for (int index = 0; fits && index < CHARACTERS; index++) {
+      char found = text.charAt(index);
+      fits = NONE.charAt(index) == '-' ? found == '-' : DIGIT.matches(found);
+    }
+    return fits;
   }
 
   public static byte[] toBytes(String id) {

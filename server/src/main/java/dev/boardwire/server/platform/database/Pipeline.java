@@ -1,4 +1,5 @@
 package dev.boardwire.server.platform.database;
+import java.sql.Types;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.sql.Connection;
@@ -53,7 +54,12 @@ public final class Pipeline {
     }
     try (PreparedStatement statement = connection.prepareStatement(statements.toString())) {
       for (int index = 0; index < values.size(); index++) {
-        statement.setObject(index + 1, values.get(index));
+        // A string that is bound as text would be cast again for each row that uses it.
+        if (values.get(index) instanceof String text) {
+          statement.setObject(index + 1, text, Types.OTHER);
+        } else {
+          statement.setObject(index + 1, values.get(index));
+        }
       }
       boolean hasRows = statement.execute();
       for (RowReader reader : readers) {

@@ -1,4 +1,5 @@
 package dev.boardwire.server.platform.database;
+import java.util.Arrays;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -259,8 +260,8 @@ public final class RowMapping<M extends Message> {
       }
     }
     if (!differing.isEmpty()) {
-      values.add(workspaceId);
-      values.add(ids);
+      values.add(workspaceId); // An array of text would be cast again for each row that is looked up.
+ values.add(TextRows.arrayOf(Arrays.asList(ids)));
       pipeline.add(updates.computeIfAbsent(differing, this::renderUpdate), values.toArray());
     }
   }
