@@ -17,6 +17,10 @@ import org.HdrHistogram.Histogram;
  * Card moves and plain inserts in bare SQL under pgbench, on the PostgreSQL that the server uses.
  */
 final class BareSql {
+  /** At full speed only some latencies are logged, so that logging does not slow the baseline. */
+  private static final String SAMPLED = "--sampling-rate=0.2";
+
+
   private final Path pgbench;
   private final Postgres database;
   private final Path folder;
@@ -39,19 +43,21 @@ final class BareSql {
   }
 
   Sample move(int clients, Duration time) throws IOException, InterruptedException, SQLException {
-    return run("move", "bare_events", clients, time);
+    return run("move", "bare_events", clients, time, SAMPLED); }
+
+  /** Has one client move at a rate. Its latencies count from when each move was due. */
+  Sample moveSteadily(int perSecond, Duration time) throws IOException, InterruptedException, SQLException {
+    return run("move", "bare_events", 1, time, "--rate=" + perSecond);
   }
 
   Sample insert(int clients, Duration time) throws IOException, InterruptedException, SQLException {
-    return run("insert", "bare_messages", clients, time);
+    return run("insert", "bare_messages", clients, time, SAMPLED);
   }
 
   /** Each transaction of the script adds one row to the table. */
-  private Sample run(String script, String table, int clients, Duration time)
-      throws IOException, InterruptedException, SQLException {
-    long before = count(table);
+  private Sample run(String script, String table, int clients, Duration time, String option) throws IOException, InterruptedException, SQLException { long before = count(table);
     int threads = Math.min(clients, Runtime.getRuntime().availableProcessors());
-    // Only a sample of the latencies is logged, so that logging does not slow the baseline.
+    
     ProcessBuilder command =
         new ProcessBuilder(
                 pgbench.toString(),
@@ -62,7 +68,7 @@ final class BareSql {
                 "--jobs=" + threads,
                 "--time=" + time.toSeconds(),
                 "--log",
-                "--sampling-rate=0.2")
+                option)
             .directory(folder.toFile())
             .redirectErrorStream(true);
     command.environment().putAll(database.variables());

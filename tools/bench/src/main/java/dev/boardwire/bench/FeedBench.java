@@ -116,9 +116,7 @@ final class FeedBench {
         long due =
             round.startNanos
                 + TimeUnit.SECONDS.toNanos(number + 1) * plan.scale() / STEADY_WRITES_A_SECOND;
-        while (System.nanoTime() < due) {
-          LockSupport.parkNanos(due - System.nanoTime());
-        }
+        OpenLoop.sleepUntil(due);
         writes.add(write(number, due));
       }
       return finish(writes);

@@ -90,7 +90,7 @@ public final class Main implements Callable<Integer> {
       try (Programs programs = new Programs();
           Product small = new Product(programs, "");
           Product large = new Product(programs, "")) {
-        rows.addAll(new SearchBench(small, large).run(plan.times(1000)));
+        rows.addAll(new SearchBench(small, large).run(plan));
       }
     }
     if (groups.contains(Group.ORGANISATION)) {

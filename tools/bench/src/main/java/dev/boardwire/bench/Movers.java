@@ -34,8 +34,7 @@ final class Movers implements AutoCloseable {
 
   /** Adds each move's latency to those given, and returns the nanoseconds that all took. */
   long move(int clientCount, Duration time, Histogram latencies) {
-    long before = product.admin().auth().whoAmI().getRevision();
-    long start = System.nanoTime();
+    long before = revision(); long start = System.nanoTime();
     Histogram micros =
         ClosedLoop.run(
             clients.subList(0, clientCount),
@@ -43,13 +42,29 @@ final class Movers implements AutoCloseable {
             client -> client.cards().moveAsync(board.randomMove()));
     long nanos = System.nanoTime() - start;
 
-    BoardContent after = product.admin().boards().load(board.id());
-    BenchException.check(
-        after.revision() - before == micros.getTotalCount(),
-        "the moves and the revisions differ in number");
-    board.checkWhole(after);
+    check(before, micros.getTotalCount());
     latencies.add(micros);
     return nanos;
+  }
+
+  /** Has one client move at a fixed rate. */
+  Sample moveSteadily(int perSecond, Duration time) throws Exception {
+    long before = revision();
+    int moves = (int) time.toSeconds() * perSecond;
+    Sample sample = OpenLoop.runInTurn(perSecond, moves, () -> clients.get(0).cards().move(board.randomMove()));
+    check(before, moves);
+    return sample;
+  }
+
+  private long revision() {
+    return product.admin().auth().whoAmI().getRevision();
+  }
+
+  private void check(long revisionBefore, long moves) {
+    BoardContent after = product.admin().boards().load(board.id());
+    BenchException.check(
+        after.revision() - revisionBefore == moves, "the moves and the revisions differ in number");
+    board.checkWhole(after);
   }
 
   @Override

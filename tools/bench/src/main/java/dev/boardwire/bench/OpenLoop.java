@@ -15,6 +15,10 @@ import org.HdrHistogram.Histogram;
 
 /** Load that arrives at a fixed rate, however the server is doing. */
 final class OpenLoop {
+  /** A sleep can end this much late, which is longer than the quickest baselines take. */
+  private static final long OVERSLEPT_NANOS = 300_000;
+
+
   /** The work that was done, and the work that was refused as too much. */
   record Result(Sample done, Sample refused) {}
 
@@ -29,9 +33,7 @@ final class OpenLoop {
     long start = System.nanoTime();
     for (int number = 0; number < perSecond * time.toSeconds(); number++) {
       long due = start + (long) (number * 1e9 / perSecond);
-      while (System.nanoTime() < due) {
-        LockSupport.parkNanos(due - System.nanoTime());
-      }
+ sleepUntil(due);
       pieces.add(
           work.apply(number)
               .handle(
@@ -45,6 +47,28 @@ final class OpenLoop {
     pieces.forEach(CompletableFuture::join);
     long elapsed = System.nanoTime() - start;
     return new Result(Sample.of(done, elapsed), Sample.of(refused, elapsed));
+  }
+
+  /** Does the same for one client, which starts a piece late if the one before has overrun. */
+  static Sample runInTurn(double perSecond, int times, Sample.Work work) throws Exception {
+    Histogram micros = Sample.histogram();
+    long start = System.nanoTime();
+    for (int number = 0; number < times; number++) {
+      long due = start + (long) (number * 1e9 / perSecond);
+      sleepUntil(due - OVERSLEPT_NANOS);
+      while (System.nanoTime() < due) {
+        Thread.onSpinWait();
+      }
+      work.run();
+      micros.recordValue(Sample.microsSince(due));
+    }
+    return Sample.of(micros, System.nanoTime() - start);
+  }
+
+  static void sleepUntil(long nanos) {
+    while (System.nanoTime() < nanos) {
+      LockSupport.parkNanos(nanos - System.nanoTime());
+    }
   }
 
   private static boolean isOverload(Throwable failure) {

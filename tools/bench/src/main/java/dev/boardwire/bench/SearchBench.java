@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 /** A rare word among 100,000 cards, beside the same among 10,000 on another server. */
 final class SearchBench {
   private static final int BATCH = 1000;
-  private static final int HITS = 5;
+  private static final int HITS = 5; private static final int SEARCHES = 250; private static final int SEARCHES_A_SECOND = 50;
   private static final int WARM_UP_SEARCHES = 3000;
   private static final int HAN_CHARACTERS = 2000;
   private static final List<String> SYLLABLES =
@@ -36,7 +36,7 @@ final class SearchBench {
     this.large = large;
   }
 
-  List<Row> run(int searches) throws Exception {
+  List<Row> run(Plan plan) throws Exception { int searches = plan.times(SEARCHES);
     System.err.println("Writing 110,000 cards to search");
     fill(small, 10_000);
     fill(large, 100_000);
@@ -45,15 +45,13 @@ final class SearchBench {
         Boardwire many = large.connect()) {
       for (String script : List.of("Latin", "Chinese")) {
         String word = requireNonNull(RARE.get(script));
-        time(few, word, WARM_UP_SEARCHES);
-        time(many, word, WARM_UP_SEARCHES);
+        Sample.ofRepeated(WARM_UP_SEARCHES, () -> search(few, word)); Sample.ofRepeated(WARM_UP_SEARCHES, () -> search(many, word));
         rows.add(
             Row.measure(
                 "Search 100,000 cards, " + script + ", p50",
                 Row.Figure.P50,
                 2.0,
-                () -> time(many, word, searches),
-                () -> time(few, word, searches)));
+                () -> OpenLoop.runInTurn(SEARCHES_A_SECOND, searches, () -> search(many, word)), () -> OpenLoop.runInTurn(SEARCHES_A_SECOND, searches, () -> search(few, word))));
       }
     }
     // The database reports its counts late, so those of the warm-up stand in for the last ones.
@@ -106,13 +104,8 @@ final class SearchBench {
         .replace(requireNonNull(RARE.get("Chinese")), "，");
   }
 
-  @CanIgnoreReturnValue
-  private static Sample time(Boardwire client, String word, int times) throws Exception {
-    return Sample.ofRepeated(
-        times,
-        () -> {
-          int hits = client.search().find(word).toList().size();
-          BenchException.check(hits == HITS, "a search gave " + hits + " cards");
-        });
-  }
+  private static void search(Boardwire client, String word) {
+ int hits = client.search().find(word).toList().size();
+ BenchException.check(hits == HITS, "a search gave " + hits + " cards");
+}
 }

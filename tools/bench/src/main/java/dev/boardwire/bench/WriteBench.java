@@ -5,7 +5,9 @@ import java.util.Collections;
 import java.util.List;
 
 /** Durable card moves, beside bare SQL. */
-final class WriteBench {
+final class WriteBench { private static final int STEADY_MOVES_A_SECOND = 100;
+
+
   private final Product product;
   private final BigBoard board;
   private final BareSql baseline;
@@ -39,8 +41,7 @@ final class WriteBench {
               "One client's move, p50",
               Row.Figure.P50,
               4.0,
-              () -> movers.move(1, shorter),
-              () -> baseline.move(1, shorter)));
+              () -> movers.moveSteadily(STEADY_MOVES_A_SECOND, shorter), () -> baseline.moveSteadily(STEADY_MOVES_A_SECOND, shorter)));
     }
   }
 }
