@@ -18,6 +18,10 @@ import picocli.CommandLine.Parameters;
     description = "Call any RPC. With no arguments, list them.",
     footer = {"", "Example:", "  boardwire call BoardService/ListBoards '{\"pageSize\": 5}'"})
 final class CallCommand extends Commands implements Runnable {
+ /** JSON takes more room than the request that it stands for. */
+ private static final int MOST_JSON_BYTES = 16 * 1024 * 1024;
+
+
   @Parameters(index = "0", arity = "0..1", paramLabel = "SERVICE/METHOD", description = "The RPC.")
   String name = "";
 
@@ -64,7 +68,7 @@ final class CallCommand extends Commands implements Runnable {
     try {
       JsonFormat.parser()
           .merge(
-              json.equals("-") ? new String(invocation.in().readAllBytes(), UTF_8) : json, request);
+              json.equals("-") ? TextFiles.read("Standard input", invocation.in(), MOST_JSON_BYTES) : json, request);
       return request.build();
     } catch (IOException wrong) {
       String cause =

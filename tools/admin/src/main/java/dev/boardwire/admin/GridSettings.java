@@ -1,4 +1,5 @@
 package dev.boardwire.admin;
+import dev.boardwire.v1.GridColumn;
 
 import static java.util.stream.Collectors.joining;
 
@@ -56,7 +57,7 @@ final class GridSettings {
   @Option(
       names = "--expiry",
       paramLabel = "COLUMN",
-      description = "A column in which empty means still active.")
+      description = "A column in which empty means still active, or \"\" for none.")
   @Nullable String expiry;
 
   @Option(names = "--row-controls", paramLabel = "PLACE", description = ROW_CONTROLS_HELP)
@@ -104,14 +105,19 @@ final class GridSettings {
             types ->
                 grid.clearViewTypes()
                     .addAllViewTypes(types.stream().map(GridSettings::toViewType).toList()))
-        .set(
-            "columns",
-            expiry,
-            column -> grid.addColumnsBuilder().setKey(keyOf.apply(column)).setEmptyIsActive(true))
+        .set("columns", expiry, column -> setExpiry(grid, column.isEmpty() ? "" : keyOf.apply(column)))
         .set("row_controls", rowControls, place -> grid.setRowControls(toRowControls(place)));
   }
 
-  private static GridFlags toFlags(List<String> words) {
+  private static void setExpiry(Grid.Builder grid, String key) {
+  if (key.isEmpty()) {
+  grid.getColumnsBuilderList().forEach(GridColumn.Builder::clearEmptyIsActive);
+} else {
+  grid.getColumnsBuilderList().stream().filter(column -> column.getKey().equals(key)).findAny()
+     .orElseGet(() -> grid.addColumnsBuilder().setKey(key)).setEmptyIsActive(true);
+} }
+
+private static GridFlags toFlags(List<String> words) {
     GridFlags.Builder flags = GridFlags.newBuilder();
     List<FieldDescriptor> all = GridFlags.getDescriptor().getFields();
     for (String word : words) {

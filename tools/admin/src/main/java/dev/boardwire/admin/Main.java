@@ -92,7 +92,7 @@ public final class Main {
       int status =
           commandLine
               // An argument that starts with @ is a mention, and not a file to read.
-              .setExpandAtFiles(false)
+              .setExpandAtFiles(false) .setExecutionStrategy(Main::execute)
               .setUsageHelpWidth(100)
               .setOut(screen.out())
               .setErr(screen.err())
@@ -195,6 +195,18 @@ public final class Main {
     commands.put("call", () -> new CallCommand(invocation));
     commands.put("completion", Completion::new);
     return commands;
+  }
+
+  /** The parser refuses a second value of a plain option, but adds a second pair to the first. */
+  private static int execute(CommandLine.ParseResult parsed) {
+    for (CommandLine command : parsed.asCommandLineList()) {
+      for (CommandLine.Model.OptionSpec option : command.getParseResult().matchedOptions()) {
+        if (option.arity().max() == 2 && option.stringValues().size() > 2) {
+          throw new CommandLine.ParameterException(command, option.longestName() + " can be given only once");
+        }
+      }
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   private static int wrongUsage(Invocation invocation, CommandLine.ParameterException failure) {

@@ -208,6 +208,7 @@ class BoardCommandsTest {
                 .typing("{\"board_id\": \"" + board.id() + "\"}")
                 .ok("call", "boardwire.v1.BoardService/LoadBoard", "-"))
         .contains("Called");
+    assertThat(shell.typing("\uFEFF{}").ok("call", "AuthService/WhoAmI", "-")).contains("member");
     assertThat(shell.ok("call")).contains("FeedService/Watch\n");
     assertThat(shell.fails(2, "call", "CardService/GetCard", "{\"card\": 1}"))
         .contains("not a GetCardRequest", "card");

@@ -41,6 +41,17 @@ class GridCommandsTest {
   }
 
   @Test
+  void expiryColumnIsSetOnceAndCanBeCleared() {
+    String boardId = server.newBoard("Todo").id();
+    shell.ok("grid", "create", "Lapsing", boardId, "--expiry", "due");
+
+    assertThat(shell.json("grid", "update", "Lapsing", "--expiry", "due").toString())
+        .containsOnlyOnce("\"emptyIsActive\":true");
+    assertThat(shell.json("grid", "update", "Lapsing", "--expiry", "").toString())
+        .doesNotContain("\"emptyIsActive\":true");
+  }
+
+  @Test
   void tableIsImportedQueriedAndExported() {
     importTeas("Teas");
 
