@@ -4,7 +4,6 @@ import static dev.boardwire.server.platform.schema.Tables.ACTIVITIES;
 import static dev.boardwire.server.platform.schema.Tables.AUTHORIZATIONS;
 import static dev.boardwire.server.platform.schema.Tables.ROLES;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_ACTIVITIES;
 
 import dev.boardwire.server.changes.Reading;
@@ -44,10 +43,9 @@ final class ActivitySource {
         Column.text("approver_permission", "Approvers hold", ACTIVITIES.APPROVER_PERMISSION)
             .hidden(),
         number("term_days", "Days", ACTIVITIES.TERM_DAYS),
-        Column.reference(
+        Column.relation(
             "role",
             "Role",
-            FIELD_TYPE_RELATION,
             ACTIVITIES.ROLE_ID,
             Lookups.in(reading, ROLES.NAME, ROLES)),
         count(reading, "active", "Active", AuthorizationSource.IS_ACTIVE),
@@ -58,7 +56,7 @@ final class ActivitySource {
             "Previous",
             AuthorizationSource.IS_ACTIVE.or(AuthorizationSource.IS_PENDING).not()));
     if (reading.rights().allows(PERMISSION_MANAGE_ACTIVITIES)) {
-      List.of("edit", "delete").forEach(action -> source.actions.put(action, DSL.trueCondition()));
+      source.offer(DSL.trueCondition(), "edit", "delete");
     }
     source.subRows =
         () ->

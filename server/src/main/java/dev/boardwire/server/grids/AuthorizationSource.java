@@ -3,7 +3,6 @@ package dev.boardwire.server.grids;
 import static dev.boardwire.server.platform.schema.Tables.ACTIVITIES;
 import static dev.boardwire.server.platform.schema.Tables.AUTHORIZATIONS;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_AUTHORIZATIONS;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_OWN_ACCOUNT;
 
@@ -49,10 +48,9 @@ public final class AuthorizationSource {
     source.add(
         Lookups.person(reading, "member", "Member", AUTHORIZATIONS.MEMBER_ID)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
-        Column.reference(
+        Column.relation(
                 "activity",
                 "Activity",
-                FIELD_TYPE_RELATION,
                 AUTHORIZATIONS.ACTIVITY_ID,
                 Lookups.in(reading, ACTIVITIES.NAME, ACTIVITIES))
             .with(meta -> meta.setOptionsSource(Sources.ACTIVITIES)),
@@ -67,11 +65,11 @@ public final class AuthorizationSource {
     Rights rights = reading.rights();
 
     Condition manages = rights.allows(PERMISSION_MANAGE_AUTHORIZATIONS, AUTHORIZATIONS.BRANCH_ID);
-    source.actions.put("revoke", IS_ACTIVE.and(manages));
+    source.offer(IS_ACTIVE.and(manages), "revoke");
     if (rights.allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
       Condition isInCharge = Lookups.isCaller(reading, AUTHORIZATIONS.MEMBER_ID).or(manages);
-      source.actions.put("renew", IS_ACTIVE.and(isInCharge));
-      source.actions.put("withdraw", IS_PENDING.and(isInCharge));
+      source.offer(IS_ACTIVE.and(isInCharge), "renew");
+      source.offer(IS_PENDING.and(isInCharge), "withdraw");
     }
     return source;
   }

@@ -43,9 +43,9 @@ final class BranchSource {
                     .eq(reading.workspaceId())
                     .and(MEMBERS.BRANCH_ID.eq(BRANCHES.ID)))),
         Column.of("created", "Created", FIELD_TYPE_DATETIME, BRANCHES.CREATE_TIME).hidden());
-    source.actions.put("edit", reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.ID));
-    source.actions.put(
-        "delete", reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.PARENT_ID));
+    source.offer(reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.ID), "edit");
+    source.offer(
+        reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.PARENT_ID), "delete");
     source.subRows =
         () ->
             List.of(

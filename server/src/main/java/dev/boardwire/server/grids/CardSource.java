@@ -9,7 +9,6 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATE;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
@@ -28,7 +27,6 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
@@ -82,34 +80,30 @@ final class CardSource {
     Source source = new Source(id, name, CARDS, CARDS.ID, "uuid", visible(reading).and(among));
     source.displayKey = "title";
     source.add(
-        Column.reference(
+        Column.relation(
             "board",
             "Board",
-            FIELD_TYPE_RELATION,
             CARDS.BOARD_ID,
             Lookups.in(reading, BOARDS.NAME, BOARDS)),
         Column.of("number", "Number", FIELD_TYPE_INTEGER, CARDS.NUMBER),
         Column.text("title", "Title", CARDS.TITLE)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
-        Column.reference(
+        Column.relation(
             "lane",
             "Lane",
-            FIELD_TYPE_RELATION,
             CARDS.LANE_ID,
             Lookups.in(reading, LANES.NAME, LANES)),
         Column.text("description", "Description", CARDS.DESCRIPTION).hidden(),
         Column.choice("priority", "Priority", CARDS.PRIORITY, Priority.getDescriptor()),
         Lookups.person(reading, "assignees", "Assignees", CARDS.ASSIGNEE_IDS),
-        Column.reference(
+        Column.relation(
             "labels",
             "Labels",
-            FIELD_TYPE_RELATION,
             CARDS.LABEL_IDS,
             Lookups.in(reading, LABELS.NAME, LABELS)),
-        Column.reference(
+        Column.relation(
                 "epic",
                 "Epic",
-                FIELD_TYPE_RELATION,
                 CARDS.EPIC_ID,
                 Lookups.in(reading, EPICS.NAME, EPICS))
             .hidden(),
@@ -129,12 +123,9 @@ final class CardSource {
         Column.text("id", "Id", CARDS.ID)
             .with(meta -> meta.setExportOnly(true).setSearchable(false)));
     source.boardColumn = Optional.of(CARDS.BOARD_ID);
-    source.actions.put("comment", reading.rights().allows(PERMISSION_COMMENT, CARDS.BOARD_ID));
-    Stream.of("edit", "move", "delete")
-        .forEach(
-            action ->
-                source.actions.put(
-                    action, reading.rights().allows(PERMISSION_EDIT_CARDS, CARDS.BOARD_ID)));
+    source.offer(reading.rights().allows(PERMISSION_COMMENT, CARDS.BOARD_ID), "comment");
+    source.offer(
+        reading.rights().allows(PERMISSION_EDIT_CARDS, CARDS.BOARD_ID), "edit", "move", "delete");
     source.subRows =
         () ->
             List.of(

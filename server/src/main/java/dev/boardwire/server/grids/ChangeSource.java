@@ -5,7 +5,6 @@ import static dev.boardwire.server.platform.schema.Tables.CHANGES;
 import static dev.boardwire.server.platform.schema.Tables.USER_TABLES;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_AUDIT;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
@@ -69,10 +68,9 @@ final class ChangeSource {
         Column.of("time", "Time", FIELD_TYPE_DATETIME, CHANGES.TIME),
         Lookups.person(reading, "actor", "Actor", CHANGES.ACTOR_ID),
         Lookups.person(reading, "impersonator", "Impersonator", CHANGES.IMPERSONATOR_ID).hidden(),
-        Column.reference(
+        Column.relation(
             "scope",
             "Board or table",
-            FIELD_TYPE_RELATION,
             DSL.field(
                 "nullif(nullif({0}, {1}), {2}::uuid)",
                 CHANGES.SCOPE_ID, CHANGES.WORKSPACE_ID, DSL.inline(Ids.NONE)),

@@ -7,7 +7,6 @@ import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_CHANNELS;
 
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.v1.ChannelKind;
-import java.util.stream.Stream;
 import org.jooq.impl.DSL;
 
 /** The channels that have been registered. */
@@ -34,8 +33,7 @@ final class ChannelSource {
         Column.of("disabled", "Disabled", FIELD_TYPE_BOOLEAN, CHANNELS.DISABLED),
         Column.of("created", "Created", FIELD_TYPE_DATETIME, CHANNELS.CREATE_TIME).hidden());
     if (reading.rights().allows(PERMISSION_MANAGE_CHANNELS)) {
-      Stream.of("edit", "test", "delete")
-          .forEach(action -> source.actions.put(action, DSL.trueCondition()));
+      source.offer(DSL.trueCondition(), "edit", "test", "delete");
     }
     return source;
   }

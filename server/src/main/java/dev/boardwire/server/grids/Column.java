@@ -6,6 +6,7 @@ import static dev.boardwire.v1.Alignment.ALIGNMENT_RIGHT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_EMAIL;
+import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_SELECT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_URL;
@@ -92,7 +93,7 @@ final class Column {
             .addAllOptions(definition.getOptionsList());
   }
 
-  static FieldDefinition.Builder define(String key, String label, FieldType type) {
+  private static FieldDefinition.Builder define(String key, String label, FieldType type) {
     return FieldDefinition.newBuilder().setKey(key).setLabel(label).setType(type);
   }
 
@@ -122,12 +123,20 @@ final class Column {
   }
 
   /** For a stored id, or an array of them that is "{}" when it is empty. */
-  static Column reference(String key, String label, FieldType type, Field<?> ids, Lookup name) {
+  static Column ofIds(String key, String label, FieldType type, Field<?> ids) {
     boolean isList = ids.getDataType().isArray();
     return new Column(
-            define(key, label, type).setMany(isList).build(),
-            isList ? DSL.field("nullif({0}, '{}')", ids) : ids)
-        .shownBy(name);
+        define(key, label, type).setMany(isList).build(),
+        isList ? DSL.field("nullif({0}, '{}')", ids) : ids);
+  }
+
+  static Column relation(String key, String label, Field<?> ids, Lookup name) {
+    return ofIds(key, label, FIELD_TYPE_RELATION, ids).shownBy(name);
+  }
+
+  /** Returns the first {@link #KEY_CHARACTERS} of a text. */
+  static Field<?> startOf(Field<?> text) {
+    return DSL.field("left({0}, {1})", text, DSL.inline(KEY_CHARACTERS));
   }
 
   @CanIgnoreReturnValue
@@ -216,7 +225,7 @@ final class Column {
   /** Returns a reference's labels in the shape of {@link #valueAsText}. */
   Field<?> labelsAsText() {
     Lookup whole = requireNonNull(label);
-    return each(id -> DSL.field("left({0}, {1})", whole.of(id), DSL.inline(KEY_CHARACTERS)));
+    return each(id -> startOf(whole.of(id)));
   }
 
   /** A name that is too long to be a label gives way to the id. */
@@ -259,10 +268,7 @@ final class Column {
     }
     if (field.isFreeText() || field.isReference()) {
       return new SortKey(
-          DSL.field(
-              "(left({0}, {1}) collate \"und-x-icu\")", wordsOf(item), DSL.inline(KEY_CHARACTERS)),
-          "text",
-          isDescending);
+          DSL.field("({0} collate \"und-x-icu\")", startOf(wordsOf(item))), "text", isDescending);
     }
     return new SortKey(item, field.sqlItemType(), isDescending);
   }

@@ -3,7 +3,6 @@ package dev.boardwire.server.grids;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_COMMENT;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_BOARD;
 
@@ -29,10 +28,9 @@ final class CommentSource {
     source.boardColumn = Optional.of(CARDS.BOARD_ID);
     source.isAffectedBy = event -> !event.getBoardId().isEmpty();
     source.add(
-        Column.reference(
+        Column.relation(
             "card",
             "Card",
-            FIELD_TYPE_RELATION,
             COMMENTS.CARD_ID,
             Lookups.in(reading, CARDS.TITLE, CARDS)),
         Lookups.person(reading, "author", "Author", COMMENTS.AUTHOR_ID),
@@ -44,9 +42,9 @@ final class CommentSource {
             .rights()
             .allows(PERMISSION_COMMENT, CARDS.BOARD_ID)
             .and(Lookups.isCaller(reading, COMMENTS.AUTHOR_ID));
-    source.actions.put("edit", isOwn);
-    source.actions.put(
-        "delete", isOwn.or(reading.rights().allows(PERMISSION_EDIT_BOARD, CARDS.BOARD_ID)));
+    source.offer(isOwn, "edit");
+    source.offer(
+        isOwn.or(reading.rights().allows(PERMISSION_EDIT_BOARD, CARDS.BOARD_ID)), "delete");
     return source;
   }
 }

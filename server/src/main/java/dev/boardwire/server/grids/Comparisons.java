@@ -82,21 +82,8 @@ final class Comparisons {
       case FILTER_OPERATOR_LTE -> compare(column, operator, "<=", values);
       case FILTER_OPERATOR_CONTAINS -> matchText(column, operator, values, Comparisons::contains);
       case FILTER_OPERATOR_STARTS_WITH ->
-          matchText(
-              column,
-              operator,
-              values,
-              (words, part) ->
-                  DSL.condition(
-                      "starts_with({0}, {1})", letters(words), letters(DSL.inline(part))));
-      case FILTER_OPERATOR_ENDS_WITH ->
-          matchText(
-              column,
-              operator,
-              values,
-              (words, part) ->
-                  DSL.condition(
-                      "right({0}, length({1})) = {1}", letters(words), letters(DSL.inline(part))));
+          matchText(column, operator, values, Comparisons::startsWith);
+      case FILTER_OPERATOR_ENDS_WITH -> matchText(column, operator, values, Comparisons::endsWith);
       case FILTER_OPERATOR_DATE_RANGE -> inRange(column, values);
       case FILTER_OPERATOR_UNSPECIFIED, UNRECOGNIZED ->
           throw new Misfit("a condition needs an operator");
@@ -150,6 +137,15 @@ final class Comparisons {
     return DSL.condition("strpos({0}, {1}) > 0", letters(words), letters(DSL.inline(part)));
   }
 
+  private static Condition startsWith(Field<?> words, String part) {
+    return DSL.condition("starts_with({0}, {1})", letters(words), letters(DSL.inline(part)));
+  }
+
+  private static Condition endsWith(Field<?> words, String part) {
+    return DSL.condition(
+        "right({0}, length({1})) = {1}", letters(words), letters(DSL.inline(part)));
+  }
+
   private static Condition matchText(
       Column column,
       FilterOperator operator,
@@ -167,11 +163,7 @@ final class Comparisons {
     if (column.field.isList() || column.field.type() == FIELD_TYPE_DATETIME) {
       return Optional.empty();
     }
-    return Optional.of(column.field.isFreeText() ? start(Sql.folded(column.value)) : column.value);
-  }
-
-  private static Field<?> start(Field<?> text) {
-    return DSL.field("left({0}, {1})", text, DSL.inline(Column.KEY_CHARACTERS));
+    return Optional.of(column.field.isFreeText() ? Column.startOf(Sql.folded(column.value)) : column.value);
   }
 
   private Condition isAmong(Column column, List<String> values) {
@@ -213,7 +205,7 @@ final class Comparisons {
           Sql.folded(text), Sql.folded(DSL.field("wanted")), DSL.inline(TextRows.arrayOf(values)));
     }
     Condition startsAlike =
-        DSL.condition("{0} = {1}", start(Sql.folded(text)), start(folded(values.get(0))));
+        DSL.condition("{0} = {1}", Column.startOf(Sql.folded(text)), Column.startOf(folded(values.get(0))));
     // A character can become two in lower case.
     return values.get(0).length() < Column.KEY_CHARACTERS / 2
         ? startsAlike

@@ -5,7 +5,6 @@ import static dev.boardwire.server.platform.schema.Tables.EPICS;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
@@ -13,7 +12,6 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.changes.Reading;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jooq.impl.DSL;
 
 /** The epics of all boards. */
@@ -40,19 +38,17 @@ final class EpicSource {
     source.displayKey = "name";
     source.boardColumn = Optional.of(EPICS.BOARD_ID);
     source.add(
-        Column.reference(
+        Column.relation(
             "board",
             "Board",
-            FIELD_TYPE_RELATION,
             EPICS.BOARD_ID,
             Lookups.in(reading, BOARDS.NAME, BOARDS)),
         Column.text("name", "Name", EPICS.NAME)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
         Column.text("description", "Description", EPICS.DESCRIPTION).hidden(),
-        Column.reference(
+        Column.relation(
             "parent",
             "Parent",
-            FIELD_TYPE_RELATION,
             EPICS.PARENT_ID,
             Lookups.in(reading, EPICS.NAME, EPICS)),
         Column.of("closed", "Closed", FIELD_TYPE_BOOLEAN, EPICS.CLOSED),
@@ -63,11 +59,8 @@ final class EpicSource {
         Column.of("total_completed", "Completed", FIELD_TYPE_INTEGER, EPICS.COUNTS_TOTAL_COMPLETED),
         Column.of("created", "Created", FIELD_TYPE_DATETIME, EPICS.CREATE_TIME).hidden(),
         Column.of("last_activity", "Last activity", FIELD_TYPE_DATETIME, EPICS.LAST_ACTIVITY_TIME));
-    Stream.of("edit", "move", "delete")
-        .forEach(
-            action ->
-                source.actions.put(
-                    action, reading.rights().allows(PERMISSION_EDIT_CARDS, EPICS.BOARD_ID)));
+    source.offer(
+        reading.rights().allows(PERMISSION_EDIT_CARDS, EPICS.BOARD_ID), "edit", "move", "delete");
     source.subRows =
         () ->
             List.of(

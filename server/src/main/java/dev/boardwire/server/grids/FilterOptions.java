@@ -13,7 +13,6 @@ import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import org.jooq.Field;
 import org.jooq.Select;
 import org.jooq.impl.DSL;
@@ -68,15 +67,11 @@ final class FilterOptions {
   /** A reference is filtered by the rows' ids, and any other column by their titles. */
   private static List<FilterOption> rowsOf(
       Reading reading, Source source, Column column, String search) {
-    Field<?> id = DSL.field("{0}::text", source.rowId.value());
-    Field<?> title =
-        Optional.ofNullable(source.columns.get(source.displayKey))
-            .<Field<?>>map(display -> DSL.coalesce(display.valueAsText(), id))
-            .orElse(id);
+    Field<?> value = column.field.isReference() ? source.idAsText() : source.title();
     Field<?> label = DSL.field("choices.label");
     return read(
         reading,
-        DSL.selectDistinct((column.field.isReference() ? id : title).as("value"), title.as("label"))
+        DSL.selectDistinct(value.as("value"), source.title().as("label"))
             .from(source.from)
             .where(source.access),
         DSL.field("choices.value"),
@@ -119,7 +114,7 @@ final class FilterOptions {
     List<FilterOption> options = new ArrayList<>();
     TextRows.read(
         reading.sql(),
-        DSL.select(value, DSL.field("left({0}, {1})", label, DSL.inline(Column.KEY_CHARACTERS)))
+        DSL.select(value, Column.startOf(label))
             .from(choices.asTable("choices"))
             .where(Comparisons.contains(label, search))
             .and("octet_length({0}) <= {1}", value, DSL.inline(4 * Limits.KIBIBYTE))

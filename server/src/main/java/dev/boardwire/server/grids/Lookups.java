@@ -60,8 +60,8 @@ final class Lookups {
   }
 
   static Column branch(Reading reading, String key, String label, Field<?> id) {
-    return Column.reference(
-            key, label, FIELD_TYPE_RELATION, id, in(reading, BRANCHES.NAME, BRANCHES))
+    return Column.relation(
+            key, label, id, in(reading, BRANCHES.NAME, BRANCHES))
         .with(meta -> meta.setOptionsSource(Sources.BRANCHES));
   }
 
@@ -71,9 +71,7 @@ final class Lookups {
   }
 
   static Column person(Reading reading, String key, String label, Field<?> ids) {
-    return asPerson(
-        reading,
-        Column.reference(key, label, FIELD_TYPE_PERSON, ids, in(reading, MEMBERS.NAME, MEMBERS)));
+    return asPerson(reading, Column.ofIds(key, label, FIELD_TYPE_PERSON, ids));
   }
 
   @CanIgnoreReturnValue

@@ -41,10 +41,9 @@ final class MemberSource {
         Column.of("deactivated", "Deactivated", FIELD_TYPE_BOOLEAN, MEMBERS.DEACTIVATED),
         Column.of("created", "Joined", FIELD_TYPE_DATETIME, MEMBERS.CREATE_TIME).hidden());
     if (reading.rights().allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
-      source.actions.put(
-          "edit",
+      source.offer(
           Lookups.isCaller(reading, MEMBERS.ID)
-              .or(reading.rights().allows(PERMISSION_MANAGE_MEMBERS, MEMBERS.BRANCH_ID)));
+              .or(reading.rights().allows(PERMISSION_MANAGE_MEMBERS, MEMBERS.BRANCH_ID)), "edit");
     }
     source.subRows =
         () ->

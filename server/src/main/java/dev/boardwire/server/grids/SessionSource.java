@@ -3,7 +3,6 @@ package dev.boardwire.server.grids;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.SESSIONS;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_ANSWER;
 import static dev.boardwire.v1.Permission.PERMISSION_ASK;
 import static dev.boardwire.v1.Permission.PERMISSION_AUDIT;
@@ -67,10 +66,9 @@ final class SessionSource {
                 "Channels",
                 DSL.field("array_to_string({0}, ', ')", SESSIONS.CHANNEL_IDS))
             .hidden(),
-        Column.reference(
+        Column.relation(
                 "card",
                 "Card",
-                FIELD_TYPE_RELATION,
                 SESSIONS.CARD_ID,
                 Lookups.onBoard(reading, CARDS.TITLE, CARDS, CARDS.BOARD_ID))
             .hidden(),
@@ -82,11 +80,11 @@ final class SessionSource {
         Column.of("settled", "Settled", FIELD_TYPE_DATETIME, SESSIONS.SETTLE_TIME));
     Condition isOpen = SESSIONS.STATE.eq((short) SessionState.SESSION_STATE_OPEN_VALUE);
     if (rights.allows(PERMISSION_ANSWER)) {
-      source.actions.put("answer", isOpen.and(isAsked));
+      source.offer(isOpen.and(isAsked), "answer");
     }
     if (rights.allows(PERMISSION_ASK)) {
-      source.actions.put(
-          "cancel", rights.allows(PERMISSION_MANAGE_WORKSPACE) ? isOpen : isOpen.and(isAsker));
+      source.offer(
+          rights.allows(PERMISSION_MANAGE_WORKSPACE) ? isOpen : isOpen.and(isAsker), "cancel");
     }
     return source;
   }

@@ -50,7 +50,7 @@ final class Source {
   String boardId = "";
   String tableId = "";
 
-  /** The column by which a row is shown in another grid's dropdown. With none, that is its id. */
+  /** The column of its {@link #title}. */
   String displayKey = "";
 
   Supplier<List<SubRows>> subRows = List::of;
@@ -72,6 +72,21 @@ final class Source {
 
   void add(Column... more) {
     Stream.of(more).forEach(column -> columns.put(column.key(), column));
+  }
+
+  /** Offers actions on the rows that match. */
+  void offer(Condition rows, String... names) {
+    Stream.of(names).forEach(action -> actions.put(action, rows));
+  }
+
+  Field<?> idAsText() {
+    return DSL.field("{0}::text", rowId.value());
+  }
+
+  /** Returns the text by which a row is shown elsewhere: its display column, or else its id. */
+  Field<?> title() {
+    Column display = columns.get(displayKey);
+    return display == null ? idAsText() : DSL.coalesce(display.valueAsText(), idAsText());
   }
 
   static SubRows subRows(String name, String label, String gridId, String key) {

@@ -10,8 +10,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import org.jooq.Field;
 import org.jooq.Select;
 import org.jooq.impl.DSL;
 
@@ -58,18 +56,10 @@ public final class TableQueries {
    * names.
    */
   public Map<String, String> search(String text, Select<?> exceptIds, int most) {
-    Field<?> id = DSL.field("{0}::text", source.rowId.value());
-    Field<?> title =
-        Optional.ofNullable(source.columns.get(source.displayKey))
-            .<Field<?>>map(Column::valueAsText)
-            .orElse(id);
     Map<String, String> found = new LinkedHashMap<>();
     TextRows.read(
         reading.sql(),
-        DSL.select(
-                id,
-                DSL.field(
-                    "left(coalesce({0}, {1}), {2})", title, id, DSL.inline(Column.KEY_CHARACTERS)))
+        DSL.select(source.idAsText(), Column.startOf(source.title()))
             .from(source.from)
             .where(source.access, filters.search("search", text))
             .and("{0} not in ({1})", source.rowId.value(), exceptIds)

@@ -42,8 +42,7 @@ final class TableSource {
         Column.of("_updated", "Updated", FIELD_TYPE_DATETIME, records.column("update_time"))
             .hidden());
     if (reading.rights().allows(PERMISSION_EDIT_RECORDS, table.getId())) {
-      source.actions.put("edit", DSL.trueCondition());
-      source.actions.put("delete", DSL.trueCondition());
+      source.offer(DSL.trueCondition(), "edit", "delete");
     }
     source.subRows = () -> subRowsOf(reading, table);
     return source;
