@@ -70,8 +70,8 @@ public final class CsvExport {
     if (columns.isEmpty()) {
       throw Refusal.invalid("query", "has no column that can be exported");
     }
-    TimeLimit.run(
-        reading,
+    reading.sql().execute(TimeLimit.setting(TIME_LIMIT));
+    TimeLimit.explaining(
         TIME_LIMIT,
         TimeLimit.GRID_ADVICE,
         () -> new CsvExport(stream).write(reading, request, query, columns));

@@ -22,7 +22,6 @@ import dev.boardwire.v1.Summary;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
@@ -31,7 +30,7 @@ import org.jooq.impl.DSL;
 final class Summaries {
   private Summaries() {}
 
-  static long count(Reading reading, Query query) {
+  private static long count(Reading reading, Query query) {
     List<String> count = new ArrayList<>();
     TextRows.read(
         reading.sql(),
@@ -135,42 +134,39 @@ final class Summaries {
             .name()
             .substring("AGGREGATE_FUNCTION_".length())
             .toLowerCase(Locale.ROOT);
-    boolean hasOrder =
-        field.isNumber()
-            || field.isTemporal()
-            || field.isFreeText()
-            || field.type() == FIELD_TYPE_TIME_RANGE;
-    Optional<Column> figure =
+    boolean applies =
         switch (aggregate.getFunction()) {
-          case AGGREGATE_FUNCTION_COUNT ->
-              Optional.of(Column.of("", "", FIELD_TYPE_INTEGER, DSL.count(column.value)));
-          case AGGREGATE_FUNCTION_SUM ->
-              Optional.of(
-                      Column.of("", "", FIELD_TYPE_DECIMAL, DSL.field("sum({0})", column.value)))
-                  .filter(any -> field.isNumber());
-          case AGGREGATE_FUNCTION_AVERAGE ->
-              Optional.of(
-                      Column.of(
-                          "",
-                          "",
-                          FIELD_TYPE_DECIMAL,
-                          DSL.field("trim_scale(round(avg({0}), 10))", column.value)))
-                  .filter(any -> field.isNumber());
+          case AGGREGATE_FUNCTION_COUNT -> true;
+          case AGGREGATE_FUNCTION_SUM, AGGREGATE_FUNCTION_AVERAGE -> field.isNumber();
           default ->
-              Optional.of(
-                      column.over(
-                          DSL.field(
-                              word + (field.isFreeText() ? "({0} collate \"und-x-icu\")" : "({0})"),
-                              column.value),
-                          false))
-                  .filter(any -> hasOrder);
+              field.isNumber()
+                  || field.isTemporal()
+                  || field.isFreeText()
+                  || field.type() == FIELD_TYPE_TIME_RANGE;
         };
-    return figure.orElseThrow(
-        () ->
-            Refusal.invalid(
-                path,
-                "%s does not apply to %s, which has the type %s"
-                    .formatted(
-                        word, Texts.quote(column.key()), Definitions.wordFor(field.type()))));
+    if (!applies) {
+      throw Refusal.invalid(
+          path,
+          "%s does not apply to %s, which has the type %s"
+              .formatted(word, Texts.quote(column.key()), Definitions.wordFor(field.type())));
+    }
+    return switch (aggregate.getFunction()) {
+      case AGGREGATE_FUNCTION_COUNT ->
+          Column.of("", "", FIELD_TYPE_INTEGER, DSL.count(column.value));
+      case AGGREGATE_FUNCTION_SUM ->
+          Column.of("", "", FIELD_TYPE_DECIMAL, DSL.field("sum({0})", column.value));
+      case AGGREGATE_FUNCTION_AVERAGE ->
+          Column.of(
+              "",
+              "",
+              FIELD_TYPE_DECIMAL,
+              DSL.field("trim_scale(round(avg({0}), 10))", column.value));
+      default ->
+          column.over(
+              DSL.field(
+                  word + (field.isFreeText() ? "({0} collate \"und-x-icu\")" : "({0})"),
+                  column.value),
+              false);
+    };
   }
 }

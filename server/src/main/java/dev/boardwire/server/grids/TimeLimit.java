@@ -1,12 +1,9 @@
 package dev.boardwire.server.grids;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import java.time.Duration;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 
@@ -19,21 +16,13 @@ final class TimeLimit {
 
   private TimeLimit() {}
 
-  static Consumer<Pipeline> setting(Duration limit) {
-    return pipeline -> pipeline.add("set local statement_timeout = " + limit.toMillis());
+  /** Returns the statement that sets it for a transaction. */
+  static String setting(Duration limit) {
+    return "set local statement_timeout = " + limit.toMillis();
   }
 
-  /** For a read that is under way. */
+  /** Runs work that is under the {@link #setting}, and refuses it with advice if time runs out. */
   @CanIgnoreReturnValue
-  static <R> R run(Reading reading, Duration limit, String advice, Supplier<R> work) {
-    reading
-        .sql()
-        .connection(
-            connection -> setting(limit).andThen(Pipeline::run).accept(new Pipeline(connection)));
-    return explaining(limit, advice, work);
-  }
-
-  /** For a read that has the {@link #setting} already. */
   static <R> R explaining(Duration limit, String advice, Supplier<R> work) {
     try {
       return work.get();

@@ -27,7 +27,6 @@ import dev.boardwire.v1.UpdateViewRequest;
 import dev.boardwire.v1.ViewConfig;
 import dev.boardwire.v1.ViewKind;
 import java.time.ZoneOffset;
-import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jooq.Condition;
@@ -36,7 +35,7 @@ import org.jooq.impl.DSL;
 /** The rules of saved views. */
 public final class Views {
   static final Store<GridView> VIEW = new Store<>(GRID_VIEWS, GridView.getDefaultInstance());
-  static final Store<DefaultView> DEFAULT =
+  private static final Store<DefaultView> DEFAULT =
       new Store<>(DEFAULT_VIEWS, DefaultView.getDefaultInstance());
 
   private static final int MOST_BYTES = 256 * Limits.KIBIBYTE;
@@ -266,17 +265,11 @@ public final class Views {
 
   /** Returns the view that a grid opens with: the caller's own default, or else the system's. */
   static Optional<GridView> defaultOf(Reading reading, OpenGrid open) {
-    List<String> ids =
-        (open.flags().getNoViewTabs() ? Stream.of("") : Stream.of(reading.caller().memberId(), ""))
-            .map(memberId -> defaultIdOf(open.id(), memberId))
-            .toList();
-    return ids.stream()
-        .flatMap(
-            id ->
-                reading
-                    .find(DEFAULT, id)
-                    .flatMap(choice -> find(reading, choice.getViewId()))
-                    .stream())
+    Stream<String> memberIds =
+        open.flags().getNoViewTabs() ? Stream.of("") : Stream.of(reading.caller().memberId(), "");
+    return memberIds
+        .flatMap(memberId -> reading.find(DEFAULT, defaultIdOf(open.id(), memberId)).stream())
+        .flatMap(choice -> find(reading, choice.getViewId()).stream())
         .filter(view -> ViewTypes.findAllowed(reading, open.grid(), view.getType()).isPresent())
         .findFirst();
   }
