@@ -59,11 +59,7 @@ public final class Conversion {
   /** Notes a value that is about to be converted, so that names are looked up together. */
   public void expect(References references, @Nullable FieldValue value) {
     if (target.isReference()) {
-      try {
-        references.expect(target, target.read(replaced(value)));
-      } catch (Misfit misfit) {
-        // It is counted when it is converted.
-      }
+      references.expectIn(target, replaced(value));
     }
   }
 

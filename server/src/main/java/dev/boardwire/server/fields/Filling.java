@@ -36,12 +36,8 @@ public final class Filling {
     given.forEach(
         (key, value) -> {
           TypedField field = fields.get(key);
-          if (field != null && field.isReference()) {
-            try {
-              references.expect(field, field.read(value));
-            } catch (Misfit misfit) {
-              // It is refused when it is applied.
-            }
+          if (field != null) {
+            references.expectIn(field, value);
           }
         });
   }

@@ -10,6 +10,7 @@ import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.database.TextRows;
+import dev.boardwire.v1.FieldValue;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -40,6 +41,17 @@ public final class References {
   public void expect(TypedField field, List<String> names) {
     if (field.isReference()) {
       namesOf(field).expected.addAll(names);
+    }
+  }
+
+  /** Does the same for a value that has not been read yet. */
+  void expectIn(TypedField field, FieldValue value) {
+    if (field.isReference()) {
+      try {
+        expect(field, field.read(value));
+      } catch (Misfit misfit) {
+        // It comes up again when the value is read to be resolved.
+      }
     }
   }
 

@@ -60,23 +60,10 @@ public final class RecordBatch {
     references = new References(namer, Relations.RECORDS);
     filling = new Filling(table.getFieldsList(), references);
     conversion =
-        isConverting(table)
+        Works.isConverting(table)
             ? Optional.of(
                 new Conversion(table.getWork().getField(), table.getWork().getReplacementsMap()))
             : Optional.empty();
-  }
-
-  private static boolean isConverting(Table table) {
-    return table.getWork().hasField() && !table.getWork().getAbandoned();
-  }
-
-  /** While a field is converted, each write fills its new column too. */
-  static List<FieldDefinition> writtenFields(Table table) {
-    List<FieldDefinition> fields = new ArrayList<>(RecordTable.storedFields(table));
-    if (isConverting(table)) {
-      fields.add(table.getWork().getField());
-    }
-    return fields;
   }
 
   /** Makes one write, and checks no rights. */
@@ -258,7 +245,7 @@ public final class RecordBatch {
     records.update(change, changed);
     records.insert(change, added);
     Relations.requireUnused(change, table, deletedIds);
-    for (FieldDefinition field : writtenFields(table)) {
+    for (FieldDefinition field : RecordTable.writtenFields(table)) {
       if (field.getUnique() && !pathsOfWritten.isEmpty()) {
         Map<String, String> duplicates =
             records.duplicatesAmong(change, field, pathsOfWritten.keySet());

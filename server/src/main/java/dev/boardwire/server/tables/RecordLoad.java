@@ -181,14 +181,12 @@ public final class RecordLoad implements AutoCloseable {
     RecordTable records = new RecordTable(Works.resume(change, begun, Works.PATIENCE));
     ByteString lines = ready != null ? ready : toLines(full, expecting(change, full));
     String target =
-        records.name()
-            + fields.stream()
-                .map(field -> ", " + RecordTable.columnOf(field.definition()))
-                .collect(
-                    joining(
-                        "",
-                        " (id, version, create_time, update_time, creator_id, updater_id, work",
-                        ")"));
+        "%s (id, version, create_time, update_time, creator_id, updater_id, work%s)"
+            .formatted(
+                records.name(),
+                fields.stream()
+                    .map(field -> ", " + RecordTable.columnOf(field.definition()))
+                    .collect(joining()));
     RecordTable.refusingLimits(() -> TextRows.write(change.writeUnstoredSql(), target, lines));
     for (TypedField field : fields) {
       if (field.definition().getUnique()) {

@@ -68,7 +68,11 @@ public final class RecordTable {
   }
 
   static String columnOf(FieldDefinition field) {
-    return "field_" + field.getNumber();
+    return columnOf(field.getNumber());
+  }
+
+  static String columnOf(int fieldNumber) {
+    return "field_" + fieldNumber;
   }
 
   String name() {
@@ -112,6 +116,15 @@ public final class RecordTable {
 
   static List<FieldDefinition> storedFields(Table table) {
     return table.getFieldsList().stream().filter(field -> !field.hasScore()).toList();
+  }
+
+  /** While a field is converted, each write fills its new column too. */
+  static List<FieldDefinition> writtenFields(Table table) {
+    List<FieldDefinition> fields = new ArrayList<>(storedFields(table));
+    if (Works.isConverting(table)) {
+      fields.add(table.getWork().getField());
+    }
+    return fields;
   }
 
   void create(Change change) {

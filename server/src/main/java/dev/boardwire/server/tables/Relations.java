@@ -98,7 +98,7 @@ public final class Relations implements RelatedRecords {
     }
     for (Table other : UserTables.referringTo(reading, table.getId())) {
       RecordTable records = new RecordTable(other);
-      for (FieldDefinition field : RecordBatch.writtenFields(other)) {
+      for (FieldDefinition field : RecordTable.writtenFields(other)) {
         Field<?> value = records.valueOf(field);
         Condition namesThem =
             field.getMany()

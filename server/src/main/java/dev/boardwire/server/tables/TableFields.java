@@ -24,6 +24,7 @@ import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableWork;
+import dev.boardwire.v1.UpdateFieldRequest;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -71,11 +72,19 @@ public final class TableFields {
     this.sweep = sweep;
   }
 
-  static Edit adding(Change change, Table table, String path, FieldDefinition given) {
+  static Edit adding(Change change, Table table, FieldDefinition given) {
     return new Edit(
         table,
-        new Definitions(change, Relations.RECORDS).add(path, table.getFieldsList(), given),
+        new Definitions(change, Relations.RECORDS).add("field", table.getFieldsList(), given),
         Map.of());
+  }
+
+  static Edit updating(Change change, Table table, UpdateFieldRequest request) {
+    return new Edit(
+        table,
+        new Definitions(change, Relations.RECORDS)
+            .edit(table.getFieldsList(), request.getField(), request.getUpdateMask()),
+        request.getReplacementsMap());
   }
 
   /** Adds fields in one command, which cannot give a value to the records that exist. */

@@ -9,7 +9,6 @@ import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Writer;
-import dev.boardwire.server.fields.Definitions;
 import dev.boardwire.server.fields.Scores;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Turns;
@@ -153,10 +152,7 @@ public final class TableGrpcService extends TableServiceGrpc.TableServiceImplBas
         responses,
         change ->
             TableFields.adding(
-                change,
-                openToChange(change, request, request.getTableId()),
-                "field",
-                request.getField()),
+                change, openToChange(change, request, request.getTableId()), request.getField()),
         (table, revision) ->
             CreateFieldResponse.newBuilder().setTable(table).setRevision(revision).build());
   }
@@ -167,14 +163,9 @@ public final class TableGrpcService extends TableServiceGrpc.TableServiceImplBas
     editField(
         request,
         responses,
-        change -> {
-          Table table = openToChange(change, request, request.getTableId());
-          return new TableFields.Edit(
-              table,
-              new Definitions(change, Relations.RECORDS)
-                  .edit(table.getFieldsList(), request.getField(), request.getUpdateMask()),
-              request.getReplacementsMap());
-        },
+        change ->
+            TableFields.updating(
+                change, openToChange(change, request, request.getTableId()), request),
         (table, revision) ->
             UpdateFieldResponse.newBuilder().setTable(table).setRevision(revision).build());
   }

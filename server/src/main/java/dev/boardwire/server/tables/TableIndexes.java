@@ -81,7 +81,7 @@ public final class TableIndexes implements TaskHandler {
 
   /** A hash index takes values of any length, and these are only ever compared for equality. */
   static List<Index> ofFields(Table table) {
-    return RecordBatch.writtenFields(table).stream()
+    return RecordTable.writtenFields(table).stream()
         .filter(field -> field.getUnique() || field.getType() == FIELD_TYPE_RELATION)
         .map(
             field ->

@@ -15,7 +15,6 @@ import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.timers.Task;
 import dev.boardwire.server.platform.timers.TaskHandler;
-import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Table;
 import java.time.Duration;
 import java.util.HashSet;
@@ -158,11 +157,9 @@ public final class TableSweep implements TaskHandler {
   private void dropOldColumns(Table table) {
     Set<String> old =
         IntStream.rangeClosed(1, table.getLastNumber())
-            .mapToObj(
-                number ->
-                    RecordTable.columnOf(FieldDefinition.newBuilder().setNumber(number).build()))
+            .mapToObj(RecordTable::columnOf)
             .collect(Collectors.toCollection(HashSet::new));
-    RecordBatch.writtenFields(table).forEach(field -> old.remove(RecordTable.columnOf(field)));
+    RecordTable.writtenFields(table).forEach(field -> old.remove(RecordTable.columnOf(field)));
     String name = RecordTable.nameOf(table.getId());
     old.retainAll(
         database

@@ -160,7 +160,7 @@ public final class UserTables {
     }
   }
 
-  static boolean canDisplay(FieldDefinition definition) {
+  private static boolean canDisplay(FieldDefinition definition) {
     TypedField field = new TypedField(definition);
     return !field.isList() && !field.isReference() && !field.isScore();
   }

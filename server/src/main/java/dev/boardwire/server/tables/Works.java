@@ -23,6 +23,10 @@ final class Works {
     }
   }
 
+  static boolean isConverting(Table table) {
+    return table.getWork().hasField() && !table.getWork().getAbandoned();
+  }
+
   /** Returns the table with new work, which has the next number. */
   static Table with(Table table, TableWork.Builder work) {
     requireIdle(table);
