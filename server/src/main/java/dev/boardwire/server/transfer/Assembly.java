@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.CaseFormat;
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.EpicTree;
 import dev.boardwire.server.boards.Part;
@@ -50,8 +51,6 @@ import java.util.function.Consumer;
  * over the rows.
  */
 final class Assembly implements BoardSource {
-  private static final int HIGHEST_KEPT_NUMBER = 1_000_000_000;
-
   /** What a row keeps, beside the fields that a user can give. */
   private static final List<String> KEPT =
       List.of(
@@ -260,13 +259,12 @@ final class Assembly implements BoardSource {
   /** A reference to what is not there is dropped. */
   private void renameReferences(Message.Builder row) {
     REFERENCES.forEach(
-        (field, noun) ->
-            Fields.set(
-                row,
-                field,
-                Fields.find(row, field) == null
-                    ? ""
-                    : newIdOf(noun, (String) row.getField(Fields.named(row, field)))));
+        (name, noun) -> {
+          FieldDescriptor field = Fields.find(row, name);
+          if (field != null) {
+            row.setField(field, newIdOf(noun, (String) row.getField(field)));
+          }
+        });
   }
 
   /** Drops a reference to what is on another card. */

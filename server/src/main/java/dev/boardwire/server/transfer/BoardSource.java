@@ -7,6 +7,9 @@ import java.util.function.Consumer;
 
 /** A board that is ready to be staged: its rows have their ids, ranks and counts. */
 interface BoardSource {
+  /** A card with a higher number gets a new one, so that later cards do not run out of them. */
+  int HIGHEST_KEPT_NUMBER = 1_000_000_000;
+
   Board board();
 
   int lastCardNumber();

@@ -13,6 +13,7 @@ import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Moment;
 import java.io.IOException;
+import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.List;
@@ -94,7 +95,7 @@ record CardCsvWriter(LiveRows live, ExportStream output) {
   }
 
   private void writeRow(Stream<String> cells) {
-    java.io.StringWriter line = new java.io.StringWriter();
+    StringWriter line = new StringWriter();
     try (CsvWriter csv =
         CsvWriter.builder().quoteStrategy(CsvExport.QUOTES).bufferSize(0).build(line)) {
       csv.writeRecord(cells.toList());

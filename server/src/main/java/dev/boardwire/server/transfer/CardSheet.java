@@ -16,6 +16,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Lists;
+import com.google.common.primitives.Ints;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
@@ -313,7 +314,7 @@ final class CardSheet implements Outline {
             .setDescription(cleaner.text(cell(row, Role.DESCRIPTION), type, "description", owner))
             .setNumber(
                 Objects.requireNonNullElse(
-                    com.google.common.primitives.Ints.tryParse(
+                    Ints.tryParse(
                         cell(row, Role.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
                     0))
             .setPriority(priorityOf(cell(row, Role.PRIORITY).strip()))

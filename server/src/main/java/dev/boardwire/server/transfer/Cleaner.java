@@ -1,8 +1,7 @@
 package dev.boardwire.server.transfer;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.errorprone.annotations.FormatMethod;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
@@ -43,10 +42,10 @@ final class Cleaner {
   private int unlisted;
   private long heldBytes;
 
-  @com.google.errorprone.annotations.FormatMethod
+  @FormatMethod
   void warn(String format, Object... values) {
     if (warnings.size() < MOST_WARNINGS) {
-      warnings.add(UNSTORABLE.matcher(format.formatted(values)).replaceAll(""));
+      warnings.add(storable(format.formatted(values)));
     } else {
       unlisted++;
     }
@@ -86,7 +85,7 @@ final class Cleaner {
    * @param owner what it belongs to, for warnings: {@code Card "Book the venue"}
    */
   String text(@Nullable String given, Descriptor type, String field, String owner) {
-    String text = UNSTORABLE.matcher(Trello.text(given)).replaceAll("");
+    String text = storable(Trello.text(given));
     String noun = field.replace('_', ' ');
     if (text.length() < Trello.text(given).length()) {
       warn("%s had a NUL or a broken character in its %s, which was dropped.", owner, noun);
@@ -94,7 +93,7 @@ final class Cleaner {
     var rules = Limits.rulesOf(type.findFieldByName(field));
     String fitted = rules.hasMaxLen() ? Texts.cut(text, (int) rules.getMaxLen()) : text;
     if (rules.hasMaxBytes()) {
-      fitted = cutToBytes(fitted, (int) rules.getMaxBytes());
+      fitted = Texts.cutToBytes(fitted, (int) rules.getMaxBytes());
     }
     if (fitted.length() < text.length()) {
       warn(
@@ -114,18 +113,6 @@ final class Cleaner {
       return "Untitled";
     }
     return text;
-  }
-
-  private static String cutToBytes(String text, int limit) {
-    byte[] bytes = text.getBytes(UTF_8);
-    if (bytes.length <= limit) {
-      return text;
-    }
-    int end = limit;
-    while ((bytes[end] & 0xC0) == 0x80) {
-      end--;
-    }
-    return new String(bytes, 0, end, UTF_8);
   }
 
   /** Returns as many values as a repeated field can hold. */

@@ -4,7 +4,6 @@ import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.v1.ErrorReason;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -99,11 +98,7 @@ final class JsonFile {
   }
 
   Refusal notExpected(String why) {
-    return invalid("This is not " + expected + ": " + why);
-  }
-
-  private static Refusal invalid(String message) {
-    return new Refusal(ErrorReason.ERROR_REASON_INVALID_FILE, message);
+    return Refusal.badFile("This is not " + expected + ": " + why);
   }
 
   private final class Pass implements Value {
@@ -127,7 +122,7 @@ final class JsonFile {
         }
         path = "";
         if (parser.nextToken() != null) {
-          throw invalid("The file goes on after its end," + where(parser.currentTokenLocation()));
+          throw Refusal.badFile("The file goes on after its end," + where(parser.currentTokenLocation()));
         }
       } catch (JacksonException exception) {
         throw explain(exception);
@@ -218,7 +213,7 @@ final class JsonFile {
       if (exception instanceof UnexpectedEndOfInputException
           || input.isExhausted()
           || cause.contains("end-of-input")) {
-        return invalid("The file is cut short: it ends" + where + ". Export the board again");
+        return Refusal.badFile("The file is cut short: it ends" + where + ". Export the board again");
       }
       if (exception instanceof StreamConstraintsException) {
         return Refusal.overLimit(
@@ -226,10 +221,10 @@ final class JsonFile {
                 .formatted(Limits.JSON_DEPTH, where));
       }
       if (cause.contains("UTF-8")) {
-        return invalid("The file is not in UTF-8" + where + ". Save it as UTF-8");
+        return Refusal.badFile("The file is not in UTF-8" + where + ". Save it as UTF-8");
       }
       if (exception instanceof StreamReadException) {
-        return invalid("The file's JSON is damaged" + where + ": " + Texts.cut(cause, 80));
+        return Refusal.badFile("The file's JSON is damaged" + where + ": " + Texts.cut(cause, 80));
       }
       for (JacksonException.Reference step : exception.getPath()) {
         path +=

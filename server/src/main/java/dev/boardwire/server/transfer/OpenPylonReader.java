@@ -134,7 +134,7 @@ final class OpenPylonReader implements Outline {
   private void addLane(PylonColumn column) {
     String id = Integer.toString(lanesAndLabels.size());
     String owner = "Column " + Texts.quote(Trello.text(column.title()));
-    lanesAndLabels.add(
+    Lane lane =
         Lane.newBuilder()
             .setId(id)
             .setName(cleaner.name(column.title(), Lane.getDescriptor(), "name", owner))
@@ -142,13 +142,13 @@ final class OpenPylonReader implements Outline {
             .setWidthValue(constant(LaneWidth.getDescriptor(), column.width(), owner))
             .setCollapsed(Trello.isSet(column.collapsed()))
             .setWipLimit(wipLimit(Objects.requireNonNullElse(column.wipLimit(), 0.0), owner))
-            .build());
+            .build();
+    lanesAndLabels.add(cleaner.hold(lane));
     Trello.all(column.cardIds())
         .forEach(
             cardId ->
                 positions.putIfAbsent(
                     cleaner.hold(cardId), new Position(id, Ranks.at(positions.size()))));
-    cleaner.hold(lanesAndLabels.get(lanesAndLabels.size() - 1));
   }
 
   private int wipLimit(double given, String owner) {
@@ -159,15 +159,15 @@ final class OpenPylonReader implements Outline {
     return 0;
   }
 
-  private void addLabel(PylonLabel label) {
-    String owner = "Label " + Texts.quote(Trello.text(label.name()));
-    lanesAndLabels.add(
+  private void addLabel(PylonLabel given) {
+    String owner = "Label " + Texts.quote(Trello.text(given.name()));
+    Label label =
         Label.newBuilder()
-            .setId(Trello.text(label.id()))
-            .setName(cleaner.text(label.name(), Label.getDescriptor(), "name", owner))
-            .setColor(color(label.color(), owner))
-            .build());
-    cleaner.hold(lanesAndLabels.get(lanesAndLabels.size() - 1));
+            .setId(Trello.text(given.id()))
+            .setName(cleaner.text(given.name(), Label.getDescriptor(), "name", owner))
+            .setColor(color(given.color(), owner))
+            .build();
+    lanesAndLabels.add(cleaner.hold(label));
   }
 
   private String color(@Nullable String given, String owner) {

@@ -2,6 +2,7 @@ package dev.boardwire.server.transfer;
 
 import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
+import com.google.common.io.MoreFiles;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
@@ -24,6 +25,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -114,18 +116,14 @@ final class OwnJsonReader implements Outline {
               + Texts.line(String.valueOf(misfit.getMessage()).replace("boardwire.v1.", ""), 200));
     }
     // The database keeps microseconds, and history must say what it does.
-    return Fields.edit(
-        message.build(),
-        row ->
-            Stream.of("create_time", "update_time", "last_activity_time")
-                .filter(name -> Fields.has(message.build(), name))
-                .forEach(
-                    name ->
-                        Fields.set(
-                            row,
-                            name,
-                            Times.toTimestamp(
-                                Times.toInstant((Timestamp) Fields.get(message.build(), name))))));
+    Message row = message.build();
+    for (String name : List.of("create_time", "update_time", "last_activity_time")) {
+      if (Fields.has(row, name)) {
+        Fields.set(
+            message, name, Times.toTimestamp(Times.toInstant((Timestamp) Fields.get(row, name))));
+      }
+    }
+    return message.build();
   }
 
   private JsonNode storable(String place, JsonNode json) {
@@ -175,8 +173,8 @@ final class OwnJsonReader implements Outline {
               Files.write(
                   scratch,
                   bytes,
-                  java.nio.file.StandardOpenOption.CREATE,
-                  java.nio.file.StandardOpenOption.APPEND))
+                  StandardOpenOption.CREATE,
+                  StandardOpenOption.APPEND))
           > Limits.FILE_BYTES) {
         throw Refusal.overLimit(
             "An attachment can be at most " + Limits.FILE_BYTES / Limits.MEBIBYTE + " MiB");
@@ -188,7 +186,7 @@ final class OwnJsonReader implements Outline {
 
   private void finishFile(String sha256, Path scratch, BiConsumer<String, Path> taker) {
     try {
-      if (!com.google.common.io.MoreFiles.asByteSource(scratch)
+      if (!MoreFiles.asByteSource(scratch)
           .hash(Hashing.sha256())
           .toString()
           .equals(sha256)) {

@@ -27,8 +27,6 @@ import java.util.function.Consumer;
 
 /** Turns a Trello export into a board's rows, each after whatever holds it. */
 final class TrelloBoard implements BoardSource {
-  private static final int HIGHEST_KEPT_NUMBER = 1_000_000_000;
-
   private final JsonFile file;
   private final TrelloSurvey survey;
   private final Cleaner cleaner = new Cleaner();

@@ -5,7 +5,6 @@ import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.v1.ErrorReason;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -71,7 +70,6 @@ final class TrelloSurvey {
   final Map<String, String> memberNames = new HashMap<>();
   final Set<String> boardMemberIds = new LinkedHashSet<>();
   final List<Trello.CustomField> customFields = new ArrayList<>();
-  final Map<String, String> labelNamesByColor = new LinkedHashMap<>();
 
   /** In the order of the file. */
   final List<CardOutline> cards = new ArrayList<>();
@@ -89,6 +87,7 @@ final class TrelloSurvey {
   boolean archived;
   Trello.Preferences preferences = new Trello.Preferences(null, null, null);
 
+  private final Map<String, String> labelNamesByColor = new LinkedHashMap<>();
   private final Map<String, String> cardIdsByChecklist = new HashMap<>();
   private final Map<ChecklistOutline, String> cardlessChecklists = new HashMap<>();
   private final Set<String> members = new HashSet<>();
@@ -143,8 +142,7 @@ final class TrelloSurvey {
       }
     }
     if (!members.add(member)) {
-      throw new Refusal(
-          ErrorReason.ERROR_REASON_INVALID_FILE, "The file has \"" + member + "\" twice");
+      throw Refusal.badFile("The file has \"" + member + "\" twice");
     }
   }
 

@@ -1,2 +1,2 @@
-/** Brings boards in from files. */
+/** Imports boards and tables from files, and exports and copies boards. */
 package dev.boardwire.server.transfer;
