@@ -85,9 +85,9 @@ final class Cleaner {
    * @param owner what it belongs to, for warnings: {@code Card "Book the venue"}
    */
   String text(@Nullable String given, Descriptor type, String field, String owner) {
-    String text = storable(Trello.text(given));
+    String text = storable(Lenient.text(given));
     String noun = field.replace('_', ' ');
-    if (text.length() < Trello.text(given).length()) {
+    if (text.length() < Lenient.text(given).length()) {
       warn("%s had a NUL or a broken character in its %s, which was dropped.", owner, noun);
     }
     var rules = Limits.rulesOf(type.findFieldByName(field));
@@ -126,7 +126,7 @@ final class Cleaner {
   }
 
   Optional<Moment> moment(@Nullable String given, String noun, String owner) {
-    String text = Trello.text(given).strip();
+    String text = Lenient.text(given).strip();
     if (text.isEmpty()) {
       return Optional.empty();
     }
@@ -208,7 +208,7 @@ final class Cleaner {
         Attachment.newBuilder()
             .setCardId(cardId)
             .setName(
-                Trello.text(name).isBlank()
+                Lenient.text(name).isBlank()
                     ? place
                     : text(name, type, "name", "An attachment of " + owner));
     return Optional.of(

@@ -133,18 +133,18 @@ final class OpenPylonReader implements Outline {
 
   private void addLane(PylonColumn column) {
     String id = Integer.toString(lanesAndLabels.size());
-    String owner = "Column " + Texts.quote(Trello.text(column.title()));
+    String owner = "Column " + Texts.quote(Lenient.text(column.title()));
     Lane lane =
         Lane.newBuilder()
             .setId(id)
             .setName(cleaner.name(column.title(), Lane.getDescriptor(), "name", owner))
             .setColor(color(column.color(), owner))
             .setWidthValue(constant(LaneWidth.getDescriptor(), column.width(), owner))
-            .setCollapsed(Trello.isSet(column.collapsed()))
+            .setCollapsed(Lenient.isSet(column.collapsed()))
             .setWipLimit(wipLimit(Objects.requireNonNullElse(column.wipLimit(), 0.0), owner))
             .build();
     lanesAndLabels.add(cleaner.hold(lane));
-    Trello.all(column.cardIds())
+    Lenient.all(column.cardIds())
         .forEach(
             cardId ->
                 positions.putIfAbsent(
@@ -160,10 +160,10 @@ final class OpenPylonReader implements Outline {
   }
 
   private void addLabel(PylonLabel given) {
-    String owner = "Label " + Texts.quote(Trello.text(given.name()));
+    String owner = "Label " + Texts.quote(Lenient.text(given.name()));
     Label label =
         Label.newBuilder()
-            .setId(Trello.text(given.id()))
+            .setId(Lenient.text(given.id()))
             .setName(cleaner.text(given.name(), Label.getDescriptor(), "name", owner))
             .setColor(color(given.color(), owner))
             .build();
@@ -171,7 +171,7 @@ final class OpenPylonReader implements Outline {
   }
 
   private String color(@Nullable String given, String owner) {
-    String text = Trello.text(given).strip();
+    String text = Lenient.text(given).strip();
     return text.matches("[0-9]{1,3}(\\.[0-9]+)?")
         ? Hues.toHex(Double.parseDouble(text))
         : cleaner.color(text, owner);
@@ -179,13 +179,13 @@ final class OpenPylonReader implements Outline {
 
   /** Returns the number of the constant that a word ends, or 0. */
   private int constant(EnumDescriptor type, @Nullable String given, String owner) {
-    String word = Trello.text(given).strip().toUpperCase(Locale.ROOT);
+    String word = Lenient.text(given).strip().toUpperCase(Locale.ROOT);
     Optional<EnumValueDescriptor> found =
         type.getValues().stream().filter(value -> value.getName().endsWith("_" + word)).findAny();
     if (found.isEmpty() && !word.isEmpty() && !word.equals("NONE")) {
       cleaner.warn(
           "%s had the unknown setting %s, which was left out.",
-          owner, Texts.quote(Trello.text(given)));
+          owner, Texts.quote(Lenient.text(given)));
     }
     return found.map(EnumValueDescriptor::getNumber).orElse(0);
   }
@@ -208,7 +208,7 @@ final class OpenPylonReader implements Outline {
 
   private void readCard(String key, PylonCard given, Consumer<Message> rows) {
     String id = "card " + key;
-    String owner = "Card " + Texts.quote(Trello.text(given.title()));
+    String owner = "Card " + Texts.quote(Lenient.text(given.title()));
     Position position = requireNonNull(positions.get(key));
     Descriptor type = Card.getDescriptor();
     Card.Builder card =
@@ -219,7 +219,7 @@ final class OpenPylonReader implements Outline {
             .setTitle(cleaner.name(given.title(), type, "title", owner))
             .setDescription(cleaner.text(given.description(), type, "description", owner))
             .addAllLabelIds(
-                cleaner.values(Trello.all(given.labels()), type, "label_ids", "labels", owner))
+                cleaner.values(Lenient.all(given.labels()), type, "label_ids", "labels", owner))
             .setPriorityValue(constant(Priority.getDescriptor(), given.priority(), owner))
             .setCover(Cover.newBuilder().setColor(color(given.coverColor(), owner)));
     cleaner.moment(given.dueDate(), "due date", owner).ifPresent(card::setDue);
@@ -228,22 +228,22 @@ final class OpenPylonReader implements Outline {
         .time(given.updatedAt(), "time of change", owner)
         .ifPresent(time -> card.setUpdateTime(time).setLastActivityTime(time));
     rows.accept(card.build());
-    if (!Trello.all(given.checklist()).isEmpty()) {
+    if (!Lenient.all(given.checklist()).isEmpty()) {
       rows.accept(Checklist.newBuilder().setId(id).setCardId(id).setName("Checklist").build());
     }
-    for (PylonItem item : Trello.all(given.checklist())) {
+    for (PylonItem item : Lenient.all(given.checklist())) {
       rows.accept(
           CheckItem.newBuilder()
               .setChecklistId(id)
               .setText(
                   cleaner.name(
                       item.text(), CheckItem.getDescriptor(), "text", "An item of " + owner))
-              .setDone(Trello.isSet(item.checked()))
+              .setDone(Lenient.isSet(item.checked()))
               .build());
     }
-    Trello.all(given.attachments())
+    Lenient.all(given.attachments())
         .forEach(file -> cleaner.attachment(id, file.name(), file.path(), owner).ifPresent(rows));
-    Trello.all(given.comments())
+    Lenient.all(given.comments())
         .forEach(
             comment ->
                 cleaner

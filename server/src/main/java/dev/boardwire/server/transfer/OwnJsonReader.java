@@ -154,7 +154,7 @@ final class OwnJsonReader implements Outline {
           "files",
           Chunk.class,
           chunk -> {
-            String sha256 = Trello.text(chunk.sha256());
+            String sha256 = Lenient.text(chunk.sha256());
             if (!sha256.contentEquals(current)) {
               finish.run();
               current.replace(0, current.length(), sha256);

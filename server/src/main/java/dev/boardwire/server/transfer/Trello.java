@@ -36,17 +36,17 @@ final class Trello {
     Map<String, String> byColor() {
       return ImmutableMap.of(
           "green",
-          text(green),
+          Lenient.text(green),
           "yellow",
-          text(yellow),
+          Lenient.text(yellow),
           "orange",
-          text(orange),
+          Lenient.text(orange),
           "red",
-          text(red),
+          Lenient.text(red),
           "purple",
-          text(purple),
+          Lenient.text(purple),
           "blue",
-          text(blue));
+          Lenient.text(blue));
     }
   }
 
@@ -159,37 +159,25 @@ final class Trello {
     }
 
     String cardId() {
-      return data == null || data.card() == null ? "" : text(data.card().id());
+      return data == null || data.card() == null ? "" : Lenient.text(data.card().id());
     }
 
     String comment() {
-      return data == null ? "" : text(data.text());
+      return data == null ? "" : Lenient.text(data.text());
     }
   }
 
   record ActionData(@Nullable String text, @Nullable Unread card) {}
 
-  static String text(@Nullable String text) {
-    return text == null ? "" : text;
-  }
-
   /** Compares with one of Trello's fixed words, which an edited file may have in another case. */
   static boolean isWord(@Nullable String given, String word) {
-    return text(given).strip().equalsIgnoreCase(word);
-  }
-
-  static boolean isSet(@Nullable Boolean flag) {
-    return Boolean.TRUE.equals(flag);
-  }
-
-  static <T> List<T> all(@Nullable List<T> list) {
-    return list == null ? List.of() : list.stream().filter(Objects::nonNull).toList();
+    return Lenient.text(given).strip().equalsIgnoreCase(word);
   }
 
   /** Returns a position to sort by. Those that have none go last, in the order of the file. */
   static double position(@Nullable String pos) {
     try {
-      return "top".equals(pos) ? Double.NEGATIVE_INFINITY : Double.parseDouble(text(pos).strip());
+      return "top".equals(pos) ? Double.NEGATIVE_INFINITY : Double.parseDouble(Lenient.text(pos).strip());
     } catch (NumberFormatException none) {
       return Double.POSITIVE_INFINITY;
     }

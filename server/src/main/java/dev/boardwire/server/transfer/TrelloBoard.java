@@ -96,12 +96,12 @@ final class TrelloBoard implements BoardSource {
     List<Trello.Lane> lists = new ArrayList<>(survey.lanes);
     lists.sort(Comparator.comparingDouble(list -> Trello.position(list.pos())));
     for (Trello.Lane list : lists) {
-      String owner = "List " + Texts.quote(Trello.text(list.name()));
+      String owner = "List " + Texts.quote(Lenient.text(list.name()));
       Lane.Builder lane =
           addLane(cleaner.name(list.name(), Lane.getDescriptor(), "name", owner))
-              .setArchived(Trello.isSet(list.closed()))
+              .setArchived(Lenient.isSet(list.closed()))
               .setWipLimit(Math.max(0, Objects.requireNonNullElse(list.softLimit(), 0)));
-      lanesById.putIfAbsent(Trello.text(list.id()), lane);
+      lanesById.putIfAbsent(Lenient.text(list.id()), lane);
     }
   }
 
@@ -119,7 +119,7 @@ final class TrelloBoard implements BoardSource {
   private void planLabels() {
     survey.labels.forEach(
         (key, label) -> {
-          String owner = "Label " + Texts.quote(Trello.text(label.name()));
+          String owner = "Label " + Texts.quote(Lenient.text(label.name()));
           labelsByKey.put(
               key,
               Label.newBuilder()

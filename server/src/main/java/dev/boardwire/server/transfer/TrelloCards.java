@@ -64,14 +64,14 @@ final class TrelloCards {
     if (card == null) {
       cleaner.warn(
           "Checklist %s is on a card that the file lacks, and was left out.",
-          Texts.quote(Trello.text(checklist.name())));
+          Texts.quote(Lenient.text(checklist.name())));
       return 0;
     }
     return countItems(checklist, card);
   }
 
   private int countItems(Trello.Checklist checklist, CardOutline card) {
-    List<Trello.CheckItem> items = Trello.all(checklist.checkItems());
+    List<Trello.CheckItem> items = Lenient.all(checklist.checkItems());
     card.checkItems += items.size();
     card.checkItemsDone += (int) items.stream().filter(this::isDone).count();
     return 1 + items.size();
@@ -134,10 +134,10 @@ final class TrelloCards {
     for (Trello.Attachment link : links(given, outline)) {
       Attachment attachment = toAttachment(link, outline);
       attachments.add(attachment);
-      attachmentIds.put(Trello.text(link.id()), attachment.getId());
+      attachmentIds.put(Lenient.text(link.id()), attachment.getId());
     }
     Set<String> assignees = new LinkedHashSet<>();
-    Trello.all(given.idMembers()).forEach(id -> assignees.add(personName(id, owner)));
+    Lenient.all(given.idMembers()).forEach(id -> assignees.add(personName(id, owner)));
     Card.Builder card =
         Card.newBuilder()
             .setId(outline.id)
@@ -148,7 +148,7 @@ final class TrelloCards {
             .setTitle(cleaner.name(given.name(), type, "title", owner))
             .setDescription(cleaner.text(given.desc(), type, "description", owner))
             .setArchived(outline.archived)
-            .setDueComplete(Trello.isSet(given.dueComplete()))
+            .setDueComplete(Lenient.isSet(given.dueComplete()))
             .addAllLabelIds(labelIds)
             .putAllValues(fields.valuesOf(given, owner))
             .addAllAssigneeNames(
@@ -179,18 +179,18 @@ final class TrelloCards {
     StringJoiner extras = new StringJoiner(", ");
     Map.of(
             "Power-Up data",
-            Trello.all(card.pluginData()),
+            Lenient.all(card.pluginData()),
             "stickers",
-            Trello.all(card.stickers()),
+            Lenient.all(card.stickers()),
             "votes",
-            Trello.all(card.idMembersVoted()))
+            Lenient.all(card.idMembersVoted()))
         .entrySet()
         .stream()
         .filter(extra -> !extra.getValue().isEmpty())
         .map(Map.Entry::getKey)
         .sorted()
         .forEach(extras::add);
-    if (!Trello.text(card.locationName()).isEmpty()) {
+    if (!Lenient.text(card.locationName()).isEmpty()) {
       extras.add("location");
     }
     if (extras.length() > 0) {
@@ -201,14 +201,14 @@ final class TrelloCards {
   private List<Trello.Attachment> links(Trello.Card card, CardOutline outline) {
     long longest = Limits.rulesOf(Attachment.getDescriptor().findFieldByName("url")).getMaxLen();
     List<Trello.Attachment> usable = new ArrayList<>();
-    for (Trello.Attachment attachment : Trello.all(card.attachments())) {
-      String url = Trello.text(attachment.url()).strip();
+    for (Trello.Attachment attachment : Lenient.all(card.attachments())) {
+      String url = Lenient.text(attachment.url()).strip();
       if (url.length() <= longest && Links.isSafe(url)) {
         usable.add(attachment);
       } else {
         cleaner.warn(
             "%s had an attachment, %s, with no usable address. It was left out.",
-            outline.owner, Texts.quote(Trello.text(attachment.name())));
+            outline.owner, Texts.quote(Lenient.text(attachment.name())));
       }
     }
     return usable;
@@ -217,9 +217,9 @@ final class TrelloCards {
   private Attachment toAttachment(Trello.Attachment given, CardOutline card) {
     Descriptor type = Attachment.getDescriptor();
     String owner = "An attachment on " + lowerFirst(card.owner);
-    String url = cleaner.text(Trello.text(given.url()).strip(), type, "url", owner);
+    String url = cleaner.text(Lenient.text(given.url()).strip(), type, "url", owner);
     String name = cleaner.text(given.name(), type, "name", owner);
-    uploads += Trello.isSet(given.isUpload()) ? 1 : 0;
+    uploads += Lenient.isSet(given.isUpload()) ? 1 : 0;
     Attachment.Builder attachment =
         Attachment.newBuilder()
             .setId(Ids.next())
@@ -255,7 +255,7 @@ final class TrelloCards {
 
   /** Some exports write a card's checklists inside it, instead of or as well as in a list. */
   private List<Trello.Checklist> innerChecklists(Trello.Card card) {
-    return Trello.all(card.checklists()).stream()
+    return Lenient.all(card.checklists()).stream()
         .filter(checklist -> !survey.checklistIds.contains(checklist.id()))
         .sorted(Comparator.comparingDouble(checklist -> Trello.position(checklist.pos())))
         .toList();
@@ -279,7 +279,7 @@ final class TrelloCards {
             "A checklist on " + lowerFirst(card.owner));
     rows.accept(
         Checklist.newBuilder().setId(id).setCardId(card.id).setRank(rank).setName(name).build());
-    List<Trello.CheckItem> items = new ArrayList<>(Trello.all(given.checkItems()));
+    List<Trello.CheckItem> items = new ArrayList<>(Lenient.all(given.checkItems()));
     items.sort(Comparator.comparingDouble(item -> Trello.position(item.pos())));
     String owner = "A check item on " + lowerFirst(card.owner);
     for (int index = 0; index < items.size(); index++) {
@@ -323,7 +323,7 @@ final class TrelloCards {
         creator.id() == null && !TrelloSurvey.nameOf(creator).isEmpty()
             ? cleaner.text(
                 TrelloSurvey.nameOf(creator), CheckItem.getDescriptor(), "assignee_name", owner)
-            : personName(Trello.text(creator.id()), owner);
+            : personName(Lenient.text(creator.id()), owner);
     Comment.Builder comment =
         Comment.newBuilder()
             .setId(Ids.next())

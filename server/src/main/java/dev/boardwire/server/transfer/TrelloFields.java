@@ -53,31 +53,31 @@ final class TrelloFields {
         given.stream()
             .sorted(Comparator.comparingDouble(field -> Trello.position(field.pos())))
             .toList()) {
-      FieldType type = TYPES.get(Trello.text(source.type()).strip().toLowerCase(Locale.ROOT));
+      FieldType type = TYPES.get(Lenient.text(source.type()).strip().toLowerCase(Locale.ROOT));
       List<SelectOption> options = type == FIELD_TYPE_SELECT ? optionsOf(source) : List.of();
       if (type == null
           || definitions.size() == Limits.FIELDS
           || (type == FIELD_TYPE_SELECT && options.isEmpty())) {
         cleaner.warn(
             "The custom field %s and its values were not imported.",
-            Texts.quote(Trello.text(source.name())));
+            Texts.quote(Lenient.text(source.name())));
         continue;
       }
       FieldDefinition field =
           names
-              .next(Trello.text(source.name()), definitions.size() + 1)
+              .next(Lenient.text(source.name()), definitions.size() + 1)
               .setType(type)
               .addAllOptions(options)
               .build();
       definitions.add(field);
-      fieldsById.put(Trello.text(source.id()), new TypedField(field));
+      fieldsById.put(Lenient.text(source.id()), new TypedField(field));
     }
   }
 
   /** Options of one name become one. */
   private List<SelectOption> optionsOf(Trello.CustomField field) {
     Map<String, SelectOption> options = new LinkedHashMap<>();
-    Trello.all(field.options()).stream()
+    Lenient.all(field.options()).stream()
         .sorted(Comparator.comparingDouble(option -> Trello.position(option.pos())))
         .limit(Limits.LIST_ITEMS)
         .forEach(
@@ -90,9 +90,9 @@ final class TrelloFields {
                     name.toLowerCase(Locale.ROOT),
                     SelectOption.newBuilder()
                         .setName(name)
-                        .setColor(TrelloColors.toHex(Trello.text(option.color())).orElse(""))
+                        .setColor(TrelloColors.toHex(Lenient.text(option.color())).orElse(""))
                         .build());
-                optionsById.put(Trello.text(option.id()), name);
+                optionsById.put(Lenient.text(option.id()), name);
               }
             });
     return List.copyOf(options.values());
@@ -105,8 +105,8 @@ final class TrelloFields {
   Map<String, FieldValue> valuesOf(Trello.Card card, String owner) {
     Map<String, FieldValue> values = new LinkedHashMap<>();
     long bytes = 0;
-    for (Trello.CustomFieldItem item : Trello.all(card.customFieldItems())) {
-      TypedField field = fieldsById.get(Trello.text(item.idCustomField()));
+    for (Trello.CustomFieldItem item : Lenient.all(card.customFieldItems())) {
+      TypedField field = fieldsById.get(Lenient.text(item.idCustomField()));
       String given =
           item.idValue() != null
               ? optionsById.getOrDefault(item.idValue(), item.idValue())

@@ -37,11 +37,11 @@ final class TrelloSurvey {
     int comments;
 
     CardOutline(Trello.Card card, List<String> labelKeys) {
-      listId = Trello.text(card.idList());
+      listId = Lenient.text(card.idList());
       position = Trello.position(card.pos());
-      archived = Trello.isSet(card.closed());
+      archived = Lenient.isSet(card.closed());
       this.labelKeys = labelKeys;
-      owner = "Card " + Texts.quote(Trello.text(card.name()));
+      owner = "Card " + Texts.quote(Lenient.text(card.name()));
       commentsInTrello =
           card.badges() == null ? 0 : Objects.requireNonNullElse(card.badges().comments(), 0);
       number = Objects.requireNonNullElse(card.idShort(), 0);
@@ -186,26 +186,26 @@ final class TrelloSurvey {
   }
 
   static String nameOf(Trello.Member member) {
-    return Trello.text(
-            Trello.text(member.fullName()).isBlank() ? member.username() : member.fullName())
+    return Lenient.text(
+            Lenient.text(member.fullName()).isBlank() ? member.username() : member.fullName())
         .strip();
   }
 
   private void addCard(Trello.Card card) {
-    Set<String> labelKeys = new LinkedHashSet<>(Trello.all(card.idLabels()));
-    Trello.all(card.labels()).forEach(label -> labelKeys.add(addLabel(label)));
+    Set<String> labelKeys = new LinkedHashSet<>(Lenient.all(card.idLabels()));
+    Lenient.all(card.labels()).forEach(label -> labelKeys.add(addLabel(label)));
     labelKeys.forEach(this::hold);
     CardOutline outline = new CardOutline(card, List.copyOf(labelKeys));
     keep(outline.listId);
     cards.add(outline);
     if (card.id() != null) {
       cardsById.putIfAbsent(hold(card.id()), outline);
-      Trello.all(card.idChecklists())
-          .forEach(id -> cardIdsByChecklist.put(hold(id), Trello.text(card.id())));
+      Lenient.all(card.idChecklists())
+          .forEach(id -> cardIdsByChecklist.put(hold(id), Lenient.text(card.id())));
     }
-    for (Trello.CheckItemState item : Trello.all(card.checkItemStates())) {
+    for (Trello.CheckItemState item : Lenient.all(card.checkItemStates())) {
       if (Trello.isWord(item.state(), "complete")) {
-        doneItemIds.add(hold(Trello.text(item.idCheckItem())));
+        doneItemIds.add(hold(Lenient.text(item.idCheckItem())));
       }
     }
   }
@@ -213,9 +213,9 @@ final class TrelloSurvey {
   private void addChecklist(Trello.Checklist checklist) {
     ChecklistOutline outline =
         new ChecklistOutline(
-            keep(Trello.text(checklist.idCard())), Trello.position(checklist.pos()));
+            keep(Lenient.text(checklist.idCard())), Trello.position(checklist.pos()));
     checklists.add(outline);
-    String id = hold(Trello.text(checklist.id()));
+    String id = hold(Lenient.text(checklist.id()));
     checklistIds.add(id);
     if (outline.cardId.isEmpty()) {
       cardlessChecklists.put(outline, id);
