@@ -191,7 +191,7 @@ final class Assembly implements BoardSource {
       counted
           .setCheckItems(counted.getCheckItems() + 1)
           .setCheckItemsDone(counted.getCheckItemsDone() + (item.getDone() ? 1 : 0));
-    } else if (row instanceof Comment) {
+    } else if (row instanceof Comment comment && !comment.getText().isBlank()) {
       badgesOf(parentId).setComments(badgesOf(parentId).getComments() + 1);
     } else if (row instanceof Attachment) {
       cardIds.put(id, parentId);
@@ -298,6 +298,11 @@ final class Assembly implements BoardSource {
                 ownOf(card.getId(), newIdOf("attachment", card.getSpecialism().getAttachmentId())));
       }
     } else if (row instanceof Comment.Builder comment) {
+      // An import from Trello keeps these, so an export can have them.
+      if (comment.getText().isBlank()) {
+        cleaner.warn("Comments with no text were left out.");
+        return Optional.empty();
+      }
       comment.setAnchorId(ownOf(comment.getCardId(), comment.getAnchorId()));
     } else if (row instanceof Lane.Builder lane) {
       lane.setCardCount(cardCounts.count(lane.getId()));

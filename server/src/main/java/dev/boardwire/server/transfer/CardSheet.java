@@ -215,10 +215,12 @@ final class CardSheet implements Outline {
                       cell(row, Role.DESCRIPTION), Epic.getDescriptor(), "description", owner))
               .setClosed(categoryOf(row) == LANE_CATEGORY_DONE)
               .build();
+      // Under its line too, since its keys may be missing or be taken by a later one.
+      epics.put(owner, cleaner.hold(epic));
       Stream.of(Role.ISSUE_ID, Role.NUMBER)
           .map(role -> cell(row, role))
           .filter(id -> !id.isEmpty())
-          .forEach(id -> epics.put(keyOf(id), cleaner.hold(epic)));
+          .forEach(id -> epics.put(cleaner.hold(keyOf(id)), epic));
       if (Stream.of(Role.COMMENTS, Role.LINKS, Role.LABELS, Role.ASSIGNEES, Role.START, Role.DUE)
               .anyMatch(role -> !cells(row, role).isEmpty())
           || fields.keySet().stream().anyMatch(column -> !read(row, column).isEmpty())) {

@@ -470,4 +470,42 @@ class BoardFilesTest extends OnABoard {
                 () -> importText(admin, "Title,Due\nA,2027-01-01\nB,soon\n")))
         .hasMessageContainingAll("3", "Due", "soon");
   }
+
+  @Test
+  void jirasEpicComesInThoughItHasNoKey() throws IOException {
+    ImportResult result =
+        importText(
+            admin,
+            """
+            Summary,Issue key,Issue Type
+            Checkout,WEB-1,Epic
+            Returns,,Epic
+            Pay,,Story
+            """);
+
+    assertThat(admin.boards().load(result.getBoardId()).epics())
+        .extracting(Epic::getName)
+        .containsExactly("Checkout", "Returns");
+  }
+
+  @Test
+  void exportOfATrelloBoardWithAnEmptyCommentComesBackWithoutIt() throws IOException {
+    String trello =
+        """
+        {"name": "B", "lists": [{"id": "L", "name": "List"}],
+         "cards": [{"id": "A", "idList": "L", "name": "Book the venue"}],
+         "actions": [{"type": "commentCard", "data": {"card": {"id": "A"}}},
+                     {"type": "commentCard", "data": {"card": {"id": "A"}, "text": "Done"}}]}
+        """;
+    String boardId = importText(admin, trello).getBoardId();
+
+    ImportResult result = importText(admin, export(admin, boardId, BOARD_FORMAT_JSON));
+
+    Card card = admin.boards().load(result.getBoardId()).allCards().get(0);
+    assertThat(admin.comments().list(card.getId()))
+        .extracting(Comment::getText)
+        .containsExactly("Done");
+    assertThat(card.getBadges().getComments()).isEqualTo(1);
+    assertThat(result.getWarningsList()).containsExactly("Comments with no text were left out.");
+  }
 }
