@@ -52,8 +52,7 @@ final class Upload {
                 chunk = input.readNBytes(CHUNK_BYTES)) {
               isOpen =
                   stream.send(
-                      Requests.with(empty, "chunk",
-                          UnsafeByteOperations.unsafeWrap(chunk)));
+                      Requests.with(empty, "chunk", UnsafeByteOperations.unsafeWrap(chunk)));
               sent += chunk.length;
               progress.onSent(sent, size);
             }

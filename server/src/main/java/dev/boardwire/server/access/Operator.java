@@ -51,8 +51,7 @@ public final class Operator {
           Optional<String> first = workspaces.find("");
           if (first.isEmpty() || wanted != NewToken.NONE) {
             String workspaceId = first.orElseGet(this::newCounter);
-            OpaqueSecret token =
-                OpaqueSecret.generate(OpaqueSecret.API_TOKEN, workspaceId);
+            OpaqueSecret token = OpaqueSecret.generate(OpaqueSecret.API_TOKEN, workspaceId);
             keeper.accept(token.text());
             writer.run(
                 Caller.system(workspaceId),

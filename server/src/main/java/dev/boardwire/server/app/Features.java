@@ -134,7 +134,8 @@ final class Features {
     SignIns signIns = new SignIns(database, writer, reader, keys, clock);
     operator = new Operator(database, writer, workspaces);
 
-    served.services.add(new AuthGrpcService(writer, reader, workspaces, members, passwords, signIns));
+    served.services.add(
+        new AuthGrpcService(writer, reader, workspaces, members, passwords, signIns));
     served.services.add(new WorkspaceGrpcService(writer, reader, pages, workspaces));
     served.services.add(
         new MemberGrpcService(
@@ -187,7 +188,15 @@ final class Features {
 
     messaging =
         new Messaging(
-            settings, core, brokers, leases, operating, parts::hasBoard, feed.budget(), served, closer);
+            settings,
+            core,
+            brokers,
+            leases,
+            operating,
+            parts::hasBoard,
+            feed.budget(),
+            served,
+            closer);
     operating.serve(settings, core, brokers, served);
     // Last, so that tasks stop before anything that they use.
     closer.add(tasks);

@@ -43,11 +43,7 @@ final class ActivitySource {
         Column.text("approver_permission", "Approvers hold", ACTIVITIES.APPROVER_PERMISSION)
             .hidden(),
         number("term_days", "Days", ACTIVITIES.TERM_DAYS),
-        Column.relation(
-            "role",
-            "Role",
-            ACTIVITIES.ROLE_ID,
-            Lookups.in(reading, ROLES.NAME, ROLES)),
+        Column.relation("role", "Role", ACTIVITIES.ROLE_ID, Lookups.in(reading, ROLES.NAME, ROLES)),
         count(reading, "active", "Active", AuthorizationSource.IS_ACTIVE),
         count(reading, "pending", "Pending", AuthorizationSource.IS_PENDING),
         count(

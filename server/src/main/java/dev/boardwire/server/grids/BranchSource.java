@@ -44,8 +44,7 @@ final class BranchSource {
                     .and(MEMBERS.BRANCH_ID.eq(BRANCHES.ID)))),
         Column.of("created", "Created", FIELD_TYPE_DATETIME, BRANCHES.CREATE_TIME).hidden());
     source.offer(reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.ID), "edit");
-    source.offer(
-        reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.PARENT_ID), "delete");
+    source.offer(reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.PARENT_ID), "delete");
     source.subRows =
         () ->
             List.of(

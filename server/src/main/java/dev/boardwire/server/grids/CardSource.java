@@ -80,32 +80,17 @@ final class CardSource {
     Source source = new Source(id, name, CARDS, CARDS.ID, "uuid", visible(reading).and(among));
     source.displayKey = "title";
     source.add(
-        Column.relation(
-            "board",
-            "Board",
-            CARDS.BOARD_ID,
-            Lookups.in(reading, BOARDS.NAME, BOARDS)),
+        Column.relation("board", "Board", CARDS.BOARD_ID, Lookups.in(reading, BOARDS.NAME, BOARDS)),
         Column.of("number", "Number", FIELD_TYPE_INTEGER, CARDS.NUMBER),
         Column.text("title", "Title", CARDS.TITLE)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
-        Column.relation(
-            "lane",
-            "Lane",
-            CARDS.LANE_ID,
-            Lookups.in(reading, LANES.NAME, LANES)),
+        Column.relation("lane", "Lane", CARDS.LANE_ID, Lookups.in(reading, LANES.NAME, LANES)),
         Column.text("description", "Description", CARDS.DESCRIPTION).hidden(),
         Column.choice("priority", "Priority", CARDS.PRIORITY, Priority.getDescriptor()),
         Lookups.person(reading, "assignees", "Assignees", CARDS.ASSIGNEE_IDS),
         Column.relation(
-            "labels",
-            "Labels",
-            CARDS.LABEL_IDS,
-            Lookups.in(reading, LABELS.NAME, LABELS)),
-        Column.relation(
-                "epic",
-                "Epic",
-                CARDS.EPIC_ID,
-                Lookups.in(reading, EPICS.NAME, EPICS))
+            "labels", "Labels", CARDS.LABEL_IDS, Lookups.in(reading, LABELS.NAME, LABELS)),
+        Column.relation("epic", "Epic", CARDS.EPIC_ID, Lookups.in(reading, EPICS.NAME, EPICS))
             .hidden(),
         Column.of(
                 "start", "Start", FIELD_TYPE_DATE, dayOf(CARDS.START_DATE, CARDS.START_TIME, zone))

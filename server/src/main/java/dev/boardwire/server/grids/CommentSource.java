@@ -28,11 +28,7 @@ final class CommentSource {
     source.boardColumn = Optional.of(CARDS.BOARD_ID);
     source.isAffectedBy = event -> !event.getBoardId().isEmpty();
     source.add(
-        Column.relation(
-            "card",
-            "Card",
-            COMMENTS.CARD_ID,
-            Lookups.in(reading, CARDS.TITLE, CARDS)),
+        Column.relation("card", "Card", COMMENTS.CARD_ID, Lookups.in(reading, CARDS.TITLE, CARDS)),
         Lookups.person(reading, "author", "Author", COMMENTS.AUTHOR_ID),
         Column.text("imported_author", "Imported author", COMMENTS.AUTHOR_NAME).hidden(),
         Column.text("text", "Text", COMMENTS.TEXT).with(meta -> meta.setRequired(true)),

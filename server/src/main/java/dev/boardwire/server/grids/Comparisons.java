@@ -163,7 +163,8 @@ final class Comparisons {
     if (column.field.isList() || column.field.type() == FIELD_TYPE_DATETIME) {
       return Optional.empty();
     }
-    return Optional.of(column.field.isFreeText() ? Column.startOf(Sql.folded(column.value)) : column.value);
+    return Optional.of(
+        column.field.isFreeText() ? Column.startOf(Sql.folded(column.value)) : column.value);
   }
 
   private Condition isAmong(Column column, List<String> values) {
@@ -205,7 +206,8 @@ final class Comparisons {
           Sql.folded(text), Sql.folded(DSL.field("wanted")), DSL.inline(TextRows.arrayOf(values)));
     }
     Condition startsAlike =
-        DSL.condition("{0} = {1}", Column.startOf(Sql.folded(text)), Column.startOf(folded(values.get(0))));
+        DSL.condition(
+            "{0} = {1}", Column.startOf(Sql.folded(text)), Column.startOf(folded(values.get(0))));
     // A character can become two in lower case.
     return values.get(0).length() < Column.KEY_CHARACTERS / 2
         ? startsAlike

@@ -38,19 +38,12 @@ final class EpicSource {
     source.displayKey = "name";
     source.boardColumn = Optional.of(EPICS.BOARD_ID);
     source.add(
-        Column.relation(
-            "board",
-            "Board",
-            EPICS.BOARD_ID,
-            Lookups.in(reading, BOARDS.NAME, BOARDS)),
+        Column.relation("board", "Board", EPICS.BOARD_ID, Lookups.in(reading, BOARDS.NAME, BOARDS)),
         Column.text("name", "Name", EPICS.NAME)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
         Column.text("description", "Description", EPICS.DESCRIPTION).hidden(),
         Column.relation(
-            "parent",
-            "Parent",
-            EPICS.PARENT_ID,
-            Lookups.in(reading, EPICS.NAME, EPICS)),
+            "parent", "Parent", EPICS.PARENT_ID, Lookups.in(reading, EPICS.NAME, EPICS)),
         Column.of("closed", "Closed", FIELD_TYPE_BOOLEAN, EPICS.CLOSED),
         Column.of("cards", "Own cards", FIELD_TYPE_INTEGER, EPICS.COUNTS_CARDS).hidden(),
         Column.of("completed", "Own completed", FIELD_TYPE_INTEGER, EPICS.COUNTS_COMPLETED)

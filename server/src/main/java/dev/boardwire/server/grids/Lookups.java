@@ -60,8 +60,7 @@ final class Lookups {
   }
 
   static Column branch(Reading reading, String key, String label, Field<?> id) {
-    return Column.relation(
-            key, label, id, in(reading, BRANCHES.NAME, BRANCHES))
+    return Column.relation(key, label, id, in(reading, BRANCHES.NAME, BRANCHES))
         .with(meta -> meta.setOptionsSource(Sources.BRANCHES));
   }
 

@@ -43,7 +43,8 @@ final class MemberSource {
     if (reading.rights().allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
       source.offer(
           Lookups.isCaller(reading, MEMBERS.ID)
-              .or(reading.rights().allows(PERMISSION_MANAGE_MEMBERS, MEMBERS.BRANCH_ID)), "edit");
+              .or(reading.rights().allows(PERMISSION_MANAGE_MEMBERS, MEMBERS.BRANCH_ID)),
+          "edit");
     }
     source.subRows =
         () ->

@@ -46,7 +46,9 @@ public final class QueryRunner implements AutoCloseable {
       return CompletableFuture.supplyAsync(
           () ->
               TimeLimit.explaining(
-                  timeLimit, advice, () -> reader.run(caller, start -> start.add(TimeLimit.setting(timeLimit)), read)),
+                  timeLimit,
+                  advice,
+                  () -> reader.run(caller, start -> start.add(TimeLimit.setting(timeLimit)), read)),
           turns.of(caller.memberId()));
     } catch (Refusal refusal) {
       return CompletableFuture.failedFuture(refusal);

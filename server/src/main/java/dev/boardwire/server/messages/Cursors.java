@@ -14,7 +14,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -114,7 +113,9 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
                         found.add(
                             new Progress(
                                 new State(row.getLong(1), row.getString(2)), row.getLong(3))),
-                    memberId, name, workspaceId)
+                    memberId,
+                    name,
+                    workspaceId)
                 .run());
     return found.stream().findAny().orElse(new Progress(new State(0, ""), 0));
   }
@@ -146,12 +147,7 @@ public record Cursors(DSLContext sql, String workspaceId, String memberId) {
         connection ->
             new Pipeline(connection)
                 .add(
-                    SAVE,
-                    workspaceId, memberId,
-                    name,
-                    state.position(),
-                    state.failure(),
-                    mayGoBack)
+                    SAVE, workspaceId, memberId, name, state.position(), state.failure(), mayGoBack)
                 .run());
   }
 

@@ -18,7 +18,6 @@ import dev.boardwire.v1.StoredMessage;
 import java.sql.Connection;
 import java.time.Instant;
 import java.time.OffsetDateTime;
-import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,7 +26,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.UUID;
 import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 
@@ -262,11 +260,11 @@ final class MessageGroup {
       pipeline.add(ADVANCE, end.head(), end.deadCount(), end.time().toString(), workspaceId);
     }
     if (!messages.isEmpty()) {
-      
 
       pipeline.add(
           INSERT,
-          workspaceId, time.toString(),
+          workspaceId,
+          time.toString(),
           start.head() + 1,
           head(),
           messages.stream().map(StoredMessage::getId).toArray(String[]::new),

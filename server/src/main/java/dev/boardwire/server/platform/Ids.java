@@ -1,14 +1,13 @@
 package dev.boardwire.server.platform;
-import com.google.common.base.CharMatcher;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.uuid.Generators;
 import com.fasterxml.uuid.NoArgGenerator;
+import com.google.common.base.CharMatcher;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.UUID;
-import java.util.regex.Pattern;
 
 /** Makes ids: UUIDs of version 7, which sort by when they were made. */
 public final class Ids {
@@ -20,7 +19,7 @@ public final class Ids {
   private static final NoArgGenerator GENERATOR = Generators.timeBasedEpochGenerator();
 
   private static final int CHARACTERS = NONE.length();
-private static final CharMatcher DIGIT = CharMatcher.anyOf("0123456789abcdef").precomputed();
+  private static final CharMatcher DIGIT = CharMatcher.anyOf("0123456789abcdef").precomputed();
 
   private Ids() {}
 

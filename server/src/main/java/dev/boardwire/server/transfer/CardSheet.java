@@ -316,8 +316,7 @@ final class CardSheet implements Outline {
             .setDescription(cleaner.text(cell(row, Role.DESCRIPTION), type, "description", owner))
             .setNumber(
                 Objects.requireNonNullElse(
-                    Ints.tryParse(
-                        cell(row, Role.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
+                    Ints.tryParse(cell(row, Role.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
                     0))
             .setPriority(priorityOf(cell(row, Role.PRIORITY).strip()))
             .setDueComplete(flag(row, Role.DONE))

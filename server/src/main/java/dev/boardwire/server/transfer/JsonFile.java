@@ -122,7 +122,8 @@ final class JsonFile {
         }
         path = "";
         if (parser.nextToken() != null) {
-          throw Refusal.badFile("The file goes on after its end," + where(parser.currentTokenLocation()));
+          throw Refusal.badFile(
+              "The file goes on after its end," + where(parser.currentTokenLocation()));
         }
       } catch (JacksonException exception) {
         throw explain(exception);
@@ -213,7 +214,8 @@ final class JsonFile {
       if (exception instanceof UnexpectedEndOfInputException
           || input.isExhausted()
           || cause.contains("end-of-input")) {
-        return Refusal.badFile("The file is cut short: it ends" + where + ". Export the board again");
+        return Refusal.badFile(
+            "The file is cut short: it ends" + where + ". Export the board again");
       }
       if (exception instanceof StreamConstraintsException) {
         return Refusal.overLimit(

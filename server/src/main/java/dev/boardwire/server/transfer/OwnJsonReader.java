@@ -170,11 +170,7 @@ final class OwnJsonReader implements Outline {
   private static void append(Path scratch, byte[] bytes) {
     try {
       if (Files.size(
-              Files.write(
-                  scratch,
-                  bytes,
-                  StandardOpenOption.CREATE,
-                  StandardOpenOption.APPEND))
+              Files.write(scratch, bytes, StandardOpenOption.CREATE, StandardOpenOption.APPEND))
           > Limits.FILE_BYTES) {
         throw Refusal.overLimit(
             "An attachment can be at most " + Limits.FILE_BYTES / Limits.MEBIBYTE + " MiB");
@@ -186,10 +182,7 @@ final class OwnJsonReader implements Outline {
 
   private void finishFile(String sha256, Path scratch, BiConsumer<String, Path> taker) {
     try {
-      if (!MoreFiles.asByteSource(scratch)
-          .hash(Hashing.sha256())
-          .toString()
-          .equals(sha256)) {
+      if (!MoreFiles.asByteSource(scratch).hash(Hashing.sha256()).toString().equals(sha256)) {
         throw Refusal.badFile(
             "In files, the content of " + Texts.quote(sha256) + " is damaged: it has another hash");
       }

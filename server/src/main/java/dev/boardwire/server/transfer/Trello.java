@@ -177,7 +177,9 @@ final class Trello {
   /** Returns a position to sort by. Those that have none go last, in the order of the file. */
   static double position(@Nullable String pos) {
     try {
-      return "top".equals(pos) ? Double.NEGATIVE_INFINITY : Double.parseDouble(Lenient.text(pos).strip());
+      return "top".equals(pos)
+          ? Double.NEGATIVE_INFINITY
+          : Double.parseDouble(Lenient.text(pos).strip());
     } catch (NumberFormatException none) {
       return Double.POSITIVE_INFINITY;
     }

@@ -124,10 +124,7 @@ final class BoardTransfers {
               .setFormat(format)
               .setWithoutFiles(withoutFiles)
               .build();
-      wire()
-          .transfer()
-          .exportBoard(request, output.asFile())
-          .forEach(output::warn);
+      wire().transfer().exportBoard(request, output.asFile()).forEach(output::warn);
     }
   }
 

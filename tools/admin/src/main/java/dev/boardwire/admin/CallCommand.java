@@ -1,7 +1,5 @@
 package dev.boardwire.admin;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.protobuf.Descriptors;
 import com.google.protobuf.DynamicMessage;
 import com.google.protobuf.InvalidProtocolBufferException;
@@ -18,9 +16,8 @@ import picocli.CommandLine.Parameters;
     description = "Call any RPC. With no arguments, list them.",
     footer = {"", "Example:", "  boardwire call BoardService/ListBoards '{\"pageSize\": 5}'"})
 final class CallCommand extends Commands implements Runnable {
- /** JSON takes more room than the request that it stands for. */
- private static final int MOST_JSON_BYTES = 16 * 1024 * 1024;
-
+  /** JSON takes more room than the request that it stands for. */
+  private static final int MOST_JSON_BYTES = 16 * 1024 * 1024;
 
   @Parameters(index = "0", arity = "0..1", paramLabel = "SERVICE/METHOD", description = "The RPC.")
   String name = "";
@@ -68,7 +65,10 @@ final class CallCommand extends Commands implements Runnable {
     try {
       JsonFormat.parser()
           .merge(
-              json.equals("-") ? TextFiles.read("Standard input", invocation.in(), MOST_JSON_BYTES) : json, request);
+              json.equals("-")
+                  ? TextFiles.read("Standard input", invocation.in(), MOST_JSON_BYTES)
+                  : json,
+              request);
       return request.build();
     } catch (IOException wrong) {
       String cause =

@@ -361,10 +361,8 @@ final class GridCommands extends Commands {
       @Parameters(paramLabel = "SOURCE", description = "A table, a board or a built-in grid.")
           String source,
       @Mixin GridSettings settings) {
-    Grid.Builder grid =
-        Grid.newBuilder().setName(name).setSource(gridNames().gridId(source));
-    settings.applyTo(
-        grid, gridNames().keys(grid.getSource(), GridQuery.getDefaultInstance()));
+    Grid.Builder grid = Grid.newBuilder().setName(name).setSource(gridNames().gridId(source));
+    settings.applyTo(grid, gridNames().keys(grid.getSource(), GridQuery.getDefaultInstance()));
     output.result(wire().grids().create(grid.build()), "Added the grid " + Text.quote(name));
   }
 

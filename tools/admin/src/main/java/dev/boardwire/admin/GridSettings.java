@@ -1,11 +1,11 @@
 package dev.boardwire.admin;
-import dev.boardwire.v1.GridColumn;
 
 import static java.util.stream.Collectors.joining;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.v1.Grid;
+import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridFlags;
 import dev.boardwire.v1.RowControlSide;
 import dev.boardwire.v1.RowControls;
@@ -105,19 +105,26 @@ final class GridSettings {
             types ->
                 grid.clearViewTypes()
                     .addAllViewTypes(types.stream().map(GridSettings::toViewType).toList()))
-        .set("columns", expiry, column -> setExpiry(grid, column.isEmpty() ? "" : keyOf.apply(column)))
+        .set(
+            "columns",
+            expiry,
+            column -> setExpiry(grid, column.isEmpty() ? "" : keyOf.apply(column)))
         .set("row_controls", rowControls, place -> grid.setRowControls(toRowControls(place)));
   }
 
   private static void setExpiry(Grid.Builder grid, String key) {
-  if (key.isEmpty()) {
-  grid.getColumnsBuilderList().forEach(GridColumn.Builder::clearEmptyIsActive);
-} else {
-  grid.getColumnsBuilderList().stream().filter(column -> column.getKey().equals(key)).findAny()
-     .orElseGet(() -> grid.addColumnsBuilder().setKey(key)).setEmptyIsActive(true);
-} }
+    if (key.isEmpty()) {
+      grid.getColumnsBuilderList().forEach(GridColumn.Builder::clearEmptyIsActive);
+    } else {
+      grid.getColumnsBuilderList().stream()
+          .filter(column -> column.getKey().equals(key))
+          .findAny()
+          .orElseGet(() -> grid.addColumnsBuilder().setKey(key))
+          .setEmptyIsActive(true);
+    }
+  }
 
-private static GridFlags toFlags(List<String> words) {
+  private static GridFlags toFlags(List<String> words) {
     GridFlags.Builder flags = GridFlags.newBuilder();
     List<FieldDescriptor> all = GridFlags.getDescriptor().getFields();
     for (String word : words) {

@@ -92,7 +92,8 @@ public final class Main {
       int status =
           commandLine
               // An argument that starts with @ is a mention, and not a file to read.
-              .setExpandAtFiles(false) .setExecutionStrategy(Main::execute)
+              .setExpandAtFiles(false)
+              .setExecutionStrategy(Main::execute)
               .setUsageHelpWidth(100)
               .setOut(screen.out())
               .setErr(screen.err())
@@ -202,7 +203,8 @@ public final class Main {
     for (CommandLine command : parsed.asCommandLineList()) {
       for (CommandLine.Model.OptionSpec option : command.getParseResult().matchedOptions()) {
         if (option.arity().max() == 2 && option.stringValues().size() > 2) {
-          throw new CommandLine.ParameterException(command, option.longestName() + " can be given only once");
+          throw new CommandLine.ParameterException(
+              command, option.longestName() + " can be given only once");
         }
       }
     }

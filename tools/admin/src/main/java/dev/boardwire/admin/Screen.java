@@ -40,7 +40,6 @@ record Screen(
 
   private static PrintWriter writer(FileDescriptor descriptor) {
     return new PrintWriter(
-        new BufferedWriter(
-            new OutputStreamWriter(new FileOutputStream(descriptor), UTF_8)));
+        new BufferedWriter(new OutputStreamWriter(new FileOutputStream(descriptor), UTF_8)));
   }
 }

@@ -117,8 +117,7 @@ final class ViewCommands extends Commands {
           @Nullable String newName,
       @Mixin Details details) {
     GridView.Builder view = find(grid, name).toBuilder();
-    FieldMask mask =
-        details.applyTo(view, gridNames()).set("name", newName, view::setName).mask();
+    FieldMask mask = details.applyTo(view, gridNames()).set("name", newName, view::setName).mask();
     output.result(
         wire().views().update(view.build(), mask.getPathsList().toArray(String[]::new)),
         "Updated the view " + Text.quote(view.getName()));

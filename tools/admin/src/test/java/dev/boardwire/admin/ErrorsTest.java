@@ -36,8 +36,8 @@ class ErrorsTest {
         "card add Roadmap Now Title --first --last| only one of",
         "board update Roadmap| at least one option",
         "ask me Ready? --card Roadmap 1 --card Roadmap 2| --card can be given only once",
-"grid query Deals --sub-rows 1 notes --sub-rows 2 notes| only once",
-"watch --after many| --after"
+        "grid query Deals --sub-rows 1 notes --sub-rows 2 notes| only once",
+        "watch --after many| --after"
       })
   void wrongUsageExitsWithTwo(String command, String cause) {
     assertThat(shell.fails(2, command.split(" "))).contains(cause, "--help");

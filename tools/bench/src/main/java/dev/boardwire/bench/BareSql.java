@@ -20,7 +20,6 @@ final class BareSql {
   /** At full speed only some latencies are logged, so that logging does not slow the baseline. */
   private static final String SAMPLED = "--sampling-rate=0.2";
 
-
   private final Path pgbench;
   private final Postgres database;
   private final Path folder;
@@ -43,10 +42,12 @@ final class BareSql {
   }
 
   Sample move(int clients, Duration time) throws IOException, InterruptedException, SQLException {
-    return run("move", "bare_events", clients, time, SAMPLED); }
+    return run("move", "bare_events", clients, time, SAMPLED);
+  }
 
   /** Has one client move at a rate. Its latencies count from when each move was due. */
-  Sample moveSteadily(int perSecond, Duration time) throws IOException, InterruptedException, SQLException {
+  Sample moveSteadily(int perSecond, Duration time)
+      throws IOException, InterruptedException, SQLException {
     return run("move", "bare_events", 1, time, "--rate=" + perSecond);
   }
 
@@ -55,9 +56,11 @@ final class BareSql {
   }
 
   /** Each transaction of the script adds one row to the table. */
-  private Sample run(String script, String table, int clients, Duration time, String option) throws IOException, InterruptedException, SQLException { long before = count(table);
+  private Sample run(String script, String table, int clients, Duration time, String option)
+      throws IOException, InterruptedException, SQLException {
+    long before = count(table);
     int threads = Math.min(clients, Runtime.getRuntime().availableProcessors());
-    
+
     ProcessBuilder command =
         new ProcessBuilder(
                 pgbench.toString(),

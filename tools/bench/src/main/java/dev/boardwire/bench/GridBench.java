@@ -24,7 +24,8 @@ import org.postgresql.PGConnection;
 final class GridBench {
   private static final int ROWS = 1_000_000;
   private static final int PAGE = 25;
-  private static final int PAGES = 1000; private static final int PAGES_A_SECOND = 200;
+  private static final int PAGES = 1000;
+  private static final int PAGES_A_SECOND = 200;
   private static final int LARGEST_PAGE = 1000;
   private static final int FAR_PAGE = 10_000;
   private static final int WARM_UP_PAGES = 5000;

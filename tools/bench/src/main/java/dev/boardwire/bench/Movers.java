@@ -34,7 +34,8 @@ final class Movers implements AutoCloseable {
 
   /** Adds each move's latency to those given, and returns the nanoseconds that all took. */
   long move(int clientCount, Duration time, Histogram latencies) {
-    long before = revision(); long start = System.nanoTime();
+    long before = revision();
+    long start = System.nanoTime();
     Histogram micros =
         ClosedLoop.run(
             clients.subList(0, clientCount),
@@ -51,7 +52,8 @@ final class Movers implements AutoCloseable {
   Sample moveSteadily(int perSecond, Duration time) throws Exception {
     long before = revision();
     int moves = (int) time.toSeconds() * perSecond;
-    Sample sample = OpenLoop.runInTurn(perSecond, moves, () -> clients.get(0).cards().move(board.randomMove()));
+    Sample sample =
+        OpenLoop.runInTurn(perSecond, moves, () -> clients.get(0).cards().move(board.randomMove()));
     check(before, moves);
     return sample;
   }

@@ -18,7 +18,6 @@ final class OpenLoop {
   /** A sleep can end this much late, which is longer than the quickest baselines take. */
   private static final long OVERSLEPT_NANOS = 300_000;
 
-
   /** The work that was done, and the work that was refused as too much. */
   record Result(Sample done, Sample refused) {}
 
@@ -33,7 +32,7 @@ final class OpenLoop {
     long start = System.nanoTime();
     for (int number = 0; number < perSecond * time.toSeconds(); number++) {
       long due = start + (long) (number * 1e9 / perSecond);
- sleepUntil(due);
+      sleepUntil(due);
       pieces.add(
           work.apply(number)
               .handle(

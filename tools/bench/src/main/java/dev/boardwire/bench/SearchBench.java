@@ -3,7 +3,6 @@ package dev.boardwire.bench;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.BatchCreateCardsRequest;
 import java.sql.SQLException;
@@ -16,7 +15,9 @@ import java.util.stream.Stream;
 /** A rare word among 100,000 cards, beside the same among 10,000 on another server. */
 final class SearchBench {
   private static final int BATCH = 1000;
-  private static final int HITS = 5; private static final int SEARCHES = 250; private static final int SEARCHES_A_SECOND = 50;
+  private static final int HITS = 5;
+  private static final int SEARCHES = 250;
+  private static final int SEARCHES_A_SECOND = 50;
   private static final int WARM_UP_SEARCHES = 3000;
   private static final int HAN_CHARACTERS = 2000;
   private static final List<String> SYLLABLES =
@@ -36,7 +37,8 @@ final class SearchBench {
     this.large = large;
   }
 
-  List<Row> run(Plan plan) throws Exception { int searches = plan.times(SEARCHES);
+  List<Row> run(Plan plan) throws Exception {
+    int searches = plan.times(SEARCHES);
     System.err.println("Writing 110,000 cards to search");
     fill(small, 10_000);
     fill(large, 100_000);
@@ -45,13 +47,15 @@ final class SearchBench {
         Boardwire many = large.connect()) {
       for (String script : List.of("Latin", "Chinese")) {
         String word = requireNonNull(RARE.get(script));
-        Sample.ofRepeated(WARM_UP_SEARCHES, () -> search(few, word)); Sample.ofRepeated(WARM_UP_SEARCHES, () -> search(many, word));
+        Sample.ofRepeated(WARM_UP_SEARCHES, () -> search(few, word));
+        Sample.ofRepeated(WARM_UP_SEARCHES, () -> search(many, word));
         rows.add(
             Row.measure(
                 "Search 100,000 cards, " + script + ", p50",
                 Row.Figure.P50,
                 2.0,
-                () -> OpenLoop.runInTurn(SEARCHES_A_SECOND, searches, () -> search(many, word)), () -> OpenLoop.runInTurn(SEARCHES_A_SECOND, searches, () -> search(few, word))));
+                () -> OpenLoop.runInTurn(SEARCHES_A_SECOND, searches, () -> search(many, word)),
+                () -> OpenLoop.runInTurn(SEARCHES_A_SECOND, searches, () -> search(few, word))));
       }
     }
     // The database reports its counts late, so those of the warm-up stand in for the last ones.
@@ -105,7 +109,7 @@ final class SearchBench {
   }
 
   private static void search(Boardwire client, String word) {
- int hits = client.search().find(word).toList().size();
- BenchException.check(hits == HITS, "a search gave " + hits + " cards");
-}
+    int hits = client.search().find(word).toList().size();
+    BenchException.check(hits == HITS, "a search gave " + hits + " cards");
+  }
 }

@@ -5,8 +5,8 @@ import java.util.Collections;
 import java.util.List;
 
 /** Durable card moves, beside bare SQL. */
-final class WriteBench { private static final int STEADY_MOVES_A_SECOND = 100;
-
+final class WriteBench {
+  private static final int STEADY_MOVES_A_SECOND = 100;
 
   private final Product product;
   private final BigBoard board;
@@ -41,7 +41,8 @@ final class WriteBench { private static final int STEADY_MOVES_A_SECOND = 100;
               "One client's move, p50",
               Row.Figure.P50,
               4.0,
-              () -> movers.moveSteadily(STEADY_MOVES_A_SECOND, shorter), () -> baseline.moveSteadily(STEADY_MOVES_A_SECOND, shorter)));
+              () -> movers.moveSteadily(STEADY_MOVES_A_SECOND, shorter),
+              () -> baseline.moveSteadily(STEADY_MOVES_A_SECOND, shorter)));
     }
   }
 }

@@ -14,10 +14,8 @@ public final class Refusals {
 
   /** Runs a call that must fail for a reason, and returns its exception. */
   @CanIgnoreReturnValue
-  public static BoardwireException assertRefused(
-      ErrorReason reason, Executable call) {
-    BoardwireException failure =
-        assertThrows(BoardwireException.class, call);
+  public static BoardwireException assertRefused(ErrorReason reason, Executable call) {
+    BoardwireException failure = assertThrows(BoardwireException.class, call);
     assertEquals(reason, failure.reason(), failure.getMessage());
     return failure;
   }

@@ -1,5 +1,4 @@
 package dev.boardwire.server.platform.database;
-import java.util.Arrays;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -14,6 +13,7 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
@@ -260,8 +260,9 @@ public final class RowMapping<M extends Message> {
       }
     }
     if (!differing.isEmpty()) {
-      values.add(workspaceId); // An array of text would be cast again for each row that is looked up.
- values.add(TextRows.arrayOf(Arrays.asList(ids)));
+      values.add(
+          workspaceId); // An array of text would be cast again for each row that is looked up.
+      values.add(TextRows.arrayOf(Arrays.asList(ids)));
       pipeline.add(updates.computeIfAbsent(differing, this::renderUpdate), values.toArray());
     }
   }

@@ -117,7 +117,8 @@ class KeysTest {
       blocker.setAutoCommit(false);
       statement.execute("lock table token_uses in share mode");
       CompletableFuture<?> first =
-          CompletableFuture.supplyAsync(() -> ana.auth().whoAmI(), task -> new Thread(task).start());
+          CompletableFuture.supplyAsync(
+              () -> ana.auth().whoAmI(), task -> new Thread(task).start());
       String waiting =
           "pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
       await().until(() -> new Stored(server).count(waiting) > 0);
