@@ -1,4 +1,5 @@
 package dev.boardwire.server.changes;
+import org.jooq.SortField;
 
 import static java.util.Objects.requireNonNull;
 
@@ -130,7 +131,7 @@ public final class Ordering<M extends Message> {
   }
 
   private List<Ranked> nearest(
-      Change change, Condition condition, org.jooq.SortField<Long> order, int count) {
+      Change change, Condition condition, SortField<Long> order, int count) {
     return change
         .sql()
         .select(store.idColumn(), rankColumn)

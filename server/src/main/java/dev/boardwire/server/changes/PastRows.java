@@ -29,8 +29,8 @@ public final class PastRows {
   private static final String PUT =
       """
       insert into past_rows (workspace_id, board_id, revision, id, body)
-      select ?::uuid, ?::uuid, ?, id::uuid, body from unnest(?::text[], ?::bytea[]) given(id, body)
-      on conflict do nothing""";
+      select ?::uuid, ?::uuid, ?, id::uuid, body from %s
+      on conflict do nothing""".formatted(Sql.given("id", "body bytea"));
 
   private PastRows() {}
 

@@ -1,4 +1,5 @@
 package dev.boardwire.server.changes;
+import dev.boardwire.server.platform.database.Sql;
 
 import static dev.boardwire.server.platform.schema.Tables.REQUESTS;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -37,18 +38,17 @@ final class Requests {
       """
       select given.actor_id, given.request_id, digest, scope_ids::text[],
         case when octet_length(response) <= 16384 then response end
-      from unnest(?::text[], ?::text[]) given(actor_id, request_id),
+      from %s,
         lateral (select digest, scope_ids, response from requests
           where workspace_id = ?::uuid and actor_id = given.actor_id::uuid
-            and request_id = given.request_id limit 1) found""";
+            and request_id = given.request_id limit 1) found""".formatted(Sql.given("actor_id", "request_id"));
 
   private static final String REMEMBER =
       """
       insert into requests (workspace_id, actor_id, request_id, digest, scope_ids, response, time)
       select ?::uuid, actor_id::uuid, request_id, digest, scope_ids::uuid[], response,
         ?::timestamptz
-      from unnest(?::text[], ?::text[], ?::bytea[], ?::text[], ?::bytea[])
-        given(actor_id, request_id, digest, scope_ids, response)""";
+      from %s""".formatted(Sql.given("actor_id", "request_id", "digest bytea", "scope_ids", "response bytea"));
 
   private static final int DIGEST_BYTES = 16;
 

@@ -1,4 +1,5 @@
 package dev.boardwire.server.messages;
+import dev.boardwire.server.platform.database.Sql;
 
 import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
 
@@ -44,10 +45,10 @@ final class MessageGroup {
   private static final String FIND =
       """
       select given.id, given.topic, position, digest
-      from unnest(?::text[], ?::text[]) given(id, topic), lateral (
+      from %s, lateral (
         select position, sha256(body) digest from messages
-        where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found""";
-  // In a FROM clause each array would first be copied to a table of its own.
+        where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found""".formatted(Sql.given("id", "topic"));
+  // All in one list, as in Sql.given, so that the positions keep step with the arrays.
   private static final String INSERT =
       """
       insert into messages

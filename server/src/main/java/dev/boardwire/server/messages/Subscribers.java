@@ -1,4 +1,6 @@
 package dev.boardwire.server.messages;
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
 
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
@@ -40,8 +42,8 @@ public final class Subscribers implements AutoCloseable {
   private final Reader reader;
   private final SendBudget budget;
   private final Pump<String> pump;
-  private final com.google.common.collect.SetMultimap<String, Subscriber> open =
-      com.google.common.collect.HashMultimap.create();
+  private final SetMultimap<String, Subscriber> open =
+      HashMultimap.create();
   private final Set<String> awaitingRoom = ConcurrentHashMap.newKeySet();
   private final Runnable onRoom = this::wakeThoseAwaitingRoom;
   private boolean closed;

@@ -122,8 +122,7 @@ public final class RowMapping<M extends Message> {
 
   // Values travel as one array of text per column, since an array cannot hold arrays.
   private static String unnest(List<Column> columns) {
-    return "unnest(%s) given(%s)"
-        .formatted(each(columns, column -> "?::text[]"), each(columns, Column::quotedName));
+    return Sql.given(columns.stream().map(Column::quotedName).toArray(String[]::new));
   }
 
   private static String cast(Column column) {
@@ -261,8 +260,7 @@ public final class RowMapping<M extends Message> {
     }
     if (!differing.isEmpty()) {
       values.add(
-          workspaceId); // An array of text would be cast again for each row that is looked up.
-      values.add(TextRows.arrayOf(Arrays.asList(ids)));
+          workspaceId); values.add(ids);
       pipeline.add(updates.computeIfAbsent(differing, this::renderUpdate), values.toArray());
     }
   }

@@ -1,4 +1,6 @@
 package dev.boardwire.server.platform.database;
+import static java.util.stream.Collectors.joining;
+import java.util.stream.Stream;
 
 import com.google.common.base.Throwables;
 import java.sql.Connection;
@@ -50,6 +52,19 @@ public final class Sql {
 
   public static Condition isAnyOf(Field<String> column, Collection<String> ids) {
     return DSL.condition("{0} = any({1})", column, ids(ids));
+  }
+
+  /**
+   * Returns the table "given", which takes an array as the parameter for each column. Plain {@code
+   * unnest} in a FROM clause would first copy each array to a table of its own.
+   *
+   * @param columns each a name, and then its type unless that is text: {@code "revision bigint"}
+   */
+  public static String given(String... columns) {
+    return Stream.of(columns)
+        .map(column -> (column + " text").split(" ", -1))
+        .map(words -> "unnest(?::%s[]) as %s".formatted(words[1], words[0]))
+        .collect(joining(", ", "(select ", ") given"));
   }
 
   /** Matches an id, or for the empty string anything. */

@@ -1,4 +1,5 @@
 package dev.boardwire.server.platform.rpc;
+import com.google.protobuf.MessageOrBuilder;
 
 import static java.util.Objects.requireNonNull;
 
@@ -21,7 +22,7 @@ public final class Fields {
 
   private Fields() {}
 
-  private static Index indexOf(com.google.protobuf.MessageOrBuilder message) {
+  private static Index indexOf(MessageOrBuilder message) {
     Descriptor type = message.getDescriptorForType();
     Index index = INDEXES.get(type);
     if (index == null) {
@@ -33,16 +34,16 @@ public final class Fields {
     return index;
   }
 
-  public static List<FieldDescriptor> of(com.google.protobuf.MessageOrBuilder message) {
+  public static List<FieldDescriptor> of(MessageOrBuilder message) {
     return indexOf(message).all();
   }
 
   public static @Nullable FieldDescriptor find(
-      com.google.protobuf.MessageOrBuilder message, String name) {
+      MessageOrBuilder message, String name) {
     return indexOf(message).byName().get(name);
   }
 
-  public static FieldDescriptor named(com.google.protobuf.MessageOrBuilder message, String name) {
+  public static FieldDescriptor named(MessageOrBuilder message, String name) {
     return requireNonNull(find(message, name), name);
   }
 

@@ -1,4 +1,5 @@
 package dev.boardwire.server.platform.timers;
+import dev.boardwire.server.platform.database.Sql;
 
 import dev.boardwire.server.platform.database.Pipeline;
 import java.time.Instant;
@@ -15,19 +16,18 @@ public final class Schedule {
       """
       insert into tasks (workspace_id, kind, key, payload, queue, due_time)
       select workspace_id::uuid, kind, key, payload, queue, due_time::timestamptz
-      from unnest(?::text[], ?::text[], ?::text[], ?::bytea[], ?::text[], ?::text[], ?::boolean[])
-        given(workspace_id, kind, key, payload, queue, due_time, only_forward)
+      from %s
       where not only_forward or due_time::timestamptz < coalesce(
         (select due_time from tasks where workspace_id = given.workspace_id::uuid
           and kind = given.kind and key = given.key), 'infinity')
       on conflict (workspace_id, kind, key) do update
-      set payload = excluded.payload, due_time = excluded.due_time, attempts = 0, lease_id = null""";
+      set payload = excluded.payload, due_time = excluded.due_time, attempts = 0, lease_id = null""".formatted(Sql.given("workspace_id", "kind", "key", "payload bytea", "queue", "due_time", "only_forward boolean"));
 
   private static final String CANCEL =
       """
-      delete from tasks using unnest(?::text[], ?::text[], ?::text[]) given(workspace_id, kind, key)
+      delete from tasks using %s
       where tasks.workspace_id = given.workspace_id::uuid and tasks.kind = given.kind
-        and tasks.key = given.key""";
+        and tasks.key = given.key""".formatted(Sql.given("workspace_id", "kind", "key"));
 
   /** With no time, the task is cancelled. */
   private record Order(Task task, @Nullable Instant time, boolean onlyForward) {}
