@@ -114,8 +114,7 @@ final class Boards extends Part<Board> {
   Board getByShortLink(Reading reading, String link) {
     Found<Board> found =
         idOfShortLink(reading, link)
-            .flatMap(id -> locate(reading, id))
-            .filter(board -> !board.hidden())
+            .flatMap(id -> findVisible(reading, id))
             .orElseThrow(() -> Refusal.notFound("board", link));
     reading.authorize(found.boardId(), "board", link);
     return found.value();

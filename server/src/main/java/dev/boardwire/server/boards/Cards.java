@@ -13,7 +13,6 @@ import dev.boardwire.server.changes.Lookahead;
 import dev.boardwire.server.changes.Ordering;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reading;
-import dev.boardwire.server.changes.Store;
 import dev.boardwire.server.platform.Links;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -87,12 +86,12 @@ final class Cards extends Part<Card> {
       }
     }
     for (String labelId : edited.getLabelIdsList()) {
-      if (!isOnBoard(change, BoardStores.LABEL, labelId, current)) {
+      if (!isOnBoard(change, BoardStores.LABEL, labelId, current.boardId())) {
         throw Refusal.invalid(path("label_ids"), labelId + " is not a label of this board");
       }
     }
     if (!edited.getEpicId().isEmpty()
-        && !isOnBoard(change, BoardStores.EPIC, edited.getEpicId(), current)) {
+        && !isOnBoard(change, BoardStores.EPIC, edited.getEpicId(), current.boardId())) {
       throw Refusal.invalid(path("epic_id"), "is not an epic of this board");
     }
     checkAttached(change, current, "cover.attachment_id", edited.getCover().getAttachmentId());
@@ -123,14 +122,8 @@ final class Cards extends Part<Card> {
     }
   }
 
-  private static boolean isOnBoard(Reading reading, Store<?> store, String id, Found<Card> card) {
-    return findLive(reading, store, id, "board_id", card.boardId()).isPresent();
-  }
-
   private static boolean isAttached(Reading reading, Found<Card> card, String id) {
-    return id.isEmpty()
-        || (!card.cardId().isEmpty()
-            && findLive(reading, BoardStores.ATTACHMENT, id, "card_id", card.cardId()).isPresent());
+    return id.isEmpty() || isOnCard(reading, BoardStores.ATTACHMENT, id, card.cardId());
   }
 
   private void checkAttached(Reading reading, Found<Card> card, String field, String id) {
@@ -149,7 +142,7 @@ final class Cards extends Part<Card> {
             .clearValues()
             .putAllValues(values.fitting(reading, current.boardId(), past, now));
     past.getLabelIdsList().stream()
-        .filter(id -> isOnBoard(reading, BoardStores.LABEL, id, current))
+        .filter(id -> isOnBoard(reading, BoardStores.LABEL, id, current.boardId()))
         .forEach(card::addLabelIds);
     past.getAssigneeIdsList().stream()
         .filter(
@@ -157,7 +150,7 @@ final class Cards extends Part<Card> {
                 now.getAssigneeIdsList().contains(id)
                     || Members.findActive(reading, id).isPresent())
         .forEach(card::addAssigneeIds);
-    if (!isOnBoard(reading, BoardStores.EPIC, past.getEpicId(), current)) {
+    if (!isOnBoard(reading, BoardStores.EPIC, past.getEpicId(), current.boardId())) {
       card.clearEpicId();
     }
     if (!isAttached(reading, current, past.getCover().getAttachmentId())) {

@@ -58,8 +58,8 @@ final class CheckItems extends Part<CheckItem> {
     CheckItem.Builder moved = found.value().toBuilder();
     if (!request.getChecklistId().isEmpty()) {
       if (checklists
-          .locate(change, request.getChecklistId())
-          .filter(target -> !target.hidden() && target.cardId().equals(found.cardId()))
+          .findVisible(change, request.getChecklistId())
+          .filter(target -> target.cardId().equals(found.cardId()))
           .isEmpty()) {
         throw Refusal.invalid("checklist_id", "is not a checklist of the same card");
       }

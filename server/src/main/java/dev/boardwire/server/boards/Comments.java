@@ -57,8 +57,7 @@ final class Comments extends Part<Comment> {
       if (!current.value().getId().isEmpty()) {
         throw Refusal.invalid(path("anchor_id"), "cannot be changed");
       }
-      if (findLive(change, BoardStores.ANCHOR, edited.getAnchorId(), "card_id", current.cardId())
-          .isEmpty()) {
+      if (!isOnCard(change, BoardStores.ANCHOR, edited.getAnchorId(), current.cardId())) {
         throw Refusal.invalid(path("anchor_id"), "is not an anchor of this card");
       }
     }

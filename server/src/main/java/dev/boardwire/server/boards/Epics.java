@@ -56,10 +56,10 @@ final class Epics extends Part<Epic> {
     Epic before = current.value();
     Epic epic = RichTexts.withoutEmpty(EpicTree.withDefaults(edited));
     if (!epic.getCompletedLaneId().equals(before.getCompletedLaneId())
-        && !isOnBoard(change, BoardStores.LANE, epic.getCompletedLaneId(), current)) {
+        && !mayReferTo(change, BoardStores.LANE, epic.getCompletedLaneId(), current)) {
       throw Refusal.invalid(path("completed_lane_id"), "is not a lane of this board");
     }
-    if (!isOnBoard(change, store, epic.getParentId(), current)) {
+    if (!mayReferTo(change, store, epic.getParentId(), current)) {
       throw Refusal.invalid(path("parent_id"), "is not an epic of this board");
     }
     if (!epic.getParentId().equals(before.getParentId())
@@ -72,17 +72,17 @@ final class Epics extends Part<Epic> {
     return epic;
   }
 
-  private static boolean isOnBoard(Reading reading, Store<?> store, String id, Found<Epic> epic) {
-    return id.isEmpty() || findLive(reading, store, id, "board_id", epic.boardId()).isPresent();
+  private static boolean mayReferTo(Reading reading, Store<?> store, String id, Found<Epic> epic) {
+    return id.isEmpty() || isOnBoard(reading, store, id, epic.boardId());
   }
 
   @Override
   protected Epic fit(Reading reading, Found<Epic> current, Epic past) {
     Epic.Builder epic = past.toBuilder();
-    if (!isOnBoard(reading, store, past.getParentId(), current)) {
+    if (!mayReferTo(reading, store, past.getParentId(), current)) {
       epic.clearParentId();
     }
-    if (!isOnBoard(reading, BoardStores.LANE, past.getCompletedLaneId(), current)) {
+    if (!mayReferTo(reading, BoardStores.LANE, past.getCompletedLaneId(), current)) {
       epic.setCompletedLaneId(current.value().getCompletedLaneId());
     }
     return epic.build();
@@ -130,7 +130,7 @@ final class Epics extends Part<Epic> {
   protected void afterRestore(Change change, CardCounts counts, Found<Epic> found) {
     Epic epic = change.get(store, found.value().getId());
     EpicTree tree = EpicTree.of(change, found.boardId());
-    if (!isOnBoard(change, store, epic.getParentId(), found) || tree.fault().isPresent()) {
+    if (!mayReferTo(change, store, epic.getParentId(), found) || tree.fault().isPresent()) {
       epic = change.update(store, found.boardId(), epic.toBuilder().clearParentId().build());
     }
     tree.with(epic).check("item_id");

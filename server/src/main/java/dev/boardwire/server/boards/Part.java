@@ -130,14 +130,29 @@ public abstract class Part<M extends Message> {
     return Optional.of(new Found<>(value, holder.boardId(), cardId, isDeleted || holder.hidden()));
   }
 
-  /** Finds a thing that is not itself deleted, and whose field names this holder. */
-  static <T extends Message> Optional<T> findLive(
-      Reading reading, Store<T> store, String id, String field, String holderId) {
+  /** Finds it unless it, or what holds it, is deleted, and checks nothing. */
+  public final Optional<Found<M>> findVisible(Reading reading, String id) {
+    return locate(reading, id).filter(found -> !found.hidden());
+  }
+
+  /** Tells whether a board has such a thing, which is not itself deleted. */
+  public static boolean isOnBoard(Reading reading, Store<?> store, String id, String boardId) {
+    return isHeld(reading, store, id, "board_id", boardId);
+  }
+
+  /** Tells the same of a card. One that is yet to be made, with no id, has nothing. */
+  static boolean isOnCard(Reading reading, Store<?> store, String id, String cardId) {
+    return !cardId.isEmpty() && isHeld(reading, store, id, "card_id", cardId);
+  }
+
+  private static boolean isHeld(
+      Reading reading, Store<?> store, String id, String field, String holderId) {
     return reading
         .find(store, id)
         .filter(
             thing ->
-                Fields.text(thing, field).equals(holderId) && !Fields.has(thing, "delete_time"));
+                Fields.text(thing, field).equals(holderId) && !Fields.has(thing, "delete_time"))
+        .isPresent();
   }
 
   /** Finds it, and checks the RPC's permission on its board. */
@@ -148,11 +163,9 @@ public abstract class Part<M extends Message> {
     return found;
   }
 
-  /** Finds it unless it is deleted, and leaves the check to the caller. */
+  /** Refuses one that is not visible, and leaves the check of rights to the caller. */
   public final Found<M> visible(Reading reading, String id) {
-    return locate(reading, id)
-        .filter(found -> !found.hidden())
-        .orElseThrow(() -> Refusal.notFound(store.noun(), id));
+    return findVisible(reading, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
   }
 
   public final M get(Reading reading, String id) {
@@ -337,12 +350,11 @@ public abstract class Part<M extends Message> {
 
   /** Refuses if what holds it is deleted. */
   final void requireParent(Reading reading, M value) {
-    if (!parents.isEmpty()
-        && parentOf(value)
-            .part()
-            .locate(reading, parentOf(value).idIn(value))
-            .filter(parent -> !parent.hidden())
-            .isEmpty()) {
+    if (parents.isEmpty()) {
+      return;
+    }
+    Parent parent = parentOf(value);
+    if (parent.part().findVisible(reading, parent.idIn(value)).isEmpty()) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_PARENT_DELETED,
           "What held this " + store.noun() + " has been deleted too. Restore that first");

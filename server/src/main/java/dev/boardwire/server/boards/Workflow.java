@@ -3,7 +3,6 @@ package dev.boardwire.server.boards;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
 import com.google.protobuf.FieldMask;
-import com.google.protobuf.Message;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.database.Sql;
@@ -45,23 +44,20 @@ public final class Workflow {
 
   /** Finds a lane, unless it or its board is in the trash. */
   public Optional<Lane> findLane(Reading reading, String laneId) {
-    return find(reading, parts.lanes, laneId).map(Found::value);
+    return parts.lanes.findVisible(reading, laneId).map(Found::value);
   }
 
   /** Finds a card, unless it or what holds it is in the trash. */
   public Optional<Card> findCard(Reading reading, String cardId) {
-    return find(reading, parts.cards, cardId).map(Found::value);
+    return parts.cards.findVisible(reading, cardId).map(Found::value);
   }
 
   /** Finds a comment, unless it or what holds it is in the trash. */
   public Optional<PlacedComment> findComment(Reading reading, String commentId) {
-    return find(reading, parts.comments, commentId)
+    return parts
+        .comments
+        .findVisible(reading, commentId)
         .map(found -> new PlacedComment(found.value(), found.boardId()));
-  }
-
-  private static <M extends Message> Optional<Found<M>> find(
-      Reading reading, Part<M> part, String id) {
-    return part.locate(reading, id).filter(found -> !found.hidden());
   }
 
   /** Refuses an archived lane. */
@@ -164,7 +160,9 @@ public final class Workflow {
 
   /** Puts a card in the trash, unless it is there. */
   public void trash(Change change, String cardId) {
-    find(change, parts.cards, cardId)
+    parts
+        .cards
+        .findVisible(change, cardId)
         .ifPresent(
             found ->
                 CardCounts.run(change, counts -> Trash.put(change, counts, parts.cards, found)));

@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.Part;
 import dev.boardwire.server.boards.Parts;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
@@ -48,10 +49,7 @@ public final class Claims implements TaskHandler {
   Lane openLane(Reading reading, ClaimCardRequest request) {
     Lane lane = parts.lanes().get(reading, request.getLaneId());
     if (!request.getLabelId().isEmpty()
-        && reading
-            .find(BoardStores.LABEL, request.getLabelId())
-            .filter(label -> label.getBoardId().equals(lane.getBoardId()) && !label.hasDeleteTime())
-            .isEmpty()) {
+        && !Part.isOnBoard(reading, BoardStores.LABEL, request.getLabelId(), lane.getBoardId())) {
       throw Refusal.invalid("label_id", "is not a label of this board");
     }
     return lane;

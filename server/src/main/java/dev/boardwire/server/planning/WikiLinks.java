@@ -68,20 +68,15 @@ public final class WikiLinks extends Part<WikiLink> {
   /** Finds only what the caller may read. */
   private Optional<LinkTarget> kindOf(Reading reading, String id) {
     return targets.entrySet().stream()
-        .filter(
-            target ->
-                target
-                    .getValue()
-                    .locate(reading, id)
-                    .filter(
-                        found ->
-                            !found.hidden()
-                                && reading
-                                    .rights()
-                                    .allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
-                    .isPresent())
+        .filter(target -> isReadable(reading, target.getValue(), id))
         .map(Map.Entry::getKey)
         .findFirst();
+  }
+
+  private static boolean isReadable(Reading reading, Part<?> part, String id) {
+    return part.findVisible(reading, id)
+        .filter(found -> reading.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
+        .isPresent();
   }
 
   @Override
