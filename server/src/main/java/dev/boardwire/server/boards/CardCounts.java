@@ -1,5 +1,8 @@
 package dev.boardwire.server.boards;
 
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.platform.Refusal;
@@ -13,6 +16,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jooq.Record;
+import org.jooq.SelectConditionStep;
+import org.jooq.SelectFromStep;
 
 /**
  * How one command changes the number of cards in each lane, with each label and in each epic. It is
@@ -47,6 +53,20 @@ public final class CardCounts {
   static void recount(Change change, String boardId) {
     Labels.recount(change, boardId);
     EpicTree.recount(change, boardId);
+  }
+
+  /** Selects from the cards that count for a board's labels and epics: those out of the trash. */
+  static <R extends Record> SelectConditionStep<R> fromCounted(
+      Change change, String boardId, SelectFromStep<R> select) {
+    return select
+        .from(CARDS)
+        .join(LANES)
+        .on(LANES.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID), LANES.ID.eq(CARDS.LANE_ID))
+        .where(
+            BoardStores.LANE.in(change),
+            LANES.BOARD_ID.eq(boardId),
+            LANES.DELETE_TIME.isNull(),
+            CARDS.DELETE_TIME.isNull());
   }
 
   @CanIgnoreReturnValue

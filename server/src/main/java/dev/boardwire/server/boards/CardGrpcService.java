@@ -192,7 +192,7 @@ final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
 
   private static <Q> List<Card> applyAll(Change change, List<Q> requests, Step<Q> step) {
     List<String> ids = new ArrayList<>();
-    CardCounts.around(
+    CardCounts.run(
         change,
         counts -> {
           for (Q request : requests) {
@@ -202,7 +202,6 @@ final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
               throw refusal.within("requests[" + ids.size() + "]");
             }
           }
-          return ids;
         });
     change.react();
     // Read again, since a later step or a gate may have changed or renumbered a card.

@@ -2,7 +2,6 @@ package dev.boardwire.server.boards;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.EPICS;
-import static dev.boardwire.server.platform.schema.Tables.LANES;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
@@ -131,18 +130,9 @@ public final class EpicTree {
       return;
     }
     Tally tally = new Tally();
-    change
-        .sql()
-        .select(CARDS.EPIC_ID, CARDS.LANE_ID, DSL.count())
-        .from(CARDS)
-        .join(LANES)
-        .on(LANES.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID), LANES.ID.eq(CARDS.LANE_ID))
-        .where(
-            BoardStores.LANE.in(change),
-            LANES.BOARD_ID.eq(boardId),
-            LANES.DELETE_TIME.isNull(),
-            CARDS.DELETE_TIME.isNull(),
-            CARDS.EPIC_ID.isNotNull())
+    CardCounts.fromCounted(
+            change, boardId, change.sql().select(CARDS.EPIC_ID, CARDS.LANE_ID, DSL.count()))
+        .and(CARDS.EPIC_ID.isNotNull())
         .groupBy(CARDS.EPIC_ID, CARDS.LANE_ID)
         .fetch()
         .forEach(row -> tally.add(change, row.value1(), row.value2(), row.value3()));

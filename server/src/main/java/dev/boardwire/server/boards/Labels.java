@@ -2,7 +2,6 @@ package dev.boardwire.server.boards;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.LABELS;
-import static dev.boardwire.server.platform.schema.Tables.LANES;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.changes.Change;
@@ -82,15 +81,10 @@ final class Labels extends Part<Label> {
   static void recount(Change change, String boardId) {
     Field<String> labelId = DSL.field(DSL.name("used_id"), String.class);
     var uses =
-        DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId))
-            .from(CARDS)
-            .join(LANES)
-            .on(LANES.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID), LANES.ID.eq(CARDS.LANE_ID))
-            .where(
-                BoardStores.LANE.in(change),
-                LANES.BOARD_ID.eq(boardId),
-                LANES.DELETE_TIME.isNull(),
-                CARDS.DELETE_TIME.isNull());
+        CardCounts.fromCounted(
+            change,
+            boardId,
+            DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId)));
     Map<String, Integer> counts =
         change
             .sql()
