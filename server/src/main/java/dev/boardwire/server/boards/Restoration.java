@@ -16,7 +16,6 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -90,8 +89,8 @@ public final class Restoration {
     kinds.forEach(part -> edit(counts, part));
   }
 
-  private Stream<Target> existing(Part<?> part) {
-    return targets.get(part).stream().filter(Target::exists);
+  private List<Target> existing(Part<?> part) {
+    return targets.get(part).stream().filter(Target::exists).toList();
   }
 
   private <M extends Message> Found<M> find(Part<M> part, Target target) {
@@ -100,21 +99,19 @@ public final class Restoration {
   }
 
   private <M extends Message> void revive(CardCounts counts, Part<M> part) {
-    existing(part)
-        .forEach(
-            target -> {
-              Found<M> found = find(part, target);
-              if (Fields.has(found.value(), "delete_time")) {
-                part.checkMayDelete(change, found);
-                part.requireParent(change, part.cast(target.state()));
-                Trash.takeOut(change, counts, part, found);
-              }
-            });
+    for (Target target : existing(part)) {
+      Found<M> found = find(part, target);
+      if (Fields.has(found.value(), "delete_time")) {
+        part.checkMayDelete(change, found);
+        part.requireParent(change, part.cast(target.state()));
+        Trash.takeOut(change, counts, part, found);
+      }
+    }
   }
 
   /** From the top down, so that whatever a thing goes behind is in its place already. */
   private <M extends Message> void move(CardCounts counts, Part<M> part, boolean hidden) {
-    existing(part)
+    existing(part).stream()
         .filter(target -> target.position() != null && target.position().isHidden() == hidden)
         .sorted(
             Comparator.comparingInt(target -> requireNonNull(target.position()).idsAhead().size()))
@@ -137,55 +134,43 @@ public final class Restoration {
     }
     if (found.hidden() || position.isHidden()) {
       // Replicas and counts leave out what is inside something in the trash.
-
       boardsToReload.add(found.boardId());
     }
-    counted(
-        counts,
-        part,
-        found,
-        () -> {
-          if (past instanceof Card card && !card.getBoardId().equals(found.boardId())) {
-            parts.cards.returnTo(change, (Card) found.value(), card, idsAhead);
-          } else {
-            Part.Parent parent = part.parentOf(past);
-            M moved =
-                Fields.edit(
-                    found.value(),
-                    builder -> Fields.set(builder, parent.column().getName(), parent.idIn(past)));
-            part.save(
-                change,
-                EventType.EVENT_TYPE_MOVED,
-                found,
-                part.ordering().placeAfterAny(change, found.boardId(), moved, idsAhead));
-          }
-        });
+    if (past instanceof Card card && !card.getBoardId().equals(found.boardId())) {
+      parts.cards.returnTo(change, (Card) found.value(), card, idsAhead);
+    } else {
+      Part.Parent parent = part.parentOf(past);
+      M moved =
+          Fields.edit(
+              found.value(),
+              builder -> Fields.set(builder, parent.column().getName(), parent.idIn(past)));
+      part.save(
+          change,
+          EventType.EVENT_TYPE_MOVED,
+          found,
+          part.ordering().placeAfterAny(change, found.boardId(), moved, idsAhead));
+    }
+    countIfCard(counts, found.value());
   }
 
   private <M extends Message> void edit(CardCounts counts, Part<M> part) {
-    existing(part)
-        .forEach(
-            target -> {
-              Found<M> found = find(part, target);
-              M past = part.fit(change, found, part.cast(target.state()));
-              if (!part.editable.pick(past).equals(part.editable.pick(found.value()))) {
-                part.require(change, part.toEdit, found);
-                part.requireParent(change, found.value());
-                counted(
-                    counts,
-                    part,
-                    found,
-                    () -> part.update(change, found, past, part.editable.all()));
-              }
-            });
+    for (Target target : existing(part)) {
+      Found<M> found = find(part, target);
+      M past = part.fit(change, found, part.cast(target.state()));
+      if (!part.editable.pick(past).equals(part.editable.pick(found.value()))) {
+        part.require(change, part.toEdit, found);
+        part.requireParent(change, found.value());
+        part.update(change, found, past, part.editable.all());
+        countIfCard(counts, found.value());
+      }
+    }
   }
 
-  private <M extends Message> void counted(
-      CardCounts counts, Part<M> part, Found<M> found, Runnable work) {
-    work.run();
-    if (part.equals(parts.cards)) {
-      counts.remove((Card) found.value());
-      counts.add(change.get(BoardStores.CARD, found.cardId()));
+  /** Counts a card as it is now, in place of how it was. */
+  private void countIfCard(CardCounts counts, Message before) {
+    if (before instanceof Card card) {
+      counts.remove(card);
+      counts.add(change.get(BoardStores.CARD, card.getId()));
     }
   }
 

@@ -17,7 +17,6 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /** What it takes to make a board as it was: the things that differ, and what each is to be. */
 final class Rollback {
@@ -104,19 +103,20 @@ final class Rollback {
   }
 
   List<String> warnings() {
-    return Stream.of(
-            cardsElsewhere == 0
-                ? ""
-                : "%d of its cards are on other boards now, and stay there."
-                    .formatted(cardsElsewhere),
-            homeless == 0
-                ? ""
-                : "%d of its cards were in lanes that have been purged, and stay as they are."
-                    .formatted(homeless),
-            hasOtherFields
-                ? "The custom fields stay as they are now, and values that do not fit them were left out."
-                : "")
-        .filter(warning -> !warning.isEmpty())
-        .toList();
+    List<String> warnings = new ArrayList<>();
+    if (cardsElsewhere > 0) {
+      warnings.add(
+          "%d of its cards are on other boards now, and stay there.".formatted(cardsElsewhere));
+    }
+    if (homeless > 0) {
+      warnings.add(
+          "%d of its cards were in lanes that have been purged, and stay as they are."
+              .formatted(homeless));
+    }
+    if (hasOtherFields) {
+      warnings.add(
+          "The custom fields stay as they are now, and values that do not fit them were left out.");
+    }
+    return warnings;
   }
 }
