@@ -45,7 +45,6 @@ public final class Gates {
       new Editable<>(
           Gate.getDefaultInstance(),
           "id",
-          "question",
           "asks_assignees",
           "protected_lane_ids",
           "topic",
@@ -73,44 +72,37 @@ public final class Gates {
     Lane lane = workflow.openLane(change, given.getId());
     Gate current = change.find(GATE, lane.getId()).orElse(Gate.getDefaultInstance());
     change.checkVersion(request, current);
-    Gate.Builder draft =
-        EDITABLE.pick(given).toBuilder()
+    Gate draft =
+        EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
             .setBoardId(lane.getBoardId())
+            .setQuestion(given.getQuestion().isBlank() ? "Approve this card?" : given.getQuestion())
             .setTerms(Subjects.resolve(change, "gate.terms", terms))
-            .addAllRoutes(checkedRoutes(change, lane, given, terms.getReplyFormat()));
-    if (given.getQuestion().isBlank()) {
-      draft.setQuestion("Approve this card?");
-    }
-    checkPeople(change, draft.build());
-    for (AnswerTarget target : draft.getAnswerTargetsList()) {
-      if (Definitions.find(
-              "gate.answer_targets",
-              change.get(BoardStores.BOARD, lane.getBoardId()).getFieldsList(),
-              target.getFieldKey())
-          .hasScore()) {
-        throw Refusal.invalid("gate.answer_targets", "cannot name a score");
-      }
-      if (!target.getProperty().isEmpty() && !terms.getReplyFormat().hasSchema()) {
-        throw Refusal.invalid(
-            "gate.answer_targets", "can name a property only if the reply has a schema");
-      }
-    }
-    alignProtection(change, current, draft.build());
+            .clearRoutes()
+            .addAllRoutes(checkedRoutes(change, lane, given, terms.getReplyFormat()))
+            .build();
+    checkPeople(change, draft);
+    checkAnswerTargets(change, draft);
+    alignProtection(change, current, draft);
     Gate gate =
         current.getId().isEmpty()
-            ? change.create(GATE, lane.getBoardId(), draft.build())
-            : change.update(
-                GATE,
-                lane.getBoardId(),
-                draft
-                    .setVersion(current.getVersion())
-                    .setCreateTime(current.getCreateTime())
-                    .setCreatorId(current.getCreatorId())
-                    .setUpdateTime(current.getUpdateTime())
-                    .setUpdaterId(current.getUpdaterId())
-                    .build());
+            ? change.create(GATE, lane.getBoardId(), draft)
+            : change.update(GATE, lane.getBoardId(), draft);
     markLanes(change, current, gate);
     return gate;
+  }
+
+  private static void checkAnswerTargets(Reading reading, Gate gate) {
+    String path = "gate.answer_targets";
+    List<FieldDefinition> fields =
+        reading.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList();
+    for (AnswerTarget target : gate.getAnswerTargetsList()) {
+      if (Definitions.find(path, fields, target.getFieldKey()).hasScore()) {
+        throw Refusal.invalid(path, "cannot name a score");
+      }
+      if (!target.getProperty().isEmpty() && !gate.getTerms().getReplyFormat().hasSchema()) {
+        throw Refusal.invalid(path, "can name a property only if the reply has a schema");
+      }
+    }
   }
 
   private List<GateRoute> checkedRoutes(

@@ -195,23 +195,29 @@ public final class Reviews {
 
   /** A property that the answer lacks leaves its field as it is. */
   private void writeAnswer(Change change, Gate gate, Session session) {
-    ReplyValue answer = session.getAnswer();
+    if (!session.hasAnswer() || gate.getAnswerTargetsCount() == 0) {
+      return;
+    }
+    JsonNode whole = toJson(session.getAnswer());
     Map<String, FieldValue> values = new LinkedHashMap<>();
     for (AnswerTarget target : gate.getAnswerTargetsList()) {
-      JsonNode whole =
-          answer.hasJson()
-              ? Json.read("answer", answer.getJson())
-              : answer.hasChoices()
-                  ? Json.array(answer.getChoices().getValuesList())
-                  : Json.text(answer.getText());
       JsonNode part = target.getProperty().isEmpty() ? whole : whole.path(target.getProperty());
-      if (session.hasAnswer() && !part.isMissingNode()) {
+      if (!part.isMissingNode()) {
         values.put(target.getFieldKey(), Values.of(part));
       }
     }
     if (!values.isEmpty()) {
       workflow.setValues(change, session.getCardId(), values);
     }
+  }
+
+  private static JsonNode toJson(ReplyValue answer) {
+    if (answer.hasJson()) {
+      return Json.read("answer", answer.getJson());
+    }
+    return answer.hasChoices()
+        ? Json.array(answer.getChoices().getValuesList())
+        : Json.text(answer.getText());
   }
 
   private static Optional<GateRoute> routeOf(Gate gate, Session session) {

@@ -69,12 +69,8 @@ public final class RecordBoards {
     change.checkVersion(request, current);
     List<String> tableIds = Lists.transform(given.getTablesList(), RecordSource::getTableId);
     RecordBoard draft =
-        current.toBuilder()
-            .clearProperty()
-            .clearTables()
-            .clearLanes()
+        EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
             .clearTableIds()
-            .mergeFrom(EDITABLE.pick(given))
             .addAllTableIds(tableIds)
             .build();
     checkLanes(change, draft);
