@@ -26,6 +26,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.Field;
+import org.jooq.Record1;
 import org.jooq.Select;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -340,7 +341,7 @@ public abstract class Part<M extends Message> {
     return onlyLive ? held.and(isLive()) : held;
   }
 
-  private Select<org.jooq.Record1<String>> idsWhere(Reading reading, Condition condition) {
+  private Select<Record1<String>> idsWhere(Reading reading, Condition condition) {
     return DSL.select(store.idColumn()).from(store.table()).where(store.in(reading), condition);
   }
 

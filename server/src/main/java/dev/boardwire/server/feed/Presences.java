@@ -19,7 +19,9 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Set;
 import org.jooq.DSLContext;
+import org.jooq.Record1;
 import org.jooq.Select;
+import org.jooq.Table;
 import org.jooq.impl.DSL;
 
 /** Tells the other nodes who watches which board here. What a node stops saying lapses. */
@@ -54,7 +56,7 @@ public final class Presences implements AutoCloseable {
     call.addListener(ended -> watching.remove(presence), Runnable::run);
   }
 
-  public static Select<org.jooq.Record1<String>> watchersOf(Reading reading, String boardId) {
+  public static Select<Record1<String>> watchersOf(Reading reading, String boardId) {
     return DSL.select(PRESENCES.MEMBER_ID)
         .from(PRESENCES)
         .where(
@@ -86,7 +88,7 @@ public final class Presences implements AutoCloseable {
     }
   }
 
-  private static org.jooq.Table<?> asRows(Set<Presence> presences) {
+  private static Table<?> asRows(Set<Presence> presences) {
     List<Presence> all = List.copyOf(presences);
     return DSL.table(
         "unnest({0}, {1}, {2})",

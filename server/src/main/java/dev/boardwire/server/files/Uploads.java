@@ -49,7 +49,7 @@ public final class Uploads implements AutoCloseable {
   /**
    * One kind of upload. Its requests have a chunk, and its responses may have progress.
    *
-   * @param check refuses a caller who may not import what the first request names
+   * @param check refuses a caller who may not upload to what the first request names
    */
   public record Kind<Q extends Message, R extends Message>(
       Q request,
@@ -94,7 +94,7 @@ public final class Uploads implements AutoCloseable {
   public <Q extends Message, R extends Message> StreamObserver<Q> receive(
       Kind<Q, R> kind, StreamObserver<R> responses) {
     Caller caller = Caller.current();
-    // Someone who may not import is told before they send the file.
+    // Someone who may not upload is told before they send the file.
     admit(caller, reading -> {});
     long own =
         uploading.stream().filter(each -> each.caller.memberId().equals(caller.memberId())).count();
@@ -140,7 +140,7 @@ public final class Uploads implements AutoCloseable {
       uploading.add(this);
     }
 
-    /** Ends an upload that has stalled, or whose caller may no longer import. */
+    /** Ends an upload that has stalled, or whose caller may no longer upload. */
     void check() {
       try {
         admit(

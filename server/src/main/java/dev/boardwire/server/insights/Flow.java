@@ -8,6 +8,7 @@ import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_UNSPECIFIED;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.Lists;
+import com.google.common.primitives.Ints;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.changes.Events;
@@ -203,7 +204,7 @@ final class Flow {
       response
           .addDaysBuilder()
           .setDate(firstDay.plusDays(day).toString())
-          .addAllCardCounts(com.google.common.primitives.Ints.asList(counts))
+          .addAllCardCounts(Ints.asList(counts))
           .setFinished(finished[day]);
     }
     return response.build();

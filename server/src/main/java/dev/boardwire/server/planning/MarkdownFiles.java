@@ -18,13 +18,12 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.dataformat.yaml.YAMLMapper;
+import tools.jackson.dataformat.yaml.YAMLWriteFeature;
 
 /** Reads and writes a wiki page as Markdown with YAML front matter. */
 final class MarkdownFiles {
   private static final YAMLMapper YAML =
-      YAMLMapper.builder()
-          .disable(tools.jackson.dataformat.yaml.YAMLWriteFeature.SPLIT_LINES)
-          .build();
+      YAMLMapper.builder().disable(YAMLWriteFeature.SPLIT_LINES).build();
   private static final Pattern FRONT_MATTER =
       Pattern.compile(
           "\\A\\s*---[ \\t]*\\n(.{0,32768}?)^(?:---|\\.\\.\\.)[ \\t]*(?:\\n\\n?|\\z)",

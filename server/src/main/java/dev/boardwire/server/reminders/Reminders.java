@@ -75,10 +75,10 @@ public final class Reminders implements TaskHandler {
                 || (resource.hasMembership() && event.getType() == EventType.EVENT_TYPE_CREATED)
                 || (!resource.hasCard()
                     && !Collections.disjoint(event.getChangedFieldsList(), LANE_STATES)));
-    boolean isMove =
+    boolean isWithinLane =
         event.getType() == EventType.EVENT_TYPE_MOVED
             && !event.getChangedFieldsList().contains("lane_id");
-    if (concernsAll || (!isMove && isPending(event.getResource().getCard()))) {
+    if (concernsAll || (!isWithinLane && isPending(resource.getCard()))) {
       change.schedule(new Task(change.workspaceId(), KIND, event.getBoardId()), Duration.ZERO);
     }
   }
