@@ -14,6 +14,7 @@ import dev.boardwire.server.grids.QueryRunner;
 import dev.boardwire.server.grids.ViewGrpcService;
 import dev.boardwire.server.grids.ViewIndexes;
 import dev.boardwire.server.packs.PackGrpcService;
+import dev.boardwire.server.recordboards.CardCatchUp;
 import dev.boardwire.server.recordboards.RecordBoardGrpcService;
 import dev.boardwire.server.recordboards.RecordBoards;
 import dev.boardwire.server.recordboards.RecordCards;
@@ -53,7 +54,7 @@ final class Tabling {
             new ViewGrpcService(writer, reader, pages),
             new RecordBoardGrpcService(writer, reader, queries, recordBoards),
             new PackGrpcService(writer, reader, workflow, recordBoards, gates)));
-    served.taskHandlers.addAll(List.of(sweep, indexes, new GridSweep(writer)));
+    served.taskHandlers.addAll(List.of(sweep, indexes, new GridSweep(writer), new CardCatchUp(writer, new RecordCards(workflow, recordBoards))));
   }
 
   /** It must come before the gates, so that they are shown a record as its new lane has made it. */

@@ -350,7 +350,12 @@ final class Cards extends Part<Card> {
 
   @Override
   protected void afterDelete(Change change, CardCounts counts, Found<Card> found) {
-    counts.remove(found.value());
+    Card card = found.value();
+    // Labels and epics stopped counting it when its lane went to the trash.
+    counts.remove(
+        change.get(BoardStores.LANE, card.getLaneId()).hasDeleteTime()
+            ? card.toBuilder().clearLabelIds().clearEpicId().build()
+            : card);
   }
 
   @Override

@@ -158,11 +158,17 @@ public final class Workflow {
     change.recordBulk(BoardStores.CARD, boardId, unlinked);
   }
 
-  /** Puts a card in the trash, unless it is there. */
+  /**
+   * Puts a card itself in the trash, even if its lane or its board is there, so that it does not
+   * come back with them.
+   */
   public void trash(Change change, String cardId) {
     parts
         .cards
-        .findVisible(change, cardId)
+        .locate(change, cardId)
+        .filter(found -> !found.value().hasDeleteTime())
+        // A board has no tally once its purge has begun.
+        .filter(found -> change.find(BoardStores.TALLY, found.boardId()).isPresent())
         .ifPresent(
             found ->
                 CardCounts.run(change, counts -> Trash.put(change, counts, parts.cards, found)));

@@ -60,6 +60,11 @@ public final class RecordCards implements Reaction {
     } else if (resource.hasTable()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
       tableChanged(change, resource.getTable());
+    } else if (type == EventType.EVENT_TYPE_RESTORED
+        && (resource.hasBoard() || resource.hasLane())
+        && change.find(RecordBoards.RECORD_BOARD, event.getBoardId()).isPresent()) {
+      CardCatchUp.schedule(
+          change, resource.hasLane() ? resource.getLane().getId() : event.getBoardId());
     }
   }
 
@@ -106,9 +111,7 @@ public final class RecordCards implements Reaction {
     workflow.rewrite(change, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
     if (isSentByGate) {
       change.isFirstReactionTo(stateOf(card, record));
-      cardsOf(change, card.getTableId(), card.getRecordId())
-          .forEach(
-              id -> workflow.findCard(change, id).ifPresent(other -> follow(change, other, true)));
+      cardsOf(change, card.getTableId(), card.getRecordId()).forEach(id -> catchUp(change, id));
     } else if (!boards.lanesFor(change, mapping, card.getRecordId()).contains(card.getLaneId())) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
@@ -161,6 +164,11 @@ public final class RecordCards implements Reaction {
                         "The record is on a board that you cannot see, where its card cannot move to match");
               }
             });
+  }
+
+  /** Brings a card that is in view into line with its record, but leaves it if it cannot move. */
+  void catchUp(Change change, String cardId) {
+    workflow.findCard(change, cardId).ifPresent(card -> follow(change, card, true));
   }
 
   /** A card that may stay does so where a move would be refused. */

@@ -18,6 +18,7 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.acceptance.Rows;
@@ -34,6 +35,7 @@ import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.FoundRecord;
+import dev.boardwire.v1.Label;
 import dev.boardwire.v1.LaneRule;
 import dev.boardwire.v1.PackItem;
 import dev.boardwire.v1.RecordBoard;
@@ -48,6 +50,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A board of deals, whose stage is one field, and of tasks, whose stage follows from two. */
 class RecordBoardsTest {
@@ -127,6 +131,25 @@ class RecordBoardsTest {
         client.records().get(card.getTableId(), card.getRecordId()).getValuesMap().get(key));
   }
 
+  private void limitOpenToOne() {
+    client
+        .lanes()
+        .update(
+            board.lane("Open").toBuilder().setWipLimit(1).setWipEnforced(true).build(),
+            "wip_limit",
+            "wip_enforced");
+  }
+
+  /** Deletes the board or its first lane, and returns the id to restore. */
+  private String delete(String holder) {
+    if (holder.equals("board")) {
+      client.boards().delete(board.id());
+      return board.id();
+    }
+    client.lanes().delete(board.laneId("No status"));
+    return board.laneId("No status");
+  }
+
   @Test
   void cardAndRecordFollowEachOtherInOneRevision() {
     Card card = add(dealsId, Map.of("name", "Acme"));
@@ -161,12 +184,7 @@ class RecordBoardsTest {
 
   @Test
   void fullLaneRefusesTheEditOfARecord() {
-    client
-        .lanes()
-        .update(
-            board.lane("Open").toBuilder().setWipLimit(1).setWipEnforced(true).build(),
-            "wip_limit",
-            "wip_enforced");
+    limitOpenToOne();
     List<Card> cards =
         IntStream.range(0, 6)
             .mapToObj(index -> add(dealsId, Map.of("name", "Deal " + index)))
@@ -323,6 +341,98 @@ class RecordBoardsTest {
     client.recordBoards().delete(board.id());
     move(other, "Won");
     assertThat(valueOf(other, "stage")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"board", "lane"})
+  void cardsCatchUpWithEditsMadeWhileTheyWereInTheTrash(String holder) {
+    // More than one step takes.
+    List<Card> cards =
+        IntStream.range(0, 60)
+            .mapToObj(index -> add(dealsId, Map.of("name", "Deal " + index)))
+            .toList();
+
+    try (LiveBoard live = client.boards().live(board.id())) {
+      String deletedId = delete(holder);
+      cards.forEach(
+          card -> edit(card, Map.of("name", card.getTitle() + " Ltd", "stage", "Won", "value", 7)));
+      client.trash().restoreItem(deletedId);
+
+      await()
+          .untilAsserted(
+              () ->
+                  assertThat(board.titlesIn("Won"))
+                      .isEqualTo(cards.stream().map(card -> card.getTitle() + " Ltd").toList()));
+      assertThat(client.cards().get(cards.get(0).getId()).getDescription()).isEqualTo("Value: 7");
+      assertCurrent(live, board);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"board", "lane"})
+  void deletedRecordTakesItsCardOutOfWhatIsInTheTrash(String holder) {
+    Label label = client.labels().create(board.id(), "Urgent", "");
+    Card gone = add(dealsId, Map.of("name", "Acme"));
+    Card kept = add(dealsId, Map.of("name", "Bolt", "stage", "Open"));
+    for (Card card : List.of(gone, kept)) {
+      client.cards().update(card.toBuilder().addLabelIds(label.getId()).build(), "label_ids");
+    }
+
+    try (LiveBoard live = client.boards().live(board.id())) {
+      String deletedId = delete(holder);
+      client.records().delete(dealsId, gone.getRecordId());
+      if (holder.equals("lane")) {
+        assertThat(client.labels().get(label.getId()).getUseCount()).isEqualTo(1);
+        assertCurrent(live, board);
+      }
+      client.trash().restoreItem(deletedId);
+
+      assertThat(board.titlesIn("No status")).isEmpty();
+      assertThat(board.lane("No status").getCardCount()).isZero();
+      assertThat(client.labels().get(label.getId()).getUseCount()).isEqualTo(1);
+      assertCurrent(live, board);
+    }
+    client.trash().restoreItem(gone.getId());
+    assertThat(client.cards().get(gone.getId()).getRecordId()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"board", "lane"})
+  void restoredCardThatCannotMoveStaysAndHoldsUpNoOther(String holder) {
+    limitOpenToOne();
+    client
+        .gates()
+        .set(
+            GateClient.approval(
+                    board.laneId("Review"), board.laneId("Won"), board.laneId("Open"), "me")
+                .build());
+    add(dealsId, Map.of("name", "Filler", "stage", "Open"));
+    List<String> stages = List.of("Open", "Won", "Review");
+    List<Card> cards = stages.stream().map(stage -> add(dealsId, Map.of("name", "Old"))).toList();
+
+    String deletedId = delete(holder);
+    for (int index = 0; index < stages.size(); index++) {
+      edit(cards.get(index), Map.of("name", "To " + stages.get(index), "stage", stages.get(index)));
+    }
+    client.trash().restoreItem(deletedId);
+
+    await().untilAsserted(() -> assertThat(board.titlesIn("Review")).containsExactly("To Review"));
+    assertThat(client.cards().get(cards.get(2).getId()).hasReview()).isTrue();
+    assertThat(board.titlesIn("No status")).containsExactly("To Open", "To Won");
+    assertThat(valueOf(cards.get(1), "stage")).isEqualTo("Won");
+  }
+
+  @Test
+  void restoredCardThatFitsNoLaneStays() {
+    Card card = add(dealsId, Map.of("name", "Acme", "stage", "Open"));
+    client.lanes().delete(board.laneId("No status"));
+    client.lanes().delete(board.laneId("Won"));
+
+    client.boards().delete(board.id());
+    edit(card, Map.of("name", "Acme Ltd", "stage", "Won"));
+    client.trash().restoreItem(board.id());
+
+    await().untilAsserted(() -> assertThat(board.titlesIn("Open")).containsExactly("Acme Ltd"));
   }
 
   @Test
