@@ -115,7 +115,7 @@ public record Incoming(
     String id = ownId.isEmpty() ? key : ownId;
     String field =
         !ownId.isEmpty() ? "id" : wayIn == WayIn.WAY_IN_GRPC ? "request_id" : "Idempotency-Key";
-    if (id.length() > Limits.MESSAGE_ID_CHARACTERS) {
+    if (id.codePointCount(0, id.length()) > Limits.MESSAGE_ID_CHARACTERS) {
       throw Refusal.tooLarge(
           field, "must be at most " + Limits.MESSAGE_ID_CHARACTERS + " characters");
     }
