@@ -69,7 +69,11 @@ public final class TermsCheck {
   }
 
   private static ReplyValue checkedDefault(String field, ReplyFormat format, ReplyValue given) {
-    if (given.getSerializedSize() > Limits.DEFAULT_ANSWER_BYTES) {
+    int bytes =
+        given.getTextBytes().size()
+            + given.getJsonBytes().size()
+            + given.getChoices().getSerializedSize();
+    if (bytes > Limits.DEFAULT_ANSWER_BYTES) {
       throw Refusal.tooLarge(field, "must be at most 64 KiB");
     }
     Verdict verdict = ReplyFormats.judge(format, given);
