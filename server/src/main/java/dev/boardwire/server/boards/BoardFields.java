@@ -12,6 +12,7 @@ import dev.boardwire.server.fields.Misfit;
 import dev.boardwire.server.fields.References;
 import dev.boardwire.server.fields.RelatedRecords;
 import dev.boardwire.server.fields.TypedField;
+import dev.boardwire.server.fields.Values;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.TextRows;
@@ -158,7 +159,7 @@ final class BoardFields {
         row -> {
           FieldValue value = field.toValue(row.get(1));
           values.put(row.get(0).get(0), value);
-          return bytes.addAndGet(value.getSerializedSize()) <= MOST_CONVERTED_BYTES;
+          return bytes.addAndGet(Values.bytesOf(value)) <= MOST_CONVERTED_BYTES;
         });
     if (values.size() > Limits.CONVERTED_CARDS || bytes.get() > MOST_CONVERTED_BYTES) {
       throw Refusal.overLimit(

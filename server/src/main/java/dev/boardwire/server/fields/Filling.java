@@ -80,7 +80,7 @@ public final class Filling {
       if (!Misfit.refusingAt(path + "." + field.key(), () -> field.required(Values.itemsOf(value)))
           .isEmpty()) {
         filled.put(field.key(), value);
-        bytes += value.getSerializedSize();
+        bytes += Values.bytesOf(value);
       }
     }
     if (bytes > Limits.RECORD_BYTES) {

@@ -10,6 +10,7 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_SCORE;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
+import com.google.common.base.Utf8;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.CsvRecord;
@@ -65,6 +66,11 @@ public final class Values {
 
   public static List<String> itemsOf(String text) {
     return text.isEmpty() ? List.of() : List.of(text);
+  }
+
+  /** Returns what a value counts against a limit. A text is its own bytes, as in a file. */
+  public static int bytesOf(FieldValue value) {
+    return value.hasText() ? Utf8.encodedLength(value.getText()) : value.getSerializedSize();
   }
 
   public static FieldValue text(String text) {

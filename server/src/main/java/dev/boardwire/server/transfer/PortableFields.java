@@ -116,7 +116,7 @@ final class PortableFields {
   }
 
   static void requireFits(CardOrBuilder card, String owner) {
-    if (card.getValuesMap().values().stream().mapToLong(FieldValue::getSerializedSize).sum()
+    if (card.getValuesMap().values().stream().mapToLong(Values::bytesOf).sum()
         > Limits.RECORD_BYTES) {
       throw Refusal.overLimit(owner + " has over 1 MiB in its custom fields");
     }
