@@ -82,7 +82,8 @@ final class Rollback {
     seen.note(part, now);
     targets.add(target);
     bytes += target.state().getSerializedSize();
-    if (targets.size() > Limits.RESTORED_THINGS || bytes > 4L * Limits.LOG_ENTRY_BYTES) {
+    // The board itself is a target whether or not it differs.
+    if (targets.size() - 1 > Limits.RESTORED_THINGS || bytes > 4L * Limits.LOG_ENTRY_BYTES) {
       throw tooLarge();
     }
   }
