@@ -76,6 +76,10 @@ public final class Validation {
     if (!violation.getRuleId().equals("string.pattern")) {
       return violation.getMessage();
     }
+    // The names of permissions and the ids of providers are narrower than other names and ids.
+    if (violation.getMessage().contains("[a-z][a-z0-9_.-]{0,63}")) {
+      return "must be 1 to 64 of a-z, 0-9 and . _ -, starting with a letter";
+    }
     List<FieldPathElement> path = violation.getField().getElementsList();
     return switch (path.get(path.size() - 1).getFieldName()) {
       case "sha256" -> "must be 64 of 0-9 and a-f, or empty";
