@@ -54,7 +54,12 @@ final class Tabling {
             new ViewGrpcService(writer, reader, pages),
             new RecordBoardGrpcService(writer, reader, queries, recordBoards),
             new PackGrpcService(writer, reader, workflow, recordBoards, gates)));
-    served.taskHandlers.addAll(List.of(sweep, indexes, new GridSweep(writer), new CardCatchUp(writer, new RecordCards(workflow, recordBoards))));
+    served.taskHandlers.addAll(
+        List.of(
+            sweep,
+            indexes,
+            new GridSweep(writer),
+            new CardCatchUp(writer, new RecordCards(workflow, recordBoards))));
   }
 
   /** It must come before the gates, so that they are shown a record as its new lane has made it. */

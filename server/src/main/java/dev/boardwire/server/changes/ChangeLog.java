@@ -36,7 +36,15 @@ public final class ChangeLog {
         impersonator_id, body)
       select ?::uuid, revision, scope_id::uuid, subject_ids::uuid[], ?::timestamptz,
         nullif(actor_id, '')::uuid, nullif(impersonator_id, '')::uuid, body
-      from %s""".formatted(Sql.given("revision bigint", "scope_id", "subject_ids", "actor_id", "impersonator_id", "body bytea"));
+      from %s"""
+          .formatted(
+              Sql.given(
+                  "revision bigint",
+                  "scope_id",
+                  "subject_ids",
+                  "actor_id",
+                  "impersonator_id",
+                  "body bytea"));
 
   /** Entries in order. No other entry of their scope lies between the position and through. */
   public record Page(List<LogEntry> entries, long through) {}

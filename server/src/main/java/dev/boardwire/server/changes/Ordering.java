@@ -1,5 +1,4 @@
 package dev.boardwire.server.changes;
-import org.jooq.SortField;
 
 import static java.util.Objects.requireNonNull;
 
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jooq.Condition;
 import org.jooq.Field;
+import org.jooq.SortField;
 import org.jooq.impl.DSL;
 
 /**

@@ -30,7 +30,8 @@ public final class PastRows {
       """
       insert into past_rows (workspace_id, board_id, revision, id, body)
       select ?::uuid, ?::uuid, ?, id::uuid, body from %s
-      on conflict do nothing""".formatted(Sql.given("id", "body bytea"));
+      on conflict do nothing"""
+          .formatted(Sql.given("id", "body bytea"));
 
   private PastRows() {}
 

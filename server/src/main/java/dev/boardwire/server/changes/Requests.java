@@ -1,5 +1,4 @@
 package dev.boardwire.server.changes;
-import dev.boardwire.server.platform.database.Sql;
 
 import static dev.boardwire.server.platform.schema.Tables.REQUESTS;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -13,6 +12,7 @@ import com.google.protobuf.Message;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Fields;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -41,14 +41,17 @@ final class Requests {
       from %s,
         lateral (select digest, scope_ids, response from requests
           where workspace_id = ?::uuid and actor_id = given.actor_id::uuid
-            and request_id = given.request_id limit 1) found""".formatted(Sql.given("actor_id", "request_id"));
+            and request_id = given.request_id limit 1) found"""
+          .formatted(Sql.given("actor_id", "request_id"));
 
   private static final String REMEMBER =
       """
       insert into requests (workspace_id, actor_id, request_id, digest, scope_ids, response, time)
       select ?::uuid, actor_id::uuid, request_id, digest, scope_ids::uuid[], response,
         ?::timestamptz
-      from %s""".formatted(Sql.given("actor_id", "request_id", "digest bytea", "scope_ids", "response bytea"));
+      from %s"""
+          .formatted(
+              Sql.given("actor_id", "request_id", "digest bytea", "scope_ids", "response bytea"));
 
   private static final int DIGEST_BYTES = 16;
 

@@ -1,5 +1,4 @@
 package dev.boardwire.server.messages;
-import dev.boardwire.server.platform.database.Sql;
 
 import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
 
@@ -13,6 +12,7 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.RowMapping;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.v1.DeadLetter;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.StoredMessage;
@@ -47,7 +47,8 @@ final class MessageGroup {
       select given.id, given.topic, position, digest
       from %s, lateral (
         select position, sha256(body) digest from messages
-        where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found""".formatted(Sql.given("id", "topic"));
+        where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found"""
+          .formatted(Sql.given("id", "topic"));
   // All in one list, as in Sql.given, so that the positions keep step with the arrays.
   private static final String INSERT =
       """

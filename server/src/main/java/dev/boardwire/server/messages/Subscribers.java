@@ -1,7 +1,7 @@
 package dev.boardwire.server.messages;
+
 import com.google.common.collect.HashMultimap;
 import com.google.common.collect.SetMultimap;
-
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
@@ -42,8 +42,7 @@ public final class Subscribers implements AutoCloseable {
   private final Reader reader;
   private final SendBudget budget;
   private final Pump<String> pump;
-  private final SetMultimap<String, Subscriber> open =
-      HashMultimap.create();
+  private final SetMultimap<String, Subscriber> open = HashMultimap.create();
   private final Set<String> awaitingRoom = ConcurrentHashMap.newKeySet();
   private final Runnable onRoom = this::wakeThoseAwaitingRoom;
   private boolean closed;

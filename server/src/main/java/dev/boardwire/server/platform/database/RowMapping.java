@@ -13,7 +13,6 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
@@ -259,8 +258,8 @@ public final class RowMapping<M extends Message> {
       }
     }
     if (!differing.isEmpty()) {
-      values.add(
-          workspaceId); values.add(ids);
+      values.add(workspaceId);
+      values.add(ids);
       pipeline.add(updates.computeIfAbsent(differing, this::renderUpdate), values.toArray());
     }
   }

@@ -1,6 +1,6 @@
 package dev.boardwire.server.platform.database;
+
 import static java.util.stream.Collectors.joining;
-import java.util.stream.Stream;
 
 import com.google.common.base.Throwables;
 import java.sql.Connection;
@@ -9,6 +9,7 @@ import java.sql.SQLTransientConnectionException;
 import java.util.Collection;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jooq.Condition;
 import org.jooq.DSLContext;

@@ -1,11 +1,11 @@
 package dev.boardwire.server.platform.rpc;
-import com.google.protobuf.MessageOrBuilder;
 
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import com.google.protobuf.MessageOrBuilder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,8 +38,7 @@ public final class Fields {
     return indexOf(message).all();
   }
 
-  public static @Nullable FieldDescriptor find(
-      MessageOrBuilder message, String name) {
+  public static @Nullable FieldDescriptor find(MessageOrBuilder message, String name) {
     return indexOf(message).byName().get(name);
   }
 

@@ -1,7 +1,7 @@
 package dev.boardwire.server.platform.timers;
-import dev.boardwire.server.platform.database.Sql;
 
 import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,13 +21,23 @@ public final class Schedule {
         (select due_time from tasks where workspace_id = given.workspace_id::uuid
           and kind = given.kind and key = given.key), 'infinity')
       on conflict (workspace_id, kind, key) do update
-      set payload = excluded.payload, due_time = excluded.due_time, attempts = 0, lease_id = null""".formatted(Sql.given("workspace_id", "kind", "key", "payload bytea", "queue", "due_time", "only_forward boolean"));
+      set payload = excluded.payload, due_time = excluded.due_time, attempts = 0, lease_id = null"""
+          .formatted(
+              Sql.given(
+                  "workspace_id",
+                  "kind",
+                  "key",
+                  "payload bytea",
+                  "queue",
+                  "due_time",
+                  "only_forward boolean"));
 
   private static final String CANCEL =
       """
       delete from tasks using %s
       where tasks.workspace_id = given.workspace_id::uuid and tasks.kind = given.kind
-        and tasks.key = given.key""".formatted(Sql.given("workspace_id", "kind", "key"));
+        and tasks.key = given.key"""
+          .formatted(Sql.given("workspace_id", "kind", "key"));
 
   /** With no time, the task is cancelled. */
   private record Order(Task task, @Nullable Instant time, boolean onlyForward) {}

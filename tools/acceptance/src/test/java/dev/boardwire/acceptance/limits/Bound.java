@@ -127,9 +127,12 @@ record Bound(List<FieldDescriptor> path, Unit unit, int most) {
 
   private Object sized(Object sample, int size) {
     if (sample instanceof String shape) {
-      boolean isPlain = field().getOptions().getExtension(ValidateProto.field).getString().hasPattern();
+      boolean isPlain =
+          field().getOptions().getExtension(ValidateProto.field).getString().hasPattern();
       return Marks.fill(
-          Marks.hasRoom(shape) ? shape.replaceAll("[%!]", "") : isPlain ? "~" : "*", size, unit == Unit.BYTES);
+          Marks.hasRoom(shape) ? shape.replaceAll("[%!]", "") : isPlain ? "~" : "*",
+          size,
+          unit == Unit.BYTES);
     }
     if (sample instanceof Double) {
       return size / 100.0;

@@ -166,11 +166,15 @@ Cursor.name WikiPage.slug Workspace.mail_channel_id Attachment.path CreateAnchor
     } catch (BoardwireException refusal) {
       boolean isForWhatItSays =
           NOT_FREE.contains(bound.name())
-              && Set.of(ERROR_REASON_INVALID_ARGUMENT, ERROR_REASON_NOT_FOUND, ERROR_REASON_INVALID_FILE)
+              && Set.of(
+                      ERROR_REASON_INVALID_ARGUMENT,
+                      ERROR_REASON_NOT_FOUND,
+                      ERROR_REASON_INVALID_FILE)
                   .contains(refusal.reason());
       return isForWhatItSays
           ? Optional.empty()
-          : Optional.of(bound.name() + " at " + bound + ": " + refusal.reason() + " " + refusal.getMessage());
+          : Optional.of(
+              bound.name() + " at " + bound + ": " + refusal.reason() + " " + refusal.getMessage());
     }
     boolean isShown =
         sample.rpc().getName().matches("(Create|Open|Set|Save|Update|Upsert).*")
@@ -201,13 +205,21 @@ Cursor.name WikiPage.slug Workspace.mail_channel_id Attachment.path CreateAnchor
 
   /** A write answers from memory, so its thing is read again wherever an RPC gets one by its id. */
   private Message readBack(Message response) {
-    if (!(response.getField(response.getDescriptorForType().getFields().get(0)) instanceof Message thing)) {
+    if (!(response.getField(response.getDescriptorForType().getFields().get(0))
+        instanceof Message thing)) {
       return response;
     }
     Descriptor type = thing.getDescriptorForType();
     return ContractSamples.rpcs()
         .filter(rpc -> rpc.getName().startsWith("Get") && !rpc.getInputType().getFields().isEmpty())
-        .filter(rpc -> rpc.getOutputType().getFields().get(0).toProto().getTypeName().equals("." + type.getFullName()))
+        .filter(
+            rpc ->
+                rpc.getOutputType()
+                    .getFields()
+                    .get(0)
+                    .toProto()
+                    .getTypeName()
+                    .equals("." + type.getFullName()))
         .filter(rpc -> type.findFieldByName("id") != null)
         .findAny()
         .map(rpc -> Edges.call(admin, rpc, requestFor(rpc.getInputType(), thing)))
@@ -220,7 +232,8 @@ Cursor.name WikiPage.slug Workspace.mail_channel_id Attachment.path CreateAnchor
     // A record is named by its table too.
     boolean isRecord = type.equals(TableRecord.getDescriptor());
     if (isRecord) {
-      request.setField(get.findFieldByName("table_id"), thing.getField(type.findFieldByName("table_id")));
+      request.setField(
+          get.findFieldByName("table_id"), thing.getField(type.findFieldByName("table_id")));
     }
     return request
         .setField(get.getFields().get(isRecord ? 1 : 0), thing.getField(type.findFieldByName("id")))

@@ -131,7 +131,9 @@ ListWikiPages board_id: '$board'
   /** A refusal lists five faults, so a request must not have that many beside the one sought. */
   static Sample leastOf(Descriptors.MethodDescriptor rpc) {
     return rpc.getName().equals("SetRecordBoard")
-        ? parse("SetRecordBoard record_board {id: '%1$s' tables {table_id: '%1$s'} lanes {lane_id: '%1$s'}}".formatted(UUID.randomUUID()))
+        ? parse(
+            "SetRecordBoard record_board {id: '%1$s' tables {table_id: '%1$s'} lanes {lane_id: '%1$s'}}"
+                .formatted(UUID.randomUUID()))
         : new Sample(rpc, DynamicMessage.getDefaultInstance(rpc.getInputType()));
   }
 
@@ -154,7 +156,8 @@ ListWikiPages board_id: '$board'
   }
 
   private String complete(String text) {
-    String plain = Marks.shrink(text).replace("%", "0").replace("!", "" + numbers.incrementAndGet());
+    String plain =
+        Marks.shrink(text).replace("%", "0").replace("!", "" + numbers.incrementAndGet());
     return THING.matcher(plain).matches() ? idOf(plain) : plain;
   }
 
@@ -176,18 +179,14 @@ ListWikiPages board_id: '$board'
       case "checklist" -> admin.checklists().create(idOf("$card"), name).getId();
       case "sheet" -> sheet();
       case "member" -> member(name);
-      case "table" ->
-          admin
-              .tables()
-              .create(name, field("Name", FIELD_TYPE_TEXT))
-              .getId();
+      case "table" -> admin.tables().create(name, field("Name", FIELD_TYPE_TEXT)).getId();
       case "widetable" ->
           admin.tables().create(name, mostFields().toArray(FieldDefinition.Builder[]::new)).getId();
       case "widelane" -> laneOfABoardWithTheMostFields();
-      case "channel" ->
-Edges.addHtmlChannel(server, admin);
+      case "channel" -> Edges.addHtmlChannel(server, admin);
       case "session" -> admin.sessions().ask("me", name).open().getId();
-      case "schemasession" -> admin.sessions().ask("me", name).schema("{\"type\": \"object\"}").open().getId();
+      case "schemasession" ->
+          admin.sessions().ask("me", name).schema("{\"type\": \"object\"}").open().getId();
       case "permission" -> admin.roles().createPermission(name, "").getName();
       default -> throw new IllegalArgumentException(kind);
     };

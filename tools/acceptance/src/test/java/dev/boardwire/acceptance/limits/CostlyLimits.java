@@ -127,7 +127,8 @@ class CostlyLimits extends InAWorkspace {
 
   /** An import stages its rows before it is refused, so only what shows can be compared. */
   private void assertImportRefused(String words, org.junit.jupiter.api.function.Executable call) {
-    Supplier<List<Integer>> shown = () -> List.of(admin.boards().list().toList().size(), admin.tables().list().toList().size());
+    Supplier<List<Integer>> shown =
+        () -> List.of(admin.boards().list().toList().size(), admin.tables().list().toList().size());
     List<Integer> before = shown.get();
     assertThat(assertRefused(ERROR_REASON_LIMIT_EXCEEDED, call)).hasMessageContaining(words);
     assertThat(shown.get()).isEqualTo(before);
@@ -162,13 +163,14 @@ class CostlyLimits extends InAWorkspace {
   @Test
   void workspaceHas10000Branches() {
     // Each new branch has the whole tree read again, so to make them all by calls takes too long.
-    new Stored(server).ask(
-        """
+    new Stored(server)
+        .ask(
+            """
         insert into branches
         select copied.* from branches, generate_series(1, 9998) number,
           jsonb_populate_record(branches, jsonb_build_object('id', gen_random_uuid(), 'name', 'Copy ' || number)) copied
         where branches.id = ?::uuid""",
-        admin.branches().create("First", "Here", "").getId());
+            admin.branches().create("First", "Here", "").getId());
 
     assertRoom(admin, 1, "10000", index -> admin.branches().create("Last " + index, "Here", ""));
     assertThat(admin.branches().tree()).hasSize(10_000);
@@ -182,20 +184,32 @@ class CostlyLimits extends InAWorkspace {
 
   @Test
   void workspaceHas1000Activities() {
-    assertRoom(admin, 1000, "1000",
-        index -> admin.activities().create(Activity.newBuilder().setName("A" + index).setTermDays(1).setApproverPermission("manage_roles")));
+    assertRoom(
+        admin,
+        1000,
+        "1000",
+        index ->
+            admin
+                .activities()
+                .create(
+                    Activity.newBuilder()
+                        .setName("A" + index)
+                        .setTermDays(1)
+                        .setApproverPermission("manage_roles")));
   }
 
   @Test
   void boardHas1000Epics() {
-    assertRoom(admin, 1000, "1,000 epics", index -> admin.epics().create(board.id(), "E" + index, ""));
+    assertRoom(
+        admin, 1000, "1,000 epics", index -> admin.epics().create(board.id(), "E" + index, ""));
   }
 
   @Test
   void packHas1000LanesAndFlowIsMeasuredOn500() {
     assertEdge(admin, 1000, "1,000 lanes", this::boardWithLanes);
     String boardId = boardWithLanes(500);
-    MeasureFlowRequest flow = MeasureFlowRequest.newBuilder().setBoardId(boardId).setDays(366).build();
+    MeasureFlowRequest flow =
+        MeasureFlowRequest.newBuilder().setBoardId(boardId).setDays(366).build();
 
     assertThat(admin.flow().measure(flow).getLanesCount()).isEqualTo(500);
     admin.lanes().create(boardId, "More");
@@ -208,22 +222,37 @@ class CostlyLimits extends InAWorkspace {
     IntFunction<Card> anyCard = index -> cards.get(index % cards.size());
 
     assertPast(admin, "1000", () -> addCards(admin, cards(1001, card())));
-    assertEdge(admin, 1000, "1000",
+    assertEdge(
+        admin,
+        1000,
+        "1000",
         count -> {
           BatchUpdateCardsRequest.Builder batch = BatchUpdateCardsRequest.newBuilder();
-          IntStream.range(0, count).forEach(index -> batch.addRequestsBuilder()
-              .setCard(anyCard.apply(index).toBuilder().setTitle("Edited")).setUpdateMask(Masks.of("title")));
+          IntStream.range(0, count)
+              .forEach(
+                  index ->
+                      batch
+                          .addRequestsBuilder()
+                          .setCard(anyCard.apply(index).toBuilder().setTitle("Edited"))
+                          .setUpdateMask(Masks.of("title")));
           admin.cards().batchUpdate(batch.build());
         });
-    assertEdge(admin, 1000, "1000",
+    assertEdge(
+        admin,
+        1000,
+        "1000",
         count -> {
           BatchMoveCardsRequest.Builder batch = BatchMoveCardsRequest.newBuilder();
-          IntStream.range(0, count).forEach(index -> batch.addRequestsBuilder().setCardId(anyCard.apply(index).getId()));
+          IntStream.range(0, count)
+              .forEach(index -> batch.addRequestsBuilder().setCardId(anyCard.apply(index).getId()));
           admin.cards().batchMove(batch.build());
         });
     board.addCard("Todo", "One more than a page");
     ListCardsResponse page =
-        admin.cards().listPage(ListCardsRequest.newBuilder().setBoardId(board.id()).setPageSize(1001).build());
+        admin
+            .cards()
+            .listPage(
+                ListCardsRequest.newBuilder().setBoardId(board.id()).setPageSize(1001).build());
     assertThat(page.getCardsCount()).isEqualTo(1000);
     assertThat(page.getNextPageToken()).isNotEmpty();
   }
@@ -235,7 +264,8 @@ class CostlyLimits extends InAWorkspace {
 
     String templateId = admin.templates().save(boardId, "Full").getId();
 
-    assertThat(admin.boards().load(admin.templates().use(templateId, "Copy").getId()).labels()).hasSize(200);
+    assertThat(admin.boards().load(admin.templates().use(templateId, "Copy").getId()).labels())
+        .hasSize(200);
     admin.labels().create(boardId, "More", "");
     assertPast(admin, "200 labels", () -> admin.templates().save(boardId, "More"));
     admin.lanes().create(boardId, "More");
@@ -256,8 +286,13 @@ class CostlyLimits extends InAWorkspace {
     Consumer<String> send =
         text -> assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> admin.messages().publish(text));
     Supplier<List<String>> kept =
-        () -> admin.messages().listDeadLetters(ListDeadLettersRequest.newBuilder().setPageSize(1000).build())
-            .stream().map(DeadLetter::getContent).toList();
+        () ->
+            admin
+                .messages()
+                .listDeadLetters(ListDeadLettersRequest.newBuilder().setPageSize(1000).build())
+                .stream()
+                .map(DeadLetter::getContent)
+                .toList();
     String whole = "a".repeat(64 * KIBIBYTE);
     String cut = "b".repeat(64 * KIBIBYTE);
     send.accept(whole);
@@ -280,9 +315,13 @@ class CostlyLimits extends InAWorkspace {
           return question;
         };
 
-    assertEdge(admin, 100, "100 recipients",
+    assertEdge(
+        admin,
+        100,
+        "100 recipients",
         count -> asking.apply(count - 1).escalateAfter(Duration.ofHours(1), ids[100]).open());
-    assertThat(asking.apply(100).choices("yes", "no").needs(100).open().getRecipientsCount()).isEqualTo(100);
+    assertThat(asking.apply(100).choices("yes", "no").needs(100).open().getRecipientsCount())
+        .isEqualTo(100);
   }
 
   @Test
@@ -290,9 +329,18 @@ class CostlyLimits extends InAWorkspace {
     String tableId = admin.tables().create("Table", field("N", FIELD_TYPE_INTEGER)).getId();
     Supplier<QueryGridResponse> grouped = () -> admin.grids().select(tableId).groupBy("n").page();
 
-    assertEdge(admin, 1000, "1000",
-        count -> admin.records().batchWrite(tableId,
-            IntStream.range(0, count).mapToObj(index -> RecordClient.write(Map.of("n", index))).toList()));
+    assertEdge(
+        admin,
+        1000,
+        "1000",
+        count ->
+            admin
+                .records()
+                .batchWrite(
+                    tableId,
+                    IntStream.range(0, count)
+                        .mapToObj(index -> RecordClient.write(Map.of("n", index)))
+                        .toList()));
     assertThat(grouped.get().getGroupsCount()).isEqualTo(1000);
     admin.records().create(tableId, Map.of("n", 1000));
     assertPast(admin, "1,000 groups", grouped::get);
@@ -301,33 +349,55 @@ class CostlyLimits extends InAWorkspace {
 
   @Test
   void packHas50TablesAndBoards() {
-    assertEdge(admin, 50, "50 tables and boards",
-        count -> assertThat(admin.packs().apply(
-            "{\"tables\": [\"Table\"], \"boards\": [%s]}".formatted(joined(count - 1, ",", index -> "{\"name\": \"B" + index + "\"}"))))
-            .hasSize(count));
+    assertEdge(
+        admin,
+        50,
+        "50 tables and boards",
+        count ->
+            assertThat(
+                    admin
+                        .packs()
+                        .apply(
+                            "{\"tables\": [\"Table\"], \"boards\": [%s]}"
+                                .formatted(
+                                    joined(
+                                        count - 1,
+                                        ",",
+                                        index -> "{\"name\": \"B" + index + "\"}"))))
+                .hasSize(count));
   }
 
   @Test
   void gridHas100SharedViewsAnd100OfAMembersOwn() {
     for (ViewKind kind : List.of(VIEW_KIND_SHARED, VIEW_KIND_PERSONAL)) {
-      assertRoom(admin, 100, "100 views",
-          index -> admin.views().create(kind.name() + index, kind, admin.grids().select(board.id())));
+      assertRoom(
+          admin,
+          100,
+          "100 views",
+          index ->
+              admin.views().create(kind.name() + index, kind, admin.grids().select(board.id())));
     }
   }
 
   @Test
   void httpBodyAndFrameHave4Mebibytes() throws InterruptedException {
-    IntFunction<String> ofSize = bytes -> Marks.fill("{\"message\": \"{\\\"topic\\\": \\\"a\\\"}\"^}", bytes, true);
+    IntFunction<String> ofSize =
+        bytes -> Marks.fill("{\"message\": \"{\\\"topic\\\": \\\"a\\\"}\"^}", bytes, true);
     String url = server.node().httpUrl() + "/MESSAGES";
     String[] headers = {"authorization", "Bearer " + owner.token()};
 
     assertThat(Http.post(url, ofSize.apply(4 * MEBIBYTE), headers).status()).isEqualTo(200);
-    assertThat(Http.post(url, ofSize.apply(4 * MEBIBYTE + 1), headers).error(413)).contains("4 MiB");
+    assertThat(Http.post(url, ofSize.apply(4 * MEBIBYTE + 1), headers).error(413))
+        .contains("4 MiB");
     try (PlainSocket socket = new PlainSocket(server.node().httpUrl(), headers)) {
       socket.send(ofSize.apply(4 * MEBIBYTE));
       assertThat(socket.next()).contains("true");
       // The fragment that ends a message is not added to those before it, so this one is left open.
-      socket.socket.sendText(ofSize.apply(4 * MEBIBYTE + 1), false).exceptionally(closed -> null).join();
+      socket
+          .socket
+          .sendText(ofSize.apply(4 * MEBIBYTE + 1), false)
+          .exceptionally(closed -> null)
+          .join();
       assertThat(socket.next()).startsWith("closed 1009");
     }
     assertThat(admin.messages().list(MessageFilter.getDefaultInstance()).toList()).hasSize(2);
@@ -339,8 +409,12 @@ class CostlyLimits extends InAWorkspace {
 
     String tableId = importTable(admin, csv.apply(MEBIBYTE)).getTable().getId();
 
-    admin.records().update(tableId, Rows.ids(admin.grids().select(tableId)).get(0), Map.of("b", "y"));
-    assertThat(assertRefused(ERROR_REASON_LIMIT_EXCEEDED, () -> importTable(admin, csv.apply(MEBIBYTE + 1))))
+    admin
+        .records()
+        .update(tableId, Rows.ids(admin.grids().select(tableId)).get(0), Map.of("b", "y"));
+    assertThat(
+            assertRefused(
+                ERROR_REASON_LIMIT_EXCEEDED, () -> importTable(admin, csv.apply(MEBIBYTE + 1))))
         .hasMessageContaining("Line 2 starts a row of over 1 MiB");
     assertThat(admin.tables().list().toList()).hasSize(1);
   }
@@ -356,11 +430,21 @@ class CostlyLimits extends InAWorkspace {
 
     String id = admin.attachments().upload(cardId, fileOf("", "", 100 * MEBIBYTE)).getId();
 
-    assertThat(admin.attachments().download(id, OutputStream.nullOutputStream()).getSizeBytes()).isEqualTo(100 * MEBIBYTE);
-    assertPast(admin, "100 MiB", () -> admin.attachments().upload(cardId, fileOf("", "", 100 * MEBIBYTE + 1)));
-    assertServerRefuses("100 MiB", AttachmentServiceGrpc.getUploadAttachmentMethod(), 100 * MEBIBYTE + 1,
-        chunk -> UploadAttachmentRequest.newBuilder()
-            .setAttachment(Attachment.newBuilder().setCardId(cardId).setName("File")).setChunk(chunk).build());
+    assertThat(admin.attachments().download(id, OutputStream.nullOutputStream()).getSizeBytes())
+        .isEqualTo(100 * MEBIBYTE);
+    assertPast(
+        admin,
+        "100 MiB",
+        () -> admin.attachments().upload(cardId, fileOf("", "", 100 * MEBIBYTE + 1)));
+    assertServerRefuses(
+        "100 MiB",
+        AttachmentServiceGrpc.getUploadAttachmentMethod(),
+        100 * MEBIBYTE + 1,
+        chunk ->
+            UploadAttachmentRequest.newBuilder()
+                .setAttachment(Attachment.newBuilder().setCardId(cardId).setName("File"))
+                .setChunk(chunk)
+                .build());
   }
 
   @Test
@@ -369,7 +453,10 @@ class CostlyLimits extends InAWorkspace {
     Files.writeString(file, "]}", StandardOpenOption.APPEND);
 
     assertThat(admin.transfer().importBoard(file).getCounts().getCards()).isEqualTo(4097);
-    assertServerRefuses("256 MiB", TransferServiceGrpc.getImportBoardMethod(), 256 * MEBIBYTE + 1,
+    assertServerRefuses(
+        "256 MiB",
+        TransferServiceGrpc.getImportBoardMethod(),
+        256 * MEBIBYTE + 1,
         chunk -> ImportBoardRequest.newBuilder().setChunk(chunk).build());
   }
 
@@ -377,16 +464,22 @@ class CostlyLimits extends InAWorkspace {
   @Test
   void partOfABoardsFileHas8Mebibytes() {
     IntFunction<String> ofSize =
-        bytes -> BOARD_FILE + Marks.fill(CARD.replace("}", "^}"), bytes, true) + ("," + CARD).repeat(1000) + "]}";
+        bytes ->
+            BOARD_FILE
+                + Marks.fill(CARD.replace("}", "^}"), bytes, true)
+                + ("," + CARD).repeat(1000)
+                + "]}";
 
     importBoard(admin, ofSize.apply(8 * MEBIBYTE));
-    assertImportRefused("8 MiB", () -> importBoard(admin, ofSize.apply(8 * MEBIBYTE + 16 * KIBIBYTE)));
+    assertImportRefused(
+        "8 MiB", () -> importBoard(admin, ofSize.apply(8 * MEBIBYTE + 16 * KIBIBYTE)));
   }
 
   @Test
   void importedBoardHas250000Things() {
     // The lane is one of them.
-    IntFunction<String> ofThings = count -> BOARD_FILE + CARD + ("," + CARD).repeat(count - 2) + "]}";
+    IntFunction<String> ofThings =
+        count -> BOARD_FILE + CARD + ("," + CARD).repeat(count - 2) + "]}";
 
     String boardId = importBoard(admin, ofThings.apply(250_000));
 
@@ -405,7 +498,10 @@ class CostlyLimits extends InAWorkspace {
     Files.writeString(file, " ", StandardOpenOption.APPEND);
     assertPast(admin, "2 GiB", () -> admin.transfer().importTable(file, "Larger"));
     Files.delete(file);
-    assertServerRefuses("2 GiB", TransferServiceGrpc.getImportTableMethod(), most + 1,
+    assertServerRefuses(
+        "2 GiB",
+        TransferServiceGrpc.getImportTableMethod(),
+        most + 1,
         chunk -> ImportTableRequest.newBuilder().setName("Larger").setChunk(chunk).build());
   }
 
@@ -413,24 +509,34 @@ class CostlyLimits extends InAWorkspace {
   void workbookUnpacksTo2GibibytesOfWhich64MebibytesAreNotSheets() throws IOException {
     long most = 2048L * MEBIBYTE;
 
-    assertThat(admin.transfer().importTable(workbookOf(64 * MEBIBYTE, most), "Large").getRows()).isEqualTo(1);
-    assertImportRefused("64 MiB", () -> admin.transfer().importTable(workbookOf(64 * MEBIBYTE + 1, 65 * MEBIBYTE), "Larger"));
-    assertImportRefused("2 GiB", () -> admin.transfer().importTable(workbookOf(MEBIBYTE, most + 1), "Larger"));
+    assertThat(admin.transfer().importTable(workbookOf(64 * MEBIBYTE, most), "Large").getRows())
+        .isEqualTo(1);
+    assertImportRefused(
+        "64 MiB",
+        () -> admin.transfer().importTable(workbookOf(64 * MEBIBYTE + 1, 65 * MEBIBYTE), "Larger"));
+    assertImportRefused(
+        "2 GiB", () -> admin.transfer().importTable(workbookOf(MEBIBYTE, most + 1), "Larger"));
   }
 
   /** Returns a workbook of one row, filled up by spaces after its texts and by a second sheet. */
   private Path workbookOf(long bytesBesideSheets, long bytes) throws IOException {
     Path small = folder.resolve("small.xlsx");
-    try (OutputStream output = Files.newOutputStream(small); Workbook workbook = new Workbook(output, "Test", "1.0")) {
+    try (OutputStream output = Files.newOutputStream(small);
+        Workbook workbook = new Workbook(output, "Test", "1.0")) {
       Worksheet sheet = workbook.newWorksheet("Sheet");
       sheet.value(0, 0, "Name");
       sheet.value(1, 0, "Tea");
     }
     Path large = folder.resolve("large.xlsx");
-    try (ZipFile parts = new ZipFile(small.toFile()); ZipOutputStream output = new ZipOutputStream(Files.newOutputStream(large))) {
+    try (ZipFile parts = new ZipFile(small.toFile());
+        ZipOutputStream output = new ZipOutputStream(Files.newOutputStream(large))) {
       output.setLevel(Deflater.BEST_SPEED);
       Map<Boolean, Long> sizes =
-          parts.stream().collect(partitioningBy(part -> part.getName().startsWith("xl/worksheets/"), summingLong(ZipEntry::getSize)));
+          parts.stream()
+              .collect(
+                  partitioningBy(
+                      part -> part.getName().startsWith("xl/worksheets/"),
+                      summingLong(ZipEntry::getSize)));
       for (ZipEntry part : Collections.list(parts.entries())) {
         output.putNextEntry(new ZipEntry(part.getName()));
         parts.getInputStream(part).transferTo(output);
@@ -445,7 +551,14 @@ class CostlyLimits extends InAWorkspace {
   }
 
   private void retype(FieldType type) {
-    admin.boards().updateField(UpdateBoardFieldRequest.newBuilder().setBoardId(board.id()).setField(FieldDefinition.newBuilder().setKey("note").setType(type)).setUpdateMask(Masks.of("type")).build());
+    admin
+        .boards()
+        .updateField(
+            UpdateBoardFieldRequest.newBuilder()
+                .setBoardId(board.id())
+                .setField(FieldDefinition.newBuilder().setKey("note").setType(type))
+                .setUpdateMask(Masks.of("type"))
+                .build());
   }
 
   private Card.Builder cardWithNote(String note) {
@@ -484,7 +597,10 @@ class CostlyLimits extends InAWorkspace {
     repeat(10_000, index -> admin.labels().create(board.id(), "L" + index, ""));
     String extraId = board.addCard("Todo", "One more").getId();
 
-    assertPast(admin, "Restore it into a new board", () -> admin.history().restoreBoard(board.id(), empty));
+    assertPast(
+        admin,
+        "Restore it into a new board",
+        () -> admin.history().restoreBoard(board.id(), empty));
 
     admin.cards().delete(extraId);
     admin.history().restoreBoard(board.id(), empty);
@@ -494,7 +610,8 @@ class CostlyLimits extends InAWorkspace {
   /** The server counts what it holds in memory, so this is to the nearest mebibyte. */
   @Test
   void pastIsReadOfABoardOf64Mebibytes() {
-    List<CreateCardRequest> large = cards(1, card().setDescription(".".repeat(MEBIBYTE - KIBIBYTE)));
+    List<CreateCardRequest> large =
+        cards(1, card().setDescription(".".repeat(MEBIBYTE - KIBIBYTE)));
     IntStream.range(0, 64).forEach(index -> addCards(admin, large));
 
     assertThat(admin.history().load(board.id(), board.revision()).allCards()).hasSize(64);
@@ -502,10 +619,12 @@ class CostlyLimits extends InAWorkspace {
     assertPast(admin, "64 MiB", () -> admin.history().load(board.id(), board.revision()));
   }
 
-  private static <Q, R> void assertOpen(PlainConnection connection, int count, MethodDescriptor<Q, R> method, Q request) {
+  private static <Q, R> void assertOpen(
+      PlainConnection connection, int count, MethodDescriptor<Q, R> method, Q request) {
     for (int opened = 0; opened < count; opened += 50) {
       assertThat(Stream.generate(() -> connection.send(method, request)).limit(50).toList())
-          .allSatisfy(call -> assertThat(call.isAnswered() ? Status.OK : call.end()).isEqualTo(Status.OK));
+          .allSatisfy(
+              call -> assertThat(call.isAnswered() ? Status.OK : call.end()).isEqualTo(Status.OK));
     }
   }
 
@@ -541,7 +660,9 @@ class CostlyLimits extends InAWorkspace {
         PlainConnection connection = new PlainConnection(server, other.token());
         connections.register(connection::close);
         WatchGridRequest request =
-            WatchGridRequest.newBuilder().setGridId(other.client().boards().create("Board").getId()).build();
+            WatchGridRequest.newBuilder()
+                .setGridId(other.client().boards().create("Board").getId())
+                .build();
 
         assertOpen(connection, member < 4 ? 250 : 0, watch, request);
 

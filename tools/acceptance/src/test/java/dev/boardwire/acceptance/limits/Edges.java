@@ -47,7 +47,8 @@ final class Edges {
   }
 
   /** Asserts that a call is refused with the limit's words, and changes nothing. */
-  static void assertPast(Boardwire client, String words, org.junit.jupiter.api.function.Executable call) {
+  static void assertPast(
+      Boardwire client, String words, org.junit.jupiter.api.function.Executable call) {
     long before = revisionOf(client);
     assertThat(assertRefused(ERROR_REASON_LIMIT_EXCEEDED, call)).hasMessageContaining(words);
     assertThat(revisionOf(client)).isEqualTo(before);
@@ -107,7 +108,8 @@ final class Edges {
   static String addMember(Boardwire admin, String name) {
     return admin
         .members()
-        .create(CreateMemberRequest.newBuilder().setMember(Member.newBuilder().setName(name)).build())
+        .create(
+            CreateMemberRequest.newBuilder().setMember(Member.newBuilder().setName(name)).build())
         .getMember()
         .getId();
   }
@@ -115,9 +117,12 @@ final class Edges {
   /** Returns a channel that takes HTML, which the inbox does not. Nothing is behind it. */
   static String addHtmlChannel(TestServer server, Boardwire admin) {
     CreateChannelRequest.Builder request = CreateChannelRequest.newBuilder();
-    request.getChannelBuilder().setId("html")
+    request
+        .getChannelBuilder()
+        .setId("html")
         .setCapabilities(Capabilities.newBuilder().setHtml(true))
-        .setWebhook(WebhookSettings.newBuilder().setEndpointUrl(server.node().httpUrl() + "/unused"));
+        .setWebhook(
+            WebhookSettings.newBuilder().setEndpointUrl(server.node().httpUrl() + "/unused"));
     return admin.channels().create(request.build()).getChannel().getId();
   }
 

@@ -42,7 +42,9 @@ final class Marks {
   /** Returns characters of four bytes each. */
   static String wide(int count) {
     // Letters go into the search index, which takes a second for a mebibyte of them.
-    return count <= MOST_LETTERS ? noise(FIRST_LETTER, 40_000, count) : noise(FIRST_PICTURE, 200, count);
+    return count <= MOST_LETTERS
+        ? noise(FIRST_LETTER, 40_000, count)
+        : noise(FIRST_PICTURE, 200, count);
   }
 
   /** PostgreSQL would compress one repeated character until it fitted any index. */
@@ -65,7 +67,9 @@ final class Marks {
     }
     if (value instanceof Message message) {
       Message.Builder changed = message.toBuilder();
-      message.getAllFields().forEach((field, each) -> changed.setField(field, replace(each, change)));
+      message
+          .getAllFields()
+          .forEach((field, each) -> changed.setField(field, replace(each, change)));
       return changed.build();
     }
     return value;

@@ -65,7 +65,8 @@ final class PlainConnection implements AutoCloseable {
 
   PlainConnection(TestServer server, String token) {
     Metadata headers = new Metadata();
-    headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), "Bearer " + token);
+    headers.put(
+        Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), "Bearer " + token);
     channel =
         NettyChannelBuilder.forAddress("127.0.0.1", URI.create(server.node().url()).getPort())
             .usePlaintext()
@@ -88,7 +89,8 @@ final class PlainConnection implements AutoCloseable {
   }
 
   /** Sends a file of spaces, no faster than the server reads it. */
-  <Q, R> Call<Q> upload(MethodDescriptor<Q, R> method, long bytes, Function<ByteString, Q> request) {
+  <Q, R> Call<Q> upload(
+      MethodDescriptor<Q, R> method, long bytes, Function<ByteString, Q> request) {
     ByteString chunk = ByteString.copyFromUtf8(" ".repeat(Edges.MEBIBYTE));
     Call<Q> call = start(method, request.apply(chunk));
     for (long left = bytes - chunk.size(); left > 0 && !call.ended.isDone(); left -= chunk.size()) {
@@ -97,7 +99,8 @@ final class PlainConnection implements AutoCloseable {
           .pollInSameThread()
           .pollInterval(Duration.ofMillis(1))
           .until(() -> call.stream.isReady() || call.ended.isDone());
-      call.stream.sendMessage(request.apply(chunk.substring(0, (int) Math.min(left, chunk.size()))));
+      call.stream.sendMessage(
+          request.apply(chunk.substring(0, (int) Math.min(left, chunk.size()))));
     }
     call.stream.halfClose();
     return call;
