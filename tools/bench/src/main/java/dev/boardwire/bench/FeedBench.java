@@ -41,7 +41,7 @@ final class FeedBench {
     try (Audience ours = new Audience(product);
         Audience theirs = new Audience(baseline)) {
       System.err.println("Warming up the feed");
-      ours.burst(2000 / plan.scale());
+      ours.burst(burst);
       baseline.usePayload(ours.lastChange);
       theirs.burst(burst);
       ours.steady(steady);

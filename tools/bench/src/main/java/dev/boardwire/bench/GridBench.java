@@ -2,7 +2,6 @@ package dev.boardwire.bench;
 
 import static dev.boardwire.v1.ViewKind.VIEW_KIND_SHARED;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Where;
 import dev.boardwire.v1.QueryGridRequest;
@@ -23,6 +22,7 @@ import org.postgresql.PGConnection;
 /** Importing a million rows beside COPY, and paging through a view of them beside keyset SQL. */
 final class GridBench {
   private static final int ROWS = 1_000_000;
+  private static final double IMPORT_BAR = 5.0;
   private static final int PAGE = 25;
   private static final int PAGES = 1000;
   private static final int PAGES_A_SECOND = 200;
@@ -49,24 +49,24 @@ final class GridBench {
   List<Row> run() throws Exception {
     try (Boardwire client = product.connect();
         Connection connection = product.database().connect()) {
-      if (!plan.isQuick()) {
-        System.err.println("Warming up imports");
-        importFile(client);
-      }
-      Row imports =
-          Row.measure(
-              Plan.name("Import a CSV of # rows", size),
-              Row.Figure.P50,
-              5.0,
-              () -> importFile(client),
-              () -> copyFile(connection));
+      Row imports = measureImports(client, connection);
       List<Row> rows = new ArrayList<>(measurePages(client, connection));
       rows.add(imports);
       return rows;
     }
   }
 
-  @CanIgnoreReturnValue
+  /** A quick run has time for only one round. */
+  private Row measureImports(Boardwire client, Connection connection) throws Exception {
+    String name = Plan.name("Import a CSV of # rows", size);
+    System.err.println("Importing");
+    Sample first = importFile(client);
+    return plan.isQuick()
+        ? new Row(name, Row.Figure.P50, IMPORT_BAR, 0, first, copyFile(connection))
+        : Row.measure(
+            name, Row.Figure.P50, IMPORT_BAR, () -> importFile(client), () -> copyFile(connection));
+  }
+
   private Sample importFile(Boardwire client) throws Exception {
     if (!tableId.isEmpty()) {
       client.tables().delete(tableId);

@@ -34,7 +34,7 @@ public final class Main implements Callable<Integer> {
 
   @Option(
       names = "--quick",
-      description = "Short rounds, and only the main targets: about five minutes.")
+      description = "Short rounds, and only the main targets: under five minutes.")
   boolean quick;
 
   @Option(names = "--json", description = "Print JSON, for scripts.")
