@@ -73,7 +73,7 @@ final class Features {
   private final Feed feed;
   private final Presences presences;
   private final Signals signals;
-  private final TaskRunner tasks;
+  final TaskRunner tasks;
   private final Operator operator;
   private final DistributionSummary groupSizes;
   private volatile String name = "starting";

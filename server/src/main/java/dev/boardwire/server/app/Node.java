@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.platform.timers.TaskRunner;
 import com.google.common.net.InetAddresses;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Texts;
@@ -34,6 +35,7 @@ public final class Node implements AutoCloseable {
   private final String grpcUrl;
   private final String httpUrl;
   private final List<String> routes;
+  private final TaskRunner tasks;
 
   private Node(Settings settings, Clock clock, Closer closer) {
     this.closer = closer;
@@ -77,6 +79,7 @@ public final class Node implements AutoCloseable {
             closer);
     settings.ratePolicy().requireKnown(features.rpcNames());
     routes = features.routeNames();
+    tasks = features.tasks;
     // Nothing that waits for the address may be left waiting if the start fails.
     closer.add(() -> publicUrl.cancel(false));
     settings.publicUrl().ifPresent(publicUrl::complete);
@@ -190,6 +193,11 @@ public final class Node implements AutoCloseable {
   /** Returns each route of the HTTP port, as its method and path. */
   public List<String> routes() {
     return routes;
+  }
+
+  /** Names the background work that is due or under way here, apart from deliveries. */
+  public List<String> unfinishedWork() {
+    return tasks.unfinishedKinds();
   }
 
   /**

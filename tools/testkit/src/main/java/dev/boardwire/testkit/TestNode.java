@@ -65,6 +65,10 @@ public final class TestNode {
     return requireNonNull(node).routes();
   }
 
+  List<String> unfinishedWork() {
+    return node == null ? List.of() : node.unfinishedWork();
+  }
+
   public String httpUrl() {
     return httpUrl;
   }

@@ -1,5 +1,7 @@
 package dev.boardwire.testkit;
 
+import java.util.concurrent.locks.LockSupport;
+import java.time.Duration;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -52,6 +54,9 @@ public final class TestServer
   /** The password of everyone whom {@link #newPerson} adds. */
   public static final String PASSWORD = "a password for tests";
 
+  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration POLL = Duration.ofMillis(20);
+
   private final List<String> flags;
   private final TestClock clock = new TestClock(Instant.now().truncatedTo(ChronoUnit.SECONDS));
   private final List<TestNode> nodes = new ArrayList<>();
@@ -78,6 +83,8 @@ public final class TestServer
     if (openClasses == 0) {
       start();
     }
+    // What the last test has left, such as a purge, would raise the revision in this one.
+    awaitBackgroundWork();
   }
 
   @Override
@@ -122,6 +129,24 @@ public final class TestServer
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }
+  }
+
+  /**
+   * Waits for what the server does by itself and is due by its clock, such as purges and deadlines.
+   * It does not wait for deliveries, which depend on other servers.
+   */
+  public void awaitBackgroundWork() {
+    long start = System.nanoTime();
+    for (List<String> left = unfinishedWork(); !left.isEmpty(); left = unfinishedWork()) {
+      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+        throw new AssertionError("The server's background work does not end: " + left);
+      }
+      LockSupport.parkNanos(POLL.toNanos());
+    }
+  }
+
+  private List<String> unfinishedWork() {
+    return nodes.stream().flatMap(node -> node.unfinishedWork().stream()).toList();
   }
 
   public TestClock clock() {

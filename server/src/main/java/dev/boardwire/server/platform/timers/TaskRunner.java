@@ -1,5 +1,6 @@
 package dev.boardwire.server.platform.timers;
 
+import java.util.ArrayList;
 import static dev.boardwire.server.platform.schema.Tables.TASKS;
 
 import com.google.common.collect.ConcurrentHashMultiset;
@@ -51,6 +52,8 @@ public final class TaskRunner implements AutoCloseable {
     }
   }
 
+  private record DueQueue(Kind kind, String queue) {}
+
   /** A task that is running here. */
   private record Run(Kind kind, Task task, String leaseId, Instant start) {
     /**
@@ -89,18 +92,43 @@ public final class TaskRunner implements AutoCloseable {
     ticker.wake();
   }
 
-  private void poll() {
+  private synchronized void poll() {
     Instant now = clock.instant();
     leaseStarts.forEach((run, leaseStart) -> renew(run, leaseStart, now));
+    for (DueQueue due : findDue(now)) {
+      if (mayDeliver.getAsBoolean() || !due.kind().handler().delivers()) {
+        claim(due.kind(), due.queue());
+      }
+    }
+  }
+
+  private List<DueQueue> findDue(Instant now) {
+    List<DueQueue> found = new ArrayList<>();
     for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(now)).fetch()) {
       // A newer node may know kinds that this one does not.
       Kind kind = kinds.get(due.get(0, String.class));
-      if (kind != null
-          && kind.handler().isReady()
-          && (mayDeliver.getAsBoolean() || !kind.handler().delivers())) {
-        claim(kind, due.get(1, String.class));
+      if (kind != null && kind.handler().isReady()) {
+        found.add(new DueQueue(kind, due.get(1, String.class)));
       }
     }
+    return found;
+  }
+
+  /** Returns the kinds that are running here or are due, but for those that wait on the outside. */
+  public synchronized List<String> unfinishedKinds() {
+    // In this order, since a task schedules what follows from it before it stops running.
+    List<Kind> unfinished = new ArrayList<>(kinds.values());
+    unfinished.removeIf(kind -> kind.running().isEmpty());
+    for (DueQueue due : findDue(clock.instant())) {
+      unfinished.add(due.kind());
+      wake();
+    }
+    return unfinished.stream()
+        .map(Kind::handler)
+        .filter(handler -> !handler.delivers())
+        .map(TaskHandler::kind)
+        .distinct()
+        .toList();
   }
 
   private void renew(Run run, Instant leaseStart, Instant now) {

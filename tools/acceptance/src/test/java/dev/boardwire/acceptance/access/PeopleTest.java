@@ -384,15 +384,7 @@ class PeopleTest extends OnABoard {
 
     assertRefused(ERROR_REASON_INVALID_TOKEN, () -> hers.auth().whoAmI());
     Stored stored = new Stored(server);
-    await()
-        .atMost(Duration.ofMinutes(1))
-        .until(
-            () ->
-                stored
-                    .ask(
-                        "select key from tasks where kind in ('erasure', 'purge') and due_time < ?::timestamptz",
-                        server.clock().instant().plus(Duration.ofDays(1)).toString())
-                    .isEmpty());
+    server.awaitBackgroundWork();
     // Files that nothing refers to are swept later.
     server.clock().advance(Duration.ofDays(1));
     await()

@@ -143,6 +143,7 @@ class BoardsTest {
             board.addCard("Todo", "Archived").toBuilder().setArchived(true).build(), "archived");
     server.clock().advance(Duration.ofHours(1));
     board.addCard("Done", "Latest");
+    server.awaitBackgroundWork();
     long revision = board.revision();
 
     viewer.client().boards().markViewed(board.id());

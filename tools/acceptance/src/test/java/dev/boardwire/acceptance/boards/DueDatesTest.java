@@ -184,18 +184,6 @@ class DueDatesTest {
     return member.client().sessions().list(ListSessionsRequest.getDefaultInstance()).toList();
   }
 
-  private void awaitQuiet() {
-    await()
-        .until(
-            () ->
-                new Stored(server)
-                    .ask(
-                        "select key from tasks where kind = 'reminders' and key = ? and due_time <= ?::timestamptz",
-                        board.id(),
-                        server.clock().instant().toString())
-                    .isEmpty());
-  }
-
   @Test
   void eachAssigneeWhoMaySeeTheCardIsRemindedOnceForEachDueDate() {
     server.clock().set(Instant.parse("2027-01-01T00:00:00Z"));
@@ -207,7 +195,7 @@ class DueDatesTest {
         .update(
             addDue("2027-01-05", ana.id()).toBuilder().setDueComplete(true).build(),
             "due_complete");
-    awaitQuiet();
+    server.awaitBackgroundWork();
     assertThat(remindersOf(ana)).isEmpty();
 
     server.clock().set(Instant.parse("2027-01-05T00:00:00Z"));
@@ -215,7 +203,7 @@ class DueDatesTest {
         .startsWith("Reminder: #1 \"2027-01-05\" on")
         .endsWith("is due on 2027-01-05.");
     card = save(save(card.toBuilder(), "2027-02-01").toBuilder(), "2027-01-05");
-    awaitQuiet();
+    server.awaitBackgroundWork();
     assertThat(remindersOf(ana)).hasSize(1);
 
     save(card.toBuilder(), "2027-01-05T12:00:00Z");

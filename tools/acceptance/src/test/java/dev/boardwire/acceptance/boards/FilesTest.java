@@ -56,15 +56,7 @@ class FilesTest extends OnABoard {
   private void purge(Attachment attachment) {
     admin.attachments().delete(attachment.getId());
     admin.trash().purgeItem(attachment.getId());
-    await()
-        .until(
-            () ->
-                stored
-                    .ask(
-                        "select id from attachments where id = ?::uuid union all select null from tasks where kind = 'file sweep' and key = ?",
-                        attachment.getId(),
-                        attachment.getSha256())
-                    .isEmpty());
+    server.awaitBackgroundWork();
   }
 
   @Test

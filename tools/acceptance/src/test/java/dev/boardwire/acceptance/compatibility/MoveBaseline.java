@@ -58,15 +58,7 @@ class MoveBaseline {
     admin.messages().publish("orders.paid", "{\"total\": 42}");
     Map<Descriptors.MethodDescriptor, Message> reads = EveryRead.of(server);
     // What the server does by itself must be over, or the stored forms would differ.
-    await()
-        .atMost(Duration.ofMinutes(1))
-        .until(
-            () ->
-                new Stored(server)
-                    .ask(
-                        "select kind from tasks where lease_id is not null or due_time <= ?::timestamptz",
-                        server.clock().instant().toString())
-                    .isEmpty());
+    server.awaitBackgroundWork();
 
     JsonArray calls = new JsonArray();
     reads.forEach(

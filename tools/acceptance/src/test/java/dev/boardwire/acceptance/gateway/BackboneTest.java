@@ -109,14 +109,7 @@ class BackboneTest {
 
     // Retention passes over what NATS does not have.
     server.clock().advance(Duration.ofDays(8));
-    soon()
-        .until(
-            () ->
-                new Stored(server)
-                    .ask(
-                        "select 1 from tasks where kind = 'message retention' and lease_id is null and due_time > ?::timestamptz",
-                        server.clock().instant().toString()),
-            found -> !found.isEmpty());
+    server.awaitBackgroundWork();
     redisServer.start();
     natsServer.start();
 

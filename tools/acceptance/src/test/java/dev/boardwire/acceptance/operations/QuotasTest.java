@@ -46,15 +46,7 @@ class QuotasTest {
   private void setQuota(long bytes) {
     server.client().storage().setQuota(workspaceId, bytes);
     // A measure that is under way does not see an upload, and would give its room back.
-    await()
-        .until(
-            () ->
-                new Stored(server)
-                    .ask(
-                        "select key from tasks where workspace_id = ?::uuid and kind = 'storage measure' and (lease_id is not null or due_time <= ?::timestamptz)",
-                        workspaceId,
-                        server.clock().instant().toString())
-                    .isEmpty());
+    server.awaitBackgroundWork();
     assertThat(tenant.storage().measure().getQuotaBytes()).isEqualTo(bytes);
   }
 

@@ -120,6 +120,9 @@ class WorkersTest extends OnABoard {
 
   @Test
   void watchersOnAnyNodeAreListedUntilTheyLeaveOrTheirNodeFallsSilent() {
+    // The claims of other tests must not lapse meanwhile.
+    server.clock().advance(Duration.ofDays(1));
+    server.awaitBackgroundWork();
     long revision = board.revision();
     LiveBoard one = onSecondNode().boards().live(board.id());
     await().until(() -> watchers().equals(List.of(worker.id())));

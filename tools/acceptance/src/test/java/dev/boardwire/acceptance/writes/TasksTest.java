@@ -1,5 +1,6 @@
 package dev.boardwire.acceptance.writes;
 
+import java.util.function.Supplier;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -106,6 +107,22 @@ class TasksTest {
     clock.advance(Duration.ofSeconds(1));
     awaitWaiting(0, "true");
     assertThat(runs).hasSize(201);
+  }
+
+  @Test
+  void workIsUnfinishedWhileItRunsButNotBeforeItIsDue() {
+    Supplier<List<String>> unfinished =
+        () -> runners.stream().flatMap(runner -> runner.unfinishedKinds().stream()).toList();
+    schedule("first", Duration.ZERO);
+    schedule("later", Duration.ofSeconds(1));
+    start(task -> Streams.pass(gate));
+    await().until(() -> runs.size() == 1);
+    assertThat(unfinished.get()).containsExactly(KIND);
+
+    gate.countDown();
+
+    await().until(unfinished::get, List::isEmpty);
+    assertThat(runs).extracting(Task::key).containsExactly("first");
   }
 
   @Test
