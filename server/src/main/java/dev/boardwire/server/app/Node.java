@@ -1,6 +1,5 @@
 package dev.boardwire.server.app;
 
-import dev.boardwire.server.platform.timers.TaskRunner;
 import com.google.common.net.InetAddresses;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Texts;
@@ -18,6 +17,7 @@ import dev.boardwire.server.platform.rpc.RpcServer;
 import dev.boardwire.server.platform.rpc.Validation;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
 import dev.boardwire.server.platform.telemetry.Telemetry;
+import dev.boardwire.server.platform.timers.TaskRunner;
 import dev.boardwire.v1.DataFolders;
 import java.io.IOException;
 import java.net.InetAddress;

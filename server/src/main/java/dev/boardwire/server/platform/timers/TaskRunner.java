@@ -1,6 +1,5 @@
 package dev.boardwire.server.platform.timers;
 
-import java.util.ArrayList;
 import static dev.boardwire.server.platform.schema.Tables.TASKS;
 
 import com.google.common.collect.ConcurrentHashMultiset;
@@ -13,6 +12,7 @@ import dev.boardwire.server.platform.database.Database;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;

@@ -2,13 +2,11 @@ package dev.boardwire.acceptance.compatibility;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import com.google.protobuf.Descriptors;
 import com.google.protobuf.Message;
-import dev.boardwire.acceptance.Stored;
 import dev.boardwire.acceptance.access.EveryRead;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.testkit.TestServer;
@@ -17,7 +15,6 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.time.Duration;
 import java.util.Map;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
