@@ -1,5 +1,6 @@
 package dev.boardwire.server.access;
 
+import java.lang.ref.WeakReference;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
@@ -11,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * event share one copy.
  */
 final class Directory<V> {
-  private record Step<V>(String key, Optional<V> value, Directory<V> result) {}
+  /** Weak, since whoever still has an old one would otherwise keep every later copy alive. */
+  private record Step<V>(String key, Optional<V> value, WeakReference<Directory<V>> result) {}
 
   private final Map<String, V> entries;
   private @Nullable Step<V> last;
@@ -29,11 +31,16 @@ final class Directory<V> {
     if (value.equals(Optional.ofNullable(entries.get(key)))) {
       return this;
     }
-    if (last == null || !last.key().equals(key) || !last.value().equals(value)) {
+    Directory<V> result =
+        last != null && last.key().equals(key) && last.value().equals(value)
+            ? last.result().get()
+            : null;
+    if (result == null) {
       Map<String, V> changed = new HashMap<>(entries);
       changed.compute(key, (same, old) -> value.orElse(null));
-      last = new Step<>(key, value, new Directory<>(changed));
+      result = new Directory<>(changed);
+      last = new Step<>(key, value, new WeakReference<>(result));
     }
-    return last.result();
+    return result;
   }
 }
