@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.BRANCHES;
 
 import com.google.common.base.Strings;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
@@ -51,6 +52,14 @@ public final class BranchTree {
         .list(AccessStores.HOLDING, DSL.noCondition())
         .forEach(holding -> holders.put(scopeOf(holding), holding.getBranchId()));
     return new BranchTree(new Directory<>(parents), new Directory<>(holders));
+  }
+
+  /** Creates a branch. Thousands can come in a row, so the tree is not read again for each. */
+  public static Branch add(Change change, Branch draft) {
+    BranchTree before = of(change);
+    Branch branch = change.create(AccessStores.BRANCH, "", draft);
+    RightsCache.of(change).keepTree(change, before.with(branch, true));
+    return branch;
   }
 
   /** Reads a branch that is not deleted. */
@@ -113,14 +122,17 @@ public final class BranchTree {
             && branchIds().contains(branchId);
   }
 
+  private BranchTree with(Branch branch, boolean stays) {
+    return new BranchTree(
+        parents.with(branch.getId(), Optional.of(branch.getParentId()).filter(parent -> stays)),
+        holders);
+  }
+
   BranchTree after(Event event) {
     Resource resource = event.getResource();
     boolean stays = event.getType() != EventType.EVENT_TYPE_DELETED;
     if (resource.hasBranch()) {
-      Branch branch = resource.getBranch();
-      return new BranchTree(
-          parents.with(branch.getId(), Optional.of(branch.getParentId()).filter(parent -> stays)),
-          holders);
+      return with(resource.getBranch(), stays);
     }
     Holding holding = resource.getHolding();
     return new BranchTree(

@@ -1,6 +1,7 @@
 package dev.boardwire.server.access;
 
 import com.google.common.collect.Maps;
+import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Guard;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
@@ -101,6 +102,11 @@ public final class RightsCache implements Guard {
   BranchTree treeOf(Reading reading) {
     return trees.get(
         reading.workspaceId(), reading.stampOf(BRANCHES), () -> BranchTree.load(reading));
+  }
+
+  /** Takes the tree as a change has just left it. If that is rolled back, so is its stamp. */
+  void keepTree(Change change, BranchTree tree) {
+    trees.put(change.workspaceId(), change.stampOf(BRANCHES), tree);
   }
 
   List<StampedCache<?>> groups() {

@@ -43,8 +43,12 @@ final class StampedCache<V> {
     }
     misses.increment();
     V value = load.get();
-    entries.put(key, new Entry<>(stamp, value));
+    put(key, stamp, value);
     return value;
+  }
+
+  void put(String key, Object stamp, V value) {
+    entries.put(key, new Entry<>(stamp, value));
   }
 
   void clear() {

@@ -50,7 +50,7 @@ final class Branches {
             .setParentId(openParent(change, request.getBranch().getParentId()))
             .build();
     requireRoom(change, draft.getParentId());
-    return change.create(AccessStores.BRANCH, "", checked(change, draft));
+    return BranchTree.add(change, checked(change, draft));
   }
 
   /** Checks that the caller may manage the children of a branch, or of the top. */
