@@ -154,14 +154,24 @@ final class WebSockets extends SimpleDecoratingHttpService {
         share.release();
       }
       switch (frame.type()) {
-        case TEXT, BINARY ->
-            listener.get().onRequest(UnsafeByteOperations.unsafeWrap(frame.array()));
+        case TEXT, BINARY -> take(frame);
         case CLOSE -> listener.get().onEnd();
         case PING -> {
           write(WebSocketFrame.ofPong(frame.array()));
           readNext();
         }
         default -> readNext();
+      }
+    }
+
+    private void take(WebSocketFrame frame) {
+      // The library does not add a message's last fragment to the size of those before it.
+      if (frame.length() > Limits.REQUEST_BYTES) {
+        onError(
+            new WebSocketProtocolViolationException(
+                WebSocketCloseStatus.MESSAGE_TOO_BIG, "The message is too long"));
+      } else {
+        listener.get().onRequest(UnsafeByteOperations.unsafeWrap(frame.array()));
       }
     }
 

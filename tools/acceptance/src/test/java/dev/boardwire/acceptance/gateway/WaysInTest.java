@@ -369,6 +369,14 @@ class WaysInTest {
   }
 
   @Test
+  void socketEndsWhenTheLastFragmentTakesAMessagePastTheLimit() throws Exception {
+    socket.socket.sendText(" ".repeat((4 << 20) - 1), false).join();
+    socket.socket.sendText("{}", true).exceptionally(closed -> null).join();
+
+    assertThat(socket.next()).startsWith("closed 1009");
+  }
+
+  @Test
   void unfinishedFramesAreBoundedTogetherAndTheirRoomComesBack() throws Exception {
     List<PlainSocket> greedy =
         Stream.generate(() -> new PlainSocket(second.httpUrl(), "authorization", bearer()))
