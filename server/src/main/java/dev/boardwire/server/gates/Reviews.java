@@ -11,6 +11,8 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.sessions.Outcomes;
 import dev.boardwire.server.sessions.Sessions;
+import dev.boardwire.server.tables.RecordTable;
+import dev.boardwire.server.tables.UserTables;
 import dev.boardwire.v1.AnswerTarget;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldValue;
@@ -21,6 +23,7 @@ import dev.boardwire.v1.Review;
 import dev.boardwire.v1.ReviewState;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
+import dev.boardwire.v1.TableRecord;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -83,6 +86,10 @@ public final class Reviews {
       Set<String> authorIds = new LinkedHashSet<>(current.getAuthorIdsList());
       authorIds.add(authorId.isEmpty() && !card.hasReview() ? card.getUpdaterId() : authorId);
       authorIds.add(authorId.isEmpty() ? "" : change.rights().impersonatorId());
+      if (change.caller().memberId().isEmpty()) {
+        // The server moves or rewrites a card that is catching up with its record.
+        editorOfRecord(change, card).ifPresent(authorIds::add);
+      }
       authorIds.remove("");
       save(
           change,
@@ -98,6 +105,13 @@ public final class Reviews {
                   .setDigest(showing.digest())
                   .addAllAuthorIds(authorIds)));
     }
+  }
+
+  private static Optional<String> editorOfRecord(Change change, Card card) {
+    return change
+        .find(UserTables.TABLE, card.getTableId())
+        .flatMap(table -> new RecordTable(table).find(change, card.getRecordId()))
+        .map(TableRecord::getUpdaterId);
   }
 
   /** A card that nobody can be asked about is stuck, and whoever moved it is not refused. */

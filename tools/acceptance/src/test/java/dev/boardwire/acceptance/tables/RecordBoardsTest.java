@@ -17,6 +17,7 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_SELECT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_ADMIN;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -35,6 +36,7 @@ import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.FoundRecord;
+import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.LaneRule;
 import dev.boardwire.v1.PackItem;
@@ -366,6 +368,27 @@ class RecordBoardsTest {
       assertThat(client.cards().get(cards.get(0).getId()).getDescription()).isEqualTo("Value: 7");
       assertCurrent(live, board);
     }
+  }
+
+  @Test
+  void cardThatCatchesUpIntoAGateIsNotPutToItsRecordsEditor() {
+    TestMember editor = server.newMember(WORKSPACE_ROLE_ADMIN);
+    TestMember reviewer = server.newMember(board, SCOPE_ROLE_EDITOR);
+    Gate.Builder gate =
+        GateClient.approval(
+            board.laneId("Review"), board.laneId("Won"), board.laneId("Open"), reviewer.id());
+    gate.getTermsBuilder().addSubjectsBuilder().setMemberId(editor.id());
+    gate.getTermsBuilder().getQuorumBuilder().setBarsAsker(true);
+    client.gates().set(gate.build());
+    Card card = add(dealsId, Map.of("name", "Acme"));
+    String deletedId = delete("board");
+    editor.client().records().update(dealsId, card.getRecordId(), Map.of("stage", "Review"));
+
+    client.trash().restoreItem(deletedId);
+    server.awaitBackgroundWork();
+
+    String sessionId = client.cards().get(card.getId()).getReview().getSessionId();
+    assertThat(client.sessions().get(sessionId).getSubjectIdsList()).containsExactly(reviewer.id());
   }
 
   @ParameterizedTest
