@@ -30,6 +30,20 @@ public final class Validation {
   private static final Validator VALIDATOR = ValidatorFactory.newBuilder().build();
   private static final int REPORTED_VIOLATIONS = 5;
 
+  /** A regular expression tells a person little, so each one in the contract has words. */
+  private static final Map<String, String> PATTERNS =
+      Map.of(
+          "[0-9a-f]{64}", "must be 64 of 0-9 and a-f",
+          "#[0-9A-Fa-f]{6}", "must be #RRGGBB",
+          "[0-9]{4}-[0-9]{2}-[0-9]{2}", "must be a day as YYYY-MM-DD",
+          "[a-z][a-z0-9_.-]{0,63}", "must be 1 to 64 of a-z, 0-9 and . _ -, starting with a letter",
+          "[A-Za-z0-9][A-Za-z0-9._:@=+-]{0,127}",
+              "must be 1 to 128 of letters, digits and . _ : @ = + -, starting with a letter or a digit",
+          "[A-Za-z0-9_-]+([.][A-Za-z0-9_-]+)*",
+              "must be words of letters, digits, - and _, with dots between them",
+          "[a-z0-9]([a-z0-9._-]{0,62}[a-z0-9])?",
+              "must be up to 64 of a-z and 0-9, with dots, dashes or underscores between them");
+
   private Validation() {}
 
   /** Compiles the commonest constraints, which takes about a second the first time. */
@@ -71,29 +85,15 @@ public final class Validation {
     return path.toString();
   }
 
-  /** A regular expression tells a person little, so the contract's few patterns have words. */
   private static String causeOf(Violation violation) {
-    if (!violation.getRuleId().equals("string.pattern")) {
-      return violation.getMessage();
-    }
-    // The names of permissions and the ids of providers are narrower than other names and ids.
-    if (violation.getMessage().contains("[a-z][a-z0-9_.-]{0,63}")) {
-      return "must be 1 to 64 of a-z, 0-9 and . _ -, starting with a letter";
-    }
-    List<FieldPathElement> path = violation.getField().getElementsList();
-    return switch (path.get(path.size() - 1).getFieldName()) {
-      case "sha256" -> "must be 64 of 0-9 and a-f, or empty";
-      case "shades", "chart_colors", "contrast_color", "surface_color", "indicator_color" ->
-          "must be #RRGGBB";
-      case "color" -> "must be #RRGGBB, or empty";
-      case "id", "session_id", "channel_id", "export_id", "name", "cursor" ->
-          "must be 1 to 128 of letters, digits and . _ : @ = + -, starting with a letter or a digit";
-      case "topic" -> "must be words of letters, digits, - and _, with dots between them";
-      case "date" -> "must be a day as YYYY-MM-DD";
-      case "handle", "slug" ->
-          "must be up to 64 of a-z and 0-9, with dots, dashes or underscores between them";
-      default -> violation.getMessage();
-    };
+    String message = violation.getMessage();
+    return violation.getRuleId().equals("string.pattern")
+        ? PATTERNS.entrySet().stream()
+            .filter(words -> message.contains(words.getKey()))
+            .map(Map.Entry::getValue)
+            .findAny()
+            .orElse(message)
+        : message;
   }
 
   private static void checkStorable(Message message) {
