@@ -21,7 +21,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import org.jooq.exception.DataAccessException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -113,7 +112,10 @@ public final class Appender implements AutoCloseable {
     Stored stored;
     try {
       stored =
-          writeByGuess(workspaceId, waiting).orElseGet(() -> writeByReading(workspaceId, waiting));
+          guesses
+              .of(workspaceId)
+              .flatMap(state -> writeByGuess(workspaceId, waiting, state))
+              .orElseGet(() -> writeByReading(workspaceId, waiting));
     } catch (RuntimeException | Error failure) {
       guesses.forget(workspaceId);
       Refusal refusal = Failures.toRefusal(failure, "Storing messages");
@@ -127,51 +129,31 @@ public final class Appender implements AutoCloseable {
     signals.send(Signals.Log.MESSAGES, workspaceId, stored.group().end().head());
   }
 
-  private Optional<Stored> writeByGuess(String workspaceId, List<Pending> waiting) {
-    try {
-      return guesses
-          .of(workspaceId)
-          .map(
-              state ->
-                  write(
-                      workspaceId,
-                      waiting,
-                      connection ->
-                          MessageGroup.guess(connection, workspaceId, clock.instant(), state)));
-    } catch (DataAccessException failure) {
-      // After any other failure the group may have been committed.
-      if (!MessageGroup.isWrongGuess(failure)) {
-        throw failure;
-      }
-      return Optional.empty();
-    }
+  private Optional<Stored> writeByGuess(String workspaceId, List<Pending> waiting, LogState state) {
+    return database.writeAtOnce(
+        connection -> {
+          MessageGroup group = MessageGroup.guess(connection, workspaceId, clock.instant(), state);
+          Stored stored = fill(connection, workspaceId, group, waiting);
+          return group.commitIfGuessHolds() ? Optional.of(stored) : Optional.empty();
+        });
   }
 
   private Stored writeByReading(String workspaceId, List<Pending> waiting) {
     List<Incoming> messages = Lists.transform(waiting, Pending::message);
-    return write(
-        workspaceId,
-        waiting,
-        connection -> MessageGroup.lock(connection, workspaceId, clock.instant(), messages));
-  }
-
-  private Stored write(
-      String workspaceId, List<Pending> waiting, Function<Connection, MessageGroup> begin) {
     return database.write(
         connection -> {
-          MessageGroup group = begin.apply(connection);
-          List<Runnable> replies =
-              fill(
-                  group,
-                  waiting,
-                  reader.admissions(connection, workspaceId, group.start().accessRevision()));
+          MessageGroup group =
+              MessageGroup.lock(connection, workspaceId, clock.instant(), messages);
+          Stored stored = fill(connection, workspaceId, group, waiting);
           group.commit();
-          return new Stored(group, replies);
+          return stored;
         });
   }
 
-  private static List<Runnable> fill(
-      MessageGroup group, List<Pending> waiting, Function<Caller, Rights> admissions) {
+  private Stored fill(
+      Connection connection, String workspaceId, MessageGroup group, List<Pending> waiting) {
+    Function<Caller, Rights> admissions =
+        reader.admissions(connection, workspaceId, group.start().accessRevision());
     List<Runnable> replies = new ArrayList<>();
     for (Pending pending : waiting) {
       try {
@@ -183,7 +165,7 @@ public final class Appender implements AutoCloseable {
         replies.add(() -> pending.refuse(notAdmitted));
       }
     }
-    return replies;
+    return new Stored(group, replies);
   }
 
   private static void tell(Pending pending, Receipt receipt) {

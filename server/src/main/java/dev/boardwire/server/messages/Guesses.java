@@ -5,8 +5,9 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.Optional;
 
 /**
- * Knows the logs whose next group can be written without reading first. A wrong guess costs a
- * failed transaction, so one is made only after a long run of groups in which it would have held.
+ * Knows the logs whose next group can be written without reading first. A wrong guess costs a round
+ * trip, and a repeated id an error in PostgreSQL's log, so one is made only after a long run of
+ * groups in which it would have held.
  */
 final class Guesses {
   private static final int TRUSTED_RUN = 100;

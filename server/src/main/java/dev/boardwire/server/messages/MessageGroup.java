@@ -49,27 +49,24 @@ final class MessageGroup {
         select position, sha256(body) digest from messages
         where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found"""
           .formatted(Sql.given("id", "topic"));
-  // All in one list, as in Sql.given, so that the positions keep step with the arrays.
-  private static final String INSERT =
+  // It stores nothing unless the log is as it was found or guessed to be. The arrays are all in one
+  // list, as in Sql.given, so that the positions keep step with them.
+  private static final String APPEND =
       """
+      with advanced as (
+        update message_logs set head = ?, dead_count = ?, time = ?::timestamptz
+        where workspace_id = ?::uuid and head = ? and dead_count = ? and (? or ? =
+          (select access_revision from counters where workspace_id = message_logs.workspace_id))
+        returning workspace_id, time, head)
       insert into messages
         (workspace_id, time, position, id, topic, body, way_in, publisher_id, replay_of)
-      select ?::uuid, ?::timestamptz, generate_series(?::bigint, ?::bigint), unnest(?::text[]),
+      select workspace_id, time, generate_series(?::bigint, head), unnest(?::text[]),
         unnest(?::text[]), unnest(?::bytea[]), unnest(?::int[]),
-        unnest(?::uuid[]), unnest(?::bigint[])""";
-  private static final String ADVANCE =
-      "update message_logs set head = ?, dead_count = ?, time = ?::timestamptz where workspace_id = ?::uuid";
-  // Unless the log is as it was guessed to be, the division fails the transaction.
-  private static final String ADVANCE_AS_GUESSED =
-      "with advanced as ("
-          + ADVANCE
-          + """
-       and head = ? and dead_count = ?
-        and ? = (select access_revision from counters where workspace_id = message_logs.workspace_id)
-        returning 1)
-      select 1 / count(*) from advanced""";
+        unnest(?::uuid[]), unnest(?::bigint[])
+      from advanced""";
   private static final String TRIM =
       "delete from dead_letters where workspace_id = ?::uuid and number <= ?";
+  private static final String REPEATED_ID = "23505";
   private static final RowMapping<DeadLetter> DEAD =
       new RowMapping<>(DEAD_LETTERS, DeadLetter.getDefaultInstance(), Set.of());
 
@@ -83,7 +80,6 @@ final class MessageGroup {
   private final List<StoredMessage> messages = new ArrayList<>();
   private final List<DeadLetter> deadLetters = new ArrayList<>();
   private final LogState start;
-  private final boolean isGuessed;
   private final boolean hasFoundRepeat;
   private final Instant time;
 
@@ -92,26 +88,19 @@ final class MessageGroup {
       String workspaceId,
       Instant now,
       LogState start,
-      boolean isGuessed,
       Map<Key, Known> stored) {
     this.connection = connection;
     this.workspaceId = workspaceId;
     this.start = start;
-    this.isGuessed = isGuessed;
     hasFoundRepeat = !stored.isEmpty();
     known.putAll(stored);
     time = Collections.max(List.of(now.truncatedTo(ChronoUnit.MICROS), start.time()));
   }
 
-  /** Reads nothing. Its commit fails unless the log is in that state, and has none of its ids. */
+  /** Reads nothing, and guesses that the log is in that state and has none of the group's ids. */
   static MessageGroup guess(
       Connection connection, String workspaceId, Instant now, LogState state) {
-    return new MessageGroup(connection, workspaceId, now, state, true, Map.of());
-  }
-
-  /** Tells whether a commit has failed by the division, or by an id that is stored already. */
-  static boolean isWrongGuess(DataAccessException failure) {
-    return Set.of("22012", "23505").contains(String.valueOf(failure.sqlState()));
+    return new MessageGroup(connection, workspaceId, now, state, Map.of());
   }
 
   /** Takes the lock and then, in the same round trip, looks up the ids. */
@@ -129,7 +118,7 @@ final class MessageGroup {
           stored);
     }
     LogState state = states.stream().findAny().orElseThrow(Refusal::invalidToken);
-    return new MessageGroup(connection, workspaceId, now, state, false, stored);
+    return new MessageGroup(connection, workspaceId, now, state, stored);
   }
 
   private static void read(
@@ -245,46 +234,56 @@ final class MessageGroup {
     return Receipt.refused(fault);
   }
 
+  /** Commits what has been added under the lock. */
   void commit() {
     Pipeline pipeline = new Pipeline(connection);
-    LogState end = end();
-    if (isGuessed) {
-      pipeline.add(
-          ADVANCE_AS_GUESSED,
-          end.head(),
-          end.deadCount(),
-          end.time().toString(),
-          workspaceId,
-          start.head(),
-          start.deadCount(),
-          start.accessRevision());
-    } else if (!end.equals(start)) {
-      pipeline.add(ADVANCE, end.head(), end.deadCount(), end.time().toString(), workspaceId);
-    }
-    if (!messages.isEmpty()) {
-
-      pipeline.add(
-          INSERT,
-          workspaceId,
-          time.toString(),
-          start.head() + 1,
-          head(),
-          messages.stream().map(StoredMessage::getId).toArray(String[]::new),
-          messages.stream().map(StoredMessage::getTopic).toArray(String[]::new),
-          messages.stream()
-              .map(message -> message.getJsonBytes().toByteArray())
-              .toArray(byte[][]::new),
-          messages.stream().mapToInt(StoredMessage::getWayInValue).toArray(),
-          messages.stream()
-              .map(message -> Strings.emptyToNull(message.getPublisherId()))
-              .toArray(String[]::new),
-          messages.stream().mapToLong(StoredMessage::getReplayOf).toArray());
+    if (!end().equals(start)) {
+      pipeline.add(APPEND, toAppend(/* isLocked= */ true));
     }
     if (!deadLetters.isEmpty()) {
       DEAD.insert(pipeline, workspaceId, deadLetters);
       pipeline.add(TRIM, workspaceId, deadCount() - Limits.DEAD_LETTERS);
     }
-
     pipeline.add("commit").run();
+  }
+
+  /**
+   * Stores what has been added to a guess, in one statement that commits by itself. Unless this
+   * returns true, nothing is stored and no receipt holds.
+   */
+  boolean commitIfGuessHolds() {
+    try {
+      return !messages.isEmpty()
+          && deadLetters.isEmpty()
+          && new Pipeline(connection).add(APPEND, toAppend(/* isLocked= */ false)).run() > 0;
+    } catch (DataAccessException failure) {
+      // After any other failure the group may have been committed.
+      if (!REPEATED_ID.equals(failure.sqlState())) {
+        throw failure;
+      }
+      return false;
+    }
+  }
+
+  private Object[] toAppend(boolean isLocked) {
+    return new Object[] {
+      head(),
+      deadCount(),
+      time.toString(),
+      workspaceId,
+      start.head(),
+      start.deadCount(),
+      isLocked,
+      start.accessRevision(),
+      start.head() + 1,
+      messages.stream().map(StoredMessage::getId).toArray(String[]::new),
+      messages.stream().map(StoredMessage::getTopic).toArray(String[]::new),
+      messages.stream().map(message -> message.getJsonBytes().toByteArray()).toArray(byte[][]::new),
+      messages.stream().mapToInt(StoredMessage::getWayInValue).toArray(),
+      messages.stream()
+          .map(message -> Strings.emptyToNull(message.getPublisherId()))
+          .toArray(String[]::new),
+      messages.stream().mapToLong(StoredMessage::getReplayOf).toArray()
+    };
   }
 }

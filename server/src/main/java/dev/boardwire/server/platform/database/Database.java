@@ -114,6 +114,16 @@ public final class Database implements AutoCloseable {
     }
   }
 
+  /** Runs work on the write path outside a transaction, so that each statement commits itself. */
+  public <T> T writeAtOnce(Function<Connection, T> work) {
+    try (Connection connection = writePool.getConnection()) {
+      connection.setAutoCommit(true);
+      return work.apply(connection);
+    } catch (SQLException exception) {
+      throw Sql.unchecked(exception);
+    }
+  }
+
   /** Runs upkeep that can take hours, such as building an index, on a connection of its own. */
   @CanIgnoreReturnValue
   public <T> T alone(Function<DSLContext, T> work) {

@@ -1,5 +1,6 @@
 package dev.boardwire.server.platform.database;
 
+import dev.boardwire.server.platform.Limits;
 import java.util.Properties;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
@@ -73,6 +74,8 @@ public final class DatabaseAddress {
     source.setConnectTimeout(5);
     source.setLoginTimeout(10);
     source.setTcpKeepAlive(true);
+    // A group of writes then leaves in one piece, and wakes the database once.
+    source.setMaxSendBufferSize(64 * Limits.KIBIBYTE);
     source.setUrl(jdbcUrl);
 
     // The detail of an error can quote a row, and errors are logged.

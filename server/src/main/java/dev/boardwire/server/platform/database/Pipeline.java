@@ -48,10 +48,13 @@ public final class Pipeline {
     return this;
   }
 
-  public void run() {
+  /** Returns how many rows the statements without a result have changed. */
+  @CanIgnoreReturnValue
+  public long run() {
     if (readers.isEmpty()) {
-      return;
+      return 0;
     }
+    long changed = 0;
     try (PreparedStatement statement = connection.prepareStatement(statements.toString())) {
       for (int index = 0; index < values.size(); index++) {
         // A string that is bound as text would be cast again for each row that uses it.
@@ -69,9 +72,12 @@ public final class Pipeline {
               reader.read(rows);
             }
           }
+        } else {
+          changed += statement.getLargeUpdateCount();
         }
         hasRows = statement.getMoreResults();
       }
+      return changed;
     } catch (SQLException exception) {
       throw Sql.unchecked(exception);
     }
