@@ -33,6 +33,8 @@ final class DemoServer implements AutoCloseable {
     // The user's settings could name a database that is in use.
     serve.environment().keySet().removeIf(name -> name.startsWith("BOARDWIRE_"));
     serve.environment().putAll(variables);
+    // It is stopped before optimising would pay.
+    serve.environment().put("BOARDWIRE_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1");
     process = serve.start();
     Runtime.getRuntime().addShutdownHook(new Thread(this::close));
   }
