@@ -68,7 +68,7 @@ final class Cleaner {
   }
 
   static String storable(String text) {
-    return UNSTORABLE.matcher(text).replaceAll("");
+    return Texts.isStorable(text) ? text : UNSTORABLE.matcher(text).replaceAll("");
   }
 
   List<String> warnings() {
