@@ -293,8 +293,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <!-- The heap that the manual says a server needs. Tests end before optimising would pay. -->
-            <argLine>-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <!-- The heap that the manual says a server needs. Tests end before optimising would pay,
+                 and without it Java would keep too little room for the code that it compiles. -->
+            <argLine>-Xmx512m -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:+UseSerialGC</argLine>
             <forkCount>${test.forks}</forkCount>
             <!-- In an ASCII locale, Java would garble the arguments that tests give to programs. -->
             <environmentVariables>

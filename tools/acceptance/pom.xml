@@ -94,10 +94,13 @@
             <executions>
               <execution>
                 <id>embedded-database</id>
+                <!-- They go first, while other modules use the other core, and share one warm JVM. -->
+                <phase>process-test-classes</phase>
                 <goals>
                   <goal>test</goal>
                 </goals>
                 <configuration>
+                  <forkCount>1</forkCount>
                   <excludedEnvironmentVariables>BOARDWIRE_TEST_DATABASE_URL</excludedEnvironmentVariables>
                   <includes>
                     <include>**/BoardsTest,**/CardsTest,**/MovesTest,**/TrashTest,**/SearchTest,**/GridPropertyTest,**/FieldsTest</include>

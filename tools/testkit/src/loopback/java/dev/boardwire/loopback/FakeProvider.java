@@ -39,17 +39,19 @@ public final class FakeProvider implements AutoCloseable {
   public static final String CLIENT_ID = "boardwire-client";
   public static final String SECRET = "s3cret:with/odd+characters";
 
+  // Finding primes takes longer than most tests do.
+  private static final RSAKey FIRST_KEY = newKey(0);
+
   private final Endpoint endpoint = new Endpoint();
   private final Clock clock;
   private final Map<String, Instant> nextPolls = new ConcurrentHashMap<>();
   private final Map<String, JWTClaimsSet> unusedCodes = new ConcurrentHashMap<>();
   private final Map<String, JWTClaimsSet> accessTokens = new ConcurrentHashMap<>();
   private final AtomicInteger serial = new AtomicInteger();
-  private volatile RSAKey key;
+  private volatile RSAKey key = FIRST_KEY;
 
   public FakeProvider(Clock clock) {
     this.clock = clock;
-    rotateKey();
     endpoint.answerWith(this::answer);
   }
 
@@ -62,8 +64,12 @@ public final class FakeProvider implements AutoCloseable {
   }
 
   public void rotateKey() {
+    key = newKey(serial.incrementAndGet());
+  }
+
+  private static RSAKey newKey(int number) {
     try {
-      key = new RSAKeyGenerator(2048).keyID("key-" + serial.incrementAndGet()).generate();
+      return new RSAKeyGenerator(2048).keyID("key-" + number).generate();
     } catch (JOSEException exception) {
       throw new AssertionError(exception);
     }
