@@ -17,6 +17,8 @@
     <loopback.skip>false</loopback.skip>
     <!-- These tests often wait for the disk or a broker, so two would leave two cores a third idle. -->
     <test.forks>3</test.forks>
+    <!-- The longest classes come late in the alphabet, and at the end would leave a core idle. -->
+    <surefire.runOrder>reversealphabetical</surefire.runOrder>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 
