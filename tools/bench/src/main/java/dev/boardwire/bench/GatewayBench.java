@@ -23,7 +23,10 @@ final class GatewayBench {
   private static final int PRODUCERS = 32;
   private static final int STREAMED = 16;
   private static final int MESSAGE_BYTES = 300;
-  private static final Duration WARM_UP = Duration.ofSeconds(30);
+
+  /** The load leaves little room for the compilers of two JVMs, which are busy for this long. */
+  private static final Duration WARM_UP = Duration.ofSeconds(60);
+
   private static final String TOPIC = "bench.messages";
   private static final String NUMBERS = "{\"topic\":\"" + TOPIC + "\",\"data\":\"";
 
