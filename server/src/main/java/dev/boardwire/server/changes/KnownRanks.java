@@ -45,6 +45,12 @@ final class KnownRanks {
     }
   }
 
+  /** Forgets all that lies between two ranks. */
+  void forgetBetween(long low, long high) {
+    touchesNext.subMap(low, false, high, false).clear();
+    touchesNext.put(requireNonNull(touchesNext.floorKey(low)), false);
+  }
+
   int size() {
     return touchesNext.size();
   }

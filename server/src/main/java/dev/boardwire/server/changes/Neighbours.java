@@ -107,6 +107,10 @@ final class Neighbours<M extends Message> {
     }
   }
 
+  void forgetBetween(String parentId, long low, long high) {
+    edit(byParent.get(parentId), ranks -> ranks.forgetBetween(low, high));
+  }
+
   void forget() {
     byParent.clear();
     rankCount = 0;

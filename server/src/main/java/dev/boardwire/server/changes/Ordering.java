@@ -2,6 +2,7 @@ package dev.boardwire.server.changes;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Range;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.changes.Ranks.Ranked;
@@ -123,7 +124,13 @@ public final class Ordering<M extends Message> {
       after.add(ranked);
       change.recordDerived(store, boardId, ranked, List.of(rankField));
     }
-    change.rows.bypass();
+    // A busy board respaces often, and must not be read again each time.
+    change.rows.bypass(store, respacing.renumbered().stream().map(Ranked::id).toList());
+    Range<Long> range = respacing.range();
+    change
+        .rows
+        .neighboursIn(this)
+        .forgetBetween(parentId, range.lowerEndpoint(), range.upperEndpoint());
     Pipeline pipeline = change.rows.pipeline();
     store.mapping().update(pipeline, change.workspaceId(), before, after);
     pipeline.run();

@@ -1,6 +1,7 @@
 package dev.boardwire.server.changes;
 
 import com.google.common.collect.Lists;
+import com.google.common.collect.Range;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
@@ -29,8 +30,11 @@ public final class Ranks {
     List<Ranked> nearest(int count);
   }
 
-  /** A rank for the newcomer, and the new ranks that the siblings around it must take. */
-  record Respacing(long rank, List<Ranked> renumbered) {}
+  /**
+   * A rank for the newcomer, and the new ranks that the siblings around it must take. Their old and
+   * new ranks all lie in the range.
+   */
+  record Respacing(long rank, List<Ranked> renumbered, Range<Long> range) {}
 
   private Ranks() {}
 
@@ -66,18 +70,20 @@ public final class Ranks {
       long high = reachesLast ? CEILING : above.get(reach).rank();
       long gap = (high - low) / (count + 1);
       if (gap >= Math.max(SMALLEST_GAP, count * count) || (reachesFirst && reachesLast)) {
+        Range<Long> range = Range.open(low, high);
         if (gap > STEP && (reachesFirst || reachesLast)) {
           // Leaves the room at the open ends to later inserts there.
           long unused = high - low - STEP * (count + 1);
           low += reachesFirst ? (reachesLast ? unused / 2 : unused) : 0;
           gap = STEP;
         }
-        return spread(moving, place, low, gap);
+        return spread(moving, place, low, gap, range);
       }
     }
   }
 
-  private static Respacing spread(List<Ranked> siblings, int place, long low, long gap) {
+  private static Respacing spread(
+      List<Ranked> siblings, int place, long low, long gap, Range<Long> range) {
     List<Ranked> renumbered = new ArrayList<>();
     for (int index = 0; index < siblings.size(); index++) {
       long rank = low + gap * (index < place ? index + 1 : index + 2);
@@ -85,6 +91,6 @@ public final class Ranks {
         renumbered.add(new Ranked(siblings.get(index).id(), rank));
       }
     }
-    return new Respacing(low + gap * (place + 1), renumbered);
+    return new Respacing(low + gap * (place + 1), renumbered, range);
   }
 }

@@ -283,6 +283,18 @@ final class WorkingSet {
     forgetUnchanged();
   }
 
+  /** Does the same for a statement that changes only these rows, and keeps all others. */
+  void bypass(Store<?> store, List<String> ids) {
+    flush();
+    undoable = false;
+    for (String id : ids) {
+      Slot<? extends Message> slot = rowsOf(store).slots.remove(id);
+      if (slot != null) {
+        rowBytes -= BYTES_PER_ROW + sizeOf(slot.current);
+      }
+    }
+  }
+
   /** Notes that a statement is about to do what this set cannot undo. */
   void passPointOfNoReturn() {
     undoable = false;

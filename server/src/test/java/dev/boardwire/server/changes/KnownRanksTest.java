@@ -21,6 +21,11 @@ class KnownRanksTest {
       long rank = 1L + random.nextInt(40);
       if (random.nextInt(60) == 0) {
         known = new KnownRanks();
+      } else if (random.nextInt(20) == 0) {
+        long high = rank + 1 + random.nextInt(6);
+        known.forgetBetween(rank - 1, high);
+        model.subSet(rank, high).clear();
+        random.longs(2, rank, high).forEach(model::add);
       } else if (random.nextInt(4) == 0) {
         long low = model.lower(rank);
         known.link(model.higher(low), low);

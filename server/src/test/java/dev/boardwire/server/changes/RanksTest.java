@@ -39,6 +39,9 @@ class RanksTest {
           Ranks.respace(
               count -> nearest(byRank.headMap(low, true).descendingMap(), count),
               count -> nearest(byRank.tailMap(high, true), count));
+      assertThat(respacing.renumbered())
+          .allMatch(sibling -> respacing.range().contains(sibling.rank()))
+          .allMatch(sibling -> respacing.range().contains(ranks.get(sibling.id())));
       respacing.renumbered().forEach(sibling -> remove(sibling.id()));
       respacing.renumbered().forEach(sibling -> put(sibling.id(), sibling.rank()));
       return respacing.rank();

@@ -29,8 +29,10 @@ import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.MoveCheckItemRequest;
 import dev.boardwire.v1.MoveChecklistRequest;
+import dev.boardwire.v1.Placement;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -137,6 +139,36 @@ class MovesTest {
           .isEqualTo(expected);
       assertThat(live.content().allCards()).allMatch(card -> card.getVersion() == 1);
     }
+  }
+
+  @Test
+  void movesAmongCardsThatHaveJustBeenRespacedMatchAList() {
+    Random random = new Random(1);
+    List<String> model = new ArrayList<>(List.of(a.getId(), b.getId(), c.getId()));
+    while (model.size() < 30) {
+      model.add(board.addCard("Todo", "More").getId());
+    }
+
+    for (int step = 0; step < 500; step++) {
+      String id = model.remove(random.nextInt(model.size()));
+      // Most land between the same two places, which uses up the gap there.
+      int index = random.nextInt(8) == 0 ? 1 + random.nextInt(28) : 15;
+      Placement place =
+          random.nextBoolean()
+              ? Places.after(model.get(index - 1))
+              : Places.before(model.get(index));
+      client.cards().move(id, a.getLaneId(), place);
+      model.add(index, id);
+      if (step % 10 == 9) {
+        List<Card> cards = client.boards().load(board.id()).allCards();
+        assertThat(cards).extracting(Card::getId).isEqualTo(model);
+        assertThat(cards).extracting(Card::getRank).doesNotHaveDuplicates();
+      }
+    }
+    assertThat(board.changesAfter(0))
+        .as("changes that respace")
+        .filteredOn(change -> change.getRequestId().length() > 0 && change.getEventsCount() > 4)
+        .hasSizeGreaterThan(3);
   }
 
   @Test
