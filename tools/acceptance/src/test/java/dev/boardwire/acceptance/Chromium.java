@@ -2,7 +2,9 @@ package dev.boardwire.acceptance;
 
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.BrowserType;
+import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
+import com.microsoft.playwright.assertions.PlaywrightAssertions;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,15 +13,29 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * The system's Chromium, with no window. All the tests of a JVM share it, since it is slow to
- * start.
+ * The system's Chromium, with no window and no way off this machine. All the tests of a JVM share
+ * it, since it is slow to start.
  */
 public final class Chromium {
+  private static final int PATIENCE_MILLISECONDS = 120_000;
+
   private static Browser browser;
 
   private Chromium() {}
 
-  public static synchronized Browser browser() {
+  /** Its patience is for a machine that is busy with other tests. */
+  public static Page newPage(Browser.NewPageOptions options) {
+    PlaywrightAssertions.setDefaultAssertionTimeout(PATIENCE_MILLISECONDS);
+    Page page = browser().newPage(options);
+    page.setDefaultTimeout(PATIENCE_MILLISECONDS);
+    return page;
+  }
+
+  public static Page newPage() {
+    return newPage(new Browser.NewPageOptions());
+  }
+
+  private static synchronized Browser browser() {
     if (browser == null) {
       Path chromium =
           Stream.of(System.getenv("PATH").split(File.pathSeparator))
@@ -43,6 +59,7 @@ public final class Chromium {
                       .setExecutablePath(chromium)
                       .setArgs(
                           List.of(
+                              "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
                               "--disable-background-networking",
                               "--disable-component-update",
                               "--disable-sync",

@@ -14,6 +14,14 @@ import org.jspecify.annotations.Nullable;
  * seconds, so that is put off until someone looks.
  */
 final class Explorer extends SimpleDecoratingHttpService {
+  /**
+   * People paste tokens here, so the page may talk to no other host. The library's asks one for a
+   * font, and would stay blank for as long as a firewall kept it waiting.
+   */
+  private static final String POLICY =
+      "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
+          + " frame-ancestors 'none'";
+
   private @Nullable ServiceConfig unused;
 
   Explorer() {
@@ -38,6 +46,7 @@ final class Explorer extends SimpleDecoratingHttpService {
   @Override
   public HttpResponse serve(ServiceRequestContext context, HttpRequest request) throws Exception {
     describeOnce();
+    context.addAdditionalResponseHeader("content-security-policy", POLICY);
     return unwrap().serve(context, request);
   }
 }

@@ -42,11 +42,9 @@ class ReplyPageTest extends Asking {
             'page_on_call': {'type': 'boolean'},
             'notes': {'type': 'string', 'maxLength': 500}}}""");
 
-  private static final Browser browser = Chromium.browser();
-
   private final List<String> complaints = new CopyOnWriteArrayList<>();
   private final Page page =
-      browser.newPage(new Browser.NewPageOptions().setJavaScriptEnabled(false));
+      Chromium.newPage(new Browser.NewPageOptions().setJavaScriptEnabled(false));
 
   @BeforeEach
   void listen() {

@@ -25,6 +25,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -253,9 +254,8 @@ class WebTest {
         request -> new Endpoint.Response(200, html, Map.of("content-type", "text/html")));
     TestMember viewer = server.newMember(board, SCOPE_ROLE_VIEWER);
     Card card = board.addCard("Todo", "<b>Book</b> the venue");
-    PlaywrightAssertions.setDefaultAssertionTimeout(60_000);
 
-    try (Page page = Chromium.browser().newPage()) {
+    try (Page page = Chromium.newPage()) {
       page.navigate(
           "%s/#server=%s&token=%s&board=%s"
               .formatted(site.url(), server.node().httpUrl(), viewer.token(), board.id()));
@@ -278,9 +278,15 @@ class WebTest {
   }
 
   @Test
-  void explorerShowsAnRpcWithItsCommentAndCallsIt() {
-    PlaywrightAssertions.setDefaultAssertionTimeout(60_000);
-    try (Page page = Chromium.browser().newPage()) {
+  void explorerShowsAnRpcWithItsCommentAndCallsItAndAsksNoOtherHost() {
+    List<String> elsewhere = new CopyOnWriteArrayList<>();
+    try (Page page = Chromium.newPage()) {
+      page.route(
+          url -> !url.startsWith(server.node().httpUrl()),
+          route -> {
+            elsewhere.add(route.request().url());
+            route.abort();
+          });
       page.navigate(
           server.node().httpUrl()
               + "/explorer/#/methods/boardwire.v1.WorkspaceService/GetWorkspace/POST?request_body={}&headers="
@@ -294,5 +300,6 @@ class WebTest {
       page.getByText("Submit").click();
       PlaywrightAssertions.assertThat(page.locator("body")).containsText("\"slug\": \"main\"");
     }
+    assertThat(elsewhere).isEmpty();
   }
 }
