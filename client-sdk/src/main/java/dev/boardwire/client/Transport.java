@@ -79,8 +79,20 @@ final class Transport {
   }
 
   /** What the caller chains onto the result must not run on the network's thread. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Every outcome is handed over.
   <Q extends Message, R> CompletableFuture<R> callAsync(MethodDescriptor<Q, R> method, Q request) {
-    return start(method, request).whenCompleteAsync((response, failure) -> {}, listenerExecutor);
+    CompletableFuture<R> handedOver = new CompletableFuture<>();
+    // A dependent stage would wrap each failure in an exception with one more stack trace.
+    start(method, request)
+        .handleAsync(
+            (response, failure) ->
+                failure == null
+                    ? handedOver.complete(response)
+                    : handedOver.completeExceptionally(failure),
+            listenerExecutor)
+        // The executor may refuse.
+        .exceptionally(handedOver::completeExceptionally);
+    return handedOver;
   }
 
   private <Q extends Message, R> CompletableFuture<R> start(

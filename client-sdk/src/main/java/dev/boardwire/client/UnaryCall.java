@@ -63,12 +63,23 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
             && status.getCode() != Status.Code.RESOURCE_EXHAUSTED;
     attempts
         .after(attempts.failure(status, trailers))
-        .thenRun(this::send)
-        .exceptionally(
-            failure -> {
-              fail(BoardwireException.unwrap(failure));
+        .handle(
+            (ready, failure) -> {
+              if (failure == null) {
+                sendAgain();
+              } else {
+                fail(BoardwireException.unwrap(failure));
+              }
               return null;
             });
+  }
+
+  private void sendAgain() {
+    try {
+      send();
+    } catch (RuntimeException | Error failure) {
+      fail(failure);
+    }
   }
 
   private void fail(Throwable failure) {

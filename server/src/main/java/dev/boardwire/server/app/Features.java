@@ -64,6 +64,7 @@ import java.util.stream.Stream;
 /** Wires the features together, by their constructors. */
 final class Features {
   final Authenticator authenticator;
+  final Writer writer;
   final Served served = new Served();
 
   private final Settings settings;
@@ -111,7 +112,7 @@ final class Features {
     Parts parts = boarding.parts;
     Workflow workflow = new Workflow(parts);
     Asking asking = new Asking(settings, keys, http, workflow, publicUrl, clock, closer);
-    Writer writer =
+    writer =
         closer.add(
             new Writer(
                 database,

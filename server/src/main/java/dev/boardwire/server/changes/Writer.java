@@ -8,6 +8,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.CommandQueue;
 import dev.boardwire.server.platform.rpc.Replies;
 import io.grpc.stub.StreamObserver;
 import java.time.Clock;
@@ -18,7 +19,7 @@ import java.util.concurrent.CompletableFuture;
  * The one door for changes. A workspace's commands run one after another under its lock, and those
  * that wait together share a commit.
  */
-public final class Writer implements AutoCloseable {
+public final class Writer implements CommandQueue, AutoCloseable {
   private final GroupCommitter committer;
   private final Batcher<Submission<?>> batcher;
 
@@ -69,6 +70,11 @@ public final class Writer implements AutoCloseable {
   /** Applies a command that has no request id. */
   public <R> CompletableFuture<R> submit(Caller caller, Command<R> command) {
     return enqueue(new Submission<>(caller, Empty.getDefaultInstance(), command));
+  }
+
+  @Override
+  public Optional<Refusal> refusalFor(String workspaceId) {
+    return batcher.refusalFor(workspaceId);
   }
 
   private <R> CompletableFuture<R> enqueue(Submission<R> submission) {

@@ -8,6 +8,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,21 +52,29 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
 
   /** Queues an item, or refuses it at once. */
   public void add(String workspaceId, T item) {
-    try {
-      enqueue(workspaceId, item);
-    } catch (Refusal refusal) {
-      item.refuse(refusal);
+    Optional<Refusal> refusal;
+    synchronized (this) {
+      refusal = refusalFor(workspaceId);
+      if (refusal.isEmpty()) {
+        enqueue(workspaceId, item);
+      }
     }
+    refusal.ifPresent(item::refuse);
   }
 
-  private synchronized void enqueue(String workspaceId, T item) {
-    WorkspaceQueue queue = queues.get(workspaceId);
+  /** Returns why an item of this workspace would be refused now, if it would. */
+  public synchronized Optional<Refusal> refusalFor(String workspaceId) {
     if (closed) {
-      throw Refusal.stopping();
+      return Optional.of(Refusal.stopping());
     }
-    if (queuedBytes >= Limits.NODE_QUEUE_BYTES || (queue != null && queue.isFull())) {
-      throw Refusal.overloaded(work);
-    }
+    WorkspaceQueue queue = queues.get(workspaceId);
+    return queuedBytes >= Limits.NODE_QUEUE_BYTES || (queue != null && queue.isFull())
+        ? Optional.of(Refusal.overloaded(work))
+        : Optional.empty();
+  }
+
+  private void enqueue(String workspaceId, T item) {
+    WorkspaceQueue queue = queues.get(workspaceId);
     if (queue == null) {
       queue = new WorkspaceQueue(workspaceId);
       queues.put(workspaceId, queue);

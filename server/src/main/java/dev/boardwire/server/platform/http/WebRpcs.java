@@ -27,7 +27,7 @@ import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.limits.Quota;
 import dev.boardwire.server.platform.rpc.Failures;
-import dev.boardwire.server.platform.rpc.GuardedServices;
+import dev.boardwire.server.platform.rpc.Statuses;
 import dev.boardwire.v1.ErrorReason;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
@@ -42,7 +42,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Serves every RPC on the HTTP port: as gRPC-Web and, if it is unary, as plain JSON. */
 final class WebRpcs {
-  static final String DETAILS = "grpc-status-details-bin";
+  static final String DETAILS = Statuses.DETAILS.name();
 
   private final GrpcService service;
   private final HeldBytes held;
@@ -122,13 +122,13 @@ final class WebRpcs {
   private static Status statusOf(Status status, Throwable cause, Metadata trailers) {
     Throwable root = Throwables.getRootCause(cause);
     if (root instanceof ContentTooLargeException) {
-      return GuardedServices.statusOf(HttpPort.refusalFor(root), trailers);
+      return Statuses.of(HttpPort.refusalFor(root), trailers);
     }
     return root instanceof Refusal
             || (status.getCode() == Status.Code.UNKNOWN
                 && !Exceptions.isStreamCancelling(root)
                 && !(root instanceof CancellationException))
-        ? GuardedServices.statusOf(Failures.toRefusal(cause, "A call on the HTTP port"), trailers)
+        ? Statuses.of(Failures.toRefusal(cause, "A call on the HTTP port"), trailers)
         : status;
   }
 

@@ -30,18 +30,23 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Identifies the caller and counts the call. It refuses any RPC that declares no permission. */
+/**
+ * Identifies the caller and counts the call. It refuses any RPC that declares no permission, and a
+ * command for which there is no room.
+ */
 final class AdmittingInterceptor implements ServerInterceptor {
   private static final Map<String, Metadata.Key<String>> KEYS = new ConcurrentHashMap<>();
   private static final Metadata.Key<String> AUTHORIZATION = keyOf("authorization");
 
   private final Authenticator authenticator;
   private final RateLimits limits;
+  private final CommandQueue commands;
   private final Map<String, Rpc> rpcs = new ConcurrentHashMap<>();
 
-  AdmittingInterceptor(Authenticator authenticator, RateLimits limits) {
+  AdmittingInterceptor(Authenticator authenticator, RateLimits limits, CommandQueue commands) {
     this.authenticator = authenticator;
     this.limits = limits;
+    this.commands = commands;
   }
 
   static Metadata.Key<String> keyOf(String name) {
@@ -77,6 +82,11 @@ final class AdmittingInterceptor implements ServerInterceptor {
     if (quota.filter(Quota::isRefused).isPresent()) {
       return refuse(call, quota, quota.get().toRefusal());
     }
+    Optional<Refusal> overload =
+        rpc.isCommand() ? commands.refusalFor(caller.workspaceId()) : Optional.empty();
+    if (overload.isPresent()) {
+      return refuse(call, quota, overload.get());
+    }
     return Contexts.interceptCall(
         Context.current().withValue(Caller.KEY, caller), telling(call, quota), headers, next);
   }
@@ -108,20 +118,20 @@ final class AdmittingInterceptor implements ServerInterceptor {
   /** A limit that has been reached is the answer, whatever else is wrong. */
   private static <Q, R> ServerCall.Listener<Q> refuse(
       ServerCall<Q, R> call, Optional<Quota> quota, Refusal refusal) {
-    StatusRuntimeException status =
+    Metadata trailers = new Metadata();
+    Status status =
         quota
             .filter(Quota::isRefused)
-            .map(
-                spent ->
-                    ErrorInterceptor.toStatus(
-                        spent.toRefusal(),
-                        RetryInfo.newBuilder()
-                            .setRetryDelay(
-                                Times.toMessage(Duration.ofSeconds(spent.resetSeconds())))
-                            .build()))
-            .orElseGet(() -> ErrorInterceptor.toStatus(refusal));
-    telling(call, quota).close(status.getStatus(), requireNonNull(status.getTrailers()));
+            .map(spent -> Statuses.of(spent.toRefusal(), trailers, retryInfoOf(spent)))
+            .orElseGet(() -> Statuses.of(refusal, trailers));
+    telling(call, quota).close(status, trailers);
     return new ServerCall.Listener<>() {};
+  }
+
+  private static RetryInfo retryInfoOf(Quota spent) {
+    return RetryInfo.newBuilder()
+        .setRetryDelay(Times.toMessage(Duration.ofSeconds(spent.resetSeconds())))
+        .build();
   }
 
   private static <Q, R> ServerCall<Q, R> telling(ServerCall<Q, R> call, Optional<Quota> quota) {

@@ -21,14 +21,6 @@ import java.util.stream.Stream;
 
 /** Ends each failed call with the status and details of its {@link Failures refusal}. */
 final class ErrorInterceptor implements ServerInterceptor {
-
-  private static final String DOMAIN = "boardwire.dev";
-
-  // Statuses travel in trailers, of which clients take 8 KiB, and escaping multiplies their size.
-  private static final int MESSAGE_CHARACTERS = 300;
-  private static final int CAUSE_CHARACTERS = 100;
-  private static final int REPORTED_FIELDS = 5;
-
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> original, Metadata headers, ServerCallHandler<Q, R> next) {
@@ -79,35 +71,11 @@ final class ErrorInterceptor implements ServerInterceptor {
         return;
       }
       if (status.getCode() == Status.Code.UNKNOWN && status.getCause() != null) {
-        StatusRuntimeException mapped = toStatus(Failures.toRefusal(status.getCause(), record));
-        super.close(mapped.getStatus(), mapped.getTrailers());
+        Metadata details = new Metadata();
+        super.close(Statuses.of(Failures.toRefusal(status.getCause(), record), details), details);
       } else {
         super.close(status, trailers);
       }
     }
-  }
-
-  static StatusRuntimeException toStatus(Refusal refusal, Message... moreDetails) {
-    String reason = refusal.reason().name().substring("ERROR_REASON_".length());
-    var status =
-        com.google.rpc.Status.newBuilder()
-            .setCode(Failures.codeOf(refusal.reason()).value())
-            .setMessage(Texts.cut(String.valueOf(refusal.getMessage()), MESSAGE_CHARACTERS))
-            .addDetails(
-                Any.pack(ErrorInfo.newBuilder().setDomain(DOMAIN).setReason(reason).build()));
-    if (!refusal.violations().isEmpty()) {
-      BadRequest.Builder fields = BadRequest.newBuilder();
-      refusal.violations().entrySet().stream()
-          .limit(REPORTED_FIELDS)
-          .forEach(
-              violation ->
-                  fields
-                      .addFieldViolationsBuilder()
-                      .setField(Texts.cut(violation.getKey(), CAUSE_CHARACTERS))
-                      .setDescription(Texts.cut(violation.getValue(), CAUSE_CHARACTERS)));
-      status.addDetails(Any.pack(fields.build()));
-    }
-    Stream.of(moreDetails).map(Any::pack).forEach(status::addDetails);
-    return StatusProto.toStatusRuntimeException(status.build());
   }
 }

@@ -22,8 +22,9 @@ public final class GuardedServices {
       List<BindableService> services,
       Authenticator authenticator,
       RateLimits limits,
+      CommandQueue commands,
       Telemetry telemetry) {
-    admission = new AdmittingInterceptor(authenticator, limits);
+    admission = new AdmittingInterceptor(authenticator, limits, commands);
     List<ServerInterceptor> outermostFirst =
         List.of(
             new RecordingInterceptor(telemetry),
@@ -46,12 +47,5 @@ public final class GuardedServices {
   /** Tells whether admitting a call would wait for the database or for Redis. */
   boolean blocks(Metadata headers) {
     return admission.blocks(headers);
-  }
-
-  /** Returns the status of a refusal that comes before the interceptors, and adds its details. */
-  public static io.grpc.Status statusOf(Refusal refusal, Metadata trailers) {
-    StatusRuntimeException status = ErrorInterceptor.toStatus(refusal);
-    trailers.merge(requireNonNull(status.getTrailers()));
-    return status.getStatus();
   }
 }

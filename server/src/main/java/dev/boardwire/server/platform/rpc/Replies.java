@@ -13,7 +13,8 @@ public final class Replies {
   /** Answers with the result or the failure, once there is one. */
   @SuppressWarnings("FutureReturnValueIgnored") // The caller is told of either outcome.
   public static <R> void reply(StreamObserver<R> responses, CompletableFuture<R> result) {
-    result.whenComplete(
+    // Not whenComplete, which wraps each failure in an exception with a stack trace.
+    result.handle(
         (response, failure) -> {
           if (failure != null) {
             responses.onError(failure);
@@ -21,6 +22,7 @@ public final class Replies {
             responses.onNext(response);
             responses.onCompleted();
           }
+          return null;
         });
   }
 

@@ -8,15 +8,18 @@ import io.grpc.MethodDescriptor;
 import io.grpc.protobuf.ProtoMethodDescriptorSupplier;
 import java.util.regex.Pattern;
 
-/** What the contract says about an RPC: the permission that it needs, and what it returns. */
-public record Rpc(String name, Permission permission, boolean isWrite, Message responsePrototype) {
+/**
+ * What the contract says about an RPC: the permission that it needs, and what it returns. A command
+ * is a write that takes a request id and makes a revision.
+ */
+public record Rpc(String name, Permission permission, boolean isWrite, boolean isCommand, Message responsePrototype) {
   private static final Pattern READS =
       Pattern.compile(
           "Get|List|Load|Watch|Await|Query|Describe|Find|Search|Export|Download|Explain|Subscribe|Consume|Measure|Compute|Inspect|WhoAmI");
 
   /** For work that the server starts by itself. */
   public static final Rpc NONE =
-      new Rpc("", Permission.PERMISSION_SIGNED_IN, false, Empty.getDefaultInstance());
+      new Rpc("", Permission.PERMISSION_SIGNED_IN, false, false, Empty.getDefaultInstance());
 
   public static Rpc of(MethodDescriptor<?, ?> method) {
     if (method.getSchemaDescriptor() instanceof ProtoMethodDescriptorSupplier schema
@@ -27,8 +30,10 @@ public record Rpc(String name, Permission permission, boolean isWrite, Message r
           declared.getName(),
           declared.getOptions().getExtension(PermissionProto.permission),
           !READS.matcher(declared.getName()).lookingAt(),
+          declared.getInputType().findFieldByName("request_id") != null
+              && declared.getOutputType().findFieldByName("revision") != null,
           prototype);
     }
-    return new Rpc("", Permission.PERMISSION_UNSPECIFIED, false, Empty.getDefaultInstance());
+    return new Rpc("", Permission.PERMISSION_UNSPECIFIED, false, false, Empty.getDefaultInstance());
   }
 }

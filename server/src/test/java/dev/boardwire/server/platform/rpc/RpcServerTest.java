@@ -86,6 +86,7 @@ class RpcServerTest {
                 List.of(careless, broken, uploads),
                 new AnyToken(),
                 RateLimits.none(),
+                workspaceId -> Optional.empty(),
                 new Telemetry(false, Optional.empty())));
     server.start();
     Metadata headers = new Metadata();
