@@ -1,5 +1,6 @@
 package dev.boardwire.server.changes;
 
+import com.google.common.collect.Range;
 import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
@@ -107,8 +108,19 @@ final class Neighbours<M extends Message> {
     }
   }
 
-  void forgetBetween(String parentId, long low, long high) {
+  /**
+   * Follows a respacing. The row that it made room for is still at its old place, if it has one.
+   */
+  void followRespacing(String parentId, List<Long> chain, @Nullable M moving) {
+    long low = chain.get(0);
+    long high = chain.get(chain.size() - 1);
     edit(byParent.get(parentId), ranks -> ranks.forgetBetween(low, high));
+    // The chain leaves that row out, and may have given its rank to another.
+    if (moving == null
+        || !ordering.parentOf(moving).equals(parentId)
+        || !Range.open(low, high).contains(ordering.rankOf(moving))) {
+      link(parentId, chain);
+    }
   }
 
   void forget() {
@@ -132,8 +144,12 @@ final class Neighbours<M extends Message> {
     if (chain.size() <= FETCHED) {
       chain.add(upward ? Ranks.CEILING : Ranks.FLOOR);
     }
+    link(row.getString(1), chain);
+  }
+
+  private void link(String parentId, List<Long> chain) {
     edit(
-        byParent.computeIfAbsent(row.getString(1), parentId -> new KnownRanks()),
+        byParent.computeIfAbsent(parentId, key -> new KnownRanks()),
         ranks -> {
           for (int index = 1; index < chain.size(); index++) {
             ranks.link(chain.get(index - 1), chain.get(index));

@@ -1,8 +1,8 @@
 package dev.boardwire.server.changes;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
-import com.google.common.collect.Range;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.changes.Ranks.Ranked;
@@ -17,6 +17,7 @@ import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.SortField;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps resources in order under a parent. Archived and deleted ones hold their place, so that they
@@ -83,7 +84,8 @@ public final class Ordering<M extends Message> {
       return resource;
     }
     long rank =
-        Ranks.between(low, high).orElseGet(() -> respace(change, boardId, parentId, id, low, high));
+        Ranks.between(low, high)
+            .orElseGet(() -> respace(change, boardId, parentId, current, low, high));
     return Fields.edit(resource, builder -> builder.setField(rankField, rank));
   }
 
@@ -105,12 +107,12 @@ public final class Ordering<M extends Message> {
 
   /** Works on ids and ranks alone, since a neighbourhood of whole rows could be of any size. */
   private long respace(
-      Change change, String boardId, String parentId, String movingId, long low, long high) {
+      Change change, String boardId, String parentId, @Nullable M current, long low, long high) {
     Condition siblings =
         store
             .in(change)
             .and(parentColumn.eq(parentId))
-            .and(movingId.isEmpty() ? DSL.noCondition() : store.idColumn().ne(movingId));
+            .and(current == null ? DSL.noCondition() : store.idColumn().ne(store.idOf(current)));
     Ranks.Respacing respacing =
         Ranks.respace(
             count -> nearest(change, siblings.and(rankColumn.le(low)), rankColumn.desc(), count),
@@ -124,13 +126,9 @@ public final class Ordering<M extends Message> {
       after.add(ranked);
       change.recordDerived(store, boardId, ranked, List.of(rankField));
     }
-    // A busy board respaces often, and must not be read again each time.
-    change.rows.bypass(store, respacing.renumbered().stream().map(Ranked::id).toList());
-    Range<Long> range = respacing.range();
-    change
-        .rows
-        .neighboursIn(this)
-        .forgetBetween(parentId, range.lowerEndpoint(), range.upperEndpoint());
+    change.rows.bypass(
+        store, rankField, respacing.renumbered().stream().collect(toMap(Ranked::id, Ranked::rank)));
+    change.rows.neighboursIn(this).followRespacing(parentId, respacing.chain(), current);
     Pipeline pipeline = change.rows.pipeline();
     store.mapping().update(pipeline, change.workspaceId(), before, after);
     pipeline.run();

@@ -31,10 +31,10 @@ public final class Ranks {
   }
 
   /**
-   * A rank for the newcomer, and the new ranks that the siblings around it must take. Their old and
-   * new ranks all lie in the range.
+   * A rank for the newcomer, and the new ranks that the siblings around it must take. The chain has
+   * every sibling's rank afterwards, from the last that stays below them to the first above.
    */
-  record Respacing(long rank, List<Ranked> renumbered, Range<Long> range) {}
+  record Respacing(long rank, List<Ranked> renumbered, List<Long> chain) {}
 
   private Ranks() {}
 
@@ -85,12 +85,15 @@ public final class Ranks {
   private static Respacing spread(
       List<Ranked> siblings, int place, long low, long gap, Range<Long> range) {
     List<Ranked> renumbered = new ArrayList<>();
+    List<Long> chain = new ArrayList<>(List.of(range.lowerEndpoint()));
     for (int index = 0; index < siblings.size(); index++) {
       long rank = low + gap * (index < place ? index + 1 : index + 2);
+      chain.add(rank);
       if (rank != siblings.get(index).rank()) {
         renumbered.add(new Ranked(siblings.get(index).id(), rank));
       }
     }
-    return new Respacing(low + gap * (place + 1), renumbered, range);
+    chain.add(range.upperEndpoint());
+    return new Respacing(low + gap * (place + 1), renumbered, chain);
   }
 }

@@ -1,11 +1,13 @@
 package dev.boardwire.server.changes;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.RowMapping;
+import dev.boardwire.server.platform.rpc.Fields;
 import java.sql.Connection;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -283,16 +285,23 @@ final class WorkingSet {
     forgetUnchanged();
   }
 
-  /** Does the same for a statement that changes only these rows, and keeps all others. */
-  void bypass(Store<?> store, List<String> ids) {
+  /**
+   * Notes that a statement is about to set one field of some rows, to these values by id. A busy
+   * board is respaced often, and must not be read again each time.
+   */
+  <M extends Message> void bypass(Store<M> store, FieldDescriptor field, Map<String, ?> values) {
     flush();
     undoable = false;
-    for (String id : ids) {
-      Slot<? extends Message> slot = rowsOf(store).slots.remove(id);
-      if (slot != null) {
-        rowBytes -= BYTES_PER_ROW + sizeOf(slot.current);
-      }
-    }
+    values.forEach(
+        (id, value) -> {
+          Slot<M> slot = rowsOf(store).slots.get(id);
+          if (slot != null && slot.current != null) {
+            M row = Fields.edit(slot.current, builder -> builder.setField(field, value));
+            rowBytes += sizeOf(row) - sizeOf(slot.current);
+            slot.stored = row;
+            slot.current = row;
+          }
+        });
   }
 
   /** Notes that a statement is about to do what this set cannot undo. */

@@ -2,6 +2,7 @@ package dev.boardwire.server.changes;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Range;
 import dev.boardwire.server.changes.Ranks.Ranked;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -39,11 +40,16 @@ class RanksTest {
           Ranks.respace(
               count -> nearest(byRank.headMap(low, true).descendingMap(), count),
               count -> nearest(byRank.tailMap(high, true), count));
+      List<Long> chain = respacing.chain();
+      Range<Long> range = Range.open(chain.get(0), chain.get(chain.size() - 1));
       assertThat(respacing.renumbered())
-          .allMatch(sibling -> respacing.range().contains(sibling.rank()))
-          .allMatch(sibling -> respacing.range().contains(ranks.get(sibling.id())));
+          .allMatch(sibling -> range.contains(sibling.rank()))
+          .allMatch(sibling -> range.contains(ranks.get(sibling.id())));
       respacing.renumbered().forEach(sibling -> remove(sibling.id()));
       respacing.renumbered().forEach(sibling -> put(sibling.id(), sibling.rank()));
+      assertThat(chain.stream().filter(rank -> rank != Ranks.FLOOR && rank != Ranks.CEILING))
+          .containsExactlyElementsOf(
+              byRank.subMap(range.lowerEndpoint(), true, range.upperEndpoint(), true).keySet());
       return respacing.rank();
     }
 
