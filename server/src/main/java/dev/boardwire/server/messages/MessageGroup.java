@@ -49,8 +49,9 @@ final class MessageGroup {
         select position, sha256(body) digest from messages
         where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found"""
           .formatted(Sql.given("id", "topic"));
-  // It stores nothing unless the log is as it was found or guessed to be. The arrays are all in one
-  // list, as in Sql.given, so that the positions keep step with them.
+  // It stores nothing unless the log is as it was found or guessed to be. Only a guess checks the
+  // rights again, since the log's lock does not hold them still. The arrays are all in one list, as
+  // in Sql.given, so that the positions keep step with them.
   private static final String APPEND =
       """
       with advanced as (

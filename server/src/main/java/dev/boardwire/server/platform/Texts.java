@@ -71,12 +71,25 @@ public final class Texts {
   public static boolean isStorable(String text) {
     for (int index = 0; index < text.length(); ) {
       int point = text.codePointAt(index);
-      if (point == 0 || (point >= Character.MIN_SURROGATE && point <= Character.MAX_SURROGATE)) {
+      if (!isStorable(point)) {
         return false;
       }
       index += Character.charCount(point);
     }
     return true;
+  }
+
+  private static boolean isStorable(int point) {
+    return point != 0 && (point < Character.MIN_SURROGATE || point > Character.MAX_SURROGATE);
+  }
+
+  /** Returns it without what they would not keep: NUL, and halves of surrogate pairs. */
+  public static String storable(String text) {
+    if (isStorable(text)) {
+      return text;
+    }
+    int[] kept = text.codePoints().filter(Texts::isStorable).toArray();
+    return new String(kept, 0, kept.length);
   }
 
   /** Returns the start of a name in quotes, for a message. */

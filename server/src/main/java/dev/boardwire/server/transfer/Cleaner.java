@@ -23,7 +23,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,7 +35,6 @@ final class Cleaner {
   private static final int BYTES_PER_HELD = 150;
   private static final int MOST_HELD_BYTES = 96 * Limits.MEBIBYTE;
   private static final int MOST_WARNINGS = 200;
-  private static final Pattern UNSTORABLE = Pattern.compile("[\\x00\\p{Cs}]");
 
   private final Set<String> warnings = new LinkedHashSet<>();
   private int unlisted;
@@ -45,7 +43,7 @@ final class Cleaner {
   @FormatMethod
   void warn(String format, Object... values) {
     if (warnings.size() < MOST_WARNINGS) {
-      warnings.add(storable(format.formatted(values)));
+      warnings.add(Texts.storable(format.formatted(values)));
     } else {
       unlisted++;
     }
@@ -67,10 +65,6 @@ final class Cleaner {
     return kept;
   }
 
-  static String storable(String text) {
-    return Texts.isStorable(text) ? text : UNSTORABLE.matcher(text).replaceAll("");
-  }
-
   List<String> warnings() {
     List<String> all = new ArrayList<>(warnings);
     if (unlisted > 0) {
@@ -85,7 +79,7 @@ final class Cleaner {
    * @param owner what it belongs to, for warnings: {@code Card "Book the venue"}
    */
   String text(@Nullable String given, Descriptor type, String field, String owner) {
-    String text = storable(Lenient.text(given));
+    String text = Texts.storable(Lenient.text(given));
     String noun = field.replace('_', ' ');
     if (text.length() < Lenient.text(given).length()) {
       warn("%s had a NUL or a broken character in its %s, which was dropped.", owner, noun);

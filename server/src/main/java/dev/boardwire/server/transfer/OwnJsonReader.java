@@ -129,7 +129,7 @@ final class OwnJsonReader implements Outline {
   private JsonNode storable(String place, JsonNode json) {
     if (json.isString() && !Texts.isStorable(json.stringValue())) {
       cleaner.warn("%s had a NUL or a broken character, which was dropped.", place);
-      return Json.text(Cleaner.storable(json.stringValue()));
+      return Json.text(Texts.storable(json.stringValue()));
     }
     if (json instanceof ObjectNode object) {
       object.properties().forEach(member -> member.setValue(storable(place, member.getValue())));

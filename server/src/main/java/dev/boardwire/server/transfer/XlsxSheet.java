@@ -221,7 +221,7 @@ final class XlsxSheet implements Sheet {
                 code ->
                     Matcher.quoteReplacement(
                         Character.toString(Integer.parseInt(code.group(1), 16))));
-    return (Texts.isStorable(text) ? text : Cleaner.storable(text)).strip();
+    return Texts.storable(text).strip();
   }
 
   /** A date is a number of days, which only the cell's format tells from any other. */
