@@ -19,8 +19,22 @@ class CostlyLimits {
   }
 
   @Nested
+  class OfFields extends FieldLimits {
+    OfFields() {
+      super(CostlyLimits.server);
+    }
+  }
+
+  @Nested
   class OfUploads extends UploadLimits {
     OfUploads() {
+      super(CostlyLimits.server);
+    }
+  }
+
+  @Nested
+  class OfTime extends TimeLimits {
+    OfTime() {
       super(CostlyLimits.server);
     }
   }

@@ -14,14 +14,11 @@ import static dev.boardwire.client.TableClient.field;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_URL;
 import static dev.boardwire.v1.ViewKind.VIEW_KIND_PERSONAL;
 import static dev.boardwire.v1.ViewKind.VIEW_KIND_SHARED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.Masks;
 import dev.boardwire.client.Question;
 import dev.boardwire.client.RecordClient;
@@ -32,14 +29,11 @@ import dev.boardwire.v1.BatchUpdateCardsRequest;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.DeadLetter;
-import dev.boardwire.v1.FieldDefinition;
-import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.ListCardsResponse;
 import dev.boardwire.v1.ListDeadLettersRequest;
 import dev.boardwire.v1.MeasureFlowRequest;
 import dev.boardwire.v1.QueryGridResponse;
-import dev.boardwire.v1.UpdateBoardFieldRequest;
 import dev.boardwire.v1.ViewKind;
 import java.time.Duration;
 import java.util.Arrays;
@@ -272,46 +266,6 @@ abstract class LargeCountLimits extends InAWorkspace {
   @Test
   void longestTextsOfTheContractAreStored() {
     new ContractLimits(server) {}.assertBounds(ContractLimits::isCostly);
-  }
-
-  private void retype(FieldType type) {
-    admin
-        .boards()
-        .updateField(
-            UpdateBoardFieldRequest.newBuilder()
-                .setBoardId(board.id())
-                .setField(FieldDefinition.newBuilder().setKey("note").setType(type))
-                .setUpdateMask(Masks.of("type"))
-                .build());
-  }
-
-  private Card.Builder cardWithNote(String note) {
-    return card().putValues("note", FieldValues.of(note));
-  }
-
-  @Test
-  void customFieldIsConvertedOn10000Cards() {
-    admin.boards().createField(board.id(), field("Note", FIELD_TYPE_TEXT));
-    IntStream.range(0, 10).forEach(batch -> addCards(admin, cards(1000, cardWithNote("7"))));
-
-    retype(FIELD_TYPE_INTEGER);
-
-    addCards(admin, cards(1, cardWithNote("7")));
-    assertPast(admin, "10,000 cards", () -> retype(FIELD_TYPE_TEXT));
-  }
-
-  @Test
-  void customFieldIsConvertedWith16MebibytesOfValues() {
-    admin.boards().createField(board.id(), field("Note", FIELD_TYPE_TEXT));
-    String link = Marks.fill("https://example.com/~", 2 * KIBIBYTE, true);
-    IntStream.range(0, 16).forEach(batch -> addCards(admin, cards(511, cardWithNote(link))));
-    addCards(admin, cards(15, cardWithNote(link)));
-    String lastId = addCards(admin, cards(1, cardWithNote(link))).get(0).getId();
-
-    retype(FIELD_TYPE_URL);
-
-    admin.cards().setValues(lastId, Map.of("note", link + "x"));
-    assertPast(admin, "16 MiB", () -> retype(FIELD_TYPE_TEXT));
   }
 
   @Test

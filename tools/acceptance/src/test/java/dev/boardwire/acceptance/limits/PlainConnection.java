@@ -45,7 +45,10 @@ final class PlainConnection implements AutoCloseable {
             }
           },
           new Metadata());
-      started.request(Integer.MAX_VALUE);
+    }
+
+    void read() {
+      stream.request(Integer.MAX_VALUE);
     }
 
     /** Waits for the first response, and is false if the call ends without one. */
@@ -78,13 +81,21 @@ final class PlainConnection implements AutoCloseable {
   /** Starts a call that may send more. */
   <Q, R> Call<Q> start(MethodDescriptor<Q, R> method, Q first) {
     Call<Q> call = new Call<>(channel.newCall(method, CallOptions.DEFAULT));
+    call.read();
     call.stream.sendMessage(first);
     return call;
   }
 
-  <Q, R> Call<Q> send(MethodDescriptor<Q, R> method, Q only) {
-    Call<Q> call = start(method, only);
+  <Q, R> Call<Q> sendWithoutReading(MethodDescriptor<Q, R> method, Q only) {
+    Call<Q> call = new Call<>(channel.newCall(method, CallOptions.DEFAULT));
+    call.stream.sendMessage(only);
     call.stream.halfClose();
+    return call;
+  }
+
+  <Q, R> Call<Q> send(MethodDescriptor<Q, R> method, Q only) {
+    Call<Q> call = sendWithoutReading(method, only);
+    call.read();
     return call;
   }
 

@@ -211,6 +211,24 @@ abstract class UploadLimits extends InAWorkspace {
   }
 
   @Test
+  void trelloBoardHas250000CardsAndLists() {
+    IntFunction<String> ofThings =
+        count ->
+            "{\"name\": \"Large\", \"lists\": [{\"id\": \"L\", \"name\": \"List\"}], \"cards\": ["
+                + joined(
+                    count - 1,
+                    ",",
+                    index ->
+                        "{\"id\": \"c%d\", \"idList\": \"L\", \"name\": \"C\"}".formatted(index))
+                + "]}";
+
+    String boardId = importBoard(admin, ofThings.apply(250_000));
+
+    assertThat(admin.grids().select(boardId).count()).isEqualTo(249_999);
+    assertImportRefused("250,000", () -> importBoard(admin, ofThings.apply(250_001)));
+  }
+
+  @Test
   void csvFileHas2Gibibytes() throws IOException {
     long most = 2048L * MEBIBYTE;
     Path file = fileOf("a,b\n", "1,2", most);
