@@ -83,7 +83,7 @@ final class BlockingStream<Q, R> implements AutoCloseable {
       }
     }
     if (!end.status().isOk()) {
-      throw attempts.failure(end.status(), end.trailers());
+      throw attempts.failure(end.status(), end.trailers()).withCurrentStack();
     }
   }
 

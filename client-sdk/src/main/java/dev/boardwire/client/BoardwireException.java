@@ -84,6 +84,19 @@ public class BoardwireException extends RuntimeException {
     return this instanceof Unavailable;
   }
 
+  /**
+   * Does nothing: a refusal arrives on the network's thread, whose stack tells no one anything. A
+   * blocking call throws it with the caller's.
+   */
+  @Override
+  public synchronized Throwable fillInStackTrace() {
+    return this;
+  }
+
+  BoardwireException withCurrentStack() {
+    return (BoardwireException) super.fillInStackTrace();
+  }
+
   /** A value in the request is never right, or is past a limit. */
   public static final class InvalidRequest extends BoardwireException {
     private static final long serialVersionUID = 1;
@@ -303,7 +316,7 @@ public class BoardwireException extends RuntimeException {
   }
 
   private static BoardwireException local(ErrorReason reason, Status status, String message) {
-    return typed(new Details(reason, status, message, Map.of(), Duration.ZERO));
+    return typed(new Details(reason, status, message, Map.of(), Duration.ZERO)).withCurrentStack();
   }
 
   static BoardwireException of(MessageRefusal refusal) {

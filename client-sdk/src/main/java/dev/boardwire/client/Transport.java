@@ -156,7 +156,7 @@ final class Transport {
       throw BoardwireException.interrupted();
     } catch (ExecutionException failure) {
       if (failure.getCause() instanceof BoardwireException known) {
-        throw (BoardwireException) known.fillInStackTrace();
+        throw known.withCurrentStack();
       }
       throw failure.getCause() instanceof RuntimeException cause
           ? cause

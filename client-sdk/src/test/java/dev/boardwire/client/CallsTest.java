@@ -114,6 +114,15 @@ class CallsTest {
     assertThat(requests.get(3)).isNotEqualTo(requests.get(0));
   }
 
+  @Test
+  void blockingCallThrowsWithTheStackOfItsCaller() {
+    failures.add(Loopback.refusal(Status.Code.NOT_FOUND, "NOT_FOUND"));
+
+    assertThat(catchThrowable(() -> client.cards().create("lane", "Card")).getStackTrace())
+        .extracting(StackTraceElement::getMethodName)
+        .contains("blockingCallThrowsWithTheStackOfItsCaller");
+  }
+
   @ParameterizedTest
   @CsvSource({
     "ABORTED, STALE_VERSION, StaleVersion",

@@ -86,7 +86,8 @@ public final class Node implements AutoCloseable {
     features.start(folder);
 
     GuardedServices services =
-        new GuardedServices(features.served.services, features.authenticator, limits, features.writer, telemetry);
+        new GuardedServices(
+            features.served.services, features.authenticator, limits, features.writer, telemetry);
     RpcServer rpc =
         closer.add(new RpcServer(new Port(settings.grpcAddress(), tls, limits), services));
     Health health = closer.add(new Health(database, brokers.all(), rpc));

@@ -81,11 +81,11 @@ final class GroupCommitter implements AutoCloseable {
       try {
         ledger = database.write(connection -> write(connection, mayPrepareNext));
       } catch (RuntimeException | Error failure) {
-        backlog.putBack(closeNext());
+        backlog.putBack(next == null ? List.of() : next.close());
         fail(failure);
         return null;
       }
-      List<Submission<?>> ready = closeNext();
+      List<Submission<?>> ready = next == null ? List.of() : next.complete();
       ledger.rows().committedAt(ledger.counter().revision());
       keptRows.put(workspaceId, ledger.rows());
       announce(ledger);
@@ -117,10 +117,6 @@ final class GroupCommitter implements AutoCloseable {
       backlog.putBack(commands.subList(count, commands.size()));
       commands = commands.subList(0, count);
       return ledger;
-    }
-
-    private List<Submission<?>> closeNext() {
-      return next == null ? List.of() : next.close();
     }
 
     private void announce(Ledger ledger) {

@@ -19,6 +19,7 @@ final class NextGroup {
   private final List<Submission<?>> applied = new ArrayList<>();
   private final AtomicBoolean isAwake = new AtomicBoolean();
   private int requestBytes;
+  private boolean isEnough;
   private volatile boolean closed;
 
   NextGroup(Ledger ledger, Backlog<Submission<?>> backlog, Executor helpers) {
@@ -31,29 +32,42 @@ final class NextGroup {
     backlog.onArrival(
         () -> {
           if (!closed && !isAwake.getAndSet(true)) {
-            helpers.execute(this::applyWaiting);
+            helpers.execute(this::applyWhileOpen);
           }
         });
   }
 
-  private synchronized void applyWaiting() {
+  private synchronized void applyWhileOpen() {
     isAwake.set(false);
-    while (!closed
-        && !ledger.isFull()
-        && applied.size() < Limits.GROUP_COMMANDS
-        && requestBytes < Limits.GROUP_BYTES) {
-      List<Submission<?>> one = backlog.take(1);
-      if (one.isEmpty()) {
-        return;
-      }
-      if (ledger.forecast(one.get(0))) {
-        applied.addAll(one);
-        requestBytes += one.get(0).bytes();
+    if (!closed) {
+      applyWaiting();
+    }
+  }
+
+  private void applyWaiting() {
+    if (isEnough) {
+      return;
+    }
+    List<Submission<?>> waiting = backlog.take(Limits.GROUP_COMMANDS - applied.size());
+    int count = 0;
+    while (count < waiting.size() && !isEnough) {
+      Submission<?> next = waiting.get(count);
+      if (ledger.forecast(next)) {
+        applied.add(next);
+        requestBytes += next.bytes();
+        count++;
+        isEnough =
+            ledger.isFull()
+                || applied.size() == Limits.GROUP_COMMANDS
+                || requestBytes >= Limits.GROUP_BYTES;
       } else {
         // It waits for the lock, and those behind it keep their order.
-        backlog.putBack(one);
-        closed = true;
+        isEnough = true;
       }
+    }
+    backlog.putBack(waiting.subList(count, waiting.size()));
+    if (isEnough) {
+      closed = true;
     }
   }
 
@@ -61,6 +75,18 @@ final class NextGroup {
   List<Submission<?>> close() {
     closed = true;
     synchronized (this) {
+      return applied;
+    }
+  }
+
+  /**
+   * Applies what the helpers had no time for, and returns the whole group. Commits would otherwise
+   * shrink just when the processors are short.
+   */
+  List<Submission<?>> complete() {
+    closed = true;
+    synchronized (this) {
+      applyWaiting();
       return applied;
     }
   }

@@ -5,10 +5,11 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,9 +39,9 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
   private final Workers workers;
 
   // A workspace is in this map exactly while a worker has it, or is about to.
-  private final Map<String, WorkspaceQueue> queues = new HashMap<>();
-  private long queuedBytes;
-  private boolean closed;
+  private final Map<String, WorkspaceQueue> queues = new ConcurrentHashMap<>();
+  private final AtomicLong queuedBytes = new AtomicLong();
+  private volatile boolean closed;
 
   /** The committer is given a workspace and its backlog, on one thread at a time. */
   public Batcher(String work, int threads, BiConsumer<String, Backlog<T>> committer) {
@@ -62,13 +63,13 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
     refusal.ifPresent(item::refuse);
   }
 
-  /** Returns why an item of this workspace would be refused now, if it would. */
-  public synchronized Optional<Refusal> refusalFor(String workspaceId) {
+  /** Returns why an item of this workspace would be refused now, if it would. It never waits. */
+  public Optional<Refusal> refusalFor(String workspaceId) {
     if (closed) {
       return Optional.of(Refusal.stopping());
     }
     WorkspaceQueue queue = queues.get(workspaceId);
-    return queuedBytes >= Limits.NODE_QUEUE_BYTES || (queue != null && queue.isFull())
+    return queuedBytes.get() >= Limits.NODE_QUEUE_BYTES || (queue != null && queue.isFull)
         ? Optional.of(Refusal.overloaded(work))
         : Optional.empty();
   }
@@ -107,15 +108,11 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
     private final String workspaceId;
     private final Deque<T> waiting = new ArrayDeque<>();
     private long bytes;
+    private volatile boolean isFull;
     private Runnable onArrival = () -> {};
 
     WorkspaceQueue(String workspaceId) {
       this.workspaceId = workspaceId;
-    }
-
-    boolean isFull() {
-      return waiting.size() >= Limits.WORKSPACE_QUEUE_COMMANDS
-          || bytes >= Limits.WORKSPACE_QUEUE_BYTES;
     }
 
     void add(T item) {
@@ -126,7 +123,10 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
 
     private void account(int change) {
       bytes += change;
-      queuedBytes += change;
+      queuedBytes.addAndGet(change);
+      isFull =
+          waiting.size() >= Limits.WORKSPACE_QUEUE_COMMANDS
+              || bytes >= Limits.WORKSPACE_QUEUE_BYTES;
     }
 
     void work() {

@@ -17,7 +17,7 @@ public final class Limits {
   public static final int PAGE_ITEMS = 1000;
   public static final int PAGE_BYTES = MEBIBYTE;
 
-  public static final int GROUP_COMMANDS = 256;
+  public static final int GROUP_COMMANDS = 1024;
   public static final int GROUP_BYTES = 4 * MEBIBYTE;
   public static final int WORKSPACE_QUEUE_COMMANDS = 2048;
   public static final int WORKSPACE_QUEUE_BYTES = 16 * MEBIBYTE;

@@ -41,6 +41,12 @@ public final class Stored {
     }
   }
 
+  /** Tells whether a statement is waiting for a lock. */
+  public boolean isBlocked() {
+    return !ask("select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")
+        .isEmpty();
+  }
+
   public long count(String table) {
     return Long.parseLong(ask("select count(*) from " + table).get(0));
   }

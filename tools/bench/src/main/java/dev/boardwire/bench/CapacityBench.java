@@ -33,8 +33,14 @@ final class CapacityBench {
   private static final int WATCHERS_EACH = 10;
   private static final int STEADY_WRITES_A_SECOND = 100;
 
-  /** Enough moves under way for every commit to be a full one. */
-  private static final int SATURATING_CALLS = 512;
+  /** As many moves as can be under way with none refused, so that every commit is a full one. */
+  private static final int MOST_CALLS = 2000;
+
+  /** Enough moves under way to keep a workspace busy, without a long queue of its own. */
+  private static final int BUSY_CALLS = 512;
+
+  /** Refusing is other code than moving, at both ends, and Java has to compile it too. */
+  private static final Duration OVERLOAD_WARM_UP = Duration.ofSeconds(30);
 
   private final Product product;
   private final Plan plan;
@@ -112,7 +118,7 @@ final class CapacityBench {
       IntFunction<CompletableFuture<?>> move =
           number -> clients.get(number % clients.size()).cards().moveAsync(board.randomMove());
       System.err.println("Warming up card moves");
-      saturate(move, plan.warmUp(Movers.WARM_UP));
+      saturate(move, MOST_CALLS, plan.warmUp(Movers.WARM_UP));
       List<Row> rows = new ArrayList<>(overload(move));
       rows.add(besideABusyOne(tenants.get(0), move));
 
@@ -145,24 +151,27 @@ final class CapacityBench {
   }
 
   @CanIgnoreReturnValue
-  private static Sample saturate(IntFunction<CompletableFuture<?>> move, Duration time) {
+  private static Sample saturate(IntFunction<CompletableFuture<?>> move, int calls, Duration time) {
     long start = System.nanoTime();
     return Sample.of(
-        ClosedLoop.run(IntStream.range(0, SATURATING_CALLS).boxed().toList(), time, move::apply),
+        ClosedLoop.run(IntStream.range(0, calls).boxed().toList(), time, move::apply),
         System.nanoTime() - start);
   }
 
   /** The baseline is the same server at the most that it carries with nothing refused. */
   private List<Row> overload(IntFunction<CompletableFuture<?>> move) throws Exception {
     Deque<OpenLoop.Result> rounds = new ArrayDeque<>();
-    OpenLoop.run(2 * saturate(move, plan.round()).perSecond(), plan.round(), move);
+    OpenLoop.run(
+        2 * saturate(move, MOST_CALLS, plan.round()).perSecond(),
+        plan.warmUp(OVERLOAD_WARM_UP),
+        move);
     Row kept =
         Row.measureRounds(
             "Moves a second at twice the load",
             Row.Figure.RATE,
             0.8,
             () -> {
-              Sample most = saturate(move, plan.round());
+              Sample most = saturate(move, MOST_CALLS, plan.round());
               rounds.add(OpenLoop.run(2 * most.perSecond(), plan.round(), move));
               return new Row.Round(rounds.getLast().done(), most);
             });
@@ -191,7 +200,7 @@ final class CapacityBench {
         () -> {
           CompletableFuture<Sample> busy =
               CompletableFuture.supplyAsync(
-                  () -> saturate(move, plan.round()), task -> new Thread(task).start());
+                  () -> saturate(move, BUSY_CALLS, plan.round()), task -> new Thread(task).start());
           return new Row.Round(steady(number -> quiet.move()), busy.join());
         });
   }

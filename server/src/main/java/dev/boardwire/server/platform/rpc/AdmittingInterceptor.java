@@ -20,7 +20,6 @@ import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.Status;
-import io.grpc.StatusRuntimeException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
@@ -75,17 +74,18 @@ final class AdmittingInterceptor implements ServerInterceptor {
       return refuse(call, quota, Failures.toRefusal(failure, record));
     }
     record.setCaller(caller.workspaceId(), caller.memberId());
+    // Before the count, which may need Redis, and which the caller has had nothing for.
+    Optional<Refusal> overload =
+        rpc.isCommand() ? commands.refusalFor(caller.workspaceId()) : Optional.empty();
+    if (overload.isPresent()) {
+      return refuse(call, Optional.empty(), overload.get());
+    }
     Optional<Quota> quota =
         limits.isStranger(caller.memberId(), caller.expireTime())
             ? countAnonymous(rpc.name(), call, headers)
             : limits.takeFor(caller.memberId(), caller.rpc().name(), caller.rpc().isWrite());
     if (quota.filter(Quota::isRefused).isPresent()) {
       return refuse(call, quota, quota.get().toRefusal());
-    }
-    Optional<Refusal> overload =
-        rpc.isCommand() ? commands.refusalFor(caller.workspaceId()) : Optional.empty();
-    if (overload.isPresent()) {
-      return refuse(call, quota, overload.get());
     }
     return Contexts.interceptCall(
         Context.current().withValue(Caller.KEY, caller), telling(call, quota), headers, next);

@@ -1,11 +1,5 @@
 package dev.boardwire.server.platform.rpc;
 
-import com.google.protobuf.Any;
-import com.google.protobuf.Message;
-import com.google.rpc.BadRequest;
-import com.google.rpc.ErrorInfo;
-import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.telemetry.CallRecord;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
 import io.grpc.ForwardingServerCallListener.SimpleForwardingServerCallListener;
@@ -14,10 +8,7 @@ import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.Status;
-import io.grpc.StatusRuntimeException;
-import io.grpc.protobuf.StatusProto;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.Stream;
 
 /** Ends each failed call with the status and details of its {@link Failures refusal}. */
 final class ErrorInterceptor implements ServerInterceptor {

@@ -1,8 +1,5 @@
 package dev.boardwire.server.platform.rpc;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.limits.RateLimits;
 import dev.boardwire.server.platform.telemetry.Telemetry;
 import io.grpc.BindableService;
@@ -10,7 +7,6 @@ import io.grpc.Metadata;
 import io.grpc.ServerInterceptor;
 import io.grpc.ServerInterceptors;
 import io.grpc.ServerServiceDefinition;
-import io.grpc.StatusRuntimeException;
 import java.util.List;
 
 /** The services behind their interceptors. Both ports serve these same objects. */

@@ -12,7 +12,12 @@ import java.util.regex.Pattern;
  * What the contract says about an RPC: the permission that it needs, and what it returns. A command
  * is a write that takes a request id and makes a revision.
  */
-public record Rpc(String name, Permission permission, boolean isWrite, boolean isCommand, Message responsePrototype) {
+public record Rpc(
+    String name,
+    Permission permission,
+    boolean isWrite,
+    boolean isCommand,
+    Message responsePrototype) {
   private static final Pattern READS =
       Pattern.compile(
           "Get|List|Load|Watch|Await|Query|Describe|Find|Search|Export|Download|Explain|Subscribe|Consume|Measure|Compute|Inspect|WhoAmI");

@@ -12,8 +12,8 @@ import io.grpc.protobuf.ProtoUtils;
 import java.util.stream.Stream;
 
 /**
- * Puts refusals into gRPC's form. The library's own way builds an exception, whose stack trace would
- * be the dearest part of turning a call away.
+ * Puts refusals into gRPC's form. The library's own way builds an exception, whose stack trace
+ * would be the dearest part of turning a call away.
  */
 public final class Statuses {
   public static final Metadata.Key<com.google.rpc.Status> DETAILS =

@@ -75,7 +75,7 @@ public final class Telemetry implements AutoCloseable {
     return DistributionSummary.builder("boardwire.batch.size")
         .description("How many changes or messages share a commit")
         .tag("log", log)
-        .serviceLevelObjectives(1, 2, 4, 8, 16, 32, 64, 128, 256, 1024)
+        .serviceLevelObjectives(1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024)
         .register(registry);
   }
 

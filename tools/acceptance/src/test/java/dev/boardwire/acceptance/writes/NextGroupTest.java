@@ -94,13 +94,7 @@ class NextGroupTest {
 
   private CompletableFuture<Empty> startBlockedCommit(String text) {
     CompletableFuture<Empty> first = submit("first", change -> appendToName(change, text));
-    await()
-        .until(
-            () ->
-                !new Stored(server)
-                    .ask(
-                        "select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")
-                    .isEmpty());
+    await().until(new Stored(server)::isBlocked);
     return first;
   }
 
