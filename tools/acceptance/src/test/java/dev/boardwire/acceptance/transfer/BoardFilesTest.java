@@ -2,23 +2,17 @@ package dev.boardwire.acceptance.transfer;
 
 import static dev.boardwire.client.TableClient.field;
 import static dev.boardwire.testkit.Refusals.assertRefused;
-import static dev.boardwire.v1.BoardFormat.BOARD_FORMAT_CSV;
 import static dev.boardwire.v1.BoardFormat.BOARD_FORMAT_JSON;
 import static dev.boardwire.v1.BoardFormat.BOARD_FORMAT_OPENPYLON;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_FILE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LIMIT_EXCEEDED;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_PERSON;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
-import static dev.boardwire.v1.Priority.PRIORITY_HIGH;
 import static dev.boardwire.v1.Priority.PRIORITY_URGENT;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.acceptance.Contents;
-import dev.boardwire.acceptance.OnABoard;
 import dev.boardwire.acceptance.Stored;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
@@ -26,25 +20,20 @@ import dev.boardwire.client.FieldValues;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Board;
-import dev.boardwire.v1.BoardFormat;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Cover;
 import dev.boardwire.v1.CreateAttachmentRequest;
 import dev.boardwire.v1.Epic;
-import dev.boardwire.v1.ExportBoardRequest;
 import dev.boardwire.v1.ImportCounts;
 import dev.boardwire.v1.ImportResult;
-import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
-import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.Place;
 import dev.boardwire.v1.RichText;
 import dev.boardwire.v1.SearchHit;
 import dev.boardwire.v1.Specialism;
 import dev.boardwire.v1.TimeSpan;
 import dev.boardwire.v1.VideoBody;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -55,42 +44,24 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class BoardFilesTest extends OnABoard {
+class BoardFilesTest extends WithBoardFiles {
   private static final Pattern ID = Pattern.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
 
-  @TempDir Path folder;
-
   static Stream<Path> trelloExports() throws IOException {
-    List<Path> files =
-        new ArrayList<>(
-            List.of(
-                Path.of(
-                    System.getProperty("boardwire.checkout"),
-                    "tools/examples/trello-sample.json")));
+    List<Path> files = new ArrayList<>(List.of(TrelloImportTest.SAMPLE));
     if (System.getenv("BOARDWIRE_CORPUS") != null) {
       try (Stream<Path> real = Files.list(Path.of(System.getenv("BOARDWIRE_CORPUS"), "trello"))) {
         real.filter(file -> file.toString().endsWith(".json")).sorted().forEach(files::add);
       }
     }
     return files.stream();
-  }
-
-  private static String export(Boardwire client, String boardId, BoardFormat format) {
-    ByteArrayOutputStream file = new ByteArrayOutputStream();
-    client
-        .transfer()
-        .exportBoard(
-            ExportBoardRequest.newBuilder().setBoardId(boardId).setFormat(format).build(), file);
-    return file.toString(UTF_8);
   }
 
   /**
@@ -100,10 +71,6 @@ class BoardFilesTest extends OnABoard {
     Map<String, Integer> numbers = new HashMap<>();
     return ID.matcher(export)
         .replaceAll(id -> "id" + numbers.computeIfAbsent(id.group(), unseen -> numbers.size()));
-  }
-
-  private ImportResult importText(Boardwire client, String text) throws IOException {
-    return client.transfer().importBoard(Files.writeString(folder.resolve("cards.txt"), text));
   }
 
   private void addOneOfEverything(String boardId) throws IOException {
@@ -367,125 +334,6 @@ class BoardFilesTest extends OnABoard {
         .containsExactly(
             "Column \"Now\" had a WIP limit that is not a count of cards, which was left out.");
     assertThat(admin.boards().load(result.getBoardId()).lanes().get(0).getWipLimit()).isZero();
-  }
-
-  @Test
-  void cardsGoOutAsCsvAndComeBackWithFormulasStillText() throws IOException {
-    String labelId = admin.labels().create(board.id(), "Bug, big", "#FF0000").getId();
-    admin.boards().createField(board.id(), field("Size", FIELD_TYPE_INTEGER));
-    admin.boards().createField(board.id(), field("Updated", FIELD_TYPE_TEXT));
-    admin
-        .cards()
-        .update(
-            board.addCard("Done", "=1+1").toBuilder()
-                .setDescription("Two\nlines")
-                .addLabelIds(labelId)
-                .addAssigneeNames("Ana")
-                .setDue(Moment.newBuilder().setDate("2027-01-31"))
-                .setPriority(PRIORITY_HIGH)
-                .setEpicId(admin.epics().create(board.id(), "Epic", "").getId())
-                .putValues("size", FieldValues.of(-3))
-                .putValues("updated", FieldValues.of("by hand"))
-                .build(),
-            "description",
-            "label_ids",
-            "assignee_names",
-            "due",
-            "priority",
-            "epic_id",
-            "values");
-    String csv = export(admin, board.id(), BOARD_FORMAT_CSV);
-
-    ImportResult result = importText(admin, csv);
-
-    assertThat(csv).contains("2,'=1+1,Done,\"Two\nlines\",high,,2027-01-31,false,");
-    assertThat(export(admin, result.getBoardId(), BOARD_FORMAT_CSV)).isEqualTo(csv);
-    assertThat(admin.boards().get(result.getBoardId()).getName()).isEqualTo("cards");
-  }
-
-  @Test
-  void trellosCsvGivesLanesColouredLabelsAndCustomFields() throws IOException {
-    ImportResult result =
-        importText(
-            admin,
-            """
-        Card ID,Card Name,Card URL,Card Description,Labels,Members,Due Date,Attachment Links,List Name,Board Name,Archived,Due Complete,Effort
-        a1,Tiles,https://trello.com/c/1,Upstairs,"Shop (green), (red)","ana, ben",2026-10-09T08:00:00.000Z,https://example.com/a.pdf,Site,House,false,true,3
-        a2,Old,https://trello.com/c/2,,Shop (green),,,,Done,House,true,false,
-        """);
-
-    BoardContent house = admin.boards().load(result.getBoardId());
-    Card tiles = house.allCards().get(0);
-    assertThat(house.board().getName()).isEqualTo("House");
-    assertThat(house.labels())
-        .extracting(Label::getName, Label::getColor, Label::getUseCount)
-        .containsExactly(tuple("Shop", "#4BCE97", 2), tuple("", "#F87168", 1));
-    assertThat(
-            List.of(
-                tiles.getAssigneeNamesList(),
-                tiles.getDueComplete(),
-                tiles.getDue().getTime().getSeconds(),
-                tiles.getValuesMap(),
-                tiles.getBadges().getAttachments()))
-        .containsExactly(
-            List.of("ana", "ben"), true, 1_791_532_800L, Map.of("effort", FieldValues.of(3)), 1);
-    assertThat(house.allCards().get(1).getArchived()).isTrue();
-  }
-
-  @Test
-  void jirasCsvGivesEpicsCommentsAndLanesInTheirOrder() throws IOException {
-    ImportResult result =
-        importText(
-            admin,
-            """
-        Summary,Issue key,Issue id,Issue Type,Status,Project name,Priority,Assignee,Reporter,Due date,Labels,Labels,Parent,Comment,Custom field (Story Points),Status Category
-        Pay,WEB-12,102,Story,Shipped,Shop,Highest,"Rao, Ana",Ben,20/Nov/26 12:00 AM,pay,q4,101,05/Mar/24 2:22 PM;ben;Yes; do it,5.0,Done
-        Checkout,WEB-1,101,Epic,Open,Shop,,,Ben,,,,,,,To Do
-        Total,WEB-14,103,Bug,Open,Shop,Low,,Ben,,q4,,,,,To Do
-        """);
-
-    BoardContent shop = admin.boards().load(result.getBoardId());
-    Card pay = shop.allCards().get(1);
-    assertThat(shop.lanes()).extracting(Lane::getName).containsExactly("Open", "Shipped");
-    assertThat(shop.epics())
-        .extracting(Epic::getName, epic -> epic.getCounts().getCompleted())
-        .containsExactly(tuple("Checkout", 1));
-    assertThat(
-            List.of(
-                pay.getNumber(),
-                pay.getPriority(),
-                pay.getDue().getDate(),
-                pay.getAssigneeNamesList(),
-                pay.getLabelIdsCount(),
-                pay.getValuesMap().keySet()))
-        .containsExactly(
-            12, PRIORITY_URGENT, "2026-11-20", List.of("Rao, Ana"), 2, Set.of("story_points"));
-    assertThat(admin.comments().list(pay.getId()))
-        .extracting(Comment::getAuthorName, Comment::getText)
-        .containsExactly(tuple("ben", "Yes; do it"));
-    assertThat(result.getWarningsList()).contains("These columns were left out: Reporter.");
-    assertThat(
-            assertRefused(
-                ERROR_REASON_INVALID_FILE,
-                () -> importText(admin, "Title,Due\nA,2027-01-01\nB,soon\n")))
-        .hasMessageContainingAll("3", "Due", "soon");
-  }
-
-  @Test
-  void jirasEpicComesInThoughItHasNoKey() throws IOException {
-    ImportResult result =
-        importText(
-            admin,
-            """
-            Summary,Issue key,Issue Type
-            Checkout,WEB-1,Epic
-            Returns,,Epic
-            Pay,,Story
-            """);
-
-    assertThat(admin.boards().load(result.getBoardId()).epics())
-        .extracting(Epic::getName)
-        .containsExactly("Checkout", "Returns");
   }
 
   @Test
