@@ -22,6 +22,13 @@ public final class Limits {
   public static final int WORKSPACE_QUEUE_COMMANDS = 2048;
   public static final int WORKSPACE_QUEUE_BYTES = 16 * MEBIBYTE;
   public static final int NODE_QUEUE_BYTES = 64 * MEBIBYTE;
+  public static final int HTTP_REQUESTS = 8192;
+
+  /**
+   * From one connection. A network thread reads from all of its own before it sends answers, and
+   * even a refused call stays in memory until then. The usual 1 MiB holds thousands of calls.
+   */
+  public static final int BYTES_READ_IN_A_TURN = 8 * KIBIBYTE;
 
   public static final int WATCHERS = 20_000;
 

@@ -134,6 +134,10 @@ final class Installation implements AutoCloseable {
     server.process().destroyForcibly().waitFor();
   }
 
+  void signal(String name) throws IOException, InterruptedException {
+    startProgram(folder, "sh", "-c", "kill -" + name + " " + server.process().pid()).succeed();
+  }
+
   void stop() throws InterruptedException {
     server.process().destroy();
     server.process().waitFor();

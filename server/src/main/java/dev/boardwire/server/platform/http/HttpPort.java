@@ -12,11 +12,9 @@ import com.linecorp.armeria.common.MediaType;
 import com.linecorp.armeria.common.RequestHeaders;
 import com.linecorp.armeria.common.SessionProtocol;
 import com.linecorp.armeria.common.TlsKeyPair;
-import com.linecorp.armeria.common.logging.RequestLogProperty;
 import com.linecorp.armeria.common.util.EventLoopGroups;
 import com.linecorp.armeria.common.util.ThreadFactories;
 import com.linecorp.armeria.common.util.TransportType;
-import com.linecorp.armeria.server.HttpService;
 import com.linecorp.armeria.server.Server;
 import com.linecorp.armeria.server.ServerBuilder;
 import com.linecorp.armeria.server.ServerErrorHandler;
@@ -36,6 +34,8 @@ import dev.boardwire.server.platform.telemetry.Telemetry;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.EpollIoHandler;
@@ -45,11 +45,9 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -69,13 +67,14 @@ public final class HttpPort implements AutoCloseable {
       List<ServerServiceDefinition> services,
       Supplier<HealthReport> health) {}
 
+  static final String HEALTH = "/health";
+
   private static final Duration LONGEST_DRAIN = Duration.ofSeconds(5);
 
   private final Workers workers = new Workers("HTTP requests", 32, 1024);
   private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
   private final HeldBytes held = new HeldBytes();
-  private final Map<ServiceRequestContext, CompletableFuture<?>> underWay =
-      new ConcurrentHashMap<>();
+  private final RequestsUnderWay underWay;
   private final RateLimits limits;
   private final Telemetry telemetry;
   private final Server server;
@@ -83,6 +82,7 @@ public final class HttpPort implements AutoCloseable {
   public HttpPort(Port port, Site site, Telemetry telemetry) {
     limits = port.limits();
     this.telemetry = telemetry;
+    underWay = new RequestsUnderWay(telemetry);
     ServerBuilder builder =
         Server.builder()
             .port(
@@ -91,6 +91,10 @@ public final class HttpPort implements AutoCloseable {
             .maxRequestLength(Limits.REQUEST_BYTES)
             .requestTimeout(HeldBytes.LONGEST_ARRIVAL)
             .bossGroupFactory(HttpPort::acceptor)
+            .childChannelOption(
+                ChannelOption.RECVBUF_ALLOCATOR,
+                new AdaptiveRecvByteBufAllocator(64, 2048, Limits.BYTES_READ_IN_A_TURN)
+                    .maxMessagesPerRead(1))
             .disableServerHeader()
             // An empty one of its own: a shared one warns when a second port registers its meters.
             .meterRegistry(new CompositeMeterRegistry())
@@ -99,10 +103,10 @@ public final class HttpPort implements AutoCloseable {
             .errorHandler(new Errors())
             // The library would log the paths of failed requests, and a path can be a secret.
             .unloggedExceptionsReportInterval(Duration.ZERO)
-            .decorator(this::track)
-            .service("/health", (context, request) -> show(site.health().get()))
-            .service("/health/ready", (context, request) -> show(site.health().get()))
-            .service("/health/live", (context, request) -> show(new HealthReport(true, "ok\n")));
+            .decorator(underWay)
+            .service(HEALTH, (context, request) -> show(site.health().get()))
+            .service(HEALTH + "/ready", (context, request) -> show(site.health().get()))
+            .service(HEALTH + "/live", (context, request) -> show(new HealthReport(true, "ok\n")));
     port.tls().ifPresent(tls -> builder.tls(TlsKeyPair.of(tls.key(), tls.chain())));
     if (!site.allowedOrigins().isEmpty()) {
       builder.decorator(sharingWith(site.allowedOrigins()).newDecorator());
@@ -205,16 +209,6 @@ public final class HttpPort implements AutoCloseable {
         report.text());
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // Forgetting a request cannot fail.
-  private HttpResponse track(HttpService next, ServiceRequestContext context, HttpRequest request)
-      throws Exception {
-    CompletableFuture<?> answered =
-        context.log().whenAvailable(RequestLogProperty.RESPONSE_END_TIME);
-    underWay.put(context, answered);
-    answered.thenRun(() -> underWay.remove(context));
-    return next.serve(context, request);
-  }
-
   private HttpResponse serve(Route route, ServiceRequestContext context, HttpRequest request) {
     HeldBytes.Share share = held.newShare();
     CallRecord record =
@@ -259,9 +253,7 @@ public final class HttpPort implements AutoCloseable {
   /** The requests that are under way get some seconds to finish. */
   @Override
   public void close() {
-    CompletableFuture.allOf(underWay.values().toArray(CompletableFuture<?>[]::new))
-        .completeOnTimeout(null, LONGEST_DRAIN.toMillis(), TimeUnit.MILLISECONDS)
-        .join();
+    underWay.drain(LONGEST_DRAIN);
     server.close();
     workers.close();
     largeBodies.close();

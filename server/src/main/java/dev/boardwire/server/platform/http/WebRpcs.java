@@ -11,16 +11,21 @@ import com.google.rpc.ErrorInfo;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.CancellationException;
 import com.linecorp.armeria.common.ContentTooLargeException;
+import com.linecorp.armeria.common.ExchangeType;
 import com.linecorp.armeria.common.HttpRequest;
 import com.linecorp.armeria.common.HttpResponse;
+import com.linecorp.armeria.common.HttpStatus;
 import com.linecorp.armeria.common.MediaType;
+import com.linecorp.armeria.common.ResponseHeaders;
 import com.linecorp.armeria.common.ResponseHeadersBuilder;
 import com.linecorp.armeria.common.grpc.GrpcSerializationFormats;
 import com.linecorp.armeria.common.logging.RequestLogProperty;
 import com.linecorp.armeria.common.util.Exceptions;
 import com.linecorp.armeria.server.HttpService;
+import com.linecorp.armeria.server.RoutingContext;
 import com.linecorp.armeria.server.ServerBuilder;
 import com.linecorp.armeria.server.ServiceRequestContext;
+import com.linecorp.armeria.server.SimpleDecoratingHttpService;
 import com.linecorp.armeria.server.grpc.GrpcService;
 import com.linecorp.armeria.server.grpc.GrpcServiceBuilder;
 import dev.boardwire.server.platform.Json;
@@ -68,10 +73,26 @@ final class WebRpcs {
 
   void addTo(ServerBuilder server, String prefix) {
     if (prefix.isEmpty()) {
-      server.service(service, next -> next.decorate(this::hold));
+      server.service(service, this::held);
     } else {
-      server.serviceUnder(prefix, service.decorate(this::hold));
+      server.serviceUnder(prefix, held(service));
     }
+  }
+
+  private HttpService held(HttpService next) {
+    return new SimpleDecoratingHttpService(next) {
+      @Override
+      public HttpResponse serve(ServiceRequestContext context, HttpRequest request)
+          throws Exception {
+        return hold(next, context, request);
+      }
+
+      /** Otherwise the library gathers a unary call's whole body before anything can count it. */
+      @Override
+      public ExchangeType exchangeType(RoutingContext routing) {
+        return ExchangeType.BIDI_STREAMING;
+      }
+    };
   }
 
   /**
@@ -80,9 +101,8 @@ final class WebRpcs {
   @SuppressWarnings("FutureReturnValueIgnored") // Letting go cannot fail.
   private HttpResponse hold(HttpService next, ServiceRequestContext context, HttpRequest request)
       throws Exception {
-    MediaType type = Objects.requireNonNullElse(request.contentType(), MediaType.OCTET_STREAM);
-    if (!type.subtype().startsWith("grpc")) {
-      if (!type.is(MediaType.JSON)) {
+    if (!isFramed(request)) {
+      if (!typeOf(request).is(MediaType.JSON)) {
         return refuse(415, "Send the header \"content-type: application/json\"");
       }
       if (requireNonNull(service.methodDefinition(context)).getMethodDescriptor().getType()
@@ -106,6 +126,32 @@ final class WebRpcs {
     HttpRequest counted = request.peekData(data -> share.hold(data.length()));
     context.updateRequest(counted);
     return next.serve(context, counted);
+  }
+
+  private static MediaType typeOf(HttpRequest request) {
+    return Objects.requireNonNullElse(request.contentType(), MediaType.OCTET_STREAM);
+  }
+
+  private static boolean isFramed(HttpRequest request) {
+    return typeOf(request).subtype().startsWith("grpc");
+  }
+
+  /** Answers a call without reading it. The refusal's message must need no escaping. */
+  static HttpResponse refuseUnread(HttpRequest request, Refusal refusal) {
+    Metadata trailers = new Metadata();
+    Status status = Statuses.of(refusal, trailers);
+    byte[] details = requireNonNull(trailers.get(Statuses.DETAILS)).toByteArray();
+    ResponseHeaders framed =
+        ResponseHeaders.builder(HttpStatus.OK)
+            .endOfStream(true)
+            .contentType(typeOf(request))
+            .addInt("grpc-status", status.getCode().value())
+            .add("grpc-message", requireNonNull(status.getDescription()))
+            .add(DETAILS, Base64.getEncoder().encodeToString(details))
+            .build();
+    return isFramed(request)
+        ? HttpResponse.of(framed)
+        : failure(status, AggregatedHttpResponse.of(framed)).toHttpResponse();
   }
 
   private static HttpResponse refuse(int status, String message) {
