@@ -80,8 +80,22 @@ public final class Main implements Callable<Integer> {
         findFor("pgbench", "postgresql", Group.WRITES, Group.SESSIONS, Group.GATEWAY);
     Optional<Path> etcd = findFor("etcd", "etcd-server", Group.FEED);
     Optional<Path> nats = findFor("nats-server", "nats-server", Group.GATEWAY);
-    Plan plan = new Plan(quick, scale);
     List<Row> rows = new ArrayList<>();
+    try {
+      measure(pgbench, etcd, nats, rows);
+    } finally {
+      // A group that fails does not cost the figures of those before it.
+      if (!rows.isEmpty()) {
+        System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));
+      }
+    }
+    return 0;
+  }
+
+  private void measure(
+      Optional<Path> pgbench, Optional<Path> etcd, Optional<Path> nats, List<Row> rows)
+      throws Exception {
+    Plan plan = new Plan(quick, scale);
     if (!Collections.disjoint(
         groups, Set.of(Group.WRITES, Group.FEED, Group.LOAD, Group.SESSIONS, Group.GRIDS))) {
       rows.addAll(measureWithNoBroker(pgbench, etcd, plan));
@@ -117,8 +131,6 @@ public final class Main implements Callable<Integer> {
         rows.addAll(new CapacityBench(product, plan).run());
       }
     }
-    System.out.println(json ? Row.toJson(rows) : Row.toTable(rows));
-    return 0;
   }
 
   private Optional<Path> findFor(String program, String debianPackage, Group... users) {
