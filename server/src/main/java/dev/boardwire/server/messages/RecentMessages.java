@@ -41,23 +41,24 @@ public final class RecentMessages {
     }
   }
 
-  /** Returns what {@link MessageLog#read} would, if that is whole groups which are all here. */
+  /** Like {@link MessageLog#read}, for as many whole groups as are here and fit a page, if any. */
   public Optional<MessageLog.Page> read(String workspaceId, long after, long through) {
-    if (through - after > MessageLog.PAGE_MESSAGES) {
-      return Optional.empty();
-    }
+    long most = Math.min(through - after, MessageLog.PAGE_MESSAGES);
     List<StoredMessage> messages = new ArrayList<>();
-    while (after + messages.size() < through) {
-      List<StoredMessage> group =
-          groups.getIfPresent(new Start(workspaceId, after + messages.size()));
-      if (group == null) {
-        return Optional.empty();
+    int bytes = 0;
+    while (true) {
+      long reached = after + messages.size();
+      List<StoredMessage> group = groups.getIfPresent(new Start(workspaceId, reached));
+      if (group == null
+          || messages.size() + group.size() > most
+          || bytes + bytesOf(group) > MessageLog.PAGE_BYTES) {
+        return messages.isEmpty()
+            ? Optional.empty()
+            : Optional.of(new MessageLog.Page(messages, reached));
       }
       messages.addAll(group);
+      bytes += bytesOf(group);
     }
-    return after + messages.size() == through && bytesOf(messages) <= MessageLog.PAGE_BYTES
-        ? Optional.of(new MessageLog.Page(messages, through))
-        : Optional.empty();
   }
 
   private static int bytesOf(List<StoredMessage> messages) {

@@ -50,29 +50,38 @@ class RecentMessagesTest {
     }
 
     for (int after = 0; after < log.size(); after++) {
+      Optional<MessageLog.Page> longest = Optional.empty();
       for (int through = after + 1; through <= log.size(); through++) {
         List<StoredMessage> wanted = log.subList(after, through);
-        boolean isHere =
-            ends.containsAll(List.of(after, through))
-                && wanted.stream().allMatch(message -> message.getJson().equals("this"));
-        assertThat(recent.read("workspace", after, through))
-            .isEqualTo(
-                isHere ? Optional.of(new MessageLog.Page(wanted, through)) : Optional.empty());
+        if (ends.containsAll(List.of(after, through))
+            && wanted.stream().allMatch(message -> message.getJson().equals("this"))) {
+          longest = Optional.of(new MessageLog.Page(wanted, through));
+        }
+        assertThat(recent.read("workspace", after, through)).isEqualTo(longest);
       }
     }
   }
 
   @Test
-  void moreThanAPageIsLeftToTheDatabase() {
+  void aGroupThatWouldOverfillAPageIsLeftForTheNext() {
     recent.add("many", group(0, MessageLog.PAGE_MESSAGES, "{}"));
     recent.add("many", group(MessageLog.PAGE_MESSAGES, 1, "{}"));
     recent.add("large", group(0, 1, "e".repeat(MessageLog.PAGE_BYTES)));
     recent.add("large", group(1, 1, "e"));
 
-    assertThat(recent.read("many", 0, MessageLog.PAGE_MESSAGES)).isPresent();
+    assertThat(recent.read("many", 0, MessageLog.PAGE_MESSAGES + 1).map(MessageLog.Page::through))
+        .contains((long) MessageLog.PAGE_MESSAGES);
+    assertThat(recent.read("large", 0, 2).map(MessageLog.Page::through)).contains(1L);
+    assertThat(recent.read("large", 1, 2).map(MessageLog.Page::through)).contains(2L);
+  }
+
+  @Test
+  void aGroupThatIsLargerThanAPageIsLeftToTheDatabase() {
+    recent.add("many", group(0, MessageLog.PAGE_MESSAGES + 1, "{}"));
+    recent.add("large", group(0, 1, "e".repeat(MessageLog.PAGE_BYTES + 1)));
+
     assertThat(recent.read("many", 0, MessageLog.PAGE_MESSAGES + 1)).isEmpty();
-    assertThat(recent.read("large", 0, 1)).isPresent();
-    assertThat(recent.read("large", 0, 2)).isEmpty();
+    assertThat(recent.read("large", 0, 1)).isEmpty();
   }
 
   @Test
@@ -83,7 +92,7 @@ class RecentMessagesTest {
     }
 
     assertThat(recent.read("workspace", 50, 51)).isEmpty();
-    assertThat(recent.read("workspace", 98, 100)).isPresent();
+    assertThat(recent.read("workspace", 98, 100).map(MessageLog.Page::through)).contains(100L);
   }
 
   @Test
