@@ -31,6 +31,9 @@ import org.slf4j.LoggerFactory;
 public final class Relay implements Pump.Work<String> {
   private static final Logger log = LoggerFactory.getLogger(Relay.class);
 
+  /** Saving the cursor is a commit, for which a log as busy as this would have to wait. */
+  private static final int BUSY_MESSAGES = 200;
+
   /** Gives a broker some of a workspace's messages. */
   public interface Sender {
     /** Returns, for each of the first few, why it was not taken if it was not. */
@@ -94,7 +97,10 @@ public final class Relay implements Pump.Work<String> {
       cursors.advance(broker, after);
     }
     if (after.failure().isEmpty()) {
-      return after.position() < head ? Pump.Outcome.MORE : Pump.Outcome.CAUGHT_UP;
+      if (after.position() < head) {
+        return Pump.Outcome.MORE;
+      }
+      return page.messages().size() >= BUSY_MESSAGES ? Pump.Outcome.BUSY : Pump.Outcome.CAUGHT_UP;
     }
     if (before.failure().isEmpty()) {
       log.warn(

@@ -12,6 +12,10 @@ import java.util.Optional;
 
 /** The groups that this node has just committed, so that a relay need not read them back. */
 public final class RecentMessages {
+  // Larger than a page from the database, since these messages are in memory already.
+  static final int PAGE_MESSAGES = 2000;
+  static final int PAGE_BYTES = Limits.MEBIBYTE;
+
   private static final int MOST_BYTES = 4 * Limits.MEBIBYTE;
   private static final int OVERHEAD_BYTES = 256;
 
@@ -43,7 +47,7 @@ public final class RecentMessages {
 
   /** Like {@link MessageLog#read}, for as many whole groups as are here and fit a page, if any. */
   public Optional<MessageLog.Page> read(String workspaceId, long after, long through) {
-    long most = Math.min(through - after, MessageLog.PAGE_MESSAGES);
+    long most = Math.min(through - after, PAGE_MESSAGES);
     List<StoredMessage> messages = new ArrayList<>();
     int bytes = 0;
     while (true) {
@@ -51,7 +55,7 @@ public final class RecentMessages {
       List<StoredMessage> group = groups.getIfPresent(new Start(workspaceId, reached));
       if (group == null
           || messages.size() + group.size() > most
-          || bytes + bytesOf(group) > MessageLog.PAGE_BYTES) {
+          || bytes + bytesOf(group) > PAGE_BYTES) {
         return messages.isEmpty()
             ? Optional.empty()
             : Optional.of(new MessageLog.Page(messages, reached));

@@ -64,23 +64,24 @@ class RecentMessagesTest {
 
   @Test
   void aGroupThatWouldOverfillAPageIsLeftForTheNext() {
-    recent.add("many", group(0, MessageLog.PAGE_MESSAGES, "{}"));
-    recent.add("many", group(MessageLog.PAGE_MESSAGES, 1, "{}"));
-    recent.add("large", group(0, 1, "e".repeat(MessageLog.PAGE_BYTES)));
+    recent.add("many", group(0, RecentMessages.PAGE_MESSAGES, "{}"));
+    recent.add("many", group(RecentMessages.PAGE_MESSAGES, 1, "{}"));
+    recent.add("large", group(0, 1, "e".repeat(RecentMessages.PAGE_BYTES)));
     recent.add("large", group(1, 1, "e"));
 
-    assertThat(recent.read("many", 0, MessageLog.PAGE_MESSAGES + 1).map(MessageLog.Page::through))
-        .contains((long) MessageLog.PAGE_MESSAGES);
+    assertThat(
+            recent.read("many", 0, RecentMessages.PAGE_MESSAGES + 1).map(MessageLog.Page::through))
+        .contains((long) RecentMessages.PAGE_MESSAGES);
     assertThat(recent.read("large", 0, 2).map(MessageLog.Page::through)).contains(1L);
     assertThat(recent.read("large", 1, 2).map(MessageLog.Page::through)).contains(2L);
   }
 
   @Test
   void aGroupThatIsLargerThanAPageIsLeftToTheDatabase() {
-    recent.add("many", group(0, MessageLog.PAGE_MESSAGES + 1, "{}"));
-    recent.add("large", group(0, 1, "e".repeat(MessageLog.PAGE_BYTES + 1)));
+    recent.add("many", group(0, RecentMessages.PAGE_MESSAGES + 1, "{}"));
+    recent.add("large", group(0, 1, "e".repeat(RecentMessages.PAGE_BYTES + 1)));
 
-    assertThat(recent.read("many", 0, MessageLog.PAGE_MESSAGES + 1)).isEmpty();
+    assertThat(recent.read("many", 0, RecentMessages.PAGE_MESSAGES + 1)).isEmpty();
     assertThat(recent.read("large", 0, 1)).isEmpty();
   }
 

@@ -10,7 +10,6 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
@@ -25,10 +24,13 @@ public final class Pump<K> implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Pump.class);
   private static final Duration TICK = Duration.ofSeconds(1);
   private static final int LONGEST_PAUSE_TICKS = 8;
+  private static final int RESTS_WHEN_BUSY = 3;
 
   /** What a step has come to. */
   public enum Outcome {
     CAUGHT_UP,
+    /** It has caught up with so much that it takes a longer rest. */
+    BUSY,
     MORE,
     /** It is tried again after a pause of some seconds, which wake-ups do not cut short. */
     FAILED
@@ -58,7 +60,7 @@ public final class Pump<K> implements AutoCloseable {
   private final Work<K> work;
   private final Workers workers;
   private final Turns turns;
-  private final Executor afterRest;
+  private final Duration rest;
   private final Ticker ticker;
 
   // A reader is in this map while it runs, rests, waits for a thread or pauses.
@@ -72,8 +74,7 @@ public final class Pump<K> implements AutoCloseable {
     this.work = work;
     workers = new Workers(name, threads);
     turns = new Turns(name, this::execute, Math.max(1, threads / 4), Integer.MAX_VALUE);
-    afterRest =
-        CompletableFuture.delayedExecutor(rest.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
+    this.rest = rest;
     ticker = new Ticker("search for " + name, TICK, this::tick);
   }
 
@@ -140,9 +141,15 @@ public final class Pump<K> implements AutoCloseable {
     reader.failures = outcome == Outcome.FAILED ? reader.failures + 1 : 0;
     switch (outcome) {
       case MORE -> proceed(key, reader);
-      case CAUGHT_UP -> afterRest.execute(() -> endRest(key, reader));
+      case CAUGHT_UP -> rest(key, reader, rest);
+      case BUSY -> rest(key, reader, rest.multipliedBy(RESTS_WHEN_BUSY));
       case FAILED -> reader.pauseTicks = Math.min(reader.failures, LONGEST_PAUSE_TICKS);
     }
+  }
+
+  private void rest(K key, Reader reader, Duration time) {
+    CompletableFuture.delayedExecutor(time.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
+        .execute(() -> endRest(key, reader));
   }
 
   private synchronized void endRest(K key, Reader reader) {
