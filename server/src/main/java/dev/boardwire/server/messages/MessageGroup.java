@@ -2,7 +2,6 @@ package dev.boardwire.server.messages;
 
 import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
 
-import com.google.common.base.Strings;
 import com.google.common.hash.Hashing;
 import dev.boardwire.server.changes.Rights;
 import dev.boardwire.server.platform.Ids;
@@ -49,22 +48,6 @@ final class MessageGroup {
         select position, sha256(body) digest from messages
         where id = given.id and topic = given.topic and workspace_id::text = ? limit 1) found"""
           .formatted(Sql.given("id", "topic"));
-  // It stores nothing unless the log is as it was found or guessed to be. Only a guess checks the
-  // rights again, since the log's lock does not hold them still. The arrays are all in one list, as
-  // in Sql.given, so that the positions keep step with them.
-  private static final String APPEND =
-      """
-      with advanced as (
-        update message_logs set head = ?, dead_count = ?, time = ?::timestamptz
-        where workspace_id = ?::uuid and head = ? and dead_count = ? and (? or ? =
-          (select access_revision from counters where workspace_id = message_logs.workspace_id))
-        returning workspace_id, time, head)
-      insert into messages
-        (workspace_id, time, position, id, topic, body, way_in, publisher_id, replay_of)
-      select workspace_id, time, generate_series(?::bigint, head), unnest(?::text[]),
-        unnest(?::text[]), unnest(?::bytea[]), unnest(?::int[]),
-        unnest(?::uuid[]), unnest(?::bigint[])
-      from advanced""";
   private static final String TRIM =
       "delete from dead_letters where workspace_id = ?::uuid and number <= ?";
   private static final String REPEATED_ID = "23505";
@@ -239,7 +222,8 @@ final class MessageGroup {
   void commit() {
     Pipeline pipeline = new Pipeline(connection);
     if (!end().equals(start)) {
-      pipeline.add(APPEND, toAppend(/* isLocked= */ true));
+      new AppendStatement(workspaceId, start, end(), messages, /* isLocked= */ true)
+          .addTo(pipeline);
     }
     if (!deadLetters.isEmpty()) {
       DEAD.insert(pipeline, workspaceId, deadLetters);
@@ -253,10 +237,13 @@ final class MessageGroup {
    * returns true, nothing is stored and no receipt holds.
    */
   boolean commitIfGuessHolds() {
+    if (messages.isEmpty() || !deadLetters.isEmpty()) {
+      return false;
+    }
+    Pipeline pipeline = new Pipeline(connection);
+    new AppendStatement(workspaceId, start, end(), messages, /* isLocked= */ false).addTo(pipeline);
     try {
-      return !messages.isEmpty()
-          && deadLetters.isEmpty()
-          && new Pipeline(connection).add(APPEND, toAppend(/* isLocked= */ false)).run() > 0;
+      return pipeline.run() > 0;
     } catch (DataAccessException failure) {
       // After any other failure the group may have been committed.
       if (!REPEATED_ID.equals(failure.sqlState())) {
@@ -264,27 +251,5 @@ final class MessageGroup {
       }
       return false;
     }
-  }
-
-  private Object[] toAppend(boolean isLocked) {
-    return new Object[] {
-      head(),
-      deadCount(),
-      time.toString(),
-      workspaceId,
-      start.head(),
-      start.deadCount(),
-      isLocked,
-      start.accessRevision(),
-      start.head() + 1,
-      messages.stream().map(StoredMessage::getId).toArray(String[]::new),
-      messages.stream().map(StoredMessage::getTopic).toArray(String[]::new),
-      messages.stream().map(message -> message.getJsonBytes().toByteArray()).toArray(byte[][]::new),
-      messages.stream().mapToInt(StoredMessage::getWayInValue).toArray(),
-      messages.stream()
-          .map(message -> Strings.emptyToNull(message.getPublisherId()))
-          .toArray(String[]::new),
-      messages.stream().mapToLong(StoredMessage::getReplayOf).toArray()
-    };
   }
 }
