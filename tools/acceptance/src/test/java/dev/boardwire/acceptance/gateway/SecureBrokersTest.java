@@ -51,7 +51,7 @@ class SecureBrokersTest {
             "user me on ~* +@all >" + PASSWORD);
   }
 
-  private static List<BrokerStatus> connect(String password, String host, boolean trusts) {
+  private static void connect(String password, String host, boolean trusts) {
     String server = "://me:" + URLEncoder.encode(password, UTF_8) + "@" + host + ":";
     List<String> flags =
         new ArrayList<>(
@@ -63,19 +63,26 @@ class SecureBrokersTest {
     }
     SecureBrokersTest.server.node().stop();
     SecureBrokersTest.server.node().start(flags.toArray(String[]::new));
-    return soon()
+  }
+
+  /** NATS gives a handshake two seconds, so on a busy machine the first try can fail for that. */
+  private static void awaitOnBoth(String failurePattern, String secret) {
+    soon()
         .until(
-            () -> SecureBrokersTest.server.client().messages().status().getBrokersList(),
-            brokers ->
-                brokers.stream()
-                    .noneMatch(broker -> broker.getFailure().contains("not answered yet")));
+            () ->
+                server.client().messages().status().getBrokersList().stream()
+                    .map(BrokerStatus::getFailure)
+                    .toList(),
+            failures -> {
+              assertThat(failures).hasSize(2).noneMatch(failure -> failure.contains(secret));
+              return failures.stream().allMatch(failure -> failure.matches(failurePattern));
+            });
   }
 
   @Test
   void messagesReachBothWithTheCredentialsInTheirUrls() {
-    assertThat(connect(PASSWORD, "localhost", true))
-        .extracting(BrokerStatus::getFailure)
-        .containsExactly("", "");
+    connect(PASSWORD, "localhost", true);
+    awaitOnBoth("", PASSWORD);
 
     server.client().messages().publish(newTopic(), "1");
 
@@ -90,9 +97,8 @@ class SecureBrokersTest {
   })
   void wrongPasswordHostOrAuthorityIsReportedWithoutTheSecret(
       String password, String host, boolean trusts, String cause) {
-    assertThat(connect(password, host, trusts))
-        .hasSize(2)
-        .allSatisfy(
-            broker -> assertThat(broker.getFailure()).matches(cause).doesNotContain(password));
+    connect(password, host, trusts);
+
+    awaitOnBoth(cause, password);
   }
 }
