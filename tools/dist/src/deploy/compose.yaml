@@ -14,6 +14,8 @@ x-node: &node
     BOARDWIRE_DATABASE_URL: postgres://boardwire:${DATABASE_PASSWORD:?Put it in deploy/.env}@postgres/boardwire
     BOARDWIRE_NATS_URL: nats://boardwire:${BROKER_PASSWORD:?Put it in deploy/.env}@nats:4222
     BOARDWIRE_REDIS_URL: redis://default:${BROKER_PASSWORD}@redis:6379
+    # Its ports are open to this machine alone, so it may speak plain text.
+    BOARDWIRE_MODE: development
     BOARDWIRE_PUBLIC_URL: http://127.0.0.1:7421
 
 services:

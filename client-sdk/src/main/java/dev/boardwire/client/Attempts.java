@@ -81,7 +81,8 @@ final class Attempts {
     }
     Context previous = context.attach();
     try {
-      return server.channel().newCall(method, options);
+      ClientCall<Q, R> call = server.channel().newCall(method, options);
+      return method.getType().serverSendsOneMessage() ? call : new HeartbeatCall<>(call);
     } finally {
       context.detach(previous);
     }

@@ -75,7 +75,7 @@ public final class BoardClient extends BoardCalls {
 
   /** Like {@link #live(String, LiveBoard.Listener)}, without waiting for the load. */
   public CompletableFuture<LiveBoard> liveAsync(String boardId, LiveBoard.Listener listener) {
-    return transport.inBackground(() -> live(boardId, listener));
+    return transport.inBackground(() -> live(boardId, listener), LiveBoard::close);
   }
 
   static Replica load(Transport transport, String boardId) {

@@ -50,6 +50,15 @@ public final class Boardwire implements AutoCloseable {
     return new Builder();
   }
 
+  /**
+   * Returns a view of this client whose writes go around protected lanes, for a board's admin. The
+   * reason is logged with each write that needs it. The two share one connection, so close only
+   * this one.
+   */
+  public Boardwire overriding(String reason) {
+    return new Boardwire(transport.overriding(reason));
+  }
+
   public AuthClient auth() {
     return new AuthClient(transport);
   }

@@ -9,6 +9,7 @@ import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.MoveCardResponse;
 import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.UpdateCardRequest;
+import java.util.List;
 import java.util.Map;
 
 /** Cards. */
@@ -73,5 +74,47 @@ public final class CardClient extends CardCalls {
                             .toArray(String[]::new)))
                 .build())
         .getCard();
+  }
+
+  /** Adds labels to those that a card has, whatever others add or remove meanwhile. */
+  @CanIgnoreReturnValue
+  public Card addLabels(String cardId, String... labelIds) {
+    return update(editOf(cardId).addAllAddLabelIds(List.of(labelIds)).build()).getCard();
+  }
+
+  /** Removes labels from a card, if it has them, and leaves its others. */
+  @CanIgnoreReturnValue
+  public Card removeLabels(String cardId, String... labelIds) {
+    return update(editOf(cardId).addAllRemoveLabelIds(List.of(labelIds)).build()).getCard();
+  }
+
+  /** Adds assignees to those that a card has, whatever others add or remove meanwhile. */
+  @CanIgnoreReturnValue
+  public Card addAssignees(String cardId, String... memberIds) {
+    return update(editOf(cardId).addAllAddAssigneeIds(List.of(memberIds)).build()).getCard();
+  }
+
+  /** Removes assignees from a card, if it has them, and leaves its others. */
+  @CanIgnoreReturnValue
+  public Card removeAssignees(String cardId, String... memberIds) {
+    return update(editOf(cardId).addAllRemoveAssigneeIds(List.of(memberIds)).build()).getCard();
+  }
+
+  /** Adds items to a custom field that holds a list, and leaves those that it has. */
+  @CanIgnoreReturnValue
+  public Card addItems(String cardId, String key, String... items) {
+    return update(editOf(cardId).putAddValues(key, FieldValues.of(List.of(items))).build())
+        .getCard();
+  }
+
+  /** Removes items from a custom field that holds a list, if it has them. */
+  @CanIgnoreReturnValue
+  public Card removeItems(String cardId, String key, String... items) {
+    return update(editOf(cardId).putRemoveValues(key, FieldValues.of(List.of(items))).build())
+        .getCard();
+  }
+
+  private static UpdateCardRequest.Builder editOf(String cardId) {
+    return UpdateCardRequest.newBuilder().setCard(Card.newBuilder().setId(cardId));
   }
 }

@@ -48,6 +48,7 @@ public final class ClaimClient extends ClaimCalls {
   /** Like {@link #next(ClaimCardRequest, Duration)}, without waiting. */
   public CompletableFuture<Optional<ClaimedCard>> nextAsync(
       ClaimCardRequest request, Duration wait) {
-    return transport.inBackground(() -> next(request, wait));
+    return transport.inBackground(
+        () -> next(request, wait), unwanted -> unwanted.ifPresent(ClaimedCard::close));
   }
 }

@@ -44,6 +44,14 @@ public final class ClaimedCard implements AutoCloseable {
     return card;
   }
 
+  /** Reads the card again, with the edits that others have made since. */
+  @CanIgnoreReturnValue
+  public Card reload() {
+    Card read = cards.get(renewal.getCardId());
+    card = read;
+    return read;
+  }
+
   /** Tells whether the claim is still this worker's, as far as it knows. */
   public boolean isHeld() {
     return isHeld;
@@ -64,7 +72,12 @@ public final class ClaimedCard implements AutoCloseable {
     }
   }
 
-  /** Saves the named fields of the card. */
+  /**
+   * Saves the named fields of a card that you read and changed, unless it has changed since. One
+   * that was built afresh, and so has no version, is held to the version of {@link #card}.
+   *
+   * @throws BoardwireException.StaleVersion if it has changed. {@link #reload} it, and try again
+   */
   @CanIgnoreReturnValue
   public Card update(Card edited, String... fields) {
     Card saved =
@@ -73,6 +86,8 @@ public final class ClaimedCard implements AutoCloseable {
                 UpdateCardRequest.newBuilder()
                     .setCard(edited.toBuilder().setId(renewal.getCardId()))
                     .setUpdateMask(Masks.of(fields))
+                    .setExpectedVersion(
+                        edited.getVersion() == 0 ? card.getVersion() : edited.getVersion())
                     .setClaimId(renewal.getClaimId())
                     .build())
             .getCard();

@@ -10,6 +10,7 @@ import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import java.util.ArrayDeque;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -97,6 +98,15 @@ public final class Publisher implements AutoCloseable {
 
   private synchronized void connect(Attempts attempts) {
     isRetrying = false;
+    // What its sender has cancelled is not sent again.
+    for (Iterator<Sent> waiting = unanswered.iterator(); waiting.hasNext(); ) {
+      Sent sent = waiting.next();
+      if (sent.result().isDone()) {
+        waiting.remove();
+        bytes -= sent.bytes();
+        notifyAll();
+      }
+    }
     ClientCall<PublishStreamRequest, PublishStreamResponse> next =
         attempts.newCall(
             MessageServiceGrpc.getPublishStreamMethod(),
@@ -105,6 +115,7 @@ public final class Publisher implements AutoCloseable {
     next.start(new Receiver(attempts), attempts.headers());
     next.request(Integer.MAX_VALUE);
     List.copyOf(unanswered).forEach(sent -> next.sendMessage(sent.request()));
+    hangUpIfDone();
   }
 
   /** Tells whether it has failed for good, and not only for one bad message. */

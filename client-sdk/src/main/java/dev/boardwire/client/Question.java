@@ -2,6 +2,7 @@ package dev.boardwire.client;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.OpenSessionResponse;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.Subject;
@@ -208,14 +209,17 @@ public final class Question {
     return sessions.await(open());
   }
 
-  /** Like {@link #await}, without waiting. Cancelling the result leaves the question open. */
+  /**
+   * Like {@link #await}, without waiting. Cancelling the result stops any further try to ask it,
+   * and leaves a question that was asked open.
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // It only ends the wait.
   public CompletableFuture<Answer> awaitAsync() {
+    CompletableFuture<OpenSessionResponse> opening = sessions.openAsync(toRequest());
     CompletableFuture<CompletableFuture<Answer>> waiting =
-        sessions
-            .openAsync(toRequest())
-            .thenApply(opened -> sessions.awaitAsync(opened.getSession()));
+        opening.thenApply(opened -> sessions.awaitAsync(opened.getSession()));
     CompletableFuture<Answer> answer = waiting.thenCompose(wait -> wait);
+    answer.whenComplete((given, failure) -> opening.cancel(false));
     answer.whenComplete((given, failure) -> waiting.thenAccept(wait -> wait.cancel(false)));
     return answer;
   }

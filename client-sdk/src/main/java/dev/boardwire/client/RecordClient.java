@@ -40,13 +40,28 @@ public final class RecordClient extends RecordCalls {
   /** Sets these fields, whatever has happened to the record. An empty string clears one. */
   @CanIgnoreReturnValue
   public TableRecord update(String tableId, String recordId, Map<String, ?> values) {
-    return update(
-            UpdateRecordRequest.newBuilder()
-                .setTableId(tableId)
-                .setRecordId(recordId)
-                .putAllValues(FieldValues.ofAll(values))
-                .build())
+    return update(editOf(tableId, recordId).putAllValues(FieldValues.ofAll(values)).build())
         .getRecord();
+  }
+
+  /** Adds items to a field that holds a list, whatever others add or remove meanwhile. */
+  @CanIgnoreReturnValue
+  public TableRecord addItems(String tableId, String recordId, String key, String... items) {
+    return update(
+            editOf(tableId, recordId).putAddValues(key, FieldValues.of(List.of(items))).build())
+        .getRecord();
+  }
+
+  /** Removes items from a field that holds a list, if it has them. */
+  @CanIgnoreReturnValue
+  public TableRecord removeItems(String tableId, String recordId, String key, String... items) {
+    return update(
+            editOf(tableId, recordId).putRemoveValues(key, FieldValues.of(List.of(items))).build())
+        .getRecord();
+  }
+
+  private static UpdateRecordRequest.Builder editOf(String tableId, String recordId) {
+    return UpdateRecordRequest.newBuilder().setTableId(tableId).setRecordId(recordId);
   }
 
   /** Updates the record that has the given value of a unique field, or else adds one. */

@@ -2,6 +2,7 @@ package dev.boardwire.client;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import java.util.function.Supplier;
 
 /** Fills in requests of any type. */
 final class Requests {
@@ -9,10 +10,13 @@ final class Requests {
 
   /** Gives a request an id, if it takes one and has none. Every try must send the result. */
   static <Q extends Message> Q identified(Q request) {
-    FieldDescriptor id = request.getDescriptorForType().findFieldByName("request_id");
-    return id == null || request.hasField(id)
-        ? request
-        : with(request, id.getName(), Transport.newRequestId());
+    return withDefault(request, "request_id", Transport::newRequestId);
+  }
+
+  /** Sets a field, if the request has one of that name which is not set. */
+  static <Q extends Message> Q withDefault(Q request, String name, Supplier<String> value) {
+    FieldDescriptor field = request.getDescriptorForType().findFieldByName(name);
+    return field == null || request.hasField(field) ? request : with(request, name, value.get());
   }
 
   @SuppressWarnings("unchecked") // A message's builder builds that message.

@@ -14,6 +14,9 @@ public interface SignInStore {
 
   void save(SignIn tokens);
 
+  /** Throws if a save would fail now, so that a refresh token is not spent for nothing. */
+  default void checkWritable() {}
+
   static SignInStore inMemory(SignIn first) {
     AtomicReference<SignIn> current = new AtomicReference<>(first);
     return new SignInStore() {

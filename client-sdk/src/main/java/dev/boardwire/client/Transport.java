@@ -11,7 +11,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +40,7 @@ final class Transport {
   private final Duration deadline;
   private final Duration retryWindow;
   private final Executor listenerExecutor;
+  private final String overrideReason;
 
   Transport(
       Servers servers,
@@ -46,6 +50,7 @@ final class Transport {
       @Nullable Executor executor) {
     this.servers = servers;
     this.deadline = deadline;
+    overrideReason = "";
     this.retryWindow = retryWindow.compareTo(deadline) < 0 ? retryWindow : deadline;
     listenerExecutor = executor == null ? POOL : executor;
     // Refreshing carries no token, so that its own failure cannot ask for a refresh.
@@ -59,6 +64,27 @@ final class Transport {
                         options(deadline),
                         request)
                     .thenApplyAsync(response -> response, POOL));
+  }
+
+  private Transport(Transport shared, String overrideReason) {
+    servers = shared.servers;
+    credentials = shared.credentials;
+    deadline = shared.deadline;
+    retryWindow = shared.retryWindow;
+    listenerExecutor = shared.listenerExecutor;
+    this.overrideReason = overrideReason;
+  }
+
+  /** Returns one on the same connection whose requests give this {@code override_reason}. */
+  Transport overriding(String reason) {
+    return new Transport(this, reason);
+  }
+
+  /** Adds this transport's override reason to a request that takes one and has none. */
+  <Q extends Message> Q withOverride(Q request) {
+    return overrideReason.isEmpty()
+        ? request
+        : Requests.withDefault(request, "override_reason", () -> overrideReason);
   }
 
   /** It starts with the time, so that the server's index of request ids grows at one end. */
@@ -75,16 +101,19 @@ final class Transport {
 
   /** For a call that can take longer than the usual deadline. */
   <Q extends Message, R> R callLong(MethodDescriptor<Q, R> method, Q request, Duration limit) {
-    return await(UnaryCall.start(attemptsOfLongWork(limit), method, options(limit), request));
+    return await(
+        UnaryCall.start(attemptsOfLongWork(limit), method, options(limit), withOverride(request)));
   }
 
   /** What the caller chains onto the result must not run on the network's thread. */
   @SuppressWarnings("FutureReturnValueIgnored") // Every outcome is handed over.
   <Q extends Message, R> CompletableFuture<R> callAsync(MethodDescriptor<Q, R> method, Q request) {
     CompletableFuture<R> handedOver = new CompletableFuture<>();
+    CompletableFuture<R> call = start(method, request);
+    // Whoever cancels it or times it out wants no more tries.
+    handedOver.whenComplete((response, failure) -> call.cancel(false));
     // A dependent stage would wrap each failure in an exception with one more stack trace.
-    start(method, request)
-        .handleAsync(
+    call.handleAsync(
             (response, failure) ->
                 failure == null
                     ? handedOver.complete(response)
@@ -102,7 +131,7 @@ final class Transport {
           BoardwireException.overLimit(
               "A request can be at most 4 MiB. Send it in smaller batches"));
     }
-    return UnaryCall.start(attempts(), method, options(deadline), request);
+    return UnaryCall.start(attempts(), method, options(deadline), withOverride(request));
   }
 
   /** Runs a blocking attempt until one returns, or a failure is final. */
@@ -116,9 +145,37 @@ final class Transport {
     }
   }
 
-  /** Runs blocking work for one of the asynchronous methods. */
+  /**
+   * Runs blocking work for one of the asynchronous methods. Cancelling the result interrupts it.
+   */
   <R> CompletableFuture<R> inBackground(Supplier<R> work) {
-    return CompletableFuture.supplyAsync(work, POOL);
+    return inBackground(work, unwanted -> {});
+  }
+
+  /** Like the above, for a result that must be closed if it comes after the cancellation. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It only stops the work.
+  <R> CompletableFuture<R> inBackground(Supplier<R> work, Consumer<R> discard) {
+    CompletableFuture<R> result = new CompletableFuture<>();
+    AtomicBoolean hasEnded = new AtomicBoolean();
+    FutureTask<Boolean> task =
+        new FutureTask<>(
+            () -> {
+              try {
+                R value = work.get();
+                hasEnded.set(true);
+                if (!result.complete(value)) {
+                  // The interrupt was meant for the work, and must not stop the tidying up.
+                  POOL.execute(() -> discard.accept(value));
+                }
+              } catch (RuntimeException | Error failure) {
+                hasEnded.set(true);
+                result.completeExceptionally(failure);
+              }
+            },
+            true);
+    result.whenComplete((value, failure) -> task.cancel(!hasEnded.get()));
+    POOL.execute(task);
+    return result;
   }
 
   Attempts attempts() {

@@ -20,6 +20,7 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   private final CompletableFuture<R> result = new CompletableFuture<>();
   private @Nullable R response;
   private volatile boolean mayHaveArrived;
+  private volatile @Nullable ClientCall<Q, R> current;
 
   private UnaryCall(
       Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
@@ -29,10 +30,13 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
     this.request = request;
   }
 
+  /** Cancelling the result ends the try that is under way, and no other follows. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It only stops the tries.
   static <Q extends Message, R> CompletableFuture<R> start(
       Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
     UnaryCall<Q, R> call = new UnaryCall<>(attempts, method, options, request);
     call.send();
+    call.result.whenComplete((response, failure) -> call.stopIfCancelled());
     return call.result;
   }
 
@@ -42,6 +46,15 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
       call.request(2);
       call.sendMessage(request);
       call.halfClose();
+      current = call;
+      stopIfCancelled();
+    }
+  }
+
+  private void stopIfCancelled() {
+    ClientCall<Q, R> call = current;
+    if (call != null && result.isCancelled()) {
+      call.cancel("The caller has stopped waiting", null);
     }
   }
 
@@ -55,6 +68,9 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   public void onClose(Status status, Metadata trailers) {
     if (status.isOk() && response != null) {
       result.complete(response);
+      return;
+    }
+    if (result.isDone()) {
       return;
     }
     // A server that is overloaded has refused before it wrote anything.

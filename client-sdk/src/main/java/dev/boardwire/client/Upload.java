@@ -36,7 +36,9 @@ final class Upload {
   /** Returns the last response. */
   static <Q extends Message, R extends Message> R send(
       Transport transport, MethodDescriptor<Q, R> method, Path file, Q options, Progress progress) {
-    Q first = Requests.identified(Requests.with(options, "chunk", ByteString.EMPTY));
+    Q first =
+        Requests.identified(
+            Requests.with(transport.withOverride(options), "chunk", ByteString.EMPTY));
     @SuppressWarnings("unchecked") // A message's default is of its own type.
     Q empty = (Q) options.getDefaultInstanceForType();
     return transport.retry(

@@ -3,10 +3,14 @@ package dev.boardwire.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.Message;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardServiceGrpc;
+import dev.boardwire.v1.ClaimCardRequest;
+import dev.boardwire.v1.ClaimCardResponse;
+import dev.boardwire.v1.ClaimServiceGrpc;
 import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.CreateCardResponse;
 import dev.boardwire.v1.DataFolders;
@@ -28,6 +32,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -35,6 +40,7 @@ import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Queue;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
@@ -45,11 +51,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CallsTest {
   private final Queue<Throwable> failures = new ConcurrentLinkedQueue<>();
   private final List<Message> requests = new CopyOnWriteArrayList<>();
   private final List<Deadline> deadlines = new CopyOnWriteArrayList<>();
+  private final List<Context> contexts = new CopyOnWriteArrayList<>();
   private final AtomicReference<Metadata> headers = new AtomicReference<>();
 
   private final BindableService cards =
@@ -59,6 +67,7 @@ class CallsTest {
             CreateCardRequest request, StreamObserver<CreateCardResponse> responses) {
           requests.add(request);
           deadlines.add(Context.current().getDeadline());
+          contexts.add(Context.current());
           if (!failures.isEmpty()) {
             responses.onError(failures.remove());
           } else if (!request.getCard().getTitle().equals("Never answered")) {
@@ -310,5 +319,53 @@ class CallsTest {
             rpc ->
                 assertThat(resultsByRequest.get(rpc.getInputType().getName()))
                     .contains(rpc.getOutputType().getName(), "CompletableFuture"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void cancellingAFutureEndsTheTryUnderWayAndStopsTheRetries(boolean isRetried) {
+    if (isRetried) {
+      failures.addAll(Collections.nCopies(100, Status.UNAVAILABLE.asException()));
+    }
+    CompletableFuture<?> call =
+        client
+            .cards()
+            .createAsync(
+                CreateCardRequest.newBuilder()
+                    .setCard(Card.newBuilder().setTitle("Never answered"))
+                    .build());
+    await().pollInterval(Duration.ofMillis(5)).until(() -> !contexts.isEmpty());
+
+    call.cancel(false);
+
+    int sent = requests.size();
+    // One try may have been on its way. Left alone, three more would follow within this time.
+    await().during(Duration.ofMillis(900)).until(() -> requests.size() <= sent + 1);
+    await().until(() -> contexts.stream().allMatch(Context::isCancelled));
+  }
+
+  @Test
+  void cancellingWorkInTheBackgroundEndsItsCall() {
+    CompletableFuture<Context> arrived = new CompletableFuture<>();
+    BindableService claims =
+        new ClaimServiceGrpc.ClaimServiceImplBase() {
+          @Override
+          public void claimCard(
+              ClaimCardRequest request, StreamObserver<ClaimCardResponse> responses) {
+            arrived.complete(Context.current());
+          }
+        };
+    try (Loopback silent = new Loopback(claims)) {
+      CompletableFuture<?> claim =
+          silent
+              .connect(options -> options)
+              .claims()
+              .nextAsync(ClaimCardRequest.getDefaultInstance(), Duration.ofMinutes(5));
+      Context call = arrived.join();
+
+      claim.cancel(false);
+
+      await().until(call::isCancelled);
+    }
   }
 }

@@ -7,6 +7,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.rpc.Caller;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -14,7 +15,7 @@ import java.util.concurrent.CompletableFuture;
 public final class Accounts {
   record Account(String workspaceId, String memberId, Optional<String> passwordHash) {}
 
-  static final Account NOBODY = new Account(Ids.NONE, "", Optional.empty());
+  private static final Account NOBODY = new Account(Ids.NONE, "", Optional.empty());
 
   private final Reader reader;
   private final Passwords passwords;
@@ -27,18 +28,19 @@ public final class Accounts {
   /** Returns the id of the active member whose address and password these are, or refuses. */
   public String identify(String workspaceId, String email, String password) {
     return Workers.await(
-            verify(Texts.isStorable(email) ? find(workspaceId, email) : NOBODY, password))
+            verify(Texts.isStorable(email) ? find(workspaceId, email) : List.of(), password))
         .memberId();
   }
 
-  Account find(String workspaceId, String email) {
+  /** Returns the accounts that sign in with an address: several, if nobody has verified it. */
+  List<Account> find(String workspaceId, String email) {
     return reader.run(
         Caller.system(workspaceId),
         reading ->
-            Members.withEmail(reading, email)
+            Members.signingInWith(reading, email).stream()
                 .filter(member -> !member.getDeactivated())
                 .map(member -> of(reading, member.getId()))
-                .orElse(NOBODY));
+                .toList());
   }
 
   static Account of(Reading reading, String memberId) {
@@ -48,16 +50,23 @@ public final class Accounts {
         SecretHashes.find(reading.sql(), reading.workspaceId(), memberId));
   }
 
-  CompletableFuture<Account> verify(Account account, String password) {
+  /** Returns the first account that has this password. With none, it takes as long as with one. */
+  CompletableFuture<Account> verify(List<Account> accounts, String password) {
+    return firstWith(accounts.isEmpty() ? List.of(NOBODY) : accounts, password)
+        .thenApply(found -> found.orElseThrow(Accounts::wrongCredentials));
+  }
+
+  CompletableFuture<Optional<Account>> firstWith(List<Account> accounts, String password) {
+    if (accounts.isEmpty()) {
+      return CompletableFuture.completedFuture(Optional.empty());
+    }
     return passwords
-        .matches(password, account.passwordHash())
-        .thenApply(
-            matches -> {
-              if (!matches) {
-                throw wrongCredentials();
-              }
-              return account;
-            });
+        .matches(password, accounts.get(0).passwordHash())
+        .thenCompose(
+            matches ->
+                matches
+                    ? CompletableFuture.completedFuture(Optional.of(accounts.get(0)))
+                    : firstWith(accounts.subList(1, accounts.size()), password));
   }
 
   static Refusal wrongCredentials() {

@@ -34,7 +34,7 @@ final class Anonymity {
             .build();
     Member erased = Members.replace(change, current, BirthDates.store(change, blank, ""));
     change
-        .list(AccessStores.INVITATION, INVITATIONS.EMAIL.eq(current.getEmail()))
+        .list(AccessStores.INVITATION, INVITATIONS.EMAIL.eq(Members.confirmedAddressOf(current)))
         .forEach(invitation -> Invitations.remove(change, invitation));
     SecretHashes.remove(change, id);
     return erased;

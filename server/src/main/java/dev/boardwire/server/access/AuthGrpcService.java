@@ -28,6 +28,7 @@ import dev.boardwire.v1.TokenKind;
 import dev.boardwire.v1.WhoAmIRequest;
 import dev.boardwire.v1.WhoAmIResponse;
 import io.grpc.stub.StreamObserver;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -67,14 +68,27 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
         responses,
         reader
             .offload(() -> anonymous.vouchedFor(workspaceOf(request), ""))
-            .thenCompose(
-                caller ->
-                    passwordWrites.submit(
-                        caller,
-                        request,
-                        request.getPassword(),
-                        hash -> change -> register(change, request, hash),
-                        (RegisterResponse response) -> response.getMember().getId())));
+            .thenCompose(caller -> register(caller, request)));
+  }
+
+  private CompletableFuture<RegisterResponse> register(Caller caller, RegisterRequest request) {
+    // Several people can claim one address, but a second account with the same password could never
+    // log in.
+    return reader
+        .offload(() -> accounts.find(caller.workspaceId(), request.getEmail()))
+        .thenCompose(
+            found ->
+                accounts.firstWith(
+                    request.getInvitationCode().isEmpty() ? found : List.of(),
+                    request.getPassword()))
+        .thenCompose(
+            twin ->
+                passwordWrites.submit(
+                    caller,
+                    request,
+                    request.getPassword(),
+                    hash -> change -> register(change, request, hash, twin.isPresent()),
+                    (RegisterResponse response) -> response.getMember().getId()));
   }
 
   private String workspaceOf(RegisterRequest request) {
@@ -87,8 +101,12 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
         .orElseThrow(Invitations::notValid);
   }
 
-  private RegisterResponse register(Change change, RegisterRequest request, String passwordHash) {
+  private RegisterResponse register(
+      Change change, RegisterRequest request, String passwordHash, boolean hasTwin) {
     Optional<Invitation> invitation = Invitations.admit(change, request);
+    if (hasTwin) {
+      throw Refusal.taken("member.email", request.getEmail());
+    }
     Member.Builder draft =
         Member.newBuilder().setName(request.getName()).setEmail(request.getEmail());
     invitation.ifPresent(used -> draft.setRole(used.getRole()));
@@ -113,8 +131,8 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
                     workspaces
                         .find(request.getWorkspace())
                         .map(id -> accounts.find(id, request.getEmail()))
-                        .orElse(Accounts.NOBODY))
-            .thenCompose(account -> accounts.verify(account, request.getPassword()))
+                        .orElse(List.of()))
+            .thenCompose(found -> accounts.verify(found, request.getPassword()))
             .thenCompose(account -> logIn(anonymous, account, request)));
   }
 

@@ -152,7 +152,7 @@ public final class MailedCodes {
    * any address, so someone who did and never verified it is locked out.
    */
   public static Member handOver(Change change, Member member) {
-    if (member.getSelfRegistered() && !member.getEmailVerified()) {
+    if (Members.hasOnlyClaimedAddress(member)) {
       Tokens.revokeAll(change, TOKENS.MEMBER_ID.eq(member.getId()));
       SecretHashes.remove(change, member.getId());
     }
@@ -160,7 +160,8 @@ public final class MailedCodes {
   }
 
   private static Member markVerified(Change change, Member member) {
-    return change.update(
-        AccessStores.MEMBER, "", member.toBuilder().setEmailVerified(true).build());
+    Member verified = member.toBuilder().setEmailVerified(true).build();
+    Members.releaseClaims(change, verified);
+    return change.update(AccessStores.MEMBER, "", verified);
   }
 }

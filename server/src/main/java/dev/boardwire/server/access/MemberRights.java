@@ -53,6 +53,10 @@ final class MemberRights implements Rights {
     return (MemberRights) reading.rights();
   }
 
+  List<String> tokenScopes() {
+    return token.getBoardIdsList();
+  }
+
   Standing standing() {
     return standing;
   }

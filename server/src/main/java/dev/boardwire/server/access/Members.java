@@ -20,6 +20,7 @@ import java.text.Normalizer;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -44,6 +45,9 @@ public final class Members {
   private static final Editable<Member> WITH_BIRTH_DATE = EDITABLE.and("birth_date");
   private static final Set<String> OWN_FIELDS = Set.of("name", "handle", "preferred_channel_id");
   private static final int HANDLE_STEM = 40;
+
+  /** Logging in tries the password of each, so they must be few. */
+  private static final int MOST_CLAIMANTS = 5;
 
   private final Welcome welcome;
 
@@ -80,6 +84,7 @@ public final class Members {
     Delegation.requireMayGiveTopics(change, Member.getDefaultInstance(), draft.build());
     complete.accept(draft.setId(Ids.next()));
     check(change, draft.build());
+    releaseClaims(change, draft.build());
     Member member =
         change.create(
             AccessStores.MEMBER, "", BirthDates.store(change, draft.build(), given.getBirthDate()));
@@ -117,14 +122,25 @@ public final class Members {
       throw Refusal.wrongState("The member has been erased, and cannot be changed");
     }
     Texts.require("member.handle", asked.getHandle());
-    Member edited = asked.toBuilder().clearBirthDate().build();
+    Member edited =
+        asked.toBuilder()
+            .clearBirthDate()
+            // Whoever may set an address vouches for it, even if it is the one that was claimed.
+            .setSelfRegistered(asked.getSelfRegistered() && !setsAddress(current, asked, paths))
+            .build();
     check(change, edited);
+    releaseClaims(change, edited);
     return replace(
         change,
         current,
         paths.contains("birth_date")
             ? BirthDates.store(change, edited, asked.getBirthDate())
             : edited);
+  }
+
+  private static boolean setsAddress(Member current, Member edited, List<String> paths) {
+    return !edited.getEmail().equals(current.getEmail())
+        || (paths.contains("email") && hasOnlyClaimedAddress(current));
   }
 
   private static void authorize(Change change, Member current, Member edited, List<String> paths) {
@@ -139,7 +155,7 @@ public final class Members {
     if (edited.getRole() != current.getRole()) {
       Delegation.requireMayGrant(change, edited.getRole(), false);
     }
-    if (!edited.getEmail().equals(current.getEmail())) {
+    if (setsAddress(current, edited, paths)) {
       // Whoever reads the mail there can reset the password.
       Tokens.requireUnlimited(change, "change an address");
       Delegation.requireMayActAs(change, current);
@@ -203,11 +219,42 @@ public final class Members {
     return reading.find(AccessStores.MEMBER, memberId).map(Member::getName).orElse("");
   }
 
+  /** Anyone can register with any address, which stands for them only once it is verified. */
+  public static boolean hasOnlyClaimedAddress(Member member) {
+    return member.getSelfRegistered() && !member.getEmailVerified();
+  }
+
+  /**
+   * Finds the member whom an address identifies: it is verified, or an admin or an invitation set
+   * it.
+   */
   public static Optional<Member> withEmail(Reading reading, String email) {
+    return signingInWith(reading, email).stream()
+        .filter(member -> !hasOnlyClaimedAddress(member))
+        .findAny();
+  }
+
+  /** Returns the member whom an address identifies, or else those who claim it, oldest first. */
+  public static List<Member> signingInWith(Reading reading, String email) {
     // The second condition is that of the index.
     Condition condition =
         MEMBERS.EMAIL.eq(normaliseEmail(email)).and(MEMBERS.EMAIL.ne(DSL.inline("")));
-    return reading.list(AccessStores.MEMBER, condition).stream().findAny();
+    return reading.list(AccessStores.MEMBER, condition);
+  }
+
+  /** Returns the address at which a member may be reached, or the empty string. */
+  public static String confirmedAddressOf(Member member) {
+    return hasOnlyClaimedAddress(member) ? "" : member.getEmail();
+  }
+
+  /** Takes an address from those who only claimed it, now that it identifies a member. */
+  static void releaseClaims(Change change, Member owner) {
+    if (!hasOnlyClaimedAddress(owner)) {
+      signingInWith(change, owner.getEmail()).stream()
+          .filter(other -> !other.getId().equals(owner.getId()))
+          .forEach(
+              claimant -> replace(change, claimant, claimant.toBuilder().clearEmail().build()));
+    }
   }
 
   public static List<Member> withHandles(Reading reading, Collection<String> handles) {
@@ -250,6 +297,15 @@ public final class Members {
     Predicate<Member> isAnother = other -> !other.getId().equals(member.getId());
     if (withEmail(reading, member.getEmail()).filter(isAnother).isPresent()) {
       throw Refusal.taken("member.email", member.getEmail());
+    }
+    if (hasOnlyClaimedAddress(member)
+        && signingInWith(reading, member.getEmail()).stream().filter(isAnother).count()
+            >= MOST_CLAIMANTS) {
+      throw Refusal.ofFields(
+          ErrorReason.ERROR_REASON_ALREADY_EXISTS,
+          Map.of(
+              "member.email",
+              "has been registered too often without being verified. If it is yours, reset its password or ask an admin to add you"));
     }
     if (withHandles(reading, List.of(member.getHandle())).stream().anyMatch(isAnother)) {
       throw Refusal.taken("member.handle", member.getHandle());

@@ -109,6 +109,10 @@ public final class RightsCache implements Guard {
     trees.put(change.workspaceId(), change.stampOf(BRANCHES), tree);
   }
 
+  public void clear() {
+    groups().forEach(StampedCache::clear);
+  }
+
   List<StampedCache<?>> groups() {
     return List.of(byToken, roles, trees);
   }

@@ -77,6 +77,11 @@ public final class Standing {
         reading.now());
   }
 
+  /** Returns the boards and tables to which the caller's token is limited, or none if it is not. */
+  public static List<String> tokenScopesOf(Reading reading) {
+    return reading.rights() instanceof MemberRights rights ? rights.tokenScopes() : List.of();
+  }
+
   public static Instant startOf(Grant grant) {
     return grant.hasStartTime() ? Times.toInstant(grant.getStartTime()) : Instant.MIN;
   }
@@ -119,7 +124,7 @@ public final class Standing {
   }
 
   /** The scope is a board, a table or a branch. Nothing is held on what they cannot read. */
-  boolean holdsOn(Permission permission, String scopeId) {
+  public boolean holdsOn(Permission permission, String scopeId) {
     if (!Rights.isOnBoards(permission) && !Rights.isOnTables(permission)) {
       return holdsIn(PermissionNames.of(permission), scopeId, false);
     }

@@ -2,6 +2,7 @@ package dev.boardwire.server.app;
 
 import dev.boardwire.server.access.Accounts;
 import dev.boardwire.server.access.HttpCallers;
+import dev.boardwire.server.boards.CardRecords;
 import dev.boardwire.server.boards.Workflow;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reaction;
@@ -11,6 +12,7 @@ import dev.boardwire.server.channels.ChannelGrpcService;
 import dev.boardwire.server.channels.Channels;
 import dev.boardwire.server.channels.Slack;
 import dev.boardwire.server.feed.Watches;
+import dev.boardwire.server.gates.ApprovedContent;
 import dev.boardwire.server.gates.GateGrpcService;
 import dev.boardwire.server.gates.GateKeeper;
 import dev.boardwire.server.gates.Gates;
@@ -18,6 +20,7 @@ import dev.boardwire.server.gates.LaneSweeps;
 import dev.boardwire.server.gates.Reviews;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.recordboards.RecordProtection;
 import dev.boardwire.server.reminders.Reminders;
 import dev.boardwire.server.replies.ChannelRoutes;
 import dev.boardwire.server.replies.LinkHolders;
@@ -52,6 +55,7 @@ final class Asking {
   private final Roster roster;
   private final Sessions sessions;
   private final Links links;
+  private final CardRecords records = new RecordProtection();
   private final Reviews reviews;
 
   Asking(
@@ -70,11 +74,12 @@ final class Asking {
     roster = new Roster(channels);
     sessions = new Sessions(roster);
     links = new Links(keys, publicUrl);
-    reviews = new Reviews(sessions, workflow);
+    reviews = new Reviews(sessions, workflow, records);
   }
 
   Reaction reaction() {
-    return new GateKeeper(reviews)
+    return new GateKeeper(reviews, records)
+        .andThen(new ApprovedContent(records))
         .andThen(Inboxes::followMentions)
         .andThen(Departures::react)
         .andThen(Channels::checkPreference);
@@ -89,7 +94,7 @@ final class Asking {
   }
 
   Gates gates() {
-    return new Gates(workflow, roster);
+    return new Gates(workflow, roster, records);
   }
 
   Erasure erasure() {

@@ -55,7 +55,7 @@ final class DataFolder implements AutoCloseable {
   }
 
   /** For the commonest causes, Java gives only the file's name. */
-  private static String causeOf(IOException failure) {
+  static String causeOf(IOException failure) {
     if (failure instanceof AccessDeniedException) {
       return "Permission denied";
     } else if (failure instanceof FileAlreadyExistsException) {
@@ -105,6 +105,19 @@ final class DataFolder implements AutoCloseable {
 
   Path uploads() {
     return folder.resolve("uploads");
+  }
+
+  /** Adds a line to a private file, unless it is there, and keeps the file's other lines. */
+  void addLine(String name, String line) {
+    Path file = folder.resolve(name);
+    try {
+      String before = Files.exists(file) ? Files.readString(file) : "";
+      if (before.lines().noneMatch(line::equals)) {
+        publish(name, (before.strip() + "\n" + line).strip());
+      }
+    } catch (IOException exception) {
+      throw new StartupException(file + " cannot be read: " + causeOf(exception), exception);
+    }
   }
 
   /** Writes one of the files by which clients on this machine find the server and sign in. */

@@ -24,7 +24,6 @@ import dev.boardwire.server.boards.Purge;
 import dev.boardwire.server.boards.Staging;
 import dev.boardwire.server.boards.Workflow;
 import dev.boardwire.server.changes.ChangeLog;
-import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Retention;
@@ -37,7 +36,6 @@ import dev.boardwire.server.files.StoredFiles;
 import dev.boardwire.server.files.Uploads;
 import dev.boardwire.server.messages.MessageRetention;
 import dev.boardwire.server.platform.database.Database;
-import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.database.Leases;
 import dev.boardwire.server.platform.database.RollCall;
 import dev.boardwire.server.platform.database.Signals;
@@ -46,6 +44,7 @@ import dev.boardwire.server.platform.http.Route;
 import dev.boardwire.server.platform.limits.RateLimits;
 import dev.boardwire.server.platform.rpc.Authenticator;
 import dev.boardwire.server.platform.rpc.Rpc;
+import dev.boardwire.server.platform.secrets.BackupKey;
 import dev.boardwire.server.platform.secrets.Keys;
 import dev.boardwire.server.platform.telemetry.Telemetry;
 import dev.boardwire.server.platform.timers.TaskRunner;
@@ -53,7 +52,6 @@ import dev.boardwire.server.sessions.Desk;
 import dev.boardwire.server.tables.UserTables;
 import dev.boardwire.server.transfer.TransferGrpcService;
 import dev.boardwire.v1.DataFolders;
-import io.micrometer.core.instrument.DistributionSummary;
 import java.lang.management.ManagementFactory;
 import java.time.Clock;
 import java.util.List;
@@ -76,13 +74,12 @@ final class Features {
   private final Signals signals;
   final TaskRunner tasks;
   private final Operator operator;
-  private final DistributionSummary groupSizes;
+
   private volatile String name = "starting";
 
   /** Whatever has to be stopped is handed to the closer, in the order of starting. */
   Features(
       Settings settings,
-      DatabaseAddress address,
       Database database,
       Brokers brokers,
       RateLimits limits,
@@ -96,17 +93,18 @@ final class Features {
     this.clock = clock;
     Keys keys = Keys.load(database, settings.secret(), settings.previousSecret());
     RightsCache guard = new RightsCache();
+    database.failovers().onFailover(guard::clear);
     authenticator = new TokenAuthenticator(database, keys, clock);
 
     Reader reader = closer.add(new Reader(database, guard, clock));
     feed = new Feed(new ChangeLog(database), telemetry, clock);
     closer.add(feed);
-    signals = closer.add(new Signals(address));
+    signals = closer.add(new Signals(database));
     signals.listen(Signals.Log.CHANGES, feed::reached);
     RollCall nodes = new RollCall(database, signals);
     Operating operating = new Operating(database, keys, nodes, closer);
-    groupSizes = telemetry.groupSizes("changes");
-    Leases leases = closer.add(new Leases(address));
+    tasks = new TaskRunner(database, clock, operating.state::mayDeliver);
+    Leases leases = closer.add(new Leases(database));
     OutboundHttp http = closer.add(new OutboundHttp(settings.outboundPolicy(), clock));
     Boarding boarding = new Boarding();
     Parts parts = boarding.parts;
@@ -125,8 +123,7 @@ final class Features {
                     .andThen(Boarding.reaction())
                     .andThen(Messaging.reaction(brokers)),
                 clock,
-                this::committed));
-    tasks = new TaskRunner(database, clock, operating.state::mayDeliver);
+                new CommitAnnouncer(feed, signals, tasks, telemetry)));
     Passwords passwords = closer.add(new Passwords());
     Pages pages = new Pages(keys);
     Watches watches = new Watches(reader, feed, parts::hasBoard, UserTables::exists);
@@ -222,15 +219,6 @@ final class Features {
     name = url + " (" + ManagementFactory.getRuntimeMXBean().getName() + ")";
   }
 
-  private void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {
-    feed.committed(workspaceId, entries);
-    groupSizes.record(entries.size());
-    signals.send(Signals.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
-    if (hasDueTask) {
-      tasks.wake();
-    }
-  }
-
   void start(DataFolder folder) {
     if (settings.wantsNewHistory()) {
       Retention.startNewHistory(database.sql(), clock);
@@ -241,6 +229,7 @@ final class Features {
             ? Operator.NewToken.INSTEAD
             : folder.isJustRestored() ? Operator.NewToken.BESIDE : Operator.NewToken.NONE,
         token -> folder.publish(DataFolders.ADMIN_TOKEN, token));
+    folder.addLine(BackupKey.FILE, BackupKey.of(database.sql()).toText());
     folder.clearRestored();
     database.sql().execute(Retention.TASK.ensureAt(clock.instant()));
     signals.start();

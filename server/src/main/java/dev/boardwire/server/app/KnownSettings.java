@@ -47,7 +47,7 @@ final class KnownSettings {
       new Setting<>(
           "mode",
           "MODE",
-          "development, or production, which refuses unsafe settings. Default: development.",
+          "development, or production, which refuses unsafe settings. Default: production, unless the host is loopback.",
           Setting::isProduction);
   static final Setting<List<Network>> ALLOW_OUTBOUND =
       new Setting<>(
@@ -209,7 +209,7 @@ final class KnownSettings {
       new Setting<>(
           "new-history",
           "",
-          "After a restore or a lossy failover: makes every client reload.",
+          "After the database was put back from a copy: makes every client reload.",
           text -> true);
 
   static final List<Setting<?>> ALL =

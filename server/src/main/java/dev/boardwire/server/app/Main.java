@@ -51,6 +51,7 @@ public final class Main {
 
   private static void restore(List<String> flags) {
     boolean onlyChecks = flags.remove("--check");
+    RestoreCommand.KeyOptions keys = orExit(2, () -> RestoreCommand.KeyOptions.take(flags));
     Path file = orExit(2, () -> RestoreCommand.takeFile(flags));
     Settings settings = settingsFrom(flags);
     System.out.print(
@@ -58,8 +59,8 @@ public final class Main {
             1,
             () ->
                 onlyChecks
-                    ? RestoreCommand.check(file)
-                    : RestoreCommand.run(file, settings, Clock.systemUTC())));
+                    ? RestoreCommand.check(file, keys, settings)
+                    : RestoreCommand.run(file, keys, settings, Clock.systemUTC())));
   }
 
   private static void serve(Settings settings) throws InterruptedException {

@@ -82,6 +82,8 @@ final class Messaging {
     producers = new Producers(appender);
     subscribers = closer.add(new Subscribers(database, reader, budget, core.signals()));
     account = new BrokerAccount(settings.brokerAccount(), core.workspaces(), reader, core.writer());
+    database.failovers().onFailover(recent::clear);
+    database.failovers().onFailover(account::forget);
     GatewayRoutes gateway = new GatewayRoutes(core.callers(), reader, appender, producers);
     served.routes.add(gateway.post());
     served.sockets.add(gateway.socket());

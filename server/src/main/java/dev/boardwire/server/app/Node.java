@@ -11,7 +11,9 @@ import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.http.HttpPort;
 import dev.boardwire.server.platform.http.WebAddresses;
 import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.rpc.BufferBudgets;
 import dev.boardwire.server.platform.rpc.GuardedServices;
+import dev.boardwire.server.platform.rpc.Heartbeats;
 import dev.boardwire.server.platform.rpc.Port;
 import dev.boardwire.server.platform.rpc.RpcServer;
 import dev.boardwire.server.platform.rpc.Validation;
@@ -57,7 +59,7 @@ public final class Node implements AutoCloseable {
 
     Brokers brokers = Brokers.start(settings, closer);
     DatabaseAddress address = folder.database(settings, closer);
-    Database database = closer.add(Database.open(address));
+    Database database = closer.add(Database.open(address, clock));
     CompletableFuture<String> publicUrl = new CompletableFuture<>();
     RateLimits limits =
         new RateLimits(
@@ -67,16 +69,7 @@ public final class Node implements AutoCloseable {
             clock);
     Features features =
         new Features(
-            settings,
-            address,
-            database,
-            brokers,
-            limits,
-            telemetry,
-            folder,
-            publicUrl::join,
-            clock,
-            closer);
+            settings, database, brokers, limits, telemetry, folder, publicUrl::join, clock, closer);
     settings.ratePolicy().requireKnown(features.rpcNames());
     routes = features.routeNames();
     tasks = features.tasks;
@@ -87,10 +80,17 @@ public final class Node implements AutoCloseable {
 
     GuardedServices services =
         new GuardedServices(
-            features.served.services, features.authenticator, limits, features.writer, telemetry);
+            features.served.services,
+            features.authenticator,
+            limits,
+            features.writer,
+            closer.add(new Heartbeats(clock)),
+            telemetry);
+    BufferBudgets buffers = closer.add(new BufferBudgets());
+    buffers.start(telemetry);
     RpcServer rpc =
-        closer.add(new RpcServer(new Port(settings.grpcAddress(), tls, limits), services));
-    Health health = closer.add(new Health(database, brokers.all(), rpc));
+        closer.add(new RpcServer(new Port(settings.grpcAddress(), tls, limits, buffers), services));
+    Health health = closer.add(new Health(database, brokers.all(), rpc, features::endStreams));
     String prefix =
         settings
             .publicUrl()
@@ -100,7 +100,7 @@ public final class Node implements AutoCloseable {
     HttpPort http =
         closer.add(
             new HttpPort(
-                new Port(settings.httpAddress(), tls, limits),
+                new Port(settings.httpAddress(), tls, limits, buffers),
                 new HttpPort.Site(
                     prefix,
                     settings.allowedOrigins(),

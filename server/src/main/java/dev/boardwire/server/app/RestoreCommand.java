@@ -1,15 +1,21 @@
 package dev.boardwire.server.app;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.boardwire.server.backup.Restore;
+import dev.boardwire.server.backup.RestoredKeys;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.secrets.BackupKey;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 
 /** The {@code boardwire restore} command. */
 public final class RestoreCommand {
@@ -19,6 +25,8 @@ public final class RestoreCommand {
       Fills an empty database from a backup. No server may be running on it.
 
         --check                   Only checks that the file is whole, and can be restored.
+        --keys FILE               The original's backup-key. Default: the one in the data folder.
+        --new-keys                Makes new keys, for when the original's BOARDWIRE_SECRET is lost.
         --data FOLDER             A new data folder. Default: $BOARDWIRE_DATA, or your data folder.
         --database-url URL        An empty outside database. Default: the embedded one.
 
@@ -39,39 +47,110 @@ public final class RestoreCommand {
     throw new StartupException("Name the backup to restore. See: boardwire restore --help");
   }
 
+  /** Which keys the restored server is to have: those that a file opens, or new ones. */
+  public record KeyOptions(Optional<Path> file, boolean wantsNew) {
+    public static final KeyOptions DEFAULT = new KeyOptions(Optional.empty(), false);
+
+    /** Takes them out of the arguments. */
+    static KeyOptions take(List<String> arguments) {
+      boolean wantsNew = arguments.remove("--new-keys");
+      for (int index = 0; index < arguments.size(); index++) {
+        String argument = arguments.get(index);
+        if (argument.equals("--keys") || argument.startsWith("--keys=")) {
+          arguments.remove(index);
+          if (wantsNew || (argument.equals("--keys") && index == arguments.size())) {
+            throw new StartupException(
+                wantsNew ? "Give either --keys or --new-keys." : "--keys needs a file.");
+          }
+          return new KeyOptions(
+              Optional.of(
+                  Path.of(
+                      argument.equals("--keys")
+                          ? arguments.remove(index)
+                          : argument.substring("--keys=".length()))),
+              false);
+        }
+      }
+      return new KeyOptions(Optional.empty(), wantsNew);
+    }
+  }
+
   /** Returns what to tell the operator. */
-  static String check(Path file) {
+  static String check(Path file, KeyOptions options, Settings settings) {
     try (Restore restore = Restore.check(file)) {
-      return "%s is whole. It was taken at %s.%n".formatted(file, timeOf(restore));
+      return "%s is whole. It was taken at %s.%n".formatted(file, timeOf(restore))
+          + (keysOf(restore, options, settings).equals(RestoredKeys.NEW)
+              ? "Without --keys and the original's backup-key, a restore makes new keys.\n"
+              : "");
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }
   }
 
   /** Returns what to tell the operator. */
-  public static String run(Path file, Settings settings, Clock clock) {
+  public static String run(Path file, KeyOptions options, Settings settings, Clock clock) {
     Closer closer = new Closer();
     // The embedded database must not outlive a restore that is interrupted.
     Runtime.getRuntime().addShutdownHook(new Thread(closer::closeAll));
     try {
       Restore restore = closer.add(Restore.check(file));
+      RestoredKeys keys = keysOf(restore, options, settings);
       DataFolder folder = closer.add(DataFolder.open(settings.dataFolder()));
-      long rows = restore.into(folder.database(settings, closer), clock);
+      Restore.Result result = restore.into(folder.database(settings, closer), keys, clock);
       folder.markRestored();
       return """
           Restored %,d rows, as they were at %s.
           Start a server with the same settings%s.
           Deliveries are paused. When this copy may send, run: boardwire deliveries resume
           """
-          .formatted(
-              rows,
-              timeOf(restore),
-              restore.header().getKeysAreEncrypted()
-                  ? ", and the BOARDWIRE_SECRET that the original had"
-                  : "");
+              .formatted(
+                  result.rows(),
+                  timeOf(restore),
+                  restore.header().getKeysAreEncrypted() && !options.wantsNew()
+                      ? ", and the BOARDWIRE_SECRET that the original had"
+                      : "")
+          + noteOn(keys, result);
     } finally {
       closer.closeAll();
     }
+  }
+
+  private static RestoredKeys keysOf(Restore restore, KeyOptions options, Settings settings) {
+    if (options.wantsNew()) {
+      return RestoredKeys.NEW;
+    }
+    if (restore.header().getSealedKeys().isEmpty()) {
+      return RestoredKeys.AMONG_THE_ROWS;
+    }
+    Path file = options.file().orElse(settings.dataFolder().resolve(BackupKey.FILE));
+    if (options.file().isEmpty() && !Files.exists(file)) {
+      return RestoredKeys.NEW;
+    }
+    try {
+      return RestoredKeys.open(
+              restore.header(), BackupKey.allIn(Files.readString(file, ISO_8859_1)))
+          .orElseThrow(
+              () ->
+                  new StartupException(
+                      file
+                          + " is not the backup-key of the server that made this backup. Nothing was written. Give that one with --keys, or go on with --new-keys."));
+    } catch (IOException exception) {
+      throw new StartupException(
+          file + " cannot be read: " + DataFolder.causeOf(exception), exception);
+    }
+  }
+
+  private static String noteOn(RestoredKeys keys, Restore.Result result) {
+    StringBuilder note = new StringBuilder();
+    if (keys.equals(RestoredKeys.NEW)) {
+      note.append(
+          "New keys were made. API tokens and passwords work; reply links and codes that were sent do not.\n");
+    }
+    if (!result.missingCredentials().isEmpty()) {
+      note.append("Enter the credentials of these again:\n");
+      result.missingCredentials().forEach(owner -> note.append("  ").append(owner).append('\n'));
+    }
+    return note.toString();
   }
 
   private static Instant timeOf(Restore restore) {

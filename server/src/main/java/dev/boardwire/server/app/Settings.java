@@ -97,7 +97,12 @@ public final class Settings {
       problems.add("previous-secret needs secret, the one that replaces it");
     }
     if (isProduction()) {
-      problems.addAll(Production.objectionsTo(this, given.has(SECRET)));
+      List<String> objections = Production.objectionsTo(this, given.has(SECRET));
+      problems.addAll(objections);
+      if (!objections.isEmpty() && !given.has(MODE)) {
+        problems.add(
+            "A host that is not loopback implies production mode. For a trial on a network that you trust, give mode=development.");
+      }
     }
     return problems;
   }
@@ -128,7 +133,7 @@ public final class Settings {
   }
 
   boolean isProduction() {
-    return given.get(MODE).orElse(false);
+    return given.get(MODE).orElse(!grpcAddress().getAddress().isLoopbackAddress());
   }
 
   OutboundPolicy outboundPolicy() {

@@ -18,6 +18,7 @@ import dev.boardwire.server.recordboards.CardCatchUp;
 import dev.boardwire.server.recordboards.RecordBoardGrpcService;
 import dev.boardwire.server.recordboards.RecordBoards;
 import dev.boardwire.server.recordboards.RecordCards;
+import dev.boardwire.server.recordboards.RecordProtection;
 import dev.boardwire.server.tables.RecordGrpcService;
 import dev.boardwire.server.tables.TableFields;
 import dev.boardwire.server.tables.TableGrpcService;
@@ -65,6 +66,7 @@ final class Tabling {
   /** It must come before the gates, so that they are shown a record as its new lane has made it. */
   static Reaction reaction(Workflow workflow) {
     return new RecordCards(workflow, new RecordBoards(workflow))
+        .andThen(new RecordProtection())
         .andThen(TableIndexes::react)
         .andThen(GridSweep::react)
         .andThen(AuthorizationSource::react);

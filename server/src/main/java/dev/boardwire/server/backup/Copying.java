@@ -6,6 +6,7 @@ import dev.boardwire.storage.v1.BackupTable;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.regex.Pattern;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 import org.postgresql.PGConnection;
@@ -21,14 +22,22 @@ final class Copying {
 
   private Copying() {}
 
-  /** Returns the start of a {@code COPY} statement. */
-  static String statement(DSLContext sql, BackupTable table) {
-    return "copy %s (%s)"
+  /** Returns the start of a {@code COPY} statement that loads a table. */
+  static String into(DSLContext sql, BackupTable table) {
+    return "copy %s (%s)".formatted(sql.render(DSL.name(table.getName())), columnsOf(sql, table));
+  }
+
+  /** Returns the start of a {@code COPY} statement that reads the rows which match. */
+  static String outOf(DSLContext sql, BackupTable table, Condition rows) {
+    return "copy (select %s from %s where %s)"
         .formatted(
-            sql.render(DSL.name(table.getName())),
-            table.getColumnsList().stream()
-                .map(column -> sql.render(DSL.name(column.getName())))
-                .collect(joining(", ")));
+            columnsOf(sql, table), sql.render(DSL.name(table.getName())), sql.renderInlined(rows));
+  }
+
+  private static String columnsOf(DSLContext sql, BackupTable table) {
+    return table.getColumnsList().stream()
+        .map(column -> sql.render(DSL.name(column.getName())))
+        .collect(joining(", "));
   }
 
   static CopyManager on(Connection connection) throws SQLException {

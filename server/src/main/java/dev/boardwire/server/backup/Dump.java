@@ -1,16 +1,21 @@
 package dev.boardwire.server.backup;
 
+import static dev.boardwire.server.platform.schema.Tables.BACKUP_KEYS;
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
 import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
+import static dev.boardwire.server.platform.schema.Tables.TIMELINES;
 import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
 
+import com.google.protobuf.ByteString;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Catalog;
 import dev.boardwire.server.platform.database.Migrations;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.schema.DefaultSchema;
+import dev.boardwire.server.platform.secrets.BackupKey;
 import dev.boardwire.storage.v1.BackupHeader;
+import dev.boardwire.storage.v1.BackupKeys;
 import dev.boardwire.storage.v1.BackupPart;
 import dev.boardwire.storage.v1.BackupTable;
 import dev.boardwire.v1.BackupSummary;
@@ -20,6 +25,9 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Clock;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
@@ -29,6 +37,9 @@ import org.postgresql.copy.CopyOut;
 final class Dump {
   private static final String UNDEFINED_TABLE = "42P01";
   private static final int MOST_TRIES = 20;
+
+  /** They describe this one database, and not its data. */
+  private static final Set<String> LEFT_OUT = Set.of(BACKUP_KEYS.getName(), TIMELINES.getName());
 
   private final Connection connection;
   private final DSLContext sql;
@@ -43,12 +54,26 @@ final class Dump {
   BackupSummary.Builder write(BackupFile.Sink file, String workspaceId, Clock clock)
       throws IOException, SQLException {
     sql.execute(Copying.SETTINGS);
+    BackupKey key = BackupKey.of(sql);
     List<String> tables = lockAndTakeSnapshot();
+    Map<Integer, ByteString> plainKeys =
+        sql.selectFrom(SERVER_KEYS)
+            .where(SERVER_KEYS.WRAPPED.isFalse())
+            .fetchMap(SERVER_KEYS.ID, row -> ByteString.copyFrom(row.get(SERVER_KEYS.MATERIAL)));
     BackupHeader header =
         BackupHeader.newBuilder()
             .setSchemaVersion(Migrations.versionOf(sql))
             .setCreateTime(Times.toTimestamp(clock.instant()))
-            .setKeysAreEncrypted(!sql.fetchExists(SERVER_KEYS, SERVER_KEYS.WRAPPED.isFalse()))
+            .setKeysAreEncrypted(plainKeys.isEmpty())
+            .setSealedKeys(
+                plainKeys.isEmpty()
+                    ? ByteString.EMPTY
+                    : ByteString.copyFrom(
+                        key.seal(
+                            BackupKeys.newBuilder()
+                                .putAllMaterials(plainKeys)
+                                .build()
+                                .toByteArray())))
             .build();
     if (header.getSchemaVersion() != Migrations.NEWEST) {
       throw Refusal.wrongState(
@@ -103,6 +128,7 @@ final class Dump {
 
   private List<String> ownTables() {
     return Catalog.tableNames(sql).stream()
+        .filter(name -> !LEFT_OUT.contains(name))
         .filter(
             name ->
                 DefaultSchema.DEFAULT_SCHEMA.getTable(name) != null
@@ -114,7 +140,11 @@ final class Dump {
     file.write(BackupPart.newBuilder().setTable(table));
     OutputStream parts = new Chunks(chunk -> file.write(BackupPart.newBuilder().setRows(chunk)));
     // The library's own loop would read the rest of the table after the client had gone.
-    CopyOut copy = Copying.on(connection).copyOut(Copying.statement(sql, table) + " to stdout");
+    Condition wanted =
+        table.getName().equals(SERVER_KEYS.getName())
+            ? SERVER_KEYS.WRAPPED.isTrue()
+            : DSL.trueCondition();
+    CopyOut copy = Copying.on(connection).copyOut(Copying.outOf(sql, table, wanted) + " to stdout");
     for (byte[] row = copy.readFromCopy(); row != null; row = copy.readFromCopy()) {
       parts.write(row);
       rows++;

@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
 import static dev.boardwire.server.platform.schema.Tables.USER_TABLES;
 
 import dev.boardwire.server.changes.Retention;
+import dev.boardwire.server.channels.Vault;
 import dev.boardwire.server.messages.MessageRetention;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Texts;
@@ -70,15 +71,15 @@ public final class Restore implements AutoCloseable {
     }
   }
 
+  /** How many rows were restored, and whose credentials must be entered again. */
+  public record Result(long rows, List<String> missingCredentials) {}
+
   public BackupHeader header() {
     return header;
   }
 
-  /**
-   * The rows go into the schema that they came from, and the server's next start migrates them.
-   * Returns how many there were.
-   */
-  public long into(DatabaseAddress address, Clock clock) {
+  /** The rows go into the schema that they came from, and the server's next start migrates them. */
+  public Result into(DatabaseAddress address, RestoredKeys keys, Clock clock) {
     Database.check(address);
     try (Connection connection = address.dataSource().getConnection()) {
       DSLContext sql = Sql.on(connection);
@@ -93,10 +94,12 @@ public final class Restore implements AutoCloseable {
       List<String> foreignKeys = dropForeignKeys(sql);
       long rows = load(connection);
       foreignKeys.forEach(sql::execute);
+      keys.store(sql);
       startAfresh(sql, clock);
       sql.execute("analyze");
+      Result result = new Result(rows, Vault.listMissing(sql));
       connection.commit();
-      return rows;
+      return result;
     } catch (IOException | SQLException | DataAccessException failure) {
       throw new StartupException(
           "%s could not be restored: %s".formatted(file, Texts.causeOf(failure)), failure);
@@ -135,7 +138,7 @@ public final class Restore implements AutoCloseable {
       if (isUsers) {
         create(sql, table);
       }
-      CopyIn copy = Copying.on(connection).copyIn(Copying.statement(sql, table) + " from stdin");
+      CopyIn copy = Copying.on(connection).copyIn(Copying.into(sql, table) + " from stdin");
       for (part = BackupPart.parseDelimitedFrom(parts);
           part != null && part.hasRows();
           part = BackupPart.parseDelimitedFrom(parts)) {

@@ -15,12 +15,14 @@ import dev.boardwire.server.fields.TypedField;
 import dev.boardwire.server.fields.Values;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.database.TextRows;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -66,6 +68,8 @@ final class BoardFields {
   Board remove(Change change, Board board, String key) {
     FieldDefinition field = Definitions.find("key", board.getFieldsList(), key);
     Board saved = save(change, board, Definitions.without(board.getFieldsList(), field.getKey()));
+    // What still needs the field objects first, since no override would get past that.
+    change.react();
     List<String> cleared =
         change
             .writeSql()
@@ -77,7 +81,14 @@ final class BoardFields {
             .returningResult(CARDS.ID)
             .fetch(CARDS.ID);
     change.recordBulk(BoardStores.CARD, board.getId(), cleared);
+    checkProtection(change, board, field, Sql.isAnyOf(CARDS.ID, cleared));
     return saved;
+  }
+
+  private static void checkProtection(
+      Change change, Board board, FieldDefinition field, Condition changed) {
+    Protection.checkFieldChange(
+        change, change.get(BoardStores.BOARD, board.getId()), board.getId(), field, changed);
   }
 
   private static Board save(Change change, Board board, List<FieldDefinition> fields) {
@@ -104,12 +115,16 @@ final class BoardFields {
     values.values().forEach(value -> conversion.expect(references, value));
     Set<String> seen = new TreeSet<>(target::compare);
     Map<String, String> patches = new LinkedHashMap<>();
+    List<Integer> reworded = new ArrayList<>();
     values.forEach(
         (number, value) -> {
           try {
             List<String> items = conversion.convert(references, value);
             if (target.definition().getUnique() && !items.isEmpty() && !seen.add(items.get(0))) {
               throw new Misfit(items.get(0), "is not unique");
+            }
+            if (!Values.itemsOf(target.toValue(items)).equals(Values.itemsOf(value))) {
+              reworded.add(Integer.valueOf(number));
             }
             if (!target.toValue(items).equals(value)) {
               patches.put(number, items.isEmpty() ? "null" : toJson(target.toValue(items)));
@@ -138,6 +153,9 @@ final class BoardFields {
               .returningResult(CARDS.ID)
               .fetch(CARDS.ID);
       change.recordBulk(BoardStores.CARD, board.getId(), patched);
+      // A value that reads the same in its new type is still what was approved.
+      checkProtection(
+          change, board, before, CARDS.NUMBER.eq(DSL.any(reworded.toArray(Integer[]::new))));
     }
   }
 

@@ -45,12 +45,16 @@ final class CardCopy {
     change.get(BoardStores.BOARD, original.getBoardId()).getFieldsList().stream()
         .filter(FieldDefinition::getUnique)
         .forEach(field -> draft.removeValues(field.getKey()));
+    Card copied = Card.newBuilder().putAllValues(draft.getValuesMap()).build();
+    draft.putAllValues(
+        CardValues.withoutDefaults(change, original.getBoardId(), copied.getValuesMap()));
     CreateCardRequest request =
         CreateCardRequest.newBuilder()
             .setCard(draft)
             .setPlacement(Placement.newBuilder().setAfterId(cardId))
             .build();
-    Card copy = CardCounts.around(change, counts -> parts.cards.create(change, counts, request));
+    Card copy =
+        CardCounts.around(change, counts -> parts.cards.create(change, counts, request, copied));
     newIds.put(cardId, copy.getId());
     Stream.of(parts.checklists, parts.checkItems, parts.attachments)
         .forEach(part -> copyAll(part, original));

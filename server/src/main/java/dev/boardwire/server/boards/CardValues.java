@@ -13,6 +13,7 @@ import com.google.protobuf.FieldMask;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.fields.Definitions;
 import dev.boardwire.server.fields.Filling;
+import dev.boardwire.server.fields.Misfit;
 import dev.boardwire.server.fields.References;
 import dev.boardwire.server.fields.RelatedRecords;
 import dev.boardwire.server.fields.Scores;
@@ -24,6 +25,7 @@ import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.UpdateCardRequest;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -100,7 +102,8 @@ public final class CardValues {
   }
 
   /**
-   * Returns the values that an edit asks for, checked. A card that is new to the board has no id.
+   * Returns the values that an edit asks for, checked. A card that is new to the board has no id,
+   * and gets the fields' defaults unless it comes with values that have been checked already.
    */
   Map<String, FieldValue> checked(
       Reading reading, String boardId, Card current, Map<String, FieldValue> wanted) {
@@ -115,16 +118,30 @@ public final class CardValues {
             Maps.transformValues(current.getValuesMap(), value -> FieldValue.getDefaultInstance()));
     given.putAll(wanted);
     Map<String, FieldValue> values =
-        isNew ? filling.create(PATH, given) : filling.update(PATH, current.getValuesMap(), given);
+        isNew && current.getValuesCount() == 0
+            ? filling.create(PATH, given)
+            : filling.update(PATH, current.getValuesMap(), given);
     for (FieldDefinition field : board.getFieldsList()) {
       FieldValue value = values.get(field.getKey());
       if (field.getUnique()
           && value != null
-          && !Objects.equals(value, current.getValuesMap().get(field.getKey()))) {
-        requireFree(reading, board, current, field, value);
+          && !Objects.equals(value, current.getValuesMap().get(field.getKey()))
+          && isTaken(reading, board, current, field, value)) {
+        throw Refusal.taken(PATH + "." + field.getKey(), Texts.quote(Values.toText(value)));
       }
     }
     return values;
+  }
+
+  /** Returns values with the board's other fields named as empty, so that no default fills them. */
+  static Map<String, FieldValue> withoutDefaults(
+      Reading reading, String boardId, Map<String, FieldValue> values) {
+    Map<String, FieldValue> all = new LinkedHashMap<>(values);
+    reading
+        .get(BoardStores.BOARD, boardId)
+        .getFieldsList()
+        .forEach(field -> all.putIfAbsent(field.getKey(), FieldValue.getDefaultInstance()));
+    return all;
   }
 
   private Filling fillingFor(Reading reading, Board board) {
@@ -132,7 +149,7 @@ public final class CardValues {
   }
 
   /** Cards in the trash count too, since they can come back. */
-  private static void requireFree(
+  static boolean isTaken(
       Reading reading, Board board, Card card, FieldDefinition field, FieldValue given) {
     String value = Values.toText(given);
     // Only a decimal can be stored in several forms. The rest are found through an index.
@@ -142,43 +159,51 @@ public final class CardValues {
             : DSL.condition(
                 "{0} <> '{}' and {0} @> jsonb_build_object({1}, {2}::jsonb)",
                 CARDS.VALUES, DSL.inline(field.getKey()), DSL.inline(BoardFields.toJson(given)));
-    if (!reading
+    return !reading
         .firstIds(
             BoardStores.CARD,
             DSL.and(CARDS.BOARD_ID.eq(board.getId()), CARDS.NUMBER.ne(card.getNumber()), holdsIt),
             1)
-        .isEmpty()) {
-      throw Refusal.taken(PATH + "." + field.getKey(), Texts.quote(value));
-    }
+        .isEmpty();
   }
 
-  /** Returns what a card keeps on another board: the values that fit a field of the same key. */
-  Map<String, FieldValue> carriedTo(Reading reading, String boardId, Card card) {
-    return checked(
-        reading,
-        boardId,
-        Card.getDefaultInstance(),
-        fitting(reading, boardId, card, Card.getDefaultInstance()));
+  /**
+   * Returns the values of the lists from which a request removes items, or to which it adds some.
+   */
+  Map<String, FieldValue> withItems(
+      Reading reading, Card current, Card edited, UpdateCardRequest request) {
+    return fillingFor(reading, reading.get(BoardStores.BOARD, current.getBoardId()))
+        .withItems(
+            current.getValuesMap(),
+            edited.getValuesMap(),
+            request.getRemoveValuesMap(),
+            request.getAddValuesMap());
   }
 
-  /** Returns those of a card's values that the board's fields take, or that it has there now. */
-  Map<String, FieldValue> fitting(Reading reading, String boardId, Card card, Card current) {
-    Filling filling = fillingFor(reading, reading.get(BoardStores.BOARD, boardId));
+  /**
+   * Returns a card's earlier values as its board's fields take them now. Those of fields that have
+   * been deleted went with them. Each other that no longer fits is left out and reported.
+   */
+  Map<String, FieldValue> restored(Reading reading, Card past, Card current, Misfits misfits) {
+    References references = new References(reading, records);
     Map<String, FieldValue> kept = new LinkedHashMap<>();
-    card.getValuesMap()
-        .forEach(
-            (key, value) -> {
-              try {
-                kept.put(
-                    key,
-                    Objects.equals(value, current.getValuesMap().get(key))
-                        ? value
-                        : filling.field(PATH, key).toValue(filling.read(PATH, key, value)));
-              } catch (Refusal noPlaceForIt) {
-                // The log still has the value.
-
-              }
-            });
+    for (FieldDefinition definition :
+        reading.get(BoardStores.BOARD, past.getBoardId()).getFieldsList()) {
+      FieldValue value = past.getValuesMap().get(definition.getKey());
+      TypedField field = new TypedField(definition);
+      if (value == null) {
+        continue;
+      }
+      try {
+        kept.put(
+            field.key(),
+            Objects.equals(value, current.getValuesMap().get(field.key()))
+                ? value
+                : field.toValue(references.resolve(field, field.read(value))));
+      } catch (Misfit misfit) {
+        misfits.add(definition, misfit.reason());
+      }
+    }
     return kept;
   }
 }

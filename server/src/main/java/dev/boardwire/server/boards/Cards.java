@@ -24,15 +24,16 @@ import dev.boardwire.v1.Cover;
 import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.Permission;
-import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.Specialism;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -41,10 +42,16 @@ import org.jooq.impl.DSL;
 final class Cards extends Part<Card> {
   private final Lanes lanes;
   private final CardValues values;
+  private final ValueTransfer transfer;
   private final Contents contents;
   private final Consumer<Specialism> specialisms;
 
-  Cards(Lanes lanes, CardValues values, Contents contents, Consumer<Specialism> specialisms) {
+  Cards(
+      Lanes lanes,
+      CardValues values,
+      ValueTransfer transfer,
+      Contents contents,
+      Consumer<Specialism> specialisms) {
     super(
         BoardStores.CARD,
         Permission.PERMISSION_EDIT_CARDS,
@@ -64,6 +71,7 @@ final class Cards extends Part<Card> {
         "epic_id",
         "specialism");
     this.values = values;
+    this.transfer = transfer;
     this.lanes = lanes;
     this.specialisms = specialisms;
     this.contents = contents;
@@ -135,12 +143,7 @@ final class Cards extends Part<Card> {
   @Override
   protected Card fit(Reading reading, Found<Card> current, Card past) {
     Card now = current.value();
-    Card.Builder card =
-        past.toBuilder()
-            .clearLabelIds()
-            .clearAssigneeIds()
-            .clearValues()
-            .putAllValues(values.fitting(reading, current.boardId(), past, now));
+    Card.Builder card = past.toBuilder().clearLabelIds().clearAssigneeIds();
     past.getLabelIdsList().stream()
         .filter(id -> isOnBoard(reading, BoardStores.LABEL, id, current.boardId()))
         .forEach(card::addLabelIds);
@@ -167,6 +170,14 @@ final class Cards extends Part<Card> {
     return card.build();
   }
 
+  /** Returns an earlier version of a card with only the custom values that still fit. */
+  Card withRestoredValues(Reading reading, Card past, Card current, Misfits misfits) {
+    return past.toBuilder()
+        .clearValues()
+        .putAllValues(values.restored(reading, past, current, misfits))
+        .build();
+  }
+
   @Override
   void checkRequest(Change change, Message request, Card card) {
     String claimId = Fields.text(request, "claim_id");
@@ -186,30 +197,45 @@ final class Cards extends Part<Card> {
     return create(change, counts, request, Card.getDefaultInstance());
   }
 
-  /** The link has the table and the record that the card stands for, if any. */
+  /** The link has what needs no check: the record that the card stands for, or a copy's values. */
   Card create(Change change, CardCounts counts, CreateCardRequest request, Card link) {
     Found<Card> place = openParentOf(change, request.getCard());
     Lanes.checkTakesCards(change.get(BoardStores.LANE, request.getCard().getLaneId()));
-    Card draft = draft(change, place, request.getCard(), request.getPlacement());
+    Card draft =
+        draft(
+            change,
+            new Found<>(link, place.boardId(), "", false),
+            request.getCard(),
+            request.getPlacement());
     int number = Activity.nextCardNumber(change, place.boardId());
     touch(change, place);
     Card card =
         change.create(
             store, place.boardId(), draft.toBuilder().mergeFrom(link).setNumber(number).build());
-    noteOverride(change, card, request.getOverrideReason());
+    change.noteOverrideReason(card.getId(), request.getOverrideReason());
     return counts.add(card);
   }
 
   Card update(Change change, CardCounts counts, UpdateCardRequest request) {
     Found<Card> found = openToUpdate(change, request, request.getCard());
-    counts.remove(found.value());
+    Card current = counts.remove(found.value());
+    change.noteOverrideReason(current.getId(), request.getOverrideReason());
     FieldMask mask = request.getUpdateMask();
-    return counts.add(
-        update(
-            change,
-            found,
-            CardValues.merged(found.value(), request.getCard(), mask),
-            CardValues.widened(mask)));
+    boolean editsValueItems = request.getAddValuesCount() + request.getRemoveValuesCount() > 0;
+    Card edited =
+        mask.getPathsCount() == 0 && (editsValueItems || CardLists.isEditedBy(request))
+            ? current
+            : editable.apply(
+                current,
+                CardValues.merged(current, request.getCard(), mask),
+                CardValues.widened(mask));
+    if (editsValueItems) {
+      edited =
+          edited.toBuilder()
+              .putAllValues(values.withItems(change, current, edited, request))
+              .build();
+    }
+    return counts.add(update(change, found, CardLists.edit(edited, request)));
   }
 
   Card move(Change change, CardCounts counts, MoveCardRequest request) {
@@ -226,23 +252,10 @@ final class Cards extends Part<Card> {
     }
     Card placed =
         changesBoard
-            ? moveToBoard(change, card, moved, target.boardId(), request.getPlacement())
+            ? moveToBoard(change, card, moved, target.boardId(), request)
             : moveTo(change, found, moved, request.getPlacement());
-    if (!placed.getLaneId().equals(card.getLaneId())) {
-      noteOverride(change, placed, request.getOverrideReason());
-    }
+    change.noteOverrideReason(card.getId(), request.getOverrideReason());
     return counts.add(placed);
-  }
-
-  /** Logs why a card has entered a protected lane. Without this, the gates refuse the change. */
-  static void noteOverride(Change change, Card card, String reason) {
-    if (!reason.isBlank() && change.get(BoardStores.LANE, card.getLaneId()).getProtected()) {
-      change.require(Permission.PERMISSION_MANAGE_LANES, card.getBoardId(), "card", card.getId());
-      change.record(
-          Events.of(EventType.EVENT_TYPE_OVERRIDDEN, card.getBoardId(), card).toBuilder()
-              .setReason(reason)
-              .build());
-    }
   }
 
   private String targetLaneId(Change change, Card card, MoveCardRequest request) {
@@ -261,46 +274,54 @@ final class Cards extends Part<Card> {
   }
 
   private Card moveToBoard(
-      Change change, Card card, Card moved, String boardId, Placement placement) {
+      Change change, Card card, Card moved, String boardId, MoveCardRequest request) {
+    Map<String, FieldValue> carried =
+        transfer.carry(change, card, boardId, request.getDropValues());
     return arrive(
         change,
         card,
-        onBoard(change, boardId, ordering().place(change, boardId, moved, placement))
+        onBoard(boardId, ordering().place(change, boardId, moved, request.getPlacement()))
+            .putAllValues(carried)
             .setNumber(Activity.nextCardNumber(change, boardId))
             .addAllLabelIds(Labels.matchOn(change, boardId, card.getLabelIdsList()))
             .build());
   }
 
   /** Takes a card back to a board that it has left, where its old number is still free. */
-  void returnTo(Change change, Card card, Card past, List<String> idsAhead) {
+  void returnTo(Change change, Card card, Card past, List<String> idsAhead, Misfits misfits) {
     lanes.require(change, Permission.PERMISSION_ADD_CARDS, lanes.visible(change, past.getLaneId()));
     String boardId = past.getBoardId();
-    Card moved =
-        card.toBuilder()
-            .setLaneId(past.getLaneId())
-            .clearValues()
-            .putAllValues(past.getValuesMap())
-            .build();
+    Card moved = card.toBuilder().setLaneId(past.getLaneId()).build();
+    Card none = Card.getDefaultInstance();
+    Map<String, FieldValue> restored =
+        values.checked(
+            change,
+            boardId,
+            none,
+            CardValues.withoutDefaults(
+                change, boardId, values.restored(change, past, none, misfits)));
     arrive(
         change,
         card,
-        onBoard(change, boardId, ordering().placeAfterAny(change, boardId, moved, idsAhead))
+        onBoard(boardId, ordering().placeAfterAny(change, boardId, moved, idsAhead))
+            .putAllValues(restored)
+            .addAllApprovals(past.getApprovalsList())
             .setNumber(past.getNumber())
             .build());
   }
 
   /** Leaves out what belongs to the board that it comes from. */
-  private Card.Builder onBoard(Reading reading, String boardId, Card card) {
+  private static Card.Builder onBoard(String boardId, Card card) {
     return card.toBuilder()
         .setBoardId(boardId)
         .clearReview()
+        .clearApprovals()
         .clearTableId()
         .clearRecordId()
         .clearEpicId()
         .clearClaim()
         .clearLabelIds()
-        .clearValues()
-        .putAllValues(values.carriedTo(reading, boardId, card));
+        .clearValues();
   }
 
   @CanIgnoreReturnValue

@@ -248,8 +248,12 @@ public abstract class Part<M extends Message> {
 
   @CanIgnoreReturnValue
   final M update(Change change, Found<M> found, M given, FieldMask mask) {
-    M edited = checked(change, found, editable.apply(found.value(), given, mask));
-    M saved = save(change, EventType.EVENT_TYPE_UPDATED, found, edited);
+    return update(change, found, editable.apply(found.value(), given, mask));
+  }
+
+  /** Checks and stores a version of it in which only editable fields differ. */
+  final M update(Change change, Found<M> found, M edited) {
+    M saved = save(change, EventType.EVENT_TYPE_UPDATED, found, checked(change, found, edited));
     afterUpdate(change, found.value(), saved);
     return change.get(store, store.idOf(saved));
   }

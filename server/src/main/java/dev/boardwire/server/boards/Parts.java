@@ -51,12 +51,18 @@ public final class Parts {
 
   /** The consumer refuses a specialism that is not well formed. */
   public Parts(RelatedRecords records, Consumer<Specialism> specialisms) {
-    cards = new Cards(lanes, new CardValues(records), this::announceContents, specialisms);
+    fields = new BoardFields(records);
+    cards =
+        new Cards(
+            lanes,
+            new CardValues(records),
+            new ValueTransfer(fields, records),
+            this::announceContents,
+            specialisms);
     checklists = new Checklists(cards, this::announceContents);
     checkItems = new CheckItems(checklists);
     comments = new Comments(cards);
     attachments = new Attachments(cards, epics);
-    fields = new BoardFields(records);
     Stream.of(boards, labels, lanes, epics, cards, checklists, checkItems, comments, attachments)
         .forEach(this::add);
   }

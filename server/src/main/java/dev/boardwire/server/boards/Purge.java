@@ -1,6 +1,7 @@
 package dev.boardwire.server.boards;
 
 import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
+import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
@@ -11,6 +12,7 @@ import dev.boardwire.server.changes.PastRows;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Store;
 import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.files.StoredFiles;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -21,8 +23,11 @@ import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.TrashKind;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 
 /**
@@ -41,7 +46,12 @@ public final class Purge implements TaskHandler {
   /** What other features have copied out of cards. */
   public interface Copies {
     /** Blanks a part of it, and tells whether there was any, and so may be more. */
-    boolean erase(Change change, Set<String> cardIds);
+    boolean erase(Change change, Set<String> cardIds, Predicate<String> isBoardInReach);
+
+    /**
+     * Does the same for what the gates of these lanes showed of cards that were purged elsewhere.
+     */
+    boolean eraseAtGates(Change change, Set<String> laneIds);
   }
 
   public Purge(Writer writer, Parts parts, Copies copies) {
@@ -50,8 +60,13 @@ public final class Purge implements TaskHandler {
     this.parts = parts;
   }
 
-  static Task taskFor(Reading reading, TrashKind kind, String id) {
-    return new Task(reading.workspaceId(), KIND, id, ByteString.copyFromUtf8(kind.name()));
+  /**
+   * The payload is the kind, and then the boards to which the actor's token was limited, if any.
+   */
+  static Task taskFor(Reading reading, TrashKind kind, String id, List<String> tokenScopes) {
+    String payload =
+        Stream.concat(Stream.of(kind.name()), tokenScopes.stream()).collect(joining(" "));
+    return new Task(reading.workspaceId(), KIND, id, ByteString.copyFromUtf8(payload));
   }
 
   @Override
@@ -62,7 +77,9 @@ public final class Purge implements TaskHandler {
   @Override
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
-    Part<?> root = parts.of(TrashKind.valueOf(task.payload().toStringUtf8()));
+    List<String> payload = List.of(task.payload().toStringUtf8().split(" ", -1));
+    Part<?> root = parts.of(TrashKind.valueOf(payload.get(0)));
+    List<String> tokenScopes = payload.subList(1, payload.size());
     String id = task.key();
     Optional<Duration> wait = writer.run(system, change -> begin(change, root, id));
     if (wait.isEmpty() || !wait.get().isZero()) {
@@ -70,7 +87,8 @@ public final class Purge implements TaskHandler {
     }
     int steps = 0;
     for (Part<?> part : Lists.reverse(parts.all())) {
-      while (part.isUnder(root) && writer.run(system, change -> step(change, part, root, id))) {
+      while (part.isUnder(root)
+          && writer.run(system, change -> step(change, part, root, id, tokenScopes))) {
         if (++steps == STEPS_PER_RUN) {
           return Optional.of(Duration.ZERO);
         }
@@ -98,17 +116,28 @@ public final class Purge implements TaskHandler {
   }
 
   /** Tells whether there may be more of this kind of part. */
-  private boolean step(Change change, Part<?> part, Part<?> root, String rootId) {
+  private boolean step(
+      Change change, Part<?> part, Part<?> root, String rootId, List<String> tokenScopes) {
     Store<?> store = part.store;
     Set<String> ids =
         Set.copyOf(change.firstIds(store, part.under(change, root, rootId, false), STEP_ROWS));
     if (ids.isEmpty()) {
       return false;
     }
-    if (part.equals(parts.cards) && copies.erase(change, ids)) {
+    PurgeReach reach =
+        new PurgeReach(change, root.locate(change, rootId).orElseThrow(), tokenScopes);
+    if (part.equals(parts.cards) && copies.erase(change, ids, reach)) {
       return true;
     }
-    if (ChangeLog.blank(change, ids)) {
+    if (part.equals(parts.lanes) && copies.eraseAtGates(change, ids)) {
+      return true;
+    }
+    boolean hasMore = ChangeLog.blank(change, ids, reach);
+    if (part.equals(parts.attachments)) {
+      reach.spared().forEach(boardId -> StoredFiles.keepForHistory(change, boardId, ids));
+    }
+    if (hasMore
+        || (part.equals(parts.boards) && StoredFiles.releaseSomeFromHistory(change, rootId))) {
       return true;
     }
     if (part.equals(parts.boards) && Memberships.removeSome(change, rootId, STEP_ROWS)) {

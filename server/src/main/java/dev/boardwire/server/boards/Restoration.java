@@ -41,6 +41,7 @@ public final class Restoration {
   private final Change change;
   private final Parts parts;
   private final ListMultimap<Part<?>, Target> targets = ArrayListMultimap.create();
+  private final Misfits misfits = new Misfits();
   private final Set<String> boardsToReload = new HashSet<>();
 
   private Restoration(Change change, Parts parts) {
@@ -48,7 +49,8 @@ public final class Restoration {
     this.parts = parts;
   }
 
-  public static void apply(Change change, Parts parts, List<Target> targets) {
+  /** Returns the custom values that it has left out, for the caller to refuse or to report. */
+  public static Misfits apply(Change change, Parts parts, List<Target> targets) {
     Restoration restoration = new Restoration(change, parts);
     for (Target target : targets) {
       Part<?> part = parts.of(target.state());
@@ -56,6 +58,7 @@ public final class Restoration {
       change.expect(part.store, List.of(Fields.text(target.state(), "id")));
     }
     restoration.run();
+    return restoration.misfits;
   }
 
   /** The cards are counted together, so that WIP limits are judged on the outcome. */
@@ -137,7 +140,7 @@ public final class Restoration {
       boardsToReload.add(found.boardId());
     }
     if (past instanceof Card card && !card.getBoardId().equals(found.boardId())) {
-      parts.cards.returnTo(change, (Card) found.value(), card, idsAhead);
+      parts.cards.returnTo(change, (Card) found.value(), card, idsAhead, misfits);
     } else {
       Part.Parent parent = part.parentOf(past);
       M moved =
@@ -156,7 +159,11 @@ public final class Restoration {
   private <M extends Message> void edit(CardCounts counts, Part<M> part) {
     for (Target target : existing(part)) {
       Found<M> found = find(part, target);
-      M past = part.fit(change, found, part.cast(target.state()));
+      Message state =
+          target.state() instanceof Card card
+              ? parts.cards.withRestoredValues(change, card, (Card) found.value(), misfits)
+              : target.state();
+      M past = part.fit(change, found, part.cast(state));
       if (!part.editable.pick(past).equals(part.editable.pick(found.value()))) {
         part.require(change, part.toEdit, found);
         part.requireParent(change, found.value());

@@ -129,6 +129,6 @@ public final class Staging {
   }
 
   private static Task purgeOf(Reading reading, String boardId) {
-    return Purge.taskFor(reading, TrashKind.TRASH_KIND_BOARD, boardId);
+    return Purge.taskFor(reading, TrashKind.TRASH_KIND_BOARD, boardId, List.of());
   }
 }

@@ -1,6 +1,7 @@
 package dev.boardwire.server.boards;
 
 import com.google.protobuf.Message;
+import dev.boardwire.server.access.Standing;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Events;
 import dev.boardwire.server.platform.Texts;
@@ -10,6 +11,7 @@ import dev.boardwire.v1.Card;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.TrashItem;
 import java.time.Duration;
+import java.util.List;
 
 /** Deleting and restoring. Only the deleted thing is marked, so both take one step at any size. */
 final class Trash {
@@ -49,7 +51,8 @@ final class Trash {
             .build());
     part.afterDelete(change, counts, found);
     part.touch(change, found);
-    change.schedule(Purge.taskFor(change, Parts.kindOf(part), id), KEPT);
+    change.schedule(
+        Purge.taskFor(change, Parts.kindOf(part), id, Standing.tokenScopesOf(change)), KEPT);
   }
 
   static TrashItem open(Change change, String id) {
@@ -79,7 +82,7 @@ final class Trash {
     change.discard(BoardStores.TRASH_ITEM, item.getId());
     part.afterRestore(change, counts, found);
     part.touch(change, found);
-    change.cancel(Purge.taskFor(change, item.getKind(), item.getId()));
+    change.cancel(Purge.taskFor(change, item.getKind(), item.getId(), List.of()));
   }
 
   /** Destroys a thing, whether or not it is in the trash. Checks nothing. */
@@ -91,9 +94,13 @@ final class Trash {
     change.find(BoardStores.TRASH_ITEM, id).ifPresent(item -> purge(change, part, item));
   }
 
-  static void purge(Change change, Part<?> part, TrashItem item) {
+  /** The caller becomes the thing's last updater, from whose rights the purge takes its reach. */
+  static <M extends Message> void purge(Change change, Part<M> part, TrashItem item) {
+    change.save(part.store, change.stampNextVersion(change.get(part.store, item.getId())));
     condemn(change, part, item);
-    change.schedule(Purge.taskFor(change, item.getKind(), item.getId()), Duration.ZERO);
+    change.schedule(
+        Purge.taskFor(change, item.getKind(), item.getId(), Standing.tokenScopesOf(change)),
+        Duration.ZERO);
   }
 
   /** Takes an item out of the trash for good. What is left of it is for a {@link Purge}. */

@@ -64,10 +64,7 @@ final class TrashGrpcService extends TrashServiceGrpc.TrashServiceImplBase {
         change -> {
           TrashItem item = Trash.open(change, request.getItemId());
           Trash.restore(change, parts.of(item.getKind()), item);
-          if (item.getKind() == TrashKind.TRASH_KIND_CARD) {
-            Cards.noteOverride(
-                change, change.get(BoardStores.CARD, item.getId()), request.getOverrideReason());
-          }
+
           return RestoreTrashItemResponse.newBuilder().setRevision(change.revision()).build();
         });
   }

@@ -29,7 +29,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
 
@@ -49,16 +49,20 @@ public final class Change extends Reading {
   private final List<Event> recorded = new ArrayList<>();
   private final Schedule schedule = new Schedule();
   private final Set<Object> seenByReactions = new HashSet<>();
-  private final Map<Object, Boolean> answers = new HashMap<>();
+  private final Map<Object, Object> answers = new HashMap<>();
   private final SetMultimap<Unlisted, String> unlistedIds = HashMultimap.create();
   private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
+  private final String overrideReason;
+  private final Map<String, String> overrideReasonsById = new HashMap<>();
+  private final Set<Object> marks = new HashSet<>();
   private int reactedTo;
   private boolean changesAccess;
   private @Nullable Refusal kept;
 
-  Change(Ledger ledger, Caller caller) {
+  Change(Ledger ledger, Caller caller, String overrideReason) {
     super(ledger.rows(), ledger.counter(), ledger.accessIsCommitted(), caller, ledger.now());
     this.ledger = ledger;
+    this.overrideReason = overrideReason;
   }
 
   @Override
@@ -77,6 +81,28 @@ public final class Change extends Reading {
             "It is now at version %s, and not %s. Read it again".formatted(actual, expected));
       }
     }
+  }
+
+  /** Notes the {@code override_reason} that one item of a batch gives for the thing it is about. */
+  public void noteOverrideReason(String id, String reason) {
+    if (!reason.isBlank()) {
+      overrideReasonsById.put(id, reason);
+    }
+  }
+
+  /** Returns why the caller wants to go around a protection of a thing, or blank if they do not. */
+  public String overrideReasonFor(String id) {
+    return overrideReasonsById.getOrDefault(id, overrideReason);
+  }
+
+  /** Leaves a mark for the rest of this change, and tells whether it is new. */
+  @CanIgnoreReturnValue
+  public boolean mark(Object key) {
+    return marks.add(key);
+  }
+
+  public boolean isMarked(Object key) {
+    return marks.contains(key);
   }
 
   /** Returns a draft as a new resource: with an id unless it has one, a version and a creator. */
@@ -274,9 +300,9 @@ public final class Change extends Reading {
     return seenByReactions.add(key);
   }
 
-  /** Asks a question once for a key in each round of reactions. */
-  public boolean once(Object key, BooleanSupplier question) {
-    return answers.computeIfAbsent(key, unknown -> question.getAsBoolean());
+  /** Asks a question once for a key in each round of reactions. A key has one type of answer. */
+  public <T> T once(Object key, Class<T> type, Supplier<T> question) {
+    return type.cast(answers.computeIfAbsent(key, unknown -> question.get()));
   }
 
   /**
@@ -307,6 +333,11 @@ public final class Change extends Reading {
     DSLContext sql = Sql.on(rows.connection());
     rows.passPointOfNoReturn();
     return sql;
+  }
+
+  /** Writes the changed rows now, so that a command which changes many need not hold them all. */
+  public void flush() {
+    rows.flush();
   }
 
   /** Schedules a side effect, which exists if and only if this change commits. */

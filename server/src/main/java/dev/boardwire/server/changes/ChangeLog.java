@@ -18,6 +18,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -157,19 +158,36 @@ public final class ChangeLog {
    * @return whether there was anything to blank, and so may be more
    */
   public static boolean blank(Change change, Set<String> subjectIds) {
+    return blank(change, subjectIds, boardId -> true);
+  }
+
+  /**
+   * Like the above, but leaves the history of boards that are out of reach. An entry that so keeps
+   * something is listed under that board's id from then on, and is blanked when the board is
+   * purged.
+   */
+  public static boolean blank(
+      Change change, Set<String> subjectIds, Predicate<String> isBoardInReach) {
     DSLContext sql = change.writeSql();
     Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(change.workspaceId());
-    PastRows.remove(change, subjectIds);
+    PastRows.remove(change, subjectIds, isBoardInReach);
     Map<Long, Integer> sizes = sizesAbout(sql, change.workspaceId(), subjectIds, Long.MAX_VALUE);
     for (LogEntry entry : fetchPage(sql, change.workspaceId(), sizes)) {
       Requests.forgetResponse(
           sql,
           change.workspaceId(),
           Requests.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
-      LogEntry blanked = entry.without(subjectIds);
+      LogEntry blanked = entry.without(subjectIds, isBoardInReach);
       sql.update(CHANGES)
           .set(CHANGES.BODY, blanked.bytes().toByteArray())
-          .set(CHANGES.SUBJECT_IDS, Sql.ids(blanked.subjectIds()))
+          .set(
+              CHANGES.SUBJECT_IDS,
+              DSL.field(
+                  "array(select unnest({0}) except select unnest({1}) union select unnest({2}))",
+                  CHANGES.SUBJECT_IDS.getDataType(),
+                  CHANGES.SUBJECT_IDS,
+                  Sql.ids(subjectIds),
+                  Sql.ids(blanked.boardsHolding(subjectIds))))
           .where(inWorkspace, CHANGES.REVISION.eq(entry.revision()))
           .execute();
     }

@@ -1,6 +1,7 @@
 package dev.boardwire.server.changes;
 
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Gaps;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.v1.ErrorReason;
 import java.sql.Connection;
@@ -12,9 +13,10 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A workspace's counter row. */
-record Counter(long revision, long accessRevision, long expiredThrough, long restartedAt) {
+record Counter(
+    long revision, long accessRevision, long expiredThrough, long restartedAt, Gaps gaps) {
   private static final String SELECT =
-      "select revision, access_revision, expired_through, restarted_at from counters where workspace_id = ?::uuid";
+      "select revision, access_revision, expired_through, restarted_at, gaps from counters where workspace_id = ?::uuid";
   private static final String LOCK = SELECT + " for no key update";
 
   static Optional<Counter> read(Connection connection, String workspaceId) {
@@ -34,12 +36,21 @@ record Counter(long revision, long accessRevision, long expiredThrough, long res
   }
 
   private static Counter of(ResultSet row) throws SQLException {
-    return new Counter(row.getLong(1), row.getLong(2), row.getLong(3), row.getLong(4));
+    return new Counter(
+        row.getLong(1),
+        row.getLong(2),
+        row.getLong(3),
+        row.getLong(4),
+        Gaps.of((Long[]) row.getArray(5).getArray()));
   }
 
   Counter next(boolean changesAccess) {
     return new Counter(
-        revision + 1, changesAccess ? revision + 1 : accessRevision, expiredThrough, restartedAt);
+        revision + 1,
+        changesAccess ? revision + 1 : accessRevision,
+        expiredThrough,
+        restartedAt,
+        gaps);
   }
 
   /**
@@ -60,6 +71,12 @@ record Counter(long revision, long accessRevision, long expiredThrough, long res
 
   /** Refuses a position that is no longer kept, or that this history has not reached. */
   void requireKept(long position) {
+    if (gaps.contains(position)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
+          "Revision %d was lost when the database failed over. Read afresh, then watch"
+              .formatted(position));
+    }
     if (position < oldestPosition() || position > revision) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_HISTORY_EXPIRED,

@@ -22,7 +22,7 @@ final class GroupCommitter implements AutoCloseable {
 
   private final Database database;
   private final Rules rules;
-  private final CommitListener listener;
+
   // Their work never waits, and more of them would only take turns with the commits.
   private final Workers helpers =
       new Workers("next groups", Math.max(1, Runtime.getRuntime().availableProcessors() / 2));
@@ -34,10 +34,9 @@ final class GroupCommitter implements AutoCloseable {
           .executor(Runnable::run)
           .build();
 
-  GroupCommitter(Database database, Rules rules, CommitListener listener) {
+  GroupCommitter(Database database, Rules rules) {
     this.database = database;
     this.rules = rules;
-    this.listener = listener;
   }
 
   /** Commits what is waiting, and then each group that got ready while the one before committed. */
@@ -121,7 +120,7 @@ final class GroupCommitter implements AutoCloseable {
 
     private void announce(Ledger ledger) {
       try {
-        ledger.announce(listener);
+        ledger.announce();
       } catch (RuntimeException | Error failure) {
         // The feed polls, and so makes up for it.
         log.error("A commit could not be announced", failure);

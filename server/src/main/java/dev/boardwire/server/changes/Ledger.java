@@ -5,6 +5,7 @@ import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Migrations;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -100,10 +101,12 @@ final class Ledger {
     }
     rows.mark();
     try {
-      applyOrThrow(new Change(this, submission.caller()), submission);
+      applyOrThrow(new Change(this, submission.caller(), submission.overrideReason()), submission);
+      rules.listener().forecast(true);
       return true;
     } catch (RuntimeException | Error failure) {
       rows.undo();
+      rules.listener().forecast(false);
       return false;
     }
   }
@@ -124,7 +127,7 @@ final class Ledger {
   }
 
   private void applyOrKeepRefusal(Submission<?> submission) {
-    Change change = new Change(this, submission.caller());
+    Change change = new Change(this, submission.caller(), submission.overrideReason());
     try {
       applyOrThrow(change, submission);
     } catch (Refusal refusal) {
@@ -155,6 +158,7 @@ final class Ledger {
   private <R> R applyNew(Change change, Submission<R> submission) {
     R response = submission.command().apply(change);
     LogEntry entry = finish(change, submission.requestId());
+    rows.confirmNothingLacked();
     if (!submission.requestId().isEmpty()) {
       ByteString result = ((Message) response).toByteString();
       var request =
@@ -199,7 +203,7 @@ final class Ledger {
     WorkingSet otherRows = new WorkingSet(otherWorkspaceId);
     otherRows.useConnection(rows.connection());
     Ledger other = lock(otherWorkspaceId, otherRows, rules, List.of());
-    Change change = new Change(other, Caller.system(otherWorkspaceId));
+    Change change = new Change(other, Caller.system(otherWorkspaceId), "");
     change.admit(rules.guard());
     R result = command.apply(change);
     other.append(change, finish(change, ""));
@@ -217,15 +221,16 @@ final class Ledger {
       ChangeLog.append(pipeline, workspaceId, now, entries);
       Requests.remember(pipeline, workspaceId, now, toRemember);
       schedule.writeTo(pipeline);
+      pipeline.add(Migrations.REQUIRE_KNOWN_SCHEMA);
     }
     return pipeline;
   }
 
-  void announce(CommitListener listener) {
+  void announce() {
     if (!entries.isEmpty()) {
-      listener.committed(workspaceId, entries, schedule.hasDueAt(now));
+      rules.listener().committed(workspaceId, entries, schedule.hasDueAt(now));
     }
-    others.forEach(other -> other.announce(listener));
+    others.forEach(Ledger::announce);
   }
 
   /** Tells whether the group has used up its share of memory. */

@@ -1,5 +1,7 @@
 package dev.boardwire.server.changes;
 
+import static java.util.stream.Collectors.toSet;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
@@ -13,6 +15,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * One revision of the log, with the bytes that it is stored and streamed as.
@@ -108,13 +111,19 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
         : Events.subjectOf(event);
   }
 
-  /** Returns this entry with nothing left in it about the given things but their ids. */
-  LogEntry without(Set<String> subjectIds) {
+  /**
+   * Returns this entry with nothing left in it about the given things but their ids, except in the
+   * events of boards that are out of reach. A board's own id stands for all that happened on it.
+   */
+  LogEntry without(Set<String> subjectIds, Predicate<String> isBoardInReach) {
     var blanked = change.toBuilder().clearEvents();
     for (Event event : events()) {
       blanked.addEvents(
           purgeableIn(event)
-              .filter(subject -> !Collections.disjoint(subjectIds, purgedWith(event, subject)))
+              .filter(subject -> isAbout(event, subject, subjectIds))
+              .filter(
+                  subject ->
+                      event.getBoardId().isEmpty() || isBoardInReach.test(event.getBoardId()))
               .map(
                   subject ->
                       Events.onlyFor(
@@ -123,5 +132,24 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
               .orElse(event));
     }
     return of(blanked.build(), Set.of());
+  }
+
+  /** Returns the boards in whose events this entry holds any of the given things. */
+  Set<String> boardsHolding(Set<String> subjectIds) {
+    return events().stream()
+        .filter(
+            event ->
+                purgeableIn(event)
+                    .filter(subject -> isAbout(event, subject, subjectIds))
+                    .isPresent())
+        .map(Event::getBoardId)
+        .collect(toSet());
+  }
+
+  private static boolean isAbout(Event event, Message subject, Set<String> subjectIds) {
+    return !Collections.disjoint(subjectIds, purgedWith(event, subject))
+        || (!event.getBoardId().isEmpty()
+            && subjectIds.contains(event.getBoardId())
+            && !event.getResource().hasMembership());
   }
 }

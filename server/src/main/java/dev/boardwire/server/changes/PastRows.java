@@ -12,7 +12,9 @@ import dev.boardwire.v1.Resource;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jooq.Condition;
+import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 
 /** Whole things as they were at a revision, for what history needs and the log does not list. */
@@ -95,14 +97,24 @@ public final class PastRows {
     return PAST_ROWS.WORKSPACE_ID.eq(workspaceId).and(PAST_ROWS.BOARD_ID.eq(boardId));
   }
 
-  static void remove(Change change, Collection<String> ids) {
+  static void remove(Change change, Collection<String> ids, Predicate<String> isBoardInReach) {
     // The workspace is kept from the planner, which might otherwise walk all its rows by the key.
-    change
-        .writeUnstoredSql()
-        .deleteFrom(PAST_ROWS)
-        .where(Sql.isAnyOf(PAST_ROWS.ID, ids))
-        .and("{0}::text = {1}", PAST_ROWS.WORKSPACE_ID, DSL.val(change.workspaceId()))
-        .execute();
+    Condition ofThem =
+        Sql.isAnyOf(PAST_ROWS.ID, ids)
+            .and("{0}::text = {1}", PAST_ROWS.WORKSPACE_ID, DSL.val(change.workspaceId()));
+    DSLContext sql = change.writeUnstoredSql();
+    List<String> boardIds =
+        sql
+            .selectDistinct(PAST_ROWS.BOARD_ID)
+            .from(PAST_ROWS)
+            .where(ofThem)
+            .fetch(PAST_ROWS.BOARD_ID)
+            .stream()
+            .filter(isBoardInReach)
+            .toList();
+    if (!boardIds.isEmpty()) {
+      sql.deleteFrom(PAST_ROWS).where(ofThem, Sql.isAnyOf(PAST_ROWS.BOARD_ID, boardIds)).execute();
+    }
   }
 
   /** Removes a part of a board's, and tells whether there may be more. */

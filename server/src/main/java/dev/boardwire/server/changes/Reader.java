@@ -5,6 +5,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Turns;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Gaps;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.PacedStream;
@@ -112,7 +113,7 @@ public final class Reader implements AutoCloseable {
   /** Does the same at an access revision that the transaction has read, or is going to confirm. */
   public Function<Caller, Rights> admissions(
       Connection connection, String workspaceId, long accessRevision) {
-    Counter counter = new Counter(accessRevision, accessRevision, 0, 0);
+    Counter counter = new Counter(accessRevision, accessRevision, 0, 0, Gaps.NONE);
     WorkingSet rows = new WorkingSet(workspaceId);
     rows.useConnection(connection);
     Instant now = clock.instant();

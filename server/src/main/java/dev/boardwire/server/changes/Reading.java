@@ -10,6 +10,7 @@ import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Gaps;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.Fields;
@@ -20,6 +21,7 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -137,6 +139,11 @@ public class Reading {
   /** Refuses a position in the feed that cannot be resumed from. */
   public final void requireKept(long position) {
     counter.requireKept(position);
+  }
+
+  /** Returns the revisions that were skipped after failovers. */
+  public final Gaps gaps() {
+    return counter.gaps();
   }
 
   /** Returns the earliest position in the feed that can be resumed from. */
@@ -286,10 +293,11 @@ public class Reading {
     store.mapping().stream(rows.connection(), store.in(this).and(condition), taker);
   }
 
-  /** Returns the workspace's rows that match, where they are known to be few and small. */
+  /** Returns the workspace's rows that match by id, where they are known to be few and small. */
   public final <M extends Message> List<M> list(Store<M> store, Condition condition) {
     List<M> found = new ArrayList<>();
     scan(store, condition, found::add);
+    found.sort(Comparator.comparing(store::idOf));
     return found;
   }
 

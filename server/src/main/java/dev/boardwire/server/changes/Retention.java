@@ -6,6 +6,7 @@ import static dev.boardwire.server.platform.schema.Tables.REQUESTS;
 
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Gaps;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.timers.Task;
 import dev.boardwire.server.platform.timers.TaskHandler;
@@ -27,7 +28,6 @@ public final class Retention implements TaskHandler {
   private static final Duration PERIOD = Duration.ofMinutes(10);
   private static final int STEP_ROWS = 5000;
   private static final int STEP_WORKSPACES = 20;
-  private static final long LEAST_JUMP = 1_000_000_000;
 
   /** Keeps what must outlast the entries that are about to go. */
   public interface Keeper {
@@ -47,22 +47,16 @@ public final class Retention implements TaskHandler {
   }
 
   /**
-   * Makes every earlier position in the feed unusable. After a restore or a failover that lost
-   * commits, new changes would otherwise take revisions that clients have seen with other content.
-   * The jump grows with the clock, so two restores of one backup do not meet either.
+   * Makes every earlier position in the feed unusable. After a restore, new changes would otherwise
+   * take revisions that clients have seen with other content.
    */
   public static void startNewHistory(DSLContext sql, Clock clock) {
-    Field<Long> jumped = jump(COUNTERS.REVISION, clock);
+    Field<Long> jumped = Gaps.jumpFrom(COUNTERS.REVISION, clock);
     sql.update(COUNTERS)
         .set(COUNTERS.REVISION, jumped)
         .set(COUNTERS.ACCESS_REVISION, jumped)
         .set(COUNTERS.RESTARTED_AT, jumped)
         .execute();
-  }
-
-  /** Returns a number beyond any that a lost history can have reached from this one. */
-  public static Field<Long> jump(Field<Long> from, Clock clock) {
-    return DSL.greatest(from.plus(LEAST_JUMP), DSL.val(clock.millis() * 1000));
   }
 
   @Override

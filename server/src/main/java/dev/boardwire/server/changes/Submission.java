@@ -15,6 +15,7 @@ import java.util.concurrent.CompletableFuture;
 final class Submission<R> implements Batcher.Item {
   private final Caller caller;
   private final String requestId;
+  private final String overrideReason;
   private final ByteString digest;
   private final int bytes;
   private final Command<R> command;
@@ -26,6 +27,7 @@ final class Submission<R> implements Batcher.Item {
     this.caller = caller;
     this.command = command;
     requestId = Fields.text(request, "request_id");
+    overrideReason = Fields.text(request, "override_reason");
     digest = requestId.isEmpty() ? ByteString.EMPTY : Requests.digest(request);
     // Even an empty request takes memory while it waits.
     bytes = request.getSerializedSize() + Limits.KIBIBYTE;
@@ -37,6 +39,10 @@ final class Submission<R> implements Batcher.Item {
 
   String requestId() {
     return requestId;
+  }
+
+  String overrideReason() {
+    return overrideReason;
   }
 
   Requests.Key key() {

@@ -4,7 +4,6 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
-import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.RowMapping;
 import dev.boardwire.server.platform.rpc.Fields;
@@ -64,6 +63,7 @@ final class WorkingSet {
   private long revision = -1;
   private long rowBytes;
   private boolean undoable = true;
+  private boolean hasLackedConnection;
 
   WorkingSet(String workspaceId) {
     this.workspaceId = workspaceId;
@@ -78,9 +78,17 @@ final class WorkingSet {
 
   Connection connection() {
     if (connection == null) {
-      throw Refusal.unavailable("This needs the database");
+      hasLackedConnection = true;
+      throw new NeedsDatabase();
     }
     return connection;
+  }
+
+  /** Ends a forecast that has needed the database since the mark, even if it caught the signal. */
+  void confirmNothingLacked() {
+    if (hasLackedConnection) {
+      throw new NeedsDatabase();
+    }
   }
 
   boolean isUndisturbed() {
@@ -224,6 +232,7 @@ final class WorkingSet {
   void mark() {
     undoSteps.clear();
     undoable = true;
+    hasLackedConnection = false;
   }
 
   /** Undoes what was changed since the mark, and tells whether that was possible. */
@@ -244,6 +253,7 @@ final class WorkingSet {
 
   void writeTo(Pipeline pipeline) {
     undoable &= undoSteps.isEmpty();
+    undoSteps.clear();
     tables.values().forEach(rows -> writeTo(pipeline, rows));
   }
 

@@ -25,7 +25,7 @@ public final class Writer implements CommandQueue, AutoCloseable {
 
   public Writer(
       Database database, Guard guard, Reaction reaction, Clock clock, CommitListener listener) {
-    committer = new GroupCommitter(database, new Rules(guard, reaction, clock), listener);
+    committer = new GroupCommitter(database, new Rules(guard, reaction, clock, listener));
     batcher = new Batcher<>("writes", Database.WRITE_THREADS, committer::commit);
   }
 

@@ -3,6 +3,7 @@ package dev.boardwire.server.channels;
 import static dev.boardwire.server.platform.schema.Tables.CHANNELS;
 
 import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.Members;
 import dev.boardwire.server.changes.Pages;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
@@ -150,7 +151,8 @@ public final class ChannelGrpcService extends ChannelServiceGrpc.ChannelServiceI
         line,
         Letter.probe(
             to.isEmpty()
-                ? new Letter.To(caller.getId(), caller.getEmail(), caller.getName())
+                ? new Letter.To(
+                    caller.getId(), Members.confirmedAddressOf(caller), caller.getName())
                 : new Letter.To(to, to, to),
             caller.getName(),
             probeResponseUrl.get()));

@@ -124,7 +124,7 @@ final class ExportCursors {
     ExportProgress.Builder progress =
         ExportProgress.newBuilder()
             .setRevision(revision)
-            .setLag(reading.revision() - revision)
+            .setLag(reading.gaps().entriesBetween(revision, reading.revision()))
             .setFailure(state.failure());
     if (state.retryTime() != null) {
       progress.setRetryTime(Times.toTimestamp(state.retryTime()));

@@ -180,7 +180,11 @@ final class Tail {
         page -> {
           fetching = false;
           page.entries().forEach(recent::offer);
-          if (!page.entries().isEmpty() || newestRevision.get() > newestWhenAsked) {
+          if (recent.head() < page.through()) {
+            // Revisions have jumped after a failover. Each watcher crosses the gap in the log.
+            recent.restartAt(page.through());
+          }
+          if (page.through() > head || newestRevision.get() > newestWhenAsked) {
             advance();
           }
         },
@@ -254,10 +258,7 @@ final class Tail {
         () -> {
           // Replays queue here, a page at a time, so they take turns and live watchers go first.
           shared.budget().awaitRoom();
-          if (position < watcher.openedAt()) {
-            watcher.admitAgain();
-          }
-          return shared.log().read(workspaceId, watcher.scopeId(), position);
+          return watcher.readAfter(position, shared.log());
         },
         page -> {
           if (replaying.remove(watcher)) {

@@ -1,9 +1,11 @@
 package dev.boardwire.server.feed;
 
 import com.google.protobuf.ByteString;
+import dev.boardwire.server.changes.ChangeLog;
 import dev.boardwire.server.changes.LogEntry;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.rpc.SendBudget;
 import dev.boardwire.v1.Event;
@@ -12,7 +14,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
+import java.util.function.LongFunction;
 
 /** One open watch: where it is in the log, and what it may see there. Its tail alone uses it. */
 final class Watcher {
@@ -29,21 +31,24 @@ final class Watcher {
   private final Instant expireTime;
   private final long openedAt;
   private final SendBudget.Share share;
-  private final Supplier<Rights> admission;
+  private final LongFunction<Rights> admission;
   private volatile Rights rightsForReplay;
   private Rights rights;
   private long position;
   private long announced;
   private int silentTicks;
 
-  /** The admission reads the caller's present rights, or throws if they may no longer watch. */
+  /**
+   * The admission reads the caller's present rights, or throws if they may no longer watch or if a
+   * failover has lost the revision that it is given.
+   */
   Watcher(
       Reading reading,
       Scope scope,
       long position,
       Outlet outlet,
       SendBudget.Share share,
-      Supplier<Rights> admission) {
+      LongFunction<Rights> admission) {
     this.share = share;
     this.admission = admission;
     rightsForReplay = reading.rights();
@@ -59,11 +64,6 @@ final class Watcher {
 
   String workspaceId() {
     return workspaceId;
-  }
-
-  /** Empty for a watch of the whole workspace. */
-  String scopeId() {
-    return scope.id();
   }
 
   Outlet outlet() {
@@ -110,11 +110,20 @@ final class Watcher {
     share.set(0);
   }
 
-  /**
-   * A replay can take days, and is by today's rights. Unlike the rest, this blocks, on any thread.
-   */
-  void admitAgain() {
-    rightsForReplay = admission.get();
+  /** Reads its next page of the log. Unlike the rest, this blocks, on any thread. */
+  ChangeLog.Page readAfter(long after, ChangeLog log) {
+    try {
+      ChangeLog.Page page = log.read(workspaceId, scope.id(), after);
+      if (after < openedAt) {
+        // A replay can take days, and is by today's rights.
+        rightsForReplay = admission.apply(openedAt);
+      }
+      return page;
+    } catch (Refusal expired) {
+      // After a failover its refusal is the one to give, since every client reconnects on that.
+      rightsForReplay = admission.apply(after);
+      throw expired;
+    }
   }
 
   private void followRights(LogEntry entry) {

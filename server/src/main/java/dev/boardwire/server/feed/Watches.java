@@ -5,6 +5,7 @@ import com.google.protobuf.Message;
 import dev.boardwire.server.changes.Reader;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.changes.Rights;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
@@ -63,7 +64,16 @@ public final class Watches {
         position,
         outlet,
         feed.budget().newShare(),
-        () -> reader.run(caller, later -> admit(later, scope)));
+        seen ->
+            reader.run(
+                caller,
+                later -> {
+                  if (later.gaps().contains(seen)) {
+                    throw Refusal.unavailable(
+                        "The database has failed over, and has lost changes that this stream was sent");
+                  }
+                  return admit(later, scope);
+                }));
   }
 
   @CanIgnoreReturnValue

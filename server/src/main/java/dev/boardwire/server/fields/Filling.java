@@ -1,5 +1,6 @@
 package dev.boardwire.server.fields;
 
+import com.google.common.collect.Sets;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -7,9 +8,11 @@ import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Applies the values that one command gives to records, or to cards, that have the same fields. */
@@ -49,6 +52,36 @@ public final class Filling {
     return Misfit.refusingAt(path + "." + key, () -> references.resolve(field, field.read(value)));
   }
 
+  /** Like the above, but takes as they are the references that the field holds already. */
+  private List<String> read(String path, String key, FieldValue value, @Nullable FieldValue held) {
+    TypedField field = field(path, key);
+    return Misfit.refusingAt(
+        path + "." + key, () -> references.resolve(field, field.read(value), Values.itemsOf(held)));
+  }
+
+  /** Returns the given values, and beside them each list that has items removed and then added. */
+  public Map<String, FieldValue> withItems(
+      Map<String, FieldValue> current,
+      Map<String, FieldValue> given,
+      Map<String, FieldValue> removed,
+      Map<String, FieldValue> added) {
+    Map<String, FieldValue> values = new LinkedHashMap<>(given);
+    for (String key : Sets.union(removed.keySet(), added.keySet())) {
+      String path = added.containsKey(key) ? "add_values" : "remove_values";
+      if (!field(path, key).isList()) {
+        throw Refusal.invalid(path + "." + key, "is not a field that holds a list");
+      }
+      FieldValue none = FieldValue.getDefaultInstance();
+      FieldValue held = current.getOrDefault(key, none);
+      Set<String> items =
+          new LinkedHashSet<>(read("values", key, given.getOrDefault(key, held), held));
+      read("remove_values", key, removed.getOrDefault(key, none), held).forEach(items::remove);
+      items.addAll(read("add_values", key, added.getOrDefault(key, none), held));
+      values.put(key, Values.list(List.copyOf(items)));
+    }
+    return values;
+  }
+
   /** Returns the values of a new thing. */
   public Map<String, FieldValue> create(String path, Map<String, FieldValue> given) {
     Map<String, FieldValue> defaults = new LinkedHashMap<>();
@@ -70,7 +103,7 @@ public final class Filling {
           TypedField field = field(path, key);
           // What stays as it is may name a record that this caller cannot see.
           if (!field.isScore() && !Objects.equals(value, current.get(key))) {
-            values.put(key, field.toValue(read(path, key, value)));
+            values.put(key, field.toValue(read(path, key, value, current.get(key))));
           }
         });
     Map<String, FieldValue> filled = new LinkedHashMap<>();

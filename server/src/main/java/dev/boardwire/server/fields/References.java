@@ -61,7 +61,13 @@ public final class References {
 
   /** Returns the items of any field, with ids in place of names. */
   public List<String> resolve(TypedField field, List<String> items) {
-    if (!field.isReference() || items.isEmpty()) {
+    return resolve(field, items, List.of());
+  }
+
+  /** Like the above, but does not look up the known ids, which the caller may be unable to see. */
+  List<String> resolve(TypedField field, List<String> items, List<String> knownIds) {
+    Set<String> known = Set.copyOf(knownIds);
+    if (!field.isReference() || known.containsAll(items)) {
       return items;
     }
     Names names = namesOf(field);
@@ -75,7 +81,10 @@ public final class References {
       names.expected.clear();
     }
     String noun = tableId.isEmpty() ? "member" : "record of the related table";
-    return items.stream().map(name -> only(name, names.ids.get(name), noun)).distinct().toList();
+    return items.stream()
+        .map(name -> known.contains(name) ? name : only(name, names.ids.get(name), noun))
+        .distinct()
+        .toList();
   }
 
   private static String only(String name, Set<String> ids, String noun) {
@@ -89,11 +98,17 @@ public final class References {
     return ids.iterator().next();
   }
 
-  /** A handle or an address counts before a name, which anyone can choose. */
+  /**
+   * Anyone can choose any name, so a handle counts before one, and an address only if it is
+   * confirmed.
+   */
   private SetMultimap<String, String> findMembers(Set<String> names) {
     Set<String> folded = names.stream().map(this::toMemberKey).collect(toSet());
     Field<String> id = MEMBERS.ID.cast(String.class);
     Field<String> name = Sql.folded(MEMBERS.NAME);
+    Field<String> address =
+        DSL.when(
+            MEMBERS.SELF_REGISTERED.isFalse().or(MEMBERS.EMAIL_VERIFIED.isTrue()), MEMBERS.EMAIL);
     SetMultimap<String, String> exact = HashMultimap.create();
     SetMultimap<String, String> named = HashMultimap.create();
     Field<String[]> keys =
@@ -101,7 +116,7 @@ public final class References {
     for (var member :
         reading
             .sql()
-            .select(id, MEMBERS.HANDLE, MEMBERS.EMAIL, name)
+            .select(id, MEMBERS.HANDLE, address, name)
             .from(MEMBERS)
             .where(AccessStores.MEMBER.in(reading))
             .and(
@@ -117,7 +132,8 @@ public final class References {
     SetMultimap<String, String> found = HashMultimap.create();
     for (String given : names) {
       String key = toMemberKey(given);
-      found.putAll(given, (exact.containsKey(key) ? exact : named).get(key));
+      found.putAll(
+          given, (exact.containsKey(key) || key.indexOf('@') > 0 ? exact : named).get(key));
     }
     return found;
   }

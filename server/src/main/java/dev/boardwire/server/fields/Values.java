@@ -11,6 +11,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.base.Utf8;
+import com.google.common.collect.Sets;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.CsvRecord;
@@ -27,6 +28,10 @@ import dev.boardwire.v1.TextList;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -110,6 +115,14 @@ public final class Values {
     return json.isArray()
         ? list(json.valueStream().map(Json::toWords).toList())
         : text(Json.toWords(json));
+  }
+
+  /** Returns the keys whose values differ, in order. */
+  public static Set<String> differingKeys(
+      Map<String, FieldValue> one, Map<String, FieldValue> other) {
+    return Sets.union(one.keySet(), other.keySet()).stream()
+        .filter(key -> !itemsOf(one.get(key)).equals(itemsOf(other.get(key))))
+        .collect(Collectors.toCollection(TreeSet::new));
   }
 
   /** Returns a value as one text. */

@@ -2,6 +2,7 @@ package dev.boardwire.server.files;
 
 import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
 import static dev.boardwire.server.platform.schema.Tables.FILE_CHUNKS;
+import static dev.boardwire.server.platform.schema.Tables.HISTORY_FILES;
 
 import com.google.common.collect.Iterables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -34,6 +35,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
 
 /**
  * Keeps files in chunks, by their hash. Chunks are written outside the workspace's lock. Under it,
@@ -121,6 +123,50 @@ public final class StoredFiles implements TaskHandler {
     hashes.forEach(sha256 -> change.schedule(sweepOf(change.workspaceId(), sha256), Duration.ZERO));
   }
 
+  /** Keeps the files of attachments that are being purged, for a board whose history has them. */
+  public static void keepForHistory(
+      Change change, String boardId, Collection<String> attachmentIds) {
+    change
+        .writeUnstoredSql()
+        .insertInto(
+            HISTORY_FILES, HISTORY_FILES.WORKSPACE_ID, HISTORY_FILES.BOARD_ID, HISTORY_FILES.SHA256)
+        .select(
+            DSL.select(
+                    ATTACHMENTS.WORKSPACE_ID,
+                    DSL.val(boardId, HISTORY_FILES.BOARD_ID),
+                    ATTACHMENTS.SHA256)
+                .from(ATTACHMENTS)
+                .where(
+                    ATTACHMENTS.WORKSPACE_ID.eq(change.workspaceId()),
+                    Sql.isAnyOf(ATTACHMENTS.ID, attachmentIds),
+                    ATTACHMENTS.SIZE_BYTES.gt(0L)))
+        .onConflictDoNothing()
+        .execute();
+  }
+
+  /**
+   * Releases some of the files that a board's history has kept, and tells whether there were any.
+   */
+  public static boolean releaseSomeFromHistory(Change change, String boardId) {
+    Condition ofBoard =
+        HISTORY_FILES.WORKSPACE_ID.eq(change.workspaceId()).and(HISTORY_FILES.BOARD_ID.eq(boardId));
+    List<String> hashes =
+        change
+            .writeUnstoredSql()
+            .deleteFrom(HISTORY_FILES)
+            .where(
+                ofBoard,
+                HISTORY_FILES.SHA256.in(
+                    DSL.select(HISTORY_FILES.SHA256)
+                        .from(HISTORY_FILES)
+                        .where(ofBoard)
+                        .limit(Limits.PAGE_ITEMS)))
+            .returningResult(HISTORY_FILES.SHA256)
+            .fetch(HISTORY_FILES.SHA256);
+    release(change, hashes);
+    return !hashes.isEmpty();
+  }
+
   /** Runs work that stores files and attaches them. If it fails, they are swept away at once. */
   public <R> R releasingOnFailure(String workspaceId, Collection<String> hashes, Supplier<R> work) {
     try {
@@ -153,11 +199,17 @@ public final class StoredFiles implements TaskHandler {
     Predicate<Reading> isUnused =
         reading ->
             !reading
-                .sql()
-                .fetchExists(
-                    ATTACHMENTS,
-                    ATTACHMENTS.WORKSPACE_ID.eq(task.workspaceId()),
-                    ATTACHMENTS.SHA256.eq(task.key()));
+                    .sql()
+                    .fetchExists(
+                        ATTACHMENTS,
+                        ATTACHMENTS.WORKSPACE_ID.eq(task.workspaceId()),
+                        ATTACHMENTS.SHA256.eq(task.key()))
+                && !reading
+                    .sql()
+                    .fetchExists(
+                        HISTORY_FILES,
+                        HISTORY_FILES.WORKSPACE_ID.eq(task.workspaceId()),
+                        HISTORY_FILES.SHA256.eq(task.key()));
     boolean hasMore =
         reader.run(system, isUnused::test)
             && writer.run(

@@ -12,12 +12,11 @@ import static dev.boardwire.v1.EventType.EVENT_TYPE_RESTORED;
 import static dev.boardwire.v1.EventType.EVENT_TYPE_UPDATED;
 
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.CardRecords;
+import dev.boardwire.server.boards.Protection;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reaction;
-import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Lane;
@@ -30,8 +29,10 @@ import dev.boardwire.v1.Review;
  */
 public final class GateKeeper implements Reaction {
   private final Reviews reviews;
+  private final CardRecords records;
 
-  public GateKeeper(Reviews reviews) {
+  public GateKeeper(Reviews reviews, CardRecords records) {
+    this.records = records;
     this.reviews = reviews;
   }
 
@@ -48,6 +49,13 @@ public final class GateKeeper implements Reaction {
               .ifPresent(checklist -> onContent(change, event, checklist.getCardId()));
       case LANE -> onLane(change, event, change.get(BoardStores.LANE, resource.getLane().getId()));
       case BOARD -> onBoard(change, event);
+      case RECORD -> {
+        if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
+          records
+              .cardsOf(change, resource.getRecord())
+              .forEach(id -> reviews.update(change, id, change.caller().memberId()));
+        }
+      }
       case GATE -> reviews.sweep(change, resource.getGate().getId());
       case SESSION -> {
         if (event.getType() == EventType.EVENT_TYPE_SETTLED
@@ -92,26 +100,13 @@ public final class GateKeeper implements Reaction {
 
   private void enter(Change change, Card card, boolean isSentByGate) {
     Lane lane = change.get(BoardStores.LANE, card.getLaneId());
-    if (lane.getProtected() && !isSentByGate && !isOverridden(change, card)) {
-      throw new Refusal(
-          ErrorReason.ERROR_REASON_LANE_PROTECTED,
-          "The lane %s is protected: only the gate of %s can put %s there"
-              .formatted(
-                  Texts.quote(lane.getName()),
-                  Texts.quote(change.get(BoardStores.LANE, lane.getSourceGateIds(0)).getName()),
-                  Texts.quote(card.getTitle())));
+    if (lane.getProtected() && !isSentByGate) {
+      // The override is logged with the card as it is now, since replicas take it from the event.
+      Protection.checkEntry(change, lane, change.get(BoardStores.CARD, card.getId()));
     }
     if (lane.getGated() || card.hasReview()) {
       reviews.update(change, card.getId(), isSentByGate ? "" : change.caller().memberId());
     }
-  }
-
-  private static boolean isOverridden(Change change, Card card) {
-    return change.recorded().stream()
-        .filter(event -> event.getType() == EventType.EVENT_TYPE_OVERRIDDEN)
-        .map(event -> event.getResource().getCard())
-        .anyMatch(
-            other -> other.getId().equals(card.getId()) && other.getVersion() == card.getVersion());
   }
 
   private void onContent(Change change, Event event, String cardId) {

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toSet;
 import com.google.common.collect.Sets;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.CardRecords;
 import dev.boardwire.server.boards.Workflow;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.Reading;
@@ -48,12 +49,15 @@ public final class Gates {
           "asks_assignees",
           "protected_lane_ids",
           "topic",
-          "answer_targets");
+          "answer_targets",
+          "free_field_keys");
 
   private final Workflow workflow;
   private final Roster roster;
+  private final CardRecords records;
 
-  public Gates(Workflow workflow, Roster roster) {
+  public Gates(Workflow workflow, Roster roster, CardRecords records) {
+    this.records = records;
     this.workflow = workflow;
     this.roster = roster;
   }
@@ -82,6 +86,7 @@ public final class Gates {
             .build();
     checkPeople(change, draft);
     checkAnswerTargets(change, draft);
+    checkFreeFields(change, current, draft);
     alignProtection(change, current, draft);
     Gate gate =
         current.getId().isEmpty()
@@ -103,6 +108,16 @@ public final class Gates {
         throw Refusal.invalid(path, "can name a property only if the reply has a schema");
       }
     }
+  }
+
+  /** A key that the gate lists already may be that of a field which has been deleted since. */
+  private void checkFreeFields(Reading reading, Gate current, Gate gate) {
+    List<FieldDefinition> fields =
+        new ArrayList<>(reading.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList());
+    fields.addAll(records.fieldsOn(reading, gate.getBoardId()));
+    gate.getFreeFieldKeysList().stream()
+        .filter(key -> !current.getFreeFieldKeysList().contains(key))
+        .forEach(key -> Definitions.find("gate.free_field_keys", fields, key));
   }
 
   private List<GateRoute> checkedRoutes(
@@ -257,9 +272,21 @@ public final class Gates {
               sources.remove(gateId);
               lane.setProtected(lane.getProtected() && !sources.isEmpty());
             }
-            lane.clearSourceGateIds().addAllSourceGateIds(sources);
+            lane.clearSourceGateIds().addAllSourceGateIds(sources).clearFreeFieldKeys();
+            if (lane.getProtected()) {
+              lane.addAllFreeFieldKeys(freeAtAll(change, sources));
+            }
           });
     }
+  }
+
+  /** Returns the keys of the fields that all of these gates list as free. */
+  private static Set<String> freeAtAll(Reading reading, Set<String> gateIds) {
+    return gateIds.stream()
+        .flatMap(id -> reading.find(GATE, id).stream())
+        .<Set<String>>map(gate -> new TreeSet<>(gate.getFreeFieldKeysList()))
+        .reduce(Sets::intersection)
+        .orElse(Set.of());
   }
 
   private static void editLane(Change change, String laneId, Consumer<Lane.Builder> edit) {

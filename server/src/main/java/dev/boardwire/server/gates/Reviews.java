@@ -3,10 +3,12 @@ package dev.boardwire.server.gates;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.CardRecords;
 import dev.boardwire.server.boards.Workflow;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.fields.Values;
 import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.sessions.Outcomes;
@@ -44,10 +46,14 @@ public final class Reviews {
 
   private final Sessions sessions;
   private final Workflow workflow;
+  private final CardRecords records;
+  private final CardApprovals approvals;
 
-  public Reviews(Sessions sessions, Workflow workflow) {
+  public Reviews(Sessions sessions, Workflow workflow, CardRecords records) {
     this.sessions = sessions;
     this.workflow = workflow;
+    this.records = records;
+    approvals = new CardApprovals(records);
   }
 
   /**
@@ -75,7 +81,7 @@ public final class Reviews {
       return;
     }
     Gate gate = change.get(Gates.GATE, card.getLaneId());
-    Showing showing = Showing.of(change, gate, card);
+    Showing showing = Showing.of(change, gate, card, records);
     if (!showing.digest().equals(current.getDigest())) {
       withdraw(
           change,
@@ -98,7 +104,7 @@ public final class Reviews {
               change,
               gate,
               card,
-              showing.message(),
+              showing,
               authorId,
               Review.newBuilder()
                   .setGateId(gate.getId())
@@ -116,10 +122,16 @@ public final class Reviews {
 
   /** A card that nobody can be asked about is stuck, and whoever moved it is not refused. */
   private Review.Builder ask(
-      Change change, Gate gate, Card card, String message, String askerId, Review.Builder review) {
+      Change change, Gate gate, Card card, Showing showing, String askerId, Review.Builder review) {
+    if (!showing.isWhole() && gate.getProtectedLaneIdsCount() > 0) {
+      return stuck(
+          review,
+          "Nobody was asked: the card has over %d KiB, which cannot all be shown. Shorten it"
+              .formatted(Showing.MOST_BYTES / Limits.KIBIBYTE));
+    }
     Session.Builder session =
         Session.newBuilder()
-            .setMessage(message)
+            .setMessage(showing.message())
             .setCreatorId(askerId)
             .setTopic(gate.getTopic())
             .setCardId(card.getId())
@@ -180,8 +192,14 @@ public final class Reviews {
       save(change, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
       return;
     }
-    card = change.get(BoardStores.CARD, card.getId());
+    if (change.get(BoardStores.CARD, card.getId()).getVersion() != card.getVersion()) {
+      // What the gate itself has written is no cause to ask again.
+      card = change.get(BoardStores.CARD, card.getId());
+      review.setDigest(Showing.of(change, gate, card, records).digest());
+      ApprovedContent.allowEdit(change, card);
+    }
     GateRoute route = routeOf(gate, session).orElse(null);
+    card = approvals.decided(change, card, gate, session, route == null ? "" : route.getLaneId());
     if (route == null) {
       String decision =
           session.getDecision().isEmpty() ? "" : " " + Texts.quote(session.getDecision());
@@ -203,8 +221,26 @@ public final class Reviews {
             .setTargetLaneId(route.getLaneId())
             .setTopic(route.getTopic()));
     if (workflow.roomIn(change, route.getLaneId()) > 0) {
-      workflow.move(change, card.getId(), route.getLaneId());
+      sendOn(change, card.getId(), route.getLaneId());
     }
+  }
+
+  /**
+   * To refuse a gate's move would be to refuse the answer or the expiry, so the card sticks
+   * instead.
+   */
+  private void sendOn(Change change, String cardId, String laneId) {
+    Card card = change.get(BoardStores.CARD, cardId);
+    records
+        .objectionToMove(change, card, laneId)
+        .ifPresentOrElse(
+            objection ->
+                save(
+                    change,
+                    card,
+                    stuck(
+                        card.getReview().toBuilder().clearTargetLaneId().clearTopic(), objection)),
+            () -> workflow.move(change, cardId, laneId));
   }
 
   /** A property that the answer lacks leaves its field as it is. */
@@ -288,8 +324,9 @@ public final class Reviews {
           cardId -> {
             update(change, cardId, "");
             if (change.get(BoardStores.CARD, cardId).getReview().getTargetLaneId().equals(laneId)) {
-              workflow.move(change, cardId, laneId);
-            } else {
+              sendOn(change, cardId, laneId);
+            }
+            if (!change.get(BoardStores.CARD, cardId).getLaneId().equals(laneId)) {
               LaneSweeps.schedule(change, laneId);
             }
           });

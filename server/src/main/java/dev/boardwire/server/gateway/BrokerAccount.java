@@ -38,9 +38,17 @@ public final class BrokerAccount {
 
   /** Adds the server's own account, the first time. A named one may be added later. */
   public void setUp() {
-    if (named.isPresent()) {
-      return;
+    if (named.isEmpty()) {
+      caller = ownAccount();
     }
+  }
+
+  /** Has the account looked up again, since a failover may have lost it. */
+  public void forget() {
+    caller = null;
+  }
+
+  private Caller ownAccount() {
     Caller system = Caller.system(workspaces.firstId());
     // Its id is fixed, so that nobody can take its place by taking its handle.
     Member draft =
@@ -52,19 +60,22 @@ public final class BrokerAccount {
     if (reader.run(system, reading -> Members.nameOf(reading, draft.getId())).isEmpty()) {
       writer.run(system, change -> Members.ensureServiceAccount(change, draft));
     }
-    caller = Caller.withoutToken(system.workspaceId(), draft.getId(), PUBLISH);
+    return Caller.withoutToken(system.workspaceId(), draft.getId(), PUBLISH);
   }
 
   Caller caller() {
     Caller known = caller;
     if (known == null) {
       known =
-          named
-              .flatMap(account -> account.find(workspaces, reader, PUBLISH))
-              .orElseThrow(
-                  () ->
-                      Refusal.denied(
-                          "The service account in BOARDWIRE_BROKER_ACCOUNT does not exist"));
+          named.isEmpty()
+              ? ownAccount()
+              : named
+                  .get()
+                  .find(workspaces, reader, PUBLISH)
+                  .orElseThrow(
+                      () ->
+                          Refusal.denied(
+                              "The service account in BOARDWIRE_BROKER_ACCOUNT does not exist"));
       caller = known;
     }
     return known;

@@ -14,10 +14,10 @@ import java.util.List;
 public record BrokerStatuses(List<Broker<?>> brokers, Workspaces workspaces) implements Backbone {
   @Override
   public GetGatewayStatusResponse statusFor(Reading reading) {
-    long head = new MessageLog(reading.sql(), reading.workspaceId()).span().head();
+    MessageLog.Span span = new MessageLog(reading.sql(), reading.workspaceId()).span();
     GetGatewayStatusResponse.Builder status =
         GetGatewayStatusResponse.newBuilder()
-            .setPosition(head)
+            .setPosition(span.head())
             .setSubjectPrefix(workspaces.prefixOf(reading.workspaceId()));
     for (Broker<?> broker : brokers) {
       Cursors.State cursor =
@@ -34,7 +34,7 @@ public record BrokerStatuses(List<Broker<?>> brokers, Workspaces workspaces) imp
           .addBrokersBuilder()
           .setName(broker.name())
           .setConnected(outage.isEmpty())
-          .setLag(head - cursor.position())
+          .setLag(span.gaps().entriesBetween(cursor.position(), span.head()))
           .setFailure(failure);
     }
     return status.build();

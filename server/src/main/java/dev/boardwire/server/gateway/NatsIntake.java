@@ -2,12 +2,14 @@ package dev.boardwire.server.gateway;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.boardwire.server.messages.Appender;
 import dev.boardwire.server.messages.Incoming;
 import dev.boardwire.server.messages.Receipt;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.brokers.NatsBroker;
 import dev.boardwire.server.platform.database.Leases;
@@ -56,9 +58,14 @@ public final class NatsIntake implements AutoCloseable {
 
   @SuppressWarnings("FutureReturnValueIgnored") // Either outcome is answered.
   private void take(Message message) {
+    ByteString body = UnsafeByteOperations.unsafeWrap(message.getData());
+    Headers headers = message.hasHeaders() ? message.getHeaders() : new Headers();
+    // They may have held its id, without which it could be stored twice.
     Incoming incoming =
-        Incoming.read(
-            WayIn.WAY_IN_NATS, UnsafeByteOperations.unsafeWrap(message.getData()), keyOf(message));
+        headers.containsKey(NatsBroker.UNREADABLE_HEADERS)
+            ? Incoming.bad(
+                WayIn.WAY_IN_NATS, body, Refusal.invalid("headers", "are not valid NATS headers"))
+            : Incoming.read(WayIn.WAY_IN_NATS, body, keyOf(headers));
     int share = Math.max(LEAST_SHARE, incoming.body().size() / Limits.KIBIBYTE);
     window.acquireUninterruptibly(share);
     CompletableFuture.completedFuture(incoming)
@@ -68,8 +75,7 @@ public final class NatsIntake implements AutoCloseable {
         .whenComplete((replied, disconnected) -> window.release(share));
   }
 
-  private static String keyOf(Message message) {
-    Headers headers = message.hasHeaders() ? message.getHeaders() : new Headers();
+  private static String keyOf(Headers headers) {
     return Stream.of("Idempotency-Key", "Nats-Msg-Id")
         .flatMap(
             name ->

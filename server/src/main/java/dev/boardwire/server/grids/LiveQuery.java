@@ -51,6 +51,7 @@ final class LiveQuery implements Outlet {
   private volatile boolean isOver;
   private boolean isBusy = true;
   private boolean isOutdated;
+  private boolean owesHeartbeat;
   private long outlinePrint;
   private long revision;
   private long changedAt;
@@ -168,8 +169,9 @@ final class LiveQuery implements Outlet {
       isBusy = true;
       isOutdated = false;
       run(this::read);
-    } else if (heardThrough > revision) {
-      revision = heardThrough;
+    } else if (heardThrough > revision || owesHeartbeat) {
+      revision = Math.max(revision, heardThrough);
+      owesHeartbeat = false;
       responses.onNext(WatchGridResponse.newBuilder().setRevision(revision).build());
     }
   }
@@ -183,6 +185,8 @@ final class LiveQuery implements Outlet {
   @Override
   public synchronized int send(List<ByteString> changes, long position) {
     changedAt = changes.isEmpty() ? changedAt : position;
+    // The feed repeats a position only after a long silence.
+    owesHeartbeat = changes.isEmpty() && position == heardThrough;
     heardThrough = position;
     advance();
     return 0;

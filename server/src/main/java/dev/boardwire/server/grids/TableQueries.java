@@ -3,6 +3,8 @@ package dev.boardwire.server.grids;
 import com.google.common.collect.Lists;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.database.TextRows;
+import dev.boardwire.server.tables.RecordTable;
+import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.Table;
 import java.time.ZoneOffset;
@@ -10,18 +12,21 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jooq.Condition;
 import org.jooq.Select;
 import org.jooq.impl.DSL;
 
 /** What the features above grids ask about a table's records. It checks no rights. */
 public final class TableQueries {
   private final Reading reading;
+  private final RecordTable records;
   private final Source source;
   private final Filters filters;
 
   /** Labels are read as by the server, so that a record fits the same filters whoever asks. */
   public TableQueries(Reading reading, Table table) {
     this.reading = reading;
+    records = new RecordTable(table);
     source = TableSource.open(reading.asServer(), table);
     filters = new Filters(reading.asServer(), source, ZoneOffset.UTC);
   }
@@ -49,6 +54,28 @@ public final class TableQueries {
             .where(source.rowId.is(recordId)),
         row -> results.addAll(Lists.transform(row, cell -> !cell.isEmpty())));
     return results;
+  }
+
+  /** Returns the table's records, under the name by which these queries know them. */
+  public RecordTable records() {
+    return records;
+  }
+
+  /** Tells whether a record would fit a filter if it had other values. */
+  public boolean wouldFit(String recordId, Map<String, FieldValue> values, Filter filter) {
+    return reading
+            .sql()
+            .with(records.withValues(recordId, values))
+            .selectOne()
+            .from(source.from)
+            .where(filters.compileSaved(filter))
+            .fetchAny()
+        != null;
+  }
+
+  /** Tells whether any record fits a filter and a condition on the columns of {@link #records}. */
+  public boolean anyFits(Filter filter, Condition condition) {
+    return reading.sql().fetchExists(source.from, filters.compileSaved(filter), condition);
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.boardwire.server.history;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardLoader;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.Misfits;
 import dev.boardwire.server.boards.Parts;
 import dev.boardwire.server.boards.Restoration;
 import dev.boardwire.server.changes.Command;
@@ -166,15 +167,20 @@ public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceI
             Rollback rollback = new Rollback(reading, parts, board, past);
             return change -> {
               rollback.seen.requireUnchanged(change);
+              Misfits misfits;
               try {
-                Restoration.apply(change, parts, rollback.targets);
+                misfits = Restoration.apply(change, parts, rollback.targets);
               } catch (Refusal refusal) {
                 throw Objects.equals(refusal.getMessage(), Refusal.changeTooLarge().getMessage())
                     ? Rollback.tooLarge()
                     : refusal;
               }
+              if (!request.getDropValues()) {
+                misfits.requireNone("Restore it into a new board, or with drop_values");
+              }
               return RestoreBoardResponse.newBuilder()
                   .addAllWarnings(rollback.warnings())
+                  .addAllWarnings(misfits.warning().stream().toList())
                   .setRevision(change.revision())
                   .build();
             };

@@ -26,6 +26,11 @@ public final class Pasts {
       throw Refusal.invalid(
           "revision", "is ahead of the workspace, which is at " + reading.revision());
     }
+    if (reading.gaps().contains(revision)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
+          "That revision was lost when the database failed over");
+    }
     if (revision < reading.keptAfter()
         && reading
             .firstIds(

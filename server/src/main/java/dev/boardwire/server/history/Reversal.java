@@ -286,7 +286,7 @@ final class Reversal {
   /** Returns the revision that has been taken back. */
   long apply(Change change, boolean isRedo) {
     requireAsRead(change);
-    Restoration.apply(change, parts, targets);
+    Restoration.apply(change, parts, targets).requireNone("Edit the card directly instead");
     change.noteReversal(undone.getRevision(), isRedo);
     return undone.getRevision();
   }

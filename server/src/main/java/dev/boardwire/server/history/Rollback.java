@@ -8,6 +8,7 @@ import dev.boardwire.server.boards.Restoration;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.Fields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
@@ -24,7 +25,7 @@ final class Rollback {
   final Seen seen = new Seen();
 
   private final PastBoard past;
-  private final boolean hasOtherFields;
+  private final List<String> deletedFields;
   private final int cardsElsewhere;
   private long bytes;
   private int homeless;
@@ -32,10 +33,18 @@ final class Rollback {
   Rollback(Reading reading, Parts parts, Board board, PastBoard past) {
 
     this.past = past;
-    hasOtherFields = !board.getFieldsList().equals(past.board().getFieldsList());
+    deletedFields =
+        past.board().getFieldsList().stream()
+            .filter(
+                field ->
+                    board.getFieldsList().stream()
+                        .noneMatch(now -> now.getKey().equals(field.getKey())))
+            .map(field -> Texts.quote(field.getLabel()))
+            .toList();
     add(parts.boards(), board, new Restoration.Target(past.board(), true, null));
     Set<String> present = new HashSet<>();
     for (Part<?> part : parts.replicated()) {
+      int first = targets.size();
       reading.scan(
           part.store,
           part.under(reading, parts.boards(), board.getId(), false),
@@ -44,6 +53,10 @@ final class Rollback {
             compare(part, now);
             return true;
           });
+      // Rows come in the order in which the database happens to keep them.
+      targets
+          .subList(first, targets.size())
+          .sort(Comparator.comparing(target -> Fields.text(target.state(), "id")));
     }
     cardsElsewhere =
         (int)
@@ -114,9 +127,10 @@ final class Rollback {
           "%d of its cards were in lanes that have been purged, and stay as they are."
               .formatted(homeless));
     }
-    if (hasOtherFields) {
+    if (!deletedFields.isEmpty()) {
       warnings.add(
-          "The custom fields stay as they are now, and values that do not fit them were left out.");
+          "These custom fields have been deleted since, and stay so: %s."
+              .formatted(String.join(", ", deletedFields)));
     }
     return warnings;
   }

@@ -15,6 +15,7 @@ import dev.boardwire.v1.Invitation;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Registration;
 import dev.boardwire.v1.WorkspaceRole;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
@@ -62,8 +63,11 @@ final class Admission {
       Change change, IdentityProvider provider, Protocol.Person person, List<String> emails) {
     Member member =
         emails.stream()
-            .flatMap(email -> Members.withEmail(change, email).stream())
-            .findFirst()
+            .map(email -> Members.signingInWith(change, email))
+            // Of several who have claimed an address, none is known to be this person.
+            .filter(found -> found.size() == 1)
+            .map(found -> found.get(0))
+            .min(Comparator.comparing(Members::hasOnlyClaimedAddress))
             .orElseGet(() -> add(change, provider, person.name(), emails));
     OutsideIdentities.link(change, provider.getIssuer(), person.subject(), member.getId());
     return MailedCodes.handOver(change, member);

@@ -23,7 +23,6 @@ import dev.boardwire.v1.IdentityProvider;
 import dev.boardwire.v1.ProviderKind;
 import dev.boardwire.v1.UnlinkMemberRequest;
 import dev.boardwire.v1.UpdateProviderRequest;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import org.jooq.impl.DSL;
@@ -137,9 +136,6 @@ final class Providers {
     Editable<IdentityProvider> shown =
         new Editable<>(
             IdentityProvider.getDefaultInstance(), "id", "name", "kind", "issuer", "client_id");
-    return reading.list(PROVIDER, DSL.noCondition()).stream()
-        .sorted(Comparator.comparing(IdentityProvider::getId))
-        .map(shown::pick)
-        .toList();
+    return reading.list(PROVIDER, DSL.noCondition()).stream().map(shown::pick).toList();
   }
 }

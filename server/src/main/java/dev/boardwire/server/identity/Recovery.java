@@ -217,15 +217,12 @@ public final class Recovery implements TaskHandler, AutoCloseable {
   @Override
   public Optional<Duration> run(Task task) {
     List<String> parts = Splitter.on(' ').limit(2).splitToList(task.payload().toStringUtf8());
-    Sending sending =
-        reader
-            .run(
-                Caller.system(task.workspaceId()),
-                reading ->
-                    prepare(reading, MailedCodes.Purpose.valueOf(parts.get(0)), parts.get(1)))
-            .orElse(null);
+    List<Sending> sendings =
+        reader.run(
+            Caller.system(task.workspaceId()),
+            reading -> prepare(reading, MailedCodes.Purpose.valueOf(parts.get(0)), parts.get(1)));
     try {
-      if (sending != null) {
+      for (Sending sending : sendings) {
         sending.line().send(sending.letter());
       }
     } catch (OutboundFailure failure) {
@@ -238,8 +235,9 @@ public final class Recovery implements TaskHandler, AutoCloseable {
     return Optional.empty();
   }
 
-  private Optional<Sending> prepare(Reading reading, MailedCodes.Purpose purpose, String email) {
-    return Members.withEmail(reading, email)
+  /** Where several have claimed the address, its owner gets a letter for each account. */
+  private List<Sending> prepare(Reading reading, MailedCodes.Purpose purpose, String email) {
+    return Members.signingInWith(reading, email).stream()
         .filter(
             member ->
                 member.getKind() == MemberKind.MEMBER_KIND_PERSON
@@ -254,7 +252,9 @@ public final class Recovery implements TaskHandler, AutoCloseable {
             member ->
                 channels
                     .connect(reading, mailChannelId(reading))
-                    .map(line -> new Sending(line, letterTo(reading, member, purpose))));
+                    .map(line -> new Sending(line, letterTo(reading, member, purpose)))
+                    .stream())
+        .toList();
   }
 
   private Letter letterTo(Reading reading, Member member, MailedCodes.Purpose purpose) {
@@ -262,7 +262,9 @@ public final class Recovery implements TaskHandler, AutoCloseable {
     String workspace =
         Texts.line(reading.get(AccessStores.WORKSPACE, reading.workspaceId()).getName(), 60);
     Letter.To to = new Letter.To(member.getId(), member.getEmail(), member.getName());
-    String ending = "\n\nIf you did not ask for this, ignore it.";
+    String ending =
+        "\n\nThis is for the account @%s. If you did not ask for this, ignore it."
+            .formatted(member.getHandle());
     return purpose == MailedCodes.Purpose.RESET
         ? Letter.aboutAccount(
             to,

@@ -7,6 +7,7 @@ import com.google.protobuf.UnsafeByteOperations;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Gaps;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.StoredMessage;
@@ -40,8 +41,14 @@ public record MessageLog(DSLContext sql, String workspaceId) {
       order by position""";
 
   /** Positions that can be resumed from. */
-  public record Span(long oldest, long head) {
+  public record Span(long oldest, long head, Gaps gaps) {
     void requireKept(long position) {
+      if (gaps.contains(position)) {
+        throw new Refusal(
+            ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
+            "The message at position %d was lost when the database failed over"
+                .formatted(position));
+      }
       if (position < oldest || position > head) {
         throw new Refusal(
             ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
@@ -55,11 +62,11 @@ public record MessageLog(DSLContext sql, String workspaceId) {
   public record Page(List<StoredMessage> messages, long through) {}
 
   public Span span() {
-    return sql.select(MESSAGE_LOGS.EXPIRED_THROUGH, MESSAGE_LOGS.HEAD)
+    return sql.select(MESSAGE_LOGS.EXPIRED_THROUGH, MESSAGE_LOGS.HEAD, MESSAGE_LOGS.GAPS)
         .from(MESSAGE_LOGS)
         .where(MESSAGE_LOGS.WORKSPACE_ID.eq(workspaceId))
-        .fetchOptional(row -> new Span(row.value1(), row.value2()))
-        .orElse(new Span(0, 0));
+        .fetchOptional(row -> new Span(row.value1(), row.value2(), Gaps.of(row.value3())))
+        .orElse(new Span(0, 0, Gaps.NONE));
   }
 
   /** Reads a page of the messages after a position, and up to one that has been committed. */

@@ -1,12 +1,13 @@
 package dev.boardwire.server.messages;
 
-import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGES;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGE_LOGS;
 
 import dev.boardwire.server.changes.Retention;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Failovers;
+import dev.boardwire.server.platform.database.Gaps;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.timers.Task;
 import dev.boardwire.server.platform.timers.TaskHandler;
@@ -42,11 +43,8 @@ public final class MessageRetention implements TaskHandler {
 
   /** Does for subscriptions what {@link Retention#startNewHistory} does for watches. */
   public static void startNewHistory(DSLContext sql, Clock clock) {
-    Field<Long> jumped = Retention.jump(MESSAGE_LOGS.HEAD, clock);
-    sql.insertInto(MESSAGE_LOGS, MESSAGE_LOGS.WORKSPACE_ID)
-        .select(DSL.select(COUNTERS.WORKSPACE_ID).from(COUNTERS))
-        .onConflictDoNothing()
-        .execute();
+    Field<Long> jumped = Gaps.jumpFrom(MESSAGE_LOGS.HEAD, clock);
+    Failovers.createMessageLogs(sql);
     sql.update(MESSAGE_LOGS)
         .set(MESSAGE_LOGS.HEAD, jumped)
         .set(MESSAGE_LOGS.EXPIRED_THROUGH, jumped)

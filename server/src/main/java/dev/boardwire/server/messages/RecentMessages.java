@@ -19,7 +19,7 @@ public final class RecentMessages {
   private static final int MOST_BYTES = 4 * Limits.MEBIBYTE;
   private static final int OVERHEAD_BYTES = 256;
 
-  // An older group could be of a history that a failover of the database has since lost.
+  // A relay that keeps up has read a group long before this.
   private static final Duration KEPT = Duration.ofMillis(500);
 
   private record Start(String workspaceId, long after) {}
@@ -37,6 +37,10 @@ public final class RecentMessages {
             .<Start, List<StoredMessage>>weigher(
                 (start, group) -> bytesOf(group) + group.size() * OVERHEAD_BYTES)
             .build();
+  }
+
+  public void clear() {
+    groups.invalidateAll();
   }
 
   void add(String workspaceId, List<StoredMessage> group) {

@@ -10,8 +10,11 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
+import dev.boardwire.server.channels.Vault;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.brokers.Broker;
+import dev.boardwire.server.platform.database.DatabaseFault;
+import dev.boardwire.server.platform.database.Failovers;
 import dev.boardwire.server.platform.database.RollCall;
 import dev.boardwire.server.platform.database.Signals;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
@@ -22,6 +25,7 @@ import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -35,6 +39,7 @@ public final class Checks {
   private static final Duration LATE = Duration.ofMinutes(5);
   private static final Duration MOST_SKEW = Duration.ofSeconds(2);
   private static final Duration CERTIFICATE_NOTICE = Duration.ofDays(14);
+  private static final Duration FAILOVER_NOTICE = Duration.ofDays(7);
   private static final int NODE_CONNECTIONS = 31;
 
   /** What the node was started with. */
@@ -57,11 +62,14 @@ public final class Checks {
         new ArrayList<>(
             List.of(
                 durability(),
+                writes(),
+                failovers(),
                 connections(),
                 transactions(),
                 clock(),
                 nodes(),
                 keys(),
+                credentials(),
                 deliveries(),
                 tasks(),
                 quotas(),
@@ -110,6 +118,38 @@ public final class Checks {
                 setting("archive_mode")),
         fsync.equals("on") ? SEVERITY_OK : SEVERITY_FAULT,
         "Turn fsync on, or a power cut can lose acknowledged writes.");
+  }
+
+  private Finding writes() {
+    Optional<DatabaseFault> fault = waiting.database().findFault();
+    return finding(
+        "writes",
+        fault.map(DatabaseFault::description).orElse("The database takes them"),
+        fault.isPresent() ? SEVERITY_FAULT : SEVERITY_OK,
+        fault.equals(Optional.of(DatabaseFault.DISK_FULL))
+            ? "Make room on the database's disk. Writes then resume by themselves."
+            : "Look at the database's log.");
+  }
+
+  private Finding failovers() {
+    Optional<Instant> last = Failovers.lastTime(sql);
+    return finding(
+        "failover",
+        last.map(time -> "The database last failed over at " + time.truncatedTo(ChronoUnit.SECONDS))
+            .orElse("None has been noticed"),
+        warnIf(last.filter(waiting.clock().instant().minus(FAILOVER_NOTICE)::isBefore).isPresent()),
+        "Unless replication was synchronous, the last commits before it may be gone. Check that members and tokens removed just then are still removed.");
+  }
+
+  private Finding credentials() {
+    List<String> missing = Vault.listMissing(sql);
+    return finding(
+        "credentials",
+        missing.isEmpty()
+            ? "None is missing"
+            : "Missing since a restore: " + String.join(", ", missing),
+        warnIf(!missing.isEmpty()),
+        "Enter them again, with: boardwire channel update, export update or provider update");
   }
 
   private Finding connections() {
@@ -165,7 +205,7 @@ public final class Checks {
         "keys",
         isPlain ? "They are stored unencrypted" : "They are stored encrypted",
         warnIf(isPlain),
-        "Set BOARDWIRE_SECRET, or whoever has a backup can forge sign-ins and read credentials.");
+        "Set BOARDWIRE_SECRET, or whoever can read the database can forge sign-ins and read credentials.");
   }
 
   private Finding deliveries() {
@@ -233,7 +273,7 @@ public final class Checks {
             "See why with: boardwire messages status")
         : finding(
             broker.name(),
-            "It is down. " + broker.failure(),
+            "It is " + broker.state() + ". " + broker.failure(),
             SEVERITY_FAULT,
             "Start it, or correct its URL. Messages are kept meanwhile.");
   }

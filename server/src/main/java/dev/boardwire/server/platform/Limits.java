@@ -23,6 +23,8 @@ public final class Limits {
   public static final int WORKSPACE_QUEUE_BYTES = 16 * MEBIBYTE;
   public static final int NODE_QUEUE_BYTES = 64 * MEBIBYTE;
   public static final int HTTP_REQUESTS = 8192;
+  public static final int UNFINISHED_REQUEST_BYTES = 48 * MEBIBYTE;
+  public static final int UNREAD_REPLY_BYTES = 128 * MEBIBYTE;
 
   /**
    * From one connection. A network thread reads from all of its own before it sends answers, and

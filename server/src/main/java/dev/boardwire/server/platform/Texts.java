@@ -63,8 +63,17 @@ public final class Texts {
    * Returns the text on one line with no control characters, and its end left out if it is long.
    */
   public static String line(String text, int characters) {
-    String line = BREAKS.matcher(cut(text.strip(), 4 * characters)).replaceAll(" ").strip();
-    return cut(line, characters).equals(line) ? line : cut(line, characters - 1) + "…";
+    String whole = text.strip();
+    String start = cut(whole, 4 * characters);
+    String line = BREAKS.matcher(start).replaceAll(" ").strip();
+    return start.equals(whole) && cut(line, characters).equals(line)
+        ? line
+        : cut(line, characters - 1) + "…";
+  }
+
+  /** Returns all of a text on one line, so that it cannot pass for the lines of other things. */
+  public static String line(String text) {
+    return BREAKS.matcher(text).replaceAll(" ").strip();
   }
 
   /** Tells whether the database and protobuf would both keep it as it is. */

@@ -40,7 +40,7 @@ public final class Ticker implements AutoCloseable {
       try {
         action.run();
         failing = false;
-      } catch (RuntimeException failure) {
+      } catch (RuntimeException | Error failure) {
         // An outage is logged once, and not at every tick.
         if (!failing && !closed) {
           log.warn(

@@ -5,6 +5,7 @@ import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_EQ;
 import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_IS_NULL;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.changes.Reading;
@@ -15,10 +16,13 @@ import dev.boardwire.server.fields.References;
 import dev.boardwire.server.fields.TypedField;
 import dev.boardwire.server.fields.Values;
 import dev.boardwire.server.grids.TableQueries;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.tables.RecordTable;
 import dev.boardwire.server.tables.Relations;
 import dev.boardwire.server.tables.UserTables;
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.Lane;
@@ -28,23 +32,26 @@ import dev.boardwire.v1.RecordLane;
 import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import org.jooq.Condition;
 
 /** What the lanes of a record board stand for in one of its tables. */
 final class Mapping {
   private static final int TITLE_CHARACTERS = 1000;
-  private static final int LINE_CHARACTERS = 2000;
 
   private final Reading reading;
   private final Table table;
   private final RecordSource source;
   private final Map<String, LaneRule> rulesByLane = new LinkedHashMap<>();
   private final TableQueries queries;
+  private final Set<String> lanesWithoutValue = new HashSet<>();
   private String fallbackLaneId = "";
 
   Mapping(Reading reading, RecordBoard board, Table table) {
@@ -68,6 +75,9 @@ final class Mapping {
         rulesByLane.put(
             lane.getLaneId(), own.orElseGet(() -> ruleOf(board.getProperty(), lane.getValue())));
       }
+      if (own.isEmpty() && lane.getValue().isEmpty()) {
+        lanesWithoutValue.add(lane.getLaneId());
+      }
       if (own.isEmpty()
           && lane.getValue().isEmpty()
           && fallbackLaneId.isEmpty()
@@ -75,6 +85,14 @@ final class Mapping {
         fallbackLaneId = lane.getLaneId();
       }
     }
+  }
+
+  /** Returns that of a card which stands for a record. */
+  static Mapping of(Reading reading, Card card) {
+    return new Mapping(
+        reading,
+        reading.get(RecordBoards.RECORD_BOARD, card.getBoardId()),
+        reading.get(UserTables.TABLE, card.getTableId()));
   }
 
   private static LaneRule ruleOf(String property, String value) {
@@ -131,9 +149,67 @@ final class Mapping {
 
   /** Refuses a lane's assignments if they name a person or a record that is not there now. */
   void checkNames(String laneId) {
-    Filling filling =
-        new Filling(table.getFieldsList(), new References(reading.asServer(), Relations.RECORDS));
-    assignmentsOf(laneId).forEach((key, value) -> filling.read("record_board.lanes", key, value));
+    misfitOf(laneId)
+        .ifPresent(
+            cause -> {
+              throw Refusal.invalid("record_board.lanes", cause);
+            });
+  }
+
+  /** Says which of a lane's assignments names a person or a record that is not there now. */
+  Optional<String> misfitOf(String laneId) {
+    References references = new References(reading.asServer(), Relations.RECORDS);
+    for (var assignment : assignmentsOf(laneId).entrySet()) {
+      TypedField field =
+          new TypedField(
+              Definitions.find("record_board.lanes", table.getFieldsList(), assignment.getKey()));
+      try {
+        references.resolve(field, field.read(assignment.getValue()));
+      } catch (Misfit misfit) {
+        return Optional.of(field.key() + ": " + misfit.reason());
+      }
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * Returns the condition by which a lane recognises its records, unless it stands for no value.
+   */
+  Optional<Filter> conditionOf(String laneId) {
+    return Optional.ofNullable(rulesByLane.get(laneId))
+        .filter(rule -> !lanesWithoutValue.contains(laneId))
+        .map(LaneRule::getCondition);
+  }
+
+  /** Tells whether a record has the values that a lane stands for. */
+  boolean fits(String recordId, String laneId) {
+    return conditionOf(laneId)
+        .filter(condition -> queries.test(recordId, List.of(condition)).contains(true))
+        .isPresent();
+  }
+
+  /** Tells the same of a record that had other values. */
+  boolean wouldFit(String recordId, Map<String, FieldValue> values, String laneId) {
+    return conditionOf(laneId)
+        .filter(condition -> queries.wouldFit(recordId, values, condition))
+        .isPresent();
+  }
+
+  /** Returns the table's records, under the name by which {@link #anyFits} knows them. */
+  RecordTable records() {
+    return queries.records();
+  }
+
+  /** Tells whether any record that matches has the values that a lane stands for. */
+  boolean anyFits(Condition records, String laneId) {
+    return conditionOf(laneId).filter(condition -> queries.anyFits(condition, records)).isPresent();
+  }
+
+  /** Returns the keys of the fields that moving a card can set. */
+  Set<String> assignedKeys() {
+    return rulesByLane.values().stream()
+        .flatMap(rule -> rule.getAssignmentsMap().keySet().stream())
+        .collect(toSet());
   }
 
   /** Returns the lanes that a record fits, of those that can hold cards, in order. */
@@ -167,16 +243,19 @@ final class Mapping {
   }
 
   String descriptionOf(TableRecord record) {
-    return source.getShownKeysList().stream()
-        .filter(record::containsValues)
-        .map(key -> Definitions.find("shown_keys", table.getFieldsList(), key))
-        .map(
-            field ->
-                field.getLabel()
-                    + ": "
-                    + Texts.line(
-                        Values.toWords(reading, field, record.getValuesOrThrow(field.getKey())),
-                        LINE_CHARACTERS))
-        .collect(joining("\n"));
+    String lines =
+        source.getShownKeysList().stream()
+            .filter(record::containsValues)
+            .map(key -> Definitions.find("shown_keys", table.getFieldsList(), key))
+            .map(
+                field ->
+                    field.getLabel()
+                        + ": "
+                        + Texts.line(
+                            Values.toWords(
+                                reading, field, record.getValuesOrThrow(field.getKey()))))
+            .collect(joining("\n"));
+    // A description that is cut here is also too long for a gate, which then asks nobody.
+    return Texts.cutToBytes(lines, Limits.MEBIBYTE);
   }
 }

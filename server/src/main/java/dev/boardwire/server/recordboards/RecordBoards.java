@@ -15,6 +15,7 @@ import dev.boardwire.server.changes.Store;
 import dev.boardwire.server.grids.TableQueries;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Editable;
 import dev.boardwire.server.tables.RecordTable;
 import dev.boardwire.server.tables.UserTables;
@@ -46,6 +47,8 @@ public final class RecordBoards {
   private static final int FOUND_OF_EACH = 25;
   private static final Editable<RecordBoard> EDITABLE =
       new Editable<>(RecordBoard.getDefaultInstance(), "id", "property", "tables", "lanes");
+
+  private record Holders(List<RecordBoard> boards) {}
 
   private final Workflow workflow;
 
@@ -119,6 +122,25 @@ public final class RecordBoards {
     change.checkVersion(request, board);
     change.delete(RECORD_BOARD, board.getId(), board);
     workflow.unlinkAllBut(change, board.getId(), List.of());
+  }
+
+  /** Returns the boards that hold a table. Most tables are on none, and a batch asks that once. */
+  static List<RecordBoard> holding(Change change, String tableId) {
+    Condition holds =
+        DSL.condition("{0} && {1}", RECORD_BOARDS.TABLE_IDS, Sql.ids(List.of(tableId)));
+    return change
+        .once(
+            List.of(Holders.class, tableId),
+            Holders.class,
+            () -> new Holders(change.list(RECORD_BOARD, holds)))
+        .boards();
+  }
+
+  /** Returns the ids of a record's cards, on all boards and in the trash too. */
+  static List<String> cardsOf(Change change, TableRecord record) {
+    return holding(change, record.getTableId()).isEmpty()
+        ? List.of()
+        : change.firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(record.getId()), Integer.MAX_VALUE);
   }
 
   private static Condition isOn(Reading reading, String boardId) {

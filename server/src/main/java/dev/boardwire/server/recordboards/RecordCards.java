@@ -1,7 +1,5 @@
 package dev.boardwire.server.recordboards;
 
-import static dev.boardwire.server.platform.schema.Tables.CARDS;
-import static dev.boardwire.server.platform.schema.Tables.RECORD_BOARDS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
 import dev.boardwire.server.boards.BoardStores;
@@ -11,10 +9,8 @@ import dev.boardwire.server.changes.Reaction;
 import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.tables.RecordBatch;
 import dev.boardwire.server.tables.RecordTable;
-import dev.boardwire.server.tables.UserTables;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ErrorReason;
@@ -25,8 +21,6 @@ import dev.boardwire.v1.Resource;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
 import java.util.List;
-import org.jooq.Condition;
-import org.jooq.impl.DSL;
 
 /**
  * Keeps records and their cards in step, within the change that moves either. It goes by events, so
@@ -55,7 +49,7 @@ public final class RecordCards implements Reaction {
       }
     } else if (resource.hasRecord()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
-      cardsOf(change, event.getTableId(), resource.getRecord().getId())
+      RecordBoards.cardsOf(change, resource.getRecord())
           .forEach(cardId -> recordChanged(change, cardId, type == EventType.EVENT_TYPE_DELETED));
     } else if (resource.hasTable()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
@@ -68,50 +62,27 @@ public final class RecordCards implements Reaction {
     }
   }
 
-  private static Condition holds(String tableId) {
-    return DSL.condition("{0} && {1}", RECORD_BOARDS.TABLE_IDS, Sql.ids(List.of(tableId)));
-  }
-
-  /** Most tables are on no board, and a batch then asks that once. */
-  private static List<String> cardsOf(Change change, String tableId, String recordId) {
-    boolean isOnABoard =
-        change.once(
-            List.of(RecordCards.class, tableId),
-            () -> !change.firstIds(RecordBoards.RECORD_BOARD, holds(tableId), 1).isEmpty());
-    return isOnABoard
-        ? change.firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(recordId), Integer.MAX_VALUE)
-        : List.of();
-  }
-
-  private static Mapping mappingOf(Change change, Card card) {
-    return new Mapping(
-        change,
-        change.get(RecordBoards.RECORD_BOARD, card.getBoardId()),
-        change.get(UserTables.TABLE, card.getTableId()));
-  }
-
   private void entered(Change change, Card card) {
     Card now = change.get(BoardStores.CARD, card.getId());
     if (!now.getLaneId().equals(card.getLaneId()) || now.getRecordId().isEmpty()) {
       return;
     }
-    Mapping mapping = mappingOf(change, card);
+    Mapping mapping = Mapping.of(change, card);
     if (boards.lanesFor(change, mapping, card.getRecordId()).contains(card.getLaneId())) {
       return;
     }
-    // To refuse a gate's move would be to refuse the answer, or the expiry, that has settled it.
     boolean isSentByGate = card.getReview().getTargetLaneId().equals(card.getLaneId());
-    if (isSentByGate && !canAssign(mapping, card.getLaneId())) {
-      return;
-    }
     TableRecord record =
         RecordBatch.assign(
             change, mapping.table(), card.getRecordId(), mapping.assignmentsOf(card.getLaneId()));
     // So that a gate which this lane has is shown the record as it is now.
     workflow.rewrite(change, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
     if (isSentByGate) {
+      if (change.get(BoardStores.LANE, card.getLaneId()).getProtected()) {
+        RecordProtection.noteApproved(change, record);
+      }
       change.isFirstReactionTo(stateOf(card, record));
-      cardsOf(change, card.getTableId(), card.getRecordId()).forEach(id -> catchUp(change, id));
+      RecordBoards.cardsOf(change, record).forEach(id -> catchUp(change, id));
     } else if (!boards.lanesFor(change, mapping, card.getRecordId()).contains(card.getLaneId())) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
@@ -119,15 +90,6 @@ public final class RecordCards implements Reaction {
               .formatted(
                   Texts.quote(card.getTitle()),
                   Texts.quote(change.get(BoardStores.LANE, card.getLaneId()).getName())));
-    }
-  }
-
-  private static boolean canAssign(Mapping mapping, String laneId) {
-    try {
-      mapping.checkNames(laneId);
-      return true;
-    } catch (Refusal outdated) {
-      return false;
     }
   }
 
@@ -173,7 +135,7 @@ public final class RecordCards implements Reaction {
 
   /** A card that may stay does so where a move would be refused. */
   private void follow(Change change, Card card, boolean mayStay) {
-    Mapping mapping = mappingOf(change, card);
+    Mapping mapping = Mapping.of(change, card);
     new RecordTable(mapping.table())
         .find(change, card.getRecordId())
         .filter(record -> change.isFirstReactionTo(stateOf(card, record)))
@@ -197,7 +159,7 @@ public final class RecordCards implements Reaction {
 
   /** A board in the trash counts too, since it can come back. */
   private static void tableChanged(Change change, Table table) {
-    for (RecordBoard board : change.list(RecordBoards.RECORD_BOARD, holds(table.getId()))) {
+    for (RecordBoard board : RecordBoards.holding(change, table.getId())) {
       Board holder = change.get(BoardStores.BOARD, board.getId());
       String name =
           !change.rights().allows(PERMISSION_READ_BOARD, board.getId())

@@ -9,6 +9,7 @@ import dev.boardwire.server.changes.Writer;
 import dev.boardwire.server.channels.Channels;
 import dev.boardwire.server.channels.Letter;
 import dev.boardwire.server.channels.Line;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.http.OutboundFailure;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -115,6 +116,8 @@ public final class Deliveries implements TaskHandler {
   private static String send(Attempt attempt) throws OutboundFailure {
     try {
       return attempt.sending().send();
+    } catch (Refusal refusal) {
+      throw OutboundFailure.passing(String.valueOf(refusal.getMessage()));
     } catch (RuntimeException fault) {
       log.error("A delivery on {} failed", attempt.channel().getId(), fault);
       throw OutboundFailure.passing("The server could not send it, and its log says why");

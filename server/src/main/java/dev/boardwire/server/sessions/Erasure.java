@@ -1,8 +1,10 @@
 package dev.boardwire.server.sessions;
 
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.SESSIONS;
 import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
 
+import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.Purge;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.changes.ChangeLog;
@@ -13,7 +15,9 @@ import dev.boardwire.v1.Session;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jooq.Condition;
+import org.jooq.impl.DSL;
 
 /** Blanks the sessions in which the server showed a card or a person, when that is destroyed. */
 public final class Erasure implements Purge.Copies {
@@ -24,11 +28,38 @@ public final class Erasure implements Purge.Copies {
   }
 
   @Override
-  public boolean erase(Change change, Set<String> cardIds) {
+  public boolean erase(Change change, Set<String> cardIds, Predicate<String> isBoardInReach) {
+    Condition ofCards = Sql.isAnyOf(SESSIONS.CARD_ID, cardIds);
+    List<String> gateIds =
+        change
+            .sql()
+            .selectDistinct(SESSIONS.GATE_ID)
+            .from(SESSIONS)
+            .where(SessionStores.SESSION.in(change), ofCards, SESSIONS.GATE_ID.isNotNull())
+            .fetch(SESSIONS.GATE_ID)
+            .stream()
+            .filter(
+                id ->
+                    change
+                        .find(BoardStores.LANE, id)
+                        .map(lane -> isBoardInReach.test(lane.getBoardId()))
+                        .orElse(true))
+            .toList();
     return eraseOne(
         change,
-        Sql.isAnyOf(SESSIONS.CARD_ID, cardIds)
-            .and(SESSIONS.GATE_ID.isNotNull().or(SESSIONS.IS_REMINDER.isTrue())),
+        ofCards.and(Sql.isAnyOf(SESSIONS.GATE_ID, gateIds).or(SESSIONS.IS_REMINDER.isTrue())),
+        "The card was deleted");
+  }
+
+  @Override
+  public boolean eraseAtGates(Change change, Set<String> laneIds) {
+    return eraseOne(
+        change,
+        Sql.isAnyOf(SESSIONS.GATE_ID, laneIds)
+            .andNotExists(
+                DSL.selectOne()
+                    .from(CARDS)
+                    .where(BoardStores.CARD.in(change), CARDS.ID.eq(SESSIONS.CARD_ID))),
         "The card was deleted");
   }
 
@@ -39,7 +70,8 @@ public final class Erasure implements Purge.Copies {
 
   private boolean eraseOne(Change change, Condition condition, String reason) {
     List<String> ids =
-        change.firstIds(SessionStores.SESSION, condition.and(SESSIONS.MESSAGE.ne("")), 1);
+        change.firstIds(
+            SessionStores.SESSION, condition.and(SESSIONS.MESSAGE.ne(DSL.inline(""))), 1);
     ids.forEach(id -> erase(change, change.get(SessionStores.SESSION, id), reason));
     return !ids.isEmpty();
   }

@@ -186,11 +186,11 @@ public final class Subjects {
     return recipient.getMemberId().isEmpty() ? recipient.getOutsideId() : recipient.getMemberId();
   }
 
-  /** Returns a member's e-mail address, which may be empty, or an outside id. */
+  /** Returns a member's confirmed e-mail address, which may be empty, or an outside id. */
   static String addressOf(Reading reading, Recipient recipient) {
     return reading
         .find(AccessStores.MEMBER, recipient.getMemberId())
-        .map(Member::getEmail)
+        .map(Members::confirmedAddressOf)
         .orElse(recipient.getOutsideId());
   }
 

@@ -196,14 +196,14 @@ public final class RecordBatch {
           change.stampNew(
               withValues(
                   before.toBuilder().setTableId(table.getId()),
-                  filling.create("values", write.getValuesMap())));
+                  filling.create("values", givenIn(write, before))));
       current.put(after.getId(), after);
       change.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), after));
     } else {
       TableRecord edited =
           withValues(
               before.toBuilder(),
-              filling.update("values", before.getValuesMap(), write.getValuesMap()));
+              filling.update("values", before.getValuesMap(), givenIn(write, before)));
       List<FieldDescriptor> changed = Events.differences(before, edited);
       if (changed.isEmpty()) {
         change.noteUnchanged(table.getId());
@@ -216,6 +216,14 @@ public final class RecordBatch {
     }
     pathsOfWritten.put(after.getId(), path.isEmpty() ? "values." : path + ".values.");
     return after;
+  }
+
+  private Map<String, FieldValue> givenIn(RecordWrite write, TableRecord before) {
+    return filling.withItems(
+        before.getValuesMap(),
+        write.getValuesMap(),
+        write.getRemoveValuesMap(),
+        write.getAddValuesMap());
   }
 
   private TableRecord withValues(TableRecord.Builder record, Map<String, FieldValue> values) {

@@ -120,6 +120,8 @@ public final class RecordGrpcService extends RecordServiceGrpc.RecordServiceImpl
                         request,
                         RecordWrite.newBuilder()
                             .setUpdateId(request.getRecordId())
+                            .putAllAddValues(request.getAddValuesMap())
+                            .putAllRemoveValues(request.getRemoveValuesMap())
                             .putAllValues(request.getValuesMap())))
                 .setRevision(change.revision())
                 .build());

@@ -9,6 +9,7 @@ import dev.boardwire.server.changes.Reading;
 import dev.boardwire.server.fields.Definitions;
 import dev.boardwire.server.fields.Scores;
 import dev.boardwire.server.fields.TypedField;
+import dev.boardwire.server.fields.Values;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
@@ -30,11 +31,13 @@ import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jooq.CommonTableExpression;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -103,6 +106,40 @@ public final class RecordTable {
     return table.hasWork()
         ? DSL.condition("{0} <> {1}", column("work"), DSL.inline(table.getWork().getNumber()))
         : DSL.noCondition();
+  }
+
+  /** Matches the rows of the table's last piece of work, if that was an import. */
+  public Condition isOfLastImport() {
+    return DSL.condition("{0} = {1}", column("work"), DSL.inline(table.getLastNumber()));
+  }
+
+  /** Matches the rows in which two columns read differently. A missing field is empty in all. */
+  public Condition differs(@Nullable FieldDefinition one, @Nullable FieldDefinition other) {
+    return asText(one).isDistinctFrom(asText(other));
+  }
+
+  private Field<String> asText(@Nullable FieldDefinition field) {
+    return field == null
+        ? DSL.castNull(String.class)
+        : DSL.field(
+            field.getMany() ? "array_to_string({0}, ', ')" : "{0}::text",
+            String.class,
+            new TypedField(field).asText(valueOf(field)));
+  }
+
+  /** Returns a stand-in for the table, under its name, with one record that has other values. */
+  public CommonTableExpression<?> withValues(String recordId, Map<String, FieldValue> values) {
+    ObjectNode row = Json.object();
+    storedFields(table)
+        .forEach(field -> put(row, field, Values.itemsOf(values.get(field.getKey()))));
+    return DSL.name(name())
+        .as(
+            DSL.resultQuery(
+                "select (jsonb_populate_record(stored, {0}::jsonb)).* from "
+                    + name()
+                    + " stored where id = {1}::uuid",
+                DSL.val(Json.write(row)),
+                DSL.val(recordId)));
   }
 
   Condition hasId(Collection<String> ids) {

@@ -147,6 +147,14 @@ class SettingsTest {
   }
 
   @Test
+  void hostThatIsNotLoopbackImpliesProduction() {
+    assertThatThrownBy(() -> read(Map.of(), "--host=0.0.0.0"))
+        .hasMessageContainingAll("needs BOARDWIRE_SECRET", "plain text", "give mode=development");
+    assertThat(read(Map.of(), "--host=0.0.0.0", "--mode=development").isProduction()).isFalse();
+    assertThat(read(Map.of(), "--host=::1").isProduction()).isFalse();
+  }
+
+  @Test
   void productionListsEveryUnsafeSettingAtOnce() {
     Map<String, String> production = Map.of("BOARDWIRE_MODE", "production");
     String good = "--secret=kT4vq9Zr0bWm7xLp2NsY6dHc8gJf3uEa";
@@ -186,7 +194,9 @@ class SettingsTest {
                     "--trusted-proxies=10.0.0.1")
                 .proxyEndsTls())
         .isTrue();
-    assertThat(read(Map.of(), "--host=0.0.0.0", "--allow-origins=*").allowedOrigins())
+    assertThat(
+            read(Map.of(), "--host=0.0.0.0", "--mode=development", "--allow-origins=*")
+                .allowedOrigins())
         .containsExactly("*");
   }
 }

@@ -96,7 +96,7 @@ final class AuthorizationCommands extends Commands {
                       authorization.getApproverIdsList().stream()
                           .map(handles)
                           .collect(joining(", ")));
-          case AUTHORIZATION_STATE_ACTIVE -> " until " + Words.of(authorization.getEndTime());
+          case AUTHORIZATION_STATE_ACTIVE -> " until " + times.of(authorization.getEndTime());
           default ->
               Words.flag(!authorization.getReason().isEmpty(), ": " + authorization.getReason());
         };
@@ -140,7 +140,7 @@ final class AuthorizationCommands extends Commands {
                 activityNames.apply(each.getActivityId()),
                 Words.of(each.getState()),
                 each.getApprovedByIdsCount() + " of " + each.getApprovalsNeeded(),
-                Words.of(each.getEndTime()),
+                times.of(each.getEndTime()),
                 each.getReason()));
   }
 

@@ -53,8 +53,8 @@ final class BackupCommand extends Commands implements Runnable {
       output.note(
           "Keep BOARDWIRE_SECRET too, somewhere else. A restored server does not start without it.");
     } else {
-      output.warn(
-          "It holds the server's keys unencrypted. Keep it private, or set BOARDWIRE_SECRET on the server.");
+      output.note(
+          "Keep the file backup-key too, from the server's data folder, somewhere else. A restore needs it for the credentials of channels.");
     }
   }
 }

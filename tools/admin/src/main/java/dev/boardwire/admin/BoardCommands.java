@@ -84,7 +84,7 @@ final class BoardCommands extends Commands {
                 board.getName() + Words.flag(board.getArchived(), " (archived)"),
                 board.getSummary().getLaneCount(),
                 board.getSummary().getCardCount(),
-                Words.of(board.getSummary().getLastActivityTime()),
+                times.of(board.getSummary().getLastActivityTime()),
                 board.getId()));
   }
 
@@ -156,7 +156,7 @@ final class BoardCommands extends Commands {
             .map(lane -> names().lane(boardId, lane).getId())
             .collect(Collectors.toSet());
     wire().boards().markViewed(boardId);
-    BoardView view = new BoardView(output, laneIds);
+    BoardView view = new BoardView(invocation, laneIds);
     if (watch) {
       view.watch(wire(), boardId);
     } else if (when != null) {

@@ -22,6 +22,7 @@ final class BoardDrawing {
   private static final int FEWEST_CARD_LINES = 5;
 
   private final BoardContent board;
+  private final LocalTimes times;
   private final boolean withColor;
   private final boolean pinsColumns;
   private final List<String> lines = new ArrayList<>();
@@ -30,7 +31,8 @@ final class BoardDrawing {
    * @param pinsColumns whether to move the cursor to each border. Terminals disagree on the width
    *     of some emoji, and this keeps the lanes in line on all of them
    */
-  BoardDrawing(BoardContent board, boolean withColor, boolean pinsColumns) {
+  BoardDrawing(BoardContent board, LocalTimes times, boolean withColor, boolean pinsColumns) {
+    this.times = times;
     this.board = board;
     this.withColor = withColor;
     this.pinsColumns = pinsColumns;
@@ -118,7 +120,7 @@ final class BoardDrawing {
       List<Line> card =
           lane.getCollapsed()
               ? List.of()
-              : CardDrawing.draw(board, cards.get(index), width, gutter);
+              : CardDrawing.draw(board, cards.get(index), width, gutter, times);
       int reserved = index < cards.size() - 1 ? 1 : 0;
       if (card.isEmpty() || drawn.size() + card.size() + reserved > mostLines) {
         drawn.add(Line.of(Text.cut("… " + (cards.size() - index) + " more", width), Line.DIM));

@@ -78,7 +78,7 @@ final class BoardTransfers {
       ImportBoardRequest request =
           ImportBoardRequest.newBuilder()
               .setName(name)
-              .setOptions(options.toMessage())
+              .setOptions(options.toMessage(invocation.zone()))
               .setFileName(Files.isRegularFile(file) ? String.valueOf(file.getFileName()) : "")
               .build();
       report(

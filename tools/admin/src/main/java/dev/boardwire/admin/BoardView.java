@@ -26,13 +26,15 @@ final class BoardView {
   private static final String RETURN_SCREEN = "\033[?7h\033[?25h\033[?1049l";
 
   private final Output output;
+  private final LocalTimes times;
   private final Set<String> laneIds;
   private volatile Screen.Size size;
   private boolean hasScreen;
 
   /** With no lane ids, it shows all the unarchived lanes. */
-  BoardView(Output output, Set<String> laneIds) {
-    this.output = output;
+  BoardView(Invocation invocation, Set<String> laneIds) {
+    output = invocation.output();
+    times = invocation.times();
     this.laneIds = laneIds;
     size = output.size();
   }
@@ -136,7 +138,7 @@ final class BoardView {
   }
 
   private List<String> draw(BoardContent board, Screen.Size fit, String status) {
-    return new BoardDrawing(board, output.hasColor(), output.hasColor() || hasScreen)
+    return new BoardDrawing(board, times, output.hasColor(), output.hasColor() || hasScreen)
         .draw(lanes(board), fit, status);
   }
 

@@ -1,7 +1,6 @@
 package dev.boardwire.admin;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import com.google.protobuf.FieldMask;
 import com.google.protobuf.Message;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardTiming;
@@ -152,7 +151,7 @@ final class CardCommands extends Commands {
         ListCardsRequest.newBuilder()
             .setIncludeArchived(archived)
             .setPageSize(1000)
-            .setFilter(filter.toFilter(names(), boardId));
+            .setFilter(filter.toFilter(names(), boardId, invocation.zone()));
     if (lane == null) {
       request.setBoardId(boardId);
     } else {
@@ -173,7 +172,7 @@ final class CardCommands extends Commands {
                 Words.flag(card.getArchived(), "(archived) ") + card.getTitle(),
                 laneNames.apply(card.getLaneId()),
                 Words.orBlank(card.getPriority()),
-                Words.of(card.getDue()),
+                times.of(card.getDue()),
                 Words.list(
                     Words.of(
                         all.getTimingsOrDefault(card.getId(), CardTiming.getDefaultInstance())),
@@ -193,7 +192,6 @@ final class CardCommands extends Commands {
       @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String laneName,
       @Parameters(paramLabel = "TITLE", description = "Its title.") String title,
       @Mixin PlaceOptions place,
-      @Mixin OverrideOption override,
       @Mixin Details details) {
     String boardId = names().board(board).getId();
     Lane lane = names().lane(boardId, laneName);
@@ -205,7 +203,6 @@ final class CardCommands extends Commands {
             .create(
                 CreateCardRequest.newBuilder()
                     .setCard(draft)
-                    .setOverrideReason(override.reason)
                     .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
                     .build())
             .getCard();
@@ -227,7 +224,7 @@ final class CardCommands extends Commands {
       footer = {
         "",
         "Example:",
-        "  boardwire card update Roadmap 1 --due none --label Bug --label Urgent"
+        "  boardwire card update Roadmap 1 --due none --add-label Urgent --remove-assignee me"
       })
   void update(
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
@@ -242,17 +239,21 @@ final class CardCommands extends Commands {
               description = "Refuse unless it is still at this version.")
           @Nullable Long version,
       @Mixin ClaimOption claim,
-      @Mixin Details details) {
+      @Mixin Details details,
+      @Mixin CardListOptions lists) {
     Card current = names().card(board, name);
     Card.Builder draft = Card.newBuilder().setId(current.getId());
-    FieldMask mask =
+    Edit edit =
         details
             .applyTo(draft, names(), current.getBoardId())
             .set("title", title, draft::setTitle)
-            .set("archived", archived, draft::setArchived)
-            .mask();
+            .set("archived", archived, draft::setArchived);
     UpdateCardRequest.Builder request =
-        UpdateCardRequest.newBuilder().setCard(draft).setUpdateMask(mask).setClaimId(claim.id);
+        UpdateCardRequest.newBuilder().setCard(draft).setClaimId(claim.id);
+    lists.applyTo(request, names(), current.getBoardId());
+    if (lists.isEmpty() || !edit.isEmpty()) {
+      request.setUpdateMask(edit.mask());
+    }
     Optional.ofNullable(version).ifPresent(request::setExpectedVersion);
     Card card = wire().cards().update(request.build()).getCard();
     output.result(card, "Updated " + Words.of(card));
@@ -278,7 +279,10 @@ final class CardCommands extends Commands {
           @Nullable String toBoard,
       @Mixin ClaimOption claim,
       @Mixin PlaceOptions place,
-      @Mixin OverrideOption override) {
+      @Option(
+              names = "--drop-values",
+              description = "Leave behind the custom values that the other board cannot take.")
+          boolean dropsValues) {
     Card current = names().card(board, name);
     String boardId = toBoard == null ? current.getBoardId() : names().board(toBoard).getId();
     Lane lane = names().lane(boardId, laneName);
@@ -291,7 +295,7 @@ final class CardCommands extends Commands {
                     .setClaimId(claim.id)
                     .setLaneId(lane.getId())
                     .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
-                    .setOverrideReason(override.reason)
+                    .setDropValues(dropsValues)
                     .build())
             .getCard();
     output.result(

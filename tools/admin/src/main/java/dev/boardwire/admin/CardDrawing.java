@@ -23,7 +23,7 @@ final class CardDrawing {
   }
 
   /** The gutter is the width of the widest number in the lane. */
-  static List<Line> draw(BoardContent board, Card card, int width, int gutter) {
+  static List<Line> draw(BoardContent board, Card card, int width, int gutter, LocalTimes times) {
     String number = "#" + card.getNumber() + " ";
     // In a narrow lane the number gets a line of its own.
     boolean isNarrow = width - gutter < 6;
@@ -38,12 +38,12 @@ final class CardDrawing {
               .add(text, Line.PLAIN));
     }
     CardDrawing drawing = new CardDrawing(indent, width);
-    drawing.addDetails(board, card);
+    drawing.addDetails(board, card, times);
     lines.addAll(drawing.details.subList(0, Math.min(DETAIL_LINES, drawing.details.size())));
     return lines;
   }
 
-  private void addDetails(BoardContent board, Card card) {
+  private void addDetails(BoardContent board, Card card, LocalTimes times) {
     if (card.hasReview()) {
       add(
           Words.of(card.getReview()),
@@ -67,7 +67,7 @@ final class CardDrawing {
     }
     if (card.hasDue()) {
       add(
-          (card.getDueComplete() ? "done " : "due ") + Words.of(card.getDue()).split(" ", -1)[0],
+          (card.getDueComplete() ? "done " : "due ") + times.of(card.getDue()).split(" ", -1)[0],
           card.getDueComplete() ? Line.GREEN : Line.YELLOW);
     }
     Badges badges = card.getBadges();

@@ -3,6 +3,7 @@ package dev.boardwire.admin;
 import dev.boardwire.v1.CardFilter;
 import dev.boardwire.v1.DueFilter;
 import dev.boardwire.v1.Priority;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -31,13 +32,7 @@ final class CardFilterOptions {
   @Option(names = "--epic", paramLabel = "EPIC", description = "Only this epic's own.")
   @Nullable String epic;
 
-  @Option(
-      names = "--time-zone",
-      paramLabel = "ZONE",
-      description = "Where days begin. Default: your preference.")
-  String zone = "";
-
-  CardFilter toFilter(Names names, String boardId) {
+  CardFilter toFilter(Names names, String boardId, ZoneId zone) {
     return CardFilter.newBuilder()
         .setText(text)
         .addAllLabelIds(labels.stream().map(name -> names.label(boardId, name).getId()).toList())
@@ -45,7 +40,7 @@ final class CardFilterOptions {
         .addAllPriorities(priorities)
         .setDue(due)
         .setEpicId(epic == null ? "" : names.epic(boardId, epic).getId())
-        .setTimeZone(zone)
+        .setTimeZone(zone.getId())
         .build();
   }
 }

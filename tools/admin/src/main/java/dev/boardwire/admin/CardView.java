@@ -8,6 +8,7 @@ import com.google.gson.JsonObject;
 import dev.boardwire.v1.Anchor;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CardApproval;
 import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.Comment;
@@ -50,6 +51,7 @@ final class CardView extends Commands {
             Words.flag(
                 !card.getReview().getSessionId().isEmpty(),
                 "session " + card.getReview().getSessionId())));
+    card.getApprovalsList().forEach(approval -> showApproval(approval, handles));
     output.field(
         "Epic", card.getEpicId().isEmpty() ? "" : wire().epics().get(card.getEpicId()).getName());
     output.field(
@@ -58,11 +60,11 @@ final class CardView extends Commands {
             card.hasClaim(),
             handles.apply(card.getClaim().getHolderId())
                 + ", until "
-                + Words.of(card.getClaim().getExpireTime())));
+                + times.of(card.getClaim().getExpireTime())));
     output.field("Priority", Words.orBlank(card.getPriority()));
-    output.field("Start", Words.of(card.getStart()));
+    output.field("Start", times.of(card.getStart()));
     output.field(
-        "Due", Words.list(Words.of(card.getDue()), Words.flag(card.getDueComplete(), "done")));
+        "Due", Words.list(times.of(card.getDue()), Words.flag(card.getDueComplete(), "done")));
     output.field(
         "Labels",
         card.getLabelIdsList().stream()
@@ -94,7 +96,7 @@ final class CardView extends Commands {
     output.field(
         "Activity",
         Words.list(
-            Words.of(card.getLastActivityTime()),
+            times.of(card.getLastActivityTime()),
             Words.of(
                 wire()
                     .cards()
@@ -134,10 +136,30 @@ final class CardView extends Commands {
       output.line(
           authorOf(comment, handles)
               + ", "
-              + Words.of(comment.getCreateTime())
+              + times.of(comment.getCreateTime())
               + places.getOrDefault(comment.getAnchorId(), ""));
       output.paragraph("  ", comment.getText());
     }
+  }
+
+  private void showApproval(CardApproval approval, UnaryOperator<String> handles) {
+    String approvers =
+        approval.getApproverIdsList().stream()
+            .map(id -> Names.isId(id) ? handles.apply(id) : id)
+            .collect(joining(" and "));
+    output.field(
+        "Approval",
+        "%s: at %s, %s, %s"
+            .formatted(
+                approval.getCurrent()
+                    ? "current"
+                    : approval.getDigest().isEmpty()
+                        ? "replaced"
+                        : "outdated, the card has changed",
+                names().nameOfLane(approval.getGateId()),
+                approvers.isEmpty() ? "with no answer" : "by " + approvers,
+                times.of(approval.getTime())));
+    output.field("", "session " + approval.getSessionId());
   }
 
   private void showChecklists(Card card, UnaryOperator<String> handles) {
@@ -147,7 +169,7 @@ final class CardView extends Commands {
       for (CheckItem item : wire().checklists().listCheckItems(checklist.getId())) {
         String details =
             Words.list(
-                Words.of(item.getDue()),
+                times.of(item.getDue()),
                 handles.apply(item.getAssigneeId()),
                 item.getAssigneeName());
         output.line(

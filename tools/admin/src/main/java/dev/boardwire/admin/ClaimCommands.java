@@ -71,7 +71,7 @@ final class ClaimCommands extends Commands {
         card,
         Words.of(card)
             + " is yours until "
-            + Words.of(card.getClaim().getExpireTime())
+            + times.of(card.getClaim().getExpireTime())
             + ", under the claim "
             + card.getClaim().getId());
   }

@@ -10,10 +10,12 @@ import java.util.Base64;
 abstract class Commands {
   final Invocation invocation;
   final Output output;
+  final LocalTimes times;
 
   Commands(Invocation invocation) {
     this.invocation = invocation;
     output = invocation.output();
+    times = invocation.times();
   }
 
   final Boardwire wire() {

@@ -28,7 +28,7 @@ final class CommentCommands extends Commands {
         "TIME, AUTHOR, TEXT, ID",
         comment ->
             List.of(
-                Words.of(comment.getCreateTime()),
+                times.of(comment.getCreateTime()),
                 CardView.authorOf(comment, handles),
                 comment.getText(),
                 comment.getId()));

@@ -36,6 +36,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
@@ -47,10 +48,11 @@ final class Converters {
 
   private Converters() {}
 
-  static void register(CommandLine commandLine) {
-    commandLine.registerConverter(Moment.class, Converters::moment);
+  static void register(CommandLine commandLine, Supplier<ZoneId> zone) {
+    commandLine.registerConverter(ZoneId.class, Converters::zone);
+    commandLine.registerConverter(Moment.class, text -> moment(text, zone));
     commandLine.registerConverter(Duration.class, Converters::duration);
-    commandLine.registerConverter(Timestamp.class, Converters::pastTime);
+    commandLine.registerConverter(Timestamp.class, text -> pastTime(text, zone));
     register(commandLine, Priority.class);
     register(commandLine, LaneWidth.class);
     register(commandLine, LaneCategory.class);
@@ -94,7 +96,7 @@ final class Converters {
   }
 
   /** Returns an empty moment for "none". A time without an offset is in the user's zone. */
-  private static Moment moment(String given) {
+  private static Moment moment(String given, Supplier<ZoneId> zone) {
     String text = given.strip().replace(' ', 'T');
     try {
       if (text.isEmpty() || text.equalsIgnoreCase("none")) {
@@ -104,9 +106,7 @@ final class Converters {
         return Moment.newBuilder().setDate(LocalDate.parse(text).toString()).build();
       }
       Instant time =
-          DateTimeFormatter.ISO_DATE_TIME
-              .withZone(ZoneId.systemDefault())
-              .parse(text, Instant::from);
+          DateTimeFormatter.ISO_DATE_TIME.withZone(zone.get()).parse(text, Instant::from);
       return Moment.newBuilder().setTime(timestamp(time)).build();
     } catch (DateTimeException unreadable) {
       throw new TypeConversionException(
@@ -115,13 +115,13 @@ final class Converters {
   }
 
   /** A day is its start in the user's zone, and a length of time is so long ago. */
-  private static Timestamp pastTime(String text) {
+  private static Timestamp pastTime(String text, Supplier<ZoneId> zone) {
     Optional<Duration> ago = findDuration(text);
     if (ago.isPresent()) {
       return timestamp(Instant.now().minus(ago.get()));
     }
     try {
-      return timeOf(moment(text), 0);
+      return timeOf(moment(text, zone), 0, zone);
     } catch (TypeConversionException | DateTimeException unreadable) {
       throw new TypeConversionException(
           "must be a day (2027-01-31), a time (2027-01-31T17:00), or so long ago (2h)");
@@ -129,14 +129,22 @@ final class Converters {
   }
 
   /** Returns a time as it is, and for a day the start of so many days later, in the user's zone. */
-  static Timestamp timeOf(Moment moment, int laterDays) {
+  static Timestamp timeOf(Moment moment, int laterDays, Supplier<ZoneId> zone) {
     return moment.hasTime()
         ? moment.getTime()
         : timestamp(
             LocalDate.parse(moment.getDate())
                 .plusDays(laterDays)
-                .atStartOfDay(ZoneId.systemDefault())
+                .atStartOfDay(zone.get())
                 .toInstant());
+  }
+
+  private static ZoneId zone(String text) {
+    try {
+      return ZoneId.of(text);
+    } catch (DateTimeException unknown) {
+      throw new TypeConversionException("must be a time zone such as Europe/Berlin");
+    }
   }
 
   private static Duration duration(String text) {

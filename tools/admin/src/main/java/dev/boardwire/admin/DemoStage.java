@@ -4,6 +4,7 @@ import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.v1.Change;
 import java.time.Duration;
+import java.time.ZoneId;
 import java.util.List;
 
 /** Draws a live board, with the story so far under it. Without a terminal, it prints each scene. */
@@ -41,7 +42,8 @@ final class DemoStage implements LiveBoard.Listener {
 
   private synchronized void draw(BoardContent board) {
     List<String> lines =
-        new BoardDrawing(board, output.hasColor(), output.hasColor())
+        new BoardDrawing(
+                board, new LocalTimes(ZoneId::systemDefault), output.hasColor(), output.hasColor())
             .draw(
                 board.lanes(),
                 new Screen.Size(size.columns(), Math.max(size.rows() - CAPTION_ROWS, CAPTION_ROWS)),

@@ -96,7 +96,7 @@ final class EpicCommands extends Commands {
             List.of(
                 indents.get(epic) + epic.getName() + Words.flag(epic.getClosed(), " (closed)"),
                 progressOf(epic),
-                Words.of(epic.getLastActivityTime()),
+                times.of(epic.getLastActivityTime()),
                 epic.getId()));
   }
 
@@ -152,7 +152,7 @@ final class EpicCommands extends Commands {
             + epic.getCounts().getCompleted()
             + "/"
             + epic.getCounts().getCards());
-    output.field("Activity", Words.of(epic.getLastActivityTime()));
+    output.field("Activity", times.of(epic.getLastActivityTime()));
     output.field("Id", epic.getId() + ", version " + epic.getVersion());
     Stream.of(
             epic.getDescription(),

@@ -136,8 +136,8 @@ final class ExportCommands extends Commands {
           "Behind",
           progress.getLag()
               + Words.flag(
-                  progress.hasOldestTime(), ", since " + Words.of(progress.getOldestTime())));
-      output.field("Next try", export.getPaused() ? "" : Words.of(progress.getRetryTime()));
+                  progress.hasOldestTime(), ", since " + times.of(progress.getOldestTime())));
+      output.field("Next try", export.getPaused() ? "" : times.of(progress.getRetryTime()));
     }
   }
 

@@ -164,39 +164,44 @@ final class FieldCommands extends Commands {
     return new Owner(table.getId(), table.getFieldsList());
   }
 
-  static void print(Output output, List<FieldDefinition> fields) {
-    output.list(
-        fields,
-        "KEY, LABEL, TYPE, RULES",
-        field ->
-            List.of(
-                field.getKey(),
-                field.getLabel(),
-                Words.of(field.getType()),
-                Words.list(
-                    Words.flag(field.getRequired(), "required"),
-                    Words.flag(field.getUnique(), "unique"),
-                    Words.flag(field.getMany() && field.getOptionsCount() == 0, "many"),
-                    Words.flag(
-                        field.hasDefaultValue(), "default " + Words.of(field.getDefaultValue())),
-                    Words.flag(field.hasMinimum(), "from " + Words.of(field.getMinimum())),
-                    Words.flag(field.hasMaximum(), "up to " + Words.of(field.getMaximum())),
-                    field.getOptionsList().stream()
-                        .map(SelectOption::getName)
-                        .collect(joining(" | ")),
-                    Words.flag(
-                        !field.getRelatedTableId().isEmpty(), "to " + field.getRelatedTableId()),
-                    Words.flag(
-                        field.hasScore(),
-                        "of " + String.join(" + ", field.getScore().getFieldKeysList())),
-                    Words.flag(
-                        !field.getScore().getThreshold().isEmpty(),
-                        "passes at " + field.getScore().getThreshold()))));
+  static void print(Invocation invocation, List<FieldDefinition> fields) {
+    LocalTimes times = invocation.times();
+    invocation
+        .output()
+        .list(
+            fields,
+            "KEY, LABEL, TYPE, RULES",
+            field ->
+                List.of(
+                    field.getKey(),
+                    field.getLabel(),
+                    Words.of(field.getType()),
+                    Words.list(
+                        Words.flag(field.getRequired(), "required"),
+                        Words.flag(field.getUnique(), "unique"),
+                        Words.flag(field.getMany() && field.getOptionsCount() == 0, "many"),
+                        Words.flag(
+                            field.hasDefaultValue(),
+                            "default " + times.of(field.getDefaultValue())),
+                        Words.flag(field.hasMinimum(), "from " + times.of(field.getMinimum())),
+                        Words.flag(field.hasMaximum(), "up to " + times.of(field.getMaximum())),
+                        field.getOptionsList().stream()
+                            .map(SelectOption::getName)
+                            .collect(joining(" | ")),
+                        Words.flag(
+                            !field.getRelatedTableId().isEmpty(),
+                            "to " + field.getRelatedTableId()),
+                        Words.flag(
+                            field.hasScore(),
+                            "of " + String.join(" + ", field.getScore().getFieldKeysList())),
+                        Words.flag(
+                            !field.getScore().getThreshold().isEmpty(),
+                            "passes at " + field.getScore().getThreshold()))));
   }
 
   @Command(name = "list", description = "List the fields.")
   void list(@Parameters(paramLabel = "OWNER", description = OWNER_HELP) String name) {
-    print(output, owner(name).fields());
+    print(invocation, owner(name).fields());
   }
 
   @Command(name = "add", description = "Add a field.")

@@ -29,12 +29,6 @@ final class FlowCommand extends OneBoardCommand {
       description = "How many days, up to today. Default: 30.")
   int days = 30;
 
-  @Option(
-      names = "--time-zone",
-      paramLabel = "ZONE",
-      description = "Where days begin. Default: your preference.")
-  String zone = "";
-
   @Option(names = "--svg", description = "Print the chart as SVG.")
   boolean svg;
 
@@ -52,7 +46,7 @@ final class FlowCommand extends OneBoardCommand {
                 MeasureFlowRequest.newBuilder()
                     .setBoardId(found.getId())
                     .setDays(days)
-                    .setTimeZone(zone)
+                    .setTimeZone(invocation.zone().getId())
                     .build());
     if (output.isJson()) {
       output.json(Json.of(flow));

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.v1.AnswerTarget;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.GateRoute;
 import dev.boardwire.v1.Lane;
@@ -80,6 +81,12 @@ final class GateCommands extends Commands {
         description = "A target into which only this gate can put a card.")
     List<String> protectedLanes = new ArrayList<>();
 
+    @Option(
+        names = "--free",
+        paramLabel = "FIELD",
+        description = "A field that stays editable in the protected lanes. Repeat it for more.")
+    List<String> freeFields = new ArrayList<>();
+
     @Option(names = "--topic", paramLabel = "TOPIC", description = "The topic of its sessions.")
     String topic = "";
 
@@ -144,6 +151,10 @@ final class GateCommands extends Commands {
           .setFieldKey(GridNames.keyOf(owner.getFieldsList(), parts[0]))
           .setProperty(parts.length > 1 ? parts[1] : "");
     }
+    details.freeFields.stream()
+        .map(field -> keyOn(owner, field))
+        .distinct()
+        .forEach(gate::addFreeFieldKeys);
     Optional.ofNullable(details.answered)
         .map(idOf)
         .ifPresent(id -> gate.addRoutesBuilder().setAnswered(true).setLaneId(id));
@@ -156,6 +167,21 @@ final class GateCommands extends Commands {
     output.result(
         wire().gates().set(gate.build()),
         "Cards in " + Text.quote(lane.getName()) + " now wait for a decision");
+  }
+
+  /** Finds a custom field of a board, or else a field of the records that it holds. */
+  private String keyOn(Board board, String name) {
+    List<FieldDefinition> fields = new ArrayList<>(board.getFieldsList());
+    try {
+      wire()
+          .recordBoards()
+          .get(board.getId())
+          .getTableIdsList()
+          .forEach(id -> fields.addAll(wire().tables().get(id).getFieldsList()));
+    } catch (BoardwireException.NotFound plainBoard) {
+      // The server refuses a key that is in neither.
+    }
+    return GridNames.keyOf(fields, name);
   }
 
   private static void fillInChoices(Details details, TermsOptions terms) {
@@ -178,7 +204,7 @@ final class GateCommands extends Commands {
         "LANE, QUESTION, ROUTES",
         gate ->
             List.of(
-                nameOf(gate.getId()),
+                names().nameOfLane(gate.getId()),
                 gate.getQuestion(),
                 gate.getRoutesList().stream()
                     .map(route -> describe(gate, route))
@@ -196,6 +222,7 @@ final class GateCommands extends Commands {
       new SessionView(invocation).showTerms(gate.getTerms());
       output.field("Expires", "after " + Words.of(gate.getTerms().getExpiresAfter()));
       gate.getRoutesList().forEach(route -> output.field("Route", describe(gate, route)));
+      output.field("Free", String.join(", ", gate.getFreeFieldKeysList()));
       output.field("Topic", gate.getTopic());
       output.field(
           "Writes",
@@ -210,17 +237,9 @@ final class GateCommands extends Commands {
             ? route.getDecision()
             : "(" + route.getOutcomeCase().name().toLowerCase(Locale.ROOT) + ")")
         + " → "
-        + nameOf(route.getLaneId())
+        + names().nameOfLane(route.getLaneId())
         + Words.flag(gate.getProtectedLaneIdsList().contains(route.getLaneId()), " (protected)")
         + Words.flag(!route.getTopic().isEmpty(), " (publishes " + route.getTopic() + ")");
-  }
-
-  private String nameOf(String laneId) {
-    try {
-      return wire().lanes().get(laneId).getName();
-    } catch (BoardwireException.NotFound deleted) {
-      return "a deleted lane";
-    }
   }
 
   @Command(

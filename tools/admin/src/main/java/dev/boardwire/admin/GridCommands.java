@@ -111,7 +111,7 @@ final class GridCommands extends Commands {
       @Mixin QueryOptions options,
       @Mixin PageOptions paging,
       @Option(names = "--all", description = "Print every row, and not one page.") boolean all) {
-    QueryOptions.Chosen chosen = options.resolve(wire());
+    QueryOptions.Chosen chosen = options.resolve(invocation);
     Summary summary = paging.toSummary(chosen.keyOf());
     int wanted = all ? Integer.MAX_VALUE : paging.limit;
     QueryGridRequest.Builder request =
@@ -142,7 +142,7 @@ final class GridCommands extends Commands {
             .setHasMore(!token.isEmpty());
     first.getWarningsList().forEach(output::warn);
     print(
-        new GridPrinter(output, paging.ids),
+        new GridPrinter(output, times, paging.ids),
         rows,
         (first.hasTotal() ? outline.setTotal(first.getTotal()) : outline).build(),
         summary);
@@ -172,7 +172,7 @@ final class GridCommands extends Commands {
       @Mixin QueryOptions options,
       @Option(names = "--bom", description = "Start with the mark by which Excel knows UTF-8.")
           boolean bom) {
-    QueryOptions.Chosen chosen = options.resolve(wire());
+    QueryOptions.Chosen chosen = options.resolve(invocation);
     ExportGridRequest request =
         ExportGridRequest.newBuilder()
             .setGridId(chosen.gridId())
@@ -199,7 +199,7 @@ final class GridCommands extends Commands {
       description = "Keep the first page on the screen, until interrupted.",
       footer = {"", "With --json, each line is the whole page, with the changes that led to it."})
   void watch(@Mixin QueryOptions options, @Mixin PageOptions paging) {
-    QueryOptions.Chosen chosen = options.resolve(wire());
+    QueryOptions.Chosen chosen = options.resolve(invocation);
     WatchGridRequest request =
         WatchGridRequest.newBuilder()
             .setGridId(chosen.gridId())
@@ -208,7 +208,7 @@ final class GridCommands extends Commands {
             .setOffset(paging.offset)
             .setSummary(paging.toSummary(chosen.keyOf()))
             .build();
-    new GridWatch(output, new GridPrinter(output, paging.ids), request).run(wire());
+    new GridWatch(output, new GridPrinter(output, times, paging.ids), request).run(wire());
   }
 
   @Command(
@@ -258,7 +258,7 @@ final class GridCommands extends Commands {
       name = "show",
       description = "Show a grid's columns and views, and the filters in force.")
   void show(@Mixin QueryOptions options) {
-    QueryOptions.Chosen chosen = options.resolve(wire());
+    QueryOptions.Chosen chosen = options.resolve(invocation);
     DescribeGridResponse state =
         wire()
             .grids()

@@ -100,7 +100,7 @@ final class GridNames {
   /** Returns the value by which a record is shown, or its id if that is empty or hidden. */
   String titleOf(String tableId, String recordId) {
     try {
-      return Words.of(
+      return FieldValues.toText(
           wire.records()
               .get(tableId, recordId)
               .getValuesOrDefault(

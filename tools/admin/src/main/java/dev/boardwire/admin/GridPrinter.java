@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Prints a grid's rows and figures. */
-record GridPrinter(Output output, boolean showsIds) {
+record GridPrinter(Output output, LocalTimes times, boolean showsIds) {
   private static final int WIDEST_CELL = 40;
   private static final int NARROWEST_CELL = 8;
   private static final String GAP = "  ";
@@ -108,8 +108,8 @@ record GridPrinter(Output output, boolean showsIds) {
               group ->
                   cells.add(
                       Stream.concat(
-                              Stream.of(Words.of(valueOf(group)), Long.toString(group.getCount())),
-                              group.getAggregatesList().stream().map(Words::of))
+                              Stream.of(times.of(valueOf(group)), Long.toString(group.getCount())),
+                              group.getAggregatesList().stream().map(times::of))
                           .toList()));
       IntStream.range(0, cells.get(0).size()).forEach(index -> isRight.add(index > 0));
       return layOut(cells, isRight, false);
@@ -122,7 +122,7 @@ record GridPrinter(Output output, boolean showsIds) {
             cells.add(
                 framed(
                     row.getId(),
-                    columns.stream().map(column -> Words.of(valueOf(row, column))),
+                    columns.stream().map(column -> times.of(valueOf(row, column))),
                     isMarked,
                     row.getHighlightsList().stream()
                         .map(mark -> mark.getTitle().isEmpty() ? mark.getStyle() : mark.getTitle())

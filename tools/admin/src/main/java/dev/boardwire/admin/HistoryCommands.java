@@ -4,6 +4,7 @@ import com.google.gson.JsonArray;
 import dev.boardwire.v1.Change;
 import dev.boardwire.v1.ListActivityRequest;
 import dev.boardwire.v1.RedoResponse;
+import dev.boardwire.v1.RestoreBoardRequest;
 import dev.boardwire.v1.RestoreBoardResponse;
 import dev.boardwire.v1.UndoResponse;
 import java.util.List;
@@ -71,7 +72,7 @@ final class HistoryCommands {
           change ->
               List.of(
                   change.getRevision(),
-                  Words.of(change.getTime()),
+                  times.of(change.getTime()),
                   handles.apply(change.getActorId())
                       + Words.flag(
                           !change.getImpersonatorId().isEmpty(),
@@ -143,6 +144,11 @@ final class HistoryCommands {
         description = "A revision, or a snapshot's name or id.")
     String when = "";
 
+    @Option(
+        names = "--drop-values",
+        description = "Leave empty the custom fields whose earlier values no longer fit.")
+    boolean dropsValues;
+
     Restore(Invocation invocation) {
       super(invocation);
     }
@@ -151,7 +157,15 @@ final class HistoryCommands {
     public void run() {
       String boardId = boardId();
       long revision = names().revision(boardId, when);
-      RestoreBoardResponse response = wire().history().restoreBoard(boardId, revision);
+      RestoreBoardResponse response =
+          wire()
+              .history()
+              .restoreBoard(
+                  RestoreBoardRequest.newBuilder()
+                      .setBoardId(boardId)
+                      .setRevision(revision)
+                      .setDropValues(dropsValues)
+                      .build());
       response.getWarningsList().forEach(output::warn);
       output.result(
           response,

@@ -42,18 +42,12 @@ final class ImportOptions {
   String sheet = "";
 
   @Option(
-      names = "--time-zone",
-      paramLabel = "ZONE",
-      description = "The zone of times that name none. Default: this machine's.")
-  String zone = ZoneId.systemDefault().getId();
-
-  @Option(
       names = "--type",
       paramLabel = "COLUMN=TYPE",
       description = "The type of a new table's column. Repeat it for more.")
   Map<String, FieldType> types = new LinkedHashMap<>();
 
-  CsvOptions toMessage() {
+  CsvOptions toMessage(ZoneId zone) {
     return CsvOptions.newBuilder()
         .setDateOrder(dateOrder)
         .setDecimalMark(decimalMark)
@@ -61,7 +55,7 @@ final class ImportOptions {
         .setEncoding(encoding)
         .setHeaderLine(headerLine)
         .setSheet(sheet)
-        .setTimeZone(zone)
+        .setTimeZone(zone.getId())
         .putAllTypes(types)
         .build();
   }

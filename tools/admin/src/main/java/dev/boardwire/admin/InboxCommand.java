@@ -67,7 +67,7 @@ final class InboxCommand extends Commands implements Runnable {
                   ? session.getIsNotice() ? "A notice" : "A question"
                   : handles.apply(session.getCreatorId()) + " asks")
               + ", until "
-              + Words.of(session.getExpireTime()));
+              + times.of(session.getExpireTime()));
       // The bar sets the asker's words apart from the lines below, which they could imitate.
       output.paragraph("│ ", session.getMessage());
       output.field("Note", item.getNote());
@@ -80,7 +80,7 @@ final class InboxCommand extends Commands implements Runnable {
               + " mentions you"
               + placeOf(item.getComment())
               + ", "
-              + Words.of(item.getCreateTime()));
+              + times.of(item.getCreateTime()));
       output.paragraph("│ ", item.getComment().getText());
       output.field("To dismiss", "boardwire inbox dismiss " + item.getId());
     }

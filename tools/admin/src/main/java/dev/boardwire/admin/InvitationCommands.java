@@ -34,7 +34,7 @@ final class InvitationCommands extends Commands {
             List.of(
                 invitation.getEmail(),
                 Words.of(invitation.getRole()),
-                Words.of(invitation.getExpireTime()),
+                times.of(invitation.getExpireTime()),
                 invitation.getId()));
   }
 

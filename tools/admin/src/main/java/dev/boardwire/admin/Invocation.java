@@ -11,6 +11,8 @@ import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.ZoneId;
+import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -26,11 +28,20 @@ final class Invocation implements AutoCloseable {
   private final Output output;
   private @Nullable Boardwire wire;
   private @Nullable BufferedReader lines;
+  private @Nullable ZoneId zone;
+  private String overrideReason = "";
 
   Invocation(Screen screen, Map<String, String> environment) {
     this.screen = screen;
     this.environment = environment;
     output = new Output(screen, environment);
+  }
+
+  /** Returns another on the same screen and server, which acts with a token. */
+  Invocation withToken(String token) {
+    Map<String, String> variables = new HashMap<>(environment);
+    variables.put("BOARDWIRE_TOKEN", token);
+    return new Invocation(screen, variables);
   }
 
   Output output() {
@@ -39,6 +50,26 @@ final class Invocation implements AutoCloseable {
 
   Names names() {
     return new Names(wire());
+  }
+
+  synchronized void setZone(ZoneId zone) {
+    this.zone = zone;
+  }
+
+  /** Returns the zone in which days and times are read and printed. */
+  synchronized ZoneId zone() {
+    if (zone == null) {
+      zone = TimeZoneOption.preferredBy(wire());
+    }
+    return zone;
+  }
+
+  LocalTimes times() {
+    return new LocalTimes(this::zone);
+  }
+
+  synchronized void setOverrideReason(String reason) {
+    overrideReason = reason;
   }
 
   InputStream in() {
@@ -80,7 +111,7 @@ final class Invocation implements AutoCloseable {
             "Check BOARDWIRE_URL, BOARDWIRE_TOKEN and BOARDWIRE_CA.");
       }
     }
-    return wire;
+    return overrideReason.isEmpty() ? wire : wire.overriding(overrideReason);
   }
 
   /** Returns the text of a file, or for "-" that of standard input. */

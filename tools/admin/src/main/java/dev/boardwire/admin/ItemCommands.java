@@ -78,7 +78,7 @@ final class ItemCommands extends Commands {
                 checklistNames.getOrDefault(item.getChecklistId(), ""),
                 Words.flag(item.getDone(), "yes"),
                 item.getText(),
-                Words.of(item.getDue()),
+                times.of(item.getDue()),
                 item.getId()));
   }
 

@@ -16,6 +16,7 @@ import dev.boardwire.client.BoardwireException;
 import dev.boardwire.v1.Version;
 import java.net.ConnectException;
 import java.net.UnknownHostException;
+import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -59,6 +60,13 @@ public final class Main {
       description = "Show this help.")
   boolean help;
 
+  @Option(
+      names = TimeZoneOption.NAME,
+      paramLabel = "ZONE",
+      scope = ScopeType.INHERIT,
+      description = "The zone of days and times. Default: your preference, or else this machine's.")
+  @Nullable ZoneId zone;
+
   @Option(names = "--version", versionHelp = true, description = "Show the version.")
   boolean version;
 
@@ -78,6 +86,7 @@ public final class Main {
   /** Returns the exit status. */
   static int run(Screen screen, Map<String, String> environment, String... arguments) {
     try (Invocation invocation = new Invocation(screen, environment)) {
+      TimeZoneOption.find(arguments).ifPresent(invocation::setZone);
       CommandLine commandLine = new CommandLine(new Main(invocation));
       Map<String, Supplier<Object>> commands = commands(invocation);
       // Reading a command's annotations is slow, so where one is named the others are left out.
@@ -87,13 +96,14 @@ public final class Main {
         commands.keySet().retainAll(Set.of(arguments[0]));
       }
       commands.forEach((name, command) -> commandLine.addSubcommand(name, command.get()));
-      Converters.register(commandLine);
+      OverrideOption.addTo(commandLine);
+      Converters.register(commandLine, invocation::zone);
       commandLine.getCommandSpec().version("Boardwire " + Version.CURRENT);
       int status =
           commandLine
               // An argument that starts with @ is a mention, and not a file to read.
               .setExpandAtFiles(false)
-              .setExecutionStrategy(Main::execute)
+              .setExecutionStrategy(parsed -> execute(invocation, parsed))
               .setUsageHelpWidth(100)
               .setOut(screen.out())
               .setErr(screen.err())
@@ -199,7 +209,8 @@ public final class Main {
   }
 
   /** The parser refuses a second value of a plain option, but adds a second pair to the first. */
-  private static int execute(CommandLine.ParseResult parsed) {
+  private static int execute(Invocation invocation, CommandLine.ParseResult parsed) {
+    invocation.setOverrideReason(OverrideOption.reasonIn(parsed));
     for (CommandLine command : parsed.asCommandLineList()) {
       for (CommandLine.Model.OptionSpec option : command.getParseResult().matchedOptions()) {
         if (option.arity().max() == 2 && option.stringValues().size() > 2) {
@@ -213,6 +224,10 @@ public final class Main {
 
   private static int wrongUsage(Invocation invocation, CommandLine.ParameterException failure) {
     CommandLine command = failure.getCommandLine();
+    // Reading a time asks the server for the user's zone.
+    if (failure.getCause() instanceof Problem || failure.getCause() instanceof BoardwireException) {
+      return failed(invocation, command, (Exception) failure.getCause());
+    }
     String message = String.valueOf(failure.getMessage());
     if (message.startsWith("Missing required subcommand")) {
       message = "Say what to do: " + String.join(", ", command.getSubcommands().keySet());
@@ -268,7 +283,11 @@ public final class Main {
       case ERROR_REASON_LANE_ARCHIVED ->
           "Bring it back with \"boardwire lane update BOARD LANE --no-archived\".";
       case ERROR_REASON_LANE_PROTECTED ->
-          "Move it to the gate. The board's admin can add --override REASON instead.";
+          "Take it through the gate. The board's admin can add --override REASON instead.";
+      case ERROR_REASON_VALUES_DO_NOT_FIT ->
+          Words.flag(
+              String.valueOf(refusal.getMessage()).contains("drop_values"),
+              "The option for that is --drop-values.");
       case ERROR_REASON_INVALID_REPLY ->
           "That used up a try. \"boardwire inbox\" shows what the question takes.";
       case ERROR_REASON_CHANGED_SINCE ->

@@ -10,6 +10,7 @@ import picocli.CommandLine.Command;
         "Serve an AI agent over MCP, on standard input and output, with your token's permissions.",
     footer = {
       "",
+      "With neither a token nor a login, it acts as a service account of its own.",
       "In an agent's settings:",
       "  {\"command\": \"boardwire\", \"args\": [\"mcp\"], \"env\": {\"BOARDWIRE_TOKEN\": \"...\"}}"
     })
@@ -21,7 +22,8 @@ final class McpCommand extends Commands implements Runnable {
   @Override
   public void run() {
     output.setEndless();
-    try (McpServer server = new McpServer(new McpTools(invocation).all(), this::send)) {
+    try (McpIdentity identity = new McpIdentity(invocation);
+        McpServer server = new McpServer(new McpTools(identity).all(), this::send)) {
       server.serve(invocation.in());
     } catch (IOException exception) {
       throw new Problem("Standard input cannot be read: " + exception.getMessage(), "");

@@ -42,10 +42,10 @@ final class McpTools {
   private static final Parameter WAIT =
       optional("wait_seconds", "integer", "How long to wait. Default: " + USUAL_WAIT_SECONDS + ".");
 
-  private final Invocation invocation;
+  private final McpIdentity identity;
 
-  McpTools(Invocation invocation) {
-    this.invocation = invocation;
+  McpTools(McpIdentity identity) {
+    this.identity = identity;
   }
 
   List<McpTool> all() {
@@ -55,7 +55,7 @@ final class McpTools {
             WRITES,
             "Ask a person a question, and wait for the answer. If the state is still \"open\", nobody has answered yet: call wait_for_answer with the id, and do not ask again.",
             List.of(
-                text("person", "A member's handle or address, \"me\", or role:admin."),
+                text("person", "A member's handle or address, or role:admin."),
                 text("question", "What to ask, with all that they need to decide."),
                 optional(
                     "choices",
@@ -228,22 +228,27 @@ final class McpTools {
             false,
             false,
             Optional::empty);
-    if (Main.run(screen, invocation.environment(), line.toArray(String[]::new)) != 0) {
+    if (Main.run(screen, identity.invocation().environment(), line.toArray(String[]::new)) != 0) {
       throw new Problem(
           err.toString().replaceFirst("^boardwire: ", "").replaceFirst("\nSee: .*", "").strip(),
-          "");
+          err.toString().contains("There is no board") ? identity.advice() : "");
     }
     if (out.getBuffer().length() > MOST_RESULT_CHARACTERS) {
       throw new Problem(
           "The result is too large to be of use.", "Ask for less, with query_grid and a limit.");
     }
     JsonElement result = JsonParser.parseString(out.toString());
-    return result instanceof JsonObject object ? object : Json.object("items", result);
+    if (result instanceof JsonObject object) {
+      return object;
+    }
+    return result.getAsJsonArray().isEmpty() && !identity.advice().isEmpty()
+        ? Json.object("items", result, "note", identity.advice())
+        : Json.object("items", result);
   }
 
   private JsonObject ask(Arguments given) {
     Question question =
-        invocation.wire().sessions().ask(given.text("person"), given.text("question"));
+        identity.invocation().wire().sessions().ask(given.text("person"), given.text("question"));
     if (!given.texts("choices").isEmpty()) {
       if (given.optional("schema").isPresent()) {
         throw Problem.wrongUsage("Give choices or a schema, and not both");
@@ -269,7 +274,7 @@ final class McpTools {
   }
 
   private JsonObject await(String sessionId, Arguments given) {
-    SessionClient sessions = invocation.wire().sessions();
+    SessionClient sessions = identity.invocation().wire().sessions();
     Duration patience =
         Duration.ofSeconds(
             given.optional("wait_seconds").map(Integer::valueOf).orElse(USUAL_WAIT_SECONDS));

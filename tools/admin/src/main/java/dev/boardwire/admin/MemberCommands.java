@@ -101,7 +101,7 @@ final class MemberCommands extends Commands {
             List.of(
                 "@" + member.getHandle(),
                 member.getName(),
-                member.getEmail(),
+                member.getEmail() + Words.flag(Names.isUnconfirmed(member), " (unverified)"),
                 branchNames.apply(member.getBranchId()),
                 Words.list(
                     Words.of(member.getRole()),
@@ -184,7 +184,10 @@ final class MemberCommands extends Commands {
     output.result(member, member.getName() + " (@" + member.getHandle() + ")");
     if (!output.isJson()) {
       output.field(
-          "E-mail", member.getEmail() + Words.flag(member.getEmailVerified(), " (verified)"));
+          "E-mail",
+          member.getEmail()
+              + Words.flag(member.getEmailVerified(), " (verified)")
+              + Words.flag(Names.isUnconfirmed(member), " (unverified)"));
       output.field(
           "Role",
           Words.list(
@@ -241,6 +244,6 @@ final class MemberCommands extends Commands {
     showSecret(
         made,
         made.getSecret(),
-        "Use it as BOARDWIRE_TOKEN, until " + Words.of(made.getToken().getExpireTime()) + ".");
+        "Use it as BOARDWIRE_TOKEN, until " + times.of(made.getToken().getExpireTime()) + ".");
   }
 }

@@ -85,7 +85,7 @@ final class MessageCommands extends Commands {
         message ->
             List.of(
                 message.getPosition(),
-                Words.of(message.getCreateTime()),
+                times.of(message.getCreateTime()),
                 message.getReplayOf() > 0
                     ? "replay of " + message.getReplayOf()
                     : Words.of(message.getWayIn()),
@@ -116,7 +116,7 @@ final class MessageCommands extends Commands {
         "REFUSED, BY, MESSAGE, REASON",
         letter ->
             List.of(
-                Words.of(letter.getCreateTime()),
+                times.of(letter.getCreateTime()),
                 Words.of(letter.getWayIn()),
                 Text.cut(letter.getContent(), 40),
                 letter.getReason()));

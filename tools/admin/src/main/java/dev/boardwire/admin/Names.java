@@ -97,6 +97,14 @@ final class Names {
         Lane::getName);
   }
 
+  String nameOfLane(String laneId) {
+    try {
+      return wire.lanes().get(laneId).getName();
+    } catch (BoardwireException.NotFound deleted) {
+      return "a deleted lane";
+    }
+  }
+
   Card card(String boardName, String name) {
     return cardOn(board(boardName).getId(), name);
   }
@@ -183,14 +191,34 @@ final class Names {
         Attachment::getName);
   }
 
-  /** Takes "me", a handle, an address or a name. */
+  /** Takes "me", a handle, a name, or an address that is verified or was set by an admin. */
   Member member(String name) {
     if (name.equals("me")) {
       return wire.auth().whoAmI().getMember();
     }
     List<Member> members = wire.members().list().toList();
-    return withHandleOrAddress(members, name)
-        .orElseGet(() -> pick("member", name, "member list", members, Member::getName));
+    return withHandleOrAddress(members, name).orElseGet(() -> withName(members, name));
+  }
+
+  /** Anyone can choose any name, so one that looks like an address stands for nobody. */
+  private static Member withName(List<Member> members, String name) {
+    if (name.indexOf('@') <= 0) {
+      return pick("member", name, "member list", members, Member::getName);
+    }
+    throw members.stream()
+        .filter(member -> member.getEmail().equalsIgnoreCase(name))
+        .findFirst()
+        .map(
+            claimant ->
+                new Problem(
+                    "@%s has registered with %s, but has not verified it"
+                        .formatted(claimant.getHandle(), name),
+                    "If you know that it is theirs, an admin can confirm it: boardwire member update %s --email %s"
+                        .formatted(claimant.getHandle(), name)))
+        .orElseGet(
+            () ->
+                new Problem(
+                    "There is no member " + Text.quote(name), "See: boardwire member list"));
   }
 
   /** Returns the empty string for an option that was not given. */
@@ -217,8 +245,15 @@ final class Names {
         .filter(
             member ->
                 member.getHandle().equalsIgnoreCase(name.replaceFirst("^@", ""))
-                    || (!name.isEmpty() && member.getEmail().equalsIgnoreCase(name)))
+                    || (!name.isEmpty()
+                        && member.getEmail().equalsIgnoreCase(name)
+                        && !isUnconfirmed(member)))
         .findFirst();
+  }
+
+  /** Tells whether a member has only claimed their address. */
+  static boolean isUnconfirmed(Member member) {
+    return member.getSelfRegistered() && !member.getEmailVerified() && !member.getEmail().isEmpty();
   }
 
   /** Returns a way from a member's id to their handle. */

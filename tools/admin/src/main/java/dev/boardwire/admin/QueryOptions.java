@@ -2,7 +2,6 @@ package dev.boardwire.admin;
 
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.GridQuery;
-import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.UnaryOperator;
@@ -28,12 +27,6 @@ final class QueryOptions {
   @Mixin ConfigOptions config = new ConfigOptions();
 
   @Option(
-      names = "--time-zone",
-      paramLabel = "ZONE",
-      description = "Where days begin. Default: this machine's.")
-  String zone = ZoneId.systemDefault().getId();
-
-  @Option(
       names = "--box",
       paramLabel = "SOUTH,WEST,NORTH,EAST",
       split = ",",
@@ -52,10 +45,11 @@ final class QueryOptions {
   /** A grid, and a query of it. */
   record Chosen(String gridId, GridQuery query, UnaryOperator<String> keyOf) {}
 
-  Chosen resolve(Boardwire wire) {
+  Chosen resolve(Invocation invocation) {
+    Boardwire wire = invocation.wire();
     GridNames names = new GridNames(wire);
     String gridId = names.gridId(grid);
-    GridQuery.Builder query = GridQuery.newBuilder().setTimeZone(zone);
+    GridQuery.Builder query = GridQuery.newBuilder().setTimeZone(invocation.zone().getId());
     if (view != null && noView) {
       throw Problem.wrongUsage("Give --view or --no-view, and not both");
     }

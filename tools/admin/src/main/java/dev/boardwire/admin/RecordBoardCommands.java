@@ -160,7 +160,7 @@ final class RecordBoardCommands extends Commands {
                       ? board.getProperty() + "=" + lane.getValue()
                       : lane.getRulesList().stream()
                               .flatMap(rule -> rule.getAssignmentsMap().entrySet().stream())
-                              .map(each -> each.getKey() + "=" + Words.of(each.getValue()))
+                              .map(each -> each.getKey() + "=" + times.of(each.getValue()))
                               .distinct()
                               .collect(joining(", "))
                           + " (with a condition)"));

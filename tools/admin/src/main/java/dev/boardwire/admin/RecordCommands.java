@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -104,7 +105,7 @@ final class RecordCommands extends Commands {
                                 new GridNames(invocation.wire())
                                     .titleOf(field.getRelatedTableId(), id))
                         .collect(joining(", "));
-                default -> Words.of(value);
+                default -> invocation.times().of(value);
               });
     }
   }
@@ -116,21 +117,28 @@ final class RecordCommands extends Commands {
       @Parameters(index = "1", paramLabel = "RECORD", description = RECORD_HELP) String recordName,
       @Parameters(
               index = "2..*",
-              arity = "1..*",
+              arity = "0..*",
               paramLabel = "FIELD=VALUE",
               description = VALUES_HELP)
-          Map<String, String> values,
+          @Nullable Map<String, String> values,
+      @Mixin ListItemOptions items,
       @Option(
               names = "--if-version",
               paramLabel = "N",
               description = "Refuse unless it is still at this version.")
           @Nullable Long version) {
+    if (values == null && items.isEmpty()) {
+      throw Problem.wrongUsage("Say what to change, with FIELD=VALUE, --add or --remove");
+    }
     Table table = gridNames().table(name);
     UpdateRecordRequest.Builder request =
         UpdateRecordRequest.newBuilder()
             .setTableId(table.getId())
             .setRecordId(gridNames().record(table, recordName).getId())
-            .putAllValues(GridNames.values(table.getFieldsList(), values));
+            .putAllValues(
+                GridNames.values(table.getFieldsList(), values == null ? Map.of() : values))
+            .putAllAddValues(ListItemOptions.byKey(table.getFieldsList(), items.added))
+            .putAllRemoveValues(ListItemOptions.byKey(table.getFieldsList(), items.removed));
     Optional.ofNullable(version).ifPresent(request::setExpectedVersion);
     output.result(
         wire().records().update(request.build()).getRecord(),

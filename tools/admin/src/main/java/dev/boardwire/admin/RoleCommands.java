@@ -158,8 +158,14 @@ final class RoleCommands extends Commands {
             .setBranchId(organisation().branchId(branch))
             .setIncludeDescendants(below);
     new Edit()
-        .setMoment("start_time", from, moment -> draft.setStartTime(Converters.timeOf(moment, 0)))
-        .setMoment("end_time", until, moment -> draft.setEndTime(Converters.timeOf(moment, 1)));
+        .setMoment(
+            "start_time",
+            from,
+            moment -> draft.setStartTime(Converters.timeOf(moment, 0, invocation::zone)))
+        .setMoment(
+            "end_time",
+            until,
+            moment -> draft.setEndTime(Converters.timeOf(moment, 1, invocation::zone)));
     Grant grant = wire().roles().grant(draft);
     output.result(
         grant,
@@ -168,8 +174,8 @@ final class RoleCommands extends Commands {
                 Text.quote(role),
                 names().handles().apply(grant.getMemberId()),
                 placeOf(grant, organisation().branchNames()),
-                Words.flag(grant.hasStartTime(), ", from " + Words.of(grant.getStartTime())),
-                Words.flag(grant.hasEndTime(), ", until " + Words.of(grant.getEndTime()))));
+                Words.flag(grant.hasStartTime(), ", from " + times.of(grant.getStartTime())),
+                Words.flag(grant.hasEndTime(), ", until " + times.of(grant.getEndTime()))));
   }
 
   private static String placeOf(Grant grant, UnaryOperator<String> branchNames) {
@@ -199,8 +205,8 @@ final class RoleCommands extends Commands {
                 handles.apply(grant.getMemberId()),
                 roleNames.apply(grant.getRoleId()),
                 placeOf(grant, branchNames),
-                Words.of(grant.getStartTime()),
-                Words.of(grant.getEndTime()),
+                times.of(grant.getStartTime()),
+                times.of(grant.getEndTime()),
                 grant.getId()));
   }
 

@@ -63,7 +63,7 @@ final class SessionCommands extends Commands {
         "OPENED, STATE, ASKED, QUESTION, ANSWER, ID",
         session ->
             List.of(
-                Words.of(session.getCreateTime()),
+                times.of(session.getCreateTime()),
                 Words.of(session.getState()),
                 view.namesOf(session, session.getSubjectIdsList()),
                 Text.cut(session.getMessage(), 40),

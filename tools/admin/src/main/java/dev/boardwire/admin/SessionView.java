@@ -106,7 +106,7 @@ final class SessionView extends Commands {
     output.field("By", namesOf(session, session.getAnsweredByList()));
     output.field("Asker", handles.apply(session.getCreatorId()));
     showTerms(session.getTerms());
-    output.field("Expires", Words.flag(isOpen(session), Words.of(session.getExpireTime())));
+    output.field("Expires", Words.flag(isOpen(session), times.of(session.getExpireTime())));
     output.field("Execution", session.getExecutionId());
     output.field("Topic", session.getTopic());
     output.field("Card", session.getCardId());
@@ -156,7 +156,7 @@ final class SessionView extends Commands {
         "TIME, WHAT, WHO, CHANNEL, DETAIL",
         entry ->
             List.of(
-                Words.of(entry.getCreateTime()),
+                times.of(entry.getCreateTime()),
                 Words.of(entry.getKind()).replace('_', ' '),
                 nameOf(session, entry.getSubjectId()),
                 entry.getChannelId(),

@@ -46,17 +46,28 @@ final class SignInFile implements SignInStore {
   @Override
   public void save(SignIn tokens) {
     try {
-      if (!Files.isDirectory(folder)) {
-        Files.setPosixFilePermissions(
-            Files.createDirectories(folder), PosixFilePermissions.fromString("rwx------"));
-      }
-      // A temporary file is created with mode 0600.
-      Path draft =
-          Files.write(Files.createTempFile(folder, ".sign-in", null), tokens.toByteArray());
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(draftOf(tokens), file, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException exception) {
       throw Problem.withFile(file, exception);
     }
+  }
+
+  @Override
+  public void checkWritable() {
+    try {
+      Files.delete(draftOf(load()));
+    } catch (IOException exception) {
+      throw Problem.withFile(file, exception);
+    }
+  }
+
+  private Path draftOf(SignIn tokens) throws IOException {
+    if (!Files.isDirectory(folder)) {
+      Files.setPosixFilePermissions(
+          Files.createDirectories(folder), PosixFilePermissions.fromString("rwx------"));
+    }
+    // A temporary file is created with mode 0600.
+    return Files.write(Files.createTempFile(folder, ".sign-in", null), tokens.toByteArray());
   }
 
   void delete() {

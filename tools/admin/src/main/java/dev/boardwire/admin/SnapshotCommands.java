@@ -28,7 +28,7 @@ final class SnapshotCommands extends Commands {
         snapshot ->
             List.of(
                 snapshot.getRevision(),
-                Words.of(snapshot.getCreateTime()),
+                times.of(snapshot.getCreateTime()),
                 snapshot.getAutomatic() ? "(automatic)" : snapshot.getName(),
                 snapshot.getId()));
   }

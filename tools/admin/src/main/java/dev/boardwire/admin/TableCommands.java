@@ -56,7 +56,7 @@ final class TableCommands extends Commands {
             List.of(
                 table.getName(),
                 table.getFieldsCount(),
-                Words.of(table.getCreateTime()),
+                times.of(table.getCreateTime()),
                 table.getId()));
   }
 
@@ -126,7 +126,7 @@ final class TableCommands extends Commands {
                                 path,
                                 ImportRecordsRequest.newBuilder()
                                     .setTableId(tableId)
-                                    .setOptions(options.toMessage())
+                                    .setOptions(options.toMessage(invocation.zone()))
                                     .build(),
                                 progress)
                         : wire()
@@ -135,7 +135,7 @@ final class TableCommands extends Commands {
                                 path,
                                 ImportTableRequest.newBuilder()
                                     .setName(name != null ? name : Words.stemOf(file))
-                                    .setOptions(options.toMessage())
+                                    .setOptions(options.toMessage(invocation.zone()))
                                     .build(),
                                 progress));
     result.getWarningsList().forEach(output::warn);
@@ -149,7 +149,7 @@ final class TableCommands extends Commands {
             + " into "
             + Text.quote(result.getTable().getName()));
     if (into == null) {
-      FieldCommands.print(output, result.getTable().getFieldsList());
+      FieldCommands.print(invocation, result.getTable().getFieldsList());
     }
   }
 
@@ -182,7 +182,7 @@ final class TableCommands extends Commands {
                   : "importing"));
       output.field("Id", table.getId());
       output.line("");
-      FieldCommands.print(output, table.getFieldsList());
+      FieldCommands.print(invocation, table.getFieldsList());
     }
   }
 

@@ -45,8 +45,8 @@ final class TokenCommands extends Commands {
                     Words.flag(
                         token.getBoardIdsCount() > 0,
                         Text.count(token.getBoardIdsCount(), "board"))),
-                Words.of(token.getLastUseTime()),
-                Words.of(token.getExpireTime()),
+                times.of(token.getLastUseTime()),
+                times.of(token.getExpireTime()),
                 token.getId()));
   }
 

@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -38,8 +37,8 @@ final class TrashCommands extends Commands {
             List.of(
                 Words.of(item.getKind()).replace('_', ' '),
                 item.getTitle(),
-                Words.of(item.getDeleteTime()),
-                Words.of(item.getPurgeTime()),
+                times.of(item.getDeleteTime()),
+                times.of(item.getPurgeTime()),
                 item.getId()));
   }
 
@@ -50,16 +49,11 @@ final class TrashCommands extends Commands {
               names = "--board",
               paramLabel = "BOARD",
               description = "Where to look for a title. Default: among deleted boards.")
-          @Nullable String board,
-      @Mixin OverrideOption override) {
+          @Nullable String board) {
     output.result(
         wire()
             .trash()
-            .restoreItem(
-                RestoreTrashItemRequest.newBuilder()
-                    .setItemId(idOf(name, board))
-                    .setOverrideReason(override.reason)
-                    .build()),
+            .restoreItem(RestoreTrashItemRequest.newBuilder().setItemId(idOf(name, board)).build()),
         "Restored " + Text.quote(name));
   }
 

@@ -93,7 +93,7 @@ final class WatchCommand extends Commands implements Runnable, ChangeListener {
       for (Event event : change.getEventsList()) {
         if (event.getType() != EventType.EVENT_TYPE_DERIVED) {
           output.line(
-              change.getRevision() + "  " + Words.of(change.getTime()) + "  " + describe(event));
+              change.getRevision() + "  " + times.of(change.getTime()) + "  " + describe(event));
         }
       }
     }

@@ -149,7 +149,7 @@ final class WikiCommands extends Commands {
                 page.getName(),
                 page.getCategory(),
                 String.join(", ", page.getTagsList()),
-                Words.of(page.getUpdateTime())));
+                times.of(page.getUpdateTime())));
   }
 
   @Command(name = "add", description = "Add a page.")
@@ -250,7 +250,7 @@ final class WikiCommands extends Commands {
         page ->
             List.of(
                 page.getVersion(),
-                Words.of(page.getUpdateTime()),
+                times.of(page.getUpdateTime()),
                 handles.apply(page.getUpdaterId()),
                 page.getName()));
   }
@@ -369,7 +369,7 @@ final class WikiCommands extends Commands {
               page.getSlug(),
               wire().boards().get(page.getBoardId()).getName(),
               handles.apply(link.getCreatorId()),
-              Words.of(link.getCreateTime()));
+              times.of(link.getCreateTime()));
         });
   }
 }

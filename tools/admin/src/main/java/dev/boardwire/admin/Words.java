@@ -9,27 +9,20 @@ import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Duration;
 import com.google.protobuf.ProtocolMessageEnum;
 import com.google.protobuf.Timestamp;
-import dev.boardwire.client.FieldValues;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardTiming;
-import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Label;
-import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.Review;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.time.ZoneId;
-import java.time.format.DateTimeFormatter;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 
 /** How values of the contract are written for people. */
 final class Words {
-  private static final DateTimeFormatter MINUTE =
-      DateTimeFormatter.ofPattern("yyyy-MM-dd HH:mm", Locale.ROOT);
 
   private Words() {}
 
@@ -60,13 +53,6 @@ final class Words {
     return Instant.ofEpochSecond(time.getSeconds(), time.getNanos());
   }
 
-  /** Returns a time in the user's zone, or nothing if it is not set. */
-  static String of(Timestamp time) {
-    return time.equals(Timestamp.getDefaultInstance())
-        ? ""
-        : MINUTE.format(instant(time).atZone(ZoneId.systemDefault()));
-  }
-
   /** Returns a length of time as an option would give it, in the largest unit that fits. */
   static String of(Duration time) {
     long seconds = time.getSeconds();
@@ -90,14 +76,6 @@ final class Words {
       case REVIEW_STATE_STUCK -> "stuck";
       default -> "";
     };
-  }
-
-  static String of(Moment moment) {
-    return moment.hasTime() ? of(moment.getTime()) : moment.getDate();
-  }
-
-  static String of(FieldValue value) {
-    return value.hasTime() ? of(value.getTime()) : FieldValues.toText(value);
   }
 
   static String of(Card card) {

@@ -91,7 +91,7 @@ final class WorkspaceCommands extends Commands {
             List.of(
                 workspace.getSlug(),
                 workspace.getName(),
-                Words.of(workspace.getCreateTime()),
+                times.of(workspace.getCreateTime()),
                 workspace.getId()));
   }
 

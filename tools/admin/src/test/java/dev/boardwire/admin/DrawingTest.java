@@ -10,6 +10,7 @@ import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Card;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -61,7 +62,7 @@ class DrawingTest {
     for (int columns = 14; columns < 200; columns += 3) {
       int rows = 8 + columns % 40;
       List<String> lines =
-          new BoardDrawing(content, false, false)
+          new BoardDrawing(content, new LocalTimes(ZoneId::systemDefault), false, false)
               .draw(content.lanes(), new Screen.Size(columns, rows), "live, revision 1");
 
       assertThat(lines).hasSizeLessThanOrEqualTo(rows);

@@ -1,6 +1,7 @@
 package dev.boardwire.admin;
 
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
+import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -9,6 +10,7 @@ import com.google.gson.JsonParser;
 import dev.boardwire.client.Replies;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.Member;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -17,7 +19,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class McpTest {
   @RegisterExtension static final TestServer server = new TestServer();
 
-  private final Shell shell = Shell.of(server);
+  private final Shell shell = Shell.of(server).with("BOARDWIRE_TOKEN", server.adminToken());
 
   private static List<JsonObject> send(Shell as, String... lines) {
     return as.typing(String.join("\n", lines))
@@ -184,5 +186,25 @@ class McpTest {
     assertThat(replies)
         .extracting(reply -> reply.getAsJsonObject("error").get("code").getAsInt())
         .containsExactly(-32700, -32600, -32700, -32600, -32601, -32602, -32022);
+  }
+
+  @Test
+  void withOnlyTheOperatorsTokenAtHandItActsAsAnAccountOfItsOwn() {
+    TestBoard board = server.newBoard("Todo");
+    String[] add = {"board", board.id(), "lane", "Todo", "title", "From an agent"};
+
+    for (Shell bare : List.of(Shell.of(server), Shell.of(server).with("BOARDWIRE_TOKEN", ""))) {
+      assertThat(failureOf(bare, "add_card", (Object[]) add))
+          .contains("boardwire board add-member BOARD mcp-agent --role editor");
+      assertThat(send(bare, callOf(1, "list_boards")).toString())
+          .contains("add-member")
+          .doesNotContain(board.id());
+    }
+    shell.ok("board", "add-member", board.id(), "mcp-agent", "--role", "editor");
+    send(Shell.of(server), callOf(1, "add_card", (Object[]) add));
+
+    Member author = server.client().members().get(board.content().allCards().get(0).getCreatorId());
+    assertThat(author.getHandle()).isEqualTo("mcp-agent");
+    assertThat(author.getRole()).isEqualTo(WORKSPACE_ROLE_MEMBER);
   }
 }

@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Clock;
 import java.util.Objects;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +34,7 @@ public final class TestDatabase implements AutoCloseable {
   static synchronized TestDatabase migrated() {
     if (template == null) {
       TestDatabase first = new TestDatabase();
-      Database.open(DatabaseAddress.parse(first.url())).close();
+      Database.open(DatabaseAddress.parse(first.url()), Clock.systemUTC()).close();
       if (!outsideUrl().isBlank()) {
         Runtime.getRuntime().addShutdownHook(new Thread(first::close));
       }

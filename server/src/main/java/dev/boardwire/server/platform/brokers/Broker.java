@@ -65,6 +65,11 @@ public abstract class Broker<C> implements AutoCloseable {
     return current != null && isOpen(current);
   }
 
+  /** Returns "up", "down", or "read-only" for a Redis replica. */
+  public final String state() {
+    return isConnected() ? "up" : failure.startsWith("READONLY") ? "read-only" : "down";
+  }
+
   /** Returns why it is not connected, or the empty string. */
   public final String failure() {
     return isConnected() ? "" : failure.isEmpty() ? broken().detail() : failure;

@@ -1,6 +1,7 @@
 package dev.boardwire.server.platform.brokers;
 
 import com.google.common.util.concurrent.MoreExecutors;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.http.OutboundFailure;
 import io.nats.client.Message;
 import io.nats.client.Nats;
@@ -14,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The node's connection to NATS. */
 public final class NatsBroker extends Broker<NatsLink> {
+  /** The only header of a message whose own were malformed. */
+  public static final String UNREADABLE_HEADERS = "Boardwire-Unreadable-Headers";
+
   private final List<BrokerAddress> addresses;
   private final Supplier<BrokerTrust> trust;
   private int tries;
@@ -37,6 +41,9 @@ public final class NatsBroker extends Broker<NatsLink> {
             // Unlike the usual mode, this keeps the name that a certificate is checked against.
             .hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs)
             .supportUTF8Subjects()
+            .dataPortType(NatsSocket.class.getName())
+            // NATS adds to a line that was just within its own limit, which is the library's too.
+            .maxControlLine(64 * Limits.KIBIBYTE)
             .connectionTimeout(TIMEOUT)
             .socketWriteTimeout(TIMEOUT.multipliedBy(2))
             .errorListener(errors)

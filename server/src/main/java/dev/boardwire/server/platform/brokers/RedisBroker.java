@@ -95,12 +95,20 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
     } else if (!address.user().isEmpty() || !address.password().isEmpty()) {
       uri.withPassword((address.user() + address.password()).toCharArray());
     }
+    StatefulRedisConnection<String, byte[]> connection;
     try {
-      return client()
-          .connect(RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE), uri.build());
+      connection =
+          client().connect(RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE), uri.build());
     } catch (RedisException failure) {
       throw describe(failure);
     }
+    try {
+      ping(connection);
+    } catch (OutboundFailure unusable) {
+      connection.close();
+      throw unusable;
+    }
+    return connection;
   }
 
   /** Loading the library takes a while, so that is left to the thread that connects. */
@@ -128,7 +136,8 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
   @Override
   void ping(StatefulRedisConnection<String, byte[]> connection) throws OutboundFailure {
     try {
-      connection.sync().ping();
+      // A replica would answer PING. This write changes nothing, and even a full Redis takes it.
+      connection.sync().del(Topics.OWN + "probe");
     } catch (RedisException failure) {
       throw describe(failure);
     }

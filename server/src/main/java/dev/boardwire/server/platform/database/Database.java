@@ -9,10 +9,13 @@ import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Clock;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jooq.DSLContext;
+import org.jooq.exception.DataAccessException;
 
 /** The migrated database, with one pool of connections for the write path and one for the rest. */
 public final class Database implements AutoCloseable {
@@ -41,26 +44,41 @@ public final class Database implements AutoCloseable {
   private static final String OTHER_SESSION =
       "set idle_in_transaction_session_timeout = '60s'; set statement_timeout = '60s'";
 
-  private final DatabaseAddress address;
+  private final Failovers failovers;
+  private final ConnectionGuard guard;
   private final HikariDataSource writePool;
   private final HikariDataSource otherPool;
   private final DSLContext sql;
 
-  private Database(DatabaseAddress address) {
-    this.address = address;
-    writePool = pool(address, "writes", WRITE_THREADS + MESSAGE_THREADS, WRITE_SESSION, false);
-    otherPool = pool(address, "reads", OTHER_CONNECTIONS, OTHER_SESSION, true);
+  private Database(Failovers failovers, ConnectionGuard guard) {
+    this.failovers = failovers;
+    this.guard = guard;
+    writePool = pool("writes", WRITE_THREADS + MESSAGE_THREADS, WRITE_SESSION, false);
+    otherPool = pool("reads", OTHER_CONNECTIONS, OTHER_SESSION, true);
     sql = Sql.on(otherPool);
+    // The former primary may still be running.
+    failovers.onFailover(this::evictConnections);
   }
 
   /** Connects, checks that the database will do, and brings its schema up to date. */
-  public static Database open(DatabaseAddress address) {
+  public static Database open(DatabaseAddress address, Clock clock) {
     check(address);
     Migrations.apply(address, Migrations.NEWEST);
-    return new Database(address);
+    Failovers failovers = new Failovers(clock);
+    ConnectionGuard guard = new ConnectionGuard(address, failovers);
+    try {
+      guard.dataSource().getConnection().close();
+    } catch (SQLException exception) {
+      throw DatabaseFault.of(exception) == DatabaseFault.NEWER_SCHEMA
+          ? new StartupException(
+              "The database at %s has been migrated by a newer version of Boardwire. Run that version."
+                  .formatted(address))
+          : cannotConnect(address, exception);
+    }
+    return new Database(failovers, guard);
   }
 
-  /** Refuses one that cannot be reached, or that is too old or not in UTF-8. */
+  /** Refuses one that cannot be reached, is read-only, is too old or is not in UTF-8. */
   public static void check(DatabaseAddress address) {
     try (Connection connection = address.dataSource().getConnection();
         Statement statement = connection.createStatement();
@@ -72,21 +90,26 @@ public final class Database implements AutoCloseable {
             "The database at %s is PostgreSQL %d in %s. Boardwire needs %d or newer, in UTF8."
                 .formatted(address, version, encoding.getString(1), OLDEST_VERSION));
       }
+      ConnectionGuard.requirePrimary(connection);
     } catch (SQLException exception) {
-      throw new StartupException(
-          "Cannot connect to the database at %s (%s). Check that it runs, and BOARDWIRE_DATABASE_URL."
-              .formatted(address, Texts.causeOf(exception)),
-          exception);
+      throw cannotConnect(address, exception);
     }
   }
 
-  private static HikariDataSource pool(
-      DatabaseAddress address, String name, int size, String session, boolean autoCommit) {
-    var source = address.dataSource();
+  private static StartupException cannotConnect(DatabaseAddress address, SQLException cause) {
+    return new StartupException(
+        "Cannot connect to the database at %s (%s). Check that it runs, and BOARDWIRE_DATABASE_URL."
+            .formatted(address, Texts.causeOf(cause)),
+        cause);
+  }
+
+  private HikariDataSource pool(String name, int size, String session, boolean autoCommit) {
+    var source = guard.dataSource();
     // Longer than any statement may take, so it ends only a wait on a dead network.
     source.setSocketTimeout(90);
     HikariConfig config = new HikariConfig();
     config.setDataSource(source);
+    config.setExceptionOverride(guard);
     config.setPoolName("boardwire-" + name);
     config.setMaximumPoolSize(size);
     config.setMinimumIdle(1);
@@ -98,6 +121,39 @@ public final class Database implements AutoCloseable {
     return new HikariDataSource(config);
   }
 
+  private Connection borrow(HikariDataSource pool) throws SQLException {
+    guard.requireKnownSchema();
+    return pool.getConnection();
+  }
+
+  private void evictConnections() {
+    writePool.getHikariPoolMXBean().softEvictConnections();
+    otherPool.getHikariPoolMXBean().softEvictConnections();
+  }
+
+  ConnectionGuard guard() {
+    return guard;
+  }
+
+  public Failovers failovers() {
+    return failovers;
+  }
+
+  /** Asks the database whether this node can write to it now, and returns why not. It blocks. */
+  public Optional<DatabaseFault> findFault() {
+    try (Connection connection = borrow(otherPool)) {
+      guard.verify(connection);
+      guard.requireDiskSpace(connection);
+      return Optional.empty();
+    } catch (SQLException | DataAccessException failure) {
+      DatabaseFault fault = DatabaseFault.of(failure);
+      if (fault == DatabaseFault.READ_ONLY || fault == DatabaseFault.NEWER_SCHEMA) {
+        evictConnections();
+      }
+      return Optional.of(fault);
+    }
+  }
+
   /** Runs single statements, each committed by itself, for what stays out of the log. */
   public DSLContext sql() {
     return sql;
@@ -105,7 +161,7 @@ public final class Database implements AutoCloseable {
 
   /** Runs work in a transaction of the write path. Unless it returns, nothing is committed. */
   public <T> T write(Function<Connection, T> work) {
-    try (Connection connection = writePool.getConnection()) {
+    try (Connection connection = borrow(writePool)) {
       T result = work.apply(connection);
       connection.commit();
       return result;
@@ -116,7 +172,7 @@ public final class Database implements AutoCloseable {
 
   /** Runs work on the write path outside a transaction, so that each statement commits itself. */
   public <T> T writeAtOnce(Function<Connection, T> work) {
-    try (Connection connection = writePool.getConnection()) {
+    try (Connection connection = borrow(writePool)) {
       connection.setAutoCommit(true);
       return work.apply(connection);
     } catch (SQLException exception) {
@@ -127,7 +183,7 @@ public final class Database implements AutoCloseable {
   /** Runs upkeep that can take hours, such as building an index, on a connection of its own. */
   @CanIgnoreReturnValue
   public <T> T alone(Function<DSLContext, T> work) {
-    try (Connection connection = address.dataSource().getConnection()) {
+    try (Connection connection = guard.dataSource().getConnection()) {
       new Pipeline(connection).add(SESSION + "set statement_timeout = 0").run();
       return work.apply(Sql.on(connection));
     } catch (SQLException exception) {
@@ -142,7 +198,7 @@ public final class Database implements AutoCloseable {
 
   /** Does the same, with first statements that share the round trip in which it begins. */
   public <T> T read(Consumer<Pipeline> first, Function<Connection, T> work) {
-    try (Connection connection = otherPool.getConnection()) {
+    try (Connection connection = borrow(otherPool)) {
       connection.setAutoCommit(false);
       Pipeline start =
           new Pipeline(connection)

@@ -1,6 +1,13 @@
 package dev.boardwire.server.platform.database;
 
-import dev.boardwire.server.platform.Limits;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Properties;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
@@ -23,7 +30,7 @@ public final class DatabaseAddress {
 
   /** Reads a {@code postgres://} or JDBC URL. The exception never repeats the text. */
   public static DatabaseAddress parse(String url) {
-    String jdbcUrl = url.startsWith("jdbc:") ? url : toJdbc(url);
+    String jdbcUrl = withDriverOptions(url.startsWith("jdbc:") ? url : toJdbc(url));
     // The driver logs a URL that it cannot parse, password and all.
     java.util.logging.Logger driverLog = java.util.logging.Logger.getLogger("org.postgresql");
     java.util.logging.Level level = driverLog.getLevel();
@@ -34,6 +41,23 @@ public final class DatabaseAddress {
       throw notAnAddress();
     }
     return new DatabaseAddress(jdbcUrl, properties);
+  }
+
+  private static String withDriverOptions(String jdbcUrl) {
+    String[] parts = jdbcUrl.split("\\?", 2);
+    Map<String, String> given = new LinkedHashMap<>();
+    for (String option :
+        Splitter.on('&').omitEmptyStrings().split(parts.length == 2 ? parts[1] : "")) {
+      String[] pair = option.split("=", 2);
+      try {
+        given.put(pair[0], pair.length == 2 ? URLDecoder.decode(pair[1], UTF_8) : "");
+      } catch (IllegalArgumentException quotesTheValue) {
+        throw notAnAddress();
+      }
+    }
+    return ConnectionOptions.forDriver(given).entrySet().stream()
+        .map(option -> option.getKey() + "=" + URLEncoder.encode(option.getValue(), UTF_8))
+        .collect(joining("&", parts[0] + "?", ""));
   }
 
   private static String toJdbc(String url) {
@@ -69,17 +93,11 @@ public final class DatabaseAddress {
 
   /** Returns a source of new, unpooled connections. */
   public PGSimpleDataSource dataSource() {
-    PGSimpleDataSource source = new PGSimpleDataSource();
-    source.setApplicationName("boardwire");
-    source.setConnectTimeout(5);
-    source.setLoginTimeout(10);
-    source.setTcpKeepAlive(true);
-    // A group of writes then leaves in one piece, and wakes the database once.
-    source.setMaxSendBufferSize(64 * Limits.KIBIBYTE);
-    source.setUrl(jdbcUrl);
+    return configure(new PGSimpleDataSource());
+  }
 
-    // The detail of an error can quote a row, and errors are logged.
-    source.setLogServerErrorDetail(false);
+  PGSimpleDataSource configure(PGSimpleDataSource source) {
+    source.setUrl(jdbcUrl);
     return source;
   }
 

@@ -48,8 +48,8 @@ public final class Leases implements AutoCloseable {
   private final List<Lease> leases = new ArrayList<>();
   private final Ticker ticker = new Ticker("renewal of leases", RENEWAL, this::renew);
 
-  public Leases(DatabaseAddress address) {
-    own = new OwnConnection(address, "set idle_session_timeout = " + TERM.toMillis());
+  public Leases(Database database) {
+    own = new OwnConnection(database.guard(), "set idle_session_timeout = " + TERM.toMillis());
   }
 
   /** Adds one, before the start. The node gives it up for as long as it cannot do the duty. */

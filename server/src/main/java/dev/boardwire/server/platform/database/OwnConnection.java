@@ -11,18 +11,19 @@ final class OwnConnection {
     void accept(Connection connection) throws SQLException;
   }
 
-  private final DatabaseAddress address;
+  private final ConnectionGuard guard;
   private final String setUp;
   private @Nullable Connection connection;
   private volatile boolean closed;
 
-  OwnConnection(DatabaseAddress address, String setUp) {
-    this.address = address;
+  OwnConnection(ConnectionGuard guard, String setUp) {
+    this.guard = guard;
     this.setUp = setUp;
   }
 
   void use(Use use) {
     try {
+      guard.requireKnownSchema();
       use.accept(open());
     } catch (SQLException | DataAccessException failure) {
       drop();
@@ -37,7 +38,7 @@ final class OwnConnection {
       throw new SQLException("Closed");
     }
     if (connection == null) {
-      connection = address.dataSource().getConnection();
+      connection = guard.dataSource().getConnection();
       new Pipeline(connection).add(setUp).run();
     }
     return connection;

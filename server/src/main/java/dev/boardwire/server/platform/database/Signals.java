@@ -55,9 +55,12 @@ public final class Signals implements AutoCloseable {
   private final Ticker sender = new Ticker("sending of signals", RETRY, this::flush);
   private final Ticker receiver = new Ticker("listening for signals", RETRY, this::listen);
 
-  public Signals(DatabaseAddress address) {
-    sending = new OwnConnection(address, "set synchronous_commit = off");
-    listening = new OwnConnection(address, "listen " + CHANNEL);
+  public Signals(Database database) {
+    for (Log log : Log.values()) {
+      listen(log, (workspaceId, position) -> database.failovers().saw(log, workspaceId, position));
+    }
+    sending = new OwnConnection(database.guard(), "set synchronous_commit = off");
+    listening = new OwnConnection(database.guard(), "listen " + CHANNEL);
   }
 
   /** Adds a listener, before the start. It hears of this node's commits too, and must not block. */

@@ -5,7 +5,7 @@ import dev.boardwire.server.platform.Refusal;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Bounds what all the requests and frames that have partly arrived, or are under way, hold. */
+/** Bounds what the bodies of all the requests that are under way hold. */
 final class HeldBytes {
   /** A parsed body takes many times its size, so few large ones are handled at once. */
   static final int LARGE = 64 * Limits.KIBIBYTE;
@@ -20,7 +20,7 @@ final class HeldBytes {
     return new Share();
   }
 
-  /** What one request, or one socket, holds. */
+  /** What one request holds. */
   final class Share {
     private final AtomicLong own = new AtomicLong();
 
@@ -33,11 +33,7 @@ final class HeldBytes {
     }
 
     void release() {
-      release(Long.MAX_VALUE);
-    }
-
-    void release(long most) {
-      total.addAndGet(-Math.min(most, own.getAndUpdate(bytes -> Math.max(0, bytes - most))));
+      total.addAndGet(-own.getAndSet(0));
     }
   }
 }

@@ -27,10 +27,12 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.limits.Quota;
 import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.rpc.BufferBudgets;
 import dev.boardwire.server.platform.rpc.Failures;
 import dev.boardwire.server.platform.rpc.Port;
 import dev.boardwire.server.platform.telemetry.CallRecord;
 import dev.boardwire.server.platform.telemetry.Telemetry;
+import dev.boardwire.v1.Heartbeat;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
@@ -82,7 +84,7 @@ public final class HttpPort implements AutoCloseable {
   public HttpPort(Port port, Site site, Telemetry telemetry) {
     limits = port.limits();
     this.telemetry = telemetry;
-    underWay = new RequestsUnderWay(telemetry);
+    underWay = new RequestsUnderWay(Limits.HTTP_REQUESTS, telemetry);
     ServerBuilder builder =
         Server.builder()
             .port(
@@ -104,6 +106,7 @@ public final class HttpPort implements AutoCloseable {
             // The library would log the paths of failed requests, and a path can be a secret.
             .unloggedExceptionsReportInterval(Duration.ZERO)
             .decorator(underWay)
+            .decorator(new BufferCounting(port.buffers()))
             .service(HEALTH, (context, request) -> show(site.health().get()))
             .service(HEALTH + "/ready", (context, request) -> show(site.health().get()))
             .service(HEALTH + "/live", (context, request) -> show(new HealthReport(true, "ok\n")));
@@ -111,7 +114,7 @@ public final class HttpPort implements AutoCloseable {
     if (!site.allowedOrigins().isEmpty()) {
       builder.decorator(sharingWith(site.allowedOrigins()).newDecorator());
     }
-    WebRpcs rpcs = new WebRpcs(site.services(), held);
+    WebRpcs rpcs = new WebRpcs(site.services(), held, port.buffers());
     for (String start : new LinkedHashSet<>(List.of("", site.prefix()))) {
       rpcs.addTo(builder, start);
       builder.serviceUnder(start + "/explorer", new Explorer());
@@ -122,7 +125,7 @@ public final class HttpPort implements AutoCloseable {
             .methods(HttpMethod.GET, HttpMethod.CONNECT)
             .requestTimeoutMillis(0)
             .maxRequestLength(0)
-            .build(new WebSockets(socket, workers, held, limits));
+            .build(new WebSockets(socket, workers, port.buffers().requests(), limits));
       }
       for (Route route : site.routes()) {
         builder
@@ -153,7 +156,8 @@ public final class HttpPort implements AutoCloseable {
             "tracestate",
             "x-grpc-web",
             "x-user-agent",
-            "grpc-timeout")
+            "grpc-timeout",
+            Heartbeat.HEADER.name())
         .exposeHeaders(Quota.HEADERS)
         .exposeHeaders("grpc-status", "grpc-message", WebRpcs.DETAILS);
   }
@@ -178,7 +182,8 @@ public final class HttpPort implements AutoCloseable {
             new Port(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                 Optional.empty(),
-                RateLimits.none()),
+                RateLimits.none(),
+                new BufferBudgets()),
             new Site(
                 "",
                 List.of(),

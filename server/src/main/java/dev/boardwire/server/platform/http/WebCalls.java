@@ -1,6 +1,7 @@
 package dev.boardwire.server.platform.http;
 
 import com.linecorp.armeria.server.ServiceRequestContext;
+import dev.boardwire.server.platform.rpc.ClientConnection;
 import io.grpc.Attributes;
 import io.grpc.Context;
 import io.grpc.Contexts;
@@ -20,9 +21,11 @@ final class WebCalls implements ServerInterceptor {
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
     // Rate limits go by the address.
+    ServiceRequestContext exchange = ServiceRequestContext.current();
     Attributes peer =
         Attributes.newBuilder()
-            .set(Grpc.TRANSPORT_ATTR_REMOTE_ADDR, ServiceRequestContext.current().remoteAddress())
+            .set(Grpc.TRANSPORT_ATTR_REMOTE_ADDR, exchange.remoteAddress())
+            .set(ClientConnection.KEY, BufferCounting.connectionOf(exchange))
             .build();
     ServerCall<Q, R> addressed =
         new SimpleForwardingServerCall<>(call) {
@@ -47,10 +50,12 @@ final class WebCalls implements ServerInterceptor {
         super.onCancel();
       }
 
+      /** The library says so as soon as the call is closed, with its reply still unsent. */
       @Override
+      @SuppressWarnings("FutureReturnValueIgnored") // The handler has nothing left to fail.
       public void onComplete() {
         context.close();
-        super.onComplete();
+        exchange.log().whenComplete().thenRun(super::onComplete);
       }
     };
   }

@@ -31,6 +31,7 @@ import com.linecorp.armeria.server.grpc.GrpcServiceBuilder;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.limits.Quota;
+import dev.boardwire.server.platform.rpc.BufferBudgets;
 import dev.boardwire.server.platform.rpc.Failures;
 import dev.boardwire.server.platform.rpc.Statuses;
 import dev.boardwire.v1.ErrorReason;
@@ -52,7 +53,7 @@ final class WebRpcs {
   private final GrpcService service;
   private final HeldBytes held;
 
-  WebRpcs(List<ServerServiceDefinition> services, HeldBytes held) {
+  WebRpcs(List<ServerServiceDefinition> services, HeldBytes held, BufferBudgets buffers) {
     this.held = held;
     RpcJson json = new RpcJson();
     GrpcServiceBuilder builder =
@@ -64,7 +65,7 @@ final class WebRpcs {
                 (context, status, response) -> failure(status, response).toHttpResponse())
             .exceptionHandler(
                 (context, status, cause, trailers) -> statusOf(status, cause, trailers))
-            .intercept(new WebCalls())
+            .intercept(buffers.countingReplies(), new WebCalls())
             // Admitting a call can take a query.
             .useBlockingTaskExecutor(true);
     services.forEach(builder::addService);

@@ -22,6 +22,8 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Workers;
 import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.rpc.BufferBudget;
+import dev.boardwire.server.platform.rpc.BufferBudgets;
 import dev.boardwire.server.platform.rpc.Failures;
 import io.netty.util.AttributeKey;
 import java.time.Duration;
@@ -49,9 +51,9 @@ final class WebSockets extends SimpleDecoratingHttpService {
   private final SocketRoute route;
   private final Workers workers;
   private final RateLimits limits;
-  private final HeldBytes held;
+  private final BufferBudget arriving;
 
-  WebSockets(SocketRoute route, Workers workers, HeldBytes held, RateLimits limits) {
+  WebSockets(SocketRoute route, Workers workers, BufferBudget arriving, RateLimits limits) {
     super(
         WebSocketService.builder(
                 (context, frames) -> {
@@ -65,7 +67,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
     this.route = route;
     this.workers = workers;
     this.limits = limits;
-    this.held = held;
+    this.arriving = arriving;
   }
 
   @Override
@@ -83,7 +85,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
   private HttpResponse upgrade(
       ServiceRequestContext context, HttpRequest request, SocketRoute.Handler handler) {
-    HeldBytes.Share share = held.newShare();
+    BufferBudget.Share share = arriving.newShare(BufferCounting.connectionOf(context));
     context.setAttr(SOCKET, new Socket(route.path(), handler, share));
     try {
       return unwrap().serve(context, request.peekData(data -> hold(share, data.length())));
@@ -93,12 +95,10 @@ final class WebSockets extends SimpleDecoratingHttpService {
   }
 
   /** The library closes a socket whose input fails, and takes the status from this exception. */
-  private static void hold(HeldBytes.Share share, int bytes) {
-    try {
-      share.hold(bytes);
-    } catch (Refusal overloaded) {
+  private static void hold(BufferBudget.Share share, int bytes) {
+    if (!share.hold(bytes)) {
       throw new WebSocketProtocolViolationException(
-          WebSocketCloseStatus.TRY_AGAIN_LATER, overloaded.getMessage());
+          WebSocketCloseStatus.TRY_AGAIN_LATER, BufferBudgets.tooManyRequests().getMessage());
     }
   }
 
@@ -106,11 +106,11 @@ final class WebSockets extends SimpleDecoratingHttpService {
   private static final class Socket implements Subscriber<WebSocketFrame>, Duplex<String> {
     private final WebSocketWriter out = WebSocket.streaming();
     private final String path;
-    private final HeldBytes.Share share;
+    private final BufferBudget.Share share;
     private final CompletableFuture<Subscription> frames = new CompletableFuture<>();
     private final Supplier<Listener<ByteString>> listener;
 
-    Socket(String path, SocketRoute.Handler handler, HeldBytes.Share share) {
+    Socket(String path, SocketRoute.Handler handler, BufferBudget.Share share) {
       this.path = path;
       this.share = share;
       listener = Suppliers.memoize(() -> handler.open(this));

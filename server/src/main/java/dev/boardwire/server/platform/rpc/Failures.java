@@ -32,6 +32,7 @@ import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.DatabaseFault;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.telemetry.CallRecord;
 import dev.boardwire.v1.ErrorReason;
@@ -60,7 +61,7 @@ public final class Failures {
     }
     if (Sql.isOutage(failure)) {
       log.warn("{} could not use the database: {}", method, Texts.causeOf(failure));
-      return Refusal.unavailable("The server cannot reach its database just now");
+      return Refusal.unavailable(DatabaseFault.of(failure).description());
     }
     String incident = Ids.next();
     log.error("{} failed, incident {}", method, incident, failure);

@@ -19,12 +19,14 @@ public final class GuardedServices {
       Authenticator authenticator,
       RateLimits limits,
       CommandQueue commands,
+      Heartbeats heartbeats,
       Telemetry telemetry) {
     admission = new AdmittingInterceptor(authenticator, limits, commands);
     List<ServerInterceptor> outermostFirst =
         List.of(
             new RecordingInterceptor(telemetry),
             admission,
+            heartbeats,
             new ErrorInterceptor(),
             new ValidatingInterceptor());
     all =

@@ -5,5 +5,12 @@ import dev.boardwire.server.platform.secrets.TlsIdentity;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 
-/** Where a port listens, with what certificate if it speaks TLS, and how its calls are counted. */
-public record Port(InetSocketAddress address, Optional<TlsIdentity> tls, RateLimits limits) {}
+/**
+ * Where a port listens, with what certificate if it speaks TLS, and how its calls and their bytes
+ * are counted.
+ */
+public record Port(
+    InetSocketAddress address,
+    Optional<TlsIdentity> tls,
+    RateLimits limits,
+    BufferBudgets buffers) {}

@@ -12,6 +12,7 @@ import io.grpc.Server;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.ServerServiceDefinition;
+import io.grpc.ServerStreamTracer;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -38,6 +39,7 @@ public final class RpcServer implements AutoCloseable {
   private final HealthStatusManager health = new HealthStatusManager();
   private final List<String> healthNames = new ArrayList<>();
   private final AtomicBoolean isStopping = new AtomicBoolean();
+  private final RpcConnections connections = new RpcConnections();
   private final Server server;
 
   @SuppressWarnings("deprecation") // Many tools still ask the first version of reflection.
@@ -58,6 +60,16 @@ public final class RpcServer implements AutoCloseable {
             .addService(health.getHealthService())
             .addService(ProtoReflectionServiceV1.newInstance())
             .addService(io.grpc.protobuf.services.ProtoReflectionService.newInstance());
+    connections.addTo(builder);
+    builder
+        .intercept(port.buffers().countingReplies())
+        .addStreamTracerFactory(
+            new ServerStreamTracer.Factory() {
+              @Override
+              public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
+                return new RequestMeter(port.buffers().requests());
+              }
+            });
     port.tls().map(RpcServer::contextOf).ifPresent(builder::sslContext);
     healthNames.add(HealthStatusManager.SERVICE_NAME_ALL_SERVICES);
     for (ServerServiceDefinition guarded : services.all()) {
@@ -151,5 +163,6 @@ public final class RpcServer implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     slowCalls.close();
+    connections.close();
   }
 }

@@ -14,14 +14,8 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class SendBudget {
   private static final long MOST_MOVING_BYTES = 32L * Limits.MEBIBYTE;
 
-  /**
-   * Streams that have stopped are counted apart, so that they hold nobody up until there are this
-   * many bytes.
-   */
-  private static final long MOST_STALLED_BYTES = 192L * Limits.MEBIBYTE;
-
   private final AtomicLong moving = new AtomicLong();
-  private final AtomicLong stalled = new AtomicLong();
+
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
   /** Tells whether more may be sent. If not, the action runs once there may be room. */
@@ -57,24 +51,19 @@ public final class SendBudget {
   /** What one stream holds. One thread at a time uses it. */
   public final class Share {
     private long movingBytes;
-    private long stalledBytes;
 
     public void set(long bytes) {
-      if (stalledBytes > 0) {
-        stalled.addAndGet(-stalledBytes);
-        stalledBytes = 0;
-      }
+
       addMoving(bytes - movingBytes);
       movingBytes = bytes;
     }
 
+    /**
+     * Stops counting a stream that has stopped, so that it holds nobody up. {@link BufferBudget}
+     * bounds those.
+     */
     public void markStalled() {
-      long bytes = movingBytes;
-      if (bytes > 0 && stalled.get() + bytes <= MOST_STALLED_BYTES) {
-        set(0);
-        stalledBytes = bytes;
-        stalled.addAndGet(bytes);
-      }
+      set(0);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.boardwire.server.platform.secrets;
 
+import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -10,6 +11,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
+import org.jooq.DSLContext;
 
 /**
  * The server's keys, each derived for one purpose from a root key that all nodes share.
@@ -41,6 +43,18 @@ public final class Keys {
     byte[] bytes = new byte[length];
     RANDOM.nextBytes(bytes);
     return bytes;
+  }
+
+  /**
+   * Replaces every stored key with one new one. Nothing that they signed or encrypted is usable
+   * after that.
+   */
+  public static void replaceAll(DSLContext sql) {
+    sql.deleteFrom(SERVER_KEYS).execute();
+    sql.insertInto(SERVER_KEYS)
+        .set(SERVER_KEYS.MATERIAL, random(StoredKeys.KEY_BYTES))
+        .set(SERVER_KEYS.WRAPPED, false)
+        .execute();
   }
 
   /** Stores a new root key, which nothing uses yet, and returns its number. */

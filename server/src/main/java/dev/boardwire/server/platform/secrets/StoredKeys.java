@@ -27,7 +27,7 @@ import org.jooq.Record;
  * and a copy of the database alone then forges nothing.
  */
 final class StoredKeys {
-  private static final int KEY_BYTES = 32;
+  static final int KEY_BYTES = 32;
 
   /** A failover can have a number given twice, and a change of secret rewrites the material. */
   private record Label(int number, Instant createTime) {

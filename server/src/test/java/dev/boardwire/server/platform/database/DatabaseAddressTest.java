@@ -3,9 +3,12 @@ package dev.boardwire.server.platform.database;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.postgresql.ds.PGSimpleDataSource;
 
 class DatabaseAddressTest {
   @ParameterizedTest
@@ -40,6 +43,42 @@ class DatabaseAddressTest {
     assertThatThrownBy(() -> DatabaseAddress.parse(url))
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining("postgres://USER")
+        .hasMessageNotContaining("secret");
+  }
+
+  @Test
+  void takesTheOptionsOfLibpqOverItsOwnDefaults() {
+    PGSimpleDataSource source =
+        DatabaseAddress.parse(
+                "postgres:///?host=db&port=6543&dbname=work&connect_timeout=30&application_name=a%20b&channel_binding=require&keepalives=0&target_session_attrs=read-write&sslmode=require&sslrootcert=ca.pem&options=-c%20search_path%3Dwork")
+            .dataSource();
+
+    assertThat(source.getUrl()).startsWith("jdbc:postgresql://db:6543/work?");
+    assertThat(
+            List.<Object>of(
+                source.getConnectTimeout(),
+                source.getLoginTimeout(),
+                source.getApplicationName(),
+                source.getChannelBinding(),
+                source.getTcpKeepAlive(),
+                source.getSslMode(),
+                source.getOptions()))
+        .containsExactly(30, 60, "a b", "require", false, "verify-ca", "-c search_path=work");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "sslmod=require, the option sslmod",
+    "passfile=secret, the option passfile",
+    "sslmode=secret, sslmode as one of",
+    "target_session_attrs=standby, 'any, read-write, primary'",
+    "connect_timeout=secret, number of seconds",
+    "sslrootcert=system&sslmode=require, only with sslmode=verify-full",
+    "sslrootcert=system&sslcert=secret, sslrootcert=FILE"
+  })
+  void refusesAnOptionThatWouldHaveNoEffect(String query, String words) {
+    assertThatThrownBy(() -> DatabaseAddress.parse("postgres://db/work?" + query))
+        .hasMessageContaining(words)
         .hasMessageNotContaining("secret");
   }
 }

@@ -27,6 +27,7 @@ import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -36,6 +37,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -50,6 +52,7 @@ class RpcServerTest {
 
   private final AtomicBoolean ran = new AtomicBoolean();
   private final BlockingQueue<String> uploadThreads = new LinkedBlockingQueue<>();
+  @AutoClose private final Heartbeats heartbeats = new Heartbeats(Clock.systemUTC());
   private RpcServer server;
   private ManagedChannel channel;
 
@@ -81,12 +84,14 @@ class RpcServerTest {
             new Port(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                 Optional.empty(),
-                RateLimits.none()),
+                RateLimits.none(),
+                new BufferBudgets()),
             new GuardedServices(
                 List.of(careless, broken, uploads),
                 new AnyToken(),
                 RateLimits.none(),
                 workspaceId -> Optional.empty(),
+                heartbeats,
                 new Telemetry(false, Optional.empty())));
     server.start();
     Metadata headers = new Metadata();

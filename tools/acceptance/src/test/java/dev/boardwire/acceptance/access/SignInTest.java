@@ -26,6 +26,7 @@ import dev.boardwire.client.SignInStore;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.ChangePasswordRequest;
@@ -47,6 +48,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -357,5 +359,41 @@ class SignInTest {
                 otherAdminToken,
                 server.adminToken()))
         .allSatisfy(secret -> assertThat(stored.tablesWith(secret)).isEmpty());
+  }
+
+  @Test
+  void signInOutlastsAStoreThatOnceFailsToSave() {
+    TestMember person = server.newPerson("Saver", WORKSPACE_ROLE_MEMBER);
+    SignInStore kept =
+        SignInStore.inMemory(
+            server.client().auth().logIn(person.member().getEmail(), TestServer.PASSWORD));
+    AtomicBoolean isFull = new AtomicBoolean(true);
+    SignInStore store =
+        new SignInStore() {
+          @Override
+          public SignIn load() {
+            return kept.load();
+          }
+
+          @Override
+          public void save(SignIn tokens) {
+            if (isFull.get()) {
+              throw new IllegalStateException("The disk is full");
+            }
+            kept.save(tokens);
+          }
+        };
+    Boardwire wire = server.connect(options -> options.signIn(store));
+
+    server.clock().advance(Duration.ofHours(2));
+    assertThatThrownBy(() -> wire.auth().whoAmI()).hasMessage("The disk is full");
+    server.clock().advance(Duration.ofHours(2));
+    assertThatThrownBy(() -> wire.auth().whoAmI()).hasMessage("The disk is full");
+    isFull.set(false);
+
+    assertThat(wire.auth().whoAmI().getMember().getId()).isEqualTo(person.id());
+    server.clock().advance(Duration.ofHours(2));
+    assertThat(server.connect(options -> options.signIn(kept)).auth().whoAmI().getMember().getId())
+        .isEqualTo(person.id());
   }
 }

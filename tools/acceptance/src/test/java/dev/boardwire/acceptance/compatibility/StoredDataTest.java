@@ -102,7 +102,9 @@ class StoredDataTest {
 
   @Test
   void backupRestoresWholeAndABoardsFileImports() throws Exception {
-    assertThat(RestoreCommand.run(Baseline.BACKUP, settings, clock)).startsWith("Restored");
+    assertThat(
+            RestoreCommand.run(Baseline.BACKUP, RestoreCommand.KeyOptions.DEFAULT, settings, clock))
+        .startsWith("Restored");
     try (Node node = Node.start(settings, clock);
         Boardwire client = connect(node)) {
       assertThat(differences(client, CHANGED_BY_A_RESTORE.asMatchPredicate().negate())).isEmpty();

@@ -86,7 +86,7 @@ class GatesTest extends Gating {
 
   @Test
   void largeCardsThatExpireTogetherAllMove() {
-    admin.gates().set(expiringTo("Other").build());
+    admin.gates().set(expiringTo("Other").clearProtectedLaneIds().build());
     for (int index = 0; index < 5; index++) {
       cards.update(
           submit("Large").toBuilder().setDescription("x".repeat(1_000_000)).build(), "description");

@@ -18,6 +18,7 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.Boardwire;
@@ -37,6 +38,8 @@ import dev.boardwire.v1.WayIn;
 import io.lettuce.core.ScriptOutputType;
 import io.nats.client.Subscription;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.http.WebSocketHandshakeException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -46,6 +49,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -481,5 +485,53 @@ class WaysInTest {
     second.start();
 
     assertThat(allUntilTheEnd(subscription)).containsExactly(message(topic, 2));
+  }
+
+  @Test
+  void headersThatTheNatsLibraryCannotParseCostNoOtherMessage() throws Exception {
+    Subscription subscription = nats.subscribe(topic);
+    nats.request("MESSAGES", message(topic, "0").getBytes(UTF_8));
+    List<String> blocks =
+        List.of(
+            "NATS/1.0\r\nAuthor: Zoë\r\nNats-Msg-Id: é\r\n\r\n",
+            "NATS/1.0\r\nno colon here\r\n\r\n",
+            "garbage",
+            "NATS/1.0 503\r\n\r\n",
+            "NATS/1.0\r\n: x\r\n");
+    StringBuilder sent = new StringBuilder("CONNECT {\"headers\":true,\"verbose\":false}\r\n");
+    for (String block : blocks) {
+      String body = message(topic, "\"odd\"");
+      int size = block.getBytes(UTF_8).length;
+      sent.append(
+          "HPUB MESSAGES %d %d\r\n%s%s\r\n".formatted(size, size + body.length(), block, body));
+      String plain = message(topic, "\"plain\"");
+      sent.append(
+          "PUB MESSAGES %s %d\r\n%s\r\n".formatted("r".repeat(4078), plain.length(), plain));
+    }
+
+    try (Socket producer = new Socket(InetAddress.getLoopbackAddress(), natsServer.port())) {
+      producer.getOutputStream().write(sent.toString().getBytes(UTF_8));
+
+      List<String> received = new ArrayList<>();
+      while (Collections.frequency(received, message(topic, "\"plain\"")) < blocks.size()) {
+        received.add(PlainNats.nextText(subscription));
+      }
+      assertThat(received.subList(0, 2))
+          .containsExactly(message(topic, "0"), message(topic, "\"odd\""));
+    }
+  }
+
+  @Test
+  void redisThatHasBecomeAReplicaIsReportedAndLeftUntilItTakesWrites() {
+    Callable<String> health = () -> Http.get(second.httpUrl() + "/health").body();
+    redis.commands().replicaof("127.0.0.1", BrokerProcess.freePort());
+    try {
+      await()
+          .until(health, text -> text.startsWith("degraded") && text.contains("redis: read-only"));
+    } finally {
+      redis.commands().replicaofNoOne();
+    }
+    await().until(health, text -> text.startsWith("ok"));
+    await().until(() -> Http.get(server.node().httpUrl() + "/health").body().startsWith("ok"));
   }
 }

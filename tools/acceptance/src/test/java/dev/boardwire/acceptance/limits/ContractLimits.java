@@ -179,6 +179,8 @@ Cursor.name WikiPage.slug Workspace.mail_channel_id Attachment.path CreateAnchor
     boolean isShown =
         sample.rpc().getName().matches("(Create|Open|Set|Save|Update|Upsert).*")
             && !bound.field().getOptions().getDebugRedact()
+            // It is logged only when it overrides something.
+            && !bound.field().getName().equals("override_reason")
             && !NOT_SHOWN.contains(bound.name());
     return !isShown || holds(readBack(response), bound, bound.valueIn(request))
         ? Optional.empty()

@@ -85,7 +85,8 @@ class BackupTest {
   }
 
   private void restore(Path file) {
-    assertThat(RestoreCommand.run(file, settings(), server.clock()))
+    assertThat(
+            RestoreCommand.run(file, RestoreCommand.KeyOptions.DEFAULT, settings(), server.clock()))
         .contains("Restored", "BOARDWIRE_SECRET");
   }
 

@@ -2,6 +2,7 @@ package dev.boardwire.acceptance.planning;
 
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CLAIM_LAPSED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -12,6 +13,7 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.ClaimClient;
 import dev.boardwire.client.ClaimedCard;
 import dev.boardwire.client.LiveBoard;
+import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestNode;
 import dev.boardwire.v1.Card;
@@ -143,5 +145,33 @@ class WorkersTest extends OnABoard {
     server.clock().advance(Duration.ofSeconds(30));
     assertThat(watchers()).isEmpty();
     assertThat(board.revision()).isEqualTo(revision);
+  }
+
+  @Test
+  void workerDoesNotOverwriteAPersonsEdit() {
+    TestBoard jobs = server.newBoard("Ready");
+    Card card = jobs.addCard("Ready", "Job");
+
+    try (ClaimedCard held =
+        server.client().claims().next(jobs.laneId("Ready"), Duration.ZERO).orElseThrow()) {
+      server
+          .client()
+          .cards()
+          .update(card.toBuilder().setDescription("By a person").build(), "description");
+
+      assertRefused(
+          ERROR_REASON_STALE_VERSION,
+          () -> held.update(held.card().toBuilder().setDescription("Mine").build(), "description"));
+      assertRefused(
+          ERROR_REASON_STALE_VERSION,
+          () -> held.update(Card.newBuilder().setDescription("Mine").build(), "description"));
+      Card read = held.reload();
+      assertThat(
+              held.update(
+                      read.toBuilder().setDescription(read.getDescription() + ", and mine").build(),
+                      "description")
+                  .getDescription())
+          .isEqualTo("By a person, and mine");
+    }
   }
 }

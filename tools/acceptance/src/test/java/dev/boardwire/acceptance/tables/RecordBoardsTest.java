@@ -430,19 +430,20 @@ class RecordBoardsTest {
                     board.laneId("Review"), board.laneId("Won"), board.laneId("Open"), "me")
                 .build());
     add(dealsId, Map.of("name", "Filler", "stage", "Open"));
-    List<String> stages = List.of("Open", "Won", "Review");
+    List<String> stages = List.of("Open", "Review");
     List<Card> cards = stages.stream().map(stage -> add(dealsId, Map.of("name", "Old"))).toList();
 
     String deletedId = delete(holder);
     for (int index = 0; index < stages.size(); index++) {
       edit(cards.get(index), Map.of("name", "To " + stages.get(index), "stage", stages.get(index)));
     }
+    assertRefused(ERROR_REASON_LANE_PROTECTED, () -> edit(cards.get(0), Map.of("stage", "Won")));
     client.trash().restoreItem(deletedId);
 
     await().untilAsserted(() -> assertThat(board.titlesIn("Review")).containsExactly("To Review"));
-    assertThat(client.cards().get(cards.get(2).getId()).hasReview()).isTrue();
-    assertThat(board.titlesIn("No status")).containsExactly("To Open", "To Won");
-    assertThat(valueOf(cards.get(1), "stage")).isEqualTo("Won");
+    assertThat(client.cards().get(cards.get(1).getId()).hasReview()).isTrue();
+    assertThat(board.titlesIn("No status")).containsExactly("To Open");
+    assertThat(valueOf(cards.get(0), "stage")).isEqualTo("Open");
   }
 
   @Test

@@ -46,7 +46,8 @@ class GroupCommitTest {
       Caller.system(server.newWorkspace().client().workspaces().get().getId());
   private final List<LogEntry> announced = new CopyOnWriteArrayList<>();
   private final CountDownLatch gate = new CountDownLatch(1);
-  private final Database database = Database.open(DatabaseAddress.parse(server.database().url()));
+  private final Database database =
+      Database.open(DatabaseAddress.parse(server.database().url()), server.clock());
   private final Writer writer =
       new Writer(
           database,

@@ -45,7 +45,8 @@ class NextGroupTest {
   private final TestMember admin = server.newWorkspace();
   private final Caller caller = Caller.system(admin.client().workspaces().get().getId());
   private final Queue<Runnable> betweenCommits = new ConcurrentLinkedQueue<>();
-  private final Database database = Database.open(DatabaseAddress.parse(server.database().url()));
+  private final Database database =
+      Database.open(DatabaseAddress.parse(server.database().url()), server.clock());
   private final Writer writer =
       new Writer(
           database,
@@ -210,5 +211,27 @@ class NextGroupTest {
         .join();
 
     assertThat(name()).isEqualTo("Admin one two of Admin one two");
+  }
+
+  @Test
+  void commandThatSwallowsTheNeedForTheDatabaseStillWaitsForTheLock() throws SQLException {
+    CompletableFuture<Empty> first = startBlockedCommit(" one");
+
+    CompletableFuture.allOf(
+            first,
+            runAhead(
+                "second",
+                change -> {
+                  String found;
+                  try {
+                    found = " of " + change.list(AccessStores.MEMBER, DSL.noCondition()).size();
+                  } catch (RuntimeException | Error swallowed) {
+                    found = " of none";
+                  }
+                  appendToName(change, found);
+                }))
+        .join();
+
+    assertThat(name()).isEqualTo("Admin one of 1");
   }
 }

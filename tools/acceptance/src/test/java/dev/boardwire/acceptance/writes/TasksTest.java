@@ -15,6 +15,7 @@ import dev.boardwire.server.platform.timers.TaskHandler;
 import dev.boardwire.server.platform.timers.TaskRunner;
 import dev.boardwire.testkit.TestClock;
 import dev.boardwire.testkit.TestDatabase;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -34,7 +35,8 @@ class TasksTest {
 
   private final TestClock clock = new TestClock(Instant.parse("2027-01-31T12:00:00Z"));
   private final TestDatabase empty = new TestDatabase();
-  private final Database database = Database.open(DatabaseAddress.parse(empty.url()));
+  private final Database database =
+      Database.open(DatabaseAddress.parse(empty.url()), Clock.systemUTC());
   private final List<TaskRunner> runners =
       List.of(
           new TaskRunner(database, clock, () -> true), new TaskRunner(database, clock, () -> true));
