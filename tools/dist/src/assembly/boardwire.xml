@@ -9,6 +9,9 @@
       <source>../../README.md</source>
     </file>
     <file>
+      <source>../../CHANGELOG.md</source>
+    </file>
+    <file>
       <source>../../CONTRIBUTING.md</source>
     </file>
     <file>

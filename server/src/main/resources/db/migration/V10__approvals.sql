@@ -4,6 +4,9 @@ alter table cards add column approvals bytea[] not null default '{}';
 alter table gates add column free_field_keys varchar(64)[] not null default '{}';
 alter table lanes add column free_field_keys varchar(64)[] not null default '{}';
 
+-- Whether an attachment in the trash was its card's cover.
+alter table attachments add column was_cover boolean not null default false;
+
 create index sessions_by_gate on sessions (gate_id) where gate_id is not null and message <> '';
 
 -- Files whose attachments were purged on one board, and are still in the history of another.

@@ -2,6 +2,7 @@ package dev.boardwire.server.boards;
 
 import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.changes.Change;
 import dev.boardwire.server.files.StoredFiles;
 import dev.boardwire.server.platform.Links;
@@ -74,7 +75,34 @@ final class Attachments extends Part<Attachment> {
           BoardStores.CARD,
           found.boardId(),
           (rest.equals(Cover.getDefaultInstance()) ? uncovered.clearCover() : uncovered).build());
+      setWasCover(change, found, true);
     }
+  }
+
+  @Override
+  protected void afterRestore(Change change, CardCounts counts, Found<Attachment> found) {
+    if (setWasCover(change, found, false)) {
+      Card.Builder card = change.get(BoardStores.CARD, found.cardId()).toBuilder();
+      if (card.getCover().getAttachmentId().isEmpty() && card.getCover().getImageUrl().isEmpty()) {
+        card.getCoverBuilder().setAttachmentId(found.value().getId());
+        change.update(BoardStores.CARD, found.boardId(), card.build());
+      }
+    }
+  }
+
+  /** Returns whether that changed it. */
+  @CanIgnoreReturnValue
+  private boolean setWasCover(Change change, Found<Attachment> found, boolean wasCover) {
+    return change
+            .writeSql()
+            .update(ATTACHMENTS)
+            .set(ATTACHMENTS.WAS_COVER, wasCover)
+            .where(
+                store.in(change),
+                ATTACHMENTS.ID.eq(found.value().getId()),
+                ATTACHMENTS.WAS_COVER.ne(wasCover))
+            .execute()
+        > 0;
   }
 
   @Override

@@ -16,16 +16,17 @@ import java.util.OptionalInt;
 import org.jooq.Condition;
 
 /**
- * Brings the cards of a restored board or lane into line with their records, which they did not
- * follow in the trash. It does so in small steps, so that the restore is quick and never refused.
+ * Brings the cards of a board or a lane into line with their records: after a restore, or a change
+ * to the meaning of the lanes or to the table. It does so in small steps, so that the change itself
+ * is quick and never refused.
  */
 public record CardCatchUp(Writer writer, RecordCards cards) implements TaskHandler {
   private static final String KIND = "record card catch-up";
   private static final int STEP_CARDS = 20;
 
   /** The id is that of the board or the lane. */
-  static void schedule(Change change, String restoredId) {
-    change.schedule(new Task(change.workspaceId(), KIND, restoredId), Duration.ZERO);
+  static void schedule(Change change, String holderId) {
+    change.schedule(new Task(change.workspaceId(), KIND, holderId), Duration.ZERO);
   }
 
   @Override
@@ -33,7 +34,9 @@ public record CardCatchUp(Writer writer, RecordCards cards) implements TaskHandl
     return KIND;
   }
 
-  /** Its place is not stored, so that another restore meanwhile starts it from the first card. */
+  /**
+   * Its place is not stored, so that another such change meanwhile starts it from the first card.
+   */
   @Override
   public Optional<Duration> run(Task task) {
     OptionalInt last = OptionalInt.of(0);
@@ -51,18 +54,18 @@ public record CardCatchUp(Writer writer, RecordCards cards) implements TaskHandl
   }
 
   /** Returns the number of the last card that it has seen to, or nothing at the end. */
-  private OptionalInt step(Change change, String restoredId, int after) {
-    Optional<Lane> lane = change.find(BoardStores.LANE, restoredId);
+  private OptionalInt step(Change change, String holderId, int after) {
+    Optional<Lane> lane = change.find(BoardStores.LANE, holderId);
     Condition isLeft =
         CARDS
             .BOARD_ID
-            .eq(lane.map(Lane::getBoardId).orElse(restoredId))
+            .eq(lane.map(Lane::getBoardId).orElse(holderId))
             .and(CARDS.NUMBER.gt(after))
             .and(CARDS.RECORD_ID.isNotNull());
     List<String> ids =
         change.firstIds(
             BoardStores.CARD,
-            lane.isPresent() ? isLeft.and(CARDS.LANE_ID.eq(restoredId)) : isLeft,
+            lane.isPresent() ? isLeft.and(CARDS.LANE_ID.eq(holderId)) : isLeft,
             STEP_CARDS,
             CARDS.NUMBER);
     change.expect(BoardStores.CARD, ids);

@@ -54,6 +54,8 @@ public final class RecordCards implements Reaction {
     } else if (resource.hasTable()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
       tableChanged(change, resource.getTable());
+    } else if (resource.hasRecordBoard() && type == EventType.EVENT_TYPE_UPDATED) {
+      CardCatchUp.schedule(change, event.getBoardId());
     } else if (type == EventType.EVENT_TYPE_RESTORED
         && (resource.hasBoard() || resource.hasLane())
         && change.find(RecordBoards.RECORD_BOARD, event.getBoardId()).isPresent()) {
@@ -175,6 +177,7 @@ public final class RecordCards implements Reaction {
       } catch (Refusal refusal) {
         throw Refusal.inUse(name + " holds this table's records, and needs the field as it is");
       }
+      CardCatchUp.schedule(change, board.getId());
     }
   }
 }

@@ -213,7 +213,7 @@ class CardsTest {
   }
 
   @Test
-  void coverLosesItsAttachmentWhenThatIsDeleted() {
+  void coverLosesItsAttachmentWhileThatIsDeleted() {
     Card card = board.addCard("Todo", "Card");
     Attachment picture = client.attachments().link(card.getId(), "https://example.com/cat.png");
     client
@@ -225,6 +225,9 @@ class CardsTest {
     client.attachments().delete(picture.getId());
 
     assertThat(client.cards().get(card.getId()).hasCover()).isFalse();
+    client.trash().restoreItem(picture.getId());
+    assertThat(client.cards().get(card.getId()).getCover().getAttachmentId())
+        .isEqualTo(picture.getId());
   }
 
   @Test

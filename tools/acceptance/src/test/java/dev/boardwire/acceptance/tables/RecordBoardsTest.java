@@ -22,6 +22,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.FieldMask;
 import dev.boardwire.acceptance.Rows;
 import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
@@ -46,6 +47,7 @@ import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
+import dev.boardwire.v1.UpdateTableRequest;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -150,6 +152,28 @@ class RecordBoardsTest {
     }
     client.lanes().delete(board.laneId("No status"));
     return board.laneId("No status");
+  }
+
+  @Test
+  void cardsCatchUpWhenLanesChangeTheirMeaningOrTheTableItsFields() {
+    Card card = add(dealsId, Map.of("name", "Acme", "stage", "Open", "value", 7));
+    RecordBoard.Builder swapped = client.recordBoards().get(board.id()).toBuilder();
+    swapped.getLanesBuilder(1).setValue("Review");
+    swapped.getLanesBuilder(2).setValue("Open");
+
+    client.recordBoards().set(swapped.build());
+    server.awaitBackgroundWork();
+    assertThat(board.titlesIn("Review")).containsExactly("Acme");
+
+    client
+        .tables()
+        .update(
+            UpdateTableRequest.newBuilder()
+                .setTable(client.tables().get(dealsId).toBuilder().setDisplayKey("value"))
+                .setUpdateMask(FieldMask.newBuilder().addPaths("display_key"))
+                .build());
+    server.awaitBackgroundWork();
+    assertThat(client.cards().get(card.getId()).getTitle()).isEqualTo("7");
   }
 
   @Test
