@@ -21,7 +21,7 @@ class OperationsCommandsTest {
   void backupWritesAFileOrLeavesNone(@TempDir Path folder) throws IOException {
     Shell.Result result = shell.run("backup", folder + "/all");
     assertThat(result.out()).contains("Wrote", "KiB");
-    assertThat(result.err()).contains("keys unencrypted");
+    assertThat(result.err()).contains("Keep the file backup-key too");
     byte[] first = Files.readAllBytes(folder.resolve("all"));
 
     Shell admin = shell.with("BOARDWIRE_TOKEN", server.newMember(WORKSPACE_ROLE_ADMIN).token());

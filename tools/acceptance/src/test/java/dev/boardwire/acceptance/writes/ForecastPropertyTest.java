@@ -1,6 +1,5 @@
 package dev.boardwire.acceptance.writes;
 
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterables;
