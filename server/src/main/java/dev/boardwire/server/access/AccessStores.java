@@ -10,7 +10,8 @@ import static dev.boardwire.server.platform.schema.Tables.ROLES;
 import static dev.boardwire.server.platform.schema.Tables.TOKENS;
 import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
 
-import dev.boardwire.server.changes.Store;
+import dev.boardwire.server.access.rights.RightsCache;
+import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.v1.Branch;
 import dev.boardwire.v1.Grant;
 import dev.boardwire.v1.Holding;
@@ -36,9 +37,9 @@ public final class AccessStores {
   public static final Store<Role> ROLE =
       Store.cachedIn(RightsCache.ROLES, ROLES, Role.getDefaultInstance());
   public static final Store<Grant> GRANT = Store.grantingAccess(GRANTS, Grant.getDefaultInstance());
-  static final Store<Token> TOKEN =
+  public static final Store<Token> TOKEN =
       Store.grantingAccess(TOKENS, Token.getDefaultInstance(), "last_use_time");
-  static final Store<Invitation> INVITATION =
+  public static final Store<Invitation> INVITATION =
       new Store<>(INVITATIONS, Invitation.getDefaultInstance());
 
   private AccessStores() {}

@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.brokers.Broker;
 import dev.boardwire.server.platform.brokers.NatsBroker;
 import dev.boardwire.server.platform.brokers.RedisBroker;
@@ -9,7 +10,7 @@ import java.util.stream.Stream;
 
 /** The brokers that the settings name. They connect while the rest of the node starts. */
 record Brokers(Optional<NatsBroker> nats, Optional<RedisBroker> redis) {
-  static Brokers start(Settings settings, Closer closer) {
+  static Brokers start(Settings settings, Lifecycle closer) {
     Brokers brokers =
         new Brokers(
             settings.nats().map(addresses -> new NatsBroker(addresses, settings::brokerTrust)),

@@ -1,11 +1,11 @@
 package dev.boardwire.server.app;
 
-import dev.boardwire.server.changes.CommitListener;
-import dev.boardwire.server.changes.LogEntry;
-import dev.boardwire.server.feed.Feed;
-import dev.boardwire.server.platform.database.Signals;
+import dev.boardwire.server.engine.feed.Feed;
+import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.write.CommitListener;
+import dev.boardwire.server.platform.database.LogNotifier;
+import dev.boardwire.server.platform.tasks.TaskRunner;
 import dev.boardwire.server.platform.telemetry.Telemetry;
-import dev.boardwire.server.platform.timers.TaskRunner;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.DistributionSummary;
 import java.util.List;
@@ -13,13 +13,13 @@ import java.util.List;
 /** Passes each commit of this node on to the feed, the other nodes, the tasks and the meters. */
 final class CommitAnnouncer implements CommitListener {
   private final Feed feed;
-  private final Signals signals;
+  private final LogNotifier signals;
   private final TaskRunner tasks;
   private final DistributionSummary groupSizes;
   private final Counter appliedForecasts;
   private final Counter deferredForecasts;
 
-  CommitAnnouncer(Feed feed, Signals signals, TaskRunner tasks, Telemetry telemetry) {
+  CommitAnnouncer(Feed feed, LogNotifier signals, TaskRunner tasks, Telemetry telemetry) {
     this.feed = feed;
     this.signals = signals;
     this.tasks = tasks;
@@ -39,7 +39,7 @@ final class CommitAnnouncer implements CommitListener {
   public void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {
     feed.committed(workspaceId, entries);
     groupSizes.record(entries.size());
-    signals.send(Signals.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
+    signals.send(LogNotifier.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
     if (hasDueTask) {
       tasks.wake();
     }

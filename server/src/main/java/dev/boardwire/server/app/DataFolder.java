@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.PrivateFiles;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.database.DatabaseAddress;
@@ -77,7 +78,7 @@ final class DataFolder implements AutoCloseable {
   }
 
   /** Returns the outside database if there is one, and otherwise starts the one in this folder. */
-  DatabaseAddress database(Settings settings, Closer closer) {
+  DatabaseAddress database(Settings settings, Lifecycle closer) {
     return settings
         .database()
         .orElseGet(

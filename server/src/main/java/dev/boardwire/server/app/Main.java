@@ -1,5 +1,7 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.app.settings.SettingDefinitions;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.v1.DataFolders;
 import java.nio.file.Files;
@@ -26,7 +28,7 @@ public final class Main {
     List<String> flags = new ArrayList<>(List.of(arguments));
     boolean isRestore = !flags.isEmpty() && flags.remove(0).equals("restore");
     if (flags.contains("--help") || flags.contains("-h")) {
-      System.out.print(isRestore ? RestoreCommand.HELP : KnownSettings.help());
+      System.out.print(isRestore ? RestoreCommand.HELP : SettingDefinitions.help());
     } else if (isRestore) {
       restore(flags);
     } else {

@@ -1,25 +1,26 @@
 package dev.boardwire.server.app;
 
 import com.google.common.net.InetAddresses;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.Workers;
-import dev.boardwire.server.platform.brokers.RedisWindows;
+import dev.boardwire.server.platform.brokers.RedisRateWindows;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.http.HttpPort;
-import dev.boardwire.server.platform.http.WebAddresses;
-import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.http.HttpUrls;
+import dev.boardwire.server.platform.limits.RateLimiter;
 import dev.boardwire.server.platform.rpc.BufferBudgets;
-import dev.boardwire.server.platform.rpc.GuardedServices;
 import dev.boardwire.server.platform.rpc.Heartbeats;
-import dev.boardwire.server.platform.rpc.Port;
+import dev.boardwire.server.platform.rpc.InterceptedServices;
+import dev.boardwire.server.platform.rpc.MessageValidator;
+import dev.boardwire.server.platform.rpc.PortConfig;
 import dev.boardwire.server.platform.rpc.RpcServer;
-import dev.boardwire.server.platform.rpc.Validation;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
+import dev.boardwire.server.platform.tasks.TaskRunner;
 import dev.boardwire.server.platform.telemetry.Telemetry;
-import dev.boardwire.server.platform.timers.TaskRunner;
 import dev.boardwire.v1.DataFolders;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -33,13 +34,13 @@ import java.util.concurrent.CompletableFuture;
 
 /** One running server. Any number can share an outside database. */
 public final class Node implements AutoCloseable {
-  private final Closer closer;
+  private final Lifecycle closer;
   private final String grpcUrl;
   private final String httpUrl;
   private final List<String> routes;
   private final TaskRunner tasks;
 
-  private Node(Settings settings, Clock clock, Closer closer) {
+  private Node(Settings settings, Clock clock, Lifecycle closer) {
     this.closer = closer;
     DataFolder folder = closer.add(DataFolder.open(settings.dataFolder()));
     // Tried first, so that a taken port is reported before the slow part and not after it.
@@ -48,12 +49,12 @@ public final class Node implements AutoCloseable {
     Optional<TlsIdentity> tls = settings.tls();
 
     Telemetry telemetry = closer.add(new Telemetry(settings.logsCalls(), settings.traces()));
-    Workers.threads("warm-up")
+    WorkerPool.threads("warm-up")
         .newThread(
             () -> {
               HttpPort.warmUp(telemetry);
               telemetry.measureProcess();
-              Validation.warmUp();
+              MessageValidator.warmUp();
             })
         .start();
 
@@ -61,14 +62,14 @@ public final class Node implements AutoCloseable {
     DatabaseAddress address = folder.database(settings, closer);
     Database database = closer.add(Database.open(address, clock));
     CompletableFuture<String> publicUrl = new CompletableFuture<>();
-    RateLimits limits =
-        new RateLimits(
+    RateLimiter limits =
+        new RateLimiter(
             settings.ratePolicy(),
             settings.trustedProxies(),
-            brokers.redis().map(RedisWindows::new),
+            brokers.redis().map(RedisRateWindows::new),
             clock);
-    Features features =
-        new Features(
+    Application features =
+        new Application(
             settings, database, brokers, limits, telemetry, folder, publicUrl::join, clock, closer);
     settings.ratePolicy().requireKnown(features.rpcNames());
     routes = features.routeNames();
@@ -78,8 +79,8 @@ public final class Node implements AutoCloseable {
     settings.publicUrl().ifPresent(publicUrl::complete);
     features.start(folder);
 
-    GuardedServices services =
-        new GuardedServices(
+    InterceptedServices services =
+        new InterceptedServices(
             features.served.services,
             features.authenticator,
             limits,
@@ -89,18 +90,16 @@ public final class Node implements AutoCloseable {
     BufferBudgets buffers = closer.add(new BufferBudgets());
     buffers.start(telemetry);
     RpcServer rpc =
-        closer.add(new RpcServer(new Port(settings.grpcAddress(), tls, limits, buffers), services));
-    Health health = closer.add(new Health(database, brokers.all(), rpc, features::endStreams));
+        closer.add(
+            new RpcServer(new PortConfig(settings.grpcAddress(), tls, limits, buffers), services));
+    HealthMonitor health =
+        closer.add(new HealthMonitor(database, brokers.all(), rpc, features::endStreams));
     String prefix =
-        settings
-            .publicUrl()
-            .flatMap(WebAddresses::parse)
-            .map(WebAddresses.Address::path)
-            .orElse("");
+        settings.publicUrl().flatMap(HttpUrls::parse).map(HttpUrls.Address::path).orElse("");
     HttpPort http =
         closer.add(
             new HttpPort(
-                new Port(settings.httpAddress(), tls, limits, buffers),
+                new PortConfig(settings.httpAddress(), tls, limits, buffers),
                 new HttpPort.Site(
                     prefix,
                     settings.allowedOrigins(),
@@ -131,7 +130,7 @@ public final class Node implements AutoCloseable {
 
   /** Returns once the node takes calls. If it cannot, it leaves nothing running. */
   public static Node start(Settings settings, Clock clock) {
-    Closer closer = new Closer();
+    Lifecycle closer = new Lifecycle();
     try {
       return new Node(settings, clock, closer);
     } catch (RuntimeException | Error failure) {

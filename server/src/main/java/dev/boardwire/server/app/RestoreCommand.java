@@ -2,8 +2,9 @@ package dev.boardwire.server.app;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.boardwire.server.backup.Restore;
-import dev.boardwire.server.backup.RestoredKeys;
+import dev.boardwire.server.app.settings.Settings;
+import dev.boardwire.server.operations.backup.BackupRestorer;
+import dev.boardwire.server.operations.backup.RestoredKeys;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.secrets.BackupKey;
@@ -77,7 +78,7 @@ public final class RestoreCommand {
 
   /** Returns what to tell the operator. */
   static String check(Path file, KeyOptions options, Settings settings) {
-    try (Restore restore = Restore.check(file)) {
+    try (BackupRestorer restore = BackupRestorer.check(file)) {
       return "%s is whole. It was taken at %s.%n".formatted(file, timeOf(restore))
           + (keysOf(restore, options, settings).equals(RestoredKeys.NEW)
               ? "Without --keys and the original's backup-key, a restore makes new keys.\n"
@@ -89,14 +90,14 @@ public final class RestoreCommand {
 
   /** Returns what to tell the operator. */
   public static String run(Path file, KeyOptions options, Settings settings, Clock clock) {
-    Closer closer = new Closer();
+    Lifecycle closer = new Lifecycle();
     // The embedded database must not outlive a restore that is interrupted.
     Runtime.getRuntime().addShutdownHook(new Thread(closer::closeAll));
     try {
-      Restore restore = closer.add(Restore.check(file));
+      BackupRestorer restore = closer.add(BackupRestorer.check(file));
       RestoredKeys keys = keysOf(restore, options, settings);
       DataFolder folder = closer.add(DataFolder.open(settings.dataFolder()));
-      Restore.Result result = restore.into(folder.database(settings, closer), keys, clock);
+      BackupRestorer.Result result = restore.into(folder.database(settings, closer), keys, clock);
       folder.markRestored();
       return """
           Restored %,d rows, as they were at %s.
@@ -115,7 +116,8 @@ public final class RestoreCommand {
     }
   }
 
-  private static RestoredKeys keysOf(Restore restore, KeyOptions options, Settings settings) {
+  private static RestoredKeys keysOf(
+      BackupRestorer restore, KeyOptions options, Settings settings) {
     if (options.wantsNew()) {
       return RestoredKeys.NEW;
     }
@@ -140,7 +142,7 @@ public final class RestoreCommand {
     }
   }
 
-  private static String noteOn(RestoredKeys keys, Restore.Result result) {
+  private static String noteOn(RestoredKeys keys, BackupRestorer.Result result) {
     StringBuilder note = new StringBuilder();
     if (keys.equals(RestoredKeys.NEW)) {
       note.append(
@@ -153,7 +155,7 @@ public final class RestoreCommand {
     return note.toString();
   }
 
-  private static Instant timeOf(Restore restore) {
+  private static Instant timeOf(BackupRestorer restore) {
     return Times.toInstant(restore.header().getCreateTime()).truncatedTo(ChronoUnit.SECONDS);
   }
 }

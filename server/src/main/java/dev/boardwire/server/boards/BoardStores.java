@@ -14,7 +14,7 @@ import static dev.boardwire.server.platform.schema.Tables.LANES;
 import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
 import static dev.boardwire.server.platform.schema.Tables.WIKI_PAGES;
 
-import dev.boardwire.server.changes.Store;
+import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.storage.v1.BoardTally;
 import dev.boardwire.v1.Anchor;
 import dev.boardwire.v1.Attachment;
@@ -33,7 +33,7 @@ import dev.boardwire.v1.WikiPage;
 public final class BoardStores {
   public static final Store<Board> BOARD =
       new Store<>(BOARDS, Board.getDefaultInstance(), "summary");
-  static final Store<BoardTally> TALLY =
+  public static final Store<BoardTally> TALLY =
       new Store<>(BOARD_TALLIES, BoardTally.getDefaultInstance());
   public static final Store<Lane> LANE = new Store<>(LANES, Lane.getDefaultInstance());
   public static final Store<Label> LABEL = new Store<>(LABELS, Label.getDefaultInstance());

@@ -4,9 +4,20 @@ import static dev.boardwire.server.platform.schema.Tables.GRIDS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
 
-import dev.boardwire.server.changes.Pages;
-import dev.boardwire.server.changes.Reader;
-import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.QueryRunner;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.grids.live.LiveQueryRegistry;
+import dev.boardwire.server.grids.query.Aggregations;
+import dev.boardwire.server.grids.query.CompiledQuery;
+import dev.boardwire.server.grids.query.CsvExport;
+import dev.boardwire.server.grids.query.FilterOptionFinder;
+import dev.boardwire.server.grids.query.KeysetPager;
+import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.sources.SourceCatalog;
+import dev.boardwire.server.grids.views.GridDescriber;
+import dev.boardwire.server.grids.views.GridManager;
 import dev.boardwire.v1.CreateGridRequest;
 import dev.boardwire.v1.CreateGridResponse;
 import dev.boardwire.v1.DeleteGridRequest;
@@ -36,14 +47,18 @@ import org.jooq.impl.DSL;
 
 /** Serves grids. */
 public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
-  private final Writer writer;
-  private final Reader reader;
-  private final Pages pages;
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final Paginator pages;
   private final QueryRunner queries;
-  private final LiveQueries live;
+  private final LiveQueryRegistry live;
 
   public GridGrpcService(
-      Writer writer, Reader reader, Pages pages, QueryRunner queries, LiveQueries live) {
+      WriteExecutor writer,
+      ReadExecutor reader,
+      Paginator pages,
+      QueryRunner queries,
+      LiveQueryRegistry live) {
     this.writer = writer;
     this.reader = reader;
     this.pages = pages;
@@ -57,15 +72,15 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
     queries.reply(
         responses,
         reading -> {
-          Query query = Query.of(reading, request.getGridId(), request.getQuery());
-          Pager.Page page =
-              Pager.read(
+          CompiledQuery query = CompiledQuery.of(reading, request.getGridId(), request.getQuery());
+          KeysetPager.Page page =
+              KeysetPager.read(
                   reading,
                   query,
                   request.getPageSize(),
                   pages.positionIn(reading, listed),
                   request.getOffset());
-          GridOutline outline = Summaries.outline(reading, query, page, request.getSummary());
+          GridOutline outline = Aggregations.outline(reading, query, page, request.getSummary());
           QueryGridResponse.Builder response =
               QueryGridResponse.newBuilder()
                   .addAllRows(page.rows())
@@ -85,7 +100,8 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
     reader.reply(
         responses,
         reading ->
-            Descriptions.of(reading, Query.of(reading, request.getGridId(), request.getQuery())));
+            GridDescriber.of(
+                reading, CompiledQuery.of(reading, request.getGridId(), request.getQuery())));
   }
 
   @Override
@@ -101,7 +117,7 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
   @Override
   public void findFilterOptions(
       FindFilterOptionsRequest request, StreamObserver<FindFilterOptionsResponse> responses) {
-    queries.reply(responses, reading -> FilterOptions.find(reading, request));
+    queries.reply(responses, reading -> FilterOptionFinder.find(reading, request));
   }
 
   @Override
@@ -111,7 +127,7 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
         responses,
         change ->
             CreateGridResponse.newBuilder()
-                .setGrid(Grids.create(change, request.getGrid()))
+                .setGrid(GridManager.create(change, request.getGrid()))
                 .setRevision(change.revision())
                 .build());
   }
@@ -122,7 +138,7 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
         responses,
         reading ->
             GetGridResponse.newBuilder()
-                .setGrid(OpenGrid.of(reading, request.getGridId()).grid())
+                .setGrid(ResolvedGrid.of(reading, request.getGridId()).grid())
                 .setRevision(reading.revision())
                 .build());
   }
@@ -135,20 +151,21 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
           ListGridsResponse.Builder response =
               ListGridsResponse.newBuilder().setRevision(reading.revision());
           if (request.getPageToken().isEmpty()) {
-            Sources.builtIn().forEach(id -> response.addGrids(OpenGrid.of(reading, id).grid()));
+            SourceCatalog.builtIn()
+                .forEach(id -> response.addGrids(ResolvedGrid.of(reading, id).grid()));
           }
           Condition isReadable =
               DSL.or(
-                  GRIDS.SOURCE.in(Sources.builtIn()),
+                  GRIDS.SOURCE.in(SourceCatalog.builtIn()),
                   reading.rights().allows(PERMISSION_READ_BOARD, GRIDS.BOARD_ID),
                   reading.rights().allows(PERMISSION_READ_TABLE, GRIDS.TABLE_ID));
           var page =
               pages.listFilled(
                   reading,
                   request,
-                  OpenGrid.GRID,
+                  ResolvedGrid.GRID,
                   GRIDS.ID.ne(GRIDS.SOURCE).and(isReadable),
-                  grid -> OpenGrid.of(reading, grid, ZoneOffset.UTC).map(OpenGrid::grid));
+                  grid -> ResolvedGrid.of(reading, grid, ZoneOffset.UTC).map(ResolvedGrid::grid));
           return response.addAllGrids(page.items()).setNextPageToken(page.nextToken()).build();
         });
   }
@@ -160,7 +177,7 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
         responses,
         change ->
             UpdateGridResponse.newBuilder()
-                .setGrid(Grids.update(change, request))
+                .setGrid(GridManager.update(change, request))
                 .setRevision(change.revision())
                 .build());
   }
@@ -171,7 +188,7 @@ public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
         request,
         responses,
         change -> {
-          Grids.delete(change, request);
+          GridManager.delete(change, request);
           return DeleteGridResponse.newBuilder().setRevision(change.revision()).build();
         });
   }

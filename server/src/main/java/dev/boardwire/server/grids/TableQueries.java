@@ -1,9 +1,13 @@
 package dev.boardwire.server.grids;
 
 import com.google.common.collect.Lists;
-import dev.boardwire.server.changes.Reading;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.grids.query.FilterCompiler;
+import dev.boardwire.server.grids.sources.RowSource;
+import dev.boardwire.server.grids.sources.SourceColumn;
+import dev.boardwire.server.grids.sources.TableSource;
 import dev.boardwire.server.platform.database.TextRows;
-import dev.boardwire.server.tables.RecordTable;
+import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.Table;
@@ -18,22 +22,22 @@ import org.jooq.impl.DSL;
 
 /** What the features above grids ask about a table's records. It checks no rights. */
 public final class TableQueries {
-  private final Reading reading;
+  private final ReadContext reading;
   private final RecordTable records;
-  private final Source source;
-  private final Filters filters;
+  private final RowSource source;
+  private final FilterCompiler filters;
 
   /** Labels are read as by the server, so that a record fits the same filters whoever asks. */
-  public TableQueries(Reading reading, Table table) {
+  public TableQueries(ReadContext reading, Table table) {
     this.reading = reading;
     records = new RecordTable(table);
     source = TableSource.open(reading.asServer(), table);
-    filters = new Filters(reading.asServer(), source, ZoneOffset.UTC);
+    filters = new FilterCompiler(reading.asServer(), source, ZoneOffset.UTC);
   }
 
   /** Refuses a filter that does not fit the table. */
   public void check(String path, Filter filter) {
-    Filters.checkSize(path, List.of(filter));
+    FilterCompiler.checkSize(path, List.of(filter));
     filters.compile(path, filter);
   }
 
@@ -86,7 +90,7 @@ public final class TableQueries {
     Map<String, String> found = new LinkedHashMap<>();
     TextRows.read(
         reading.sql(),
-        DSL.select(source.idAsText(), Column.startOf(source.title()))
+        DSL.select(source.idAsText(), SourceColumn.startOf(source.title()))
             .from(source.from)
             .where(source.access, filters.search("search", text))
             .and("{0} not in ({1})", source.rowId.value(), exceptIds)

@@ -1,20 +1,27 @@
 package dev.boardwire.server.transfer;
 
-import dev.boardwire.server.boards.ImportedNames;
-import dev.boardwire.server.boards.Parts;
-import dev.boardwire.server.boards.Staging;
-import dev.boardwire.server.changes.Reader;
-import dev.boardwire.server.changes.Writer;
-import dev.boardwire.server.files.StoredFiles;
-import dev.boardwire.server.files.Uploads;
-import dev.boardwire.server.history.Pasts;
+import dev.boardwire.server.boards.history.BoardReplayer;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Replies;
-import dev.boardwire.server.tables.TableSweep;
-import dev.boardwire.server.tables.UserTables;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.server.tables.schema.TableCleanupTask;
+import dev.boardwire.server.tables.schema.TableManager;
+import dev.boardwire.server.transfer.boards.BoardCopier;
+import dev.boardwire.server.transfer.boards.BoardRowReader;
+import dev.boardwire.server.transfer.boards.BoardStaging;
+import dev.boardwire.server.transfer.boards.ImportedNameMatcher;
+import dev.boardwire.server.transfer.formats.boardwire.BoardJsonWriter;
+import dev.boardwire.server.transfer.formats.cardsheet.CardCsvWriter;
+import dev.boardwire.server.transfer.formats.openpylon.OpenPylonWriter;
+import dev.boardwire.server.transfer.io.ExportStream;
+import dev.boardwire.server.transfer.sheets.TableImporter;
 import dev.boardwire.v1.DuplicateBoardRequest;
 import dev.boardwire.v1.DuplicateBoardResponse;
 import dev.boardwire.v1.ExportBoardRequest;
@@ -37,50 +44,50 @@ import java.time.Clock;
  */
 public final class TransferGrpcService extends TransferServiceGrpc.TransferServiceImplBase
     implements AutoCloseable {
-  private static final Uploads.Limit BOARD_FILE =
-      new Uploads.Limit(
+  private static final UploadReceiver.Limit BOARD_FILE =
+      new UploadReceiver.Limit(
           Limits.IMPORT_BYTES,
           "A board's file can be at most " + Limits.IMPORT_BYTES / Limits.MEBIBYTE + " MiB");
-  private static final Uploads.Limit TABLE_FILE =
-      new Uploads.Limit(Limits.CSV_BYTES, "A table's file can be at most 2 GiB");
+  private static final UploadReceiver.Limit TABLE_FILE =
+      new UploadReceiver.Limit(Limits.CSV_BYTES, "A table's file can be at most 2 GiB");
 
-  private final Writer writer;
-  private final Reader reader;
-  private final Parts parts;
-  private final BoardFiles boardFiles;
-  private final BoardCopies copies;
-  private final ImportedNames names;
-  private final TableImports tables;
-  private final Uploads uploads;
-  private final Workers boardWorkers = new Workers("imports", 1);
-  private final Workers copyWorkers = new Workers("copies", 1, 16);
-  private final Workers tableWorkers = new Workers("table imports", 1);
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final BoardResources parts;
+  private final BoardFileImporter boardFiles;
+  private final BoardCopier copies;
+  private final ImportedNameMatcher names;
+  private final TableImporter tables;
+  private final UploadReceiver uploads;
+  private final WorkerPool boardWorkers = new WorkerPool("imports", 1);
+  private final WorkerPool copyWorkers = new WorkerPool("copies", 1, 16);
+  private final WorkerPool tableWorkers = new WorkerPool("table imports", 1);
 
   public TransferGrpcService(
-      Writer writer,
-      Reader reader,
-      Parts parts,
-      Pasts pasts,
-      Staging staging,
-      TableSweep sweep,
-      Uploads uploads,
-      StoredFiles files,
+      WriteExecutor writer,
+      ReadExecutor reader,
+      BoardResources parts,
+      BoardReplayer pasts,
+      BoardStaging staging,
+      TableCleanupTask sweep,
+      UploadReceiver uploads,
+      FileStore files,
       Clock clock) {
     this.writer = writer;
     this.reader = reader;
     this.parts = parts;
     this.uploads = uploads;
-    names = new ImportedNames(parts);
-    boardFiles = new BoardFiles(writer, reader, parts, staging, files);
-    copies = new BoardCopies(writer, reader, parts, pasts, staging);
-    tables = new TableImports(writer, reader, sweep, clock);
+    names = new ImportedNameMatcher(parts);
+    boardFiles = new BoardFileImporter(writer, reader, parts, staging, files);
+    copies = new BoardCopier(writer, reader, parts, pasts, staging);
+    tables = new TableImporter(writer, reader, sweep, clock);
   }
 
   @Override
   public StreamObserver<ImportBoardRequest> importBoard(
       StreamObserver<ImportBoardResponse> responses) {
     return uploads.receive(
-        new Uploads.Kind<>(
+        new UploadReceiver.Kind<>(
             ImportBoardRequest.getDefaultInstance(),
             ImportBoardResponse.getDefaultInstance(),
             BOARD_FILE,
@@ -96,13 +103,13 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
     reader.stream(
         responses,
         (reading, stream) -> {
-          LiveRows live =
-              new LiveRows(reading, parts, parts.boards().get(reading, request.getBoardId()));
+          BoardRowReader live =
+              new BoardRowReader(reading, parts, parts.boards().get(reading, request.getBoardId()));
           ExportStream output = new ExportStream(stream, reading.revision());
           switch (request.getFormat()) {
             case BOARD_FORMAT_CSV -> new CardCsvWriter(live, output).write();
             case BOARD_FORMAT_OPENPYLON -> new OpenPylonWriter(live, output).write();
-            default -> new OwnJsonWriter(live, output, !request.getWithoutFiles()).write();
+            default -> new BoardJsonWriter(live, output, !request.getWithoutFiles()).write();
           }
           output.finish();
         });
@@ -112,14 +119,14 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
   public void duplicateBoard(
       DuplicateBoardRequest request, StreamObserver<DuplicateBoardResponse> responses) {
     Caller caller = Caller.current().withoutExpiry();
-    Replies.reply(responses, copyWorkers.submit(() -> copies.duplicate(caller, request)));
+    Responses.reply(responses, copyWorkers.submit(() -> copies.duplicate(caller, request)));
   }
 
   @Override
   public StreamObserver<ImportTableRequest> importTable(
       StreamObserver<ImportTableResponse> responses) {
     return uploads.receive(
-        new Uploads.Kind<>(
+        new UploadReceiver.Kind<>(
             ImportTableRequest.getDefaultInstance(),
             ImportTableResponse.getDefaultInstance(),
             TABLE_FILE,
@@ -133,14 +140,14 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
   public StreamObserver<ImportRecordsRequest> importRecords(
       StreamObserver<ImportRecordsResponse> responses) {
     return uploads.receive(
-        new Uploads.Kind<>(
+        new UploadReceiver.Kind<>(
             ImportRecordsRequest.getDefaultInstance(),
             ImportRecordsResponse.getDefaultInstance(),
             TABLE_FILE,
             tableWorkers,
             (reading, first) -> {
               Texts.require("table_id", first.getTableId());
-              UserTables.open(reading, first.getTableId());
+              TableManager.open(reading, first.getTableId());
             },
             tables::intoExisting),
         responses);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.net.HostAndPort;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.brokers.BrokerAddress;
 import java.io.IOException;

@@ -151,14 +151,14 @@ class GreedyClientsTest {
             .build();
     BatchMoveCardsResponse first = client.cards().batchMove(request);
 
-    assertThat(Together.run(20, index -> client.cards().batchMove(request).equals(first)))
+    assertThat(Concurrently.run(20, index -> client.cards().batchMove(request).equals(first)))
         .containsOnly(true);
   }
 
   @Test
   void loadsThatAreNotReadHoldUpNobodyElseAndGiveTheirConnectionsBack() {
     IntStream.range(0, 12).forEach(index -> addLargeCard());
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     Callable<Integer> snapshots =
         () ->
             stored

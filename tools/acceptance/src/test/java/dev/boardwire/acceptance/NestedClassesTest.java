@@ -19,7 +19,7 @@ class NestedClassesTest {
   }
 
   private static void assertSharesTheServer() {
-    assertThat(new Stored(server).ask("select id from boards")).contains(board.id());
+    assertThat(new StoredData(server).ask("select id from boards")).contains(board.id());
     assertThat(board.titlesIn("Todo")).isEmpty();
   }
 

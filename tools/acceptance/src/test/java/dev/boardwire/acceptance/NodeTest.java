@@ -10,7 +10,7 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.GenericClient;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.server.app.Node;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestDatabase;
@@ -137,7 +137,7 @@ class NodeTest {
         first.toBuilder()
             .setPageToken(server.client().boards().listPage(first).getNextPageToken())
             .build();
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     String plainKey = stored.ask("select encode(material, 'hex') from server_keys").get(0);
     TestNode node = server.node();
     node.stop();
@@ -166,7 +166,7 @@ class NodeTest {
           .atMost(Duration.ofMinutes(1))
           .until(
               () ->
-                  !new Stored(server)
+                  !new StoredData(server)
                       .ask(
                           "select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'")
                       .isEmpty());
@@ -191,14 +191,14 @@ class NodeTest {
   @Test
   void refusesADatabaseThatANewerVersionHasMigratedUnlessThatOnlyAdded() {
     server.node().stop();
-    new Stored(server)
+    new StoredData(server)
         .ask(
             "insert into flyway_schema_history select installed_rank + 1, '999', 'future', type, 'V999__future.sql', 1, installed_by, now(), 1, true from flyway_schema_history order by 1 desc limit 1");
 
     assertThatThrownBy(server.node()::start)
         .isInstanceOf(StartupException.class)
         .hasMessageContaining("newer version of Boardwire");
-    new Stored(server)
+    new StoredData(server)
         .ask(
             "update flyway_schema_history set description = 'future additive' where version = '999'");
     server.node().start();
@@ -209,7 +209,7 @@ class NodeTest {
   void nodesThatStartTogetherOnAnEmptyDatabaseSetItUpOnce(@TempDir Path folder) throws Exception {
     try (TestDatabase empty = new TestDatabase()) {
       List<Node> nodes =
-          Together.run(
+          Concurrently.run(
               3,
               index ->
                   Node.start(

@@ -12,6 +12,73 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_UNAVAILABLE;
 import static java.util.Objects.requireNonNull;
 
+import dev.boardwire.admin.commands.access.AccountCommands;
+import dev.boardwire.admin.commands.access.ActivityCommands;
+import dev.boardwire.admin.commands.access.AuthorizationCommands;
+import dev.boardwire.admin.commands.access.BranchCommands;
+import dev.boardwire.admin.commands.access.InvitationCommands;
+import dev.boardwire.admin.commands.access.MemberCommands;
+import dev.boardwire.admin.commands.access.PermissionCommands;
+import dev.boardwire.admin.commands.access.PreferenceCommands;
+import dev.boardwire.admin.commands.access.ProviderCommands;
+import dev.boardwire.admin.commands.access.RecoveryCommands;
+import dev.boardwire.admin.commands.access.RoleCommands;
+import dev.boardwire.admin.commands.access.TokenCommands;
+import dev.boardwire.admin.commands.access.WorkspaceCommands;
+import dev.boardwire.admin.commands.asking.AnswerCommand;
+import dev.boardwire.admin.commands.asking.AskCommand;
+import dev.boardwire.admin.commands.asking.ChannelCommands;
+import dev.boardwire.admin.commands.asking.InboxCommand;
+import dev.boardwire.admin.commands.asking.SessionCommands;
+import dev.boardwire.admin.commands.boards.AnchorCommands;
+import dev.boardwire.admin.commands.boards.AttachmentCommands;
+import dev.boardwire.admin.commands.boards.BoardCommands;
+import dev.boardwire.admin.commands.boards.BoardTransferCommands;
+import dev.boardwire.admin.commands.boards.CardBodyCommand;
+import dev.boardwire.admin.commands.boards.CardCommands;
+import dev.boardwire.admin.commands.boards.CheckItemCommands;
+import dev.boardwire.admin.commands.boards.ChecklistCommands;
+import dev.boardwire.admin.commands.boards.ClaimCommands;
+import dev.boardwire.admin.commands.boards.CommentCommands;
+import dev.boardwire.admin.commands.boards.EpicCommands;
+import dev.boardwire.admin.commands.boards.FlowCommand;
+import dev.boardwire.admin.commands.boards.HistoryCommands;
+import dev.boardwire.admin.commands.boards.LabelCommands;
+import dev.boardwire.admin.commands.boards.LaneCommands;
+import dev.boardwire.admin.commands.boards.SearchCommand;
+import dev.boardwire.admin.commands.boards.SnapshotCommands;
+import dev.boardwire.admin.commands.boards.TemplateCommands;
+import dev.boardwire.admin.commands.boards.TrashCommands;
+import dev.boardwire.admin.commands.boards.WikiCommands;
+import dev.boardwire.admin.commands.grids.GridCommands;
+import dev.boardwire.admin.commands.grids.ViewCommands;
+import dev.boardwire.admin.commands.messaging.ExportCommands;
+import dev.boardwire.admin.commands.messaging.MessageCommands;
+import dev.boardwire.admin.commands.messaging.PublishCommand;
+import dev.boardwire.admin.commands.messaging.SubscribeCommand;
+import dev.boardwire.admin.commands.messaging.WatchCommand;
+import dev.boardwire.admin.commands.operations.BackupCommand;
+import dev.boardwire.admin.commands.operations.CacheCommands;
+import dev.boardwire.admin.commands.operations.CallCommand;
+import dev.boardwire.admin.commands.operations.DeliveryCommands;
+import dev.boardwire.admin.commands.operations.DoctorCommand;
+import dev.boardwire.admin.commands.operations.KeyCommands;
+import dev.boardwire.admin.commands.tables.FieldCommands;
+import dev.boardwire.admin.commands.tables.RecordCommands;
+import dev.boardwire.admin.commands.tables.ScoreCommand;
+import dev.boardwire.admin.commands.tables.TableCommands;
+import dev.boardwire.admin.commands.workflows.GateCommands;
+import dev.boardwire.admin.commands.workflows.PackCommands;
+import dev.boardwire.admin.commands.workflows.RecordBoardCommands;
+import dev.boardwire.admin.demo.DemoCommand;
+import dev.boardwire.admin.mcp.McpCommand;
+import dev.boardwire.admin.output.CommandException;
+import dev.boardwire.admin.output.Console;
+import dev.boardwire.admin.output.Formats;
+import dev.boardwire.admin.support.Converters;
+import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.admin.support.OverrideOption;
+import dev.boardwire.admin.support.TimeZoneOption;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.v1.Version;
 import java.net.ConnectException;
@@ -80,11 +147,11 @@ public final class Main {
   }
 
   public static void main(String[] arguments) {
-    System.exit(run(Screen.ofProcess(), System.getenv(), arguments));
+    System.exit(run(Console.ofProcess(), System.getenv(), arguments));
   }
 
   /** Returns the exit status. */
-  static int run(Screen screen, Map<String, String> environment, String... arguments) {
+  public static int run(Console screen, Map<String, String> environment, String... arguments) {
     try (Invocation invocation = new Invocation(screen, environment)) {
       TimeZoneOption.find(arguments).ifPresent(invocation::setZone);
       CommandLine commandLine = new CommandLine(new Main(invocation));
@@ -134,9 +201,9 @@ public final class Main {
             new CommandLine(new BoardCommands(invocation))
                 .addSubcommand("field", new FieldCommands(invocation, true))
                 .addSubcommand("records", new RecordBoardCommands(invocation))
-                .addSubcommand("import", new BoardTransfers.Import(invocation))
-                .addSubcommand("export", new BoardTransfers.Export(invocation))
-                .addSubcommand("duplicate", new BoardTransfers.Duplicate(invocation))
+                .addSubcommand("import", new BoardTransferCommands.Import(invocation))
+                .addSubcommand("export", new BoardTransferCommands.Export(invocation))
+                .addSubcommand("duplicate", new BoardTransferCommands.Duplicate(invocation))
                 .addSubcommand("restore", new HistoryCommands.Restore(invocation)));
     commands.put(
         "lane",
@@ -150,7 +217,7 @@ public final class Main {
                 .addSubcommand("body", new CardBodyCommand(invocation)));
     commands.put("label", () -> new LabelCommands(invocation));
     commands.put("checklist", () -> new ChecklistCommands(invocation));
-    commands.put("item", () -> new ItemCommands(invocation));
+    commands.put("item", () -> new CheckItemCommands(invocation));
     commands.put("comment", () -> new CommentCommands(invocation));
     commands.put("attachment", () -> new AttachmentCommands(invocation));
     commands.put("anchor", () -> new AnchorCommands(invocation));
@@ -225,7 +292,8 @@ public final class Main {
   private static int wrongUsage(Invocation invocation, CommandLine.ParameterException failure) {
     CommandLine command = failure.getCommandLine();
     // Reading a time asks the server for the user's zone.
-    if (failure.getCause() instanceof Problem || failure.getCause() instanceof BoardwireException) {
+    if (failure.getCause() instanceof CommandException
+        || failure.getCause() instanceof BoardwireException) {
       return failed(invocation, command, (Exception) failure.getCause());
     }
     String message = String.valueOf(failure.getMessage());
@@ -247,7 +315,7 @@ public final class Main {
           invocation,
           new CommandLine.ParameterException(command, "A type or a role " + wrong.getMessage()));
     }
-    if (failure instanceof Problem problem) {
+    if (failure instanceof CommandException problem) {
       if (problem.isWrongUsage()) {
         return wrongUsage(
             invocation, new CommandLine.ParameterException(command, problem.getMessage()));
@@ -261,7 +329,7 @@ public final class Main {
     return REFUSED;
   }
 
-  static String nextStep(BoardwireException refusal) {
+  public static String nextStep(BoardwireException refusal) {
     if (refusal instanceof BoardwireException.Unavailable outage
         && outage.uncertainRequestId().isPresent()) {
       return "The change may have been made. Look before you repeat it.";
@@ -285,7 +353,7 @@ public final class Main {
       case ERROR_REASON_LANE_PROTECTED ->
           "Take it through the gate. The board's admin can add --override REASON instead.";
       case ERROR_REASON_VALUES_DO_NOT_FIT ->
-          Words.flag(
+          Formats.flag(
               String.valueOf(refusal.getMessage()).contains("drop_values"),
               "The option for that is --drop-values.");
       case ERROR_REASON_INVALID_REPLY ->

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
+import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.client.Replies;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
@@ -30,7 +31,7 @@ class McpTest {
   }
 
   private static String callOf(int id, String tool, Object... arguments) {
-    return Json.object(
+    return JsonOutput.object(
             "jsonrpc",
             "2.0",
             "id",
@@ -38,7 +39,7 @@ class McpTest {
             "method",
             "tools/call",
             "params",
-            Json.object("name", tool, "arguments", Json.object(arguments)))
+            JsonOutput.object("name", tool, "arguments", JsonOutput.object(arguments)))
         .toString();
   }
 
@@ -112,14 +113,15 @@ class McpTest {
             "question",
             "How many?",
             "schema",
-            Json.object("type", "integer"),
+            JsonOutput.object("type", "integer"),
             "wait_seconds",
             0);
     String id = asked.get("id").getAsString();
     assertThat(asked.get("state").getAsString()).isEqualTo("open");
 
     String cancel =
-        Json.object("method", "notifications/cancelled", "params", Json.object("requestId", 1))
+        JsonOutput.object(
+                "method", "notifications/cancelled", "params", JsonOutput.object("requestId", 1))
             .toString();
     assertThat(
             send(
@@ -161,14 +163,15 @@ class McpTest {
   @Test
   void badMessageGetsTheProtocolsErrorAndDoesNotHoldUpTheNext() {
     String future =
-        Json.object(
+        JsonOutput.object(
                 "id",
                 1,
                 "method",
                 "tools/list",
                 "params",
-                Json.object(
-                    "_meta", Json.object("io.modelcontextprotocol/protocolVersion", "2099-01-01")))
+                JsonOutput.object(
+                    "_meta",
+                    JsonOutput.object("io.modelcontextprotocol/protocolVersion", "2099-01-01")))
             .toString();
     List<JsonObject> replies =
         send(

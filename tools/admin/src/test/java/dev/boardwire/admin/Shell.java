@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonParser;
+import dev.boardwire.admin.output.Console;
 import dev.boardwire.testkit.TestServer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -22,11 +23,11 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Runs the tool in this JVM, as a shell with some variables would. */
-record Shell(Map<String, String> variables, String input, boolean isTerminal) {
+public record Shell(Map<String, String> variables, String input, boolean isTerminal) {
   record Result(int status, String out, String err) {}
 
   /** A command that runs until its reader goes away, as when a pipe is closed. */
-  final class Running implements AutoCloseable {
+  public final class Running implements AutoCloseable {
     private final StringWriter printed = new StringWriter();
     private final CompletableFuture<Integer> status;
     private volatile boolean closed;
@@ -55,11 +56,11 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
               task -> new Thread(task).start());
     }
 
-    String printed() {
+    public String printed() {
       return printed.toString();
     }
 
-    int awaitStatus() {
+    public int awaitStatus() {
       return status.join();
     }
 
@@ -69,11 +70,11 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
     }
   }
 
-  static Shell of(TestServer server) {
+  public static Shell of(TestServer server) {
     return new Shell(Map.of("BOARDWIRE_DATA", server.node().folder().toString()), "", false);
   }
 
-  Shell with(String name, String value) {
+  public Shell with(String name, String value) {
     Map<String, String> more = new HashMap<>(variables);
     more.put(name, value);
     return new Shell(more, input, isTerminal);
@@ -83,19 +84,19 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
     return new Shell(variables, text, isTerminal);
   }
 
-  Shell onATerminal() {
+  public Shell onATerminal() {
     return new Shell(variables, input, true);
   }
 
-  private Screen screen(Writer out, Writer err) {
-    return new Screen(
+  private Console screen(Writer out, Writer err) {
+    return new Console(
         new ByteArrayInputStream(input.getBytes(UTF_8)),
         new PrintWriter(out),
         new PrintWriter(err),
         false,
         isTerminal,
         isTerminal,
-        () -> Optional.of(new Screen.Size(80, 24)));
+        () -> Optional.of(new Console.Size(80, 24)));
   }
 
   Result run(String... arguments) {
@@ -113,7 +114,7 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
     return new Result(Main.run(screen(out, err), variables, arguments), "", err.toString());
   }
 
-  Running start(String... arguments) {
+  public Running start(String... arguments) {
     return start(false, arguments);
   }
 
@@ -123,19 +124,19 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
 
   /** Returns what a command that must succeed prints. */
   @CanIgnoreReturnValue
-  String ok(String... arguments) {
+  public String ok(String... arguments) {
     Result result = run(arguments);
     assertThat(result.status()).as(result.err()).isZero();
     return result.out();
   }
 
-  JsonElement json(String... arguments) {
+  public JsonElement json(String... arguments) {
     return JsonParser.parseString(
         ok(Stream.concat(Stream.of(arguments), Stream.of("--json")).toArray(String[]::new)));
   }
 
   /** Returns the error of a command that must fail, in at most two lines and with no result. */
-  String fails(int status, String... arguments) {
+  public String fails(int status, String... arguments) {
     Result result = run(arguments);
     assertThat(result.status()).as(result.err()).isEqualTo(status);
     assertThat(result.out()).isEmpty();
@@ -145,7 +146,7 @@ record Shell(Map<String, String> variables, String input, boolean isTerminal) {
   }
 
   /** Returns one member of each object in an array. */
-  static List<String> each(JsonElement array, String key) {
+  public static List<String> each(JsonElement array, String key) {
     return array.getAsJsonArray().asList().stream()
         .map(element -> element.getAsJsonObject().get(key).getAsString())
         .toList();

@@ -3,7 +3,7 @@ package dev.boardwire.testkit;
 import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.server.app.Node;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;

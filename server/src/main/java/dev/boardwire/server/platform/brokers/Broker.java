@@ -1,8 +1,8 @@
 package dev.boardwire.server.platform.brokers;
 
 import com.google.common.base.Throwables;
-import dev.boardwire.server.platform.Ticker;
-import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.concurrent.PeriodicRunner;
+import dev.boardwire.server.platform.http.OutboundException;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -26,7 +26,7 @@ public abstract class Broker<C> implements AutoCloseable {
   private static final Pattern SYSTEM_CALL = Pattern.compile("^\\w+\\(\\.\\.\\) failed[^:]*: ");
 
   private final String name;
-  private final Ticker ticker;
+  private final PeriodicRunner ticker;
   private final CompletableFuture<Boolean> firstTry = new CompletableFuture<>();
   private volatile @Nullable C connection;
   private volatile String failure = UNTRIED;
@@ -34,15 +34,15 @@ public abstract class Broker<C> implements AutoCloseable {
 
   Broker(String name) {
     this.name = name;
-    ticker = new Ticker("connection to " + name, Duration.ofMillis(500), this::tend);
+    ticker = new PeriodicRunner("connection to " + name, Duration.ofMillis(500), this::tend);
   }
 
-  abstract C connect() throws OutboundFailure;
+  abstract C connect() throws OutboundException;
 
   abstract boolean isOpen(C made);
 
   /** Finds out a broker that has frozen, or a network that has gone silent. */
-  abstract void ping(C made) throws OutboundFailure;
+  abstract void ping(C made) throws OutboundException;
 
   abstract void disconnect(C made);
 
@@ -75,7 +75,7 @@ public abstract class Broker<C> implements AutoCloseable {
     return isConnected() ? "" : failure.isEmpty() ? broken().detail() : failure;
   }
 
-  final C connection() throws OutboundFailure {
+  final C connection() throws OutboundException {
     C current = connection;
     if (current == null || !isOpen(current)) {
       throw broken();
@@ -83,8 +83,8 @@ public abstract class Broker<C> implements AutoCloseable {
     return current;
   }
 
-  final OutboundFailure broken() {
-    return OutboundFailure.passing("The connection to " + name + " has broken");
+  final OutboundException broken() {
+    return OutboundException.passing("The connection to " + name + " has broken");
   }
 
   private void tend() {
@@ -98,7 +98,7 @@ public abstract class Broker<C> implements AutoCloseable {
       } else {
         ping(connection());
       }
-    } catch (OutboundFailure outage) {
+    } catch (OutboundException outage) {
       drop();
       if (!closed && !failure.equals(outage.detail())) {
         log.warn("{} is out of reach, and will be retried: {}", name, outage.detail());
@@ -121,16 +121,16 @@ public abstract class Broker<C> implements AutoCloseable {
   }
 
   /** Says what a library's failure comes down to. Neither library is given a URL with a secret. */
-  static OutboundFailure describe(Exception failure) {
+  static OutboundException describe(Exception failure) {
     if (failure instanceof InterruptedException) {
       Thread.currentThread().interrupt();
     }
     Throwable root = Throwables.getRootCause(failure);
     if (root instanceof TimeoutException) {
-      return OutboundFailure.passing("It did not answer in " + TIMEOUT.toSeconds() + " s");
+      return OutboundException.passing("It did not answer in " + TIMEOUT.toSeconds() + " s");
     }
     String words = Objects.requireNonNullElse(root.getMessage(), "The connection has broken");
-    return OutboundFailure.passing(SYSTEM_CALL.matcher(words).replaceFirst(""));
+    return OutboundException.passing(SYSTEM_CALL.matcher(words).replaceFirst(""));
   }
 
   @Override

@@ -2,7 +2,7 @@ package dev.boardwire.server.platform.brokers;
 
 import com.google.common.util.concurrent.MoreExecutors;
 import dev.boardwire.server.platform.Limits;
-import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.http.OutboundException;
 import io.nats.client.Message;
 import io.nats.client.Nats;
 import io.nats.client.Options;
@@ -14,7 +14,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The node's connection to NATS. */
-public final class NatsBroker extends Broker<NatsLink> {
+public final class NatsBroker extends Broker<NatsConnection> {
   /** The only header of a message whose own were malformed. */
   public static final String UNREADABLE_HEADERS = "Boardwire-Unreadable-Headers";
 
@@ -29,7 +29,7 @@ public final class NatsBroker extends Broker<NatsLink> {
   }
 
   @Override
-  NatsLink connect() throws OutboundFailure {
+  NatsConnection connect() throws OutboundException {
     BrokerAddress address = addresses.get(Math.floorMod(tries++, addresses.size()));
     NatsErrors errors = new NatsErrors();
     Options.Builder options =
@@ -58,24 +58,24 @@ public final class NatsBroker extends Broker<NatsLink> {
       options.sslContext(trust.get().checkingHostNames());
     }
     try {
-      return new NatsLink(Nats.connect(options.build()), errors);
+      return new NatsConnection(Nats.connect(options.build()), errors);
     } catch (IOException | InterruptedException failure) {
       throw describe(errors.firstTrouble().orElse(failure));
     }
   }
 
   @Override
-  boolean isOpen(NatsLink link) {
+  boolean isOpen(NatsConnection link) {
     return link.isOpen();
   }
 
   @Override
-  void ping(NatsLink link) throws OutboundFailure {
+  void ping(NatsConnection link) throws OutboundException {
     link.flush();
   }
 
   @Override
-  void disconnect(NatsLink link) {
+  void disconnect(NatsConnection link) {
     link.close();
   }
 
@@ -85,14 +85,15 @@ public final class NatsBroker extends Broker<NatsLink> {
    *
    * @return for each of the first few, and at least one, why it was not taken if it was not
    */
-  public List<Optional<OutboundFailure>> publish(List<Outgoing> messages) throws OutboundFailure {
+  public List<Optional<OutboundException>> publish(List<OutgoingMessage> messages)
+      throws OutboundException {
     return connection().publish(messages);
   }
 
   /** Like {@link #publish}, but fails unless all are taken. */
-  public void publishAll(List<Outgoing> messages) throws OutboundFailure {
+  public void publishAll(List<OutgoingMessage> messages) throws OutboundException {
     for (int sent = 0; sent < messages.size(); ) {
-      for (Optional<OutboundFailure> failure : publish(messages.subList(sent, messages.size()))) {
+      for (Optional<OutboundException> failure : publish(messages.subList(sent, messages.size()))) {
         if (failure.isPresent()) {
           throw failure.get();
         }
@@ -108,7 +109,7 @@ public final class NatsBroker extends Broker<NatsLink> {
   public void listen(String subject, @Nullable Consumer<Message> handler) {
     try {
       connection().listen(subject, handler);
-    } catch (OutboundFailure | IllegalStateException disconnected) {
+    } catch (OutboundException | IllegalStateException disconnected) {
       // There is then no subscription to end, and none can be made.
     }
   }
@@ -117,7 +118,7 @@ public final class NatsBroker extends Broker<NatsLink> {
   public void flush() {
     try {
       connection().flush();
-    } catch (OutboundFailure disconnected) {
+    } catch (OutboundException disconnected) {
       // That is reported where the connection is tended.
     }
   }

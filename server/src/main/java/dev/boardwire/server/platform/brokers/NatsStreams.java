@@ -3,7 +3,7 @@ package dev.boardwire.server.platform.brokers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.boardwire.server.platform.Json;
-import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.http.OutboundException;
 import io.nats.client.Connection;
 import io.nats.client.Message;
 import java.time.Duration;
@@ -43,7 +43,7 @@ final class NatsStreams {
     this.errors = errors;
   }
 
-  synchronized Coverage coverage() throws OutboundFailure, InterruptedException {
+  synchronized Coverage coverage() throws OutboundException, InterruptedException {
     if (System.nanoTime() - staleNanos >= 0) {
       Optional<Map<String, JsonNode>> found = list();
       configurations = found.orElse(Map.of());
@@ -70,7 +70,7 @@ final class NatsStreams {
   }
 
   /** Returns nothing if there is no JetStream. If that cannot be told, nothing may be sent. */
-  private Optional<Map<String, JsonNode>> list() throws OutboundFailure, InterruptedException {
+  private Optional<Map<String, JsonNode>> list() throws OutboundException, InterruptedException {
     boolean isHere = connection.getServerInfo().isJetStreamAvailable();
     if (!isHere && connection.getServerInfo().getCluster() == null) {
       return Optional.empty();
@@ -83,7 +83,7 @@ final class NatsStreams {
       if (reply == null && !isHere) {
         return Optional.empty();
       } else if (reply == null) {
-        throw OutboundFailure.passing(
+        throw OutboundException.passing(
             errors.wasDenied(LIST, askedNanos)
                 ? "NATS must let this server publish to " + LIST
                 : "JetStream does not answer");
@@ -92,7 +92,7 @@ final class NatsStreams {
       if (NOT_ENABLED.contains(page.at("/error/err_code").asInt(0))) {
         return Optional.empty();
       } else if (!page.has("total") || page.has("error")) {
-        throw OutboundFailure.passing(
+        throw OutboundException.passing(
             "JetStream does not list its streams: " + page.at("/error/description").asString(""));
       }
       page.path("streams")

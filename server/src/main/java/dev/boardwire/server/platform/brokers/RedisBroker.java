@@ -7,7 +7,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Topics;
-import dev.boardwire.server.platform.http.OutboundFailure;
+import dev.boardwire.server.platform.http.OutboundException;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisException;
@@ -84,7 +84,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
   }
 
   @Override
-  StatefulRedisConnection<String, byte[]> connect() throws OutboundFailure {
+  StatefulRedisConnection<String, byte[]> connect() throws OutboundException {
     RedisURI.Builder uri =
         RedisURI.Builder.redis(address.server().getHost(), address.server().getPort())
             .withSsl(address.isSecure())
@@ -104,7 +104,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
     }
     try {
       ping(connection);
-    } catch (OutboundFailure unusable) {
+    } catch (OutboundException unusable) {
       connection.close();
       throw unusable;
     }
@@ -134,7 +134,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
   }
 
   @Override
-  void ping(StatefulRedisConnection<String, byte[]> connection) throws OutboundFailure {
+  void ping(StatefulRedisConnection<String, byte[]> connection) throws OutboundException {
     try {
       // A replica would answer PING. This write changes nothing, and even a full Redis takes it.
       connection.sync().del(Topics.OWN + "probe");
@@ -152,7 +152,8 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
    * Removes the batch that is done, unless another node has, and returns the next from the head of
    * a list. An item is cut at the longest length, so that a huge one never reaches this heap.
    */
-  public Optional<Batch> take(String list, String doneBatchId, int longest) throws OutboundFailure {
+  public Optional<Batch> take(String list, String doneBatchId, int longest)
+      throws OutboundException {
     List<byte[]> answer =
         run(
             TAKE,
@@ -168,22 +169,23 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
   }
 
   /** Adds to the end of a list, and drops its oldest items beyond a length. */
-  public void append(String list, long length, List<Outgoing> items) throws OutboundFailure {
+  public void append(String list, long length, List<OutgoingMessage> items)
+      throws OutboundException {
     run(APPEND, List.of(list), argumentsOf(length, items));
   }
 
   /** Adds entries to a stream. With a length of 0 it is not trimmed. */
-  public void addToStream(String stream, long length, List<Outgoing> entries)
-      throws OutboundFailure {
+  public void addToStream(String stream, long length, List<OutgoingMessage> entries)
+      throws OutboundException {
     run(ADD, List.of(stream), argumentsOf(length, entries));
   }
 
   /** Runs a script from numbers to numbers. */
-  List<Long> compute(String script, String key, List<Long> arguments) throws OutboundFailure {
+  List<Long> compute(String script, String key, List<Long> arguments) throws OutboundException {
     return run(script, List.of(key), arguments.stream().map(RedisBroker::bytesOf));
   }
 
-  private static Stream<byte[]> argumentsOf(long length, List<Outgoing> items) {
+  private static Stream<byte[]> argumentsOf(long length, List<OutgoingMessage> items) {
     return Stream.concat(
         Stream.of(bytesOf(length)),
         items.stream().flatMap(item -> Stream.of(bytesOf(item.id()), item.body().toByteArray())));
@@ -195,7 +197,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
 
   @CanIgnoreReturnValue
   private <T> List<T> run(String script, List<String> keys, Stream<byte[]> arguments)
-      throws OutboundFailure {
+      throws OutboundException {
     try {
       return connection()
           .sync()
@@ -205,7 +207,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
               keys.toArray(String[]::new),
               arguments.toArray(byte[][]::new));
     } catch (RedisException failure) {
-      throw OutboundFailure.passing(describe(failure).detail().replaceFirst(" script: .*", ""));
+      throw OutboundException.passing(describe(failure).detail().replaceFirst(" script: .*", ""));
     }
   }
 

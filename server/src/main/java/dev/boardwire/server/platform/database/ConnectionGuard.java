@@ -17,11 +17,11 @@ import org.postgresql.ds.PGSimpleDataSource;
  */
 final class ConnectionGuard implements SQLExceptionOverride {
   private final DatabaseAddress address;
-  private final Failovers failovers;
+  private final FailoverDetector failovers;
   private volatile boolean isOutdated;
   private volatile boolean hasMetFullDisk;
 
-  ConnectionGuard(DatabaseAddress address, Failovers failovers) {
+  ConnectionGuard(DatabaseAddress address, FailoverDetector failovers) {
     this.address = address;
     this.failovers = failovers;
   }
@@ -50,10 +50,12 @@ final class ConnectionGuard implements SQLExceptionOverride {
   void verify(Connection connection) throws SQLException {
     requirePrimary(connection);
     try {
-      List<Failovers.ServerRun> runs = new ArrayList<>();
+      List<FailoverDetector.ServerRun> runs = new ArrayList<>();
       new Pipeline(connection)
           .add(Migrations.REQUIRE_KNOWN_SCHEMA)
-          .query(Failovers.ServerRun.SELECT, row -> runs.add(Failovers.ServerRun.of(row)))
+          .query(
+              FailoverDetector.ServerRun.SELECT,
+              row -> runs.add(FailoverDetector.ServerRun.of(row)))
           .run();
       failovers.check(connection, runs.get(0));
     } catch (DataAccessException failure) {

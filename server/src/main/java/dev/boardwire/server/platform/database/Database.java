@@ -44,13 +44,13 @@ public final class Database implements AutoCloseable {
   private static final String OTHER_SESSION =
       "set idle_in_transaction_session_timeout = '60s'; set statement_timeout = '60s'";
 
-  private final Failovers failovers;
+  private final FailoverDetector failovers;
   private final ConnectionGuard guard;
   private final HikariDataSource writePool;
   private final HikariDataSource otherPool;
   private final DSLContext sql;
 
-  private Database(Failovers failovers, ConnectionGuard guard) {
+  private Database(FailoverDetector failovers, ConnectionGuard guard) {
     this.failovers = failovers;
     this.guard = guard;
     writePool = pool("writes", WRITE_THREADS + MESSAGE_THREADS, WRITE_SESSION, false);
@@ -64,7 +64,7 @@ public final class Database implements AutoCloseable {
   public static Database open(DatabaseAddress address, Clock clock) {
     check(address);
     Migrations.apply(address, Migrations.NEWEST);
-    Failovers failovers = new Failovers(clock);
+    FailoverDetector failovers = new FailoverDetector(clock);
     ConnectionGuard guard = new ConnectionGuard(address, failovers);
     try {
       guard.dataSource().getConnection().close();
@@ -135,7 +135,7 @@ public final class Database implements AutoCloseable {
     return guard;
   }
 
-  public Failovers failovers() {
+  public FailoverDetector failovers() {
     return failovers;
   }
 

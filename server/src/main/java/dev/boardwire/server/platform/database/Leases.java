@@ -1,6 +1,6 @@
 package dev.boardwire.server.platform.database;
 
-import dev.boardwire.server.platform.Ticker;
+import dev.boardwire.server.platform.concurrent.PeriodicRunner;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -44,12 +44,14 @@ public final class Leases implements AutoCloseable {
     }
   }
 
-  private final OwnConnection own;
+  private final DedicatedConnection own;
   private final List<Lease> leases = new ArrayList<>();
-  private final Ticker ticker = new Ticker("renewal of leases", RENEWAL, this::renew);
+  private final PeriodicRunner ticker =
+      new PeriodicRunner("renewal of leases", RENEWAL, this::renew);
 
   public Leases(Database database) {
-    own = new OwnConnection(database.guard(), "set idle_session_timeout = " + TERM.toMillis());
+    own =
+        new DedicatedConnection(database.guard(), "set idle_session_timeout = " + TERM.toMillis());
   }
 
   /** Adds one, before the start. The node gives it up for as long as it cannot do the duty. */

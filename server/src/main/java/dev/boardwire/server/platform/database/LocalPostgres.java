@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.boardwire.server.platform.PrivateFiles;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -93,7 +93,7 @@ public final class LocalPostgres implements AutoCloseable {
       throws IOException {
     CompletableFuture<EmbeddedPostgres> started = new CompletableFuture<>();
     Thread starter =
-        Workers.threads("postgres")
+        WorkerPool.threads("postgres")
             .newThread(
                 () -> {
                   try {

@@ -19,12 +19,12 @@ import java.util.Objects;
  * has to become an object.
  */
 final class RowEncoder {
-  private final List<Column> columns;
+  private final List<MappedColumn> columns;
   private final Buffer whole = new Buffer();
   private final Buffer part = new Buffer();
 
   /** The columns of one part are next to each other. */
-  RowEncoder(List<Column> columns) {
+  RowEncoder(List<MappedColumn> columns) {
     this.columns = columns;
   }
 

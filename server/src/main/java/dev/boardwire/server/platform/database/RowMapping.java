@@ -47,7 +47,7 @@ public final class RowMapping<M extends Message> {
   private final M prototype;
   private final Field<String> workspaceColumn;
   private final Field<String> idColumn;
-  private final List<Column> columns = new ArrayList<>();
+  private final List<MappedColumn> columns = new ArrayList<>();
   private final Field<byte[]> shortRecord;
   private final String whereKeys;
   private final String selectShort;
@@ -70,7 +70,7 @@ public final class RowMapping<M extends Message> {
     Field<byte[]> record =
         DSL.field(
             "record_send(row({0}))",
-            byte[].class, DSL.list(Lists.transform(columns, Column::field)));
+            byte[].class, DSL.list(Lists.transform(columns, MappedColumn::field)));
     Condition hasLongValue =
         DSL.falseCondition()
             .or(
@@ -90,7 +90,7 @@ public final class RowMapping<M extends Message> {
             .formatted(
                 table.getName(),
                 hasOwnWorkspaceColumn() ? "workspace_id, " : "",
-                each(columns, Column::quotedName),
+                each(columns, MappedColumn::quotedName),
                 hasOwnWorkspaceColumn() ? "?::uuid, " : "",
                 each(columns, RowMapping::cast),
                 unnest(columns));
@@ -99,11 +99,11 @@ public final class RowMapping<M extends Message> {
   private void addColumns(FieldDescriptor field) {
     if (field.getJavaType() != FieldDescriptor.JavaType.MESSAGE
         || table.field(field.getName()) != null) {
-      columns.add(new Column(column(field.getName()), null, field));
+      columns.add(new MappedColumn(column(field.getName()), null, field));
       return;
     }
     for (FieldDescriptor inner : field.getMessageType().getFields()) {
-      columns.add(new Column(column(field.getName() + "_" + inner.getName()), field, inner));
+      columns.add(new MappedColumn(column(field.getName() + "_" + inner.getName()), field, inner));
     }
   }
 
@@ -115,16 +115,16 @@ public final class RowMapping<M extends Message> {
     return !workspaceColumn.equals(idColumn);
   }
 
-  private static String each(List<Column> columns, Function<Column, String> render) {
+  private static String each(List<MappedColumn> columns, Function<MappedColumn, String> render) {
     return columns.stream().map(render).collect(joining(", "));
   }
 
   // Values travel as one array of text per column, since an array cannot hold arrays.
-  private static String unnest(List<Column> columns) {
-    return Sql.given(columns.stream().map(Column::quotedName).toArray(String[]::new));
+  private static String unnest(List<MappedColumn> columns) {
+    return Sql.given(columns.stream().map(MappedColumn::quotedName).toArray(String[]::new));
   }
 
-  private static String cast(Column column) {
+  private static String cast(MappedColumn column) {
     return "given." + column.quotedName() + "::" + column.sqlType();
   }
 
@@ -150,7 +150,7 @@ public final class RowMapping<M extends Message> {
     return DSL.field("{0}::" + columnOf(field).sqlType(), DSL.val(literal));
   }
 
-  private Column columnOf(Field<?> field) {
+  private MappedColumn columnOf(Field<?> field) {
     return columns.stream().filter(column -> column.field().equals(field)).findAny().orElseThrow();
   }
 
@@ -186,7 +186,7 @@ public final class RowMapping<M extends Message> {
     DSLContext sql = Sql.on(connection);
     String query =
         sql.renderInlined(
-            sql.select(Lists.transform(columns, Column::field)).from(table).where(condition));
+            sql.select(Lists.transform(columns, MappedColumn::field)).from(table).where(condition));
     BinaryCopy.run(connection, query, row -> taker.accept(encoder.encodeCopied(row)));
   }
 
@@ -249,7 +249,7 @@ public final class RowMapping<M extends Message> {
     String[] ids = literals(columnOf(idColumn), changed);
     values.add(ids);
     for (int index = 0; index < columns.size(); index++) {
-      Column column = columns.get(index);
+      MappedColumn column = columns.get(index);
       for (int row = 0; row < stored.size() && !differing.get(index); row++) {
         if (!Objects.equals(column.valueIn(stored.get(row)), column.valueIn(changed.get(row)))) {
           differing.set(index);
@@ -265,8 +265,8 @@ public final class RowMapping<M extends Message> {
   }
 
   private String renderUpdate(BitSet differing) {
-    List<Column> written = differing.stream().mapToObj(columns::get).toList();
-    List<Column> given = new ArrayList<>(written);
+    List<MappedColumn> written = differing.stream().mapToObj(columns::get).toList();
+    List<MappedColumn> given = new ArrayList<>(written);
     given.add(0, columnOf(idColumn));
     return "update %1$s set %2$s from %3$s%4$s and %1$s.id = %5$s"
         .formatted(
@@ -282,7 +282,7 @@ public final class RowMapping<M extends Message> {
         "delete from " + table.getName() + whereKeys, workspaceId, ids.toArray(String[]::new));
   }
 
-  private String[] literals(Column column, List<M> messages) {
+  private String[] literals(MappedColumn column, List<M> messages) {
     String[] literals = new String[messages.size()];
     for (int row = 0; row < literals.length; row++) {
       literals[row] = column.literalIn(messages.get(row));

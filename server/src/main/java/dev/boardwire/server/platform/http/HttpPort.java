@@ -24,12 +24,12 @@ import com.linecorp.armeria.server.cors.CorsService;
 import com.linecorp.armeria.server.cors.CorsServiceBuilder;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.Workers;
-import dev.boardwire.server.platform.limits.Quota;
-import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.limits.RateAllowance;
+import dev.boardwire.server.platform.limits.RateLimiter;
 import dev.boardwire.server.platform.rpc.BufferBudgets;
-import dev.boardwire.server.platform.rpc.Failures;
-import dev.boardwire.server.platform.rpc.Port;
+import dev.boardwire.server.platform.rpc.ErrorMapper;
+import dev.boardwire.server.platform.rpc.PortConfig;
 import dev.boardwire.server.platform.telemetry.CallRecord;
 import dev.boardwire.server.platform.telemetry.Telemetry;
 import dev.boardwire.v1.Heartbeat;
@@ -64,8 +64,8 @@ public final class HttpPort implements AutoCloseable {
   public record Site(
       String prefix,
       List<String> allowedOrigins,
-      List<Route> routes,
-      List<SocketRoute> sockets,
+      List<HttpRoute> routes,
+      List<WebSocketRoute> sockets,
       List<ServerServiceDefinition> services,
       Supplier<HealthReport> health) {}
 
@@ -73,25 +73,25 @@ public final class HttpPort implements AutoCloseable {
 
   private static final Duration LONGEST_DRAIN = Duration.ofSeconds(5);
 
-  private final Workers workers = new Workers("HTTP requests", 32, 1024);
-  private final Workers largeBodies = new Workers("large HTTP requests", 1, 64);
-  private final HeldBytes held = new HeldBytes();
-  private final RequestsUnderWay underWay;
-  private final RateLimits limits;
+  private final WorkerPool workers = new WorkerPool("HTTP requests", 32, 1024);
+  private final WorkerPool largeBodies = new WorkerPool("large HTTP requests", 1, 64);
+  private final RequestBodyBudget held = new RequestBodyBudget();
+  private final InFlightRequests underWay;
+  private final RateLimiter limits;
   private final Telemetry telemetry;
   private final Server server;
 
-  public HttpPort(Port port, Site site, Telemetry telemetry) {
+  public HttpPort(PortConfig port, Site site, Telemetry telemetry) {
     limits = port.limits();
     this.telemetry = telemetry;
-    underWay = new RequestsUnderWay(Limits.HTTP_REQUESTS, telemetry);
+    underWay = new InFlightRequests(Limits.HTTP_REQUESTS, telemetry);
     ServerBuilder builder =
         Server.builder()
             .port(
                 port.address(),
                 port.tls().isPresent() ? SessionProtocol.HTTPS : SessionProtocol.HTTP)
             .maxRequestLength(Limits.REQUEST_BYTES)
-            .requestTimeout(HeldBytes.LONGEST_ARRIVAL)
+            .requestTimeout(RequestBodyBudget.LONGEST_ARRIVAL)
             .bossGroupFactory(HttpPort::acceptor)
             .childChannelOption(
                 ChannelOption.RECVBUF_ALLOCATOR,
@@ -106,7 +106,7 @@ public final class HttpPort implements AutoCloseable {
             // The library would log the paths of failed requests, and a path can be a secret.
             .unloggedExceptionsReportInterval(Duration.ZERO)
             .decorator(underWay)
-            .decorator(new BufferCounting(port.buffers()))
+            .decorator(new BufferAccounting(port.buffers()))
             .service(HEALTH, (context, request) -> show(site.health().get()))
             .service(HEALTH + "/ready", (context, request) -> show(site.health().get()))
             .service(HEALTH + "/live", (context, request) -> show(new HealthReport(true, "ok\n")));
@@ -114,11 +114,11 @@ public final class HttpPort implements AutoCloseable {
     if (!site.allowedOrigins().isEmpty()) {
       builder.decorator(sharingWith(site.allowedOrigins()).newDecorator());
     }
-    WebRpcs rpcs = new WebRpcs(site.services(), held, port.buffers());
+    HttpRpcBridge rpcs = new HttpRpcBridge(site.services(), held, port.buffers());
     for (String start : new LinkedHashSet<>(List.of("", site.prefix()))) {
       rpcs.addTo(builder, start);
-      builder.serviceUnder(start + "/explorer", new Explorer());
-      for (SocketRoute socket : site.sockets()) {
+      builder.serviceUnder(start + "/explorer", new ApiExplorer());
+      for (WebSocketRoute socket : site.sockets()) {
         builder
             .route()
             .path(start + socket.path())
@@ -127,7 +127,7 @@ public final class HttpPort implements AutoCloseable {
             .maxRequestLength(0)
             .build(new WebSockets(socket, workers, port.buffers().requests(), limits));
       }
-      for (Route route : site.routes()) {
+      for (HttpRoute route : site.routes()) {
         builder
             .route()
             .path(start + route.path())
@@ -158,8 +158,8 @@ public final class HttpPort implements AutoCloseable {
             "x-user-agent",
             "grpc-timeout",
             Heartbeat.HEADER.name())
-        .exposeHeaders(Quota.HEADERS)
-        .exposeHeaders("grpc-status", "grpc-message", WebRpcs.DETAILS);
+        .exposeHeaders(RateAllowance.HEADERS)
+        .exposeHeaders("grpc-status", "grpc-message", HttpRpcBridge.DETAILS);
   }
 
   /** The library's own would wait two idle seconds before it stops, however it is configured. */
@@ -179,10 +179,10 @@ public final class HttpPort implements AutoCloseable {
   /** Loads the library, which takes seconds, so that this can go on beside other work. */
   public static void warmUp(Telemetry telemetry) {
     new HttpPort(
-            new Port(
+            new PortConfig(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                 Optional.empty(),
-                RateLimits.none(),
+                RateLimiter.none(),
                 new BufferBudgets()),
             new Site(
                 "",
@@ -214,15 +214,15 @@ public final class HttpPort implements AutoCloseable {
         report.text());
   }
 
-  private HttpResponse serve(Route route, ServiceRequestContext context, HttpRequest request) {
-    HeldBytes.Share share = held.newShare();
+  private HttpResponse serve(HttpRoute route, ServiceRequestContext context, HttpRequest request) {
+    RequestBodyBudget.Share share = held.newShare();
     CallRecord record =
         telemetry.begin(route.name(), false, name -> request.headers().get(name, ""));
     return HttpResponse.of(
         request
             .peekData(data -> share.hold(data.length()))
             .aggregate()
-            .thenCompose(whole -> handle(route, new Exchange(context, whole, limits), record))
+            .thenCompose(whole -> handle(route, new HttpExchange(context, whole, limits), record))
             .whenComplete((response, failure) -> share.release())
             .exceptionally(failure -> route.onRefusal().apply(refusalFor(failure)))
             .whenComplete(
@@ -232,11 +232,12 @@ public final class HttpPort implements AutoCloseable {
   }
 
   private CompletableFuture<AggregatedHttpResponse> handle(
-      Route route, Exchange exchange, CallRecord record) {
+      HttpRoute route, HttpExchange exchange, CallRecord record) {
     return CompletableFuture.completedFuture(exchange)
         .thenComposeAsync(
-            route.handler(), exchange.bytes().length > HeldBytes.LARGE ? largeBodies : workers)
-        .exceptionally(failure -> route.onRefusal().apply(Failures.toRefusal(failure, record)));
+            route.handler(),
+            exchange.bytes().length > RequestBodyBudget.LARGE ? largeBodies : workers)
+        .exceptionally(failure -> route.onRefusal().apply(ErrorMapper.toRefusal(failure, record)));
   }
 
   /** For a request that never reached its handler. */

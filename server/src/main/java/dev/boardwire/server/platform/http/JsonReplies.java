@@ -7,7 +7,7 @@ import com.linecorp.armeria.common.ResponseHeaders;
 import com.linecorp.armeria.common.ResponseHeadersBuilder;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.rpc.Failures;
+import dev.boardwire.server.platform.rpc.ErrorMapper;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -20,7 +20,8 @@ public final class JsonReplies {
   }
 
   public static AggregatedHttpResponse failure(Refusal refusal) {
-    return failure(Failures.httpStatusOf(refusal.reason()), String.valueOf(refusal.getMessage()));
+    return failure(
+        ErrorMapper.httpStatusOf(refusal.reason()), String.valueOf(refusal.getMessage()));
   }
 
   static AggregatedHttpResponse failure(int status, String error) {

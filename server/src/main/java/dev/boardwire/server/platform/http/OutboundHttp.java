@@ -50,20 +50,20 @@ public final class OutboundHttp implements AutoCloseable {
     }
 
     /** Returns the failure that the status stands for. */
-    public OutboundFailure toFailure(String cause) {
+    public OutboundException toFailure(String cause) {
       boolean mayPass = status >= 500 || status == 408 || status == 425 || status == 429;
-      OutboundFailure.Kind kind =
+      OutboundException.Kind kind =
           status == 410
-              ? OutboundFailure.Kind.GONE
-              : mayPass ? OutboundFailure.Kind.PASSING : OutboundFailure.Kind.PERMANENT;
+              ? OutboundException.Kind.GONE
+              : mayPass ? OutboundException.Kind.PASSING : OutboundException.Kind.PERMANENT;
       String redirect = status / 100 == 3 ? ", and redirects are not followed" : "";
-      return new OutboundFailure(
+      return new OutboundException(
           kind,
           "It answered HTTP " + status + redirect + (cause.isEmpty() ? "" : ": " + cause),
           retryAfter);
     }
 
-    public void requireSuccess() throws OutboundFailure {
+    public void requireSuccess() throws OutboundException {
       if (!isSuccess()) {
         throw toFailure("");
       }
@@ -82,26 +82,26 @@ public final class OutboundHttp implements AutoCloseable {
 
   /** Refuses an address that could never be posted to. It never repeats it, as it may be secret. */
   public void check(String field, String url) {
-    Optional<String> objection = policy.objectionTo(WebAddresses.require(field, url).host());
+    Optional<String> objection = policy.objectionTo(HttpUrls.require(field, url).host());
     if (objection.isPresent()) {
       throw Refusal.invalid(field, objection.get());
     }
   }
 
   public Response post(String url, Map<String, String> headers, String body, Duration timeout)
-      throws OutboundFailure {
+      throws OutboundException {
     return send(HttpMethod.POST, url, headers, body, timeout);
   }
 
   public Response get(String url, Map<String, String> headers, Duration timeout)
-      throws OutboundFailure {
+      throws OutboundException {
     return send(HttpMethod.GET, url, headers, "", timeout);
   }
 
   private Response send(
       HttpMethod method, String url, Map<String, String> headers, String body, Duration timeout)
-      throws OutboundFailure {
-    WebAddresses.Address target = WebAddresses.require("url", url);
+      throws OutboundException {
+    HttpUrls.Address target = HttpUrls.require("url", url);
     RequestHeadersBuilder request =
         RequestHeaders.builder(method, target.pathAndQuery())
             .authority(target.authority())
@@ -115,16 +115,16 @@ public final class OutboundHttp implements AutoCloseable {
                 .execute(request.build(), HttpData.ofUtf8(body))
                 .split());
       } catch (IllegalArgumentException unusable) {
-        throw OutboundFailure.permanent("Its address has a host or a path that cannot be used");
+        throw OutboundException.permanent("Its address has a host or a path that cannot be used");
       } catch (CompletionException failure) {
         if (!(failure.getCause() instanceof UnprocessedRequestException) || !addresses.hasNext()) {
-          throw OutboundFailure.passing(describe(failure, timeout));
+          throw OutboundException.passing(describe(failure, timeout));
         }
       }
     }
   }
 
-  private WebClient clientFor(WebAddresses.Address target, InetAddress address, Duration timeout) {
+  private WebClient clientFor(HttpUrls.Address target, InetAddress address, Duration timeout) {
     String literal = InetAddresses.toAddrString(address);
     // The name is still what a certificate is checked against.
     Endpoint endpoint =

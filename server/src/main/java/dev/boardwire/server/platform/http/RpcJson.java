@@ -59,7 +59,7 @@ final class RpcJson implements GrpcJsonMarshaller {
       // The library keeps this for as long as a stream lasts.
       bytes = ByteString.EMPTY;
       try {
-        return json.length > HeldBytes.LARGE
+        return json.length > RequestBodyBudget.LARGE
             ? parseAlone(prototype, json)
             : RpcJson.parse(prototype, json);
       } catch (Refusal refusal) {
@@ -74,7 +74,7 @@ final class RpcJson implements GrpcJsonMarshaller {
 
   private static Message parse(Message prototype, byte[] bytes) {
     // Protobuf's own reader takes much that is not JSON.
-    String json = Json.write(Exchange.objectIn(bytes));
+    String json = Json.write(HttpExchange.objectIn(bytes));
     Message.Builder request = prototype.newBuilderForType();
     try {
       JsonFormat.parser().merge(json, request);

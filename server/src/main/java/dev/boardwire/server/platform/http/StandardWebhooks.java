@@ -4,7 +4,7 @@ import com.standardwebhooks.Webhook;
 import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
 import com.standardwebhooks.exceptions.WebhookSigningException;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.secrets.Keys;
+import dev.boardwire.server.platform.secrets.KeyRing;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -34,7 +34,7 @@ public final class StandardWebhooks {
   public static String acceptSecret(String field, String given) {
     String secret = given.strip();
     if (secret.isEmpty()) {
-      return SECRET_PREFIX + Base64.getEncoder().encodeToString(Keys.random(32));
+      return SECRET_PREFIX + Base64.getEncoder().encodeToString(KeyRing.random(32));
     } else if (!isSecret(secret)) {
       throw Refusal.invalid(field, "must be whsec_ and then 24 to 64 random bytes in base64");
     }
@@ -55,7 +55,7 @@ public final class StandardWebhooks {
 
   /** The id is the same in each attempt at one message. */
   public void post(String url, String secret, String id, String mediaType, String body)
-      throws OutboundFailure {
+      throws OutboundException {
     Map<String, String> headers =
         new HashMap<>(signatureHeaders(secret, id, clock.instant(), body));
     headers.put("content-type", mediaType + "; charset=utf-8");

@@ -16,15 +16,15 @@ import com.linecorp.armeria.server.ServiceRequestContext;
 import com.linecorp.armeria.server.SimpleDecoratingHttpService;
 import com.linecorp.armeria.server.websocket.WebSocketProtocolViolationException;
 import com.linecorp.armeria.server.websocket.WebSocketService;
-import dev.boardwire.server.platform.Duplex;
+import dev.boardwire.server.platform.BidiStream;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.Workers;
-import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.limits.RateLimiter;
 import dev.boardwire.server.platform.rpc.BufferBudget;
 import dev.boardwire.server.platform.rpc.BufferBudgets;
-import dev.boardwire.server.platform.rpc.Failures;
+import dev.boardwire.server.platform.rpc.ErrorMapper;
 import io.netty.util.AttributeKey;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Subscriber;
 import org.reactivestreams.Subscription;
 
-/** Serves a {@link SocketRoute}. */
+/** Serves a {@link WebSocketRoute}. */
 final class WebSockets extends SimpleDecoratingHttpService {
   private static final AttributeKey<Socket> SOCKET =
       AttributeKey.valueOf(WebSockets.class, "socket");
@@ -48,12 +48,12 @@ final class WebSockets extends SimpleDecoratingHttpService {
   /** What a frame that closes a socket has room for. */
   private static final int REASON_BYTES = 120;
 
-  private final SocketRoute route;
-  private final Workers workers;
-  private final RateLimits limits;
+  private final WebSocketRoute route;
+  private final WorkerPool workers;
+  private final RateLimiter limits;
   private final BufferBudget arriving;
 
-  WebSockets(SocketRoute route, Workers workers, BufferBudget arriving, RateLimits limits) {
+  WebSockets(WebSocketRoute route, WorkerPool workers, BufferBudget arriving, RateLimiter limits) {
     super(
         WebSocketService.builder(
                 (context, frames) -> {
@@ -72,20 +72,21 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
   @Override
   public HttpResponse serve(ServiceRequestContext context, HttpRequest request) {
-    Exchange exchange = new Exchange(context, AggregatedHttpRequest.of(request.headers()), limits);
+    HttpExchange exchange =
+        new HttpExchange(context, AggregatedHttpRequest.of(request.headers()), limits);
     return HttpResponse.of(
         workers
             .submit(() -> route.admission().apply(exchange))
             .thenApplyAsync(handler -> upgrade(context, request, handler), context.eventLoop())
             .exceptionally(
                 failure ->
-                    JsonReplies.failure(Failures.toRefusal(failure, route.path()))
+                    JsonReplies.failure(ErrorMapper.toRefusal(failure, route.path()))
                         .toHttpResponse()));
   }
 
   private HttpResponse upgrade(
-      ServiceRequestContext context, HttpRequest request, SocketRoute.Handler handler) {
-    BufferBudget.Share share = arriving.newShare(BufferCounting.connectionOf(context));
+      ServiceRequestContext context, HttpRequest request, WebSocketRoute.Handler handler) {
+    BufferBudget.Share share = arriving.newShare(BufferAccounting.connectionOf(context));
     context.setAttr(SOCKET, new Socket(route.path(), handler, share));
     try {
       return unwrap().serve(context, request.peekData(data -> hold(share, data.length())));
@@ -103,14 +104,14 @@ final class WebSockets extends SimpleDecoratingHttpService {
   }
 
   /** One open socket. */
-  private static final class Socket implements Subscriber<WebSocketFrame>, Duplex<String> {
+  private static final class Socket implements Subscriber<WebSocketFrame>, BidiStream<String> {
     private final WebSocketWriter out = WebSocket.streaming();
     private final String path;
     private final BufferBudget.Share share;
     private final CompletableFuture<Subscription> frames = new CompletableFuture<>();
     private final Supplier<Listener<ByteString>> listener;
 
-    Socket(String path, SocketRoute.Handler handler, BufferBudget.Share share) {
+    Socket(String path, WebSocketRoute.Handler handler, BufferBudget.Share share) {
       this.path = path;
       this.share = share;
       listener = Suppliers.memoize(() -> handler.open(this));
@@ -220,9 +221,9 @@ final class WebSockets extends SimpleDecoratingHttpService {
         out.close();
         return;
       }
-      Refusal refusal = Failures.toRefusal(failure, path);
+      Refusal refusal = ErrorMapper.toRefusal(failure, path);
       out.close(
-          switch (Failures.httpStatusOf(refusal.reason())) {
+          switch (ErrorMapper.httpStatusOf(refusal.reason())) {
             case 429, 503 -> WebSocketCloseStatus.TRY_AGAIN_LATER;
             case 500 -> WebSocketCloseStatus.INTERNAL_SERVER_ERROR;
             default -> WebSocketCloseStatus.POLICY_VIOLATION;

@@ -34,10 +34,10 @@ public record Rate(int calls, Duration window) {
   }
 
   /** Returns the quota that is left, given what counts now and the oldest slot with any of it. */
-  public Quota quota(boolean isRefused, long used, long oldestSlot, long millis) {
+  public RateAllowance quota(boolean isRefused, long used, long oldestSlot, long millis) {
     long freedAt =
         LongMath.divide((oldestSlot + SLOTS + 1) * window.toMillis(), SLOTS, RoundingMode.CEILING);
-    return new Quota(
+    return new RateAllowance(
         isRefused,
         calls,
         Math.max(0, calls - used),

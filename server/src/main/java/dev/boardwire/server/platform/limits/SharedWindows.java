@@ -5,5 +5,5 @@ import java.util.Optional;
 /** Moving windows that all nodes count in. */
 public interface SharedWindows {
   /** Counts a call, or returns nothing if that cannot be done just now. It blocks. */
-  Optional<Quota> take(String key, Rate rate, long millis);
+  Optional<RateAllowance> take(String key, Rate rate, long millis);
 }

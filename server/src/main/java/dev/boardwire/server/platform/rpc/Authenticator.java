@@ -13,7 +13,7 @@ public interface Authenticator {
   }
 
   /** Returns whom the token was issued to, or throws a {@code Refusal}. It may query. */
-  Caller authenticate(String token, Rpc rpc);
+  Caller authenticate(String token, RpcInfo rpc);
 
   /** Tells whether authenticating this token would make no query. */
   boolean remembers(String token);

@@ -2,7 +2,7 @@ package dev.boardwire.server.platform.rpc;
 
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.Ticker;
+import dev.boardwire.server.platform.concurrent.PeriodicRunner;
 import dev.boardwire.server.platform.telemetry.Telemetry;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -19,8 +19,8 @@ public final class BufferBudgets implements AutoCloseable {
       new BufferBudget(Limits.UNFINISHED_REQUEST_BYTES, 16 * Limits.KIBIBYTE, System::nanoTime);
   private final BufferBudget replies =
       new BufferBudget(Limits.UNREAD_REPLY_BYTES, 64 * Limits.KIBIBYTE, System::nanoTime);
-  private final Ticker ticker =
-      new Ticker(
+  private final PeriodicRunner ticker =
+      new PeriodicRunner(
           "closing of stalled connections",
           Duration.ofSeconds(1),
           () -> {

@@ -13,7 +13,7 @@ import java.time.Instant;
  * @param expireTime when the presented token stops working
  */
 public record Caller(
-    String workspaceId, String memberId, String tokenId, Instant expireTime, Rpc rpc) {
+    String workspaceId, String memberId, String tokenId, Instant expireTime, RpcInfo rpc) {
   static final Context.Key<Caller> KEY = Context.key("boardwire-caller");
 
   /** Returns the caller of the RPC that this thread is serving. */
@@ -23,11 +23,11 @@ public record Caller(
 
   /** Returns the server itself, at work in a workspace. */
   public static Caller system(String workspaceId) {
-    return new Caller(workspaceId, "", "", Instant.MAX, Rpc.NONE);
+    return new Caller(workspaceId, "", "", Instant.MAX, RpcInfo.NONE);
   }
 
   /** Returns a member who has shown no token, and acts with all of their own rights. */
-  public static Caller withoutToken(String workspaceId, String memberId, Rpc rpc) {
+  public static Caller withoutToken(String workspaceId, String memberId, RpcInfo rpc) {
     return new Caller(workspaceId, memberId, memberId, Instant.MAX, rpc);
   }
 

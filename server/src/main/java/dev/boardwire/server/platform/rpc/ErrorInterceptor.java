@@ -10,7 +10,7 @@ import io.grpc.ServerInterceptor;
 import io.grpc.Status;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Ends each failed call with the status and details of its {@link Failures refusal}. */
+/** Ends each failed call with the status and details of its {@link ErrorMapper refusal}. */
 final class ErrorInterceptor implements ServerInterceptor {
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(
@@ -63,7 +63,8 @@ final class ErrorInterceptor implements ServerInterceptor {
       }
       if (status.getCode() == Status.Code.UNKNOWN && status.getCause() != null) {
         Metadata details = new Metadata();
-        super.close(Statuses.of(Failures.toRefusal(status.getCause(), record), details), details);
+        super.close(
+            Statuses.of(ErrorMapper.toRefusal(status.getCause(), record), details), details);
       } else {
         super.close(status, trailers);
       }

@@ -1,6 +1,6 @@
 package dev.boardwire.server.platform.rpc;
 
-import dev.boardwire.server.platform.Ticker;
+import dev.boardwire.server.platform.concurrent.PeriodicRunner;
 import dev.boardwire.v1.Heartbeat;
 import io.grpc.Context;
 import io.grpc.ForwardingServerCall.SimpleForwardingServerCall;
@@ -24,8 +24,8 @@ public final class Heartbeats implements ServerInterceptor, AutoCloseable {
 
   private final Clock clock;
   private final Set<BeatingCall<?, ?>> open = ConcurrentHashMap.newKeySet();
-  private final Ticker ticker =
-      new Ticker(
+  private final PeriodicRunner ticker =
+      new PeriodicRunner(
           "heartbeats", Duration.ofSeconds(1), () -> open.forEach(BeatingCall::beatIfSilent));
 
   public Heartbeats(Clock clock) {

@@ -39,7 +39,7 @@ final class RecordingInterceptor implements ServerInterceptor {
         telemetry.begin(
             method.getFullMethodName(),
             method.getType() != MethodDescriptor.MethodType.UNARY,
-            name -> Strings.nullToEmpty(headers.get(AdmittingInterceptor.keyOf(name))));
+            name -> Strings.nullToEmpty(headers.get(AdmissionInterceptor.keyOf(name))));
     ServerCall<Q, R> recorded =
         new SimpleForwardingServerCall<>(call) {
           @Override
@@ -63,7 +63,7 @@ final class RecordingInterceptor implements ServerInterceptor {
       @Override
       public void onMessage(Q request) {
         if (request instanceof Message message) {
-          record.setRequestId(Fields.text(message, "request_id"));
+          record.setRequestId(ProtoFields.text(message, "request_id"));
         }
         super.onMessage(request);
       }

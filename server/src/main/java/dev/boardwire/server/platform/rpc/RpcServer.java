@@ -3,7 +3,7 @@ package dev.boardwire.server.platform.rpc;
 import com.google.common.util.concurrent.MoreExecutors;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.StartupException;
-import dev.boardwire.server.platform.Workers;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
 import dev.boardwire.v1.MessageServiceGrpc;
 import io.grpc.Metadata;
@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class RpcServer implements AutoCloseable {
   private static final int CALLS_PER_CONNECTION = 10_000;
 
-  private final Workers slowCalls = new Workers("calls", 8);
+  private final WorkerPool slowCalls = new WorkerPool("calls", 8);
   private final HealthStatusManager health = new HealthStatusManager();
   private final List<String> healthNames = new ArrayList<>();
   private final AtomicBoolean isStopping = new AtomicBoolean();
@@ -43,7 +43,7 @@ public final class RpcServer implements AutoCloseable {
   private final Server server;
 
   @SuppressWarnings("deprecation") // Many tools still ask the first version of reflection.
-  public RpcServer(Port port, GuardedServices services) {
+  public RpcServer(PortConfig port, InterceptedServices services) {
     NettyServerBuilder builder =
         NettyServerBuilder.forAddress(port.address())
             .directExecutor()
@@ -93,7 +93,7 @@ public final class RpcServer implements AutoCloseable {
    * Those that may block move off it: a token that needs a query, a count in Redis, and an upload,
    * which is written to a file.
    */
-  private ServerCallExecutorSupplier executorChoice(GuardedServices services) {
+  private ServerCallExecutorSupplier executorChoice(InterceptedServices services) {
     return new ServerCallExecutorSupplier() {
       @Override
       public <Q, R> @Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {

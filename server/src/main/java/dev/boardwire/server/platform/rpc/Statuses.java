@@ -32,7 +32,7 @@ public final class Statuses {
 
   /** Returns a refusal's status, and adds its details to the trailers. */
   public static Status of(Refusal refusal, Metadata trailers, Message... moreDetails) {
-    Status.Code code = Failures.codeOf(refusal.reason());
+    Status.Code code = ErrorMapper.codeOf(refusal.reason());
     String message = Texts.cut(String.valueOf(refusal.getMessage()), MESSAGE_CHARACTERS);
     String reason = refusal.reason().name().substring("ERROR_REASON_".length());
     var details =

@@ -19,7 +19,7 @@ final class ValidatingInterceptor implements ServerInterceptor {
         if (request instanceof Refusal unreadable) {
           throw unreadable;
         }
-        Validation.check((Message) request);
+        MessageValidator.check((Message) request);
         super.onMessage(request);
       }
     };

@@ -27,7 +27,7 @@ public final class BackupKey {
 
   /** Returns the installation's, which is made the first time. */
   public static BackupKey of(DSLContext sql) {
-    new BackupKey(Keys.random(KEY_BYTES)).store(sql);
+    new BackupKey(KeyRing.random(KEY_BYTES)).store(sql);
     return new BackupKey(sql.select(BACKUP_KEYS.MATERIAL).from(BACKUP_KEYS).fetchSingle().value1());
   }
 
@@ -50,11 +50,11 @@ public final class BackupKey {
   }
 
   public byte[] seal(byte[] content) {
-    return Sealer.encrypt(content, nonce -> material, PURPOSE);
+    return SecretCipher.encrypt(content, nonce -> material, PURPOSE);
   }
 
   /** Returns nothing if it was sealed with another key. */
   public Optional<byte[]> open(byte[] sealed) {
-    return Sealer.decrypt(sealed, nonce -> material, PURPOSE);
+    return SecretCipher.decrypt(sealed, nonce -> material, PURPOSE);
   }
 }

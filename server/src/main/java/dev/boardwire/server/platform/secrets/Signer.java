@@ -12,10 +12,10 @@ import java.util.Optional;
 public final class Signer {
   private static final int SIGNATURE_BYTES = 16;
 
-  private final Keys keys;
+  private final KeyRing keys;
   private final String purpose;
 
-  Signer(Keys keys, String purpose) {
+  Signer(KeyRing keys, String purpose) {
     this.keys = keys;
     this.purpose = purpose;
   }

@@ -124,7 +124,7 @@ final class StoredKeys {
 
   @CanIgnoreReturnValue
   private int insert(DSLContext sql) {
-    byte[] root = Keys.random(KEY_BYTES);
+    byte[] root = KeyRing.random(KEY_BYTES);
     return sql.insertInto(SERVER_KEYS)
         .set(SERVER_KEYS.MATERIAL, secret.map(given -> wrap(root, given)).orElse(root))
         .set(SERVER_KEYS.WRAPPED, secret.isPresent())
@@ -136,12 +136,13 @@ final class StoredKeys {
   private static Optional<byte[]> read(Record row, Optional<String> secret) {
     byte[] material = row.get(SERVER_KEYS.MATERIAL);
     return row.get(SERVER_KEYS.WRAPPED)
-        ? secret.flatMap(given -> Sealer.decrypt(material, nonce -> stretch(given, nonce), ""))
+        ? secret.flatMap(
+            given -> SecretCipher.decrypt(material, nonce -> stretch(given, nonce), ""))
         : Optional.of(material);
   }
 
   private static byte[] wrap(byte[] root, String secret) {
-    return Sealer.encrypt(root, nonce -> stretch(secret, nonce), "");
+    return SecretCipher.encrypt(root, nonce -> stretch(secret, nonce), "");
   }
 
   /** The secret may be a phrase that a person chose, so it is stretched like a password. */

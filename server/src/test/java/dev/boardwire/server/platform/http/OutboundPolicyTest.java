@@ -3,7 +3,7 @@ package dev.boardwire.server.platform.http;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.net.InetAddresses;
-import dev.boardwire.server.platform.Network;
+import dev.boardwire.server.platform.IpRange;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -15,7 +15,7 @@ class OutboundPolicyTest {
   private static final OutboundPolicy DEVELOPMENT = new OutboundPolicy(false, List.of());
   private static final OutboundPolicy PRODUCTION = new OutboundPolicy(true, List.of());
   private static final OutboundPolicy LISTING_ALL =
-      new OutboundPolicy(true, Network.parseAll("0.0.0.0/0, ::/0"));
+      new OutboundPolicy(true, IpRange.parseAll("0.0.0.0/0, ::/0"));
 
   private static List<Boolean> verdictsOn(String address) {
     return Stream.of(DEVELOPMENT, PRODUCTION, LISTING_ALL)
@@ -69,7 +69,7 @@ class OutboundPolicyTest {
 
   @Test
   void listCoversOnlyItsOwnRange() {
-    OutboundPolicy policy = new OutboundPolicy(true, Network.parseAll("10.1.0.0/17"));
+    OutboundPolicy policy = new OutboundPolicy(true, IpRange.parseAll("10.1.0.0/17"));
 
     assertThat(policy.objectionTo("10.1.127.255")).isEmpty();
     assertThat(policy.objectionTo("10.1.128.0")).isPresent();

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.Empty;
-import dev.boardwire.server.platform.limits.RateLimits;
+import dev.boardwire.server.platform.limits.RateLimiter;
 import dev.boardwire.server.platform.telemetry.Telemetry;
 import dev.boardwire.v1.AuthServiceGrpc;
 import dev.boardwire.v1.ImportBoardRequest;
@@ -81,15 +81,15 @@ class RpcServerTest {
         };
     server =
         new RpcServer(
-            new Port(
+            new PortConfig(
                 new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
                 Optional.empty(),
-                RateLimits.none(),
+                RateLimiter.none(),
                 new BufferBudgets()),
-            new GuardedServices(
+            new InterceptedServices(
                 List.of(careless, broken, uploads),
                 new AnyToken(),
-                RateLimits.none(),
+                RateLimiter.none(),
                 workspaceId -> Optional.empty(),
                 heartbeats,
                 new Telemetry(false, Optional.empty())));
@@ -154,7 +154,7 @@ class RpcServerTest {
 
   private static final class AnyToken implements Authenticator {
     @Override
-    public Caller authenticate(String token, Rpc rpc) {
+    public Caller authenticate(String token, RpcInfo rpc) {
       return new Caller("workspace", "member", token, Instant.MAX, rpc);
     }
 

@@ -15,10 +15,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+import dev.boardwire.acceptance.BoardFixture;
 import dev.boardwire.acceptance.Mailbox;
-import dev.boardwire.acceptance.OnABoard;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
@@ -57,7 +57,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Password resets, verification, impersonation, deactivation and erasure. */
-class PeopleTest extends OnABoard {
+class PeopleTest extends BoardFixture {
   private static final String NEW_PASSWORD = "quite another password";
 
   private final Boardwire nobody = server.connect("");
@@ -110,7 +110,7 @@ class PeopleTest extends OnABoard {
       assertThat(nobody.auth().logIn(email, NEW_PASSWORD).getAccessToken()).isNotEmpty();
       assertThat(ana.client().auth().whoAmI().getMember().getEmailVerified()).isTrue();
       assertThat(mail.recipients()).containsExactly(email);
-      assertThat(new Stored(server).tablesWith(Mailbox.codeIn(text))).isEmpty();
+      assertThat(new StoredData(server).tablesWith(Mailbox.codeIn(text))).isEmpty();
     }
   }
 
@@ -383,7 +383,7 @@ class PeopleTest extends OnABoard {
         .isEqualTo("Erased member");
 
     assertRefused(ERROR_REASON_INVALID_TOKEN, () -> hers.auth().whoAmI());
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     server.awaitBackgroundWork();
     // Files that nothing refers to are swept later.
     server.clock().advance(Duration.ofDays(1));

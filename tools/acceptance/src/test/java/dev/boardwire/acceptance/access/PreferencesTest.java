@@ -9,7 +9,7 @@ import static dev.boardwire.v1.LaneWidth.LANE_WIDTH_STANDARD;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.boardwire.acceptance.OnABoard;
+import dev.boardwire.acceptance.BoardFixture;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.PreferenceClient;
 import dev.boardwire.testkit.TestMember;
@@ -23,7 +23,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 
-class PreferencesTest extends OnABoard {
+class PreferencesTest extends BoardFixture {
   private final PreferenceClient own =
       server.newMember(board, SCOPE_ROLE_VIEWER).client().preferences();
 

@@ -7,7 +7,7 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.loopback.BrokerProcess;
 import dev.boardwire.loopback.Http;
@@ -83,7 +83,7 @@ class RateLimitsTest {
     List<Boardwire> clients =
         Stream.of(nodes).map(node -> impatient(node, member.token())).toList();
     List<String> outcomes =
-        Together.outcomes(
+        Concurrently.outcomes(
             calls,
             index ->
                 clients
@@ -190,7 +190,8 @@ class RateLimitsTest {
     assertThat(from.apply("192.0.2.2").status()).isEqualTo(200);
     Boardwire guesser = impatient(second, "");
     assertThat(
-            Together.outcomes(4, index -> guesser.auth().logIn("a@example.com", "guess " + index)))
+            Concurrently.outcomes(
+                4, index -> guesser.auth().logIn("a@example.com", "guess " + index)))
         .filteredOn("ERROR_REASON_RATE_LIMITED"::equals)
         .hasSize(2);
   }
@@ -213,7 +214,7 @@ class RateLimitsTest {
             .build();
     server.clock().advance(Duration.ofMinutes(15));
 
-    assertThat(Together.outcomes(3, index -> old.auth().changePassword(change)))
+    assertThat(Concurrently.outcomes(3, index -> old.auth().changePassword(change)))
         .contains("ERROR_REASON_RATE_LIMITED");
 
     assertThat(impatient(second, ana.token()).auth().changePassword(change).getRevision())

@@ -11,8 +11,8 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_ADMIN;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Masks;
 import dev.boardwire.client.Subscription;
@@ -196,7 +196,7 @@ class RevocationTest {
     CountDownLatch busy = new CountDownLatch(50);
 
     List<Long> revisions =
-        Together.run(
+        Concurrently.run(
             9,
             index -> {
               if (index == 0) {

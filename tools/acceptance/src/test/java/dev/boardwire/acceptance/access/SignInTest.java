@@ -14,9 +14,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.AuthClient;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
@@ -216,7 +216,7 @@ class SignInTest {
     try (LiveBoard live = ana.boards().live(board.id())) {
       for (int round = 0; round < 3; round++) {
         server.clock().advance(Duration.ofMinutes(20));
-        Together.run(8, index -> board.addCard("Todo", "Card"));
+        Concurrently.run(8, index -> board.addCard("Todo", "Card"));
         Streams.assertCurrent(live, board);
       }
       assertThat(live.content().allCards()).hasSize(24);
@@ -244,7 +244,7 @@ class SignInTest {
     await()
         .until(
             () ->
-                new Stored(server)
+                new StoredData(server)
                     .ask("select id from tokens where id = ?::uuid", tokens.getTokenId())
                     .isEmpty());
   }
@@ -345,7 +345,7 @@ class SignInTest {
     String apiToken =
         server.connect(tokens.getAccessToken()).tokens().create("", "Mine").getSecret();
     String otherAdminToken = server.newWorkspace().token();
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
 
     assertThat(stored.tablesWith(email)).contains("members", "changes", "requests");
     assertThat(stored.tablesWith("$argon2id$")).containsExactly("secret_hashes");

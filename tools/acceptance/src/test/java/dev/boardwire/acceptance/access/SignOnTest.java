@@ -18,7 +18,7 @@ import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.PlainJWT;
 import com.nimbusds.jwt.SignedJWT;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Masks;
 import dev.boardwire.client.SignOnClient;
@@ -131,7 +131,7 @@ class SignOnTest {
     assertThat(
             assertRefused(ERROR_REASON_WRONG_CREDENTIALS, () -> logIn(ana().subject("recreated"))))
         .hasMessageContaining("deactivated");
-    assertThat(new Stored(server).tablesWith(FakeProvider.SECRET)).isEmpty();
+    assertThat(new StoredData(server).tablesWith(FakeProvider.SECRET)).isEmpty();
     assertThat(nobody.findProviders(slug))
         .containsExactly(
             settings()

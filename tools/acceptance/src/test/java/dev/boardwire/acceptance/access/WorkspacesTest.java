@@ -12,7 +12,7 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Masks;
@@ -76,7 +76,7 @@ class WorkspacesTest {
     await()
         .untilAsserted(
             () ->
-                assertThat(new Stored(server).tablesWith(workspace.getId()))
+                assertThat(new StoredData(server).tablesWith(workspace.getId()))
                     .containsExactly("requests"));
     assertThat(ours.titlesIn("Todo")).containsExactly("Kept");
   }

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
-import dev.boardwire.acceptance.OnABoard;
+import dev.boardwire.acceptance.BoardFixture;
 import dev.boardwire.client.AnchorClient;
 import dev.boardwire.client.Masks;
 import dev.boardwire.testkit.TestMember;
@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class AnchorsTest extends OnABoard {
+class AnchorsTest extends BoardFixture {
   private static <B extends Message.Builder> B parse(String text, B builder) {
     try {
       com.google.protobuf.TextFormat.merge(text, builder);

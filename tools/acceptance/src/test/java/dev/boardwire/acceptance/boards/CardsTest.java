@@ -10,8 +10,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.Timestamp;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
@@ -143,7 +143,7 @@ class CardsTest {
     client.trash().purgeItem(two.getId());
 
     assertThat(board.addCard("Done", "Three").getNumber()).isEqualTo(3);
-    assertThat(Together.run(20, index -> board.addCard("Todo", "Racing").getNumber()))
+    assertThat(Concurrently.run(20, index -> board.addCard("Todo", "Racing").getNumber()))
         .doesNotHaveDuplicates()
         .allMatch(number -> number > 3);
   }

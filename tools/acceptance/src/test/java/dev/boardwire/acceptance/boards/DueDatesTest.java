@@ -14,7 +14,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Timestamp;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
@@ -213,7 +213,7 @@ class DueDatesTest {
     await().until(() -> remindersOf(outsider).size() == 1);
     admin.cards().delete(card.getId());
     admin.trash().purgeItem(card.getId());
-    await().until(() -> new Stored(server).tablesWith("is due on 2027-01-05").isEmpty());
+    await().until(() -> new StoredData(server).tablesWith("is due on 2027-01-05").isEmpty());
   }
 
   @Test

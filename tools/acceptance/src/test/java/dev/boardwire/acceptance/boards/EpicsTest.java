@@ -5,7 +5,7 @@ import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.boardwire.acceptance.OnABoard;
+import dev.boardwire.acceptance.BoardFixture;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.Epic;
 import dev.boardwire.v1.EpicCounts;
@@ -13,7 +13,7 @@ import dev.boardwire.v1.ExportGridRequest;
 import java.io.ByteArrayOutputStream;
 import org.junit.jupiter.api.Test;
 
-class EpicsTest extends OnABoard {
+class EpicsTest extends BoardFixture {
   private final Epic launch = admin.epics().create(board.id(), "Launch", "");
   private final Epic venue = admin.epics().create(board.id(), "Venue", launch.getId());
 

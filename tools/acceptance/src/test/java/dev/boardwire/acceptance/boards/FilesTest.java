@@ -7,8 +7,8 @@ import static org.awaitility.Awaitility.await;
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
-import dev.boardwire.acceptance.OnABoard;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.BoardFixture;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentProto;
@@ -27,8 +27,8 @@ import java.util.concurrent.CancellationException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class FilesTest extends OnABoard {
-  private final Stored stored = new Stored(server);
+class FilesTest extends BoardFixture {
+  private final StoredData stored = new StoredData(server);
 
   @TempDir Path folder;
 

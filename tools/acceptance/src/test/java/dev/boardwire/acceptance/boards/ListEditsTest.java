@@ -8,8 +8,8 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_PERSON;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.boardwire.acceptance.Contents;
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.BoardContents;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.testkit.TestBoard;
@@ -46,7 +46,7 @@ class ListEditsTest {
     List<String> memberIds =
         Stream.of(tags).map(tag -> client.members().createServiceAccount(tag).getId()).toList();
 
-    Together.run(
+    Concurrently.run(
         WRITERS,
         index -> {
           client.cards().addLabels(cardId, labelIds.get(index));
@@ -69,7 +69,7 @@ class ListEditsTest {
     assertThat(FieldValues.toText(card.getValuesOrThrow("tags"))).isEqualTo("tag0, tag1");
     assertThat(client.records().get(tableId, recordId).getValuesMap())
         .isEqualTo(card.getValuesMap());
-    Contents.assertCountsAreRight(board.content());
+    BoardContents.assertCountsAreRight(board.content());
   }
 
   @Test

@@ -3,7 +3,7 @@ package dev.boardwire.acceptance.boards;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Places;
@@ -74,7 +74,7 @@ class PurgeReachTest {
       server.awaitBackgroundWork();
     }
 
-    assertThat(new Stored(server).ask("select id from cards where id = ?::uuid", card.getId()))
+    assertThat(new StoredData(server).ask("select id from cards where id = ?::uuid", card.getId()))
         .isEmpty();
     assertThat(titlesAt(before)).containsExactly(title);
     assertThat(shared.changesAfter(0).toString()).contains(title);
@@ -106,11 +106,11 @@ class PurgeReachTest {
 
     assertThat(admin.sessions().get(sessionId).getMessage()).contains(title);
     assertThat(titlesAt(before)).containsExactly(title);
-    assertThat(new Stored(server).tablesWith(title)).contains("file_chunks");
+    assertThat(new StoredData(server).tablesWith(title)).contains("file_chunks");
 
     admin.boards().delete(shared.id());
     purge(admin, shared.id());
-    assertThat(new Stored(server).tablesWith(title)).isEmpty();
+    assertThat(new StoredData(server).tablesWith(title)).isEmpty();
   }
 
   @Test
@@ -132,7 +132,7 @@ class PurgeReachTest {
     purge(admin, card.getId());
     purge(limited, other.getId());
 
-    assertThat(new Stored(server).tablesWith(title)).isEmpty();
+    assertThat(new StoredData(server).tablesWith(title)).isEmpty();
     assertThat(shared.changesAfter(0).toString()).contains(other.getTitle());
   }
 }

@@ -18,7 +18,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.Message;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
@@ -63,7 +63,7 @@ class TrashTest {
   @RegisterExtension static final TestServer server = new TestServer();
 
   private final Boardwire client = server.client();
-  private final Stored stored = new Stored(server);
+  private final StoredData stored = new StoredData(server);
   private final String word = UUID.randomUUID().toString().replace("-", "");
   private final TestBoard board = TestBoard.create(client, "Board", "Todo", "Done");
   private final Map<TrashKind, String> ids = new EnumMap<>(TrashKind.class);

@@ -3,7 +3,7 @@ package dev.boardwire.acceptance.boards;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.Places;
@@ -91,7 +91,7 @@ class WipLimitTest {
     limitToTwo(true);
 
     List<String> outcomes =
-        Together.outcomes(50, index -> racers.get(index).accept(nodes.get(index % 2)));
+        Concurrently.outcomes(50, index -> racers.get(index).accept(nodes.get(index % 2)));
 
     assertThat(outcomes).containsOnlyOnce("OK").containsOnly("OK", "ERROR_REASON_LANE_FULL");
     assertThat(board.titlesIn("Doing")).containsExactlyInAnyOrder("There", "Racer");

@@ -17,7 +17,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** The routes that existing channel servers speak. */
-class HttpContractTest extends Delivering {
+class HttpContractTest extends DeliveryFixture {
   private final String base = server.node().httpUrl();
 
   @CanIgnoreReturnValue

@@ -10,7 +10,7 @@ import java.net.URI;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class OutboundTest extends Delivering {
+class OutboundTest extends DeliveryFixture {
   private static final String SECRET = "kT4vq9Zr0bWm7xLp2NsY6dHc8gJf3uEa";
 
   @Test

@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
-class SesTest extends Delivering {
+class SesTest extends DeliveryFixture {
   private static final String KEY_ID = "KEYIDFORTESTS";
   private static final String KEY = "secret/key+for-tests";
 

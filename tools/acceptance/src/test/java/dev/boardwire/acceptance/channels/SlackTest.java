@@ -25,7 +25,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-class SlackTest extends Delivering {
+class SlackTest extends DeliveryFixture {
   private final FakeSlack slack = new FakeSlack(server, service);
 
   @BeforeEach

@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SmtpTest extends Delivering {
+class SmtpTest extends DeliveryFixture {
   private static final String PASSWORD = "the relay's password";
 
   private GreenMail relay;

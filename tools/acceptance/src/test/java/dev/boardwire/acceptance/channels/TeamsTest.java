@@ -22,7 +22,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
-class TeamsTest extends Delivering {
+class TeamsTest extends DeliveryFixture {
   private static final String SIGNATURE = "sig=a-secret-of-the-workflow";
 
   private final BlockingQueue<JsonNode> shown = new LinkedBlockingQueue<>();

@@ -12,7 +12,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.common.hash.Hashing;
 import com.google.protobuf.FieldMask;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.acceptance.Timeline;
 import dev.boardwire.client.Answer;
@@ -43,7 +43,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class WebhookTest extends Delivering {
+class WebhookTest extends DeliveryFixture {
   private static final byte[] KEY = "a key of twenty-four bytes or more".getBytes(UTF_8);
   private static final String SECRET = "whsec_" + Base64.getEncoder().encodeToString(KEY);
 
@@ -208,7 +208,7 @@ class WebhookTest extends Delivering {
 
   @Test
   void credentialsThatCannotBeDecryptedShowInTheTimeline() {
-    new Stored(server)
+    new StoredData(server)
         .ask("update channel_credentials set sealed = reverse(sealed) where id = ?", channelId);
 
     assertThat(timelineOf(ask("ops").open()).awaitFirst("DELIVERY_DELAYED").getDetail())

@@ -17,7 +17,7 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.GenericClient;
 import dev.boardwire.server.app.Node;
 import dev.boardwire.server.app.RestoreCommand;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.testkit.TestClock;
 import dev.boardwire.testkit.TestDatabase;
 import dev.boardwire.v1.Card;

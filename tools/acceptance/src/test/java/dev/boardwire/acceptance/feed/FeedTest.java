@@ -5,9 +5,9 @@ import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_ADMIN;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Masks;
@@ -101,7 +101,7 @@ class FeedTest {
     List<Long> starts = new CopyOnWriteArrayList<>();
     List<Recorder> recorders = new CopyOnWriteArrayList<>();
 
-    Together.run(
+    Concurrently.run(
         5,
         thread -> {
           for (int step = 0; step < (thread == 0 ? 20 : 150); step++) {
@@ -141,7 +141,7 @@ class FeedTest {
     long start = client.cards().batchCreate(batch.build()).getRevision();
 
     List<List<BoardContent>> loads =
-        Together.run(
+        Concurrently.run(
             2,
             thread ->
                 thread == 0
@@ -217,7 +217,7 @@ class FeedTest {
   @Test
   void nodeWhoseSignalsAreCutStillHearsOfChanges() {
     elsewhere.feed().watchBoard(board.id(), board.revision(), seen);
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
 
     assertThat(
             stored.ask(
@@ -280,7 +280,7 @@ class FeedTest {
       await()
           .until(
               () ->
-                  new Stored(server)
+                  new StoredData(server)
                       .ask("select id from cards where id = ?::uuid", purged.getId())
                       .isEmpty());
       gate.countDown();

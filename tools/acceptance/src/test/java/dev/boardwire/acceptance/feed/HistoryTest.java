@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.LiveBoard;
@@ -51,7 +51,7 @@ class HistoryTest {
     await()
         .until(
             () ->
-                new Stored(server)
+                new StoredData(server)
                     .ask("select revision from changes where revision <= ?", kept)
                     .isEmpty());
     assertExpired(board, kept - 1);

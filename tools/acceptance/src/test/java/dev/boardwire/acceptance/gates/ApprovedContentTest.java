@@ -48,7 +48,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** What is approved into a protected lane stays as it was approved, whoever tries to change it. */
-class ApprovedContentTest extends Gating {
+class ApprovedContentTest extends GateFixture {
   @BeforeEach
   void addFields() {
     admin.boards().createField(board.id(), field("Amount", FIELD_TYPE_INTEGER));

@@ -33,7 +33,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** The custom fields of cards, and a gate that writes its answer to them. */
-class CustomFieldsTest extends Gating {
+class CustomFieldsTest extends GateFixture {
   @BeforeEach
   void addFields() {
     admin

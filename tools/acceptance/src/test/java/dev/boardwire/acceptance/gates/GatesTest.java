@@ -13,7 +13,7 @@ import static dev.boardwire.v1.SessionState.SESSION_STATE_CANCELLED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.ChecklistClient;
 import dev.boardwire.client.GateClient;
@@ -36,7 +36,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class GatesTest extends Gating {
+class GatesTest extends GateFixture {
   private Gate.Builder expiringTo(String lane) {
     Gate.Builder gate = gate();
     gate.getTermsBuilder().getExpiresAfterBuilder().setSeconds(60);
@@ -242,7 +242,8 @@ class GatesTest extends Gating {
 
     await()
         .atMost(Duration.ofMinutes(1))
-        .untilAsserted(() -> assertThat(new Stored(server).tablesWith("secret merger")).isEmpty());
+        .untilAsserted(
+            () -> assertThat(new StoredData(server).tablesWith("secret merger")).isEmpty());
     assertThat(sessionOf(card).getDecision()).isEqualTo("reject");
   }
 

@@ -39,7 +39,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A protected lane of a record board holds for every record of its table. */
-class ProtectedRecordsTest extends Gating {
+class ProtectedRecordsTest extends GateFixture {
   private final String tableId =
       admin
           .tables()

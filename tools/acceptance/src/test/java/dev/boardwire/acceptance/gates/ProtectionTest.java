@@ -11,8 +11,8 @@ import static dev.boardwire.v1.SessionState.SESSION_STATE_CANCELLED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.CardClient;
 import dev.boardwire.client.Places;
@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ProtectionTest extends Gating {
+class ProtectionTest extends GateFixture {
   private MoveCardRequest.Builder moveTo(Card card, String lane) {
     return MoveCardRequest.newBuilder().setCardId(card.getId()).setLaneId(board.laneId(lane));
   }
@@ -130,7 +130,7 @@ class ProtectionTest extends Gating {
     long start = board.revision();
     Set<String> approvedTitles = ConcurrentHashMap.newKeySet();
 
-    Together.run(
+    Concurrently.run(
         4,
         thread -> {
           Random random = new Random(thread);

@@ -1,10 +1,10 @@
 package dev.boardwire.acceptance.gateway;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
-import static dev.boardwire.acceptance.gateway.Messages.message;
-import static dev.boardwire.acceptance.gateway.Messages.newTopic;
-import static dev.boardwire.acceptance.gateway.Messages.numbered;
-import static dev.boardwire.acceptance.gateway.Messages.stored;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.message;
+import static dev.boardwire.acceptance.gateway.MessageFixture.newTopic;
+import static dev.boardwire.acceptance.gateway.MessageFixture.numbered;
+import static dev.boardwire.acceptance.gateway.MessageFixture.stored;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REQUEST_ID_REUSED;

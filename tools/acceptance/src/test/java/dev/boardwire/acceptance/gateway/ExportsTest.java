@@ -1,10 +1,10 @@
 package dev.boardwire.acceptance.gateway;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
-import static dev.boardwire.acceptance.gateway.Messages.newTopic;
-import static dev.boardwire.acceptance.gateway.Messages.reasonOfEnd;
-import static dev.boardwire.acceptance.gateway.Messages.setDeactivated;
-import static dev.boardwire.acceptance.gateway.Messages.soon;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.newTopic;
+import static dev.boardwire.acceptance.gateway.MessageFixture.reasonOfEnd;
+import static dev.boardwire.acceptance.gateway.MessageFixture.setDeactivated;
+import static dev.boardwire.acceptance.gateway.MessageFixture.soon;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -16,7 +16,7 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.standardwebhooks.Webhook;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.ExportClient;
@@ -78,7 +78,7 @@ class ExportsTest {
   private final ExportClient exports = server.client().exports();
   private final TestBoard board = server.newBoard("To do", "Done");
   private final String name = newTopic();
-  private final Messages.Inbox<ExportedEvent> inbox = new Messages.Inbox<>();
+  private final MessageFixture.Inbox<ExportedEvent> inbox = new MessageFixture.Inbox<>();
 
   @AfterEach
   void deleteExports() {
@@ -204,7 +204,7 @@ class ExportsTest {
               board.laneId("To do"),
               board.laneId("Done"),
               "Ship it");
-      assertThat(new Stored(server).tablesWith(SECRET)).isEmpty();
+      assertThat(new StoredData(server).tablesWith(SECRET)).isEmpty();
     }
   }
 
@@ -489,7 +489,7 @@ class ExportsTest {
     board.addCard("To do", "Lost");
     long lost = board.revision();
     server.clock().advance(Duration.ofDays(31));
-    soon().until(() -> new Stored(server).count("changes where revision <= " + lost) == 0);
+    soon().until(() -> new StoredData(server).count("changes where revision <= " + lost) == 0);
     board.addCard("To do", "Kept");
     exports.setPaused(name, false);
 

@@ -1,13 +1,13 @@
 package dev.boardwire.acceptance.gateway;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
-import static dev.boardwire.acceptance.gateway.Messages.numbered;
-import static dev.boardwire.acceptance.gateway.Messages.publishAll;
-import static dev.boardwire.acceptance.gateway.Messages.soon;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.numbered;
+import static dev.boardwire.acceptance.gateway.MessageFixture.publishAll;
+import static dev.boardwire.acceptance.gateway.MessageFixture.soon;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
@@ -44,7 +44,7 @@ class MessageGroupsTest {
       soon()
           .until(
               () -> {
-                Together.run(
+                Concurrently.run(
                     members.size(),
                     index -> {
                       publishOnOwnTopic(members.get(index), 200);

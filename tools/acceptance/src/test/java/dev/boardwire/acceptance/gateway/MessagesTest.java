@@ -1,16 +1,16 @@
 package dev.boardwire.acceptance.gateway;
 
-import static dev.boardwire.acceptance.gateway.Messages.bodies;
-import static dev.boardwire.acceptance.gateway.Messages.filter;
-import static dev.boardwire.acceptance.gateway.Messages.grant;
-import static dev.boardwire.acceptance.gateway.Messages.message;
-import static dev.boardwire.acceptance.gateway.Messages.newTopic;
-import static dev.boardwire.acceptance.gateway.Messages.numbered;
-import static dev.boardwire.acceptance.gateway.Messages.publishAll;
-import static dev.boardwire.acceptance.gateway.Messages.reasonOfEnd;
-import static dev.boardwire.acceptance.gateway.Messages.setDeactivated;
-import static dev.boardwire.acceptance.gateway.Messages.soon;
-import static dev.boardwire.acceptance.gateway.Messages.stored;
+import static dev.boardwire.acceptance.gateway.MessageFixture.bodies;
+import static dev.boardwire.acceptance.gateway.MessageFixture.filter;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.message;
+import static dev.boardwire.acceptance.gateway.MessageFixture.newTopic;
+import static dev.boardwire.acceptance.gateway.MessageFixture.numbered;
+import static dev.boardwire.acceptance.gateway.MessageFixture.publishAll;
+import static dev.boardwire.acceptance.gateway.MessageFixture.reasonOfEnd;
+import static dev.boardwire.acceptance.gateway.MessageFixture.setDeactivated;
+import static dev.boardwire.acceptance.gateway.MessageFixture.soon;
+import static dev.boardwire.acceptance.gateway.MessageFixture.stored;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_HISTORY_EXPIRED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -23,8 +23,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.GateClient;
@@ -35,7 +35,7 @@ import dev.boardwire.client.Replies;
 import dev.boardwire.client.SessionClient;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.loopback.Http;
-import dev.boardwire.server.messages.Cursors;
+import dev.boardwire.server.messaging.log.MessageCursors;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
@@ -79,7 +79,7 @@ class MessagesTest {
 
   private final MessageClient messages = server.client().messages();
   private final String topic = newTopic();
-  private final Messages.Inbox<StoredMessage> inbox = new Messages.Inbox<>();
+  private final MessageFixture.Inbox<StoredMessage> inbox = new MessageFixture.Inbox<>();
 
   @Test
   void subscriberGetsWhatItsWildcardsStandFor() {
@@ -98,7 +98,7 @@ class MessagesTest {
   void messageWithAnIdIsStoredOnceOnItsTopicHoweverManySendIt() {
     String message = Http.json("{'id': 7, 'topic': '%s'}", topic);
 
-    List<PublishResponse> results = Together.run(20, index -> messages.publish(message));
+    List<PublishResponse> results = Concurrently.run(20, index -> messages.publish(message));
     PublishResponse elsewhere = messages.publish(message.replace(topic, newTopic()));
 
     assertThat(results).filteredOn(result -> !result.getDuplicate()).hasSize(1);
@@ -206,19 +206,20 @@ class MessagesTest {
         .contains(rewound);
 
     try (Connection connection = server.database().connect()) {
-      Cursors brokers =
-          Cursors.ofBrokers(
+      MessageCursors brokers =
+          MessageCursors.ofBrokers(
               Sql.on(connection), server.client().auth().whoAmI().getWorkspace().getId());
-      brokers.advance(topic, new Cursors.State(newest, ""));
-      brokers.advance(topic, new Cursors.State(newest - 1, "From a node that has lost its lease"));
-      assertThat(brokers.progressOf(topic).state()).isEqualTo(new Cursors.State(newest, ""));
+      brokers.advance(topic, new MessageCursors.State(newest, ""));
+      brokers.advance(
+          topic, new MessageCursors.State(newest - 1, "From a node that has lost its lease"));
+      assertThat(brokers.progressOf(topic).state()).isEqualTo(new MessageCursors.State(newest, ""));
     }
   }
 
   @Test
   void subscriberThatStopsReadingHoldsNobodyUpAndCatchesUp() {
     CountDownLatch gate = new CountDownLatch(1);
-    Messages.Inbox<StoredMessage> late = new Messages.Inbox<>();
+    MessageFixture.Inbox<StoredMessage> late = new MessageFixture.Inbox<>();
     List<String> sent =
         IntStream.range(0, 200)
             .mapToObj(number -> message(topic, '"' + "x".repeat(50_000) + number + '"'))
@@ -251,7 +252,7 @@ class MessagesTest {
     assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> theirs.subscribe(inbox));
     assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> grant(member, ">"));
 
-    Messages.grant(
+    MessageFixture.grant(
         server, member.id(), List.of(topic + ".mine"), List.of(topic + ".mine", topic + ".shared"));
     Subscription all = theirs.subscribe(inbox);
     messages.publish(topic + ".secret", "1");
@@ -266,7 +267,7 @@ class MessagesTest {
     assertThat(theirs.replay(filter().build())).isEqualTo(1);
     assertThat(inbox.next().getTopic()).isEqualTo(topic + ".mine");
 
-    Messages.grant(server, member.id(), List.of(), List.of());
+    MessageFixture.grant(server, member.id(), List.of(), List.of());
     messages.publish(topic + ".shared", "5");
     assertThat(reasonOfEnd(all)).isEqualTo(ERROR_REASON_PERMISSION_DENIED);
     assertThat(inbox.unread()).isEmpty();

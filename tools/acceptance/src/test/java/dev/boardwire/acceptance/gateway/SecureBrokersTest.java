@@ -1,8 +1,8 @@
 package dev.boardwire.acceptance.gateway;
 
-import static dev.boardwire.acceptance.gateway.Messages.awaitRelayed;
-import static dev.boardwire.acceptance.gateway.Messages.newTopic;
-import static dev.boardwire.acceptance.gateway.Messages.soon;
+import static dev.boardwire.acceptance.gateway.MessageFixture.awaitRelayed;
+import static dev.boardwire.acceptance.gateway.MessageFixture.newTopic;
+import static dev.boardwire.acceptance.gateway.MessageFixture.soon;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 

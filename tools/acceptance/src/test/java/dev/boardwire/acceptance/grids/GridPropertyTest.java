@@ -7,7 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.TextFormat;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.LiveGrid;
 import dev.boardwire.testkit.TestBoard;
@@ -180,7 +180,7 @@ class GridPropertyTest {
 
     await()
         .atMost(Duration.ofMinutes(1))
-        .until(() -> new Stored(server).viewIndexesOf(tableId).size(), count -> count == 8);
+        .until(() -> new StoredData(server).viewIndexesOf(tableId).size(), count -> count == 8);
   }
 
   @Test

@@ -33,7 +33,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class GridSettingsTest extends WithPlaces {
+class GridSettingsTest extends PlacesFixture {
   @Test
   void namedGridHasItsOwnLockedFiltersOrderAndViews() {
     only(admin, VIEW_KIND_SHARED, "Oslo");

@@ -27,7 +27,7 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.FieldValues;
@@ -319,7 +319,7 @@ class QueriesTest {
   void queryEndsAtItsTimeLimit() throws SQLException {
     try (Connection holder = server.database().connect();
         Statement statement = holder.createStatement()) {
-      statement.execute("begin; lock table " + Stored.recordsOf(tableId));
+      statement.execute("begin; lock table " + StoredData.recordsOf(tableId));
 
       assertThat(assertRefused(ERROR_REASON_LIMIT_EXCEEDED, () -> orders().page()))
           .hasMessageContaining("took over 3 s");

@@ -6,7 +6,7 @@ import static dev.boardwire.v1.ViewKind.VIEW_KIND_SHARED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Where;
 import dev.boardwire.v1.GridView;
 import java.sql.Connection;
@@ -19,7 +19,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class ViewIndexesTest extends WithPlaces {
+class ViewIndexesTest extends PlacesFixture {
   @Test
   void indexIsBuiltWhileWritesGoOnAndIsDroppedWithItsView() throws SQLException {
     GridView view;
@@ -27,7 +27,7 @@ class ViewIndexesTest extends WithPlaces {
         Statement statement = holder.createStatement()) {
       // A build waits for this, and so stays under way for as long as the test needs.
       statement.execute(
-          "begin; lock table " + Stored.recordsOf(tableId) + " in row exclusive mode");
+          "begin; lock table " + StoredData.recordsOf(tableId) + " in row exclusive mode");
       view =
           admin
               .views()
@@ -41,7 +41,7 @@ class ViewIndexesTest extends WithPlaces {
               () ->
                   stored.ask(
                       "select 1 from pg_stat_progress_create_index where relid = to_regclass(?)",
-                      Stored.recordsOf(tableId)),
+                      StoredData.recordsOf(tableId)),
               builds -> !builds.isEmpty());
 
       admin

@@ -11,8 +11,8 @@ import static dev.boardwire.v1.ViewKind.VIEW_KIND_SYSTEM;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.Where;
@@ -30,7 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class ViewsTest extends WithPlaces {
+class ViewsTest extends PlacesFixture {
   @Test
   void configurationIsNormalisedAndComesBackAsJson() {
     setUp(
@@ -123,7 +123,7 @@ class ViewsTest extends WithPlaces {
     List<GridView> views =
         Stream.of("Suva", "Apia", "Oslo").map(name -> only(admin, VIEW_KIND_SYSTEM, name)).toList();
 
-    Together.run(12, index -> admin.views().setDefault(views.get(index % 3), index % 2 == 0));
+    Concurrently.run(12, index -> admin.views().setDefault(views.get(index % 3), index % 2 == 0));
 
     assertThat(stored.ask("select count(*) from default_views where grid_id = ?", tableId))
         .containsExactly("2");

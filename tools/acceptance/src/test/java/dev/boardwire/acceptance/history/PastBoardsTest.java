@@ -10,10 +10,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.common.collect.Iterables;
-import dev.boardwire.acceptance.Contents;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.BoardContents;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
@@ -47,7 +47,7 @@ class PastBoardsTest {
 
   private final Boardwire admin = server.newWorkspace().client();
   private final TestBoard board = TestBoard.create(admin, "Board", "Todo", "Done");
-  private final Stored stored = new Stored(server);
+  private final StoredData stored = new StoredData(server);
   private final List<BoardContent> states = new ArrayList<>();
 
   private void assertPastIsKept() {
@@ -232,7 +232,7 @@ class PastBoardsTest {
   @Test
   void busyBoardGetsACheckpointThatGivesTheSamePast() {
     String cardId = board.addCard("Todo", "Card").getId();
-    Together.run(
+    Concurrently.run(
         20,
         mover ->
             IntStream.range(0, 52)
@@ -288,7 +288,7 @@ class PastBoardsTest {
     assertThat(board.titlesIn("Todo")).containsExactly("Card");
     assertThat(board.content().checklists(card.getId())).hasSize(1);
     admin.history().undo(board.id());
-    assertThat(Contents.outline(board.content())).isEqualTo(Contents.outline(before));
+    assertThat(BoardContents.outline(board.content())).isEqualTo(BoardContents.outline(before));
   }
 
   @Test

@@ -12,9 +12,9 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.OnABoard;
-import dev.boardwire.acceptance.Stored;
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.BoardFixture;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.HistoryClient;
 import dev.boardwire.client.Places;
 import dev.boardwire.client.Subjects;
@@ -33,7 +33,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class UndoTest extends OnABoard {
+class UndoTest extends BoardFixture {
   private final TestMember ana = server.newMember(board, SCOPE_ROLE_EDITOR);
   private final HistoryClient anas = ana.client().history();
 
@@ -95,7 +95,7 @@ class UndoTest extends OnABoard {
     Stream.of("One", "Two", "Three")
         .forEach(title -> edit(ana.client(), card, "title", each -> each.setTitle(title)));
 
-    assertThat(Together.run(3, index -> anas.undo(board.id()).getUndoneRevision()))
+    assertThat(Concurrently.run(3, index -> anas.undo(board.id()).getUndoneRevision()))
         .doesNotHaveDuplicates();
     assertThat(title()).isEqualTo("Book the venue");
   }
@@ -119,7 +119,8 @@ class UndoTest extends OnABoard {
             "wip_enforced");
 
     assertThat(
-            Together.outcomes(10, index -> movers.get(index).client().history().undo(board.id())))
+            Concurrently.outcomes(
+                10, index -> movers.get(index).client().history().undo(board.id())))
         .containsOnlyOnce("OK")
         .containsOnly("OK", "ERROR_REASON_LANE_FULL");
     assertThat(board.titlesIn("Doing")).hasSize(2);
@@ -227,7 +228,7 @@ class UndoTest extends OnABoard {
     await()
         .until(
             () ->
-                new Stored(server)
+                new StoredData(server)
                     .ask("select id from lanes where id = ?::uuid", board.laneId("Todo"))
                     .isEmpty());
 

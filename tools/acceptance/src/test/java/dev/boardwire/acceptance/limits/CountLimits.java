@@ -40,7 +40,7 @@ import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.Test;
 
 /** Limits on how many there can be of something. */
-abstract class CountLimits extends InAWorkspace {
+abstract class CountLimits extends WorkspaceFixture {
   CountLimits(TestServer server) {
     super(server);
   }

@@ -9,7 +9,7 @@ import com.google.common.collect.Iterables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors;
 import com.google.protobuf.Message;
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.BatchCreateCardsRequest;
@@ -68,7 +68,7 @@ final class Edges {
 
   /** Makes calls side by side, so that they share their commits. */
   static void repeat(int count, IntConsumer call) {
-    Together.run(
+    Concurrently.run(
         THREADS,
         thread -> {
           IntStream.iterate(thread, index -> index < count, index -> index + THREADS).forEach(call);

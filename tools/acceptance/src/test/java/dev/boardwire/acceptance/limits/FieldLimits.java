@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** How many fields and values tables and boards hold, and convert. */
-abstract class FieldLimits extends InAWorkspace {
+abstract class FieldLimits extends WorkspaceFixture {
   FieldLimits(TestServer server) {
     super(server);
   }

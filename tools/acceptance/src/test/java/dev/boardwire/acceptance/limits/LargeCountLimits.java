@@ -46,7 +46,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** The limits that only thousands of things, or many megabytes, reach. */
-abstract class LargeCountLimits extends InAWorkspace {
+abstract class LargeCountLimits extends WorkspaceFixture {
   LargeCountLimits(TestServer server) {
     super(server);
   }

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** How many streams one node keeps open. */
-abstract class NodeLimits extends InAWorkspace {
+abstract class NodeLimits extends WorkspaceFixture {
   NodeLimits(TestServer server) {
     super(server);
   }

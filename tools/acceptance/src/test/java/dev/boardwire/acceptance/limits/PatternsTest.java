@@ -7,7 +7,7 @@ import build.buf.validate.ValidateProto;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.DynamicMessage;
 import dev.boardwire.client.GenericClient;
-import dev.boardwire.server.platform.rpc.Validation;
+import dev.boardwire.server.platform.rpc.MessageValidator;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -29,7 +29,7 @@ class PatternsTest {
             field ->
                 assertThatThrownBy(
                         () ->
-                            Validation.check(
+                            MessageValidator.check(
                                 DynamicMessage.newBuilder(field.getContainingType())
                                     .setField(field, "?")
                                     .build()))

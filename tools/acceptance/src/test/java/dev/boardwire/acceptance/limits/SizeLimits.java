@@ -45,7 +45,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Limits on how large something can be, which the contract does not hold by itself. */
-abstract class SizeLimits extends InAWorkspace {
+abstract class SizeLimits extends WorkspaceFixture {
   SizeLimits(TestServer server) {
     super(server);
   }

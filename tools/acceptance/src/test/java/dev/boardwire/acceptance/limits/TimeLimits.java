@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.limits.PlainConnection.Call;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Attachment;
@@ -25,7 +25,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** How long a client may take. */
-abstract class TimeLimits extends InAWorkspace {
+abstract class TimeLimits extends WorkspaceFixture {
   private static final Duration MINUTE = Duration.ofMinutes(1);
   private static final Duration MOMENT = Duration.ofMillis(1);
 
@@ -115,7 +115,7 @@ abstract class TimeLimits extends InAWorkspace {
     LoadBoardRequest request = LoadBoardRequest.newBuilder().setBoardId(board.id()).build();
     Callable<Boolean> isLoading =
         () ->
-            !new Stored(server)
+            !new StoredData(server)
                 .ask(
                     "select pid from pg_stat_activity where datname = current_database() and query like 'copy%' and state <> 'idle'")
                 .isEmpty();

@@ -50,7 +50,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The limits of what is uploaded or posted. */
-abstract class UploadLimits extends InAWorkspace {
+abstract class UploadLimits extends WorkspaceFixture {
   private static final String BOARD_FILE =
       "{\"format\": \"boardwire-board\", \"version\": 1, \"board\": {\"name\": \"Large\"},"
           + " \"lanes\": [{\"id\": \"L\", \"name\": \"Lane\"}], \"cards\": [";

@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.primitives.Bytes;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.server.app.Node;
 import dev.boardwire.server.app.RestoreCommand;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.testkit.TestDatabase;
 import dev.boardwire.testkit.TestNode;
 import dev.boardwire.testkit.TestServer;
@@ -89,7 +89,7 @@ class BackupKeysTest {
             .readAllBytes();
 
     assertThat(
-            new Stored(server)
+            new StoredData(server)
                 .ask(
                     "select encode(material, 'hex') from server_keys union select encode(material, 'hex') from backup_keys"))
         .hasSize(3)

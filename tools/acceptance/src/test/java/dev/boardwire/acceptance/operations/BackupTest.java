@@ -11,14 +11,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.TableClient;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.server.app.Node;
 import dev.boardwire.server.app.RestoreCommand;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.platform.StartupException;
 import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
@@ -157,7 +157,7 @@ class BackupTest {
 
         String foreignKeys = "pg_constraint where contype = 'f'";
         assertThat(count("select count(*) from " + foreignKeys))
-            .isEqualTo(new Stored(server).count(foreignKeys));
+            .isEqualTo(new StoredData(server).count(foreignKeys));
         assertThat(copy.installation().get().getDeliveriesPaused()).isTrue();
         assertThat(service.unread()).isEmpty();
         copy.installation().resumeDeliveries();
@@ -181,7 +181,9 @@ class BackupTest {
 
   private long indexesOf(String tableId) throws SQLException {
     return count(
-        "select count(*) from pg_indexes where tablename = '" + Stored.recordsOf(tableId) + "'");
+        "select count(*) from pg_indexes where tablename = '"
+            + StoredData.recordsOf(tableId)
+            + "'");
   }
 
   @Test

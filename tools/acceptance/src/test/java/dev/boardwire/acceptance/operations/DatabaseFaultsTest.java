@@ -7,11 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.acceptance.PostgresProcess;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.server.app.Node;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Finding;
@@ -28,13 +28,13 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class DatabaseFaultsTest {
   @RegisterExtension final TestServer server = new TestServer();
 
-  private Stored stored;
+  private StoredData stored;
   private TestBoard board;
   private Boardwire impatient;
 
   @BeforeEach
   void connect() {
-    stored = new Stored(server);
+    stored = new StoredData(server);
     board = server.newBoard("Todo");
     impatient =
         server.connect(options -> options.token(server.adminToken()).retryFor(Duration.ZERO));

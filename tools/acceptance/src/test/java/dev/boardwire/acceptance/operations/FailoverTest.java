@@ -13,7 +13,7 @@ import dev.boardwire.client.Replies;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.server.app.Node;
-import dev.boardwire.server.app.Settings;
+import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.v1.Card;

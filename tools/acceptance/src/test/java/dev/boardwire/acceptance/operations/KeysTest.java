@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.loopback.Endpoint;
@@ -49,7 +49,7 @@ class KeysTest {
 
   /** Stores a key as another rotation would, and has every node read it. */
   private void addKey(int number) {
-    new Stored(server)
+    new StoredData(server)
         .ask(
             "insert into server_keys (id, material, wrapped) overriding system value values (?, sha256('other'), false)",
             number);
@@ -90,7 +90,7 @@ class KeysTest {
   @Test
   void numberThatIsGivenAgainMeansTheNewKey() {
     addKey(2);
-    new Stored(server).ask("delete from server_keys where id = 2");
+    new StoredData(server).ask("delete from server_keys where id = 2");
 
     assertThat(server.client().installation().rotateKeys().getKeyNumber()).isEqualTo(2);
 
@@ -100,7 +100,7 @@ class KeysTest {
   @Test
   void rotationThatAFailoverLostIsTakenBack() {
     server.client().installation().rotateKeys();
-    new Stored(server)
+    new StoredData(server)
         .ask("with lost as (delete from installations) delete from server_keys where id = 2");
 
     await().until(() -> server.client().installation().get().getKeyNumber() == 1);
@@ -121,7 +121,7 @@ class KeysTest {
               () -> ana.auth().whoAmI(), task -> new Thread(task).start());
       String waiting =
           "pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
-      await().until(() -> new Stored(server).count(waiting) > 0);
+      await().until(() -> new StoredData(server).count(waiting) > 0);
       server.client().installation().retireKeys();
       blocker.rollback();
       await().until(first::isDone);
@@ -168,7 +168,7 @@ class KeysTest {
   @Test
   void credentialsAreEncryptedAnewAndTheSecretCanBeChanged() throws Exception {
     Boardwire admin = server.client();
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     String secret = "whsec_" + Base64.getEncoder().encodeToString(new byte[32]);
     try (Endpoint service = new Endpoint()) {
       admin

@@ -5,9 +5,9 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STORAGE_FULL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
@@ -113,12 +113,12 @@ class QuotasTest {
         .until(
             () -> {
               server.clock().advance(Duration.ofMinutes(5));
-              return Together.outcomes(1, index -> board.addCard("Todo", "Room again"))
+              return Concurrently.outcomes(1, index -> board.addCard("Todo", "Room again"))
                   .equals(List.of("OK"));
             });
     setQuota(0);
     assertThat(
-            new Stored(server)
+            new StoredData(server)
                 .ask("select bytes from free_storage where workspace_id = ?::uuid", workspaceId))
         .isEmpty();
   }

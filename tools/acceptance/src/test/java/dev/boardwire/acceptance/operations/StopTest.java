@@ -3,7 +3,7 @@ package dev.boardwire.acceptance.operations;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.LiveBoard;
@@ -29,7 +29,7 @@ class StopTest {
             options ->
                 options.url(leaving.url() + "," + server.node().url()).token(server.adminToken()));
     LiveBoard live = both.boards().live(board.id());
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     CompletableFuture<Http.Reply> write;
     CompletableFuture<Void> stop;
 

@@ -1,6 +1,6 @@
 package dev.boardwire.acceptance.organisation;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.AuthorizationState.AUTHORIZATION_STATE_ACTIVE;
 import static dev.boardwire.v1.AuthorizationState.AUTHORIZATION_STATE_DENIED;
@@ -50,7 +50,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 
-class AuthorizationsTest extends InAnOrganisation {
+class AuthorizationsTest extends OrganisationFixture {
   private final String permission =
       admin.roles().createPermission(named("approve_marshals"), "").getName();
   private final String approving = role("Earl Marshal", permission);

@@ -1,6 +1,6 @@
 package dev.boardwire.acceptance.organisation;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -10,9 +10,9 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Rows;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BranchClient;
 import dev.boardwire.testkit.TestBoard;
@@ -28,7 +28,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class BranchesTest extends InAnOrganisation {
+class BranchesTest extends OrganisationFixture {
   private final BranchClient branches = admin.branches();
 
   private static String outline(BranchNode node) {
@@ -72,7 +72,7 @@ class BranchesTest extends InAnOrganisation {
 
     for (int round = 0; round < 10; round++) {
       assertThat(
-              Together.outcomes(
+              Concurrently.outcomes(
                   2,
                   index -> clients.get(index).branches().move(ids.get(index), ids.get(1 - index))))
           .containsExactlyInAnyOrder("OK", "ERROR_REASON_INVALID_ARGUMENT");

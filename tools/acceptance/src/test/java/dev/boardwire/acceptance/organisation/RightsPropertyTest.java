@@ -5,8 +5,8 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.RoleClient;
 import dev.boardwire.testkit.Recorder;
@@ -36,7 +36,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
  * After each random change to a tree and its grants, on either of two nodes, every way in which
- * rights are checked must agree with {@link PlainRights}: reads, writes, SQL, explanations, the
+ * rights are checked must agree with {@link ModelRights}: reads, writes, SQL, explanations, the
  * list of approvers, and watchers who have followed the log from the start.
  */
 class RightsPropertyTest {
@@ -48,7 +48,7 @@ class RightsPropertyTest {
       List.of("read_board", "add_cards", "manage_branches");
 
   private final Random random = new Random(SEED);
-  private final PlainRights model = new PlainRights(server.clock());
+  private final ModelRights model = new ModelRights(server.clock());
   private final List<TestNode> nodes = List.of(server.node(), server.addNode());
   private final Map<String, List<Boardwire>> clients = new HashMap<>();
   private final List<TestMember> members =
@@ -143,7 +143,8 @@ class RightsPropertyTest {
     boolean mayAdd = model.mayAdd(member.id(), board.id());
     Boardwire client = as(member.token());
     String outcome =
-        Together.outcomes(1, index -> client.cards().create(board.laneId("Todo"), "Tried")).get(0);
+        Concurrently.outcomes(1, index -> client.cards().create(board.laneId("Todo"), "Tried"))
+            .get(0);
     assertThat(outcome)
         .as(step)
         .isEqualTo(
@@ -176,7 +177,7 @@ class RightsPropertyTest {
     TestMember member = any(members);
     Boardwire client = as(member.token());
     assertThat(
-            Together.outcomes(
+            Concurrently.outcomes(
                 1,
                 index ->
                     client.branches().update(Branch.newBuilder().setId(branchId).build(), "type")))

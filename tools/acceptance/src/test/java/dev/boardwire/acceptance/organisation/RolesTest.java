@@ -1,6 +1,6 @@
 package dev.boardwire.acceptance.organisation;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -57,7 +57,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 
-class RolesTest extends InAnOrganisation {
+class RolesTest extends OrganisationFixture {
   @Test
   void managingLanesEditingAddingAndExportingAreEachHeldOnTheirOwn() {
     TestBoard board = boardIn(shire);

@@ -12,10 +12,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.acceptance.Timeline;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Answer;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.Question;
@@ -34,7 +34,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class DeadlinesTest extends Asking {
+class DeadlinesTest extends SessionFixture {
   private static final Duration HOUR = Duration.ofHours(1);
 
   @Test
@@ -57,7 +57,7 @@ class DeadlinesTest extends Asking {
 
   @Test
   void deadlinesThatPassedWhileTheServerWasDownFireAtItsStart() {
-    Together.run(
+    Concurrently.run(
         10, thread -> Stream.generate(() -> ask(ana).expiresIn(HOUR).open()).limit(45).toList());
 
     server.node().stop();
@@ -96,7 +96,7 @@ class DeadlinesTest extends Asking {
   @Test
   void remindersThatAreDueTogetherReachEachOfAHundredPeopleOnce() {
     Question question = ask(ana).expiresIn(HOUR.multipliedBy(30));
-    Together.run(9, thread -> Stream.generate(Asking::someone).limit(11).toList())
+    Concurrently.run(9, thread -> Stream.generate(SessionFixture::someone).limit(11).toList())
         .forEach(some -> some.forEach(person -> question.also(person.id())));
     IntStream.rangeClosed(1, 19).forEach(hours -> question.remindAfter(HOUR.multipliedBy(hours)));
     Timeline timeline = Timeline.of(server, question.open());
@@ -115,7 +115,7 @@ class DeadlinesTest extends Asking {
     Session byCall = approval(ben).expiresIn(HOUR).open();
     String link = ana.awaitQuestion().getReplyUrl();
     assertThat(Http.get(link).body()).contains("<form");
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     stored.ask(
         "update tasks set due_time = due_time + interval '30 days' where kind = 'session deadlines'");
 
@@ -161,7 +161,7 @@ class DeadlinesTest extends Asking {
       int round = index;
       String id = opened.get(round).getId();
       results.add(
-          Together.run(
+          Concurrently.run(
               4,
               racer -> {
                 if (racer == 3) {

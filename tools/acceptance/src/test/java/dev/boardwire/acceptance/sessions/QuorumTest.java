@@ -12,8 +12,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.FieldMask;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Timeline;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Answer;
 import dev.boardwire.client.Question;
 import dev.boardwire.client.Subjects;
@@ -33,7 +33,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class QuorumTest extends Asking {
+class QuorumTest extends SessionFixture {
   private static void update(Member member, String field) {
     server
         .client()
@@ -61,7 +61,7 @@ class QuorumTest extends Asking {
 
   @Test
   void twentyClicksAtOnceRecordOneAndShowItToTheOthers() {
-    List<TestMember> people = Stream.generate(Asking::someone).limit(20).toList();
+    List<TestMember> people = Stream.generate(SessionFixture::someone).limit(20).toList();
     Question question = approval(people.get(0));
     people.forEach(person -> question.also(person.id()));
     Session session = question.open();
@@ -69,7 +69,7 @@ class QuorumTest extends Asking {
         people.stream().map(person -> inboxOf(person).get(0).getReplyUrl()).toList();
 
     List<Http.Reply> pages =
-        Together.run(20, index -> Http.submit(links.get(index), "reply", "" + index % 2));
+        Concurrently.run(20, index -> Http.submit(links.get(index), "reply", "" + index % 2));
 
     Session settled = sessions.get(session.getId());
     int winner = people.stream().map(TestMember::id).toList().indexOf(settled.getAnsweredBy(0));

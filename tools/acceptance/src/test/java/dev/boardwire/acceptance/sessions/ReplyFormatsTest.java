@@ -23,7 +23,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class ReplyFormatsTest extends Asking {
+class ReplyFormatsTest extends SessionFixture {
   private static final String SCALING =
       json(
           "{'type': 'object', 'required': ['replicas'], 'additionalProperties': false, 'properties': {'replicas': {'$ref': '#/$defs/count'}, 'owner': {'type': 'string', 'format': 'email'}}, '$defs': {'count': {'type': 'integer', 'minimum': 1}}}");

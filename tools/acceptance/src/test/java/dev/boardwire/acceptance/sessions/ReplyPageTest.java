@@ -32,7 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The reply page in Chromium, with no JavaScript. It leaves pictures in target/screenshots. */
-class ReplyPageTest extends Asking {
+class ReplyPageTest extends SessionFixture {
   private static final String SCALING =
       json(
           """

@@ -1,6 +1,6 @@
 package dev.boardwire.acceptance.sessions;
 
-import static dev.boardwire.acceptance.gateway.Messages.grant;
+import static dev.boardwire.acceptance.gateway.MessageFixture.grant;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -19,7 +19,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.FieldMask;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.acceptance.Timeline;
 import dev.boardwire.client.Answer;
@@ -49,7 +49,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-class SessionsTest extends Asking {
+class SessionsTest extends SessionFixture {
   @Test
   void oneCallAsksAndReturnsTheValidatedAnswer() {
     grant(server, asker.id(), List.of("deploys.*"), List.of());
@@ -156,7 +156,7 @@ class SessionsTest extends Asking {
     server.client().cards().delete(id);
     server.client().trash().purgeItem(id);
 
-    await().until(() -> new Stored(server).tablesWith("Doomed").isEmpty());
+    await().until(() -> new StoredData(server).tablesWith("Doomed").isEmpty());
     assertThat(inFeed(asker, session, EVENT_TYPE_CREATED)).containsExactly(session);
     assertThat(inFeed(elsewhere, session, EVENT_TYPE_CREATED)).hasSize(1);
   }
@@ -313,7 +313,7 @@ class SessionsTest extends Asking {
 
     assertThat(sessions.await(session).answeredBy()).containsExactly(ana.id());
     assertThat(Streams.history(server.client()).toString()).doesNotContain(token);
-    assertThat(new Stored(server).tablesWith(token)).isEmpty();
+    assertThat(new StoredData(server).tablesWith(token)).isEmpty();
   }
 
   @Test

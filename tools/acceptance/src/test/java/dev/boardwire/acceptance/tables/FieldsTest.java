@@ -25,7 +25,7 @@ import static org.awaitility.Awaitility.await;
 import com.google.common.base.Splitter;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.Where;
@@ -68,7 +68,7 @@ class FieldsTest {
   @RegisterExtension static final TestServer server = new TestServer();
 
   private final Boardwire client = server.client();
-  private final Stored stored = new Stored(server);
+  private final StoredData stored = new StoredData(server);
   private final String tableId =
       client.tables().create("Parts", field("Size", FIELD_TYPE_TEXT)).getId();
 
@@ -114,7 +114,7 @@ class FieldsTest {
                 assertThat(
                         stored.ask(
                             "select data_type from information_schema.columns where table_name = ? and column_name like 'field%'",
-                            Stored.recordsOf(tableId)))
+                            StoredData.recordsOf(tableId)))
                     .containsExactly("bigint"));
   }
 
@@ -233,7 +233,7 @@ class FieldsTest {
     Connection holder = server.database().connect();
     try (Statement statement = holder.createStatement()) {
       statement.execute(
-          "select pg_advisory_lock(hashtextextended('" + Stored.recordsOf(tableId) + "', 0))");
+          "select pg_advisory_lock(hashtextextended('" + StoredData.recordsOf(tableId) + "', 0))");
     }
     return holder;
   }
@@ -253,7 +253,7 @@ class FieldsTest {
     try (Connection holder = server.database().connect();
         Statement statement = holder.createStatement()) {
       statement.execute(
-          "begin; lock table " + Stored.recordsOf(tableId) + " in share update exclusive mode");
+          "begin; lock table " + StoredData.recordsOf(tableId) + " in share update exclusive mode");
       added =
           CompletableFuture.supplyAsync(
               () -> client.tables().createField(tableId, field("Stock", FIELD_TYPE_INTEGER)));

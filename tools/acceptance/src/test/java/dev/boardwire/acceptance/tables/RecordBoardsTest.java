@@ -23,8 +23,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.GateClient;
@@ -217,7 +217,7 @@ class RecordBoardsTest {
             .toList();
 
     List<String> outcomes =
-        Together.outcomes(6, index -> edit(cards.get(index), Map.of("stage", "Open")));
+        Concurrently.outcomes(6, index -> edit(cards.get(index), Map.of("stage", "Open")));
 
     assertThat(outcomes).containsOnly("OK", "ERROR_REASON_LANE_FULL").containsOnlyOnce("OK");
     assertThat(

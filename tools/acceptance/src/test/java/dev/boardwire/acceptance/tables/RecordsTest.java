@@ -26,9 +26,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.FieldValues;
@@ -164,7 +164,7 @@ class RecordsTest {
 
   @Test
   void racingUpsertsMakeOneRecord() {
-    Together.run(
+    Concurrently.run(
         8, index -> records.upsert(tableId, "code", Map.of("code", "A", "stock", index + 10)));
 
     assertThat(records.list(tableId))
@@ -203,7 +203,7 @@ class RecordsTest {
   @Test
   void refusedWriteLeavesNothingInAGroupOfOthers() {
     List<String> outcomes =
-        Together.outcomes(
+        Concurrently.outcomes(
             16, index -> records.create(tableId, Map.of("code", "Code " + index % 4)));
 
     assertThat(outcomes).filteredOn("OK"::equals).hasSize(4);
@@ -255,7 +255,8 @@ class RecordsTest {
         .containsExactly(label);
     await()
         .atMost(Duration.ofMinutes(1))
-        .until(() -> new Stored(server).viewIndexesOf(table.getId()).size(), count -> count == 1);
+        .until(
+            () -> new StoredData(server).viewIndexesOf(table.getId()).size(), count -> count == 1);
   }
 
   @Test
@@ -276,7 +277,7 @@ class RecordsTest {
 
   @Test
   void deletedTableAndPurgedWorkspaceLeaveNothing() {
-    Stored stored = new Stored(server);
+    StoredData stored = new StoredData(server);
     records.create(tableId, Map.of("code", "Classified"));
     client
         .views()

@@ -9,7 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.testkit.TestBoard;
@@ -41,7 +41,7 @@ class BadFilesTest {
   @TempDir Path folder;
 
   private final Boardwire client = server.client();
-  private final Stored stored = new Stored(server);
+  private final StoredData stored = new StoredData(server);
 
   private String refusalOf(ErrorReason reason, Path file) {
     List<Long> before =

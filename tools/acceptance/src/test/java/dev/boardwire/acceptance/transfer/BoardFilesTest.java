@@ -12,8 +12,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Contents;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.BoardContents;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
@@ -51,7 +51,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class BoardFilesTest extends WithBoardFiles {
+class BoardFilesTest extends BoardFileFixture {
   private static final Pattern ID = Pattern.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
 
   static Stream<Path> trelloExports() throws IOException {
@@ -165,7 +165,7 @@ class BoardFilesTest extends WithBoardFiles {
                 .lines()
                 .toList());
         BoardContent copy = empty.client().boards().load(again.getBoardId());
-        Contents.assertCountsAreRight(copy);
+        BoardContents.assertCountsAreRight(copy);
         assertThat(
                 empty
                     .client()
@@ -218,7 +218,7 @@ class BoardFilesTest extends WithBoardFiles {
         .pollInterval(Duration.ofMillis(20))
         .until(
             () ->
-                new Stored(server)
+                new StoredData(server)
                     .ask(
                         "select position from file_chunks where workspace_id = ?::uuid",
                         other.workspaces().get().getId())
@@ -306,7 +306,7 @@ class BoardFilesTest extends WithBoardFiles {
     assertThat(shed.attachments(newer.getId()))
         .extracting(Attachment::getPath, Attachment::getUrl, Attachment::getSizeBytes)
         .containsExactly(tuple("/etc/passwd", "", 0L));
-    Contents.assertCountsAreRight(shed);
+    BoardContents.assertCountsAreRight(shed);
     String exported = export(admin, result.getBoardId(), BOARD_FORMAT_OPENPYLON);
     assertThat(exported)
         .contains(

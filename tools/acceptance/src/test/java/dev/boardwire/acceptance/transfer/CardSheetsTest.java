@@ -26,7 +26,7 @@ import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
-class CardSheetsTest extends WithBoardFiles {
+class CardSheetsTest extends BoardFileFixture {
   @Test
   void cardsGoOutAsCsvAndComeBackWithFormulasStillText() throws IOException {
     String labelId = admin.labels().create(board.id(), "Bug, big", "#FF0000").getId();

@@ -15,9 +15,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
-import dev.boardwire.acceptance.Together;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.LiveGrid;
@@ -280,7 +280,7 @@ class TableImportTest {
           .hasMessageContaining("Line 6002, column \"Part code\": \"Taken\" is already taken");
       assertThatThrownBy(() -> add.apply("stock,colour\n1,red\n"))
           .hasMessageContaining("\"colour\" is not a field");
-      assertThat(new Stored(server).count(Stored.recordsOf(tableId))).isEqualTo(1);
+      assertThat(new StoredData(server).count(StoredData.recordsOf(tableId))).isEqualTo(1);
 
       LiveGrid.Content content = live.awaitRevision(add.apply(good).getRevision());
 
@@ -297,7 +297,7 @@ class TableImportTest {
         ImportTableRequest.newBuilder().setName("Once").setRequestId("once").build();
 
     List<TableImportResult> results =
-        Together.run(
+        Concurrently.run(
             2,
             index ->
                 client.transfer().importTable(file, request, new TransferClient.Progress() {}));

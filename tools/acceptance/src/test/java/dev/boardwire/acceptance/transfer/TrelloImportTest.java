@@ -9,7 +9,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.Timestamp;
 import dev.boardwire.acceptance.Rows;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
@@ -149,7 +149,7 @@ class TrelloImportTest {
         .containsExactly(
             tuple("Ben Okafor", "Is there parking?", time("2026-11-02T10:00:00Z")),
             tuple("Ana Müller", "The quote is in.", time("2026-11-03T09:30:00Z")));
-    assertThat(new Stored(server).tablesWith("mail-in-address")).isEmpty();
+    assertThat(new StoredData(server).tablesWith("mail-in-address")).isEmpty();
   }
 
   @Test
@@ -235,7 +235,7 @@ class TrelloImportTest {
     await()
         .until(
             () ->
-                new Stored(server)
+                new StoredData(server)
                     .ask("select id from boards where name = 'Only one'")
                     .equals(List.of(first.getBoardId())));
   }

@@ -10,7 +10,7 @@ import static org.awaitility.Awaitility.await;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
 import dev.boardwire.acceptance.Chromium;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestBoard;
@@ -274,7 +274,7 @@ class WebTest {
   }
 
   private long watchersOfBoard() {
-    return new Stored(server).count("presences where board_id = '" + board.id() + "'");
+    return new StoredData(server).count("presences where board_id = '" + board.id() + "'");
   }
 
   @Test

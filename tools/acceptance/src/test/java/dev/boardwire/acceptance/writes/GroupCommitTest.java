@@ -4,20 +4,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.Empty;
 import com.google.protobuf.StringValue;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.server.access.AccessStores;
-import dev.boardwire.server.access.RightsCache;
-import dev.boardwire.server.changes.Change;
-import dev.boardwire.server.changes.LogEntry;
-import dev.boardwire.server.changes.Reaction;
-import dev.boardwire.server.changes.Writer;
+import dev.boardwire.server.access.rights.RightsCache;
+import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.write.Reaction;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.timers.Task;
+import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Member;
 import java.time.Duration;
@@ -41,15 +41,15 @@ import org.junit.jupiter.params.provider.EnumSource;
 class GroupCommitTest {
   @RegisterExtension static final TestServer server = new TestServer();
 
-  private final Stored stored = new Stored(server);
+  private final StoredData stored = new StoredData(server);
   private final Caller caller =
       Caller.system(server.newWorkspace().client().workspaces().get().getId());
   private final List<LogEntry> announced = new CopyOnWriteArrayList<>();
   private final CountDownLatch gate = new CountDownLatch(1);
   private final Database database =
       Database.open(DatabaseAddress.parse(server.database().url()), server.clock());
-  private final Writer writer =
-      new Writer(
+  private final WriteExecutor writer =
+      new WriteExecutor(
           database,
           new RightsCache(),
           Reaction.NONE,
@@ -78,14 +78,14 @@ class GroupCommitTest {
     database.close();
   }
 
-  private CompletableFuture<StringValue> submit(Function<Change, Object> command) {
+  private CompletableFuture<StringValue> submit(Function<WriteContext, Object> command) {
     return writer.submit(
         caller,
         Empty.getDefaultInstance(),
         change -> StringValue.of(command.apply(change).toString()));
   }
 
-  private static Member addMember(Change change, String handle) {
+  private static Member addMember(WriteContext change, String handle) {
     return change.create(AccessStores.MEMBER, "", Member.newBuilder().setHandle(handle).build());
   }
 
@@ -165,17 +165,18 @@ class GroupCommitTest {
   @Test
   void fullQueueRefusesAtOnceAndOtherWorkspacesGoOn() {
     var queued =
-        Stream.generate(() -> submit(Change::revision))
+        Stream.generate(() -> submit(WriteContext::revision))
             .limit(Limits.WORKSPACE_QUEUE_COMMANDS)
             .toList();
 
-    assertThat(submit(Change::revision))
+    assertThat(submit(WriteContext::revision))
         .isCompletedExceptionally()
         .failsWithin(Duration.ZERO)
         .withThrowableThat()
         .withMessageContaining("Too many writes");
     assertThat(
-            writer.run(Caller.system(server.client().workspaces().get().getId()), Change::revision))
+            writer.run(
+                Caller.system(server.client().workspaces().get().getId()), WriteContext::revision))
         .isPositive();
 
     gate.countDown();

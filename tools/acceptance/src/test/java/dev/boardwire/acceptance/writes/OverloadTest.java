@@ -5,7 +5,7 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_OVERLOADED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.testkit.TestBoard;
@@ -53,7 +53,7 @@ class OverloadTest {
       lock.setString(1, impatient.workspaces().get().getId());
       lock.execute();
       moves.add(move.get());
-      await().until(new Stored(server)::isBlocked);
+      await().until(new StoredData(server)::isBlocked);
 
       Stream.generate(move).limit(2048 + 10).forEach(moves::add);
 

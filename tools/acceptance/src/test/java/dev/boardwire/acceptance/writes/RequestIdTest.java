@@ -7,7 +7,7 @@ import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_EDITOR;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Places;
 import dev.boardwire.testkit.Recorder;
@@ -86,7 +86,7 @@ class RequestIdTest {
 
     server.clock().advance(Duration.ofHours(26));
 
-    await().until(() -> new Stored(server).count("requests") == 0);
+    await().until(() -> new StoredData(server).count("requests") == 0);
   }
 
   @Test

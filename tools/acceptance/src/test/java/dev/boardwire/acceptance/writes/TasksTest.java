@@ -9,10 +9,10 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.database.Pipeline;
-import dev.boardwire.server.platform.timers.Schedule;
-import dev.boardwire.server.platform.timers.Task;
-import dev.boardwire.server.platform.timers.TaskHandler;
-import dev.boardwire.server.platform.timers.TaskRunner;
+import dev.boardwire.server.platform.tasks.PendingTasks;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.server.platform.tasks.TaskRunner;
 import dev.boardwire.testkit.TestClock;
 import dev.boardwire.testkit.TestDatabase;
 import java.time.Clock;
@@ -75,7 +75,7 @@ class TasksTest {
   }
 
   private void schedule(String key, Duration delay) {
-    Schedule schedule = new Schedule();
+    PendingTasks schedule = new PendingTasks();
     schedule.set(new Task(Ids.NONE, KIND, key), clock.instant().plus(delay));
     database.write(
         connection -> {

@@ -10,10 +10,10 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
-import dev.boardwire.acceptance.Contents;
-import dev.boardwire.acceptance.Stored;
+import dev.boardwire.acceptance.BoardContents;
+import dev.boardwire.acceptance.Concurrently;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Streams;
-import dev.boardwire.acceptance.Together;
 import dev.boardwire.acceptance.writes.RandomCommands.Write;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
@@ -105,7 +105,7 @@ class TwoNodesPropertyTest {
     long start = boards.get(0).revision();
     Map<String, Long> acknowledged = new ConcurrentHashMap<>();
 
-    Together.run(
+    Concurrently.run(
         WRITERS,
         writer -> {
           RandomCommands commands = new RandomCommands(seed * 100 + writer);
@@ -125,7 +125,7 @@ class TwoNodesPropertyTest {
             List<Boardwire> senders =
                 step % 3 == 0 ? two : List.of(step % 3 == 1 ? unlucky : two.get(writer % 2));
             List<Message> responses =
-                Together.run(senders.size(), index -> send(write, senders.get(index))).stream()
+                Concurrently.run(senders.size(), index -> send(write, senders.get(index))).stream()
                     .flatMap(Optional::stream)
                     .distinct()
                     .toList();
@@ -148,7 +148,7 @@ class TwoNodesPropertyTest {
         .isEqualTo(revisionsOf(feeds.get(1).awaitRevision(end), end));
     // The log itself, since the feed leaves out a change that changed nothing.
     assertThat(
-            new Stored(server)
+            new StoredData(server)
                 .ask(
                     "select revision from changes where workspace_id = ?::uuid and revision > ? and actor_id is not null order by 1",
                     admin.client().workspaces().get().getId(),
@@ -164,7 +164,7 @@ class TwoNodesPropertyTest {
       for (List<LiveBoard> copy : copies) {
         Streams.assertCurrent(copy.get(index), boards.get(index));
       }
-      Contents.assertCountsAreRight(boards.get(index).content());
+      BoardContents.assertCountsAreRight(boards.get(index).content());
     }
   }
 
@@ -192,7 +192,7 @@ class TwoNodesPropertyTest {
             .pollInterval(Duration.ofMillis(2))
             .alias("revision " + revision)
             .until(() -> copy.content().equals(fresh));
-        Contents.assertCountsAreRight(fresh);
+        BoardContents.assertCountsAreRight(fresh);
       }
     }
   }
@@ -210,7 +210,7 @@ class TwoNodesPropertyTest {
     List<String> cardIds = List.copyOf(model);
     Map<Long, MoveCardRequest> moves = new ConcurrentSkipListMap<>();
 
-    Together.run(
+    Concurrently.run(
         16,
         writer -> {
           Random random = new Random(seed * 100 + writer);

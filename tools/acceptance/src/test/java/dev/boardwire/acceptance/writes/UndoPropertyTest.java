@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.common.collect.Lists;
-import dev.boardwire.acceptance.Contents;
+import dev.boardwire.acceptance.BoardContents;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.HistoryClient;
@@ -47,8 +47,8 @@ class UndoPropertyTest {
   }
 
   private static List<List<String>> outlines(List<BoardContent> contents) {
-    contents.forEach(Contents::assertCountsAreRight);
-    return contents.stream().map(Contents::outline).toList();
+    contents.forEach(BoardContents::assertCountsAreRight);
+    return contents.stream().map(BoardContents::outline).toList();
   }
 
   /** Returns the boards before the first command, and after each that changed something. */
@@ -157,7 +157,7 @@ class UndoPropertyTest {
       BoardContent then = held.get(index);
       history.restoreBoard(board.id(), then.revision());
       BoardContent now = board.content();
-      Contents.assertCountsAreRight(now);
+      BoardContents.assertCountsAreRight(now);
       assertThat(stayers.apply(now)).isEqualTo(stayers.apply(then));
       assertThat(now.allLanes())
           .extracting(Lane::getId)

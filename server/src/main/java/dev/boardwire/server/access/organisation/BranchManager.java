@@ -1,0 +1,213 @@
+package dev.boardwire.server.access.organisation;
+
+import static dev.boardwire.server.platform.schema.Tables.BRANCHES;
+import static dev.boardwire.server.platform.schema.Tables.MEMBERS;
+
+import com.google.common.base.Strings;
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.ListMultimap;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.rights.BranchTree;
+import dev.boardwire.server.access.rights.DelegationRules;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.v1.Branch;
+import dev.boardwire.v1.BranchNode;
+import dev.boardwire.v1.CreateBranchRequest;
+import dev.boardwire.v1.DeleteBranchRequest;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.ListBranchAncestorsRequest;
+import dev.boardwire.v1.ListBranchesRequest;
+import dev.boardwire.v1.LoadBranchTreeRequest;
+import dev.boardwire.v1.MoveBranchRequest;
+import dev.boardwire.v1.RestoreBranchRequest;
+import dev.boardwire.v1.UpdateBranchRequest;
+import java.util.List;
+import java.util.Locale;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** The rules of the tree. They run under the workspace's lock, so no two moves can make a cycle. */
+final class BranchManager {
+  private static final EditableFields<Branch> EDITABLE =
+      new EditableFields<>(
+          Branch.getDefaultInstance(), "name", "location", "type", "domain", "links_json");
+  private static final Condition IS_LIVE = BRANCHES.DELETE_TIME.isNull();
+
+  private BranchManager() {}
+
+  static Branch create(WriteContext change, CreateBranchRequest request) {
+    Branch draft =
+        EDITABLE.pick(request.getBranch()).toBuilder()
+            .setParentId(openParent(change, request.getBranch().getParentId()))
+            .build();
+    requireRoom(change, draft.getParentId());
+    return BranchTree.add(change, checked(change, draft));
+  }
+
+  /** Checks that the caller may manage the children of a branch, or of the top. */
+  @CanIgnoreReturnValue
+  private static String openParent(WriteContext change, String givenId) {
+    String id = givenId.isEmpty() ? "" : BranchTree.get(change, givenId).getId();
+    change.authorizeIn(id);
+    return id;
+  }
+
+  private static void requireRoom(WriteContext change, String parentId) {
+    change.requireRoom(AccessStores.BRANCH, IS_LIVE, Limits.BRANCHES, "The workspace");
+    requireDepth(BranchTree.of(change).lineOf(parentId).size() + 1);
+  }
+
+  private static void requireDepth(int depth) {
+    if (depth > Limits.BRANCH_DEPTH) {
+      throw Refusal.tooLarge(
+          "parent_id", "would make the tree more than " + Limits.BRANCH_DEPTH + " deep");
+    }
+  }
+
+  private static Branch checked(WriteContext change, Branch given) {
+    Branch branch =
+        given.toBuilder()
+            .setName(given.getName().strip())
+            .setDomain(given.getDomain().toLowerCase(Locale.ROOT))
+            .build();
+    change.requireFreeName(AccessStores.BRANCH, branch, BRANCHES.NAME, IS_LIVE);
+    Texts.require("branch.location", branch.getLocation());
+    Json.check("branch.links_json", branch.getLinksJson());
+    return branch;
+  }
+
+  static Branch update(WriteContext change, UpdateBranchRequest request) {
+    Texts.require("branch.id", request.getBranch().getId());
+    Branch current = BranchTree.get(change, request.getBranch().getId());
+    change.authorizeIn(current.getId());
+    change.checkVersion(request, current);
+    return change.update(
+        AccessStores.BRANCH,
+        "",
+        checked(change, EDITABLE.apply(current, request.getBranch(), request.getUpdateMask())));
+  }
+
+  static Branch move(WriteContext change, MoveBranchRequest request) {
+    Branch branch = BranchTree.get(change, request.getBranchId());
+    openParent(change, branch.getParentId());
+    String parentId = openParent(change, request.getParentId());
+    change.checkVersion(request, branch);
+    BranchTree tree = BranchTree.of(change);
+    if (tree.lineOf(parentId).contains(branch.getId())) {
+      throw Refusal.invalid("parent_id", "must not be the branch itself, or one below it");
+    }
+    DelegationRules.requireNoGain(change, branch.getId(), parentId);
+    int height =
+        tree.subtreeOf(branch.getId()).stream()
+            .mapToInt(id -> tree.lineOf(id).indexOf(branch.getId()) + 1)
+            .max()
+            .orElseThrow();
+    requireDepth(tree.lineOf(parentId).size() + height);
+    return change.update(
+        EventType.EVENT_TYPE_MOVED,
+        AccessStores.BRANCH,
+        "",
+        branch.toBuilder().setParentId(parentId).build());
+  }
+
+  static void delete(WriteContext change, DeleteBranchRequest request) {
+    Branch branch = BranchTree.get(change, request.getBranchId());
+    openParent(change, branch.getParentId());
+    change.checkVersion(request, branch);
+    if (!change
+        .firstIds(AccessStores.BRANCH, IS_LIVE.and(BRANCHES.PARENT_ID.eq(branch.getId())), 1)
+        .isEmpty()) {
+      throw Refusal.inUse("The branch has children. Move or delete them first");
+    }
+    if (!change.firstIds(AccessStores.MEMBER, MEMBERS.BRANCH_ID.eq(branch.getId()), 1).isEmpty()) {
+      throw Refusal.inUse("The branch has members. Move them first");
+    }
+    change.setDeleted(AccessStores.BRANCH, branch, true);
+  }
+
+  static Branch restore(WriteContext change, RestoreBranchRequest request) {
+    Branch branch = change.get(AccessStores.BRANCH, request.getBranchId());
+    if (change
+        .find(AccessStores.BRANCH, branch.getParentId())
+        .filter(Branch::hasDeleteTime)
+        .isPresent()) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_PARENT_DELETED, "Its parent is deleted too. Restore that first");
+    }
+    openParent(change, branch.getParentId());
+    if (!branch.hasDeleteTime()) {
+      return branch;
+    }
+    requireRoom(change, branch.getParentId());
+    return change.setDeleted(AccessStores.BRANCH, checked(change, branch), false);
+  }
+
+  static Condition listedFor(ReadContext reading, ListBranchesRequest request) {
+    Condition state = request.getIncludeDeleted() ? DSL.noCondition() : IS_LIVE;
+    if (request.getParentId().isEmpty()) {
+      return state;
+    }
+    String parentId = BranchTree.get(reading, request.getParentId()).getId();
+    return state.and(
+        Sql.isAnyOf(
+            BRANCHES.PARENT_ID,
+            request.getIncludeDescendants()
+                ? BranchTree.of(reading).subtreeOf(parentId)
+                : List.of(parentId)));
+  }
+
+  static List<Branch> ancestors(ReadContext reading, ListBranchAncestorsRequest request) {
+    List<String> ids =
+        BranchTree.of(reading).lineOf(BranchTree.get(reading, request.getBranchId()).getParentId());
+    reading.expect(AccessStores.BRANCH, ids);
+    return ids.stream().map(id -> reading.get(AccessStores.BRANCH, id)).toList();
+  }
+
+  static List<BranchNode> tree(ReadContext reading, LoadBranchTreeRequest request) {
+    String rootId =
+        request.getBranchId().isEmpty()
+            ? ""
+            : BranchTree.get(reading, request.getBranchId()).getId();
+    ListMultimap<String, BranchNode> byParent = ArrayListMultimap.create();
+    reading
+        .sql()
+        .select(BRANCHES.ID, BRANCHES.PARENT_ID, BRANCHES.NAME, BRANCHES.TYPE)
+        .from(BRANCHES)
+        .where(AccessStores.BRANCH.in(reading), IS_LIVE)
+        .orderBy(Sql.folded(BRANCHES.NAME))
+        .forEach(
+            row ->
+                byParent.put(
+                    Strings.nullToEmpty(row.value2()),
+                    BranchNode.newBuilder()
+                        .setId(row.value1())
+                        .setName(row.value3())
+                        .setType(row.value4())
+                        .build()));
+    return nested(
+        rootId.isEmpty()
+            ? byParent.get("")
+            : byParent.values().stream().filter(node -> node.getId().equals(rootId)).toList(),
+        byParent);
+  }
+
+  private static List<BranchNode> nested(
+      List<BranchNode> nodes, ListMultimap<String, BranchNode> byParent) {
+    return nodes.stream()
+        .map(
+            node ->
+                node.toBuilder()
+                    .addAllChildren(nested(byParent.get(node.getId()), byParent))
+                    .build())
+        .toList();
+  }
+}

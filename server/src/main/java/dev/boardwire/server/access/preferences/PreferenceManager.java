@@ -1,0 +1,214 @@
+package dev.boardwire.server.access.preferences;
+
+import static dev.boardwire.server.platform.schema.Tables.PREFERENCE_SETS;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.FieldMask;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.UrlValidator;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.ColorScheme;
+import dev.boardwire.v1.Density;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.LaneWidth;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Palette;
+import dev.boardwire.v1.PreferenceSet;
+import dev.boardwire.v1.Preferences;
+import dev.boardwire.v1.UpdateDefaultPreferencesRequest;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The rules of preferences. */
+public final class PreferenceManager {
+  static final Store<PreferenceSet> STORE =
+      new Store<>(PREFERENCE_SETS, PreferenceSet.getDefaultInstance());
+
+  private static final List<String> PERSONAL =
+      List.of(
+          "scheme",
+          "neutral",
+          "accent",
+          "zoom",
+          "density",
+          "lane_width",
+          "time_zone",
+          "channel_id");
+  private static final List<String> NEUTRALS =
+      List.of("gray", "mauve", "olive", "sage", "sand", "slate");
+  private static final List<String> ACCENTS =
+      List.of(
+          "amber", "blue", "cyan", "green", "indigo", "orange", "pink", "purple", "red", "teal",
+          "violet", "yellow");
+  private static final Preferences BUILT_IN =
+      Preferences.newBuilder()
+          .setScheme(ColorScheme.COLOR_SCHEME_AUTO)
+          .setZoom(1)
+          .setDensity(Density.DENSITY_COMFORTABLE)
+          .setLaneWidth(LaneWidth.LANE_WIDTH_STANDARD)
+          .setTimeZone("UTC")
+          .build();
+  private static final EditableFields<Preferences> OWN =
+      new EditableFields<>(Preferences.getDefaultInstance(), PERSONAL.toArray(String[]::new));
+  private static final EditableFields<PreferenceSet> DEFAULTS =
+      new EditableFields<>(
+          PreferenceSet.getDefaultInstance(),
+          Stream.concat(
+                  ProtoFields.of(BUILT_IN).stream().map(field -> "preferences." + field.getName()),
+                  Stream.of("locked", "neutral_presets", "accent_presets"))
+              .toArray(String[]::new));
+
+  private PreferenceManager() {}
+
+  static PreferenceSet defaults(ReadContext reading) {
+    return reading
+        .find(STORE, reading.workspaceId())
+        .orElse(PreferenceSet.newBuilder().setId(reading.workspaceId()).build());
+  }
+
+  /** Returns the defaults with the presets that are in force. */
+  static PreferenceSet withPresets(PreferenceSet defaults) {
+    return defaults.toBuilder()
+        .addAllNeutralPresets(defaults.getNeutralPresetsCount() == 0 ? NEUTRALS : List.of())
+        .addAllAccentPresets(defaults.getAccentPresetsCount() == 0 ? ACCENTS : List.of())
+        .build();
+  }
+
+  /** The channel is kept on the member, where an admin can set it too. */
+  static Preferences ownOf(ReadContext reading, String memberId) {
+    return reading
+        .find(STORE, memberId)
+        .map(PreferenceSet::getPreferences)
+        .orElse(Preferences.getDefaultInstance())
+        .toBuilder()
+        .setChannelId(
+            reading
+                .find(AccessStores.MEMBER, memberId)
+                .map(Member::getPreferredChannelId)
+                .orElse(""))
+        .build();
+  }
+
+  /** With no member, it gives the defaults. */
+  public static Preferences mergedFor(ReadContext reading, String memberId) {
+    PreferenceSet defaults = withPresets(defaults(reading));
+    Preferences.Builder own = ownOf(reading, memberId).toBuilder();
+    defaults.getLockedList().forEach(name -> own.clearField(ProtoFields.named(own, name)));
+    if (!isAllowed(own.getNeutral(), defaults.getNeutralPresetsList())) {
+      own.clearNeutral();
+    }
+    if (!isAllowed(own.getAccent(), defaults.getAccentPresetsList())) {
+      own.clearAccent();
+    }
+    Preferences.Builder merged = BUILT_IN.toBuilder();
+    defaults.getPreferences().getAllFields().forEach(merged::setField);
+    own.getAllFields().forEach(merged::setField);
+    return merged.build();
+  }
+
+  /** Returns the zone that a request's field names, or else the caller's own. */
+  public static ZoneId zoneOf(ReadContext reading, String field, String given) {
+    return Times.zone(
+        field,
+        given.isEmpty() ? mergedFor(reading, reading.caller().memberId()).getTimeZone() : given);
+  }
+
+  static void updateOwn(WriteContext change, Preferences given, FieldMask mask) {
+    String memberId = change.caller().memberId();
+    PreferenceSet defaults = defaults(change);
+    Preferences own = OWN.apply(ownOf(change, memberId), given, mask);
+    for (String name : mask.getPathsList()) {
+      if (ProtoFields.has(given, name)) {
+        requireUnlocked(defaults, name);
+      }
+    }
+    check("preferences", OWN.apply(Preferences.getDefaultInstance(), given, mask), defaults);
+    Member member = change.get(AccessStores.MEMBER, memberId);
+    change.update(
+        AccessStores.MEMBER,
+        "",
+        member.toBuilder().setPreferredChannelId(own.getChannelId()).build());
+    save(
+        change,
+        change.find(STORE, memberId).orElse(PreferenceSet.getDefaultInstance()).toBuilder()
+            .setId(memberId)
+            .setMemberId(memberId)
+            .setPreferences(own.toBuilder().clearChannelId())
+            .build());
+  }
+
+  private static void requireUnlocked(PreferenceSet defaults, String name) {
+    if (defaults.getLockedList().contains(name)) {
+      throw Refusal.ofFields(
+          ErrorReason.ERROR_REASON_PERMISSION_DENIED,
+          Map.of("preferences." + name, "is locked by the workspace"));
+    }
+  }
+
+  /** Holds the lock on the channel against changes to the member too. */
+  public static void react(WriteContext change, Event event) {
+    if (event.getChangedFieldsList().contains("preferred_channel_id")
+        && !event.getResource().getMember().getPreferredChannelId().isEmpty()) {
+      requireUnlocked(defaults(change), "channel_id");
+    }
+  }
+
+  static PreferenceSet updateDefaults(
+      WriteContext change, UpdateDefaultPreferencesRequest request) {
+    change.checkVersion(request, defaults(change));
+    PreferenceSet edited =
+        DEFAULTS.apply(defaults(change), request.getDefaults(), request.getUpdateMask());
+    for (String name : edited.getLockedList()) {
+      if (!PERSONAL.contains(name)) {
+        throw Refusal.invalid(
+            "defaults.locked", Texts.quote(name) + " is not one of " + String.join(", ", PERSONAL));
+      }
+    }
+    check("defaults.preferences", edited.getPreferences(), edited);
+    return withPresets(save(change, edited));
+  }
+
+  @CanIgnoreReturnValue
+  private static PreferenceSet save(WriteContext change, PreferenceSet set) {
+    return set.getVersion() == 0 ? change.create(STORE, "", set) : change.update(STORE, "", set);
+  }
+
+  private static void check(String path, Preferences given, PreferenceSet defaults) {
+    Times.zone(path + ".time_zone", given.getTimeZone());
+    checkPreset(
+        path + ".neutral.preset",
+        given.getNeutral(),
+        withPresets(defaults).getNeutralPresetsList());
+    checkPreset(
+        path + ".accent.preset", given.getAccent(), withPresets(defaults).getAccentPresetsList());
+    UrlValidator.requireWeb(path + ".logos.light_url", given.getLogos().getLightUrl());
+    UrlValidator.requireWeb(path + ".logos.dark_url", given.getLogos().getDarkUrl());
+    UrlValidator.requireWeb(path + ".favicon_url", given.getFaviconUrl());
+  }
+
+  private static void checkPreset(String field, Palette palette, List<String> allowed) {
+    if (!isAllowed(palette, allowed)) {
+      throw Refusal.invalid(
+          field, Texts.quote(palette.getPreset()) + " is not one of " + String.join(", ", allowed));
+    }
+  }
+
+  private static boolean isAllowed(Palette palette, List<String> presets) {
+    return !palette.hasPreset() || presets.contains(palette.getPreset());
+  }
+
+  /** Returns the zone in which the workspace's days begin. */
+  public static ZoneId zoneOfWorkspace(ReadContext reading) {
+    return Times.zone("time_zone", mergedFor(reading, "").getTimeZone());
+  }
+}

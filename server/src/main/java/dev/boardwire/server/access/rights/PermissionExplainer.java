@@ -1,0 +1,134 @@
+package dev.boardwire.server.access.rights;
+
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.v1.ExplainResponse;
+import dev.boardwire.v1.Grant;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Reason;
+import dev.boardwire.v1.Role;
+import dev.boardwire.v1.ScopeRole;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/**
+ * Says why a member holds a permission in a place, or does not. The verdict is their standing's.
+ */
+public final class PermissionExplainer {
+  private final ReadContext reading;
+  private final MemberPermissions standing;
+  private final String permission;
+  private final String scopeId;
+  private final String branchId;
+
+  private PermissionExplainer(
+      ReadContext reading, Member member, String permission, String scopeId, String branchId) {
+    this.reading = reading;
+    this.permission = permission;
+    this.scopeId = scopeId;
+    standing = MemberPermissions.of(reading, member);
+    this.branchId = scopeId.isEmpty() ? branchId : standing.tree().holderOf(scopeId);
+  }
+
+  /** The place is a board or a table, or else a branch, or else everywhere. */
+  public static ExplainResponse of(
+      ReadContext reading, Member member, String permission, String scopeId, String branchId) {
+    return new PermissionExplainer(reading, member, permission, scopeId, branchId).explain();
+  }
+
+  private ExplainResponse explain() {
+    ExplainResponse.Builder response = ExplainResponse.newBuilder().setRevision(reading.revision());
+    if (standing.member().getDeactivated()) {
+      return response
+          .addReasons(reason(false, "They are deactivated, and so hold nothing"))
+          .build();
+    }
+    Optional<Permission> onScope =
+        PermissionNames.builtIn(permission)
+            .filter(builtIn -> Rights.isOnBoards(builtIn) || Rights.isOnTables(builtIn))
+            .filter(builtIn -> !scopeId.isEmpty());
+    boolean allowed =
+        onScope
+            .map(builtIn -> standing.holdsOn(builtIn, scopeId))
+            .orElseGet(() -> standing.holdsIn(permission, branchId, false));
+
+    List<Reason> reasons = new ArrayList<>();
+    reasons.add(
+        ofRole(
+            "Their role in the workspace, " + wordFor(standing.member().getRole()),
+            standing.workspaceRoleGives(permission)));
+    onScope.ifPresent(builtIn -> reasons.add(ofMembership(builtIn)));
+    standing.grants().stream()
+        .sorted(Comparator.comparing(Grant::getId))
+        .map(this::ofGrant)
+        .forEach(reasons::add);
+    reasons.sort(Comparator.comparing(reason -> !reason.getAllows()));
+    if (!allowed && reasons.get(0).getAllows()) {
+      reasons.replaceAll(reason -> reason.toBuilder().setAllows(false).build());
+      reasons.add(
+          0, reason(false, "They cannot read it, and so nothing that they hold applies there"));
+    }
+    return response.setAllowed(allowed).addAllReasons(reasons).build();
+  }
+
+  private Reason ofMembership(Permission builtIn) {
+    ScopeRole role = standing.memberships().get(scopeId);
+    return role == null
+        ? reason(false, "They are not one of its members")
+        : ofRole("Their role on it, " + wordFor(role), standing.membershipGives(builtIn, scopeId));
+  }
+
+  private Reason ofRole(String role, boolean gives) {
+    return reason(gives, role + (gives ? ", has " : ", does not have ") + permission);
+  }
+
+  private Reason ofGrant(Grant grant) {
+    Role role = standing.roleOf(grant);
+    String where =
+        grant.getBranchId().isEmpty()
+            ? "everywhere"
+            : "in "
+                + Texts.quote(reading.get(AccessStores.BRANCH, grant.getBranchId()).getName())
+                + (grant.getIncludeDescendants() ? " and below" : "");
+    String what = "Their role " + Texts.quote(role.getName()) + ", granted " + where;
+    boolean hasIt = role.getPermissionsList().contains(permission);
+    Optional<String> objection = objectionTo(grant).filter(any -> hasIt);
+    return objection
+        .map(cause -> reason(false, what + ", has " + permission + ", but " + cause))
+        .orElseGet(() -> ofRole(what, hasIt))
+        .toBuilder()
+        .setGrantId(grant.getId())
+        .build();
+  }
+
+  private Optional<String> objectionTo(Grant grant) {
+    if (!MemberPermissions.isCurrent(grant, reading.now())) {
+      return Optional.of(
+          reading.now().isBefore(MemberPermissions.startOf(grant))
+              ? "starts on " + Times.toWords(grant.getStartTime())
+              : "ended on " + Times.toWords(grant.getEndTime()));
+    }
+    if (standing.applies(grant, permission, branchId, false)) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        PermissionNames.appliesInBranches(permission)
+            ? "does not reach there"
+            : "that counts only when it is granted everywhere");
+  }
+
+  private static String wordFor(Enum<?> role) {
+    return role.name().substring(role.name().lastIndexOf('_') + 1).toLowerCase(Locale.ROOT);
+  }
+
+  private static Reason reason(boolean allows, String text) {
+    return Reason.newBuilder().setAllows(allows).setText(text).build();
+  }
+}

@@ -1,0 +1,121 @@
+package dev.boardwire.server.access.rights;
+
+import com.google.common.collect.Maps;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.members.WorkspaceManager;
+import dev.boardwire.server.engine.read.Authorizer;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Role;
+import dev.boardwire.v1.Token;
+import dev.boardwire.v1.TokenKind;
+import dev.boardwire.v1.WorkspaceRole;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import org.jooq.impl.DSL;
+
+/**
+ * Works out callers' rights. They are kept while their workspace's access revision stays the same,
+ * and its roles and its tree while their stamps do. Each of those is written with the log entry,
+ * and read under the caller's own lock or snapshot, so nothing here is ever stale, on any node.
+ */
+public final class RightsCache implements Authorizer {
+  public static final String ROLES = "roles";
+  public static final String BRANCHES = "branches";
+
+  private static final int MOST_WEIGHT = 300_000;
+  private static final Rights UNLIMITED =
+      new TokenRights(
+          Token.newBuilder().setKind(TokenKind.TOKEN_KIND_OPERATOR).build(),
+          new MemberPermissions(
+              Member.newBuilder()
+                  .setId(Ids.NONE)
+                  .setRole(WorkspaceRole.WORKSPACE_ROLE_ADMIN)
+                  .build(),
+              Map.of(),
+              List.of(),
+              new PersistentMap<>(Map.of()),
+              BranchTree.EMPTY,
+              Instant.MIN));
+
+  private final StampedCache<TokenRights> byToken =
+      new StampedCache<>(
+          "permissions",
+          MOST_WEIGHT,
+          rights -> rights.standing().memberships().size() + rights.standing().grants().size());
+  private final StampedCache<PersistentMap<Role>> roles =
+      new StampedCache<>(
+          ROLES,
+          MOST_WEIGHT,
+          all ->
+              all.entries().values().stream()
+                  .mapToInt(role -> role.getPermissionsCount() + 10)
+                  .sum());
+  private final StampedCache<BranchTree> trees =
+      new StampedCache<>(
+          BRANCHES, MOST_WEIGHT, tree -> tree.branchIds().size() + tree.heldIds().size());
+
+  static RightsCache of(ReadContext reading) {
+    return (RightsCache) reading.guard();
+  }
+
+  @Override
+  public Rights rightsOf(ReadContext reading) {
+    if (reading.caller().isVouchedFor()) {
+      return UNLIMITED;
+    }
+    OptionalLong revision = reading.committedAccessRevision();
+    return revision.isEmpty()
+        ? load(reading)
+        : byToken
+            .get(reading.caller().tokenId(), revision.getAsLong(), () -> load(reading))
+            .at(reading.now());
+  }
+
+  private static TokenRights load(ReadContext reading) {
+    Caller caller = reading.caller();
+    Token token =
+        caller.isWithoutToken()
+            ? Token.newBuilder().setId(caller.tokenId()).setMemberId(caller.memberId()).build()
+            : reading.find(AccessStores.TOKEN, caller.tokenId()).orElseThrow(Refusal::invalidToken);
+    Member member = reading.get(AccessStores.MEMBER, token.getMemberId());
+    if (member.getDeactivated() || WorkspaceManager.isDeleted(reading)) {
+      throw Refusal.invalidToken();
+    }
+    return new TokenRights(token, MemberPermissions.of(reading, member));
+  }
+
+  PersistentMap<Role> rolesOf(ReadContext reading) {
+    return roles.get(
+        reading.workspaceId(),
+        reading.stampOf(ROLES),
+        () ->
+            new PersistentMap<>(
+                Maps.uniqueIndex(reading.list(AccessStores.ROLE, DSL.noCondition()), Role::getId)));
+  }
+
+  BranchTree treeOf(ReadContext reading) {
+    return trees.get(
+        reading.workspaceId(), reading.stampOf(BRANCHES), () -> BranchTree.load(reading));
+  }
+
+  /** Takes the tree as a change has just left it. If that is rolled back, so is its stamp. */
+  void keepTree(WriteContext change, BranchTree tree) {
+    trees.put(change.workspaceId(), change.stampOf(BRANCHES), tree);
+  }
+
+  public void clear() {
+    groups().forEach(StampedCache::clear);
+  }
+
+  public List<StampedCache<?>> groups() {
+    return List.of(byToken, roles, trees);
+  }
+}

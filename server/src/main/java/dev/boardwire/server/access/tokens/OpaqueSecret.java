@@ -1,0 +1,97 @@
+package dev.boardwire.server.access.tokens;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.server.platform.secrets.KeyRing;
+import dev.boardwire.v1.Workspace;
+import io.grpc.stub.StreamObserver;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.util.Base64;
+import java.util.Optional;
+import org.jooq.DSLContext;
+
+/**
+ * An API token or an invitation code. It names its workspace and its owner, so that it can be
+ * looked up, and ends in 192 random bits, so a quick hash is enough to keep it safe.
+ */
+public record OpaqueSecret(String workspaceId, String ownerId, String text) {
+  public static final String API_TOKEN = "bwt_";
+  public static final String INVITATION = "bwi_";
+
+  private static final int RANDOM_BYTES = 24;
+  private static final int BYTES = 32 + RANDOM_BYTES;
+
+  /** Its owner is yet to be made, with the id that is chosen here. */
+  public static OpaqueSecret generate(String prefix, String workspaceId) {
+    String ownerId = Ids.next();
+    ByteBuffer bytes = ByteBuffer.allocate(BYTES);
+    bytes.put(Ids.toBytes(workspaceId)).put(Ids.toBytes(ownerId)).put(KeyRing.random(RANDOM_BYTES));
+    return new OpaqueSecret(
+        workspaceId,
+        ownerId,
+        prefix + Base64.getUrlEncoder().withoutPadding().encodeToString(bytes.array()));
+  }
+
+  public static Optional<OpaqueSecret> parse(String prefix, String text) {
+    if (!text.matches(prefix + "[A-Za-z0-9_-]{75}")) {
+      return Optional.empty();
+    }
+    ByteBuffer bytes =
+        ByteBuffer.wrap(Base64.getUrlDecoder().decode(text.substring(prefix.length())));
+    return Optional.of(new OpaqueSecret(Ids.read(bytes), Ids.read(bytes), text));
+  }
+
+  /**
+   * Answers with a command's result and this secret, which is added after the result has been
+   * remembered. A repeat gets none, since its result is about another secret's owner.
+   */
+  public <R extends Message> void reply(
+      WriteExecutor writer,
+      Message request,
+      StreamObserver<R> responses,
+      String field,
+      Command<R> command) {
+    Responses.reply(
+        responses,
+        writer
+            .submit(Caller.current(), request, command)
+            .thenApply(
+                response ->
+                    isFor((Message) response.getField(ProtoFields.of(response).get(0)))
+                        ? ProtoFields.edit(response, whole -> ProtoFields.set(whole, field, text))
+                        : response));
+  }
+
+  private boolean isFor(Message made) {
+    return ProtoFields.text(made, "id").equals(made instanceof Workspace ? workspaceId : ownerId);
+  }
+
+  public void storeHash(WriteContext change) {
+    SecretHashes.put(change, ownerId, hash());
+  }
+
+  public boolean isStored(DSLContext sql) {
+    return SecretHashes.find(sql, workspaceId, ownerId)
+        .filter(stored -> MessageDigest.isEqual(stored.getBytes(UTF_8), hash().getBytes(UTF_8)))
+        .isPresent();
+  }
+
+  private String hash() {
+    return Hashing.sha256().hashString(text, UTF_8).toString();
+  }
+
+  @Override
+  public String toString() {
+    return "the secret of " + ownerId;
+  }
+}

@@ -1,0 +1,211 @@
+package dev.boardwire.server.asking.channelroutes;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.linecorp.armeria.common.AggregatedHttpResponse;
+import com.linecorp.armeria.common.HttpMethod;
+import com.linecorp.armeria.common.ResponseHeaders;
+import dev.boardwire.server.asking.channels.ChannelManager;
+import dev.boardwire.server.asking.channels.connector.ChannelSender;
+import dev.boardwire.server.asking.channels.connector.ReplyForm;
+import dev.boardwire.server.asking.channels.slack.SlackAction;
+import dev.boardwire.server.asking.channels.slack.SlackConnector;
+import dev.boardwire.server.asking.channels.slack.SlackForms;
+import dev.boardwire.server.asking.pages.LinkReplies;
+import dev.boardwire.server.asking.sessions.OutcomeText;
+import dev.boardwire.server.asking.sessions.ReplyLink;
+import dev.boardwire.server.asking.sessions.ReplyLinks;
+import dev.boardwire.server.asking.sessions.SessionManager;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.http.HttpExchange;
+import dev.boardwire.server.platform.http.HttpRoute;
+import dev.boardwire.server.platform.http.HttpUrls;
+import dev.boardwire.server.platform.http.JsonReplies;
+import dev.boardwire.server.platform.http.OutboundException;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.Session;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * Takes the clicks and forms that Slack posts. All Slack apps share one address: a button names its
+ * session, and so the channel whose secret must have signed the request.
+ */
+public final class SlackReplyRoute implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(SlackReplyRoute.class);
+
+  /** With no body, which is what closes a form. */
+  private static final AggregatedHttpResponse TAKEN =
+      AggregatedHttpResponse.of(ResponseHeaders.of(200));
+
+  private interface Call {
+    void run() throws OutboundException;
+  }
+
+  /** A signed request about one recipient. The objection is why their session takes no reply. */
+  private record Callback(
+      JsonNode payload,
+      SlackAction action,
+      ReplyLink link,
+      Session session,
+      ChannelSender line,
+      Optional<Refusal> objection) {}
+
+  private final LinkReplies holders;
+  private final ReplyLinks links;
+  private final ChannelManager channels;
+  private final SlackConnector slack;
+  // Slack wants its answer within three seconds, so calls back to it are made beside that.
+  private final WorkerPool calls = new WorkerPool("calls to Slack", 8, 256);
+
+  public SlackReplyRoute(
+      LinkReplies holders, ReplyLinks links, ChannelManager channels, SlackConnector slack) {
+    this.holders = holders;
+    this.links = links;
+    this.channels = channels;
+    this.slack = slack;
+  }
+
+  public HttpRoute route() {
+    return HttpRoute.of(HttpMethod.POST, "/slack/interactions", this::take, JsonReplies::failure);
+  }
+
+  private AggregatedHttpResponse take(HttpExchange exchange) {
+    exchange.admitAnonymous("");
+    JsonNode payload = Json.read("payload", exchange.form().get("payload", ""));
+    JsonNode button = payload.path("actions").path(0);
+    if (button.path("action_id").asString("").equals("page")) {
+      // The browser has opened the page already. Slack only wants to hear that we know.
+      return TAKEN;
+    }
+    boolean isForm = payload.path("type").asString("").equals("view_submission");
+    Callback callback =
+        authenticate(
+            exchange,
+            payload,
+            (isForm ? payload.path("view").path("private_metadata") : button.path("value"))
+                .asString(""));
+    return isForm ? submit(callback) : click(callback);
+  }
+
+  private Callback authenticate(HttpExchange exchange, JsonNode payload, String carried) {
+    Refusal unsigned =
+        new Refusal(
+            ErrorReason.ERROR_REASON_INVALID_TOKEN,
+            "The request is not signed by the channel's Slack app, or is over five minutes old");
+    SlackAction action = SlackAction.parse(carried).orElseThrow(() -> unsigned);
+    ReplyLink link =
+        links
+            .read(action.token())
+            .filter(read -> read.kind() == ReplyLink.Kind.SLACK)
+            .orElseThrow(() -> unsigned);
+    return holders.read(
+        link,
+        (reading, session) -> {
+          ChannelSender line =
+              channels
+                  .connect(reading, session.getRecipients(link.recipient()).getChannelId())
+                  .filter(
+                      found ->
+                          found.channel().hasSlack()
+                              && slack.isAuthentic(
+                                  found,
+                                  exchange.header("x-slack-request-timestamp"),
+                                  exchange.header("x-slack-signature"),
+                                  exchange.bytes()))
+                  .orElseThrow(() -> unsigned);
+          Optional<Refusal> objection =
+              !action.isFor(userOf(payload))
+                  ? Optional.of(Refusal.denied("This question was put to someone else"))
+                  : SessionManager.isOpen(session)
+                      ? Optional.empty()
+                      : Optional.of(OutcomeText.tooLate(reading, session));
+          return new Callback(payload, action, link, session, line, objection);
+        });
+  }
+
+  private static String userOf(JsonNode payload) {
+    return Texts.line(payload.path("user").path("id").asString(""), 40);
+  }
+
+  private AggregatedHttpResponse click(Callback callback) {
+    int choice = callback.action().choice();
+    try {
+      requireUsable(callback);
+      if (choice == SlackAction.FORM) {
+        call(
+            () ->
+                slack.openForm(
+                    callback.line(),
+                    callback.payload().path("trigger_id").asString(""),
+                    callback.session(),
+                    callback.action()));
+      } else if (SessionManager.isOpen(
+          reply(
+              callback,
+              ReplyForm.of(callback.session()).read(name -> List.of(Integer.toString(choice)))))) {
+        whisper(callback, "Your reply has been recorded. More people must agree.");
+      }
+    } catch (Refusal refusal) {
+      whisper(callback, refusal.getMessage() + ".");
+    }
+    return TAKEN;
+  }
+
+  private AggregatedHttpResponse submit(Callback callback) {
+    ReplyForm form = ReplyForm.of(callback.session());
+    try {
+      requireUsable(callback);
+      reply(callback, form.read(name -> SlackForms.entered(callback.payload().path("view"), name)));
+      return TAKEN;
+    } catch (Refusal refusal) {
+      return JsonReplies.of(
+          200,
+          refusal.reason() == ErrorReason.ERROR_REASON_INVALID_REPLY
+              ? SlackForms.errors(form, refusal.violations())
+              : SlackForms.notice(refusal.getMessage() + "."));
+    }
+  }
+
+  private static void requireUsable(Callback callback) {
+    if (callback.objection().isPresent()) {
+      throw callback.objection().get();
+    }
+  }
+
+  @CanIgnoreReturnValue
+  private Session reply(Callback callback, ReplyValue reply) {
+    return holders.reply(
+        callback.link(), reply, true, "by the Slack user " + userOf(callback.payload()));
+  }
+
+  private void whisper(Callback callback, String text) {
+    String url = callback.payload().path("response_url").asString("");
+    if (HttpUrls.parse(url).isPresent()) {
+      call(() -> slack.whisper(url, text));
+    }
+  }
+
+  /** These are courtesies to someone who is looking on, and are not worth a retry. */
+  private void call(Call call) {
+    calls.execute(
+        () -> {
+          try {
+            call.run();
+          } catch (OutboundException failure) {
+            log.warn("A Slack user's click could not be followed up: {}", failure.detail());
+          }
+        });
+  }
+
+  @Override
+  public void close() {
+    calls.close();
+  }
+}

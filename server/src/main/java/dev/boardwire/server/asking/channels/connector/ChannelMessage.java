@@ -1,0 +1,111 @@
+package dev.boardwire.server.asking.channels.connector;
+
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.v1.Session;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * One message about a session to one recipient.
+ *
+ * @param id the same at each attempt
+ * @param asker a name, or the empty string
+ * @param note why the question comes again or how it ended, or the empty string
+ */
+public record ChannelMessage(
+    String id, Session session, To to, String asker, String message, String note, Ways ways) {
+  /**
+   * Whom it is for.
+   *
+   * @param address a member's e-mail address, or an outside id
+   */
+  public record To(String subjectId, String address, String name) {}
+
+  /** The recipient's ways to reply. A probe has only the second. */
+  public record Ways(String pageUrl, String responseUrl, String slackToken) {
+    @Override
+    public String toString() {
+      return "secret links";
+    }
+  }
+
+  /** A link to a page, which is shown as a button. */
+  public record Button(String label, String url) {}
+
+  private static final int MOST_BUTTONS = 6;
+
+  public static ChannelMessage probe(To to, String asker, String responseUrl) {
+    String id = Ids.next();
+    return new ChannelMessage(
+        id,
+        Session.newBuilder().setId("test-" + id).build(),
+        to,
+        asker,
+        "This is a test of a Boardwire channel. It needs no reply.",
+        "",
+        new Ways("", responseUrl, ""));
+  }
+
+  /**
+   * Returns an e-mail about someone's account, which is about no session. The link may be empty.
+   */
+  public static ChannelMessage aboutAccount(To to, String message, String link) {
+    return new ChannelMessage(
+        Ids.next(), Session.getDefaultInstance(), to, "", message, "", new Ways(link, "", ""));
+  }
+
+  public boolean isAboutAccount() {
+    return session.getId().isEmpty();
+  }
+
+  public boolean isProbe() {
+    return ways.pageUrl().isEmpty() && !isAboutAccount();
+  }
+
+  public List<String> choices() {
+    return session.getTerms().getReplyFormat().getOneOf().getValuesList();
+  }
+
+  /** Returns what opening the page is called. */
+  public String action() {
+    return isAboutAccount() ? "Continue" : "Reply";
+  }
+
+  /**
+   * Returns one for each of a few choices, or else one for the page. A choice still has to be
+   * confirmed there.
+   */
+  public List<Button> buttons() {
+    List<String> choices = choices();
+    if (choices.isEmpty() || choices.size() > MOST_BUTTONS) {
+      return ways.pageUrl().isEmpty() ? List.of() : List.of(new Button(action(), ways.pageUrl()));
+    }
+    return IntStream.range(0, choices.size())
+        .mapToObj(index -> new Button(choices.get(index), ways.pageUrl() + "?choice=" + index))
+        .toList();
+  }
+
+  public String heading() {
+    if (session.getIsNotice()) {
+      return "A notice";
+    }
+    return isProbe() || isAboutAccount()
+        ? "Boardwire"
+        : asker.isEmpty() ? "A question" : Texts.line(asker, 60) + " asks";
+  }
+
+  /** For a group, whose readers must see whom it is for. */
+  public String headingWithNames() {
+    if (isProbe()) {
+      return heading();
+    }
+    boolean namesAsker = !session.getIsNotice() && !asker.isEmpty();
+    return heading() + (namesAsker ? " " : " for ") + Texts.line(to.name(), 300);
+  }
+
+  public String deadline() {
+    return isProbe() ? "" : "Open until " + Times.toWords(session.getExpireTime());
+  }
+}

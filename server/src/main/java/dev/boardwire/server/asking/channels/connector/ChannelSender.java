@@ -1,0 +1,56 @@
+package dev.boardwire.server.asking.channels.connector;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.asking.channels.slack.SlackConnector;
+import dev.boardwire.server.asking.channels.webhook.WebhookConnector;
+import dev.boardwire.server.platform.http.OutboundException;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelCredentials;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** A channel that is ready to send on. Its methods wait for the network. */
+public final class ChannelSender {
+  private final Channel channel;
+  private final Supplier<ChannelCredentials> credentials;
+  private final Connector connector;
+
+  public ChannelSender(
+      Channel channel, Supplier<ChannelCredentials> credentials, Connector connector) {
+    this.channel = channel;
+    this.credentials = credentials;
+    this.connector = connector;
+  }
+
+  public Channel channel() {
+    return channel;
+  }
+
+  public ChannelCredentials credentials() {
+    return credentials.get();
+  }
+
+  /** Returns what the service calls the message, or the empty string. */
+  @CanIgnoreReturnValue
+  public String send(ChannelMessage letter) throws OutboundException {
+    Optional<String> objection = connector.objectionTo(letter.to().address());
+    if (objection.isPresent()) {
+      throw OutboundException.permanent("The recipient " + objection.get());
+    }
+    return connector.send(this, letter);
+  }
+
+  /** Puts the letter's note in place of the buttons of a message that was sent before. */
+  public void showOutcome(String reference, ChannelMessage letter) throws OutboundException {
+    if (connector instanceof SlackConnector slack) {
+      slack.showOutcome(this, reference, letter);
+    }
+  }
+
+  /** Posts an accepted reply to a webhook's {@code forward_url}. */
+  public void forward(String id, String sessionId, String replyJson) throws OutboundException {
+    if (connector instanceof WebhookConnector webhooks) {
+      webhooks.forward(this, id, sessionId, replyJson);
+    }
+  }
+}

@@ -1,0 +1,211 @@
+package dev.boardwire.server.asking.channels.slack;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.asking.channels.connector.ChannelMessage;
+import dev.boardwire.server.asking.channels.connector.ChannelSender;
+import dev.boardwire.server.asking.channels.connector.Connector;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.http.HttpUrls;
+import dev.boardwire.server.platform.http.OutboundException;
+import dev.boardwire.server.platform.http.OutboundHttp;
+import dev.boardwire.v1.Capabilities;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.Session;
+import java.net.URLEncoder;
+import java.security.MessageDigest;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A client of Slack's Web API, for an app with a bot token. */
+public final class SlackConnector implements Connector {
+  private static final int MOST_MESSAGE_BYTES = 8000;
+  private static final Duration TIMEOUT = Duration.ofSeconds(10);
+  private static final Duration MOST_SKEW = Duration.ofMinutes(5);
+  private static final Pattern USER = Pattern.compile("[UW][A-Z0-9]{2,30}");
+  private static final Pattern CONVERSATION = Pattern.compile("[CG][A-Z0-9]{2,30}|#[^\\s#@]{1,80}");
+  private static final Set<String> PASSING_ERRORS =
+      Set.of(
+          "ratelimited",
+          "rate_limited",
+          "service_unavailable",
+          "internal_error",
+          "fatal_error",
+          "request_timeout");
+
+  private final OutboundHttp http;
+  private final Clock clock;
+
+  public SlackConnector(OutboundHttp http, Clock clock) {
+    this.http = http;
+    this.clock = clock;
+  }
+
+  @Override
+  public Capabilities capabilitiesOf(Channel channel) {
+    return Connector.capabilities(false, true, MOST_MESSAGE_BYTES);
+  }
+
+  @Override
+  public void checkSettings(Channel channel) {
+    http.check("channel.slack.base_url", holderOfCredentials(channel));
+  }
+
+  @Override
+  public ChannelCredentials accept(ChannelCredentials given) {
+    return ChannelCredentials.newBuilder()
+        .setBotToken(Connector.requireToken("bot_token", given.getBotToken()))
+        .setSigningSecret(Connector.requireToken("signing_secret", given.getSigningSecret()))
+        .build();
+  }
+
+  @Override
+  public String holderOfCredentials(Channel channel) {
+    return channel.getSlack().getBaseUrl().isEmpty()
+        ? "https://slack.com/api"
+        : channel.getSlack().getBaseUrl();
+  }
+
+  @Override
+  public Optional<String> objectionTo(String address) {
+    return isShared(address) || USER.matcher(address).matches() || address.indexOf('@') > 0
+        ? Optional.empty()
+        : Optional.of("has no e-mail address, and is not a Slack user's id or a #channel");
+  }
+
+  @Override
+  public boolean isShared(String address) {
+    return CONVERSATION.matcher(address).matches();
+  }
+
+  @Override
+  public String send(ChannelSender line, ChannelMessage letter) throws OutboundException {
+    String address = letter.to().address();
+    String userId =
+        isShared(address)
+            ? SlackAction.ANYONE
+            : USER.matcher(address).matches() ? address : lookUp(line, address);
+    JsonNode posted =
+        call(
+            line,
+            "chat.postMessage",
+            SlackMessages.question(letter, userId)
+                .put("channel", isShared(address) ? address : userId));
+    // A direct message is updated by the id of its conversation, and not of its user.
+    return posted.path("channel").asString("") + " " + posted.path("ts").asString("");
+  }
+
+  private String lookUp(ChannelSender line, String email) throws OutboundException {
+    String userId =
+        call(
+                line,
+                "users.lookupByEmail",
+                "application/x-www-form-urlencoded",
+                "email=" + URLEncoder.encode(email, UTF_8))
+            .path("user")
+            .path("id")
+            .asString("");
+    if (!USER.matcher(userId).matches()) {
+      throw OutboundException.permanent("Slack answered users.lookupByEmail with no user's id");
+    }
+    return userId;
+  }
+
+  public void showOutcome(ChannelSender line, String reference, ChannelMessage letter)
+      throws OutboundException {
+    int space = reference.indexOf(' ');
+    call(
+        line,
+        "chat.update",
+        SlackMessages.outcome(letter)
+            .put("channel", reference.substring(0, Math.max(0, space)))
+            .put("ts", reference.substring(space + 1)));
+  }
+
+  /** Opens a form for the person who has just pressed a button. */
+  public void openForm(ChannelSender line, String triggerId, Session session, SlackAction action)
+      throws OutboundException {
+    call(
+        line,
+        "views.open",
+        Json.object().put("trigger_id", triggerId).set("view", SlackForms.viewOf(session, action)));
+  }
+
+  /** Shows a line to the person who has just pressed a button, and to nobody else. */
+  public void whisper(String responseUrl, String text) throws OutboundException {
+    ObjectNode body =
+        Json.object()
+            .put("response_type", "ephemeral")
+            .put("replace_original", false)
+            .put("text", SlackMessages.escape(text, 500))
+            .put("mrkdwn", false);
+    http.post(responseUrl, OutboundHttp.JSON, Json.write(body), TIMEOUT).requireSuccess();
+  }
+
+  @CanIgnoreReturnValue
+  private JsonNode call(ChannelSender line, String method, JsonNode arguments)
+      throws OutboundException {
+    return call(line, method, "application/json; charset=utf-8", Json.write(arguments));
+  }
+
+  private JsonNode call(ChannelSender line, String method, String type, String body)
+      throws OutboundException {
+    OutboundHttp.Response response =
+        http.post(
+            HttpUrls.join(holderOfCredentials(line.channel()), method),
+            Map.of(
+                "content-type",
+                type,
+                "authorization",
+                "Bearer " + line.credentials().getBotToken()),
+            body,
+            TIMEOUT);
+    response.requireSuccess();
+    JsonNode answer = Json.readLeniently(response.body());
+    if (!answer.path("ok").asBoolean(false)) {
+      String error = answer.path("error").asString("");
+      throw new OutboundException(
+          error.isEmpty() || PASSING_ERRORS.contains(error)
+              ? OutboundException.Kind.PASSING
+              : OutboundException.Kind.PERMANENT,
+          "Slack answered "
+              + method
+              + " with "
+              + (error.isEmpty() ? "nothing that could be read" : error),
+          response.retryAfter());
+    }
+    return answer;
+  }
+
+  /** Tells whether a callback was signed by the channel's app, and lately. */
+  public boolean isAuthentic(ChannelSender line, String timestamp, String signature, byte[] body) {
+    return isSigned(
+        line.credentials().getSigningSecret(), clock.instant(), timestamp, signature, body);
+  }
+
+  static boolean isSigned(
+      String secret, Instant now, String timestamp, String signature, byte[] body) {
+    if (!timestamp.matches("[0-9]{1,12}")
+        || Math.abs(now.getEpochSecond() - Long.parseLong(timestamp)) > MOST_SKEW.toSeconds()) {
+      return false;
+    }
+    String expected =
+        "v0="
+            + Hashing.hmacSha256(secret.getBytes(UTF_8))
+                .newHasher()
+                .putString("v0:" + timestamp + ":", UTF_8)
+                .putBytes(body)
+                .hash();
+    return MessageDigest.isEqual(expected.getBytes(UTF_8), signature.getBytes(UTF_8));
+  }
+}

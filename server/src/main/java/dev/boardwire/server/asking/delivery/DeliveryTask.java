@@ -1,0 +1,274 @@
+package dev.boardwire.server.asking.delivery;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.boardwire.server.access.members.WorkspaceManager;
+import dev.boardwire.server.asking.channels.ChannelManager;
+import dev.boardwire.server.asking.channels.connector.ChannelMessage;
+import dev.boardwire.server.asking.channels.connector.ChannelSender;
+import dev.boardwire.server.asking.sessions.Outbox;
+import dev.boardwire.server.asking.sessions.SessionManager;
+import dev.boardwire.server.asking.sessions.SessionStores;
+import dev.boardwire.server.asking.sessions.SessionUpdate;
+import dev.boardwire.server.asking.sessions.SubjectResolver;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.http.OutboundException;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.server.platform.tasks.TaskRunner;
+import dev.boardwire.storage.v1.Delivery;
+import dev.boardwire.storage.v1.DeliveryPurpose;
+import dev.boardwire.v1.Channel;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntry;
+import dev.boardwire.v1.SessionEntryKind;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Sends what is in the outbox, outside any transaction, and records each attempt. */
+public final class DeliveryTask implements TaskHandler {
+  /** The key of each such task is an id, which says when it was made. */
+  public static final String KIND = Outbox.KIND;
+
+  private static final Logger log = LoggerFactory.getLogger(DeliveryTask.class);
+
+  /** With pauses that double up to an hour, these take about four hours. */
+  private static final int MOST_ATTEMPTS = 16;
+
+  /** One attempt, ready to go. It returns what the service calls the message. */
+  private interface Sending {
+    String send() throws OutboundException;
+  }
+
+  private record Attempt(Channel channel, Sending sending) {}
+
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final SessionManager sessions;
+  private final ChannelManager channels;
+  private final MessageComposer letters;
+
+  public DeliveryTask(
+      WriteExecutor writer,
+      ReadExecutor reader,
+      SessionManager sessions,
+      ChannelManager channels,
+      MessageComposer letters) {
+    this.writer = writer;
+    this.reader = reader;
+    this.sessions = sessions;
+    this.channels = channels;
+    this.letters = letters;
+  }
+
+  @Override
+  public String kind() {
+    return Outbox.KIND;
+  }
+
+  @Override
+  public boolean delivers() {
+    return true;
+  }
+
+  @Override
+  public Duration lease() {
+    return Duration.ofSeconds(10);
+  }
+
+  @Override
+  public Duration longestRun() {
+    return Duration.ofMinutes(15);
+  }
+
+  @Override
+  public int concurrency() {
+    return 4;
+  }
+
+  @Override
+  public int busyQueues() {
+    return 32;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    Delivery delivery = parse(task);
+    reader
+        .run(system, reading -> prepare(reading, task.key(), delivery))
+        .ifPresent(
+            attempt -> {
+              try {
+                String reference = send(attempt);
+                writer.run(system, change -> delivered(change, task, delivery, reference));
+              } catch (OutboundException failure) {
+                writer.run(
+                    system, change -> failed(change, task, delivery, attempt.channel(), failure));
+              }
+            });
+    return Optional.empty();
+  }
+
+  /** A fault of our own is an attempt like any other, so that it is seen and has an end. */
+  private static String send(Attempt attempt) throws OutboundException {
+    try {
+      return attempt.sending().send();
+    } catch (Refusal refusal) {
+      throw OutboundException.passing(String.valueOf(refusal.getMessage()));
+    } catch (RuntimeException fault) {
+      log.error("A delivery on {} failed", attempt.channel().getId(), fault);
+      throw OutboundException.passing("The server could not send it, and its log says why");
+    }
+  }
+
+  private static Delivery parse(Task task) {
+    try {
+      return Delivery.parseFrom(task.payload());
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("A delivery is damaged", exception);
+    }
+  }
+
+  private static boolean isQuestion(Delivery delivery) {
+    return delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
+        || delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK_AGAIN;
+  }
+
+  /** Returns nothing if there is no longer a reason to send it. */
+  private Optional<Attempt> prepare(ReadContext reading, String id, Delivery delivery) {
+    Session session = reading.get(SessionStores.SESSION, delivery.getSessionId());
+    Recipient recipient = session.getRecipients(delivery.getRecipient());
+    SessionEntry entry =
+        reading
+            .find(SessionStores.ENTRY, delivery.getEntryId())
+            .orElse(SessionEntry.getDefaultInstance());
+    List<Recipient> waiting =
+        letters.groupOf(reading, session, recipient).map(session::getRecipients).toList();
+    boolean isWanted =
+        isQuestion(delivery)
+            ? SessionManager.takesReplies(reading, session) && !waiting.isEmpty()
+            : !entry.getId().isEmpty();
+    if (!isWanted || WorkspaceManager.isDeleted(reading)) {
+      return Optional.empty();
+    }
+    ChannelSender line = channels.connect(reading, recipient.getChannelId()).orElse(null);
+    boolean goesElsewhere = delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_FORWARD;
+    if (line == null || (line.channel().getDisabled() && !goesElsewhere)) {
+      return hopeless("The channel has been " + (line == null ? "deleted" : "disabled"));
+    }
+    if (isQuestion(delivery)
+        && waiting.stream().noneMatch(each -> SubjectResolver.stillQualifies(reading, each))) {
+      return hopeless("They have been deactivated, or have lost their role");
+    }
+    ChannelMessage letter = letters.write(reading, id, session, delivery, line.channel());
+    return Optional.of(
+        new Attempt(
+            line.channel(),
+            () -> {
+              switch (delivery.getPurpose()) {
+                case DELIVERY_PURPOSE_OUTCOME -> line.showOutcome(entry.getReference(), letter);
+                case DELIVERY_PURPOSE_FORWARD ->
+                    line.forward(id, session.getId(), entry.getReplyJson());
+                default -> {
+                  return line.send(letter);
+                }
+              }
+              return "";
+            }));
+  }
+
+  private static Optional<Attempt> hopeless(String why) {
+    return Optional.of(
+        new Attempt(
+            Channel.getDefaultInstance(),
+            () -> {
+              throw OutboundException.permanent(why);
+            }));
+  }
+
+  private Session delivered(WriteContext change, Task task, Delivery delivery, String reference) {
+    SessionUpdate draft =
+        sessions.draftOf(change, change.get(SessionStores.SESSION, delivery.getSessionId()));
+    Recipient recipient = draft.session.getRecipients(delivery.getRecipient());
+    String entryId =
+        draft
+            .note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERED, recipient, nameOf(delivery))
+            .setReference(Texts.line(reference, 400))
+            .getId();
+    // It can have been settled while this was on its way.
+    if (isQuestion(delivery) && !draft.isOpen() && Outbox.showsOutcomes(change, recipient)) {
+      draft.showOutcome(delivery.getRecipient(), entryId);
+    }
+    change.cancel(task);
+    return draft.save();
+  }
+
+  private Session failed(
+      WriteContext change,
+      Task task,
+      Delivery delivery,
+      Channel channel,
+      OutboundException failure) {
+    Session session = change.get(SessionStores.SESSION, delivery.getSessionId());
+    SessionUpdate draft = sessions.draftOf(change, session);
+    Recipient recipient = session.getRecipients(delivery.getRecipient());
+    int failures = delivery.getFailures() + 1;
+    String detail = "%s, attempt %d: %s".formatted(nameOf(delivery), failures, failure.detail());
+    if (failure.kind() == OutboundException.Kind.PASSING && failures < MOST_ATTEMPTS) {
+      draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_DELAYED, recipient, detail);
+      Outbox.retry(
+          change,
+          task,
+          delivery.toBuilder().setFailures(failures).build(),
+          Collections.max(List.of(TaskRunner.pauseAfter(failures), failure.retryAfter())));
+      return draft.save();
+    }
+    draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_FAILED, recipient, detail);
+    change.cancel(task);
+    if (failure.kind() == OutboundException.Kind.GONE
+        && channel.hasWebhook()
+        && isQuestion(delivery)) {
+      ChannelManager.disable(change, channel);
+    }
+    // Those who were reached before can still reply, whatever becomes of a later message.
+    if (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
+        && SessionManager.takesReplies(change, session)
+        && !Outbox.hasReached(change, session.getId(), recipient)) {
+      letters
+          .groupOf(change, session, recipient)
+          .filter(index -> index >= delivery.getRecipient())
+          .forEach(
+              index ->
+                  draft
+                      .session
+                      .getRecipientsBuilder(index)
+                      .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE));
+      sessions.rescue(
+          change,
+          draft,
+          "It could not be delivered on " + recipient.getChannelId() + ". " + failure.detail());
+    }
+    return draft.save();
+  }
+
+  private static String nameOf(Delivery delivery) {
+    return switch (delivery.getPurpose()) {
+      case DELIVERY_PURPOSE_ASK_AGAIN -> "the question again";
+      case DELIVERY_PURPOSE_OUTCOME -> "the outcome";
+      case DELIVERY_PURPOSE_FORWARD -> "the reply, forwarded";
+      default -> "the question";
+    };
+  }
+}

@@ -1,0 +1,45 @@
+package dev.boardwire.server.asking.formats;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.boardwire.v1.ReplyValue;
+import java.util.Map;
+
+/**
+ * What a reply format makes of one reply.
+ *
+ * @param replyJson the reply, whole
+ * @param violations what is wrong, by a path that starts with "reply". If none, it is valid
+ * @param decision the choice, or the value of the decision property, or the empty string
+ * @param digest equal for equal answers
+ * @param holdsMore whether the reply has more in it than the answer
+ */
+public record ReplyVerdict(
+    String replyJson,
+    Map<String, String> violations,
+    ReplyValue answer,
+    String decision,
+    String digest,
+    boolean holdsMore) {
+  static ReplyVerdict invalid(String replyJson, Map<String, String> violations) {
+    return new ReplyVerdict(replyJson, violations, ReplyValue.getDefaultInstance(), "", "", false);
+  }
+
+  public boolean isValid() {
+    return violations.isEmpty();
+  }
+
+  /** Returns what is wrong as a few sentences, for the person who replied. */
+  public String reason() {
+    return violations.entrySet().stream()
+        .limit(5)
+        .map(
+            violation ->
+                (violation.getKey().startsWith("reply.")
+                        ? violation.getKey().substring("reply.".length())
+                        : "it")
+                    + " "
+                    + violation.getValue())
+        .collect(joining("; "));
+  }
+}

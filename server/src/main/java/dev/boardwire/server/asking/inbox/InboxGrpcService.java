@@ -1,0 +1,124 @@
+package dev.boardwire.server.asking.inbox;
+
+import static dev.boardwire.server.platform.schema.Tables.INBOX_ITEMS;
+
+import dev.boardwire.server.asking.sessions.InboxUpdater;
+import dev.boardwire.server.asking.sessions.ReplyLinks;
+import dev.boardwire.server.asking.sessions.SessionManager;
+import dev.boardwire.server.asking.sessions.SessionStores;
+import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.engine.feed.WatchOpener;
+import dev.boardwire.server.engine.feed.WatchScope;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.DeleteInboxItemRequest;
+import dev.boardwire.v1.DeleteInboxItemResponse;
+import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.InboxServiceGrpc;
+import dev.boardwire.v1.ListInboxItemsRequest;
+import dev.boardwire.v1.ListInboxItemsResponse;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.WatchInboxRequest;
+import dev.boardwire.v1.WatchInboxResponse;
+import io.grpc.stub.StreamObserver;
+import java.util.Optional;
+
+/** Serves each caller their own inbox. This is the only call that shows anyone a reply link. */
+public final class InboxGrpcService extends InboxServiceGrpc.InboxServiceImplBase {
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final Paginator pages;
+  private final WatchOpener watches;
+  private final ReplyLinks links;
+  private final BoardOperations workflow;
+
+  public InboxGrpcService(
+      WriteExecutor writer,
+      ReadExecutor reader,
+      Paginator pages,
+      WatchOpener watches,
+      ReplyLinks links,
+      BoardOperations workflow) {
+    this.writer = writer;
+    this.reader = reader;
+    this.pages = pages;
+    this.watches = watches;
+    this.links = links;
+    this.workflow = workflow;
+  }
+
+  @Override
+  public void listInboxItems(
+      ListInboxItemsRequest request, StreamObserver<ListInboxItemsResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page =
+              pages.listFilled(
+                  reading,
+                  request,
+                  SessionStores.INBOX_ITEM,
+                  INBOX_ITEMS.MEMBER_ID.eq(reading.caller().memberId()),
+                  item -> fill(reading, item),
+                  INBOX_ITEMS.REVISION);
+          return ListInboxItemsResponse.newBuilder()
+              .addAllItems(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  private Optional<InboxItem> fill(ReadContext reading, InboxItem item) {
+    if (item.getSessionId().isEmpty()) {
+      return workflow
+          .findComment(reading, item.getCommentId())
+          .filter(
+              found -> reading.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
+          .map(found -> item.toBuilder().setComment(found.comment()).build());
+    }
+    Session session = reading.get(SessionStores.SESSION, item.getSessionId());
+    return SessionManager.isOverdue(reading, session)
+        ? Optional.empty()
+        : Optional.of(InboxProjection.withSession(item, session, links, reading.workspaceId()));
+  }
+
+  @Override
+  public void watchInbox(WatchInboxRequest request, StreamObserver<WatchInboxResponse> responses) {
+    watches.open(
+        responses,
+        reading -> {
+          InboxProjection view = new InboxProjection(reading.caller(), links);
+          return new WatchOpener.Plan<>(
+              WatchScope.of(view::needs),
+              request.hasAfterRevision() ? request.getAfterRevision() : reading.revision(),
+              view);
+        });
+  }
+
+  @Override
+  public void deleteInboxItem(
+      DeleteInboxItemRequest request, StreamObserver<DeleteInboxItemResponse> responses) {
+    String id = request.getInboxItemId();
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          InboxItem item =
+              change
+                  .find(SessionStores.INBOX_ITEM, id)
+                  .filter(found -> found.getMemberId().equals(change.caller().memberId()))
+                  .orElseThrow(() -> Refusal.notFound("inbox item", id));
+          if (!item.getSessionId().isEmpty()) {
+            throw Refusal.invalid(
+                "inbox_item_id", "is a question, which leaves once it is answered or settled");
+          }
+          InboxUpdater.remove(change, id);
+          return DeleteInboxItemResponse.newBuilder().setRevision(change.revision()).build();
+        });
+  }
+}

@@ -1,0 +1,111 @@
+package dev.boardwire.server.asking.pages;
+
+import com.linecorp.armeria.common.AggregatedHttpResponse;
+import com.linecorp.armeria.common.HttpMethod;
+import com.linecorp.armeria.common.QueryParams;
+import dev.boardwire.server.access.members.PasswordAuthenticator;
+import dev.boardwire.server.asking.channels.connector.ReplyForm;
+import dev.boardwire.server.asking.sessions.ReplyLink;
+import dev.boardwire.server.asking.sessions.ReplyLinks;
+import dev.boardwire.server.asking.sessions.ReplyOrigin;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.http.HttpExchange;
+import dev.boardwire.server.platform.http.HttpRoute;
+import dev.boardwire.server.platform.rpc.ErrorMapper;
+import dev.boardwire.v1.ErrorReason;
+import java.util.List;
+import java.util.Map;
+
+/** Serves the reply page. Only a POST answers, since mail scanners open every link. */
+public final class ReplyPage {
+  private final LinkReplies holders;
+  private final ReplyLinks links;
+  private final PasswordAuthenticator accounts;
+
+  public ReplyPage(LinkReplies holders, ReplyLinks links, PasswordAuthenticator accounts) {
+    this.holders = holders;
+    this.links = links;
+    this.accounts = accounts;
+  }
+
+  public List<HttpRoute> routes() {
+    String path = ReplyLinks.PAGE_PATH + "{token}";
+    return List.of(
+        HttpRoute.of(HttpMethod.GET, path, this::show, ReplyPage::ofRefusal),
+        HttpRoute.of(HttpMethod.POST, path, this::submit, ReplyPage::ofRefusal));
+  }
+
+  private static AggregatedHttpResponse ofRefusal(Refusal refusal) {
+    int status = ErrorMapper.httpStatusOf(refusal.reason());
+    return HtmlPage.render(
+        status,
+        Map.of(
+            "heading",
+            status == 404 ? "There is no such question" : "That did not work",
+            "message",
+            (status == 404 ? LinkReplies.unknownLink() : refusal).getMessage() + "."));
+  }
+
+  private ReplyLink linkOf(HttpExchange exchange) {
+    exchange.admitAnonymous("");
+    return links
+        .read(exchange.pathParameter("token"))
+        .filter(link -> link.kind() != ReplyLink.Kind.SLACK)
+        .orElseThrow(LinkReplies::unknownLink);
+  }
+
+  private ReplyPageView viewOf(ReplyLink link, HttpExchange exchange) {
+    return holders.read(
+        link,
+        (reading, session) ->
+            new ReplyPageView(reading, session, link, exchange.queryParameter("choice")));
+  }
+
+  private AggregatedHttpResponse show(HttpExchange exchange) {
+    return viewOf(linkOf(exchange), exchange).render(200);
+  }
+
+  private AggregatedHttpResponse submit(HttpExchange exchange) {
+    ReplyLink link = linkOf(exchange);
+    QueryParams entered = exchange.form();
+    if (link.kind() == ReplyLink.Kind.GROUP) {
+      return signIn(link, exchange, entered);
+    }
+    ReplyForm form = holders.read(link, (reading, session) -> ReplyForm.of(session));
+    try {
+      holders.reply(link, form.read(entered::getAll), true, "on the reply page");
+      return viewOf(link, exchange).withThanks().render(200);
+    } catch (Refusal refusal) {
+      // Whatever went wrong, what they have typed is still in the form.
+      return viewOf(link, exchange)
+          .withRefusal(refusal, entered)
+          .render(ErrorMapper.httpStatusOf(refusal.reason()));
+    }
+  }
+
+  /** Trades a group's link, which proves nothing of who clicked, for the member's own. */
+  private AggregatedHttpResponse signIn(
+      ReplyLink link, HttpExchange exchange, QueryParams entered) {
+    try {
+      exchange.admitAnonymous("LogIn");
+      String memberId =
+          accounts.identify(
+              link.workspaceId(), entered.get("email", ""), entered.get("password", ""));
+      int recipient =
+          holders
+              .read(link, (reading, session) -> ReplyOrigin.find(reading, session, memberId))
+              .orElseThrow(() -> Refusal.denied("This question was not put to you"));
+      String choice = exchange.queryParameter("choice");
+      // Relative, and so right behind any proxy.
+      return HtmlPage.redirect(
+          links.tokenOf(
+                  new ReplyLink(
+                      link.workspaceId(), link.sessionId(), recipient, ReplyLink.Kind.PERSONAL))
+              + (choice.matches("[0-9]{1,3}") ? "?choice=" + choice : ""));
+    } catch (Refusal refusal) {
+      return viewOf(link, exchange)
+          .withRefusal(refusal, entered)
+          .render(refusal.reason() == ErrorReason.ERROR_REASON_RATE_LIMITED ? 429 : 403);
+    }
+  }
+}

@@ -1,0 +1,131 @@
+package dev.boardwire.server.asking.sessions;
+
+import static dev.boardwire.server.platform.schema.Tables.SESSIONS;
+
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.v1.Session;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import org.jooq.impl.DSL;
+
+/**
+ * Expires sessions and takes their steps on time. A workspace has one task, which is due when its
+ * earliest session is; so opening and answering a session cost no timer of their own.
+ */
+public final class DeadlineTask implements TaskHandler {
+  private static final String KIND = "session deadlines";
+  private static final int STEP_SESSIONS = 200;
+
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final SessionManager sessions;
+
+  public DeadlineTask(WriteExecutor writer, ReadExecutor reader, SessionManager sessions) {
+    this.reader = reader;
+    this.writer = writer;
+    this.sessions = sessions;
+  }
+
+  static void expect(WriteContext change, Session session) {
+    change.scheduleBy(taskOf(change), Times.toInstant(session.getNextTime()));
+  }
+
+  private static Task taskOf(ReadContext reading) {
+    return new Task(reading.workspaceId(), KIND, "");
+  }
+
+  /**
+   * Reads a session that the caller may see. One that is past its deadline is first expired, so
+   * that nobody is shown an open question that can no longer be answered.
+   */
+  public <R> CompletableFuture<R> read(
+      Caller caller, String id, BiFunction<ReadContext, Session, R> read) {
+    return reader
+        .submit(
+            caller,
+            reading ->
+                Optional.of(SessionManager.get(reading, id))
+                    .filter(session -> !SessionManager.isOverdue(reading, session))
+                    .map(session -> read.apply(reading, session)))
+        .thenCompose(
+            result ->
+                result
+                    .map(CompletableFuture::completedFuture)
+                    .orElseGet(() -> expireAndRead(caller, id, read)));
+  }
+
+  private <R> CompletableFuture<R> expireAndRead(
+      Caller caller, String id, BiFunction<ReadContext, Session, R> read) {
+    return writer
+        .submit(
+            Caller.system(caller.workspaceId()),
+            change -> sessions.advance(change, change.get(SessionStores.SESSION, id)))
+        .thenCompose(
+            expired ->
+                reader.submit(
+                    caller, reading -> read.apply(reading, SessionManager.get(reading, id))));
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Duration lease() {
+    return Duration.ofSeconds(5);
+  }
+
+  @Override
+  public int concurrency() {
+    return 4;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    writer.run(Caller.system(task.workspaceId()), this::sweep);
+    return Optional.empty();
+  }
+
+  /** It sets the next time itself, under the lock, where no opening can come between. */
+  private int sweep(WriteContext change) {
+    List<String> due =
+        change.firstIds(
+            SessionStores.SESSION,
+            SESSIONS.NEXT_TIME.le(change.now()),
+            STEP_SESSIONS,
+            SESSIONS.NEXT_TIME);
+    change.expect(SessionStores.SESSION, due);
+    int done = 0;
+    for (; done < due.size() && !change.isLarge(); done++) {
+      sessions.advance(change, change.get(SessionStores.SESSION, due.get(done)));
+      // So that the size counts what follows from it, such as the move of a gate's card.
+      change.react();
+    }
+    Instant next =
+        change
+            .sql()
+            .select(DSL.min(SESSIONS.NEXT_TIME))
+            .from(SESSIONS)
+            .where(SessionStores.SESSION.in(change), SESSIONS.NEXT_TIME.isNotNull())
+            .fetchSingle()
+            .value1();
+    if (next == null) {
+      change.cancel(taskOf(change));
+    } else {
+      change.schedule(taskOf(change), Duration.between(change.now(), next));
+    }
+    return done;
+  }
+}

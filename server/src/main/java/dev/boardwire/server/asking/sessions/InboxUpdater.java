@@ -1,0 +1,153 @@
+package dev.boardwire.server.asking.sessions;
+
+import static dev.boardwire.v1.EventType.EVENT_TYPE_CREATED;
+
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+
+/** Keeps members' inboxes in step with sessions and comments. */
+public final class InboxUpdater {
+  private InboxUpdater() {}
+
+  /**
+   * Tells whether they have yet to reply, and still can. One whom a channel missed has an inbox.
+   */
+  public static boolean awaitsReply(Recipient recipient) {
+    return recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING
+        || recipient.getState() == RecipientState.RECIPIENT_STATE_UNREACHABLE;
+  }
+
+  public static Optional<InboxItem> find(ReadContext reading, String id) {
+    return reading.find(SessionStores.INBOX_ITEM, id);
+  }
+
+  private static Set<String> waitingIn(Session session) {
+    Set<String> memberIds = new LinkedHashSet<>();
+    if (SessionManager.isOpen(session)) {
+      session.getRecipientsList().stream()
+          .filter(InboxUpdater::awaitsReply)
+          .forEach(recipient -> memberIds.add(recipient.getMemberId()));
+    }
+    memberIds.remove("");
+    return memberIds;
+  }
+
+  /** The notes are by member, for those to whom the question comes again. */
+  static void follow(
+      WriteContext change, Session before, Session after, Map<String, String> notes) {
+    Set<String> had = waitingIn(before);
+    Set<String> have = waitingIn(after);
+    UnaryOperator<String> idOf = memberId -> Ids.of("question", after.getId(), memberId);
+    if (had.size() > 1) {
+      change.expect(SessionStores.INBOX_ITEM, had.stream().map(idOf).toList());
+    }
+    had.stream()
+        .filter(memberId -> !have.contains(memberId))
+        .forEach(memberId -> remove(change, idOf.apply(memberId)));
+    for (String memberId : have) {
+      if (!had.contains(memberId)) {
+        add(
+            change,
+            InboxItem.newBuilder()
+                .setId(idOf.apply(memberId))
+                .setMemberId(memberId)
+                .setSessionId(after.getId()));
+      } else if (notes.containsKey(memberId)) {
+        InboxItem item = change.get(SessionStores.INBOX_ITEM, idOf.apply(memberId));
+        InboxItem noted =
+            change.saveNextVersion(
+                SessionStores.INBOX_ITEM, item.toBuilder().setNote(notes.get(memberId)).build());
+        record(
+            change,
+            noted,
+            Events.changed(
+                EventType.EVENT_TYPE_UPDATED,
+                "",
+                item,
+                noted,
+                List.of(ProtoFields.named(item, "note"))));
+      }
+    }
+  }
+
+  /** Tells members of the comments that mention them, for as long as those do. */
+  public static void followMentions(WriteContext change, Event event) {
+    if (!event.getResource().hasComment()) {
+      return;
+    }
+    Comment comment = event.getResource().getComment();
+    List<String> mentioned = comment.getMentionedMemberIdsList();
+    switch (event.getType()) {
+      case EVENT_TYPE_CREATED -> follow(change, comment, List.of(), mentioned);
+      case EVENT_TYPE_DELETED -> follow(change, comment, mentioned, List.of());
+      case EVENT_TYPE_UPDATED -> {
+        if (event.getChangedFieldsList().contains("mentioned_member_ids")) {
+          follow(
+              change,
+              comment,
+              event.getPrevious().getComment().getMentionedMemberIdsList(),
+              mentioned);
+        }
+      }
+      default -> {}
+    }
+  }
+
+  private static void follow(
+      WriteContext change, Comment comment, List<String> had, List<String> have) {
+    UnaryOperator<String> idOf = memberId -> Ids.of("mention", comment.getId(), memberId);
+    had.stream()
+        .filter(memberId -> !have.contains(memberId))
+        .forEach(memberId -> remove(change, idOf.apply(memberId)));
+    have.stream()
+        .filter(memberId -> !had.contains(memberId) && !memberId.equals(comment.getAuthorId()))
+        .forEach(
+            memberId ->
+                add(
+                    change,
+                    InboxItem.newBuilder()
+                        .setId(idOf.apply(memberId))
+                        .setMemberId(memberId)
+                        .setCommentId(comment.getId())));
+  }
+
+  private static void add(WriteContext change, InboxItem.Builder draft) {
+    InboxItem item = change.stampNew(draft.setRevision(change.revision()).build());
+    change.insert(SessionStores.INBOX_ITEM, item);
+    record(change, item, Events.of(EventType.EVENT_TYPE_CREATED, "", item));
+  }
+
+  public static void remove(WriteContext change, String id) {
+    change
+        .find(SessionStores.INBOX_ITEM, id)
+        .ifPresent(
+            item -> {
+              change.discard(SessionStores.INBOX_ITEM, id);
+              record(
+                  change,
+                  item,
+                  Events.of(
+                      EventType.EVENT_TYPE_DELETED, "", item.toBuilder().clearNote().build()));
+            });
+  }
+
+  private static void record(WriteContext change, InboxItem item, Event event) {
+    change.record(Events.onlyFor(List.of(item.getMemberId()), event));
+  }
+}

@@ -1,0 +1,65 @@
+package dev.boardwire.server.asking.sessions;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionState;
+import java.util.Locale;
+
+/** Says how sessions ended, to people. */
+public final class OutcomeText {
+  private OutcomeText() {}
+
+  public static String wordFor(SessionState state) {
+    return state.name().substring("SESSION_STATE_".length()).toLowerCase(Locale.ROOT);
+  }
+
+  public static String toWords(ReplyValue answer) {
+    return switch (answer.getKindCase()) {
+      case CHOICES -> String.join(", ", answer.getChoices().getValuesList());
+      case JSON -> answer.getJson();
+      default -> answer.getText();
+    };
+  }
+
+  /** Returns the names of those whose replies settled it. */
+  public static String answerers(ReadContext reading, Session session) {
+    return session.getAnsweredByList().stream()
+        .map(
+            id ->
+                session.getRecipientsList().stream()
+                    .filter(recipient -> SubjectResolver.idOf(recipient).equals(id))
+                    .findAny()
+                    .orElseThrow())
+        .map(recipient -> Texts.line(SubjectResolver.nameOf(reading, recipient), 60))
+        .collect(joining(", "));
+  }
+
+  /** Returns a short phrase, such as {@code answered "approve" by Ana}. */
+  public static String describe(ReadContext reading, Session session) {
+    String answer =
+        Texts.quote(
+            session.getDecision().isEmpty() ? toWords(session.getAnswer()) : session.getDecision());
+    return wordFor(session.getState())
+        + switch (session.getState()) {
+          case SESSION_STATE_ANSWERED -> " " + answer + " by " + answerers(reading, session);
+          case SESSION_STATE_EXPIRED ->
+              session.getAnswerIsDefault() ? ", with the default answer " + answer : "";
+          default ->
+              session.getReason().isEmpty()
+                  ? ""
+                  : " (" + Texts.line(session.getReason(), 200) + ")";
+        };
+  }
+
+  public static Refusal tooLate(ReadContext reading, Session session) {
+    return new Refusal(
+        ErrorReason.ERROR_REASON_SESSION_SETTLED,
+        "The session is already settled: " + describe(reading, session));
+  }
+}

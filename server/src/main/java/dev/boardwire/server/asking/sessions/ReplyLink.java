@@ -1,0 +1,14 @@
+package dev.boardwire.server.asking.sessions;
+
+/** What a signed token stands for: one recipient of one session. */
+public record ReplyLink(String workspaceId, String sessionId, int recipient, Kind kind) {
+  /** What holding it proves. */
+  public enum Kind {
+    /** That one is the recipient. */
+    PERSONAL,
+    /** Only that one can read the group in which it was posted. */
+    GROUP,
+    /** Nothing, without Slack's signature. */
+    SLACK
+  }
+}

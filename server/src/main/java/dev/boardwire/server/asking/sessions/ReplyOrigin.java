@@ -1,0 +1,42 @@
+package dev.boardwire.server.asking.sessions;
+
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.Session;
+import java.util.OptionalInt;
+import java.util.function.ToIntBiFunction;
+import java.util.stream.IntStream;
+
+/**
+ * How a reply has arrived.
+ *
+ * @param recipient finds the index of the recipient whose reply it is, or refuses
+ * @param isForm whether the person is looking at a form, which will itself show them what is wrong
+ * @param detail what the timeline says of it
+ */
+public record ReplyOrigin(
+    ToIntBiFunction<ReadContext, Session> recipient, boolean isForm, String detail) {
+  /** For a member who replies with their own token. */
+  public static final ReplyOrigin CALLER = new ReplyOrigin(ReplyOrigin::caller, false, "");
+
+  /** For whoever holds a link. */
+  public static ReplyOrigin of(ReplyLink link, boolean isForm, String detail) {
+    return new ReplyOrigin((reading, session) -> link.recipient(), isForm, detail);
+  }
+
+  /** Returns the last recipient that a member is: one who still qualifies, if there is one. */
+  public static OptionalInt find(ReadContext reading, Session session, String memberId) {
+    return IntStream.range(0, session.getRecipientsCount())
+        .filter(index -> session.getRecipients(index).getMemberId().equals(memberId))
+        .reduce(
+            (earlier, later) ->
+                SubjectResolver.stillQualifies(reading, session.getRecipients(later))
+                    ? later
+                    : earlier);
+  }
+
+  private static int caller(ReadContext reading, Session session) {
+    return find(reading, session, reading.caller().memberId())
+        .orElseThrow(() -> Refusal.denied("You were not asked, and nobody can answer for another"));
+  }
+}

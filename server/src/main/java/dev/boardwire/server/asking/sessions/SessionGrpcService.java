@@ -1,0 +1,223 @@
+package dev.boardwire.server.asking.sessions;
+
+import static dev.boardwire.server.platform.schema.Tables.SESSIONS;
+import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
+
+import dev.boardwire.server.asking.channels.ChannelManager;
+import dev.boardwire.server.engine.feed.WatchOpener;
+import dev.boardwire.server.engine.feed.WatchScope;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.v1.AnswerSessionRequest;
+import dev.boardwire.v1.AnswerSessionResponse;
+import dev.boardwire.v1.AwaitSessionRequest;
+import dev.boardwire.v1.AwaitSessionResponse;
+import dev.boardwire.v1.CancelSessionRequest;
+import dev.boardwire.v1.CancelSessionResponse;
+import dev.boardwire.v1.GetSessionRequest;
+import dev.boardwire.v1.GetSessionResponse;
+import dev.boardwire.v1.ListSessionEntriesRequest;
+import dev.boardwire.v1.ListSessionEntriesResponse;
+import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.ListSessionsResponse;
+import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.OpenSessionResponse;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.ReprocessSessionRequest;
+import dev.boardwire.v1.ReprocessSessionResponse;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionServiceGrpc;
+import dev.boardwire.v1.SessionState;
+import io.grpc.stub.StreamObserver;
+import java.util.function.Function;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** Serves sessions. */
+public final class SessionGrpcService extends SessionServiceGrpc.SessionServiceImplBase {
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final Paginator pages;
+  private final WatchOpener watches;
+  private final SessionServices desk;
+
+  public SessionGrpcService(
+      WriteExecutor writer,
+      ReadExecutor reader,
+      Paginator pages,
+      WatchOpener watches,
+      SessionServices desk) {
+    this.writer = writer;
+    this.reader = reader;
+    this.pages = pages;
+    this.watches = watches;
+    this.desk = desk;
+  }
+
+  @Override
+  public void openSession(
+      OpenSessionRequest request, StreamObserver<OpenSessionResponse> responses) {
+    Responses.reply(responses, desk.openings().submit(Caller.current(), request));
+  }
+
+  @Override
+  public void getSession(GetSessionRequest request, StreamObserver<GetSessionResponse> responses) {
+    Responses.reply(
+        responses,
+        desk.deadlines()
+            .read(
+                Caller.current(),
+                request.getSessionId(),
+                (reading, session) ->
+                    GetSessionResponse.newBuilder()
+                        .setSession(session)
+                        .setRevision(reading.revision())
+                        .build()));
+  }
+
+  @Override
+  public void listSessions(
+      ListSessionsRequest request, StreamObserver<ListSessionsResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page =
+              pages.list(
+                  reading,
+                  request,
+                  SessionStores.SESSION,
+                  filterOf(request).and(visibleTo(reading)),
+                  SESSIONS.CREATE_TIME);
+          return ListSessionsResponse.newBuilder()
+              .addAllSessions(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+
+  private static Condition visibleTo(ReadContext reading) {
+    String memberId = reading.caller().memberId();
+    return reading.rights().allows(Permission.PERMISSION_AUDIT)
+        ? DSL.noCondition()
+        : SESSIONS.CREATOR_ID.eq(memberId).or(holds(SESSIONS.SUBJECT_IDS, memberId));
+  }
+
+  /** The conditions that go without saying are those of the indexes. */
+  private static Condition filterOf(ListSessionsRequest request) {
+    return DSL.and(
+        SESSIONS.STATE.gt(DSL.inline((short) 0)),
+        request.getStateValue() == 0
+            ? DSL.noCondition()
+            : SESSIONS.STATE.eq(DSL.inline((short) request.getStateValue())),
+        request.getState() == SessionState.SESSION_STATE_OPEN
+            ? SESSIONS.NEXT_TIME.isNotNull()
+            : DSL.noCondition(),
+        ifGiven(request.getSubjectId(), id -> holds(SESSIONS.SUBJECT_IDS, id)),
+        ifGiven(
+            request.getChannelId(),
+            id ->
+                holds(SESSIONS.CHANNEL_IDS, id)
+                    .and(
+                        id.equals(ChannelManager.MESH.getId())
+                            ? DSL.noCondition()
+                            : DSL.condition("{0} <> '{mesh}'", SESSIONS.CHANNEL_IDS))),
+        ifGiven(request.getCardId(), SESSIONS.CARD_ID::eq),
+        ifGiven(
+            request.getExecutionId(),
+            id -> SESSIONS.EXECUTION_ID.eq(id).and(SESSIONS.EXECUTION_ID.ne(DSL.inline("")))),
+        ifGiven(
+            request.getTopic(),
+            topic -> SESSIONS.TOPIC.eq(topic).and(SESSIONS.TOPIC.ne(DSL.inline("")))));
+  }
+
+  private static Condition ifGiven(String value, Function<String, Condition> condition) {
+    return value.isEmpty() ? DSL.noCondition() : condition.apply(value);
+  }
+
+  private static Condition holds(Field<String[]> column, String value) {
+    return DSL.condition("{0} @> array[{1}]::varchar[]", column, DSL.val(value));
+  }
+
+  @Override
+  public void awaitSession(
+      AwaitSessionRequest request, StreamObserver<AwaitSessionResponse> responses) {
+    String id = request.getSessionId();
+    watches.open(
+        responses,
+        reading ->
+            new WatchOpener.Plan<>(
+                WatchScope.of(event -> event.getResource().getSession().getId().equals(id)),
+                reading.revision(),
+                new SessionProjection(SessionManager.get(reading, id))));
+  }
+
+  @Override
+  public void answerSession(
+      AnswerSessionRequest request, StreamObserver<AnswerSessionResponse> responses) {
+    Responses.reply(
+        responses, desk.answers().submit(Caller.current(), request, ReplyOrigin.CALLER));
+  }
+
+  @Override
+  public void cancelSession(
+      CancelSessionRequest request, StreamObserver<CancelSessionResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          Session session = SessionManager.getOwn(change, request.getSessionId());
+          if (!session.getGateId().isEmpty() && SessionManager.isOpen(session)) {
+            throw Refusal.denied(
+                "A gate opened this session. Move its card out of the gate to cancel it");
+          }
+          return CancelSessionResponse.newBuilder()
+              .setSession(desk.sessions().cancel(change, session, request.getReason()))
+              .setRevision(change.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void reprocessSession(
+      ReprocessSessionRequest request, StreamObserver<ReprocessSessionResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            ReprocessSessionResponse.newBuilder()
+                .setSession(
+                    desk.sessions()
+                        .reprocess(change, SessionManager.getOwn(change, request.getSessionId())))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void listSessionEntries(
+      ListSessionEntriesRequest request, StreamObserver<ListSessionEntriesResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          var page =
+              pages.list(
+                  reading,
+                  request,
+                  SessionStores.ENTRY,
+                  SESSION_ENTRIES.SESSION_ID.eq(
+                      SessionManager.get(reading, request.getSessionId()).getId()),
+                  SESSION_ENTRIES.REVISION);
+          return ListSessionEntriesResponse.newBuilder()
+              .addAllEntries(page.items())
+              .setNextPageToken(page.nextToken())
+              .setRevision(reading.revision())
+              .build();
+        });
+  }
+}

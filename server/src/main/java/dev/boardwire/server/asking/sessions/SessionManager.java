@@ -1,0 +1,254 @@
+package dev.boardwire.server.asking.sessions;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.EscalationStep;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntryKind;
+import dev.boardwire.v1.SessionState;
+import dev.boardwire.v1.Terms;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** The rules of sessions. All of them run under the workspace's lock, so one outcome stands. */
+public final class SessionManager {
+  private final ChannelRouter roster;
+
+  public SessionManager(ChannelRouter roster) {
+    this.roster = roster;
+  }
+
+  /** Returns the members who see a session, beside auditors. */
+  static List<String> audienceOf(Session session) {
+    return Stream.concat(
+            Stream.of(session.getCreatorId()),
+            session.getRecipientsList().stream().map(Recipient::getMemberId))
+        .filter(id -> !id.isEmpty())
+        .distinct()
+        .toList();
+  }
+
+  /** Finds a session that the caller may see. */
+  public static Session get(ReadContext reading, String id) {
+    return reading
+        .find(SessionStores.SESSION, id)
+        .filter(
+            session ->
+                audienceOf(session).contains(reading.caller().memberId())
+                    || reading.rights().allows(Permission.PERMISSION_AUDIT))
+        .orElseThrow(() -> Refusal.notFound("session", id));
+  }
+
+  /** Finds a session that the caller has asked, or may manage as an admin. */
+  static Session getOwn(ReadContext reading, String id) {
+    Session session = get(reading, id);
+    if (!session.getCreatorId().equals(reading.caller().memberId())
+        && !reading.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
+      throw Refusal.denied("Only a session's asker or an admin can do this");
+    }
+    return session;
+  }
+
+  public static boolean exists(ReadContext reading, String id) {
+    return reading.find(SessionStores.SESSION, id).isPresent();
+  }
+
+  public static boolean isOpen(Session session) {
+    return session.getState() == SessionState.SESSION_STATE_OPEN;
+  }
+
+  /** Tells whether its deadline has passed, and the timer has yet to notice. */
+  public static boolean isOverdue(ReadContext reading, Session session) {
+    return isOpen(session) && !reading.now().isBefore(Times.toInstant(session.getExpireTime()));
+  }
+
+  /** Tells whether it is open, and its deadline has not passed. */
+  public static boolean takesReplies(ReadContext reading, Session session) {
+    return isOpen(session) && !isOverdue(reading, session);
+  }
+
+  public SessionUpdate draftOf(WriteContext change, Session session) {
+    return new SessionUpdate(change, roster, session, session);
+  }
+
+  /** Returns why a session cannot be opened just now, if too few of its subjects can be asked. */
+  public Optional<String> objectionToOpening(ReadContext reading, Session given) {
+    return objectionTo(given, firstRecipients(reading, given).size());
+  }
+
+  private static Optional<String> objectionTo(Session session, int people) {
+    int needed = session.getTerms().getQuorum().getCount();
+    String barred = session.getBarredMemberIdsCount() > 0 ? ", with the asker left out" : "";
+    return people >= needed
+        ? Optional.empty()
+        : Optional.of(
+            people == 0
+                ? "there is nobody to ask" + barred
+                : "%d must agree, and only %d can be asked%s".formatted(needed, people, barred));
+  }
+
+  private List<Recipient> firstRecipients(ReadContext reading, Session session) {
+    Terms terms = session.getTerms();
+    return place(
+        reading,
+        session,
+        SubjectResolver.expand(reading, terms.getSubjectsList(), session.getBarredMemberIdsList()),
+        terms.getChannelId());
+  }
+
+  /**
+   * Opens a session, whose terms are checked and resolved.
+   *
+   * @param customise sets the rest of each first recipient
+   */
+  @CanIgnoreReturnValue
+  public Session open(WriteContext change, Session given, UnaryOperator<Recipient> customise) {
+    Terms terms = given.getTerms();
+    List<Recipient> recipients = firstRecipients(change, given);
+    objectionTo(given, recipients.size())
+        .ifPresent(
+            objection -> {
+              throw Refusal.invalid("terms.subjects", objection);
+            });
+    Session session =
+        change.stampNew(given).toBuilder()
+            .setCreatorId(given.getCreatorId())
+            .setState(SessionState.SESSION_STATE_OPEN)
+            .setExpireTime(
+                Times.toTimestamp(change.now().plus(Times.toDuration(terms.getExpiresAfter()))))
+            .build();
+    SessionUpdate draft = new SessionUpdate(change, roster, Session.getDefaultInstance(), session);
+    recipients.forEach(
+        recipient ->
+            draft.ask(customise.apply(recipient), SessionEntryKind.SESSION_ENTRY_KIND_ASKED));
+    return draft.save();
+  }
+
+  private List<Recipient> place(
+      ReadContext reading, Session session, List<Recipient> people, String channelId) {
+    return people.stream()
+        .flatMap(person -> roster.place(reading, session, person, channelId).stream())
+        .toList();
+  }
+
+  /** Withdraws a session, unless it has its outcome already. */
+  public void withdraw(WriteContext change, String id, String reason) {
+    Session session = change.get(SessionStores.SESSION, id);
+    if (isOverdue(change, session)) {
+      advance(change, session);
+    } else if (isOpen(session)) {
+      cancel(change, session, reason);
+    }
+  }
+
+  @CanIgnoreReturnValue
+  Session cancel(WriteContext change, Session session, String reason) {
+    requireOpen(change, session);
+    SessionUpdate draft = draftOf(change, session);
+    draft.settle(SessionState.SESSION_STATE_CANCELLED, reason);
+    return draft.save();
+  }
+
+  /** Whoever comes after the deadline expires it, so that nothing depends on the timer's pace. */
+  void requireOpen(WriteContext change, Session session) {
+    if (isOverdue(change, session)) {
+      throw change.keepingChanges(OutcomeText.tooLate(change, advance(change, session)));
+    }
+    if (!isOpen(session)) {
+      throw OutcomeText.tooLate(change, session);
+    }
+  }
+
+  Session reprocess(WriteContext change, Session session) {
+    if (isOpen(session)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_SESSION_OPEN,
+          "The session is still open, and has no outcome to publish");
+    }
+    change.record(
+        Events.onlyFor(audienceOf(session), Events.of(EventType.EVENT_TYPE_REPLAYED, "", session)));
+    SessionUpdate draft = draftOf(change, session);
+    draft.note(
+        SessionEntryKind.SESSION_ENTRY_KIND_REPROCESSED,
+        Recipient.newBuilder().setMemberId(change.caller().memberId()),
+        "");
+    return draft.save();
+  }
+
+  /** Does whatever the clock calls for: the expiry, or else the steps that are due. */
+  @CanIgnoreReturnValue
+  Session advance(WriteContext change, Session session) {
+    SessionUpdate draft = draftOf(change, session);
+    if (isOverdue(change, session)) {
+      Terms terms = session.getTerms();
+      if (terms.hasDefaultAnswer()) {
+        draft
+            .session
+            .setAnswer(terms.getDefaultAnswer())
+            .setAnswerIsDefault(true)
+            .setDecision(TermsValidator.defaultDecision(terms));
+      }
+      draft.settle(SessionState.SESSION_STATE_EXPIRED, "");
+    } else if (isOpen(session)) {
+      draft
+          .stepsLeft()
+          .filter(step -> !draft.timeOf(step).isAfter(change.now()))
+          .toList()
+          .forEach(step -> take(change, draft, step));
+    }
+    return draft.save();
+  }
+
+  private void take(WriteContext change, SessionUpdate draft, int index) {
+    Session session = draft.session.addStepsTaken(index).build();
+    EscalationStep step = session.getTerms().getSteps(index);
+    if (!QuorumTally.escalates(step)) {
+      draft.indexesOf(InboxUpdater::awaitsReply).forEach(draft::remind);
+      return;
+    }
+    List<Recipient> people =
+        step.getSubjectsCount() > 0
+            ? SubjectResolver.expand(
+                change, step.getSubjectsList(), session.getBarredMemberIdsList())
+            : session.getRecipientsList().stream()
+                .filter(InboxUpdater::awaitsReply)
+                .map(
+                    earlier ->
+                        Recipient.newBuilder()
+                            .setMemberId(earlier.getMemberId())
+                            .setOutsideId(earlier.getOutsideId())
+                            .setRole(earlier.getRole())
+                            .setPermission(earlier.getPermission())
+                            .setOverMemberId(earlier.getOverMemberId())
+                            .build())
+                .distinct()
+                .toList();
+    place(change, session, people, step.getChannelId())
+        .forEach(recipient -> draft.ask(recipient, SessionEntryKind.SESSION_ENTRY_KIND_ESCALATED));
+  }
+
+  /**
+   * If those who are left cannot settle it, escalates ahead of time; and with no step left, fails.
+   */
+  public void rescue(WriteContext change, SessionUpdate draft, String reasonToFail) {
+    while (draft.isOpen() && !draft.tally().hasHope()) {
+      draft
+          .stepsLeft()
+          .filter(step -> QuorumTally.escalates(draft.session.getTerms().getSteps(step)))
+          .findFirst()
+          .ifPresentOrElse(
+              step -> take(change, draft, step),
+              () -> draft.settle(SessionState.SESSION_STATE_FAILED, reasonToFail));
+    }
+  }
+}

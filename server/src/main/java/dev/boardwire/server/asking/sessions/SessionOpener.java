@@ -1,0 +1,247 @@
+package dev.boardwire.server.asking.sessions;
+
+import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
+
+import dev.boardwire.server.asking.channels.ChannelManager;
+import dev.boardwire.server.asking.formats.ReplyFormats;
+import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.MessageValidator;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.tables.schema.RecordTable;
+import dev.boardwire.server.tables.schema.TableManager;
+import dev.boardwire.storage.v1.Delivery;
+import dev.boardwire.storage.v1.DeliveryPurpose;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.OpenSessionResponse;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntryKind;
+import dev.boardwire.v1.Subject;
+import dev.boardwire.v1.Terms;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Opens the sessions that callers ask for. */
+public final class SessionOpener {
+  /**
+   * A question of {@code POST /channel/message}.
+   *
+   * @param recipient an outside subject, with its channel and any response_url
+   */
+  public record Relayed(String sessionId, String message, Recipient recipient) {}
+
+  private final WriteExecutor writer;
+  private final SessionManager sessions;
+  private final ChannelRouter roster;
+  private final ValidationPool judges;
+  private final BoardOperations workflow;
+
+  public SessionOpener(
+      WriteExecutor writer,
+      SessionManager sessions,
+      ChannelRouter roster,
+      ValidationPool judges,
+      BoardOperations workflow) {
+    this.writer = writer;
+    this.sessions = sessions;
+    this.roster = roster;
+    this.judges = judges;
+    this.workflow = workflow;
+  }
+
+  CompletableFuture<OpenSessionResponse> submit(Caller caller, OpenSessionRequest request) {
+    Terms terms = request.getTerms();
+    boolean isQuick =
+        !request.hasTemplate()
+            && ReplyFormats.isQuick(terms.getReplyFormat(), terms.getDefaultAnswer());
+    return judges
+        .run(caller, isQuick, () -> prepare(request))
+        .thenCompose(
+            prepared ->
+                writer.submit(
+                    caller,
+                    request,
+                    change ->
+                        OpenSessionResponse.newBuilder()
+                            .setSession(
+                                open(
+                                    change,
+                                    prepared,
+                                    request.getTemplate().getNeedsButtons(),
+                                    UnaryOperator.identity()))
+                            .setRevision(change.revision())
+                            .build()));
+  }
+
+  private static Session prepare(OpenSessionRequest request) {
+    String message =
+        request.hasTemplate() ? PromptTemplates.text(request.getTemplate()) : request.getMessage();
+    Texts.require(request.hasTemplate() ? "template.text" : "message", message);
+    return Session.newBuilder()
+        .setId(request.getSessionId())
+        .setMessage(message)
+        .setHtml(request.hasTemplate() ? PromptTemplates.html(request.getTemplate()) : "")
+        .setTerms(TermsValidator.checked("terms", request.getTerms()))
+        .setExecutionId(request.getExecutionId())
+        .setTopic(request.getTopic())
+        .setCardId(request.getCardId())
+        .setTableId(request.getTableId().toLowerCase(Locale.ROOT))
+        .setRecordId(request.getRecordId().toLowerCase(Locale.ROOT))
+        .build();
+  }
+
+  private Session open(
+      WriteContext change,
+      Session prepared,
+      boolean needsButtons,
+      UnaryOperator<Recipient> customise) {
+    String askerId = change.caller().memberId();
+    Session.Builder draft =
+        prepared.toBuilder()
+            .setCreatorId(askerId)
+            .setTerms(SubjectResolver.resolve(change, "terms", prepared.getTerms()));
+    if (prepared.getTerms().getQuorum().getBarsAsker()) {
+      Stream.of(askerId, change.rights().impersonatorId())
+          .filter(id -> !id.isEmpty())
+          .forEach(draft::addBarredMemberIds);
+    }
+    Session session = draft.build();
+    Optional<Session> existing = change.find(SessionStores.SESSION, session.getId());
+    if (existing.isPresent()) {
+      return existing
+          .filter(earlier -> isSameQuestion(earlier, session))
+          .orElseThrow(() -> Refusal.taken("session_id", session.getId()));
+    }
+    String cardId = session.getCardId();
+    if (!cardId.isEmpty()) {
+      Card card =
+          workflow.findCard(change, cardId).orElseThrow(() -> Refusal.notFound("card", cardId));
+      change.require(Permission.PERMISSION_READ_BOARD, card.getBoardId(), "card", cardId);
+    }
+    if (!session.getTableId().isEmpty() || !session.getRecordId().isEmpty()) {
+      Texts.require("table_id", session.getTableId());
+      Texts.require("record_id", session.getRecordId());
+      new RecordTable(TableManager.open(change, session.getTableId(), PERMISSION_READ_TABLE))
+          .get(change, session.getRecordId());
+    }
+    roster.check(change, "terms", session, needsButtons);
+    return sessions.open(change, session, customise);
+  }
+
+  private static boolean isSameQuestion(Session one, Session other) {
+    return Stream.of(
+            "creator_id",
+            "message",
+            "html",
+            "terms",
+            "execution_id",
+            "topic",
+            "card_id",
+            "record_id",
+            "gate_id")
+        .allMatch(field -> ProtoFields.get(one, field).equals(ProtoFields.get(other, field)));
+  }
+
+  /** Delivers a message, and first opens a free-text session of its id if there is none. */
+  public Session relay(Caller caller, Relayed relayed) {
+    Recipient recipient = relayed.recipient();
+    OpenSessionRequest request =
+        OpenSessionRequest.newBuilder()
+            .setSessionId(relayed.sessionId())
+            .setMessage(relayed.message())
+            .setTerms(
+                Terms.newBuilder()
+                    .setChannelId(recipient.getChannelId())
+                    .addSubjects(Subject.newBuilder().setOutsideId(recipient.getOutsideId())))
+            .build();
+    MessageValidator.check(request);
+    Session prepared = prepare(request);
+    return writer.run(
+        caller,
+        change -> {
+          ChannelManager.get(change, recipient.getChannelId());
+          Optional<Session> existing = change.find(SessionStores.SESSION, relayed.sessionId());
+          return existing.isEmpty()
+              ? open(change, prepared, false, placed -> withResponseUrl(placed, recipient))
+              : relayAgain(change, existing.get(), prepared, recipient);
+        });
+  }
+
+  /**
+   * Only outside subjects are sent another's words or address. A member could be misled by them
+   * into giving their answer away.
+   */
+  private Session relayAgain(
+      WriteContext change, Session session, Session prepared, Recipient given) {
+    if (!session.getCreatorId().equals(change.caller().memberId())) {
+      throw Refusal.taken("session_id", session.getId());
+    }
+    if (ChannelRouter.needsProof(session)) {
+      throw Refusal.denied(
+          "A session with a quorum or a gate is delivered only to those whom it names");
+    }
+    sessions.requireOpen(change, session);
+    roster.check(change, "terms", prepared, false);
+    SessionUpdate draft = sessions.draftOf(change, session);
+    int index =
+        draft
+            .indexesOf(
+                other ->
+                    other.getMemberId().isEmpty()
+                        && other.getChannelId().equals(given.getChannelId()))
+            .stream()
+            .findFirst()
+            .orElse(session.getRecipientsCount());
+    boolean isNew = index == session.getRecipientsCount();
+    if (index == Limits.RECIPIENTS) {
+      throw Refusal.overLimit("The session has " + Limits.RECIPIENTS + " recipients already");
+    }
+    if (isNew) {
+      draft.session.addRecipients(
+          given.toBuilder().setState(RecipientState.RECIPIENT_STATE_WAITING));
+    } else {
+      draft.session.setRecipients(index, withResponseUrl(session.getRecipients(index), given));
+    }
+    draft.note(
+        isNew
+            ? SessionEntryKind.SESSION_ENTRY_KIND_ESCALATED
+            : SessionEntryKind.SESSION_ENTRY_KIND_REMINDED,
+        draft.session.getRecipients(index),
+        Texts.line(prepared.getMessage(), 2000));
+    // Members were asked the first words, and what they answer must not change under them.
+    if (session.getRecipientsList().stream().allMatch(other -> other.getMemberId().isEmpty())) {
+      draft.session.setMessage(prepared.getMessage()).clearHtml();
+    }
+    draft.send(
+        index,
+        Delivery.newBuilder()
+            .setPurpose(
+                isNew
+                    ? DeliveryPurpose.DELIVERY_PURPOSE_ASK
+                    : DeliveryPurpose.DELIVERY_PURPOSE_ASK_AGAIN)
+            .setMessage(prepared.getMessage()));
+    return draft.save();
+  }
+
+  private static Recipient withResponseUrl(Recipient recipient, Recipient source) {
+    // A channel's id could be a member's too, and then names that member.
+    return recipient.getMemberId().isEmpty()
+        ? recipient.toBuilder()
+            .setResponseUrl(source.getResponseUrl())
+            .setResponseUrlIsOwn(source.getResponseUrlIsOwn())
+            .build()
+        : recipient;
+  }
+}

@@ -1,0 +1,281 @@
+package dev.boardwire.server.asking.sessions;
+
+import com.google.common.base.Utf8;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import dev.boardwire.server.asking.channels.ChannelManager;
+import dev.boardwire.server.asking.formats.ReplyVerdict;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.storage.v1.Delivery;
+import dev.boardwire.storage.v1.DeliveryPurpose;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientOrBuilder;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntry;
+import dev.boardwire.v1.SessionEntryKind;
+import dev.boardwire.v1.SessionState;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * What one command does to one session. Saving it writes all that follows from that: the row, the
+ * timeline, the inboxes, the timer and the events.
+ */
+public final class SessionUpdate {
+  private static final int MOST_REPLY_JSON = 256 * Limits.KIBIBYTE;
+
+  public final Session.Builder session;
+
+  private final WriteContext change;
+  private final ChannelRouter roster;
+  private final Session before;
+  private final List<SessionEntry.Builder> entries = new ArrayList<>();
+  private final Map<String, String> inboxNotes = new HashMap<>();
+  private final Set<Object> sentTo = new HashSet<>();
+  private final Set<Integer> addressed = new HashSet<>();
+  private boolean isFull;
+
+  /** For a new session, what it was before has no field set. */
+  SessionUpdate(WriteContext change, ChannelRouter roster, Session before, Session now) {
+    this.change = change;
+    this.roster = roster;
+    this.before = before;
+    session = now.toBuilder();
+  }
+
+  public boolean isOpen() {
+    return session.getState() == SessionState.SESSION_STATE_OPEN;
+  }
+
+  QuorumTally tally() {
+    return new QuorumTally(session.getTerms(), session.getRecipientsList());
+  }
+
+  /** Adds to the timeline. The entry can be filled in further until the draft is saved. */
+  @CanIgnoreReturnValue
+  public SessionEntry.Builder note(SessionEntryKind kind, RecipientOrBuilder about, String detail) {
+    SessionEntry.Builder entry =
+        SessionEntry.newBuilder()
+            .setId(Ids.next())
+            .setSessionId(session.getId())
+            .setKind(kind)
+            .setSubjectId(SubjectResolver.idOf(about))
+            .setChannelId(about.getChannelId())
+            .setDetail(detail)
+            .setRevision(change.revision())
+            .setCreateTime(change.time());
+    entries.add(entry);
+    return entry;
+  }
+
+  /** Returns the indexes of the recipients who pass a test. */
+  List<Integer> indexesOf(Predicate<Recipient> test) {
+    return IntStream.range(0, session.getRecipientsCount())
+        .filter(index -> test.test(session.getRecipients(index)))
+        .boxed()
+        .toList();
+  }
+
+  /** Changes what is known of a person, on each of their channels. */
+  void editPerson(Recipient person, Consumer<Recipient.Builder> edit) {
+    indexesOf(other -> SubjectResolver.idOf(other).equals(SubjectResolver.idOf(person)))
+        .forEach(index -> edit.accept(session.getRecipientsBuilder(index)));
+  }
+
+  /** Asks someone on a channel, or reminds them if they have been asked on it. */
+  void ask(Recipient recipient, SessionEntryKind kind) {
+    int invalidReplies = 0;
+    for (int index :
+        indexesOf(other -> SubjectResolver.idOf(other).equals(SubjectResolver.idOf(recipient)))) {
+      Recipient earlier = session.getRecipients(index);
+      if (!InboxUpdater.awaitsReply(earlier)) {
+        return;
+      }
+      if (earlier.getChannelId().equals(recipient.getChannelId())) {
+        if (earlier.getState() == RecipientState.RECIPIENT_STATE_WAITING
+            && SubjectResolver.stillQualifies(change, earlier)) {
+          remind(index);
+        } else if (SubjectResolver.stillQualifies(change, recipient)) {
+          session.getRecipientsBuilder(index).setRole(recipient.getRole());
+          startAsking(index, kind);
+        }
+        return;
+      }
+      invalidReplies = earlier.getInvalidReplies();
+    }
+    if (session.getRecipientsCount() < Limits.RECIPIENTS) {
+      session.addRecipients(recipient.toBuilder().setInvalidReplies(invalidReplies));
+      startAsking(session.getRecipientsCount() - 1, kind);
+    } else if (!isFull) {
+      isFull = true;
+      note(
+          SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_FAILED,
+          recipient,
+          "Nobody more is asked: a session has at most " + Limits.RECIPIENTS + " recipients");
+    }
+  }
+
+  private void startAsking(int index, SessionEntryKind kind) {
+    addressed.add(index);
+    note(
+        kind,
+        session.getRecipientsBuilder(index).setState(RecipientState.RECIPIENT_STATE_WAITING),
+        "");
+    // A session that was opened by a relayed message is reworded by the next, perhaps before this
+    // has been sent.
+    boolean keepsItsWords = index == 0 && session.getRecipients(0).getMemberId().isEmpty();
+    send(
+        index,
+        Delivery.newBuilder()
+            .setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK)
+            .setMessage(keepsItsWords ? session.getMessage() : ""));
+  }
+
+  /** Of the steps that are due together, as after downtime, a recipient hears only one. */
+  void remind(int index) {
+    Recipient recipient = session.getRecipients(index);
+    if (recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING && addressed.add(index)) {
+      note(SessionEntryKind.SESSION_ENTRY_KIND_REMINDED, recipient, "");
+      askAgain(index, "Reminder: this still waits for your reply.");
+    }
+  }
+
+  void askAgain(int index, String why) {
+    inboxNotes.put(session.getRecipients(index).getMemberId(), why);
+    send(
+        index,
+        Delivery.newBuilder().setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK_AGAIN).setNote(why));
+  }
+
+  /** Puts the question in the outbox: once for each recipient, and once for a whole group. */
+  void send(int index, Delivery.Builder delivery) {
+    Recipient recipient = session.getRecipients(index);
+    if (!recipient.getChannelId().equals(ChannelManager.MESH.getId())
+        && sentTo.add(
+            roster.isInGroup(change, recipient)
+                ? recipient.getChannelId()
+                : Integer.valueOf(index))) {
+      post(index, delivery);
+    }
+  }
+
+  void post(int index, Delivery.Builder delivery) {
+    Outbox.add(
+        change,
+        session.getRecipients(index).getChannelId(),
+        delivery.setSessionId(session.getId()).setRecipient(index).build());
+  }
+
+  void settleWith(ReplyVerdict verdict, List<String> winners) {
+    session.setAnswer(verdict.answer()).setDecision(verdict.decision()).addAllAnsweredBy(winners);
+    if (verdict.holdsMore() && Utf8.encodedLength(verdict.replyJson()) <= MOST_REPLY_JSON) {
+      session.setReplyJson(verdict.replyJson());
+    }
+    settle(SessionState.SESSION_STATE_ANSWERED, "");
+  }
+
+  void settle(SessionState state, String reason) {
+    session.setState(state).setReason(reason).setSettleTime(change.time());
+    note(
+        SessionEntryKind.SESSION_ENTRY_KIND_SETTLED,
+        Recipient.getDefaultInstance(),
+        OutcomeText.wordFor(state) + (reason.isEmpty() ? "" : ": " + reason));
+    for (int index : indexesOf(recipient -> Outbox.showsOutcomes(change, recipient))) {
+      Outbox.deliveredTo(change, session.getId(), session.getRecipients(index))
+          .forEach(entryId -> showOutcome(index, entryId));
+    }
+  }
+
+  public void showOutcome(int index, String entryId) {
+    post(
+        index,
+        Delivery.newBuilder()
+            .setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_OUTCOME)
+            .setEntryId(entryId));
+  }
+
+  @CanIgnoreReturnValue
+  public Session save() {
+    Session after = store(derive());
+    List<String> audience = SessionManager.audienceOf(after);
+    for (SessionEntry.Builder entry : entries) {
+      change.insert(SessionStores.ENTRY, entry.build());
+      change.record(
+          Events.onlyFor(
+              audience,
+              Events.of(EventType.EVENT_TYPE_CREATED, "", entry.clearReplyJson().build())));
+    }
+    InboxUpdater.follow(change, before, after, inboxNotes);
+    if (after.hasNextTime() && !after.getNextTime().equals(before.getNextTime())) {
+      DeadlineTask.expect(change, after);
+    }
+    return after;
+  }
+
+  private Session derive() {
+    List<Recipient> recipients = session.getRecipientsList();
+    session
+        .clearSubjectIds()
+        .addAllSubjectIds(recipients.stream().map(SubjectResolver::idOf).distinct().toList())
+        .clearChannelIds()
+        .addAllChannelIds(recipients.stream().map(Recipient::getChannelId).distinct().toList())
+        .clearNextTime();
+    if (isOpen()) {
+      session.setNextTime(
+          stepsLeft()
+              .map(step -> Times.toTimestamp(timeOf(step)))
+              .findFirst()
+              .orElse(session.getExpireTime()));
+    }
+    return session.build();
+  }
+
+  /** Returns the indexes of the steps that have not been taken, in order. */
+  Stream<Integer> stepsLeft() {
+    return IntStream.range(0, session.getTerms().getStepsCount())
+        .boxed()
+        .filter(step -> !session.getStepsTakenList().contains(step));
+  }
+
+  Instant timeOf(int step) {
+    return Times.toInstant(session.getCreateTime())
+        .plus(Times.toDuration(session.getTerms().getSteps(step).getAfter()))
+        .truncatedTo(ChronoUnit.MICROS);
+  }
+
+  private Session store(Session edited) {
+    List<String> audience = SessionManager.audienceOf(edited);
+    if (before.getId().isEmpty()) {
+      change.insert(SessionStores.SESSION, edited);
+      change.record(Events.onlyFor(audience, Events.of(EventType.EVENT_TYPE_CREATED, "", edited)));
+      return edited;
+    }
+    List<FieldDescriptor> changed = Events.differences(before, edited);
+    if (changed.isEmpty()) {
+      return before;
+    }
+    Session after = change.saveNextVersion(SessionStores.SESSION, edited);
+    EventType type =
+        after.getState() == before.getState()
+            ? EventType.EVENT_TYPE_UPDATED
+            : EventType.EVENT_TYPE_SETTLED;
+    change.record(Events.onlyFor(audience, Events.changed(type, "", before, after, changed)));
+    return after;
+  }
+}

@@ -1,9 +1,0 @@
-package dev.boardwire.server.boards;
-
-/**
- * A part of a board, and where it is.
- *
- * @param cardId the card that it is or is on, or the empty string
- * @param hidden whether it, or anything that holds it, is deleted
- */
-public record Found<M>(M value, String boardId, String cardId, boolean hidden) {}

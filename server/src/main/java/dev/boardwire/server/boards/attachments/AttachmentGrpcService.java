@@ -1,0 +1,142 @@
+package dev.boardwire.server.boards.attachments;
+
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.concurrent.FairExecutor;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.PacedStream;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.AttachmentServiceGrpc;
+import dev.boardwire.v1.DownloadAttachmentRequest;
+import dev.boardwire.v1.DownloadAttachmentResponse;
+import dev.boardwire.v1.UploadAttachmentRequest;
+import dev.boardwire.v1.UploadAttachmentResponse;
+import io.grpc.stub.StreamObserver;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Serves the files of attachments. */
+public final class AttachmentGrpcService extends AttachmentServiceGrpc.AttachmentServiceImplBase
+    implements AutoCloseable {
+  private static final UploadReceiver.Limit LIMIT =
+      new UploadReceiver.Limit(
+          Limits.FILE_BYTES,
+          "An attachment can be at most " + Limits.FILE_BYTES / Limits.MEBIBYTE + " MiB");
+
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final AttachmentResource attachments;
+  private final UploadReceiver uploads;
+  private final FileStore files;
+  private final WorkerPool workers = new WorkerPool("uploads", 2);
+  private final WorkerPool downloads = new WorkerPool("downloads", 8);
+  private final FairExecutor turns = new FairExecutor("downloads", downloads, 2, 1024);
+
+  public AttachmentGrpcService(
+      WriteExecutor writer,
+      ReadExecutor reader,
+      BoardResources parts,
+      UploadReceiver uploads,
+      FileStore files) {
+    this.writer = writer;
+    this.reader = reader;
+    attachments = parts.attachments;
+    this.uploads = uploads;
+    this.files = files;
+  }
+
+  @Override
+  public StreamObserver<UploadAttachmentRequest> uploadAttachment(
+      StreamObserver<UploadAttachmentResponse> responses) {
+    return uploads.receive(
+        new UploadReceiver.Kind<>(
+            UploadAttachmentRequest.getDefaultInstance(),
+            UploadAttachmentResponse.getDefaultInstance(),
+            LIMIT,
+            workers,
+            (reading, first) -> {
+              attachments.openParentOf(reading, first.getAttachment());
+              Texts.require("attachment.name", first.getAttachment().getName());
+            },
+            this::attach),
+        responses);
+  }
+
+  private UploadAttachmentResponse attach(UploadReceiver.Arrived<UploadAttachmentRequest> arrived) {
+    UploadAttachmentRequest request = arrived.request();
+    String sha256 = HexFormat.of().formatHex(request.getChunk().toByteArray());
+    if (!request.getSha256().isEmpty() && !request.getSha256().equals(sha256)) {
+      throw Refusal.invalid("sha256", "is not that of the file which arrived, " + sha256);
+    }
+    String workspaceId = arrived.caller().workspaceId();
+    return files.releasingOnFailure(
+        workspaceId,
+        List.of(sha256),
+        () -> {
+          long bytes = files.put(workspaceId, sha256, arrived.file());
+          return WorkerPool.await(
+              writer.submit(
+                  arrived.caller(),
+                  request,
+                  change ->
+                      UploadAttachmentResponse.newBuilder()
+                          .setAttachment(
+                              attachments.addFile(change, request.getAttachment(), sha256, bytes))
+                          .setRevision(change.revision())
+                          .build()));
+        });
+  }
+
+  @Override
+  public void downloadAttachment(
+      DownloadAttachmentRequest request, StreamObserver<DownloadAttachmentResponse> responses) {
+    Caller caller = Caller.current();
+    PacedStream<DownloadAttachmentResponse> stream = new PacedStream<>(responses);
+    Responses.end(
+        responses,
+        CompletableFuture.runAsync(
+            () -> send(caller, request, stream), turns.of(caller.memberId())));
+  }
+
+  /** It goes at the client's pace, so each chunk is read, and the caller admitted, by itself. */
+  private void send(
+      Caller caller,
+      DownloadAttachmentRequest request,
+      PacedStream<DownloadAttachmentResponse> stream) {
+    Attachment file =
+        reader.run(caller, reading -> attachments.get(reading, request.getAttachmentId()));
+    if (file.getSha256().isEmpty()) {
+      throw Refusal.invalid("attachment_id", "is a link, and has no file");
+    }
+    if (request.getOffset() > file.getSizeBytes()) {
+      throw Refusal.invalid("offset", "is past the file's " + file.getSizeBytes() + " bytes");
+    }
+    stream.send(DownloadAttachmentResponse.newBuilder().setAttachment(file).build());
+    for (long sent = request.getOffset(); sent < file.getSizeBytes(); ) {
+      long offset = sent;
+      ByteString chunk =
+          reader.run(
+              caller.withoutExpiry(),
+              reading ->
+                  FileStore.readFrom(reading, attachments.get(reading, file.getId()), offset));
+      stream.send(DownloadAttachmentResponse.newBuilder().setChunk(chunk).build());
+      sent += chunk.size();
+    }
+  }
+
+  @Override
+  public void close() {
+    workers.close();
+    downloads.close();
+  }
+}

@@ -1,0 +1,127 @@
+package dev.boardwire.server.boards.attachments;
+
+import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.cards.CardResource;
+import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.epics.EpicResource;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.UrlValidator;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Cover;
+import dev.boardwire.v1.Permission;
+import java.util.List;
+import java.util.Set;
+
+/** The rules of attachments. */
+public final class AttachmentResource extends BoardResource<Attachment> {
+  public AttachmentResource(CardResource cards, EpicResource epics) {
+    super(
+        BoardStores.ATTACHMENT,
+        Permission.PERMISSION_EDIT_CARDS,
+        List.of(new Parent(cards, ATTACHMENTS.CARD_ID), new Parent(epics, ATTACHMENTS.EPIC_ID)),
+        "name",
+        "url",
+        "media_type");
+  }
+
+  @Override
+  public void check(Attachment attachment) {
+    if (!attachment.getSha256().isEmpty()) {
+      Texts.require(path("name"), attachment.getName());
+      if (!attachment.getUrl().isEmpty()) {
+        throw Refusal.invalid(path("url"), "must be empty for a file");
+      }
+    } else if (!UrlValidator.isSafe(attachment.getUrl())
+        && !(attachment.getUrl().isEmpty() && !attachment.getPath().isEmpty())) {
+      throw Refusal.invalid(
+          path("url"),
+          "must be an absolute address such as https://example.com/plan.pdf, and not a script");
+    }
+  }
+
+  @Override
+  protected Attachment complete(
+      WriteContext change, Located<Attachment> current, Attachment edited) {
+    return edited.getName().isBlank()
+        ? edited.toBuilder()
+            .setName(edited.getUrl().isEmpty() ? edited.getPath() : edited.getUrl())
+            .build()
+        : edited;
+  }
+
+  Attachment addFile(WriteContext change, Attachment given, String sha256, long bytes) {
+    Located<Attachment> place = openParentOf(change, given);
+    Attachment file = pick(given).toBuilder().setSha256(sha256).setSizeBytes(bytes).build();
+    check(file);
+    FileStore.requireWhole(change, sha256, bytes);
+    return add(change, place, file);
+  }
+
+  @Override
+  public String titleOf(Attachment attachment) {
+    return attachment.getName();
+  }
+
+  @Override
+  public void afterDelete(WriteContext change, CardCounts counts, Located<Attachment> found) {
+    Card card = change.find(BoardStores.CARD, found.cardId()).orElse(Card.getDefaultInstance());
+    if (card.getCover().getAttachmentId().equals(found.value().getId())) {
+      Cover rest = card.getCover().toBuilder().clearAttachmentId().build();
+      Card.Builder uncovered = card.toBuilder().setCover(rest);
+      change.update(
+          BoardStores.CARD,
+          found.boardId(),
+          (rest.equals(Cover.getDefaultInstance()) ? uncovered.clearCover() : uncovered).build());
+      setWasCover(change, found, true);
+    }
+  }
+
+  @Override
+  public void afterRestore(WriteContext change, CardCounts counts, Located<Attachment> found) {
+    if (setWasCover(change, found, false)) {
+      Card.Builder card = change.get(BoardStores.CARD, found.cardId()).toBuilder();
+      if (card.getCover().getAttachmentId().isEmpty() && card.getCover().getImageUrl().isEmpty()) {
+        card.getCoverBuilder().setAttachmentId(found.value().getId());
+        change.update(BoardStores.CARD, found.boardId(), card.build());
+      }
+    }
+  }
+
+  /** Returns whether that changed it. */
+  @CanIgnoreReturnValue
+  private boolean setWasCover(WriteContext change, Located<Attachment> found, boolean wasCover) {
+    return change
+            .writeSql()
+            .update(ATTACHMENTS)
+            .set(ATTACHMENTS.WAS_COVER, wasCover)
+            .where(
+                store.in(change),
+                ATTACHMENTS.ID.eq(found.value().getId()),
+                ATTACHMENTS.WAS_COVER.ne(wasCover))
+            .execute()
+        > 0;
+  }
+
+  @Override
+  public void beforePurge(WriteContext change, Set<String> ids) {
+    FileStore.release(
+        change,
+        change
+            .sql()
+            .select(ATTACHMENTS.SHA256)
+            .from(ATTACHMENTS)
+            .where(
+                store.in(change), Sql.isAnyOf(ATTACHMENTS.ID, ids), ATTACHMENTS.SIZE_BYTES.gt(0L))
+            .fetch(ATTACHMENTS.SHA256));
+  }
+}

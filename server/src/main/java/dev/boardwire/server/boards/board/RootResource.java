@@ -1,0 +1,126 @@
+package dev.boardwire.server.boards.board;
+
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
+
+import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.secrets.KeyRing;
+import dev.boardwire.storage.v1.BoardTally;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Placement;
+import dev.boardwire.v1.ScopeRole;
+import java.util.List;
+import java.util.Optional;
+
+/** The rules of boards themselves. */
+public final class RootResource extends BoardResource<Board> {
+  private static final String LINK_ALPHABET =
+      "abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789";
+  private static final int LINK_LENGTH = 8;
+
+  public RootResource() {
+    super(
+        BoardStores.BOARD,
+        Permission.PERMISSION_EDIT_BOARD,
+        List.of(),
+        "name",
+        "description",
+        "color",
+        "archived",
+        "settings",
+        "settings.background",
+        "settings.attachment_mode",
+        "settings.client_json");
+  }
+
+  @Override
+  public void check(Board board) {
+    Texts.require(path("name"), board.getName());
+    Json.check(path("settings.client_json"), board.getSettings().getClientJson());
+  }
+
+  @Override
+  protected Board complete(WriteContext change, Located<Board> current, Board edited) {
+    return edited.toBuilder().setSettings(edited.getSettings()).build();
+  }
+
+  @Override
+  public String titleOf(Board board) {
+    return board.getName();
+  }
+
+  @Override
+  public void checkMayDelete(WriteContext change, Located<Board> found) {
+    require(change, Permission.PERMISSION_DELETE_BOARD, found);
+  }
+
+  @Override
+  public void afterRestore(WriteContext change, CardCounts counts, Located<Board> found) {
+    change.record(Events.reload(found.boardId()));
+  }
+
+  /** Creates a board with one admin. */
+  public Board add(WriteContext change, Board given, List<FieldDefinition> fields, String adminId) {
+    Board draft = prepare(change, given, Ids.next()).toBuilder().addAllFields(fields).build();
+    Board board = change.create(store, draft.getId(), draft);
+    MembershipManager.set(change, board.getId(), adminId, ScopeRole.SCOPE_ROLE_ADMIN);
+    return board;
+  }
+
+  /** Returns a new board for the caller to store, and stores what is kept beside it. */
+  public Board prepare(WriteContext change, Board given, String id) {
+    Located<Board> nowhere = new Located<>(Board.getDefaultInstance(), id, "", false);
+    Board draft =
+        draft(change, nowhere, given, Placement.getDefaultInstance()).toBuilder()
+            .setId(id)
+            .setShortLink(freeShortLink(change))
+            .build();
+    change.insert(
+        BoardStores.TALLY,
+        BoardTally.newBuilder().setId(id).setLastActivityTime(change.time()).build());
+    return draft;
+  }
+
+  private String freeShortLink(ReadContext reading) {
+    while (true) {
+      StringBuilder link = new StringBuilder();
+      for (byte random : KeyRing.random(LINK_LENGTH)) {
+        link.append(LINK_ALPHABET.charAt(Byte.toUnsignedInt(random) % LINK_ALPHABET.length()));
+      }
+      if (idOfShortLink(reading, link.toString()).isEmpty()) {
+        return link.toString();
+      }
+    }
+  }
+
+  private Optional<String> idOfShortLink(ReadContext reading, String link) {
+    return reading
+        .sql()
+        .select(BOARDS.ID)
+        .from(BOARDS)
+        .where(store.in(reading), BOARDS.SHORT_LINK.eq(link))
+        .fetchOptional(BOARDS.ID);
+  }
+
+  /** Opens a board by its short link. A refusal names the link, and never the id behind it. */
+  Board getByShortLink(ReadContext reading, String link) {
+    Located<Board> found =
+        idOfShortLink(reading, link)
+            .flatMap(id -> findVisible(reading, id))
+            .orElseThrow(() -> Refusal.notFound("board", link));
+    reading.authorize(found.boardId(), "board", link);
+    return found.value();
+  }
+}

@@ -1,0 +1,206 @@
+package dev.boardwire.server.boards.cards;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.util.JsonFormat;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.lanes.LaneProtection;
+import dev.boardwire.server.boards.resource.ActivityTracker;
+import dev.boardwire.server.content.fields.FieldConversion;
+import dev.boardwire.server.content.fields.FieldDefinitions;
+import dev.boardwire.server.content.fields.FieldValues;
+import dev.boardwire.server.content.fields.InvalidValueException;
+import dev.boardwire.server.content.fields.ReferenceResolver;
+import dev.boardwire.server.content.fields.RelatedRecords;
+import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.database.TextRows;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.UpdateBoardFieldRequest;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+
+/** Adds, changes and removes the custom fields of a board's cards, each in one command. */
+public final class BoardFieldManager {
+  private static final int MOST_CONVERTED_BYTES = 16 * Limits.MEBIBYTE;
+
+  private final RelatedRecords records;
+
+  public BoardFieldManager(RelatedRecords records) {
+    this.records = records;
+  }
+
+  public Board add(WriteContext change, Board board, FieldDefinition given) {
+    FieldDefinition field =
+        new FieldDefinitions(change, records).add("field", board.getFieldsList(), given);
+    Board saved = save(change, board, FieldDefinitions.with(board.getFieldsList(), field));
+    if (field.getRequired()) {
+      convert(change, board, field, new FieldConversion(field, Map.of()));
+    }
+    return saved;
+  }
+
+  public Board edit(WriteContext change, Board board, UpdateBoardFieldRequest request) {
+    FieldDefinition field =
+        new FieldDefinitions(change, records)
+            .edit(board.getFieldsList(), request.getField(), request.getUpdateMask());
+    FieldDefinition before =
+        FieldDefinitions.find("field.key", board.getFieldsList(), field.getKey());
+    Board saved = save(change, board, FieldDefinitions.with(board.getFieldsList(), field));
+    if (FieldConversion.isNeeded(before, field, request.getReplacementsMap())) {
+      convert(change, board, before, new FieldConversion(field, request.getReplacementsMap()));
+    }
+    return saved;
+  }
+
+  public Board remove(WriteContext change, Board board, String key) {
+    FieldDefinition field = FieldDefinitions.find("key", board.getFieldsList(), key);
+    Board saved =
+        save(change, board, FieldDefinitions.without(board.getFieldsList(), field.getKey()));
+    // What still needs the field objects first, since no override would get past that.
+    change.react();
+    List<String> cleared =
+        change
+            .writeSql()
+            .update(CARDS)
+            .set(
+                CARDS.VALUES,
+                DSL.field("{0} - {1}", CARDS.VALUES.getDataType(), CARDS.VALUES, DSL.val(key)))
+            .where(onBoard(change, board), has(key))
+            .returningResult(CARDS.ID)
+            .fetch(CARDS.ID);
+    change.recordBulk(BoardStores.CARD, board.getId(), cleared);
+    checkProtection(change, board, field, Sql.isAnyOf(CARDS.ID, cleared));
+    return saved;
+  }
+
+  private static void checkProtection(
+      WriteContext change, Board board, FieldDefinition field, Condition changed) {
+    LaneProtection.checkFieldChange(
+        change, change.get(BoardStores.BOARD, board.getId()), board.getId(), field, changed);
+  }
+
+  private static Board save(WriteContext change, Board board, List<FieldDefinition> fields) {
+    ActivityTracker.onBoard(change, board.getId());
+    return change.update(
+        BoardStores.BOARD,
+        board.getId(),
+        board.toBuilder()
+            .clearFields()
+            .addAllFields(FieldDefinitions.checkedTogether(fields))
+            .build());
+  }
+
+  private static Condition onBoard(ReadContext reading, Board board) {
+    return BoardStores.CARD.in(reading).and(CARDS.BOARD_ID.eq(board.getId()));
+  }
+
+  private static Condition has(String key) {
+    return DSL.condition("jsonb_exists({0}, {1})", CARDS.VALUES, DSL.val(key));
+  }
+
+  private void convert(
+      WriteContext change, Board board, FieldDefinition before, FieldConversion conversion) {
+    TypedField target = conversion.target();
+    Map<String, FieldValue> values =
+        read(change, board, new TypedField(before), target.definition().getRequired());
+    ReferenceResolver references = new ReferenceResolver(change, records);
+    values.values().forEach(value -> conversion.expect(references, value));
+    Set<String> seen = new TreeSet<>(target::compare);
+    Map<String, String> patches = new LinkedHashMap<>();
+    List<Integer> reworded = new ArrayList<>();
+    values.forEach(
+        (number, value) -> {
+          try {
+            List<String> items = conversion.convert(references, value);
+            if (target.definition().getUnique() && !items.isEmpty() && !seen.add(items.get(0))) {
+              throw new InvalidValueException(items.get(0), "is not unique");
+            }
+            if (!FieldValues.itemsOf(target.toValue(items)).equals(FieldValues.itemsOf(value))) {
+              reworded.add(Integer.valueOf(number));
+            }
+            if (!target.toValue(items).equals(value)) {
+              patches.put(number, items.isEmpty() ? "null" : toJson(target.toValue(items)));
+            }
+          } catch (InvalidValueException misfit) {
+            conversion.noteMisfit("card #" + number, misfit.reason());
+          }
+        });
+    conversion.confirm("card");
+    if (!patches.isEmpty()) {
+      List<String> patched =
+          change
+              .writeSql()
+              .update(CARDS)
+              .set(
+                  CARDS.VALUES,
+                  DSL.field(
+                      "jsonb_strip_nulls({0} || jsonb_build_object({1}, patch.value))",
+                      CARDS.VALUES.getDataType(), CARDS.VALUES, DSL.val(target.key())))
+              .from(
+                  "unnest({0}::int[], {1}::jsonb[]) patch(number, value)",
+                  DSL.val(TextRows.arrayOf(List.copyOf(patches.keySet()))),
+                  DSL.val(TextRows.arrayOf(List.copyOf(patches.values()))))
+              .where(onBoard(change, board))
+              .and("{0} = patch.number", CARDS.NUMBER)
+              .returningResult(CARDS.ID)
+              .fetch(CARDS.ID);
+      change.recordBulk(BoardStores.CARD, board.getId(), patched);
+      // A value that reads the same in its new type is still what was approved.
+      checkProtection(
+          change, board, before, CARDS.NUMBER.eq(DSL.any(reworded.toArray(Integer[]::new))));
+    }
+  }
+
+  /** Returns a field's values by card number, those of cards in the trash included. */
+  private static Map<String, FieldValue> read(
+      WriteContext change, Board board, TypedField field, boolean withEmpty) {
+    Map<String, FieldValue> values = new LinkedHashMap<>();
+    AtomicLong bytes = new AtomicLong();
+    DSLContext sql = change.sql();
+    TextRows.read(
+        sql,
+        sql.select(
+                CARDS.NUMBER.cast(String.class),
+                field.asText(CardFieldValues.inSql(board, field.definition())))
+            .from(CARDS)
+            .where(onBoard(change, board), withEmpty ? DSL.noCondition() : has(field.key()))
+            .orderBy(CARDS.NUMBER)
+            .limit(Limits.CONVERTED_CARDS + 1),
+        row -> {
+          FieldValue value = field.toValue(row.get(1));
+          values.put(row.get(0).get(0), value);
+          return bytes.addAndGet(FieldValues.bytesOf(value)) <= MOST_CONVERTED_BYTES;
+        });
+    if (values.size() > Limits.CONVERTED_CARDS || bytes.get() > MOST_CONVERTED_BYTES) {
+      throw Refusal.overLimit(
+          "A custom field can be converted on at most %,d cards, with 16 MiB of values"
+              .formatted(Limits.CONVERTED_CARDS));
+    }
+    return values;
+  }
+
+  static String toJson(FieldValue value) {
+    try {
+      return JsonFormat.printer().print(value);
+    } catch (InvalidProtocolBufferException impossible) {
+      throw new UncheckedIOException(impossible);
+    }
+  }
+}

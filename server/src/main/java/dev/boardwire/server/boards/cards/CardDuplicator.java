@@ -1,0 +1,101 @@
+package dev.boardwire.server.boards.cards;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.resource.ActivityTracker;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Placement;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Duplicates one card, with its checklists and attachments. */
+final class CardDuplicator {
+
+  private final WriteContext change;
+  private final BoardResources parts;
+  private final Map<String, String> newIds = new HashMap<>();
+
+  CardDuplicator(WriteContext change, BoardResources parts) {
+    this.change = change;
+    this.parts = parts;
+  }
+
+  /** Returns the copy's id. */
+  String of(String cardId) {
+    Card original = parts.cards.get(change, cardId);
+    change.require(Permission.PERMISSION_READ_BOARD, original.getBoardId(), "card", cardId);
+    Card.Builder draft =
+        parts
+            .cards
+            .fit(
+                change,
+                new Located<>(Card.getDefaultInstance(), original.getBoardId(), "", false),
+                original)
+            .toBuilder()
+            .setTitle(Texts.nameOfCopy(original.getTitle()));
+    change.get(BoardStores.BOARD, original.getBoardId()).getFieldsList().stream()
+        .filter(FieldDefinition::getUnique)
+        .forEach(field -> draft.removeValues(field.getKey()));
+    Card copied = Card.newBuilder().putAllValues(draft.getValuesMap()).build();
+    draft.putAllValues(
+        CardFieldValues.withoutDefaults(change, original.getBoardId(), copied.getValuesMap()));
+    CreateCardRequest request =
+        CreateCardRequest.newBuilder()
+            .setCard(draft)
+            .setPlacement(Placement.newBuilder().setAfterId(cardId))
+            .build();
+    Card copy =
+        CardCounts.around(change, counts -> parts.cards.create(change, counts, request, copied));
+    newIds.put(cardId, copy.getId());
+    Stream.of(parts.checklists, parts.checkItems, parts.attachments)
+        .forEach(part -> copyAll(part, original));
+    ActivityTracker.onCard(change, copy.getId());
+    Card.Builder covered = change.get(BoardStores.CARD, copy.getId()).toBuilder();
+    Optional.ofNullable(newIds.get(original.getCover().getAttachmentId()))
+        .ifPresent(id -> covered.getCoverBuilder().setAttachmentId(id));
+    Optional.ofNullable(newIds.get(original.getSpecialism().getAttachmentId()))
+        .ifPresent(id -> covered.getSpecialismBuilder().setAttachmentId(id));
+    return change.update(BoardStores.CARD, copy.getBoardId(), covered.build()).getId();
+  }
+
+  /** A change that grows too large is refused, which bounds this. */
+  private <M extends Message> void copyAll(BoardResource<M> part, Card original) {
+    change.scan(
+        part.store,
+        part.under(change, parts.cards, original.getId(), true),
+        List.of(part.store.idColumn()),
+        row -> {
+          BoardResource.Parent parent = part.parentOf(row);
+          M copy =
+              change.create(
+                  part.store,
+                  original.getBoardId(),
+                  ProtoFields.edit(
+                      row,
+                      builder -> {
+                        ProtoFields.set(builder, "id", "");
+                        ProtoFields.set(
+                            builder,
+                            parent.column().getName(),
+                            requireNonNull(newIds.get(parent.idIn(row))));
+                      }));
+          newIds.put(part.store.idOf(row), part.store.idOf(copy));
+          return true;
+        });
+  }
+}

@@ -1,0 +1,26 @@
+package dev.boardwire.server.boards.cards;
+
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.TableRecord;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** What gates need to know of the records that the cards of record boards stand for. */
+public interface CardRecords {
+  /** Returns the ids of a record's cards, on all boards. */
+  List<String> cardsOf(WriteContext change, TableRecord record);
+
+  /** Returns the values of a card's record that an approval covers: all that no lane assigns. */
+  Map<String, FieldValue> contentOf(ReadContext reading, Card card);
+
+  /** Returns the fields of the tables whose records a board holds. */
+  List<FieldDefinition> fieldsOn(ReadContext reading, String boardId);
+
+  /** Says why a card's record could not take the values that a lane stands for, if it could not. */
+  Optional<String> objectionToMove(WriteContext change, Card card, String laneId);
+}

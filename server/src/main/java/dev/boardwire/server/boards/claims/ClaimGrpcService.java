@@ -1,0 +1,120 @@
+package dev.boardwire.server.boards.claims;
+
+import com.google.common.base.Throwables;
+import dev.boardwire.server.engine.feed.WatchOpener;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.v1.ClaimCardRequest;
+import dev.boardwire.v1.ClaimCardResponse;
+import dev.boardwire.v1.ClaimServiceGrpc;
+import dev.boardwire.v1.ReleaseClaimRequest;
+import dev.boardwire.v1.ReleaseClaimResponse;
+import dev.boardwire.v1.RenewClaimRequest;
+import dev.boardwire.v1.RenewClaimResponse;
+import io.grpc.Context;
+import io.grpc.stub.StreamObserver;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** Serves claims. */
+public final class ClaimGrpcService extends ClaimServiceGrpc.ClaimServiceImplBase {
+  private static final Duration LONGEST_WAIT = Duration.ofSeconds(20);
+
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final WatchOpener watches;
+  private final ClaimManager claims;
+
+  public ClaimGrpcService(
+      WriteExecutor writer, ReadExecutor reader, WatchOpener watches, ClaimManager claims) {
+    this.writer = writer;
+    this.reader = reader;
+    this.watches = watches;
+    this.claims = claims;
+  }
+
+  @Override
+  public void claimCard(ClaimCardRequest request, StreamObserver<ClaimCardResponse> responses) {
+    Duration wait = Times.toDuration(request.getWait());
+    if (wait.isNegative() || wait.compareTo(LONGEST_WAIT) > 0) {
+      throw Refusal.invalid("wait", "must be from 0 to " + LONGEST_WAIT.toSeconds() + " seconds");
+    }
+    Caller caller = Caller.current();
+    Context call = Context.current();
+    Responses.reply(
+        responses,
+        attempt(caller, request)
+            .thenCompose(
+                first ->
+                    first.hasCard() || wait.isZero()
+                        ? CompletableFuture.completedFuture(first)
+                        : await(call, caller, request, wait)));
+  }
+
+  private CompletableFuture<ClaimCardResponse> attempt(Caller caller, ClaimCardRequest request) {
+    // Thrown, so that finding nothing takes no revision and is not remembered.
+    Refusal noneFree = Refusal.notFound("free", "card");
+    return writer
+        .<ClaimCardResponse>submit(
+            caller,
+            request,
+            change ->
+                ClaimCardResponse.newBuilder()
+                    .setCard(claims.take(change, request).orElseThrow(() -> noneFree))
+                    .setRevision(change.revision())
+                    .build())
+        .exceptionallyCompose(
+            failure ->
+                noneFree.equals(Throwables.getRootCause(failure))
+                    ? CompletableFuture.completedFuture(ClaimCardResponse.getDefaultInstance())
+                    : CompletableFuture.failedFuture(failure));
+  }
+
+  private CompletableFuture<ClaimCardResponse> await(
+      Context call, Caller caller, ClaimCardRequest request, Duration wait) {
+    PendingClaim waiting = new PendingClaim(() -> attempt(caller, request));
+    call.addListener(ended -> waiting.giveUp(), Runnable::run);
+    CompletableFuture.delayedExecutor(wait.toNanos(), TimeUnit.NANOSECONDS, Runnable::run)
+        .execute(waiting::giveUp);
+    return reader
+        .submit(
+            caller,
+            reading -> {
+              watches.follow(
+                  reading, PendingClaim.scopeOf(claims.openLane(reading, request)), waiting);
+              // A card may have come since the first try.
+              waiting.tryAgain();
+              return waiting;
+            })
+        .thenCompose(PendingClaim::result);
+  }
+
+  @Override
+  public void renewClaim(RenewClaimRequest request, StreamObserver<RenewClaimResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change ->
+            RenewClaimResponse.newBuilder()
+                .setCard(claims.renew(change, request))
+                .setRevision(change.revision())
+                .build());
+  }
+
+  @Override
+  public void releaseClaim(
+      ReleaseClaimRequest request, StreamObserver<ReleaseClaimResponse> responses) {
+    writer.reply(
+        request,
+        responses,
+        change -> {
+          claims.release(change, request);
+          return ReleaseClaimResponse.newBuilder().setRevision(change.revision()).build();
+        });
+  }
+}

@@ -1,0 +1,107 @@
+package dev.boardwire.server.boards.comments;
+
+import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.access.members.MemberManager;
+import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.cards.CardResource;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Permission;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** The rules of comments. */
+public final class CommentResource extends BoardResource<Comment> {
+  /** An @ that is not in the middle of a word or an address, then a handle. */
+  private static final Pattern MENTION =
+      Pattern.compile("(?<![\\w.@/-])@([A-Za-z0-9](?:[\\w.-]{0,62}[A-Za-z0-9])?)");
+
+  private static final int MOST_MENTIONS = 100;
+
+  public CommentResource(CardResource cards) {
+    super(
+        BoardStores.COMMENT,
+        Permission.PERMISSION_COMMENT,
+        List.of(new Parent(cards, COMMENTS.CARD_ID)),
+        "text",
+        "anchor_id");
+  }
+
+  @Override
+  public void check(Comment comment) {
+    Texts.require(path("text"), comment.getText());
+  }
+
+  @Override
+  public Condition listedFor(Message request) {
+    String anchorId = ProtoFields.text(request, "anchor_id");
+    return anchorId.isEmpty() ? DSL.noCondition() : COMMENTS.ANCHOR_ID.eq(anchorId);
+  }
+
+  @Override
+  protected Comment complete(WriteContext change, Located<Comment> current, Comment edited) {
+    if (!current.value().getId().isEmpty() && !isByCaller(change, current.value())) {
+      throw Refusal.denied("Only its author can edit a comment");
+    }
+    if (!edited.getAnchorId().equals(current.value().getAnchorId())) {
+      if (!current.value().getId().isEmpty()) {
+        throw Refusal.invalid(path("anchor_id"), "cannot be changed");
+      }
+      if (!isOnCard(change, BoardStores.ANCHOR, edited.getAnchorId(), current.cardId())) {
+        throw Refusal.invalid(path("anchor_id"), "is not an anchor of this card");
+      }
+    }
+    return edited.toBuilder()
+        .setAuthorId(change.caller().memberId())
+        .clearMentionedMemberIds()
+        .addAllMentionedMemberIds(mentioned(change, current.boardId(), edited.getText()))
+        .build();
+  }
+
+  private static List<String> mentioned(ReadContext reading, String boardId, String text) {
+    List<String> handles =
+        MENTION
+            .matcher(text)
+            .results()
+            .map(match -> match.group(1).toLowerCase(Locale.ROOT))
+            .distinct()
+            .limit(MOST_MENTIONS)
+            .toList();
+    if (handles.isEmpty()) {
+      return List.of();
+    }
+    return MemberManager.withHandles(reading, handles).stream()
+        .filter(member -> MembershipManager.mayRead(reading, member, boardId))
+        .sorted(Comparator.comparing(member -> handles.indexOf(member.getHandle())))
+        .map(Member::getId)
+        .toList();
+  }
+
+  @Override
+  public String titleOf(Comment comment) {
+    return comment.getText();
+  }
+
+  @Override
+  public void checkMayDelete(WriteContext change, Located<Comment> found) {
+    requireOwnOrAdmin(change, found, found.value().getAuthorId());
+  }
+
+  private static boolean isByCaller(WriteContext change, Comment comment) {
+    return comment.getAuthorId().equals(change.caller().memberId());
+  }
+}

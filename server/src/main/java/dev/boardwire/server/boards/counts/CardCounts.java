@@ -1,0 +1,129 @@
+package dev.boardwire.server.boards.counts;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.labels.LabelResource;
+import dev.boardwire.server.boards.lanes.LaneResource;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.WipStatus;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jooq.Record;
+import org.jooq.SelectConditionStep;
+import org.jooq.SelectFromStep;
+
+/**
+ * How one command changes the number of cards in each lane, with each label and in each epic. It is
+ * settled once, at the end, so a batch can swap cards between full lanes.
+ */
+public final class CardCounts {
+  private record EpicInLane(String epicId, String laneId) {}
+
+  private final Map<EpicInLane, Integer> byEpic = new LinkedHashMap<>();
+  private final Map<String, Integer> byLane = new LinkedHashMap<>();
+  private final Map<String, Integer> byLabel = new LinkedHashMap<>();
+
+  /** Runs a command's work on cards, and then settles the counts. */
+  @CanIgnoreReturnValue
+  public static <R> R around(WriteContext change, Function<CardCounts, R> work) {
+    CardCounts counts = new CardCounts();
+    R result = work.apply(counts);
+    counts.settle(change);
+    return result;
+  }
+
+  public static void run(WriteContext change, Consumer<CardCounts> work) {
+    around(
+        change,
+        counts -> {
+          work.accept(counts);
+          return counts;
+        });
+  }
+
+  /** Counts afresh, after many cards have come into view or gone from it at once. */
+  public static void recount(WriteContext change, String boardId) {
+    LabelResource.recount(change, boardId);
+    EpicTree.recount(change, boardId);
+  }
+
+  /** Selects from the cards that count for a board's labels and epics: those out of the trash. */
+  public static <R extends Record> SelectConditionStep<R> fromCounted(
+      WriteContext change, String boardId, SelectFromStep<R> select) {
+    return select
+        .from(CARDS)
+        .join(LANES)
+        .on(LANES.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID), LANES.ID.eq(CARDS.LANE_ID))
+        .where(
+            BoardStores.LANE.in(change),
+            LANES.BOARD_ID.eq(boardId),
+            LANES.DELETE_TIME.isNull(),
+            CARDS.DELETE_TIME.isNull());
+  }
+
+  @CanIgnoreReturnValue
+  public Card add(Card card) {
+    return count(card, 1);
+  }
+
+  @CanIgnoreReturnValue
+  public Card remove(Card card) {
+    return count(card, -1);
+  }
+
+  private Card count(Card card, int difference) {
+    if (!card.getArchived()) {
+      byLane.merge(card.getLaneId(), difference, Integer::sum);
+    }
+    if (!card.getEpicId().isEmpty()) {
+      byEpic.merge(new EpicInLane(card.getEpicId(), card.getLaneId()), difference, Integer::sum);
+    }
+    card.getLabelIdsList().forEach(labelId -> byLabel.merge(labelId, difference, Integer::sum));
+    return card;
+  }
+
+  private void settle(WriteContext change) {
+    if (!byEpic.isEmpty()) {
+      EpicTree.Tally tally = new EpicTree.Tally();
+      byEpic.forEach(
+          (place, difference) -> tally.add(change, place.epicId(), place.laneId(), difference));
+      tally.addToEpics(change);
+    }
+    byLane.values().removeIf(difference -> difference == 0);
+    byLabel.values().removeIf(difference -> difference == 0);
+    byLane.forEach(
+        (laneId, difference) -> {
+          Lane before = change.get(BoardStores.LANE, laneId);
+          Lane lane = LaneResource.withCardCount(before, before.getCardCount() + difference);
+          if (difference > 0
+              && lane.getWipEnforced()
+              && lane.getWipStatus() == WipStatus.WIP_STATUS_OVER) {
+            throw new Refusal(
+                ErrorReason.ERROR_REASON_LANE_FULL,
+                "The lane %s holds %d cards, and its limit is %d"
+                    .formatted(
+                        Texts.quote(lane.getName()), before.getCardCount(), lane.getWipLimit()));
+          }
+          change.derive(BoardStores.LANE, lane.getBoardId(), lane);
+        });
+    byLabel.forEach(
+        (labelId, difference) -> {
+          Label label = change.get(BoardStores.LABEL, labelId);
+          change.derive(
+              BoardStores.LABEL,
+              label.getBoardId(),
+              label.toBuilder().setUseCount(label.getUseCount() + difference).build());
+        });
+  }
+}

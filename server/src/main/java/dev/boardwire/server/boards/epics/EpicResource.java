@@ -1,0 +1,183 @@
+package dev.boardwire.server.boards.epics;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.EPICS;
+
+import com.google.common.base.Strings;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.board.RootResource;
+import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.counts.EpicTree;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.ContentsAnnouncer;
+import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.RichTexts;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Epic;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Permission;
+import java.util.List;
+import java.util.UUID;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** The rules of epics. */
+public final class EpicResource extends BoardResource<Epic> {
+  private static final FieldDescriptor EPIC_ID =
+      Card.getDescriptor().findFieldByNumber(Card.EPIC_ID_FIELD_NUMBER);
+
+  private final ContentsAnnouncer contents;
+
+  public EpicResource(RootResource boards, ContentsAnnouncer contents) {
+    super(
+        BoardStores.EPIC,
+        Permission.PERMISSION_EDIT_CARDS,
+        List.of(new Parent(boards, EPICS.BOARD_ID)),
+        "name",
+        "description",
+        "content",
+        "color",
+        "closed",
+        "parent_id",
+        "depth_limit",
+        "completed_lane_id");
+    this.contents = contents;
+  }
+
+  @Override
+  public void check(Epic epic) {
+    Texts.require(path("name"), epic.getName());
+    RichTexts.check(path("content"), epic.getContent());
+  }
+
+  @Override
+  protected Epic complete(WriteContext change, Located<Epic> current, Epic edited) {
+    Epic before = current.value();
+    Epic epic = RichTexts.withoutEmpty(EpicTree.withDefaults(edited));
+    if (!epic.getCompletedLaneId().equals(before.getCompletedLaneId())
+        && !mayReferTo(change, BoardStores.LANE, epic.getCompletedLaneId(), current)) {
+      throw Refusal.invalid(path("completed_lane_id"), "is not a lane of this board");
+    }
+    if (!mayReferTo(change, store, epic.getParentId(), current)) {
+      throw Refusal.invalid(path("parent_id"), "is not an epic of this board");
+    }
+    if (!epic.getParentId().equals(before.getParentId())
+        || epic.getDepthLimit() != before.getDepthLimit()) {
+      EpicTree.of(change, current.boardId())
+          .with(epic.getId().isEmpty() ? epic.toBuilder().setId(Ids.NONE).build() : epic)
+          .check(
+              path(epic.getParentId().equals(before.getParentId()) ? "depth_limit" : "parent_id"));
+    }
+    return epic;
+  }
+
+  private static boolean mayReferTo(
+      ReadContext reading, Store<?> store, String id, Located<Epic> epic) {
+    return id.isEmpty() || isOnBoard(reading, store, id, epic.boardId());
+  }
+
+  @Override
+  public Epic fit(ReadContext reading, Located<Epic> current, Epic past) {
+    Epic.Builder epic = past.toBuilder();
+    if (!mayReferTo(reading, store, past.getParentId(), current)) {
+      epic.clearParentId();
+    }
+    if (!mayReferTo(reading, BoardStores.LANE, past.getCompletedLaneId(), current)) {
+      epic.setCompletedLaneId(current.value().getCompletedLaneId());
+    }
+    return epic.build();
+  }
+
+  @Override
+  public String titleOf(Epic epic) {
+    return epic.getName();
+  }
+
+  @Override
+  protected void afterUpdate(WriteContext change, Epic before, Epic after) {
+    if (!before.getParentId().equals(after.getParentId())
+        || !before.getCompletedLaneId().equals(after.getCompletedLaneId())) {
+      EpicTree.recount(change, after.getBoardId());
+    }
+  }
+
+  @Override
+  public void afterDelete(WriteContext change, CardCounts counts, Located<Epic> found) {
+    Epic epic = found.value();
+    for (String childId :
+        change.firstIds(
+            store,
+            DSL.and(
+                EPICS.BOARD_ID.eq(found.boardId()),
+                EPICS.PARENT_ID.eq(epic.getId()),
+                EPICS.DELETE_TIME.isNull()),
+            Limits.EPICS)) {
+      change.update(
+          store,
+          found.boardId(),
+          change.get(store, childId).toBuilder().setParentId(epic.getParentId()).build());
+    }
+    shift(
+        change,
+        epic,
+        CARDS.EPIC_ID.eq(epic.getId()),
+        DSL.castNull(CARDS.EPIC_ID),
+        DSL.arrayAppend(CARDS.TRASHED_EPIC_IDS, UUID.fromString(epic.getId())));
+  }
+
+  /** It comes back at the top if its place has gone, or has no room for it. */
+  @Override
+  public void afterRestore(WriteContext change, CardCounts counts, Located<Epic> found) {
+    Epic epic = change.get(store, found.value().getId());
+    EpicTree tree = EpicTree.of(change, found.boardId());
+    if (!mayReferTo(change, store, epic.getParentId(), found) || tree.fault().isPresent()) {
+      epic = change.update(store, found.boardId(), epic.toBuilder().clearParentId().build());
+    }
+    tree.with(epic).check("item_id");
+    UUID id = UUID.fromString(epic.getId());
+    shift(
+        change,
+        epic,
+        DSL.val(id).eq(DSL.any(CARDS.TRASHED_EPIC_IDS)),
+        DSL.coalesce(CARDS.EPIC_ID, DSL.val(epic.getId(), CARDS.EPIC_ID)),
+        DSL.arrayRemove(CARDS.TRASHED_EPIC_IDS, id));
+    contents.announce(change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, epic.getId());
+  }
+
+  /** Takes its cards out or puts them back, in one statement however many. */
+  private static void shift(
+      WriteContext change,
+      Epic epic,
+      Condition cards,
+      Field<String> epicId,
+      Field<UUID[]> trashedIds) {
+    change
+        .writeSql()
+        .update(CARDS)
+        .set(CARDS.EPIC_ID, epicId)
+        .set(CARDS.TRASHED_EPIC_IDS, trashedIds)
+        .where(BoardStores.CARD.in(change), CARDS.BOARD_ID.eq(epic.getBoardId()), cards)
+        .returningResult(CARDS.ID, CARDS.EPIC_ID)
+        .fetch()
+        .forEach(
+            row ->
+                change.recordDerived(
+                    BoardStores.CARD,
+                    epic.getBoardId(),
+                    Card.newBuilder()
+                        .setId(row.value1())
+                        .setEpicId(Strings.nullToEmpty(row.value2()))
+                        .build(),
+                    List.of(EPIC_ID)));
+    EpicTree.recount(change, epic.getBoardId());
+  }
+}

@@ -1,0 +1,419 @@
+package dev.boardwire.server.boards.resource;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.FieldMask;
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.engine.ordering.Ordering;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Placement;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.Record1;
+import org.jooq.Select;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One kind of thing on a board. What all kinds share is here: finding and authorizing, creating,
+ * updating, ordering and listing. A subclass adds the rules of its own kind.
+ */
+public abstract class BoardResource<M extends Message> {
+  /** What can hold a kind of thing, and the column that says which one does. */
+  public record Parent(BoardResource<?> part, Field<String> column) {
+    /** Returns what a thing, or a request about some, has in the field of that name. */
+    public String idIn(Message message) {
+      return ProtoFields.text(message, column.getName());
+    }
+  }
+
+  public final Store<M> store;
+  public final Permission toEdit;
+  public final EditableFields<M> editable;
+  private final List<Parent> parents;
+  private final @Nullable Ordering<M> ordering;
+
+  /** Each thing has exactly one of the parents. */
+  protected BoardResource(
+      Store<M> store, Permission toEdit, List<Parent> parents, String... editableFields) {
+    this.store = store;
+    this.toEdit = toEdit;
+    this.parents = parents;
+    ordering =
+        ProtoFields.find(store.prototype(), "rank") == null
+            ? null
+            : new Ordering<>(store, parents.get(0).column());
+    editable = new EditableFields<>(store.prototype(), editableFields);
+  }
+
+  /** Refuses values that are wrong on any board. Things from files are held to this too. */
+  public void check(M value) {}
+
+  /**
+   * Refuses values that do not fit where it is, and fills in those that follow from them.
+   *
+   * @param current how it is stored; for a new thing, with no field set
+   */
+  protected M complete(WriteContext change, Located<M> current, M edited) {
+    return edited;
+  }
+
+  /** Returns it as it once was, without its references to what has gone since. */
+  public M fit(ReadContext reading, Located<M> current, M past) {
+    return past;
+  }
+
+  /** What it is called in the trash. */
+  public abstract String titleOf(M value);
+
+  /** Returns the filter in a request to list them. */
+  public Condition listedFor(Message request) {
+    return DSL.noCondition();
+  }
+
+  /** Refuses a caller who may not put it in the trash, and so may not take it out either. */
+  public void checkMayDelete(WriteContext change, Located<M> found) {
+    require(change, toEdit, found);
+  }
+
+  /** Brings the rest of the board into line with an edit. */
+  protected void afterUpdate(WriteContext change, M before, M after) {}
+
+  /** Brings the rest of the board into line once it is in the trash. */
+  public void afterDelete(WriteContext change, CardCounts counts, Located<M> found) {}
+
+  /** Brings the rest of the board into line once it is back, and announces what it holds. */
+  public void afterRestore(WriteContext change, CardCounts counts, Located<M> found) {}
+
+  /** Frees what only these have needed. */
+  public void beforePurge(WriteContext change, Set<String> ids) {}
+
+  /** Refuses a request whose conditions it does not meet. */
+  public void checkRequest(WriteContext change, Message request, M value) {
+    change.checkVersion(request, value);
+  }
+
+  /** Returns it under the parent that a request to move it names. */
+  public M withParentIn(WriteContext change, Located<M> found, Message request) {
+    return found.value();
+  }
+
+  /** Finds it whether deleted or not, and checks nothing. */
+  public final Optional<Located<M>> locate(ReadContext reading, String id) {
+    M value = reading.find(store, id).orElse(null);
+    if (value == null) {
+      return Optional.empty();
+    }
+    boolean isDeleted = ProtoFields.has(value, "delete_time");
+    if (parents.isEmpty()) {
+      return Optional.of(new Located<>(value, id, "", isDeleted));
+    }
+    Parent parent = parentOf(value);
+    Located<?> holder = parent.part().locate(reading, parent.idIn(value)).orElseThrow();
+    String cardId = value instanceof Card ? id : holder.cardId();
+    return Optional.of(
+        new Located<>(value, holder.boardId(), cardId, isDeleted || holder.hidden()));
+  }
+
+  /** Finds it unless it, or what holds it, is deleted, and checks nothing. */
+  public final Optional<Located<M>> findVisible(ReadContext reading, String id) {
+    return locate(reading, id).filter(found -> !found.hidden());
+  }
+
+  /** Tells whether a board has such a thing, which is not itself deleted. */
+  public static boolean isOnBoard(ReadContext reading, Store<?> store, String id, String boardId) {
+    return isHeld(reading, store, id, "board_id", boardId);
+  }
+
+  /** Tells the same of a card. One that is yet to be made, with no id, has nothing. */
+  public static boolean isOnCard(ReadContext reading, Store<?> store, String id, String cardId) {
+    return !cardId.isEmpty() && isHeld(reading, store, id, "card_id", cardId);
+  }
+
+  private static boolean isHeld(
+      ReadContext reading, Store<?> store, String id, String field, String holderId) {
+    return reading
+        .find(store, id)
+        .filter(
+            thing ->
+                ProtoFields.text(thing, field).equals(holderId)
+                    && !ProtoFields.has(thing, "delete_time"))
+        .isPresent();
+  }
+
+  /** Finds it, and checks the RPC's permission on its board. */
+  @CanIgnoreReturnValue
+  public final Located<M> open(ReadContext reading, String id) {
+    Located<M> found = visible(reading, id);
+    reading.authorize(found.boardId(), store.noun(), id);
+    return found;
+  }
+
+  /** Refuses one that is not visible, and leaves the check of rights to the caller. */
+  public final Located<M> visible(ReadContext reading, String id) {
+    return findVisible(reading, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
+  }
+
+  public final M get(ReadContext reading, String id) {
+    return open(reading, id).value();
+  }
+
+  /** Opens the thing that an update is about, and checks its version. */
+  public final Located<M> openToUpdate(WriteContext change, Message request, M given) {
+    Texts.require(path("id"), store.idOf(given));
+    return openToChange(change, request, store.idOf(given));
+  }
+
+  public final Located<M> openToChange(WriteContext change, Message request, String id) {
+    Located<M> found = open(change, id);
+    checkRequest(change, request, found.value());
+    return found;
+  }
+
+  /** Opens what is to hold a new thing, and returns the thing's place there. */
+  @CanIgnoreReturnValue
+  public final Located<M> openParentOf(ReadContext reading, M given) {
+    Located<?> found = openParentIn(reading, given, path(""));
+    return new Located<>(store.prototype(), found.boardId(), found.cardId(), false);
+  }
+
+  @CanIgnoreReturnValue
+  private Located<?> openParentIn(ReadContext reading, Message message, String path) {
+    Parent parent = parentOf(message);
+    Texts.require(path + parent.column().getName(), parent.idIn(message));
+    for (Parent other : parents) {
+      if (!other.equals(parent) && !other.idIn(message).isEmpty()) {
+        throw Refusal.invalid(
+            path + other.column().getName(),
+            "must be empty if " + parent.column().getName() + " is not");
+      }
+    }
+    return parent.part().open(reading, parent.idIn(message));
+  }
+
+  /**
+   * Returns a new thing with what a user can give of this one: its editable fields and its parent.
+   */
+  public final M pick(M given) {
+    return ProtoFields.edit(
+        editable.pick(given),
+        builder ->
+            parents.forEach(
+                parent -> ProtoFields.set(builder, parent.column().getName(), parent.idIn(given))));
+  }
+
+  /** Returns a new thing, checked and placed, but not stored. */
+  public final M draft(WriteContext change, Located<M> place, M given, Placement placement) {
+    M draft = checked(change, place, pick(given));
+    return ordering == null ? draft : ordering.place(change, place.boardId(), draft, placement);
+  }
+
+  private M checked(WriteContext change, Located<M> current, M edited) {
+    check(edited);
+    return complete(change, current, edited);
+  }
+
+  @CanIgnoreReturnValue
+  public final M create(WriteContext change, M given) {
+    return create(change, given, Placement.getDefaultInstance());
+  }
+
+  public final M create(WriteContext change, M given, Placement placement) {
+    Located<M> place = openParentOf(change, given);
+    return add(change, place, draft(change, place, given, placement));
+  }
+
+  /** Stores a draft, and checks nothing. */
+  @CanIgnoreReturnValue
+  public final M add(WriteContext change, Located<M> place, M draft) {
+    M created = change.create(store, place.boardId(), draft);
+    touch(change, new Located<>(created, place.boardId(), place.cardId(), false));
+    return created;
+  }
+
+  @CanIgnoreReturnValue
+  public final M update(WriteContext change, Located<M> found, M given, FieldMask mask) {
+    return update(change, found, editable.apply(found.value(), given, mask));
+  }
+
+  /** Checks and stores a version of it in which only editable fields differ. */
+  public final M update(WriteContext change, Located<M> found, M edited) {
+    M saved = save(change, EventType.EVENT_TYPE_UPDATED, found, checked(change, found, edited));
+    afterUpdate(change, found.value(), saved);
+    return change.get(store, store.idOf(saved));
+  }
+
+  /** Moves it within its board, to a place under the parent that the moved value names. */
+  public final M moveTo(WriteContext change, Located<M> found, M moved, Placement placement) {
+    return save(
+        change,
+        EventType.EVENT_TYPE_MOVED,
+        found,
+        ordering().place(change, found.boardId(), moved, placement));
+  }
+
+  @CanIgnoreReturnValue
+  public final M save(WriteContext change, EventType type, Located<M> found, M edited) {
+    M saved = change.update(type, store, found.boardId(), edited);
+    if (!saved.equals(found.value())) {
+      touch(change, found);
+    }
+    return saved;
+  }
+
+  /** Notes activity on its board and, if it is on a card or an epic, on that. */
+  public final void touch(WriteContext change, Located<M> found) {
+    ActivityTracker.onBoard(change, found.boardId());
+    if (found.value() instanceof Attachment attachment && !attachment.getEpicId().isEmpty()) {
+      ActivityTracker.onEpic(change, attachment.getEpicId());
+    } else if (!found.cardId().isEmpty() && !(found.value() instanceof Card)) {
+      ActivityTracker.onCard(change, found.cardId());
+    }
+  }
+
+  /** Lists those of the parent that a request names: in their order, or else oldest first. */
+  public final Paginator.Page<M> list(
+      ReadContext reading,
+      Paginator pages,
+      Message request,
+      Condition filter,
+      Predicate<M> isListed) {
+    openParentIn(reading, request, "");
+    Parent parent = parentOf(request);
+    Field<?> order =
+        ordering == null
+            ? requireNonNull(store.table().field("create_time"))
+            : ordering.rankColumn();
+    return pages.listFilled(
+        reading,
+        request,
+        store,
+        parent.column().eq(parent.idIn(request)).and(isLive()).and(filter),
+        value -> Optional.of(value).filter(isListed),
+        order);
+  }
+
+  /** Tells whether things of this kind are of, or can be held at any depth by, the other. */
+  public final boolean isUnder(BoardResource<?> root) {
+    return equals(root) || parents.stream().anyMatch(parent -> parent.part().isUnder(root));
+  }
+
+  /** Matches the rows of this kind under one thing, with or without those that are deleted. */
+  public final Condition under(
+      ReadContext reading, BoardResource<?> root, String rootId, boolean onlyLive) {
+    if (equals(root)) {
+      return store.idColumn().eq(rootId);
+    }
+    List<Condition> ways =
+        parents.stream()
+            .filter(parent -> parent.part().isUnder(root))
+            .map(
+                parent ->
+                    parent.part().equals(root)
+                        ? parent.column().eq(rootId)
+                        : parent
+                            .column()
+                            .in(
+                                parent
+                                    .part()
+                                    .idsWhere(
+                                        reading,
+                                        parent.part().under(reading, root, rootId, onlyLive))))
+            .toList();
+    // With OR, no index on a parent could be used. With IN, a table that has no statistics yet can
+    // get a plan that runs the whole union again for each of its rows.
+    Condition held =
+        ways.size() == 1
+            ? ways.get(0)
+            : DSL.condition(
+                "{0} = any(array({1}))",
+                store.idColumn(),
+                ways.stream()
+                    .map(way -> idsWhere(reading, way))
+                    .reduce(Select::unionAll)
+                    .orElseThrow());
+    return onlyLive ? held.and(isLive()) : held;
+  }
+
+  private Select<Record1<String>> idsWhere(ReadContext reading, Condition condition) {
+    return DSL.select(store.idColumn()).from(store.table()).where(store.in(reading), condition);
+  }
+
+  private Condition isLive() {
+    return requireNonNull(store.table().field("delete_time")).isNull();
+  }
+
+  /** Refuses if what holds it is deleted. */
+  public final void requireParent(ReadContext reading, M value) {
+    if (parents.isEmpty()) {
+      return;
+    }
+    Parent parent = parentOf(value);
+    if (parent.part().findVisible(reading, parent.idIn(value)).isEmpty()) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_PARENT_DELETED,
+          "What held this " + store.noun() + " has been deleted too. Restore that first");
+    }
+  }
+
+  public final Ordering<M> ordering() {
+    return requireNonNull(ordering);
+  }
+
+  /** Returns a field's path in the requests that carry the whole thing: {@code card.title}. */
+  protected final String path(String field) {
+    return store.noun().replace(' ', '_') + "." + field;
+  }
+
+  public final void require(WriteContext change, Permission permission, Located<M> found) {
+    change.require(permission, found.boardId(), store.noun(), store.idOf(found.value()));
+  }
+
+  /**
+   * For what its owner may delete. They cannot take back out of the trash what an admin put there.
+   */
+  protected final void requireOwnOrAdmin(WriteContext change, Located<M> found, String ownerId) {
+    String callerId = change.caller().memberId();
+    boolean isOwn =
+        ownerId.equals(callerId)
+            && change
+                .find(BoardStores.TRASH_ITEM, store.idOf(found.value()))
+                .filter(item -> !item.getDeleterId().equals(callerId))
+                .isEmpty();
+    require(change, isOwn ? toEdit : Permission.PERMISSION_EDIT_BOARD, found);
+  }
+
+  /** Returns the parent that a thing or a request names, or else the first. A board has none. */
+  public final Parent parentOf(Message message) {
+    for (Parent parent : parents) {
+      if (!parent.idIn(message).isEmpty()) {
+        return parent;
+      }
+    }
+    return parents.get(0);
+  }
+
+  @SuppressWarnings("unchecked") // The prototype is an M.
+  public final M cast(Object thing) {
+    return (M) store.prototype().getClass().cast(thing);
+  }
+}

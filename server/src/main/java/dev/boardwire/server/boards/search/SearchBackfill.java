@@ -1,0 +1,69 @@
+package dev.boardwire.server.boards.search;
+
+import static dev.boardwire.server.platform.schema.Tables.SEARCH_ENTRIES;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/**
+ * Indexes the cards and comments that a workspace had before search did. A migration schedules it.
+ */
+public record SearchBackfill(WriteExecutor writer) implements TaskHandler {
+  private static final int STEP_ROWS = 100;
+
+  @Override
+  public String kind() {
+    return "search catch-up";
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    for (Store<?> store : List.of(BoardStores.CARD, BoardStores.COMMENT)) {
+      String last = Ids.NONE;
+      while (!last.isEmpty()) {
+        String after = last;
+        last = writer.run(Caller.system(task.workspaceId()), change -> step(change, store, after));
+      }
+    }
+    return Optional.empty();
+  }
+
+  @Override
+  public Duration longestRun() {
+    return Duration.ofDays(1);
+  }
+
+  /** Returns the last id that it has seen to, or the empty string at the end. */
+  private static String step(WriteContext change, Store<?> store, String after) {
+    Condition isMissing =
+        DSL.notExists(
+            DSL.selectOne()
+                .from(SEARCH_ENTRIES)
+                .where(SearchIndex.ENTRY.in(change), SEARCH_ENTRIES.ID.eq(store.idColumn())));
+    List<String> ids =
+        change.firstIds(
+            store, store.idColumn().gt(after).and(isMissing), STEP_ROWS, store.idColumn());
+    change.expect(store, ids);
+    String last = "";
+    for (int index = 0, bytes = 0; index < ids.size() && bytes < Limits.MEBIBYTE; index++) {
+      last = ids.get(index);
+      Message thing = change.get(store, last);
+      SearchIndex.add(change, thing);
+      bytes += thing.getSerializedSize();
+    }
+    return last;
+  }
+}

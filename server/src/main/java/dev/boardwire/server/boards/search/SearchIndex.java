@@ -1,0 +1,148 @@
+package dev.boardwire.server.boards.search;
+
+import static dev.boardwire.server.platform.schema.Tables.SEARCH_ENTRIES;
+import static java.util.stream.Collectors.joining;
+
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.resource.RichTexts;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.storage.v1.SearchEntry;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Epic;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.RichText;
+import dev.boardwire.v1.Specialism;
+import dev.boardwire.v1.WikiPage;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** Keeps the words of cards, comments, epics and wiki pages, in the change that writes them. */
+public final class SearchIndex {
+  static final Store<SearchEntry> ENTRY =
+      new Store<>(SEARCH_ENTRIES, SearchEntry.getDefaultInstance());
+  private static final int MOST_WORDS = 20;
+  private static final Map<Descriptor, List<String>> FIELDS =
+      Map.of(
+          Card.getDescriptor(), List.of("title", "description", "specialism"),
+          Comment.getDescriptor(), List.of("text"),
+          Epic.getDescriptor(), List.of("name", "description", "content"),
+          WikiPage.getDescriptor(), List.of("name", "summary", "content", "category", "tags"));
+
+  private SearchIndex() {}
+
+  public static void react(WriteContext change, Event event) {
+    if (event.getType() == EventType.EVENT_TYPE_CREATED) {
+      Events.subjectOf(event).ifPresent(thing -> add(change, thing));
+    } else if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
+      Events.subjectOf(event)
+          .filter(thing -> !Collections.disjoint(fieldsOf(thing), event.getChangedFieldsList()))
+          .ifPresent(thing -> change.save(ENTRY, entryOf(thing)));
+    }
+  }
+
+  public static void add(WriteContext change, Message thing) {
+    if (!fieldsOf(thing).isEmpty()) {
+      change.insert(ENTRY, entryOf(thing));
+    }
+  }
+
+  public static void remove(WriteContext change, Set<String> ids) {
+    change
+        .writeSql()
+        .deleteFrom(SEARCH_ENTRIES)
+        .where(ENTRY.in(change), Sql.isAnyOf(SEARCH_ENTRIES.ID, ids))
+        .execute();
+  }
+
+  private static List<String> fieldsOf(Message thing) {
+    return FIELDS.getOrDefault(thing.getDescriptorForType(), List.of());
+  }
+
+  /** A comment has none. */
+  public static String titleOf(Message thing) {
+    return ProtoFields.text(thing, "title") + ProtoFields.text(thing, "name");
+  }
+
+  /** Returns the rest of what is searched. */
+  public static String bodyOf(Message thing) {
+    return fieldsOf(thing).stream()
+        .filter(name -> !name.equals("title") && !name.equals("name"))
+        .map(name -> textOf(ProtoFields.get(thing, name)))
+        .collect(joining("\n"));
+  }
+
+  /** Returns the prose in the value of a field. */
+  public static String textOf(Object value) {
+    if (value instanceof RichText content) {
+      return RichTexts.textOf(content);
+    }
+    if (value instanceof Specialism body) {
+      return body.getTask().getText()
+          + body.getScript().getText()
+          + body.getAudio().getTranscript()
+          + body.getImage().getAlternativeText();
+    }
+    return value instanceof List<?> tags
+        ? tags.stream().map(Object::toString).collect(joining(", "))
+        : value.toString();
+  }
+
+  private static SearchEntry entryOf(Message thing) {
+    List<String> title = SearchTokenizer.of(titleOf(thing));
+    List<String> body = SearchTokenizer.of(bodyOf(thing));
+    return SearchEntry.newBuilder()
+        .setId(ProtoFields.text(thing, "id"))
+        .setTitle(SearchTokenizer.join(title))
+        .setBody(SearchTokenizer.join(body))
+        .setSpelling(
+            SearchTokenizer.join(
+                Stream.concat(title.stream(), body.stream())
+                    .distinct()
+                    .map(SearchTokenizer::indexed)
+                    .toList()))
+        .build();
+  }
+
+  /** Returns the words of a request's field. */
+  public static List<String> wordsOf(String field, String query) {
+    List<String> words = SearchTokenizer.of(query).stream().distinct().toList();
+    if (words.isEmpty()) {
+      throw Refusal.invalid(field, "must have a letter or a digit");
+    }
+    if (words.size() > MOST_WORDS) {
+      throw Refusal.tooLarge(field, "must have at most " + MOST_WORDS + " words");
+    }
+    return words;
+  }
+
+  /** Matches the workspace's entries that have all the words. */
+  public static Condition matches(ReadContext reading, List<String> words) {
+    Condition all = ENTRY.in(reading);
+    for (String word : words) {
+      // Inlined, since a plan that is made without the words passes the index over.
+      String needle = SearchTokenizer.needleOf(word);
+      all =
+          all.and(
+                  "{0} like {1}",
+                  SEARCH_ENTRIES.SPELLING, DSL.inline("%" + SearchTokenizer.sought(needle) + "%"))
+              .and(
+                  "strpos({0} || {1}, {2}) > 0",
+                  SEARCH_ENTRIES.TITLE, SEARCH_ENTRIES.BODY, DSL.inline(needle));
+    }
+    return all;
+  }
+}

@@ -1,0 +1,151 @@
+package dev.boardwire.server.boards.templates;
+
+import static dev.boardwire.server.platform.schema.Tables.BOARD_TEMPLATES;
+import static dev.boardwire.server.platform.schema.Tables.LABELS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
+import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_ACTIVE;
+import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_BACKLOG;
+import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_DONE;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.BoardTemplate;
+import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.LaneCategory;
+import dev.boardwire.v1.Permission;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** The rules of templates. */
+public final class TemplateManager {
+  static final Store<BoardTemplate> STORE =
+      new Store<>(BOARD_TEMPLATES, BoardTemplate.getDefaultInstance());
+  static final List<BoardTemplate> BUILT_IN =
+      List.of(
+          builtIn("blank"),
+          builtIn(
+              "kanban",
+              lane("To Do", LANE_CATEGORY_BACKLOG),
+              lane("In Progress", LANE_CATEGORY_ACTIVE),
+              lane("Done", LANE_CATEGORY_DONE)),
+          builtIn(
+              "sprint",
+              lane("Backlog", LANE_CATEGORY_BACKLOG),
+              lane("To Do", LANE_CATEGORY_BACKLOG),
+              lane("In Progress", LANE_CATEGORY_ACTIVE),
+              lane("Review", LANE_CATEGORY_ACTIVE),
+              lane("Done", LANE_CATEGORY_DONE)));
+
+  private final BoardResources parts;
+
+  public TemplateManager(BoardResources parts) {
+    this.parts = parts;
+  }
+
+  private static BoardTemplate builtIn(String name, Lane... lanes) {
+    return BoardTemplate.newBuilder().setId(name).setName(name).addAllLanes(List.of(lanes)).build();
+  }
+
+  private static Lane lane(String name, LaneCategory category) {
+    return Lane.newBuilder().setName(name).setCategory(category).build();
+  }
+
+  /** A relation is left out, since it names a table that not everyone may see. */
+  BoardTemplate save(WriteContext change, String boardId, String givenName) {
+    Board board = parts.boards().get(change, boardId);
+    change.require(Permission.PERMISSION_CREATE_BOARDS);
+    String name = givenName.strip();
+    Texts.require("name", name);
+    if (BUILT_IN.stream().anyMatch(each -> each.getName().equalsIgnoreCase(name))
+        || !change.firstIds(STORE, Sql.sameText(BOARD_TEMPLATES.NAME, name), 1).isEmpty()) {
+      throw Refusal.taken("name", Texts.quote(name));
+    }
+    BoardTemplate template =
+        BoardTemplate.newBuilder()
+            .setName(name)
+            .setBoard(
+                parts.boards().pick(board).toBuilder()
+                    .clearName()
+                    .clearArchived()
+                    .addAllFields(
+                        board.getFieldsList().stream()
+                            .filter(field -> field.getType() != FieldType.FIELD_TYPE_RELATION)
+                            .toList()))
+            .addAllLanes(
+                copyOf(change, parts.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK))
+            .addAllLabels(copyOf(change, parts.labels(), boardId, DSL.noCondition(), LABELS.ID))
+            .build();
+    if (template.getSerializedSize() > Limits.MEBIBYTE) {
+      throw Refusal.overLimit("A template can take at most 1 MiB");
+    }
+    return change.create(STORE, "", template);
+  }
+
+  private <M extends Message> List<M> copyOf(
+      WriteContext change,
+      BoardResource<M> part,
+      String boardId,
+      Condition filter,
+      Field<?> order) {
+    List<String> ids =
+        change.firstIds(
+            part.store,
+            part.under(change, parts.boards(), boardId, true).and(filter),
+            Limits.TEMPLATE_PARTS + 1,
+            order);
+    if (ids.size() > Limits.TEMPLATE_PARTS) {
+      throw Refusal.overLimit(
+          "A template can have at most %d %ss".formatted(Limits.TEMPLATE_PARTS, part.store.noun()));
+    }
+    change.expect(part.store, ids);
+    return ids.stream()
+        .map(
+            id ->
+                ProtoFields.edit(
+                    part.pick(change.get(part.store, id)),
+                    copy -> ProtoFields.set(copy, "board_id", "")))
+        .toList();
+  }
+
+  /** What it copied from its board goes from the log too. */
+  static void delete(WriteContext change, String id) {
+    BoardTemplate template = change.get(STORE, id);
+    if (!template.getCreatorId().equals(change.caller().memberId())
+        && !change.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
+      throw Refusal.denied("Only its creator or an admin can delete a template");
+    }
+    ChangeLog.blank(change, Set.of(id));
+    change.delete(STORE, "", BoardTemplate.newBuilder().setId(id).build());
+  }
+
+  Board use(WriteContext change, String id, Board given) {
+    BoardTemplate template =
+        BUILT_IN.stream()
+            .filter(each -> each.getId().equals(id))
+            .findAny()
+            .or(() -> Ids.isUuid(id) ? change.find(STORE, id) : Optional.empty())
+            .orElseThrow(() -> Refusal.notFound("template", Texts.quote(id)));
+    return parts.addBoard(
+        change,
+        template.getBoard().toBuilder().mergeFrom(parts.boards().pick(given)).build(),
+        change.caller().memberId(),
+        template.getLanesList(),
+        template.getLabelsList());
+  }
+}

@@ -1,0 +1,169 @@
+package dev.boardwire.server.boards.trash;
+
+import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Lists;
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.search.SearchIndex;
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.RowHistory;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.v1.TrashItem;
+import dev.boardwire.v1.TrashKind;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jooq.DSLContext;
+
+/**
+ * Destroys a deleted thing, innermost parts first, and blanks their content in the log. Each step
+ * is a small command of its own, so other writes go on between them.
+ */
+public final class PurgeTask implements TaskHandler {
+  private static final String KIND = "purge";
+  private static final int STEP_ROWS = 200;
+  private static final int STEPS_PER_RUN = 50;
+
+  private final WriteExecutor writer;
+  private final BoardResources parts;
+  private final Copies copies;
+
+  /** What other features have copied out of cards. */
+  public interface Copies {
+    /** Blanks a part of it, and tells whether there was any, and so may be more. */
+    boolean erase(WriteContext change, Set<String> cardIds, Predicate<String> isBoardInReach);
+
+    /**
+     * Does the same for what the gates of these lanes showed of cards that were purged elsewhere.
+     */
+    boolean eraseAtGates(WriteContext change, Set<String> laneIds);
+  }
+
+  public PurgeTask(WriteExecutor writer, BoardResources parts, Copies copies) {
+    this.copies = copies;
+    this.writer = writer;
+    this.parts = parts;
+  }
+
+  /**
+   * The payload is the kind, and then the boards to which the actor's token was limited, if any.
+   */
+  public static Task taskFor(
+      ReadContext reading, TrashKind kind, String id, List<String> tokenScopes) {
+    String payload =
+        Stream.concat(Stream.of(kind.name()), tokenScopes.stream()).collect(joining(" "));
+    return new Task(reading.workspaceId(), KIND, id, ByteString.copyFromUtf8(payload));
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    List<String> payload = List.of(task.payload().toStringUtf8().split(" ", -1));
+    BoardResource<?> root = parts.of(TrashKind.valueOf(payload.get(0)));
+    List<String> tokenScopes = payload.subList(1, payload.size());
+    String id = task.key();
+    Optional<Duration> wait = writer.run(system, change -> begin(change, root, id));
+    if (wait.isEmpty() || !wait.get().isZero()) {
+      return wait;
+    }
+    int steps = 0;
+    for (BoardResource<?> part : Lists.reverse(parts.all())) {
+      while (part.isUnder(root)
+          && writer.run(system, change -> step(change, part, root, id, tokenScopes))) {
+        if (++steps == STEPS_PER_RUN) {
+          return Optional.of(Duration.ZERO);
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Passes the point of no return, or says how long that must wait, or that it never will be. */
+  private static Optional<Duration> begin(WriteContext change, BoardResource<?> root, String id) {
+    if (change.find(root.store, id).filter(row -> ProtoFields.has(row, "delete_time")).isEmpty()) {
+      return Optional.empty();
+    }
+    TrashItem item = change.find(BoardStores.TRASH_ITEM, id).orElse(null);
+    if (item != null) {
+      Instant purgeTime = Times.toInstant(item.getPurgeTime());
+      if (purgeTime.isAfter(change.now())) {
+        return Optional.of(Duration.between(change.now(), purgeTime));
+      }
+      Trash.condemn(change, root, item);
+    }
+    // An import that is still staging this board learns from this that it is too late.
+    change.discard(BoardStores.TALLY, id);
+    return Optional.of(Duration.ZERO);
+  }
+
+  /** Tells whether there may be more of this kind of part. */
+  private boolean step(
+      WriteContext change,
+      BoardResource<?> part,
+      BoardResource<?> root,
+      String rootId,
+      List<String> tokenScopes) {
+    Store<?> store = part.store;
+    Set<String> ids =
+        Set.copyOf(change.firstIds(store, part.under(change, root, rootId, false), STEP_ROWS));
+    if (ids.isEmpty()) {
+      return false;
+    }
+    PurgeReach reach =
+        new PurgeReach(change, root.locate(change, rootId).orElseThrow(), tokenScopes);
+    if (part.equals(parts.cards) && copies.erase(change, ids, reach)) {
+      return true;
+    }
+    if (part.equals(parts.lanes) && copies.eraseAtGates(change, ids)) {
+      return true;
+    }
+    boolean hasMore = ChangeLog.blank(change, ids, reach);
+    if (part.equals(parts.attachments)) {
+      reach.spared().forEach(boardId -> FileStore.keepForHistory(change, boardId, ids));
+    }
+    if (hasMore
+        || (part.equals(parts.boards) && FileStore.releaseSomeFromHistory(change, rootId))) {
+      return true;
+    }
+    if (part.equals(parts.boards) && MembershipManager.removeSome(change, rootId, STEP_ROWS)) {
+      return true;
+    }
+    if (part.equals(parts.boards) && RowHistory.removeSomeOf(change, rootId)) {
+      return true;
+    }
+    part.beforePurge(change, ids);
+    SearchIndex.remove(change, ids);
+    DSLContext sql = change.writeSql();
+    sql.deleteFrom(store.table())
+        .where(store.in(change), Sql.isAnyOf(store.idColumn(), ids))
+        .execute();
+    sql.deleteFrom(TRASH_ITEMS)
+        .where(BoardStores.TRASH_ITEM.in(change), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
+        .execute();
+    return ids.size() == STEP_ROWS;
+  }
+}

@@ -1,0 +1,130 @@
+package dev.boardwire.server.boards.wiki;
+
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
+import static dev.boardwire.server.platform.schema.Tables.WIKI_LINKS;
+import static dev.boardwire.server.platform.schema.Tables.WIKI_PAGES;
+
+import com.google.common.collect.ImmutableMap;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.LinkTarget;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.WikiLink;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** The rules of the links from wiki pages. */
+public final class WikiLinkResource extends BoardResource<WikiLink> {
+  private final Map<LinkTarget, BoardResource<?>> targets;
+
+  public WikiLinkResource(BoardResources parts, WikiPageResource pages) {
+    super(
+        new Store<>(WIKI_LINKS, WikiLink.getDefaultInstance()),
+        Permission.PERMISSION_EDIT_CARDS,
+        List.of(new Parent(pages, WIKI_LINKS.WIKI_PAGE_ID)),
+        "target_id");
+    targets =
+        ImmutableMap.of(
+            LinkTarget.LINK_TARGET_CARD,
+            parts.cards(),
+            LinkTarget.LINK_TARGET_EPIC,
+            parts.epics(),
+            LinkTarget.LINK_TARGET_LANE,
+            parts.lanes(),
+            LinkTarget.LINK_TARGET_BOARD,
+            parts.boards());
+  }
+
+  @Override
+  public void check(WikiLink link) {
+    Texts.require(path("target_id"), link.getTargetId());
+  }
+
+  @Override
+  protected WikiLink complete(WriteContext change, Located<WikiLink> current, WikiLink edited) {
+    LinkTarget kind =
+        kindOf(change, edited.getTargetId())
+            .orElseThrow(
+                () ->
+                    Refusal.invalid(
+                        path("target_id"),
+                        "is not a card, an epic, a lane or a board that you can see"));
+    requireAtMost(change, edited, 0);
+    return edited.toBuilder().setTargetKind(kind).build();
+  }
+
+  /** Finds only what the caller may read. */
+  private Optional<LinkTarget> kindOf(ReadContext reading, String id) {
+    return targets.entrySet().stream()
+        .filter(target -> isReadable(reading, target.getValue(), id))
+        .map(Map.Entry::getKey)
+        .findFirst();
+  }
+
+  private static boolean isReadable(ReadContext reading, BoardResource<?> part, String id) {
+    return part.findVisible(reading, id)
+        .filter(found -> reading.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
+        .isPresent();
+  }
+
+  @Override
+  public void afterRestore(WriteContext change, CardCounts counts, Located<WikiLink> found) {
+    requireAtMost(change, found.value(), 1);
+  }
+
+  private void requireAtMost(ReadContext reading, WikiLink link, int most) {
+    if (reading
+            .firstIds(
+                store,
+                isTo(link.getTargetId()).and(WIKI_LINKS.WIKI_PAGE_ID.eq(link.getWikiPageId())),
+                most + 1)
+            .size()
+        > most) {
+      throw Refusal.ofFields(
+          ErrorReason.ERROR_REASON_ALREADY_EXISTS,
+          Map.of(path("target_id"), "is linked from this page already"));
+    }
+  }
+
+  private static Condition isTo(String targetId) {
+    return WIKI_LINKS.TARGET_ID.eq(targetId).and(WIKI_LINKS.DELETE_TIME.isNull());
+  }
+
+  @Override
+  public String titleOf(WikiLink link) {
+    return "A link to " + link.getTargetId();
+  }
+
+  /** Matches the links to a thing from the pages that the caller may read. */
+  Condition backlinksOf(ReadContext reading, String targetId) {
+    if (kindOf(reading, targetId).isEmpty()) {
+      throw Refusal.notFound("card, epic, lane or board", targetId);
+    }
+    return isTo(targetId)
+        .andExists(
+            DSL.selectOne()
+                .from(WIKI_PAGES)
+                .join(BOARDS)
+                .on(
+                    BOARDS.WORKSPACE_ID.eq(WIKI_PAGES.WORKSPACE_ID),
+                    BOARDS.ID.eq(WIKI_PAGES.BOARD_ID))
+                .where(
+                    BoardStores.WIKI_PAGE.in(reading),
+                    WIKI_PAGES.ID.eq(WIKI_LINKS.WIKI_PAGE_ID),
+                    WIKI_PAGES.DELETE_TIME.isNull(),
+                    BOARDS.DELETE_TIME.isNull(),
+                    reading.authorize(BOARDS.ID)));
+  }
+}

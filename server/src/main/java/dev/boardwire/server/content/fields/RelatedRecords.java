@@ -1,0 +1,15 @@
+package dev.boardwire.server.content.fields;
+
+import com.google.common.collect.SetMultimap;
+import dev.boardwire.server.engine.read.ReadContext;
+import java.util.Set;
+
+/** What relations need to know of tables. It tells nothing of one that the caller may not read. */
+public interface RelatedRecords {
+  boolean mayRead(ReadContext reading, String tableId);
+
+  /**
+   * Returns the ids of the records that each name, which is an id or a display value, stands for.
+   */
+  SetMultimap<String, String> find(ReadContext reading, String tableId, Set<String> names);
+}

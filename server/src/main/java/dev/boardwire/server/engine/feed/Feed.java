@@ -1,0 +1,144 @@
+package dev.boardwire.server.engine.feed;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.PeriodicRunner;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.rpc.SendBudget;
+import dev.boardwire.server.platform.telemetry.Telemetry;
+import io.micrometer.core.instrument.Timer;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** This node's watchers, with one tail for each workspace that has any. */
+public final class Feed implements AutoCloseable {
+  private static final Duration TICK = Duration.ofSeconds(1);
+
+  private final Clock clock;
+  private final LogTailer.Shared shared;
+  private final Map<String, LogTailer> tails = new ConcurrentHashMap<>();
+  private final Map<String, Integer> watcherCounts = new HashMap<>();
+  private final PeriodicRunner checkpoints = new PeriodicRunner("checkpoints", TICK, this::tick);
+  private final PeriodicRunner polling = new PeriodicRunner("poll for revisions", TICK, this::poll);
+  private int watcherCount;
+  private boolean closed;
+
+  public Feed(ChangeLog log, Telemetry telemetry, Clock clock) {
+    Timer lag =
+        telemetry.timer(
+            "boardwire.feed.lag",
+            "The time from a change to its hand-over to the watchers that keep up");
+    this.clock = clock;
+    shared =
+        new LogTailer.Shared(
+            log,
+            new WorkerPool("feed", Runtime.getRuntime().availableProcessors()),
+            new WorkerPool("feed tails", 2),
+            new WorkerPool("feed replays", 2),
+            new AtomicLong(),
+            new SendBudget(),
+            time -> lag.record(Duration.between(time, clock.instant())));
+    telemetry.gauge(
+        "boardwire.feed.behind.revisions",
+        "How far the slowest watcher on this node is behind",
+        () -> tails.values().stream().mapToLong(LogTailer::behind).max().orElse(0));
+  }
+
+  public SendBudget budget() {
+    return shared.budget();
+  }
+
+  public void start() {
+    checkpoints.start();
+    polling.start();
+  }
+
+  /** Takes entries that this node has just committed. */
+  public void committed(String workspaceId, List<LogEntry> entries) {
+    LogTailer tail = tails.get(workspaceId);
+    if (tail != null) {
+      tail.committed(entries);
+    }
+  }
+
+  /** Notes that a workspace has reached a revision on some node. */
+  public void reached(String workspaceId, long revision) {
+    LogTailer tail = tails.get(workspaceId);
+    if (tail != null) {
+      tail.reached(revision);
+    }
+  }
+
+  synchronized void add(Watcher watcher) {
+    if (closed) {
+      throw Refusal.stopping();
+    }
+    if (watcherCount >= Limits.WATCHERS) {
+      throw Refusal.overloaded("watchers");
+    }
+    String workspaceId = watcher.workspaceId();
+    watcherCount++;
+    if (watcherCounts.merge(workspaceId, 1, Integer::sum) == 1) {
+      LogTailer tail =
+          new LogTailer(workspaceId, watcher.openedAt(), shared, () -> gone(workspaceId));
+      tails.put(workspaceId, tail);
+      tail.start();
+    }
+    requireNonNull(tails.get(workspaceId)).add(watcher);
+  }
+
+  private synchronized void gone(String workspaceId) {
+    watcherCount--;
+    if (watcherCounts.merge(workspaceId, -1, Integer::sum) == 0) {
+      watcherCounts.remove(workspaceId);
+      tails.remove(workspaceId);
+    }
+  }
+
+  private void tick() {
+    Instant now = clock.instant();
+    tails.values().forEach(tail -> tail.tick(now));
+  }
+
+  /** Makes up for signals that were lost. */
+  private void poll() {
+    Map<String, LogTailer> polled = Map.copyOf(tails);
+    if (polled.isEmpty()) {
+      return;
+    }
+    Map<String, Long> heads = shared.log().heads(polled.keySet());
+    polled.forEach(
+        (workspaceId, tail) -> {
+          Long head = heads.get(workspaceId);
+          if (head == null) {
+            tail.endAll(Refusal.invalidToken());
+          } else {
+            tail.reached(head);
+          }
+        });
+  }
+
+  /** Ends every stream as unavailable, on which clients resume elsewhere. */
+  @Override
+  public void close() {
+    synchronized (this) {
+      closed = true;
+    }
+    checkpoints.close();
+    polling.close();
+    tails.values().forEach(tail -> tail.endAll(Refusal.stopping()));
+    shared.sending().close();
+    shared.tailing().close();
+    shared.replaying().close();
+  }
+}

@@ -1,0 +1,228 @@
+package dev.boardwire.server.engine.log;
+
+import static dev.boardwire.server.platform.schema.Tables.CHANGES;
+import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.RowHistory;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** Reads and writes the log. */
+public final class ChangeLog {
+  private static final int PAGE_ENTRIES = 500;
+  private static final int PAGE_BYTES = 256 * Limits.KIBIBYTE;
+  private static final Field<Integer> SIZE =
+      DSL.field("octet_length({0})", Integer.class, CHANGES.BODY);
+
+  private static final String APPEND =
+      """
+      insert into changes (workspace_id, revision, scope_id, subject_ids, time, actor_id,
+        impersonator_id, body)
+      select ?::uuid, revision, scope_id::uuid, subject_ids::uuid[], ?::timestamptz,
+        nullif(actor_id, '')::uuid, nullif(impersonator_id, '')::uuid, body
+      from %s"""
+          .formatted(
+              Sql.given(
+                  "revision bigint",
+                  "scope_id",
+                  "subject_ids",
+                  "actor_id",
+                  "impersonator_id",
+                  "body bytea"));
+
+  /** Entries in order. No other entry of their scope lies between the position and through. */
+  public record Page(List<LogEntry> entries, long through) {}
+
+  private final Database database;
+
+  public ChangeLog(Database database) {
+    this.database = database;
+  }
+
+  public static void append(
+      Pipeline pipeline, String workspaceId, Instant time, List<LogEntry> entries) {
+    pipeline.add(
+        APPEND,
+        workspaceId,
+        time.toString(),
+        entries.stream().mapToLong(LogEntry::revision).toArray(),
+        entries.stream().map(entry -> entry.scopeIn(workspaceId)).toArray(String[]::new),
+        entries.stream()
+            .map(entry -> "{" + String.join(",", entry.subjectIds()) + "}")
+            .toArray(String[]::new),
+        entries.stream().map(entry -> entry.change().getActorId()).toArray(String[]::new),
+        entries.stream().map(entry -> entry.change().getImpersonatorId()).toArray(String[]::new),
+        entries.stream().map(entry -> entry.bytes().toByteArray()).toArray(byte[][]::new));
+  }
+
+  /**
+   * Reads the entries after a position.
+   *
+   * @param scopeId if not empty, entries that are only about other boards or tables are passed over
+   */
+  public Page read(String workspaceId, String scopeId, long position) {
+    return database.read(
+        connection -> {
+          RevisionCounter counter =
+              RevisionCounter.read(connection, workspaceId).orElseThrow(Refusal::invalidToken);
+          counter.requireKept(position);
+          if (position == counter.revision()) {
+            return new Page(List.of(), position);
+          }
+          DSLContext sql = Sql.on(connection);
+          Condition after = CHANGES.WORKSPACE_ID.eq(workspaceId).and(CHANGES.REVISION.gt(position));
+          NavigableMap<Long, Integer> sizes = new TreeMap<>();
+          if (scopeId.isEmpty()) {
+            sizes.putAll(firstSizes(sql, after, false));
+          } else {
+            sizes.putAll(firstSizes(sql, after.and(CHANGES.SCOPE_ID.eq(scopeId)), false));
+            sizes.putAll(firstSizes(sql, after.and(CHANGES.SCOPE_ID.eq(workspaceId)), false));
+          }
+          List<LogEntry> entries = fetchPage(sql, workspaceId, sizes);
+          boolean isAll = entries.size() == sizes.size() && sizes.size() < PAGE_ENTRIES;
+          return new Page(
+              entries, isAll ? counter.revision() : entries.get(entries.size() - 1).revision());
+        });
+  }
+
+  public static Map<Long, Integer> firstSizes(
+      DSLContext sql, Condition condition, boolean newestFirst) {
+    return sql.select(CHANGES.REVISION, SIZE)
+        .from(CHANGES)
+        .where(condition)
+        .orderBy(newestFirst ? CHANGES.REVISION.desc() : CHANGES.REVISION.asc())
+        .limit(DSL.inline(PAGE_ENTRIES))
+        .fetchMap(CHANGES.REVISION, SIZE);
+  }
+
+  /** Fetches as many of the first of these revisions as make a page. */
+  public static List<LogEntry> fetchPage(
+      DSLContext sql, String workspaceId, Map<Long, Integer> sizes) {
+    List<Long> revisions = new ArrayList<>();
+    int bytes = 0;
+    for (Map.Entry<Long, Integer> size : sizes.entrySet()) {
+      if (revisions.size() == PAGE_ENTRIES || bytes >= PAGE_BYTES) {
+        break;
+      }
+      revisions.add(size.getKey());
+      bytes += size.getValue();
+    }
+    return sql.select(CHANGES.BODY)
+        .from(CHANGES)
+        .where(CHANGES.WORKSPACE_ID.eq(workspaceId))
+        .and(CHANGES.REVISION.eq(DSL.any(revisions.toArray(Long[]::new))))
+        .orderBy(CHANGES.REVISION)
+        .fetch(row -> LogEntry.parse(row.value1()));
+  }
+
+  /** Returns when the first entry after a position was made, if there is one. */
+  public static Optional<Instant> timeAfter(ReadContext reading, long position) {
+    return reading
+        .sql()
+        .select(CHANGES.TIME)
+        .from(CHANGES)
+        .where(CHANGES.WORKSPACE_ID.eq(reading.workspaceId()), CHANGES.REVISION.gt(position))
+        .orderBy(CHANGES.REVISION)
+        .limit(1)
+        .fetchOptional(CHANGES.TIME);
+  }
+
+  /** Returns the newest revision of each of these workspaces that still exists. */
+  public Map<String, Long> heads(Collection<String> workspaceIds) {
+    return database
+        .sql()
+        .select(COUNTERS.WORKSPACE_ID, COUNTERS.REVISION)
+        .from(COUNTERS)
+        .where(Sql.isAnyOf(COUNTERS.WORKSPACE_ID, workspaceIds))
+        .fetchMap(COUNTERS.WORKSPACE_ID, COUNTERS.REVISION);
+  }
+
+  /**
+   * Blanks the content of things that are being purged, in a page of the entries that hold it, and
+   * in the results remembered for those. Revisions stay.
+   *
+   * @return whether there was anything to blank, and so may be more
+   */
+  public static boolean blank(WriteContext change, Set<String> subjectIds) {
+    return blank(change, subjectIds, boardId -> true);
+  }
+
+  /**
+   * Like the above, but leaves the history of boards that are out of reach. An entry that so keeps
+   * something is listed under that board's id from then on, and is blanked when the board is
+   * purged.
+   */
+  public static boolean blank(
+      WriteContext change, Set<String> subjectIds, Predicate<String> isBoardInReach) {
+    DSLContext sql = change.writeSql();
+    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(change.workspaceId());
+    RowHistory.remove(change, subjectIds, isBoardInReach);
+    Map<Long, Integer> sizes = sizesAbout(sql, change.workspaceId(), subjectIds, Long.MAX_VALUE);
+    for (LogEntry entry : fetchPage(sql, change.workspaceId(), sizes)) {
+      IdempotencyStore.forgetResponse(
+          sql,
+          change.workspaceId(),
+          IdempotencyStore.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
+      LogEntry blanked = entry.without(subjectIds, isBoardInReach);
+      sql.update(CHANGES)
+          .set(CHANGES.BODY, blanked.bytes().toByteArray())
+          .set(
+              CHANGES.SUBJECT_IDS,
+              DSL.field(
+                  "array(select unnest({0}) except select unnest({1}) union select unnest({2}))",
+                  CHANGES.SUBJECT_IDS.getDataType(),
+                  CHANGES.SUBJECT_IDS,
+                  Sql.ids(subjectIds),
+                  Sql.ids(blanked.boardsHolding(subjectIds))))
+          .where(inWorkspace, CHANGES.REVISION.eq(entry.revision()))
+          .execute();
+    }
+
+    return !sizes.isEmpty();
+  }
+
+  public static Condition holdsAnyOf(Collection<String> subjectIds) {
+    return DSL.condition("{0} && {1}", CHANGES.SUBJECT_IDS, Sql.ids(subjectIds));
+  }
+
+  /** Returns the sizes of the last entries, up to a revision, that hold any of these things. */
+  public static Map<Long, Integer> sizesAbout(
+      DSLContext sql, String workspaceId, Collection<String> subjectIds, long through) {
+    // Fenced off, or the planner might walk the workspace's whole log by its primary key.
+    var holding =
+        DSL.name("holding")
+            .asMaterialized(
+                DSL.select(CHANGES.REVISION, SIZE.as("size"), CHANGES.WORKSPACE_ID)
+                    .from(CHANGES)
+                    .where(holdsAnyOf(subjectIds)));
+    Field<Long> revision = requireNonNull(holding.field(CHANGES.REVISION));
+    return sql.with(holding)
+        .selectFrom(holding)
+        .where(
+            requireNonNull(holding.field(CHANGES.WORKSPACE_ID)).eq(workspaceId),
+            revision.le(through))
+        .orderBy(revision.desc())
+        .limit(PAGE_ENTRIES)
+        .fetchMap(row -> row.value1(), row -> row.value2());
+  }
+}

@@ -1,0 +1,181 @@
+package dev.boardwire.server.engine.ordering;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
+
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.ordering.Ranks.Ranked;
+import dev.boardwire.server.engine.store.RankIndex;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Placement;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.SortField;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps resources in order under a parent. Archived and deleted ones hold their place, so that they
+ * come back to it.
+ */
+public final class Ordering<M extends Message> {
+  private final Store<M> store;
+  private final Field<String> parentColumn;
+  private final Field<Long> rankColumn;
+  private final FieldDescriptor parentField;
+  private final FieldDescriptor rankField;
+
+  public Ordering(Store<M> store, Field<String> parentColumn) {
+    this.store = store;
+    this.parentColumn = parentColumn;
+    rankColumn = requireNonNull(store.table().field("rank", Long.class));
+    parentField = ProtoFields.named(store.prototype(), parentColumn.getName());
+    rankField = ProtoFields.named(store.prototype(), "rank");
+  }
+
+  /** Returns the id of the sibling that a placement names, or the empty string. */
+  public static String anchorOf(Placement placement) {
+    return placement.hasAfterId() ? placement.getAfterId() : placement.getBeforeId();
+  }
+
+  /**
+   * Returns a new or moving resource with the rank of a place under its parent. It is not stored,
+   * but siblings may be renumbered to make room.
+   */
+  public M place(WriteContext change, String boardId, M resource, Placement placement) {
+    boolean upward = placement.hasFirst() || placement.hasAfterId();
+    long from = upward ? Ranks.FLOOR : Ranks.CEILING;
+    if (placement.hasAfterId() || placement.hasBeforeId()) {
+      from = rankOf(anchor(change, placement, store.idOf(resource), parentOf(resource)));
+    }
+    return placeBeside(change, boardId, resource, from, upward);
+  }
+
+  /**
+   * Like {@link #place}, after the first of these that is still a sibling, deleted or not, or else
+   * first.
+   */
+  public M placeAfterAny(WriteContext change, String boardId, M resource, List<String> siblingIds) {
+    long from =
+        siblingIds.stream()
+            .map(id -> change.find(store, id))
+            .filter(sibling -> sibling.map(this::parentOf).equals(Optional.of(parentOf(resource))))
+            .findFirst()
+            .map(sibling -> rankOf(sibling.orElseThrow()))
+            .orElse(Ranks.FLOOR);
+    return placeBeside(change, boardId, resource, from, true);
+  }
+
+  private M placeBeside(
+      WriteContext change, String boardId, M resource, long from, boolean upward) {
+    String id = store.idOf(resource);
+    String parentId = parentOf(resource);
+    RankIndex<M> neighbours = change.rows.neighboursIn(this);
+    long to = neighbours.next(parentId, from, upward);
+    long low = Math.min(from, to);
+    long high = Math.max(from, to);
+    M current = change.find(store, id).orElse(null);
+    if (current != null && parentOf(current).equals(parentId) && rankOf(current) == to) {
+      // It is there already.
+      return resource;
+    }
+    long rank =
+        Ranks.between(low, high)
+            .orElseGet(() -> respace(change, boardId, parentId, current, low, high));
+    return ProtoFields.edit(resource, builder -> builder.setField(rankField, rank));
+  }
+
+  private M anchor(WriteContext change, Placement placement, String movingId, String parentId) {
+    String field = placement.hasAfterId() ? "placement.after_id" : "placement.before_id";
+    if (anchorOf(placement).equals(movingId)) {
+      throw Refusal.invalid(field, "must not be the " + store.noun() + " that is moving");
+    }
+    return change
+        .find(store, anchorOf(placement))
+        .filter(
+            anchor -> parentOf(anchor).equals(parentId) && !ProtoFields.has(anchor, "delete_time"))
+        .orElseThrow(
+            () ->
+                Refusal.invalid(
+                    field,
+                    "is not a %s of that %s"
+                        .formatted(store.noun(), parentColumn.getName().replace("_id", ""))));
+  }
+
+  /** Works on ids and ranks alone, since a neighbourhood of whole rows could be of any size. */
+  private long respace(
+      WriteContext change,
+      String boardId,
+      String parentId,
+      @Nullable M current,
+      long low,
+      long high) {
+    Condition siblings =
+        store
+            .in(change)
+            .and(parentColumn.eq(parentId))
+            .and(current == null ? DSL.noCondition() : store.idColumn().ne(store.idOf(current)));
+    Ranks.Respacing respacing =
+        Ranks.respace(
+            count -> nearest(change, siblings.and(rankColumn.le(low)), rankColumn.desc(), count),
+            count -> nearest(change, siblings.and(rankColumn.ge(high)), rankColumn.asc(), count));
+    List<M> before = new ArrayList<>();
+    List<M> after = new ArrayList<>();
+    for (Ranked sibling : respacing.renumbered()) {
+      M bare =
+          ProtoFields.edit(
+              store.prototype(), builder -> ProtoFields.set(builder, "id", sibling.id()));
+      M ranked = ProtoFields.edit(bare, builder -> builder.setField(rankField, sibling.rank()));
+      before.add(bare);
+      after.add(ranked);
+      change.recordDerived(store, boardId, ranked, List.of(rankField));
+    }
+    change.rows.bypass(
+        store, rankField, respacing.renumbered().stream().collect(toMap(Ranked::id, Ranked::rank)));
+    change.rows.neighboursIn(this).followRespacing(parentId, respacing.chain(), current);
+    Pipeline pipeline = change.rows.pipeline();
+    store.mapping().update(pipeline, change.workspaceId(), before, after);
+    pipeline.run();
+    return respacing.rank();
+  }
+
+  private List<Ranked> nearest(
+      WriteContext change, Condition condition, SortField<Long> order, int count) {
+    return change
+        .sql()
+        .select(store.idColumn(), rankColumn)
+        .from(store.table())
+        .where(condition)
+        .orderBy(order)
+        .limit(count)
+        .fetch(row -> new Ranked(row.value1(), row.value2()));
+  }
+
+  public Field<Long> rankColumn() {
+    return rankColumn;
+  }
+
+  public Store<M> store() {
+    return store;
+  }
+
+  public String parentColumnName() {
+    return parentColumn.getName();
+  }
+
+  public String parentOf(M resource) {
+    return (String) resource.getField(parentField);
+  }
+
+  public long rankOf(M resource) {
+    return (Long) resource.getField(rankField);
+  }
+}

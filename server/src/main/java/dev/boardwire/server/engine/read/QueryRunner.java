@@ -1,0 +1,64 @@
+package dev.boardwire.server.engine.read;
+
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.FairExecutor;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.Responses;
+import io.grpc.stub.StreamObserver;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+/**
+ * Runs grids' reads and searches within their time limit, on threads of their own, so that slow
+ * ones hold up no other read.
+ */
+public final class QueryRunner implements AutoCloseable {
+  private final ReadExecutor reader;
+  private final Duration timeLimit;
+  private final WorkerPool workers = new WorkerPool("grid queries", 4);
+  private final FairExecutor turns =
+      new FairExecutor("grid queries", workers, 2, 8 * Limits.LIVE_GRIDS);
+
+  public QueryRunner(ReadExecutor reader, Duration timeLimit) {
+    this.reader = reader;
+    this.timeLimit = timeLimit;
+  }
+
+  public <R> void reply(StreamObserver<R> responses, Function<ReadContext, R> read) {
+    Responses.reply(responses, submit(Caller.current(), read));
+  }
+
+  /** The advice is for a caller whose read takes too long. */
+  public <R> void reply(StreamObserver<R> responses, String advice, Function<ReadContext, R> read) {
+    Responses.reply(responses, submit(Caller.current(), advice, read));
+  }
+
+  public <R> CompletableFuture<R> submit(Caller caller, Function<ReadContext, R> read) {
+    return submit(caller, StatementTimeout.GRID_ADVICE, read);
+  }
+
+  private <R> CompletableFuture<R> submit(
+      Caller caller, String advice, Function<ReadContext, R> read) {
+    try {
+      return CompletableFuture.supplyAsync(
+          () ->
+              StatementTimeout.explaining(
+                  timeLimit,
+                  advice,
+                  () ->
+                      reader.run(
+                          caller, start -> start.add(StatementTimeout.setting(timeLimit)), read)),
+          turns.of(caller.memberId()));
+    } catch (Refusal refusal) {
+      return CompletableFuture.failedFuture(refusal);
+    }
+  }
+
+  @Override
+  public void close() {
+    workers.close();
+  }
+}

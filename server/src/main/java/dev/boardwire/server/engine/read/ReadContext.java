@@ -1,0 +1,319 @@
+package dev.boardwire.server.engine.read;
+
+import static dev.boardwire.server.platform.schema.Tables.CACHE_STAMPS;
+import static java.util.Objects.requireNonNull;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
+import dev.boardwire.server.engine.log.RevisionCounter;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.store.WorkingSet;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.database.SkippedRanges;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.storage.v1.CacheStamp;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Permission;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** One caller's view of one workspace at one revision. */
+public class ReadContext {
+
+  public static final Store<CacheStamp> STAMP =
+      new Store<>(CACHE_STAMPS, CacheStamp.getDefaultInstance());
+
+  public final WorkingSet rows;
+  public final RevisionCounter counter;
+  private final Caller caller;
+  private final Instant now;
+  private final boolean accessIsCommitted;
+  private final Set<String> authorizedScopes = new LinkedHashSet<>();
+  private boolean filtered;
+  private @Nullable Rights rights;
+  private @Nullable Authorizer guard;
+
+  public ReadContext(
+      WorkingSet rows,
+      RevisionCounter counter,
+      boolean accessIsCommitted,
+      Caller caller,
+      Instant now) {
+
+    this.rows = rows;
+    this.counter = counter;
+    this.accessIsCommitted = accessIsCommitted;
+    this.caller = caller;
+    this.now = now.truncatedTo(ChronoUnit.MICROS);
+  }
+
+  /** Checks the caller's token and, unless it is held place by place, the RPC's permission. */
+  public final void admit(Authorizer guard) {
+    this.guard = guard;
+    rights = guard.rightsOf(this);
+    if (!now.isBefore(caller.expireTime()) || !now.isBefore(rights.expireTime())) {
+      throw Refusal.tokenExpired();
+    }
+    if (!Rights.isScoped(permission())) {
+      require(permission());
+    }
+  }
+
+  public final void gain(Event grant) {
+    rights = rights().after(grant);
+  }
+
+  /**
+   * Returns the same view with the server's own rights, for rules that must not depend on the
+   * caller.
+   */
+  public final ReadContext asServer() {
+    ReadContext server =
+        new ReadContext(rows, counter, accessIsCommitted, Caller.system(workspaceId()), now);
+    server.admit(guard());
+    return server;
+  }
+
+  /** Makes sure that a handler which forgot to name its board gives nothing away. */
+  public final void confirmAuthorized() {
+    if (Rights.isScoped(permission()) && authorizedScopes.isEmpty() && !filtered) {
+      throw new IllegalStateException("The handler checked " + permission() + " nowhere");
+    }
+  }
+
+  public final Set<String> authorizedScopes() {
+    return authorizedScopes;
+  }
+
+  private Permission permission() {
+    return caller.rpc().permission();
+  }
+
+  public final Caller caller() {
+    return caller;
+  }
+
+  public final String workspaceId() {
+    return caller.workspaceId();
+  }
+
+  public final Instant now() {
+    return now;
+  }
+
+  public final Timestamp time() {
+    return Times.toTimestamp(now);
+  }
+
+  /** The revision that is read or, in a change, the one that is being made. */
+  public long revision() {
+    return counter.revision();
+  }
+
+  /** The revision of the last change to anyone's rights, unless that may yet be rolled back. */
+  public final OptionalLong committedAccessRevision() {
+    return accessIsCommitted ? OptionalLong.of(counter.accessRevision()) : OptionalLong.empty();
+  }
+
+  /** Returns a text that is different after each change to what a cache group holds. */
+  public final String stampOf(String cacheGroup) {
+    return find(STAMP, cacheGroup).map(CacheStamp::getStamp).orElse("");
+  }
+
+  public final Authorizer guard() {
+    return requireNonNull(guard);
+  }
+
+  /** Refuses a position in the feed that cannot be resumed from. */
+  public final void requireKept(long position) {
+    counter.requireKept(position);
+  }
+
+  /** Returns the revisions that were skipped after failovers. */
+  public final SkippedRanges gaps() {
+    return counter.gaps();
+  }
+
+  /** Returns the earliest position in the feed that can be resumed from. */
+  public final long oldestPosition() {
+    return counter.oldestPosition();
+  }
+
+  /** Returns the revision after which the log is whole. A restore leaves that as it was. */
+  public final long keptAfter() {
+    return counter.expiredThrough();
+  }
+
+  public final Rights rights() {
+    return requireNonNull(rights);
+  }
+
+  /** Checks the RPC's own permission on a board, on behalf of a thing on it. */
+  public final void authorize(String scopeId, String noun, String id) {
+    require(permission(), scopeId, noun, id);
+    authorizedScopes.add(scopeId);
+  }
+
+  /** Checks the RPC's own permission in a branch or, for the empty string, everywhere. */
+  public final void authorizeIn(String branchId) {
+    authorize(scopeOfBranch(branchId), "branch", branchId);
+  }
+
+  /** Checks a further permission in the same way. */
+  public final void requireIn(Permission permission, String branchId) {
+    require(permission, scopeOfBranch(branchId), "branch", branchId);
+  }
+
+  private static String scopeOfBranch(String branchId) {
+    return branchId.isEmpty() ? Ids.NONE : branchId;
+  }
+
+  /** Returns the check of the RPC's own permission as SQL, for a list that spans boards. */
+  public final Condition authorize(Field<String> scopeColumn) {
+    filtered = true;
+    return rights().allows(permission(), scopeColumn);
+  }
+
+  /**
+   * Checks a further permission on a board or a table. What the caller may not see is not found.
+   */
+  public final void require(Permission permission, String scopeId, String noun, String id) {
+    if (rights().allows(permission, scopeId)) {
+      return;
+    }
+    if (Rights.isInBranches(permission)) {
+      throw denial(permission, scopeId.equals(Ids.NONE) ? " everywhere" : " in the branch");
+    }
+    throw rights().allows(Rights.toRead(permission), scopeId)
+        ? denial(permission, Rights.isOnTables(permission) ? " on this table" : " on this board")
+        : Refusal.notFound(noun, id);
+  }
+
+  /** Checks a further permission for the whole workspace. */
+  public final void require(Permission permission) {
+    if (!rights().allows(permission)) {
+      throw denial(permission, "");
+    }
+  }
+
+  private Refusal denial(Permission permission, String where) {
+    String name = permission.name().substring("PERMISSION_".length());
+    return Refusal.denied(
+        "This needs the permission "
+            + name
+            + where
+            + (rights().impersonatorId().isEmpty()
+                ? ""
+                : ", and an impersonator holds less than the member"));
+  }
+
+  /** Notes rows that are about to be needed, so that they are fetched in one statement. */
+  public final void expect(Store<?> store, Collection<String> ids) {
+    ids.forEach(id -> rows.expect(store, id));
+  }
+
+  public final <M extends Message> Optional<M> find(Store<M> store, String id) {
+    return id.isEmpty() ? Optional.empty() : Optional.ofNullable(rows.find(store, id));
+  }
+
+  public final <M extends Message> M get(Store<M> store, String id) {
+    if (id.isEmpty()) {
+      throw Refusal.invalid(store.noun().replace(' ', '_') + "_id", "must not be empty");
+    }
+    return find(store, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
+  }
+
+  /** Hands over the workspace's rows that match, in no order, while the taker returns true. */
+  public final <M extends Message> void scan(
+      Store<M> store, Condition condition, Predicate<M> taker) {
+    scan(store, condition, List.of(), taker);
+  }
+
+  /** Does the same in an order. */
+  public final <M extends Message> void scan(
+      Store<M> store, Condition condition, List<? extends Field<?>> order, Predicate<M> taker) {
+    rows.flush();
+    store
+        .mapping()
+        .scan(
+            rows.connection(),
+            workspaceId(),
+            store.in(this).and(condition),
+            order,
+            Long.MAX_VALUE,
+            taker);
+  }
+
+  /** Returns the ids of the first few of the workspace's rows that match. */
+  public final List<String> firstIds(
+      Store<?> store, Condition condition, int most, Field<?>... order) {
+    return sql()
+        .select(store.idColumn())
+        .from(store.table())
+        .where(store.in(this), condition)
+        .orderBy(order)
+        .limit(DSL.inline(most))
+        .fetch(store.idColumn());
+  }
+
+  /** Refuses one more of a kind, where those that match are as many as there may be. */
+  public final void requireRoom(Store<?> store, Condition condition, int most, String whose) {
+    if (sql().fetchCount(store.table(), store.in(this).and(condition)) >= most) {
+      throw Refusal.overLimit("%s has the most of these that it can, %d".formatted(whose, most));
+    }
+  }
+
+  /** Refuses a name that another of the rows that match has, whatever its case. */
+  public final <M extends Message> void requireFreeName(
+      Store<M> store, M named, Field<String> nameColumn, Condition condition) {
+    String field = store.noun().replace(' ', '_') + ".name";
+    String name = ProtoFields.text(named, "name");
+    Texts.require(field, name);
+    if (firstIds(store, condition.and(Sql.sameText(nameColumn, name)), 2).stream()
+        .anyMatch(id -> !id.equals(store.idOf(named)))) {
+      throw Refusal.taken(field, Texts.quote(name));
+    }
+  }
+
+  /** Like {@link #scan}, for many rows that are only to be sent on. The taker must not query. */
+  public final void stream(Store<?> store, Condition condition, Consumer<ByteString> taker) {
+    rows.flush();
+    store.mapping().stream(rows.connection(), store.in(this).and(condition), taker);
+  }
+
+  /** Returns the workspace's rows that match by id, where they are known to be few and small. */
+  public final <M extends Message> List<M> list(Store<M> store, Condition condition) {
+    List<M> found = new ArrayList<>();
+    scan(store, condition, found::add);
+    found.sort(Comparator.comparing(store::idOf));
+    return found;
+  }
+
+  /** For queries, which see every change made so far. Writes go through a {@link WriteContext}. */
+  public final DSLContext sql() {
+    rows.flush();
+    return Sql.on(rows.connection());
+  }
+}

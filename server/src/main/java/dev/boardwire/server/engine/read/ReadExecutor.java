@@ -1,0 +1,136 @@
+package dev.boardwire.server.engine.read;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.engine.log.RevisionCounter;
+import dev.boardwire.server.engine.store.WorkingSet;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.FairExecutor;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.SkippedRanges;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.PacedStream;
+import dev.boardwire.server.platform.rpc.Responses;
+import io.grpc.stub.StreamObserver;
+import java.sql.Connection;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+/** Runs reads, each in one snapshot, in which the caller's rights are checked too. */
+public final class ReadExecutor implements AutoCloseable {
+  private final Database database;
+  private final Authorizer guard;
+  private final Clock clock;
+  private final WorkerPool reads = new WorkerPool("reads", 8, 4096);
+  // Apart from the rest, since each goes at its client's pace.
+  private final WorkerPool streams = new WorkerPool("streamed reads", 6);
+  private final FairExecutor turns = new FairExecutor("streamed reads", streams, 2, 1024);
+
+  public ReadExecutor(Database database, Authorizer guard, Clock clock) {
+    this.database = database;
+    this.guard = guard;
+    this.clock = clock;
+  }
+
+  /** Reads for the current caller, and answers. */
+  public <R> void reply(StreamObserver<R> responses, Function<ReadContext, R> read) {
+    Responses.reply(responses, submit(Caller.current(), read));
+  }
+
+  /** Reads for the current caller, then writes something that stays out of the log, and answers. */
+  public <T, R> void replyAfter(
+      StreamObserver<R> responses, Function<ReadContext, T> read, Function<T, R> write) {
+    Caller caller = Caller.current();
+    Responses.reply(responses, reads.submit(() -> write.apply(run(caller, read))));
+  }
+
+  /** Reads for the current caller, and answers in as many messages as the read sends. */
+  public <R> void stream(
+      StreamObserver<R> responses, BiConsumer<ReadContext, PacedStream<R>> read) {
+    Caller caller = Caller.current();
+    PacedStream<R> stream = new PacedStream<>(responses);
+    Function<ReadContext, Boolean> sending =
+        reading -> {
+          read.accept(reading, stream);
+          return true;
+        };
+    Responses.end(
+        responses,
+        CompletableFuture.supplyAsync(() -> run(caller, sending), turns.of(caller.memberId())));
+  }
+
+  public <R> CompletableFuture<R> submit(Caller caller, Function<ReadContext, R> read) {
+    return reads.submit(() -> run(caller, read));
+  }
+
+  /** Runs a short blocking step, such as a look-up before sign-in, off the network thread. */
+  public <R> CompletableFuture<R> offload(Supplier<R> step) {
+    return reads.submit(step);
+  }
+
+  /** Reads on this thread. */
+  @CanIgnoreReturnValue
+  public <R> R run(Caller caller, Function<ReadContext, R> read) {
+    return run(caller, start -> {}, read);
+  }
+
+  /** Does the same, with settings for its transaction that then take no round trip of their own. */
+  public <R> R run(Caller caller, Consumer<Pipeline> settings, Function<ReadContext, R> read) {
+    String workspaceId = caller.workspaceId();
+    List<RevisionCounter> found = new ArrayList<>();
+    return database.read(
+        settings.andThen(start -> RevisionCounter.read(start, workspaceId, found::add)),
+        connection -> {
+          RevisionCounter counter = found.stream().findAny().orElseThrow(Refusal::invalidToken);
+          WorkingSet rows = new WorkingSet(workspaceId);
+          rows.useConnection(connection);
+          ReadContext reading = new ReadContext(rows, counter, true, caller, clock.instant());
+          reading.admit(guard);
+          R result = read.apply(reading);
+          reading.confirmAuthorized();
+          return result;
+        });
+  }
+
+  /**
+   * For work outside the log that serves many callers in one transaction. The result gives a
+   * caller's rights, or throws the {@code Refusal} that a read would.
+   */
+  public Function<Caller, Rights> admissions(Connection connection, String workspaceId) {
+    return RevisionCounter.read(connection, workspaceId)
+        .map(counter -> admissions(connection, workspaceId, counter.accessRevision()))
+        .orElse(
+            caller -> {
+              throw Refusal.invalidToken();
+            });
+  }
+
+  /** Does the same at an access revision that the transaction has read, or is going to confirm. */
+  public Function<Caller, Rights> admissions(
+      Connection connection, String workspaceId, long accessRevision) {
+    RevisionCounter counter =
+        new RevisionCounter(accessRevision, accessRevision, 0, 0, SkippedRanges.NONE);
+    WorkingSet rows = new WorkingSet(workspaceId);
+    rows.useConnection(connection);
+    Instant now = clock.instant();
+    return caller -> {
+      ReadContext reading = new ReadContext(rows, counter, true, caller, now);
+      reading.admit(guard);
+      return reading.rights();
+    };
+  }
+
+  @Override
+  public void close() {
+    reads.close();
+    streams.close();
+  }
+}

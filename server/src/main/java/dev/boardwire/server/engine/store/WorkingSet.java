@@ -1,0 +1,347 @@
+package dev.boardwire.server.engine.store;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.ordering.Ordering;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.RowMapping;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import java.sql.Connection;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The rows of one workspace that have been read or changed. Changes wait here, so that a whole
+ * group of commands is written with one statement per table, and so that a refused command can be
+ * undone without the database's help.
+ *
+ * <p>After a commit, what it holds stays true for as long as the workspace is at that revision. So
+ * the next group goes on with it, and a busy workspace's writes need few reads.
+ */
+public final class WorkingSet {
+  /** Past this much heap, it forgets what it can read again. */
+  private static final int MOST_BYTES = 16 * Limits.MEBIBYTE;
+
+  /** Roughly what the objects of a row take, beyond their content. */
+  private static final int BYTES_PER_ROW = 800;
+
+  /** After this many commits in a row, no other node is likely to write between the next two. */
+  private static final int UNDISTURBED_COMMITS = 16;
+
+  /** One row as the database has it and as it should be. Null means that there is none. */
+  private static final class Slot<M> {
+    @Nullable M stored;
+    @Nullable M current;
+  }
+
+  private static final class Rows<M extends Message> {
+    final Store<M> store;
+    final Map<String, Slot<M>> slots = new HashMap<>();
+    final Map<String, Slot<M>> changed = new LinkedHashMap<>();
+    final Set<String> expected = new LinkedHashSet<>();
+    final Map<Ordering<M>, RankIndex<M>> neighbours = new HashMap<>();
+
+    Rows(Store<M> store) {
+      this.store = store;
+    }
+  }
+
+  private final String workspaceId;
+  private final Map<Store<?>, Rows<?>> tables = new LinkedHashMap<>();
+  private final Deque<Runnable> undoSteps = new ArrayDeque<>();
+  private @Nullable Connection connection;
+  private int undisturbedCommits;
+  private long revision = -1;
+  private long rowBytes;
+  private boolean undoable = true;
+  private boolean hasLackedConnection;
+
+  public WorkingSet(String workspaceId) {
+    this.workspaceId = workspaceId;
+  }
+
+  /**
+   * Sets the transaction. With none, whatever needs the database throws before it does anything.
+   */
+  public void useConnection(@Nullable Connection next) {
+    connection = next;
+  }
+
+  public Connection connection() {
+    if (connection == null) {
+      hasLackedConnection = true;
+      throw new DatabaseNeededError();
+    }
+    return connection;
+  }
+
+  /** Ends a forecast that has needed the database since the mark, even if it caught the signal. */
+  public void confirmNothingLacked() {
+    if (hasLackedConnection) {
+      throw new DatabaseNeededError();
+    }
+  }
+
+  public boolean isUndisturbed() {
+    return undisturbedCommits == UNDISTURBED_COMMITS;
+  }
+
+  /** Every write raises the revision, so the same revision means that no other node has written. */
+  public void confirm(long lockedRevision) {
+    if (lockedRevision != revision) {
+      undisturbedCommits = 0;
+      forgetUnchanged();
+    }
+  }
+
+  public void committedAt(long committedRevision) {
+    revision = committedRevision;
+    undisturbedCommits = Math.min(undisturbedCommits + 1, UNDISTURBED_COMMITS);
+    undoSteps.clear();
+    tables.values().forEach(rows -> rows.expected.clear());
+    keepWithinBound();
+  }
+
+  public Pipeline pipeline() {
+    return new Pipeline(connection());
+  }
+
+  @SuppressWarnings("unchecked") // Each store is the key of its own rows.
+  private <M extends Message> Rows<M> rowsOf(Store<M> store) {
+    return (Rows<M>) tables.computeIfAbsent(store, key -> new Rows<>(store));
+  }
+
+  public <M extends Message> RankIndex<M> neighboursIn(Ordering<M> ordering) {
+    return rowsOf(ordering.store())
+        .neighbours
+        .computeIfAbsent(ordering, key -> new RankIndex<>(ordering, this, workspaceId));
+  }
+
+  /** Notes a row that will be needed, to be fetched with the next one of its table. */
+  public void expect(Store<?> store, String id) {
+    rowsOf(store).expected.add(id);
+  }
+
+  /** Adds the statements that fetch what is expected, or as much as a full group of moves needs. */
+  public void fetchExpected(Pipeline pipeline) {
+    for (Rows<?> rows : tables.values()) {
+      fetchExpected(pipeline, rows, 2 * Limits.GROUP_COMMANDS);
+      rows.neighbours.values().forEach(each -> each.fetchExpected(pipeline));
+    }
+  }
+
+  /** A row that is here stays expected, in case it is forgotten before it is needed. */
+  private <M extends Message> void fetchExpected(Pipeline pipeline, Rows<M> rows, int most) {
+    List<String> ids =
+        rows.expected.stream().filter(id -> !rows.slots.containsKey(id)).limit(most).toList();
+    if (!ids.isEmpty()) {
+      rows.store
+          .mapping()
+          .loadShort(pipeline, workspaceId, ids, row -> remember(rows, rows.store.idOf(row), row));
+      ids.forEach(rows.expected::remove);
+    }
+  }
+
+  public <M extends Message> @Nullable M find(Store<M> store, String id) {
+    return slot(rowsOf(store), id).current;
+  }
+
+  /** Like {@link #find}, without asking the database. */
+  <M extends Message> @Nullable M findLoaded(Store<M> store, String id) {
+    Slot<M> slot = rowsOf(store).slots.get(id);
+    return slot == null ? null : slot.current;
+  }
+
+  private <M extends Message> Slot<M> slot(Rows<M> rows, String id) {
+    Slot<M> slot = rows.slots.get(id);
+    if (slot != null) {
+      return slot;
+    }
+    keepWithinBound();
+    if (!rows.expected.isEmpty()) {
+      rows.expected.add(id);
+      Pipeline pipeline = pipeline();
+      fetchExpected(pipeline, rows, Limits.PAGE_ITEMS);
+      pipeline.run();
+      slot = rows.slots.get(id);
+    }
+    if (slot == null) {
+      M row = rows.store.mapping().load(connection(), workspaceId, id);
+      // The database would take an id in capitals too, and give one row two slots.
+      slot = remember(rows, id, row != null && rows.store.idOf(row).equals(id) ? row : null);
+    }
+    return slot;
+  }
+
+  @CanIgnoreReturnValue
+  private <M extends Message> Slot<M> remember(Rows<M> rows, String id, @Nullable M row) {
+    return rows.slots.computeIfAbsent(
+        id,
+        key -> {
+          Slot<M> slot = new Slot<>();
+          slot.stored = row;
+          slot.current = row;
+          rowBytes += BYTES_PER_ROW + sizeOf(row);
+          return slot;
+        });
+  }
+
+  private static int sizeOf(@Nullable Message row) {
+    return row == null ? 0 : row.getSerializedSize();
+  }
+
+  /** Adds a row whose id is new. */
+  public <M extends Message> void insert(Store<M> store, M row) {
+    String id = store.idOf(row);
+    remember(rowsOf(store), id, null);
+    put(store, id, row);
+  }
+
+  /** Replaces a row, or with null removes it. */
+  public <M extends Message> void put(Store<M> store, String id, @Nullable M row) {
+    Rows<M> rows = rowsOf(store);
+    Slot<M> slot = slot(rows, id);
+    M before = slot.current;
+    boolean wasUnchanged = rows.changed.put(id, slot) == null;
+    set(rows, slot, row);
+    undoSteps.push(
+        () -> {
+          set(rows, slot, before);
+          if (wasUnchanged) {
+            rows.changed.remove(id);
+          }
+        });
+  }
+
+  private <M extends Message> void set(Rows<M> rows, Slot<M> slot, @Nullable M row) {
+    rows.neighbours.values().forEach(each -> each.follow(slot.current, row));
+    rowBytes += sizeOf(row) - sizeOf(slot.current);
+    slot.current = row;
+  }
+
+  /** Starts a command, whose changes can be undone until some reach the database. */
+  public void mark() {
+    undoSteps.clear();
+    undoable = true;
+    hasLackedConnection = false;
+  }
+
+  /** Undoes what was changed since the mark, and tells whether that was possible. */
+  @CanIgnoreReturnValue
+  public boolean undo() {
+    while (undoable && !undoSteps.isEmpty()) {
+      undoSteps.pop().run();
+    }
+    return undoable;
+  }
+
+  /** Writes the waiting changes, so that a query can see them. */
+  public void flush() {
+    Pipeline pipeline = pipeline();
+    writeTo(pipeline);
+    pipeline.run();
+  }
+
+  public void writeTo(Pipeline pipeline) {
+    undoable &= undoSteps.isEmpty();
+    undoSteps.clear();
+    tables.values().forEach(rows -> writeTo(pipeline, rows));
+  }
+
+  private <M extends Message> void writeTo(Pipeline pipeline, Rows<M> rows) {
+    List<String> removed = new ArrayList<>();
+    List<M> stored = new ArrayList<>();
+    List<M> changed = new ArrayList<>();
+    List<M> added = new ArrayList<>();
+    rows.changed.forEach(
+        (id, slot) -> {
+          if (slot.current == null) {
+            removed.add(id);
+          } else if (slot.stored == null) {
+            added.add(slot.current);
+          } else {
+            stored.add(slot.stored);
+            changed.add(slot.current);
+          }
+          slot.stored = slot.current;
+        });
+    rows.changed.clear();
+    // In this order, a unique value that one row gives up is free for the next.
+    RowMapping<M> mapping = rows.store.mapping();
+    if (!removed.isEmpty()) {
+      mapping.delete(pipeline, workspaceId, removed);
+    }
+    if (!changed.isEmpty()) {
+      mapping.update(pipeline, workspaceId, stored, changed);
+    }
+    if (!added.isEmpty()) {
+      mapping.insert(pipeline, workspaceId, added);
+    }
+  }
+
+  /** Notes that a statement is about to change rows behind this set's back. */
+  public void bypass() {
+    flush();
+    undoable = false;
+    forgetUnchanged();
+  }
+
+  /**
+   * Notes that a statement is about to set one field of some rows, to these values by id. A busy
+   * board is respaced often, and must not be read again each time.
+   */
+  public <M extends Message> void bypass(
+      Store<M> store, FieldDescriptor field, Map<String, ?> values) {
+    flush();
+    undoable = false;
+    values.forEach(
+        (id, value) -> {
+          Slot<M> slot = rowsOf(store).slots.get(id);
+          if (slot != null && slot.current != null) {
+            M row = ProtoFields.edit(slot.current, builder -> builder.setField(field, value));
+            rowBytes += sizeOf(row) - sizeOf(slot.current);
+            slot.stored = row;
+            slot.current = row;
+          }
+        });
+  }
+
+  /** Notes that a statement is about to do what this set cannot undo. */
+  public void passPointOfNoReturn() {
+    undoable = false;
+  }
+
+  /** Roughly the heap that it takes. */
+  public long bytes() {
+    long bytes = rowBytes;
+    for (Rows<?> rows : tables.values()) {
+      bytes += rows.neighbours.values().stream().mapToLong(RankIndex::bytes).sum();
+    }
+    return bytes;
+  }
+
+  private void keepWithinBound() {
+    if (bytes() > MOST_BYTES) {
+      forgetUnchanged();
+    }
+  }
+
+  private void forgetUnchanged() {
+    rowBytes = 0;
+    for (Rows<?> rows : tables.values()) {
+      rows.slots.keySet().retainAll(rows.changed.keySet());
+      rows.slots.values().forEach(slot -> rowBytes += BYTES_PER_ROW + sizeOf(slot.current));
+      rows.neighbours.values().forEach(RankIndex::forget);
+    }
+  }
+}

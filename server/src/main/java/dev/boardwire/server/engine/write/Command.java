@@ -1,0 +1,30 @@
+package dev.boardwire.server.engine.write;
+
+import java.util.function.Consumer;
+
+/**
+ * A change to a workspace. It holds up the workspace's other commands, so it does nothing slow; and
+ * it may be run again after a rollback, so it has no effect but through its {@link WriteContext}.
+ */
+public interface Command<R> {
+  /** Applies the change, or throws a {@code Refusal}. */
+  R apply(WriteContext change);
+
+  /** May name what it will read, so that a whole group's rows are fetched in one statement. */
+  default void expect(Prefetch lookahead) {}
+
+  /** Returns a command that names what it will read. */
+  static <R> Command<R> expecting(Consumer<Prefetch> expectations, Command<R> command) {
+    return new Command<>() {
+      @Override
+      public R apply(WriteContext change) {
+        return command.apply(change);
+      }
+
+      @Override
+      public void expect(Prefetch lookahead) {
+        expectations.accept(lookahead);
+      }
+    };
+  }
+}

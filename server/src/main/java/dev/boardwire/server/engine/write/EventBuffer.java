@@ -1,0 +1,58 @@
+package dev.boardwire.server.engine.write;
+
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+
+/** The events of one change, held to the size of a log entry. */
+final class EventBuffer {
+  /** Past this, renumbered ranks and counts are not worth listing, and replicas reload. */
+  private static final int MOST_DERIVED_BYTES = 256 * Limits.KIBIBYTE;
+
+  private final List<Event> events = new ArrayList<>();
+  private final Set<String> boardsToReload = new LinkedHashSet<>();
+  private int ownBytes;
+  private int derivedBytes;
+
+  /** Tells whether it is listed, or else is left to a reload. */
+  boolean add(Event event) {
+    if (!event.getTableId().isEmpty()) {
+      addOwn(event);
+    } else if (event.getType() == EventType.EVENT_TYPE_RELOAD) {
+      boardsToReload.add(event.getBoardId());
+    } else if (event.getType() != EventType.EVENT_TYPE_DERIVED) {
+      addOwn(event);
+    } else if (derivedBytes < MOST_DERIVED_BYTES) {
+      derivedBytes += event.getSerializedSize();
+      events.add(event);
+    } else {
+      boardsToReload.add(event.getBoardId());
+      return false;
+    }
+    return true;
+  }
+
+  private void addOwn(Event event) {
+    ownBytes += event.getSerializedSize();
+    if (ownBytes > Limits.LOG_ENTRY_BYTES) {
+      throw Refusal.changeTooLarge();
+    }
+    events.add(event);
+  }
+
+  int ownBytes() {
+    return ownBytes;
+  }
+
+  List<Event> toList() {
+    List<Event> all = new ArrayList<>(events);
+    boardsToReload.forEach(boardId -> all.add(Events.reload(boardId)));
+    return all;
+  }
+}

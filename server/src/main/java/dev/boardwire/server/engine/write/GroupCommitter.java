@@ -1,0 +1,147 @@
+package dev.boardwire.server.engine.write;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.engine.store.WorkingSet;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.concurrent.Backlog;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
+import java.sql.Connection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Commits groups of one workspace's commands, and tells each caller their outcome. */
+final class GroupCommitter implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(GroupCommitter.class);
+  private static final int KEPT_BYTES = 48 * Limits.MEBIBYTE;
+
+  private final Database database;
+  private final WriteEnvironment rules;
+
+  // Their work never waits, and more of them would only take turns with the commits.
+  private final WorkerPool helpers =
+      new WorkerPool("next groups", Math.max(1, Runtime.getRuntime().availableProcessors() / 2));
+  private final Cache<String, WorkingSet> keptRows =
+      Caffeine.newBuilder()
+          .maximumWeight(KEPT_BYTES)
+          .weigher(
+              (String workspaceId, WorkingSet rows) -> (int) rows.bytes() + 8 * Limits.KIBIBYTE)
+          .executor(Runnable::run)
+          .build();
+
+  GroupCommitter(Database database, WriteEnvironment rules) {
+    this.database = database;
+    this.rules = rules;
+  }
+
+  /** Commits what is waiting, and then each group that got ready while the one before committed. */
+  void commit(String workspaceId, Backlog<PendingCommand<?>> backlog) {
+    List<PendingCommand<?>> waiting = backlog.take(Limits.GROUP_COMMANDS);
+    Group group = waiting.isEmpty() ? null : new Group(workspaceId, backlog, waiting, null);
+    while (group != null) {
+      group = group.commit(backlog.mayKeepThread());
+    }
+  }
+
+  @Override
+  public void close() {
+    helpers.close();
+  }
+
+  /** The commands of one transaction. */
+  private final class Group {
+    private final String workspaceId;
+    private final Backlog<PendingCommand<?>> backlog;
+    private final @Nullable CommitBatch forecast;
+    private List<PendingCommand<?>> commands;
+    private @Nullable SpeculativeBatch next;
+
+    /** With a forecast, the commands have been applied to it already. */
+    Group(
+        String workspaceId,
+        Backlog<PendingCommand<?>> backlog,
+        List<PendingCommand<?>> commands,
+        @Nullable CommitBatch forecast) {
+      this.workspaceId = workspaceId;
+      this.backlog = backlog;
+      this.commands = commands;
+      this.forecast = forecast;
+    }
+
+    /** Returns the group that has got ready meanwhile, if one may and has. */
+    @CanIgnoreReturnValue
+    @Nullable Group commit(boolean mayPrepareNext) {
+      CommitBatch ledger;
+      try {
+        ledger = database.write(connection -> write(connection, mayPrepareNext));
+      } catch (RuntimeException | Error failure) {
+        backlog.putBack(next == null ? List.of() : next.close());
+        fail(failure);
+        return null;
+      }
+      List<PendingCommand<?>> ready = next == null ? List.of() : next.complete();
+      ledger.rows().committedAt(ledger.counter().revision());
+      keptRows.put(workspaceId, ledger.rows());
+      announce(ledger);
+      return next == null || ready.isEmpty()
+          ? null
+          : new Group(workspaceId, backlog, ready, next.ledger());
+    }
+
+    private CommitBatch write(Connection connection, boolean mayPrepareNext) {
+      CommitBatch ledger = forecast == null ? lockAndApply(connection) : forecast;
+      ledger.rows().useConnection(connection);
+      Pipeline commit = ledger.write().add("commit");
+      if (mayPrepareNext && ledger.rows().isUndisturbed()) {
+        next = new SpeculativeBatch(ledger.next(), backlog, helpers);
+        next.open();
+      }
+      commit.run();
+      return ledger;
+    }
+
+    private CommitBatch lockAndApply(Connection connection) {
+      WorkingSet rows = keptRows.get(workspaceId, WorkingSet::new);
+      rows.useConnection(connection);
+      CommitBatch ledger = CommitBatch.lock(workspaceId, rows, rules, commands);
+      int count = 0;
+      while (count < commands.size() && !ledger.isFull()) {
+        ledger.apply(commands.get(count++));
+      }
+      backlog.putBack(commands.subList(count, commands.size()));
+      commands = commands.subList(0, count);
+      return ledger;
+    }
+
+    private void announce(CommitBatch ledger) {
+      try {
+        ledger.announce();
+      } catch (RuntimeException | Error failure) {
+        // The feed polls, and so makes up for it.
+        log.error("A commit could not be announced", failure);
+      }
+      commands.forEach(PendingCommand::tellCaller);
+    }
+
+    private void fail(Throwable failure) {
+      keptRows.invalidate(workspaceId);
+      // After an outage the commit may have happened. Only a retry with a request id can tell.
+      if (Sql.isOutage(failure) || (forecast == null && commands.size() == 1)) {
+        for (PendingCommand<?> submission : commands) {
+          submission.failed(failure);
+          submission.tellCaller();
+        }
+      } else if (forecast != null) {
+        backlog.putBack(commands);
+      } else {
+        commands.forEach(one -> new Group(workspaceId, backlog, List.of(one), null).commit(false));
+      }
+    }
+  }
+}

@@ -1,0 +1,396 @@
+package dev.boardwire.server.engine.write;
+
+import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.tasks.PendingTasks;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.storage.v1.CacheStamp;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jooq.DSLContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one command reads and does, under its workspace's lock. Each method here changes a row and
+ * records the event that says so, and so the two cannot disagree.
+ *
+ * <p>The scope id that the methods take is that of a board or a table, and decides who sees the
+ * event. It is empty for things that belong to the workspace itself.
+ */
+public final class WriteContext extends ReadContext {
+  private record Unlisted(String boardId, Store<?> store) {}
+
+  private final CommitBatch ledger;
+  private final EventBuffer events = new EventBuffer();
+  private final Set<String> unchangedIds = new HashSet<>();
+  private final List<Event> recorded = new ArrayList<>();
+  private final PendingTasks schedule = new PendingTasks();
+  private final Set<Object> seenByReactions = new HashSet<>();
+  private final Map<Object, Object> answers = new HashMap<>();
+  private final SetMultimap<Unlisted, String> unlistedIds = HashMultimap.create();
+  private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
+  private final String overrideReason;
+  private final Map<String, String> overrideReasonsById = new HashMap<>();
+  private final Set<Object> marks = new HashSet<>();
+  private int reactedTo;
+  private boolean changesAccess;
+  private @Nullable Refusal kept;
+
+  WriteContext(CommitBatch ledger, Caller caller, String overrideReason) {
+    super(ledger.rows(), ledger.counter(), ledger.accessIsCommitted(), caller, ledger.now());
+    this.ledger = ledger;
+    this.overrideReason = overrideReason;
+  }
+
+  @Override
+  public long revision() {
+    return counter.revision() + 1;
+  }
+
+  /** Refuses a request whose {@code expected_version} is set, and is not the resource's. */
+  public void checkVersion(Message request, Message resource) {
+    if (ProtoFields.has(request, "expected_version")) {
+      Object expected = ProtoFields.get(request, "expected_version");
+      Object actual = ProtoFields.get(resource, "version");
+      if (!expected.equals(actual)) {
+        throw new Refusal(
+            ErrorReason.ERROR_REASON_STALE_VERSION,
+            "It is now at version %s, and not %s. Read it again".formatted(actual, expected));
+      }
+    }
+  }
+
+  /** Notes the {@code override_reason} that one item of a batch gives for the thing it is about. */
+  public void noteOverrideReason(String id, String reason) {
+    if (!reason.isBlank()) {
+      overrideReasonsById.put(id, reason);
+    }
+  }
+
+  /** Returns why the caller wants to go around a protection of a thing, or blank if they do not. */
+  public String overrideReasonFor(String id) {
+    return overrideReasonsById.getOrDefault(id, overrideReason);
+  }
+
+  /** Leaves a mark for the rest of this change, and tells whether it is new. */
+  @CanIgnoreReturnValue
+  public boolean mark(Object key) {
+    return marks.add(key);
+  }
+
+  public boolean isMarked(Object key) {
+    return marks.contains(key);
+  }
+
+  /** Returns a draft as a new resource: with an id unless it has one, a version and a creator. */
+  public <M extends Message> M stampNew(M draft) {
+    return ProtoFields.edit(
+        draft,
+        builder -> {
+          if (ProtoFields.text(draft, "id").isEmpty()) {
+            ProtoFields.set(builder, "id", Ids.next());
+          }
+          ProtoFields.set(builder, "create_time", time());
+          ProtoFields.set(builder, "creator_id", caller().memberId());
+          stamp(builder, 1);
+        });
+  }
+
+  private void stamp(Message.Builder resource, long version) {
+    ProtoFields.set(resource, "version", version);
+    ProtoFields.set(resource, "update_time", time());
+    ProtoFields.set(resource, "updater_id", caller().memberId());
+    ProtoFields.set(resource, "last_activity_time", time());
+  }
+
+  @CanIgnoreReturnValue
+  public <M extends Message> M create(Store<M> store, String scopeId, M draft) {
+    M created = stampNew(draft);
+    insert(store, created);
+    record(Events.of(EventType.EVENT_TYPE_CREATED, scopeId, created));
+    return created;
+  }
+
+  /** Stores a user's edit under the next version. An edit that changes nothing leaves no trace. */
+  @CanIgnoreReturnValue
+  public <M extends Message> M update(Store<M> store, String scopeId, M edited) {
+    return update(EventType.EVENT_TYPE_UPDATED, store, scopeId, edited);
+  }
+
+  @CanIgnoreReturnValue
+  public <M extends Message> M update(EventType type, Store<M> store, String scopeId, M edited) {
+    M before = get(store, store.idOf(edited));
+    List<FieldDescriptor> changed = Events.differences(before, edited);
+    if (changed.isEmpty()) {
+      noteUnchanged(store.idOf(before));
+      return before;
+    }
+    M after = saveNextVersion(store, edited);
+    record(Events.changed(type, scopeId, before, after, changed));
+    return after;
+  }
+
+  /** Stores a user's edit under the next version, and leaves its events to the caller. */
+  public <M extends Message> M saveNextVersion(Store<M> store, M edited) {
+    M after = stampNextVersion(edited);
+    save(store, after);
+    return after;
+  }
+
+  public <M extends Message> M stampNextVersion(M edited) {
+    long version = (Long) ProtoFields.get(edited, "version") + 1;
+    return ProtoFields.edit(edited, builder -> stamp(builder, version));
+  }
+
+  /** Notes that the response holds a thing that no event does, so that a purge of it finds that. */
+  public void noteUnchanged(String id) {
+    unchangedIds.add(id);
+  }
+
+  /** Stores values that the server worked out, such as counts. The version stays. */
+  public <M extends Message> void derive(Store<M> store, String scopeId, M derived) {
+    List<FieldDescriptor> changed = Events.differences(get(store, store.idOf(derived)), derived);
+    if (!changed.isEmpty()) {
+      save(store, derived);
+      recordDerived(store, scopeId, derived, changed);
+    }
+  }
+
+  /** Says that the server has set these fields. The resource needs only them and its id. */
+  public <M extends Message> void recordDerived(
+      Store<M> store, String scopeId, M derived, List<FieldDescriptor> fields) {
+    Event event = Events.derived(scopeId, derived, fields);
+    recorded.add(event);
+    if (!events.add(event)) {
+      unlistedIds.put(new Unlisted(scopeId, store), store.idOf(derived));
+    }
+  }
+
+  /**
+   * Has a board's replicas reload, if any of these have changed. History keeps what they become.
+   */
+  public void recordBulk(Store<?> store, String boardId, Collection<String> ids) {
+    if (unlistedIds.putAll(new Unlisted(boardId, store), ids)) {
+      record(Events.reload(boardId));
+    }
+  }
+
+  /** Notes in the log which change this one undoes or, for a redo, which undo. */
+  public void noteReversal(long revision, boolean isRedo) {
+    if (isRedo) {
+      entry.setRedoneRevision(revision);
+    } else {
+      entry.setUndoneRevision(revision);
+    }
+  }
+
+  /** Marks a resource of the workspace as deleted, or as no longer so. Its row stays. */
+  @CanIgnoreReturnValue
+  public <M extends Message> M setDeleted(Store<M> store, M resource, boolean isDeleted) {
+    M marked =
+        saveNextVersion(
+            store,
+            ProtoFields.edit(
+                resource,
+                builder -> {
+                  if (isDeleted) {
+                    ProtoFields.set(builder, "delete_time", time());
+                  } else {
+                    builder.clearField(ProtoFields.named(builder, "delete_time"));
+                  }
+                }));
+    record(
+        Events.of(
+            isDeleted ? EventType.EVENT_TYPE_DELETED : EventType.EVENT_TYPE_RESTORED, "", marked));
+    return marked;
+  }
+
+  /** Removes a resource for good. */
+  public <M extends Message> void delete(Store<M> store, String scopeId, M resource) {
+    discard(store, store.idOf(resource));
+    record(Events.of(EventType.EVENT_TYPE_DELETED, scopeId, resource));
+  }
+
+  /** Adds a row with no event: one that is internal, or not yet visible. */
+  public <M extends Message> void insert(Store<M> store, M row) {
+    noteWrite(store);
+    rows.insert(store, row);
+  }
+
+  /** Replaces a row with no event. */
+  public <M extends Message> void save(Store<M> store, M row) {
+    noteWrite(store);
+    rows.put(store, store.idOf(row), row);
+  }
+
+  /** Removes a row with no event. */
+  public void discard(Store<?> store, String id) {
+    noteWrite(store);
+    rows.put(store, id, null);
+  }
+
+  private void noteWrite(Store<?> store) {
+    changesAccess |= store.grantsAccess();
+    String group = store.cacheGroup();
+    if (!group.isEmpty()) {
+      // Not the revision, which another change takes if this one is rolled back.
+      rows.put(STAMP, group, CacheStamp.newBuilder().setId(group).setStamp(Ids.next()).build());
+    }
+  }
+
+  public void record(Event event) {
+    events.add(event);
+    recorded.add(event);
+    if (event.getType() == EventType.EVENT_TYPE_CREATED && event.getResource().hasMembership()) {
+      // Whoever has just made a board or a table can go on to fill it.
+      gain(event);
+    }
+  }
+
+  /**
+   * Tells whether work that can be left for another change should be, to keep this one in bounds.
+   */
+  public boolean isLarge() {
+    return events.ownBytes() >= Limits.LOG_ENTRY_BYTES / 6;
+  }
+
+  /** Returns the events so far, in order. */
+  public List<Event> recorded() {
+    return Collections.unmodifiableList(recorded);
+  }
+
+  /**
+   * Lets other features {@link Reaction react} to the events so far. That happens by itself when
+   * the command returns, so only a command whose response must show the reactions calls this.
+   */
+  public void react() {
+    seenByReactions.clear();
+    answers.clear();
+    while (reactedTo < recorded.size()) {
+      ledger.reaction().react(this, recorded.get(reactedTo++));
+    }
+  }
+
+  /** Is true once for a key in each round of reactions, for work that many events would repeat. */
+  @CanIgnoreReturnValue
+  public boolean isFirstReactionTo(Object key) {
+    return seenByReactions.add(key);
+  }
+
+  /** Asks a question once for a key in each round of reactions. A key has one type of answer. */
+  public <T> T once(Object key, Class<T> type, Supplier<T> question) {
+    return type.cast(answers.computeIfAbsent(key, unknown -> question.get()));
+  }
+
+  /**
+   * Marks a refusal that, when it is thrown, leaves what has been done in place. The caller is told
+   * after the commit, and the request id is not remembered.
+   */
+  public Refusal keepingChanges(Refusal refusal) {
+    kept = refusal;
+    return refusal;
+  }
+
+  boolean keepsChangesAfter(Refusal refusal) {
+    return refusal.equals(kept);
+  }
+
+  /**
+   * For statements that change many rows at once, or rows that no store holds. Resources that were
+   * read before must be read again. Refuse before calling this: afterwards, a refusal makes the
+   * whole group start over.
+   */
+  public DSLContext writeSql() {
+    rows.bypass();
+    return Sql.on(rows.connection());
+  }
+
+  /** Like {@link #writeSql}, for tables that no store holds, so that nothing is read again. */
+  public DSLContext writeUnstoredSql() {
+    DSLContext sql = Sql.on(rows.connection());
+    rows.passPointOfNoReturn();
+    return sql;
+  }
+
+  /** Writes the changed rows now, so that a command which changes many need not hold them all. */
+  public void flush() {
+    rows.flush();
+  }
+
+  /** Schedules a side effect, which exists if and only if this change commits. */
+  public void schedule(Task task, Duration delay) {
+    schedule.set(task, now().plus(delay));
+  }
+
+  /** Like {@link #schedule}, but leaves alone a task that is due by then already. */
+  public void scheduleBy(Task task, Instant time) {
+    schedule.bringForward(task, time);
+  }
+
+  public void cancel(Task task) {
+    schedule.cancel(task);
+  }
+
+  PendingTasks scheduled() {
+    return schedule;
+  }
+
+  /** Runs a command of the server's own in another workspace, in this same transaction. */
+  public <R> R inWorkspace(String workspaceId, Command<R> command) {
+    rows.bypass();
+    return ledger.applyElsewhere(workspaceId, command);
+  }
+
+  /** Makes a workspace's counter row, and runs its first command, in this same transaction. */
+  public <R> R inNewWorkspace(String workspaceId, Command<R> command) {
+    writeSql().insertInto(COUNTERS).set(COUNTERS.WORKSPACE_ID, workspaceId).execute();
+    return inWorkspace(workspaceId, command);
+  }
+
+  boolean changesAccess() {
+    return changesAccess;
+  }
+
+  LogEntry toEntry(String requestId) {
+    unlistedIds
+        .asMap()
+        .forEach((place, ids) -> RowHistory.copy(this, place.boardId(), place.store(), ids));
+    return LogEntry.of(
+        entry
+            .setRevision(revision())
+            .setTime(time())
+            .setActorId(caller().memberId())
+            .setImpersonatorId(rights().impersonatorId())
+            .setRequestId(requestId)
+            .addAllEvents(events.toList())
+            .build(),
+        unchangedIds);
+  }
+}

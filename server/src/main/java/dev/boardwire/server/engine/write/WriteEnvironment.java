@@ -1,0 +1,8 @@
+package dev.boardwire.server.engine.write;
+
+import dev.boardwire.server.engine.read.Authorizer;
+import java.time.Clock;
+
+/** What every command runs under. */
+record WriteEnvironment(
+    Authorizer guard, Reaction reaction, Clock clock, CommitListener listener) {}

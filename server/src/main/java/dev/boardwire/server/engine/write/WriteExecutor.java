@@ -1,0 +1,97 @@
+package dev.boardwire.server.engine.write;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Empty;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.read.Authorizer;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.Batcher;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.CommandQueue;
+import dev.boardwire.server.platform.rpc.Responses;
+import io.grpc.stub.StreamObserver;
+import java.time.Clock;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * The one door for changes. A workspace's commands run one after another under its lock, and those
+ * that wait together share a commit.
+ */
+public final class WriteExecutor implements CommandQueue, AutoCloseable {
+  private final GroupCommitter committer;
+  private final Batcher<PendingCommand<?>> batcher;
+
+  public WriteExecutor(
+      Database database,
+      Authorizer guard,
+      Reaction reaction,
+      Clock clock,
+      CommitListener listener) {
+    committer =
+        new GroupCommitter(database, new WriteEnvironment(guard, reaction, clock, listener));
+    batcher = new Batcher<>("writes", Database.WRITE_THREADS, committer::commit);
+  }
+
+  /** Applies a command for the current caller, and answers once it has committed. */
+  public <R extends Message> void reply(
+      Message request, StreamObserver<R> responses, Command<R> command) {
+    Responses.reply(responses, submit(Caller.current(), request, command));
+  }
+
+  /** Applies a command, unless the request's id has been applied before. */
+  public <R extends Message> CompletableFuture<R> submit(
+      Caller caller, Message request, Command<R> command) {
+    return enqueue(new PendingCommand<>(caller, request, command));
+  }
+
+  /** For work of many steps: returns the first result, if the request has been applied before. */
+  public <R extends Message> Optional<R> recall(Caller caller, Message request) {
+    Refusal unknown = Refusal.notFound("earlier", "request");
+    try {
+      return Optional.of(
+          WorkerPool.await(
+              this.<R>submit(
+                  caller,
+                  request,
+                  change -> {
+                    throw unknown;
+                  })));
+    } catch (Refusal refusal) {
+      if (!refusal.equals(unknown)) {
+        throw refusal;
+      }
+      return Optional.empty();
+    }
+  }
+
+  /** Applies a command that has no request id, and waits for it. Never call it from a command. */
+  @CanIgnoreReturnValue
+  public <R> R run(Caller caller, Command<R> command) {
+    return WorkerPool.await(submit(caller, command));
+  }
+
+  /** Applies a command that has no request id. */
+  public <R> CompletableFuture<R> submit(Caller caller, Command<R> command) {
+    return enqueue(new PendingCommand<>(caller, Empty.getDefaultInstance(), command));
+  }
+
+  @Override
+  public Optional<Refusal> refusalFor(String workspaceId) {
+    return batcher.refusalFor(workspaceId);
+  }
+
+  private <R> CompletableFuture<R> enqueue(PendingCommand<R> submission) {
+    batcher.add(submission.caller().workspaceId(), submission);
+    return submission.result();
+  }
+
+  /** Refuses new commands, and finishes those that are queued. */
+  @Override
+  public void close() {
+    batcher.close();
+    committer.close();
+  }
+}

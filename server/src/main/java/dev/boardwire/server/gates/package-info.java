@@ -1,2 +1,0 @@
-/** Lanes in which cards wait for a decision. */
-package dev.boardwire.server.gates;

@@ -1,0 +1,135 @@
+package dev.boardwire.server.grids.query;
+
+import com.google.common.collect.Iterables;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.grids.sources.RowSource;
+import dev.boardwire.server.grids.sources.SourceCatalog;
+import dev.boardwire.server.grids.sources.SourceColumn;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.TextRows;
+import dev.boardwire.v1.FilterOption;
+import dev.boardwire.v1.FindFilterOptionsRequest;
+import dev.boardwire.v1.FindFilterOptionsResponse;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import org.jooq.Field;
+import org.jooq.Select;
+import org.jooq.impl.DSL;
+
+/** Finds the choices of a column's dropdown, among what the caller may see. */
+public final class FilterOptionFinder {
+  private static final int MOST = 100;
+
+  private FilterOptionFinder() {}
+
+  public static FindFilterOptionsResponse find(
+      ReadContext reading, FindFilterOptionsRequest request) {
+    ResolvedGrid open = ResolvedGrid.of(reading, request.getGridId());
+    SourceColumn column = open.filters().column("key", request.getKey());
+    if (!column.meta().getFilterable()) {
+      throw Refusal.invalid(
+          "key", "the column " + Texts.quote(column.key()) + " cannot be filtered by");
+    }
+    String search = request.getSearch();
+    List<FilterOption> options;
+    if (column.meta().getOptionsCount() > 0) {
+      options =
+          column.meta().getOptionsList().stream()
+              .filter(
+                  option ->
+                      option
+                          .getName()
+                          .toLowerCase(Locale.ROOT)
+                          .contains(search.toLowerCase(Locale.ROOT)))
+              .map(
+                  option ->
+                      FilterOption.newBuilder()
+                          .setValue(option.getName())
+                          .setLabel(option.getName())
+                          .setColor(option.getColor())
+                          .build())
+              .toList();
+    } else if (!column.meta().getOptionsSource().isEmpty()) {
+      options =
+          SourceCatalog.find(reading, column.meta().getOptionsSource(), ZoneOffset.UTC)
+              .map(source -> rowsOf(reading, source, column, search))
+              .orElse(List.of());
+    } else {
+      options = valuesOf(reading, open, column, search);
+    }
+    return FindFilterOptionsResponse.newBuilder()
+        .addAllOptions(Iterables.limit(options, MOST))
+        .setHasMore(options.size() > MOST)
+        .setRevision(reading.revision())
+        .build();
+  }
+
+  /** A reference is filtered by the rows' ids, and any other column by their titles. */
+  private static List<FilterOption> rowsOf(
+      ReadContext reading, RowSource source, SourceColumn column, String search) {
+    Field<?> value = column.field.isReference() ? source.idAsText() : source.title();
+    Field<?> label = DSL.field("choices.label");
+    return read(
+        reading,
+        DSL.selectDistinct(value.as("value"), source.title().as("label"))
+            .from(source.from)
+            .where(source.access),
+        DSL.field("choices.value"),
+        label,
+        search,
+        DSL.field("{0} collate \"und-x-icu\"", label));
+  }
+
+  private static List<FilterOption> valuesOf(
+      ReadContext reading, ResolvedGrid open, SourceColumn column, String search) {
+    RowSource source = open.source();
+    SourceColumn item = column.over(DSL.field("choices.value"), false);
+    return read(
+        reading,
+        DSL.selectDistinct(
+                (column.field.isList() ? DSL.field("unnest({0})", column.value) : column.value)
+                    .as("value"))
+            .from(source.from)
+            .where(
+                source.access,
+                column.value.isNotNull(),
+                DSL.and(
+                    open.grid().getLockedFiltersList().stream()
+                        .map(open.filters()::compileSaved)
+                        .toList())),
+        item.valueAsText(),
+        item.field.isReference() ? item.labelsAsText() : item.valueAsText(),
+        search,
+        item.sortKey(false).value());
+  }
+
+  /** A value too long to be a choice is left out, as is one whose label the caller may not see. */
+  private static List<FilterOption> read(
+      ReadContext reading,
+      Select<?> choices,
+      Field<?> value,
+      Field<?> label,
+      String search,
+      Field<?> order) {
+    List<FilterOption> options = new ArrayList<>();
+    TextRows.read(
+        reading.sql(),
+        DSL.select(value, SourceColumn.startOf(label))
+            .from(choices.asTable("choices"))
+            .where(FilterOperators.contains(label, search))
+            .and("octet_length({0}) <= {1}", value, DSL.inline(4 * Limits.KIBIBYTE))
+            .orderBy(order, value)
+            .limit(MOST + 1),
+        row ->
+            options.add(
+                FilterOption.newBuilder()
+                    .setValue(row.get(0).get(0))
+                    .setLabel(row.get(1).get(0))
+                    .build()));
+    return options;
+  }
+}

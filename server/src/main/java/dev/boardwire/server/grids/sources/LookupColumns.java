@@ -1,0 +1,141 @@
+package dev.boardwire.server.grids.sources;
+
+import static dev.boardwire.server.platform.schema.Tables.BRANCHES;
+import static dev.boardwire.server.platform.schema.Tables.MEMBERS;
+import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
+import static dev.boardwire.v1.FieldType.FIELD_TYPE_PERSON;
+import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.tables.schema.RecordTable;
+import dev.boardwire.server.tables.schema.TableManager;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.Table;
+import java.util.function.Function;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** Columns whose ids are shown by a name from elsewhere. */
+public final class LookupColumns {
+  private LookupColumns() {}
+
+  /** Looks a column up in a table of the schema, which the query may be reading too. */
+  static SourceColumn.Lookup in(
+      ReadContext reading, Field<String> name, org.jooq.Table<?> table, Condition isVisible) {
+    return id ->
+        DSL.field(
+            "(select nullif({0}::text, '') from {1} named where named.workspace_id = {2}::uuid and named.id = {3} and {4})",
+            named(name), table, DSL.inline(reading.workspaceId()), id, isVisible);
+  }
+
+  static SourceColumn.Lookup in(ReadContext reading, Field<String> name, org.jooq.Table<?> table) {
+    return in(reading, name, table, DSL.trueCondition());
+  }
+
+  /** To alias the table would copy all its columns, for every request. */
+  private static Field<String> named(Field<String> column) {
+    return DSL.field(DSL.name("named", column.getName()), column.getDataType());
+  }
+
+  /** For a board, or a thing on one, that the caller may not be able to read. */
+  static SourceColumn.Lookup onBoard(
+      ReadContext reading, Field<String> name, org.jooq.Table<?> table, Field<String> boardId) {
+    return in(
+        reading,
+        name,
+        table,
+        DSL.trueCondition()
+            .and(reading.rights().allows(PERMISSION_READ_BOARD, named(boardId)))
+            .and("named.delete_time is null"));
+  }
+
+  public static Condition isCaller(ReadContext reading, Field<String> memberId) {
+    return reading.caller().memberId().isEmpty()
+        ? DSL.falseCondition()
+        : memberId.eq(reading.caller().memberId());
+  }
+
+  static SourceColumn branch(ReadContext reading, String key, String label, Field<?> id) {
+    return SourceColumn.relation(key, label, id, in(reading, BRANCHES.NAME, BRANCHES))
+        .with(meta -> meta.setOptionsSource(SourceCatalog.BRANCHES));
+  }
+
+  /** Returns how many rows of a table match, for each row of the source. */
+  static Field<Long> count(org.jooq.Table<?> table, Condition condition) {
+    return DSL.field("({0})", Long.class, DSL.selectCount().from(table).where(condition));
+  }
+
+  static SourceColumn person(ReadContext reading, String key, String label, Field<?> ids) {
+    return asPerson(reading, SourceColumn.ofIds(key, label, FIELD_TYPE_PERSON, ids));
+  }
+
+  @CanIgnoreReturnValue
+  private static SourceColumn asPerson(ReadContext reading, SourceColumn column) {
+    return column
+        .shownBy(in(reading, MEMBERS.NAME, MEMBERS))
+        .exportedBy(in(reading, MEMBERS.HANDLE, MEMBERS))
+        .with(meta -> meta.setOptionsSource(SourceCatalog.MEMBERS));
+  }
+
+  /**
+   * Adds the column of a field that a user has defined, and for a score one that says whether it
+   * passes.
+   */
+  static void addField(
+      ReadContext reading, RowSource source, FieldDefinition field, Field<?> value) {
+    SourceColumn column = new SourceColumn(field, value);
+    source.add(column);
+    if (field.getType() == FIELD_TYPE_PERSON) {
+      asPerson(reading, column);
+    } else if (field.getType() == FIELD_TYPE_RELATION) {
+      source.scopeIds.add(field.getRelatedTableId());
+      column.shownBy(id -> DSL.castNull(String.class));
+      TableManager.findReadable(reading, field.getRelatedTableId())
+          .ifPresent(table -> relate(column, table));
+    } else if (!field.getScore().getThreshold().isEmpty()) {
+      source.add(
+          SourceColumn.of(
+              field.getKey() + ".passes",
+              field.getLabel() + " passes",
+              FIELD_TYPE_BOOLEAN,
+              DSL.field(
+                  "({0} >= {1}::numeric)", value, DSL.inline(field.getScore().getThreshold()))));
+    }
+  }
+
+  private static void relate(SourceColumn column, Table table) {
+    RecordTable related = new RecordTable(table, "related");
+    Field<String> title =
+        TableManager.displayField(table)
+            .map(
+                display ->
+                    new TypedField(display).asText(related.valueOf(display)).coerce(String.class))
+            .orElse(DSL.castNull(String.class));
+    Function<Condition, SourceColumn.Lookup> where =
+        condition ->
+            id ->
+                DSL.field(
+                    DSL.select(DSL.coalesce(title, related.id().cast(String.class)))
+                        .from(related.from())
+                        .where(condition)
+                        .and("{0} = {1}", related.id(), id));
+    column
+        .shownBy(where.apply(DSL.noCondition()))
+        .with(meta -> meta.setOptionsSource(table.getId()));
+    if (TableManager.displayField(table).filter(FieldDefinition::getUnique).isEmpty()) {
+      // A title that several records have is exported as the id.
+      column.exportedBy(
+          where.apply(
+              title.notIn(
+                  DSL.select(title)
+                      .from(related.from())
+                      .where(title.isNotNull(), related.isShown())
+                      .groupBy(DSL.field("1"))
+                      .having(DSL.count().gt(1)))));
+    }
+  }
+}

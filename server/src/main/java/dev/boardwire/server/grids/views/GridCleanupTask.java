@@ -1,0 +1,77 @@
+package dev.boardwire.server.grids.views;
+
+import static dev.boardwire.server.platform.schema.Tables.GRIDS;
+import static dev.boardwire.server.platform.schema.Tables.GRID_VIEWS;
+
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** Removes the views of a deleted grid, and the grids and views of a purged board or table. */
+public final class GridCleanupTask implements TaskHandler {
+  private static final String KIND = "grid sweep";
+  private static final int STEP_ROWS = 200;
+
+  private final WriteExecutor writer;
+
+  public GridCleanupTask(WriteExecutor writer) {
+    this.writer = writer;
+  }
+
+  public static void react(WriteContext change, Event event) {
+    if (event.getType() == EventType.EVENT_TYPE_PURGED
+        && (event.getResource().hasBoard() || event.getResource().hasTable())) {
+      schedule(change, Events.scopeOf(event));
+    }
+  }
+
+  static void schedule(WriteContext change, String ownerId) {
+    change.schedule(new Task(change.workspaceId(), KIND, ownerId), Duration.ZERO);
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    String id = task.key();
+    boolean hasMore =
+        writer.run(
+            Caller.system(task.workspaceId()),
+            change ->
+                step(
+                        change,
+                        ViewManager.VIEW,
+                        DSL.or(
+                            GRID_VIEWS.GRID_ID.eq(id),
+                            GRID_VIEWS.BOARD_ID.eq(id),
+                            GRID_VIEWS.TABLE_ID.eq(id)))
+                    || step(change, ResolvedGrid.GRID, GRIDS.SOURCE.eq(id)));
+    return hasMore ? Optional.of(Duration.ZERO) : Optional.empty();
+  }
+
+  /** Their filters can quote what was purged, so they are blanked in the log too. */
+  private static boolean step(WriteContext change, Store<?> store, Condition owned) {
+    List<String> ids = change.firstIds(store, owned, STEP_ROWS);
+    if (!ids.isEmpty() && !ChangeLog.blank(change, Set.copyOf(ids))) {
+      ids.forEach(id -> change.discard(store, id));
+    }
+    return !ids.isEmpty();
+  }
+}

@@ -1,0 +1,107 @@
+package dev.boardwire.server.grids.views;
+
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.grids.query.FilterCompiler;
+import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.query.ViewConfigs;
+import dev.boardwire.server.grids.query.ViewTypes;
+import dev.boardwire.server.grids.sources.SourceCatalog;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.v1.DeleteGridRequest;
+import dev.boardwire.v1.Grid;
+import dev.boardwire.v1.GridColumn;
+import dev.boardwire.v1.UpdateGridRequest;
+import java.time.ZoneOffset;
+
+/** The rules for setting grids up. */
+public final class GridManager {
+  private static final EditableFields<Grid> EDITABLE =
+      new EditableFields<>(
+          Grid.getDefaultInstance(),
+          "name",
+          "description",
+          "locked_filters",
+          "default_sort",
+          "columns",
+          "flags",
+          "view_types",
+          "default_view_type",
+          "row_controls");
+
+  private GridManager() {}
+
+  public static Grid create(WriteContext change, Grid given) {
+    Texts.require("grid.source", given.getSource());
+    Grid grid =
+        checked(
+            change,
+            EDITABLE.pick(given).toBuilder()
+                .setId(Ids.next())
+                .setSource(given.getSource())
+                .build());
+    return change.create(ResolvedGrid.GRID, scopeOf(grid), grid);
+  }
+
+  public static Grid update(WriteContext change, UpdateGridRequest request) {
+    Texts.require("grid.id", request.getGrid().getId());
+    Grid current = ResolvedGrid.of(change, request.getGrid().getId()).grid();
+    Grid grid =
+        checked(change, EDITABLE.apply(current, request.getGrid(), request.getUpdateMask()));
+    change.checkVersion(request, current);
+    return current.getVersion() == 0
+        ? change.create(ResolvedGrid.GRID, scopeOf(grid), grid)
+        : change.update(ResolvedGrid.GRID, scopeOf(grid), grid);
+  }
+
+  /** The views of a named grid are out of reach at once, and are then swept away. */
+  public static void delete(WriteContext change, DeleteGridRequest request) {
+    ResolvedGrid open = ResolvedGrid.of(change, request.getGridId());
+    open.source().requireManager(change);
+    change.checkVersion(request, open.grid());
+    change
+        .find(ResolvedGrid.GRID, open.id())
+        .ifPresent(grid -> change.delete(ResolvedGrid.GRID, scopeOf(grid), grid));
+    if (!open.id().equals(open.source().id)) {
+      GridCleanupTask.schedule(change, open.id());
+    }
+  }
+
+  private static String scopeOf(Grid grid) {
+    return grid.getBoardId() + grid.getTableId();
+  }
+
+  private static Grid checked(WriteContext change, Grid given) {
+    // Without its own changes to the columns, so that it can lock a filter that its users cannot
+    // set.
+    ResolvedGrid open =
+        ResolvedGrid.of(change, given.toBuilder().clearColumns().build(), ZoneOffset.UTC)
+            .orElseThrow(() -> Refusal.notFound("source", given.getSource()));
+    open.source().requireManager(change);
+    Grid grid = open.grid().toBuilder().addAllColumns(given.getColumnsList()).build();
+    Texts.require("grid.name", grid.getName());
+    FilterCompiler filters = open.filters();
+    FilterCompiler.checkSize("grid.locked_filters", grid.getLockedFiltersList());
+    for (int index = 0; index < grid.getLockedFiltersCount(); index++) {
+      filters.compile("grid.locked_filters[" + index + "]", grid.getLockedFilters(index));
+    }
+    ViewConfigs.checkSort("grid.default_sort", grid.getDefaultSortList(), filters);
+    for (GridColumn changes : grid.getColumnsList()) {
+      filters.column("grid.columns", changes.getKey());
+      if (!changes.getOptionsSource().isEmpty()
+          && SourceCatalog.find(change, changes.getOptionsSource(), ZoneOffset.UTC).isEmpty()) {
+        throw Refusal.invalid(
+            "grid.columns",
+            Texts.quote(changes.getOptionsSource()) + " is not a source that you can read");
+      }
+    }
+    ViewTypes.check(grid);
+    if (grid.getSerializedSize() > Limits.PAGE_BYTES / 2) {
+      throw Refusal.tooLarge("grid", "must be at most 512 KiB");
+    }
+    return grid;
+  }
+}

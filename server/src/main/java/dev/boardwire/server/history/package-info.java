@@ -1,2 +1,0 @@
-/** Readings of the log: a board's activity and its past, snapshots, undo and redo. */
-package dev.boardwire.server.history;

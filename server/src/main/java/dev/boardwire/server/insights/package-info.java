@@ -1,2 +1,0 @@
-/** Search across boards, and the measures of flow. */
-package dev.boardwire.server.insights;

@@ -1,0 +1,43 @@
+package dev.boardwire.server.messaging.gateway;
+
+import dev.boardwire.server.access.members.WorkspaceManager;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.messaging.log.BrokerStatusSource;
+import dev.boardwire.server.messaging.log.MessageCursors;
+import dev.boardwire.server.messaging.log.MessageLog;
+import dev.boardwire.server.platform.brokers.Broker;
+import dev.boardwire.v1.GetGatewayStatusResponse;
+import dev.boardwire.v1.Permission;
+import java.util.List;
+
+/** Reports how far the brokers are. */
+public record BrokerStatuses(List<Broker<?>> brokers, WorkspaceManager workspaces)
+    implements BrokerStatusSource {
+  @Override
+  public GetGatewayStatusResponse statusFor(ReadContext reading) {
+    MessageLog.Span span = new MessageLog(reading.sql(), reading.workspaceId()).span();
+    GetGatewayStatusResponse.Builder status =
+        GetGatewayStatusResponse.newBuilder()
+            .setPosition(span.head())
+            .setSubjectPrefix(workspaces.prefixOf(reading.workspaceId()));
+    for (Broker<?> broker : brokers) {
+      MessageCursors.State cursor =
+          MessageCursors.ofBrokers(reading.sql(), reading.workspaceId())
+              .find(broker.name())
+              .orElse(new MessageCursors.State(0, ""));
+      String outage = broker.failure();
+      // The words can name the operator's hosts.
+      String failure =
+          !reading.rights().allows(Permission.PERMISSION_AUDIT)
+              ? ""
+              : outage.isEmpty() ? cursor.failure() : outage;
+      status
+          .addBrokersBuilder()
+          .setName(broker.name())
+          .setConnected(outage.isEmpty())
+          .setLag(span.gaps().entriesBetween(cursor.position(), span.head()))
+          .setFailure(failure);
+    }
+    return status.build();
+  }
+}

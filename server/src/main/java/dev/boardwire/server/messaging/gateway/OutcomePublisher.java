@@ -1,0 +1,173 @@
+package dev.boardwire.server.messaging.gateway;
+
+import com.google.common.base.Splitter;
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.asking.sessions.OutcomeText;
+import dev.boardwire.server.asking.sessions.SessionManager;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.messaging.log.IncomingMessage;
+import dev.boardwire.server.messaging.log.MessageAppender;
+import dev.boardwire.server.messaging.log.TopicRights;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.brokers.PayloadTrimmer;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GateRoute;
+import dev.boardwire.v1.ReplyValue;
+import dev.boardwire.v1.Review;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.WayIn;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.util.RawValue;
+
+/**
+ * Publishes the outcome of each session that has a topic, and of each gate's route that has one.
+ */
+public final class OutcomePublisher implements TaskHandler {
+  private static final String KIND = "outcome";
+  private static final String REPLAY = "replay ";
+  private static final String ROUTE = "route ";
+
+  private final ReadExecutor reader;
+  private final MessageAppender appender;
+
+  public OutcomePublisher(ReadExecutor reader, MessageAppender appender) {
+    this.reader = reader;
+    this.appender = appender;
+  }
+
+  /** Whoever chooses a topic publishes to it, and so needs the right to. */
+  public static void react(WriteContext change, Event event) {
+    if (event.getResource().hasGate()) {
+      onGate(change, event);
+    } else if (event.getType() == EventType.EVENT_TYPE_MOVED) {
+      onMove(change, event);
+    } else if (!event.getResource().getSession().getTopic().isEmpty()) {
+      onSession(change, event);
+    }
+  }
+
+  private static void onSession(WriteContext change, Event event) {
+    Session session = event.getResource().getSession();
+    if (event.getType() == EventType.EVENT_TYPE_SETTLED) {
+      schedule(change, session.getId());
+    } else if (event.getType() == EventType.EVENT_TYPE_REPLAYED) {
+      TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
+      schedule(change, REPLAY + session.getId());
+    } else if (event.getType() == EventType.EVENT_TYPE_CREATED && session.getGateId().isEmpty()) {
+      TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
+    }
+  }
+
+  private static void onGate(WriteContext change, Event event) {
+    Gate gate = event.getResource().getGate();
+    boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
+    if (!gate.getTopic().isEmpty() && (isNew || event.getChangedFieldsList().contains("topic"))) {
+      TopicRights.requirePublishable(change.rights(), "gate.topic", gate.getTopic());
+    }
+    if (isNew || event.getChangedFieldsList().contains("routes")) {
+      gate.getRoutesList().stream()
+          .map(GateRoute::getTopic)
+          .filter(topic -> !topic.isEmpty())
+          .forEach(topic -> TopicRights.requirePublishable(change.rights(), "gate.routes", topic));
+    }
+  }
+
+  /** A route's message goes when the card takes the route, which a full lane can put off. */
+  private static void onMove(WriteContext change, Event event) {
+    Card card = event.getResource().getCard();
+    Review review = card.getReview();
+    if (!review.getTopic().isEmpty()
+        && review.getTargetLaneId().equals(card.getLaneId())
+        && event.getChangedFieldsList().contains("lane_id")) {
+      schedule(change, ROUTE + review.getTopic() + " " + review.getSessionId());
+    }
+  }
+
+  /** The task's key is the message's id, so that running it twice stores one message. */
+  private static void schedule(WriteContext change, String payload) {
+    change.schedule(
+        new Task(change.workspaceId(), KIND, Ids.next(), ByteString.copyFromUtf8(payload)),
+        Duration.ZERO);
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Duration lease() {
+    return Duration.ofSeconds(10);
+  }
+
+  @Override
+  public int concurrency() {
+    return 8;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    IncomingMessage message = reader.run(system, reading -> messageOf(reading, task));
+    WorkerPool.await(appender.append(system, message)).orThrow();
+    return Optional.empty();
+  }
+
+  private static IncomingMessage messageOf(ReadContext reading, Task task) {
+    String payload = task.payload().toStringUtf8();
+    // Neither a session's id nor a topic has a space in it.
+    List<String> words = Splitter.on(' ').splitToList(payload);
+    Session session = SessionManager.get(reading, words.get(words.size() - 1));
+    ObjectNode data = describe(session).put("replay", payload.startsWith(REPLAY));
+    String topic = session.getTopic();
+    if (payload.startsWith(ROUTE)) {
+      topic = words.get(1);
+      data.put(
+          "card_title",
+          reading.find(BoardStores.CARD, session.getCardId()).map(Card::getTitle).orElse(""));
+    }
+    ObjectNode message = Json.object().put("topic", topic).put("id", task.key()).set("data", data);
+    return IncomingMessage.own(
+        WayIn.WAY_IN_SESSION, task.key(), topic, PayloadTrimmer.write(message, data, "answer"));
+  }
+
+  private static ObjectNode describe(Session session) {
+    ObjectNode data =
+        Json.object()
+            .put("session_id", session.getId())
+            .put("execution_id", session.getExecutionId())
+            .put("state", OutcomeText.wordFor(session.getState()));
+    ReplyValue answer = session.getAnswer();
+    switch (answer.getKindCase()) {
+      case TEXT -> data.put("answer", answer.getText());
+      case CHOICES -> data.set("answer", Json.array(answer.getChoices().getValuesList()));
+      case JSON -> data.putRawValue("answer", new RawValue(answer.getJson()));
+      case KIND_NOT_SET -> {}
+    }
+    return data.put("answer_is_default", session.getAnswerIsDefault())
+        .put("decision", Texts.cut(session.getDecision(), 1000))
+        .set("answered_by", Json.array(session.getAnsweredByList()))
+        .put("reason", session.getReason())
+        .put("asker_id", session.getCreatorId())
+        .put("card_id", session.getCardId())
+        .put("table_id", session.getTableId())
+        .put("record_id", session.getRecordId())
+        .put("settle_time", Times.toInstant(session.getSettleTime()).toString());
+  }
+}

@@ -1,0 +1,269 @@
+package dev.boardwire.server.messaging.log;
+
+import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
+
+import com.google.common.collect.Lists;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.GrpcBidiStream;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.v1.DeadLetter;
+import dev.boardwire.v1.DeleteCursorRequest;
+import dev.boardwire.v1.DeleteCursorResponse;
+import dev.boardwire.v1.GetGatewayStatusRequest;
+import dev.boardwire.v1.GetGatewayStatusResponse;
+import dev.boardwire.v1.ListCursorsRequest;
+import dev.boardwire.v1.ListCursorsResponse;
+import dev.boardwire.v1.ListDeadLettersRequest;
+import dev.boardwire.v1.ListDeadLettersResponse;
+import dev.boardwire.v1.ListMessagesRequest;
+import dev.boardwire.v1.ListMessagesResponse;
+import dev.boardwire.v1.MessageServiceGrpc;
+import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.PublishRequest;
+import dev.boardwire.v1.PublishResponse;
+import dev.boardwire.v1.PublishStreamRequest;
+import dev.boardwire.v1.PublishStreamResponse;
+import dev.boardwire.v1.ReplayMessagesRequest;
+import dev.boardwire.v1.ReplayMessagesResponse;
+import dev.boardwire.v1.SaveCursorRequest;
+import dev.boardwire.v1.SaveCursorResponse;
+import dev.boardwire.v1.SkipMessagesRequest;
+import dev.boardwire.v1.SkipMessagesResponse;
+import dev.boardwire.v1.StoredMessage;
+import dev.boardwire.v1.SubscribeRequest;
+import dev.boardwire.v1.SubscribeResponse;
+import dev.boardwire.v1.WayIn;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.StreamObserver;
+import java.util.List;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves messages. */
+public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceImplBase
+    implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(MessageGrpcService.class);
+  private static final Store<DeadLetter> DEAD_LETTER =
+      new Store<>(DEAD_LETTERS, DeadLetter.getDefaultInstance());
+
+  private final DSLContext sql;
+  private final ReadExecutor reader;
+  private final Paginator pages;
+  private final MessageAppender appender;
+  private final ProducerRegistry producers;
+  private final SubscriberRegistry subscribers;
+  private final BrokerStatusSource backbone;
+  private final WorkerPool replays = new WorkerPool("replays", 2, 64);
+
+  public MessageGrpcService(
+      Database database,
+      ReadExecutor reader,
+      Paginator pages,
+      MessageAppender appender,
+      ProducerRegistry producers,
+      SubscriberRegistry subscribers,
+      BrokerStatusSource backbone) {
+    this.sql = database.sql();
+    this.reader = reader;
+    this.pages = pages;
+    this.appender = appender;
+    this.producers = producers;
+    this.subscribers = subscribers;
+    this.backbone = backbone;
+  }
+
+  @Override
+  public void publish(PublishRequest request, StreamObserver<PublishResponse> responses) {
+    IncomingMessage message =
+        IncomingMessage.read(WayIn.WAY_IN_GRPC, request.getJsonBytes(), request.getRequestId());
+    Responses.reply(
+        responses, appender.append(Caller.current(), message).thenApply(AppendResult::orThrow));
+  }
+
+  @Override
+  public StreamObserver<PublishStreamRequest> publishStream(
+      StreamObserver<PublishStreamResponse> responses) {
+    return GrpcBidiStream.serve(
+        responses,
+        stream ->
+            producers.serve(
+                Caller.current(),
+                stream,
+                request ->
+                    IncomingMessage.read(
+                        WayIn.WAY_IN_GRPC, request.getJsonBytes(), request.getRequestId()),
+                AppendResult::toResponse));
+  }
+
+  @Override
+  public void subscribe(SubscribeRequest request, StreamObserver<SubscribeResponse> responses) {
+    subscribers.open(request, (ServerCallStreamObserver<SubscribeResponse>) responses);
+  }
+
+  @Override
+  public void listMessages(
+      ListMessagesRequest request, StreamObserver<ListMessagesResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          MessageSelection selection =
+              new MessageSelection(reading, request.getFilter(), message -> true);
+          MessageLog.Page page =
+              selection.read(
+                  pages.positionIn(reading, request).map(Long::valueOf).orElse(0L),
+                  Paginator.sizeOf(request));
+          return ListMessagesResponse.newBuilder()
+              .addAllMessages(page.messages())
+              .setNextPageToken(
+                  page.through() < selection.through()
+                      ? pages.tokenOf(reading, request, Long.toString(page.through()))
+                      : "")
+              .build();
+        });
+  }
+
+  @Override
+  public void replayMessages(
+      ReplayMessagesRequest request, StreamObserver<ReplayMessagesResponse> responses) {
+    Caller caller = Caller.current();
+    Responses.reply(responses, replays.submit(() -> replay(caller, request)));
+  }
+
+  private ReplayMessagesResponse replay(Caller caller, ReplayMessagesRequest request) {
+    ReplayMessagesResponse.Builder response = ReplayMessagesResponse.newBuilder();
+    List<StoredMessage> originals =
+        reader.run(
+            caller,
+            reading -> {
+              reading.require(Permission.PERMISSION_SUBSCRIBE);
+              MessageSelection selection =
+                  new MessageSelection(
+                      reading,
+                      request.getFilter(),
+                      message ->
+                          message.getReplayOf() == 0
+                              && reading.rights().mayPublish(message.getTopic()));
+              MessageLog.Page page = selection.read(0, MessageLog.PAGE_MESSAGES);
+              if (page.through() < selection.through()) {
+                response
+                    .getRestBuilder()
+                    .addAllTopics(request.getFilter().getTopicsList())
+                    .setAfterPosition(page.through())
+                    .setThroughPosition(selection.through());
+              }
+              return page.messages();
+            });
+    // The copies' ids follow from the request's, so a retry stores none of them twice.
+    String stem = (request.getRequestId().isEmpty() ? Ids.next() : request.getRequestId()) + "-";
+    Producer.appendAll(
+            appender,
+            caller,
+            Lists.transform(
+                originals,
+                original -> IncomingMessage.replayOf(original, stem + original.getPosition())))
+        .forEach(AppendResult::orThrow);
+    return response.setCount(originals.size()).build();
+  }
+
+  @Override
+  public void listDeadLetters(
+      ListDeadLettersRequest request, StreamObserver<ListDeadLettersResponse> responses) {
+    reader.reply(
+        responses,
+        reading -> {
+          Paginator.Page<DeadLetter> page =
+              pages.list(reading, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
+          return ListDeadLettersResponse.newBuilder()
+              .addAllDeadLetters(page.items())
+              .setNextPageToken(page.nextToken())
+              .build();
+        });
+  }
+
+  @Override
+  public void saveCursor(SaveCursorRequest request, StreamObserver<SaveCursorResponse> responses) {
+    reader.replyAfter(
+        responses,
+        reading -> {
+          requireReached(reading, "cursor.position", request.getCursor().getPosition());
+          return MessageCursors.of(sql, reading.caller());
+        },
+        cursors -> {
+          cursors.set(request.getCursor());
+          return SaveCursorResponse.getDefaultInstance();
+        });
+  }
+
+  private static void requireReached(ReadContext reading, String field, long position) {
+    long head = new MessageLog(reading.sql(), reading.workspaceId()).span().head();
+    if (position > head) {
+      throw Refusal.invalid(field, "is past the newest message, which is " + head);
+    }
+  }
+
+  @Override
+  public void skipMessages(
+      SkipMessagesRequest request, StreamObserver<SkipMessagesResponse> responses) {
+    reader.replyAfter(
+        responses,
+        reading -> {
+          requireReached(reading, "through_position", request.getThroughPosition());
+          log.warn(
+              "Member {} has {} skip the messages of workspace {} up to {}",
+              reading.caller().memberId(),
+              request.getBroker(),
+              reading.workspaceId(),
+              request.getThroughPosition());
+          return MessageCursors.ofBrokers(sql, reading.workspaceId());
+        },
+        cursors -> {
+          cursors.advance(
+              request.getBroker(), new MessageCursors.State(request.getThroughPosition(), ""));
+          return SkipMessagesResponse.getDefaultInstance();
+        });
+  }
+
+  @Override
+  public void listCursors(
+      ListCursorsRequest request, StreamObserver<ListCursorsResponse> responses) {
+    reader.reply(
+        responses,
+        reading ->
+            ListCursorsResponse.newBuilder()
+                .addAllCursors(MessageCursors.of(reading.sql(), reading.caller()).list())
+                .build());
+  }
+
+  @Override
+  public void deleteCursor(
+      DeleteCursorRequest request, StreamObserver<DeleteCursorResponse> responses) {
+    reader.replyAfter(
+        responses,
+        reading -> MessageCursors.of(sql, reading.caller()),
+        cursors ->
+            DeleteCursorResponse.newBuilder()
+                .setExisted(cursors.delete(request.getName()))
+                .build());
+  }
+
+  @Override
+  public void getGatewayStatus(
+      GetGatewayStatusRequest request, StreamObserver<GetGatewayStatusResponse> responses) {
+    reader.reply(responses, backbone::statusFor);
+  }
+
+  @Override
+  public void close() {
+    replays.close();
+  }
+}

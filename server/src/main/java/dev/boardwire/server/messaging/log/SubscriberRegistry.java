@@ -1,0 +1,202 @@
+package dev.boardwire.server.messaging.log;
+
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.LogNotifier;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.SendBudget;
+import dev.boardwire.server.platform.tasks.LogConsumerScheduler;
+import dev.boardwire.v1.SubscribeRequest;
+import dev.boardwire.v1.SubscribeResponse;
+import io.grpc.stub.ServerCallStreamObserver;
+import java.sql.Connection;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * This node's subscriptions. A workspace's are served in rounds, each from one snapshot, in which
+ * their rights are checked too. Those at the same position share one read, and all that have caught
+ * up are at the same position.
+ */
+public final class SubscriberRegistry implements AutoCloseable {
+  /** So many positions behind the foremost are served in a round, which the foremost wait for. */
+  private static final int CATCHING_UP = 2;
+
+  private final Database database;
+  private final ReadExecutor reader;
+  private final SendBudget budget;
+  private final LogConsumerScheduler<String> pump;
+  private final SetMultimap<String, Subscriber> open = HashMultimap.create();
+  private final Set<String> awaitingRoom = ConcurrentHashMap.newKeySet();
+  private final Runnable onRoom = this::wakeThoseAwaitingRoom;
+  private boolean closed;
+
+  public SubscriberRegistry(
+      Database database, ReadExecutor reader, SendBudget budget, LogNotifier signals) {
+    this.database = database;
+    this.reader = reader;
+    this.budget = budget;
+    pump =
+        new LogConsumerScheduler<>(
+            "subscriptions", 2, Duration.ofMillis(2), () -> true, new Rounds());
+    signals.listen(LogNotifier.Log.MESSAGES, (workspaceId, head) -> wake(workspaceId));
+  }
+
+  public void start() {
+    pump.start();
+  }
+
+  private synchronized void wake(String workspaceId) {
+    if (open.containsKey(workspaceId)) {
+      pump.wake(workspaceId);
+    }
+  }
+
+  private void wakeThoseAwaitingRoom() {
+    for (String workspaceId : List.copyOf(awaitingRoom)) {
+      awaitingRoom.remove(workspaceId);
+      pump.wake(workspaceId);
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The caller is told of either outcome.
+  void open(SubscribeRequest request, ServerCallStreamObserver<SubscribeResponse> responses) {
+    Caller caller = Caller.current();
+    responses.setOnReadyHandler(() -> wake(caller.workspaceId()));
+    responses.setOnCancelHandler(() -> wake(caller.workspaceId()));
+    reader
+        .submit(
+            caller,
+            reading ->
+                new Subscriber(
+                    reading,
+                    request.getTopicsList(),
+                    startOf(reading, request),
+                    responses,
+                    budget.newShare()))
+        .thenAccept(this::add)
+        .exceptionally(
+            failure -> {
+              responses.onError(failure);
+              return null;
+            });
+  }
+
+  private static long startOf(ReadContext reading, SubscribeRequest request) {
+    MessageLog.Span span = new MessageLog(reading.sql(), reading.workspaceId()).span();
+    long position =
+        MessageCursors.of(reading.sql(), reading.caller())
+            .find(request.getCursor())
+            .map(MessageCursors.State::position)
+            .orElse(
+                request.hasAfterPosition()
+                    ? request.getAfterPosition()
+                    : request.getFromOldest() ? span.oldest() : span.head());
+    span.requireKept(position);
+    return position;
+  }
+
+  private synchronized void add(Subscriber subscriber) {
+    if (closed) {
+      throw Refusal.stopping();
+    }
+    if (open.size() >= Limits.WATCHERS) {
+      throw Refusal.overloaded("subscriptions");
+    }
+    subscriber.send(List.of());
+    open.put(subscriber.workspaceId(), subscriber);
+    pump.wake(subscriber.workspaceId());
+  }
+
+  private synchronized List<Subscriber> in(String workspaceId) {
+    return List.copyOf(open.get(workspaceId));
+  }
+
+  private synchronized void remove(Subscriber subscriber) {
+    open.remove(subscriber.workspaceId(), subscriber);
+  }
+
+  /** Ends every stream as unavailable, on which clients resume elsewhere. */
+  @Override
+  public void close() {
+    List<Subscriber> all;
+    synchronized (this) {
+      closed = true;
+      all = List.copyOf(open.values());
+    }
+    all.forEach(subscriber -> subscriber.end(Refusal.stopping()));
+    pump.close();
+  }
+
+  private final class Rounds implements LogConsumerScheduler.Work<String> {
+    @Override
+    public Collection<String> findBehind() {
+      synchronized (SubscriberRegistry.this) {
+        return List.copyOf(open.keySet());
+      }
+    }
+
+    @Override
+    public LogConsumerScheduler.Outcome step(String workspaceId) {
+      // Taken before the snapshot, so that none has opened at a position which that does not have.
+      List<Subscriber> subscribers = in(workspaceId);
+      return database.read(connection -> serve(connection, workspaceId, subscribers));
+    }
+
+    private LogConsumerScheduler.Outcome serve(
+        Connection connection, String workspaceId, List<Subscriber> subscribers) {
+      Function<Caller, Rights> admissions = reader.admissions(connection, workspaceId);
+      MessageLog log = new MessageLog(Sql.on(connection), workspaceId);
+      MessageLog.Span span = log.span();
+      NavigableMap<Long, List<Subscriber>> behind = new TreeMap<>();
+      for (Subscriber subscriber : subscribers) {
+        if (!subscriber.review(admissions, span)) {
+          remove(subscriber);
+        } else if (subscriber.position() < span.head() && subscriber.isReady()) {
+          behind
+              .computeIfAbsent(subscriber.position(), position -> new ArrayList<>())
+              .add(subscriber);
+        }
+      }
+      for (List<Subscriber> group : turnsAmong(behind)) {
+        MessageLog.Page page = log.read(group.get(0).position(), span.head());
+        for (Subscriber subscriber : group) {
+          if (!budget.hasRoom(onRoom)) {
+            awaitingRoom.add(workspaceId);
+            return LogConsumerScheduler.Outcome.CAUGHT_UP;
+          }
+          subscriber.deliver(page);
+        }
+      }
+      return subscribers.stream().anyMatch(each -> each.isReady() && each.position() < span.head())
+          ? LogConsumerScheduler.Outcome.MORE
+          : LogConsumerScheduler.Outcome.CAUGHT_UP;
+    }
+
+    private static List<List<Subscriber>> turnsAmong(NavigableMap<Long, List<Subscriber>> behind) {
+      return Stream.concat(
+              behind.descendingMap().values().stream().limit(1),
+              behind.descendingMap().values().stream()
+                  .skip(1)
+                  .sorted(Comparator.comparingLong(group -> group.get(0).servedNanos()))
+                  .limit(CATCHING_UP))
+          .toList();
+    }
+  }
+}

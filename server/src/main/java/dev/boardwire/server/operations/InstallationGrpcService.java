@@ -1,0 +1,180 @@
+package dev.boardwire.server.operations;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.asking.channels.connector.CredentialVault;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.operations.backup.BackupStreamer;
+import dev.boardwire.server.operations.checks.NodeChecks;
+import dev.boardwire.server.operations.state.InstallationState;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.secrets.KeyRing;
+import dev.boardwire.v1.InspectInstallationResponse;
+import dev.boardwire.v1.Installation;
+import dev.boardwire.v1.InstallationServiceGrpc;
+import dev.boardwire.v1.PauseDeliveriesResponse;
+import dev.boardwire.v1.ResumeDeliveriesResponse;
+import dev.boardwire.v1.RetireKeysResponse;
+import dev.boardwire.v1.RotateKeysRequest;
+import dev.boardwire.v1.RotateKeysResponse;
+import io.grpc.BindableService;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+
+/** Serves the installation: its pause, its keys, its checks and its backups. */
+public final class InstallationGrpcService implements AutoCloseable {
+  private final Database database;
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final KeyRing keys;
+  private final InstallationState state;
+  private final WorkerPool workers = new WorkerPool("operations", 1, 16);
+  // Apart from the rest, since one can take long and a pause must not wait for it.
+  private final WorkerPool rotations = new WorkerPool("rotations of keys", 1, 16);
+
+  public InstallationGrpcService(
+      Database database,
+      WriteExecutor writer,
+      ReadExecutor reader,
+      KeyRing keys,
+      InstallationState state) {
+    this.database = database;
+    this.writer = writer;
+    this.reader = reader;
+    this.keys = keys;
+    this.state = state;
+  }
+
+  public BindableService service(NodeChecks checks, BackupStreamer backups) {
+    return new Methods(InstallationServiceGrpc.getServiceDescriptor(), writer, reader)
+            .get(
+                InstallationServiceGrpc.getGetInstallationMethod(),
+                (reading, request) ->
+                    reading
+                        .find(InstallationState.INSTALLATION, reading.workspaceId())
+                        .orElseGet(() -> usual(reading)))
+            .run(
+                InstallationServiceGrpc.getInspectInstallationMethod(),
+                workers,
+                (caller, request) -> {
+                  reader.run(caller, ReadContext::revision);
+                  return InspectInstallationResponse.newBuilder()
+                      .addAllFindings(checks.run())
+                      .build();
+                })
+            .stream(
+                InstallationServiceGrpc.getDownloadBackupMethod(),
+                (request, responses) -> backups.send(responses))
+            .run(
+                InstallationServiceGrpc.getPauseDeliveriesMethod(),
+                workers,
+                (caller, request) ->
+                    edit(
+                        caller,
+                        request,
+                        PauseDeliveriesResponse.getDefaultInstance(),
+                        draft -> draft.setDeliveriesPaused(true)))
+            .run(
+                InstallationServiceGrpc.getResumeDeliveriesMethod(),
+                workers,
+                (caller, request) ->
+                    edit(
+                        caller,
+                        request,
+                        ResumeDeliveriesResponse.getDefaultInstance(),
+                        draft -> draft.setDeliveriesPaused(false)))
+            .run(InstallationServiceGrpc.getRotateKeysMethod(), rotations, this::rotate)
+            .run(
+                InstallationServiceGrpc.getRetireKeysMethod(),
+                workers,
+                (caller, request) ->
+                    edit(
+                        caller,
+                        request,
+                        RetireKeysResponse.getDefaultInstance(),
+                        draft -> draft.setOldestKeyNumber(draft.getKeyNumber())));
+  }
+
+  /** Returns it as it is until someone changes it. */
+  private Installation usual(ReadContext reading) {
+    return Installation.newBuilder()
+        .setId(reading.workspaceId())
+        .setKeyNumber(keys.currentNumber())
+        .setOldestKeyNumber(keys.oldestNumber())
+        .build();
+  }
+
+  /** It answers once the other nodes have followed, or have been given their time to. */
+  private <R extends Message> R edit(
+      Caller caller, Message request, R empty, UnaryOperator<Installation.Builder> edit) {
+    R response =
+        WorkerPool.await(
+            writer.submit(
+                caller,
+                request,
+                change -> {
+                  if (change.find(InstallationState.INSTALLATION, change.workspaceId()).isEmpty()) {
+                    change.insert(
+                        InstallationState.INSTALLATION,
+                        usual(change).toBuilder().setUpdateTime(change.time()).build());
+                  }
+                  Installation edited =
+                      edit.apply(
+                              change
+                                  .get(InstallationState.INSTALLATION, change.workspaceId())
+                                  .toBuilder())
+                          .build();
+                  return Methods.fill(
+                      empty,
+                      change,
+                      Map.of(
+                          "installation",
+                          change.update(InstallationState.INSTALLATION, "", edited)));
+                }));
+    state.spreadVersion(((Installation) ProtoFields.get(response, "installation")).getVersion());
+    return response;
+  }
+
+  private RotateKeysResponse rotate(Caller caller, RotateKeysRequest request) {
+    RotateKeysResponse response =
+        writer
+            .<RotateKeysResponse>recall(caller, request)
+            .orElseGet(() -> switchToNewKey(caller, request));
+    // A repeat does this again, since the first try may have ended before it.
+    state.read();
+    for (CredentialVault.Kind kind : CredentialVault.Kind.values()) {
+      CredentialVault vault = new CredentialVault(keys, kind);
+      vault
+          .workspaceIds(database.sql())
+          .forEach(workspaceId -> writer.run(Caller.system(workspaceId), vault::sealAgain));
+    }
+    return response;
+  }
+
+  /** Every node must be able to verify with a key before any signs with it. */
+  private RotateKeysResponse switchToNewKey(Caller caller, RotateKeysRequest request) {
+    int number = keys.add();
+    if (!state.spreadKey(number)) {
+      keys.withdraw(number);
+      throw Refusal.wrongState(
+          "A node could not read the new key, so the old one stays in use. Check that every node runs, and has the same BOARDWIRE_SECRET");
+    }
+    return edit(
+        caller,
+        request,
+        RotateKeysResponse.getDefaultInstance(),
+        draft -> draft.setKeyNumber(Math.max(number, draft.getKeyNumber())));
+  }
+
+  @Override
+  public void close() {
+    workers.close();
+    rotations.close();
+  }
+}

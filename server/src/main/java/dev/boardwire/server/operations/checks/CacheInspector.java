@@ -1,0 +1,93 @@
+package dev.boardwire.server.operations.checks;
+
+import dev.boardwire.server.access.rights.RightsCache;
+import dev.boardwire.server.access.rights.StampedCache;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.NodeBroadcast;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.CacheServiceGrpc;
+import dev.boardwire.v1.ClearCachesRequest;
+import dev.boardwire.v1.ClearCachesResponse;
+import dev.boardwire.v1.InspectCachesResponse;
+import dev.boardwire.v1.NodeCaches;
+import io.grpc.BindableService;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Serves the operator's look at every node's caches. */
+public final class CacheInspector implements AutoCloseable {
+  private static final String TOPIC = "caches";
+  private static final String INSPECT = "inspect";
+  private static final String CLEAR = "clear:";
+
+  private final RightsCache cache;
+  private final ReadExecutor reader;
+  private final NodeBroadcast nodes;
+  private final WorkerPool workers = new WorkerPool("questions to all nodes", 1, 16);
+
+  public CacheInspector(
+      RightsCache cache, ReadExecutor reader, NodeBroadcast nodes, Supplier<String> nodeName) {
+    this.cache = cache;
+    this.reader = reader;
+    this.nodes = nodes;
+    nodes.answer(TOPIC, question -> answer(question, nodeName.get()));
+  }
+
+  public BindableService service(WriteExecutor writer) {
+    return new Methods(CacheServiceGrpc.getServiceDescriptor(), writer, reader)
+        .run(
+            CacheServiceGrpc.getInspectCachesMethod(),
+            workers,
+            (caller, request) -> inspectCaches(caller))
+        .run(CacheServiceGrpc.getClearCachesMethod(), workers, this::clearCaches);
+  }
+
+  private InspectCachesResponse inspectCaches(Caller caller) {
+    reader.run(caller, ReadContext::revision);
+    NodeBroadcast.Result<NodeCaches> result = nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
+    return InspectCachesResponse.newBuilder()
+        .addAllNodes(nodesIn(result))
+        .setSilentNodes(result.silent())
+        .build();
+  }
+
+  private ClearCachesResponse clearCaches(Caller caller, ClearCachesRequest request) {
+    reader.run(caller, ReadContext::revision);
+    List<String> groups = cache.groups().stream().map(StampedCache::group).toList();
+    if (!request.getGroup().isEmpty() && !groups.contains(request.getGroup())) {
+      throw Refusal.invalid("group", "must be one of " + String.join(", ", groups));
+    }
+    NodeBroadcast.Result<NodeCaches> result =
+        nodes.ask(TOPIC, CLEAR + request.getGroup(), NodeCaches.parser());
+    return ClearCachesResponse.newBuilder()
+        .addAllNodes(nodesIn(result))
+        .setSilentNodes(result.silent())
+        .build();
+  }
+
+  private NodeCaches answer(String question, String nodeName) {
+    NodeCaches.Builder node = NodeCaches.newBuilder().setNode(nodeName);
+    for (StampedCache<?> group : cache.groups()) {
+      if (question.equals(CLEAR) || question.equals(CLEAR + group.group())) {
+        group.clear();
+      }
+      node.addGroups(group.describe());
+    }
+    return node.build();
+  }
+
+  private static List<NodeCaches> nodesIn(NodeBroadcast.Result<NodeCaches> result) {
+    return result.answers().stream().sorted(Comparator.comparing(NodeCaches::getNode)).toList();
+  }
+
+  @Override
+  public void close() {
+    workers.close();
+  }
+}

@@ -1,0 +1,118 @@
+package dev.boardwire.server.operations.erasure;
+
+import static dev.boardwire.server.platform.schema.Tables.AUTHORIZATIONS;
+import static dev.boardwire.server.platform.schema.Tables.GRANTS;
+import static dev.boardwire.server.platform.schema.Tables.MEMBERSHIPS;
+
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.organisation.GrantManager;
+import dev.boardwire.server.asking.sessions.SessionErasure;
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.server.workflows.authorizations.AuthorizationManager;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Grant;
+import dev.boardwire.v1.Membership;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Destroys an erased person's authorizations, roles, comments and files, and then blanks them in
+ * the log. Each step is a small command of its own, so other writes go on between them.
+ */
+public final class PersonErasure implements TaskHandler {
+  private static final String KIND = "erasure";
+  private static final int STEPS_PER_RUN = 50;
+
+  private final WriteExecutor writer;
+  private final SessionErasure sessions;
+  private final Contributions contributions;
+
+  public PersonErasure(WriteExecutor writer, SessionErasure sessions, Contributions contributions) {
+    this.writer = writer;
+    this.sessions = sessions;
+    this.contributions = contributions;
+  }
+
+  public static void react(WriteContext change, Event event) {
+    if (event.getResource().hasMember() && event.getChangedFieldsList().contains("erased")) {
+      String invited = LogEntry.subjectOfAddress(event.getPrevious().getMember().getEmail());
+      change.schedule(
+          new Task(
+              change.workspaceId(),
+              KIND,
+              event.getResource().getMember().getId(),
+              ByteString.copyFromUtf8(invited)),
+          Duration.ZERO);
+    }
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    for (int step = 0; step < STEPS_PER_RUN; step++) {
+      if (!writer.run(Caller.system(task.workspaceId()), change -> step(change, task))) {
+        return Optional.empty();
+      }
+    }
+    return Optional.of(Duration.ZERO);
+  }
+
+  /** Tells whether there may be more to do. */
+  private boolean step(WriteContext change, Task task) {
+    String memberId = task.key();
+    if (removeAnAuthorization(change, memberId)
+        || removeRoles(change, memberId)
+        || contributions.destroySome(change, memberId)
+        || ChangeLog.blank(change, Set.of(memberId, task.payload().toStringUtf8()))) {
+      return true;
+    }
+    // Whoever replays the log finds nothing else of the member now.
+    change.record(
+        Events.of(EventType.EVENT_TYPE_UPDATED, "", change.get(AccessStores.MEMBER, memberId)));
+    change.cancel(task);
+    return false;
+  }
+
+  private boolean removeAnAuthorization(WriteContext change, String memberId) {
+    List<String> ids =
+        change.firstIds(
+            AuthorizationManager.AUTHORIZATION,
+            AUTHORIZATIONS.MEMBER_ID.eq(memberId),
+            1,
+            AUTHORIZATIONS.ID);
+    for (String id : ids) {
+      if (!sessions.eraseAbout(change, id) && !ChangeLog.blank(change, Set.of(id))) {
+        change.record(Events.purged("", change.get(AuthorizationManager.AUTHORIZATION, id)));
+        change.discard(AuthorizationManager.AUTHORIZATION, id);
+      }
+    }
+    return !ids.isEmpty();
+  }
+
+  private static boolean removeRoles(WriteContext change, String memberId) {
+    List<Grant> grants = change.list(AccessStores.GRANT, GRANTS.MEMBER_ID.eq(memberId));
+    grants.forEach(grant -> GrantManager.remove(change, grant));
+    List<String> membershipIds =
+        change.firstIds(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(memberId), 100);
+    for (String id : membershipIds) {
+      Membership membership = change.get(AccessStores.MEMBERSHIP, id);
+      change.delete(AccessStores.MEMBERSHIP, membership.getScopeId(), membership);
+    }
+    return !grants.isEmpty() || !membershipIds.isEmpty();
+  }
+}

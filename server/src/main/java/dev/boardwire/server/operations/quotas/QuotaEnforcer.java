@@ -1,0 +1,98 @@
+package dev.boardwire.server.operations.quotas;
+
+import static dev.boardwire.server.platform.schema.Tables.FREE_STORAGE;
+
+import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.write.Reaction;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.operations.state.InstallationState;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Resource;
+import java.util.EnumSet;
+import java.util.Set;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+
+/** Refuses new content in a workspace that has used up its storage quota. */
+public final class QuotaEnforcer implements Reaction, UploadReceiver.Room {
+  private static final Set<Resource.KindCase> CONTENT =
+      EnumSet.of(
+          Resource.KindCase.BOARD,
+          Resource.KindCase.LANE,
+          Resource.KindCase.CARD,
+          Resource.KindCase.CHECKLIST,
+          Resource.KindCase.CHECK_ITEM,
+          Resource.KindCase.COMMENT,
+          Resource.KindCase.ATTACHMENT,
+          Resource.KindCase.EPIC,
+          Resource.KindCase.ANCHOR,
+          Resource.KindCase.WIKI_PAGE,
+          Resource.KindCase.BOARD_TEMPLATE,
+          Resource.KindCase.TABLE,
+          Resource.KindCase.RECORD);
+
+  private final DSLContext sql;
+  private final InstallationState state;
+
+  public QuotaEnforcer(Database database, InstallationState state) {
+    this.sql = database.sql();
+    this.state = state;
+  }
+
+  /** What the server adds by itself, such as a gate's question, is never refused. */
+  @Override
+  public void react(WriteContext change, Event event) {
+    Resource resource = event.getResource();
+    if (event.getType() == EventType.EVENT_TYPE_CREATED
+        && (CONTENT.contains(resource.getKindCase())
+            || (resource.hasSession()
+                && resource.getSession().getCreatorId().equals(change.caller().memberId())
+                && resource.getSession().getGateId().isEmpty()))) {
+      requireRoom(change.caller());
+    }
+  }
+
+  public void requireRoom(Caller caller) {
+    if (!caller.isVouchedFor() && state.isFull(caller.workspaceId())) {
+      throw full("The workspace has used up its storage quota");
+    }
+  }
+
+  @Override
+  public long freeBytes(String workspaceId) {
+    return sql.select(FREE_STORAGE.BYTES)
+        .from(FREE_STORAGE)
+        .where(FREE_STORAGE.WORKSPACE_ID.eq(workspaceId))
+        .fetchOptional(FREE_STORAGE.BYTES)
+        .orElse(Long.MAX_VALUE);
+  }
+
+  @Override
+  public void take(String workspaceId, long bytes) {
+    Condition own = FREE_STORAGE.WORKSPACE_ID.eq(workspaceId);
+    if (sql.update(FREE_STORAGE)
+                .set(FREE_STORAGE.BYTES, FREE_STORAGE.BYTES.minus(bytes))
+                .where(own, FREE_STORAGE.BYTES.ge(bytes))
+                .execute()
+            == 0
+        && sql.fetchExists(FREE_STORAGE, own)) {
+      throw noRoomForFile();
+    }
+  }
+
+  @Override
+  public Refusal noRoomForFile() {
+    return full("The file is larger than what is left of the workspace's storage quota");
+  }
+
+  private static Refusal full(String cause) {
+    return new Refusal(
+        ErrorReason.ERROR_REASON_STORAGE_FULL,
+        cause + ". Purge what it no longer needs, or ask the operator for more");
+  }
+}

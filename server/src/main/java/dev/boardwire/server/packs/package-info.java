@@ -1,2 +1,0 @@
-/** Files that declare tables, views and boards. */
-package dev.boardwire.server.packs;

@@ -1,2 +1,0 @@
-/** The wiki, templates and claims. */
-package dev.boardwire.server.planning;

@@ -1,0 +1,72 @@
+package dev.boardwire.server.platform.concurrent;
+
+import dev.boardwire.server.platform.Refusal;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.Executor;
+
+/** Shares workers out, so that one caller's slow work cannot hold all of them. */
+public final class FairExecutor {
+  private static final class Line {
+    final Queue<Runnable> waiting = new ArrayDeque<>();
+    int running;
+  }
+
+  private final String work;
+  private final Executor workers;
+  private final int runningEach;
+  private final int waitingInAll;
+  private final Map<String, Line> lines = new HashMap<>();
+  private int taken;
+
+  /** The workers' own queue must be unbounded, since the bound is here. */
+  public FairExecutor(String work, Executor workers, int runningEach, int waitingInAll) {
+    this.work = work;
+    this.workers = workers;
+    this.runningEach = runningEach;
+    this.waitingInAll = waitingInAll;
+  }
+
+  /** Returns an executor for one caller's work. It throws a {@code Refusal} when too much waits. */
+  public Executor of(String caller) {
+    return task -> add(caller, task);
+  }
+
+  private synchronized void add(String caller, Runnable task) {
+    // One caller gets only a part of the queue, too.
+    if (taken >= waitingInAll
+        || (lines.containsKey(caller) && lines.get(caller).waiting.size() >= waitingInAll / 4)) {
+      throw Refusal.overloaded(work);
+    }
+    taken++;
+    Line line = lines.computeIfAbsent(caller, key -> new Line());
+    if (line.running < runningEach) {
+      line.running++;
+      start(caller, line, task);
+    } else {
+      line.waiting.add(task);
+    }
+  }
+
+  private void start(String caller, Line line, Runnable task) {
+    workers.execute(
+        () -> {
+          try {
+            task.run();
+          } finally {
+            finish(caller, line);
+          }
+        });
+  }
+
+  private synchronized void finish(String caller, Line line) {
+    taken--;
+    if (!line.waiting.isEmpty()) {
+      start(caller, line, line.waiting.remove());
+    } else if (--line.running == 0) {
+      lines.remove(caller);
+    }
+  }
+}

@@ -1,0 +1,47 @@
+package dev.boardwire.server.platform.http;
+
+import dev.boardwire.server.platform.Texts;
+import java.time.Duration;
+
+/** Another server did not take a message. The words are shown to users, and hold no secret. */
+public final class OutboundException extends Exception {
+  private static final long serialVersionUID = 1;
+
+  /** Whether trying again can help. */
+  public enum Kind {
+    PASSING,
+    PERMANENT,
+    /** The other server wants nothing more, ever. */
+    GONE
+  }
+
+  private final Kind kind;
+  private final Duration retryAfter;
+
+  public OutboundException(Kind kind, String message, Duration retryAfter) {
+    super(Texts.line(message, 300), null, false, false);
+    this.kind = kind;
+    this.retryAfter = retryAfter;
+  }
+
+  public static OutboundException passing(String message) {
+    return new OutboundException(Kind.PASSING, message, Duration.ZERO);
+  }
+
+  public static OutboundException permanent(String message) {
+    return new OutboundException(Kind.PERMANENT, message, Duration.ZERO);
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+
+  /** How long the other server asked to be left alone. */
+  public Duration retryAfter() {
+    return retryAfter;
+  }
+
+  public String detail() {
+    return String.valueOf(getMessage());
+  }
+}

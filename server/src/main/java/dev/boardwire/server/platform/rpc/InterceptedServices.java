@@ -1,0 +1,49 @@
+package dev.boardwire.server.platform.rpc;
+
+import dev.boardwire.server.platform.limits.RateLimiter;
+import dev.boardwire.server.platform.telemetry.Telemetry;
+import io.grpc.BindableService;
+import io.grpc.Metadata;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerInterceptors;
+import io.grpc.ServerServiceDefinition;
+import java.util.List;
+
+/** The services behind their interceptors. Both ports serve these same objects. */
+public final class InterceptedServices {
+  private final AdmissionInterceptor admission;
+  private final List<ServerServiceDefinition> all;
+
+  public InterceptedServices(
+      List<BindableService> services,
+      Authenticator authenticator,
+      RateLimiter limits,
+      CommandQueue commands,
+      Heartbeats heartbeats,
+      Telemetry telemetry) {
+    admission = new AdmissionInterceptor(authenticator, limits, commands);
+    List<ServerInterceptor> outermostFirst =
+        List.of(
+            new RecordingInterceptor(telemetry),
+            admission,
+            heartbeats,
+            new ErrorInterceptor(),
+            new ValidatingInterceptor());
+    all =
+        services.stream()
+            .map(
+                service ->
+                    UnreadableRequests.passedOnBy(
+                        ServerInterceptors.interceptForward(service, outermostFirst)))
+            .toList();
+  }
+
+  public List<ServerServiceDefinition> all() {
+    return all;
+  }
+
+  /** Tells whether admitting a call would wait for the database or for Redis. */
+  boolean blocks(Metadata headers) {
+    return admission.blocks(headers);
+  }
+}

@@ -1,0 +1,48 @@
+package dev.boardwire.server.platform.tasks;
+
+import java.time.Duration;
+import java.util.Optional;
+
+/** Does the tasks of one kind. A task runs at least once, so doing it twice must be harmless. */
+public interface TaskHandler {
+  String kind();
+
+  /**
+   * Does one step, well within its lease or its longest run. If it throws, it is tried again after
+   * a growing pause.
+   *
+   * @return how long until the next step, or nothing when the task is finished. Neither counts if
+   *     the task has been scheduled anew or cancelled meanwhile
+   */
+  Optional<Duration> run(Task task);
+
+  /** While this is false the node claims none, and leaves them to others or for later. */
+  default boolean isReady() {
+    return true;
+  }
+
+  /** Tells whether its tasks reach beyond the server, and so wait while deliveries are paused. */
+  default boolean delivers() {
+    return false;
+  }
+
+  /** A task that is not finished in this time, as after a crash, is claimed again. */
+  default Duration lease() {
+    return Duration.ofMinutes(1);
+  }
+
+  /** For so long a node renews the lease of a task that it is still running. */
+  default Duration longestRun() {
+    return Duration.ZERO;
+  }
+
+  /** How many tasks of one queue may run at once on a node. Kinds never wait for each other. */
+  default int concurrency() {
+    return 1;
+  }
+
+  /** How many queues may be that busy at once, before another has to wait. */
+  default int busyQueues() {
+    return 1;
+  }
+}

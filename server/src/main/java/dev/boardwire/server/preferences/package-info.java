@@ -1,2 +1,0 @@
-/** A workspace's defaults, and each person's choices over them. */
-package dev.boardwire.server.preferences;

@@ -1,2 +1,0 @@
-/** What arrives about sessions over HTTP: the reply page, Slack, and channel servers. */
-package dev.boardwire.server.replies;

@@ -1,2 +1,0 @@
-/** Questions, their replies and deadlines, their delivery, and inboxes. */
-package dev.boardwire.server.sessions;

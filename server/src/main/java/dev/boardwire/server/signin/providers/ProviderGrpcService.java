@@ -1,0 +1,196 @@
+package dev.boardwire.server.signin.providers;
+
+import dev.boardwire.server.access.members.MemberManager;
+import dev.boardwire.server.access.members.WorkspaceManager;
+import dev.boardwire.server.access.tokens.SignInManager;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.http.OutboundHttp;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.secrets.KeyRing;
+import dev.boardwire.v1.AuthorizationCode;
+import dev.boardwire.v1.FindProvidersResponse;
+import dev.boardwire.v1.LogInWithProviderRequest;
+import dev.boardwire.v1.LogInWithProviderResponse;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.ProviderKind;
+import dev.boardwire.v1.SignOnServiceGrpc;
+import dev.boardwire.v1.StartDeviceLogInRequest;
+import dev.boardwire.v1.StartDeviceLogInResponse;
+import io.grpc.BindableService;
+import java.time.Clock;
+import java.util.Map;
+import org.jooq.impl.DSL;
+import tools.jackson.databind.JsonNode;
+
+/** Serves providers, and signing in through them. Providers are called outside any transaction. */
+public final class ProviderGrpcService implements AutoCloseable {
+  private static final int USUAL_INTERVAL_SECONDS = 5;
+
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final WorkspaceManager workspaces;
+  private final SignInManager signIns;
+  private final ProviderManager providers;
+  private final ProviderAccountLinker admission;
+  private final ProviderHttpClient calls;
+  private final OpenIdProtocol openId;
+  private final WorkerPool workers = new WorkerPool("sign-ins through providers", 8, 128);
+
+  public ProviderGrpcService(
+      WriteExecutor writer,
+      ReadExecutor reader,
+      WorkspaceManager workspaces,
+      MemberManager members,
+      SignInManager signIns,
+      KeyRing keys,
+      OutboundHttp http,
+      Clock clock) {
+    this.writer = writer;
+    this.reader = reader;
+    this.workspaces = workspaces;
+    this.signIns = signIns;
+    providers = new ProviderManager(keys, http);
+    admission = new ProviderAccountLinker(members);
+    calls = new ProviderHttpClient(http);
+    openId = new OpenIdProtocol(calls, clock);
+  }
+
+  public BindableService service(Paginator pages) {
+    return new Methods(SignOnServiceGrpc.getServiceDescriptor(), writer, reader)
+        .write(SignOnServiceGrpc.getCreateProviderMethod(), providers::create)
+        .list(
+            SignOnServiceGrpc.getListProvidersMethod(),
+            (reading, request) ->
+                pages.list(reading, request, ProviderManager.PROVIDER, DSL.noCondition()))
+        .write(SignOnServiceGrpc.getUpdateProviderMethod(), providers::update)
+        .apply(SignOnServiceGrpc.getDeleteProviderMethod(), providers::delete)
+        .apply(SignOnServiceGrpc.getUnlinkMemberMethod(), ProviderManager::unlink)
+        .run(
+            SignOnServiceGrpc.getFindProvidersMethod(),
+            workers,
+            (anonymous, request) ->
+                FindProvidersResponse.newBuilder()
+                    .addAllProviders(
+                        reader.run(
+                            workspaces.serverIn(request.getWorkspace()), ProviderManager::offered))
+                    .build())
+        .run(
+            SignOnServiceGrpc.getStartDeviceLogInMethod(),
+            workers,
+            (anonymous, request) -> startDeviceLogIn(request))
+        .run(
+            SignOnServiceGrpc.getLogInWithProviderMethod(),
+            workers,
+            (anonymous, request) -> logInWithProvider(request));
+  }
+
+  private OAuthClient clientOf(String workspace, String providerId) {
+    return reader.run(
+        workspaces.serverIn(workspace), reading -> providers.connect(reading, providerId));
+  }
+
+  private SignInProtocol protocolOf(OAuthClient client) {
+    return client.provider().getKind() == ProviderKind.PROVIDER_KIND_GITHUB
+        ? new GitHubProtocol(calls)
+        : openId;
+  }
+
+  private StartDeviceLogInResponse startDeviceLogIn(StartDeviceLogInRequest request) {
+    OAuthClient client = clientOf(request.getWorkspace(), request.getProviderId());
+    SignInProtocol.Endpoints endpoints = protocolOf(client).endpointsOf(client);
+    if (endpoints.device().isEmpty()) {
+      throw ProviderHttpClient.failed("It has no device flow. Sign in with an ID token from it");
+    }
+    JsonNode answer =
+        calls.post(client, endpoints, endpoints.device(), Map.of("scope", endpoints.scope()));
+    requireNoError(answer);
+    // Google has its own name for it.
+    String address =
+        ProviderHttpClient.text(
+            answer, answer.has("verification_url") ? "verification_url" : "verification_uri");
+    if (ProviderHttpClient.text(answer, "device_code").isEmpty() || address.isEmpty()) {
+      throw ProviderHttpClient.failed("Its answer has no device code, or no address");
+    }
+    return StartDeviceLogInResponse.newBuilder()
+        .setDeviceCode(ProviderHttpClient.text(answer, "device_code"))
+        .setUserCode(ProviderHttpClient.text(answer, "user_code"))
+        .setVerificationUri(address)
+        .setIntervalSeconds(Math.max(1, answer.path("interval").asInt(USUAL_INTERVAL_SECONDS)))
+        .setExpiresInSeconds(answer.path("expires_in").asInt(0))
+        .build();
+  }
+
+  private LogInWithProviderResponse logInWithProvider(LogInWithProviderRequest request) {
+    OAuthClient client = clientOf(request.getWorkspace(), request.getProviderId());
+    if (request.hasIdToken()) {
+      if (client.provider().getKind() == ProviderKind.PROVIDER_KIND_GITHUB) {
+        throw Refusal.invalid(
+            "id_token", "cannot be used with GitHub, which takes a code or the device flow");
+      }
+      return signIn(
+          client, openId.verify(client, request.getIdToken().strip(), request.getNonce()));
+    }
+    SignInProtocol protocol = protocolOf(client);
+    SignInProtocol.Endpoints endpoints = protocol.endpointsOf(client);
+    JsonNode answer = calls.post(client, endpoints, endpoints.token(), grantOf(request));
+    String error = ProviderHttpClient.text(answer, "error");
+    if (error.equals("authorization_pending") || error.equals("slow_down")) {
+      return LogInWithProviderResponse.newBuilder().setSlowDown(error.equals("slow_down")).build();
+    }
+    requireNoError(answer);
+    return signIn(client, protocol.identify(client, answer, request.getNonce()));
+  }
+
+  private static Map<String, String> grantOf(LogInWithProviderRequest request) {
+    AuthorizationCode code = request.getCode();
+    return request.hasCode()
+        ? Map.of(
+            "grant_type",
+            "authorization_code",
+            "code",
+            code.getCode(),
+            "redirect_uri",
+            code.getRedirectUri(),
+            "code_verifier",
+            code.getCodeVerifier())
+        : Map.of(
+            "grant_type",
+            "urn:ietf:params:oauth:grant-type:device_code",
+            "device_code",
+            request.getDeviceCode());
+  }
+
+  private static void requireNoError(JsonNode answer) {
+    if (answer.has("error")) {
+      throw Refusal.wrongCredentials(
+          "The provider answered " + Texts.quote(ProviderHttpClient.text(answer, "error")));
+    }
+  }
+
+  private LogInWithProviderResponse signIn(OAuthClient client, SignInProtocol.Person person) {
+    return writer.run(
+        Caller.system(client.workspaceId()),
+        change -> {
+          Member member = admission.admit(change, client.provider(), person);
+          if (member.getDeactivated()) {
+            throw Refusal.wrongCredentials("The account has been deactivated");
+          }
+          return LogInWithProviderResponse.newBuilder()
+              .setMember(member)
+              .setSignIn(signIns.begin(change, member.getId()))
+              .setRevision(change.revision())
+              .build();
+        });
+  }
+
+  @Override
+  public void close() {
+    workers.close();
+  }
+}

@@ -1,0 +1,142 @@
+package dev.boardwire.server.signin.providers;
+
+import static dev.boardwire.server.platform.schema.Tables.IDENTITY_PROVIDERS;
+
+import com.google.common.collect.Lists;
+import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.members.ExternalIdentities;
+import dev.boardwire.server.access.tokens.TokenManager;
+import dev.boardwire.server.asking.channels.connector.CredentialVault;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.http.OutboundHttp;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.server.platform.secrets.KeyRing;
+import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.CreateProviderRequest;
+import dev.boardwire.v1.DeleteProviderRequest;
+import dev.boardwire.v1.IdentityProvider;
+import dev.boardwire.v1.ProviderKind;
+import dev.boardwire.v1.UnlinkMemberRequest;
+import dev.boardwire.v1.UpdateProviderRequest;
+import java.util.List;
+import java.util.Locale;
+import org.jooq.impl.DSL;
+
+/** The rules of identity providers. */
+final class ProviderManager {
+  static final Store<IdentityProvider> PROVIDER =
+      new Store<>(IDENTITY_PROVIDERS, IdentityProvider.getDefaultInstance());
+  static final String GITHUB = "https://github.com";
+
+  private static final EditableFields<IdentityProvider> EDITABLE =
+      new EditableFields<>(
+          IdentityProvider.getDefaultInstance(), "name", "client_id", "creates_members", "domains");
+
+  private final CredentialVault vault;
+  private final OutboundHttp http;
+
+  ProviderManager(KeyRing keys, OutboundHttp http) {
+    vault = new CredentialVault(keys, CredentialVault.Kind.PROVIDERS);
+    this.http = http;
+  }
+
+  IdentityProvider create(WriteContext change, CreateProviderRequest request) {
+    IdentityProvider given = request.getProvider();
+    Texts.require("provider.id", given.getId());
+    if (change.find(PROVIDER, given.getId()).isPresent()) {
+      throw Refusal.taken("provider.id", given.getId());
+    }
+    change.requireRoom(PROVIDER, DSL.noCondition(), Limits.PROVIDERS, "The workspace");
+    boolean isGitHub = given.getKind() == ProviderKind.PROVIDER_KIND_GITHUB;
+    String issuer = isGitHub && given.getIssuer().isBlank() ? GITHUB : given.getIssuer().strip();
+    http.check("provider.issuer", issuer);
+    if (!ProviderHttpClient.isSafe(issuer) || issuer.contains("?")) {
+      throw Refusal.invalid(
+          "provider.issuer", "must be an https address with no query, unless it is on loopback");
+    }
+    IdentityProvider draft =
+        EDITABLE.pick(given).toBuilder()
+            .setId(given.getId())
+            .setIssuer(isGitHub ? issuer.replaceFirst("/$", "") : issuer)
+            .setKind(isGitHub ? given.getKind() : ProviderKind.PROVIDER_KIND_OPENID)
+            .build();
+    return change.create(
+        PROVIDER, "", withSecret(change, checked(change, draft), request.getClientSecret()));
+  }
+
+  IdentityProvider update(WriteContext change, UpdateProviderRequest request) {
+    IdentityProvider current = change.get(PROVIDER, request.getProvider().getId());
+    change.checkVersion(request, current);
+    boolean isOnlyTheSecret =
+        request.hasClientSecret() && request.getUpdateMask().getPathsCount() == 0;
+    IdentityProvider edited =
+        checked(
+            change,
+            isOnlyTheSecret
+                ? current
+                : EDITABLE.apply(current, request.getProvider(), request.getUpdateMask()));
+    return change.update(
+        PROVIDER,
+        "",
+        request.hasClientSecret() ? withSecret(change, edited, request.getClientSecret()) : edited);
+  }
+
+  void delete(WriteContext change, DeleteProviderRequest request) {
+    IdentityProvider provider = change.get(PROVIDER, request.getProviderId());
+    change.checkVersion(request, provider);
+    change.delete(PROVIDER, "", provider);
+    vault.remove(change, provider.getId());
+    if (change
+        .firstIds(PROVIDER, IDENTITY_PROVIDERS.ISSUER.eq(provider.getIssuer()), 1)
+        .isEmpty()) {
+      ExternalIdentities.forgetIssuer(change, provider.getIssuer());
+    }
+  }
+
+  static void unlink(WriteContext change, UnlinkMemberRequest request) {
+    TokenManager.requireUnlimited(change, "decide how people sign in");
+    ExternalIdentities.unlink(
+        change, change.get(AccessStores.MEMBER, request.getMemberId()).getId());
+  }
+
+  private static IdentityProvider checked(WriteContext change, IdentityProvider given) {
+    TokenManager.requireUnlimited(change, "decide how people sign in");
+    Texts.require("provider.client_id", given.getClientId());
+    return given.toBuilder()
+        .setName(given.getName().isBlank() ? given.getId() : given.getName())
+        .setClientId(given.getClientId().strip())
+        .clearDomains()
+        .addAllDomains(
+            Lists.transform(given.getDomainsList(), domain -> domain.toLowerCase(Locale.ROOT)))
+        .build();
+  }
+
+  private IdentityProvider withSecret(
+      WriteContext change, IdentityProvider provider, String secret) {
+    vault.write(
+        change,
+        provider.getId(),
+        ChannelCredentials.newBuilder().setPassword(secret.strip()).build());
+    return provider.toBuilder().setSecretVersion(provider.getSecretVersion() + 1).build();
+  }
+
+  OAuthClient connect(ReadContext reading, String id) {
+    return new OAuthClient(
+        reading.workspaceId(),
+        reading.get(PROVIDER, id),
+        vault.read(reading, id).get().getPassword());
+  }
+
+  /** Returns what anyone may know of them. */
+  static List<IdentityProvider> offered(ReadContext reading) {
+    EditableFields<IdentityProvider> shown =
+        new EditableFields<>(
+            IdentityProvider.getDefaultInstance(), "id", "name", "kind", "issuer", "client_id");
+    return reading.list(PROVIDER, DSL.noCondition()).stream().map(shown::pick).toList();
+  }
+}

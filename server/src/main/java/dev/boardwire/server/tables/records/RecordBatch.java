@@ -1,0 +1,306 @@
+package dev.boardwire.server.tables.records;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Strings;
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import dev.boardwire.server.content.fields.FieldConversion;
+import dev.boardwire.server.content.fields.FieldValueWriter;
+import dev.boardwire.server.content.fields.FieldValues;
+import dev.boardwire.server.content.fields.InvalidValueException;
+import dev.boardwire.server.content.fields.ReferenceResolver;
+import dev.boardwire.server.content.fields.Scores;
+import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.tables.schema.RecordTable;
+import dev.boardwire.server.tables.schema.Relations;
+import dev.boardwire.server.tables.schema.StagedWork;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.RecordWrite;
+import dev.boardwire.v1.Table;
+import dev.boardwire.v1.TableRecord;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import org.jooq.Condition;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The writes of one command to one table. However many they are, they take a few statements. */
+public final class RecordBatch {
+  private final WriteContext change;
+  private final Table table;
+  private final RecordTable records;
+  private final ReferenceResolver references;
+  private final FieldValueWriter filling;
+  private final Optional<FieldConversion> conversion;
+  private final Map<String, TableRecord> stored = new HashMap<>();
+  private final Map<String, TableRecord> current = new HashMap<>();
+  private final Map<String, String> pathsOfWritten = new LinkedHashMap<>();
+  private long loadedBytes;
+
+  private RecordBatch(WriteContext change, Table table, ReadContext namer) {
+    this.change = change;
+    this.table = table;
+    records = new RecordTable(table);
+    references = new ReferenceResolver(namer, Relations.RECORDS);
+    filling = new FieldValueWriter(table.getFieldsList(), references);
+    conversion =
+        StagedWork.isConverting(table)
+            ? Optional.of(
+                new FieldConversion(
+                    table.getWork().getField(), table.getWork().getReplacementsMap()))
+            : Optional.empty();
+  }
+
+  /** Makes one write, and checks no rights. */
+  @CanIgnoreReturnValue
+  static TableRecord writeOne(WriteContext change, Table table, RecordWrite write) {
+    return new RecordBatch(change, table, change).run(List.of(write), index -> "").get(0);
+  }
+
+  /** Sets values that were not the caller's choice, and so can name what the caller cannot see. */
+  public static TableRecord assign(
+      WriteContext change, Table table, String id, Map<String, FieldValue> values) {
+    return new RecordBatch(change, table, change.asServer())
+        .run(
+            List.of(RecordWrite.newBuilder().setUpdateId(id).putAllValues(values).build()),
+            index -> "")
+        .get(0);
+  }
+
+  static List<TableRecord> writeAll(WriteContext change, Table table, List<RecordWrite> writes) {
+    return new RecordBatch(change, table, change).run(writes, index -> "writes[" + index + "]");
+  }
+
+  private List<TableRecord> run(List<RecordWrite> writes, IntFunction<String> pathOf) {
+    writes.forEach(write -> filling.expect(write.getValuesMap()));
+    load(writes, pathOf);
+    List<TableRecord> results = new ArrayList<>();
+    long bytes = 0;
+    for (RecordWrite write : writes) {
+      String path = pathOf.apply(results.size());
+      TableRecord result = within(path, () -> apply(write, path));
+      results.add(result);
+      bytes += result.getSerializedSize();
+      if (bytes > Limits.LOG_ENTRY_BYTES) {
+        throw Refusal.changeTooLarge();
+      }
+    }
+    store();
+    return results;
+  }
+
+  private static <T> T within(String path, Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (Refusal refusal) {
+      throw path.isEmpty() ? refusal : refusal.within(path);
+    }
+  }
+
+  private void load(List<RecordWrite> writes, IntFunction<String> pathOf) {
+    List<String> ids = new ArrayList<>();
+    SetMultimap<String, String> matches = HashMultimap.create();
+    for (int index = 0; index < writes.size(); index++) {
+      RecordWrite write = writes.get(index);
+      if (write.hasMatchKey()) {
+        matches.put(write.getMatchKey(), within(pathOf.apply(index), () -> matchOf(write)));
+      } else if (!idIn(write).isEmpty()) {
+        ids.add(idIn(write));
+      }
+    }
+    List<Condition> wanted =
+        new ArrayList<>(ids.isEmpty() ? List.of() : List.of(records.hasId(ids)));
+    matches
+        .asMap()
+        .forEach(
+            (key, values) -> {
+              TypedField field = filling.field("match_key", key);
+              wanted.add(
+                  RecordTable.isAnyOf(
+                      records.valueOf(field.definition()), field.sqlType(), values));
+            });
+    // One at a time, so that each can use its index.
+    for (Condition condition : wanted) {
+      records.scan(
+          change,
+          condition,
+          writes.size(),
+          record -> {
+            loadedBytes +=
+                stored.put(record.getId(), record) == null ? record.getSerializedSize() : 0;
+            return loadedBytes <= Limits.LOG_ENTRY_BYTES;
+          });
+    }
+    if (loadedBytes > Limits.LOG_ENTRY_BYTES) {
+      throw Refusal.changeTooLarge();
+    }
+    current.putAll(stored);
+  }
+
+  private static String idIn(RecordWrite write) {
+    return (write.getUpdateId() + write.getDeleteId()).toLowerCase(Locale.ROOT);
+  }
+
+  private String matchOf(RecordWrite write) {
+    String key = write.getMatchKey();
+    if (!filling.field("match_key", key).definition().getUnique()) {
+      throw Refusal.invalid("match_key", Texts.quote(key) + " is not a unique field");
+    }
+    return filling.read("values", key, write.getValuesMap().get(key)).stream()
+        .findAny()
+        .orElseThrow(() -> Refusal.invalid("values." + key, "is needed to find the record"));
+  }
+
+  private Optional<TableRecord> targetOf(RecordWrite write) {
+    if (write.hasMatchKey()) {
+      TypedField field = filling.field("match_key", write.getMatchKey());
+      String match = matchOf(write);
+      return current.values().stream()
+          .filter(
+              record ->
+                  FieldValues.itemsOf(record.getValuesMap().get(field.key())).stream()
+                      .anyMatch(item -> field.compare(item, match) == 0))
+          .findAny();
+    }
+    String id = idIn(write);
+    if (!id.isEmpty() && !current.containsKey(id)) {
+      throw Refusal.notFound("record", id);
+    }
+    return Optional.ofNullable(current.get(id));
+  }
+
+  private TableRecord apply(RecordWrite write, String path) {
+    TableRecord before = targetOf(write).orElse(TableRecord.getDefaultInstance());
+    change.checkVersion(write, before);
+    TableRecord after = before;
+    if (write.hasDeleteId()) {
+      current.remove(before.getId());
+      change.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), before));
+    } else if (before.getId().isEmpty()) {
+      after =
+          change.stampNew(
+              withValues(
+                  before.toBuilder().setTableId(table.getId()),
+                  filling.create("values", givenIn(write, before))));
+      current.put(after.getId(), after);
+      change.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), after));
+    } else {
+      TableRecord edited =
+          withValues(
+              before.toBuilder(),
+              filling.update("values", before.getValuesMap(), givenIn(write, before)));
+      List<FieldDescriptor> changed = Events.differences(before, edited);
+      if (changed.isEmpty()) {
+        change.noteUnchanged(table.getId());
+        return before;
+      }
+      after = change.stampNextVersion(edited);
+      current.put(after.getId(), after);
+      change.record(
+          Events.changed(EventType.EVENT_TYPE_UPDATED, table.getId(), before, after, changed));
+    }
+    pathsOfWritten.put(after.getId(), path.isEmpty() ? "values." : path + ".values.");
+    return after;
+  }
+
+  private Map<String, FieldValue> givenIn(RecordWrite write, TableRecord before) {
+    return filling.withItems(
+        before.getValuesMap(),
+        write.getValuesMap(),
+        write.getRemoveValuesMap(),
+        write.getAddValuesMap());
+  }
+
+  private TableRecord withValues(TableRecord.Builder record, Map<String, FieldValue> values) {
+    return record.clearValues().putAllValues(Scores.addTo(table.getFieldsList(), values)).build();
+  }
+
+  private void store() {
+    List<String> deletedIds = new ArrayList<>();
+    List<ObjectNode> changed = new ArrayList<>();
+    List<ObjectNode> added = new ArrayList<>();
+    pathsOfWritten.forEach(
+        (id, path) -> {
+          TableRecord record = current.get(id);
+          if (record == null) {
+            deletedIds.add(id);
+          } else {
+            (stored.containsKey(id) ? changed : added).add(toRow(record, path));
+          }
+        });
+    if (!deletedIds.isEmpty()) {
+      change
+          .writeUnstoredSql()
+          .deleteFrom(records.from())
+          .where(records.hasId(deletedIds))
+          .execute();
+    }
+    records.update(change, changed);
+    records.insert(change, added);
+    Relations.requireUnused(change, table, deletedIds);
+    for (FieldDefinition field : RecordTable.writtenFields(table)) {
+      if (field.getUnique() && !pathsOfWritten.isEmpty()) {
+        Map<String, String> duplicates =
+            records.duplicatesAmong(change, field, pathsOfWritten.keySet());
+        pathsOfWritten.keySet().stream()
+            .filter(duplicates::containsKey)
+            .reduce((earlier, later) -> later)
+            .ifPresent(
+                id -> {
+                  throw Refusal.taken(
+                      pathsOfWritten.get(id) + field.getKey(),
+                      Texts.quote(requireNonNull(duplicates.get(id))));
+                });
+      }
+    }
+  }
+
+  private ObjectNode toRow(TableRecord record, String path) {
+    ObjectNode row =
+        Json.object()
+            .put("id", record.getId())
+            .put("version", record.getVersion())
+            .put("create_time", Times.toInstant(record.getCreateTime()).toString())
+            .put("update_time", Times.toInstant(record.getUpdateTime()).toString())
+            .put("creator_id", Strings.emptyToNull(record.getCreatorId()))
+            .put("updater_id", Strings.emptyToNull(record.getUpdaterId()));
+    RecordTable.storedFields(table)
+        .forEach(
+            field ->
+                RecordTable.put(
+                    row, field, FieldValues.itemsOf(record.getValuesMap().get(field.getKey()))));
+    conversion.ifPresent(
+        next -> {
+          String key = next.target().key();
+          try {
+            RecordTable.put(
+                row,
+                next.target().definition(),
+                next.convert(references, record.getValuesMap().get(key)));
+          } catch (InvalidValueException misfit) {
+            throw Refusal.invalid(
+                path + key, misfit.reason() + ", by the rules that the field is being changed to");
+          }
+        });
+    return row;
+  }
+}

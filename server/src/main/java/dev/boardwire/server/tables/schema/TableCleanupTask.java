@@ -1,0 +1,218 @@
+package dev.boardwire.server.tables.schema;
+
+import static dev.boardwire.server.platform.schema.Tables.USER_TABLES;
+import static java.util.stream.Collectors.joining;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.ByteString;
+import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.server.platform.tasks.TaskHandler;
+import dev.boardwire.v1.Table;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jooq.exception.DataAccessException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Clears away what a table no longer needs: failed work, old columns, or all of it. */
+public final class TableCleanupTask implements TaskHandler {
+  /** Longer than a read that began before a column was given up can wait to use it. */
+  public static final Duration COLUMN_GRACE = Duration.ofMinutes(1);
+
+  private static final Logger log = LoggerFactory.getLogger(TableCleanupTask.class);
+  private static final String KIND = "table sweep";
+  private static final Duration PAUSE = Duration.ofSeconds(5);
+  private static final int STEP_MEMBERS = 200;
+
+  private final Database database;
+  private final WriteExecutor writer;
+
+  public TableCleanupTask(Database database, WriteExecutor writer) {
+    this.database = database;
+    this.writer = writer;
+  }
+
+  /** The task gives up only the work that the table has now. */
+  public static void schedule(WriteContext change, Table table, Duration delay) {
+    change.schedule(
+        new Task(
+            change.workspaceId(),
+            KIND,
+            table.getId(),
+            ByteString.copyFromUtf8(Integer.toString(table.getWork().getNumber()))),
+        delay);
+  }
+
+  @Override
+  public String kind() {
+    return KIND;
+  }
+
+  @Override
+  public Duration longestRun() {
+    return Duration.ofHours(1);
+  }
+
+  @Override
+  public Optional<Duration> run(Task task) {
+    Caller system = Caller.system(task.workspaceId());
+    Table table =
+        giveUp(system, task.key(), Integer.parseInt(task.payload().toStringUtf8())).orElse(null);
+    if (table == null) {
+      return Optional.empty();
+    }
+    try {
+      if (table.hasDeleteTime()) {
+        purge(system, table);
+      } else {
+        dropOldColumns(table);
+      }
+      return Optional.empty();
+    } catch (DataAccessException failure) {
+      if (!Sql.hasState(failure, RecordTable.LOCK_NOT_AVAILABLE)) {
+        throw failure;
+      }
+      return Optional.of(PAUSE);
+    }
+  }
+
+  /** Ends a table's work at once, unless it has finished, so that the next can begin. */
+  public void abandon(Caller caller, Table begun) {
+    Caller system = Caller.system(caller.workspaceId());
+    try {
+      giveUp(system, begun.getId(), begun.getWork().getNumber());
+      writer.run(
+          system,
+          change -> {
+            change
+                .find(TableManager.TABLE, begun.getId())
+                .filter(table -> table.hasDeleteTime() || !table.hasWork())
+                .ifPresent(
+                    table ->
+                        schedule(
+                            change, table, table.hasDeleteTime() ? Duration.ZERO : COLUMN_GRACE));
+            return true;
+          });
+    } catch (RuntimeException failure) {
+      log.warn("What was staged in table {} will be cleared away later", begun.getId());
+    }
+  }
+
+  /** Returns the table afterwards. */
+  @CanIgnoreReturnValue
+  private Optional<Table> giveUp(Caller system, String tableId, int number) {
+    Optional<Table> marked =
+        writer.run(
+            system,
+            change ->
+                editWork(
+                    change, tableId, number, table -> table.getWorkBuilder().setAbandoned(true)));
+    if (marked.filter(table -> hasWork(table, number) && !table.hasDeleteTime()).isEmpty()) {
+      return marked;
+    }
+    // Nobody sees or writes these rows, so the workspace need not be locked.
+    database.alone(
+        sql ->
+            sql.execute("delete from " + RecordTable.nameOf(tableId) + " where work = ?", number));
+    return writer.run(
+        system, change -> editWork(change, tableId, number, Table.Builder::clearWork));
+  }
+
+  private static boolean hasWork(Table table, int number) {
+    return table.hasWork() && table.getWork().getNumber() == number;
+  }
+
+  private static Optional<Table> editWork(
+      WriteContext change, String tableId, int number, Consumer<Table.Builder> edit) {
+    change
+        .find(TableManager.TABLE, tableId)
+        .filter(table -> hasWork(table, number))
+        .ifPresent(
+            table -> {
+              Table.Builder edited = table.toBuilder();
+              edit.accept(edited);
+              if (table.hasDeleteTime()) {
+                change.save(TableManager.TABLE, edited.build());
+              } else {
+                change.derive(TableManager.TABLE, tableId, TableManager.withRelations(edited));
+              }
+            });
+    return change.find(TableManager.TABLE, tableId);
+  }
+
+  /** A number is never used again, so a column that is not in this state is in no later one. */
+  private void dropOldColumns(Table table) {
+    Set<String> old =
+        IntStream.rangeClosed(1, table.getLastNumber())
+            .mapToObj(RecordTable::columnOf)
+            .collect(Collectors.toCollection(HashSet::new));
+    RecordTable.writtenFields(table).forEach(field -> old.remove(RecordTable.columnOf(field)));
+    String name = RecordTable.nameOf(table.getId());
+    old.retainAll(
+        database
+            .sql()
+            .fetch("select attname::text from pg_attribute where attrelid = to_regclass(?)", name)
+            .getValues(0, String.class));
+    if (!old.isEmpty()) {
+      alter(
+          "alter table "
+              + name
+              + old.stream()
+                  .map(column -> " drop column if exists " + column)
+                  .collect(joining(",")));
+    }
+  }
+
+  private void alter(String statement) {
+    database.alone(sql -> sql.execute("set " + RecordTable.SHORT_LOCK_WAIT + "; " + statement));
+  }
+
+  private void purge(Caller system, Table table) {
+    String id = table.getId();
+    alter("drop table if exists " + RecordTable.nameOf(id));
+    boolean hasMore = true;
+    while (hasMore) {
+      hasMore =
+          writer.run(
+              system,
+              change -> {
+                if (ChangeLog.blank(change, Set.of(id))
+                    || MembershipManager.removeSome(change, id, STEP_MEMBERS)) {
+                  return true;
+                }
+                change
+                    .find(TableManager.TABLE, id)
+                    .ifPresent(
+                        last -> {
+                          change.discard(TableManager.TABLE, id);
+                          change.record(Events.purged(id, last));
+                        });
+                return false;
+              });
+    }
+  }
+
+  /** Drops the records of a workspace that is being purged. */
+  public void dropAllOf(String workspaceId) {
+    database
+        .sql()
+        .select(USER_TABLES.ID)
+        .from(USER_TABLES)
+        .where(USER_TABLES.WORKSPACE_ID.eq(workspaceId))
+        .fetch(USER_TABLES.ID)
+        .forEach(id -> alter("drop table if exists " + RecordTable.nameOf(id)));
+  }
+}

@@ -1,0 +1,309 @@
+package dev.boardwire.server.tables.schema;
+
+import com.google.common.collect.Streams;
+import com.google.protobuf.Message;
+import dev.boardwire.server.content.fields.FieldConversion;
+import dev.boardwire.server.content.fields.FieldDefinitions;
+import dev.boardwire.server.content.fields.InvalidValueException;
+import dev.boardwire.server.content.fields.ReferenceResolver;
+import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.database.TextRows;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.Table;
+import dev.boardwire.v1.TableWork;
+import dev.boardwire.v1.UpdateFieldRequest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Adds, changes and removes the fields of tables. */
+public final class TableFieldManager {
+  private static final int STEP_ROWS = 2000;
+  private static final int STEP_BYTES = Limits.MEBIBYTE;
+  private static final Duration INDEX_PATIENCE = Duration.ofHours(1);
+
+  /** A change to one field, worked out against the table as it is. */
+  record Edit(Table table, FieldDefinition field, Map<String, String> replacements) {
+    Optional<FieldDefinition> before() {
+      return table.getFieldsList().stream()
+          .filter(each -> each.getKey().equals(field.getKey()))
+          .findAny();
+    }
+  }
+
+  /** How far a conversion has come, and what did not fit in its last step. */
+  private record Step(String lastId, Map<String, String> misfits) {}
+
+  /** Ends a command that finds that it has to go through the records. */
+  private static final class NeedsSteps extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  private final WriteExecutor writer;
+  private final TableIndexes indexes;
+  private final TableCleanupTask sweep;
+
+  public TableFieldManager(WriteExecutor writer, TableIndexes indexes, TableCleanupTask sweep) {
+    this.writer = writer;
+    this.indexes = indexes;
+    this.sweep = sweep;
+  }
+
+  static Edit adding(WriteContext change, Table table, FieldDefinition given) {
+    return new Edit(
+        table,
+        new FieldDefinitions(change, Relations.RECORDS).add("field", table.getFieldsList(), given),
+        Map.of());
+  }
+
+  static Edit updating(WriteContext change, Table table, UpdateFieldRequest request) {
+    return new Edit(
+        table,
+        new FieldDefinitions(change, Relations.RECORDS)
+            .edit(table.getFieldsList(), request.getField(), request.getUpdateMask()),
+        request.getReplacementsMap());
+  }
+
+  /** Adds fields in one command, which cannot give a value to the records that exist. */
+  public static Table addAll(WriteContext change, Table table, List<FieldDefinition> given) {
+    FieldDefinitions definitions = new FieldDefinitions(change, Relations.RECORDS);
+    List<FieldDefinition> all = new ArrayList<>(table.getFieldsList());
+    given.forEach(
+        field ->
+            all.add(definitions.add("fields[" + Texts.quote(field.getKey()) + "]", all, field)));
+    try {
+      return append(change, table, all.subList(table.getFieldsCount(), all.size()));
+    } catch (NeedsSteps tooMuch) {
+      throw Refusal.invalid(
+          "fields",
+          "cannot add one that is required, since the table has records. Add it by itself first");
+    }
+  }
+
+  private static Table append(WriteContext change, Table table, List<FieldDefinition> added) {
+    StagedWork.requireIdle(table);
+    RecordTable records = new RecordTable(table);
+    if (added.stream().anyMatch(FieldDefinition::getRequired) && !records.isEmpty(change)) {
+      throw new NeedsSteps();
+    }
+    Table.Builder numbered = table.toBuilder();
+    for (FieldDefinition field : added) {
+      numbered
+          .setLastNumber(numbered.getLastNumber() + 1)
+          .addFields(field.toBuilder().setNumber(numbered.getLastNumber()));
+    }
+    Table saved = save(change, numbered.build(), numbered.getFieldsList());
+    saved.getFieldsList().stream()
+        .skip(table.getFieldsCount())
+        .filter(field -> !field.hasScore())
+        .forEach(field -> records.addColumn(change, field));
+    return saved;
+  }
+
+  private static Table applyAtOnce(WriteContext change, Edit edit) {
+    Table table = edit.table();
+    FieldDefinition before = edit.before().orElse(null);
+    if (before == null) {
+      return append(change, table, List.of(edit.field()));
+    }
+    StagedWork.requireIdle(table);
+    if (FieldConversion.isNeeded(before, edit.field(), edit.replacements())) {
+      throw new NeedsSteps();
+    }
+    return save(change, table, FieldDefinitions.with(table.getFieldsList(), edit.field()));
+  }
+
+  private static Table save(WriteContext change, Table table, List<FieldDefinition> fields) {
+    Table edited = TableManager.withFields(table, fields);
+    if (TableManager.displayField(edited).isEmpty()) {
+      edited = edited.toBuilder().clearDisplayKey().build();
+    }
+    return change.update(TableManager.TABLE, table.getId(), edited);
+  }
+
+  static Table remove(WriteContext change, Table table, String key) {
+    StagedWork.requireIdle(table);
+    FieldDefinition field = FieldDefinitions.find("key", table.getFieldsList(), key);
+    Table saved =
+        save(change, table, FieldDefinitions.without(table.getFieldsList(), field.getKey()));
+    TableCleanupTask.schedule(change, saved, TableCleanupTask.COLUMN_GRACE);
+    return saved;
+  }
+
+  /**
+   * Applies a request: in one command if it can, and otherwise by filling a new column. It blocks.
+   */
+  <R extends Message> R apply(
+      Caller caller,
+      Message request,
+      Function<WriteContext, Edit> plan,
+      BiFunction<Table, Long, R> respond) {
+    try {
+      return attempt(caller, request, plan, respond);
+    } catch (Refusal refusal) {
+      if (!RecordTable.BUSY.equals(refusal.getMessage())) {
+        throw refusal;
+      }
+      indexes.outwaitUpkeep(ProtoFields.text(request, "table_id"));
+      return attempt(caller, request, plan, respond);
+    }
+  }
+
+  private <R extends Message> R attempt(
+      Caller caller,
+      Message request,
+      Function<WriteContext, Edit> plan,
+      BiFunction<Table, Long, R> respond) {
+    try {
+      return WorkerPool.await(
+          writer.submit(
+              caller,
+              request,
+              change -> respond.apply(applyAtOnce(change, plan.apply(change)), change.revision())));
+    } catch (NeedsSteps expected) {
+      return convert(caller.withoutExpiry(), request, plan, respond);
+    }
+  }
+
+  private <R extends Message> R convert(
+      Caller caller,
+      Message request,
+      Function<WriteContext, Edit> plan,
+      BiFunction<Table, Long, R> respond) {
+    Table begun = writer.run(caller, change -> begin(change, plan.apply(change)));
+    FieldDefinition field = begun.getWork().getField();
+    try {
+      if (field.getUnique()) {
+        writer.run(caller, change -> StagedWork.resume(change, begun, INDEX_PATIENCE));
+        indexes.await(caller.workspaceId(), begun.getId());
+      }
+      FieldConversion conversion = new FieldConversion(field, begun.getWork().getReplacementsMap());
+      for (String position = Ids.NONE; !position.isEmpty() && !conversion.isHopeless(); ) {
+        String after = position;
+        Step step =
+            writer.run(
+                caller,
+                change ->
+                    step(
+                        change,
+                        StagedWork.resume(change, begun, StagedWork.PATIENCE),
+                        conversion,
+                        after));
+        step.misfits().forEach((id, cause) -> conversion.noteMisfit("record " + id, cause));
+        position = step.lastId();
+      }
+      conversion.confirm("record");
+      return WorkerPool.await(
+          writer.submit(
+              caller, request, change -> respond.apply(finish(change, begun), change.revision())));
+    } catch (RuntimeException failure) {
+      sweep.abandon(caller, begun);
+      throw failure;
+    }
+  }
+
+  private static Table begin(WriteContext change, Edit edit) {
+    // What would refuse the last step is better known before the first.
+    FieldDefinitions.checkedTogether(
+        FieldDefinitions.with(edit.table().getFieldsList(), edit.field()));
+    Table table =
+        StagedWork.begin(
+            change,
+            edit.table(),
+            TableWork.newBuilder().setField(edit.field()).putAllReplacements(edit.replacements()));
+    new RecordTable(table).addColumn(change, table.getWork().getField());
+    return table;
+  }
+
+  private static Step step(
+      WriteContext change, Table table, FieldConversion conversion, String after) {
+    RecordTable records = new RecordTable(table);
+    FieldDefinition target = table.getWork().getField();
+    Map<String, FieldValue> values = readSome(change, new Edit(table, target, Map.of()), after);
+    ReferenceResolver references = new ReferenceResolver(change, Relations.RECORDS);
+    values.values().forEach(value -> conversion.expect(references, value));
+    List<ObjectNode> rows = new ArrayList<>();
+    Map<String, String> misfits = new LinkedHashMap<>();
+    values.forEach(
+        (id, value) -> {
+          try {
+            List<String> items = conversion.convert(references, value);
+            if (!items.isEmpty()) {
+              ObjectNode row = Json.object().put("id", id);
+              RecordTable.put(row, target, items);
+              rows.add(row);
+            }
+          } catch (InvalidValueException misfit) {
+            misfits.put(id, misfit.reason());
+          }
+        });
+    records.update(change, rows);
+    if (target.getUnique()) {
+      records
+          .duplicatesAmong(change, target, values.keySet())
+          .forEach((id, value) -> misfits.put(id, Texts.quote(value) + " is not unique"));
+    }
+    return new Step(Streams.findLast(values.keySet().stream()).orElse(""), misfits);
+  }
+
+  /** Returns the field's present values in the next records, which are empty if it is new. */
+  private static Map<String, FieldValue> readSome(WriteContext change, Edit edit, String after) {
+    RecordTable records = new RecordTable(edit.table());
+    TypedField source = new TypedField(edit.before().orElse(edit.field()));
+    Field<?> value =
+        edit.before().isPresent()
+            ? source.asText(records.valueOf(source.definition()))
+            : DSL.castNull(String.class);
+    Map<String, FieldValue> values = new LinkedHashMap<>();
+    AtomicInteger bytes = new AtomicInteger();
+    DSLContext sql = change.sql();
+    TextRows.read(
+        sql,
+        sql.select(records.id().cast(String.class), value)
+            .from(records.from())
+            .where("{0} > {1}::uuid", records.id(), DSL.val(after))
+            .orderBy(records.id())
+            .limit(STEP_ROWS),
+        row -> {
+          FieldValue read = source.toValue(row.get(1));
+          values.put(row.get(0).get(0), read);
+          return bytes.addAndGet(read.getSerializedSize()) < STEP_BYTES;
+        });
+    return values;
+  }
+
+  private static Table finish(WriteContext change, Table begun) {
+    Table table = StagedWork.resume(change, begun, StagedWork.PATIENCE);
+    Table saved =
+        save(
+            change,
+            table.toBuilder().clearWork().build(),
+            FieldDefinitions.with(table.getFieldsList(), table.getWork().getField()));
+    change.record(Events.of(EventType.EVENT_TYPE_RELOAD, table.getId(), saved));
+    TableCleanupTask.schedule(change, saved, TableCleanupTask.COLUMN_GRACE);
+    return saved;
+  }
+}

@@ -1,0 +1,120 @@
+package dev.boardwire.server.transfer;
+
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.transfer.boards.BoardAssembler;
+import dev.boardwire.server.transfer.boards.BoardImport;
+import dev.boardwire.server.transfer.boards.BoardStaging;
+import dev.boardwire.server.transfer.boards.ImportSanitizer;
+import dev.boardwire.server.transfer.boards.PortableFields;
+import dev.boardwire.server.transfer.boards.PreparedBoard;
+import dev.boardwire.server.transfer.formats.boardwire.BoardJsonReader;
+import dev.boardwire.server.transfer.formats.cardsheet.CardSheetReader;
+import dev.boardwire.server.transfer.formats.openpylon.OpenPylonReader;
+import dev.boardwire.server.transfer.formats.trello.TrelloBoardReader;
+import dev.boardwire.server.transfer.io.JsonFile;
+import dev.boardwire.server.transfer.sheets.TableFile;
+import dev.boardwire.v1.ImportBoardRequest;
+import dev.boardwire.v1.ImportBoardResponse;
+import dev.boardwire.v1.ImportProgress;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.Set;
+
+/** Tells what kind of file a board is in, and imports it. */
+record BoardFileImporter(
+    WriteExecutor writer,
+    ReadExecutor reader,
+    BoardResources parts,
+    BoardStaging staging,
+    FileStore files) {
+  ImportBoardResponse importBoard(UploadReceiver.Arrived<ImportBoardRequest> arrived) {
+    ImportBoardRequest request = arrived.request();
+    Caller caller = arrived.caller();
+    Set<String> storedHashes = new HashSet<>();
+    return writer
+        .<ImportBoardResponse>recall(caller, request)
+        .orElseGet(
+            () ->
+                files.releasingOnFailure(
+                    caller.workspaceId(),
+                    storedHashes,
+                    () ->
+                        new BoardImport(
+                                writer,
+                                staging,
+                                caller,
+                                open(arrived, storedHashes),
+                                arrived.progress(),
+                                reading -> {})
+                            .run(
+                                request,
+                                result ->
+                                    ImportBoardResponse.newBuilder().setResult(result).build())));
+  }
+
+  private PreparedBoard open(
+      UploadReceiver.Arrived<ImportBoardRequest> arrived, Set<String> storedHashes) {
+    ImportBoardRequest request = arrived.request();
+    if (!startsLikeJson(arrived.file())) {
+      TableFile table = new TableFile(arrived.file(), request.getOptions(), arrived.progress());
+      return new BoardAssembler(
+          parts, new CardSheetReader(table, request), request.getName(), table.cleaner);
+    }
+    JsonFile file = new JsonFile(arrived.file(), "a board's export");
+    Set<String> members = new HashSet<>();
+    file.read(
+        (member, value) -> {
+          members.add(members.size() < Limits.FIELDS ? member : "");
+          value.skip();
+        });
+    ImportSanitizer cleaner = new ImportSanitizer();
+    if (members.contains("format") && !members.contains("lists")) {
+      BoardJsonReader own =
+          new BoardJsonReader(
+              file,
+              members,
+              parts,
+              cleaner,
+              given ->
+                  reader.run(arrived.caller(), reading -> PortableFields.checked(reading, given)));
+      own.storeFiles(
+          arrived.file().resolveSibling(arrived.file().getFileName() + ".part"),
+          (sha256, path) -> {
+            storedHashes.add(sha256);
+            arrived
+                .progress()
+                .accept(ImportProgress.newBuilder().setTotal(storedHashes.size()).build());
+            files.put(arrived.caller().workspaceId(), sha256, path);
+          });
+      return new BoardAssembler(parts, own, request.getName(), cleaner);
+    }
+    return members.contains("columns")
+        ? new BoardAssembler(parts, new OpenPylonReader(file, cleaner), request.getName(), cleaner)
+        : new TrelloBoardReader(file, request.getName());
+  }
+
+  /**
+   * In UTF-8 or UTF-16, with or without a byte order mark or a comment. An empty file counts too.
+   */
+  private static boolean startsLikeJson(Path file) {
+    try (InputStream input = Files.newInputStream(file)) {
+      String start =
+          new String(input.readNBytes(4 * Limits.KIBIBYTE), StandardCharsets.ISO_8859_1)
+              .replaceAll("[\\x00\\xEF\\xBB\\xBF\\xFE\\xFF\\s]", "");
+      return start.isEmpty() || start.matches("(?s)(\\{|\\[[\\]{\"0-9]|/[/*]).*");
+    } catch (IOException exception) {
+      throw new UncheckedIOException(exception);
+    }
+  }
+}

@@ -1,0 +1,372 @@
+package dev.boardwire.server.transfer.boards;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.CaseFormat;
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.counts.EpicTree;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.resource.RichTexts;
+import dev.boardwire.server.boards.wiki.Slugs;
+import dev.boardwire.server.engine.ordering.Ranks;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.MessageValidator;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Anchor;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Badges;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.Checklist;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.Cover;
+import dev.boardwire.v1.Epic;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.WikiLink;
+import dev.boardwire.v1.WikiPage;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
+/**
+ * Makes a new board of an outline. One pass gives ids and counts, and a second checks and hands
+ * over the rows.
+ */
+public final class BoardAssembler implements PreparedBoard {
+  /** What a row keeps, beside the fields that a user can give. */
+  private static final List<String> KEPT =
+      List.of(
+          "id",
+          "number",
+          "author_name",
+          "sha256",
+          "size_bytes",
+          "path",
+          "target_kind",
+          "create_time",
+          "update_time",
+          "last_activity_time");
+
+  /** The kind of thing that each reference is to, by the name of its field. */
+  private static final Map<String, String> REFERENCES =
+      Map.of(
+          "board_id",
+          "board",
+          "lane_id",
+          "lane",
+          "completed_lane_id",
+          "lane",
+          "card_id",
+          "card",
+          "epic_id",
+          "epic",
+          "parent_id",
+          "epic",
+          "checklist_id",
+          "checklist",
+          "anchor_id",
+          "anchor",
+          "wiki_page_id",
+          "wiki page");
+
+  private final BoardResources parts;
+  private final BoardOutline outline;
+  private final ImportSanitizer cleaner;
+  private final Board board;
+  private final List<String> newIds = new ArrayList<>();
+  private final Map<String, String> newIdsByKey = new HashMap<>();
+
+  /** Of checklists, attachments and anchors, by their new ids. */
+  private final Map<String, String> cardIds = new HashMap<>();
+
+  private final Map<String, Badges.Builder> badges = new HashMap<>();
+  private final Multiset<String> cardCounts = HashMultiset.create();
+  private final Set<Integer> unusedNumbers = new HashSet<>();
+  private final Multiset<String> placed = HashMultiset.create();
+  private final Slugs slugs = new Slugs(new HashSet<>());
+  private final Set<String> links = new HashSet<>();
+  private final EpicTree epics = new EpicTree();
+  private int nextNumber;
+  private final int lastCardNumber;
+
+  /** If a name is given, it takes the place of the outline's. */
+  public BoardAssembler(
+      BoardResources parts, BoardOutline outline, String name, ImportSanitizer cleaner) {
+    this.parts = parts;
+    this.outline = outline;
+    this.cleaner = cleaner;
+    Board given = outline.board();
+    board =
+        portable(parts.boards(), given).toBuilder()
+            .setId(Ids.next())
+            .setName(name.isBlank() ? given.getName() : name)
+            .addAllFields(given.getFieldsList())
+            .build();
+    check("board", parts.boards(), board);
+    newIdsByKey.put("board " + given.getId(), board.getId());
+    AtomicInteger unnumbered = new AtomicInteger();
+    Multiset<String> seen = HashMultiset.create();
+    outline.read(
+        row -> {
+          survey(placeOf(row, seen), row);
+          if (row instanceof Card card
+              && (card.getNumber() < 1
+                  || card.getNumber() > HIGHEST_KEPT_NUMBER
+                  || !unusedNumbers.add(card.getNumber()))) {
+            unnumbered.incrementAndGet();
+          }
+        });
+    nextNumber = unusedNumbers.stream().max(Comparator.naturalOrder()).orElse(0);
+    lastCardNumber = nextNumber + unnumbered.get();
+  }
+
+  /** Returns what of a thing goes into a file or a copy. */
+  public static <M extends Message> M portable(BoardResource<M> part, Message thing) {
+    return ProtoFields.edit(
+        part.pick(part.cast(thing)),
+        builder ->
+            KEPT.stream()
+                .filter(name -> ProtoFields.has(thing, name))
+                .forEach(name -> ProtoFields.set(builder, name, ProtoFields.get(thing, name))));
+  }
+
+  /** Returns what a kind of thing is called in Boardwire's JSON, such as checkItems. */
+  public static String memberOf(BoardResource<?> part) {
+    return CaseFormat.LOWER_UNDERSCORE.to(CaseFormat.LOWER_CAMEL, part.store.table().getName());
+  }
+
+  private String placeOf(Message row, Multiset<String> seen) {
+    String member = memberOf(parts.of(row));
+    return member + "[" + seen.add(member, 1) + "]";
+  }
+
+  private void survey(String place, Message row) {
+    if (newIds.size() == Limits.IMPORT_THINGS) {
+      throw tooMany();
+    }
+    BoardResource<?> part = parts.of(row);
+    BoardResource.Parent parent = part.parentOf(row);
+    String parentId =
+        parent.part().equals(parts.boards())
+            ? board.getId()
+            : newIdOf(parent.part().store.noun(), parent.idIn(row));
+    if (parentId.isEmpty()) {
+      throw Refusal.badFile(
+          "In %s, %s: %s is not in the file"
+              .formatted(place, parent.column().getName(), Texts.quote(parent.idIn(row))));
+    }
+    String id = Ids.next();
+    newIds.add(id);
+    String oldId = ProtoFields.text(row, "id");
+    if (oldId.length() > 200
+        || (!oldId.isEmpty() && newIdsByKey.put(part.store.noun() + " " + oldId, id) != null)) {
+      throw Refusal.badFile(
+          "In %s, id: %s is used twice, or has over 200 characters"
+              .formatted(place, Texts.quote(oldId)));
+    }
+    if (row instanceof Card card) {
+      cardCounts.add(parentId, card.getArchived() ? 0 : 1);
+      cardCounts.addAll(labelIdsOf(card));
+    } else if (row instanceof Checklist || row instanceof Anchor) {
+      cardIds.put(id, parentId);
+    } else if (row instanceof CheckItem item) {
+      Badges.Builder counted = badgesOf(requireNonNull(cardIds.get(parentId)));
+      counted
+          .setCheckItems(counted.getCheckItems() + 1)
+          .setCheckItemsDone(counted.getCheckItemsDone() + (item.getDone() ? 1 : 0));
+    } else if (row instanceof Comment comment && !comment.getText().isBlank()) {
+      badgesOf(parentId).setComments(badgesOf(parentId).getComments() + 1);
+    } else if (row instanceof Attachment) {
+      cardIds.put(id, parentId);
+      badgesOf(parentId).setAttachments(badgesOf(parentId).getAttachments() + 1);
+    }
+  }
+
+  public static Refusal tooMany() {
+    return Refusal.overLimit(
+        "A board can be imported or copied with at most %,d things on it"
+            .formatted(Limits.IMPORT_THINGS));
+  }
+
+  private Badges.Builder badgesOf(String cardId) {
+    return badges.computeIfAbsent(cardId, id -> Badges.newBuilder());
+  }
+
+  private String newIdOf(String noun, String oldId) {
+    return oldId.isEmpty() ? "" : newIdsByKey.getOrDefault(noun + " " + oldId, "");
+  }
+
+  private List<String> labelIdsOf(Card card) {
+    return card.getLabelIdsList().stream()
+        .map(id -> newIdOf("label", id))
+        .filter(id -> !id.isEmpty())
+        .distinct()
+        .toList();
+  }
+
+  @Override
+  public void read(Consumer<Message> rows) {
+    Iterator<String> ids = newIds.iterator();
+    Multiset<String> seen = HashMultiset.create();
+    outline.read(
+        given -> {
+          String place = placeOf(given, seen);
+          BoardResource<?> part = parts.of(given);
+          Message.Builder row = portable(part, given).toBuilder();
+          renameReferences(row);
+          ProtoFields.set(row, "id", ids.next());
+          ProtoFields.set(row, "board_id", board.getId());
+          if (ProtoFields.find(row, "rank") != null) {
+            ProtoFields.set(
+                row,
+                "rank",
+                ProtoFields.has(given, "rank")
+                    ? ProtoFields.get(given, "rank")
+                    : Ranks.at(
+                        placed.add(part.store.noun() + part.parentOf(given).idIn(row.build()), 1)));
+          }
+          complete(row)
+              .ifPresent(
+                  whole -> {
+                    check(place, part, whole);
+                    rows.accept(whole);
+                  });
+        });
+    try {
+      epics.check("parent_id");
+    } catch (Refusal misshapen) {
+      throw Refusal.badFile("In epics, " + misshapen.getMessage());
+    }
+  }
+
+  /** A reference to what is not there is dropped. */
+  private void renameReferences(Message.Builder row) {
+    REFERENCES.forEach(
+        (name, noun) -> {
+          FieldDescriptor field = ProtoFields.find(row, name);
+          if (field != null) {
+            row.setField(field, newIdOf(noun, (String) row.getField(field)));
+          }
+        });
+  }
+
+  /** Drops a reference to what is on another card. */
+  private String ownOf(String cardId, String id) {
+    return cardId.equals(cardIds.getOrDefault(id, "")) ? id : "";
+  }
+
+  private Optional<Message> complete(Message.Builder row) {
+    if (row instanceof Card.Builder card) {
+      List<String> labelIds = labelIdsOf(card.build());
+      if (labelIds.size() < Set.copyOf(card.getLabelIdsList()).size()) {
+        cleaner.warn(
+            "Card %s has a label that the file lacks, which was left out.",
+            Texts.quote(card.getTitle()));
+      }
+      card.clearLabelIds()
+          .addAllLabelIds(labelIds)
+          .setBadges(badges.getOrDefault(card.getId(), Badges.newBuilder()))
+          .setNumber(unusedNumbers.remove(card.getNumber()) ? card.getNumber() : ++nextNumber);
+      if (card.hasCover()) {
+        card.getCoverBuilder()
+            .setAttachmentId(
+                ownOf(card.getId(), newIdOf("attachment", card.getCover().getAttachmentId())));
+      }
+      if (card.getCover().equals(Cover.getDefaultInstance())) {
+        card.clearCover();
+      }
+      if (card.hasSpecialism()) {
+        card.getSpecialismBuilder()
+            .setAttachmentId(
+                ownOf(card.getId(), newIdOf("attachment", card.getSpecialism().getAttachmentId())));
+      }
+    } else if (row instanceof Comment.Builder comment) {
+      // An import from Trello keeps these, so an export can have them.
+      if (comment.getText().isBlank()) {
+        cleaner.warn("Comments with no text were left out.");
+        return Optional.empty();
+      }
+      comment.setAnchorId(ownOf(comment.getCardId(), comment.getAnchorId()));
+    } else if (row instanceof Lane.Builder lane) {
+      lane.setCardCount(cardCounts.count(lane.getId()));
+    } else if (row instanceof Label.Builder label) {
+      label.setUseCount(cardCounts.count(label.getId()));
+    } else if (row instanceof Epic.Builder epic) {
+      epics.with(epic.build());
+      return Optional.of(RichTexts.withoutEmpty(EpicTree.withDefaults(epic.build())));
+    } else if (row instanceof Attachment.Builder attachment && !attachment.getCardId().isEmpty()) {
+      attachment.clearEpicId();
+    } else if (row instanceof Anchor.Builder anchor) {
+      String assetId = newIdOf("attachment", anchor.getReference().getId());
+      if (!assetId.isEmpty()) {
+        anchor.getReferenceBuilder().setId(assetId);
+      }
+    } else if (row instanceof WikiPage.Builder page) {
+      page.setSlug(slugs.take(page.build()));
+    } else if (row instanceof WikiLink.Builder link) {
+      link.setTargetId(
+          newIdOf(
+              link.getTargetKind().name().replace("LINK_TARGET_", "").toLowerCase(Locale.ROOT),
+              link.getTargetId()));
+      if (link.getTargetId().isEmpty()) {
+        cleaner.warn("The wiki's links to what is not on the board were left out.");
+      }
+      if (link.getTargetId().isEmpty() || !links.add(link.getWikiPageId() + link.getTargetId())) {
+        return Optional.empty();
+      }
+    }
+    return Optional.of(row.build());
+  }
+
+  private static <M extends Message> void check(String place, BoardResource<M> part, Message row) {
+    try {
+      MessageValidator.check(row);
+      part.check(part.cast(row));
+    } catch (Refusal refusal) {
+      throw Refusal.badFile(
+          "In "
+              + place
+              + ", "
+              + String.valueOf(refusal.getMessage())
+                  .replaceFirst("^" + part.store.noun().replace(' ', '_') + "\\.", ""));
+    }
+  }
+
+  @Override
+  public Board board() {
+    return board;
+  }
+
+  @Override
+  public int lastCardNumber() {
+    return lastCardNumber;
+  }
+
+  @Override
+  public long rowCount() {
+    return newIds.size();
+  }
+
+  @Override
+  public List<String> warnings() {
+    return cleaner.warnings();
+  }
+}

@@ -1,0 +1,123 @@
+package dev.boardwire.server.transfer.boards;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Message;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.history.BoardReplayer;
+import dev.boardwire.server.boards.history.HistoricalBoard;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.DuplicateBoardRequest;
+import dev.boardwire.v1.DuplicateBoardResponse;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Permission;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Makes new boards of others, as they are or were. */
+public record BoardCopier(
+    WriteExecutor writer,
+    ReadExecutor reader,
+    BoardResources parts,
+    BoardReplayer pasts,
+    BoardStaging staging) {
+  private record Copied(Board board, Consumer<Consumer<Message>> rows) implements BoardOutline {
+    @Override
+    public void read(Consumer<Message> taker) {
+      rows.accept(taker);
+    }
+  }
+
+  public DuplicateBoardResponse duplicate(Caller caller, DuplicateBoardRequest request) {
+
+    return writer
+        .<DuplicateBoardResponse>recall(caller, request)
+        .orElseGet(
+            () -> {
+              if (!request.hasRevision()) {
+                return reader.run(
+                    caller,
+                    reading -> copy(caller, request, present(reading, open(reading, request))));
+              }
+              try (HistoricalBoard past =
+                  reader.run(
+                      caller,
+                      reading ->
+                          pasts.at(
+                              reading, open(reading, request).getId(), request.getRevision()))) {
+                return copy(
+                    caller,
+                    request,
+                    new Copied(
+                        past.board(),
+                        rows ->
+                            parts
+                                .replicated()
+                                .forEach(part -> past.shown(part.store).forEach(rows))));
+              }
+            });
+  }
+
+  @CanIgnoreReturnValue
+  private Board open(ReadContext reading, DuplicateBoardRequest request) {
+    Board board = parts.boards().get(reading, request.getBoardId());
+    reading.require(Permission.PERMISSION_CREATE_BOARDS);
+    return board;
+  }
+
+  private Copied present(ReadContext reading, Board board) {
+    BoardRowReader live = new BoardRowReader(reading, parts, board);
+    Set<Store<?>> leftOut = Set.of(BoardStores.BOARD, BoardStores.COMMENT, BoardStores.ANCHOR);
+    return new Copied(
+        board,
+        rows ->
+            parts.all().stream()
+                .filter(part -> !leftOut.contains(part.store))
+                .forEach(part -> live.read(part, rows::accept)));
+  }
+
+  private DuplicateBoardResponse copy(
+      Caller caller, DuplicateBoardRequest request, Copied original) {
+    ImportSanitizer cleaner = new ImportSanitizer();
+    Copied fresh =
+        new Copied(
+            withoutTimes(original.board().toBuilder().clearArchived().build()),
+            rows ->
+                original.read(
+                    row -> {
+                      if (row instanceof Lane lane && lane.getGated()) {
+                        cleaner.warn(
+                            "The lane %s is not a gate in the copy.", Texts.quote(lane.getName()));
+                      }
+                      rows.accept(withoutTimes(row));
+                    }));
+    BoardAssembler copy =
+        new BoardAssembler(
+            parts,
+            fresh,
+            request.getName().isBlank()
+                ? Texts.nameOfCopy(original.board().getName())
+                : request.getName(),
+            cleaner);
+    return new BoardImport(
+            writer, staging, caller, copy, progress -> {}, reading -> open(reading, request))
+        .run(request, result -> DuplicateBoardResponse.newBuilder().setResult(result).build());
+  }
+
+  private static <M extends Message> M withoutTimes(M row) {
+    return ProtoFields.edit(
+        row,
+        builder ->
+            Stream.of("create_time", "update_time", "last_activity_time")
+                .flatMap(name -> Stream.ofNullable(ProtoFields.find(row, name)))
+                .forEach(builder::clearField));
+  }
+}

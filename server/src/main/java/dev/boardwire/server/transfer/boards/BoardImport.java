@@ -1,0 +1,123 @@
+package dev.boardwire.server.transfer.boards;
+
+import com.google.common.base.CaseFormat;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.engine.write.RowBatcher;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.concurrent.WorkerPool;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.ImportCounts;
+import dev.boardwire.v1.ImportProgress;
+import dev.boardwire.v1.ImportResult;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One import or copy: stages a board's rows in steps, and shows it. */
+public final class BoardImport {
+  private static final Logger log = LoggerFactory.getLogger(BoardImport.class);
+
+  private final WriteExecutor writer;
+  private final BoardStaging staging;
+  private final Caller caller;
+  private final PreparedBoard source;
+  private final Consumer<ImportProgress> progress;
+  private final Consumer<ReadContext> admission;
+  private final String boardId;
+  private final ImportCounts.Builder counts = ImportCounts.newBuilder();
+  private long stored;
+
+  /** The admission is asked at each step, for what the RPC's own permission does not cover. */
+  public BoardImport(
+      WriteExecutor writer,
+      BoardStaging staging,
+      Caller caller,
+      PreparedBoard source,
+      Consumer<ImportProgress> progress,
+      Consumer<ReadContext> admission) {
+    this.writer = writer;
+    this.staging = staging;
+    this.caller = caller;
+    this.source = source;
+    this.progress = progress;
+    this.admission = admission;
+    boardId = source.board().getId();
+  }
+
+  /** The request stands for the whole work, and is what a repeat is recognised by. */
+  public <R extends Message> R run(Message request, Function<ImportResult, R> toResponse) {
+    boolean shown = false;
+    try {
+      writer.run(
+          caller,
+          admitted(change -> staging.begin(change, source.board(), source.lastCardNumber())));
+      RowBatcher<Message> steps = new RowBatcher<>(this::store);
+      source.read(
+          row -> {
+            count(row);
+            steps.add(row);
+          });
+      steps.finish();
+      staging.analyse(stored);
+      R response =
+          WorkerPool.await(
+              writer.submit(
+                  caller, request, admitted(change -> toResponse.apply(publish(change)))));
+      shown = ((ImportResult) ProtoFields.get(response, "result")).getBoardId().equals(boardId);
+      return response;
+    } finally {
+      if (!shown) {
+        abandon();
+      }
+    }
+  }
+
+  private <R> Command<R> admitted(Command<R> command) {
+    return change -> {
+      admission.accept(change);
+      return command.apply(change);
+    };
+  }
+
+  /** Each count is named as the plural of its kind. */
+  private void count(Message row) {
+    FieldDescriptor count =
+        ProtoFields.named(
+            counts,
+            CaseFormat.UPPER_CAMEL.to(
+                    CaseFormat.LOWER_UNDERSCORE, row.getDescriptorForType().getName())
+                + "s");
+    counts.setField(count, (Integer) counts.getField(count) + 1);
+  }
+
+  private void store(List<Message> step) {
+    stored += writer.run(caller, admitted(change -> staging.add(change, boardId, step)));
+    progress.accept(
+        ImportProgress.newBuilder().setStored(stored).setTotal(source.rowCount()).build());
+  }
+
+  private ImportResult publish(WriteContext change) {
+    staging.publish(change, boardId);
+    return ImportResult.newBuilder()
+        .setBoardId(boardId)
+        .setCounts(counts)
+        .addAllWarnings(source.warnings())
+        .setRevision(change.revision())
+        .build();
+  }
+
+  private void abandon() {
+    try {
+      writer.run(Caller.system(caller.workspaceId()), change -> staging.abandon(change, boardId));
+    } catch (RuntimeException failure) {
+      log.warn("What was staged of board {} will be cleared away later", boardId);
+    }
+  }
+}

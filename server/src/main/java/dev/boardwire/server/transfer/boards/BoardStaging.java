@@ -1,0 +1,145 @@
+package dev.boardwire.server.transfer.boards;
+
+import static dev.boardwire.server.platform.schema.Tables.SEARCH_ENTRIES;
+
+import com.google.protobuf.Message;
+import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.counts.EpicTree;
+import dev.boardwire.server.boards.lanes.LaneResource;
+import dev.boardwire.server.boards.resource.ActivityTracker;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.search.SearchIndex;
+import dev.boardwire.server.boards.trash.PurgeTask;
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.RowHistory;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.tasks.Task;
+import dev.boardwire.storage.v1.BoardTally;
+import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.TrashKind;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Builds a large board out of sight, in many small commands, and then shows it in one.
+ *
+ * <p>Until then the board counts as deleted, with a purge scheduled that each step puts off. So
+ * whatever stops the work, a crash included, what was staged is cleared away.
+ */
+public final class BoardStaging {
+  private static final Duration PATIENCE = Duration.ofMinutes(10);
+  private static final int ROWS_WORTH_ANALYSING = 5000;
+
+  private final BoardResources parts;
+  private final Database database;
+
+  public BoardStaging(BoardResources parts, Database database) {
+    this.parts = parts;
+    this.database = database;
+  }
+
+  /** Starts a board with the given one's id, editable fields and custom fields. */
+  public Board begin(WriteContext change, Board given, int lastCardNumber) {
+    Board board =
+        withTimesOf(given, change.stampNew(parts.boards.prepare(change, given, given.getId())))
+            .toBuilder()
+            .addAllFields(given.getFieldsList())
+            .setDeleteTime(change.time())
+            .build();
+    change.insert(BoardStores.BOARD, board);
+    BoardTally tally = change.get(BoardStores.TALLY, board.getId());
+    change.save(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(lastCardNumber).build());
+    change.schedule(purgeOf(change, board.getId()), PATIENCE);
+    return board;
+  }
+
+  /**
+   * Adds parts that have their ids, ranks and counts, each after whatever holds it. One keeps the
+   * times that it has.
+   */
+  public int add(WriteContext change, String boardId, List<Message> rows) {
+    requireAlive(change, boardId);
+    change.schedule(purgeOf(change, boardId), PATIENCE);
+    List<Message> stored = rows.stream().map(row -> insert(change, parts.of(row), row)).toList();
+    RowHistory.put(
+        change,
+        boardId,
+        RowHistory.IMPORTED,
+        stored.stream().filter(row -> parts.replicated().contains(parts.of(row))).toList());
+    return rows.size();
+  }
+
+  private static <M extends Message> Message insert(
+      WriteContext change, BoardResource<M> part, Message given) {
+    M row =
+        part.cast(
+            given instanceof Lane lane
+                ? LaneResource.withCardCount(lane, lane.getCardCount())
+                : given);
+    if (given instanceof Attachment attachment) {
+      FileStore.requireWhole(change, attachment.getSha256(), attachment.getSizeBytes());
+    }
+    M stamped = withTimesOf(row, change.stampNew(row));
+    change.insert(part.store, stamped);
+    SearchIndex.add(change, stamped);
+    return stamped;
+  }
+
+  private static <M extends Message> M withTimesOf(M given, M stamped) {
+    return ProtoFields.edit(
+        stamped,
+        builder ->
+            Stream.of("create_time", "update_time", "last_activity_time")
+                .filter(time -> ProtoFields.has(given, time))
+                .forEach(time -> ProtoFields.set(builder, time, ProtoFields.get(given, time))));
+  }
+
+  /** Updates the planner's statistics, which would otherwise lag behind this many new rows. */
+  public void analyse(long addedRows) {
+    if (addedRows >= ROWS_WORTH_ANALYSING) {
+      Stream.concat(parts.all().stream().map(part -> part.store.table()), Stream.of(SEARCH_ENTRIES))
+          .forEach(table -> database.sql().execute("analyze (skip_locked) {0}", table));
+    }
+  }
+
+  /** Shows the board, with the caller as its admin. */
+  public void publish(WriteContext change, String boardId) {
+    requireAlive(change, boardId);
+    Board board = change.get(BoardStores.BOARD, boardId).toBuilder().clearDeleteTime().build();
+    change.save(BoardStores.BOARD, board);
+    change.record(Events.of(EventType.EVENT_TYPE_CREATED, boardId, board));
+    change.record(Events.reload(boardId));
+    MembershipManager.set(change, boardId, change.caller().memberId(), ScopeRole.SCOPE_ROLE_ADMIN);
+    EpicTree.countImported(change, boardId);
+    ActivityTracker.onBoard(change, boardId);
+    change.cancel(purgeOf(change, boardId));
+  }
+
+  /** Clears away what was staged, now. It leaves alone a board that has been shown. */
+  public boolean abandon(WriteContext change, String boardId) {
+    change.schedule(purgeOf(change, boardId), Duration.ZERO);
+    return true;
+  }
+
+  private static void requireAlive(WriteContext change, String boardId) {
+    if (change.find(BoardStores.TALLY, boardId).isEmpty()) {
+      throw Refusal.unavailable("The import stalled for too long, and has been cleared away");
+    }
+  }
+
+  private static Task purgeOf(ReadContext reading, String boardId) {
+    return PurgeTask.taskFor(reading, TrashKind.TRASH_KIND_BOARD, boardId, List.of());
+  }
+}

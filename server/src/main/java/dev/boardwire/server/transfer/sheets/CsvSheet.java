@@ -1,0 +1,209 @@
+package dev.boardwire.server.transfer.sheets;
+
+import static dev.boardwire.v1.DecimalMark.DECIMAL_MARK_POINT;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Throwables;
+import de.siegmar.fastcsv.reader.CsvParseException;
+import de.siegmar.fastcsv.reader.CsvReader;
+import de.siegmar.fastcsv.reader.CsvRecord;
+import de.siegmar.fastcsv.reader.CsvRecordHandler;
+import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
+import de.siegmar.fastcsv.reader.FieldModifier;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.transfer.boards.ImportSanitizer;
+import dev.boardwire.v1.DecimalMark;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A delimited text file. Spaces around a value count only inside quotes. */
+final class CsvSheet implements Sheet {
+  /** In the order of how seldom each is in a file for another reason. */
+  private static final List<Character> DELIMITERS = List.of('\t', ';', ',', '|');
+
+  private static final char NO_DELIMITER = '\u001F';
+  private static final int SAMPLE_LINES = 200;
+  private static final int MOST_CELLS = 20_000;
+  private static final Pattern LINE_NUMBER = Pattern.compile("line ([0-9]+)");
+  private static final Pattern EXCEL_HINT = Pattern.compile("(?i)sep=(.)");
+
+  private final Path file;
+  private final Charset charset;
+  private final char delimiter;
+  private final ImportSanitizer cleaner;
+
+  private CsvSheet(Path file, Charset charset, char delimiter, ImportSanitizer cleaner) {
+    this.file = file;
+    this.charset = charset;
+    this.delimiter = delimiter;
+    this.cleaner = cleaner;
+  }
+
+  static CsvSheet open(Path file, Charset charset, String given, ImportSanitizer cleaner) {
+    IntFunction<CsvSheet> with =
+        delimiter -> new CsvSheet(file, charset, (char) delimiter, cleaner);
+    if (!given.isEmpty()) {
+      if (given.length() > 1 || "\"\r\n#".contains(given)) {
+        throw Refusal.invalid(
+            "options.delimiter", "must be one character other than a quote, # or a line break");
+      }
+      return with.apply(given.charAt(0));
+    }
+    CsvSheet best = with.apply(',');
+    long bestScore = 0;
+    for (char delimiter : DELIMITERS) {
+      long score = with.apply(delimiter).score();
+      if (score > bestScore) {
+        best = with.apply(delimiter);
+        bestScore = score;
+      }
+    }
+    return best.delimiter == ',' && best.isOneColumnOfNumbers() ? with.apply(NO_DELIMITER) : best;
+  }
+
+  private List<Line> sample() {
+    List<Line> lines = new ArrayList<>();
+    try {
+      read(
+          line ->
+              lines.add(
+                      new Line(
+                          line.number(),
+                          line.cells().stream().map(cell -> Texts.cut(cell, 40)).toList()))
+                  && lines.size() < SAMPLE_LINES);
+    } catch (Refusal malformed) {
+      // With the wrong delimiter, quotes seem out of place. With the right one, this comes again.
+    }
+    return lines;
+  }
+
+  /** Counts the first lines that have the commonest number of cells, if that is several. */
+  private long score() {
+    List<Line> lines = sample();
+    int width = HeaderRow.commonestWidth(lines);
+    return width < 2 ? 0 : lines.stream().filter(line -> line.cells().size() == width).count();
+  }
+
+  /** Under a lone heading, 3,75 is one number and not two. */
+  private boolean isOneColumnOfNumbers() {
+    List<Line> lines = sample();
+    return lines.size() > 1
+        && lines.get(0).cells().size() == 1
+        && lines.stream().anyMatch(line -> line.cells().size() > 1)
+        && lines.stream()
+            .skip(1)
+            .map(line -> String.join(",", line.cells()))
+            .allMatch(
+                text -> ColumnProfile.meansEmpty(text) || NumberParser.read(text, ',') != null);
+  }
+
+  @Override
+  public boolean hasShortRows() {
+    return false;
+  }
+
+  @Override
+  public Optional<DecimalMark> usualMarkOf(String number) {
+    boolean isUsual = delimiter == ',' || (delimiter != ';' && !number.contains(","));
+    return isUsual ? Optional.of(DECIMAL_MARK_POINT) : Optional.empty();
+  }
+
+  @Override
+  public void read(Predicate<Line> taker) {
+    CsvRecordHandler handler =
+        CsvRecordHandler.builder()
+            .maxFields(MOST_CELLS)
+            .maxFieldSize(Limits.RECORD_BYTES)
+            .maxRecordSize(Limits.RECORD_BYTES)
+            .fieldModifier(
+                new FieldModifier() {
+                  @Override
+                  public String modify(long line, int index, boolean isQuoted, String cell) {
+                    return clean(isQuoted ? cell : cell.strip());
+                  }
+                })
+            .build();
+    try (BufferedReader text = Files.newBufferedReader(file, charset)) {
+      skipMark(text);
+      for (CsvRecord record :
+          CsvReader.builder()
+              .fieldSeparator(delimiter)
+              .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
+              .missingFieldStrategy(FieldMismatchStrategy.IGNORE)
+              .allowUnclosedQuote(false)
+              .trimWhitespacesAroundQuotes(true)
+              .maxBufferSize(4 * Limits.RECORD_BYTES)
+              .build(handler, text)) {
+        Line line = new Line(record.getStartingLineNumber(), record.getFields());
+        if (line.width() > 0 && !isHint(line) && !taker.test(line)) {
+          return;
+        }
+      }
+    } catch (CsvParseException malformed) {
+      throw refusalOf(malformed);
+    } catch (IOException exception) {
+      throw new UncheckedIOException(exception);
+    }
+  }
+
+  private static void skipMark(BufferedReader text) throws IOException {
+    do {
+      text.mark(1);
+    } while (text.read() == '\uFEFF');
+    text.reset();
+  }
+
+  private boolean isHint(Line line) {
+    return line.number() == 1
+        && EXCEL_HINT.matcher(String.join(String.valueOf(delimiter), line.cells())).matches();
+  }
+
+  private String clean(String cell) {
+    // Old Windows programs end a file with Ctrl-Z.
+    if (cell.equals("\u001A")) {
+      return "";
+    }
+    if (cell.indexOf('\0') < 0) {
+      return cell;
+    }
+    cleaner.warn("The file had NUL characters, which were dropped.");
+    return cell.replace("\0", "");
+  }
+
+  private static Refusal refusalOf(CsvParseException failure) {
+    String causes =
+        Throwables.getCausalChain(failure).stream()
+            .map(Throwable::getMessage)
+            .collect(joining(" "))
+            .toLowerCase(Locale.ROOT);
+    Matcher number = LINE_NUMBER.matcher(causes);
+    String line = "Line " + (number.find() ? number.group(1) : "1");
+    if (causes.contains("number of fields")) {
+      return Refusal.overLimit(
+          line + " has over " + Limits.FIELDS + " columns, which is the limit of a table");
+    }
+    if (causes.contains("max")) {
+      return Refusal.overLimit(
+          line + " starts a row of over 1 MiB, which is the limit. Is a quote left open?");
+    }
+    return Refusal.badFile(
+        line
+            + (causes.contains("unclosed")
+                ? " opens a quote that is never closed"
+                : " has text after a closing quote. Inside quotes, write a quote as two"));
+  }
+}

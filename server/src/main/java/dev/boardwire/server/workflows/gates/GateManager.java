@@ -1,0 +1,302 @@
+package dev.boardwire.server.workflows.gates;
+
+import static dev.boardwire.server.platform.schema.Tables.GATES;
+import static java.util.stream.Collectors.toSet;
+
+import com.google.common.collect.Sets;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.asking.formats.ReplyFormats;
+import dev.boardwire.server.asking.sessions.ChannelRouter;
+import dev.boardwire.server.asking.sessions.SubjectResolver;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.boards.cards.CardRecords;
+import dev.boardwire.server.content.fields.FieldDefinitions;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.v1.AnswerTarget;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GateRoute;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.ReplyFormat;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SetGateRequest;
+import dev.boardwire.v1.Subject;
+import dev.boardwire.v1.Terms;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/** The rules for setting gates up. */
+public final class GateManager {
+  static final Store<Gate> GATE = new Store<>(GATES, Gate.getDefaultInstance());
+
+  private static final EditableFields<Gate> EDITABLE =
+      new EditableFields<>(
+          Gate.getDefaultInstance(),
+          "id",
+          "asks_assignees",
+          "protected_lane_ids",
+          "topic",
+          "answer_targets",
+          "free_field_keys");
+
+  private final BoardOperations workflow;
+  private final ChannelRouter roster;
+  private final CardRecords records;
+
+  public GateManager(BoardOperations workflow, ChannelRouter roster, CardRecords records) {
+    this.records = records;
+    this.workflow = workflow;
+    this.roster = roster;
+  }
+
+  Gate open(ReadContext reading, String laneId) {
+    Lane lane = workflow.openLane(reading, laneId);
+    return reading
+        .find(GATE, laneId)
+        .orElseThrow(() -> Refusal.notFound("gate on the lane", Texts.quote(lane.getName())));
+  }
+
+  /** The terms are those of the request, checked. */
+  @CanIgnoreReturnValue
+  public Gate set(WriteContext change, SetGateRequest request, Terms terms) {
+    Gate given = request.getGate();
+    Lane lane = workflow.openLane(change, given.getId());
+    Gate current = change.find(GATE, lane.getId()).orElse(Gate.getDefaultInstance());
+    change.checkVersion(request, current);
+    Gate draft =
+        EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
+            .setBoardId(lane.getBoardId())
+            .setQuestion(given.getQuestion().isBlank() ? "Approve this card?" : given.getQuestion())
+            .setTerms(SubjectResolver.resolve(change, "gate.terms", terms))
+            .clearRoutes()
+            .addAllRoutes(checkedRoutes(change, lane, given, terms.getReplyFormat()))
+            .build();
+    checkPeople(change, draft);
+    checkAnswerTargets(change, draft);
+    checkFreeFields(change, current, draft);
+    alignProtection(change, current, draft);
+    Gate gate =
+        current.getId().isEmpty()
+            ? change.create(GATE, lane.getBoardId(), draft)
+            : change.update(GATE, lane.getBoardId(), draft);
+    markLanes(change, current, gate);
+    return gate;
+  }
+
+  private static void checkAnswerTargets(ReadContext reading, Gate gate) {
+    String path = "gate.answer_targets";
+    List<FieldDefinition> fields =
+        reading.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList();
+    for (AnswerTarget target : gate.getAnswerTargetsList()) {
+      if (FieldDefinitions.find(path, fields, target.getFieldKey()).hasScore()) {
+        throw Refusal.invalid(path, "cannot name a score");
+      }
+      if (!target.getProperty().isEmpty() && !gate.getTerms().getReplyFormat().hasSchema()) {
+        throw Refusal.invalid(path, "can name a property only if the reply has a schema");
+      }
+    }
+  }
+
+  /** A key that the gate lists already may be that of a field which has been deleted since. */
+  private void checkFreeFields(ReadContext reading, Gate current, Gate gate) {
+    List<FieldDefinition> fields =
+        new ArrayList<>(reading.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList());
+    fields.addAll(records.fieldsOn(reading, gate.getBoardId()));
+    gate.getFreeFieldKeysList().stream()
+        .filter(key -> !current.getFreeFieldKeysList().contains(key))
+        .forEach(key -> FieldDefinitions.find("gate.free_field_keys", fields, key));
+  }
+
+  private List<GateRoute> checkedRoutes(
+      ReadContext reading, Lane lane, Gate given, ReplyFormat format) {
+    List<GateRoute> routes = new ArrayList<>();
+    Set<GateRoute> outcomes = new HashSet<>();
+    for (GateRoute route : given.getRoutesList()) {
+      String path = "gate.routes[" + routes.size() + "]";
+      if (workflow
+          .findLane(reading, route.getLaneId())
+          .filter(
+              target ->
+                  target.getBoardId().equals(lane.getBoardId())
+                      && !target.getId().equals(lane.getId()))
+          .isEmpty()) {
+        throw Refusal.invalid(path + ".lane_id", "must be another lane of the same board");
+      }
+      GateRoute checked =
+          route.hasDecision()
+              ? route.toBuilder()
+                  .setDecision(
+                      ReplyFormats.decision(path + ".decision", format, route.getDecision()))
+                  .build()
+              : route;
+      if (!outcomes.add(checked.toBuilder().clearLaneId().clearTopic().build())) {
+        throw Refusal.invalid(path, "is for an outcome that has a route already");
+      }
+      routes.add(checked);
+    }
+    return routes;
+  }
+
+  private void checkPeople(ReadContext reading, Gate gate) {
+    Terms terms = gate.getTerms();
+    boolean isFixed =
+        !gate.getAsksAssignees() && terms.getSubjectsList().stream().noneMatch(Subject::hasRole);
+    if (isFixed && Set.copyOf(terms.getSubjectsList()).size() < terms.getQuorum().getCount()) {
+      throw Refusal.invalid(
+          "gate.terms.subjects",
+          terms.getSubjectsCount() == 0
+              ? "must name someone, unless the gate asks the assignees"
+              : "are fewer than the " + terms.getQuorum().getCount() + " who must agree");
+    }
+    roster.check(
+        reading,
+        "gate.terms",
+        Session.newBuilder().setGateId(gate.getId()).setTerms(terms).build(),
+        false);
+  }
+
+  /**
+   * Gates that share a target protect it together, or none does. A new route must fall in with the
+   * others, and a change of mind about an old one holds for them all.
+   */
+  private static void alignProtection(WriteContext change, Gate current, Gate gate) {
+    if (!targetsOf(gate).containsAll(gate.getProtectedLaneIdsList())) {
+      throw Refusal.invalid(
+          "gate.protected_lane_ids", "must be lanes that the gate has a route to");
+    }
+    for (String targetId : targetsOf(gate)) {
+      Lane target = change.get(BoardStores.LANE, targetId);
+      boolean protects = gate.getProtectedLaneIdsList().contains(targetId);
+      for (String otherId : target.getSourceGateIdsList()) {
+        if (otherId.equals(gate.getId()) || target.getProtected() == protects) {
+          continue;
+        }
+        if (!targetsOf(current).contains(targetId)) {
+          throw Refusal.invalid(
+              "gate.protected_lane_ids",
+              "must agree with the gate of %s, which %s %s"
+                  .formatted(
+                      Texts.quote(change.get(BoardStores.LANE, otherId).getName()),
+                      protects ? "does not protect" : "protects",
+                      Texts.quote(target.getName())));
+        }
+        Gate.Builder other = withoutProtectionOf(change.get(GATE, otherId), targetId);
+        change.update(
+            GATE,
+            gate.getBoardId(),
+            (protects ? other.addProtectedLaneIds(targetId) : other).build());
+      }
+    }
+  }
+
+  private static Gate.Builder withoutProtectionOf(Gate gate, String laneId) {
+    return gate.toBuilder()
+        .clearProtectedLaneIds()
+        .addAllProtectedLaneIds(
+            gate.getProtectedLaneIdsList().stream().filter(id -> !id.equals(laneId)).toList());
+  }
+
+  /** Refuses a change of a board's custom fields that takes away one to which a gate writes. */
+  static void requireAnswerTargets(WriteContext change, Board board) {
+    Set<String> keys = board.getFieldsList().stream().map(FieldDefinition::getKey).collect(toSet());
+    for (Gate gate : change.list(GATE, GATES.BOARD_ID.eq(board.getId()))) {
+      if (!gate.getAnswerTargetsList().stream()
+          .map(AnswerTarget::getFieldKey)
+          .allMatch(keys::contains)) {
+        throw Refusal.inUse(
+            "The gate of %s writes its answer to this field"
+                .formatted(Texts.quote(change.get(BoardStores.LANE, gate.getId()).getName())));
+      }
+    }
+  }
+
+  /** Removes the gate of a lane that is being purged, and the routes that lead to it. */
+  static void forget(WriteContext change, Lane lane) {
+    change.find(GATE, lane.getId()).ifPresent(gate -> remove(change, gate));
+    for (String sourceId : lane.getSourceGateIdsList()) {
+      change
+          .find(GATE, sourceId)
+          .ifPresent(
+              source ->
+                  change.update(
+                      GATE,
+                      source.getBoardId(),
+                      withoutProtectionOf(source, lane.getId())
+                          .clearRoutes()
+                          .addAllRoutes(
+                              source.getRoutesList().stream()
+                                  .filter(route -> !route.getLaneId().equals(lane.getId()))
+                                  .toList())
+                          .build()));
+    }
+  }
+
+  static void remove(WriteContext change, Gate gate) {
+    change.delete(GATE, gate.getBoardId(), gate);
+    markLanes(change, gate, Gate.getDefaultInstance());
+  }
+
+  private static Set<String> targetsOf(Gate gate) {
+    return gate.getRoutesList().stream()
+        .map(GateRoute::getLaneId)
+        .collect(Collectors.toCollection(LinkedHashSet::new));
+  }
+
+  /** Copies to the lanes what a move has to know. Where there is no gate, it has no field set. */
+  private static void markLanes(WriteContext change, Gate before, Gate after) {
+    String gateId = before.getId().isEmpty() ? after.getId() : before.getId();
+    editLane(change, gateId, lane -> lane.setGated(!after.getId().isEmpty()));
+    for (String targetId : Sets.union(targetsOf(before), targetsOf(after))) {
+      editLane(
+          change,
+          targetId,
+          lane -> {
+            Set<String> sources = new TreeSet<>(lane.getSourceGateIdsList());
+            if (targetsOf(after).contains(targetId)) {
+              sources.add(gateId);
+              lane.setProtected(after.getProtectedLaneIdsList().contains(targetId));
+            } else {
+              sources.remove(gateId);
+              lane.setProtected(lane.getProtected() && !sources.isEmpty());
+            }
+            lane.clearSourceGateIds().addAllSourceGateIds(sources).clearFreeFieldKeys();
+            if (lane.getProtected()) {
+              lane.addAllFreeFieldKeys(freeAtAll(change, sources));
+            }
+          });
+    }
+  }
+
+  /** Returns the keys of the fields that all of these gates list as free. */
+  private static Set<String> freeAtAll(ReadContext reading, Set<String> gateIds) {
+    return gateIds.stream()
+        .flatMap(id -> reading.find(GATE, id).stream())
+        .<Set<String>>map(gate -> new TreeSet<>(gate.getFreeFieldKeysList()))
+        .reduce(Sets::intersection)
+        .orElse(Set.of());
+  }
+
+  private static void editLane(WriteContext change, String laneId, Consumer<Lane.Builder> edit) {
+    change
+        .find(BoardStores.LANE, laneId)
+        .ifPresent(
+            lane -> {
+              Lane.Builder edited = lane.toBuilder();
+              edit.accept(edited);
+              change.derive(BoardStores.LANE, lane.getBoardId(), edited.build());
+            });
+  }
+}

@@ -1,0 +1,104 @@
+package dev.boardwire.server.workflows.packs;
+
+import dev.boardwire.server.asking.sessions.TermsValidator;
+import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.content.fields.LenientProtoJson;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.MessageValidator;
+import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.server.workflows.gates.GateManager;
+import dev.boardwire.server.workflows.recordboards.RecordBoardManager;
+import dev.boardwire.storage.v1.Pack;
+import dev.boardwire.storage.v1.PackBoard;
+import dev.boardwire.storage.v1.PackLane;
+import dev.boardwire.v1.ApplyPackRequest;
+import dev.boardwire.v1.ApplyPackResponse;
+import dev.boardwire.v1.PackServiceGrpc;
+import io.grpc.stub.StreamObserver;
+
+/** Serves packs. */
+public final class PackGrpcService extends PackServiceGrpc.PackServiceImplBase {
+  private static final int MOST_ITEMS = 50;
+
+  private final WriteExecutor writer;
+  private final ReadExecutor reader;
+  private final PackBoardInstaller boards;
+
+  public PackGrpcService(
+      WriteExecutor writer,
+      ReadExecutor reader,
+      BoardOperations workflow,
+      RecordBoardManager recordBoards,
+      GateManager gates) {
+    this.writer = writer;
+    this.reader = reader;
+    boards = new PackBoardInstaller(workflow, recordBoards, gates);
+  }
+
+  @Override
+  public void applyPack(ApplyPackRequest request, StreamObserver<ApplyPackResponse> responses) {
+    Caller caller = Caller.current();
+    Responses.reply(
+        responses,
+        reader
+            .offload(() -> read(request.getJson()))
+            .thenCompose(
+                pack ->
+                    writer.submit(
+                        caller,
+                        request,
+                        change -> {
+                          PackTableInstaller tables = new PackTableInstaller(change);
+                          return ApplyPackResponse.newBuilder()
+                              .addAllItems(tables.apply(pack.getTablesList()))
+                              .addAllItems(
+                                  pack.getBoardsList().stream()
+                                      .map(
+                                          board ->
+                                              PackErrors.within(
+                                                  "board",
+                                                  board.getName(),
+                                                  () -> boards.apply(change, board, tables)))
+                                      .toList())
+                              .setRevision(change.revision())
+                              .build();
+                        })));
+  }
+
+  /** Does what is too slow for the workspace's lock. */
+  private static Pack read(String json) {
+    Pack.Builder pack = LenientProtoJson.read("pack", json, Pack.getDefaultInstance()).toBuilder();
+    int items = pack.getTablesCount() + pack.getBoardsCount();
+    int lanes = pack.getBoardsList().stream().mapToInt(PackBoard::getLanesCount).sum();
+    if (items == 0) {
+      throw Refusal.invalid("pack", "has no tables and no boards");
+    }
+    if (items > MOST_ITEMS || lanes > Limits.LIST_ITEMS) {
+      throw Refusal.tooLarge(
+          "pack",
+          "can have at most %d tables and boards, and %,d lanes"
+              .formatted(MOST_ITEMS, Limits.LIST_ITEMS));
+    }
+    for (PackBoard.Builder board : pack.getBoardsBuilderList()) {
+      board.getLanesBuilderList().stream()
+          .filter(PackLane.Builder::hasGate)
+          .forEach(
+              lane ->
+                  lane.getGateBuilder()
+                      .setTerms(
+                          PackErrors.within(
+                              "lane",
+                              lane.getName(),
+                              () -> {
+                                MessageValidator.check(lane.getGate().getTerms());
+                                return TermsValidator.checked(
+                                    "gate.terms", lane.getGate().getTerms());
+                              })));
+    }
+    return pack.build();
+  }
+}

@@ -1,0 +1,231 @@
+package dev.boardwire.server.workflows.recordboards;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.RECORD_BOARDS;
+import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_TABLE;
+import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
+
+import com.google.common.collect.Lists;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.grids.TableQueries;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.server.tables.schema.RecordTable;
+import dev.boardwire.server.tables.schema.TableManager;
+import dev.boardwire.v1.AddRecordRequest;
+import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.DeleteRecordBoardRequest;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.FoundRecord;
+import dev.boardwire.v1.LaneRule;
+import dev.boardwire.v1.RecordBoard;
+import dev.boardwire.v1.RecordLane;
+import dev.boardwire.v1.RecordSource;
+import dev.boardwire.v1.SetRecordBoardRequest;
+import dev.boardwire.v1.Table;
+import dev.boardwire.v1.TableRecord;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** The rules for setting record boards up, and for putting records on them. */
+public final class RecordBoardManager {
+  public static final Store<RecordBoard> RECORD_BOARD =
+      new Store<>(RECORD_BOARDS, RecordBoard.getDefaultInstance());
+
+  private static final int FOUND_OF_EACH = 25;
+  private static final EditableFields<RecordBoard> EDITABLE =
+      new EditableFields<>(RecordBoard.getDefaultInstance(), "id", "property", "tables", "lanes");
+
+  private record Holders(List<RecordBoard> boards) {}
+
+  private final BoardOperations workflow;
+
+  public RecordBoardManager(BoardOperations workflow) {
+    this.workflow = workflow;
+  }
+
+  RecordBoard open(ReadContext reading, String boardId) {
+    Board board = workflow.openBoard(reading, boardId);
+    return reading
+        .find(RECORD_BOARD, boardId)
+        .orElseThrow(() -> Refusal.notFound("record board on", Texts.quote(board.getName())));
+  }
+
+  @CanIgnoreReturnValue
+  public RecordBoard set(WriteContext change, SetRecordBoardRequest request) {
+    RecordBoard given = request.getRecordBoard();
+    String boardId = workflow.openBoard(change, given.getId()).getId();
+    RecordBoard current =
+        change.find(RECORD_BOARD, boardId).orElse(RecordBoard.getDefaultInstance());
+    change.checkVersion(request, current);
+    List<String> tableIds = Lists.transform(given.getTablesList(), RecordSource::getTableId);
+    RecordBoard draft =
+        EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
+            .clearTableIds()
+            .addAllTableIds(tableIds)
+            .build();
+    checkLanes(change, draft);
+    for (String tableId : tableIds) {
+      Table table = TableManager.open(change, tableId, PERMISSION_MANAGE_TABLE);
+      // The lanes would tell which of a hidden table's records a condition finds.
+      table
+          .getRelatedTableIdsList()
+          .forEach(relatedId -> TableManager.open(change, relatedId, PERMISSION_READ_TABLE));
+      LaneValueMapping mapping = new LaneValueMapping(change, draft, table);
+      mapping.check();
+      draft.getLanesList().forEach(lane -> mapping.checkNames(lane.getLaneId()));
+    }
+    if (current.getId().isEmpty()) {
+      return change.create(RECORD_BOARD, boardId, draft);
+    }
+    RecordBoard saved = change.update(RECORD_BOARD, boardId, draft);
+    workflow.unlinkAllBut(change, boardId, tableIds);
+    return saved;
+  }
+
+  private void checkLanes(ReadContext reading, RecordBoard board) {
+    if (Set.copyOf(board.getTableIdsList()).size() < board.getTableIdsCount()) {
+      throw Refusal.invalid("record_board.tables", "has a table twice");
+    }
+    Set<String> seen = new HashSet<>();
+    for (RecordLane lane : board.getLanesList()) {
+      String path = "record_board.lanes[" + seen.size() + "]";
+      if (workflow
+              .findLane(reading, lane.getLaneId())
+              .filter(found -> found.getBoardId().equals(board.getId()))
+              .isEmpty()
+          || !seen.add(lane.getLaneId())) {
+        throw Refusal.invalid(path + ".lane_id", "must be a lane of the board, and be listed once");
+      }
+      if (!board
+          .getTableIdsList()
+          .containsAll(Lists.transform(lane.getRulesList(), LaneRule::getTableId))) {
+        throw Refusal.invalid(path + ".rules", "must be for the board's tables");
+      }
+    }
+  }
+
+  void delete(WriteContext change, DeleteRecordBoardRequest request) {
+    RecordBoard board = open(change, request.getBoardId());
+    change.checkVersion(request, board);
+    change.delete(RECORD_BOARD, board.getId(), board);
+    workflow.unlinkAllBut(change, board.getId(), List.of());
+  }
+
+  /** Returns the boards that hold a table. Most tables are on none, and a batch asks that once. */
+  static List<RecordBoard> holding(WriteContext change, String tableId) {
+    Condition holds =
+        DSL.condition("{0} && {1}", RECORD_BOARDS.TABLE_IDS, Sql.ids(List.of(tableId)));
+    return change
+        .once(
+            List.of(Holders.class, tableId),
+            Holders.class,
+            () -> new Holders(change.list(RECORD_BOARD, holds)))
+        .boards();
+  }
+
+  /** Returns the ids of a record's cards, on all boards and in the trash too. */
+  static List<String> cardsOf(WriteContext change, TableRecord record) {
+    return holding(change, record.getTableId()).isEmpty()
+        ? List.of()
+        : change.firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(record.getId()), Integer.MAX_VALUE);
+  }
+
+  private static Condition isOn(ReadContext reading, String boardId) {
+    return DSL.and(
+        BoardStores.CARD.in(reading),
+        CARDS.BOARD_ID.eq(boardId),
+        CARDS.RECORD_ID.isNotNull(),
+        CARDS.DELETE_TIME.isNull());
+  }
+
+  /** Tells whether a record has another card on the board than this one, which may be new. */
+  static boolean hasOtherCard(ReadContext reading, Card card) {
+    return reading
+        .firstIds(
+            BoardStores.CARD,
+            isOn(reading, card.getBoardId()).and(CARDS.RECORD_ID.eq(card.getRecordId())),
+            2)
+        .stream()
+        .anyMatch(id -> !id.equals(card.getId()));
+  }
+
+  List<FoundRecord> search(ReadContext reading, String boardId, String text) {
+    List<FoundRecord> found = new ArrayList<>();
+    for (String tableId : open(reading, boardId).getTableIdsList()) {
+      TableManager.findReadable(reading, tableId)
+          .ifPresent(
+              table ->
+                  new TableQueries(reading, table)
+                      .search(
+                          text,
+                          DSL.select(CARDS.RECORD_ID).from(CARDS).where(isOn(reading, boardId)),
+                          FOUND_OF_EACH)
+                      .forEach(
+                          (id, title) ->
+                              found.add(
+                                  FoundRecord.newBuilder()
+                                      .setTableId(tableId)
+                                      .setRecordId(id)
+                                      .setTitle(title)
+                                      .build())));
+    }
+    return found;
+  }
+
+  Card add(WriteContext change, AddRecordRequest request) {
+    RecordBoard board = open(change, request.getBoardId());
+    Table table = TableManager.open(change, request.getTableId(), PERMISSION_READ_TABLE);
+    LaneValueMapping mapping = new LaneValueMapping(change, board, table);
+    TableRecord record = new RecordTable(table).get(change, request.getRecordId());
+    String laneId =
+        request.getLaneId().isEmpty() ? homeOf(change, mapping, record) : request.getLaneId();
+    if (!workflow.openLane(change, laneId).getBoardId().equals(board.getId())) {
+      throw Refusal.invalid("lane_id", "must be a lane of the board");
+    }
+    Card card =
+        Card.newBuilder()
+            .setBoardId(board.getId())
+            .setLaneId(laneId)
+            .setTableId(table.getId())
+            .setRecordId(record.getId())
+            .setTitle(mapping.titleOf(record))
+            .setDescription(mapping.descriptionOf(record))
+            .build();
+    if (hasOtherCard(change, card)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_ALREADY_EXISTS,
+          Texts.quote(card.getTitle()) + " is on the board already");
+    }
+    String cardId = workflow.addRecordCard(change, card).getId();
+    change.react();
+    return change.get(BoardStores.CARD, cardId);
+  }
+
+  List<String> lanesFor(ReadContext reading, LaneValueMapping mapping, String recordId) {
+    return mapping.lanesFor(recordId, laneId -> workflow.findLane(reading, laneId).isPresent());
+  }
+
+  /** Returns the first lane that a record fits. */
+  String homeOf(ReadContext reading, LaneValueMapping mapping, TableRecord record) {
+    return lanesFor(reading, mapping, record.getId()).stream()
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
+                    Texts.quote(mapping.titleOf(record)) + " would fit no lane of the board"));
+  }
+}

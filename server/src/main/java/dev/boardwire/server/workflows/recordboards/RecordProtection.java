@@ -1,0 +1,308 @@
+package dev.boardwire.server.workflows.recordboards;
+
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Maps;
+import com.google.common.collect.Sets;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.cards.CardRecords;
+import dev.boardwire.server.boards.lanes.LaneProtection;
+import dev.boardwire.server.content.fields.FieldValueWriter;
+import dev.boardwire.server.content.fields.FieldValues;
+import dev.boardwire.server.content.fields.ReferenceResolver;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.Reaction;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.tables.schema.RecordTable;
+import dev.boardwire.server.tables.schema.Relations;
+import dev.boardwire.server.tables.schema.TableManager;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.Filter;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.RecordBoard;
+import dev.boardwire.v1.Resource;
+import dev.boardwire.v1.TableRecord;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Holds protected lanes over all the records of a board's tables, with a card or without. Only the
+ * gate gives a record the values that such a lane stands for, and while it has them, or its card is
+ * there, its other values stay as they were approved. A board in the trash counts too, since it can
+ * come back.
+ */
+public final class RecordProtection implements Reaction, CardRecords {
+  /** One protected lane, and what the lanes of its board stand for in one table. */
+  private record Guard(Lane lane, LaneValueMapping mapping) {}
+
+  private record Guards(List<Guard> all) {}
+
+  private record Approved(String recordId, long version) {}
+
+  /**
+   * Notes that a gate has given a record this version, for a lane that it protects. Where several
+   * boards protect the same values, each of their gates can give them.
+   */
+  static void noteApproved(WriteContext change, TableRecord record) {
+    change.mark(new Approved(record.getId(), record.getVersion()));
+  }
+
+  @Override
+  public void react(WriteContext change, Event event) {
+    Resource resource = event.getResource();
+    EventType type = event.getType();
+    if (resource.hasRecord()
+        && (type == EventType.EVENT_TYPE_CREATED || type == EventType.EVENT_TYPE_UPDATED)) {
+      guardsOf(change, event.getTableId()).forEach(guard -> checkWrite(change, guard, event));
+    } else if (resource.hasTable() && type == EventType.EVENT_TYPE_RELOAD) {
+      checkImport(change, resource.getTable());
+    } else if (resource.hasTable()
+        && event.getChangedFieldsList().contains("fields")
+        && type == EventType.EVENT_TYPE_UPDATED) {
+      checkFields(change, event.getPrevious().getTable().getFieldsList(), resource.getTable());
+    }
+  }
+
+  private static List<Guard> guardsOf(WriteContext change, String tableId) {
+    List<RecordBoard> boards = RecordBoardManager.holding(change, tableId);
+    return change
+        .once(
+            List.of(Guards.class, tableId),
+            Guards.class,
+            () -> {
+              List<Guard> guards = new ArrayList<>();
+              for (RecordBoard board : boards) {
+                for (Lane lane : LaneProtection.lanesOf(change, board.getId())) {
+                  guards.add(
+                      new Guard(
+                          lane,
+                          new LaneValueMapping(
+                              change, board, change.get(TableManager.TABLE, tableId))));
+                }
+              }
+              return new Guards(guards);
+            })
+        .all();
+  }
+
+  private static void checkWrite(WriteContext change, Guard guard, Event event) {
+    TableRecord record = event.getResource().getRecord();
+    Set<String> keys =
+        FieldValues.differingKeys(
+            event.getPrevious().getRecord().getValuesMap(), record.getValuesMap());
+    Lane lane = guard.lane();
+    Optional<Card> card = cardIn(change, lane, record);
+    boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
+    Optional<FieldDefinition> covered =
+        firstCovered(
+            guard,
+            keys,
+            card.isPresent() || change.isMarked(new Approved(record.getId(), record.getVersion())));
+    if ((covered.isEmpty() && !isNew)
+        || (card.isEmpty() && !guard.mapping().fits(record.getId(), lane.getId()))) {
+      return;
+    }
+    String title = Texts.quote(guard.mapping().titleOf(record));
+    boolean isEntry =
+        card.isEmpty() && (isNew || !Collections.disjoint(keys, conditionKeysOf(guard)));
+    LaneProtection.refuseUnlessOverridden(
+        change,
+        lane,
+        record,
+        () ->
+            isEntry
+                ? "These values stand for the protected lane %s: only the gate of %s can give them to %s"
+                    .formatted(
+                        Texts.quote(lane.getName()), LaneProtection.gateOf(change, lane), title)
+                : "The field %s of %s cannot change in the protected lane %s. Move the record back first, or have the board's admin give an override reason"
+                    .formatted(
+                        Texts.quote(covered.orElseThrow().getLabel()),
+                        title,
+                        Texts.quote(lane.getName())));
+  }
+
+  private static Optional<Card> cardIn(WriteContext change, Lane lane, TableRecord record) {
+    return RecordBoardManager.cardsOf(change, record).stream()
+        .map(id -> change.get(BoardStores.CARD, id))
+        .filter(card -> card.getLaneId().equals(lane.getId()) && !card.hasDeleteTime())
+        .findAny();
+  }
+
+  /**
+   * Returns the first of these fields that may not change in a lane. Those that moves assign may,
+   * unless they are what makes the record fit the lane, and it has not been let in.
+   */
+  private static Optional<FieldDefinition> firstCovered(
+      Guard guard, Set<String> keys, boolean isLetIn) {
+    Set<String> free = new HashSet<>(guard.mapping().assignedKeys());
+    free.addAll(guard.lane().getFreeFieldKeysList());
+    if (!isLetIn) {
+      free.removeAll(conditionKeysOf(guard));
+    }
+    return guard.mapping().table().getFieldsList().stream()
+        .filter(field -> keys.contains(field.getKey()) && !free.contains(field.getKey()))
+        .filter(
+            field ->
+                !field.hasScore() || (!isLetIn && conditionKeysOf(guard).contains(field.getKey())))
+        .findFirst();
+  }
+
+  private static Set<String> conditionKeysOf(Guard guard) {
+    return guard.mapping().conditionOf(guard.lane().getId()).stream()
+        .flatMap(RecordProtection::keysIn)
+        .collect(toSet());
+  }
+
+  /** A part of a field, such as whether a score passes, counts as the field. */
+  private static Stream<String> keysIn(Filter filter) {
+    return Stream.concat(
+        Stream.of(filter.getField().replaceFirst("[.].*", "")),
+        filter.getConditionsList().stream().flatMap(RecordProtection::keysIn));
+  }
+
+  private static void checkImport(WriteContext change, dev.boardwire.v1.Table table) {
+    for (Guard guard : guardsOf(change, table.getId())) {
+      Lane lane = guard.lane();
+      if (guard.mapping().anyFits(guard.mapping().records().isOfLastImport(), lane.getId())) {
+        LaneProtection.refuseUnlessOverridden(
+            change,
+            lane,
+            table,
+            () ->
+                "Some rows have values that stand for the protected lane %s, which only the gate of %s can give"
+                    .formatted(Texts.quote(lane.getName()), LaneProtection.gateOf(change, lane)));
+      }
+    }
+  }
+
+  /** A converted or deleted field's old column is still there, so the two can be compared. */
+  private static void checkFields(
+      WriteContext change, List<FieldDefinition> earlier, dev.boardwire.v1.Table table) {
+    if (RecordBoardManager.holding(change, table.getId()).isEmpty()) {
+      return;
+    }
+    Map<String, FieldDefinition> before = storedByKey(earlier);
+    Map<String, FieldDefinition> after = storedByKey(table.getFieldsList());
+    for (String key : Sets.union(before.keySet(), after.keySet())) {
+      FieldDefinition old = before.get(key);
+      FieldDefinition now = after.get(key);
+      if (old != null
+          ? now == null || now.getNumber() != old.getNumber()
+          : requireNonNull(now).getRequired()) {
+        checkField(change, table, old, now);
+      }
+    }
+  }
+
+  private static Map<String, FieldDefinition> storedByKey(List<FieldDefinition> fields) {
+    return Maps.uniqueIndex(
+        Iterables.filter(fields, field -> !field.hasScore()), FieldDefinition::getKey);
+  }
+
+  private static void checkField(
+      WriteContext change,
+      dev.boardwire.v1.Table table,
+      @Nullable FieldDefinition old,
+      @Nullable FieldDefinition now) {
+    FieldDefinition field = requireNonNull(old != null ? old : now);
+    for (RecordBoard board : RecordBoardManager.holding(change, table.getId())) {
+      LaneValueMapping mapping = new LaneValueMapping(change, board, table);
+      RecordTable records = mapping.records();
+      Condition differs = records.differs(old, now);
+      for (Lane lane : LaneProtection.lanesOf(change, board.getId())) {
+        boolean isFree =
+            lane.getFreeFieldKeysList().contains(field.getKey())
+                && !conditionKeysOf(new Guard(lane, mapping)).contains(field.getKey());
+        if (!isFree && mapping.anyFits(differs, lane.getId())) {
+          LaneProtection.refuseFieldChange(change, lane, table, field);
+        }
+      }
+      if (!mapping.assignedKeys().contains(field.getKey())) {
+        LaneProtection.checkFieldChange(
+            change,
+            table,
+            board.getId(),
+            field,
+            CARDS.RECORD_ID.in(DSL.select(records.id()).from(records.from()).where(differs)));
+      }
+    }
+  }
+
+  @Override
+  public List<String> cardsOf(WriteContext change, TableRecord record) {
+    return RecordBoardManager.cardsOf(change, record);
+  }
+
+  @Override
+  public Map<String, FieldValue> contentOf(ReadContext reading, Card card) {
+    LaneValueMapping mapping = LaneValueMapping.of(reading, card);
+    Set<String> covered =
+        Sets.difference(
+            storedByKey(mapping.table().getFieldsList()).keySet(), mapping.assignedKeys());
+    return mapping
+        .records()
+        .find(reading, card.getRecordId())
+        .map(record -> Maps.filterKeys(record.getValuesMap(), covered::contains))
+        .orElse(Map.of());
+  }
+
+  @Override
+  public List<FieldDefinition> fieldsOn(ReadContext reading, String boardId) {
+    return reading.find(RecordBoardManager.RECORD_BOARD, boardId).stream()
+        .flatMap(board -> board.getTableIdsList().stream())
+        .flatMap(tableId -> TableManager.findReadable(reading, tableId).stream())
+        .flatMap(table -> table.getFieldsList().stream())
+        .toList();
+  }
+
+  @Override
+  public Optional<String> objectionToMove(WriteContext change, Card card, String laneId) {
+    if (card.getRecordId().isEmpty()) {
+      return Optional.empty();
+    }
+    LaneValueMapping mapping = LaneValueMapping.of(change, card);
+    Optional<String> misfit = mapping.misfitOf(laneId);
+    if (misfit.isPresent()) {
+      return Optional.of("The record cannot take the values of the next lane. " + misfit.get());
+    }
+    TableRecord record = mapping.records().get(change, card.getRecordId());
+    Map<String, FieldValue> assigned = mapping.assignmentsOf(laneId);
+    Map<String, FieldValue> after =
+        new FieldValueWriter(
+                mapping.table().getFieldsList(),
+                new ReferenceResolver(change.asServer(), Relations.RECORDS))
+            .update("values", record.getValuesMap(), assigned);
+    Set<String> keys =
+        Sets.intersection(
+            FieldValues.differingKeys(record.getValuesMap(), after), assigned.keySet());
+    for (Guard guard : guardsOf(change, card.getTableId())) {
+      Lane lane = guard.lane();
+      boolean isCardThere = cardIn(change, lane, record).isPresent();
+      if (!lane.getBoardId().equals(card.getBoardId())
+          && firstCovered(
+                  guard, keys, isCardThere || change.get(BoardStores.LANE, laneId).getProtected())
+              .isPresent()
+          && (isCardThere || guard.mapping().wouldFit(record.getId(), after, lane.getId()))) {
+        return Optional.of("A protected lane of another board forbids the values of the next lane");
+      }
+    }
+    return Optional.empty();
+  }
+}

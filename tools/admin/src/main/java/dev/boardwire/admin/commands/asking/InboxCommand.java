@@ -1,0 +1,112 @@
+package dev.boardwire.admin.commands.asking;
+
+import dev.boardwire.admin.commands.boards.CardView;
+import dev.boardwire.admin.output.Formats;
+import dev.boardwire.admin.output.JsonOutput;
+import dev.boardwire.admin.output.TerminalText;
+import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.InboxListener;
+import dev.boardwire.client.Subscription;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.Session;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Prints the caller's inbox. */
+@Command(
+    description =
+        "Show the questions that wait for you, with their reply links, and your mentions.",
+    footer = {"", "Examples:", "  boardwire inbox", "  boardwire inbox --watch --json"})
+public final class InboxCommand extends BaseCommand implements Runnable {
+  @Option(names = "--watch", description = "Go on to print what arrives, until interrupted.")
+  boolean watch;
+
+  public InboxCommand(Invocation invocation) {
+    super(invocation);
+  }
+
+  @Override
+  public void run() {
+    UnaryOperator<String> handles = names().handles();
+    if (watch) {
+      follow(handles);
+      return;
+    }
+    List<InboxItem> items = wire().inbox().listItems().toList();
+    if (output.isJson()) {
+      output.json(JsonOutput.ofAll(items));
+    } else if (items.isEmpty()) {
+      output.note("Nothing waits for you.");
+    } else {
+      items.forEach(item -> show(item, handles));
+    }
+  }
+
+  private void follow(UnaryOperator<String> handles) {
+    InboxListener listener =
+        item -> {
+          show(item, handles);
+          output.flush();
+        };
+    try (Subscription subscription = wire().inbox().watch(listener)) {
+      output.setEndless(subscription::close);
+      subscription.awaitEnd();
+    }
+  }
+
+  private void show(InboxItem item, UnaryOperator<String> handles) {
+    if (output.isJson()) {
+      output.json(JsonOutput.of(item));
+      return;
+    }
+    if (item.hasSession()) {
+      Session session = item.getSession();
+      output.line(
+          (session.getCreatorId().isEmpty()
+                  ? session.getIsNotice() ? "A notice" : "A question"
+                  : handles.apply(session.getCreatorId()) + " asks")
+              + ", until "
+              + times.of(session.getExpireTime()));
+      // The bar sets the asker's words apart from the lines below, which they could imitate.
+      output.paragraph("│ ", session.getMessage());
+      output.field("Note", item.getNote());
+      output.field("Takes", TypedReplies.describe(session.getTerms().getReplyFormat()));
+      output.field("Reply at", item.getReplyUrl());
+      output.field("Or run", "boardwire answer " + session.getId() + " REPLY");
+    } else {
+      output.line(
+          CardView.authorOf(item.getComment(), handles)
+              + " mentions you"
+              + placeOf(item.getComment())
+              + ", "
+              + times.of(item.getCreateTime()));
+      output.paragraph("│ ", item.getComment().getText());
+      output.field("To dismiss", "boardwire inbox dismiss " + item.getId());
+    }
+    output.line("");
+  }
+
+  private String placeOf(Comment comment) {
+    try {
+      Card card = wire().cards().get(comment.getCardId());
+      return " on "
+          + Formats.of(card)
+          + " of "
+          + TerminalText.quote(wire().boards().get(card.getBoardId()).getName());
+    } catch (BoardwireException.NotFound deletedSince) {
+      return "";
+    }
+  }
+
+  @Command(name = "dismiss", description = "Take a mention out of your inbox.")
+  void dismiss(@Parameters(paramLabel = "ITEM", description = "The item's id.") String id) {
+    output.result(wire().inbox().deleteItem(id), "Dismissed the mention");
+  }
+}
