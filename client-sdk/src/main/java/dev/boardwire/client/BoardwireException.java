@@ -46,11 +46,13 @@ public class BoardwireException extends RuntimeException {
       Status status,
       String message,
       Map<String, String> violations,
-      Duration retryAfter) {}
+      Duration retryAfter,
+      String remedy) {}
 
   private final ErrorReason reason;
   private final Status.Code code;
   private final Duration retryAfter;
+  private final String remedy;
   private final transient Map<String, String> violations;
 
   private BoardwireException(Details details) {
@@ -59,6 +61,7 @@ public class BoardwireException extends RuntimeException {
     code = details.status().getCode();
     violations = details.violations();
     retryAfter = details.retryAfter();
+    remedy = details.remedy();
   }
 
   public ErrorReason reason() {
@@ -77,6 +80,14 @@ public class BoardwireException extends RuntimeException {
   /** Returns how long the server has asked to wait, after a rate limit, and otherwise zero. */
   public Duration retryAfter() {
     return retryAfter;
+  }
+
+  /**
+   * Returns a word for what would lift the refusal, or the empty string: {@code drop_values} for
+   * that field of the request, or {@code topic_grant} for an admin's grant of the topic.
+   */
+  public String remedy() {
+    return remedy;
   }
 
   /** Tells whether the same request may succeed later. The client has already retried it. */
@@ -223,13 +234,15 @@ public class BoardwireException extends RuntimeException {
   static BoardwireException of(Status status, Metadata trailers, ServerAddress server) {
     ErrorReason reason = null;
     Duration retryAfter = Duration.ZERO;
+    String remedy = "";
     Map<String, String> violations = new LinkedHashMap<>();
     try {
       for (Any detail : StatusProto.fromStatusAndTrailers(status, trailers).getDetailsList()) {
         if (detail.is(ErrorInfo.class)) {
+          ErrorInfo info = detail.unpack(ErrorInfo.class);
+          remedy = info.getMetadataOrDefault("remedy", "");
           var known =
-              ErrorReason.getDescriptor()
-                  .findValueByName("ERROR_REASON_" + detail.unpack(ErrorInfo.class).getReason());
+              ErrorReason.getDescriptor().findValueByName("ERROR_REASON_" + info.getReason());
           reason =
               known == null ? ErrorReason.ERROR_REASON_UNSPECIFIED : ErrorReason.valueOf(known);
         } else if (detail.is(RetryInfo.class)) {
@@ -254,7 +267,8 @@ public class BoardwireException extends RuntimeException {
                 status,
                 String.valueOf(status.getDescription()),
                 Collections.unmodifiableMap(violations),
-                retryAfter));
+                retryAfter,
+                remedy));
   }
 
   /** A status with no reason did not come from Boardwire, but from gRPC or something in between. */
@@ -316,7 +330,8 @@ public class BoardwireException extends RuntimeException {
   }
 
   private static BoardwireException local(ErrorReason reason, Status status, String message) {
-    return typed(new Details(reason, status, message, Map.of(), Duration.ZERO)).withCurrentStack();
+    return typed(new Details(reason, status, message, Map.of(), Duration.ZERO, ""))
+        .withCurrentStack();
   }
 
   static BoardwireException of(MessageRefusal refusal) {

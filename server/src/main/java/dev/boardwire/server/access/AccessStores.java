@@ -10,7 +10,6 @@ import static dev.boardwire.server.platform.schema.Tables.ROLES;
 import static dev.boardwire.server.platform.schema.Tables.TOKENS;
 import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
 
-import dev.boardwire.server.access.rights.RightsCache;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.v1.Branch;
 import dev.boardwire.v1.Grant;
@@ -24,6 +23,9 @@ import dev.boardwire.v1.Workspace;
 
 /** Where people and their rights are kept. */
 public final class AccessStores {
+  public static final String ROLES_CACHE = "roles";
+  public static final String BRANCHES_CACHE = "branches";
+
   public static final Store<Member> MEMBER =
       Store.grantingAccess(MEMBERS, Member.getDefaultInstance(), "birth_date");
   public static final Store<Membership> MEMBERSHIP =
@@ -31,11 +33,11 @@ public final class AccessStores {
   public static final Store<Workspace> WORKSPACE =
       Store.grantingAccess(WORKSPACES, Workspace.getDefaultInstance());
   public static final Store<Branch> BRANCH =
-      Store.cachedIn(RightsCache.BRANCHES, BRANCHES, Branch.getDefaultInstance());
+      Store.cachedIn(BRANCHES_CACHE, BRANCHES, Branch.getDefaultInstance());
   public static final Store<Holding> HOLDING =
-      Store.cachedIn(RightsCache.BRANCHES, HOLDINGS, Holding.getDefaultInstance());
+      Store.cachedIn(BRANCHES_CACHE, HOLDINGS, Holding.getDefaultInstance());
   public static final Store<Role> ROLE =
-      Store.cachedIn(RightsCache.ROLES, ROLES, Role.getDefaultInstance());
+      Store.cachedIn(ROLES_CACHE, ROLES, Role.getDefaultInstance());
   public static final Store<Grant> GRANT = Store.grantingAccess(GRANTS, Grant.getDefaultInstance());
   public static final Store<Token> TOKEN =
       Store.grantingAccess(TOKENS, Token.getDefaultInstance(), "last_use_time");

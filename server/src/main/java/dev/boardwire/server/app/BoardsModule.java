@@ -1,101 +1,124 @@
 package dev.boardwire.server.app;
 
-import dev.boardwire.server.access.preferences.PreferenceGrpcService;
-import dev.boardwire.server.access.preferences.PreferenceManager;
-import dev.boardwire.server.app.settings.Settings;
 import dev.boardwire.server.boards.anchors.AnchorGrpcService;
 import dev.boardwire.server.boards.anchors.AnchorResource;
 import dev.boardwire.server.boards.anchors.SpecialismValidator;
-import dev.boardwire.server.boards.api.StandardMethods;
+import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.attachments.AttachmentGrpcService;
+import dev.boardwire.server.boards.attachments.AttachmentResource;
+import dev.boardwire.server.boards.board.BoardGrpcService;
+import dev.boardwire.server.boards.board.RootResource;
+import dev.boardwire.server.boards.cards.BoardFieldManager;
+import dev.boardwire.server.boards.cards.CardFieldValues;
+import dev.boardwire.server.boards.cards.CardGrpcService;
+import dev.boardwire.server.boards.cards.CardResource;
+import dev.boardwire.server.boards.cards.FieldValueTransfer;
+import dev.boardwire.server.boards.checklists.CheckItemResource;
+import dev.boardwire.server.boards.checklists.ChecklistGrpcService;
+import dev.boardwire.server.boards.checklists.ChecklistResource;
 import dev.boardwire.server.boards.claims.ClaimGrpcService;
 import dev.boardwire.server.boards.claims.ClaimManager;
+import dev.boardwire.server.boards.comments.CommentGrpcService;
+import dev.boardwire.server.boards.comments.CommentResource;
+import dev.boardwire.server.boards.epics.EpicGrpcService;
+import dev.boardwire.server.boards.epics.EpicResource;
 import dev.boardwire.server.boards.flow.FlowGrpcService;
 import dev.boardwire.server.boards.history.BoardReplayer;
 import dev.boardwire.server.boards.history.Checkpoints;
 import dev.boardwire.server.boards.history.HistoryGrpcService;
 import dev.boardwire.server.boards.history.SnapshotGrpcService;
 import dev.boardwire.server.boards.history.SnapshotManager;
+import dev.boardwire.server.boards.labels.LabelGrpcService;
+import dev.boardwire.server.boards.labels.LabelResource;
+import dev.boardwire.server.boards.lanes.LaneGrpcService;
+import dev.boardwire.server.boards.lanes.LaneResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.search.SearchBackfill;
 import dev.boardwire.server.boards.search.SearchGrpcService;
 import dev.boardwire.server.boards.search.SearchIndex;
 import dev.boardwire.server.boards.templates.TemplateGrpcService;
 import dev.boardwire.server.boards.templates.TemplateManager;
+import dev.boardwire.server.boards.trash.TrashGrpcService;
 import dev.boardwire.server.boards.wiki.WikiGrpcService;
 import dev.boardwire.server.boards.wiki.WikiLinkResource;
 import dev.boardwire.server.boards.wiki.WikiPageResource;
-import dev.boardwire.server.content.files.FileStore;
-import dev.boardwire.server.content.files.UploadReceiver;
 import dev.boardwire.server.engine.paging.Paginator;
-import dev.boardwire.server.engine.read.QueryRunner;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.replay.HistoryRetention;
-import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.tables.schema.Relations;
-import dev.boardwire.server.workflows.reminders.DueDateReminders;
-import java.util.List;
+import java.time.Clock;
 
-/**
- * Wires boards and what is built on them alone: first their parts, which the writer needs, then the
- * rest.
- */
+/** Wires boards, each kind of resource on them, and what works through those kinds. */
 final class BoardsModule {
-  final BoardResources parts = new BoardResources(Relations.RECORDS, SpecialismValidator::check);
-  final BoardReplayer pasts = new BoardReplayer(parts);
+  final BoardResources resources = new BoardResources();
+  final RootResource boards = resources.add(new RootResource());
+  final BoardReplayer replayer = new BoardReplayer(resources);
+  final BoardOperations operations;
+  final SearchIndex search;
 
-  private final AnchorResource anchors = parts.add(new AnchorResource(parts));
-  private final WikiPageResource wiki = parts.add(new WikiPageResource(parts));
-  private final WikiLinkResource links = parts.add(new WikiLinkResource(parts, wiki));
+  BoardsModule(Registrations node, EngineModule engine, ContentModule content) {
+    Database database = engine.platform.database();
+    WriteExecutor writer = engine.writer;
+    ReadExecutor reader = engine.reader;
+    Paginator pages = engine.pages;
+    BoardFieldManager fields = new BoardFieldManager(Relations.RECORDS);
 
-  static Reaction reaction() {
-    return ((Reaction) SearchIndex::react)
-        .andThen(ClaimManager::react)
-        .andThen(SnapshotManager::react)
-        .andThen(DueDateReminders::react)
-        .andThen(PreferenceManager::react);
-  }
+    // Each kind comes after those that can hold it.
+    var labels = resources.add(new LabelResource(boards));
+    var lanes = resources.add(new LaneResource(boards));
+    var epics = resources.add(new EpicResource(boards, resources));
+    var cards =
+        resources.add(
+            new CardResource(
+                lanes,
+                new CardFieldValues(Relations.RECORDS),
+                new FieldValueTransfer(fields, Relations.RECORDS),
+                resources,
+                SpecialismValidator::check));
+    var checklists = resources.add(new ChecklistResource(cards, resources));
+    var checkItems = resources.add(new CheckItemResource(checklists));
+    var comments = resources.add(new CommentResource(cards));
+    var attachments = resources.add(new AttachmentResource(cards, epics));
+    var anchors = resources.add(new AnchorResource(resources));
+    var wikiPages = resources.add(new WikiPageResource(resources));
+    var wikiLinks = resources.add(new WikiLinkResource(resources, wikiPages));
+    node.serve(
+        new BoardGrpcService(reader, pages, resources, fields, database),
+        new LabelGrpcService(labels, pages),
+        new LaneGrpcService(lanes, pages),
+        new EpicGrpcService(epics, pages),
+        new CardGrpcService(pages, resources),
+        new ChecklistGrpcService(checklists, checkItems, pages),
+        new CommentGrpcService(comments, pages),
+        node.own(
+            new AttachmentGrpcService(
+                writer, reader, pages, attachments, content.uploads, content.files)),
+        new AnchorGrpcService(pages, resources, anchors),
+        new WikiGrpcService(reader, pages, wikiPages, wikiLinks));
 
-  void serve(
-      Settings settings,
-      EngineModule core,
-      QueryRunner queries,
-      UploadReceiver uploads,
-      FileStore files,
-      Endpoints served,
-      Lifecycle closer) {
-    WriteExecutor writer = core.writer();
-    ReadExecutor reader = core.reader();
-    Paginator pages = core.pages();
-    StandardMethods standard = new StandardMethods(writer, reader, pages);
-    ClaimManager claims = new ClaimManager(writer, parts);
-    Checkpoints checkpoints = new Checkpoints(core.database(), writer, reader, parts, pasts);
-    SnapshotManager snapshots = new SnapshotManager(writer, parts, checkpoints);
-    served.services.addAll(
-        BoardServices.all(
-            core.database(),
-            standard,
-            parts,
-            closer.add(new AttachmentGrpcService(writer, reader, parts, uploads, files))));
-    served.services.addAll(
-        List.of(
-            standard.complete(new AnchorGrpcService(standard, parts, anchors), anchors),
-            standard.complete(new WikiGrpcService(writer, reader, pages, wiki, links), wiki, links),
-            new TemplateGrpcService(writer, reader, pages, new TemplateManager(parts)),
-            new ClaimGrpcService(writer, reader, core.watches(), claims),
-            new SnapshotGrpcService(writer, reader, pages, snapshots),
-            closer.add(new HistoryGrpcService(writer, reader, pages, parts, pasts)),
-            new SearchGrpcService(queries, pages, parts),
-            new FlowGrpcService(queries, parts),
-            new PreferenceGrpcService(writer, reader)));
-    served.taskHandlers.addAll(
-        List.of(
-            new SearchBackfill(writer),
-            files,
-            claims,
-            snapshots,
-            new HistoryRetention(
-                core.database(), core.clock(), settings.historyRetention(), checkpoints)));
+    operations = new BoardOperations(resources);
+    search = new SearchIndex(resources);
+    ClaimManager claims = new ClaimManager(writer, resources);
+    Checkpoints checkpoints = new Checkpoints(database, writer, reader, resources, replayer);
+    SnapshotManager snapshots = new SnapshotManager(writer, resources, checkpoints);
+    node.serve(
+        new TrashGrpcService(pages, resources),
+        new TemplateGrpcService(pages, new TemplateManager(resources)),
+        new ClaimGrpcService(writer, reader, engine.watches, claims),
+        new SnapshotGrpcService(pages, snapshots),
+        node.own(new HistoryGrpcService(writer, reader, pages, resources, replayer)),
+        new SearchGrpcService(engine.queries, pages, resources),
+        new FlowGrpcService(engine.queries, resources));
+
+    Clock clock = engine.platform.clock();
+    node.run(
+        new SearchBackfill(writer, search),
+        claims,
+        snapshots,
+        new HistoryRetention(
+            database, clock, engine.platform.settings().historyRetention(), checkpoints));
+    node.onStart.add(() -> database.sql().execute(HistoryRetention.TASK.ensureAt(clock.instant())));
   }
 }

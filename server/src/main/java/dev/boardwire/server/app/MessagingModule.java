@@ -1,10 +1,10 @@
 package dev.boardwire.server.app;
 
 import com.google.common.base.Ticker;
+import dev.boardwire.server.access.members.WorkspaceManager;
 import dev.boardwire.server.app.settings.Settings;
-import dev.boardwire.server.engine.feed.ScopeLookup;
+import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.messaging.exports.ExportGrpcService;
 import dev.boardwire.server.messaging.exports.ExportManager;
 import dev.boardwire.server.messaging.exports.ExportSender;
@@ -30,116 +30,107 @@ import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Leases;
 import dev.boardwire.server.platform.database.LogNotifier;
 import dev.boardwire.server.platform.http.StandardWebhooks;
-import dev.boardwire.server.platform.rpc.SendBudget;
 import dev.boardwire.server.platform.tasks.LogConsumerScheduler;
 import dev.boardwire.v1.Export;
+import java.time.Clock;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 
-/** Wires the log of messages, the ways in and out of it, and exports. */
+/** Wires the message log, its gateways and brokers, and exports. */
 final class MessagingModule {
-  private final EngineModule core;
-  private final Brokers brokers;
-  private final Lifecycle closer;
+  private final Registrations node;
+  private final EngineModule engine;
+  private final WorkspaceManager workspaces;
   private final Leases leases;
-  private final BooleanSupplier mayDeliver;
   private final RecentMessages recent = new RecentMessages(Ticker.systemTicker());
   private final MessageAppender appender;
-  private final ProducerRegistry producers;
-  private final SubscriberRegistry subscribers;
   private final BrokerAccount account;
   private final ExportSender.Shared exporting;
-  private final List<Runnable> starts = new ArrayList<>();
 
-  MessagingModule(
-      Settings settings,
-      EngineModule core,
-      Brokers brokers,
-      Leases leases,
-      OperationsModule operating,
-      ScopeLookup scopes,
-      SendBudget budget,
-      Endpoints served,
-      Lifecycle closer) {
-    this.core = core;
-    this.brokers = brokers;
-    this.leases = leases;
-    mayDeliver = operating.state::mayDeliver;
-    this.closer = closer;
-    Database database = core.database();
-    ReadExecutor reader = core.reader();
+  MessagingModule(Registrations node, EngineModule engine, AccessModule access) {
+    this.node = node;
+    this.engine = engine;
+    workspaces = access.workspaces;
+    Settings settings = engine.platform.settings();
+    Database database = engine.platform.database();
+    Brokers brokers = engine.platform.brokers();
+    Clock clock = engine.platform.clock();
+    ReadExecutor reader = engine.reader;
+    leases = node.own(new Leases(database));
     appender =
-        closer.add(
+        node.own(
             new MessageAppender(
                 database,
                 reader,
-                core.signals(),
+                engine.notifier,
                 recent,
-                operating.quotas::requireRoom,
-                core.telemetry(),
-                core.clock()));
-    producers = new ProducerRegistry(appender);
-    subscribers = closer.add(new SubscriberRegistry(database, reader, budget, core.signals()));
-    account = new BrokerAccount(settings.brokerAccount(), core.workspaces(), reader, core.writer());
+                engine.quotas::requireRoom,
+                engine.platform.telemetry(),
+                clock));
+    ProducerRegistry producers = new ProducerRegistry(appender);
+    SubscriberRegistry subscribers =
+        node.own(new SubscriberRegistry(database, reader, engine.feed.budget(), engine.notifier));
+    account = new BrokerAccount(settings.brokerAccount(), workspaces, reader, engine.writer);
     database.failovers().onFailover(recent::clear);
     database.failovers().onFailover(account::forget);
-    GatewayRoutes gateway = new GatewayRoutes(core.callers(), reader, appender, producers);
-    served.routes.add(gateway.post());
-    served.sockets.add(gateway.socket());
     ExportSinks sinks =
         new ExportSinks(
             brokers.nats(),
             brokers.redis(),
             settings.redisLogList(),
-            new StandardWebhooks(core.http(), core.clock()),
-            core.workspaces(),
-            core.keys());
+            new StandardWebhooks(engine.http, clock),
+            workspaces,
+            engine.keys);
     exporting =
-        new ExportSender.Shared(
-            database, reader, core.writer(), core.signals(), sinks, core.clock());
+        new ExportSender.Shared(database, reader, engine.writer, engine.notifier, sinks, clock);
 
-    served.services.add(
-        closer.add(
+    GatewayRoutes gateway = new GatewayRoutes(access.httpCallers, reader, appender, producers);
+    node.routes.add(gateway.post());
+    node.sockets.add(gateway.socket());
+    node.serve(
+        node.own(
             new MessageGrpcService(
                 database,
                 reader,
-                core.pages(),
+                engine.pages,
                 appender,
                 producers,
                 subscribers,
-                new BrokerStatuses(brokers.all(), core.workspaces()))));
-    served.services.add(
+                new BrokerStatuses(brokers.all(), workspaces))),
         new ExportGrpcService(
             database,
-            core.writer(),
             reader,
-            core.pages(),
-            core.watches(),
-            new ExportManager(sinks, scopes)));
-    served.taskHandlers.add(new OutcomePublisher(reader, appender));
-    served.taskHandlers.add(
+            engine.pages,
+            engine.watches,
+            new ExportManager(sinks, BoardResources::hasBoard)));
+    node.run(
+        new OutcomePublisher(reader, appender),
         new MessageRetention(
-            database, core.clock(), settings.messageRetention(), brokers.nats().map(Broker::name)));
+            database, clock, settings.messageRetention(), brokers.nats().map(Broker::name)));
+    node.onStart.addAll(List.of(this::prepare, leases::start, subscribers::start));
+    node.onEndStreams.addAll(List.of(producers::endAll, subscribers::close));
 
-    addExports(Export.SinkCase.WEBHOOK, leases.add("webhooks", mayDeliver));
-    brokers.nats().ifPresent(nats -> addNats(nats, served));
+    addExports(Export.SinkCase.WEBHOOK, leases.add("webhooks", engine.installation::mayDeliver));
+    brokers.nats().ifPresent(this::addNats);
     brokers.redis().ifPresent(redis -> addRedis(redis, settings));
   }
 
-  static Reaction reaction(Brokers brokers) {
-    Reaction outcomes = OutcomePublisher::react;
-    return brokers.nats().isPresent() ? outcomes.andThen(InboxNotifier::react) : outcomes;
+  private void prepare() {
+    Platform platform = engine.platform;
+    if (!platform.brokers().all().isEmpty()) {
+      account.setUp();
+    }
+    platform.database().sql().execute(MessageRetention.TASK.ensureAt(platform.clock().instant()));
+    platform.brokers().all().forEach(Broker::awaitFirstTry);
   }
 
-  private void addNats(NatsBroker nats, Endpoints served) {
+  private void addNats(NatsBroker nats) {
     Leases.Lease lease =
         addRelay(nats, Export.SinkCase.NATS, (prefix, messages) -> nats.publish(messages));
-    closer.add(new NatsConsumer(nats, lease, account, appender));
-    served.taskHandlers.add(new InboxNotifier(core.reader(), core.workspaces(), nats));
+    node.own(new NatsConsumer(nats, lease, account, appender));
+    node.run(new InboxNotifier(engine.reader, workspaces, nats));
     // A producer that starts when the node is ready must find the subscription there.
-    starts.add(nats::flush);
+    node.onStart.add(nats::flush);
   }
 
   private void addRedis(RedisBroker redis, Settings settings) {
@@ -148,43 +139,28 @@ final class MessagingModule {
             redis,
             Export.SinkCase.REDIS,
             BrokerRelay.toList(redis, settings.redisLogList(), settings.redisLogLength()));
-    starts.add(closer.add(new RedisConsumer(redis, lease, account, appender))::start);
+    node.onStart.add(node.own(new RedisConsumer(redis, lease, account, appender))::start);
   }
 
   /** Returns the lease under which one node does all that must be in order on that broker. */
   private Leases.Lease addRelay(Broker<?> broker, Export.SinkCase sink, BrokerRelay.Sender sender) {
     Leases.Lease lease =
-        leases.add(broker.name(), () -> broker.isConnected() && mayDeliver.getAsBoolean());
+        leases.add(broker.name(), () -> broker.isConnected() && engine.installation.mayDeliver());
     BrokerRelay relay =
         new BrokerRelay(
-            core.database(), core.workspaces(), appender, recent, broker.name(), sender);
-    LogConsumerScheduler<String> pump =
-        closer.add(
+            engine.platform.database(), workspaces, appender, recent, broker.name(), sender);
+    LogConsumerScheduler<String> scheduler =
+        node.own(
             new LogConsumerScheduler<>(
                 "relays to " + broker.name(), 4, Duration.ofMillis(20), lease::isHeld, relay));
-    core.signals().listen(LogNotifier.Log.MESSAGES, (workspaceId, head) -> pump.wake(workspaceId));
-    starts.add(pump::start);
+    engine.notifier.listen(
+        LogNotifier.Log.MESSAGES, (workspaceId, head) -> scheduler.wake(workspaceId));
+    node.onStart.add(scheduler::start);
     addExports(sink, lease);
     return lease;
   }
 
   private void addExports(Export.SinkCase sink, Leases.Lease lease) {
-    starts.add(closer.add(new ExportSender(exporting, sink, lease))::start);
-  }
-
-  void start() {
-    if (!brokers.all().isEmpty()) {
-      account.setUp();
-    }
-    core.database().sql().execute(MessageRetention.TASK.ensureAt(core.clock().instant()));
-    brokers.all().forEach(Broker::awaitFirstTry);
-    leases.start();
-    subscribers.start();
-    starts.forEach(Runnable::run);
-  }
-
-  void endStreams() {
-    producers.endAll();
-    subscribers.close();
+    node.onStart.add(node.own(new ExportSender(exporting, sink, lease))::start);
   }
 }

@@ -68,23 +68,25 @@ public final class Node implements AutoCloseable {
             settings.trustedProxies(),
             brokers.redis().map(RedisRateWindows::new),
             clock);
-    Application features =
+    Application application =
         new Application(
-            settings, database, brokers, limits, telemetry, folder, publicUrl::join, clock, closer);
-    settings.ratePolicy().requireKnown(features.rpcNames());
-    routes = features.routeNames();
-    tasks = features.tasks;
+            new Platform(
+                settings, folder, database, brokers, limits, telemetry, publicUrl::join, clock),
+            closer);
+    settings.ratePolicy().requireKnown(application.rpcNames());
+    routes = application.routeNames();
+    tasks = application.engine.tasks;
     // Nothing that waits for the address may be left waiting if the start fails.
     closer.add(() -> publicUrl.cancel(false));
     settings.publicUrl().ifPresent(publicUrl::complete);
-    features.start(folder);
+    application.start();
 
     InterceptedServices services =
         new InterceptedServices(
-            features.served.services,
-            features.authenticator,
+            application.services,
+            application.access.authenticator,
             limits,
-            features.writer,
+            application.engine.writer,
             closer.add(new Heartbeats(clock)),
             telemetry);
     BufferBudgets buffers = closer.add(new BufferBudgets());
@@ -93,7 +95,7 @@ public final class Node implements AutoCloseable {
         closer.add(
             new RpcServer(new PortConfig(settings.grpcAddress(), tls, limits, buffers), services));
     HealthMonitor health =
-        closer.add(new HealthMonitor(database, brokers.all(), rpc, features::endStreams));
+        closer.add(new HealthMonitor(database, brokers.all(), rpc, application::endStreams));
     String prefix =
         settings.publicUrl().flatMap(HttpUrls::parse).map(HttpUrls.Address::path).orElse("");
     HttpPort http =
@@ -103,12 +105,12 @@ public final class Node implements AutoCloseable {
                 new HttpPort.Site(
                     prefix,
                     settings.allowedOrigins(),
-                    features.served.routes,
-                    features.served.sockets,
+                    application.registrations.routes,
+                    application.registrations.sockets,
                     services.all(),
                     health::report),
                 telemetry));
-    closer.add(features::endStreams);
+    closer.add(application::endStreams);
     closer.add(rpc::stopListening);
     try {
       http.start();
@@ -123,7 +125,7 @@ public final class Node implements AutoCloseable {
       throw cannotListen(settings.grpcAddress(), "gRPC", exception);
     }
     grpcUrl = urlOf("grpc", tls, settings.grpcAddress().getAddress(), rpc.port());
-    features.setGrpcUrl(grpcUrl);
+    application.setGrpcUrl(grpcUrl);
     folder.publish(DataFolders.SERVER_URL, grpcUrl);
     closer.add(() -> health.drain(settings.drainTime()));
   }

@@ -6,8 +6,10 @@ import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
 
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.QueryRunner;
-import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.grids.live.LiveQueryRegistry;
 import dev.boardwire.server.grids.query.Aggregations;
 import dev.boardwire.server.grids.query.CompiledQuery;
@@ -20,14 +22,8 @@ import dev.boardwire.server.grids.views.GridDescriber;
 import dev.boardwire.server.grids.views.GridManager;
 import dev.boardwire.v1.CreateGridRequest;
 import dev.boardwire.v1.CreateGridResponse;
-import dev.boardwire.v1.DeleteGridRequest;
-import dev.boardwire.v1.DeleteGridResponse;
 import dev.boardwire.v1.DescribeGridRequest;
 import dev.boardwire.v1.DescribeGridResponse;
-import dev.boardwire.v1.ExportGridRequest;
-import dev.boardwire.v1.ExportGridResponse;
-import dev.boardwire.v1.FindFilterOptionsRequest;
-import dev.boardwire.v1.FindFilterOptionsResponse;
 import dev.boardwire.v1.GetGridRequest;
 import dev.boardwire.v1.GetGridResponse;
 import dev.boardwire.v1.GridOutline;
@@ -38,158 +34,98 @@ import dev.boardwire.v1.QueryGridRequest;
 import dev.boardwire.v1.QueryGridResponse;
 import dev.boardwire.v1.UpdateGridRequest;
 import dev.boardwire.v1.UpdateGridResponse;
-import dev.boardwire.v1.WatchGridRequest;
-import dev.boardwire.v1.WatchGridResponse;
-import io.grpc.stub.StreamObserver;
 import java.time.ZoneOffset;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /** Serves grids. */
-public final class GridGrpcService extends GridServiceGrpc.GridServiceImplBase {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
+public final class GridGrpcService implements RpcService {
+
   private final Paginator pages;
   private final QueryRunner queries;
   private final LiveQueryRegistry live;
 
-  public GridGrpcService(
-      WriteExecutor writer,
-      ReadExecutor reader,
-      Paginator pages,
-      QueryRunner queries,
-      LiveQueryRegistry live) {
-    this.writer = writer;
-    this.reader = reader;
+  public GridGrpcService(Paginator pages, QueryRunner queries, LiveQueryRegistry live) {
+
     this.pages = pages;
     this.queries = queries;
     this.live = live;
   }
 
   @Override
-  public void queryGrid(QueryGridRequest request, StreamObserver<QueryGridResponse> responses) {
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(GridServiceGrpc.getQueryGridMethod(), queries, this::queryGrid);
+    rpcs.read(GridServiceGrpc.getDescribeGridMethod(), this::describeGrid);
+    rpcs.stream(GridServiceGrpc.getWatchGridMethod(), live::open);
+    rpcs.readStream(GridServiceGrpc.getExportGridMethod(), CsvExport::run);
+    rpcs.read(GridServiceGrpc.getFindFilterOptionsMethod(), queries, FilterOptionFinder::find);
+    rpcs.write(GridServiceGrpc.getCreateGridMethod(), this::createGrid);
+    rpcs.read(GridServiceGrpc.getGetGridMethod(), this::getGrid);
+    rpcs.read(GridServiceGrpc.getListGridsMethod(), this::listGrids);
+    rpcs.write(GridServiceGrpc.getUpdateGridMethod(), this::updateGrid);
+    rpcs.writeVoid(GridServiceGrpc.getDeleteGridMethod(), GridManager::delete);
+  }
+
+  private QueryGridResponse queryGrid(ReadContext reading, QueryGridRequest request) {
     QueryGridRequest listed = request.toBuilder().clearOffset().clearSummary().build();
-    queries.reply(
-        responses,
-        reading -> {
-          CompiledQuery query = CompiledQuery.of(reading, request.getGridId(), request.getQuery());
-          KeysetPager.Page page =
-              KeysetPager.read(
-                  reading,
-                  query,
-                  request.getPageSize(),
-                  pages.positionIn(reading, listed),
-                  request.getOffset());
-          GridOutline outline = Aggregations.outline(reading, query, page, request.getSummary());
-          QueryGridResponse.Builder response =
-              QueryGridResponse.newBuilder()
-                  .addAllRows(page.rows())
-                  .setNextPageToken(
-                      outline.getHasMore() ? pages.tokenOf(reading, listed, page.position()) : "")
-                  .addAllColumns(outline.getColumnsList())
-                  .addAllGroups(outline.getGroupsList())
-                  .addAllWarnings(outline.getWarningsList())
-                  .setRevision(reading.revision());
-          return (outline.hasTotal() ? response.setTotal(outline.getTotal()) : response).build();
-        });
+    CompiledQuery query = CompiledQuery.of(reading, request.getGridId(), request.getQuery());
+    KeysetPager.Page page =
+        KeysetPager.read(
+            reading,
+            query,
+            request.getPageSize(),
+            pages.positionIn(reading, listed),
+            request.getOffset());
+    GridOutline outline = Aggregations.outline(reading, query, page, request.getSummary());
+    QueryGridResponse.Builder response =
+        QueryGridResponse.newBuilder()
+            .addAllRows(page.rows())
+            .setNextPageToken(
+                outline.getHasMore() ? pages.tokenOf(reading, listed, page.position()) : "")
+            .addAllColumns(outline.getColumnsList())
+            .addAllGroups(outline.getGroupsList())
+            .addAllWarnings(outline.getWarningsList());
+    return (outline.hasTotal() ? response.setTotal(outline.getTotal()) : response).build();
   }
 
-  @Override
-  public void describeGrid(
-      DescribeGridRequest request, StreamObserver<DescribeGridResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GridDescriber.of(
-                reading, CompiledQuery.of(reading, request.getGridId(), request.getQuery())));
+  private DescribeGridResponse describeGrid(ReadContext reading, DescribeGridRequest request) {
+    return GridDescriber.of(
+        reading, CompiledQuery.of(reading, request.getGridId(), request.getQuery()));
   }
 
-  @Override
-  public void watchGrid(WatchGridRequest request, StreamObserver<WatchGridResponse> responses) {
-    live.open(request, responses);
+  private CreateGridResponse createGrid(WriteContext change, CreateGridRequest request) {
+    return CreateGridResponse.newBuilder()
+        .setGrid(GridManager.create(change, request.getGrid()))
+        .build();
   }
 
-  @Override
-  public void exportGrid(ExportGridRequest request, StreamObserver<ExportGridResponse> responses) {
-    reader.stream(responses, (reading, stream) -> CsvExport.run(reading, request, stream));
+  private GetGridResponse getGrid(ReadContext reading, GetGridRequest request) {
+    return GetGridResponse.newBuilder()
+        .setGrid(ResolvedGrid.of(reading, request.getGridId()).grid())
+        .build();
   }
 
-  @Override
-  public void findFilterOptions(
-      FindFilterOptionsRequest request, StreamObserver<FindFilterOptionsResponse> responses) {
-    queries.reply(responses, reading -> FilterOptionFinder.find(reading, request));
+  private ListGridsResponse listGrids(ReadContext reading, ListGridsRequest request) {
+    ListGridsResponse.Builder response = ListGridsResponse.newBuilder();
+    if (request.getPageToken().isEmpty()) {
+      SourceCatalog.builtIn().forEach(id -> response.addGrids(ResolvedGrid.of(reading, id).grid()));
+    }
+    Condition isReadable =
+        DSL.or(
+            GRIDS.SOURCE.in(SourceCatalog.builtIn()),
+            reading.rights().allows(PERMISSION_READ_BOARD, GRIDS.BOARD_ID),
+            reading.rights().allows(PERMISSION_READ_TABLE, GRIDS.TABLE_ID));
+    var page =
+        pages.listFilled(
+            reading,
+            request,
+            ResolvedGrid.GRID,
+            GRIDS.ID.ne(GRIDS.SOURCE).and(isReadable),
+            grid -> ResolvedGrid.of(reading, grid, ZoneOffset.UTC).map(ResolvedGrid::grid));
+    return response.addAllGrids(page.items()).setNextPageToken(page.nextToken()).build();
   }
 
-  @Override
-  public void createGrid(CreateGridRequest request, StreamObserver<CreateGridResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            CreateGridResponse.newBuilder()
-                .setGrid(GridManager.create(change, request.getGrid()))
-                .setRevision(change.revision())
-                .build());
-  }
-
-  @Override
-  public void getGrid(GetGridRequest request, StreamObserver<GetGridResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GetGridResponse.newBuilder()
-                .setGrid(ResolvedGrid.of(reading, request.getGridId()).grid())
-                .setRevision(reading.revision())
-                .build());
-  }
-
-  @Override
-  public void listGrids(ListGridsRequest request, StreamObserver<ListGridsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          ListGridsResponse.Builder response =
-              ListGridsResponse.newBuilder().setRevision(reading.revision());
-          if (request.getPageToken().isEmpty()) {
-            SourceCatalog.builtIn()
-                .forEach(id -> response.addGrids(ResolvedGrid.of(reading, id).grid()));
-          }
-          Condition isReadable =
-              DSL.or(
-                  GRIDS.SOURCE.in(SourceCatalog.builtIn()),
-                  reading.rights().allows(PERMISSION_READ_BOARD, GRIDS.BOARD_ID),
-                  reading.rights().allows(PERMISSION_READ_TABLE, GRIDS.TABLE_ID));
-          var page =
-              pages.listFilled(
-                  reading,
-                  request,
-                  ResolvedGrid.GRID,
-                  GRIDS.ID.ne(GRIDS.SOURCE).and(isReadable),
-                  grid -> ResolvedGrid.of(reading, grid, ZoneOffset.UTC).map(ResolvedGrid::grid));
-          return response.addAllGrids(page.items()).setNextPageToken(page.nextToken()).build();
-        });
-  }
-
-  @Override
-  public void updateGrid(UpdateGridRequest request, StreamObserver<UpdateGridResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateGridResponse.newBuilder()
-                .setGrid(GridManager.update(change, request))
-                .setRevision(change.revision())
-                .build());
-  }
-
-  @Override
-  public void deleteGrid(DeleteGridRequest request, StreamObserver<DeleteGridResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          GridManager.delete(change, request);
-          return DeleteGridResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private UpdateGridResponse updateGrid(WriteContext change, UpdateGridRequest request) {
+    return UpdateGridResponse.newBuilder().setGrid(GridManager.update(change, request)).build();
   }
 }

@@ -4,7 +4,8 @@ import com.google.protobuf.Message;
 import dev.boardwire.server.asking.channels.connector.CredentialVault;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.operations.backup.BackupStreamer;
 import dev.boardwire.server.operations.checks.NodeChecks;
@@ -15,6 +16,8 @@ import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.platform.secrets.KeyRing;
+import dev.boardwire.v1.GetInstallationRequest;
+import dev.boardwire.v1.GetInstallationResponse;
 import dev.boardwire.v1.InspectInstallationResponse;
 import dev.boardwire.v1.Installation;
 import dev.boardwire.v1.InstallationServiceGrpc;
@@ -23,17 +26,17 @@ import dev.boardwire.v1.ResumeDeliveriesResponse;
 import dev.boardwire.v1.RetireKeysResponse;
 import dev.boardwire.v1.RotateKeysRequest;
 import dev.boardwire.v1.RotateKeysResponse;
-import io.grpc.BindableService;
-import java.util.Map;
 import java.util.function.UnaryOperator;
 
 /** Serves the installation: its pause, its keys, its checks and its backups. */
-public final class InstallationGrpcService implements AutoCloseable {
+public final class InstallationGrpcService implements RpcService, AutoCloseable {
   private final Database database;
   private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final KeyRing keys;
   private final InstallationState state;
+  private final NodeChecks checks;
+  private final BackupStreamer backups;
   private final WorkerPool workers = new WorkerPool("operations", 1, 16);
   // Apart from the rest, since one can take long and a pause must not wait for it.
   private final WorkerPool rotations = new WorkerPool("rotations of keys", 1, 16);
@@ -43,62 +46,69 @@ public final class InstallationGrpcService implements AutoCloseable {
       WriteExecutor writer,
       ReadExecutor reader,
       KeyRing keys,
-      InstallationState state) {
+      InstallationState state,
+      NodeChecks checks,
+      BackupStreamer backups) {
     this.database = database;
     this.writer = writer;
     this.reader = reader;
     this.keys = keys;
     this.state = state;
+    this.checks = checks;
+    this.backups = backups;
   }
 
-  public BindableService service(NodeChecks checks, BackupStreamer backups) {
-    return new Methods(InstallationServiceGrpc.getServiceDescriptor(), writer, reader)
-            .get(
-                InstallationServiceGrpc.getGetInstallationMethod(),
-                (reading, request) ->
-                    reading
-                        .find(InstallationState.INSTALLATION, reading.workspaceId())
-                        .orElseGet(() -> usual(reading)))
-            .run(
-                InstallationServiceGrpc.getInspectInstallationMethod(),
-                workers,
-                (caller, request) -> {
-                  reader.run(caller, ReadContext::revision);
-                  return InspectInstallationResponse.newBuilder()
-                      .addAllFindings(checks.run())
-                      .build();
-                })
-            .stream(
-                InstallationServiceGrpc.getDownloadBackupMethod(),
-                (request, responses) -> backups.send(responses))
-            .run(
-                InstallationServiceGrpc.getPauseDeliveriesMethod(),
-                workers,
-                (caller, request) ->
-                    edit(
-                        caller,
-                        request,
-                        PauseDeliveriesResponse.getDefaultInstance(),
-                        draft -> draft.setDeliveriesPaused(true)))
-            .run(
-                InstallationServiceGrpc.getResumeDeliveriesMethod(),
-                workers,
-                (caller, request) ->
-                    edit(
-                        caller,
-                        request,
-                        ResumeDeliveriesResponse.getDefaultInstance(),
-                        draft -> draft.setDeliveriesPaused(false)))
-            .run(InstallationServiceGrpc.getRotateKeysMethod(), rotations, this::rotate)
-            .run(
-                InstallationServiceGrpc.getRetireKeysMethod(),
-                workers,
-                (caller, request) ->
-                    edit(
-                        caller,
-                        request,
-                        RetireKeysResponse.getDefaultInstance(),
-                        draft -> draft.setOldestKeyNumber(draft.getKeyNumber())));
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(InstallationServiceGrpc.getGetInstallationMethod(), this::getInstallation);
+    rpcs.blocking(
+        InstallationServiceGrpc.getInspectInstallationMethod(),
+        workers,
+        (caller, request) -> {
+          reader.run(caller, ReadContext::revision);
+          return InspectInstallationResponse.newBuilder().addAllFindings(checks.run()).build();
+        });
+    rpcs.stream(
+        InstallationServiceGrpc.getDownloadBackupMethod(),
+        (request, responses) -> backups.send(responses));
+    rpcs.blocking(
+        InstallationServiceGrpc.getPauseDeliveriesMethod(),
+        workers,
+        (caller, request) ->
+            edit(
+                caller,
+                request,
+                PauseDeliveriesResponse.getDefaultInstance(),
+                draft -> draft.setDeliveriesPaused(true)));
+    rpcs.blocking(
+        InstallationServiceGrpc.getResumeDeliveriesMethod(),
+        workers,
+        (caller, request) ->
+            edit(
+                caller,
+                request,
+                ResumeDeliveriesResponse.getDefaultInstance(),
+                draft -> draft.setDeliveriesPaused(false)));
+    rpcs.blocking(InstallationServiceGrpc.getRotateKeysMethod(), rotations, this::rotate);
+    rpcs.blocking(
+        InstallationServiceGrpc.getRetireKeysMethod(),
+        workers,
+        (caller, request) ->
+            edit(
+                caller,
+                request,
+                RetireKeysResponse.getDefaultInstance(),
+                draft -> draft.setOldestKeyNumber(draft.getKeyNumber())));
+  }
+
+  private GetInstallationResponse getInstallation(
+      ReadContext reading, GetInstallationRequest request) {
+    return GetInstallationResponse.newBuilder()
+        .setInstallation(
+            reading
+                .find(InstallationState.INSTALLATION, reading.workspaceId())
+                .orElseGet(() -> usual(reading)))
+        .build();
   }
 
   /** Returns it as it is until someone changes it. */
@@ -130,12 +140,13 @@ public final class InstallationGrpcService implements AutoCloseable {
                                   .get(InstallationState.INSTALLATION, change.workspaceId())
                                   .toBuilder())
                           .build();
-                  return Methods.fill(
+                  Installation saved = change.update(InstallationState.INSTALLATION, "", edited);
+                  return ProtoFields.edit(
                       empty,
-                      change,
-                      Map.of(
-                          "installation",
-                          change.update(InstallationState.INSTALLATION, "", edited)));
+                      builder -> {
+                        ProtoFields.set(builder, "installation", saved);
+                        ProtoFields.set(builder, "revision", change.revision());
+                      });
                 }));
     state.spreadVersion(((Installation) ProtoFields.get(response, "installation")).getVersion());
     return response;

@@ -7,20 +7,26 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /** An expected failure. Its reason and its message go to the caller as they are. */
-public final class Refusal extends RuntimeException {
+public class Refusal extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   private final ErrorReason reason;
   private final transient Map<String, String> violations;
+  private final transient Map<String, String> metadata;
 
   public Refusal(ErrorReason reason, String message) {
-    this(reason, message, Map.of());
+    this(reason, message, Map.of(), Map.of());
   }
 
-  private Refusal(ErrorReason reason, String message, Map<String, String> violations) {
+  private Refusal(
+      ErrorReason reason,
+      String message,
+      Map<String, String> violations,
+      Map<String, String> metadata) {
     super(message, null, false, false);
     this.reason = reason;
     this.violations = violations;
+    this.metadata = metadata;
   }
 
   /** Refuses the values of fields, given as a map from each field's path to what is wrong. */
@@ -29,7 +35,7 @@ public final class Refusal extends RuntimeException {
         violations.entrySet().stream()
             .map(violation -> violation.getKey() + ": " + violation.getValue())
             .collect(joining("; "));
-    return new Refusal(reason, message, violations);
+    return new Refusal(reason, message, violations, Map.of());
   }
 
   public static Refusal invalid(String field, String cause) {
@@ -88,10 +94,21 @@ public final class Refusal extends RuntimeException {
     return new Refusal(ErrorReason.ERROR_REASON_LIMIT_EXCEEDED, message);
   }
 
-  public static Refusal changeTooLarge() {
-    return overLimit(
-        "One change can hold at most %d MiB. Send it in smaller batches"
-            .formatted(Limits.LOG_ENTRY_BYTES / Limits.MEBIBYTE));
+  /** Refuses a change whose events would not fit in one entry of the log. */
+  public static final class ChangeTooLarge extends Refusal {
+    private static final long serialVersionUID = 1;
+
+    public ChangeTooLarge() {
+      super(
+          ErrorReason.ERROR_REASON_LIMIT_EXCEEDED,
+          "One change can hold at most %d MiB. Send it in smaller batches"
+              .formatted(Limits.LOG_ENTRY_BYTES / Limits.MEBIBYTE));
+    }
+  }
+
+  /** Returns this refusal with a word for what would lift it, by which a client can give advice. */
+  public Refusal withRemedy(String remedy) {
+    return new Refusal(reason, String.valueOf(getMessage()), violations, Map.of("remedy", remedy));
   }
 
   public static Refusal overloaded(String work) {
@@ -110,7 +127,7 @@ public final class Refusal extends RuntimeException {
   /** Returns this refusal as that of one item of a batch, such as {@code requests[3]}. */
   public Refusal within(String path) {
     if (violations.isEmpty()) {
-      return new Refusal(reason, path + ": " + getMessage());
+      return new Refusal(reason, path + ": " + getMessage(), violations, metadata);
     }
     Map<String, String> nested = new LinkedHashMap<>();
     violations.forEach((field, cause) -> nested.put(path + "." + field, cause));
@@ -123,5 +140,9 @@ public final class Refusal extends RuntimeException {
 
   public Map<String, String> violations() {
     return violations;
+  }
+
+  public Map<String, String> metadata() {
+    return metadata;
   }
 }

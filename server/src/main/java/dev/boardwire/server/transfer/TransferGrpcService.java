@@ -4,13 +4,16 @@ import dev.boardwire.server.boards.history.BoardReplayer;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.content.files.FileStore;
 import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
-import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.tables.schema.TableCleanupTask;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.server.transfer.boards.BoardCopier;
@@ -22,8 +25,6 @@ import dev.boardwire.server.transfer.formats.cardsheet.CardCsvWriter;
 import dev.boardwire.server.transfer.formats.openpylon.OpenPylonWriter;
 import dev.boardwire.server.transfer.io.ExportStream;
 import dev.boardwire.server.transfer.sheets.TableImporter;
-import dev.boardwire.v1.DuplicateBoardRequest;
-import dev.boardwire.v1.DuplicateBoardResponse;
 import dev.boardwire.v1.ExportBoardRequest;
 import dev.boardwire.v1.ExportBoardResponse;
 import dev.boardwire.v1.ImportBoardRequest;
@@ -42,8 +43,7 @@ import java.time.Clock;
  * Serves imports, exports and copies. A node reads one board's file and one table's at a time,
  * which bounds the memory that they take.
  */
-public final class TransferGrpcService extends TransferServiceGrpc.TransferServiceImplBase
-    implements AutoCloseable {
+public final class TransferGrpcService implements RpcService, AutoCloseable {
   private static final UploadReceiver.Limit BOARD_FILE =
       new UploadReceiver.Limit(
           Limits.IMPORT_BYTES,
@@ -84,7 +84,19 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
   }
 
   @Override
-  public StreamObserver<ImportBoardRequest> importBoard(
+  public void register(RpcRegistry rpcs) {
+    rpcs.receive(TransferServiceGrpc.getImportBoardMethod(), this::importBoard);
+    rpcs.readStream(TransferServiceGrpc.getExportBoardMethod(), this::exportBoard);
+    rpcs.blocking(
+        TransferServiceGrpc.getDuplicateBoardMethod(),
+        copyWorkers,
+        (caller, request) -> copies.duplicate(caller.withoutExpiry(), request));
+    rpcs.receive(TransferServiceGrpc.getImportTableMethod(), this::importTable);
+    rpcs.receive(TransferServiceGrpc.getImportRecordsMethod(), this::importRecords);
+    rpcs.write(TransferServiceGrpc.getMatchImportedMemberMethod(), this::matchImportedMember);
+  }
+
+  private StreamObserver<ImportBoardRequest> importBoard(
       StreamObserver<ImportBoardResponse> responses) {
     return uploads.receive(
         new UploadReceiver.Kind<>(
@@ -97,33 +109,20 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
         responses);
   }
 
-  @Override
-  public void exportBoard(
-      ExportBoardRequest request, StreamObserver<ExportBoardResponse> responses) {
-    reader.stream(
-        responses,
-        (reading, stream) -> {
-          BoardRowReader live =
-              new BoardRowReader(reading, parts, parts.boards().get(reading, request.getBoardId()));
-          ExportStream output = new ExportStream(stream, reading.revision());
-          switch (request.getFormat()) {
-            case BOARD_FORMAT_CSV -> new CardCsvWriter(live, output).write();
-            case BOARD_FORMAT_OPENPYLON -> new OpenPylonWriter(live, output).write();
-            default -> new BoardJsonWriter(live, output, !request.getWithoutFiles()).write();
-          }
-          output.finish();
-        });
+  private void exportBoard(
+      ReadContext reading, ExportBoardRequest request, PacedStream<ExportBoardResponse> stream) {
+    BoardRowReader live =
+        new BoardRowReader(reading, parts, parts.boards().get(reading, request.getBoardId()));
+    ExportStream output = new ExportStream(stream, reading.revision());
+    switch (request.getFormat()) {
+      case BOARD_FORMAT_CSV -> new CardCsvWriter(live, output).write();
+      case BOARD_FORMAT_OPENPYLON -> new OpenPylonWriter(live, output).write();
+      default -> new BoardJsonWriter(live, output, !request.getWithoutFiles()).write();
+    }
+    output.finish();
   }
 
-  @Override
-  public void duplicateBoard(
-      DuplicateBoardRequest request, StreamObserver<DuplicateBoardResponse> responses) {
-    Caller caller = Caller.current().withoutExpiry();
-    Responses.reply(responses, copyWorkers.submit(() -> copies.duplicate(caller, request)));
-  }
-
-  @Override
-  public StreamObserver<ImportTableRequest> importTable(
+  private StreamObserver<ImportTableRequest> importTable(
       StreamObserver<ImportTableResponse> responses) {
     return uploads.receive(
         new UploadReceiver.Kind<>(
@@ -136,8 +135,7 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
         responses);
   }
 
-  @Override
-  public StreamObserver<ImportRecordsRequest> importRecords(
+  private StreamObserver<ImportRecordsRequest> importRecords(
       StreamObserver<ImportRecordsResponse> responses) {
     return uploads.receive(
         new UploadReceiver.Kind<>(
@@ -153,19 +151,12 @@ public final class TransferGrpcService extends TransferServiceGrpc.TransferServi
         responses);
   }
 
-  @Override
-  public void matchImportedMember(
-      MatchImportedMemberRequest request, StreamObserver<MatchImportedMemberResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            MatchImportedMemberResponse.newBuilder()
-                .setMatchCount(
-                    names.match(
-                        change, request.getBoardId(), request.getName(), request.getMemberId()))
-                .setRevision(change.revision())
-                .build());
+  private MatchImportedMemberResponse matchImportedMember(
+      WriteContext change, MatchImportedMemberRequest request) {
+    return MatchImportedMemberResponse.newBuilder()
+        .setMatchCount(
+            names.match(change, request.getBoardId(), request.getName(), request.getMemberId()))
+        .build();
   }
 
   @Override

@@ -1,15 +1,5 @@
 package dev.boardwire.admin;
 
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_FILE;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_REPLY;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_ARCHIVED;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_PROTECTED;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
-import static dev.boardwire.v1.ErrorReason.ERROR_REASON_UNAVAILABLE;
 import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.admin.commands.access.AccountCommands;
@@ -72,17 +62,15 @@ import dev.boardwire.admin.commands.workflows.PackCommands;
 import dev.boardwire.admin.commands.workflows.RecordBoardCommands;
 import dev.boardwire.admin.demo.DemoCommand;
 import dev.boardwire.admin.mcp.McpCommand;
+import dev.boardwire.admin.output.Advice;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Console;
-import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.OverrideOption;
 import dev.boardwire.admin.support.TimeZoneOption;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.v1.Version;
-import java.net.ConnectException;
-import java.net.UnknownHostException;
 import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -322,51 +310,11 @@ public final class Main {
       }
       invocation.output().error(String.valueOf(problem.getMessage()), problem.nextStep());
     } else if (failure instanceof BoardwireException refusal) {
-      invocation.output().error(String.valueOf(refusal.getMessage()), nextStep(refusal));
+      invocation.output().error(String.valueOf(refusal.getMessage()), Advice.nextStep(refusal));
     } else {
       invocation.output().error("Something unexpected went wrong: " + failure, "");
     }
     return REFUSED;
-  }
-
-  public static String nextStep(BoardwireException refusal) {
-    if (refusal instanceof BoardwireException.Unavailable outage
-        && outage.uncertainRequestId().isPresent()) {
-      return "The change may have been made. Look before you repeat it.";
-    }
-    return switch (refusal.reason()) {
-      case ERROR_REASON_UNAVAILABLE ->
-          refusal.getCause() instanceof ConnectException
-                  || refusal.getCause() instanceof UnknownHostException
-              ? "Start one with \"boardwire serve\", or check BOARDWIRE_URL and BOARDWIRE_DATA."
-              : "Check BOARDWIRE_URL and the server's log, then try again.";
-      case ERROR_REASON_INVALID_TOKEN, ERROR_REASON_TOKEN_EXPIRED ->
-          "Check BOARDWIRE_TOKEN and BOARDWIRE_DATA, or run \"boardwire login\".";
-      case ERROR_REASON_PERMISSION_DENIED ->
-          String.valueOf(refusal.getMessage()).contains(" topics")
-              ? "An admin can grant topics with \"boardwire member update MEMBER --publish TOPIC --read TOPIC\"."
-              : "Ask an admin. \"boardwire whoami\" shows whom you are acting as.";
-      case ERROR_REASON_LANE_FULL ->
-          "Move a card out, or raise the limit with \"boardwire lane update\".";
-      case ERROR_REASON_LANE_ARCHIVED ->
-          "Bring it back with \"boardwire lane update BOARD LANE --no-archived\".";
-      case ERROR_REASON_LANE_PROTECTED ->
-          "Take it through the gate. The board's admin can add --override REASON instead.";
-      case ERROR_REASON_VALUES_DO_NOT_FIT ->
-          Formats.flag(
-              String.valueOf(refusal.getMessage()).contains("drop_values"),
-              "The option for that is --drop-values.");
-      case ERROR_REASON_INVALID_REPLY ->
-          "That used up a try. \"boardwire inbox\" shows what the question takes.";
-      case ERROR_REASON_CHANGED_SINCE ->
-          "\"boardwire history BOARD\" shows it. Change the thing back directly, if you still want to.";
-      case ERROR_REASON_PARENT_DELETED ->
-          "\"boardwire trash list BOARD\" or \"boardwire branch list --deleted\" shows it.";
-      case ERROR_REASON_STORAGE_FULL ->
-          "\"boardwire workspace storage\" shows what takes the room.";
-      case ERROR_REASON_INVALID_FILE -> "Nothing was imported.";
-      default -> "";
-    };
   }
 
   @Command(

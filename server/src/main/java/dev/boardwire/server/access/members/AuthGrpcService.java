@@ -2,17 +2,20 @@ package dev.boardwire.server.access.members;
 
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.members.PasswordAuthenticator.Account;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.access.tokens.OpaqueSecret;
 import dev.boardwire.server.access.tokens.SecretHashes;
 import dev.boardwire.server.access.tokens.SignInManager;
 import dev.boardwire.server.access.tokens.TokenManager;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.AuthServiceGrpc;
 import dev.boardwire.v1.ChangePasswordRequest;
 import dev.boardwire.v1.ChangePasswordResponse;
@@ -20,7 +23,6 @@ import dev.boardwire.v1.Invitation;
 import dev.boardwire.v1.LogInRequest;
 import dev.boardwire.v1.LogInResponse;
 import dev.boardwire.v1.LogOutRequest;
-import dev.boardwire.v1.LogOutResponse;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.MemberKind;
 import dev.boardwire.v1.RefreshRequest;
@@ -32,13 +34,12 @@ import dev.boardwire.v1.Token;
 import dev.boardwire.v1.TokenKind;
 import dev.boardwire.v1.WhoAmIRequest;
 import dev.boardwire.v1.WhoAmIResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** Serves registering and signing in. Passwords are hashed and checked outside any transaction. */
-public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
+public final class AuthGrpcService implements RpcService {
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
@@ -67,16 +68,22 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
   }
 
   @Override
-  public void register(RegisterRequest request, StreamObserver<RegisterResponse> responses) {
-    Caller anonymous = Caller.current();
-    Responses.reply(
-        responses,
-        reader
-            .offload(() -> anonymous.vouchedFor(workspaceOf(request), ""))
-            .thenCompose(caller -> register(caller, request)));
+  public void register(RpcRegistry rpcs) {
+    rpcs.async(AuthServiceGrpc.getRegisterMethod(), this::register);
+    rpcs.async(AuthServiceGrpc.getLogInMethod(), this::logIn);
+    rpcs.async(AuthServiceGrpc.getRefreshMethod(), this::refresh);
+    rpcs.writeVoid(AuthServiceGrpc.getLogOutMethod(), this::logOut);
+    rpcs.async(AuthServiceGrpc.getChangePasswordMethod(), this::changePassword);
+    rpcs.read(AuthServiceGrpc.getWhoAmIMethod(), this::whoAmI);
   }
 
-  private CompletableFuture<RegisterResponse> register(Caller caller, RegisterRequest request) {
+  private CompletableFuture<RegisterResponse> register(Caller anonymous, RegisterRequest request) {
+    return reader
+        .offload(() -> anonymous.vouchedFor(workspaceOf(request), ""))
+        .thenCompose(caller -> registerIn(caller, request));
+  }
+
+  private CompletableFuture<RegisterResponse> registerIn(Caller caller, RegisterRequest request) {
     // Several people can claim one address, but a second account with the same password could never
     // log in.
     return reader
@@ -125,20 +132,16 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     return RegisterResponse.newBuilder().setMember(member).setRevision(change.revision()).build();
   }
 
-  @Override
-  public void logIn(LogInRequest request, StreamObserver<LogInResponse> responses) {
-    Caller anonymous = Caller.current();
-    Responses.reply(
-        responses,
-        reader
-            .offload(
-                () ->
-                    workspaces
-                        .find(request.getWorkspace())
-                        .map(id -> accounts.find(id, request.getEmail()))
-                        .orElse(List.of()))
-            .thenCompose(found -> accounts.verify(found, request.getPassword()))
-            .thenCompose(account -> logIn(anonymous, account, request)));
+  private CompletableFuture<LogInResponse> logIn(Caller anonymous, LogInRequest request) {
+    return reader
+        .offload(
+            () ->
+                workspaces
+                    .find(request.getWorkspace())
+                    .map(id -> accounts.find(id, request.getEmail()))
+                    .orElse(List.of()))
+        .thenCompose(found -> accounts.verify(found, request.getPassword()))
+        .thenCompose(account -> logIn(anonymous, account, request));
   }
 
   /** The password was checked outside the lock, and may have been changed since. */
@@ -172,42 +175,28 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
             });
   }
 
-  @Override
-  public void refresh(RefreshRequest request, StreamObserver<RefreshResponse> responses) {
-    Responses.reply(
-        responses,
-        reader.offload(
-            () ->
-                RefreshResponse.newBuilder()
-                    .setSignIn(signIns.refresh(request.getRefreshToken()))
-                    .build()));
+  private CompletableFuture<RefreshResponse> refresh(Caller caller, RefreshRequest request) {
+    return reader.offload(
+        () ->
+            RefreshResponse.newBuilder()
+                .setSignIn(signIns.refresh(request.getRefreshToken()))
+                .build());
   }
 
-  @Override
-  public void logOut(LogOutRequest request, StreamObserver<LogOutResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          Token token = change.get(AccessStores.TOKEN, change.caller().tokenId());
-          if (token.getKind() != TokenKind.TOKEN_KIND_SIGN_IN
-              && token.getKind() != TokenKind.TOKEN_KIND_IMPERSONATION) {
-            throw Refusal.denied("This is an API token, which is not signed in. Revoke it instead");
-          }
-          TokenManager.revoke(change, token);
-          return LogOutResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private void logOut(WriteContext change, LogOutRequest request) {
+    Token token = change.get(AccessStores.TOKEN, change.caller().tokenId());
+    if (token.getKind() != TokenKind.TOKEN_KIND_SIGN_IN
+        && token.getKind() != TokenKind.TOKEN_KIND_IMPERSONATION) {
+      throw Refusal.denied("This is an API token, which is not signed in. Revoke it instead");
+    }
+    TokenManager.revoke(change, token);
   }
 
-  @Override
-  public void changePassword(
-      ChangePasswordRequest request, StreamObserver<ChangePasswordResponse> responses) {
-    Caller caller = Caller.current();
-    Responses.reply(
-        responses,
-        reader
-            .submit(caller, reading -> PasswordAuthenticator.of(reading, caller.memberId()))
-            .thenCompose(account -> changePassword(caller, account, request)));
+  private CompletableFuture<ChangePasswordResponse> changePassword(
+      Caller caller, ChangePasswordRequest request) {
+    return reader
+        .submit(caller, reading -> PasswordAuthenticator.of(reading, caller.memberId()))
+        .thenCompose(account -> changePassword(caller, account, request));
   }
 
   private CompletableFuture<ChangePasswordResponse> changePassword(
@@ -232,7 +221,7 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
           != MemberKind.MEMBER_KIND_PERSON) {
         throw Refusal.denied("A service account has no password");
       }
-      TokenManager.requireUnlimited(change, "set a password");
+      AccessChecks.requireUnlimited(change, "set a password");
       if (!EmailCodes.maySetPassword(change, account.memberId())) {
         throw Refusal.denied(
             "You sign in through an identity provider, and so cannot have a password");
@@ -247,18 +236,12 @@ public final class AuthGrpcService extends AuthServiceGrpc.AuthServiceImplBase {
     };
   }
 
-  @Override
-  public void whoAmI(WhoAmIRequest request, StreamObserver<WhoAmIResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            WhoAmIResponse.newBuilder()
-                .setMember(
-                    BirthDates.fill(
-                        reading, reading.get(AccessStores.MEMBER, reading.caller().memberId())))
-                .setWorkspace(reading.get(AccessStores.WORKSPACE, reading.workspaceId()))
-                .setToken(reading.get(AccessStores.TOKEN, reading.caller().tokenId()))
-                .setRevision(reading.revision())
-                .build());
+  private WhoAmIResponse whoAmI(ReadContext reading, WhoAmIRequest request) {
+    return WhoAmIResponse.newBuilder()
+        .setMember(
+            BirthDates.fill(reading, reading.get(AccessStores.MEMBER, reading.caller().memberId())))
+        .setWorkspace(reading.get(AccessStores.WORKSPACE, reading.workspaceId()))
+        .setToken(reading.get(AccessStores.TOKEN, reading.caller().tokenId()))
+        .build();
   }
 }

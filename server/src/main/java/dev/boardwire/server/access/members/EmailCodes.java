@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.base.Splitter;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.access.tokens.SecretHashes;
 import dev.boardwire.server.access.tokens.SignInManager;
 import dev.boardwire.server.access.tokens.TokenManager;
@@ -107,7 +108,7 @@ public final class EmailCodes {
     return MemberManager.findActive(reading, claim.memberId())
         .filter(
             member ->
-                !WorkspaceManager.isDeleted(reading)
+                !AccessChecks.isDeleted(reading)
                     && reading.now().isBefore(claim.expireTime())
                     && markOf(reading, member).equals(claim.mark()))
         .orElseThrow(EmailCodes::notValid);

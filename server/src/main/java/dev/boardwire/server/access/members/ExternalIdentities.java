@@ -45,7 +45,7 @@ public final class ExternalIdentities {
 
   public static void forgetIssuer(WriteContext change, String issuer) {
     change
-        .writeSql()
+        .sql()
         .deleteFrom(OUTSIDE_IDENTITIES)
         .where(STORE.in(change), OUTSIDE_IDENTITIES.ISSUER.eq(issuer))
         .execute();

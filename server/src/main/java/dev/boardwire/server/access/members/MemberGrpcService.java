@@ -3,17 +3,19 @@ package dev.boardwire.server.access.members;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.tokens.OpaqueSecret;
 import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.CreateInvitationRequest;
 import dev.boardwire.v1.CreateInvitationResponse;
 import dev.boardwire.v1.CreateMemberRequest;
 import dev.boardwire.v1.CreateMemberResponse;
 import dev.boardwire.v1.DeleteInvitationRequest;
-import dev.boardwire.v1.DeleteInvitationResponse;
 import dev.boardwire.v1.EraseMemberRequest;
 import dev.boardwire.v1.EraseMemberResponse;
 import dev.boardwire.v1.GetMemberRequest;
@@ -25,14 +27,14 @@ import dev.boardwire.v1.ListMembersResponse;
 import dev.boardwire.v1.MemberServiceGrpc;
 import dev.boardwire.v1.UpdateMemberRequest;
 import dev.boardwire.v1.UpdateMemberResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jooq.impl.DSL;
 
 /** Serves members and invitations. */
-public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImplBase {
+public final class MemberGrpcService implements RpcService {
   private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final Paginator pages;
@@ -53,37 +55,34 @@ public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImpl
   }
 
   @Override
-  public void getMember(GetMemberRequest request, StreamObserver<GetMemberResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GetMemberResponse.newBuilder()
-                .setMember(
-                    BirthDates.fill(
-                        reading, reading.get(AccessStores.MEMBER, request.getMemberId())))
-                .setRevision(reading.revision())
-                .build());
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(MemberServiceGrpc.getGetMemberMethod(), this::getMember);
+    rpcs.read(MemberServiceGrpc.getListMembersMethod(), this::listMembers);
+    rpcs.async(MemberServiceGrpc.getCreateMemberMethod(), this::createMember);
+    rpcs.write(MemberServiceGrpc.getUpdateMemberMethod(), this::updateMember);
+    rpcs.write(MemberServiceGrpc.getEraseMemberMethod(), this::eraseMember);
+    rpcs.async(MemberServiceGrpc.getCreateInvitationMethod(), this::createInvitation);
+    rpcs.read(MemberServiceGrpc.getListInvitationsMethod(), this::listInvitations);
+    rpcs.writeVoid(MemberServiceGrpc.getDeleteInvitationMethod(), this::deleteInvitation);
   }
 
-  @Override
-  public void listMembers(
-      ListMembersRequest request, StreamObserver<ListMembersResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page = pages.list(reading, request, AccessStores.MEMBER, DSL.noCondition());
-          return ListMembersResponse.newBuilder()
-              .addAllMembers(BirthDates.fill(reading, page.items()))
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private GetMemberResponse getMember(ReadContext reading, GetMemberRequest request) {
+    return GetMemberResponse.newBuilder()
+        .setMember(
+            BirthDates.fill(reading, reading.get(AccessStores.MEMBER, request.getMemberId())))
+        .build();
   }
 
-  @Override
-  public void createMember(
-      CreateMemberRequest request, StreamObserver<CreateMemberResponse> responses) {
-    Caller caller = Caller.current();
+  private ListMembersResponse listMembers(ReadContext reading, ListMembersRequest request) {
+    var page = pages.list(reading, request, AccessStores.MEMBER, DSL.noCondition());
+    return ListMembersResponse.newBuilder()
+        .addAllMembers(BirthDates.fill(reading, page.items()))
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private CompletableFuture<CreateMemberResponse> createMember(
+      Caller caller, CreateMemberRequest request) {
     String branchId = request.getMember().getBranchId().toLowerCase(Locale.ROOT);
     Function<Optional<String>, Command<CreateMemberResponse>> create =
         hash ->
@@ -96,98 +95,65 @@ public final class MemberGrpcService extends MemberServiceGrpc.MemberServiceImpl
                   .build();
             };
     if (request.getPassword().isEmpty()) {
-      writer.reply(request, responses, create.apply(Optional.empty()));
-      return;
+      return writer.submit(caller, request, create.apply(Optional.empty()));
     }
     // A password is hashed only for a caller who may add members.
-    Responses.reply(
-        responses,
-        reader
-            .submit(
-                caller,
-                reading -> {
-                  reading.authorizeIn(branchId);
-                  return true;
-                })
-            .thenCompose(
-                admitted ->
-                    passwords.submit(
-                        caller,
-                        request,
-                        request.getPassword(),
-                        create.compose(Optional::of),
-                        response -> response.getMember().getId())));
+    return reader
+        .submit(
+            caller,
+            reading -> {
+              reading.authorizeIn(branchId);
+              return true;
+            })
+        .thenCompose(
+            admitted ->
+                passwords.submit(
+                    caller,
+                    request,
+                    request.getPassword(),
+                    create.compose(Optional::of),
+                    response -> response.getMember().getId()));
   }
 
-  @Override
-  public void updateMember(
-      UpdateMemberRequest request, StreamObserver<UpdateMemberResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateMemberResponse.newBuilder()
-                .setMember(BirthDates.fill(change, MemberManager.update(change, request)))
-                .setRevision(change.revision())
-                .build());
+  private UpdateMemberResponse updateMember(WriteContext change, UpdateMemberRequest request) {
+    return UpdateMemberResponse.newBuilder()
+        .setMember(BirthDates.fill(change, MemberManager.update(change, request)))
+        .build();
   }
 
-  @Override
-  public void eraseMember(
-      EraseMemberRequest request, StreamObserver<EraseMemberResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            EraseMemberResponse.newBuilder()
-                .setMember(MemberAnonymizer.give(change, request.getMemberId()))
-                .setRevision(change.revision())
-                .build());
+  private EraseMemberResponse eraseMember(WriteContext change, EraseMemberRequest request) {
+    return EraseMemberResponse.newBuilder()
+        .setMember(MemberAnonymizer.give(change, request.getMemberId()))
+        .build();
   }
 
-  @Override
-  public void createInvitation(
-      CreateInvitationRequest request, StreamObserver<CreateInvitationResponse> responses) {
-    OpaqueSecret code =
-        OpaqueSecret.generate(OpaqueSecret.INVITATION, Caller.current().workspaceId());
-    code.reply(
+  private CompletableFuture<CreateInvitationResponse> createInvitation(
+      Caller caller, CreateInvitationRequest request) {
+    OpaqueSecret code = OpaqueSecret.generate(OpaqueSecret.INVITATION, caller.workspaceId());
+    return code.submit(
         writer,
+        caller,
         request,
-        responses,
-        "code",
         change ->
             CreateInvitationResponse.newBuilder()
                 .setInvitation(InvitationManager.create(change, request.getInvitation(), code))
                 .setRevision(change.revision())
-                .build());
+                .build(),
+        response -> response.toBuilder().setCode(code.text()).build());
   }
 
-  @Override
-  public void listInvitations(
-      ListInvitationsRequest request, StreamObserver<ListInvitationsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page = pages.list(reading, request, AccessStores.INVITATION, DSL.noCondition());
-          return ListInvitationsResponse.newBuilder()
-              .addAllInvitations(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private ListInvitationsResponse listInvitations(
+      ReadContext reading, ListInvitationsRequest request) {
+    var page = pages.list(reading, request, AccessStores.INVITATION, DSL.noCondition());
+    return ListInvitationsResponse.newBuilder()
+        .addAllInvitations(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void deleteInvitation(
-      DeleteInvitationRequest request, StreamObserver<DeleteInvitationResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          change.authorizeIn("");
-          InvitationManager.remove(
-              change, change.get(AccessStores.INVITATION, request.getInvitationId()));
-          return DeleteInvitationResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private void deleteInvitation(WriteContext change, DeleteInvitationRequest request) {
+    change.authorizeIn("");
+    InvitationManager.remove(
+        change, change.get(AccessStores.INVITATION, request.getInvitationId()));
   }
 }

@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.MEMBERS;
 import static dev.boardwire.server.platform.schema.Tables.TOKENS;
 
 import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.access.rights.BranchTree;
 import dev.boardwire.server.access.rights.BuiltInRoles;
 import dev.boardwire.server.access.rights.DelegationRules;
@@ -166,7 +167,7 @@ public final class MemberManager {
     }
     if (setsAddress(current, edited, paths)) {
       // Whoever reads the mail there can reset the password.
-      TokenManager.requireUnlimited(change, "change an address");
+      AccessChecks.requireUnlimited(change, "change an address");
       DelegationRules.requireMayActAs(change, current);
     }
     if (current.getDeactivated() && !edited.getDeactivated()) {

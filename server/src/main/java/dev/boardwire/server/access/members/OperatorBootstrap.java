@@ -74,7 +74,7 @@ public final class OperatorBootstrap {
     if (isFirstStart) {
       workspaces.found(change, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
       change
-          .writeSql()
+          .sql()
           .update(WORKSPACES)
           .set(WORKSPACES.IS_FIRST, true)
           .where(WORKSPACES.ID.eq(change.workspaceId()))

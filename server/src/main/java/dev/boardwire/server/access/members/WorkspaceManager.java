@@ -69,11 +69,6 @@ public final class WorkspaceManager {
     return workspaceId.equals(firstId()) ? "" : Topics.OWN + "workspaces." + workspaceId + ".";
   }
 
-  /** Tells whether the workspace has been deleted, which only callers with a token are told. */
-  public static boolean isDeleted(ReadContext reading) {
-    return reading.get(AccessStores.WORKSPACE, reading.workspaceId()).hasDeleteTime();
-  }
-
   boolean exists(String workspaceId) {
     return sql.fetchExists(WORKSPACES, WORKSPACES.ID.eq(workspaceId));
   }

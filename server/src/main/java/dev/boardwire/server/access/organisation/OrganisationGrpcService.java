@@ -7,91 +7,200 @@ import dev.boardwire.server.access.rights.PermissionNames;
 import dev.boardwire.server.engine.feed.ScopeLookup;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.read.Rights;
-import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.v1.AssignBoardRequest;
 import dev.boardwire.v1.AssignTableRequest;
 import dev.boardwire.v1.BranchServiceGrpc;
+import dev.boardwire.v1.CreateBranchRequest;
+import dev.boardwire.v1.CreateBranchResponse;
+import dev.boardwire.v1.CreateGrantRequest;
+import dev.boardwire.v1.CreateGrantResponse;
+import dev.boardwire.v1.CreatePermissionRequest;
+import dev.boardwire.v1.CreatePermissionResponse;
+import dev.boardwire.v1.CreateRoleRequest;
+import dev.boardwire.v1.CreateRoleResponse;
 import dev.boardwire.v1.ExplainRequest;
 import dev.boardwire.v1.ExplainResponse;
+import dev.boardwire.v1.GetBranchRequest;
+import dev.boardwire.v1.GetBranchResponse;
+import dev.boardwire.v1.GetRoleRequest;
+import dev.boardwire.v1.GetRoleResponse;
 import dev.boardwire.v1.Holding;
+import dev.boardwire.v1.ListBranchAncestorsRequest;
+import dev.boardwire.v1.ListBranchAncestorsResponse;
+import dev.boardwire.v1.ListBranchesRequest;
+import dev.boardwire.v1.ListBranchesResponse;
+import dev.boardwire.v1.ListGrantsRequest;
+import dev.boardwire.v1.ListGrantsResponse;
+import dev.boardwire.v1.ListHoldingsRequest;
+import dev.boardwire.v1.ListHoldingsResponse;
+import dev.boardwire.v1.ListPermissionsRequest;
+import dev.boardwire.v1.ListPermissionsResponse;
+import dev.boardwire.v1.ListRolesRequest;
+import dev.boardwire.v1.ListRolesResponse;
+import dev.boardwire.v1.LoadBranchTreeRequest;
+import dev.boardwire.v1.LoadBranchTreeResponse;
 import dev.boardwire.v1.Member;
+import dev.boardwire.v1.MoveBranchRequest;
+import dev.boardwire.v1.MoveBranchResponse;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.RestoreBranchRequest;
+import dev.boardwire.v1.RestoreBranchResponse;
 import dev.boardwire.v1.RoleServiceGrpc;
-import io.grpc.BindableService;
+import dev.boardwire.v1.UpdateBranchRequest;
+import dev.boardwire.v1.UpdateBranchResponse;
+import dev.boardwire.v1.UpdateRoleRequest;
+import dev.boardwire.v1.UpdateRoleResponse;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
 import org.jooq.impl.DSL;
 
 /** Serves branches and roles. The scopes tell which boards and tables exist. */
-public record OrganisationGrpcService(
-    WriteExecutor writer,
-    ReadExecutor reader,
-    Paginator pages,
-    ScopeLookup boards,
-    ScopeLookup tables) {
-  public BindableService branches() {
-    return new Methods(BranchServiceGrpc.getServiceDescriptor(), writer, reader)
-        .write(BranchServiceGrpc.getCreateBranchMethod(), BranchManager::create)
-        .get(
-            BranchServiceGrpc.getGetBranchMethod(),
-            (reading, request) -> reading.get(AccessStores.BRANCH, request.getBranchId()))
-        .list(
-            BranchServiceGrpc.getListBranchesMethod(),
-            (reading, request) ->
-                pages.list(
-                    reading,
-                    request,
-                    AccessStores.BRANCH,
-                    BranchManager.listedFor(reading, request)))
-        .listAll(BranchServiceGrpc.getListBranchAncestorsMethod(), BranchManager::ancestors)
-        .listAll(BranchServiceGrpc.getLoadBranchTreeMethod(), BranchManager::tree)
-        .write(BranchServiceGrpc.getUpdateBranchMethod(), BranchManager::update)
-        .write(BranchServiceGrpc.getMoveBranchMethod(), BranchManager::move)
-        .apply(BranchServiceGrpc.getDeleteBranchMethod(), BranchManager::delete)
-        .write(BranchServiceGrpc.getRestoreBranchMethod(), BranchManager::restore)
-        .apply(BranchServiceGrpc.getAssignBoardMethod(), this::assignBoard)
-        .apply(BranchServiceGrpc.getAssignTableMethod(), this::assignTable)
-        .list(
-            BranchServiceGrpc.getListHoldingsMethod(),
-            (reading, request) ->
-                pages.list(
-                    reading,
-                    request,
-                    AccessStores.HOLDING,
-                    HoldingManager.listedFor(reading, request)));
+public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, ScopeLookup tables)
+    implements RpcService {
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(BranchServiceGrpc.getCreateBranchMethod(), this::createBranch);
+    rpcs.read(BranchServiceGrpc.getGetBranchMethod(), this::getBranch);
+    rpcs.read(BranchServiceGrpc.getListBranchesMethod(), this::listBranches);
+    rpcs.read(BranchServiceGrpc.getListBranchAncestorsMethod(), this::listBranchAncestors);
+    rpcs.read(BranchServiceGrpc.getLoadBranchTreeMethod(), this::loadBranchTree);
+    rpcs.write(BranchServiceGrpc.getUpdateBranchMethod(), this::updateBranch);
+    rpcs.write(BranchServiceGrpc.getMoveBranchMethod(), this::moveBranch);
+    rpcs.writeVoid(BranchServiceGrpc.getDeleteBranchMethod(), BranchManager::delete);
+    rpcs.write(BranchServiceGrpc.getRestoreBranchMethod(), this::restoreBranch);
+    rpcs.writeVoid(BranchServiceGrpc.getAssignBoardMethod(), this::assignBoard);
+    rpcs.writeVoid(BranchServiceGrpc.getAssignTableMethod(), this::assignTable);
+    rpcs.read(BranchServiceGrpc.getListHoldingsMethod(), this::listHoldings);
+
+    rpcs.read(RoleServiceGrpc.getListPermissionsMethod(), this::listPermissions);
+    rpcs.write(RoleServiceGrpc.getCreatePermissionMethod(), this::createPermission);
+    rpcs.writeVoid(RoleServiceGrpc.getDeletePermissionMethod(), RoleManager::deletePermission);
+    rpcs.write(RoleServiceGrpc.getCreateRoleMethod(), this::createRole);
+    rpcs.read(RoleServiceGrpc.getGetRoleMethod(), this::getRole);
+    rpcs.read(RoleServiceGrpc.getListRolesMethod(), this::listRoles);
+    rpcs.write(RoleServiceGrpc.getUpdateRoleMethod(), this::updateRole);
+    rpcs.writeVoid(RoleServiceGrpc.getDeleteRoleMethod(), RoleManager::delete);
+    rpcs.write(RoleServiceGrpc.getCreateGrantMethod(), this::createGrant);
+    rpcs.read(RoleServiceGrpc.getListGrantsMethod(), this::listGrants);
+    rpcs.writeVoid(RoleServiceGrpc.getRevokeGrantMethod(), GrantManager::revoke);
+    rpcs.read(RoleServiceGrpc.getExplainMethod(), this::explain);
   }
 
-  public BindableService roles() {
-    return new Methods(RoleServiceGrpc.getServiceDescriptor(), writer, reader)
-        .listAll(
-            RoleServiceGrpc.getListPermissionsMethod(),
-            (reading, request) -> RoleManager.permissions(reading))
-        .write(RoleServiceGrpc.getCreatePermissionMethod(), RoleManager::createPermission)
-        .apply(RoleServiceGrpc.getDeletePermissionMethod(), RoleManager::deletePermission)
-        .write(RoleServiceGrpc.getCreateRoleMethod(), RoleManager::create)
-        .get(
-            RoleServiceGrpc.getGetRoleMethod(),
-            (reading, request) -> reading.get(AccessStores.ROLE, request.getRoleId()))
-        .list(
-            RoleServiceGrpc.getListRolesMethod(),
-            (reading, request) ->
-                pages.list(reading, request, AccessStores.ROLE, DSL.noCondition()))
-        .write(RoleServiceGrpc.getUpdateRoleMethod(), RoleManager::update)
-        .apply(RoleServiceGrpc.getDeleteRoleMethod(), RoleManager::delete)
-        .write(RoleServiceGrpc.getCreateGrantMethod(), GrantManager::create)
-        .list(
-            RoleServiceGrpc.getListGrantsMethod(),
-            (reading, request) ->
-                pages.list(
-                    reading, request, AccessStores.GRANT, GrantManager.listedFor(reading, request)))
-        .apply(RoleServiceGrpc.getRevokeGrantMethod(), GrantManager::revoke)
-        .read(RoleServiceGrpc.getExplainMethod(), this::explain);
+  private CreateBranchResponse createBranch(WriteContext change, CreateBranchRequest request) {
+    return CreateBranchResponse.newBuilder()
+        .setBranch(BranchManager.create(change, request))
+        .build();
+  }
+
+  private GetBranchResponse getBranch(ReadContext reading, GetBranchRequest request) {
+    return GetBranchResponse.newBuilder()
+        .setBranch(reading.get(AccessStores.BRANCH, request.getBranchId()))
+        .build();
+  }
+
+  private ListBranchesResponse listBranches(ReadContext reading, ListBranchesRequest request) {
+    var page =
+        pages.list(
+            reading, request, AccessStores.BRANCH, BranchManager.listedFor(reading, request));
+    return ListBranchesResponse.newBuilder()
+        .addAllBranches(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private ListBranchAncestorsResponse listBranchAncestors(
+      ReadContext reading, ListBranchAncestorsRequest request) {
+    return ListBranchAncestorsResponse.newBuilder()
+        .addAllBranches(BranchManager.ancestors(reading, request))
+        .build();
+  }
+
+  private LoadBranchTreeResponse loadBranchTree(
+      ReadContext reading, LoadBranchTreeRequest request) {
+    return LoadBranchTreeResponse.newBuilder()
+        .addAllRoots(BranchManager.tree(reading, request))
+        .build();
+  }
+
+  private UpdateBranchResponse updateBranch(WriteContext change, UpdateBranchRequest request) {
+    return UpdateBranchResponse.newBuilder()
+        .setBranch(BranchManager.update(change, request))
+        .build();
+  }
+
+  private MoveBranchResponse moveBranch(WriteContext change, MoveBranchRequest request) {
+    return MoveBranchResponse.newBuilder().setBranch(BranchManager.move(change, request)).build();
+  }
+
+  private RestoreBranchResponse restoreBranch(WriteContext change, RestoreBranchRequest request) {
+    return RestoreBranchResponse.newBuilder()
+        .setBranch(BranchManager.restore(change, request))
+        .build();
+  }
+
+  private ListHoldingsResponse listHoldings(ReadContext reading, ListHoldingsRequest request) {
+    var page =
+        pages.list(
+            reading, request, AccessStores.HOLDING, HoldingManager.listedFor(reading, request));
+    return ListHoldingsResponse.newBuilder()
+        .addAllHoldings(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private ListPermissionsResponse listPermissions(
+      ReadContext reading, ListPermissionsRequest request) {
+    return ListPermissionsResponse.newBuilder()
+        .addAllPermissions(RoleManager.permissions(reading))
+        .build();
+  }
+
+  private CreatePermissionResponse createPermission(
+      WriteContext change, CreatePermissionRequest request) {
+    return CreatePermissionResponse.newBuilder()
+        .setDefinition(RoleManager.createPermission(change, request))
+        .build();
+  }
+
+  private CreateRoleResponse createRole(WriteContext change, CreateRoleRequest request) {
+    return CreateRoleResponse.newBuilder().setRole(RoleManager.create(change, request)).build();
+  }
+
+  private GetRoleResponse getRole(ReadContext reading, GetRoleRequest request) {
+    return GetRoleResponse.newBuilder()
+        .setRole(reading.get(AccessStores.ROLE, request.getRoleId()))
+        .build();
+  }
+
+  private ListRolesResponse listRoles(ReadContext reading, ListRolesRequest request) {
+    var page = pages.list(reading, request, AccessStores.ROLE, DSL.noCondition());
+    return ListRolesResponse.newBuilder()
+        .addAllRoles(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private UpdateRoleResponse updateRole(WriteContext change, UpdateRoleRequest request) {
+    return UpdateRoleResponse.newBuilder().setRole(RoleManager.update(change, request)).build();
+  }
+
+  private CreateGrantResponse createGrant(WriteContext change, CreateGrantRequest request) {
+    return CreateGrantResponse.newBuilder().setGrant(GrantManager.create(change, request)).build();
+  }
+
+  private ListGrantsResponse listGrants(ReadContext reading, ListGrantsRequest request) {
+    var page =
+        pages.list(reading, request, AccessStores.GRANT, GrantManager.listedFor(reading, request));
+    return ListGrantsResponse.newBuilder()
+        .addAllGrants(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
   private void assignBoard(WriteContext change, AssignBoardRequest request) {

@@ -4,8 +4,9 @@ import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 import static dev.boardwire.server.platform.schema.Tables.BOARD_VIEWS;
 
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.GetPreferencesRequest;
 import dev.boardwire.v1.GetPreferencesResponse;
 import dev.boardwire.v1.Permission;
@@ -14,34 +15,28 @@ import dev.boardwire.v1.UpdateDefaultPreferencesRequest;
 import dev.boardwire.v1.UpdateDefaultPreferencesResponse;
 import dev.boardwire.v1.UpdatePreferencesRequest;
 import dev.boardwire.v1.UpdatePreferencesResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.List;
 
 /** Serves preferences. */
-public final class PreferenceGrpcService extends PreferenceServiceGrpc.PreferenceServiceImplBase {
+public final class PreferenceGrpcService implements RpcService {
   private static final int RECENT_BOARDS = 10;
 
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
-
-  public PreferenceGrpcService(WriteExecutor writer, ReadExecutor reader) {
-    this.writer = writer;
-    this.reader = reader;
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(PreferenceServiceGrpc.getGetPreferencesMethod(), this::getPreferences);
+    rpcs.write(PreferenceServiceGrpc.getUpdatePreferencesMethod(), this::updatePreferences);
+    rpcs.write(
+        PreferenceServiceGrpc.getUpdateDefaultPreferencesMethod(), this::updateDefaultPreferences);
   }
 
-  @Override
-  public void getPreferences(
-      GetPreferencesRequest request, StreamObserver<GetPreferencesResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GetPreferencesResponse.newBuilder()
-                .setPreferences(PreferenceManager.mergedFor(reading, reading.caller().memberId()))
-                .setOwn(PreferenceManager.ownOf(reading, reading.caller().memberId()))
-                .setDefaults(PreferenceManager.withPresets(PreferenceManager.defaults(reading)))
-                .addAllRecentBoardIds(recentBoardIds(reading))
-                .setRevision(reading.revision())
-                .build());
+  private GetPreferencesResponse getPreferences(
+      ReadContext reading, GetPreferencesRequest request) {
+    return GetPreferencesResponse.newBuilder()
+        .setPreferences(PreferenceManager.mergedFor(reading, reading.caller().memberId()))
+        .setOwn(PreferenceManager.ownOf(reading, reading.caller().memberId()))
+        .setDefaults(PreferenceManager.withPresets(PreferenceManager.defaults(reading)))
+        .addAllRecentBoardIds(recentBoardIds(reading))
+        .build();
   }
 
   private static List<String> recentBoardIds(ReadContext reading) {
@@ -61,32 +56,18 @@ public final class PreferenceGrpcService extends PreferenceServiceGrpc.Preferenc
         .fetch(BOARDS.ID);
   }
 
-  @Override
-  public void updatePreferences(
-      UpdatePreferencesRequest request, StreamObserver<UpdatePreferencesResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          PreferenceManager.updateOwn(change, request.getPreferences(), request.getUpdateMask());
-          return UpdatePreferencesResponse.newBuilder()
-              .setPreferences(PreferenceManager.mergedFor(change, change.caller().memberId()))
-              .setRevision(change.revision())
-              .build();
-        });
+  private UpdatePreferencesResponse updatePreferences(
+      WriteContext change, UpdatePreferencesRequest request) {
+    PreferenceManager.updateOwn(change, request.getPreferences(), request.getUpdateMask());
+    return UpdatePreferencesResponse.newBuilder()
+        .setPreferences(PreferenceManager.mergedFor(change, change.caller().memberId()))
+        .build();
   }
 
-  @Override
-  public void updateDefaultPreferences(
-      UpdateDefaultPreferencesRequest request,
-      StreamObserver<UpdateDefaultPreferencesResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateDefaultPreferencesResponse.newBuilder()
-                .setDefaults(PreferenceManager.updateDefaults(change, request))
-                .setRevision(change.revision())
-                .build());
+  private UpdateDefaultPreferencesResponse updateDefaultPreferences(
+      WriteContext change, UpdateDefaultPreferencesRequest request) {
+    return UpdateDefaultPreferencesResponse.newBuilder()
+        .setDefaults(PreferenceManager.updateDefaults(change, request))
+        .build();
   }
 }

@@ -3,7 +3,6 @@ package dev.boardwire.server.access.rights;
 import static dev.boardwire.server.platform.schema.Tables.MEMBERSHIPS;
 
 import dev.boardwire.server.access.AccessStores;
-import dev.boardwire.server.access.tokens.TokenManager;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
 import dev.boardwire.server.platform.Refusal;
@@ -104,7 +103,7 @@ public final class DelegationRules {
     }
     boolean isPlain = role == WorkspaceRole.WORKSPACE_ROLE_MEMBER;
     if (withCredential || !isPlain) {
-      TokenManager.requireUnlimited(
+      AccessChecks.requireUnlimited(
           reading, withCredential ? "let a new person in" : "make or change admins or auditors");
     }
     MemberPermissions own = TokenRights.of(reading).standing().lastingUntil(Instant.MAX);

@@ -2,7 +2,6 @@ package dev.boardwire.server.access.rights;
 
 import com.google.common.collect.Maps;
 import dev.boardwire.server.access.AccessStores;
-import dev.boardwire.server.access.members.WorkspaceManager;
 import dev.boardwire.server.engine.read.Authorizer;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
@@ -27,8 +26,6 @@ import org.jooq.impl.DSL;
  * and read under the caller's own lock or snapshot, so nothing here is ever stale, on any node.
  */
 public final class RightsCache implements Authorizer {
-  public static final String ROLES = "roles";
-  public static final String BRANCHES = "branches";
 
   private static final int MOST_WEIGHT = 300_000;
   private static final Rights UNLIMITED =
@@ -52,7 +49,7 @@ public final class RightsCache implements Authorizer {
           rights -> rights.standing().memberships().size() + rights.standing().grants().size());
   private final StampedCache<PersistentMap<Role>> roles =
       new StampedCache<>(
-          ROLES,
+          AccessStores.ROLES_CACHE,
           MOST_WEIGHT,
           all ->
               all.entries().values().stream()
@@ -60,7 +57,9 @@ public final class RightsCache implements Authorizer {
                   .sum());
   private final StampedCache<BranchTree> trees =
       new StampedCache<>(
-          BRANCHES, MOST_WEIGHT, tree -> tree.branchIds().size() + tree.heldIds().size());
+          AccessStores.BRANCHES_CACHE,
+          MOST_WEIGHT,
+          tree -> tree.branchIds().size() + tree.heldIds().size());
 
   static RightsCache of(ReadContext reading) {
     return (RightsCache) reading.guard();
@@ -86,7 +85,7 @@ public final class RightsCache implements Authorizer {
             ? Token.newBuilder().setId(caller.tokenId()).setMemberId(caller.memberId()).build()
             : reading.find(AccessStores.TOKEN, caller.tokenId()).orElseThrow(Refusal::invalidToken);
     Member member = reading.get(AccessStores.MEMBER, token.getMemberId());
-    if (member.getDeactivated() || WorkspaceManager.isDeleted(reading)) {
+    if (member.getDeactivated() || AccessChecks.isDeleted(reading)) {
       throw Refusal.invalidToken();
     }
     return new TokenRights(token, MemberPermissions.of(reading, member));
@@ -95,7 +94,7 @@ public final class RightsCache implements Authorizer {
   PersistentMap<Role> rolesOf(ReadContext reading) {
     return roles.get(
         reading.workspaceId(),
-        reading.stampOf(ROLES),
+        reading.stampOf(AccessStores.ROLES_CACHE),
         () ->
             new PersistentMap<>(
                 Maps.uniqueIndex(reading.list(AccessStores.ROLE, DSL.noCondition()), Role::getId)));
@@ -103,12 +102,14 @@ public final class RightsCache implements Authorizer {
 
   BranchTree treeOf(ReadContext reading) {
     return trees.get(
-        reading.workspaceId(), reading.stampOf(BRANCHES), () -> BranchTree.load(reading));
+        reading.workspaceId(),
+        reading.stampOf(AccessStores.BRANCHES_CACHE),
+        () -> BranchTree.load(reading));
   }
 
   /** Takes the tree as a change has just left it. If that is rolled back, so is its stamp. */
   void keepTree(WriteContext change, BranchTree tree) {
-    trees.put(change.workspaceId(), change.stampOf(BRANCHES), tree);
+    trees.put(change.workspaceId(), change.stampOf(AccessStores.BRANCHES_CACHE), tree);
   }
 
   public void clear() {

@@ -4,6 +4,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_WORKSPACE;
 
+import dev.boardwire.server.engine.log.ResourceTraits;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
 import dev.boardwire.server.platform.Refusal;
@@ -150,28 +151,17 @@ final class TokenRights implements Rights {
         && allows(Permission.PERMISSION_READ_SESSIONS)) {
       return true;
     }
-    return switch (resource.getKindCase()) {
-      case MEMBER,
-          WORKSPACE,
-          CHANNEL,
-          GRID,
-          VIEW,
-          DEFAULT_VIEW,
-          BOARD_TEMPLATE,
-          PREFERENCE_SET,
-          BRANCH,
-          ROLE,
-          PERMISSION,
-          GRANT,
-          ACTIVITY ->
-          allows(PERMISSION_READ_WORKSPACE);
-      case AUTHORIZATION ->
+    return switch (ResourceTraits.of(resource.getKindCase()).audience()) {
+      case WORKSPACE -> allows(PERMISSION_READ_WORKSPACE);
+      // Here an event of a scope's kind has named no board or table.
+      case AUDITORS, SCOPE -> allows(Permission.PERMISSION_AUDIT);
+      case AUTHORIZATION_PARTIES ->
           AuthorizationAudience.includes(this, token.getMemberId(), resource.getAuthorization());
-      case EXPORT ->
+      case EXPORT_OWNER ->
           (standing.isMine(resource.getExport().getOwnerId())
                   && allows(Permission.PERMISSION_EXPORT))
               || allows(Permission.PERMISSION_AUDIT);
-      default ->
+      case TOKEN_OWNER ->
           allows(
               standing.isMine(resource.getToken().getMemberId())
                   ? Permission.PERMISSION_MANAGE_OWN_ACCOUNT

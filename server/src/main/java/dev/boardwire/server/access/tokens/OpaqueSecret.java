@@ -10,14 +10,14 @@ import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.server.platform.secrets.KeyRing;
 import dev.boardwire.v1.Workspace;
-import io.grpc.stub.StreamObserver;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
 import org.jooq.DSLContext;
 
 /**
@@ -52,24 +52,22 @@ public record OpaqueSecret(String workspaceId, String ownerId, String text) {
   }
 
   /**
-   * Answers with a command's result and this secret, which is added after the result has been
-   * remembered. A repeat gets none, since its result is about another secret's owner.
+   * Runs the command that stores this secret, and then adds the secret to its response, so that the
+   * remembered response lacks it. A retry gets none, since its response is about an earlier secret.
    */
-  public <R extends Message> void reply(
+  public <R extends Message> CompletableFuture<R> submit(
       WriteExecutor writer,
+      Caller caller,
       Message request,
-      StreamObserver<R> responses,
-      String field,
-      Command<R> command) {
-    Responses.reply(
-        responses,
-        writer
-            .submit(Caller.current(), request, command)
-            .thenApply(
-                response ->
-                    isFor((Message) response.getField(ProtoFields.of(response).get(0)))
-                        ? ProtoFields.edit(response, whole -> ProtoFields.set(whole, field, text))
-                        : response));
+      Command<R> command,
+      UnaryOperator<R> withSecret) {
+    return writer
+        .submit(caller, request, command)
+        .thenApply(
+            response ->
+                isFor((Message) response.getField(ProtoFields.of(response).get(0)))
+                    ? withSecret.apply(response)
+                    : response);
   }
 
   private boolean isFor(Message made) {

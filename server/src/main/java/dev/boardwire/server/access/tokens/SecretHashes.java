@@ -20,7 +20,7 @@ public final class SecretHashes {
 
   public static void put(WriteContext change, String ownerId, String hash) {
     change
-        .writeSql()
+        .sql()
         .insertInto(SECRET_HASHES)
         .set(SECRET_HASHES.WORKSPACE_ID, change.workspaceId())
         .set(SECRET_HASHES.OWNER_ID, ownerId)
@@ -32,7 +32,7 @@ public final class SecretHashes {
   }
 
   public static void remove(WriteContext change, String ownerId) {
-    change.writeSql().deleteFrom(SECRET_HASHES).where(row(change.workspaceId(), ownerId)).execute();
+    change.sql().deleteFrom(SECRET_HASHES).where(row(change.workspaceId(), ownerId)).execute();
   }
 
   private static Condition row(String workspaceId, String ownerId) {

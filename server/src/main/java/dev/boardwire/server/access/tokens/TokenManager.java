@@ -5,6 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.TOKEN_USES;
 import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.access.rights.DelegationRules;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -45,7 +46,7 @@ public final class TokenManager {
   /** Makes the API token that a caller asked for. */
   static Token create(WriteContext change, Token given, OpaqueSecret secret) {
     Texts.require("token.name", given.getName());
-    requireUnlimited(change, "make tokens");
+    AccessChecks.requireUnlimited(change, "make tokens");
     String ownId = change.caller().memberId();
     String memberId = given.getMemberId().isEmpty() ? ownId : given.getMemberId();
     if (!memberId.equals(ownId)) {
@@ -66,7 +67,7 @@ public final class TokenManager {
 
   static Token impersonate(WriteContext change, ImpersonateRequest request, OpaqueSecret secret) {
     Member member = change.get(AccessStores.MEMBER, request.getMemberId());
-    requireUnlimited(change, "impersonate");
+    AccessChecks.requireUnlimited(change, "impersonate");
     Texts.require("reason", request.getReason());
     if (member.getDeactivated() || member.getId().equals(change.caller().memberId())) {
       throw Refusal.invalid("member_id", "must be another member, and not a deactivated one");
@@ -87,18 +88,6 @@ public final class TokenManager {
     return token;
   }
 
-  /** A limited token must not be a way to a credential without its limits. */
-  public static void requireUnlimited(ReadContext reading, String action) {
-    Token own = reading.get(AccessStores.TOKEN, reading.caller().tokenId());
-    if (!own.getImpersonatorId().isEmpty()) {
-      throw Refusal.denied("An impersonator cannot " + action);
-    }
-    boolean expires = own.hasExpireTime() && own.getKind() != TokenKind.TOKEN_KIND_SIGN_IN;
-    if (own.getPermissionsCount() > 0 || own.getBoardIdsCount() > 0 || expires) {
-      throw Refusal.denied("A token with a scope or an expiry cannot " + action);
-    }
-  }
-
   @CanIgnoreReturnValue
   public static Token issue(WriteContext change, Token.Builder draft, OpaqueSecret secret) {
     Token token = add(change, draft.setId(secret.ownerId()).build());
@@ -109,7 +98,7 @@ public final class TokenManager {
   static Token add(WriteContext change, Token draft) {
     Token token = change.create(AccessStores.TOKEN, "", draft);
     change
-        .writeSql()
+        .sql()
         .insertInto(TOKEN_USES)
         .set(TOKEN_USES.WORKSPACE_ID, change.workspaceId())
         .set(TOKEN_USES.TOKEN_ID, token.getId())

@@ -9,18 +9,17 @@ import dev.boardwire.server.asking.channels.connector.ChannelSender;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelServiceGrpc;
 import dev.boardwire.v1.CreateChannelRequest;
 import dev.boardwire.v1.CreateChannelResponse;
-import dev.boardwire.v1.DeleteChannelRequest;
-import dev.boardwire.v1.DeleteChannelResponse;
 import dev.boardwire.v1.GetChannelRequest;
 import dev.boardwire.v1.GetChannelResponse;
 import dev.boardwire.v1.ListChannelsRequest;
@@ -30,17 +29,15 @@ import dev.boardwire.v1.TestChannelRequest;
 import dev.boardwire.v1.TestChannelResponse;
 import dev.boardwire.v1.UpdateChannelRequest;
 import dev.boardwire.v1.UpdateChannelResponse;
-import io.grpc.stub.StreamObserver;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /** Serves channels. */
-public final class ChannelGrpcService extends ChannelServiceGrpc.ChannelServiceImplBase
-    implements AutoCloseable {
+public final class ChannelGrpcService implements RpcService, AutoCloseable {
   private record Probe(ChannelSender line, ChannelMessage letter) {}
 
-  private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final Paginator pages;
   private final ChannelManager channels;
@@ -49,12 +46,11 @@ public final class ChannelGrpcService extends ChannelServiceGrpc.ChannelServiceI
 
   /** A webhook that replies to a probe does so at the address given here. */
   public ChannelGrpcService(
-      WriteExecutor writer,
       ReadExecutor reader,
       Paginator pages,
       ChannelManager channels,
       Supplier<String> probeResponseUrl) {
-    this.writer = writer;
+
     this.reader = reader;
     this.pages = pages;
     this.channels = channels;
@@ -62,82 +58,46 @@ public final class ChannelGrpcService extends ChannelServiceGrpc.ChannelServiceI
   }
 
   @Override
-  public void createChannel(
-      CreateChannelRequest request, StreamObserver<CreateChannelResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            CreateChannelResponse.newBuilder()
-                .setChannel(channels.create(change, request))
-                .setRevision(change.revision())
-                .build());
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(ChannelServiceGrpc.getCreateChannelMethod(), this::createChannel);
+    rpcs.read(ChannelServiceGrpc.getGetChannelMethod(), this::getChannel);
+    rpcs.read(ChannelServiceGrpc.getListChannelsMethod(), this::listChannels);
+    rpcs.write(ChannelServiceGrpc.getUpdateChannelMethod(), this::updateChannel);
+    rpcs.writeVoid(ChannelServiceGrpc.getDeleteChannelMethod(), channels::delete);
+    rpcs.async(ChannelServiceGrpc.getTestChannelMethod(), this::testChannel);
   }
 
-  @Override
-  public void getChannel(GetChannelRequest request, StreamObserver<GetChannelResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GetChannelResponse.newBuilder()
-                .setChannel(ChannelManager.get(reading, request.getChannelId()))
-                .setRevision(reading.revision())
-                .build());
+  private CreateChannelResponse createChannel(WriteContext change, CreateChannelRequest request) {
+    return CreateChannelResponse.newBuilder().setChannel(channels.create(change, request)).build();
   }
 
-  @Override
-  public void listChannels(
-      ListChannelsRequest request, StreamObserver<ListChannelsResponse> responses) {
+  private GetChannelResponse getChannel(ReadContext reading, GetChannelRequest request) {
+    return GetChannelResponse.newBuilder()
+        .setChannel(ChannelManager.get(reading, request.getChannelId()))
+        .build();
+  }
+
+  private ListChannelsResponse listChannels(ReadContext reading, ListChannelsRequest request) {
     Condition tagged =
         request.getTag().isEmpty()
             ? DSL.noCondition()
             : DSL.val(request.getTag()).eq(DSL.any(CHANNELS.TAGS));
-    reader.reply(
-        responses,
-        reading -> {
-          var page =
-              pages.list(reading, request, ChannelManager.CHANNEL, tagged, CHANNELS.CREATE_TIME);
-          return ListChannelsResponse.newBuilder()
-              .addAllChannels(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+    var page = pages.list(reading, request, ChannelManager.CHANNEL, tagged, CHANNELS.CREATE_TIME);
+    return ListChannelsResponse.newBuilder()
+        .addAllChannels(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void updateChannel(
-      UpdateChannelRequest request, StreamObserver<UpdateChannelResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateChannelResponse.newBuilder()
-                .setChannel(channels.update(change, request))
-                .setRevision(change.revision())
-                .build());
+  private UpdateChannelResponse updateChannel(WriteContext change, UpdateChannelRequest request) {
+    return UpdateChannelResponse.newBuilder().setChannel(channels.update(change, request)).build();
   }
 
-  @Override
-  public void deleteChannel(
-      DeleteChannelRequest request, StreamObserver<DeleteChannelResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          channels.delete(change, request);
-          return DeleteChannelResponse.newBuilder().setRevision(change.revision()).build();
-        });
-  }
-
-  @Override
-  public void testChannel(
-      TestChannelRequest request, StreamObserver<TestChannelResponse> responses) {
-    Responses.reply(
-        responses,
-        reader
-            .submit(Caller.current(), reading -> prepare(reading, request))
-            .thenCompose(probe -> probes.submit(() -> send(probe))));
+  private CompletableFuture<TestChannelResponse> testChannel(
+      Caller caller, TestChannelRequest request) {
+    return reader
+        .submit(caller, reading -> prepare(reading, request))
+        .thenCompose(probe -> probes.submit(() -> send(probe)));
   }
 
   private Probe prepare(ReadContext reading, TestChannelRequest request) {

@@ -1,7 +1,7 @@
 package dev.boardwire.server.asking.delivery;
 
 import com.google.protobuf.InvalidProtocolBufferException;
-import dev.boardwire.server.access.members.WorkspaceManager;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.channels.connector.ChannelSender;
@@ -160,7 +160,7 @@ public final class DeliveryTask implements TaskHandler {
         isQuestion(delivery)
             ? SessionManager.takesReplies(reading, session) && !waiting.isEmpty()
             : !entry.getId().isEmpty();
-    if (!isWanted || WorkspaceManager.isDeleted(reading)) {
+    if (!isWanted || AccessChecks.isDeleted(reading)) {
       return Optional.empty();
     }
     ChannelSender line = channels.connect(reading, recipient.getChannelId()).orElse(null);

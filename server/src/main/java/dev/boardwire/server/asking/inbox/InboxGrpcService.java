@@ -11,11 +11,11 @@ import dev.boardwire.server.engine.feed.WatchOpener;
 import dev.boardwire.server.engine.feed.WatchScope;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.v1.DeleteInboxItemRequest;
-import dev.boardwire.v1.DeleteInboxItemResponse;
 import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.InboxServiceGrpc;
 import dev.boardwire.v1.ListInboxItemsRequest;
@@ -28,23 +28,16 @@ import io.grpc.stub.StreamObserver;
 import java.util.Optional;
 
 /** Serves each caller their own inbox. This is the only call that shows anyone a reply link. */
-public final class InboxGrpcService extends InboxServiceGrpc.InboxServiceImplBase {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
+public final class InboxGrpcService implements RpcService {
+
   private final Paginator pages;
   private final WatchOpener watches;
   private final ReplyLinks links;
   private final BoardOperations workflow;
 
   public InboxGrpcService(
-      WriteExecutor writer,
-      ReadExecutor reader,
-      Paginator pages,
-      WatchOpener watches,
-      ReplyLinks links,
-      BoardOperations workflow) {
-    this.writer = writer;
-    this.reader = reader;
+      Paginator pages, WatchOpener watches, ReplyLinks links, BoardOperations workflow) {
+
     this.pages = pages;
     this.watches = watches;
     this.links = links;
@@ -52,25 +45,26 @@ public final class InboxGrpcService extends InboxServiceGrpc.InboxServiceImplBas
   }
 
   @Override
-  public void listInboxItems(
-      ListInboxItemsRequest request, StreamObserver<ListInboxItemsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page =
-              pages.listFilled(
-                  reading,
-                  request,
-                  SessionStores.INBOX_ITEM,
-                  INBOX_ITEMS.MEMBER_ID.eq(reading.caller().memberId()),
-                  item -> fill(reading, item),
-                  INBOX_ITEMS.REVISION);
-          return ListInboxItemsResponse.newBuilder()
-              .addAllItems(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(InboxServiceGrpc.getListInboxItemsMethod(), this::listInboxItems);
+    rpcs.stream(InboxServiceGrpc.getWatchInboxMethod(), this::watchInbox);
+    rpcs.writeVoid(InboxServiceGrpc.getDeleteInboxItemMethod(), this::deleteInboxItem);
+  }
+
+  private ListInboxItemsResponse listInboxItems(
+      ReadContext reading, ListInboxItemsRequest request) {
+    var page =
+        pages.listFilled(
+            reading,
+            request,
+            SessionStores.INBOX_ITEM,
+            INBOX_ITEMS.MEMBER_ID.eq(reading.caller().memberId()),
+            item -> fill(reading, item),
+            INBOX_ITEMS.REVISION);
+    return ListInboxItemsResponse.newBuilder()
+        .addAllItems(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
   private Optional<InboxItem> fill(ReadContext reading, InboxItem item) {
@@ -87,8 +81,7 @@ public final class InboxGrpcService extends InboxServiceGrpc.InboxServiceImplBas
         : Optional.of(InboxProjection.withSession(item, session, links, reading.workspaceId()));
   }
 
-  @Override
-  public void watchInbox(WatchInboxRequest request, StreamObserver<WatchInboxResponse> responses) {
+  private void watchInbox(WatchInboxRequest request, StreamObserver<WatchInboxResponse> responses) {
     watches.open(
         responses,
         reading -> {
@@ -100,25 +93,17 @@ public final class InboxGrpcService extends InboxServiceGrpc.InboxServiceImplBas
         });
   }
 
-  @Override
-  public void deleteInboxItem(
-      DeleteInboxItemRequest request, StreamObserver<DeleteInboxItemResponse> responses) {
+  private void deleteInboxItem(WriteContext change, DeleteInboxItemRequest request) {
     String id = request.getInboxItemId();
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          InboxItem item =
-              change
-                  .find(SessionStores.INBOX_ITEM, id)
-                  .filter(found -> found.getMemberId().equals(change.caller().memberId()))
-                  .orElseThrow(() -> Refusal.notFound("inbox item", id));
-          if (!item.getSessionId().isEmpty()) {
-            throw Refusal.invalid(
-                "inbox_item_id", "is a question, which leaves once it is answered or settled");
-          }
-          InboxUpdater.remove(change, id);
-          return DeleteInboxItemResponse.newBuilder().setRevision(change.revision()).build();
-        });
+    InboxItem item =
+        change
+            .find(SessionStores.INBOX_ITEM, id)
+            .filter(found -> found.getMemberId().equals(change.caller().memberId()))
+            .orElseThrow(() -> Refusal.notFound("inbox item", id));
+    if (!item.getSessionId().isEmpty()) {
+      throw Refusal.invalid(
+          "inbox_item_id", "is a question, which leaves once it is answered or settled");
+    }
+    InboxUpdater.remove(change, id);
   }
 }

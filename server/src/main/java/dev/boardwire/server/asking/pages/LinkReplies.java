@@ -2,7 +2,7 @@ package dev.boardwire.server.asking.pages;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.members.MemberManager;
-import dev.boardwire.server.access.members.WorkspaceManager;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyOrigin;
 import dev.boardwire.server.asking.sessions.SessionServices;
@@ -39,7 +39,7 @@ public final class LinkReplies {
                 link.sessionId(),
                 (reading, session) -> {
                   // After a restore, a link can be newer than its session's recipients.
-                  if (WorkspaceManager.isDeleted(reading)
+                  if (AccessChecks.isDeleted(reading)
                       || link.recipient() >= session.getRecipientsCount()) {
                     throw unknownLink();
                   }

@@ -6,8 +6,8 @@ import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
 
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.trash.PurgeTask;
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Sql;
@@ -86,12 +86,12 @@ public final class SessionErasure implements PurgeTask.Copies {
     Set<String> subjectIds =
         new HashSet<>(change.firstIds(SessionStores.ENTRY, ofSession, Limits.PAGE_ITEMS));
     subjectIds.add(session.getId());
-    if (ChangeLog.blank(change, subjectIds)) {
+    if (LogRedactor.blank(change, subjectIds)) {
       return;
     }
     int deleted =
         change
-            .writeSql()
+            .sql()
             .deleteFrom(SESSION_ENTRIES)
             .where(SessionStores.ENTRY.in(change), Sql.isAnyOf(SESSION_ENTRIES.ID, subjectIds))
             .execute();

@@ -8,13 +8,11 @@ import dev.boardwire.server.engine.feed.WatchOpener;
 import dev.boardwire.server.engine.feed.WatchScope;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
-import dev.boardwire.v1.AnswerSessionRequest;
-import dev.boardwire.v1.AnswerSessionResponse;
 import dev.boardwire.v1.AwaitSessionRequest;
 import dev.boardwire.v1.AwaitSessionResponse;
 import dev.boardwire.v1.CancelSessionRequest;
@@ -25,8 +23,6 @@ import dev.boardwire.v1.ListSessionEntriesRequest;
 import dev.boardwire.v1.ListSessionEntriesResponse;
 import dev.boardwire.v1.ListSessionsRequest;
 import dev.boardwire.v1.ListSessionsResponse;
-import dev.boardwire.v1.OpenSessionRequest;
-import dev.boardwire.v1.OpenSessionResponse;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.ReprocessSessionResponse;
@@ -34,72 +30,65 @@ import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionServiceGrpc;
 import dev.boardwire.v1.SessionState;
 import io.grpc.stub.StreamObserver;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
 
 /** Serves sessions. */
-public final class SessionGrpcService extends SessionServiceGrpc.SessionServiceImplBase {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
+public final class SessionGrpcService implements RpcService {
+
   private final Paginator pages;
   private final WatchOpener watches;
   private final SessionServices desk;
 
-  public SessionGrpcService(
-      WriteExecutor writer,
-      ReadExecutor reader,
-      Paginator pages,
-      WatchOpener watches,
-      SessionServices desk) {
-    this.writer = writer;
-    this.reader = reader;
+  public SessionGrpcService(Paginator pages, WatchOpener watches, SessionServices desk) {
+
     this.pages = pages;
     this.watches = watches;
     this.desk = desk;
   }
 
   @Override
-  public void openSession(
-      OpenSessionRequest request, StreamObserver<OpenSessionResponse> responses) {
-    Responses.reply(responses, desk.openings().submit(Caller.current(), request));
+  public void register(RpcRegistry rpcs) {
+    rpcs.preparedWrite(SessionServiceGrpc.getOpenSessionMethod(), desk.openings()::prepare);
+    rpcs.async(SessionServiceGrpc.getGetSessionMethod(), this::getSession);
+    rpcs.read(SessionServiceGrpc.getListSessionsMethod(), this::listSessions);
+    rpcs.stream(SessionServiceGrpc.getAwaitSessionMethod(), this::awaitSession);
+    rpcs.async(
+        SessionServiceGrpc.getAnswerSessionMethod(),
+        (caller, request) -> desk.answers().submit(caller, request, ReplyOrigin.CALLER));
+    rpcs.write(SessionServiceGrpc.getCancelSessionMethod(), this::cancelSession);
+    rpcs.write(SessionServiceGrpc.getReprocessSessionMethod(), this::reprocessSession);
+    rpcs.read(SessionServiceGrpc.getListSessionEntriesMethod(), this::listSessionEntries);
   }
 
-  @Override
-  public void getSession(GetSessionRequest request, StreamObserver<GetSessionResponse> responses) {
-    Responses.reply(
-        responses,
-        desk.deadlines()
-            .read(
-                Caller.current(),
-                request.getSessionId(),
-                (reading, session) ->
-                    GetSessionResponse.newBuilder()
-                        .setSession(session)
-                        .setRevision(reading.revision())
-                        .build()));
+  private CompletableFuture<GetSessionResponse> getSession(
+      Caller caller, GetSessionRequest request) {
+    return desk.deadlines()
+        .read(
+            caller,
+            request.getSessionId(),
+            (reading, session) ->
+                GetSessionResponse.newBuilder()
+                    .setSession(session)
+                    .setRevision(reading.revision())
+                    .build());
   }
 
-  @Override
-  public void listSessions(
-      ListSessionsRequest request, StreamObserver<ListSessionsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page =
-              pages.list(
-                  reading,
-                  request,
-                  SessionStores.SESSION,
-                  filterOf(request).and(visibleTo(reading)),
-                  SESSIONS.CREATE_TIME);
-          return ListSessionsResponse.newBuilder()
-              .addAllSessions(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private ListSessionsResponse listSessions(ReadContext reading, ListSessionsRequest request) {
+    var page =
+        pages.list(
+            reading,
+            request,
+            SessionStores.SESSION,
+            filterOf(request).and(visibleTo(reading)),
+            SESSIONS.CREATE_TIME);
+    return ListSessionsResponse.newBuilder()
+        .addAllSessions(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
   private static Condition visibleTo(ReadContext reading) {
@@ -145,8 +134,7 @@ public final class SessionGrpcService extends SessionServiceGrpc.SessionServiceI
     return DSL.condition("{0} @> array[{1}]::varchar[]", column, DSL.val(value));
   }
 
-  @Override
-  public void awaitSession(
+  private void awaitSession(
       AwaitSessionRequest request, StreamObserver<AwaitSessionResponse> responses) {
     String id = request.getSessionId();
     watches.open(
@@ -158,66 +146,39 @@ public final class SessionGrpcService extends SessionServiceGrpc.SessionServiceI
                 new SessionProjection(SessionManager.get(reading, id))));
   }
 
-  @Override
-  public void answerSession(
-      AnswerSessionRequest request, StreamObserver<AnswerSessionResponse> responses) {
-    Responses.reply(
-        responses, desk.answers().submit(Caller.current(), request, ReplyOrigin.CALLER));
+  private CancelSessionResponse cancelSession(WriteContext change, CancelSessionRequest request) {
+    Session session = SessionManager.getOwn(change, request.getSessionId());
+    if (!session.getGateId().isEmpty() && SessionManager.isOpen(session)) {
+      throw Refusal.denied(
+          "A gate opened this session. Move its card out of the gate to cancel it");
+    }
+    return CancelSessionResponse.newBuilder()
+        .setSession(desk.sessions().cancel(change, session, request.getReason()))
+        .build();
   }
 
-  @Override
-  public void cancelSession(
-      CancelSessionRequest request, StreamObserver<CancelSessionResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          Session session = SessionManager.getOwn(change, request.getSessionId());
-          if (!session.getGateId().isEmpty() && SessionManager.isOpen(session)) {
-            throw Refusal.denied(
-                "A gate opened this session. Move its card out of the gate to cancel it");
-          }
-          return CancelSessionResponse.newBuilder()
-              .setSession(desk.sessions().cancel(change, session, request.getReason()))
-              .setRevision(change.revision())
-              .build();
-        });
+  private ReprocessSessionResponse reprocessSession(
+      WriteContext change, ReprocessSessionRequest request) {
+    return ReprocessSessionResponse.newBuilder()
+        .setSession(
+            desk.sessions()
+                .reprocess(change, SessionManager.getOwn(change, request.getSessionId())))
+        .build();
   }
 
-  @Override
-  public void reprocessSession(
-      ReprocessSessionRequest request, StreamObserver<ReprocessSessionResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            ReprocessSessionResponse.newBuilder()
-                .setSession(
-                    desk.sessions()
-                        .reprocess(change, SessionManager.getOwn(change, request.getSessionId())))
-                .setRevision(change.revision())
-                .build());
-  }
-
-  @Override
-  public void listSessionEntries(
-      ListSessionEntriesRequest request, StreamObserver<ListSessionEntriesResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page =
-              pages.list(
-                  reading,
-                  request,
-                  SessionStores.ENTRY,
-                  SESSION_ENTRIES.SESSION_ID.eq(
-                      SessionManager.get(reading, request.getSessionId()).getId()),
-                  SESSION_ENTRIES.REVISION);
-          return ListSessionEntriesResponse.newBuilder()
-              .addAllEntries(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private ListSessionEntriesResponse listSessionEntries(
+      ReadContext reading, ListSessionEntriesRequest request) {
+    var page =
+        pages.list(
+            reading,
+            request,
+            SessionStores.ENTRY,
+            SESSION_ENTRIES.SESSION_ID.eq(
+                SessionManager.get(reading, request.getSessionId()).getId()),
+            SESSION_ENTRIES.REVISION);
+    return ListSessionEntriesResponse.newBuilder()
+        .addAllEntries(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 }

@@ -5,6 +5,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.formats.ReplyFormats;
 import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
@@ -61,28 +62,26 @@ public final class SessionOpener {
     this.workflow = workflow;
   }
 
-  CompletableFuture<OpenSessionResponse> submit(Caller caller, OpenSessionRequest request) {
+  /** Checks a question outside the lock, and returns the command that opens it. */
+  CompletableFuture<Command<OpenSessionResponse>> prepare(
+      Caller caller, OpenSessionRequest request) {
     Terms terms = request.getTerms();
     boolean isQuick =
         !request.hasTemplate()
             && ReplyFormats.isQuick(terms.getReplyFormat(), terms.getDefaultAnswer());
     return judges
         .run(caller, isQuick, () -> prepare(request))
-        .thenCompose(
+        .thenApply(
             prepared ->
-                writer.submit(
-                    caller,
-                    request,
-                    change ->
-                        OpenSessionResponse.newBuilder()
-                            .setSession(
-                                open(
-                                    change,
-                                    prepared,
-                                    request.getTemplate().getNeedsButtons(),
-                                    UnaryOperator.identity()))
-                            .setRevision(change.revision())
-                            .build()));
+                change ->
+                    OpenSessionResponse.newBuilder()
+                        .setSession(
+                            open(
+                                change,
+                                prepared,
+                                request.getTemplate().getNeedsButtons(),
+                                UnaryOperator.identity()))
+                        .build());
   }
 
   private static Session prepare(OpenSessionRequest request) {

@@ -2,83 +2,82 @@ package dev.boardwire.server.boards.anchors;
 
 import static dev.boardwire.server.platform.schema.Tables.ANCHORS;
 
-import dev.boardwire.server.boards.api.StandardMethods;
 import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.rpc.ResourceRpcs;
+import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.Anchor;
 import dev.boardwire.v1.AnchorServiceGrpc;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.CreateAnchorRequest;
 import dev.boardwire.v1.CreateAnchorResponse;
+import dev.boardwire.v1.DeleteAnchorRequest;
+import dev.boardwire.v1.GetAnchorRequest;
 import dev.boardwire.v1.ListAnchorsRequest;
 import dev.boardwire.v1.ListAnchorsResponse;
-import io.grpc.stub.StreamObserver;
+import dev.boardwire.v1.UpdateAnchorRequest;
 import org.jooq.impl.DSL;
 
 /** Serves what anchors have beyond the standard methods. */
-public final class AnchorGrpcService extends AnchorServiceGrpc.AnchorServiceImplBase {
-  private final StandardMethods standard;
+public final class AnchorGrpcService implements RpcService {
+  private final Paginator pages;
   private final BoardResources parts;
   private final AnchorResource anchors;
 
-  public AnchorGrpcService(StandardMethods standard, BoardResources parts, AnchorResource anchors) {
-    this.standard = standard;
+  public AnchorGrpcService(Paginator pages, BoardResources parts, AnchorResource anchors) {
+    this.pages = pages;
     this.parts = parts;
     this.anchors = anchors;
   }
 
   @Override
-  public void createAnchor(
-      CreateAnchorRequest request, StreamObserver<CreateAnchorResponse> responses) {
-    standard
-        .writer()
-        .reply(
-            request,
-            responses,
-            change -> {
-              Anchor anchor = anchors.create(change, request.getAnchor());
-              if (!request.getText().isBlank()) {
-                parts
-                    .comments()
-                    .create(
-                        change,
-                        Comment.newBuilder()
-                            .setCardId(anchor.getCardId())
-                            .setAnchorId(anchor.getId())
-                            .setText(request.getText())
-                            .build());
-              }
-              return CreateAnchorResponse.newBuilder()
-                  .setAnchor(anchor)
-                  .setRevision(change.revision())
-                  .build();
-            });
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(AnchorServiceGrpc.getCreateAnchorMethod(), this::createAnchor);
+    rpcs.read(AnchorServiceGrpc.getListAnchorsMethod(), this::listAnchors);
+
+    ResourceRpcs<Anchor> standard = new ResourceRpcs<>(rpcs, anchors);
+    standard.get(AnchorServiceGrpc.getGetAnchorMethod(), GetAnchorRequest::getAnchorId);
+    standard.update(
+        AnchorServiceGrpc.getUpdateAnchorMethod(),
+        UpdateAnchorRequest::getAnchor,
+        UpdateAnchorRequest::getUpdateMask);
+    standard.delete(AnchorServiceGrpc.getDeleteAnchorMethod(), DeleteAnchorRequest::getAnchorId);
   }
 
-  @Override
-  public void listAnchors(
-      ListAnchorsRequest request, StreamObserver<ListAnchorsResponse> responses) {
+  private CreateAnchorResponse createAnchor(WriteContext change, CreateAnchorRequest request) {
+    Anchor anchor = anchors.create(change, request.getAnchor());
+    if (!request.getText().isBlank()) {
+      parts
+          .comments()
+          .create(
+              change,
+              Comment.newBuilder()
+                  .setCardId(anchor.getCardId())
+                  .setAnchorId(anchor.getId())
+                  .setText(request.getText())
+                  .build());
+    }
+    return CreateAnchorResponse.newBuilder().setAnchor(anchor).build();
+  }
+
+  private ListAnchorsResponse listAnchors(ReadContext reading, ListAnchorsRequest request) {
     if (request.hasAt()) {
       AnchorGeometry.check("at", request.getAt());
     }
-    standard
-        .reader()
-        .reply(
-            responses,
-            reading -> {
-              var page =
-                  anchors.list(
-                      reading,
-                      standard.pages(),
-                      request,
-                      request.hasResolved()
-                          ? ANCHORS.RESOLVED.eq(request.getResolved())
-                          : DSL.noCondition(),
-                      anchor -> AnchorGeometry.isAt(anchor.getPlace(), request.getAt()));
-              return ListAnchorsResponse.newBuilder()
-                  .addAllAnchors(page.items())
-                  .setNextPageToken(page.nextToken())
-                  .setRevision(reading.revision())
-                  .build();
-            });
+
+    var page =
+        anchors.list(
+            reading,
+            pages,
+            request,
+            request.hasResolved() ? ANCHORS.RESOLVED.eq(request.getResolved()) : DSL.noCondition(),
+            anchor -> AnchorGeometry.isAt(anchor.getPlace(), request.getAt()));
+    return ListAnchorsResponse.newBuilder()
+        .addAllAnchors(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 }

@@ -6,24 +6,23 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.v1.Anchor;
 import dev.boardwire.v1.AssetReference;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Specialism;
-import java.util.List;
+import dev.boardwire.v1.TrashKind;
 
 /** The rules of anchors. */
 public final class AnchorResource extends BoardResource<Anchor> {
   public AnchorResource(BoardResources parts) {
     super(
-        BoardStores.ANCHOR,
-        Permission.PERMISSION_COMMENT,
-        List.of(new Parent(parts.cards(), ANCHORS.CARD_ID)),
-        "place",
-        "reference",
-        "resolved");
+        new ResourceType<>(
+                BoardStores.ANCHOR, TrashKind.TRASH_KIND_ANCHOR, Permission.PERMISSION_COMMENT)
+            .in(parts.cards(), ANCHORS.CARD_ID)
+            .editable("place", "reference", "resolved"));
   }
 
   @Override

@@ -4,7 +4,10 @@ import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
 import com.google.protobuf.FieldMask;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.board.RootResource;
+import dev.boardwire.server.boards.cards.CardResource;
 import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.counts.WipLimits;
 import dev.boardwire.server.boards.lanes.LaneResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
@@ -33,35 +36,37 @@ public final class BoardOperations {
   public record PlacedComment(Comment comment, String boardId) {}
 
   private final BoardResources parts;
+  private final CardResource cards;
 
   public BoardOperations(BoardResources parts) {
     this.parts = parts;
+    cards = parts.get(CardResource.class);
   }
 
   /** Finds a board, and checks the RPC's permission on it. */
   public Board openBoard(ReadContext reading, String boardId) {
-    return parts.boards.get(reading, boardId);
+    return parts.boards().get(reading, boardId);
   }
 
   /** Finds a lane, and checks the RPC's permission on its board. */
   public Lane openLane(ReadContext reading, String laneId) {
-    return parts.lanes.get(reading, laneId);
+    return parts.lanes().get(reading, laneId);
   }
 
   /** Finds a lane, unless it or its board is in the trash. */
   public Optional<Lane> findLane(ReadContext reading, String laneId) {
-    return parts.lanes.findVisible(reading, laneId).map(Located::value);
+    return parts.lanes().findVisible(reading, laneId).map(Located::value);
   }
 
   /** Finds a card, unless it or what holds it is in the trash. */
   public Optional<Card> findCard(ReadContext reading, String cardId) {
-    return parts.cards.findVisible(reading, cardId).map(Located::value);
+    return cards.findVisible(reading, cardId).map(Located::value);
   }
 
   /** Finds a comment, unless it or what holds it is in the trash. */
   public Optional<PlacedComment> findComment(ReadContext reading, String commentId) {
     return parts
-        .comments
+        .comments()
         .findVisible(reading, commentId)
         .map(found -> new PlacedComment(found.value(), found.boardId()));
   }
@@ -75,35 +80,30 @@ public final class BoardOperations {
   public int roomIn(ReadContext reading, String laneId) {
     return findLane(reading, laneId)
         .filter(lane -> !lane.getArchived())
-        .map(
-            lane ->
-                lane.getWipEnforced() && lane.getWipLimit() > 0
-                    ? Math.max(0, lane.getWipLimit() - lane.getCardCount())
-                    : Integer.MAX_VALUE)
+        .map(WipLimits::roomIn)
         .orElse(0);
   }
 
   /** Moves a card to the end of another lane of its board, or refuses if that has no room. */
   public void move(WriteContext change, String cardId, String laneId) {
-    Located<Card> found = parts.cards.visible(change, cardId);
+    Located<Card> found = cards.visible(change, cardId);
     LaneResource.checkTakesCards(change.get(BoardStores.LANE, laneId));
     CardCounts.around(
         change,
         counts -> {
           Card moved = counts.remove(found.value()).toBuilder().setLaneId(laneId).build();
-          return counts.add(
-              parts.cards.moveTo(change, found, moved, Placement.getDefaultInstance()));
+          return counts.add(cards.moveTo(change, found, moved, Placement.getDefaultInstance()));
         });
   }
 
   /** Creates a board, with the caller as its admin. */
   public Board addBoard(WriteContext change, Board given) {
-    return parts.boards.add(change, given, List.of(), change.caller().memberId());
+    return parts.get(RootResource.class).add(change, given, List.of(), change.caller().memberId());
   }
 
   /** Adds a lane at the end of its board. */
   public Lane addLane(WriteContext change, Lane given) {
-    return parts.lanes.create(change, given);
+    return parts.lanes().create(change, given);
   }
 
   /** Adds a card that stands for the record which it names, at the end of its lane. */
@@ -113,14 +113,14 @@ public final class BoardOperations {
     return CardCounts.around(
         change,
         counts ->
-            parts.cards.create(
+            cards.create(
                 change, counts, CreateCardRequest.newBuilder().setCard(card).build(), link));
   }
 
   /** Gives a card the title and the description that its record has now. */
   public void rewrite(WriteContext change, String cardId, String title, String description) {
-    Located<Card> found = parts.cards.visible(change, cardId);
-    parts.cards.save(
+    Located<Card> found = cards.visible(change, cardId);
+    cards.save(
         change,
         EventType.EVENT_TYPE_UPDATED,
         found,
@@ -129,8 +129,8 @@ public final class BoardOperations {
 
   /** Sets some of a card's custom fields, or refuses and changes nothing. */
   public void setValues(WriteContext change, String cardId, Map<String, FieldValue> values) {
-    Located<Card> found = parts.cards.visible(change, cardId);
-    parts.cards.update(
+    Located<Card> found = cards.visible(change, cardId);
+    cards.update(
         change,
         found,
         found.value().toBuilder().putAllValues(values).build(),
@@ -150,7 +150,7 @@ public final class BoardOperations {
   public void unlinkAllBut(WriteContext change, String boardId, List<String> keptTableIds) {
     List<String> unlinked =
         change
-            .writeSql()
+            .sql()
             .update(CARDS)
             .setNull(CARDS.TABLE_ID)
             .setNull(CARDS.RECORD_ID)
@@ -169,14 +169,12 @@ public final class BoardOperations {
    * come back with them.
    */
   public void trash(WriteContext change, String cardId) {
-    parts
-        .cards
+    cards
         .locate(change, cardId)
         .filter(found -> !found.value().hasDeleteTime())
         // A board has no tally once its purge has begun.
         .filter(found -> change.find(BoardStores.TALLY, found.boardId()).isPresent())
         .ifPresent(
-            found ->
-                CardCounts.run(change, counts -> Trash.put(change, counts, parts.cards, found)));
+            found -> CardCounts.run(change, counts -> Trash.put(change, counts, cards, found)));
   }
 }

@@ -1,10 +1,13 @@
 package dev.boardwire.server.boards.attachments;
 
 import com.google.protobuf.ByteString;
-import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.rpc.ResourceRpcs;
 import dev.boardwire.server.content.files.FileStore;
 import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -16,8 +19,12 @@ import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentServiceGrpc;
+import dev.boardwire.v1.CreateAttachmentRequest;
+import dev.boardwire.v1.DeleteAttachmentRequest;
 import dev.boardwire.v1.DownloadAttachmentRequest;
 import dev.boardwire.v1.DownloadAttachmentResponse;
+import dev.boardwire.v1.GetAttachmentRequest;
+import dev.boardwire.v1.UpdateAttachmentRequest;
 import dev.boardwire.v1.UploadAttachmentRequest;
 import dev.boardwire.v1.UploadAttachmentResponse;
 import io.grpc.stub.StreamObserver;
@@ -26,8 +33,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Serves the files of attachments. */
-public final class AttachmentGrpcService extends AttachmentServiceGrpc.AttachmentServiceImplBase
-    implements AutoCloseable {
+public final class AttachmentGrpcService implements RpcService, AutoCloseable {
   private static final UploadReceiver.Limit LIMIT =
       new UploadReceiver.Limit(
           Limits.FILE_BYTES,
@@ -35,6 +41,7 @@ public final class AttachmentGrpcService extends AttachmentServiceGrpc.Attachmen
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
+  private final Paginator pages;
   private final AttachmentResource attachments;
   private final UploadReceiver uploads;
   private final FileStore files;
@@ -45,18 +52,39 @@ public final class AttachmentGrpcService extends AttachmentServiceGrpc.Attachmen
   public AttachmentGrpcService(
       WriteExecutor writer,
       ReadExecutor reader,
-      BoardResources parts,
+      Paginator pages,
+      AttachmentResource attachments,
       UploadReceiver uploads,
       FileStore files) {
     this.writer = writer;
     this.reader = reader;
-    attachments = parts.attachments;
+    this.pages = pages;
+    this.attachments = attachments;
     this.uploads = uploads;
     this.files = files;
   }
 
   @Override
-  public StreamObserver<UploadAttachmentRequest> uploadAttachment(
+  public void register(RpcRegistry rpcs) {
+    rpcs.receive(AttachmentServiceGrpc.getUploadAttachmentMethod(), this::uploadAttachment);
+    rpcs.stream(AttachmentServiceGrpc.getDownloadAttachmentMethod(), this::downloadAttachment);
+
+    ResourceRpcs<Attachment> standard = new ResourceRpcs<>(rpcs, attachments);
+    standard.create(
+        AttachmentServiceGrpc.getCreateAttachmentMethod(), CreateAttachmentRequest::getAttachment);
+    standard.get(
+        AttachmentServiceGrpc.getGetAttachmentMethod(), GetAttachmentRequest::getAttachmentId);
+    standard.list(AttachmentServiceGrpc.getListAttachmentsMethod(), pages);
+    standard.update(
+        AttachmentServiceGrpc.getUpdateAttachmentMethod(),
+        UpdateAttachmentRequest::getAttachment,
+        UpdateAttachmentRequest::getUpdateMask);
+    standard.delete(
+        AttachmentServiceGrpc.getDeleteAttachmentMethod(),
+        DeleteAttachmentRequest::getAttachmentId);
+  }
+
+  private StreamObserver<UploadAttachmentRequest> uploadAttachment(
       StreamObserver<UploadAttachmentResponse> responses) {
     return uploads.receive(
         new UploadReceiver.Kind<>(
@@ -97,8 +125,7 @@ public final class AttachmentGrpcService extends AttachmentServiceGrpc.Attachmen
         });
   }
 
-  @Override
-  public void downloadAttachment(
+  private void downloadAttachment(
       DownloadAttachmentRequest request, StreamObserver<DownloadAttachmentResponse> responses) {
     Caller caller = Caller.current();
     PacedStream<DownloadAttachmentResponse> stream = new PacedStream<>(responses);

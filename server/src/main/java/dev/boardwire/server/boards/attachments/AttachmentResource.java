@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.epics.EpicResource;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.content.files.FileStore;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
@@ -19,19 +20,22 @@ import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Cover;
 import dev.boardwire.v1.Permission;
-import java.util.List;
+import dev.boardwire.v1.TrashKind;
 import java.util.Set;
 
 /** The rules of attachments. */
 public final class AttachmentResource extends BoardResource<Attachment> {
   public AttachmentResource(CardResource cards, EpicResource epics) {
     super(
-        BoardStores.ATTACHMENT,
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(cards, ATTACHMENTS.CARD_ID), new Parent(epics, ATTACHMENTS.EPIC_ID)),
-        "name",
-        "url",
-        "media_type");
+        new ResourceType<>(
+                BoardStores.ATTACHMENT,
+                TrashKind.TRASH_KIND_ATTACHMENT,
+                Permission.PERMISSION_EDIT_CARDS)
+            .in(cards, ATTACHMENTS.CARD_ID)
+            .in(epics, ATTACHMENTS.EPIC_ID)
+            .editable("name", "url", "media_type")
+            .exported("sha256", "size_bytes", "path")
+            .replicated());
   }
 
   @Override
@@ -101,7 +105,7 @@ public final class AttachmentResource extends BoardResource<Attachment> {
   @CanIgnoreReturnValue
   private boolean setWasCover(WriteContext change, Located<Attachment> found, boolean wasCover) {
     return change
-            .writeSql()
+            .sql()
             .update(ATTACHMENTS)
             .set(ATTACHMENTS.WAS_COVER, wasCover)
             .where(

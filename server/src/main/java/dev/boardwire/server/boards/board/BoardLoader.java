@@ -42,14 +42,16 @@ public final class BoardLoader {
       String boardId,
       PacedStream<LoadBoardResponse> stream) {
     BoardLoader loader =
-        new BoardLoader(parts.boards.get(reading, boardId), reading.revision(), stream::send);
+        new BoardLoader(parts.boards().get(reading, boardId), reading.revision(), stream::send);
     reading.stream(
         AccessStores.MEMBERSHIP,
         MEMBERSHIPS.SCOPE_ID.eq(boardId),
         loader.takerOf(AccessStores.MEMBERSHIP));
     for (BoardResource<?> part : parts.replicated()) {
       reading.stream(
-          part.store, part.under(reading, parts.boards, boardId, true), loader.takerOf(part.store));
+          part.store,
+          part.under(reading, parts.boards(), boardId, true),
+          loader.takerOf(part.store));
     }
     loader.send();
   }

@@ -2,12 +2,16 @@ package dev.boardwire.server.boards.board;
 
 import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.members.MembershipManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.boards.counts.WipLimits;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.ordering.Ranks;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
@@ -18,11 +22,16 @@ import dev.boardwire.server.platform.secrets.KeyRing;
 import dev.boardwire.storage.v1.BoardTally;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.ScopeRole;
+import dev.boardwire.v1.TrashKind;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The rules of boards themselves. */
 public final class RootResource extends BoardResource<Board> {
@@ -32,17 +41,17 @@ public final class RootResource extends BoardResource<Board> {
 
   public RootResource() {
     super(
-        BoardStores.BOARD,
-        Permission.PERMISSION_EDIT_BOARD,
-        List.of(),
-        "name",
-        "description",
-        "color",
-        "archived",
-        "settings",
-        "settings.background",
-        "settings.attachment_mode",
-        "settings.client_json");
+        new ResourceType<>(
+                BoardStores.BOARD, TrashKind.TRASH_KIND_BOARD, Permission.PERMISSION_EDIT_BOARD)
+            .editable(
+                "name",
+                "description",
+                "color",
+                "archived",
+                "settings",
+                "settings.background",
+                "settings.attachment_mode",
+                "settings.client_json"));
   }
 
   @Override
@@ -122,5 +131,49 @@ public final class RootResource extends BoardResource<Board> {
             .orElseThrow(() -> Refusal.notFound("board", link));
     reading.authorize(found.boardId(), "board", link);
     return found.value();
+  }
+
+  /** Gives a new person a board to start with. */
+  public void addStarterBoard(WriteContext change, Member person) {
+    addBoard(
+        change,
+        Board.newBuilder().setName("Roadmap").build(),
+        person.getId(),
+        Stream.of("Now", "Next", "Later")
+            .map(name -> Lane.newBuilder().setName(name).build())
+            .toList(),
+        List.of());
+  }
+
+  /**
+   * Creates a board with one admin, and with custom fields, lanes and labels that have been
+   * checked.
+   */
+  @CanIgnoreReturnValue
+  public Board addBoard(
+      WriteContext change,
+      Board given,
+      String adminId,
+      List<Lane> firstLanes,
+      List<Label> firstLabels) {
+    Board board = add(change, given, given.getFieldsList(), adminId);
+    for (int index = 0; index < firstLanes.size(); index++) {
+      change.create(
+          BoardStores.LANE,
+          board.getId(),
+          WipLimits.withCardCount(
+              firstLanes.get(index).toBuilder()
+                  .setBoardId(board.getId())
+                  .setRank(Ranks.at(index))
+                  .build(),
+              0));
+    }
+    firstLabels.forEach(
+        label ->
+            change.create(
+                BoardStores.LABEL,
+                board.getId(),
+                label.toBuilder().setBoardId(board.getId()).build()));
+    return board;
   }
 }

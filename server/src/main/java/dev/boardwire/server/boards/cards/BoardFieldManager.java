@@ -77,7 +77,7 @@ public final class BoardFieldManager {
     change.react();
     List<String> cleared =
         change
-            .writeSql()
+            .sql()
             .update(CARDS)
             .set(
                 CARDS.VALUES,
@@ -146,7 +146,7 @@ public final class BoardFieldManager {
     if (!patches.isEmpty()) {
       List<String> patched =
           change
-              .writeSql()
+              .sql()
               .update(CARDS)
               .set(
                   CARDS.VALUES,

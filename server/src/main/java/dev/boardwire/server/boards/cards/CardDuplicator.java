@@ -28,20 +28,21 @@ final class CardDuplicator {
 
   private final WriteContext change;
   private final BoardResources parts;
+  private final CardResource cards;
   private final Map<String, String> newIds = new HashMap<>();
 
   CardDuplicator(WriteContext change, BoardResources parts) {
     this.change = change;
     this.parts = parts;
+    cards = parts.get(CardResource.class);
   }
 
   /** Returns the copy's id. */
   String of(String cardId) {
-    Card original = parts.cards.get(change, cardId);
+    Card original = cards.get(change, cardId);
     change.require(Permission.PERMISSION_READ_BOARD, original.getBoardId(), "card", cardId);
     Card.Builder draft =
-        parts
-            .cards
+        cards
             .fit(
                 change,
                 new Located<>(Card.getDefaultInstance(), original.getBoardId(), "", false),
@@ -59,10 +60,12 @@ final class CardDuplicator {
             .setCard(draft)
             .setPlacement(Placement.newBuilder().setAfterId(cardId))
             .build();
-    Card copy =
-        CardCounts.around(change, counts -> parts.cards.create(change, counts, request, copied));
+    Card copy = CardCounts.around(change, counts -> cards.create(change, counts, request, copied));
     newIds.put(cardId, copy.getId());
-    Stream.of(parts.checklists, parts.checkItems, parts.attachments)
+    Stream.of(
+            parts.of(BoardStores.CHECKLIST),
+            parts.of(BoardStores.CHECK_ITEM),
+            parts.of(BoardStores.ATTACHMENT))
         .forEach(part -> copyAll(part, original));
     ActivityTracker.onCard(change, copy.getId());
     Card.Builder covered = change.get(BoardStores.CARD, copy.getId()).toBuilder();
@@ -77,7 +80,7 @@ final class CardDuplicator {
   private <M extends Message> void copyAll(BoardResource<M> part, Card original) {
     change.scan(
         part.store,
-        part.under(change, parts.cards, original.getId(), true),
+        part.under(change, cards, original.getId(), true),
         List.of(part.store.idColumn()),
         row -> {
           BoardResource.Parent parent = part.parentOf(row);

@@ -3,11 +3,12 @@ package dev.boardwire.server.boards.cards;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.rpc.ResourceRpcs;
 import dev.boardwire.server.engine.paging.Paginator;
-import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.v1.BatchCreateCardsRequest;
@@ -22,6 +23,7 @@ import dev.boardwire.v1.CardServiceGrpc;
 import dev.boardwire.v1.CardTiming;
 import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.CreateCardResponse;
+import dev.boardwire.v1.DeleteCardRequest;
 import dev.boardwire.v1.DuplicateCardRequest;
 import dev.boardwire.v1.DuplicateCardResponse;
 import dev.boardwire.v1.GetCardRequest;
@@ -32,155 +34,111 @@ import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.MoveCardResponse;
 import dev.boardwire.v1.UpdateCardRequest;
 import dev.boardwire.v1.UpdateCardResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Serves cards. */
-public final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
+public final class CardGrpcService implements RpcService {
+
   private final Paginator pages;
   private final BoardResources parts;
+  private final CardResource cards;
 
-  public CardGrpcService(
-      WriteExecutor writer, ReadExecutor reader, Paginator pages, BoardResources parts) {
-    this.writer = writer;
-    this.reader = reader;
+  public CardGrpcService(Paginator pages, BoardResources parts) {
+
     this.pages = pages;
     this.parts = parts;
+    cards = parts.get(CardResource.class);
   }
 
   @Override
-  public void createCard(CreateCardRequest request, StreamObserver<CreateCardResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            CreateCardResponse.newBuilder()
-                .setCard(applyOne(change, request, parts.cards::create))
-                .setRevision(change.revision())
-                .build());
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(CardServiceGrpc.getCreateCardMethod(), this::createCard);
+    rpcs.read(CardServiceGrpc.getGetCardMethod(), this::getCard);
+    rpcs.read(CardServiceGrpc.getListCardsMethod(), this::listCards);
+    rpcs.write(CardServiceGrpc.getUpdateCardMethod(), this::updateCard);
+    rpcs.write(
+        CardServiceGrpc.getMoveCardMethod(),
+        (lookahead, request) -> cards.expect(lookahead, request),
+        this::moveCard);
+    rpcs.write(CardServiceGrpc.getDuplicateCardMethod(), this::duplicateCard);
+    rpcs.write(CardServiceGrpc.getBatchCreateCardsMethod(), this::batchCreateCards);
+    rpcs.write(
+        CardServiceGrpc.getBatchUpdateCardsMethod(),
+        (lookahead, request) ->
+            request
+                .getRequestsList()
+                .forEach(each -> lookahead.row(BoardStores.CARD, each.getCard().getId())),
+        this::batchUpdateCards);
+    rpcs.write(
+        CardServiceGrpc.getBatchMoveCardsMethod(),
+        (lookahead, request) ->
+            request.getRequestsList().forEach(each -> cards.expect(lookahead, each)),
+        this::batchMoveCards);
+    new ResourceRpcs<>(rpcs, cards)
+        .delete(CardServiceGrpc.getDeleteCardMethod(), DeleteCardRequest::getCardId);
   }
 
-  @Override
-  public void getCard(GetCardRequest request, StreamObserver<GetCardResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          Card card = parts.cards.get(reading, request.getCardId());
-          return GetCardResponse.newBuilder()
-              .setCard(card)
-              .setTiming(
-                  CardFilters.timingsOf(reading, CardFilter.getDefaultInstance(), List.of(card))
-                      .getOrDefault(card.getId(), CardTiming.getDefaultInstance()))
-              .setRevision(reading.revision())
-              .build();
-        });
+  private CreateCardResponse createCard(WriteContext change, CreateCardRequest request) {
+    return CreateCardResponse.newBuilder()
+        .setCard(applyOne(change, request, cards::create))
+        .build();
   }
 
-  @Override
-  public void listCards(ListCardsRequest request, StreamObserver<ListCardsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page = parts.cards.list(reading, pages, request, parts.boards);
-          return ListCardsResponse.newBuilder()
-              .addAllCards(page.items())
-              .putAllTimings(CardFilters.timingsOf(reading, request.getFilter(), page.items()))
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private GetCardResponse getCard(ReadContext reading, GetCardRequest request) {
+    Card card = cards.get(reading, request.getCardId());
+    return GetCardResponse.newBuilder()
+        .setCard(card)
+        .setTiming(
+            CardFilters.timingsOf(reading, CardFilter.getDefaultInstance(), List.of(card))
+                .getOrDefault(card.getId(), CardTiming.getDefaultInstance()))
+        .build();
   }
 
-  @Override
-  public void updateCard(UpdateCardRequest request, StreamObserver<UpdateCardResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateCardResponse.newBuilder()
-                .setCard(applyOne(change, request, parts.cards::update))
-                .setRevision(change.revision())
-                .build());
+  private ListCardsResponse listCards(ReadContext reading, ListCardsRequest request) {
+    var page = cards.list(reading, pages, request, parts.boards());
+    return ListCardsResponse.newBuilder()
+        .addAllCards(page.items())
+        .putAllTimings(CardFilters.timingsOf(reading, request.getFilter(), page.items()))
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void moveCard(MoveCardRequest request, StreamObserver<MoveCardResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        Command.expecting(
-            lookahead -> parts.cards.expect(lookahead, request),
-            change ->
-                MoveCardResponse.newBuilder()
-                    .setCard(applyOne(change, request, parts.cards::move))
-                    .setRevision(change.revision())
-                    .build()));
+  private UpdateCardResponse updateCard(WriteContext change, UpdateCardRequest request) {
+    return UpdateCardResponse.newBuilder()
+        .setCard(applyOne(change, request, cards::update))
+        .build();
   }
 
-  @Override
-  public void duplicateCard(
-      DuplicateCardRequest request, StreamObserver<DuplicateCardResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          String id = new CardDuplicator(change, parts).of(request.getCardId());
-          change.react();
-          return DuplicateCardResponse.newBuilder()
-              .setCard(change.get(BoardStores.CARD, id))
-              .setRevision(change.revision())
-              .build();
-        });
+  private MoveCardResponse moveCard(WriteContext change, MoveCardRequest request) {
+    return MoveCardResponse.newBuilder().setCard(applyOne(change, request, cards::move)).build();
   }
 
-  @Override
-  public void batchCreateCards(
-      BatchCreateCardsRequest request, StreamObserver<BatchCreateCardsResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            BatchCreateCardsResponse.newBuilder()
-                .addAllCards(applyAll(change, request.getRequestsList(), parts.cards::create))
-                .setRevision(change.revision())
-                .build());
+  private DuplicateCardResponse duplicateCard(WriteContext change, DuplicateCardRequest request) {
+    String id = new CardDuplicator(change, parts).of(request.getCardId());
+    change.react();
+    return DuplicateCardResponse.newBuilder().setCard(change.get(BoardStores.CARD, id)).build();
   }
 
-  @Override
-  public void batchUpdateCards(
-      BatchUpdateCardsRequest request, StreamObserver<BatchUpdateCardsResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        Command.expecting(
-            lookahead ->
-                request
-                    .getRequestsList()
-                    .forEach(each -> lookahead.row(BoardStores.CARD, each.getCard().getId())),
-            change ->
-                BatchUpdateCardsResponse.newBuilder()
-                    .addAllCards(applyAll(change, request.getRequestsList(), parts.cards::update))
-                    .setRevision(change.revision())
-                    .build()));
+  private BatchCreateCardsResponse batchCreateCards(
+      WriteContext change, BatchCreateCardsRequest request) {
+    return BatchCreateCardsResponse.newBuilder()
+        .addAllCards(applyAll(change, request.getRequestsList(), cards::create))
+        .build();
   }
 
-  @Override
-  public void batchMoveCards(
-      BatchMoveCardsRequest request, StreamObserver<BatchMoveCardsResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        Command.expecting(
-            lookahead ->
-                request.getRequestsList().forEach(each -> parts.cards.expect(lookahead, each)),
-            change ->
-                BatchMoveCardsResponse.newBuilder()
-                    .addAllCards(applyAll(change, request.getRequestsList(), parts.cards::move))
-                    .setRevision(change.revision())
-                    .build()));
+  private BatchUpdateCardsResponse batchUpdateCards(
+      WriteContext change, BatchUpdateCardsRequest request) {
+    return BatchUpdateCardsResponse.newBuilder()
+        .addAllCards(applyAll(change, request.getRequestsList(), cards::update))
+        .build();
+  }
+
+  private BatchMoveCardsResponse batchMoveCards(
+      WriteContext change, BatchMoveCardsRequest request) {
+    return BatchMoveCardsResponse.newBuilder()
+        .addAllCards(applyAll(change, request.getRequestsList(), cards::move))
+        .build();
   }
 
   private interface Step<Q> {
@@ -210,16 +168,16 @@ public final class CardGrpcService extends CardServiceGrpc.CardServiceImplBase {
     change.react();
     // Read again, since a later step or a gate may have changed or renumbered a card.
     change.expect(BoardStores.CARD, ids);
-    List<Card> cards = new ArrayList<>();
+    List<Card> results = new ArrayList<>();
     int bytes = 0;
     for (String id : ids) {
       Card card = change.get(BoardStores.CARD, id);
       bytes += card.getSerializedSize();
       if (bytes > Limits.LOG_ENTRY_BYTES) {
-        throw Refusal.changeTooLarge();
+        throw new Refusal.ChangeTooLarge();
       }
-      cards.add(card);
+      results.add(card);
     }
-    return cards;
+    return results;
   }
 }

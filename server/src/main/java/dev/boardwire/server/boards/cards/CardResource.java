@@ -8,14 +8,14 @@ import com.google.protobuf.FieldMask;
 import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.labels.LabelResource;
 import dev.boardwire.server.boards.lanes.LaneResource;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResource;
-import dev.boardwire.server.boards.resource.ContentsAnnouncer;
+import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.engine.paging.Paginator;
@@ -27,7 +27,8 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.UrlValidator;
 import dev.boardwire.server.platform.database.Sql;
-import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.CommonField;
+import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Cover;
 import dev.boardwire.v1.CreateCardRequest;
@@ -40,6 +41,7 @@ import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Specialism;
 import dev.boardwire.v1.TrashItem;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.List;
 import java.util.Map;
@@ -52,38 +54,43 @@ public final class CardResource extends BoardResource<Card> {
   private final LaneResource lanes;
   private final CardFieldValues values;
   private final FieldValueTransfer transfer;
-  private final ContentsAnnouncer contents;
+  private final BoardResources resources;
   private final Consumer<Specialism> specialisms;
 
   public CardResource(
       LaneResource lanes,
       CardFieldValues values,
       FieldValueTransfer transfer,
-      ContentsAnnouncer contents,
+      BoardResources resources,
       Consumer<Specialism> specialisms) {
     super(
-        BoardStores.CARD,
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(lanes, CARDS.LANE_ID)),
-        "title",
-        "description",
-        "priority",
-        "start",
-        "due",
-        "due_complete",
-        "cover",
-        "assignee_ids",
-        "assignee_names",
-        "label_ids",
-        "archived",
-        "values",
-        "epic_id",
-        "specialism");
+        new ResourceType<>(
+                BoardStores.CARD, TrashKind.TRASH_KIND_CARD, Permission.PERMISSION_EDIT_CARDS)
+            .in(lanes, CARDS.LANE_ID)
+            .editable(
+                "title",
+                "description",
+                "priority",
+                "start",
+                "due",
+                "due_complete",
+                "cover",
+                "assignee_ids",
+                "assignee_names",
+                "label_ids",
+                "archived",
+                "values",
+                "epic_id",
+                "specialism")
+            .references("epic_id", BoardStores.EPIC)
+            .exported("number")
+            .searched("title", "description", "specialism")
+            .replicated());
     this.values = values;
     this.transfer = transfer;
     this.lanes = lanes;
     this.specialisms = specialisms;
-    this.contents = contents;
+    this.resources = resources;
   }
 
   @Override
@@ -190,7 +197,7 @@ public final class CardResource extends BoardResource<Card> {
 
   @Override
   public void checkRequest(WriteContext change, Message request, Card card) {
-    String claimId = ProtoFields.text(request, "claim_id");
+    String claimId = CommonField.CLAIM_ID.text(request);
     if (!claimId.isEmpty()
         && !(claimId.equals(card.getClaim().getId())
             && card.getClaim().getHolderId().equals(change.caller().memberId())
@@ -342,7 +349,7 @@ public final class CardResource extends BoardResource<Card> {
     // Two events, so that each board's watchers learn nothing of the other board.
     change.record(Events.of(EventType.EVENT_TYPE_LEFT, card.getBoardId(), card));
     change.record(Events.of(EventType.EVENT_TYPE_ARRIVED, boardId, arrived));
-    contents.announce(change, EventType.EVENT_TYPE_ARRIVED, boardId, this, card.getId());
+    resources.announceContents(change, EventType.EVENT_TYPE_ARRIVED, boardId, this, card.getId());
     for (TrashItem item :
         change.list(BoardStores.TRASH_ITEM, TRASH_ITEMS.CARD_ID.eq(card.getId()))) {
       change.save(BoardStores.TRASH_ITEM, item.toBuilder().setBoardId(boardId).build());
@@ -355,11 +362,11 @@ public final class CardResource extends BoardResource<Card> {
   void expect(Prefetch lookahead, MoveCardRequest request) {
     lookahead.row(store, request.getCardId());
     lookahead.row(BoardStores.LANE, request.getLaneId());
-    lookahead.placement(ordering(), request.getPlacement());
+    ordering().prefetch(lookahead, request.getPlacement());
   }
 
   Paginator.Page<Card> list(
-      ReadContext reading, Paginator pages, ListCardsRequest request, RootResource boards) {
+      ReadContext reading, Paginator pages, ListCardsRequest request, BoardResource<Board> boards) {
     Condition filter =
         DSL.and(
             CardFilters.toCondition(reading, request.getFilter()),
@@ -394,6 +401,7 @@ public final class CardResource extends BoardResource<Card> {
   @Override
   public void afterRestore(WriteContext change, CardCounts counts, Located<Card> found) {
     counts.add(found.value());
-    contents.announce(change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.cardId());
+    resources.announceContents(
+        change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.cardId());
   }
 }

@@ -26,8 +26,9 @@ public final class RejectedValues {
   public void requireNone(String advice) {
     if (!causesByLabel.isEmpty()) {
       throw new Refusal(
-          ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
-          "Custom values would be lost: %s. %s".formatted(describe(), advice));
+              ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
+              "Custom values would be lost: %s. %s".formatted(describe(), advice))
+          .withRemedy("drop_values");
     }
   }
 

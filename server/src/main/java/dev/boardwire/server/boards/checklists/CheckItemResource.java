@@ -2,12 +2,12 @@ package dev.boardwire.server.boards.checklists;
 
 import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
 
-import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.cards.CardResource;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
@@ -15,7 +15,7 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.MoveCheckItemRequest;
 import dev.boardwire.v1.Permission;
-import java.util.List;
+import dev.boardwire.v1.TrashKind;
 
 /** The rules of the items of checklists. */
 public final class CheckItemResource extends BoardResource<CheckItem> {
@@ -23,14 +23,13 @@ public final class CheckItemResource extends BoardResource<CheckItem> {
 
   public CheckItemResource(ChecklistResource checklists) {
     super(
-        BoardStores.CHECK_ITEM,
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(checklists, CHECK_ITEMS.CHECKLIST_ID)),
-        "text",
-        "done",
-        "due",
-        "assignee_id",
-        "assignee_name");
+        new ResourceType<>(
+                BoardStores.CHECK_ITEM,
+                TrashKind.TRASH_KIND_CHECK_ITEM,
+                Permission.PERMISSION_EDIT_CARDS)
+            .in(checklists, CHECK_ITEMS.CHECKLIST_ID)
+            .editable("text", "done", "due", "assignee_id", "assignee_name")
+            .replicated());
     this.checklists = checklists;
   }
 
@@ -56,9 +55,9 @@ public final class CheckItemResource extends BoardResource<CheckItem> {
     return edited;
   }
 
-  @Override
-  public CheckItem withParentIn(WriteContext change, Located<CheckItem> found, Message given) {
-    MoveCheckItemRequest request = (MoveCheckItemRequest) given;
+  /** Moves an item among its siblings, or to another checklist of its card. */
+  CheckItem move(WriteContext change, MoveCheckItemRequest request) {
+    Located<CheckItem> found = openToChange(change, request, request.getCheckItemId());
     CheckItem.Builder moved = found.value().toBuilder();
     if (!request.getChecklistId().isEmpty()) {
       if (checklists
@@ -69,7 +68,7 @@ public final class CheckItemResource extends BoardResource<CheckItem> {
       }
       moved.setChecklistId(request.getChecklistId());
     }
-    return moved.build();
+    return moveTo(change, found, moved.build(), request.getPlacement());
   }
 
   @Override

@@ -6,26 +6,30 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.cards.CardResource;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
-import dev.boardwire.server.boards.resource.ContentsAnnouncer;
+import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
-import java.util.List;
+import dev.boardwire.v1.TrashKind;
 
 /** The rules of checklists. */
 public final class ChecklistResource extends BoardResource<Checklist> {
-  private final ContentsAnnouncer contents;
+  private final BoardResources resources;
 
-  public ChecklistResource(CardResource cards, ContentsAnnouncer contents) {
+  public ChecklistResource(CardResource cards, BoardResources resources) {
     super(
-        BoardStores.CHECKLIST,
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(cards, CHECKLISTS.CARD_ID)),
-        "name");
-    this.contents = contents;
+        new ResourceType<>(
+                BoardStores.CHECKLIST,
+                TrashKind.TRASH_KIND_CHECKLIST,
+                Permission.PERMISSION_EDIT_CARDS)
+            .in(cards, CHECKLISTS.CARD_ID)
+            .editable("name")
+            .replicated());
+    this.resources = resources;
   }
 
   @Override
@@ -40,7 +44,7 @@ public final class ChecklistResource extends BoardResource<Checklist> {
 
   @Override
   public void afterRestore(WriteContext change, CardCounts counts, Located<Checklist> found) {
-    contents.announce(
+    resources.announceContents(
         change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.value().getId());
   }
 }

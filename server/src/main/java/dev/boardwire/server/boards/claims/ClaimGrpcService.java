@@ -3,26 +3,25 @@ package dev.boardwire.server.boards.claims;
 import com.google.common.base.Throwables;
 import dev.boardwire.server.engine.feed.WatchOpener;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.ClaimCardRequest;
 import dev.boardwire.v1.ClaimCardResponse;
 import dev.boardwire.v1.ClaimServiceGrpc;
-import dev.boardwire.v1.ReleaseClaimRequest;
-import dev.boardwire.v1.ReleaseClaimResponse;
 import dev.boardwire.v1.RenewClaimRequest;
 import dev.boardwire.v1.RenewClaimResponse;
 import io.grpc.Context;
-import io.grpc.stub.StreamObserver;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
 /** Serves claims. */
-public final class ClaimGrpcService extends ClaimServiceGrpc.ClaimServiceImplBase {
+public final class ClaimGrpcService implements RpcService {
   private static final Duration LONGEST_WAIT = Duration.ofSeconds(20);
 
   private final WriteExecutor writer;
@@ -39,21 +38,24 @@ public final class ClaimGrpcService extends ClaimServiceGrpc.ClaimServiceImplBas
   }
 
   @Override
-  public void claimCard(ClaimCardRequest request, StreamObserver<ClaimCardResponse> responses) {
+  public void register(RpcRegistry rpcs) {
+    rpcs.async(ClaimServiceGrpc.getClaimCardMethod(), this::claimCard);
+    rpcs.write(ClaimServiceGrpc.getRenewClaimMethod(), this::renewClaim);
+    rpcs.writeVoid(ClaimServiceGrpc.getReleaseClaimMethod(), claims::release);
+  }
+
+  private CompletableFuture<ClaimCardResponse> claimCard(Caller caller, ClaimCardRequest request) {
     Duration wait = Times.toDuration(request.getWait());
     if (wait.isNegative() || wait.compareTo(LONGEST_WAIT) > 0) {
       throw Refusal.invalid("wait", "must be from 0 to " + LONGEST_WAIT.toSeconds() + " seconds");
     }
-    Caller caller = Caller.current();
     Context call = Context.current();
-    Responses.reply(
-        responses,
-        attempt(caller, request)
-            .thenCompose(
-                first ->
-                    first.hasCard() || wait.isZero()
-                        ? CompletableFuture.completedFuture(first)
-                        : await(call, caller, request, wait)));
+    return attempt(caller, request)
+        .thenCompose(
+            first ->
+                first.hasCard() || wait.isZero()
+                    ? CompletableFuture.completedFuture(first)
+                    : await(call, caller, request, wait));
   }
 
   private CompletableFuture<ClaimCardResponse> attempt(Caller caller, ClaimCardRequest request) {
@@ -94,27 +96,7 @@ public final class ClaimGrpcService extends ClaimServiceGrpc.ClaimServiceImplBas
         .thenCompose(PendingClaim::result);
   }
 
-  @Override
-  public void renewClaim(RenewClaimRequest request, StreamObserver<RenewClaimResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            RenewClaimResponse.newBuilder()
-                .setCard(claims.renew(change, request))
-                .setRevision(change.revision())
-                .build());
-  }
-
-  @Override
-  public void releaseClaim(
-      ReleaseClaimRequest request, StreamObserver<ReleaseClaimResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          claims.release(change, request);
-          return ReleaseClaimResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private RenewClaimResponse renewClaim(WriteContext change, RenewClaimRequest request) {
+    return RenewClaimResponse.newBuilder().setCard(claims.renew(change, request)).build();
   }
 }

@@ -2,27 +2,25 @@ package dev.boardwire.server.boards.comments;
 
 import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
 
-import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.access.members.MembershipManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.cards.CardResource;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.TrashKind;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
-import org.jooq.Condition;
-import org.jooq.impl.DSL;
 
 /** The rules of comments. */
 public final class CommentResource extends BoardResource<Comment> {
@@ -34,22 +32,18 @@ public final class CommentResource extends BoardResource<Comment> {
 
   public CommentResource(CardResource cards) {
     super(
-        BoardStores.COMMENT,
-        Permission.PERMISSION_COMMENT,
-        List.of(new Parent(cards, COMMENTS.CARD_ID)),
-        "text",
-        "anchor_id");
+        new ResourceType<>(
+                BoardStores.COMMENT, TrashKind.TRASH_KIND_COMMENT, Permission.PERMISSION_COMMENT)
+            .in(cards, COMMENTS.CARD_ID)
+            .editable("text", "anchor_id")
+            .references("anchor_id", BoardStores.ANCHOR)
+            .exported("author_name")
+            .searched("text"));
   }
 
   @Override
   public void check(Comment comment) {
     Texts.require(path("text"), comment.getText());
-  }
-
-  @Override
-  public Condition listedFor(Message request) {
-    String anchorId = ProtoFields.text(request, "anchor_id");
-    return anchorId.isEmpty() ? DSL.noCondition() : COMMENTS.ANCHOR_ID.eq(anchorId);
   }
 
   @Override

@@ -1,27 +1,26 @@
 package dev.boardwire.server.boards.counts;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.LABELS;
 import static dev.boardwire.server.platform.schema.Tables.LANES;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.labels.LabelResource;
-import dev.boardwire.server.boards.lanes.LaneResource;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
-import dev.boardwire.v1.WipStatus;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.SelectConditionStep;
 import org.jooq.SelectFromStep;
+import org.jooq.impl.DSL;
 
 /**
  * How one command changes the number of cards in each lane, with each label and in each epic. It is
@@ -54,7 +53,7 @@ public final class CardCounts {
 
   /** Counts afresh, after many cards have come into view or gone from it at once. */
   public static void recount(WriteContext change, String boardId) {
-    LabelResource.recount(change, boardId);
+    recountLabels(change, boardId);
     EpicTree.recount(change, boardId);
   }
 
@@ -104,17 +103,7 @@ public final class CardCounts {
     byLabel.values().removeIf(difference -> difference == 0);
     byLane.forEach(
         (laneId, difference) -> {
-          Lane before = change.get(BoardStores.LANE, laneId);
-          Lane lane = LaneResource.withCardCount(before, before.getCardCount() + difference);
-          if (difference > 0
-              && lane.getWipEnforced()
-              && lane.getWipStatus() == WipStatus.WIP_STATUS_OVER) {
-            throw new Refusal(
-                ErrorReason.ERROR_REASON_LANE_FULL,
-                "The lane %s holds %d cards, and its limit is %d"
-                    .formatted(
-                        Texts.quote(lane.getName()), before.getCardCount(), lane.getWipLimit()));
-          }
+          Lane lane = WipLimits.addCards(change.get(BoardStores.LANE, laneId), difference);
           change.derive(BoardStores.LANE, lane.getBoardId(), lane);
         });
     byLabel.forEach(
@@ -125,5 +114,33 @@ public final class CardCounts {
               label.getBoardId(),
               label.toBuilder().setUseCount(label.getUseCount() + difference).build());
         });
+  }
+
+  /** Counts the uses of a board's labels afresh, after many cards have come or gone at once. */
+  public static void recountLabels(WriteContext change, String boardId) {
+    Field<String> labelId = DSL.field(DSL.name("used_id"), String.class);
+    var uses =
+        fromCounted(
+            change,
+            boardId,
+            DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId)));
+    Map<String, Integer> counts =
+        change
+            .sql()
+            .select(labelId, DSL.count())
+            .from(uses)
+            .groupBy(labelId)
+            .fetchMap(row -> row.value1(), row -> row.value2());
+    for (Label label : labelsOn(change, boardId)) {
+      change.derive(
+          BoardStores.LABEL,
+          boardId,
+          label.toBuilder().setUseCount(counts.getOrDefault(label.getId(), 0)).build());
+    }
+  }
+
+  public static List<Label> labelsOn(ReadContext reading, String boardId) {
+    return reading.list(
+        BoardStores.LABEL, LABELS.BOARD_ID.eq(boardId).and(LABELS.DELETE_TIME.isNull()));
   }
 }

@@ -6,12 +6,12 @@ import static dev.boardwire.server.platform.schema.Tables.EPICS;
 import com.google.common.base.Strings;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.resource.BoardResource;
-import dev.boardwire.server.boards.resource.ContentsAnnouncer;
+import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.boards.resource.RichTexts;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
@@ -20,10 +20,12 @@ import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Epic;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.TrashKind;
 import java.util.List;
 import java.util.UUID;
 import org.jooq.Condition;
@@ -35,22 +37,27 @@ public final class EpicResource extends BoardResource<Epic> {
   private static final FieldDescriptor EPIC_ID =
       Card.getDescriptor().findFieldByNumber(Card.EPIC_ID_FIELD_NUMBER);
 
-  private final ContentsAnnouncer contents;
+  private final BoardResources resources;
 
-  public EpicResource(RootResource boards, ContentsAnnouncer contents) {
+  public EpicResource(BoardResource<Board> boards, BoardResources resources) {
     super(
-        BoardStores.EPIC,
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(boards, EPICS.BOARD_ID)),
-        "name",
-        "description",
-        "content",
-        "color",
-        "closed",
-        "parent_id",
-        "depth_limit",
-        "completed_lane_id");
-    this.contents = contents;
+        new ResourceType<>(
+                BoardStores.EPIC, TrashKind.TRASH_KIND_EPIC, Permission.PERMISSION_EDIT_CARDS)
+            .in(boards, EPICS.BOARD_ID)
+            .editable(
+                "name",
+                "description",
+                "content",
+                "color",
+                "closed",
+                "parent_id",
+                "depth_limit",
+                "completed_lane_id")
+            .references("parent_id", BoardStores.EPIC)
+            .references("completed_lane_id", BoardStores.LANE)
+            .searched("name", "description", "content")
+            .replicated());
+    this.resources = resources;
   }
 
   @Override
@@ -150,7 +157,8 @@ public final class EpicResource extends BoardResource<Epic> {
         DSL.val(id).eq(DSL.any(CARDS.TRASHED_EPIC_IDS)),
         DSL.coalesce(CARDS.EPIC_ID, DSL.val(epic.getId(), CARDS.EPIC_ID)),
         DSL.arrayRemove(CARDS.TRASHED_EPIC_IDS, id));
-    contents.announce(change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, epic.getId());
+    resources.announceContents(
+        change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, epic.getId());
   }
 
   /** Takes its cards out or puts them back, in one statement however many. */
@@ -161,7 +169,7 @@ public final class EpicResource extends BoardResource<Epic> {
       Field<String> epicId,
       Field<UUID[]> trashedIds) {
     change
-        .writeSql()
+        .sql()
         .update(CARDS)
         .set(CARDS.EPIC_ID, epicId)
         .set(CARDS.TRASHED_EPIC_IDS, trashedIds)

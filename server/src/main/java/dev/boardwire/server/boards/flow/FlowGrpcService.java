@@ -3,13 +3,15 @@ package dev.boardwire.server.boards.flow;
 import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.QueryRunner;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.v1.FlowServiceGrpc;
 import dev.boardwire.v1.MeasureFlowRequest;
 import dev.boardwire.v1.MeasureFlowResponse;
-import io.grpc.stub.StreamObserver;
 
 /** Serves the measures of flow. */
-public final class FlowGrpcService extends FlowServiceGrpc.FlowServiceImplBase {
+public final class FlowGrpcService implements RpcService {
   private static final int USUAL_DAYS = 30;
 
   private final QueryRunner queries;
@@ -21,16 +23,18 @@ public final class FlowGrpcService extends FlowServiceGrpc.FlowServiceImplBase {
   }
 
   @Override
-  public void measureFlow(
-      MeasureFlowRequest request, StreamObserver<MeasureFlowResponse> responses) {
-    queries.reply(
-        responses,
-        "The board has too much history",
-        reading ->
-            FlowCalculator.measure(
-                reading,
-                parts.boards().open(reading, request.getBoardId()).boardId(),
-                request.getDays() == 0 ? USUAL_DAYS : request.getDays(),
-                PreferenceManager.zoneOf(reading, "time_zone", request.getTimeZone())));
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(
+        FlowServiceGrpc.getMeasureFlowMethod(),
+        queries.advising("The board has too much history"),
+        this::measureFlow);
+  }
+
+  private MeasureFlowResponse measureFlow(ReadContext reading, MeasureFlowRequest request) {
+    return FlowCalculator.measure(
+        reading,
+        parts.boards().open(reading, request.getBoardId()).boardId(),
+        request.getDays() == 0 ? USUAL_DAYS : request.getDays(),
+        PreferenceManager.zoneOf(reading, "time_zone", request.getTimeZone()));
   }
 }

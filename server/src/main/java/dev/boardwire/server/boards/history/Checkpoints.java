@@ -161,7 +161,7 @@ public final class Checkpoints implements HistoryRetention.Keeper {
                 existing.addAll(
                     change.firstIds(
                         part.store, Sql.isAnyOf(part.store.idColumn(), ids), ids.size())));
-    if (parts.hasBoard(change, boardId)) {
+    if (BoardResources.hasBoard(change, boardId)) {
       RowHistory.put(
           change,
           boardId,
@@ -216,7 +216,8 @@ public final class Checkpoints implements HistoryRetention.Keeper {
         .everywhere(
             change -> {
               for (Event event : change.getEventsList()) {
-                if (!event.getBoardId().isEmpty() && parts.hasBoard(reading, event.getBoardId())) {
+                if (!event.getBoardId().isEmpty()
+                    && BoardResources.hasBoard(reading, event.getBoardId())) {
                   Set<Long> revisions =
                       needed.computeIfAbsent(
                           event.getBoardId(), id -> new TreeSet<>(Set.of(through)));

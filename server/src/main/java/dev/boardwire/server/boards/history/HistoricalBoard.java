@@ -16,6 +16,7 @@ import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
@@ -115,8 +116,8 @@ public final class HistoricalBoard implements AutoCloseable {
             part == null ? AccessStores.MEMBERSHIP : part.store,
             ProtoFields.text(thing, "id"),
             parentId,
-            ProtoFields.has(thing, "rank") ? (Long) ProtoFields.get(thing, "rank") : 0,
-            ProtoFields.has(thing, "delete_time"),
+            CommonField.RANK.isSet(thing) ? (Long) ProtoFields.get(thing, "rank") : 0,
+            CommonField.DELETE_TIME.isSet(thing),
             thing.toByteString());
     forget(rows.put(row.id(), row));
     if (part != null && !(thing instanceof Card) && part.isUnder(parts.cards())) {

@@ -10,13 +10,15 @@ import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.LogScanner;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.platform.rpc.ProtoFields;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
@@ -32,17 +34,15 @@ import dev.boardwire.v1.RestoreBoardRequest;
 import dev.boardwire.v1.RestoreBoardResponse;
 import dev.boardwire.v1.UndoRequest;
 import dev.boardwire.v1.UndoResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
 /** Serves history. Replays run on threads of their own, and never under a workspace's lock. */
-public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceImplBase
-    implements AutoCloseable {
+public final class HistoryGrpcService implements RpcService, AutoCloseable {
   private static final int MOST_TRIES = 5;
 
   private final WriteExecutor writer;
@@ -66,26 +66,27 @@ public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceI
   }
 
   @Override
-  public void listActivity(
-      ListActivityRequest request, StreamObserver<ListActivityResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          String boardId = parts.boards().open(reading, request.getBoardId()).boardId();
-          long through =
-              pages.positionIn(reading, request).map(Long::valueOf).orElse(reading.revision());
-          Paginator.Page<dev.boardwire.v1.Change> page =
-              pages.collect(
-                  reading,
-                  request,
-                  taker -> readActivity(reading, boardId, request.getCardId(), through, taker),
-                  last -> Long.toString(last.getRevision() - 1));
-          return ListActivityResponse.newBuilder()
-              .addAllChanges(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(HistoryServiceGrpc.getListActivityMethod(), this::listActivity);
+    rpcs.readStream(HistoryServiceGrpc.getLoadPastBoardMethod(), this::loadPastBoard);
+    rpcs.async(HistoryServiceGrpc.getRestoreBoardMethod(), this::restoreBoard);
+    rpcs.async(HistoryServiceGrpc.getUndoMethod(), this::undo);
+    rpcs.async(HistoryServiceGrpc.getRedoMethod(), this::redo);
+  }
+
+  private ListActivityResponse listActivity(ReadContext reading, ListActivityRequest request) {
+    String boardId = parts.boards().open(reading, request.getBoardId()).boardId();
+    long through = pages.positionIn(reading, request).map(Long::valueOf).orElse(reading.revision());
+    Paginator.Page<dev.boardwire.v1.Change> page =
+        pages.collect(
+            reading,
+            request,
+            taker -> readActivity(reading, boardId, request.getCardId(), through, taker),
+            last -> Long.toString(last.getRevision() - 1));
+    return ListActivityResponse.newBuilder()
+        .addAllChanges(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
   private void readActivity(
@@ -139,33 +140,29 @@ public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceI
     };
   }
 
-  @Override
-  public void loadPastBoard(
-      LoadPastBoardRequest request, StreamObserver<LoadPastBoardResponse> responses) {
-    reader.stream(
-        responses,
-        (reading, stream) -> {
-          try (HistoricalBoard past =
-              pasts.at(
-                  reading,
-                  parts.boards().open(reading, request.getBoardId()).boardId(),
-                  request.getRevision())) {
-            past.sendTo(
-                new BoardLoader(
-                    past.board(),
-                    request.getRevision(),
-                    page -> stream.send(LoadPastBoardResponse.newBuilder().setPage(page).build())));
-          }
-        });
+  private void loadPastBoard(
+      ReadContext reading,
+      LoadPastBoardRequest request,
+      PacedStream<LoadPastBoardResponse> stream) {
+    try (HistoricalBoard past =
+        pasts.at(
+            reading,
+            parts.boards().open(reading, request.getBoardId()).boardId(),
+            request.getRevision())) {
+      past.sendTo(
+          new BoardLoader(
+              past.board(),
+              request.getRevision(),
+              page -> stream.send(LoadPastBoardResponse.newBuilder().setPage(page).build())));
+    }
   }
 
-  @Override
-  public void restoreBoard(
-      RestoreBoardRequest request, StreamObserver<RestoreBoardResponse> responses) {
-    planAndApply(
+  private CompletableFuture<RestoreBoardResponse> restoreBoard(
+      Caller caller, RestoreBoardRequest request) {
+    return planAndApply(
+        caller,
         request,
         request.getBoardId(),
-        responses,
         (reading, board) -> {
           try (HistoricalBoard past = pasts.at(reading, board.getId(), request.getRevision())) {
             RestorePlan rollback = new RestorePlan(reading, parts, board, past);
@@ -174,10 +171,8 @@ public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceI
               RejectedValues misfits;
               try {
                 misfits = Restoration.apply(change, parts, rollback.targets);
-              } catch (Refusal refusal) {
-                throw Objects.equals(refusal.getMessage(), Refusal.changeTooLarge().getMessage())
-                    ? RestorePlan.tooLarge()
-                    : refusal;
+              } catch (Refusal.ChangeTooLarge tooLarge) {
+                throw RestorePlan.tooLarge();
               }
               if (!request.getDropValues()) {
                 misfits.requireNone("Restore it into a new board, or with drop_values");
@@ -192,35 +187,30 @@ public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceI
         });
   }
 
-  @Override
-  public void undo(UndoRequest request, StreamObserver<UndoResponse> responses) {
-    reverse(
+  private CompletableFuture<UndoResponse> undo(Caller caller, UndoRequest request) {
+    return reverse(
+        caller,
         request,
         false,
-        responses,
         (reversed, revision) ->
             UndoResponse.newBuilder().setUndoneRevision(reversed).setRevision(revision).build());
   }
 
-  @Override
-  public void redo(RedoRequest request, StreamObserver<RedoResponse> responses) {
-    reverse(
+  private CompletableFuture<RedoResponse> redo(Caller caller, RedoRequest request) {
+    return reverse(
+        caller,
         request,
         true,
-        responses,
         (reversed, revision) ->
             RedoResponse.newBuilder().setRedoneRevision(reversed).setRevision(revision).build());
   }
 
-  private <R extends Message> void reverse(
-      Message request,
-      boolean isRedo,
-      StreamObserver<R> responses,
-      BiFunction<Long, Long, R> response) {
-    planAndApply(
+  private <R extends Message> CompletableFuture<R> reverse(
+      Caller caller, Message request, boolean isRedo, BiFunction<Long, Long, R> response) {
+    return planAndApply(
+        caller,
         request,
         ProtoFields.text(request, "board_id"),
-        responses,
         (reading, board) -> {
           UndoStack stack = new UndoStack(reading, parts, board.getId());
           UndoPlan reversal =
@@ -241,38 +231,35 @@ public final class HistoryGrpcService extends HistoryServiceGrpc.HistoryServiceI
   }
 
   /** Makes a command in a read, and makes it afresh if the board changes before it is applied. */
-  private <R extends Message> void planAndApply(
+  private <R extends Message> CompletableFuture<R> planAndApply(
+      Caller caller,
       Message request,
       String boardId,
-      StreamObserver<R> responses,
       BiFunction<ReadContext, Board, Command<R>> planning) {
-    Caller caller = Caller.current();
-    Responses.reply(
-        responses,
-        workers.submit(
-            () -> {
-              for (int tries = 1; ; tries++) {
-                Command<R> command =
-                    plan(
-                        caller,
-                        reading -> planning.apply(reading, parts.boards().get(reading, boardId)));
-                try {
-                  return WorkerPool.await(
-                      writer.<R>submit(
-                          caller,
-                          request,
-                          change -> {
-                            parts.boards().open(change, boardId);
-                            return command.apply(change);
-                          }));
-                } catch (Refusal refusal) {
-                  if (refusal.reason() != ErrorReason.ERROR_REASON_STALE_VERSION
-                      || tries == MOST_TRIES) {
-                    throw refusal;
-                  }
-                }
+    return workers.submit(
+        () -> {
+          for (int tries = 1; ; tries++) {
+            Command<R> command =
+                plan(
+                    caller,
+                    reading -> planning.apply(reading, parts.boards().get(reading, boardId)));
+            try {
+              return WorkerPool.await(
+                  writer.<R>submit(
+                      caller,
+                      request,
+                      change -> {
+                        parts.boards().open(change, boardId);
+                        return command.apply(change);
+                      }));
+            } catch (Refusal refusal) {
+              if (refusal.reason() != ErrorReason.ERROR_REASON_STALE_VERSION
+                  || tries == MOST_TRIES) {
+                throw refusal;
               }
-            }));
+            }
+          }
+        });
   }
 
   /** A refusal goes by way of the writer, since the request may be the repeat of a success. */

@@ -7,6 +7,7 @@ import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.cards.CardResource;
 import dev.boardwire.server.boards.cards.RejectedValues;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
@@ -16,6 +17,7 @@ import dev.boardwire.server.boards.trash.Trash;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.EventType;
@@ -47,6 +49,7 @@ public final class Restoration {
 
   private final WriteContext change;
   private final BoardResources parts;
+  private final CardResource cards;
   private final ListMultimap<BoardResource<?>, Target> targets = ArrayListMultimap.create();
   private final RejectedValues misfits = new RejectedValues();
   private final Set<String> boardsToReload = new HashSet<>();
@@ -54,6 +57,7 @@ public final class Restoration {
   private Restoration(WriteContext change, BoardResources parts) {
     this.change = change;
     this.parts = parts;
+    cards = parts.get(CardResource.class);
   }
 
   /** Returns the custom values that it has left out, for the caller to refuse or to report. */
@@ -72,7 +76,7 @@ public final class Restoration {
   /** The cards are counted together, so that WIP limits are judged on the outcome. */
   private void run() {
     List<BoardResource<?>> cardsAndBelow =
-        parts.all().stream().filter(part -> part.isUnder(parts.cards)).toList();
+        parts.all().stream().filter(part -> part.isUnder(cards)).toList();
     List<BoardResource<?>> others =
         parts.all().stream().filter(part -> !cardsAndBelow.contains(part)).toList();
     CardCounts.run(change, counts -> putBack(counts, others));
@@ -112,7 +116,7 @@ public final class Restoration {
   private <M extends Message> void revive(CardCounts counts, BoardResource<M> part) {
     for (Target target : existing(part)) {
       Located<M> found = find(part, target);
-      if (ProtoFields.has(found.value(), "delete_time")) {
+      if (CommonField.DELETE_TIME.isSet(found.value())) {
         part.checkMayDelete(change, found);
         part.requireParent(change, part.cast(target.state()));
         Trash.takeOut(change, counts, part, found);
@@ -148,7 +152,7 @@ public final class Restoration {
       boardsToReload.add(found.boardId());
     }
     if (past instanceof Card card && !card.getBoardId().equals(found.boardId())) {
-      parts.cards.returnTo(change, (Card) found.value(), card, idsAhead, misfits);
+      cards.returnTo(change, (Card) found.value(), card, idsAhead, misfits);
     } else {
       BoardResource.Parent parent = part.parentOf(past);
       M moved =
@@ -169,7 +173,7 @@ public final class Restoration {
       Located<M> found = find(part, target);
       Message state =
           target.state() instanceof Card card
-              ? parts.cards.withRestoredValues(change, card, (Card) found.value(), misfits)
+              ? cards.withRestoredValues(change, card, (Card) found.value(), misfits)
               : target.state();
       M past = part.fit(change, found, part.cast(state));
       if (!part.editable.pick(past).equals(part.editable.pick(found.value()))) {
@@ -199,7 +203,7 @@ public final class Restoration {
         .forEach(
             target -> {
               Located<M> found = find(part, target);
-              if (!ProtoFields.has(found.value(), "delete_time")) {
+              if (!CommonField.DELETE_TIME.isSet(found.value())) {
                 part.checkMayDelete(change, found);
                 part.requireParent(change, found.value());
                 Trash.put(change, counts, part, found);

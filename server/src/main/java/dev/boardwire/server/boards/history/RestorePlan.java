@@ -8,6 +8,7 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
@@ -70,12 +71,12 @@ final class RestorePlan {
     String id = ProtoFields.text(now, "id");
     String parentId = part.parentOf(now).idIn(now);
     if (past.hasLostHolder(id)) {
-      homeless += now instanceof Card && !ProtoFields.has(now, "delete_time") ? 1 : 0;
+      homeless += now instanceof Card && !CommonField.DELETE_TIME.isSet(now) ? 1 : 0;
       return;
     }
     if (!past.shows(id)) {
       // Otherwise it goes with what holds it.
-      if (past.shows(parentId) && !ProtoFields.has(now, "delete_time")) {
+      if (past.shows(parentId) && !CommonField.DELETE_TIME.isSet(now)) {
         add(part, now, new Restoration.Target(now, false, null));
       }
       return;
@@ -83,7 +84,7 @@ final class RestorePlan {
     Message then = past.find(id).orElseThrow();
     if (!then.equals(now)) {
       boolean hasMoved =
-          ProtoFields.has(now, "rank")
+          CommonField.RANK.isSet(now)
               && !(ProtoFields.get(now, "rank").equals(ProtoFields.get(then, "rank"))
                   && parentId.equals(part.parentOf(then).idIn(then)));
       add(part, now, new Restoration.Target(then, true, hasMoved ? past.positionOf(id) : null));

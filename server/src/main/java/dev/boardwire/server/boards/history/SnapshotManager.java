@@ -6,9 +6,9 @@ import com.google.common.collect.Lists;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResources;
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
@@ -65,7 +65,7 @@ public final class SnapshotManager implements TaskHandler {
     change.authorize(snapshot.getBoardId(), STORE.noun(), snapshot.getId());
     parts.boards().visible(change, snapshot.getBoardId());
     change.checkVersion(request, snapshot);
-    ChangeLog.blank(change, Set.of(snapshot.getId()));
+    LogRedactor.blank(change, Set.of(snapshot.getId()));
     change.delete(STORE, snapshot.getBoardId(), snapshot.toBuilder().clearName().build());
   }
 
@@ -83,7 +83,7 @@ public final class SnapshotManager implements TaskHandler {
     if (event.getType() == EventType.EVENT_TYPE_PURGED && event.getResource().hasBoard()) {
       List<String> ids = idsOn(change, event.getBoardId(), DSL.noCondition());
       if (!ids.isEmpty()) {
-        ChangeLog.blank(change, Set.copyOf(ids));
+        LogRedactor.blank(change, Set.copyOf(ids));
         ids.forEach(id -> change.discard(STORE, id));
       }
       change.cancel(

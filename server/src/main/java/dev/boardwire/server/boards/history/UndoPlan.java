@@ -18,6 +18,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Badges;
 import dev.boardwire.v1.Card;
@@ -214,7 +215,7 @@ final class UndoPlan {
   }
 
   private Refusal changedSince(ReadContext reading, dev.boardwire.v1.Change later, Message thing) {
-    String name = SearchIndex.titleOf(thing) + ProtoFields.text(thing, "text");
+    String name = SearchIndex.titleOf(thing) + CommonField.TEXT.text(thing);
     return new Refusal(
         ErrorReason.ERROR_REASON_CHANGED_SINCE,
         "Revision %d cannot be taken back: %s changed the %s%s in revision %d, on %s"

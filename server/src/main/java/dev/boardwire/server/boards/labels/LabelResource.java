@@ -5,22 +5,22 @@ import static dev.boardwire.server.platform.schema.Tables.LABELS;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
-import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.TrashKind;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import org.jooq.Field;
@@ -31,13 +31,13 @@ public final class LabelResource extends BoardResource<Label> {
   private static final FieldDescriptor LABEL_IDS =
       Card.getDescriptor().findFieldByNumber(Card.LABEL_IDS_FIELD_NUMBER);
 
-  public LabelResource(RootResource boards) {
+  public LabelResource(BoardResource<Board> boards) {
     super(
-        BoardStores.LABEL,
-        Permission.PERMISSION_MANAGE_LABELS,
-        List.of(new Parent(boards, LABELS.BOARD_ID)),
-        "name",
-        "color");
+        new ResourceType<>(
+                BoardStores.LABEL, TrashKind.TRASH_KIND_LABEL, Permission.PERMISSION_MANAGE_LABELS)
+            .in(boards, LABELS.BOARD_ID)
+            .editable("name", "color")
+            .replicated());
   }
 
   @Override
@@ -53,7 +53,7 @@ public final class LabelResource extends BoardResource<Label> {
   @Override
   public void afterRestore(WriteContext change, CardCounts counts, Located<Label> found) {
     shift(change, found.value(), CARDS.TRASHED_LABEL_IDS, CARDS.LABEL_IDS);
-    recount(change, found.boardId());
+    CardCounts.recountLabels(change, found.boardId());
   }
 
   /** Moves a label from one column of its cards to another, in one statement however many. */
@@ -62,7 +62,7 @@ public final class LabelResource extends BoardResource<Label> {
     UUID id = UUID.fromString(label.getId());
     var shifted =
         change
-            .writeSql()
+            .sql()
             .update(CARDS)
             .set(from, DSL.arrayRemove(from, id))
             .set(to, DSL.arrayAppend(to, id))
@@ -83,35 +83,12 @@ public final class LabelResource extends BoardResource<Label> {
     }
   }
 
-  /** Counts the uses of a board's labels afresh, after many cards have come or gone at once. */
-  public static void recount(WriteContext change, String boardId) {
-    Field<String> labelId = DSL.field(DSL.name("used_id"), String.class);
-    var uses =
-        CardCounts.fromCounted(
-            change,
-            boardId,
-            DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId)));
-    Map<String, Integer> counts =
-        change
-            .sql()
-            .select(labelId, DSL.count())
-            .from(uses)
-            .groupBy(labelId)
-            .fetchMap(row -> row.value1(), row -> row.value2());
-    for (Label label : onBoard(change, boardId)) {
-      change.derive(
-          BoardStores.LABEL,
-          boardId,
-          label.toBuilder().setUseCount(counts.getOrDefault(label.getId(), 0)).build());
-    }
-  }
-
   /** Returns another board's labels of the same names, and creates those that it lacks. */
   public static List<String> matchOn(WriteContext change, String boardId, List<String> labelIds) {
     if (labelIds.isEmpty()) {
       return List.of();
     }
-    List<Label> candidates = new ArrayList<>(onBoard(change, boardId));
+    List<Label> candidates = new ArrayList<>(CardCounts.labelsOn(change, boardId));
     candidates.sort(Comparator.comparing(Label::getId));
     Set<String> matched = new LinkedHashSet<>();
     for (String labelId : labelIds) {
@@ -143,10 +120,5 @@ public final class LabelResource extends BoardResource<Label> {
   private static boolean isSame(Label one, Label other) {
     return one.getName().equalsIgnoreCase(other.getName())
         && (!one.getName().isEmpty() || one.getColor().equalsIgnoreCase(other.getColor()));
-  }
-
-  private static List<Label> onBoard(ReadContext reading, String boardId) {
-    return reading.list(
-        BoardStores.LABEL, LABELS.BOARD_ID.eq(boardId).and(LABELS.DELETE_TIME.isNull()));
   }
 }

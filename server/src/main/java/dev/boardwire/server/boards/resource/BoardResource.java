@@ -3,6 +3,7 @@ package dev.boardwire.server.boards.resource;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.FieldMask;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
@@ -14,6 +15,7 @@ import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Attachment;
@@ -22,10 +24,14 @@ import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Placement;
+import dev.boardwire.v1.TrashKind;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Record1;
@@ -49,20 +55,52 @@ public abstract class BoardResource<M extends Message> {
   public final Store<M> store;
   public final Permission toEdit;
   public final EditableFields<M> editable;
+  private final ResourceType<M> type;
   private final List<Parent> parents;
   private final @Nullable Ordering<M> ordering;
 
-  /** Each thing has exactly one of the parents. */
-  protected BoardResource(
-      Store<M> store, Permission toEdit, List<Parent> parents, String... editableFields) {
-    this.store = store;
-    this.toEdit = toEdit;
-    this.parents = parents;
+  protected BoardResource(ResourceType<M> type) {
+    this.type = type;
+    store = type.store;
+    toEdit = type.editPermission;
+    parents = List.copyOf(type.parents);
     ordering =
-        ProtoFields.find(store.prototype(), "rank") == null
+        CommonField.RANK.in(store.prototype()) == null
             ? null
             : new Ordering<>(store, parents.get(0).column());
-    editable = new EditableFields<>(store.prototype(), editableFields);
+    editable = new EditableFields<>(store.prototype(), type.editableFields);
+  }
+
+  public final TrashKind trashKind() {
+    return type.trashKind;
+  }
+
+  final boolean isReplicated() {
+    return type.isReplicated;
+  }
+
+  public final List<FieldDescriptor> searchedFields() {
+    return type.searchedFields;
+  }
+
+  /**
+   * Returns the fields that hold the ids of other resources on the board, with the kind of each.
+   */
+  public final Map<FieldDescriptor, Store<?>> references() {
+    return Collections.unmodifiableMap(type.references);
+  }
+
+  /** Returns the part of a resource that goes into a file or a copy. */
+  public final M portable(Message resource) {
+    return ProtoFields.edit(
+        pick(cast(resource)),
+        builder -> {
+          ProtoFields.set(builder, "id", ProtoFields.get(resource, "id"));
+          Stream.concat(
+                  type.exportedFields.stream(),
+                  CommonField.TIMES.stream().flatMap(time -> Stream.ofNullable(time.in(resource))))
+              .forEach(field -> ProtoFields.copy(resource, builder, field));
+        });
   }
 
   /** Refuses values that are wrong on any board. Things from files are held to this too. */
@@ -84,11 +122,6 @@ public abstract class BoardResource<M extends Message> {
 
   /** What it is called in the trash. */
   public abstract String titleOf(M value);
-
-  /** Returns the filter in a request to list them. */
-  public Condition listedFor(Message request) {
-    return DSL.noCondition();
-  }
 
   /** Refuses a caller who may not put it in the trash, and so may not take it out either. */
   public void checkMayDelete(WriteContext change, Located<M> found) {
@@ -112,18 +145,13 @@ public abstract class BoardResource<M extends Message> {
     change.checkVersion(request, value);
   }
 
-  /** Returns it under the parent that a request to move it names. */
-  public M withParentIn(WriteContext change, Located<M> found, Message request) {
-    return found.value();
-  }
-
   /** Finds it whether deleted or not, and checks nothing. */
   public final Optional<Located<M>> locate(ReadContext reading, String id) {
     M value = reading.find(store, id).orElse(null);
     if (value == null) {
       return Optional.empty();
     }
-    boolean isDeleted = ProtoFields.has(value, "delete_time");
+    boolean isDeleted = CommonField.DELETE_TIME.isSet(value);
     if (parents.isEmpty()) {
       return Optional.of(new Located<>(value, id, "", isDeleted));
     }
@@ -156,7 +184,7 @@ public abstract class BoardResource<M extends Message> {
         .filter(
             thing ->
                 ProtoFields.text(thing, field).equals(holderId)
-                    && !ProtoFields.has(thing, "delete_time"))
+                    && !CommonField.DELETE_TIME.isSet(thing))
         .isPresent();
   }
 

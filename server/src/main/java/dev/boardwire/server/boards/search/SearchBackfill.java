@@ -21,7 +21,7 @@ import org.jooq.impl.DSL;
 /**
  * Indexes the cards and comments that a workspace had before search did. A migration schedules it.
  */
-public record SearchBackfill(WriteExecutor writer) implements TaskHandler {
+public record SearchBackfill(WriteExecutor writer, SearchIndex index) implements TaskHandler {
   private static final int STEP_ROWS = 100;
 
   @Override
@@ -47,7 +47,7 @@ public record SearchBackfill(WriteExecutor writer) implements TaskHandler {
   }
 
   /** Returns the last id that it has seen to, or the empty string at the end. */
-  private static String step(WriteContext change, Store<?> store, String after) {
+  private String step(WriteContext change, Store<?> store, String after) {
     Condition isMissing =
         DSL.notExists(
             DSL.selectOne()
@@ -58,10 +58,10 @@ public record SearchBackfill(WriteExecutor writer) implements TaskHandler {
             store, store.idColumn().gt(after).and(isMissing), STEP_ROWS, store.idColumn());
     change.expect(store, ids);
     String last = "";
-    for (int index = 0, bytes = 0; index < ids.size() && bytes < Limits.MEBIBYTE; index++) {
-      last = ids.get(index);
+    for (int next = 0, bytes = 0; next < ids.size() && bytes < Limits.MEBIBYTE; next++) {
+      last = ids.get(next);
       Message thing = change.get(store, last);
-      SearchIndex.add(change, thing);
+      index.add(change, thing);
       bytes += thing.getSerializedSize();
     }
     return last;

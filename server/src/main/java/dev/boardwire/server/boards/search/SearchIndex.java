@@ -3,58 +3,58 @@ package dev.boardwire.server.boards.search;
 import static dev.boardwire.server.platform.schema.Tables.SEARCH_ENTRIES;
 import static java.util.stream.Collectors.joining;
 
-import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import dev.boardwire.server.boards.resource.BoardResource;
+import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.RichTexts;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.storage.v1.SearchEntry;
-import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Comment;
-import dev.boardwire.v1.Epic;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.RichText;
 import dev.boardwire.v1.Specialism;
-import dev.boardwire.v1.WikiPage;
-import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /** Keeps the words of cards, comments, epics and wiki pages, in the change that writes them. */
-public final class SearchIndex {
+public final class SearchIndex implements Reaction {
   static final Store<SearchEntry> ENTRY =
       new Store<>(SEARCH_ENTRIES, SearchEntry.getDefaultInstance());
   private static final int MOST_WORDS = 20;
-  private static final Map<Descriptor, List<String>> FIELDS =
-      Map.of(
-          Card.getDescriptor(), List.of("title", "description", "specialism"),
-          Comment.getDescriptor(), List.of("text"),
-          Epic.getDescriptor(), List.of("name", "description", "content"),
-          WikiPage.getDescriptor(), List.of("name", "summary", "content", "category", "tags"));
 
-  private SearchIndex() {}
+  private final BoardResources parts;
 
-  public static void react(WriteContext change, Event event) {
+  public SearchIndex(BoardResources parts) {
+    this.parts = parts;
+  }
+
+  @Override
+  public void react(WriteContext change, Event event) {
     if (event.getType() == EventType.EVENT_TYPE_CREATED) {
       Events.subjectOf(event).ifPresent(thing -> add(change, thing));
     } else if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
       Events.subjectOf(event)
-          .filter(thing -> !Collections.disjoint(fieldsOf(thing), event.getChangedFieldsList()))
+          .filter(
+              thing ->
+                  fieldsOf(thing).stream()
+                      .anyMatch(field -> event.getChangedFieldsList().contains(field.getName())))
           .ifPresent(thing -> change.save(ENTRY, entryOf(thing)));
     }
   }
 
-  public static void add(WriteContext change, Message thing) {
+  public void add(WriteContext change, Message thing) {
     if (!fieldsOf(thing).isEmpty()) {
       change.insert(ENTRY, entryOf(thing));
     }
@@ -62,26 +62,29 @@ public final class SearchIndex {
 
   public static void remove(WriteContext change, Set<String> ids) {
     change
-        .writeSql()
+        .sql()
         .deleteFrom(SEARCH_ENTRIES)
         .where(ENTRY.in(change), Sql.isAnyOf(SEARCH_ENTRIES.ID, ids))
         .execute();
   }
 
-  private static List<String> fieldsOf(Message thing) {
-    return FIELDS.getOrDefault(thing.getDescriptorForType(), List.of());
+  private List<FieldDescriptor> fieldsOf(Message thing) {
+    return parts.find(thing).map(BoardResource::searchedFields).orElse(List.of());
   }
 
   /** A comment has none. */
   public static String titleOf(Message thing) {
-    return ProtoFields.text(thing, "title") + ProtoFields.text(thing, "name");
+    return CommonField.TITLE.text(thing) + CommonField.NAME.text(thing);
   }
 
   /** Returns the rest of what is searched. */
-  public static String bodyOf(Message thing) {
+  String bodyOf(Message thing) {
     return fieldsOf(thing).stream()
-        .filter(name -> !name.equals("title") && !name.equals("name"))
-        .map(name -> textOf(ProtoFields.get(thing, name)))
+        .filter(
+            field ->
+                !field.equals(CommonField.TITLE.in(thing))
+                    && !field.equals(CommonField.NAME.in(thing)))
+        .map(field -> textOf(thing.getField(field)))
         .collect(joining("\n"));
   }
 
@@ -101,7 +104,7 @@ public final class SearchIndex {
         : value.toString();
   }
 
-  private static SearchEntry entryOf(Message thing) {
+  private SearchEntry entryOf(Message thing) {
     List<String> title = SearchTokenizer.of(titleOf(thing));
     List<String> body = SearchTokenizer.of(bodyOf(thing));
     return SearchEntry.newBuilder()

@@ -22,7 +22,6 @@ import dev.boardwire.v1.SearchHit;
 import dev.boardwire.v1.SearchKind;
 import dev.boardwire.v1.SearchRequest;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
@@ -31,16 +30,6 @@ import org.jooq.impl.DSL;
 final class SearchQuery {
 
   private static final int TITLE_CHARACTERS = 200;
-  private static final Map<SearchKind, Store<?>> STORES =
-      Map.of(
-          SEARCH_KIND_CARD,
-          BoardStores.CARD,
-          SEARCH_KIND_COMMENT,
-          BoardStores.COMMENT,
-          SEARCH_KIND_EPIC,
-          BoardStores.EPIC,
-          SEARCH_KIND_WIKI_PAGE,
-          BoardStores.WIKI_PAGE);
 
   private SearchQuery() {}
 
@@ -147,21 +136,29 @@ final class SearchQuery {
     return score;
   }
 
-  static List<SearchHit> withExcerpts(ReadContext reading, String query, List<SearchHit> hits) {
+  static List<SearchHit> withExcerpts(
+      ReadContext reading, SearchIndex index, String query, List<SearchHit> hits) {
     List<String> words = SearchTokenizer.of(query);
-    hits.forEach(
-        hit -> reading.expect(requireNonNull(STORES.get(hit.getKind())), List.of(hit.getId())));
+    hits.forEach(hit -> reading.expect(storeOf(hit.getKind()), List.of(hit.getId())));
     return hits.stream()
         .map(
             hit ->
                 hit.toBuilder()
                     .setExcerpt(
                         Excerpts.of(
-                            SearchIndex.bodyOf(
-                                reading.get(
-                                    requireNonNull(STORES.get(hit.getKind())), hit.getId())),
-                            words))
+                            index.bodyOf(reading.get(storeOf(hit.getKind()), hit.getId())), words))
                     .build())
         .toList();
+  }
+
+  private static Store<?> storeOf(SearchKind kind) {
+    return switch (kind) {
+      case SEARCH_KIND_CARD -> BoardStores.CARD;
+      case SEARCH_KIND_COMMENT -> BoardStores.COMMENT;
+      case SEARCH_KIND_EPIC -> BoardStores.EPIC;
+      case SEARCH_KIND_WIKI_PAGE -> BoardStores.WIKI_PAGE;
+      case SEARCH_KIND_UNSPECIFIED, UNRECOGNIZED ->
+          throw new IllegalArgumentException("A hit has no kind");
+    };
   }
 }

@@ -1,10 +1,10 @@
 package dev.boardwire.server.boards.templates;
 
 import dev.boardwire.server.engine.paging.Paginator;
-import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
-import dev.boardwire.v1.DeleteTemplateRequest;
-import dev.boardwire.v1.DeleteTemplateResponse;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.ListTemplatesRequest;
 import dev.boardwire.v1.ListTemplatesResponse;
 import dev.boardwire.v1.SaveTemplateRequest;
@@ -12,77 +12,50 @@ import dev.boardwire.v1.SaveTemplateResponse;
 import dev.boardwire.v1.TemplateServiceGrpc;
 import dev.boardwire.v1.UseTemplateRequest;
 import dev.boardwire.v1.UseTemplateResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.List;
 import org.jooq.impl.DSL;
 
 /** Serves templates. */
-public final class TemplateGrpcService extends TemplateServiceGrpc.TemplateServiceImplBase {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
+public final class TemplateGrpcService implements RpcService {
+
   private final Paginator pages;
   private final TemplateManager templates;
 
-  public TemplateGrpcService(
-      WriteExecutor writer, ReadExecutor reader, Paginator pages, TemplateManager templates) {
-    this.writer = writer;
-    this.reader = reader;
+  public TemplateGrpcService(Paginator pages, TemplateManager templates) {
+
     this.pages = pages;
     this.templates = templates;
   }
 
   @Override
-  public void saveTemplate(
-      SaveTemplateRequest request, StreamObserver<SaveTemplateResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            SaveTemplateResponse.newBuilder()
-                .setBoardTemplate(templates.save(change, request.getBoardId(), request.getName()))
-                .setRevision(change.revision())
-                .build());
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(TemplateServiceGrpc.getSaveTemplateMethod(), this::saveTemplate);
+    rpcs.read(TemplateServiceGrpc.getListTemplatesMethod(), this::listTemplates);
+    rpcs.writeVoid(
+        TemplateServiceGrpc.getDeleteTemplateMethod(),
+        (change, request) -> TemplateManager.delete(change, request.getTemplateId()));
+    rpcs.write(TemplateServiceGrpc.getUseTemplateMethod(), this::useTemplate);
   }
 
-  @Override
-  public void listTemplates(
-      ListTemplatesRequest request, StreamObserver<ListTemplatesResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page = pages.list(reading, request, TemplateManager.STORE, DSL.noCondition());
-          return ListTemplatesResponse.newBuilder()
-              .addAllBoardTemplates(
-                  request.getPageToken().isEmpty() ? TemplateManager.BUILT_IN : List.of())
-              .addAllBoardTemplates(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private SaveTemplateResponse saveTemplate(WriteContext change, SaveTemplateRequest request) {
+    return SaveTemplateResponse.newBuilder()
+        .setBoardTemplate(templates.save(change, request.getBoardId(), request.getName()))
+        .build();
   }
 
-  @Override
-  public void deleteTemplate(
-      DeleteTemplateRequest request, StreamObserver<DeleteTemplateResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          TemplateManager.delete(change, request.getTemplateId());
-          return DeleteTemplateResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private ListTemplatesResponse listTemplates(ReadContext reading, ListTemplatesRequest request) {
+    var page = pages.list(reading, request, TemplateManager.STORE, DSL.noCondition());
+    return ListTemplatesResponse.newBuilder()
+        .addAllBoardTemplates(
+            request.getPageToken().isEmpty() ? TemplateManager.BUILT_IN : List.of())
+        .addAllBoardTemplates(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void useTemplate(
-      UseTemplateRequest request, StreamObserver<UseTemplateResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UseTemplateResponse.newBuilder()
-                .setBoard(templates.use(change, request.getTemplateId(), request.getBoard()))
-                .setRevision(change.revision())
-                .build());
+  private UseTemplateResponse useTemplate(WriteContext change, UseTemplateRequest request) {
+    return UseTemplateResponse.newBuilder()
+        .setBoard(templates.use(change, request.getTemplateId(), request.getBoard()))
+        .build();
   }
 }

@@ -8,10 +8,11 @@ import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_BACKLOG;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_DONE;
 
 import com.google.protobuf.Message;
+import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
@@ -130,7 +131,7 @@ public final class TemplateManager {
         && !change.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
       throw Refusal.denied("Only its creator or an admin can delete a template");
     }
-    ChangeLog.blank(change, Set.of(id));
+    LogRedactor.blank(change, Set.of(id));
     change.delete(STORE, "", BoardTemplate.newBuilder().setId(id).build());
   }
 
@@ -141,11 +142,13 @@ public final class TemplateManager {
             .findAny()
             .or(() -> Ids.isUuid(id) ? change.find(STORE, id) : Optional.empty())
             .orElseThrow(() -> Refusal.notFound("template", Texts.quote(id)));
-    return parts.addBoard(
-        change,
-        template.getBoard().toBuilder().mergeFrom(parts.boards().pick(given)).build(),
-        change.caller().memberId(),
-        template.getLanesList(),
-        template.getLabelsList());
+    return parts
+        .get(RootResource.class)
+        .addBoard(
+            change,
+            template.getBoard().toBuilder().mergeFrom(parts.boards().pick(given)).build(),
+            change.caller().memberId(),
+            template.getLanesList(),
+            template.getLabelsList());
   }
 }

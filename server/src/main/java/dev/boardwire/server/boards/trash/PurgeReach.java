@@ -7,7 +7,7 @@ import dev.boardwire.server.access.rights.MemberPermissions;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.v1.Permission;
 import java.util.List;
 import java.util.Optional;
@@ -33,7 +33,7 @@ final class PurgeReach implements Predicate<String> {
     this.reading = reading;
     this.tokenScopes = tokenScopes;
     ownBoardId = root.boardId();
-    actorId = ProtoFields.text(root.value(), "updater_id");
+    actorId = CommonField.UPDATER_ID.text(root.value());
     standing =
         Suppliers.memoize(
             () ->

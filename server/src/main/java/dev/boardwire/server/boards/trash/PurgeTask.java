@@ -11,16 +11,16 @@ import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.search.SearchIndex;
 import dev.boardwire.server.content.files.FileStore;
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.RowHistory;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.server.platform.tasks.TaskHandler;
 import dev.boardwire.v1.TrashItem;
@@ -104,7 +104,7 @@ public final class PurgeTask implements TaskHandler {
 
   /** Passes the point of no return, or says how long that must wait, or that it never will be. */
   private static Optional<Duration> begin(WriteContext change, BoardResource<?> root, String id) {
-    if (change.find(root.store, id).filter(row -> ProtoFields.has(row, "delete_time")).isEmpty()) {
+    if (change.find(root.store, id).filter(row -> CommonField.DELETE_TIME.isSet(row)).isEmpty()) {
       return Optional.empty();
     }
     TrashItem item = change.find(BoardStores.TRASH_ITEM, id).orElse(null);
@@ -135,29 +135,29 @@ public final class PurgeTask implements TaskHandler {
     }
     PurgeReach reach =
         new PurgeReach(change, root.locate(change, rootId).orElseThrow(), tokenScopes);
-    if (part.equals(parts.cards) && copies.erase(change, ids, reach)) {
+    if (part.equals(parts.cards()) && copies.erase(change, ids, reach)) {
       return true;
     }
-    if (part.equals(parts.lanes) && copies.eraseAtGates(change, ids)) {
+    if (part.equals(parts.lanes()) && copies.eraseAtGates(change, ids)) {
       return true;
     }
-    boolean hasMore = ChangeLog.blank(change, ids, reach);
-    if (part.equals(parts.attachments)) {
+    boolean hasMore = LogRedactor.blank(change, ids, reach);
+    if (part.equals(parts.of(BoardStores.ATTACHMENT))) {
       reach.spared().forEach(boardId -> FileStore.keepForHistory(change, boardId, ids));
     }
     if (hasMore
-        || (part.equals(parts.boards) && FileStore.releaseSomeFromHistory(change, rootId))) {
+        || (part.equals(parts.boards()) && FileStore.releaseSomeFromHistory(change, rootId))) {
       return true;
     }
-    if (part.equals(parts.boards) && MembershipManager.removeSome(change, rootId, STEP_ROWS)) {
+    if (part.equals(parts.boards()) && MembershipManager.removeSome(change, rootId, STEP_ROWS)) {
       return true;
     }
-    if (part.equals(parts.boards) && RowHistory.removeSomeOf(change, rootId)) {
+    if (part.equals(parts.boards()) && RowHistory.removeSomeOf(change, rootId)) {
       return true;
     }
     part.beforePurge(change, ids);
     SearchIndex.remove(change, ids);
-    DSLContext sql = change.writeSql();
+    DSLContext sql = change.sql();
     sql.deleteFrom(store.table())
         .where(store.in(change), Sql.isAnyOf(store.idColumn(), ids))
         .execute();

@@ -5,12 +5,12 @@ import dev.boardwire.server.access.rights.MemberPermissions;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
-import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.EventType;
@@ -47,7 +47,7 @@ public final class Trash {
         BoardStores.TRASH_ITEM,
         TrashItem.newBuilder()
             .setId(id)
-            .setKind(BoardResources.kindOf(part))
+            .setKind(part.trashKind())
             .setBoardId(found.boardId())
             .setCardId(deleted instanceof Card ? "" : found.cardId())
             .setTitle(Texts.cut(part.titleOf(deleted), TITLE_CHARACTERS))
@@ -58,8 +58,7 @@ public final class Trash {
     part.afterDelete(change, counts, found);
     part.touch(change, found);
     change.schedule(
-        PurgeTask.taskFor(
-            change, BoardResources.kindOf(part), id, MemberPermissions.tokenScopesOf(change)),
+        PurgeTask.taskFor(change, part.trashKind(), id, MemberPermissions.tokenScopesOf(change)),
         KEPT);
   }
 
@@ -98,7 +97,7 @@ public final class Trash {
   public static <M extends Message> void destroy(
       WriteContext change, BoardResource<M> part, String id) {
     Located<M> found = part.locate(change, id).orElseThrow();
-    if (!ProtoFields.has(found.value(), "delete_time")) {
+    if (!CommonField.DELETE_TIME.isSet(found.value())) {
       CardCounts.run(change, counts -> put(change, counts, part, found));
     }
     change.find(BoardStores.TRASH_ITEM, id).ifPresent(item -> purge(change, part, item));

@@ -1,39 +1,51 @@
 package dev.boardwire.server.boards.wiki;
 
+import static dev.boardwire.server.platform.schema.Tables.WIKI_PAGES;
+
+import dev.boardwire.server.boards.rpc.ResourceRpcs;
 import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
+import dev.boardwire.v1.CreateWikiLinkRequest;
+import dev.boardwire.v1.CreateWikiPageRequest;
+import dev.boardwire.v1.DeleteWikiLinkRequest;
+import dev.boardwire.v1.DeleteWikiPageRequest;
 import dev.boardwire.v1.ExportWikiPageRequest;
 import dev.boardwire.v1.ExportWikiPageResponse;
+import dev.boardwire.v1.GetWikiPageRequest;
 import dev.boardwire.v1.ImportWikiPageRequest;
 import dev.boardwire.v1.ImportWikiPageResponse;
 import dev.boardwire.v1.ListBacklinksRequest;
 import dev.boardwire.v1.ListBacklinksResponse;
 import dev.boardwire.v1.ListWikiPageVersionsRequest;
 import dev.boardwire.v1.ListWikiPageVersionsResponse;
+import dev.boardwire.v1.ListWikiPagesRequest;
+import dev.boardwire.v1.UpdateWikiPageRequest;
+import dev.boardwire.v1.WikiLink;
 import dev.boardwire.v1.WikiPage;
 import dev.boardwire.v1.WikiServiceGrpc;
-import io.grpc.stub.StreamObserver;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
 
 /** Serves what the wiki has beyond the standard methods. */
-public final class WikiGrpcService extends WikiServiceGrpc.WikiServiceImplBase {
-  private final WriteExecutor writer;
+public final class WikiGrpcService implements RpcService {
+
   private final ReadExecutor reader;
   private final Paginator pages;
   private final WikiPageResource wiki;
   private final WikiLinkResource links;
 
   public WikiGrpcService(
-      WriteExecutor writer,
-      ReadExecutor reader,
-      Paginator pages,
-      WikiPageResource wiki,
-      WikiLinkResource links) {
-    this.writer = writer;
+      ReadExecutor reader, Paginator pages, WikiPageResource wiki, WikiLinkResource links) {
+
     this.reader = reader;
     this.pages = pages;
     this.wiki = wiki;
@@ -41,75 +53,87 @@ public final class WikiGrpcService extends WikiServiceGrpc.WikiServiceImplBase {
   }
 
   @Override
-  public void listWikiPageVersions(
-      ListWikiPageVersionsRequest request, StreamObserver<ListWikiPageVersionsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          WikiPage current = wiki.get(reading, request.getWikiPageId());
-          long below = pages.positionIn(reading, request).map(Long::valueOf).orElse(Long.MAX_VALUE);
-          Paginator.Page<WikiPage> page =
-              pages.collect(
-                  reading,
-                  request,
-                  taker -> wiki.readVersions(reading, current, below, taker),
-                  last -> Long.toString(last.getVersion()));
-          return ListWikiPageVersionsResponse.newBuilder()
-              .addAllWikiPages(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  public void register(RpcRegistry rpcs) {
+    rpcs.read(WikiServiceGrpc.getListWikiPageVersionsMethod(), this::listWikiPageVersions);
+    rpcs.preparedWrite(WikiServiceGrpc.getImportWikiPageMethod(), this::importWikiPage);
+    rpcs.read(WikiServiceGrpc.getExportWikiPageMethod(), this::exportWikiPage);
+    rpcs.read(WikiServiceGrpc.getListBacklinksMethod(), this::listBacklinks);
+
+    ResourceRpcs<WikiPage> pageRpcs = new ResourceRpcs<>(rpcs, wiki);
+    pageRpcs.create(WikiServiceGrpc.getCreateWikiPageMethod(), CreateWikiPageRequest::getWikiPage);
+    pageRpcs.get(WikiServiceGrpc.getGetWikiPageMethod(), GetWikiPageRequest::getWikiPageId);
+    pageRpcs.list(WikiServiceGrpc.getListWikiPagesMethod(), pages, WikiGrpcService::filterOf);
+    pageRpcs.update(
+        WikiServiceGrpc.getUpdateWikiPageMethod(),
+        UpdateWikiPageRequest::getWikiPage,
+        UpdateWikiPageRequest::getUpdateMask);
+    pageRpcs.delete(
+        WikiServiceGrpc.getDeleteWikiPageMethod(), DeleteWikiPageRequest::getWikiPageId);
+
+    ResourceRpcs<WikiLink> linkRpcs = new ResourceRpcs<>(rpcs, links);
+    linkRpcs.create(WikiServiceGrpc.getCreateWikiLinkMethod(), CreateWikiLinkRequest::getWikiLink);
+    linkRpcs.list(WikiServiceGrpc.getListWikiLinksMethod(), pages);
+    linkRpcs.delete(
+        WikiServiceGrpc.getDeleteWikiLinkMethod(), DeleteWikiLinkRequest::getWikiLinkId);
   }
 
-  @Override
-  public void importWikiPage(
-      ImportWikiPageRequest request, StreamObserver<ImportWikiPageResponse> responses) {
-    Caller caller = Caller.current();
+  private ListWikiPageVersionsResponse listWikiPageVersions(
+      ReadContext reading, ListWikiPageVersionsRequest request) {
+    WikiPage current = wiki.get(reading, request.getWikiPageId());
+    long below = pages.positionIn(reading, request).map(Long::valueOf).orElse(Long.MAX_VALUE);
+    Paginator.Page<WikiPage> page =
+        pages.collect(
+            reading,
+            request,
+            taker -> wiki.readVersions(reading, current, below, taker),
+            last -> Long.toString(last.getVersion()));
+    return ListWikiPageVersionsResponse.newBuilder()
+        .addAllWikiPages(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private CompletableFuture<Command<ImportWikiPageResponse>> importWikiPage(
+      Caller caller, ImportWikiPageRequest request) {
     List<String> warnings = new ArrayList<>();
-    Responses.reply(
-        responses,
-        reader
-            .offload(() -> MarkdownFiles.read(request, warnings::add))
-            .thenCompose(
-                page ->
-                    writer.submit(
-                        caller,
-                        request,
-                        change ->
-                            ImportWikiPageResponse.newBuilder()
-                                .setWikiPage(wiki.create(change, page))
-                                .addAllWarnings(warnings)
-                                .setRevision(change.revision())
-                                .build())));
+    return reader
+        .offload(() -> MarkdownFiles.read(request, warnings::add))
+        .thenApply(
+            page ->
+                change ->
+                    ImportWikiPageResponse.newBuilder()
+                        .setWikiPage(wiki.create(change, page))
+                        .addAllWarnings(warnings)
+                        .build());
   }
 
-  @Override
-  public void exportWikiPage(
-      ExportWikiPageRequest request, StreamObserver<ExportWikiPageResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            ExportWikiPageResponse.newBuilder()
-                .setMarkdown(MarkdownFiles.write(wiki.get(reading, request.getWikiPageId())))
-                .setRevision(reading.revision())
-                .build());
+  private ExportWikiPageResponse exportWikiPage(
+      ReadContext reading, ExportWikiPageRequest request) {
+    return ExportWikiPageResponse.newBuilder()
+        .setMarkdown(MarkdownFiles.write(wiki.get(reading, request.getWikiPageId())))
+        .build();
   }
 
-  @Override
-  public void listBacklinks(
-      ListBacklinksRequest request, StreamObserver<ListBacklinksResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          var page =
-              pages.list(
-                  reading, request, links.store, links.backlinksOf(reading, request.getTargetId()));
-          return ListBacklinksResponse.newBuilder()
-              .addAllWikiLinks(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private ListBacklinksResponse listBacklinks(ReadContext reading, ListBacklinksRequest request) {
+    var page =
+        pages.list(
+            reading, request, links.store, links.backlinksOf(reading, request.getTargetId()));
+    return ListBacklinksResponse.newBuilder()
+        .addAllWikiLinks(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private static Condition filterOf(ListWikiPagesRequest request) {
+    return DSL.and(
+        request.getSlug().isEmpty()
+            ? DSL.noCondition()
+            : WIKI_PAGES.SLUG.in(request.getSlug(), Slugs.of(request.getSlug())),
+        request.getCategory().isEmpty()
+            ? DSL.noCondition()
+            : Sql.sameText(WIKI_PAGES.CATEGORY, request.getCategory()),
+        request.getTag().isEmpty()
+            ? DSL.noCondition()
+            : DSL.val(request.getTag()).eq(DSL.any(WIKI_PAGES.TAGS)));
   }
 }

@@ -10,6 +10,7 @@ import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -18,8 +19,8 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.LinkTarget;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.WikiLink;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jooq.Condition;
@@ -31,10 +32,13 @@ public final class WikiLinkResource extends BoardResource<WikiLink> {
 
   public WikiLinkResource(BoardResources parts, WikiPageResource pages) {
     super(
-        new Store<>(WIKI_LINKS, WikiLink.getDefaultInstance()),
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(pages, WIKI_LINKS.WIKI_PAGE_ID)),
-        "target_id");
+        new ResourceType<>(
+                new Store<>(WIKI_LINKS, WikiLink.getDefaultInstance()),
+                TrashKind.TRASH_KIND_WIKI_LINK,
+                Permission.PERMISSION_EDIT_CARDS)
+            .in(pages, WIKI_LINKS.WIKI_PAGE_ID)
+            .editable("target_id")
+            .exported("target_kind"));
     targets =
         ImmutableMap.of(
             LinkTarget.LINK_TARGET_CARD,

@@ -3,45 +3,39 @@ package dev.boardwire.server.boards.wiki;
 import static dev.boardwire.server.platform.schema.Tables.WIKI_PAGES;
 
 import com.google.common.collect.Lists;
-import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.boards.resource.RichTexts;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.LogScanner;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
-import dev.boardwire.v1.ListWikiPagesRequest;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.WikiPage;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
-import org.jooq.Condition;
-import org.jooq.impl.DSL;
 
 /** The rules of wiki pages. */
 public final class WikiPageResource extends BoardResource<WikiPage> {
   public WikiPageResource(BoardResources parts) {
     super(
-        BoardStores.WIKI_PAGE,
-        Permission.PERMISSION_EDIT_CARDS,
-        List.of(new Parent(parts.boards(), WIKI_PAGES.BOARD_ID)),
-        "name",
-        "slug",
-        "summary",
-        "category",
-        "tags",
-        "content");
+        new ResourceType<>(
+                BoardStores.WIKI_PAGE,
+                TrashKind.TRASH_KIND_WIKI_PAGE,
+                Permission.PERMISSION_EDIT_CARDS)
+            .in(parts.boards(), WIKI_PAGES.BOARD_ID)
+            .editable("name", "slug", "summary", "category", "tags", "content")
+            .searched("name", "summary", "content", "category", "tags"));
   }
 
   @Override
@@ -82,21 +76,6 @@ public final class WikiPageResource extends BoardResource<WikiPage> {
   @Override
   public String titleOf(WikiPage page) {
     return page.getName();
-  }
-
-  @Override
-  public Condition listedFor(Message given) {
-    ListWikiPagesRequest request = (ListWikiPagesRequest) given;
-    return DSL.and(
-        request.getSlug().isEmpty()
-            ? DSL.noCondition()
-            : WIKI_PAGES.SLUG.in(request.getSlug(), Slugs.of(request.getSlug())),
-        request.getCategory().isEmpty()
-            ? DSL.noCondition()
-            : Sql.sameText(WIKI_PAGES.CATEGORY, request.getCategory()),
-        request.getTag().isEmpty()
-            ? DSL.noCondition()
-            : DSL.val(request.getTag()).eq(DSL.any(WIKI_PAGES.TAGS)));
   }
 
   /** Hands over a page's versions below one, newest first, while the taker returns true. */

@@ -127,7 +127,7 @@ public final class FileStore implements TaskHandler {
   public static void keepForHistory(
       WriteContext change, String boardId, Collection<String> attachmentIds) {
     change
-        .writeUnstoredSql()
+        .sql()
         .insertInto(
             HISTORY_FILES, HISTORY_FILES.WORKSPACE_ID, HISTORY_FILES.BOARD_ID, HISTORY_FILES.SHA256)
         .select(
@@ -152,7 +152,7 @@ public final class FileStore implements TaskHandler {
         HISTORY_FILES.WORKSPACE_ID.eq(change.workspaceId()).and(HISTORY_FILES.BOARD_ID.eq(boardId));
     List<String> hashes =
         change
-            .writeUnstoredSql()
+            .sql()
             .deleteFrom(HISTORY_FILES)
             .where(
                 ofBoard,
@@ -217,10 +217,7 @@ public final class FileStore implements TaskHandler {
                 change ->
                     isUnused.test(change)
                         && Sql.deleteSome(
-                                change.writeUnstoredSql(),
-                                FILE_CHUNKS,
-                                of(change, task.key()),
-                                SWEPT_CHUNKS)
+                                change.sql(), FILE_CHUNKS, of(change, task.key()), SWEPT_CHUNKS)
                             == SWEPT_CHUNKS);
     return hasMore ? Optional.of(Duration.ZERO) : Optional.empty();
   }

@@ -10,6 +10,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.PeriodicRunner;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.ImportProgress;
@@ -212,7 +213,7 @@ public final class UploadReceiver implements AutoCloseable {
       if (responses.isReady()) {
         responses.onNext(
             ProtoFields.edit(
-                kind.response(), response -> ProtoFields.set(response, "progress", progress)));
+                kind.response(), response -> CommonField.PROGRESS.set(response, progress)));
       }
     }
 

@@ -1,6 +1,8 @@
 package dev.boardwire.server.engine.feed;
 
 import com.google.protobuf.ByteString;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.FeedServiceGrpc;
 import dev.boardwire.v1.Permission;
@@ -11,7 +13,7 @@ import io.grpc.stub.StreamObserver;
 import java.util.List;
 
 /** Serves the feed as it is. */
-public final class FeedGrpcService extends FeedServiceGrpc.FeedServiceImplBase {
+public final class FeedGrpcService implements RpcService {
   private final WatchOpener watches;
   private final PresenceTracker presences;
 
@@ -21,7 +23,11 @@ public final class FeedGrpcService extends FeedServiceGrpc.FeedServiceImplBase {
   }
 
   @Override
-  public void watch(WatchRequest request, StreamObserver<WatchResponse> responses) {
+  public void register(RpcRegistry rpcs) {
+    rpcs.stream(FeedServiceGrpc.getWatchMethod(), this::watch);
+  }
+
+  private void watch(WatchRequest request, StreamObserver<WatchResponse> responses) {
     Context call = Context.current();
     watches.open(
         responses,

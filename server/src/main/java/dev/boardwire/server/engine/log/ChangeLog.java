@@ -4,9 +4,6 @@ import static dev.boardwire.server.platform.schema.Tables.CHANGES;
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
 import static java.util.Objects.requireNonNull;
 
-import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.write.RowHistory;
-import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
@@ -18,10 +15,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -135,18 +129,6 @@ public final class ChangeLog {
         .fetch(row -> LogEntry.parse(row.value1()));
   }
 
-  /** Returns when the first entry after a position was made, if there is one. */
-  public static Optional<Instant> timeAfter(ReadContext reading, long position) {
-    return reading
-        .sql()
-        .select(CHANGES.TIME)
-        .from(CHANGES)
-        .where(CHANGES.WORKSPACE_ID.eq(reading.workspaceId()), CHANGES.REVISION.gt(position))
-        .orderBy(CHANGES.REVISION)
-        .limit(1)
-        .fetchOptional(CHANGES.TIME);
-  }
-
   /** Returns the newest revision of each of these workspaces that still exists. */
   public Map<String, Long> heads(Collection<String> workspaceIds) {
     return database
@@ -155,50 +137,6 @@ public final class ChangeLog {
         .from(COUNTERS)
         .where(Sql.isAnyOf(COUNTERS.WORKSPACE_ID, workspaceIds))
         .fetchMap(COUNTERS.WORKSPACE_ID, COUNTERS.REVISION);
-  }
-
-  /**
-   * Blanks the content of things that are being purged, in a page of the entries that hold it, and
-   * in the results remembered for those. Revisions stay.
-   *
-   * @return whether there was anything to blank, and so may be more
-   */
-  public static boolean blank(WriteContext change, Set<String> subjectIds) {
-    return blank(change, subjectIds, boardId -> true);
-  }
-
-  /**
-   * Like the above, but leaves the history of boards that are out of reach. An entry that so keeps
-   * something is listed under that board's id from then on, and is blanked when the board is
-   * purged.
-   */
-  public static boolean blank(
-      WriteContext change, Set<String> subjectIds, Predicate<String> isBoardInReach) {
-    DSLContext sql = change.writeSql();
-    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(change.workspaceId());
-    RowHistory.remove(change, subjectIds, isBoardInReach);
-    Map<Long, Integer> sizes = sizesAbout(sql, change.workspaceId(), subjectIds, Long.MAX_VALUE);
-    for (LogEntry entry : fetchPage(sql, change.workspaceId(), sizes)) {
-      IdempotencyStore.forgetResponse(
-          sql,
-          change.workspaceId(),
-          IdempotencyStore.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
-      LogEntry blanked = entry.without(subjectIds, isBoardInReach);
-      sql.update(CHANGES)
-          .set(CHANGES.BODY, blanked.bytes().toByteArray())
-          .set(
-              CHANGES.SUBJECT_IDS,
-              DSL.field(
-                  "array(select unnest({0}) except select unnest({1}) union select unnest({2}))",
-                  CHANGES.SUBJECT_IDS.getDataType(),
-                  CHANGES.SUBJECT_IDS,
-                  Sql.ids(subjectIds),
-                  Sql.ids(blanked.boardsHolding(subjectIds))))
-          .where(inWorkspace, CHANGES.REVISION.eq(entry.revision()))
-          .execute();
-    }
-
-    return !sizes.isEmpty();
   }
 
   public static Condition holdsAnyOf(Collection<String> subjectIds) {

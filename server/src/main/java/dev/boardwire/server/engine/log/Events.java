@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
@@ -127,7 +128,7 @@ public final class Events {
   private static Event.Builder placed(EventType type, String scopeId, Message resource) {
     Event.Builder event = Event.newBuilder().setType(type);
     return resource instanceof dev.boardwire.v1.Table
-            || scopeId.equals(ProtoFields.text(resource, "table_id"))
+            || scopeId.equals(CommonField.TABLE_ID.text(resource))
         ? event.setTableId(scopeId)
         : event.setBoardId(scopeId);
   }

@@ -142,7 +142,7 @@ public final class IdempotencyStore {
   }
 
   /** Forgets what a request returned, but not that it was applied. */
-  static void forgetResponse(DSLContext sql, String workspaceId, Key key) {
+  public static void forgetResponse(DSLContext sql, String workspaceId, Key key) {
     sql.update(REQUESTS).setNull(REQUESTS.RESPONSE).where(row(workspaceId, key)).execute();
   }
 

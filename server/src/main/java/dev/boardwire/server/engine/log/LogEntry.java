@@ -115,7 +115,7 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
    * Returns this entry with nothing left in it about the given things but their ids, except in the
    * events of boards that are out of reach. A board's own id stands for all that happened on it.
    */
-  LogEntry without(Set<String> subjectIds, Predicate<String> isBoardInReach) {
+  public LogEntry without(Set<String> subjectIds, Predicate<String> isBoardInReach) {
     var blanked = change.toBuilder().clearEvents();
     for (Event event : events()) {
       blanked.addEvents(
@@ -135,7 +135,7 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
   }
 
   /** Returns the boards in whose events this entry holds any of the given things. */
-  Set<String> boardsHolding(Set<String> subjectIds) {
+  public Set<String> boardsHolding(Set<String> subjectIds) {
     return events().stream()
         .filter(
             event ->

@@ -3,14 +3,16 @@ package dev.boardwire.server.engine.ordering;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.ordering.Ranks.Ranked;
 import dev.boardwire.server.engine.store.RankIndex;
+import dev.boardwire.server.engine.store.SiblingOrder;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.Prefetch;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Placement;
 import java.util.ArrayList;
@@ -30,15 +32,13 @@ public final class Ordering<M extends Message> {
   private final Store<M> store;
   private final Field<String> parentColumn;
   private final Field<Long> rankColumn;
-  private final FieldDescriptor parentField;
-  private final FieldDescriptor rankField;
+  private final SiblingOrder<M> order;
 
   public Ordering(Store<M> store, Field<String> parentColumn) {
     this.store = store;
     this.parentColumn = parentColumn;
     rankColumn = requireNonNull(store.table().field("rank", Long.class));
-    parentField = ProtoFields.named(store.prototype(), parentColumn.getName());
-    rankField = ProtoFields.named(store.prototype(), "rank");
+    order = new SiblingOrder<>(store, parentColumn.getName());
   }
 
   /** Returns the id of the sibling that a placement names, or the empty string. */
@@ -54,7 +54,8 @@ public final class Ordering<M extends Message> {
     boolean upward = placement.hasFirst() || placement.hasAfterId();
     long from = upward ? Ranks.FLOOR : Ranks.CEILING;
     if (placement.hasAfterId() || placement.hasBeforeId()) {
-      from = rankOf(anchor(change, placement, store.idOf(resource), parentOf(resource)));
+      from =
+          order.rankOf(anchor(change, placement, store.idOf(resource), order.parentOf(resource)));
     }
     return placeBeside(change, boardId, resource, from, upward);
   }
@@ -67,9 +68,11 @@ public final class Ordering<M extends Message> {
     long from =
         siblingIds.stream()
             .map(id -> change.find(store, id))
-            .filter(sibling -> sibling.map(this::parentOf).equals(Optional.of(parentOf(resource))))
+            .filter(
+                sibling ->
+                    sibling.map(order::parentOf).equals(Optional.of(order.parentOf(resource))))
             .findFirst()
-            .map(sibling -> rankOf(sibling.orElseThrow()))
+            .map(sibling -> order.rankOf(sibling.orElseThrow()))
             .orElse(Ranks.FLOOR);
     return placeBeside(change, boardId, resource, from, true);
   }
@@ -77,20 +80,22 @@ public final class Ordering<M extends Message> {
   private M placeBeside(
       WriteContext change, String boardId, M resource, long from, boolean upward) {
     String id = store.idOf(resource);
-    String parentId = parentOf(resource);
-    RankIndex<M> neighbours = change.rows.neighboursIn(this);
+    String parentId = order.parentOf(resource);
+    RankIndex<M> neighbours = change.rows.neighboursIn(order);
     long to = neighbours.next(parentId, from, upward);
     long low = Math.min(from, to);
     long high = Math.max(from, to);
     M current = change.find(store, id).orElse(null);
-    if (current != null && parentOf(current).equals(parentId) && rankOf(current) == to) {
+    if (current != null
+        && order.parentOf(current).equals(parentId)
+        && order.rankOf(current) == to) {
       // It is there already.
       return resource;
     }
     long rank =
         Ranks.between(low, high)
             .orElseGet(() -> respace(change, boardId, parentId, current, low, high));
-    return ProtoFields.edit(resource, builder -> builder.setField(rankField, rank));
+    return ProtoFields.edit(resource, builder -> builder.setField(order.rankField(), rank));
   }
 
   private M anchor(WriteContext change, Placement placement, String movingId, String parentId) {
@@ -101,7 +106,8 @@ public final class Ordering<M extends Message> {
     return change
         .find(store, anchorOf(placement))
         .filter(
-            anchor -> parentOf(anchor).equals(parentId) && !ProtoFields.has(anchor, "delete_time"))
+            anchor ->
+                order.parentOf(anchor).equals(parentId) && !CommonField.DELETE_TIME.isSet(anchor))
         .orElseThrow(
             () ->
                 Refusal.invalid(
@@ -133,14 +139,17 @@ public final class Ordering<M extends Message> {
       M bare =
           ProtoFields.edit(
               store.prototype(), builder -> ProtoFields.set(builder, "id", sibling.id()));
-      M ranked = ProtoFields.edit(bare, builder -> builder.setField(rankField, sibling.rank()));
+      M ranked =
+          ProtoFields.edit(bare, builder -> builder.setField(order.rankField(), sibling.rank()));
       before.add(bare);
       after.add(ranked);
-      change.recordDerived(store, boardId, ranked, List.of(rankField));
+      change.recordDerived(store, boardId, ranked, List.of(order.rankField()));
     }
     change.rows.bypass(
-        store, rankField, respacing.renumbered().stream().collect(toMap(Ranked::id, Ranked::rank)));
-    change.rows.neighboursIn(this).followRespacing(parentId, respacing.chain(), current);
+        store,
+        order.rankField(),
+        respacing.renumbered().stream().collect(toMap(Ranked::id, Ranked::rank)));
+    change.rows.neighboursIn(order).followRespacing(parentId, respacing.chain(), current);
     Pipeline pipeline = change.rows.pipeline();
     store.mapping().update(pipeline, change.workspaceId(), before, after);
     pipeline.run();
@@ -148,13 +157,13 @@ public final class Ordering<M extends Message> {
   }
 
   private List<Ranked> nearest(
-      WriteContext change, Condition condition, SortField<Long> order, int count) {
+      WriteContext change, Condition condition, SortField<Long> direction, int count) {
     return change
         .sql()
         .select(store.idColumn(), rankColumn)
         .from(store.table())
         .where(condition)
-        .orderBy(order)
+        .orderBy(direction)
         .limit(count)
         .fetch(row -> new Ranked(row.value1(), row.value2()));
   }
@@ -163,19 +172,8 @@ public final class Ordering<M extends Message> {
     return rankColumn;
   }
 
-  public Store<M> store() {
-    return store;
-  }
-
-  public String parentColumnName() {
-    return parentColumn.getName();
-  }
-
-  public String parentOf(M resource) {
-    return (String) resource.getField(parentField);
-  }
-
-  public long rankOf(M resource) {
-    return (Long) resource.getField(rankField);
+  /** Prefetches the sibling that a placement names, and the one on its far side. */
+  public void prefetch(Prefetch prefetch, Placement placement) {
+    prefetch.neighbours(order, anchorOf(placement), placement.hasAfterId());
   }
 }

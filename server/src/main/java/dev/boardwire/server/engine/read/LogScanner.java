@@ -7,11 +7,13 @@ import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.LogEntry;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
@@ -126,5 +128,17 @@ public final class LogScanner {
         }
       }
     }
+  }
+
+  /** Returns when the first entry after a position was made, if there is one. */
+  public static Optional<Instant> timeAfter(ReadContext reading, long position) {
+    return reading
+        .sql()
+        .select(CHANGES.TIME)
+        .from(CHANGES)
+        .where(CHANGES.WORKSPACE_ID.eq(reading.workspaceId()), CHANGES.REVISION.gt(position))
+        .orderBy(CHANGES.REVISION)
+        .limit(1)
+        .fetchOptional(CHANGES.TIME);
   }
 }

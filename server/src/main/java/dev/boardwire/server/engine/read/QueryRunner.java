@@ -5,8 +5,6 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.FairExecutor;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.Responses;
-import io.grpc.stub.StreamObserver;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -15,7 +13,7 @@ import java.util.function.Function;
  * Runs grids' reads and searches within their time limit, on threads of their own, so that slow
  * ones hold up no other read.
  */
-public final class QueryRunner implements AutoCloseable {
+public final class QueryRunner implements SnapshotRunner, AutoCloseable {
   private final ReadExecutor reader;
   private final Duration timeLimit;
   private final WorkerPool workers = new WorkerPool("grid queries", 4);
@@ -27,15 +25,17 @@ public final class QueryRunner implements AutoCloseable {
     this.timeLimit = timeLimit;
   }
 
-  public <R> void reply(StreamObserver<R> responses, Function<ReadContext, R> read) {
-    Responses.reply(responses, submit(Caller.current(), read));
+  /** Returns this runner with other advice for a caller whose read takes too long. */
+  public SnapshotRunner advising(String advice) {
+    return new SnapshotRunner() {
+      @Override
+      public <R> CompletableFuture<R> submit(Caller caller, Function<ReadContext, R> read) {
+        return QueryRunner.this.submit(caller, advice, read);
+      }
+    };
   }
 
-  /** The advice is for a caller whose read takes too long. */
-  public <R> void reply(StreamObserver<R> responses, String advice, Function<ReadContext, R> read) {
-    Responses.reply(responses, submit(Caller.current(), advice, read));
-  }
-
+  @Override
   public <R> CompletableFuture<R> submit(Caller caller, Function<ReadContext, R> read) {
     return submit(caller, StatementTimeout.GRID_ADVICE, read);
   }

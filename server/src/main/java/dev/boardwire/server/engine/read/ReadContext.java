@@ -9,6 +9,7 @@ import com.google.protobuf.Timestamp;
 import dev.boardwire.server.engine.log.RevisionCounter;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.store.WorkingSet;
+import dev.boardwire.server.engine.store.WorkspaceScoped;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
@@ -19,7 +20,6 @@ import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.storage.v1.CacheStamp;
-import dev.boardwire.v1.Event;
 import dev.boardwire.v1.Permission;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -40,7 +40,7 @@ import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** One caller's view of one workspace at one revision. */
-public class ReadContext {
+public class ReadContext implements WorkspaceScoped {
 
   public static final Store<CacheStamp> STAMP =
       new Store<>(CACHE_STAMPS, CacheStamp.getDefaultInstance());
@@ -81,8 +81,8 @@ public class ReadContext {
     }
   }
 
-  public final void gain(Event grant) {
-    rights = rights().after(grant);
+  protected final void setRights(Rights changed) {
+    rights = changed;
   }
 
   /**
@@ -115,6 +115,7 @@ public class ReadContext {
     return caller;
   }
 
+  @Override
   public final String workspaceId() {
     return caller.workspaceId();
   }
@@ -313,7 +314,6 @@ public class ReadContext {
 
   /** For queries, which see every change made so far. Writes go through a {@link WriteContext}. */
   public final DSLContext sql() {
-    rows.flush();
-    return Sql.on(rows.connection());
+    return rows.sql();
   }
 }

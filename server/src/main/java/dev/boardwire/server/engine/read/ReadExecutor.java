@@ -25,7 +25,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Runs reads, each in one snapshot, in which the caller's rights are checked too. */
-public final class ReadExecutor implements AutoCloseable {
+public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
   private final Database database;
   private final Authorizer guard;
   private final Clock clock;
@@ -40,16 +40,12 @@ public final class ReadExecutor implements AutoCloseable {
     this.clock = clock;
   }
 
-  /** Reads for the current caller, and answers. */
-  public <R> void reply(StreamObserver<R> responses, Function<ReadContext, R> read) {
-    Responses.reply(responses, submit(Caller.current(), read));
-  }
-
-  /** Reads for the current caller, then writes something that stays out of the log, and answers. */
-  public <T, R> void replyAfter(
-      StreamObserver<R> responses, Function<ReadContext, T> read, Function<T, R> write) {
-    Caller caller = Caller.current();
-    Responses.reply(responses, reads.submit(() -> write.apply(run(caller, read))));
+  /**
+   * Reads for a caller, and then, after the snapshot, writes something that stays out of the log.
+   */
+  public <T, R> CompletableFuture<R> readThen(
+      Caller caller, Function<ReadContext, T> read, Function<T, R> write) {
+    return reads.submit(() -> write.apply(run(caller, read)));
   }
 
   /** Reads for the current caller, and answers in as many messages as the read sends. */
@@ -67,6 +63,7 @@ public final class ReadExecutor implements AutoCloseable {
         CompletableFuture.supplyAsync(() -> run(caller, sending), turns.of(caller.memberId())));
   }
 
+  @Override
   public <R> CompletableFuture<R> submit(Caller caller, Function<ReadContext, R> read) {
     return reads.submit(() -> run(caller, read));
   }
@@ -91,7 +88,7 @@ public final class ReadExecutor implements AutoCloseable {
         connection -> {
           RevisionCounter counter = found.stream().findAny().orElseThrow(Refusal::invalidToken);
           WorkingSet rows = new WorkingSet(workspaceId);
-          rows.useConnection(connection);
+          rows.useConnection(() -> connection);
           ReadContext reading = new ReadContext(rows, counter, true, caller, clock.instant());
           reading.admit(guard);
           R result = read.apply(reading);
@@ -119,7 +116,7 @@ public final class ReadExecutor implements AutoCloseable {
     RevisionCounter counter =
         new RevisionCounter(accessRevision, accessRevision, 0, 0, SkippedRanges.NONE);
     WorkingSet rows = new WorkingSet(workspaceId);
-    rows.useConnection(connection);
+    rows.useConnection(() -> connection);
     Instant now = clock.instant();
     return caller -> {
       ReadContext reading = new ReadContext(rows, counter, true, caller, now);

@@ -2,7 +2,6 @@ package dev.boardwire.server.engine.store;
 
 import com.google.common.collect.Range;
 import com.google.protobuf.Message;
-import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.engine.ordering.Ranks;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
@@ -45,14 +44,14 @@ public final class RankIndex<M extends Message> {
       "select %s parent_id, rank from %s where workspace_id = ?::uuid and id = any(?::uuid[])";
   private static final Map<List<Object>, String> QUERIES = new ConcurrentHashMap<>();
 
-  private final Ordering<M> ordering;
+  private final SiblingOrder<M> ordering;
   private final WorkingSet rows;
   private final String workspaceId;
   private final Map<Boolean, Set<String>> expectedAnchors = new HashMap<>();
   private final Map<String, KnownRanks> byParent = new HashMap<>();
   private int rankCount;
 
-  RankIndex(Ordering<M> ordering, WorkingSet rows, String workspaceId) {
+  RankIndex(SiblingOrder<M> ordering, WorkingSet rows, String workspaceId) {
     this.ordering = ordering;
     this.rows = rows;
     this.workspaceId = workspaceId;

@@ -1,7 +1,6 @@
 package dev.boardwire.server.engine.store;
 
 import com.google.protobuf.Message;
-import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.database.RowMapping;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import java.util.Locale;
@@ -30,10 +29,7 @@ public final class Store<M extends Message> {
     return new Store<>(table, prototype, Set.of(unstored), true, "");
   }
 
-  /**
-   * Does the same for a kind that nodes cache, under a {@link ReadContext#stampOf stamp} that each
-   * write renews.
-   */
+  /** Does the same for a kind that nodes cache, under a stamp that each write renews. */
   public static <M extends Message> Store<M> cachedIn(String group, Table<?> table, M prototype) {
     return new Store<>(table, prototype, Set.of(), true, group);
   }
@@ -70,8 +66,8 @@ public final class Store<M extends Message> {
   }
 
   /** Matches the rows of the workspace that is being read. */
-  public Condition in(ReadContext reading) {
-    return mapping.workspaceColumn().eq(reading.workspaceId());
+  public Condition in(WorkspaceScoped scope) {
+    return mapping.workspaceColumn().eq(scope.workspaceId());
   }
 
   public RowMapping<M> mapping() {

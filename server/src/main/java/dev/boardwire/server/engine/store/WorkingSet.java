@@ -1,9 +1,10 @@
 package dev.boardwire.server.engine.store;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
-import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.RowMapping;
@@ -18,6 +19,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
+import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,9 +38,6 @@ public final class WorkingSet {
   /** Roughly what the objects of a row take, beyond their content. */
   private static final int BYTES_PER_ROW = 800;
 
-  /** After this many commits in a row, no other node is likely to write between the next two. */
-  private static final int UNDISTURBED_COMMITS = 16;
-
   /** One row as the database has it and as it should be. Null means that there is none. */
   private static final class Slot<M> {
     @Nullable M stored;
@@ -49,7 +49,7 @@ public final class WorkingSet {
     final Map<String, Slot<M>> slots = new HashMap<>();
     final Map<String, Slot<M>> changed = new LinkedHashMap<>();
     final Set<String> expected = new LinkedHashSet<>();
-    final Map<Ordering<M>, RankIndex<M>> neighbours = new HashMap<>();
+    final Map<SiblingOrder<M>, RankIndex<M>> neighbours = new HashMap<>();
 
     Rows(Store<M> store) {
       this.store = store;
@@ -59,41 +59,28 @@ public final class WorkingSet {
   private final String workspaceId;
   private final Map<Store<?>, Rows<?>> tables = new LinkedHashMap<>();
   private final Deque<Runnable> undoSteps = new ArrayDeque<>();
-  private @Nullable Connection connection;
-  private int undisturbedCommits;
+  private @Nullable Supplier<Connection> connection;
+  private long undisturbedCommits;
   private long revision = -1;
   private long rowBytes;
   private boolean undoable = true;
-  private boolean hasLackedConnection;
 
   public WorkingSet(String workspaceId) {
     this.workspaceId = workspaceId;
   }
 
-  /**
-   * Sets the transaction. With none, whatever needs the database throws before it does anything.
-   */
-  public void useConnection(@Nullable Connection next) {
-    connection = next;
+  /** Sets where the transaction comes from. The source is asked before anything is changed. */
+  public void useConnection(Supplier<Connection> source) {
+    connection = source;
   }
 
   public Connection connection() {
-    if (connection == null) {
-      hasLackedConnection = true;
-      throw new DatabaseNeededError();
-    }
-    return connection;
+    return requireNonNull(connection).get();
   }
 
-  /** Ends a forecast that has needed the database since the mark, even if it caught the signal. */
-  public void confirmNothingLacked() {
-    if (hasLackedConnection) {
-      throw new DatabaseNeededError();
-    }
-  }
-
-  public boolean isUndisturbed() {
-    return undisturbedCommits == UNDISTURBED_COMMITS;
+  /** Returns how many commits in a row there have been with no other node's between them. */
+  public long undisturbedCommits() {
+    return undisturbedCommits;
   }
 
   /** Every write raises the revision, so the same revision means that no other node has written. */
@@ -106,7 +93,7 @@ public final class WorkingSet {
 
   public void committedAt(long committedRevision) {
     revision = committedRevision;
-    undisturbedCommits = Math.min(undisturbedCommits + 1, UNDISTURBED_COMMITS);
+    undisturbedCommits++;
     undoSteps.clear();
     tables.values().forEach(rows -> rows.expected.clear());
     keepWithinBound();
@@ -121,7 +108,7 @@ public final class WorkingSet {
     return (Rows<M>) tables.computeIfAbsent(store, key -> new Rows<>(store));
   }
 
-  public <M extends Message> RankIndex<M> neighboursIn(Ordering<M> ordering) {
+  public <M extends Message> RankIndex<M> neighboursIn(SiblingOrder<M> ordering) {
     return rowsOf(ordering.store())
         .neighbours
         .computeIfAbsent(ordering, key -> new RankIndex<>(ordering, this, workspaceId));
@@ -233,7 +220,6 @@ public final class WorkingSet {
   public void mark() {
     undoSteps.clear();
     undoable = true;
-    hasLackedConnection = false;
   }
 
   /** Undoes what was changed since the mark, and tells whether that was possible. */
@@ -289,10 +275,27 @@ public final class WorkingSet {
     }
   }
 
-  /** Notes that a statement is about to change rows behind this set's back. */
-  public void bypass() {
+  /** Returns SQL that sees every change so far, and after whose writes this set stays true. */
+  public DSLContext sql() {
+    flush();
+    return new WriteDetectingSql(this);
+  }
+
+  /**
+   * Notes that a statement is about to change the database directly, which this set cannot undo.
+   */
+  public void beforeDirectWrite(boolean mayChangeStoredRows) {
     flush();
     undoable = false;
+    if (mayChangeStoredRows) {
+      forgetUnchanged();
+    }
+  }
+
+  /** Forgets every row, changed or not, after the database has rolled back to a savepoint. */
+  public void clear() {
+    tables.values().forEach(rows -> rows.changed.clear());
+    undoSteps.clear();
     forgetUnchanged();
   }
 
@@ -314,11 +317,6 @@ public final class WorkingSet {
             slot.current = row;
           }
         });
-  }
-
-  /** Notes that a statement is about to do what this set cannot undo. */
-  public void passPointOfNoReturn() {
-    undoable = false;
   }
 
   /** Roughly the heap that it takes. */

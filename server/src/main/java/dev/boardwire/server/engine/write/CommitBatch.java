@@ -16,7 +16,6 @@ import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.tasks.PendingTasks;
 import dev.boardwire.v1.ErrorReason;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -28,9 +27,6 @@ import org.jooq.exception.DataAccessException;
 
 /** One workspace in one transaction, and the commands that have been applied to it. */
 final class CommitBatch {
-
-  /** A forecast judges tokens, and stamps changes, by the time at which it began. */
-  private static final Duration LONGEST_FORECAST = Duration.ofMillis(100);
 
   private final String workspaceId;
   private final WriteEnvironment rules;
@@ -96,31 +92,9 @@ final class CommitBatch {
     return ledger;
   }
 
-  /** Hands the rows on, once this has been written, to a ledger that can only {@link #forecast}. */
+  /** Returns the batch that follows this one on the same rows, once this has been written. */
   CommitBatch next() {
-    rows.useConnection(null);
     return new CommitBatch(workspaceId, rows, rules, counter, start);
-  }
-
-  /**
-   * Applies a command if it succeeds on what is in memory, and otherwise leaves no trace. Even a
-   * refusal must wait for the lock, since the request may be the repeat of a success.
-   */
-  boolean forecast(PendingCommand<?> submission) {
-    if (rules.clock().instant().isAfter(now.plus(LONGEST_FORECAST))) {
-      return false;
-    }
-    rows.mark();
-    try {
-      applyOrThrow(
-          new WriteContext(this, submission.caller(), submission.overrideReason()), submission);
-      rules.listener().forecast(true);
-      return true;
-    } catch (RuntimeException | Error failure) {
-      rows.undo();
-      rules.listener().forecast(false);
-      return false;
-    }
   }
 
   /** Applies one command, or notes its failure. It throws if the transaction must be given up. */
@@ -141,7 +115,7 @@ final class CommitBatch {
   private void applyOrKeepRefusal(PendingCommand<?> submission) {
     WriteContext change = new WriteContext(this, submission.caller(), submission.overrideReason());
     try {
-      applyOrThrow(change, submission);
+      applyOrThrow(change, submission, () -> {});
     } catch (Refusal refusal) {
       if (!change.keepsChangesAfter(refusal)) {
         throw refusal;
@@ -157,20 +131,21 @@ final class CommitBatch {
     return change.toEntry(requestId);
   }
 
-  private <R> void applyOrThrow(WriteContext change, PendingCommand<R> submission) {
+  /** Applies a command, and leaves undoing it to the caller if it, or the last check, throws. */
+  <R> void applyOrThrow(WriteContext change, PendingCommand<R> submission, Runnable beforeAppend) {
     change.admit(rules.guard());
     IdempotencyStore.Remembered first = remembered.get(submission.key());
     if (first == null) {
-      submission.succeeded(applyNew(change, submission));
+      submission.succeeded(applyNew(change, submission, beforeAppend));
     } else {
       submission.repeated(repeat(change, submission, first));
     }
   }
 
-  private <R> R applyNew(WriteContext change, PendingCommand<R> submission) {
+  private <R> R applyNew(WriteContext change, PendingCommand<R> submission, Runnable beforeAppend) {
     R response = submission.command().apply(change);
     LogEntry entry = finish(change, submission.requestId());
-    rows.confirmNothingLacked();
+    beforeAppend.run();
     if (!submission.requestId().isEmpty()) {
       ByteString result = ((Message) response).toByteString();
       var request =
@@ -214,7 +189,7 @@ final class CommitBatch {
 
   <R> R applyElsewhere(String otherWorkspaceId, Command<R> command) {
     WorkingSet otherRows = new WorkingSet(otherWorkspaceId);
-    otherRows.useConnection(rows.connection());
+    otherRows.useConnection(rows::connection);
     CommitBatch other = lock(otherWorkspaceId, otherRows, rules, List.of());
     WriteContext change = new WriteContext(other, Caller.system(otherWorkspaceId), "");
     change.admit(rules.guard());

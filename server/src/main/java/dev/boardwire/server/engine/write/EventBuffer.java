@@ -41,7 +41,7 @@ final class EventBuffer {
   private void addOwn(Event event) {
     ownBytes += event.getSerializedSize();
     if (ownBytes > Limits.LOG_ENTRY_BYTES) {
-      throw Refusal.changeTooLarge();
+      throw new Refusal.ChangeTooLarge();
     }
     events.add(event);
   }

@@ -96,10 +96,10 @@ final class GroupCommitter implements AutoCloseable {
 
     private CommitBatch write(Connection connection, boolean mayPrepareNext) {
       CommitBatch ledger = forecast == null ? lockAndApply(connection) : forecast;
-      ledger.rows().useConnection(connection);
+      ledger.rows().useConnection(() -> connection);
       Pipeline commit = ledger.write().add("commit");
-      if (mayPrepareNext && ledger.rows().isUndisturbed()) {
-        next = new SpeculativeBatch(ledger.next(), backlog, helpers);
+      if (mayPrepareNext && SpeculativeBatch.isWorthwhileAfter(ledger)) {
+        next = new SpeculativeBatch(ledger, rules, backlog, helpers);
         next.open();
       }
       commit.run();
@@ -108,7 +108,7 @@ final class GroupCommitter implements AutoCloseable {
 
     private CommitBatch lockAndApply(Connection connection) {
       WorkingSet rows = keptRows.get(workspaceId, WorkingSet::new);
-      rows.useConnection(connection);
+      rows.useConnection(() -> connection);
       CommitBatch ledger = CommitBatch.lock(workspaceId, rows, rules, commands);
       int count = 0;
       while (count < commands.size() && !ledger.isFull()) {

@@ -8,7 +8,7 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.Batcher;
 import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.CommonField;
 import io.grpc.Context;
 import java.util.concurrent.CompletableFuture;
 
@@ -27,8 +27,8 @@ final class PendingCommand<R> implements Batcher.Item {
   PendingCommand(Caller caller, Message request, Command<R> command) {
     this.caller = caller;
     this.command = command;
-    requestId = ProtoFields.text(request, "request_id");
-    overrideReason = ProtoFields.text(request, "override_reason");
+    requestId = CommonField.REQUEST_ID.text(request);
+    overrideReason = CommonField.OVERRIDE_REASON.text(request);
     digest = requestId.isEmpty() ? ByteString.EMPTY : IdempotencyStore.digest(request);
     // Even an empty request takes memory while it waits.
     bytes = request.getSerializedSize() + Limits.KIBIBYTE;

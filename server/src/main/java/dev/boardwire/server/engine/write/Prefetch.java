@@ -1,9 +1,9 @@
 package dev.boardwire.server.engine.write;
 
-import dev.boardwire.server.engine.ordering.Ordering;
+import com.google.protobuf.Message;
+import dev.boardwire.server.engine.store.SiblingOrder;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.store.WorkingSet;
-import dev.boardwire.v1.Placement;
 
 /** Collects what the commands of a group will read. It changes their speed, never their result. */
 public final class Prefetch {
@@ -19,12 +19,11 @@ public final class Prefetch {
     }
   }
 
-  /** Expects the sibling that a placement names, and the one on its far side. */
-  public void placement(Ordering<?> ordering, Placement placement) {
-    String anchorId = Ordering.anchorOf(placement);
-    if (!anchorId.isEmpty()) {
-      rows.expect(ordering.store(), anchorId);
-      rows.neighboursIn(ordering).expect(anchorId, placement.hasAfterId());
+  /** Prefetches a row, if the id is not empty, and the ranks next to it in one direction. */
+  public <M extends Message> void neighbours(SiblingOrder<M> order, String id, boolean upward) {
+    if (!id.isEmpty()) {
+      rows.expect(order.store(), id);
+      rows.neighboursIn(order).expect(id, upward);
     }
   }
 }

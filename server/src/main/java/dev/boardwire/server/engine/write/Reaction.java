@@ -11,11 +11,4 @@ public interface Reaction {
   Reaction NONE = (change, event) -> {};
 
   void react(WriteContext change, Event event);
-
-  default Reaction andThen(Reaction next) {
-    return (change, event) -> {
-      react(change, event);
-      next.react(change, event);
-    };
-  }
 }

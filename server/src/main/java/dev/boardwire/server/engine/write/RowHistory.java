@@ -46,7 +46,7 @@ public final class RowHistory {
       return;
     }
     change
-        .writeUnstoredSql()
+        .sql()
         .connection(
             connection ->
                 new Pipeline(connection)
@@ -108,7 +108,7 @@ public final class RowHistory {
     Condition ofThem =
         Sql.isAnyOf(PAST_ROWS.ID, ids)
             .and("{0}::text = {1}", PAST_ROWS.WORKSPACE_ID, DSL.val(change.workspaceId()));
-    DSLContext sql = change.writeUnstoredSql();
+    DSLContext sql = change.sql();
     List<String> boardIds =
         sql
             .selectDistinct(PAST_ROWS.BOARD_ID)
@@ -126,10 +126,7 @@ public final class RowHistory {
   /** Removes a part of a board's, and tells whether there may be more. */
   public static boolean removeSomeOf(WriteContext change, String boardId) {
     return Sql.deleteSome(
-            change.writeUnstoredSql(),
-            PAST_ROWS,
-            onBoard(change.workspaceId(), boardId),
-            REMOVED_ROWS)
+            change.sql(), PAST_ROWS, onBoard(change.workspaceId(), boardId), REMOVED_ROWS)
         == REMOVED_ROWS;
   }
 }

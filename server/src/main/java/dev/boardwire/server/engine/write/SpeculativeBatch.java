@@ -2,6 +2,7 @@ package dev.boardwire.server.engine.write;
 
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.concurrent.Backlog;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -13,22 +14,57 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * if one of its request ids has been used.
  */
 final class SpeculativeBatch {
+  /** After this many commits in a row, no other node is likely to write between the next two. */
+  private static final int UNDISTURBED_COMMITS = 16;
+
+  /** A batch judges tokens, and stamps changes, by the time at which it began. */
+  private static final Duration MAX_AGE = Duration.ofMillis(100);
+
+  /**
+   * Ends a command that needs the database. It is an error so that no handler of failures takes it.
+   */
+  private static final class DatabaseNeededError extends Error {
+    private static final long serialVersionUID = 1;
+
+    DatabaseNeededError() {
+      super("A speculative batch has no database", null, false, false);
+    }
+  }
+
   private final CommitBatch ledger;
+  private final WriteEnvironment environment;
   private final Backlog<PendingCommand<?>> backlog;
   private final Executor helpers;
   private final List<PendingCommand<?>> applied = new ArrayList<>();
   private final AtomicBoolean isAwake = new AtomicBoolean();
   private int requestBytes;
   private boolean isEnough;
+  private boolean hasNeededDatabase;
   private volatile boolean closed;
 
-  SpeculativeBatch(CommitBatch ledger, Backlog<PendingCommand<?>> backlog, Executor helpers) {
-    this.ledger = ledger;
+  SpeculativeBatch(
+      CommitBatch previous,
+      WriteEnvironment environment,
+      Backlog<PendingCommand<?>> backlog,
+      Executor helpers) {
+    ledger = previous.next();
+    this.environment = environment;
     this.backlog = backlog;
     this.helpers = helpers;
   }
 
+  static boolean isWorthwhileAfter(CommitBatch previous) {
+    return previous.rows().undisturbedCommits() >= UNDISTURBED_COMMITS;
+  }
+
   void open() {
+    ledger
+        .rows()
+        .useConnection(
+            () -> {
+              hasNeededDatabase = true;
+              throw new DatabaseNeededError();
+            });
     backlog.onArrival(
         () -> {
           if (!closed && !isAwake.getAndSet(true)) {
@@ -52,7 +88,7 @@ final class SpeculativeBatch {
     int count = 0;
     while (count < waiting.size() && !isEnough) {
       PendingCommand<?> next = waiting.get(count);
-      if (ledger.forecast(next)) {
+      if (tryApply(next)) {
         applied.add(next);
         requestBytes += next.bytes();
         count++;
@@ -68,6 +104,37 @@ final class SpeculativeBatch {
     backlog.putBack(waiting.subList(count, waiting.size()));
     if (isEnough) {
       closed = true;
+    }
+  }
+
+  /**
+   * Applies a command if it succeeds on what is in memory, and otherwise leaves no trace. Even a
+   * refusal must wait for the lock, since the request may be the repeat of a success.
+   */
+  private boolean tryApply(PendingCommand<?> command) {
+    if (environment.clock().instant().isAfter(ledger.now().plus(MAX_AGE))) {
+      return false;
+    }
+    ledger.rows().mark();
+    hasNeededDatabase = false;
+    try {
+      ledger.applyOrThrow(
+          new WriteContext(ledger, command.caller(), command.overrideReason()),
+          command,
+          this::requireNoDatabaseNeeded);
+      environment.listener().forecast(true);
+      return true;
+    } catch (RuntimeException | Error failure) {
+      ledger.rows().undo();
+      environment.listener().forecast(false);
+      return false;
+    }
+  }
+
+  /** Discards a command that has needed the database, even if it caught the error. */
+  private void requireNoDatabaseNeeded() {
+    if (hasNeededDatabase) {
+      throw new DatabaseNeededError();
     }
   }
 

@@ -2,20 +2,19 @@ package dev.boardwire.server.engine.write;
 
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
 
-import com.google.common.collect.HashMultimap;
-import com.google.common.collect.SetMultimap;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.log.LogEntry;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.Rights;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.platform.tasks.PendingTasks;
 import dev.boardwire.server.platform.tasks.Task;
@@ -25,16 +24,13 @@ import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
 import java.util.function.Supplier;
-import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,22 +41,13 @@ import org.jspecify.annotations.Nullable;
  * event. It is empty for things that belong to the workspace itself.
  */
 public final class WriteContext extends ReadContext {
-  private record Unlisted(String boardId, Store<?> store) {}
 
   private final CommitBatch ledger;
-  private final EventBuffer events = new EventBuffer();
-  private final Set<String> unchangedIds = new HashSet<>();
-  private final List<Event> recorded = new ArrayList<>();
-  private final PendingTasks schedule = new PendingTasks();
-  private final Set<Object> seenByReactions = new HashSet<>();
   private final Map<Object, Object> answers = new HashMap<>();
-  private final SetMultimap<Unlisted, String> unlistedIds = HashMultimap.create();
   private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
   private final String overrideReason;
   private final Map<String, String> overrideReasonsById = new HashMap<>();
-  private final Set<Object> marks = new HashSet<>();
-  private int reactedTo;
-  private boolean changesAccess;
+  private WriteEffects effects = new WriteEffects();
   private @Nullable Refusal kept;
 
   WriteContext(CommitBatch ledger, Caller caller, String overrideReason) {
@@ -76,7 +63,7 @@ public final class WriteContext extends ReadContext {
 
   /** Refuses a request whose {@code expected_version} is set, and is not the resource's. */
   public void checkVersion(Message request, Message resource) {
-    if (ProtoFields.has(request, "expected_version")) {
+    if (CommonField.EXPECTED_VERSION.isSet(request)) {
       Object expected = ProtoFields.get(request, "expected_version");
       Object actual = ProtoFields.get(resource, "version");
       if (!expected.equals(actual)) {
@@ -102,11 +89,11 @@ public final class WriteContext extends ReadContext {
   /** Leaves a mark for the rest of this change, and tells whether it is new. */
   @CanIgnoreReturnValue
   public boolean mark(Object key) {
-    return marks.add(key);
+    return effects.marks.add(key);
   }
 
   public boolean isMarked(Object key) {
-    return marks.contains(key);
+    return effects.marks.contains(key);
   }
 
   /** Returns a draft as a new resource: with an id unless it has one, a version and a creator. */
@@ -117,17 +104,17 @@ public final class WriteContext extends ReadContext {
           if (ProtoFields.text(draft, "id").isEmpty()) {
             ProtoFields.set(builder, "id", Ids.next());
           }
-          ProtoFields.set(builder, "create_time", time());
-          ProtoFields.set(builder, "creator_id", caller().memberId());
+          CommonField.CREATE_TIME.set(builder, time());
+          CommonField.CREATOR_ID.set(builder, caller().memberId());
           stamp(builder, 1);
         });
   }
 
   private void stamp(Message.Builder resource, long version) {
-    ProtoFields.set(resource, "version", version);
-    ProtoFields.set(resource, "update_time", time());
-    ProtoFields.set(resource, "updater_id", caller().memberId());
-    ProtoFields.set(resource, "last_activity_time", time());
+    CommonField.VERSION.set(resource, version);
+    CommonField.UPDATE_TIME.set(resource, time());
+    CommonField.UPDATER_ID.set(resource, caller().memberId());
+    CommonField.LAST_ACTIVITY_TIME.set(resource, time());
   }
 
   @CanIgnoreReturnValue
@@ -171,7 +158,7 @@ public final class WriteContext extends ReadContext {
 
   /** Notes that the response holds a thing that no event does, so that a purge of it finds that. */
   public void noteUnchanged(String id) {
-    unchangedIds.add(id);
+    effects.unchangedIds.add(id);
   }
 
   /** Stores values that the server worked out, such as counts. The version stays. */
@@ -187,9 +174,9 @@ public final class WriteContext extends ReadContext {
   public <M extends Message> void recordDerived(
       Store<M> store, String scopeId, M derived, List<FieldDescriptor> fields) {
     Event event = Events.derived(scopeId, derived, fields);
-    recorded.add(event);
-    if (!events.add(event)) {
-      unlistedIds.put(new Unlisted(scopeId, store), store.idOf(derived));
+    effects.recorded.add(event);
+    if (!effects.events.add(event)) {
+      effects.unlistedIds.put(new WriteEffects.Unlisted(scopeId, store), store.idOf(derived));
     }
   }
 
@@ -197,7 +184,7 @@ public final class WriteContext extends ReadContext {
    * Has a board's replicas reload, if any of these have changed. History keeps what they become.
    */
   public void recordBulk(Store<?> store, String boardId, Collection<String> ids) {
-    if (unlistedIds.putAll(new Unlisted(boardId, store), ids)) {
+    if (effects.unlistedIds.putAll(new WriteEffects.Unlisted(boardId, store), ids)) {
       record(Events.reload(boardId));
     }
   }
@@ -257,7 +244,7 @@ public final class WriteContext extends ReadContext {
   }
 
   private void noteWrite(Store<?> store) {
-    changesAccess |= store.grantsAccess();
+    effects.changesAccess |= store.grantsAccess();
     String group = store.cacheGroup();
     if (!group.isEmpty()) {
       // Not the revision, which another change takes if this one is rolled back.
@@ -266,11 +253,11 @@ public final class WriteContext extends ReadContext {
   }
 
   public void record(Event event) {
-    events.add(event);
-    recorded.add(event);
+    effects.events.add(event);
+    effects.recorded.add(event);
     if (event.getType() == EventType.EVENT_TYPE_CREATED && event.getResource().hasMembership()) {
       // Whoever has just made a board or a table can go on to fill it.
-      gain(event);
+      setRights(rights().after(event));
     }
   }
 
@@ -278,12 +265,12 @@ public final class WriteContext extends ReadContext {
    * Tells whether work that can be left for another change should be, to keep this one in bounds.
    */
   public boolean isLarge() {
-    return events.ownBytes() >= Limits.LOG_ENTRY_BYTES / 6;
+    return effects.events.ownBytes() >= Limits.LOG_ENTRY_BYTES / 6;
   }
 
   /** Returns the events so far, in order. */
   public List<Event> recorded() {
-    return Collections.unmodifiableList(recorded);
+    return Collections.unmodifiableList(effects.recorded);
   }
 
   /**
@@ -291,17 +278,17 @@ public final class WriteContext extends ReadContext {
    * the command returns, so only a command whose response must show the reactions calls this.
    */
   public void react() {
-    seenByReactions.clear();
+    effects.seenByReactions.clear();
     answers.clear();
-    while (reactedTo < recorded.size()) {
-      ledger.reaction().react(this, recorded.get(reactedTo++));
+    while (effects.reactedTo < effects.recorded.size()) {
+      ledger.reaction().react(this, effects.recorded.get(effects.reactedTo++));
     }
   }
 
   /** Is true once for a key in each round of reactions, for work that many events would repeat. */
   @CanIgnoreReturnValue
   public boolean isFirstReactionTo(Object key) {
-    return seenByReactions.add(key);
+    return effects.seenByReactions.add(key);
   }
 
   /** Asks a question once for a key in each round of reactions. A key has one type of answer. */
@@ -318,25 +305,33 @@ public final class WriteContext extends ReadContext {
     return refusal;
   }
 
+  /**
+   * Runs work in a savepoint, for a command that can go on if that work is refused. Never catch a
+   * {@link Refusal} for this, since what the work did before it would be committed.
+   *
+   * @return the refusal, if there was one. The work's rows, events and tasks are then all undone.
+   */
+  public Optional<Refusal> inSavepoint(Runnable work) {
+    rows.flush();
+    WriteEffects effectsBefore = effects.copy();
+    Rights rightsBefore = rights();
+    rows.pipeline().add("savepoint command").run();
+    try {
+      work.run();
+    } catch (Refusal refusal) {
+      rows.pipeline().add("rollback to command").add("release command").run();
+      rows.clear();
+      effects = effectsBefore;
+      setRights(rightsBefore);
+      answers.clear();
+      return Optional.of(refusal);
+    }
+    rows.pipeline().add("release command").run();
+    return Optional.empty();
+  }
+
   boolean keepsChangesAfter(Refusal refusal) {
     return refusal.equals(kept);
-  }
-
-  /**
-   * For statements that change many rows at once, or rows that no store holds. Resources that were
-   * read before must be read again. Refuse before calling this: afterwards, a refusal makes the
-   * whole group start over.
-   */
-  public DSLContext writeSql() {
-    rows.bypass();
-    return Sql.on(rows.connection());
-  }
-
-  /** Like {@link #writeSql}, for tables that no store holds, so that nothing is read again. */
-  public DSLContext writeUnstoredSql() {
-    DSLContext sql = Sql.on(rows.connection());
-    rows.passPointOfNoReturn();
-    return sql;
   }
 
   /** Writes the changed rows now, so that a command which changes many need not hold them all. */
@@ -346,40 +341,41 @@ public final class WriteContext extends ReadContext {
 
   /** Schedules a side effect, which exists if and only if this change commits. */
   public void schedule(Task task, Duration delay) {
-    schedule.set(task, now().plus(delay));
+    effects.tasks.set(task, now().plus(delay));
   }
 
   /** Like {@link #schedule}, but leaves alone a task that is due by then already. */
   public void scheduleBy(Task task, Instant time) {
-    schedule.bringForward(task, time);
+    effects.tasks.bringForward(task, time);
   }
 
   public void cancel(Task task) {
-    schedule.cancel(task);
+    effects.tasks.cancel(task);
   }
 
   PendingTasks scheduled() {
-    return schedule;
+    return effects.tasks;
   }
 
   /** Runs a command of the server's own in another workspace, in this same transaction. */
   public <R> R inWorkspace(String workspaceId, Command<R> command) {
-    rows.bypass();
+    rows.beforeDirectWrite(true);
     return ledger.applyElsewhere(workspaceId, command);
   }
 
   /** Makes a workspace's counter row, and runs its first command, in this same transaction. */
   public <R> R inNewWorkspace(String workspaceId, Command<R> command) {
-    writeSql().insertInto(COUNTERS).set(COUNTERS.WORKSPACE_ID, workspaceId).execute();
+    sql().insertInto(COUNTERS).set(COUNTERS.WORKSPACE_ID, workspaceId).execute();
     return inWorkspace(workspaceId, command);
   }
 
   boolean changesAccess() {
-    return changesAccess;
+    return effects.changesAccess;
   }
 
   LogEntry toEntry(String requestId) {
-    unlistedIds
+    effects
+        .unlistedIds
         .asMap()
         .forEach((place, ids) -> RowHistory.copy(this, place.boardId(), place.store(), ids));
     return LogEntry.of(
@@ -389,8 +385,8 @@ public final class WriteContext extends ReadContext {
             .setActorId(caller().memberId())
             .setImpersonatorId(rights().impersonatorId())
             .setRequestId(requestId)
-            .addAllEvents(events.toList())
+            .addAllEvents(effects.events.toList())
             .build(),
-        unchangedIds);
+        effects.unchangedIds);
   }
 }

@@ -10,8 +10,6 @@ import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.CommandQueue;
-import dev.boardwire.server.platform.rpc.Responses;
-import io.grpc.stub.StreamObserver;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -33,12 +31,6 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
     committer =
         new GroupCommitter(database, new WriteEnvironment(guard, reaction, clock, listener));
     batcher = new Batcher<>("writes", Database.WRITE_THREADS, committer::commit);
-  }
-
-  /** Applies a command for the current caller, and answers once it has committed. */
-  public <R extends Message> void reply(
-      Message request, StreamObserver<R> responses, Command<R> command) {
-    Responses.reply(responses, submit(Caller.current(), request, command));
   }
 
   /** Applies a command, unless the request's id has been applied before. */

@@ -10,7 +10,6 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.sources.RowSource;
 import dev.boardwire.server.grids.sources.SortExpression;
 import dev.boardwire.server.grids.sources.SourceColumn;
-import dev.boardwire.server.grids.views.ViewManager;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -141,12 +140,12 @@ public final class CompiledQuery {
       return GridView.getDefaultInstance();
     }
     if (!asked.hasViewId()) {
-      return ViewManager.defaultOf(reading, open).orElse(GridView.getDefaultInstance());
+      return SavedViews.defaultOf(reading, open).orElse(GridView.getDefaultInstance());
     }
     if (open.flags().getNoViewTabs()) {
       throw Refusal.denied("This grid has view tabs turned off");
     }
-    GridView view = ViewManager.get(reading, open, asked.getViewId());
+    GridView view = SavedViews.get(reading, open, asked.getViewId());
     if (ViewTypes.findAllowed(reading, open.grid(), view.getType()).isEmpty()) {
       throw ViewTypes.notAllowed(view.getType());
     }

@@ -9,15 +9,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_OWN_ACCOUNT;
 import dev.boardwire.server.access.rights.AuthorizationAudience;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
-import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.grids.views.ViewManager;
 import dev.boardwire.v1.AuthorizationState;
-import dev.boardwire.v1.Event;
-import dev.boardwire.v1.EventType;
-import dev.boardwire.v1.Filter;
-import dev.boardwire.v1.FilterOperator;
-import dev.boardwire.v1.ViewConfig;
-import java.util.List;
 import org.jooq.Condition;
 
 /** The authorizations that the caller may see. */
@@ -75,32 +67,5 @@ public final class AuthorizationSource {
       source.offer(IS_PENDING.and(isInCharge), "withdraw");
     }
     return source;
-  }
-
-  /** Adds its system views with a workspace's first activity. */
-  public static void react(WriteContext change, Event event) {
-    if (event.getType() == EventType.EVENT_TYPE_CREATED
-        && event.getResource().hasActivity()
-        && change.sql().fetchCount(ACTIVITIES, ACTIVITIES.WORKSPACE_ID.eq(change.workspaceId()))
-            == 1) {
-      addView(change, "Current", FilterOperator.FILTER_OPERATOR_IN, "active");
-      addView(change, "Pending", FilterOperator.FILTER_OPERATOR_IN, "pending");
-      addView(change, "Previous", FilterOperator.FILTER_OPERATOR_NOT_IN, "active", "pending");
-    }
-  }
-
-  private static void addView(
-      WriteContext change, String name, FilterOperator operator, String... states) {
-    ViewManager.addSystem(
-        change,
-        SourceCatalog.AUTHORIZATIONS,
-        name,
-        ViewConfig.newBuilder()
-            .addFilters(
-                Filter.newBuilder()
-                    .setField("state")
-                    .setOperator(operator)
-                    .addAllValues(List.of(states)))
-            .build());
   }
 }

@@ -22,7 +22,7 @@ public final class SourceCatalog {
   static final String MEMBERS = "members";
   static final String BRANCHES = "branches";
   static final String ACTIVITIES = "activities";
-  static final String AUTHORIZATIONS = "authorizations";
+  public static final String AUTHORIZATIONS = "authorizations";
 
   private static final Map<String, BiFunction<ReadContext, ZoneId, RowSource>> BUILT_IN =
       ImmutableMap.<String, BiFunction<ReadContext, ZoneId, RowSource>>builder()

@@ -3,12 +3,13 @@ package dev.boardwire.server.grids.views;
 import static dev.boardwire.server.platform.schema.Tables.GRIDS;
 import static dev.boardwire.server.platform.schema.Tables.GRID_VIEWS;
 
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.query.SavedViews;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.server.platform.tasks.TaskHandler;
@@ -57,7 +58,7 @@ public final class GridCleanupTask implements TaskHandler {
             change ->
                 step(
                         change,
-                        ViewManager.VIEW,
+                        SavedViews.VIEW,
                         DSL.or(
                             GRID_VIEWS.GRID_ID.eq(id),
                             GRID_VIEWS.BOARD_ID.eq(id),
@@ -69,7 +70,7 @@ public final class GridCleanupTask implements TaskHandler {
   /** Their filters can quote what was purged, so they are blanked in the log too. */
   private static boolean step(WriteContext change, Store<?> store, Condition owned) {
     List<String> ids = change.firstIds(store, owned, STEP_ROWS);
-    if (!ids.isEmpty() && !ChangeLog.blank(change, Set.copyOf(ids))) {
+    if (!ids.isEmpty() && !LogRedactor.blank(change, Set.copyOf(ids))) {
       ids.forEach(id -> change.discard(store, id));
     }
     return !ids.isEmpty();

@@ -22,6 +22,7 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.query.CompiledQuery;
 import dev.boardwire.server.grids.query.FilterCompiler;
 import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.query.SavedViews;
 import dev.boardwire.server.grids.query.ViewConfigJson;
 import dev.boardwire.server.grids.query.ViewConfigs;
 import dev.boardwire.server.grids.query.ViewTypes;
@@ -80,13 +81,13 @@ public final class GridDescriber {
   }
 
   private static List<ViewTab> tabsOf(ReadContext reading, ResolvedGrid open, List<String> types) {
-    String defaultId = ViewManager.defaultOf(reading, open).map(GridView::getId).orElse("");
+    String defaultId = SavedViews.defaultOf(reading, open).map(GridView::getId).orElse("");
     return reading
         .sql()
         .select(GRID_VIEWS.ID, GRID_VIEWS.NAME, GRID_VIEWS.KIND)
         .from(GRID_VIEWS)
         .where(
-            ViewManager.VIEW.in(reading),
+            SavedViews.VIEW.in(reading),
             ViewManager.visibleIn(reading, open.id()),
             GRID_VIEWS.TYPE.in(types))
         .orderBy(GRID_VIEWS.KIND.desc(), GRID_VIEWS.ID)

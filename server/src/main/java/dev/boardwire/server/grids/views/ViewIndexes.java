@@ -17,6 +17,7 @@ import dev.boardwire.server.grids.query.CompiledQuery;
 import dev.boardwire.server.grids.query.FilterCompiler;
 import dev.boardwire.server.grids.query.FilterOperators;
 import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.query.SavedViews;
 import dev.boardwire.server.grids.sources.SourceColumn;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.FilterOperator;
@@ -70,12 +71,12 @@ public final class ViewIndexes {
         .forEach(id -> add.accept(id, GridView.getDefaultInstance()));
     for (String id :
         reading.firstIds(
-            ViewManager.VIEW,
+            SavedViews.VIEW,
             GRID_VIEWS.TABLE_ID.eq(table.getId()),
             MOST_VIEWS,
             GRID_VIEWS.KIND.neg(),
             GRID_VIEWS.ID)) {
-      GridView view = reading.get(ViewManager.VIEW, id);
+      GridView view = reading.get(SavedViews.VIEW, id);
       add.accept(view.getGridId(), view);
     }
     return keys;

@@ -10,15 +10,14 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.query.SavedViews;
 import dev.boardwire.server.grids.query.ViewConfigJson;
 import dev.boardwire.server.grids.query.ViewConfigs;
 import dev.boardwire.server.grids.query.ViewTypes;
 import dev.boardwire.server.grids.sources.LookupColumns;
 import dev.boardwire.server.grids.sources.RowSource;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -34,15 +33,11 @@ import dev.boardwire.v1.ViewConfig;
 import dev.boardwire.v1.ViewKind;
 import java.time.ZoneOffset;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /** The rules of saved views. */
 public final class ViewManager {
-  static final Store<GridView> VIEW = new Store<>(GRID_VIEWS, GridView.getDefaultInstance());
-  private static final Store<DefaultView> DEFAULT =
-      new Store<>(DEFAULT_VIEWS, DefaultView.getDefaultInstance());
 
   private static final int MOST_BYTES = 256 * Limits.KIBIBYTE;
   private static final EditableFields<GridView> EDITABLE =
@@ -70,24 +65,9 @@ public final class ViewManager {
         .and(isPersonal().not().or(LookupColumns.isCaller(reading, GRID_VIEWS.CREATOR_ID)));
   }
 
-  private static Optional<GridView> find(ReadContext reading, String id) {
-    return reading
-        .find(VIEW, id)
-        .filter(
-            view ->
-                view.getKind() != VIEW_KIND_PERSONAL
-                    || view.getCreatorId().equals(reading.caller().memberId()));
-  }
-
-  public static GridView get(ReadContext reading, ResolvedGrid open, String id) {
-    return find(reading, id)
-        .filter(view -> view.getGridId().equals(open.id()))
-        .orElseThrow(() -> Refusal.notFound("view", id));
-  }
-
   /** A refusal names the view, and not the grid behind it. */
   static ResolvedGrid gridOf(ReadContext reading, String id) {
-    return find(reading, id)
+    return SavedViews.find(reading, id)
         .flatMap(view -> ResolvedGrid.find(reading, view.getGridId(), ZoneOffset.UTC))
         .orElseThrow(() -> Refusal.notFound("view", id));
   }
@@ -96,7 +76,7 @@ public final class ViewManager {
   public static boolean hasShared(ReadContext reading, String gridId, String name) {
     return !reading
         .firstIds(
-            VIEW,
+            SavedViews.VIEW,
             DSL.and(
                 GRID_VIEWS.GRID_ID.eq(gridId),
                 isPersonal().not(),
@@ -126,7 +106,7 @@ public final class ViewManager {
                 .build(),
             !given.getConfigJson().isEmpty());
     requireRoomFor(change, view);
-    return change.create(VIEW, open.source().scopeId(), view);
+    return change.create(SavedViews.VIEW, open.source().scopeId(), view);
   }
 
   /** Adds a system view of the server's own, whatever the caller may do. */
@@ -134,7 +114,7 @@ public final class ViewManager {
     RowSource source = ResolvedGrid.of(change.asServer(), gridId).source();
     if (!hasShared(change, gridId, name)) {
       change.create(
-          VIEW,
+          SavedViews.VIEW,
           "",
           GridView.newBuilder()
               .setGridId(gridId)
@@ -149,7 +129,9 @@ public final class ViewManager {
 
   private static void requireRoomFor(WriteContext change, GridView view) {
     Condition alike = view.getKind() == VIEW_KIND_PERSONAL ? isPersonal() : isPersonal().not();
-    if (change.firstIds(VIEW, visibleIn(change, view.getGridId()).and(alike), Limits.VIEWS).size()
+    if (change
+            .firstIds(SavedViews.VIEW, visibleIn(change, view.getGridId()).and(alike), Limits.VIEWS)
+            .size()
         == Limits.VIEWS) {
       throw Refusal.overLimit(
           "A grid can have %1$d views that everyone sees, and %1$d of each member's own"
@@ -175,7 +157,7 @@ public final class ViewManager {
     if (current.getKind() == VIEW_KIND_PERSONAL && view.getKind() != VIEW_KIND_PERSONAL) {
       requireRoomFor(change, view);
     }
-    return change.update(VIEW, open.source().scopeId(), view);
+    return change.update(SavedViews.VIEW, open.source().scopeId(), view);
   }
 
   static void delete(WriteContext change, DeleteViewRequest request) {
@@ -183,16 +165,16 @@ public final class ViewManager {
     GridView view = openToChange(change, open, request, request.getViewId());
     // The foreign key would remove them too, but not from the rows that the writer keeps.
     change
-        .writeSql()
+        .sql()
         .deleteFrom(DEFAULT_VIEWS)
-        .where(DEFAULT.in(change), DEFAULT_VIEWS.VIEW_ID.eq(view.getId()))
+        .where(SavedViews.DEFAULT.in(change), DEFAULT_VIEWS.VIEW_ID.eq(view.getId()))
         .execute();
-    change.delete(VIEW, open.source().scopeId(), view);
+    change.delete(SavedViews.VIEW, open.source().scopeId(), view);
   }
 
   private static GridView openToChange(
       WriteContext change, ResolvedGrid open, Message request, String id) {
-    GridView view = get(change, open, id);
+    GridView view = SavedViews.get(change, open, id);
     if (view.getKind() == VIEW_KIND_SYSTEM
         || !view.getCreatorId().equals(change.caller().memberId())) {
       open.source().requireManager(change);
@@ -229,10 +211,6 @@ public final class ViewManager {
     return view;
   }
 
-  private static String defaultIdOf(String gridId, String memberId) {
-    return Ids.of("default view", gridId, memberId);
-  }
-
   static void setDefault(WriteContext change, SetDefaultViewRequest request) {
     ResolvedGrid open = ResolvedGrid.of(change, request.getGridId());
     RowSource source = open.source();
@@ -240,18 +218,19 @@ public final class ViewManager {
       source.requireManager(change);
     }
     String memberId = request.getForEveryone() ? "" : change.caller().memberId();
-    Optional<DefaultView> current = change.find(DEFAULT, defaultIdOf(open.id(), memberId));
+    Optional<DefaultView> current =
+        change.find(SavedViews.DEFAULT, SavedViews.defaultIdOf(open.id(), memberId));
     if (request.getViewId().isEmpty()) {
-      current.ifPresent(choice -> change.delete(DEFAULT, source.scopeId(), choice));
+      current.ifPresent(choice -> change.delete(SavedViews.DEFAULT, source.scopeId(), choice));
       return;
     }
-    GridView view = get(change, open, request.getViewId());
+    GridView view = SavedViews.get(change, open, request.getViewId());
     if (request.getForEveryone() && view.getKind() != VIEW_KIND_SYSTEM) {
       throw Refusal.invalid("view_id", "must be a system view, to be everyone's default");
     }
     DefaultView choice =
         DefaultView.newBuilder()
-            .setId(defaultIdOf(open.id(), memberId))
+            .setId(SavedViews.defaultIdOf(open.id(), memberId))
             .setGridId(open.id())
             .setMemberId(memberId)
             .setViewId(view.getId())
@@ -259,9 +238,9 @@ public final class ViewManager {
             .setTableId(source.tableId)
             .build();
     if (current.isEmpty()) {
-      change.create(DEFAULT, source.scopeId(), choice);
+      change.create(SavedViews.DEFAULT, source.scopeId(), choice);
     } else if (!current.get().equals(choice)) {
-      change.save(DEFAULT, choice);
+      change.save(SavedViews.DEFAULT, choice);
       change.record(
           Events.changed(
               EventType.EVENT_TYPE_UPDATED,
@@ -270,16 +249,5 @@ public final class ViewManager {
               choice,
               Events.differences(current.get(), choice)));
     }
-  }
-
-  /** Returns the view that a grid opens with: the caller's own default, or else the system's. */
-  public static Optional<GridView> defaultOf(ReadContext reading, ResolvedGrid open) {
-    Stream<String> memberIds =
-        open.flags().getNoViewTabs() ? Stream.of("") : Stream.of(reading.caller().memberId(), "");
-    return memberIds
-        .flatMap(memberId -> reading.find(DEFAULT, defaultIdOf(open.id(), memberId)).stream())
-        .flatMap(choice -> find(reading, choice.getViewId()).stream())
-        .filter(view -> ViewTypes.findAllowed(reading, open.grid(), view.getType()).isPresent())
-        .findFirst();
   }
 }

@@ -4,7 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
 import static dev.boardwire.server.platform.schema.Tables.EXPORTS;
 import static dev.boardwire.server.platform.schema.Tables.EXPORT_CURSORS;
 
-import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.read.LogScanner;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Times;
@@ -41,7 +41,7 @@ final class ExportCursors {
   static Export restart(WriteContext change, Export export) {
     remove(change, export);
     change
-        .writeSql()
+        .sql()
         .insertInto(EXPORT_CURSORS)
         .set(EXPORT_CURSORS.WORKSPACE_ID, change.workspaceId())
         .set(EXPORT_CURSORS.ID, export.getId())
@@ -53,7 +53,7 @@ final class ExportCursors {
 
   static void retrySoon(WriteContext change, Export export) {
     change
-        .writeSql()
+        .sql()
         .update(EXPORT_CURSORS)
         .setNull(EXPORT_CURSORS.RETRY_TIME)
         .where(Key.of(change, export).row())
@@ -61,7 +61,7 @@ final class ExportCursors {
   }
 
   static void remove(WriteContext change, Export export) {
-    change.writeSql().deleteFrom(EXPORT_CURSORS).where(Key.of(change, export).row()).execute();
+    change.sql().deleteFrom(EXPORT_CURSORS).where(Key.of(change, export).row()).execute();
   }
 
   static State read(ReadContext reading, Export export) {
@@ -129,7 +129,7 @@ final class ExportCursors {
     if (state.retryTime() != null) {
       progress.setRetryTime(Times.toTimestamp(state.retryTime()));
     }
-    ChangeLog.timeAfter(reading, revision)
+    LogScanner.timeAfter(reading, revision)
         .map(Times::toTimestamp)
         .ifPresent(progress::setOldestTime);
     return export.toBuilder().setProgress(progress).build();

@@ -4,18 +4,20 @@ import static dev.boardwire.server.platform.schema.Tables.EXPORTS;
 
 import dev.boardwire.server.engine.feed.WatchOpener;
 import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.v1.AcknowledgeExportRequest;
 import dev.boardwire.v1.AcknowledgeExportResponse;
 import dev.boardwire.v1.ConsumeExportRequest;
 import dev.boardwire.v1.ConsumeExportResponse;
 import dev.boardwire.v1.CreateExportRequest;
 import dev.boardwire.v1.CreateExportResponse;
-import dev.boardwire.v1.DeleteExportRequest;
-import dev.boardwire.v1.DeleteExportResponse;
 import dev.boardwire.v1.Export;
 import dev.boardwire.v1.ExportServiceGrpc;
 import dev.boardwire.v1.GetExportRequest;
@@ -27,12 +29,13 @@ import dev.boardwire.v1.RewindExportResponse;
 import dev.boardwire.v1.UpdateExportRequest;
 import dev.boardwire.v1.UpdateExportResponse;
 import io.grpc.stub.StreamObserver;
+import java.util.concurrent.CompletableFuture;
 import org.jooq.DSLContext;
 
 /** Serves exports. */
-public final class ExportGrpcService extends ExportServiceGrpc.ExportServiceImplBase {
+public final class ExportGrpcService implements RpcService {
   private final DSLContext sql;
-  private final WriteExecutor writer;
+
   private final ReadExecutor reader;
   private final Paginator pages;
   private final WatchOpener watches;
@@ -40,13 +43,12 @@ public final class ExportGrpcService extends ExportServiceGrpc.ExportServiceImpl
 
   public ExportGrpcService(
       Database database,
-      WriteExecutor writer,
       ReadExecutor reader,
       Paginator pages,
       WatchOpener watches,
       ExportManager exports) {
     this.sql = database.sql();
-    this.writer = writer;
+
     this.reader = reader;
     this.pages = pages;
     this.watches = watches;
@@ -54,104 +56,64 @@ public final class ExportGrpcService extends ExportServiceGrpc.ExportServiceImpl
   }
 
   @Override
-  public void createExport(
-      CreateExportRequest request, StreamObserver<CreateExportResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            CreateExportResponse.newBuilder()
-                .setExport(exports.create(change, request))
-                .setRevision(change.revision())
-                .build());
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(ExportServiceGrpc.getCreateExportMethod(), this::createExport);
+    rpcs.read(ExportServiceGrpc.getGetExportMethod(), this::getExport);
+    rpcs.read(ExportServiceGrpc.getListExportsMethod(), this::listExports);
+    rpcs.write(ExportServiceGrpc.getUpdateExportMethod(), this::updateExport);
+    rpcs.write(ExportServiceGrpc.getRewindExportMethod(), this::rewindExport);
+    rpcs.writeVoid(ExportServiceGrpc.getDeleteExportMethod(), exports::delete);
+    rpcs.stream(ExportServiceGrpc.getConsumeExportMethod(), this::consumeExport);
+    rpcs.async(ExportServiceGrpc.getAcknowledgeExportMethod(), this::acknowledgeExport);
   }
 
-  @Override
-  public void getExport(GetExportRequest request, StreamObserver<GetExportResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GetExportResponse.newBuilder()
-                .setExport(
-                    ExportCursors.withProgress(
-                        reading, ExportManager.get(reading, request.getExportId())))
-                .setRevision(reading.revision())
-                .build());
+  private CreateExportResponse createExport(WriteContext change, CreateExportRequest request) {
+    return CreateExportResponse.newBuilder().setExport(exports.create(change, request)).build();
   }
 
-  @Override
-  public void listExports(
-      ListExportsRequest request, StreamObserver<ListExportsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          Paginator.Page<Export> page =
-              pages.list(
-                  reading,
-                  request,
-                  ExportManager.EXPORT,
-                  ExportManager.visibleTo(reading),
-                  EXPORTS.CREATE_TIME);
-          return ListExportsResponse.newBuilder()
-              .addAllExports(
-                  page.items().stream()
-                      .map(export -> ExportCursors.withProgress(reading, export))
-                      .toList())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private GetExportResponse getExport(ReadContext reading, GetExportRequest request) {
+    return GetExportResponse.newBuilder()
+        .setExport(
+            ExportCursors.withProgress(reading, ExportManager.get(reading, request.getExportId())))
+        .build();
   }
 
-  @Override
-  public void updateExport(
-      UpdateExportRequest request, StreamObserver<UpdateExportResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateExportResponse.newBuilder()
-                .setExport(exports.update(change, request))
-                .setRevision(change.revision())
-                .build());
+  private ListExportsResponse listExports(ReadContext reading, ListExportsRequest request) {
+    Paginator.Page<Export> page =
+        pages.list(
+            reading,
+            request,
+            ExportManager.EXPORT,
+            ExportManager.visibleTo(reading),
+            EXPORTS.CREATE_TIME);
+    return ListExportsResponse.newBuilder()
+        .addAllExports(
+            page.items().stream()
+                .map(export -> ExportCursors.withProgress(reading, export))
+                .toList())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void rewindExport(
-      RewindExportRequest request, StreamObserver<RewindExportResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            RewindExportResponse.newBuilder()
-                .setExport(ExportManager.rewind(change, request))
-                .setRevision(change.revision())
-                .build());
+  private UpdateExportResponse updateExport(WriteContext change, UpdateExportRequest request) {
+    return UpdateExportResponse.newBuilder().setExport(exports.update(change, request)).build();
   }
 
-  @Override
-  public void deleteExport(
-      DeleteExportRequest request, StreamObserver<DeleteExportResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          exports.delete(change, request);
-          return DeleteExportResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private RewindExportResponse rewindExport(WriteContext change, RewindExportRequest request) {
+    return RewindExportResponse.newBuilder()
+        .setExport(ExportManager.rewind(change, request))
+        .build();
   }
 
-  @Override
-  public void consumeExport(
+  private void consumeExport(
       ConsumeExportRequest request, StreamObserver<ConsumeExportResponse> responses) {
     watches.open(responses, reading -> ExportProjection.plan(reading, request));
   }
 
-  @Override
-  public void acknowledgeExport(
-      AcknowledgeExportRequest request, StreamObserver<AcknowledgeExportResponse> responses) {
-    reader.replyAfter(
-        responses,
+  private CompletableFuture<AcknowledgeExportResponse> acknowledgeExport(
+      Caller caller, AcknowledgeExportRequest request) {
+    return reader.readThen(
+        caller,
         reading -> {
           Export export = ExportManager.getConsumed(reading, request.getExportId());
           if (request.getRevision() > reading.revision()) {

@@ -4,7 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.EXPORTS;
 
 import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MemberManager;
-import dev.boardwire.server.access.tokens.TokenManager;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.engine.feed.ScopeLookup;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
@@ -99,7 +99,7 @@ public final class ExportManager {
       change.require(Permission.PERMISSION_ADMINISTER);
     }
     // It sends all that its owner may see, and for as long as it exists.
-    TokenManager.requireUnlimited(change, "make or change exports");
+    AccessChecks.requireUnlimited(change, "make or change exports");
   }
 
   private static Export open(WriteContext change, Message request, String id) {

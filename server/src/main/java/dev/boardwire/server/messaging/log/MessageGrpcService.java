@@ -6,6 +6,8 @@ import com.google.common.collect.Lists;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
@@ -13,12 +15,9 @@ import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.GrpcBidiStream;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.DeadLetter;
 import dev.boardwire.v1.DeleteCursorRequest;
 import dev.boardwire.v1.DeleteCursorResponse;
-import dev.boardwire.v1.GetGatewayStatusRequest;
-import dev.boardwire.v1.GetGatewayStatusResponse;
 import dev.boardwire.v1.ListCursorsRequest;
 import dev.boardwire.v1.ListCursorsResponse;
 import dev.boardwire.v1.ListDeadLettersRequest;
@@ -44,14 +43,14 @@ import dev.boardwire.v1.WayIn;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Serves messages. */
-public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceImplBase
-    implements AutoCloseable {
+public final class MessageGrpcService implements RpcService, AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(MessageGrpcService.class);
   private static final Store<DeadLetter> DEAD_LETTER =
       new Store<>(DEAD_LETTERS, DeadLetter.getDefaultInstance());
@@ -83,15 +82,29 @@ public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceI
   }
 
   @Override
-  public void publish(PublishRequest request, StreamObserver<PublishResponse> responses) {
-    IncomingMessage message =
-        IncomingMessage.read(WayIn.WAY_IN_GRPC, request.getJsonBytes(), request.getRequestId());
-    Responses.reply(
-        responses, appender.append(Caller.current(), message).thenApply(AppendResult::orThrow));
+  public void register(RpcRegistry rpcs) {
+    rpcs.async(MessageServiceGrpc.getPublishMethod(), this::publish);
+    rpcs.receive(MessageServiceGrpc.getPublishStreamMethod(), this::publishStream);
+    rpcs.stream(MessageServiceGrpc.getSubscribeMethod(), this::subscribe);
+    rpcs.read(MessageServiceGrpc.getListMessagesMethod(), this::listMessages);
+    rpcs.blocking(MessageServiceGrpc.getReplayMessagesMethod(), replays, this::replay);
+    rpcs.read(MessageServiceGrpc.getListDeadLettersMethod(), this::listDeadLetters);
+    rpcs.async(MessageServiceGrpc.getSaveCursorMethod(), this::saveCursor);
+    rpcs.async(MessageServiceGrpc.getSkipMessagesMethod(), this::skipMessages);
+    rpcs.read(MessageServiceGrpc.getListCursorsMethod(), this::listCursors);
+    rpcs.async(MessageServiceGrpc.getDeleteCursorMethod(), this::deleteCursor);
+    rpcs.read(
+        MessageServiceGrpc.getGetGatewayStatusMethod(),
+        (reading, request) -> backbone.statusFor(reading));
   }
 
-  @Override
-  public StreamObserver<PublishStreamRequest> publishStream(
+  private CompletableFuture<PublishResponse> publish(Caller caller, PublishRequest request) {
+    IncomingMessage message =
+        IncomingMessage.read(WayIn.WAY_IN_GRPC, request.getJsonBytes(), request.getRequestId());
+    return appender.append(caller, message).thenApply(AppendResult::orThrow);
+  }
+
+  private StreamObserver<PublishStreamRequest> publishStream(
       StreamObserver<PublishStreamResponse> responses) {
     return GrpcBidiStream.serve(
         responses,
@@ -105,38 +118,24 @@ public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceI
                 AppendResult::toResponse));
   }
 
-  @Override
-  public void subscribe(SubscribeRequest request, StreamObserver<SubscribeResponse> responses) {
+  private void subscribe(SubscribeRequest request, StreamObserver<SubscribeResponse> responses) {
     subscribers.open(request, (ServerCallStreamObserver<SubscribeResponse>) responses);
   }
 
-  @Override
-  public void listMessages(
-      ListMessagesRequest request, StreamObserver<ListMessagesResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          MessageSelection selection =
-              new MessageSelection(reading, request.getFilter(), message -> true);
-          MessageLog.Page page =
-              selection.read(
-                  pages.positionIn(reading, request).map(Long::valueOf).orElse(0L),
-                  Paginator.sizeOf(request));
-          return ListMessagesResponse.newBuilder()
-              .addAllMessages(page.messages())
-              .setNextPageToken(
-                  page.through() < selection.through()
-                      ? pages.tokenOf(reading, request, Long.toString(page.through()))
-                      : "")
-              .build();
-        });
-  }
-
-  @Override
-  public void replayMessages(
-      ReplayMessagesRequest request, StreamObserver<ReplayMessagesResponse> responses) {
-    Caller caller = Caller.current();
-    Responses.reply(responses, replays.submit(() -> replay(caller, request)));
+  private ListMessagesResponse listMessages(ReadContext reading, ListMessagesRequest request) {
+    MessageSelection selection =
+        new MessageSelection(reading, request.getFilter(), message -> true);
+    MessageLog.Page page =
+        selection.read(
+            pages.positionIn(reading, request).map(Long::valueOf).orElse(0L),
+            Paginator.sizeOf(request));
+    return ListMessagesResponse.newBuilder()
+        .addAllMessages(page.messages())
+        .setNextPageToken(
+            page.through() < selection.through()
+                ? pages.tokenOf(reading, request, Long.toString(page.through()))
+                : "")
+        .build();
   }
 
   private ReplayMessagesResponse replay(Caller caller, ReplayMessagesRequest request) {
@@ -175,25 +174,20 @@ public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceI
     return response.setCount(originals.size()).build();
   }
 
-  @Override
-  public void listDeadLetters(
-      ListDeadLettersRequest request, StreamObserver<ListDeadLettersResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          Paginator.Page<DeadLetter> page =
-              pages.list(reading, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
-          return ListDeadLettersResponse.newBuilder()
-              .addAllDeadLetters(page.items())
-              .setNextPageToken(page.nextToken())
-              .build();
-        });
+  private ListDeadLettersResponse listDeadLetters(
+      ReadContext reading, ListDeadLettersRequest request) {
+    Paginator.Page<DeadLetter> page =
+        pages.list(reading, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
+    return ListDeadLettersResponse.newBuilder()
+        .addAllDeadLetters(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void saveCursor(SaveCursorRequest request, StreamObserver<SaveCursorResponse> responses) {
-    reader.replyAfter(
-        responses,
+  private CompletableFuture<SaveCursorResponse> saveCursor(
+      Caller caller, SaveCursorRequest request) {
+    return reader.readThen(
+        caller,
         reading -> {
           requireReached(reading, "cursor.position", request.getCursor().getPosition());
           return MessageCursors.of(sql, reading.caller());
@@ -211,11 +205,10 @@ public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceI
     }
   }
 
-  @Override
-  public void skipMessages(
-      SkipMessagesRequest request, StreamObserver<SkipMessagesResponse> responses) {
-    reader.replyAfter(
-        responses,
+  private CompletableFuture<SkipMessagesResponse> skipMessages(
+      Caller caller, SkipMessagesRequest request) {
+    return reader.readThen(
+        caller,
         reading -> {
           requireReached(reading, "through_position", request.getThroughPosition());
           log.warn(
@@ -233,33 +226,21 @@ public final class MessageGrpcService extends MessageServiceGrpc.MessageServiceI
         });
   }
 
-  @Override
-  public void listCursors(
-      ListCursorsRequest request, StreamObserver<ListCursorsResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            ListCursorsResponse.newBuilder()
-                .addAllCursors(MessageCursors.of(reading.sql(), reading.caller()).list())
-                .build());
+  private ListCursorsResponse listCursors(ReadContext reading, ListCursorsRequest request) {
+    return ListCursorsResponse.newBuilder()
+        .addAllCursors(MessageCursors.of(reading.sql(), reading.caller()).list())
+        .build();
   }
 
-  @Override
-  public void deleteCursor(
-      DeleteCursorRequest request, StreamObserver<DeleteCursorResponse> responses) {
-    reader.replyAfter(
-        responses,
+  private CompletableFuture<DeleteCursorResponse> deleteCursor(
+      Caller caller, DeleteCursorRequest request) {
+    return reader.readThen(
+        caller,
         reading -> MessageCursors.of(sql, reading.caller()),
         cursors ->
             DeleteCursorResponse.newBuilder()
                 .setExisted(cursors.delete(request.getName()))
                 .build());
-  }
-
-  @Override
-  public void getGatewayStatus(
-      GetGatewayStatusRequest request, StreamObserver<GetGatewayStatusResponse> responses) {
-    reader.reply(responses, backbone::statusFor);
   }
 
   @Override

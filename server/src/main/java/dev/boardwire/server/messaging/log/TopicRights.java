@@ -23,10 +23,11 @@ public final class TopicRights {
 
   static Refusal denial(String field, String topic) {
     return Refusal.ofFields(
-        ErrorReason.ERROR_REASON_PERMISSION_DENIED,
-        Map.of(
-            field,
-            Texts.quote(topic) + " is not among the topics that this member may publish to"));
+            ErrorReason.ERROR_REASON_PERMISSION_DENIED,
+            Map.of(
+                field,
+                Texts.quote(topic) + " is not among the topics that this member may publish to"))
+        .withRemedy("topic_grant");
   }
 
   /**
@@ -40,9 +41,10 @@ public final class TopicRights {
     for (String pattern : patterns) {
       if (!rights.mayRead(pattern)) {
         throw Refusal.denied(
-            given.isEmpty()
-                ? "This member may read no topics"
-                : Texts.quote(pattern) + " is not among the topics that this member may read");
+                given.isEmpty()
+                    ? "This member may read no topics"
+                    : Texts.quote(pattern) + " is not among the topics that this member may read")
+            .withRemedy("topic_grant");
       }
     }
     return patterns;

@@ -4,8 +4,8 @@ import dev.boardwire.server.access.rights.RightsCache;
 import dev.boardwire.server.access.rights.StampedCache;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.rpc.Methods;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.NodeBroadcast;
@@ -15,13 +15,12 @@ import dev.boardwire.v1.ClearCachesRequest;
 import dev.boardwire.v1.ClearCachesResponse;
 import dev.boardwire.v1.InspectCachesResponse;
 import dev.boardwire.v1.NodeCaches;
-import io.grpc.BindableService;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Supplier;
 
 /** Serves the operator's look at every node's caches. */
-public final class CacheInspector implements AutoCloseable {
+public final class CacheInspector implements RpcService, AutoCloseable {
   private static final String TOPIC = "caches";
   private static final String INSPECT = "inspect";
   private static final String CLEAR = "clear:";
@@ -39,13 +38,13 @@ public final class CacheInspector implements AutoCloseable {
     nodes.answer(TOPIC, question -> answer(question, nodeName.get()));
   }
 
-  public BindableService service(WriteExecutor writer) {
-    return new Methods(CacheServiceGrpc.getServiceDescriptor(), writer, reader)
-        .run(
-            CacheServiceGrpc.getInspectCachesMethod(),
-            workers,
-            (caller, request) -> inspectCaches(caller))
-        .run(CacheServiceGrpc.getClearCachesMethod(), workers, this::clearCaches);
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.blocking(
+        CacheServiceGrpc.getInspectCachesMethod(),
+        workers,
+        (caller, request) -> inspectCaches(caller));
+    rpcs.blocking(CacheServiceGrpc.getClearCachesMethod(), workers, this::clearCaches);
   }
 
   private InspectCachesResponse inspectCaches(Caller caller) {

@@ -28,10 +28,10 @@ public final class Contributions {
   /** Has some of them purged, and tells whether there were any. */
   public boolean destroySome(WriteContext change, String memberId) {
     return destroySome(
-            change, parts.comments, COMMENTS.AUTHOR_ID.eq(memberId), COMMENTS.DELETE_TIME)
+            change, parts.comments(), COMMENTS.AUTHOR_ID.eq(memberId), COMMENTS.DELETE_TIME)
         || destroySome(
             change,
-            parts.attachments,
+            parts.of(BoardStores.ATTACHMENT),
             ATTACHMENTS.CREATOR_ID.eq(memberId).and(ATTACHMENTS.SHA256.ne("")),
             ATTACHMENTS.DELETE_TIME);
   }

@@ -8,9 +8,9 @@ import com.google.protobuf.ByteString;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.organisation.GrantManager;
 import dev.boardwire.server.asking.sessions.SessionErasure;
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -78,7 +78,7 @@ public final class PersonErasure implements TaskHandler {
     if (removeAnAuthorization(change, memberId)
         || removeRoles(change, memberId)
         || contributions.destroySome(change, memberId)
-        || ChangeLog.blank(change, Set.of(memberId, task.payload().toStringUtf8()))) {
+        || LogRedactor.blank(change, Set.of(memberId, task.payload().toStringUtf8()))) {
       return true;
     }
     // Whoever replays the log finds nothing else of the member now.
@@ -96,7 +96,7 @@ public final class PersonErasure implements TaskHandler {
             1,
             AUTHORIZATIONS.ID);
     for (String id : ids) {
-      if (!sessions.eraseAbout(change, id) && !ChangeLog.blank(change, Set.of(id))) {
+      if (!sessions.eraseAbout(change, id) && !LogRedactor.blank(change, Set.of(id))) {
         change.record(Events.purged("", change.get(AuthorizationManager.AUTHORIZATION, id)));
         change.discard(AuthorizationManager.AUTHORIZATION, id);
       }

@@ -3,6 +3,7 @@ package dev.boardwire.server.operations.quotas;
 import static dev.boardwire.server.platform.schema.Tables.FREE_STORAGE;
 
 import dev.boardwire.server.content.files.UploadReceiver;
+import dev.boardwire.server.engine.log.ResourceTraits;
 import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.operations.state.InstallationState;
@@ -13,28 +14,11 @@ import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Resource;
-import java.util.EnumSet;
-import java.util.Set;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 
 /** Refuses new content in a workspace that has used up its storage quota. */
 public final class QuotaEnforcer implements Reaction, UploadReceiver.Room {
-  private static final Set<Resource.KindCase> CONTENT =
-      EnumSet.of(
-          Resource.KindCase.BOARD,
-          Resource.KindCase.LANE,
-          Resource.KindCase.CARD,
-          Resource.KindCase.CHECKLIST,
-          Resource.KindCase.CHECK_ITEM,
-          Resource.KindCase.COMMENT,
-          Resource.KindCase.ATTACHMENT,
-          Resource.KindCase.EPIC,
-          Resource.KindCase.ANCHOR,
-          Resource.KindCase.WIKI_PAGE,
-          Resource.KindCase.BOARD_TEMPLATE,
-          Resource.KindCase.TABLE,
-          Resource.KindCase.RECORD);
 
   private final DSLContext sql;
   private final InstallationState state;
@@ -49,7 +33,7 @@ public final class QuotaEnforcer implements Reaction, UploadReceiver.Room {
   public void react(WriteContext change, Event event) {
     Resource resource = event.getResource();
     if (event.getType() == EventType.EVENT_TYPE_CREATED
-        && (CONTENT.contains(resource.getKindCase())
+        && (ResourceTraits.of(resource.getKindCase()).needsStorage()
             || (resource.hasSession()
                 && resource.getSession().getCreatorId().equals(change.caller().memberId())
                 && resource.getSession().getGateId().isEmpty()))) {

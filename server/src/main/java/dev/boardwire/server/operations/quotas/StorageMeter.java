@@ -15,10 +15,10 @@ import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.members.WorkspaceManager;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.operations.state.InstallationState;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.Catalog;
@@ -30,10 +30,10 @@ import dev.boardwire.server.platform.tasks.TaskHandler;
 import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.v1.MeasureStorageResponse;
 import dev.boardwire.v1.SetStorageQuotaRequest;
+import dev.boardwire.v1.SetStorageQuotaResponse;
 import dev.boardwire.v1.StorageServiceGrpc;
 import dev.boardwire.v1.StorageUse;
 import dev.boardwire.v1.Workspace;
-import io.grpc.BindableService;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -47,7 +47,7 @@ import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 
 /** Measures what workspaces store, again and again for those that have a quota. */
-public final class StorageMeter implements TaskHandler, AutoCloseable {
+public final class StorageMeter implements RpcService, TaskHandler, AutoCloseable {
   private static final String KIND = "storage measure";
   private static final Duration SHORTEST_PERIOD = Duration.ofMinutes(1);
 
@@ -60,31 +60,35 @@ public final class StorageMeter implements TaskHandler, AutoCloseable {
           .collect(toSet());
 
   private final Database database;
-  private final WriteExecutor writer;
+
   private final ReadExecutor reader;
   private final InstallationState state;
   private final WorkerPool workers = new WorkerPool("measures of storage", 1, 16);
 
-  public StorageMeter(
-      Database database, WriteExecutor writer, ReadExecutor reader, InstallationState state) {
+  public StorageMeter(Database database, ReadExecutor reader, InstallationState state) {
     this.database = database;
-    this.writer = writer;
+
     this.reader = reader;
     this.state = state;
   }
 
-  public BindableService service() {
-    return new Methods(StorageServiceGrpc.getServiceDescriptor(), writer, reader)
-        .run(
-            StorageServiceGrpc.getMeasureStorageMethod(),
-            workers,
-            (caller, request) -> {
-              reader.run(caller, ReadContext::revision);
-              return MeasureStorageResponse.newBuilder()
-                  .setUse(measure(caller.workspaceId()))
-                  .build();
-            })
-        .write(StorageServiceGrpc.getSetStorageQuotaMethod(), StorageMeter::setQuota);
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.blocking(
+        StorageServiceGrpc.getMeasureStorageMethod(),
+        workers,
+        (caller, request) -> {
+          reader.run(caller, ReadContext::revision);
+          return MeasureStorageResponse.newBuilder().setUse(measure(caller.workspaceId())).build();
+        });
+    rpcs.write(StorageServiceGrpc.getSetStorageQuotaMethod(), this::setStorageQuota);
+  }
+
+  private SetStorageQuotaResponse setStorageQuota(
+      WriteContext change, SetStorageQuotaRequest request) {
+    return SetStorageQuotaResponse.newBuilder()
+        .setWorkspace(StorageMeter.setQuota(change, request))
+        .build();
   }
 
   private static Workspace setQuota(WriteContext operators, SetStorageQuotaRequest request) {

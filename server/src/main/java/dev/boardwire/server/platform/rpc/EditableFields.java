@@ -18,6 +18,8 @@ public final class EditableFields<M extends Message> {
   public EditableFields(M prototype, String... paths) {
     this.prototype = prototype;
     this.paths = List.of(paths);
+    // So that a misspelt path stops the start.
+    copy(prototype, prototype, this.paths);
   }
 
   public EditableFields<M> and(String path) {

@@ -1,6 +1,8 @@
 package dev.boardwire.server.platform.rpc;
 
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CHANGED_SINCE;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CLAIM_LAPSED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_HISTORY_EXPIRED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INTERNAL;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
@@ -13,20 +15,25 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_PROTECTED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LAST_ADMIN;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LIMIT_EXCEEDED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOTHING_TO_UNDO;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_ELIGIBLE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_OVERLOADED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PARENT_DELETED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PROVIDER_FAILED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REGISTRATION_CLOSED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REQUEST_ID_REUSED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_SESSION_OPEN;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_SESSION_SETTLED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STORAGE_FULL;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_UNAVAILABLE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_UNSPECIFIED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_CREDENTIALS;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_STATE;
 
 import com.google.common.base.Throwables;
 import dev.boardwire.server.platform.Ids;

@@ -2,7 +2,6 @@ package dev.boardwire.server.platform.rpc;
 
 import dev.boardwire.server.platform.limits.RateLimiter;
 import dev.boardwire.server.platform.telemetry.Telemetry;
-import io.grpc.BindableService;
 import io.grpc.Metadata;
 import io.grpc.ServerInterceptor;
 import io.grpc.ServerInterceptors;
@@ -15,7 +14,7 @@ public final class InterceptedServices {
   private final List<ServerServiceDefinition> all;
 
   public InterceptedServices(
-      List<BindableService> services,
+      List<ServerServiceDefinition> services,
       Authenticator authenticator,
       RateLimiter limits,
       CommandQueue commands,

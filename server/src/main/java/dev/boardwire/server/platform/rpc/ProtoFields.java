@@ -1,7 +1,5 @@
 package dev.boardwire.server.platform.rpc;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
@@ -13,7 +11,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and writes the fields that many messages have in common, by name. */
+/**
+ * Reads and writes the fields of any protobuf message by name. A name that the message lacks throws
+ * an {@link IllegalArgumentException}; for fields that only some messages have, see {@link
+ * CommonField}.
+ */
 public final class ProtoFields {
   // A descriptor copies its list, and builds a full name, at each look-up.
   private record Index(List<FieldDescriptor> all, Map<String, FieldDescriptor> byName) {}
@@ -43,31 +45,28 @@ public final class ProtoFields {
   }
 
   public static FieldDescriptor named(MessageOrBuilder message, String name) {
-    return requireNonNull(find(message, name), name);
+    FieldDescriptor field = find(message, name);
+    if (field == null) {
+      throw new IllegalArgumentException(
+          message.getDescriptorForType().getName() + " has no field " + name);
+    }
+    return field;
   }
 
   public static Object get(Message message, String name) {
     return message.getField(named(message, name));
   }
 
-  /** Returns a text field's value, or the empty string if the message has no such field. */
   public static String text(Message message, String name) {
-    FieldDescriptor field = find(message, name);
-    return field == null ? "" : (String) message.getField(field);
+    return (String) get(message, name);
   }
 
-  /** Tells whether the message has such a field, and it is set. */
   public static boolean has(Message message, String name) {
-    FieldDescriptor field = find(message, name);
-    return field != null && message.hasField(field);
+    return message.hasField(named(message, name));
   }
 
-  /** Sets a field if the message has it. */
   public static void set(Message.Builder message, String name, Object value) {
-    FieldDescriptor field = find(message, name);
-    if (field != null) {
-      message.setField(field, value);
-    }
+    message.setField(named(message, name), value);
   }
 
   /** Gives the field the state that it has in the source, unset included. */

@@ -63,7 +63,7 @@ final class RecordingInterceptor implements ServerInterceptor {
       @Override
       public void onMessage(Q request) {
         if (request instanceof Message message) {
-          record.setRequestId(ProtoFields.text(message, "request_id"));
+          record.setRequestId(CommonField.REQUEST_ID.text(message));
         }
         super.onMessage(request);
       }

@@ -1,12 +1,12 @@
 package dev.boardwire.server.platform.rpc;
 
+import com.google.protobuf.DescriptorProtos.MethodOptions.IdempotencyLevel;
 import com.google.protobuf.Empty;
 import com.google.protobuf.Message;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.PermissionProto;
 import io.grpc.MethodDescriptor;
 import io.grpc.protobuf.ProtoMethodDescriptorSupplier;
-import java.util.regex.Pattern;
 
 /**
  * What the contract says about an RPC: the permission that it needs, and what it returns. A command
@@ -18,9 +18,6 @@ public record RpcInfo(
     boolean isWrite,
     boolean isCommand,
     Message responsePrototype) {
-  private static final Pattern READS =
-      Pattern.compile(
-          "Get|List|Load|Watch|Await|Query|Describe|Find|Search|Export|Download|Explain|Subscribe|Consume|Measure|Compute|Inspect|WhoAmI");
 
   /** For work that the server starts by itself. */
   public static final RpcInfo NONE =
@@ -34,12 +31,17 @@ public record RpcInfo(
       return new RpcInfo(
           declared.getName(),
           declared.getOptions().getExtension(PermissionProto.permission),
-          !READS.matcher(declared.getName()).lookingAt(),
+          declared.getOptions().getIdempotencyLevel() != IdempotencyLevel.NO_SIDE_EFFECTS,
           declared.getInputType().findFieldByName("request_id") != null
               && declared.getOutputType().findFieldByName("revision") != null,
           prototype);
     }
     return new RpcInfo(
         "", Permission.PERMISSION_UNSPECIFIED, false, false, Empty.getDefaultInstance());
+  }
+
+  @SuppressWarnings("unchecked") // It is the prototype of this method's responses.
+  public static <R> R emptyResponse(MethodDescriptor<?, R> method) {
+    return (R) of(method).responsePrototype();
   }
 }

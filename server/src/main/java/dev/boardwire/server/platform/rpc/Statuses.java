@@ -40,7 +40,12 @@ public final class Statuses {
             .setCode(code.value())
             .setMessage(message)
             .addDetails(
-                Any.pack(ErrorInfo.newBuilder().setDomain(DOMAIN).setReason(reason).build()));
+                Any.pack(
+                    ErrorInfo.newBuilder()
+                        .setDomain(DOMAIN)
+                        .setReason(reason)
+                        .putAllMetadata(refusal.metadata())
+                        .build()));
     if (!refusal.violations().isEmpty()) {
       details.addDetails(Any.pack(violationsOf(refusal)));
     }

@@ -4,8 +4,11 @@ import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.access.members.WorkspaceManager;
 import dev.boardwire.server.access.tokens.SignInManager;
 import dev.boardwire.server.engine.paging.Paginator;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -14,7 +17,11 @@ import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.secrets.KeyRing;
 import dev.boardwire.v1.AuthorizationCode;
+import dev.boardwire.v1.CreateProviderRequest;
+import dev.boardwire.v1.CreateProviderResponse;
 import dev.boardwire.v1.FindProvidersResponse;
+import dev.boardwire.v1.ListProvidersRequest;
+import dev.boardwire.v1.ListProvidersResponse;
 import dev.boardwire.v1.LogInWithProviderRequest;
 import dev.boardwire.v1.LogInWithProviderResponse;
 import dev.boardwire.v1.Member;
@@ -22,18 +29,20 @@ import dev.boardwire.v1.ProviderKind;
 import dev.boardwire.v1.SignOnServiceGrpc;
 import dev.boardwire.v1.StartDeviceLogInRequest;
 import dev.boardwire.v1.StartDeviceLogInResponse;
-import io.grpc.BindableService;
+import dev.boardwire.v1.UpdateProviderRequest;
+import dev.boardwire.v1.UpdateProviderResponse;
 import java.time.Clock;
 import java.util.Map;
 import org.jooq.impl.DSL;
 import tools.jackson.databind.JsonNode;
 
 /** Serves providers, and signing in through them. Providers are called outside any transaction. */
-public final class ProviderGrpcService implements AutoCloseable {
+public final class ProviderGrpcService implements RpcService, AutoCloseable {
   private static final int USUAL_INTERVAL_SECONDS = 5;
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
+  private final Paginator pages;
   private final WorkspaceManager workspaces;
   private final SignInManager signIns;
   private final ProviderManager providers;
@@ -45,6 +54,7 @@ public final class ProviderGrpcService implements AutoCloseable {
   public ProviderGrpcService(
       WriteExecutor writer,
       ReadExecutor reader,
+      Paginator pages,
       WorkspaceManager workspaces,
       MemberManager members,
       SignInManager signIns,
@@ -53,6 +63,7 @@ public final class ProviderGrpcService implements AutoCloseable {
       Clock clock) {
     this.writer = writer;
     this.reader = reader;
+    this.pages = pages;
     this.workspaces = workspaces;
     this.signIns = signIns;
     providers = new ProviderManager(keys, http);
@@ -61,33 +72,52 @@ public final class ProviderGrpcService implements AutoCloseable {
     openId = new OpenIdProtocol(calls, clock);
   }
 
-  public BindableService service(Paginator pages) {
-    return new Methods(SignOnServiceGrpc.getServiceDescriptor(), writer, reader)
-        .write(SignOnServiceGrpc.getCreateProviderMethod(), providers::create)
-        .list(
-            SignOnServiceGrpc.getListProvidersMethod(),
-            (reading, request) ->
-                pages.list(reading, request, ProviderManager.PROVIDER, DSL.noCondition()))
-        .write(SignOnServiceGrpc.getUpdateProviderMethod(), providers::update)
-        .apply(SignOnServiceGrpc.getDeleteProviderMethod(), providers::delete)
-        .apply(SignOnServiceGrpc.getUnlinkMemberMethod(), ProviderManager::unlink)
-        .run(
-            SignOnServiceGrpc.getFindProvidersMethod(),
-            workers,
-            (anonymous, request) ->
-                FindProvidersResponse.newBuilder()
-                    .addAllProviders(
-                        reader.run(
-                            workspaces.serverIn(request.getWorkspace()), ProviderManager::offered))
-                    .build())
-        .run(
-            SignOnServiceGrpc.getStartDeviceLogInMethod(),
-            workers,
-            (anonymous, request) -> startDeviceLogIn(request))
-        .run(
-            SignOnServiceGrpc.getLogInWithProviderMethod(),
-            workers,
-            (anonymous, request) -> logInWithProvider(request));
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(SignOnServiceGrpc.getCreateProviderMethod(), this::createProvider);
+    rpcs.read(SignOnServiceGrpc.getListProvidersMethod(), this::listProviders);
+    rpcs.write(SignOnServiceGrpc.getUpdateProviderMethod(), this::updateProvider);
+    rpcs.writeVoid(SignOnServiceGrpc.getDeleteProviderMethod(), providers::delete);
+    rpcs.writeVoid(SignOnServiceGrpc.getUnlinkMemberMethod(), ProviderManager::unlink);
+    rpcs.blocking(
+        SignOnServiceGrpc.getFindProvidersMethod(),
+        workers,
+        (anonymous, request) ->
+            FindProvidersResponse.newBuilder()
+                .addAllProviders(
+                    reader.run(
+                        workspaces.serverIn(request.getWorkspace()), ProviderManager::offered))
+                .build());
+    rpcs.blocking(
+        SignOnServiceGrpc.getStartDeviceLogInMethod(),
+        workers,
+        (anonymous, request) -> startDeviceLogIn(request));
+    rpcs.blocking(
+        SignOnServiceGrpc.getLogInWithProviderMethod(),
+        workers,
+        (anonymous, request) -> logInWithProvider(request));
+  }
+
+  private CreateProviderResponse createProvider(
+      WriteContext change, CreateProviderRequest request) {
+    return CreateProviderResponse.newBuilder()
+        .setProvider(providers.create(change, request))
+        .build();
+  }
+
+  private ListProvidersResponse listProviders(ReadContext reading, ListProvidersRequest request) {
+    var page = pages.list(reading, request, ProviderManager.PROVIDER, DSL.noCondition());
+    return ListProvidersResponse.newBuilder()
+        .addAllProviders(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
+  }
+
+  private UpdateProviderResponse updateProvider(
+      WriteContext change, UpdateProviderRequest request) {
+    return UpdateProviderResponse.newBuilder()
+        .setProvider(providers.update(change, request))
+        .build();
   }
 
   private OAuthClient clientOf(String workspace, String providerId) {

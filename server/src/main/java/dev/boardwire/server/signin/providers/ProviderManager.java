@@ -5,7 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.IDENTITY_PROVIDERS;
 import com.google.common.collect.Lists;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.members.ExternalIdentities;
-import dev.boardwire.server.access.tokens.TokenManager;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.asking.channels.connector.CredentialVault;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
@@ -99,13 +99,13 @@ final class ProviderManager {
   }
 
   static void unlink(WriteContext change, UnlinkMemberRequest request) {
-    TokenManager.requireUnlimited(change, "decide how people sign in");
+    AccessChecks.requireUnlimited(change, "decide how people sign in");
     ExternalIdentities.unlink(
         change, change.get(AccessStores.MEMBER, request.getMemberId()).getId());
   }
 
   private static IdentityProvider checked(WriteContext change, IdentityProvider given) {
-    TokenManager.requireUnlimited(change, "decide how people sign in");
+    AccessChecks.requireUnlimited(change, "decide how people sign in");
     Texts.require("provider.client_id", given.getClientId());
     return given.toBuilder()
         .setName(given.getName().isBlank() ? given.getId() : given.getName())

@@ -6,15 +6,15 @@ import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.members.EmailCodes;
 import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.access.members.WorkspaceManager;
-import dev.boardwire.server.access.tokens.TokenManager;
+import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.channels.connector.ChannelSender;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.rpc.Methods;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -37,7 +37,8 @@ import dev.boardwire.v1.RequestPasswordResetResponse;
 import dev.boardwire.v1.RequestVerificationResponse;
 import dev.boardwire.v1.ResetPasswordResponse;
 import dev.boardwire.v1.Resource;
-import io.grpc.BindableService;
+import dev.boardwire.v1.VerifyAddressRequest;
+import dev.boardwire.v1.VerifyAddressResponse;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -49,7 +50,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Mails the codes for password resets and for verifying addresses, and serves their use. */
-public final class RecoveryGrpcService implements TaskHandler, AutoCloseable {
+public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoCloseable {
   public static final String PAGE_PATH = "/reset/";
 
   private static final Logger log = LoggerFactory.getLogger(RecoveryGrpcService.class);
@@ -87,24 +88,28 @@ public final class RecoveryGrpcService implements TaskHandler, AutoCloseable {
     this.publicUrl = publicUrl;
   }
 
-  public BindableService service(WriteExecutor writer) {
-    return new Methods(RecoveryServiceGrpc.getServiceDescriptor(), writer, reader)
-        .run(
-            RecoveryServiceGrpc.getRequestPasswordResetMethod(),
-            workers,
-            (anonymous, request) -> requestPasswordReset(request))
-        .run(
-            RecoveryServiceGrpc.getResetPasswordMethod(),
-            workers,
-            (anonymous, request) ->
-                ResetPasswordResponse.newBuilder()
-                    .setRevision(codes.resetPassword(request))
-                    .build())
-        .run(
-            RecoveryServiceGrpc.getRequestVerificationMethod(),
-            workers,
-            (caller, request) -> requestVerification(caller))
-        .write(RecoveryServiceGrpc.getVerifyAddressMethod(), codes::verifyAddress);
+  @Override
+  public void register(RpcRegistry rpcs) {
+    rpcs.blocking(
+        RecoveryServiceGrpc.getRequestPasswordResetMethod(),
+        workers,
+        (anonymous, request) -> requestPasswordReset(request));
+    rpcs.blocking(
+        RecoveryServiceGrpc.getResetPasswordMethod(),
+        workers,
+        (anonymous, request) ->
+            ResetPasswordResponse.newBuilder().setRevision(codes.resetPassword(request)).build());
+    rpcs.blocking(
+        RecoveryServiceGrpc.getRequestVerificationMethod(),
+        workers,
+        (caller, request) -> requestVerification(caller));
+    rpcs.write(RecoveryServiceGrpc.getVerifyAddressMethod(), this::verifyAddress);
+  }
+
+  private VerifyAddressResponse verifyAddress(WriteContext change, VerifyAddressRequest request) {
+    return VerifyAddressResponse.newBuilder()
+        .setMember(codes.verifyAddress(change, request))
+        .build();
   }
 
   /** Guards the mail channel, whose server sees every code, and has those who register verified. */
@@ -117,7 +122,7 @@ public final class RecoveryGrpcService implements TaskHandler, AutoCloseable {
                 && resource.getChannel().getId().equals(mailChannelId(change))))
         && !change.caller().isVouchedFor()) {
       change.require(Permission.PERMISSION_ADMINISTER);
-      TokenManager.requireUnlimited(change, "change how password resets are mailed");
+      AccessChecks.requireUnlimited(change, "change how password resets are mailed");
     }
     if (choosesChannel && !mailChannelId(change).isEmpty() && !hasMail(change)) {
       throw Refusal.invalid(
@@ -243,7 +248,7 @@ public final class RecoveryGrpcService implements TaskHandler, AutoCloseable {
                 member.getKind() == MemberKind.MEMBER_KIND_PERSON
                     && !member.getDeactivated()
                     && hasMail(reading)
-                    && !WorkspaceManager.isDeleted(reading))
+                    && !AccessChecks.isDeleted(reading))
         .filter(
             member ->
                 purpose != EmailCodes.Purpose.RESET

@@ -198,7 +198,7 @@ public final class BulkRecordLoader implements AutoCloseable {
                 fields.stream()
                     .map(field -> ", " + RecordTable.columnOf(field.definition()))
                     .collect(joining()));
-    RecordTable.refusingLimits(() -> TextRows.write(change.writeUnstoredSql(), target, lines));
+    RecordTable.refusingLimits(() -> TextRows.write(change.sql(), target, lines));
     for (TypedField field : fields) {
       if (field.definition().getUnique()) {
         requireUnique(change, records, field.definition(), full);

@@ -101,7 +101,7 @@ public final class RecordBatch {
       results.add(result);
       bytes += result.getSerializedSize();
       if (bytes > Limits.LOG_ENTRY_BYTES) {
-        throw Refusal.changeTooLarge();
+        throw new Refusal.ChangeTooLarge();
       }
     }
     store();
@@ -151,7 +151,7 @@ public final class RecordBatch {
           });
     }
     if (loadedBytes > Limits.LOG_ENTRY_BYTES) {
-      throw Refusal.changeTooLarge();
+      throw new Refusal.ChangeTooLarge();
     }
     current.putAll(stored);
   }
@@ -248,11 +248,7 @@ public final class RecordBatch {
           }
         });
     if (!deletedIds.isEmpty()) {
-      change
-          .writeUnstoredSql()
-          .deleteFrom(records.from())
-          .where(records.hasId(deletedIds))
-          .execute();
+      change.sql().deleteFrom(records.from()).where(records.hasId(deletedIds)).execute();
     }
     records.update(change, changed);
     records.insert(change, added);

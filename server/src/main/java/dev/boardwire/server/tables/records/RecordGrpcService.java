@@ -3,10 +3,12 @@ package dev.boardwire.server.tables.records;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.paging.Paginator;
-import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableManager;
@@ -14,8 +16,6 @@ import dev.boardwire.v1.BatchWriteRecordsRequest;
 import dev.boardwire.v1.BatchWriteRecordsResponse;
 import dev.boardwire.v1.CreateRecordRequest;
 import dev.boardwire.v1.CreateRecordResponse;
-import dev.boardwire.v1.DeleteRecordRequest;
-import dev.boardwire.v1.DeleteRecordResponse;
 import dev.boardwire.v1.GetRecordRequest;
 import dev.boardwire.v1.GetRecordResponse;
 import dev.boardwire.v1.ListRecordsRequest;
@@ -27,27 +27,24 @@ import dev.boardwire.v1.UpdateRecordRequest;
 import dev.boardwire.v1.UpdateRecordResponse;
 import dev.boardwire.v1.UpsertRecordRequest;
 import dev.boardwire.v1.UpsertRecordResponse;
-import io.grpc.stub.StreamObserver;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /** Serves records. */
-public final class RecordGrpcService extends RecordServiceGrpc.RecordServiceImplBase {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
+public final class RecordGrpcService implements RpcService {
+
   private final Paginator pages;
 
-  public RecordGrpcService(WriteExecutor writer, ReadExecutor reader, Paginator pages) {
-    this.writer = writer;
-    this.reader = reader;
+  public RecordGrpcService(Paginator pages) {
+
     this.pages = pages;
   }
 
   @CanIgnoreReturnValue
   private static TableRecord write(
       WriteContext change, Message request, RecordWrite.Builder write) {
-    if (ProtoFields.has(request, "expected_version")) {
+    if (CommonField.EXPECTED_VERSION.isSet(request)) {
       write.setExpectedVersion((Long) ProtoFields.get(request, "expected_version"));
     }
     return RecordBatch.writeOne(
@@ -55,126 +52,84 @@ public final class RecordGrpcService extends RecordServiceGrpc.RecordServiceImpl
   }
 
   @Override
-  public void createRecord(
-      CreateRecordRequest request, StreamObserver<CreateRecordResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            CreateRecordResponse.newBuilder()
-                .setRecord(
-                    write(
-                        change,
-                        request,
-                        RecordWrite.newBuilder().putAllValues(request.getValuesMap())))
-                .setRevision(change.revision())
-                .build());
+  public void register(RpcRegistry rpcs) {
+    rpcs.write(RecordServiceGrpc.getCreateRecordMethod(), this::createRecord);
+    rpcs.read(RecordServiceGrpc.getGetRecordMethod(), this::getRecord);
+    rpcs.read(RecordServiceGrpc.getListRecordsMethod(), this::listRecords);
+    rpcs.write(RecordServiceGrpc.getUpdateRecordMethod(), this::updateRecord);
+    rpcs.write(RecordServiceGrpc.getUpsertRecordMethod(), this::upsertRecord);
+    rpcs.writeVoid(
+        RecordServiceGrpc.getDeleteRecordMethod(),
+        (change, request) ->
+            write(change, request, RecordWrite.newBuilder().setDeleteId(request.getRecordId())));
+    rpcs.write(RecordServiceGrpc.getBatchWriteRecordsMethod(), this::batchWriteRecords);
   }
 
-  @Override
-  public void getRecord(GetRecordRequest request, StreamObserver<GetRecordResponse> responses) {
-    reader.reply(
-        responses,
-        reading ->
-            GetRecordResponse.newBuilder()
-                .setRecord(
-                    new RecordTable(TableManager.open(reading, request.getTableId()))
-                        .get(reading, request.getRecordId()))
-                .setRevision(reading.revision())
-                .build());
+  private CreateRecordResponse createRecord(WriteContext change, CreateRecordRequest request) {
+    return CreateRecordResponse.newBuilder()
+        .setRecord(
+            write(change, request, RecordWrite.newBuilder().putAllValues(request.getValuesMap())))
+        .build();
   }
 
-  @Override
-  public void listRecords(
-      ListRecordsRequest request, StreamObserver<ListRecordsResponse> responses) {
-    reader.reply(
-        responses,
-        reading -> {
-          RecordTable records = new RecordTable(TableManager.open(reading, request.getTableId()));
-          Condition rest =
-              DSL.condition(
-                  "{0} > {1}::uuid",
-                  records.id(), DSL.val(pages.positionIn(reading, request).orElse(Ids.NONE)));
-          var page =
-              pages.collect(
-                  reading,
-                  request,
-                  (Predicate<TableRecord> taker) ->
-                      records.scan(reading, rest, Paginator.sizeOf(request) + 1, taker));
-          return ListRecordsResponse.newBuilder()
-              .addAllRecords(page.items())
-              .setNextPageToken(page.nextToken())
-              .setRevision(reading.revision())
-              .build();
-        });
+  private GetRecordResponse getRecord(ReadContext reading, GetRecordRequest request) {
+    return GetRecordResponse.newBuilder()
+        .setRecord(
+            new RecordTable(TableManager.open(reading, request.getTableId()))
+                .get(reading, request.getRecordId()))
+        .build();
   }
 
-  @Override
-  public void updateRecord(
-      UpdateRecordRequest request, StreamObserver<UpdateRecordResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpdateRecordResponse.newBuilder()
-                .setRecord(
-                    write(
-                        change,
-                        request,
-                        RecordWrite.newBuilder()
-                            .setUpdateId(request.getRecordId())
-                            .putAllAddValues(request.getAddValuesMap())
-                            .putAllRemoveValues(request.getRemoveValuesMap())
-                            .putAllValues(request.getValuesMap())))
-                .setRevision(change.revision())
-                .build());
+  private ListRecordsResponse listRecords(ReadContext reading, ListRecordsRequest request) {
+    RecordTable records = new RecordTable(TableManager.open(reading, request.getTableId()));
+    Condition rest =
+        DSL.condition(
+            "{0} > {1}::uuid",
+            records.id(), DSL.val(pages.positionIn(reading, request).orElse(Ids.NONE)));
+    var page =
+        pages.collect(
+            reading,
+            request,
+            (Predicate<TableRecord> taker) ->
+                records.scan(reading, rest, Paginator.sizeOf(request) + 1, taker));
+    return ListRecordsResponse.newBuilder()
+        .addAllRecords(page.items())
+        .setNextPageToken(page.nextToken())
+        .build();
   }
 
-  @Override
-  public void upsertRecord(
-      UpsertRecordRequest request, StreamObserver<UpsertRecordResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            UpsertRecordResponse.newBuilder()
-                .setRecord(
-                    write(
-                        change,
-                        request,
-                        RecordWrite.newBuilder()
-                            .setMatchKey(request.getMatchKey())
-                            .putAllValues(request.getValuesMap())))
-                .setRevision(change.revision())
-                .build());
+  private UpdateRecordResponse updateRecord(WriteContext change, UpdateRecordRequest request) {
+    return UpdateRecordResponse.newBuilder()
+        .setRecord(
+            write(
+                change,
+                request,
+                RecordWrite.newBuilder()
+                    .setUpdateId(request.getRecordId())
+                    .putAllAddValues(request.getAddValuesMap())
+                    .putAllRemoveValues(request.getRemoveValuesMap())
+                    .putAllValues(request.getValuesMap())))
+        .build();
   }
 
-  @Override
-  public void deleteRecord(
-      DeleteRecordRequest request, StreamObserver<DeleteRecordResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change -> {
-          write(change, request, RecordWrite.newBuilder().setDeleteId(request.getRecordId()));
-          return DeleteRecordResponse.newBuilder().setRevision(change.revision()).build();
-        });
+  private UpsertRecordResponse upsertRecord(WriteContext change, UpsertRecordRequest request) {
+    return UpsertRecordResponse.newBuilder()
+        .setRecord(
+            write(
+                change,
+                request,
+                RecordWrite.newBuilder()
+                    .setMatchKey(request.getMatchKey())
+                    .putAllValues(request.getValuesMap())))
+        .build();
   }
 
-  @Override
-  public void batchWriteRecords(
-      BatchWriteRecordsRequest request, StreamObserver<BatchWriteRecordsResponse> responses) {
-    writer.reply(
-        request,
-        responses,
-        change ->
-            BatchWriteRecordsResponse.newBuilder()
-                .addAllRecords(
-                    RecordBatch.writeAll(
-                        change,
-                        TableManager.open(change, request.getTableId()),
-                        request.getWritesList()))
-                .setRevision(change.revision())
-                .build());
+  private BatchWriteRecordsResponse batchWriteRecords(
+      WriteContext change, BatchWriteRecordsRequest request) {
+    return BatchWriteRecordsResponse.newBuilder()
+        .addAllRecords(
+            RecordBatch.writeAll(
+                change, TableManager.open(change, request.getTableId()), request.getWritesList()))
+        .build();
   }
 }

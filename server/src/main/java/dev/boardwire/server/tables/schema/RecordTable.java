@@ -49,7 +49,6 @@ public final class RecordTable {
   static final String SHORT_LOCK_WAIT = "lock_timeout = '100ms'";
 
   static final String LOCK_NOT_AVAILABLE = "55P03";
-  static final String BUSY = "The table is busy with an export or an index; retry shortly";
   static final String ROW_TOO_BIG = "54000";
   private static final String TOO_MANY_COLUMNS = "54011";
   private static final int STAMPS = 6;
@@ -166,7 +165,7 @@ public final class RecordTable {
   }
 
   void create(WriteContext change) {
-    DSLContext sql = change.writeUnstoredSql();
+    DSLContext sql = change.sql();
     sql.execute(
         """
         create table %s (
@@ -191,7 +190,7 @@ public final class RecordTable {
 
   /** With no default, this changes only the catalog. */
   void addColumn(WriteContext change, FieldDefinition field) {
-    DSLContext sql = change.writeUnstoredSql();
+    DSLContext sql = change.sql();
     refusingLimits(
         () ->
             sql.execute(
@@ -206,7 +205,7 @@ public final class RecordTable {
       statement.run();
     } catch (DataAccessException failure) {
       if (Sql.hasState(failure, LOCK_NOT_AVAILABLE)) {
-        throw new Refusal(ErrorReason.ERROR_REASON_OVERLOADED, BUSY);
+        throw new Busy();
       } else if (Sql.hasState(failure, ROW_TOO_BIG)) {
         throw Refusal.overLimit(
             "A record has too many values: beside long texts, they must fit in 8 KB");
@@ -307,8 +306,7 @@ public final class RecordTable {
               String.join(", ", columns),
               columns.stream().map(column -> "given." + column).collect(joining(", ")));
       String json = rows.stream().map(Json::write).collect(joining(",", "[", "]"));
-      refusingLimits(
-          () -> change.writeUnstoredSql().execute(statement, Lists.asList(json, more).toArray()));
+      refusingLimits(() -> change.sql().execute(statement, Lists.asList(json, more).toArray()));
     }
   }
 
@@ -332,5 +330,16 @@ public final class RecordTable {
                 .where(other.column(columnOf(field)).eq(value), other.id().ne(id())))
         .orderBy(id())
         .fetchMap(row -> row.value1(), row -> row.value2());
+  }
+
+  /** Refuses a change to a table's columns while something else holds the table's lock. */
+  static final class Busy extends Refusal {
+    private static final long serialVersionUID = 1;
+
+    Busy() {
+      super(
+          ErrorReason.ERROR_REASON_OVERLOADED,
+          "The table is busy with an export or an index; retry shortly");
+    }
   }
 }

@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.joining;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.access.members.MembershipManager;
-import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.database.Database;
@@ -189,7 +189,7 @@ public final class TableCleanupTask implements TaskHandler {
           writer.run(
               system,
               change -> {
-                if (ChangeLog.blank(change, Set.of(id))
+                if (LogRedactor.blank(change, Set.of(id))
                     || MembershipManager.removeSome(change, id, STEP_MEMBERS)) {
                   return true;
                 }

@@ -163,10 +163,7 @@ public final class TableFieldManager {
       BiFunction<Table, Long, R> respond) {
     try {
       return attempt(caller, request, plan, respond);
-    } catch (Refusal refusal) {
-      if (!RecordTable.BUSY.equals(refusal.getMessage())) {
-        throw refusal;
-      }
+    } catch (RecordTable.Busy busy) {
       indexes.outwaitUpkeep(ProtoFields.text(request, "table_id"));
       return attempt(caller, request, plan, respond);
     }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.CaseFormat;
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.resource.BoardResource;
@@ -17,6 +16,7 @@ import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.MessageValidator;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Anchor;
@@ -51,41 +51,6 @@ import java.util.function.Consumer;
  * over the rows.
  */
 public final class BoardAssembler implements PreparedBoard {
-  /** What a row keeps, beside the fields that a user can give. */
-  private static final List<String> KEPT =
-      List.of(
-          "id",
-          "number",
-          "author_name",
-          "sha256",
-          "size_bytes",
-          "path",
-          "target_kind",
-          "create_time",
-          "update_time",
-          "last_activity_time");
-
-  /** The kind of thing that each reference is to, by the name of its field. */
-  private static final Map<String, String> REFERENCES =
-      Map.of(
-          "board_id",
-          "board",
-          "lane_id",
-          "lane",
-          "completed_lane_id",
-          "lane",
-          "card_id",
-          "card",
-          "epic_id",
-          "epic",
-          "parent_id",
-          "epic",
-          "checklist_id",
-          "checklist",
-          "anchor_id",
-          "anchor",
-          "wiki_page_id",
-          "wiki page");
 
   private final BoardResources parts;
   private final BoardOutline outline;
@@ -115,7 +80,7 @@ public final class BoardAssembler implements PreparedBoard {
     this.cleaner = cleaner;
     Board given = outline.board();
     board =
-        portable(parts.boards(), given).toBuilder()
+        parts.boards().portable(given).toBuilder()
             .setId(Ids.next())
             .setName(name.isBlank() ? given.getName() : name)
             .addAllFields(given.getFieldsList())
@@ -136,16 +101,6 @@ public final class BoardAssembler implements PreparedBoard {
         });
     nextNumber = unusedNumbers.stream().max(Comparator.naturalOrder()).orElse(0);
     lastCardNumber = nextNumber + unnumbered.get();
-  }
-
-  /** Returns what of a thing goes into a file or a copy. */
-  public static <M extends Message> M portable(BoardResource<M> part, Message thing) {
-    return ProtoFields.edit(
-        part.pick(part.cast(thing)),
-        builder ->
-            KEPT.stream()
-                .filter(name -> ProtoFields.has(thing, name))
-                .forEach(name -> ProtoFields.set(builder, name, ProtoFields.get(thing, name))));
   }
 
   /** Returns what a kind of thing is called in Boardwire's JSON, such as checkItems. */
@@ -230,15 +185,15 @@ public final class BoardAssembler implements PreparedBoard {
         given -> {
           String place = placeOf(given, seen);
           BoardResource<?> part = parts.of(given);
-          Message.Builder row = portable(part, given).toBuilder();
-          renameReferences(row);
+          Message.Builder row = part.portable(given).toBuilder();
+          renameReferences(part, row);
           ProtoFields.set(row, "id", ids.next());
-          ProtoFields.set(row, "board_id", board.getId());
-          if (ProtoFields.find(row, "rank") != null) {
+          CommonField.BOARD_ID.set(row, board.getId());
+          if (CommonField.RANK.in(row) != null) {
             ProtoFields.set(
                 row,
                 "rank",
-                ProtoFields.has(given, "rank")
+                CommonField.RANK.isSet(given)
                     ? ProtoFields.get(given, "rank")
                     : Ranks.at(
                         placed.add(part.store.noun() + part.parentOf(given).idIn(row.build()), 1)));
@@ -257,15 +212,12 @@ public final class BoardAssembler implements PreparedBoard {
     }
   }
 
-  /** A reference to what is not there is dropped. */
-  private void renameReferences(Message.Builder row) {
-    REFERENCES.forEach(
-        (name, noun) -> {
-          FieldDescriptor field = ProtoFields.find(row, name);
-          if (field != null) {
-            row.setField(field, newIdOf(noun, (String) row.getField(field)));
-          }
-        });
+  /** Gives references their new ids. One to what is not there is dropped. */
+  private void renameReferences(BoardResource<?> part, Message.Builder row) {
+    part.references()
+        .forEach(
+            (field, target) ->
+                row.setField(field, newIdOf(target.noun(), (String) row.getField(field))));
   }
 
   /** Drops a reference to what is on another card. */

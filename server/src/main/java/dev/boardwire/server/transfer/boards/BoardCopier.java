@@ -12,6 +12,7 @@ import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.DuplicateBoardRequest;
@@ -116,8 +117,8 @@ public record BoardCopier(
     return ProtoFields.edit(
         row,
         builder ->
-            Stream.of("create_time", "update_time", "last_activity_time")
-                .flatMap(name -> Stream.ofNullable(ProtoFields.find(row, name)))
+            CommonField.TIMES.stream()
+                .flatMap(time -> Stream.ofNullable(time.in(row)))
                 .forEach(builder::clearField));
   }
 }

@@ -3,10 +3,12 @@ package dev.boardwire.server.transfer.boards;
 import static dev.boardwire.server.platform.schema.Tables.SEARCH_ENTRIES;
 
 import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
 import dev.boardwire.server.access.members.MembershipManager;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.counts.EpicTree;
-import dev.boardwire.server.boards.lanes.LaneResource;
+import dev.boardwire.server.boards.counts.WipLimits;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
@@ -19,6 +21,7 @@ import dev.boardwire.server.engine.write.RowHistory;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.storage.v1.BoardTally;
@@ -43,9 +46,11 @@ public final class BoardStaging {
   private static final int ROWS_WORTH_ANALYSING = 5000;
 
   private final BoardResources parts;
+  private final SearchIndex search;
   private final Database database;
 
-  public BoardStaging(BoardResources parts, Database database) {
+  public BoardStaging(BoardResources parts, SearchIndex search, Database database) {
+    this.search = search;
     this.parts = parts;
     this.database = database;
   }
@@ -53,7 +58,10 @@ public final class BoardStaging {
   /** Starts a board with the given one's id, editable fields and custom fields. */
   public Board begin(WriteContext change, Board given, int lastCardNumber) {
     Board board =
-        withTimesOf(given, change.stampNew(parts.boards.prepare(change, given, given.getId())))
+        withTimesOf(
+                given,
+                change.stampNew(
+                    parts.get(RootResource.class).prepare(change, given, given.getId())))
             .toBuilder()
             .addAllFields(given.getFieldsList())
             .setDeleteTime(change.time())
@@ -81,19 +89,19 @@ public final class BoardStaging {
     return rows.size();
   }
 
-  private static <M extends Message> Message insert(
+  private <M extends Message> Message insert(
       WriteContext change, BoardResource<M> part, Message given) {
     M row =
         part.cast(
             given instanceof Lane lane
-                ? LaneResource.withCardCount(lane, lane.getCardCount())
+                ? WipLimits.withCardCount(lane, lane.getCardCount())
                 : given);
     if (given instanceof Attachment attachment) {
       FileStore.requireWhole(change, attachment.getSha256(), attachment.getSizeBytes());
     }
     M stamped = withTimesOf(row, change.stampNew(row));
     change.insert(part.store, stamped);
-    SearchIndex.add(change, stamped);
+    search.add(change, stamped);
     return stamped;
   }
 
@@ -101,9 +109,9 @@ public final class BoardStaging {
     return ProtoFields.edit(
         stamped,
         builder ->
-            Stream.of("create_time", "update_time", "last_activity_time")
-                .filter(time -> ProtoFields.has(given, time))
-                .forEach(time -> ProtoFields.set(builder, time, ProtoFields.get(given, time))));
+            CommonField.TIMES.forEach(
+                time ->
+                    time.get(given, Timestamp.class).ifPresent(value -> time.set(builder, value))));
   }
 
   /** Updates the planner's statistics, which would otherwise lag behind this many new rows. */

@@ -32,12 +32,12 @@ public final class ImportedNameMatcher {
 
   /** Returns how many cards, check items and comments had the name. */
   public int match(WriteContext change, String givenBoardId, String name, String memberId) {
-    String boardId = parts.boards.open(change, givenBoardId).boardId();
+    String boardId = parts.boards().open(change, givenBoardId).boardId();
     CardResource.checkAssignee(change, "member_id", memberId);
     UUID member = UUID.fromString(memberId);
     Function<BoardResource<?>, Condition> onBoard =
-        part -> part.store.in(change).and(part.under(change, parts.boards, boardId, false));
-    DSLContext sql = change.writeSql();
+        part -> part.store.in(change).and(part.under(change, parts.boards(), boardId, false));
+    DSLContext sql = change.sql();
     List<String> cardIds =
         sql.update(CARDS)
             .set(nextVersion(change, CARDS))
@@ -45,7 +45,7 @@ public final class ImportedNameMatcher {
             .set(
                 CARDS.ASSIGNEE_IDS,
                 DSL.arrayAppend(DSL.arrayRemove(CARDS.ASSIGNEE_IDS, member), member))
-            .where(onBoard.apply(parts.cards), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
+            .where(onBoard.apply(parts.cards()), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
             .returningResult(CARDS.ID)
             .fetch(CARDS.ID);
     List<String> itemIds =
@@ -53,7 +53,8 @@ public final class ImportedNameMatcher {
             .set(nextVersion(change, CHECK_ITEMS))
             .set(CHECK_ITEMS.ASSIGNEE_NAME, "")
             .set(CHECK_ITEMS.ASSIGNEE_ID, memberId)
-            .where(onBoard.apply(parts.checkItems), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
+            .where(
+                onBoard.apply(parts.of(BoardStores.CHECK_ITEM)), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
             .returningResult(CHECK_ITEMS.ID)
             .fetch(CHECK_ITEMS.ID);
     change.recordBulk(BoardStores.CARD, boardId, cardIds);
@@ -65,7 +66,7 @@ public final class ImportedNameMatcher {
             .set(nextVersion(change, COMMENTS))
             .set(COMMENTS.AUTHOR_ID, memberId)
             .where(
-                onBoard.apply(parts.comments),
+                onBoard.apply(parts.comments()),
                 COMMENTS.AUTHOR_NAME.eq(name),
                 COMMENTS.AUTHOR_ID.isNull())
             .execute();

@@ -1,15 +1,10 @@
 package dev.boardwire.server.transfer.sheets;
 
 import static dev.boardwire.v1.DecimalMark.DECIMAL_MARK_POINT;
-import static java.util.stream.Collectors.joining;
 
-import com.google.common.base.Throwables;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
-import de.siegmar.fastcsv.reader.CsvRecord;
-import de.siegmar.fastcsv.reader.CsvRecordHandler;
 import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
-import de.siegmar.fastcsv.reader.FieldModifier;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -23,11 +18,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A delimited text file. Spaces around a value count only inside quotes. */
@@ -37,8 +30,6 @@ final class CsvSheet implements Sheet {
 
   private static final char NO_DELIMITER = '\u001F';
   private static final int SAMPLE_LINES = 200;
-  private static final int MOST_CELLS = 20_000;
-  private static final Pattern LINE_NUMBER = Pattern.compile("line ([0-9]+)");
   private static final Pattern EXCEL_HINT = Pattern.compile("(?i)sep=(.)");
 
   private final Path file;
@@ -124,22 +115,10 @@ final class CsvSheet implements Sheet {
 
   @Override
   public void read(Predicate<Line> taker) {
-    CsvRecordHandler handler =
-        CsvRecordHandler.builder()
-            .maxFields(MOST_CELLS)
-            .maxFieldSize(Limits.RECORD_BYTES)
-            .maxRecordSize(Limits.RECORD_BYTES)
-            .fieldModifier(
-                new FieldModifier() {
-                  @Override
-                  public String modify(long line, int index, boolean isQuoted, String cell) {
-                    return clean(isQuoted ? cell : cell.strip());
-                  }
-                })
-            .build();
+    CsvLineHandler handler = new CsvLineHandler(this::clean);
     try (BufferedReader text = Files.newBufferedReader(file, charset)) {
       skipMark(text);
-      for (CsvRecord record :
+      for (Line line :
           CsvReader.builder()
               .fieldSeparator(delimiter)
               .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
@@ -147,14 +126,13 @@ final class CsvSheet implements Sheet {
               .allowUnclosedQuote(false)
               .trimWhitespacesAroundQuotes(true)
               .maxBufferSize(4 * Limits.RECORD_BYTES)
-              .build(handler, text)) {
-        Line line = new Line(record.getStartingLineNumber(), record.getFields());
+              .build(handler, handler.watch(text))) {
         if (line.width() > 0 && !isHint(line) && !taker.test(line)) {
           return;
         }
       }
     } catch (CsvParseException malformed) {
-      throw refusalOf(malformed);
+      throw handler.explain(malformed);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }
@@ -182,28 +160,5 @@ final class CsvSheet implements Sheet {
     }
     cleaner.warn("The file had NUL characters, which were dropped.");
     return cell.replace("\0", "");
-  }
-
-  private static Refusal refusalOf(CsvParseException failure) {
-    String causes =
-        Throwables.getCausalChain(failure).stream()
-            .map(Throwable::getMessage)
-            .collect(joining(" "))
-            .toLowerCase(Locale.ROOT);
-    Matcher number = LINE_NUMBER.matcher(causes);
-    String line = "Line " + (number.find() ? number.group(1) : "1");
-    if (causes.contains("number of fields")) {
-      return Refusal.overLimit(
-          line + " has over " + Limits.FIELDS + " columns, which is the limit of a table");
-    }
-    if (causes.contains("max")) {
-      return Refusal.overLimit(
-          line + " starts a row of over 1 MiB, which is the limit. Is a quote left open?");
-    }
-    return Refusal.badFile(
-        line
-            + (causes.contains("unclosed")
-                ? " opens a quote that is never closed"
-                : " has text after a closing quote. Inside quotes, write a quote as two"));
   }
 }

@@ -40,7 +40,7 @@ public final class AuthorizationManager {
   private final AuthorizationLifecycle approvals;
   private final ReplyProcessor answers;
 
-  AuthorizationManager(AuthorizationLifecycle approvals, ReplyProcessor answers) {
+  public AuthorizationManager(AuthorizationLifecycle approvals, ReplyProcessor answers) {
     this.approvals = approvals;
     this.answers = answers;
   }

@@ -191,9 +191,8 @@ public final class ReviewManager {
     }
     Review.Builder review = card.getReview().toBuilder();
     Gate gate = change.get(GateManager.GATE, session.getGateId());
-    try {
-      writeAnswer(change, gate, session);
-    } catch (Refusal misfit) {
+    Refusal misfit = writeAnswer(change, gate, session).orElse(null);
+    if (misfit != null) {
       save(change, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
       return;
     }
@@ -248,10 +247,13 @@ public final class ReviewManager {
             () -> workflow.move(change, cardId, laneId));
   }
 
-  /** A property that the answer lacks leaves its field as it is. */
-  private void writeAnswer(WriteContext change, Gate gate, Session session) {
+  /**
+   * Writes an answer to the card, or returns why it does not fit. A property that the answer lacks
+   * leaves its field as it is.
+   */
+  private Optional<Refusal> writeAnswer(WriteContext change, Gate gate, Session session) {
     if (!session.hasAnswer() || gate.getAnswerTargetsCount() == 0) {
-      return;
+      return Optional.empty();
     }
     JsonNode whole = toJson(session.getAnswer());
     Map<String, FieldValue> values = new LinkedHashMap<>();
@@ -261,9 +263,9 @@ public final class ReviewManager {
         values.put(target.getFieldKey(), FieldValues.of(part));
       }
     }
-    if (!values.isEmpty()) {
-      workflow.setValues(change, session.getCardId(), values);
-    }
+    return values.isEmpty()
+        ? Optional.empty()
+        : change.inSavepoint(() -> workflow.setValues(change, session.getCardId(), values));
   }
 
   private static JsonNode toJson(ReplyValue answer) {

@@ -4,12 +4,13 @@ import dev.boardwire.server.asking.sessions.TermsValidator;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.content.fields.LenientProtoJson;
 import dev.boardwire.server.engine.read.ReadExecutor;
-import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.MessageValidator;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.server.workflows.gates.GateManager;
 import dev.boardwire.server.workflows.recordboards.RecordBoardManager;
 import dev.boardwire.storage.v1.Pack;
@@ -18,55 +19,51 @@ import dev.boardwire.storage.v1.PackLane;
 import dev.boardwire.v1.ApplyPackRequest;
 import dev.boardwire.v1.ApplyPackResponse;
 import dev.boardwire.v1.PackServiceGrpc;
-import io.grpc.stub.StreamObserver;
+import java.util.concurrent.CompletableFuture;
 
 /** Serves packs. */
-public final class PackGrpcService extends PackServiceGrpc.PackServiceImplBase {
+public final class PackGrpcService implements RpcService {
   private static final int MOST_ITEMS = 50;
 
-  private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final PackBoardInstaller boards;
 
   public PackGrpcService(
-      WriteExecutor writer,
       ReadExecutor reader,
       BoardOperations workflow,
       RecordBoardManager recordBoards,
       GateManager gates) {
-    this.writer = writer;
+
     this.reader = reader;
     boards = new PackBoardInstaller(workflow, recordBoards, gates);
   }
 
   @Override
-  public void applyPack(ApplyPackRequest request, StreamObserver<ApplyPackResponse> responses) {
-    Caller caller = Caller.current();
-    Responses.reply(
-        responses,
-        reader
-            .offload(() -> read(request.getJson()))
-            .thenCompose(
-                pack ->
-                    writer.submit(
-                        caller,
-                        request,
-                        change -> {
-                          PackTableInstaller tables = new PackTableInstaller(change);
-                          return ApplyPackResponse.newBuilder()
-                              .addAllItems(tables.apply(pack.getTablesList()))
-                              .addAllItems(
-                                  pack.getBoardsList().stream()
-                                      .map(
-                                          board ->
-                                              PackErrors.within(
-                                                  "board",
-                                                  board.getName(),
-                                                  () -> boards.apply(change, board, tables)))
-                                      .toList())
-                              .setRevision(change.revision())
-                              .build();
-                        })));
+  public void register(RpcRegistry rpcs) {
+    rpcs.preparedWrite(PackServiceGrpc.getApplyPackMethod(), this::applyPack);
+  }
+
+  private CompletableFuture<Command<ApplyPackResponse>> applyPack(
+      Caller caller, ApplyPackRequest request) {
+    return reader
+        .offload(() -> read(request.getJson()))
+        .thenApply(
+            pack ->
+                change -> {
+                  PackTableInstaller tables = new PackTableInstaller(change);
+                  return ApplyPackResponse.newBuilder()
+                      .addAllItems(tables.apply(pack.getTablesList()))
+                      .addAllItems(
+                          pack.getBoardsList().stream()
+                              .map(
+                                  board ->
+                                      PackErrors.within(
+                                          "board",
+                                          board.getName(),
+                                          () -> boards.apply(change, board, tables)))
+                              .toList())
+                      .build();
+                });
   }
 
   /** Does what is too slow for the workspace's lock. */

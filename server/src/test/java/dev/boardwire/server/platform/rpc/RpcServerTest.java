@@ -87,7 +87,7 @@ class RpcServerTest {
                 RateLimiter.none(),
                 new BufferBudgets()),
             new InterceptedServices(
-                List.of(careless, broken, uploads),
+                List.of(careless.bindService(), broken.bindService(), uploads.bindService()),
                 new AnyToken(),
                 RateLimiter.none(),
                 workspaceId -> Optional.empty(),

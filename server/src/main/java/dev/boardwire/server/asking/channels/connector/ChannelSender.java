@@ -1,8 +1,6 @@
 package dev.boardwire.server.asking.channels.connector;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.boardwire.server.asking.channels.slack.SlackConnector;
-import dev.boardwire.server.asking.channels.webhook.WebhookConnector;
 import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
@@ -42,15 +40,11 @@ public final class ChannelSender {
 
   /** Puts the letter's note in place of the buttons of a message that was sent before. */
   public void showOutcome(String reference, ChannelMessage letter) throws OutboundException {
-    if (connector instanceof SlackConnector slack) {
-      slack.showOutcome(this, reference, letter);
-    }
+    connector.showOutcome(this, reference, letter);
   }
 
   /** Posts an accepted reply to a webhook's {@code forward_url}. */
   public void forward(String id, String sessionId, String replyJson) throws OutboundException {
-    if (connector instanceof WebhookConnector webhooks) {
-      webhooks.forward(this, id, sessionId, replyJson);
-    }
+    connector.forward(this, id, sessionId, replyJson);
   }
 }

@@ -35,6 +35,14 @@ public interface Connector {
   /** Returns what the service calls the message, or the empty string. */
   String send(ChannelSender line, ChannelMessage letter) throws OutboundException;
 
+  /** Replaces the buttons of an earlier message by the outcome, where the service can. */
+  default void showOutcome(ChannelSender line, String reference, ChannelMessage letter)
+      throws OutboundException {}
+
+  /** Passes an accepted reply on, where the channel has an address for that. */
+  default void forward(ChannelSender line, String id, String sessionId, String replyJson)
+      throws OutboundException {}
+
   static Capabilities capabilities(boolean html, boolean buttons, int mostBytes) {
     return Capabilities.newBuilder()
         .setHtml(html)

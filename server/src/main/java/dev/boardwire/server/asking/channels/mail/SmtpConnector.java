@@ -183,7 +183,10 @@ public final class SmtpConnector implements Connector {
     if (Throwables.getCausalChain(failure).stream().anyMatch(SSLException.class::isInstance)) {
       return OutboundException.passing("Its TLS certificate or handshake was not accepted");
     }
-    if (String.valueOf(failure.getMessage()).startsWith("STARTTLS is required")) {
+    if (transport.getRequireStartTLS()
+        && transport.getLastReturnCode() == 250
+        && !transport.isSSL()
+        && !transport.supportsExtension("STARTTLS")) {
       return OutboundException.permanent("It does not offer STARTTLS");
     }
     String reply = replyIn(failure, transport);

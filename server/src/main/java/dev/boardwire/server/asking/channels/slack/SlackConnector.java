@@ -121,6 +121,7 @@ public final class SlackConnector implements Connector {
     return userId;
   }
 
+  @Override
   public void showOutcome(ChannelSender line, String reference, ChannelMessage letter)
       throws OutboundException {
     int space = reference.indexOf(' ');

@@ -91,6 +91,7 @@ public final class WebhookConnector implements Connector {
     return "";
   }
 
+  @Override
   public void forward(ChannelSender line, String id, String sessionId, String replyJson)
       throws OutboundException {
     String url = line.channel().getWebhook().getForwardUrl();

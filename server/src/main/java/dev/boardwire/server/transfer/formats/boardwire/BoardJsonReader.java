@@ -14,7 +14,7 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
-import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.transfer.boards.BoardAssembler;
 import dev.boardwire.server.transfer.boards.BoardOutline;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
@@ -123,13 +123,9 @@ public final class BoardJsonReader implements BoardOutline {
     }
     // The database keeps microseconds, and history must say what it does.
     Message row = message.build();
-    for (String name : List.of("create_time", "update_time", "last_activity_time")) {
-      if (ProtoFields.has(row, name)) {
-        ProtoFields.set(
-            message,
-            name,
-            Times.toTimestamp(Times.toInstant((Timestamp) ProtoFields.get(row, name))));
-      }
+    for (CommonField time : CommonField.TIMES) {
+      time.get(row, Timestamp.class)
+          .ifPresent(value -> time.set(message, Times.toTimestamp(Times.toInstant(value))));
     }
     return message.build();
   }
@@ -227,8 +223,7 @@ public final class BoardJsonReader implements BoardOutline {
                     rows.accept(
                         trusted(
                             place,
-                            BoardAssembler.portable(
-                                part, parse(place, json, part.store.prototype())),
+                            part.portable(parse(place, json, part.store.prototype())),
                             fields));
                   });
             });

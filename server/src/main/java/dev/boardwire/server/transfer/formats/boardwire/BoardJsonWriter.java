@@ -34,7 +34,7 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
 
   public void write() {
     Board board =
-        BoardAssembler.portable(live.parts().boards(), live.board()).toBuilder()
+        live.parts().boards().portable(live.board()).toBuilder()
             .addAllFields(Lists.transform(live.board().getFieldsList(), PortableFields::toPortable))
             .build();
     output.write(
@@ -66,7 +66,7 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
                     }
                     if (!(row instanceof WikiLink link) || ids.contains(link.getTargetId())) {
                       ids.add(ProtoFields.text(row, "id"));
-                      elements.accept(toJson(BoardAssembler.portable(part, withNames(row))));
+                      elements.accept(toJson(part.portable(withNames(row))));
                     } else {
                       output.warn("The wiki's links to what is not on the board were left out.");
                     }

@@ -9,12 +9,11 @@ import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.grids.query.CsvExport;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.transfer.boards.BoardRowReader;
-import dev.boardwire.server.transfer.formats.openpylon.OpenPylonWriter;
 import dev.boardwire.server.transfer.io.ExportStream;
+import dev.boardwire.server.transfer.io.PortableText;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
-import dev.boardwire.v1.Moment;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
@@ -69,9 +68,9 @@ public record CardCsvWriter(BoardRowReader live, ExportStream output) {
                             card.getTitle(),
                             lanes.getOrDefault(card.getLaneId(), ""),
                             card.getDescription(),
-                            OpenPylonWriter.wordFor(card.getPriority(), ""),
-                            textOf(card.getStart()),
-                            textOf(card.getDue()),
+                            PortableText.wordFor(card.getPriority(), ""),
+                            PortableText.textOf(card.getStart()),
+                            PortableText.textOf(card.getDue()),
                             Boolean.toString(card.getDueComplete()),
                             FieldValues.join(
                                 Lists.transform(
@@ -91,10 +90,6 @@ public record CardCsvWriter(BoardRowReader live, ExportStream output) {
             field,
             card.getValuesOrDefault(field.getKey(), FieldValue.getDefaultInstance()));
     return new TypedField(field).isNumber() ? text : FormulaEscaping.neutralise(text);
-  }
-
-  public static String textOf(Moment moment) {
-    return moment.hasTime() ? Times.toInstant(moment.getTime()).toString() : moment.getDate();
   }
 
   private void writeRow(Stream<String> cells) {

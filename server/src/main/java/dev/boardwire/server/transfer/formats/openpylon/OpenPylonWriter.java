@@ -19,8 +19,8 @@ import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.transfer.boards.BoardRowReader;
-import dev.boardwire.server.transfer.formats.cardsheet.CardCsvWriter;
 import dev.boardwire.server.transfer.io.ExportStream;
+import dev.boardwire.server.transfer.io.PortableText;
 import dev.boardwire.v1.Badges;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
@@ -28,7 +28,6 @@ import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.Lane;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -51,8 +50,9 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
                 .put("color", hexOf(board.getColor())),
             board);
     head.putObject("settings")
-        .put("attachmentMode", wordFor(board.getSettings().getAttachmentMode(), "link"))
-        .put("background", wordFor(board.getSettings().getBackground(), "none"));
+        .put(
+            "attachmentMode", PortableText.wordFor(board.getSettings().getAttachmentMode(), "link"))
+        .put("background", PortableText.wordFor(board.getSettings().getBackground(), "none"));
     output.write(Json.write(head).replaceFirst("}$", ""));
     BoardResources parts = live.parts();
     List<String> laneIds = new ArrayList<>();
@@ -95,7 +95,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
     return Json.object()
         .put("id", lane.getId())
         .put("title", lane.getName())
-        .put("width", wordFor(lane.getWidth(), "standard"))
+        .put("width", PortableText.wordFor(lane.getWidth(), "standard"))
         .put("color", hueOf(lane.getColor()))
         .put("collapsed", lane.getCollapsed())
         .put("wipLimit", lane.getWipLimit() == 0 ? null : Integer.valueOf(lane.getWipLimit()))
@@ -120,9 +120,9 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
                 .put("id", card.getId())
                 .put("title", card.getTitle())
                 .put("description", card.getDescription())
-                .put("dueDate", card.hasDue() ? CardCsvWriter.textOf(card.getDue()) : null)
+                .put("dueDate", card.hasDue() ? PortableText.textOf(card.getDue()) : null)
                 .put("coverColor", hueOf(card.getCover().getColor()))
-                .put("priority", wordFor(card.getPriority(), "none"))
+                .put("priority", PortableText.wordFor(card.getPriority(), "none"))
                 .set("labels", Json.array(card.getLabelIdsList())),
             card);
     ArrayNode items = json.putArray("checklist");
@@ -207,11 +207,5 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
 
   private static @Nullable String hueOf(String color) {
     return color.isEmpty() ? null : Long.toString(OklchHues.ofHex(color));
-  }
-
-  public static String wordFor(Enum<?> constant, String unset) {
-    String word =
-        constant.name().substring(constant.name().lastIndexOf('_') + 1).toLowerCase(Locale.ROOT);
-    return word.equals("unspecified") ? unset : word;
   }
 }

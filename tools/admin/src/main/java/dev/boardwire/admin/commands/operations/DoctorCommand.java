@@ -4,7 +4,7 @@ import static dev.boardwire.v1.Severity.SEVERITY_FAULT;
 import static dev.boardwire.v1.Severity.SEVERITY_OK;
 import static dev.boardwire.v1.Severity.SEVERITY_WARNING;
 
-import dev.boardwire.admin.Main;
+import dev.boardwire.admin.output.Advice;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
@@ -55,7 +55,7 @@ public final class DoctorCommand extends BaseCommand implements Runnable {
               "server",
               SEVERITY_FAULT,
               String.valueOf(refusal.getMessage()),
-              Main.nextStep(refusal)));
+              Advice.nextStep(refusal)));
     }
     print(findings);
     long faults =

@@ -1,0 +1,20 @@
+package dev.boardwire.server.app;
+
+import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.content.files.UploadReceiver;
+
+/** Wires uploads and the store of files. */
+final class ContentModule {
+  final UploadReceiver uploads;
+  final FileStore files;
+
+  ContentModule(Registrations node, EngineModule engine) {
+    Platform platform = engine.platform;
+    uploads =
+        node.own(
+            new UploadReceiver(
+                engine.reader, engine.quotas, platform.folder().uploads(), platform.clock()));
+    files = new FileStore(platform.database(), engine.writer, engine.reader, platform.clock());
+    node.run(files);
+  }
+}

@@ -1,0 +1,59 @@
+package dev.boardwire.server.app;
+
+import dev.boardwire.server.access.preferences.PreferenceManager;
+import dev.boardwire.server.asking.channels.ChannelManager;
+import dev.boardwire.server.asking.sessions.DeactivationEscalator;
+import dev.boardwire.server.asking.sessions.InboxUpdater;
+import dev.boardwire.server.boards.claims.ClaimManager;
+import dev.boardwire.server.boards.history.SnapshotManager;
+import dev.boardwire.server.engine.write.Reaction;
+import dev.boardwire.server.grids.views.AuthorizationViews;
+import dev.boardwire.server.grids.views.GridCleanupTask;
+import dev.boardwire.server.messaging.gateway.InboxNotifier;
+import dev.boardwire.server.messaging.gateway.OutcomePublisher;
+import dev.boardwire.server.operations.erasure.PersonErasure;
+import dev.boardwire.server.signin.recovery.RecoveryGrpcService;
+import dev.boardwire.server.tables.schema.TableIndexes;
+import dev.boardwire.server.workflows.gates.ApprovedContentGuard;
+import dev.boardwire.server.workflows.gates.GateEnforcer;
+import dev.boardwire.server.workflows.reminders.DueDateReminders;
+import java.util.List;
+
+/**
+ * Lists every {@link Reaction} in the order in which it sees an event. The order decides results,
+ * so {@code ReactionOrderTest} holds each reason that is given here.
+ */
+final class Reactions {
+  private Reactions() {}
+
+  static List<Reaction> inOrder(
+      EngineModule engine, BoardsModule boards, WorkflowsModule workflows) {
+    return List.of(
+        // First, so that a workspace that is frozen or full is told so, whatever else is wrong.
+        engine.quotas,
+
+        // Before the gates, so that a reviewer is shown a record as its new lane has made it.
+        workflows.recordCards,
+        workflows.protection,
+        new GateEnforcer(workflows.reviews, workflows.protection),
+        new ApprovedContentGuard(workflows.protection),
+
+        // The rest depend on no other's work, and may stand in any order.
+        TableIndexes::react,
+        GridCleanupTask::react,
+        AuthorizationViews::react,
+        InboxUpdater::followMentions,
+        DeactivationEscalator::react,
+        ChannelManager::checkPreference,
+        workflows.authorizations,
+        RecoveryGrpcService::react,
+        PersonErasure::react,
+        boards.search,
+        ClaimManager::react,
+        SnapshotManager::react,
+        DueDateReminders::react,
+        PreferenceManager::react,
+        OutcomePublisher::react,
+        engine.platform.brokers().nats().isPresent() ? InboxNotifier::react : Reaction.NONE);
+  }
+}

@@ -1,0 +1,49 @@
+package dev.boardwire.server.app;
+
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.workflows.authorizations.AuthorizationGrpcService;
+import dev.boardwire.server.workflows.authorizations.AuthorizationLifecycle;
+import dev.boardwire.server.workflows.authorizations.AuthorizationManager;
+import dev.boardwire.server.workflows.authorizations.AuthorizationTimer;
+import dev.boardwire.server.workflows.gates.GateGrpcService;
+import dev.boardwire.server.workflows.gates.GateManager;
+import dev.boardwire.server.workflows.gates.LaneSweepTask;
+import dev.boardwire.server.workflows.gates.ReviewManager;
+import dev.boardwire.server.workflows.packs.PackGrpcService;
+import dev.boardwire.server.workflows.recordboards.RecordBoardGrpcService;
+import dev.boardwire.server.workflows.recordboards.RecordBoardManager;
+import dev.boardwire.server.workflows.recordboards.RecordCardResync;
+import dev.boardwire.server.workflows.recordboards.RecordCardSync;
+import dev.boardwire.server.workflows.recordboards.RecordProtection;
+import dev.boardwire.server.workflows.reminders.DueDateReminders;
+
+/** Wires gates, record boards, reminders, authorizations and packs. */
+final class WorkflowsModule {
+  final RecordProtection protection = new RecordProtection();
+  final RecordCardSync recordCards;
+  final ReviewManager reviews;
+  final AuthorizationLifecycle authorizations;
+
+  WorkflowsModule(
+      Registrations node, EngineModule engine, BoardsModule boards, AskingModule asking) {
+    WriteExecutor writer = engine.writer;
+    ReadExecutor reader = engine.reader;
+    GateManager gates = new GateManager(boards.operations, asking.router, protection);
+    RecordBoardManager recordBoards = new RecordBoardManager(boards.operations);
+    recordCards = new RecordCardSync(boards.operations, recordBoards);
+    reviews = new ReviewManager(asking.sessions, boards.operations, protection);
+    authorizations = new AuthorizationLifecycle(asking.sessions);
+    node.serve(
+        new GateGrpcService(engine.pages, boards.operations, gates, asking.validation),
+        new RecordBoardGrpcService(engine.queries, recordBoards),
+        new PackGrpcService(reader, boards.operations, recordBoards, gates),
+        new AuthorizationGrpcService(
+            engine.pages, new AuthorizationManager(authorizations, asking.replies)));
+    node.run(
+        new LaneSweepTask(writer, reviews),
+        new RecordCardResync(writer, recordCards),
+        new DueDateReminders(writer, reader, asking.sessions, boards.operations),
+        new AuthorizationTimer(writer, reader, authorizations));
+  }
+}

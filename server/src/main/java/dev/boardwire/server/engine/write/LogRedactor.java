@@ -1,0 +1,64 @@
+package dev.boardwire.server.engine.write;
+
+import static dev.boardwire.server.platform.schema.Tables.CHANGES;
+
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.log.IdempotencyStore;
+import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.platform.database.Sql;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
+
+/** Blanks the content of purged things in the log. */
+public final class LogRedactor {
+  private LogRedactor() {}
+
+  /**
+   * Blanks the content of things that are being purged, in a page of the entries that hold it, and
+   * in the results remembered for those. Revisions stay.
+   *
+   * @return whether there was anything to blank, and so may be more
+   */
+  public static boolean blank(WriteContext change, Set<String> subjectIds) {
+    return blank(change, subjectIds, boardId -> true);
+  }
+
+  /**
+   * Blanks purged things, but leaves the history of boards that are out of reach. An entry that so
+   * keeps something is listed under that board's id from then on, and is blanked when the board is
+   * purged.
+   */
+  public static boolean blank(
+      WriteContext change, Set<String> subjectIds, Predicate<String> isBoardInReach) {
+    DSLContext sql = change.sql();
+    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(change.workspaceId());
+    RowHistory.remove(change, subjectIds, isBoardInReach);
+    Map<Long, Integer> sizes =
+        ChangeLog.sizesAbout(sql, change.workspaceId(), subjectIds, Long.MAX_VALUE);
+    for (LogEntry entry : ChangeLog.fetchPage(sql, change.workspaceId(), sizes)) {
+      IdempotencyStore.forgetResponse(
+          sql,
+          change.workspaceId(),
+          IdempotencyStore.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
+      LogEntry blanked = entry.without(subjectIds, isBoardInReach);
+      sql.update(CHANGES)
+          .set(CHANGES.BODY, blanked.bytes().toByteArray())
+          .set(
+              CHANGES.SUBJECT_IDS,
+              DSL.field(
+                  "array(select unnest({0}) except select unnest({1}) union select unnest({2}))",
+                  CHANGES.SUBJECT_IDS.getDataType(),
+                  CHANGES.SUBJECT_IDS,
+                  Sql.ids(subjectIds),
+                  Sql.ids(blanked.boardsHolding(subjectIds))))
+          .where(inWorkspace, CHANGES.REVISION.eq(entry.revision()))
+          .execute();
+    }
+
+    return !sizes.isEmpty();
+  }
+}

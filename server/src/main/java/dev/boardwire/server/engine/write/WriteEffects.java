@@ -1,0 +1,41 @@
+package dev.boardwire.server.engine.write;
+
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.platform.tasks.PendingTasks;
+import dev.boardwire.v1.Event;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** What a command has done so far, beside changing rows. A savepoint keeps a copy. */
+final class WriteEffects {
+  /** A kind of row on a board, of which more have changed than the log lists. */
+  record Unlisted(String boardId, Store<?> store) {}
+
+  final EventBuffer events = new EventBuffer();
+  final List<Event> recorded = new ArrayList<>();
+  final Set<String> unchangedIds = new HashSet<>();
+  final SetMultimap<Unlisted, String> unlistedIds = HashMultimap.create();
+  final PendingTasks tasks = new PendingTasks();
+  final Set<Object> marks = new HashSet<>();
+  final Set<Object> seenByReactions = new HashSet<>();
+  int reactedTo;
+  boolean changesAccess;
+
+  WriteEffects copy() {
+    WriteEffects copy = new WriteEffects();
+    recorded.forEach(copy.events::add);
+    copy.recorded.addAll(recorded);
+    copy.unchangedIds.addAll(unchangedIds);
+    copy.unlistedIds.putAll(unlistedIds);
+    copy.tasks.addAll(tasks);
+    copy.marks.addAll(marks);
+    copy.seenByReactions.addAll(seenByReactions);
+    copy.reactedTo = reactedTo;
+    copy.changesAccess = changesAccess;
+    return copy;
+  }
+}

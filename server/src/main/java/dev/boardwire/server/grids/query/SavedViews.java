@@ -1,0 +1,53 @@
+package dev.boardwire.server.grids.query;
+
+import static dev.boardwire.server.platform.schema.Tables.DEFAULT_VIEWS;
+import static dev.boardwire.server.platform.schema.Tables.GRID_VIEWS;
+import static dev.boardwire.v1.ViewKind.VIEW_KIND_PERSONAL;
+
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.v1.DefaultView;
+import dev.boardwire.v1.GridView;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Finds the saved views that the caller may see. */
+public final class SavedViews {
+  public static final Store<GridView> VIEW = new Store<>(GRID_VIEWS, GridView.getDefaultInstance());
+  public static final Store<DefaultView> DEFAULT =
+      new Store<>(DEFAULT_VIEWS, DefaultView.getDefaultInstance());
+
+  private SavedViews() {}
+
+  public static GridView get(ReadContext reading, ResolvedGrid open, String id) {
+    return find(reading, id)
+        .filter(view -> view.getGridId().equals(open.id()))
+        .orElseThrow(() -> Refusal.notFound("view", id));
+  }
+
+  public static Optional<GridView> find(ReadContext reading, String id) {
+    return reading
+        .find(VIEW, id)
+        .filter(
+            view ->
+                view.getKind() != VIEW_KIND_PERSONAL
+                    || view.getCreatorId().equals(reading.caller().memberId()));
+  }
+
+  /** Returns the view that a grid opens with: the caller's own default, or else the system's. */
+  public static Optional<GridView> defaultOf(ReadContext reading, ResolvedGrid open) {
+    Stream<String> memberIds =
+        open.flags().getNoViewTabs() ? Stream.of("") : Stream.of(reading.caller().memberId(), "");
+    return memberIds
+        .flatMap(memberId -> reading.find(DEFAULT, defaultIdOf(open.id(), memberId)).stream())
+        .flatMap(choice -> find(reading, choice.getViewId()).stream())
+        .filter(view -> ViewTypes.findAllowed(reading, open.grid(), view.getType()).isPresent())
+        .findFirst();
+  }
+
+  public static String defaultIdOf(String gridId, String memberId) {
+    return Ids.of("default view", gridId, memberId);
+  }
+}
