@@ -1,5 +1,6 @@
 // Does what an agent would, with the official MCP client: takes a card, asks a person about it, and
-// moves it on. It needs a board called Jobs, with the lanes Queue and Done.
+// moves it on. It needs a board called Jobs, with the lanes Queue and Done. Without a token
+// or a login, its first run says how to add the agent's own account to that board.
 //
 //   node agent.mjs PATH_TO_BOARDWIRE [legacy]
 import { Client } from "@modelcontextprotocol/client";
@@ -22,7 +23,7 @@ const { tools } = await client.listTools();
 console.log(`${tools.length} tools, protocol ${client.getNegotiatedProtocolVersion()}`);
 
 const card = await use("claim_card", { board: "Jobs", lane: "Queue" });
-const question = { person: "me", question: `Finish "${card.title}"?`, choices: ["yes", "no"] };
+const question = { person: "role:admin", question: `Finish "${card.title}"?`, choices: ["yes", "no"] };
 let session = await use("ask_person", { ...question, wait_seconds: 0 });
 while (session.state === "open") {
   session = await use("wait_for_answer", { session: session.id });

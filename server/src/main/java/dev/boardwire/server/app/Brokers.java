@@ -10,12 +10,12 @@ import java.util.stream.Stream;
 
 /** The brokers that the settings name. They connect while the rest of the node starts. */
 record Brokers(Optional<NatsBroker> nats, Optional<RedisBroker> redis) {
-  static Brokers start(Settings settings, Lifecycle closer) {
+  static Brokers start(Settings settings, Lifecycle lifecycle) {
     Brokers brokers =
         new Brokers(
             settings.nats().map(addresses -> new NatsBroker(addresses, settings::brokerTrust)),
             settings.redis().map(address -> new RedisBroker(address, settings::brokerTrust)));
-    brokers.all().forEach(broker -> closer.add(broker).start());
+    brokers.all().forEach(broker -> lifecycle.add(broker).start());
     return brokers;
   }
 

@@ -13,19 +13,19 @@ import java.util.List;
 /** Passes each commit of this node on to the feed, the other nodes, the tasks and the meters. */
 final class CommitAnnouncer implements CommitListener {
   private final Feed feed;
-  private final LogNotifier signals;
+  private final LogNotifier notifier;
   private final TaskRunner tasks;
   private final DistributionSummary groupSizes;
-  private final Counter appliedForecasts;
-  private final Counter deferredForecasts;
+  private final Counter appliedSpeculations;
+  private final Counter deferredSpeculations;
 
-  CommitAnnouncer(Feed feed, LogNotifier signals, TaskRunner tasks, Telemetry telemetry) {
+  CommitAnnouncer(Feed feed, LogNotifier notifier, TaskRunner tasks, Telemetry telemetry) {
     this.feed = feed;
-    this.signals = signals;
+    this.notifier = notifier;
     this.tasks = tasks;
     groupSizes = telemetry.groupSizes("changes");
-    appliedForecasts = forecasts(telemetry, "applied");
-    deferredForecasts = forecasts(telemetry, "deferred");
+    appliedSpeculations = forecasts(telemetry, "applied");
+    deferredSpeculations = forecasts(telemetry, "deferred");
   }
 
   private static Counter forecasts(Telemetry telemetry, String outcome) {
@@ -39,14 +39,14 @@ final class CommitAnnouncer implements CommitListener {
   public void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask) {
     feed.committed(workspaceId, entries);
     groupSizes.record(entries.size());
-    signals.send(LogNotifier.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
+    notifier.send(LogNotifier.Log.CHANGES, workspaceId, entries.get(entries.size() - 1).revision());
     if (hasDueTask) {
       tasks.wake();
     }
   }
 
   @Override
-  public void forecast(boolean isApplied) {
-    (isApplied ? appliedForecasts : deferredForecasts).increment();
+  public void speculated(boolean isApplied) {
+    (isApplied ? appliedSpeculations : deferredSpeculations).increment();
   }
 }

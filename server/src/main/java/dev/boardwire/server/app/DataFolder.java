@@ -78,13 +78,13 @@ final class DataFolder implements AutoCloseable {
   }
 
   /** Returns the outside database if there is one, and otherwise starts the one in this folder. */
-  DatabaseAddress database(Settings settings, Lifecycle closer) {
+  DatabaseAddress database(Settings settings, Lifecycle lifecycle) {
     return settings
         .database()
         .orElseGet(
             () ->
                 DatabaseAddress.parse(
-                    closer.add(LocalPostgres.start(folder.resolve("postgres"))).url("postgres")));
+                    lifecycle.add(LocalPostgres.start(folder.resolve("postgres"))).url("postgres")));
   }
 
   /** A backup has no token in it, so the next start makes one for this folder. */

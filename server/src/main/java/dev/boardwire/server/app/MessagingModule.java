@@ -45,7 +45,7 @@ final class MessagingModule {
   private final RecentMessages recent = new RecentMessages(Ticker.systemTicker());
   private final MessageAppender appender;
   private final BrokerAccount account;
-  private final ExportSender.Shared exporting;
+  private final ExportSender.SenderContext exporting;
 
   MessagingModule(Registrations node, EngineModule engine, AccessModule access) {
     this.node = node;
@@ -82,7 +82,7 @@ final class MessagingModule {
             workspaces,
             engine.keys);
     exporting =
-        new ExportSender.Shared(database, reader, engine.writer, engine.notifier, sinks, clock);
+        new ExportSender.SenderContext(database, reader, engine.writer, engine.notifier, sinks, clock);
 
     GatewayRoutes gateway = new GatewayRoutes(access.httpCallers, reader, appender, producers);
     node.routes.add(gateway.post());

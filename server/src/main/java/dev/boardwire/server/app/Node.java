@@ -34,21 +34,21 @@ import java.util.concurrent.CompletableFuture;
 
 /** One running server. Any number can share an outside database. */
 public final class Node implements AutoCloseable {
-  private final Lifecycle closer;
+  private final Lifecycle lifecycle;
   private final String grpcUrl;
   private final String httpUrl;
   private final List<String> routes;
   private final TaskRunner tasks;
 
-  private Node(Settings settings, Clock clock, Lifecycle closer) {
-    this.closer = closer;
-    DataFolder folder = closer.add(DataFolder.open(settings.dataFolder()));
+  private Node(Settings settings, Clock clock, Lifecycle lifecycle) {
+    this.lifecycle = lifecycle;
+    DataFolder folder = lifecycle.add(DataFolder.open(settings.dataFolder()));
     // Tried first, so that a taken port is reported before the slow part and not after it.
     requireFree(settings.grpcAddress(), "gRPC");
     requireFree(settings.httpAddress(), "HTTP");
     Optional<TlsIdentity> tls = settings.tls();
 
-    Telemetry telemetry = closer.add(new Telemetry(settings.logsCalls(), settings.traces()));
+    Telemetry telemetry = lifecycle.add(new Telemetry(settings.logsCalls(), settings.traces()));
     WorkerPool.threads("warm-up")
         .newThread(
             () -> {
@@ -58,9 +58,9 @@ public final class Node implements AutoCloseable {
             })
         .start();
 
-    Brokers brokers = Brokers.start(settings, closer);
-    DatabaseAddress address = folder.database(settings, closer);
-    Database database = closer.add(Database.open(address, clock));
+    Brokers brokers = Brokers.start(settings, lifecycle);
+    DatabaseAddress address = folder.database(settings, lifecycle);
+    Database database = lifecycle.add(Database.open(address, clock));
     CompletableFuture<String> publicUrl = new CompletableFuture<>();
     RateLimiter limits =
         new RateLimiter(
@@ -72,12 +72,12 @@ public final class Node implements AutoCloseable {
         new Application(
             new Platform(
                 settings, folder, database, brokers, limits, telemetry, publicUrl::join, clock),
-            closer);
+            lifecycle);
     settings.ratePolicy().requireKnown(application.rpcNames());
     routes = application.routeNames();
     tasks = application.engine.tasks;
     // Nothing that waits for the address may be left waiting if the start fails.
-    closer.add(() -> publicUrl.cancel(false));
+    lifecycle.add(() -> publicUrl.cancel(false));
     settings.publicUrl().ifPresent(publicUrl::complete);
     application.start();
 
@@ -87,19 +87,19 @@ public final class Node implements AutoCloseable {
             application.access.authenticator,
             limits,
             application.engine.writer,
-            closer.add(new Heartbeats(clock)),
+            lifecycle.add(new Heartbeats(clock)),
             telemetry);
-    BufferBudgets buffers = closer.add(new BufferBudgets());
+    BufferBudgets buffers = lifecycle.add(new BufferBudgets());
     buffers.start(telemetry);
     RpcServer rpc =
-        closer.add(
+        lifecycle.add(
             new RpcServer(new PortConfig(settings.grpcAddress(), tls, limits, buffers), services));
     HealthMonitor health =
-        closer.add(new HealthMonitor(database, brokers.all(), rpc, application::endStreams));
+        lifecycle.add(new HealthMonitor(database, brokers.all(), rpc, application::endStreams));
     String prefix =
         settings.publicUrl().flatMap(HttpUrls::parse).map(HttpUrls.Address::path).orElse("");
     HttpPort http =
-        closer.add(
+        lifecycle.add(
             new HttpPort(
                 new PortConfig(settings.httpAddress(), tls, limits, buffers),
                 new HttpPort.Site(
@@ -110,8 +110,8 @@ public final class Node implements AutoCloseable {
                     services.all(),
                     health::report),
                 telemetry));
-    closer.add(application::endStreams);
-    closer.add(rpc::stopListening);
+    lifecycle.add(application::endStreams);
+    lifecycle.add(rpc::stopListening);
     try {
       http.start();
     } catch (IOException exception) {
@@ -127,16 +127,16 @@ public final class Node implements AutoCloseable {
     grpcUrl = urlOf("grpc", tls, settings.grpcAddress().getAddress(), rpc.port());
     application.setGrpcUrl(grpcUrl);
     folder.publish(DataFolders.SERVER_URL, grpcUrl);
-    closer.add(() -> health.drain(settings.drainTime()));
+    lifecycle.add(() -> health.drain(settings.drainTime()));
   }
 
   /** Returns once the node takes calls. If it cannot, it leaves nothing running. */
   public static Node start(Settings settings, Clock clock) {
-    Lifecycle closer = new Lifecycle();
+    Lifecycle lifecycle = new Lifecycle();
     try {
-      return new Node(settings, clock, closer);
+      return new Node(settings, clock, lifecycle);
     } catch (RuntimeException | Error failure) {
-      closer.closeAll();
+      lifecycle.closeAll();
       if (!(failure instanceof StartupException) && Sql.isOutage(failure)) {
         throw new StartupException(
             "The database went out of reach during the start (%s). Start again when it is back."
@@ -208,6 +208,6 @@ public final class Node implements AutoCloseable {
    */
   @Override
   public void close() {
-    closer.closeAll();
+    lifecycle.closeAll();
   }
 }

@@ -90,14 +90,14 @@ public final class RestoreCommand {
 
   /** Returns what to tell the operator. */
   public static String run(Path file, KeyOptions options, Settings settings, Clock clock) {
-    Lifecycle closer = new Lifecycle();
+    Lifecycle lifecycle = new Lifecycle();
     // The embedded database must not outlive a restore that is interrupted.
-    Runtime.getRuntime().addShutdownHook(new Thread(closer::closeAll));
+    Runtime.getRuntime().addShutdownHook(new Thread(lifecycle::closeAll));
     try {
-      BackupRestorer restore = closer.add(BackupRestorer.check(file));
+      BackupRestorer restore = lifecycle.add(BackupRestorer.check(file));
       RestoredKeys keys = keysOf(restore, options, settings);
-      DataFolder folder = closer.add(DataFolder.open(settings.dataFolder()));
-      BackupRestorer.Result result = restore.into(folder.database(settings, closer), keys, clock);
+      DataFolder folder = lifecycle.add(DataFolder.open(settings.dataFolder()));
+      BackupRestorer.RestoreResult result = restore.into(folder.database(settings, lifecycle), keys, clock);
       folder.markRestored();
       return """
           Restored %,d rows, as they were at %s.
@@ -112,7 +112,7 @@ public final class RestoreCommand {
                       : "")
           + noteOn(keys, result);
     } finally {
-      closer.closeAll();
+      lifecycle.closeAll();
     }
   }
 
@@ -142,7 +142,7 @@ public final class RestoreCommand {
     }
   }
 
-  private static String noteOn(RestoredKeys keys, BackupRestorer.Result result) {
+  private static String noteOn(RestoredKeys keys, BackupRestorer.RestoreResult result) {
     StringBuilder note = new StringBuilder();
     if (keys.equals(RestoredKeys.NEW)) {
       note.append(

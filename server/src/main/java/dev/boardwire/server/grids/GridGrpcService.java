@@ -66,66 +66,66 @@ public final class GridGrpcService implements RpcService {
     rpcs.writeVoid(GridServiceGrpc.getDeleteGridMethod(), GridManager::delete);
   }
 
-  private QueryGridResponse queryGrid(ReadContext reading, QueryGridRequest request) {
+  private QueryGridResponse queryGrid(ReadContext context, QueryGridRequest request) {
     QueryGridRequest listed = request.toBuilder().clearOffset().clearSummary().build();
-    CompiledQuery query = CompiledQuery.of(reading, request.getGridId(), request.getQuery());
-    KeysetPager.Page page =
+    CompiledQuery query = CompiledQuery.of(context, request.getGridId(), request.getQuery());
+    KeysetPager.RowPage page =
         KeysetPager.read(
-            reading,
+            context,
             query,
             request.getPageSize(),
-            pages.positionIn(reading, listed),
+            pages.positionIn(context, listed),
             request.getOffset());
-    GridOutline outline = Aggregations.outline(reading, query, page, request.getSummary());
+    GridOutline outline = Aggregations.outline(context, query, page, request.getSummary());
     QueryGridResponse.Builder response =
         QueryGridResponse.newBuilder()
             .addAllRows(page.rows())
             .setNextPageToken(
-                outline.getHasMore() ? pages.tokenOf(reading, listed, page.position()) : "")
+                outline.getHasMore() ? pages.tokenOf(context, listed, page.position()) : "")
             .addAllColumns(outline.getColumnsList())
             .addAllGroups(outline.getGroupsList())
             .addAllWarnings(outline.getWarningsList());
     return (outline.hasTotal() ? response.setTotal(outline.getTotal()) : response).build();
   }
 
-  private DescribeGridResponse describeGrid(ReadContext reading, DescribeGridRequest request) {
+  private DescribeGridResponse describeGrid(ReadContext context, DescribeGridRequest request) {
     return GridDescriber.of(
-        reading, CompiledQuery.of(reading, request.getGridId(), request.getQuery()));
+        context, CompiledQuery.of(context, request.getGridId(), request.getQuery()));
   }
 
-  private CreateGridResponse createGrid(WriteContext change, CreateGridRequest request) {
+  private CreateGridResponse createGrid(WriteContext context, CreateGridRequest request) {
     return CreateGridResponse.newBuilder()
-        .setGrid(GridManager.create(change, request.getGrid()))
+        .setGrid(GridManager.create(context, request.getGrid()))
         .build();
   }
 
-  private GetGridResponse getGrid(ReadContext reading, GetGridRequest request) {
+  private GetGridResponse getGrid(ReadContext context, GetGridRequest request) {
     return GetGridResponse.newBuilder()
-        .setGrid(ResolvedGrid.of(reading, request.getGridId()).grid())
+        .setGrid(ResolvedGrid.of(context, request.getGridId()).grid())
         .build();
   }
 
-  private ListGridsResponse listGrids(ReadContext reading, ListGridsRequest request) {
+  private ListGridsResponse listGrids(ReadContext context, ListGridsRequest request) {
     ListGridsResponse.Builder response = ListGridsResponse.newBuilder();
     if (request.getPageToken().isEmpty()) {
-      SourceCatalog.builtIn().forEach(id -> response.addGrids(ResolvedGrid.of(reading, id).grid()));
+      SourceCatalog.builtIn().forEach(id -> response.addGrids(ResolvedGrid.of(context, id).grid()));
     }
     Condition isReadable =
         DSL.or(
             GRIDS.SOURCE.in(SourceCatalog.builtIn()),
-            reading.rights().allows(PERMISSION_READ_BOARD, GRIDS.BOARD_ID),
-            reading.rights().allows(PERMISSION_READ_TABLE, GRIDS.TABLE_ID));
+            context.rights().allows(PERMISSION_READ_BOARD, GRIDS.BOARD_ID),
+            context.rights().allows(PERMISSION_READ_TABLE, GRIDS.TABLE_ID));
     var page =
         pages.listFilled(
-            reading,
+            context,
             request,
             ResolvedGrid.GRID,
             GRIDS.ID.ne(GRIDS.SOURCE).and(isReadable),
-            grid -> ResolvedGrid.of(reading, grid, ZoneOffset.UTC).map(ResolvedGrid::grid));
+            grid -> ResolvedGrid.of(context, grid, ZoneOffset.UTC).map(ResolvedGrid::grid));
     return response.addAllGrids(page.items()).setNextPageToken(page.nextToken()).build();
   }
 
-  private UpdateGridResponse updateGrid(WriteContext change, UpdateGridRequest request) {
-    return UpdateGridResponse.newBuilder().setGrid(GridManager.update(change, request)).build();
+  private UpdateGridResponse updateGrid(WriteContext context, UpdateGridRequest request) {
+    return UpdateGridResponse.newBuilder().setGrid(GridManager.update(context, request)).build();
   }
 }

@@ -22,17 +22,17 @@ import org.jooq.impl.DSL;
 
 /** What the features above grids ask about a table's records. It checks no rights. */
 public final class TableQueries {
-  private final ReadContext reading;
+  private final ReadContext context;
   private final RecordTable records;
   private final RowSource source;
   private final FilterCompiler filters;
 
   /** Labels are read as by the server, so that a record fits the same filters whoever asks. */
-  public TableQueries(ReadContext reading, Table table) {
-    this.reading = reading;
+  public TableQueries(ReadContext context, Table table) {
+    this.context = context;
     records = new RecordTable(table);
-    source = TableSource.open(reading.asServer(), table);
-    filters = new FilterCompiler(reading.asServer(), source, ZoneOffset.UTC);
+    source = TableSource.open(context.asServer(), table);
+    filters = new FilterCompiler(context.asServer(), source, ZoneOffset.UTC);
   }
 
   /** Refuses a filter that does not fit the table. */
@@ -45,7 +45,7 @@ public final class TableQueries {
   public List<Boolean> test(String recordId, List<Filter> tests) {
     List<Boolean> results = new ArrayList<>();
     TextRows.read(
-        reading.sql(),
+        context.sql(),
         DSL.select(
                 tests.stream()
                     .map(
@@ -67,7 +67,7 @@ public final class TableQueries {
 
   /** Tells whether a record would fit a filter if it had other values. */
   public boolean wouldFit(String recordId, Map<String, FieldValue> values, Filter filter) {
-    return reading
+    return context
             .sql()
             .with(records.withValues(recordId, values))
             .selectOne()
@@ -79,23 +79,23 @@ public final class TableQueries {
 
   /** Tells whether any record fits a filter and a condition on the columns of {@link #records}. */
   public boolean anyFits(Filter filter, Condition condition) {
-    return reading.sql().fetchExists(source.from, filters.compileSaved(filter), condition);
+    return context.sql().fetchExists(source.from, filters.compileSaved(filter), condition);
   }
 
   /**
    * Returns the titles of the oldest records that a search finds, by id, but for those that a query
    * names.
    */
-  public Map<String, String> search(String text, Select<?> exceptIds, int most) {
+  public Map<String, String> search(String text, Select<?> exceptIds, int max) {
     Map<String, String> found = new LinkedHashMap<>();
     TextRows.read(
-        reading.sql(),
+        context.sql(),
         DSL.select(source.idAsText(), SourceColumn.startOf(source.title()))
             .from(source.from)
             .where(source.access, filters.search("search", text))
             .and("{0} not in ({1})", source.rowId.value(), exceptIds)
             .orderBy(source.rowId.toSql())
-            .limit(most),
+            .limit(max),
         row -> found.put(row.get(0).get(0), row.get(1).get(0)) == null);
     return found;
   }

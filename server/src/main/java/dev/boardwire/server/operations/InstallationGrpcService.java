@@ -102,19 +102,19 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
   }
 
   private GetInstallationResponse getInstallation(
-      ReadContext reading, GetInstallationRequest request) {
+      ReadContext context, GetInstallationRequest request) {
     return GetInstallationResponse.newBuilder()
         .setInstallation(
-            reading
-                .find(InstallationState.INSTALLATION, reading.workspaceId())
-                .orElseGet(() -> usual(reading)))
+            context
+                .find(InstallationState.INSTALLATION, context.workspaceId())
+                .orElseGet(() -> defaults(context)))
         .build();
   }
 
   /** Returns it as it is until someone changes it. */
-  private Installation usual(ReadContext reading) {
+  private Installation defaults(ReadContext context) {
     return Installation.newBuilder()
-        .setId(reading.workspaceId())
+        .setId(context.workspaceId())
         .setKeyNumber(keys.currentNumber())
         .setOldestKeyNumber(keys.oldestNumber())
         .build();
@@ -128,24 +128,24 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
             writer.submit(
                 caller,
                 request,
-                change -> {
-                  if (change.find(InstallationState.INSTALLATION, change.workspaceId()).isEmpty()) {
-                    change.insert(
+                context -> {
+                  if (context.find(InstallationState.INSTALLATION, context.workspaceId()).isEmpty()) {
+                    context.insertWithoutEvent(
                         InstallationState.INSTALLATION,
-                        usual(change).toBuilder().setUpdateTime(change.time()).build());
+                        defaults(context).toBuilder().setUpdateTime(context.time()).build());
                   }
                   Installation edited =
                       edit.apply(
-                              change
-                                  .get(InstallationState.INSTALLATION, change.workspaceId())
+                              context
+                                  .get(InstallationState.INSTALLATION, context.workspaceId())
                                   .toBuilder())
                           .build();
-                  Installation saved = change.update(InstallationState.INSTALLATION, "", edited);
+                  Installation saved = context.update(InstallationState.INSTALLATION, "", edited);
                   return ProtoFields.edit(
                       empty,
                       builder -> {
                         ProtoFields.set(builder, "installation", saved);
-                        ProtoFields.set(builder, "revision", change.revision());
+                        ProtoFields.set(builder, "revision", context.revision());
                       });
                 }));
     state.spreadVersion(((Installation) ProtoFields.get(response, "installation")).getVersion());
@@ -155,15 +155,15 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
   private RotateKeysResponse rotate(Caller caller, RotateKeysRequest request) {
     RotateKeysResponse response =
         writer
-            .<RotateKeysResponse>recall(caller, request)
+            .<RotateKeysResponse>findResponse(caller, request)
             .orElseGet(() -> switchToNewKey(caller, request));
     // A repeat does this again, since the first try may have ended before it.
     state.read();
-    for (CredentialVault.Kind kind : CredentialVault.Kind.values()) {
+    for (CredentialVault.SecretKind kind : CredentialVault.SecretKind.values()) {
       CredentialVault vault = new CredentialVault(keys, kind);
       vault
           .workspaceIds(database.sql())
-          .forEach(workspaceId -> writer.run(Caller.system(workspaceId), vault::sealAgain));
+          .forEach(workspaceId -> writer.run(Caller.system(workspaceId), vault::reseal));
     }
     return response;
   }

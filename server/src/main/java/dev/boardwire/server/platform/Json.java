@@ -24,7 +24,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Reads and writes users' JSON, within the limits and without rounding a number. */
 public final class Json {
   /** Arithmetic on a number with a larger exponent could take minutes. */
-  private static final int MOST_SCALE = 1000;
+  private static final int MAX_SCALE = 1000;
 
   private static final JsonMapper MAPPER =
       JsonMapper.builder(
@@ -146,8 +146,8 @@ public final class Json {
   }
 
   private static void checkValues(String field, JsonNode value) {
-    if (value.isBigDecimal() && Math.abs((long) value.decimalValue().scale()) > MOST_SCALE) {
-      throw Refusal.tooLarge(field, "has a number with an exponent over " + MOST_SCALE);
+    if (value.isBigDecimal() && Math.abs((long) value.decimalValue().scale()) > MAX_SCALE) {
+      throw Refusal.tooLarge(field, "has a number with an exponent over " + MAX_SCALE);
     }
     if ((value.isString() && !Texts.isStorable(value.stringValue()))
         || !value.propertyNames().stream().allMatch(Texts::isStorable)) {

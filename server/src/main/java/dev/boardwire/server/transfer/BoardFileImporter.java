@@ -35,15 +35,15 @@ import java.util.Set;
 record BoardFileImporter(
     WriteExecutor writer,
     ReadExecutor reader,
-    BoardResources parts,
+    BoardResources resources,
     BoardStaging staging,
     FileStore files) {
-  ImportBoardResponse importBoard(UploadReceiver.Arrived<ImportBoardRequest> arrived) {
+  ImportBoardResponse importBoard(UploadReceiver.ReceivedUpload<ImportBoardRequest> arrived) {
     ImportBoardRequest request = arrived.request();
     Caller caller = arrived.caller();
     Set<String> storedHashes = new HashSet<>();
     return writer
-        .<ImportBoardResponse>recall(caller, request)
+        .<ImportBoardResponse>findResponse(caller, request)
         .orElseGet(
             () ->
                 files.releasingOnFailure(
@@ -56,7 +56,7 @@ record BoardFileImporter(
                                 caller,
                                 open(arrived, storedHashes),
                                 arrived.progress(),
-                                reading -> {})
+                                context -> {})
                             .run(
                                 request,
                                 result ->
@@ -64,12 +64,12 @@ record BoardFileImporter(
   }
 
   private PreparedBoard open(
-      UploadReceiver.Arrived<ImportBoardRequest> arrived, Set<String> storedHashes) {
+      UploadReceiver.ReceivedUpload<ImportBoardRequest> arrived, Set<String> storedHashes) {
     ImportBoardRequest request = arrived.request();
     if (!startsLikeJson(arrived.file())) {
       TableFile table = new TableFile(arrived.file(), request.getOptions(), arrived.progress());
       return new BoardAssembler(
-          parts, new CardSheetReader(table, request), request.getName(), table.cleaner);
+          resources, new CardSheetReader(table, request), request.getName(), table.sanitizer);
     }
     JsonFile file = new JsonFile(arrived.file(), "a board's export");
     Set<String> members = new HashSet<>();
@@ -78,16 +78,16 @@ record BoardFileImporter(
           members.add(members.size() < Limits.FIELDS ? member : "");
           value.skip();
         });
-    ImportSanitizer cleaner = new ImportSanitizer();
+    ImportSanitizer sanitizer = new ImportSanitizer();
     if (members.contains("format") && !members.contains("lists")) {
       BoardJsonReader own =
           new BoardJsonReader(
               file,
               members,
-              parts,
-              cleaner,
+              resources,
+              sanitizer,
               given ->
-                  reader.run(arrived.caller(), reading -> PortableFields.checked(reading, given)));
+                  reader.run(arrived.caller(), context -> PortableFields.checked(context, given)));
       own.storeFiles(
           arrived.file().resolveSibling(arrived.file().getFileName() + ".part"),
           (sha256, path) -> {
@@ -97,10 +97,10 @@ record BoardFileImporter(
                 .accept(ImportProgress.newBuilder().setTotal(storedHashes.size()).build());
             files.put(arrived.caller().workspaceId(), sha256, path);
           });
-      return new BoardAssembler(parts, own, request.getName(), cleaner);
+      return new BoardAssembler(resources, own, request.getName(), sanitizer);
     }
     return members.contains("columns")
-        ? new BoardAssembler(parts, new OpenPylonReader(file, cleaner), request.getName(), cleaner)
+        ? new BoardAssembler(resources, new OpenPylonReader(file, sanitizer), request.getName(), sanitizer)
         : new TrelloBoardReader(file, request.getName());
   }
 

@@ -53,7 +53,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final BoardFileImporter boardFiles;
   private final BoardCopier copies;
   private final ImportedNameMatcher names;
@@ -66,21 +66,21 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   public TransferGrpcService(
       WriteExecutor writer,
       ReadExecutor reader,
-      BoardResources parts,
-      BoardReplayer pasts,
+      BoardResources resources,
+      BoardReplayer replayer,
       BoardStaging staging,
-      TableCleanupTask sweep,
+      TableCleanupTask cleanup,
       UploadReceiver uploads,
       FileStore files,
       Clock clock) {
     this.writer = writer;
     this.reader = reader;
-    this.parts = parts;
+    this.resources = resources;
     this.uploads = uploads;
-    names = new ImportedNameMatcher(parts);
-    boardFiles = new BoardFileImporter(writer, reader, parts, staging, files);
-    copies = new BoardCopier(writer, reader, parts, pasts, staging);
-    tables = new TableImporter(writer, reader, sweep, clock);
+    names = new ImportedNameMatcher(resources);
+    boardFiles = new BoardFileImporter(writer, reader, resources, staging, files);
+    copies = new BoardCopier(writer, reader, resources, replayer, staging);
+    tables = new TableImporter(writer, reader, cleanup, clock);
   }
 
   @Override
@@ -99,21 +99,21 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private StreamObserver<ImportBoardRequest> importBoard(
       StreamObserver<ImportBoardResponse> responses) {
     return uploads.receive(
-        new UploadReceiver.Kind<>(
+        new UploadReceiver.UploadKind<>(
             ImportBoardRequest.getDefaultInstance(),
             ImportBoardResponse.getDefaultInstance(),
             BOARD_FILE,
             boardWorkers,
-            (reading, first) -> {},
+            (context, first) -> {},
             boardFiles::importBoard),
         responses);
   }
 
   private void exportBoard(
-      ReadContext reading, ExportBoardRequest request, PacedStream<ExportBoardResponse> stream) {
+      ReadContext context, ExportBoardRequest request, PacedStream<ExportBoardResponse> stream) {
     BoardRowReader live =
-        new BoardRowReader(reading, parts, parts.boards().get(reading, request.getBoardId()));
-    ExportStream output = new ExportStream(stream, reading.revision());
+        new BoardRowReader(context, resources, resources.boards().get(context, request.getBoardId()));
+    ExportStream output = new ExportStream(stream, context.revision());
     switch (request.getFormat()) {
       case BOARD_FORMAT_CSV -> new CardCsvWriter(live, output).write();
       case BOARD_FORMAT_OPENPYLON -> new OpenPylonWriter(live, output).write();
@@ -125,12 +125,12 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private StreamObserver<ImportTableRequest> importTable(
       StreamObserver<ImportTableResponse> responses) {
     return uploads.receive(
-        new UploadReceiver.Kind<>(
+        new UploadReceiver.UploadKind<>(
             ImportTableRequest.getDefaultInstance(),
             ImportTableResponse.getDefaultInstance(),
             TABLE_FILE,
             tableWorkers,
-            (reading, first) -> Texts.require("name", first.getName()),
+            (context, first) -> Texts.require("name", first.getName()),
             tables::intoNew),
         responses);
   }
@@ -138,24 +138,24 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private StreamObserver<ImportRecordsRequest> importRecords(
       StreamObserver<ImportRecordsResponse> responses) {
     return uploads.receive(
-        new UploadReceiver.Kind<>(
+        new UploadReceiver.UploadKind<>(
             ImportRecordsRequest.getDefaultInstance(),
             ImportRecordsResponse.getDefaultInstance(),
             TABLE_FILE,
             tableWorkers,
-            (reading, first) -> {
+            (context, first) -> {
               Texts.require("table_id", first.getTableId());
-              TableManager.open(reading, first.getTableId());
+              TableManager.open(context, first.getTableId());
             },
             tables::intoExisting),
         responses);
   }
 
   private MatchImportedMemberResponse matchImportedMember(
-      WriteContext change, MatchImportedMemberRequest request) {
+      WriteContext context, MatchImportedMemberRequest request) {
     return MatchImportedMemberResponse.newBuilder()
         .setMatchCount(
-            names.match(change, request.getBoardId(), request.getName(), request.getMemberId()))
+            names.match(context, request.getBoardId(), request.getName(), request.getMemberId()))
         .build();
   }
 

@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * it, since it is slow to start.
  */
 public final class Chromium {
-  private static final int PATIENCE_MILLISECONDS = 120_000;
+  private static final int TIMEOUT_MILLIS = 120_000;
 
   private static Browser browser;
 
@@ -25,9 +25,9 @@ public final class Chromium {
 
   /** Its patience is for a machine that is busy with other tests. */
   public static Page newPage(Browser.NewPageOptions options) {
-    PlaywrightAssertions.setDefaultAssertionTimeout(PATIENCE_MILLISECONDS);
+    PlaywrightAssertions.setDefaultAssertionTimeout(TIMEOUT_MILLIS);
     Page page = browser().newPage(options);
-    page.setDefaultTimeout(PATIENCE_MILLISECONDS);
+    page.setDefaultTimeout(TIMEOUT_MILLIS);
     return page;
   }
 

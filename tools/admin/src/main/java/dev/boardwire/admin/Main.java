@@ -139,8 +139,8 @@ public final class Main {
   }
 
   /** Returns the exit status. */
-  public static int run(Console screen, Map<String, String> environment, String... arguments) {
-    try (Invocation invocation = new Invocation(screen, environment)) {
+  public static int run(Console console, Map<String, String> environment, String... arguments) {
+    try (Invocation invocation = new Invocation(console, environment)) {
       TimeZoneOption.find(arguments).ifPresent(invocation::setZone);
       CommandLine commandLine = new CommandLine(new Main(invocation));
       Map<String, Supplier<Object>> commands = commands(invocation);
@@ -160,8 +160,8 @@ public final class Main {
               .setExpandAtFiles(false)
               .setExecutionStrategy(parsed -> execute(invocation, parsed))
               .setUsageHelpWidth(100)
-              .setOut(screen.out())
-              .setErr(screen.err())
+              .setOut(console.out())
+              .setErr(console.err())
               .setColorScheme(
                   CommandLine.Help.defaultColorScheme(
                       invocation.output().hasColor()

@@ -144,13 +144,15 @@ class ArchiveTest {
       throws Exception {
     TestBoard board = TestBoard.create(wire, "Jobs", "Queue", "Done");
     Card card = board.addCard("Queue", "Job " + generation);
-    Installation.Started agent =
-        installed.startProgram(
-            folder,
-            "node",
-            Installation.CHECKOUT + "/tools/examples/node/agent.mjs",
-            link.toString(),
-            generation);
+    String[] example = {
+      "node", Installation.CHECKOUT + "/tools/examples/node/agent.mjs", link.toString(), generation
+    };
+    Installation.Started outsider = installed.startProgram(folder, example);
+    assertThat(outsider.process().waitFor()).isNotZero();
+    assertThat(Files.readString(outsider.err())).contains("board add-member BOARD mcp-agent");
+    installed.start("board", "add-member", "Jobs", "mcp-agent", "--role", "editor").succeed();
+
+    Installation.Started agent = installed.startProgram(folder, example);
 
     answer("Finish \"Job " + generation + "\"?", answer, agent);
 

@@ -79,7 +79,7 @@ public final class AuthGrpcService implements RpcService {
 
   private CompletableFuture<RegisterResponse> register(Caller anonymous, RegisterRequest request) {
     return reader
-        .offload(() -> anonymous.vouchedFor(workspaceOf(request), ""))
+        .offload(() -> anonymous.trustedAs(workspaceOf(request), ""))
         .thenCompose(caller -> registerIn(caller, request));
   }
 
@@ -99,7 +99,7 @@ public final class AuthGrpcService implements RpcService {
                     caller,
                     request,
                     request.getPassword(),
-                    hash -> change -> register(change, request, hash, twin.isPresent()),
+                    hash -> context -> register(context, request, hash, twin.isPresent()),
                     (RegisterResponse response) -> response.getMember().getId()));
   }
 
@@ -114,8 +114,8 @@ public final class AuthGrpcService implements RpcService {
   }
 
   private RegisterResponse register(
-      WriteContext change, RegisterRequest request, String passwordHash, boolean hasTwin) {
-    Optional<Invitation> invitation = InvitationManager.admit(change, request);
+      WriteContext context, RegisterRequest request, String passwordHash, boolean hasTwin) {
+    Optional<Invitation> invitation = InvitationManager.admit(context, request);
     if (hasTwin) {
       throw Refusal.taken("member.email", request.getEmail());
     }
@@ -124,12 +124,12 @@ public final class AuthGrpcService implements RpcService {
     invitation.ifPresent(used -> draft.setRole(used.getRole()));
     Member member =
         members.create(
-            change,
+            context,
             draft.build(),
             Optional.of(passwordHash),
             added -> added.setSelfRegistered(invitation.isEmpty()));
-    invitation.ifPresent(used -> InvitationManager.remove(change, used));
-    return RegisterResponse.newBuilder().setMember(member).setRevision(change.revision()).build();
+    invitation.ifPresent(used -> InvitationManager.remove(context, used));
+    return RegisterResponse.newBuilder().setMember(member).setRevision(context.revision()).build();
   }
 
   private CompletableFuture<LogInResponse> logIn(Caller anonymous, LogInRequest request) {
@@ -145,8 +145,8 @@ public final class AuthGrpcService implements RpcService {
   }
 
   /** The password was checked outside the lock, and may have been changed since. */
-  private static void requireUnchanged(WriteContext change, Account account) {
-    if (!PasswordAuthenticator.of(change, account.memberId()).equals(account)) {
+  private static void requireUnchanged(WriteContext context, Account account) {
+    if (!PasswordAuthenticator.of(context, account.memberId()).equals(account)) {
       throw PasswordAuthenticator.wrongCredentials();
     }
   }
@@ -154,18 +154,18 @@ public final class AuthGrpcService implements RpcService {
   private CompletableFuture<LogInResponse> logIn(
       Caller anonymous, Account account, LogInRequest request) {
     Command<LogInResponse> start =
-        change -> {
-          requireUnchanged(change, account);
+        context -> {
+          requireUnchanged(context, account);
           return LogInResponse.newBuilder()
               .setSignIn(
-                  SignIn.newBuilder().setTokenId(SignInManager.start(change, account.memberId())))
-              .setMember(change.get(AccessStores.MEMBER, account.memberId()))
-              .setRevision(change.revision())
+                  SignIn.newBuilder().setTokenId(SignInManager.start(context, account.memberId())))
+              .setMember(context.get(AccessStores.MEMBER, account.memberId()))
+              .setRevision(context.revision())
               .build();
         };
     // The tokens are added after the result has been remembered.
     return writer
-        .submit(anonymous.vouchedFor(account.workspaceId(), account.memberId()), request, start)
+        .submit(anonymous.trustedAs(account.workspaceId(), account.memberId()), request, start)
         .thenApply(
             response -> {
               String tokenId = response.getSignIn().getTokenId();
@@ -183,19 +183,19 @@ public final class AuthGrpcService implements RpcService {
                 .build());
   }
 
-  private void logOut(WriteContext change, LogOutRequest request) {
-    Token token = change.get(AccessStores.TOKEN, change.caller().tokenId());
+  private void logOut(WriteContext context, LogOutRequest request) {
+    Token token = context.get(AccessStores.TOKEN, context.caller().tokenId());
     if (token.getKind() != TokenKind.TOKEN_KIND_SIGN_IN
         && token.getKind() != TokenKind.TOKEN_KIND_IMPERSONATION) {
       throw Refusal.denied("This is an API token, which is not signed in. Revoke it instead");
     }
-    TokenManager.revoke(change, token);
+    TokenManager.revoke(context, token);
   }
 
   private CompletableFuture<ChangePasswordResponse> changePassword(
       Caller caller, ChangePasswordRequest request) {
     return reader
-        .submit(caller, reading -> PasswordAuthenticator.of(reading, caller.memberId()))
+        .submit(caller, context -> PasswordAuthenticator.of(context, caller.memberId()))
         .thenCompose(account -> changePassword(caller, account, request));
   }
 
@@ -216,32 +216,32 @@ public final class AuthGrpcService implements RpcService {
 
   private static Command<ChangePasswordResponse> setPassword(
       Account account, boolean matches, String hash) {
-    return change -> {
-      if (change.get(AccessStores.MEMBER, account.memberId()).getKind()
+    return context -> {
+      if (context.get(AccessStores.MEMBER, account.memberId()).getKind()
           != MemberKind.MEMBER_KIND_PERSON) {
         throw Refusal.denied("A service account has no password");
       }
-      AccessChecks.requireUnlimited(change, "set a password");
-      if (!EmailCodes.maySetPassword(change, account.memberId())) {
+      AccessChecks.requireUnlimited(context, "set a password");
+      if (!EmailCodes.maySetPassword(context, account.memberId())) {
         throw Refusal.denied(
             "You sign in through an identity provider, and so cannot have a password");
       }
       if (account.passwordHash().isPresent() && !matches) {
         throw Refusal.wrongCredentials("The current password is wrong");
       }
-      requireUnchanged(change, account);
-      SignInManager.endAllOf(change, account.memberId());
-      SecretHashes.put(change, account.memberId(), hash);
-      return ChangePasswordResponse.newBuilder().setRevision(change.revision()).build();
+      requireUnchanged(context, account);
+      SignInManager.endAllOf(context, account.memberId());
+      SecretHashes.put(context, account.memberId(), hash);
+      return ChangePasswordResponse.newBuilder().setRevision(context.revision()).build();
     };
   }
 
-  private WhoAmIResponse whoAmI(ReadContext reading, WhoAmIRequest request) {
+  private WhoAmIResponse whoAmI(ReadContext context, WhoAmIRequest request) {
     return WhoAmIResponse.newBuilder()
         .setMember(
-            BirthDates.fill(reading, reading.get(AccessStores.MEMBER, reading.caller().memberId())))
-        .setWorkspace(reading.get(AccessStores.WORKSPACE, reading.workspaceId()))
-        .setToken(reading.get(AccessStores.TOKEN, reading.caller().tokenId()))
+            BirthDates.fill(context, context.get(AccessStores.MEMBER, context.caller().memberId())))
+        .setWorkspace(context.get(AccessStores.WORKSPACE, context.workspaceId()))
+        .setToken(context.get(AccessStores.TOKEN, context.caller().tokenId()))
         .build();
   }
 }

@@ -24,29 +24,29 @@ public final class BirthDates {
 
   private BirthDates() {}
 
-  public static Optional<LocalDate> find(ReadContext reading, String memberId) {
-    return reading.find(STORE, memberId).map(row -> LocalDate.parse(row.getDate()));
+  public static Optional<LocalDate> find(ReadContext context, String memberId) {
+    return context.find(STORE, memberId).map(row -> LocalDate.parse(row.getDate()));
   }
 
   /** Stores a date, or for the empty string none, and returns the member with that noted. */
-  static Member store(WriteContext change, Member member, String date) {
+  static Member store(WriteContext context, Member member, String date) {
     String old =
         member.getBirthDateVersion() == 0
             ? ""
-            : change.find(STORE, member.getId()).map(BirthDate::getDate).orElse("");
+            : context.find(STORE, member.getId()).map(BirthDate::getDate).orElse("");
     if (date.equals(old)) {
       return member;
     }
     if (date.isEmpty()) {
-      change.discard(STORE, member.getId());
+      context.deleteWithoutEvent(STORE, member.getId());
     } else {
-      check(change, date);
-      change.save(STORE, BirthDate.newBuilder().setId(member.getId()).setDate(date).build());
+      check(context, date);
+      context.saveWithoutEvent(STORE, BirthDate.newBuilder().setId(member.getId()).setDate(date).build());
     }
     return member.toBuilder().setBirthDateVersion(member.getBirthDateVersion() + 1).build();
   }
 
-  private static void check(ReadContext reading, String text) {
+  private static void check(ReadContext context, String text) {
     LocalDate date;
     try {
       date = LocalDate.parse(text);
@@ -54,31 +54,31 @@ public final class BirthDates {
       throw Refusal.invalid("member.birth_date", text + " is not a day of the calendar");
     }
     if (date.isBefore(EARLIEST)
-        || date.isAfter(LocalDate.ofInstant(reading.now(), ZoneOffset.MAX))) {
+        || date.isAfter(LocalDate.ofInstant(context.now(), ZoneOffset.MAX))) {
       throw Refusal.invalid("member.birth_date", "must be between 1850 and today");
     }
   }
 
   /** Adds the dates that the caller may see. */
-  static List<Member> fill(ReadContext reading, List<Member> members) {
-    reading.expect(
+  static List<Member> fill(ReadContext context, List<Member> members) {
+    context.prefetch(
         STORE,
-        members.stream().filter(member -> isShown(reading, member)).map(Member::getId).toList());
-    return members.stream().map(member -> fill(reading, member)).toList();
+        members.stream().filter(member -> isShown(context, member)).map(Member::getId).toList());
+    return members.stream().map(member -> fill(context, member)).toList();
   }
 
-  static Member fill(ReadContext reading, Member member) {
-    return isShown(reading, member)
+  static Member fill(ReadContext context, Member member) {
+    return isShown(context, member)
         ? member.toBuilder()
-            .setBirthDate(reading.find(STORE, member.getId()).map(BirthDate::getDate).orElse(""))
+            .setBirthDate(context.find(STORE, member.getId()).map(BirthDate::getDate).orElse(""))
             .build()
         : member;
   }
 
-  private static boolean isShown(ReadContext reading, Member member) {
-    Rights rights = reading.rights();
+  private static boolean isShown(ReadContext context, Member member) {
+    Rights rights = context.rights();
     return member.getBirthDateVersion() > 0
-        && ((member.getId().equals(reading.caller().memberId())
+        && ((member.getId().equals(context.caller().memberId())
                 && rights.allows(Permission.PERMISSION_MANAGE_OWN_ACCOUNT))
             || rights.allows(Permission.PERMISSION_AUDIT)
             || rights.allows(Permission.PERMISSION_MANAGE_MEMBERS, member.getBranchId()));

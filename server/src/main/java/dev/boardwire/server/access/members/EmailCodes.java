@@ -43,7 +43,7 @@ public final class EmailCodes {
     }
   }
 
-  private record Claim(String workspaceId, String memberId, Instant expireTime, String mark) {}
+  private record CodeClaim(String workspaceId, String memberId, Instant expireTime, String mark) {}
 
   private static final String PREFIX = "bwc_";
 
@@ -61,34 +61,34 @@ public final class EmailCodes {
   }
 
   /** A person who only signs in through a provider must not get a way around it. */
-  public static boolean maySetPassword(ReadContext reading, String memberId) {
-    return PasswordAuthenticator.of(reading, memberId).passwordHash().isPresent()
-        || ExternalIdentities.of(reading, memberId).isEmpty();
+  public static boolean maySetPassword(ReadContext context, String memberId) {
+    return PasswordAuthenticator.of(context, memberId).passwordHash().isPresent()
+        || ExternalIdentities.of(context, memberId).isEmpty();
   }
 
-  public String issue(ReadContext reading, Member member, Purpose purpose) {
-    long end = reading.now().plus(purpose.lifetime).getEpochSecond();
+  public String issue(ReadContext context, Member member, Purpose purpose) {
+    long end = context.now().plus(purpose.lifetime).getEpochSecond();
     return PREFIX
         + signer.sign(
             String.join(
                 " ",
-                reading.workspaceId(),
+                context.workspaceId(),
                 member.getId(),
                 Long.toString(end),
-                markOf(reading, member)),
+                markOf(context, member)),
             purpose.name().getBytes(UTF_8));
   }
 
-  private String markOf(ReadContext reading, Member member) {
+  private String markOf(ReadContext context, Member member) {
     return signer.sign(
         "",
         (member.getEmail()
                 + " "
-                + PasswordAuthenticator.of(reading, member.getId()).passwordHash().orElse(""))
+                + PasswordAuthenticator.of(context, member.getId()).passwordHash().orElse(""))
             .getBytes(UTF_8));
   }
 
-  private Claim read(String code, Purpose purpose) {
+  private CodeClaim read(String code, Purpose purpose) {
     return Optional.of(code.strip())
         .filter(text -> text.startsWith(PREFIX))
         .flatMap(
@@ -96,7 +96,7 @@ public final class EmailCodes {
         .map(Splitter.on(' ')::splitToList)
         .map(
             parts ->
-                new Claim(
+                new CodeClaim(
                     parts.get(0),
                     parts.get(1),
                     Instant.ofEpochSecond(Long.parseLong(parts.get(2))),
@@ -104,13 +104,13 @@ public final class EmailCodes {
         .orElseThrow(EmailCodes::notValid);
   }
 
-  private Member ownerOf(ReadContext reading, Claim claim) {
-    return MemberManager.findActive(reading, claim.memberId())
+  private Member ownerOf(ReadContext context, CodeClaim claim) {
+    return MemberManager.findActive(context, claim.memberId())
         .filter(
             member ->
-                !AccessChecks.isDeleted(reading)
-                    && reading.now().isBefore(claim.expireTime())
-                    && markOf(reading, member).equals(claim.mark()))
+                !AccessChecks.isDeleted(context)
+                    && context.now().isBefore(claim.expireTime())
+                    && markOf(context, member).equals(claim.mark()))
         .orElseThrow(EmailCodes::notValid);
   }
 
@@ -121,9 +121,9 @@ public final class EmailCodes {
   /** Returns the address whose password a code would reset, or refuses it. It blocks. */
   @CanIgnoreReturnValue
   public String addressFor(String code) {
-    Claim claim = read(code, Purpose.RESET);
+    CodeClaim claim = read(code, Purpose.RESET);
     return reader.run(
-        Caller.system(claim.workspaceId()), reading -> ownerOf(reading, claim).getEmail());
+        Caller.system(claim.workspaceId()), context -> ownerOf(context, claim).getEmail());
   }
 
   /** Returns the revision. It blocks. */
@@ -131,45 +131,45 @@ public final class EmailCodes {
   public long resetPassword(ResetPasswordRequest request) {
     // Nothing is hashed for a code that does not work.
     addressFor(request.getCode());
-    Claim claim = read(request.getCode(), Purpose.RESET);
+    CodeClaim claim = read(request.getCode(), Purpose.RESET);
     String hash = WorkerPool.await(passwords.hash(request.getNewPassword()));
     return writer.run(
-        Caller.system(claim.workspaceId()).vouchedFor(claim.workspaceId(), claim.memberId()),
-        change -> {
-          if (!maySetPassword(change, claim.memberId())) {
+        Caller.system(claim.workspaceId()).trustedAs(claim.workspaceId(), claim.memberId()),
+        context -> {
+          if (!maySetPassword(context, claim.memberId())) {
             throw notValid();
           }
-          Member member = handOver(change, ownerOf(change, claim));
-          SignInManager.endAllOf(change, member.getId());
-          SecretHashes.put(change, member.getId(), hash);
-          return change.revision();
+          Member member = handOver(context, ownerOf(context, claim));
+          SignInManager.endAllOf(context, member.getId());
+          SecretHashes.put(context, member.getId(), hash);
+          return context.revision();
         });
   }
 
   /** It takes the member's own token too, so a stranger's account is not verified by a click. */
-  public Member verifyAddress(WriteContext change, VerifyAddressRequest request) {
-    Claim claim = read(request.getCode(), Purpose.VERIFICATION);
-    if (!claim.memberId().equals(change.caller().memberId())) {
+  public Member verifyAddress(WriteContext context, VerifyAddressRequest request) {
+    CodeClaim claim = read(request.getCode(), Purpose.VERIFICATION);
+    if (!claim.memberId().equals(context.caller().memberId())) {
       throw notValid();
     }
-    return markVerified(change, ownerOf(change, claim));
+    return markVerified(context, ownerOf(context, claim));
   }
 
   /**
    * Gives an account to whoever has just shown that its address is theirs. Anyone can register with
    * any address, so someone who did and never verified it is locked out.
    */
-  public static Member handOver(WriteContext change, Member member) {
+  public static Member handOver(WriteContext context, Member member) {
     if (MemberManager.hasOnlyClaimedAddress(member)) {
-      TokenManager.revokeAll(change, TOKENS.MEMBER_ID.eq(member.getId()));
-      SecretHashes.remove(change, member.getId());
+      TokenManager.revokeAll(context, TOKENS.MEMBER_ID.eq(member.getId()));
+      SecretHashes.remove(context, member.getId());
     }
-    return markVerified(change, member);
+    return markVerified(context, member);
   }
 
-  private static Member markVerified(WriteContext change, Member member) {
+  private static Member markVerified(WriteContext context, Member member) {
     Member verified = member.toBuilder().setEmailVerified(true).build();
-    MemberManager.releaseClaims(change, verified);
-    return change.update(AccessStores.MEMBER, "", verified);
+    MemberManager.releaseClaims(context, verified);
+    return context.update(AccessStores.MEMBER, "", verified);
   }
 }

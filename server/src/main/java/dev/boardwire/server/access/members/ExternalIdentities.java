@@ -20,21 +20,21 @@ public final class ExternalIdentities {
 
   private ExternalIdentities() {}
 
-  public static Optional<Member> find(ReadContext reading, String issuer, String subject) {
-    return reading
+  public static Optional<Member> find(ReadContext context, String issuer, String subject) {
+    return context
         .find(STORE, Ids.of(issuer, subject))
-        .map(link -> reading.get(AccessStores.MEMBER, link.getMemberId()));
+        .map(link -> context.get(AccessStores.MEMBER, link.getMemberId()));
   }
 
   /**
    * Refuses a second subject of one issuer, which is what an address that was handed on looks like.
    */
-  public static void link(WriteContext change, String issuer, String subject, String memberId) {
-    if (of(change, memberId).stream().anyMatch(link -> link.getIssuer().equals(issuer))) {
+  public static void link(WriteContext context, String issuer, String subject, String memberId) {
+    if (of(context, memberId).stream().anyMatch(link -> link.getIssuer().equals(issuer))) {
       throw Refusal.wrongCredentials(
           "The member with this address signs in with another account at that provider. Ask an admin to unlink that");
     }
-    change.insert(
+    context.insertWithoutEvent(
         STORE,
         OutsideIdentity.newBuilder()
             .setId(Ids.of(issuer, subject))
@@ -43,19 +43,19 @@ public final class ExternalIdentities {
             .build());
   }
 
-  public static void forgetIssuer(WriteContext change, String issuer) {
-    change
+  public static void forgetIssuer(WriteContext context, String issuer) {
+    context
         .sql()
         .deleteFrom(OUTSIDE_IDENTITIES)
-        .where(STORE.in(change), OUTSIDE_IDENTITIES.ISSUER.eq(issuer))
+        .where(STORE.in(context), OUTSIDE_IDENTITIES.ISSUER.eq(issuer))
         .execute();
   }
 
-  public static void unlink(WriteContext change, String memberId) {
-    of(change, memberId).forEach(link -> change.discard(STORE, link.getId()));
+  public static void unlink(WriteContext context, String memberId) {
+    of(context, memberId).forEach(link -> context.deleteWithoutEvent(STORE, link.getId()));
   }
 
-  static List<OutsideIdentity> of(ReadContext reading, String memberId) {
-    return reading.list(STORE, OUTSIDE_IDENTITIES.MEMBER_ID.eq(memberId));
+  static List<OutsideIdentity> of(ReadContext context, String memberId) {
+    return context.list(STORE, OUTSIDE_IDENTITIES.MEMBER_ID.eq(memberId));
   }
 }

@@ -26,37 +26,37 @@ public final class InvitationManager {
 
   private InvitationManager() {}
 
-  static Invitation create(WriteContext change, Invitation given, OpaqueSecret code) {
-    change.authorizeIn("");
-    DelegationRules.requireMayGrant(change, MemberManager.roleOrDefault(given.getRole()), true);
-    String email = MemberManager.normaliseEmail(given.getEmail());
+  static Invitation create(WriteContext context, Invitation given, OpaqueSecret code) {
+    context.authorizeIn("");
+    DelegationRules.requireMayGrant(context, MemberManager.roleOrDefault(given.getRole()), true);
+    String email = MemberManager.normalizeEmail(given.getEmail());
     Texts.require("invitation.email", email);
     MemberManager.checkEmailLength("invitation.email", email);
-    if (change.get(AccessStores.WORKSPACE, change.workspaceId()).getRegistration()
+    if (context.get(AccessStores.WORKSPACE, context.workspaceId()).getRegistration()
         == Registration.REGISTRATION_CLOSED) {
       throw closed(
           "This workspace is closed to registration. Set its registration to invitation first");
     }
-    if (MemberManager.withEmail(change, email).isPresent()) {
+    if (MemberManager.withEmail(context, email).isPresent()) {
       throw Refusal.taken("invitation.email", email);
     }
     Invitation invitation =
-        change.create(
+        context.create(
             AccessStores.INVITATION,
             "",
             Invitation.newBuilder()
                 .setId(code.ownerId())
                 .setEmail(email)
                 .setRole(MemberManager.roleOrDefault(given.getRole()))
-                .setExpireTime(Times.toTimestamp(change.now().plus(VALID)))
+                .setExpireTime(Times.toTimestamp(context.now().plus(VALID)))
                 .build());
-    code.storeHash(change);
+    code.storeHash(context);
     return invitation;
   }
 
   /** Returns the invitation that lets an address register, or nothing if it needs none. */
-  static Optional<Invitation> admit(WriteContext change, RegisterRequest request) {
-    Workspace workspace = change.get(AccessStores.WORKSPACE, change.workspaceId());
+  static Optional<Invitation> admit(WriteContext context, RegisterRequest request) {
+    Workspace workspace = context.get(AccessStores.WORKSPACE, context.workspaceId());
     Registration registration = workspace.getRegistration();
     if (workspace.hasDeleteTime() || registration == Registration.REGISTRATION_CLOSED) {
       throw closed("This workspace is closed to registration. Ask its admin to add you");
@@ -69,26 +69,26 @@ public final class InvitationManager {
     }
     return Optional.of(
         codeIn(request)
-            .filter(code -> code.isStored(change.sql()))
-            .flatMap(code -> change.find(AccessStores.INVITATION, code.ownerId()))
+            .filter(code -> code.isStored(context.sql()))
+            .flatMap(code -> context.find(AccessStores.INVITATION, code.ownerId()))
             .filter(
                 invitation ->
-                    invitation.getEmail().equals(MemberManager.normaliseEmail(request.getEmail())))
+                    invitation.getEmail().equals(MemberManager.normalizeEmail(request.getEmail())))
             .filter(
-                invitation -> change.now().isBefore(Times.toInstant(invitation.getExpireTime())))
+                invitation -> context.now().isBefore(Times.toInstant(invitation.getExpireTime())))
             .orElseThrow(InvitationManager::notValid));
   }
 
   /** Uses up the newest invitation of any of these addresses that still works. */
-  public static Optional<Invitation> takeFor(WriteContext change, List<String> emails) {
+  public static Optional<Invitation> takeFor(WriteContext context, List<String> emails) {
     Optional<Invitation> newest =
-        change
+        context
             .list(
                 AccessStores.INVITATION,
-                INVITATIONS.EMAIL.in(emails).and(INVITATIONS.EXPIRE_TIME.gt(change.now())))
+                INVITATIONS.EMAIL.in(emails).and(INVITATIONS.EXPIRE_TIME.gt(context.now())))
             .stream()
             .max(Comparator.comparing(Invitation::getId));
-    newest.ifPresent(used -> remove(change, used));
+    newest.ifPresent(used -> remove(context, used));
     return newest;
   }
 
@@ -96,9 +96,9 @@ public final class InvitationManager {
     return OpaqueSecret.parse(OpaqueSecret.INVITATION, request.getInvitationCode().strip());
   }
 
-  static void remove(WriteContext change, Invitation invitation) {
-    change.delete(AccessStores.INVITATION, "", invitation);
-    SecretHashes.remove(change, invitation.getId());
+  static void remove(WriteContext context, Invitation invitation) {
+    context.delete(AccessStores.INVITATION, "", invitation);
+    SecretHashes.remove(context, invitation.getId());
   }
 
   static Refusal notValid() {

@@ -15,9 +15,9 @@ import dev.boardwire.v1.WorkspaceRole;
 final class MemberAnonymizer {
   private MemberAnonymizer() {}
 
-  static Member give(WriteContext change, String memberId) {
-    Member current = change.get(AccessStores.MEMBER, memberId);
-    DelegationRules.requireMayGrant(change, current.getRole(), false);
+  static Member give(WriteContext context, String memberId) {
+    Member current = context.get(AccessStores.MEMBER, memberId);
+    DelegationRules.requireMayGrant(context, current.getRole(), false);
     if (current.getKind() != MemberKind.MEMBER_KIND_PERSON) {
       throw Refusal.invalid("member_id", "must be a person. Deactivate a service account instead");
     }
@@ -35,13 +35,13 @@ final class MemberAnonymizer {
             .clearPublishTopics()
             .clearReadTopics()
             .build();
-    Member erased = MemberManager.replace(change, current, BirthDates.store(change, blank, ""));
-    change
+    Member erased = MemberManager.replace(context, current, BirthDates.store(context, blank, ""));
+    context
         .list(
             AccessStores.INVITATION,
             INVITATIONS.EMAIL.eq(MemberManager.confirmedAddressOf(current)))
-        .forEach(invitation -> InvitationManager.remove(change, invitation));
-    SecretHashes.remove(change, id);
+        .forEach(invitation -> InvitationManager.remove(context, invitation));
+    SecretHashes.remove(context, id);
     return erased;
   }
 }

@@ -66,17 +66,17 @@ public final class MemberGrpcService implements RpcService {
     rpcs.writeVoid(MemberServiceGrpc.getDeleteInvitationMethod(), this::deleteInvitation);
   }
 
-  private GetMemberResponse getMember(ReadContext reading, GetMemberRequest request) {
+  private GetMemberResponse getMember(ReadContext context, GetMemberRequest request) {
     return GetMemberResponse.newBuilder()
         .setMember(
-            BirthDates.fill(reading, reading.get(AccessStores.MEMBER, request.getMemberId())))
+            BirthDates.fill(context, context.get(AccessStores.MEMBER, request.getMemberId())))
         .build();
   }
 
-  private ListMembersResponse listMembers(ReadContext reading, ListMembersRequest request) {
-    var page = pages.list(reading, request, AccessStores.MEMBER, DSL.noCondition());
+  private ListMembersResponse listMembers(ReadContext context, ListMembersRequest request) {
+    var page = pages.list(context, request, AccessStores.MEMBER, DSL.noCondition());
     return ListMembersResponse.newBuilder()
-        .addAllMembers(BirthDates.fill(reading, page.items()))
+        .addAllMembers(BirthDates.fill(context, page.items()))
         .setNextPageToken(page.nextToken())
         .build();
   }
@@ -86,12 +86,12 @@ public final class MemberGrpcService implements RpcService {
     String branchId = request.getMember().getBranchId().toLowerCase(Locale.ROOT);
     Function<Optional<String>, Command<CreateMemberResponse>> create =
         hash ->
-            change -> {
-              change.authorizeIn(branchId);
+            context -> {
+              context.authorizeIn(branchId);
               return CreateMemberResponse.newBuilder()
                   .setMember(
-                      BirthDates.fill(change, members.create(change, request.getMember(), hash)))
-                  .setRevision(change.revision())
+                      BirthDates.fill(context, members.create(context, request.getMember(), hash)))
+                  .setRevision(context.revision())
                   .build();
             };
     if (request.getPassword().isEmpty()) {
@@ -115,15 +115,15 @@ public final class MemberGrpcService implements RpcService {
                     response -> response.getMember().getId()));
   }
 
-  private UpdateMemberResponse updateMember(WriteContext change, UpdateMemberRequest request) {
+  private UpdateMemberResponse updateMember(WriteContext context, UpdateMemberRequest request) {
     return UpdateMemberResponse.newBuilder()
-        .setMember(BirthDates.fill(change, MemberManager.update(change, request)))
+        .setMember(BirthDates.fill(context, MemberManager.update(context, request)))
         .build();
   }
 
-  private EraseMemberResponse eraseMember(WriteContext change, EraseMemberRequest request) {
+  private EraseMemberResponse eraseMember(WriteContext context, EraseMemberRequest request) {
     return EraseMemberResponse.newBuilder()
-        .setMember(MemberAnonymizer.give(change, request.getMemberId()))
+        .setMember(MemberAnonymizer.give(context, request.getMemberId()))
         .build();
   }
 
@@ -134,26 +134,26 @@ public final class MemberGrpcService implements RpcService {
         writer,
         caller,
         request,
-        change ->
+        context ->
             CreateInvitationResponse.newBuilder()
-                .setInvitation(InvitationManager.create(change, request.getInvitation(), code))
-                .setRevision(change.revision())
+                .setInvitation(InvitationManager.create(context, request.getInvitation(), code))
+                .setRevision(context.revision())
                 .build(),
         response -> response.toBuilder().setCode(code.text()).build());
   }
 
   private ListInvitationsResponse listInvitations(
-      ReadContext reading, ListInvitationsRequest request) {
-    var page = pages.list(reading, request, AccessStores.INVITATION, DSL.noCondition());
+      ReadContext context, ListInvitationsRequest request) {
+    var page = pages.list(context, request, AccessStores.INVITATION, DSL.noCondition());
     return ListInvitationsResponse.newBuilder()
         .addAllInvitations(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private void deleteInvitation(WriteContext change, DeleteInvitationRequest request) {
-    change.authorizeIn("");
+  private void deleteInvitation(WriteContext context, DeleteInvitationRequest request) {
+    context.authorizeIn("");
     InvitationManager.remove(
-        change, change.get(AccessStores.INVITATION, request.getInvitationId()));
+        context, context.get(AccessStores.INVITATION, request.getInvitationId()));
   }
 }

@@ -55,7 +55,7 @@ public final class MemberManager {
   private static final int HANDLE_STEM = 40;
 
   /** Logging in tries the password of each, so they must be few. */
-  private static final int MOST_CLAIMANTS = 5;
+  private static final int MAX_CLAIMANTS = 5;
 
   private final NewMemberHook welcome;
 
@@ -64,69 +64,69 @@ public final class MemberManager {
   }
 
   /** Adds someone for whose address a provider has vouched. */
-  public Member createVerified(WriteContext change, Member given) {
-    return create(change, given, Optional.empty(), draft -> draft.setEmailVerified(true));
+  public Member createVerified(WriteContext context, Member given) {
+    return create(context, given, Optional.empty(), draft -> draft.setEmailVerified(true));
   }
 
-  Member create(WriteContext change, Member given, Optional<String> passwordHash) {
-    return create(change, given, passwordHash, draft -> {});
+  Member create(WriteContext context, Member given, Optional<String> passwordHash) {
+    return create(context, given, passwordHash, draft -> {});
   }
 
   /** The last argument sets what no client can. */
   Member create(
-      WriteContext change,
+      WriteContext context,
       Member given,
       Optional<String> passwordHash,
       Consumer<Member.Builder> complete) {
     boolean isPerson = given.getKind() != MemberKind.MEMBER_KIND_SERVICE_ACCOUNT;
     Member.Builder draft =
-        normalise(EDITABLE.pick(given)).toBuilder()
+        normalize(EDITABLE.pick(given)).toBuilder()
             .setKind(isPerson ? MemberKind.MEMBER_KIND_PERSON : given.getKind());
     if (draft.getHandle().isEmpty()) {
-      draft.setHandle(freeHandle(change, draft.getEmail(), draft.getName()));
+      draft.setHandle(freeHandle(context, draft.getEmail(), draft.getName()));
     }
     if (passwordHash.isPresent() && (!isPerson || draft.getEmail().isEmpty())) {
       throw Refusal.invalid("password", "is only for a person with an e-mail address");
     }
-    DelegationRules.requireMayGrant(change, draft.getRole(), !draft.getEmail().isEmpty());
-    DelegationRules.requireMayGiveTopics(change, Member.getDefaultInstance(), draft.build());
+    DelegationRules.requireMayGrant(context, draft.getRole(), !draft.getEmail().isEmpty());
+    DelegationRules.requireMayGiveTopics(context, Member.getDefaultInstance(), draft.build());
     complete.accept(draft.setId(Ids.next()));
-    check(change, draft.build());
-    releaseClaims(change, draft.build());
+    check(context, draft.build());
+    releaseClaims(context, draft.build());
     Member member =
-        change.create(
-            AccessStores.MEMBER, "", BirthDates.store(change, draft.build(), given.getBirthDate()));
-    passwordHash.ifPresent(hash -> SecretHashes.put(change, member.getId(), hash));
+        context.create(
+            AccessStores.MEMBER, "", BirthDates.store(context, draft.build(), given.getBirthDate()));
+    passwordHash.ifPresent(hash -> SecretHashes.put(context, member.getId(), hash));
     if (isPerson
         && BuiltInRoles.permissionsOf(member.getRole())
             .contains(Permission.PERMISSION_CREATE_BOARDS)) {
-      welcome.greet(change, member);
+      welcome.handshake(context, member);
     }
     return member;
   }
 
   /** Adds a service account of the server's own, unless one with its id has been added before. */
-  public static Member ensureServiceAccount(WriteContext change, Member draft) {
-    return change
+  public static Member ensureServiceAccount(WriteContext context, Member draft) {
+    return context
         .find(AccessStores.MEMBER, draft.getId())
         .orElseGet(
             () ->
-                change.create(
+                context.create(
                     AccessStores.MEMBER,
                     "",
-                    normalise(draft).toBuilder()
+                    normalize(draft).toBuilder()
                         .setKind(MemberKind.MEMBER_KIND_SERVICE_ACCOUNT)
-                        .setHandle(freeHandle(change, "", draft.getName()))
+                        .setHandle(freeHandle(context, "", draft.getName()))
                         .build()));
   }
 
-  static Member update(WriteContext change, UpdateMemberRequest request) {
-    Member current = change.get(AccessStores.MEMBER, request.getMember().getId());
+  static Member update(WriteContext context, UpdateMemberRequest request) {
+    Member current = context.get(AccessStores.MEMBER, request.getMember().getId());
     Member asked =
-        normalise(WITH_BIRTH_DATE.apply(current, request.getMember(), request.getUpdateMask()));
+        normalize(WITH_BIRTH_DATE.apply(current, request.getMember(), request.getUpdateMask()));
     List<String> paths = request.getUpdateMask().getPathsList();
-    authorize(change, current, asked, paths);
-    change.checkVersion(request, current);
+    authorize(context, current, asked, paths);
+    context.checkVersion(request, current);
     if (current.getErased()) {
       throw Refusal.wrongState("The member has been erased, and cannot be changed");
     }
@@ -137,13 +137,13 @@ public final class MemberManager {
             // Whoever may set an address vouches for it, even if it is the one that was claimed.
             .setSelfRegistered(asked.getSelfRegistered() && !setsAddress(current, asked, paths))
             .build();
-    check(change, edited);
-    releaseClaims(change, edited);
+    check(context, edited);
+    releaseClaims(context, edited);
     return replace(
-        change,
+        context,
         current,
         paths.contains("birth_date")
-            ? BirthDates.store(change, edited, asked.getBirthDate())
+            ? BirthDates.store(context, edited, asked.getBirthDate())
             : edited);
   }
 
@@ -153,53 +153,53 @@ public final class MemberManager {
   }
 
   private static void authorize(
-      WriteContext change, Member current, Member edited, List<String> paths) {
-    boolean isOwn = current.getId().equals(change.caller().memberId());
+      WriteContext context, Member current, Member edited, List<String> paths) {
+    boolean isOwn = current.getId().equals(context.caller().memberId());
     if (!isOwn || !OWN_FIELDS.containsAll(paths)) {
-      change.requireIn(Permission.PERMISSION_MANAGE_MEMBERS, current.getBranchId());
-      change.requireIn(Permission.PERMISSION_MANAGE_MEMBERS, edited.getBranchId());
+      context.requireIn(Permission.PERMISSION_MANAGE_MEMBERS, current.getBranchId());
+      context.requireIn(Permission.PERMISSION_MANAGE_MEMBERS, edited.getBranchId());
     }
     if (!isOwn) {
-      DelegationRules.requireMayGrant(change, current.getRole(), false);
+      DelegationRules.requireMayGrant(context, current.getRole(), false);
     }
     if (edited.getRole() != current.getRole()) {
-      DelegationRules.requireMayGrant(change, edited.getRole(), false);
+      DelegationRules.requireMayGrant(context, edited.getRole(), false);
     }
     if (setsAddress(current, edited, paths)) {
       // Whoever reads the mail there can reset the password.
-      AccessChecks.requireUnlimited(change, "change an address");
-      DelegationRules.requireMayActAs(change, current);
+      AccessChecks.requireUnlimited(context, "change an address");
+      DelegationRules.requireMayActAs(context, current);
     }
     if (current.getDeactivated() && !edited.getDeactivated()) {
-      DelegationRules.requireMayActAs(change, current);
+      DelegationRules.requireMayActAs(context, current);
     }
-    DelegationRules.requireMayGiveTopics(change, current, edited);
+    DelegationRules.requireMayGiveTopics(context, current, edited);
   }
 
   /** Stores an edit, and ends whatever rested on what it takes away. */
-  static Member replace(WriteContext change, Member current, Member edited) {
+  static Member replace(WriteContext context, Member current, Member edited) {
     if (isActiveAdmin(current) && !isActiveAdmin(edited)) {
-      if (activeAdmins(change).size() == 1) {
+      if (activeAdmins(context).size() == 1) {
         throw new Refusal(
             ErrorReason.ERROR_REASON_LAST_ADMIN,
             "This is the workspace's last admin. Make another first");
       }
-      TokenManager.revokeAll(change, TOKENS.IMPERSONATOR_ID.eq(current.getId()));
+      TokenManager.revokeAll(context, TOKENS.IMPERSONATOR_ID.eq(current.getId()));
     }
     Member.Builder next = edited.toBuilder();
     if (!edited.getEmail().equals(current.getEmail())) {
       next.clearEmailVerified().clearSelfRegistered();
-      ExternalIdentities.unlink(change, current.getId());
+      ExternalIdentities.unlink(context, current.getId());
     }
-    Member member = change.update(AccessStores.MEMBER, "", next.build());
+    Member member = context.update(AccessStores.MEMBER, "", next.build());
     if (member.getDeactivated()) {
-      TokenManager.revokeAll(change, TOKENS.MEMBER_ID.eq(member.getId()));
+      TokenManager.revokeAll(context, TOKENS.MEMBER_ID.eq(member.getId()));
     }
     return member;
   }
 
-  static List<Member> activeAdmins(ReadContext reading) {
-    return reading.list(
+  static List<Member> activeAdmins(ReadContext context) {
+    return context.list(
         AccessStores.MEMBER,
         MEMBERS
             .ROLE
@@ -212,21 +212,21 @@ public final class MemberManager {
   }
 
   /** Returns the active people who have a role, oldest first, and no more than that many. */
-  public static List<String> idsWithRole(ReadContext reading, WorkspaceRole role, int most) {
-    return reading.firstIds(
+  public static List<String> idsWithRole(ReadContext context, WorkspaceRole role, int max) {
+    return context.firstIds(
         AccessStores.MEMBER,
         MEMBERS.ROLE.eq((short) role.getNumber()).and(RoleHolders.isActivePerson()),
-        most,
+        max,
         MEMBERS.ID);
   }
 
-  public static Optional<Member> findActive(ReadContext reading, String memberId) {
-    return reading.find(AccessStores.MEMBER, memberId).filter(member -> !member.getDeactivated());
+  public static Optional<Member> findActive(ReadContext context, String memberId) {
+    return context.find(AccessStores.MEMBER, memberId).filter(member -> !member.getDeactivated());
   }
 
   /** Returns a member's name, or the empty string for nobody. */
-  public static String nameOf(ReadContext reading, String memberId) {
-    return reading.find(AccessStores.MEMBER, memberId).map(Member::getName).orElse("");
+  public static String nameOf(ReadContext context, String memberId) {
+    return context.find(AccessStores.MEMBER, memberId).map(Member::getName).orElse("");
   }
 
   /** Anyone can register with any address, which stands for them only once it is verified. */
@@ -238,18 +238,18 @@ public final class MemberManager {
    * Finds the member whom an address identifies: it is verified, or an admin or an invitation set
    * it.
    */
-  public static Optional<Member> withEmail(ReadContext reading, String email) {
-    return signingInWith(reading, email).stream()
+  public static Optional<Member> withEmail(ReadContext context, String email) {
+    return signingInWith(context, email).stream()
         .filter(member -> !hasOnlyClaimedAddress(member))
         .findAny();
   }
 
   /** Returns the member whom an address identifies, or else those who claim it, oldest first. */
-  public static List<Member> signingInWith(ReadContext reading, String email) {
+  public static List<Member> signingInWith(ReadContext context, String email) {
     // The second condition is that of the index.
     Condition condition =
-        MEMBERS.EMAIL.eq(normaliseEmail(email)).and(MEMBERS.EMAIL.ne(DSL.inline("")));
-    return reading.list(AccessStores.MEMBER, condition);
+        MEMBERS.EMAIL.eq(normalizeEmail(email)).and(MEMBERS.EMAIL.ne(DSL.inline("")));
+    return context.list(AccessStores.MEMBER, condition);
   }
 
   /** Returns the address at which a member may be reached, or the empty string. */
@@ -258,21 +258,21 @@ public final class MemberManager {
   }
 
   /** Takes an address from those who only claimed it, now that it identifies a member. */
-  static void releaseClaims(WriteContext change, Member owner) {
+  static void releaseClaims(WriteContext context, Member owner) {
     if (!hasOnlyClaimedAddress(owner)) {
-      signingInWith(change, owner.getEmail()).stream()
+      signingInWith(context, owner.getEmail()).stream()
           .filter(other -> !other.getId().equals(owner.getId()))
           .forEach(
-              claimant -> replace(change, claimant, claimant.toBuilder().clearEmail().build()));
+              claimant -> replace(context, claimant, claimant.toBuilder().clearEmail().build()));
     }
   }
 
-  public static List<Member> withHandles(ReadContext reading, Collection<String> handles) {
-    return reading.list(
+  public static List<Member> withHandles(ReadContext context, Collection<String> handles) {
+    return context.list(
         AccessStores.MEMBER, MEMBERS.HANDLE.eq(DSL.any(handles.toArray(String[]::new))));
   }
 
-  public static String normaliseEmail(String email) {
+  public static String normalizeEmail(String email) {
     return email.strip().toLowerCase(Locale.ROOT);
   }
 
@@ -288,41 +288,41 @@ public final class MemberManager {
     }
   }
 
-  private static Member normalise(Member member) {
+  private static Member normalize(Member member) {
     return member.toBuilder()
-        .setEmail(normaliseEmail(member.getEmail()))
+        .setEmail(normalizeEmail(member.getEmail()))
         .setRole(roleOrDefault(member.getRole()))
         .setBranchId(member.getBranchId().toLowerCase(Locale.ROOT))
         .build();
   }
 
-  private static void check(ReadContext reading, Member member) {
+  private static void check(ReadContext context, Member member) {
     Texts.require("member.name", member.getName());
     checkEmailLength("member.email", member.getEmail());
     Topics.checkPatterns("member.publish_topics", member.getPublishTopicsList());
     Topics.checkPatterns("member.read_topics", member.getReadTopicsList());
     if (!member.getBranchId().isEmpty()) {
-      BranchTree.get(reading, member.getBranchId());
+      BranchTree.get(context, member.getBranchId());
     }
     Predicate<Member> isAnother = other -> !other.getId().equals(member.getId());
-    if (withEmail(reading, member.getEmail()).filter(isAnother).isPresent()) {
+    if (withEmail(context, member.getEmail()).filter(isAnother).isPresent()) {
       throw Refusal.taken("member.email", member.getEmail());
     }
     if (hasOnlyClaimedAddress(member)
-        && signingInWith(reading, member.getEmail()).stream().filter(isAnother).count()
-            >= MOST_CLAIMANTS) {
+        && signingInWith(context, member.getEmail()).stream().filter(isAnother).count()
+            >= MAX_CLAIMANTS) {
       throw Refusal.ofFields(
           ErrorReason.ERROR_REASON_ALREADY_EXISTS,
           Map.of(
               "member.email",
               "has been registered too often without being verified. If it is yours, reset its password or ask an admin to add you"));
     }
-    if (withHandles(reading, List.of(member.getHandle())).stream().anyMatch(isAnother)) {
+    if (withHandles(context, List.of(member.getHandle())).stream().anyMatch(isAnother)) {
       throw Refusal.taken("member.handle", member.getHandle());
     }
   }
 
-  private static String freeHandle(ReadContext reading, String email, String name) {
+  private static String freeHandle(ReadContext context, String email, String name) {
     String source = email.isEmpty() ? name : email.substring(0, email.indexOf('@'));
     String plain =
         Texts.normalize(source, Normalizer.Form.NFKD)
@@ -332,11 +332,11 @@ public final class MemberManager {
     String trimmed = Texts.cut(plain, HANDLE_STEM).replaceAll("^[._-]+|[._-]+$", "");
     String stem = trimmed.isEmpty() ? "member" : trimmed;
     Set<String> taken =
-        reading
+        context
             .sql()
             .select(MEMBERS.HANDLE)
             .from(MEMBERS)
-            .where(AccessStores.MEMBER.in(reading), MEMBERS.HANDLE.startsWith(stem))
+            .where(AccessStores.MEMBER.in(context), MEMBERS.HANDLE.startsWith(stem))
             .fetchSet(MEMBERS.HANDLE);
     String handle = stem;
     for (int number = 2; taken.contains(handle); number++) {

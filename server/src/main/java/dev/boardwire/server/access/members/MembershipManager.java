@@ -24,38 +24,38 @@ public final class MembershipManager {
 
   /** Gives a role that the caller has asked to give, on a board. */
   public static Membership give(
-      WriteContext change, String boardId, String memberId, ScopeRole role) {
-    DelegationRules.requireMayGive(change, boardId, false, role, memberId);
-    return set(change, boardId, memberId, role);
+      WriteContext context, String boardId, String memberId, ScopeRole role) {
+    DelegationRules.requireMayGive(context, boardId, false, role, memberId);
+    return set(context, boardId, memberId, role);
   }
 
   public static Membership giveOnTable(
-      WriteContext change, String tableId, String memberId, ScopeRole role) {
-    DelegationRules.requireMayGive(change, tableId, true, role, memberId);
-    return setOnTable(change, tableId, memberId, role);
+      WriteContext context, String tableId, String memberId, ScopeRole role) {
+    DelegationRules.requireMayGive(context, tableId, true, role, memberId);
+    return setOnTable(context, tableId, memberId, role);
   }
 
   @CanIgnoreReturnValue
   public static Membership set(
-      WriteContext change, String scopeId, String memberId, ScopeRole role) {
-    return set(change, scopeId, "", memberId, role);
+      WriteContext context, String scopeId, String memberId, ScopeRole role) {
+    return set(context, scopeId, "", memberId, role);
   }
 
   @CanIgnoreReturnValue
   public static Membership setOnTable(
-      WriteContext change, String tableId, String memberId, ScopeRole role) {
-    return set(change, tableId, tableId, memberId, role);
+      WriteContext context, String tableId, String memberId, ScopeRole role) {
+    return set(context, tableId, tableId, memberId, role);
   }
 
   private static Membership set(
-      WriteContext change, String scopeId, String tableId, String memberId, ScopeRole role) {
-    change.get(AccessStores.MEMBER, memberId);
-    Optional<Membership> current = find(change, scopeId, memberId);
+      WriteContext context, String scopeId, String tableId, String memberId, ScopeRole role) {
+    context.get(AccessStores.MEMBER, memberId);
+    Optional<Membership> current = find(context, scopeId, memberId);
     if (current.isPresent()) {
-      return change.update(
+      return context.update(
           AccessStores.MEMBERSHIP, scopeId, current.get().toBuilder().setRole(role).build());
     }
-    return change.create(
+    return context.create(
         AccessStores.MEMBERSHIP,
         scopeId,
         Membership.newBuilder()
@@ -66,32 +66,32 @@ public final class MembershipManager {
             .build());
   }
 
-  public static void remove(WriteContext change, String scopeId, String memberId) {
+  public static void remove(WriteContext context, String scopeId, String memberId) {
     Membership membership =
-        find(change, scopeId, memberId)
+        find(context, scopeId, memberId)
             .orElseThrow(() -> Refusal.notFound("role there for the member", memberId));
-    change.delete(AccessStores.MEMBERSHIP, scopeId, membership);
+    context.delete(AccessStores.MEMBERSHIP, scopeId, membership);
   }
 
   /**
    * Takes what is being purged out of its branch, removes some of the roles on it, and tells
    * whether there were any. The events are all that tells a member who was away that it has gone.
    */
-  public static boolean removeSome(WriteContext change, String scopeId, int most) {
+  public static boolean removeSome(WriteContext context, String scopeId, int max) {
     List<Membership> some = new ArrayList<>();
-    change.scan(
+    context.scan(
         AccessStores.MEMBERSHIP,
         MEMBERSHIPS.SCOPE_ID.eq(scopeId),
-        membership -> some.add(membership) && some.size() < most);
-    some.forEach(membership -> change.delete(AccessStores.MEMBERSHIP, scopeId, membership));
-    change
+        membership -> some.add(membership) && some.size() < max);
+    some.forEach(membership -> context.delete(AccessStores.MEMBERSHIP, scopeId, membership));
+    context
         .find(AccessStores.HOLDING, BranchTree.holdingIdOf(scopeId))
-        .ifPresent(holding -> change.delete(AccessStores.HOLDING, scopeId, holding));
+        .ifPresent(holding -> context.delete(AccessStores.HOLDING, scopeId, holding));
     return !some.isEmpty();
   }
 
-  public static Optional<Membership> find(ReadContext reading, String scopeId, String memberId) {
-    return reading
+  public static Optional<Membership> find(ReadContext context, String scopeId, String memberId) {
+    return context
         .list(
             AccessStores.MEMBERSHIP,
             MEMBERSHIPS.SCOPE_ID.eq(scopeId).and(MEMBERSHIPS.MEMBER_ID.eq(memberId)))
@@ -100,8 +100,8 @@ public final class MembershipManager {
   }
 
   /** Tells whether another member than the caller may see a board. */
-  public static boolean mayRead(ReadContext reading, Member member, String scopeId) {
+  public static boolean mayRead(ReadContext context, Member member, String scopeId) {
     return !member.getDeactivated()
-        && MemberPermissions.of(reading, member).holdsOn(Permission.PERMISSION_READ_BOARD, scopeId);
+        && MemberPermissions.of(context, member).holdsOn(Permission.PERMISSION_READ_BOARD, scopeId);
   }
 }

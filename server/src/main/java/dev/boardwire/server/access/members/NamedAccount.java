@@ -34,8 +34,8 @@ public record NamedAccount(String workspace, String handle) {
             workspaceId ->
                 reader.run(
                     Caller.system(workspaceId),
-                    reading ->
-                        MemberManager.withHandles(reading, List.of(handle)).stream()
+                    context ->
+                        MemberManager.withHandles(context, List.of(handle)).stream()
                             .filter(
                                 member ->
                                     member.getKind() == MemberKind.MEMBER_KIND_SERVICE_ACCOUNT)

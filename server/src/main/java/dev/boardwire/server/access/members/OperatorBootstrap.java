@@ -57,7 +57,7 @@ public final class OperatorBootstrap {
             keeper.accept(token.text());
             writer.run(
                 Caller.system(workspaceId),
-                change -> issue(change, first.isEmpty(), wanted, token));
+                context -> issue(context, first.isEmpty(), wanted, token));
           }
           return first;
         });
@@ -70,23 +70,23 @@ public final class OperatorBootstrap {
   }
 
   private Token issue(
-      WriteContext change, boolean isFirstStart, NewToken wanted, OpaqueSecret secret) {
+      WriteContext context, boolean isFirstStart, NewToken wanted, OpaqueSecret secret) {
     if (isFirstStart) {
-      workspaces.found(change, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
-      change
+      workspaces.found(context, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
+      context
           .sql()
           .update(WORKSPACES)
           .set(WORKSPACES.IS_FIRST, true)
-          .where(WORKSPACES.ID.eq(change.workspaceId()))
+          .where(WORKSPACES.ID.eq(context.workspaceId()))
           .execute();
     }
     if (wanted == NewToken.INSTEAD) {
-      TokenManager.revokeAll(change, TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_OPERATOR_VALUE));
+      TokenManager.revokeAll(context, TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_OPERATOR_VALUE));
     }
     Member admin =
-        Collections.min(MemberManager.activeAdmins(change), Comparator.comparing(Member::getId));
+        Collections.min(MemberManager.activeAdmins(context), Comparator.comparing(Member::getId));
     return TokenManager.issue(
-        change,
+        context,
         Token.newBuilder()
             .setMemberId(admin.getId())
             .setKind(TokenKind.TOKEN_KIND_OPERATOR)

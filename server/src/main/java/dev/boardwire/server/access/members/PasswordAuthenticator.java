@@ -37,18 +37,18 @@ public final class PasswordAuthenticator {
   List<Account> find(String workspaceId, String email) {
     return reader.run(
         Caller.system(workspaceId),
-        reading ->
-            MemberManager.signingInWith(reading, email).stream()
+        context ->
+            MemberManager.signingInWith(context, email).stream()
                 .filter(member -> !member.getDeactivated())
-                .map(member -> of(reading, member.getId()))
+                .map(member -> of(context, member.getId()))
                 .toList());
   }
 
-  static Account of(ReadContext reading, String memberId) {
+  static Account of(ReadContext context, String memberId) {
     return new Account(
-        reading.workspaceId(),
+        context.workspaceId(),
         memberId,
-        SecretHashes.find(reading.sql(), reading.workspaceId(), memberId));
+        SecretHashes.find(context.sql(), context.workspaceId(), memberId));
   }
 
   /** Returns the first account that has this password. With none, it takes as long as with one. */

@@ -29,18 +29,18 @@ public final class PasswordHasher implements AutoCloseable {
     return workers.submit(
         () -> {
           String against = hash.orElseGet(DECOY);
-          return Password.check(normalise(password), against)
+          return Password.check(normalize(password), against)
                   .with(Argon2Function.getInstanceFromHash(against))
               && hash.isPresent();
         });
   }
 
   private static String hashNow(String password) {
-    return Password.hash(normalise(password)).addRandomSalt(16).with(ARGON2).getResult();
+    return Password.hash(normalize(password)).addRandomSalt(16).with(ARGON2).getResult();
   }
 
   /** Keyboards differ in how they write the same accented letter. */
-  private static String normalise(String password) {
+  private static String normalize(String password) {
     return Normalizer.normalize(password, Normalizer.Form.NFKC);
   }
 

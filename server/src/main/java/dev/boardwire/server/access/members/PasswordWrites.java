@@ -47,8 +47,8 @@ public final class PasswordWrites {
                 writer.submit(
                     caller,
                     request,
-                    change -> {
-                      R response = command.apply(hash).apply(change);
+                    context -> {
+                      R response = command.apply(hash).apply(context);
                       made.add(response);
                       return response;
                     }))
@@ -64,7 +64,7 @@ public final class PasswordWrites {
     return reader
         .submit(
             Caller.system(workspaceId),
-            reading -> SecretHashes.find(reading.sql(), workspaceId, memberId))
+            context -> SecretHashes.find(context.sql(), workspaceId, memberId))
         .thenCompose(hash -> passwords.matches(password, hash))
         .thenApply(
             matches -> {

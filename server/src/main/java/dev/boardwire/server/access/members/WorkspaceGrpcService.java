@@ -46,35 +46,35 @@ public final class WorkspaceGrpcService implements RpcService {
     rpcs.async(WorkspaceServiceGrpc.getCreateWorkspaceMethod(), this::createWorkspace);
     rpcs.writeVoid(
         WorkspaceServiceGrpc.getDeleteWorkspaceMethod(),
-        (change, request) -> WorkspaceManager.delete(change, request.getWorkspaceId()));
+        (context, request) -> WorkspaceManager.delete(context, request.getWorkspaceId()));
   }
 
-  private GetWorkspaceResponse getWorkspace(ReadContext reading, GetWorkspaceRequest request) {
+  private GetWorkspaceResponse getWorkspace(ReadContext context, GetWorkspaceRequest request) {
     return GetWorkspaceResponse.newBuilder()
-        .setWorkspace(reading.get(AccessStores.WORKSPACE, reading.workspaceId()))
+        .setWorkspace(context.get(AccessStores.WORKSPACE, context.workspaceId()))
         .build();
   }
 
   private UpdateWorkspaceResponse updateWorkspace(
-      WriteContext change, UpdateWorkspaceRequest request) {
+      WriteContext context, UpdateWorkspaceRequest request) {
     String id = request.getWorkspace().getId();
     Workspace current =
-        change.get(AccessStores.WORKSPACE, id.isEmpty() ? change.workspaceId() : id);
-    change.checkVersion(request, current);
+        context.get(AccessStores.WORKSPACE, id.isEmpty() ? context.workspaceId() : id);
+    context.checkVersion(request, current);
     Workspace edited =
         WorkspaceManager.EDITABLE
             .and("mail_channel_id")
             .apply(current, request.getWorkspace(), request.getUpdateMask());
     return UpdateWorkspaceResponse.newBuilder()
-        .setWorkspace(change.update(AccessStores.WORKSPACE, "", WorkspaceManager.checked(edited)))
+        .setWorkspace(context.update(AccessStores.WORKSPACE, "", WorkspaceManager.checked(edited)))
         .build();
   }
 
   private ListWorkspacesResponse listWorkspaces(
-      ReadContext reading, ListWorkspacesRequest request) {
+      ReadContext context, ListWorkspacesRequest request) {
     var page =
         pages.listAcrossWorkspaces(
-            reading, request, AccessStores.WORKSPACE, WORKSPACES.DELETE_TIME.isNull());
+            context, request, AccessStores.WORKSPACE, WORKSPACES.DELETE_TIME.isNull());
     return ListWorkspacesResponse.newBuilder()
         .addAllWorkspaces(page.items())
         .setNextPageToken(page.nextToken())
@@ -88,10 +88,10 @@ public final class WorkspaceGrpcService implements RpcService {
         writer,
         caller,
         request,
-        change ->
+        context ->
             CreateWorkspaceResponse.newBuilder()
-                .setWorkspace(workspaces.create(change, request, token))
-                .setRevision(change.revision())
+                .setWorkspace(workspaces.create(context, request, token))
+                .setRevision(context.revision())
                 .build(),
         response -> response.toBuilder().setAdminToken(token.text()).build());
   }

@@ -88,26 +88,26 @@ public final class WorkspaceManager {
     }
     return operators.inNewWorkspace(
         adminToken.workspaceId(),
-        change -> {
-          Member admin = found(change, draft, request.getAdminEmail());
+        context -> {
+          Member admin = found(context, draft, request.getAdminEmail());
           TokenManager.issue(
-              change,
+              context,
               Token.newBuilder()
                   .setMemberId(admin.getId())
                   .setKind(TokenKind.TOKEN_KIND_API)
                   .setName("First admin token"),
               adminToken);
-          return change.get(AccessStores.WORKSPACE, change.workspaceId());
+          return context.get(AccessStores.WORKSPACE, context.workspaceId());
         });
   }
 
   /** Fills a workspace that has only its counter, and returns its admin. */
   @CanIgnoreReturnValue
-  Member found(WriteContext change, Workspace draft, String adminEmail) {
-    change.create(
-        AccessStores.WORKSPACE, "", checked(draft).toBuilder().setId(change.workspaceId()).build());
+  Member found(WriteContext context, Workspace draft, String adminEmail) {
+    context.create(
+        AccessStores.WORKSPACE, "", checked(draft).toBuilder().setId(context.workspaceId()).build());
     return members.create(
-        change,
+        context,
         Member.newBuilder()
             .setName("Admin")
             .setHandle("admin")
@@ -142,13 +142,13 @@ public final class WorkspaceManager {
     }
     operators.inWorkspace(
         workspaceId,
-        change -> {
+        context -> {
           Workspace deleted =
-              change.get(AccessStores.WORKSPACE, workspaceId).toBuilder()
-                  .setDeleteTime(change.time())
+              context.get(AccessStores.WORKSPACE, workspaceId).toBuilder()
+                  .setDeleteTime(context.time())
                   .build();
-          change.save(AccessStores.WORKSPACE, deleted);
-          change.record(Events.of(EventType.EVENT_TYPE_DELETED, "", deleted));
+          context.saveWithoutEvent(AccessStores.WORKSPACE, deleted);
+          context.record(Events.of(EventType.EVENT_TYPE_DELETED, "", deleted));
           return deleted;
         });
     WorkspacePurge.schedule(operators, workspaceId);

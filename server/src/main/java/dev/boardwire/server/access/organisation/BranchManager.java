@@ -44,26 +44,26 @@ final class BranchManager {
 
   private BranchManager() {}
 
-  static Branch create(WriteContext change, CreateBranchRequest request) {
+  static Branch create(WriteContext context, CreateBranchRequest request) {
     Branch draft =
         EDITABLE.pick(request.getBranch()).toBuilder()
-            .setParentId(openParent(change, request.getBranch().getParentId()))
+            .setParentId(openParent(context, request.getBranch().getParentId()))
             .build();
-    requireRoom(change, draft.getParentId());
-    return BranchTree.add(change, checked(change, draft));
+    requireRoom(context, draft.getParentId());
+    return BranchTree.add(context, checked(context, draft));
   }
 
   /** Checks that the caller may manage the children of a branch, or of the top. */
   @CanIgnoreReturnValue
-  private static String openParent(WriteContext change, String givenId) {
-    String id = givenId.isEmpty() ? "" : BranchTree.get(change, givenId).getId();
-    change.authorizeIn(id);
+  private static String openParent(WriteContext context, String givenId) {
+    String id = givenId.isEmpty() ? "" : BranchTree.get(context, givenId).getId();
+    context.authorizeIn(id);
     return id;
   }
 
-  private static void requireRoom(WriteContext change, String parentId) {
-    change.requireRoom(AccessStores.BRANCH, IS_LIVE, Limits.BRANCHES, "The workspace");
-    requireDepth(BranchTree.of(change).lineOf(parentId).size() + 1);
+  private static void requireRoom(WriteContext context, String parentId) {
+    context.requireRoom(AccessStores.BRANCH, IS_LIVE, Limits.BRANCHES, "The workspace");
+    requireDepth(BranchTree.of(context).lineOf(parentId).size() + 1);
   }
 
   private static void requireDepth(int depth) {
@@ -73,116 +73,116 @@ final class BranchManager {
     }
   }
 
-  private static Branch checked(WriteContext change, Branch given) {
+  private static Branch checked(WriteContext context, Branch given) {
     Branch branch =
         given.toBuilder()
             .setName(given.getName().strip())
             .setDomain(given.getDomain().toLowerCase(Locale.ROOT))
             .build();
-    change.requireFreeName(AccessStores.BRANCH, branch, BRANCHES.NAME, IS_LIVE);
+    context.requireFreeName(AccessStores.BRANCH, branch, BRANCHES.NAME, IS_LIVE);
     Texts.require("branch.location", branch.getLocation());
     Json.check("branch.links_json", branch.getLinksJson());
     return branch;
   }
 
-  static Branch update(WriteContext change, UpdateBranchRequest request) {
+  static Branch update(WriteContext context, UpdateBranchRequest request) {
     Texts.require("branch.id", request.getBranch().getId());
-    Branch current = BranchTree.get(change, request.getBranch().getId());
-    change.authorizeIn(current.getId());
-    change.checkVersion(request, current);
-    return change.update(
+    Branch current = BranchTree.get(context, request.getBranch().getId());
+    context.authorizeIn(current.getId());
+    context.checkVersion(request, current);
+    return context.update(
         AccessStores.BRANCH,
         "",
-        checked(change, EDITABLE.apply(current, request.getBranch(), request.getUpdateMask())));
+        checked(context, EDITABLE.apply(current, request.getBranch(), request.getUpdateMask())));
   }
 
-  static Branch move(WriteContext change, MoveBranchRequest request) {
-    Branch branch = BranchTree.get(change, request.getBranchId());
-    openParent(change, branch.getParentId());
-    String parentId = openParent(change, request.getParentId());
-    change.checkVersion(request, branch);
-    BranchTree tree = BranchTree.of(change);
+  static Branch move(WriteContext context, MoveBranchRequest request) {
+    Branch branch = BranchTree.get(context, request.getBranchId());
+    openParent(context, branch.getParentId());
+    String parentId = openParent(context, request.getParentId());
+    context.checkVersion(request, branch);
+    BranchTree tree = BranchTree.of(context);
     if (tree.lineOf(parentId).contains(branch.getId())) {
       throw Refusal.invalid("parent_id", "must not be the branch itself, or one below it");
     }
-    DelegationRules.requireNoGain(change, branch.getId(), parentId);
+    DelegationRules.requireNoGain(context, branch.getId(), parentId);
     int height =
         tree.subtreeOf(branch.getId()).stream()
             .mapToInt(id -> tree.lineOf(id).indexOf(branch.getId()) + 1)
             .max()
             .orElseThrow();
     requireDepth(tree.lineOf(parentId).size() + height);
-    return change.update(
+    return context.update(
         EventType.EVENT_TYPE_MOVED,
         AccessStores.BRANCH,
         "",
         branch.toBuilder().setParentId(parentId).build());
   }
 
-  static void delete(WriteContext change, DeleteBranchRequest request) {
-    Branch branch = BranchTree.get(change, request.getBranchId());
-    openParent(change, branch.getParentId());
-    change.checkVersion(request, branch);
-    if (!change
+  static void delete(WriteContext context, DeleteBranchRequest request) {
+    Branch branch = BranchTree.get(context, request.getBranchId());
+    openParent(context, branch.getParentId());
+    context.checkVersion(request, branch);
+    if (!context
         .firstIds(AccessStores.BRANCH, IS_LIVE.and(BRANCHES.PARENT_ID.eq(branch.getId())), 1)
         .isEmpty()) {
       throw Refusal.inUse("The branch has children. Move or delete them first");
     }
-    if (!change.firstIds(AccessStores.MEMBER, MEMBERS.BRANCH_ID.eq(branch.getId()), 1).isEmpty()) {
+    if (!context.firstIds(AccessStores.MEMBER, MEMBERS.BRANCH_ID.eq(branch.getId()), 1).isEmpty()) {
       throw Refusal.inUse("The branch has members. Move them first");
     }
-    change.setDeleted(AccessStores.BRANCH, branch, true);
+    context.setDeleted(AccessStores.BRANCH, branch, true);
   }
 
-  static Branch restore(WriteContext change, RestoreBranchRequest request) {
-    Branch branch = change.get(AccessStores.BRANCH, request.getBranchId());
-    if (change
+  static Branch restore(WriteContext context, RestoreBranchRequest request) {
+    Branch branch = context.get(AccessStores.BRANCH, request.getBranchId());
+    if (context
         .find(AccessStores.BRANCH, branch.getParentId())
         .filter(Branch::hasDeleteTime)
         .isPresent()) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_PARENT_DELETED, "Its parent is deleted too. Restore that first");
     }
-    openParent(change, branch.getParentId());
+    openParent(context, branch.getParentId());
     if (!branch.hasDeleteTime()) {
       return branch;
     }
-    requireRoom(change, branch.getParentId());
-    return change.setDeleted(AccessStores.BRANCH, checked(change, branch), false);
+    requireRoom(context, branch.getParentId());
+    return context.setDeleted(AccessStores.BRANCH, checked(context, branch), false);
   }
 
-  static Condition listedFor(ReadContext reading, ListBranchesRequest request) {
+  static Condition listedFor(ReadContext context, ListBranchesRequest request) {
     Condition state = request.getIncludeDeleted() ? DSL.noCondition() : IS_LIVE;
     if (request.getParentId().isEmpty()) {
       return state;
     }
-    String parentId = BranchTree.get(reading, request.getParentId()).getId();
+    String parentId = BranchTree.get(context, request.getParentId()).getId();
     return state.and(
         Sql.isAnyOf(
             BRANCHES.PARENT_ID,
             request.getIncludeDescendants()
-                ? BranchTree.of(reading).subtreeOf(parentId)
+                ? BranchTree.of(context).subtreeOf(parentId)
                 : List.of(parentId)));
   }
 
-  static List<Branch> ancestors(ReadContext reading, ListBranchAncestorsRequest request) {
+  static List<Branch> ancestors(ReadContext context, ListBranchAncestorsRequest request) {
     List<String> ids =
-        BranchTree.of(reading).lineOf(BranchTree.get(reading, request.getBranchId()).getParentId());
-    reading.expect(AccessStores.BRANCH, ids);
-    return ids.stream().map(id -> reading.get(AccessStores.BRANCH, id)).toList();
+        BranchTree.of(context).lineOf(BranchTree.get(context, request.getBranchId()).getParentId());
+    context.prefetch(AccessStores.BRANCH, ids);
+    return ids.stream().map(id -> context.get(AccessStores.BRANCH, id)).toList();
   }
 
-  static List<BranchNode> tree(ReadContext reading, LoadBranchTreeRequest request) {
+  static List<BranchNode> tree(ReadContext context, LoadBranchTreeRequest request) {
     String rootId =
         request.getBranchId().isEmpty()
             ? ""
-            : BranchTree.get(reading, request.getBranchId()).getId();
+            : BranchTree.get(context, request.getBranchId()).getId();
     ListMultimap<String, BranchNode> byParent = ArrayListMultimap.create();
-    reading
+    context
         .sql()
         .select(BRANCHES.ID, BRANCHES.PARENT_ID, BRANCHES.NAME, BRANCHES.TYPE)
         .from(BRANCHES)
-        .where(AccessStores.BRANCH.in(reading), IS_LIVE)
+        .where(AccessStores.BRANCH.in(context), IS_LIVE)
         .orderBy(Sql.folded(BRANCHES.NAME))
         .forEach(
             row ->

@@ -48,14 +48,14 @@ public final class GrantManager implements TaskHandler {
     this.writer = writer;
   }
 
-  static Grant create(WriteContext change, CreateGrantRequest request) {
+  static Grant create(WriteContext context, CreateGrantRequest request) {
     Grant given = request.getGrant();
     Texts.require("grant.member_id", given.getMemberId());
     Texts.require("grant.role_id", given.getRoleId());
-    Member member = change.get(AccessStores.MEMBER, given.getMemberId());
-    Role role = change.get(AccessStores.ROLE, given.getRoleId());
+    Member member = context.get(AccessStores.MEMBER, given.getMemberId());
+    Role role = context.get(AccessStores.ROLE, given.getRoleId());
     String branchId =
-        given.getBranchId().isEmpty() ? "" : BranchTree.get(change, given.getBranchId()).getId();
+        given.getBranchId().isEmpty() ? "" : BranchTree.get(context, given.getBranchId()).getId();
     Grant grant =
         EDITABLE.pick(given).toBuilder()
             .setMemberId(member.getId())
@@ -63,87 +63,87 @@ public final class GrantManager implements TaskHandler {
             .setBranchId(branchId)
             .setIncludeDescendants(given.getIncludeDescendants() && !branchId.isEmpty())
             .build();
-    authorize(change, grant);
-    DelegationRules.requireHolds(change, role.getPermissionsList(), grant);
+    authorize(context, grant);
+    DelegationRules.requireHolds(context, role.getPermissionsList(), grant);
     if (member.getErased()) {
       throw Refusal.wrongState("The member has been erased");
     }
-    if (!MemberPermissions.endOf(grant).isAfter(change.now())
+    if (!MemberPermissions.endOf(grant).isAfter(context.now())
         || !MemberPermissions.endOf(grant).isAfter(MemberPermissions.startOf(grant))) {
       throw Refusal.invalid("grant.end_time", "must be in the future, and after the start");
     }
-    change.requireRoom(
+    context.requireRoom(
         AccessStores.GRANT,
         GRANTS.MEMBER_ID.eq(member.getId()).and(GRANTS.AUTHORIZATION_ID.isNull()),
         Limits.MEMBER_GRANTS,
         "The member");
-    return add(change, grant);
+    return add(context, grant);
   }
 
   /** The caller must be able to grant roles in every branch that the grant reaches. */
-  private static void authorize(WriteContext change, Grant grant) {
-    change.authorizeIn(grant.getBranchId());
+  private static void authorize(WriteContext context, Grant grant) {
+    context.authorizeIn(grant.getBranchId());
     DelegationRules.requireHolds(
-        change,
+        context,
         List.of(PermissionNames.of(Permission.PERMISSION_GRANT_ROLES)),
-        grant.toBuilder().setEndTime(change.time()).build());
+        grant.toBuilder().setEndTime(context.time()).build());
   }
 
   /** Checks nothing. */
   @CanIgnoreReturnValue
-  public static Grant add(WriteContext change, Grant draft) {
+  public static Grant add(WriteContext context, Grant draft) {
     Grant grant =
-        change.create(
+        context.create(
             AccessStores.GRANT,
             "",
             draft.toBuilder()
-                .setUpcoming(change.now().isBefore(MemberPermissions.startOf(draft)))
+                .setUpcoming(context.now().isBefore(MemberPermissions.startOf(draft)))
                 .build());
-    schedule(change, grant);
+    schedule(context, grant);
     return grant;
   }
 
-  static void revoke(WriteContext change, RevokeGrantRequest request) {
-    Grant grant = change.get(AccessStores.GRANT, request.getGrantId());
-    authorize(change, grant);
+  static void revoke(WriteContext context, RevokeGrantRequest request) {
+    Grant grant = context.get(AccessStores.GRANT, request.getGrantId());
+    authorize(context, grant);
     DelegationRules.requireHolds(
-        change,
-        change.get(AccessStores.ROLE, grant.getRoleId()).getPermissionsList(),
-        grant.toBuilder().setEndTime(change.time()).build());
+        context,
+        context.get(AccessStores.ROLE, grant.getRoleId()).getPermissionsList(),
+        grant.toBuilder().setEndTime(context.time()).build());
     if (!grant.getAuthorizationId().isEmpty()) {
       throw Refusal.inUse(
           "It comes from the authorization " + grant.getAuthorizationId() + ". Revoke that");
     }
-    remove(change, grant);
+    remove(context, grant);
   }
 
   /** Checks nothing. */
-  public static void remove(WriteContext change, Grant grant) {
-    change.delete(AccessStores.GRANT, "", grant);
-    change.cancel(taskOf(change, grant));
+  public static void remove(WriteContext context, Grant grant) {
+    context.delete(AccessStores.GRANT, "", grant);
+    context.cancel(taskOf(context, grant));
   }
 
-  static Condition listedFor(ReadContext reading, ListGrantsRequest request) {
+  static Condition listedFor(ReadContext context, ListGrantsRequest request) {
     if (!request.getMemberId().isEmpty()) {
-      reading.get(AccessStores.MEMBER, request.getMemberId());
+      context.get(AccessStores.MEMBER, request.getMemberId());
     }
     return DSL.and(
-        GRANTS.END_TIME.isNull().or(GRANTS.END_TIME.gt(reading.now())),
+        GRANTS.END_TIME.isNull().or(GRANTS.END_TIME.gt(context.now())),
         Sql.isUnlessEmpty(GRANTS.MEMBER_ID, request.getMemberId()),
         Sql.isUnlessEmpty(GRANTS.ROLE_ID, request.getRoleId()),
         Sql.isUnlessEmpty(GRANTS.BRANCH_ID, request.getBranchId()));
   }
 
-  private static Task taskOf(WriteContext change, Grant grant) {
-    return new Task(change.workspaceId(), KIND, grant.getId());
+  private static Task taskOf(WriteContext context, Grant grant) {
+    return new Task(context.workspaceId(), KIND, grant.getId());
   }
 
-  private static void schedule(WriteContext change, Grant grant) {
+  private static void schedule(WriteContext context, Grant grant) {
     if (grant.getUpcoming() || grant.hasEndTime()) {
-      change.schedule(
-          taskOf(change, grant),
+      context.schedule(
+          taskOf(context, grant),
           Duration.between(
-              change.now(),
+              context.now(),
               grant.getUpcoming()
                   ? MemberPermissions.startOf(grant)
                   : MemberPermissions.endOf(grant)));
@@ -164,25 +164,25 @@ public final class GrantManager implements TaskHandler {
   public Optional<Duration> run(Task task) {
     writer.run(
         Caller.system(task.workspaceId()),
-        change -> {
-          change.find(AccessStores.GRANT, task.key()).ifPresent(grant -> announce(change, grant));
+        context -> {
+          context.find(AccessStores.GRANT, task.key()).ifPresent(grant -> announce(context, grant));
           return true;
         });
     return Optional.empty();
   }
 
-  private static void announce(WriteContext change, Grant grant) {
-    if (change.now().isBefore(MemberPermissions.endOf(grant))) {
+  private static void announce(WriteContext context, Grant grant) {
+    if (context.now().isBefore(MemberPermissions.endOf(grant))) {
       schedule(
-          change,
-          change.update(
+          context,
+          context.update(
               AccessStores.GRANT,
               "",
               grant.toBuilder()
-                  .setUpcoming(change.now().isBefore(MemberPermissions.startOf(grant)))
+                  .setUpcoming(context.now().isBefore(MemberPermissions.startOf(grant)))
                   .build()));
     } else {
-      remove(change, grant);
+      remove(context, grant);
     }
   }
 }

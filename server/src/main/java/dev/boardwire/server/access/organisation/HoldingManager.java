@@ -23,51 +23,51 @@ final class HoldingManager {
   private HoldingManager() {}
 
   /** The holding names a board or a table that the caller has opened, and the branch or none. */
-  static void assign(WriteContext change, Holding given) {
+  static void assign(WriteContext context, Holding given) {
     String scopeId = given.getBoardId() + given.getTableId();
     // It hands the thing to all who have a role in that branch, who may include the caller.
     DelegationRules.requireMayGive(
-        change,
+        context,
         scopeId,
         given.getBoardId().isEmpty(),
         ScopeRole.SCOPE_ROLE_ADMIN,
-        change.caller().memberId());
-    Optional<Holding> current = change.find(AccessStores.HOLDING, BranchTree.holdingIdOf(scopeId));
+        context.caller().memberId());
+    Optional<Holding> current = context.find(AccessStores.HOLDING, BranchTree.holdingIdOf(scopeId));
     if (given.getBranchId().isEmpty()) {
-      current.ifPresent(holding -> change.delete(AccessStores.HOLDING, scopeId, holding));
+      current.ifPresent(holding -> context.delete(AccessStores.HOLDING, scopeId, holding));
       return;
     }
-    String branchId = BranchTree.get(change, given.getBranchId()).getId();
+    String branchId = BranchTree.get(context, given.getBranchId()).getId();
     if (current.isPresent()) {
-      change.update(
+      context.update(
           AccessStores.HOLDING, scopeId, current.get().toBuilder().setBranchId(branchId).build());
     } else {
-      change.create(
+      context.create(
           AccessStores.HOLDING,
           scopeId,
           given.toBuilder().setId(BranchTree.holdingIdOf(scopeId)).setBranchId(branchId).build());
     }
   }
 
-  static Condition listedFor(ReadContext reading, ListHoldingsRequest request) {
-    Rights rights = reading.rights();
+  static Condition listedFor(ReadContext context, ListHoldingsRequest request) {
+    Rights rights = context.rights();
     return HOLDINGS
         .BRANCH_ID
-        .eq(reading.get(AccessStores.BRANCH, request.getBranchId()).getId())
+        .eq(context.get(AccessStores.BRANCH, request.getBranchId()).getId())
         .and(
             DSL.or(
                 HOLDINGS.BOARD_ID.in(
                     DSL.select(BOARDS.ID)
                         .from(BOARDS)
                         .where(
-                            BOARDS.WORKSPACE_ID.eq(reading.workspaceId()),
+                            BOARDS.WORKSPACE_ID.eq(context.workspaceId()),
                             BOARDS.DELETE_TIME.isNull(),
                             rights.allows(Permission.PERMISSION_READ_BOARD, BOARDS.ID))),
                 HOLDINGS.TABLE_ID.in(
                     DSL.select(USER_TABLES.ID)
                         .from(USER_TABLES)
                         .where(
-                            USER_TABLES.WORKSPACE_ID.eq(reading.workspaceId()),
+                            USER_TABLES.WORKSPACE_ID.eq(context.workspaceId()),
                             USER_TABLES.DELETE_TIME.isNull(),
                             rights.allows(Permission.PERMISSION_READ_TABLE, USER_TABLES.ID)))));
   }

@@ -92,22 +92,22 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
     rpcs.read(RoleServiceGrpc.getExplainMethod(), this::explain);
   }
 
-  private CreateBranchResponse createBranch(WriteContext change, CreateBranchRequest request) {
+  private CreateBranchResponse createBranch(WriteContext context, CreateBranchRequest request) {
     return CreateBranchResponse.newBuilder()
-        .setBranch(BranchManager.create(change, request))
+        .setBranch(BranchManager.create(context, request))
         .build();
   }
 
-  private GetBranchResponse getBranch(ReadContext reading, GetBranchRequest request) {
+  private GetBranchResponse getBranch(ReadContext context, GetBranchRequest request) {
     return GetBranchResponse.newBuilder()
-        .setBranch(reading.get(AccessStores.BRANCH, request.getBranchId()))
+        .setBranch(context.get(AccessStores.BRANCH, request.getBranchId()))
         .build();
   }
 
-  private ListBranchesResponse listBranches(ReadContext reading, ListBranchesRequest request) {
+  private ListBranchesResponse listBranches(ReadContext context, ListBranchesRequest request) {
     var page =
         pages.list(
-            reading, request, AccessStores.BRANCH, BranchManager.listedFor(reading, request));
+            context, request, AccessStores.BRANCH, BranchManager.listedFor(context, request));
     return ListBranchesResponse.newBuilder()
         .addAllBranches(page.items())
         .setNextPageToken(page.nextToken())
@@ -115,39 +115,39 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
   }
 
   private ListBranchAncestorsResponse listBranchAncestors(
-      ReadContext reading, ListBranchAncestorsRequest request) {
+      ReadContext context, ListBranchAncestorsRequest request) {
     return ListBranchAncestorsResponse.newBuilder()
-        .addAllBranches(BranchManager.ancestors(reading, request))
+        .addAllBranches(BranchManager.ancestors(context, request))
         .build();
   }
 
   private LoadBranchTreeResponse loadBranchTree(
-      ReadContext reading, LoadBranchTreeRequest request) {
+      ReadContext context, LoadBranchTreeRequest request) {
     return LoadBranchTreeResponse.newBuilder()
-        .addAllRoots(BranchManager.tree(reading, request))
+        .addAllRoots(BranchManager.tree(context, request))
         .build();
   }
 
-  private UpdateBranchResponse updateBranch(WriteContext change, UpdateBranchRequest request) {
+  private UpdateBranchResponse updateBranch(WriteContext context, UpdateBranchRequest request) {
     return UpdateBranchResponse.newBuilder()
-        .setBranch(BranchManager.update(change, request))
+        .setBranch(BranchManager.update(context, request))
         .build();
   }
 
-  private MoveBranchResponse moveBranch(WriteContext change, MoveBranchRequest request) {
-    return MoveBranchResponse.newBuilder().setBranch(BranchManager.move(change, request)).build();
+  private MoveBranchResponse moveBranch(WriteContext context, MoveBranchRequest request) {
+    return MoveBranchResponse.newBuilder().setBranch(BranchManager.move(context, request)).build();
   }
 
-  private RestoreBranchResponse restoreBranch(WriteContext change, RestoreBranchRequest request) {
+  private RestoreBranchResponse restoreBranch(WriteContext context, RestoreBranchRequest request) {
     return RestoreBranchResponse.newBuilder()
-        .setBranch(BranchManager.restore(change, request))
+        .setBranch(BranchManager.restore(context, request))
         .build();
   }
 
-  private ListHoldingsResponse listHoldings(ReadContext reading, ListHoldingsRequest request) {
+  private ListHoldingsResponse listHoldings(ReadContext context, ListHoldingsRequest request) {
     var page =
         pages.list(
-            reading, request, AccessStores.HOLDING, HoldingManager.listedFor(reading, request));
+            context, request, AccessStores.HOLDING, HoldingManager.listedFor(context, request));
     return ListHoldingsResponse.newBuilder()
         .addAllHoldings(page.items())
         .setNextPageToken(page.nextToken())
@@ -155,96 +155,96 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
   }
 
   private ListPermissionsResponse listPermissions(
-      ReadContext reading, ListPermissionsRequest request) {
+      ReadContext context, ListPermissionsRequest request) {
     return ListPermissionsResponse.newBuilder()
-        .addAllPermissions(RoleManager.permissions(reading))
+        .addAllPermissions(RoleManager.permissions(context))
         .build();
   }
 
   private CreatePermissionResponse createPermission(
-      WriteContext change, CreatePermissionRequest request) {
+      WriteContext context, CreatePermissionRequest request) {
     return CreatePermissionResponse.newBuilder()
-        .setDefinition(RoleManager.createPermission(change, request))
+        .setDefinition(RoleManager.createPermission(context, request))
         .build();
   }
 
-  private CreateRoleResponse createRole(WriteContext change, CreateRoleRequest request) {
-    return CreateRoleResponse.newBuilder().setRole(RoleManager.create(change, request)).build();
+  private CreateRoleResponse createRole(WriteContext context, CreateRoleRequest request) {
+    return CreateRoleResponse.newBuilder().setRole(RoleManager.create(context, request)).build();
   }
 
-  private GetRoleResponse getRole(ReadContext reading, GetRoleRequest request) {
+  private GetRoleResponse getRole(ReadContext context, GetRoleRequest request) {
     return GetRoleResponse.newBuilder()
-        .setRole(reading.get(AccessStores.ROLE, request.getRoleId()))
+        .setRole(context.get(AccessStores.ROLE, request.getRoleId()))
         .build();
   }
 
-  private ListRolesResponse listRoles(ReadContext reading, ListRolesRequest request) {
-    var page = pages.list(reading, request, AccessStores.ROLE, DSL.noCondition());
+  private ListRolesResponse listRoles(ReadContext context, ListRolesRequest request) {
+    var page = pages.list(context, request, AccessStores.ROLE, DSL.noCondition());
     return ListRolesResponse.newBuilder()
         .addAllRoles(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private UpdateRoleResponse updateRole(WriteContext change, UpdateRoleRequest request) {
-    return UpdateRoleResponse.newBuilder().setRole(RoleManager.update(change, request)).build();
+  private UpdateRoleResponse updateRole(WriteContext context, UpdateRoleRequest request) {
+    return UpdateRoleResponse.newBuilder().setRole(RoleManager.update(context, request)).build();
   }
 
-  private CreateGrantResponse createGrant(WriteContext change, CreateGrantRequest request) {
-    return CreateGrantResponse.newBuilder().setGrant(GrantManager.create(change, request)).build();
+  private CreateGrantResponse createGrant(WriteContext context, CreateGrantRequest request) {
+    return CreateGrantResponse.newBuilder().setGrant(GrantManager.create(context, request)).build();
   }
 
-  private ListGrantsResponse listGrants(ReadContext reading, ListGrantsRequest request) {
+  private ListGrantsResponse listGrants(ReadContext context, ListGrantsRequest request) {
     var page =
-        pages.list(reading, request, AccessStores.GRANT, GrantManager.listedFor(reading, request));
+        pages.list(context, request, AccessStores.GRANT, GrantManager.listedFor(context, request));
     return ListGrantsResponse.newBuilder()
         .addAllGrants(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private void assignBoard(WriteContext change, AssignBoardRequest request) {
-    String id = existing(change, boards, "board", request.getBoardId());
-    change.authorize(id, "board", id);
+  private void assignBoard(WriteContext context, AssignBoardRequest request) {
+    String id = existing(context, boards, "board", request.getBoardId());
+    context.authorize(id, "board", id);
     HoldingManager.assign(
-        change, Holding.newBuilder().setBoardId(id).setBranchId(request.getBranchId()).build());
+        context, Holding.newBuilder().setBoardId(id).setBranchId(request.getBranchId()).build());
   }
 
-  private void assignTable(WriteContext change, AssignTableRequest request) {
-    String id = existing(change, tables, "table", request.getTableId());
-    change.authorize(id, "table", id);
+  private void assignTable(WriteContext context, AssignTableRequest request) {
+    String id = existing(context, tables, "table", request.getTableId());
+    context.authorize(id, "table", id);
     HoldingManager.assign(
-        change, Holding.newBuilder().setTableId(id).setBranchId(request.getBranchId()).build());
+        context, Holding.newBuilder().setTableId(id).setBranchId(request.getBranchId()).build());
   }
 
   private static String existing(
-      ReadContext reading, ScopeLookup scopes, String noun, String givenId) {
+      ReadContext context, ScopeLookup scopes, String noun, String givenId) {
     String id = givenId.toLowerCase(Locale.ROOT);
-    if (!scopes.exists(reading, id)) {
+    if (!scopes.exists(context, id)) {
       throw Refusal.notFound(noun, id);
     }
     return id;
   }
 
-  private ExplainResponse explain(ReadContext reading, ExplainRequest request) {
+  private ExplainResponse explain(ReadContext context, ExplainRequest request) {
     Member member =
-        reading.get(
+        context.get(
             AccessStores.MEMBER,
-            request.getMemberId().isEmpty() ? reading.caller().memberId() : request.getMemberId());
+            request.getMemberId().isEmpty() ? context.caller().memberId() : request.getMemberId());
     String permission =
         PermissionNames.isOnlyForAdmins(request.getPermission())
             ? request.getPermission()
             : RoleManager.checkedPermissions(
-                    reading, "permission", List.of(request.getPermission()))
+                    context, "permission", List.of(request.getPermission()))
                 .get(0);
     String scopeId =
         switch (request.getPlaceCase()) {
           case BOARD_ID ->
               readable(
-                  reading, boards, Permission.PERMISSION_READ_BOARD, "board", request.getBoardId());
+                  context, boards, Permission.PERMISSION_READ_BOARD, "board", request.getBoardId());
           case TABLE_ID ->
               readable(
-                  reading, tables, Permission.PERMISSION_READ_TABLE, "table", request.getTableId());
+                  context, tables, Permission.PERMISSION_READ_TABLE, "table", request.getTableId());
           default -> "";
         };
     Predicate<Permission> isOfTheOtherKind =
@@ -255,17 +255,17 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
           "permission", "is not held on a " + (request.hasTableId() ? "table" : "board"));
     }
     return PermissionExplainer.of(
-        reading,
+        context,
         member,
         permission,
         scopeId,
-        request.hasBranchId() ? BranchTree.get(reading, request.getBranchId()).getId() : "");
+        request.hasBranchId() ? BranchTree.get(context, request.getBranchId()).getId() : "");
   }
 
   private static String readable(
-      ReadContext reading, ScopeLookup scopes, Permission toRead, String noun, String givenId) {
-    String id = existing(reading, scopes, noun, givenId);
-    reading.require(toRead, id, noun, id);
+      ReadContext context, ScopeLookup scopes, Permission toRead, String noun, String givenId) {
+    String id = existing(context, scopes, noun, givenId);
+    context.require(toRead, id, noun, id);
     return id;
   }
 }

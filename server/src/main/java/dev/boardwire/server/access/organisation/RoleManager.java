@@ -42,20 +42,20 @@ public final class RoleManager {
 
   private RoleManager() {}
 
-  static List<PermissionDefinition> permissions(ReadContext reading) {
+  static List<PermissionDefinition> permissions(ReadContext context) {
     return Stream.concat(
             PermissionNames.grantable().stream()
                 .map(name -> PermissionDefinition.newBuilder().setName(name).build()),
-            reading.list(PERMISSION, DSL.noCondition()).stream()
+            context.list(PERMISSION, DSL.noCondition()).stream()
                 .sorted(Comparator.comparing(PermissionDefinition::getName)))
         .toList();
   }
 
   /** Returns names as they are stored, once each, or refuses one that no role can have. */
   public static List<String> checkedPermissions(
-      ReadContext reading, String field, List<String> given) {
+      ReadContext context, String field, List<String> given) {
     Set<String> known =
-        permissions(reading).stream().map(PermissionDefinition::getName).collect(toSet());
+        permissions(context).stream().map(PermissionDefinition::getName).collect(toSet());
     List<String> names =
         given.stream().map(name -> name.strip().toLowerCase(Locale.ROOT)).distinct().toList();
     for (String name : names) {
@@ -68,15 +68,15 @@ public final class RoleManager {
   }
 
   static PermissionDefinition createPermission(
-      WriteContext change, CreatePermissionRequest request) {
+      WriteContext context, CreatePermissionRequest request) {
     String name = request.getDefinition().getName();
     Texts.require("definition.name", name);
     if (PermissionNames.builtIn(name).isPresent()
-        || !change.firstIds(PERMISSION, PERMISSION_DEFINITIONS.NAME.eq(name), 1).isEmpty()) {
+        || !context.firstIds(PERMISSION, PERMISSION_DEFINITIONS.NAME.eq(name), 1).isEmpty()) {
       throw Refusal.taken("definition.name", name);
     }
-    change.requireRoom(PERMISSION, DSL.noCondition(), Limits.PERMISSIONS, "The workspace");
-    return change.create(
+    context.requireRoom(PERMISSION, DSL.noCondition(), Limits.PERMISSIONS, "The workspace");
+    return context.create(
         PERMISSION,
         "",
         PermissionDefinition.newBuilder()
@@ -85,24 +85,24 @@ public final class RoleManager {
             .build());
   }
 
-  static void deletePermission(WriteContext change, DeletePermissionRequest request) {
-    PermissionDefinition permission = change.get(PERMISSION, request.getPermissionId());
-    List<Role> roles = RoleHolders.rolesWith(change, permission.getName());
+  static void deletePermission(WriteContext context, DeletePermissionRequest request) {
+    PermissionDefinition permission = context.get(PERMISSION, request.getPermissionId());
+    List<Role> roles = RoleHolders.rolesWith(context, permission.getName());
     if (!roles.isEmpty()) {
       throw Refusal.inUse("The role " + Texts.quote(roles.get(0).getName()) + " has it");
     }
-    requireNoActivity(change, ACTIVITIES.APPROVER_PERMISSION.eq(permission.getName()));
-    change.delete(PERMISSION, "", permission);
+    requireNoActivity(context, ACTIVITIES.APPROVER_PERMISSION.eq(permission.getName()));
+    context.delete(PERMISSION, "", permission);
   }
 
-  private static void requireNoActivity(ReadContext reading, Condition usesIt) {
+  private static void requireNoActivity(ReadContext context, Condition usesIt) {
     String name =
-        reading
+        context
             .sql()
             .select(ACTIVITIES.NAME)
             .from(ACTIVITIES)
             .where(
-                ACTIVITIES.WORKSPACE_ID.eq(reading.workspaceId()),
+                ACTIVITIES.WORKSPACE_ID.eq(context.workspaceId()),
                 ACTIVITIES.DELETE_TIME.isNull(),
                 usesIt)
             .limit(1)
@@ -112,39 +112,39 @@ public final class RoleManager {
     }
   }
 
-  static Role create(WriteContext change, CreateRoleRequest request) {
-    change.requireRoom(AccessStores.ROLE, DSL.noCondition(), Limits.ROLES, "The workspace");
-    return change.create(
-        AccessStores.ROLE, "", checked(change, EDITABLE.and("name").pick(request.getRole())));
+  static Role create(WriteContext context, CreateRoleRequest request) {
+    context.requireRoom(AccessStores.ROLE, DSL.noCondition(), Limits.ROLES, "The workspace");
+    return context.create(
+        AccessStores.ROLE, "", checked(context, EDITABLE.and("name").pick(request.getRole())));
   }
 
-  static Role update(WriteContext change, UpdateRoleRequest request) {
-    Role current = open(change, request, request.getRole().getId());
-    return change.update(
+  static Role update(WriteContext context, UpdateRoleRequest request) {
+    Role current = open(context, request, request.getRole().getId());
+    return context.update(
         AccessStores.ROLE,
         "",
-        checked(change, EDITABLE.apply(current, request.getRole(), request.getUpdateMask())));
+        checked(context, EDITABLE.apply(current, request.getRole(), request.getUpdateMask())));
   }
 
-  static void delete(WriteContext change, DeleteRoleRequest request) {
-    Role role = open(change, request, request.getRoleId());
-    if (!change.firstIds(AccessStores.GRANT, GRANTS.ROLE_ID.eq(role.getId()), 1).isEmpty()) {
+  static void delete(WriteContext context, DeleteRoleRequest request) {
+    Role role = open(context, request, request.getRoleId());
+    if (!context.firstIds(AccessStores.GRANT, GRANTS.ROLE_ID.eq(role.getId()), 1).isEmpty()) {
       throw Refusal.inUse("The role is granted. Revoke its grants first");
     }
-    requireNoActivity(change, ACTIVITIES.ROLE_ID.eq(role.getId()));
-    change.delete(AccessStores.ROLE, "", role);
+    requireNoActivity(context, ACTIVITIES.ROLE_ID.eq(role.getId()));
+    context.delete(AccessStores.ROLE, "", role);
   }
 
-  private static Role open(WriteContext change, Message request, String id) {
-    Role role = change.get(AccessStores.ROLE, id);
-    DelegationRules.requireHolds(change, role.getPermissionsList());
-    change.checkVersion(request, role);
+  private static Role open(WriteContext context, Message request, String id) {
+    Role role = context.get(AccessStores.ROLE, id);
+    DelegationRules.requireHolds(context, role.getPermissionsList());
+    context.checkVersion(request, role);
     return role;
   }
 
-  private static Role checked(WriteContext change, Role given) {
+  private static Role checked(WriteContext context, Role given) {
     List<String> permissions =
-        checkedPermissions(change, "role.permissions", given.getPermissionsList());
+        checkedPermissions(context, "role.permissions", given.getPermissionsList());
     Role role =
         given.toBuilder()
             .setName(given.getName().strip())
@@ -160,8 +160,8 @@ public final class RoleManager {
           "role.permissions",
           "must have read_board and read_table beside audit, since sessions show cards and records");
     }
-    change.requireFreeName(AccessStores.ROLE, role, ROLES.NAME, DSL.noCondition());
-    DelegationRules.requireHolds(change, permissions);
+    context.requireFreeName(AccessStores.ROLE, role, ROLES.NAME, DSL.noCondition());
+    DelegationRules.requireHolds(context, permissions);
     return role;
   }
 }

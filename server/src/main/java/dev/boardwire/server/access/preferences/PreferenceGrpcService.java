@@ -30,44 +30,44 @@ public final class PreferenceGrpcService implements RpcService {
   }
 
   private GetPreferencesResponse getPreferences(
-      ReadContext reading, GetPreferencesRequest request) {
+      ReadContext context, GetPreferencesRequest request) {
     return GetPreferencesResponse.newBuilder()
-        .setPreferences(PreferenceManager.mergedFor(reading, reading.caller().memberId()))
-        .setOwn(PreferenceManager.ownOf(reading, reading.caller().memberId()))
-        .setDefaults(PreferenceManager.withPresets(PreferenceManager.defaults(reading)))
-        .addAllRecentBoardIds(recentBoardIds(reading))
+        .setPreferences(PreferenceManager.mergedFor(context, context.caller().memberId()))
+        .setOwn(PreferenceManager.ownOf(context, context.caller().memberId()))
+        .setDefaults(PreferenceManager.withPresets(PreferenceManager.defaults(context)))
+        .addAllRecentBoardIds(recentBoardIds(context))
         .build();
   }
 
-  private static List<String> recentBoardIds(ReadContext reading) {
-    return reading
+  private static List<String> recentBoardIds(ReadContext context) {
+    return context
         .sql()
         .select(BOARDS.ID)
         .from(BOARD_VIEWS)
         .join(BOARDS)
         .on(BOARDS.WORKSPACE_ID.eq(BOARD_VIEWS.WORKSPACE_ID), BOARDS.ID.eq(BOARD_VIEWS.BOARD_ID))
         .where(
-            BOARD_VIEWS.WORKSPACE_ID.eq(reading.workspaceId()),
-            BOARD_VIEWS.MEMBER_ID.eq(reading.caller().memberId()),
+            BOARD_VIEWS.WORKSPACE_ID.eq(context.workspaceId()),
+            BOARD_VIEWS.MEMBER_ID.eq(context.caller().memberId()),
             BOARDS.DELETE_TIME.isNull(),
-            reading.rights().allows(Permission.PERMISSION_READ_BOARD, BOARDS.ID))
+            context.rights().allows(Permission.PERMISSION_READ_BOARD, BOARDS.ID))
         .orderBy(BOARD_VIEWS.TIME.desc(), BOARDS.ID)
         .limit(RECENT_BOARDS)
         .fetch(BOARDS.ID);
   }
 
   private UpdatePreferencesResponse updatePreferences(
-      WriteContext change, UpdatePreferencesRequest request) {
-    PreferenceManager.updateOwn(change, request.getPreferences(), request.getUpdateMask());
+      WriteContext context, UpdatePreferencesRequest request) {
+    PreferenceManager.updateOwn(context, request.getPreferences(), request.getUpdateMask());
     return UpdatePreferencesResponse.newBuilder()
-        .setPreferences(PreferenceManager.mergedFor(change, change.caller().memberId()))
+        .setPreferences(PreferenceManager.mergedFor(context, context.caller().memberId()))
         .build();
   }
 
   private UpdateDefaultPreferencesResponse updateDefaultPreferences(
-      WriteContext change, UpdateDefaultPreferencesRequest request) {
+      WriteContext context, UpdateDefaultPreferencesRequest request) {
     return UpdateDefaultPreferencesResponse.newBuilder()
-        .setDefaults(PreferenceManager.updateDefaults(change, request))
+        .setDefaults(PreferenceManager.updateDefaults(context, request))
         .build();
   }
 }

@@ -70,10 +70,10 @@ public final class PreferenceManager {
 
   private PreferenceManager() {}
 
-  static PreferenceSet defaults(ReadContext reading) {
-    return reading
-        .find(STORE, reading.workspaceId())
-        .orElse(PreferenceSet.newBuilder().setId(reading.workspaceId()).build());
+  static PreferenceSet defaults(ReadContext context) {
+    return context
+        .find(STORE, context.workspaceId())
+        .orElse(PreferenceSet.newBuilder().setId(context.workspaceId()).build());
   }
 
   /** Returns the defaults with the presets that are in force. */
@@ -85,14 +85,14 @@ public final class PreferenceManager {
   }
 
   /** The channel is kept on the member, where an admin can set it too. */
-  static Preferences ownOf(ReadContext reading, String memberId) {
-    return reading
+  static Preferences ownOf(ReadContext context, String memberId) {
+    return context
         .find(STORE, memberId)
         .map(PreferenceSet::getPreferences)
         .orElse(Preferences.getDefaultInstance())
         .toBuilder()
         .setChannelId(
-            reading
+            context
                 .find(AccessStores.MEMBER, memberId)
                 .map(Member::getPreferredChannelId)
                 .orElse(""))
@@ -100,9 +100,9 @@ public final class PreferenceManager {
   }
 
   /** With no member, it gives the defaults. */
-  public static Preferences mergedFor(ReadContext reading, String memberId) {
-    PreferenceSet defaults = withPresets(defaults(reading));
-    Preferences.Builder own = ownOf(reading, memberId).toBuilder();
+  public static Preferences mergedFor(ReadContext context, String memberId) {
+    PreferenceSet defaults = withPresets(defaults(context));
+    Preferences.Builder own = ownOf(context, memberId).toBuilder();
     defaults.getLockedList().forEach(name -> own.clearField(ProtoFields.named(own, name)));
     if (!isAllowed(own.getNeutral(), defaults.getNeutralPresetsList())) {
       own.clearNeutral();
@@ -117,30 +117,30 @@ public final class PreferenceManager {
   }
 
   /** Returns the zone that a request's field names, or else the caller's own. */
-  public static ZoneId zoneOf(ReadContext reading, String field, String given) {
+  public static ZoneId zoneOf(ReadContext context, String field, String given) {
     return Times.zone(
         field,
-        given.isEmpty() ? mergedFor(reading, reading.caller().memberId()).getTimeZone() : given);
+        given.isEmpty() ? mergedFor(context, context.caller().memberId()).getTimeZone() : given);
   }
 
-  static void updateOwn(WriteContext change, Preferences given, FieldMask mask) {
-    String memberId = change.caller().memberId();
-    PreferenceSet defaults = defaults(change);
-    Preferences own = OWN.apply(ownOf(change, memberId), given, mask);
+  static void updateOwn(WriteContext context, Preferences given, FieldMask mask) {
+    String memberId = context.caller().memberId();
+    PreferenceSet defaults = defaults(context);
+    Preferences own = OWN.apply(ownOf(context, memberId), given, mask);
     for (String name : mask.getPathsList()) {
       if (ProtoFields.has(given, name)) {
         requireUnlocked(defaults, name);
       }
     }
     check("preferences", OWN.apply(Preferences.getDefaultInstance(), given, mask), defaults);
-    Member member = change.get(AccessStores.MEMBER, memberId);
-    change.update(
+    Member member = context.get(AccessStores.MEMBER, memberId);
+    context.update(
         AccessStores.MEMBER,
         "",
         member.toBuilder().setPreferredChannelId(own.getChannelId()).build());
     save(
-        change,
-        change.find(STORE, memberId).orElse(PreferenceSet.getDefaultInstance()).toBuilder()
+        context,
+        context.find(STORE, memberId).orElse(PreferenceSet.getDefaultInstance()).toBuilder()
             .setId(memberId)
             .setMemberId(memberId)
             .setPreferences(own.toBuilder().clearChannelId())
@@ -156,18 +156,18 @@ public final class PreferenceManager {
   }
 
   /** Holds the lock on the channel against changes to the member too. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     if (event.getChangedFieldsList().contains("preferred_channel_id")
         && !event.getResource().getMember().getPreferredChannelId().isEmpty()) {
-      requireUnlocked(defaults(change), "channel_id");
+      requireUnlocked(defaults(context), "channel_id");
     }
   }
 
   static PreferenceSet updateDefaults(
-      WriteContext change, UpdateDefaultPreferencesRequest request) {
-    change.checkVersion(request, defaults(change));
+      WriteContext context, UpdateDefaultPreferencesRequest request) {
+    context.checkVersion(request, defaults(context));
     PreferenceSet edited =
-        DEFAULTS.apply(defaults(change), request.getDefaults(), request.getUpdateMask());
+        DEFAULTS.apply(defaults(context), request.getDefaults(), request.getUpdateMask());
     for (String name : edited.getLockedList()) {
       if (!PERSONAL.contains(name)) {
         throw Refusal.invalid(
@@ -175,12 +175,12 @@ public final class PreferenceManager {
       }
     }
     check("defaults.preferences", edited.getPreferences(), edited);
-    return withPresets(save(change, edited));
+    return withPresets(save(context, edited));
   }
 
   @CanIgnoreReturnValue
-  private static PreferenceSet save(WriteContext change, PreferenceSet set) {
-    return set.getVersion() == 0 ? change.create(STORE, "", set) : change.update(STORE, "", set);
+  private static PreferenceSet save(WriteContext context, PreferenceSet set) {
+    return set.getVersion() == 0 ? context.create(STORE, "", set) : context.update(STORE, "", set);
   }
 
   private static void check(String path, Preferences given, PreferenceSet defaults) {
@@ -208,7 +208,7 @@ public final class PreferenceManager {
   }
 
   /** Returns the zone in which the workspace's days begin. */
-  public static ZoneId zoneOfWorkspace(ReadContext reading) {
-    return Times.zone("time_zone", mergedFor(reading, "").getTimeZone());
+  public static ZoneId zoneOfWorkspace(ReadContext context) {
+    return Times.zone("time_zone", mergedFor(context, "").getTimeZone());
   }
 }

@@ -11,13 +11,13 @@ public final class AccessChecks {
   private AccessChecks() {}
 
   /** Tells whether the workspace has been deleted, which only callers with a token are told. */
-  public static boolean isDeleted(ReadContext reading) {
-    return reading.get(AccessStores.WORKSPACE, reading.workspaceId()).hasDeleteTime();
+  public static boolean isDeleted(ReadContext context) {
+    return context.get(AccessStores.WORKSPACE, context.workspaceId()).hasDeleteTime();
   }
 
   /** A limited token must not be a way to a credential without its limits. */
-  public static void requireUnlimited(ReadContext reading, String action) {
-    Token own = reading.get(AccessStores.TOKEN, reading.caller().tokenId());
+  public static void requireUnlimited(ReadContext context, String action) {
+    Token own = context.get(AccessStores.TOKEN, context.caller().tokenId());
     if (!own.getImpersonatorId().isEmpty()) {
       throw Refusal.denied("An impersonator cannot " + action);
     }

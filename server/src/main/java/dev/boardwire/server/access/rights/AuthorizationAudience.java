@@ -25,12 +25,12 @@ public final class AuthorizationAudience {
   }
 
   /** Says the same of the caller, in SQL. */
-  public static Condition includesCaller(ReadContext reading) {
-    Rights rights = reading.rights();
+  public static Condition includesCaller(ReadContext context) {
+    Rights rights = context.rights();
     if (rights.allows(Permission.PERMISSION_AUDIT)) {
       return DSL.trueCondition();
     }
-    String memberId = reading.caller().memberId();
+    String memberId = context.caller().memberId();
     Condition isParty =
         AUTHORIZATIONS
             .MEMBER_ID

@@ -36,37 +36,37 @@ public final class BranchTree {
     this.holders = holders;
   }
 
-  public static BranchTree of(ReadContext reading) {
-    return RightsCache.of(reading).treeOf(reading);
+  public static BranchTree of(ReadContext context) {
+    return RightsCache.of(context).treeOf(context);
   }
 
-  static BranchTree load(ReadContext reading) {
+  static BranchTree load(ReadContext context) {
     Map<String, String> parents = new HashMap<>();
-    reading
+    context
         .sql()
         .select(BRANCHES.ID, BRANCHES.PARENT_ID)
         .from(BRANCHES)
-        .where(AccessStores.BRANCH.in(reading), BRANCHES.DELETE_TIME.isNull())
+        .where(AccessStores.BRANCH.in(context), BRANCHES.DELETE_TIME.isNull())
         .forEach(row -> parents.put(row.value1(), Strings.nullToEmpty(row.value2())));
     Map<String, String> holders = new HashMap<>();
-    reading
+    context
         .list(AccessStores.HOLDING, DSL.noCondition())
         .forEach(holding -> holders.put(scopeOf(holding), holding.getBranchId()));
     return new BranchTree(new PersistentMap<>(parents), new PersistentMap<>(holders));
   }
 
   /** Creates a branch. Thousands can come in a row, so the tree is not read again for each. */
-  public static Branch add(WriteContext change, Branch draft) {
-    BranchTree before = of(change);
-    Branch branch = change.create(AccessStores.BRANCH, "", draft);
-    RightsCache.of(change).keepTree(change, before.with(branch, true));
+  public static Branch add(WriteContext context, Branch draft) {
+    BranchTree before = of(context);
+    Branch branch = context.create(AccessStores.BRANCH, "", draft);
+    RightsCache.of(context).keepTree(context, before.with(branch, true));
     return branch;
   }
 
   /** Reads a branch that is not deleted. */
   @CanIgnoreReturnValue
-  public static Branch get(ReadContext reading, String id) {
-    return reading
+  public static Branch get(ReadContext context, String id) {
+    return context
         .find(AccessStores.BRANCH, id)
         .filter(branch -> !branch.hasDeleteTime())
         .orElseThrow(() -> Refusal.notFound("branch", id));

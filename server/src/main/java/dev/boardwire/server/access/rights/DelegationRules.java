@@ -25,13 +25,13 @@ public final class DelegationRules {
    * would apply, and until it would end.
    */
   public static void requireHolds(
-      ReadContext reading, Collection<String> permissions, Grant place) {
-    TokenRights rights = TokenRights.of(reading);
+      ReadContext context, Collection<String> permissions, Grant place) {
+    TokenRights rights = TokenRights.of(context);
     for (String permission : permissions) {
       if (PermissionNames.builtIn(permission)
               .filter(builtIn -> !rights.tokenAllows(builtIn))
               .isPresent()
-          || !covers(rights.standing(), permission, place)) {
+          || !covers(rights.permissions(), permission, place)) {
         throw lacks(
             permission,
             place.getBranchId().isEmpty()
@@ -41,39 +41,39 @@ public final class DelegationRules {
                     : "in that branch");
       }
       if (!covers(
-          rights.standing().lastingUntil(MemberPermissions.endOf(place)), permission, place)) {
+          rights.permissions().lastingUntil(MemberPermissions.endOf(place)), permission, place)) {
         throw lacks(permission, "for as long as that");
       }
     }
   }
 
   /** Does the same for what is given everywhere and for good. */
-  public static void requireHolds(ReadContext reading, Collection<String> permissions) {
-    requireHolds(reading, permissions, Grant.getDefaultInstance());
+  public static void requireHolds(ReadContext context, Collection<String> permissions) {
+    requireHolds(context, permissions, Grant.getDefaultInstance());
   }
 
   /**
    * Refuses a move that would bring a subtree under a grant of the caller's own that gives them
    * more there.
    */
-  public static void requireNoGain(ReadContext reading, String branchId, String newParentId) {
-    MemberPermissions own = TokenRights.of(reading).standing();
+  public static void requireNoGain(ReadContext context, String branchId, String newParentId) {
+    MemberPermissions own = TokenRights.of(context).permissions();
     for (Grant grant : own.grants()) {
       if (own.tree().reaches(grant, newParentId, true)
           && !own.tree().reaches(grant, branchId, true)) {
         requireHolds(
-            reading,
+            context,
             own.roleOf(grant).getPermissionsList(),
             grant.toBuilder().setBranchId(branchId).build());
       }
     }
   }
 
-  private static boolean covers(MemberPermissions standing, String permission, Grant place) {
+  private static boolean covers(MemberPermissions permissions, String permission, Grant place) {
     boolean givesNothing =
         !place.getBranchId().isEmpty() && !PermissionNames.appliesInBranches(permission);
     return givesNothing
-        || standing.holdsIn(permission, place.getBranchId(), place.getIncludeDescendants());
+        || permissions.holdsIn(permission, place.getBranchId(), place.getIncludeDescendants());
   }
 
   /**
@@ -81,8 +81,8 @@ public final class DelegationRules {
    * they must hold it for good, or they could outlast their own term.
    */
   public static void requireMayGive(
-      ReadContext reading, String scopeId, boolean isTable, ScopeRole role, String memberId) {
-    MemberPermissions own = TokenRights.of(reading).standing();
+      ReadContext context, String scopeId, boolean isTable, ScopeRole role, String memberId) {
+    MemberPermissions own = TokenRights.of(context).permissions();
     boolean isToSelf = own.isMine(memberId.toLowerCase(Locale.ROOT));
     MemberPermissions counted = isToSelf ? own.lastingUntil(Instant.MAX) : own;
     for (Permission permission : BuiltInRoles.permissionsOf(role)) {
@@ -97,16 +97,16 @@ public final class DelegationRules {
    * after plain members, but cannot make a way around its own limits.
    */
   public static void requireMayGrant(
-      ReadContext reading, WorkspaceRole role, boolean withCredential) {
-    if (reading.caller().isVouchedFor()) {
+      ReadContext context, WorkspaceRole role, boolean withCredential) {
+    if (context.caller().isVouchedFor()) {
       return;
     }
     boolean isPlain = role == WorkspaceRole.WORKSPACE_ROLE_MEMBER;
     if (withCredential || !isPlain) {
       AccessChecks.requireUnlimited(
-          reading, withCredential ? "let a new person in" : "make or change admins or auditors");
+          context, withCredential ? "let a new person in" : "make or change admins or auditors");
     }
-    MemberPermissions own = TokenRights.of(reading).standing().lastingUntil(Instant.MAX);
+    MemberPermissions own = TokenRights.of(context).permissions().lastingUntil(Instant.MAX);
     if (!BuiltInRoles.permissionsOf(role).stream().allMatch(own::holdsEverywhere)) {
       throw Refusal.denied(
           "To add or change a member with that role, you must hold all that it allows");
@@ -114,21 +114,21 @@ public final class DelegationRules {
   }
 
   /** Refuses a way in for a member who holds anything that the caller does not. */
-  public static void requireMayActAs(ReadContext reading, Member member) {
-    MemberPermissions own = TokenRights.of(reading).standing();
+  public static void requireMayActAs(ReadContext context, Member member) {
+    MemberPermissions own = TokenRights.of(context).permissions();
     if (own.isAdmin() || own.isMine(member.getId())) {
       return;
     }
-    requireMayGrant(reading, member.getRole(), false);
-    requireMayGiveTopics(reading, Member.getDefaultInstance(), member);
-    MemberPermissions theirs = MemberPermissions.of(reading, member);
+    requireMayGrant(context, member.getRole(), false);
+    requireMayGiveTopics(context, Member.getDefaultInstance(), member);
+    MemberPermissions theirs = MemberPermissions.of(context, member);
     theirs
         .grants()
-        .forEach(grant -> requireHolds(reading, theirs.roleOf(grant).getPermissionsList(), grant));
+        .forEach(grant -> requireHolds(context, theirs.roleOf(grant).getPermissionsList(), grant));
     for (Membership membership :
-        reading.list(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(member.getId()))) {
+        context.list(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(member.getId()))) {
       requireMayGive(
-          reading,
+          context,
           membership.getScopeId(),
           !membership.getTableId().isEmpty(),
           membership.getRole(),
@@ -136,8 +136,8 @@ public final class DelegationRules {
     }
   }
 
-  public static void requireMayGiveTopics(ReadContext reading, Member before, Member after) {
-    if (!TokenRights.of(reading).standing().isAdmin()
+  public static void requireMayGiveTopics(ReadContext context, Member before, Member after) {
+    if (!TokenRights.of(context).permissions().isAdmin()
         && !(before.getPublishTopicsList().containsAll(after.getPublishTopicsList())
             && before.getReadTopicsList().containsAll(after.getReadTopicsList()))) {
       throw Refusal.denied("Only an admin can give access to the gateway's messages");

@@ -63,24 +63,24 @@ public final class MemberPermissions {
   }
 
   /** Reads a member's, as the reading has it now. */
-  public static MemberPermissions of(ReadContext reading, Member member) {
+  public static MemberPermissions of(ReadContext context, Member member) {
     Map<String, ScopeRole> memberships = new HashMap<>();
-    reading
+    context
         .list(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(member.getId()))
         .forEach(membership -> memberships.put(membership.getScopeId(), membership.getRole()));
-    RightsCache cache = RightsCache.of(reading);
+    RightsCache cache = RightsCache.of(context);
     return new MemberPermissions(
         member,
         memberships,
-        reading.list(AccessStores.GRANT, GRANTS.MEMBER_ID.eq(member.getId())),
-        cache.rolesOf(reading),
-        cache.treeOf(reading),
-        reading.now());
+        context.list(AccessStores.GRANT, GRANTS.MEMBER_ID.eq(member.getId())),
+        cache.rolesOf(context),
+        cache.treeOf(context),
+        context.now());
   }
 
   /** Returns the boards and tables to which the caller's token is limited, or none if it is not. */
-  public static List<String> tokenScopesOf(ReadContext reading) {
-    return reading.rights() instanceof TokenRights rights ? rights.tokenScopes() : List.of();
+  public static List<String> tokenScopesOf(ReadContext context) {
+    return context.rights() instanceof TokenRights rights ? rights.tokenScopes() : List.of();
   }
 
   public static Instant startOf(Grant grant) {

@@ -22,30 +22,30 @@ import java.util.Optional;
  * Says why a member holds a permission in a place, or does not. The verdict is their standing's.
  */
 public final class PermissionExplainer {
-  private final ReadContext reading;
-  private final MemberPermissions standing;
+  private final ReadContext context;
+  private final MemberPermissions permissions;
   private final String permission;
   private final String scopeId;
   private final String branchId;
 
   private PermissionExplainer(
-      ReadContext reading, Member member, String permission, String scopeId, String branchId) {
-    this.reading = reading;
+      ReadContext context, Member member, String permission, String scopeId, String branchId) {
+    this.context = context;
     this.permission = permission;
     this.scopeId = scopeId;
-    standing = MemberPermissions.of(reading, member);
-    this.branchId = scopeId.isEmpty() ? branchId : standing.tree().holderOf(scopeId);
+    permissions = MemberPermissions.of(context, member);
+    this.branchId = scopeId.isEmpty() ? branchId : permissions.tree().holderOf(scopeId);
   }
 
   /** The place is a board or a table, or else a branch, or else everywhere. */
   public static ExplainResponse of(
-      ReadContext reading, Member member, String permission, String scopeId, String branchId) {
-    return new PermissionExplainer(reading, member, permission, scopeId, branchId).explain();
+      ReadContext context, Member member, String permission, String scopeId, String branchId) {
+    return new PermissionExplainer(context, member, permission, scopeId, branchId).explain();
   }
 
   private ExplainResponse explain() {
-    ExplainResponse.Builder response = ExplainResponse.newBuilder().setRevision(reading.revision());
-    if (standing.member().getDeactivated()) {
+    ExplainResponse.Builder response = ExplainResponse.newBuilder().setRevision(context.revision());
+    if (permissions.member().getDeactivated()) {
       return response
           .addReasons(reason(false, "They are deactivated, and so hold nothing"))
           .build();
@@ -56,16 +56,16 @@ public final class PermissionExplainer {
             .filter(builtIn -> !scopeId.isEmpty());
     boolean allowed =
         onScope
-            .map(builtIn -> standing.holdsOn(builtIn, scopeId))
-            .orElseGet(() -> standing.holdsIn(permission, branchId, false));
+            .map(builtIn -> permissions.holdsOn(builtIn, scopeId))
+            .orElseGet(() -> permissions.holdsIn(permission, branchId, false));
 
     List<Reason> reasons = new ArrayList<>();
     reasons.add(
         ofRole(
-            "Their role in the workspace, " + wordFor(standing.member().getRole()),
-            standing.workspaceRoleGives(permission)));
+            "Their role in the workspace, " + wordFor(permissions.member().getRole()),
+            permissions.workspaceRoleGives(permission)));
     onScope.ifPresent(builtIn -> reasons.add(ofMembership(builtIn)));
-    standing.grants().stream()
+    permissions.grants().stream()
         .sorted(Comparator.comparing(Grant::getId))
         .map(this::ofGrant)
         .forEach(reasons::add);
@@ -79,10 +79,10 @@ public final class PermissionExplainer {
   }
 
   private Reason ofMembership(Permission builtIn) {
-    ScopeRole role = standing.memberships().get(scopeId);
+    ScopeRole role = permissions.memberships().get(scopeId);
     return role == null
         ? reason(false, "They are not one of its members")
-        : ofRole("Their role on it, " + wordFor(role), standing.membershipGives(builtIn, scopeId));
+        : ofRole("Their role on it, " + wordFor(role), permissions.membershipGives(builtIn, scopeId));
   }
 
   private Reason ofRole(String role, boolean gives) {
@@ -90,17 +90,17 @@ public final class PermissionExplainer {
   }
 
   private Reason ofGrant(Grant grant) {
-    Role role = standing.roleOf(grant);
+    Role role = permissions.roleOf(grant);
     String where =
         grant.getBranchId().isEmpty()
             ? "everywhere"
             : "in "
-                + Texts.quote(reading.get(AccessStores.BRANCH, grant.getBranchId()).getName())
+                + Texts.quote(context.get(AccessStores.BRANCH, grant.getBranchId()).getName())
                 + (grant.getIncludeDescendants() ? " and below" : "");
     String what = "Their role " + Texts.quote(role.getName()) + ", granted " + where;
     boolean hasIt = role.getPermissionsList().contains(permission);
-    Optional<String> objection = objectionTo(grant).filter(any -> hasIt);
-    return objection
+    Optional<String> problem = problemWith(grant).filter(any -> hasIt);
+    return problem
         .map(cause -> reason(false, what + ", has " + permission + ", but " + cause))
         .orElseGet(() -> ofRole(what, hasIt))
         .toBuilder()
@@ -108,14 +108,14 @@ public final class PermissionExplainer {
         .build();
   }
 
-  private Optional<String> objectionTo(Grant grant) {
-    if (!MemberPermissions.isCurrent(grant, reading.now())) {
+  private Optional<String> problemWith(Grant grant) {
+    if (!MemberPermissions.isCurrent(grant, context.now())) {
       return Optional.of(
-          reading.now().isBefore(MemberPermissions.startOf(grant))
+          context.now().isBefore(MemberPermissions.startOf(grant))
               ? "starts on " + Times.toWords(grant.getStartTime())
               : "ended on " + Times.toWords(grant.getEndTime()));
     }
-    if (standing.applies(grant, permission, branchId, false)) {
+    if (permissions.applies(grant, permission, branchId, false)) {
       return Optional.empty();
     }
     return Optional.of(

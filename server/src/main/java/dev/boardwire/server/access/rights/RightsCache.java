@@ -27,7 +27,7 @@ import org.jooq.impl.DSL;
  */
 public final class RightsCache implements Authorizer {
 
-  private static final int MOST_WEIGHT = 300_000;
+  private static final int MAX_WEIGHT = 300_000;
   private static final Rights UNLIMITED =
       new TokenRights(
           Token.newBuilder().setKind(TokenKind.TOKEN_KIND_OPERATOR).build(),
@@ -45,12 +45,12 @@ public final class RightsCache implements Authorizer {
   private final StampedCache<TokenRights> byToken =
       new StampedCache<>(
           "permissions",
-          MOST_WEIGHT,
-          rights -> rights.standing().memberships().size() + rights.standing().grants().size());
+          MAX_WEIGHT,
+          rights -> rights.permissions().memberships().size() + rights.permissions().grants().size());
   private final StampedCache<PersistentMap<Role>> roles =
       new StampedCache<>(
           AccessStores.ROLES_CACHE,
-          MOST_WEIGHT,
+          MAX_WEIGHT,
           all ->
               all.entries().values().stream()
                   .mapToInt(role -> role.getPermissionsCount() + 10)
@@ -58,58 +58,58 @@ public final class RightsCache implements Authorizer {
   private final StampedCache<BranchTree> trees =
       new StampedCache<>(
           AccessStores.BRANCHES_CACHE,
-          MOST_WEIGHT,
+          MAX_WEIGHT,
           tree -> tree.branchIds().size() + tree.heldIds().size());
 
-  static RightsCache of(ReadContext reading) {
-    return (RightsCache) reading.guard();
+  static RightsCache of(ReadContext context) {
+    return (RightsCache) context.authorizer();
   }
 
   @Override
-  public Rights rightsOf(ReadContext reading) {
-    if (reading.caller().isVouchedFor()) {
+  public Rights rightsOf(ReadContext context) {
+    if (context.caller().isVouchedFor()) {
       return UNLIMITED;
     }
-    OptionalLong revision = reading.committedAccessRevision();
+    OptionalLong revision = context.committedAccessRevision();
     return revision.isEmpty()
-        ? load(reading)
+        ? load(context)
         : byToken
-            .get(reading.caller().tokenId(), revision.getAsLong(), () -> load(reading))
-            .at(reading.now());
+            .get(context.caller().tokenId(), revision.getAsLong(), () -> load(context))
+            .at(context.now());
   }
 
-  private static TokenRights load(ReadContext reading) {
-    Caller caller = reading.caller();
+  private static TokenRights load(ReadContext context) {
+    Caller caller = context.caller();
     Token token =
         caller.isWithoutToken()
             ? Token.newBuilder().setId(caller.tokenId()).setMemberId(caller.memberId()).build()
-            : reading.find(AccessStores.TOKEN, caller.tokenId()).orElseThrow(Refusal::invalidToken);
-    Member member = reading.get(AccessStores.MEMBER, token.getMemberId());
-    if (member.getDeactivated() || AccessChecks.isDeleted(reading)) {
+            : context.find(AccessStores.TOKEN, caller.tokenId()).orElseThrow(Refusal::invalidToken);
+    Member member = context.get(AccessStores.MEMBER, token.getMemberId());
+    if (member.getDeactivated() || AccessChecks.isDeleted(context)) {
       throw Refusal.invalidToken();
     }
-    return new TokenRights(token, MemberPermissions.of(reading, member));
+    return new TokenRights(token, MemberPermissions.of(context, member));
   }
 
-  PersistentMap<Role> rolesOf(ReadContext reading) {
+  PersistentMap<Role> rolesOf(ReadContext context) {
     return roles.get(
-        reading.workspaceId(),
-        reading.stampOf(AccessStores.ROLES_CACHE),
+        context.workspaceId(),
+        context.stampOf(AccessStores.ROLES_CACHE),
         () ->
             new PersistentMap<>(
-                Maps.uniqueIndex(reading.list(AccessStores.ROLE, DSL.noCondition()), Role::getId)));
+                Maps.uniqueIndex(context.list(AccessStores.ROLE, DSL.noCondition()), Role::getId)));
   }
 
-  BranchTree treeOf(ReadContext reading) {
+  BranchTree treeOf(ReadContext context) {
     return trees.get(
-        reading.workspaceId(),
-        reading.stampOf(AccessStores.BRANCHES_CACHE),
-        () -> BranchTree.load(reading));
+        context.workspaceId(),
+        context.stampOf(AccessStores.BRANCHES_CACHE),
+        () -> BranchTree.load(context));
   }
 
   /** Takes the tree as a change has just left it. If that is rolled back, so is its stamp. */
-  void keepTree(WriteContext change, BranchTree tree) {
-    trees.put(change.workspaceId(), change.stampOf(AccessStores.BRANCHES_CACHE), tree);
+  void keepTree(WriteContext context, BranchTree tree) {
+    trees.put(context.workspaceId(), context.stampOf(AccessStores.BRANCHES_CACHE), tree);
   }
 
   public void clear() {

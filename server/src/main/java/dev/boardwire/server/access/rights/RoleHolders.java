@@ -22,12 +22,12 @@ import org.jooq.impl.DSL;
 public final class RoleHolders {
   private RoleHolders() {}
 
-  public static Optional<Role> roleNamed(ReadContext reading, String name) {
-    return reading.list(AccessStores.ROLE, Sql.sameText(ROLES.NAME, name)).stream().findAny();
+  public static Optional<Role> roleNamed(ReadContext context, String name) {
+    return context.list(AccessStores.ROLE, Sql.sameText(ROLES.NAME, name)).stream().findAny();
   }
 
-  public static List<Role> rolesWith(ReadContext reading, String permission) {
-    return RightsCache.of(reading).rolesOf(reading).entries().values().stream()
+  public static List<Role> rolesWith(ReadContext context, String permission) {
+    return RightsCache.of(context).rolesOf(context).entries().values().stream()
         .filter(role -> role.getPermissionsList().contains(permission))
         .sorted(Comparator.comparing(Role::getId))
         .toList();
@@ -38,26 +38,26 @@ public final class RoleHolders {
    * a grant for everywhere counts.
    */
   public static List<String> idsWith(
-      ReadContext reading, String roleName, Condition condition, int most) {
+      ReadContext context, String roleName, Condition condition, int max) {
     Condition hasIt =
-        roleNamed(reading, roleName)
+        roleNamed(context, roleName)
             .map(
                 role ->
                     isGranted(
-                        reading, GRANTS.ROLE_ID.eq(role.getId()).and(GRANTS.BRANCH_ID.isNull())))
+                        context, GRANTS.ROLE_ID.eq(role.getId()).and(GRANTS.BRANCH_ID.isNull())))
             .orElse(DSL.falseCondition());
-    return reading.firstIds(
-        AccessStores.MEMBER, DSL.and(isActivePerson(), hasIt, condition), most, MEMBERS.ID);
+    return context.firstIds(
+        AccessStores.MEMBER, DSL.and(isActivePerson(), hasIt, condition), max, MEMBERS.ID);
   }
 
   /**
    * Matches those of whom {@link MemberPermissions#holdsIn} is true, which has the last word on
    * each.
    */
-  public static Condition holding(ReadContext reading, String permission, String branchId) {
+  public static Condition holding(ReadContext context, String permission, String branchId) {
     List<String> line =
         PermissionNames.appliesInBranches(permission)
-            ? BranchTree.of(reading).lineOf(branchId)
+            ? BranchTree.of(context).lineOf(branchId)
             : List.of();
     Condition reaches =
         DSL.or(
@@ -76,11 +76,11 @@ public final class RoleHolders {
                 .in(workspaceRoles)
                 .or(
                     isGranted(
-                        reading,
+                        context,
                         reaches.and(
                             Sql.isAnyOf(
                                 GRANTS.ROLE_ID,
-                                Lists.transform(rolesWith(reading, permission), Role::getId))))));
+                                Lists.transform(rolesWith(context, permission), Role::getId))))));
   }
 
   public static Condition isActivePerson() {
@@ -90,14 +90,14 @@ public final class RoleHolders {
         .and(MEMBERS.DEACTIVATED.isFalse());
   }
 
-  private static Condition isGranted(ReadContext reading, Condition grant) {
+  private static Condition isGranted(ReadContext context, Condition grant) {
     return MEMBERS.ID.in(
         DSL.select(GRANTS.MEMBER_ID)
             .from(GRANTS)
             .where(
-                AccessStores.GRANT.in(reading),
+                AccessStores.GRANT.in(context),
                 grant,
-                GRANTS.START_TIME.isNull().or(GRANTS.START_TIME.le(reading.now())),
-                GRANTS.END_TIME.isNull().or(GRANTS.END_TIME.gt(reading.now()))));
+                GRANTS.START_TIME.isNull().or(GRANTS.START_TIME.le(context.now())),
+                GRANTS.END_TIME.isNull().or(GRANTS.END_TIME.gt(context.now()))));
   }
 }

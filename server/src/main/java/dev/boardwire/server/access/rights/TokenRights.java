@@ -38,28 +38,28 @@ final class TokenRights implements Rights {
           Permission.PERMISSION_ADMINISTER);
 
   private final Token token;
-  private final MemberPermissions standing;
+  private final MemberPermissions permissions;
   private final Set<Permission> tokenPermissions;
   private final Set<String> tokenScopes;
 
-  TokenRights(Token token, MemberPermissions standing) {
+  TokenRights(Token token, MemberPermissions permissions) {
     this.token = token;
-    this.standing = standing;
+    this.permissions = permissions;
     tokenPermissions = Set.copyOf(token.getPermissionsList());
     tokenScopes = Set.copyOf(token.getBoardIdsList());
   }
 
   /** Returns those of a reading's caller. */
-  static TokenRights of(ReadContext reading) {
-    return (TokenRights) reading.rights();
+  static TokenRights of(ReadContext context) {
+    return (TokenRights) context.rights();
   }
 
   List<String> tokenScopes() {
     return token.getBoardIdsList();
   }
 
-  MemberPermissions standing() {
-    return standing;
+  MemberPermissions permissions() {
+    return permissions;
   }
 
   @Override
@@ -80,7 +80,7 @@ final class TokenRights implements Rights {
                   || tokenAllows(Permission.PERMISSION_ASK)
                   || tokenAllows(Permission.PERMISSION_ANSWER));
       default ->
-          tokenScopes.isEmpty() && tokenAllows(permission) && standing.holdsEverywhere(permission);
+          tokenScopes.isEmpty() && tokenAllows(permission) && permissions.holdsEverywhere(permission);
     };
   }
 
@@ -89,7 +89,7 @@ final class TokenRights implements Rights {
     return tokenAllows(permission)
         && (tokenScopes.isEmpty()
             || (tokenScopes.contains(scopeId) && !Rights.isInBranches(permission)))
-        && standing.holdsOn(permission, scopeId);
+        && permissions.holdsOn(permission, scopeId);
   }
 
   @Override
@@ -97,7 +97,7 @@ final class TokenRights implements Rights {
     if (allows(permission)) {
       return DSL.trueCondition();
     }
-    Set<String> candidates = tokenScopes.isEmpty() ? standing.placesFor(permission) : tokenScopes;
+    Set<String> candidates = tokenScopes.isEmpty() ? permissions.placesFor(permission) : tokenScopes;
     return Sql.isAnyOf(
         scopeColumn, candidates.stream().filter(id -> allows(permission, id)).toList());
   }
@@ -111,14 +111,14 @@ final class TokenRights implements Rights {
   public boolean mayPublish(String topic) {
     return impersonatorId().isEmpty()
         && Topics.anyMeets(
-            standing.isAdmin() ? List.of(Topics.ALL) : standing.member().getPublishTopicsList(),
+            permissions.isAdmin() ? List.of(Topics.ALL) : permissions.member().getPublishTopicsList(),
             topic);
   }
 
   private List<String> readTopics() {
-    return standing.holdsEverywhere(Permission.PERMISSION_AUDIT)
+    return permissions.holdsEverywhere(Permission.PERMISSION_AUDIT)
         ? List.of(Topics.ALL)
-        : standing.member().getReadTopicsList();
+        : permissions.member().getReadTopicsList();
   }
 
   @Override
@@ -138,7 +138,7 @@ final class TokenRights implements Rights {
   public boolean maySee(Event event) {
     Resource resource = event.getResource();
     String ownerId = ownerOfPersonal(resource);
-    if (!ownerId.isEmpty() && !standing.isMine(ownerId)) {
+    if (!ownerId.isEmpty() && !permissions.isMine(ownerId)) {
       return false;
     }
     if (!event.getTableId().isEmpty()) {
@@ -158,12 +158,12 @@ final class TokenRights implements Rights {
       case AUTHORIZATION_PARTIES ->
           AuthorizationAudience.includes(this, token.getMemberId(), resource.getAuthorization());
       case EXPORT_OWNER ->
-          (standing.isMine(resource.getExport().getOwnerId())
+          (permissions.isMine(resource.getExport().getOwnerId())
                   && allows(Permission.PERMISSION_EXPORT))
               || allows(Permission.PERMISSION_AUDIT);
       case TOKEN_OWNER ->
           allows(
-              standing.isMine(resource.getToken().getMemberId())
+              permissions.isMine(resource.getToken().getMemberId())
                   ? Permission.PERMISSION_MANAGE_OWN_ACCOUNT
                   : Permission.PERMISSION_AUDIT);
     };
@@ -182,27 +182,27 @@ final class TokenRights implements Rights {
     boolean isPurged = event.getType() == EventType.EVENT_TYPE_PURGED;
     boolean isGone = isPurged || event.getType() == EventType.EVENT_TYPE_DELETED;
     if ((isGone && (resource.hasWorkspace() || resource.getToken().getId().equals(token.getId())))
-        || (standing.isMine(resource.getMember().getId())
+        || (permissions.isMine(resource.getMember().getId())
             && (isPurged || resource.getMember().getDeactivated()))) {
       throw Refusal.invalidToken();
     }
-    return with(standing.after(event));
+    return with(permissions.after(event));
   }
 
   @Override
   public TokenRights at(Instant time) {
-    return with(standing.at(time));
+    return with(permissions.at(time));
   }
 
   private TokenRights with(MemberPermissions next) {
-    return next.equals(standing) ? this : new TokenRights(token, next);
+    return next.equals(permissions) ? this : new TokenRights(token, next);
   }
 
   @Override
   public Optional<Event> noticeOf(Event event) {
     Resource resource = event.getResource();
     boolean changesBoards =
-        standing.isMine(resource.getMembership().getMemberId())
+        permissions.isMine(resource.getMembership().getMemberId())
             && event.getType() != EventType.EVENT_TYPE_UPDATED
             && !allows(
                 event.getTableId().isEmpty() ? PERMISSION_READ_BOARD : PERMISSION_READ_TABLE);
@@ -225,12 +225,12 @@ final class TokenRights implements Rights {
     Resource resource = event.getResource();
     return switch (resource.getKindCase()) {
       case MEMBER ->
-          standing.isMine(resource.getMember().getId())
+          permissions.isMine(resource.getMember().getId())
               && event.getChangedFieldsList().contains("role");
-      case GRANT -> standing.isMine(resource.getGrant().getMemberId());
+      case GRANT -> permissions.isMine(resource.getGrant().getMemberId());
       case ROLE ->
           event.getChangedFieldsList().contains("permissions")
-              && standing.grants().stream()
+              && permissions.grants().stream()
                   .anyMatch(grant -> grant.getRoleId().equals(resource.getRole().getId()));
       case BRANCH ->
           event.getType() != EventType.EVENT_TYPE_CREATED
@@ -242,7 +242,7 @@ final class TokenRights implements Rights {
   }
 
   private boolean hasGrantInABranch() {
-    return standing.grants().stream().anyMatch(grant -> !grant.getBranchId().isEmpty());
+    return permissions.grants().stream().anyMatch(grant -> !grant.getBranchId().isEmpty());
   }
 
   @Override

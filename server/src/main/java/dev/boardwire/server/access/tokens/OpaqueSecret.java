@@ -74,8 +74,8 @@ public record OpaqueSecret(String workspaceId, String ownerId, String text) {
     return ProtoFields.text(made, "id").equals(made instanceof Workspace ? workspaceId : ownerId);
   }
 
-  public void storeHash(WriteContext change) {
-    SecretHashes.put(change, ownerId, hash());
+  public void storeHash(WriteContext context) {
+    SecretHashes.put(context, ownerId, hash());
   }
 
   public boolean isStored(DSLContext sql) {

@@ -18,11 +18,11 @@ public final class SecretHashes {
         .fetchOptional(SECRET_HASHES.HASH);
   }
 
-  public static void put(WriteContext change, String ownerId, String hash) {
-    change
+  public static void put(WriteContext context, String ownerId, String hash) {
+    context
         .sql()
         .insertInto(SECRET_HASHES)
-        .set(SECRET_HASHES.WORKSPACE_ID, change.workspaceId())
+        .set(SECRET_HASHES.WORKSPACE_ID, context.workspaceId())
         .set(SECRET_HASHES.OWNER_ID, ownerId)
         .set(SECRET_HASHES.HASH, hash)
         .onConflict(SECRET_HASHES.WORKSPACE_ID, SECRET_HASHES.OWNER_ID)
@@ -31,8 +31,8 @@ public final class SecretHashes {
         .execute();
   }
 
-  public static void remove(WriteContext change, String ownerId) {
-    change.sql().deleteFrom(SECRET_HASHES).where(row(change.workspaceId(), ownerId)).execute();
+  public static void remove(WriteContext context, String ownerId) {
+    context.sql().deleteFrom(SECRET_HASHES).where(row(context.workspaceId(), ownerId)).execute();
   }
 
   private static Condition row(String workspaceId, String ownerId) {

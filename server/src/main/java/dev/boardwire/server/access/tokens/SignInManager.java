@@ -64,32 +64,32 @@ public final class SignInManager implements TaskHandler {
   }
 
   /** Starts a sign-in, and returns its token's id. */
-  public static String start(WriteContext change, String memberId) {
+  public static String start(WriteContext context, String memberId) {
     Token token =
         TokenManager.add(
-            change,
+            context,
             Token.newBuilder()
                 .setMemberId(memberId)
                 .setKind(TokenKind.TOKEN_KIND_SIGN_IN)
                 .setName("Sign-in")
-                .setExpireTime(Times.toTimestamp(change.now().plus(LIFETIME)))
+                .setExpireTime(Times.toTimestamp(context.now().plus(LIFETIME)))
                 .build());
-    scheduleEnd(change, token);
+    scheduleEnd(context, token);
     return token.getId();
   }
 
   /** Has a token that nobody can renew removed when it expires. */
-  static void scheduleEnd(WriteContext change, Token token) {
-    change.scheduleBy(
-        new Task(change.workspaceId(), KIND, token.getId()),
+  static void scheduleEnd(WriteContext context, Token token) {
+    context.scheduleBy(
+        new Task(context.workspaceId(), KIND, token.getId()),
         Times.toInstant(token.getExpireTime()));
   }
 
   /**
    * Signs in a member for whom a provider has vouched, in a command whose result is not remembered.
    */
-  public SignIn begin(WriteContext change, String memberId) {
-    return issue(change.workspaceId(), memberId, start(change, memberId), 0);
+  public SignIn begin(WriteContext context, String memberId) {
+    return issue(context.workspaceId(), memberId, start(context, memberId), 0);
   }
 
   public SignIn issue(String workspaceId, String memberId, String tokenId, long generation) {
@@ -142,10 +142,10 @@ public final class SignInManager implements TaskHandler {
   }
 
   /** Ends a member's sign-ins, but for the caller's own. */
-  public static void endAllOf(WriteContext change, String memberId) {
-    Caller caller = change.caller();
+  public static void endAllOf(WriteContext context, String memberId) {
+    Caller caller = context.caller();
     TokenManager.revokeAll(
-        change,
+        context,
         DSL.and(
             TOKENS.MEMBER_ID.eq(memberId),
             TOKENS.KIND.eq((short) TokenKind.TOKEN_KIND_SIGN_IN_VALUE),
@@ -156,11 +156,11 @@ public final class SignInManager implements TaskHandler {
     if (sql.fetchExists(TOKEN_USES, TokenManager.useOf(workspaceId, tokenId))) {
       writer.run(
           Caller.system(workspaceId),
-          change -> {
-            change
+          context -> {
+            context
                 .find(AccessStores.TOKEN, tokenId)
-                .ifPresent(token -> TokenManager.revoke(change, token));
-            return change.revision();
+                .ifPresent(token -> TokenManager.revoke(context, token));
+            return context.revision();
           });
     }
   }

@@ -23,13 +23,13 @@ public final class TokenAuthenticator implements Authenticator {
   private static final Duration REMEMBERED = Duration.ofMinutes(5);
 
   /** A retirement of keys ends what was recognised before it, and also while it happened. */
-  private record Presented(String token, int oldestKeyNumber) {}
+  private record PresentedToken(String token, int oldestKeyNumber) {}
 
   private final DSLContext sql;
   private final KeyRing keys;
   private final Clock clock;
   private final JwtIssuer accessTokens;
-  private final Cache<Presented, TokenSubject> identities =
+  private final Cache<PresentedToken, TokenSubject> identities =
       Caffeine.newBuilder()
           .maximumSize(50_000)
           .expireAfterWrite(REMEMBERED)
@@ -45,12 +45,12 @@ public final class TokenAuthenticator implements Authenticator {
 
   @Override
   public boolean remembers(String token) {
-    return identities.getIfPresent(new Presented(token, keys.oldestNumber())) != null;
+    return identities.getIfPresent(new PresentedToken(token, keys.oldestNumber())) != null;
   }
 
   @Override
   public Caller authenticate(String token, RpcInfo rpc) {
-    Presented presented = new Presented(token, keys.oldestNumber());
+    PresentedToken presented = new PresentedToken(token, keys.oldestNumber());
     TokenSubject identity = identities.getIfPresent(presented);
     if (identity == null) {
       identity = identify(token).orElseThrow(Refusal::invalidToken);

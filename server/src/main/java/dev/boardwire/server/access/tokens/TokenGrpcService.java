@@ -51,10 +51,10 @@ public final class TokenGrpcService implements RpcService {
         writer,
         caller,
         request,
-        change ->
+        context ->
             CreateTokenResponse.newBuilder()
-                .setToken(TokenManager.create(change, request.getToken(), secret))
-                .setRevision(change.revision())
+                .setToken(TokenManager.create(context, request.getToken(), secret))
+                .setRevision(context.revision())
                 .build(),
         response -> response.toBuilder().setSecret(secret.text()).build());
   }
@@ -66,39 +66,39 @@ public final class TokenGrpcService implements RpcService {
         writer,
         caller,
         request,
-        change ->
+        context ->
             ImpersonateResponse.newBuilder()
-                .setToken(TokenManager.impersonate(change, request, secret))
-                .setRevision(change.revision())
+                .setToken(TokenManager.impersonate(context, request, secret))
+                .setRevision(context.revision())
                 .build(),
         response -> response.toBuilder().setSecret(secret.text()).build());
   }
 
-  private ListTokensResponse listTokens(ReadContext reading, ListTokensRequest request) {
-    String ownId = reading.caller().memberId();
+  private ListTokensResponse listTokens(ReadContext context, ListTokensRequest request) {
+    String ownId = context.caller().memberId();
     String memberId = request.getMemberId().isEmpty() ? ownId : request.getMemberId();
     if (!memberId.equals(ownId)) {
-      reading.require(Permission.PERMISSION_AUDIT);
-      reading.get(AccessStores.MEMBER, memberId);
+      context.require(Permission.PERMISSION_AUDIT);
+      context.get(AccessStores.MEMBER, memberId);
     }
-    var page = pages.list(reading, request, AccessStores.TOKEN, TOKENS.MEMBER_ID.eq(memberId));
+    var page = pages.list(context, request, AccessStores.TOKEN, TOKENS.MEMBER_ID.eq(memberId));
     return ListTokensResponse.newBuilder()
-        .addAllTokens(TokenManager.withLastUse(reading, page.items()))
+        .addAllTokens(TokenManager.withLastUse(context, page.items()))
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private void revokeToken(WriteContext change, RevokeTokenRequest request) {
-    Token token = change.get(AccessStores.TOKEN, request.getTokenId());
-    if (!token.getMemberId().equals(change.caller().memberId())) {
-      if (!change.rights().allows(Permission.PERMISSION_AUDIT)
-          && !change.rights().allows(Permission.PERMISSION_MANAGE_MEMBERS)) {
+  private void revokeToken(WriteContext context, RevokeTokenRequest request) {
+    Token token = context.get(AccessStores.TOKEN, request.getTokenId());
+    if (!token.getMemberId().equals(context.caller().memberId())) {
+      if (!context.rights().allows(Permission.PERMISSION_AUDIT)
+          && !context.rights().allows(Permission.PERMISSION_MANAGE_MEMBERS)) {
         throw Refusal.notFound("token", token.getId());
       }
-      change.require(Permission.PERMISSION_MANAGE_MEMBERS);
+      context.require(Permission.PERMISSION_MANAGE_MEMBERS);
       DelegationRules.requireMayGrant(
-          change, change.get(AccessStores.MEMBER, token.getMemberId()).getRole(), false);
+          context, context.get(AccessStores.MEMBER, token.getMemberId()).getRole(), false);
     }
-    TokenManager.revoke(change, token);
+    TokenManager.revoke(context, token);
   }
 }

@@ -39,93 +39,93 @@ public final class TokenManager {
           "board_ids",
           "expire_time");
 
-  private static final Duration USUAL_IMPERSONATION = Duration.ofHours(1);
+  private static final Duration DEFAULT_IMPERSONATION = Duration.ofHours(1);
 
   private TokenManager() {}
 
   /** Makes the API token that a caller asked for. */
-  static Token create(WriteContext change, Token given, OpaqueSecret secret) {
+  static Token create(WriteContext context, Token given, OpaqueSecret secret) {
     Texts.require("token.name", given.getName());
-    AccessChecks.requireUnlimited(change, "make tokens");
-    String ownId = change.caller().memberId();
+    AccessChecks.requireUnlimited(context, "make tokens");
+    String ownId = context.caller().memberId();
     String memberId = given.getMemberId().isEmpty() ? ownId : given.getMemberId();
     if (!memberId.equals(ownId)) {
-      change.require(Permission.PERMISSION_MANAGE_MEMBERS);
-      Member member = change.get(AccessStores.MEMBER, memberId);
+      context.require(Permission.PERMISSION_MANAGE_MEMBERS);
+      Member member = context.get(AccessStores.MEMBER, memberId);
       if (member.getKind() != MemberKind.MEMBER_KIND_SERVICE_ACCOUNT) {
         throw Refusal.denied("Only a person can make tokens that act as them");
       }
-      DelegationRules.requireMayActAs(change, member);
+      DelegationRules.requireMayActAs(context, member);
     }
-    if (given.hasExpireTime() && !Times.toInstant(given.getExpireTime()).isAfter(change.now())) {
+    if (given.hasExpireTime() && !Times.toInstant(given.getExpireTime()).isAfter(context.now())) {
       throw Refusal.invalid("token.expire_time", "must be in the future");
     }
     Token.Builder draft = EDITABLE.pick(given).toBuilder().setMemberId(memberId).clearBoardIds();
     given.getBoardIdsList().forEach(id -> draft.addBoardIds(id.toLowerCase(Locale.ROOT)));
-    return issue(change, draft.setKind(TokenKind.TOKEN_KIND_API), secret);
+    return issue(context, draft.setKind(TokenKind.TOKEN_KIND_API), secret);
   }
 
-  static Token impersonate(WriteContext change, ImpersonateRequest request, OpaqueSecret secret) {
-    Member member = change.get(AccessStores.MEMBER, request.getMemberId());
-    AccessChecks.requireUnlimited(change, "impersonate");
+  static Token impersonate(WriteContext context, ImpersonateRequest request, OpaqueSecret secret) {
+    Member member = context.get(AccessStores.MEMBER, request.getMemberId());
+    AccessChecks.requireUnlimited(context, "impersonate");
     Texts.require("reason", request.getReason());
-    if (member.getDeactivated() || member.getId().equals(change.caller().memberId())) {
+    if (member.getDeactivated() || member.getId().equals(context.caller().memberId())) {
       throw Refusal.invalid("member_id", "must be another member, and not a deactivated one");
     }
     Duration time =
-        request.getMinutes() == 0 ? USUAL_IMPERSONATION : Duration.ofMinutes(request.getMinutes());
+        request.getMinutes() == 0 ? DEFAULT_IMPERSONATION : Duration.ofMinutes(request.getMinutes());
     Token token =
         issue(
-            change,
+            context,
             Token.newBuilder()
                 .setMemberId(member.getId())
                 .setKind(TokenKind.TOKEN_KIND_IMPERSONATION)
                 .setName(request.getReason())
-                .setImpersonatorId(change.caller().memberId())
-                .setExpireTime(Times.toTimestamp(change.now().plus(time))),
+                .setImpersonatorId(context.caller().memberId())
+                .setExpireTime(Times.toTimestamp(context.now().plus(time))),
             secret);
-    SignInManager.scheduleEnd(change, token);
+    SignInManager.scheduleEnd(context, token);
     return token;
   }
 
   @CanIgnoreReturnValue
-  public static Token issue(WriteContext change, Token.Builder draft, OpaqueSecret secret) {
-    Token token = add(change, draft.setId(secret.ownerId()).build());
-    secret.storeHash(change);
+  public static Token issue(WriteContext context, Token.Builder draft, OpaqueSecret secret) {
+    Token token = add(context, draft.setId(secret.ownerId()).build());
+    secret.storeHash(context);
     return token;
   }
 
-  static Token add(WriteContext change, Token draft) {
-    Token token = change.create(AccessStores.TOKEN, "", draft);
-    change
+  static Token add(WriteContext context, Token draft) {
+    Token token = context.create(AccessStores.TOKEN, "", draft);
+    context
         .sql()
         .insertInto(TOKEN_USES)
-        .set(TOKEN_USES.WORKSPACE_ID, change.workspaceId())
+        .set(TOKEN_USES.WORKSPACE_ID, context.workspaceId())
         .set(TOKEN_USES.TOKEN_ID, token.getId())
         .execute();
     return token;
   }
 
-  public static void revoke(WriteContext change, Token token) {
-    change.delete(AccessStores.TOKEN, "", token);
-    SecretHashes.remove(change, token.getId());
+  public static void revoke(WriteContext context, Token token) {
+    context.delete(AccessStores.TOKEN, "", token);
+    SecretHashes.remove(context, token.getId());
   }
 
-  public static void revokeAll(WriteContext change, Condition condition) {
-    change.list(AccessStores.TOKEN, condition).forEach(token -> revoke(change, token));
+  public static void revokeAll(WriteContext context, Condition condition) {
+    context.list(AccessStores.TOKEN, condition).forEach(token -> revoke(context, token));
   }
 
   static Condition useOf(String workspaceId, String tokenId) {
     return TOKEN_USES.WORKSPACE_ID.eq(workspaceId).and(TOKEN_USES.TOKEN_ID.eq(tokenId));
   }
 
-  static List<Token> withLastUse(ReadContext reading, List<Token> tokens) {
+  static List<Token> withLastUse(ReadContext context, List<Token> tokens) {
     Map<String, Instant> lastUses =
-        reading
+        context
             .sql()
             .select(TOKEN_USES.TOKEN_ID, TOKEN_USES.LAST_USE_TIME)
             .from(TOKEN_USES)
-            .where(TOKEN_USES.WORKSPACE_ID.eq(reading.workspaceId()))
+            .where(TOKEN_USES.WORKSPACE_ID.eq(context.workspaceId()))
             .and(Sql.isAnyOf(TOKEN_USES.TOKEN_ID, Lists.transform(tokens, Token::getId)))
             .fetchMap(TOKEN_USES.TOKEN_ID, TOKEN_USES.LAST_USE_TIME);
     List<Token> filled = new ArrayList<>();

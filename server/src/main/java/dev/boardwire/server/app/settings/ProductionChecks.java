@@ -9,7 +9,7 @@ final class ProductionChecks {
   private static final Pattern PLACEHOLDER =
       Pattern.compile(
           "(?i)change.?(me|this)|replace.?(me|this|with)|placeholder|example|(your|my|dev|test|super).?secret|secret.?(key|here)|password|insecure|x{8}|0123456789");
-  private static final int FEWEST_KINDS_OF_CHARACTER = 8;
+  private static final int MIN_KINDS_OF_CHARACTER = 8;
 
   private ProductionChecks() {}
 
@@ -42,6 +42,6 @@ final class ProductionChecks {
 
   private static boolean isPlaceholder(String secret) {
     return PLACEHOLDER.matcher(secret).find()
-        || secret.chars().distinct().count() < FEWEST_KINDS_OF_CHARACTER;
+        || secret.chars().distinct().count() < MIN_KINDS_OF_CHARACTER;
   }
 }

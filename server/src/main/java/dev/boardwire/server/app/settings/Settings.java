@@ -168,7 +168,7 @@ public final class Settings {
   }
 
   public RatePolicy ratePolicy() {
-    return given.get(RATE_LIMITS).orElseGet(RatePolicy::usual);
+    return given.get(RATE_LIMITS).orElseGet(RatePolicy::defaults);
   }
 
   public Optional<DatabaseAddress> database() {
@@ -184,7 +184,7 @@ public final class Settings {
   }
 
   public BrokerTrust brokerTrust() {
-    return given.get(BROKER_CA).orElseGet(BrokerTrust::usual);
+    return given.get(BROKER_CA).orElseGet(BrokerTrust::defaults);
   }
 
   public Optional<NamedAccount> brokerAccount() {

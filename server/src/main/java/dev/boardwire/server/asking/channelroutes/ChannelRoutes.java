@@ -32,7 +32,7 @@ import tools.jackson.databind.node.JsonNodeFactory;
 
 /** The registry of channels, as existing channel servers speak to it. */
 public final class ChannelRoutes {
-  private static final int MOST_LISTED_BYTES = 4 * Limits.MEBIBYTE;
+  private static final int MAX_LISTED_BYTES = 4 * Limits.MEBIBYTE;
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
@@ -96,12 +96,12 @@ public final class ChannelRoutes {
             .setChannel(ChannelJson.apply(Channel.getDefaultInstance(), body));
     ChannelJson.credentialsIn(body).ifPresent(request::setCredentials);
     MessageValidator.check(request.build());
-    return ChannelJson.of(writer.run(caller, change -> channels.create(change, request.build())));
+    return ChannelJson.of(writer.run(caller, context -> channels.create(context, request.build())));
   }
 
   private JsonNode get(Caller caller, HttpExchange exchange) {
     return ChannelJson.of(
-        reader.run(caller, reading -> ChannelManager.get(reading, idIn(exchange))));
+        reader.run(caller, context -> ChannelManager.get(context, idIn(exchange))));
   }
 
   private JsonNode update(Caller caller, HttpExchange exchange) {
@@ -110,8 +110,8 @@ public final class ChannelRoutes {
     return ChannelJson.of(
         writer.run(
             caller,
-            change -> {
-              Channel current = ChannelManager.get(change, idIn(exchange));
+            context -> {
+              Channel current = ChannelManager.get(context, idIn(exchange));
               Channel edited = ChannelJson.apply(current, body);
               if (!edited.getId().equals(current.getId())) {
                 throw Refusal.invalid(ChannelJson.ID, "cannot be changed");
@@ -130,7 +130,7 @@ public final class ChannelRoutes {
               }
               ChannelJson.credentialsIn(body).ifPresent(request::setCredentials);
               MessageValidator.check(request.build());
-              return channels.update(change, request.build());
+              return channels.update(context, request.build());
             }));
   }
 
@@ -139,8 +139,8 @@ public final class ChannelRoutes {
         DeleteChannelRequest.newBuilder().setChannelId(idIn(exchange)).build();
     return writer.run(
         caller,
-        change -> {
-          channels.delete(change, request);
+        context -> {
+          channels.delete(context, request);
           return Json.object().put(ChannelJson.ID, request.getChannelId());
         });
   }
@@ -151,17 +151,17 @@ public final class ChannelRoutes {
     AtomicInteger bytes = new AtomicInteger();
     reader.run(
         caller,
-        reading -> {
-          reading.scan(
+        context -> {
+          context.scan(
               ChannelManager.CHANNEL,
               DSL.noCondition(),
               channel ->
                   !filter.test(ChannelJson.of(channel))
                       || (found.add(channel)
-                          && bytes.addAndGet(channel.getSerializedSize()) <= MOST_LISTED_BYTES));
+                          && bytes.addAndGet(channel.getSerializedSize()) <= MAX_LISTED_BYTES));
           return found;
         });
-    if (bytes.get() > MOST_LISTED_BYTES) {
+    if (bytes.get() > MAX_LISTED_BYTES) {
       throw Refusal.overLimit("The channels that match are over 4 MiB. Narrow the filter");
     }
     found.sort(

@@ -40,17 +40,17 @@ public final class MessageRoutes {
   /** Where a channel server's reply to a probe goes. It is taken, and means nothing. */
   public static final String PROBE_PATH = "/webhook-probe";
 
-  private static final int MOST_URL_CHARACTERS = 2000;
+  private static final int MAX_URL_CHARACTERS = 2000;
   private static final Pattern TOKEN = Pattern.compile("[?&]token=([\\w-]+)$");
 
   private final HttpAuthenticator callers;
-  private final SessionServices desk;
-  private final LinkReplies holders;
+  private final SessionServices services;
+  private final LinkReplies linkReplies;
 
-  public MessageRoutes(HttpAuthenticator callers, SessionServices desk, LinkReplies holders) {
+  public MessageRoutes(HttpAuthenticator callers, SessionServices services, LinkReplies linkReplies) {
     this.callers = callers;
-    this.desk = desk;
-    this.holders = holders;
+    this.services = services;
+    this.linkReplies = linkReplies;
   }
 
   public List<HttpRoute> all() {
@@ -71,9 +71,9 @@ public final class MessageRoutes {
     String channelId = JsonBodies.requireText(body, "channel_id");
     String sessionId = JsonBodies.requireText(body, "session_id");
     String givenUrl = JsonBodies.text(body, "response_url");
-    if (givenUrl.length() > MOST_URL_CHARACTERS) {
+    if (givenUrl.length() > MAX_URL_CHARACTERS) {
       throw Refusal.tooLarge(
-          "response_url", "must be at most " + MOST_URL_CHARACTERS + " characters");
+          "response_url", "must be at most " + MAX_URL_CHARACTERS + " characters");
     }
     String responseUrl = withoutOurToken(givenUrl, sessionId);
     // Nobody is named, so whoever is behind the channel is known by its id.
@@ -89,7 +89,7 @@ public final class MessageRoutes {
     return toJson(
         JsonBodies.renaming(
             field -> field.startsWith("terms") ? "channel_id" : field,
-            () -> desk.openings().relay(caller, relayed)));
+            () -> services.openings().relay(caller, relayed)));
   }
 
   /** A server that routes what it was delivered hands a link back, and no link may be stored. */
@@ -98,7 +98,7 @@ public final class MessageRoutes {
         .matcher(url)
         .replaceAll(
             found -> {
-              Optional<ReplyLink> link = desk.links().read(found.group(1));
+              Optional<ReplyLink> link = services.links().read(found.group(1));
               if (link.filter(ours -> !ours.sessionId().equals(sessionId)).isPresent()) {
                 throw Refusal.invalid("response_url", "has the token of another session");
               }
@@ -110,10 +110,10 @@ public final class MessageRoutes {
   private boolean isOwn(String url, HttpExchange exchange) {
     Stream<String> own =
         Stream.of(
-            desk.links().publicUrl(),
+            services.links().publicUrl(),
             "http://" + exchange.authority(),
             "https://" + exchange.authority());
-    String prefix = HttpUrls.parse(desk.links().publicUrl()).orElseThrow().path();
+    String prefix = HttpUrls.parse(services.links().publicUrl()).orElseThrow().path();
     return HttpUrls.parse(url)
         .filter(
             given ->
@@ -160,15 +160,15 @@ public final class MessageRoutes {
   private BiFunction<String, ReplyValue, Session> byLink(HttpExchange exchange, String token) {
     exchange.admitAnonymous("");
     ReplyLink link =
-        desk.links()
+        services.links()
             .read(token)
-            .filter(read -> read.kind() == ReplyLink.Kind.PERSONAL)
+            .filter(read -> read.kind() == ReplyLink.LinkKind.PERSONAL)
             .orElseThrow(() -> wrongToken("is not valid"));
     return (sessionId, reply) -> {
       if (!link.sessionId().equals(sessionId)) {
         throw wrongToken("is for another session");
       }
-      return holders.reply(link, reply, false, "");
+      return linkReplies.reply(link, reply, false, "");
     };
   }
 
@@ -179,7 +179,7 @@ public final class MessageRoutes {
   private BiFunction<String, ReplyValue, Session> asCaller(HttpExchange exchange) {
     Caller caller = callers.identify(exchange, SessionServiceGrpc.getAnswerSessionMethod());
     return (sessionId, reply) ->
-        holders.reply(
+        linkReplies.reply(
             caller,
             sessionId,
             reply,
@@ -194,9 +194,9 @@ public final class MessageRoutes {
    * behind a webhook, where no other could be mistaken for them. The asker or an admin may relay an
    * outside subject's; only the operator's trusted networks may relay a member's.
    */
-  private static int recipientFor(ReadContext reading, Session session) {
-    Caller caller = reading.caller();
-    OptionalInt own = ReplyOrigin.find(reading, session, caller.memberId());
+  private static int recipientFor(ReadContext context, Session session) {
+    Caller caller = context.caller();
+    OptionalInt own = ReplyOrigin.find(context, session, caller.memberId());
     if (own.isPresent() && !caller.isWithoutToken()) {
       return own.getAsInt();
     }
@@ -204,7 +204,7 @@ public final class MessageRoutes {
         IntStream.range(0, session.getRecipientsCount())
             .filter(
                 index ->
-                    ChannelManager.find(reading, session.getRecipients(index).getChannelId())
+                    ChannelManager.find(context, session.getRecipients(index).getChannelId())
                         .filter(Channel::hasWebhook)
                         .isPresent())
             .toArray();
@@ -213,7 +213,7 @@ public final class MessageRoutes {
     }
     boolean mayRelay =
         session.getCreatorId().equals(caller.memberId())
-            || reading.rights().allows(Permission.PERMISSION_MANAGE_CHANNELS);
+            || context.rights().allows(Permission.PERMISSION_MANAGE_CHANNELS);
     boolean areOutside =
         IntStream.of(hooked)
             .allMatch(index -> session.getRecipients(index).getMemberId().isEmpty());

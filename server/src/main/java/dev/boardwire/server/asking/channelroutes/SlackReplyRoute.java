@@ -55,9 +55,9 @@ public final class SlackReplyRoute implements AutoCloseable {
       ReplyLink link,
       Session session,
       ChannelSender line,
-      Optional<Refusal> objection) {}
+      Optional<Refusal> problem) {}
 
-  private final LinkReplies holders;
+  private final LinkReplies linkReplies;
   private final ReplyLinks links;
   private final ChannelManager channels;
   private final SlackConnector slack;
@@ -65,8 +65,8 @@ public final class SlackReplyRoute implements AutoCloseable {
   private final WorkerPool calls = new WorkerPool("calls to Slack", 8, 256);
 
   public SlackReplyRoute(
-      LinkReplies holders, ReplyLinks links, ChannelManager channels, SlackConnector slack) {
-    this.holders = holders;
+      LinkReplies linkReplies, ReplyLinks links, ChannelManager channels, SlackConnector slack) {
+    this.linkReplies = linkReplies;
     this.links = links;
     this.channels = channels;
     this.slack = slack;
@@ -103,14 +103,14 @@ public final class SlackReplyRoute implements AutoCloseable {
     ReplyLink link =
         links
             .read(action.token())
-            .filter(read -> read.kind() == ReplyLink.Kind.SLACK)
+            .filter(read -> read.kind() == ReplyLink.LinkKind.SLACK)
             .orElseThrow(() -> unsigned);
-    return holders.read(
+    return linkReplies.read(
         link,
-        (reading, session) -> {
+        (context, session) -> {
           ChannelSender line =
               channels
-                  .connect(reading, session.getRecipients(link.recipient()).getChannelId())
+                  .connect(context, session.getRecipients(link.recipient()).getChannelId())
                   .filter(
                       found ->
                           found.channel().hasSlack()
@@ -120,13 +120,13 @@ public final class SlackReplyRoute implements AutoCloseable {
                                   exchange.header("x-slack-signature"),
                                   exchange.bytes()))
                   .orElseThrow(() -> unsigned);
-          Optional<Refusal> objection =
+          Optional<Refusal> problem =
               !action.isFor(userOf(payload))
                   ? Optional.of(Refusal.denied("This question was put to someone else"))
                   : SessionManager.isOpen(session)
                       ? Optional.empty()
-                      : Optional.of(OutcomeText.tooLate(reading, session));
-          return new Callback(payload, action, link, session, line, objection);
+                      : Optional.of(OutcomeText.tooLate(context, session));
+          return new Callback(payload, action, link, session, line, problem);
         });
   }
 
@@ -150,10 +150,10 @@ public final class SlackReplyRoute implements AutoCloseable {
           reply(
               callback,
               ReplyForm.of(callback.session()).read(name -> List.of(Integer.toString(choice)))))) {
-        whisper(callback, "Your reply has been recorded. More people must agree.");
+        postEphemeral(callback, "Your reply has been recorded. More people must agree.");
       }
     } catch (Refusal refusal) {
-      whisper(callback, refusal.getMessage() + ".");
+      postEphemeral(callback, refusal.getMessage() + ".");
     }
     return TAKEN;
   }
@@ -174,21 +174,21 @@ public final class SlackReplyRoute implements AutoCloseable {
   }
 
   private static void requireUsable(Callback callback) {
-    if (callback.objection().isPresent()) {
-      throw callback.objection().get();
+    if (callback.problem().isPresent()) {
+      throw callback.problem().get();
     }
   }
 
   @CanIgnoreReturnValue
   private Session reply(Callback callback, ReplyValue reply) {
-    return holders.reply(
+    return linkReplies.reply(
         callback.link(), reply, true, "by the Slack user " + userOf(callback.payload()));
   }
 
-  private void whisper(Callback callback, String text) {
+  private void postEphemeral(Callback callback, String text) {
     String url = callback.payload().path("response_url").asString("");
     if (HttpUrls.parse(url).isPresent()) {
-      call(() -> slack.whisper(url, text));
+      call(() -> slack.postEphemeral(url, text));
     }
   }
 

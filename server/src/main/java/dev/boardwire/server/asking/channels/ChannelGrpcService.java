@@ -36,7 +36,7 @@ import org.jooq.impl.DSL;
 
 /** Serves channels. */
 public final class ChannelGrpcService implements RpcService, AutoCloseable {
-  private record Probe(ChannelSender line, ChannelMessage letter) {}
+  private record Probe(ChannelSender line, ChannelMessage outgoing) {}
 
   private final ReadExecutor reader;
   private final Paginator pages;
@@ -67,63 +67,63 @@ public final class ChannelGrpcService implements RpcService, AutoCloseable {
     rpcs.async(ChannelServiceGrpc.getTestChannelMethod(), this::testChannel);
   }
 
-  private CreateChannelResponse createChannel(WriteContext change, CreateChannelRequest request) {
-    return CreateChannelResponse.newBuilder().setChannel(channels.create(change, request)).build();
+  private CreateChannelResponse createChannel(WriteContext context, CreateChannelRequest request) {
+    return CreateChannelResponse.newBuilder().setChannel(channels.create(context, request)).build();
   }
 
-  private GetChannelResponse getChannel(ReadContext reading, GetChannelRequest request) {
+  private GetChannelResponse getChannel(ReadContext context, GetChannelRequest request) {
     return GetChannelResponse.newBuilder()
-        .setChannel(ChannelManager.get(reading, request.getChannelId()))
+        .setChannel(ChannelManager.get(context, request.getChannelId()))
         .build();
   }
 
-  private ListChannelsResponse listChannels(ReadContext reading, ListChannelsRequest request) {
+  private ListChannelsResponse listChannels(ReadContext context, ListChannelsRequest request) {
     Condition tagged =
         request.getTag().isEmpty()
             ? DSL.noCondition()
             : DSL.val(request.getTag()).eq(DSL.any(CHANNELS.TAGS));
-    var page = pages.list(reading, request, ChannelManager.CHANNEL, tagged, CHANNELS.CREATE_TIME);
+    var page = pages.list(context, request, ChannelManager.CHANNEL, tagged, CHANNELS.CREATE_TIME);
     return ListChannelsResponse.newBuilder()
         .addAllChannels(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private UpdateChannelResponse updateChannel(WriteContext change, UpdateChannelRequest request) {
-    return UpdateChannelResponse.newBuilder().setChannel(channels.update(change, request)).build();
+  private UpdateChannelResponse updateChannel(WriteContext context, UpdateChannelRequest request) {
+    return UpdateChannelResponse.newBuilder().setChannel(channels.update(context, request)).build();
   }
 
   private CompletableFuture<TestChannelResponse> testChannel(
       Caller caller, TestChannelRequest request) {
     return reader
-        .submit(caller, reading -> prepare(reading, request))
+        .submit(caller, context -> prepare(context, request))
         .thenCompose(probe -> probes.submit(() -> send(probe)));
   }
 
-  private Probe prepare(ReadContext reading, TestChannelRequest request) {
-    Channel channel = ChannelManager.get(reading, request.getChannelId());
+  private Probe prepare(ReadContext context, TestChannelRequest request) {
+    Channel channel = ChannelManager.get(context, request.getChannelId());
     ChannelSender line =
         channels
-            .connect(reading, channel.getId())
+            .connect(context, channel.getId())
             .orElseThrow(
                 () ->
                     Refusal.invalid("channel_id", "must not be mesh, which has no server to test"));
-    Member caller = reading.get(AccessStores.MEMBER, reading.caller().memberId());
+    Member caller = context.get(AccessStores.MEMBER, context.caller().memberId());
     String to = request.getTo().strip();
     return new Probe(
         line,
         ChannelMessage.probe(
             to.isEmpty()
-                ? new ChannelMessage.To(
+                ? new ChannelMessage.Destination(
                     caller.getId(), MemberManager.confirmedAddressOf(caller), caller.getName())
-                : new ChannelMessage.To(to, to, to),
+                : new ChannelMessage.Destination(to, to, to),
             caller.getName(),
             probeResponseUrl.get()));
   }
 
   private static TestChannelResponse send(Probe probe) {
     try {
-      probe.line().send(probe.letter());
+      probe.line().send(probe.outgoing());
       return TestChannelResponse.newBuilder().setDelivered(true).build();
     } catch (OutboundException failure) {
       return TestChannelResponse.newBuilder().setDetail(failure.detail()).build();

@@ -100,7 +100,7 @@ public final class ChannelManager {
 
   public ChannelManager(
       KeyRing keys, OutboundHttp http, OutboundPolicy policy, SlackConnector slack, Clock clock) {
-    vault = new CredentialVault(keys, CredentialVault.Kind.CHANNELS);
+    vault = new CredentialVault(keys, CredentialVault.SecretKind.CHANNELS);
     connectors =
         Map.of(
             ChannelKind.CHANNEL_KIND_WEBHOOK,
@@ -115,44 +115,44 @@ public final class ChannelManager {
             new SmtpConnector(policy, clock));
   }
 
-  public static Optional<Channel> find(ReadContext reading, String id) {
-    return id.equals(MESH.getId()) ? Optional.of(MESH) : reading.find(CHANNEL, id);
+  public static Optional<Channel> find(ReadContext context, String id) {
+    return id.equals(MESH.getId()) ? Optional.of(MESH) : context.find(CHANNEL, id);
   }
 
-  public static Channel get(ReadContext reading, String id) {
-    return find(reading, id).orElseThrow(() -> Refusal.notFound("channel", Texts.quote(id)));
+  public static Channel get(ReadContext context, String id) {
+    return find(context, id).orElseThrow(() -> Refusal.notFound("channel", Texts.quote(id)));
   }
 
   /** Refuses a change that makes a channel that does not exist a member's, or the default. */
-  public static void checkPreference(WriteContext change, Event event) {
+  public static void checkPreference(WriteContext context, Event event) {
     checkPreference(
-        change,
+        context,
         event,
         "member.preferred_channel_id",
         resource -> resource.getMember().getPreferredChannelId());
     checkPreference(
-        change,
+        context,
         event,
         "defaults.preferences.channel_id",
         resource -> resource.getPreferenceSet().getPreferences().getChannelId());
   }
 
   private static void checkPreference(
-      WriteContext change, Event event, String field, Function<Resource, String> idIn) {
+      WriteContext context, Event event, String field, Function<Resource, String> idIn) {
     String id = idIn.apply(event.getResource());
     boolean isNew =
         event.getType() == EventType.EVENT_TYPE_CREATED
             || event.getChangedFieldsList().contains("preferred_channel_id")
             || (event.getChangedFieldsList().contains("preferences")
                 && !id.equals(idIn.apply(event.getPrevious())));
-    if (!id.isEmpty() && isNew && find(change, id).isEmpty()) {
+    if (!id.isEmpty() && isNew && find(context, id).isEmpty()) {
       throw Refusal.invalid(field, Texts.quote(id) + " is not a channel");
     }
   }
 
   /** Returns why a channel cannot send to an e-mail address or an outside id, if it cannot. */
-  public Optional<String> objectionTo(Channel channel, String address) {
-    return connectorOf(channel).objectionTo(address);
+  public Optional<String> problemWith(Channel channel, String address) {
+    return connectorOf(channel).problemWith(address);
   }
 
   /** Tells whether what a channel sends to that address can be read by a group. */
@@ -162,28 +162,28 @@ public final class ChannelManager {
   }
 
   /** Returns a stored channel with its credentials, to send on outside any transaction. */
-  public Optional<ChannelSender> connect(ReadContext reading, String id) {
-    return reading
+  public Optional<ChannelSender> connect(ReadContext context, String id) {
+    return context
         .find(CHANNEL, id)
-        .map(channel -> new ChannelSender(channel, vault.read(reading, id), connectorOf(channel)));
+        .map(channel -> new ChannelSender(channel, vault.read(context, id), connectorOf(channel)));
   }
 
   private Connector connectorOf(Channel channel) {
     return requireNonNull(connectors.get(channel.getKind()));
   }
 
-  public Channel create(WriteContext change, CreateChannelRequest request) {
+  public Channel create(WriteContext context, CreateChannelRequest request) {
     Channel given = CREATABLE.pick(request.getChannel());
     Texts.require("channel.id", given.getId());
-    if (find(change, given.getId()).isPresent()) {
+    if (find(context, given.getId()).isPresent()) {
       throw Refusal.taken("channel.id", given.getId());
     }
     Channel channel = complete(given);
-    return change.create(CHANNEL, "", withCredentials(change, channel, request.getCredentials()));
+    return context.create(CHANNEL, "", withCredentials(context, channel, request.getCredentials()));
   }
 
-  public Channel update(WriteContext change, UpdateChannelRequest request) {
-    Channel current = openStored(change, request, request.getChannel().getId());
+  public Channel update(WriteContext context, UpdateChannelRequest request) {
+    Channel current = openStored(context, request, request.getChannel().getId());
     boolean onlyCredentials =
         request.hasCredentials() && request.getUpdateMask().getPathsCount() == 0;
     Channel edited =
@@ -200,35 +200,35 @@ public final class ChannelManager {
     edited = complete(edited);
     Connector connector = connectorOf(current);
     if (request.hasCredentials()) {
-      edited = withCredentials(change, edited, request.getCredentials());
+      edited = withCredentials(context, edited, request.getCredentials());
     } else if (!connector
         .holderOfCredentials(edited)
         .equals(connector.holderOfCredentials(current))) {
       // Otherwise they could be read by pointing the channel at a server of one's own.
       throw Refusal.invalid("credentials", "must be given again when the channel's server changes");
     }
-    return change.update(CHANNEL, "", edited);
+    return context.update(CHANNEL, "", edited);
   }
 
-  public void delete(WriteContext change, DeleteChannelRequest request) {
-    Channel channel = openStored(change, request, request.getChannelId());
-    change.delete(CHANNEL, "", channel);
-    vault.remove(change, channel.getId());
+  public void delete(WriteContext context, DeleteChannelRequest request) {
+    Channel channel = openStored(context, request, request.getChannelId());
+    context.delete(CHANNEL, "", channel);
+    vault.remove(context, channel.getId());
   }
 
   /** Stops sending on a channel whose server wants nothing more, unless it has changed since. */
-  public static void disable(WriteContext change, Channel channel) {
-    if (change.find(CHANNEL, channel.getId()).equals(Optional.of(channel))) {
-      change.update(CHANNEL, "", channel.toBuilder().setDisabled(true).build());
+  public static void disable(WriteContext context, Channel channel) {
+    if (context.find(CHANNEL, channel.getId()).equals(Optional.of(channel))) {
+      context.update(CHANNEL, "", channel.toBuilder().setDisabled(true).build());
     }
   }
 
-  private static Channel openStored(WriteContext change, Message request, String id) {
+  private static Channel openStored(WriteContext context, Message request, String id) {
     if (id.equals(MESH.getId())) {
       throw Refusal.invalid("channel.id", "must not be mesh, which is built in");
     }
-    Channel channel = change.get(CHANNEL, id);
-    change.checkVersion(request, channel);
+    Channel channel = context.get(CHANNEL, id);
+    context.checkVersion(request, channel);
     return channel;
   }
 
@@ -251,8 +251,8 @@ public final class ChannelManager {
         .build();
   }
 
-  private Channel withCredentials(WriteContext change, Channel channel, ChannelCredentials given) {
-    vault.write(change, channel.getId(), connectorOf(channel).accept(given));
+  private Channel withCredentials(WriteContext context, Channel channel, ChannelCredentials given) {
+    vault.write(context, channel.getId(), connectorOf(channel).accept(given));
     return channel.toBuilder().setCredentialsVersion(channel.getCredentialsVersion() + 1).build();
   }
 }

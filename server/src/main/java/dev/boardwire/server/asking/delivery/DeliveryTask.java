@@ -44,14 +44,14 @@ public final class DeliveryTask implements TaskHandler {
   private static final Logger log = LoggerFactory.getLogger(DeliveryTask.class);
 
   /** With pauses that double up to an hour, these take about four hours. */
-  private static final int MOST_ATTEMPTS = 16;
+  private static final int MAX_ATTEMPTS = 16;
 
   /** One attempt, ready to go. It returns what the service calls the message. */
-  private interface Sending {
+  private interface PendingDelivery {
     String send() throws OutboundException;
   }
 
-  private record Attempt(Channel channel, Sending sending) {}
+  private record Attempt(Channel channel, PendingDelivery sending) {}
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
@@ -88,7 +88,7 @@ public final class DeliveryTask implements TaskHandler {
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofMinutes(15);
   }
 
@@ -107,7 +107,7 @@ public final class DeliveryTask implements TaskHandler {
     Caller system = Caller.system(task.workspaceId());
     Delivery delivery = parse(task);
     reader
-        .run(system, reading -> prepare(reading, task.key(), delivery))
+        .run(system, context -> prepare(context, task.key(), delivery))
         .ifPresent(
             attempt -> {
               try {
@@ -147,42 +147,42 @@ public final class DeliveryTask implements TaskHandler {
   }
 
   /** Returns nothing if there is no longer a reason to send it. */
-  private Optional<Attempt> prepare(ReadContext reading, String id, Delivery delivery) {
-    Session session = reading.get(SessionStores.SESSION, delivery.getSessionId());
+  private Optional<Attempt> prepare(ReadContext context, String id, Delivery delivery) {
+    Session session = context.get(SessionStores.SESSION, delivery.getSessionId());
     Recipient recipient = session.getRecipients(delivery.getRecipient());
     SessionEntry entry =
-        reading
+        context
             .find(SessionStores.ENTRY, delivery.getEntryId())
             .orElse(SessionEntry.getDefaultInstance());
     List<Recipient> waiting =
-        letters.groupOf(reading, session, recipient).map(session::getRecipients).toList();
+        letters.groupOf(context, session, recipient).map(session::getRecipients).toList();
     boolean isWanted =
         isQuestion(delivery)
-            ? SessionManager.takesReplies(reading, session) && !waiting.isEmpty()
+            ? SessionManager.takesReplies(context, session) && !waiting.isEmpty()
             : !entry.getId().isEmpty();
-    if (!isWanted || AccessChecks.isDeleted(reading)) {
+    if (!isWanted || AccessChecks.isDeleted(context)) {
       return Optional.empty();
     }
-    ChannelSender line = channels.connect(reading, recipient.getChannelId()).orElse(null);
+    ChannelSender line = channels.connect(context, recipient.getChannelId()).orElse(null);
     boolean goesElsewhere = delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_FORWARD;
     if (line == null || (line.channel().getDisabled() && !goesElsewhere)) {
       return hopeless("The channel has been " + (line == null ? "deleted" : "disabled"));
     }
     if (isQuestion(delivery)
-        && waiting.stream().noneMatch(each -> SubjectResolver.stillQualifies(reading, each))) {
+        && waiting.stream().noneMatch(each -> SubjectResolver.stillQualifies(context, each))) {
       return hopeless("They have been deactivated, or have lost their role");
     }
-    ChannelMessage letter = letters.write(reading, id, session, delivery, line.channel());
+    ChannelMessage outgoing = letters.write(context, id, session, delivery, line.channel());
     return Optional.of(
         new Attempt(
             line.channel(),
             () -> {
               switch (delivery.getPurpose()) {
-                case DELIVERY_PURPOSE_OUTCOME -> line.showOutcome(entry.getReference(), letter);
+                case DELIVERY_PURPOSE_OUTCOME -> line.showOutcome(entry.getReference(), outgoing);
                 case DELIVERY_PURPOSE_FORWARD ->
                     line.forward(id, session.getId(), entry.getReplyJson());
                 default -> {
-                  return line.send(letter);
+                  return line.send(outgoing);
                 }
               }
               return "";
@@ -198,9 +198,9 @@ public final class DeliveryTask implements TaskHandler {
             }));
   }
 
-  private Session delivered(WriteContext change, Task task, Delivery delivery, String reference) {
+  private Session delivered(WriteContext context, Task task, Delivery delivery, String reference) {
     SessionUpdate draft =
-        sessions.draftOf(change, change.get(SessionStores.SESSION, delivery.getSessionId()));
+        sessions.draftOf(context, context.get(SessionStores.SESSION, delivery.getSessionId()));
     Recipient recipient = draft.session.getRecipients(delivery.getRecipient());
     String entryId =
         draft
@@ -208,46 +208,46 @@ public final class DeliveryTask implements TaskHandler {
             .setReference(Texts.line(reference, 400))
             .getId();
     // It can have been settled while this was on its way.
-    if (isQuestion(delivery) && !draft.isOpen() && Outbox.showsOutcomes(change, recipient)) {
+    if (isQuestion(delivery) && !draft.isOpen() && Outbox.showsOutcomes(context, recipient)) {
       draft.showOutcome(delivery.getRecipient(), entryId);
     }
-    change.cancel(task);
+    context.cancel(task);
     return draft.save();
   }
 
   private Session failed(
-      WriteContext change,
+      WriteContext context,
       Task task,
       Delivery delivery,
       Channel channel,
       OutboundException failure) {
-    Session session = change.get(SessionStores.SESSION, delivery.getSessionId());
-    SessionUpdate draft = sessions.draftOf(change, session);
+    Session session = context.get(SessionStores.SESSION, delivery.getSessionId());
+    SessionUpdate draft = sessions.draftOf(context, session);
     Recipient recipient = session.getRecipients(delivery.getRecipient());
     int failures = delivery.getFailures() + 1;
     String detail = "%s, attempt %d: %s".formatted(nameOf(delivery), failures, failure.detail());
-    if (failure.kind() == OutboundException.Kind.PASSING && failures < MOST_ATTEMPTS) {
+    if (failure.kind() == OutboundException.FailureKind.PASSING && failures < MAX_ATTEMPTS) {
       draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_DELAYED, recipient, detail);
       Outbox.retry(
-          change,
+          context,
           task,
           delivery.toBuilder().setFailures(failures).build(),
           Collections.max(List.of(TaskRunner.pauseAfter(failures), failure.retryAfter())));
       return draft.save();
     }
     draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_FAILED, recipient, detail);
-    change.cancel(task);
-    if (failure.kind() == OutboundException.Kind.GONE
+    context.cancel(task);
+    if (failure.kind() == OutboundException.FailureKind.GONE
         && channel.hasWebhook()
         && isQuestion(delivery)) {
-      ChannelManager.disable(change, channel);
+      ChannelManager.disable(context, channel);
     }
     // Those who were reached before can still reply, whatever becomes of a later message.
     if (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
-        && SessionManager.takesReplies(change, session)
-        && !Outbox.hasReached(change, session.getId(), recipient)) {
+        && SessionManager.takesReplies(context, session)
+        && !Outbox.hasReached(context, session.getId(), recipient)) {
       letters
-          .groupOf(change, session, recipient)
+          .groupOf(context, session, recipient)
           .filter(index -> index >= delivery.getRecipient())
           .forEach(
               index ->
@@ -256,7 +256,7 @@ public final class DeliveryTask implements TaskHandler {
                       .getRecipientsBuilder(index)
                       .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE));
       sessions.rescue(
-          change,
+          context,
           draft,
           "It could not be delivered on " + recipient.getChannelId() + ". " + failure.detail());
     }

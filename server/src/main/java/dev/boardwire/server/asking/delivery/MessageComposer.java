@@ -27,55 +27,55 @@ import java.util.stream.Stream;
 public final class MessageComposer {
   private static final String CUT_NOTICE = "…\n\n(The rest is on the reply page.)";
 
-  private final ChannelRouter roster;
+  private final ChannelRouter router;
   private final ReplyLinks links;
 
-  public MessageComposer(ChannelRouter roster, ReplyLinks links) {
-    this.roster = roster;
+  public MessageComposer(ChannelRouter router, ReplyLinks links) {
+    this.router = router;
     this.links = links;
   }
 
   ChannelMessage write(
-      ReadContext reading, String id, Session session, Delivery delivery, Channel channel) {
+      ReadContext context, String id, Session session, Delivery delivery, Channel channel) {
     Recipient recipient = session.getRecipients(delivery.getRecipient());
-    boolean isInGroup = roster.isInGroup(reading, recipient);
-    Function<ReplyLink.Kind, ReplyLink> link =
+    boolean isInGroup = router.isInGroup(context, recipient);
+    Function<ReplyLink.LinkKind, ReplyLink> link =
         kind ->
-            new ReplyLink(reading.workspaceId(), session.getId(), delivery.getRecipient(), kind);
-    ReplyLink own = link.apply(isInGroup ? ReplyLink.Kind.GROUP : ReplyLink.Kind.PERSONAL);
+            new ReplyLink(context.workspaceId(), session.getId(), delivery.getRecipient(), kind);
+    ReplyLink own = link.apply(isInGroup ? ReplyLink.LinkKind.GROUP : ReplyLink.LinkKind.PERSONAL);
     String names =
         (isInGroup
-                ? groupOf(reading, session, recipient).map(session::getRecipients)
+                ? groupOf(context, session, recipient).map(session::getRecipients)
                 : Stream.of(recipient))
-            .map(each -> SubjectResolver.nameOf(reading, each))
+            .map(each -> SubjectResolver.nameOf(context, each))
             .collect(joining(", "));
     String note =
         delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_OUTCOME
-            ? "Settled: " + OutcomeText.describe(reading, session) + "."
+            ? "Settled: " + OutcomeText.describe(context, session) + "."
             : delivery.getNote();
     return new ChannelMessage(
         id,
         session,
-        new ChannelMessage.To(
-            SubjectResolver.idOf(recipient), SubjectResolver.addressOf(reading, recipient), names),
-        MemberManager.nameOf(reading, session.getCreatorId()),
+        new ChannelMessage.Destination(
+            SubjectResolver.idOf(recipient), SubjectResolver.addressOf(context, recipient), names),
+        MemberManager.nameOf(context, session.getCreatorId()),
         fit(
             delivery.getMessage().isEmpty() ? session.getMessage() : delivery.getMessage(),
             channel,
             note),
         note,
-        new ChannelMessage.Ways(
+        new ChannelMessage.ReplyOptions(
             links.pageUrl(own),
             links.responseUrl(own, recipient),
-            links.tokenOf(link.apply(ReplyLink.Kind.SLACK))));
+            links.tokenOf(link.apply(ReplyLink.LinkKind.SLACK))));
   }
 
   /**
    * Returns the indexes of the recipients whom a question to this one is for, and who have yet to
    * reply. In a group, one message serves all its members.
    */
-  Stream<Integer> groupOf(ReadContext reading, Session session, Recipient recipient) {
-    boolean isInGroup = roster.isInGroup(reading, recipient);
+  Stream<Integer> groupOf(ReadContext context, Session session, Recipient recipient) {
+    boolean isInGroup = router.isInGroup(context, recipient);
     return IntStream.range(0, session.getRecipientsCount())
         .boxed()
         .filter(
@@ -92,10 +92,10 @@ public final class MessageComposer {
   private static String fit(String message, Channel channel, String note) {
     // A webhook gets the note as the message's first paragraph.
     int noteBytes = channel.hasWebhook() && !note.isEmpty() ? Utf8.encodedLength(note) + 2 : 0;
-    int most = Math.max(0, channel.getCapabilities().getMaxMessageBytes() - noteBytes);
-    return Texts.cutToBytes(message, most).length() == message.length()
+    int max = Math.max(0, channel.getCapabilities().getMaxMessageBytes() - noteBytes);
+    return Texts.cutToBytes(message, max).length() == message.length()
         ? message
-        : Texts.cutToBytes(message, Math.max(0, most - CUT_NOTICE.getBytes(UTF_8).length))
+        : Texts.cutToBytes(message, Math.max(0, max - CUT_NOTICE.getBytes(UTF_8).length))
             + CUT_NOTICE;
   }
 }

@@ -5,13 +5,13 @@ import java.util.regex.Pattern;
 
 /** Regular expressions for users' schemas, which give up rather than backtrack for ever. */
 final class BoundedPatterns {
-  private static final long MOST_READS = 20_000_000;
+  private static final long MAX_READS = 20_000_000;
 
   /** Shared by all the patterns of one validation, which runs on one thread. */
   private static final ThreadLocal<Budget> BUDGET = ThreadLocal.withInitial(Budget::new);
 
   private static final class Budget {
-    long readsLeft = MOST_READS;
+    long readsLeft = MAX_READS;
   }
 
   /** The budget has run out. */

@@ -33,9 +33,9 @@ import tools.jackson.databind.JsonNode;
 
 /** Judges JSON by users' schemas. Nothing is ever fetched, and the work is bounded. */
 final class JsonSchemas {
-  private static final int MOST_STEPS = 500_000;
-  private static final int MOST_DEPTH = 400;
-  private static final int MOST_VIOLATIONS = 50;
+  private static final int MAX_STEPS = 500_000;
+  private static final int MAX_DEPTH = 400;
+  private static final int MAX_VIOLATIONS = 50;
   private static final SchemaRegistryConfig CONFIGURATION =
       SchemaRegistryConfig.builder()
           .locale(Locale.ENGLISH)
@@ -141,7 +141,7 @@ final class JsonSchemas {
         String path =
             pathOf("reply", error.getInstanceLocation())
                 + (error.getProperty() == null ? "" : "." + error.getProperty());
-        if (violations.size() < MOST_VIOLATIONS) {
+        if (violations.size() < MAX_VIOLATIONS) {
           violations.putIfAbsent(Texts.cut(path, 300), causeOf(error));
         }
       }
@@ -162,7 +162,7 @@ final class JsonSchemas {
         value,
         context ->
             context.executionConfig(
-                limits -> limits.maxEvaluationSteps(MOST_STEPS).maxEvaluationDepth(MOST_DEPTH)));
+                limits -> limits.maxEvaluationSteps(MAX_STEPS).maxEvaluationDepth(MAX_DEPTH)));
   }
 
   private static String pathOf(String root, NodePath location) {

@@ -116,7 +116,7 @@ public final class ReplyFormats {
     return "one of: " + Texts.line(String.join(", ", choices), 400);
   }
 
-  public static ReplyVerdict judge(ReplyFormat format, ReplyValue given) {
+  public static ReplyVerdict validate(ReplyFormat format, ReplyValue given) {
     JsonNode whole;
     try {
       whole =

@@ -33,15 +33,15 @@ public final class InboxGrpcService implements RpcService {
   private final Paginator pages;
   private final WatchOpener watches;
   private final ReplyLinks links;
-  private final BoardOperations workflow;
+  private final BoardOperations boardOperations;
 
   public InboxGrpcService(
-      Paginator pages, WatchOpener watches, ReplyLinks links, BoardOperations workflow) {
+      Paginator pages, WatchOpener watches, ReplyLinks links, BoardOperations boardOperations) {
 
     this.pages = pages;
     this.watches = watches;
     this.links = links;
-    this.workflow = workflow;
+    this.boardOperations = boardOperations;
   }
 
   @Override
@@ -52,14 +52,14 @@ public final class InboxGrpcService implements RpcService {
   }
 
   private ListInboxItemsResponse listInboxItems(
-      ReadContext reading, ListInboxItemsRequest request) {
+      ReadContext context, ListInboxItemsRequest request) {
     var page =
         pages.listFilled(
-            reading,
+            context,
             request,
             SessionStores.INBOX_ITEM,
-            INBOX_ITEMS.MEMBER_ID.eq(reading.caller().memberId()),
-            item -> fill(reading, item),
+            INBOX_ITEMS.MEMBER_ID.eq(context.caller().memberId()),
+            item -> fill(context, item),
             INBOX_ITEMS.REVISION);
     return ListInboxItemsResponse.newBuilder()
         .addAllItems(page.items())
@@ -67,43 +67,43 @@ public final class InboxGrpcService implements RpcService {
         .build();
   }
 
-  private Optional<InboxItem> fill(ReadContext reading, InboxItem item) {
+  private Optional<InboxItem> fill(ReadContext context, InboxItem item) {
     if (item.getSessionId().isEmpty()) {
-      return workflow
-          .findComment(reading, item.getCommentId())
+      return boardOperations
+          .findComment(context, item.getCommentId())
           .filter(
-              found -> reading.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
+              found -> context.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
           .map(found -> item.toBuilder().setComment(found.comment()).build());
     }
-    Session session = reading.get(SessionStores.SESSION, item.getSessionId());
-    return SessionManager.isOverdue(reading, session)
+    Session session = context.get(SessionStores.SESSION, item.getSessionId());
+    return SessionManager.isOverdue(context, session)
         ? Optional.empty()
-        : Optional.of(InboxProjection.withSession(item, session, links, reading.workspaceId()));
+        : Optional.of(InboxProjection.withSession(item, session, links, context.workspaceId()));
   }
 
   private void watchInbox(WatchInboxRequest request, StreamObserver<WatchInboxResponse> responses) {
     watches.open(
         responses,
-        reading -> {
-          InboxProjection view = new InboxProjection(reading.caller(), links);
-          return new WatchOpener.Plan<>(
+        context -> {
+          InboxProjection view = new InboxProjection(context.caller(), links);
+          return new WatchOpener.WatchPlan<>(
               WatchScope.of(view::needs),
-              request.hasAfterRevision() ? request.getAfterRevision() : reading.revision(),
+              request.hasAfterRevision() ? request.getAfterRevision() : context.revision(),
               view);
         });
   }
 
-  private void deleteInboxItem(WriteContext change, DeleteInboxItemRequest request) {
+  private void deleteInboxItem(WriteContext context, DeleteInboxItemRequest request) {
     String id = request.getInboxItemId();
     InboxItem item =
-        change
+        context
             .find(SessionStores.INBOX_ITEM, id)
-            .filter(found -> found.getMemberId().equals(change.caller().memberId()))
+            .filter(found -> found.getMemberId().equals(context.caller().memberId()))
             .orElseThrow(() -> Refusal.notFound("inbox item", id));
     if (!item.getSessionId().isEmpty()) {
       throw Refusal.invalid(
           "inbox_item_id", "is a question, which leaves once it is answered or settled");
     }
-    InboxUpdater.remove(change, id);
+    InboxUpdater.remove(context, id);
   }
 }

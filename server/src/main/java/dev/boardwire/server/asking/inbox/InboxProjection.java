@@ -47,7 +47,7 @@ final class InboxProjection implements FeedProjection<WatchInboxResponse> {
                     workspaceId,
                     session.getId(),
                     session.getRecipientsCount() - 1 - recipient,
-                    ReplyLink.Kind.PERSONAL)))
+                    ReplyLink.LinkKind.PERSONAL)))
         .build();
   }
 

@@ -19,10 +19,10 @@ import java.util.function.BiFunction;
 
 /** Reads and replies for whoever holds a link. They have no token, so the link is all the check. */
 public final class LinkReplies {
-  private final SessionServices desk;
+  private final SessionServices services;
 
-  public LinkReplies(SessionServices desk) {
-    this.desk = desk;
+  public LinkReplies(SessionServices services) {
+    this.services = services;
   }
 
   static Refusal unknownLink() {
@@ -33,24 +33,24 @@ public final class LinkReplies {
 
   public <R> R read(ReplyLink link, BiFunction<ReadContext, Session, R> read) {
     return WorkerPool.await(
-        desk.deadlines()
+        services.deadlines()
             .read(
                 Caller.system(link.workspaceId()),
                 link.sessionId(),
-                (reading, session) -> {
+                (context, session) -> {
                   // After a restore, a link can be newer than its session's recipients.
-                  if (AccessChecks.isDeleted(reading)
+                  if (AccessChecks.isDeleted(context)
                       || link.recipient() >= session.getRecipientsCount()) {
                     throw unknownLink();
                   }
                   String memberId = session.getRecipients(link.recipient()).getMemberId();
-                  if (link.kind() != ReplyLink.Kind.GROUP
+                  if (link.kind() != ReplyLink.LinkKind.GROUP
                       && !memberId.isEmpty()
-                      && MemberManager.findActive(reading, memberId).isEmpty()) {
+                      && MemberManager.findActive(context, memberId).isEmpty()) {
                     throw Refusal.denied(
                         "This link belongs to an account that has been deactivated");
                   }
-                  return read.apply(reading, session);
+                  return read.apply(context, session);
                 }));
   }
 
@@ -58,9 +58,9 @@ public final class LinkReplies {
   @CanIgnoreReturnValue
   public Session reply(ReplyLink link, ReplyValue reply, boolean isForm, String detail) {
     String memberId =
-        read(link, (reading, session) -> session.getRecipients(link.recipient()).getMemberId());
+        read(link, (context, session) -> session.getRecipients(link.recipient()).getMemberId());
     return reply(
-        Caller.system(link.workspaceId()).vouchedFor(link.workspaceId(), memberId),
+        Caller.system(link.workspaceId()).trustedAs(link.workspaceId(), memberId),
         link.sessionId(),
         reply,
         ReplyOrigin.of(link, isForm, detail));
@@ -70,6 +70,6 @@ public final class LinkReplies {
     AnswerSessionRequest request =
         AnswerSessionRequest.newBuilder().setSessionId(sessionId).setReply(reply).build();
     MessageValidator.check(request);
-    return WorkerPool.await(desk.answers().submit(caller, request, origin)).getSession();
+    return WorkerPool.await(services.answers().submit(caller, request, origin)).getSession();
   }
 }

@@ -18,12 +18,12 @@ import java.util.Map;
 
 /** Serves the reply page. Only a POST answers, since mail scanners open every link. */
 public final class ReplyPage {
-  private final LinkReplies holders;
+  private final LinkReplies linkReplies;
   private final ReplyLinks links;
   private final PasswordAuthenticator accounts;
 
-  public ReplyPage(LinkReplies holders, ReplyLinks links, PasswordAuthenticator accounts) {
-    this.holders = holders;
+  public ReplyPage(LinkReplies linkReplies, ReplyLinks links, PasswordAuthenticator accounts) {
+    this.linkReplies = linkReplies;
     this.links = links;
     this.accounts = accounts;
   }
@@ -50,15 +50,15 @@ public final class ReplyPage {
     exchange.admitAnonymous("");
     return links
         .read(exchange.pathParameter("token"))
-        .filter(link -> link.kind() != ReplyLink.Kind.SLACK)
+        .filter(link -> link.kind() != ReplyLink.LinkKind.SLACK)
         .orElseThrow(LinkReplies::unknownLink);
   }
 
   private ReplyPageView viewOf(ReplyLink link, HttpExchange exchange) {
-    return holders.read(
+    return linkReplies.read(
         link,
-        (reading, session) ->
-            new ReplyPageView(reading, session, link, exchange.queryParameter("choice")));
+        (context, session) ->
+            new ReplyPageView(context, session, link, exchange.queryParameter("choice")));
   }
 
   private AggregatedHttpResponse show(HttpExchange exchange) {
@@ -68,12 +68,12 @@ public final class ReplyPage {
   private AggregatedHttpResponse submit(HttpExchange exchange) {
     ReplyLink link = linkOf(exchange);
     QueryParams entered = exchange.form();
-    if (link.kind() == ReplyLink.Kind.GROUP) {
+    if (link.kind() == ReplyLink.LinkKind.GROUP) {
       return signIn(link, exchange, entered);
     }
-    ReplyForm form = holders.read(link, (reading, session) -> ReplyForm.of(session));
+    ReplyForm form = linkReplies.read(link, (context, session) -> ReplyForm.of(session));
     try {
-      holders.reply(link, form.read(entered::getAll), true, "on the reply page");
+      linkReplies.reply(link, form.read(entered::getAll), true, "on the reply page");
       return viewOf(link, exchange).withThanks().render(200);
     } catch (Refusal refusal) {
       // Whatever went wrong, what they have typed is still in the form.
@@ -92,15 +92,15 @@ public final class ReplyPage {
           accounts.identify(
               link.workspaceId(), entered.get("email", ""), entered.get("password", ""));
       int recipient =
-          holders
-              .read(link, (reading, session) -> ReplyOrigin.find(reading, session, memberId))
+          linkReplies
+              .read(link, (context, session) -> ReplyOrigin.find(context, session, memberId))
               .orElseThrow(() -> Refusal.denied("This question was not put to you"));
       String choice = exchange.queryParameter("choice");
       // Relative, and so right behind any proxy.
       return HtmlPage.redirect(
           links.tokenOf(
                   new ReplyLink(
-                      link.workspaceId(), link.sessionId(), recipient, ReplyLink.Kind.PERSONAL))
+                      link.workspaceId(), link.sessionId(), recipient, ReplyLink.LinkKind.PERSONAL))
               + (choice.matches("[0-9]{1,3}") ? "?choice=" + choice : ""));
     } catch (Refusal refusal) {
       return viewOf(link, exchange)

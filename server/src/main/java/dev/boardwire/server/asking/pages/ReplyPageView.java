@@ -29,7 +29,7 @@ import tools.jackson.databind.JsonNode;
 /** What the reply page shows of one session to one link's holder. */
 final class ReplyPageView {
   private static final int HEADING_CHARACTERS = 140;
-  private static final int MOST_BUTTONS = 6;
+  private static final int MAX_BUTTONS = 6;
   private static final Map<String, String> INPUT_TYPES =
       Map.of("email", "email", "date", "date", "uri", "url");
 
@@ -41,13 +41,13 @@ final class ReplyPageView {
   private QueryParams entered = QueryParams.of();
   private Map<String, String> violations = Map.of();
 
-  ReplyPageView(ReadContext reading, Session session, ReplyLink link, String pickedChoice) {
+  ReplyPageView(ReadContext context, Session session, ReplyLink link, String pickedChoice) {
     this.session = session;
     this.pickedChoice = pickedChoice;
     recipient = session.getRecipients(link.recipient());
-    needsSignIn = link.kind() == ReplyLink.Kind.GROUP;
-    String asker = MemberManager.nameOf(reading, session.getCreatorId());
-    String asked = needsSignIn ? "" : SubjectResolver.nameOf(reading, recipient);
+    needsSignIn = link.kind() == ReplyLink.LinkKind.GROUP;
+    String asker = MemberManager.nameOf(context, session.getCreatorId());
+    String asked = needsSignIn ? "" : SubjectResolver.nameOf(context, recipient);
     values.put(
         "eyebrow",
         asker.isEmpty() || asker.equals(asked)
@@ -59,7 +59,7 @@ final class ReplyPageView {
             ? "This question has been erased."
             : session.getMessage().strip());
     if (!SessionManager.isOpen(session)) {
-      showOutcome(OutcomeText.answerers(reading, session));
+      showOutcome(OutcomeText.answerers(context, session));
     }
   }
 
@@ -195,8 +195,8 @@ final class ReplyPageView {
     }
     ReplyForm.Field first = form.fields().get(0);
     if (first.property().isEmpty()
-        && first.kind() == ReplyForm.Kind.ONE_OF
-        && first.options().size() <= MOST_BUTTONS) {
+        && first.kind() == ReplyForm.InputKind.ONE_OF
+        && first.options().size() <= MAX_BUTTONS) {
       values.put(
           "choices",
           Map.of(
@@ -246,7 +246,7 @@ final class ReplyPageView {
     shown.put("options", optionsOf(field, entered.getAll(field.name())));
     shown.put("hasOptions", !field.options().isEmpty());
     shown.put("isLong", field.isLong());
-    shown.put("isNumber", field.kind() == ReplyForm.Kind.NUMBER);
+    shown.put("isNumber", field.kind() == ReplyForm.InputKind.NUMBER);
     shown.put(
         "type",
         switch (field.kind()) {

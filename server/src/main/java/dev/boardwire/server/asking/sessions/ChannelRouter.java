@@ -35,13 +35,13 @@ public final class ChannelRouter {
    * Refuses a session that names someone whom its channel cannot reach or cannot show it to, at the
    * start or at a later step.
    */
-  public void check(ReadContext reading, String path, Session session, boolean needsButtons) {
+  public void check(ReadContext context, String path, Session session, boolean needsButtons) {
     Terms terms = session.getTerms();
     List<Recipient> first =
-        SubjectResolver.expand(reading, terms.getSubjectsList(), session.getBarredMemberIdsList());
+        SubjectResolver.expand(context, terms.getSubjectsList(), session.getBarredMemberIdsList());
     Set<Recipient> everyone = new LinkedHashSet<>(first);
     Set<List<String>> recipients =
-        new HashSet<>(check(reading, path, session, first, terms.getChannelId(), needsButtons));
+        new HashSet<>(check(context, path, session, first, terms.getChannelId(), needsButtons));
     for (int index = 0; index < terms.getStepsCount(); index++) {
       EscalationStep step = terms.getSteps(index);
       if (QuorumTally.escalates(step)) {
@@ -49,11 +49,11 @@ public final class ChannelRouter {
             step.getSubjectsCount() == 0
                 ? List.copyOf(everyone)
                 : SubjectResolver.expand(
-                    reading, step.getSubjectsList(), session.getBarredMemberIdsList());
+                    context, step.getSubjectsList(), session.getBarredMemberIdsList());
         String stepPath = path + ".steps[" + index + "]";
         everyone.addAll(people);
         recipients.addAll(
-            check(reading, stepPath, session, people, step.getChannelId(), needsButtons));
+            check(context, stepPath, session, people, step.getChannelId(), needsButtons));
         if (recipients.size() > Limits.RECIPIENTS) {
           throw Refusal.tooLarge(
               stepPath,
@@ -67,7 +67,7 @@ public final class ChannelRouter {
 
   /** Returns each person's id and channel. */
   private List<List<String>> check(
-      ReadContext reading,
+      ReadContext context,
       String path,
       Session session,
       List<Recipient> people,
@@ -78,29 +78,29 @@ public final class ChannelRouter {
     }
     if (!channelId.isEmpty()) {
       refuseIf(
-          path + ".channel_id", objectionToCarrying(reading, channelId, session, needsButtons));
+          path + ".channel_id", objectionToCarrying(context, channelId, session, needsButtons));
     }
     List<List<String>> recipients = new ArrayList<>();
     for (Recipient person : people) {
       // One who is asked for their role is asked in their inbox, if the channel cannot reach them.
       String chosen =
           channelId.isEmpty() || !person.getRole().isEmpty()
-              ? place(reading, session, person, channelId)
+              ? place(context, session, person, channelId)
                   .map(Recipient::getChannelId)
                   .orElse(ChannelManager.MESH.getId())
               : channelId;
-      refuseIf(path + ".subjects", objectionToReaching(reading, chosen, session, person));
+      refuseIf(path + ".subjects", objectionToReaching(context, chosen, session, person));
       if (channelId.isEmpty()) {
-        refuseIf(path + ".channel_id", objectionToCarrying(reading, chosen, session, needsButtons));
+        refuseIf(path + ".channel_id", objectionToCarrying(context, chosen, session, needsButtons));
       }
       recipients.add(List.of(SubjectResolver.idOf(person), chosen));
     }
     return recipients;
   }
 
-  private static void refuseIf(String field, Optional<String> objection) {
-    if (objection.isPresent()) {
-      throw Refusal.invalid(field, objection.get());
+  private static void refuseIf(String field, Optional<String> problem) {
+    if (problem.isPresent()) {
+      throw Refusal.invalid(field, problem.get());
     }
   }
 
@@ -109,17 +109,17 @@ public final class ChannelRouter {
    * not do, a member still has their inbox.
    */
   Optional<Recipient> place(
-      ReadContext reading, Session session, Recipient person, String channelId) {
+      ReadContext context, Session session, Recipient person, String channelId) {
     String wanted =
         !channelId.isEmpty()
             ? channelId
-            : reading
+            : context
                 .find(AccessStores.MEMBER, person.getMemberId())
-                .map(member -> PreferenceManager.mergedFor(reading, member.getId()).getChannelId())
+                .map(member -> PreferenceManager.mergedFor(context, member.getId()).getChannelId())
                 .orElse("");
     if (!wanted.isEmpty()
-        && objectionToCarrying(reading, wanted, session, false)
-            .or(() -> objectionToReaching(reading, wanted, session, person))
+        && objectionToCarrying(context, wanted, session, false)
+            .or(() -> objectionToReaching(context, wanted, session, person))
             .isEmpty()) {
       return Optional.of(person.toBuilder().setChannelId(wanted).build());
     }
@@ -129,8 +129,8 @@ public final class ChannelRouter {
   }
 
   private static Optional<String> objectionToCarrying(
-      ReadContext reading, String channelId, Session session, boolean needsButtons) {
-    Channel channel = ChannelManager.find(reading, channelId).orElse(null);
+      ReadContext context, String channelId, Session session, boolean needsButtons) {
+    Channel channel = ChannelManager.find(context, channelId).orElse(null);
     if (channel == null) {
       return Optional.of(Texts.quote(channelId) + " is not a channel");
     }
@@ -158,30 +158,30 @@ public final class ChannelRouter {
   }
 
   private Optional<String> objectionToReaching(
-      ReadContext reading, String channelId, Session session, Recipient person) {
-    Channel channel = ChannelManager.get(reading, channelId);
+      ReadContext context, String channelId, Session session, Recipient person) {
+    Channel channel = ChannelManager.get(context, channelId);
     boolean isOutside = person.getMemberId().isEmpty();
-    String address = SubjectResolver.addressOf(reading, person);
-    Optional<String> objection;
+    String address = SubjectResolver.addressOf(context, person);
+    Optional<String> problem;
     if (channel.getKind() == ChannelKind.CHANNEL_KIND_MESH) {
-      objection =
+      problem =
           isOutside
               ? Optional.of(
                   "is not a member, and so has no inbox. Name a channel that can reach them")
               : Optional.empty();
     } else if (isOutside && channels.isShared(channel, address) && needsProof(session)) {
-      objection =
+      problem =
           Optional.of(
               "is a group there, in which anyone could click. A quorum or a gate must name members");
     } else if (isOutside && channels.isShared(channel, address) && address.indexOf('@') > 0) {
-      objection =
+      problem =
           Optional.of(
               "is one person, for whom anyone in the group could click. Name a member, or the group");
     } else {
-      objection = channels.objectionTo(channel, address);
+      problem = channels.problemWith(channel, address);
     }
-    return objection.map(
-        cause -> Texts.quote(SubjectResolver.nameOf(reading, person)) + " " + cause);
+    return problem.map(
+        cause -> Texts.quote(SubjectResolver.nameOf(context, person)) + " " + cause);
   }
 
   /** Tells whether it matters who exactly replies. */
@@ -194,12 +194,12 @@ public final class ChannelRouter {
   }
 
   /** Tells whether a member is asked where others can read it, and so has to sign in. */
-  public boolean isInGroup(ReadContext reading, Recipient recipient) {
+  public boolean isInGroup(ReadContext context, Recipient recipient) {
     return !recipient.getMemberId().isEmpty()
-        && ChannelManager.find(reading, recipient.getChannelId())
+        && ChannelManager.find(context, recipient.getChannelId())
             .filter(
                 channel ->
-                    channels.isShared(channel, SubjectResolver.addressOf(reading, recipient)))
+                    channels.isShared(channel, SubjectResolver.addressOf(context, recipient)))
             .isPresent();
   }
 }

@@ -32,10 +32,10 @@ public final class DeactivationEscalator implements TaskHandler {
     this.sessions = sessions;
   }
 
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     Member member = event.getResource().getMember();
     if (member.getDeactivated() && event.getChangedFieldsList().contains("deactivated")) {
-      change.schedule(new Task(change.workspaceId(), KIND, member.getId()), Duration.ZERO);
+      context.schedule(new Task(context.workspaceId(), KIND, member.getId()), Duration.ZERO);
     }
   }
 
@@ -45,7 +45,7 @@ public final class DeactivationEscalator implements TaskHandler {
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofHours(1);
   }
 
@@ -55,13 +55,13 @@ public final class DeactivationEscalator implements TaskHandler {
     List<String> sessionIds =
         reader.run(
             system,
-            reading ->
-                reading
+            context ->
+                context
                     .sql()
                     .select(INBOX_ITEMS.SESSION_ID)
                     .from(INBOX_ITEMS)
                     .where(
-                        SessionStores.INBOX_ITEM.in(reading),
+                        SessionStores.INBOX_ITEM.in(context),
                         INBOX_ITEMS.MEMBER_ID.eq(task.key()),
                         INBOX_ITEMS.COMMENT_ID.isNull())
                     .fetch(INBOX_ITEMS.SESSION_ID));
@@ -73,12 +73,12 @@ public final class DeactivationEscalator implements TaskHandler {
     return Optional.empty();
   }
 
-  private Session giveUpOn(WriteContext change, String memberId, Session session) {
-    if (!SessionManager.takesReplies(change, session)
-        || MemberManager.findActive(change, memberId).isPresent()) {
+  private Session giveUpOn(WriteContext context, String memberId, Session session) {
+    if (!SessionManager.takesReplies(context, session)
+        || MemberManager.findActive(context, memberId).isPresent()) {
       return session;
     }
-    SessionUpdate draft = sessions.draftOf(change, session);
+    SessionUpdate draft = sessions.draftOf(context, session);
     for (int index :
         draft.indexesOf(
             recipient ->
@@ -92,7 +92,7 @@ public final class DeactivationEscalator implements TaskHandler {
               .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE),
           "They have been deactivated");
     }
-    sessions.rescue(change, draft, "Someone who was asked has been deactivated");
+    sessions.rescue(context, draft, "Someone who was asked has been deactivated");
     return draft.save();
   }
 }

@@ -37,12 +37,12 @@ public final class DeadlineTask implements TaskHandler {
     this.sessions = sessions;
   }
 
-  static void expect(WriteContext change, Session session) {
-    change.scheduleBy(taskOf(change), Times.toInstant(session.getNextTime()));
+  static void expect(WriteContext context, Session session) {
+    context.scheduleBy(taskOf(context), Times.toInstant(session.getNextTime()));
   }
 
-  private static Task taskOf(ReadContext reading) {
-    return new Task(reading.workspaceId(), KIND, "");
+  private static Task taskOf(ReadContext context) {
+    return new Task(context.workspaceId(), KIND, "");
   }
 
   /**
@@ -54,10 +54,10 @@ public final class DeadlineTask implements TaskHandler {
     return reader
         .submit(
             caller,
-            reading ->
-                Optional.of(SessionManager.get(reading, id))
-                    .filter(session -> !SessionManager.isOverdue(reading, session))
-                    .map(session -> read.apply(reading, session)))
+            context ->
+                Optional.of(SessionManager.get(context, id))
+                    .filter(session -> !SessionManager.isOverdue(context, session))
+                    .map(session -> read.apply(context, session)))
         .thenCompose(
             result ->
                 result
@@ -70,7 +70,7 @@ public final class DeadlineTask implements TaskHandler {
     return writer
         .submit(
             Caller.system(caller.workspaceId()),
-            change -> sessions.advance(change, change.get(SessionStores.SESSION, id)))
+            context -> sessions.advance(context, context.get(SessionStores.SESSION, id)))
         .thenCompose(
             expired ->
                 reader.submit(
@@ -99,32 +99,32 @@ public final class DeadlineTask implements TaskHandler {
   }
 
   /** It sets the next time itself, under the lock, where no opening can come between. */
-  private int sweep(WriteContext change) {
+  private int sweep(WriteContext context) {
     List<String> due =
-        change.firstIds(
+        context.firstIds(
             SessionStores.SESSION,
-            SESSIONS.NEXT_TIME.le(change.now()),
+            SESSIONS.NEXT_TIME.le(context.now()),
             STEP_SESSIONS,
             SESSIONS.NEXT_TIME);
-    change.expect(SessionStores.SESSION, due);
+    context.prefetch(SessionStores.SESSION, due);
     int done = 0;
-    for (; done < due.size() && !change.isLarge(); done++) {
-      sessions.advance(change, change.get(SessionStores.SESSION, due.get(done)));
+    for (; done < due.size() && !context.isLarge(); done++) {
+      sessions.advance(context, context.get(SessionStores.SESSION, due.get(done)));
       // So that the size counts what follows from it, such as the move of a gate's card.
-      change.react();
+      context.react();
     }
     Instant next =
-        change
+        context
             .sql()
             .select(DSL.min(SESSIONS.NEXT_TIME))
             .from(SESSIONS)
-            .where(SessionStores.SESSION.in(change), SESSIONS.NEXT_TIME.isNotNull())
+            .where(SessionStores.SESSION.in(context), SESSIONS.NEXT_TIME.isNotNull())
             .fetchSingle()
             .value1();
     if (next == null) {
-      change.cancel(taskOf(change));
+      context.cancel(taskOf(context));
     } else {
-      change.schedule(taskOf(change), Duration.between(change.now(), next));
+      context.schedule(taskOf(context), Duration.between(context.now(), next));
     }
     return done;
   }

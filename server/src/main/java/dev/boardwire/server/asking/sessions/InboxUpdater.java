@@ -33,8 +33,8 @@ public final class InboxUpdater {
         || recipient.getState() == RecipientState.RECIPIENT_STATE_UNREACHABLE;
   }
 
-  public static Optional<InboxItem> find(ReadContext reading, String id) {
-    return reading.find(SessionStores.INBOX_ITEM, id);
+  public static Optional<InboxItem> find(ReadContext context, String id) {
+    return context.find(SessionStores.INBOX_ITEM, id);
   }
 
   private static Set<String> waitingIn(Session session) {
@@ -50,31 +50,31 @@ public final class InboxUpdater {
 
   /** The notes are by member, for those to whom the question comes again. */
   static void follow(
-      WriteContext change, Session before, Session after, Map<String, String> notes) {
+      WriteContext context, Session before, Session after, Map<String, String> notes) {
     Set<String> had = waitingIn(before);
     Set<String> have = waitingIn(after);
     UnaryOperator<String> idOf = memberId -> Ids.of("question", after.getId(), memberId);
     if (had.size() > 1) {
-      change.expect(SessionStores.INBOX_ITEM, had.stream().map(idOf).toList());
+      context.prefetch(SessionStores.INBOX_ITEM, had.stream().map(idOf).toList());
     }
     had.stream()
         .filter(memberId -> !have.contains(memberId))
-        .forEach(memberId -> remove(change, idOf.apply(memberId)));
+        .forEach(memberId -> remove(context, idOf.apply(memberId)));
     for (String memberId : have) {
       if (!had.contains(memberId)) {
         add(
-            change,
+            context,
             InboxItem.newBuilder()
                 .setId(idOf.apply(memberId))
                 .setMemberId(memberId)
                 .setSessionId(after.getId()));
       } else if (notes.containsKey(memberId)) {
-        InboxItem item = change.get(SessionStores.INBOX_ITEM, idOf.apply(memberId));
+        InboxItem item = context.get(SessionStores.INBOX_ITEM, idOf.apply(memberId));
         InboxItem noted =
-            change.saveNextVersion(
+            context.saveNextVersionWithoutEvent(
                 SessionStores.INBOX_ITEM, item.toBuilder().setNote(notes.get(memberId)).build());
         record(
-            change,
+            context,
             noted,
             Events.changed(
                 EventType.EVENT_TYPE_UPDATED,
@@ -87,19 +87,19 @@ public final class InboxUpdater {
   }
 
   /** Tells members of the comments that mention them, for as long as those do. */
-  public static void followMentions(WriteContext change, Event event) {
+  public static void followMentions(WriteContext context, Event event) {
     if (!event.getResource().hasComment()) {
       return;
     }
     Comment comment = event.getResource().getComment();
     List<String> mentioned = comment.getMentionedMemberIdsList();
     switch (event.getType()) {
-      case EVENT_TYPE_CREATED -> follow(change, comment, List.of(), mentioned);
-      case EVENT_TYPE_DELETED -> follow(change, comment, mentioned, List.of());
+      case EVENT_TYPE_CREATED -> follow(context, comment, List.of(), mentioned);
+      case EVENT_TYPE_DELETED -> follow(context, comment, mentioned, List.of());
       case EVENT_TYPE_UPDATED -> {
         if (event.getChangedFieldsList().contains("mentioned_member_ids")) {
           follow(
-              change,
+              context,
               comment,
               event.getPrevious().getComment().getMentionedMemberIdsList(),
               mentioned);
@@ -110,44 +110,44 @@ public final class InboxUpdater {
   }
 
   private static void follow(
-      WriteContext change, Comment comment, List<String> had, List<String> have) {
+      WriteContext context, Comment comment, List<String> had, List<String> have) {
     UnaryOperator<String> idOf = memberId -> Ids.of("mention", comment.getId(), memberId);
     had.stream()
         .filter(memberId -> !have.contains(memberId))
-        .forEach(memberId -> remove(change, idOf.apply(memberId)));
+        .forEach(memberId -> remove(context, idOf.apply(memberId)));
     have.stream()
         .filter(memberId -> !had.contains(memberId) && !memberId.equals(comment.getAuthorId()))
         .forEach(
             memberId ->
                 add(
-                    change,
+                    context,
                     InboxItem.newBuilder()
                         .setId(idOf.apply(memberId))
                         .setMemberId(memberId)
                         .setCommentId(comment.getId())));
   }
 
-  private static void add(WriteContext change, InboxItem.Builder draft) {
-    InboxItem item = change.stampNew(draft.setRevision(change.revision()).build());
-    change.insert(SessionStores.INBOX_ITEM, item);
-    record(change, item, Events.of(EventType.EVENT_TYPE_CREATED, "", item));
+  private static void add(WriteContext context, InboxItem.Builder draft) {
+    InboxItem item = context.stampNew(draft.setRevision(context.revision()).build());
+    context.insertWithoutEvent(SessionStores.INBOX_ITEM, item);
+    record(context, item, Events.of(EventType.EVENT_TYPE_CREATED, "", item));
   }
 
-  public static void remove(WriteContext change, String id) {
-    change
+  public static void remove(WriteContext context, String id) {
+    context
         .find(SessionStores.INBOX_ITEM, id)
         .ifPresent(
             item -> {
-              change.discard(SessionStores.INBOX_ITEM, id);
+              context.deleteWithoutEvent(SessionStores.INBOX_ITEM, id);
               record(
-                  change,
+                  context,
                   item,
                   Events.of(
                       EventType.EVENT_TYPE_DELETED, "", item.toBuilder().clearNote().build()));
             });
   }
 
-  private static void record(WriteContext change, InboxItem item, Event event) {
-    change.record(Events.onlyFor(List.of(item.getMemberId()), event));
+  private static void record(WriteContext context, InboxItem item, Event event) {
+    context.record(Events.onlyFor(List.of(item.getMemberId()), event));
   }
 }

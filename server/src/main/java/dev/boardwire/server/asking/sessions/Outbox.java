@@ -21,52 +21,52 @@ import org.jooq.impl.DSL;
 public final class Outbox {
   public static final String KIND = "delivery";
 
-  private static final int MOST_SHOWN_OUTCOMES = 30;
+  private static final int MAX_SHOWN_OUTCOMES = 30;
 
   private Outbox() {}
 
-  static void add(WriteContext change, String channelId, Delivery delivery) {
+  static void add(WriteContext context, String channelId, Delivery delivery) {
     // Forwarded replies go to another server, which may be slow when the channel is not.
     String queue =
-        change.workspaceId()
+        context.workspaceId()
             + " "
             + channelId
             + (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_FORWARD ? " forward" : "");
-    change.schedule(
-        new Task(change.workspaceId(), KIND, Ids.next(), delivery.toByteString(), queue, 0),
+    context.schedule(
+        new Task(context.workspaceId(), KIND, Ids.next(), delivery.toByteString(), queue, 0),
         Duration.ZERO);
   }
 
   /** The task keeps its key, which is the id that the other side knows a repeat by. */
-  public static void retry(WriteContext change, Task task, Delivery delivery, Duration pause) {
-    change.schedule(
+  public static void retry(WriteContext context, Task task, Delivery delivery, Duration pause) {
+    context.schedule(
         new Task(task.workspaceId(), KIND, task.key(), delivery.toByteString(), task.queue(), 0),
         pause);
   }
 
   /** Tells whether what a recipient has been sent can be replaced by the outcome. */
-  public static boolean showsOutcomes(ReadContext reading, Recipient recipient) {
-    return ChannelManager.find(reading, recipient.getChannelId())
+  public static boolean showsOutcomes(ReadContext context, Recipient recipient) {
+    return ChannelManager.find(context, recipient.getChannelId())
         .filter(Channel::hasSlack)
         .isPresent();
   }
 
   /** Tells whether a recipient is known to have the question, by any message or by their reply. */
-  public static boolean hasReached(ReadContext reading, String sessionId, Recipient recipient) {
+  public static boolean hasReached(ReadContext context, String sessionId, Recipient recipient) {
     Condition isDelivered =
         SESSION_ENTRIES.KIND.eq((short) SessionEntryKind.SESSION_ENTRY_KIND_DELIVERED_VALUE);
     return recipient.getInvalidReplies() > 0
-        || !reading
+        || !context
             .firstIds(SessionStores.ENTRY, about(sessionId, recipient).and(isDelivered), 1)
             .isEmpty();
   }
 
   /** Returns the ids of the timeline's entries for the questions that a recipient has been sent. */
-  static List<String> deliveredTo(ReadContext reading, String sessionId, Recipient recipient) {
-    return reading.firstIds(
+  static List<String> deliveredTo(ReadContext context, String sessionId, Recipient recipient) {
+    return context.firstIds(
         SessionStores.ENTRY,
         about(sessionId, recipient).and(SESSION_ENTRIES.REFERENCE.ne("")),
-        MOST_SHOWN_OUTCOMES,
+        MAX_SHOWN_OUTCOMES,
         SESSION_ENTRIES.REVISION);
   }
 

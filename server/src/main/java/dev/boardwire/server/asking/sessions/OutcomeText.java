@@ -28,7 +28,7 @@ public final class OutcomeText {
   }
 
   /** Returns the names of those whose replies settled it. */
-  public static String answerers(ReadContext reading, Session session) {
+  public static String answerers(ReadContext context, Session session) {
     return session.getAnsweredByList().stream()
         .map(
             id ->
@@ -36,18 +36,18 @@ public final class OutcomeText {
                     .filter(recipient -> SubjectResolver.idOf(recipient).equals(id))
                     .findAny()
                     .orElseThrow())
-        .map(recipient -> Texts.line(SubjectResolver.nameOf(reading, recipient), 60))
+        .map(recipient -> Texts.line(SubjectResolver.nameOf(context, recipient), 60))
         .collect(joining(", "));
   }
 
   /** Returns a short phrase, such as {@code answered "approve" by Ana}. */
-  public static String describe(ReadContext reading, Session session) {
+  public static String describe(ReadContext context, Session session) {
     String answer =
         Texts.quote(
             session.getDecision().isEmpty() ? toWords(session.getAnswer()) : session.getDecision());
     return wordFor(session.getState())
         + switch (session.getState()) {
-          case SESSION_STATE_ANSWERED -> " " + answer + " by " + answerers(reading, session);
+          case SESSION_STATE_ANSWERED -> " " + answer + " by " + answerers(context, session);
           case SESSION_STATE_EXPIRED ->
               session.getAnswerIsDefault() ? ", with the default answer " + answer : "";
           default ->
@@ -57,9 +57,9 @@ public final class OutcomeText {
         };
   }
 
-  public static Refusal tooLate(ReadContext reading, Session session) {
+  public static Refusal tooLate(ReadContext context, Session session) {
     return new Refusal(
         ErrorReason.ERROR_REASON_SESSION_SETTLED,
-        "The session is already settled: " + describe(reading, session));
+        "The session is already settled: " + describe(context, session));
   }
 }

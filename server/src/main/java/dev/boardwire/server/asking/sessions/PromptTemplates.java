@@ -34,10 +34,10 @@ final class PromptTemplates {
   }
 
   private static String fill(
-      String field, String source, Template template, UnaryOperator<String> escape, int mostBytes) {
+      String field, String source, Template template, UnaryOperator<String> escape, int maxBytes) {
     StringBuilder filled = new StringBuilder();
     Matcher variable = VARIABLE.matcher(source);
-    while (filled.length() <= mostBytes && variable.find()) {
+    while (filled.length() <= maxBytes && variable.find()) {
       String value = template.getVariablesMap().get(variable.group(1));
       if (value == null) {
         throw Refusal.invalid(
@@ -46,12 +46,12 @@ final class PromptTemplates {
       variable.appendReplacement(filled, "");
       filled.append(escape.apply(value));
     }
-    return requireFit(field, variable.appendTail(filled).toString(), mostBytes);
+    return requireFit(field, variable.appendTail(filled).toString(), maxBytes);
   }
 
-  private static String requireFit(String field, String text, int mostBytes) {
-    if (Utf8.encodedLength(text) > mostBytes) {
-      throw Refusal.tooLarge(field, "must be at most " + mostBytes + " bytes once it is filled in");
+  private static String requireFit(String field, String text, int maxBytes) {
+    if (Utf8.encodedLength(text) > maxBytes) {
+      throw Refusal.tooLarge(field, "must be at most " + maxBytes + " bytes once it is filled in");
     }
     return text;
   }

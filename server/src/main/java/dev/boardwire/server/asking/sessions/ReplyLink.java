@@ -1,9 +1,9 @@
 package dev.boardwire.server.asking.sessions;
 
 /** What a signed token stands for: one recipient of one session. */
-public record ReplyLink(String workspaceId, String sessionId, int recipient, Kind kind) {
+public record ReplyLink(String workspaceId, String sessionId, int recipient, LinkKind kind) {
   /** What holding it proves. */
-  public enum Kind {
+  public enum LinkKind {
     /** That one is the recipient. */
     PERSONAL,
     /** Only that one can read the group in which it was posted. */

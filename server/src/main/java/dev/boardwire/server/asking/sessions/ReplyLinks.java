@@ -26,8 +26,8 @@ public final class ReplyLinks {
   private static final int PACKED = 0x40;
 
   /** A token holds an index into these, so they keep their order. */
-  private static final List<ReplyLink.Kind> KINDS =
-      List.of(ReplyLink.Kind.PERSONAL, ReplyLink.Kind.GROUP, ReplyLink.Kind.SLACK);
+  private static final List<ReplyLink.LinkKind> KINDS =
+      List.of(ReplyLink.LinkKind.PERSONAL, ReplyLink.LinkKind.GROUP, ReplyLink.LinkKind.SLACK);
 
   private final Signer signer;
   private final Supplier<String> publicUrl;

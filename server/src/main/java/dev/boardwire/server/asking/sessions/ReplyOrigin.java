@@ -21,22 +21,22 @@ public record ReplyOrigin(
 
   /** For whoever holds a link. */
   public static ReplyOrigin of(ReplyLink link, boolean isForm, String detail) {
-    return new ReplyOrigin((reading, session) -> link.recipient(), isForm, detail);
+    return new ReplyOrigin((context, session) -> link.recipient(), isForm, detail);
   }
 
   /** Returns the last recipient that a member is: one who still qualifies, if there is one. */
-  public static OptionalInt find(ReadContext reading, Session session, String memberId) {
+  public static OptionalInt find(ReadContext context, Session session, String memberId) {
     return IntStream.range(0, session.getRecipientsCount())
         .filter(index -> session.getRecipients(index).getMemberId().equals(memberId))
         .reduce(
             (earlier, later) ->
-                SubjectResolver.stillQualifies(reading, session.getRecipients(later))
+                SubjectResolver.stillQualifies(context, session.getRecipients(later))
                     ? later
                     : earlier);
   }
 
-  private static int caller(ReadContext reading, Session session) {
-    return find(reading, session, reading.caller().memberId())
+  private static int caller(ReadContext context, Session session) {
+    return find(context, session, context.caller().memberId())
         .orElseThrow(() -> Refusal.denied("You were not asked, and nobody can answer for another"));
   }
 }

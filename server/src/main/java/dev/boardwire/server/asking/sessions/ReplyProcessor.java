@@ -27,12 +27,12 @@ import java.util.function.Function;
 /** Takes replies, however they arrive. */
 public final class ReplyProcessor {
   /** Ends a command that has found its reply too slow to judge under the lock. */
-  private static final class Unjudged extends RuntimeException {
+  private static final class NeedsValidation extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     final ReplyFormat format;
 
-    Unjudged(ReplyFormat format) {
+    NeedsValidation(ReplyFormat format) {
       super(null, null, false, false);
       this.format = format;
     }
@@ -40,12 +40,12 @@ public final class ReplyProcessor {
 
   private final WriteExecutor writer;
   private final SessionManager sessions;
-  private final ValidationPool judges;
+  private final ValidationPool validation;
 
-  public ReplyProcessor(WriteExecutor writer, SessionManager sessions, ValidationPool judges) {
+  public ReplyProcessor(WriteExecutor writer, SessionManager sessions, ValidationPool validation) {
     this.writer = writer;
     this.sessions = sessions;
-    this.judges = judges;
+    this.validation = validation;
   }
 
   /**
@@ -57,19 +57,19 @@ public final class ReplyProcessor {
     Function<ReplyFormat, ReplyVerdict> ifQuick =
         format -> {
           if (!ReplyFormats.isQuick(format, request.getReply())) {
-            throw new Unjudged(format);
+            throw new NeedsValidation(format);
           }
-          return ReplyFormats.judge(format, request.getReply());
+          return ReplyFormats.validate(format, request.getReply());
         };
     return submit(caller, request, origin, ifQuick)
         .exceptionallyCompose(
             failure ->
-                failure instanceof Unjudged unjudged
-                    ? judges
+                failure instanceof NeedsValidation unjudged
+                    ? validation
                         .run(
                             caller,
                             false,
-                            () -> ReplyFormats.judge(unjudged.format, request.getReply()))
+                            () -> ReplyFormats.validate(unjudged.format, request.getReply()))
                         .thenCompose(verdict -> submit(caller, request, origin, format -> verdict))
                     : CompletableFuture.failedFuture(failure));
   }
@@ -82,65 +82,65 @@ public final class ReplyProcessor {
     return writer.submit(
         caller,
         request,
-        Command.expecting(
-            lookahead -> lookahead.row(SessionStores.SESSION, request.getSessionId()),
-            change ->
+        Command.withPrefetch(
+            prefetch -> prefetch.row(SessionStores.SESSION, request.getSessionId()),
+            context ->
                 AnswerSessionResponse.newBuilder()
-                    .setSession(reply(change, request.getSessionId(), origin, judge))
-                    .setRevision(change.revision())
+                    .setSession(reply(context, request.getSessionId(), origin, judge))
+                    .setRevision(context.revision())
                     .build()));
   }
 
   /** Takes the caller's pick of a session's choices, within a command of another feature. */
   @CanIgnoreReturnValue
-  public Session choose(WriteContext change, String sessionId, String choice) {
+  public Session choose(WriteContext context, String sessionId, String choice) {
     return reply(
-        change,
+        context,
         sessionId,
         ReplyOrigin.CALLER,
-        format -> ReplyFormats.judge(format, ReplyValue.newBuilder().setText(choice).build()));
+        format -> ReplyFormats.validate(format, ReplyValue.newBuilder().setText(choice).build()));
   }
 
   private Session reply(
-      WriteContext change,
+      WriteContext context,
       String sessionId,
       ReplyOrigin origin,
       Function<ReplyFormat, ReplyVerdict> judge) {
     // The operator's trust in a network is not in one account's own sessions.
     Session session =
-        change.caller().isWithoutToken()
-            ? change.get(SessionStores.SESSION, sessionId)
-            : SessionManager.get(change, sessionId);
-    int index = origin.recipient().applyAsInt(change, session);
+        context.caller().isWithoutToken()
+            ? context.get(SessionStores.SESSION, sessionId)
+            : SessionManager.get(context, sessionId);
+    int index = origin.recipient().applyAsInt(context, session);
     Recipient recipient = session.getRecipients(index);
-    if (!SubjectResolver.stillQualifies(change, recipient)) {
+    if (!SubjectResolver.stillQualifies(context, recipient)) {
       throw Refusal.denied("You can no longer answer this: your account or your role has changed");
     }
     ReplyFormat format = session.getTerms().getReplyFormat();
     boolean stands =
-        SessionManager.takesReplies(change, session)
+        SessionManager.takesReplies(context, session)
             || session.getAnsweredByList().contains(SubjectResolver.idOf(recipient));
     if (stands
         && recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED
         && judge.apply(format).digest().equals(recipient.getReplyDigest())) {
       return session;
     }
-    sessions.requireOpen(change, session);
+    sessions.requireOpen(context, session);
     if (recipient.getInvalidReplies() >= session.getTerms().getMaxTries()) {
       throw Refusal.denied("You have used up your tries at this question");
     }
     ReplyVerdict verdict = judge.apply(format);
-    SessionUpdate draft = sessions.draftOf(change, session);
+    SessionUpdate draft = sessions.draftOf(context, session);
     if (!verdict.isValid()) {
-      reject(change, draft, index, origin, verdict);
-      throw change.keepingChanges(
+      reject(context, draft, index, origin, verdict);
+      throw context.keepingChanges(
           Refusal.ofFields(ErrorReason.ERROR_REASON_INVALID_REPLY, verdict.violations()));
     }
-    return accept(change, draft, index, origin, verdict);
+    return accept(context, draft, index, origin, verdict);
   }
 
   private Session accept(
-      WriteContext change,
+      WriteContext context,
       SessionUpdate draft,
       int index,
       ReplyOrigin origin,
@@ -158,7 +158,7 @@ public final class ReplyProcessor {
             .note(SessionEntryKind.SESSION_ENTRY_KIND_REPLIED, recipient, origin.detail())
             .setReplyJson(verdict.replyJson())
             .getId();
-    if (ChannelManager.find(change, recipient.getChannelId())
+    if (ChannelManager.find(context, recipient.getChannelId())
         .filter(channel -> !channel.getWebhook().getForwardUrl().isEmpty())
         .isPresent()) {
       draft.post(
@@ -167,11 +167,11 @@ public final class ReplyProcessor {
               .setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_FORWARD)
               .setEntryId(entryId));
     }
-    dropLapsedReplies(change, draft);
+    dropLapsedReplies(context, draft);
     List<String> winners = draft.tally().winnersWith(recipient);
     if (winners.isEmpty()) {
       sessions.rescue(
-          change,
+          context,
           draft,
           draft.tally().isDivided()
               ? "Those asked did not agree"
@@ -185,12 +185,12 @@ public final class ReplyProcessor {
   /**
    * The reply of someone who has since been deactivated, or has lost their role, makes no quorum.
    */
-  private static void dropLapsedReplies(WriteContext change, SessionUpdate draft) {
+  private static void dropLapsedReplies(WriteContext context, SessionUpdate draft) {
     for (int index :
         draft.indexesOf(
             other ->
                 other.getState() == RecipientState.RECIPIENT_STATE_REPLIED
-                    && !SubjectResolver.stillQualifies(change, other))) {
+                    && !SubjectResolver.stillQualifies(context, other))) {
       draft
           .session
           .getRecipientsBuilder(index)
@@ -201,7 +201,7 @@ public final class ReplyProcessor {
   }
 
   private void reject(
-      WriteContext change,
+      WriteContext context,
       SessionUpdate draft,
       int index,
       ReplyOrigin origin,
@@ -225,7 +225,7 @@ public final class ReplyProcessor {
                         : person.getState()));
     if (isLast) {
       sessions.rescue(
-          change, draft, "No valid reply came in " + tries + (tries == 1 ? " try" : " tries"));
+          context, draft, "No valid reply came in " + tries + (tries == 1 ? " try" : " tries"));
     } else if (awaitsReply && !origin.isForm()) {
       draft.askAgain(index, "Your reply was not accepted: " + verdict.reason() + ".");
     }

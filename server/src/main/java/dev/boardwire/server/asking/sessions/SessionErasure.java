@@ -28,78 +28,78 @@ public final class SessionErasure implements PurgeTask.Copies {
   }
 
   @Override
-  public boolean erase(WriteContext change, Set<String> cardIds, Predicate<String> isBoardInReach) {
+  public boolean erase(WriteContext context, Set<String> cardIds, Predicate<String> isBoardInReach) {
     Condition ofCards = Sql.isAnyOf(SESSIONS.CARD_ID, cardIds);
     List<String> gateIds =
-        change
+        context
             .sql()
             .selectDistinct(SESSIONS.GATE_ID)
             .from(SESSIONS)
-            .where(SessionStores.SESSION.in(change), ofCards, SESSIONS.GATE_ID.isNotNull())
+            .where(SessionStores.SESSION.in(context), ofCards, SESSIONS.GATE_ID.isNotNull())
             .fetch(SESSIONS.GATE_ID)
             .stream()
             .filter(
                 id ->
-                    change
+                    context
                         .find(BoardStores.LANE, id)
                         .map(lane -> isBoardInReach.test(lane.getBoardId()))
                         .orElse(true))
             .toList();
     return eraseOne(
-        change,
+        context,
         ofCards.and(Sql.isAnyOf(SESSIONS.GATE_ID, gateIds).or(SESSIONS.IS_REMINDER.isTrue())),
         "The card was deleted");
   }
 
   @Override
-  public boolean eraseAtGates(WriteContext change, Set<String> laneIds) {
+  public boolean eraseAtGates(WriteContext context, Set<String> laneIds) {
     return eraseOne(
-        change,
+        context,
         Sql.isAnyOf(SESSIONS.GATE_ID, laneIds)
             .andNotExists(
                 DSL.selectOne()
                     .from(CARDS)
-                    .where(BoardStores.CARD.in(change), CARDS.ID.eq(SESSIONS.CARD_ID))),
+                    .where(BoardStores.CARD.in(context), CARDS.ID.eq(SESSIONS.CARD_ID))),
         "The card was deleted");
   }
 
   /** Blanks a part of an authorization's sessions, and tells whether there may be more. */
-  public boolean eraseAbout(WriteContext change, String authorizationId) {
-    return eraseOne(change, SESSIONS.AUTHORIZATION_ID.eq(authorizationId), "The member was erased");
+  public boolean eraseAbout(WriteContext context, String authorizationId) {
+    return eraseOne(context, SESSIONS.AUTHORIZATION_ID.eq(authorizationId), "The member was erased");
   }
 
-  private boolean eraseOne(WriteContext change, Condition condition, String reason) {
+  private boolean eraseOne(WriteContext context, Condition condition, String reason) {
     List<String> ids =
-        change.firstIds(
+        context.firstIds(
             SessionStores.SESSION, condition.and(SESSIONS.MESSAGE.ne(DSL.inline(""))), 1);
-    ids.forEach(id -> erase(change, change.get(SessionStores.SESSION, id), reason));
+    ids.forEach(id -> erase(context, context.get(SessionStores.SESSION, id), reason));
     return !ids.isEmpty();
   }
 
-  private void erase(WriteContext change, Session session, String reason) {
+  private void erase(WriteContext context, Session session, String reason) {
     if (SessionManager.isOpen(session)) {
       // The event of this holds the content too, so the rest waits for the next step.
-      sessions.withdraw(change, session.getId(), reason);
+      sessions.withdraw(context, session.getId(), reason);
       return;
     }
     Condition ofSession = SESSION_ENTRIES.SESSION_ID.eq(session.getId());
     Set<String> subjectIds =
-        new HashSet<>(change.firstIds(SessionStores.ENTRY, ofSession, Limits.PAGE_ITEMS));
+        new HashSet<>(context.firstIds(SessionStores.ENTRY, ofSession, Limits.PAGE_ITEMS));
     subjectIds.add(session.getId());
-    if (LogRedactor.blank(change, subjectIds)) {
+    if (LogRedactor.blank(context, subjectIds)) {
       return;
     }
     int deleted =
-        change
+        context
             .sql()
             .deleteFrom(SESSION_ENTRIES)
-            .where(SessionStores.ENTRY.in(change), Sql.isAnyOf(SESSION_ENTRIES.ID, subjectIds))
+            .where(SessionStores.ENTRY.in(context), Sql.isAnyOf(SESSION_ENTRIES.ID, subjectIds))
             .execute();
     if (deleted < Limits.PAGE_ITEMS) {
-      change.save(
+      context.saveWithoutEvent(
           SessionStores.SESSION,
           session.toBuilder().clearMessage().clearAnswer().clearReplyJson().build());
-      change.record(Events.onlyFor(SessionManager.audienceOf(session), Events.purged("", session)));
+      context.record(Events.onlyFor(SessionManager.audienceOf(session), Events.purged("", session)));
     }
   }
 }

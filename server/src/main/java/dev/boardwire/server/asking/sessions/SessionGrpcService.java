@@ -41,24 +41,24 @@ public final class SessionGrpcService implements RpcService {
 
   private final Paginator pages;
   private final WatchOpener watches;
-  private final SessionServices desk;
+  private final SessionServices services;
 
-  public SessionGrpcService(Paginator pages, WatchOpener watches, SessionServices desk) {
+  public SessionGrpcService(Paginator pages, WatchOpener watches, SessionServices services) {
 
     this.pages = pages;
     this.watches = watches;
-    this.desk = desk;
+    this.services = services;
   }
 
   @Override
   public void register(RpcRegistry rpcs) {
-    rpcs.preparedWrite(SessionServiceGrpc.getOpenSessionMethod(), desk.openings()::prepare);
+    rpcs.preparedWrite(SessionServiceGrpc.getOpenSessionMethod(), services.openings()::prepare);
     rpcs.async(SessionServiceGrpc.getGetSessionMethod(), this::getSession);
     rpcs.read(SessionServiceGrpc.getListSessionsMethod(), this::listSessions);
     rpcs.stream(SessionServiceGrpc.getAwaitSessionMethod(), this::awaitSession);
     rpcs.async(
         SessionServiceGrpc.getAnswerSessionMethod(),
-        (caller, request) -> desk.answers().submit(caller, request, ReplyOrigin.CALLER));
+        (caller, request) -> services.answers().submit(caller, request, ReplyOrigin.CALLER));
     rpcs.write(SessionServiceGrpc.getCancelSessionMethod(), this::cancelSession);
     rpcs.write(SessionServiceGrpc.getReprocessSessionMethod(), this::reprocessSession);
     rpcs.read(SessionServiceGrpc.getListSessionEntriesMethod(), this::listSessionEntries);
@@ -66,24 +66,24 @@ public final class SessionGrpcService implements RpcService {
 
   private CompletableFuture<GetSessionResponse> getSession(
       Caller caller, GetSessionRequest request) {
-    return desk.deadlines()
+    return services.deadlines()
         .read(
             caller,
             request.getSessionId(),
-            (reading, session) ->
+            (context, session) ->
                 GetSessionResponse.newBuilder()
                     .setSession(session)
-                    .setRevision(reading.revision())
+                    .setRevision(context.revision())
                     .build());
   }
 
-  private ListSessionsResponse listSessions(ReadContext reading, ListSessionsRequest request) {
+  private ListSessionsResponse listSessions(ReadContext context, ListSessionsRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             SessionStores.SESSION,
-            filterOf(request).and(visibleTo(reading)),
+            filterOf(request).and(visibleTo(context)),
             SESSIONS.CREATE_TIME);
     return ListSessionsResponse.newBuilder()
         .addAllSessions(page.items())
@@ -91,9 +91,9 @@ public final class SessionGrpcService implements RpcService {
         .build();
   }
 
-  private static Condition visibleTo(ReadContext reading) {
-    String memberId = reading.caller().memberId();
-    return reading.rights().allows(Permission.PERMISSION_AUDIT)
+  private static Condition visibleTo(ReadContext context) {
+    String memberId = context.caller().memberId();
+    return context.rights().allows(Permission.PERMISSION_AUDIT)
         ? DSL.noCondition()
         : SESSIONS.CREATOR_ID.eq(memberId).or(holds(SESSIONS.SUBJECT_IDS, memberId));
   }
@@ -139,42 +139,42 @@ public final class SessionGrpcService implements RpcService {
     String id = request.getSessionId();
     watches.open(
         responses,
-        reading ->
-            new WatchOpener.Plan<>(
+        context ->
+            new WatchOpener.WatchPlan<>(
                 WatchScope.of(event -> event.getResource().getSession().getId().equals(id)),
-                reading.revision(),
-                new SessionProjection(SessionManager.get(reading, id))));
+                context.revision(),
+                new SessionProjection(SessionManager.get(context, id))));
   }
 
-  private CancelSessionResponse cancelSession(WriteContext change, CancelSessionRequest request) {
-    Session session = SessionManager.getOwn(change, request.getSessionId());
+  private CancelSessionResponse cancelSession(WriteContext context, CancelSessionRequest request) {
+    Session session = SessionManager.getOwn(context, request.getSessionId());
     if (!session.getGateId().isEmpty() && SessionManager.isOpen(session)) {
       throw Refusal.denied(
           "A gate opened this session. Move its card out of the gate to cancel it");
     }
     return CancelSessionResponse.newBuilder()
-        .setSession(desk.sessions().cancel(change, session, request.getReason()))
+        .setSession(services.sessions().cancel(context, session, request.getReason()))
         .build();
   }
 
   private ReprocessSessionResponse reprocessSession(
-      WriteContext change, ReprocessSessionRequest request) {
+      WriteContext context, ReprocessSessionRequest request) {
     return ReprocessSessionResponse.newBuilder()
         .setSession(
-            desk.sessions()
-                .reprocess(change, SessionManager.getOwn(change, request.getSessionId())))
+            services.sessions()
+                .reprocess(context, SessionManager.getOwn(context, request.getSessionId())))
         .build();
   }
 
   private ListSessionEntriesResponse listSessionEntries(
-      ReadContext reading, ListSessionEntriesRequest request) {
+      ReadContext context, ListSessionEntriesRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             SessionStores.ENTRY,
             SESSION_ENTRIES.SESSION_ID.eq(
-                SessionManager.get(reading, request.getSessionId()).getId()),
+                SessionManager.get(context, request.getSessionId()).getId()),
             SESSION_ENTRIES.REVISION);
     return ListSessionEntriesResponse.newBuilder()
         .addAllEntries(page.items())

@@ -22,10 +22,10 @@ import java.util.stream.Stream;
 
 /** The rules of sessions. All of them run under the workspace's lock, so one outcome stands. */
 public final class SessionManager {
-  private final ChannelRouter roster;
+  private final ChannelRouter router;
 
-  public SessionManager(ChannelRouter roster) {
-    this.roster = roster;
+  public SessionManager(ChannelRouter router) {
+    this.router = router;
   }
 
   /** Returns the members who see a session, beside auditors. */
@@ -39,28 +39,28 @@ public final class SessionManager {
   }
 
   /** Finds a session that the caller may see. */
-  public static Session get(ReadContext reading, String id) {
-    return reading
+  public static Session get(ReadContext context, String id) {
+    return context
         .find(SessionStores.SESSION, id)
         .filter(
             session ->
-                audienceOf(session).contains(reading.caller().memberId())
-                    || reading.rights().allows(Permission.PERMISSION_AUDIT))
+                audienceOf(session).contains(context.caller().memberId())
+                    || context.rights().allows(Permission.PERMISSION_AUDIT))
         .orElseThrow(() -> Refusal.notFound("session", id));
   }
 
   /** Finds a session that the caller has asked, or may manage as an admin. */
-  static Session getOwn(ReadContext reading, String id) {
-    Session session = get(reading, id);
-    if (!session.getCreatorId().equals(reading.caller().memberId())
-        && !reading.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
+  static Session getOwn(ReadContext context, String id) {
+    Session session = get(context, id);
+    if (!session.getCreatorId().equals(context.caller().memberId())
+        && !context.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
       throw Refusal.denied("Only a session's asker or an admin can do this");
     }
     return session;
   }
 
-  public static boolean exists(ReadContext reading, String id) {
-    return reading.find(SessionStores.SESSION, id).isPresent();
+  public static boolean exists(ReadContext context, String id) {
+    return context.find(SessionStores.SESSION, id).isPresent();
   }
 
   public static boolean isOpen(Session session) {
@@ -68,25 +68,25 @@ public final class SessionManager {
   }
 
   /** Tells whether its deadline has passed, and the timer has yet to notice. */
-  public static boolean isOverdue(ReadContext reading, Session session) {
-    return isOpen(session) && !reading.now().isBefore(Times.toInstant(session.getExpireTime()));
+  public static boolean isOverdue(ReadContext context, Session session) {
+    return isOpen(session) && !context.now().isBefore(Times.toInstant(session.getExpireTime()));
   }
 
   /** Tells whether it is open, and its deadline has not passed. */
-  public static boolean takesReplies(ReadContext reading, Session session) {
-    return isOpen(session) && !isOverdue(reading, session);
+  public static boolean takesReplies(ReadContext context, Session session) {
+    return isOpen(session) && !isOverdue(context, session);
   }
 
-  public SessionUpdate draftOf(WriteContext change, Session session) {
-    return new SessionUpdate(change, roster, session, session);
+  public SessionUpdate draftOf(WriteContext context, Session session) {
+    return new SessionUpdate(context, router, session, session);
   }
 
   /** Returns why a session cannot be opened just now, if too few of its subjects can be asked. */
-  public Optional<String> objectionToOpening(ReadContext reading, Session given) {
-    return objectionTo(given, firstRecipients(reading, given).size());
+  public Optional<String> problemWithOpening(ReadContext context, Session given) {
+    return problemWith(given, firstRecipients(context, given).size());
   }
 
-  private static Optional<String> objectionTo(Session session, int people) {
+  private static Optional<String> problemWith(Session session, int people) {
     int needed = session.getTerms().getQuorum().getCount();
     String barred = session.getBarredMemberIdsCount() > 0 ? ", with the asker left out" : "";
     return people >= needed
@@ -97,12 +97,12 @@ public final class SessionManager {
                 : "%d must agree, and only %d can be asked%s".formatted(needed, people, barred));
   }
 
-  private List<Recipient> firstRecipients(ReadContext reading, Session session) {
+  private List<Recipient> firstRecipients(ReadContext context, Session session) {
     Terms terms = session.getTerms();
     return place(
-        reading,
+        context,
         session,
-        SubjectResolver.expand(reading, terms.getSubjectsList(), session.getBarredMemberIdsList()),
+        SubjectResolver.expand(context, terms.getSubjectsList(), session.getBarredMemberIdsList()),
         terms.getChannelId());
   }
 
@@ -112,22 +112,22 @@ public final class SessionManager {
    * @param customise sets the rest of each first recipient
    */
   @CanIgnoreReturnValue
-  public Session open(WriteContext change, Session given, UnaryOperator<Recipient> customise) {
+  public Session open(WriteContext context, Session given, UnaryOperator<Recipient> customise) {
     Terms terms = given.getTerms();
-    List<Recipient> recipients = firstRecipients(change, given);
-    objectionTo(given, recipients.size())
+    List<Recipient> recipients = firstRecipients(context, given);
+    problemWith(given, recipients.size())
         .ifPresent(
-            objection -> {
-              throw Refusal.invalid("terms.subjects", objection);
+            problem -> {
+              throw Refusal.invalid("terms.subjects", problem);
             });
     Session session =
-        change.stampNew(given).toBuilder()
+        context.stampNew(given).toBuilder()
             .setCreatorId(given.getCreatorId())
             .setState(SessionState.SESSION_STATE_OPEN)
             .setExpireTime(
-                Times.toTimestamp(change.now().plus(Times.toDuration(terms.getExpiresAfter()))))
+                Times.toTimestamp(context.now().plus(Times.toDuration(terms.getExpiresAfter()))))
             .build();
-    SessionUpdate draft = new SessionUpdate(change, roster, Session.getDefaultInstance(), session);
+    SessionUpdate draft = new SessionUpdate(context, router, Session.getDefaultInstance(), session);
     recipients.forEach(
         recipient ->
             draft.ask(customise.apply(recipient), SessionEntryKind.SESSION_ENTRY_KIND_ASKED));
@@ -135,61 +135,61 @@ public final class SessionManager {
   }
 
   private List<Recipient> place(
-      ReadContext reading, Session session, List<Recipient> people, String channelId) {
+      ReadContext context, Session session, List<Recipient> people, String channelId) {
     return people.stream()
-        .flatMap(person -> roster.place(reading, session, person, channelId).stream())
+        .flatMap(person -> router.place(context, session, person, channelId).stream())
         .toList();
   }
 
   /** Withdraws a session, unless it has its outcome already. */
-  public void withdraw(WriteContext change, String id, String reason) {
-    Session session = change.get(SessionStores.SESSION, id);
-    if (isOverdue(change, session)) {
-      advance(change, session);
+  public void withdraw(WriteContext context, String id, String reason) {
+    Session session = context.get(SessionStores.SESSION, id);
+    if (isOverdue(context, session)) {
+      advance(context, session);
     } else if (isOpen(session)) {
-      cancel(change, session, reason);
+      cancel(context, session, reason);
     }
   }
 
   @CanIgnoreReturnValue
-  Session cancel(WriteContext change, Session session, String reason) {
-    requireOpen(change, session);
-    SessionUpdate draft = draftOf(change, session);
+  Session cancel(WriteContext context, Session session, String reason) {
+    requireOpen(context, session);
+    SessionUpdate draft = draftOf(context, session);
     draft.settle(SessionState.SESSION_STATE_CANCELLED, reason);
     return draft.save();
   }
 
   /** Whoever comes after the deadline expires it, so that nothing depends on the timer's pace. */
-  void requireOpen(WriteContext change, Session session) {
-    if (isOverdue(change, session)) {
-      throw change.keepingChanges(OutcomeText.tooLate(change, advance(change, session)));
+  void requireOpen(WriteContext context, Session session) {
+    if (isOverdue(context, session)) {
+      throw context.keepingChanges(OutcomeText.tooLate(context, advance(context, session)));
     }
     if (!isOpen(session)) {
-      throw OutcomeText.tooLate(change, session);
+      throw OutcomeText.tooLate(context, session);
     }
   }
 
-  Session reprocess(WriteContext change, Session session) {
+  Session reprocess(WriteContext context, Session session) {
     if (isOpen(session)) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_SESSION_OPEN,
           "The session is still open, and has no outcome to publish");
     }
-    change.record(
+    context.record(
         Events.onlyFor(audienceOf(session), Events.of(EventType.EVENT_TYPE_REPLAYED, "", session)));
-    SessionUpdate draft = draftOf(change, session);
+    SessionUpdate draft = draftOf(context, session);
     draft.note(
         SessionEntryKind.SESSION_ENTRY_KIND_REPROCESSED,
-        Recipient.newBuilder().setMemberId(change.caller().memberId()),
+        Recipient.newBuilder().setMemberId(context.caller().memberId()),
         "");
     return draft.save();
   }
 
   /** Does whatever the clock calls for: the expiry, or else the steps that are due. */
   @CanIgnoreReturnValue
-  Session advance(WriteContext change, Session session) {
-    SessionUpdate draft = draftOf(change, session);
-    if (isOverdue(change, session)) {
+  Session advance(WriteContext context, Session session) {
+    SessionUpdate draft = draftOf(context, session);
+    if (isOverdue(context, session)) {
       Terms terms = session.getTerms();
       if (terms.hasDefaultAnswer()) {
         draft
@@ -202,14 +202,14 @@ public final class SessionManager {
     } else if (isOpen(session)) {
       draft
           .stepsLeft()
-          .filter(step -> !draft.timeOf(step).isAfter(change.now()))
+          .filter(step -> !draft.timeOf(step).isAfter(context.now()))
           .toList()
-          .forEach(step -> take(change, draft, step));
+          .forEach(step -> take(context, draft, step));
     }
     return draft.save();
   }
 
-  private void take(WriteContext change, SessionUpdate draft, int index) {
+  private void take(WriteContext context, SessionUpdate draft, int index) {
     Session session = draft.session.addStepsTaken(index).build();
     EscalationStep step = session.getTerms().getSteps(index);
     if (!QuorumTally.escalates(step)) {
@@ -219,7 +219,7 @@ public final class SessionManager {
     List<Recipient> people =
         step.getSubjectsCount() > 0
             ? SubjectResolver.expand(
-                change, step.getSubjectsList(), session.getBarredMemberIdsList())
+                context, step.getSubjectsList(), session.getBarredMemberIdsList())
             : session.getRecipientsList().stream()
                 .filter(InboxUpdater::awaitsReply)
                 .map(
@@ -233,21 +233,21 @@ public final class SessionManager {
                             .build())
                 .distinct()
                 .toList();
-    place(change, session, people, step.getChannelId())
+    place(context, session, people, step.getChannelId())
         .forEach(recipient -> draft.ask(recipient, SessionEntryKind.SESSION_ENTRY_KIND_ESCALATED));
   }
 
   /**
    * If those who are left cannot settle it, escalates ahead of time; and with no step left, fails.
    */
-  public void rescue(WriteContext change, SessionUpdate draft, String reasonToFail) {
+  public void rescue(WriteContext context, SessionUpdate draft, String reasonToFail) {
     while (draft.isOpen() && !draft.tally().hasHope()) {
       draft
           .stepsLeft()
           .filter(step -> QuorumTally.escalates(draft.session.getTerms().getSteps(step)))
           .findFirst()
           .ifPresentOrElse(
-              step -> take(change, draft, step),
+              step -> take(context, draft, step),
               () -> draft.settle(SessionState.SESSION_STATE_FAILED, reasonToFail));
     }
   }

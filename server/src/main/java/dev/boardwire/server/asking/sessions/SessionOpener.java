@@ -45,21 +45,21 @@ public final class SessionOpener {
 
   private final WriteExecutor writer;
   private final SessionManager sessions;
-  private final ChannelRouter roster;
-  private final ValidationPool judges;
-  private final BoardOperations workflow;
+  private final ChannelRouter router;
+  private final ValidationPool validation;
+  private final BoardOperations boardOperations;
 
   public SessionOpener(
       WriteExecutor writer,
       SessionManager sessions,
-      ChannelRouter roster,
-      ValidationPool judges,
-      BoardOperations workflow) {
+      ChannelRouter router,
+      ValidationPool validation,
+      BoardOperations boardOperations) {
     this.writer = writer;
     this.sessions = sessions;
-    this.roster = roster;
-    this.judges = judges;
-    this.workflow = workflow;
+    this.router = router;
+    this.validation = validation;
+    this.boardOperations = boardOperations;
   }
 
   /** Checks a question outside the lock, and returns the command that opens it. */
@@ -69,15 +69,15 @@ public final class SessionOpener {
     boolean isQuick =
         !request.hasTemplate()
             && ReplyFormats.isQuick(terms.getReplyFormat(), terms.getDefaultAnswer());
-    return judges
+    return validation
         .run(caller, isQuick, () -> prepare(request))
         .thenApply(
             prepared ->
-                change ->
+                context ->
                     OpenSessionResponse.newBuilder()
                         .setSession(
                             open(
-                                change,
+                                context,
                                 prepared,
                                 request.getTemplate().getNeedsButtons(),
                                 UnaryOperator.identity()))
@@ -102,22 +102,22 @@ public final class SessionOpener {
   }
 
   private Session open(
-      WriteContext change,
+      WriteContext context,
       Session prepared,
       boolean needsButtons,
       UnaryOperator<Recipient> customise) {
-    String askerId = change.caller().memberId();
+    String askerId = context.caller().memberId();
     Session.Builder draft =
         prepared.toBuilder()
             .setCreatorId(askerId)
-            .setTerms(SubjectResolver.resolve(change, "terms", prepared.getTerms()));
+            .setTerms(SubjectResolver.resolve(context, "terms", prepared.getTerms()));
     if (prepared.getTerms().getQuorum().getBarsAsker()) {
-      Stream.of(askerId, change.rights().impersonatorId())
+      Stream.of(askerId, context.rights().impersonatorId())
           .filter(id -> !id.isEmpty())
           .forEach(draft::addBarredMemberIds);
     }
     Session session = draft.build();
-    Optional<Session> existing = change.find(SessionStores.SESSION, session.getId());
+    Optional<Session> existing = context.find(SessionStores.SESSION, session.getId());
     if (existing.isPresent()) {
       return existing
           .filter(earlier -> isSameQuestion(earlier, session))
@@ -126,17 +126,17 @@ public final class SessionOpener {
     String cardId = session.getCardId();
     if (!cardId.isEmpty()) {
       Card card =
-          workflow.findCard(change, cardId).orElseThrow(() -> Refusal.notFound("card", cardId));
-      change.require(Permission.PERMISSION_READ_BOARD, card.getBoardId(), "card", cardId);
+          boardOperations.findCard(context, cardId).orElseThrow(() -> Refusal.notFound("card", cardId));
+      context.require(Permission.PERMISSION_READ_BOARD, card.getBoardId(), "card", cardId);
     }
     if (!session.getTableId().isEmpty() || !session.getRecordId().isEmpty()) {
       Texts.require("table_id", session.getTableId());
       Texts.require("record_id", session.getRecordId());
-      new RecordTable(TableManager.open(change, session.getTableId(), PERMISSION_READ_TABLE))
-          .get(change, session.getRecordId());
+      new RecordTable(TableManager.open(context, session.getTableId(), PERMISSION_READ_TABLE))
+          .get(context, session.getRecordId());
     }
-    roster.check(change, "terms", session, needsButtons);
-    return sessions.open(change, session, customise);
+    router.check(context, "terms", session, needsButtons);
+    return sessions.open(context, session, customise);
   }
 
   private static boolean isSameQuestion(Session one, Session other) {
@@ -169,12 +169,12 @@ public final class SessionOpener {
     Session prepared = prepare(request);
     return writer.run(
         caller,
-        change -> {
-          ChannelManager.get(change, recipient.getChannelId());
-          Optional<Session> existing = change.find(SessionStores.SESSION, relayed.sessionId());
+        context -> {
+          ChannelManager.get(context, recipient.getChannelId());
+          Optional<Session> existing = context.find(SessionStores.SESSION, relayed.sessionId());
           return existing.isEmpty()
-              ? open(change, prepared, false, placed -> withResponseUrl(placed, recipient))
-              : relayAgain(change, existing.get(), prepared, recipient);
+              ? open(context, prepared, false, placed -> withResponseUrl(placed, recipient))
+              : relayAgain(context, existing.get(), prepared, recipient);
         });
   }
 
@@ -183,17 +183,17 @@ public final class SessionOpener {
    * into giving their answer away.
    */
   private Session relayAgain(
-      WriteContext change, Session session, Session prepared, Recipient given) {
-    if (!session.getCreatorId().equals(change.caller().memberId())) {
+      WriteContext context, Session session, Session prepared, Recipient given) {
+    if (!session.getCreatorId().equals(context.caller().memberId())) {
       throw Refusal.taken("session_id", session.getId());
     }
     if (ChannelRouter.needsProof(session)) {
       throw Refusal.denied(
           "A session with a quorum or a gate is delivered only to those whom it names");
     }
-    sessions.requireOpen(change, session);
-    roster.check(change, "terms", prepared, false);
-    SessionUpdate draft = sessions.draftOf(change, session);
+    sessions.requireOpen(context, session);
+    router.check(context, "terms", prepared, false);
+    SessionUpdate draft = sessions.draftOf(context, session);
     int index =
         draft
             .indexesOf(

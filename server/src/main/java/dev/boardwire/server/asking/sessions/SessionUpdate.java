@@ -38,12 +38,12 @@ import java.util.stream.Stream;
  * timeline, the inboxes, the timer and the events.
  */
 public final class SessionUpdate {
-  private static final int MOST_REPLY_JSON = 256 * Limits.KIBIBYTE;
+  private static final int MAX_REPLY_JSON = 256 * Limits.KIBIBYTE;
 
   public final Session.Builder session;
 
-  private final WriteContext change;
-  private final ChannelRouter roster;
+  private final WriteContext context;
+  private final ChannelRouter router;
   private final Session before;
   private final List<SessionEntry.Builder> entries = new ArrayList<>();
   private final Map<String, String> inboxNotes = new HashMap<>();
@@ -52,9 +52,9 @@ public final class SessionUpdate {
   private boolean isFull;
 
   /** For a new session, what it was before has no field set. */
-  SessionUpdate(WriteContext change, ChannelRouter roster, Session before, Session now) {
-    this.change = change;
-    this.roster = roster;
+  SessionUpdate(WriteContext context, ChannelRouter router, Session before, Session now) {
+    this.context = context;
+    this.router = router;
     this.before = before;
     session = now.toBuilder();
   }
@@ -78,8 +78,8 @@ public final class SessionUpdate {
             .setSubjectId(SubjectResolver.idOf(about))
             .setChannelId(about.getChannelId())
             .setDetail(detail)
-            .setRevision(change.revision())
-            .setCreateTime(change.time());
+            .setRevision(context.revision())
+            .setCreateTime(context.time());
     entries.add(entry);
     return entry;
   }
@@ -109,9 +109,9 @@ public final class SessionUpdate {
       }
       if (earlier.getChannelId().equals(recipient.getChannelId())) {
         if (earlier.getState() == RecipientState.RECIPIENT_STATE_WAITING
-            && SubjectResolver.stillQualifies(change, earlier)) {
+            && SubjectResolver.stillQualifies(context, earlier)) {
           remind(index);
-        } else if (SubjectResolver.stillQualifies(change, recipient)) {
+        } else if (SubjectResolver.stillQualifies(context, recipient)) {
           session.getRecipientsBuilder(index).setRole(recipient.getRole());
           startAsking(index, kind);
         }
@@ -168,7 +168,7 @@ public final class SessionUpdate {
     Recipient recipient = session.getRecipients(index);
     if (!recipient.getChannelId().equals(ChannelManager.MESH.getId())
         && sentTo.add(
-            roster.isInGroup(change, recipient)
+            router.isInGroup(context, recipient)
                 ? recipient.getChannelId()
                 : Integer.valueOf(index))) {
       post(index, delivery);
@@ -177,27 +177,27 @@ public final class SessionUpdate {
 
   void post(int index, Delivery.Builder delivery) {
     Outbox.add(
-        change,
+        context,
         session.getRecipients(index).getChannelId(),
         delivery.setSessionId(session.getId()).setRecipient(index).build());
   }
 
   void settleWith(ReplyVerdict verdict, List<String> winners) {
     session.setAnswer(verdict.answer()).setDecision(verdict.decision()).addAllAnsweredBy(winners);
-    if (verdict.holdsMore() && Utf8.encodedLength(verdict.replyJson()) <= MOST_REPLY_JSON) {
+    if (verdict.holdsMore() && Utf8.encodedLength(verdict.replyJson()) <= MAX_REPLY_JSON) {
       session.setReplyJson(verdict.replyJson());
     }
     settle(SessionState.SESSION_STATE_ANSWERED, "");
   }
 
   void settle(SessionState state, String reason) {
-    session.setState(state).setReason(reason).setSettleTime(change.time());
+    session.setState(state).setReason(reason).setSettleTime(context.time());
     note(
         SessionEntryKind.SESSION_ENTRY_KIND_SETTLED,
         Recipient.getDefaultInstance(),
         OutcomeText.wordFor(state) + (reason.isEmpty() ? "" : ": " + reason));
-    for (int index : indexesOf(recipient -> Outbox.showsOutcomes(change, recipient))) {
-      Outbox.deliveredTo(change, session.getId(), session.getRecipients(index))
+    for (int index : indexesOf(recipient -> Outbox.showsOutcomes(context, recipient))) {
+      Outbox.deliveredTo(context, session.getId(), session.getRecipients(index))
           .forEach(entryId -> showOutcome(index, entryId));
     }
   }
@@ -215,15 +215,15 @@ public final class SessionUpdate {
     Session after = store(derive());
     List<String> audience = SessionManager.audienceOf(after);
     for (SessionEntry.Builder entry : entries) {
-      change.insert(SessionStores.ENTRY, entry.build());
-      change.record(
+      context.insertWithoutEvent(SessionStores.ENTRY, entry.build());
+      context.record(
           Events.onlyFor(
               audience,
               Events.of(EventType.EVENT_TYPE_CREATED, "", entry.clearReplyJson().build())));
     }
-    InboxUpdater.follow(change, before, after, inboxNotes);
+    InboxUpdater.follow(context, before, after, inboxNotes);
     if (after.hasNextTime() && !after.getNextTime().equals(before.getNextTime())) {
-      DeadlineTask.expect(change, after);
+      DeadlineTask.expect(context, after);
     }
     return after;
   }
@@ -262,20 +262,20 @@ public final class SessionUpdate {
   private Session store(Session edited) {
     List<String> audience = SessionManager.audienceOf(edited);
     if (before.getId().isEmpty()) {
-      change.insert(SessionStores.SESSION, edited);
-      change.record(Events.onlyFor(audience, Events.of(EventType.EVENT_TYPE_CREATED, "", edited)));
+      context.insertWithoutEvent(SessionStores.SESSION, edited);
+      context.record(Events.onlyFor(audience, Events.of(EventType.EVENT_TYPE_CREATED, "", edited)));
       return edited;
     }
     List<FieldDescriptor> changed = Events.differences(before, edited);
     if (changed.isEmpty()) {
       return before;
     }
-    Session after = change.saveNextVersion(SessionStores.SESSION, edited);
+    Session after = context.saveNextVersionWithoutEvent(SessionStores.SESSION, edited);
     EventType type =
         after.getState() == before.getState()
             ? EventType.EVENT_TYPE_UPDATED
             : EventType.EVENT_TYPE_SETTLED;
-    change.record(Events.onlyFor(audience, Events.changed(type, "", before, after, changed)));
+    context.record(Events.onlyFor(audience, Events.changed(type, "", before, after, changed)));
     return after;
   }
 }

@@ -36,36 +36,36 @@ public final class SubjectResolver {
   private SubjectResolver() {}
 
   /** Returns terms in which every name has become a member or an outside id. */
-  public static Terms resolve(ReadContext reading, String path, Terms terms) {
+  public static Terms resolve(ReadContext context, String path, Terms terms) {
     Terms.Builder resolved =
         terms.toBuilder()
             .clearSubjects()
-            .addAllSubjects(resolve(reading, path, terms.getSubjectsList()));
+            .addAllSubjects(resolve(context, path, terms.getSubjectsList()));
     for (int index = 0; index < terms.getStepsCount(); index++) {
       resolved
           .getStepsBuilder(index)
           .clearSubjects()
           .addAllSubjects(
               resolve(
-                  reading,
+                  context,
                   path + ".steps[" + index + "]",
                   terms.getSteps(index).getSubjectsList()));
     }
     return resolved.build();
   }
 
-  private static List<Subject> resolve(ReadContext reading, String path, List<Subject> subjects) {
+  private static List<Subject> resolve(ReadContext context, String path, List<Subject> subjects) {
     List<Subject> resolved = new ArrayList<>();
     for (Subject subject : subjects) {
-      resolved.add(resolve(reading, path + ".subjects[" + resolved.size() + "]", subject));
+      resolved.add(resolve(context, path + ".subjects[" + resolved.size() + "]", subject));
     }
     return resolved;
   }
 
-  private static Subject resolve(ReadContext reading, String field, Subject subject) {
+  private static Subject resolve(ReadContext context, String field, Subject subject) {
     if (subject.hasRole()) {
       String role = subject.getRole().strip().toLowerCase(Locale.ROOT);
-      if (builtInRole(role).isEmpty() && RoleHolders.roleNamed(reading, role).isEmpty()) {
+      if (builtInRole(role).isEmpty() && RoleHolders.roleNamed(context, role).isEmpty()) {
         throw Refusal.invalid(
             field,
             Texts.quote(role)
@@ -75,7 +75,7 @@ public final class SubjectResolver {
     }
     String name = (subject.getMemberId() + subject.getOutsideId() + subject.getName()).strip();
     // A member's id always means the member, so that ids of the two kinds never meet.
-    Optional<Member> member = subject.hasName() ? named(reading, name) : withId(reading, name);
+    Optional<Member> member = subject.hasName() ? named(context, name) : withId(context, name);
     if (member.isPresent()) {
       if (member.get().getDeactivated()) {
         throw Refusal.invalid(field, "@" + member.get().getHandle() + " is deactivated");
@@ -94,24 +94,24 @@ public final class SubjectResolver {
         .build();
   }
 
-  private static Optional<Member> named(ReadContext reading, String name) {
+  private static Optional<Member> named(ReadContext context, String name) {
     if (name.equals("me")) {
-      return withId(reading, reading.caller().memberId());
+      return withId(context, context.caller().memberId());
     }
-    return withId(reading, name)
+    return withId(context, name)
         .or(
             () ->
                 name.indexOf('@') > 0
-                    ? MemberManager.withEmail(reading, name)
+                    ? MemberManager.withEmail(context, name)
                     : MemberManager.withHandles(
-                            reading, List.of(name.replaceFirst("^@", "").toLowerCase(Locale.ROOT)))
+                            context, List.of(name.replaceFirst("^@", "").toLowerCase(Locale.ROOT)))
                         .stream()
                         .findAny());
   }
 
-  private static Optional<Member> withId(ReadContext reading, String text) {
+  private static Optional<Member> withId(ReadContext context, String text) {
     String id = text.toLowerCase(Locale.ROOT);
-    return Ids.isUuid(id) ? reading.find(AccessStores.MEMBER, id) : Optional.empty();
+    return Ids.isUuid(id) ? context.find(AccessStores.MEMBER, id) : Optional.empty();
   }
 
   private static Optional<WorkspaceRole> builtInRole(String name) {
@@ -120,24 +120,24 @@ public final class SubjectResolver {
 
   /** Returns those whom resolved subjects stand for now, once each, with no channel yet. */
   static List<Recipient> expand(
-      ReadContext reading, List<Subject> subjects, List<String> barredIds) {
+      ReadContext context, List<Subject> subjects, List<String> barredIds) {
     Map<String, Recipient> people = new LinkedHashMap<>();
     for (Subject given : subjects) {
       // Or a member could count twice, or answer their own question, by way of their address.
       Subject subject =
           given.getOutsideId().indexOf('@') > 0
-              ? MemberManager.withEmail(reading, given.getOutsideId())
+              ? MemberManager.withEmail(context, given.getOutsideId())
                   .map(member -> Subject.newBuilder().setMemberId(member.getId()).build())
                   .orElse(given)
               : given;
       if (subject.hasRole()) {
         for (String id :
-            holdersOf(reading, subject.getRole(), Limits.RECIPIENTS + barredIds.size() + 1)) {
+            holdersOf(context, subject.getRole(), Limits.RECIPIENTS + barredIds.size() + 1)) {
           people.putIfAbsent(
               id, Recipient.newBuilder().setMemberId(id).setRole(subject.getRole()).build());
         }
       } else if (subject.hasOutsideId()
-          || MemberManager.findActive(reading, subject.getMemberId()).isPresent()) {
+          || MemberManager.findActive(context, subject.getMemberId()).isPresent()) {
         Recipient person =
             Recipient.newBuilder()
                 .setMemberId(subject.getMemberId())
@@ -150,33 +150,33 @@ public final class SubjectResolver {
     return List.copyOf(people.values());
   }
 
-  private static List<String> holdersOf(ReadContext reading, String role, int most) {
+  private static List<String> holdersOf(ReadContext context, String role, int max) {
     return builtInRole(role)
-        .map(builtIn -> MemberManager.idsWithRole(reading, builtIn, most))
-        .orElseGet(() -> RoleHolders.idsWith(reading, role, DSL.noCondition(), most));
+        .map(builtIn -> MemberManager.idsWithRole(context, builtIn, max))
+        .orElseGet(() -> RoleHolders.idsWith(context, role, DSL.noCondition(), max));
   }
 
-  private static boolean hasRole(ReadContext reading, Member member, String role) {
+  private static boolean hasRole(ReadContext context, Member member, String role) {
     return builtInRole(role)
         .map(builtIn -> builtIn == member.getRole())
         .orElseGet(
-            () -> !RoleHolders.idsWith(reading, role, MEMBERS.ID.eq(member.getId()), 1).isEmpty());
+            () -> !RoleHolders.idsWith(context, role, MEMBERS.ID.eq(member.getId()), 1).isEmpty());
   }
 
   /** Tells whether a recipient is still what they were asked for being. */
-  public static boolean stillQualifies(ReadContext reading, Recipient recipient) {
+  public static boolean stillQualifies(ReadContext context, Recipient recipient) {
     return recipient.getMemberId().isEmpty()
-        || MemberManager.findActive(reading, recipient.getMemberId())
+        || MemberManager.findActive(context, recipient.getMemberId())
             .filter(
                 member ->
-                    recipient.getRole().isEmpty() || hasRole(reading, member, recipient.getRole()))
+                    recipient.getRole().isEmpty() || hasRole(context, member, recipient.getRole()))
             .filter(
                 member ->
                     recipient.getPermission().isEmpty()
-                        || MemberPermissions.of(reading, member)
+                        || MemberPermissions.of(context, member)
                             .holdsIn(
                                 recipient.getPermission(),
-                                reading
+                                context
                                     .get(AccessStores.MEMBER, recipient.getOverMemberId())
                                     .getBranchId(),
                                 false))
@@ -188,16 +188,16 @@ public final class SubjectResolver {
   }
 
   /** Returns a member's confirmed e-mail address, which may be empty, or an outside id. */
-  public static String addressOf(ReadContext reading, Recipient recipient) {
-    return reading
+  public static String addressOf(ReadContext context, Recipient recipient) {
+    return context
         .find(AccessStores.MEMBER, recipient.getMemberId())
         .map(MemberManager::confirmedAddressOf)
         .orElse(recipient.getOutsideId());
   }
 
-  public static String nameOf(ReadContext reading, Recipient recipient) {
+  public static String nameOf(ReadContext context, Recipient recipient) {
     return recipient.getMemberId().isEmpty()
         ? recipient.getOutsideId()
-        : MemberManager.nameOf(reading, recipient.getMemberId());
+        : MemberManager.nameOf(context, recipient.getMemberId());
   }
 }

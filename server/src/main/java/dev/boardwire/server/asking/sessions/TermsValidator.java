@@ -18,28 +18,28 @@ import java.util.List;
  * Checks what can be checked of a question's terms without its workspace, and fills in defaults.
  */
 public final class TermsValidator {
-  private static final Duration USUAL_LIFE = Duration.ofDays(7);
-  private static final Duration LONGEST_LIFE = Duration.ofDays(366);
-  private static final int USUAL_TRIES = 5;
-  private static final int MOST_BYTES = 256 * Limits.KIBIBYTE;
+  private static final Duration DEFAULT_LIFETIME = Duration.ofDays(7);
+  private static final Duration MAX_LIFETIME = Duration.ofDays(366);
+  private static final int DEFAULT_TRIES = 5;
+  private static final int MAX_BYTES = 256 * Limits.KIBIBYTE;
 
   private TermsValidator() {}
 
   /** A schema takes time, so this is never called under a workspace's lock. */
   public static Terms checked(String path, Terms given) {
-    if (given.getSerializedSize() > MOST_BYTES) {
+    if (given.getSerializedSize() > MAX_BYTES) {
       throw Refusal.tooLarge(path, "must be at most 256 KiB in all");
     }
     ReplyFormat format = ReplyFormats.checked(path + ".reply_format", given.getReplyFormat());
     Terms.Builder terms =
         given.toBuilder()
             .setReplyFormat(format)
-            .setMaxTries(given.getMaxTries() == 0 ? USUAL_TRIES : given.getMaxTries());
+            .setMaxTries(given.getMaxTries() == 0 ? DEFAULT_TRIES : given.getMaxTries());
     if (!given.hasExpiresAfter()) {
-      terms.getExpiresAfterBuilder().setSeconds(USUAL_LIFE.toSeconds());
+      terms.getExpiresAfterBuilder().setSeconds(DEFAULT_LIFETIME.toSeconds());
     }
     Duration life = Times.toDuration(terms.getExpiresAfter());
-    if (life.toMillis() <= 0 || life.compareTo(LONGEST_LIFE) > 0) {
+    if (life.toMillis() <= 0 || life.compareTo(MAX_LIFETIME) > 0) {
       throw Refusal.invalid(path + ".expires_after", "must be more than 0, and at most 366 days");
     }
     checkSteps(path, given.getStepsList(), life);
@@ -78,7 +78,7 @@ public final class TermsValidator {
     if (bytes > Limits.DEFAULT_ANSWER_BYTES) {
       throw Refusal.tooLarge(field, "must be at most 64 KiB");
     }
-    ReplyVerdict verdict = ReplyFormats.judge(format, given);
+    ReplyVerdict verdict = ReplyFormats.validate(format, given);
     if (!verdict.isValid()) {
       throw Refusal.invalid(field, "is not a valid reply: " + verdict.reason());
     }

@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 /** Does the checks that are too slow for a network thread or a workspace's lock. */
 public final class ValidationPool implements AutoCloseable {
   private final WorkerPool workers = new WorkerPool("schema checks", 2);
-  private final FairExecutor turns = new FairExecutor("schema checks", workers, 1, 256);
+  private final FairExecutor executor = new FairExecutor("schema checks", workers, 1, 256);
 
   /** Checks terms, and fills in their defaults. */
   public CompletableFuture<Terms> check(Caller caller, String path, Terms terms) {
@@ -25,7 +25,7 @@ public final class ValidationPool implements AutoCloseable {
   <T> CompletableFuture<T> run(Caller caller, boolean isQuick, Supplier<T> check) {
     try {
       return CompletableFuture.supplyAsync(
-          check, isQuick ? Runnable::run : turns.of(caller.workspaceId() + caller.memberId()));
+          check, isQuick ? Runnable::run : executor.of(caller.workspaceId() + caller.memberId()));
     } catch (Refusal overloaded) {
       return CompletableFuture.failedFuture(overloaded);
     }

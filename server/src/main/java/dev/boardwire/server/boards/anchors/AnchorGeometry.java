@@ -17,19 +17,19 @@ final class AnchorGeometry {
   private static final Pattern CELL = Pattern.compile("([A-Za-z]{1,3})([1-9][0-9]{0,6})");
 
   /** Both ends are in it. */
-  private record Span(double start, double end) {
-    static final Span ALL = new Span(1, Double.MAX_VALUE);
+  private record Interval(double start, double end) {
+    static final Interval ALL = new Interval(1, Double.MAX_VALUE);
 
-    boolean meets(Span other) {
+    boolean meets(Interval other) {
       return start <= other.end && other.start <= end;
     }
 
-    boolean holds(Span other) {
+    boolean holds(Interval other) {
       return start <= other.start && other.end <= end;
     }
   }
 
-  private record Block(Span columns, Span rows) {}
+  private record Block(Interval columns, Interval rows) {}
 
   private AnchorGeometry() {}
 
@@ -62,20 +62,20 @@ final class AnchorGeometry {
         && (!sought.hasCells() || shareACell(place.getCells(), sought.getCells()));
   }
 
-  private static Span spanOf(TimeSpan time) {
-    return new Span(time.getStartSeconds(), endOf(time));
+  private static Interval spanOf(TimeSpan time) {
+    return new Interval(time.getStartSeconds(), endOf(time));
   }
 
-  private static Span spanOf(TextSpan text) {
-    return new Span(text.getStart(), Math.max(text.getStart(), text.getEnd() - 1));
+  private static Interval spanOf(TextSpan text) {
+    return new Interval(text.getStart(), Math.max(text.getStart(), text.getEnd() - 1));
   }
 
   private static boolean isInside(Area area, Area outer) {
     return (outer.getPage() == 0 || outer.getPage() == area.getPage())
-        && new Span(outer.getX(), outer.getX() + outer.getWidth())
-            .holds(new Span(area.getX(), area.getX() + area.getWidth()))
-        && new Span(outer.getY(), outer.getY() + outer.getHeight())
-            .holds(new Span(area.getY(), area.getY() + area.getHeight()));
+        && new Interval(outer.getX(), outer.getX() + outer.getWidth())
+            .holds(new Interval(area.getX(), area.getX() + area.getWidth()))
+        && new Interval(outer.getY(), outer.getY() + outer.getHeight())
+            .holds(new Interval(area.getY(), area.getY() + area.getHeight()));
   }
 
   private static boolean shareACell(Cells cells, Cells sought) {
@@ -90,13 +90,13 @@ final class AnchorGeometry {
   private static Block blockOf(String path, Cells cells) {
     return switch (cells.getPartCase()) {
       case CELL -> cell(path + ".cell", cells.getCell());
-      case ROW, PART_NOT_SET -> new Block(Span.ALL, new Span(cells.getRow(), cells.getRow()));
+      case ROW, PART_NOT_SET -> new Block(Interval.ALL, new Interval(cells.getRow(), cells.getRow()));
       case COLUMN -> {
         if (!cells.getColumn().matches("[A-Za-z]{1,3}")) {
           throw Refusal.invalid(
               path + ".column", Texts.quote(cells.getColumn()) + " is not a column such as C");
         }
-        yield new Block(column(cells.getColumn()), Span.ALL);
+        yield new Block(column(cells.getColumn()), Interval.ALL);
       }
       case RANGE -> {
         Block first = cell(path + ".range.start", cells.getRange().getStart());
@@ -106,8 +106,8 @@ final class AnchorGeometry {
           throw Refusal.invalid(path + ".range.end", "must not be above start, or left of it");
         }
         yield new Block(
-            new Span(first.columns().start(), last.columns().end()),
-            new Span(first.rows().start(), last.rows().end()));
+            new Interval(first.columns().start(), last.columns().end()),
+            new Interval(first.rows().start(), last.rows().end()));
       }
     };
   }
@@ -118,15 +118,15 @@ final class AnchorGeometry {
       throw Refusal.invalid(field, Texts.quote(name) + " is not a cell such as B5");
     }
     int row = Integer.parseInt(parts.group(2));
-    return new Block(column(parts.group(1)), new Span(row, row));
+    return new Block(column(parts.group(1)), new Interval(row, row));
   }
 
-  private static Span column(String letters) {
+  private static Interval column(String letters) {
     int number =
         letters
             .toUpperCase(Locale.ROOT)
             .chars()
             .reduce(0, (sum, letter) -> sum * 26 + letter - 'A' + 1);
-    return new Span(number, number);
+    return new Interval(number, number);
   }
 }

@@ -24,12 +24,12 @@ import org.jooq.impl.DSL;
 /** Serves what anchors have beyond the standard methods. */
 public final class AnchorGrpcService implements RpcService {
   private final Paginator pages;
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final AnchorResource anchors;
 
-  public AnchorGrpcService(Paginator pages, BoardResources parts, AnchorResource anchors) {
+  public AnchorGrpcService(Paginator pages, BoardResources resources, AnchorResource anchors) {
     this.pages = pages;
-    this.parts = parts;
+    this.resources = resources;
     this.anchors = anchors;
   }
 
@@ -47,13 +47,13 @@ public final class AnchorGrpcService implements RpcService {
     standard.delete(AnchorServiceGrpc.getDeleteAnchorMethod(), DeleteAnchorRequest::getAnchorId);
   }
 
-  private CreateAnchorResponse createAnchor(WriteContext change, CreateAnchorRequest request) {
-    Anchor anchor = anchors.create(change, request.getAnchor());
+  private CreateAnchorResponse createAnchor(WriteContext context, CreateAnchorRequest request) {
+    Anchor anchor = anchors.create(context, request.getAnchor());
     if (!request.getText().isBlank()) {
-      parts
+      resources
           .comments()
           .create(
-              change,
+              context,
               Comment.newBuilder()
                   .setCardId(anchor.getCardId())
                   .setAnchorId(anchor.getId())
@@ -63,14 +63,14 @@ public final class AnchorGrpcService implements RpcService {
     return CreateAnchorResponse.newBuilder().setAnchor(anchor).build();
   }
 
-  private ListAnchorsResponse listAnchors(ReadContext reading, ListAnchorsRequest request) {
+  private ListAnchorsResponse listAnchors(ReadContext context, ListAnchorsRequest request) {
     if (request.hasAt()) {
       AnchorGeometry.check("at", request.getAt());
     }
 
     var page =
         anchors.list(
-            reading,
+            context,
             pages,
             request,
             request.hasResolved() ? ANCHORS.RESOLVED.eq(request.getResolved()) : DSL.noCondition(),

@@ -17,11 +17,11 @@ import dev.boardwire.v1.TrashKind;
 
 /** The rules of anchors. */
 public final class AnchorResource extends BoardResource<Anchor> {
-  public AnchorResource(BoardResources parts) {
+  public AnchorResource(BoardResources resources) {
     super(
         new ResourceType<>(
                 BoardStores.ANCHOR, TrashKind.TRASH_KIND_ANCHOR, Permission.PERMISSION_COMMENT)
-            .in(parts.cards(), ANCHORS.CARD_ID)
+            .in(resources.cards(), ANCHORS.CARD_ID)
             .editable("place", "reference", "resolved"));
   }
 
@@ -32,16 +32,16 @@ public final class AnchorResource extends BoardResource<Anchor> {
   }
 
   @Override
-  protected Anchor complete(WriteContext change, Located<Anchor> current, Anchor edited) {
+  protected Anchor resolve(WriteContext context, Located<Anchor> current, Anchor edited) {
     Anchor before = current.value();
-    String callerId = change.caller().memberId();
+    String callerId = context.caller().memberId();
     Anchor.Builder anchor = edited.toBuilder();
     if (!edited.getPlace().equals(before.getPlace())
         || !edited.getReference().equals(before.getReference())) {
       if (!before.getId().isEmpty() && !before.getCreatorId().equals(callerId)) {
-        require(change, Permission.PERMISSION_EDIT_CARDS, current);
+        require(context, Permission.PERMISSION_EDIT_CARDS, current);
       }
-      Specialism body = change.get(BoardStores.CARD, current.cardId()).getSpecialism();
+      Specialism body = context.get(BoardStores.CARD, current.cardId()).getSpecialism();
       SpecialismValidator.checkFits(path("place"), body, edited.getPlace());
       if (!edited.hasReference()) {
         anchor.setReference(referenceTo(body));
@@ -70,7 +70,7 @@ public final class AnchorResource extends BoardResource<Anchor> {
   }
 
   @Override
-  public void checkMayDelete(WriteContext change, Located<Anchor> found) {
-    requireOwnOrAdmin(change, found, found.value().getCreatorId());
+  public void checkMayDelete(WriteContext context, Located<Anchor> found) {
+    requireOwnOrAdmin(context, found, found.value().getCreatorId());
   }
 }

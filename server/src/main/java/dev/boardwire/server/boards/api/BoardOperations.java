@@ -35,39 +35,39 @@ public final class BoardOperations {
   /** A comment, and the board that it is on now. */
   public record PlacedComment(Comment comment, String boardId) {}
 
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final CardResource cards;
 
-  public BoardOperations(BoardResources parts) {
-    this.parts = parts;
-    cards = parts.get(CardResource.class);
+  public BoardOperations(BoardResources resources) {
+    this.resources = resources;
+    cards = resources.get(CardResource.class);
   }
 
   /** Finds a board, and checks the RPC's permission on it. */
-  public Board openBoard(ReadContext reading, String boardId) {
-    return parts.boards().get(reading, boardId);
+  public Board openBoard(ReadContext context, String boardId) {
+    return resources.boards().get(context, boardId);
   }
 
   /** Finds a lane, and checks the RPC's permission on its board. */
-  public Lane openLane(ReadContext reading, String laneId) {
-    return parts.lanes().get(reading, laneId);
+  public Lane openLane(ReadContext context, String laneId) {
+    return resources.lanes().get(context, laneId);
   }
 
   /** Finds a lane, unless it or its board is in the trash. */
-  public Optional<Lane> findLane(ReadContext reading, String laneId) {
-    return parts.lanes().findVisible(reading, laneId).map(Located::value);
+  public Optional<Lane> findLane(ReadContext context, String laneId) {
+    return resources.lanes().findVisible(context, laneId).map(Located::value);
   }
 
   /** Finds a card, unless it or what holds it is in the trash. */
-  public Optional<Card> findCard(ReadContext reading, String cardId) {
-    return cards.findVisible(reading, cardId).map(Located::value);
+  public Optional<Card> findCard(ReadContext context, String cardId) {
+    return cards.findVisible(context, cardId).map(Located::value);
   }
 
   /** Finds a comment, unless it or what holds it is in the trash. */
-  public Optional<PlacedComment> findComment(ReadContext reading, String commentId) {
-    return parts
+  public Optional<PlacedComment> findComment(ReadContext context, String commentId) {
+    return resources
         .comments()
-        .findVisible(reading, commentId)
+        .findVisible(context, commentId)
         .map(found -> new PlacedComment(found.value(), found.boardId()));
   }
 
@@ -77,104 +77,104 @@ public final class BoardOperations {
   }
 
   /** Returns how many more cards a lane takes just now. */
-  public int roomIn(ReadContext reading, String laneId) {
-    return findLane(reading, laneId)
+  public int roomIn(ReadContext context, String laneId) {
+    return findLane(context, laneId)
         .filter(lane -> !lane.getArchived())
         .map(WipLimits::roomIn)
         .orElse(0);
   }
 
   /** Moves a card to the end of another lane of its board, or refuses if that has no room. */
-  public void move(WriteContext change, String cardId, String laneId) {
-    Located<Card> found = cards.visible(change, cardId);
-    LaneResource.checkTakesCards(change.get(BoardStores.LANE, laneId));
+  public void move(WriteContext context, String cardId, String laneId) {
+    Located<Card> found = cards.getVisible(context, cardId);
+    LaneResource.checkTakesCards(context.get(BoardStores.LANE, laneId));
     CardCounts.around(
-        change,
+        context,
         counts -> {
           Card moved = counts.remove(found.value()).toBuilder().setLaneId(laneId).build();
-          return counts.add(cards.moveTo(change, found, moved, Placement.getDefaultInstance()));
+          return counts.add(cards.moveTo(context, found, moved, Placement.getDefaultInstance()));
         });
   }
 
   /** Creates a board, with the caller as its admin. */
-  public Board addBoard(WriteContext change, Board given) {
-    return parts.get(RootResource.class).add(change, given, List.of(), change.caller().memberId());
+  public Board addBoard(WriteContext context, Board given) {
+    return resources.get(RootResource.class).add(context, given, List.of(), context.caller().memberId());
   }
 
   /** Adds a lane at the end of its board. */
-  public Lane addLane(WriteContext change, Lane given) {
-    return parts.lanes().create(change, given);
+  public Lane addLane(WriteContext context, Lane given) {
+    return resources.lanes().create(context, given);
   }
 
   /** Adds a card that stands for the record which it names, at the end of its lane. */
-  public Card addRecordCard(WriteContext change, Card card) {
+  public Card addRecordCard(WriteContext context, Card card) {
     Card link =
         Card.newBuilder().setTableId(card.getTableId()).setRecordId(card.getRecordId()).build();
     return CardCounts.around(
-        change,
+        context,
         counts ->
             cards.create(
-                change, counts, CreateCardRequest.newBuilder().setCard(card).build(), link));
+                context, counts, CreateCardRequest.newBuilder().setCard(card).build(), link));
   }
 
   /** Gives a card the title and the description that its record has now. */
-  public void rewrite(WriteContext change, String cardId, String title, String description) {
-    Located<Card> found = cards.visible(change, cardId);
+  public void rewrite(WriteContext context, String cardId, String title, String description) {
+    Located<Card> found = cards.getVisible(context, cardId);
     cards.save(
-        change,
+        context,
         EventType.EVENT_TYPE_UPDATED,
         found,
         found.value().toBuilder().setTitle(title).setDescription(description).build());
   }
 
   /** Sets some of a card's custom fields, or refuses and changes nothing. */
-  public void setValues(WriteContext change, String cardId, Map<String, FieldValue> values) {
-    Located<Card> found = cards.visible(change, cardId);
+  public void setValues(WriteContext context, String cardId, Map<String, FieldValue> values) {
+    Located<Card> found = cards.getVisible(context, cardId);
     cards.update(
-        change,
+        context,
         found,
         found.value().toBuilder().putAllValues(values).build(),
         FieldMask.newBuilder().addPaths("values").build());
   }
 
   /** Makes a record's card a plain one. */
-  public void unlink(WriteContext change, String cardId) {
-    Card card = change.get(BoardStores.CARD, cardId);
-    change.derive(
+  public void unlink(WriteContext context, String cardId) {
+    Card card = context.get(BoardStores.CARD, cardId);
+    context.updateComputed(
         BoardStores.CARD,
         card.getBoardId(),
         card.toBuilder().clearTableId().clearRecordId().build());
   }
 
   /** Makes all of a board's cards plain ones, but for those of some tables. */
-  public void unlinkAllBut(WriteContext change, String boardId, List<String> keptTableIds) {
+  public void unlinkAllBut(WriteContext context, String boardId, List<String> keptTableIds) {
     List<String> unlinked =
-        change
+        context
             .sql()
             .update(CARDS)
             .setNull(CARDS.TABLE_ID)
             .setNull(CARDS.RECORD_ID)
             .where(
-                BoardStores.CARD.in(change),
+                BoardStores.CARD.in(context),
                 CARDS.BOARD_ID.eq(boardId),
                 CARDS.RECORD_ID.isNotNull(),
                 Sql.isAnyOf(CARDS.TABLE_ID, keptTableIds).not())
             .returningResult(CARDS.ID)
             .fetch(CARDS.ID);
-    change.recordBulk(BoardStores.CARD, boardId, unlinked);
+    context.recordBulk(BoardStores.CARD, boardId, unlinked);
   }
 
   /**
    * Puts a card itself in the trash, even if its lane or its board is there, so that it does not
    * come back with them.
    */
-  public void trash(WriteContext change, String cardId) {
+  public void trash(WriteContext context, String cardId) {
     cards
-        .locate(change, cardId)
+        .locate(context, cardId)
         .filter(found -> !found.value().hasDeleteTime())
         // A board has no tally once its purge has begun.
-        .filter(found -> change.find(BoardStores.TALLY, found.boardId()).isPresent())
+        .filter(found -> context.find(BoardStores.TALLY, found.boardId()).isPresent())
         .ifPresent(
-            found -> CardCounts.run(change, counts -> Trash.put(change, counts, cards, found)));
+            found -> CardCounts.run(context, counts -> Trash.put(context, counts, cards, found)));
   }
 }

@@ -47,7 +47,7 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
   private final FileStore files;
   private final WorkerPool workers = new WorkerPool("uploads", 2);
   private final WorkerPool downloads = new WorkerPool("downloads", 8);
-  private final FairExecutor turns = new FairExecutor("downloads", downloads, 2, 1024);
+  private final FairExecutor executor = new FairExecutor("downloads", downloads, 2, 1024);
 
   public AttachmentGrpcService(
       WriteExecutor writer,
@@ -87,20 +87,20 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
   private StreamObserver<UploadAttachmentRequest> uploadAttachment(
       StreamObserver<UploadAttachmentResponse> responses) {
     return uploads.receive(
-        new UploadReceiver.Kind<>(
+        new UploadReceiver.UploadKind<>(
             UploadAttachmentRequest.getDefaultInstance(),
             UploadAttachmentResponse.getDefaultInstance(),
             LIMIT,
             workers,
-            (reading, first) -> {
-              attachments.openParentOf(reading, first.getAttachment());
+            (context, first) -> {
+              attachments.authorizeParentOf(context, first.getAttachment());
               Texts.require("attachment.name", first.getAttachment().getName());
             },
             this::attach),
         responses);
   }
 
-  private UploadAttachmentResponse attach(UploadReceiver.Arrived<UploadAttachmentRequest> arrived) {
+  private UploadAttachmentResponse attach(UploadReceiver.ReceivedUpload<UploadAttachmentRequest> arrived) {
     UploadAttachmentRequest request = arrived.request();
     String sha256 = HexFormat.of().formatHex(request.getChunk().toByteArray());
     if (!request.getSha256().isEmpty() && !request.getSha256().equals(sha256)) {
@@ -116,11 +116,11 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
               writer.submit(
                   arrived.caller(),
                   request,
-                  change ->
+                  context ->
                       UploadAttachmentResponse.newBuilder()
                           .setAttachment(
-                              attachments.addFile(change, request.getAttachment(), sha256, bytes))
-                          .setRevision(change.revision())
+                              attachments.addFile(context, request.getAttachment(), sha256, bytes))
+                          .setRevision(context.revision())
                           .build()));
         });
   }
@@ -132,7 +132,7 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
     Responses.end(
         responses,
         CompletableFuture.runAsync(
-            () -> send(caller, request, stream), turns.of(caller.memberId())));
+            () -> send(caller, request, stream), executor.of(caller.memberId())));
   }
 
   /** It goes at the client's pace, so each chunk is read, and the caller admitted, by itself. */
@@ -141,7 +141,7 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
       DownloadAttachmentRequest request,
       PacedStream<DownloadAttachmentResponse> stream) {
     Attachment file =
-        reader.run(caller, reading -> attachments.get(reading, request.getAttachmentId()));
+        reader.run(caller, context -> attachments.get(context, request.getAttachmentId()));
     if (file.getSha256().isEmpty()) {
       throw Refusal.invalid("attachment_id", "is a link, and has no file");
     }
@@ -154,8 +154,8 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
       ByteString chunk =
           reader.run(
               caller.withoutExpiry(),
-              reading ->
-                  FileStore.readFrom(reading, attachments.get(reading, file.getId()), offset));
+              context ->
+                  FileStore.readFrom(context, attachments.get(context, file.getId()), offset));
       stream.send(DownloadAttachmentResponse.newBuilder().setChunk(chunk).build());
       sent += chunk.size();
     }

@@ -54,8 +54,8 @@ public final class AttachmentResource extends BoardResource<Attachment> {
   }
 
   @Override
-  protected Attachment complete(
-      WriteContext change, Located<Attachment> current, Attachment edited) {
+  protected Attachment resolve(
+      WriteContext context, Located<Attachment> current, Attachment edited) {
     return edited.getName().isBlank()
         ? edited.toBuilder()
             .setName(edited.getUrl().isEmpty() ? edited.getPath() : edited.getUrl())
@@ -63,12 +63,12 @@ public final class AttachmentResource extends BoardResource<Attachment> {
         : edited;
   }
 
-  Attachment addFile(WriteContext change, Attachment given, String sha256, long bytes) {
-    Located<Attachment> place = openParentOf(change, given);
-    Attachment file = pick(given).toBuilder().setSha256(sha256).setSizeBytes(bytes).build();
+  Attachment addFile(WriteContext context, Attachment given, String sha256, long bytes) {
+    Located<Attachment> place = authorizeParentOf(context, given);
+    Attachment file = editablePartOf(given).toBuilder().setSha256(sha256).setSizeBytes(bytes).build();
     check(file);
-    FileStore.requireWhole(change, sha256, bytes);
-    return add(change, place, file);
+    FileStore.requireWhole(context, sha256, bytes);
+    return add(context, place, file);
   }
 
   @Override
@@ -77,39 +77,39 @@ public final class AttachmentResource extends BoardResource<Attachment> {
   }
 
   @Override
-  public void afterDelete(WriteContext change, CardCounts counts, Located<Attachment> found) {
-    Card card = change.find(BoardStores.CARD, found.cardId()).orElse(Card.getDefaultInstance());
+  public void afterDelete(WriteContext context, CardCounts counts, Located<Attachment> found) {
+    Card card = context.find(BoardStores.CARD, found.cardId()).orElse(Card.getDefaultInstance());
     if (card.getCover().getAttachmentId().equals(found.value().getId())) {
       Cover rest = card.getCover().toBuilder().clearAttachmentId().build();
       Card.Builder uncovered = card.toBuilder().setCover(rest);
-      change.update(
+      context.update(
           BoardStores.CARD,
           found.boardId(),
           (rest.equals(Cover.getDefaultInstance()) ? uncovered.clearCover() : uncovered).build());
-      setWasCover(change, found, true);
+      setWasCover(context, found, true);
     }
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Attachment> found) {
-    if (setWasCover(change, found, false)) {
-      Card.Builder card = change.get(BoardStores.CARD, found.cardId()).toBuilder();
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Attachment> found) {
+    if (setWasCover(context, found, false)) {
+      Card.Builder card = context.get(BoardStores.CARD, found.cardId()).toBuilder();
       if (card.getCover().getAttachmentId().isEmpty() && card.getCover().getImageUrl().isEmpty()) {
         card.getCoverBuilder().setAttachmentId(found.value().getId());
-        change.update(BoardStores.CARD, found.boardId(), card.build());
+        context.update(BoardStores.CARD, found.boardId(), card.build());
       }
     }
   }
 
   /** Returns whether that changed it. */
   @CanIgnoreReturnValue
-  private boolean setWasCover(WriteContext change, Located<Attachment> found, boolean wasCover) {
-    return change
+  private boolean setWasCover(WriteContext context, Located<Attachment> found, boolean wasCover) {
+    return context
             .sql()
             .update(ATTACHMENTS)
             .set(ATTACHMENTS.WAS_COVER, wasCover)
             .where(
-                store.in(change),
+                store.in(context),
                 ATTACHMENTS.ID.eq(found.value().getId()),
                 ATTACHMENTS.WAS_COVER.ne(wasCover))
             .execute()
@@ -117,15 +117,15 @@ public final class AttachmentResource extends BoardResource<Attachment> {
   }
 
   @Override
-  public void beforePurge(WriteContext change, Set<String> ids) {
+  public void beforePurge(WriteContext context, Set<String> ids) {
     FileStore.release(
-        change,
-        change
+        context,
+        context
             .sql()
             .select(ATTACHMENTS.SHA256)
             .from(ATTACHMENTS)
             .where(
-                store.in(change), Sql.isAnyOf(ATTACHMENTS.ID, ids), ATTACHMENTS.SIZE_BYTES.gt(0L))
+                store.in(context), Sql.isAnyOf(ATTACHMENTS.ID, ids), ATTACHMENTS.SIZE_BYTES.gt(0L))
             .fetch(ATTACHMENTS.SHA256));
   }
 }

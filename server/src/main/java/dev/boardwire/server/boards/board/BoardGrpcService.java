@@ -62,7 +62,7 @@ public final class BoardGrpcService implements RpcService {
 
   private final ReadExecutor reader;
   private final Paginator pages;
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final RootResource boards;
   private final BoardFieldManager fields;
   private final Database database;
@@ -70,14 +70,14 @@ public final class BoardGrpcService implements RpcService {
   public BoardGrpcService(
       ReadExecutor reader,
       Paginator pages,
-      BoardResources parts,
+      BoardResources resources,
       BoardFieldManager fields,
       Database database) {
 
     this.reader = reader;
     this.pages = pages;
-    this.parts = parts;
-    boards = parts.get(RootResource.class);
+    this.resources = resources;
+    boards = resources.get(RootResource.class);
     this.fields = fields;
     this.database = database;
   }
@@ -105,53 +105,53 @@ public final class BoardGrpcService implements RpcService {
     standard.delete(BoardServiceGrpc.getDeleteBoardMethod(), DeleteBoardRequest::getBoardId);
   }
 
-  private CreateBoardResponse createBoard(WriteContext change, CreateBoardRequest request) {
+  private CreateBoardResponse createBoard(WriteContext context, CreateBoardRequest request) {
     return CreateBoardResponse.newBuilder()
-        .setBoard(boards.add(change, request.getBoard(), List.of(), change.caller().memberId()))
+        .setBoard(boards.add(context, request.getBoard(), List.of(), context.caller().memberId()))
         .build();
   }
 
-  private GetBoardResponse getBoard(ReadContext reading, GetBoardRequest request) {
+  private GetBoardResponse getBoard(ReadContext context, GetBoardRequest request) {
     Board board =
         request.hasBoardId()
-            ? boards.get(reading, request.getBoardId())
-            : boards.getByShortLink(reading, request.getShortLink());
+            ? boards.get(context, request.getBoardId())
+            : boards.getByShortLink(context, request.getShortLink());
     return GetBoardResponse.newBuilder()
-        .setBoard(BoardSummaries.fill(reading, List.of(board)).get(0))
+        .setBoard(BoardSummaries.fill(context, List.of(board)).get(0))
         .build();
   }
 
-  private ListBoardsResponse listBoards(ReadContext reading, ListBoardsRequest request) {
+  private ListBoardsResponse listBoards(ReadContext context, ListBoardsRequest request) {
     Condition listed =
         DSL.and(
-            reading.rights().allows(Permission.PERMISSION_READ_BOARD, BOARDS.ID),
+            context.rights().allows(Permission.PERMISSION_READ_BOARD, BOARDS.ID),
             BOARDS.DELETE_TIME.isNull(),
             request.getIncludeArchived() ? DSL.noCondition() : BOARDS.ARCHIVED.isFalse(),
             request.getName().isEmpty()
                 ? DSL.noCondition()
                 : Sql.sameText(BOARDS.NAME, request.getName()));
-    var page = pages.list(reading, request, BoardStores.BOARD, listed);
+    var page = pages.list(context, request, BoardStores.BOARD, listed);
     return ListBoardsResponse.newBuilder()
-        .addAllBoards(BoardSummaries.fill(reading, page.items()))
+        .addAllBoards(BoardSummaries.fill(context, page.items()))
         .setNextPageToken(page.nextToken())
         .build();
   }
 
   private void loadBoard(
-      ReadContext reading, LoadBoardRequest request, PacedStream<LoadBoardResponse> stream) {
-    BoardLoader.load(reading, parts, request.getBoardId(), stream);
+      ReadContext context, LoadBoardRequest request, PacedStream<LoadBoardResponse> stream) {
+    BoardLoader.load(context, resources, request.getBoardId(), stream);
   }
 
   private ListBoardWatchersResponse listBoardWatchers(
-      ReadContext reading, ListBoardWatchersRequest request) {
+      ReadContext context, ListBoardWatchersRequest request) {
     return ListBoardWatchersResponse.newBuilder()
         .addAllMembers(
-            reading
+            context
                 .list(
                     AccessStores.MEMBER,
                     MEMBERS.ID.in(
                         PresenceTracker.watchersOf(
-                            reading, boards.open(reading, request.getBoardId()).boardId())))
+                            context, boards.authorize(context, request.getBoardId()).boardId())))
                 .stream()
                 .sorted(Comparator.comparing(Member::getName))
                 .toList())
@@ -163,36 +163,36 @@ public final class BoardGrpcService implements RpcService {
     return reader
         .submit(
             caller,
-            reading ->
+            context ->
                 BoardSummaries.markViewed(
-                    reading, boards.open(reading, request.getBoardId()).boardId()))
+                    context, boards.authorize(context, request.getBoardId()).boardId()))
         .thenCompose(mark -> reader.offload(() -> database.sql().execute(mark)))
         .thenApply(marked -> MarkBoardViewedResponse.getDefaultInstance());
   }
 
   private SetBoardMemberResponse setBoardMember(
-      WriteContext change, SetBoardMemberRequest request) {
-    String boardId = boards.open(change, request.getBoardId()).boardId();
-    change.checkVersion(
+      WriteContext context, SetBoardMemberRequest request) {
+    String boardId = boards.authorize(context, request.getBoardId()).boardId();
+    context.checkVersion(
         request,
-        MembershipManager.find(change, boardId, request.getMemberId())
+        MembershipManager.find(context, boardId, request.getMemberId())
             .orElse(Membership.getDefaultInstance()));
     return SetBoardMemberResponse.newBuilder()
         .setMembership(
-            MembershipManager.give(change, boardId, request.getMemberId(), request.getRole()))
+            MembershipManager.give(context, boardId, request.getMemberId(), request.getRole()))
         .build();
   }
 
-  private void removeBoardMember(WriteContext change, RemoveBoardMemberRequest request) {
-    String boardId = boards.open(change, request.getBoardId()).boardId();
-    MembershipManager.remove(change, boardId, request.getMemberId());
+  private void removeBoardMember(WriteContext context, RemoveBoardMemberRequest request) {
+    String boardId = boards.authorize(context, request.getBoardId()).boardId();
+    MembershipManager.remove(context, boardId, request.getMemberId());
   }
 
   private ListBoardMembersResponse listBoardMembers(
-      ReadContext reading, ListBoardMembersRequest request) {
-    String boardId = boards.open(reading, request.getBoardId()).boardId();
+      ReadContext context, ListBoardMembersRequest request) {
+    String boardId = boards.authorize(context, request.getBoardId()).boardId();
     var page =
-        pages.list(reading, request, AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(boardId));
+        pages.list(context, request, AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(boardId));
     return ListBoardMembersResponse.newBuilder()
         .addAllMemberships(page.items())
         .setNextPageToken(page.nextToken())
@@ -200,34 +200,34 @@ public final class BoardGrpcService implements RpcService {
   }
 
   private CreateBoardFieldResponse createBoardField(
-      WriteContext change, CreateBoardFieldRequest request) {
+      WriteContext context, CreateBoardFieldRequest request) {
     return CreateBoardFieldResponse.newBuilder()
         .setBoard(
             fields.add(
-                change,
-                boards.openToChange(change, request, request.getBoardId()).value(),
+                context,
+                boards.getForEditing(context, request, request.getBoardId()).value(),
                 request.getField()))
         .build();
   }
 
   private UpdateBoardFieldResponse updateBoardField(
-      WriteContext change, UpdateBoardFieldRequest request) {
+      WriteContext context, UpdateBoardFieldRequest request) {
     return UpdateBoardFieldResponse.newBuilder()
         .setBoard(
             fields.edit(
-                change,
-                boards.openToChange(change, request, request.getBoardId()).value(),
+                context,
+                boards.getForEditing(context, request, request.getBoardId()).value(),
                 request))
         .build();
   }
 
   private DeleteBoardFieldResponse deleteBoardField(
-      WriteContext change, DeleteBoardFieldRequest request) {
+      WriteContext context, DeleteBoardFieldRequest request) {
     return DeleteBoardFieldResponse.newBuilder()
         .setBoard(
             fields.remove(
-                change,
-                boards.openToChange(change, request, request.getBoardId()).value(),
+                context,
+                boards.getForEditing(context, request, request.getBoardId()).value(),
                 request.getKey()))
         .build();
   }

@@ -37,21 +37,21 @@ public final class BoardLoader {
   }
 
   static void load(
-      ReadContext reading,
-      BoardResources parts,
+      ReadContext context,
+      BoardResources resources,
       String boardId,
       PacedStream<LoadBoardResponse> stream) {
     BoardLoader loader =
-        new BoardLoader(parts.boards().get(reading, boardId), reading.revision(), stream::send);
-    reading.stream(
+        new BoardLoader(resources.boards().get(context, boardId), context.revision(), stream::send);
+    context.stream(
         AccessStores.MEMBERSHIP,
         MEMBERSHIPS.SCOPE_ID.eq(boardId),
         loader.takerOf(AccessStores.MEMBERSHIP));
-    for (BoardResource<?> part : parts.replicated()) {
-      reading.stream(
-          part.store,
-          part.under(reading, parts.boards(), boardId, true),
-          loader.takerOf(part.store));
+    for (BoardResource<?> kind : resources.replicated()) {
+      context.stream(
+          kind.store,
+          kind.under(context, resources.boards(), boardId, true),
+          loader.takerOf(kind.store));
     }
     loader.send();
   }
@@ -75,7 +75,7 @@ public final class BoardLoader {
     if (rows.isEmpty()) {
       return;
     }
-    page.mergeUnknownFields(Responses.serialised(field, rows));
+    page.mergeUnknownFields(Responses.serialized(field, rows));
     rows.clear();
   }
 

@@ -22,7 +22,7 @@ import org.jooq.impl.DSL;
 final class BoardSummaries {
   private BoardSummaries() {}
 
-  static List<Board> fill(ReadContext reading, List<Board> boards) {
+  static List<Board> fill(ReadContext context, List<Board> boards) {
     Condition openLanes =
         DSL.and(
             LANES.WORKSPACE_ID.eq(BOARD_TALLIES.WORKSPACE_ID),
@@ -30,7 +30,7 @@ final class BoardSummaries {
             LANES.DELETE_TIME.isNull(),
             LANES.ARCHIVED.isFalse());
     Map<String, BoardSummary> summaries =
-        reading
+        context
             .sql()
             .select(
                 BOARD_TALLIES.ID,
@@ -46,9 +46,9 @@ final class BoardSummaries {
             .on(
                 BOARD_VIEWS.WORKSPACE_ID.eq(BOARD_TALLIES.WORKSPACE_ID),
                 BOARD_VIEWS.BOARD_ID.eq(BOARD_TALLIES.ID),
-                BOARD_VIEWS.MEMBER_ID.eq(reading.caller().memberId()))
+                BOARD_VIEWS.MEMBER_ID.eq(context.caller().memberId()))
             .where(
-                BoardStores.TALLY.in(reading),
+                BoardStores.TALLY.in(context),
                 Sql.isAnyOf(BOARD_TALLIES.ID, Lists.transform(boards, Board::getId)))
             .fetchMap(
                 row -> row.value1(),
@@ -70,14 +70,14 @@ final class BoardSummaries {
         .toList();
   }
 
-  static Query markViewed(ReadContext reading, String boardId) {
+  static Query markViewed(ReadContext context, String boardId) {
     return DSL.insertInto(BOARD_VIEWS)
-        .set(BOARD_VIEWS.WORKSPACE_ID, reading.workspaceId())
+        .set(BOARD_VIEWS.WORKSPACE_ID, context.workspaceId())
         .set(BOARD_VIEWS.BOARD_ID, boardId)
-        .set(BOARD_VIEWS.MEMBER_ID, reading.caller().memberId())
-        .set(BOARD_VIEWS.TIME, reading.now())
+        .set(BOARD_VIEWS.MEMBER_ID, context.caller().memberId())
+        .set(BOARD_VIEWS.TIME, context.now())
         .onConflict(BOARD_VIEWS.WORKSPACE_ID, BOARD_VIEWS.BOARD_ID, BOARD_VIEWS.MEMBER_ID)
         .doUpdate()
-        .set(BOARD_VIEWS.TIME, reading.now());
+        .set(BOARD_VIEWS.TIME, context.now());
   }
 }

@@ -61,7 +61,7 @@ public final class RootResource extends BoardResource<Board> {
   }
 
   @Override
-  protected Board complete(WriteContext change, Located<Board> current, Board edited) {
+  protected Board resolve(WriteContext context, Located<Board> current, Board edited) {
     return edited.toBuilder().setSettings(edited.getSettings()).build();
   }
 
@@ -71,72 +71,72 @@ public final class RootResource extends BoardResource<Board> {
   }
 
   @Override
-  public void checkMayDelete(WriteContext change, Located<Board> found) {
-    require(change, Permission.PERMISSION_DELETE_BOARD, found);
+  public void checkMayDelete(WriteContext context, Located<Board> found) {
+    require(context, Permission.PERMISSION_DELETE_BOARD, found);
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Board> found) {
-    change.record(Events.reload(found.boardId()));
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Board> found) {
+    context.record(Events.reload(found.boardId()));
   }
 
   /** Creates a board with one admin. */
-  public Board add(WriteContext change, Board given, List<FieldDefinition> fields, String adminId) {
-    Board draft = prepare(change, given, Ids.next()).toBuilder().addAllFields(fields).build();
-    Board board = change.create(store, draft.getId(), draft);
-    MembershipManager.set(change, board.getId(), adminId, ScopeRole.SCOPE_ROLE_ADMIN);
+  public Board add(WriteContext context, Board given, List<FieldDefinition> fields, String adminId) {
+    Board draft = prepare(context, given, Ids.next()).toBuilder().addAllFields(fields).build();
+    Board board = context.create(store, draft.getId(), draft);
+    MembershipManager.set(context, board.getId(), adminId, ScopeRole.SCOPE_ROLE_ADMIN);
     return board;
   }
 
   /** Returns a new board for the caller to store, and stores what is kept beside it. */
-  public Board prepare(WriteContext change, Board given, String id) {
+  public Board prepare(WriteContext context, Board given, String id) {
     Located<Board> nowhere = new Located<>(Board.getDefaultInstance(), id, "", false);
     Board draft =
-        draft(change, nowhere, given, Placement.getDefaultInstance()).toBuilder()
+        draft(context, nowhere, given, Placement.getDefaultInstance()).toBuilder()
             .setId(id)
-            .setShortLink(freeShortLink(change))
+            .setShortLink(freeShortLink(context))
             .build();
-    change.insert(
+    context.insertWithoutEvent(
         BoardStores.TALLY,
-        BoardTally.newBuilder().setId(id).setLastActivityTime(change.time()).build());
+        BoardTally.newBuilder().setId(id).setLastActivityTime(context.time()).build());
     return draft;
   }
 
-  private String freeShortLink(ReadContext reading) {
+  private String freeShortLink(ReadContext context) {
     while (true) {
       StringBuilder link = new StringBuilder();
       for (byte random : KeyRing.random(LINK_LENGTH)) {
         link.append(LINK_ALPHABET.charAt(Byte.toUnsignedInt(random) % LINK_ALPHABET.length()));
       }
-      if (idOfShortLink(reading, link.toString()).isEmpty()) {
+      if (idOfShortLink(context, link.toString()).isEmpty()) {
         return link.toString();
       }
     }
   }
 
-  private Optional<String> idOfShortLink(ReadContext reading, String link) {
-    return reading
+  private Optional<String> idOfShortLink(ReadContext context, String link) {
+    return context
         .sql()
         .select(BOARDS.ID)
         .from(BOARDS)
-        .where(store.in(reading), BOARDS.SHORT_LINK.eq(link))
+        .where(store.in(context), BOARDS.SHORT_LINK.eq(link))
         .fetchOptional(BOARDS.ID);
   }
 
   /** Opens a board by its short link. A refusal names the link, and never the id behind it. */
-  Board getByShortLink(ReadContext reading, String link) {
+  Board getByShortLink(ReadContext context, String link) {
     Located<Board> found =
-        idOfShortLink(reading, link)
-            .flatMap(id -> findVisible(reading, id))
+        idOfShortLink(context, link)
+            .flatMap(id -> findVisible(context, id))
             .orElseThrow(() -> Refusal.notFound("board", link));
-    reading.authorize(found.boardId(), "board", link);
+    context.authorize(found.boardId(), "board", link);
     return found.value();
   }
 
   /** Gives a new person a board to start with. */
-  public void addStarterBoard(WriteContext change, Member person) {
+  public void addStarterBoard(WriteContext context, Member person) {
     addBoard(
-        change,
+        context,
         Board.newBuilder().setName("Roadmap").build(),
         person.getId(),
         Stream.of("Now", "Next", "Later")
@@ -151,14 +151,14 @@ public final class RootResource extends BoardResource<Board> {
    */
   @CanIgnoreReturnValue
   public Board addBoard(
-      WriteContext change,
+      WriteContext context,
       Board given,
       String adminId,
       List<Lane> firstLanes,
       List<Label> firstLabels) {
-    Board board = add(change, given, given.getFieldsList(), adminId);
+    Board board = add(context, given, given.getFieldsList(), adminId);
     for (int index = 0; index < firstLanes.size(); index++) {
-      change.create(
+      context.create(
           BoardStores.LANE,
           board.getId(),
           WipLimits.withCardCount(
@@ -170,7 +170,7 @@ public final class RootResource extends BoardResource<Board> {
     }
     firstLabels.forEach(
         label ->
-            change.create(
+            context.create(
                 BoardStores.LABEL,
                 board.getId(),
                 label.toBuilder().setBoardId(board.getId()).build()));

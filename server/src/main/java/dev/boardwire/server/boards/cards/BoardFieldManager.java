@@ -38,7 +38,7 @@ import org.jooq.impl.DSL;
 
 /** Adds, changes and removes the custom fields of a board's cards, each in one command. */
 public final class BoardFieldManager {
-  private static final int MOST_CONVERTED_BYTES = 16 * Limits.MEBIBYTE;
+  private static final int MAX_CONVERTED_BYTES = 16 * Limits.MEBIBYTE;
 
   private final RelatedRecords records;
 
@@ -46,59 +46,59 @@ public final class BoardFieldManager {
     this.records = records;
   }
 
-  public Board add(WriteContext change, Board board, FieldDefinition given) {
+  public Board add(WriteContext context, Board board, FieldDefinition given) {
     FieldDefinition field =
-        new FieldDefinitions(change, records).add("field", board.getFieldsList(), given);
-    Board saved = save(change, board, FieldDefinitions.with(board.getFieldsList(), field));
+        new FieldDefinitions(context, records).add("field", board.getFieldsList(), given);
+    Board saved = save(context, board, FieldDefinitions.with(board.getFieldsList(), field));
     if (field.getRequired()) {
-      convert(change, board, field, new FieldConversion(field, Map.of()));
+      convert(context, board, field, new FieldConversion(field, Map.of()));
     }
     return saved;
   }
 
-  public Board edit(WriteContext change, Board board, UpdateBoardFieldRequest request) {
+  public Board edit(WriteContext context, Board board, UpdateBoardFieldRequest request) {
     FieldDefinition field =
-        new FieldDefinitions(change, records)
+        new FieldDefinitions(context, records)
             .edit(board.getFieldsList(), request.getField(), request.getUpdateMask());
     FieldDefinition before =
         FieldDefinitions.find("field.key", board.getFieldsList(), field.getKey());
-    Board saved = save(change, board, FieldDefinitions.with(board.getFieldsList(), field));
+    Board saved = save(context, board, FieldDefinitions.with(board.getFieldsList(), field));
     if (FieldConversion.isNeeded(before, field, request.getReplacementsMap())) {
-      convert(change, board, before, new FieldConversion(field, request.getReplacementsMap()));
+      convert(context, board, before, new FieldConversion(field, request.getReplacementsMap()));
     }
     return saved;
   }
 
-  public Board remove(WriteContext change, Board board, String key) {
+  public Board remove(WriteContext context, Board board, String key) {
     FieldDefinition field = FieldDefinitions.find("key", board.getFieldsList(), key);
     Board saved =
-        save(change, board, FieldDefinitions.without(board.getFieldsList(), field.getKey()));
+        save(context, board, FieldDefinitions.without(board.getFieldsList(), field.getKey()));
     // What still needs the field objects first, since no override would get past that.
-    change.react();
+    context.react();
     List<String> cleared =
-        change
+        context
             .sql()
             .update(CARDS)
             .set(
                 CARDS.VALUES,
                 DSL.field("{0} - {1}", CARDS.VALUES.getDataType(), CARDS.VALUES, DSL.val(key)))
-            .where(onBoard(change, board), has(key))
+            .where(onBoard(context, board), has(key))
             .returningResult(CARDS.ID)
             .fetch(CARDS.ID);
-    change.recordBulk(BoardStores.CARD, board.getId(), cleared);
-    checkProtection(change, board, field, Sql.isAnyOf(CARDS.ID, cleared));
+    context.recordBulk(BoardStores.CARD, board.getId(), cleared);
+    checkProtection(context, board, field, Sql.isAnyOf(CARDS.ID, cleared));
     return saved;
   }
 
   private static void checkProtection(
-      WriteContext change, Board board, FieldDefinition field, Condition changed) {
+      WriteContext context, Board board, FieldDefinition field, Condition changed) {
     LaneProtection.checkFieldChange(
-        change, change.get(BoardStores.BOARD, board.getId()), board.getId(), field, changed);
+        context, context.get(BoardStores.BOARD, board.getId()), board.getId(), field, changed);
   }
 
-  private static Board save(WriteContext change, Board board, List<FieldDefinition> fields) {
-    ActivityTracker.onBoard(change, board.getId());
-    return change.update(
+  private static Board save(WriteContext context, Board board, List<FieldDefinition> fields) {
+    ActivityTracker.onBoard(context, board.getId());
+    return context.update(
         BoardStores.BOARD,
         board.getId(),
         board.toBuilder()
@@ -107,8 +107,8 @@ public final class BoardFieldManager {
             .build());
   }
 
-  private static Condition onBoard(ReadContext reading, Board board) {
-    return BoardStores.CARD.in(reading).and(CARDS.BOARD_ID.eq(board.getId()));
+  private static Condition onBoard(ReadContext context, Board board) {
+    return BoardStores.CARD.in(context).and(CARDS.BOARD_ID.eq(board.getId()));
   }
 
   private static Condition has(String key) {
@@ -116,11 +116,11 @@ public final class BoardFieldManager {
   }
 
   private void convert(
-      WriteContext change, Board board, FieldDefinition before, FieldConversion conversion) {
+      WriteContext context, Board board, FieldDefinition before, FieldConversion conversion) {
     TypedField target = conversion.target();
     Map<String, FieldValue> values =
-        read(change, board, new TypedField(before), target.definition().getRequired());
-    ReferenceResolver references = new ReferenceResolver(change, records);
+        read(context, board, new TypedField(before), target.definition().getRequired());
+    ReferenceResolver references = new ReferenceResolver(context, records);
     values.values().forEach(value -> conversion.expect(references, value));
     Set<String> seen = new TreeSet<>(target::compare);
     Map<String, String> patches = new LinkedHashMap<>();
@@ -138,14 +138,14 @@ public final class BoardFieldManager {
             if (!target.toValue(items).equals(value)) {
               patches.put(number, items.isEmpty() ? "null" : toJson(target.toValue(items)));
             }
-          } catch (InvalidValueException misfit) {
-            conversion.noteMisfit("card #" + number, misfit.reason());
+          } catch (InvalidValueException invalid) {
+            conversion.noteRejected("card #" + number, invalid.reason());
           }
         });
     conversion.confirm("card");
     if (!patches.isEmpty()) {
       List<String> patched =
-          change
+          context
               .sql()
               .update(CARDS)
               .set(
@@ -157,38 +157,38 @@ public final class BoardFieldManager {
                   "unnest({0}::int[], {1}::jsonb[]) patch(number, value)",
                   DSL.val(TextRows.arrayOf(List.copyOf(patches.keySet()))),
                   DSL.val(TextRows.arrayOf(List.copyOf(patches.values()))))
-              .where(onBoard(change, board))
+              .where(onBoard(context, board))
               .and("{0} = patch.number", CARDS.NUMBER)
               .returningResult(CARDS.ID)
               .fetch(CARDS.ID);
-      change.recordBulk(BoardStores.CARD, board.getId(), patched);
+      context.recordBulk(BoardStores.CARD, board.getId(), patched);
       // A value that reads the same in its new type is still what was approved.
       checkProtection(
-          change, board, before, CARDS.NUMBER.eq(DSL.any(reworded.toArray(Integer[]::new))));
+          context, board, before, CARDS.NUMBER.eq(DSL.any(reworded.toArray(Integer[]::new))));
     }
   }
 
   /** Returns a field's values by card number, those of cards in the trash included. */
   private static Map<String, FieldValue> read(
-      WriteContext change, Board board, TypedField field, boolean withEmpty) {
+      WriteContext context, Board board, TypedField field, boolean withEmpty) {
     Map<String, FieldValue> values = new LinkedHashMap<>();
     AtomicLong bytes = new AtomicLong();
-    DSLContext sql = change.sql();
+    DSLContext sql = context.sql();
     TextRows.read(
         sql,
         sql.select(
                 CARDS.NUMBER.cast(String.class),
                 field.asText(CardFieldValues.inSql(board, field.definition())))
             .from(CARDS)
-            .where(onBoard(change, board), withEmpty ? DSL.noCondition() : has(field.key()))
+            .where(onBoard(context, board), withEmpty ? DSL.noCondition() : has(field.key()))
             .orderBy(CARDS.NUMBER)
             .limit(Limits.CONVERTED_CARDS + 1),
         row -> {
           FieldValue value = field.toValue(row.get(1));
           values.put(row.get(0).get(0), value);
-          return bytes.addAndGet(FieldValues.bytesOf(value)) <= MOST_CONVERTED_BYTES;
+          return bytes.addAndGet(FieldValues.bytesOf(value)) <= MAX_CONVERTED_BYTES;
         });
-    if (values.size() > Limits.CONVERTED_CARDS || bytes.get() > MOST_CONVERTED_BYTES) {
+    if (values.size() > Limits.CONVERTED_CARDS || bytes.get() > MAX_CONVERTED_BYTES) {
       throw Refusal.overLimit(
           "A custom field can be converted on at most %,d cards, with 16 MiB of values"
               .formatted(Limits.CONVERTED_CARDS));

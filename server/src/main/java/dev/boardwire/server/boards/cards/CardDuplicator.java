@@ -26,67 +26,67 @@ import java.util.stream.Stream;
 /** Duplicates one card, with its checklists and attachments. */
 final class CardDuplicator {
 
-  private final WriteContext change;
-  private final BoardResources parts;
+  private final WriteContext context;
+  private final BoardResources resources;
   private final CardResource cards;
   private final Map<String, String> newIds = new HashMap<>();
 
-  CardDuplicator(WriteContext change, BoardResources parts) {
-    this.change = change;
-    this.parts = parts;
-    cards = parts.get(CardResource.class);
+  CardDuplicator(WriteContext context, BoardResources resources) {
+    this.context = context;
+    this.resources = resources;
+    cards = resources.get(CardResource.class);
   }
 
   /** Returns the copy's id. */
   String of(String cardId) {
-    Card original = cards.get(change, cardId);
-    change.require(Permission.PERMISSION_READ_BOARD, original.getBoardId(), "card", cardId);
+    Card original = cards.get(context, cardId);
+    context.require(Permission.PERMISSION_READ_BOARD, original.getBoardId(), "card", cardId);
     Card.Builder draft =
         cards
-            .fit(
-                change,
+            .prepareForRestore(
+                context,
                 new Located<>(Card.getDefaultInstance(), original.getBoardId(), "", false),
                 original)
             .toBuilder()
             .setTitle(Texts.nameOfCopy(original.getTitle()));
-    change.get(BoardStores.BOARD, original.getBoardId()).getFieldsList().stream()
+    context.get(BoardStores.BOARD, original.getBoardId()).getFieldsList().stream()
         .filter(FieldDefinition::getUnique)
         .forEach(field -> draft.removeValues(field.getKey()));
     Card copied = Card.newBuilder().putAllValues(draft.getValuesMap()).build();
     draft.putAllValues(
-        CardFieldValues.withoutDefaults(change, original.getBoardId(), copied.getValuesMap()));
+        CardFieldValues.withoutDefaults(context, original.getBoardId(), copied.getValuesMap()));
     CreateCardRequest request =
         CreateCardRequest.newBuilder()
             .setCard(draft)
             .setPlacement(Placement.newBuilder().setAfterId(cardId))
             .build();
-    Card copy = CardCounts.around(change, counts -> cards.create(change, counts, request, copied));
+    Card copy = CardCounts.around(context, counts -> cards.create(context, counts, request, copied));
     newIds.put(cardId, copy.getId());
     Stream.of(
-            parts.of(BoardStores.CHECKLIST),
-            parts.of(BoardStores.CHECK_ITEM),
-            parts.of(BoardStores.ATTACHMENT))
-        .forEach(part -> copyAll(part, original));
-    ActivityTracker.onCard(change, copy.getId());
-    Card.Builder covered = change.get(BoardStores.CARD, copy.getId()).toBuilder();
+            resources.of(BoardStores.CHECKLIST),
+            resources.of(BoardStores.CHECK_ITEM),
+            resources.of(BoardStores.ATTACHMENT))
+        .forEach(kind -> copyAll(kind, original));
+    ActivityTracker.onCard(context, copy.getId());
+    Card.Builder covered = context.get(BoardStores.CARD, copy.getId()).toBuilder();
     Optional.ofNullable(newIds.get(original.getCover().getAttachmentId()))
         .ifPresent(id -> covered.getCoverBuilder().setAttachmentId(id));
     Optional.ofNullable(newIds.get(original.getSpecialism().getAttachmentId()))
         .ifPresent(id -> covered.getSpecialismBuilder().setAttachmentId(id));
-    return change.update(BoardStores.CARD, copy.getBoardId(), covered.build()).getId();
+    return context.update(BoardStores.CARD, copy.getBoardId(), covered.build()).getId();
   }
 
   /** A change that grows too large is refused, which bounds this. */
-  private <M extends Message> void copyAll(BoardResource<M> part, Card original) {
-    change.scan(
-        part.store,
-        part.under(change, cards, original.getId(), true),
-        List.of(part.store.idColumn()),
+  private <M extends Message> void copyAll(BoardResource<M> kind, Card original) {
+    context.scan(
+        kind.store,
+        kind.under(context, cards, original.getId(), true),
+        List.of(kind.store.idColumn()),
         row -> {
-          BoardResource.Parent parent = part.parentOf(row);
+          BoardResource.Parent parent = kind.parentOf(row);
           M copy =
-              change.create(
-                  part.store,
+              context.create(
+                  kind.store,
                   original.getBoardId(),
                   ProtoFields.edit(
                       row,
@@ -97,7 +97,7 @@ final class CardDuplicator {
                             parent.column().getName(),
                             requireNonNull(newIds.get(parent.idIn(row))));
                       }));
-          newIds.put(part.store.idOf(row), part.store.idOf(copy));
+          newIds.put(kind.store.idOf(row), kind.store.idOf(copy));
           return true;
         });
   }

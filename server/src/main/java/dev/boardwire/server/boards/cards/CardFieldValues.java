@@ -107,13 +107,13 @@ public final class CardFieldValues {
    * and gets the fields' defaults unless it comes with values that have been checked already.
    */
   Map<String, FieldValue> checked(
-      ReadContext reading, String boardId, Card current, Map<String, FieldValue> wanted) {
+      ReadContext context, String boardId, Card current, Map<String, FieldValue> wanted) {
     boolean isNew = current.getId().isEmpty();
     if (!isNew && wanted.equals(current.getValuesMap())) {
       return wanted;
     }
-    Board board = reading.get(BoardStores.BOARD, boardId);
-    FieldValueWriter filling = fillingFor(reading, board);
+    Board board = context.get(BoardStores.BOARD, boardId);
+    FieldValueWriter filling = fillingFor(context, board);
     Map<String, FieldValue> given =
         new LinkedHashMap<>(
             Maps.transformValues(current.getValuesMap(), value -> FieldValue.getDefaultInstance()));
@@ -127,7 +127,7 @@ public final class CardFieldValues {
       if (field.getUnique()
           && value != null
           && !Objects.equals(value, current.getValuesMap().get(field.getKey()))
-          && isTaken(reading, board, current, field, value)) {
+          && isTaken(context, board, current, field, value)) {
         throw Refusal.taken(PATH + "." + field.getKey(), Texts.quote(FieldValues.toText(value)));
       }
     }
@@ -136,22 +136,22 @@ public final class CardFieldValues {
 
   /** Returns values with the board's other fields named as empty, so that no default fills them. */
   static Map<String, FieldValue> withoutDefaults(
-      ReadContext reading, String boardId, Map<String, FieldValue> values) {
+      ReadContext context, String boardId, Map<String, FieldValue> values) {
     Map<String, FieldValue> all = new LinkedHashMap<>(values);
-    reading
+    context
         .get(BoardStores.BOARD, boardId)
         .getFieldsList()
         .forEach(field -> all.putIfAbsent(field.getKey(), FieldValue.getDefaultInstance()));
     return all;
   }
 
-  private FieldValueWriter fillingFor(ReadContext reading, Board board) {
-    return new FieldValueWriter(board.getFieldsList(), new ReferenceResolver(reading, records));
+  private FieldValueWriter fillingFor(ReadContext context, Board board) {
+    return new FieldValueWriter(board.getFieldsList(), new ReferenceResolver(context, records));
   }
 
   /** Cards in the trash count too, since they can come back. */
   static boolean isTaken(
-      ReadContext reading, Board board, Card card, FieldDefinition field, FieldValue given) {
+      ReadContext context, Board board, Card card, FieldDefinition field, FieldValue given) {
     String value = FieldValues.toText(given);
     // Only a decimal can be stored in several forms. The rest are found through an index.
     Condition holdsIt =
@@ -162,7 +162,7 @@ public final class CardFieldValues {
                 CARDS.VALUES,
                 DSL.inline(field.getKey()),
                 DSL.inline(BoardFieldManager.toJson(given)));
-    return !reading
+    return !context
         .firstIds(
             BoardStores.CARD,
             DSL.and(CARDS.BOARD_ID.eq(board.getId()), CARDS.NUMBER.ne(card.getNumber()), holdsIt),
@@ -174,8 +174,8 @@ public final class CardFieldValues {
    * Returns the values of the lists from which a request removes items, or to which it adds some.
    */
   Map<String, FieldValue> withItems(
-      ReadContext reading, Card current, Card edited, UpdateCardRequest request) {
-    return fillingFor(reading, reading.get(BoardStores.BOARD, current.getBoardId()))
+      ReadContext context, Card current, Card edited, UpdateCardRequest request) {
+    return fillingFor(context, context.get(BoardStores.BOARD, current.getBoardId()))
         .withItems(
             current.getValuesMap(),
             edited.getValuesMap(),
@@ -188,11 +188,11 @@ public final class CardFieldValues {
    * been deleted went with them. Each other that no longer fits is left out and reported.
    */
   Map<String, FieldValue> restored(
-      ReadContext reading, Card past, Card current, RejectedValues misfits) {
-    ReferenceResolver references = new ReferenceResolver(reading, records);
+      ReadContext context, Card past, Card current, RejectedValues rejected) {
+    ReferenceResolver references = new ReferenceResolver(context, records);
     Map<String, FieldValue> kept = new LinkedHashMap<>();
     for (FieldDefinition definition :
-        reading.get(BoardStores.BOARD, past.getBoardId()).getFieldsList()) {
+        context.get(BoardStores.BOARD, past.getBoardId()).getFieldsList()) {
       FieldValue value = past.getValuesMap().get(definition.getKey());
       TypedField field = new TypedField(definition);
       if (value == null) {
@@ -204,8 +204,8 @@ public final class CardFieldValues {
             Objects.equals(value, current.getValuesMap().get(field.key()))
                 ? value
                 : field.toValue(references.resolve(field, field.read(value))));
-      } catch (InvalidValueException misfit) {
-        misfits.add(definition, misfit.reason());
+      } catch (InvalidValueException invalid) {
+        rejected.add(definition, invalid.reason());
       }
     }
     return kept;

@@ -28,7 +28,7 @@ import org.jooq.impl.DSL;
 final class CardFilters {
   private CardFilters() {}
 
-  static Condition toCondition(ReadContext reading, CardFilter filter) {
+  static Condition toCondition(ReadContext context, CardFilter filter) {
     return DSL.and(
         filter.getText().isBlank()
             ? DSL.noCondition()
@@ -37,37 +37,37 @@ final class CardFilters {
                     .from(SEARCH_ENTRIES)
                     .where(
                         SearchIndex.matches(
-                            reading, SearchIndex.wordsOf("filter.text", filter.getText())))),
+                            context, SearchIndex.wordsOf("filter.text", filter.getText())))),
         hasAnyOf(CARDS.LABEL_IDS, filter.getLabelIdsList()),
         hasAnyOf(CARDS.ASSIGNEE_IDS, filter.getAssigneeIdsList()),
         filter.getPrioritiesCount() == 0
             ? DSL.noCondition()
             : CARDS.PRIORITY.in(filter.getPrioritiesValueList()),
         filter.getEpicId().isEmpty() ? DSL.noCondition() : CARDS.EPIC_ID.eq(filter.getEpicId()),
-        isDue(reading, filter));
+        isDue(context, filter));
   }
 
   private static Condition hasAnyOf(Field<UUID[]> column, List<String> ids) {
     return ids.isEmpty() ? DSL.noCondition() : DSL.condition("{0} && {1}", column, Sql.ids(ids));
   }
 
-  private static ZoneId zoneOf(ReadContext reading, CardFilter filter) {
-    return PreferenceManager.zoneOf(reading, "filter.time_zone", filter.getTimeZone());
+  private static ZoneId zoneOf(ReadContext context, CardFilter filter) {
+    return PreferenceManager.zoneOf(context, "filter.time_zone", filter.getTimeZone());
   }
 
-  private static Condition isDue(ReadContext reading, CardFilter filter) {
+  private static Condition isDue(ReadContext context, CardFilter filter) {
     if (filter.getDue() == DueFilter.DUE_FILTER_UNSPECIFIED) {
       return DSL.noCondition();
     }
-    ZoneId zone = zoneOf(reading, filter);
-    LocalDate today = LocalDate.ofInstant(reading.now(), zone);
+    ZoneId zone = zoneOf(context, filter);
+    LocalDate today = LocalDate.ofInstant(context.now(), zone);
     LocalDate monday = today.with(DayOfWeek.MONDAY);
     return switch (filter.getDue()) {
       case DUE_FILTER_OVERDUE ->
           CARDS
               .DUE_COMPLETE
               .isFalse()
-              .and(CARDS.DUE_DATE.lt(today).or(CARDS.DUE_TIME.le(reading.now())));
+              .and(CARDS.DUE_DATE.lt(today).or(CARDS.DUE_TIME.le(context.now())));
       case DUE_FILTER_TODAY -> isDueIn(today, today.plusDays(1), zone);
       case DUE_FILTER_THIS_WEEK -> isDueIn(monday, monday.plusWeeks(1), zone);
       case DUE_FILTER_NONE -> CARDS.DUE_DATE.isNull().and(CARDS.DUE_TIME.isNull());
@@ -86,14 +86,14 @@ final class CardFilters {
 
   /** Leaves out the cards of which there is nothing to say. */
   static Map<String, CardTiming> timingsOf(
-      ReadContext reading, CardFilter filter, List<Card> cards) {
+      ReadContext context, CardFilter filter, List<Card> cards) {
     // Only a whole day depends on the zone, which takes a look-up.
     ZoneId zone =
         cards.stream().anyMatch(card -> card.getDue().hasDate())
-            ? zoneOf(reading, filter)
+            ? zoneOf(context, filter)
             : ZoneOffset.UTC;
     Map<String, CardTiming> timings = new LinkedHashMap<>();
-    cards.forEach(card -> timings.put(card.getId(), CardTimes.of(card, reading.now(), zone)));
+    cards.forEach(card -> timings.put(card.getId(), CardTimes.of(card, context.now(), zone)));
     timings.values().removeIf(CardTiming.getDefaultInstance()::equals);
     return timings;
   }

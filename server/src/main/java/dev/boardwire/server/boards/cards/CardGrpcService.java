@@ -41,14 +41,14 @@ import java.util.List;
 public final class CardGrpcService implements RpcService {
 
   private final Paginator pages;
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final CardResource cards;
 
-  public CardGrpcService(Paginator pages, BoardResources parts) {
+  public CardGrpcService(Paginator pages, BoardResources resources) {
 
     this.pages = pages;
-    this.parts = parts;
-    cards = parts.get(CardResource.class);
+    this.resources = resources;
+    cards = resources.get(CardResource.class);
   }
 
   @Override
@@ -59,119 +59,119 @@ public final class CardGrpcService implements RpcService {
     rpcs.write(CardServiceGrpc.getUpdateCardMethod(), this::updateCard);
     rpcs.write(
         CardServiceGrpc.getMoveCardMethod(),
-        (lookahead, request) -> cards.expect(lookahead, request),
+        (prefetch, request) -> cards.expect(prefetch, request),
         this::moveCard);
     rpcs.write(CardServiceGrpc.getDuplicateCardMethod(), this::duplicateCard);
     rpcs.write(CardServiceGrpc.getBatchCreateCardsMethod(), this::batchCreateCards);
     rpcs.write(
         CardServiceGrpc.getBatchUpdateCardsMethod(),
-        (lookahead, request) ->
+        (prefetch, request) ->
             request
                 .getRequestsList()
-                .forEach(each -> lookahead.row(BoardStores.CARD, each.getCard().getId())),
+                .forEach(each -> prefetch.row(BoardStores.CARD, each.getCard().getId())),
         this::batchUpdateCards);
     rpcs.write(
         CardServiceGrpc.getBatchMoveCardsMethod(),
-        (lookahead, request) ->
-            request.getRequestsList().forEach(each -> cards.expect(lookahead, each)),
+        (prefetch, request) ->
+            request.getRequestsList().forEach(each -> cards.expect(prefetch, each)),
         this::batchMoveCards);
     new ResourceRpcs<>(rpcs, cards)
         .delete(CardServiceGrpc.getDeleteCardMethod(), DeleteCardRequest::getCardId);
   }
 
-  private CreateCardResponse createCard(WriteContext change, CreateCardRequest request) {
+  private CreateCardResponse createCard(WriteContext context, CreateCardRequest request) {
     return CreateCardResponse.newBuilder()
-        .setCard(applyOne(change, request, cards::create))
+        .setCard(applyOne(context, request, cards::create))
         .build();
   }
 
-  private GetCardResponse getCard(ReadContext reading, GetCardRequest request) {
-    Card card = cards.get(reading, request.getCardId());
+  private GetCardResponse getCard(ReadContext context, GetCardRequest request) {
+    Card card = cards.get(context, request.getCardId());
     return GetCardResponse.newBuilder()
         .setCard(card)
         .setTiming(
-            CardFilters.timingsOf(reading, CardFilter.getDefaultInstance(), List.of(card))
+            CardFilters.timingsOf(context, CardFilter.getDefaultInstance(), List.of(card))
                 .getOrDefault(card.getId(), CardTiming.getDefaultInstance()))
         .build();
   }
 
-  private ListCardsResponse listCards(ReadContext reading, ListCardsRequest request) {
-    var page = cards.list(reading, pages, request, parts.boards());
+  private ListCardsResponse listCards(ReadContext context, ListCardsRequest request) {
+    var page = cards.list(context, pages, request, resources.boards());
     return ListCardsResponse.newBuilder()
         .addAllCards(page.items())
-        .putAllTimings(CardFilters.timingsOf(reading, request.getFilter(), page.items()))
+        .putAllTimings(CardFilters.timingsOf(context, request.getFilter(), page.items()))
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private UpdateCardResponse updateCard(WriteContext change, UpdateCardRequest request) {
+  private UpdateCardResponse updateCard(WriteContext context, UpdateCardRequest request) {
     return UpdateCardResponse.newBuilder()
-        .setCard(applyOne(change, request, cards::update))
+        .setCard(applyOne(context, request, cards::update))
         .build();
   }
 
-  private MoveCardResponse moveCard(WriteContext change, MoveCardRequest request) {
-    return MoveCardResponse.newBuilder().setCard(applyOne(change, request, cards::move)).build();
+  private MoveCardResponse moveCard(WriteContext context, MoveCardRequest request) {
+    return MoveCardResponse.newBuilder().setCard(applyOne(context, request, cards::move)).build();
   }
 
-  private DuplicateCardResponse duplicateCard(WriteContext change, DuplicateCardRequest request) {
-    String id = new CardDuplicator(change, parts).of(request.getCardId());
-    change.react();
-    return DuplicateCardResponse.newBuilder().setCard(change.get(BoardStores.CARD, id)).build();
+  private DuplicateCardResponse duplicateCard(WriteContext context, DuplicateCardRequest request) {
+    String id = new CardDuplicator(context, resources).of(request.getCardId());
+    context.react();
+    return DuplicateCardResponse.newBuilder().setCard(context.get(BoardStores.CARD, id)).build();
   }
 
   private BatchCreateCardsResponse batchCreateCards(
-      WriteContext change, BatchCreateCardsRequest request) {
+      WriteContext context, BatchCreateCardsRequest request) {
     return BatchCreateCardsResponse.newBuilder()
-        .addAllCards(applyAll(change, request.getRequestsList(), cards::create))
+        .addAllCards(applyAll(context, request.getRequestsList(), cards::create))
         .build();
   }
 
   private BatchUpdateCardsResponse batchUpdateCards(
-      WriteContext change, BatchUpdateCardsRequest request) {
+      WriteContext context, BatchUpdateCardsRequest request) {
     return BatchUpdateCardsResponse.newBuilder()
-        .addAllCards(applyAll(change, request.getRequestsList(), cards::update))
+        .addAllCards(applyAll(context, request.getRequestsList(), cards::update))
         .build();
   }
 
   private BatchMoveCardsResponse batchMoveCards(
-      WriteContext change, BatchMoveCardsRequest request) {
+      WriteContext context, BatchMoveCardsRequest request) {
     return BatchMoveCardsResponse.newBuilder()
-        .addAllCards(applyAll(change, request.getRequestsList(), cards::move))
+        .addAllCards(applyAll(context, request.getRequestsList(), cards::move))
         .build();
   }
 
-  private interface Step<Q> {
-    Card apply(WriteContext change, CardCounts counts, Q request);
+  private interface BatchStep<Q> {
+    Card apply(WriteContext context, CardCounts counts, Q request);
   }
 
-  private static <Q> Card applyOne(WriteContext change, Q request, Step<Q> step) {
-    Card card = CardCounts.around(change, counts -> step.apply(change, counts, request));
+  private static <Q> Card applyOne(WriteContext context, Q request, BatchStep<Q> step) {
+    Card card = CardCounts.around(context, counts -> step.apply(context, counts, request));
     // So that the response shows what a gate has made of the card.
-    change.react();
-    return change.get(BoardStores.CARD, card.getId());
+    context.react();
+    return context.get(BoardStores.CARD, card.getId());
   }
 
-  private static <Q> List<Card> applyAll(WriteContext change, List<Q> requests, Step<Q> step) {
+  private static <Q> List<Card> applyAll(WriteContext context, List<Q> requests, BatchStep<Q> step) {
     List<String> ids = new ArrayList<>();
     CardCounts.run(
-        change,
+        context,
         counts -> {
           for (Q request : requests) {
             try {
-              ids.add(step.apply(change, counts, request).getId());
+              ids.add(step.apply(context, counts, request).getId());
             } catch (Refusal refusal) {
               throw refusal.within("requests[" + ids.size() + "]");
             }
           }
         });
-    change.react();
+    context.react();
     // Read again, since a later step or a gate may have changed or renumbered a card.
-    change.expect(BoardStores.CARD, ids);
+    context.prefetch(BoardStores.CARD, ids);
     List<Card> results = new ArrayList<>();
     int bytes = 0;
     for (String id : ids) {
-      Card card = change.get(BoardStores.CARD, id);
+      Card card = context.get(BoardStores.CARD, id);
       bytes += card.getSerializedSize();
       if (bytes > Limits.LOG_ENTRY_BYTES) {
         throw new Refusal.ChangeTooLarge();

@@ -51,9 +51,9 @@ final class CardListEdits {
     Set<String> ids = new LinkedHashSet<>(held);
     removed.forEach(id -> ids.remove(id.toLowerCase(Locale.ROOT)));
     added.forEach(id -> ids.add(id.toLowerCase(Locale.ROOT)));
-    int most = Limits.itemsOf(ProtoFields.named(card, field));
-    if (ids.size() > most) {
-      throw Refusal.tooLarge("add_" + field, "would give the card more than " + most);
+    int max = Limits.itemsOf(ProtoFields.named(card, field));
+    if (ids.size() > max) {
+      throw Refusal.tooLarge("add_" + field, "would give the card more than " + max);
     }
     return ids;
   }

@@ -13,14 +13,14 @@ import java.util.Optional;
 /** What gates need to know of the records that the cards of record boards stand for. */
 public interface CardRecords {
   /** Returns the ids of a record's cards, on all boards. */
-  List<String> cardsOf(WriteContext change, TableRecord record);
+  List<String> cardsOf(WriteContext context, TableRecord record);
 
   /** Returns the values of a card's record that an approval covers: all that no lane assigns. */
-  Map<String, FieldValue> contentOf(ReadContext reading, Card card);
+  Map<String, FieldValue> contentOf(ReadContext context, Card card);
 
   /** Returns the fields of the tables whose records a board holds. */
-  List<FieldDefinition> fieldsOn(ReadContext reading, String boardId);
+  List<FieldDefinition> fieldsOn(ReadContext context, String boardId);
 
   /** Says why a card's record could not take the values that a lane stands for, if it could not. */
-  Optional<String> objectionToMove(WriteContext change, Card card, String laneId);
+  Optional<String> problemWithMove(WriteContext context, Card card, String laneId);
 }

@@ -103,25 +103,25 @@ public final class CardResource extends BoardResource<Card> {
   }
 
   @Override
-  protected Card complete(WriteContext change, Located<Card> current, Card edited) {
+  protected Card resolve(WriteContext context, Located<Card> current, Card edited) {
     for (String memberId : edited.getAssigneeIdsList()) {
       if (!current.value().getAssigneeIdsList().contains(memberId)) {
-        checkAssignee(change, path("assignee_ids"), memberId);
+        checkAssignee(context, path("assignee_ids"), memberId);
       }
     }
     for (String labelId : edited.getLabelIdsList()) {
-      if (!isOnBoard(change, BoardStores.LABEL, labelId, current.boardId())) {
+      if (!isOnBoard(context, BoardStores.LABEL, labelId, current.boardId())) {
         throw Refusal.invalid(path("label_ids"), labelId + " is not a label of this board");
       }
     }
     if (!edited.getEpicId().isEmpty()
-        && !isOnBoard(change, BoardStores.EPIC, edited.getEpicId(), current.boardId())) {
+        && !isOnBoard(context, BoardStores.EPIC, edited.getEpicId(), current.boardId())) {
       throw Refusal.invalid(path("epic_id"), "is not an epic of this board");
     }
-    checkAttached(change, current, "cover.attachment_id", edited.getCover().getAttachmentId());
+    checkAttached(context, current, "cover.attachment_id", edited.getCover().getAttachmentId());
     String assetId = edited.getSpecialism().getAttachmentId();
     if (!assetId.equals(current.value().getSpecialism().getAttachmentId())) {
-      checkAttached(change, current, "specialism.attachment_id", assetId);
+      checkAttached(context, current, "specialism.attachment_id", assetId);
     }
     if (!edited.getRecordId().isEmpty()
         && !(edited.getTitle().equals(current.value().getTitle())
@@ -135,49 +135,49 @@ public final class CardResource extends BoardResource<Card> {
             .setBadges(edited.getBadges())
             .clearValues()
             .putAllValues(
-                values.checked(change, current.boardId(), current.value(), edited.getValuesMap()));
+                values.checked(context, current.boardId(), current.value(), edited.getValuesMap()));
     return (edited.getCover().equals(Cover.getDefaultInstance()) ? card.clearCover() : card)
         .build();
   }
 
-  public static void checkAssignee(ReadContext reading, String field, String memberId) {
-    if (MemberManager.findActive(reading, memberId).isEmpty()) {
+  public static void checkAssignee(ReadContext context, String field, String memberId) {
+    if (MemberManager.findActive(context, memberId).isEmpty()) {
       throw Refusal.invalid(field, memberId + " is not an active member of this workspace");
     }
   }
 
-  private static boolean isAttached(ReadContext reading, Located<Card> card, String id) {
-    return id.isEmpty() || isOnCard(reading, BoardStores.ATTACHMENT, id, card.cardId());
+  private static boolean isAttached(ReadContext context, Located<Card> card, String id) {
+    return id.isEmpty() || isOnCard(context, BoardStores.ATTACHMENT, id, card.cardId());
   }
 
-  private void checkAttached(ReadContext reading, Located<Card> card, String field, String id) {
-    if (!isAttached(reading, card, id)) {
+  private void checkAttached(ReadContext context, Located<Card> card, String field, String id) {
+    if (!isAttached(context, card, id)) {
       throw Refusal.invalid(path(field), "is not an attachment of this card");
     }
   }
 
   @Override
-  public Card fit(ReadContext reading, Located<Card> current, Card past) {
+  public Card prepareForRestore(ReadContext context, Located<Card> current, Card past) {
     Card now = current.value();
     Card.Builder card = past.toBuilder().clearLabelIds().clearAssigneeIds();
     past.getLabelIdsList().stream()
-        .filter(id -> isOnBoard(reading, BoardStores.LABEL, id, current.boardId()))
+        .filter(id -> isOnBoard(context, BoardStores.LABEL, id, current.boardId()))
         .forEach(card::addLabelIds);
     past.getAssigneeIdsList().stream()
         .filter(
             id ->
                 now.getAssigneeIdsList().contains(id)
-                    || MemberManager.findActive(reading, id).isPresent())
+                    || MemberManager.findActive(context, id).isPresent())
         .forEach(card::addAssigneeIds);
-    if (!isOnBoard(reading, BoardStores.EPIC, past.getEpicId(), current.boardId())) {
+    if (!isOnBoard(context, BoardStores.EPIC, past.getEpicId(), current.boardId())) {
       card.clearEpicId();
     }
-    if (!isAttached(reading, current, past.getCover().getAttachmentId())) {
+    if (!isAttached(context, current, past.getCover().getAttachmentId())) {
       card.getCoverBuilder().clearAttachmentId();
     }
     String assetId = past.getSpecialism().getAttachmentId();
     if (!assetId.equals(now.getSpecialism().getAttachmentId())
-        && !isAttached(reading, current, assetId)) {
+        && !isAttached(context, current, assetId)) {
       card.getSpecialismBuilder().clearAttachmentId();
     }
     if (!now.getRecordId().isEmpty()) {
@@ -188,55 +188,55 @@ public final class CardResource extends BoardResource<Card> {
 
   /** Returns an earlier version of a card with only the custom values that still fit. */
   public Card withRestoredValues(
-      ReadContext reading, Card past, Card current, RejectedValues misfits) {
+      ReadContext context, Card past, Card current, RejectedValues rejected) {
     return past.toBuilder()
         .clearValues()
-        .putAllValues(values.restored(reading, past, current, misfits))
+        .putAllValues(values.restored(context, past, current, rejected))
         .build();
   }
 
   @Override
-  public void checkRequest(WriteContext change, Message request, Card card) {
+  public void checkRequest(WriteContext context, Message request, Card card) {
     String claimId = CommonField.CLAIM_ID.text(request);
     if (!claimId.isEmpty()
         && !(claimId.equals(card.getClaim().getId())
-            && card.getClaim().getHolderId().equals(change.caller().memberId())
-            && change.now().isBefore(Times.toInstant(card.getClaim().getExpireTime())))) {
+            && card.getClaim().getHolderId().equals(context.caller().memberId())
+            && context.now().isBefore(Times.toInstant(card.getClaim().getExpireTime())))) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_CLAIM_LAPSED,
           "Your claim on #%d has lapsed or ended, and another may have the card"
               .formatted(card.getNumber()));
     }
-    super.checkRequest(change, request, card);
+    super.checkRequest(context, request, card);
   }
 
-  Card create(WriteContext change, CardCounts counts, CreateCardRequest request) {
-    return create(change, counts, request, Card.getDefaultInstance());
+  Card create(WriteContext context, CardCounts counts, CreateCardRequest request) {
+    return create(context, counts, request, Card.getDefaultInstance());
   }
 
   /** The link has what needs no check: the record that the card stands for, or a copy's values. */
-  public Card create(WriteContext change, CardCounts counts, CreateCardRequest request, Card link) {
-    Located<Card> place = openParentOf(change, request.getCard());
-    LaneResource.checkTakesCards(change.get(BoardStores.LANE, request.getCard().getLaneId()));
+  public Card create(WriteContext context, CardCounts counts, CreateCardRequest request, Card link) {
+    Located<Card> place = authorizeParentOf(context, request.getCard());
+    LaneResource.checkTakesCards(context.get(BoardStores.LANE, request.getCard().getLaneId()));
     Card draft =
         draft(
-            change,
+            context,
             new Located<>(link, place.boardId(), "", false),
             request.getCard(),
             request.getPlacement());
-    int number = ActivityTracker.nextCardNumber(change, place.boardId());
-    touch(change, place);
+    int number = ActivityTracker.nextCardNumber(context, place.boardId());
+    touch(context, place);
     Card card =
-        change.create(
+        context.create(
             store, place.boardId(), draft.toBuilder().mergeFrom(link).setNumber(number).build());
-    change.noteOverrideReason(card.getId(), request.getOverrideReason());
+    context.noteOverrideReason(card.getId(), request.getOverrideReason());
     return counts.add(card);
   }
 
-  Card update(WriteContext change, CardCounts counts, UpdateCardRequest request) {
-    Located<Card> found = openToUpdate(change, request, request.getCard());
+  Card update(WriteContext context, CardCounts counts, UpdateCardRequest request) {
+    Located<Card> found = getForUpdate(context, request, request.getCard());
     Card current = counts.remove(found.value());
-    change.noteOverrideReason(current.getId(), request.getOverrideReason());
+    context.noteOverrideReason(current.getId(), request.getOverrideReason());
     FieldMask mask = request.getUpdateMask();
     boolean editsValueItems = request.getAddValuesCount() + request.getRemoveValuesCount() > 0;
     Card edited =
@@ -249,79 +249,79 @@ public final class CardResource extends BoardResource<Card> {
     if (editsValueItems) {
       edited =
           edited.toBuilder()
-              .putAllValues(values.withItems(change, current, edited, request))
+              .putAllValues(values.withItems(context, current, edited, request))
               .build();
     }
-    return counts.add(update(change, found, CardListEdits.edit(edited, request)));
+    return counts.add(update(context, found, CardListEdits.edit(edited, request)));
   }
 
-  Card move(WriteContext change, CardCounts counts, MoveCardRequest request) {
-    Located<Card> found = openToChange(change, request, request.getCardId());
+  Card move(WriteContext context, CardCounts counts, MoveCardRequest request) {
+    Located<Card> found = getForEditing(context, request, request.getCardId());
     Card card = counts.remove(found.value());
-    Located<Lane> target = lanes.visible(change, targetLaneId(change, card, request));
+    Located<Lane> target = lanes.getVisible(context, targetLaneId(context, card, request));
     Card moved = card.toBuilder().setLaneId(target.value().getId()).build();
     boolean changesBoard = !target.boardId().equals(found.boardId());
     if (changesBoard) {
-      lanes.require(change, Permission.PERMISSION_ADD_CARDS, target);
+      lanes.require(context, Permission.PERMISSION_ADD_CARDS, target);
     }
     if (!moved.getLaneId().equals(card.getLaneId())) {
       LaneResource.checkTakesCards(target.value());
     }
     Card placed =
         changesBoard
-            ? moveToBoard(change, card, moved, target.boardId(), request)
-            : moveTo(change, found, moved, request.getPlacement());
-    change.noteOverrideReason(card.getId(), request.getOverrideReason());
+            ? moveToBoard(context, card, moved, target.boardId(), request)
+            : moveTo(context, found, moved, request.getPlacement());
+    context.noteOverrideReason(card.getId(), request.getOverrideReason());
     return counts.add(placed);
   }
 
-  private String targetLaneId(WriteContext change, Card card, MoveCardRequest request) {
+  private String targetLaneId(WriteContext context, Card card, MoveCardRequest request) {
     if (!request.getLaneId().isEmpty()) {
       return request.getLaneId();
     }
     // An anchor that the caller may not see is treated as one that does not exist.
-    return change
+    return context
         .find(store, Ordering.anchorOf(request.getPlacement()))
         .filter(
             anchor ->
-                change.rights().allows(Permission.PERMISSION_READ_BOARD, anchor.getBoardId())
+                context.rights().allows(Permission.PERMISSION_READ_BOARD, anchor.getBoardId())
                     || anchor.getBoardId().equals(card.getBoardId()))
         .orElse(card)
         .getLaneId();
   }
 
   private Card moveToBoard(
-      WriteContext change, Card card, Card moved, String boardId, MoveCardRequest request) {
+      WriteContext context, Card card, Card moved, String boardId, MoveCardRequest request) {
     Map<String, FieldValue> carried =
-        transfer.carry(change, card, boardId, request.getDropValues());
+        transfer.carry(context, card, boardId, request.getDropValues());
     return arrive(
-        change,
+        context,
         card,
-        onBoard(boardId, ordering().place(change, boardId, moved, request.getPlacement()))
+        onBoard(boardId, ordering().place(context, boardId, moved, request.getPlacement()))
             .putAllValues(carried)
-            .setNumber(ActivityTracker.nextCardNumber(change, boardId))
-            .addAllLabelIds(LabelResource.matchOn(change, boardId, card.getLabelIdsList()))
+            .setNumber(ActivityTracker.nextCardNumber(context, boardId))
+            .addAllLabelIds(LabelResource.matchOn(context, boardId, card.getLabelIdsList()))
             .build());
   }
 
   /** Takes a card back to a board that it has left, where its old number is still free. */
   public void returnTo(
-      WriteContext change, Card card, Card past, List<String> idsAhead, RejectedValues misfits) {
-    lanes.require(change, Permission.PERMISSION_ADD_CARDS, lanes.visible(change, past.getLaneId()));
+      WriteContext context, Card card, Card past, List<String> idsAhead, RejectedValues rejected) {
+    lanes.require(context, Permission.PERMISSION_ADD_CARDS, lanes.getVisible(context, past.getLaneId()));
     String boardId = past.getBoardId();
     Card moved = card.toBuilder().setLaneId(past.getLaneId()).build();
     Card none = Card.getDefaultInstance();
     Map<String, FieldValue> restored =
         values.checked(
-            change,
+            context,
             boardId,
             none,
             CardFieldValues.withoutDefaults(
-                change, boardId, values.restored(change, past, none, misfits)));
+                context, boardId, values.restored(context, past, none, rejected)));
     arrive(
-        change,
+        context,
         card,
-        onBoard(boardId, ordering().placeAfterAny(change, boardId, moved, idsAhead))
+        onBoard(boardId, ordering().placeAfterAny(context, boardId, moved, idsAhead))
             .putAllValues(restored)
             .addAllApprovals(past.getApprovalsList())
             .setNumber(past.getNumber())
@@ -343,44 +343,44 @@ public final class CardResource extends BoardResource<Card> {
   }
 
   @CanIgnoreReturnValue
-  private Card arrive(WriteContext change, Card card, Card placed) {
+  private Card arrive(WriteContext context, Card card, Card placed) {
     String boardId = placed.getBoardId();
-    Card arrived = change.saveNextVersion(store, placed);
+    Card arrived = context.saveNextVersionWithoutEvent(store, placed);
     // Two events, so that each board's watchers learn nothing of the other board.
-    change.record(Events.of(EventType.EVENT_TYPE_LEFT, card.getBoardId(), card));
-    change.record(Events.of(EventType.EVENT_TYPE_ARRIVED, boardId, arrived));
-    resources.announceContents(change, EventType.EVENT_TYPE_ARRIVED, boardId, this, card.getId());
+    context.record(Events.of(EventType.EVENT_TYPE_LEFT, card.getBoardId(), card));
+    context.record(Events.of(EventType.EVENT_TYPE_ARRIVED, boardId, arrived));
+    resources.announceContents(context, EventType.EVENT_TYPE_ARRIVED, boardId, this, card.getId());
     for (TrashItem item :
-        change.list(BoardStores.TRASH_ITEM, TRASH_ITEMS.CARD_ID.eq(card.getId()))) {
-      change.save(BoardStores.TRASH_ITEM, item.toBuilder().setBoardId(boardId).build());
+        context.list(BoardStores.TRASH_ITEM, TRASH_ITEMS.CARD_ID.eq(card.getId()))) {
+      context.saveWithoutEvent(BoardStores.TRASH_ITEM, item.toBuilder().setBoardId(boardId).build());
     }
-    ActivityTracker.onBoard(change, card.getBoardId());
-    ActivityTracker.onBoard(change, boardId);
+    ActivityTracker.onBoard(context, card.getBoardId());
+    ActivityTracker.onBoard(context, boardId);
     return arrived;
   }
 
-  void expect(Prefetch lookahead, MoveCardRequest request) {
-    lookahead.row(store, request.getCardId());
-    lookahead.row(BoardStores.LANE, request.getLaneId());
-    ordering().prefetch(lookahead, request.getPlacement());
+  void expect(Prefetch prefetch, MoveCardRequest request) {
+    prefetch.row(store, request.getCardId());
+    prefetch.row(BoardStores.LANE, request.getLaneId());
+    ordering().prefetch(prefetch, request.getPlacement());
   }
 
   Paginator.Page<Card> list(
-      ReadContext reading, Paginator pages, ListCardsRequest request, BoardResource<Board> boards) {
+      ReadContext context, Paginator pages, ListCardsRequest request, BoardResource<Board> boards) {
     Condition filter =
         DSL.and(
-            CardFilters.toCondition(reading, request.getFilter()),
+            CardFilters.toCondition(context, request.getFilter()),
             request.getIncludeArchived() ? DSL.noCondition() : CARDS.ARCHIVED.isFalse(),
             request.getNumber() == 0 ? DSL.noCondition() : CARDS.NUMBER.eq(request.getNumber()),
             request.getTitle().isEmpty()
                 ? DSL.noCondition()
                 : Sql.sameText(CARDS.TITLE, request.getTitle()));
     if (request.hasLaneId()) {
-      return list(reading, pages, request, filter, any -> true);
+      return list(context, pages, request, filter, any -> true);
     }
-    String boardId = boards.open(reading, request.getBoardId()).boardId();
-    Condition onBoard = CARDS.BOARD_ID.eq(boardId).and(under(reading, boards, boardId, true));
-    return pages.list(reading, request, store, onBoard.and(filter), CARDS.NUMBER);
+    String boardId = boards.authorize(context, request.getBoardId()).boardId();
+    Condition onBoard = CARDS.BOARD_ID.eq(boardId).and(under(context, boards, boardId, true));
+    return pages.list(context, request, store, onBoard.and(filter), CARDS.NUMBER);
   }
 
   @Override
@@ -389,19 +389,19 @@ public final class CardResource extends BoardResource<Card> {
   }
 
   @Override
-  public void afterDelete(WriteContext change, CardCounts counts, Located<Card> found) {
+  public void afterDelete(WriteContext context, CardCounts counts, Located<Card> found) {
     Card card = found.value();
     // Labels and epics stopped counting it when its lane went to the trash.
     counts.remove(
-        change.get(BoardStores.LANE, card.getLaneId()).hasDeleteTime()
+        context.get(BoardStores.LANE, card.getLaneId()).hasDeleteTime()
             ? card.toBuilder().clearLabelIds().clearEpicId().build()
             : card);
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Card> found) {
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Card> found) {
     counts.add(found.value());
     resources.announceContents(
-        change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.cardId());
+        context, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.cardId());
   }
 }

@@ -37,34 +37,34 @@ public final class FieldValueTransfer {
    * Returns the values that a card has on the other board. A default fills only a field that the
    * card's own board does not have, so no value ever takes the place of one that was empty or lost.
    */
-  Map<String, FieldValue> carry(WriteContext change, Card card, String boardId, boolean mayDrop) {
-    RejectedValues misfits = new RejectedValues();
+  Map<String, FieldValue> carry(WriteContext context, Card card, String boardId, boolean mayDrop) {
+    RejectedValues rejected = new RejectedValues();
     Map<String, FieldValue> carried = new LinkedHashMap<>();
     List<FieldDefinition> sources =
-        change.get(BoardStores.BOARD, card.getBoardId()).getFieldsList();
+        context.get(BoardStores.BOARD, card.getBoardId()).getFieldsList();
     for (FieldDefinition source : sources) {
-      Board board = change.get(BoardStores.BOARD, boardId);
+      Board board = context.get(BoardStores.BOARD, boardId);
       FieldValue value = card.getValuesMap().get(source.getKey());
       Optional<FieldDefinition> match = matchOf(source, sources, board);
       match.ifPresent(
           target -> carried.putIfAbsent(target.getKey(), FieldValue.getDefaultInstance()));
       if (value != null) {
         try {
-          FieldDefinition target = match.orElseGet(() -> create(change, board, source));
-          carried.put(target.getKey(), converted(change, board, source, target, value));
-        } catch (InvalidValueException misfit) {
-          misfits.add(source, misfit.reason());
+          FieldDefinition target = match.orElseGet(() -> create(context, board, source));
+          carried.put(target.getKey(), converted(context, board, source, target, value));
+        } catch (InvalidValueException invalid) {
+          rejected.add(source, invalid.reason());
         }
       }
     }
     if (!mayDrop) {
-      misfits.requireNone("Change the fields of the other board, or move it with drop_values");
+      rejected.requireNone("Change the fields of the other board, or move it with drop_values");
     }
-    List<FieldDefinition> targets = change.get(BoardStores.BOARD, boardId).getFieldsList();
+    List<FieldDefinition> targets = context.get(BoardStores.BOARD, boardId).getFieldsList();
     targets.stream()
         .filter(FieldDefinition::hasDefaultValue)
         .forEach(target -> carried.putIfAbsent(target.getKey(), target.getDefaultValue()));
-    return new FieldValueWriter(targets, new ReferenceResolver(change, records))
+    return new FieldValueWriter(targets, new ReferenceResolver(context, records))
         .update("card.values", carried, Map.of());
   }
 
@@ -81,8 +81,8 @@ public final class FieldValueTransfer {
   }
 
   /** The new field asks nothing of the board's other cards: it is optional, and has no default. */
-  private FieldDefinition create(WriteContext change, Board board, FieldDefinition source) {
-    if (!change.rights().allows(Permission.PERMISSION_EDIT_BOARD, board.getId())) {
+  private FieldDefinition create(WriteContext context, Board board, FieldDefinition source) {
+    if (!context.rights().allows(Permission.PERMISSION_EDIT_BOARD, board.getId())) {
       throw new InvalidValueException(
           "the other board has no such field, and adding it needs EDIT_BOARD there");
     }
@@ -92,18 +92,18 @@ public final class FieldValueTransfer {
       throw new InvalidValueException("the other board has no room for another field of that name");
     }
     if (!source.getRelatedTableId().isEmpty()
-        && !records.mayRead(change, source.getRelatedTableId())) {
+        && !records.mayRead(context, source.getRelatedTableId())) {
       throw new InvalidValueException(
           "the other board has no such field, and you cannot read its related table");
     }
     Board saved =
-        fields.add(change, board, source.toBuilder().clearRequired().clearDefaultValue().build());
+        fields.add(context, board, source.toBuilder().clearRequired().clearDefaultValue().build());
     return FieldDefinitions.find("field", saved.getFieldsList(), source.getKey());
   }
 
   /** An id means the same only in a field that refers to the same kind of thing. */
   private static FieldValue converted(
-      ReadContext reading,
+      ReadContext context,
       Board board,
       FieldDefinition source,
       FieldDefinition target,
@@ -117,7 +117,7 @@ public final class FieldValueTransfer {
     FieldValue converted = field.toValue(field.read(value));
     if (target.getUnique()
         && !FieldValues.itemsOf(converted).isEmpty()
-        && CardFieldValues.isTaken(reading, board, Card.getDefaultInstance(), target, converted)) {
+        && CardFieldValues.isTaken(context, board, Card.getDefaultInstance(), target, converted)) {
       throw new InvalidValueException(
           FieldValues.toText(converted), "is already taken on the other board");
     }

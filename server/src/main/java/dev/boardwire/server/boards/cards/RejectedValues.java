@@ -14,7 +14,7 @@ import java.util.Optional;
  * The custom values that a move or a restoration cannot keep, with the first cause for each field.
  */
 public final class RejectedValues {
-  private static final int MOST_NAMED = 20;
+  private static final int MAX_NAMED = 20;
 
   private final Map<String, String> causesByLabel = new LinkedHashMap<>();
 
@@ -40,9 +40,9 @@ public final class RejectedValues {
   }
 
   private String describe() {
-    int unnamed = causesByLabel.size() - MOST_NAMED;
+    int unnamed = causesByLabel.size() - MAX_NAMED;
     return causesByLabel.entrySet().stream()
-            .limit(MOST_NAMED)
+            .limit(MAX_NAMED)
             .map(misfit -> "%s (%s)".formatted(Texts.quote(misfit.getKey()), misfit.getValue()))
             .collect(joining(", "))
         + (unnamed > 0 ? ", and those of " + unnamed + " more fields" : "");

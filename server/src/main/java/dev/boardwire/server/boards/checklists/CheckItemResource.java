@@ -39,36 +39,36 @@ public final class CheckItemResource extends BoardResource<CheckItem> {
   }
 
   @Override
-  public CheckItem fit(ReadContext reading, Located<CheckItem> current, CheckItem past) {
+  public CheckItem prepareForRestore(ReadContext context, Located<CheckItem> current, CheckItem past) {
     return past.getAssigneeId().equals(current.value().getAssigneeId())
-            || MemberManager.findActive(reading, past.getAssigneeId()).isPresent()
+            || MemberManager.findActive(context, past.getAssigneeId()).isPresent()
         ? past
         : past.toBuilder().clearAssigneeId().build();
   }
 
   @Override
-  protected CheckItem complete(WriteContext change, Located<CheckItem> current, CheckItem edited) {
+  protected CheckItem resolve(WriteContext context, Located<CheckItem> current, CheckItem edited) {
     String assigneeId = edited.getAssigneeId();
     if (!assigneeId.isEmpty() && !assigneeId.equals(current.value().getAssigneeId())) {
-      CardResource.checkAssignee(change, path("assignee_id"), assigneeId);
+      CardResource.checkAssignee(context, path("assignee_id"), assigneeId);
     }
     return edited;
   }
 
   /** Moves an item among its siblings, or to another checklist of its card. */
-  CheckItem move(WriteContext change, MoveCheckItemRequest request) {
-    Located<CheckItem> found = openToChange(change, request, request.getCheckItemId());
+  CheckItem move(WriteContext context, MoveCheckItemRequest request) {
+    Located<CheckItem> found = getForEditing(context, request, request.getCheckItemId());
     CheckItem.Builder moved = found.value().toBuilder();
     if (!request.getChecklistId().isEmpty()) {
       if (checklists
-          .findVisible(change, request.getChecklistId())
+          .findVisible(context, request.getChecklistId())
           .filter(target -> target.cardId().equals(found.cardId()))
           .isEmpty()) {
         throw Refusal.invalid("checklist_id", "is not a checklist of the same card");
       }
       moved.setChecklistId(request.getChecklistId());
     }
-    return moveTo(change, found, moved.build(), request.getPlacement());
+    return moveTo(context, found, moved.build(), request.getPlacement());
   }
 
   @Override

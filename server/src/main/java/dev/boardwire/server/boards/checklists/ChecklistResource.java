@@ -43,8 +43,8 @@ public final class ChecklistResource extends BoardResource<Checklist> {
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Checklist> found) {
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Checklist> found) {
     resources.announceContents(
-        change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.value().getId());
+        context, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.value().getId());
   }
 }

@@ -22,7 +22,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Serves claims. */
 public final class ClaimGrpcService implements RpcService {
-  private static final Duration LONGEST_WAIT = Duration.ofSeconds(20);
+  private static final Duration MAX_WAIT = Duration.ofSeconds(20);
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
@@ -46,8 +46,8 @@ public final class ClaimGrpcService implements RpcService {
 
   private CompletableFuture<ClaimCardResponse> claimCard(Caller caller, ClaimCardRequest request) {
     Duration wait = Times.toDuration(request.getWait());
-    if (wait.isNegative() || wait.compareTo(LONGEST_WAIT) > 0) {
-      throw Refusal.invalid("wait", "must be from 0 to " + LONGEST_WAIT.toSeconds() + " seconds");
+    if (wait.isNegative() || wait.compareTo(MAX_WAIT) > 0) {
+      throw Refusal.invalid("wait", "must be from 0 to " + MAX_WAIT.toSeconds() + " seconds");
     }
     Context call = Context.current();
     return attempt(caller, request)
@@ -65,10 +65,10 @@ public final class ClaimGrpcService implements RpcService {
         .<ClaimCardResponse>submit(
             caller,
             request,
-            change ->
+            context ->
                 ClaimCardResponse.newBuilder()
-                    .setCard(claims.take(change, request).orElseThrow(() -> noneFree))
-                    .setRevision(change.revision())
+                    .setCard(claims.take(context, request).orElseThrow(() -> noneFree))
+                    .setRevision(context.revision())
                     .build())
         .exceptionallyCompose(
             failure ->
@@ -86,9 +86,9 @@ public final class ClaimGrpcService implements RpcService {
     return reader
         .submit(
             caller,
-            reading -> {
+            context -> {
               watches.follow(
-                  reading, PendingClaim.scopeOf(claims.openLane(reading, request)), waiting);
+                  context, PendingClaim.scopeOf(claims.openLane(context, request)), waiting);
               // A card may have come since the first try.
               waiting.tryAgain();
               return waiting;
@@ -96,7 +96,7 @@ public final class ClaimGrpcService implements RpcService {
         .thenCompose(PendingClaim::result);
   }
 
-  private RenewClaimResponse renewClaim(WriteContext change, RenewClaimRequest request) {
-    return RenewClaimResponse.newBuilder().setCard(claims.renew(change, request)).build();
+  private RenewClaimResponse renewClaim(WriteContext context, RenewClaimRequest request) {
+    return RenewClaimResponse.newBuilder().setCard(claims.renew(context, request)).build();
   }
 }

@@ -36,94 +36,94 @@ import org.jooq.impl.DSL;
  */
 public final class ClaimManager implements TaskHandler {
   private static final String KIND = "claim";
-  private static final Duration USUAL_LEASE = Duration.ofMinutes(1);
+  private static final Duration DEFAULT_LEASE = Duration.ofMinutes(1);
 
   private final WriteExecutor writer;
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public ClaimManager(WriteExecutor writer, BoardResources parts) {
+  public ClaimManager(WriteExecutor writer, BoardResources resources) {
     this.writer = writer;
-    this.parts = parts;
+    this.resources = resources;
   }
 
-  Lane openLane(ReadContext reading, ClaimCardRequest request) {
-    Lane lane = parts.lanes().get(reading, request.getLaneId());
+  Lane openLane(ReadContext context, ClaimCardRequest request) {
+    Lane lane = resources.lanes().get(context, request.getLaneId());
     if (!request.getLabelId().isEmpty()
         && !BoardResource.isOnBoard(
-            reading, BoardStores.LABEL, request.getLabelId(), lane.getBoardId())) {
+            context, BoardStores.LABEL, request.getLabelId(), lane.getBoardId())) {
       throw Refusal.invalid("label_id", "is not a label of this board");
     }
     return lane;
   }
 
-  Optional<Card> take(WriteContext change, ClaimCardRequest request) {
+  Optional<Card> take(WriteContext context, ClaimCardRequest request) {
     Condition isFree =
         DSL.and(
-            CARDS.LANE_ID.eq(openLane(change, request).getId()),
+            CARDS.LANE_ID.eq(openLane(context, request).getId()),
             CARDS.ARCHIVED.isFalse(),
             CARDS.DELETE_TIME.isNull(),
-            CARDS.CLAIM_EXPIRE_TIME.isNull().or(CARDS.CLAIM_EXPIRE_TIME.le(change.now())),
+            CARDS.CLAIM_EXPIRE_TIME.isNull().or(CARDS.CLAIM_EXPIRE_TIME.le(context.now())),
             request.getLabelId().isEmpty()
                 ? DSL.noCondition()
                 : DSL.val(UUID.fromString(request.getLabelId())).eq(DSL.any(CARDS.LABEL_IDS)));
     Duration lease = leaseIn(request);
-    return change.firstIds(BoardStores.CARD, isFree, 1, CARDS.RANK).stream()
+    return context.firstIds(BoardStores.CARD, isFree, 1, CARDS.RANK).stream()
         .findAny()
-        .map(id -> hold(change, change.get(BoardStores.CARD, id), Ids.next(), lease));
+        .map(id -> hold(context, context.get(BoardStores.CARD, id), Ids.next(), lease));
   }
 
-  Card renew(WriteContext change, RenewClaimRequest request) {
+  Card renew(WriteContext context, RenewClaimRequest request) {
     return hold(
-        change,
-        parts.cards().openToChange(change, request, request.getCardId()).value(),
+        context,
+        resources.cards().getForEditing(context, request, request.getCardId()).value(),
         request.getClaimId(),
         leaseIn(request));
   }
 
-  void release(WriteContext change, ReleaseClaimRequest request) {
-    end(change, parts.cards().openToChange(change, request, request.getCardId()).value());
+  void release(WriteContext context, ReleaseClaimRequest request) {
+    end(context, resources.cards().getForEditing(context, request, request.getCardId()).value());
   }
 
   private static Duration leaseIn(Message request) {
     Duration lease =
         ProtoFields.has(request, "lease")
             ? Times.toDuration((com.google.protobuf.Duration) ProtoFields.get(request, "lease"))
-            : USUAL_LEASE;
+            : DEFAULT_LEASE;
     if (lease.toSeconds() < 1 || lease.compareTo(Duration.ofDays(1)) > 0) {
       throw Refusal.invalid("lease", "must be from a second to a day");
     }
     return lease;
   }
 
-  private static Card hold(WriteContext change, Card card, String claimId, Duration lease) {
+  private static Card hold(WriteContext context, Card card, String claimId, Duration lease) {
     Card held =
         card.toBuilder()
             .setClaim(
                 Claim.newBuilder()
                     .setId(claimId)
-                    .setHolderId(change.caller().memberId())
-                    .setExpireTime(Times.toTimestamp(change.now().plus(lease))))
+                    .setHolderId(context.caller().memberId())
+                    .setExpireTime(Times.toTimestamp(context.now().plus(lease))))
             .build();
-    change.derive(BoardStores.CARD, card.getBoardId(), held);
-    change.schedule(new Task(change.workspaceId(), KIND, card.getId()), lease);
+    context.updateComputed(BoardStores.CARD, card.getBoardId(), held);
+    context.schedule(new Task(context.workspaceId(), KIND, card.getId()), lease);
     // So that a purge of the card finds the remembered response.
-    change.noteUnchanged(card.getId());
+    context.noteUnchanged(card.getId());
     return held;
   }
 
-  private static void end(WriteContext change, Card card) {
-    change.derive(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearClaim().build());
-    change.cancel(new Task(change.workspaceId(), KIND, card.getId()));
+  private static void end(WriteContext context, Card card) {
+    context.updateComputed(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearClaim().build());
+    context.cancel(new Task(context.workspaceId(), KIND, card.getId()));
   }
 
   /** Ends the claim on a card that has left its lane, whoever moved, archived or deleted it. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     Card card = event.getResource().getCard();
     if (card.hasClaim()
         && (event.getChangedFieldsList().contains("lane_id")
             || card.getArchived()
             || card.hasDeleteTime())) {
-      end(change, change.get(BoardStores.CARD, card.getId()));
+      end(context, context.get(BoardStores.CARD, card.getId()));
     }
   }
 
@@ -136,17 +136,17 @@ public final class ClaimManager implements TaskHandler {
   public Optional<Duration> run(Task task) {
     return writer.run(
         Caller.system(task.workspaceId()),
-        change ->
-            change
+        context ->
+            context
                 .find(BoardStores.CARD, task.key())
                 .filter(Card::hasClaim)
                 .flatMap(
                     card -> {
                       Instant expiry = Times.toInstant(card.getClaim().getExpireTime());
-                      if (expiry.isAfter(change.now())) {
-                        return Optional.of(Duration.between(change.now(), expiry));
+                      if (expiry.isAfter(context.now())) {
+                        return Optional.of(Duration.between(context.now(), expiry));
                       }
-                      end(change, card);
+                      end(context, card);
                       return Optional.empty();
                     }));
   }

@@ -28,7 +28,7 @@ public final class CommentResource extends BoardResource<Comment> {
   private static final Pattern MENTION =
       Pattern.compile("(?<![\\w.@/-])@([A-Za-z0-9](?:[\\w.-]{0,62}[A-Za-z0-9])?)");
 
-  private static final int MOST_MENTIONS = 100;
+  private static final int MAX_MENTIONS = 100;
 
   public CommentResource(CardResource cards) {
     super(
@@ -47,39 +47,39 @@ public final class CommentResource extends BoardResource<Comment> {
   }
 
   @Override
-  protected Comment complete(WriteContext change, Located<Comment> current, Comment edited) {
-    if (!current.value().getId().isEmpty() && !isByCaller(change, current.value())) {
+  protected Comment resolve(WriteContext context, Located<Comment> current, Comment edited) {
+    if (!current.value().getId().isEmpty() && !isByCaller(context, current.value())) {
       throw Refusal.denied("Only its author can edit a comment");
     }
     if (!edited.getAnchorId().equals(current.value().getAnchorId())) {
       if (!current.value().getId().isEmpty()) {
         throw Refusal.invalid(path("anchor_id"), "cannot be changed");
       }
-      if (!isOnCard(change, BoardStores.ANCHOR, edited.getAnchorId(), current.cardId())) {
+      if (!isOnCard(context, BoardStores.ANCHOR, edited.getAnchorId(), current.cardId())) {
         throw Refusal.invalid(path("anchor_id"), "is not an anchor of this card");
       }
     }
     return edited.toBuilder()
-        .setAuthorId(change.caller().memberId())
+        .setAuthorId(context.caller().memberId())
         .clearMentionedMemberIds()
-        .addAllMentionedMemberIds(mentioned(change, current.boardId(), edited.getText()))
+        .addAllMentionedMemberIds(mentioned(context, current.boardId(), edited.getText()))
         .build();
   }
 
-  private static List<String> mentioned(ReadContext reading, String boardId, String text) {
+  private static List<String> mentioned(ReadContext context, String boardId, String text) {
     List<String> handles =
         MENTION
             .matcher(text)
             .results()
             .map(match -> match.group(1).toLowerCase(Locale.ROOT))
             .distinct()
-            .limit(MOST_MENTIONS)
+            .limit(MAX_MENTIONS)
             .toList();
     if (handles.isEmpty()) {
       return List.of();
     }
-    return MemberManager.withHandles(reading, handles).stream()
-        .filter(member -> MembershipManager.mayRead(reading, member, boardId))
+    return MemberManager.withHandles(context, handles).stream()
+        .filter(member -> MembershipManager.mayRead(context, member, boardId))
         .sorted(Comparator.comparing(member -> handles.indexOf(member.getHandle())))
         .map(Member::getId)
         .toList();
@@ -91,11 +91,11 @@ public final class CommentResource extends BoardResource<Comment> {
   }
 
   @Override
-  public void checkMayDelete(WriteContext change, Located<Comment> found) {
-    requireOwnOrAdmin(change, found, found.value().getAuthorId());
+  public void checkMayDelete(WriteContext context, Located<Comment> found) {
+    requireOwnOrAdmin(context, found, found.value().getAuthorId());
   }
 
-  private static boolean isByCaller(WriteContext change, Comment comment) {
-    return comment.getAuthorId().equals(change.caller().memberId());
+  private static boolean isByCaller(WriteContext context, Comment comment) {
+    return comment.getAuthorId().equals(context.caller().memberId());
   }
 }

@@ -35,16 +35,16 @@ public final class CardCounts {
 
   /** Runs a command's work on cards, and then settles the counts. */
   @CanIgnoreReturnValue
-  public static <R> R around(WriteContext change, Function<CardCounts, R> work) {
+  public static <R> R around(WriteContext context, Function<CardCounts, R> work) {
     CardCounts counts = new CardCounts();
     R result = work.apply(counts);
-    counts.settle(change);
+    counts.settle(context);
     return result;
   }
 
-  public static void run(WriteContext change, Consumer<CardCounts> work) {
+  public static void run(WriteContext context, Consumer<CardCounts> work) {
     around(
-        change,
+        context,
         counts -> {
           work.accept(counts);
           return counts;
@@ -52,20 +52,20 @@ public final class CardCounts {
   }
 
   /** Counts afresh, after many cards have come into view or gone from it at once. */
-  public static void recount(WriteContext change, String boardId) {
-    recountLabels(change, boardId);
-    EpicTree.recount(change, boardId);
+  public static void recount(WriteContext context, String boardId) {
+    recountLabels(context, boardId);
+    EpicTree.recount(context, boardId);
   }
 
   /** Selects from the cards that count for a board's labels and epics: those out of the trash. */
   public static <R extends Record> SelectConditionStep<R> fromCounted(
-      WriteContext change, String boardId, SelectFromStep<R> select) {
+      WriteContext context, String boardId, SelectFromStep<R> select) {
     return select
         .from(CARDS)
         .join(LANES)
         .on(LANES.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID), LANES.ID.eq(CARDS.LANE_ID))
         .where(
-            BoardStores.LANE.in(change),
+            BoardStores.LANE.in(context),
             LANES.BOARD_ID.eq(boardId),
             LANES.DELETE_TIME.isNull(),
             CARDS.DELETE_TIME.isNull());
@@ -92,24 +92,24 @@ public final class CardCounts {
     return card;
   }
 
-  private void settle(WriteContext change) {
+  private void settle(WriteContext context) {
     if (!byEpic.isEmpty()) {
       EpicTree.Tally tally = new EpicTree.Tally();
       byEpic.forEach(
-          (place, difference) -> tally.add(change, place.epicId(), place.laneId(), difference));
-      tally.addToEpics(change);
+          (place, difference) -> tally.add(context, place.epicId(), place.laneId(), difference));
+      tally.addToEpics(context);
     }
     byLane.values().removeIf(difference -> difference == 0);
     byLabel.values().removeIf(difference -> difference == 0);
     byLane.forEach(
         (laneId, difference) -> {
-          Lane lane = WipLimits.addCards(change.get(BoardStores.LANE, laneId), difference);
-          change.derive(BoardStores.LANE, lane.getBoardId(), lane);
+          Lane lane = WipLimits.addCards(context.get(BoardStores.LANE, laneId), difference);
+          context.updateComputed(BoardStores.LANE, lane.getBoardId(), lane);
         });
     byLabel.forEach(
         (labelId, difference) -> {
-          Label label = change.get(BoardStores.LABEL, labelId);
-          change.derive(
+          Label label = context.get(BoardStores.LABEL, labelId);
+          context.updateComputed(
               BoardStores.LABEL,
               label.getBoardId(),
               label.toBuilder().setUseCount(label.getUseCount() + difference).build());
@@ -117,30 +117,30 @@ public final class CardCounts {
   }
 
   /** Counts the uses of a board's labels afresh, after many cards have come or gone at once. */
-  public static void recountLabels(WriteContext change, String boardId) {
+  public static void recountLabels(WriteContext context, String boardId) {
     Field<String> labelId = DSL.field(DSL.name("used_id"), String.class);
     var uses =
         fromCounted(
-            change,
+            context,
             boardId,
             DSL.select(DSL.field("unnest({0})::text", String.class, CARDS.LABEL_IDS).as(labelId)));
     Map<String, Integer> counts =
-        change
+        context
             .sql()
             .select(labelId, DSL.count())
             .from(uses)
             .groupBy(labelId)
             .fetchMap(row -> row.value1(), row -> row.value2());
-    for (Label label : labelsOn(change, boardId)) {
-      change.derive(
+    for (Label label : labelsOn(context, boardId)) {
+      context.updateComputed(
           BoardStores.LABEL,
           boardId,
           label.toBuilder().setUseCount(counts.getOrDefault(label.getId(), 0)).build());
     }
   }
 
-  public static List<Label> labelsOn(ReadContext reading, String boardId) {
-    return reading.list(
+  public static List<Label> labelsOn(ReadContext context, String boardId) {
+    return context.list(
         BoardStores.LABEL, LABELS.BOARD_ID.eq(boardId).and(LABELS.DELETE_TIME.isNull()));
   }
 }

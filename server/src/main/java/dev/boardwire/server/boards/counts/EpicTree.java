@@ -25,18 +25,18 @@ import org.jooq.impl.DSL;
 
 /** How a board's epics hold each other, and what their cards add up to. */
 public final class EpicTree {
-  private static final int USUAL_DEPTH = 5;
+  private static final int DEFAULT_DEPTH = 5;
 
   /** Each has only what the tree needs. */
   private final Map<String, Epic> epics = new LinkedHashMap<>();
 
-  public static EpicTree of(ReadContext reading, String boardId) {
+  public static EpicTree of(ReadContext context, String boardId) {
     EpicTree tree = new EpicTree();
-    reading
+    context
         .sql()
         .select(EPICS.ID, EPICS.NAME, EPICS.PARENT_ID, EPICS.DEPTH_LIMIT, EPICS.COUNTS_TOTAL_CARDS)
         .from(EPICS)
-        .where(BoardStores.EPIC.in(reading), EPICS.BOARD_ID.eq(boardId), EPICS.DELETE_TIME.isNull())
+        .where(BoardStores.EPIC.in(context), EPICS.BOARD_ID.eq(boardId), EPICS.DELETE_TIME.isNull())
         .orderBy(EPICS.ID)
         .forEach(
             row ->
@@ -53,7 +53,7 @@ public final class EpicTree {
 
   public static Epic withDefaults(Epic epic) {
     return epic.toBuilder()
-        .setDepthLimit(epic.getDepthLimit() == 0 ? USUAL_DEPTH : epic.getDepthLimit())
+        .setDepthLimit(epic.getDepthLimit() == 0 ? DEFAULT_DEPTH : epic.getDepthLimit())
         .setCounts(epic.getCounts())
         .build();
   }
@@ -113,35 +113,35 @@ public final class EpicTree {
   }
 
   /** Counts the cards of a board's epics afresh. */
-  public static void recount(WriteContext change, String boardId) {
-    count(change, boardId, true);
+  public static void recount(WriteContext context, String boardId) {
+    count(context, boardId, true);
   }
 
   /**
    * Does the same for a board that has just come in, whose epics keep the time of their last
    * activity.
    */
-  public static void countImported(WriteContext change, String boardId) {
-    count(change, boardId, false);
+  public static void countImported(WriteContext context, String boardId) {
+    count(context, boardId, false);
   }
 
-  private static void count(WriteContext change, String boardId, boolean isActivity) {
-    EpicTree tree = of(change, boardId);
+  private static void count(WriteContext context, String boardId, boolean isActivity) {
+    EpicTree tree = of(context, boardId);
     if (tree.epics.isEmpty()) {
       return;
     }
     Tally tally = new Tally();
     CardCounts.fromCounted(
-            change, boardId, change.sql().select(CARDS.EPIC_ID, CARDS.LANE_ID, DSL.count()))
+            context, boardId, context.sql().select(CARDS.EPIC_ID, CARDS.LANE_ID, DSL.count()))
         .and(CARDS.EPIC_ID.isNotNull())
         .groupBy(CARDS.EPIC_ID, CARDS.LANE_ID)
         .fetch()
-        .forEach(row -> tally.add(change, row.value1(), row.value2(), row.value3()));
+        .forEach(row -> tally.add(context, row.value1(), row.value2(), row.value3()));
     tree.epics.forEach(
         (id, epic) -> {
           if (epic.getCounts().getTotalCards() > 0 || tally.counts.containsKey(id)) {
             save(
-                change,
+                context,
                 id,
                 tally.counts.getOrDefault(id, EpicCounts.getDefaultInstance()),
                 isActivity);
@@ -150,15 +150,15 @@ public final class EpicTree {
   }
 
   private static void save(
-      WriteContext change, String epicId, EpicCounts counts, boolean isActivity) {
-    Epic epic = change.get(BoardStores.EPIC, epicId);
+      WriteContext context, String epicId, EpicCounts counts, boolean isActivity) {
+    Epic epic = context.get(BoardStores.EPIC, epicId);
     if (!epic.getCounts().equals(counts)) {
-      change.derive(
+      context.updateComputed(
           BoardStores.EPIC,
           epic.getBoardId(),
           epic.toBuilder()
               .setCounts(counts)
-              .setLastActivityTime(isActivity ? change.time() : epic.getLastActivityTime())
+              .setLastActivityTime(isActivity ? context.time() : epic.getLastActivityTime())
               .build());
     }
   }
@@ -167,11 +167,11 @@ public final class EpicTree {
   static final class Tally {
     private final Map<String, EpicCounts> counts = new TreeMap<>();
 
-    void add(ReadContext reading, String epicId, String laneId, int cards) {
-      String completedLaneId = reading.get(BoardStores.EPIC, epicId).getCompletedLaneId();
+    void add(ReadContext context, String epicId, String laneId, int cards) {
+      String completedLaneId = context.get(BoardStores.EPIC, epicId).getCompletedLaneId();
       boolean isCompleted =
           completedLaneId.isEmpty()
-              ? reading.get(BoardStores.LANE, laneId).getCategory()
+              ? context.get(BoardStores.LANE, laneId).getCategory()
                   == LaneCategory.LANE_CATEGORY_DONE
               : completedLaneId.equals(laneId);
       int completed = isCompleted ? cards : 0;
@@ -181,7 +181,7 @@ public final class EpicTree {
           Tally::sum);
       for (String id = epicId;
           !id.isEmpty();
-          id = reading.get(BoardStores.EPIC, id).getParentId()) {
+          id = context.get(BoardStores.EPIC, id).getParentId()) {
         counts.merge(
             id,
             EpicCounts.newBuilder().setTotalCards(cards).setTotalCompleted(completed).build(),
@@ -189,10 +189,10 @@ public final class EpicTree {
       }
     }
 
-    void addToEpics(WriteContext change) {
+    void addToEpics(WriteContext context) {
       counts.forEach(
           (id, more) ->
-              save(change, id, sum(change.get(BoardStores.EPIC, id).getCounts(), more), true));
+              save(context, id, sum(context.get(BoardStores.EPIC, id).getCounts(), more), true));
     }
 
     private static EpicCounts sum(EpicCounts one, EpicCounts other) {

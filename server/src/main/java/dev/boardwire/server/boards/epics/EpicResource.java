@@ -67,19 +67,19 @@ public final class EpicResource extends BoardResource<Epic> {
   }
 
   @Override
-  protected Epic complete(WriteContext change, Located<Epic> current, Epic edited) {
+  protected Epic resolve(WriteContext context, Located<Epic> current, Epic edited) {
     Epic before = current.value();
     Epic epic = RichTexts.withoutEmpty(EpicTree.withDefaults(edited));
     if (!epic.getCompletedLaneId().equals(before.getCompletedLaneId())
-        && !mayReferTo(change, BoardStores.LANE, epic.getCompletedLaneId(), current)) {
+        && !mayReferTo(context, BoardStores.LANE, epic.getCompletedLaneId(), current)) {
       throw Refusal.invalid(path("completed_lane_id"), "is not a lane of this board");
     }
-    if (!mayReferTo(change, store, epic.getParentId(), current)) {
+    if (!mayReferTo(context, store, epic.getParentId(), current)) {
       throw Refusal.invalid(path("parent_id"), "is not an epic of this board");
     }
     if (!epic.getParentId().equals(before.getParentId())
         || epic.getDepthLimit() != before.getDepthLimit()) {
-      EpicTree.of(change, current.boardId())
+      EpicTree.of(context, current.boardId())
           .with(epic.getId().isEmpty() ? epic.toBuilder().setId(Ids.NONE).build() : epic)
           .check(
               path(epic.getParentId().equals(before.getParentId()) ? "depth_limit" : "parent_id"));
@@ -88,17 +88,17 @@ public final class EpicResource extends BoardResource<Epic> {
   }
 
   private static boolean mayReferTo(
-      ReadContext reading, Store<?> store, String id, Located<Epic> epic) {
-    return id.isEmpty() || isOnBoard(reading, store, id, epic.boardId());
+      ReadContext context, Store<?> store, String id, Located<Epic> epic) {
+    return id.isEmpty() || isOnBoard(context, store, id, epic.boardId());
   }
 
   @Override
-  public Epic fit(ReadContext reading, Located<Epic> current, Epic past) {
+  public Epic prepareForRestore(ReadContext context, Located<Epic> current, Epic past) {
     Epic.Builder epic = past.toBuilder();
-    if (!mayReferTo(reading, store, past.getParentId(), current)) {
+    if (!mayReferTo(context, store, past.getParentId(), current)) {
       epic.clearParentId();
     }
-    if (!mayReferTo(reading, BoardStores.LANE, past.getCompletedLaneId(), current)) {
+    if (!mayReferTo(context, BoardStores.LANE, past.getCompletedLaneId(), current)) {
       epic.setCompletedLaneId(current.value().getCompletedLaneId());
     }
     return epic.build();
@@ -110,31 +110,31 @@ public final class EpicResource extends BoardResource<Epic> {
   }
 
   @Override
-  protected void afterUpdate(WriteContext change, Epic before, Epic after) {
+  protected void afterUpdate(WriteContext context, Epic before, Epic after) {
     if (!before.getParentId().equals(after.getParentId())
         || !before.getCompletedLaneId().equals(after.getCompletedLaneId())) {
-      EpicTree.recount(change, after.getBoardId());
+      EpicTree.recount(context, after.getBoardId());
     }
   }
 
   @Override
-  public void afterDelete(WriteContext change, CardCounts counts, Located<Epic> found) {
+  public void afterDelete(WriteContext context, CardCounts counts, Located<Epic> found) {
     Epic epic = found.value();
     for (String childId :
-        change.firstIds(
+        context.firstIds(
             store,
             DSL.and(
                 EPICS.BOARD_ID.eq(found.boardId()),
                 EPICS.PARENT_ID.eq(epic.getId()),
                 EPICS.DELETE_TIME.isNull()),
             Limits.EPICS)) {
-      change.update(
+      context.update(
           store,
           found.boardId(),
-          change.get(store, childId).toBuilder().setParentId(epic.getParentId()).build());
+          context.get(store, childId).toBuilder().setParentId(epic.getParentId()).build());
     }
     shift(
-        change,
+        context,
         epic,
         CARDS.EPIC_ID.eq(epic.getId()),
         DSL.castNull(CARDS.EPIC_ID),
@@ -143,42 +143,42 @@ public final class EpicResource extends BoardResource<Epic> {
 
   /** It comes back at the top if its place has gone, or has no room for it. */
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Epic> found) {
-    Epic epic = change.get(store, found.value().getId());
-    EpicTree tree = EpicTree.of(change, found.boardId());
-    if (!mayReferTo(change, store, epic.getParentId(), found) || tree.fault().isPresent()) {
-      epic = change.update(store, found.boardId(), epic.toBuilder().clearParentId().build());
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Epic> found) {
+    Epic epic = context.get(store, found.value().getId());
+    EpicTree tree = EpicTree.of(context, found.boardId());
+    if (!mayReferTo(context, store, epic.getParentId(), found) || tree.fault().isPresent()) {
+      epic = context.update(store, found.boardId(), epic.toBuilder().clearParentId().build());
     }
     tree.with(epic).check("item_id");
     UUID id = UUID.fromString(epic.getId());
     shift(
-        change,
+        context,
         epic,
         DSL.val(id).eq(DSL.any(CARDS.TRASHED_EPIC_IDS)),
         DSL.coalesce(CARDS.EPIC_ID, DSL.val(epic.getId(), CARDS.EPIC_ID)),
         DSL.arrayRemove(CARDS.TRASHED_EPIC_IDS, id));
     resources.announceContents(
-        change, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, epic.getId());
+        context, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, epic.getId());
   }
 
   /** Takes its cards out or puts them back, in one statement however many. */
   private static void shift(
-      WriteContext change,
+      WriteContext context,
       Epic epic,
       Condition cards,
       Field<String> epicId,
       Field<UUID[]> trashedIds) {
-    change
+    context
         .sql()
         .update(CARDS)
         .set(CARDS.EPIC_ID, epicId)
         .set(CARDS.TRASHED_EPIC_IDS, trashedIds)
-        .where(BoardStores.CARD.in(change), CARDS.BOARD_ID.eq(epic.getBoardId()), cards)
+        .where(BoardStores.CARD.in(context), CARDS.BOARD_ID.eq(epic.getBoardId()), cards)
         .returningResult(CARDS.ID, CARDS.EPIC_ID)
         .fetch()
         .forEach(
             row ->
-                change.recordDerived(
+                context.recordComputed(
                     BoardStores.CARD,
                     epic.getBoardId(),
                     Card.newBuilder()
@@ -186,6 +186,6 @@ public final class EpicResource extends BoardResource<Epic> {
                         .setEpicId(Strings.nullToEmpty(row.value2()))
                         .build(),
                     List.of(EPIC_ID)));
-    EpicTree.recount(change, epic.getBoardId());
+    EpicTree.recount(context, epic.getBoardId());
   }
 }

@@ -42,11 +42,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Follows a board's cards through its history, and measures a run of days. */
 final class FlowCalculator {
-  private static final int MOST_LANES = 500;
-  private static final int MOST_AGEING = 100;
+  private static final int MAX_LANES = 500;
+  private static final int MAX_AGEING = 100;
 
   /** Where a card is, and what is known of its way there. */
-  private static final class Journey {
+  private static final class CardTimeline {
     final Instant created;
 
     /** The lane that it counts in, as an index, or -1. */
@@ -57,49 +57,49 @@ final class FlowCalculator {
     @Nullable Instant started;
     @Nullable Instant finished;
 
-    Journey(Instant created) {
+    CardTimeline(Instant created) {
       this.created = created;
     }
   }
 
-  private final ReadContext reading;
+  private final ReadContext context;
   private final ZoneId zone;
   private final LocalDate firstDay;
   private final List<FlowLane> lanes;
   private final Map<String, Integer> laneIndexes = new HashMap<>();
-  private final Map<String, Journey> journeys = new HashMap<>();
+  private final Map<String, CardTimeline> journeys = new HashMap<>();
 
   /** By day and lane. The first day has all that came before it too. */
   private final int[][] arrivals;
 
-  private FlowCalculator(ReadContext reading, String boardId, int days, ZoneId zone) {
-    this.reading = reading;
+  private FlowCalculator(ReadContext context, String boardId, int days, ZoneId zone) {
+    this.context = context;
     this.zone = zone;
-    firstDay = LocalDate.ofInstant(reading.now(), zone).minusDays(days - 1L);
-    lanes = lanesOf(reading, boardId);
+    firstDay = LocalDate.ofInstant(context.now(), zone).minusDays(days - 1L);
+    lanes = lanesOf(context, boardId);
     lanes.forEach(lane -> laneIndexes.put(lane.getId(), laneIndexes.size()));
     arrivals = new int[days][lanes.size()];
   }
 
-  static MeasureFlowResponse measure(ReadContext reading, String boardId, int days, ZoneId zone) {
-    FlowCalculator flow = new FlowCalculator(reading, boardId, days, zone);
+  static MeasureFlowResponse measure(ReadContext context, String boardId, int days, ZoneId zone) {
+    FlowCalculator flow = new FlowCalculator(context, boardId, days, zone);
     LogReplay.run(
-        reading,
+        context,
         boardId,
-        LogReplay.checkpointAt(reading, boardId, reading.keptAfter()),
-        reading.revision(),
+        LogReplay.checkpointAt(context, boardId, context.keptAfter()),
+        context.revision(),
         flow::follow);
     return flow.toResponse();
   }
 
-  private static List<FlowLane> lanesOf(ReadContext reading, String boardId) {
+  private static List<FlowLane> lanesOf(ReadContext context, String boardId) {
     List<FlowLane.Builder> found =
-        reading
+        context
             .sql()
             .select(LANES.ID, DSL.left(LANES.NAME, 200), LANES.CATEGORY)
             .from(LANES)
             .where(
-                BoardStores.LANE.in(reading),
+                BoardStores.LANE.in(context),
                 LANES.BOARD_ID.eq(boardId),
                 LANES.DELETE_TIME.isNull(),
                 LANES
@@ -107,15 +107,15 @@ final class FlowCalculator {
                     .isFalse()
                     .or(LANES.CATEGORY.eq((short) LANE_CATEGORY_DONE.getNumber())))
             .orderBy(LANES.RANK)
-            .limit(MOST_LANES + 1)
+            .limit(MAX_LANES + 1)
             .fetch(
                 row ->
                     FlowLane.newBuilder()
                         .setId(row.value1())
                         .setName(row.value2())
                         .setCategoryValue(row.value3()));
-    if (found.size() > MOST_LANES) {
-      throw Refusal.overLimit("Flow can be measured on at most " + MOST_LANES + " lanes");
+    if (found.size() > MAX_LANES) {
+      throw Refusal.overLimit("Flow can be measured on at most " + MAX_LANES + " lanes");
     }
     Set<LaneCategory> given = found.stream().map(FlowLane.Builder::getCategory).collect(toSet());
     for (int index = 0; index < found.size(); index++) {
@@ -140,9 +140,9 @@ final class FlowCalculator {
     Card card = event.getResource().getCard();
     Instant time = Times.toInstant(when);
     boolean isFirst = !journeys.containsKey(card.getId());
-    Journey journey =
+    CardTimeline journey =
         journeys.computeIfAbsent(
-            card.getId(), id -> new Journey(Times.toInstant(card.getCreateTime())));
+            card.getId(), id -> new CardTimeline(Times.toInstant(card.getCreateTime())));
     int lane = laneIndexes.getOrDefault(card.getLaneId(), -1);
     LaneCategory category = lane < 0 ? LANE_CATEGORY_UNSPECIFIED : lanes.get(lane).getCategory();
     boolean isDone = category == LANE_CATEGORY_DONE;
@@ -181,7 +181,7 @@ final class FlowCalculator {
     int[] finished = new int[arrivals.length];
     List<Duration> cycles = new ArrayList<>();
     List<Duration> leads = new ArrayList<>();
-    for (Journey journey : journeys.values()) {
+    for (CardTimeline journey : journeys.values()) {
       if (journey.finished != null && !journey.isGone && dayOf(journey.finished) >= 0) {
         finished[dayOf(journey.finished)]++;
         leads.add(Duration.between(journey.created, journey.finished));
@@ -196,7 +196,7 @@ final class FlowCalculator {
             .setCycleTime(percentilesOf(cycles))
             .setLeadTime(percentilesOf(leads))
             .addAllAgeing(ageing())
-            .setRevision(reading.revision());
+            .setRevision(context.revision());
     int[] counts = new int[lanes.size()];
     for (int day = 0; day < arrivals.length; day++) {
       int[] today = arrivals[day];
@@ -240,13 +240,13 @@ final class FlowCalculator {
             .sorted(
                 Map.Entry.<String, Instant>comparingByValue()
                     .thenComparing(Map.Entry.comparingByKey()))
-            .limit(MOST_AGEING)
+            .limit(MAX_AGEING)
             .toList();
-    reading.expect(BoardStores.CARD, Lists.transform(oldest, Map.Entry::getKey));
+    context.prefetch(BoardStores.CARD, Lists.transform(oldest, Map.Entry::getKey));
     return oldest.stream()
         .flatMap(
             start ->
-                reading.find(BoardStores.CARD, start.getKey()).stream()
+                context.find(BoardStores.CARD, start.getKey()).stream()
                     .map(
                         card ->
                             AgeingCard.newBuilder()
@@ -256,7 +256,7 @@ final class FlowCalculator {
                                 .setLaneId(card.getLaneId())
                                 .setAge(
                                     Times.toMessage(
-                                        Duration.between(start.getValue(), reading.now())))
+                                        Duration.between(start.getValue(), context.now())))
                                 .build()))
         .toList();
   }

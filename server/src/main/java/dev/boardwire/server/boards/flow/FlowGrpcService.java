@@ -12,14 +12,14 @@ import dev.boardwire.v1.MeasureFlowResponse;
 
 /** Serves the measures of flow. */
 public final class FlowGrpcService implements RpcService {
-  private static final int USUAL_DAYS = 30;
+  private static final int DEFAULT_DAYS = 30;
 
   private final QueryRunner queries;
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public FlowGrpcService(QueryRunner queries, BoardResources parts) {
+  public FlowGrpcService(QueryRunner queries, BoardResources resources) {
     this.queries = queries;
-    this.parts = parts;
+    this.resources = resources;
   }
 
   @Override
@@ -30,11 +30,11 @@ public final class FlowGrpcService implements RpcService {
         this::measureFlow);
   }
 
-  private MeasureFlowResponse measureFlow(ReadContext reading, MeasureFlowRequest request) {
+  private MeasureFlowResponse measureFlow(ReadContext context, MeasureFlowRequest request) {
     return FlowCalculator.measure(
-        reading,
-        parts.boards().open(reading, request.getBoardId()).boardId(),
-        request.getDays() == 0 ? USUAL_DAYS : request.getDays(),
-        PreferenceManager.zoneOf(reading, "time_zone", request.getTimeZone()));
+        context,
+        resources.boards().authorize(context, request.getBoardId()).boardId(),
+        request.getDays() == 0 ? DEFAULT_DAYS : request.getDays(),
+        PreferenceManager.zoneOf(context, "time_zone", request.getTimeZone()));
   }
 }

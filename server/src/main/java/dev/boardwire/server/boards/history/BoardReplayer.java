@@ -13,26 +13,26 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** Works out what boards were, from their last checkpoint and the log. It checks no rights. */
 public final class BoardReplayer {
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final AtomicLong nodeBytes = new AtomicLong();
 
-  public BoardReplayer(BoardResources parts) {
-    this.parts = parts;
+  public BoardReplayer(BoardResources resources) {
+    this.resources = resources;
   }
 
   /** Refuses a revision that is neither kept nor a snapshot's. */
-  public HistoricalBoard at(ReadContext reading, String boardId, long revision) {
-    if (revision > reading.revision()) {
+  public HistoricalBoard at(ReadContext context, String boardId, long revision) {
+    if (revision > context.revision()) {
       throw Refusal.invalid(
-          "revision", "is ahead of the workspace, which is at " + reading.revision());
+          "revision", "is ahead of the workspace, which is at " + context.revision());
     }
-    if (reading.gaps().contains(revision)) {
+    if (context.gaps().contains(revision)) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
           "That revision was lost when the database failed over");
     }
-    if (revision < reading.keptAfter()
-        && reading
+    if (revision < context.keptAfter()
+        && context
             .firstIds(
                 SnapshotManager.STORE,
                 SNAPSHOTS.BOARD_ID.eq(boardId).and(SNAPSHOTS.REVISION.eq(revision)),
@@ -41,22 +41,22 @@ public final class BoardReplayer {
       throw new Refusal(
           ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
           "History is kept from revision %d on, and before that only at snapshots"
-              .formatted(reading.keptAfter()));
+              .formatted(context.keptAfter()));
     }
-    return replay(reading, boardId, revision);
+    return replay(context, boardId, revision);
   }
 
   /** Also reads entries that are still stored, though their positions have expired. */
-  HistoricalBoard replay(ReadContext reading, String boardId, long revision) {
-    HistoricalBoard past = new HistoricalBoard(parts, boardId, nodeBytes);
+  HistoricalBoard replay(ReadContext context, String boardId, long revision) {
+    HistoricalBoard past = new HistoricalBoard(resources, boardId, nodeBytes);
     try {
-      long checkpoint = LogReplay.checkpointAt(reading, boardId, revision);
-      if (isEmpty(reading, boardId, checkpoint)) {
+      long checkpoint = LogReplay.checkpointAt(context, boardId, revision);
+      if (isEmpty(context, boardId, checkpoint)) {
         throw new Refusal(
             ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
             "The board's past at that revision has not been kept");
       }
-      LogReplay.run(reading, boardId, checkpoint, revision, (event, time) -> past.apply(event));
+      LogReplay.run(context, boardId, checkpoint, revision, (event, time) -> past.apply(event));
       if (!past.has(boardId)) {
         throw Refusal.invalid("revision", "is before the board was made");
       }
@@ -68,13 +68,13 @@ public final class BoardReplayer {
   }
 
   /** A checkpoint with no rows says that the board's state there is not known. */
-  static boolean isEmpty(ReadContext reading, String boardId, long checkpoint) {
+  static boolean isEmpty(ReadContext context, String boardId, long checkpoint) {
     return checkpoint != RowHistory.IMPORTED
-        && !reading
+        && !context
             .sql()
             .fetchExists(
                 PAST_ROWS,
-                RowHistory.onBoard(reading.workspaceId(), boardId),
+                RowHistory.onBoard(context.workspaceId(), boardId),
                 PAST_ROWS.REVISION.eq(checkpoint));
   }
 }

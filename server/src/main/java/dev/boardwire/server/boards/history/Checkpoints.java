@@ -46,27 +46,27 @@ import org.jooq.impl.DSL;
  * Stores whole boards, so that a replay need not start from the beginning, or from what has
  * expired.
  */
-public final class Checkpoints implements HistoryRetention.Keeper {
-  private static final int FEWEST_CHANGES = 1000;
+public final class Checkpoints implements HistoryRetention.CheckpointWriter {
+  private static final int MIN_CHANGES = 1000;
   private static final int REMOVED_ROWS = 5000;
 
   private final DSLContext sql;
   private final WriteExecutor writer;
   private final ReadExecutor reader;
-  private final BoardResources parts;
-  private final BoardReplayer pasts;
+  private final BoardResources resources;
+  private final BoardReplayer replayer;
 
   public Checkpoints(
       Database database,
       WriteExecutor writer,
       ReadExecutor reader,
-      BoardResources parts,
-      BoardReplayer pasts) {
+      BoardResources resources,
+      BoardReplayer replayer) {
     sql = database.sql();
     this.writer = writer;
     this.reader = reader;
-    this.parts = parts;
-    this.pasts = pasts;
+    this.resources = resources;
+    this.replayer = replayer;
   }
 
   /**
@@ -74,22 +74,22 @@ public final class Checkpoints implements HistoryRetention.Keeper {
    * than the log.
    */
   void storeIfWorthIt(Caller system, String boardId, long revision) {
-    if (reader.run(system, reading -> storeIfStartIsLost(reading, boardId))) {
+    if (reader.run(system, context -> storeIfStartIsLost(context, boardId))) {
       return;
     }
     boolean isWorthIt =
         reader.run(
             system,
-            reading -> {
+            context -> {
               int changes =
-                  reading
+                  context
                       .sql()
                       .fetchCount(
                           CHANGES,
                           CHANGES.SCOPE_ID.eq(boardId),
-                          CHANGES.REVISION.gt(LogReplay.checkpointAt(reading, boardId, revision)));
-              return changes >= FEWEST_CHANGES
-                  && changes >= reading.sql().fetchCount(CARDS, CARDS.BOARD_ID.eq(boardId));
+                          CHANGES.REVISION.gt(LogReplay.checkpointAt(context, boardId, revision)));
+              return changes >= MIN_CHANGES
+                  && changes >= context.sql().fetchCount(CARDS, CARDS.BOARD_ID.eq(boardId));
             });
     if (isWorthIt) {
       store(system, boardId, revision);
@@ -102,7 +102,7 @@ public final class Checkpoints implements HistoryRetention.Keeper {
   @CanIgnoreReturnValue
   private boolean store(Caller system, String boardId, long revision) {
     try (HistoricalBoard past =
-        reader.run(system, reading -> pasts.replay(reading, boardId, revision))) {
+        reader.run(system, context -> replayer.replay(context, boardId, revision))) {
       RowBatcher<Message> steps = stepsInto(system, boardId, revision);
       past.forEach(steps::add);
       steps.finish();
@@ -121,49 +121,49 @@ public final class Checkpoints implements HistoryRetention.Keeper {
    * After an empty checkpoint nothing can be replayed, so history starts afresh from the board as
    * it is.
    */
-  private boolean storeIfStartIsLost(ReadContext reading, String boardId) {
+  private boolean storeIfStartIsLost(ReadContext context, String boardId) {
     if (!BoardReplayer.isEmpty(
-        reading, boardId, LogReplay.checkpointAt(reading, boardId, reading.revision()))) {
+        context, boardId, LogReplay.checkpointAt(context, boardId, context.revision()))) {
       return false;
     }
-    RowBatcher<Message> steps = stepsInto(reading.caller(), boardId, reading.revision());
-    reading.list(AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(boardId)).forEach(steps::add);
-    for (BoardResource<?> part :
-        Iterables.<BoardResource<?>>concat(List.of(parts.boards()), parts.replicated())) {
-      reading.scan(
-          part.store,
-          part.under(reading, parts.boards(), boardId, false),
+    RowBatcher<Message> steps = stepsInto(context.caller(), boardId, context.revision());
+    context.list(AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(boardId)).forEach(steps::add);
+    for (BoardResource<?> kind :
+        Iterables.<BoardResource<?>>concat(List.of(resources.boards()), resources.replicated())) {
+      context.scan(
+          kind.store,
+          kind.under(context, resources.boards(), boardId, false),
           row -> {
             steps.add(row);
             return true;
           });
     }
     steps.finish();
-    note(reading.caller(), boardId, reading.revision());
+    note(context.caller(), boardId, context.revision());
     return true;
   }
 
   private RowBatcher<Message> stepsInto(Caller system, String boardId, long revision) {
     return new RowBatcher<>(
-        rows -> writer.run(system, change -> putUnpurged(change, boardId, revision, rows)));
+        rows -> writer.run(system, context -> putUnpurged(context, boardId, revision, rows)));
   }
 
   /** Under the lock, so that what a purge has destroyed since the replay does not come back. */
   private boolean putUnpurged(
-      WriteContext change, String boardId, long revision, List<Message> rows) {
+      WriteContext context, String boardId, long revision, List<Message> rows) {
     Set<String> ids = rows.stream().map(row -> ProtoFields.text(row, "id")).collect(toSet());
     Set<String> existing = new HashSet<>();
     rows.stream()
-        .flatMap(row -> parts.find(row).stream())
+        .flatMap(row -> resources.find(row).stream())
         .distinct()
         .forEach(
-            part ->
+            kind ->
                 existing.addAll(
-                    change.firstIds(
-                        part.store, Sql.isAnyOf(part.store.idColumn(), ids), ids.size())));
-    if (BoardResources.hasBoard(change, boardId)) {
+                    context.firstIds(
+                        kind.store, Sql.isAnyOf(kind.store.idColumn(), ids), ids.size())));
+    if (BoardResources.hasBoard(context, boardId)) {
       RowHistory.put(
-          change,
+          context,
           boardId,
           revision,
           rows.stream()
@@ -188,7 +188,7 @@ public final class Checkpoints implements HistoryRetention.Keeper {
   @Override
   public void keepThrough(String workspaceId, long revision, Runnable expire) {
     Caller system = Caller.system(workspaceId);
-    Map<String, Set<Long>> needed = reader.run(system, reading -> neededBy(reading, revision));
+    Map<String, Set<Long>> needed = reader.run(system, context -> neededBy(context, revision));
     needed.forEach(
         (boardId, revisions) ->
             revisions.forEach(
@@ -210,18 +210,18 @@ public final class Checkpoints implements HistoryRetention.Keeper {
   /**
    * Returns, for each board that is about to lose changes, its snapshots among them and their end.
    */
-  private Map<String, Set<Long>> neededBy(ReadContext reading, long through) {
+  private Map<String, Set<Long>> neededBy(ReadContext context, long through) {
     Map<String, Set<Long>> needed = new HashMap<>();
-    new LogScanner(reading, 0, through)
+    new LogScanner(context, 0, through)
         .everywhere(
             change -> {
               for (Event event : change.getEventsList()) {
                 if (!event.getBoardId().isEmpty()
-                    && BoardResources.hasBoard(reading, event.getBoardId())) {
+                    && BoardResources.hasBoard(context, event.getBoardId())) {
                   Set<Long> revisions =
                       needed.computeIfAbsent(
                           event.getBoardId(), id -> new TreeSet<>(Set.of(through)));
-                  reading
+                  context
                       .find(SnapshotManager.STORE, event.getResource().getSnapshot().getId())
                       .ifPresent(snapshot -> revisions.add(snapshot.getRevision()));
                 }
@@ -231,7 +231,7 @@ public final class Checkpoints implements HistoryRetention.Keeper {
     // A step that was cut short may have stored some, and expired what they were made from.
     needed.forEach(
         (boardId, revisions) ->
-            revisions.removeIf(each -> LogReplay.checkpointAt(reading, boardId, each) == each));
+            revisions.removeIf(each -> LogReplay.checkpointAt(context, boardId, each) == each));
     return needed;
   }
 

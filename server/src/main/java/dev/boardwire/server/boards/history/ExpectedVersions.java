@@ -12,19 +12,19 @@ import java.util.List;
 
 /** The versions that a plan was made from. */
 final class ExpectedVersions {
-  private record Version(Store<?> store, String id, Object version) {}
+  private record ExpectedVersion(Store<?> store, String id, Object version) {}
 
-  private final List<Version> versions = new ArrayList<>();
+  private final List<ExpectedVersion> versions = new ArrayList<>();
 
-  void note(BoardResource<?> part, Message thing) {
+  void note(BoardResource<?> kind, Message resource) {
     versions.add(
-        new Version(part.store, ProtoFields.text(thing, "id"), ProtoFields.get(thing, "version")));
+        new ExpectedVersion(kind.store, ProtoFields.text(resource, "id"), ProtoFields.get(resource, "version")));
   }
 
-  void requireUnchanged(WriteContext change) {
-    versions.forEach(seen -> change.expect(seen.store(), List.of(seen.id())));
-    for (Version seen : versions) {
-      if (change
+  void requireUnchanged(WriteContext context) {
+    versions.forEach(seen -> context.prefetch(seen.store(), List.of(seen.id())));
+    for (ExpectedVersion seen : versions) {
+      if (context
           .find(seen.store(), seen.id())
           .filter(now -> ProtoFields.get(now, "version").equals(seen.version()))
           .isEmpty()) {

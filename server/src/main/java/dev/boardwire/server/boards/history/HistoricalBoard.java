@@ -46,7 +46,7 @@ public final class HistoricalBoard implements AutoCloseable {
   private static final long NODE_BYTES = 2L * Limits.PAST_BOARD_BYTES;
 
   /** It stays serialised, since objects would take several times the heap. */
-  private record Row(
+  private record HistoricalRow(
       Store<?> store, String id, String parentId, long rank, boolean isDeleted, ByteString bytes) {
     Message parse() {
       try {
@@ -57,38 +57,38 @@ public final class HistoricalBoard implements AutoCloseable {
     }
   }
 
-  private static final Comparator<Row> ORDER =
-      Comparator.comparingLong(Row::rank).thenComparing(Row::id);
+  private static final Comparator<HistoricalRow> ORDER =
+      Comparator.comparingLong(HistoricalRow::rank).thenComparing(HistoricalRow::id);
 
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final String boardId;
   private final AtomicLong nodeBytes;
-  private final Map<String, Row> rows = new HashMap<>();
+  private final Map<String, HistoricalRow> rows = new HashMap<>();
   private final SetMultimap<String, String> onCards = HashMultimap.create();
-  private final Map<List<Object>, List<Row>> siblings = new HashMap<>();
+  private final Map<List<Object>, List<HistoricalRow>> siblings = new HashMap<>();
   private long bytes;
 
-  HistoricalBoard(BoardResources parts, String boardId, AtomicLong nodeBytes) {
-    this.parts = parts;
+  HistoricalBoard(BoardResources resources, String boardId, AtomicLong nodeBytes) {
+    this.resources = resources;
     this.boardId = boardId;
     this.nodeBytes = nodeBytes;
   }
 
   void apply(Event event) {
-    Message thing = Events.contentOf(event.getResource()).orElse(null);
-    if (thing == null || !isHeld(thing)) {
+    Message resource = Events.contentOf(event.getResource()).orElse(null);
+    if (resource == null || !isHeld(resource)) {
       return;
     }
-    String id = ProtoFields.text(thing, "id");
-    Row row = rows.get(id);
+    String id = ProtoFields.text(resource, "id");
+    HistoricalRow row = rows.get(id);
     switch (event.getType()) {
-      case EVENT_TYPE_CREATED, EVENT_TYPE_ARRIVED -> put(thing);
+      case EVENT_TYPE_CREATED, EVENT_TYPE_ARRIVED -> put(resource);
       case EVENT_TYPE_UPDATED, EVENT_TYPE_MOVED, EVENT_TYPE_RESTORED, EVENT_TYPE_DELETED -> {
-        if (thing instanceof Membership && event.getType() == EventType.EVENT_TYPE_DELETED) {
+        if (resource instanceof Membership && event.getType() == EventType.EVENT_TYPE_DELETED) {
           remove(id);
-        } else if (row != null || !(thing instanceof Board)) {
+        } else if (row != null || !(resource instanceof Board)) {
           // A board whose start is not known is not made up of what happened later.
-          put(thing);
+          put(resource);
         }
       }
       case EVENT_TYPE_DERIVED -> {
@@ -101,26 +101,26 @@ public final class HistoricalBoard implements AutoCloseable {
     }
   }
 
-  private boolean isHeld(Message thing) {
-    return thing instanceof Board
-        || thing instanceof Membership
-        || parts.find(thing).filter(parts.replicated()::contains).isPresent();
+  private boolean isHeld(Message resource) {
+    return resource instanceof Board
+        || resource instanceof Membership
+        || resources.find(resource).filter(resources.replicated()::contains).isPresent();
   }
 
-  private void put(Message thing) {
-    BoardResource<?> part = parts.find(thing).orElse(null);
+  private void put(Message resource) {
+    BoardResource<?> kind = resources.find(resource).orElse(null);
     String parentId =
-        thing instanceof Board ? "" : part == null ? boardId : part.parentOf(thing).idIn(thing);
-    Row row =
-        new Row(
-            part == null ? AccessStores.MEMBERSHIP : part.store,
-            ProtoFields.text(thing, "id"),
+        resource instanceof Board ? "" : kind == null ? boardId : kind.parentOf(resource).idIn(resource);
+    HistoricalRow row =
+        new HistoricalRow(
+            kind == null ? AccessStores.MEMBERSHIP : kind.store,
+            ProtoFields.text(resource, "id"),
             parentId,
-            CommonField.RANK.isSet(thing) ? (Long) ProtoFields.get(thing, "rank") : 0,
-            CommonField.DELETE_TIME.isSet(thing),
-            thing.toByteString());
+            CommonField.RANK.isSet(resource) ? (Long) ProtoFields.get(resource, "rank") : 0,
+            CommonField.DELETE_TIME.isSet(resource),
+            resource.toByteString());
     forget(rows.put(row.id(), row));
-    if (part != null && !(thing instanceof Card) && part.isUnder(parts.cards())) {
+    if (kind != null && !(resource instanceof Card) && kind.isUnder(resources.cards())) {
       onCards.put(parentId, row.id());
     }
     charge(BYTES_PER_ROW + row.bytes().size());
@@ -139,7 +139,7 @@ public final class HistoricalBoard implements AutoCloseable {
     onCards.removeAll(id).forEach(this::remove);
   }
 
-  private void forget(@Nullable Row row) {
+  private void forget(@Nullable HistoricalRow row) {
     if (row != null) {
       onCards.remove(row.parentId(), row.id());
       charge(-BYTES_PER_ROW - row.bytes().size());
@@ -161,13 +161,13 @@ public final class HistoricalBoard implements AutoCloseable {
 
   /** Tells whether a thing was on the board, and neither it nor what held it in the trash. */
   boolean shows(String id) {
-    Row row = rows.get(id);
+    HistoricalRow row = rows.get(id);
     return id.equals(boardId) || (row != null && !row.isDeleted() && shows(row.parentId()));
   }
 
   /** Tells whether a thing was there, in something that has since been purged. */
   boolean hasLostHolder(String id) {
-    Row row = rows.get(id);
+    HistoricalRow row = rows.get(id);
     return row != null
         && !row.isDeleted()
         && !id.equals(boardId)
@@ -175,10 +175,10 @@ public final class HistoricalBoard implements AutoCloseable {
   }
 
   Optional<Message> find(String id) {
-    return Optional.ofNullable(rows.get(id)).map(Row::parse);
+    return Optional.ofNullable(rows.get(id)).map(HistoricalRow::parse);
   }
 
-  private Stream<Row> shownRows(Store<?> store) {
+  private Stream<HistoricalRow> shownRows(Store<?> store) {
     return rows.values().stream()
         .filter(row -> row.store().equals(store) && shows(row.id()))
         .sorted(ORDER);
@@ -186,14 +186,14 @@ public final class HistoricalBoard implements AutoCloseable {
 
   /** Returns those of a kind that it showed, by rank or else by age. */
   public Stream<Message> shown(Store<?> store) {
-    return shownRows(store).map(Row::parse);
+    return shownRows(store).map(HistoricalRow::parse);
   }
 
   /** Deleted siblings count too, since they hold their places. */
-  Restoration.Position positionOf(String id) {
-    Row row = rows.get(id);
+  Restoration.RestoredPosition positionOf(String id) {
+    HistoricalRow row = rows.get(id);
     if (row == null) {
-      return new Restoration.Position(List.of(), false);
+      return new Restoration.RestoredPosition(List.of(), false);
     }
     if (siblings.isEmpty()) {
       rows.values().stream()
@@ -205,23 +205,23 @@ public final class HistoricalBoard implements AutoCloseable {
                           List.of(each.store(), each.parentId()), key -> new ArrayList<>())
                       .add(each));
     }
-    List<Row> all = requireNonNull(siblings.get(List.of(row.store(), row.parentId())));
-    return new Restoration.Position(
+    List<HistoricalRow> all = requireNonNull(siblings.get(List.of(row.store(), row.parentId())));
+    return new Restoration.RestoredPosition(
         Lists.transform(
-            Lists.reverse(all.subList(0, Collections.binarySearch(all, row, ORDER))), Row::id),
+            Lists.reverse(all.subList(0, Collections.binarySearch(all, row, ORDER))), HistoricalRow::id),
         !shows(row.parentId()));
   }
 
   void sendTo(BoardLoader loader) {
     Stream.concat(
-            Stream.of(AccessStores.MEMBERSHIP), parts.replicated().stream().map(part -> part.store))
-        .forEach(store -> shownRows(store).map(Row::bytes).forEach(loader.takerOf(store)));
+            Stream.of(AccessStores.MEMBERSHIP), resources.replicated().stream().map(kind -> kind.store))
+        .forEach(store -> shownRows(store).map(HistoricalRow::bytes).forEach(loader.takerOf(store)));
     loader.send();
   }
 
   /** Hands over all that it holds, in the trash or not. */
-  void forEach(Consumer<Message> taker) {
-    rows.values().forEach(row -> taker.accept(row.parse()));
+  void forEach(Consumer<Message> consumer) {
+    rows.values().forEach(row -> consumer.accept(row.parse()));
   }
 
   @Override

@@ -43,26 +43,26 @@ import java.util.function.Predicate;
 
 /** Serves history. Replays run on threads of their own, and never under a workspace's lock. */
 public final class HistoryGrpcService implements RpcService, AutoCloseable {
-  private static final int MOST_TRIES = 5;
+  private static final int MAX_TRIES = 5;
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final Paginator pages;
-  private final BoardResources parts;
-  private final BoardReplayer pasts;
+  private final BoardResources resources;
+  private final BoardReplayer replayer;
   private final WorkerPool workers = new WorkerPool("readings of history", 2, 256);
 
   public HistoryGrpcService(
       WriteExecutor writer,
       ReadExecutor reader,
       Paginator pages,
-      BoardResources parts,
-      BoardReplayer pasts) {
+      BoardResources resources,
+      BoardReplayer replayer) {
     this.writer = writer;
     this.reader = reader;
     this.pages = pages;
-    this.parts = parts;
-    this.pasts = pasts;
+    this.resources = resources;
+    this.replayer = replayer;
   }
 
   @Override
@@ -74,14 +74,14 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
     rpcs.async(HistoryServiceGrpc.getRedoMethod(), this::redo);
   }
 
-  private ListActivityResponse listActivity(ReadContext reading, ListActivityRequest request) {
-    String boardId = parts.boards().open(reading, request.getBoardId()).boardId();
-    long through = pages.positionIn(reading, request).map(Long::valueOf).orElse(reading.revision());
+  private ListActivityResponse listActivity(ReadContext context, ListActivityRequest request) {
+    String boardId = resources.boards().authorize(context, request.getBoardId()).boardId();
+    long through = pages.positionIn(context, request).map(Long::valueOf).orElse(context.revision());
     Paginator.Page<dev.boardwire.v1.Change> page =
         pages.collect(
-            reading,
+            context,
             request,
-            taker -> readActivity(reading, boardId, request.getCardId(), through, taker),
+            visitor -> readActivity(context, boardId, request.getCardId(), through, visitor),
             last -> Long.toString(last.getRevision() - 1));
     return ListActivityResponse.newBuilder()
         .addAllChanges(page.items())
@@ -90,40 +90,40 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
   }
 
   private void readActivity(
-      ReadContext reading,
+      ReadContext context,
       String boardId,
       String cardId,
       long through,
-      Predicate<dev.boardwire.v1.Change> taker) {
+      Predicate<dev.boardwire.v1.Change> visitor) {
     if (cardId.isEmpty()) {
-      new LogScanner(reading, 0, through)
+      new LogScanner(context, 0, through)
           .newestFirst(
               Set.of(boardId),
-              showing(reading, event -> event.getBoardId().equals(boardId), taker));
+              showing(context, event -> event.getBoardId().equals(boardId), visitor));
       return;
     }
-    if (reading
+    if (context
         .find(BoardStores.CARD, cardId)
         .filter(card -> card.getBoardId().equals(boardId))
         .isEmpty()) {
       throw Refusal.notFound("card", cardId);
     }
-    Set<String> ids = parts.idsUnder(reading, parts.cards(), cardId);
+    Set<String> ids = resources.idsUnder(context, resources.cards(), cardId);
     LogScanner.about(
-        reading,
+        context,
         ids,
         through,
         showing(
-            reading,
+            context,
             event ->
                 Events.subjectOf(event)
-                    .filter(thing -> ids.contains(ProtoFields.text(thing, "id")))
+                    .filter(resource -> ids.contains(ProtoFields.text(resource, "id")))
                     .isPresent(),
-            taker));
+            visitor));
   }
 
   private static Predicate<dev.boardwire.v1.Change> showing(
-      ReadContext reading, Predicate<Event> isWanted, Predicate<dev.boardwire.v1.Change> taker) {
+      ReadContext context, Predicate<Event> isWanted, Predicate<dev.boardwire.v1.Change> visitor) {
     return change -> {
       List<Event> shown =
           change.getEventsList().stream()
@@ -133,21 +133,21 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
                           && !event.getCarried()
                           && !event.getResource().getSnapshot().getAutomatic()
                           && isWanted.test(event)
-                          && reading.rights().maySee(event))
+                          && context.rights().maySee(event))
               .toList();
       return shown.isEmpty()
-          || taker.test(change.toBuilder().clearEvents().addAllEvents(shown).build());
+          || visitor.test(change.toBuilder().clearEvents().addAllEvents(shown).build());
     };
   }
 
   private void loadPastBoard(
-      ReadContext reading,
+      ReadContext context,
       LoadPastBoardRequest request,
       PacedStream<LoadPastBoardResponse> stream) {
     try (HistoricalBoard past =
-        pasts.at(
-            reading,
-            parts.boards().open(reading, request.getBoardId()).boardId(),
+        replayer.at(
+            context,
+            resources.boards().authorize(context, request.getBoardId()).boardId(),
             request.getRevision())) {
       past.sendTo(
           new BoardLoader(
@@ -163,23 +163,23 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
         caller,
         request,
         request.getBoardId(),
-        (reading, board) -> {
-          try (HistoricalBoard past = pasts.at(reading, board.getId(), request.getRevision())) {
-            RestorePlan rollback = new RestorePlan(reading, parts, board, past);
+        (context, board) -> {
+          try (HistoricalBoard past = replayer.at(context, board.getId(), request.getRevision())) {
+            RestorePlan rollback = new RestorePlan(context, resources, board, past);
             return change -> {
               rollback.seen.requireUnchanged(change);
-              RejectedValues misfits;
+              RejectedValues rejected;
               try {
-                misfits = Restoration.apply(change, parts, rollback.targets);
+                rejected = Restoration.apply(change, resources, rollback.targets);
               } catch (Refusal.ChangeTooLarge tooLarge) {
                 throw RestorePlan.tooLarge();
               }
               if (!request.getDropValues()) {
-                misfits.requireNone("Restore it into a new board, or with drop_values");
+                rejected.requireNone("Restore it into a new board, or with drop_values");
               }
               return RestoreBoardResponse.newBuilder()
                   .addAllWarnings(rollback.warnings())
-                  .addAllWarnings(misfits.warning().stream().toList())
+                  .addAllWarnings(rejected.warning().stream().toList())
                   .setRevision(change.revision())
                   .build();
             };
@@ -211,8 +211,8 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
         caller,
         request,
         ProtoFields.text(request, "board_id"),
-        (reading, board) -> {
-          UndoStack stack = new UndoStack(reading, parts, board.getId());
+        (context, board) -> {
+          UndoStack stack = new UndoStack(context, resources, board.getId());
           UndoPlan reversal =
               new UndoPlan(
                   stack,
@@ -225,7 +225,7 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
                                   "You have nothing to "
                                       + (isRedo ? "redo" : "undo")
                                       + " on this board")),
-                  pasts);
+                  replayer);
           return change -> response.apply(reversal.apply(change, isRedo), change.revision());
         });
   }
@@ -242,19 +242,19 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
             Command<R> command =
                 plan(
                     caller,
-                    reading -> planning.apply(reading, parts.boards().get(reading, boardId)));
+                    context -> planning.apply(context, resources.boards().get(context, boardId)));
             try {
               return WorkerPool.await(
                   writer.<R>submit(
                       caller,
                       request,
                       change -> {
-                        parts.boards().open(change, boardId);
+                        resources.boards().authorize(change, boardId);
                         return command.apply(change);
                       }));
             } catch (Refusal refusal) {
               if (refusal.reason() != ErrorReason.ERROR_REASON_STALE_VERSION
-                  || tries == MOST_TRIES) {
+                  || tries == MAX_TRIES) {
                 throw refusal;
               }
             }
@@ -267,7 +267,7 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
     try {
       return reader.run(caller, planning);
     } catch (Refusal refusal) {
-      return change -> {
+      return context -> {
         throw refusal;
       };
     }

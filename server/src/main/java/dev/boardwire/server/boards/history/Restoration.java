@@ -37,7 +37,7 @@ public final class Restoration {
    * @param exists false if it belongs in the trash
    * @param position null if it is not to move
    */
-  public record Target(Message state, boolean exists, @Nullable Position position) {}
+  public record Target(Message state, boolean exists, @Nullable RestoredPosition position) {}
 
   /**
    * A place under the parent that a target's state names.
@@ -45,88 +45,88 @@ public final class Restoration {
    * @param idsAhead the siblings that it goes behind, nearest first
    * @param isHidden whether that parent was in the trash, and so may be now
    */
-  public record Position(List<String> idsAhead, boolean isHidden) {}
+  public record RestoredPosition(List<String> idsAhead, boolean isHidden) {}
 
-  private final WriteContext change;
-  private final BoardResources parts;
+  private final WriteContext context;
+  private final BoardResources resources;
   private final CardResource cards;
   private final ListMultimap<BoardResource<?>, Target> targets = ArrayListMultimap.create();
-  private final RejectedValues misfits = new RejectedValues();
+  private final RejectedValues rejected = new RejectedValues();
   private final Set<String> boardsToReload = new HashSet<>();
 
-  private Restoration(WriteContext change, BoardResources parts) {
-    this.change = change;
-    this.parts = parts;
-    cards = parts.get(CardResource.class);
+  private Restoration(WriteContext context, BoardResources resources) {
+    this.context = context;
+    this.resources = resources;
+    cards = resources.get(CardResource.class);
   }
 
   /** Returns the custom values that it has left out, for the caller to refuse or to report. */
   public static RejectedValues apply(
-      WriteContext change, BoardResources parts, List<Target> targets) {
-    Restoration restoration = new Restoration(change, parts);
+      WriteContext context, BoardResources resources, List<Target> targets) {
+    Restoration restoration = new Restoration(context, resources);
     for (Target target : targets) {
-      BoardResource<?> part = parts.of(target.state());
-      restoration.targets.put(part, target);
-      change.expect(part.store, List.of(ProtoFields.text(target.state(), "id")));
+      BoardResource<?> kind = resources.of(target.state());
+      restoration.targets.put(kind, target);
+      context.prefetch(kind.store, List.of(ProtoFields.text(target.state(), "id")));
     }
     restoration.run();
-    return restoration.misfits;
+    return restoration.rejected;
   }
 
   /** The cards are counted together, so that WIP limits are judged on the outcome. */
   private void run() {
     List<BoardResource<?>> cardsAndBelow =
-        parts.all().stream().filter(part -> part.isUnder(cards)).toList();
+        resources.all().stream().filter(kind -> kind.isUnder(cards)).toList();
     List<BoardResource<?>> others =
-        parts.all().stream().filter(part -> !cardsAndBelow.contains(part)).toList();
-    CardCounts.run(change, counts -> putBack(counts, others));
+        resources.all().stream().filter(kind -> !cardsAndBelow.contains(kind)).toList();
+    CardCounts.run(context, counts -> putBack(counts, others));
     CardCounts.run(
-        change,
+        context,
         counts -> {
           putBack(counts, cardsAndBelow);
           remove(counts, cardsAndBelow);
         });
-    CardCounts.run(change, counts -> remove(counts, others));
-    CardCounts.run(change, counts -> parts.all().forEach(part -> move(counts, part, true)));
+    CardCounts.run(context, counts -> remove(counts, others));
+    CardCounts.run(context, counts -> resources.all().forEach(kind -> move(counts, kind, true)));
     for (String boardId : boardsToReload) {
-      CardCounts.recount(change, boardId);
-      change.record(Events.reload(boardId));
+      CardCounts.recount(context, boardId);
+      context.record(Events.reload(boardId));
     }
   }
 
   /** All come back before any is edited, since an edit may refer to any of them. */
   private void putBack(CardCounts counts, List<BoardResource<?>> kinds) {
     kinds.forEach(
-        part -> {
-          revive(counts, part);
-          move(counts, part, false);
+        kind -> {
+          revive(counts, kind);
+          move(counts, kind, false);
         });
-    kinds.forEach(part -> edit(counts, part));
+    kinds.forEach(kind -> edit(counts, kind));
   }
 
-  private List<Target> existing(BoardResource<?> part) {
-    return targets.get(part).stream().filter(Target::exists).toList();
+  private List<Target> existing(BoardResource<?> kind) {
+    return targets.get(kind).stream().filter(Target::exists).toList();
   }
 
-  private <M extends Message> Located<M> find(BoardResource<M> part, Target target) {
+  private <M extends Message> Located<M> find(BoardResource<M> kind, Target target) {
     String id = ProtoFields.text(target.state(), "id");
-    return part.locate(change, id).orElseThrow(() -> Refusal.notFound(part.store.noun(), id));
+    return kind.locate(context, id).orElseThrow(() -> Refusal.notFound(kind.store.noun(), id));
   }
 
-  private <M extends Message> void revive(CardCounts counts, BoardResource<M> part) {
-    for (Target target : existing(part)) {
-      Located<M> found = find(part, target);
+  private <M extends Message> void revive(CardCounts counts, BoardResource<M> kind) {
+    for (Target target : existing(kind)) {
+      Located<M> found = find(kind, target);
       if (CommonField.DELETE_TIME.isSet(found.value())) {
-        part.checkMayDelete(change, found);
-        part.requireParent(change, part.cast(target.state()));
-        Trash.takeOut(change, counts, part, found);
+        kind.checkMayDelete(context, found);
+        kind.requireParent(context, kind.cast(target.state()));
+        Trash.takeOut(context, counts, kind, found);
       }
     }
   }
 
   /** From the top down, so that whatever a thing goes behind is in its place already. */
-  private <M extends Message> void move(CardCounts counts, BoardResource<M> part, boolean hidden) {
-    existing(part).stream()
+  private <M extends Message> void move(CardCounts counts, BoardResource<M> kind, boolean hidden) {
+    existing(kind).stream()
         .filter(target -> target.position() != null && target.position().isHidden() == hidden)
         .sorted(
             Comparator.comparingInt(target -> requireNonNull(target.position()).idsAhead().size()))
@@ -134,52 +134,52 @@ public final class Restoration {
             target ->
                 move(
                     counts,
-                    part,
-                    find(part, target),
-                    part.cast(target.state()),
+                    kind,
+                    find(kind, target),
+                    kind.cast(target.state()),
                     requireNonNull(target.position())));
   }
 
   private <M extends Message> void move(
-      CardCounts counts, BoardResource<M> part, Located<M> found, M past, Position position) {
+      CardCounts counts, BoardResource<M> kind, Located<M> found, M past, RestoredPosition position) {
     List<String> idsAhead = position.idsAhead();
-    part.require(change, part.toEdit, found);
+    kind.require(context, kind.editPermission, found);
     if (!position.isHidden()) {
-      part.requireParent(change, past);
+      kind.requireParent(context, past);
     }
     if (found.hidden() || position.isHidden()) {
       // Replicas and counts leave out what is inside something in the trash.
       boardsToReload.add(found.boardId());
     }
     if (past instanceof Card card && !card.getBoardId().equals(found.boardId())) {
-      cards.returnTo(change, (Card) found.value(), card, idsAhead, misfits);
+      cards.returnTo(context, (Card) found.value(), card, idsAhead, rejected);
     } else {
-      BoardResource.Parent parent = part.parentOf(past);
+      BoardResource.Parent parent = kind.parentOf(past);
       M moved =
           ProtoFields.edit(
               found.value(),
               builder -> ProtoFields.set(builder, parent.column().getName(), parent.idIn(past)));
-      part.save(
-          change,
+      kind.save(
+          context,
           EventType.EVENT_TYPE_MOVED,
           found,
-          part.ordering().placeAfterAny(change, found.boardId(), moved, idsAhead));
+          kind.ordering().placeAfterAny(context, found.boardId(), moved, idsAhead));
     }
     countIfCard(counts, found.value());
   }
 
-  private <M extends Message> void edit(CardCounts counts, BoardResource<M> part) {
-    for (Target target : existing(part)) {
-      Located<M> found = find(part, target);
+  private <M extends Message> void edit(CardCounts counts, BoardResource<M> kind) {
+    for (Target target : existing(kind)) {
+      Located<M> found = find(kind, target);
       Message state =
           target.state() instanceof Card card
-              ? cards.withRestoredValues(change, card, (Card) found.value(), misfits)
+              ? cards.withRestoredValues(context, card, (Card) found.value(), rejected)
               : target.state();
-      M past = part.fit(change, found, part.cast(state));
-      if (!part.editable.pick(past).equals(part.editable.pick(found.value()))) {
-        part.require(change, part.toEdit, found);
-        part.requireParent(change, found.value());
-        part.update(change, found, past, part.editable.all());
+      M past = kind.prepareForRestore(context, found, kind.cast(state));
+      if (!kind.editable.pick(past).equals(kind.editable.pick(found.value()))) {
+        kind.require(context, kind.editPermission, found);
+        kind.requireParent(context, found.value());
+        kind.update(context, found, past, kind.editable.all());
         countIfCard(counts, found.value());
       }
     }
@@ -189,24 +189,24 @@ public final class Restoration {
   private void countIfCard(CardCounts counts, Message before) {
     if (before instanceof Card card) {
       counts.remove(card);
-      counts.add(change.get(BoardStores.CARD, card.getId()));
+      counts.add(context.get(BoardStores.CARD, card.getId()));
     }
   }
 
   private void remove(CardCounts counts, List<BoardResource<?>> kinds) {
-    Lists.reverse(kinds).forEach(part -> remove(counts, part));
+    Lists.reverse(kinds).forEach(kind -> remove(counts, kind));
   }
 
-  private <M extends Message> void remove(CardCounts counts, BoardResource<M> part) {
-    targets.get(part).stream()
+  private <M extends Message> void remove(CardCounts counts, BoardResource<M> kind) {
+    targets.get(kind).stream()
         .filter(target -> !target.exists())
         .forEach(
             target -> {
-              Located<M> found = find(part, target);
+              Located<M> found = find(kind, target);
               if (!CommonField.DELETE_TIME.isSet(found.value())) {
-                part.checkMayDelete(change, found);
-                part.requireParent(change, found.value());
-                Trash.put(change, counts, part, found);
+                kind.checkMayDelete(context, found);
+                kind.requireParent(context, found.value());
+                Trash.put(context, counts, kind, found);
               }
             });
   }

@@ -30,7 +30,7 @@ final class RestorePlan {
   private long bytes;
   private int homeless;
 
-  RestorePlan(ReadContext reading, BoardResources parts, Board board, HistoricalBoard past) {
+  RestorePlan(ReadContext context, BoardResources resources, Board board, HistoricalBoard past) {
 
     this.past = past;
     deletedFields =
@@ -41,16 +41,16 @@ final class RestorePlan {
                         .noneMatch(now -> now.getKey().equals(field.getKey())))
             .map(field -> Texts.quote(field.getLabel()))
             .toList();
-    add(parts.boards(), board, new Restoration.Target(past.board(), true, null));
+    add(resources.boards(), board, new Restoration.Target(past.board(), true, null));
     Set<String> present = new HashSet<>();
-    for (BoardResource<?> part : parts.replicated()) {
+    for (BoardResource<?> kind : resources.replicated()) {
       int first = targets.size();
-      reading.scan(
-          part.store,
-          part.under(reading, parts.boards(), board.getId(), false),
+      context.scan(
+          kind.store,
+          kind.under(context, resources.boards(), board.getId(), false),
           now -> {
             present.add(ProtoFields.text(now, "id"));
-            compare(part, now);
+            compare(kind, now);
             return true;
           });
       // Rows come in the order in which the database happens to keep them.
@@ -67,9 +67,9 @@ final class RestorePlan {
     targets.sort(Comparator.comparingInt(target -> depthOf(target.state())));
   }
 
-  private void compare(BoardResource<?> part, Message now) {
+  private void compare(BoardResource<?> kind, Message now) {
     String id = ProtoFields.text(now, "id");
-    String parentId = part.parentOf(now).idIn(now);
+    String parentId = kind.parentOf(now).idIn(now);
     if (past.hasLostHolder(id)) {
       homeless += now instanceof Card && !CommonField.DELETE_TIME.isSet(now) ? 1 : 0;
       return;
@@ -77,7 +77,7 @@ final class RestorePlan {
     if (!past.shows(id)) {
       // Otherwise it goes with what holds it.
       if (past.shows(parentId) && !CommonField.DELETE_TIME.isSet(now)) {
-        add(part, now, new Restoration.Target(now, false, null));
+        add(kind, now, new Restoration.Target(now, false, null));
       }
       return;
     }
@@ -86,13 +86,13 @@ final class RestorePlan {
       boolean hasMoved =
           CommonField.RANK.isSet(now)
               && !(ProtoFields.get(now, "rank").equals(ProtoFields.get(then, "rank"))
-                  && parentId.equals(part.parentOf(then).idIn(then)));
-      add(part, now, new Restoration.Target(then, true, hasMoved ? past.positionOf(id) : null));
+                  && parentId.equals(kind.parentOf(then).idIn(then)));
+      add(kind, now, new Restoration.Target(then, true, hasMoved ? past.positionOf(id) : null));
     }
   }
 
-  private void add(BoardResource<?> part, Message now, Restoration.Target target) {
-    seen.note(part, now);
+  private void add(BoardResource<?> kind, Message now, Restoration.Target target) {
+    seen.note(kind, now);
     targets.add(target);
     bytes += target.state().getSerializedSize();
     // The board itself is a target whether or not it differs.
@@ -106,8 +106,8 @@ final class RestorePlan {
         "Too much has changed since to put back in one change. Restore it into a new board");
   }
 
-  private int depthOf(Message thing) {
-    return thing instanceof Epic epic
+  private int depthOf(Message resource) {
+    return resource instanceof Epic epic
         ? 1
             + past.find(epic.getParentId())
                 .filter(parent -> past.shows(epic.getId()))

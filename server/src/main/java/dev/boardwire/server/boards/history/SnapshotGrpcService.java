@@ -33,19 +33,19 @@ public final class SnapshotGrpcService implements RpcService {
   }
 
   private CreateSnapshotResponse createSnapshot(
-      WriteContext change, CreateSnapshotRequest request) {
+      WriteContext context, CreateSnapshotRequest request) {
     return CreateSnapshotResponse.newBuilder()
-        .setSnapshot(snapshots.create(change, request.getSnapshot()))
+        .setSnapshot(snapshots.create(context, request.getSnapshot()))
         .build();
   }
 
-  private ListSnapshotsResponse listSnapshots(ReadContext reading, ListSnapshotsRequest request) {
+  private ListSnapshotsResponse listSnapshots(ReadContext context, ListSnapshotsRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             SnapshotManager.STORE,
-            snapshots.listedOn(reading, request.getBoardId()),
+            snapshots.listedOn(context, request.getBoardId()),
             SNAPSHOTS.REVISION);
     return ListSnapshotsResponse.newBuilder()
         .addAllSnapshots(page.items())

@@ -35,59 +35,59 @@ public final class SnapshotManager implements TaskHandler {
   private static final int AUTOMATIC_KEPT = 10;
 
   private final WriteExecutor writer;
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final Checkpoints checkpoints;
 
-  public SnapshotManager(WriteExecutor writer, BoardResources parts, Checkpoints checkpoints) {
+  public SnapshotManager(WriteExecutor writer, BoardResources resources, Checkpoints checkpoints) {
     this.writer = writer;
-    this.parts = parts;
+    this.resources = resources;
     this.checkpoints = checkpoints;
   }
 
-  Snapshot create(WriteContext change, Snapshot given) {
+  Snapshot create(WriteContext context, Snapshot given) {
     Texts.require("snapshot.board_id", given.getBoardId());
-    String boardId = parts.boards().open(change, given.getBoardId()).boardId();
+    String boardId = resources.boards().authorize(context, given.getBoardId()).boardId();
     Texts.require("snapshot.name", given.getName());
-    if (idsOn(change, boardId, SNAPSHOTS.AUTOMATIC.isFalse()).size() >= Limits.NAMED_SNAPSHOTS) {
+    if (idsOn(context, boardId, SNAPSHOTS.AUTOMATIC.isFalse()).size() >= Limits.NAMED_SNAPSHOTS) {
       throw Refusal.overLimit(
           "A board can have at most " + Limits.NAMED_SNAPSHOTS + " named snapshots");
     }
-    return add(change, Snapshot.newBuilder().setBoardId(boardId).setName(given.getName()));
+    return add(context, Snapshot.newBuilder().setBoardId(boardId).setName(given.getName()));
   }
 
-  private static Snapshot add(WriteContext change, Snapshot.Builder snapshot) {
-    return change.create(
-        STORE, snapshot.getBoardId(), snapshot.setRevision(change.revision()).build());
+  private static Snapshot add(WriteContext context, Snapshot.Builder snapshot) {
+    return context.create(
+        STORE, snapshot.getBoardId(), snapshot.setRevision(context.revision()).build());
   }
 
-  void delete(WriteContext change, DeleteSnapshotRequest request) {
-    Snapshot snapshot = change.get(STORE, request.getSnapshotId());
-    change.authorize(snapshot.getBoardId(), STORE.noun(), snapshot.getId());
-    parts.boards().visible(change, snapshot.getBoardId());
-    change.checkVersion(request, snapshot);
-    LogRedactor.blank(change, Set.of(snapshot.getId()));
-    change.delete(STORE, snapshot.getBoardId(), snapshot.toBuilder().clearName().build());
+  void delete(WriteContext context, DeleteSnapshotRequest request) {
+    Snapshot snapshot = context.get(STORE, request.getSnapshotId());
+    context.authorize(snapshot.getBoardId(), STORE.noun(), snapshot.getId());
+    resources.boards().getVisible(context, snapshot.getBoardId());
+    context.checkVersion(request, snapshot);
+    LogRedactor.blank(context, Set.of(snapshot.getId()));
+    context.delete(STORE, snapshot.getBoardId(), snapshot.toBuilder().clearName().build());
   }
 
-  Condition listedOn(ReadContext reading, String boardId) {
-    return SNAPSHOTS.BOARD_ID.eq(parts.boards().open(reading, boardId).boardId());
+  Condition listedOn(ReadContext context, String boardId) {
+    return SNAPSHOTS.BOARD_ID.eq(resources.boards().authorize(context, boardId).boardId());
   }
 
-  private static List<String> idsOn(ReadContext reading, String boardId, Condition filter) {
-    return reading.firstIds(
+  private static List<String> idsOn(ReadContext context, String boardId, Condition filter) {
+    return context.firstIds(
         STORE, SNAPSHOTS.BOARD_ID.eq(boardId).and(filter), Integer.MAX_VALUE, SNAPSHOTS.REVISION);
   }
 
   /** Destroys the snapshots of a board that is purged. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     if (event.getType() == EventType.EVENT_TYPE_PURGED && event.getResource().hasBoard()) {
-      List<String> ids = idsOn(change, event.getBoardId(), DSL.noCondition());
+      List<String> ids = idsOn(context, event.getBoardId(), DSL.noCondition());
       if (!ids.isEmpty()) {
-        LogRedactor.blank(change, Set.copyOf(ids));
-        ids.forEach(id -> change.discard(STORE, id));
+        LogRedactor.blank(context, Set.copyOf(ids));
+        ids.forEach(id -> context.deleteWithoutEvent(STORE, id));
       }
-      change.cancel(
-          new Task(change.workspaceId(), ActivityTracker.SNAPSHOT_TASK, event.getBoardId()));
+      context.cancel(
+          new Task(context.workspaceId(), ActivityTracker.SNAPSHOT_TASK, event.getBoardId()));
     }
   }
 
@@ -97,7 +97,7 @@ public final class SnapshotManager implements TaskHandler {
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofMinutes(15);
   }
 
@@ -105,20 +105,20 @@ public final class SnapshotManager implements TaskHandler {
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
     writer
-        .run(system, change -> addAutomatic(change, task.key()))
+        .run(system, context -> addAutomatic(context, task.key()))
         .ifPresent(
             snapshot -> checkpoints.storeIfWorthIt(system, task.key(), snapshot.getRevision()));
     return Optional.empty();
   }
 
-  private Optional<Snapshot> addAutomatic(WriteContext change, String boardId) {
-    if (!ActivityTracker.takeSnapshotTurn(change, boardId)
-        || change.get(BoardStores.BOARD, boardId).hasDeleteTime()) {
+  private Optional<Snapshot> addAutomatic(WriteContext context, String boardId) {
+    if (!ActivityTracker.takeSnapshotTurn(context, boardId)
+        || context.get(BoardStores.BOARD, boardId).hasDeleteTime()) {
       return Optional.empty();
     }
-    Lists.reverse(idsOn(change, boardId, SNAPSHOTS.AUTOMATIC.isTrue())).stream()
+    Lists.reverse(idsOn(context, boardId, SNAPSHOTS.AUTOMATIC.isTrue())).stream()
         .skip(AUTOMATIC_KEPT - 1)
-        .forEach(id -> change.delete(STORE, boardId, change.get(STORE, id)));
-    return Optional.of(add(change, Snapshot.newBuilder().setBoardId(boardId).setAutomatic(true)));
+        .forEach(id -> context.delete(STORE, boardId, context.get(STORE, id)));
+    return Optional.of(add(context, Snapshot.newBuilder().setBoardId(boardId).setAutomatic(true)));
   }
 }

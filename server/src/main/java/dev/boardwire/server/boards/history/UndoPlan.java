@@ -52,7 +52,7 @@ final class UndoPlan {
 
   /** One thing that the change touched. */
   private static final class Touched {
-    final BoardResource<?> part;
+    final BoardResource<?> kind;
     final Message now;
     Message before;
     boolean existed = true;
@@ -61,39 +61,39 @@ final class UndoPlan {
     int dependants;
     @Nullable String movedOnBoardId;
 
-    Touched(BoardResource<?> part, Message now) {
-      this.part = part;
+    Touched(BoardResource<?> kind, Message now) {
+      this.kind = kind;
       this.now = now;
       before = now;
     }
   }
 
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final dev.boardwire.v1.Change undone;
   private final Map<String, Touched> touched = new LinkedHashMap<>();
   private final Set<String> boardIds = new HashSet<>();
   private final List<Restoration.Target> targets = new ArrayList<>();
 
-  UndoPlan(UndoStack stack, dev.boardwire.v1.Change undone, BoardReplayer pasts) {
-    parts = stack.parts();
+  UndoPlan(UndoStack stack, dev.boardwire.v1.Change undone, BoardReplayer replayer) {
+    resources = stack.resources();
     this.undone = undone;
-    ReadContext reading = stack.reading();
-    Lists.reverse(stack.reversibleIn(undone)).forEach(event -> takeBack(reading, event));
+    ReadContext context = stack.context();
+    Lists.reverse(stack.reversibleIn(undone)).forEach(event -> takeBack(context, event));
     for (String boardId : boardIds) {
-      if (!reading.rights().allows(Permission.PERMISSION_READ_BOARD, boardId)) {
+      if (!context.rights().allows(Permission.PERMISSION_READ_BOARD, boardId)) {
         throw Refusal.denied("What the change touched is, or was, on a board that you cannot see");
       }
     }
-    requireNoLaterChange(reading);
+    requireNoLaterChange(context);
     touched.values().stream()
         .filter(thing -> thing.isOverwritten)
         .findAny()
-        .ifPresent(thing -> requireNoLaterReload(reading, thing));
-    addTargets(reading, pasts);
+        .ifPresent(thing -> requireNoLaterReload(context, thing));
+    addTargets(context, replayer);
   }
 
-  private void requireNoLaterReload(ReadContext reading, Touched thing) {
-    new LogScanner(reading, undone.getRevision(), reading.revision())
+  private void requireNoLaterReload(ReadContext context, Touched thing) {
+    new LogScanner(context, undone.getRevision(), context.revision())
         .newestFirst(
             boardIds,
             later -> {
@@ -102,25 +102,25 @@ final class UndoPlan {
                       event ->
                           event.getType() == EventType.EVENT_TYPE_RELOAD
                               && boardIds.contains(event.getBoardId()))) {
-                throw changedSince(reading, later, thing.now);
+                throw changedSince(context, later, thing.now);
               }
               return true;
             });
   }
 
-  private void takeBack(ReadContext reading, Event event) {
+  private void takeBack(ReadContext context, Event event) {
     Message after = Events.subjectOf(event).orElseThrow();
-    BoardResource<?> part = parts.of(after);
+    BoardResource<?> kind = resources.of(after);
     Touched thing =
         touched.computeIfAbsent(
             ProtoFields.text(after, "id"),
             id -> {
               Located<? extends Message> found =
-                  part.locate(reading, id)
-                      .orElseThrow(() -> Refusal.notFound(part.store.noun(), id));
+                  kind.locate(context, id)
+                      .orElseThrow(() -> Refusal.notFound(kind.store.noun(), id));
               // Its card may have gone to another board since.
               boardIds.add(found.boardId());
-              return new Touched(part, found.value());
+              return new Touched(kind, found.value());
             });
     boardIds.add(event.getBoardId());
     switch (event.getType()) {
@@ -149,18 +149,18 @@ final class UndoPlan {
   }
 
   /** A change that has itself been taken back does not count. */
-  private void requireNoLaterChange(ReadContext reading) {
+  private void requireNoLaterChange(ReadContext context) {
     Set<String> ids = new HashSet<>(touched.keySet());
     touched.forEach(
         (id, thing) -> {
           if (!thing.existed) {
-            Set<String> dependants = dependantsOf(reading, id, thing);
+            Set<String> dependants = dependantsOf(context, id, thing);
             thing.dependants = dependants.size();
             ids.addAll(dependants);
           }
         });
     Set<Long> reversed = new HashSet<>();
-    new LogScanner(reading, undone.getRevision(), reading.revision())
+    new LogScanner(context, undone.getRevision(), context.revision())
         .holding(ids)
         .newestFirst(
             boardIds,
@@ -175,13 +175,13 @@ final class UndoPlan {
               for (Event event : later.getEventsList()) {
                 Events.subjectOf(event)
                     .filter(
-                        thing ->
-                            ids.contains(ProtoFields.text(thing, "id"))
+                        resource ->
+                            ids.contains(ProtoFields.text(resource, "id"))
                                 && !event.getCarried()
                                 && boardIds.contains(event.getBoardId()))
                     .ifPresent(
-                        thing -> {
-                          throw changedSince(reading, later, thing);
+                        resource -> {
+                          throw changedSince(context, later, resource);
                         });
               }
               return true;
@@ -189,17 +189,17 @@ final class UndoPlan {
   }
 
   /** Returns what would go to the trash with a thing, or would lose it. */
-  private Set<String> dependantsOf(ReadContext reading, String id, Touched thing) {
+  private Set<String> dependantsOf(ReadContext context, String id, Touched thing) {
     // The badges spare a batch's bare cards a query each.
     Set<String> ids =
         thing.now instanceof Card card
                 && touched.size() > 1
                 && card.getBadges().equals(Badges.getDefaultInstance())
             ? new HashSet<>(Set.of(id))
-            : parts.idsUnder(reading, thing.part, id);
+            : resources.idsUnder(context, thing.kind, id);
     if (thing.isNew && (thing.now instanceof Label || thing.now instanceof Epic)) {
       ids.addAll(
-          reading.firstIds(
+          context.firstIds(
               BoardStores.CARD,
               CARDS
                   .BOARD_ID
@@ -214,8 +214,8 @@ final class UndoPlan {
     return ids;
   }
 
-  private Refusal changedSince(ReadContext reading, dev.boardwire.v1.Change later, Message thing) {
-    String name = SearchIndex.titleOf(thing) + CommonField.TEXT.text(thing);
+  private Refusal changedSince(ReadContext context, dev.boardwire.v1.Change later, Message resource) {
+    String name = SearchIndex.titleOf(resource) + CommonField.TEXT.text(resource);
     return new Refusal(
         ErrorReason.ERROR_REASON_CHANGED_SINCE,
         "Revision %d cannot be taken back: %s changed the %s%s in revision %d, on %s"
@@ -223,8 +223,8 @@ final class UndoPlan {
                 undone.getRevision(),
                 later.getActorId().isEmpty()
                     ? "the server"
-                    : MemberManager.nameOf(reading, later.getActorId()),
-                parts.find(thing).map(part -> part.store.noun()).orElse("gate of the lane"),
+                    : MemberManager.nameOf(context, later.getActorId()),
+                resources.find(resource).map(kind -> kind.store.noun()).orElse("gate of the lane"),
                 name.isEmpty() ? "" : " " + Texts.quote(name),
                 later.getRevision(),
                 Times.toWords(later.getTime())));
@@ -234,20 +234,20 @@ final class UndoPlan {
    * An old rank says nothing once others have been renumbered, so places come from the board as it
    * was.
    */
-  private void addTargets(ReadContext reading, BoardReplayer pasts) {
-    Map<String, Restoration.Position> places = new HashMap<>();
+  private void addTargets(ReadContext context, BoardReplayer replayer) {
+    Map<String, Restoration.RestoredPosition> places = new HashMap<>();
     touched.values().stream()
         .map(thing -> thing.movedOnBoardId)
         .filter(Objects::nonNull)
         .distinct()
         .forEach(
             boardId -> {
-              try (HistoricalBoard past = pasts.at(reading, boardId, undone.getRevision() - 1)) {
+              try (HistoricalBoard past = replayer.at(context, boardId, undone.getRevision() - 1)) {
                 touched.forEach(
                     (id, thing) -> {
                       if (boardId.equals(thing.movedOnBoardId)) {
                         places.put(id, past.positionOf(id));
-                        requireOpenLane(reading, thing, past);
+                        requireOpenLane(context, thing, past);
                       }
                     });
               }
@@ -258,12 +258,12 @@ final class UndoPlan {
   }
 
   /** A card goes back into an archived lane only if that is how it left it. */
-  private void requireOpenLane(ReadContext reading, Touched thing, HistoricalBoard past) {
+  private void requireOpenLane(ReadContext context, Touched thing, HistoricalBoard past) {
     if (thing.before instanceof Card card
         && !card.getLaneId().equals(((Card) thing.now).getLaneId())
         && !touched.containsKey(card.getLaneId())
         && past.find(card.getLaneId()).filter(lane -> ((Lane) lane).getArchived()).isEmpty()) {
-      reading.find(BoardStores.LANE, card.getLaneId()).ifPresent(BoardOperations::checkTakesCards);
+      context.find(BoardStores.LANE, card.getLaneId()).ifPresent(BoardOperations::checkTakesCards);
     }
   }
 
@@ -271,23 +271,23 @@ final class UndoPlan {
    * Refuses as stale unless the things are as they were read, with nothing added to those that are
    * to go.
    */
-  private void requireAsRead(WriteContext change) {
+  private void requireAsRead(WriteContext context) {
     ExpectedVersions seen = new ExpectedVersions();
-    touched.values().forEach(thing -> seen.note(thing.part, thing.now));
-    seen.requireUnchanged(change);
+    touched.values().forEach(thing -> seen.note(thing.kind, thing.now));
+    seen.requireUnchanged(context);
     touched.forEach(
         (id, thing) -> {
-          if (!thing.existed && dependantsOf(change, id, thing).size() != thing.dependants) {
+          if (!thing.existed && dependantsOf(context, id, thing).size() != thing.dependants) {
             throw ExpectedVersions.stale();
           }
         });
   }
 
   /** Returns the revision that has been taken back. */
-  long apply(WriteContext change, boolean isRedo) {
-    requireAsRead(change);
-    Restoration.apply(change, parts, targets).requireNone("Edit the card directly instead");
-    change.noteReversal(undone.getRevision(), isRedo);
+  long apply(WriteContext context, boolean isRedo) {
+    requireAsRead(context);
+    Restoration.apply(context, resources, targets).requireNone("Edit the card directly instead");
+    context.noteReversal(undone.getRevision(), isRedo);
     return undone.getRevision();
   }
 }

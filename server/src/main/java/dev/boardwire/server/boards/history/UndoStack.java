@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** Finds in the log what a caller's next undo or redo on a board takes back. No stack is stored. */
-record UndoStack(ReadContext reading, BoardResources parts, String boardId) {
+record UndoStack(ReadContext context, BoardResources resources, String boardId) {
   /** Returns the change that an undo or a redo took back, or 0 for any other. */
   static long reversedBy(dev.boardwire.v1.Change change) {
     return Math.max(change.getUndoneRevision(), change.getRedoneRevision());
@@ -28,7 +28,7 @@ record UndoStack(ReadContext reading, BoardResources parts, String boardId) {
   Optional<dev.boardwire.v1.Change> top(boolean isRedo) {
     Set<Long> reversed = new HashSet<>();
     List<dev.boardwire.v1.Change> found = new ArrayList<>();
-    new LogScanner(reading, reading.keptAfter(), reading.revision())
+    new LogScanner(context, context.keptAfter(), context.revision())
         .byCaller()
         .newestFirst(
             Set.of(boardId),
@@ -76,6 +76,6 @@ record UndoStack(ReadContext reading, BoardResources parts, String boardId) {
         && !isGatesMove
         && event.getType() != EventType.EVENT_TYPE_OVERRIDDEN
         && !(event.getResource().hasBoard() && event.getChangedFieldsList().contains("fields"))
-        && Events.subjectOf(event).flatMap(parts::find).isPresent();
+        && Events.subjectOf(event).flatMap(resources::find).isPresent();
   }
 }

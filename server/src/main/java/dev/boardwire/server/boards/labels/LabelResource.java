@@ -46,28 +46,28 @@ public final class LabelResource extends BoardResource<Label> {
   }
 
   @Override
-  public void afterDelete(WriteContext change, CardCounts counts, Located<Label> found) {
-    shift(change, found.value(), CARDS.LABEL_IDS, CARDS.TRASHED_LABEL_IDS);
+  public void afterDelete(WriteContext context, CardCounts counts, Located<Label> found) {
+    shift(context, found.value(), CARDS.LABEL_IDS, CARDS.TRASHED_LABEL_IDS);
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Label> found) {
-    shift(change, found.value(), CARDS.TRASHED_LABEL_IDS, CARDS.LABEL_IDS);
-    CardCounts.recountLabels(change, found.boardId());
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Label> found) {
+    shift(context, found.value(), CARDS.TRASHED_LABEL_IDS, CARDS.LABEL_IDS);
+    CardCounts.recountLabels(context, found.boardId());
   }
 
   /** Moves a label from one column of its cards to another, in one statement however many. */
   private static void shift(
-      WriteContext change, Label label, Field<UUID[]> from, Field<UUID[]> to) {
+      WriteContext context, Label label, Field<UUID[]> from, Field<UUID[]> to) {
     UUID id = UUID.fromString(label.getId());
     var shifted =
-        change
+        context
             .sql()
             .update(CARDS)
             .set(from, DSL.arrayRemove(from, id))
             .set(to, DSL.arrayAppend(to, id))
             .where(
-                BoardStores.CARD.in(change),
+                BoardStores.CARD.in(context),
                 CARDS.BOARD_ID.eq(label.getBoardId()),
                 DSL.val(id).eq(DSL.any(from)),
                 // A card that has filled up with other labels meanwhile does not get it back.
@@ -79,29 +79,29 @@ public final class LabelResource extends BoardResource<Label> {
     for (var row : shifted) {
       Card.Builder card = Card.newBuilder().setId(row.value1());
       Arrays.stream(row.value2()).forEach(labelId -> card.addLabelIds(labelId.toString()));
-      change.recordDerived(BoardStores.CARD, label.getBoardId(), card.build(), List.of(LABEL_IDS));
+      context.recordComputed(BoardStores.CARD, label.getBoardId(), card.build(), List.of(LABEL_IDS));
     }
   }
 
   /** Returns another board's labels of the same names, and creates those that it lacks. */
-  public static List<String> matchOn(WriteContext change, String boardId, List<String> labelIds) {
+  public static List<String> matchOn(WriteContext context, String boardId, List<String> labelIds) {
     if (labelIds.isEmpty()) {
       return List.of();
     }
-    List<Label> candidates = new ArrayList<>(CardCounts.labelsOn(change, boardId));
+    List<Label> candidates = new ArrayList<>(CardCounts.labelsOn(context, boardId));
     candidates.sort(Comparator.comparing(Label::getId));
     Set<String> matched = new LinkedHashSet<>();
     for (String labelId : labelIds) {
-      Label label = change.get(BoardStores.LABEL, labelId);
+      Label label = context.get(BoardStores.LABEL, labelId);
       Label match =
           candidates.stream()
               .filter(candidate -> isSame(label, candidate))
               .findFirst()
               .orElse(null);
       if (match == null) {
-        change.require(Permission.PERMISSION_MANAGE_LABELS, boardId, "board", boardId);
+        context.require(Permission.PERMISSION_MANAGE_LABELS, boardId, "board", boardId);
         match =
-            change.create(
+            context.create(
                 BoardStores.LABEL,
                 boardId,
                 Label.newBuilder()

@@ -38,23 +38,23 @@ public final class LaneProtection {
   private LaneProtection() {}
 
   /** Refuses to put a card in a protected lane, unless an admin overrides that. */
-  public static void checkEntry(WriteContext change, Lane lane, Card card) {
+  public static void checkEntry(WriteContext context, Lane lane, Card card) {
     refuseUnlessOverridden(
-        change,
+        context,
         lane,
         card,
         () ->
             "The lane %s is protected: only the gate of %s can put %s there"
                 .formatted(
                     Texts.quote(lane.getName()),
-                    gateOf(change, lane),
+                    gateOf(context, lane),
                     Texts.quote(card.getTitle())));
   }
 
   /** Refuses a change to a part of a card in a protected lane, unless an admin overrides that. */
-  public static void checkEdit(WriteContext change, Lane lane, Card card, String part) {
+  public static void checkEdit(WriteContext context, Lane lane, Card card, String part) {
     refuseUnlessOverridden(
-        change,
+        context,
         lane,
         card,
         () ->
@@ -63,8 +63,8 @@ public final class LaneProtection {
   }
 
   /** Returns the name of a gate that protects a lane, in quotes. */
-  public static String gateOf(ReadContext reading, Lane lane) {
-    return Texts.quote(reading.get(BoardStores.LANE, lane.getSourceGateIds(0)).getName());
+  public static String gateOf(ReadContext context, Lane lane) {
+    return Texts.quote(context.get(BoardStores.LANE, lane.getSourceGateIds(0)).getName());
   }
 
   /**
@@ -72,12 +72,12 @@ public final class LaneProtection {
    * board. The reason is then logged, once for the subject: a card, a record, a board or a table.
    */
   public static void refuseUnlessOverridden(
-      WriteContext change, Lane lane, Message subject, Supplier<String> message) {
+      WriteContext context, Lane lane, Message subject, Supplier<String> message) {
     String id = ProtoFields.text(subject, "id");
     String boardId = lane.getBoardId();
-    String reason = change.overrideReasonFor(id);
+    String reason = context.overrideReasonFor(id);
     boolean isOnBoard = subject instanceof Card || subject instanceof Board;
-    if (!change.rights().allows(Permission.PERMISSION_READ_BOARD, boardId) && !isOnBoard) {
+    if (!context.rights().allows(Permission.PERMISSION_READ_BOARD, boardId) && !isOnBoard) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_LANE_PROTECTED,
           "A protected lane of a board that you cannot see forbids this change. Ask that board's admin");
@@ -85,13 +85,13 @@ public final class LaneProtection {
     if (reason.isBlank()) {
       throw new Refusal(ErrorReason.ERROR_REASON_LANE_PROTECTED, message.get());
     }
-    change.require(Permission.PERMISSION_MANAGE_LANES, boardId, "board", boardId);
-    if (change.mark(new Overridden(id))) {
+    context.require(Permission.PERMISSION_MANAGE_LANES, boardId, "board", boardId);
+    if (context.mark(new Overridden(id))) {
       String scopeId =
           subject instanceof Card card
               ? card.getBoardId()
               : subject instanceof TableRecord record ? record.getTableId() : id;
-      change.record(
+      context.record(
           Events.of(EventType.EVENT_TYPE_OVERRIDDEN, scopeId, subject).toBuilder()
               .setReason(reason)
               .build());
@@ -99,8 +99,8 @@ public final class LaneProtection {
   }
 
   /** Returns a board's protected lanes, also those in the trash, which can come back. */
-  public static List<Lane> lanesOf(ReadContext reading, String boardId) {
-    return reading.list(BoardStores.LANE, LANES.BOARD_ID.eq(boardId).and(LANES.PROTECTED.isTrue()));
+  public static List<Lane> lanesOf(ReadContext context, String boardId) {
+    return context.list(BoardStores.LANE, LANES.BOARD_ID.eq(boardId).and(LANES.PROTECTED.isTrue()));
   }
 
   /**
@@ -111,39 +111,39 @@ public final class LaneProtection {
    * @param changed matches the cards whose value has changed
    */
   public static void checkFieldChange(
-      WriteContext change,
+      WriteContext context,
       Message owner,
       String boardId,
       FieldDefinition field,
       Condition changed) {
     Condition cards = CARDS.BOARD_ID.eq(boardId).and(changed);
-    for (Lane lane : lanesOf(change, boardId)) {
+    for (Lane lane : lanesOf(context, boardId)) {
       Condition inLane = CARDS.LANE_ID.eq(lane.getId()).and(CARDS.DELETE_TIME.isNull());
       if (!lane.getFreeFieldKeysList().contains(field.getKey())
-          && !change.firstIds(BoardStores.CARD, cards.and(inLane), 1).isEmpty()) {
-        refuseFieldChange(change, lane, owner, field);
+          && !context.firstIds(BoardStores.CARD, cards.and(inLane), 1).isEmpty()) {
+        refuseFieldChange(context, lane, owner, field);
       }
     }
     List<String> ids =
-        change.firstIds(
+        context.firstIds(
             BoardStores.CARD, cards.and(DSL.cardinality(CARDS.APPROVALS).gt(0)), Integer.MAX_VALUE);
     for (List<String> some : Lists.partition(ids, STEP_CARDS)) {
-      change.expect(BoardStores.CARD, some);
+      context.prefetch(BoardStores.CARD, some);
       some.forEach(
           id ->
-              change.derive(
+              context.updateComputed(
                   BoardStores.CARD,
                   boardId,
-                  outdated(change.get(BoardStores.CARD, id), field.getKey())));
-      change.flush();
+                  outdated(context.get(BoardStores.CARD, id), field.getKey())));
+      context.flush();
     }
   }
 
   /** Refuses a change of a field's values in a protected lane, unless an admin overrides that. */
   public static void refuseFieldChange(
-      WriteContext change, Lane lane, Message owner, FieldDefinition field) {
+      WriteContext context, Lane lane, Message owner, FieldDefinition field) {
     refuseUnlessOverridden(
-        change,
+        context,
         lane,
         owner,
         () ->
@@ -151,7 +151,7 @@ public final class LaneProtection {
                 .formatted(
                     Texts.quote(field.getLabel()),
                     Texts.quote(lane.getName()),
-                    gateOf(change, lane)));
+                    gateOf(context, lane)));
   }
 
   private static Card outdated(Card card, String key) {

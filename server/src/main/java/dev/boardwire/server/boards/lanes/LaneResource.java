@@ -48,14 +48,14 @@ public final class LaneResource extends BoardResource<Lane> {
   }
 
   @Override
-  protected Lane complete(WriteContext change, Located<Lane> current, Lane edited) {
+  protected Lane resolve(WriteContext context, Located<Lane> current, Lane edited) {
     return WipLimits.withCardCount(edited, edited.getCardCount());
   }
 
   @Override
-  protected void afterUpdate(WriteContext change, Lane before, Lane after) {
+  protected void afterUpdate(WriteContext context, Lane before, Lane after) {
     if (before.getCategory() != after.getCategory()) {
-      EpicTree.recount(change, after.getBoardId());
+      EpicTree.recount(context, after.getBoardId());
     }
   }
 
@@ -73,13 +73,13 @@ public final class LaneResource extends BoardResource<Lane> {
   }
 
   @Override
-  public void afterDelete(WriteContext change, CardCounts counts, Located<Lane> found) {
-    CardCounts.recount(change, found.boardId());
+  public void afterDelete(WriteContext context, CardCounts counts, Located<Lane> found) {
+    CardCounts.recount(context, found.boardId());
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<Lane> found) {
-    CardCounts.recount(change, found.boardId());
-    change.record(Events.reload(found.boardId()));
+  public void afterRestore(WriteContext context, CardCounts counts, Located<Lane> found) {
+    CardCounts.recount(context, found.boardId());
+    context.record(Events.reload(found.boardId()));
   }
 }

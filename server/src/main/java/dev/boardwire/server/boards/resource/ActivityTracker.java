@@ -29,45 +29,45 @@ public final class ActivityTracker {
   private ActivityTracker() {}
 
   /** To the second, which saves a busy board a write in most groups. */
-  public static void onBoard(WriteContext change, String boardId) {
-    BoardTally tally = change.get(BoardStores.TALLY, boardId);
+  public static void onBoard(WriteContext context, String boardId) {
+    BoardTally tally = context.get(BoardStores.TALLY, boardId);
     if (!tally.getAwaitsSnapshot()) {
-      change.schedule(new Task(change.workspaceId(), SNAPSHOT_TASK, boardId), SNAPSHOT_DELAY);
-    } else if (tally.getLastActivityTime().getSeconds() == change.now().getEpochSecond()) {
+      context.schedule(new Task(context.workspaceId(), SNAPSHOT_TASK, boardId), SNAPSHOT_DELAY);
+    } else if (tally.getLastActivityTime().getSeconds() == context.now().getEpochSecond()) {
       return;
     }
-    change.save(
+    context.saveWithoutEvent(
         BoardStores.TALLY,
-        tally.toBuilder().setLastActivityTime(change.time()).setAwaitsSnapshot(true).build());
+        tally.toBuilder().setLastActivityTime(context.time()).setAwaitsSnapshot(true).build());
   }
 
   /** Tells whether a board has changed since this was last asked. */
-  public static boolean takeSnapshotTurn(WriteContext change, String boardId) {
+  public static boolean takeSnapshotTurn(WriteContext context, String boardId) {
     Optional<BoardTally> waiting =
-        change.find(BoardStores.TALLY, boardId).filter(BoardTally::getAwaitsSnapshot);
+        context.find(BoardStores.TALLY, boardId).filter(BoardTally::getAwaitsSnapshot);
     waiting.ifPresent(
-        tally -> change.save(BoardStores.TALLY, tally.toBuilder().clearAwaitsSnapshot().build()));
+        tally -> context.saveWithoutEvent(BoardStores.TALLY, tally.toBuilder().clearAwaitsSnapshot().build()));
     return waiting.isPresent();
   }
 
-  static void onEpic(WriteContext change, String epicId) {
-    Epic epic = change.get(BoardStores.EPIC, epicId);
-    change.derive(
+  static void onEpic(WriteContext context, String epicId) {
+    Epic epic = context.get(BoardStores.EPIC, epicId);
+    context.updateComputed(
         BoardStores.EPIC,
         epic.getBoardId(),
-        epic.toBuilder().setLastActivityTime(change.time()).build());
+        epic.toBuilder().setLastActivityTime(context.time()).build());
   }
 
-  public static int nextCardNumber(WriteContext change, String boardId) {
-    BoardTally tally = change.get(BoardStores.TALLY, boardId);
+  public static int nextCardNumber(WriteContext context, String boardId) {
+    BoardTally tally = context.get(BoardStores.TALLY, boardId);
     int number = tally.getLastCardNumber() + 1;
-    change.save(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(number).build());
+    context.saveWithoutEvent(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(number).build());
     return number;
   }
 
   /** Counts a card's badges afresh, since something on it has changed. */
-  public static void onCard(WriteContext change, String cardId) {
-    String workspaceId = change.workspaceId();
+  public static void onCard(WriteContext context, String cardId) {
+    String workspaceId = context.workspaceId();
     Table<?> items =
         CHECK_ITEMS
             .join(CHECKLISTS)
@@ -81,7 +81,7 @@ public final class ActivityTracker {
             CHECKLISTS.DELETE_TIME.isNull(),
             CHECK_ITEMS.DELETE_TIME.isNull());
     Badges badges =
-        change
+        context
             .sql()
             .select(
                 count(items, liveItems),
@@ -104,11 +104,11 @@ public final class ActivityTracker {
                         .setComments(row.value3())
                         .setAttachments(row.value4())
                         .build());
-    Card card = change.get(BoardStores.CARD, cardId);
-    change.derive(
+    Card card = context.get(BoardStores.CARD, cardId);
+    context.updateComputed(
         BoardStores.CARD,
         card.getBoardId(),
-        card.toBuilder().setBadges(badges).setLastActivityTime(change.time()).build());
+        card.toBuilder().setBadges(badges).setLastActivityTime(context.time()).build());
   }
 
   private static Field<Integer> count(Table<?> table, Condition... conditions) {

@@ -45,7 +45,7 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class BoardResource<M extends Message> {
   /** What can hold a kind of thing, and the column that says which one does. */
-  public record Parent(BoardResource<?> part, Field<String> column) {
+  public record Parent(BoardResource<?> kind, Field<String> column) {
     /** Returns what a thing, or a request about some, has in the field of that name. */
     public String idIn(Message message) {
       return ProtoFields.text(message, column.getName());
@@ -53,7 +53,7 @@ public abstract class BoardResource<M extends Message> {
   }
 
   public final Store<M> store;
-  public final Permission toEdit;
+  public final Permission editPermission;
   public final EditableFields<M> editable;
   private final ResourceType<M> type;
   private final List<Parent> parents;
@@ -62,7 +62,7 @@ public abstract class BoardResource<M extends Message> {
   protected BoardResource(ResourceType<M> type) {
     this.type = type;
     store = type.store;
-    toEdit = type.editPermission;
+    editPermission = type.editPermission;
     parents = List.copyOf(type.parents);
     ordering =
         CommonField.RANK.in(store.prototype()) == null
@@ -91,9 +91,9 @@ public abstract class BoardResource<M extends Message> {
   }
 
   /** Returns the part of a resource that goes into a file or a copy. */
-  public final M portable(Message resource) {
+  public final M exportedPartOf(Message resource) {
     return ProtoFields.edit(
-        pick(cast(resource)),
+        editablePartOf(cast(resource)),
         builder -> {
           ProtoFields.set(builder, "id", ProtoFields.get(resource, "id"));
           Stream.concat(
@@ -111,12 +111,12 @@ public abstract class BoardResource<M extends Message> {
    *
    * @param current how it is stored; for a new thing, with no field set
    */
-  protected M complete(WriteContext change, Located<M> current, M edited) {
+  protected M resolve(WriteContext context, Located<M> current, M edited) {
     return edited;
   }
 
   /** Returns it as it once was, without its references to what has gone since. */
-  public M fit(ReadContext reading, Located<M> current, M past) {
+  public M prepareForRestore(ReadContext context, Located<M> current, M past) {
     return past;
   }
 
@@ -124,30 +124,30 @@ public abstract class BoardResource<M extends Message> {
   public abstract String titleOf(M value);
 
   /** Refuses a caller who may not put it in the trash, and so may not take it out either. */
-  public void checkMayDelete(WriteContext change, Located<M> found) {
-    require(change, toEdit, found);
+  public void checkMayDelete(WriteContext context, Located<M> found) {
+    require(context, editPermission, found);
   }
 
   /** Brings the rest of the board into line with an edit. */
-  protected void afterUpdate(WriteContext change, M before, M after) {}
+  protected void afterUpdate(WriteContext context, M before, M after) {}
 
   /** Brings the rest of the board into line once it is in the trash. */
-  public void afterDelete(WriteContext change, CardCounts counts, Located<M> found) {}
+  public void afterDelete(WriteContext context, CardCounts counts, Located<M> found) {}
 
   /** Brings the rest of the board into line once it is back, and announces what it holds. */
-  public void afterRestore(WriteContext change, CardCounts counts, Located<M> found) {}
+  public void afterRestore(WriteContext context, CardCounts counts, Located<M> found) {}
 
   /** Frees what only these have needed. */
-  public void beforePurge(WriteContext change, Set<String> ids) {}
+  public void beforePurge(WriteContext context, Set<String> ids) {}
 
   /** Refuses a request whose conditions it does not meet. */
-  public void checkRequest(WriteContext change, Message request, M value) {
-    change.checkVersion(request, value);
+  public void checkRequest(WriteContext context, Message request, M value) {
+    context.checkVersion(request, value);
   }
 
   /** Finds it whether deleted or not, and checks nothing. */
-  public final Optional<Located<M>> locate(ReadContext reading, String id) {
-    M value = reading.find(store, id).orElse(null);
+  public final Optional<Located<M>> locate(ReadContext context, String id) {
+    M value = context.find(store, id).orElse(null);
     if (value == null) {
       return Optional.empty();
     }
@@ -156,76 +156,76 @@ public abstract class BoardResource<M extends Message> {
       return Optional.of(new Located<>(value, id, "", isDeleted));
     }
     Parent parent = parentOf(value);
-    Located<?> holder = parent.part().locate(reading, parent.idIn(value)).orElseThrow();
+    Located<?> holder = parent.kind().locate(context, parent.idIn(value)).orElseThrow();
     String cardId = value instanceof Card ? id : holder.cardId();
     return Optional.of(
         new Located<>(value, holder.boardId(), cardId, isDeleted || holder.hidden()));
   }
 
   /** Finds it unless it, or what holds it, is deleted, and checks nothing. */
-  public final Optional<Located<M>> findVisible(ReadContext reading, String id) {
-    return locate(reading, id).filter(found -> !found.hidden());
+  public final Optional<Located<M>> findVisible(ReadContext context, String id) {
+    return locate(context, id).filter(found -> !found.hidden());
   }
 
   /** Tells whether a board has such a thing, which is not itself deleted. */
-  public static boolean isOnBoard(ReadContext reading, Store<?> store, String id, String boardId) {
-    return isHeld(reading, store, id, "board_id", boardId);
+  public static boolean isOnBoard(ReadContext context, Store<?> store, String id, String boardId) {
+    return isHeld(context, store, id, "board_id", boardId);
   }
 
   /** Tells the same of a card. One that is yet to be made, with no id, has nothing. */
-  public static boolean isOnCard(ReadContext reading, Store<?> store, String id, String cardId) {
-    return !cardId.isEmpty() && isHeld(reading, store, id, "card_id", cardId);
+  public static boolean isOnCard(ReadContext context, Store<?> store, String id, String cardId) {
+    return !cardId.isEmpty() && isHeld(context, store, id, "card_id", cardId);
   }
 
   private static boolean isHeld(
-      ReadContext reading, Store<?> store, String id, String field, String holderId) {
-    return reading
+      ReadContext context, Store<?> store, String id, String field, String holderId) {
+    return context
         .find(store, id)
         .filter(
-            thing ->
-                ProtoFields.text(thing, field).equals(holderId)
-                    && !CommonField.DELETE_TIME.isSet(thing))
+            resource ->
+                ProtoFields.text(resource, field).equals(holderId)
+                    && !CommonField.DELETE_TIME.isSet(resource))
         .isPresent();
   }
 
   /** Finds it, and checks the RPC's permission on its board. */
   @CanIgnoreReturnValue
-  public final Located<M> open(ReadContext reading, String id) {
-    Located<M> found = visible(reading, id);
-    reading.authorize(found.boardId(), store.noun(), id);
+  public final Located<M> authorize(ReadContext context, String id) {
+    Located<M> found = getVisible(context, id);
+    context.authorize(found.boardId(), store.noun(), id);
     return found;
   }
 
   /** Refuses one that is not visible, and leaves the check of rights to the caller. */
-  public final Located<M> visible(ReadContext reading, String id) {
-    return findVisible(reading, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
+  public final Located<M> getVisible(ReadContext context, String id) {
+    return findVisible(context, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
   }
 
-  public final M get(ReadContext reading, String id) {
-    return open(reading, id).value();
+  public final M get(ReadContext context, String id) {
+    return authorize(context, id).value();
   }
 
   /** Opens the thing that an update is about, and checks its version. */
-  public final Located<M> openToUpdate(WriteContext change, Message request, M given) {
+  public final Located<M> getForUpdate(WriteContext context, Message request, M given) {
     Texts.require(path("id"), store.idOf(given));
-    return openToChange(change, request, store.idOf(given));
+    return getForEditing(context, request, store.idOf(given));
   }
 
-  public final Located<M> openToChange(WriteContext change, Message request, String id) {
-    Located<M> found = open(change, id);
-    checkRequest(change, request, found.value());
+  public final Located<M> getForEditing(WriteContext context, Message request, String id) {
+    Located<M> found = authorize(context, id);
+    checkRequest(context, request, found.value());
     return found;
   }
 
   /** Opens what is to hold a new thing, and returns the thing's place there. */
   @CanIgnoreReturnValue
-  public final Located<M> openParentOf(ReadContext reading, M given) {
-    Located<?> found = openParentIn(reading, given, path(""));
+  public final Located<M> authorizeParentOf(ReadContext context, M given) {
+    Located<?> found = authorizeParentIn(context, given, path(""));
     return new Located<>(store.prototype(), found.boardId(), found.cardId(), false);
   }
 
   @CanIgnoreReturnValue
-  private Located<?> openParentIn(ReadContext reading, Message message, String path) {
+  private Located<?> authorizeParentIn(ReadContext context, Message message, String path) {
     Parent parent = parentOf(message);
     Texts.require(path + parent.column().getName(), parent.idIn(message));
     for (Parent other : parents) {
@@ -235,13 +235,13 @@ public abstract class BoardResource<M extends Message> {
             "must be empty if " + parent.column().getName() + " is not");
       }
     }
-    return parent.part().open(reading, parent.idIn(message));
+    return parent.kind().authorize(context, parent.idIn(message));
   }
 
   /**
    * Returns a new thing with what a user can give of this one: its editable fields and its parent.
    */
-  public final M pick(M given) {
+  public final M editablePartOf(M given) {
     return ProtoFields.edit(
         editable.pick(given),
         builder ->
@@ -250,89 +250,89 @@ public abstract class BoardResource<M extends Message> {
   }
 
   /** Returns a new thing, checked and placed, but not stored. */
-  public final M draft(WriteContext change, Located<M> place, M given, Placement placement) {
-    M draft = checked(change, place, pick(given));
-    return ordering == null ? draft : ordering.place(change, place.boardId(), draft, placement);
+  public final M draft(WriteContext context, Located<M> place, M given, Placement placement) {
+    M draft = checked(context, place, editablePartOf(given));
+    return ordering == null ? draft : ordering.place(context, place.boardId(), draft, placement);
   }
 
-  private M checked(WriteContext change, Located<M> current, M edited) {
+  private M checked(WriteContext context, Located<M> current, M edited) {
     check(edited);
-    return complete(change, current, edited);
+    return resolve(context, current, edited);
   }
 
   @CanIgnoreReturnValue
-  public final M create(WriteContext change, M given) {
-    return create(change, given, Placement.getDefaultInstance());
+  public final M create(WriteContext context, M given) {
+    return create(context, given, Placement.getDefaultInstance());
   }
 
-  public final M create(WriteContext change, M given, Placement placement) {
-    Located<M> place = openParentOf(change, given);
-    return add(change, place, draft(change, place, given, placement));
+  public final M create(WriteContext context, M given, Placement placement) {
+    Located<M> place = authorizeParentOf(context, given);
+    return add(context, place, draft(context, place, given, placement));
   }
 
   /** Stores a draft, and checks nothing. */
   @CanIgnoreReturnValue
-  public final M add(WriteContext change, Located<M> place, M draft) {
-    M created = change.create(store, place.boardId(), draft);
-    touch(change, new Located<>(created, place.boardId(), place.cardId(), false));
+  public final M add(WriteContext context, Located<M> place, M draft) {
+    M created = context.create(store, place.boardId(), draft);
+    touch(context, new Located<>(created, place.boardId(), place.cardId(), false));
     return created;
   }
 
   @CanIgnoreReturnValue
-  public final M update(WriteContext change, Located<M> found, M given, FieldMask mask) {
-    return update(change, found, editable.apply(found.value(), given, mask));
+  public final M update(WriteContext context, Located<M> found, M given, FieldMask mask) {
+    return update(context, found, editable.apply(found.value(), given, mask));
   }
 
   /** Checks and stores a version of it in which only editable fields differ. */
-  public final M update(WriteContext change, Located<M> found, M edited) {
-    M saved = save(change, EventType.EVENT_TYPE_UPDATED, found, checked(change, found, edited));
-    afterUpdate(change, found.value(), saved);
-    return change.get(store, store.idOf(saved));
+  public final M update(WriteContext context, Located<M> found, M edited) {
+    M saved = save(context, EventType.EVENT_TYPE_UPDATED, found, checked(context, found, edited));
+    afterUpdate(context, found.value(), saved);
+    return context.get(store, store.idOf(saved));
   }
 
   /** Moves it within its board, to a place under the parent that the moved value names. */
-  public final M moveTo(WriteContext change, Located<M> found, M moved, Placement placement) {
+  public final M moveTo(WriteContext context, Located<M> found, M moved, Placement placement) {
     return save(
-        change,
+        context,
         EventType.EVENT_TYPE_MOVED,
         found,
-        ordering().place(change, found.boardId(), moved, placement));
+        ordering().place(context, found.boardId(), moved, placement));
   }
 
   @CanIgnoreReturnValue
-  public final M save(WriteContext change, EventType type, Located<M> found, M edited) {
-    M saved = change.update(type, store, found.boardId(), edited);
+  public final M save(WriteContext context, EventType type, Located<M> found, M edited) {
+    M saved = context.update(type, store, found.boardId(), edited);
     if (!saved.equals(found.value())) {
-      touch(change, found);
+      touch(context, found);
     }
     return saved;
   }
 
   /** Notes activity on its board and, if it is on a card or an epic, on that. */
-  public final void touch(WriteContext change, Located<M> found) {
-    ActivityTracker.onBoard(change, found.boardId());
+  public final void touch(WriteContext context, Located<M> found) {
+    ActivityTracker.onBoard(context, found.boardId());
     if (found.value() instanceof Attachment attachment && !attachment.getEpicId().isEmpty()) {
-      ActivityTracker.onEpic(change, attachment.getEpicId());
+      ActivityTracker.onEpic(context, attachment.getEpicId());
     } else if (!found.cardId().isEmpty() && !(found.value() instanceof Card)) {
-      ActivityTracker.onCard(change, found.cardId());
+      ActivityTracker.onCard(context, found.cardId());
     }
   }
 
   /** Lists those of the parent that a request names: in their order, or else oldest first. */
   public final Paginator.Page<M> list(
-      ReadContext reading,
+      ReadContext context,
       Paginator pages,
       Message request,
       Condition filter,
       Predicate<M> isListed) {
-    openParentIn(reading, request, "");
+    authorizeParentIn(context, request, "");
     Parent parent = parentOf(request);
     Field<?> order =
         ordering == null
             ? requireNonNull(store.table().field("create_time"))
             : ordering.rankColumn();
     return pages.listFilled(
-        reading,
+        context,
         request,
         store,
         parent.column().eq(parent.idIn(request)).and(isLive()).and(filter),
@@ -342,30 +342,30 @@ public abstract class BoardResource<M extends Message> {
 
   /** Tells whether things of this kind are of, or can be held at any depth by, the other. */
   public final boolean isUnder(BoardResource<?> root) {
-    return equals(root) || parents.stream().anyMatch(parent -> parent.part().isUnder(root));
+    return equals(root) || parents.stream().anyMatch(parent -> parent.kind().isUnder(root));
   }
 
   /** Matches the rows of this kind under one thing, with or without those that are deleted. */
   public final Condition under(
-      ReadContext reading, BoardResource<?> root, String rootId, boolean onlyLive) {
+      ReadContext context, BoardResource<?> root, String rootId, boolean onlyLive) {
     if (equals(root)) {
       return store.idColumn().eq(rootId);
     }
     List<Condition> ways =
         parents.stream()
-            .filter(parent -> parent.part().isUnder(root))
+            .filter(parent -> parent.kind().isUnder(root))
             .map(
                 parent ->
-                    parent.part().equals(root)
+                    parent.kind().equals(root)
                         ? parent.column().eq(rootId)
                         : parent
                             .column()
                             .in(
                                 parent
-                                    .part()
+                                    .kind()
                                     .idsWhere(
-                                        reading,
-                                        parent.part().under(reading, root, rootId, onlyLive))))
+                                        context,
+                                        parent.kind().under(context, root, rootId, onlyLive))))
             .toList();
     // With OR, no index on a parent could be used. With IN, a table that has no statistics yet can
     // get a plan that runs the whole union again for each of its rows.
@@ -376,14 +376,14 @@ public abstract class BoardResource<M extends Message> {
                 "{0} = any(array({1}))",
                 store.idColumn(),
                 ways.stream()
-                    .map(way -> idsWhere(reading, way))
+                    .map(way -> idsWhere(context, way))
                     .reduce(Select::unionAll)
                     .orElseThrow());
     return onlyLive ? held.and(isLive()) : held;
   }
 
-  private Select<Record1<String>> idsWhere(ReadContext reading, Condition condition) {
-    return DSL.select(store.idColumn()).from(store.table()).where(store.in(reading), condition);
+  private Select<Record1<String>> idsWhere(ReadContext context, Condition condition) {
+    return DSL.select(store.idColumn()).from(store.table()).where(store.in(context), condition);
   }
 
   private Condition isLive() {
@@ -391,12 +391,12 @@ public abstract class BoardResource<M extends Message> {
   }
 
   /** Refuses if what holds it is deleted. */
-  public final void requireParent(ReadContext reading, M value) {
+  public final void requireParent(ReadContext context, M value) {
     if (parents.isEmpty()) {
       return;
     }
     Parent parent = parentOf(value);
-    if (parent.part().findVisible(reading, parent.idIn(value)).isEmpty()) {
+    if (parent.kind().findVisible(context, parent.idIn(value)).isEmpty()) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_PARENT_DELETED,
           "What held this " + store.noun() + " has been deleted too. Restore that first");
@@ -412,22 +412,22 @@ public abstract class BoardResource<M extends Message> {
     return store.noun().replace(' ', '_') + "." + field;
   }
 
-  public final void require(WriteContext change, Permission permission, Located<M> found) {
-    change.require(permission, found.boardId(), store.noun(), store.idOf(found.value()));
+  public final void require(WriteContext context, Permission permission, Located<M> found) {
+    context.require(permission, found.boardId(), store.noun(), store.idOf(found.value()));
   }
 
   /**
    * For what its owner may delete. They cannot take back out of the trash what an admin put there.
    */
-  protected final void requireOwnOrAdmin(WriteContext change, Located<M> found, String ownerId) {
-    String callerId = change.caller().memberId();
+  protected final void requireOwnOrAdmin(WriteContext context, Located<M> found, String ownerId) {
+    String callerId = context.caller().memberId();
     boolean isOwn =
         ownerId.equals(callerId)
-            && change
+            && context
                 .find(BoardStores.TRASH_ITEM, store.idOf(found.value()))
                 .filter(item -> !item.getDeleterId().equals(callerId))
                 .isEmpty();
-    require(change, isOwn ? toEdit : Permission.PERMISSION_EDIT_BOARD, found);
+    require(context, isOwn ? editPermission : Permission.PERMISSION_EDIT_BOARD, found);
   }
 
   /** Returns the parent that a thing or a request names, or else the first. A board has none. */

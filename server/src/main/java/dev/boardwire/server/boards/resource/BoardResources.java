@@ -34,15 +34,15 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 public final class BoardResources {
   /** Past this, what a card brings along is not worth listing, and replicas reload. */
-  private static final int MOST_ANNOUNCED_BYTES = 64 * Limits.KIBIBYTE;
+  private static final int MAX_ANNOUNCED_BYTES = 64 * Limits.KIBIBYTE;
 
   private final Map<Descriptor, BoardResource<?>> byType = new LinkedHashMap<>();
 
   /** Adds a kind, after those that can hold it. Call it only while the server is being wired. */
   @CanIgnoreReturnValue
-  public <P extends BoardResource<?>> P add(P part) {
-    byType.put(part.store.prototype().getDescriptorForType(), part);
-    return part;
+  public <P extends BoardResource<?>> P add(P kind) {
+    byType.put(kind.store.prototype().getDescriptorForType(), kind);
+    return kind;
   }
 
   /** Returns the kind of that class, for rules that are its own. */
@@ -55,16 +55,16 @@ public final class BoardResources {
     return (BoardResource<M>) of(store.prototype());
   }
 
-  public BoardResource<?> of(Message thing) {
-    return find(thing).orElseThrow();
+  public BoardResource<?> of(Message resource) {
+    return find(resource).orElseThrow();
   }
 
   public BoardResource<?> of(TrashKind kind) {
     return all().stream().filter(part -> part.trashKind() == kind).findAny().orElseThrow();
   }
 
-  public Optional<BoardResource<?>> find(Message thing) {
-    return Optional.ofNullable(byType.get(thing.getDescriptorForType()));
+  public Optional<BoardResource<?>> find(Message resource) {
+    return Optional.ofNullable(byType.get(resource.getDescriptorForType()));
   }
 
   public BoardResource<Board> boards() {
@@ -105,15 +105,15 @@ public final class BoardResources {
   }
 
   /** Returns the ids of a thing and of all that it holds, in the trash or not. */
-  public Set<String> idsUnder(ReadContext reading, BoardResource<?> root, String id) {
+  public Set<String> idsUnder(ReadContext context, BoardResource<?> root, String id) {
     Set<String> ids = new HashSet<>(Set.of(id));
     all().stream()
-        .filter(part -> part.isUnder(root) && !part.equals(root))
+        .filter(kind -> kind.isUnder(root) && !kind.equals(root))
         .forEach(
-            part ->
+            kind ->
                 ids.addAll(
-                    reading.firstIds(
-                        part.store, part.under(reading, root, id, false), Integer.MAX_VALUE)));
+                    context.firstIds(
+                        kind.store, kind.under(context, root, id, false), Integer.MAX_VALUE)));
     return ids;
   }
 
@@ -121,34 +121,34 @@ public final class BoardResources {
    * Tells a board's replicas what a resource holds, when it appears there with all of that at once.
    */
   public void announceContents(
-      WriteContext change, EventType type, String boardId, BoardResource<?> root, String id) {
+      WriteContext context, EventType type, String boardId, BoardResource<?> root, String id) {
     List<BoardResource<?>> held =
-        replicated().stream().filter(part -> part.isUnder(root) && !part.equals(root)).toList();
+        replicated().stream().filter(kind -> kind.isUnder(root) && !kind.equals(root)).toList();
     List<Event> events = new ArrayList<>();
     AtomicInteger bytes = new AtomicInteger();
-    for (BoardResource<?> part : held) {
-      change.scan(
-          part.store,
-          part.under(change, root, id, true),
+    for (BoardResource<?> kind : held) {
+      context.scan(
+          kind.store,
+          kind.under(context, root, id, true),
           row ->
               events.add(Events.carried(type, boardId, row))
-                  && bytes.addAndGet(row.getSerializedSize()) <= MOST_ANNOUNCED_BYTES);
+                  && bytes.addAndGet(row.getSerializedSize()) <= MAX_ANNOUNCED_BYTES);
     }
-    if (bytes.get() <= MOST_ANNOUNCED_BYTES) {
-      events.forEach(change::record);
+    if (bytes.get() <= MAX_ANNOUNCED_BYTES) {
+      events.forEach(context::record);
       return;
     }
     held.forEach(
-        part ->
-            change.recordBulk(
-                part.store,
+        kind ->
+            context.recordBulk(
+                kind.store,
                 boardId,
-                change.firstIds(
-                    part.store, part.under(change, root, id, true), Integer.MAX_VALUE)));
+                context.firstIds(
+                    kind.store, kind.under(context, root, id, true), Integer.MAX_VALUE)));
   }
 
   /** Tells whether there is such a board, in the trash or not. */
-  public static boolean hasBoard(ReadContext reading, String boardId) {
-    return reading.find(BoardStores.BOARD, boardId).isPresent();
+  public static boolean hasBoard(ReadContext context, String boardId) {
+    return context.find(BoardStores.BOARD, boardId).isPresent();
   }
 }

@@ -20,11 +20,11 @@ public final class RichTexts {
   }
 
   /** The database cannot tell a content that has neither form from none. */
-  public static <M extends Message> M withoutEmpty(M thing) {
-    return ProtoFields.get(thing, "content").equals(RichText.getDefaultInstance())
+  public static <M extends Message> M withoutEmpty(M resource) {
+    return ProtoFields.get(resource, "content").equals(RichText.getDefaultInstance())
         ? ProtoFields.edit(
-            thing, builder -> builder.clearField(ProtoFields.named(thing, "content")))
-        : thing;
+            resource, builder -> builder.clearField(ProtoFields.named(resource, "content")))
+        : resource;
   }
 
   public static String textOf(RichText content) {

@@ -74,7 +74,7 @@ public final class ResourceRpcs<M extends Message> {
         (context, request) ->
             resource.update(
                 context,
-                resource.openToUpdate(context, request, given.apply(request)),
+                resource.getForUpdate(context, request, given.apply(request)),
                 given.apply(request),
                 mask.apply(request)));
   }
@@ -85,7 +85,7 @@ public final class ResourceRpcs<M extends Message> {
     write(
         method,
         (context, request) -> {
-          Located<M> found = resource.openToChange(context, request, id.apply(request));
+          Located<M> found = resource.getForEditing(context, request, id.apply(request));
           return resource.moveTo(context, found, found.value(), placementIn(request));
         });
   }

@@ -35,34 +35,34 @@ public record SearchBackfill(WriteExecutor writer, SearchIndex index) implements
       String last = Ids.NONE;
       while (!last.isEmpty()) {
         String after = last;
-        last = writer.run(Caller.system(task.workspaceId()), change -> step(change, store, after));
+        last = writer.run(Caller.system(task.workspaceId()), context -> step(context, store, after));
       }
     }
     return Optional.empty();
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofDays(1);
   }
 
   /** Returns the last id that it has seen to, or the empty string at the end. */
-  private String step(WriteContext change, Store<?> store, String after) {
+  private String step(WriteContext context, Store<?> store, String after) {
     Condition isMissing =
         DSL.notExists(
             DSL.selectOne()
                 .from(SEARCH_ENTRIES)
-                .where(SearchIndex.ENTRY.in(change), SEARCH_ENTRIES.ID.eq(store.idColumn())));
+                .where(SearchIndex.ENTRY.in(context), SEARCH_ENTRIES.ID.eq(store.idColumn())));
     List<String> ids =
-        change.firstIds(
+        context.firstIds(
             store, store.idColumn().gt(after).and(isMissing), STEP_ROWS, store.idColumn());
-    change.expect(store, ids);
+    context.prefetch(store, ids);
     String last = "";
     for (int next = 0, bytes = 0; next < ids.size() && bytes < Limits.MEBIBYTE; next++) {
       last = ids.get(next);
-      Message thing = change.get(store, last);
-      index.add(change, thing);
-      bytes += thing.getSerializedSize();
+      Message resource = context.get(store, last);
+      index.add(context, resource);
+      bytes += resource.getSerializedSize();
     }
     return last;
   }

@@ -14,17 +14,17 @@ import java.util.List;
 
 /** Serves search. */
 public final class SearchGrpcService implements RpcService {
-  private static final int USUAL_HITS = 20;
-  private static final int MOST_HITS = 100;
+  private static final int DEFAULT_HITS = 20;
+  private static final int MAX_HITS = 100;
 
   private final QueryRunner queries;
   private final Paginator pages;
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public SearchGrpcService(QueryRunner queries, Paginator pages, BoardResources parts) {
+  public SearchGrpcService(QueryRunner queries, Paginator pages, BoardResources resources) {
     this.queries = queries;
     this.pages = pages;
-    this.parts = parts;
+    this.resources = resources;
   }
 
   @Override
@@ -33,23 +33,23 @@ public final class SearchGrpcService implements RpcService {
         SearchServiceGrpc.getSearchMethod(), queries.advising("Add a word to it"), this::search);
   }
 
-  private SearchResponse search(ReadContext reading, SearchRequest request) {
+  private SearchResponse search(ReadContext context, SearchRequest request) {
     if (!request.getBoardId().isEmpty()) {
-      parts.boards().open(reading, request.getBoardId());
+      resources.boards().authorize(context, request.getBoardId());
     }
-    int size = request.getPageSize() == 0 ? USUAL_HITS : Math.min(request.getPageSize(), MOST_HITS);
+    int size = request.getPageSize() == 0 ? DEFAULT_HITS : Math.min(request.getPageSize(), MAX_HITS);
     // Every page ranks all the matches anyway, so a position by key would save nothing.
-    long offset = pages.positionIn(reading, request).map(Long::valueOf).orElse(0L);
-    List<SearchHit> hits = SearchQuery.find(reading, request, offset, size + 1);
+    long offset = pages.positionIn(context, request).map(Long::valueOf).orElse(0L);
+    List<SearchHit> hits = SearchQuery.find(context, request, offset, size + 1);
     return SearchResponse.newBuilder()
         .addAllHits(
             SearchQuery.withExcerpts(
-                reading,
-                new SearchIndex(parts),
+                context,
+                new SearchIndex(resources),
                 request.getQuery(),
                 hits.subList(0, Math.min(size, hits.size()))))
         .setNextPageToken(
-            hits.size() > size ? pages.tokenOf(reading, request, Long.toString(offset + size)) : "")
+            hits.size() > size ? pages.tokenOf(context, request, Long.toString(offset + size)) : "")
         .build();
   }
 }

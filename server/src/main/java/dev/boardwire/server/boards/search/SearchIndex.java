@@ -32,59 +32,59 @@ import org.jooq.impl.DSL;
 public final class SearchIndex implements Reaction {
   static final Store<SearchEntry> ENTRY =
       new Store<>(SEARCH_ENTRIES, SearchEntry.getDefaultInstance());
-  private static final int MOST_WORDS = 20;
+  private static final int MAX_WORDS = 20;
 
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public SearchIndex(BoardResources parts) {
-    this.parts = parts;
+  public SearchIndex(BoardResources resources) {
+    this.resources = resources;
   }
 
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     if (event.getType() == EventType.EVENT_TYPE_CREATED) {
-      Events.subjectOf(event).ifPresent(thing -> add(change, thing));
+      Events.subjectOf(event).ifPresent(resource -> add(context, resource));
     } else if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
       Events.subjectOf(event)
           .filter(
-              thing ->
-                  fieldsOf(thing).stream()
+              resource ->
+                  fieldsOf(resource).stream()
                       .anyMatch(field -> event.getChangedFieldsList().contains(field.getName())))
-          .ifPresent(thing -> change.save(ENTRY, entryOf(thing)));
+          .ifPresent(resource -> context.saveWithoutEvent(ENTRY, entryOf(resource)));
     }
   }
 
-  public void add(WriteContext change, Message thing) {
-    if (!fieldsOf(thing).isEmpty()) {
-      change.insert(ENTRY, entryOf(thing));
+  public void add(WriteContext context, Message resource) {
+    if (!fieldsOf(resource).isEmpty()) {
+      context.insertWithoutEvent(ENTRY, entryOf(resource));
     }
   }
 
-  public static void remove(WriteContext change, Set<String> ids) {
-    change
+  public static void remove(WriteContext context, Set<String> ids) {
+    context
         .sql()
         .deleteFrom(SEARCH_ENTRIES)
-        .where(ENTRY.in(change), Sql.isAnyOf(SEARCH_ENTRIES.ID, ids))
+        .where(ENTRY.in(context), Sql.isAnyOf(SEARCH_ENTRIES.ID, ids))
         .execute();
   }
 
-  private List<FieldDescriptor> fieldsOf(Message thing) {
-    return parts.find(thing).map(BoardResource::searchedFields).orElse(List.of());
+  private List<FieldDescriptor> fieldsOf(Message resource) {
+    return resources.find(resource).map(BoardResource::searchedFields).orElse(List.of());
   }
 
   /** A comment has none. */
-  public static String titleOf(Message thing) {
-    return CommonField.TITLE.text(thing) + CommonField.NAME.text(thing);
+  public static String titleOf(Message resource) {
+    return CommonField.TITLE.text(resource) + CommonField.NAME.text(resource);
   }
 
   /** Returns the rest of what is searched. */
-  String bodyOf(Message thing) {
-    return fieldsOf(thing).stream()
+  String bodyOf(Message resource) {
+    return fieldsOf(resource).stream()
         .filter(
             field ->
-                !field.equals(CommonField.TITLE.in(thing))
-                    && !field.equals(CommonField.NAME.in(thing)))
-        .map(field -> textOf(thing.getField(field)))
+                !field.equals(CommonField.TITLE.in(resource))
+                    && !field.equals(CommonField.NAME.in(resource)))
+        .map(field -> textOf(resource.getField(field)))
         .collect(joining("\n"));
   }
 
@@ -104,11 +104,11 @@ public final class SearchIndex implements Reaction {
         : value.toString();
   }
 
-  private SearchEntry entryOf(Message thing) {
-    List<String> title = SearchTokenizer.of(titleOf(thing));
-    List<String> body = SearchTokenizer.of(bodyOf(thing));
+  private SearchEntry entryOf(Message resource) {
+    List<String> title = SearchTokenizer.of(titleOf(resource));
+    List<String> body = SearchTokenizer.of(bodyOf(resource));
     return SearchEntry.newBuilder()
-        .setId(ProtoFields.text(thing, "id"))
+        .setId(ProtoFields.text(resource, "id"))
         .setTitle(SearchTokenizer.join(title))
         .setBody(SearchTokenizer.join(body))
         .setSpelling(
@@ -126,15 +126,15 @@ public final class SearchIndex implements Reaction {
     if (words.isEmpty()) {
       throw Refusal.invalid(field, "must have a letter or a digit");
     }
-    if (words.size() > MOST_WORDS) {
-      throw Refusal.tooLarge(field, "must have at most " + MOST_WORDS + " words");
+    if (words.size() > MAX_WORDS) {
+      throw Refusal.tooLarge(field, "must have at most " + MAX_WORDS + " words");
     }
     return words;
   }
 
   /** Matches the workspace's entries that have all the words. */
-  public static Condition matches(ReadContext reading, List<String> words) {
-    Condition all = ENTRY.in(reading);
+  public static Condition matches(ReadContext context, List<String> words) {
+    Condition all = ENTRY.in(context);
     for (String word : words) {
       // Inlined, since a plan that is made without the words passes the index over.
       String needle = SearchTokenizer.needleOf(word);

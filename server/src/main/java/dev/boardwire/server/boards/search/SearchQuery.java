@@ -33,7 +33,7 @@ final class SearchQuery {
 
   private SearchQuery() {}
 
-  static List<SearchHit> find(ReadContext reading, SearchRequest request, long offset, int most) {
+  static List<SearchHit> find(ReadContext context, SearchRequest request, long offset, int max) {
     List<String> words = SearchIndex.wordsOf("query", request.getQuery());
     // Fenced off, so that the trigrams lead and the rest is looked up by key.
     var found =
@@ -41,7 +41,7 @@ final class SearchQuery {
             .asMaterialized(
                 DSL.select(SEARCH_ENTRIES.ID, scoreOf(words).as("score"))
                     .from(SEARCH_ENTRIES)
-                    .where(SearchIndex.matches(reading, words)));
+                    .where(SearchIndex.matches(context, words)));
     Field<String> id = requireNonNull(found.field(SEARCH_ENTRIES.ID));
     Field<String> cardId = DSL.coalesce(COMMENTS.CARD_ID, id);
     Field<Integer> kind =
@@ -56,7 +56,7 @@ final class SearchQuery {
                 .isTrue()
                 .or("{0} is true or {1} is true", CARDS.ARCHIVED, LANES.ARCHIVED));
     var query =
-        reading
+        context
             .sql()
             .with(found)
             .select(
@@ -69,28 +69,28 @@ final class SearchQuery {
                 archived)
             .from(found)
             .leftJoin(COMMENTS)
-            .on(BoardStores.COMMENT.in(reading), COMMENTS.ID.eq(id), COMMENTS.DELETE_TIME.isNull())
+            .on(BoardStores.COMMENT.in(context), COMMENTS.ID.eq(id), COMMENTS.DELETE_TIME.isNull())
             .leftJoin(CARDS)
-            .on(BoardStores.CARD.in(reading), CARDS.ID.eq(cardId), CARDS.DELETE_TIME.isNull())
+            .on(BoardStores.CARD.in(context), CARDS.ID.eq(cardId), CARDS.DELETE_TIME.isNull())
             .leftJoin(LANES)
             .on(
-                BoardStores.LANE.in(reading),
+                BoardStores.LANE.in(context),
                 LANES.ID.eq(CARDS.LANE_ID),
                 LANES.DELETE_TIME.isNull())
             .leftJoin(EPICS)
-            .on(BoardStores.EPIC.in(reading), EPICS.ID.eq(id), EPICS.DELETE_TIME.isNull())
+            .on(BoardStores.EPIC.in(context), EPICS.ID.eq(id), EPICS.DELETE_TIME.isNull())
             .leftJoin(WIKI_PAGES)
             .on(
-                BoardStores.WIKI_PAGE.in(reading),
+                BoardStores.WIKI_PAGE.in(context),
                 WIKI_PAGES.ID.eq(id),
                 WIKI_PAGES.DELETE_TIME.isNull())
             .join(BOARDS)
             .on(
-                BoardStores.BOARD.in(reading),
+                BoardStores.BOARD.in(context),
                 BOARDS.ID.eq(DSL.coalesce(LANES.BOARD_ID, EPICS.BOARD_ID, WIKI_PAGES.BOARD_ID)),
                 BOARDS.DELETE_TIME.isNull())
             .where(
-                reading.authorize(BOARDS.ID),
+                context.authorize(BOARDS.ID),
                 request.getBoardId().isEmpty()
                     ? DSL.noCondition()
                     : BOARDS.ID.eq(request.getBoardId()),
@@ -98,7 +98,7 @@ final class SearchQuery {
                     ? DSL.noCondition()
                     : kind.in(request.getKindsValueList()))
             .orderBy(archived, requireNonNull(found.field("score")).desc(), id.desc())
-            .limit(DSL.inline(most))
+            .limit(DSL.inline(max))
             .offset(DSL.inline(offset));
     return query.fetch(
         row ->
@@ -137,16 +137,16 @@ final class SearchQuery {
   }
 
   static List<SearchHit> withExcerpts(
-      ReadContext reading, SearchIndex index, String query, List<SearchHit> hits) {
+      ReadContext context, SearchIndex index, String query, List<SearchHit> hits) {
     List<String> words = SearchTokenizer.of(query);
-    hits.forEach(hit -> reading.expect(storeOf(hit.getKind()), List.of(hit.getId())));
+    hits.forEach(hit -> context.prefetch(storeOf(hit.getKind()), List.of(hit.getId())));
     return hits.stream()
         .map(
             hit ->
                 hit.toBuilder()
                     .setExcerpt(
                         Excerpts.of(
-                            index.bodyOf(reading.get(storeOf(hit.getKind()), hit.getId())), words))
+                            index.bodyOf(context.get(storeOf(hit.getKind()), hit.getId())), words))
                     .build())
         .toList();
   }

@@ -17,7 +17,7 @@ public final class SearchTokenizer {
   private static final Pattern ACCENTS = Pattern.compile("[\\u0300-\\u036F\\u00AD\\uFE0F]");
 
   /** A word is a run of one kind, but for symbols, which are a word each. */
-  private enum Kind {
+  private enum CharacterKind {
     GAP,
     LETTER,
     /** Of a script that puts no spaces between its words, nor before a Latin one. */
@@ -34,7 +34,7 @@ public final class SearchTokenizer {
       Map.of('ß', "ss", 'æ', "ae", 'œ', "oe", 'ø', "o", 'ł', "l", 'đ', "d", 'ı', "i", 'ς', "σ");
 
   /** More than a thing can hold, unless it is made of ligatures that each stand for a sentence. */
-  private static final int MOST_CHARACTERS = 3 * Limits.MEBIBYTE / 2;
+  private static final int MAX_CHARACTERS = 3 * Limits.MEBIBYTE / 2;
 
   private static final int RADIX = 36;
   private static final int TRIGRAMS = RADIX * RADIX * RADIX;
@@ -42,7 +42,7 @@ public final class SearchTokenizer {
   /** How many characters go into each one of a fingerprint. */
   private static final int WINDOW = 4;
 
-  private static final int SHORTEST_WITH_FINGERPRINT = WINDOW + 2;
+  private static final int MIN_LENGTH_WITH_FINGERPRINT = WINDOW + 2;
 
   private SearchTokenizer() {}
 
@@ -51,13 +51,13 @@ public final class SearchTokenizer {
     String plain =
         CharMatcher.ascii().matchesAllOf(text) ? text.toLowerCase(Locale.ROOT) : fold(text);
     List<String> words = new ArrayList<>();
-    Kind run = Kind.GAP;
+    CharacterKind run = CharacterKind.GAP;
     int start = 0;
     for (int index = 0; index <= plain.length(); ) {
       int point = index < plain.length() ? plain.codePointAt(index) : ' ';
-      Kind kind = kindOf(point);
-      if (kind != run || kind == Kind.SYMBOL) {
-        if (run != Kind.GAP) {
+      CharacterKind kind = kindOf(point);
+      if (kind != run || kind == CharacterKind.SYMBOL) {
+        if (run != CharacterKind.GAP) {
           words.add(plain.substring(start, index));
         }
         run = kind;
@@ -68,19 +68,19 @@ public final class SearchTokenizer {
     return words;
   }
 
-  private static Kind kindOf(int point) {
+  private static CharacterKind kindOf(int point) {
     if (point == 'ー'
         || (point >= '⺀' && UNSPACED_SCRIPTS.contains(Character.UnicodeScript.of(point)))) {
-      return Kind.UNSPACED;
+      return CharacterKind.UNSPACED;
     }
     return switch (Character.getType(point)) {
-      case Character.OTHER_SYMBOL -> Kind.SYMBOL;
+      case Character.OTHER_SYMBOL -> CharacterKind.SYMBOL;
       case Character.NON_SPACING_MARK,
           Character.COMBINING_SPACING_MARK,
           Character.LETTER_NUMBER,
           Character.OTHER_NUMBER ->
-          Kind.LETTER;
-      default -> Character.isLetterOrDigit(point) ? Kind.LETTER : Kind.GAP;
+          CharacterKind.LETTER;
+      default -> Character.isLetterOrDigit(point) ? CharacterKind.LETTER : CharacterKind.GAP;
     };
   }
 
@@ -88,7 +88,7 @@ public final class SearchTokenizer {
     StringBuilder plain = new StringBuilder();
     for (char each :
         ACCENTS
-            .matcher(Texts.cut(Texts.normalize(text, Normalizer.Form.NFKD), MOST_CHARACTERS))
+            .matcher(Texts.cut(Texts.normalize(text, Normalizer.Form.NFKD), MAX_CHARACTERS))
             .replaceAll("")
             .toLowerCase(Locale.ROOT)
             .toCharArray()) {
@@ -113,7 +113,7 @@ public final class SearchTokenizer {
   }
 
   private static boolean hasFingerprint(String word) {
-    return word.codePointCount(0, word.length()) >= SHORTEST_WITH_FINGERPRINT;
+    return word.codePointCount(0, word.length()) >= MIN_LENGTH_WITH_FINGERPRINT;
   }
 
   /**

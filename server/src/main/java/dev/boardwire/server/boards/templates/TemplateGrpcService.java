@@ -33,18 +33,18 @@ public final class TemplateGrpcService implements RpcService {
     rpcs.read(TemplateServiceGrpc.getListTemplatesMethod(), this::listTemplates);
     rpcs.writeVoid(
         TemplateServiceGrpc.getDeleteTemplateMethod(),
-        (change, request) -> TemplateManager.delete(change, request.getTemplateId()));
+        (context, request) -> TemplateManager.delete(context, request.getTemplateId()));
     rpcs.write(TemplateServiceGrpc.getUseTemplateMethod(), this::useTemplate);
   }
 
-  private SaveTemplateResponse saveTemplate(WriteContext change, SaveTemplateRequest request) {
+  private SaveTemplateResponse saveTemplate(WriteContext context, SaveTemplateRequest request) {
     return SaveTemplateResponse.newBuilder()
-        .setBoardTemplate(templates.save(change, request.getBoardId(), request.getName()))
+        .setBoardTemplate(templates.save(context, request.getBoardId(), request.getName()))
         .build();
   }
 
-  private ListTemplatesResponse listTemplates(ReadContext reading, ListTemplatesRequest request) {
-    var page = pages.list(reading, request, TemplateManager.STORE, DSL.noCondition());
+  private ListTemplatesResponse listTemplates(ReadContext context, ListTemplatesRequest request) {
+    var page = pages.list(context, request, TemplateManager.STORE, DSL.noCondition());
     return ListTemplatesResponse.newBuilder()
         .addAllBoardTemplates(
             request.getPageToken().isEmpty() ? TemplateManager.BUILT_IN : List.of())
@@ -53,9 +53,9 @@ public final class TemplateGrpcService implements RpcService {
         .build();
   }
 
-  private UseTemplateResponse useTemplate(WriteContext change, UseTemplateRequest request) {
+  private UseTemplateResponse useTemplate(WriteContext context, UseTemplateRequest request) {
     return UseTemplateResponse.newBuilder()
-        .setBoard(templates.use(change, request.getTemplateId(), request.getBoard()))
+        .setBoard(templates.use(context, request.getTemplateId(), request.getBoard()))
         .build();
   }
 }

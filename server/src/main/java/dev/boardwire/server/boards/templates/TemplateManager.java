@@ -53,10 +53,10 @@ public final class TemplateManager {
               lane("Review", LANE_CATEGORY_ACTIVE),
               lane("Done", LANE_CATEGORY_DONE)));
 
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public TemplateManager(BoardResources parts) {
-    this.parts = parts;
+  public TemplateManager(BoardResources resources) {
+    this.resources = resources;
   }
 
   private static BoardTemplate builtIn(String name, Lane... lanes) {
@@ -68,20 +68,20 @@ public final class TemplateManager {
   }
 
   /** A relation is left out, since it names a table that not everyone may see. */
-  BoardTemplate save(WriteContext change, String boardId, String givenName) {
-    Board board = parts.boards().get(change, boardId);
-    change.require(Permission.PERMISSION_CREATE_BOARDS);
+  BoardTemplate save(WriteContext context, String boardId, String givenName) {
+    Board board = resources.boards().get(context, boardId);
+    context.require(Permission.PERMISSION_CREATE_BOARDS);
     String name = givenName.strip();
     Texts.require("name", name);
     if (BUILT_IN.stream().anyMatch(each -> each.getName().equalsIgnoreCase(name))
-        || !change.firstIds(STORE, Sql.sameText(BOARD_TEMPLATES.NAME, name), 1).isEmpty()) {
+        || !context.firstIds(STORE, Sql.sameText(BOARD_TEMPLATES.NAME, name), 1).isEmpty()) {
       throw Refusal.taken("name", Texts.quote(name));
     }
     BoardTemplate template =
         BoardTemplate.newBuilder()
             .setName(name)
             .setBoard(
-                parts.boards().pick(board).toBuilder()
+                resources.boards().editablePartOf(board).toBuilder()
                     .clearName()
                     .clearArchived()
                     .addAllFields(
@@ -89,65 +89,65 @@ public final class TemplateManager {
                             .filter(field -> field.getType() != FieldType.FIELD_TYPE_RELATION)
                             .toList()))
             .addAllLanes(
-                copyOf(change, parts.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK))
-            .addAllLabels(copyOf(change, parts.labels(), boardId, DSL.noCondition(), LABELS.ID))
+                copyOf(context, resources.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK))
+            .addAllLabels(copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID))
             .build();
     if (template.getSerializedSize() > Limits.MEBIBYTE) {
       throw Refusal.overLimit("A template can take at most 1 MiB");
     }
-    return change.create(STORE, "", template);
+    return context.create(STORE, "", template);
   }
 
   private <M extends Message> List<M> copyOf(
-      WriteContext change,
-      BoardResource<M> part,
+      WriteContext context,
+      BoardResource<M> kind,
       String boardId,
       Condition filter,
       Field<?> order) {
     List<String> ids =
-        change.firstIds(
-            part.store,
-            part.under(change, parts.boards(), boardId, true).and(filter),
+        context.firstIds(
+            kind.store,
+            kind.under(context, resources.boards(), boardId, true).and(filter),
             Limits.TEMPLATE_PARTS + 1,
             order);
     if (ids.size() > Limits.TEMPLATE_PARTS) {
       throw Refusal.overLimit(
-          "A template can have at most %d %ss".formatted(Limits.TEMPLATE_PARTS, part.store.noun()));
+          "A template can have at most %d %ss".formatted(Limits.TEMPLATE_PARTS, kind.store.noun()));
     }
-    change.expect(part.store, ids);
+    context.prefetch(kind.store, ids);
     return ids.stream()
         .map(
             id ->
                 ProtoFields.edit(
-                    part.pick(change.get(part.store, id)),
+                    kind.editablePartOf(context.get(kind.store, id)),
                     copy -> ProtoFields.set(copy, "board_id", "")))
         .toList();
   }
 
   /** What it copied from its board goes from the log too. */
-  static void delete(WriteContext change, String id) {
-    BoardTemplate template = change.get(STORE, id);
-    if (!template.getCreatorId().equals(change.caller().memberId())
-        && !change.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
+  static void delete(WriteContext context, String id) {
+    BoardTemplate template = context.get(STORE, id);
+    if (!template.getCreatorId().equals(context.caller().memberId())
+        && !context.rights().allows(Permission.PERMISSION_MANAGE_WORKSPACE)) {
       throw Refusal.denied("Only its creator or an admin can delete a template");
     }
-    LogRedactor.blank(change, Set.of(id));
-    change.delete(STORE, "", BoardTemplate.newBuilder().setId(id).build());
+    LogRedactor.blank(context, Set.of(id));
+    context.delete(STORE, "", BoardTemplate.newBuilder().setId(id).build());
   }
 
-  Board use(WriteContext change, String id, Board given) {
+  Board use(WriteContext context, String id, Board given) {
     BoardTemplate template =
         BUILT_IN.stream()
             .filter(each -> each.getId().equals(id))
             .findAny()
-            .or(() -> Ids.isUuid(id) ? change.find(STORE, id) : Optional.empty())
+            .or(() -> Ids.isUuid(id) ? context.find(STORE, id) : Optional.empty())
             .orElseThrow(() -> Refusal.notFound("template", Texts.quote(id)));
-    return parts
+    return resources
         .get(RootResource.class)
         .addBoard(
-            change,
-            template.getBoard().toBuilder().mergeFrom(parts.boards().pick(given)).build(),
-            change.caller().memberId(),
+            context,
+            template.getBoard().toBuilder().mergeFrom(resources.boards().editablePartOf(given)).build(),
+            context.caller().memberId(),
             template.getLanesList(),
             template.getLabelsList());
   }

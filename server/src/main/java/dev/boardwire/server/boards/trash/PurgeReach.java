@@ -21,7 +21,7 @@ import java.util.function.Supplier;
  * which its actor could purge too. A card that has moved has a history on several.
  */
 final class PurgeReach implements Predicate<String> {
-  private final ReadContext reading;
+  private final ReadContext context;
   private final String ownBoardId;
   private final String actorId;
   private final List<String> tokenScopes;
@@ -29,16 +29,16 @@ final class PurgeReach implements Predicate<String> {
   private final Set<String> spared = new TreeSet<>();
 
   /** The actor is whoever purged the thing or, once its time in the trash is over, deleted it. */
-  PurgeReach(ReadContext reading, Located<? extends Message> root, List<String> tokenScopes) {
-    this.reading = reading;
+  PurgeReach(ReadContext context, Located<? extends Message> root, List<String> tokenScopes) {
+    this.context = context;
     this.tokenScopes = tokenScopes;
     ownBoardId = root.boardId();
     actorId = CommonField.UPDATER_ID.text(root.value());
     standing =
         Suppliers.memoize(
             () ->
-                MemberManager.findActive(reading, actorId)
-                    .map(actor -> MemberPermissions.of(reading, actor)));
+                MemberManager.findActive(context, actorId)
+                    .map(actor -> MemberPermissions.of(context, actor)));
   }
 
   @Override
@@ -46,7 +46,7 @@ final class PurgeReach implements Predicate<String> {
     if (boardId.equals(ownBoardId)
         || actorId.isEmpty()
         || mayPurgeOn(boardId)
-        || reading.find(BoardStores.TALLY, boardId).isEmpty()) {
+        || context.find(BoardStores.TALLY, boardId).isEmpty()) {
       return true;
     }
     spared.add(boardId);

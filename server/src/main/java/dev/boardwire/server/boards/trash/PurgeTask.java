@@ -44,34 +44,34 @@ public final class PurgeTask implements TaskHandler {
   private static final int STEPS_PER_RUN = 50;
 
   private final WriteExecutor writer;
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final Copies copies;
 
   /** What other features have copied out of cards. */
   public interface Copies {
     /** Blanks a part of it, and tells whether there was any, and so may be more. */
-    boolean erase(WriteContext change, Set<String> cardIds, Predicate<String> isBoardInReach);
+    boolean erase(WriteContext context, Set<String> cardIds, Predicate<String> isBoardInReach);
 
     /**
      * Does the same for what the gates of these lanes showed of cards that were purged elsewhere.
      */
-    boolean eraseAtGates(WriteContext change, Set<String> laneIds);
+    boolean eraseAtGates(WriteContext context, Set<String> laneIds);
   }
 
-  public PurgeTask(WriteExecutor writer, BoardResources parts, Copies copies) {
+  public PurgeTask(WriteExecutor writer, BoardResources resources, Copies copies) {
     this.copies = copies;
     this.writer = writer;
-    this.parts = parts;
+    this.resources = resources;
   }
 
   /**
    * The payload is the kind, and then the boards to which the actor's token was limited, if any.
    */
   public static Task taskFor(
-      ReadContext reading, TrashKind kind, String id, List<String> tokenScopes) {
+      ReadContext context, TrashKind kind, String id, List<String> tokenScopes) {
     String payload =
         Stream.concat(Stream.of(kind.name()), tokenScopes.stream()).collect(joining(" "));
-    return new Task(reading.workspaceId(), KIND, id, ByteString.copyFromUtf8(payload));
+    return new Task(context.workspaceId(), KIND, id, ByteString.copyFromUtf8(payload));
   }
 
   @Override
@@ -83,17 +83,17 @@ public final class PurgeTask implements TaskHandler {
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
     List<String> payload = List.of(task.payload().toStringUtf8().split(" ", -1));
-    BoardResource<?> root = parts.of(TrashKind.valueOf(payload.get(0)));
+    BoardResource<?> root = resources.of(TrashKind.valueOf(payload.get(0)));
     List<String> tokenScopes = payload.subList(1, payload.size());
     String id = task.key();
-    Optional<Duration> wait = writer.run(system, change -> begin(change, root, id));
+    Optional<Duration> wait = writer.run(system, context -> begin(context, root, id));
     if (wait.isEmpty() || !wait.get().isZero()) {
       return wait;
     }
     int steps = 0;
-    for (BoardResource<?> part : Lists.reverse(parts.all())) {
-      while (part.isUnder(root)
-          && writer.run(system, change -> step(change, part, root, id, tokenScopes))) {
+    for (BoardResource<?> kind : Lists.reverse(resources.all())) {
+      while (kind.isUnder(root)
+          && writer.run(system, context -> step(context, kind, root, id, tokenScopes))) {
         if (++steps == STEPS_PER_RUN) {
           return Optional.of(Duration.ZERO);
         }
@@ -103,66 +103,66 @@ public final class PurgeTask implements TaskHandler {
   }
 
   /** Passes the point of no return, or says how long that must wait, or that it never will be. */
-  private static Optional<Duration> begin(WriteContext change, BoardResource<?> root, String id) {
-    if (change.find(root.store, id).filter(row -> CommonField.DELETE_TIME.isSet(row)).isEmpty()) {
+  private static Optional<Duration> begin(WriteContext context, BoardResource<?> root, String id) {
+    if (context.find(root.store, id).filter(row -> CommonField.DELETE_TIME.isSet(row)).isEmpty()) {
       return Optional.empty();
     }
-    TrashItem item = change.find(BoardStores.TRASH_ITEM, id).orElse(null);
+    TrashItem item = context.find(BoardStores.TRASH_ITEM, id).orElse(null);
     if (item != null) {
       Instant purgeTime = Times.toInstant(item.getPurgeTime());
-      if (purgeTime.isAfter(change.now())) {
-        return Optional.of(Duration.between(change.now(), purgeTime));
+      if (purgeTime.isAfter(context.now())) {
+        return Optional.of(Duration.between(context.now(), purgeTime));
       }
-      Trash.condemn(change, root, item);
+      Trash.condemn(context, root, item);
     }
     // An import that is still staging this board learns from this that it is too late.
-    change.discard(BoardStores.TALLY, id);
+    context.deleteWithoutEvent(BoardStores.TALLY, id);
     return Optional.of(Duration.ZERO);
   }
 
   /** Tells whether there may be more of this kind of part. */
   private boolean step(
-      WriteContext change,
-      BoardResource<?> part,
+      WriteContext context,
+      BoardResource<?> kind,
       BoardResource<?> root,
       String rootId,
       List<String> tokenScopes) {
-    Store<?> store = part.store;
+    Store<?> store = kind.store;
     Set<String> ids =
-        Set.copyOf(change.firstIds(store, part.under(change, root, rootId, false), STEP_ROWS));
+        Set.copyOf(context.firstIds(store, kind.under(context, root, rootId, false), STEP_ROWS));
     if (ids.isEmpty()) {
       return false;
     }
     PurgeReach reach =
-        new PurgeReach(change, root.locate(change, rootId).orElseThrow(), tokenScopes);
-    if (part.equals(parts.cards()) && copies.erase(change, ids, reach)) {
+        new PurgeReach(context, root.locate(context, rootId).orElseThrow(), tokenScopes);
+    if (kind.equals(resources.cards()) && copies.erase(context, ids, reach)) {
       return true;
     }
-    if (part.equals(parts.lanes()) && copies.eraseAtGates(change, ids)) {
+    if (kind.equals(resources.lanes()) && copies.eraseAtGates(context, ids)) {
       return true;
     }
-    boolean hasMore = LogRedactor.blank(change, ids, reach);
-    if (part.equals(parts.of(BoardStores.ATTACHMENT))) {
-      reach.spared().forEach(boardId -> FileStore.keepForHistory(change, boardId, ids));
+    boolean hasMore = LogRedactor.blank(context, ids, reach);
+    if (kind.equals(resources.of(BoardStores.ATTACHMENT))) {
+      reach.spared().forEach(boardId -> FileStore.keepForHistory(context, boardId, ids));
     }
     if (hasMore
-        || (part.equals(parts.boards()) && FileStore.releaseSomeFromHistory(change, rootId))) {
+        || (kind.equals(resources.boards()) && FileStore.releaseSomeFromHistory(context, rootId))) {
       return true;
     }
-    if (part.equals(parts.boards()) && MembershipManager.removeSome(change, rootId, STEP_ROWS)) {
+    if (kind.equals(resources.boards()) && MembershipManager.removeSome(context, rootId, STEP_ROWS)) {
       return true;
     }
-    if (part.equals(parts.boards()) && RowHistory.removeSomeOf(change, rootId)) {
+    if (kind.equals(resources.boards()) && RowHistory.removeSomeOf(context, rootId)) {
       return true;
     }
-    part.beforePurge(change, ids);
-    SearchIndex.remove(change, ids);
-    DSLContext sql = change.sql();
+    kind.beforePurge(context, ids);
+    SearchIndex.remove(context, ids);
+    DSLContext sql = context.sql();
     sql.deleteFrom(store.table())
-        .where(store.in(change), Sql.isAnyOf(store.idColumn(), ids))
+        .where(store.in(context), Sql.isAnyOf(store.idColumn(), ids))
         .execute();
     sql.deleteFrom(TRASH_ITEMS)
-        .where(BoardStores.TRASH_ITEM.in(change), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
+        .where(BoardStores.TRASH_ITEM.in(context), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
         .execute();
     return ids.size() == STEP_ROWS;
   }

@@ -26,97 +26,97 @@ public final class Trash {
   private Trash() {}
 
   public static <M extends Message> void put(
-      WriteContext change, BoardResource<M> part, Message request, String id) {
-    Located<M> found = part.open(change, id);
-    part.checkMayDelete(change, found);
-    part.checkRequest(change, request, found.value());
-    CardCounts.run(change, counts -> put(change, counts, part, found));
+      WriteContext context, BoardResource<M> kind, Message request, String id) {
+    Located<M> found = kind.authorize(context, id);
+    kind.checkMayDelete(context, found);
+    kind.checkRequest(context, request, found.value());
+    CardCounts.run(context, counts -> put(context, counts, kind, found));
   }
 
   /** Checks nothing. */
   public static <M extends Message> void put(
-      WriteContext change, CardCounts counts, BoardResource<M> part, Located<M> found) {
-    String id = part.store.idOf(found.value());
+      WriteContext context, CardCounts counts, BoardResource<M> kind, Located<M> found) {
+    String id = kind.store.idOf(found.value());
     M deleted =
-        change.saveNextVersion(
-            part.store,
+        context.saveNextVersionWithoutEvent(
+            kind.store,
             ProtoFields.edit(
-                found.value(), builder -> ProtoFields.set(builder, "delete_time", change.time())));
-    change.record(Events.of(EventType.EVENT_TYPE_DELETED, found.boardId(), deleted));
-    change.insert(
+                found.value(), builder -> ProtoFields.set(builder, "delete_time", context.time())));
+    context.record(Events.of(EventType.EVENT_TYPE_DELETED, found.boardId(), deleted));
+    context.insertWithoutEvent(
         BoardStores.TRASH_ITEM,
         TrashItem.newBuilder()
             .setId(id)
-            .setKind(part.trashKind())
+            .setKind(kind.trashKind())
             .setBoardId(found.boardId())
             .setCardId(deleted instanceof Card ? "" : found.cardId())
-            .setTitle(Texts.cut(part.titleOf(deleted), TITLE_CHARACTERS))
-            .setDeleteTime(change.time())
-            .setDeleterId(change.caller().memberId())
-            .setPurgeTime(Times.toTimestamp(change.now().plus(KEPT)))
+            .setTitle(Texts.cut(kind.titleOf(deleted), TITLE_CHARACTERS))
+            .setDeleteTime(context.time())
+            .setDeleterId(context.caller().memberId())
+            .setPurgeTime(Times.toTimestamp(context.now().plus(KEPT)))
             .build());
-    part.afterDelete(change, counts, found);
-    part.touch(change, found);
-    change.schedule(
-        PurgeTask.taskFor(change, part.trashKind(), id, MemberPermissions.tokenScopesOf(change)),
+    kind.afterDelete(context, counts, found);
+    kind.touch(context, found);
+    context.schedule(
+        PurgeTask.taskFor(context, kind.trashKind(), id, MemberPermissions.tokenScopesOf(context)),
         KEPT);
   }
 
-  static TrashItem open(WriteContext change, String id) {
-    TrashItem item = change.get(BoardStores.TRASH_ITEM, id);
-    change.authorize(item.getBoardId(), BoardStores.TRASH_ITEM.noun(), id);
+  static TrashItem open(WriteContext context, String id) {
+    TrashItem item = context.get(BoardStores.TRASH_ITEM, id);
+    context.authorize(item.getBoardId(), BoardStores.TRASH_ITEM.noun(), id);
     return item;
   }
 
   static <M extends Message> void restore(
-      WriteContext change, BoardResource<M> part, TrashItem item) {
-    Located<M> found = part.locate(change, item.getId()).orElseThrow();
-    part.checkMayDelete(change, found);
-    part.requireParent(change, found.value());
-    CardCounts.run(change, counts -> takeOut(change, counts, part, found));
+      WriteContext context, BoardResource<M> kind, TrashItem item) {
+    Located<M> found = kind.locate(context, item.getId()).orElseThrow();
+    kind.checkMayDelete(context, found);
+    kind.requireParent(context, found.value());
+    CardCounts.run(context, counts -> takeOut(context, counts, kind, found));
   }
 
   /** Checks nothing. */
   public static <M extends Message> void takeOut(
-      WriteContext change, CardCounts counts, BoardResource<M> part, Located<M> found) {
-    TrashItem item = change.get(BoardStores.TRASH_ITEM, part.store.idOf(found.value()));
+      WriteContext context, CardCounts counts, BoardResource<M> kind, Located<M> found) {
+    TrashItem item = context.get(BoardStores.TRASH_ITEM, kind.store.idOf(found.value()));
     M restored =
-        change.saveNextVersion(
-            part.store,
+        context.saveNextVersionWithoutEvent(
+            kind.store,
             ProtoFields.edit(
                 found.value(),
                 builder -> builder.clearField(ProtoFields.named(builder, "delete_time"))));
-    change.record(Events.of(EventType.EVENT_TYPE_RESTORED, found.boardId(), restored));
-    change.discard(BoardStores.TRASH_ITEM, item.getId());
-    part.afterRestore(change, counts, found);
-    part.touch(change, found);
-    change.cancel(PurgeTask.taskFor(change, item.getKind(), item.getId(), List.of()));
+    context.record(Events.of(EventType.EVENT_TYPE_RESTORED, found.boardId(), restored));
+    context.deleteWithoutEvent(BoardStores.TRASH_ITEM, item.getId());
+    kind.afterRestore(context, counts, found);
+    kind.touch(context, found);
+    context.cancel(PurgeTask.taskFor(context, item.getKind(), item.getId(), List.of()));
   }
 
   /** Destroys a thing, whether or not it is in the trash. Checks nothing. */
   public static <M extends Message> void destroy(
-      WriteContext change, BoardResource<M> part, String id) {
-    Located<M> found = part.locate(change, id).orElseThrow();
+      WriteContext context, BoardResource<M> kind, String id) {
+    Located<M> found = kind.locate(context, id).orElseThrow();
     if (!CommonField.DELETE_TIME.isSet(found.value())) {
-      CardCounts.run(change, counts -> put(change, counts, part, found));
+      CardCounts.run(context, counts -> put(context, counts, kind, found));
     }
-    change.find(BoardStores.TRASH_ITEM, id).ifPresent(item -> purge(change, part, item));
+    context.find(BoardStores.TRASH_ITEM, id).ifPresent(item -> purge(context, kind, item));
   }
 
   /** The caller becomes the thing's last updater, from whose rights the purge takes its reach. */
   static <M extends Message> void purge(
-      WriteContext change, BoardResource<M> part, TrashItem item) {
-    change.save(part.store, change.stampNextVersion(change.get(part.store, item.getId())));
-    condemn(change, part, item);
-    change.schedule(
+      WriteContext context, BoardResource<M> kind, TrashItem item) {
+    context.saveWithoutEvent(kind.store, context.stampNextVersion(context.get(kind.store, item.getId())));
+    condemn(context, kind, item);
+    context.schedule(
         PurgeTask.taskFor(
-            change, item.getKind(), item.getId(), MemberPermissions.tokenScopesOf(change)),
+            context, item.getKind(), item.getId(), MemberPermissions.tokenScopesOf(context)),
         Duration.ZERO);
   }
 
   /** Takes an item out of the trash for good. What is left of it is for a {@link PurgeTask}. */
-  static void condemn(WriteContext change, BoardResource<?> part, TrashItem item) {
-    change.discard(BoardStores.TRASH_ITEM, item.getId());
-    change.record(Events.purged(item.getBoardId(), change.get(part.store, item.getId())));
+  static void condemn(WriteContext context, BoardResource<?> kind, TrashItem item) {
+    context.deleteWithoutEvent(BoardStores.TRASH_ITEM, item.getId());
+    context.record(Events.purged(item.getBoardId(), context.get(kind.store, item.getId())));
   }
 }

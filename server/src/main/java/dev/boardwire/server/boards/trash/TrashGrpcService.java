@@ -22,12 +22,12 @@ import org.jooq.Condition;
 public final class TrashGrpcService implements RpcService {
 
   private final Paginator pages;
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public TrashGrpcService(Paginator pages, BoardResources parts) {
+  public TrashGrpcService(Paginator pages, BoardResources resources) {
 
     this.pages = pages;
-    this.parts = parts;
+    this.resources = resources;
   }
 
   @Override
@@ -38,29 +38,29 @@ public final class TrashGrpcService implements RpcService {
   }
 
   private ListTrashItemsResponse listTrashItems(
-      ReadContext reading, ListTrashItemsRequest request) {
+      ReadContext context, ListTrashItemsRequest request) {
     Condition listed =
         request.getBoardId().isEmpty()
             ? TRASH_ITEMS
                 .KIND
                 .eq((short) TrashKind.TRASH_KIND_BOARD_VALUE)
-                .and(reading.authorize(TRASH_ITEMS.BOARD_ID))
-            : TRASH_ITEMS.BOARD_ID.eq(parts.boards().open(reading, request.getBoardId()).boardId());
+                .and(context.authorize(TRASH_ITEMS.BOARD_ID))
+            : TRASH_ITEMS.BOARD_ID.eq(resources.boards().authorize(context, request.getBoardId()).boardId());
     var page =
-        pages.list(reading, request, BoardStores.TRASH_ITEM, listed, TRASH_ITEMS.DELETE_TIME);
+        pages.list(context, request, BoardStores.TRASH_ITEM, listed, TRASH_ITEMS.DELETE_TIME);
     return ListTrashItemsResponse.newBuilder()
         .addAllTrashItems(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private void restoreTrashItem(WriteContext change, RestoreTrashItemRequest request) {
-    TrashItem item = Trash.open(change, request.getItemId());
-    Trash.restore(change, parts.of(item.getKind()), item);
+  private void restoreTrashItem(WriteContext context, RestoreTrashItemRequest request) {
+    TrashItem item = Trash.open(context, request.getItemId());
+    Trash.restore(context, resources.of(item.getKind()), item);
   }
 
-  private void purgeTrashItem(WriteContext change, PurgeTrashItemRequest request) {
-    TrashItem item = Trash.open(change, request.getItemId());
-    Trash.purge(change, parts.of(item.getKind()), item);
+  private void purgeTrashItem(WriteContext context, PurgeTrashItemRequest request) {
+    TrashItem item = Trash.open(context, request.getItemId());
+    Trash.purge(context, resources.of(item.getKind()), item);
   }
 }

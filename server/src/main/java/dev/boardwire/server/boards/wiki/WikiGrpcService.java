@@ -78,14 +78,14 @@ public final class WikiGrpcService implements RpcService {
   }
 
   private ListWikiPageVersionsResponse listWikiPageVersions(
-      ReadContext reading, ListWikiPageVersionsRequest request) {
-    WikiPage current = wiki.get(reading, request.getWikiPageId());
-    long below = pages.positionIn(reading, request).map(Long::valueOf).orElse(Long.MAX_VALUE);
+      ReadContext context, ListWikiPageVersionsRequest request) {
+    WikiPage current = wiki.get(context, request.getWikiPageId());
+    long below = pages.positionIn(context, request).map(Long::valueOf).orElse(Long.MAX_VALUE);
     Paginator.Page<WikiPage> page =
         pages.collect(
-            reading,
+            context,
             request,
-            taker -> wiki.readVersions(reading, current, below, taker),
+            visitor -> wiki.readVersions(context, current, below, visitor),
             last -> Long.toString(last.getVersion()));
     return ListWikiPageVersionsResponse.newBuilder()
         .addAllWikiPages(page.items())
@@ -100,24 +100,24 @@ public final class WikiGrpcService implements RpcService {
         .offload(() -> MarkdownFiles.read(request, warnings::add))
         .thenApply(
             page ->
-                change ->
+                context ->
                     ImportWikiPageResponse.newBuilder()
-                        .setWikiPage(wiki.create(change, page))
+                        .setWikiPage(wiki.create(context, page))
                         .addAllWarnings(warnings)
                         .build());
   }
 
   private ExportWikiPageResponse exportWikiPage(
-      ReadContext reading, ExportWikiPageRequest request) {
+      ReadContext context, ExportWikiPageRequest request) {
     return ExportWikiPageResponse.newBuilder()
-        .setMarkdown(MarkdownFiles.write(wiki.get(reading, request.getWikiPageId())))
+        .setMarkdown(MarkdownFiles.write(wiki.get(context, request.getWikiPageId())))
         .build();
   }
 
-  private ListBacklinksResponse listBacklinks(ReadContext reading, ListBacklinksRequest request) {
+  private ListBacklinksResponse listBacklinks(ReadContext context, ListBacklinksRequest request) {
     var page =
         pages.list(
-            reading, request, links.store, links.backlinksOf(reading, request.getTargetId()));
+            context, request, links.store, links.backlinksOf(context, request.getTargetId()));
     return ListBacklinksResponse.newBuilder()
         .addAllWikiLinks(page.items())
         .setNextPageToken(page.nextToken())

@@ -30,7 +30,7 @@ import org.jooq.impl.DSL;
 public final class WikiLinkResource extends BoardResource<WikiLink> {
   private final Map<LinkTarget, BoardResource<?>> targets;
 
-  public WikiLinkResource(BoardResources parts, WikiPageResource pages) {
+  public WikiLinkResource(BoardResources resources, WikiPageResource pages) {
     super(
         new ResourceType<>(
                 new Store<>(WIKI_LINKS, WikiLink.getDefaultInstance()),
@@ -42,13 +42,13 @@ public final class WikiLinkResource extends BoardResource<WikiLink> {
     targets =
         ImmutableMap.of(
             LinkTarget.LINK_TARGET_CARD,
-            parts.cards(),
+            resources.cards(),
             LinkTarget.LINK_TARGET_EPIC,
-            parts.epics(),
+            resources.epics(),
             LinkTarget.LINK_TARGET_LANE,
-            parts.lanes(),
+            resources.lanes(),
             LinkTarget.LINK_TARGET_BOARD,
-            parts.boards());
+            resources.boards());
   }
 
   @Override
@@ -57,45 +57,45 @@ public final class WikiLinkResource extends BoardResource<WikiLink> {
   }
 
   @Override
-  protected WikiLink complete(WriteContext change, Located<WikiLink> current, WikiLink edited) {
+  protected WikiLink resolve(WriteContext context, Located<WikiLink> current, WikiLink edited) {
     LinkTarget kind =
-        kindOf(change, edited.getTargetId())
+        kindOf(context, edited.getTargetId())
             .orElseThrow(
                 () ->
                     Refusal.invalid(
                         path("target_id"),
                         "is not a card, an epic, a lane or a board that you can see"));
-    requireAtMost(change, edited, 0);
+    requireAtMost(context, edited, 0);
     return edited.toBuilder().setTargetKind(kind).build();
   }
 
   /** Finds only what the caller may read. */
-  private Optional<LinkTarget> kindOf(ReadContext reading, String id) {
+  private Optional<LinkTarget> kindOf(ReadContext context, String id) {
     return targets.entrySet().stream()
-        .filter(target -> isReadable(reading, target.getValue(), id))
+        .filter(target -> isReadable(context, target.getValue(), id))
         .map(Map.Entry::getKey)
         .findFirst();
   }
 
-  private static boolean isReadable(ReadContext reading, BoardResource<?> part, String id) {
-    return part.findVisible(reading, id)
-        .filter(found -> reading.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
+  private static boolean isReadable(ReadContext context, BoardResource<?> kind, String id) {
+    return kind.findVisible(context, id)
+        .filter(found -> context.rights().allows(Permission.PERMISSION_READ_BOARD, found.boardId()))
         .isPresent();
   }
 
   @Override
-  public void afterRestore(WriteContext change, CardCounts counts, Located<WikiLink> found) {
-    requireAtMost(change, found.value(), 1);
+  public void afterRestore(WriteContext context, CardCounts counts, Located<WikiLink> found) {
+    requireAtMost(context, found.value(), 1);
   }
 
-  private void requireAtMost(ReadContext reading, WikiLink link, int most) {
-    if (reading
+  private void requireAtMost(ReadContext context, WikiLink link, int max) {
+    if (context
             .firstIds(
                 store,
                 isTo(link.getTargetId()).and(WIKI_LINKS.WIKI_PAGE_ID.eq(link.getWikiPageId())),
-                most + 1)
+                max + 1)
             .size()
-        > most) {
+        > max) {
       throw Refusal.ofFields(
           ErrorReason.ERROR_REASON_ALREADY_EXISTS,
           Map.of(path("target_id"), "is linked from this page already"));
@@ -112,8 +112,8 @@ public final class WikiLinkResource extends BoardResource<WikiLink> {
   }
 
   /** Matches the links to a thing from the pages that the caller may read. */
-  Condition backlinksOf(ReadContext reading, String targetId) {
-    if (kindOf(reading, targetId).isEmpty()) {
+  Condition backlinksOf(ReadContext context, String targetId) {
+    if (kindOf(context, targetId).isEmpty()) {
       throw Refusal.notFound("card, epic, lane or board", targetId);
     }
     return isTo(targetId)
@@ -125,10 +125,10 @@ public final class WikiLinkResource extends BoardResource<WikiLink> {
                     BOARDS.WORKSPACE_ID.eq(WIKI_PAGES.WORKSPACE_ID),
                     BOARDS.ID.eq(WIKI_PAGES.BOARD_ID))
                 .where(
-                    BoardStores.WIKI_PAGE.in(reading),
+                    BoardStores.WIKI_PAGE.in(context),
                     WIKI_PAGES.ID.eq(WIKI_LINKS.WIKI_PAGE_ID),
                     WIKI_PAGES.DELETE_TIME.isNull(),
                     BOARDS.DELETE_TIME.isNull(),
-                    reading.authorize(BOARDS.ID)));
+                    context.authorize(BOARDS.ID)));
   }
 }

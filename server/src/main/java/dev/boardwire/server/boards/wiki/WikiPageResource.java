@@ -27,13 +27,13 @@ import java.util.function.Predicate;
 
 /** The rules of wiki pages. */
 public final class WikiPageResource extends BoardResource<WikiPage> {
-  public WikiPageResource(BoardResources parts) {
+  public WikiPageResource(BoardResources resources) {
     super(
         new ResourceType<>(
                 BoardStores.WIKI_PAGE,
                 TrashKind.TRASH_KIND_WIKI_PAGE,
                 Permission.PERMISSION_EDIT_CARDS)
-            .in(parts.boards(), WIKI_PAGES.BOARD_ID)
+            .in(resources.boards(), WIKI_PAGES.BOARD_ID)
             .editable("name", "slug", "summary", "category", "tags", "content")
             .searched("name", "summary", "content", "category", "tags"));
   }
@@ -45,7 +45,7 @@ public final class WikiPageResource extends BoardResource<WikiPage> {
   }
 
   @Override
-  protected WikiPage complete(WriteContext change, Located<WikiPage> current, WikiPage edited) {
+  protected WikiPage resolve(WriteContext context, Located<WikiPage> current, WikiPage edited) {
     WikiPage.Builder page =
         edited.toBuilder()
             .clearTags()
@@ -58,12 +58,12 @@ public final class WikiPageResource extends BoardResource<WikiPage> {
     if (edited.getSlug().isEmpty() || !edited.getSlug().equals(current.value().getSlug())) {
       Set<String> taken =
           new HashSet<>(
-              change
+              context
                   .sql()
                   .select(WIKI_PAGES.SLUG)
                   .from(WIKI_PAGES)
                   .where(
-                      store.in(change),
+                      store.in(context),
                       WIKI_PAGES.BOARD_ID.eq(current.boardId()),
                       WIKI_PAGES.SLUG.startsWith(Slugs.wantedBy(edited)))
                   .fetch(WIKI_PAGES.SLUG));
@@ -79,14 +79,14 @@ public final class WikiPageResource extends BoardResource<WikiPage> {
   }
 
   /** Hands over a page's versions below one, newest first, while the taker returns true. */
-  void readVersions(ReadContext reading, WikiPage page, long below, Predicate<WikiPage> taker) {
+  void readVersions(ReadContext context, WikiPage page, long below, Predicate<WikiPage> visitor) {
     AtomicReference<WikiPage> oldest = new AtomicReference<>(page);
-    Predicate<WikiPage> taking = version -> version.getVersion() >= below || taker.test(version);
+    Predicate<WikiPage> taking = version -> version.getVersion() >= below || visitor.test(version);
     AtomicBoolean wantsMore = new AtomicBoolean(true);
     LogScanner.about(
-        reading,
+        context,
         Set.of(page.getId()),
-        reading.revision(),
+        context.revision(),
         change -> {
           for (Event event : Lists.reverse(change.getEventsList())) {
             WikiPage version = event.getResource().getWikiPage();

@@ -88,7 +88,7 @@ public final class FieldConversion {
         : replaced;
   }
 
-  public void noteMisfit(String owner, String cause) {
+  public void noteRejected(String owner, String cause) {
     if (misfits++ < NAMED_MISFITS) {
       named.add(owner + ": " + cause);
     }

@@ -36,7 +36,7 @@ import java.util.regex.Pattern;
 /** Checks the definitions of fields, and brings them to their normal form. */
 public final class FieldDefinitions {
   private static final int KEY_CHARACTERS = 64;
-  private static final int MOST_BYTES = 512 * Limits.KIBIBYTE;
+  private static final int MAX_BYTES = 512 * Limits.KIBIBYTE;
   private static final Pattern KEY = Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_]*");
   private static final Pattern NOT_IN_KEYS = Pattern.compile("[^\\p{L}\\p{M}\\p{N}]+");
   private static final EditableFields<FieldDefinition> EDITABLE =
@@ -68,11 +68,11 @@ public final class FieldDefinitions {
           "many", field -> field.isReference() || field.type() == FIELD_TYPE_MULTI_SELECT,
           "score", TypedField::isScore);
 
-  private final ReadContext reading;
+  private final ReadContext context;
   private final RelatedRecords records;
 
-  public FieldDefinitions(ReadContext reading, RelatedRecords records) {
-    this.reading = reading;
+  public FieldDefinitions(ReadContext context, RelatedRecords records) {
+    this.context = context;
     this.records = records;
   }
 
@@ -169,7 +169,7 @@ public final class FieldDefinitions {
   /** Checks what must hold among all the fields of a table or a board. */
   @CanIgnoreReturnValue
   public static List<FieldDefinition> checkedTogether(List<FieldDefinition> all) {
-    if (all.stream().mapToLong(FieldDefinition::getSerializedSize).sum() > MOST_BYTES) {
+    if (all.stream().mapToLong(FieldDefinition::getSerializedSize).sum() > MAX_BYTES) {
       throw Refusal.overLimit("The fields, with their options, can take at most 512 KiB");
     }
     Scores.checkInputs(all);
@@ -211,7 +211,7 @@ public final class FieldDefinitions {
     String tableId = draft.getRelatedTableId();
     if (field.type() == FIELD_TYPE_RELATION
         && (tableId.isEmpty()
-            || !(tableId.equals(knownTableId) || records.mayRead(reading, tableId)))) {
+            || !(tableId.equals(knownTableId) || records.mayRead(context, tableId)))) {
       throw Refusal.invalid(path + ".related_table_id", "must be a table that you can read");
     }
     return withCheckedValues(path, draft);
@@ -246,7 +246,7 @@ public final class FieldDefinitions {
                 InvalidValueException.refusingAt(
                     path + "." + name,
                     () ->
-                        new ReferenceResolver(reading, records)
+                        new ReferenceResolver(context, records)
                             .resolve(field, field.read(value)))));
       }
     }

@@ -14,9 +14,9 @@ import java.util.regex.Pattern;
 
 /** Reads the one way in which the API writes each type as text, and returns its normal form. */
 public final class FieldLiterals {
-  private static final int MOST_DIGITS = 100;
-  private static final int MOST_URL_CHARACTERS = 16_384;
-  private static final int MOST_EMAIL_CHARACTERS = 254;
+  private static final int MAX_DIGITS = 100;
+  private static final int MAX_URL_CHARACTERS = 16_384;
+  private static final int MAX_EMAIL_CHARACTERS = 254;
   private static final int MINUTES_IN_TWO_DAYS = 48 * 60;
   private static final Pattern TIME_RANGE =
       Pattern.compile("([0-9]{1,2}):([0-5][0-9])\\s*[-–—]\\s*([0-9]{1,2}):([0-5][0-9])");
@@ -40,10 +40,10 @@ public final class FieldLiterals {
   public static BigDecimal decimal(String text) {
     try {
       // Parsing a very long number is slow, and so is writing out a large exponent.
-      if (text.length() <= 3 * MOST_DIGITS) {
+      if (text.length() <= 3 * MAX_DIGITS) {
         BigDecimal number = new BigDecimal(text);
-        if (number.scale() <= MOST_DIGITS
-            && (long) number.precision() - number.scale() <= MOST_DIGITS) {
+        if (number.scale() <= MAX_DIGITS
+            && (long) number.precision() - number.scale() <= MAX_DIGITS) {
           return number;
         }
       }
@@ -51,7 +51,7 @@ public final class FieldLiterals {
       throw new InvalidValueException(text, "is not a number such as -3.75");
     }
     throw new InvalidValueException(
-        text, "has over " + MOST_DIGITS + " digits on one side of its point");
+        text, "has over " + MAX_DIGITS + " digits on one side of its point");
   }
 
   public static boolean flag(String text) {
@@ -123,14 +123,14 @@ public final class FieldLiterals {
   }
 
   static String email(String text) {
-    if (text.length() > MOST_EMAIL_CHARACTERS || !EMAIL.matcher(text).matches()) {
+    if (text.length() > MAX_EMAIL_CHARACTERS || !EMAIL.matcher(text).matches()) {
       throw new InvalidValueException(text, "is not an e-mail address");
     }
     return text;
   }
 
   static String url(String text) {
-    if (text.length() > MOST_URL_CHARACTERS || !URL.matcher(text).matches()) {
+    if (text.length() > MAX_URL_CHARACTERS || !URL.matcher(text).matches()) {
       throw new InvalidValueException(text, "is not an http or https address");
     }
     return text;

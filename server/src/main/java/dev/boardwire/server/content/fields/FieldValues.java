@@ -132,10 +132,10 @@ public final class FieldValues {
   }
 
   /** Returns a value for someone to read, with people by their names. */
-  public static String toWords(ReadContext reading, FieldDefinition field, FieldValue value) {
+  public static String toWords(ReadContext context, FieldDefinition field, FieldValue value) {
     return field.getType() == FIELD_TYPE_PERSON
         ? itemsOf(value).stream()
-            .map(id -> MemberManager.nameOf(reading, id))
+            .map(id -> MemberManager.nameOf(context, id))
             .collect(joining(", "))
         : toText(value);
   }

@@ -7,7 +7,7 @@ public final class FormulaEscaping {
   private FormulaEscaping() {}
 
   /** Text that already has apostrophes before such a start gets another, so that none is lost. */
-  public static String neutralise(String text) {
+  public static String escapeFormula(String text) {
     return couldRun(text) ? "'" + text : text;
   }
 

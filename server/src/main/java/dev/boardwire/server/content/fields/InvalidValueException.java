@@ -22,8 +22,8 @@ public final class InvalidValueException extends RuntimeException {
   public static <T> T refusingAt(String path, Supplier<T> work) {
     try {
       return work.get();
-    } catch (InvalidValueException misfit) {
-      throw Refusal.invalid(path, misfit.reason());
+    } catch (InvalidValueException invalid) {
+      throw Refusal.invalid(path, invalid.reason());
     }
   }
 

@@ -28,12 +28,12 @@ public final class ReferenceResolver {
     final SetMultimap<String, String> ids = HashMultimap.create();
   }
 
-  private final ReadContext reading;
+  private final ReadContext context;
   private final RelatedRecords records;
   private final Map<String, Names> byTable = new HashMap<>();
 
-  public ReferenceResolver(ReadContext reading, RelatedRecords records) {
-    this.reading = reading;
+  public ReferenceResolver(ReadContext context, RelatedRecords records) {
+    this.context = context;
     this.records = records;
   }
 
@@ -49,7 +49,7 @@ public final class ReferenceResolver {
     if (field.isReference()) {
       try {
         expect(field, field.read(value));
-      } catch (InvalidValueException misfit) {
+      } catch (InvalidValueException invalid) {
         // It comes up again when the value is read to be resolved.
       }
     }
@@ -76,7 +76,7 @@ public final class ReferenceResolver {
       names.expected.addAll(items);
       Set<String> wanted = Set.copyOf(Sets.difference(names.expected, names.searched));
       names.ids.putAll(
-          tableId.isEmpty() ? findMembers(wanted) : records.find(reading, tableId, wanted));
+          tableId.isEmpty() ? findMembers(wanted) : records.find(context, tableId, wanted));
       names.searched.addAll(wanted);
       names.expected.clear();
     }
@@ -114,11 +114,11 @@ public final class ReferenceResolver {
     Field<String[]> keys =
         DSL.field("{0}::text[]", String[].class, DSL.val(TextRows.arrayOf(List.copyOf(folded))));
     for (var member :
-        reading
+        context
             .sql()
             .select(id, MEMBERS.HANDLE, address, name)
             .from(MEMBERS)
-            .where(AccessStores.MEMBER.in(reading))
+            .where(AccessStores.MEMBER.in(context))
             .and(
                 DSL.or(
                     Stream.of(id, MEMBERS.HANDLE, MEMBERS.EMAIL, name)
@@ -140,7 +140,7 @@ public final class ReferenceResolver {
 
   private String toMemberKey(String name) {
     return name.equals("me")
-        ? reading.caller().memberId()
+        ? context.caller().memberId()
         : TypedField.fold(name).replaceFirst("^@(?=.)", "");
   }
 }

@@ -6,10 +6,10 @@ import java.util.Set;
 
 /** What relations need to know of tables. It tells nothing of one that the caller may not read. */
 public interface RelatedRecords {
-  boolean mayRead(ReadContext reading, String tableId);
+  boolean mayRead(ReadContext context, String tableId);
 
   /**
    * Returns the ids of the records that each name, which is an id or a display value, stands for.
    */
-  SetMultimap<String, String> find(ReadContext reading, String tableId, Set<String> names);
+  SetMultimap<String, String> find(ReadContext context, String tableId, Set<String> names);
 }

@@ -158,7 +158,7 @@ public final class TypedField {
     if (isList()) {
       return readList(FieldValues.split(text));
     }
-    String item = normalise(text);
+    String item = normalize(text);
     if (definition.hasMinimum() && compare(item, FieldValues.toText(definition.getMinimum())) < 0) {
       throw new InvalidValueException(
           item, "is below the minimum of " + FieldValues.toText(definition.getMinimum()));
@@ -175,12 +175,12 @@ public final class TypedField {
       throw new InvalidValueException("has over " + Limits.LIST_ITEMS + " items");
     }
     Stream<String> items =
-        given.stream().filter(item -> !item.isBlank()).map(this::normalise).distinct();
+        given.stream().filter(item -> !item.isBlank()).map(this::normalize).distinct();
     return (hasOptions() ? items.sorted(Comparator.comparingInt(this::placeOf)) : items).toList();
   }
 
   /** Returns one item in its normal form, whatever the field's range. */
-  public String normalise(String given) {
+  public String normalize(String given) {
     if (type() == FIELD_TYPE_TEXT) {
       return given;
     }

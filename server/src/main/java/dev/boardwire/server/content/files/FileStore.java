@@ -47,7 +47,7 @@ public final class FileStore implements TaskHandler {
   private static final int SWEPT_CHUNKS = 16;
 
   /** Longer than an import takes to attach the files that it has stored. */
-  private static final Duration PATIENCE = Duration.ofHours(1);
+  private static final Duration TIMEOUT = Duration.ofHours(1);
 
   private final DSLContext sql;
   private final WriteExecutor writer;
@@ -64,7 +64,7 @@ public final class FileStore implements TaskHandler {
   /** Stores a file, which is swept away unless it is attached soon, and returns its size. */
   @CanIgnoreReturnValue
   public long put(String workspaceId, String sha256, Path file) {
-    sql.execute(sweepOf(workspaceId, sha256).ensureAt(clock.instant().plus(PATIENCE)));
+    sql.execute(sweepOf(workspaceId, sha256).ensureAt(clock.instant().plus(TIMEOUT)));
     try (InputStream input = Files.newInputStream(file)) {
       for (int position = 0; position < chunksOf(Files.size(file)); position++) {
         sql.insertInto(FILE_CHUNKS)
@@ -85,33 +85,33 @@ public final class FileStore implements TaskHandler {
     return (bytes + CHUNK_BYTES - 1) / CHUNK_BYTES;
   }
 
-  private static Condition of(ReadContext reading, String sha256) {
-    return FILE_CHUNKS.WORKSPACE_ID.eq(reading.workspaceId()).and(FILE_CHUNKS.SHA256.eq(sha256));
+  private static Condition of(ReadContext context, String sha256) {
+    return FILE_CHUNKS.WORKSPACE_ID.eq(context.workspaceId()).and(FILE_CHUNKS.SHA256.eq(sha256));
   }
 
   /** For a command that is about to attach a file. */
-  public static void requireWhole(WriteContext change, String sha256, long bytes) {
-    if (bytes > 0 && change.sql().fetchCount(FILE_CHUNKS, of(change, sha256)) != chunksOf(bytes)) {
+  public static void requireWhole(WriteContext context, String sha256, long bytes) {
+    if (bytes > 0 && context.sql().fetchCount(FILE_CHUNKS, of(context, sha256)) != chunksOf(bytes)) {
       throw Refusal.unavailable("The file was cleared away before it could be attached");
     }
   }
 
   /** Hands over an attachment's file, a chunk at a time. */
-  public static void read(ReadContext reading, Attachment file, Consumer<ByteString> taker) {
+  public static void read(ReadContext context, Attachment file, Consumer<ByteString> consumer) {
     for (long offset = 0; offset < file.getSizeBytes(); offset += CHUNK_BYTES) {
-      taker.accept(readFrom(reading, file, offset));
+      consumer.accept(readFrom(context, file, offset));
     }
   }
 
   /** Returns the next part of a file, from an offset that is within it. */
-  public static ByteString readFrom(ReadContext reading, Attachment file, long offset) {
+  public static ByteString readFrom(ReadContext context, Attachment file, long offset) {
     byte[] chunk =
-        reading
+        context
             .sql()
             .select(FILE_CHUNKS.CONTENT)
             .from(FILE_CHUNKS)
             .where(
-                of(reading, file.getSha256()),
+                of(context, file.getSha256()),
                 FILE_CHUNKS.POSITION.eq((int) (offset / CHUNK_BYTES)))
             .fetchSingle()
             .value1();
@@ -119,14 +119,14 @@ public final class FileStore implements TaskHandler {
   }
 
   /** Has files swept away after this change, unless something still has them. */
-  public static void release(WriteContext change, Collection<String> hashes) {
-    hashes.forEach(sha256 -> change.schedule(sweepOf(change.workspaceId(), sha256), Duration.ZERO));
+  public static void release(WriteContext context, Collection<String> hashes) {
+    hashes.forEach(sha256 -> context.schedule(sweepOf(context.workspaceId(), sha256), Duration.ZERO));
   }
 
   /** Keeps the files of attachments that are being purged, for a board whose history has them. */
   public static void keepForHistory(
-      WriteContext change, String boardId, Collection<String> attachmentIds) {
-    change
+      WriteContext context, String boardId, Collection<String> attachmentIds) {
+    context
         .sql()
         .insertInto(
             HISTORY_FILES, HISTORY_FILES.WORKSPACE_ID, HISTORY_FILES.BOARD_ID, HISTORY_FILES.SHA256)
@@ -137,7 +137,7 @@ public final class FileStore implements TaskHandler {
                     ATTACHMENTS.SHA256)
                 .from(ATTACHMENTS)
                 .where(
-                    ATTACHMENTS.WORKSPACE_ID.eq(change.workspaceId()),
+                    ATTACHMENTS.WORKSPACE_ID.eq(context.workspaceId()),
                     Sql.isAnyOf(ATTACHMENTS.ID, attachmentIds),
                     ATTACHMENTS.SIZE_BYTES.gt(0L)))
         .onConflictDoNothing()
@@ -147,11 +147,11 @@ public final class FileStore implements TaskHandler {
   /**
    * Releases some of the files that a board's history has kept, and tells whether there were any.
    */
-  public static boolean releaseSomeFromHistory(WriteContext change, String boardId) {
+  public static boolean releaseSomeFromHistory(WriteContext context, String boardId) {
     Condition ofBoard =
-        HISTORY_FILES.WORKSPACE_ID.eq(change.workspaceId()).and(HISTORY_FILES.BOARD_ID.eq(boardId));
+        HISTORY_FILES.WORKSPACE_ID.eq(context.workspaceId()).and(HISTORY_FILES.BOARD_ID.eq(boardId));
     List<String> hashes =
-        change
+        context
             .sql()
             .deleteFrom(HISTORY_FILES)
             .where(
@@ -163,7 +163,7 @@ public final class FileStore implements TaskHandler {
                         .limit(Limits.PAGE_ITEMS)))
             .returningResult(HISTORY_FILES.SHA256)
             .fetch(HISTORY_FILES.SHA256);
-    release(change, hashes);
+    release(context, hashes);
     return !hashes.isEmpty();
   }
 
@@ -175,8 +175,8 @@ public final class FileStore implements TaskHandler {
       for (List<String> some : Iterables.partition(hashes, Limits.PAGE_ITEMS)) {
         writer.run(
             Caller.system(workspaceId),
-            change -> {
-              release(change, some);
+            context -> {
+              release(context, some);
               return true;
             });
       }
@@ -197,14 +197,14 @@ public final class FileStore implements TaskHandler {
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
     Predicate<ReadContext> isUnused =
-        reading ->
-            !reading
+        context ->
+            !context
                     .sql()
                     .fetchExists(
                         ATTACHMENTS,
                         ATTACHMENTS.WORKSPACE_ID.eq(task.workspaceId()),
                         ATTACHMENTS.SHA256.eq(task.key()))
-                && !reading
+                && !context
                     .sql()
                     .fetchExists(
                         HISTORY_FILES,

@@ -32,19 +32,19 @@ import org.jspecify.annotations.Nullable;
 /** Takes files that arrive in chunks, and hands each on once it is whole. */
 public final class UploadReceiver implements AutoCloseable {
   /** Uploading, waiting or being read. This bounds the disk that they take. */
-  private static final int MOST_UPLOADS = 16;
+  private static final int MAX_UPLOADS = 16;
 
-  private static final int MOST_UPLOADS_EACH = 4;
-  private static final Duration LONGEST_UPLOAD = Duration.ofMinutes(30);
+  private static final int MAX_UPLOADS_EACH = 4;
+  private static final Duration MAX_UPLOAD_TIME = Duration.ofMinutes(30);
 
   /** An upload that sends nothing for this long gives up its place. */
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   /**
    * A file that has arrived. The request stands for all of it, and is what a repeat is recognised
    * by.
    */
-  public record Arrived<Q>(
+  public record ReceivedUpload<Q>(
       Caller caller, Q request, Path file, Consumer<ImportProgress> progress) {}
 
   /**
@@ -52,16 +52,16 @@ public final class UploadReceiver implements AutoCloseable {
    *
    * @param check refuses a caller who may not upload to what the first request names
    */
-  public record Kind<Q extends Message, R extends Message>(
+  public record UploadKind<Q extends Message, R extends Message>(
       Q request,
       R response,
       Limit limit,
       WorkerPool workers,
       BiConsumer<ReadContext, Q> check,
-      Function<Arrived<Q>, R> read) {}
+      Function<ReceivedUpload<Q>, R> read) {}
 
   /** What is left of workspaces' storage quotas. */
-  public interface Room {
+  public interface QuotaCheck {
     long freeBytes(String workspaceId);
 
     /** Counts a file against the quota, or refuses it. */
@@ -74,16 +74,16 @@ public final class UploadReceiver implements AutoCloseable {
   public record Limit(long bytes, String words) {}
 
   private final ReadExecutor reader;
-  private final Room room;
+  private final QuotaCheck room;
   private final Path folder;
   private final Clock clock;
   private final Set<Receiver<?, ?>> uploading = ConcurrentHashMap.newKeySet();
   private final PeriodicRunner sweeper =
       new PeriodicRunner(
           "check of uploads", Duration.ofSeconds(1), () -> uploading.forEach(Receiver::check));
-  private final Semaphore slots = new Semaphore(MOST_UPLOADS);
+  private final Semaphore slots = new Semaphore(MAX_UPLOADS);
 
-  public UploadReceiver(ReadExecutor reader, Room room, Path folder, Clock clock) {
+  public UploadReceiver(ReadExecutor reader, QuotaCheck room, Path folder, Clock clock) {
     this.reader = reader;
     this.room = room;
     this.folder = folder;
@@ -93,13 +93,13 @@ public final class UploadReceiver implements AutoCloseable {
 
   /** Returns what the service method returns. */
   public <Q extends Message, R extends Message> StreamObserver<Q> receive(
-      Kind<Q, R> kind, StreamObserver<R> responses) {
+      UploadKind<Q, R> kind, StreamObserver<R> responses) {
     Caller caller = Caller.current();
     // Someone who may not upload is told before they send the file.
-    admit(caller, reading -> {});
+    admit(caller, context -> {});
     long own =
         uploading.stream().filter(each -> each.caller.memberId().equals(caller.memberId())).count();
-    if (own >= MOST_UPLOADS_EACH || !slots.tryAcquire()) {
+    if (own >= MAX_UPLOADS_EACH || !slots.tryAcquire()) {
       throw Refusal.overloaded("uploads");
     }
     // The JWT was good when the call began, and a large file can take longer than it lasts.
@@ -109,10 +109,10 @@ public final class UploadReceiver implements AutoCloseable {
   private void admit(Caller caller, Consumer<ReadContext> check) {
     reader.run(
         caller,
-        reading -> {
-          check.accept(reading);
+        context -> {
+          check.accept(context);
           // It returns nothing that a board or a table would have to allow.
-          return reading.authorize(USER_TABLES.ID);
+          return context.authorize(USER_TABLES.ID);
         });
   }
 
@@ -122,7 +122,7 @@ public final class UploadReceiver implements AutoCloseable {
   }
 
   private final class Receiver<Q extends Message, R extends Message> implements StreamObserver<Q> {
-    private final Kind<Q, R> kind;
+    private final UploadKind<Q, R> kind;
     private final Caller caller;
     private final ServerCallStreamObserver<R> responses;
     private final Instant begun = clock.instant();
@@ -131,7 +131,7 @@ public final class UploadReceiver implements AutoCloseable {
     private long freeBytes;
     private boolean handedOn;
 
-    Receiver(Kind<Q, R> kind, Caller caller, ServerCallStreamObserver<R> responses) {
+    Receiver(UploadKind<Q, R> kind, Caller caller, ServerCallStreamObserver<R> responses) {
       this.kind = kind;
       this.caller = caller;
       this.responses = responses;
@@ -146,13 +146,13 @@ public final class UploadReceiver implements AutoCloseable {
       try {
         admit(
             caller,
-            reading ->
+            context ->
                 Optional.ofNullable(upload)
-                    .ifPresent(started -> kind.check().accept(reading, started.first())));
-        if (clock.instant().isAfter(lastHeard.plus(PATIENCE))) {
+                    .ifPresent(started -> kind.check().accept(context, started.first())));
+        if (clock.instant().isAfter(lastHeard.plus(TIMEOUT))) {
           throw Refusal.unavailable("The upload sent nothing for a minute");
         }
-        if (clock.instant().isAfter(begun.plus(LONGEST_UPLOAD))) {
+        if (clock.instant().isAfter(begun.plus(MAX_UPLOAD_TIME))) {
           throw Refusal.overLimit("An upload can take at most 30 minutes");
         }
       } catch (Refusal refusal) {
@@ -175,7 +175,7 @@ public final class UploadReceiver implements AutoCloseable {
     private SpooledUpload<Q> uploadStartingWith(Q request) {
       SpooledUpload<Q> started = upload;
       if (started == null) {
-        admit(caller, reading -> kind.check().accept(reading, request));
+        admit(caller, context -> kind.check().accept(context, request));
         freeBytes = room.freeBytes(caller.workspaceId());
         started = new SpooledUpload<>(folder, request, kind.limit());
         upload = started;
@@ -199,7 +199,7 @@ public final class UploadReceiver implements AutoCloseable {
     private R read(SpooledUpload<Q> whole) {
       try (whole) {
         room.take(caller.workspaceId(), whole.bytes());
-        return kind.read().apply(new Arrived<>(caller, whole.finish(), whole.path(), this::report));
+        return kind.read().apply(new ReceivedUpload<>(caller, whole.finish(), whole.path(), this::report));
       } finally {
         slots.release();
       }

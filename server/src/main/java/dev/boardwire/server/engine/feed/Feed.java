@@ -25,7 +25,7 @@ public final class Feed implements AutoCloseable {
   private static final Duration TICK = Duration.ofSeconds(1);
 
   private final Clock clock;
-  private final LogTailer.Shared shared;
+  private final LogTailer.TailerContext shared;
   private final Map<String, LogTailer> tails = new ConcurrentHashMap<>();
   private final Map<String, Integer> watcherCounts = new HashMap<>();
   private final PeriodicRunner checkpoints = new PeriodicRunner("checkpoints", TICK, this::tick);
@@ -40,7 +40,7 @@ public final class Feed implements AutoCloseable {
             "The time from a change to its hand-over to the watchers that keep up");
     this.clock = clock;
     shared =
-        new LogTailer.Shared(
+        new LogTailer.TailerContext(
             log,
             new WorkerPool("feed", Runtime.getRuntime().availableProcessors()),
             new WorkerPool("feed tails", 2),
@@ -65,17 +65,17 @@ public final class Feed implements AutoCloseable {
 
   /** Takes entries that this node has just committed. */
   public void committed(String workspaceId, List<LogEntry> entries) {
-    LogTailer tail = tails.get(workspaceId);
-    if (tail != null) {
-      tail.committed(entries);
+    LogTailer tailer = tails.get(workspaceId);
+    if (tailer != null) {
+      tailer.committed(entries);
     }
   }
 
   /** Notes that a workspace has reached a revision on some node. */
   public void reached(String workspaceId, long revision) {
-    LogTailer tail = tails.get(workspaceId);
-    if (tail != null) {
-      tail.reached(revision);
+    LogTailer tailer = tails.get(workspaceId);
+    if (tailer != null) {
+      tailer.reached(revision);
     }
   }
 
@@ -89,10 +89,10 @@ public final class Feed implements AutoCloseable {
     String workspaceId = watcher.workspaceId();
     watcherCount++;
     if (watcherCounts.merge(workspaceId, 1, Integer::sum) == 1) {
-      LogTailer tail =
+      LogTailer tailer =
           new LogTailer(workspaceId, watcher.openedAt(), shared, () -> gone(workspaceId));
-      tails.put(workspaceId, tail);
-      tail.start();
+      tails.put(workspaceId, tailer);
+      tailer.start();
     }
     requireNonNull(tails.get(workspaceId)).add(watcher);
   }
@@ -107,7 +107,7 @@ public final class Feed implements AutoCloseable {
 
   private void tick() {
     Instant now = clock.instant();
-    tails.values().forEach(tail -> tail.tick(now));
+    tails.values().forEach(tailer -> tailer.tick(now));
   }
 
   /** Makes up for signals that were lost. */
@@ -118,12 +118,12 @@ public final class Feed implements AutoCloseable {
     }
     Map<String, Long> heads = shared.log().heads(polled.keySet());
     polled.forEach(
-        (workspaceId, tail) -> {
+        (workspaceId, tailer) -> {
           Long head = heads.get(workspaceId);
           if (head == null) {
-            tail.endAll(Refusal.invalidToken());
+            tailer.endAll(Refusal.invalidToken());
           } else {
-            tail.reached(head);
+            tailer.reached(head);
           }
         });
   }
@@ -136,7 +136,7 @@ public final class Feed implements AutoCloseable {
     }
     checkpoints.close();
     polling.close();
-    tails.values().forEach(tail -> tail.endAll(Refusal.stopping()));
+    tails.values().forEach(tailer -> tailer.endAll(Refusal.stopping()));
     shared.sending().close();
     shared.tailing().close();
     shared.replaying().close();

@@ -31,14 +31,14 @@ public final class FeedGrpcService implements RpcService {
     Context call = Context.current();
     watches.open(
         responses,
-        reading -> {
+        context -> {
           if (request.hasBoardId()
-              && reading.rights().allows(Permission.PERMISSION_READ_BOARD, request.getBoardId())) {
-            presences.note(call, reading.caller(), request.getBoardId());
+              && context.rights().allows(Permission.PERMISSION_READ_BOARD, request.getBoardId())) {
+            presences.note(call, context.caller(), request.getBoardId());
           }
-          return new WatchOpener.Plan<>(
+          return new WatchOpener.WatchPlan<>(
               scopeOf(request),
-              request.hasAfterRevision() ? request.getAfterRevision() : reading.revision(),
+              request.hasAfterRevision() ? request.getAfterRevision() : context.revision(),
               FeedGrpcService::show);
         });
   }
@@ -63,7 +63,7 @@ public final class FeedGrpcService implements RpcService {
     return List.of(
         WatchResponse.newBuilder()
             .setRevision(position)
-            .setUnknownFields(Responses.serialised(WatchResponse.CHANGES_FIELD_NUMBER, changes))
+            .setUnknownFields(Responses.serialized(WatchResponse.CHANGES_FIELD_NUMBER, changes))
             .build());
   }
 }

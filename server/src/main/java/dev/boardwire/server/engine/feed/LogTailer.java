@@ -45,7 +45,7 @@ final class LogTailer {
   private static final int SMALL_BYTES = 8 * Limits.KIBIBYTE;
 
   /** What all the tails of a node share. */
-  record Shared(
+  record TailerContext(
       ChangeLog log,
       WorkerPool sending,
       WorkerPool tailing,
@@ -55,7 +55,7 @@ final class LogTailer {
       Consumer<Instant> onSent) {}
 
   private final String workspaceId;
-  private final Shared shared;
+  private final TailerContext shared;
   private final Runnable onWatcherGone;
   private final Executor executor;
   private final RecentEntries recent;
@@ -71,7 +71,7 @@ final class LogTailer {
   private long measuredThrough;
   private volatile long behind;
 
-  LogTailer(String workspaceId, long head, Shared shared, Runnable onWatcherGone) {
+  LogTailer(String workspaceId, long head, TailerContext shared, Runnable onWatcherGone) {
     this.workspaceId = workspaceId;
     this.shared = shared;
     this.onWatcherGone = onWatcherGone;
@@ -89,7 +89,7 @@ final class LogTailer {
     post(
         () -> {
           watchers.add(watcher);
-          watcher.outlet().onChange(() -> post(() -> pumpIfOpen(watcher)));
+          watcher.sink().onChange(() -> post(() -> pumpIfOpen(watcher)));
           watcher.checkpoint();
           pump(watcher);
         });
@@ -218,11 +218,11 @@ final class LogTailer {
 
   private void pump(Watcher watcher) {
     try {
-      if (watcher.outlet().isOver()) {
+      if (watcher.sink().isOver()) {
         remove(watcher);
         return;
       }
-      while (watcher.outlet().isReady() && !replaying.contains(watcher)) {
+      while (watcher.sink().isReady() && !replaying.contains(watcher)) {
         watcher.drained();
         if (watcher.position() >= Math.max(recent.head(), watcher.openedAt())
             || !sendNext(watcher)) {
@@ -276,8 +276,8 @@ final class LogTailer {
   @SuppressWarnings("FutureReturnValueIgnored") // Both outcomes are handed on.
   private void read(
       WorkerPool workers,
-      Supplier<ChangeLog.Page> reading,
-      Consumer<ChangeLog.Page> onPage,
+      Supplier<ChangeLog.EntryPage> reading,
+      Consumer<ChangeLog.EntryPage> onPage,
       Consumer<Throwable> onFailure) {
     workers
         .submit(reading)
@@ -289,7 +289,7 @@ final class LogTailer {
 
   private void end(Watcher watcher, Throwable reason) {
     if (remove(watcher)) {
-      watcher.outlet().end(reason);
+      watcher.sink().end(reason);
     }
   }
 

@@ -56,13 +56,13 @@ public final class PresenceTracker implements AutoCloseable {
     call.addListener(ended -> watching.remove(presence), Runnable::run);
   }
 
-  public static Select<Record1<String>> watchersOf(ReadContext reading, String boardId) {
+  public static Select<Record1<String>> watchersOf(ReadContext context, String boardId) {
     return DSL.select(PRESENCES.MEMBER_ID)
         .from(PRESENCES)
         .where(
-            PRESENCES.WORKSPACE_ID.eq(reading.workspaceId()),
+            PRESENCES.WORKSPACE_ID.eq(context.workspaceId()),
             PRESENCES.BOARD_ID.eq(boardId),
-            PRESENCES.EXPIRE_TIME.gt(reading.now()));
+            PRESENCES.EXPIRE_TIME.gt(context.now()));
   }
 
   private void publish() {

@@ -4,5 +4,5 @@ import dev.boardwire.server.engine.read.ReadContext;
 
 /** Knows which boards exist, in the trash or not, or which tables. */
 public interface ScopeLookup {
-  boolean exists(ReadContext reading, String id);
+  boolean exists(ReadContext context, String id);
 }

@@ -14,7 +14,7 @@ import java.util.function.Function;
 /** Opens streams that follow the log. None holds a thread. */
 public final class WatchOpener {
   /** What a stream follows, after which revision, and how it shows that. */
-  public record Plan<R extends Message>(WatchScope scope, long position, FeedProjection<R> view) {}
+  public record WatchPlan<R extends Message>(WatchScope scope, long position, FeedProjection<R> view) {}
 
   private final ReadExecutor reader;
   private final Feed feed;
@@ -31,38 +31,38 @@ public final class WatchOpener {
   /** Opens one for the current caller. The plan is made in the snapshot that admits them. */
   @SuppressWarnings("FutureReturnValueIgnored") // The caller is told of either outcome.
   public <R extends Message> void open(
-      StreamObserver<R> responses, Function<ReadContext, Plan<R>> planning) {
-    StreamWatchSink<R> outlet = new StreamWatchSink<>((ServerCallStreamObserver<R>) responses);
+      StreamObserver<R> responses, Function<ReadContext, WatchPlan<R>> planning) {
+    StreamWatchSink<R> sink = new StreamWatchSink<>((ServerCallStreamObserver<R>) responses);
     reader
         .submit(
             Caller.current(),
-            reading -> {
-              Plan<R> plan = planning.apply(reading);
-              outlet.use(plan.view());
-              return open(reading, plan.scope(), plan.position(), outlet);
+            context -> {
+              WatchPlan<R> plan = planning.apply(context);
+              sink.use(plan.view());
+              return open(context, plan.scope(), plan.position(), sink);
             })
         .thenAccept(feed::add)
         .exceptionally(
             failure -> {
-              outlet.end(failure);
+              sink.end(failure);
               return null;
             });
   }
 
   /** Has an outlet of the server's own follow the log, from the revision that is being read. */
-  public void follow(ReadContext reading, WatchScope scope, WatchSink outlet) {
-    feed.add(open(reading, scope, reading.revision(), outlet));
+  public void follow(ReadContext context, WatchScope scope, WatchSink sink) {
+    feed.add(open(context, scope, context.revision(), sink));
   }
 
-  private Watcher open(ReadContext reading, WatchScope scope, long position, WatchSink outlet) {
-    admit(reading, scope);
-    reading.requireKept(position);
-    Caller caller = reading.caller();
+  private Watcher open(ReadContext context, WatchScope scope, long position, WatchSink sink) {
+    admit(context, scope);
+    context.requireKept(position);
+    Caller caller = context.caller();
     return new Watcher(
-        reading,
+        context,
         scope,
         position,
-        outlet,
+        sink,
         feed.budget().newShare(),
         seen ->
             reader.run(
@@ -77,11 +77,11 @@ public final class WatchOpener {
   }
 
   @CanIgnoreReturnValue
-  private Rights admit(ReadContext reading, WatchScope scope) {
-    scope.check(reading.rights());
-    if (!scope.id().isEmpty() && !(scope.isTable() ? tables : boards).exists(reading, scope.id())) {
+  private Rights admit(ReadContext context, WatchScope scope) {
+    scope.check(context.rights());
+    if (!scope.id().isEmpty() && !(scope.isTable() ? tables : boards).exists(context, scope.id())) {
       throw scope.notFound();
     }
-    return reading.rights();
+    return context.rights();
   }
 }

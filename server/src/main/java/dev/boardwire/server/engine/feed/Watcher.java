@@ -27,10 +27,10 @@ final class Watcher {
   private final String workspaceId;
   private final WatchScope scope;
 
-  private final WatchSink outlet;
+  private final WatchSink sink;
   private final Instant expireTime;
   private final long openedAt;
-  private final SendBudget.Share share;
+  private final SendBudget.SendShare share;
   private final LongFunction<Rights> admission;
   private volatile Rights rightsForReplay;
   private Rights rights;
@@ -43,31 +43,31 @@ final class Watcher {
    * failover has lost the revision that it is given.
    */
   Watcher(
-      ReadContext reading,
+      ReadContext context,
       WatchScope scope,
       long position,
-      WatchSink outlet,
-      SendBudget.Share share,
+      WatchSink sink,
+      SendBudget.SendShare share,
       LongFunction<Rights> admission) {
     this.share = share;
     this.admission = admission;
-    rightsForReplay = reading.rights();
-    this.workspaceId = reading.workspaceId();
+    rightsForReplay = context.rights();
+    this.workspaceId = context.workspaceId();
     this.scope = scope;
 
-    this.outlet = outlet;
+    this.sink = sink;
     this.position = position;
-    rights = reading.rights();
-    openedAt = reading.revision();
-    expireTime = Collections.min(List.of(reading.caller().expireTime(), rights.expireTime()));
+    rights = context.rights();
+    openedAt = context.revision();
+    expireTime = Collections.min(List.of(context.caller().expireTime(), rights.expireTime()));
   }
 
   String workspaceId() {
     return workspaceId;
   }
 
-  WatchSink outlet() {
-    return outlet;
+  WatchSink sink() {
+    return sink;
   }
 
   /** Everything up to this revision has been sent, or passed over. */
@@ -111,9 +111,9 @@ final class Watcher {
   }
 
   /** Reads its next page of the log. Unlike the rest, this blocks, on any thread. */
-  ChangeLog.Page readAfter(long after, ChangeLog log) {
+  ChangeLog.EntryPage readAfter(long after, ChangeLog log) {
     try {
-      ChangeLog.Page page = log.read(workspaceId, scope.id(), after);
+      ChangeLog.EntryPage page = log.read(workspaceId, scope.id(), after);
       if (after < openedAt) {
         // A replay can take days, and is by today's rights.
         rightsForReplay = admission.apply(openedAt);
@@ -172,8 +172,8 @@ final class Watcher {
     if (++silentTicks >= TICKS_TO_STALL) {
       share.markStalled();
     }
-    if (((position > announced && outlet.needsCheckpoints()) || silentTicks >= TICKS_PER_HEARTBEAT)
-        && outlet.isReady()) {
+    if (((position > announced && sink.needsCheckpoints()) || silentTicks >= TICKS_PER_HEARTBEAT)
+        && sink.isReady()) {
       checkpoint();
     }
   }
@@ -183,8 +183,8 @@ final class Watcher {
   }
 
   private void send(List<ByteString> changes) {
-    int bytes = outlet.send(changes, position);
-    share.set(outlet.isReady() ? 0 : bytes);
+    int bytes = sink.send(changes, position);
+    share.set(sink.isReady() ? 0 : bytes);
     announced = position;
     silentTicks = 0;
   }

@@ -45,7 +45,7 @@ public final class ChangeLog {
                   "body bytea"));
 
   /** Entries in order. No other entry of their scope lies between the position and through. */
-  public record Page(List<LogEntry> entries, long through) {}
+  public record EntryPage(List<LogEntry> entries, long through) {}
 
   private final Database database;
 
@@ -74,14 +74,14 @@ public final class ChangeLog {
    *
    * @param scopeId if not empty, entries that are only about other boards or tables are passed over
    */
-  public Page read(String workspaceId, String scopeId, long position) {
+  public EntryPage read(String workspaceId, String scopeId, long position) {
     return database.read(
         connection -> {
           RevisionCounter counter =
               RevisionCounter.read(connection, workspaceId).orElseThrow(Refusal::invalidToken);
           counter.requireKept(position);
           if (position == counter.revision()) {
-            return new Page(List.of(), position);
+            return new EntryPage(List.of(), position);
           }
           DSLContext sql = Sql.on(connection);
           Condition after = CHANGES.WORKSPACE_ID.eq(workspaceId).and(CHANGES.REVISION.gt(position));
@@ -94,7 +94,7 @@ public final class ChangeLog {
           }
           List<LogEntry> entries = fetchPage(sql, workspaceId, sizes);
           boolean isAll = entries.size() == sizes.size() && sizes.size() < PAGE_ENTRIES;
-          return new Page(
+          return new EntryPage(
               entries, isAll ? counter.revision() : entries.get(entries.size() - 1).revision());
         });
   }

@@ -60,7 +60,7 @@ public final class Events {
     return event.build();
   }
 
-  public static Event derived(String scopeId, Message after, List<FieldDescriptor> fields) {
+  public static Event computed(String scopeId, Message after, List<FieldDescriptor> fields) {
     Event.Builder event =
         placed(EventType.EVENT_TYPE_DERIVED, scopeId, after)
             .setResource(wrap(partOf(after, fields)));
@@ -104,10 +104,10 @@ public final class Events {
   /**
    * Returns a thing with the fields that an event has changed as they are in one of its resources.
    */
-  public static <M extends Message> M patch(M thing, Event event, Resource values) {
+  public static <M extends Message> M patch(M resource, Event event, Resource values) {
     Message source = contentOf(values).orElseThrow();
     return ProtoFields.edit(
-        thing,
+        resource,
         patched ->
             event.getChangedFieldsList().stream()
                 // A newer node may have changed a field that this one does not know.

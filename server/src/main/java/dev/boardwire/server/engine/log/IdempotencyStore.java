@@ -28,10 +28,10 @@ import org.jspecify.annotations.Nullable;
 /** Remembers successful requests, so that a retry gets the first result and changes nothing. */
 public final class IdempotencyStore {
   /** A request id belongs to its actor. */
-  public record Key(String actorId, String requestId) {}
+  public record RequestKey(String actorId, String requestId) {}
 
   /** The response is null if it is too long to be fetched for a whole group, or has been purged. */
-  public record Remembered(
+  public record StoredResponse(
       ByteString digest, List<String> scopeIds, @Nullable ByteString response) {}
 
   // The limit keeps the planner to one look-up by primary key for each request.
@@ -90,7 +90,7 @@ public final class IdempotencyStore {
   }
 
   public static void find(
-      Pipeline pipeline, String workspaceId, List<Key> keys, Map<Key, Remembered> found) {
+      Pipeline pipeline, String workspaceId, List<RequestKey> keys, Map<RequestKey, StoredResponse> found) {
     if (keys.isEmpty()) {
       return;
     }
@@ -99,29 +99,29 @@ public final class IdempotencyStore {
         row -> {
           byte[] response = row.getBytes(5);
           found.put(
-              new Key(row.getString(1), row.getString(2)),
-              new Remembered(
+              new RequestKey(row.getString(1), row.getString(2)),
+              new StoredResponse(
                   ByteString.copyFrom(row.getBytes(3)),
                   List.of((String[]) row.getArray(4).getArray()),
                   response == null ? null : UnsafeByteOperations.unsafeWrap(response)));
         },
-        keys.stream().map(Key::actorId).toArray(String[]::new),
-        keys.stream().map(Key::requestId).toArray(String[]::new),
+        keys.stream().map(RequestKey::actorId).toArray(String[]::new),
+        keys.stream().map(RequestKey::requestId).toArray(String[]::new),
         workspaceId);
   }
 
   public static void remember(
-      Pipeline pipeline, String workspaceId, Instant time, Map<Key, Remembered> requests) {
+      Pipeline pipeline, String workspaceId, Instant time, Map<RequestKey, StoredResponse> requests) {
     if (requests.isEmpty()) {
       return;
     }
-    Collection<Remembered> values = requests.values();
+    Collection<StoredResponse> values = requests.values();
     pipeline.add(
         REMEMBER,
         workspaceId,
         time.toString(),
-        requests.keySet().stream().map(Key::actorId).toArray(String[]::new),
-        requests.keySet().stream().map(Key::requestId).toArray(String[]::new),
+        requests.keySet().stream().map(RequestKey::actorId).toArray(String[]::new),
+        requests.keySet().stream().map(RequestKey::requestId).toArray(String[]::new),
         values.stream().map(value -> value.digest().toByteArray()).toArray(byte[][]::new),
         values.stream()
             .map(value -> "{" + String.join(",", value.scopeIds()) + "}")
@@ -132,7 +132,7 @@ public final class IdempotencyStore {
   }
 
   /** Returns null once what the response described has been purged. */
-  public static @Nullable ByteString findResponse(DSLContext sql, String workspaceId, Key key) {
+  public static @Nullable ByteString findResponse(DSLContext sql, String workspaceId, RequestKey key) {
     byte[] response =
         sql.select(REQUESTS.RESPONSE)
             .from(REQUESTS)
@@ -142,18 +142,18 @@ public final class IdempotencyStore {
   }
 
   /** Forgets what a request returned, but not that it was applied. */
-  public static void forgetResponse(DSLContext sql, String workspaceId, Key key) {
+  public static void forgetResponse(DSLContext sql, String workspaceId, RequestKey key) {
     sql.update(REQUESTS).setNull(REQUESTS.RESPONSE).where(row(workspaceId, key)).execute();
   }
 
-  private static Condition row(String workspaceId, Key key) {
+  private static Condition row(String workspaceId, RequestKey key) {
     return DSL.and(
         REQUESTS.WORKSPACE_ID.eq(workspaceId),
         REQUESTS.ACTOR_ID.eq(key.actorId()),
         REQUESTS.REQUEST_ID.eq(key.requestId()));
   }
 
-  public static Key keyOf(String memberId, String requestId) {
-    return new Key(memberId.isEmpty() ? Ids.NONE : memberId, requestId);
+  public static RequestKey keyOf(String memberId, String requestId) {
+    return new RequestKey(memberId.isEmpty() ? Ids.NONE : memberId, requestId);
   }
 }

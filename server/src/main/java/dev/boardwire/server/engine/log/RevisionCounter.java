@@ -27,12 +27,12 @@ public record RevisionCounter(
     return found.stream().findAny();
   }
 
-  public static void read(Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> taker) {
-    pipeline.query(SELECT, row -> taker.accept(of(row)), workspaceId);
+  public static void read(Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> consumer) {
+    pipeline.query(SELECT, row -> consumer.accept(of(row)), workspaceId);
   }
 
-  public static void lock(Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> taker) {
-    pipeline.query(LOCK, row -> taker.accept(of(row)), workspaceId);
+  public static void lock(Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> consumer) {
+    pipeline.query(LOCK, row -> consumer.accept(of(row)), workspaceId);
   }
 
   private static RevisionCounter of(ResultSet row) throws SQLException {

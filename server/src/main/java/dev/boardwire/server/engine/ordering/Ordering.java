@@ -50,42 +50,42 @@ public final class Ordering<M extends Message> {
    * Returns a new or moving resource with the rank of a place under its parent. It is not stored,
    * but siblings may be renumbered to make room.
    */
-  public M place(WriteContext change, String boardId, M resource, Placement placement) {
+  public M place(WriteContext context, String boardId, M resource, Placement placement) {
     boolean upward = placement.hasFirst() || placement.hasAfterId();
-    long from = upward ? Ranks.FLOOR : Ranks.CEILING;
+    long from = upward ? SiblingOrder.FLOOR : SiblingOrder.CEILING;
     if (placement.hasAfterId() || placement.hasBeforeId()) {
       from =
-          order.rankOf(anchor(change, placement, store.idOf(resource), order.parentOf(resource)));
+          order.rankOf(anchor(context, placement, store.idOf(resource), order.parentOf(resource)));
     }
-    return placeBeside(change, boardId, resource, from, upward);
+    return placeBeside(context, boardId, resource, from, upward);
   }
 
   /**
    * Like {@link #place}, after the first of these that is still a sibling, deleted or not, or else
    * first.
    */
-  public M placeAfterAny(WriteContext change, String boardId, M resource, List<String> siblingIds) {
+  public M placeAfterAny(WriteContext context, String boardId, M resource, List<String> siblingIds) {
     long from =
         siblingIds.stream()
-            .map(id -> change.find(store, id))
+            .map(id -> context.find(store, id))
             .filter(
                 sibling ->
                     sibling.map(order::parentOf).equals(Optional.of(order.parentOf(resource))))
             .findFirst()
             .map(sibling -> order.rankOf(sibling.orElseThrow()))
-            .orElse(Ranks.FLOOR);
-    return placeBeside(change, boardId, resource, from, true);
+            .orElse(SiblingOrder.FLOOR);
+    return placeBeside(context, boardId, resource, from, true);
   }
 
   private M placeBeside(
-      WriteContext change, String boardId, M resource, long from, boolean upward) {
+      WriteContext context, String boardId, M resource, long from, boolean upward) {
     String id = store.idOf(resource);
     String parentId = order.parentOf(resource);
-    RankIndex<M> neighbours = change.rows.neighboursIn(order);
+    RankIndex<M> neighbours = context.rows.neighboursIn(order);
     long to = neighbours.next(parentId, from, upward);
     long low = Math.min(from, to);
     long high = Math.max(from, to);
-    M current = change.find(store, id).orElse(null);
+    M current = context.find(store, id).orElse(null);
     if (current != null
         && order.parentOf(current).equals(parentId)
         && order.rankOf(current) == to) {
@@ -94,16 +94,16 @@ public final class Ordering<M extends Message> {
     }
     long rank =
         Ranks.between(low, high)
-            .orElseGet(() -> respace(change, boardId, parentId, current, low, high));
+            .orElseGet(() -> respace(context, boardId, parentId, current, low, high));
     return ProtoFields.edit(resource, builder -> builder.setField(order.rankField(), rank));
   }
 
-  private M anchor(WriteContext change, Placement placement, String movingId, String parentId) {
+  private M anchor(WriteContext context, Placement placement, String movingId, String parentId) {
     String field = placement.hasAfterId() ? "placement.after_id" : "placement.before_id";
     if (anchorOf(placement).equals(movingId)) {
       throw Refusal.invalid(field, "must not be the " + store.noun() + " that is moving");
     }
-    return change
+    return context
         .find(store, anchorOf(placement))
         .filter(
             anchor ->
@@ -118,7 +118,7 @@ public final class Ordering<M extends Message> {
 
   /** Works on ids and ranks alone, since a neighbourhood of whole rows could be of any size. */
   private long respace(
-      WriteContext change,
+      WriteContext context,
       String boardId,
       String parentId,
       @Nullable M current,
@@ -126,13 +126,13 @@ public final class Ordering<M extends Message> {
       long high) {
     Condition siblings =
         store
-            .in(change)
+            .in(context)
             .and(parentColumn.eq(parentId))
             .and(current == null ? DSL.noCondition() : store.idColumn().ne(store.idOf(current)));
     Ranks.Respacing respacing =
         Ranks.respace(
-            count -> nearest(change, siblings.and(rankColumn.le(low)), rankColumn.desc(), count),
-            count -> nearest(change, siblings.and(rankColumn.ge(high)), rankColumn.asc(), count));
+            count -> nearest(context, siblings.and(rankColumn.le(low)), rankColumn.desc(), count),
+            count -> nearest(context, siblings.and(rankColumn.ge(high)), rankColumn.asc(), count));
     List<M> before = new ArrayList<>();
     List<M> after = new ArrayList<>();
     for (Ranked sibling : respacing.renumbered()) {
@@ -143,22 +143,22 @@ public final class Ordering<M extends Message> {
           ProtoFields.edit(bare, builder -> builder.setField(order.rankField(), sibling.rank()));
       before.add(bare);
       after.add(ranked);
-      change.recordDerived(store, boardId, ranked, List.of(order.rankField()));
+      context.recordComputed(store, boardId, ranked, List.of(order.rankField()));
     }
-    change.rows.bypass(
+    context.rows.bypass(
         store,
         order.rankField(),
         respacing.renumbered().stream().collect(toMap(Ranked::id, Ranked::rank)));
-    change.rows.neighboursIn(order).followRespacing(parentId, respacing.chain(), current);
-    Pipeline pipeline = change.rows.pipeline();
-    store.mapping().update(pipeline, change.workspaceId(), before, after);
+    context.rows.neighboursIn(order).followRespacing(parentId, respacing.chain(), current);
+    Pipeline pipeline = context.rows.pipeline();
+    store.mapping().update(pipeline, context.workspaceId(), before, after);
     pipeline.run();
     return respacing.rank();
   }
 
   private List<Ranked> nearest(
-      WriteContext change, Condition condition, SortField<Long> direction, int count) {
-    return change
+      WriteContext context, Condition condition, SortField<Long> direction, int count) {
+    return context
         .sql()
         .select(store.idColumn(), rankColumn)
         .from(store.table())

@@ -1,5 +1,8 @@
 package dev.boardwire.server.engine.ordering;
 
+import static dev.boardwire.server.engine.store.SiblingOrder.CEILING;
+import static dev.boardwire.server.engine.store.SiblingOrder.FLOOR;
+
 import com.google.common.collect.Lists;
 import com.google.common.collect.Range;
 import java.util.ArrayList;
@@ -12,10 +15,6 @@ import java.util.OptionalLong;
  * sparser to qualify, which keeps the renumbering per insert logarithmic, wherever inserts land.
  */
 public final class Ranks {
-  /** Below and above every rank. */
-  public static final long FLOOR = 0;
-
-  public static final long CEILING = Long.MAX_VALUE;
 
   private static final long STEP = 1L << 40;
   private static final int FIRST_REACH = 4;

@@ -42,36 +42,36 @@ public final class Paginator {
 
   /** Lists the workspace's rows that match, by the given columns and then by id. */
   public <M extends Message> Page<M> list(
-      ReadContext reading,
+      ReadContext context,
       Message request,
       Store<M> store,
       Condition condition,
       Field<?>... order) {
-    return listAcrossWorkspaces(reading, request, store, store.in(reading).and(condition), order);
+    return listAcrossWorkspaces(context, request, store, store.in(context).and(condition), order);
   }
 
   /** Like {@link #list}, for rows that are added to before they are sent, or left out. */
   public <M extends Message> Page<M> listFilled(
-      ReadContext reading,
+      ReadContext context,
       Message request,
       Store<M> store,
       Condition condition,
       Function<M, Optional<M>> fill,
       Field<?>... order) {
-    return page(reading, request, store, store.in(reading).and(condition), fill, order);
+    return page(context, request, store, store.in(context).and(condition), fill, order);
   }
 
   public <M extends Message> Page<M> listAcrossWorkspaces(
-      ReadContext reading,
+      ReadContext context,
       Message request,
       Store<M> store,
       Condition condition,
       Field<?>... order) {
-    return page(reading, request, store, condition, Optional::of, order);
+    return page(context, request, store, condition, Optional::of, order);
   }
 
   private <M extends Message> Page<M> page(
-      ReadContext reading,
+      ReadContext context,
       Message request,
       Store<M> store,
       Condition condition,
@@ -81,14 +81,14 @@ public final class Paginator {
     List<Field<?>> key = new ArrayList<>(List.of(order));
     key.add(store.idColumn());
     int size = sizeOf(request);
-    Filling<M> page = new Filling<>(size, fill);
+    PageBuilder<M> page = new PageBuilder<>(size, fill);
     Condition rest =
-        positionIn(reading, request)
+        positionIn(context, request)
             .map(position -> after(position, mapping, key))
             .orElse(DSL.noCondition());
     mapping.scan(
-        reading.rows.connection(),
-        reading.workspaceId(),
+        context.rows.connection(),
+        context.workspaceId(),
         condition.and(rest),
         key,
         size + 1L,
@@ -99,26 +99,26 @@ public final class Paginator {
     M last = requireNonNull(page.last);
     String position =
         key.stream().map(column -> mapping.literal(column, last)).collect(joining(" "));
-    return new Page<>(page.items, tokenOf(reading, request, position));
+    return new Page<>(page.items, tokenOf(context, request, position));
   }
 
   /** Makes a page of what a scan hands over in the order of their ids, where no store holds it. */
   public <M extends Message> Page<M> collect(
-      ReadContext reading, Message request, Consumer<Predicate<M>> scan) {
-    return collect(reading, request, scan, last -> ProtoFields.text(last, "id"));
+      ReadContext context, Message request, Consumer<Predicate<M>> scan) {
+    return collect(context, request, scan, last -> ProtoFields.text(last, "id"));
   }
 
   /** Does the same in any order, given the position after which the next page starts. */
   public <M extends Message> Page<M> collect(
-      ReadContext reading,
+      ReadContext context,
       Message request,
       Consumer<Predicate<M>> scan,
       Function<M, String> positionOf) {
-    Filling<M> page = new Filling<>(sizeOf(request), Optional::of);
+    PageBuilder<M> page = new PageBuilder<>(sizeOf(request), Optional::of);
     scan.accept(page);
     return new Page<>(
         page.items,
-        page.hasMore ? tokenOf(reading, request, positionOf.apply(requireNonNull(page.last))) : "");
+        page.hasMore ? tokenOf(context, request, positionOf.apply(requireNonNull(page.last))) : "");
   }
 
   public static int sizeOf(Message request) {
@@ -127,18 +127,18 @@ public final class Paginator {
   }
 
   /** Returns the token for the page after a position, for a list that no store holds too. */
-  public String tokenOf(ReadContext reading, Message request, String position) {
-    return signer.sign(position, queryOf(reading, request));
+  public String tokenOf(ReadContext context, Message request, String position) {
+    return signer.sign(position, queryOf(context, request));
   }
 
   /** Returns the position in a request's token, unless it asks for the first page. */
-  public Optional<String> positionIn(ReadContext reading, Message request) {
+  public Optional<String> positionIn(ReadContext context, Message request) {
     return Optional.of(ProtoFields.text(request, "page_token"))
         .filter(token -> !token.isEmpty())
         .map(
             token ->
                 signer
-                    .verify(token, queryOf(reading, request))
+                    .verify(token, queryOf(context, request))
                     .orElseThrow(
                         () -> Refusal.invalid("page_token", "is not from a page of this list")));
   }
@@ -151,19 +151,19 @@ public final class Paginator {
     return DSL.condition("({0}) > ({1})", DSL.list(key), DSL.list(values));
   }
 
-  private static byte[] queryOf(ReadContext reading, Message request) {
+  private static byte[] queryOf(ReadContext context, Message request) {
     Message filters =
         request.toBuilder()
             .clearField(ProtoFields.named(request, "page_size"))
             .clearField(ProtoFields.named(request, "page_token"))
             .build();
-    return ByteString.copyFromUtf8(reading.caller().memberId())
+    return ByteString.copyFromUtf8(context.caller().memberId())
         .concat(IdempotencyStore.digest(filters))
         .toByteArray();
   }
 
   /** Takes rows until the page is full, by count or by bytes. */
-  private static final class Filling<M extends Message> implements Predicate<M> {
+  private static final class PageBuilder<M extends Message> implements Predicate<M> {
     final List<M> items = new ArrayList<>();
     final int size;
     final Function<M, Optional<M>> fill;
@@ -172,7 +172,7 @@ public final class Paginator {
     @Nullable M last;
     boolean hasMore;
 
-    Filling(int size, Function<M, Optional<M>> fill) {
+    PageBuilder(int size, Function<M, Optional<M>> fill) {
       this.fill = fill;
       this.size = size;
     }

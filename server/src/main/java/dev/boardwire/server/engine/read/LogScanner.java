@@ -25,13 +25,13 @@ import org.jooq.impl.DSL;
  * Goes through a part of the log within one read, a page at a time, while the taker returns true.
  */
 public final class LogScanner {
-  private final ReadContext reading;
+  private final ReadContext context;
   private final long after;
   private final long through;
   private Condition filter = DSL.noCondition();
 
-  public LogScanner(ReadContext reading, long after, long through) {
-    this.reading = reading;
+  public LogScanner(ReadContext context, long after, long through) {
+    this.context = context;
     this.after = after;
     this.through = through;
   }
@@ -39,7 +39,7 @@ public final class LogScanner {
   /** Leaves out the changes of others. */
   @CanIgnoreReturnValue
   public LogScanner byCaller() {
-    filter = filter.and(CHANGES.ACTOR_ID.eq(reading.caller().memberId()));
+    filter = filter.and(CHANGES.ACTOR_ID.eq(context.caller().memberId()));
     return this;
   }
 
@@ -51,39 +51,39 @@ public final class LogScanner {
   }
 
   /** Hands over the changes that may have happened on a board. */
-  public void oldestFirst(String boardId, Predicate<dev.boardwire.v1.Change> taker) {
-    walk(false, inScopes(Set.of(boardId), false), taker);
+  public void oldestFirst(String boardId, Predicate<dev.boardwire.v1.Change> visitor) {
+    walk(false, inScopes(Set.of(boardId), false), visitor);
   }
 
   /** Does the same backward, for any of some boards. */
-  public void newestFirst(Collection<String> boardIds, Predicate<dev.boardwire.v1.Change> taker) {
-    walk(true, inScopes(boardIds, true), taker);
+  public void newestFirst(Collection<String> boardIds, Predicate<dev.boardwire.v1.Change> visitor) {
+    walk(true, inScopes(boardIds, true), visitor);
   }
 
   /** Hands over all of the workspace's changes, oldest first. */
-  public void everywhere(Predicate<dev.boardwire.v1.Change> taker) {
+  public void everywhere(Predicate<dev.boardwire.v1.Change> visitor) {
     walk(
         false,
-        (low, high) -> ChangeLog.firstSizes(reading.sql(), between(low, high), false),
-        taker);
+        (low, high) -> ChangeLog.firstSizes(context.sql(), between(low, high), false),
+        visitor);
   }
 
   /** Hands over, newest first, the changes that hold any of a few things, on whichever board. */
   public static void about(
-      ReadContext reading,
+      ReadContext context,
       Collection<String> ids,
       long through,
-      Predicate<dev.boardwire.v1.Change> taker) {
-    new LogScanner(reading, 0, through)
+      Predicate<dev.boardwire.v1.Change> visitor) {
+    new LogScanner(context, 0, through)
         .walk(
             true,
-            (low, high) -> ChangeLog.sizesAbout(reading.sql(), reading.workspaceId(), ids, high),
-            taker);
+            (low, high) -> ChangeLog.sizesAbout(context.sql(), context.workspaceId(), ids, high),
+            visitor);
   }
 
   private Condition between(long low, long high) {
     return DSL.and(
-        CHANGES.WORKSPACE_ID.eq(reading.workspaceId()),
+        CHANGES.WORKSPACE_ID.eq(context.workspaceId()),
         CHANGES.REVISION.gt(low),
         CHANGES.REVISION.le(high),
         filter);
@@ -94,10 +94,10 @@ public final class LogScanner {
       Collection<String> boardIds, boolean newestFirst) {
     return (low, high) -> {
       Map<Long, Integer> sizes = new HashMap<>();
-      for (String scopeId : Iterables.concat(boardIds, List.of(reading.workspaceId()))) {
+      for (String scopeId : Iterables.concat(boardIds, List.of(context.workspaceId()))) {
         sizes.putAll(
             ChangeLog.firstSizes(
-                reading.sql(), between(low, high).and(CHANGES.SCOPE_ID.eq(scopeId)), newestFirst));
+                context.sql(), between(low, high).and(CHANGES.SCOPE_ID.eq(scopeId)), newestFirst));
       }
       return sizes;
     };
@@ -106,7 +106,7 @@ public final class LogScanner {
   private void walk(
       boolean newestFirst,
       BiFunction<Long, Long, Map<Long, Integer>> sizesBetween,
-      Predicate<dev.boardwire.v1.Change> taker) {
+      Predicate<dev.boardwire.v1.Change> visitor) {
     long low = after;
     long high = through;
     while (low < high) {
@@ -116,9 +116,9 @@ public final class LogScanner {
       }
       List<LogEntry> page =
           ChangeLog.fetchPage(
-              reading.sql(), reading.workspaceId(), newestFirst ? sizes.descendingMap() : sizes);
+              context.sql(), context.workspaceId(), newestFirst ? sizes.descendingMap() : sizes);
       for (LogEntry entry : newestFirst ? Lists.reverse(page) : page) {
-        if (!taker.test(entry.change())) {
+        if (!visitor.test(entry.change())) {
           return;
         }
         if (newestFirst) {
@@ -131,12 +131,12 @@ public final class LogScanner {
   }
 
   /** Returns when the first entry after a position was made, if there is one. */
-  public static Optional<Instant> timeAfter(ReadContext reading, long position) {
-    return reading
+  public static Optional<Instant> timeAfter(ReadContext context, long position) {
+    return context
         .sql()
         .select(CHANGES.TIME)
         .from(CHANGES)
-        .where(CHANGES.WORKSPACE_ID.eq(reading.workspaceId()), CHANGES.REVISION.gt(position))
+        .where(CHANGES.WORKSPACE_ID.eq(context.workspaceId()), CHANGES.REVISION.gt(position))
         .orderBy(CHANGES.REVISION)
         .limit(1)
         .fetchOptional(CHANGES.TIME);

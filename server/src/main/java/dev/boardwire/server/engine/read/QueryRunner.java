@@ -17,7 +17,7 @@ public final class QueryRunner implements SnapshotRunner, AutoCloseable {
   private final ReadExecutor reader;
   private final Duration timeLimit;
   private final WorkerPool workers = new WorkerPool("grid queries", 4);
-  private final FairExecutor turns =
+  private final FairExecutor executor =
       new FairExecutor("grid queries", workers, 2, 8 * Limits.LIVE_GRIDS);
 
   public QueryRunner(ReadExecutor reader, Duration timeLimit) {
@@ -51,7 +51,7 @@ public final class QueryRunner implements SnapshotRunner, AutoCloseable {
                   () ->
                       reader.run(
                           caller, start -> start.add(StatementTimeout.setting(timeLimit)), read)),
-          turns.of(caller.memberId()));
+          executor.of(caller.memberId()));
     } catch (Refusal refusal) {
       return CompletableFuture.failedFuture(refusal);
     }

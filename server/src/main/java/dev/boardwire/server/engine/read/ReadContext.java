@@ -53,7 +53,7 @@ public class ReadContext implements WorkspaceScoped {
   private final Set<String> authorizedScopes = new LinkedHashSet<>();
   private boolean filtered;
   private @Nullable Rights rights;
-  private @Nullable Authorizer guard;
+  private @Nullable Authorizer authorizer;
 
   public ReadContext(
       WorkingSet rows,
@@ -70,9 +70,9 @@ public class ReadContext implements WorkspaceScoped {
   }
 
   /** Checks the caller's token and, unless it is held place by place, the RPC's permission. */
-  public final void admit(Authorizer guard) {
-    this.guard = guard;
-    rights = guard.rightsOf(this);
+  public final void admit(Authorizer authorizer) {
+    this.authorizer = authorizer;
+    rights = authorizer.rightsOf(this);
     if (!now.isBefore(caller.expireTime()) || !now.isBefore(rights.expireTime())) {
       throw Refusal.tokenExpired();
     }
@@ -92,7 +92,7 @@ public class ReadContext implements WorkspaceScoped {
   public final ReadContext asServer() {
     ReadContext server =
         new ReadContext(rows, counter, accessIsCommitted, Caller.system(workspaceId()), now);
-    server.admit(guard());
+    server.admit(authorizer());
     return server;
   }
 
@@ -143,8 +143,8 @@ public class ReadContext implements WorkspaceScoped {
     return find(STAMP, cacheGroup).map(CacheStamp::getStamp).orElse("");
   }
 
-  public final Authorizer guard() {
-    return requireNonNull(guard);
+  public final Authorizer authorizer() {
+    return requireNonNull(authorizer);
   }
 
   /** Refuses a position in the feed that cannot be resumed from. */
@@ -231,8 +231,8 @@ public class ReadContext implements WorkspaceScoped {
   }
 
   /** Notes rows that are about to be needed, so that they are fetched in one statement. */
-  public final void expect(Store<?> store, Collection<String> ids) {
-    ids.forEach(id -> rows.expect(store, id));
+  public final void prefetch(Store<?> store, Collection<String> ids) {
+    ids.forEach(id -> rows.prefetch(store, id));
   }
 
   public final <M extends Message> Optional<M> find(Store<M> store, String id) {
@@ -248,13 +248,13 @@ public class ReadContext implements WorkspaceScoped {
 
   /** Hands over the workspace's rows that match, in no order, while the taker returns true. */
   public final <M extends Message> void scan(
-      Store<M> store, Condition condition, Predicate<M> taker) {
-    scan(store, condition, List.of(), taker);
+      Store<M> store, Condition condition, Predicate<M> visitor) {
+    scan(store, condition, List.of(), visitor);
   }
 
   /** Does the same in an order. */
   public final <M extends Message> void scan(
-      Store<M> store, Condition condition, List<? extends Field<?>> order, Predicate<M> taker) {
+      Store<M> store, Condition condition, List<? extends Field<?>> order, Predicate<M> visitor) {
     rows.flush();
     store
         .mapping()
@@ -264,25 +264,25 @@ public class ReadContext implements WorkspaceScoped {
             store.in(this).and(condition),
             order,
             Long.MAX_VALUE,
-            taker);
+            visitor);
   }
 
   /** Returns the ids of the first few of the workspace's rows that match. */
   public final List<String> firstIds(
-      Store<?> store, Condition condition, int most, Field<?>... order) {
+      Store<?> store, Condition condition, int max, Field<?>... order) {
     return sql()
         .select(store.idColumn())
         .from(store.table())
         .where(store.in(this), condition)
         .orderBy(order)
-        .limit(DSL.inline(most))
+        .limit(DSL.inline(max))
         .fetch(store.idColumn());
   }
 
   /** Refuses one more of a kind, where those that match are as many as there may be. */
-  public final void requireRoom(Store<?> store, Condition condition, int most, String whose) {
-    if (sql().fetchCount(store.table(), store.in(this).and(condition)) >= most) {
-      throw Refusal.overLimit("%s has the most of these that it can, %d".formatted(whose, most));
+  public final void requireRoom(Store<?> store, Condition condition, int max, String whose) {
+    if (sql().fetchCount(store.table(), store.in(this).and(condition)) >= max) {
+      throw Refusal.overLimit("%s has the most of these that it can, %d".formatted(whose, max));
     }
   }
 
@@ -299,9 +299,9 @@ public class ReadContext implements WorkspaceScoped {
   }
 
   /** Like {@link #scan}, for many rows that are only to be sent on. The taker must not query. */
-  public final void stream(Store<?> store, Condition condition, Consumer<ByteString> taker) {
+  public final void stream(Store<?> store, Condition condition, Consumer<ByteString> consumer) {
     rows.flush();
-    store.mapping().stream(rows.connection(), store.in(this).and(condition), taker);
+    store.mapping().stream(rows.connection(), store.in(this).and(condition), consumer);
   }
 
   /** Returns the workspace's rows that match by id, where they are known to be few and small. */

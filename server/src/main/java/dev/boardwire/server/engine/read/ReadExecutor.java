@@ -27,16 +27,16 @@ import java.util.function.Supplier;
 /** Runs reads, each in one snapshot, in which the caller's rights are checked too. */
 public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
   private final Database database;
-  private final Authorizer guard;
+  private final Authorizer authorizer;
   private final Clock clock;
   private final WorkerPool reads = new WorkerPool("reads", 8, 4096);
   // Apart from the rest, since each goes at its client's pace.
   private final WorkerPool streams = new WorkerPool("streamed reads", 6);
-  private final FairExecutor turns = new FairExecutor("streamed reads", streams, 2, 1024);
+  private final FairExecutor executor = new FairExecutor("streamed reads", streams, 2, 1024);
 
-  public ReadExecutor(Database database, Authorizer guard, Clock clock) {
+  public ReadExecutor(Database database, Authorizer authorizer, Clock clock) {
     this.database = database;
-    this.guard = guard;
+    this.authorizer = authorizer;
     this.clock = clock;
   }
 
@@ -54,13 +54,13 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
     Caller caller = Caller.current();
     PacedStream<R> stream = new PacedStream<>(responses);
     Function<ReadContext, Boolean> sending =
-        reading -> {
-          read.accept(reading, stream);
+        context -> {
+          read.accept(context, stream);
           return true;
         };
     Responses.end(
         responses,
-        CompletableFuture.supplyAsync(() -> run(caller, sending), turns.of(caller.memberId())));
+        CompletableFuture.supplyAsync(() -> run(caller, sending), executor.of(caller.memberId())));
   }
 
   @Override
@@ -89,10 +89,10 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
           RevisionCounter counter = found.stream().findAny().orElseThrow(Refusal::invalidToken);
           WorkingSet rows = new WorkingSet(workspaceId);
           rows.useConnection(() -> connection);
-          ReadContext reading = new ReadContext(rows, counter, true, caller, clock.instant());
-          reading.admit(guard);
-          R result = read.apply(reading);
-          reading.confirmAuthorized();
+          ReadContext context = new ReadContext(rows, counter, true, caller, clock.instant());
+          context.admit(authorizer);
+          R result = read.apply(context);
+          context.confirmAuthorized();
           return result;
         });
   }
@@ -119,9 +119,9 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
     rows.useConnection(() -> connection);
     Instant now = clock.instant();
     return caller -> {
-      ReadContext reading = new ReadContext(rows, counter, true, caller, now);
-      reading.admit(guard);
-      return reading.rights();
+      ReadContext context = new ReadContext(rows, counter, true, caller, now);
+      context.admit(authorizer);
+      return context.rights();
     };
   }
 

@@ -30,17 +30,17 @@ public final class HistoryRetention implements TaskHandler {
   private static final int STEP_WORKSPACES = 20;
 
   /** Keeps what must outlast the entries that are about to go. */
-  public interface Keeper {
+  public interface CheckpointWriter {
     void keepThrough(String workspaceId, long revision, Runnable expire);
   }
 
-  private final Keeper keeper;
+  private final CheckpointWriter keeper;
   private final DSLContext sql;
   private final Clock clock;
   private final Optional<Duration> historyKept;
 
   public HistoryRetention(
-      Database database, Clock clock, Optional<Duration> historyKept, Keeper keeper) {
+      Database database, Clock clock, Optional<Duration> historyKept, CheckpointWriter keeper) {
     this.keeper = keeper;
     this.sql = database.sql();
     this.clock = clock;

@@ -20,13 +20,13 @@ public final class LogReplay {
   private LogReplay() {}
 
   /** Returns the last revision, up to this one, at which the whole board is kept. */
-  public static long checkpointAt(ReadContext reading, String boardId, long revision) {
-    return reading
+  public static long checkpointAt(ReadContext context, String boardId, long revision) {
+    return context
         .sql()
         .select(DSL.coalesce(DSL.max(CHECKPOINTS.REVISION), RowHistory.IMPORTED))
         .from(CHECKPOINTS)
         .where(
-            CHECKPOINTS.WORKSPACE_ID.eq(reading.workspaceId()),
+            CHECKPOINTS.WORKSPACE_ID.eq(context.workspaceId()),
             CHECKPOINTS.BOARD_ID.eq(boardId),
             CHECKPOINTS.REVISION.le(revision))
         .fetchSingle()
@@ -35,23 +35,23 @@ public final class LogReplay {
 
   /** Hands over each event from a checkpoint on, with its time. The checkpoint's own have none. */
   public static void run(
-      ReadContext reading,
+      ReadContext context,
       String boardId,
       long checkpoint,
       long through,
-      BiConsumer<Event, Timestamp> taker) {
+      BiConsumer<Event, Timestamp> consumer) {
     BiConsumer<Long, Timestamp> carry =
         (revision, time) ->
             RowHistory.read(
-                reading,
+                context,
                 boardId,
                 revision,
                 row ->
-                    taker.accept(Events.carried(EventType.EVENT_TYPE_ARRIVED, boardId, row), time));
+                    consumer.accept(Events.carried(EventType.EVENT_TYPE_ARRIVED, boardId, row), time));
     if (checkpoint != RowHistory.IMPORTED) {
       carry.accept(checkpoint, Timestamp.getDefaultInstance());
     }
-    new LogScanner(reading, checkpoint, through)
+    new LogScanner(context, checkpoint, through)
         .oldestFirst(
             boardId,
             change -> {
@@ -63,7 +63,7 @@ public final class LogReplay {
                 if (event.getType() == EventType.EVENT_TYPE_RELOAD) {
                   carry.accept(change.getRevision(), change.getTime());
                 } else {
-                  taker.accept(event, change.getTime());
+                  consumer.accept(event, change.getTime());
                 }
                 if (event.getType() == EventType.EVENT_TYPE_CREATED
                     && event.getResource().hasBoard()) {

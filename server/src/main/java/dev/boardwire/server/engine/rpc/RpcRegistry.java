@@ -87,7 +87,7 @@ public final class RpcRegistry {
             writer.submit(
                 caller,
                 request,
-                Command.expecting(
+                Command.withPrefetch(
                     prefetch -> prefetching.accept(prefetch, request),
                     context -> stamp.apply(handler.apply(context, request), context))));
   }

@@ -2,7 +2,6 @@ package dev.boardwire.server.engine.store;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.boardwire.server.engine.ordering.Ranks;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.OptionalLong;
@@ -15,7 +14,7 @@ import java.util.TreeMap;
 final class KnownRanks {
   /** For each rank, whether the next one here is also the next one there is. */
   private final NavigableMap<Long, Boolean> touchesNext =
-      new TreeMap<>(Map.of(Ranks.FLOOR, false, Ranks.CEILING, false));
+      new TreeMap<>(Map.of(SiblingOrder.FLOOR, false, SiblingOrder.CEILING, false));
 
   /** Notes that two ranks, or a rank and an end, have nothing between them. */
   void link(long one, long other) {

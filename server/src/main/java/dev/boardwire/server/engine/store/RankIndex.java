@@ -2,7 +2,6 @@ package dev.boardwire.server.engine.store;
 
 import com.google.common.collect.Range;
 import com.google.protobuf.Message;
-import dev.boardwire.server.engine.ordering.Ranks;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
 import java.sql.ResultSet;
@@ -143,7 +142,7 @@ public final class RankIndex<M extends Message> {
     List<Long> chain = new ArrayList<>(List.of(row.getLong(2)));
     Collections.addAll(chain, (Long[]) row.getArray(3).getArray());
     if (chain.size() <= FETCHED) {
-      chain.add(upward ? Ranks.CEILING : Ranks.FLOOR);
+      chain.add(upward ? SiblingOrder.CEILING : SiblingOrder.FLOOR);
     }
     link(row.getString(1), chain);
   }

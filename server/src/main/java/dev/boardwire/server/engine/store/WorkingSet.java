@@ -33,21 +33,21 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WorkingSet {
   /** Past this much heap, it forgets what it can read again. */
-  private static final int MOST_BYTES = 16 * Limits.MEBIBYTE;
+  private static final int MAX_BYTES = 16 * Limits.MEBIBYTE;
 
   /** Roughly what the objects of a row take, beyond their content. */
   private static final int BYTES_PER_ROW = 800;
 
   /** One row as the database has it and as it should be. Null means that there is none. */
-  private static final class Slot<M> {
+  private static final class CachedRow<M> {
     @Nullable M stored;
     @Nullable M current;
   }
 
   private static final class Rows<M extends Message> {
     final Store<M> store;
-    final Map<String, Slot<M>> slots = new HashMap<>();
-    final Map<String, Slot<M>> changed = new LinkedHashMap<>();
+    final Map<String, CachedRow<M>> slots = new HashMap<>();
+    final Map<String, CachedRow<M>> changed = new LinkedHashMap<>();
     final Set<String> expected = new LinkedHashSet<>();
     final Map<SiblingOrder<M>, RankIndex<M>> neighbours = new HashMap<>();
 
@@ -115,22 +115,22 @@ public final class WorkingSet {
   }
 
   /** Notes a row that will be needed, to be fetched with the next one of its table. */
-  public void expect(Store<?> store, String id) {
+  public void prefetch(Store<?> store, String id) {
     rowsOf(store).expected.add(id);
   }
 
   /** Adds the statements that fetch what is expected, or as much as a full group of moves needs. */
-  public void fetchExpected(Pipeline pipeline) {
+  public void fetchPrefetched(Pipeline pipeline) {
     for (Rows<?> rows : tables.values()) {
-      fetchExpected(pipeline, rows, 2 * Limits.GROUP_COMMANDS);
+      fetchPrefetched(pipeline, rows, 2 * Limits.GROUP_COMMANDS);
       rows.neighbours.values().forEach(each -> each.fetchExpected(pipeline));
     }
   }
 
   /** A row that is here stays expected, in case it is forgotten before it is needed. */
-  private <M extends Message> void fetchExpected(Pipeline pipeline, Rows<M> rows, int most) {
+  private <M extends Message> void fetchPrefetched(Pipeline pipeline, Rows<M> rows, int max) {
     List<String> ids =
-        rows.expected.stream().filter(id -> !rows.slots.containsKey(id)).limit(most).toList();
+        rows.expected.stream().filter(id -> !rows.slots.containsKey(id)).limit(max).toList();
     if (!ids.isEmpty()) {
       rows.store
           .mapping()
@@ -145,12 +145,12 @@ public final class WorkingSet {
 
   /** Like {@link #find}, without asking the database. */
   <M extends Message> @Nullable M findLoaded(Store<M> store, String id) {
-    Slot<M> slot = rowsOf(store).slots.get(id);
+    CachedRow<M> slot = rowsOf(store).slots.get(id);
     return slot == null ? null : slot.current;
   }
 
-  private <M extends Message> Slot<M> slot(Rows<M> rows, String id) {
-    Slot<M> slot = rows.slots.get(id);
+  private <M extends Message> CachedRow<M> slot(Rows<M> rows, String id) {
+    CachedRow<M> slot = rows.slots.get(id);
     if (slot != null) {
       return slot;
     }
@@ -158,7 +158,7 @@ public final class WorkingSet {
     if (!rows.expected.isEmpty()) {
       rows.expected.add(id);
       Pipeline pipeline = pipeline();
-      fetchExpected(pipeline, rows, Limits.PAGE_ITEMS);
+      fetchPrefetched(pipeline, rows, Limits.PAGE_ITEMS);
       pipeline.run();
       slot = rows.slots.get(id);
     }
@@ -171,11 +171,11 @@ public final class WorkingSet {
   }
 
   @CanIgnoreReturnValue
-  private <M extends Message> Slot<M> remember(Rows<M> rows, String id, @Nullable M row) {
+  private <M extends Message> CachedRow<M> remember(Rows<M> rows, String id, @Nullable M row) {
     return rows.slots.computeIfAbsent(
         id,
         key -> {
-          Slot<M> slot = new Slot<>();
+          CachedRow<M> slot = new CachedRow<>();
           slot.stored = row;
           slot.current = row;
           rowBytes += BYTES_PER_ROW + sizeOf(row);
@@ -197,7 +197,7 @@ public final class WorkingSet {
   /** Replaces a row, or with null removes it. */
   public <M extends Message> void put(Store<M> store, String id, @Nullable M row) {
     Rows<M> rows = rowsOf(store);
-    Slot<M> slot = slot(rows, id);
+    CachedRow<M> slot = slot(rows, id);
     M before = slot.current;
     boolean wasUnchanged = rows.changed.put(id, slot) == null;
     set(rows, slot, row);
@@ -210,7 +210,7 @@ public final class WorkingSet {
         });
   }
 
-  private <M extends Message> void set(Rows<M> rows, Slot<M> slot, @Nullable M row) {
+  private <M extends Message> void set(Rows<M> rows, CachedRow<M> slot, @Nullable M row) {
     rows.neighbours.values().forEach(each -> each.follow(slot.current, row));
     rowBytes += sizeOf(row) - sizeOf(slot.current);
     slot.current = row;
@@ -309,7 +309,7 @@ public final class WorkingSet {
     undoable = false;
     values.forEach(
         (id, value) -> {
-          Slot<M> slot = rowsOf(store).slots.get(id);
+          CachedRow<M> slot = rowsOf(store).slots.get(id);
           if (slot != null && slot.current != null) {
             M row = ProtoFields.edit(slot.current, builder -> builder.setField(field, value));
             rowBytes += sizeOf(row) - sizeOf(slot.current);
@@ -329,7 +329,7 @@ public final class WorkingSet {
   }
 
   private void keepWithinBound() {
-    if (bytes() > MOST_BYTES) {
+    if (bytes() > MAX_BYTES) {
       forgetUnchanged();
     }
   }

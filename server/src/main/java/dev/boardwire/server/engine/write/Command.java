@@ -8,22 +8,22 @@ import java.util.function.Consumer;
  */
 public interface Command<R> {
   /** Applies the change, or throws a {@code Refusal}. */
-  R apply(WriteContext change);
+  R apply(WriteContext context);
 
   /** May name what it will read, so that a whole group's rows are fetched in one statement. */
-  default void expect(Prefetch lookahead) {}
+  default void prefetch(Prefetch prefetch) {}
 
   /** Returns a command that names what it will read. */
-  static <R> Command<R> expecting(Consumer<Prefetch> expectations, Command<R> command) {
+  static <R> Command<R> withPrefetch(Consumer<Prefetch> expectations, Command<R> command) {
     return new Command<>() {
       @Override
-      public R apply(WriteContext change) {
-        return command.apply(change);
+      public R apply(WriteContext context) {
+        return command.apply(context);
       }
 
       @Override
-      public void expect(Prefetch lookahead) {
-        expectations.accept(lookahead);
+      public void prefetch(Prefetch prefetch) {
+        expectations.accept(prefetch);
       }
     };
   }

@@ -31,8 +31,8 @@ final class CommitBatch {
   private final String workspaceId;
   private final WriteEnvironment rules;
   private final WorkingSet rows;
-  private final Map<IdempotencyStore.Key, IdempotencyStore.Remembered> remembered = new HashMap<>();
-  private final Map<IdempotencyStore.Key, IdempotencyStore.Remembered> toRemember =
+  private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> remembered = new HashMap<>();
+  private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> toRemember =
       new LinkedHashMap<>();
   private final List<LogEntry> entries = new ArrayList<>();
   private final List<CommitBatch> others = new ArrayList<>();
@@ -72,7 +72,7 @@ final class CommitBatch {
           // Before the results that follow, which are true whatever the revision is.
           rows.confirm(row.revision());
         });
-    Map<IdempotencyStore.Key, IdempotencyStore.Remembered> remembered = new HashMap<>();
+    Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> remembered = new HashMap<>();
     IdempotencyStore.find(
         pipeline,
         workspaceId,
@@ -82,14 +82,14 @@ final class CommitBatch {
             .distinct()
             .toList(),
         remembered);
-    Prefetch lookahead = new Prefetch(rows);
-    group.forEach(submission -> submission.command().expect(lookahead));
-    rows.fetchExpected(pipeline);
+    Prefetch prefetch = new Prefetch(rows);
+    group.forEach(submission -> submission.command().prefetch(prefetch));
+    rows.fetchPrefetched(pipeline);
     pipeline.run();
     RevisionCounter locked = found.stream().findAny().orElseThrow(Refusal::invalidToken);
-    CommitBatch ledger = new CommitBatch(workspaceId, rows, rules, locked, locked);
-    ledger.remembered.putAll(remembered);
-    return ledger;
+    CommitBatch batch = new CommitBatch(workspaceId, rows, rules, locked, locked);
+    batch.remembered.putAll(remembered);
+    return batch;
   }
 
   /** Returns the batch that follows this one on the same rows, once this has been written. */
@@ -113,67 +113,67 @@ final class CommitBatch {
   }
 
   private void applyOrKeepRefusal(PendingCommand<?> submission) {
-    WriteContext change = new WriteContext(this, submission.caller(), submission.overrideReason());
+    WriteContext context = new WriteContext(this, submission.caller(), submission.overrideReason());
     try {
-      applyOrThrow(change, submission, () -> {});
+      applyOrThrow(context, submission, () -> {});
     } catch (Refusal refusal) {
-      if (!change.keepsChangesAfter(refusal)) {
+      if (!context.keepsChangesAfter(refusal)) {
         throw refusal;
       }
-      append(change, finish(change, submission.requestId()));
+      append(context, finish(context, submission.requestId()));
       submission.failed(refusal);
     }
   }
 
-  private static LogEntry finish(WriteContext change, String requestId) {
-    change.confirmAuthorized();
-    change.react();
-    return change.toEntry(requestId);
+  private static LogEntry finish(WriteContext context, String requestId) {
+    context.confirmAuthorized();
+    context.react();
+    return context.toEntry(requestId);
   }
 
   /** Applies a command, and leaves undoing it to the caller if it, or the last check, throws. */
-  <R> void applyOrThrow(WriteContext change, PendingCommand<R> submission, Runnable beforeAppend) {
-    change.admit(rules.guard());
-    IdempotencyStore.Remembered first = remembered.get(submission.key());
+  <R> void applyOrThrow(WriteContext context, PendingCommand<R> submission, Runnable beforeAppend) {
+    context.admit(rules.authorizer());
+    IdempotencyStore.StoredResponse first = remembered.get(submission.key());
     if (first == null) {
-      submission.succeeded(applyNew(change, submission, beforeAppend));
+      submission.succeeded(applyNew(context, submission, beforeAppend));
     } else {
-      submission.repeated(repeat(change, submission, first));
+      submission.repeated(repeat(context, submission, first));
     }
   }
 
-  private <R> R applyNew(WriteContext change, PendingCommand<R> submission, Runnable beforeAppend) {
-    R response = submission.command().apply(change);
-    LogEntry entry = finish(change, submission.requestId());
+  private <R> R applyNew(WriteContext context, PendingCommand<R> submission, Runnable beforeAppend) {
+    R response = submission.command().apply(context);
+    LogEntry entry = finish(context, submission.requestId());
     beforeAppend.run();
     if (!submission.requestId().isEmpty()) {
       ByteString result = ((Message) response).toByteString();
       var request =
-          new IdempotencyStore.Remembered(
-              submission.digest(), List.copyOf(change.authorizedScopes()), result);
+          new IdempotencyStore.StoredResponse(
+              submission.digest(), List.copyOf(context.authorizedScopes()), result);
       remembered.put(submission.key(), request);
       toRemember.put(submission.key(), request);
     }
     bytes += response instanceof Message message ? message.getSerializedSize() : 0;
-    append(change, entry);
+    append(context, entry);
     return response;
   }
 
-  private void append(WriteContext change, LogEntry entry) {
+  private void append(WriteContext context, LogEntry entry) {
     entries.add(entry);
-    bytes += entry.bytes().size() + change.scheduled().bytes();
-    schedule.addAll(change.scheduled());
-    counter = counter.next(change.changesAccess());
+    bytes += entry.bytes().size() + context.scheduled().bytes();
+    schedule.addAll(context.scheduled());
+    counter = counter.next(context.changesAccess());
   }
 
   private ByteString repeat(
-      WriteContext change, PendingCommand<?> again, IdempotencyStore.Remembered first) {
+      WriteContext context, PendingCommand<?> again, IdempotencyStore.StoredResponse first) {
     if (!first.digest().equals(again.digest())) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_REQUEST_ID_REUSED,
           "The request id " + Texts.quote(again.requestId()) + " was used for another request");
     }
-    first.scopeIds().forEach(scopeId -> change.authorize(scopeId, "result of", "that request"));
+    first.scopeIds().forEach(scopeId -> context.authorize(scopeId, "result of", "that request"));
     ByteString response =
         first.response() != null
             ? first.response()
@@ -191,10 +191,10 @@ final class CommitBatch {
     WorkingSet otherRows = new WorkingSet(otherWorkspaceId);
     otherRows.useConnection(rows::connection);
     CommitBatch other = lock(otherWorkspaceId, otherRows, rules, List.of());
-    WriteContext change = new WriteContext(other, Caller.system(otherWorkspaceId), "");
-    change.admit(rules.guard());
-    R result = command.apply(change);
-    other.append(change, finish(change, ""));
+    WriteContext context = new WriteContext(other, Caller.system(otherWorkspaceId), "");
+    context.admit(rules.authorizer());
+    R result = command.apply(context);
+    other.append(context, finish(context, ""));
     other.write().run();
     others.add(other);
     return result;

@@ -8,5 +8,5 @@ public interface CommitListener {
   void committed(String workspaceId, List<LogEntry> entries, boolean hasDueTask);
 
   /** Hears that a command was tried ahead of the lock, and whether it could be applied there. */
-  default void forecast(boolean isApplied) {}
+  default void speculated(boolean isApplied) {}
 }

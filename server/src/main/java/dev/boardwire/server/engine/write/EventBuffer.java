@@ -13,7 +13,7 @@ import java.util.Set;
 /** The events of one change, held to the size of a log entry. */
 final class EventBuffer {
   /** Past this, renumbered ranks and counts are not worth listing, and replicas reload. */
-  private static final int MOST_DERIVED_BYTES = 256 * Limits.KIBIBYTE;
+  private static final int MAX_DERIVED_BYTES = 256 * Limits.KIBIBYTE;
 
   private final List<Event> events = new ArrayList<>();
   private final Set<String> boardsToReload = new LinkedHashSet<>();
@@ -28,7 +28,7 @@ final class EventBuffer {
       boardsToReload.add(event.getBoardId());
     } else if (event.getType() != EventType.EVENT_TYPE_DERIVED) {
       addOwn(event);
-    } else if (derivedBytes < MOST_DERIVED_BYTES) {
+    } else if (derivedBytes < MAX_DERIVED_BYTES) {
       derivedBytes += event.getSerializedSize();
       events.add(event);
     } else {

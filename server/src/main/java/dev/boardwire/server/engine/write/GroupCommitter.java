@@ -58,7 +58,7 @@ final class GroupCommitter implements AutoCloseable {
   private final class Group {
     private final String workspaceId;
     private final Backlog<PendingCommand<?>> backlog;
-    private final @Nullable CommitBatch forecast;
+    private final @Nullable CommitBatch speculation;
     private List<PendingCommand<?>> commands;
     private @Nullable SpeculativeBatch next;
 
@@ -67,61 +67,61 @@ final class GroupCommitter implements AutoCloseable {
         String workspaceId,
         Backlog<PendingCommand<?>> backlog,
         List<PendingCommand<?>> commands,
-        @Nullable CommitBatch forecast) {
+        @Nullable CommitBatch speculation) {
       this.workspaceId = workspaceId;
       this.backlog = backlog;
       this.commands = commands;
-      this.forecast = forecast;
+      this.speculation = speculation;
     }
 
     /** Returns the group that has got ready meanwhile, if one may and has. */
     @CanIgnoreReturnValue
     @Nullable Group commit(boolean mayPrepareNext) {
-      CommitBatch ledger;
+      CommitBatch batch;
       try {
-        ledger = database.write(connection -> write(connection, mayPrepareNext));
+        batch = database.write(connection -> write(connection, mayPrepareNext));
       } catch (RuntimeException | Error failure) {
         backlog.putBack(next == null ? List.of() : next.close());
         fail(failure);
         return null;
       }
       List<PendingCommand<?>> ready = next == null ? List.of() : next.complete();
-      ledger.rows().committedAt(ledger.counter().revision());
-      keptRows.put(workspaceId, ledger.rows());
-      announce(ledger);
+      batch.rows().committedAt(batch.counter().revision());
+      keptRows.put(workspaceId, batch.rows());
+      announce(batch);
       return next == null || ready.isEmpty()
           ? null
-          : new Group(workspaceId, backlog, ready, next.ledger());
+          : new Group(workspaceId, backlog, ready, next.batch());
     }
 
     private CommitBatch write(Connection connection, boolean mayPrepareNext) {
-      CommitBatch ledger = forecast == null ? lockAndApply(connection) : forecast;
-      ledger.rows().useConnection(() -> connection);
-      Pipeline commit = ledger.write().add("commit");
-      if (mayPrepareNext && SpeculativeBatch.isWorthwhileAfter(ledger)) {
-        next = new SpeculativeBatch(ledger, rules, backlog, helpers);
+      CommitBatch batch = speculation == null ? lockAndApply(connection) : speculation;
+      batch.rows().useConnection(() -> connection);
+      Pipeline commit = batch.write().add("commit");
+      if (mayPrepareNext && SpeculativeBatch.isWorthwhileAfter(batch)) {
+        next = new SpeculativeBatch(batch, rules, backlog, helpers);
         next.open();
       }
       commit.run();
-      return ledger;
+      return batch;
     }
 
     private CommitBatch lockAndApply(Connection connection) {
       WorkingSet rows = keptRows.get(workspaceId, WorkingSet::new);
       rows.useConnection(() -> connection);
-      CommitBatch ledger = CommitBatch.lock(workspaceId, rows, rules, commands);
+      CommitBatch batch = CommitBatch.lock(workspaceId, rows, rules, commands);
       int count = 0;
-      while (count < commands.size() && !ledger.isFull()) {
-        ledger.apply(commands.get(count++));
+      while (count < commands.size() && !batch.isFull()) {
+        batch.apply(commands.get(count++));
       }
       backlog.putBack(commands.subList(count, commands.size()));
       commands = commands.subList(0, count);
-      return ledger;
+      return batch;
     }
 
-    private void announce(CommitBatch ledger) {
+    private void announce(CommitBatch batch) {
       try {
-        ledger.announce();
+        batch.announce();
       } catch (RuntimeException | Error failure) {
         // The feed polls, and so makes up for it.
         log.error("A commit could not be announced", failure);
@@ -132,12 +132,12 @@ final class GroupCommitter implements AutoCloseable {
     private void fail(Throwable failure) {
       keptRows.invalidate(workspaceId);
       // After an outage the commit may have happened. Only a retry with a request id can tell.
-      if (Sql.isOutage(failure) || (forecast == null && commands.size() == 1)) {
+      if (Sql.isOutage(failure) || (speculation == null && commands.size() == 1)) {
         for (PendingCommand<?> submission : commands) {
           submission.failed(failure);
           submission.tellCaller();
         }
-      } else if (forecast != null) {
+      } else if (speculation != null) {
         backlog.putBack(commands);
       } else {
         commands.forEach(one -> new Group(workspaceId, backlog, List.of(one), null).commit(false));

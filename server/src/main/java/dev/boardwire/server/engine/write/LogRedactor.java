@@ -23,8 +23,8 @@ public final class LogRedactor {
    *
    * @return whether there was anything to blank, and so may be more
    */
-  public static boolean blank(WriteContext change, Set<String> subjectIds) {
-    return blank(change, subjectIds, boardId -> true);
+  public static boolean blank(WriteContext context, Set<String> subjectIds) {
+    return blank(context, subjectIds, boardId -> true);
   }
 
   /**
@@ -33,16 +33,16 @@ public final class LogRedactor {
    * purged.
    */
   public static boolean blank(
-      WriteContext change, Set<String> subjectIds, Predicate<String> isBoardInReach) {
-    DSLContext sql = change.sql();
-    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(change.workspaceId());
-    RowHistory.remove(change, subjectIds, isBoardInReach);
+      WriteContext context, Set<String> subjectIds, Predicate<String> isBoardInReach) {
+    DSLContext sql = context.sql();
+    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(context.workspaceId());
+    RowHistory.remove(context, subjectIds, isBoardInReach);
     Map<Long, Integer> sizes =
-        ChangeLog.sizesAbout(sql, change.workspaceId(), subjectIds, Long.MAX_VALUE);
-    for (LogEntry entry : ChangeLog.fetchPage(sql, change.workspaceId(), sizes)) {
+        ChangeLog.sizesAbout(sql, context.workspaceId(), subjectIds, Long.MAX_VALUE);
+    for (LogEntry entry : ChangeLog.fetchPage(sql, context.workspaceId(), sizes)) {
       IdempotencyStore.forgetResponse(
           sql,
-          change.workspaceId(),
+          context.workspaceId(),
           IdempotencyStore.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
       LogEntry blanked = entry.without(subjectIds, isBoardInReach);
       sql.update(CHANGES)

@@ -46,7 +46,7 @@ final class PendingCommand<R> implements Batcher.Item {
     return overrideReason;
   }
 
-  IdempotencyStore.Key key() {
+  IdempotencyStore.RequestKey key() {
     return IdempotencyStore.keyOf(caller.memberId(), requestId);
   }
 

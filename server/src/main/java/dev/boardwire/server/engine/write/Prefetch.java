@@ -15,14 +15,14 @@ public final class Prefetch {
 
   public void row(Store<?> store, String id) {
     if (!id.isEmpty()) {
-      rows.expect(store, id);
+      rows.prefetch(store, id);
     }
   }
 
   /** Prefetches a row, if the id is not empty, and the ranks next to it in one direction. */
   public <M extends Message> void neighbours(SiblingOrder<M> order, String id, boolean upward) {
     if (!id.isEmpty()) {
-      rows.expect(order.store(), id);
+      rows.prefetch(order.store(), id);
       rows.neighboursIn(order).expect(id, upward);
     }
   }

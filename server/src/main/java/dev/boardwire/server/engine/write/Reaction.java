@@ -10,5 +10,5 @@ import dev.boardwire.v1.Event;
 public interface Reaction {
   Reaction NONE = (change, event) -> {};
 
-  void react(WriteContext change, Event event);
+  void react(WriteContext context, Event event);
 }

@@ -8,27 +8,27 @@ import java.util.function.Consumer;
 
 /** Gathers rows into lists that are small enough for one command each. */
 public final class RowBatcher<M extends Message> {
-  private static final int MOST_ROWS = 500;
+  private static final int MAX_ROWS = 500;
 
-  private final Consumer<List<M>> taker;
+  private final Consumer<List<M>> consumer;
   private final List<M> rows = new ArrayList<>();
   private int bytes;
 
-  public RowBatcher(Consumer<List<M>> taker) {
-    this.taker = taker;
+  public RowBatcher(Consumer<List<M>> consumer) {
+    this.consumer = consumer;
   }
 
   public void add(M row) {
     rows.add(row);
     bytes += row.getSerializedSize();
-    if (rows.size() == MOST_ROWS || bytes >= Limits.MEBIBYTE) {
+    if (rows.size() == MAX_ROWS || bytes >= Limits.MEBIBYTE) {
       finish();
     }
   }
 
   /** Hands over what has been gathered, even if that is nothing. */
   public void finish() {
-    taker.accept(List.copyOf(rows));
+    consumer.accept(List.copyOf(rows));
     rows.clear();
     bytes = 0;
   }

@@ -41,35 +41,35 @@ public final class RowHistory {
   private RowHistory() {}
 
   public static void put(
-      WriteContext change, String boardId, long revision, List<? extends Message> things) {
+      WriteContext context, String boardId, long revision, List<? extends Message> things) {
     if (things.isEmpty()) {
       return;
     }
-    change
+    context
         .sql()
         .connection(
             connection ->
                 new Pipeline(connection)
                     .add(
                         PUT,
-                        change.workspaceId(),
+                        context.workspaceId(),
                         boardId,
                         revision,
                         things.stream()
-                            .map(thing -> ProtoFields.text(thing, "id"))
+                            .map(resource -> ProtoFields.text(resource, "id"))
                             .toArray(String[]::new),
                         things.stream()
-                            .map(thing -> Events.wrap(thing).toByteArray())
+                            .map(resource -> Events.wrap(resource).toByteArray())
                             .toArray(byte[][]::new))
                     .run());
   }
 
   /** Keeps things as the change leaves them. */
-  static void copy(WriteContext change, String boardId, Store<?> store, Collection<String> ids) {
+  static void copy(WriteContext context, String boardId, Store<?> store, Collection<String> ids) {
     RowBatcher<Message> steps =
-        new RowBatcher<>(step -> put(change, boardId, change.revision(), step));
+        new RowBatcher<>(step -> put(context, boardId, context.revision(), step));
     for (List<String> some : Iterables.partition(ids, COPIED_ROWS)) {
-      change.scan(
+      context.scan(
           store,
           Sql.isAnyOf(store.idColumn(), some),
           row -> {
@@ -81,17 +81,17 @@ public final class RowHistory {
   }
 
   public static void read(
-      ReadContext reading, String boardId, long revision, Consumer<Message> taker) {
+      ReadContext context, String boardId, long revision, Consumer<Message> consumer) {
     try (var rows =
-        reading
+        context
             .sql()
             .select(PAST_ROWS.BODY)
             .from(PAST_ROWS)
-            .where(onBoard(reading.workspaceId(), boardId), PAST_ROWS.REVISION.eq(revision))
+            .where(onBoard(context.workspaceId(), boardId), PAST_ROWS.REVISION.eq(revision))
             .fetchSize(FETCHED_ROWS)
             .fetchLazy()) {
       for (var row : rows) {
-        Events.contentOf(Resource.parseFrom(row.value1())).ifPresent(taker);
+        Events.contentOf(Resource.parseFrom(row.value1())).ifPresent(consumer);
       }
     } catch (InvalidProtocolBufferException exception) {
       throw new IllegalStateException("A past row is damaged", exception);
@@ -103,12 +103,12 @@ public final class RowHistory {
   }
 
   public static void remove(
-      WriteContext change, Collection<String> ids, Predicate<String> isBoardInReach) {
+      WriteContext context, Collection<String> ids, Predicate<String> isBoardInReach) {
     // The workspace is kept from the planner, which might otherwise walk all its rows by the key.
     Condition ofThem =
         Sql.isAnyOf(PAST_ROWS.ID, ids)
-            .and("{0}::text = {1}", PAST_ROWS.WORKSPACE_ID, DSL.val(change.workspaceId()));
-    DSLContext sql = change.sql();
+            .and("{0}::text = {1}", PAST_ROWS.WORKSPACE_ID, DSL.val(context.workspaceId()));
+    DSLContext sql = context.sql();
     List<String> boardIds =
         sql
             .selectDistinct(PAST_ROWS.BOARD_ID)
@@ -124,9 +124,9 @@ public final class RowHistory {
   }
 
   /** Removes a part of a board's, and tells whether there may be more. */
-  public static boolean removeSomeOf(WriteContext change, String boardId) {
+  public static boolean removeSomeOf(WriteContext context, String boardId) {
     return Sql.deleteSome(
-            change.sql(), PAST_ROWS, onBoard(change.workspaceId(), boardId), REMOVED_ROWS)
+            context.sql(), PAST_ROWS, onBoard(context.workspaceId(), boardId), REMOVED_ROWS)
         == REMOVED_ROWS;
   }
 }

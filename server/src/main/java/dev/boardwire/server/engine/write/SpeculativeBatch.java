@@ -31,7 +31,7 @@ final class SpeculativeBatch {
     }
   }
 
-  private final CommitBatch ledger;
+  private final CommitBatch batch;
   private final WriteEnvironment environment;
   private final Backlog<PendingCommand<?>> backlog;
   private final Executor helpers;
@@ -47,7 +47,7 @@ final class SpeculativeBatch {
       WriteEnvironment environment,
       Backlog<PendingCommand<?>> backlog,
       Executor helpers) {
-    ledger = previous.next();
+    batch = previous.next();
     this.environment = environment;
     this.backlog = backlog;
     this.helpers = helpers;
@@ -58,7 +58,7 @@ final class SpeculativeBatch {
   }
 
   void open() {
-    ledger
+    batch
         .rows()
         .useConnection(
             () -> {
@@ -93,7 +93,7 @@ final class SpeculativeBatch {
         requestBytes += next.bytes();
         count++;
         isEnough =
-            ledger.isFull()
+            batch.isFull()
                 || applied.size() == Limits.GROUP_COMMANDS
                 || requestBytes >= Limits.GROUP_BYTES;
       } else {
@@ -112,21 +112,21 @@ final class SpeculativeBatch {
    * refusal must wait for the lock, since the request may be the repeat of a success.
    */
   private boolean tryApply(PendingCommand<?> command) {
-    if (environment.clock().instant().isAfter(ledger.now().plus(MAX_AGE))) {
+    if (environment.clock().instant().isAfter(batch.now().plus(MAX_AGE))) {
       return false;
     }
-    ledger.rows().mark();
+    batch.rows().mark();
     hasNeededDatabase = false;
     try {
-      ledger.applyOrThrow(
-          new WriteContext(ledger, command.caller(), command.overrideReason()),
+      batch.applyOrThrow(
+          new WriteContext(batch, command.caller(), command.overrideReason()),
           command,
           this::requireNoDatabaseNeeded);
-      environment.listener().forecast(true);
+      environment.listener().speculated(true);
       return true;
     } catch (RuntimeException | Error failure) {
-      ledger.rows().undo();
-      environment.listener().forecast(false);
+      batch.rows().undo();
+      environment.listener().speculated(false);
       return false;
     }
   }
@@ -158,7 +158,7 @@ final class SpeculativeBatch {
     }
   }
 
-  CommitBatch ledger() {
-    return ledger;
+  CommitBatch batch() {
+    return batch;
   }
 }

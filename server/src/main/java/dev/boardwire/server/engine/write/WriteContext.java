@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WriteContext extends ReadContext {
 
-  private final CommitBatch ledger;
+  private final CommitBatch batch;
   private final Map<Object, Object> answers = new HashMap<>();
   private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
   private final String overrideReason;
@@ -50,9 +50,9 @@ public final class WriteContext extends ReadContext {
   private WriteEffects effects = new WriteEffects();
   private @Nullable Refusal kept;
 
-  WriteContext(CommitBatch ledger, Caller caller, String overrideReason) {
-    super(ledger.rows(), ledger.counter(), ledger.accessIsCommitted(), caller, ledger.now());
-    this.ledger = ledger;
+  WriteContext(CommitBatch batch, Caller caller, String overrideReason) {
+    super(batch.rows(), batch.counter(), batch.accessIsCommitted(), caller, batch.now());
+    this.batch = batch;
     this.overrideReason = overrideReason;
   }
 
@@ -120,7 +120,7 @@ public final class WriteContext extends ReadContext {
   @CanIgnoreReturnValue
   public <M extends Message> M create(Store<M> store, String scopeId, M draft) {
     M created = stampNew(draft);
-    insert(store, created);
+    insertWithoutEvent(store, created);
     record(Events.of(EventType.EVENT_TYPE_CREATED, scopeId, created));
     return created;
   }
@@ -139,15 +139,15 @@ public final class WriteContext extends ReadContext {
       noteUnchanged(store.idOf(before));
       return before;
     }
-    M after = saveNextVersion(store, edited);
+    M after = saveNextVersionWithoutEvent(store, edited);
     record(Events.changed(type, scopeId, before, after, changed));
     return after;
   }
 
   /** Stores a user's edit under the next version, and leaves its events to the caller. */
-  public <M extends Message> M saveNextVersion(Store<M> store, M edited) {
+  public <M extends Message> M saveNextVersionWithoutEvent(Store<M> store, M edited) {
     M after = stampNextVersion(edited);
-    save(store, after);
+    saveWithoutEvent(store, after);
     return after;
   }
 
@@ -162,18 +162,18 @@ public final class WriteContext extends ReadContext {
   }
 
   /** Stores values that the server worked out, such as counts. The version stays. */
-  public <M extends Message> void derive(Store<M> store, String scopeId, M derived) {
+  public <M extends Message> void updateComputed(Store<M> store, String scopeId, M derived) {
     List<FieldDescriptor> changed = Events.differences(get(store, store.idOf(derived)), derived);
     if (!changed.isEmpty()) {
-      save(store, derived);
-      recordDerived(store, scopeId, derived, changed);
+      saveWithoutEvent(store, derived);
+      recordComputed(store, scopeId, derived, changed);
     }
   }
 
   /** Says that the server has set these fields. The resource needs only them and its id. */
-  public <M extends Message> void recordDerived(
+  public <M extends Message> void recordComputed(
       Store<M> store, String scopeId, M derived, List<FieldDescriptor> fields) {
-    Event event = Events.derived(scopeId, derived, fields);
+    Event event = Events.computed(scopeId, derived, fields);
     effects.recorded.add(event);
     if (!effects.events.add(event)) {
       effects.unlistedIds.put(new WriteEffects.Unlisted(scopeId, store), store.idOf(derived));
@@ -202,7 +202,7 @@ public final class WriteContext extends ReadContext {
   @CanIgnoreReturnValue
   public <M extends Message> M setDeleted(Store<M> store, M resource, boolean isDeleted) {
     M marked =
-        saveNextVersion(
+        saveNextVersionWithoutEvent(
             store,
             ProtoFields.edit(
                 resource,
@@ -221,24 +221,24 @@ public final class WriteContext extends ReadContext {
 
   /** Removes a resource for good. */
   public <M extends Message> void delete(Store<M> store, String scopeId, M resource) {
-    discard(store, store.idOf(resource));
+    deleteWithoutEvent(store, store.idOf(resource));
     record(Events.of(EventType.EVENT_TYPE_DELETED, scopeId, resource));
   }
 
   /** Adds a row with no event: one that is internal, or not yet visible. */
-  public <M extends Message> void insert(Store<M> store, M row) {
+  public <M extends Message> void insertWithoutEvent(Store<M> store, M row) {
     noteWrite(store);
     rows.insert(store, row);
   }
 
   /** Replaces a row with no event. */
-  public <M extends Message> void save(Store<M> store, M row) {
+  public <M extends Message> void saveWithoutEvent(Store<M> store, M row) {
     noteWrite(store);
     rows.put(store, store.idOf(row), row);
   }
 
   /** Removes a row with no event. */
-  public void discard(Store<?> store, String id) {
+  public void deleteWithoutEvent(Store<?> store, String id) {
     noteWrite(store);
     rows.put(store, id, null);
   }
@@ -281,7 +281,7 @@ public final class WriteContext extends ReadContext {
     effects.seenByReactions.clear();
     answers.clear();
     while (effects.reactedTo < effects.recorded.size()) {
-      ledger.reaction().react(this, effects.recorded.get(effects.reactedTo++));
+      batch.reaction().react(this, effects.recorded.get(effects.reactedTo++));
     }
   }
 
@@ -292,7 +292,7 @@ public final class WriteContext extends ReadContext {
   }
 
   /** Asks a question once for a key in each round of reactions. A key has one type of answer. */
-  public <T> T once(Object key, Class<T> type, Supplier<T> question) {
+  public <T> T memoize(Object key, Class<T> type, Supplier<T> question) {
     return type.cast(answers.computeIfAbsent(key, unknown -> question.get()));
   }
 
@@ -360,7 +360,7 @@ public final class WriteContext extends ReadContext {
   /** Runs a command of the server's own in another workspace, in this same transaction. */
   public <R> R inWorkspace(String workspaceId, Command<R> command) {
     rows.beforeDirectWrite(true);
-    return ledger.applyElsewhere(workspaceId, command);
+    return batch.applyElsewhere(workspaceId, command);
   }
 
   /** Makes a workspace's counter row, and runs its first command, in this same transaction. */

@@ -5,4 +5,4 @@ import java.time.Clock;
 
 /** What every command runs under. */
 record WriteEnvironment(
-    Authorizer guard, Reaction reaction, Clock clock, CommitListener listener) {}
+    Authorizer authorizer, Reaction reaction, Clock clock, CommitListener listener) {}

@@ -24,12 +24,12 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
 
   public WriteExecutor(
       Database database,
-      Authorizer guard,
+      Authorizer authorizer,
       Reaction reaction,
       Clock clock,
       CommitListener listener) {
     committer =
-        new GroupCommitter(database, new WriteEnvironment(guard, reaction, clock, listener));
+        new GroupCommitter(database, new WriteEnvironment(authorizer, reaction, clock, listener));
     batcher = new Batcher<>("writes", Database.WRITE_THREADS, committer::commit);
   }
 
@@ -40,7 +40,7 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
   }
 
   /** For work of many steps: returns the first result, if the request has been applied before. */
-  public <R extends Message> Optional<R> recall(Caller caller, Message request) {
+  public <R extends Message> Optional<R> findResponse(Caller caller, Message request) {
     Refusal unknown = Refusal.notFound("earlier", "request");
     try {
       return Optional.of(
@@ -48,7 +48,7 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
               this.<R>submit(
                   caller,
                   request,
-                  change -> {
+                  context -> {
                     throw unknown;
                   })));
     } catch (Refusal refusal) {

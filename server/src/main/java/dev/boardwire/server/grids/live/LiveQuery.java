@@ -37,13 +37,13 @@ import org.jspecify.annotations.Nullable;
  * query.
  */
 final class LiveQuery implements WatchSink {
-  private static final Duration SHORTEST_REST = Duration.ofMillis(20);
+  private static final Duration MIN_REST = Duration.ofMillis(20);
 
   /** What can outdate a result. */
   private record Basis(Set<String> scopeIds, Predicate<Event> isAffectedBy, Instant goodUntil) {}
 
   /** What one run of the query found. */
-  private record Result(long revision, List<GridRow> rows, GridOutline outline, Basis basis) {}
+  private record QueryResult(long revision, List<GridRow> rows, GridOutline outline, Basis basis) {}
 
   private final WatchGridRequest request;
   private final Caller caller = Caller.current();
@@ -76,9 +76,9 @@ final class LiveQuery implements WatchSink {
 
   void start(WatchOpener watches) {
     run(
-        reading -> {
-          Result first = read(reading);
-          watches.follow(reading, WatchScope.withNotices(this::isAffectedBy), this);
+        context -> {
+          QueryResult first = read(context);
+          watches.follow(context, WatchScope.withNotices(this::isAffectedBy), this);
           return first;
         });
   }
@@ -96,29 +96,29 @@ final class LiveQuery implements WatchSink {
         || last.isAffectedBy().test(event);
   }
 
-  private Result read(ReadContext reading) {
-    CompiledQuery query = CompiledQuery.of(reading, request.getGridId(), request.getQuery());
-    KeysetPager.Page page =
+  private QueryResult read(ReadContext context) {
+    CompiledQuery query = CompiledQuery.of(context, request.getGridId(), request.getQuery());
+    KeysetPager.RowPage page =
         KeysetPager.read(
-            reading, query, request.getPageSize(), Optional.empty(), request.getOffset());
+            context, query, request.getPageSize(), Optional.empty(), request.getOffset());
     // A filter on "today" changes its meaning at midnight.
     Instant goodUntil =
         query.source.isPolled
             ? Instant.MIN
-            : LocalDate.ofInstant(reading.now(), query.zone)
+            : LocalDate.ofInstant(context.now(), query.zone)
                 .plusDays(1)
                 .atStartOfDay(query.zone)
                 .toInstant();
-    return new Result(
-        reading.revision(),
+    return new QueryResult(
+        context.revision(),
         page.rows(),
-        Aggregations.outline(reading, query, page, request.getSummary()),
+        Aggregations.outline(context, query, page, request.getSummary()),
         new Basis(query.source.scopeIds, query.source.isAffectedBy, goodUntil));
   }
 
   /** It then rests for as long as that took, so that a slow query gets at most half a thread. */
   @SuppressWarnings("FutureReturnValueIgnored") // Either outcome is acted on.
-  private void run(Function<ReadContext, Result> read) {
+  private void run(Function<ReadContext, QueryResult> read) {
     long start = System.nanoTime();
     runner
         .submit(caller, read)
@@ -126,7 +126,7 @@ final class LiveQuery implements WatchSink {
             result -> {
               show(result);
               CompletableFuture.delayedExecutor(
-                      Math.max(System.nanoTime() - start, SHORTEST_REST.toNanos()),
+                      Math.max(System.nanoTime() - start, MIN_REST.toNanos()),
                       TimeUnit.NANOSECONDS,
                       Runnable::run)
                   .execute(this::endRest);
@@ -138,7 +138,7 @@ final class LiveQuery implements WatchSink {
             });
   }
 
-  private synchronized void show(Result result) {
+  private synchronized void show(QueryResult result) {
     Basis last = sent;
     WatchGridResponse.Builder response =
         WatchGridResponse.newBuilder()

@@ -16,7 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** This node's live pages. */
 public final class LiveQueryRegistry implements AutoCloseable {
-  private static final int MOST_REQUEST_BYTES = 64 * Limits.KIBIBYTE;
+  private static final int MAX_REQUEST_BYTES = 64 * Limits.KIBIBYTE;
 
   private final WatchOpener watches;
   private final QueryRunner runner;
@@ -33,7 +33,7 @@ public final class LiveQueryRegistry implements AutoCloseable {
   }
 
   public void open(WatchGridRequest request, StreamObserver<WatchGridResponse> responses) {
-    if (request.getSerializedSize() > MOST_REQUEST_BYTES) {
+    if (request.getSerializedSize() > MAX_REQUEST_BYTES) {
       throw Refusal.tooLarge("query", "can be at most 64 KiB for a live page. Save it as a view");
     }
     String memberId = Caller.current().memberId();

@@ -31,10 +31,10 @@ import org.jooq.impl.DSL;
 public final class Aggregations {
   private Aggregations() {}
 
-  private static long count(ReadContext reading, CompiledQuery query) {
+  private static long count(ReadContext context, CompiledQuery query) {
     List<String> count = new ArrayList<>();
     TextRows.read(
-        reading.sql(),
+        context.sql(),
         DSL.select(DSL.count().cast(String.class)).from(query.source.from).where(query.where),
         row -> count.addAll(row.get(0)));
     return Long.parseLong(count.get(0));
@@ -42,17 +42,17 @@ public final class Aggregations {
 
   /** Returns all that goes with the rows of a page. */
   public static GridOutline outline(
-      ReadContext reading, CompiledQuery query, KeysetPager.Page page, Summary summary) {
+      ReadContext context, CompiledQuery query, KeysetPager.RowPage page, Summary summary) {
     GridOutline.Builder outline =
         GridOutline.newBuilder()
             .addAllColumns(query.describeShown())
             .setHasMore(!page.position().isEmpty())
             .addAllWarnings(query.open.filters().warnings());
     if (!summary.getGroupBy().isEmpty() || summary.getAggregatesCount() > 0) {
-      outline.addAllGroups(groups(reading, query, summary));
+      outline.addAllGroups(groups(context, query, summary));
     }
     if (summary.getTotal()) {
-      outline.setTotal(count(reading, query));
+      outline.setTotal(count(context, query));
     }
     return outline.build();
   }
@@ -65,7 +65,7 @@ public final class Aggregations {
     return column;
   }
 
-  private static List<RowGroup> groups(ReadContext reading, CompiledQuery query, Summary summary) {
+  private static List<RowGroup> groups(ReadContext context, CompiledQuery query, Summary summary) {
     boolean isGrouped = !summary.getGroupBy().isEmpty();
     SourceColumn by =
         isGrouped
@@ -100,7 +100,7 @@ public final class Aggregations {
     List<RowGroup> groups = new ArrayList<>();
     AtomicLong bytes = new AtomicLong();
     TextRows.read(
-        reading.sql(),
+        context.sql(),
         DSL.select(outer)
             .from(grouped.asTable("groups"))
             .orderBy(key.sortKey(false).toSql(), key.value)

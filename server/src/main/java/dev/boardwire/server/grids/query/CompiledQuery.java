@@ -58,7 +58,7 @@ public final class CompiledQuery {
     if (merged.getSortCount() == 0) {
       merged.addAllSort(open.grid().getDefaultSortList());
     }
-    config = ViewConfigs.normalised(merged.build(), source);
+    config = ViewConfigs.normalized(merged.build(), source);
     where =
         DSL.and(
             source.access,
@@ -89,16 +89,16 @@ public final class CompiledQuery {
         open, ZoneOffset.UTC, view, ViewConfig.getDefaultInstance(), DSL.noCondition());
   }
 
-  public static CompiledQuery of(ReadContext reading, String gridId, GridQuery asked) {
+  public static CompiledQuery of(ReadContext context, String gridId, GridQuery asked) {
     ZoneId zone = Times.zone("query.time_zone", asked.getTimeZone());
-    ResolvedGrid open = ResolvedGrid.of(reading, gridId, zone);
+    ResolvedGrid open = ResolvedGrid.of(context, gridId, zone);
     Condition within = DSL.noCondition();
     if (asked.hasParent()) {
       SubRows subRows = subRowsNamed(open, asked.getParent().getName());
       if (!Ids.isUuid(asked.getParent().getRowId())) {
         throw Refusal.invalid("query.parent.row_id", "must be the id of a row");
       }
-      open = ResolvedGrid.of(reading, subRows.getGridId(), zone);
+      open = ResolvedGrid.of(context, subRows.getGridId(), zone);
       within =
           open.filters()
               .compileSaved(
@@ -108,7 +108,7 @@ public final class CompiledQuery {
                       .addValues(asked.getParent().getRowId())
                       .build());
     }
-    GridView view = viewOf(reading, open, asked);
+    GridView view = viewOf(context, open, asked);
     String path = asked.hasConfigJson() ? "query.config_json" : "query.config";
     ViewConfig own =
         asked.hasConfigJson()
@@ -132,7 +132,7 @@ public final class CompiledQuery {
                     "query.parent.name", Texts.quote(name) + " is not among the grid's sub-rows"));
   }
 
-  private static GridView viewOf(ReadContext reading, ResolvedGrid open, GridQuery asked) {
+  private static GridView viewOf(ReadContext context, ResolvedGrid open, GridQuery asked) {
     if (asked.getAll()) {
       if (open.flags().getNoAllTab()) {
         throw Refusal.denied("This grid has the All tab turned off");
@@ -140,13 +140,13 @@ public final class CompiledQuery {
       return GridView.getDefaultInstance();
     }
     if (!asked.hasViewId()) {
-      return SavedViews.defaultOf(reading, open).orElse(GridView.getDefaultInstance());
+      return SavedViews.defaultOf(context, open).orElse(GridView.getDefaultInstance());
     }
     if (open.flags().getNoViewTabs()) {
       throw Refusal.denied("This grid has view tabs turned off");
     }
-    GridView view = SavedViews.get(reading, open, asked.getViewId());
-    if (ViewTypes.findAllowed(reading, open.grid(), view.getType()).isEmpty()) {
+    GridView view = SavedViews.get(context, open, asked.getViewId());
+    if (ViewTypes.findAllowed(context, open.grid(), view.getType()).isEmpty()) {
       throw ViewTypes.notAllowed(view.getType());
     }
     return view;
@@ -176,10 +176,10 @@ public final class CompiledQuery {
                 between(longitude, box.getWest(), 180).or(between(longitude, -180, box.getEast())));
   }
 
-  private static Condition between(SourceColumn column, double least, double most) {
+  private static Condition between(SourceColumn column, double least, double max) {
     return DSL.condition(
         "{0} between {1} and {2}",
-        column.value, DSL.inline(BigDecimal.valueOf(least)), DSL.inline(BigDecimal.valueOf(most)));
+        column.value, DSL.inline(BigDecimal.valueOf(least)), DSL.inline(BigDecimal.valueOf(max)));
   }
 
   public SourceColumn column(String key) {

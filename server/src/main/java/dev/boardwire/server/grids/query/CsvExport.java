@@ -58,8 +58,8 @@ public final class CsvExport {
   }
 
   public static void run(
-      ReadContext reading, ExportGridRequest request, PacedStream<ExportGridResponse> stream) {
-    CompiledQuery query = CompiledQuery.of(reading, request.getGridId(), request.getQuery());
+      ReadContext context, ExportGridRequest request, PacedStream<ExportGridResponse> stream) {
+    CompiledQuery query = CompiledQuery.of(context, request.getGridId(), request.getQuery());
     if (query.open.flags().getNoExport()) {
       throw Refusal.denied("This grid has export turned off");
     }
@@ -72,32 +72,32 @@ public final class CsvExport {
     if (columns.isEmpty()) {
       throw Refusal.invalid("query", "has no column that can be exported");
     }
-    reading.sql().execute(StatementTimeout.setting(TIME_LIMIT));
+    context.sql().execute(StatementTimeout.setting(TIME_LIMIT));
     StatementTimeout.explaining(
         TIME_LIMIT,
         StatementTimeout.GRID_ADVICE,
-        () -> new CsvExport(stream).write(reading, request, query, columns));
+        () -> new CsvExport(stream).write(context, request, query, columns));
   }
 
   private boolean write(
-      ReadContext reading,
+      ReadContext context,
       ExportGridRequest request,
       CompiledQuery query,
       List<SourceColumn> columns) {
-    Condition rows = query.where.and(query.source.exportable(reading));
-    progress.setRevision(reading.revision());
+    Condition rows = query.where.and(query.source.exportable(context));
+    progress.setRevision(context.revision());
     if (request.getWithTotal()) {
-      progress.setTotal(reading.sql().fetchCount(query.source.from, rows));
+      progress.setTotal(context.sql().fetchCount(query.source.from, rows));
     }
     if (request.getByteOrderMark()) {
       chunk.write(BYTE_ORDER_MARK, 0, BYTE_ORDER_MARK.length);
     }
     csv.writeRecord(
         columns.stream()
-            .map(column -> FormulaEscaping.neutralise(column.meta().getLabel()))
+            .map(column -> FormulaEscaping.escapeFormula(column.meta().getLabel()))
             .toList());
     TextRows.readAll(
-        reading.sql(),
+        context.sql(),
         DSL.select(Lists.transform(columns, SourceColumn::exportedAsText))
             .from(query.source.from)
             .where(rows)
@@ -125,7 +125,7 @@ public final class CsvExport {
     }
     return column.field.type() == FIELD_TYPE_DATETIME
         ? items.get(0).replace(".000000Z", "Z")
-        : FormulaEscaping.neutralise(
+        : FormulaEscaping.escapeFormula(
             column.field.isList() ? FieldValues.join(items) : items.get(0));
   }
 

@@ -26,15 +26,15 @@ import org.jooq.impl.DSL;
 
 /** Turns filters into SQL, for one source and one caller. */
 public final class FilterCompiler {
-  private static final int MOST_SEARCH_WORDS = 20;
+  private static final int MAX_SEARCH_WORDS = 20;
 
   private final RowSource source;
   private final FilterOperators comparisons;
   private final Set<String> warnings = new LinkedHashSet<>();
 
-  public FilterCompiler(ReadContext reading, RowSource source, ZoneId zone) {
+  public FilterCompiler(ReadContext context, RowSource source, ZoneId zone) {
     this.source = source;
-    comparisons = new FilterOperators(reading, zone);
+    comparisons = new FilterOperators(context, zone);
   }
 
   /** Refuses filters that are too deep or too many. Only then is it safe to work on them. */
@@ -152,9 +152,9 @@ public final class FilterCompiler {
         throw new InvalidValueException("it cannot be filtered by");
       }
       return comparisons.of(column, filter.getOperator(), filter.getValuesList());
-    } catch (InvalidValueException misfit) {
+    } catch (InvalidValueException invalid) {
       throw Refusal.invalid(
-          path, "in the column " + Texts.quote(column.key()) + ", " + misfit.reason());
+          path, "in the column " + Texts.quote(column.key()) + ", " + invalid.reason());
     }
   }
 
@@ -165,8 +165,8 @@ public final class FilterCompiler {
     if (words.isEmpty()) {
       return DSL.noCondition();
     }
-    if (words.size() > MOST_SEARCH_WORDS) {
-      throw Refusal.tooLarge(path, "can have at most " + MOST_SEARCH_WORDS + " words");
+    if (words.size() > MAX_SEARCH_WORDS) {
+      throw Refusal.tooLarge(path, "can have at most " + MAX_SEARCH_WORDS + " words");
     }
     Field<?> all =
         DSL.field(

@@ -56,10 +56,10 @@ public final class FilterOperators {
   private final LocalDate today;
   private final String memberId;
 
-  FilterOperators(ReadContext reading, ZoneId zone) {
+  FilterOperators(ReadContext context, ZoneId zone) {
     this.zone = zone;
-    today = LocalDate.ofInstant(reading.now(), zone);
-    memberId = reading.caller().memberId();
+    today = LocalDate.ofInstant(context.now(), zone);
+    memberId = context.caller().memberId();
   }
 
   static String wordFor(FilterOperator operator) {
@@ -247,7 +247,7 @@ public final class FilterOperators {
     if (field.isNumber()) {
       return FieldLiterals.decimal(value.strip()).stripTrailingZeros().toPlainString();
     }
-    return field.type() == FIELD_TYPE_DATE ? dayOf(value).toString() : field.normalise(value);
+    return field.type() == FIELD_TYPE_DATE ? dayOf(value).toString() : field.normalize(value);
   }
 
   /** An integer can be compared with any number, but only with another through an index. */

@@ -22,13 +22,13 @@ import org.jooq.impl.DSL;
 
 /** Finds the choices of a column's dropdown, among what the caller may see. */
 public final class FilterOptionFinder {
-  private static final int MOST = 100;
+  private static final int MAX_COUNT = 100;
 
   private FilterOptionFinder() {}
 
   public static FindFilterOptionsResponse find(
-      ReadContext reading, FindFilterOptionsRequest request) {
-    ResolvedGrid open = ResolvedGrid.of(reading, request.getGridId());
+      ReadContext context, FindFilterOptionsRequest request) {
+    ResolvedGrid open = ResolvedGrid.of(context, request.getGridId());
     SourceColumn column = open.filters().column("key", request.getKey());
     if (!column.meta().getFilterable()) {
       throw Refusal.invalid(
@@ -55,26 +55,26 @@ public final class FilterOptionFinder {
               .toList();
     } else if (!column.meta().getOptionsSource().isEmpty()) {
       options =
-          SourceCatalog.find(reading, column.meta().getOptionsSource(), ZoneOffset.UTC)
-              .map(source -> rowsOf(reading, source, column, search))
+          SourceCatalog.find(context, column.meta().getOptionsSource(), ZoneOffset.UTC)
+              .map(source -> rowsOf(context, source, column, search))
               .orElse(List.of());
     } else {
-      options = valuesOf(reading, open, column, search);
+      options = valuesOf(context, open, column, search);
     }
     return FindFilterOptionsResponse.newBuilder()
-        .addAllOptions(Iterables.limit(options, MOST))
-        .setHasMore(options.size() > MOST)
-        .setRevision(reading.revision())
+        .addAllOptions(Iterables.limit(options, MAX_COUNT))
+        .setHasMore(options.size() > MAX_COUNT)
+        .setRevision(context.revision())
         .build();
   }
 
   /** A reference is filtered by the rows' ids, and any other column by their titles. */
   private static List<FilterOption> rowsOf(
-      ReadContext reading, RowSource source, SourceColumn column, String search) {
+      ReadContext context, RowSource source, SourceColumn column, String search) {
     Field<?> value = column.field.isReference() ? source.idAsText() : source.title();
     Field<?> label = DSL.field("choices.label");
     return read(
-        reading,
+        context,
         DSL.selectDistinct(value.as("value"), source.title().as("label"))
             .from(source.from)
             .where(source.access),
@@ -85,11 +85,11 @@ public final class FilterOptionFinder {
   }
 
   private static List<FilterOption> valuesOf(
-      ReadContext reading, ResolvedGrid open, SourceColumn column, String search) {
+      ReadContext context, ResolvedGrid open, SourceColumn column, String search) {
     RowSource source = open.source();
     SourceColumn item = column.over(DSL.field("choices.value"), false);
     return read(
-        reading,
+        context,
         DSL.selectDistinct(
                 (column.field.isList() ? DSL.field("unnest({0})", column.value) : column.value)
                     .as("value"))
@@ -109,7 +109,7 @@ public final class FilterOptionFinder {
 
   /** A value too long to be a choice is left out, as is one whose label the caller may not see. */
   private static List<FilterOption> read(
-      ReadContext reading,
+      ReadContext context,
       Select<?> choices,
       Field<?> value,
       Field<?> label,
@@ -117,13 +117,13 @@ public final class FilterOptionFinder {
       Field<?> order) {
     List<FilterOption> options = new ArrayList<>();
     TextRows.read(
-        reading.sql(),
+        context.sql(),
         DSL.select(value, SourceColumn.startOf(label))
             .from(choices.asTable("choices"))
             .where(FilterOperators.contains(label, search))
             .and("octet_length({0}) <= {1}", value, DSL.inline(4 * Limits.KIBIBYTE))
             .orderBy(order, value)
-            .limit(MOST + 1),
+            .limit(MAX_COUNT + 1),
         row ->
             options.add(
                 FilterOption.newBuilder()

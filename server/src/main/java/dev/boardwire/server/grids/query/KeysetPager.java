@@ -32,7 +32,7 @@ import tools.jackson.databind.node.ArrayNode;
 /** Reads one page of a query, in one statement. */
 public final class KeysetPager {
   /** The position is that of the last row, and is empty if no row comes after it. */
-  public record Page(List<GridRow> rows, String position) {}
+  public record RowPage(List<GridRow> rows, String position) {}
 
   private final CompiledQuery query;
   private final List<SourceColumn> columns;
@@ -51,8 +51,8 @@ public final class KeysetPager {
   }
 
   /** The size is the view's if it is 0. With a position, the offset does not count. */
-  public static Page read(
-      ReadContext reading,
+  public static RowPage read(
+      ReadContext context,
       CompiledQuery query,
       int askedSize,
       Optional<String> position,
@@ -65,14 +65,14 @@ public final class KeysetPager {
             : pager.ids(DSL.noCondition(), size + 1, offset);
     // The ids are found first, so that only the page's own rows are turned into text.
     TextRows.read(
-        reading.sql(),
+        context.sql(),
         DSL.select(pager.selected())
             .from(query.source.from)
             .where(query.source.access)
             .and("{0} = any(array({1}))", query.source.rowId.value(), ids)
             .orderBy(query.orderBy()),
         row -> pager.take(row, size));
-    return new Page(pager.rows, pager.hasMore ? pager.position() : "");
+    return new RowPage(pager.rows, pager.hasMore ? pager.position() : "");
   }
 
   private Select<?> ids(Condition among, int limit, int offset) {

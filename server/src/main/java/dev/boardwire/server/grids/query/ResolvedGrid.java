@@ -19,23 +19,23 @@ public record ResolvedGrid(Grid grid, RowSource source, FilterCompiler filters) 
   public static final Store<Grid> GRID = new Store<>(GRIDS, Grid.getDefaultInstance());
 
   /** What the caller may not read is not found. */
-  public static ResolvedGrid of(ReadContext reading, String id, ZoneId zone) {
-    return find(reading, id, zone).orElseThrow(() -> Refusal.notFound("grid", id));
+  public static ResolvedGrid of(ReadContext context, String id, ZoneId zone) {
+    return find(context, id, zone).orElseThrow(() -> Refusal.notFound("grid", id));
   }
 
-  public static ResolvedGrid of(ReadContext reading, String id) {
-    return of(reading, id, ZoneOffset.UTC);
+  public static ResolvedGrid of(ReadContext context, String id) {
+    return of(context, id, ZoneOffset.UTC);
   }
 
-  public static Optional<ResolvedGrid> find(ReadContext reading, String id, ZoneId zone) {
+  public static Optional<ResolvedGrid> find(ReadContext context, String id, ZoneId zone) {
     return of(
-        reading,
-        reading.find(GRID, id).orElseGet(() -> Grid.newBuilder().setId(id).setSource(id).build()),
+        context,
+        context.find(GRID, id).orElseGet(() -> Grid.newBuilder().setId(id).setSource(id).build()),
         zone);
   }
 
-  public static Optional<ResolvedGrid> of(ReadContext reading, Grid given, ZoneId zone) {
-    return SourceCatalog.find(reading, given.getSource(), zone)
+  public static Optional<ResolvedGrid> of(ReadContext context, Grid given, ZoneId zone) {
+    return SourceCatalog.find(context, given.getSource(), zone)
         .map(
             source -> {
               given
@@ -53,7 +53,7 @@ public record ResolvedGrid(Grid grid, RowSource source, FilterCompiler filters) 
                       .setBoardId(source.boardId)
                       .setTableId(source.tableId)
                       .build();
-              return new ResolvedGrid(grid, source, new FilterCompiler(reading, source, zone));
+              return new ResolvedGrid(grid, source, new FilterCompiler(context, source, zone));
             });
   }
 

@@ -21,29 +21,29 @@ public final class SavedViews {
 
   private SavedViews() {}
 
-  public static GridView get(ReadContext reading, ResolvedGrid open, String id) {
-    return find(reading, id)
+  public static GridView get(ReadContext context, ResolvedGrid open, String id) {
+    return find(context, id)
         .filter(view -> view.getGridId().equals(open.id()))
         .orElseThrow(() -> Refusal.notFound("view", id));
   }
 
-  public static Optional<GridView> find(ReadContext reading, String id) {
-    return reading
+  public static Optional<GridView> find(ReadContext context, String id) {
+    return context
         .find(VIEW, id)
         .filter(
             view ->
                 view.getKind() != VIEW_KIND_PERSONAL
-                    || view.getCreatorId().equals(reading.caller().memberId()));
+                    || view.getCreatorId().equals(context.caller().memberId()));
   }
 
   /** Returns the view that a grid opens with: the caller's own default, or else the system's. */
-  public static Optional<GridView> defaultOf(ReadContext reading, ResolvedGrid open) {
+  public static Optional<GridView> defaultOf(ReadContext context, ResolvedGrid open) {
     Stream<String> memberIds =
-        open.flags().getNoViewTabs() ? Stream.of("") : Stream.of(reading.caller().memberId(), "");
+        open.flags().getNoViewTabs() ? Stream.of("") : Stream.of(context.caller().memberId(), "");
     return memberIds
-        .flatMap(memberId -> reading.find(DEFAULT, defaultIdOf(open.id(), memberId)).stream())
-        .flatMap(choice -> find(reading, choice.getViewId()).stream())
-        .filter(view -> ViewTypes.findAllowed(reading, open.grid(), view.getType()).isPresent())
+        .flatMap(memberId -> context.find(DEFAULT, defaultIdOf(open.id(), memberId)).stream())
+        .flatMap(choice -> find(context, choice.getViewId()).stream())
+        .filter(view -> ViewTypes.findAllowed(context, open.grid(), view.getType()).isPresent())
         .findFirst();
   }
 

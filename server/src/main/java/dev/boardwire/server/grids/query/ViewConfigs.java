@@ -28,8 +28,8 @@ public final class ViewConfigs {
   /** The field of the filter that stands for the search box. */
   public static final String SEARCH = "_search";
 
-  private static final int LEAST_PAGE = 10;
-  private static final int USUAL_PAGE = 25;
+  private static final int MIN_PAGE = 10;
+  private static final int DEFAULT_PAGE = 25;
   private static final int LARGEST_PAGE = 100;
 
   private ViewConfigs() {}
@@ -127,7 +127,7 @@ public final class ViewConfigs {
   }
 
   /** Returns it with its page size in bounds, and without the columns that the source has lost. */
-  public static ViewConfig normalised(ViewConfig config, RowSource source) {
+  public static ViewConfig normalized(ViewConfig config, RowSource source) {
     ViewConfig.Builder normal =
         config.toBuilder()
             .clearUnfiltered()
@@ -135,8 +135,8 @@ public final class ViewConfigs {
             .clearColumns()
             .setPageSize(
                 config.getPageSize() == 0
-                    ? USUAL_PAGE
-                    : Math.max(LEAST_PAGE, Math.min(config.getPageSize(), LARGEST_PAGE)));
+                    ? DEFAULT_PAGE
+                    : Math.max(MIN_PAGE, Math.min(config.getPageSize(), LARGEST_PAGE)));
     Set<String> sorted = new HashSet<>();
     for (Sort key : config.getSortList()) {
       if (source.columns.containsKey(key.getField()) && sorted.add(key.getField())) {

@@ -106,21 +106,21 @@ public final class ViewTypes {
   }
 
   /** Returns those that the caller's role may use. */
-  public static List<ViewType> allowed(ReadContext reading, Grid grid) {
+  public static List<ViewType> allowed(ReadContext context, Grid grid) {
     return of(grid).stream()
         .filter(
             type ->
                 type.getRolesCount() == 0
                     || type.getRolesList()
                         .contains(
-                            reading
-                                .get(AccessStores.MEMBER, reading.caller().memberId())
+                            context
+                                .get(AccessStores.MEMBER, context.caller().memberId())
                                 .getRole()))
         .toList();
   }
 
-  public static Optional<ViewType> findAllowed(ReadContext reading, Grid grid, String name) {
-    return named(allowed(reading, grid), name);
+  public static Optional<ViewType> findAllowed(ReadContext context, Grid grid, String name) {
+    return named(allowed(context, grid), name);
   }
 
   static Refusal notAllowed(String name) {
@@ -128,7 +128,7 @@ public final class ViewTypes {
   }
 
   /** Returns a view's type, once its settings are known to fit that. */
-  public static String checked(ReadContext reading, ResolvedGrid open, GridView view) {
+  public static String checked(ReadContext context, ResolvedGrid open, GridView view) {
     Grid grid = open.grid();
     String name =
         !view.getType().isEmpty()
@@ -143,7 +143,7 @@ public final class ViewTypes {
               + " is not one of "
               + of(grid).stream().map(ViewType::getName).collect(joining(", ")));
     }
-    ViewType type = findAllowed(reading, grid, name).orElseThrow(() -> notAllowed(name));
+    ViewType type = findAllowed(context, grid, name).orElseThrow(() -> notAllowed(name));
     Map<String, String> rest = new HashMap<>(view.getSettingsMap());
     for (ViewSetting setting : type.getSettingsList()) {
       String path = "view.settings." + setting.getName();

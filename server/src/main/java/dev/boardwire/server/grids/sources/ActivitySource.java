@@ -16,7 +16,7 @@ import org.jooq.impl.DSL;
 final class ActivitySource {
   private ActivitySource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             SourceCatalog.ACTIVITIES,
@@ -24,7 +24,7 @@ final class ActivitySource {
             ACTIVITIES,
             ACTIVITIES.ID,
             "uuid",
-            ACTIVITIES.WORKSPACE_ID.eq(reading.workspaceId()).and(ACTIVITIES.DELETE_TIME.isNull()));
+            ACTIVITIES.WORKSPACE_ID.eq(context.workspaceId()).and(ACTIVITIES.DELETE_TIME.isNull()));
     source.displayKey = "name";
     // Its counts change with authorizations whose events the caller may not see.
     source.isPolled = true;
@@ -44,15 +44,15 @@ final class ActivitySource {
             .hidden(),
         number("term_days", "Days", ACTIVITIES.TERM_DAYS),
         SourceColumn.relation(
-            "role", "Role", ACTIVITIES.ROLE_ID, LookupColumns.in(reading, ROLES.NAME, ROLES)),
-        count(reading, "active", "Active", AuthorizationSource.IS_ACTIVE),
-        count(reading, "pending", "Pending", AuthorizationSource.IS_PENDING),
+            "role", "Role", ACTIVITIES.ROLE_ID, LookupColumns.in(context, ROLES.NAME, ROLES)),
+        count(context, "active", "Active", AuthorizationSource.IS_ACTIVE),
+        count(context, "pending", "Pending", AuthorizationSource.IS_PENDING),
         count(
-            reading,
+            context,
             "previous",
             "Previous",
             AuthorizationSource.IS_ACTIVE.or(AuthorizationSource.IS_PENDING).not()));
-    if (reading.rights().allows(PERMISSION_MANAGE_ACTIVITIES)) {
+    if (context.rights().allows(PERMISSION_MANAGE_ACTIVITIES)) {
       source.offer(DSL.trueCondition(), "edit", "delete");
     }
     source.subRows =
@@ -68,7 +68,7 @@ final class ActivitySource {
   }
 
   private static SourceColumn count(
-      ReadContext reading, String key, String label, Condition state) {
+      ReadContext context, String key, String label, Condition state) {
     return SourceColumn.of(
         key,
         label,
@@ -76,7 +76,7 @@ final class ActivitySource {
         LookupColumns.count(
             AUTHORIZATIONS,
             DSL.and(
-                AUTHORIZATIONS.WORKSPACE_ID.eq(reading.workspaceId()),
+                AUTHORIZATIONS.WORKSPACE_ID.eq(context.workspaceId()),
                 AUTHORIZATIONS.ACTIVITY_ID.eq(ACTIVITIES.ID),
                 state)));
   }

@@ -21,7 +21,7 @@ public final class AuthorizationSource {
 
   private AuthorizationSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             SourceCatalog.AUTHORIZATIONS,
@@ -31,38 +31,38 @@ public final class AuthorizationSource {
             "uuid",
             AUTHORIZATIONS
                 .WORKSPACE_ID
-                .eq(reading.workspaceId())
-                .and(AuthorizationAudience.includesCaller(reading)));
+                .eq(context.workspaceId())
+                .and(AuthorizationAudience.includesCaller(context)));
     source.isAffectedBy =
         event ->
             event.getResource().hasAuthorization()
                 || event.getResource().hasActivity()
                 || event.getResource().hasBranch();
     source.add(
-        LookupColumns.person(reading, "member", "Member", AUTHORIZATIONS.MEMBER_ID)
+        LookupColumns.person(context, "member", "Member", AUTHORIZATIONS.MEMBER_ID)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
         SourceColumn.relation(
                 "activity",
                 "Activity",
                 AUTHORIZATIONS.ACTIVITY_ID,
-                LookupColumns.in(reading, ACTIVITIES.NAME, ACTIVITIES))
+                LookupColumns.in(context, ACTIVITIES.NAME, ACTIVITIES))
             .with(meta -> meta.setOptionsSource(SourceCatalog.ACTIVITIES)),
-        LookupColumns.branch(reading, "branch", "Branch", AUTHORIZATIONS.BRANCH_ID),
+        LookupColumns.branch(context, "branch", "Branch", AUTHORIZATIONS.BRANCH_ID),
         SourceColumn.choice(
             "state", "State", AUTHORIZATIONS.STATE, AuthorizationState.getDescriptor()),
-        LookupColumns.person(reading, "asked", "Asked", AUTHORIZATIONS.APPROVER_IDS).hidden(),
-        LookupColumns.person(reading, "approved_by", "Approved by", AUTHORIZATIONS.APPROVED_BY_IDS),
+        LookupColumns.person(context, "asked", "Asked", AUTHORIZATIONS.APPROVER_IDS).hidden(),
+        LookupColumns.person(context, "approved_by", "Approved by", AUTHORIZATIONS.APPROVED_BY_IDS),
         SourceColumn.of("created", "Requested", FIELD_TYPE_DATETIME, AUTHORIZATIONS.CREATE_TIME)
             .hidden(),
         SourceColumn.of("start", "Start", FIELD_TYPE_DATETIME, AUTHORIZATIONS.START_TIME),
         SourceColumn.of("end", "End", FIELD_TYPE_DATETIME, AUTHORIZATIONS.END_TIME),
         SourceColumn.text("reason", "Reason", AUTHORIZATIONS.REASON).hidden());
-    Rights rights = reading.rights();
+    Rights rights = context.rights();
 
     Condition manages = rights.allows(PERMISSION_MANAGE_AUTHORIZATIONS, AUTHORIZATIONS.BRANCH_ID);
     source.offer(IS_ACTIVE.and(manages), "revoke");
     if (rights.allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
-      Condition isInCharge = LookupColumns.isCaller(reading, AUTHORIZATIONS.MEMBER_ID).or(manages);
+      Condition isInCharge = LookupColumns.isCaller(context, AUTHORIZATIONS.MEMBER_ID).or(manages);
       source.offer(IS_ACTIVE.and(isInCharge), "renew");
       source.offer(IS_PENDING.and(isInCharge), "withdraw");
     }

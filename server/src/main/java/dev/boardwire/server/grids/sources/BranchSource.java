@@ -14,7 +14,7 @@ import java.util.List;
 final class BranchSource {
   private BranchSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             SourceCatalog.BRANCHES,
@@ -22,13 +22,13 @@ final class BranchSource {
             BRANCHES,
             BRANCHES.ID,
             "uuid",
-            AccessStores.BRANCH.in(reading).and(BRANCHES.DELETE_TIME.isNull()));
+            AccessStores.BRANCH.in(context).and(BRANCHES.DELETE_TIME.isNull()));
     source.displayKey = "name";
     source.isAffectedBy = event -> event.getResource().hasBranch();
     source.add(
         SourceColumn.text("name", "Name", BRANCHES.NAME)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
-        LookupColumns.branch(reading, "parent", "Parent", BRANCHES.PARENT_ID),
+        LookupColumns.branch(context, "parent", "Parent", BRANCHES.PARENT_ID),
         SourceColumn.text("location", "Location", BRANCHES.LOCATION),
         SourceColumn.text("type", "Type", BRANCHES.TYPE),
         SourceColumn.text("domain", "Domain", BRANCHES.DOMAIN).hidden(),
@@ -40,11 +40,11 @@ final class BranchSource {
                 MEMBERS,
                 MEMBERS
                     .WORKSPACE_ID
-                    .eq(reading.workspaceId())
+                    .eq(context.workspaceId())
                     .and(MEMBERS.BRANCH_ID.eq(BRANCHES.ID)))),
         SourceColumn.of("created", "Created", FIELD_TYPE_DATETIME, BRANCHES.CREATE_TIME).hidden());
-    source.offer(reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.ID), "edit");
-    source.offer(reading.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.PARENT_ID), "delete");
+    source.offer(context.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.ID), "edit");
+    source.offer(context.rights().allows(PERMISSION_MANAGE_BRANCHES, BRANCHES.PARENT_ID), "delete");
     source.subRows =
         () ->
             List.of(

@@ -35,22 +35,22 @@ import org.jooq.impl.DSL;
 final class CardSource {
   private CardSource() {}
 
-  static RowSource ofAllBoards(ReadContext reading, ZoneId zone) {
-    RowSource source = open(reading, zone, SourceCatalog.CARDS, "Cards", DSL.noCondition());
+  static RowSource ofAllBoards(ReadContext context, ZoneId zone) {
+    RowSource source = open(context, zone, SourceCatalog.CARDS, "Cards", DSL.noCondition());
     source.isAffectedBy = event -> !event.getBoardId().isEmpty();
     return source;
   }
 
-  static RowSource ofBoard(ReadContext reading, Board board, ZoneId zone) {
+  static RowSource ofBoard(ReadContext context, Board board, ZoneId zone) {
     RowSource source =
-        open(reading, zone, board.getId(), board.getName(), CARDS.BOARD_ID.eq(board.getId()));
+        open(context, zone, board.getId(), board.getName(), CARDS.BOARD_ID.eq(board.getId()));
     source.boardId = board.getId();
     source.scopeIds.add(board.getId());
     requireNonNull(source.columns.get("board")).hidden();
     for (FieldDefinition field : board.getFieldsList()) {
       // The prefix keeps every key free for a later built-in column.
       LookupColumns.addField(
-          reading,
+          context,
           source,
           field.toBuilder().setKey("values." + field.getKey()).build(),
           CardFieldValues.inSql(board, field));
@@ -59,10 +59,10 @@ final class CardSource {
   }
 
   /** Matches the cards that the caller may read, and that are not in the trash. */
-  static Condition visible(ReadContext reading) {
+  static Condition visible(ReadContext context) {
     return DSL.and(
-        BoardStores.CARD.in(reading),
-        reading.rights().allows(PERMISSION_READ_BOARD, CARDS.BOARD_ID),
+        BoardStores.CARD.in(context),
+        context.rights().allows(PERMISSION_READ_BOARD, CARDS.BOARD_ID),
         CARDS.DELETE_TIME.isNull(),
         CARDS.LANE_ID.in(
             DSL.select(LANES.ID)
@@ -70,31 +70,31 @@ final class CardSource {
                 .join(BOARDS)
                 .on(BOARDS.WORKSPACE_ID.eq(LANES.WORKSPACE_ID), BOARDS.ID.eq(LANES.BOARD_ID))
                 .where(
-                    BoardStores.LANE.in(reading),
+                    BoardStores.LANE.in(context),
                     LANES.DELETE_TIME.isNull(),
                     BOARDS.DELETE_TIME.isNull())));
   }
 
   private static RowSource open(
-      ReadContext reading, ZoneId zone, String id, String name, Condition among) {
+      ReadContext context, ZoneId zone, String id, String name, Condition among) {
     RowSource source =
-        new RowSource(id, name, CARDS, CARDS.ID, "uuid", visible(reading).and(among));
+        new RowSource(id, name, CARDS, CARDS.ID, "uuid", visible(context).and(among));
     source.displayKey = "title";
     source.add(
         SourceColumn.relation(
-            "board", "Board", CARDS.BOARD_ID, LookupColumns.in(reading, BOARDS.NAME, BOARDS)),
+            "board", "Board", CARDS.BOARD_ID, LookupColumns.in(context, BOARDS.NAME, BOARDS)),
         SourceColumn.of("number", "Number", FIELD_TYPE_INTEGER, CARDS.NUMBER),
         SourceColumn.text("title", "Title", CARDS.TITLE)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
         SourceColumn.relation(
-            "lane", "Lane", CARDS.LANE_ID, LookupColumns.in(reading, LANES.NAME, LANES)),
+            "lane", "Lane", CARDS.LANE_ID, LookupColumns.in(context, LANES.NAME, LANES)),
         SourceColumn.text("description", "Description", CARDS.DESCRIPTION).hidden(),
         SourceColumn.choice("priority", "Priority", CARDS.PRIORITY, Priority.getDescriptor()),
-        LookupColumns.person(reading, "assignees", "Assignees", CARDS.ASSIGNEE_IDS),
+        LookupColumns.person(context, "assignees", "Assignees", CARDS.ASSIGNEE_IDS),
         SourceColumn.relation(
-            "labels", "Labels", CARDS.LABEL_IDS, LookupColumns.in(reading, LABELS.NAME, LABELS)),
+            "labels", "Labels", CARDS.LABEL_IDS, LookupColumns.in(context, LABELS.NAME, LABELS)),
         SourceColumn.relation(
-                "epic", "Epic", CARDS.EPIC_ID, LookupColumns.in(reading, EPICS.NAME, EPICS))
+                "epic", "Epic", CARDS.EPIC_ID, LookupColumns.in(context, EPICS.NAME, EPICS))
             .hidden(),
         SourceColumn.of(
                 "start", "Start", FIELD_TYPE_DATE, dayOf(CARDS.START_DATE, CARDS.START_TIME, zone))
@@ -107,16 +107,16 @@ final class CardSource {
             .hidden(),
         SourceColumn.of("comments", "Comments", FIELD_TYPE_INTEGER, CARDS.BADGES_COMMENTS).hidden(),
         SourceColumn.of("created", "Created", FIELD_TYPE_DATETIME, CARDS.CREATE_TIME).hidden(),
-        LookupColumns.person(reading, "creator", "Created by", CARDS.CREATOR_ID).hidden(),
+        LookupColumns.person(context, "creator", "Created by", CARDS.CREATOR_ID).hidden(),
         SourceColumn.of(
                 "last_activity", "Last activity", FIELD_TYPE_DATETIME, CARDS.LAST_ACTIVITY_TIME)
             .hidden(),
         SourceColumn.text("id", "Id", CARDS.ID)
             .with(meta -> meta.setExportOnly(true).setSearchable(false)));
     source.boardColumn = Optional.of(CARDS.BOARD_ID);
-    source.offer(reading.rights().allows(PERMISSION_COMMENT, CARDS.BOARD_ID), "comment");
+    source.offer(context.rights().allows(PERMISSION_COMMENT, CARDS.BOARD_ID), "comment");
     source.offer(
-        reading.rights().allows(PERMISSION_EDIT_CARDS, CARDS.BOARD_ID), "edit", "move", "delete");
+        context.rights().allows(PERMISSION_EDIT_CARDS, CARDS.BOARD_ID), "edit", "move", "delete");
     source.subRows =
         () ->
             List.of(

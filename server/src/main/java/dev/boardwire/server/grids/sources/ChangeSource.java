@@ -31,8 +31,8 @@ import org.jooq.impl.DSL;
 final class ChangeSource {
   private ChangeSource() {}
 
-  static RowSource open(ReadContext reading) {
-    Rights rights = reading.rights();
+  static RowSource open(ReadContext context) {
+    Rights rights = context.rights();
     Condition mayRead =
         rights.allows(PERMISSION_AUDIT)
                 && rights.allows(PERMISSION_READ_BOARD)
@@ -43,13 +43,13 @@ final class ChangeSource {
                     DSL.select(BOARDS.ID)
                         .from(BOARDS)
                         .where(
-                            BoardStores.BOARD.in(reading),
+                            BoardStores.BOARD.in(context),
                             rights.allows(PERMISSION_READ_BOARD, BOARDS.ID))),
                 CHANGES.SCOPE_ID.in(
                     DSL.select(USER_TABLES.ID)
                         .from(USER_TABLES)
                         .where(
-                            TableManager.TABLE.in(reading), TableManager.readable(reading, ""))));
+                            TableManager.TABLE.in(context), TableManager.readable(context, ""))));
     RowSource source =
         new RowSource(
             "changes",
@@ -57,18 +57,18 @@ final class ChangeSource {
             CHANGES,
             CHANGES.REVISION,
             "bigint",
-            CHANGES.WORKSPACE_ID.eq(reading.workspaceId()).and(mayRead));
+            CHANGES.WORKSPACE_ID.eq(context.workspaceId()).and(mayRead));
     // Entries that show the caller no event, and those that expire, change it too.
     source.isPolled = true;
     source.isAffectedBy = event -> true;
-    SourceColumn.Lookup board = LookupColumns.in(reading, BOARDS.NAME, BOARDS);
-    SourceColumn.Lookup table = LookupColumns.in(reading, USER_TABLES.NAME, USER_TABLES);
+    SourceColumn.Lookup board = LookupColumns.in(context, BOARDS.NAME, BOARDS);
+    SourceColumn.Lookup table = LookupColumns.in(context, USER_TABLES.NAME, USER_TABLES);
     source.add(
         SourceColumn.of("revision", "Revision", FIELD_TYPE_INTEGER, CHANGES.REVISION)
             .with(meta -> meta.setRequired(true)),
         SourceColumn.of("time", "Time", FIELD_TYPE_DATETIME, CHANGES.TIME),
-        LookupColumns.person(reading, "actor", "Actor", CHANGES.ACTOR_ID),
-        LookupColumns.person(reading, "impersonator", "Impersonator", CHANGES.IMPERSONATOR_ID)
+        LookupColumns.person(context, "actor", "Actor", CHANGES.ACTOR_ID),
+        LookupColumns.person(context, "impersonator", "Impersonator", CHANGES.IMPERSONATOR_ID)
             .hidden(),
         SourceColumn.relation(
             "scope",

@@ -13,7 +13,7 @@ import org.jooq.impl.DSL;
 final class ChannelSource {
   private ChannelSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             "channels",
@@ -21,7 +21,7 @@ final class ChannelSource {
             CHANNELS,
             CHANNELS.ID,
             "text",
-            CHANNELS.WORKSPACE_ID.eq(reading.workspaceId()));
+            CHANNELS.WORKSPACE_ID.eq(context.workspaceId()));
     source.displayKey = "name";
     source.isAffectedBy = event -> event.getResource().hasChannel();
     source.add(
@@ -32,7 +32,7 @@ final class ChannelSource {
         SourceColumn.text("tags", "Tags", DSL.field("array_to_string({0}, ', ')", CHANNELS.TAGS)),
         SourceColumn.of("disabled", "Disabled", FIELD_TYPE_BOOLEAN, CHANNELS.DISABLED),
         SourceColumn.of("created", "Created", FIELD_TYPE_DATETIME, CHANNELS.CREATE_TIME).hidden());
-    if (reading.rights().allows(PERMISSION_MANAGE_CHANNELS)) {
+    if (context.rights().allows(PERMISSION_MANAGE_CHANNELS)) {
       source.offer(DSL.trueCondition(), "edit", "test", "delete");
     }
     return source;

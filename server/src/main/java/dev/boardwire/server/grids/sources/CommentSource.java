@@ -14,7 +14,7 @@ import org.jooq.Condition;
 final class CommentSource {
   private CommentSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             SourceCatalog.COMMENTS,
@@ -24,24 +24,24 @@ final class CommentSource {
                 .on(CARDS.WORKSPACE_ID.eq(COMMENTS.WORKSPACE_ID), CARDS.ID.eq(COMMENTS.CARD_ID)),
             COMMENTS.ID,
             "uuid",
-            CardSource.visible(reading).and(COMMENTS.DELETE_TIME.isNull()));
+            CardSource.visible(context).and(COMMENTS.DELETE_TIME.isNull()));
     source.boardColumn = Optional.of(CARDS.BOARD_ID);
     source.isAffectedBy = event -> !event.getBoardId().isEmpty();
     source.add(
         SourceColumn.relation(
-            "card", "Card", COMMENTS.CARD_ID, LookupColumns.in(reading, CARDS.TITLE, CARDS)),
-        LookupColumns.person(reading, "author", "Author", COMMENTS.AUTHOR_ID),
+            "card", "Card", COMMENTS.CARD_ID, LookupColumns.in(context, CARDS.TITLE, CARDS)),
+        LookupColumns.person(context, "author", "Author", COMMENTS.AUTHOR_ID),
         SourceColumn.text("imported_author", "Imported author", COMMENTS.AUTHOR_NAME).hidden(),
         SourceColumn.text("text", "Text", COMMENTS.TEXT).with(meta -> meta.setRequired(true)),
         SourceColumn.of("created", "Created", FIELD_TYPE_DATETIME, COMMENTS.CREATE_TIME));
     Condition isOwn =
-        reading
+        context
             .rights()
             .allows(PERMISSION_COMMENT, CARDS.BOARD_ID)
-            .and(LookupColumns.isCaller(reading, COMMENTS.AUTHOR_ID));
+            .and(LookupColumns.isCaller(context, COMMENTS.AUTHOR_ID));
     source.offer(isOwn, "edit");
     source.offer(
-        isOwn.or(reading.rights().allows(PERMISSION_EDIT_BOARD, CARDS.BOARD_ID)), "delete");
+        isOwn.or(context.rights().allows(PERMISSION_EDIT_BOARD, CARDS.BOARD_ID)), "delete");
     return source;
   }
 }

@@ -18,7 +18,7 @@ import org.jooq.impl.DSL;
 final class EpicSource {
   private EpicSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             SourceCatalog.EPICS,
@@ -27,24 +27,24 @@ final class EpicSource {
             EPICS.ID,
             "uuid",
             DSL.and(
-                BoardStores.EPIC.in(reading),
+                BoardStores.EPIC.in(context),
                 EPICS.DELETE_TIME.isNull(),
-                reading.rights().allows(PERMISSION_READ_BOARD, EPICS.BOARD_ID),
+                context.rights().allows(PERMISSION_READ_BOARD, EPICS.BOARD_ID),
                 EPICS.BOARD_ID.in(
                     DSL.select(BOARDS.ID)
                         .from(BOARDS)
-                        .where(BoardStores.BOARD.in(reading), BOARDS.DELETE_TIME.isNull()))));
+                        .where(BoardStores.BOARD.in(context), BOARDS.DELETE_TIME.isNull()))));
     source.isAffectedBy = event -> !event.getBoardId().isEmpty();
     source.displayKey = "name";
     source.boardColumn = Optional.of(EPICS.BOARD_ID);
     source.add(
         SourceColumn.relation(
-            "board", "Board", EPICS.BOARD_ID, LookupColumns.in(reading, BOARDS.NAME, BOARDS)),
+            "board", "Board", EPICS.BOARD_ID, LookupColumns.in(context, BOARDS.NAME, BOARDS)),
         SourceColumn.text("name", "Name", EPICS.NAME)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
         SourceColumn.text("description", "Description", EPICS.DESCRIPTION).hidden(),
         SourceColumn.relation(
-            "parent", "Parent", EPICS.PARENT_ID, LookupColumns.in(reading, EPICS.NAME, EPICS)),
+            "parent", "Parent", EPICS.PARENT_ID, LookupColumns.in(context, EPICS.NAME, EPICS)),
         SourceColumn.of("closed", "Closed", FIELD_TYPE_BOOLEAN, EPICS.CLOSED),
         SourceColumn.of("cards", "Own cards", FIELD_TYPE_INTEGER, EPICS.COUNTS_CARDS).hidden(),
         SourceColumn.of("completed", "Own completed", FIELD_TYPE_INTEGER, EPICS.COUNTS_COMPLETED)
@@ -56,7 +56,7 @@ final class EpicSource {
         SourceColumn.of(
             "last_activity", "Last activity", FIELD_TYPE_DATETIME, EPICS.LAST_ACTIVITY_TIME));
     source.offer(
-        reading.rights().allows(PERMISSION_EDIT_CARDS, EPICS.BOARD_ID), "edit", "move", "delete");
+        context.rights().allows(PERMISSION_EDIT_CARDS, EPICS.BOARD_ID), "edit", "move", "delete");
     source.subRows =
         () ->
             List.of(

@@ -25,15 +25,15 @@ public final class LookupColumns {
 
   /** Looks a column up in a table of the schema, which the query may be reading too. */
   static SourceColumn.Lookup in(
-      ReadContext reading, Field<String> name, org.jooq.Table<?> table, Condition isVisible) {
+      ReadContext context, Field<String> name, org.jooq.Table<?> table, Condition isVisible) {
     return id ->
         DSL.field(
             "(select nullif({0}::text, '') from {1} named where named.workspace_id = {2}::uuid and named.id = {3} and {4})",
-            named(name), table, DSL.inline(reading.workspaceId()), id, isVisible);
+            named(name), table, DSL.inline(context.workspaceId()), id, isVisible);
   }
 
-  static SourceColumn.Lookup in(ReadContext reading, Field<String> name, org.jooq.Table<?> table) {
-    return in(reading, name, table, DSL.trueCondition());
+  static SourceColumn.Lookup in(ReadContext context, Field<String> name, org.jooq.Table<?> table) {
+    return in(context, name, table, DSL.trueCondition());
   }
 
   /** To alias the table would copy all its columns, for every request. */
@@ -43,24 +43,24 @@ public final class LookupColumns {
 
   /** For a board, or a thing on one, that the caller may not be able to read. */
   static SourceColumn.Lookup onBoard(
-      ReadContext reading, Field<String> name, org.jooq.Table<?> table, Field<String> boardId) {
+      ReadContext context, Field<String> name, org.jooq.Table<?> table, Field<String> boardId) {
     return in(
-        reading,
+        context,
         name,
         table,
         DSL.trueCondition()
-            .and(reading.rights().allows(PERMISSION_READ_BOARD, named(boardId)))
+            .and(context.rights().allows(PERMISSION_READ_BOARD, named(boardId)))
             .and("named.delete_time is null"));
   }
 
-  public static Condition isCaller(ReadContext reading, Field<String> memberId) {
-    return reading.caller().memberId().isEmpty()
+  public static Condition isCaller(ReadContext context, Field<String> memberId) {
+    return context.caller().memberId().isEmpty()
         ? DSL.falseCondition()
-        : memberId.eq(reading.caller().memberId());
+        : memberId.eq(context.caller().memberId());
   }
 
-  static SourceColumn branch(ReadContext reading, String key, String label, Field<?> id) {
-    return SourceColumn.relation(key, label, id, in(reading, BRANCHES.NAME, BRANCHES))
+  static SourceColumn branch(ReadContext context, String key, String label, Field<?> id) {
+    return SourceColumn.relation(key, label, id, in(context, BRANCHES.NAME, BRANCHES))
         .with(meta -> meta.setOptionsSource(SourceCatalog.BRANCHES));
   }
 
@@ -69,15 +69,15 @@ public final class LookupColumns {
     return DSL.field("({0})", Long.class, DSL.selectCount().from(table).where(condition));
   }
 
-  static SourceColumn person(ReadContext reading, String key, String label, Field<?> ids) {
-    return asPerson(reading, SourceColumn.ofIds(key, label, FIELD_TYPE_PERSON, ids));
+  static SourceColumn person(ReadContext context, String key, String label, Field<?> ids) {
+    return asPerson(context, SourceColumn.ofIds(key, label, FIELD_TYPE_PERSON, ids));
   }
 
   @CanIgnoreReturnValue
-  private static SourceColumn asPerson(ReadContext reading, SourceColumn column) {
+  private static SourceColumn asPerson(ReadContext context, SourceColumn column) {
     return column
-        .shownBy(in(reading, MEMBERS.NAME, MEMBERS))
-        .exportedBy(in(reading, MEMBERS.HANDLE, MEMBERS))
+        .shownBy(in(context, MEMBERS.NAME, MEMBERS))
+        .exportedBy(in(context, MEMBERS.HANDLE, MEMBERS))
         .with(meta -> meta.setOptionsSource(SourceCatalog.MEMBERS));
   }
 
@@ -86,15 +86,15 @@ public final class LookupColumns {
    * passes.
    */
   static void addField(
-      ReadContext reading, RowSource source, FieldDefinition field, Field<?> value) {
+      ReadContext context, RowSource source, FieldDefinition field, Field<?> value) {
     SourceColumn column = new SourceColumn(field, value);
     source.add(column);
     if (field.getType() == FIELD_TYPE_PERSON) {
-      asPerson(reading, column);
+      asPerson(context, column);
     } else if (field.getType() == FIELD_TYPE_RELATION) {
       source.scopeIds.add(field.getRelatedTableId());
       column.shownBy(id -> DSL.castNull(String.class));
-      TableManager.findReadable(reading, field.getRelatedTableId())
+      TableManager.findReadable(context, field.getRelatedTableId())
           .ifPresent(table -> relate(column, table));
     } else if (!field.getScore().getThreshold().isEmpty()) {
       source.add(

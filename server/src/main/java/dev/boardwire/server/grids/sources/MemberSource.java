@@ -18,7 +18,7 @@ import org.jooq.impl.DSL;
 final class MemberSource {
   private MemberSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     RowSource source =
         new RowSource(
             SourceCatalog.MEMBERS,
@@ -26,7 +26,7 @@ final class MemberSource {
             MEMBERS,
             MEMBERS.ID,
             "uuid",
-            AccessStores.MEMBER.in(reading));
+            AccessStores.MEMBER.in(context));
     source.displayKey = "name";
     source.isAffectedBy = event -> event.getResource().hasBranch();
     source.add(
@@ -37,13 +37,13 @@ final class MemberSource {
             "email", "E-mail", FIELD_TYPE_EMAIL, DSL.field("nullif({0}::text, '')", MEMBERS.EMAIL)),
         SourceColumn.choice("kind", "Kind", MEMBERS.KIND, MemberKind.getDescriptor()),
         SourceColumn.choice("role", "Role", MEMBERS.ROLE, WorkspaceRole.getDescriptor()),
-        LookupColumns.branch(reading, "branch", "Branch", MEMBERS.BRANCH_ID),
+        LookupColumns.branch(context, "branch", "Branch", MEMBERS.BRANCH_ID),
         SourceColumn.of("deactivated", "Deactivated", FIELD_TYPE_BOOLEAN, MEMBERS.DEACTIVATED),
         SourceColumn.of("created", "Joined", FIELD_TYPE_DATETIME, MEMBERS.CREATE_TIME).hidden());
-    if (reading.rights().allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
+    if (context.rights().allows(PERMISSION_MANAGE_OWN_ACCOUNT)) {
       source.offer(
-          LookupColumns.isCaller(reading, MEMBERS.ID)
-              .or(reading.rights().allows(PERMISSION_MANAGE_MEMBERS, MEMBERS.BRANCH_ID)),
+          LookupColumns.isCaller(context, MEMBERS.ID)
+              .or(context.rights().allows(PERMISSION_MANAGE_MEMBERS, MEMBERS.BRANCH_ID)),
           "edit");
     }
     source.subRows =

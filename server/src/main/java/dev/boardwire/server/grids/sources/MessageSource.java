@@ -14,10 +14,10 @@ import org.jooq.impl.DSL;
 final class MessageSource {
   private MessageSource() {}
 
-  static RowSource open(ReadContext reading) {
+  static RowSource open(ReadContext context) {
     Condition mayRead =
-        reading.rights().allows(PERMISSION_SUBSCRIBE)
-            ? reading.rights().mayRead(MESSAGES.TOPIC)
+        context.rights().allows(PERMISSION_SUBSCRIBE)
+            ? context.rights().mayRead(MESSAGES.TOPIC)
             : DSL.falseCondition();
     RowSource source =
         new RowSource(
@@ -26,7 +26,7 @@ final class MessageSource {
             MESSAGES,
             MESSAGES.POSITION,
             "bigint",
-            MESSAGES.WORKSPACE_ID.eq(reading.workspaceId()).and(mayRead));
+            MESSAGES.WORKSPACE_ID.eq(context.workspaceId()).and(mayRead));
     source.isPolled = true;
     source.add(
         SourceColumn.of("position", "Position", FIELD_TYPE_INTEGER, MESSAGES.POSITION),
@@ -34,7 +34,7 @@ final class MessageSource {
         SourceColumn.text("topic", "Topic", MESSAGES.TOPIC).with(meta -> meta.setRequired(true)),
         SourceColumn.text("id", "Id", MESSAGES.ID).hidden(),
         SourceColumn.choice("way_in", "Way in", MESSAGES.WAY_IN, WayIn.getDescriptor()),
-        LookupColumns.person(reading, "publisher", "Publisher", MESSAGES.PUBLISHER_ID),
+        LookupColumns.person(context, "publisher", "Publisher", MESSAGES.PUBLISHER_ID),
         SourceColumn.text("json", "JSON", DSL.field("convert_from({0}, 'UTF8')", MESSAGES.BODY)));
     return source;
   }

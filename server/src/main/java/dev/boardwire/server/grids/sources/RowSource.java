@@ -107,30 +107,30 @@ public final class RowSource {
   /**
    * Refuses a board or a table that the caller may not export, and matches the rows that they may.
    */
-  public Condition exportable(ReadContext reading) {
+  public Condition exportable(ReadContext context) {
     if (!scopeId().isEmpty()) {
-      reading.require(
+      context.require(
           tableId.isEmpty() ? PERMISSION_EXPORT_BOARD : PERMISSION_EXPORT_TABLE,
           scopeId(),
           "grid",
           id);
     }
     return boardColumn
-        .map(column -> reading.rights().allows(PERMISSION_EXPORT_BOARD, column))
+        .map(column -> context.rights().allows(PERMISSION_EXPORT_BOARD, column))
         .orElse(DSL.noCondition());
   }
 
-  public boolean mayManage(ReadContext reading) {
+  public boolean mayManage(ReadContext context) {
     return scopeId().isEmpty()
-        ? reading.rights().allows(toManage())
-        : reading.rights().allows(toManage(), scopeId());
+        ? context.rights().allows(toManage())
+        : context.rights().allows(toManage(), scopeId());
   }
 
-  public void requireManager(ReadContext reading) {
+  public void requireManager(ReadContext context) {
     if (scopeId().isEmpty()) {
-      reading.require(toManage());
+      context.require(toManage());
     } else {
-      reading.require(toManage(), scopeId(), "grid", id);
+      context.require(toManage(), scopeId(), "grid", id);
     }
   }
 }

@@ -21,13 +21,13 @@ import org.jooq.impl.DSL;
 final class SessionSource {
   private SessionSource() {}
 
-  static RowSource open(ReadContext reading) {
-    Rights rights = reading.rights();
-    Condition isAsker = LookupColumns.isCaller(reading, SESSIONS.CREATOR_ID);
+  static RowSource open(ReadContext context) {
+    Rights rights = context.rights();
+    Condition isAsker = LookupColumns.isCaller(context, SESSIONS.CREATOR_ID);
     Condition isAsked =
         DSL.condition(
             "{0} @> array[{1}]::varchar[]",
-            SESSIONS.SUBJECT_IDS, DSL.inline(reading.caller().memberId()));
+            SESSIONS.SUBJECT_IDS, DSL.inline(context.caller().memberId()));
     Condition mayRead =
         !rights.allows(PERMISSION_READ_SESSIONS)
             ? DSL.falseCondition()
@@ -39,7 +39,7 @@ final class SessionSource {
             SESSIONS,
             SESSIONS.ID,
             "text",
-            SESSIONS.WORKSPACE_ID.eq(reading.workspaceId()).and(mayRead));
+            SESSIONS.WORKSPACE_ID.eq(context.workspaceId()).and(mayRead));
     source.isAffectedBy =
         event ->
             event.getResource().hasSession()
@@ -50,9 +50,9 @@ final class SessionSource {
         SourceColumn.choice("state", "State", SESSIONS.STATE, SessionState.getDescriptor()),
         SourceColumn.text("message", "Question", SESSIONS.MESSAGE)
             .with(meta -> meta.setRequired(true).setClickAction("open")),
-        LookupColumns.person(reading, "asker", "Asker", SESSIONS.CREATOR_ID),
+        LookupColumns.person(context, "asker", "Asker", SESSIONS.CREATOR_ID),
         LookupColumns.person(
-            reading,
+            context,
             "asked",
             "Asked",
             DSL.field(
@@ -70,7 +70,7 @@ final class SessionSource {
                 "card",
                 "Card",
                 SESSIONS.CARD_ID,
-                LookupColumns.onBoard(reading, CARDS.TITLE, CARDS, CARDS.BOARD_ID))
+                LookupColumns.onBoard(context, CARDS.TITLE, CARDS, CARDS.BOARD_ID))
             .hidden(),
         SourceColumn.text("record", "Record", SESSIONS.RECORD_ID)
             .hidden()

@@ -46,20 +46,20 @@ public final class SourceCatalog {
   }
 
   /** Finds one, unless it is deleted or the caller may not read it. */
-  public static Optional<RowSource> find(ReadContext reading, String id, ZoneId zone) {
+  public static Optional<RowSource> find(ReadContext context, String id, ZoneId zone) {
     if (!Ids.isUuid(id)) {
-      return Optional.ofNullable(BUILT_IN.get(id)).map(source -> source.apply(reading, zone));
+      return Optional.ofNullable(BUILT_IN.get(id)).map(source -> source.apply(context, zone));
     }
-    return TableManager.findReadable(reading, id)
-        .map(table -> TableSource.open(reading, table))
+    return TableManager.findReadable(context, id)
+        .map(table -> TableSource.open(context, table))
         .or(
             () ->
-                reading
+                context
                     .find(BoardStores.BOARD, id)
                     .filter(
                         board ->
                             !board.hasDeleteTime()
-                                && reading.rights().allows(PERMISSION_READ_BOARD, id))
-                    .map(board -> CardSource.ofBoard(reading, board, zone)));
+                                && context.rights().allows(PERMISSION_READ_BOARD, id))
+                    .map(board -> CardSource.ofBoard(context, board, zone)));
   }
 }

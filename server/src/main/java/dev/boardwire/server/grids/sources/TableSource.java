@@ -17,7 +17,7 @@ import org.jooq.impl.DSL;
 public final class TableSource {
   private TableSource() {}
 
-  public static RowSource open(ReadContext reading, Table table) {
+  public static RowSource open(ReadContext context, Table table) {
     RecordTable records = new RecordTable(table);
     RowSource source =
         new RowSource(
@@ -32,7 +32,7 @@ public final class TableSource {
     source.displayKey = TableManager.displayField(table).map(FieldDefinition::getKey).orElse("");
     table
         .getFieldsList()
-        .forEach(field -> LookupColumns.addField(reading, source, field, records.valueOf(field)));
+        .forEach(field -> LookupColumns.addField(context, source, field, records.valueOf(field)));
     // No field's key starts with an underscore.
     source.add(
         SourceColumn.text("_id", "Id", records.id())
@@ -40,21 +40,21 @@ public final class TableSource {
             .with(meta -> meta.setSearchable(false)),
         SourceColumn.of("_created", "Created", FIELD_TYPE_DATETIME, records.column("create_time"))
             .hidden(),
-        LookupColumns.person(reading, "_creator", "Created by", records.column("creator_id"))
+        LookupColumns.person(context, "_creator", "Created by", records.column("creator_id"))
             .hidden(),
         SourceColumn.of("_updated", "Updated", FIELD_TYPE_DATETIME, records.column("update_time"))
             .hidden());
-    if (reading.rights().allows(PERMISSION_EDIT_RECORDS, table.getId())) {
+    if (context.rights().allows(PERMISSION_EDIT_RECORDS, table.getId())) {
       source.offer(DSL.trueCondition(), "edit", "delete");
     }
-    source.subRows = () -> subRowsOf(reading, table);
+    source.subRows = () -> subRowsOf(context, table);
     return source;
   }
 
   /** The records that name a record are its sub-rows. */
-  private static List<SubRows> subRowsOf(ReadContext reading, Table table) {
-    return TableManager.referringTo(reading, table.getId()).stream()
-        .filter(other -> reading.rights().allows(PERMISSION_READ_TABLE, other.getId()))
+  private static List<SubRows> subRowsOf(ReadContext context, Table table) {
+    return TableManager.referringTo(context, table.getId()).stream()
+        .filter(other -> context.rights().allows(PERMISSION_READ_TABLE, other.getId()))
         .flatMap(
             other ->
                 other.getFieldsList().stream()

@@ -16,21 +16,21 @@ public final class AuthorizationViews {
   private AuthorizationViews() {}
 
   /** Adds the views with a workspace's first activity. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     if (event.getType() == EventType.EVENT_TYPE_CREATED
         && event.getResource().hasActivity()
-        && change.sql().fetchCount(ACTIVITIES, ACTIVITIES.WORKSPACE_ID.eq(change.workspaceId()))
+        && context.sql().fetchCount(ACTIVITIES, ACTIVITIES.WORKSPACE_ID.eq(context.workspaceId()))
             == 1) {
-      addView(change, "Current", FilterOperator.FILTER_OPERATOR_IN, "active");
-      addView(change, "Pending", FilterOperator.FILTER_OPERATOR_IN, "pending");
-      addView(change, "Previous", FilterOperator.FILTER_OPERATOR_NOT_IN, "active", "pending");
+      addView(context, "Current", FilterOperator.FILTER_OPERATOR_IN, "active");
+      addView(context, "Pending", FilterOperator.FILTER_OPERATOR_IN, "pending");
+      addView(context, "Previous", FilterOperator.FILTER_OPERATOR_NOT_IN, "active", "pending");
     }
   }
 
   private static void addView(
-      WriteContext change, String name, FilterOperator operator, String... states) {
+      WriteContext context, String name, FilterOperator operator, String... states) {
     ViewManager.addSystem(
-        change,
+        context,
         SourceCatalog.AUTHORIZATIONS,
         name,
         ViewConfig.newBuilder()

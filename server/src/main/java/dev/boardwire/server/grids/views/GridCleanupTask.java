@@ -33,15 +33,15 @@ public final class GridCleanupTask implements TaskHandler {
     this.writer = writer;
   }
 
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     if (event.getType() == EventType.EVENT_TYPE_PURGED
         && (event.getResource().hasBoard() || event.getResource().hasTable())) {
-      schedule(change, Events.scopeOf(event));
+      schedule(context, Events.scopeOf(event));
     }
   }
 
-  static void schedule(WriteContext change, String ownerId) {
-    change.schedule(new Task(change.workspaceId(), KIND, ownerId), Duration.ZERO);
+  static void schedule(WriteContext context, String ownerId) {
+    context.schedule(new Task(context.workspaceId(), KIND, ownerId), Duration.ZERO);
   }
 
   @Override
@@ -55,23 +55,23 @@ public final class GridCleanupTask implements TaskHandler {
     boolean hasMore =
         writer.run(
             Caller.system(task.workspaceId()),
-            change ->
+            context ->
                 step(
-                        change,
+                        context,
                         SavedViews.VIEW,
                         DSL.or(
                             GRID_VIEWS.GRID_ID.eq(id),
                             GRID_VIEWS.BOARD_ID.eq(id),
                             GRID_VIEWS.TABLE_ID.eq(id)))
-                    || step(change, ResolvedGrid.GRID, GRIDS.SOURCE.eq(id)));
+                    || step(context, ResolvedGrid.GRID, GRIDS.SOURCE.eq(id)));
     return hasMore ? Optional.of(Duration.ZERO) : Optional.empty();
   }
 
   /** Their filters can quote what was purged, so they are blanked in the log too. */
-  private static boolean step(WriteContext change, Store<?> store, Condition owned) {
-    List<String> ids = change.firstIds(store, owned, STEP_ROWS);
-    if (!ids.isEmpty() && !LogRedactor.blank(change, Set.copyOf(ids))) {
-      ids.forEach(id -> change.discard(store, id));
+  private static boolean step(WriteContext context, Store<?> store, Condition owned) {
+    List<String> ids = context.firstIds(store, owned, STEP_ROWS);
+    if (!ids.isEmpty() && !LogRedactor.blank(context, Set.copyOf(ids))) {
+      ids.forEach(id -> context.deleteWithoutEvent(store, id));
     }
     return !ids.isEmpty();
   }

@@ -45,9 +45,9 @@ import java.util.function.BiConsumer;
 public final class GridDescriber {
   private GridDescriber() {}
 
-  public static DescribeGridResponse of(ReadContext reading, CompiledQuery query) {
+  public static DescribeGridResponse of(ReadContext context, CompiledQuery query) {
     Grid grid = query.open.grid();
-    List<ViewType> types = ViewTypes.allowed(reading, grid);
+    List<ViewType> types = ViewTypes.allowed(context, grid);
     DescribeGridResponse.Builder state =
         DescribeGridResponse.newBuilder()
             .setGrid(grid)
@@ -55,12 +55,12 @@ public final class GridDescriber {
             .setConfigJson(ViewConfigJson.write(query.source, query.config))
             .addAllViewTypes(types)
             .addAllSubRows(query.source.subRows.get())
-            .setMayManage(query.source.mayManage(reading))
-            .setRevision(reading.revision())
+            .setMayManage(query.source.mayManage(context))
+            .setRevision(context.revision())
             .setRowControls(
                 grid.hasRowControls()
                     ? grid.getRowControls()
-                    : reading.get(AccessStores.WORKSPACE, reading.workspaceId()).getRowControls());
+                    : context.get(AccessStores.WORKSPACE, context.workspaceId()).getRowControls());
     for (SourceColumn column : query.source.columns.values()) {
       boolean hasControl =
           column.meta().getFilterable()
@@ -72,7 +72,7 @@ public final class GridDescriber {
       state.setView(query.view);
     }
     if (!grid.getFlags().getNoViewTabs()) {
-      state.addAllTabs(tabsOf(reading, query.open, Lists.transform(types, ViewType::getName)));
+      state.addAllTabs(tabsOf(context, query.open, Lists.transform(types, ViewType::getName)));
     }
     if (!grid.getFlags().getNoFilterPills()) {
       state.addAllPills(pillsOf(query));
@@ -80,15 +80,15 @@ public final class GridDescriber {
     return state.build();
   }
 
-  private static List<ViewTab> tabsOf(ReadContext reading, ResolvedGrid open, List<String> types) {
-    String defaultId = SavedViews.defaultOf(reading, open).map(GridView::getId).orElse("");
-    return reading
+  private static List<ViewTab> tabsOf(ReadContext context, ResolvedGrid open, List<String> types) {
+    String defaultId = SavedViews.defaultOf(context, open).map(GridView::getId).orElse("");
+    return context
         .sql()
         .select(GRID_VIEWS.ID, GRID_VIEWS.NAME, GRID_VIEWS.KIND)
         .from(GRID_VIEWS)
         .where(
-            SavedViews.VIEW.in(reading),
-            ViewManager.visibleIn(reading, open.id()),
+            SavedViews.VIEW.in(context),
+            ViewManager.visibleIn(context, open.id()),
             GRID_VIEWS.TYPE.in(types))
         .orderBy(GRID_VIEWS.KIND.desc(), GRID_VIEWS.ID)
         .fetch(

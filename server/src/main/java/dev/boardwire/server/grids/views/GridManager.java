@@ -34,39 +34,39 @@ public final class GridManager {
 
   private GridManager() {}
 
-  public static Grid create(WriteContext change, Grid given) {
+  public static Grid create(WriteContext context, Grid given) {
     Texts.require("grid.source", given.getSource());
     Grid grid =
         checked(
-            change,
+            context,
             EDITABLE.pick(given).toBuilder()
                 .setId(Ids.next())
                 .setSource(given.getSource())
                 .build());
-    return change.create(ResolvedGrid.GRID, scopeOf(grid), grid);
+    return context.create(ResolvedGrid.GRID, scopeOf(grid), grid);
   }
 
-  public static Grid update(WriteContext change, UpdateGridRequest request) {
+  public static Grid update(WriteContext context, UpdateGridRequest request) {
     Texts.require("grid.id", request.getGrid().getId());
-    Grid current = ResolvedGrid.of(change, request.getGrid().getId()).grid();
+    Grid current = ResolvedGrid.of(context, request.getGrid().getId()).grid();
     Grid grid =
-        checked(change, EDITABLE.apply(current, request.getGrid(), request.getUpdateMask()));
-    change.checkVersion(request, current);
+        checked(context, EDITABLE.apply(current, request.getGrid(), request.getUpdateMask()));
+    context.checkVersion(request, current);
     return current.getVersion() == 0
-        ? change.create(ResolvedGrid.GRID, scopeOf(grid), grid)
-        : change.update(ResolvedGrid.GRID, scopeOf(grid), grid);
+        ? context.create(ResolvedGrid.GRID, scopeOf(grid), grid)
+        : context.update(ResolvedGrid.GRID, scopeOf(grid), grid);
   }
 
   /** The views of a named grid are out of reach at once, and are then swept away. */
-  public static void delete(WriteContext change, DeleteGridRequest request) {
-    ResolvedGrid open = ResolvedGrid.of(change, request.getGridId());
-    open.source().requireManager(change);
-    change.checkVersion(request, open.grid());
-    change
+  public static void delete(WriteContext context, DeleteGridRequest request) {
+    ResolvedGrid open = ResolvedGrid.of(context, request.getGridId());
+    open.source().requireManager(context);
+    context.checkVersion(request, open.grid());
+    context
         .find(ResolvedGrid.GRID, open.id())
-        .ifPresent(grid -> change.delete(ResolvedGrid.GRID, scopeOf(grid), grid));
+        .ifPresent(grid -> context.delete(ResolvedGrid.GRID, scopeOf(grid), grid));
     if (!open.id().equals(open.source().id)) {
-      GridCleanupTask.schedule(change, open.id());
+      GridCleanupTask.schedule(context, open.id());
     }
   }
 
@@ -74,13 +74,13 @@ public final class GridManager {
     return grid.getBoardId() + grid.getTableId();
   }
 
-  private static Grid checked(WriteContext change, Grid given) {
+  private static Grid checked(WriteContext context, Grid given) {
     // Without its own changes to the columns, so that it can lock a filter that its users cannot
     // set.
     ResolvedGrid open =
-        ResolvedGrid.of(change, given.toBuilder().clearColumns().build(), ZoneOffset.UTC)
+        ResolvedGrid.of(context, given.toBuilder().clearColumns().build(), ZoneOffset.UTC)
             .orElseThrow(() -> Refusal.notFound("source", given.getSource()));
-    open.source().requireManager(change);
+    open.source().requireManager(context);
     Grid grid = open.grid().toBuilder().addAllColumns(given.getColumnsList()).build();
     Texts.require("grid.name", grid.getName());
     FilterCompiler filters = open.filters();
@@ -92,7 +92,7 @@ public final class GridManager {
     for (GridColumn changes : grid.getColumnsList()) {
       filters.column("grid.columns", changes.getKey());
       if (!changes.getOptionsSource().isEmpty()
-          && SourceCatalog.find(change, changes.getOptionsSource(), ZoneOffset.UTC).isEmpty()) {
+          && SourceCatalog.find(context, changes.getOptionsSource(), ZoneOffset.UTC).isEmpty()) {
         throw Refusal.invalid(
             "grid.columns",
             Texts.quote(changes.getOptionsSource()) + " is not a source that you can read");

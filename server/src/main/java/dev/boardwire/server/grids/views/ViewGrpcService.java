@@ -37,34 +37,34 @@ public final class ViewGrpcService implements RpcService {
     rpcs.writeVoid(ViewServiceGrpc.getSetDefaultViewMethod(), ViewManager::setDefault);
   }
 
-  private CreateViewResponse createView(WriteContext change, CreateViewRequest request) {
+  private CreateViewResponse createView(WriteContext context, CreateViewRequest request) {
     return CreateViewResponse.newBuilder()
-        .setView(ViewManager.create(change, request.getView()))
+        .setView(ViewManager.create(context, request.getView()))
         .build();
   }
 
-  private GetViewResponse getView(ReadContext reading, GetViewRequest request) {
+  private GetViewResponse getView(ReadContext context, GetViewRequest request) {
     return GetViewResponse.newBuilder()
         .setView(
             SavedViews.get(
-                reading, ViewManager.gridOf(reading, request.getViewId()), request.getViewId()))
+                context, ViewManager.gridOf(context, request.getViewId()), request.getViewId()))
         .build();
   }
 
-  private ListViewsResponse listViews(ReadContext reading, ListViewsRequest request) {
+  private ListViewsResponse listViews(ReadContext context, ListViewsRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             SavedViews.VIEW,
-            ViewManager.visibleIn(reading, ResolvedGrid.of(reading, request.getGridId()).id()));
+            ViewManager.visibleIn(context, ResolvedGrid.of(context, request.getGridId()).id()));
     return ListViewsResponse.newBuilder()
         .addAllViews(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private UpdateViewResponse updateView(WriteContext change, UpdateViewRequest request) {
-    return UpdateViewResponse.newBuilder().setView(ViewManager.update(change, request)).build();
+  private UpdateViewResponse updateView(WriteContext context, UpdateViewRequest request) {
+    return UpdateViewResponse.newBuilder().setView(ViewManager.update(context, request)).build();
   }
 }

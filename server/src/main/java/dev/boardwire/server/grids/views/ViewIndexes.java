@@ -39,11 +39,11 @@ import org.jooq.Field;
 
 /** Works out the index that each of a table's views would use. */
 public final class ViewIndexes {
-  private static final int MOST_VIEWS = 200;
-  private static final int MOST_KEYS = 5;
+  private static final int MAX_VIEWS = 200;
+  private static final int MAX_KEYS = 5;
 
   /** More could pass the size that PostgreSQL allows an entry, and so make a write fail. */
-  private static final int MOST_TEXT_KEYS = 2;
+  private static final int MAX_TEXT_KEYS = 2;
 
   private static final Set<FilterOperator> RANGES =
       EnumSet.of(
@@ -59,24 +59,24 @@ public final class ViewIndexes {
    * Returns those of the grids' own settings, then of system, shared and personal views, oldest
    * first.
    */
-  public static List<String> of(ReadContext reading, Table table) {
+  public static List<String> of(ReadContext context, Table table) {
     List<String> keys = new ArrayList<>();
     BiConsumer<String, GridView> add =
         (gridId, view) ->
-            ResolvedGrid.find(reading, gridId, ZoneOffset.UTC)
-                .flatMap(open -> keysOf(reading.sql(), CompiledQuery.ofView(open, view)))
+            ResolvedGrid.find(context, gridId, ZoneOffset.UTC)
+                .flatMap(open -> keysOf(context.sql(), CompiledQuery.ofView(open, view)))
                 .ifPresent(keys::add);
-    reading
-        .firstIds(ResolvedGrid.GRID, GRIDS.TABLE_ID.eq(table.getId()), MOST_VIEWS, GRIDS.ID)
+    context
+        .firstIds(ResolvedGrid.GRID, GRIDS.TABLE_ID.eq(table.getId()), MAX_VIEWS, GRIDS.ID)
         .forEach(id -> add.accept(id, GridView.getDefaultInstance()));
     for (String id :
-        reading.firstIds(
+        context.firstIds(
             SavedViews.VIEW,
             GRID_VIEWS.TABLE_ID.eq(table.getId()),
-            MOST_VIEWS,
+            MAX_VIEWS,
             GRID_VIEWS.KIND.neg(),
             GRID_VIEWS.ID)) {
-      GridView view = reading.get(SavedViews.VIEW, id);
+      GridView view = context.get(SavedViews.VIEW, id);
       add.accept(view.getGridId(), view);
     }
     return keys;
@@ -121,7 +121,7 @@ public final class ViewIndexes {
     int texts = 0;
     for (Map.Entry<String, SourceColumn> key : keys.entrySet()) {
       texts += key.getValue().field.isFreeText() || key.getValue().field.hasOptions() ? 1 : 0;
-      if (texts > MOST_TEXT_KEYS || kept.size() == MOST_KEYS) {
+      if (texts > MAX_TEXT_KEYS || kept.size() == MAX_KEYS) {
         break;
       }
       kept.add(key.getKey());

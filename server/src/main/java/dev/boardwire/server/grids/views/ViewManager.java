@@ -39,7 +39,7 @@ import org.jooq.impl.DSL;
 /** The rules of saved views. */
 public final class ViewManager {
 
-  private static final int MOST_BYTES = 256 * Limits.KIBIBYTE;
+  private static final int MAX_BYTES = 256 * Limits.KIBIBYTE;
   private static final EditableFields<GridView> EDITABLE =
       new EditableFields<>(
           GridView.getDefaultInstance(),
@@ -58,23 +58,23 @@ public final class ViewManager {
   }
 
   /** Matches a grid's views that the caller sees. */
-  static Condition visibleIn(ReadContext reading, String gridId) {
+  static Condition visibleIn(ReadContext context, String gridId) {
     return GRID_VIEWS
         .GRID_ID
         .eq(gridId)
-        .and(isPersonal().not().or(LookupColumns.isCaller(reading, GRID_VIEWS.CREATOR_ID)));
+        .and(isPersonal().not().or(LookupColumns.isCaller(context, GRID_VIEWS.CREATOR_ID)));
   }
 
   /** A refusal names the view, and not the grid behind it. */
-  static ResolvedGrid gridOf(ReadContext reading, String id) {
-    return SavedViews.find(reading, id)
-        .flatMap(view -> ResolvedGrid.find(reading, view.getGridId(), ZoneOffset.UTC))
+  static ResolvedGrid gridOf(ReadContext context, String id) {
+    return SavedViews.find(context, id)
+        .flatMap(view -> ResolvedGrid.find(context, view.getGridId(), ZoneOffset.UTC))
         .orElseThrow(() -> Refusal.notFound("view", id));
   }
 
   /** Tells whether a grid has a view of this name that everyone sees. */
-  public static boolean hasShared(ReadContext reading, String gridId, String name) {
-    return !reading
+  public static boolean hasShared(ReadContext context, String gridId, String name) {
+    return !context
         .firstIds(
             SavedViews.VIEW,
             DSL.and(
@@ -86,10 +86,10 @@ public final class ViewManager {
   }
 
   @CanIgnoreReturnValue
-  public static GridView create(WriteContext change, GridView given) {
+  public static GridView create(WriteContext context, GridView given) {
     Texts.require("view.grid_id", given.getGridId());
-    ResolvedGrid open = ResolvedGrid.of(change, given.getGridId());
-    if (open.flags().getNoAddingViews() && !open.source().mayManage(change)) {
+    ResolvedGrid open = ResolvedGrid.of(context, given.getGridId());
+    if (open.flags().getNoAddingViews() && !open.source().mayManage(context)) {
       throw Refusal.denied("This grid has adding views turned off");
     }
     if (given.hasConfig() && !given.getConfigJson().isEmpty()) {
@@ -97,7 +97,7 @@ public final class ViewManager {
     }
     GridView view =
         checked(
-            change,
+            context,
             open,
             EDITABLE.pick(given).toBuilder()
                 .setGridId(open.id())
@@ -105,15 +105,15 @@ public final class ViewManager {
                 .setTableId(open.source().tableId)
                 .build(),
             !given.getConfigJson().isEmpty());
-    requireRoomFor(change, view);
-    return change.create(SavedViews.VIEW, open.source().scopeId(), view);
+    requireRoomFor(context, view);
+    return context.create(SavedViews.VIEW, open.source().scopeId(), view);
   }
 
   /** Adds a system view of the server's own, whatever the caller may do. */
-  public static void addSystem(WriteContext change, String gridId, String name, ViewConfig config) {
-    RowSource source = ResolvedGrid.of(change.asServer(), gridId).source();
-    if (!hasShared(change, gridId, name)) {
-      change.create(
+  public static void addSystem(WriteContext context, String gridId, String name, ViewConfig config) {
+    RowSource source = ResolvedGrid.of(context.asServer(), gridId).source();
+    if (!hasShared(context, gridId, name)) {
+      context.create(
           SavedViews.VIEW,
           "",
           GridView.newBuilder()
@@ -127,10 +127,10 @@ public final class ViewManager {
     }
   }
 
-  private static void requireRoomFor(WriteContext change, GridView view) {
+  private static void requireRoomFor(WriteContext context, GridView view) {
     Condition alike = view.getKind() == VIEW_KIND_PERSONAL ? isPersonal() : isPersonal().not();
-    if (change
-            .firstIds(SavedViews.VIEW, visibleIn(change, view.getGridId()).and(alike), Limits.VIEWS)
+    if (context
+            .firstIds(SavedViews.VIEW, visibleIn(context, view.getGridId()).and(alike), Limits.VIEWS)
             .size()
         == Limits.VIEWS) {
       throw Refusal.overLimit(
@@ -139,14 +139,14 @@ public final class ViewManager {
     }
   }
 
-  static GridView update(WriteContext change, UpdateViewRequest request) {
+  static GridView update(WriteContext context, UpdateViewRequest request) {
     String id = request.getView().getId();
     Texts.require("view.id", id);
-    ResolvedGrid open = gridOf(change, id);
-    GridView current = openToChange(change, open, request, id);
+    ResolvedGrid open = gridOf(context, id);
+    GridView current = openToChange(context, open, request, id);
     GridView view =
         checked(
-            change,
+            context,
             open,
             EDITABLE.apply(current, request.getView(), request.getUpdateMask()),
             request.getUpdateMask().getPathsList().contains("config_json"));
@@ -155,76 +155,76 @@ public final class ViewManager {
           "view.kind", "can only go from personal to shared to system. Save a copy instead");
     }
     if (current.getKind() == VIEW_KIND_PERSONAL && view.getKind() != VIEW_KIND_PERSONAL) {
-      requireRoomFor(change, view);
+      requireRoomFor(context, view);
     }
-    return change.update(SavedViews.VIEW, open.source().scopeId(), view);
+    return context.update(SavedViews.VIEW, open.source().scopeId(), view);
   }
 
-  static void delete(WriteContext change, DeleteViewRequest request) {
-    ResolvedGrid open = gridOf(change, request.getViewId());
-    GridView view = openToChange(change, open, request, request.getViewId());
+  static void delete(WriteContext context, DeleteViewRequest request) {
+    ResolvedGrid open = gridOf(context, request.getViewId());
+    GridView view = openToChange(context, open, request, request.getViewId());
     // The foreign key would remove them too, but not from the rows that the writer keeps.
-    change
+    context
         .sql()
         .deleteFrom(DEFAULT_VIEWS)
-        .where(SavedViews.DEFAULT.in(change), DEFAULT_VIEWS.VIEW_ID.eq(view.getId()))
+        .where(SavedViews.DEFAULT.in(context), DEFAULT_VIEWS.VIEW_ID.eq(view.getId()))
         .execute();
-    change.delete(SavedViews.VIEW, open.source().scopeId(), view);
+    context.delete(SavedViews.VIEW, open.source().scopeId(), view);
   }
 
   private static GridView openToChange(
-      WriteContext change, ResolvedGrid open, Message request, String id) {
-    GridView view = SavedViews.get(change, open, id);
+      WriteContext context, ResolvedGrid open, Message request, String id) {
+    GridView view = SavedViews.get(context, open, id);
     if (view.getKind() == VIEW_KIND_SYSTEM
-        || !view.getCreatorId().equals(change.caller().memberId())) {
-      open.source().requireManager(change);
+        || !view.getCreatorId().equals(context.caller().memberId())) {
+      open.source().requireManager(context);
     }
-    change.checkVersion(request, view);
+    context.checkVersion(request, view);
     return view;
   }
 
   private static GridView checked(
-      WriteContext change, ResolvedGrid open, GridView given, boolean isJson) {
+      WriteContext context, ResolvedGrid open, GridView given, boolean isJson) {
     Texts.require("view.name", given.getName());
     if (given.getKind() == VIEW_KIND_SYSTEM) {
-      open.source().requireManager(change);
+      open.source().requireManager(context);
     }
     String path = isJson ? "view.config_json" : "view.config";
     ViewConfig asked =
         isJson ? ViewConfigJson.read(path, given.getConfigJson()) : given.getConfig();
-    if (!open.source().mayManage(change)) {
+    if (!open.source().mayManage(context)) {
       ViewConfigs.requireAllowed(open.flags(), asked.toBuilder().clearUnfiltered().build());
     }
     ViewConfig config =
-        ViewConfigs.normalised(ViewConfigs.checked(path, asked, open.filters()), open.source());
+        ViewConfigs.normalized(ViewConfigs.checked(path, asked, open.filters()), open.source());
     GridView view =
         given.toBuilder()
             .setKind(
                 given.getKind() == VIEW_KIND_UNSPECIFIED ? VIEW_KIND_PERSONAL : given.getKind())
-            .setType(ViewTypes.checked(change, open, given))
+            .setType(ViewTypes.checked(context, open, given))
             .setConfig(config)
             .setConfigJson(ViewConfigJson.write(open.source(), config))
             .build();
-    if (view.getSerializedSize() > MOST_BYTES) {
+    if (view.getSerializedSize() > MAX_BYTES) {
       throw Refusal.tooLarge("view", "must be at most 256 KiB");
     }
     return view;
   }
 
-  static void setDefault(WriteContext change, SetDefaultViewRequest request) {
-    ResolvedGrid open = ResolvedGrid.of(change, request.getGridId());
+  static void setDefault(WriteContext context, SetDefaultViewRequest request) {
+    ResolvedGrid open = ResolvedGrid.of(context, request.getGridId());
     RowSource source = open.source();
     if (request.getForEveryone()) {
-      source.requireManager(change);
+      source.requireManager(context);
     }
-    String memberId = request.getForEveryone() ? "" : change.caller().memberId();
+    String memberId = request.getForEveryone() ? "" : context.caller().memberId();
     Optional<DefaultView> current =
-        change.find(SavedViews.DEFAULT, SavedViews.defaultIdOf(open.id(), memberId));
+        context.find(SavedViews.DEFAULT, SavedViews.defaultIdOf(open.id(), memberId));
     if (request.getViewId().isEmpty()) {
-      current.ifPresent(choice -> change.delete(SavedViews.DEFAULT, source.scopeId(), choice));
+      current.ifPresent(choice -> context.delete(SavedViews.DEFAULT, source.scopeId(), choice));
       return;
     }
-    GridView view = SavedViews.get(change, open, request.getViewId());
+    GridView view = SavedViews.get(context, open, request.getViewId());
     if (request.getForEveryone() && view.getKind() != VIEW_KIND_SYSTEM) {
       throw Refusal.invalid("view_id", "must be a system view, to be everyone's default");
     }
@@ -238,10 +238,10 @@ public final class ViewManager {
             .setTableId(source.tableId)
             .build();
     if (current.isEmpty()) {
-      change.create(SavedViews.DEFAULT, source.scopeId(), choice);
+      context.create(SavedViews.DEFAULT, source.scopeId(), choice);
     } else if (!current.get().equals(choice)) {
-      change.save(SavedViews.DEFAULT, choice);
-      change.record(
+      context.saveWithoutEvent(SavedViews.DEFAULT, choice);
+      context.record(
           Events.changed(
               EventType.EVENT_TYPE_UPDATED,
               source.scopeId(),

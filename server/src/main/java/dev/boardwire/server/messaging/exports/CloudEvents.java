@@ -93,7 +93,7 @@ record CloudEvents(String workspaceId, Export export) {
   }
 
   /** An event that is written only when it is sent, since that takes many times its stored size. */
-  record Unwritten(String id, long revision, Supplier<ByteString> json) {
+  record PendingEvent(String id, long revision, Supplier<ByteString> json) {
     ExportedEvent write() {
       return ExportedEvent.newBuilder()
           .setId(id)
@@ -104,7 +104,7 @@ record CloudEvents(String workspaceId, Export export) {
   }
 
   /** Returns those of a change's events that are covered and visible. */
-  Stream<Unwritten> of(dev.boardwire.v1.Change change, Predicate<Event> isVisible) {
+  Stream<PendingEvent> of(dev.boardwire.v1.Change change, Predicate<Event> isVisible) {
     Multiset<String> seen = HashMultiset.create();
     return change.getEventsList().stream()
         .filter(event -> covers(event) && isVisible.test(event))
@@ -120,7 +120,7 @@ record CloudEvents(String workspaceId, Export export) {
                       Long.toString(change.getRevision()),
                       key,
                       Integer.toString(seen.add(key, 1)));
-              return new Unwritten(id, change.getRevision(), () -> write(id, change, event));
+              return new PendingEvent(id, change.getRevision(), () -> write(id, change, event));
             });
   }
 

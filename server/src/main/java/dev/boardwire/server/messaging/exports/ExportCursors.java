@@ -21,9 +21,9 @@ import org.jspecify.annotations.Nullable;
 /** How far exports have come. A cursor moves outside the log, or its moves would be exported. */
 final class ExportCursors {
   /** An export, among those of all workspaces. */
-  record Key(String workspaceId, String id) {
-    static Key of(ReadContext reading, Export export) {
-      return new Key(reading.workspaceId(), export.getId());
+  record CursorKey(String workspaceId, String id) {
+    static CursorKey of(ReadContext context, Export export) {
+      return new CursorKey(context.workspaceId(), export.getId());
     }
 
     Condition row() {
@@ -32,18 +32,18 @@ final class ExportCursors {
   }
 
   /** All up to a revision has been taken and, of the next, all up to an event if one is named. */
-  record Place(long revision, String lastEventId) {}
+  record CursorPosition(long revision, String lastEventId) {}
 
-  record State(Place place, int failures, String failure, @Nullable Instant retryTime) {}
+  record ExportCursor(CursorPosition place, int failures, String failure, @Nullable Instant retryTime) {}
 
   private ExportCursors() {}
 
-  static Export restart(WriteContext change, Export export) {
-    remove(change, export);
-    change
+  static Export restart(WriteContext context, Export export) {
+    remove(context, export);
+    context
         .sql()
         .insertInto(EXPORT_CURSORS)
-        .set(EXPORT_CURSORS.WORKSPACE_ID, change.workspaceId())
+        .set(EXPORT_CURSORS.WORKSPACE_ID, context.workspaceId())
         .set(EXPORT_CURSORS.ID, export.getId())
         .set(EXPORT_CURSORS.EPOCH, export.getEpoch())
         .set(EXPORT_CURSORS.REVISION, export.getStartRevision())
@@ -51,28 +51,28 @@ final class ExportCursors {
     return export;
   }
 
-  static void retrySoon(WriteContext change, Export export) {
-    change
+  static void retrySoon(WriteContext context, Export export) {
+    context
         .sql()
         .update(EXPORT_CURSORS)
         .setNull(EXPORT_CURSORS.RETRY_TIME)
-        .where(Key.of(change, export).row())
+        .where(CursorKey.of(context, export).row())
         .execute();
   }
 
-  static void remove(WriteContext change, Export export) {
-    change.sql().deleteFrom(EXPORT_CURSORS).where(Key.of(change, export).row()).execute();
+  static void remove(WriteContext context, Export export) {
+    context.sql().deleteFrom(EXPORT_CURSORS).where(CursorKey.of(context, export).row()).execute();
   }
 
-  static State read(ReadContext reading, Export export) {
-    return reading
+  static ExportCursor read(ReadContext context, Export export) {
+    return context
         .sql()
         .selectFrom(EXPORT_CURSORS)
-        .where(Key.of(reading, export).row())
+        .where(CursorKey.of(context, export).row())
         .fetchSingle(
             row ->
-                new State(
-                    new Place(
+                new ExportCursor(
+                    new CursorPosition(
                         row.get(EXPORT_CURSORS.REVISION), row.get(EXPORT_CURSORS.LAST_EVENT_ID)),
                     row.get(EXPORT_CURSORS.FAILURES),
                     row.get(EXPORT_CURSORS.FAILURE),
@@ -80,7 +80,7 @@ final class ExportCursors {
   }
 
   /** Has no effect after a rewind, or if the cursor is further on already. */
-  static void save(DSLContext sql, Key key, long epoch, State state) {
+  static void save(DSLContext sql, CursorKey key, long epoch, ExportCursor state) {
     sql.update(EXPORT_CURSORS)
         .set(EXPORT_CURSORS.REVISION, state.place().revision())
         .set(EXPORT_CURSORS.LAST_EVENT_ID, state.place().lastEventId())
@@ -94,14 +94,14 @@ final class ExportCursors {
         .execute();
   }
 
-  static void advance(DSLContext sql, Key key, long epoch, Place place) {
-    save(sql, key, epoch, new State(place, 0, "", null));
+  static void advance(DSLContext sql, CursorKey key, long epoch, CursorPosition place) {
+    save(sql, key, epoch, new ExportCursor(place, 0, "", null));
   }
 
   /**
    * Returns the running exports with a kind of sink, and for each whether it has work to do now.
    */
-  static Map<Key, Boolean> running(DSLContext sql, Field<?> sink, Instant now) {
+  static Map<CursorKey, Boolean> running(DSLContext sql, Field<?> sink, Instant now) {
     Field<Boolean> isDue =
         DSL.field(
             EXPORT_CURSORS
@@ -115,21 +115,21 @@ final class ExportCursors {
         .join(COUNTERS)
         .on(COUNTERS.WORKSPACE_ID.eq(EXPORTS.WORKSPACE_ID))
         .where(sink.isNotNull(), EXPORTS.PAUSED.isFalse())
-        .fetchMap(row -> new Key(row.value1(), row.value2()), row -> row.value3());
+        .fetchMap(row -> new CursorKey(row.value1(), row.value2()), row -> row.value3());
   }
 
-  static Export withProgress(ReadContext reading, Export export) {
-    State state = read(reading, export);
+  static Export withProgress(ReadContext context, Export export) {
+    ExportCursor state = read(context, export);
     long revision = state.place().revision();
     ExportProgress.Builder progress =
         ExportProgress.newBuilder()
             .setRevision(revision)
-            .setLag(reading.gaps().entriesBetween(revision, reading.revision()))
+            .setLag(context.gaps().entriesBetween(revision, context.revision()))
             .setFailure(state.failure());
     if (state.retryTime() != null) {
       progress.setRetryTime(Times.toTimestamp(state.retryTime()));
     }
-    LogScanner.timeAfter(reading, revision)
+    LogScanner.timeAfter(context, revision)
         .map(Times::toTimestamp)
         .ifPresent(progress::setOldestTime);
     return export.toBuilder().setProgress(progress).build();

@@ -67,63 +67,63 @@ public final class ExportGrpcService implements RpcService {
     rpcs.async(ExportServiceGrpc.getAcknowledgeExportMethod(), this::acknowledgeExport);
   }
 
-  private CreateExportResponse createExport(WriteContext change, CreateExportRequest request) {
-    return CreateExportResponse.newBuilder().setExport(exports.create(change, request)).build();
+  private CreateExportResponse createExport(WriteContext context, CreateExportRequest request) {
+    return CreateExportResponse.newBuilder().setExport(exports.create(context, request)).build();
   }
 
-  private GetExportResponse getExport(ReadContext reading, GetExportRequest request) {
+  private GetExportResponse getExport(ReadContext context, GetExportRequest request) {
     return GetExportResponse.newBuilder()
         .setExport(
-            ExportCursors.withProgress(reading, ExportManager.get(reading, request.getExportId())))
+            ExportCursors.withProgress(context, ExportManager.get(context, request.getExportId())))
         .build();
   }
 
-  private ListExportsResponse listExports(ReadContext reading, ListExportsRequest request) {
+  private ListExportsResponse listExports(ReadContext context, ListExportsRequest request) {
     Paginator.Page<Export> page =
         pages.list(
-            reading,
+            context,
             request,
             ExportManager.EXPORT,
-            ExportManager.visibleTo(reading),
+            ExportManager.visibleTo(context),
             EXPORTS.CREATE_TIME);
     return ListExportsResponse.newBuilder()
         .addAllExports(
             page.items().stream()
-                .map(export -> ExportCursors.withProgress(reading, export))
+                .map(export -> ExportCursors.withProgress(context, export))
                 .toList())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private UpdateExportResponse updateExport(WriteContext change, UpdateExportRequest request) {
-    return UpdateExportResponse.newBuilder().setExport(exports.update(change, request)).build();
+  private UpdateExportResponse updateExport(WriteContext context, UpdateExportRequest request) {
+    return UpdateExportResponse.newBuilder().setExport(exports.update(context, request)).build();
   }
 
-  private RewindExportResponse rewindExport(WriteContext change, RewindExportRequest request) {
+  private RewindExportResponse rewindExport(WriteContext context, RewindExportRequest request) {
     return RewindExportResponse.newBuilder()
-        .setExport(ExportManager.rewind(change, request))
+        .setExport(ExportManager.rewind(context, request))
         .build();
   }
 
   private void consumeExport(
       ConsumeExportRequest request, StreamObserver<ConsumeExportResponse> responses) {
-    watches.open(responses, reading -> ExportProjection.plan(reading, request));
+    watches.open(responses, context -> ExportProjection.plan(context, request));
   }
 
   private CompletableFuture<AcknowledgeExportResponse> acknowledgeExport(
       Caller caller, AcknowledgeExportRequest request) {
     return reader.readThen(
         caller,
-        reading -> {
-          Export export = ExportManager.getConsumed(reading, request.getExportId());
-          if (request.getRevision() > reading.revision()) {
-            throw Refusal.invalid("revision", "is past the newest, which is " + reading.revision());
+        context -> {
+          Export export = ExportManager.getConsumed(context, request.getExportId());
+          if (request.getRevision() > context.revision()) {
+            throw Refusal.invalid("revision", "is past the newest, which is " + context.revision());
           }
-          return ExportCursors.Key.of(reading, export);
+          return ExportCursors.CursorKey.of(context, export);
         },
         key -> {
           ExportCursors.advance(
-              sql, key, request.getEpoch(), new ExportCursors.Place(request.getRevision(), ""));
+              sql, key, request.getEpoch(), new ExportCursors.CursorPosition(request.getRevision(), ""));
           return AcknowledgeExportResponse.getDefaultInstance();
         });
   }

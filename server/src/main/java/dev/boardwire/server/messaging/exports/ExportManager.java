@@ -63,85 +63,85 @@ public final class ExportManager {
   }
 
   /** Finds an export that the caller may see. */
-  static Export get(ReadContext reading, String id) {
-    return reading
+  static Export get(ReadContext context, String id) {
+    return context
         .find(EXPORT, id)
         .filter(
             export ->
-                isOwn(reading, export) || reading.rights().allows(Permission.PERMISSION_AUDIT))
+                isOwn(context, export) || context.rights().allows(Permission.PERMISSION_AUDIT))
         .orElseThrow(() -> Refusal.notFound("export", Texts.quote(id)));
   }
 
-  static Condition visibleTo(ReadContext reading) {
-    return reading.rights().allows(Permission.PERMISSION_AUDIT)
+  static Condition visibleTo(ReadContext context) {
+    return context.rights().allows(Permission.PERMISSION_AUDIT)
         ? DSL.noCondition()
-        : EXPORTS.OWNER_ID.eq(reading.caller().memberId());
+        : EXPORTS.OWNER_ID.eq(context.caller().memberId());
   }
 
-  private static boolean isOwn(ReadContext reading, Export export) {
-    return export.getOwnerId().equals(reading.caller().memberId());
+  private static boolean isOwn(ReadContext context, Export export) {
+    return export.getOwnerId().equals(context.caller().memberId());
   }
 
   /** Finds one of the caller's own exports that has no sink but them. */
-  static Export getConsumed(ReadContext reading, String id) {
-    Export export = get(reading, id);
+  static Export getConsumed(ReadContext context, String id) {
+    Export export = get(context, id);
     if (!export.hasConsumer()) {
       throw Refusal.invalid("export_id", "is sent by the server, and not to a consumer");
     }
-    if (!isOwn(reading, export)) {
+    if (!isOwn(context, export)) {
       throw Refusal.denied("Only an export's owner can consume it");
     }
     return export;
   }
 
-  private static void requireInCharge(WriteContext change, Export export) {
-    if (!isOwn(change, export)) {
-      change.require(Permission.PERMISSION_ADMINISTER);
+  private static void requireInCharge(WriteContext context, Export export) {
+    if (!isOwn(context, export)) {
+      context.require(Permission.PERMISSION_ADMINISTER);
     }
     // It sends all that its owner may see, and for as long as it exists.
-    AccessChecks.requireUnlimited(change, "make or change exports");
+    AccessChecks.requireUnlimited(context, "make or change exports");
   }
 
-  private static Export open(WriteContext change, Message request, String id) {
-    Export export = get(change, id);
-    requireInCharge(change, export);
-    change.checkVersion(request, export);
+  private static Export open(WriteContext context, Message request, String id) {
+    Export export = get(context, id);
+    requireInCharge(context, export);
+    context.checkVersion(request, export);
     return export;
   }
 
-  Export create(WriteContext change, CreateExportRequest request) {
+  Export create(WriteContext context, CreateExportRequest request) {
     Export.Builder draft = CREATABLE.pick(request.getExport()).toBuilder();
     Texts.require("export.id", draft.getId());
     draft.setOwnerId(
         draft.getOwnerId().isEmpty()
-            ? change.caller().memberId()
+            ? context.caller().memberId()
             : draft.getOwnerId().toLowerCase(Locale.ROOT));
-    requireInCharge(change, draft.build());
-    if (MemberManager.findActive(change, draft.getOwnerId()).isEmpty()) {
+    requireInCharge(context, draft.build());
+    if (MemberManager.findActive(context, draft.getOwnerId()).isEmpty()) {
       throw Refusal.invalid("export.owner_id", "is not an active member");
     }
-    if (change.find(EXPORT, draft.getId()).isPresent()) {
+    if (context.find(EXPORT, draft.getId()).isPresent()) {
       throw Refusal.taken("export.id", draft.getId());
     }
-    if (change.sql().fetchCount(EXPORTS, EXPORT.in(change)) >= Limits.EXPORTS) {
+    if (context.sql().fetchCount(EXPORTS, EXPORT.in(context)) >= Limits.EXPORTS) {
       throw Refusal.overLimit("A workspace can have at most " + Limits.EXPORTS + " exports");
     }
     Export export =
-        checked(change, Export.getDefaultInstance(), draft.build()).toBuilder()
+        checked(context, Export.getDefaultInstance(), draft.build()).toBuilder()
             .setStartRevision(
                 request.hasAfterRevision()
-                    ? startAfter(change, request.getAfterRevision())
-                    : change.revision())
-            .setEpoch(change.revision())
+                    ? startAfter(context, request.getAfterRevision())
+                    : context.revision())
+            .setEpoch(context.revision())
             .build();
     if (export.hasWebhook() || !request.getSigningSecret().isEmpty()) {
-      sinks.setSecret(change, export, request.getSigningSecret());
+      sinks.setSecret(context, export, request.getSigningSecret());
     }
-    return ExportCursors.restart(change, change.create(EXPORT, "", export));
+    return ExportCursors.restart(context, context.create(EXPORT, "", export));
   }
 
-  Export update(WriteContext change, UpdateExportRequest request) {
-    Export current = open(change, request, request.getExport().getId());
+  Export update(WriteContext context, UpdateExportRequest request) {
+    Export current = open(context, request, request.getExport().getId());
     boolean hasSecret = !request.getSigningSecret().isEmpty();
     Export edited =
         hasSecret && request.getUpdateMask().getPathsCount() == 0
@@ -151,58 +151,58 @@ public final class ExportManager {
       throw Refusal.invalid("export", "must keep its kind of sink");
     }
     if (hasSecret) {
-      sinks.setSecret(change, current, request.getSigningSecret());
+      sinks.setSecret(context, current, request.getSigningSecret());
     }
-    Export updated = change.update(EXPORT, "", checked(change, current, edited));
-    ExportCursors.retrySoon(change, updated);
+    Export updated = context.update(EXPORT, "", checked(context, current, edited));
+    ExportCursors.retrySoon(context, updated);
     return updated;
   }
 
-  static Export rewind(WriteContext change, RewindExportRequest request) {
-    Export.Builder export = open(change, request, request.getExportId()).toBuilder();
+  static Export rewind(WriteContext context, RewindExportRequest request) {
+    Export.Builder export = open(context, request, request.getExportId()).toBuilder();
     export
-        .setStartRevision(startAfter(change, request.getAfterRevision()))
-        .setEpoch(change.revision());
-    return ExportCursors.restart(change, change.update(EXPORT, "", export.build()));
+        .setStartRevision(startAfter(context, request.getAfterRevision()))
+        .setEpoch(context.revision());
+    return ExportCursors.restart(context, context.update(EXPORT, "", export.build()));
   }
 
-  void delete(WriteContext change, DeleteExportRequest request) {
-    Export export = open(change, request, request.getExportId());
-    change.delete(EXPORT, "", export);
-    sinks.removeSecret(change, export);
-    ExportCursors.remove(change, export);
+  void delete(WriteContext context, DeleteExportRequest request) {
+    Export export = open(context, request, request.getExportId());
+    context.delete(EXPORT, "", export);
+    sinks.removeSecret(context, export);
+    ExportCursors.remove(context, export);
   }
 
   /** Stops sending to a server that wants nothing more, unless the export has changed since. */
-  static Export pause(WriteContext change, Export export) {
-    return change.find(EXPORT, export.getId()).equals(Optional.of(export))
-        ? change.update(EXPORT, "", export.toBuilder().setPaused(true).build())
+  static Export pause(WriteContext context, Export export) {
+    return context.find(EXPORT, export.getId()).equals(Optional.of(export))
+        ? context.update(EXPORT, "", export.toBuilder().setPaused(true).build())
         : export;
   }
 
-  private static long startAfter(ReadContext reading, long revision) {
-    long position = revision == 0 ? reading.oldestPosition() : revision;
-    reading.requireKept(position);
+  private static long startAfter(ReadContext context, long revision) {
+    long position = revision == 0 ? context.oldestPosition() : revision;
+    context.requireKept(position);
     return position;
   }
 
-  private Export checked(WriteContext change, Export before, Export export) {
+  private Export checked(WriteContext context, Export before, Export export) {
     requireAmong("export.entity_types", export.getEntityTypesList(), CloudEvents.ENTITY_TYPES);
     requireAmong("export.events", export.getEventsList(), CloudEvents.EVENTS);
     String boardId = export.getBoardId().toLowerCase(Locale.ROOT);
     if (!boardId.isEmpty()
         && !boardId.equals(before.getBoardId())
-        && !(change.rights().allows(Permission.PERMISSION_READ_BOARD, boardId)
-            && scopes.exists(change, boardId))) {
+        && !(context.rights().allows(Permission.PERMISSION_READ_BOARD, boardId)
+            && scopes.exists(context, boardId))) {
       throw Refusal.notFound("board", boardId);
     }
     if (export.getSinkCase() == Export.SinkCase.SINK_NOT_SET) {
       throw Refusal.invalid("export", "needs a sink: nats, redis, webhook or consumer");
     }
-    sinks.check(change.rights(), before, export);
+    sinks.check(context.rights(), before, export);
     // Otherwise one owner's max_length could trim what another has yet to read.
     if (export.hasRedis()
-        && change
+        && context
             .list(EXPORT, EXPORTS.REDIS.isNotNull().and(EXPORTS.OWNER_ID.ne(export.getOwnerId())))
             .stream()
             .anyMatch(

@@ -24,26 +24,26 @@ final class ExportProjection implements FeedProjection<ConsumeExportResponse> {
   private final long openedAt;
   private long position;
 
-  private ExportProjection(ReadContext reading, Export export, long position) {
+  private ExportProjection(ReadContext context, Export export, long position) {
     this.export = export;
     this.position = position;
-    writer = new CloudEvents(reading.workspaceId(), export);
-    openedAt = reading.revision();
+    writer = new CloudEvents(context.workspaceId(), export);
+    openedAt = context.revision();
   }
 
-  static WatchOpener.Plan<ConsumeExportResponse> plan(
-      ReadContext reading, ConsumeExportRequest request) {
-    Export export = ExportManager.getConsumed(reading, request.getExportId());
+  static WatchOpener.WatchPlan<ConsumeExportResponse> plan(
+      ReadContext context, ConsumeExportRequest request) {
+    Export export = ExportManager.getConsumed(context, request.getExportId());
     long position =
         request.getEpoch() == export.getEpoch()
             ? request.getAfterRevision()
-            : ExportCursors.read(reading, export).place().revision();
-    ExportProjection view = new ExportProjection(reading, export, position);
+            : ExportCursors.read(context, export).place().revision();
+    ExportProjection view = new ExportProjection(context, export, position);
     // While it is paused, only a change to it is of interest.
-    return new WatchOpener.Plan<>(
+    return new WatchOpener.WatchPlan<>(
         WatchScope.of(
             event -> view.isAboutIt(event) || (!export.getPaused() && view.writer.covers(event))),
-        export.getPaused() ? reading.revision() : position,
+        export.getPaused() ? context.revision() : position,
         view);
   }
 
@@ -66,7 +66,7 @@ final class ExportProjection implements FeedProjection<ConsumeExportResponse> {
     int bytes = 0;
     for (dev.boardwire.v1.Change change : changes) {
       for (ExportedEvent event :
-          writer.of(change, visible -> true).map(CloudEvents.Unwritten::write).toList()) {
+          writer.of(change, visible -> true).map(CloudEvents.PendingEvent::write).toList()) {
         if (bytes >= RESPONSE_BYTES) {
           responses.add(responseOf(events));
           events.clear();

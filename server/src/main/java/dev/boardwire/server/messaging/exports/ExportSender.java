@@ -50,33 +50,33 @@ public final class ExportSender implements AutoCloseable {
   private static final Duration TURN = Duration.ofSeconds(1);
 
   /** What all senders use. */
-  public record Shared(
+  public record SenderContext(
       Database database,
       ReadExecutor reader,
       WriteExecutor writer,
-      LogNotifier signals,
+      LogNotifier notifier,
       ExportSinks sinks,
       Clock clock) {}
 
-  private record Job(ExportCursors.Key key, Export export, ExportCursors.State state, long head) {}
+  private record Job(ExportCursors.CursorKey key, Export export, ExportCursors.ExportCursor state, long head) {}
 
-  private record Permit(Rights rights, ExportSinks.Sink sink) {}
+  private record Permit(Rights rights, ExportSinks.ExportSink sink) {}
 
-  private final Shared shared;
+  private final SenderContext shared;
   private final DSLContext sql;
   private final ChangeLog changes;
   private final Export.SinkCase kind;
-  private final LogConsumerScheduler<ExportCursors.Key> pump;
-  private volatile Map<String, List<ExportCursors.Key>> byWorkspace = Map.of();
+  private final LogConsumerScheduler<ExportCursors.CursorKey> scheduler;
+  private volatile Map<String, List<ExportCursors.CursorKey>> byWorkspace = Map.of();
 
-  public ExportSender(Shared shared, Export.SinkCase kind, Leases.Lease lease) {
+  public ExportSender(SenderContext shared, Export.SinkCase kind, Leases.Lease lease) {
     this.shared = shared;
     this.kind = kind;
     sql = shared.database().sql();
     changes = new ChangeLog(shared.database());
     // A webhook's thread mostly waits, and must not keep another export waiting.
     int threads = kind == Export.SinkCase.WEBHOOK ? 32 : 4;
-    pump =
+    scheduler =
         new LogConsumerScheduler<>(
             "exports to " + nameOf(kind),
             threads,
@@ -84,11 +84,11 @@ public final class ExportSender implements AutoCloseable {
             lease::isHeld,
             new Steps());
     shared
-        .signals()
+        .notifier()
         .listen(
             LogNotifier.Log.CHANGES,
             (workspaceId, revision) ->
-                byWorkspace.getOrDefault(workspaceId, List.of()).forEach(pump::wake));
+                byWorkspace.getOrDefault(workspaceId, List.of()).forEach(scheduler::wake));
   }
 
   private static String nameOf(Export.SinkCase kind) {
@@ -96,40 +96,40 @@ public final class ExportSender implements AutoCloseable {
   }
 
   public void start() {
-    pump.start();
+    scheduler.start();
   }
 
   @Override
   public void close() {
-    pump.close();
+    scheduler.close();
   }
 
-  private final class Steps implements LogConsumerScheduler.Work<ExportCursors.Key> {
+  private final class Steps implements LogConsumerScheduler.Work<ExportCursors.CursorKey> {
     @Override
-    public Collection<ExportCursors.Key> findBehind() {
-      Map<ExportCursors.Key, Boolean> running =
+    public Collection<ExportCursors.CursorKey> findBehind() {
+      Map<ExportCursors.CursorKey, Boolean> running =
           ExportCursors.running(
               sql, requireNonNull(EXPORTS.field(nameOf(kind))), shared.clock().instant());
       byWorkspace =
-          running.keySet().stream().collect(Collectors.groupingBy(ExportCursors.Key::workspaceId));
+          running.keySet().stream().collect(Collectors.groupingBy(ExportCursors.CursorKey::workspaceId));
       return Maps.filterValues(running, isDue -> isDue).keySet();
     }
 
     @Override
-    public String ownerOf(ExportCursors.Key key) {
+    public String ownerOf(ExportCursors.CursorKey key) {
       return key.workspaceId();
     }
 
     @Override
-    public LogConsumerScheduler.Outcome step(ExportCursors.Key key) {
+    public LogConsumerScheduler.StepOutcome step(ExportCursors.CursorKey key) {
       Optional<Job> due =
-          shared.reader().run(Caller.system(key.workspaceId()), reading -> findDue(reading, key));
+          shared.reader().run(Caller.system(key.workspaceId()), context -> findDue(context, key));
       if (due.isEmpty()) {
-        return LogConsumerScheduler.Outcome.CAUGHT_UP;
+        return LogConsumerScheduler.StepOutcome.CAUGHT_UP;
       }
       Job job = due.get();
       try {
-        ChangeLog.Page page =
+        ChangeLog.EntryPage page =
             changes.read(
                 key.workspaceId(), job.export().getBoardId(), job.state().place().revision());
         // Read after the page, so that nothing is sent which came after a revocation or a pause.
@@ -137,33 +137,33 @@ public final class ExportSender implements AutoCloseable {
             Caller.withoutToken(key.workspaceId(), job.export().getOwnerId(), RpcInfo.NONE);
         return shared
             .reader()
-            .run(owner, reading -> permit(reading, job.export()))
+            .run(owner, context -> permit(context, job.export()))
             .map(permit -> send(job, permit, page))
-            .orElse(LogConsumerScheduler.Outcome.MORE);
+            .orElse(LogConsumerScheduler.StepOutcome.MORE);
       } catch (Refusal refusal) {
         return fail(job, job.state(), OutboundException.permanent(explain(refusal)));
       }
     }
   }
 
-  private Optional<Job> findDue(ReadContext reading, ExportCursors.Key key) {
-    return reading
+  private Optional<Job> findDue(ReadContext context, ExportCursors.CursorKey key) {
+    return context
         .find(ExportManager.EXPORT, key.id())
         .filter(export -> !export.getPaused() && export.getSinkCase() == kind)
         .map(
-            export -> new Job(key, export, ExportCursors.read(reading, export), reading.revision()))
+            export -> new Job(key, export, ExportCursors.read(context, export), context.revision()))
         .filter(job -> job.state().place().revision() < job.head())
         .filter(
             job ->
                 !Objects.requireNonNullElse(job.state().retryTime(), Instant.MIN)
-                    .isAfter(reading.now()));
+                    .isAfter(context.now()));
   }
 
-  private Optional<Permit> permit(ReadContext reading, Export export) {
-    return reading
+  private Optional<Permit> permit(ReadContext context, Export export) {
+    return context
         .find(ExportManager.EXPORT, export.getId())
         .filter(export::equals)
-        .map(same -> new Permit(reading.rights(), shared.sinks().open(reading, export)));
+        .map(same -> new Permit(context.rights(), shared.sinks().open(context, export)));
   }
 
   private static String explain(Refusal refusal) {
@@ -174,15 +174,15 @@ public final class ExportSender implements AutoCloseable {
     };
   }
 
-  private LogConsumerScheduler.Outcome send(Job job, Permit permit, ChangeLog.Page page) {
+  private LogConsumerScheduler.StepOutcome send(Job job, Permit permit, ChangeLog.EntryPage page) {
     CloudEvents writer = new CloudEvents(job.key().workspaceId(), job.export());
-    ExportCursors.State state = job.state();
-    List<CloudEvents.Unwritten> events =
+    ExportCursors.ExportCursor state = job.state();
+    List<CloudEvents.PendingEvent> events =
         page.entries().stream()
             .flatMap(entry -> writer.of(entry.change(), permit.rights()::maySee))
             .toList();
     int next =
-        Lists.transform(events, CloudEvents.Unwritten::id).indexOf(state.place().lastEventId()) + 1;
+        Lists.transform(events, CloudEvents.PendingEvent::id).indexOf(state.place().lastEventId()) + 1;
     long startNanos = System.nanoTime();
     while (next < events.size()) {
       // After a failure one event goes alone, so that its followers are not repeated at each try.
@@ -198,22 +198,22 @@ public final class ExportSender implements AutoCloseable {
       if (next < events.size()) {
         ExportedEvent last = batch.get(batch.size() - 1);
         state =
-            new ExportCursors.State(
-                new ExportCursors.Place(last.getRevision() - 1, last.getId()), 0, "", null);
+            new ExportCursors.ExportCursor(
+                new ExportCursors.CursorPosition(last.getRevision() - 1, last.getId()), 0, "", null);
         ExportCursors.save(sql, job.key(), job.export().getEpoch(), state);
         if (System.nanoTime() - startNanos > TURN.toNanos()) {
-          return LogConsumerScheduler.Outcome.MORE;
+          return LogConsumerScheduler.StepOutcome.MORE;
         }
       }
     }
     ExportCursors.advance(
-        sql, job.key(), job.export().getEpoch(), new ExportCursors.Place(page.through(), ""));
+        sql, job.key(), job.export().getEpoch(), new ExportCursors.CursorPosition(page.through(), ""));
     return page.through() < job.head()
-        ? LogConsumerScheduler.Outcome.MORE
-        : LogConsumerScheduler.Outcome.CAUGHT_UP;
+        ? LogConsumerScheduler.StepOutcome.MORE
+        : LogConsumerScheduler.StepOutcome.CAUGHT_UP;
   }
 
-  private static List<ExportedEvent> writeSome(List<CloudEvents.Unwritten> events) {
+  private static List<ExportedEvent> writeSome(List<CloudEvents.PendingEvent> events) {
     List<ExportedEvent> written = new ArrayList<>();
     for (int bytes = 0; written.size() < events.size() && bytes < BATCH_BYTES; ) {
       ExportedEvent event = events.get(written.size()).write();
@@ -224,8 +224,8 @@ public final class ExportSender implements AutoCloseable {
   }
 
   /** An export never passes an event over. A webhook is tried ever more rarely, by the clock. */
-  private LogConsumerScheduler.Outcome fail(
-      Job job, ExportCursors.State state, OutboundException failure) {
+  private LogConsumerScheduler.StepOutcome fail(
+      Job job, ExportCursors.ExportCursor state, OutboundException failure) {
     int failures = state.failures() + 1;
     if (failures == 1) {
       log.warn(
@@ -246,16 +246,16 @@ public final class ExportSender implements AutoCloseable {
         sql,
         job.key(),
         job.export().getEpoch(),
-        new ExportCursors.State(state.place(), failures, failure.detail(), retryTime));
-    if (failure.kind() == OutboundException.Kind.GONE) {
+        new ExportCursors.ExportCursor(state.place(), failures, failure.detail(), retryTime));
+    if (failure.kind() == OutboundException.FailureKind.GONE) {
       shared
           .writer()
           .run(
               Caller.system(job.key().workspaceId()),
-              change -> ExportManager.pause(change, job.export()));
+              context -> ExportManager.pause(context, job.export()));
     }
     return retryTime == null
-        ? LogConsumerScheduler.Outcome.FAILED
-        : LogConsumerScheduler.Outcome.CAUGHT_UP;
+        ? LogConsumerScheduler.StepOutcome.FAILED
+        : LogConsumerScheduler.StepOutcome.CAUGHT_UP;
   }
 }

@@ -27,7 +27,7 @@ import java.util.function.Supplier;
 /** Where exports send their events. */
 public final class ExportSinks {
   /** Takes events in order, and returns once the other side has them all. */
-  interface Sink {
+  interface ExportSink {
     void send(List<ExportedEvent> events) throws OutboundException;
   }
 
@@ -51,7 +51,7 @@ public final class ExportSinks {
     this.logList = logList;
     this.webhooks = webhooks;
     this.workspaces = workspaces;
-    vault = new CredentialVault(keys, CredentialVault.Kind.EXPORTS);
+    vault = new CredentialVault(keys, CredentialVault.SecretKind.EXPORTS);
   }
 
   /** Refuses a sink that is new or changed, if it cannot be used or the caller may not use it. */
@@ -91,25 +91,25 @@ public final class ExportSinks {
     }
   }
 
-  void setSecret(WriteContext change, Export export, String given) {
+  void setSecret(WriteContext context, Export export, String given) {
     if (!export.hasWebhook()) {
       throw Refusal.invalid("signing_secret", "is only for a webhook");
     }
     String secret = StandardWebhooks.acceptSecret("signing_secret", given);
     vault.write(
-        change, export.getId(), ChannelCredentials.newBuilder().setSigningSecret(secret).build());
+        context, export.getId(), ChannelCredentials.newBuilder().setSigningSecret(secret).build());
   }
 
-  void removeSecret(WriteContext change, Export export) {
+  void removeSecret(WriteContext context, Export export) {
     if (export.hasWebhook()) {
-      vault.remove(change, export.getId());
+      vault.remove(context, export.getId());
     }
   }
 
   /** Returns an export's sink, to send to outside any transaction. The reading is its owner's. */
-  Sink open(ReadContext reading, Export export) {
-    requireTopic(reading.rights(), export);
-    String workspaceId = reading.workspaceId();
+  ExportSink open(ReadContext context, Export export) {
+    requireTopic(context.rights(), export);
+    String workspaceId = context.workspaceId();
     String prefix = workspaces.prefixOf(workspaceId);
     // With the epoch in it, so that what a rewind sends again is not dropped as a repeat.
     Function<ExportedEvent, String> attemptId =
@@ -140,7 +140,7 @@ public final class ExportSinks {
                                   stream, event.getId(), event.getJsonBytes(), false))
                       .toList());
     }
-    Supplier<ChannelCredentials> credentials = vault.read(reading, export.getId());
+    Supplier<ChannelCredentials> credentials = vault.read(context, export.getId());
     return events -> {
       for (ExportedEvent event : events) {
         webhooks.post(

@@ -60,7 +60,7 @@ public final class BrokerAccount {
             .setName("Gateway")
             .addPublishTopics(Topics.ALL)
             .build();
-    if (reader.run(system, reading -> MemberManager.nameOf(reading, draft.getId())).isEmpty()) {
+    if (reader.run(system, context -> MemberManager.nameOf(context, draft.getId())).isEmpty()) {
       writer.run(system, change -> MemberManager.ensureServiceAccount(change, draft));
     }
     return Caller.withoutToken(system.workspaceId(), draft.getId(), PUBLISH);

@@ -77,42 +77,42 @@ public final class BrokerRelay implements LogConsumerScheduler.Work<String> {
   }
 
   @Override
-  public LogConsumerScheduler.Outcome step(String workspaceId) {
+  public LogConsumerScheduler.StepOutcome step(String workspaceId) {
     MessageCursors cursors = MessageCursors.ofBrokers(sql, workspaceId);
     MessageCursors.Progress progress = cursors.progressOf(broker);
-    MessageCursors.State before = progress.state();
+    MessageCursors.MessageCursor before = progress.state();
     long head = progress.head();
     if (before.position() >= head) {
-      return LogConsumerScheduler.Outcome.CAUGHT_UP;
+      return LogConsumerScheduler.StepOutcome.CAUGHT_UP;
     }
-    MessageLog.Page page =
+    MessageLog.MessagePage page =
         recent
             .read(workspaceId, before.position(), head)
             .orElseGet(() -> new MessageLog(sql, workspaceId).read(before.position(), head));
-    MessageCursors.State after =
+    MessageCursors.MessageCursor after =
         page.messages().isEmpty()
-            ? new MessageCursors.State(page.through(), "")
+            ? new MessageCursors.MessageCursor(page.through(), "")
             : send(workspaceId, before, page.messages());
     if (!after.equals(before)) {
       cursors.advance(broker, after);
     }
     if (after.failure().isEmpty()) {
       if (after.position() < head) {
-        return LogConsumerScheduler.Outcome.MORE;
+        return LogConsumerScheduler.StepOutcome.MORE;
       }
       return page.messages().size() >= BUSY_MESSAGES
-          ? LogConsumerScheduler.Outcome.BUSY
-          : LogConsumerScheduler.Outcome.CAUGHT_UP;
+          ? LogConsumerScheduler.StepOutcome.BUSY
+          : LogConsumerScheduler.StepOutcome.CAUGHT_UP;
     }
     if (before.failure().isEmpty()) {
       log.warn(
           "The messages of workspace {} wait for {}: {}", workspaceId, broker, after.failure());
     }
-    return LogConsumerScheduler.Outcome.FAILED;
+    return LogConsumerScheduler.StepOutcome.FAILED;
   }
 
-  private MessageCursors.State send(
-      String workspaceId, MessageCursors.State from, List<StoredMessage> page) {
+  private MessageCursors.MessageCursor send(
+      String workspaceId, MessageCursors.MessageCursor from, List<StoredMessage> page) {
     // After a failure one message goes alone, so that its followers are not repeated at each try.
     List<StoredMessage> messages = from.failure().isEmpty() ? page : page.subList(0, 1);
     String prefix = workspaces.prefixOf(workspaceId);
@@ -133,7 +133,7 @@ public final class BrokerRelay implements LogConsumerScheduler.Work<String> {
     } catch (OutboundException failure) {
       trouble = "Message " + messages.get(done).getPosition() + " waits. " + failure.detail();
     }
-    return new MessageCursors.State(
+    return new MessageCursors.MessageCursor(
         done == 0 ? from.position() : messages.get(done - 1).getPosition(), trouble);
   }
 
@@ -150,7 +150,7 @@ public final class BrokerRelay implements LogConsumerScheduler.Work<String> {
   /** One that is too large for the broker must not hold up the rest. It stays in the log. */
   private void passOver(String workspaceId, StoredMessage message, OutboundException failure)
       throws OutboundException {
-    if (failure.kind() == OutboundException.Kind.PASSING) {
+    if (failure.kind() == OutboundException.FailureKind.PASSING) {
       throw failure;
     }
     Refusal fault =

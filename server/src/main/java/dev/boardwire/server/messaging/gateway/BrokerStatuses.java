@@ -14,21 +14,21 @@ import java.util.List;
 public record BrokerStatuses(List<Broker<?>> brokers, WorkspaceManager workspaces)
     implements BrokerStatusSource {
   @Override
-  public GetGatewayStatusResponse statusFor(ReadContext reading) {
-    MessageLog.Span span = new MessageLog(reading.sql(), reading.workspaceId()).span();
+  public GetGatewayStatusResponse statusFor(ReadContext context) {
+    MessageLog.SequenceRange span = new MessageLog(context.sql(), context.workspaceId()).span();
     GetGatewayStatusResponse.Builder status =
         GetGatewayStatusResponse.newBuilder()
             .setPosition(span.head())
-            .setSubjectPrefix(workspaces.prefixOf(reading.workspaceId()));
+            .setSubjectPrefix(workspaces.prefixOf(context.workspaceId()));
     for (Broker<?> broker : brokers) {
-      MessageCursors.State cursor =
-          MessageCursors.ofBrokers(reading.sql(), reading.workspaceId())
+      MessageCursors.MessageCursor cursor =
+          MessageCursors.ofBrokers(context.sql(), context.workspaceId())
               .find(broker.name())
-              .orElse(new MessageCursors.State(0, ""));
+              .orElse(new MessageCursors.MessageCursor(0, ""));
       String outage = broker.failure();
       // The words can name the operator's hosts.
       String failure =
-          !reading.rights().allows(Permission.PERMISSION_AUDIT)
+          !context.rights().allows(Permission.PERMISSION_AUDIT)
               ? ""
               : outage.isEmpty() ? cursor.failure() : outage;
       status

@@ -42,16 +42,16 @@ public final class InboxNotifier implements TaskHandler {
     this.nats = nats;
   }
 
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     InboxItem item = event.getResource().getInboxItem();
     if (item.getSessionId().isEmpty()) {
       return;
     }
-    Task task = new Task(change.workspaceId(), KIND, item.getId());
+    Task task = new Task(context.workspaceId(), KIND, item.getId());
     if (event.getType() == EventType.EVENT_TYPE_DELETED) {
-      change.cancel(task);
+      context.cancel(task);
     } else {
-      change.schedule(task, Duration.ZERO);
+      context.schedule(task, Duration.ZERO);
     }
   }
 
@@ -86,18 +86,18 @@ public final class InboxNotifier implements TaskHandler {
     Optional<OutgoingMessage> notice =
         reader.run(
             Caller.system(task.workspaceId()),
-            reading ->
-                InboxUpdater.find(reading, task.key())
+            context ->
+                InboxUpdater.find(context, task.key())
                     .map(
                         item ->
                             noticeOf(
-                                prefix, item, SessionManager.get(reading, item.getSessionId()))));
+                                prefix, item, SessionManager.get(context, item.getSessionId()))));
     try {
       nats.publishAll(notice.stream().toList());
       return Optional.empty();
     } catch (OutboundException failure) {
       // The question is in their inbox all the same.
-      return failure.kind() == OutboundException.Kind.PASSING
+      return failure.kind() == OutboundException.FailureKind.PASSING
           ? Optional.of(Duration.ofSeconds(nats.isConnected() ? 30 : 0))
           : Optional.empty();
     }

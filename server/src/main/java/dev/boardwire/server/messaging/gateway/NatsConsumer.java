@@ -34,7 +34,7 @@ public final class NatsConsumer implements AutoCloseable {
   /** What is being stored at once, in KiB. The rest waits in the client's own bounded queue. */
   private static final int WINDOW = 4096;
 
-  private static final int LEAST_SHARE = 8;
+  private static final int MIN_SHARE = 8;
 
   private final NatsBroker nats;
   private final Leases.Lease lease;
@@ -67,7 +67,7 @@ public final class NatsConsumer implements AutoCloseable {
             ? IncomingMessage.bad(
                 WayIn.WAY_IN_NATS, body, Refusal.invalid("headers", "are not valid NATS headers"))
             : IncomingMessage.read(WayIn.WAY_IN_NATS, body, keyOf(headers));
-    int share = Math.max(LEAST_SHARE, incoming.body().size() / Limits.KIBIBYTE);
+    int share = Math.max(MIN_SHARE, incoming.body().size() / Limits.KIBIBYTE);
     window.acquireUninterruptibly(share);
     CompletableFuture.completedFuture(incoming)
         .thenCompose(read -> appender.append(account.caller(), read))

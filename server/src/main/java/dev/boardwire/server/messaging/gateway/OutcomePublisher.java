@@ -52,57 +52,57 @@ public final class OutcomePublisher implements TaskHandler {
   }
 
   /** Whoever chooses a topic publishes to it, and so needs the right to. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     if (event.getResource().hasGate()) {
-      onGate(change, event);
+      onGate(context, event);
     } else if (event.getType() == EventType.EVENT_TYPE_MOVED) {
-      onMove(change, event);
+      onMove(context, event);
     } else if (!event.getResource().getSession().getTopic().isEmpty()) {
-      onSession(change, event);
+      onSession(context, event);
     }
   }
 
-  private static void onSession(WriteContext change, Event event) {
+  private static void onSession(WriteContext context, Event event) {
     Session session = event.getResource().getSession();
     if (event.getType() == EventType.EVENT_TYPE_SETTLED) {
-      schedule(change, session.getId());
+      schedule(context, session.getId());
     } else if (event.getType() == EventType.EVENT_TYPE_REPLAYED) {
-      TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
-      schedule(change, REPLAY + session.getId());
+      TopicRights.requirePublishable(context.rights(), "topic", session.getTopic());
+      schedule(context, REPLAY + session.getId());
     } else if (event.getType() == EventType.EVENT_TYPE_CREATED && session.getGateId().isEmpty()) {
-      TopicRights.requirePublishable(change.rights(), "topic", session.getTopic());
+      TopicRights.requirePublishable(context.rights(), "topic", session.getTopic());
     }
   }
 
-  private static void onGate(WriteContext change, Event event) {
+  private static void onGate(WriteContext context, Event event) {
     Gate gate = event.getResource().getGate();
     boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
     if (!gate.getTopic().isEmpty() && (isNew || event.getChangedFieldsList().contains("topic"))) {
-      TopicRights.requirePublishable(change.rights(), "gate.topic", gate.getTopic());
+      TopicRights.requirePublishable(context.rights(), "gate.topic", gate.getTopic());
     }
     if (isNew || event.getChangedFieldsList().contains("routes")) {
       gate.getRoutesList().stream()
           .map(GateRoute::getTopic)
           .filter(topic -> !topic.isEmpty())
-          .forEach(topic -> TopicRights.requirePublishable(change.rights(), "gate.routes", topic));
+          .forEach(topic -> TopicRights.requirePublishable(context.rights(), "gate.routes", topic));
     }
   }
 
   /** A route's message goes when the card takes the route, which a full lane can put off. */
-  private static void onMove(WriteContext change, Event event) {
+  private static void onMove(WriteContext context, Event event) {
     Card card = event.getResource().getCard();
     Review review = card.getReview();
     if (!review.getTopic().isEmpty()
         && review.getTargetLaneId().equals(card.getLaneId())
         && event.getChangedFieldsList().contains("lane_id")) {
-      schedule(change, ROUTE + review.getTopic() + " " + review.getSessionId());
+      schedule(context, ROUTE + review.getTopic() + " " + review.getSessionId());
     }
   }
 
   /** The task's key is the message's id, so that running it twice stores one message. */
-  private static void schedule(WriteContext change, String payload) {
-    change.schedule(
-        new Task(change.workspaceId(), KIND, Ids.next(), ByteString.copyFromUtf8(payload)),
+  private static void schedule(WriteContext context, String payload) {
+    context.schedule(
+        new Task(context.workspaceId(), KIND, Ids.next(), ByteString.copyFromUtf8(payload)),
         Duration.ZERO);
   }
 
@@ -124,23 +124,23 @@ public final class OutcomePublisher implements TaskHandler {
   @Override
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
-    IncomingMessage message = reader.run(system, reading -> messageOf(reading, task));
+    IncomingMessage message = reader.run(system, context -> messageOf(context, task));
     WorkerPool.await(appender.append(system, message)).orThrow();
     return Optional.empty();
   }
 
-  private static IncomingMessage messageOf(ReadContext reading, Task task) {
+  private static IncomingMessage messageOf(ReadContext context, Task task) {
     String payload = task.payload().toStringUtf8();
     // Neither a session's id nor a topic has a space in it.
     List<String> words = Splitter.on(' ').splitToList(payload);
-    Session session = SessionManager.get(reading, words.get(words.size() - 1));
+    Session session = SessionManager.get(context, words.get(words.size() - 1));
     ObjectNode data = describe(session).put("replay", payload.startsWith(REPLAY));
     String topic = session.getTopic();
     if (payload.startsWith(ROUTE)) {
       topic = words.get(1);
       data.put(
           "card_title",
-          reading.find(BoardStores.CARD, session.getCardId()).map(Card::getTitle).orElse(""));
+          context.find(BoardStores.CARD, session.getCardId()).map(Card::getTitle).orElse(""));
     }
     ObjectNode message = Json.object().put("topic", topic).put("id", task.key()).set("data", data);
     return IncomingMessage.own(

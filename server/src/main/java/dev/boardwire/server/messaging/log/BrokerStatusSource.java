@@ -5,5 +5,5 @@ import dev.boardwire.v1.GetGatewayStatusResponse;
 
 /** Knows the brokers that messages go on to. */
 public interface BrokerStatusSource {
-  GetGatewayStatusResponse statusFor(ReadContext reading);
+  GetGatewayStatusResponse statusFor(ReadContext context);
 }

@@ -21,7 +21,7 @@ import tools.jackson.databind.node.ObjectNode;
  * @param fault why it is bad, if it is
  */
 public record IncomingMessage(
-    WayIn wayIn,
+    WayIn ingress,
     String id,
     boolean mayBeRepeat,
     String topic,
@@ -36,44 +36,44 @@ public record IncomingMessage(
   public static final int JUDGED_BYTES = Limits.MESSAGE_BYTES + BYTE_ORDER_MARK.size() + 1;
 
   /** Reads a message. The key is its id if it has none itself, and may be empty. */
-  public static IncomingMessage read(WayIn wayIn, ByteString given, String key) {
+  public static IncomingMessage read(WayIn ingress, ByteString given, String key) {
     ByteString body = withoutMark(given);
     try {
       requireShort(body);
-      return of(wayIn, body, skim(body, KEYS), key);
+      return of(ingress, body, skim(body, KEYS), key);
     } catch (Refusal fault) {
-      return bad(wayIn, body, fault);
+      return bad(ingress, body, fault);
     }
   }
 
   /** Like {@link #read}, but also takes an object whose "message" is the message as a string. */
-  public static IncomingMessage unwrap(WayIn wayIn, ByteString given, String key) {
+  public static IncomingMessage unwrap(WayIn ingress, ByteString given, String key) {
     ByteString body = withoutMark(given);
     try {
       ObjectNode members = skim(body, KEYS_WITH_WRAPPER);
       if (members.has("topic") || !members.has("message")) {
         requireShort(body);
-        return of(wayIn, body, members, key);
+        return of(ingress, body, members, key);
       }
       JsonNode inner = members.path("message");
       if (!inner.isString() || !Texts.isStorable(inner.stringValue())) {
         throw Refusal.invalid("message", "must be a string of JSON. Or send the message by itself");
       }
-      return read(wayIn, ByteString.copyFromUtf8(inner.stringValue()), key);
+      return read(ingress, ByteString.copyFromUtf8(inner.stringValue()), key);
     } catch (Refusal fault) {
-      return bad(wayIn, body, fault);
+      return bad(ingress, body, fault);
     }
   }
 
-  public static IncomingMessage bad(WayIn wayIn, ByteString body, Refusal fault) {
+  public static IncomingMessage bad(WayIn ingress, ByteString body, Refusal fault) {
     ByteString start = body.substring(0, Math.min(body.size(), Limits.DEAD_LETTER_BYTES));
     return new IncomingMessage(
-        wayIn, "", false, "", ByteString.copyFrom(start.asReadOnlyByteBuffer()), 0, fault);
+        ingress, "", false, "", ByteString.copyFrom(start.asReadOnlyByteBuffer()), 0, fault);
   }
 
   /** Returns one that the server has written, and that it does not judge. */
-  public static IncomingMessage own(WayIn wayIn, String id, String topic, ByteString body) {
-    return new IncomingMessage(wayIn, id, true, topic, body, 0, null);
+  public static IncomingMessage own(WayIn ingress, String id, String topic, ByteString body) {
+    return new IncomingMessage(ingress, id, true, topic, body, 0, null);
   }
 
   static IncomingMessage replayOf(StoredMessage original, String id) {
@@ -105,7 +105,7 @@ public record IncomingMessage(
     return Json.skim("message", body.toStringUtf8(), keys);
   }
 
-  private static IncomingMessage of(WayIn wayIn, ByteString body, ObjectNode members, String key) {
+  private static IncomingMessage of(WayIn ingress, ByteString body, ObjectNode members, String key) {
     if (!members.path("topic").isString()) {
       throw Refusal.invalid("topic", members.has("topic") ? "must be a string" : "is required");
     }
@@ -114,7 +114,7 @@ public record IncomingMessage(
     String ownId = members.hasNonNull("id") ? Json.toWords(members.path("id")) : "";
     String id = ownId.isEmpty() ? key : ownId;
     String field =
-        !ownId.isEmpty() ? "id" : wayIn == WayIn.WAY_IN_GRPC ? "request_id" : "Idempotency-Key";
+        !ownId.isEmpty() ? "id" : ingress == WayIn.WAY_IN_GRPC ? "request_id" : "Idempotency-Key";
     if (id.codePointCount(0, id.length()) > Limits.MESSAGE_ID_CHARACTERS) {
       throw Refusal.tooLarge(
           field, "must be at most " + Limits.MESSAGE_ID_CHARACTERS + " characters");
@@ -124,7 +124,7 @@ public record IncomingMessage(
           field, "must not contain the NUL character, or half of a surrogate pair");
     }
     return new IncomingMessage(
-        wayIn, id.isEmpty() ? Ids.next() : id, !id.isEmpty(), topic, body, 0, null);
+        ingress, id.isEmpty() ? Ids.next() : id, !id.isEmpty(), topic, body, 0, null);
   }
 
   int bytes() {

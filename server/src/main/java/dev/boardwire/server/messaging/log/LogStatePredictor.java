@@ -12,26 +12,26 @@ import java.util.Optional;
 final class LogStatePredictor {
   private static final int TRUSTED_RUN = 100;
 
-  private record Run(LogState end, int length) {}
+  private record Streak(LogState end, int length) {}
 
-  private final Cache<String, Run> runs =
+  private final Cache<String, Streak> runs =
       Caffeine.newBuilder().maximumSize(10_000).executor(Runnable::run).build();
 
   /** Returns the state in which this node has left a log, if that is likely still to hold. */
   Optional<LogState> of(String workspaceId) {
     return Optional.ofNullable(runs.getIfPresent(workspaceId))
         .filter(run -> run.length() == TRUSTED_RUN)
-        .map(Run::end);
+        .map(Streak::end);
   }
 
   /** Takes note of a group that has been committed. */
   void learn(String workspaceId, MessageBatch group) {
-    Run before = runs.getIfPresent(workspaceId);
+    Streak before = runs.getIfPresent(workspaceId);
     int length =
         before != null && before.end().equals(group.start()) && !group.hasFoundRepeat()
             ? Math.min(before.length() + 1, TRUSTED_RUN)
             : 0;
-    runs.put(workspaceId, new Run(group.end(), length));
+    runs.put(workspaceId, new Streak(group.end(), length));
   }
 
   void forget(String workspaceId) {

@@ -58,12 +58,12 @@ public final class MessageAppender implements AutoCloseable {
 
   private final Database database;
   private final ReadExecutor reader;
-  private final LogNotifier signals;
+  private final LogNotifier notifier;
   private final RecentMessages recent;
   private final Clock clock;
   private final Consumer<Caller> requireRoom;
   private final DistributionSummary groupSizes;
-  private final LogStatePredictor guesses = new LogStatePredictor();
+  private final LogStatePredictor predictor = new LogStatePredictor();
   private final Batcher<Pending> batcher =
       new Batcher<>("messages", Database.MESSAGE_THREADS, this::commit);
 
@@ -71,7 +71,7 @@ public final class MessageAppender implements AutoCloseable {
   public MessageAppender(
       Database database,
       ReadExecutor reader,
-      LogNotifier signals,
+      LogNotifier notifier,
       RecentMessages recent,
       Consumer<Caller> requireRoom,
       Telemetry telemetry,
@@ -80,7 +80,7 @@ public final class MessageAppender implements AutoCloseable {
     groupSizes = telemetry.groupSizes("messages");
     this.database = database;
     this.reader = reader;
-    this.signals = signals;
+    this.notifier = notifier;
     this.recent = recent;
     this.clock = clock;
   }
@@ -113,21 +113,21 @@ public final class MessageAppender implements AutoCloseable {
     Stored stored;
     try {
       stored =
-          guesses
+          predictor
               .of(workspaceId)
               .flatMap(state -> writeByGuess(workspaceId, waiting, state))
               .orElseGet(() -> writeByReading(workspaceId, waiting));
     } catch (RuntimeException | Error failure) {
-      guesses.forget(workspaceId);
+      predictor.forget(workspaceId);
       Refusal refusal = ErrorMapper.toRefusal(failure, "Storing messages");
       waiting.forEach(pending -> pending.refuse(refusal));
       return;
     }
     groupSizes.record(waiting.size());
-    guesses.learn(workspaceId, stored.group());
+    predictor.learn(workspaceId, stored.group());
     recent.add(workspaceId, stored.group().messages());
     stored.replies().forEach(Runnable::run);
-    signals.send(LogNotifier.Log.MESSAGES, workspaceId, stored.group().end().head());
+    notifier.send(LogNotifier.Log.MESSAGES, workspaceId, stored.group().end().head());
   }
 
   private Optional<Stored> writeByGuess(String workspaceId, List<Pending> waiting, LogState state) {
@@ -173,7 +173,7 @@ public final class MessageAppender implements AutoCloseable {
     if (receipt.fault() != null) {
       log.warn(
           "A message by {} is a dead letter of workspace {}: {}",
-          pending.message().wayIn().name().substring("WAY_IN_".length()),
+          pending.message().ingress().name().substring("WAY_IN_".length()),
           pending.caller().workspaceId(),
           receipt.fault().getMessage());
     }

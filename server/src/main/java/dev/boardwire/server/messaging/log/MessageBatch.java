@@ -54,13 +54,13 @@ final class MessageBatch {
   private static final RowMapping<DeadLetter> DEAD =
       new RowMapping<>(DEAD_LETTERS, DeadLetter.getDefaultInstance(), Set.of());
 
-  private record Key(String id, String topic) {}
+  private record TopicKey(String id, String topic) {}
 
   private record Known(long position, Supplier<byte[]> digest) {}
 
   private final Connection connection;
   private final String workspaceId;
-  private final Map<Key, Known> known = new HashMap<>();
+  private final Map<TopicKey, Known> known = new HashMap<>();
   private final List<StoredMessage> messages = new ArrayList<>();
   private final List<DeadLetter> deadLetters = new ArrayList<>();
   private final LogState start;
@@ -72,7 +72,7 @@ final class MessageBatch {
       String workspaceId,
       Instant now,
       LogState start,
-      Map<Key, Known> stored) {
+      Map<TopicKey, Known> stored) {
     this.connection = connection;
     this.workspaceId = workspaceId;
     this.start = start;
@@ -91,7 +91,7 @@ final class MessageBatch {
   static MessageBatch lock(
       Connection connection, String workspaceId, Instant now, List<IncomingMessage> candidates) {
     List<LogState> states = new ArrayList<>();
-    Map<Key, Known> stored = new HashMap<>();
+    Map<TopicKey, Known> stored = new HashMap<>();
     read(new Pipeline(connection), workspaceId, candidates, states, stored);
     if (states.isEmpty()) {
       read(
@@ -110,7 +110,7 @@ final class MessageBatch {
       String workspaceId,
       List<IncomingMessage> candidates,
       List<LogState> states,
-      Map<Key, Known> stored) {
+      Map<TopicKey, Known> stored) {
     pipeline.query(
         LOCK,
         row ->
@@ -128,7 +128,7 @@ final class MessageBatch {
           row -> {
             byte[] digest = row.getBytes(4);
             stored.put(
-                new Key(row.getString(1), row.getString(2)),
+                new TopicKey(row.getString(1), row.getString(2)),
                 new Known(row.getLong(3), () -> digest));
           },
           named.stream().map(IncomingMessage::id).toArray(String[]::new),
@@ -162,7 +162,7 @@ final class MessageBatch {
     if (!rights.mayPublish(message.topic())) {
       return bury(message, publisherId, TopicRights.denial("topic", message.topic()));
     }
-    Key key = new Key(message.id(), message.topic());
+    TopicKey key = new TopicKey(message.id(), message.topic());
     Known first = known.get(key);
     if (first == null) {
       messages.add(
@@ -171,7 +171,7 @@ final class MessageBatch {
               .setId(message.id())
               .setTopic(message.topic())
               .setJsonBytes(message.body())
-              .setWayIn(message.wayIn())
+              .setWayIn(message.ingress())
               .setPublisherId(publisherId)
               .setReplayOf(message.replayOf())
               .setCreateTime(Times.toTimestamp(time))
@@ -205,14 +205,14 @@ final class MessageBatch {
 
   private AppendResult bury(IncomingMessage message, String publisherId, Refusal fault) {
     String content =
-        IncomingMessage.bad(message.wayIn(), message.body(), fault).body().toStringUtf8();
+        IncomingMessage.bad(message.ingress(), message.body(), fault).body().toStringUtf8();
     deadLetters.add(
         DeadLetter.newBuilder()
             .setId(Ids.next())
             .setNumber(deadCount() + 1)
             .setReason(Texts.line(String.valueOf(fault.getMessage()), 400))
             .setContent(content.replace('\0', '\uFFFD'))
-            .setWayIn(message.wayIn())
+            .setWayIn(message.ingress())
             .setPublisherId(publisherId)
             .setCreateTime(Times.toTimestamp(time))
             .build());

@@ -22,10 +22,10 @@ import org.jooq.impl.DSL;
 /** The named positions of one member, or of the server itself, in one workspace's messages. */
 public record MessageCursors(DSLContext sql, String workspaceId, String memberId) {
   /** A position, and why it does not move if it does not. */
-  public record State(long position, String failure) {}
+  public record MessageCursor(long position, String failure) {}
 
   /** Where a reader is, and the position of the newest message. */
-  public record Progress(State state, long head) {}
+  public record Progress(MessageCursor state, long head) {}
 
   // A busy relay runs these dozens of times a second, and rendering costs more than running them.
   private static final String PROGRESS =
@@ -95,11 +95,11 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
     return MESSAGE_CURSORS.WORKSPACE_ID.eq(workspaceId).and(MESSAGE_CURSORS.MEMBER_ID.eq(memberId));
   }
 
-  public Optional<State> find(String name) {
+  public Optional<MessageCursor> find(String name) {
     return sql.select(MESSAGE_CURSORS.POSITION, MESSAGE_CURSORS.FAILURE)
         .from(MESSAGE_CURSORS)
         .where(own(), MESSAGE_CURSORS.NAME.eq(name))
-        .fetchOptional(row -> new State(row.value1(), row.value2()));
+        .fetchOptional(row -> new MessageCursor(row.value1(), row.value2()));
   }
 
   public Progress progressOf(String name) {
@@ -112,12 +112,12 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
                     row ->
                         found.add(
                             new Progress(
-                                new State(row.getLong(1), row.getString(2)), row.getLong(3))),
+                                new MessageCursor(row.getLong(1), row.getString(2)), row.getLong(3))),
                     memberId,
                     name,
                     workspaceId)
                 .run());
-    return found.stream().findAny().orElse(new Progress(new State(0, ""), 0));
+    return found.stream().findAny().orElse(new Progress(new MessageCursor(0, ""), 0));
   }
 
   List<Cursor> list() {
@@ -134,15 +134,15 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
       throw Refusal.overLimit(
           "A member can have at most " + Limits.CURSORS + " cursors. Delete one");
     }
-    save(cursor.getName(), new State(cursor.getPosition(), ""), /* mayGoBack= */ true);
+    save(cursor.getName(), new MessageCursor(cursor.getPosition(), ""), /* mayGoBack= */ true);
   }
 
   /** Never moves it back, as a node that has lost its lease meanwhile would. */
-  public void advance(String name, State state) {
+  public void advance(String name, MessageCursor state) {
     save(name, state, /* mayGoBack= */ false);
   }
 
-  private void save(String name, State state, boolean mayGoBack) {
+  private void save(String name, MessageCursor state, boolean mayGoBack) {
     sql.connection(
         connection ->
             new Pipeline(connection)

@@ -95,7 +95,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
     rpcs.async(MessageServiceGrpc.getDeleteCursorMethod(), this::deleteCursor);
     rpcs.read(
         MessageServiceGrpc.getGetGatewayStatusMethod(),
-        (reading, request) -> backbone.statusFor(reading));
+        (context, request) -> backbone.statusFor(context));
   }
 
   private CompletableFuture<PublishResponse> publish(Caller caller, PublishRequest request) {
@@ -122,18 +122,18 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
     subscribers.open(request, (ServerCallStreamObserver<SubscribeResponse>) responses);
   }
 
-  private ListMessagesResponse listMessages(ReadContext reading, ListMessagesRequest request) {
+  private ListMessagesResponse listMessages(ReadContext context, ListMessagesRequest request) {
     MessageSelection selection =
-        new MessageSelection(reading, request.getFilter(), message -> true);
-    MessageLog.Page page =
+        new MessageSelection(context, request.getFilter(), message -> true);
+    MessageLog.MessagePage page =
         selection.read(
-            pages.positionIn(reading, request).map(Long::valueOf).orElse(0L),
+            pages.positionIn(context, request).map(Long::valueOf).orElse(0L),
             Paginator.sizeOf(request));
     return ListMessagesResponse.newBuilder()
         .addAllMessages(page.messages())
         .setNextPageToken(
             page.through() < selection.through()
-                ? pages.tokenOf(reading, request, Long.toString(page.through()))
+                ? pages.tokenOf(context, request, Long.toString(page.through()))
                 : "")
         .build();
   }
@@ -143,16 +143,16 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
     List<StoredMessage> originals =
         reader.run(
             caller,
-            reading -> {
-              reading.require(Permission.PERMISSION_SUBSCRIBE);
+            context -> {
+              context.require(Permission.PERMISSION_SUBSCRIBE);
               MessageSelection selection =
                   new MessageSelection(
-                      reading,
+                      context,
                       request.getFilter(),
                       message ->
                           message.getReplayOf() == 0
-                              && reading.rights().mayPublish(message.getTopic()));
-              MessageLog.Page page = selection.read(0, MessageLog.PAGE_MESSAGES);
+                              && context.rights().mayPublish(message.getTopic()));
+              MessageLog.MessagePage page = selection.read(0, MessageLog.PAGE_MESSAGES);
               if (page.through() < selection.through()) {
                 response
                     .getRestBuilder()
@@ -175,9 +175,9 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
   }
 
   private ListDeadLettersResponse listDeadLetters(
-      ReadContext reading, ListDeadLettersRequest request) {
+      ReadContext context, ListDeadLettersRequest request) {
     Paginator.Page<DeadLetter> page =
-        pages.list(reading, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
+        pages.list(context, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
     return ListDeadLettersResponse.newBuilder()
         .addAllDeadLetters(page.items())
         .setNextPageToken(page.nextToken())
@@ -188,9 +188,9 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
       Caller caller, SaveCursorRequest request) {
     return reader.readThen(
         caller,
-        reading -> {
-          requireReached(reading, "cursor.position", request.getCursor().getPosition());
-          return MessageCursors.of(sql, reading.caller());
+        context -> {
+          requireReached(context, "cursor.position", request.getCursor().getPosition());
+          return MessageCursors.of(sql, context.caller());
         },
         cursors -> {
           cursors.set(request.getCursor());
@@ -198,8 +198,8 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
         });
   }
 
-  private static void requireReached(ReadContext reading, String field, long position) {
-    long head = new MessageLog(reading.sql(), reading.workspaceId()).span().head();
+  private static void requireReached(ReadContext context, String field, long position) {
+    long head = new MessageLog(context.sql(), context.workspaceId()).span().head();
     if (position > head) {
       throw Refusal.invalid(field, "is past the newest message, which is " + head);
     }
@@ -209,26 +209,26 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
       Caller caller, SkipMessagesRequest request) {
     return reader.readThen(
         caller,
-        reading -> {
-          requireReached(reading, "through_position", request.getThroughPosition());
+        context -> {
+          requireReached(context, "through_position", request.getThroughPosition());
           log.warn(
               "Member {} has {} skip the messages of workspace {} up to {}",
-              reading.caller().memberId(),
+              context.caller().memberId(),
               request.getBroker(),
-              reading.workspaceId(),
+              context.workspaceId(),
               request.getThroughPosition());
-          return MessageCursors.ofBrokers(sql, reading.workspaceId());
+          return MessageCursors.ofBrokers(sql, context.workspaceId());
         },
         cursors -> {
           cursors.advance(
-              request.getBroker(), new MessageCursors.State(request.getThroughPosition(), ""));
+              request.getBroker(), new MessageCursors.MessageCursor(request.getThroughPosition(), ""));
           return SkipMessagesResponse.getDefaultInstance();
         });
   }
 
-  private ListCursorsResponse listCursors(ReadContext reading, ListCursorsRequest request) {
+  private ListCursorsResponse listCursors(ReadContext context, ListCursorsRequest request) {
     return ListCursorsResponse.newBuilder()
-        .addAllCursors(MessageCursors.of(reading.sql(), reading.caller()).list())
+        .addAllCursors(MessageCursors.of(context.sql(), context.caller()).list())
         .build();
   }
 
@@ -236,7 +236,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
       Caller caller, DeleteCursorRequest request) {
     return reader.readThen(
         caller,
-        reading -> MessageCursors.of(sql, reading.caller()),
+        context -> MessageCursors.of(sql, context.caller()),
         cursors ->
             DeleteCursorResponse.newBuilder()
                 .setExisted(cursors.delete(request.getName()))

@@ -41,7 +41,7 @@ public record MessageLog(DSLContext sql, String workspaceId) {
       order by position""";
 
   /** Positions that can be resumed from. */
-  public record Span(long oldest, long head, SkippedRanges gaps) {
+  public record SequenceRange(long oldest, long head, SkippedRanges gaps) {
     void requireKept(long position) {
       if (gaps.contains(position)) {
         throw new Refusal(
@@ -59,18 +59,18 @@ public record MessageLog(DSLContext sql, String workspaceId) {
   }
 
   /** Messages in order. No other lies between the position that was asked for and through. */
-  public record Page(List<StoredMessage> messages, long through) {}
+  public record MessagePage(List<StoredMessage> messages, long through) {}
 
-  public Span span() {
+  public SequenceRange span() {
     return sql.select(MESSAGE_LOGS.EXPIRED_THROUGH, MESSAGE_LOGS.HEAD, MESSAGE_LOGS.GAPS)
         .from(MESSAGE_LOGS)
         .where(MESSAGE_LOGS.WORKSPACE_ID.eq(workspaceId))
-        .fetchOptional(row -> new Span(row.value1(), row.value2(), SkippedRanges.of(row.value3())))
-        .orElse(new Span(0, 0, SkippedRanges.NONE));
+        .fetchOptional(row -> new SequenceRange(row.value1(), row.value2(), SkippedRanges.of(row.value3())))
+        .orElse(new SequenceRange(0, 0, SkippedRanges.NONE));
   }
 
   /** Reads a page of the messages after a position, and up to one that has been committed. */
-  public Page read(long after, long through) {
+  public MessagePage read(long after, long through) {
     List<StoredMessage> messages = new ArrayList<>();
     sql.connection(
         connection ->
@@ -84,7 +84,7 @@ public record MessageLog(DSLContext sql, String workspaceId) {
                     after,
                     through)
                 .run());
-    return new Page(
+    return new MessagePage(
         messages,
         messages.isEmpty()
             ? Math.max(after, through)

@@ -14,18 +14,18 @@ import java.util.function.Predicate;
 /** The stored messages that a filter means, and that its caller may read. */
 final class MessageSelection {
   /** One call looks through no more pages of the log, so that a rare topic cannot make it slow. */
-  private static final int MOST_PAGES = 40;
+  private static final int MAX_PAGES = 40;
 
   private final MessageLog log;
   private final Predicate<StoredMessage> isMeant;
   private final long after;
   private final long through;
 
-  MessageSelection(ReadContext reading, MessageFilter filter, Predicate<StoredMessage> isWanted) {
-    Rights rights = reading.rights();
+  MessageSelection(ReadContext context, MessageFilter filter, Predicate<StoredMessage> isWanted) {
+    Rights rights = context.rights();
     List<String> patterns =
         TopicRights.requireReadable(rights, "filter.topics", filter.getTopicsList());
-    log = new MessageLog(reading.sql(), reading.workspaceId());
+    log = new MessageLog(context.sql(), context.workspaceId());
     isMeant =
         isWanted.and(
             message ->
@@ -49,16 +49,16 @@ final class MessageSelection {
   }
 
   /** Returns the next few after a position. There are more unless that page reaches the end. */
-  MessageLog.Page read(long position, int most) {
+  MessageLog.MessagePage read(long position, int max) {
     List<StoredMessage> found = new ArrayList<>();
     long reached = Math.max(position, after);
     int bytes = 0;
-    for (int pages = 0; pages < MOST_PAGES && reached < through; pages++) {
-      MessageLog.Page page = log.read(reached, through);
+    for (int pages = 0; pages < MAX_PAGES && reached < through; pages++) {
+      MessageLog.MessagePage page = log.read(reached, through);
       for (StoredMessage message : page.messages()) {
         if (isMeant.test(message)) {
-          if (found.size() == most || bytes >= Limits.PAGE_BYTES) {
-            return new MessageLog.Page(found, message.getPosition() - 1);
+          if (found.size() == max || bytes >= Limits.PAGE_BYTES) {
+            return new MessageLog.MessagePage(found, message.getPosition() - 1);
           }
           found.add(message);
           bytes += message.getSerializedSize();
@@ -66,6 +66,6 @@ final class MessageSelection {
       }
       reached = page.through();
     }
-    return new MessageLog.Page(found, reached);
+    return new MessageLog.MessagePage(found, reached);
   }
 }

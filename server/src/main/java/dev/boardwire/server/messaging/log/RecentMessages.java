@@ -16,7 +16,7 @@ public final class RecentMessages {
   static final int PAGE_MESSAGES = 2000;
   static final int PAGE_BYTES = Limits.MEBIBYTE;
 
-  private static final int MOST_BYTES = 4 * Limits.MEBIBYTE;
+  private static final int MAX_BYTES = 4 * Limits.MEBIBYTE;
   private static final int OVERHEAD_BYTES = 256;
 
   // A relay that keeps up has read a group long before this.
@@ -33,7 +33,7 @@ public final class RecentMessages {
             .concurrencyLevel(1)
             .ticker(ticker)
             .expireAfterWrite(KEPT)
-            .maximumWeight(MOST_BYTES)
+            .maximumWeight(MAX_BYTES)
             .<Start, List<StoredMessage>>weigher(
                 (start, group) -> bytesOf(group) + group.size() * OVERHEAD_BYTES)
             .build();
@@ -50,19 +50,19 @@ public final class RecentMessages {
   }
 
   /** Like {@link MessageLog#read}, for as many whole groups as are here and fit a page, if any. */
-  public Optional<MessageLog.Page> read(String workspaceId, long after, long through) {
-    long most = Math.min(through - after, PAGE_MESSAGES);
+  public Optional<MessageLog.MessagePage> read(String workspaceId, long after, long through) {
+    long max = Math.min(through - after, PAGE_MESSAGES);
     List<StoredMessage> messages = new ArrayList<>();
     int bytes = 0;
     while (true) {
       long reached = after + messages.size();
       List<StoredMessage> group = groups.getIfPresent(new Start(workspaceId, reached));
       if (group == null
-          || messages.size() + group.size() > most
+          || messages.size() + group.size() > max
           || bytes + bytesOf(group) > PAGE_BYTES) {
         return messages.isEmpty()
             ? Optional.empty()
-            : Optional.of(new MessageLog.Page(messages, reached));
+            : Optional.of(new MessageLog.MessagePage(messages, reached));
       }
       messages.addAll(group);
       bytes += bytesOf(group);

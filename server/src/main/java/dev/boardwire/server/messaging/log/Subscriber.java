@@ -22,7 +22,7 @@ final class Subscriber {
   private final Caller caller;
   private final List<String> topics;
   private final ServerCallStreamObserver<SubscribeResponse> responses;
-  private final SendBudget.Share share;
+  private final SendBudget.SendShare share;
   private Rights rights;
   private List<String> patterns;
   private long position;
@@ -32,13 +32,13 @@ final class Subscriber {
   private boolean hasEnded;
 
   Subscriber(
-      ReadContext reading,
+      ReadContext context,
       List<String> topics,
       long position,
       ServerCallStreamObserver<SubscribeResponse> responses,
-      SendBudget.Share share) {
-    caller = reading.caller();
-    rights = reading.rights();
+      SendBudget.SendShare share) {
+    caller = context.caller();
+    rights = context.rights();
     patterns = TopicRights.requireReadable(rights, "topics", topics);
     this.topics = topics;
     this.position = position;
@@ -64,7 +64,7 @@ final class Subscriber {
   }
 
   /** Checks its rights and its position afresh, and tells whether it goes on. */
-  synchronized boolean review(Function<Caller, Rights> admissions, MessageLog.Span span) {
+  synchronized boolean review(Function<Caller, Rights> admissions, MessageLog.SequenceRange span) {
     try {
       Rights present = admissions.apply(caller);
       if (!present.equals(rights)) {
@@ -91,7 +91,7 @@ final class Subscriber {
     return true;
   }
 
-  synchronized void deliver(MessageLog.Page page) {
+  synchronized void deliver(MessageLog.MessagePage page) {
     List<StoredMessage> visible =
         page.messages().stream()
             .filter(

@@ -41,37 +41,37 @@ public final class SubscriberRegistry implements AutoCloseable {
   private final Database database;
   private final ReadExecutor reader;
   private final SendBudget budget;
-  private final LogConsumerScheduler<String> pump;
+  private final LogConsumerScheduler<String> scheduler;
   private final SetMultimap<String, Subscriber> open = HashMultimap.create();
   private final Set<String> awaitingRoom = ConcurrentHashMap.newKeySet();
   private final Runnable onRoom = this::wakeThoseAwaitingRoom;
   private boolean closed;
 
   public SubscriberRegistry(
-      Database database, ReadExecutor reader, SendBudget budget, LogNotifier signals) {
+      Database database, ReadExecutor reader, SendBudget budget, LogNotifier notifier) {
     this.database = database;
     this.reader = reader;
     this.budget = budget;
-    pump =
+    scheduler =
         new LogConsumerScheduler<>(
             "subscriptions", 2, Duration.ofMillis(2), () -> true, new Rounds());
-    signals.listen(LogNotifier.Log.MESSAGES, (workspaceId, head) -> wake(workspaceId));
+    notifier.listen(LogNotifier.Log.MESSAGES, (workspaceId, head) -> wake(workspaceId));
   }
 
   public void start() {
-    pump.start();
+    scheduler.start();
   }
 
   private synchronized void wake(String workspaceId) {
     if (open.containsKey(workspaceId)) {
-      pump.wake(workspaceId);
+      scheduler.wake(workspaceId);
     }
   }
 
   private void wakeThoseAwaitingRoom() {
     for (String workspaceId : List.copyOf(awaitingRoom)) {
       awaitingRoom.remove(workspaceId);
-      pump.wake(workspaceId);
+      scheduler.wake(workspaceId);
     }
   }
 
@@ -83,11 +83,11 @@ public final class SubscriberRegistry implements AutoCloseable {
     reader
         .submit(
             caller,
-            reading ->
+            context ->
                 new Subscriber(
-                    reading,
+                    context,
                     request.getTopicsList(),
-                    startOf(reading, request),
+                    startOf(context, request),
                     responses,
                     budget.newShare()))
         .thenAccept(this::add)
@@ -98,12 +98,12 @@ public final class SubscriberRegistry implements AutoCloseable {
             });
   }
 
-  private static long startOf(ReadContext reading, SubscribeRequest request) {
-    MessageLog.Span span = new MessageLog(reading.sql(), reading.workspaceId()).span();
+  private static long startOf(ReadContext context, SubscribeRequest request) {
+    MessageLog.SequenceRange span = new MessageLog(context.sql(), context.workspaceId()).span();
     long position =
-        MessageCursors.of(reading.sql(), reading.caller())
+        MessageCursors.of(context.sql(), context.caller())
             .find(request.getCursor())
-            .map(MessageCursors.State::position)
+            .map(MessageCursors.MessageCursor::position)
             .orElse(
                 request.hasAfterPosition()
                     ? request.getAfterPosition()
@@ -121,7 +121,7 @@ public final class SubscriberRegistry implements AutoCloseable {
     }
     subscriber.send(List.of());
     open.put(subscriber.workspaceId(), subscriber);
-    pump.wake(subscriber.workspaceId());
+    scheduler.wake(subscriber.workspaceId());
   }
 
   private synchronized List<Subscriber> in(String workspaceId) {
@@ -141,7 +141,7 @@ public final class SubscriberRegistry implements AutoCloseable {
       all = List.copyOf(open.values());
     }
     all.forEach(subscriber -> subscriber.end(Refusal.stopping()));
-    pump.close();
+    scheduler.close();
   }
 
   private final class Rounds implements LogConsumerScheduler.Work<String> {
@@ -153,17 +153,17 @@ public final class SubscriberRegistry implements AutoCloseable {
     }
 
     @Override
-    public LogConsumerScheduler.Outcome step(String workspaceId) {
+    public LogConsumerScheduler.StepOutcome step(String workspaceId) {
       // Taken before the snapshot, so that none has opened at a position which that does not have.
       List<Subscriber> subscribers = in(workspaceId);
       return database.read(connection -> serve(connection, workspaceId, subscribers));
     }
 
-    private LogConsumerScheduler.Outcome serve(
+    private LogConsumerScheduler.StepOutcome serve(
         Connection connection, String workspaceId, List<Subscriber> subscribers) {
       Function<Caller, Rights> admissions = reader.admissions(connection, workspaceId);
       MessageLog log = new MessageLog(Sql.on(connection), workspaceId);
-      MessageLog.Span span = log.span();
+      MessageLog.SequenceRange span = log.span();
       NavigableMap<Long, List<Subscriber>> behind = new TreeMap<>();
       for (Subscriber subscriber : subscribers) {
         if (!subscriber.review(admissions, span)) {
@@ -175,18 +175,18 @@ public final class SubscriberRegistry implements AutoCloseable {
         }
       }
       for (List<Subscriber> group : turnsAmong(behind)) {
-        MessageLog.Page page = log.read(group.get(0).position(), span.head());
+        MessageLog.MessagePage page = log.read(group.get(0).position(), span.head());
         for (Subscriber subscriber : group) {
           if (!budget.hasRoom(onRoom)) {
             awaitingRoom.add(workspaceId);
-            return LogConsumerScheduler.Outcome.CAUGHT_UP;
+            return LogConsumerScheduler.StepOutcome.CAUGHT_UP;
           }
           subscriber.deliver(page);
         }
       }
       return subscribers.stream().anyMatch(each -> each.isReady() && each.position() < span.head())
-          ? LogConsumerScheduler.Outcome.MORE
-          : LogConsumerScheduler.Outcome.CAUGHT_UP;
+          ? LogConsumerScheduler.StepOutcome.MORE
+          : LogConsumerScheduler.StepOutcome.CAUGHT_UP;
     }
 
     private static List<List<Subscriber>> turnsAmong(NavigableMap<Long, List<Subscriber>> behind) {

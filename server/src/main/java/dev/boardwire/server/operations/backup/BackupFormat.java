@@ -37,12 +37,12 @@ final class BackupFormat {
   private BackupFormat() {}
 
   /** Writes a file. It is whole only once it has been finished. */
-  static final class Sink {
+  static final class BackupSink {
     private final OutputStream target;
     private final HashingOutputStream hashed;
     private final GZIPOutputStream packed;
 
-    Sink(OutputStream target) throws IOException {
+    BackupSink(OutputStream target) throws IOException {
       this.target = target;
       hashed = new HashingOutputStream(Hashing.sha256(), target);
       hashed.write((START + FORMAT + "\n").getBytes(UTF_8));

@@ -72,14 +72,14 @@ public final class BackupRestorer implements AutoCloseable {
   }
 
   /** How many rows were restored, and whose credentials must be entered again. */
-  public record Result(long rows, List<String> missingCredentials) {}
+  public record RestoreResult(long rows, List<String> missingCredentials) {}
 
   public BackupHeader header() {
     return header;
   }
 
   /** The rows go into the schema that they came from, and the server's next start migrates them. */
-  public Result into(DatabaseAddress address, RestoredKeys keys, Clock clock) {
+  public RestoreResult into(DatabaseAddress address, RestoredKeys keys, Clock clock) {
     Database.check(address);
     try (Connection connection = address.dataSource().getConnection()) {
       DSLContext sql = Sql.on(connection);
@@ -98,7 +98,7 @@ public final class BackupRestorer implements AutoCloseable {
       keys.store(sql);
       startAfresh(sql, clock);
       sql.execute("analyze");
-      Result result = new Result(rows, CredentialVault.listMissing(sql));
+      RestoreResult result = new RestoreResult(rows, CredentialVault.listMissing(sql));
       connection.commit();
       return result;
     } catch (IOException | SQLException | DataAccessException failure) {

@@ -51,7 +51,7 @@ public final class BackupStreamer implements AutoCloseable {
                 sql.connectionResult(
                     connection -> {
                       try {
-                        BackupFormat.Sink file = new BackupFormat.Sink(chunks);
+                        BackupFormat.BackupSink file = new BackupFormat.BackupSink(chunks);
                         BackupSummary.Builder dumped =
                             new BackupWriter(connection).write(file, caller.workspaceId(), clock);
                         file.finish();

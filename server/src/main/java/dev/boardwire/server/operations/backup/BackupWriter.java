@@ -36,7 +36,7 @@ import org.postgresql.copy.CopyOut;
 /** Writes every table, as one snapshot has it. */
 final class BackupWriter {
   private static final String UNDEFINED_TABLE = "42P01";
-  private static final int MOST_TRIES = 20;
+  private static final int MAX_TRIES = 20;
 
   /** They describe this one database, and not its data. */
   private static final Set<String> LEFT_OUT = Set.of(BACKUP_KEYS.getName(), TIMELINES.getName());
@@ -51,7 +51,7 @@ final class BackupWriter {
     sql = Sql.on(connection);
   }
 
-  BackupSummary.Builder write(BackupFormat.Sink file, String workspaceId, Clock clock)
+  BackupSummary.Builder write(BackupFormat.BackupSink file, String workspaceId, Clock clock)
       throws IOException, SQLException {
     sql.execute(CopyStatements.SETTINGS);
     BackupKey key = BackupKey.of(sql);
@@ -106,7 +106,7 @@ final class BackupWriter {
    * against that before it is taken. Writers are not held up.
    */
   private List<String> lockAndTakeSnapshot() {
-    for (int tries = 0; tries < MOST_TRIES; tries++) {
+    for (int tries = 0; tries < MAX_TRIES; tries++) {
       List<String> locked = ownTables();
       sql.execute("begin isolation level repeatable read, read only");
       try {
@@ -136,7 +136,7 @@ final class BackupWriter {
         .toList();
   }
 
-  private void copy(BackupTable table, BackupFormat.Sink file) throws IOException, SQLException {
+  private void copy(BackupTable table, BackupFormat.BackupSink file) throws IOException, SQLException {
     file.write(BackupPart.newBuilder().setTable(table));
     OutputStream parts =
         new ChunkingOutputStream(chunk -> file.write(BackupPart.newBuilder().setRows(chunk)));

@@ -7,15 +7,15 @@ import java.nio.ByteBuffer;
 
 /** Hands on what is written to it in chunks of one size, and at a flush the rest. */
 final class ChunkingOutputStream extends OutputStream {
-  interface Taker {
+  interface ChunkConsumer {
     void take(ByteString chunk) throws IOException;
   }
 
   private final ByteBuffer buffer = ByteBuffer.allocate(BackupFormat.PART_BYTES);
-  private final Taker taker;
+  private final ChunkConsumer consumer;
 
-  ChunkingOutputStream(Taker taker) {
-    this.taker = taker;
+  ChunkingOutputStream(ChunkConsumer consumer) {
+    this.consumer = consumer;
   }
 
   @Override
@@ -38,7 +38,7 @@ final class ChunkingOutputStream extends OutputStream {
   @Override
   public void flush() throws IOException {
     if (buffer.position() > 0) {
-      taker.take(ByteString.copyFrom(buffer.flip()));
+      consumer.take(ByteString.copyFrom(buffer.flip()));
       buffer.clear();
     }
   }

@@ -49,7 +49,7 @@ public final class CacheInspector implements RpcService, AutoCloseable {
 
   private InspectCachesResponse inspectCaches(Caller caller) {
     reader.run(caller, ReadContext::revision);
-    NodeBroadcast.Result<NodeCaches> result = nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
+    NodeBroadcast.BroadcastResult<NodeCaches> result = nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
     return InspectCachesResponse.newBuilder()
         .addAllNodes(nodesIn(result))
         .setSilentNodes(result.silent())
@@ -62,7 +62,7 @@ public final class CacheInspector implements RpcService, AutoCloseable {
     if (!request.getGroup().isEmpty() && !groups.contains(request.getGroup())) {
       throw Refusal.invalid("group", "must be one of " + String.join(", ", groups));
     }
-    NodeBroadcast.Result<NodeCaches> result =
+    NodeBroadcast.BroadcastResult<NodeCaches> result =
         nodes.ask(TOPIC, CLEAR + request.getGroup(), NodeCaches.parser());
     return ClearCachesResponse.newBuilder()
         .addAllNodes(nodesIn(result))
@@ -81,7 +81,7 @@ public final class CacheInspector implements RpcService, AutoCloseable {
     return node.build();
   }
 
-  private static List<NodeCaches> nodesIn(NodeBroadcast.Result<NodeCaches> result) {
+  private static List<NodeCaches> nodesIn(NodeBroadcast.BroadcastResult<NodeCaches> result) {
     return result.answers().stream().sorted(Comparator.comparing(NodeCaches::getNode)).toList();
   }
 

@@ -38,7 +38,7 @@ import org.jooq.DSLContext;
 /** What {@code boardwire doctor} asks of a node. */
 public final class NodeChecks {
   private static final Duration LATE = Duration.ofMinutes(5);
-  private static final Duration MOST_SKEW = Duration.ofSeconds(2);
+  private static final Duration MAX_SKEW = Duration.ofSeconds(2);
   private static final Duration CERTIFICATE_NOTICE = Duration.ofDays(14);
   private static final Duration FAILOVER_NOTICE = Duration.ofDays(7);
   private static final int NODE_CONNECTIONS = 31;
@@ -154,13 +154,13 @@ public final class NodeChecks {
   }
 
   private Finding connections() {
-    int most = Integer.parseInt(setting("max_connections"));
+    int max = Integer.parseInt(setting("max_connections"));
     int nodes = Math.max(1, LogNotifier.countListeners(sql));
     return finding(
         "connections",
         "The nodes can open %d, and the database takes %d"
-            .formatted(nodes * NODE_CONNECTIONS, most),
-        warnIf(nodes * NODE_CONNECTIONS > most),
+            .formatted(nodes * NODE_CONNECTIONS, max),
+        warnIf(nodes * NODE_CONNECTIONS > max),
         "Raise max_connections.");
   }
 
@@ -185,12 +185,12 @@ public final class NodeChecks {
     return finding(
         "clock",
         "It differs from the database's by " + words(skew),
-        warnIf(skew.compareTo(MOST_SKEW) > 0),
+        warnIf(skew.compareTo(MAX_SKEW) > 0),
         "Synchronise the clocks: deadlines and tokens go by each node's.");
   }
 
   private Finding nodes() {
-    NodeBroadcast.Result<NodeState> result = state.askAll();
+    NodeBroadcast.BroadcastResult<NodeState> result = state.askAll();
     Set<String> releases = new TreeSet<>(Lists.transform(result.answers(), NodeState::getRelease));
     return finding(
         "nodes",

@@ -19,35 +19,35 @@ import org.jooq.impl.DSL;
 public final class Contributions {
   private static final int STEP = 20;
 
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public Contributions(BoardResources parts) {
-    this.parts = parts;
+  public Contributions(BoardResources resources) {
+    this.resources = resources;
   }
 
   /** Has some of them purged, and tells whether there were any. */
-  public boolean destroySome(WriteContext change, String memberId) {
+  public boolean destroySome(WriteContext context, String memberId) {
     return destroySome(
-            change, parts.comments(), COMMENTS.AUTHOR_ID.eq(memberId), COMMENTS.DELETE_TIME)
+            context, resources.comments(), COMMENTS.AUTHOR_ID.eq(memberId), COMMENTS.DELETE_TIME)
         || destroySome(
-            change,
-            parts.of(BoardStores.ATTACHMENT),
+            context,
+            resources.of(BoardStores.ATTACHMENT),
             ATTACHMENTS.CREATOR_ID.eq(memberId).and(ATTACHMENTS.SHA256.ne("")),
             ATTACHMENTS.DELETE_TIME);
   }
 
   private static boolean destroySome(
-      WriteContext change, BoardResource<?> part, Condition isTheirs, Field<Instant> deleteTime) {
+      WriteContext context, BoardResource<?> kind, Condition isTheirs, Field<Instant> deleteTime) {
     Condition isInTrash =
-        part.store
+        kind.store
             .idColumn()
             .in(
                 DSL.select(TRASH_ITEMS.ID)
                     .from(TRASH_ITEMS)
-                    .where(BoardStores.TRASH_ITEM.in(change)));
+                    .where(BoardStores.TRASH_ITEM.in(context)));
     List<String> ids =
-        change.firstIds(part.store, isTheirs.and(deleteTime.isNull().or(isInTrash)), STEP);
-    ids.stream().takeWhile(id -> !change.isLarge()).forEach(id -> Trash.destroy(change, part, id));
+        context.firstIds(kind.store, isTheirs.and(deleteTime.isNull().or(isInTrash)), STEP);
+    ids.stream().takeWhile(id -> !context.isLarge()).forEach(id -> Trash.destroy(context, kind, id));
     return !ids.isEmpty();
   }
 }

@@ -44,12 +44,12 @@ public final class PersonErasure implements TaskHandler {
     this.contributions = contributions;
   }
 
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     if (event.getResource().hasMember() && event.getChangedFieldsList().contains("erased")) {
       String invited = LogEntry.subjectOfAddress(event.getPrevious().getMember().getEmail());
-      change.schedule(
+      context.schedule(
           new Task(
-              change.workspaceId(),
+              context.workspaceId(),
               KIND,
               event.getResource().getMember().getId(),
               ByteString.copyFromUtf8(invited)),
@@ -65,7 +65,7 @@ public final class PersonErasure implements TaskHandler {
   @Override
   public Optional<Duration> run(Task task) {
     for (int step = 0; step < STEPS_PER_RUN; step++) {
-      if (!writer.run(Caller.system(task.workspaceId()), change -> step(change, task))) {
+      if (!writer.run(Caller.system(task.workspaceId()), context -> step(context, task))) {
         return Optional.empty();
       }
     }
@@ -73,45 +73,45 @@ public final class PersonErasure implements TaskHandler {
   }
 
   /** Tells whether there may be more to do. */
-  private boolean step(WriteContext change, Task task) {
+  private boolean step(WriteContext context, Task task) {
     String memberId = task.key();
-    if (removeAnAuthorization(change, memberId)
-        || removeRoles(change, memberId)
-        || contributions.destroySome(change, memberId)
-        || LogRedactor.blank(change, Set.of(memberId, task.payload().toStringUtf8()))) {
+    if (removeAnAuthorization(context, memberId)
+        || removeRoles(context, memberId)
+        || contributions.destroySome(context, memberId)
+        || LogRedactor.blank(context, Set.of(memberId, task.payload().toStringUtf8()))) {
       return true;
     }
     // Whoever replays the log finds nothing else of the member now.
-    change.record(
-        Events.of(EventType.EVENT_TYPE_UPDATED, "", change.get(AccessStores.MEMBER, memberId)));
-    change.cancel(task);
+    context.record(
+        Events.of(EventType.EVENT_TYPE_UPDATED, "", context.get(AccessStores.MEMBER, memberId)));
+    context.cancel(task);
     return false;
   }
 
-  private boolean removeAnAuthorization(WriteContext change, String memberId) {
+  private boolean removeAnAuthorization(WriteContext context, String memberId) {
     List<String> ids =
-        change.firstIds(
+        context.firstIds(
             AuthorizationManager.AUTHORIZATION,
             AUTHORIZATIONS.MEMBER_ID.eq(memberId),
             1,
             AUTHORIZATIONS.ID);
     for (String id : ids) {
-      if (!sessions.eraseAbout(change, id) && !LogRedactor.blank(change, Set.of(id))) {
-        change.record(Events.purged("", change.get(AuthorizationManager.AUTHORIZATION, id)));
-        change.discard(AuthorizationManager.AUTHORIZATION, id);
+      if (!sessions.eraseAbout(context, id) && !LogRedactor.blank(context, Set.of(id))) {
+        context.record(Events.purged("", context.get(AuthorizationManager.AUTHORIZATION, id)));
+        context.deleteWithoutEvent(AuthorizationManager.AUTHORIZATION, id);
       }
     }
     return !ids.isEmpty();
   }
 
-  private static boolean removeRoles(WriteContext change, String memberId) {
-    List<Grant> grants = change.list(AccessStores.GRANT, GRANTS.MEMBER_ID.eq(memberId));
-    grants.forEach(grant -> GrantManager.remove(change, grant));
+  private static boolean removeRoles(WriteContext context, String memberId) {
+    List<Grant> grants = context.list(AccessStores.GRANT, GRANTS.MEMBER_ID.eq(memberId));
+    grants.forEach(grant -> GrantManager.remove(context, grant));
     List<String> membershipIds =
-        change.firstIds(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(memberId), 100);
+        context.firstIds(AccessStores.MEMBERSHIP, MEMBERSHIPS.MEMBER_ID.eq(memberId), 100);
     for (String id : membershipIds) {
-      Membership membership = change.get(AccessStores.MEMBERSHIP, id);
-      change.delete(AccessStores.MEMBERSHIP, membership.getScopeId(), membership);
+      Membership membership = context.get(AccessStores.MEMBERSHIP, id);
+      context.delete(AccessStores.MEMBERSHIP, membership.getScopeId(), membership);
     }
     return !grants.isEmpty() || !membershipIds.isEmpty();
   }

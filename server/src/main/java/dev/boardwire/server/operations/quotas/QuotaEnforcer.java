@@ -18,7 +18,7 @@ import org.jooq.Condition;
 import org.jooq.DSLContext;
 
 /** Refuses new content in a workspace that has used up its storage quota. */
-public final class QuotaEnforcer implements Reaction, UploadReceiver.Room {
+public final class QuotaEnforcer implements Reaction, UploadReceiver.QuotaCheck {
 
   private final DSLContext sql;
   private final InstallationState state;
@@ -30,14 +30,14 @@ public final class QuotaEnforcer implements Reaction, UploadReceiver.Room {
 
   /** What the server adds by itself, such as a gate's question, is never refused. */
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     if (event.getType() == EventType.EVENT_TYPE_CREATED
         && (ResourceTraits.of(resource.getKindCase()).needsStorage()
             || (resource.hasSession()
-                && resource.getSession().getCreatorId().equals(change.caller().memberId())
+                && resource.getSession().getCreatorId().equals(context.caller().memberId())
                 && resource.getSession().getGateId().isEmpty()))) {
-      requireRoom(change.caller());
+      requireRoom(context.caller());
     }
   }
 

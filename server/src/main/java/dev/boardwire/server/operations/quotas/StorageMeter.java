@@ -49,7 +49,7 @@ import org.jooq.impl.DSL;
 /** Measures what workspaces store, again and again for those that have a quota. */
 public final class StorageMeter implements RpcService, TaskHandler, AutoCloseable {
   private static final String KIND = "storage measure";
-  private static final Duration SHORTEST_PERIOD = Duration.ofMinutes(1);
+  private static final Duration MIN_PERIOD = Duration.ofMinutes(1);
 
   /** A large workspace is measured less often, so that this takes a small share of the time. */
   private static final int PERIOD_FOR_TIME_TAKEN = 100;
@@ -85,21 +85,21 @@ public final class StorageMeter implements RpcService, TaskHandler, AutoCloseabl
   }
 
   private SetStorageQuotaResponse setStorageQuota(
-      WriteContext change, SetStorageQuotaRequest request) {
+      WriteContext context, SetStorageQuotaRequest request) {
     return SetStorageQuotaResponse.newBuilder()
-        .setWorkspace(StorageMeter.setQuota(change, request))
+        .setWorkspace(StorageMeter.setQuota(context, request))
         .build();
   }
 
   private static Workspace setQuota(WriteContext operators, SetStorageQuotaRequest request) {
     String workspaceId = WorkspaceManager.require(operators, request.getWorkspaceId());
     Command<Workspace> set =
-        change -> {
-          change.schedule(new Task(workspaceId, KIND, ""), Duration.ZERO);
-          return change.update(
+        context -> {
+          context.schedule(new Task(workspaceId, KIND, ""), Duration.ZERO);
+          return context.update(
               AccessStores.WORKSPACE,
               "",
-              change.get(AccessStores.WORKSPACE, workspaceId).toBuilder()
+              context.get(AccessStores.WORKSPACE, workspaceId).toBuilder()
                   .setStorageQuotaBytes(request.getQuotaBytes())
                   .build());
         };
@@ -114,7 +114,7 @@ public final class StorageMeter implements RpcService, TaskHandler, AutoCloseabl
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofHours(1);
   }
 
@@ -125,7 +125,7 @@ public final class StorageMeter implements RpcService, TaskHandler, AutoCloseabl
     Duration period =
         Duration.ofNanos(System.nanoTime() - start).multipliedBy(PERIOD_FOR_TIME_TAKEN);
     return hasQuota
-        ? Optional.of(Collections.max(List.of(period, SHORTEST_PERIOD)))
+        ? Optional.of(Collections.max(List.of(period, MIN_PERIOD)))
         : Optional.empty();
   }
 

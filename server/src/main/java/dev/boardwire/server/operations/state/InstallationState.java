@@ -30,7 +30,7 @@ public final class InstallationState implements AutoCloseable {
   private static final String TOPIC = "state";
   private static final Duration PERIOD = Duration.ofSeconds(2);
   private static final Duration PAUSE = Duration.ofMillis(20);
-  private static final int MOST_ROUNDS = 150;
+  private static final int MAX_ROUNDS = 150;
 
   private final DSLContext sql;
   private final KeyRing keys;
@@ -84,7 +84,7 @@ public final class InstallationState implements AutoCloseable {
     return fullWorkspaceIds.contains(workspaceId);
   }
 
-  public NodeBroadcast.Result<NodeState> askAll() {
+  public NodeBroadcast.BroadcastResult<NodeState> askAll() {
     return nodes.ask(TOPIC, "", NodeState.parser());
   }
 
@@ -102,8 +102,8 @@ public final class InstallationState implements AutoCloseable {
   @CanIgnoreReturnValue
   private boolean spread(String question, Predicate<NodeState> isCurrent) {
     read();
-    for (int round = 0; round < MOST_ROUNDS; round++) {
-      NodeBroadcast.Result<NodeState> result = nodes.ask(TOPIC, question, NodeState.parser());
+    for (int round = 0; round < MAX_ROUNDS; round++) {
+      NodeBroadcast.BroadcastResult<NodeState> result = nodes.ask(TOPIC, question, NodeState.parser());
       if (result.silent() > 0 || result.answers().stream().allMatch(isCurrent)) {
         return result.silent() == 0;
       }

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** Whose certificates are accepted from a broker. */
 public record BrokerTrust(TrustManagerFactory factory) {
   /** Returns the authorities that Java trusts. */
-  public static BrokerTrust usual() {
+  public static BrokerTrust defaults() {
     try {
       return of(null);
     } catch (GeneralSecurityException exception) {

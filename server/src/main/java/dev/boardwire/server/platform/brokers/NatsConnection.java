@@ -56,17 +56,17 @@ final class NatsConnection {
   }
 
   List<Optional<OutboundException>> publish(List<OutgoingMessage> all) throws OutboundException {
-    long mostBytes = connection.getMaxPayload();
+    long maxBytes = connection.getMaxPayload();
     List<OutgoingMessage> messages =
-        all.stream().takeWhile(message -> message.body().size() <= mostBytes).toList();
+        all.stream().takeWhile(message -> message.body().size() <= maxBytes).toList();
     // A connection that has just broken may no longer know its limit.
-    if (mostBytes <= 0) {
+    if (maxBytes <= 0) {
       throw OutboundException.passing("The connection to nats has broken");
     } else if (messages.isEmpty()) {
       return List.of(
           Optional.of(
               OutboundException.permanent(
-                  "It is over NATS's max_payload of " + mostBytes + " bytes")));
+                  "It is over NATS's max_payload of " + maxBytes + " bytes")));
     }
     try {
       NatsStreams.Coverage coverage = streams.coverage();

@@ -18,12 +18,12 @@ final class NatsErrors implements ErrorListener {
   private static final Logger log = LoggerFactory.getLogger(NatsErrors.class);
   private static final Pattern DENIAL =
       Pattern.compile("Permissions Violation for Publish to \"(.*)\"");
-  private static final int MOST_SUBJECTS = 10_000;
+  private static final int MAX_SUBJECTS = 10_000;
 
   // Permissions can be changed while a connection lasts, so a subject is judged by its last
   // publish.
   private final Cache<String, Long> denialNanos =
-      Caffeine.newBuilder().maximumSize(MOST_SUBJECTS).build();
+      Caffeine.newBuilder().maximumSize(MAX_SUBJECTS).build();
   private volatile @Nullable Exception firstTrouble;
 
   @Override

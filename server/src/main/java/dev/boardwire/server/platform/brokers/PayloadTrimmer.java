@@ -9,7 +9,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Keeps what the server itself publishes within what NATS takes by default. */
 public final class PayloadTrimmer {
   /** NATS counts the headers too. */
-  private static final int MOST_BYTES = Limits.MESSAGE_BYTES - Limits.KIBIBYTE;
+  private static final int MAX_BYTES = Limits.MESSAGE_BYTES - Limits.KIBIBYTE;
 
   private PayloadTrimmer() {}
 
@@ -18,7 +18,7 @@ public final class PayloadTrimmer {
    */
   public static ByteString write(ObjectNode message, ObjectNode part, String... dispensable) {
     ByteString whole = ByteString.copyFromUtf8(Json.write(message));
-    if (whole.size() <= MOST_BYTES) {
+    if (whole.size() <= MAX_BYTES) {
       return whole;
     }
     part.remove(List.of(dispensable)).put("truncated", true);

@@ -5,7 +5,7 @@ import java.util.List;
 /** The work that waits for one workspace, oldest first. */
 public interface Backlog<T> {
   /** Takes at most that many, and no more than make a group. */
-  List<T> take(int most);
+  List<T> take(int max);
 
   /** Returns what was taken and not done, to the front. */
   void putBack(List<T> items);

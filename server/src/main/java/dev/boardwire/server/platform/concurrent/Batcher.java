@@ -157,12 +157,12 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
     }
 
     @Override
-    public List<T> take(int most) {
+    public List<T> take(int max) {
       List<T> taken = new ArrayList<>();
       List<T> abandoned = new ArrayList<>();
       synchronized (Batcher.this) {
         for (int size = 0;
-            !waiting.isEmpty() && taken.size() < most && size < Limits.GROUP_BYTES; ) {
+            !waiting.isEmpty() && taken.size() < max && size < Limits.GROUP_BYTES; ) {
           T item = waiting.removeFirst();
           account(-item.bytes());
           if (item.isAbandoned()) {

@@ -9,7 +9,7 @@ import java.util.concurrent.Executor;
 
 /** Shares workers out, so that one caller's slow work cannot hold all of them. */
 public final class FairExecutor {
-  private static final class Line {
+  private static final class JobQueue {
     final Queue<Runnable> waiting = new ArrayDeque<>();
     int running;
   }
@@ -18,7 +18,7 @@ public final class FairExecutor {
   private final Executor workers;
   private final int runningEach;
   private final int waitingInAll;
-  private final Map<String, Line> lines = new HashMap<>();
+  private final Map<String, JobQueue> lines = new HashMap<>();
   private int taken;
 
   /** The workers' own queue must be unbounded, since the bound is here. */
@@ -41,7 +41,7 @@ public final class FairExecutor {
       throw Refusal.overloaded(work);
     }
     taken++;
-    Line line = lines.computeIfAbsent(caller, key -> new Line());
+    JobQueue line = lines.computeIfAbsent(caller, key -> new JobQueue());
     if (line.running < runningEach) {
       line.running++;
       start(caller, line, task);
@@ -50,7 +50,7 @@ public final class FairExecutor {
     }
   }
 
-  private void start(String caller, Line line, Runnable task) {
+  private void start(String caller, JobQueue line, Runnable task) {
     workers.execute(
         () -> {
           try {
@@ -61,7 +61,7 @@ public final class FairExecutor {
         });
   }
 
-  private synchronized void finish(String caller, Line line) {
+  private synchronized void finish(String caller, JobQueue line) {
     taken--;
     if (!line.waiting.isEmpty()) {
       start(caller, line, line.waiting.remove());

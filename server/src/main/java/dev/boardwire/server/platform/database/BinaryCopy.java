@@ -23,7 +23,7 @@ final class BinaryCopy {
   }
 
   /** Hands over each row's values. The taker must not use the connection. */
-  static void run(Connection connection, String query, Consumer<ByteBuffer> taker) {
+  static void run(Connection connection, String query, Consumer<ByteBuffer> consumer) {
     try {
       CopyOut copy =
           connection
@@ -36,7 +36,7 @@ final class BinaryCopy {
           ByteBuffer row = ByteBuffer.wrap(message).position(skipped);
           skipped = 0;
           if (row.getShort() >= 0) {
-            taker.accept(row);
+            consumer.accept(row);
           }
         }
       } finally {

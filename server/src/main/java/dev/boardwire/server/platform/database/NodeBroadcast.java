@@ -23,9 +23,9 @@ import org.jooq.DSLContext;
 /** Puts a question to every node that listens for {@link LogNotifier}, this one included. */
 public final class NodeBroadcast {
   /** The answers, and how many nodes gave none in time. */
-  public record Result<M>(List<M> answers, int silent) {}
+  public record BroadcastResult<M>(List<M> answers, int silent) {}
 
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final Pattern QUESTION = Pattern.compile("question (\\S+) (\\S+) (\\S*)");
   private static final Pattern ANSWER = Pattern.compile("answer (\\S+) (\\S*)");
 
@@ -33,9 +33,9 @@ public final class NodeBroadcast {
   private final Map<String, BlockingQueue<ByteString>> open = new ConcurrentHashMap<>();
   private final Map<String, Function<String, Message>> answerers = new ConcurrentHashMap<>();
 
-  public NodeBroadcast(Database database, LogNotifier signals) {
+  public NodeBroadcast(Database database, LogNotifier notifier) {
     sql = database.sql();
-    signals.listenToRest(this::hear);
+    notifier.listenToRest(this::hear);
   }
 
   /** Sets what this node says on a topic. It must not block, and an answer can have some 3 kB. */
@@ -44,7 +44,7 @@ public final class NodeBroadcast {
   }
 
   /** The topic is one word, and the question at most one. It blocks. */
-  public <M> Result<M> ask(String topic, String question, Parser<M> parser) {
+  public <M> BroadcastResult<M> ask(String topic, String question, Parser<M> parser) {
     String id = Ids.next();
     BlockingQueue<ByteString> arriving = new LinkedBlockingQueue<>();
     open.put(id, arriving);
@@ -53,12 +53,12 @@ public final class NodeBroadcast {
       LogNotifier.broadcast(sql, String.join(" ", "question", id, topic, question));
       List<ByteString> arrived = new ArrayList<>();
       int silent =
-          Math.max(0, nodes - Queues.drainUninterruptibly(arriving, arrived, nodes, PATIENCE));
+          Math.max(0, nodes - Queues.drainUninterruptibly(arriving, arrived, nodes, TIMEOUT));
       List<M> answers = new ArrayList<>();
       for (ByteString answer : arrived) {
         answers.add(parser.parseFrom(answer));
       }
-      return new Result<>(answers, silent);
+      return new BroadcastResult<>(answers, silent);
     } catch (InvalidProtocolBufferException exception) {
       throw new IllegalStateException("A node's answer is damaged", exception);
     } finally {

@@ -168,26 +168,26 @@ public final class RowMapping<M extends Message> {
 
   /** Hands over those of the rows that exist and have no long value, when the pipeline runs. */
   public void loadShort(
-      Pipeline pipeline, String workspaceId, Collection<String> ids, Consumer<M> taker) {
+      Pipeline pipeline, String workspaceId, Collection<String> ids, Consumer<M> consumer) {
     RowEncoder encoder = new RowEncoder(columns);
     Pipeline.RowReader reader =
         row -> {
           byte[] record = row.getBytes(1);
           if (record != null) {
-            taker.accept(parse(encoder.encodeRecord(record)));
+            consumer.accept(parse(encoder.encodeRecord(record)));
           }
         };
     pipeline.query(selectShort, reader, workspaceId, ids.toArray(String[]::new));
   }
 
   /** Hands over all the rows that match, serialised, to a taker that makes no query. */
-  public void stream(Connection connection, Condition condition, Consumer<ByteString> taker) {
+  public void stream(Connection connection, Condition condition, Consumer<ByteString> consumer) {
     RowEncoder encoder = new RowEncoder(columns);
     DSLContext sql = Sql.on(connection);
     String query =
         sql.renderInlined(
             sql.select(Lists.transform(columns, MappedColumn::field)).from(table).where(condition));
-    BinaryCopy.run(connection, query, row -> taker.accept(encoder.encodeCopied(row)));
+    BinaryCopy.run(connection, query, row -> consumer.accept(encoder.encodeCopied(row)));
   }
 
   /** Hands over the rows that match, in order, while the taker returns true. */
@@ -197,7 +197,7 @@ public final class RowMapping<M extends Message> {
       Condition condition,
       List<? extends Field<?>> order,
       long limit,
-      Predicate<M> taker) {
+      Predicate<M> visitor) {
     RowEncoder encoder = new RowEncoder(columns);
     try (ResultSet rows =
         Sql.on(connection)
@@ -214,7 +214,7 @@ public final class RowMapping<M extends Message> {
             record == null
                 ? load(connection, workspaceId, rows.getString(2))
                 : parse(encoder.encodeRecord(record));
-        if (row != null && !taker.test(row)) {
+        if (row != null && !visitor.test(row)) {
           return;
         }
       }

@@ -30,7 +30,7 @@ public final class TextRows {
    * Hands over a query's rows while the taker returns true, after which no more are fetched. Each
    * column must be text, or an array of text with no null in it. The taker must not query.
    */
-  public static void read(DSLContext sql, Select<?> query, Predicate<List<List<String>>> taker) {
+  public static void read(DSLContext sql, Select<?> query, Predicate<List<List<String>>> visitor) {
     List<Boolean> areArrays = arraysAmong(query);
     sql.connection(
         connection -> {
@@ -40,21 +40,21 @@ public final class TextRows {
             ResultSet rows = statement.executeQuery();
             boolean isWanted = true;
             while (isWanted && rows.next()) {
-              isWanted = taker.test(cellsOf(rows, areArrays));
+              isWanted = visitor.test(cellsOf(rows, areArrays));
             }
           }
         });
   }
 
   /** Like {@link #read}, for many rows. It takes one round trip, and so cannot stop early. */
-  public static void readAll(DSLContext sql, Select<?> query, Consumer<List<List<String>>> taker) {
+  public static void readAll(DSLContext sql, Select<?> query, Consumer<List<List<String>>> consumer) {
     List<Boolean> areArrays = arraysAmong(query);
     sql.connection(
         connection ->
             BinaryCopy.run(
                 connection,
                 sql.renderInlined(query),
-                row -> taker.accept(cellsOf(row, areArrays))));
+                row -> consumer.accept(cellsOf(row, areArrays))));
   }
 
   private static List<Boolean> arraysAmong(Select<?> query) {

@@ -55,7 +55,7 @@ final class BufferAccounting implements DecoratingHttpServiceFunction {
       return next.serve(context, request);
     }
     ClientConnection connection = connectionOf(context);
-    BufferBudget.Share arriving = buffers.requests().newShare(connection);
+    BufferBudget.BufferShare arriving = buffers.requests().newShare(connection);
     if (!arriving.hold(BufferBudgets.CALL_BYTES)) {
       arriving.release();
       return InFlightRequests.refuseUnread(context, request, BufferBudgets.tooManyRequests());
@@ -70,7 +70,7 @@ final class BufferAccounting implements DecoratingHttpServiceFunction {
     if (context.config().service().as(GrpcService.class) != null) {
       return response;
     }
-    BufferBudget.Share unread = buffers.replies().newShare(connection);
+    BufferBudget.BufferShare unread = buffers.replies().newShare(connection);
     context.log().whenComplete().thenRun(unread::release);
     // A reply of unknown length is a file that is read only as fast as it is sent.
     return response

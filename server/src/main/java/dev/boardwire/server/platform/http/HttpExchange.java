@@ -18,7 +18,7 @@ import tools.jackson.databind.JsonNode;
 
 /** One request that has arrived whole. What it lacks reads as the empty string. */
 public final class HttpExchange {
-  private static final int MOST_FORM_VALUES = 10_000;
+  private static final int MAX_FORM_VALUES = 10_000;
 
   private final ServiceRequestContext context;
   private final AggregatedHttpRequest request;
@@ -90,7 +90,7 @@ public final class HttpExchange {
   }
 
   public QueryParams form() {
-    return QueryParams.fromQueryString(text(bytes()), MOST_FORM_VALUES);
+    return QueryParams.fromQueryString(text(bytes()), MAX_FORM_VALUES);
   }
 
   /** Reads the body as a JSON object, whatever type it claims. An empty one has no members. */

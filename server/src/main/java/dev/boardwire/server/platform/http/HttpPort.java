@@ -71,7 +71,7 @@ public final class HttpPort implements AutoCloseable {
 
   static final String HEALTH = "/health";
 
-  private static final Duration LONGEST_DRAIN = Duration.ofSeconds(5);
+  private static final Duration MAX_DRAIN_TIME = Duration.ofSeconds(5);
 
   private final WorkerPool workers = new WorkerPool("HTTP requests", 32, 1024);
   private final WorkerPool largeBodies = new WorkerPool("large HTTP requests", 1, 64);
@@ -91,7 +91,7 @@ public final class HttpPort implements AutoCloseable {
                 port.address(),
                 port.tls().isPresent() ? SessionProtocol.HTTPS : SessionProtocol.HTTP)
             .maxRequestLength(Limits.REQUEST_BYTES)
-            .requestTimeout(RequestBodyBudget.LONGEST_ARRIVAL)
+            .requestTimeout(RequestBodyBudget.MAX_ARRIVAL_TIME)
             .bossGroupFactory(HttpPort::acceptor)
             .childChannelOption(
                 ChannelOption.RECVBUF_ALLOCATOR,
@@ -215,7 +215,7 @@ public final class HttpPort implements AutoCloseable {
   }
 
   private HttpResponse serve(HttpRoute route, ServiceRequestContext context, HttpRequest request) {
-    RequestBodyBudget.Share share = held.newShare();
+    RequestBodyBudget.BodyShare share = held.newShare();
     CallRecord record =
         telemetry.begin(route.name(), false, name -> request.headers().get(name, ""));
     return HttpResponse.of(
@@ -259,7 +259,7 @@ public final class HttpPort implements AutoCloseable {
   /** The requests that are under way get some seconds to finish. */
   @Override
   public void close() {
-    underWay.drain(LONGEST_DRAIN);
+    underWay.drain(MAX_DRAIN_TIME);
     server.close();
     workers.close();
     largeBodies.close();

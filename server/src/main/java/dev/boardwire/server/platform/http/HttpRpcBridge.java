@@ -114,13 +114,13 @@ final class HttpRpcBridge {
     }
     // As on the gRPC port, the only deadline is the caller's.
     context.clearRequestTimeout();
-    RequestBodyBudget.Share share = held.newShare();
+    RequestBodyBudget.BodyShare share = held.newShare();
     Future<?> limit =
         context
             .eventLoop()
             .schedule(
                 () -> context.cancel(),
-                RequestBodyBudget.LONGEST_ARRIVAL.toMillis(),
+                RequestBodyBudget.MAX_ARRIVAL_TIME.toMillis(),
                 TimeUnit.MILLISECONDS);
     request.whenComplete().whenComplete((arrived, failure) -> limit.cancel(false));
     context.log().whenAvailable(RequestLogProperty.RESPONSE_HEADERS).thenRun(share::release);

@@ -8,31 +8,31 @@ public final class OutboundException extends Exception {
   private static final long serialVersionUID = 1;
 
   /** Whether trying again can help. */
-  public enum Kind {
+  public enum FailureKind {
     PASSING,
     PERMANENT,
     /** The other server wants nothing more, ever. */
     GONE
   }
 
-  private final Kind kind;
+  private final FailureKind kind;
   private final Duration retryAfter;
 
-  public OutboundException(Kind kind, String message, Duration retryAfter) {
+  public OutboundException(FailureKind kind, String message, Duration retryAfter) {
     super(Texts.line(message, 300), null, false, false);
     this.kind = kind;
     this.retryAfter = retryAfter;
   }
 
   public static OutboundException passing(String message) {
-    return new OutboundException(Kind.PASSING, message, Duration.ZERO);
+    return new OutboundException(FailureKind.PASSING, message, Duration.ZERO);
   }
 
   public static OutboundException permanent(String message) {
-    return new OutboundException(Kind.PERMANENT, message, Duration.ZERO);
+    return new OutboundException(FailureKind.PERMANENT, message, Duration.ZERO);
   }
 
-  public Kind kind() {
+  public FailureKind kind() {
     return kind;
   }
 

@@ -40,8 +40,8 @@ public final class OutboundHttp implements AutoCloseable {
   public static final Map<String, String> JSON =
       Map.of("content-type", "application/json; charset=utf-8");
 
-  private static final Duration LONGEST_RETRY_AFTER = Duration.ofDays(1);
-  private static final int MOST_RESPONSE_BYTES = 256 * Limits.KIBIBYTE;
+  private static final Duration MAX_RETRY_AFTER = Duration.ofDays(1);
+  private static final int MAX_RESPONSE_BYTES = 256 * Limits.KIBIBYTE;
 
   /** An answer of any status. A body that is too long is cut, and one that is too slow is empty. */
   public record Response(int status, ResponseHeaders headers, String body, Duration retryAfter) {
@@ -52,10 +52,10 @@ public final class OutboundHttp implements AutoCloseable {
     /** Returns the failure that the status stands for. */
     public OutboundException toFailure(String cause) {
       boolean mayPass = status >= 500 || status == 408 || status == 425 || status == 429;
-      OutboundException.Kind kind =
+      OutboundException.FailureKind kind =
           status == 410
-              ? OutboundException.Kind.GONE
-              : mayPass ? OutboundException.Kind.PASSING : OutboundException.Kind.PERMANENT;
+              ? OutboundException.FailureKind.GONE
+              : mayPass ? OutboundException.FailureKind.PASSING : OutboundException.FailureKind.PERMANENT;
       String redirect = status / 100 == 3 ? ", and redirects are not followed" : "";
       return new OutboundException(
           kind,
@@ -82,9 +82,9 @@ public final class OutboundHttp implements AutoCloseable {
 
   /** Refuses an address that could never be posted to. It never repeats it, as it may be secret. */
   public void check(String field, String url) {
-    Optional<String> objection = policy.objectionTo(HttpUrls.require(field, url).host());
-    if (objection.isPresent()) {
-      throw Refusal.invalid(field, objection.get());
+    Optional<String> problem = policy.problemWith(HttpUrls.require(field, url).host());
+    if (problem.isPresent()) {
+      throw Refusal.invalid(field, problem.get());
     }
   }
 
@@ -158,7 +158,7 @@ public final class OutboundHttp implements AutoCloseable {
     String body =
         response
             .body()
-            .range(0, MOST_RESPONSE_BYTES)
+            .range(0, MAX_RESPONSE_BYTES)
             .collectBytes()
             .handle((bytes, failure) -> failure == null ? new String(bytes, UTF_8) : "")
             .join();
@@ -174,7 +174,7 @@ public final class OutboundHttp implements AutoCloseable {
               : Duration.between(
                   clock.instant(),
                   DateTimeFormatter.RFC_1123_DATE_TIME.parse(header, Instant::from));
-      return Collections.min(List.of(asked, LONGEST_RETRY_AFTER));
+      return Collections.min(List.of(asked, MAX_RETRY_AFTER));
     } catch (DateTimeException absent) {
       return Duration.ZERO;
     }

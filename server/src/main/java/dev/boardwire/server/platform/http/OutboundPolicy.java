@@ -33,7 +33,7 @@ public final class OutboundPolicy {
   }
 
   /** Returns why the server does not connect there, if it does not. */
-  public Optional<String> objectionTo(InetAddress given) {
+  public Optional<String> problemWith(InetAddress given) {
     InetAddress address = unwrap(given);
     if (IpRange.anyContains(NEVER, address)) {
       return Optional.of("is a link-local or reserved address, which is never connected to");
@@ -48,10 +48,10 @@ public final class OutboundPolicy {
   }
 
   /** Judges a host that is written as an address. A name is judged when it has been looked up. */
-  public Optional<String> objectionTo(String host) {
+  public Optional<String> problemWith(String host) {
     String bare = host.replaceAll("^\\[|\\]$", "");
     return InetAddresses.isInetAddress(bare)
-        ? objectionTo(InetAddresses.forString(bare))
+        ? problemWith(InetAddresses.forString(bare))
         : Optional.empty();
   }
 
@@ -67,9 +67,9 @@ public final class OutboundPolicy {
       throw OutboundException.passing("Its host name could not be looked up");
     }
     List<InetAddress> usable =
-        found.stream().filter(address -> objectionTo(address).isEmpty()).toList();
+        found.stream().filter(address -> problemWith(address).isEmpty()).toList();
     if (usable.isEmpty()) {
-      throw OutboundException.permanent("Its host " + objectionTo(found.get(0)).orElseThrow());
+      throw OutboundException.permanent("Its host " + problemWith(found.get(0)).orElseThrow());
     }
     return usable;
   }

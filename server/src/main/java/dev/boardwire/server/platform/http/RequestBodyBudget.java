@@ -10,24 +10,24 @@ final class RequestBodyBudget {
   /** A parsed body takes many times its size, so few large ones are handled at once. */
   static final int LARGE = 64 * Limits.KIBIBYTE;
 
-  static final Duration LONGEST_ARRIVAL = Duration.ofSeconds(30);
+  static final Duration MAX_ARRIVAL_TIME = Duration.ofSeconds(30);
 
-  private static final int MOST = 32 * Limits.MEBIBYTE;
+  private static final int MAX_COUNT = 32 * Limits.MEBIBYTE;
 
   private final AtomicLong total = new AtomicLong();
 
-  Share newShare() {
-    return new Share();
+  BodyShare newShare() {
+    return new BodyShare();
   }
 
   /** What one request holds. */
-  final class Share {
+  final class BodyShare {
     private final AtomicLong own = new AtomicLong();
 
     /** Only a large one is refused, so that large ones cannot shut the others out. */
     void hold(int bytes) {
       boolean isLarge = own.addAndGet(bytes) > LARGE;
-      if (total.addAndGet(bytes) > MOST && isLarge) {
+      if (total.addAndGet(bytes) > MAX_COUNT && isLarge) {
         throw Refusal.overloaded("HTTP requests");
       }
     }

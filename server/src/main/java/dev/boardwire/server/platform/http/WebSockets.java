@@ -86,7 +86,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
 
   private HttpResponse upgrade(
       ServiceRequestContext context, HttpRequest request, WebSocketRoute.Handler handler) {
-    BufferBudget.Share share = arriving.newShare(BufferAccounting.connectionOf(context));
+    BufferBudget.BufferShare share = arriving.newShare(BufferAccounting.connectionOf(context));
     context.setAttr(SOCKET, new Socket(route.path(), handler, share));
     try {
       return unwrap().serve(context, request.peekData(data -> hold(share, data.length())));
@@ -96,7 +96,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
   }
 
   /** The library closes a socket whose input fails, and takes the status from this exception. */
-  private static void hold(BufferBudget.Share share, int bytes) {
+  private static void hold(BufferBudget.BufferShare share, int bytes) {
     if (!share.hold(bytes)) {
       throw new WebSocketProtocolViolationException(
           WebSocketCloseStatus.TRY_AGAIN_LATER, BufferBudgets.tooManyRequests().getMessage());
@@ -107,11 +107,11 @@ final class WebSockets extends SimpleDecoratingHttpService {
   private static final class Socket implements Subscriber<WebSocketFrame>, BidiStream<String> {
     private final WebSocketWriter out = WebSocket.streaming();
     private final String path;
-    private final BufferBudget.Share share;
+    private final BufferBudget.BufferShare share;
     private final CompletableFuture<Subscription> frames = new CompletableFuture<>();
     private final Supplier<Listener<ByteString>> listener;
 
-    Socket(String path, WebSocketRoute.Handler handler, BufferBudget.Share share) {
+    Socket(String path, WebSocketRoute.Handler handler, BufferBudget.BufferShare share) {
       this.path = path;
       this.share = share;
       listener = Suppliers.memoize(() -> handler.open(this));

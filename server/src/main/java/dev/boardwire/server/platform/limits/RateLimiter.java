@@ -21,13 +21,13 @@ import java.util.Optional;
  * alone.
  */
 public final class RateLimiter {
-  private record Key(String name, String caller) {}
+  private record LimitKey(String name, String caller) {}
 
   private final RatePolicy policy;
   private final List<IpRange> proxies;
   private final Optional<SharedWindows> shared;
   private final Clock clock;
-  private final Cache<Key, SlidingWindow> windows =
+  private final Cache<LimitKey, SlidingWindow> windows =
       Caffeine.newBuilder().maximumSize(50_000).executor(Runnable::run).build();
 
   public RateLimiter(
@@ -114,7 +114,7 @@ public final class RateLimiter {
         .orElseGet(
             () ->
                 windows
-                    .get(new Key(name, caller), unknown -> new SlidingWindow())
+                    .get(new LimitKey(name, caller), unknown -> new SlidingWindow())
                     .take(rate, millis));
   }
 }

@@ -13,18 +13,18 @@ public record RatePolicy(Map<String, Rate> rates) {
   static final String WRITES = "writes";
   static final String ANONYMOUS = "anonymous";
 
-  private static final String USUAL =
+  private static final String DEFAULT =
       "reads=1000000/minute,writes=1000000/minute,anonymous=6000/minute,LogIn=20/minute,Register=20/minute,ChangePassword=20/minute,"
           + "ResetPassword=20/minute,RequestPasswordReset=10/minute,RequestVerification=10/hour,StartDeviceLogIn=20/minute,LogInWithProvider=300/minute,TestChannel=60/minute";
 
-  public static RatePolicy usual() {
-    return parse(USUAL);
+  public static RatePolicy defaults() {
+    return parse(DEFAULT);
   }
 
   /** Reads {@code NAME=RATE,…}, which changes the usual rates. A rate of "none" takes one away. */
   public static RatePolicy parse(String text) {
     Map<String, Rate> rates = new HashMap<>();
-    for (String item : Splitter.on(',').trimResults().split(USUAL + "," + text)) {
+    for (String item : Splitter.on(',').trimResults().split(DEFAULT + "," + text)) {
       List<String> parts = Splitter.on('=').trimResults().limit(2).splitToList(item);
       if (item.equals("none")) {
         rates.clear();

@@ -5,16 +5,16 @@ import java.util.Deque;
 
 /** One caller's recent calls against one rate, in this node's memory. */
 final class SlidingWindow {
-  private static final class Slot {
+  private static final class Bucket {
     final long number;
     int calls;
 
-    Slot(long number) {
+    Bucket(long number) {
       this.number = number;
     }
   }
 
-  private final Deque<Slot> slots = new ArrayDeque<>(2);
+  private final Deque<Bucket> slots = new ArrayDeque<>(2);
   private int used;
 
   /** Counts a call, unless it is refused. */
@@ -26,7 +26,7 @@ final class SlidingWindow {
     boolean isRefused = used >= rate.calls();
     if (!isRefused) {
       if (slots.isEmpty() || slots.getLast().number < now) {
-        slots.addLast(new Slot(now));
+        slots.addLast(new Bucket(now));
       }
       slots.getLast().calls++;
       used++;

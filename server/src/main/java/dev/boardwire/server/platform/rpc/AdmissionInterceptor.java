@@ -137,16 +137,16 @@ final class AdmissionInterceptor implements ServerInterceptor {
 
   private static <Q, R> ServerCall<Q, R> telling(
       ServerCall<Q, R> call, Optional<RateAllowance> quota) {
-    return quota.<ServerCall<Q, R>>map(left -> new TellingCall<>(call, left)).orElse(call);
+    return quota.<ServerCall<Q, R>>map(left -> new ReportingCall<>(call, left)).orElse(call);
   }
 
   /** Tells of the quota in the headers or, if a call fails before it has any, in the trailers. */
-  private static final class TellingCall<Q, R>
+  private static final class ReportingCall<Q, R>
       extends ForwardingServerCall.SimpleForwardingServerCall<Q, R> {
     private final RateAllowance quota;
     private volatile boolean hasTold;
 
-    TellingCall(ServerCall<Q, R> call, RateAllowance quota) {
+    ReportingCall(ServerCall<Q, R> call, RateAllowance quota) {
       super(call);
       this.quota = quota;
     }

@@ -23,7 +23,7 @@ final class BudgetedCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
   /** What a small reply's objects take. */
   private static final int REPLY_BYTES = Limits.KIBIBYTE;
 
-  private final BufferBudget.Share unread;
+  private final BufferBudget.BufferShare unread;
   private final boolean isStream;
   private boolean isClosed;
   private boolean isOver;

@@ -29,7 +29,7 @@ public final class BufferBudget {
   private static final Duration MAX_WAIT = Duration.ofSeconds(60);
 
   private static final class Peer {
-    final Set<Share> oldestFirst = new LinkedHashSet<>();
+    final Set<BufferShare> oldestFirst = new LinkedHashSet<>();
     long bytes;
   }
 
@@ -47,8 +47,8 @@ public final class BufferBudget {
     this.nanoTime = nanoTime;
   }
 
-  public Share newShare(ClientConnection connection) {
-    return new Share(connection);
+  public BufferShare newShare(ClientConnection connection) {
+    return new BufferShare(connection);
   }
 
   synchronized long heldBytes() {
@@ -57,14 +57,14 @@ public final class BufferBudget {
 
   /** Closes the connections whose bytes have waited too long. */
   void closeOverdue() {
-    List<Share> overdue;
+    List<BufferShare> overdue;
     synchronized (this) {
       overdue =
           peers.values().stream()
               .flatMap(
                   peer -> peer.oldestFirst.stream().takeWhile(share -> share.hasWaited(MAX_WAIT)))
               .toList();
-      overdue.forEach(Share::release);
+      overdue.forEach(BufferShare::release);
     }
     overdue.forEach(share -> share.connection.close());
   }
@@ -73,13 +73,13 @@ public final class BufferBudget {
    * Tells whether a share may keep what it holds. The connections to close for that are added to
    * the list.
    */
-  private boolean makeRoom(Share share, Peer own, List<ClientConnection> toClose) {
+  private boolean makeRoom(BufferShare share, Peer own, List<ClientConnection> toClose) {
     while (own.bytes > maxBytes / 2 || total > maxBytes) {
       Peer greediest =
           own.bytes > maxBytes / 2
               ? own
               : Collections.max(peers.values(), Comparator.comparingLong(peer -> peer.bytes));
-      Optional<Share> victim =
+      Optional<BufferShare> victim =
           greediest.oldestFirst.stream()
               .filter(other -> !other.connection.equals(share.connection))
               .findFirst()
@@ -94,12 +94,12 @@ public final class BufferBudget {
   }
 
   /** What one request, reply or stream holds. */
-  public final class Share {
+  public final class BufferShare {
     private final ClientConnection connection;
     private volatile long bytes;
     private long sinceNanos;
 
-    private Share(ClientConnection connection) {
+    private BufferShare(ClientConnection connection) {
       this.connection = connection;
     }
 
@@ -129,14 +129,14 @@ public final class BufferBudget {
       release(Long.MAX_VALUE);
     }
 
-    public void release(long most) {
+    public void release(long max) {
       if (bytes == 0) {
         return;
       }
       synchronized (BufferBudget.this) {
         Peer own = peers.get(connection.peer());
         if (own != null) {
-          add(own, -Math.min(most, bytes));
+          add(own, -Math.min(max, bytes));
         }
       }
     }

@@ -36,7 +36,7 @@ public record Caller(
   }
 
   /** Returns this call as one that the server vouches for, as after checking a password. */
-  public Caller vouchedFor(String workspaceId, String memberId) {
+  public Caller trustedAs(String workspaceId, String memberId) {
     return new Caller(workspaceId, memberId, "", Instant.MAX, rpc);
   }
 

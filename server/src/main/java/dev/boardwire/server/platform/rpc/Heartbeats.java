@@ -23,10 +23,10 @@ public final class Heartbeats implements ServerInterceptor, AutoCloseable {
   private static final Duration SILENCE = Duration.ofSeconds(20);
 
   private final Clock clock;
-  private final Set<BeatingCall<?, ?>> open = ConcurrentHashMap.newKeySet();
+  private final Set<HeartbeatCall<?, ?>> open = ConcurrentHashMap.newKeySet();
   private final PeriodicRunner ticker =
       new PeriodicRunner(
-          "heartbeats", Duration.ofSeconds(1), () -> open.forEach(BeatingCall::beatIfSilent));
+          "heartbeats", Duration.ofSeconds(1), () -> open.forEach(HeartbeatCall::beatIfSilent));
 
   public Heartbeats(Clock clock) {
     this.clock = clock;
@@ -40,7 +40,7 @@ public final class Heartbeats implements ServerInterceptor, AutoCloseable {
         || !headers.containsKey(Heartbeat.HEADER)) {
       return next.startCall(call, headers);
     }
-    BeatingCall<Q, R> beating = new BeatingCall<>(call);
+    HeartbeatCall<Q, R> beating = new HeartbeatCall<>(call);
     open.add(beating);
     Context.current().addListener(ended -> open.remove(beating), Runnable::run);
     return next.startCall(beating, headers);
@@ -51,12 +51,12 @@ public final class Heartbeats implements ServerInterceptor, AutoCloseable {
     ticker.close();
   }
 
-  private final class BeatingCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
+  private final class HeartbeatCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
     private Instant lastSent = clock.instant();
     private boolean hasSentHeaders;
     private boolean isClosed;
 
-    BeatingCall(ServerCall<Q, R> call) {
+    HeartbeatCall(ServerCall<Q, R> call) {
       super(call);
     }
 

@@ -9,7 +9,7 @@ import java.util.concurrent.TimeUnit;
 
 /** A response stream whose sender waits for the client, since gRPC would buffer without limit. */
 public final class PacedStream<R> {
-  private static final Duration PATIENCE = Duration.ofSeconds(20);
+  private static final Duration TIMEOUT = Duration.ofSeconds(20);
 
   private final ServerCallStreamObserver<R> responses;
   private final Semaphore changes = new Semaphore(0);
@@ -24,8 +24,8 @@ public final class PacedStream<R> {
   public void send(R response) {
     try {
       while (!responses.isReady() && !responses.isCancelled()) {
-        if (!changes.tryAcquire(PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
-          throw Refusal.unavailable("The client read nothing for " + PATIENCE.toSeconds() + " s");
+        if (!changes.tryAcquire(TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
+          throw Refusal.unavailable("The client read nothing for " + TIMEOUT.toSeconds() + " s");
         }
       }
     } catch (InterruptedException interrupted) {

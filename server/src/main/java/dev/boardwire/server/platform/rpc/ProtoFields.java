@@ -18,19 +18,19 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProtoFields {
   // A descriptor copies its list, and builds a full name, at each look-up.
-  private record Index(List<FieldDescriptor> all, Map<String, FieldDescriptor> byName) {}
+  private record FieldIndex(List<FieldDescriptor> all, Map<String, FieldDescriptor> byName) {}
 
-  private static final Map<Descriptor, Index> INDEXES = new ConcurrentHashMap<>();
+  private static final Map<Descriptor, FieldIndex> INDEXES = new ConcurrentHashMap<>();
 
   private ProtoFields() {}
 
-  private static Index indexOf(MessageOrBuilder message) {
+  private static FieldIndex indexOf(MessageOrBuilder message) {
     Descriptor type = message.getDescriptorForType();
-    Index index = INDEXES.get(type);
+    FieldIndex index = INDEXES.get(type);
     if (index == null) {
       Map<String, FieldDescriptor> byName = new HashMap<>();
       type.getFields().forEach(field -> byName.put(field.getName(), field));
-      index = new Index(List.copyOf(type.getFields()), byName);
+      index = new FieldIndex(List.copyOf(type.getFields()), byName);
       INDEXES.put(type, index);
     }
     return index;

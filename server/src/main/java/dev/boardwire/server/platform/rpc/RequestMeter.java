@@ -14,7 +14,7 @@ final class RequestMeter extends ServerStreamTracer {
   private static final Context.Key<RequestMeter> KEY = Context.key("boardwire-request-meter");
 
   private final BufferBudget budget;
-  private BufferBudget.@Nullable Share share;
+  private BufferBudget.@Nullable BufferShare share;
   private @Nullable BudgetedCall<?, ?> call;
   private boolean isStream;
   private boolean hasRoom = true;

@@ -43,7 +43,7 @@ public final class Responses {
    * Returns a repeated message field whose elements are already serialised. Set as a message's
    * unknown fields, it is written exactly as the field itself would be, without the work.
    */
-  public static UnknownFieldSet serialised(int fieldNumber, List<ByteString> elements) {
+  public static UnknownFieldSet serialized(int fieldNumber, List<ByteString> elements) {
     UnknownFieldSet.Field.Builder field = UnknownFieldSet.Field.newBuilder();
     elements.forEach(field::addLengthDelimited);
     return UnknownFieldSet.newBuilder().addField(fieldNumber, field.build()).build();

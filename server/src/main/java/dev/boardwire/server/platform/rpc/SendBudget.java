@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicLong;
  * copies a response for each stream, so one large change could otherwise fill the memory.
  */
 public final class SendBudget {
-  private static final long MOST_MOVING_BYTES = 32L * Limits.MEBIBYTE;
+  private static final long MAX_MOVING_BYTES = 32L * Limits.MEBIBYTE;
 
   private final AtomicLong moving = new AtomicLong();
 
@@ -20,11 +20,11 @@ public final class SendBudget {
 
   /** Tells whether more may be sent. If not, the action runs once there may be room. */
   public boolean hasRoom(Runnable onRoom) {
-    if (moving.get() < MOST_MOVING_BYTES) {
+    if (moving.get() < MAX_MOVING_BYTES) {
       return true;
     }
     waiting.add(onRoom);
-    return moving.get() < MOST_MOVING_BYTES;
+    return moving.get() < MAX_MOVING_BYTES;
   }
 
   public void awaitRoom() {
@@ -35,7 +35,7 @@ public final class SendBudget {
   }
 
   private void addMoving(long bytes) {
-    if (bytes != 0 && moving.addAndGet(bytes) < MOST_MOVING_BYTES && !waiting.isEmpty()) {
+    if (bytes != 0 && moving.addAndGet(bytes) < MAX_MOVING_BYTES && !waiting.isEmpty()) {
       for (Runnable onRoom : List.copyOf(waiting)) {
         if (waiting.remove(onRoom)) {
           onRoom.run();
@@ -44,12 +44,12 @@ public final class SendBudget {
     }
   }
 
-  public Share newShare() {
-    return new Share();
+  public SendShare newShare() {
+    return new SendShare();
   }
 
   /** What one stream holds. One thread at a time uses it. */
-  public final class Share {
+  public final class SendShare {
     private long movingBytes;
 
     public void set(long bytes) {

@@ -30,9 +30,9 @@ final class StoredKeys {
   static final int KEY_BYTES = 32;
 
   /** A failover can have a number given twice, and a change of secret rewrites the material. */
-  private record Label(int number, Instant createTime) {
-    static Label of(Record row) {
-      return new Label(row.get(SERVER_KEYS.ID), row.get(SERVER_KEYS.CREATE_TIME));
+  private record KeyLabel(int number, Instant createTime) {
+    static KeyLabel of(Record row) {
+      return new KeyLabel(row.get(SERVER_KEYS.ID), row.get(SERVER_KEYS.CREATE_TIME));
     }
   }
 
@@ -41,7 +41,7 @@ final class StoredKeys {
   private final Optional<String> previousSecret;
 
   // Opening a key is slow, and fails once another node has encrypted it with a newer secret.
-  private final Map<Label, RootKey> opened = new HashMap<>();
+  private final Map<KeyLabel, RootKey> opened = new HashMap<>();
   private final Set<ByteString> tried = new HashSet<>();
 
   StoredKeys(Database database, Optional<String> secret, Optional<String> previousSecret) {
@@ -74,7 +74,7 @@ final class StoredKeys {
                       : "BOARDWIRE_SECRET is not the secret that this database's keys are encrypted with.");
             }
             if (root.isPresent()) {
-              opened.put(Label.of(row), root.get());
+              opened.put(KeyLabel.of(row), root.get());
               roots.put(row.get(SERVER_KEYS.ID), root.get());
             }
           }
@@ -101,7 +101,7 @@ final class StoredKeys {
   synchronized NavigableMap<Integer, RootKey> readAll() {
     NavigableMap<Integer, RootKey> roots = new TreeMap<>();
     for (Record row : database.sql().selectFrom(SERVER_KEYS).fetch()) {
-      Label label = Label.of(row);
+      KeyLabel label = KeyLabel.of(row);
       if (!opened.containsKey(label)
           && tried.add(ByteString.copyFrom(row.get(SERVER_KEYS.MATERIAL)))) {
         read(row, secret).ifPresent(material -> opened.put(label, new RootKey(material)));

@@ -23,11 +23,11 @@ import org.slf4j.LoggerFactory;
 public final class LogConsumerScheduler<K> implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(LogConsumerScheduler.class);
   private static final Duration TICK = Duration.ofSeconds(1);
-  private static final int LONGEST_PAUSE_TICKS = 8;
+  private static final int MAX_PAUSE_TICKS = 8;
   private static final int RESTS_WHEN_BUSY = 3;
 
   /** What a step has come to. */
-  public enum Outcome {
+  public enum StepOutcome {
     CAUGHT_UP,
     /** It has caught up with so much that it takes a longer rest. */
     BUSY,
@@ -41,7 +41,7 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
     /** Returns those that may have something to do. This makes up for lost wake-ups. */
     Collection<K> findBehind();
 
-    Outcome step(K key);
+    StepOutcome step(K key);
 
     /** Readers with the same owner share a quarter of the threads. */
     default String ownerOf(K key) {
@@ -59,7 +59,7 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
   private final BooleanSupplier isOn;
   private final Work<K> work;
   private final WorkerPool workers;
-  private final FairExecutor turns;
+  private final FairExecutor executor;
   private final Duration rest;
   private final PeriodicRunner ticker;
 
@@ -74,7 +74,7 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
     this.isOn = isOn;
     this.work = work;
     workers = new WorkerPool(name, threads);
-    turns = new FairExecutor(name, this::execute, Math.max(1, threads / 4), Integer.MAX_VALUE);
+    executor = new FairExecutor(name, this::execute, Math.max(1, threads / 4), Integer.MAX_VALUE);
     this.rest = rest;
     ticker = new PeriodicRunner("search for " + name, TICK, this::tick);
   }
@@ -113,7 +113,7 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
     } else {
       busy.put(key, reader);
       reader.isWoken = false;
-      turns.of(work.ownerOf(key)).execute(() -> finish(key, reader, step(key, reader)));
+      executor.of(work.ownerOf(key)).execute(() -> finish(key, reader, step(key, reader)));
     }
   }
 
@@ -125,26 +125,26 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
     }
   }
 
-  private Outcome step(K key, Reader reader) {
+  private StepOutcome step(K key, Reader reader) {
     try {
-      return !closed && isOn.getAsBoolean() ? work.step(key) : Outcome.CAUGHT_UP;
+      return !closed && isOn.getAsBoolean() ? work.step(key) : StepOutcome.CAUGHT_UP;
     } catch (RuntimeException | Error failure) {
       if (reader.failures == 0 && Sql.isOutage(failure)) {
         log.warn("The {} wait for the database", name);
       } else if (reader.failures == 0) {
         log.error("One of the {} failed, and will be retried", name, failure);
       }
-      return Outcome.FAILED;
+      return StepOutcome.FAILED;
     }
   }
 
-  private synchronized void finish(K key, Reader reader, Outcome outcome) {
-    reader.failures = outcome == Outcome.FAILED ? reader.failures + 1 : 0;
+  private synchronized void finish(K key, Reader reader, StepOutcome outcome) {
+    reader.failures = outcome == StepOutcome.FAILED ? reader.failures + 1 : 0;
     switch (outcome) {
       case MORE -> proceed(key, reader);
       case CAUGHT_UP -> rest(key, reader, rest);
       case BUSY -> rest(key, reader, rest.multipliedBy(RESTS_WHEN_BUSY));
-      case FAILED -> reader.pauseTicks = Math.min(reader.failures, LONGEST_PAUSE_TICKS);
+      case FAILED -> reader.pauseTicks = Math.min(reader.failures, MAX_PAUSE_TICKS);
     }
   }
 

@@ -40,47 +40,47 @@ public final class PendingTasks {
           .formatted(Sql.given("workspace_id", "kind", "key"));
 
   /** With no time, the task is cancelled. */
-  private record Order(Task task, @Nullable Instant time, boolean onlyForward) {}
+  private record Instruction(Task task, @Nullable Instant time, boolean onlyForward) {}
 
-  private final Map<List<String>, Order> orders = new LinkedHashMap<>();
+  private final Map<List<String>, Instruction> orders = new LinkedHashMap<>();
 
   /** Schedules a task in place of any with its key, running or not. */
   public void set(Task task, Instant time) {
-    add(new Order(task, time, false));
+    add(new Instruction(task, time, false));
   }
 
   /** Schedules a task, unless one with its key is due by then. */
   public void bringForward(Task task, Instant time) {
-    add(new Order(task, time, true));
+    add(new Instruction(task, time, true));
   }
 
   public void cancel(Task task) {
-    add(new Order(task, null, false));
+    add(new Instruction(task, null, false));
   }
 
   public void addAll(PendingTasks later) {
     later.orders.values().forEach(this::add);
   }
 
-  private void add(Order order) {
+  private void add(Instruction order) {
     Task task = order.task();
     orders.merge(
         List.of(task.workspaceId(), task.kind(), task.key()), order, PendingTasks::combine);
   }
 
-  private static Order combine(Order earlier, Order later) {
+  private static Instruction combine(Instruction earlier, Instruction later) {
     if (!later.onlyForward()) {
       return later;
     }
     Instant time = earlier.time();
     return time != null && !time.isAfter(later.time())
         ? earlier
-        : new Order(later.task(), later.time(), earlier.onlyForward());
+        : new Instruction(later.task(), later.time(), earlier.onlyForward());
   }
 
   public int bytes() {
     int bytes = 0;
-    for (Order order : orders.values()) {
+    for (Instruction order : orders.values()) {
       bytes += order.task().payload().size();
     }
     return bytes;
@@ -88,13 +88,13 @@ public final class PendingTasks {
 
   public boolean hasDueAt(Instant now) {
     return orders.values().stream()
-        .map(Order::time)
+        .map(Instruction::time)
         .anyMatch(time -> time != null && !time.isAfter(now));
   }
 
   public void writeTo(Pipeline pipeline) {
-    List<Order> cancelled = orders.values().stream().filter(order -> order.time() == null).toList();
-    List<Order> set = orders.values().stream().filter(order -> order.time() != null).toList();
+    List<Instruction> cancelled = orders.values().stream().filter(order -> order.time() == null).toList();
+    List<Instruction> set = orders.values().stream().filter(order -> order.time() != null).toList();
     if (!cancelled.isEmpty()) {
       pipeline.add(
           CANCEL,
@@ -111,11 +111,11 @@ public final class PendingTasks {
           set.stream().map(order -> order.task().payload().toByteArray()).toArray(byte[][]::new),
           each(set, Task::queue),
           set.stream().map(order -> String.valueOf(order.time())).toArray(String[]::new),
-          set.stream().map(Order::onlyForward).toArray(Boolean[]::new));
+          set.stream().map(Instruction::onlyForward).toArray(Boolean[]::new));
     }
   }
 
-  private static String[] each(List<Order> orders, Function<Task, String> value) {
-    return orders.stream().map(Order::task).map(value).toArray(String[]::new);
+  private static String[] each(List<Instruction> orders, Function<Task, String> value) {
+    return orders.stream().map(Instruction::task).map(value).toArray(String[]::new);
   }
 }

@@ -32,7 +32,7 @@ public interface TaskHandler {
   }
 
   /** For so long a node renews the lease of a task that it is still running. */
-  default Duration longestRun() {
+  default Duration maxRunTime() {
     return Duration.ZERO;
   }
 

@@ -30,7 +30,7 @@ public final class TaskRunner implements AutoCloseable {
 
   private static final Logger log = LoggerFactory.getLogger(TaskRunner.class);
   private static final Duration POLL = Duration.ofMillis(500);
-  private static final Duration LONGEST_PAUSE = Duration.ofHours(1);
+  private static final Duration MAX_PAUSE = Duration.ofHours(1);
 
   // Steps through the index from one queue to the next, however many tasks each holds.
   private static final String DUE_QUEUES =
@@ -44,7 +44,7 @@ public final class TaskRunner implements AutoCloseable {
       select kind, queue from heads where due_time <= {0} order by due_time""";
 
   /** The queue of each task that is running is in the multiset. */
-  private record Kind(TaskHandler handler, Multiset<String> running, WorkerPool workers) {
+  private record TaskKind(TaskHandler handler, Multiset<String> running, WorkerPool workers) {
     int spareIn(String queue) {
       return Math.min(
           handler.concurrency() - running.count(queue),
@@ -52,10 +52,10 @@ public final class TaskRunner implements AutoCloseable {
     }
   }
 
-  private record DueQueue(Kind kind, String queue) {}
+  private record DueQueue(TaskKind kind, String queue) {}
 
   /** A task that is running here. */
-  private record Run(Kind kind, Task task, String leaseId, Instant start) {
+  private record TaskRun(TaskKind kind, Task task, String leaseId, Instant start) {
     /**
      * If it was scheduled anew or claimed by another meanwhile, the row is no longer this run's.
      */
@@ -65,10 +65,10 @@ public final class TaskRunner implements AutoCloseable {
   }
 
   private final DSLContext sql;
-  private final Map<Run, Instant> leaseStarts = new ConcurrentHashMap<>();
+  private final Map<TaskRun, Instant> leaseStarts = new ConcurrentHashMap<>();
   private final Clock clock;
   private final BooleanSupplier mayDeliver;
-  private final Map<String, Kind> kinds = new ConcurrentHashMap<>();
+  private final Map<String, TaskKind> kinds = new ConcurrentHashMap<>();
   private final PeriodicRunner ticker =
       new PeriodicRunner("search for due tasks", POLL, this::poll);
 
@@ -83,7 +83,7 @@ public final class TaskRunner implements AutoCloseable {
       int threads = handler.concurrency() * handler.busyQueues();
       kinds.put(
           handler.kind(),
-          new Kind(
+          new TaskKind(
               handler, ConcurrentHashMultiset.create(), new WorkerPool(handler.kind(), threads)));
     }
     ticker.start();
@@ -108,7 +108,7 @@ public final class TaskRunner implements AutoCloseable {
     List<DueQueue> found = new ArrayList<>();
     for (var due : sql.resultQuery(DUE_QUEUES, DSL.val(now)).fetch()) {
       // A newer node may know kinds that this one does not.
-      Kind kind = kinds.get(due.get(0, String.class));
+      TaskKind kind = kinds.get(due.get(0, String.class));
       if (kind != null && kind.handler().isReady()) {
         found.add(new DueQueue(kind, due.get(1, String.class)));
       }
@@ -119,30 +119,30 @@ public final class TaskRunner implements AutoCloseable {
   /** Returns the kinds that are running here or are due, but for those that wait on the outside. */
   public synchronized List<String> unfinishedKinds() {
     // In this order, since a task schedules what follows from it before it stops running.
-    List<Kind> unfinished = new ArrayList<>(kinds.values());
+    List<TaskKind> unfinished = new ArrayList<>(kinds.values());
     unfinished.removeIf(kind -> kind.running().isEmpty());
     for (DueQueue due : findDue(clock.instant())) {
       unfinished.add(due.kind());
       wake();
     }
     return unfinished.stream()
-        .map(Kind::handler)
+        .map(TaskKind::handler)
         .filter(handler -> !handler.delivers())
         .map(TaskHandler::kind)
         .distinct()
         .toList();
   }
 
-  private void renew(Run run, Instant leaseStart, Instant now) {
+  private void renew(TaskRun run, Instant leaseStart, Instant now) {
     TaskHandler handler = run.kind().handler();
     if (now.isAfter(leaseStart.plus(handler.lease().dividedBy(4)))
-        && now.isBefore(run.start().plus(handler.longestRun()))) {
+        && now.isBefore(run.start().plus(handler.maxRunTime()))) {
       sql.update(TASKS).set(TASKS.DUE_TIME, now.plus(handler.lease())).where(run.held()).execute();
       leaseStarts.replace(run, now);
     }
   }
 
-  private void claim(Kind kind, String queue) {
+  private void claim(TaskKind kind, String queue) {
     int spare = kind.spareIn(queue);
     if (spare <= 0) {
       return;
@@ -185,14 +185,14 @@ public final class TaskRunner implements AutoCloseable {
                         row.value4()));
     for (Task task : claimed) {
       kind.running().add(queue);
-      Run run = new Run(kind, task, leaseId, now);
+      TaskRun run = new TaskRun(kind, task, leaseId, now);
       leaseStarts.put(run, now);
       kind.workers().execute(() -> run(run));
     }
   }
 
-  private void run(Run run) {
-    Kind kind = run.kind();
+  private void run(TaskRun run) {
+    TaskKind kind = run.kind();
     Task task = run.task();
     Condition held = run.held();
     try {
@@ -226,7 +226,7 @@ public final class TaskRunner implements AutoCloseable {
 
   /** Returns a pause that doubles with each failure, up to an hour, less a random part. */
   public static Duration pauseAfter(int attempts) {
-    long longest = Math.min(1000L << Math.min(attempts, 20), LONGEST_PAUSE.toMillis());
+    long longest = Math.min(1000L << Math.min(attempts, 20), MAX_PAUSE.toMillis());
     return Duration.ofMillis(ThreadLocalRandom.current().nextLong(longest / 2, longest));
   }
 

@@ -30,12 +30,12 @@ public final class Telemetry implements AutoCloseable {
           .mapToObj(Duration::ofMillis)
           .toArray(Duration[]::new);
 
-  private record Outcome(String method, String status) {}
+  private record CallOutcome(String method, String status) {}
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final JvmGcMetrics collections = new JvmGcMetrics();
-  private final Map<Outcome, Timer> callTimers = new ConcurrentHashMap<>();
+  private final Map<CallOutcome, Timer> callTimers = new ConcurrentHashMap<>();
   private final AtomicInteger openStreams = new AtomicInteger();
   private final boolean logsCalls;
   private final Optional<Traces> traces;
@@ -114,7 +114,7 @@ public final class Telemetry implements AutoCloseable {
     } else {
       callTimers
           .computeIfAbsent(
-              new Outcome(method, status),
+              new CallOutcome(method, status),
               outcome ->
                   timer(
                       "boardwire.calls",

@@ -38,7 +38,7 @@ final class GitHubProtocol implements SignInProtocol {
             .valueStream()
             .filter(entry -> entry.path("verified").booleanValue(false))
             .sorted(Comparator.comparing(entry -> !entry.path("primary").booleanValue(false)))
-            .map(entry -> MemberManager.normaliseEmail(ProviderHttpClient.text(entry, "email")))
+            .map(entry -> MemberManager.normalizeEmail(ProviderHttpClient.text(entry, "email")))
             .toList();
     String name = ProviderHttpClient.text(user, "name");
     return new Person(

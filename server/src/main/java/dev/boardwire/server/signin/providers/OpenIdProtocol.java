@@ -37,7 +37,7 @@ final class OpenIdProtocol implements SignInProtocol {
   private static final Duration KEPT = Duration.ofHours(1);
 
   /** A token with an unknown key has the keys fetched again, but a flood of them does not. */
-  private static final Duration SHORTEST_REST = Duration.ofSeconds(10);
+  private static final Duration MIN_REST = Duration.ofSeconds(10);
 
   private static final Set<JWSAlgorithm> ALGORITHMS =
       Sets.union(JWSAlgorithm.Family.RSA, JWSAlgorithm.Family.EC);
@@ -76,7 +76,7 @@ final class OpenIdProtocol implements SignInProtocol {
               known.userInfo(),
               known.keys(),
               Collections.max(
-                  List.of(known.time(), clock.instant().minus(oldest).plus(SHORTEST_REST)))));
+                  List.of(known.time(), clock.instant().minus(oldest).plus(MIN_REST)))));
     }
     Discovery fresh = discover(issuer);
     byIssuer.put(issuer, fresh);
@@ -132,7 +132,7 @@ final class OpenIdProtocol implements SignInProtocol {
   }
 
   static Person personIn(String issuer, JsonNode claims) {
-    String email = MemberManager.normaliseEmail(ProviderHttpClient.text(claims, "email"));
+    String email = MemberManager.normalizeEmail(ProviderHttpClient.text(claims, "email"));
     // Some providers send it as text, and Microsoft has a claim of its own.
     boolean isVerified =
         Stream.of("email_verified", "xms_edov")
@@ -169,7 +169,7 @@ final class OpenIdProtocol implements SignInProtocol {
 
   private List<JWK> keysOf(String issuer, JWKSelector selector) {
     List<JWK> known = selector.select(discovered(issuer, KEPT).keys());
-    return known.isEmpty() ? selector.select(discovered(issuer, SHORTEST_REST).keys()) : known;
+    return known.isEmpty() ? selector.select(discovered(issuer, MIN_REST).keys()) : known;
   }
 
   private DefaultJWTClaimsVerifier<SecurityContext> verifierFor(OAuthClient client, String nonce) {

@@ -32,9 +32,9 @@ final class ProviderAccountLinker {
     return domains.isEmpty() || domains.contains(email.substring(email.lastIndexOf('@') + 1));
   }
 
-  Member admit(WriteContext change, IdentityProvider used, SignInProtocol.Person person) {
+  Member admit(WriteContext context, IdentityProvider used, SignInProtocol.Person person) {
     // It was read before the provider was called.
-    if (!change.find(ProviderManager.PROVIDER, used.getId()).equals(Optional.of(used))) {
+    if (!context.find(ProviderManager.PROVIDER, used.getId()).equals(Optional.of(used))) {
       throw Refusal.unavailable("The identity provider has just been changed");
     }
     List<String> emails =
@@ -46,8 +46,8 @@ final class ProviderAccountLinker {
           "The provider has not verified an e-mail address of yours"
               + (used.getDomainsCount() == 0 ? "" : " at a domain that may sign in here"));
     }
-    return ExternalIdentities.find(change, used.getIssuer(), person.subject())
-        .orElseGet(() -> link(change, used, person, emails));
+    return ExternalIdentities.find(context, used.getIssuer(), person.subject())
+        .orElseGet(() -> link(context, used, person, emails));
   }
 
   private static boolean isAddress(String email) {
@@ -60,30 +60,30 @@ final class ProviderAccountLinker {
   }
 
   private Member link(
-      WriteContext change,
+      WriteContext context,
       IdentityProvider provider,
       SignInProtocol.Person person,
       List<String> emails) {
     Member member =
         emails.stream()
-            .map(email -> MemberManager.signingInWith(change, email))
+            .map(email -> MemberManager.signingInWith(context, email))
             // Of several who have claimed an address, none is known to be this person.
             .filter(found -> found.size() == 1)
             .map(found -> found.get(0))
             .min(Comparator.comparing(MemberManager::hasOnlyClaimedAddress))
-            .orElseGet(() -> add(change, provider, person.name(), emails));
-    ExternalIdentities.link(change, provider.getIssuer(), person.subject(), member.getId());
-    return EmailCodes.handOver(change, member);
+            .orElseGet(() -> add(context, provider, person.name(), emails));
+    ExternalIdentities.link(context, provider.getIssuer(), person.subject(), member.getId());
+    return EmailCodes.handOver(context, member);
   }
 
   private Member add(
-      WriteContext change, IdentityProvider provider, String givenName, List<String> emails) {
+      WriteContext context, IdentityProvider provider, String givenName, List<String> emails) {
     Registration registration =
-        change.get(AccessStores.WORKSPACE, change.workspaceId()).getRegistration();
+        context.get(AccessStores.WORKSPACE, context.workspaceId()).getRegistration();
     Optional<Invitation> invitation =
         registration == Registration.REGISTRATION_CLOSED
             ? Optional.empty()
-            : InvitationManager.takeFor(change, emails);
+            : InvitationManager.takeFor(context, emails);
     String email = invitation.map(Invitation::getEmail).orElse(emails.get(0));
     if (invitation.isEmpty()
         && !provider.getCreatesMembers()
@@ -95,7 +95,7 @@ final class ProviderAccountLinker {
     String name =
         Texts.line(givenName.isBlank() ? email.substring(0, email.indexOf('@')) : givenName, 200);
     return members.createVerified(
-        change,
+        context,
         Member.newBuilder()
             .setEmail(email)
             .setName(name)

@@ -38,7 +38,7 @@ import tools.jackson.databind.JsonNode;
 
 /** Serves providers, and signing in through them. Providers are called outside any transaction. */
 public final class ProviderGrpcService implements RpcService, AutoCloseable {
-  private static final int USUAL_INTERVAL_SECONDS = 5;
+  private static final int DEFAULT_INTERVAL_SECONDS = 5;
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
@@ -99,14 +99,14 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
   }
 
   private CreateProviderResponse createProvider(
-      WriteContext change, CreateProviderRequest request) {
+      WriteContext context, CreateProviderRequest request) {
     return CreateProviderResponse.newBuilder()
-        .setProvider(providers.create(change, request))
+        .setProvider(providers.create(context, request))
         .build();
   }
 
-  private ListProvidersResponse listProviders(ReadContext reading, ListProvidersRequest request) {
-    var page = pages.list(reading, request, ProviderManager.PROVIDER, DSL.noCondition());
+  private ListProvidersResponse listProviders(ReadContext context, ListProvidersRequest request) {
+    var page = pages.list(context, request, ProviderManager.PROVIDER, DSL.noCondition());
     return ListProvidersResponse.newBuilder()
         .addAllProviders(page.items())
         .setNextPageToken(page.nextToken())
@@ -114,15 +114,15 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
   }
 
   private UpdateProviderResponse updateProvider(
-      WriteContext change, UpdateProviderRequest request) {
+      WriteContext context, UpdateProviderRequest request) {
     return UpdateProviderResponse.newBuilder()
-        .setProvider(providers.update(change, request))
+        .setProvider(providers.update(context, request))
         .build();
   }
 
   private OAuthClient clientOf(String workspace, String providerId) {
     return reader.run(
-        workspaces.serverIn(workspace), reading -> providers.connect(reading, providerId));
+        workspaces.serverIn(workspace), context -> providers.connect(context, providerId));
   }
 
   private SignInProtocol protocolOf(OAuthClient client) {
@@ -151,7 +151,7 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
         .setDeviceCode(ProviderHttpClient.text(answer, "device_code"))
         .setUserCode(ProviderHttpClient.text(answer, "user_code"))
         .setVerificationUri(address)
-        .setIntervalSeconds(Math.max(1, answer.path("interval").asInt(USUAL_INTERVAL_SECONDS)))
+        .setIntervalSeconds(Math.max(1, answer.path("interval").asInt(DEFAULT_INTERVAL_SECONDS)))
         .setExpiresInSeconds(answer.path("expires_in").asInt(0))
         .build();
   }
@@ -206,15 +206,15 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
   private LogInWithProviderResponse signIn(OAuthClient client, SignInProtocol.Person person) {
     return writer.run(
         Caller.system(client.workspaceId()),
-        change -> {
-          Member member = admission.admit(change, client.provider(), person);
+        context -> {
+          Member member = admission.admit(context, client.provider(), person);
           if (member.getDeactivated()) {
             throw Refusal.wrongCredentials("The account has been deactivated");
           }
           return LogInWithProviderResponse.newBuilder()
               .setMember(member)
-              .setSignIn(signIns.begin(change, member.getId()))
-              .setRevision(change.revision())
+              .setSignIn(signIns.begin(context, member.getId()))
+              .setRevision(context.revision())
               .build();
         });
   }

@@ -41,17 +41,17 @@ final class ProviderManager {
   private final OutboundHttp http;
 
   ProviderManager(KeyRing keys, OutboundHttp http) {
-    vault = new CredentialVault(keys, CredentialVault.Kind.PROVIDERS);
+    vault = new CredentialVault(keys, CredentialVault.SecretKind.PROVIDERS);
     this.http = http;
   }
 
-  IdentityProvider create(WriteContext change, CreateProviderRequest request) {
+  IdentityProvider create(WriteContext context, CreateProviderRequest request) {
     IdentityProvider given = request.getProvider();
     Texts.require("provider.id", given.getId());
-    if (change.find(PROVIDER, given.getId()).isPresent()) {
+    if (context.find(PROVIDER, given.getId()).isPresent()) {
       throw Refusal.taken("provider.id", given.getId());
     }
-    change.requireRoom(PROVIDER, DSL.noCondition(), Limits.PROVIDERS, "The workspace");
+    context.requireRoom(PROVIDER, DSL.noCondition(), Limits.PROVIDERS, "The workspace");
     boolean isGitHub = given.getKind() == ProviderKind.PROVIDER_KIND_GITHUB;
     String issuer = isGitHub && given.getIssuer().isBlank() ? GITHUB : given.getIssuer().strip();
     http.check("provider.issuer", issuer);
@@ -65,47 +65,47 @@ final class ProviderManager {
             .setIssuer(isGitHub ? issuer.replaceFirst("/$", "") : issuer)
             .setKind(isGitHub ? given.getKind() : ProviderKind.PROVIDER_KIND_OPENID)
             .build();
-    return change.create(
-        PROVIDER, "", withSecret(change, checked(change, draft), request.getClientSecret()));
+    return context.create(
+        PROVIDER, "", withSecret(context, checked(context, draft), request.getClientSecret()));
   }
 
-  IdentityProvider update(WriteContext change, UpdateProviderRequest request) {
-    IdentityProvider current = change.get(PROVIDER, request.getProvider().getId());
-    change.checkVersion(request, current);
+  IdentityProvider update(WriteContext context, UpdateProviderRequest request) {
+    IdentityProvider current = context.get(PROVIDER, request.getProvider().getId());
+    context.checkVersion(request, current);
     boolean isOnlyTheSecret =
         request.hasClientSecret() && request.getUpdateMask().getPathsCount() == 0;
     IdentityProvider edited =
         checked(
-            change,
+            context,
             isOnlyTheSecret
                 ? current
                 : EDITABLE.apply(current, request.getProvider(), request.getUpdateMask()));
-    return change.update(
+    return context.update(
         PROVIDER,
         "",
-        request.hasClientSecret() ? withSecret(change, edited, request.getClientSecret()) : edited);
+        request.hasClientSecret() ? withSecret(context, edited, request.getClientSecret()) : edited);
   }
 
-  void delete(WriteContext change, DeleteProviderRequest request) {
-    IdentityProvider provider = change.get(PROVIDER, request.getProviderId());
-    change.checkVersion(request, provider);
-    change.delete(PROVIDER, "", provider);
-    vault.remove(change, provider.getId());
-    if (change
+  void delete(WriteContext context, DeleteProviderRequest request) {
+    IdentityProvider provider = context.get(PROVIDER, request.getProviderId());
+    context.checkVersion(request, provider);
+    context.delete(PROVIDER, "", provider);
+    vault.remove(context, provider.getId());
+    if (context
         .firstIds(PROVIDER, IDENTITY_PROVIDERS.ISSUER.eq(provider.getIssuer()), 1)
         .isEmpty()) {
-      ExternalIdentities.forgetIssuer(change, provider.getIssuer());
+      ExternalIdentities.forgetIssuer(context, provider.getIssuer());
     }
   }
 
-  static void unlink(WriteContext change, UnlinkMemberRequest request) {
-    AccessChecks.requireUnlimited(change, "decide how people sign in");
+  static void unlink(WriteContext context, UnlinkMemberRequest request) {
+    AccessChecks.requireUnlimited(context, "decide how people sign in");
     ExternalIdentities.unlink(
-        change, change.get(AccessStores.MEMBER, request.getMemberId()).getId());
+        context, context.get(AccessStores.MEMBER, request.getMemberId()).getId());
   }
 
-  private static IdentityProvider checked(WriteContext change, IdentityProvider given) {
-    AccessChecks.requireUnlimited(change, "decide how people sign in");
+  private static IdentityProvider checked(WriteContext context, IdentityProvider given) {
+    AccessChecks.requireUnlimited(context, "decide how people sign in");
     Texts.require("provider.client_id", given.getClientId());
     return given.toBuilder()
         .setName(given.getName().isBlank() ? given.getId() : given.getName())
@@ -117,26 +117,26 @@ final class ProviderManager {
   }
 
   private IdentityProvider withSecret(
-      WriteContext change, IdentityProvider provider, String secret) {
+      WriteContext context, IdentityProvider provider, String secret) {
     vault.write(
-        change,
+        context,
         provider.getId(),
         ChannelCredentials.newBuilder().setPassword(secret.strip()).build());
     return provider.toBuilder().setSecretVersion(provider.getSecretVersion() + 1).build();
   }
 
-  OAuthClient connect(ReadContext reading, String id) {
+  OAuthClient connect(ReadContext context, String id) {
     return new OAuthClient(
-        reading.workspaceId(),
-        reading.get(PROVIDER, id),
-        vault.read(reading, id).get().getPassword());
+        context.workspaceId(),
+        context.get(PROVIDER, id),
+        vault.read(context, id).get().getPassword());
   }
 
   /** Returns what anyone may know of them. */
-  static List<IdentityProvider> offered(ReadContext reading) {
+  static List<IdentityProvider> offered(ReadContext context) {
     EditableFields<IdentityProvider> shown =
         new EditableFields<>(
             IdentityProvider.getDefaultInstance(), "id", "name", "kind", "issuer", "client_id");
-    return reading.list(PROVIDER, DSL.noCondition()).stream().map(shown::pick).toList();
+    return context.list(PROVIDER, DSL.noCondition()).stream().map(shown::pick).toList();
   }
 }

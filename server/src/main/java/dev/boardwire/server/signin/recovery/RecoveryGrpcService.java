@@ -55,12 +55,12 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
 
   private static final Logger log = LoggerFactory.getLogger(RecoveryGrpcService.class);
   private static final String KIND = "account mail";
-  private static final int MOST_ATTEMPTS = 8;
+  private static final int MAX_ATTEMPTS = 8;
 
   /** So that nobody can fill another's mailbox, from however many addresses they ask. */
   private static final Rate MAILS_TO_ONE_ADDRESS = Rate.parse("5/hour");
 
-  private record Sending(ChannelSender line, ChannelMessage letter) {}
+  private record PendingMail(ChannelSender line, ChannelMessage outgoing) {}
 
   private final Database database;
   private final ReadExecutor reader;
@@ -106,56 +106,56 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
     rpcs.write(RecoveryServiceGrpc.getVerifyAddressMethod(), this::verifyAddress);
   }
 
-  private VerifyAddressResponse verifyAddress(WriteContext change, VerifyAddressRequest request) {
+  private VerifyAddressResponse verifyAddress(WriteContext context, VerifyAddressRequest request) {
     return VerifyAddressResponse.newBuilder()
-        .setMember(codes.verifyAddress(change, request))
+        .setMember(codes.verifyAddress(context, request))
         .build();
   }
 
   /** Guards the mail channel, whose server sees every code, and has those who register verified. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     boolean choosesChannel =
         resource.hasWorkspace() && event.getChangedFieldsList().contains("mail_channel_id");
     if ((choosesChannel
             || (resource.hasChannel()
-                && resource.getChannel().getId().equals(mailChannelId(change))))
-        && !change.caller().isVouchedFor()) {
-      change.require(Permission.PERMISSION_ADMINISTER);
-      AccessChecks.requireUnlimited(change, "change how password resets are mailed");
+                && resource.getChannel().getId().equals(mailChannelId(context))))
+        && !context.caller().isVouchedFor()) {
+      context.require(Permission.PERMISSION_ADMINISTER);
+      AccessChecks.requireUnlimited(context, "change how password resets are mailed");
     }
-    if (choosesChannel && !mailChannelId(change).isEmpty() && !hasMail(change)) {
+    if (choosesChannel && !mailChannelId(context).isEmpty() && !hasMail(context)) {
       throw Refusal.invalid(
           "workspace.mail_channel_id", "must be an SMTP or SES channel that is not disabled");
     }
     Member member = resource.getMember();
     if (event.getType() == EventType.EVENT_TYPE_CREATED
-        && change.caller().isVouchedFor()
+        && context.caller().isVouchedFor()
         && !member.getEmail().isEmpty()
         && !member.getEmailVerified()
-        && hasMail(change)) {
-      change.schedule(
-          taskOf(change, EmailCodes.Purpose.VERIFICATION, member.getEmail()), Duration.ZERO);
+        && hasMail(context)) {
+      context.schedule(
+          taskOf(context, EmailCodes.Purpose.VERIFICATION, member.getEmail()), Duration.ZERO);
     }
   }
 
-  private static String mailChannelId(ReadContext reading) {
-    return reading.get(AccessStores.WORKSPACE, reading.workspaceId()).getMailChannelId();
+  private static String mailChannelId(ReadContext context) {
+    return context.get(AccessStores.WORKSPACE, context.workspaceId()).getMailChannelId();
   }
 
-  private static boolean hasMail(ReadContext reading) {
-    return ChannelManager.find(reading, mailChannelId(reading))
+  private static boolean hasMail(ReadContext context) {
+    return ChannelManager.find(context, mailChannelId(context))
         .filter(channel -> (channel.hasSmtp() || channel.hasSes()) && !channel.getDisabled())
         .isPresent();
   }
 
-  private static Task taskOf(ReadContext reading, EmailCodes.Purpose purpose, String email) {
+  private static Task taskOf(ReadContext context, EmailCodes.Purpose purpose, String email) {
     return new Task(
-        reading.workspaceId(),
+        context.workspaceId(),
         KIND,
         Ids.of(purpose.name(), email),
         ByteString.copyFromUtf8(purpose + " " + email),
-        reading.workspaceId(),
+        context.workspaceId(),
         0);
   }
 
@@ -164,7 +164,7 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
     enqueue(
         workspaces.serverIn(request.getWorkspace()),
         EmailCodes.Purpose.RESET,
-        reading -> MemberManager.normaliseEmail(request.getEmail()));
+        context -> MemberManager.normalizeEmail(request.getEmail()));
     return RequestPasswordResetResponse.getDefaultInstance();
   }
 
@@ -172,8 +172,8 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
     enqueue(
         caller,
         EmailCodes.Purpose.VERIFICATION,
-        reading ->
-            Optional.of(reading.get(AccessStores.MEMBER, caller.memberId()).getEmail())
+        context ->
+            Optional.of(context.get(AccessStores.MEMBER, caller.memberId()).getEmail())
                 .filter(email -> !email.isEmpty())
                 .orElseThrow(() -> Refusal.wrongState("You have no e-mail address")));
     return RequestVerificationResponse.getDefaultInstance();
@@ -185,12 +185,12 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
     Map.Entry<Task, Instant> due =
         reader.run(
             caller,
-            reading -> {
-              if (!hasMail(reading)) {
+            context -> {
+              if (!hasMail(context)) {
                 throw Refusal.wrongState(
                     "This workspace sends no e-mail. An admin must choose its mail channel first");
               }
-              return Map.entry(taskOf(reading, purpose, address.apply(reading)), reading.now());
+              return Map.entry(taskOf(context, purpose, address.apply(context)), context.now());
             });
     if (!limits
         .take(KIND, Ids.of(caller.workspaceId(), due.getKey().key()), MAILS_TO_ONE_ADDRESS)
@@ -210,7 +210,7 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofMinutes(15);
   }
 
@@ -222,16 +222,16 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
   @Override
   public Optional<Duration> run(Task task) {
     List<String> parts = Splitter.on(' ').limit(2).splitToList(task.payload().toStringUtf8());
-    List<Sending> sendings =
+    List<PendingMail> sendings =
         reader.run(
             Caller.system(task.workspaceId()),
-            reading -> prepare(reading, EmailCodes.Purpose.valueOf(parts.get(0)), parts.get(1)));
+            context -> prepare(context, EmailCodes.Purpose.valueOf(parts.get(0)), parts.get(1)));
     try {
-      for (Sending sending : sendings) {
-        sending.line().send(sending.letter());
+      for (PendingMail sending : sendings) {
+        sending.line().send(sending.outgoing());
       }
     } catch (OutboundException failure) {
-      if (failure.kind() == OutboundException.Kind.PASSING && task.attempts() < MOST_ATTEMPTS) {
+      if (failure.kind() == OutboundException.FailureKind.PASSING && task.attempts() < MAX_ATTEMPTS) {
         throw new IllegalStateException(
             "A mail about an account was not taken: " + failure.detail(), failure);
       }
@@ -241,33 +241,33 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
   }
 
   /** Where several have claimed the address, its owner gets a letter for each account. */
-  private List<Sending> prepare(ReadContext reading, EmailCodes.Purpose purpose, String email) {
-    return MemberManager.signingInWith(reading, email).stream()
+  private List<PendingMail> prepare(ReadContext context, EmailCodes.Purpose purpose, String email) {
+    return MemberManager.signingInWith(context, email).stream()
         .filter(
             member ->
                 member.getKind() == MemberKind.MEMBER_KIND_PERSON
                     && !member.getDeactivated()
-                    && hasMail(reading)
-                    && !AccessChecks.isDeleted(reading))
+                    && hasMail(context)
+                    && !AccessChecks.isDeleted(context))
         .filter(
             member ->
                 purpose != EmailCodes.Purpose.RESET
-                    || EmailCodes.maySetPassword(reading, member.getId()))
+                    || EmailCodes.maySetPassword(context, member.getId()))
         .flatMap(
             member ->
                 channels
-                    .connect(reading, mailChannelId(reading))
-                    .map(line -> new Sending(line, letterTo(reading, member, purpose)))
+                    .connect(context, mailChannelId(context))
+                    .map(line -> new PendingMail(line, letterTo(context, member, purpose)))
                     .stream())
         .toList();
   }
 
-  private ChannelMessage letterTo(ReadContext reading, Member member, EmailCodes.Purpose purpose) {
-    String code = codes.issue(reading, member, purpose);
+  private ChannelMessage letterTo(ReadContext context, Member member, EmailCodes.Purpose purpose) {
+    String code = codes.issue(context, member, purpose);
     String workspace =
-        Texts.line(reading.get(AccessStores.WORKSPACE, reading.workspaceId()).getName(), 60);
-    ChannelMessage.To to =
-        new ChannelMessage.To(member.getId(), member.getEmail(), member.getName());
+        Texts.line(context.get(AccessStores.WORKSPACE, context.workspaceId()).getName(), 60);
+    ChannelMessage.Destination to =
+        new ChannelMessage.Destination(member.getId(), member.getEmail(), member.getName());
     String ending =
         "\n\nThis is for the account @%s. If you did not ask for this, ignore it."
             .formatted(member.getHandle());

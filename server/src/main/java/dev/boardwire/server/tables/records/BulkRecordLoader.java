@@ -55,16 +55,16 @@ public final class BulkRecordLoader implements AutoCloseable {
   private static final long COUNTER_BITS = (1L << 40) - 1;
 
   /** A row of a file, with the items of each of the load's fields. */
-  private record Row(long line, String id, List<List<String>> cells) {}
+  private record LoadedRow(long line, String id, List<List<String>> cells) {}
 
   private final WriteExecutor writer;
-  private final TableCleanupTask sweep;
+  private final TableCleanupTask cleanup;
   private final Caller caller;
   private final Table begun;
   private final List<TypedField> fields;
   private final String stamps;
   private final UUID firstId = UUID.fromString(Ids.next());
-  private List<Row> step = new ArrayList<>();
+  private List<LoadedRow> step = new ArrayList<>();
   private int stepCharacters;
   private long rows;
   private CompletableFuture<?> storing = CompletableFuture.completedFuture(null);
@@ -72,12 +72,12 @@ public final class BulkRecordLoader implements AutoCloseable {
 
   private BulkRecordLoader(
       WriteExecutor writer,
-      TableCleanupTask sweep,
+      TableCleanupTask cleanup,
       Caller caller,
       Command<Table> begin,
       Instant now) {
     this.writer = writer;
-    this.sweep = sweep;
+    this.cleanup = cleanup;
     this.caller = caller;
     begun = writer.run(caller, begin);
     fields = RecordTable.storedFields(begun).stream().map(TypedField::new).toList();
@@ -96,33 +96,33 @@ public final class BulkRecordLoader implements AutoCloseable {
 
   /** Starts a table, which counts as deleted until it is shown. */
   public static BulkRecordLoader intoNew(
-      WriteExecutor writer, TableCleanupTask sweep, Caller caller, Table given, Instant now) {
+      WriteExecutor writer, TableCleanupTask cleanup, Caller caller, Table given, Instant now) {
     return new BulkRecordLoader(
         writer,
-        sweep,
+        cleanup,
         caller,
-        change -> {
+        context -> {
           Table table =
               StagedWork.with(
-                      change.stampNew(TableManager.prepare(change, given)), TableWork.newBuilder())
+                      context.stampNew(TableManager.prepare(context, given)), TableWork.newBuilder())
                   .toBuilder()
-                  .setDeleteTime(change.time())
+                  .setDeleteTime(context.time())
                   .build();
-          change.insert(TableManager.TABLE, table);
-          TableCleanupTask.schedule(change, table, StagedWork.PATIENCE);
+          context.insertWithoutEvent(TableManager.TABLE, table);
+          TableCleanupTask.schedule(context, table, StagedWork.TIMEOUT);
           return table;
         },
         now);
   }
 
   public static BulkRecordLoader into(
-      WriteExecutor writer, TableCleanupTask sweep, Caller caller, String tableId, Instant now) {
+      WriteExecutor writer, TableCleanupTask cleanup, Caller caller, String tableId, Instant now) {
     return new BulkRecordLoader(
         writer,
-        sweep,
+        cleanup,
         caller,
-        change ->
-            StagedWork.begin(change, TableManager.open(change, tableId), TableWork.newBuilder()),
+        context ->
+            StagedWork.begin(context, TableManager.open(context, tableId), TableWork.newBuilder()),
         now);
   }
 
@@ -141,7 +141,7 @@ public final class BulkRecordLoader implements AutoCloseable {
   }
 
   /** Returns a refusal that names a place in the file. */
-  public static Refusal misfitAt(long line, String label, String cause) {
+  public static Refusal invalidAt(long line, String label, String cause) {
     return Refusal.badFile("Line %d, column %s: %s".formatted(line, Texts.quote(label), cause));
   }
 
@@ -151,7 +151,7 @@ public final class BulkRecordLoader implements AutoCloseable {
   public boolean add(long line, List<List<String>> cells) {
     // Ids that count up keep the order of the file.
     step.add(
-        new Row(
+        new LoadedRow(
             line,
             new UUID(
                     firstId.getMostSignificantBits(),
@@ -179,18 +179,18 @@ public final class BulkRecordLoader implements AutoCloseable {
 
   /** The next step is read and written out while the database takes this one. */
   private void flush() {
-    List<Row> full = step;
+    List<LoadedRow> full = step;
     step = new ArrayList<>();
     stepCharacters = 0;
     ByteString ready =
         fields.stream().anyMatch(TypedField::isReference) ? null : toLines(full, null);
     WorkerPool.await(storing);
-    storing = writer.submit(caller, change -> store(change, full, ready));
+    storing = writer.submit(caller, context -> store(context, full, ready));
   }
 
-  private boolean store(WriteContext change, List<Row> full, @Nullable ByteString ready) {
-    RecordTable records = new RecordTable(StagedWork.resume(change, begun, StagedWork.PATIENCE));
-    ByteString lines = ready != null ? ready : toLines(full, expecting(change, full));
+  private boolean store(WriteContext context, List<LoadedRow> full, @Nullable ByteString ready) {
+    RecordTable records = new RecordTable(StagedWork.resume(context, begun, StagedWork.TIMEOUT));
+    ByteString lines = ready != null ? ready : toLines(full, expecting(context, full));
     String target =
         "%s (id, version, create_time, update_time, creator_id, updater_id, work%s)"
             .formatted(
@@ -198,23 +198,23 @@ public final class BulkRecordLoader implements AutoCloseable {
                 fields.stream()
                     .map(field -> ", " + RecordTable.columnOf(field.definition()))
                     .collect(joining()));
-    RecordTable.refusingLimits(() -> TextRows.write(change.sql(), target, lines));
+    RecordTable.refusingLimits(() -> TextRows.write(context.sql(), target, lines));
     for (TypedField field : fields) {
       if (field.definition().getUnique()) {
-        requireUnique(change, records, field.definition(), full);
+        requireUnique(context, records, field.definition(), full);
       }
     }
     return true;
   }
 
   private static void requireUnique(
-      WriteContext change, RecordTable records, FieldDefinition field, List<Row> full) {
+      WriteContext context, RecordTable records, FieldDefinition field, List<LoadedRow> full) {
     Map<String, String> duplicates =
-        records.duplicatesAmong(change, field, Lists.transform(full, Row::id));
-    for (Row row : Lists.reverse(full)) {
+        records.duplicatesAmong(context, field, Lists.transform(full, LoadedRow::id));
+    for (LoadedRow row : Lists.reverse(full)) {
       String value = duplicates.get(row.id());
       if (value != null) {
-        throw misfitAt(
+        throw invalidAt(
             row.line(),
             field.getLabel(),
             Texts.quote(value) + " is already taken, in the table or on another line");
@@ -222,9 +222,9 @@ public final class BulkRecordLoader implements AutoCloseable {
     }
   }
 
-  private ReferenceResolver expecting(WriteContext change, List<Row> full) {
-    ReferenceResolver references = new ReferenceResolver(change, Relations.RECORDS);
-    for (Row row : full) {
+  private ReferenceResolver expecting(WriteContext context, List<LoadedRow> full) {
+    ReferenceResolver references = new ReferenceResolver(context, Relations.RECORDS);
+    for (LoadedRow row : full) {
       for (int index = 0; index < fields.size(); index++) {
         references.expect(fields.get(index), row.cells().get(index));
       }
@@ -232,17 +232,17 @@ public final class BulkRecordLoader implements AutoCloseable {
     return references;
   }
 
-  private ByteString toLines(List<Row> full, @Nullable ReferenceResolver references) {
+  private ByteString toLines(List<LoadedRow> full, @Nullable ReferenceResolver references) {
     StringBuilder lines = new StringBuilder(STEP_CHARACTERS);
-    for (Row row : full) {
+    for (LoadedRow row : full) {
       lines.append(row.id()).append(stamps);
       for (int index = 0; index < fields.size(); index++) {
         TypedField field = fields.get(index);
         List<String> items = row.cells().get(index);
         try {
           items = references == null ? items : references.resolve(field, items);
-        } catch (InvalidValueException misfit) {
-          throw misfitAt(row.line(), field.definition().getLabel(), misfit.reason());
+        } catch (InvalidValueException invalid) {
+          throw invalidAt(row.line(), field.definition().getLabel(), invalid.reason());
         }
         lines.append('\t');
         if (items.isEmpty()) {
@@ -266,28 +266,28 @@ public final class BulkRecordLoader implements AutoCloseable {
             writer.submit(
                 caller,
                 request,
-                change -> {
-                  revision.set(change.revision());
-                  return respond.apply(show(change), change.revision());
+                context -> {
+                  revision.set(context.revision());
+                  return respond.apply(show(context), context.revision());
                 }));
     // A repeat of the request that got there first has shown its own rows, and not these.
     isShown = revision.get() != 0;
     return response;
   }
 
-  private Table show(WriteContext change) {
+  private Table show(WriteContext context) {
     Table table =
-        StagedWork.resume(change, begun, StagedWork.PATIENCE).toBuilder()
+        StagedWork.resume(context, begun, StagedWork.TIMEOUT).toBuilder()
             .clearWork()
             .clearDeleteTime()
             .build();
-    change.save(TableManager.TABLE, table);
+    context.saveWithoutEvent(TableManager.TABLE, table);
     if (begun.hasDeleteTime()) {
-      change.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), table));
-      MembershipManager.setOnTable(change, table.getId(), caller.memberId(), SCOPE_ROLE_ADMIN);
+      context.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), table));
+      MembershipManager.setOnTable(context, table.getId(), caller.memberId(), SCOPE_ROLE_ADMIN);
     }
-    change.record(Events.of(EventType.EVENT_TYPE_RELOAD, table.getId(), table));
-    TableCleanupTask.schedule(change, table, TableCleanupTask.COLUMN_GRACE);
+    context.record(Events.of(EventType.EVENT_TYPE_RELOAD, table.getId(), table));
+    TableCleanupTask.schedule(context, table, TableCleanupTask.COLUMN_GRACE);
     return table;
   }
 
@@ -295,7 +295,7 @@ public final class BulkRecordLoader implements AutoCloseable {
   @Override
   public void close() {
     if (!isShown) {
-      sweep.abandon(caller, begun);
+      cleanup.abandon(caller, begun);
     }
   }
 }

@@ -45,7 +45,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The writes of one command to one table. However many they are, they take a few statements. */
 public final class RecordBatch {
-  private final WriteContext change;
+  private final WriteContext context;
   private final Table table;
   private final RecordTable records;
   private final ReferenceResolver references;
@@ -56,8 +56,8 @@ public final class RecordBatch {
   private final Map<String, String> pathsOfWritten = new LinkedHashMap<>();
   private long loadedBytes;
 
-  private RecordBatch(WriteContext change, Table table, ReadContext namer) {
-    this.change = change;
+  private RecordBatch(WriteContext context, Table table, ReadContext namer) {
+    this.context = context;
     this.table = table;
     records = new RecordTable(table);
     references = new ReferenceResolver(namer, Relations.RECORDS);
@@ -72,22 +72,22 @@ public final class RecordBatch {
 
   /** Makes one write, and checks no rights. */
   @CanIgnoreReturnValue
-  static TableRecord writeOne(WriteContext change, Table table, RecordWrite write) {
-    return new RecordBatch(change, table, change).run(List.of(write), index -> "").get(0);
+  static TableRecord writeOne(WriteContext context, Table table, RecordWrite write) {
+    return new RecordBatch(context, table, context).run(List.of(write), index -> "").get(0);
   }
 
   /** Sets values that were not the caller's choice, and so can name what the caller cannot see. */
   public static TableRecord assign(
-      WriteContext change, Table table, String id, Map<String, FieldValue> values) {
-    return new RecordBatch(change, table, change.asServer())
+      WriteContext context, Table table, String id, Map<String, FieldValue> values) {
+    return new RecordBatch(context, table, context.asServer())
         .run(
             List.of(RecordWrite.newBuilder().setUpdateId(id).putAllValues(values).build()),
             index -> "")
         .get(0);
   }
 
-  static List<TableRecord> writeAll(WriteContext change, Table table, List<RecordWrite> writes) {
-    return new RecordBatch(change, table, change).run(writes, index -> "writes[" + index + "]");
+  static List<TableRecord> writeAll(WriteContext context, Table table, List<RecordWrite> writes) {
+    return new RecordBatch(context, table, context).run(writes, index -> "writes[" + index + "]");
   }
 
   private List<TableRecord> run(List<RecordWrite> writes, IntFunction<String> pathOf) {
@@ -141,7 +141,7 @@ public final class RecordBatch {
     // One at a time, so that each can use its index.
     for (Condition condition : wanted) {
       records.scan(
-          change,
+          context,
           condition,
           writes.size(),
           record -> {
@@ -190,19 +190,19 @@ public final class RecordBatch {
 
   private TableRecord apply(RecordWrite write, String path) {
     TableRecord before = targetOf(write).orElse(TableRecord.getDefaultInstance());
-    change.checkVersion(write, before);
+    context.checkVersion(write, before);
     TableRecord after = before;
     if (write.hasDeleteId()) {
       current.remove(before.getId());
-      change.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), before));
+      context.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), before));
     } else if (before.getId().isEmpty()) {
       after =
-          change.stampNew(
+          context.stampNew(
               withValues(
                   before.toBuilder().setTableId(table.getId()),
                   filling.create("values", givenIn(write, before))));
       current.put(after.getId(), after);
-      change.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), after));
+      context.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), after));
     } else {
       TableRecord edited =
           withValues(
@@ -210,12 +210,12 @@ public final class RecordBatch {
               filling.update("values", before.getValuesMap(), givenIn(write, before)));
       List<FieldDescriptor> changed = Events.differences(before, edited);
       if (changed.isEmpty()) {
-        change.noteUnchanged(table.getId());
+        context.noteUnchanged(table.getId());
         return before;
       }
-      after = change.stampNextVersion(edited);
+      after = context.stampNextVersion(edited);
       current.put(after.getId(), after);
-      change.record(
+      context.record(
           Events.changed(EventType.EVENT_TYPE_UPDATED, table.getId(), before, after, changed));
     }
     pathsOfWritten.put(after.getId(), path.isEmpty() ? "values." : path + ".values.");
@@ -248,15 +248,15 @@ public final class RecordBatch {
           }
         });
     if (!deletedIds.isEmpty()) {
-      change.sql().deleteFrom(records.from()).where(records.hasId(deletedIds)).execute();
+      context.sql().deleteFrom(records.from()).where(records.hasId(deletedIds)).execute();
     }
-    records.update(change, changed);
-    records.insert(change, added);
-    Relations.requireUnused(change, table, deletedIds);
+    records.update(context, changed);
+    records.insert(context, added);
+    Relations.requireUnused(context, table, deletedIds);
     for (FieldDefinition field : RecordTable.writtenFields(table)) {
       if (field.getUnique() && !pathsOfWritten.isEmpty()) {
         Map<String, String> duplicates =
-            records.duplicatesAmong(change, field, pathsOfWritten.keySet());
+            records.duplicatesAmong(context, field, pathsOfWritten.keySet());
         pathsOfWritten.keySet().stream()
             .filter(duplicates::containsKey)
             .reduce((earlier, later) -> later)
@@ -292,9 +292,9 @@ public final class RecordBatch {
                 row,
                 next.target().definition(),
                 next.convert(references, record.getValuesMap().get(key)));
-          } catch (InvalidValueException misfit) {
+          } catch (InvalidValueException invalid) {
             throw Refusal.invalid(
-                path + key, misfit.reason() + ", by the rules that the field is being changed to");
+                path + key, invalid.reason() + ", by the rules that the field is being changed to");
           }
         });
     return row;

@@ -43,12 +43,12 @@ public final class RecordGrpcService implements RpcService {
 
   @CanIgnoreReturnValue
   private static TableRecord write(
-      WriteContext change, Message request, RecordWrite.Builder write) {
+      WriteContext context, Message request, RecordWrite.Builder write) {
     if (CommonField.EXPECTED_VERSION.isSet(request)) {
       write.setExpectedVersion((Long) ProtoFields.get(request, "expected_version"));
     }
     return RecordBatch.writeOne(
-        change, TableManager.open(change, ProtoFields.text(request, "table_id")), write.build());
+        context, TableManager.open(context, ProtoFields.text(request, "table_id")), write.build());
   }
 
   @Override
@@ -60,49 +60,49 @@ public final class RecordGrpcService implements RpcService {
     rpcs.write(RecordServiceGrpc.getUpsertRecordMethod(), this::upsertRecord);
     rpcs.writeVoid(
         RecordServiceGrpc.getDeleteRecordMethod(),
-        (change, request) ->
-            write(change, request, RecordWrite.newBuilder().setDeleteId(request.getRecordId())));
+        (context, request) ->
+            write(context, request, RecordWrite.newBuilder().setDeleteId(request.getRecordId())));
     rpcs.write(RecordServiceGrpc.getBatchWriteRecordsMethod(), this::batchWriteRecords);
   }
 
-  private CreateRecordResponse createRecord(WriteContext change, CreateRecordRequest request) {
+  private CreateRecordResponse createRecord(WriteContext context, CreateRecordRequest request) {
     return CreateRecordResponse.newBuilder()
         .setRecord(
-            write(change, request, RecordWrite.newBuilder().putAllValues(request.getValuesMap())))
+            write(context, request, RecordWrite.newBuilder().putAllValues(request.getValuesMap())))
         .build();
   }
 
-  private GetRecordResponse getRecord(ReadContext reading, GetRecordRequest request) {
+  private GetRecordResponse getRecord(ReadContext context, GetRecordRequest request) {
     return GetRecordResponse.newBuilder()
         .setRecord(
-            new RecordTable(TableManager.open(reading, request.getTableId()))
-                .get(reading, request.getRecordId()))
+            new RecordTable(TableManager.open(context, request.getTableId()))
+                .get(context, request.getRecordId()))
         .build();
   }
 
-  private ListRecordsResponse listRecords(ReadContext reading, ListRecordsRequest request) {
-    RecordTable records = new RecordTable(TableManager.open(reading, request.getTableId()));
+  private ListRecordsResponse listRecords(ReadContext context, ListRecordsRequest request) {
+    RecordTable records = new RecordTable(TableManager.open(context, request.getTableId()));
     Condition rest =
         DSL.condition(
             "{0} > {1}::uuid",
-            records.id(), DSL.val(pages.positionIn(reading, request).orElse(Ids.NONE)));
+            records.id(), DSL.val(pages.positionIn(context, request).orElse(Ids.NONE)));
     var page =
         pages.collect(
-            reading,
+            context,
             request,
-            (Predicate<TableRecord> taker) ->
-                records.scan(reading, rest, Paginator.sizeOf(request) + 1, taker));
+            (Predicate<TableRecord> visitor) ->
+                records.scan(context, rest, Paginator.sizeOf(request) + 1, visitor));
     return ListRecordsResponse.newBuilder()
         .addAllRecords(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private UpdateRecordResponse updateRecord(WriteContext change, UpdateRecordRequest request) {
+  private UpdateRecordResponse updateRecord(WriteContext context, UpdateRecordRequest request) {
     return UpdateRecordResponse.newBuilder()
         .setRecord(
             write(
-                change,
+                context,
                 request,
                 RecordWrite.newBuilder()
                     .setUpdateId(request.getRecordId())
@@ -112,11 +112,11 @@ public final class RecordGrpcService implements RpcService {
         .build();
   }
 
-  private UpsertRecordResponse upsertRecord(WriteContext change, UpsertRecordRequest request) {
+  private UpsertRecordResponse upsertRecord(WriteContext context, UpsertRecordRequest request) {
     return UpsertRecordResponse.newBuilder()
         .setRecord(
             write(
-                change,
+                context,
                 request,
                 RecordWrite.newBuilder()
                     .setMatchKey(request.getMatchKey())
@@ -125,11 +125,11 @@ public final class RecordGrpcService implements RpcService {
   }
 
   private BatchWriteRecordsResponse batchWriteRecords(
-      WriteContext change, BatchWriteRecordsRequest request) {
+      WriteContext context, BatchWriteRecordsRequest request) {
     return BatchWriteRecordsResponse.newBuilder()
         .addAllRecords(
             RecordBatch.writeAll(
-                change, TableManager.open(change, request.getTableId()), request.getWritesList()))
+                context, TableManager.open(context, request.getTableId()), request.getWritesList()))
         .build();
   }
 }

@@ -164,8 +164,8 @@ public final class RecordTable {
     return fields;
   }
 
-  void create(WriteContext change) {
-    DSLContext sql = change.sql();
+  void create(WriteContext context) {
+    DSLContext sql = context.sql();
     sql.execute(
         """
         create table %s (
@@ -189,8 +189,8 @@ public final class RecordTable {
   }
 
   /** With no default, this changes only the catalog. */
-  void addColumn(WriteContext change, FieldDefinition field) {
-    DSLContext sql = change.sql();
+  void addColumn(WriteContext context, FieldDefinition field) {
+    DSLContext sql = context.sql();
     refusingLimits(
         () ->
             sql.execute(
@@ -217,13 +217,13 @@ public final class RecordTable {
     }
   }
 
-  boolean isEmpty(ReadContext reading) {
-    return !reading.sql().fetchExists(from());
+  boolean isEmpty(ReadContext context) {
+    return !context.sql().fetchExists(from());
   }
 
   /** Hands over the first records that match, oldest first, while the taker returns true. */
   public void scan(
-      ReadContext reading, Condition condition, int most, Predicate<TableRecord> taker) {
+      ReadContext context, Condition condition, int max, Predicate<TableRecord> visitor) {
     List<TypedField> fields = storedFields(table).stream().map(TypedField::new).toList();
     List<Field<?>> selected = new ArrayList<>();
     Stream.of("id", "version", "creator_id", "updater_id")
@@ -231,11 +231,11 @@ public final class RecordTable {
     Stream.of("create_time", "update_time")
         .forEach(name -> selected.add(TypedField.timeAsText(column(name))));
     fields.forEach(field -> selected.add(field.asText(valueOf(field.definition()))));
-    DSLContext sql = reading.sql();
+    DSLContext sql = context.sql();
     TextRows.read(
         sql,
-        sql.select(selected).from(from()).where(isShown(), condition).orderBy(id()).limit(most),
-        row -> taker.test(toRecord(fields, row)));
+        sql.select(selected).from(from()).where(isShown(), condition).orderBy(id()).limit(max),
+        row -> visitor.test(toRecord(fields, row)));
   }
 
   private TableRecord toRecord(List<TypedField> fields, List<List<String>> row) {
@@ -258,15 +258,15 @@ public final class RecordTable {
         .build();
   }
 
-  public Optional<TableRecord> find(ReadContext reading, String id) {
+  public Optional<TableRecord> find(ReadContext context, String id) {
     List<TableRecord> found = new ArrayList<>();
-    scan(reading, hasId(List.of(id)), 1, found::add);
+    scan(context, hasId(List.of(id)), 1, found::add);
     return found.stream().findAny();
   }
 
   @CanIgnoreReturnValue
-  public TableRecord get(ReadContext reading, String id) {
-    return find(reading, id).orElseThrow(() -> Refusal.notFound("record", id));
+  public TableRecord get(ReadContext context, String id) {
+    return find(context, id).orElseThrow(() -> Refusal.notFound("record", id));
   }
 
   /** Sets a column of a row that {@link #insert} or {@link #update} is to write. */
@@ -281,23 +281,23 @@ public final class RecordTable {
   }
 
   /** Adds rows, which all name the same columns. */
-  public void insert(WriteContext change, List<ObjectNode> rows) {
+  public void insert(WriteContext context, List<ObjectNode> rows) {
     write(
-        change,
+        context,
         rows,
         "insert into %1$s (%2$s) select %3$s from jsonb_populate_recordset(null::%1$s, ?::jsonb) given");
   }
 
   /** Sets the columns that all the rows name. */
-  public void update(WriteContext change, List<ObjectNode> rows) {
+  public void update(WriteContext context, List<ObjectNode> rows) {
     write(
-        change,
+        context,
         rows,
         "update %1$s set (%2$s) = row(%3$s) from jsonb_populate_recordset(null::%1$s, ?::jsonb) given where %1$s.id = given.id and %1$s.id = any(?::uuid[])",
         TextRows.arrayOf(rows.stream().map(row -> row.path("id").stringValue()).toList()));
   }
 
-  private void write(WriteContext change, List<ObjectNode> rows, String template, Object... more) {
+  private void write(WriteContext context, List<ObjectNode> rows, String template, Object... more) {
     if (!rows.isEmpty()) {
       Collection<String> columns = rows.get(0).propertyNames();
       String statement =
@@ -306,7 +306,7 @@ public final class RecordTable {
               String.join(", ", columns),
               columns.stream().map(column -> "given." + column).collect(joining(", ")));
       String json = rows.stream().map(Json::write).collect(joining(",", "[", "]"));
-      refusingLimits(() -> change.sql().execute(statement, Lists.asList(json, more).toArray()));
+      refusingLimits(() -> context.sql().execute(statement, Lists.asList(json, more).toArray()));
     }
   }
 
@@ -316,10 +316,10 @@ public final class RecordTable {
    * swap their values.
    */
   public Map<String, String> duplicatesAmong(
-      ReadContext reading, FieldDefinition field, Collection<String> ids) {
+      ReadContext context, FieldDefinition field, Collection<String> ids) {
     RecordTable other = new RecordTable(table, "other");
     Field<String> value = column(columnOf(field));
-    return reading
+    return context
         .sql()
         .select(id().cast(String.class), DSL.field("left({0}::text, 100)", String.class, value))
         .from(from())

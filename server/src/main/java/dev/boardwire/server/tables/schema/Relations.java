@@ -29,18 +29,18 @@ public final class Relations implements RelatedRecords {
   private Relations() {}
 
   @Override
-  public boolean mayRead(ReadContext reading, String tableId) {
-    return TableManager.findReadable(reading, tableId).isPresent();
+  public boolean mayRead(ReadContext context, String tableId) {
+    return TableManager.findReadable(context, tableId).isPresent();
   }
 
   @Override
-  public SetMultimap<String, String> find(ReadContext reading, String tableId, Set<String> names) {
+  public SetMultimap<String, String> find(ReadContext context, String tableId, Set<String> names) {
     SetMultimap<String, String> found = HashMultimap.create();
-    TableManager.findReadable(reading, tableId)
+    TableManager.findReadable(context, tableId)
         .ifPresent(
             table -> {
               RecordTable records = new RecordTable(table);
-              reading
+              context
                   .sql()
                   .select(records.id().cast(String.class))
                   .from(records.from())
@@ -51,13 +51,13 @@ public final class Relations implements RelatedRecords {
               TableManager.displayField(table)
                   .ifPresent(
                       display ->
-                          findByDisplay(reading, records, new TypedField(display), rest, found));
+                          findByDisplay(context, records, new TypedField(display), rest, found));
             });
     return found;
   }
 
   private static void findByDisplay(
-      ReadContext reading,
+      ReadContext context,
       RecordTable records,
       TypedField display,
       Set<String> names,
@@ -65,8 +65,8 @@ public final class Relations implements RelatedRecords {
     Map<String, List<String>> byValue = new TreeMap<>(display::compare);
     for (String name : names) {
       try {
-        byValue.computeIfAbsent(display.normalise(name), value -> new ArrayList<>()).add(name);
-      } catch (InvalidValueException misfit) {
+        byValue.computeIfAbsent(display.normalize(name), value -> new ArrayList<>()).add(name);
+      } catch (InvalidValueException invalid) {
         // No record can have it.
       }
     }
@@ -77,7 +77,7 @@ public final class Relations implements RelatedRecords {
     Field<String> id = records.id().cast(String.class);
     // Two ids are enough to tell that a name stands for several.
     for (var row :
-        reading
+        context
             .sql()
             .select(display.asText(value), DSL.min(id), DSL.max(id))
             .from(records.from())
@@ -92,11 +92,11 @@ public final class Relations implements RelatedRecords {
   }
 
   /** Refuses the deletion of records, which has been written, if others still name them. */
-  public static void requireUnused(ReadContext reading, Table table, Collection<String> ids) {
+  public static void requireUnused(ReadContext context, Table table, Collection<String> ids) {
     if (ids.isEmpty()) {
       return;
     }
-    for (Table other : TableManager.referringTo(reading, table.getId())) {
+    for (Table other : TableManager.referringTo(context, table.getId())) {
       RecordTable records = new RecordTable(other);
       for (FieldDefinition field : RecordTable.writtenFields(other)) {
         Field<?> value = records.valueOf(field);
@@ -105,11 +105,11 @@ public final class Relations implements RelatedRecords {
                 ? DSL.condition("{0} && {1}", value, Sql.ids(ids))
                 : RecordTable.isAnyOf(value, "uuid", ids);
         if (field.getRelatedTableId().equals(table.getId())
-            && reading.sql().fetchExists(records.from(), namesThem)) {
+            && context.sql().fetchExists(records.from(), namesThem)) {
           throw Refusal.inUse(
               "A record of %s still names %s. Change that first"
                   .formatted(
-                      TableManager.describe(reading, other),
+                      TableManager.describe(context, other),
                       ids.size() == 1 ? "this record" : "one of these records"));
         }
       }

@@ -12,7 +12,7 @@ import java.time.Duration;
  * staged is cleared away.
  */
 public final class StagedWork {
-  public static final Duration PATIENCE = Duration.ofMinutes(2);
+  public static final Duration TIMEOUT = Duration.ofMinutes(2);
 
   private StagedWork() {}
 
@@ -38,10 +38,10 @@ public final class StagedWork {
         table.toBuilder().setLastNumber(number).setWork(work.setNumber(number)));
   }
 
-  public static Table begin(WriteContext change, Table table, TableWork.Builder work) {
+  public static Table begin(WriteContext context, Table table, TableWork.Builder work) {
     Table working = with(table, work);
-    change.derive(TableManager.TABLE, table.getId(), working);
-    TableCleanupTask.schedule(change, working, PATIENCE);
+    context.updateComputed(TableManager.TABLE, table.getId(), working);
+    TableCleanupTask.schedule(context, working, TIMEOUT);
     return working;
   }
 
@@ -49,9 +49,9 @@ public final class StagedWork {
    * Returns the table as it is now, if its work is still wanted, and allows the next step some
    * time.
    */
-  public static Table resume(WriteContext change, Table begun, Duration patience) {
+  public static Table resume(WriteContext context, Table begun, Duration patience) {
     Table table =
-        change
+        context
             .find(TableManager.TABLE, begun.getId())
             .filter(
                 now ->
@@ -62,9 +62,9 @@ public final class StagedWork {
                     Refusal.inUse(
                         "The work was cleared away, since it stalled or the table was deleted"));
     if (!table.hasDeleteTime()) {
-      change.authorize(table.getId(), "table", table.getId());
+      context.authorize(table.getId(), "table", table.getId());
     }
-    TableCleanupTask.schedule(change, table, patience);
+    TableCleanupTask.schedule(context, table, patience);
     return table;
   }
 }

@@ -46,10 +46,10 @@ public final class TableCleanupTask implements TaskHandler {
   }
 
   /** The task gives up only the work that the table has now. */
-  public static void schedule(WriteContext change, Table table, Duration delay) {
-    change.schedule(
+  public static void schedule(WriteContext context, Table table, Duration delay) {
+    context.schedule(
         new Task(
-            change.workspaceId(),
+            context.workspaceId(),
             KIND,
             table.getId(),
             ByteString.copyFromUtf8(Integer.toString(table.getWork().getNumber()))),
@@ -62,7 +62,7 @@ public final class TableCleanupTask implements TaskHandler {
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofHours(1);
   }
 
@@ -96,14 +96,14 @@ public final class TableCleanupTask implements TaskHandler {
       giveUp(system, begun.getId(), begun.getWork().getNumber());
       writer.run(
           system,
-          change -> {
-            change
+          context -> {
+            context
                 .find(TableManager.TABLE, begun.getId())
                 .filter(table -> table.hasDeleteTime() || !table.hasWork())
                 .ifPresent(
                     table ->
                         schedule(
-                            change, table, table.hasDeleteTime() ? Duration.ZERO : COLUMN_GRACE));
+                            context, table, table.hasDeleteTime() ? Duration.ZERO : COLUMN_GRACE));
             return true;
           });
     } catch (RuntimeException failure) {
@@ -117,9 +117,9 @@ public final class TableCleanupTask implements TaskHandler {
     Optional<Table> marked =
         writer.run(
             system,
-            change ->
+            context ->
                 editWork(
-                    change, tableId, number, table -> table.getWorkBuilder().setAbandoned(true)));
+                    context, tableId, number, table -> table.getWorkBuilder().setAbandoned(true)));
     if (marked.filter(table -> hasWork(table, number) && !table.hasDeleteTime()).isEmpty()) {
       return marked;
     }
@@ -128,7 +128,7 @@ public final class TableCleanupTask implements TaskHandler {
         sql ->
             sql.execute("delete from " + RecordTable.nameOf(tableId) + " where work = ?", number));
     return writer.run(
-        system, change -> editWork(change, tableId, number, Table.Builder::clearWork));
+        system, context -> editWork(context, tableId, number, Table.Builder::clearWork));
   }
 
   private static boolean hasWork(Table table, int number) {
@@ -136,8 +136,8 @@ public final class TableCleanupTask implements TaskHandler {
   }
 
   private static Optional<Table> editWork(
-      WriteContext change, String tableId, int number, Consumer<Table.Builder> edit) {
-    change
+      WriteContext context, String tableId, int number, Consumer<Table.Builder> edit) {
+    context
         .find(TableManager.TABLE, tableId)
         .filter(table -> hasWork(table, number))
         .ifPresent(
@@ -145,12 +145,12 @@ public final class TableCleanupTask implements TaskHandler {
               Table.Builder edited = table.toBuilder();
               edit.accept(edited);
               if (table.hasDeleteTime()) {
-                change.save(TableManager.TABLE, edited.build());
+                context.saveWithoutEvent(TableManager.TABLE, edited.build());
               } else {
-                change.derive(TableManager.TABLE, tableId, TableManager.withRelations(edited));
+                context.updateComputed(TableManager.TABLE, tableId, TableManager.withRelations(edited));
               }
             });
-    return change.find(TableManager.TABLE, tableId);
+    return context.find(TableManager.TABLE, tableId);
   }
 
   /** A number is never used again, so a column that is not in this state is in no later one. */
@@ -188,17 +188,17 @@ public final class TableCleanupTask implements TaskHandler {
       hasMore =
           writer.run(
               system,
-              change -> {
-                if (LogRedactor.blank(change, Set.of(id))
-                    || MembershipManager.removeSome(change, id, STEP_MEMBERS)) {
+              context -> {
+                if (LogRedactor.blank(context, Set.of(id))
+                    || MembershipManager.removeSome(context, id, STEP_MEMBERS)) {
                   return true;
                 }
-                change
+                context
                     .find(TableManager.TABLE, id)
                     .ifPresent(
                         last -> {
-                          change.discard(TableManager.TABLE, id);
-                          change.record(Events.purged(id, last));
+                          context.deleteWithoutEvent(TableManager.TABLE, id);
+                          context.record(Events.purged(id, last));
                         });
                 return false;
               });

@@ -43,7 +43,7 @@ import tools.jackson.databind.node.ObjectNode;
 public final class TableFieldManager {
   private static final int STEP_ROWS = 2000;
   private static final int STEP_BYTES = Limits.MEBIBYTE;
-  private static final Duration INDEX_PATIENCE = Duration.ofHours(1);
+  private static final Duration INDEX_TIMEOUT = Duration.ofHours(1);
 
   /** A change to one field, worked out against the table as it is. */
   record Edit(Table table, FieldDefinition field, Map<String, String> replacements) {
@@ -55,7 +55,7 @@ public final class TableFieldManager {
   }
 
   /** How far a conversion has come, and what did not fit in its last step. */
-  private record Step(String lastId, Map<String, String> misfits) {}
+  private record ConversionStep(String lastId, Map<String, String> misfits) {}
 
   /** Ends a command that finds that it has to go through the records. */
   private static final class NeedsSteps extends RuntimeException {
@@ -64,38 +64,38 @@ public final class TableFieldManager {
 
   private final WriteExecutor writer;
   private final TableIndexes indexes;
-  private final TableCleanupTask sweep;
+  private final TableCleanupTask cleanup;
 
-  public TableFieldManager(WriteExecutor writer, TableIndexes indexes, TableCleanupTask sweep) {
+  public TableFieldManager(WriteExecutor writer, TableIndexes indexes, TableCleanupTask cleanup) {
     this.writer = writer;
     this.indexes = indexes;
-    this.sweep = sweep;
+    this.cleanup = cleanup;
   }
 
-  static Edit adding(WriteContext change, Table table, FieldDefinition given) {
+  static Edit adding(WriteContext context, Table table, FieldDefinition given) {
     return new Edit(
         table,
-        new FieldDefinitions(change, Relations.RECORDS).add("field", table.getFieldsList(), given),
+        new FieldDefinitions(context, Relations.RECORDS).add("field", table.getFieldsList(), given),
         Map.of());
   }
 
-  static Edit updating(WriteContext change, Table table, UpdateFieldRequest request) {
+  static Edit updating(WriteContext context, Table table, UpdateFieldRequest request) {
     return new Edit(
         table,
-        new FieldDefinitions(change, Relations.RECORDS)
+        new FieldDefinitions(context, Relations.RECORDS)
             .edit(table.getFieldsList(), request.getField(), request.getUpdateMask()),
         request.getReplacementsMap());
   }
 
   /** Adds fields in one command, which cannot give a value to the records that exist. */
-  public static Table addAll(WriteContext change, Table table, List<FieldDefinition> given) {
-    FieldDefinitions definitions = new FieldDefinitions(change, Relations.RECORDS);
+  public static Table addAll(WriteContext context, Table table, List<FieldDefinition> given) {
+    FieldDefinitions definitions = new FieldDefinitions(context, Relations.RECORDS);
     List<FieldDefinition> all = new ArrayList<>(table.getFieldsList());
     given.forEach(
         field ->
             all.add(definitions.add("fields[" + Texts.quote(field.getKey()) + "]", all, field)));
     try {
-      return append(change, table, all.subList(table.getFieldsCount(), all.size()));
+      return append(context, table, all.subList(table.getFieldsCount(), all.size()));
     } catch (NeedsSteps tooMuch) {
       throw Refusal.invalid(
           "fields",
@@ -103,10 +103,10 @@ public final class TableFieldManager {
     }
   }
 
-  private static Table append(WriteContext change, Table table, List<FieldDefinition> added) {
+  private static Table append(WriteContext context, Table table, List<FieldDefinition> added) {
     StagedWork.requireIdle(table);
     RecordTable records = new RecordTable(table);
-    if (added.stream().anyMatch(FieldDefinition::getRequired) && !records.isEmpty(change)) {
+    if (added.stream().anyMatch(FieldDefinition::getRequired) && !records.isEmpty(context)) {
       throw new NeedsSteps();
     }
     Table.Builder numbered = table.toBuilder();
@@ -115,41 +115,41 @@ public final class TableFieldManager {
           .setLastNumber(numbered.getLastNumber() + 1)
           .addFields(field.toBuilder().setNumber(numbered.getLastNumber()));
     }
-    Table saved = save(change, numbered.build(), numbered.getFieldsList());
+    Table saved = save(context, numbered.build(), numbered.getFieldsList());
     saved.getFieldsList().stream()
         .skip(table.getFieldsCount())
         .filter(field -> !field.hasScore())
-        .forEach(field -> records.addColumn(change, field));
+        .forEach(field -> records.addColumn(context, field));
     return saved;
   }
 
-  private static Table applyAtOnce(WriteContext change, Edit edit) {
+  private static Table applyAtOnce(WriteContext context, Edit edit) {
     Table table = edit.table();
     FieldDefinition before = edit.before().orElse(null);
     if (before == null) {
-      return append(change, table, List.of(edit.field()));
+      return append(context, table, List.of(edit.field()));
     }
     StagedWork.requireIdle(table);
     if (FieldConversion.isNeeded(before, edit.field(), edit.replacements())) {
       throw new NeedsSteps();
     }
-    return save(change, table, FieldDefinitions.with(table.getFieldsList(), edit.field()));
+    return save(context, table, FieldDefinitions.with(table.getFieldsList(), edit.field()));
   }
 
-  private static Table save(WriteContext change, Table table, List<FieldDefinition> fields) {
+  private static Table save(WriteContext context, Table table, List<FieldDefinition> fields) {
     Table edited = TableManager.withFields(table, fields);
     if (TableManager.displayField(edited).isEmpty()) {
       edited = edited.toBuilder().clearDisplayKey().build();
     }
-    return change.update(TableManager.TABLE, table.getId(), edited);
+    return context.update(TableManager.TABLE, table.getId(), edited);
   }
 
-  static Table remove(WriteContext change, Table table, String key) {
+  static Table remove(WriteContext context, Table table, String key) {
     StagedWork.requireIdle(table);
     FieldDefinition field = FieldDefinitions.find("key", table.getFieldsList(), key);
     Table saved =
-        save(change, table, FieldDefinitions.without(table.getFieldsList(), field.getKey()));
-    TableCleanupTask.schedule(change, saved, TableCleanupTask.COLUMN_GRACE);
+        save(context, table, FieldDefinitions.without(table.getFieldsList(), field.getKey()));
+    TableCleanupTask.schedule(context, saved, TableCleanupTask.COLUMN_GRACE);
     return saved;
   }
 
@@ -179,7 +179,7 @@ public final class TableFieldManager {
           writer.submit(
               caller,
               request,
-              change -> respond.apply(applyAtOnce(change, plan.apply(change)), change.revision())));
+              context -> respond.apply(applyAtOnce(context, plan.apply(context)), context.revision())));
     } catch (NeedsSteps expected) {
       return convert(caller.withoutExpiry(), request, plan, respond);
     }
@@ -190,57 +190,57 @@ public final class TableFieldManager {
       Message request,
       Function<WriteContext, Edit> plan,
       BiFunction<Table, Long, R> respond) {
-    Table begun = writer.run(caller, change -> begin(change, plan.apply(change)));
+    Table begun = writer.run(caller, context -> begin(context, plan.apply(context)));
     FieldDefinition field = begun.getWork().getField();
     try {
       if (field.getUnique()) {
-        writer.run(caller, change -> StagedWork.resume(change, begun, INDEX_PATIENCE));
+        writer.run(caller, context -> StagedWork.resume(context, begun, INDEX_TIMEOUT));
         indexes.await(caller.workspaceId(), begun.getId());
       }
       FieldConversion conversion = new FieldConversion(field, begun.getWork().getReplacementsMap());
       for (String position = Ids.NONE; !position.isEmpty() && !conversion.isHopeless(); ) {
         String after = position;
-        Step step =
+        ConversionStep step =
             writer.run(
                 caller,
-                change ->
+                context ->
                     step(
-                        change,
-                        StagedWork.resume(change, begun, StagedWork.PATIENCE),
+                        context,
+                        StagedWork.resume(context, begun, StagedWork.TIMEOUT),
                         conversion,
                         after));
-        step.misfits().forEach((id, cause) -> conversion.noteMisfit("record " + id, cause));
+        step.misfits().forEach((id, cause) -> conversion.noteRejected("record " + id, cause));
         position = step.lastId();
       }
       conversion.confirm("record");
       return WorkerPool.await(
           writer.submit(
-              caller, request, change -> respond.apply(finish(change, begun), change.revision())));
+              caller, request, context -> respond.apply(finish(context, begun), context.revision())));
     } catch (RuntimeException failure) {
-      sweep.abandon(caller, begun);
+      cleanup.abandon(caller, begun);
       throw failure;
     }
   }
 
-  private static Table begin(WriteContext change, Edit edit) {
+  private static Table begin(WriteContext context, Edit edit) {
     // What would refuse the last step is better known before the first.
     FieldDefinitions.checkedTogether(
         FieldDefinitions.with(edit.table().getFieldsList(), edit.field()));
     Table table =
         StagedWork.begin(
-            change,
+            context,
             edit.table(),
             TableWork.newBuilder().setField(edit.field()).putAllReplacements(edit.replacements()));
-    new RecordTable(table).addColumn(change, table.getWork().getField());
+    new RecordTable(table).addColumn(context, table.getWork().getField());
     return table;
   }
 
-  private static Step step(
-      WriteContext change, Table table, FieldConversion conversion, String after) {
+  private static ConversionStep step(
+      WriteContext context, Table table, FieldConversion conversion, String after) {
     RecordTable records = new RecordTable(table);
     FieldDefinition target = table.getWork().getField();
-    Map<String, FieldValue> values = readSome(change, new Edit(table, target, Map.of()), after);
-    ReferenceResolver references = new ReferenceResolver(change, Relations.RECORDS);
+    Map<String, FieldValue> values = readSome(context, new Edit(table, target, Map.of()), after);
+    ReferenceResolver references = new ReferenceResolver(context, Relations.RECORDS);
     values.values().forEach(value -> conversion.expect(references, value));
     List<ObjectNode> rows = new ArrayList<>();
     Map<String, String> misfits = new LinkedHashMap<>();
@@ -253,21 +253,21 @@ public final class TableFieldManager {
               RecordTable.put(row, target, items);
               rows.add(row);
             }
-          } catch (InvalidValueException misfit) {
-            misfits.put(id, misfit.reason());
+          } catch (InvalidValueException invalid) {
+            misfits.put(id, invalid.reason());
           }
         });
-    records.update(change, rows);
+    records.update(context, rows);
     if (target.getUnique()) {
       records
-          .duplicatesAmong(change, target, values.keySet())
+          .duplicatesAmong(context, target, values.keySet())
           .forEach((id, value) -> misfits.put(id, Texts.quote(value) + " is not unique"));
     }
-    return new Step(Streams.findLast(values.keySet().stream()).orElse(""), misfits);
+    return new ConversionStep(Streams.findLast(values.keySet().stream()).orElse(""), misfits);
   }
 
   /** Returns the field's present values in the next records, which are empty if it is new. */
-  private static Map<String, FieldValue> readSome(WriteContext change, Edit edit, String after) {
+  private static Map<String, FieldValue> readSome(WriteContext context, Edit edit, String after) {
     RecordTable records = new RecordTable(edit.table());
     TypedField source = new TypedField(edit.before().orElse(edit.field()));
     Field<?> value =
@@ -276,7 +276,7 @@ public final class TableFieldManager {
             : DSL.castNull(String.class);
     Map<String, FieldValue> values = new LinkedHashMap<>();
     AtomicInteger bytes = new AtomicInteger();
-    DSLContext sql = change.sql();
+    DSLContext sql = context.sql();
     TextRows.read(
         sql,
         sql.select(records.id().cast(String.class), value)
@@ -292,15 +292,15 @@ public final class TableFieldManager {
     return values;
   }
 
-  private static Table finish(WriteContext change, Table begun) {
-    Table table = StagedWork.resume(change, begun, StagedWork.PATIENCE);
+  private static Table finish(WriteContext context, Table begun) {
+    Table table = StagedWork.resume(context, begun, StagedWork.TIMEOUT);
     Table saved =
         save(
-            change,
+            context,
             table.toBuilder().clearWork().build(),
             FieldDefinitions.with(table.getFieldsList(), table.getWork().getField()));
-    change.record(Events.of(EventType.EVENT_TYPE_RELOAD, table.getId(), saved));
-    TableCleanupTask.schedule(change, saved, TableCleanupTask.COLUMN_GRACE);
+    context.record(Events.of(EventType.EVENT_TYPE_RELOAD, table.getId(), saved));
+    TableCleanupTask.schedule(context, saved, TableCleanupTask.COLUMN_GRACE);
     return saved;
   }
 }

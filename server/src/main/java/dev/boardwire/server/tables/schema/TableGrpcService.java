@@ -49,7 +49,7 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
   private final Paginator pages;
   private final TableFieldManager fields;
   private final WorkerPool workers = new WorkerPool("field changes", 4);
-  private final FairExecutor turns = new FairExecutor("field changes", workers, 2, 256);
+  private final FairExecutor executor = new FairExecutor("field changes", workers, 2, 256);
 
   public TableGrpcService(Paginator pages, TableFieldManager fields) {
 
@@ -65,8 +65,8 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     rpcs.write(TableServiceGrpc.getUpdateTableMethod(), this::updateTable);
     rpcs.writeVoid(
         TableServiceGrpc.getDeleteTableMethod(),
-        (change, request) ->
-            TableManager.delete(change, openToChange(change, request, request.getTableId())));
+        (context, request) ->
+            TableManager.delete(context, openToChange(context, request, request.getTableId())));
     rpcs.async(TableServiceGrpc.getCreateFieldMethod(), this::createField);
     rpcs.async(TableServiceGrpc.getUpdateFieldMethod(), this::updateField);
     rpcs.write(TableServiceGrpc.getDeleteFieldMethod(), this::deleteField);
@@ -76,44 +76,44 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     rpcs.read(TableServiceGrpc.getComputeScoresMethod(), this::computeScores);
   }
 
-  private CreateTableResponse createTable(WriteContext change, CreateTableRequest request) {
+  private CreateTableResponse createTable(WriteContext context, CreateTableRequest request) {
     return CreateTableResponse.newBuilder()
-        .setTable(TableManager.create(change, request.getTable()))
+        .setTable(TableManager.create(context, request.getTable()))
         .build();
   }
 
-  private GetTableResponse getTable(ReadContext reading, GetTableRequest request) {
+  private GetTableResponse getTable(ReadContext context, GetTableRequest request) {
     return GetTableResponse.newBuilder()
-        .setTable(TableManager.open(reading, request.getTableId()))
+        .setTable(TableManager.open(context, request.getTableId()))
         .build();
   }
 
-  private ListTablesResponse listTables(ReadContext reading, ListTablesRequest request) {
+  private ListTablesResponse listTables(ReadContext context, ListTablesRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             TableManager.TABLE,
-            TableManager.readable(reading, request.getName()));
+            TableManager.readable(context, request.getName()));
     return ListTablesResponse.newBuilder()
         .addAllTables(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private static Table openToChange(WriteContext change, Message request, String id) {
-    Table table = TableManager.open(change, id);
-    change.checkVersion(request, table);
+  private static Table openToChange(WriteContext context, Message request, String id) {
+    Table table = TableManager.open(context, id);
+    context.checkVersion(request, table);
     return table;
   }
 
-  private UpdateTableResponse updateTable(WriteContext change, UpdateTableRequest request) {
+  private UpdateTableResponse updateTable(WriteContext context, UpdateTableRequest request) {
     Texts.require("table.id", request.getTable().getId());
     return UpdateTableResponse.newBuilder()
         .setTable(
             TableManager.update(
-                change,
-                openToChange(change, request, request.getTable().getId()),
+                context,
+                openToChange(context, request, request.getTable().getId()),
                 request.getTable(),
                 request.getUpdateMask()))
         .build();
@@ -124,9 +124,9 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     return editField(
         caller,
         request,
-        change ->
+        context ->
             TableFieldManager.adding(
-                change, openToChange(change, request, request.getTableId()), request.getField()),
+                context, openToChange(context, request, request.getTableId()), request.getField()),
         (table, revision) ->
             CreateFieldResponse.newBuilder().setTable(table).setRevision(revision).build());
   }
@@ -136,9 +136,9 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     return editField(
         caller,
         request,
-        change ->
+        context ->
             TableFieldManager.updating(
-                change, openToChange(change, request, request.getTableId()), request),
+                context, openToChange(context, request, request.getTableId()), request),
         (table, revision) ->
             UpdateFieldResponse.newBuilder().setTable(table).setRevision(revision).build());
   }
@@ -149,49 +149,49 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
       Function<WriteContext, TableFieldManager.Edit> plan,
       BiFunction<Table, Long, R> respond) {
     return CompletableFuture.supplyAsync(
-        () -> fields.apply(caller, request, plan, respond), turns.of(caller.memberId()));
+        () -> fields.apply(caller, request, plan, respond), executor.of(caller.memberId()));
   }
 
-  private DeleteFieldResponse deleteField(WriteContext change, DeleteFieldRequest request) {
+  private DeleteFieldResponse deleteField(WriteContext context, DeleteFieldRequest request) {
     return DeleteFieldResponse.newBuilder()
         .setTable(
             TableFieldManager.remove(
-                change, openToChange(change, request, request.getTableId()), request.getKey()))
+                context, openToChange(context, request, request.getTableId()), request.getKey()))
         .build();
   }
 
   private SetTableMemberResponse setTableMember(
-      WriteContext change, SetTableMemberRequest request) {
+      WriteContext context, SetTableMemberRequest request) {
     return SetTableMemberResponse.newBuilder()
         .setMembership(
             MembershipManager.giveOnTable(
-                change,
-                TableManager.open(change, request.getTableId()).getId(),
+                context,
+                TableManager.open(context, request.getTableId()).getId(),
                 request.getMemberId(),
                 request.getRole()))
         .build();
   }
 
-  private void removeTableMember(WriteContext change, RemoveTableMemberRequest request) {
+  private void removeTableMember(WriteContext context, RemoveTableMemberRequest request) {
     MembershipManager.remove(
-        change, TableManager.open(change, request.getTableId()).getId(), request.getMemberId());
+        context, TableManager.open(context, request.getTableId()).getId(), request.getMemberId());
   }
 
   private ListTableMembersResponse listTableMembers(
-      ReadContext reading, ListTableMembersRequest request) {
+      ReadContext context, ListTableMembersRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             AccessStores.MEMBERSHIP,
-            MEMBERSHIPS.SCOPE_ID.eq(TableManager.open(reading, request.getTableId()).getId()));
+            MEMBERSHIPS.SCOPE_ID.eq(TableManager.open(context, request.getTableId()).getId()));
     return ListTableMembersResponse.newBuilder()
         .addAllMemberships(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private ComputeScoresResponse computeScores(ReadContext reading, ComputeScoresRequest request) {
+  private ComputeScoresResponse computeScores(ReadContext context, ComputeScoresRequest request) {
     Score score = Scores.checked("score", request.getScore());
     ComputeScoresResponse.Builder response =
         ComputeScoresResponse.newBuilder().addAllWeights(score.getWeightsList());

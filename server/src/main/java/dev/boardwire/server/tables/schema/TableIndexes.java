@@ -33,13 +33,13 @@ import org.jooq.exception.DataAccessException;
 /** Keeps a table's indexes in line with its fields and its views, and never blocks a writer. */
 public final class TableIndexes implements TaskHandler {
   /** Knows which indexes a table's views would use. */
-  public interface Wishes {
+  public interface WantedIndexes {
     /** Returns the keys of each as SQL, the most deserving first. */
-    List<String> of(ReadContext reading, Table table);
+    List<String> of(ReadContext context, Table table);
   }
 
   /** Its name follows from what it is, so an index that has the name is the right one. */
-  record Index(String table, String method, String keys) {
+  record IndexDefinition(String table, String method, String keys) {
     String name() {
       return PREFIX + Ids.of(table, method, keys).replace("-", "");
     }
@@ -53,25 +53,25 @@ public final class TableIndexes implements TaskHandler {
   private static final String KIND = "table indexes";
   private static final String PREFIX = "records_by_";
   private static final Duration PAUSE = Duration.ofMillis(200);
-  private static final Duration LONGEST_WAIT = Duration.ofMinutes(2);
+  private static final Duration MAX_WAIT = Duration.ofMinutes(2);
 
   private final Database database;
   private final ReadExecutor reader;
-  private final Wishes wishes;
+  private final WantedIndexes wishes;
 
-  public TableIndexes(Database database, ReadExecutor reader, Wishes wishes) {
+  public TableIndexes(Database database, ReadExecutor reader, WantedIndexes wishes) {
     this.database = database;
     this.reader = reader;
     this.wishes = wishes;
   }
 
   /** Has a table looked at after whatever can change what it needs. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     if (!event.getTableId().isEmpty()
         && event.getType() != EventType.EVENT_TYPE_DERIVED
         && (resource.hasTable() || resource.hasView() || resource.hasGrid())) {
-      change.schedule(taskFor(change.workspaceId(), event.getTableId()), Duration.ZERO);
+      context.schedule(taskFor(context.workspaceId(), event.getTableId()), Duration.ZERO);
     }
   }
 
@@ -80,12 +80,12 @@ public final class TableIndexes implements TaskHandler {
   }
 
   /** A hash index takes values of any length, and these are only ever compared for equality. */
-  static List<Index> ofFields(Table table) {
+  static List<IndexDefinition> ofFields(Table table) {
     return RecordTable.writtenFields(table).stream()
         .filter(field -> field.getUnique() || field.getType() == FIELD_TYPE_RELATION)
         .map(
             field ->
-                new Index(
+                new IndexDefinition(
                     RecordTable.nameOf(table.getId()),
                     field.getMany() ? "gin" : field.getUnique() ? "hash" : "btree",
                     RecordTable.columnOf(field)))
@@ -98,13 +98,13 @@ public final class TableIndexes implements TaskHandler {
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofDays(1);
   }
 
   @Override
   public Optional<Duration> run(Task task) {
-    return align(task.workspaceId(), task.key(), longestRun())
+    return align(task.workspaceId(), task.key(), maxRunTime())
         ? Optional.empty()
         : Optional.of(PAUSE);
   }
@@ -114,8 +114,8 @@ public final class TableIndexes implements TaskHandler {
    */
   void await(String workspaceId, String tableId) {
     try {
-      for (int tries = 0; tries < LONGEST_WAIT.dividedBy(PAUSE); tries++) {
-        if (align(workspaceId, tableId, LONGEST_WAIT)) {
+      for (int tries = 0; tries < MAX_WAIT.dividedBy(PAUSE); tries++) {
+        if (align(workspaceId, tableId, MAX_WAIT)) {
           return;
         }
         Uninterruptibles.sleepUninterruptibly(PAUSE);
@@ -163,24 +163,24 @@ public final class TableIndexes implements TaskHandler {
           reader
               .run(
                   Caller.system(workspaceId),
-                  reading ->
-                      TableManager.find(reading, tableId).map(table -> wanted(reading, table)))
+                  context ->
+                      TableManager.find(context, tableId).map(table -> wanted(context, table)))
               .ifPresent(wanted -> align(sql, name, wanted));
           return true;
         });
   }
 
-  private Map<String, Index> wanted(ReadContext reading, Table table) {
-    Stream<Index> ofViews =
-        wishes.of(reading, table).stream()
+  private Map<String, IndexDefinition> wanted(ReadContext context, Table table) {
+    Stream<IndexDefinition> ofViews =
+        wishes.of(context, table).stream()
             .distinct()
             .limit(Limits.VIEW_INDEXES)
-            .map(keys -> new Index(RecordTable.nameOf(table.getId()), "btree", keys));
-    return Maps.uniqueIndex(Stream.concat(ofFields(table).stream(), ofViews).toList(), Index::name);
+            .map(keys -> new IndexDefinition(RecordTable.nameOf(table.getId()), "btree", keys));
+    return Maps.uniqueIndex(Stream.concat(ofFields(table).stream(), ofViews).toList(), IndexDefinition::name);
   }
 
-  private static void align(DSLContext sql, String table, Map<String, Index> wanted) {
-    Map<String, Index> missing = new LinkedHashMap<>(wanted);
+  private static void align(DSLContext sql, String table, Map<String, IndexDefinition> wanted) {
+    Map<String, IndexDefinition> missing = new LinkedHashMap<>(wanted);
     for (var index :
         sql.fetch(
             "select relname::text, indisvalid from pg_index join pg_class on oid = indexrelid where indrelid = to_regclass(?) and starts_with(relname, ?)",
@@ -192,7 +192,7 @@ public final class TableIndexes implements TaskHandler {
         sql.execute("drop index concurrently if exists " + name);
       }
     }
-    for (Index index : missing.values()) {
+    for (IndexDefinition index : missing.values()) {
       // The keys can hold options' names, which must not be read as a template.
       sql.connection(
           connection -> {

@@ -43,47 +43,47 @@ public final class TableManager {
   private TableManager() {}
 
   /** Finds a table, unless it is deleted or still being imported. */
-  public static Optional<Table> find(ReadContext reading, String id) {
-    return reading.find(TABLE, id).filter(table -> !table.hasDeleteTime());
+  public static Optional<Table> find(ReadContext context, String id) {
+    return context.find(TABLE, id).filter(table -> !table.hasDeleteTime());
   }
 
-  public static boolean exists(ReadContext reading, String id) {
-    return find(reading, id).isPresent();
+  public static boolean exists(ReadContext context, String id) {
+    return find(context, id).isPresent();
   }
 
-  public static Optional<Table> findReadable(ReadContext reading, String id) {
-    return reading.rights().allows(PERMISSION_READ_TABLE, id)
-        ? find(reading, id)
+  public static Optional<Table> findReadable(ReadContext context, String id) {
+    return context.rights().allows(PERMISSION_READ_TABLE, id)
+        ? find(context, id)
         : Optional.empty();
   }
 
   /** Finds a table, and checks the RPC's permission on it. */
   @CanIgnoreReturnValue
-  public static Table open(ReadContext reading, String id) {
-    Table table = find(reading, id).orElseThrow(() -> Refusal.notFound("table", id));
-    reading.authorize(id, "table", id);
+  public static Table open(ReadContext context, String id) {
+    Table table = find(context, id).orElseThrow(() -> Refusal.notFound("table", id));
+    context.authorize(id, "table", id);
     return table;
   }
 
   /** Finds a table, and checks a further permission on it. */
   @CanIgnoreReturnValue
-  public static Table open(ReadContext reading, String id, Permission permission) {
-    reading.require(permission, id, "table", id);
-    return find(reading, id).orElseThrow(() -> Refusal.notFound("table", id));
+  public static Table open(ReadContext context, String id, Permission permission) {
+    context.require(permission, id, "table", id);
+    return find(context, id).orElseThrow(() -> Refusal.notFound("table", id));
   }
 
   /** Matches the tables that the caller may read, and with a name only those that have it. */
-  public static Condition readable(ReadContext reading, String name) {
+  public static Condition readable(ReadContext context, String name) {
     return DSL.and(
         USER_TABLES.DELETE_TIME.isNull(),
-        reading.rights().allows(PERMISSION_READ_TABLE, USER_TABLES.ID),
+        context.rights().allows(PERMISSION_READ_TABLE, USER_TABLES.ID),
         name.isEmpty() ? DSL.noCondition() : Sql.sameText(USER_TABLES.NAME, name));
   }
 
   /** Returns the tables that have a relation to one, whoever may read them. */
-  public static List<Table> referringTo(ReadContext reading, String id) {
+  public static List<Table> referringTo(ReadContext context, String id) {
     List<Table> tables =
-        reading.list(
+        context.list(
             TABLE,
             USER_TABLES
                 .DELETE_TIME
@@ -93,25 +93,25 @@ public final class TableManager {
   }
 
   /** Names a table in a message, if the caller may know of it. */
-  static String describe(ReadContext reading, Table table) {
-    return reading.rights().allows(PERMISSION_READ_TABLE, table.getId())
+  static String describe(ReadContext context, Table table) {
+    return context.rights().allows(PERMISSION_READ_TABLE, table.getId())
         ? Texts.quote(table.getName())
         : "another table";
   }
 
   /** Creates a table, with the caller as its admin. */
-  public static Table create(WriteContext change, Table given) {
-    Table draft = prepare(change, given);
-    Table table = change.create(TABLE, draft.getId(), draft);
+  public static Table create(WriteContext context, Table given) {
+    Table draft = prepare(context, given);
+    Table table = context.create(TABLE, draft.getId(), draft);
     MembershipManager.setOnTable(
-        change, table.getId(), change.caller().memberId(), SCOPE_ROLE_ADMIN);
+        context, table.getId(), context.caller().memberId(), SCOPE_ROLE_ADMIN);
     return table;
   }
 
   /** Returns a new table for the caller to store, and makes the place for its records. */
-  public static Table prepare(WriteContext change, Table given) {
+  public static Table prepare(WriteContext context, Table given) {
     Texts.require("table.name", given.getName());
-    FieldDefinitions definitions = new FieldDefinitions(change, Relations.RECORDS);
+    FieldDefinitions definitions = new FieldDefinitions(context, Relations.RECORDS);
     List<FieldDefinition> fields = new ArrayList<>();
     for (FieldDefinition field : given.getFieldsList()) {
       fields.add(
@@ -124,7 +124,7 @@ public final class TableManager {
             EDITABLE.pick(given).toBuilder().setId(Ids.next()).setLastNumber(fields.size()).build(),
             fields);
     checkDisplayKey(table);
-    new RecordTable(table).create(change);
+    new RecordTable(table).create(context);
     return table;
   }
 
@@ -145,11 +145,11 @@ public final class TableManager {
   }
 
   @CanIgnoreReturnValue
-  public static Table update(WriteContext change, Table current, Table given, FieldMask mask) {
+  public static Table update(WriteContext context, Table current, Table given, FieldMask mask) {
     Table edited = EDITABLE.apply(current, given, mask);
     Texts.require("table.name", edited.getName());
     checkDisplayKey(edited);
-    return change.update(TABLE, edited.getId(), edited);
+    return context.update(TABLE, edited.getId(), edited);
   }
 
   private static void checkDisplayKey(Table table) {
@@ -184,17 +184,17 @@ public final class TableManager {
         .orElse(record.getId());
   }
 
-  static void delete(WriteContext change, Table table) {
-    for (Table other : referringTo(change, table.getId())) {
+  static void delete(WriteContext context, Table table) {
+    for (Table other : referringTo(context, table.getId())) {
       if (!other.getId().equals(table.getId())) {
         throw Refusal.inUse(
             "A relation of %s names this table. Delete that field first"
-                .formatted(describe(change, other)));
+                .formatted(describe(context, other)));
       }
     }
     Table deleted =
-        change.saveNextVersion(TABLE, table.toBuilder().setDeleteTime(change.time()).build());
-    change.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), deleted));
-    TableCleanupTask.schedule(change, deleted, Duration.ZERO);
+        context.saveNextVersionWithoutEvent(TABLE, table.toBuilder().setDeleteTime(context.time()).build());
+    context.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), deleted));
+    TableCleanupTask.schedule(context, deleted, Duration.ZERO);
   }
 }

@@ -52,9 +52,9 @@ import java.util.function.Consumer;
  */
 public final class BoardAssembler implements PreparedBoard {
 
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final BoardOutline outline;
-  private final ImportSanitizer cleaner;
+  private final ImportSanitizer sanitizer;
   private final Board board;
   private final List<String> newIds = new ArrayList<>();
   private final Map<String, String> newIdsByKey = new HashMap<>();
@@ -74,18 +74,18 @@ public final class BoardAssembler implements PreparedBoard {
 
   /** If a name is given, it takes the place of the outline's. */
   public BoardAssembler(
-      BoardResources parts, BoardOutline outline, String name, ImportSanitizer cleaner) {
-    this.parts = parts;
+      BoardResources resources, BoardOutline outline, String name, ImportSanitizer sanitizer) {
+    this.resources = resources;
     this.outline = outline;
-    this.cleaner = cleaner;
+    this.sanitizer = sanitizer;
     Board given = outline.board();
     board =
-        parts.boards().portable(given).toBuilder()
+        resources.boards().exportedPartOf(given).toBuilder()
             .setId(Ids.next())
             .setName(name.isBlank() ? given.getName() : name)
             .addAllFields(given.getFieldsList())
             .build();
-    check("board", parts.boards(), board);
+    check("board", resources.boards(), board);
     newIdsByKey.put("board " + given.getId(), board.getId());
     AtomicInteger unnumbered = new AtomicInteger();
     Multiset<String> seen = HashMultiset.create();
@@ -104,12 +104,12 @@ public final class BoardAssembler implements PreparedBoard {
   }
 
   /** Returns what a kind of thing is called in Boardwire's JSON, such as checkItems. */
-  public static String memberOf(BoardResource<?> part) {
-    return CaseFormat.LOWER_UNDERSCORE.to(CaseFormat.LOWER_CAMEL, part.store.table().getName());
+  public static String memberOf(BoardResource<?> kind) {
+    return CaseFormat.LOWER_UNDERSCORE.to(CaseFormat.LOWER_CAMEL, kind.store.table().getName());
   }
 
   private String placeOf(Message row, Multiset<String> seen) {
-    String member = memberOf(parts.of(row));
+    String member = memberOf(resources.of(row));
     return member + "[" + seen.add(member, 1) + "]";
   }
 
@@ -117,12 +117,12 @@ public final class BoardAssembler implements PreparedBoard {
     if (newIds.size() == Limits.IMPORT_THINGS) {
       throw tooMany();
     }
-    BoardResource<?> part = parts.of(row);
-    BoardResource.Parent parent = part.parentOf(row);
+    BoardResource<?> kind = resources.of(row);
+    BoardResource.Parent parent = kind.parentOf(row);
     String parentId =
-        parent.part().equals(parts.boards())
+        parent.kind().equals(resources.boards())
             ? board.getId()
-            : newIdOf(parent.part().store.noun(), parent.idIn(row));
+            : newIdOf(parent.kind().store.noun(), parent.idIn(row));
     if (parentId.isEmpty()) {
       throw Refusal.badFile(
           "In %s, %s: %s is not in the file"
@@ -132,7 +132,7 @@ public final class BoardAssembler implements PreparedBoard {
     newIds.add(id);
     String oldId = ProtoFields.text(row, "id");
     if (oldId.length() > 200
-        || (!oldId.isEmpty() && newIdsByKey.put(part.store.noun() + " " + oldId, id) != null)) {
+        || (!oldId.isEmpty() && newIdsByKey.put(kind.store.noun() + " " + oldId, id) != null)) {
       throw Refusal.badFile(
           "In %s, id: %s is used twice, or has over 200 characters"
               .formatted(place, Texts.quote(oldId)));
@@ -184,9 +184,9 @@ public final class BoardAssembler implements PreparedBoard {
     outline.read(
         given -> {
           String place = placeOf(given, seen);
-          BoardResource<?> part = parts.of(given);
-          Message.Builder row = part.portable(given).toBuilder();
-          renameReferences(part, row);
+          BoardResource<?> kind = resources.of(given);
+          Message.Builder row = kind.exportedPartOf(given).toBuilder();
+          renameReferences(kind, row);
           ProtoFields.set(row, "id", ids.next());
           CommonField.BOARD_ID.set(row, board.getId());
           if (CommonField.RANK.in(row) != null) {
@@ -196,12 +196,12 @@ public final class BoardAssembler implements PreparedBoard {
                 CommonField.RANK.isSet(given)
                     ? ProtoFields.get(given, "rank")
                     : Ranks.at(
-                        placed.add(part.store.noun() + part.parentOf(given).idIn(row.build()), 1)));
+                        placed.add(kind.store.noun() + kind.parentOf(given).idIn(row.build()), 1)));
           }
           complete(row)
               .ifPresent(
                   whole -> {
-                    check(place, part, whole);
+                    check(place, kind, whole);
                     rows.accept(whole);
                   });
         });
@@ -213,8 +213,8 @@ public final class BoardAssembler implements PreparedBoard {
   }
 
   /** Gives references their new ids. One to what is not there is dropped. */
-  private void renameReferences(BoardResource<?> part, Message.Builder row) {
-    part.references()
+  private void renameReferences(BoardResource<?> kind, Message.Builder row) {
+    kind.references()
         .forEach(
             (field, target) ->
                 row.setField(field, newIdOf(target.noun(), (String) row.getField(field))));
@@ -229,7 +229,7 @@ public final class BoardAssembler implements PreparedBoard {
     if (row instanceof Card.Builder card) {
       List<String> labelIds = labelIdsOf(card.build());
       if (labelIds.size() < Set.copyOf(card.getLabelIdsList()).size()) {
-        cleaner.warn(
+        sanitizer.warn(
             "Card %s has a label that the file lacks, which was left out.",
             Texts.quote(card.getTitle()));
       }
@@ -253,7 +253,7 @@ public final class BoardAssembler implements PreparedBoard {
     } else if (row instanceof Comment.Builder comment) {
       // An import from Trello keeps these, so an export can have them.
       if (comment.getText().isBlank()) {
-        cleaner.warn("Comments with no text were left out.");
+        sanitizer.warn("Comments with no text were left out.");
         return Optional.empty();
       }
       comment.setAnchorId(ownOf(comment.getCardId(), comment.getAnchorId()));
@@ -279,7 +279,7 @@ public final class BoardAssembler implements PreparedBoard {
               link.getTargetKind().name().replace("LINK_TARGET_", "").toLowerCase(Locale.ROOT),
               link.getTargetId()));
       if (link.getTargetId().isEmpty()) {
-        cleaner.warn("The wiki's links to what is not on the board were left out.");
+        sanitizer.warn("The wiki's links to what is not on the board were left out.");
       }
       if (link.getTargetId().isEmpty() || !links.add(link.getWikiPageId() + link.getTargetId())) {
         return Optional.empty();
@@ -288,17 +288,17 @@ public final class BoardAssembler implements PreparedBoard {
     return Optional.of(row.build());
   }
 
-  private static <M extends Message> void check(String place, BoardResource<M> part, Message row) {
+  private static <M extends Message> void check(String place, BoardResource<M> kind, Message row) {
     try {
       MessageValidator.check(row);
-      part.check(part.cast(row));
+      kind.check(kind.cast(row));
     } catch (Refusal refusal) {
       throw Refusal.badFile(
           "In "
               + place
               + ", "
               + String.valueOf(refusal.getMessage())
-                  .replaceFirst("^" + part.store.noun().replace(' ', '_') + "\\.", ""));
+                  .replaceFirst("^" + kind.store.noun().replace(' ', '_') + "\\.", ""));
     }
   }
 
@@ -319,6 +319,6 @@ public final class BoardAssembler implements PreparedBoard {
 
   @Override
   public List<String> warnings() {
-    return cleaner.warnings();
+    return sanitizer.warnings();
   }
 }

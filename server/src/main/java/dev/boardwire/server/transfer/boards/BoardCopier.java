@@ -27,67 +27,67 @@ import java.util.stream.Stream;
 public record BoardCopier(
     WriteExecutor writer,
     ReadExecutor reader,
-    BoardResources parts,
-    BoardReplayer pasts,
+    BoardResources resources,
+    BoardReplayer replayer,
     BoardStaging staging) {
   private record Copied(Board board, Consumer<Consumer<Message>> rows) implements BoardOutline {
     @Override
-    public void read(Consumer<Message> taker) {
-      rows.accept(taker);
+    public void read(Consumer<Message> consumer) {
+      rows.accept(consumer);
     }
   }
 
   public DuplicateBoardResponse duplicate(Caller caller, DuplicateBoardRequest request) {
 
     return writer
-        .<DuplicateBoardResponse>recall(caller, request)
+        .<DuplicateBoardResponse>findResponse(caller, request)
         .orElseGet(
             () -> {
               if (!request.hasRevision()) {
                 return reader.run(
                     caller,
-                    reading -> copy(caller, request, present(reading, open(reading, request))));
+                    context -> copy(caller, request, present(context, open(context, request))));
               }
               try (HistoricalBoard past =
                   reader.run(
                       caller,
-                      reading ->
-                          pasts.at(
-                              reading, open(reading, request).getId(), request.getRevision()))) {
+                      context ->
+                          replayer.at(
+                              context, open(context, request).getId(), request.getRevision()))) {
                 return copy(
                     caller,
                     request,
                     new Copied(
                         past.board(),
                         rows ->
-                            parts
+                            resources
                                 .replicated()
-                                .forEach(part -> past.shown(part.store).forEach(rows))));
+                                .forEach(kind -> past.shown(kind.store).forEach(rows))));
               }
             });
   }
 
   @CanIgnoreReturnValue
-  private Board open(ReadContext reading, DuplicateBoardRequest request) {
-    Board board = parts.boards().get(reading, request.getBoardId());
-    reading.require(Permission.PERMISSION_CREATE_BOARDS);
+  private Board open(ReadContext context, DuplicateBoardRequest request) {
+    Board board = resources.boards().get(context, request.getBoardId());
+    context.require(Permission.PERMISSION_CREATE_BOARDS);
     return board;
   }
 
-  private Copied present(ReadContext reading, Board board) {
-    BoardRowReader live = new BoardRowReader(reading, parts, board);
+  private Copied present(ReadContext context, Board board) {
+    BoardRowReader live = new BoardRowReader(context, resources, board);
     Set<Store<?>> leftOut = Set.of(BoardStores.BOARD, BoardStores.COMMENT, BoardStores.ANCHOR);
     return new Copied(
         board,
         rows ->
-            parts.all().stream()
-                .filter(part -> !leftOut.contains(part.store))
-                .forEach(part -> live.read(part, rows::accept)));
+            resources.all().stream()
+                .filter(kind -> !leftOut.contains(kind.store))
+                .forEach(kind -> live.read(kind, rows::accept)));
   }
 
   private DuplicateBoardResponse copy(
       Caller caller, DuplicateBoardRequest request, Copied original) {
-    ImportSanitizer cleaner = new ImportSanitizer();
+    ImportSanitizer sanitizer = new ImportSanitizer();
     Copied fresh =
         new Copied(
             withoutTimes(original.board().toBuilder().clearArchived().build()),
@@ -95,21 +95,21 @@ public record BoardCopier(
                 original.read(
                     row -> {
                       if (row instanceof Lane lane && lane.getGated()) {
-                        cleaner.warn(
+                        sanitizer.warn(
                             "The lane %s is not a gate in the copy.", Texts.quote(lane.getName()));
                       }
                       rows.accept(withoutTimes(row));
                     }));
     BoardAssembler copy =
         new BoardAssembler(
-            parts,
+            resources,
             fresh,
             request.getName().isBlank()
                 ? Texts.nameOfCopy(original.board().getName())
                 : request.getName(),
-            cleaner);
+            sanitizer);
     return new BoardImport(
-            writer, staging, caller, copy, progress -> {}, reading -> open(reading, request))
+            writer, staging, caller, copy, progress -> {}, context -> open(context, request))
         .run(request, result -> DuplicateBoardResponse.newBuilder().setResult(result).build());
   }
 

@@ -57,7 +57,7 @@ public final class BoardImport {
     try {
       writer.run(
           caller,
-          admitted(change -> staging.begin(change, source.board(), source.lastCardNumber())));
+          admitted(context -> staging.begin(context, source.board(), source.lastCardNumber())));
       RowBatcher<Message> steps = new RowBatcher<>(this::store);
       source.read(
           row -> {
@@ -69,7 +69,7 @@ public final class BoardImport {
       R response =
           WorkerPool.await(
               writer.submit(
-                  caller, request, admitted(change -> toResponse.apply(publish(change)))));
+                  caller, request, admitted(context -> toResponse.apply(publish(context)))));
       shown = ((ImportResult) ProtoFields.get(response, "result")).getBoardId().equals(boardId);
       return response;
     } finally {
@@ -80,9 +80,9 @@ public final class BoardImport {
   }
 
   private <R> Command<R> admitted(Command<R> command) {
-    return change -> {
-      admission.accept(change);
-      return command.apply(change);
+    return context -> {
+      admission.accept(context);
+      return command.apply(context);
     };
   }
 
@@ -98,24 +98,24 @@ public final class BoardImport {
   }
 
   private void store(List<Message> step) {
-    stored += writer.run(caller, admitted(change -> staging.add(change, boardId, step)));
+    stored += writer.run(caller, admitted(context -> staging.add(context, boardId, step)));
     progress.accept(
         ImportProgress.newBuilder().setStored(stored).setTotal(source.rowCount()).build());
   }
 
-  private ImportResult publish(WriteContext change) {
-    staging.publish(change, boardId);
+  private ImportResult publish(WriteContext context) {
+    staging.publish(context, boardId);
     return ImportResult.newBuilder()
         .setBoardId(boardId)
         .setCounts(counts)
         .addAllWarnings(source.warnings())
-        .setRevision(change.revision())
+        .setRevision(context.revision())
         .build();
   }
 
   private void abandon() {
     try {
-      writer.run(Caller.system(caller.workspaceId()), change -> staging.abandon(change, boardId));
+      writer.run(Caller.system(caller.workspaceId()), context -> staging.abandon(context, boardId));
     } catch (RuntimeException failure) {
       log.warn("What was staged of board {} will be cleared away later", boardId);
     }

@@ -26,33 +26,33 @@ import org.jooq.impl.DSL;
 /**
  * Reads what is on a board, in an order that depends on no id, so that a copy is read in the same.
  */
-public record BoardRowReader(ReadContext reading, BoardResources parts, Board board) {
-  public <M extends Message> void read(BoardResource<M> part, Consumer<M> taker) {
-    read(part, DSL.noCondition(), taker);
+public record BoardRowReader(ReadContext context, BoardResources resources, Board board) {
+  public <M extends Message> void read(BoardResource<M> kind, Consumer<M> consumer) {
+    read(kind, DSL.noCondition(), consumer);
   }
 
-  public <M extends Message> void read(BoardResource<M> part, Condition filter, Consumer<M> taker) {
-    reading.scan(
-        part.store,
-        part.under(reading, parts.boards(), board.getId(), true).and(filter),
-        orderOf(part.store.table()),
+  public <M extends Message> void read(BoardResource<M> kind, Condition filter, Consumer<M> consumer) {
+    context.scan(
+        kind.store,
+        kind.under(context, resources.boards(), board.getId(), true).and(filter),
+        orderOf(kind.store.table()),
         row -> {
-          taker.accept(row);
+          consumer.accept(row);
           return true;
         });
   }
 
   /** For the few and small. */
-  public <M extends Message> Map<String, String> namesOf(BoardResource<M> part) {
+  public <M extends Message> Map<String, String> namesOf(BoardResource<M> kind) {
     Map<String, String> names = new HashMap<>();
-    read(part, row -> names.put(ProtoFields.text(row, "id"), ProtoFields.text(row, "name")));
+    read(kind, row -> names.put(ProtoFields.text(row, "id"), ProtoFields.text(row, "name")));
     return names;
   }
 
   /** Returns the names of a card's assignees, those who were imported too. */
   public List<String> assigneesOf(Card card) {
     return Stream.concat(
-            card.getAssigneeIdsList().stream().map(id -> MemberManager.nameOf(reading, id)),
+            card.getAssigneeIdsList().stream().map(id -> MemberManager.nameOf(context, id)),
             card.getAssigneeNamesList().stream())
         .distinct()
         .limit(Limits.itemsOf(ProtoFields.named(card, "assignee_names")))
@@ -83,6 +83,6 @@ public record BoardRowReader(ReadContext reading, BoardResources parts, Board bo
   private Field<?> lookUp(org.jooq.Table<?> table, Field<?> column, Field<?> id) {
     return DSL.field(
         "(select {0} from {1} where {1}.workspace_id = {2}::uuid and {1}.id = {3})",
-        column, table, DSL.inline(reading.workspaceId()), id);
+        column, table, DSL.inline(context.workspaceId()), id);
   }
 }

@@ -42,34 +42,34 @@ import java.util.stream.Stream;
  * whatever stops the work, a crash included, what was staged is cleared away.
  */
 public final class BoardStaging {
-  private static final Duration PATIENCE = Duration.ofMinutes(10);
+  private static final Duration TIMEOUT = Duration.ofMinutes(10);
   private static final int ROWS_WORTH_ANALYSING = 5000;
 
-  private final BoardResources parts;
+  private final BoardResources resources;
   private final SearchIndex search;
   private final Database database;
 
-  public BoardStaging(BoardResources parts, SearchIndex search, Database database) {
+  public BoardStaging(BoardResources resources, SearchIndex search, Database database) {
     this.search = search;
-    this.parts = parts;
+    this.resources = resources;
     this.database = database;
   }
 
   /** Starts a board with the given one's id, editable fields and custom fields. */
-  public Board begin(WriteContext change, Board given, int lastCardNumber) {
+  public Board begin(WriteContext context, Board given, int lastCardNumber) {
     Board board =
         withTimesOf(
                 given,
-                change.stampNew(
-                    parts.get(RootResource.class).prepare(change, given, given.getId())))
+                context.stampNew(
+                    resources.get(RootResource.class).prepare(context, given, given.getId())))
             .toBuilder()
             .addAllFields(given.getFieldsList())
-            .setDeleteTime(change.time())
+            .setDeleteTime(context.time())
             .build();
-    change.insert(BoardStores.BOARD, board);
-    BoardTally tally = change.get(BoardStores.TALLY, board.getId());
-    change.save(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(lastCardNumber).build());
-    change.schedule(purgeOf(change, board.getId()), PATIENCE);
+    context.insertWithoutEvent(BoardStores.BOARD, board);
+    BoardTally tally = context.get(BoardStores.TALLY, board.getId());
+    context.saveWithoutEvent(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(lastCardNumber).build());
+    context.schedule(purgeOf(context, board.getId()), TIMEOUT);
     return board;
   }
 
@@ -77,31 +77,31 @@ public final class BoardStaging {
    * Adds parts that have their ids, ranks and counts, each after whatever holds it. One keeps the
    * times that it has.
    */
-  public int add(WriteContext change, String boardId, List<Message> rows) {
-    requireAlive(change, boardId);
-    change.schedule(purgeOf(change, boardId), PATIENCE);
-    List<Message> stored = rows.stream().map(row -> insert(change, parts.of(row), row)).toList();
+  public int add(WriteContext context, String boardId, List<Message> rows) {
+    requireAlive(context, boardId);
+    context.schedule(purgeOf(context, boardId), TIMEOUT);
+    List<Message> stored = rows.stream().map(row -> insert(context, resources.of(row), row)).toList();
     RowHistory.put(
-        change,
+        context,
         boardId,
         RowHistory.IMPORTED,
-        stored.stream().filter(row -> parts.replicated().contains(parts.of(row))).toList());
+        stored.stream().filter(row -> resources.replicated().contains(resources.of(row))).toList());
     return rows.size();
   }
 
   private <M extends Message> Message insert(
-      WriteContext change, BoardResource<M> part, Message given) {
+      WriteContext context, BoardResource<M> kind, Message given) {
     M row =
-        part.cast(
+        kind.cast(
             given instanceof Lane lane
                 ? WipLimits.withCardCount(lane, lane.getCardCount())
                 : given);
     if (given instanceof Attachment attachment) {
-      FileStore.requireWhole(change, attachment.getSha256(), attachment.getSizeBytes());
+      FileStore.requireWhole(context, attachment.getSha256(), attachment.getSizeBytes());
     }
-    M stamped = withTimesOf(row, change.stampNew(row));
-    change.insert(part.store, stamped);
-    search.add(change, stamped);
+    M stamped = withTimesOf(row, context.stampNew(row));
+    context.insertWithoutEvent(kind.store, stamped);
+    search.add(context, stamped);
     return stamped;
   }
 
@@ -117,37 +117,37 @@ public final class BoardStaging {
   /** Updates the planner's statistics, which would otherwise lag behind this many new rows. */
   public void analyse(long addedRows) {
     if (addedRows >= ROWS_WORTH_ANALYSING) {
-      Stream.concat(parts.all().stream().map(part -> part.store.table()), Stream.of(SEARCH_ENTRIES))
+      Stream.concat(resources.all().stream().map(kind -> kind.store.table()), Stream.of(SEARCH_ENTRIES))
           .forEach(table -> database.sql().execute("analyze (skip_locked) {0}", table));
     }
   }
 
   /** Shows the board, with the caller as its admin. */
-  public void publish(WriteContext change, String boardId) {
-    requireAlive(change, boardId);
-    Board board = change.get(BoardStores.BOARD, boardId).toBuilder().clearDeleteTime().build();
-    change.save(BoardStores.BOARD, board);
-    change.record(Events.of(EventType.EVENT_TYPE_CREATED, boardId, board));
-    change.record(Events.reload(boardId));
-    MembershipManager.set(change, boardId, change.caller().memberId(), ScopeRole.SCOPE_ROLE_ADMIN);
-    EpicTree.countImported(change, boardId);
-    ActivityTracker.onBoard(change, boardId);
-    change.cancel(purgeOf(change, boardId));
+  public void publish(WriteContext context, String boardId) {
+    requireAlive(context, boardId);
+    Board board = context.get(BoardStores.BOARD, boardId).toBuilder().clearDeleteTime().build();
+    context.saveWithoutEvent(BoardStores.BOARD, board);
+    context.record(Events.of(EventType.EVENT_TYPE_CREATED, boardId, board));
+    context.record(Events.reload(boardId));
+    MembershipManager.set(context, boardId, context.caller().memberId(), ScopeRole.SCOPE_ROLE_ADMIN);
+    EpicTree.countImported(context, boardId);
+    ActivityTracker.onBoard(context, boardId);
+    context.cancel(purgeOf(context, boardId));
   }
 
   /** Clears away what was staged, now. It leaves alone a board that has been shown. */
-  public boolean abandon(WriteContext change, String boardId) {
-    change.schedule(purgeOf(change, boardId), Duration.ZERO);
+  public boolean abandon(WriteContext context, String boardId) {
+    context.schedule(purgeOf(context, boardId), Duration.ZERO);
     return true;
   }
 
-  private static void requireAlive(WriteContext change, String boardId) {
-    if (change.find(BoardStores.TALLY, boardId).isEmpty()) {
+  private static void requireAlive(WriteContext context, String boardId) {
+    if (context.find(BoardStores.TALLY, boardId).isEmpty()) {
       throw Refusal.unavailable("The import stalled for too long, and has been cleared away");
     }
   }
 
-  private static Task purgeOf(ReadContext reading, String boardId) {
-    return PurgeTask.taskFor(reading, TrashKind.TRASH_KIND_BOARD, boardId, List.of());
+  private static Task purgeOf(ReadContext context, String boardId) {
+    return PurgeTask.taskFor(context, TrashKind.TRASH_KIND_BOARD, boardId, List.of());
   }
 }

@@ -10,7 +10,6 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.UrlValidator;
-import dev.boardwire.server.transfer.formats.trello.TrelloColors;
 import dev.boardwire.server.transfer.io.NullAsEmpty;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Comment;
@@ -35,8 +34,8 @@ public final class ImportSanitizer {
   public static final int NAME_CHARACTERS = 200;
 
   private static final int BYTES_PER_HELD = 150;
-  private static final int MOST_HELD_BYTES = 96 * Limits.MEBIBYTE;
-  private static final int MOST_WARNINGS = 200;
+  private static final int MAX_HELD_BYTES = 96 * Limits.MEBIBYTE;
+  private static final int MAX_WARNINGS = 200;
 
   private final Set<String> warnings = new LinkedHashSet<>();
   private int unlisted;
@@ -44,7 +43,7 @@ public final class ImportSanitizer {
 
   @FormatMethod
   public void warn(String format, Object... values) {
-    if (warnings.size() < MOST_WARNINGS) {
+    if (warnings.size() < MAX_WARNINGS) {
       warnings.add(Texts.storable(format.formatted(values)));
     } else {
       unlisted++;
@@ -60,7 +59,7 @@ public final class ImportSanitizer {
                 * (kept instanceof Message message
                     ? message.getSerializedSize()
                     : kept.toString().length());
-    if (heldBytes > MOST_HELD_BYTES) {
+    if (heldBytes > MAX_HELD_BYTES) {
       throw Refusal.overLimit(
           "The file has too many lanes, labels, epics and ids, or too long ones");
     }
@@ -164,7 +163,7 @@ public final class ImportSanitizer {
     if (given == null || given.isBlank()) {
       return "";
     }
-    Optional<String> color = TrelloColors.toHex(given);
+    Optional<String> color = NamedColors.toHex(given);
     if (color.isEmpty()) {
       warn("%s had the unknown colour %s, and now has none.", owner, Texts.quote(given));
     }

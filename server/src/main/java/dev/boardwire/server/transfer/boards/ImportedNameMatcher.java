@@ -24,68 +24,68 @@ import org.jooq.impl.DSL;
 
 /** Replaces the name of an imported person with the member that it stands for. */
 public final class ImportedNameMatcher {
-  private final BoardResources parts;
+  private final BoardResources resources;
 
-  public ImportedNameMatcher(BoardResources parts) {
-    this.parts = parts;
+  public ImportedNameMatcher(BoardResources resources) {
+    this.resources = resources;
   }
 
   /** Returns how many cards, check items and comments had the name. */
-  public int match(WriteContext change, String givenBoardId, String name, String memberId) {
-    String boardId = parts.boards().open(change, givenBoardId).boardId();
-    CardResource.checkAssignee(change, "member_id", memberId);
+  public int match(WriteContext context, String givenBoardId, String name, String memberId) {
+    String boardId = resources.boards().authorize(context, givenBoardId).boardId();
+    CardResource.checkAssignee(context, "member_id", memberId);
     UUID member = UUID.fromString(memberId);
     Function<BoardResource<?>, Condition> onBoard =
-        part -> part.store.in(change).and(part.under(change, parts.boards(), boardId, false));
-    DSLContext sql = change.sql();
+        kind -> kind.store.in(context).and(kind.under(context, resources.boards(), boardId, false));
+    DSLContext sql = context.sql();
     List<String> cardIds =
         sql.update(CARDS)
-            .set(nextVersion(change, CARDS))
+            .set(nextVersion(context, CARDS))
             .set(CARDS.ASSIGNEE_NAMES, DSL.arrayRemove(CARDS.ASSIGNEE_NAMES, name))
             .set(
                 CARDS.ASSIGNEE_IDS,
                 DSL.arrayAppend(DSL.arrayRemove(CARDS.ASSIGNEE_IDS, member), member))
-            .where(onBoard.apply(parts.cards()), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
+            .where(onBoard.apply(resources.cards()), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
             .returningResult(CARDS.ID)
             .fetch(CARDS.ID);
     List<String> itemIds =
         sql.update(CHECK_ITEMS)
-            .set(nextVersion(change, CHECK_ITEMS))
+            .set(nextVersion(context, CHECK_ITEMS))
             .set(CHECK_ITEMS.ASSIGNEE_NAME, "")
             .set(CHECK_ITEMS.ASSIGNEE_ID, memberId)
             .where(
-                onBoard.apply(parts.of(BoardStores.CHECK_ITEM)), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
+                onBoard.apply(resources.of(BoardStores.CHECK_ITEM)), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
             .returningResult(CHECK_ITEMS.ID)
             .fetch(CHECK_ITEMS.ID);
-    change.recordBulk(BoardStores.CARD, boardId, cardIds);
-    change.recordBulk(BoardStores.CHECK_ITEM, boardId, itemIds);
+    context.recordBulk(BoardStores.CARD, boardId, cardIds);
+    context.recordBulk(BoardStores.CHECK_ITEM, boardId, itemIds);
     int matched = cardIds.size() + itemIds.size();
     // The name stays beside the member, as a sign that the comment was not written here.
     matched +=
         sql.update(COMMENTS)
-            .set(nextVersion(change, COMMENTS))
+            .set(nextVersion(context, COMMENTS))
             .set(COMMENTS.AUTHOR_ID, memberId)
             .where(
-                onBoard.apply(parts.comments()),
+                onBoard.apply(resources.comments()),
                 COMMENTS.AUTHOR_NAME.eq(name),
                 COMMENTS.AUTHOR_ID.isNull())
             .execute();
     if (matched > 0) {
-      change.record(Events.reload(boardId));
-      ActivityTracker.onBoard(change, boardId);
+      context.record(Events.reload(boardId));
+      ActivityTracker.onBoard(context, boardId);
     }
     return matched;
   }
 
   /** This is a user's change, so a save that was prepared before it must be refused. */
-  private static Map<Field<?>, Object> nextVersion(WriteContext change, Table<?> table) {
+  private static Map<Field<?>, Object> nextVersion(WriteContext context, Table<?> table) {
     Function<String, Field<?>> column = name -> requireNonNull(table.field(name));
     return Map.of(
         column.apply("version"),
         column.apply("version").plus(1),
         column.apply("update_time"),
-        change.now(),
+        context.now(),
         column.apply("updater_id"),
-        change.caller().memberId());
+        context.caller().memberId());
   }
 }

@@ -35,7 +35,7 @@ public final class PortableFields {
   private final Set<String> uniqueValues = new HashSet<>();
 
   /** Only bounds what is kept here. */
-  private final ImportSanitizer cleaner = new ImportSanitizer();
+  private final ImportSanitizer sanitizer = new ImportSanitizer();
 
   /** It takes the values of one pass over a file's cards. */
   public PortableFields(List<FieldDefinition> definitions) {
@@ -53,7 +53,7 @@ public final class PortableFields {
         : field;
   }
 
-  public static Map<String, FieldValue> valuesOf(ReadContext reading, Board board, Card card) {
+  public static Map<String, FieldValue> valuesOf(ReadContext context, Board board, Card card) {
     Map<String, FieldValue> values = new LinkedHashMap<>();
     for (FieldDefinition field : board.getFieldsList()) {
       FieldValue value = card.getValuesMap().get(field.getKey());
@@ -61,20 +61,20 @@ public final class PortableFields {
         values.put(
             field.getKey(),
             new TypedField(field).isReference()
-                ? FieldValues.text(FieldValues.toWords(reading, field, value))
+                ? FieldValues.text(FieldValues.toWords(context, field, value))
                 : value);
       }
     }
     return values;
   }
 
-  public static List<FieldDefinition> checked(ReadContext reading, List<FieldDefinition> given) {
+  public static List<FieldDefinition> checked(ReadContext context, List<FieldDefinition> given) {
     List<FieldDefinition> checked = new ArrayList<>();
     try {
       given.forEach(
           field ->
               checked.add(
-                  new FieldDefinitions(reading, Relations.RECORDS)
+                  new FieldDefinitions(context, Relations.RECORDS)
                       .add("fields[" + checked.size() + "]", checked, toPortable(field))));
       return FieldDefinitions.checkedTogether(checked);
     } catch (Refusal refusal) {
@@ -96,14 +96,14 @@ public final class PortableFields {
           continue;
         }
         if (field.definition().getUnique()
-            && !uniqueValues.add(cleaner.hold(key + keyOf(field, items.get(0))))) {
+            && !uniqueValues.add(sanitizer.hold(key + keyOf(field, items.get(0))))) {
           throw new InvalidValueException(items.get(0), "is not unique");
         }
         checked.putValues(key, field.toValue(items));
-      } catch (InvalidValueException misfit) {
+      } catch (InvalidValueException invalid) {
         throw Refusal.badFile(
             "In the card %s, values.%s: %s"
-                .formatted(Texts.quote(card.getTitle()), Texts.line(key, 64), misfit.reason()));
+                .formatted(Texts.quote(card.getTitle()), Texts.line(key, 64), invalid.reason()));
       }
     }
     requireFits(checked, "The card " + Texts.quote(card.getTitle()));

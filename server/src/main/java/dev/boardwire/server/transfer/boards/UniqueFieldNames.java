@@ -10,31 +10,31 @@ import java.util.Set;
 public final class UniqueFieldNames {
   private static final int LABEL_CHARACTERS = 190;
 
-  private final ImportSanitizer cleaner;
+  private final ImportSanitizer sanitizer;
   private final Set<String> labels = new HashSet<>();
   private final Set<String> keys = new HashSet<>();
 
-  public UniqueFieldNames(ImportSanitizer cleaner) {
-    this.cleaner = cleaner;
+  public UniqueFieldNames(ImportSanitizer sanitizer) {
+    this.sanitizer = sanitizer;
   }
 
-  public static String tidy(String heading) {
+  public static String normalizeSpace(String heading) {
     return Texts.line(
         heading.replace('\u00A0', ' ').replaceAll("[\\uFEFF\\u200B]", ""), LABEL_CHARACTERS);
   }
 
   /** The position, from 1, names a field that has no heading. */
   public FieldDefinition.Builder next(String heading, int position) {
-    String wanted = tidy(heading).isEmpty() ? "Column " + position : tidy(heading);
+    String wanted = normalizeSpace(heading).isEmpty() ? "Column " + position : normalizeSpace(heading);
     String label = wanted;
     for (int suffix = 2; !labels.add(label); suffix++) {
       label = wanted + " " + suffix;
     }
-    if (!label.equals(tidy(heading))) {
-      cleaner.warn(
+    if (!label.equals(normalizeSpace(heading))) {
+      sanitizer.warn(
           "Column %d %s, and is called %s.",
           position,
-          tidy(heading).isEmpty() ? "has no heading" : "repeats a heading",
+          normalizeSpace(heading).isEmpty() ? "has no heading" : "repeats a heading",
           Texts.quote(label));
     }
     String key = FieldDefinitions.freeKey(label, keys);

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -20,6 +19,7 @@ import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.mozilla.universalchardet.UniversalDetector;
 
@@ -36,7 +36,7 @@ public final class Encodings {
 
   private Encodings() {}
 
-  public static Charset of(Path file, byte[] start, String given, ImportSanitizer cleaner)
+  public static Charset of(Path file, byte[] start, String given, Consumer<String> warnings)
       throws IOException {
     Optional<Charset> known = given.isEmpty() ? markedIn(start) : Optional.of(named(given));
     Charset charset = known.orElse(UTF_8);
@@ -47,9 +47,9 @@ public final class Encodings {
     // Other encodings seldom make valid UTF-8 by chance, so a file that has some is damaged.
     if (known.isEmpty() && fault.filter(first -> first.foreignCharacters() < 4).isPresent()) {
       charset = guess(file, fault.get().position());
-      cleaner.warn(
-          "The file is not UTF-8, and was read as %s. If letters look wrong, give the option encoding (--encoding).",
-          charset.name());
+      warnings.accept(
+          "The file is not UTF-8, and was read as %s. If letters look wrong, give the option encoding (--encoding)."
+              .formatted(charset.name()));
       fault = faultIn(file, charset);
     }
     if (fault.isPresent()) {

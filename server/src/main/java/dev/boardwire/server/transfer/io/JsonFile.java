@@ -57,17 +57,17 @@ public final class JsonFile {
   public interface Value {
     <T> Optional<T> as(Class<T> type);
 
-    <T> void forEach(Class<T> type, Consumer<T> taker);
+    <T> void forEach(Class<T> type, Consumer<T> consumer);
 
     /** Passes over it, so that a fault in a list is still told by its element. */
     void skip();
 
     /** For an object whose members are all of one type. */
-    <T> void forEachMember(Class<T> type, BiConsumer<String, T> taker);
+    <T> void forEachMember(Class<T> type, BiConsumer<String, T> consumer);
   }
 
   /** A tree takes many times the room of its text. */
-  private static final int MOST_TREE_TOKENS = 300_000;
+  private static final int MAX_TREE_TOKENS = 300_000;
 
   private final Path file;
   private final String expected;
@@ -79,20 +79,20 @@ public final class JsonFile {
   }
 
   /** Reads the whole file once, and hands over each member by name. */
-  public void read(BiConsumer<String, Value> taker) {
+  public void read(BiConsumer<String, Value> consumer) {
     try (MeteredInput input = new MeteredInput(Files.newInputStream(file));
         JsonParser parser = JSON.createParser(input)) {
-      new Pass(input, parser).run(taker);
+      new Pass(input, parser).run(consumer);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }
   }
 
-  public <T> void forEach(String member, Class<T> type, Consumer<T> taker) {
+  public <T> void forEach(String member, Class<T> type, Consumer<T> consumer) {
     read(
         (name, value) -> {
           if (name.equals(member)) {
-            value.forEach(type, taker);
+            value.forEach(type, consumer);
           }
         });
   }
@@ -111,13 +111,13 @@ public final class JsonFile {
       this.parser = parser;
     }
 
-    void run(BiConsumer<String, Value> taker) {
+    void run(BiConsumer<String, Value> consumer) {
       start();
       try {
         for (String name = parser.nextName(); name != null; name = parser.nextName()) {
           path = Texts.cut(name, 40);
           parser.nextToken();
-          taker.accept(name, this);
+          consumer.accept(name, this);
           parser.skipChildren();
         }
         path = "";
@@ -145,7 +145,7 @@ public final class JsonFile {
     public <T> Optional<T> as(Class<T> type) {
       long mostTokens =
           type.equals(JsonNode.class)
-              ? parser.currentTokenCount() + MOST_TREE_TOKENS
+              ? parser.currentTokenCount() + MAX_TREE_TOKENS
               : Long.MAX_VALUE;
       input.limitFromHere(
           taken -> {
@@ -161,7 +161,7 @@ public final class JsonFile {
     }
 
     @Override
-    public <T> void forEach(Class<T> type, Consumer<T> taker) {
+    public <T> void forEach(Class<T> type, Consumer<T> consumer) {
       if (parser.currentToken() == JsonToken.VALUE_NULL) {
         return;
       }
@@ -171,12 +171,12 @@ public final class JsonFile {
       String member = path;
       for (int index = 0; parser.nextToken() != JsonToken.END_ARRAY; index++) {
         path = member + "[" + index + "]";
-        as(type).ifPresent(taker);
+        as(type).ifPresent(consumer);
       }
     }
 
     @Override
-    public <T> void forEachMember(Class<T> type, BiConsumer<String, T> taker) {
+    public <T> void forEachMember(Class<T> type, BiConsumer<String, T> consumer) {
       if (parser.currentToken() == JsonToken.VALUE_NULL) {
         return;
       }
@@ -188,7 +188,7 @@ public final class JsonFile {
         String name = parser.currentName();
         path = member + "." + Texts.line(name, 40);
         parser.nextToken();
-        as(type).ifPresent(value -> taker.accept(name, value));
+        as(type).ifPresent(value -> consumer.accept(name, value));
       }
     }
 

@@ -33,7 +33,7 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
       List<ColumnProfile> all,
       Sheet sheet,
       CsvOptions options,
-      ImportSanitizer cleaner) {
+      ImportSanitizer sanitizer) {
     ZoneId zone = Times.zone("options.time_zone", options.getTimeZone());
     boolean hasDecimalPoint =
         !column.hasNumbers()
@@ -47,7 +47,7 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
                             all.stream()
                                 .filter(ColumnProfile::hasNumbers)
                                 .map(other -> other.marks)))
-                .orElseGet(() -> assumeMark(column, sheet, cleaner));
+                .orElseGet(() -> assumeMark(column, sheet, sanitizer));
     boolean isDayFirst =
         !column.hasTimes()
             || Optional.of(options.getDateOrder())
@@ -60,11 +60,11 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
                             all.stream().filter(ColumnProfile::hasTimes).map(other -> other.order)))
                 .orElseGet(() -> assumeOrder(column));
     FieldType type = column.type(hasDecimalPoint);
-    column.warn(cleaner, type, zone);
+    column.warn(sanitizer, type, zone);
     return new CellReader(type, hasDecimalPoint, isDayFirst, zone);
   }
 
-  private static boolean assumeMark(ColumnProfile column, Sheet sheet, ImportSanitizer cleaner) {
+  private static boolean assumeMark(ColumnProfile column, Sheet sheet, ImportSanitizer sanitizer) {
     if (!column.marks.isOpen()) {
       return true;
     }
@@ -79,7 +79,7 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
                         column.marks,
                         "could have a decimal mark or a group of thousands. Give the option decimal_mark (--decimal point or --decimal comma)"));
     if (example.contains(",")) {
-      cleaner.warn(
+      sanitizer.warn(
           "In the column %s, the comma of %s was read as grouping thousands. The option decimal_mark (--decimal) says otherwise.",
           Texts.quote(column.label), Texts.quote(example));
     }
@@ -96,13 +96,13 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
     return true;
   }
 
-  private static Refusal undecided(ColumnProfile column, FormatAmbiguity doubt, String cause) {
-    return BulkRecordLoader.misfitAt(
-        doubt.exampleLine(), column.label, Texts.quote(doubt.example()) + " " + cause);
+  private static Refusal undecided(ColumnProfile column, FormatAmbiguity ambiguity, String cause) {
+    return BulkRecordLoader.invalidAt(
+        ambiguity.exampleLine(), column.label, Texts.quote(ambiguity.example()) + " " + cause);
   }
 
   /** Throws a {@link InvalidValueException} for a number or a time that it cannot read. */
-  public String read(Sheet.Line row, int index) {
+  public String read(Sheet.SheetRow row, int index) {
     String cell = HeaderRow.cellAt(row, index);
     return switch (type) {
       case FIELD_TYPE_INTEGER,

@@ -88,7 +88,7 @@ public final class ColumnProfile {
             && EMPTY_WORDS.contains(cell.toLowerCase(Locale.ROOT)));
   }
 
-  void take(Sheet.Line row, int index) {
+  void take(Sheet.SheetRow row, int index) {
     long line = row.number();
     String cell = HeaderRow.cellAt(row, index);
     isUsed |= !cell.isEmpty();
@@ -142,7 +142,7 @@ public final class ColumnProfile {
           .stream()
               .filter(option -> options.size() < Limits.LIST_ITEMS && option.length() <= 200)
               .forEach(options::add);
-    } catch (InvalidValueException misfit) {
+    } catch (InvalidValueException invalid) {
       // It is refused, with its line, when it is read.
     }
   }
@@ -220,20 +220,20 @@ public final class ColumnProfile {
         .toList();
   }
 
-  void warn(ImportSanitizer cleaner, FieldType type, ZoneId zone) {
+  void warn(ImportSanitizer sanitizer, FieldType type, ZoneId zone) {
     String column = Texts.quote(label);
     if (typedValues >= CONVINCING_VALUES && typedValues > sampledTexts) {
-      cleaner.warn("The column %s is text, since %s.", column, firstText);
+      sanitizer.warn("The column %s is text, since %s.", column, firstText);
     }
     if (hasNumbers() && hasBrackets) {
-      cleaner.warn("In the column %s, numbers in brackets were read as negative.", column);
+      sanitizer.warn("In the column %s, numbers in brackets were read as negative.", column);
     }
     if (hasTimes() && hasShortYear) {
-      cleaner.warn(
+      sanitizer.warn(
           "The column %s has years of two digits, which were read as 1950 to 2049.", column);
     }
     if (type == FIELD_TYPE_DATETIME && lacksZone) {
-      cleaner.warn(
+      sanitizer.warn(
           "The column %s has times with no zone, which were read as %s. The option time_zone (--time-zone) sets another.",
           column, zone.equals(ZoneOffset.UTC) ? "UTC" : zone);
     }

@@ -16,8 +16,8 @@ import java.util.function.UnaryOperator;
  * Turns the CSV parser's fields into lines, within the limits. It also knows where the parser is,
  * so that a malformed file is refused with its line and the cause.
  */
-final class CsvLineHandler extends AbstractBaseCsvCallbackHandler<Sheet.Line> {
-  private static final int MOST_CELLS = 20_000;
+final class CsvLineHandler extends AbstractBaseCsvCallbackHandler<Sheet.SheetRow> {
+  private static final int MAX_CELLS = 20_000;
 
   private final UnaryOperator<String> clean;
   private List<String> cells = new ArrayList<>();
@@ -58,7 +58,7 @@ final class CsvLineHandler extends AbstractBaseCsvCallbackHandler<Sheet.Line> {
 
   @Override
   protected void handleField(int index, char[] buffer, int offset, int length, boolean isQuoted) {
-    if (index == MOST_CELLS) {
+    if (index == MAX_CELLS) {
       throw Refusal.overLimit(
           place() + " has over " + Limits.FIELDS + " columns, which is the limit of a table");
     }
@@ -71,8 +71,8 @@ final class CsvLineHandler extends AbstractBaseCsvCallbackHandler<Sheet.Line> {
   }
 
   @Override
-  protected Sheet.Line buildRecord() {
-    return new Sheet.Line(getStartingLineNumber(), cells);
+  protected Sheet.SheetRow buildRecord() {
+    return new Sheet.SheetRow(getStartingLineNumber(), cells);
   }
 
   /** Says why the parser stopped. Unless a limit did that, it was a quote. */

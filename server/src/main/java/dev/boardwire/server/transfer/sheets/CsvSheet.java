@@ -35,18 +35,18 @@ final class CsvSheet implements Sheet {
   private final Path file;
   private final Charset charset;
   private final char delimiter;
-  private final ImportSanitizer cleaner;
+  private final ImportSanitizer sanitizer;
 
-  private CsvSheet(Path file, Charset charset, char delimiter, ImportSanitizer cleaner) {
+  private CsvSheet(Path file, Charset charset, char delimiter, ImportSanitizer sanitizer) {
     this.file = file;
     this.charset = charset;
     this.delimiter = delimiter;
-    this.cleaner = cleaner;
+    this.sanitizer = sanitizer;
   }
 
-  static CsvSheet open(Path file, Charset charset, String given, ImportSanitizer cleaner) {
+  static CsvSheet open(Path file, Charset charset, String given, ImportSanitizer sanitizer) {
     IntFunction<CsvSheet> with =
-        delimiter -> new CsvSheet(file, charset, (char) delimiter, cleaner);
+        delimiter -> new CsvSheet(file, charset, (char) delimiter, sanitizer);
     if (!given.isEmpty()) {
       if (given.length() > 1 || "\"\r\n#".contains(given)) {
         throw Refusal.invalid(
@@ -66,13 +66,13 @@ final class CsvSheet implements Sheet {
     return best.delimiter == ',' && best.isOneColumnOfNumbers() ? with.apply(NO_DELIMITER) : best;
   }
 
-  private List<Line> sample() {
-    List<Line> lines = new ArrayList<>();
+  private List<SheetRow> sample() {
+    List<SheetRow> lines = new ArrayList<>();
     try {
       read(
           line ->
               lines.add(
-                      new Line(
+                      new SheetRow(
                           line.number(),
                           line.cells().stream().map(cell -> Texts.cut(cell, 40)).toList()))
                   && lines.size() < SAMPLE_LINES);
@@ -84,14 +84,14 @@ final class CsvSheet implements Sheet {
 
   /** Counts the first lines that have the commonest number of cells, if that is several. */
   private long score() {
-    List<Line> lines = sample();
+    List<SheetRow> lines = sample();
     int width = HeaderRow.commonestWidth(lines);
     return width < 2 ? 0 : lines.stream().filter(line -> line.cells().size() == width).count();
   }
 
   /** Under a lone heading, 3,75 is one number and not two. */
   private boolean isOneColumnOfNumbers() {
-    List<Line> lines = sample();
+    List<SheetRow> lines = sample();
     return lines.size() > 1
         && lines.get(0).cells().size() == 1
         && lines.stream().anyMatch(line -> line.cells().size() > 1)
@@ -114,11 +114,11 @@ final class CsvSheet implements Sheet {
   }
 
   @Override
-  public void read(Predicate<Line> taker) {
+  public void read(Predicate<SheetRow> visitor) {
     CsvLineHandler handler = new CsvLineHandler(this::clean);
     try (BufferedReader text = Files.newBufferedReader(file, charset)) {
       skipMark(text);
-      for (Line line :
+      for (SheetRow line :
           CsvReader.builder()
               .fieldSeparator(delimiter)
               .extraFieldStrategy(FieldMismatchStrategy.IGNORE)
@@ -127,7 +127,7 @@ final class CsvSheet implements Sheet {
               .trimWhitespacesAroundQuotes(true)
               .maxBufferSize(4 * Limits.RECORD_BYTES)
               .build(handler, handler.watch(text))) {
-        if (line.width() > 0 && !isHint(line) && !taker.test(line)) {
+        if (line.width() > 0 && !isHint(line) && !visitor.test(line)) {
           return;
         }
       }
@@ -145,7 +145,7 @@ final class CsvSheet implements Sheet {
     text.reset();
   }
 
-  private boolean isHint(Line line) {
+  private boolean isHint(SheetRow line) {
     return line.number() == 1
         && EXCEL_HINT.matcher(String.join(String.valueOf(delimiter), line.cells())).matches();
   }
@@ -158,7 +158,7 @@ final class CsvSheet implements Sheet {
     if (cell.indexOf('\0') < 0) {
       return cell;
     }
-    cleaner.warn("The file had NUL characters, which were dropped.");
+    sanitizer.warn("The file had NUL characters, which were dropped.");
     return cell.replace("\0", "");
   }
 }

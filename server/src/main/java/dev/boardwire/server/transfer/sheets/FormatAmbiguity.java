@@ -54,8 +54,8 @@ final class FormatAmbiguity {
   }
 
   /** Returns what all those that show a convention agree on. */
-  static Optional<Boolean> agreed(Stream<FormatAmbiguity> doubts) {
-    Set<Boolean> shown = doubts.flatMap(doubt -> doubt.isFirst().stream()).collect(toSet());
+  static Optional<Boolean> agreed(Stream<FormatAmbiguity> ambiguities) {
+    Set<Boolean> shown = ambiguities.flatMap(ambiguity -> ambiguity.isFirst().stream()).collect(toSet());
     return shown.stream().findAny().filter(any -> shown.size() == 1);
   }
 }

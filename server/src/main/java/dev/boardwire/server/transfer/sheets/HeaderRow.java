@@ -14,18 +14,18 @@ import java.util.stream.IntStream;
 /** Finds a sheet's row of headings, and hands over the rows below it. */
 final class HeaderRow {
   private static final int SAMPLE_LINES = 200;
-  private static final int MOST_TITLE_LINES = 20;
+  private static final int MAX_TITLE_LINES = 20;
 
   private final Sheet sheet;
-  private final ImportSanitizer cleaner;
-  private final Sheet.Line line;
+  private final ImportSanitizer sanitizer;
+  private final Sheet.SheetRow line;
   private final int width;
 
   /** With a line of 0, it is looked for. */
-  HeaderRow(Sheet sheet, int givenLine, ImportSanitizer cleaner) {
+  HeaderRow(Sheet sheet, int givenLine, ImportSanitizer sanitizer) {
     this.sheet = sheet;
-    this.cleaner = cleaner;
-    List<Sheet.Line> first = sheet.firstLines(SAMPLE_LINES);
+    this.sanitizer = sanitizer;
+    List<Sheet.SheetRow> first = sheet.firstLines(SAMPLE_LINES);
     if (first.isEmpty()) {
       throw Refusal.badFile("The file is empty");
     }
@@ -45,7 +45,7 @@ final class HeaderRow {
     int used =
         first.stream()
             .filter(each -> each.number() >= line.number())
-            .mapToInt(Sheet.Line::width)
+            .mapToInt(Sheet.SheetRow::width)
             .max()
             .orElseThrow();
     int cells = sheet.hasShortRows() ? used : line.cells().size();
@@ -58,7 +58,7 @@ final class HeaderRow {
   }
 
   /** Of two that are as common, the greater. */
-  static int commonestWidth(List<Sheet.Line> lines) {
+  static int commonestWidth(List<Sheet.SheetRow> lines) {
     Map<Integer, Long> counts =
         lines.stream()
             .collect(Collectors.groupingBy(each -> each.cells().size(), Collectors.counting()));
@@ -72,12 +72,12 @@ final class HeaderRow {
    * A title is a lone cell, or a short block with a blank line under it, above headings that look
    * the part.
    */
-  private Sheet.Line search(List<Sheet.Line> first) {
-    long widest = first.stream().mapToLong(Sheet.Line::filled).max().orElseThrow();
+  private Sheet.SheetRow search(List<Sheet.SheetRow> first) {
+    long widest = first.stream().mapToLong(Sheet.SheetRow::filled).max().orElseThrow();
     int found = 0;
-    for (int index = 0; index < Math.min(MOST_TITLE_LINES, first.size() - 1); index++) {
-      Sheet.Line above = first.get(index);
-      Sheet.Line next = first.get(index + 1);
+    for (int index = 0; index < Math.min(MAX_TITLE_LINES, first.size() - 1); index++) {
+      Sheet.SheetRow above = first.get(index);
+      Sheet.SheetRow next = first.get(index + 1);
       boolean isLone = above.filled() == 1 && !above.cells().get(0).isEmpty();
       boolean isNote = above.cells().get(0).startsWith("# ") && above.filled() < widest;
       if (above.filled() >= widest || (above.filled() > Math.max(2, widest / 2) && !isNote)) {
@@ -95,14 +95,14 @@ final class HeaderRow {
       }
     }
     if (found > 0) {
-      cleaner.warn(
+      sanitizer.warn(
           "The headings were taken from line %d, and what is above them, from %s on, was left out. The option header_line (--header-line) chooses another.",
           first.get(found).number(), Texts.quote(String.join(" ", first.get(0).cells())));
     }
     return first.get(found);
   }
 
-  private static boolean looksLikeHeadings(Sheet.Line line) {
+  private static boolean looksLikeHeadings(Sheet.SheetRow line) {
     return line.cells().stream()
         .filter(
             cell ->
@@ -119,12 +119,12 @@ final class HeaderRow {
         .toList();
   }
 
-  static String cellAt(Sheet.Line line, int index) {
+  static String cellAt(Sheet.SheetRow line, int index) {
     return index < line.cells().size() ? line.cells().get(index) : "";
   }
 
   /** Refuses a row that has more or fewer cells, since no one can tell which it lacks. */
-  void forEachRow(Consumer<Sheet.Line> taker) {
+  void forEachRow(Consumer<Sheet.SheetRow> consumer) {
     int fewest = sheet.hasShortRows() ? 0 : line.width();
     sheet.read(
         row -> {
@@ -140,9 +140,9 @@ final class HeaderRow {
                           width));
             }
             if (line.width() > 1 && row.cells().equals(line.cells())) {
-              cleaner.warn("Line %d repeats the headings, and was left out.", row.number());
+              sanitizer.warn("Line %d repeats the headings, and was left out.", row.number());
             } else {
-              taker.accept(row);
+              consumer.accept(row);
             }
           }
           return true;

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads numbers as people write them: with either decimal mark, and with groups of thousands. */
 final class NumberParser {
-  private static final int LONGEST = 100;
+  private static final int MAX_LENGTH = 100;
   private static final Pattern WITH_POINT = pattern(",", "\\.");
   private static final Pattern WITH_COMMA = pattern("\\.", ",");
   private static final CharMatcher DIGITS = CharMatcher.inRange('0', '9');
@@ -28,7 +28,7 @@ final class NumberParser {
 
   /** Returns it as the API writes it, or null if it is no number with that decimal mark. */
   static @Nullable String read(String text, char decimalMark) {
-    if (text.isEmpty() || text.length() > LONGEST) {
+    if (text.isEmpty() || text.length() > MAX_LENGTH) {
       return null;
     }
     // Nearly every number in a large file is of the plainest kind.

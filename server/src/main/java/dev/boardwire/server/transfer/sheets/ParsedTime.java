@@ -33,7 +33,7 @@ public record ParsedTime(
     boolean hasShortYear,
     @Nullable LocalTime time,
     @Nullable ZoneOffset offset) {
-  private static final int LONGEST = 64;
+  private static final int MAX_LENGTH = 64;
 
   /** A year of two digits is from 1950 to 2049. */
   private static final int PIVOT = 50;
@@ -91,7 +91,7 @@ public record ParsedTime(
             time,
             time == null ? null : ZoneOffset.UTC);
       }
-      for (Pattern form : text.length() > LONGEST ? List.<Pattern>of() : FORMS) {
+      for (Pattern form : text.length() > MAX_LENGTH ? List.<Pattern>of() : FORMS) {
         Matcher parts = form.matcher(text);
         if (parts.matches()) {
           return of(parts, form.equals(YEAR_LAST));

@@ -27,8 +27,8 @@ public interface Sheet {
    * @param numbers the places of the cells that the file holds as numbers, whose point is not in
    *     doubt
    */
-  record Line(long number, List<String> cells, Set<Integer> numbers) {
-    Line(long number, List<String> cells) {
+  record SheetRow(long number, List<String> cells, Set<Integer> numbers) {
+    SheetRow(long number, List<String> cells) {
       this(number, cells, Set.of());
     }
 
@@ -47,7 +47,7 @@ public interface Sheet {
   }
 
   /** Hands over the rows that are not blank, while the taker returns true. */
-  void read(Predicate<Line> taker);
+  void read(Predicate<SheetRow> visitor);
 
   /** Tells whether a row may leave out the empty cells at its end. */
   boolean hasShortRows();
@@ -58,20 +58,20 @@ public interface Sheet {
    */
   Optional<DecimalMark> usualMarkOf(String number);
 
-  default List<Line> firstLines(int most) {
-    List<Line> lines = new ArrayList<>();
+  default List<SheetRow> firstLines(int max) {
+    List<SheetRow> lines = new ArrayList<>();
     AtomicLong characters = new AtomicLong();
     read(
         line ->
             lines.add(line)
-                && lines.size() < most
+                && lines.size() < max
                 && characters.addAndGet(
                         line.cells().stream().mapToLong(cell -> cell.length() + 8L).sum())
                     < 4 * Limits.MEBIBYTE);
     return lines;
   }
 
-  static Sheet open(Path file, CsvOptions options, ImportSanitizer cleaner) {
+  static Sheet open(Path file, CsvOptions options, ImportSanitizer sanitizer) {
     try (InputStream input = Files.newInputStream(file)) {
       byte[] start = input.readNBytes(8 * Limits.KIBIBYTE);
       String magic = HexFormat.of().formatHex(start, 0, Math.min(4, start.length));
@@ -80,12 +80,13 @@ public interface Sheet {
             "This is an old .xls workbook, or one with a password. Save it as .xlsx or as CSV");
       }
       return magic.equals("504b0304")
-          ? new XlsxSheet(file, options.getSheet(), cleaner)
+          ? new XlsxSheet(file, options.getSheet(), sanitizer)
           : CsvSheet.open(
               file,
-              Encodings.of(file, start, options.getEncoding(), cleaner),
+              Encodings.of(
+                  file, start, options.getEncoding(), warning -> sanitizer.warn("%s", warning)),
               options.getDelimiter(),
-              cleaner);
+              sanitizer);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }

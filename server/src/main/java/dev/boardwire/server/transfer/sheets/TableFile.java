@@ -26,7 +26,7 @@ public final class TableFile {
   private static final int ROWS_PER_REPORT = 50_000;
   private static final Pattern TOTAL = Pattern.compile("(?i)(grand |sub-?)?totals?:?");
 
-  public final ImportSanitizer cleaner = new ImportSanitizer();
+  public final ImportSanitizer sanitizer = new ImportSanitizer();
   private final CsvOptions options;
   private final Consumer<ImportProgress> progress;
   private final Sheet sheet;
@@ -37,8 +37,8 @@ public final class TableFile {
   public TableFile(Path path, CsvOptions options, Consumer<ImportProgress> progress) {
     this.options = options;
     this.progress = progress;
-    sheet = Sheet.open(path, options, cleaner);
-    headings = new HeaderRow(sheet, options.getHeaderLine(), cleaner);
+    sheet = Sheet.open(path, options, sanitizer);
+    headings = new HeaderRow(sheet, options.getHeaderLine(), sanitizer);
   }
 
   public List<String> headings() {
@@ -50,7 +50,7 @@ public final class TableFile {
    */
   public List<ColumnProfile> survey(IntFunction<FieldType> typeOf) {
     List<String> labels = headings();
-    List<ColumnProfile> surveys =
+    List<ColumnProfile> indexes =
         IntStream.range(0, labels.size())
             .mapToObj(
                 index ->
@@ -60,11 +60,11 @@ public final class TableFile {
             .toList();
     headings.forEachRow(
         row -> {
-          for (int index = 0; index < surveys.size(); index++) {
-            surveys.get(index).take(row, index);
+          for (int index = 0; index < indexes.size(); index++) {
+            indexes.get(index).take(row, index);
           }
           if (TOTAL.matcher(HeaderRow.cellAt(row, 0)).matches() && row.filled() > 1) {
-            cleaner.warn(
+            sanitizer.warn(
                 "Line %d looks like a total, and came in like any other row.", row.number());
           }
           // With nothing to say but that it goes on, which ends it if the client has gone.
@@ -72,32 +72,32 @@ public final class TableFile {
             progress.accept(ImportProgress.newBuilder().setTotal(rows).build());
           }
         });
-    columns = surveys;
-    return surveys;
+    columns = indexes;
+    return indexes;
   }
 
-  public void forEachRow(Consumer<Sheet.Line> taker) {
-    headings.forEachRow(taker);
+  public void forEachRow(Consumer<Sheet.SheetRow> consumer) {
+    headings.forEachRow(consumer);
   }
 
   public CellReader readerOf(int column) {
-    return CellReader.of(columns.get(column), columns, sheet, options, cleaner);
+    return CellReader.of(columns.get(column), columns, sheet, options, sanitizer);
   }
 
   /** Loads every row. A field that has no column, by its key, gets its default. */
   void load(BulkRecordLoader load, Map<String, Integer> columnsByKey) {
-    List<Function<Sheet.Line, List<String>>> readers =
+    List<Function<Sheet.SheetRow, List<String>>> readers =
         load.fields().stream().map(field -> cellsOf(field, columnsByKey.get(field.key()))).toList();
     headings.forEachRow(
         row -> {
           List<List<String>> cells = new ArrayList<>(readers.size());
           try {
             readers.forEach(reader -> cells.add(reader.apply(row)));
-          } catch (InvalidValueException misfit) {
-            throw BulkRecordLoader.misfitAt(
+          } catch (InvalidValueException invalid) {
+            throw BulkRecordLoader.invalidAt(
                 row.number(),
                 load.fields().get(cells.size()).definition().getLabel(),
-                misfit.reason());
+                invalid.reason());
           }
           if (load.add(row.number(), cells)) {
             progress.accept(
@@ -106,7 +106,7 @@ public final class TableFile {
         });
   }
 
-  private Function<Sheet.Line, List<String>> cellsOf(TypedField field, @Nullable Integer column) {
+  private Function<Sheet.SheetRow, List<String>> cellsOf(TypedField field, @Nullable Integer column) {
     if (column == null) {
       return row -> field.required(field.defaultItems());
     }

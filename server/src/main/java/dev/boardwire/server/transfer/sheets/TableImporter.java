@@ -41,21 +41,21 @@ import java.util.stream.Stream;
 public final class TableImporter {
   private final WriteExecutor writer;
   private final ReadExecutor reader;
-  private final TableCleanupTask sweep;
+  private final TableCleanupTask cleanup;
   private final Clock clock;
 
   public TableImporter(
-      WriteExecutor writer, ReadExecutor reader, TableCleanupTask sweep, Clock clock) {
+      WriteExecutor writer, ReadExecutor reader, TableCleanupTask cleanup, Clock clock) {
     this.writer = writer;
     this.reader = reader;
-    this.sweep = sweep;
+    this.cleanup = cleanup;
     this.clock = clock;
   }
 
-  public ImportTableResponse intoNew(UploadReceiver.Arrived<ImportTableRequest> arrived) {
+  public ImportTableResponse intoNew(UploadReceiver.ReceivedUpload<ImportTableRequest> arrived) {
     ImportTableRequest request = arrived.request();
     return writer
-        .<ImportTableResponse>recall(arrived.caller(), request)
+        .<ImportTableResponse>findResponse(arrived.caller(), request)
         .orElseGet(
             () -> {
               TableFile file =
@@ -65,20 +65,20 @@ public final class TableImporter {
                   addFields(file, request.getOptions().getTypesMap(), table);
               if (reader.run(
                   arrived.caller(),
-                  reading ->
-                      !reading
+                  context ->
+                      !context
                           .firstIds(
                               TableManager.TABLE,
-                              TableManager.readable(reading, request.getName()),
+                              TableManager.readable(context, request.getName()),
                               1)
                           .isEmpty())) {
-                file.cleaner.warn(
+                file.sanitizer.warn(
                     "Another table is called %s too. To add rows to a table, import into it (--into).",
                     Texts.quote(request.getName()));
               }
               try (BulkRecordLoader load =
                   BulkRecordLoader.intoNew(
-                      writer, sweep, arrived.caller(), table.build(), clock.instant())) {
+                      writer, cleanup, arrived.caller(), table.build(), clock.instant())) {
                 return finish(
                     file,
                     load,
@@ -116,17 +116,17 @@ public final class TableImporter {
           }
           given.put(column, type);
         });
-    List<ColumnProfile> surveys =
+    List<ColumnProfile> indexes =
         file.survey(index -> given.getOrDefault(index, FIELD_TYPE_UNSPECIFIED));
-    UniqueFieldNames names = new UniqueFieldNames(file.cleaner);
+    UniqueFieldNames names = new UniqueFieldNames(file.sanitizer);
     Map<String, Integer> columns = new HashMap<>();
     for (int index = 0; index < headings.size(); index++) {
-      if (!headings.get(index).isBlank() || surveys.get(index).isUsed()) {
+      if (!headings.get(index).isBlank() || indexes.get(index).isUsed()) {
         FieldDefinition.Builder field =
             names
                 .next(headings.get(index), index + 1)
                 .setType(file.readerOf(index).type())
-                .addAllOptions(surveys.get(index).options());
+                .addAllOptions(indexes.get(index).options());
         table.addFields(field);
         columns.put(field.getKey(), index);
       }
@@ -134,10 +134,10 @@ public final class TableImporter {
     return columns;
   }
 
-  public ImportRecordsResponse intoExisting(UploadReceiver.Arrived<ImportRecordsRequest> arrived) {
+  public ImportRecordsResponse intoExisting(UploadReceiver.ReceivedUpload<ImportRecordsRequest> arrived) {
     ImportRecordsRequest request = arrived.request();
     return writer
-        .<ImportRecordsResponse>recall(arrived.caller(), request)
+        .<ImportRecordsResponse>findResponse(arrived.caller(), request)
         .orElseGet(
             () -> {
               if (request.getOptions().getTypesCount() > 0) {
@@ -146,13 +146,13 @@ public final class TableImporter {
               Table table =
                   reader.run(
                       arrived.caller(),
-                      reading -> TableManager.open(reading, request.getTableId()));
+                      context -> TableManager.open(context, request.getTableId()));
               TableFile file =
                   new TableFile(arrived.file(), request.getOptions(), arrived.progress());
               Map<String, Integer> columns = matchFields(file, table);
               try (BulkRecordLoader load =
                   BulkRecordLoader.into(
-                      writer, sweep, arrived.caller(), table.getId(), clock.instant())) {
+                      writer, cleanup, arrived.caller(), table.getId(), clock.instant())) {
                 if (!load.table().getFieldsList().equals(table.getFieldsList())) {
                   throw Refusal.inUse(
                       "The table's fields changed while the file was read. Import it again");
@@ -189,7 +189,7 @@ public final class TableImporter {
           || fieldCalled(table, label.replaceFirst(" passes$", ""))
               .filter(FieldDefinition::hasScore)
               .isPresent()) {
-        file.cleaner.warn(
+        file.sanitizer.warn(
             "The column %s was left out, since the server works it out.", Texts.quote(label));
       } else if (headings.get(index).isBlank()) {
         unnamed.add(index);
@@ -197,9 +197,9 @@ public final class TableImporter {
         throw notAField(table, label);
       }
     }
-    List<ColumnProfile> surveys = file.survey(index -> types.getOrDefault(index, FIELD_TYPE_TEXT));
+    List<ColumnProfile> indexes = file.survey(index -> types.getOrDefault(index, FIELD_TYPE_TEXT));
     unnamed.stream()
-        .map(surveys::get)
+        .map(indexes::get)
         .filter(ColumnProfile::isUsed)
         .findFirst()
         .ifPresent(
@@ -224,7 +224,7 @@ public final class TableImporter {
   private static Optional<FieldDefinition> fieldCalled(Table table, String label) {
     String key = FieldDefinitions.keyOf(label);
     return Stream.<Predicate<FieldDefinition>>of(
-            field -> UniqueFieldNames.tidy(field.getLabel()).equals(label),
+            field -> UniqueFieldNames.normalizeSpace(field.getLabel()).equals(label),
             field -> field.getKey().equals(label),
             field ->
                 field.getKey().equalsIgnoreCase(key)
@@ -247,7 +247,7 @@ public final class TableImporter {
                 TableImportResult.newBuilder()
                     .setTable(table)
                     .setRows(load.rows())
-                    .addAllWarnings(file.cleaner.warnings())
+                    .addAllWarnings(file.sanitizer.warnings())
                     .setRevision(revision)
                     .build()));
   }

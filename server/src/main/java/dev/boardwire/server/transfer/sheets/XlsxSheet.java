@@ -49,17 +49,17 @@ import org.dhatim.fastexcel.reader.SheetVisibility;
 /** One sheet of an Excel workbook, with its cells as a CSV file would have them. */
 final class XlsxSheet implements Sheet {
   /** The reader keeps all of a workbook's distinct texts and styles in memory. */
-  private static final int MOST_KEPT_BYTES = 64 * Limits.MEBIBYTE;
+  private static final int MAX_KEPT_BYTES = 64 * Limits.MEBIBYTE;
 
   /** The reader keeps a whole row in memory. */
-  private static final int MOST_ROW_BYTES = 8 * Limits.MEBIBYTE;
+  private static final int MAX_ROW_BYTES = 8 * Limits.MEBIBYTE;
 
   private static final MathContext EXCEL_PRECISION = new MathContext(15);
   private static final Pattern NOT_PLACEHOLDERS =
       Pattern.compile("\"[^\"]*\"|\\[(?![hms]+\\])[^\\]]*\\]|[\\\\_*].");
   private static final Pattern ESCAPED = Pattern.compile("_x([0-9A-F]{4})_");
 
-  private enum Shown {
+  private enum CellFormat {
     NUMBER,
     DATE,
     TIME,
@@ -68,13 +68,13 @@ final class XlsxSheet implements Sheet {
 
   private final Path file;
   private final String name;
-  private final ImportSanitizer cleaner;
-  private final Map<String, Shown> formats = new HashMap<>();
+  private final ImportSanitizer sanitizer;
+  private final Map<String, CellFormat> formats = new HashMap<>();
 
-  XlsxSheet(Path file, String name, ImportSanitizer cleaner) {
+  XlsxSheet(Path file, String name, ImportSanitizer sanitizer) {
     this.file = file;
     this.name = name;
-    this.cleaner = cleaner;
+    this.sanitizer = sanitizer;
     checkSizes(file);
   }
 
@@ -93,11 +93,11 @@ final class XlsxSheet implements Sheet {
           long bytes =
               isSheet
                   ? measureRows(content, Limits.CSV_BYTES - all)
-                  : ByteStreams.exhaust(ByteStreams.limit(content, MOST_KEPT_BYTES + 1L));
+                  : ByteStreams.exhaust(ByteStreams.limit(content, MAX_KEPT_BYTES + 1L));
           all += bytes;
           kept += isSheet ? 0 : bytes;
         }
-        if (kept > MOST_KEPT_BYTES || all > Limits.CSV_BYTES) {
+        if (kept > MAX_KEPT_BYTES || all > Limits.CSV_BYTES) {
           throw Refusal.overLimit(
               "A workbook can unpack to at most 2 GiB, with 64 MiB of distinct texts. Save it as CSV");
         }
@@ -107,18 +107,18 @@ final class XlsxSheet implements Sheet {
     }
   }
 
-  private static long measureRows(InputStream sheet, long most) throws IOException {
+  private static long measureRows(InputStream sheet, long max) throws IOException {
     long bytes = 0;
     long sinceRow = 0;
     for (byte[] part = sheet.readNBytes(Limits.MEBIBYTE);
-        part.length > 0 && bytes <= most;
+        part.length > 0 && bytes <= max;
         part = sheet.readNBytes(Limits.MEBIBYTE)) {
       bytes += part.length;
       sinceRow =
           new String(part, StandardCharsets.ISO_8859_1).contains("row>")
               ? 0
               : sinceRow + part.length;
-      if (sinceRow > MOST_ROW_BYTES) {
+      if (sinceRow > MAX_ROW_BYTES) {
         throw Refusal.overLimit("The workbook has a row of over 1 MiB, which is the limit");
       }
     }
@@ -141,14 +141,14 @@ final class XlsxSheet implements Sheet {
   }
 
   @Override
-  public void read(Predicate<Line> taker) {
+  public void read(Predicate<SheetRow> visitor) {
     try (ReadableWorkbook workbook =
             reading(() -> new ReadableWorkbook(file.toFile(), new ReadingOptions(true, true)));
         Stream<Row> rows = reading(choose(workbook)::openStream)) {
       Iterator<Row> each = rows.iterator();
       while (reading(each::hasNext)) {
-        Line line = reading(() -> toLine(each.next()));
-        if (line.width() > 0 && !taker.test(line)) {
+        SheetRow line = reading(() -> toLine(each.next()));
+        if (line.width() > 0 && !visitor.test(line)) {
           return;
         }
       }
@@ -184,17 +184,17 @@ final class XlsxSheet implements Sheet {
                   Refusal.invalid("options.sheet", Texts.quote(name) + " is not one of " + names));
     }
     if (visible.size() > 1) {
-      cleaner.warn(
+      sanitizer.warn(
           "Of the sheets %s, the first was read. The option sheet (--sheet) chooses another.",
           names);
     }
     return visible.stream().findFirst().orElseThrow(XlsxSheet::damaged);
   }
 
-  private Line toLine(Row row) {
+  private SheetRow toLine(Row row) {
     List<String> cells = new ArrayList<>();
     row.forEach(cell -> cells.add(cell == null ? "" : toText(cell)));
-    return new Line(
+    return new SheetRow(
         row.getRowNum(),
         cells,
         row.stream()
@@ -205,7 +205,7 @@ final class XlsxSheet implements Sheet {
 
   private String toText(Cell cell) {
     if (cell.getType() == CellType.FORMULA && cell.getRawValue() == null) {
-      cleaner.warn(
+      sanitizer.warn(
           "Formulas with no stored result came in empty. Open the workbook in a spreadsheet, and save it again.");
     }
     if (cell.getValue() instanceof BigDecimal number) {
@@ -254,17 +254,17 @@ final class XlsxSheet implements Sheet {
     return time.plus(Duration.ofMillis(500)).truncatedTo(ChronoUnit.SECONDS);
   }
 
-  private static Shown shownAs(int id, String format) {
+  private static CellFormat shownAs(int id, String format) {
     String placeholders = NOT_PLACEHOLDERS.matcher(format.toLowerCase(Locale.ROOT)).replaceAll("");
     // These built-in formats depend on the locale, and so are not written out.
     boolean isLocalDate =
         (id >= 14 && id <= 17) || id == 22 || (id >= 27 && id <= 36) || (id >= 50 && id <= 58);
     if (isLocalDate || CharMatcher.anyOf("dy").matchesAnyOf(placeholders)) {
-      return Shown.DATE;
+      return CellFormat.DATE;
     }
     if (CharMatcher.anyOf("hs").matchesAnyOf(placeholders)) {
-      return Shown.TIME;
+      return CellFormat.TIME;
     }
-    return format.matches("00+") ? Shown.CODE : Shown.NUMBER;
+    return format.matches("00+") ? CellFormat.CODE : CellFormat.NUMBER;
   }
 }

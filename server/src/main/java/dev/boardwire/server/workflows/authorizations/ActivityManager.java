@@ -55,50 +55,50 @@ final class ActivityManager {
 
   private ActivityManager() {}
 
-  static Activity getLive(ReadContext reading, String id) {
-    return Optional.of(reading.get(ACTIVITY, id))
+  static Activity getLive(ReadContext context, String id) {
+    return Optional.of(context.get(ACTIVITY, id))
         .filter(activity -> !activity.hasDeleteTime())
         .orElseThrow(() -> Refusal.notFound("activity", id));
   }
 
-  static Activity create(WriteContext change, CreateActivityRequest request) {
-    change.requireRoom(ACTIVITY, IS_LIVE, Limits.ACTIVITIES, "The workspace");
-    return change.create(ACTIVITY, "", checked(change, EDITABLE.pick(request.getActivity())));
+  static Activity create(WriteContext context, CreateActivityRequest request) {
+    context.requireRoom(ACTIVITY, IS_LIVE, Limits.ACTIVITIES, "The workspace");
+    return context.create(ACTIVITY, "", checked(context, EDITABLE.pick(request.getActivity())));
   }
 
-  static Activity update(WriteContext change, UpdateActivityRequest request) {
-    Activity current = getLive(change, request.getActivity().getId());
-    change.checkVersion(request, current);
-    return change.update(
+  static Activity update(WriteContext context, UpdateActivityRequest request) {
+    Activity current = getLive(context, request.getActivity().getId());
+    context.checkVersion(request, current);
+    return context.update(
         ACTIVITY,
         "",
-        checked(change, EDITABLE.apply(current, request.getActivity(), request.getUpdateMask())));
+        checked(context, EDITABLE.apply(current, request.getActivity(), request.getUpdateMask())));
   }
 
-  static void delete(WriteContext change, DeleteActivityRequest request) {
-    Activity activity = getLive(change, request.getActivityId());
-    change.checkVersion(request, activity);
-    change.setDeleted(ACTIVITY, activity, true);
+  static void delete(WriteContext context, DeleteActivityRequest request) {
+    Activity activity = getLive(context, request.getActivityId());
+    context.checkVersion(request, activity);
+    context.setDeleted(ACTIVITY, activity, true);
   }
 
-  static Activity restore(WriteContext change, RestoreActivityRequest request) {
-    Activity activity = change.get(ACTIVITY, request.getActivityId());
+  static Activity restore(WriteContext context, RestoreActivityRequest request) {
+    Activity activity = context.get(ACTIVITY, request.getActivityId());
     if (!activity.hasDeleteTime()) {
       return activity;
     }
-    change.requireRoom(ACTIVITY, IS_LIVE, Limits.ACTIVITIES, "The workspace");
+    context.requireRoom(ACTIVITY, IS_LIVE, Limits.ACTIVITIES, "The workspace");
     // A role or a channel that has gone since could not be mended while it is deleted.
     Activity.Builder whole = activity.toBuilder();
-    if (change.find(AccessStores.ROLE, activity.getRoleId()).isEmpty()) {
+    if (context.find(AccessStores.ROLE, activity.getRoleId()).isEmpty()) {
       whole.clearRoleId();
     }
-    if (ChannelManager.find(change, activity.getChannelId()).isEmpty()) {
+    if (ChannelManager.find(context, activity.getChannelId()).isEmpty()) {
       whole.clearChannelId();
     }
-    return change.setDeleted(ACTIVITY, checked(change, whole.build()), false);
+    return context.setDeleted(ACTIVITY, checked(context, whole.build()), false);
   }
 
-  private static Activity checked(WriteContext change, Activity given) {
+  private static Activity checked(WriteContext context, Activity given) {
     Texts.require("activity.approver_permission", given.getApproverPermission());
     Activity.Builder activity =
         given.toBuilder()
@@ -109,11 +109,11 @@ final class ActivityManager {
                 Math.max(RoleReach.ROLE_REACH_EVERYWHERE_VALUE, given.getRoleReachValue()))
             .setApproverPermission(
                 RoleManager.checkedPermissions(
-                        change,
+                        context,
                         "activity.approver_permission",
                         List.of(given.getApproverPermission()))
                     .get(0));
-    change.requireFreeName(ACTIVITY, activity.build(), ACTIVITIES.NAME, IS_LIVE);
+    context.requireFreeName(ACTIVITY, activity.build(), ACTIVITIES.NAME, IS_LIVE);
     if (given.hasMaximumAge() && given.getMaximumAge() < given.getMinimumAge()) {
       throw Refusal.invalid("activity.maximum_age", "must not be less than the minimum age");
     }
@@ -121,27 +121,27 @@ final class ActivityManager {
       throw Refusal.invalid("activity.term_days", "must be at least 1");
     }
     if (!given.getChannelId().isEmpty()
-        && ChannelManager.find(change, given.getChannelId()).isEmpty()) {
+        && ChannelManager.find(context, given.getChannelId()).isEmpty()) {
       throw Refusal.invalid(
           "activity.channel_id", Texts.quote(given.getChannelId()) + " is not a channel");
     }
     if (!given.getRoleId().isEmpty()) {
       // Whoever sets its terms decides who gets its role.
-      Role role = change.get(AccessStores.ROLE, given.getRoleId());
-      DelegationRules.requireHolds(change, role.getPermissionsList());
+      Role role = context.get(AccessStores.ROLE, given.getRoleId());
+      DelegationRules.requireHolds(context, role.getPermissionsList());
       activity.setRoleId(role.getId());
     }
     return activity.build();
   }
 
-  static Activity withUse(ReadContext reading, Activity activity) {
+  static Activity withUse(ReadContext context, Activity activity) {
     Map<Short, Integer> counts =
-        reading
+        context
             .sql()
             .select(AUTHORIZATIONS.STATE, DSL.count())
             .from(AUTHORIZATIONS)
             .where(
-                AuthorizationManager.AUTHORIZATION.in(reading),
+                AuthorizationManager.AUTHORIZATION.in(context),
                 AUTHORIZATIONS.ACTIVITY_ID.eq(activity.getId()))
             .groupBy(AUTHORIZATIONS.STATE)
             .fetchMap(AUTHORIZATIONS.STATE, DSL.count());
@@ -158,7 +158,7 @@ final class ActivityManager {
                     counts.values().stream().mapToInt(Integer::intValue).sum() - active - pending)
                 .addAllApproverRoleIds(
                     Lists.transform(
-                        RoleHolders.rolesWith(reading, activity.getApproverPermission()),
+                        RoleHolders.rolesWith(context, activity.getApproverPermission()),
                         Role::getId)))
         .build();
   }

@@ -64,23 +64,23 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
   }
 
   private CreateActivityResponse createActivity(
-      WriteContext change, CreateActivityRequest request) {
+      WriteContext context, CreateActivityRequest request) {
     return CreateActivityResponse.newBuilder()
-        .setActivity(ActivityManager.create(change, request))
+        .setActivity(ActivityManager.create(context, request))
         .build();
   }
 
-  private GetActivityResponse getActivity(ReadContext reading, GetActivityRequest request) {
+  private GetActivityResponse getActivity(ReadContext context, GetActivityRequest request) {
     return GetActivityResponse.newBuilder()
         .setActivity(
             ActivityManager.withUse(
-                reading, reading.get(ActivityManager.ACTIVITY, request.getActivityId())))
+                context, context.get(ActivityManager.ACTIVITY, request.getActivityId())))
         .build();
   }
 
   private ListActivitiesResponse listActivities(
-      ReadContext reading, ListActivitiesRequest request) {
-    var page = pageOfActivities(reading, request);
+      ReadContext context, ListActivitiesRequest request) {
+    var page = pageOfActivities(context, request);
     return ListActivitiesResponse.newBuilder()
         .addAllActivities(page.items())
         .setNextPageToken(page.nextToken())
@@ -88,21 +88,21 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
   }
 
   private UpdateActivityResponse updateActivity(
-      WriteContext change, UpdateActivityRequest request) {
+      WriteContext context, UpdateActivityRequest request) {
     return UpdateActivityResponse.newBuilder()
-        .setActivity(ActivityManager.update(change, request))
+        .setActivity(ActivityManager.update(context, request))
         .build();
   }
 
   private RestoreActivityResponse restoreActivity(
-      WriteContext change, RestoreActivityRequest request) {
+      WriteContext context, RestoreActivityRequest request) {
     return RestoreActivityResponse.newBuilder()
-        .setActivity(ActivityManager.restore(change, request))
+        .setActivity(ActivityManager.restore(context, request))
         .build();
   }
 
-  private ListApproversResponse listApprovers(ReadContext reading, ListApproversRequest request) {
-    var page = pageOfApprovers(reading, request);
+  private ListApproversResponse listApprovers(ReadContext context, ListApproversRequest request) {
+    var page = pageOfApprovers(context, request);
     return ListApproversResponse.newBuilder()
         .addAllApprovers(page.items())
         .setNextPageToken(page.nextToken())
@@ -110,55 +110,55 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
   }
 
   private RequestAuthorizationResponse requestAuthorization(
-      WriteContext change, RequestAuthorizationRequest request) {
+      WriteContext context, RequestAuthorizationRequest request) {
     return RequestAuthorizationResponse.newBuilder()
-        .setAuthorization(authorizations.request(change, request))
+        .setAuthorization(authorizations.request(context, request))
         .build();
   }
 
   private RenewAuthorizationResponse renewAuthorization(
-      WriteContext change, RenewAuthorizationRequest request) {
+      WriteContext context, RenewAuthorizationRequest request) {
     return RenewAuthorizationResponse.newBuilder()
-        .setAuthorization(authorizations.renew(change, request))
+        .setAuthorization(authorizations.renew(context, request))
         .build();
   }
 
   private DecideAuthorizationResponse decideAuthorization(
-      WriteContext change, DecideAuthorizationRequest request) {
+      WriteContext context, DecideAuthorizationRequest request) {
     return DecideAuthorizationResponse.newBuilder()
-        .setAuthorization(authorizations.decide(change, request))
+        .setAuthorization(authorizations.decide(context, request))
         .build();
   }
 
   private WithdrawAuthorizationResponse withdrawAuthorization(
-      WriteContext change, WithdrawAuthorizationRequest request) {
+      WriteContext context, WithdrawAuthorizationRequest request) {
     return WithdrawAuthorizationResponse.newBuilder()
-        .setAuthorization(authorizations.withdraw(change, request))
+        .setAuthorization(authorizations.withdraw(context, request))
         .build();
   }
 
   private RevokeAuthorizationResponse revokeAuthorization(
-      WriteContext change, RevokeAuthorizationRequest request) {
+      WriteContext context, RevokeAuthorizationRequest request) {
     return RevokeAuthorizationResponse.newBuilder()
-        .setAuthorization(authorizations.revoke(change, request))
+        .setAuthorization(authorizations.revoke(context, request))
         .build();
   }
 
   private GetAuthorizationResponse getAuthorization(
-      ReadContext reading, GetAuthorizationRequest request) {
+      ReadContext context, GetAuthorizationRequest request) {
     return GetAuthorizationResponse.newBuilder()
-        .setAuthorization(AuthorizationManager.get(reading, request.getAuthorizationId()))
+        .setAuthorization(AuthorizationManager.get(context, request.getAuthorizationId()))
         .build();
   }
 
   private ListAuthorizationsResponse listAuthorizations(
-      ReadContext reading, ListAuthorizationsRequest request) {
+      ReadContext context, ListAuthorizationsRequest request) {
     var page =
         pages.list(
-            reading,
+            context,
             request,
             AuthorizationManager.AUTHORIZATION,
-            AuthorizationManager.listedFor(reading, request));
+            AuthorizationManager.listedFor(context, request));
     return ListAuthorizationsResponse.newBuilder()
         .addAllAuthorizations(page.items())
         .setNextPageToken(page.nextToken())
@@ -166,32 +166,32 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
   }
 
   private Paginator.Page<Activity> pageOfActivities(
-      ReadContext reading, ListActivitiesRequest request) {
+      ReadContext context, ListActivitiesRequest request) {
     Paginator.Page<Activity> page =
         pages.list(
-            reading,
+            context,
             request,
             ActivityManager.ACTIVITY,
             request.getIncludeDeleted() ? DSL.noCondition() : ActivityManager.IS_LIVE);
     return new Paginator.Page<>(
-        page.items().stream().map(activity -> ActivityManager.withUse(reading, activity)).toList(),
+        page.items().stream().map(activity -> ActivityManager.withUse(context, activity)).toList(),
         page.nextToken());
   }
 
   /** Their order is by two names, which are too long for a token, so that holds a count. */
   private Paginator.Page<Approver> pageOfApprovers(
-      ReadContext reading, ListApproversRequest request) {
-    Activity activity = ActivityManager.getLive(reading, request.getActivityId());
+      ReadContext context, ListApproversRequest request) {
+    Activity activity = ActivityManager.getLive(context, request.getActivityId());
     List<Approver> all =
         Lists.transform(
             Eligibility.approversOf(
-                reading, AuthorizationManager.subjectOf(reading, request.getMemberId()), activity),
+                context, AuthorizationManager.subjectOf(context, request.getMemberId()), activity),
             Eligibility.Candidate::approver);
     int start =
-        Math.min(all.size(), pages.positionIn(reading, request).map(Integer::parseInt).orElse(0));
+        Math.min(all.size(), pages.positionIn(context, request).map(Integer::parseInt).orElse(0));
     int end = Math.min(all.size(), start + Paginator.sizeOf(request));
     return new Paginator.Page<>(
         all.subList(start, end),
-        end == all.size() ? "" : pages.tokenOf(reading, request, Integer.toString(end)));
+        end == all.size() ? "" : pages.tokenOf(context, request, Integer.toString(end)));
   }
 }

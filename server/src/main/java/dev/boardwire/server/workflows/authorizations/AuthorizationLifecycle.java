@@ -84,15 +84,15 @@ public final class AuthorizationLifecycle implements Reaction {
   /**
    * Tells whether its term is over, and the timer has yet to notice. Its role has ended already.
    */
-  static boolean isOverdue(ReadContext reading, Authorization authorization) {
+  static boolean isOverdue(ReadContext context, Authorization authorization) {
     return authorization.getState() == AUTHORIZATION_STATE_ACTIVE
-        && !reading.now().isBefore(Times.toInstant(authorization.getEndTime()));
+        && !context.now().isBefore(Times.toInstant(authorization.getEndTime()));
   }
 
   Authorization open(
-      WriteContext change, Member member, Activity activity, Authorization.Builder draft) {
+      WriteContext context, Member member, Activity activity, Authorization.Builder draft) {
     Authorization pending =
-        change.create(
+        context.create(
             AuthorizationManager.AUTHORIZATION,
             "",
             draft
@@ -106,13 +106,13 @@ public final class AuthorizationLifecycle implements Reaction {
     terms.getQuorumBuilder().setCount(pending.getApprovalsNeeded());
     pending.getApproverIdsList().forEach(id -> terms.addSubjectsBuilder().setMemberId(id));
     sessions.open(
-        change,
+        context,
         Session.newBuilder()
             .setId(pending.getSessionId())
             .setAuthorizationId(pending.getId())
             .setCreatorId(member.getId())
             .addBarredMemberIds(member.getId())
-            .setMessage(AuthorizationMessages.question(change, member, activity, pending))
+            .setMessage(AuthorizationMessages.question(context, member, activity, pending))
             .setTerms(terms)
             .build(),
         recipient ->
@@ -120,31 +120,31 @@ public final class AuthorizationLifecycle implements Reaction {
                 .setPermission(activity.getApproverPermission())
                 .setOverMemberId(member.getId())
                 .build());
-    tell(change, pending);
+    tell(context, pending);
     return pending;
   }
 
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     Session session = resource.getSession();
     if (!session.getAuthorizationId().isEmpty()
         && !session.getIsNotice()
         && !event.getChangedFieldsList().isEmpty()) {
-      follow(change, change.get(SessionStores.SESSION, session.getId()), "");
+      follow(context, context.get(SessionStores.SESSION, session.getId()), "");
     } else if (resource.hasMember()
         && !Collections.disjoint(
             event.getChangedFieldsList(), List.of("branch_id", "deactivated"))) {
-      AuthorizationTimer.review(change, resource.getMember().getId());
+      AuthorizationTimer.review(context, resource.getMember().getId());
     } else if (resource.hasActivity() && event.getType() == EventType.EVENT_TYPE_DELETED) {
-      AuthorizationTimer.review(change, resource.getActivity().getId());
+      AuthorizationTimer.review(context, resource.getActivity().getId());
     }
   }
 
   /** Brings a pending authorization in line with its session. The reason is that of a denial. */
-  void follow(WriteContext change, Session session, String reason) {
+  void follow(WriteContext context, Session session, String reason) {
     Authorization known =
-        change
+        context
             .find(AuthorizationManager.AUTHORIZATION, session.getAuthorizationId())
             .orElse(Authorization.getDefaultInstance());
     if (known.getState() != AUTHORIZATION_STATE_PENDING) {
@@ -164,60 +164,60 @@ public final class AuthorizationLifecycle implements Reaction {
             .build();
     switch (session.getState()) {
       case SESSION_STATE_OPEN -> {
-        change.update(AuthorizationManager.AUTHORIZATION, "", pending);
+        context.update(AuthorizationManager.AUTHORIZATION, "", pending);
         if (!known.getApprovedByIdsList().containsAll(pending.getApprovedByIdsList())) {
-          tell(change, pending);
+          tell(context, pending);
         }
       }
       case SESSION_STATE_ANSWERED -> {
         if (session.getDecision().equals(APPROVE)) {
-          approve(change, pending);
+          approve(context, pending);
         } else {
-          end(change, pending, AUTHORIZATION_STATE_DENIED, reason);
+          end(context, pending, AUTHORIZATION_STATE_DENIED, reason);
         }
       }
       case SESSION_STATE_CANCELLED ->
-          end(change, pending, AUTHORIZATION_STATE_WITHDRAWN, session.getReason());
+          end(context, pending, AUTHORIZATION_STATE_WITHDRAWN, session.getReason());
       default ->
           end(
-              change,
+              context,
               pending,
               AUTHORIZATION_STATE_LAPSED,
               session.getReason().isEmpty() ? "It was not decided in time" : session.getReason());
     }
   }
 
-  private void approve(WriteContext change, Authorization pending) {
-    Member member = change.get(AccessStores.MEMBER, pending.getMemberId());
-    Activity activity = change.get(ActivityManager.ACTIVITY, pending.getActivityId());
-    Optional<String> objection = Eligibility.objectionTo(change, member, activity);
-    if (objection.isPresent()) {
-      end(change, pending, AUTHORIZATION_STATE_LAPSED, objection.get());
+  private void approve(WriteContext context, Authorization pending) {
+    Member member = context.get(AccessStores.MEMBER, pending.getMemberId());
+    Activity activity = context.get(ActivityManager.ACTIVITY, pending.getActivityId());
+    Optional<String> problem = Eligibility.problemWith(context, member, activity);
+    if (problem.isPresent()) {
+      end(context, pending, AUTHORIZATION_STATE_LAPSED, problem.get());
       return;
     }
     Optional<Authorization> renewed =
-        change
+        context
             .find(AuthorizationManager.AUTHORIZATION, pending.getRenewedId())
             .filter(
                 earlier ->
                     earlier.getState() == AUTHORIZATION_STATE_ACTIVE
-                        && !isOverdue(change, earlier));
+                        && !isOverdue(context, earlier));
     Instant from =
-        renewed.map(earlier -> Times.toInstant(earlier.getEndTime())).orElse(change.now());
+        renewed.map(earlier -> Times.toInstant(earlier.getEndTime())).orElse(context.now());
     Instant end =
         Collections.min(List.of(from.plus(Duration.ofDays(activity.getTermDays())), Times.LAST));
     Authorization active =
-        change.update(
+        context.update(
             AuthorizationManager.AUTHORIZATION,
             "",
             pending.toBuilder()
                 .setState(AUTHORIZATION_STATE_ACTIVE)
-                .setStartTime(change.time())
+                .setStartTime(context.time())
                 .setEndTime(Times.toTimestamp(end))
                 .build());
     if (!activity.getRoleId().isEmpty()) {
       GrantManager.add(
-          change,
+          context,
           Grant.newBuilder()
               .setMemberId(member.getId())
               .setRoleId(activity.getRoleId())
@@ -230,39 +230,39 @@ public final class AuthorizationLifecycle implements Reaction {
               .setIncludeDescendants(activity.getRoleReach() == RoleReach.ROLE_REACH_SUBTREE)
               .build());
     }
-    renewed.ifPresent(earlier -> end(change, earlier, AUTHORIZATION_STATE_RENEWED, ""));
-    AuthorizationTimer.expireAtEnd(change, active);
-    tell(change, active);
+    renewed.ifPresent(earlier -> end(context, earlier, AUTHORIZATION_STATE_RENEWED, ""));
+    AuthorizationTimer.expireAtEnd(context, active);
+    tell(context, active);
   }
 
   /** Gives a pending or active one its last state. */
   @CanIgnoreReturnValue
   Authorization end(
-      WriteContext change, Authorization current, AuthorizationState state, String reason) {
+      WriteContext context, Authorization current, AuthorizationState state, String reason) {
     Authorization.Builder last =
         current.toBuilder().setState(state).setReason(Texts.cut(reason, 1000));
     if (state != AUTHORIZATION_STATE_EXPIRED) {
-      last.setEndTime(change.time());
+      last.setEndTime(context.time());
     }
     if (Set.of(
             AUTHORIZATION_STATE_DENIED, AUTHORIZATION_STATE_WITHDRAWN, AUTHORIZATION_STATE_REVOKED)
         .contains(state)) {
-      last.setEnderId(change.caller().memberId());
+      last.setEnderId(context.caller().memberId());
     }
-    Authorization ended = change.update(AuthorizationManager.AUTHORIZATION, "", last.build());
-    sessions.withdraw(change, ended.getSessionId(), "The request was withdrawn");
-    change
+    Authorization ended = context.update(AuthorizationManager.AUTHORIZATION, "", last.build());
+    sessions.withdraw(context, ended.getSessionId(), "The request was withdrawn");
+    context
         .list(
             AccessStores.GRANT,
             GRANTS.MEMBER_ID.eq(ended.getMemberId()).and(GRANTS.AUTHORIZATION_ID.eq(ended.getId())))
-        .forEach(grant -> GrantManager.remove(change, grant));
-    AuthorizationTimer.cancelExpiry(change, ended);
+        .forEach(grant -> GrantManager.remove(context, grant));
+    AuthorizationTimer.cancelExpiry(context, ended);
     if (state != AUTHORIZATION_STATE_RENEWED) {
-      tell(change, ended);
+      tell(context, ended);
     }
     if (state == AUTHORIZATION_STATE_REVOKED) {
       // Or a renewal's fewer approvals would undo it.
-      change
+      context
           .list(
               AuthorizationManager.AUTHORIZATION,
               DSL.and(
@@ -272,7 +272,7 @@ public final class AuthorizationLifecycle implements Reaction {
           .forEach(
               renewal ->
                   end(
-                      change,
+                      context,
                       renewal,
                       AUTHORIZATION_STATE_LAPSED,
                       "What it would renew was revoked"));
@@ -280,9 +280,9 @@ public final class AuthorizationLifecycle implements Reaction {
     return ended;
   }
 
-  private void tell(WriteContext change, Authorization authorization) {
-    if (MemberManager.findActive(change, authorization.getMemberId()).isPresent()) {
-      Activity activity = change.get(ActivityManager.ACTIVITY, authorization.getActivityId());
+  private void tell(WriteContext context, Authorization authorization) {
+    if (MemberManager.findActive(context, authorization.getMemberId()).isPresent()) {
+      Activity activity = context.get(ActivityManager.ACTIVITY, authorization.getActivityId());
       Session.Builder notice =
           Notices.to(
                   authorization.getMemberId(),
@@ -290,7 +290,7 @@ public final class AuthorizationLifecycle implements Reaction {
                   NOTICE_LIFE)
               .setAuthorizationId(authorization.getId());
       notice.getTermsBuilder().setChannelId(activity.getChannelId());
-      sessions.open(change, notice.build(), UnaryOperator.identity());
+      sessions.open(context, notice.build(), UnaryOperator.identity());
     }
   }
 }

@@ -50,22 +50,22 @@ public final class AuthorizationManager {
         Stream.of(states).map(state -> (short) state.getNumber()).toList());
   }
 
-  static Authorization get(ReadContext reading, String id) {
-    return reading
+  static Authorization get(ReadContext context, String id) {
+    return context
         .find(AUTHORIZATION, id)
         .filter(
             found ->
                 AuthorizationAudience.includes(
-                    reading.rights(), reading.caller().memberId(), found))
+                    context.rights(), context.caller().memberId(), found))
         .orElseThrow(() -> Refusal.notFound("authorization", id));
   }
 
-  static Condition listedFor(ReadContext reading, ListAuthorizationsRequest request) {
+  static Condition listedFor(ReadContext context, ListAuthorizationsRequest request) {
     if (!request.getMemberId().isEmpty()) {
-      reading.get(AccessStores.MEMBER, request.getMemberId());
+      context.get(AccessStores.MEMBER, request.getMemberId());
     }
     return DSL.and(
-        AuthorizationAudience.includesCaller(reading),
+        AuthorizationAudience.includesCaller(context),
         Sql.isUnlessEmpty(AUTHORIZATIONS.MEMBER_ID, request.getMemberId()),
         Sql.isUnlessEmpty(AUTHORIZATIONS.ACTIVITY_ID, request.getActivityId()),
         request.getStatesCount() == 0
@@ -76,40 +76,40 @@ public final class AuthorizationManager {
 
   /** Returns the caller, or another for whom they may act. */
   @CanIgnoreReturnValue
-  static Member subjectOf(ReadContext reading, String memberId) {
+  static Member subjectOf(ReadContext context, String memberId) {
     Member member =
-        reading.get(
-            AccessStores.MEMBER, memberId.isEmpty() ? reading.caller().memberId() : memberId);
-    if (!member.getId().equals(reading.caller().memberId())) {
-      reading.requireIn(Permission.PERMISSION_MANAGE_AUTHORIZATIONS, member.getBranchId());
+        context.get(
+            AccessStores.MEMBER, memberId.isEmpty() ? context.caller().memberId() : memberId);
+    if (!member.getId().equals(context.caller().memberId())) {
+      context.requireIn(Permission.PERMISSION_MANAGE_AUTHORIZATIONS, member.getBranchId());
     }
     return member;
   }
 
-  Authorization request(WriteContext change, RequestAuthorizationRequest request) {
-    Activity activity = ActivityManager.getLive(change, request.getActivityId());
-    Member member = subjectOf(change, request.getMemberId());
+  Authorization request(WriteContext context, RequestAuthorizationRequest request) {
+    Activity activity = ActivityManager.getLive(context, request.getActivityId());
+    Member member = subjectOf(context, request.getMemberId());
     refuseAnother(
-        change,
+        context,
         member,
         activity,
         AuthorizationState.AUTHORIZATION_STATE_ACTIVE,
         "There is an active authorization for it already. Renew that");
     return ask(
-        change,
+        context,
         member,
         activity,
         request.getApproverIdsList(),
         Authorization.newBuilder().setApprovalsNeeded(activity.getApprovalsNeeded()));
   }
 
-  Authorization renew(WriteContext change, RenewAuthorizationRequest request) {
-    Authorization current = get(change, request.getAuthorizationId());
-    Member member = subjectOf(change, current.getMemberId());
-    requireState(change, current, AuthorizationState.AUTHORIZATION_STATE_ACTIVE);
-    Activity activity = change.get(ActivityManager.ACTIVITY, current.getActivityId());
+  Authorization renew(WriteContext context, RenewAuthorizationRequest request) {
+    Authorization current = get(context, request.getAuthorizationId());
+    Member member = subjectOf(context, current.getMemberId());
+    requireState(context, current, AuthorizationState.AUTHORIZATION_STATE_ACTIVE);
+    Activity activity = context.get(ActivityManager.ACTIVITY, current.getActivityId());
     return ask(
-        change,
+        context,
         member,
         activity,
         request.getApproverIdsList(),
@@ -119,22 +119,22 @@ public final class AuthorizationManager {
   }
 
   private Authorization ask(
-      WriteContext change,
+      WriteContext context,
       Member member,
       Activity activity,
       List<String> chosenIds,
       Authorization.Builder draft) {
     refuseAnother(
-        change,
+        context,
         member,
         activity,
         AuthorizationState.AUTHORIZATION_STATE_PENDING,
         "A request for it is pending already");
-    Optional<String> objection = Eligibility.objectionTo(change, member, activity);
-    if (objection.isPresent()) {
-      throw new Refusal(ErrorReason.ERROR_REASON_NOT_ELIGIBLE, objection.get());
+    Optional<String> problem = Eligibility.problemWith(context, member, activity);
+    if (problem.isPresent()) {
+      throw new Refusal(ErrorReason.ERROR_REASON_NOT_ELIGIBLE, problem.get());
     }
-    List<String> approverIds = Eligibility.toAsk(change, member, activity, chosenIds);
+    List<String> approverIds = Eligibility.toAsk(context, member, activity, chosenIds);
     if (approverIds.size() < draft.getApprovalsNeeded()) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_NOT_ELIGIBLE,
@@ -144,11 +144,11 @@ public final class AuthorizationManager {
                   approverIds.size(),
                   chosenIds.isEmpty() ? "could" : "would be asked"));
     }
-    return approvals.open(change, member, activity, draft.addAllApproverIds(approverIds));
+    return approvals.open(context, member, activity, draft.addAllApproverIds(approverIds));
   }
 
   private static void refuseAnother(
-      ReadContext reading,
+      ReadContext context,
       Member member,
       Activity activity,
       AuthorizationState state,
@@ -158,44 +158,44 @@ public final class AuthorizationManager {
             AUTHORIZATIONS.MEMBER_ID.eq(member.getId()),
             AUTHORIZATIONS.ACTIVITY_ID.eq(activity.getId()),
             isIn(state));
-    if (reading.list(AUTHORIZATION, isAlike).stream()
-        .anyMatch(other -> !AuthorizationLifecycle.isOverdue(reading, other))) {
+    if (context.list(AUTHORIZATION, isAlike).stream()
+        .anyMatch(other -> !AuthorizationLifecycle.isOverdue(context, other))) {
       throw new Refusal(ErrorReason.ERROR_REASON_ALREADY_EXISTS, message);
     }
   }
 
-  Authorization decide(WriteContext change, DecideAuthorizationRequest request) {
-    Authorization pending = get(change, request.getAuthorizationId());
-    requireState(change, pending, AuthorizationState.AUTHORIZATION_STATE_PENDING);
+  Authorization decide(WriteContext context, DecideAuthorizationRequest request) {
+    Authorization pending = get(context, request.getAuthorizationId());
+    requireState(context, pending, AuthorizationState.AUTHORIZATION_STATE_PENDING);
     Session session =
         answers.choose(
-            change,
+            context,
             pending.getSessionId(),
             request.getApprove() ? AuthorizationLifecycle.APPROVE : AuthorizationLifecycle.DENY);
-    approvals.follow(change, session, request.getReason());
-    return change.get(AUTHORIZATION, pending.getId());
+    approvals.follow(context, session, request.getReason());
+    return context.get(AUTHORIZATION, pending.getId());
   }
 
-  Authorization withdraw(WriteContext change, WithdrawAuthorizationRequest request) {
-    Authorization pending = get(change, request.getAuthorizationId());
-    subjectOf(change, pending.getMemberId());
-    requireState(change, pending, AuthorizationState.AUTHORIZATION_STATE_PENDING);
-    return approvals.end(change, pending, AuthorizationState.AUTHORIZATION_STATE_WITHDRAWN, "");
+  Authorization withdraw(WriteContext context, WithdrawAuthorizationRequest request) {
+    Authorization pending = get(context, request.getAuthorizationId());
+    subjectOf(context, pending.getMemberId());
+    requireState(context, pending, AuthorizationState.AUTHORIZATION_STATE_PENDING);
+    return approvals.end(context, pending, AuthorizationState.AUTHORIZATION_STATE_WITHDRAWN, "");
   }
 
-  Authorization revoke(WriteContext change, RevokeAuthorizationRequest request) {
-    Authorization active = get(change, request.getAuthorizationId());
-    change.authorizeIn(active.getBranchId());
-    requireState(change, active, AuthorizationState.AUTHORIZATION_STATE_ACTIVE);
+  Authorization revoke(WriteContext context, RevokeAuthorizationRequest request) {
+    Authorization active = get(context, request.getAuthorizationId());
+    context.authorizeIn(active.getBranchId());
+    requireState(context, active, AuthorizationState.AUTHORIZATION_STATE_ACTIVE);
     Texts.require("reason", request.getReason());
     return approvals.end(
-        change, active, AuthorizationState.AUTHORIZATION_STATE_REVOKED, request.getReason());
+        context, active, AuthorizationState.AUTHORIZATION_STATE_REVOKED, request.getReason());
   }
 
   private static void requireState(
-      ReadContext reading, Authorization authorization, AuthorizationState needed) {
+      ReadContext context, Authorization authorization, AuthorizationState needed) {
     AuthorizationState state =
-        AuthorizationLifecycle.isOverdue(reading, authorization)
+        AuthorizationLifecycle.isOverdue(context, authorization)
             ? AuthorizationState.AUTHORIZATION_STATE_EXPIRED
             : authorization.getState();
     if (state != needed) {

@@ -19,9 +19,9 @@ final class AuthorizationMessages {
   }
 
   static String question(
-      ReadContext reading, Member member, Activity activity, Authorization pending) {
+      ReadContext context, Member member, Activity activity, Authorization pending) {
     String branch =
-        reading
+        context
             .find(AccessStores.BRANCH, member.getBranchId())
             .map(own -> " of " + Texts.line(own.getName(), 200))
             .orElse("");

@@ -37,22 +37,22 @@ public final class AuthorizationTimer implements TaskHandler {
   }
 
   /** The id is that of an authorization, a member or an activity. */
-  private static Task taskOf(WriteContext change, String id) {
-    return new Task(change.workspaceId(), KIND, id);
+  private static Task taskOf(WriteContext context, String id) {
+    return new Task(context.workspaceId(), KIND, id);
   }
 
-  static void review(WriteContext change, String id) {
-    change.schedule(taskOf(change, id), Duration.ZERO);
+  static void review(WriteContext context, String id) {
+    context.schedule(taskOf(context, id), Duration.ZERO);
   }
 
-  static void expireAtEnd(WriteContext change, Authorization active) {
-    change.schedule(
-        taskOf(change, active.getId()),
-        Duration.between(change.now(), Times.toInstant(active.getEndTime())));
+  static void expireAtEnd(WriteContext context, Authorization active) {
+    context.schedule(
+        taskOf(context, active.getId()),
+        Duration.between(context.now(), Times.toInstant(active.getEndTime())));
   }
 
-  static void cancelExpiry(WriteContext change, Authorization ended) {
-    change.cancel(taskOf(change, ended.getId()));
+  static void cancelExpiry(WriteContext context, Authorization ended) {
+    context.cancel(taskOf(context, ended.getId()));
   }
 
   @Override
@@ -66,7 +66,7 @@ public final class AuthorizationTimer implements TaskHandler {
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofHours(1);
   }
 
@@ -89,8 +89,8 @@ public final class AuthorizationTimer implements TaskHandler {
     for (String id :
         reader.run(
             system,
-            reading ->
-                reading.firstIds(
+            context ->
+                context.firstIds(
                     AuthorizationManager.AUTHORIZATION, isConcerned, Integer.MAX_VALUE))) {
       writer.run(
           system,
@@ -104,29 +104,29 @@ public final class AuthorizationTimer implements TaskHandler {
     return Optional.empty();
   }
 
-  private void bringUpToDate(WriteContext change, Authorization authorization) {
-    Member member = change.get(AccessStores.MEMBER, authorization.getMemberId());
+  private void bringUpToDate(WriteContext context, Authorization authorization) {
+    Member member = context.get(AccessStores.MEMBER, authorization.getMemberId());
     boolean isPending = authorization.getState() == AUTHORIZATION_STATE_PENDING;
-    if (AuthorizationLifecycle.isOverdue(change, authorization)) {
-      approvals.end(change, authorization, AUTHORIZATION_STATE_EXPIRED, "");
+    if (AuthorizationLifecycle.isOverdue(context, authorization)) {
+      approvals.end(context, authorization, AUTHORIZATION_STATE_EXPIRED, "");
     } else if (isPending
         && (member.getDeactivated()
-            || change
+            || context
                 .get(ActivityManager.ACTIVITY, authorization.getActivityId())
                 .hasDeleteTime())) {
       approvals.end(
-          change,
+          context,
           authorization,
           AUTHORIZATION_STATE_WITHDRAWN,
           member.getDeactivated() ? "The member was deactivated" : "The activity was deleted");
     } else if (isPending || authorization.getState() == AUTHORIZATION_STATE_ACTIVE) {
-      change.update(
+      context.update(
           AuthorizationManager.AUTHORIZATION,
           "",
           authorization.toBuilder().setBranchId(member.getBranchId()).build());
       if (!isPending) {
         // This node's clock may be behind that of the one that found the task due.
-        expireAtEnd(change, authorization);
+        expireAtEnd(context, authorization);
       }
     }
   }

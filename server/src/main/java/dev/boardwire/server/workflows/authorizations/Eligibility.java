@@ -33,7 +33,7 @@ final class Eligibility {
   private Eligibility() {}
 
   /** Returns why a member cannot be authorized today, if they cannot. */
-  static Optional<String> objectionTo(ReadContext reading, Member member, Activity activity) {
+  static Optional<String> problemWith(ReadContext context, Member member, Activity activity) {
     if (member.getDeactivated() || activity.hasDeleteTime()) {
       return Optional.of(
           member.getDeactivated() ? "The member is deactivated" : "The activity has been deleted");
@@ -47,9 +47,9 @@ final class Eligibility {
       return Optional.empty();
     }
     LocalDate today =
-        LocalDate.ofInstant(reading.now(), PreferenceManager.zoneOfWorkspace(reading));
+        LocalDate.ofInstant(context.now(), PreferenceManager.zoneOfWorkspace(context));
     Long age =
-        BirthDates.find(reading, member.getId())
+        BirthDates.find(context, member.getId())
             .map(birth -> ChronoUnit.YEARS.between(birth, today))
             .orElse(null);
     if (age == null) {
@@ -60,21 +60,21 @@ final class Eligibility {
       return Optional.of("It is for those of " + activity.getMinimumAge() + " or older");
     }
     return Optional.of("It is for those of " + activity.getMaximumAge() + " or younger")
-        .filter(objection -> activity.hasMaximumAge() && age > activity.getMaximumAge());
+        .filter(problem -> activity.hasMaximumAge() && age > activity.getMaximumAge());
   }
 
   /** Returns each once, by the name of their own branch and then by theirs. */
-  static List<Candidate> approversOf(ReadContext reading, Member member, Activity activity) {
-    return reading
+  static List<Candidate> approversOf(ReadContext context, Member member, Activity activity) {
+    return context
         .sql()
         .select(MEMBERS.ID, MEMBERS.NAME, MEMBERS.BRANCH_ID, BRANCHES.NAME)
         .from(MEMBERS)
         .leftJoin(BRANCHES)
         .on(BRANCHES.WORKSPACE_ID.eq(MEMBERS.WORKSPACE_ID), BRANCHES.ID.eq(MEMBERS.BRANCH_ID))
         .where(
-            AccessStores.MEMBER.in(reading),
+            AccessStores.MEMBER.in(context),
             MEMBERS.ID.ne(member.getId()),
-            RoleHolders.holding(reading, activity.getApproverPermission(), member.getBranchId()))
+            RoleHolders.holding(context, activity.getApproverPermission(), member.getBranchId()))
         .orderBy(Sql.folded(BRANCHES.NAME), Sql.folded(MEMBERS.NAME), MEMBERS.ID)
         .fetch(
             row ->
@@ -94,10 +94,10 @@ final class Eligibility {
    * ask.
    */
   static List<String> toAsk(
-      ReadContext reading, Member member, Activity activity, List<String> chosenIds) {
-    List<String> line = Lists.reverse(BranchTree.of(reading).lineOf(member.getBranchId()));
+      ReadContext context, Member member, Activity activity, List<String> chosenIds) {
+    List<String> line = Lists.reverse(BranchTree.of(context).lineOf(member.getBranchId()));
     List<String> eligibleIds =
-        approversOf(reading, member, activity).stream()
+        approversOf(context, member, activity).stream()
             .sorted(Comparator.comparingInt(candidate -> -line.indexOf(candidate.branchId())))
             .map(candidate -> candidate.approver().getMemberId())
             .toList();

@@ -43,12 +43,12 @@ public final class ApprovedContentGuard implements Reaction {
   }
 
   /** Exempts the edit that has just given a card its version, as a gate's own answer is. */
-  static void allowEdit(WriteContext change, Card edited) {
-    change.mark(new AllowedEdit(edited.getId(), edited.getVersion()));
+  static void allowEdit(WriteContext context, Card edited) {
+    context.mark(new AllowedEdit(edited.getId(), edited.getVersion()));
   }
 
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     if (event.getCarried()
         || event.getType() == EventType.EVENT_TYPE_PURGED
@@ -56,47 +56,47 @@ public final class ApprovedContentGuard implements Reaction {
       return;
     }
     switch (resource.getKindCase()) {
-      case CARD -> onCard(change, event, resource.getCard());
-      case CHECKLIST -> onPart(change, resource.getChecklist().getCardId(), "checklists", event);
+      case CARD -> onCard(context, event, resource.getCard());
+      case CHECKLIST -> onPart(context, resource.getChecklist().getCardId(), "checklists", event);
       case CHECK_ITEM -> {
         if (event.getType() != EventType.EVENT_TYPE_UPDATED
             || !FREE_OF_ITEMS.containsAll(event.getChangedFieldsList())) {
-          change
+          context
               .find(BoardStores.CHECKLIST, resource.getCheckItem().getChecklistId())
-              .ifPresent(checklist -> onPart(change, checklist.getCardId(), "checklists", event));
+              .ifPresent(checklist -> onPart(context, checklist.getCardId(), "checklists", event));
         }
       }
-      case ATTACHMENT -> onPart(change, resource.getAttachment().getCardId(), "attachments", event);
+      case ATTACHMENT -> onPart(context, resource.getAttachment().getCardId(), "attachments", event);
       case RECORD -> {
         if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
           records
-              .cardsOf(change, resource.getRecord())
-              .forEach(id -> approvals.refresh(change, id));
+              .cardsOf(context, resource.getRecord())
+              .forEach(id -> approvals.refresh(context, id));
         }
       }
       default -> {}
     }
   }
 
-  private void onCard(WriteContext change, Event event, Card card) {
+  private void onCard(WriteContext context, Event event, Card card) {
     switch (event.getType()) {
       case EVENT_TYPE_UPDATED -> {
         if (!Collections.disjoint(
             event.getChangedFieldsList(),
             List.of("title", "description", "specialism", "values"))) {
-          approvals.refresh(change, card.getId());
-          if (!change.isMarked(new AllowedEdit(card.getId(), card.getVersion()))) {
-            check(change, card.getId(), lane -> editedPart(change, event, lane));
+          approvals.refresh(context, card.getId());
+          if (!context.isMarked(new AllowedEdit(card.getId(), card.getVersion()))) {
+            check(context, card.getId(), lane -> editedPart(context, event, lane));
           }
         }
       }
-      case EVENT_TYPE_ARRIVED, EVENT_TYPE_RESTORED -> approvals.refresh(change, card.getId());
+      case EVENT_TYPE_ARRIVED, EVENT_TYPE_RESTORED -> approvals.refresh(context, card.getId());
       default -> {}
     }
   }
 
   /** Names the first part of the approved content that an update of a card has changed. */
-  private static Optional<String> editedPart(ReadContext reading, Event event, Lane lane) {
+  private static Optional<String> editedPart(ReadContext context, Event event, Lane lane) {
     Card card = event.getResource().getCard();
     for (String field : event.getChangedFieldsList()) {
       // The text of a record's card follows the record, whose edits its board judges.
@@ -111,7 +111,7 @@ public final class ApprovedContentGuard implements Reaction {
     Set<String> keys =
         FieldValues.differingKeys(
             event.getPrevious().getCard().getValuesMap(), card.getValuesMap());
-    return reading.get(BoardStores.BOARD, lane.getBoardId()).getFieldsList().stream()
+    return context.get(BoardStores.BOARD, lane.getBoardId()).getFieldsList().stream()
         .filter(
             field ->
                 keys.contains(field.getKey())
@@ -120,29 +120,29 @@ public final class ApprovedContentGuard implements Reaction {
         .map(field -> "field " + Texts.quote(field.getLabel()));
   }
 
-  private void onPart(WriteContext change, String cardId, String part, Event event) {
+  private void onPart(WriteContext context, String cardId, String part, Event event) {
     // A derived event only renumbers ranks, in the same order.
     if (cardId.isEmpty() || event.getType() == EventType.EVENT_TYPE_DERIVED) {
       return;
     }
-    if (change.isFirstReactionTo(new Refreshed(cardId))) {
-      approvals.refresh(change, cardId);
+    if (context.isFirstReactionTo(new Refreshed(cardId))) {
+      approvals.refresh(context, cardId);
     }
     // The server itself removes only the files of a person who is being erased.
-    if (!change.caller().memberId().isEmpty()) {
-      check(change, cardId, lane -> Optional.of(part));
+    if (!context.caller().memberId().isEmpty()) {
+      check(context, cardId, lane -> Optional.of(part));
     }
   }
 
   /** An edit that brings back what was approved for the lane is no breach of it. */
   private static void check(
-      WriteContext change, String cardId, Function<Lane, Optional<String>> editedPart) {
-    Card card = change.get(BoardStores.CARD, cardId);
-    Lane lane = change.get(BoardStores.LANE, card.getLaneId());
+      WriteContext context, String cardId, Function<Lane, Optional<String>> editedPart) {
+    Card card = context.get(BoardStores.CARD, cardId);
+    Lane lane = context.get(BoardStores.LANE, card.getLaneId());
     if (lane.getProtected()
         && !card.hasDeleteTime()
         && card.getApprovalsList().stream().noneMatch(approval -> covers(approval, lane))) {
-      editedPart.apply(lane).ifPresent(part -> LaneProtection.checkEdit(change, lane, card, part));
+      editedPart.apply(lane).ifPresent(part -> LaneProtection.checkEdit(context, lane, card, part));
     }
   }
 

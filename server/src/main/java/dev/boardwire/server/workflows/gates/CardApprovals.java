@@ -14,7 +14,7 @@ import java.util.Map;
 
 /** Keeps the approvals of cards, and whether each is still of the content that the card has. */
 final class CardApprovals {
-  private static final int MOST_KEPT = 20;
+  private static final int MAX_KEPT = 20;
 
   private final CardRecords records;
 
@@ -23,7 +23,7 @@ final class CardApprovals {
   }
 
   /** Returns a card after a gate's outcome, which replaces whatever that gate approved before. */
-  Card decided(ReadContext reading, Card card, Gate gate, Session session, String targetLaneId) {
+  Card decided(ReadContext context, Card card, Gate gate, Session session, String targetLaneId) {
     Card.Builder decided = card.toBuilder();
     decided.getApprovalsBuilderList().stream()
         .filter(earlier -> earlier.getGateId().equals(gate.getId()))
@@ -37,17 +37,17 @@ final class CardApprovals {
           .setTargetLaneId(targetLaneId)
           .setDecision(session.getDecision())
           .addAllApproverIds(session.getAnsweredByList())
-          .setTime(reading.time())
+          .setTime(context.time())
           .setCurrent(true)
-          .setDigest(digestOf(reading, card, gate.getFreeFieldKeysList()))
+          .setDigest(digestOf(context, card, gate.getFreeFieldKeysList()))
           .addAllFreeFieldKeys(gate.getFreeFieldKeysList());
     }
-    return (decided.getApprovalsCount() > MOST_KEPT ? decided.removeApprovals(0) : decided).build();
+    return (decided.getApprovalsCount() > MAX_KEPT ? decided.removeApprovals(0) : decided).build();
   }
 
   /** Judges a card's approvals afresh, since its content may have changed. */
-  void refresh(WriteContext change, String cardId) {
-    Card card = change.get(BoardStores.CARD, cardId);
+  void refresh(WriteContext context, String cardId) {
+    Card card = context.get(BoardStores.CARD, cardId);
     if (card.getApprovalsCount() == 0) {
       return;
     }
@@ -59,33 +59,33 @@ final class CardApprovals {
                 approval.setCurrent(
                     approval
                         .getDigest()
-                        .equals(digestOf(change, card, approval.getFreeFieldKeysList()))));
-    change.derive(BoardStores.CARD, card.getBoardId(), judged.build());
+                        .equals(digestOf(context, card, approval.getFreeFieldKeysList()))));
+    context.updateComputed(BoardStores.CARD, card.getBoardId(), judged.build());
   }
 
   /**
    * The title and the description of a record's card only repeat the record, so that counts
    * instead.
    */
-  private String digestOf(ReadContext reading, Card card, List<String> freeKeys) {
+  private String digestOf(ReadContext context, Card card, List<String> freeKeys) {
     ContentDigest digest = new ContentDigest();
     if (card.getRecordId().isEmpty()) {
       digest.add(card.getTitle());
       digest.add(card.getDescription());
     } else {
       digest.add(card.getRecordId());
-      addValues(digest, records.contentOf(reading, card), freeKeys);
+      addValues(digest, records.contentOf(context, card), freeKeys);
     }
     digest.add(card.getSpecialism());
     addValues(digest, card.getValuesMap(), freeKeys);
     digest.add(
         card.getBadges().getCheckItems() == 0
             ? ""
-            : CardContents.hashOfCheckItems(reading, card, false));
+            : CardContents.hashOfCheckItems(context, card, false));
     digest.add(
         card.getBadges().getAttachments() == 0
             ? ""
-            : CardContents.hashOfAttachments(reading, card));
+            : CardContents.hashOfAttachments(context, card));
     return digest.finish();
   }
 

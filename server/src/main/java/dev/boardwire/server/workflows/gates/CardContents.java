@@ -30,30 +30,30 @@ final class CardContents {
 
   private CardContents() {}
 
-  private static Condition itemsOf(ReadContext reading, Card card) {
+  private static Condition itemsOf(ReadContext context, Card card) {
     return DSL.and(
-        CHECKLISTS.WORKSPACE_ID.eq(reading.workspaceId()),
+        CHECKLISTS.WORKSPACE_ID.eq(context.workspaceId()),
         CHECKLISTS.CARD_ID.eq(card.getId()),
         CHECKLISTS.DELETE_TIME.isNull(),
         CHECK_ITEMS.DELETE_TIME.isNull());
   }
 
-  private static Condition attachmentsOf(ReadContext reading, Card card) {
+  private static Condition attachmentsOf(ReadContext context, Card card) {
     return DSL.and(
-        ATTACHMENTS.WORKSPACE_ID.eq(reading.workspaceId()),
+        ATTACHMENTS.WORKSPACE_ID.eq(context.workspaceId()),
         ATTACHMENTS.CARD_ID.eq(card.getId()),
         ATTACHMENTS.DELETE_TIME.isNull());
   }
 
   /** Appends a line for each item, and stops once the text is longer than the limit. */
-  static void appendCheckItems(ReadContext reading, Card card, StringBuilder text, int limit) {
+  static void appendCheckItems(ReadContext context, Card card, StringBuilder text, int limit) {
     String checklistId = "";
     try (var items =
-        reading
+        context
             .sql()
             .select(CHECKLISTS.ID, CHECKLISTS.NAME, CHECK_ITEMS.DONE, CHECK_ITEMS.TEXT)
             .from(ITEMS)
-            .where(itemsOf(reading, card))
+            .where(itemsOf(context, card))
             .orderBy(ITEM_ORDER)
             .fetchSize(FETCHED_ROWS)
             .fetchLazy()) {
@@ -70,14 +70,14 @@ final class CardContents {
   }
 
   /** Appends a line for each attachment, and stops once the text is longer than the limit. */
-  static void appendAttachments(ReadContext reading, Card card, StringBuilder text, int limit) {
+  static void appendAttachments(ReadContext context, Card card, StringBuilder text, int limit) {
     text.append("\n\nAttached");
     try (var links =
-        reading
+        context
             .sql()
             .select(ATTACHMENTS.NAME, WHEREABOUTS)
             .from(ATTACHMENTS)
-            .where(attachmentsOf(reading, card))
+            .where(attachmentsOf(context, card))
             .orderBy(ATTACHMENTS.ID)
             .fetchSize(FETCHED_ROWS)
             .fetchLazy()) {
@@ -92,8 +92,8 @@ final class CardContents {
     }
   }
 
-  static String hashOfCheckItems(ReadContext reading, Card card, boolean withTicks) {
-    return reading
+  static String hashOfCheckItems(ReadContext context, Card card, boolean withTicks) {
+    return context
         .sql()
         .select(
             hashOf(
@@ -102,17 +102,17 @@ final class CardContents {
                 CHECK_ITEMS.TEXT,
                 withTicks ? CHECK_ITEMS.DONE : DSL.inline(false)))
         .from(ITEMS)
-        .where(itemsOf(reading, card))
+        .where(itemsOf(context, card))
         .fetchSingle()
         .value1();
   }
 
-  static String hashOfAttachments(ReadContext reading, Card card) {
-    return reading
+  static String hashOfAttachments(ReadContext context, Card card) {
+    return context
         .sql()
         .select(hashOf(List.of(ATTACHMENTS.ID), ATTACHMENTS.NAME, WHEREABOUTS))
         .from(ATTACHMENTS)
-        .where(attachmentsOf(reading, card))
+        .where(attachmentsOf(context, card))
         .fetchSingle()
         .value1();
   }

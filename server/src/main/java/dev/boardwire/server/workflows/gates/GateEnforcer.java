@@ -37,113 +37,113 @@ public final class GateEnforcer implements Reaction {
   }
 
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     switch (resource.getKindCase()) {
-      case CARD -> onCard(change, event, resource.getCard());
-      case CHECKLIST -> onContent(change, event, resource.getChecklist().getCardId());
-      case ATTACHMENT -> onContent(change, event, resource.getAttachment().getCardId());
+      case CARD -> onCard(context, event, resource.getCard());
+      case CHECKLIST -> onContent(context, event, resource.getChecklist().getCardId());
+      case ATTACHMENT -> onContent(context, event, resource.getAttachment().getCardId());
       case CHECK_ITEM ->
-          change
+          context
               .find(BoardStores.CHECKLIST, resource.getCheckItem().getChecklistId())
-              .ifPresent(checklist -> onContent(change, event, checklist.getCardId()));
-      case LANE -> onLane(change, event, change.get(BoardStores.LANE, resource.getLane().getId()));
-      case BOARD -> onBoard(change, event);
+              .ifPresent(checklist -> onContent(context, event, checklist.getCardId()));
+      case LANE -> onLane(context, event, context.get(BoardStores.LANE, resource.getLane().getId()));
+      case BOARD -> onBoard(context, event);
       case RECORD -> {
         if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
           records
-              .cardsOf(change, resource.getRecord())
-              .forEach(id -> reviews.update(change, id, change.caller().memberId()));
+              .cardsOf(context, resource.getRecord())
+              .forEach(id -> reviews.update(context, id, context.caller().memberId()));
         }
       }
-      case GATE -> reviews.sweep(change, resource.getGate().getId());
+      case GATE -> reviews.sweep(context, resource.getGate().getId());
       case SESSION -> {
         if (event.getType() == EventType.EVENT_TYPE_SETTLED
             && !resource.getSession().getGateId().isEmpty()) {
-          reviews.settled(change, resource.getSession());
+          reviews.settled(context, resource.getSession());
         }
       }
       default -> {}
     }
   }
 
-  private void onCard(WriteContext change, Event event, Card card) {
+  private void onCard(WriteContext context, Event event, Card card) {
     switch (event.getType()) {
-      case EVENT_TYPE_CREATED, EVENT_TYPE_ARRIVED -> enter(change, card, false);
+      case EVENT_TYPE_CREATED, EVENT_TYPE_ARRIVED -> enter(context, card, false);
       case EVENT_TYPE_RESTORED -> {
         // One that is restored only to be moved on is judged where it ends up.
-        if (change.get(BoardStores.CARD, card.getId()).getLaneId().equals(card.getLaneId())) {
-          enter(change, card, false);
+        if (context.get(BoardStores.CARD, card.getId()).getLaneId().equals(card.getLaneId())) {
+          enter(context, card, false);
         }
       }
       case EVENT_TYPE_MOVED -> {
         if (event.getChangedFieldsList().contains("lane_id")) {
-          enter(change, card, isDecidedFor(change, card));
+          enter(context, card, isDecidedFor(context, card));
         }
       }
       case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED ->
-          reviews.update(change, card.getId(), change.caller().memberId());
-      case EVENT_TYPE_LEFT -> reviews.withdraw(change, card.getReview(), "The card left the gate");
+          reviews.update(context, card.getId(), context.caller().memberId());
+      case EVENT_TYPE_LEFT -> reviews.withdraw(context, card.getReview(), "The card left the gate");
       default -> {}
     }
   }
 
   /** A decision lapses when its gate changes, even before a sweep has reached the card. */
-  private static boolean isDecidedFor(WriteContext change, Card moved) {
+  private static boolean isDecidedFor(WriteContext context, Card moved) {
     Review review = moved.getReview();
     return review.getTargetLaneId().equals(moved.getLaneId())
-        && change
+        && context
             .find(GateManager.GATE, review.getGateId())
             .filter(gate -> review.getDigest().startsWith(ReviewContent.markOf(gate)))
             .isPresent();
   }
 
-  private void enter(WriteContext change, Card card, boolean isSentByGate) {
-    Lane lane = change.get(BoardStores.LANE, card.getLaneId());
+  private void enter(WriteContext context, Card card, boolean isSentByGate) {
+    Lane lane = context.get(BoardStores.LANE, card.getLaneId());
     if (lane.getProtected() && !isSentByGate) {
       // The override is logged with the card as it is now, since replicas take it from the event.
-      LaneProtection.checkEntry(change, lane, change.get(BoardStores.CARD, card.getId()));
+      LaneProtection.checkEntry(context, lane, context.get(BoardStores.CARD, card.getId()));
     }
     if (lane.getGated() || card.hasReview()) {
-      reviews.update(change, card.getId(), isSentByGate ? "" : change.caller().memberId());
+      reviews.update(context, card.getId(), isSentByGate ? "" : context.caller().memberId());
     }
   }
 
-  private void onContent(WriteContext change, Event event, String cardId) {
+  private void onContent(WriteContext context, Event event, String cardId) {
     // What arrives with a card has been seen to with the card.
     if (!cardId.isEmpty()
         && event.getType() != EventType.EVENT_TYPE_ARRIVED
-        && change.isFirstReactionTo(cardId)) {
-      reviews.update(change, cardId, change.caller().memberId());
+        && context.isFirstReactionTo(cardId)) {
+      reviews.update(context, cardId, context.caller().memberId());
     }
   }
 
-  private void onLane(WriteContext change, Event event, Lane lane) {
+  private void onLane(WriteContext context, Event event, Lane lane) {
     switch (event.getType()) {
-      case EVENT_TYPE_PURGED -> GateManager.forget(change, lane);
+      case EVENT_TYPE_PURGED -> GateManager.forget(context, lane);
       case EVENT_TYPE_DERIVED -> {
         if (lane.getWipEnforced() && lane.getSourceGateIdsCount() > 0) {
-          reviews.admitWaiting(change, lane.getId());
+          reviews.admitWaiting(context, lane.getId());
         }
       }
       case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED, EVENT_TYPE_RESTORED -> {
         if (lane.getGated() || lane.getSourceGateIdsCount() > 0) {
-          reviews.sweep(change, lane.getId());
+          reviews.sweep(context, lane.getId());
         }
       }
       default -> {}
     }
   }
 
-  private void onBoard(WriteContext change, Event event) {
+  private void onBoard(WriteContext context, Event event) {
     if (event.getChangedFieldsList().contains("fields")) {
-      GateManager.requireAnswerTargets(change, event.getResource().getBoard());
+      GateManager.requireAnswerTargets(context, event.getResource().getBoard());
     }
     if (event.getType() == EventType.EVENT_TYPE_DELETED
         || event.getType() == EventType.EVENT_TYPE_RESTORED) {
-      change
+      context
           .firstIds(GateManager.GATE, GATES.BOARD_ID.eq(event.getBoardId()), Integer.MAX_VALUE)
-          .forEach(laneId -> reviews.sweep(change, laneId));
+          .forEach(laneId -> reviews.sweep(context, laneId));
     }
   }
 }

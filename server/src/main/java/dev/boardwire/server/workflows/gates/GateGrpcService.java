@@ -27,17 +27,17 @@ import org.jooq.Condition;
 public final class GateGrpcService implements RpcService {
 
   private final Paginator pages;
-  private final BoardOperations workflow;
+  private final BoardOperations boardOperations;
   private final GateManager gates;
-  private final ValidationPool judges;
+  private final ValidationPool validation;
 
   public GateGrpcService(
-      Paginator pages, BoardOperations workflow, GateManager gates, ValidationPool judges) {
+      Paginator pages, BoardOperations boardOperations, GateManager gates, ValidationPool validation) {
 
     this.pages = pages;
-    this.workflow = workflow;
+    this.boardOperations = boardOperations;
     this.gates = gates;
-    this.judges = judges;
+    this.validation = validation;
   }
 
   @Override
@@ -50,39 +50,39 @@ public final class GateGrpcService implements RpcService {
 
   private CompletableFuture<Command<SetGateResponse>> setGate(
       Caller caller, SetGateRequest request) {
-    return judges
+    return validation
         .check(caller, "gate.terms", request.getGate().getTerms())
         .thenApply(
             terms ->
-                change ->
+                context ->
                     SetGateResponse.newBuilder()
-                        .setGate(gates.set(change, request, terms))
+                        .setGate(gates.set(context, request, terms))
                         .build());
   }
 
-  private GetGateResponse getGate(ReadContext reading, GetGateRequest request) {
-    return GetGateResponse.newBuilder().setGate(gates.open(reading, request.getLaneId())).build();
+  private GetGateResponse getGate(ReadContext context, GetGateRequest request) {
+    return GetGateResponse.newBuilder().setGate(gates.open(context, request.getLaneId())).build();
   }
 
-  private ListGatesResponse listGates(ReadContext reading, ListGatesRequest request) {
+  private ListGatesResponse listGates(ReadContext context, ListGatesRequest request) {
     Condition onBoard =
-        GATES.BOARD_ID.eq(workflow.openBoard(reading, request.getBoardId()).getId());
+        GATES.BOARD_ID.eq(boardOperations.openBoard(context, request.getBoardId()).getId());
     var page =
         pages.listFilled(
-            reading,
+            context,
             request,
             GateManager.GATE,
             onBoard,
-            gate -> workflow.findLane(reading, gate.getId()).map(lane -> gate));
+            gate -> boardOperations.findLane(context, gate.getId()).map(lane -> gate));
     return ListGatesResponse.newBuilder()
         .addAllGates(page.items())
         .setNextPageToken(page.nextToken())
         .build();
   }
 
-  private void deleteGate(WriteContext change, DeleteGateRequest request) {
-    Gate gate = gates.open(change, request.getLaneId());
-    change.checkVersion(request, gate);
-    GateManager.remove(change, gate);
+  private void deleteGate(WriteContext context, DeleteGateRequest request) {
+    Gate gate = gates.open(context, request.getLaneId());
+    context.checkVersion(request, gate);
+    GateManager.remove(context, gate);
   }
 }

@@ -52,54 +52,54 @@ public final class GateManager {
           "answer_targets",
           "free_field_keys");
 
-  private final BoardOperations workflow;
-  private final ChannelRouter roster;
+  private final BoardOperations boardOperations;
+  private final ChannelRouter router;
   private final CardRecords records;
 
-  public GateManager(BoardOperations workflow, ChannelRouter roster, CardRecords records) {
+  public GateManager(BoardOperations boardOperations, ChannelRouter router, CardRecords records) {
     this.records = records;
-    this.workflow = workflow;
-    this.roster = roster;
+    this.boardOperations = boardOperations;
+    this.router = router;
   }
 
-  Gate open(ReadContext reading, String laneId) {
-    Lane lane = workflow.openLane(reading, laneId);
-    return reading
+  Gate open(ReadContext context, String laneId) {
+    Lane lane = boardOperations.openLane(context, laneId);
+    return context
         .find(GATE, laneId)
         .orElseThrow(() -> Refusal.notFound("gate on the lane", Texts.quote(lane.getName())));
   }
 
   /** The terms are those of the request, checked. */
   @CanIgnoreReturnValue
-  public Gate set(WriteContext change, SetGateRequest request, Terms terms) {
+  public Gate set(WriteContext context, SetGateRequest request, Terms terms) {
     Gate given = request.getGate();
-    Lane lane = workflow.openLane(change, given.getId());
-    Gate current = change.find(GATE, lane.getId()).orElse(Gate.getDefaultInstance());
-    change.checkVersion(request, current);
+    Lane lane = boardOperations.openLane(context, given.getId());
+    Gate current = context.find(GATE, lane.getId()).orElse(Gate.getDefaultInstance());
+    context.checkVersion(request, current);
     Gate draft =
         EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
             .setBoardId(lane.getBoardId())
             .setQuestion(given.getQuestion().isBlank() ? "Approve this card?" : given.getQuestion())
-            .setTerms(SubjectResolver.resolve(change, "gate.terms", terms))
+            .setTerms(SubjectResolver.resolve(context, "gate.terms", terms))
             .clearRoutes()
-            .addAllRoutes(checkedRoutes(change, lane, given, terms.getReplyFormat()))
+            .addAllRoutes(checkedRoutes(context, lane, given, terms.getReplyFormat()))
             .build();
-    checkPeople(change, draft);
-    checkAnswerTargets(change, draft);
-    checkFreeFields(change, current, draft);
-    alignProtection(change, current, draft);
+    checkPeople(context, draft);
+    checkAnswerTargets(context, draft);
+    checkFreeFields(context, current, draft);
+    alignProtection(context, current, draft);
     Gate gate =
         current.getId().isEmpty()
-            ? change.create(GATE, lane.getBoardId(), draft)
-            : change.update(GATE, lane.getBoardId(), draft);
-    markLanes(change, current, gate);
+            ? context.create(GATE, lane.getBoardId(), draft)
+            : context.update(GATE, lane.getBoardId(), draft);
+    markLanes(context, current, gate);
     return gate;
   }
 
-  private static void checkAnswerTargets(ReadContext reading, Gate gate) {
+  private static void checkAnswerTargets(ReadContext context, Gate gate) {
     String path = "gate.answer_targets";
     List<FieldDefinition> fields =
-        reading.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList();
+        context.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList();
     for (AnswerTarget target : gate.getAnswerTargetsList()) {
       if (FieldDefinitions.find(path, fields, target.getFieldKey()).hasScore()) {
         throw Refusal.invalid(path, "cannot name a score");
@@ -111,23 +111,23 @@ public final class GateManager {
   }
 
   /** A key that the gate lists already may be that of a field which has been deleted since. */
-  private void checkFreeFields(ReadContext reading, Gate current, Gate gate) {
+  private void checkFreeFields(ReadContext context, Gate current, Gate gate) {
     List<FieldDefinition> fields =
-        new ArrayList<>(reading.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList());
-    fields.addAll(records.fieldsOn(reading, gate.getBoardId()));
+        new ArrayList<>(context.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList());
+    fields.addAll(records.fieldsOn(context, gate.getBoardId()));
     gate.getFreeFieldKeysList().stream()
         .filter(key -> !current.getFreeFieldKeysList().contains(key))
         .forEach(key -> FieldDefinitions.find("gate.free_field_keys", fields, key));
   }
 
   private List<GateRoute> checkedRoutes(
-      ReadContext reading, Lane lane, Gate given, ReplyFormat format) {
+      ReadContext context, Lane lane, Gate given, ReplyFormat format) {
     List<GateRoute> routes = new ArrayList<>();
     Set<GateRoute> outcomes = new HashSet<>();
     for (GateRoute route : given.getRoutesList()) {
       String path = "gate.routes[" + routes.size() + "]";
-      if (workflow
-          .findLane(reading, route.getLaneId())
+      if (boardOperations
+          .findLane(context, route.getLaneId())
           .filter(
               target ->
                   target.getBoardId().equals(lane.getBoardId())
@@ -150,7 +150,7 @@ public final class GateManager {
     return routes;
   }
 
-  private void checkPeople(ReadContext reading, Gate gate) {
+  private void checkPeople(ReadContext context, Gate gate) {
     Terms terms = gate.getTerms();
     boolean isFixed =
         !gate.getAsksAssignees() && terms.getSubjectsList().stream().noneMatch(Subject::hasRole);
@@ -161,8 +161,8 @@ public final class GateManager {
               ? "must name someone, unless the gate asks the assignees"
               : "are fewer than the " + terms.getQuorum().getCount() + " who must agree");
     }
-    roster.check(
-        reading,
+    router.check(
+        context,
         "gate.terms",
         Session.newBuilder().setGateId(gate.getId()).setTerms(terms).build(),
         false);
@@ -172,13 +172,13 @@ public final class GateManager {
    * Gates that share a target protect it together, or none does. A new route must fall in with the
    * others, and a change of mind about an old one holds for them all.
    */
-  private static void alignProtection(WriteContext change, Gate current, Gate gate) {
+  private static void alignProtection(WriteContext context, Gate current, Gate gate) {
     if (!targetsOf(gate).containsAll(gate.getProtectedLaneIdsList())) {
       throw Refusal.invalid(
           "gate.protected_lane_ids", "must be lanes that the gate has a route to");
     }
     for (String targetId : targetsOf(gate)) {
-      Lane target = change.get(BoardStores.LANE, targetId);
+      Lane target = context.get(BoardStores.LANE, targetId);
       boolean protects = gate.getProtectedLaneIdsList().contains(targetId);
       for (String otherId : target.getSourceGateIdsList()) {
         if (otherId.equals(gate.getId()) || target.getProtected() == protects) {
@@ -189,12 +189,12 @@ public final class GateManager {
               "gate.protected_lane_ids",
               "must agree with the gate of %s, which %s %s"
                   .formatted(
-                      Texts.quote(change.get(BoardStores.LANE, otherId).getName()),
+                      Texts.quote(context.get(BoardStores.LANE, otherId).getName()),
                       protects ? "does not protect" : "protects",
                       Texts.quote(target.getName())));
         }
-        Gate.Builder other = withoutProtectionOf(change.get(GATE, otherId), targetId);
-        change.update(
+        Gate.Builder other = withoutProtectionOf(context.get(GATE, otherId), targetId);
+        context.update(
             GATE,
             gate.getBoardId(),
             (protects ? other.addProtectedLaneIds(targetId) : other).build());
@@ -210,28 +210,28 @@ public final class GateManager {
   }
 
   /** Refuses a change of a board's custom fields that takes away one to which a gate writes. */
-  static void requireAnswerTargets(WriteContext change, Board board) {
+  static void requireAnswerTargets(WriteContext context, Board board) {
     Set<String> keys = board.getFieldsList().stream().map(FieldDefinition::getKey).collect(toSet());
-    for (Gate gate : change.list(GATE, GATES.BOARD_ID.eq(board.getId()))) {
+    for (Gate gate : context.list(GATE, GATES.BOARD_ID.eq(board.getId()))) {
       if (!gate.getAnswerTargetsList().stream()
           .map(AnswerTarget::getFieldKey)
           .allMatch(keys::contains)) {
         throw Refusal.inUse(
             "The gate of %s writes its answer to this field"
-                .formatted(Texts.quote(change.get(BoardStores.LANE, gate.getId()).getName())));
+                .formatted(Texts.quote(context.get(BoardStores.LANE, gate.getId()).getName())));
       }
     }
   }
 
   /** Removes the gate of a lane that is being purged, and the routes that lead to it. */
-  static void forget(WriteContext change, Lane lane) {
-    change.find(GATE, lane.getId()).ifPresent(gate -> remove(change, gate));
+  static void forget(WriteContext context, Lane lane) {
+    context.find(GATE, lane.getId()).ifPresent(gate -> remove(context, gate));
     for (String sourceId : lane.getSourceGateIdsList()) {
-      change
+      context
           .find(GATE, sourceId)
           .ifPresent(
               source ->
-                  change.update(
+                  context.update(
                       GATE,
                       source.getBoardId(),
                       withoutProtectionOf(source, lane.getId())
@@ -244,9 +244,9 @@ public final class GateManager {
     }
   }
 
-  static void remove(WriteContext change, Gate gate) {
-    change.delete(GATE, gate.getBoardId(), gate);
-    markLanes(change, gate, Gate.getDefaultInstance());
+  static void remove(WriteContext context, Gate gate) {
+    context.delete(GATE, gate.getBoardId(), gate);
+    markLanes(context, gate, Gate.getDefaultInstance());
   }
 
   private static Set<String> targetsOf(Gate gate) {
@@ -256,12 +256,12 @@ public final class GateManager {
   }
 
   /** Copies to the lanes what a move has to know. Where there is no gate, it has no field set. */
-  private static void markLanes(WriteContext change, Gate before, Gate after) {
+  private static void markLanes(WriteContext context, Gate before, Gate after) {
     String gateId = before.getId().isEmpty() ? after.getId() : before.getId();
-    editLane(change, gateId, lane -> lane.setGated(!after.getId().isEmpty()));
+    editLane(context, gateId, lane -> lane.setGated(!after.getId().isEmpty()));
     for (String targetId : Sets.union(targetsOf(before), targetsOf(after))) {
       editLane(
-          change,
+          context,
           targetId,
           lane -> {
             Set<String> sources = new TreeSet<>(lane.getSourceGateIdsList());
@@ -274,29 +274,29 @@ public final class GateManager {
             }
             lane.clearSourceGateIds().addAllSourceGateIds(sources).clearFreeFieldKeys();
             if (lane.getProtected()) {
-              lane.addAllFreeFieldKeys(freeAtAll(change, sources));
+              lane.addAllFreeFieldKeys(freeAtAll(context, sources));
             }
           });
     }
   }
 
   /** Returns the keys of the fields that all of these gates list as free. */
-  private static Set<String> freeAtAll(ReadContext reading, Set<String> gateIds) {
+  private static Set<String> freeAtAll(ReadContext context, Set<String> gateIds) {
     return gateIds.stream()
-        .flatMap(id -> reading.find(GATE, id).stream())
+        .flatMap(id -> context.find(GATE, id).stream())
         .<Set<String>>map(gate -> new TreeSet<>(gate.getFreeFieldKeysList()))
         .reduce(Sets::intersection)
         .orElse(Set.of());
   }
 
-  private static void editLane(WriteContext change, String laneId, Consumer<Lane.Builder> edit) {
-    change
+  private static void editLane(WriteContext context, String laneId, Consumer<Lane.Builder> edit) {
+    context
         .find(BoardStores.LANE, laneId)
         .ifPresent(
             lane -> {
               Lane.Builder edited = lane.toBuilder();
               edit.accept(edited);
-              change.derive(BoardStores.LANE, lane.getBoardId(), edited.build());
+              context.updateComputed(BoardStores.LANE, lane.getBoardId(), edited.build());
             });
   }
 }

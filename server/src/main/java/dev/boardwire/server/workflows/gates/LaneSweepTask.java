@@ -20,8 +20,8 @@ public final class LaneSweepTask implements TaskHandler {
     this.reviews = reviews;
   }
 
-  static void schedule(WriteContext change, String laneId) {
-    change.schedule(new Task(change.workspaceId(), KIND, laneId), Duration.ZERO);
+  static void schedule(WriteContext context, String laneId) {
+    context.schedule(new Task(context.workspaceId(), KIND, laneId), Duration.ZERO);
   }
 
   @Override
@@ -38,9 +38,9 @@ public final class LaneSweepTask implements TaskHandler {
   public Optional<Duration> run(Task task) {
     writer.run(
         Caller.system(task.workspaceId()),
-        change -> {
-          reviews.sweep(change, task.key());
-          return change.revision();
+        context -> {
+          reviews.sweep(context, task.key());
+          return context.revision();
         });
     return Optional.empty();
   }

@@ -27,14 +27,14 @@ import java.util.stream.Stream;
  */
 record ReviewContent(String message, String digest, boolean isWhole) {
   /** One change can log the card, the question that it withdraws and the one that it asks. */
-  static final int MOST_BYTES = 512 * Limits.KIBIBYTE;
+  static final int MAX_BYTES = 512 * Limits.KIBIBYTE;
 
   /** Returns the start of the digests that are made under a gate as it is now. */
   static String markOf(Gate gate) {
     return Hashing.sha256().hashBytes(gate.toByteArray()).toString().substring(0, 16);
   }
 
-  static ReviewContent of(ReadContext reading, Gate gate, Card card, CardRecords records) {
+  static ReviewContent of(ReadContext context, Gate gate, Card card, CardRecords records) {
     ContentDigest digest = new ContentDigest();
     StringBuilder message =
         new StringBuilder(gate.getQuestion())
@@ -54,20 +54,20 @@ record ReviewContent(String message, String digest, boolean isWhole) {
       addSpecialism(card.getSpecialism(), message);
     }
     if (card.getValuesCount() > 0) {
-      addValues(reading, gate, card, message, digest);
+      addValues(context, gate, card, message, digest);
     }
     if (card.getBadges().getCheckItems() > 0) {
-      CardContents.appendCheckItems(reading, card, message, MOST_BYTES);
-      digest.add(CardContents.hashOfCheckItems(reading, card, true));
+      CardContents.appendCheckItems(context, card, message, MAX_BYTES);
+      digest.add(CardContents.hashOfCheckItems(context, card, true));
     }
     if (card.getBadges().getAttachments() > 0) {
-      CardContents.appendAttachments(reading, card, message, MOST_BYTES);
-      digest.add(CardContents.hashOfAttachments(reading, card));
+      CardContents.appendAttachments(context, card, message, MAX_BYTES);
+      digest.add(CardContents.hashOfAttachments(context, card));
     }
     if (!card.getRecordId().isEmpty()) {
-      digest.add(records.contentOf(reading, card));
+      digest.add(records.contentOf(context, card));
     }
-    String shown = Texts.cutToBytes(message.toString(), MOST_BYTES);
+    String shown = Texts.cutToBytes(message.toString(), MAX_BYTES);
     boolean isWhole = shown.length() == message.length();
     return new ReviewContent(
         isWhole ? shown : shown + "…\n\n(The card has more than is shown here.)",
@@ -82,10 +82,10 @@ record ReviewContent(String message, String digest, boolean isWhole) {
   }
 
   private static void addValues(
-      ReadContext reading, Gate gate, Card card, StringBuilder message, ContentDigest digest) {
+      ReadContext context, Gate gate, Card card, StringBuilder message, ContentDigest digest) {
     String before = "\n\n";
     for (FieldDefinition field :
-        reading.get(BoardStores.BOARD, card.getBoardId()).getFieldsList()) {
+        context.get(BoardStores.BOARD, card.getBoardId()).getFieldsList()) {
       FieldValue value = card.getValuesMap().get(field.getKey());
       if (value != null) {
         digest.add(Map.of(field.getKey(), value));
@@ -96,7 +96,7 @@ record ReviewContent(String message, String digest, boolean isWhole) {
                 gate.getFreeFieldKeysList().contains(field.getKey())
                     ? " (can change later): "
                     : ": ")
-            .append(Texts.line(FieldValues.toWords(reading, field, value)));
+            .append(Texts.line(FieldValues.toWords(context, field, value)));
         before = "\n";
       }
     }

@@ -45,13 +45,13 @@ public final class ReviewManager {
   private static final int STEP_CARDS = 20;
 
   private final SessionManager sessions;
-  private final BoardOperations workflow;
+  private final BoardOperations boardOperations;
   private final CardRecords records;
   private final CardApprovals approvals;
 
-  public ReviewManager(SessionManager sessions, BoardOperations workflow, CardRecords records) {
+  public ReviewManager(SessionManager sessions, BoardOperations boardOperations, CardRecords records) {
     this.sessions = sessions;
-    this.workflow = workflow;
+    this.boardOperations = boardOperations;
     this.records = records;
     approvals = new CardApprovals(records);
   }
@@ -61,47 +61,47 @@ public final class ReviewManager {
    *
    * @param authorId the member whose doing that would be, or the empty string
    */
-  void update(WriteContext change, String cardId, String authorId) {
-    Card card = change.get(BoardStores.CARD, cardId);
-    boolean isGated = change.get(BoardStores.LANE, card.getLaneId()).getGated();
+  void update(WriteContext context, String cardId, String authorId) {
+    Card card = context.get(BoardStores.CARD, cardId);
+    boolean isGated = context.get(BoardStores.LANE, card.getLaneId()).getGated();
     Review current = card.getReview();
     if (!isGated && !card.hasReview()) {
       return;
     }
-    boolean isInView = !card.getArchived() && workflow.findCard(change, cardId).isPresent();
+    boolean isInView = !card.getArchived() && boardOperations.findCard(context, cardId).isPresent();
     boolean hasStayed = current.getGateId().equals(card.getLaneId());
     if (!isGated || !isInView) {
       withdraw(
-          change,
+          context,
           current,
           !isInView
               ? "The card was archived or deleted"
               : hasStayed ? "The gate was removed" : "The card left the gate");
-      change.derive(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearReview().build());
+      context.updateComputed(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearReview().build());
       return;
     }
-    Gate gate = change.get(GateManager.GATE, card.getLaneId());
-    ReviewContent showing = ReviewContent.of(change, gate, card, records);
+    Gate gate = context.get(GateManager.GATE, card.getLaneId());
+    ReviewContent showing = ReviewContent.of(context, gate, card, records);
     if (!showing.digest().equals(current.getDigest())) {
       withdraw(
-          change,
+          context,
           current,
           hasStayed
               ? "The card or its gate changed, so it is asked about afresh"
               : "The card left the gate");
       Set<String> authorIds = new LinkedHashSet<>(current.getAuthorIdsList());
       authorIds.add(authorId.isEmpty() && !card.hasReview() ? card.getUpdaterId() : authorId);
-      authorIds.add(authorId.isEmpty() ? "" : change.rights().impersonatorId());
-      if (change.caller().memberId().isEmpty()) {
+      authorIds.add(authorId.isEmpty() ? "" : context.rights().impersonatorId());
+      if (context.caller().memberId().isEmpty()) {
         // The server moves or rewrites a card that is catching up with its record.
-        editorOfRecord(change, card).ifPresent(authorIds::add);
+        editorOfRecord(context, card).ifPresent(authorIds::add);
       }
       authorIds.remove("");
       save(
-          change,
+          context,
           card,
           ask(
-              change,
+              context,
               gate,
               card,
               showing,
@@ -113,16 +113,16 @@ public final class ReviewManager {
     }
   }
 
-  private static Optional<String> editorOfRecord(WriteContext change, Card card) {
-    return change
+  private static Optional<String> editorOfRecord(WriteContext context, Card card) {
+    return context
         .find(TableManager.TABLE, card.getTableId())
-        .flatMap(table -> new RecordTable(table).find(change, card.getRecordId()))
+        .flatMap(table -> new RecordTable(table).find(context, card.getRecordId()))
         .map(TableRecord::getUpdaterId);
   }
 
   /** A card that nobody can be asked about is stuck, and whoever moved it is not refused. */
   private Review.Builder ask(
-      WriteContext change,
+      WriteContext context,
       Gate gate,
       Card card,
       ReviewContent showing,
@@ -132,7 +132,7 @@ public final class ReviewManager {
       return stuck(
           review,
           "Nobody was asked: the card has over %d KiB, which cannot all be shown. Shorten it"
-              .formatted(ReviewContent.MOST_BYTES / Limits.KIBIBYTE));
+              .formatted(ReviewContent.MAX_BYTES / Limits.KIBIBYTE));
     }
     Session.Builder session =
         Session.newBuilder()
@@ -153,62 +153,62 @@ public final class ReviewManager {
       session.addAllBarredMemberIds(review.getAuthorIdsList());
     }
     return sessions
-        .objectionToOpening(change, session.build())
-        .map(objection -> stuck(review, "Nobody was asked: " + objection))
+        .problemWithOpening(context, session.build())
+        .map(problem -> stuck(review, "Nobody was asked: " + problem))
         .orElseGet(
             () ->
                 review
                     .setState(ReviewState.REVIEW_STATE_WAITING)
                     .setSessionId(
-                        sessions.open(change, session.build(), UnaryOperator.identity()).getId()));
+                        sessions.open(context, session.build(), UnaryOperator.identity()).getId()));
   }
 
   private static Review.Builder stuck(Review.Builder review, String detail) {
     return review.setState(ReviewState.REVIEW_STATE_STUCK).setDetail(Texts.line(detail, 400));
   }
 
-  private static void save(WriteContext change, Card card, Review.Builder review) {
-    change.derive(BoardStores.CARD, card.getBoardId(), card.toBuilder().setReview(review).build());
+  private static void save(WriteContext context, Card card, Review.Builder review) {
+    context.updateComputed(BoardStores.CARD, card.getBoardId(), card.toBuilder().setReview(review).build());
   }
 
-  void withdraw(WriteContext change, Review review, String reason) {
+  void withdraw(WriteContext context, Review review, String reason) {
     if (review.getState() == ReviewState.REVIEW_STATE_WAITING) {
-      sessions.withdraw(change, review.getSessionId(), reason);
+      sessions.withdraw(context, review.getSessionId(), reason);
     }
   }
 
   /** Sends a card on, in the change that settles its session. */
-  void settled(WriteContext change, Session session) {
+  void settled(WriteContext context, Session session) {
     Predicate<Card> waitsForIt = any -> any.getReview().getSessionId().equals(session.getId());
-    if (change.find(BoardStores.CARD, session.getCardId()).filter(waitsForIt).isEmpty()) {
+    if (context.find(BoardStores.CARD, session.getCardId()).filter(waitsForIt).isEmpty()) {
       return;
     }
     // A sweep of its lane may not have reached it yet.
-    update(change, session.getCardId(), "");
-    Card card = change.get(BoardStores.CARD, session.getCardId());
+    update(context, session.getCardId(), "");
+    Card card = context.get(BoardStores.CARD, session.getCardId());
     if (!waitsForIt.test(card)) {
       return;
     }
     Review.Builder review = card.getReview().toBuilder();
-    Gate gate = change.get(GateManager.GATE, session.getGateId());
-    Refusal misfit = writeAnswer(change, gate, session).orElse(null);
+    Gate gate = context.get(GateManager.GATE, session.getGateId());
+    Refusal misfit = writeAnswer(context, gate, session).orElse(null);
     if (misfit != null) {
-      save(change, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
+      save(context, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
       return;
     }
-    if (change.get(BoardStores.CARD, card.getId()).getVersion() != card.getVersion()) {
+    if (context.get(BoardStores.CARD, card.getId()).getVersion() != card.getVersion()) {
       // What the gate itself has written is no cause to ask again.
-      card = change.get(BoardStores.CARD, card.getId());
-      review.setDigest(ReviewContent.of(change, gate, card, records).digest());
-      ApprovedContentGuard.allowEdit(change, card);
+      card = context.get(BoardStores.CARD, card.getId());
+      review.setDigest(ReviewContent.of(context, gate, card, records).digest());
+      ApprovedContentGuard.allowEdit(context, card);
     }
     GateRoute route = routeOf(gate, session).orElse(null);
-    card = approvals.decided(change, card, gate, session, route == null ? "" : route.getLaneId());
+    card = approvals.decided(context, card, gate, session, route == null ? "" : route.getLaneId());
     if (route == null) {
       String decision =
           session.getDecision().isEmpty() ? "" : " " + Texts.quote(session.getDecision());
       save(
-          change,
+          context,
           card,
           stuck(
               review,
@@ -218,14 +218,14 @@ public final class ReviewManager {
       return;
     }
     save(
-        change,
+        context,
         card,
         review
             .setState(ReviewState.REVIEW_STATE_DECIDED)
             .setTargetLaneId(route.getLaneId())
             .setTopic(route.getTopic()));
-    if (workflow.roomIn(change, route.getLaneId()) > 0) {
-      sendOn(change, card.getId(), route.getLaneId());
+    if (boardOperations.roomIn(context, route.getLaneId()) > 0) {
+      sendOn(context, card.getId(), route.getLaneId());
     }
   }
 
@@ -233,25 +233,25 @@ public final class ReviewManager {
    * To refuse a gate's move would be to refuse the answer or the expiry, so the card sticks
    * instead.
    */
-  private void sendOn(WriteContext change, String cardId, String laneId) {
-    Card card = change.get(BoardStores.CARD, cardId);
+  private void sendOn(WriteContext context, String cardId, String laneId) {
+    Card card = context.get(BoardStores.CARD, cardId);
     records
-        .objectionToMove(change, card, laneId)
+        .problemWithMove(context, card, laneId)
         .ifPresentOrElse(
-            objection ->
+            problem ->
                 save(
-                    change,
+                    context,
                     card,
                     stuck(
-                        card.getReview().toBuilder().clearTargetLaneId().clearTopic(), objection)),
-            () -> workflow.move(change, cardId, laneId));
+                        card.getReview().toBuilder().clearTargetLaneId().clearTopic(), problem)),
+            () -> boardOperations.move(context, cardId, laneId));
   }
 
   /**
    * Writes an answer to the card, or returns why it does not fit. A property that the answer lacks
    * leaves its field as it is.
    */
-  private Optional<Refusal> writeAnswer(WriteContext change, Gate gate, Session session) {
+  private Optional<Refusal> writeAnswer(WriteContext context, Gate gate, Session session) {
     if (!session.hasAnswer() || gate.getAnswerTargetsCount() == 0) {
       return Optional.empty();
     }
@@ -265,7 +265,7 @@ public final class ReviewManager {
     }
     return values.isEmpty()
         ? Optional.empty()
-        : change.inSavepoint(() -> workflow.setValues(change, session.getCardId(), values));
+        : context.inSavepoint(() -> boardOperations.setValues(context, session.getCardId(), values));
   }
 
   private static JsonNode toJson(ReplyValue answer) {
@@ -290,11 +290,11 @@ public final class ReviewManager {
   }
 
   /** Sees to the cards in a lane whose gate has changed, and to those that wait to enter it. */
-  void sweep(WriteContext change, String laneId) {
+  void sweep(WriteContext context, String laneId) {
     Condition isStale =
-        workflow
-            .findLane(change, laneId)
-            .flatMap(lane -> change.find(GateManager.GATE, laneId))
+        boardOperations
+            .findLane(context, laneId)
+            .flatMap(lane -> context.find(GateManager.GATE, laneId))
             .map(
                 gate ->
                     DSL.and(
@@ -305,54 +305,54 @@ public final class ReviewManager {
                             .not()))
             .orElse(CARDS.REVIEW_STATE.isNotNull());
     inSteps(
-        change,
+        context,
         laneId,
         CARDS.LANE_ID.eq(laneId).and(isStale),
         Integer.MAX_VALUE,
         STEP_CARDS,
-        cardId -> update(change, cardId, ""));
-    admitWaiting(change, laneId);
+        cardId -> update(context, cardId, ""));
+    admitWaiting(context, laneId);
   }
 
   /** Moves decided cards into a lane, from the top of their gate, while it has room. */
-  void admitWaiting(WriteContext change, String laneId) {
+  void admitWaiting(WriteContext context, String laneId) {
     Condition waits =
         CARDS.REVIEW_TARGET_LANE_ID.eq(laneId).and(CARDS.LANE_ID.eq(CARDS.REVIEW_GATE_ID));
-    int room = workflow.roomIn(change, laneId);
+    int room = boardOperations.roomIn(context, laneId);
     if (room > 0) {
       // The session that each opens in another gate comes after this, and so is not counted here.
-      int atOnce = change.get(BoardStores.LANE, laneId).getGated() ? 1 : STEP_CARDS;
+      int atOnce = context.get(BoardStores.LANE, laneId).getGated() ? 1 : STEP_CARDS;
       inSteps(
-          change,
+          context,
           laneId,
           waits,
           room,
           atOnce,
           cardId -> {
-            update(change, cardId, "");
-            if (change.get(BoardStores.CARD, cardId).getReview().getTargetLaneId().equals(laneId)) {
-              sendOn(change, cardId, laneId);
+            update(context, cardId, "");
+            if (context.get(BoardStores.CARD, cardId).getReview().getTargetLaneId().equals(laneId)) {
+              sendOn(context, cardId, laneId);
             }
-            if (!change.get(BoardStores.CARD, cardId).getLaneId().equals(laneId)) {
-              LaneSweepTask.schedule(change, laneId);
+            if (!context.get(BoardStores.CARD, cardId).getLaneId().equals(laneId)) {
+              LaneSweepTask.schedule(context, laneId);
             }
           });
     }
   }
 
   private static void inSteps(
-      WriteContext change,
+      WriteContext context,
       String laneId,
       Condition cards,
-      int most,
+      int max,
       int atOnce,
       Consumer<String> step) {
     List<String> ids =
-        change.firstIds(BoardStores.CARD, cards, Math.min(most, atOnce + 1), CARDS.RANK);
+        context.firstIds(BoardStores.CARD, cards, Math.min(max, atOnce + 1), CARDS.RANK);
     for (String id : ids) {
 
-      if (change.isLarge() || ids.indexOf(id) == atOnce) {
-        LaneSweepTask.schedule(change, laneId);
+      if (context.isLarge() || ids.indexOf(id) == atOnce) {
+        LaneSweepTask.schedule(context, laneId);
         return;
       }
       step.accept(id);

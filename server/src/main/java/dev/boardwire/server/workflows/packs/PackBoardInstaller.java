@@ -33,8 +33,8 @@ import org.jooq.impl.DSL;
 
 /** Makes a pack's boards, lanes and gates, as far as they are missing. */
 record PackBoardInstaller(
-    BoardOperations workflow, RecordBoardManager recordBoards, GateManager gates) {
-  PackItem apply(WriteContext change, PackBoard declared, PackTableInstaller tables) {
+    BoardOperations boardOperations, RecordBoardManager recordBoards, GateManager gates) {
+  PackItem apply(WriteContext context, PackBoard declared, PackTableInstaller tables) {
     Board draft =
         PackErrors.valid(
             Board.newBuilder()
@@ -43,17 +43,17 @@ record PackBoardInstaller(
                 .build());
     Optional<String> found =
         PackErrors.only(
-            change.firstIds(
+            context.firstIds(
                 BoardStores.BOARD,
                 DSL.and(
-                    change.rights().allows(PERMISSION_READ_BOARD, BOARDS.ID),
+                    context.rights().allows(PERMISSION_READ_BOARD, BOARDS.ID),
                     BOARDS.DELETE_TIME.isNull(),
                     Sql.sameText(BOARDS.NAME, draft.getName())),
                 2));
     if (found.isEmpty()) {
-      change.require(PERMISSION_CREATE_BOARDS);
+      context.require(PERMISSION_CREATE_BOARDS);
     }
-    String boardId = found.orElseGet(() -> workflow.addBoard(change, draft).getId());
+    String boardId = found.orElseGet(() -> boardOperations.addBoard(context, draft).getId());
     PackItem.Builder item =
         PackItem.newBuilder()
             .setKind("board")
@@ -62,7 +62,7 @@ record PackBoardInstaller(
             .setCreated(found.isEmpty());
     Consumer<String> adding =
         what -> {
-          change.require(PERMISSION_MANAGE_LANES, boardId, "board", boardId);
+          context.require(PERMISSION_MANAGE_LANES, boardId, "board", boardId);
           item.addAdditions(what);
         };
     Map<String, String> laneIds = new HashMap<>();
@@ -70,7 +70,7 @@ record PackBoardInstaller(
       if (laneIds.put(
               lane.getName(),
               PackErrors.within(
-                  "lane", lane.getName(), () -> laneIdOf(change, boardId, lane, adding)))
+                  "lane", lane.getName(), () -> laneIdOf(context, boardId, lane, adding)))
           != null) {
         throw Refusal.invalid("lanes", "has " + Texts.quote(lane.getName()) + " twice");
       }
@@ -82,10 +82,10 @@ record PackBoardInstaller(
                     () ->
                         Refusal.invalid("lane", Texts.quote(name) + " is not a lane of the board"));
     if (declared.getTablesCount() > 0
-        && change.find(RecordBoardManager.RECORD_BOARD, boardId).isEmpty()) {
+        && context.find(RecordBoardManager.RECORD_BOARD, boardId).isEmpty()) {
       adding.accept("its tables");
       recordBoards.set(
-          change,
+          context,
           PackErrors.valid(
               SetRecordBoardRequest.newBuilder()
                   .setRecordBoard(toRecordBoard(declared, tables, laneIdOf).setId(boardId))
@@ -93,14 +93,14 @@ record PackBoardInstaller(
     }
     for (PackLane lane : declared.getLanesList()) {
       if (lane.hasGate()
-          && !change.get(BoardStores.LANE, laneIdOf.apply(lane.getName())).getGated()) {
+          && !context.get(BoardStores.LANE, laneIdOf.apply(lane.getName())).getGated()) {
         adding.accept("the gate of " + Texts.quote(lane.getName()));
         PackErrors.within(
             "lane",
             lane.getName(),
             () ->
                 gates.set(
-                    change,
+                    context,
                     PackErrors.valid(
                         SetGateRequest.newBuilder().setGate(toGate(lane, laneIdOf)).build()),
                     lane.getGate().getTerms()));
@@ -110,7 +110,7 @@ record PackBoardInstaller(
   }
 
   private String laneIdOf(
-      WriteContext change, String boardId, PackLane declared, Consumer<String> adding) {
+      WriteContext context, String boardId, PackLane declared, Consumer<String> adding) {
     Lane draft =
         PackErrors.valid(
             Lane.newBuilder()
@@ -120,7 +120,7 @@ record PackBoardInstaller(
                 .setWipEnforced(declared.getWipLimit() > 0)
                 .build());
     return PackErrors.only(
-            change.firstIds(
+            context.firstIds(
                 BoardStores.LANE,
                 DSL.and(
                     LANES.BOARD_ID.eq(boardId),
@@ -130,7 +130,7 @@ record PackBoardInstaller(
         .orElseGet(
             () -> {
               adding.accept("lane " + Texts.quote(draft.getName()));
-              return workflow.addLane(change, draft).getId();
+              return boardOperations.addLane(context, draft).getId();
             });
   }
 

@@ -23,19 +23,19 @@ import java.util.concurrent.CompletableFuture;
 
 /** Serves packs. */
 public final class PackGrpcService implements RpcService {
-  private static final int MOST_ITEMS = 50;
+  private static final int MAX_ITEMS = 50;
 
   private final ReadExecutor reader;
   private final PackBoardInstaller boards;
 
   public PackGrpcService(
       ReadExecutor reader,
-      BoardOperations workflow,
+      BoardOperations boardOperations,
       RecordBoardManager recordBoards,
       GateManager gates) {
 
     this.reader = reader;
-    boards = new PackBoardInstaller(workflow, recordBoards, gates);
+    boards = new PackBoardInstaller(boardOperations, recordBoards, gates);
   }
 
   @Override
@@ -49,8 +49,8 @@ public final class PackGrpcService implements RpcService {
         .offload(() -> read(request.getJson()))
         .thenApply(
             pack ->
-                change -> {
-                  PackTableInstaller tables = new PackTableInstaller(change);
+                context -> {
+                  PackTableInstaller tables = new PackTableInstaller(context);
                   return ApplyPackResponse.newBuilder()
                       .addAllItems(tables.apply(pack.getTablesList()))
                       .addAllItems(
@@ -60,7 +60,7 @@ public final class PackGrpcService implements RpcService {
                                       PackErrors.within(
                                           "board",
                                           board.getName(),
-                                          () -> boards.apply(change, board, tables)))
+                                          () -> boards.apply(context, board, tables)))
                               .toList())
                       .build();
                 });
@@ -74,11 +74,11 @@ public final class PackGrpcService implements RpcService {
     if (items == 0) {
       throw Refusal.invalid("pack", "has no tables and no boards");
     }
-    if (items > MOST_ITEMS || lanes > Limits.LIST_ITEMS) {
+    if (items > MAX_ITEMS || lanes > Limits.LIST_ITEMS) {
       throw Refusal.tooLarge(
           "pack",
           "can have at most %d tables and boards, and %,d lanes"
-              .formatted(MOST_ITEMS, Limits.LIST_ITEMS));
+              .formatted(MAX_ITEMS, Limits.LIST_ITEMS));
     }
     for (PackBoard.Builder board : pack.getBoardsBuilderList()) {
       board.getLanesBuilderList().stream()

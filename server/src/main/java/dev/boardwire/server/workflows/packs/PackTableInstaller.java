@@ -28,11 +28,11 @@ import java.util.Optional;
 
 /** Makes a pack's tables, fields and views, as far as they are missing. */
 final class PackTableInstaller {
-  private final WriteContext change;
+  private final WriteContext context;
   private final Map<String, PackItem.Builder> items = new LinkedHashMap<>();
 
-  PackTableInstaller(WriteContext change) {
-    this.change = change;
+  PackTableInstaller(WriteContext context) {
+    this.context = context;
   }
 
   /** The tables come first, so that relations can name them in any order. */
@@ -60,13 +60,13 @@ final class PackTableInstaller {
                 .build());
     Optional<String> found =
         PackErrors.only(
-            change.firstIds(TableManager.TABLE, TableManager.readable(change, draft.getName()), 2));
+            context.firstIds(TableManager.TABLE, TableManager.readable(context, draft.getName()), 2));
     PackItem.Builder item =
         PackItem.newBuilder()
             .setKind("table")
             .setName(draft.getName())
             .setCreated(found.isEmpty())
-            .setId(found.orElseGet(() -> TableManager.create(change, draft).getId()));
+            .setId(found.orElseGet(() -> TableManager.create(context, draft).getId()));
     if (items.put(draft.getName(), item) != null) {
       throw Refusal.invalid("name", "is in the pack twice");
     }
@@ -75,7 +75,7 @@ final class PackTableInstaller {
 
   private PackItem fill(PackTable declared) {
     PackItem.Builder item = requireNonNull(items.get(declared.getName()));
-    Table table = change.get(TableManager.TABLE, item.getId());
+    Table table = context.get(TableManager.TABLE, item.getId());
     List<FieldDefinition> missing = new ArrayList<>();
     for (FieldDefinition given : declared.getFieldsList()) {
       FieldDefinition field =
@@ -90,25 +90,25 @@ final class PackTableInstaller {
     if (!missing.isEmpty()) {
       table =
           TableFieldManager.addAll(
-              change, TableManager.open(change, item.getId(), PERMISSION_MANAGE_TABLE), missing);
+              context, TableManager.open(context, item.getId(), PERMISSION_MANAGE_TABLE), missing);
       missing.forEach(field -> item.addAdditions("field " + Texts.quote(field.getKey())));
     }
     if (item.getCreated()) {
       TableManager.update(
-          change,
+          context,
           table,
           Table.newBuilder().setDisplayKey(declared.getDisplayKey()).build(),
           FieldMask.newBuilder().addPaths("display_key").build());
     }
     for (GridView view : declared.getViewsList()) {
-      if (!ViewManager.hasShared(change, item.getId(), view.getName())) {
-        change.require(PERMISSION_SAVE_VIEWS);
+      if (!ViewManager.hasShared(context, item.getId(), view.getName())) {
+        context.require(PERMISSION_SAVE_VIEWS);
         PackErrors.within(
             "view",
             view.getName(),
             () ->
                 ViewManager.create(
-                    change,
+                    context,
                     PackErrors.valid(
                         view.toBuilder()
                             .setGridId(item.getId())

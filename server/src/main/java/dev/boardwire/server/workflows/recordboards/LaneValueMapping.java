@@ -46,7 +46,7 @@ import org.jooq.Condition;
 final class LaneValueMapping {
   private static final int TITLE_CHARACTERS = 1000;
 
-  private final ReadContext reading;
+  private final ReadContext context;
   private final Table table;
   private final RecordSource source;
   private final Map<String, LaneRule> rulesByLane = new LinkedHashMap<>();
@@ -54,15 +54,15 @@ final class LaneValueMapping {
   private final Set<String> lanesWithoutValue = new HashSet<>();
   private String fallbackLaneId = "";
 
-  LaneValueMapping(ReadContext reading, RecordBoard board, Table table) {
-    this.reading = reading;
+  LaneValueMapping(ReadContext context, RecordBoard board, Table table) {
+    this.context = context;
     this.table = table;
     source =
         board.getTablesList().stream()
             .filter(each -> each.getTableId().equals(table.getId()))
             .findAny()
             .orElseThrow(() -> Refusal.invalid("table_id", "is not one of the board's tables"));
-    queries = new TableQueries(reading, table);
+    queries = new TableQueries(context, table);
     boolean hasProperty =
         table.getFieldsList().stream()
             .anyMatch(field -> field.getKey().equals(board.getProperty()));
@@ -88,11 +88,11 @@ final class LaneValueMapping {
   }
 
   /** Returns that of a card which stands for a record. */
-  static LaneValueMapping of(ReadContext reading, Card card) {
+  static LaneValueMapping of(ReadContext context, Card card) {
     return new LaneValueMapping(
-        reading,
-        reading.get(RecordBoardManager.RECORD_BOARD, card.getBoardId()),
-        reading.get(TableManager.TABLE, card.getTableId()));
+        context,
+        context.get(RecordBoardManager.RECORD_BOARD, card.getBoardId()),
+        context.get(TableManager.TABLE, card.getTableId()));
   }
 
   private static LaneRule ruleOf(String property, String value) {
@@ -116,14 +116,14 @@ final class LaneValueMapping {
     }
     FieldValueWriter filling =
         new FieldValueWriter(
-            table.getFieldsList(), new ReferenceResolver(reading, Relations.RECORDS));
+            table.getFieldsList(), new ReferenceResolver(context, Relations.RECORDS));
     source.getShownKeysList().forEach(key -> filling.field("record_board.tables.shown_keys", key));
     rulesByLane.forEach(
         (laneId, rule) -> {
           String path =
               "record_board.lanes["
                   + Texts.quote(
-                      reading.find(BoardStores.LANE, laneId).map(Lane::getName).orElse(laneId))
+                      context.find(BoardStores.LANE, laneId).map(Lane::getName).orElse(laneId))
                   + "]";
           queries.check(path, rule.getCondition());
           rule.getAssignmentsMap()
@@ -160,7 +160,7 @@ final class LaneValueMapping {
 
   /** Says which of a lane's assignments names a person or a record that is not there now. */
   Optional<String> misfitOf(String laneId) {
-    ReferenceResolver references = new ReferenceResolver(reading.asServer(), Relations.RECORDS);
+    ReferenceResolver references = new ReferenceResolver(context.asServer(), Relations.RECORDS);
     for (var assignment : assignmentsOf(laneId).entrySet()) {
       TypedField field =
           new TypedField(
@@ -168,8 +168,8 @@ final class LaneValueMapping {
                   "record_board.lanes", table.getFieldsList(), assignment.getKey()));
       try {
         references.resolve(field, field.read(assignment.getValue()));
-      } catch (InvalidValueException misfit) {
-        return Optional.of(field.key() + ": " + misfit.reason());
+      } catch (InvalidValueException invalid) {
+        return Optional.of(field.key() + ": " + invalid.reason());
       }
     }
     return Optional.empty();
@@ -256,7 +256,7 @@ final class LaneValueMapping {
                         + ": "
                         + Texts.line(
                             FieldValues.toWords(
-                                reading, field, record.getValuesOrThrow(field.getKey()))))
+                                context, field, record.getValuesOrThrow(field.getKey()))))
             .collect(joining("\n"));
     // A description that is cut here is also too long for a gate, which then asks nobody.
     return Texts.cutToBytes(lines, Limits.MEBIBYTE);

@@ -37,24 +37,24 @@ public final class RecordBoardGrpcService implements RpcService {
   }
 
   private SetRecordBoardResponse setRecordBoard(
-      WriteContext change, SetRecordBoardRequest request) {
-    return SetRecordBoardResponse.newBuilder().setRecordBoard(boards.set(change, request)).build();
+      WriteContext context, SetRecordBoardRequest request) {
+    return SetRecordBoardResponse.newBuilder().setRecordBoard(boards.set(context, request)).build();
   }
 
   private GetRecordBoardResponse getRecordBoard(
-      ReadContext reading, GetRecordBoardRequest request) {
+      ReadContext context, GetRecordBoardRequest request) {
     return GetRecordBoardResponse.newBuilder()
-        .setRecordBoard(boards.open(reading, request.getBoardId()))
+        .setRecordBoard(boards.open(context, request.getBoardId()))
         .build();
   }
 
-  private FindRecordsResponse findRecords(ReadContext reading, FindRecordsRequest request) {
+  private FindRecordsResponse findRecords(ReadContext context, FindRecordsRequest request) {
     return FindRecordsResponse.newBuilder()
-        .addAllRecords(boards.search(reading, request.getBoardId(), request.getSearch()))
+        .addAllRecords(boards.search(context, request.getBoardId(), request.getSearch()))
         .build();
   }
 
-  private AddRecordResponse addRecord(WriteContext change, AddRecordRequest request) {
-    return AddRecordResponse.newBuilder().setCard(boards.add(change, request)).build();
+  private AddRecordResponse addRecord(WriteContext context, AddRecordRequest request) {
+    return AddRecordResponse.newBuilder().setCard(boards.add(context, request)).build();
   }
 }

@@ -50,60 +50,60 @@ public final class RecordBoardManager {
 
   private record Holders(List<RecordBoard> boards) {}
 
-  private final BoardOperations workflow;
+  private final BoardOperations boardOperations;
 
-  public RecordBoardManager(BoardOperations workflow) {
-    this.workflow = workflow;
+  public RecordBoardManager(BoardOperations boardOperations) {
+    this.boardOperations = boardOperations;
   }
 
-  RecordBoard open(ReadContext reading, String boardId) {
-    Board board = workflow.openBoard(reading, boardId);
-    return reading
+  RecordBoard open(ReadContext context, String boardId) {
+    Board board = boardOperations.openBoard(context, boardId);
+    return context
         .find(RECORD_BOARD, boardId)
         .orElseThrow(() -> Refusal.notFound("record board on", Texts.quote(board.getName())));
   }
 
   @CanIgnoreReturnValue
-  public RecordBoard set(WriteContext change, SetRecordBoardRequest request) {
+  public RecordBoard set(WriteContext context, SetRecordBoardRequest request) {
     RecordBoard given = request.getRecordBoard();
-    String boardId = workflow.openBoard(change, given.getId()).getId();
+    String boardId = boardOperations.openBoard(context, given.getId()).getId();
     RecordBoard current =
-        change.find(RECORD_BOARD, boardId).orElse(RecordBoard.getDefaultInstance());
-    change.checkVersion(request, current);
+        context.find(RECORD_BOARD, boardId).orElse(RecordBoard.getDefaultInstance());
+    context.checkVersion(request, current);
     List<String> tableIds = Lists.transform(given.getTablesList(), RecordSource::getTableId);
     RecordBoard draft =
         EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
             .clearTableIds()
             .addAllTableIds(tableIds)
             .build();
-    checkLanes(change, draft);
+    checkLanes(context, draft);
     for (String tableId : tableIds) {
-      Table table = TableManager.open(change, tableId, PERMISSION_MANAGE_TABLE);
+      Table table = TableManager.open(context, tableId, PERMISSION_MANAGE_TABLE);
       // The lanes would tell which of a hidden table's records a condition finds.
       table
           .getRelatedTableIdsList()
-          .forEach(relatedId -> TableManager.open(change, relatedId, PERMISSION_READ_TABLE));
-      LaneValueMapping mapping = new LaneValueMapping(change, draft, table);
+          .forEach(relatedId -> TableManager.open(context, relatedId, PERMISSION_READ_TABLE));
+      LaneValueMapping mapping = new LaneValueMapping(context, draft, table);
       mapping.check();
       draft.getLanesList().forEach(lane -> mapping.checkNames(lane.getLaneId()));
     }
     if (current.getId().isEmpty()) {
-      return change.create(RECORD_BOARD, boardId, draft);
+      return context.create(RECORD_BOARD, boardId, draft);
     }
-    RecordBoard saved = change.update(RECORD_BOARD, boardId, draft);
-    workflow.unlinkAllBut(change, boardId, tableIds);
+    RecordBoard saved = context.update(RECORD_BOARD, boardId, draft);
+    boardOperations.unlinkAllBut(context, boardId, tableIds);
     return saved;
   }
 
-  private void checkLanes(ReadContext reading, RecordBoard board) {
+  private void checkLanes(ReadContext context, RecordBoard board) {
     if (Set.copyOf(board.getTableIdsList()).size() < board.getTableIdsCount()) {
       throw Refusal.invalid("record_board.tables", "has a table twice");
     }
     Set<String> seen = new HashSet<>();
     for (RecordLane lane : board.getLanesList()) {
       String path = "record_board.lanes[" + seen.size() + "]";
-      if (workflow
-              .findLane(reading, lane.getLaneId())
+      if (boardOperations
+              .findLane(context, lane.getLaneId())
               .filter(found -> found.getBoardId().equals(board.getId()))
               .isEmpty()
           || !seen.add(lane.getLaneId())) {
@@ -117,61 +117,61 @@ public final class RecordBoardManager {
     }
   }
 
-  void delete(WriteContext change, DeleteRecordBoardRequest request) {
-    RecordBoard board = open(change, request.getBoardId());
-    change.checkVersion(request, board);
-    change.delete(RECORD_BOARD, board.getId(), board);
-    workflow.unlinkAllBut(change, board.getId(), List.of());
+  void delete(WriteContext context, DeleteRecordBoardRequest request) {
+    RecordBoard board = open(context, request.getBoardId());
+    context.checkVersion(request, board);
+    context.delete(RECORD_BOARD, board.getId(), board);
+    boardOperations.unlinkAllBut(context, board.getId(), List.of());
   }
 
   /** Returns the boards that hold a table. Most tables are on none, and a batch asks that once. */
-  static List<RecordBoard> holding(WriteContext change, String tableId) {
+  static List<RecordBoard> holding(WriteContext context, String tableId) {
     Condition holds =
         DSL.condition("{0} && {1}", RECORD_BOARDS.TABLE_IDS, Sql.ids(List.of(tableId)));
-    return change
-        .once(
+    return context
+        .memoize(
             List.of(Holders.class, tableId),
             Holders.class,
-            () -> new Holders(change.list(RECORD_BOARD, holds)))
+            () -> new Holders(context.list(RECORD_BOARD, holds)))
         .boards();
   }
 
   /** Returns the ids of a record's cards, on all boards and in the trash too. */
-  static List<String> cardsOf(WriteContext change, TableRecord record) {
-    return holding(change, record.getTableId()).isEmpty()
+  static List<String> cardsOf(WriteContext context, TableRecord record) {
+    return holding(context, record.getTableId()).isEmpty()
         ? List.of()
-        : change.firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(record.getId()), Integer.MAX_VALUE);
+        : context.firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(record.getId()), Integer.MAX_VALUE);
   }
 
-  private static Condition isOn(ReadContext reading, String boardId) {
+  private static Condition isOn(ReadContext context, String boardId) {
     return DSL.and(
-        BoardStores.CARD.in(reading),
+        BoardStores.CARD.in(context),
         CARDS.BOARD_ID.eq(boardId),
         CARDS.RECORD_ID.isNotNull(),
         CARDS.DELETE_TIME.isNull());
   }
 
   /** Tells whether a record has another card on the board than this one, which may be new. */
-  static boolean hasOtherCard(ReadContext reading, Card card) {
-    return reading
+  static boolean hasOtherCard(ReadContext context, Card card) {
+    return context
         .firstIds(
             BoardStores.CARD,
-            isOn(reading, card.getBoardId()).and(CARDS.RECORD_ID.eq(card.getRecordId())),
+            isOn(context, card.getBoardId()).and(CARDS.RECORD_ID.eq(card.getRecordId())),
             2)
         .stream()
         .anyMatch(id -> !id.equals(card.getId()));
   }
 
-  List<FoundRecord> search(ReadContext reading, String boardId, String text) {
+  List<FoundRecord> search(ReadContext context, String boardId, String text) {
     List<FoundRecord> found = new ArrayList<>();
-    for (String tableId : open(reading, boardId).getTableIdsList()) {
-      TableManager.findReadable(reading, tableId)
+    for (String tableId : open(context, boardId).getTableIdsList()) {
+      TableManager.findReadable(context, tableId)
           .ifPresent(
               table ->
-                  new TableQueries(reading, table)
+                  new TableQueries(context, table)
                       .search(
                           text,
-                          DSL.select(CARDS.RECORD_ID).from(CARDS).where(isOn(reading, boardId)),
+                          DSL.select(CARDS.RECORD_ID).from(CARDS).where(isOn(context, boardId)),
                           FOUND_OF_EACH)
                       .forEach(
                           (id, title) ->
@@ -185,14 +185,14 @@ public final class RecordBoardManager {
     return found;
   }
 
-  Card add(WriteContext change, AddRecordRequest request) {
-    RecordBoard board = open(change, request.getBoardId());
-    Table table = TableManager.open(change, request.getTableId(), PERMISSION_READ_TABLE);
-    LaneValueMapping mapping = new LaneValueMapping(change, board, table);
-    TableRecord record = new RecordTable(table).get(change, request.getRecordId());
+  Card add(WriteContext context, AddRecordRequest request) {
+    RecordBoard board = open(context, request.getBoardId());
+    Table table = TableManager.open(context, request.getTableId(), PERMISSION_READ_TABLE);
+    LaneValueMapping mapping = new LaneValueMapping(context, board, table);
+    TableRecord record = new RecordTable(table).get(context, request.getRecordId());
     String laneId =
-        request.getLaneId().isEmpty() ? homeOf(change, mapping, record) : request.getLaneId();
-    if (!workflow.openLane(change, laneId).getBoardId().equals(board.getId())) {
+        request.getLaneId().isEmpty() ? homeOf(context, mapping, record) : request.getLaneId();
+    if (!boardOperations.openLane(context, laneId).getBoardId().equals(board.getId())) {
       throw Refusal.invalid("lane_id", "must be a lane of the board");
     }
     Card card =
@@ -204,23 +204,23 @@ public final class RecordBoardManager {
             .setTitle(mapping.titleOf(record))
             .setDescription(mapping.descriptionOf(record))
             .build();
-    if (hasOtherCard(change, card)) {
+    if (hasOtherCard(context, card)) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_ALREADY_EXISTS,
           Texts.quote(card.getTitle()) + " is on the board already");
     }
-    String cardId = workflow.addRecordCard(change, card).getId();
-    change.react();
-    return change.get(BoardStores.CARD, cardId);
+    String cardId = boardOperations.addRecordCard(context, card).getId();
+    context.react();
+    return context.get(BoardStores.CARD, cardId);
   }
 
-  List<String> lanesFor(ReadContext reading, LaneValueMapping mapping, String recordId) {
-    return mapping.lanesFor(recordId, laneId -> workflow.findLane(reading, laneId).isPresent());
+  List<String> lanesFor(ReadContext context, LaneValueMapping mapping, String recordId) {
+    return mapping.lanesFor(recordId, laneId -> boardOperations.findLane(context, laneId).isPresent());
   }
 
   /** Returns the first lane that a record fits. */
-  String homeOf(ReadContext reading, LaneValueMapping mapping, TableRecord record) {
-    return lanesFor(reading, mapping, record.getId()).stream()
+  String homeOf(ReadContext context, LaneValueMapping mapping, TableRecord record) {
+    return lanesFor(context, mapping, record.getId()).stream()
         .findFirst()
         .orElseThrow(
             () ->

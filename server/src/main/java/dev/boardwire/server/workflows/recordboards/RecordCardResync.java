@@ -25,8 +25,8 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
   private static final int STEP_CARDS = 20;
 
   /** The id is that of the board or the lane. */
-  static void schedule(WriteContext change, String holderId) {
-    change.schedule(new Task(change.workspaceId(), KIND, holderId), Duration.ZERO);
+  static void schedule(WriteContext context, String holderId) {
+    context.schedule(new Task(context.workspaceId(), KIND, holderId), Duration.ZERO);
   }
 
   @Override
@@ -43,19 +43,19 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
     while (last.isPresent()) {
       int after = last.getAsInt();
       last =
-          writer.run(Caller.system(task.workspaceId()), change -> step(change, task.key(), after));
+          writer.run(Caller.system(task.workspaceId()), context -> step(context, task.key(), after));
     }
     return Optional.empty();
   }
 
   @Override
-  public Duration longestRun() {
+  public Duration maxRunTime() {
     return Duration.ofDays(1);
   }
 
   /** Returns the number of the last card that it has seen to, or nothing at the end. */
-  private OptionalInt step(WriteContext change, String holderId, int after) {
-    Optional<Lane> lane = change.find(BoardStores.LANE, holderId);
+  private OptionalInt step(WriteContext context, String holderId, int after) {
+    Optional<Lane> lane = context.find(BoardStores.LANE, holderId);
     Condition isLeft =
         CARDS
             .BOARD_ID
@@ -63,18 +63,18 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
             .and(CARDS.NUMBER.gt(after))
             .and(CARDS.RECORD_ID.isNotNull());
     List<String> ids =
-        change.firstIds(
+        context.firstIds(
             BoardStores.CARD,
             lane.isPresent() ? isLeft.and(CARDS.LANE_ID.eq(holderId)) : isLeft,
             STEP_CARDS,
             CARDS.NUMBER);
-    change.expect(BoardStores.CARD, ids);
+    context.prefetch(BoardStores.CARD, ids);
     OptionalInt last = OptionalInt.empty();
-    for (int index = 0; index < ids.size() && !change.isLarge(); index++) {
-      cards.catchUp(change, ids.get(index));
+    for (int index = 0; index < ids.size() && !context.isLarge(); index++) {
+      cards.catchUp(context, ids.get(index));
       // So that what a gate asks about the card counts towards the size.
-      change.react();
-      last = OptionalInt.of(change.get(BoardStores.CARD, ids.get(index)).getNumber());
+      context.react();
+      last = OptionalInt.of(context.get(BoardStores.CARD, ids.get(index)).getNumber());
     }
     return last;
   }

@@ -27,71 +27,71 @@ import java.util.List;
  * that the gates see what it does, and it sees what they do.
  */
 public final class RecordCardSync implements Reaction {
-  private final BoardOperations workflow;
+  private final BoardOperations boardOperations;
   private final RecordBoardManager boards;
 
-  public RecordCardSync(BoardOperations workflow, RecordBoardManager boards) {
-    this.workflow = workflow;
+  public RecordCardSync(BoardOperations boardOperations, RecordBoardManager boards) {
+    this.boardOperations = boardOperations;
     this.boards = boards;
   }
 
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     EventType type = event.getType();
     if (!resource.getCard().getRecordId().isEmpty()) {
       if (type == EventType.EVENT_TYPE_CREATED
           || (type == EventType.EVENT_TYPE_MOVED
               && event.getChangedFieldsList().contains("lane_id"))) {
-        entered(change, resource.getCard());
+        entered(context, resource.getCard());
       } else if (type == EventType.EVENT_TYPE_RESTORED) {
-        restored(change, resource.getCard());
+        restored(context, resource.getCard());
       }
     } else if (resource.hasRecord()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
-      RecordBoardManager.cardsOf(change, resource.getRecord())
-          .forEach(cardId -> recordChanged(change, cardId, type == EventType.EVENT_TYPE_DELETED));
+      RecordBoardManager.cardsOf(context, resource.getRecord())
+          .forEach(cardId -> recordChanged(context, cardId, type == EventType.EVENT_TYPE_DELETED));
     } else if (resource.hasTable()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
-      tableChanged(change, resource.getTable());
+      tableChanged(context, resource.getTable());
     } else if (resource.hasRecordBoard() && type == EventType.EVENT_TYPE_UPDATED) {
-      RecordCardResync.schedule(change, event.getBoardId());
+      RecordCardResync.schedule(context, event.getBoardId());
     } else if (type == EventType.EVENT_TYPE_RESTORED
         && (resource.hasBoard() || resource.hasLane())
-        && change.find(RecordBoardManager.RECORD_BOARD, event.getBoardId()).isPresent()) {
+        && context.find(RecordBoardManager.RECORD_BOARD, event.getBoardId()).isPresent()) {
       RecordCardResync.schedule(
-          change, resource.hasLane() ? resource.getLane().getId() : event.getBoardId());
+          context, resource.hasLane() ? resource.getLane().getId() : event.getBoardId());
     }
   }
 
-  private void entered(WriteContext change, Card card) {
-    Card now = change.get(BoardStores.CARD, card.getId());
+  private void entered(WriteContext context, Card card) {
+    Card now = context.get(BoardStores.CARD, card.getId());
     if (!now.getLaneId().equals(card.getLaneId()) || now.getRecordId().isEmpty()) {
       return;
     }
-    LaneValueMapping mapping = LaneValueMapping.of(change, card);
-    if (boards.lanesFor(change, mapping, card.getRecordId()).contains(card.getLaneId())) {
+    LaneValueMapping mapping = LaneValueMapping.of(context, card);
+    if (boards.lanesFor(context, mapping, card.getRecordId()).contains(card.getLaneId())) {
       return;
     }
     boolean isSentByGate = card.getReview().getTargetLaneId().equals(card.getLaneId());
     TableRecord record =
         RecordBatch.assign(
-            change, mapping.table(), card.getRecordId(), mapping.assignmentsOf(card.getLaneId()));
+            context, mapping.table(), card.getRecordId(), mapping.assignmentsOf(card.getLaneId()));
     // So that a gate which this lane has is shown the record as it is now.
-    workflow.rewrite(change, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
+    boardOperations.rewrite(context, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
     if (isSentByGate) {
-      if (change.get(BoardStores.LANE, card.getLaneId()).getProtected()) {
-        RecordProtection.noteApproved(change, record);
+      if (context.get(BoardStores.LANE, card.getLaneId()).getProtected()) {
+        RecordProtection.noteApproved(context, record);
       }
-      change.isFirstReactionTo(stateOf(card, record));
-      RecordBoardManager.cardsOf(change, record).forEach(id -> catchUp(change, id));
-    } else if (!boards.lanesFor(change, mapping, card.getRecordId()).contains(card.getLaneId())) {
+      context.isFirstReactionTo(stateOf(card, record));
+      RecordBoardManager.cardsOf(context, record).forEach(id -> catchUp(context, id));
+    } else if (!boards.lanesFor(context, mapping, card.getRecordId()).contains(card.getLaneId())) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
           "%s cannot be in the lane %s, since its record does not meet that lane's condition"
               .formatted(
                   Texts.quote(card.getTitle()),
-                  Texts.quote(change.get(BoardStores.LANE, card.getLaneId()).getName())));
+                  Texts.quote(context.get(BoardStores.LANE, card.getLaneId()).getName())));
     }
   }
 
@@ -100,28 +100,28 @@ public final class RecordCardSync implements Reaction {
   }
 
   /** The record may have changed meanwhile, or have got another card. */
-  private void restored(WriteContext change, Card card) {
-    if (RecordBoardManager.hasOtherCard(change, card)) {
-      workflow.unlink(change, card.getId());
+  private void restored(WriteContext context, Card card) {
+    if (RecordBoardManager.hasOtherCard(context, card)) {
+      boardOperations.unlink(context, card.getId());
     } else {
-      follow(change, card, false);
+      follow(context, card, false);
     }
   }
 
-  private void recordChanged(WriteContext change, String cardId, boolean isDeleted) {
+  private void recordChanged(WriteContext context, String cardId, boolean isDeleted) {
     if (isDeleted) {
-      workflow.unlink(change, cardId);
-      workflow.trash(change, cardId);
+      boardOperations.unlink(context, cardId);
+      boardOperations.trash(context, cardId);
       return;
     }
-    workflow
-        .findCard(change, cardId)
+    boardOperations
+        .findCard(context, cardId)
         .ifPresent(
             card -> {
               try {
-                follow(change, card, false);
+                follow(context, card, false);
               } catch (Refusal refusal) {
-                throw change.rights().allows(PERMISSION_READ_BOARD, card.getBoardId())
+                throw context.rights().allows(PERMISSION_READ_BOARD, card.getBoardId())
                     ? refusal
                     : new Refusal(
                         refusal.reason(),
@@ -131,40 +131,40 @@ public final class RecordCardSync implements Reaction {
   }
 
   /** Brings a card that is in view into line with its record, but leaves it if it cannot move. */
-  void catchUp(WriteContext change, String cardId) {
-    workflow.findCard(change, cardId).ifPresent(card -> follow(change, card, true));
+  void catchUp(WriteContext context, String cardId) {
+    boardOperations.findCard(context, cardId).ifPresent(card -> follow(context, card, true));
   }
 
   /** A card that may stay does so where a move would be refused. */
-  private void follow(WriteContext change, Card card, boolean mayStay) {
-    LaneValueMapping mapping = LaneValueMapping.of(change, card);
+  private void follow(WriteContext context, Card card, boolean mayStay) {
+    LaneValueMapping mapping = LaneValueMapping.of(context, card);
     new RecordTable(mapping.table())
-        .find(change, card.getRecordId())
-        .filter(record -> change.isFirstReactionTo(stateOf(card, record)))
+        .find(context, card.getRecordId())
+        .filter(record -> context.isFirstReactionTo(stateOf(card, record)))
         .ifPresent(
             record -> {
-              workflow.rewrite(
-                  change, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
-              List<String> laneIds = boards.lanesFor(change, mapping, record.getId());
+              boardOperations.rewrite(
+                  context, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
+              List<String> laneIds = boards.lanesFor(context, mapping, record.getId());
               if (!laneIds.contains(card.getLaneId())
                   && (!mayStay
-                      || laneIds.stream().limit(1).anyMatch(laneId -> isOpen(change, laneId)))) {
-                workflow.move(change, card.getId(), boards.homeOf(change, mapping, record));
+                      || laneIds.stream().limit(1).anyMatch(laneId -> isOpen(context, laneId)))) {
+                boardOperations.move(context, card.getId(), boards.homeOf(context, mapping, record));
               }
             });
   }
 
-  private boolean isOpen(ReadContext reading, String laneId) {
-    return workflow.roomIn(reading, laneId) > 0
-        && !reading.get(BoardStores.LANE, laneId).getProtected();
+  private boolean isOpen(ReadContext context, String laneId) {
+    return boardOperations.roomIn(context, laneId) > 0
+        && !context.get(BoardStores.LANE, laneId).getProtected();
   }
 
   /** A board in the trash counts too, since it can come back. */
-  private static void tableChanged(WriteContext change, Table table) {
-    for (RecordBoard board : RecordBoardManager.holding(change, table.getId())) {
-      Board holder = change.get(BoardStores.BOARD, board.getId());
+  private static void tableChanged(WriteContext context, Table table) {
+    for (RecordBoard board : RecordBoardManager.holding(context, table.getId())) {
+      Board holder = context.get(BoardStores.BOARD, board.getId());
       String name =
-          !change.rights().allows(PERMISSION_READ_BOARD, board.getId())
+          !context.rights().allows(PERMISSION_READ_BOARD, board.getId())
               ? "A board that you cannot see"
               : "The board "
                   + Texts.quote(holder.getName())
@@ -173,11 +173,11 @@ public final class RecordCardSync implements Reaction {
         throw Refusal.inUse(name + " holds this table's records. Take the table off it first");
       }
       try {
-        new LaneValueMapping(change.asServer(), board, table).check();
+        new LaneValueMapping(context.asServer(), board, table).check();
       } catch (Refusal refusal) {
         throw Refusal.inUse(name + " holds this table's records, and needs the field as it is");
       }
-      RecordCardResync.schedule(change, board.getId());
+      RecordCardResync.schedule(context, board.getId());
     }
   }
 }

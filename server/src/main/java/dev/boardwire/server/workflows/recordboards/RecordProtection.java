@@ -60,41 +60,41 @@ public final class RecordProtection implements Reaction, CardRecords {
    * Notes that a gate has given a record this version, for a lane that it protects. Where several
    * boards protect the same values, each of their gates can give them.
    */
-  static void noteApproved(WriteContext change, TableRecord record) {
-    change.mark(new Approved(record.getId(), record.getVersion()));
+  static void noteApproved(WriteContext context, TableRecord record) {
+    context.mark(new Approved(record.getId(), record.getVersion()));
   }
 
   @Override
-  public void react(WriteContext change, Event event) {
+  public void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     EventType type = event.getType();
     if (resource.hasRecord()
         && (type == EventType.EVENT_TYPE_CREATED || type == EventType.EVENT_TYPE_UPDATED)) {
-      guardsOf(change, event.getTableId()).forEach(guard -> checkWrite(change, guard, event));
+      guardsOf(context, event.getTableId()).forEach(guard -> checkWrite(context, guard, event));
     } else if (resource.hasTable() && type == EventType.EVENT_TYPE_RELOAD) {
-      checkImport(change, resource.getTable());
+      checkImport(context, resource.getTable());
     } else if (resource.hasTable()
         && event.getChangedFieldsList().contains("fields")
         && type == EventType.EVENT_TYPE_UPDATED) {
-      checkFields(change, event.getPrevious().getTable().getFieldsList(), resource.getTable());
+      checkFields(context, event.getPrevious().getTable().getFieldsList(), resource.getTable());
     }
   }
 
-  private static List<Guard> guardsOf(WriteContext change, String tableId) {
-    List<RecordBoard> boards = RecordBoardManager.holding(change, tableId);
-    return change
-        .once(
+  private static List<Guard> guardsOf(WriteContext context, String tableId) {
+    List<RecordBoard> boards = RecordBoardManager.holding(context, tableId);
+    return context
+        .memoize(
             List.of(Guards.class, tableId),
             Guards.class,
             () -> {
               List<Guard> guards = new ArrayList<>();
               for (RecordBoard board : boards) {
-                for (Lane lane : LaneProtection.lanesOf(change, board.getId())) {
+                for (Lane lane : LaneProtection.lanesOf(context, board.getId())) {
                   guards.add(
                       new Guard(
                           lane,
                           new LaneValueMapping(
-                              change, board, change.get(TableManager.TABLE, tableId))));
+                              context, board, context.get(TableManager.TABLE, tableId))));
                 }
               }
               return new Guards(guards);
@@ -102,19 +102,19 @@ public final class RecordProtection implements Reaction, CardRecords {
         .all();
   }
 
-  private static void checkWrite(WriteContext change, Guard guard, Event event) {
+  private static void checkWrite(WriteContext context, Guard guard, Event event) {
     TableRecord record = event.getResource().getRecord();
     Set<String> keys =
         FieldValues.differingKeys(
             event.getPrevious().getRecord().getValuesMap(), record.getValuesMap());
     Lane lane = guard.lane();
-    Optional<Card> card = cardIn(change, lane, record);
+    Optional<Card> card = cardIn(context, lane, record);
     boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
     Optional<FieldDefinition> covered =
         firstCovered(
             guard,
             keys,
-            card.isPresent() || change.isMarked(new Approved(record.getId(), record.getVersion())));
+            card.isPresent() || context.isMarked(new Approved(record.getId(), record.getVersion())));
     if ((covered.isEmpty() && !isNew)
         || (card.isEmpty() && !guard.mapping().fits(record.getId(), lane.getId()))) {
       return;
@@ -123,14 +123,14 @@ public final class RecordProtection implements Reaction, CardRecords {
     boolean isEntry =
         card.isEmpty() && (isNew || !Collections.disjoint(keys, conditionKeysOf(guard)));
     LaneProtection.refuseUnlessOverridden(
-        change,
+        context,
         lane,
         record,
         () ->
             isEntry
                 ? "These values stand for the protected lane %s: only the gate of %s can give them to %s"
                     .formatted(
-                        Texts.quote(lane.getName()), LaneProtection.gateOf(change, lane), title)
+                        Texts.quote(lane.getName()), LaneProtection.gateOf(context, lane), title)
                 : "The field %s of %s cannot change in the protected lane %s. Move the record back first, or have the board's admin give an override reason"
                     .formatted(
                         Texts.quote(covered.orElseThrow().getLabel()),
@@ -138,9 +138,9 @@ public final class RecordProtection implements Reaction, CardRecords {
                         Texts.quote(lane.getName())));
   }
 
-  private static Optional<Card> cardIn(WriteContext change, Lane lane, TableRecord record) {
-    return RecordBoardManager.cardsOf(change, record).stream()
-        .map(id -> change.get(BoardStores.CARD, id))
+  private static Optional<Card> cardIn(WriteContext context, Lane lane, TableRecord record) {
+    return RecordBoardManager.cardsOf(context, record).stream()
+        .map(id -> context.get(BoardStores.CARD, id))
         .filter(card -> card.getLaneId().equals(lane.getId()) && !card.hasDeleteTime())
         .findAny();
   }
@@ -177,25 +177,25 @@ public final class RecordProtection implements Reaction, CardRecords {
         filter.getConditionsList().stream().flatMap(RecordProtection::keysIn));
   }
 
-  private static void checkImport(WriteContext change, dev.boardwire.v1.Table table) {
-    for (Guard guard : guardsOf(change, table.getId())) {
+  private static void checkImport(WriteContext context, dev.boardwire.v1.Table table) {
+    for (Guard guard : guardsOf(context, table.getId())) {
       Lane lane = guard.lane();
       if (guard.mapping().anyFits(guard.mapping().records().isOfLastImport(), lane.getId())) {
         LaneProtection.refuseUnlessOverridden(
-            change,
+            context,
             lane,
             table,
             () ->
                 "Some rows have values that stand for the protected lane %s, which only the gate of %s can give"
-                    .formatted(Texts.quote(lane.getName()), LaneProtection.gateOf(change, lane)));
+                    .formatted(Texts.quote(lane.getName()), LaneProtection.gateOf(context, lane)));
       }
     }
   }
 
   /** A converted or deleted field's old column is still there, so the two can be compared. */
   private static void checkFields(
-      WriteContext change, List<FieldDefinition> earlier, dev.boardwire.v1.Table table) {
-    if (RecordBoardManager.holding(change, table.getId()).isEmpty()) {
+      WriteContext context, List<FieldDefinition> earlier, dev.boardwire.v1.Table table) {
+    if (RecordBoardManager.holding(context, table.getId()).isEmpty()) {
       return;
     }
     Map<String, FieldDefinition> before = storedByKey(earlier);
@@ -206,7 +206,7 @@ public final class RecordProtection implements Reaction, CardRecords {
       if (old != null
           ? now == null || now.getNumber() != old.getNumber()
           : requireNonNull(now).getRequired()) {
-        checkField(change, table, old, now);
+        checkField(context, table, old, now);
       }
     }
   }
@@ -217,26 +217,26 @@ public final class RecordProtection implements Reaction, CardRecords {
   }
 
   private static void checkField(
-      WriteContext change,
+      WriteContext context,
       dev.boardwire.v1.Table table,
       @Nullable FieldDefinition old,
       @Nullable FieldDefinition now) {
     FieldDefinition field = requireNonNull(old != null ? old : now);
-    for (RecordBoard board : RecordBoardManager.holding(change, table.getId())) {
-      LaneValueMapping mapping = new LaneValueMapping(change, board, table);
+    for (RecordBoard board : RecordBoardManager.holding(context, table.getId())) {
+      LaneValueMapping mapping = new LaneValueMapping(context, board, table);
       RecordTable records = mapping.records();
       Condition differs = records.differs(old, now);
-      for (Lane lane : LaneProtection.lanesOf(change, board.getId())) {
+      for (Lane lane : LaneProtection.lanesOf(context, board.getId())) {
         boolean isFree =
             lane.getFreeFieldKeysList().contains(field.getKey())
                 && !conditionKeysOf(new Guard(lane, mapping)).contains(field.getKey());
         if (!isFree && mapping.anyFits(differs, lane.getId())) {
-          LaneProtection.refuseFieldChange(change, lane, table, field);
+          LaneProtection.refuseFieldChange(context, lane, table, field);
         }
       }
       if (!mapping.assignedKeys().contains(field.getKey())) {
         LaneProtection.checkFieldChange(
-            change,
+            context,
             table,
             board.getId(),
             field,
@@ -246,58 +246,58 @@ public final class RecordProtection implements Reaction, CardRecords {
   }
 
   @Override
-  public List<String> cardsOf(WriteContext change, TableRecord record) {
-    return RecordBoardManager.cardsOf(change, record);
+  public List<String> cardsOf(WriteContext context, TableRecord record) {
+    return RecordBoardManager.cardsOf(context, record);
   }
 
   @Override
-  public Map<String, FieldValue> contentOf(ReadContext reading, Card card) {
-    LaneValueMapping mapping = LaneValueMapping.of(reading, card);
+  public Map<String, FieldValue> contentOf(ReadContext context, Card card) {
+    LaneValueMapping mapping = LaneValueMapping.of(context, card);
     Set<String> covered =
         Sets.difference(
             storedByKey(mapping.table().getFieldsList()).keySet(), mapping.assignedKeys());
     return mapping
         .records()
-        .find(reading, card.getRecordId())
+        .find(context, card.getRecordId())
         .map(record -> Maps.filterKeys(record.getValuesMap(), covered::contains))
         .orElse(Map.of());
   }
 
   @Override
-  public List<FieldDefinition> fieldsOn(ReadContext reading, String boardId) {
-    return reading.find(RecordBoardManager.RECORD_BOARD, boardId).stream()
+  public List<FieldDefinition> fieldsOn(ReadContext context, String boardId) {
+    return context.find(RecordBoardManager.RECORD_BOARD, boardId).stream()
         .flatMap(board -> board.getTableIdsList().stream())
-        .flatMap(tableId -> TableManager.findReadable(reading, tableId).stream())
+        .flatMap(tableId -> TableManager.findReadable(context, tableId).stream())
         .flatMap(table -> table.getFieldsList().stream())
         .toList();
   }
 
   @Override
-  public Optional<String> objectionToMove(WriteContext change, Card card, String laneId) {
+  public Optional<String> problemWithMove(WriteContext context, Card card, String laneId) {
     if (card.getRecordId().isEmpty()) {
       return Optional.empty();
     }
-    LaneValueMapping mapping = LaneValueMapping.of(change, card);
+    LaneValueMapping mapping = LaneValueMapping.of(context, card);
     Optional<String> misfit = mapping.misfitOf(laneId);
     if (misfit.isPresent()) {
       return Optional.of("The record cannot take the values of the next lane. " + misfit.get());
     }
-    TableRecord record = mapping.records().get(change, card.getRecordId());
+    TableRecord record = mapping.records().get(context, card.getRecordId());
     Map<String, FieldValue> assigned = mapping.assignmentsOf(laneId);
     Map<String, FieldValue> after =
         new FieldValueWriter(
                 mapping.table().getFieldsList(),
-                new ReferenceResolver(change.asServer(), Relations.RECORDS))
+                new ReferenceResolver(context.asServer(), Relations.RECORDS))
             .update("values", record.getValuesMap(), assigned);
     Set<String> keys =
         Sets.intersection(
             FieldValues.differingKeys(record.getValuesMap(), after), assigned.keySet());
-    for (Guard guard : guardsOf(change, card.getTableId())) {
+    for (Guard guard : guardsOf(context, card.getTableId())) {
       Lane lane = guard.lane();
-      boolean isCardThere = cardIn(change, lane, record).isPresent();
+      boolean isCardThere = cardIn(context, lane, record).isPresent();
       if (!lane.getBoardId().equals(card.getBoardId())
           && firstCovered(
-                  guard, keys, isCardThere || change.get(BoardStores.LANE, laneId).getProtected())
+                  guard, keys, isCardThere || context.get(BoardStores.LANE, laneId).getProtected())
               .isPresent()
           && (isCardThere || guard.mapping().wouldFit(record.getId(), after, lane.getId()))) {
         return Optional.of("A protected lane of another board forbids the values of the next lane");

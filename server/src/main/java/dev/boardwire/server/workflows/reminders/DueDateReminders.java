@@ -54,24 +54,24 @@ public final class DueDateReminders implements TaskHandler {
   private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final SessionManager sessions;
-  private final BoardOperations workflow;
+  private final BoardOperations boardOperations;
 
   /** The cards of which someone is to be told now, and when to look again. */
-  private record Plan(List<String> cardIds, Optional<Duration> pause) {}
+  private record ReminderPlan(List<String> cardIds, Optional<Duration> pause) {}
 
   public DueDateReminders(
       WriteExecutor writer,
       ReadExecutor reader,
       SessionManager sessions,
-      BoardOperations workflow) {
+      BoardOperations boardOperations) {
     this.writer = writer;
     this.reader = reader;
     this.sessions = sessions;
-    this.workflow = workflow;
+    this.boardOperations = boardOperations;
   }
 
   /** A board has one task, which looks again after whatever may have made a reminder due sooner. */
-  public static void react(WriteContext change, Event event) {
+  public static void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     boolean concernsAll =
         !event.getBoardId().isEmpty()
@@ -83,7 +83,7 @@ public final class DueDateReminders implements TaskHandler {
         event.getType() == EventType.EVENT_TYPE_MOVED
             && !event.getChangedFieldsList().contains("lane_id");
     if (concernsAll || (!isWithinLane && isPending(resource.getCard()))) {
-      change.schedule(new Task(change.workspaceId(), KIND, event.getBoardId()), Duration.ZERO);
+      context.schedule(new Task(context.workspaceId(), KIND, event.getBoardId()), Duration.ZERO);
     }
   }
 
@@ -102,7 +102,7 @@ public final class DueDateReminders implements TaskHandler {
   @Override
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
-    Plan plan = reader.run(system, reading -> plan(reading, task.key()));
+    ReminderPlan plan = reader.run(system, context -> plan(context, task.key()));
     for (List<String> cardIds : Lists.partition(plan.cardIds(), STEP_CARDS)) {
       writer.run(
           system,
@@ -114,11 +114,11 @@ public final class DueDateReminders implements TaskHandler {
     return plan.pause();
   }
 
-  private Plan plan(ReadContext reading, String boardId) {
-    ZoneId zone = PreferenceManager.zoneOfWorkspace(reading);
+  private ReminderPlan plan(ReadContext context, String boardId) {
+    ZoneId zone = PreferenceManager.zoneOfWorkspace(context);
     List<String> cardIds = new ArrayList<>();
     TreeSet<Instant> later = new TreeSet<>();
-    reading.scan(
+    context.scan(
         BoardStores.CARD,
         DSL.and(
             CARDS.BOARD_ID.eq(boardId),
@@ -126,46 +126,46 @@ public final class DueDateReminders implements TaskHandler {
             DSL.cardinality(CARDS.ASSIGNEE_IDS).gt(0),
             CARDS
                 .DUE_TIME
-                .gt(reading.now())
-                .or(CARDS.DUE_DATE.ge(LocalDate.ofInstant(reading.now(), zone)))),
+                .gt(context.now())
+                .or(CARDS.DUE_DATE.ge(LocalDate.ofInstant(context.now(), zone)))),
         card -> {
           Instant time = CardTimes.deadlineOf(card.getDue(), zone).minus(NOTICE);
-          if (time.isAfter(reading.now())) {
+          if (time.isAfter(context.now())) {
             later.add(time);
-          } else if (!untoldOf(reading, card, zone).isEmpty()) {
+          } else if (!untoldOf(context, card, zone).isEmpty()) {
             cardIds.add(card.getId());
           }
           return true;
         });
     // No longer than a day, in case the workspace's zone changes.
-    return new Plan(
+    return new ReminderPlan(
         cardIds,
         later.stream()
             .findFirst()
-            .map(time -> Collections.min(List.of(NOTICE, Duration.between(reading.now(), time)))));
+            .map(time -> Collections.min(List.of(NOTICE, Duration.between(context.now(), time)))));
   }
 
   /** Returns the assignees who are to be told now, and may see the card. */
-  private List<String> untoldOf(ReadContext reading, Card card, ZoneId zone) {
-    if (!isPending(card) || workflow.findCard(reading, card.getId()).isEmpty()) {
+  private List<String> untoldOf(ReadContext context, Card card, ZoneId zone) {
+    if (!isPending(card) || boardOperations.findCard(context, card.getId()).isEmpty()) {
       return List.of();
     }
-    Duration left = Duration.between(reading.now(), CardTimes.deadlineOf(card.getDue(), zone));
-    Lane lane = reading.get(BoardStores.LANE, card.getLaneId());
+    Duration left = Duration.between(context.now(), CardTimes.deadlineOf(card.getDue(), zone));
+    Lane lane = context.get(BoardStores.LANE, card.getLaneId());
     if (left.toMillis() <= 0
         || left.compareTo(NOTICE) > 0
         || lane.getArchived()
         || lane.getCategory() == LaneCategory.LANE_CATEGORY_DONE
-        || reading.get(BoardStores.BOARD, card.getBoardId()).getArchived()) {
+        || context.get(BoardStores.BOARD, card.getBoardId()).getArchived()) {
       return List.of();
     }
     return card.getAssigneeIdsList().stream()
         .filter(
             memberId ->
-                !SessionManager.exists(reading, idOf(card, memberId))
-                    && MemberManager.findActive(reading, memberId)
+                !SessionManager.exists(context, idOf(card, memberId))
+                    && MemberManager.findActive(context, memberId)
                         .filter(
-                            member -> MembershipManager.mayRead(reading, member, card.getBoardId()))
+                            member -> MembershipManager.mayRead(context, member, card.getBoardId()))
                         .isPresent())
         .toList();
   }
@@ -180,25 +180,25 @@ public final class DueDateReminders implements TaskHandler {
         memberId);
   }
 
-  private void remind(WriteContext change, String cardId) {
-    Card card = change.find(BoardStores.CARD, cardId).orElse(Card.getDefaultInstance());
-    ZoneId zone = PreferenceManager.zoneOfWorkspace(change);
-    for (String memberId : untoldOf(change, card, zone)) {
+  private void remind(WriteContext context, String cardId) {
+    Card card = context.find(BoardStores.CARD, cardId).orElse(Card.getDefaultInstance());
+    ZoneId zone = PreferenceManager.zoneOfWorkspace(context);
+    for (String memberId : untoldOf(context, card, zone)) {
       String message =
           "Reminder: #%d %s on %s is due on %s."
               .formatted(
                   card.getNumber(),
                   Texts.quote(card.getTitle()),
-                  Texts.quote(change.get(BoardStores.BOARD, card.getBoardId()).getName()),
+                  Texts.quote(context.get(BoardStores.BOARD, card.getBoardId()).getName()),
                   card.getDue().hasTime()
                       ? Times.toWords(card.getDue().getTime())
                       : card.getDue().getDate());
       sessions.open(
-          change,
+          context,
           Notices.to(
                   memberId,
                   message,
-                  Duration.between(change.now(), CardTimes.deadlineOf(card.getDue(), zone)))
+                  Duration.between(context.now(), CardTimes.deadlineOf(card.getDue(), zone)))
               .setId(idOf(card, memberId))
               .setIsReminder(true)
               .setCardId(cardId)

@@ -34,9 +34,9 @@ class MongoFilterTest {
 
   private final Random random = new Random(11);
 
-  private List<String> someWords(int most) {
+  private List<String> someWords(int max) {
     return Stream.generate(() -> WORDS.get(random.nextInt(WORDS.size())))
-        .limit(random.nextInt(most + 1))
+        .limit(random.nextInt(max + 1))
         .toList();
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Range;
 import dev.boardwire.server.engine.ordering.Ranks.Ranked;
+import dev.boardwire.server.engine.store.SiblingOrder;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -26,8 +27,8 @@ class RanksTest {
 
     /** Puts an id directly after another, or first if that is null. */
     void insert(String id, String afterId) {
-      long low = afterId == null ? Ranks.FLOOR : ranks.get(afterId);
-      long high = Objects.requireNonNullElse(byRank.higherKey(low), Ranks.CEILING);
+      long low = afterId == null ? SiblingOrder.FLOOR : ranks.get(afterId);
+      long high = Objects.requireNonNullElse(byRank.higherKey(low), SiblingOrder.CEILING);
       put(id, Ranks.between(low, high).orElseGet(() -> respace(low, high)));
     }
 
@@ -47,14 +48,16 @@ class RanksTest {
           .allMatch(sibling -> range.contains(ranks.get(sibling.id())));
       respacing.renumbered().forEach(sibling -> remove(sibling.id()));
       respacing.renumbered().forEach(sibling -> put(sibling.id(), sibling.rank()));
-      assertThat(chain.stream().filter(rank -> rank != Ranks.FLOOR && rank != Ranks.CEILING))
+      assertThat(
+              chain.stream()
+                  .filter(rank -> rank != SiblingOrder.FLOOR && rank != SiblingOrder.CEILING))
           .containsExactlyElementsOf(
               byRank.subMap(range.lowerEndpoint(), true, range.upperEndpoint(), true).keySet());
       return respacing.rank();
     }
 
     private void put(String id, long rank) {
-      assertThat(rank).isStrictlyBetween(Ranks.FLOOR, Ranks.CEILING);
+      assertThat(rank).isStrictlyBetween(SiblingOrder.FLOOR, SiblingOrder.CEILING);
       assertThat(byRank.put(rank, id)).as("the earlier holder of a rank").isNull();
       ranks.put(id, rank);
       written++;
@@ -129,8 +132,8 @@ class RanksTest {
   @Test
   void makesRoomAtBothEndsOfTheRange() {
     Siblings siblings = new Siblings();
-    siblings.put("lowest", Ranks.FLOOR + 1);
-    siblings.put("highest", Ranks.CEILING - 1);
+    siblings.put("lowest", SiblingOrder.FLOOR + 1);
+    siblings.put("highest", SiblingOrder.CEILING - 1);
 
     siblings.insert("last", "highest");
     siblings.insert("first", null);

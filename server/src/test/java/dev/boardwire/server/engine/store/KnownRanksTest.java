@@ -2,7 +2,6 @@ package dev.boardwire.server.engine.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.boardwire.server.engine.ordering.Ranks;
 import java.util.List;
 import java.util.NavigableSet;
 import java.util.Random;
@@ -15,7 +14,7 @@ class KnownRanksTest {
   @ValueSource(longs = {1, 2, 3, 4, 5})
   void whateverItKnowsIsTrueAndWhatItWasJustToldIsKnown(long seed) {
     Random random = new Random(seed);
-    NavigableSet<Long> model = new TreeSet<>(List.of(Ranks.FLOOR, Ranks.CEILING));
+    NavigableSet<Long> model = new TreeSet<>(List.of(SiblingOrder.FLOOR, SiblingOrder.CEILING));
     KnownRanks known = new KnownRanks();
 
     for (int step = 0; step < 2000; step++) {
@@ -38,7 +37,7 @@ class KnownRanksTest {
         known.remove(rank);
       }
 
-      for (long low : model.headSet(Ranks.CEILING)) {
+      for (long low : model.headSet(SiblingOrder.CEILING)) {
         long high = model.higher(low);
         assertThat(known.next(low, true).orElse(high)).isEqualTo(high);
         assertThat(known.next(high, false).orElse(low)).isEqualTo(low);

@@ -50,12 +50,12 @@ class RecentMessagesTest {
     }
 
     for (int after = 0; after < log.size(); after++) {
-      Optional<MessageLog.Page> longest = Optional.empty();
+      Optional<MessageLog.MessagePage> longest = Optional.empty();
       for (int through = after + 1; through <= log.size(); through++) {
         List<StoredMessage> wanted = log.subList(after, through);
         if (ends.containsAll(List.of(after, through))
             && wanted.stream().allMatch(message -> message.getJson().equals("this"))) {
-          longest = Optional.of(new MessageLog.Page(wanted, through));
+          longest = Optional.of(new MessageLog.MessagePage(wanted, through));
         }
         assertThat(recent.read("workspace", after, through)).isEqualTo(longest);
       }
@@ -70,10 +70,10 @@ class RecentMessagesTest {
     recent.add("large", group(1, 1, "e"));
 
     assertThat(
-            recent.read("many", 0, RecentMessages.PAGE_MESSAGES + 1).map(MessageLog.Page::through))
+            recent.read("many", 0, RecentMessages.PAGE_MESSAGES + 1).map(MessageLog.MessagePage::through))
         .contains((long) RecentMessages.PAGE_MESSAGES);
-    assertThat(recent.read("large", 0, 2).map(MessageLog.Page::through)).contains(1L);
-    assertThat(recent.read("large", 1, 2).map(MessageLog.Page::through)).contains(2L);
+    assertThat(recent.read("large", 0, 2).map(MessageLog.MessagePage::through)).contains(1L);
+    assertThat(recent.read("large", 1, 2).map(MessageLog.MessagePage::through)).contains(2L);
   }
 
   @Test
@@ -93,7 +93,7 @@ class RecentMessagesTest {
     }
 
     assertThat(recent.read("workspace", 50, 51)).isEmpty();
-    assertThat(recent.read("workspace", 98, 100).map(MessageLog.Page::through)).contains(100L);
+    assertThat(recent.read("workspace", 98, 100).map(MessageLog.MessagePage::through)).contains(100L);
   }
 
   @Test

@@ -19,7 +19,7 @@ class OutboundPolicyTest {
 
   private static List<Boolean> verdictsOn(String address) {
     return Stream.of(DEVELOPMENT, PRODUCTION, LISTING_ALL)
-        .map(policy -> policy.objectionTo(InetAddresses.forString(address)).isEmpty())
+        .map(policy -> policy.problemWith(InetAddresses.forString(address)).isEmpty())
         .toList();
   }
 
@@ -71,8 +71,8 @@ class OutboundPolicyTest {
   void listCoversOnlyItsOwnRange() {
     OutboundPolicy policy = new OutboundPolicy(true, IpRange.parseAll("10.1.0.0/17"));
 
-    assertThat(policy.objectionTo("10.1.127.255")).isEmpty();
-    assertThat(policy.objectionTo("10.1.128.0")).isPresent();
-    assertThat(policy.objectionTo("[::1]")).isPresent();
+    assertThat(policy.problemWith("10.1.127.255")).isEmpty();
+    assertThat(policy.problemWith("10.1.128.0")).isPresent();
+    assertThat(policy.problemWith("[::1]")).isPresent();
   }
 }

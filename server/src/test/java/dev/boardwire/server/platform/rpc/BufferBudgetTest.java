@@ -16,7 +16,7 @@ class BufferBudgetTest {
   private final BufferBudget budget = new BufferBudget(12 * UNIT, 1000, nanos::get);
   private final List<String> closed = new ArrayList<>();
 
-  private BufferBudget.Share connect(int host, String name) {
+  private BufferBudget.BufferShare connect(int host, String name) {
     return budget.newShare(
         new ClientConnection(InetAddresses.forString("10.0.0." + host), () -> closed.add(name)));
   }
@@ -24,7 +24,7 @@ class BufferBudgetTest {
   @Test
   void addressGetsHalfAndItsStalledConnectionsGiveWay() {
     assertThat(connect(1, "first").hold(6 * UNIT)).isTrue();
-    BufferBudget.Share second = connect(1, "second");
+    BufferBudget.BufferShare second = connect(1, "second");
     assertThat(second.hold(UNIT)).isFalse();
     second.release();
     assertThat(connect(1, "small").hold(1000)).isTrue();
@@ -54,7 +54,7 @@ class BufferBudgetTest {
 
   @Test
   void connectionIsClosedIfItIgnoresRefusalsOrWaitsAMinute() {
-    BufferBudget.Share deaf = connect(1, "deaf");
+    BufferBudget.BufferShare deaf = connect(1, "deaf");
     assertThat(deaf.hold(7 * UNIT)).isFalse();
     assertThat(deaf.hold(6 * UNIT)).isFalse();
     assertThat(closed).containsExactly("deaf");

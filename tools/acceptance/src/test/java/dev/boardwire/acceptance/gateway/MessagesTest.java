@@ -209,10 +209,10 @@ class MessagesTest {
       MessageCursors brokers =
           MessageCursors.ofBrokers(
               Sql.on(connection), server.client().auth().whoAmI().getWorkspace().getId());
-      brokers.advance(topic, new MessageCursors.State(newest, ""));
+      brokers.advance(topic, new MessageCursors.MessageCursor(newest, ""));
       brokers.advance(
-          topic, new MessageCursors.State(newest - 1, "From a node that has lost its lease"));
-      assertThat(brokers.progressOf(topic).state()).isEqualTo(new MessageCursors.State(newest, ""));
+          topic, new MessageCursors.MessageCursor(newest - 1, "From a node that has lost its lease"));
+      assertThat(brokers.progressOf(topic).state()).isEqualTo(new MessageCursors.MessageCursor(newest, ""));
     }
   }
 

@@ -52,6 +52,7 @@ PreferenceSet.locked PreferenceSet.locked[] PreferenceSet.neutral_presets
 PreferenceSet.neutral_presets[] PreferenceSet.accent_presets PreferenceSet.accent_presets[]
 Decimals.values[] ViewConfig.skip_filter_columns ViewConfig.skip_filter_columns[]
 GridView.config_json ReplySchema.decision_property Gate.routes[] Gate.protected_lane_ids[]
+          Gate.free_field_keys Gate.free_field_keys[]
 """);
 
   /** These are taken, and then not shown as given. A slug is cut, to leave room for a number. */

@@ -67,7 +67,7 @@ UpdateDefaultPreferences defaults {preferences {accent {hue: 1} favicon_url: 'UR
 CreateTable table {name: 'T' fields {key: 'f%~' label: 'F%'}}
 CreateField table_id: '$table!' field {label: 'F' type: FIELD_TYPE_SELECT options {name: 'O%'}}
 CreateBoardField board_id: '$board!' field {key: 'f~' label: 'F' type: FIELD_TYPE_SELECT options {name: 'O%'}}
-CreateRecord table_id: '$widetable' values {key: 'f%' value {text: 'V'}}
+CreateRecord table_id: '$widetable' values {key: 'f%' value {text: 'V!'}}
 UpsertRecord table_id: '$widetable' match_key: 'f0' values {key: 'f%' value {text: 'V!'}}
 ComputeScores score {weights: '1^' threshold: '1^'}
 ComputeScores score {weights: '1'} rows {values: '1^'}

@@ -14,7 +14,7 @@ final class Marks {
   private static final Pattern ROOM = Pattern.compile("[*~^]");
   private static final int FIRST_LETTER = 0x20000;
   private static final int FIRST_PICTURE = 0x1F300;
-  private static final int MOST_LETTERS = 16_384;
+  private static final int MAX_LETTERS = 16_384;
   private static final Random RANDOM = new Random(1);
 
   private Marks() {}
@@ -42,7 +42,7 @@ final class Marks {
   /** Returns characters of four bytes each. */
   static String wide(int count) {
     // Letters go into the search index, which takes a second for a mebibyte of them.
-    return count <= MOST_LETTERS
+    return count <= MAX_LETTERS
         ? noise(FIRST_LETTER, 40_000, count)
         : noise(FIRST_PICTURE, 200, count);
   }

@@ -43,7 +43,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A node on a primary with a real streaming standby. */
 class FailoverTest {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   @TempDir Path folder;
   @AutoClose private PostgresProcess primary;
@@ -79,13 +79,13 @@ class FailoverTest {
   private void awaitStandby() throws SQLException {
     String end = primary.ask("select pg_current_wal_lsn()");
     await()
-        .atMost(PATIENCE)
+        .atMost(TIMEOUT)
         .until(() -> standby.ask("select pg_last_wal_replay_lsn() >= '" + end + "'").equals("t"));
   }
 
   private void awaitHealth(int status, String text) {
     await()
-        .atMost(PATIENCE)
+        .atMost(TIMEOUT)
         .untilAsserted(
             () ->
                 assertThat(Http.get(node.httpUrl() + "/health"))
@@ -94,7 +94,7 @@ class FailoverTest {
   }
 
   private static void assertFails(Subscription subscription, ErrorReason reason) {
-    assertThat(subscription.ended()).failsWithin(PATIENCE);
+    assertThat(subscription.ended()).failsWithin(TIMEOUT);
     assertRefused(reason, subscription::awaitEnd);
   }
 
@@ -131,7 +131,7 @@ class FailoverTest {
       IntStream.range(0, 8).forEach(index -> board.addCard("Todo", "New " + index));
       Streams.assertCurrent(live, board);
       assertThat(live.content().allCards()).extracting(Card::getTitle).contains("Kept").hasSize(9);
-      assertThat(leaversCopy.ended()).failsWithin(PATIENCE);
+      assertThat(leaversCopy.ended()).failsWithin(TIMEOUT);
       assertThat(leaversCopy.content().allCards())
           .extracting(Card::getTitle)
           .doesNotContain("New 7");
@@ -151,7 +151,7 @@ class FailoverTest {
       assertThat(Streams.take(heard).getJson()).contains("3");
 
       admin.sessions().answer(question.getId(), Replies.text("Yes"));
-      assertThat(answer).succeedsWithin(PATIENCE);
+      assertThat(answer).succeedsWithin(TIMEOUT);
       assertThat(admin.installation().inspect())
           .filteredOn(finding -> finding.getCheck().equals("failover"))
           .extracting(Finding::getSeverity)

@@ -18,7 +18,7 @@ import java.util.concurrent.TimeUnit;
  * A server of the demo's own, on a temporary folder. Neither outlives the demo, even after Ctrl-C.
  */
 final class DemoServer implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(3);
+  private static final Duration TIMEOUT = Duration.ofMinutes(3);
 
   private final Path folder = Files.createTempDirectory("boardwire-demo");
   private final Path log = folder.resolve("server.log");
@@ -43,7 +43,7 @@ final class DemoServer implements AutoCloseable {
 
   /** Waits until it is ready, and returns the options of a client that acts as its admin. */
   Boardwire.Builder awaitReady() throws IOException, InterruptedException {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     while (!printed().contains("Boardwire is ready")) {
       if (process.waitFor(100, TimeUnit.MILLISECONDS) || System.nanoTime() > deadline) {
         throw new CommandException(

@@ -31,9 +31,9 @@ import java.util.Set;
 /** What an agent can do. Most tools run a command, so they name things and answer as it does. */
 final class McpTools {
   /** Many clients give up on a call after a minute. */
-  private static final int USUAL_WAIT_SECONDS = 45;
+  private static final int DEFAULT_WAIT_SECONDS = 45;
 
-  private static final int MOST_RESULT_CHARACTERS = 1024 * 1024;
+  private static final int MAX_RESULT_CHARACTERS = 1024 * 1024;
 
   private static final Parameter BOARD = text("board", "The board's name or id.");
   private static final Parameter CARD = text("card", "The card's number, title or id.");
@@ -45,7 +45,7 @@ final class McpTools {
       optional("lease", "string", "How long the claim lasts, such as 90s or 2h. Default: 5m.");
   private static final Parameter LIMIT = optional("limit", "integer", "At most this many.");
   private static final Parameter WAIT =
-      optional("wait_seconds", "integer", "How long to wait. Default: " + USUAL_WAIT_SECONDS + ".");
+      optional("wait_seconds", "integer", "How long to wait. Default: " + DEFAULT_WAIT_SECONDS + ".");
 
   private final McpIdentity identity;
 
@@ -224,7 +224,7 @@ final class McpTools {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     // A command reads "-" from its input, which must not be the protocol's, so there it finds "-".
-    Console screen =
+    Console console =
         new Console(
             new ByteArrayInputStream(new byte[] {'-'}),
             new PrintWriter(out),
@@ -233,12 +233,12 @@ final class McpTools {
             false,
             false,
             Optional::empty);
-    if (Main.run(screen, identity.invocation().environment(), line.toArray(String[]::new)) != 0) {
+    if (Main.run(console, identity.invocation().environment(), line.toArray(String[]::new)) != 0) {
       throw new CommandException(
           err.toString().replaceFirst("^boardwire: ", "").replaceFirst("\nSee: .*", "").strip(),
           err.toString().contains("There is no board") ? identity.advice() : "");
     }
-    if (out.getBuffer().length() > MOST_RESULT_CHARACTERS) {
+    if (out.getBuffer().length() > MAX_RESULT_CHARACTERS) {
       throw new CommandException(
           "The result is too large to be of use.", "Ask for less, with query_grid and a limit.");
     }
@@ -282,7 +282,7 @@ final class McpTools {
     SessionClient sessions = identity.invocation().wire().sessions();
     Duration patience =
         Duration.ofSeconds(
-            given.optional("wait_seconds").map(Integer::valueOf).orElse(USUAL_WAIT_SECONDS));
+            given.optional("wait_seconds").map(Integer::valueOf).orElse(DEFAULT_WAIT_SECONDS));
     JsonObject session =
         JsonOutput.of(
             sessions

@@ -21,19 +21,19 @@ import java.util.stream.Stream;
  * Prints results, as text for people or as JSON. All stored text is cleaned on its way out here.
  */
 public final class Output {
-  private static final Console.Size USUAL_SIZE = new Console.Size(120, 40);
+  private static final Console.Size DEFAULT_SIZE = new Console.Size(120, 40);
   private static final int WIDEST_CELL = 60;
   private static final int WIDEST_LAST_CELL = 400;
   private static final String UNWRITTEN = "The result could not be written to standard output";
 
-  private final Console screen;
+  private final Console console;
   private final Map<String, String> environment;
   private final CompletableFuture<Void> readerGone = new CompletableFuture<>();
   private boolean json;
   private boolean endless;
 
-  public Output(Console screen, Map<String, String> environment) {
-    this.screen = screen;
+  public Output(Console console, Map<String, String> environment) {
+    this.console = console;
     this.environment = environment;
   }
 
@@ -47,7 +47,7 @@ public final class Output {
 
   /** Tells whether the cursor can be moved. */
   public boolean isTerminal() {
-    return screen.outIsTerminal() && !environment.getOrDefault("TERM", "").equals("dumb");
+    return console.outIsTerminal() && !environment.getOrDefault("TERM", "").equals("dumb");
   }
 
   public boolean hasColor() {
@@ -56,12 +56,12 @@ public final class Output {
 
   public Console.Size size() {
     Optional<Console.Size> measured =
-        screen.outIsTerminal() ? screen.measure().get() : Optional.empty();
+        console.outIsTerminal() ? console.measure().get() : Optional.empty();
     String columns = environment.getOrDefault("COLUMNS", "");
     return measured.orElse(
         columns.matches("[1-9][0-9]{0,3}")
-            ? new Console.Size(Integer.parseInt(columns), USUAL_SIZE.rows())
-            : USUAL_SIZE);
+            ? new Console.Size(Integer.parseInt(columns), DEFAULT_SIZE.rows())
+            : DEFAULT_SIZE);
   }
 
   /** Prints the thing that a command made or changed, or else a sentence about it. */
@@ -134,16 +134,16 @@ public final class Output {
   }
 
   public void line(String text) {
-    screen.out().println(TerminalText.clean(text));
+    console.out().println(TerminalText.clean(text));
   }
 
   public void json(JsonElement element) {
-    screen.out().println(JsonOutput.write(element));
+    console.out().println(JsonOutput.write(element));
   }
 
   /** Prints what has been made safe already, and may hold this tool's own escape sequences. */
   public void raw(String text) {
-    screen.out().print(text);
+    console.out().print(text);
   }
 
   /**
@@ -157,7 +157,7 @@ public final class Output {
         String text = toString(UTF_8);
         reset();
         raw(
-            screen.outIsTerminal()
+            console.outIsTerminal()
                 ? Stream.of(text.split("\r?\n", -1)).map(TerminalText::clean).collect(joining("\n"))
                 : text);
         if (!Output.this.flush()) {
@@ -170,7 +170,7 @@ public final class Output {
   /** Flushes, and tells whether anyone is still reading. */
   @CanIgnoreReturnValue
   public boolean flush() {
-    if (screen.out().checkError()) {
+    if (console.out().checkError()) {
       readerGone.complete(null);
     }
     return !readerGone.isDone();
@@ -201,8 +201,8 @@ public final class Output {
   /** Tells the user something that is not part of the result. */
   public void note(String text) {
     flush();
-    screen.err().println(TerminalText.clean(text));
-    screen.err().flush();
+    console.err().println(TerminalText.clean(text));
+    console.err().flush();
   }
 
   public void warn(String text) {
@@ -217,6 +217,6 @@ public final class Output {
   }
 
   public ProgressBar progressBar() {
-    return new ProgressBar(screen.err(), screen.errIsTerminal());
+    return new ProgressBar(console.err(), console.errIsTerminal());
   }
 }

@@ -15,7 +15,7 @@ import java.nio.file.Path;
 import java.util.function.BiFunction;
 
 /** Sends a file to the server, with a progress bar. The advice says what kind of file is wanted. */
-public record FileUploader(Invocation invocation, long mostBytes, String advice) {
+public record FileUploader(Invocation invocation, long maxBytes, String advice) {
   public <R> R run(Path file, BiFunction<Path, TransferClient.Progress, R> upload) {
     if (Files.isDirectory(file)) {
       throw new CommandException(file + " is a folder", advice);
@@ -37,7 +37,7 @@ public record FileUploader(Invocation invocation, long mostBytes, String advice)
       Path copy = Files.createTempFile("boardwire-import", null);
       try (OutputStream output = Files.newOutputStream(copy)) {
         // One byte more than the limit is enough for the file to be refused.
-        ByteStreams.limit(input, mostBytes + 1).transferTo(output);
+        ByteStreams.limit(input, maxBytes + 1).transferTo(output);
         return send(copy, upload);
       } finally {
         Files.delete(copy);

@@ -26,9 +26,9 @@ public final class Invocation implements AutoCloseable {
   /** Long enough for a hiccup, and short enough for someone who has forgotten to start a server. */
   private static final Duration RETRY_WINDOW = Duration.ofSeconds(3);
 
-  private static final int MOST_TEXT_BYTES = 1024 * 1024;
+  private static final int MAX_TEXT_BYTES = 1024 * 1024;
 
-  private final Console screen;
+  private final Console console;
   private final Map<String, String> environment;
   private final Output output;
   private @Nullable Boardwire wire;
@@ -36,17 +36,17 @@ public final class Invocation implements AutoCloseable {
   private @Nullable ZoneId zone;
   private String overrideReason = "";
 
-  public Invocation(Console screen, Map<String, String> environment) {
-    this.screen = screen;
+  public Invocation(Console console, Map<String, String> environment) {
+    this.console = console;
     this.environment = environment;
-    output = new Output(screen, environment);
+    output = new Output(console, environment);
   }
 
   /** Returns another on the same screen and server, which acts with a token. */
   public Invocation withToken(String token) {
     Map<String, String> variables = new HashMap<>(environment);
     variables.put("BOARDWIRE_TOKEN", token);
-    return new Invocation(screen, variables);
+    return new Invocation(console, variables);
   }
 
   public Output output() {
@@ -78,7 +78,7 @@ public final class Invocation implements AutoCloseable {
   }
 
   public InputStream in() {
-    return screen.in();
+    return console.in();
   }
 
   public SignInFile signInFile() {
@@ -120,16 +120,16 @@ public final class Invocation implements AutoCloseable {
   }
 
   /** Returns the text of a file, or for "-" that of standard input. */
-  public String fileOrInput(Path file, int mostBytes) {
+  public String fileOrInput(Path file, int maxBytes) {
     return file.toString().equals("-")
-        ? TextFiles.read("Standard input", in(), mostBytes)
-        : TextFiles.read(file, mostBytes);
+        ? TextFiles.read("Standard input", in(), maxBytes)
+        : TextFiles.read(file, maxBytes);
   }
 
   /** Returns an argument, or for "-" all of standard input without its last line break. */
   public String textOrInput(String argument) {
     return argument.equals("-")
-        ? TextFiles.read("Standard input", in(), MOST_TEXT_BYTES).replaceFirst("\n\\z", "")
+        ? TextFiles.read("Standard input", in(), MAX_TEXT_BYTES).replaceFirst("\n\\z", "")
         : argument;
   }
 
@@ -139,12 +139,12 @@ public final class Invocation implements AutoCloseable {
    */
   public String readPassword(String prompt) {
     if (lines == null) {
-      lines = new BufferedReader(new InputStreamReader(screen.in(), UTF_8));
+      lines = new BufferedReader(new InputStreamReader(console.in(), UTF_8));
     }
     try {
       String password =
-          screen.inIsTerminal()
-              ? Terminal.readHidden(prompt, lines, screen.err())
+          console.inIsTerminal()
+              ? Terminal.readHidden(prompt, lines, console.err())
               : lines.readLine();
       if (password == null) {
         throw new CommandException(
@@ -159,8 +159,8 @@ public final class Invocation implements AutoCloseable {
 
   @Override
   public void close() {
-    screen.out().flush();
-    screen.err().flush();
+    console.out().flush();
+    console.err().flush();
     if (wire != null) {
       wire.close();
     }

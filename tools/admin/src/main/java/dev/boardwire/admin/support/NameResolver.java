@@ -310,12 +310,12 @@ public final class NameResolver {
     return preferred.isEmpty() ? all : preferred;
   }
 
-  private static boolean isArchived(Message thing) {
-    FieldDescriptor field = thing.getDescriptorForType().findFieldByName("archived");
-    return field != null && (Boolean) thing.getField(field);
+  private static boolean isArchived(Message resource) {
+    FieldDescriptor field = resource.getDescriptorForType().findFieldByName("archived");
+    return field != null && (Boolean) resource.getField(field);
   }
 
-  public static String idOf(Message thing) {
-    return (String) thing.getField(thing.getDescriptorForType().findFieldByName("id"));
+  public static String idOf(Message resource) {
+    return (String) resource.getField(resource.getDescriptorForType().findFieldByName("id"));
   }
 }

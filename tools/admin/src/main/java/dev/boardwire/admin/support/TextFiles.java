@@ -22,20 +22,20 @@ public final class TextFiles {
         : UTF_8;
   }
 
-  public static String read(Path file, int mostBytes) {
+  public static String read(Path file, int maxBytes) {
     try (InputStream input = Files.newInputStream(file)) {
-      return read(file.toString(), input, mostBytes);
+      return read(file.toString(), input, maxBytes);
     } catch (IOException failure) {
       throw CommandException.withFile(file, failure);
     }
   }
 
-  public static String read(String name, InputStream input, int mostBytes) {
+  public static String read(String name, InputStream input, int maxBytes) {
     try {
       // In UTF-16, the same text can take twice the room.
-      byte[] bytes = input.readNBytes(2 * mostBytes + 3);
-      if (bytes.length > 2 * mostBytes + 2) {
-        throw new CommandException(name + " must be at most " + mostBytes / 1024 + " KiB", "");
+      byte[] bytes = input.readNBytes(2 * maxBytes + 3);
+      if (bytes.length > 2 * maxBytes + 2) {
+        throw new CommandException(name + " must be at most " + maxBytes / 1024 + " KiB", "");
       }
       return charsetOf(bytes)
           .newDecoder()

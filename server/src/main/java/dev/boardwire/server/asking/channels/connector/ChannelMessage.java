@@ -15,16 +15,16 @@ import java.util.stream.IntStream;
  * @param note why the question comes again or how it ended, or the empty string
  */
 public record ChannelMessage(
-    String id, Session session, To to, String asker, String message, String note, Ways ways) {
+    String id, Session session, Destination to, String asker, String message, String note, ReplyOptions ways) {
   /**
    * Whom it is for.
    *
    * @param address a member's e-mail address, or an outside id
    */
-  public record To(String subjectId, String address, String name) {}
+  public record Destination(String subjectId, String address, String name) {}
 
   /** The recipient's ways to reply. A probe has only the second. */
-  public record Ways(String pageUrl, String responseUrl, String slackToken) {
+  public record ReplyOptions(String pageUrl, String responseUrl, String slackToken) {
     @Override
     public String toString() {
       return "secret links";
@@ -34,9 +34,9 @@ public record ChannelMessage(
   /** A link to a page, which is shown as a button. */
   public record Button(String label, String url) {}
 
-  private static final int MOST_BUTTONS = 6;
+  private static final int MAX_BUTTONS = 6;
 
-  public static ChannelMessage probe(To to, String asker, String responseUrl) {
+  public static ChannelMessage probe(Destination to, String asker, String responseUrl) {
     String id = Ids.next();
     return new ChannelMessage(
         id,
@@ -45,15 +45,15 @@ public record ChannelMessage(
         asker,
         "This is a test of a Boardwire channel. It needs no reply.",
         "",
-        new Ways("", responseUrl, ""));
+        new ReplyOptions("", responseUrl, ""));
   }
 
   /**
    * Returns an e-mail about someone's account, which is about no session. The link may be empty.
    */
-  public static ChannelMessage aboutAccount(To to, String message, String link) {
+  public static ChannelMessage aboutAccount(Destination to, String message, String link) {
     return new ChannelMessage(
-        Ids.next(), Session.getDefaultInstance(), to, "", message, "", new Ways(link, "", ""));
+        Ids.next(), Session.getDefaultInstance(), to, "", message, "", new ReplyOptions(link, "", ""));
   }
 
   public boolean isAboutAccount() {
@@ -79,7 +79,7 @@ public record ChannelMessage(
    */
   public List<Button> buttons() {
     List<String> choices = choices();
-    if (choices.isEmpty() || choices.size() > MOST_BUTTONS) {
+    if (choices.isEmpty() || choices.size() > MAX_BUTTONS) {
       return ways.pageUrl().isEmpty() ? List.of() : List.of(new Button(action(), ways.pageUrl()));
     }
     return IntStream.range(0, choices.size())

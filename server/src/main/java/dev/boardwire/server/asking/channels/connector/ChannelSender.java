@@ -30,17 +30,17 @@ public final class ChannelSender {
 
   /** Returns what the service calls the message, or the empty string. */
   @CanIgnoreReturnValue
-  public String send(ChannelMessage letter) throws OutboundException {
-    Optional<String> objection = connector.objectionTo(letter.to().address());
-    if (objection.isPresent()) {
-      throw OutboundException.permanent("The recipient " + objection.get());
+  public String send(ChannelMessage outgoing) throws OutboundException {
+    Optional<String> problem = connector.problemWith(outgoing.to().address());
+    if (problem.isPresent()) {
+      throw OutboundException.permanent("The recipient " + problem.get());
     }
-    return connector.send(this, letter);
+    return connector.send(this, outgoing);
   }
 
   /** Puts the letter's note in place of the buttons of a message that was sent before. */
-  public void showOutcome(String reference, ChannelMessage letter) throws OutboundException {
-    connector.showOutcome(this, reference, letter);
+  public void showOutcome(String reference, ChannelMessage outgoing) throws OutboundException {
+    connector.showOutcome(this, reference, outgoing);
   }
 
   /** Posts an accepted reply to a webhook's {@code forward_url}. */

@@ -23,7 +23,7 @@ public interface Connector {
   }
 
   /** Returns why it cannot send to an e-mail address or an outside id, if it cannot. */
-  default Optional<String> objectionTo(String address) {
+  default Optional<String> problemWith(String address) {
     return Optional.empty();
   }
 
@@ -33,21 +33,21 @@ public interface Connector {
   }
 
   /** Returns what the service calls the message, or the empty string. */
-  String send(ChannelSender line, ChannelMessage letter) throws OutboundException;
+  String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException;
 
   /** Replaces the buttons of an earlier message by the outcome, where the service can. */
-  default void showOutcome(ChannelSender line, String reference, ChannelMessage letter)
+  default void showOutcome(ChannelSender line, String reference, ChannelMessage outgoing)
       throws OutboundException {}
 
   /** Passes an accepted reply on, where the channel has an address for that. */
   default void forward(ChannelSender line, String id, String sessionId, String replyJson)
       throws OutboundException {}
 
-  static Capabilities capabilities(boolean html, boolean buttons, int mostBytes) {
+  static Capabilities capabilities(boolean html, boolean buttons, int maxBytes) {
     return Capabilities.newBuilder()
         .setHtml(html)
         .setButtons(buttons)
-        .setMaxMessageBytes(mostBytes)
+        .setMaxMessageBytes(maxBytes)
         .build();
   }
 

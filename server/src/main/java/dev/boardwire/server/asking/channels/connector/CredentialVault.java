@@ -28,7 +28,7 @@ import org.jooq.impl.DSL;
 public final class CredentialVault {
   /** Whose credentials they are. Each kind has a table and a key of its own. */
   @SuppressWarnings("ImmutableEnumChecker") // A store holds no rows.
-  public enum Kind {
+  public enum SecretKind {
     CHANNELS("channel", "channel credentials", CHANNEL_CREDENTIALS),
     EXPORTS("export", "export secrets", EXPORT_SECRETS),
     PROVIDERS("provider", "provider credentials", PROVIDER_CREDENTIALS);
@@ -37,7 +37,7 @@ public final class CredentialVault {
     private final String purpose;
     private final Store<SealedCredentials> store;
 
-    Kind(String owner, String purpose, Table<?> table) {
+    SecretKind(String owner, String purpose, Table<?> table) {
       this.owner = owner;
       this.purpose = purpose;
       store = new Store<>(table, SealedCredentials.getDefaultInstance());
@@ -49,29 +49,29 @@ public final class CredentialVault {
 
   private static final Field<String> SEALED = DSL.field(DSL.name("sealed"), String.class);
 
-  private final Kind kind;
+  private final SecretKind kind;
   private final Store<SealedCredentials> store;
   private final SecretCipher sealer;
 
-  public CredentialVault(KeyRing keys, Kind kind) {
+  public CredentialVault(KeyRing keys, SecretKind kind) {
     this.kind = kind;
     store = kind.store;
     sealer = keys.sealerFor(kind.purpose);
   }
 
-  public void write(WriteContext change, String id, ChannelCredentials credentials) {
-    change.save(
+  public void write(WriteContext context, String id, ChannelCredentials credentials) {
+    context.saveWithoutEvent(
         store,
         SealedCredentials.newBuilder()
             .setId(id)
-            .setSealed(sealer.seal(credentials.toByteArray(), ownerOf(change, id)))
+            .setSealed(sealer.seal(credentials.toByteArray(), ownerOf(context, id)))
             .build());
   }
 
   /** Reads them now, and decrypts them only when they are used. That refuses missing ones. */
-  public Supplier<ChannelCredentials> read(ReadContext reading, String id) {
-    String sealed = reading.get(store, id).getSealed();
-    String owner = ownerOf(reading, id);
+  public Supplier<ChannelCredentials> read(ReadContext context, String id) {
+    String sealed = context.get(store, id).getSealed();
+    String owner = ownerOf(context, id);
     return () -> {
       if (sealed.equals(MISSING)) {
         throw Refusal.wrongState(
@@ -93,21 +93,21 @@ public final class CredentialVault {
   }
 
   /** Encrypts all of a workspace's with the current key, and returns how many there are. */
-  public int sealAgain(WriteContext change) {
-    List<SealedCredentials> all = change.list(store, SEALED.ne(MISSING));
-    all.forEach(row -> write(change, row.getId(), read(change, row.getId()).get()));
+  public int reseal(WriteContext context) {
+    List<SealedCredentials> all = context.list(store, SEALED.ne(MISSING));
+    all.forEach(row -> write(context, row.getId(), read(context, row.getId()).get()));
     return all.size();
   }
 
   /** Drops every workspace's credentials, once the keys that encrypted them are gone. */
   public static void markAllMissing(DSLContext sql) {
-    Stream.of(Kind.values())
+    Stream.of(SecretKind.values())
         .forEach(kind -> sql.update(kind.store.table()).set(SEALED, MISSING).execute());
   }
 
   /** Names the channels, exports and providers whose credentials must be entered again. */
   public static List<String> listMissing(DSLContext sql) {
-    return Stream.of(Kind.values())
+    return Stream.of(SecretKind.values())
         .flatMap(
             kind ->
                 sql
@@ -127,11 +127,11 @@ public final class CredentialVault {
         .toList();
   }
 
-  public void remove(WriteContext change, String id) {
-    change.discard(store, id);
+  public void remove(WriteContext context, String id) {
+    context.deleteWithoutEvent(store, id);
   }
 
-  private static String ownerOf(ReadContext reading, String id) {
-    return reading.workspaceId() + " " + id;
+  private static String ownerOf(ReadContext context, String id) {
+    return context.workspaceId() + " " + id;
   }
 }

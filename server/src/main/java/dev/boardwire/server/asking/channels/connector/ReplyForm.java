@@ -30,11 +30,11 @@ import tools.jackson.databind.node.ObjectNode;
  */
 public record ReplyForm(List<ReplyForm.Field> fields) {
   private static final String WHOLE = "reply";
-  private static final int MOST_REFERENCES = 10;
-  private static final int MOST_OPTIONS = 300;
+  private static final int MAX_REFERENCES = 10;
+  private static final int MAX_OPTIONS = 300;
 
   /** How a field is filled in. */
-  public enum Kind {
+  public enum InputKind {
     LINE,
     TEXT,
     NUMBER,
@@ -57,12 +57,12 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
       Optional<String> property,
       String label,
       String help,
-      Kind kind,
+      InputKind kind,
       String format,
       boolean required,
       List<Option> options) {
     public boolean isLong() {
-      return kind == Kind.TEXT || kind == Kind.JSON;
+      return kind == InputKind.TEXT || kind == InputKind.JSON;
     }
 
     private Optional<JsonNode> read(List<String> entered) {
@@ -87,7 +87,7 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
     /** What is not JSON is passed on as text, which the schema then accepts or explains. */
     private JsonNode parse(String text) {
       try {
-        return kind == Kind.NUMBER && text.length() < 100
+        return kind == InputKind.NUMBER && text.length() < 100
             ? Json.read("", new BigDecimal(text.strip()).toString())
             : Json.read("", text);
       } catch (Refusal | NumberFormatException notJson) {
@@ -104,14 +104,14 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
   public static ReplyForm of(Session session) {
     ReplyFormat format = session.getTerms().getReplyFormat();
     return switch (format.getKindCase()) {
-      case ONE_OF -> whole("Your choice", Kind.ONE_OF, format.getOneOf());
-      case SOME_OF -> whole("Choose one or more", Kind.SOME_OF, format.getSomeOf());
+      case ONE_OF -> whole("Your choice", InputKind.ONE_OF, format.getOneOf());
+      case SOME_OF -> whole("Choose one or more", InputKind.SOME_OF, format.getSomeOf());
       case SCHEMA -> ofSchema(Json.read("schema", format.getSchema().getJson()));
-      case KIND_NOT_SET -> whole("Your reply", Kind.TEXT, Choices.getDefaultInstance());
+      case KIND_NOT_SET -> whole("Your reply", InputKind.TEXT, Choices.getDefaultInstance());
     };
   }
 
-  private static ReplyForm whole(String label, Kind kind, Choices choices) {
+  private static ReplyForm whole(String label, InputKind kind, Choices choices) {
     return new ReplyForm(
         List.of(
             new Field(
@@ -166,14 +166,14 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
                 : type.equals("boolean")
                     ? JsonNodeFactory.instance.arrayNode().add(true).add(false)
                     : schema.path("enum");
-    List<Option> options = values.size() <= MOST_OPTIONS ? optionsOf(values) : List.of();
-    Kind kind =
+    List<Option> options = values.size() <= MAX_OPTIONS ? optionsOf(values) : List.of();
+    InputKind kind =
         !options.isEmpty()
-            ? (type.equals("array") ? Kind.SOME_OF : Kind.ONE_OF)
+            ? (type.equals("array") ? InputKind.SOME_OF : InputKind.ONE_OF)
             : switch (type) {
-              case "string" -> schema.path("maxLength").asInt(0) > 200 ? Kind.TEXT : Kind.LINE;
-              case "number", "integer" -> Kind.NUMBER;
-              default -> Kind.JSON;
+              case "string" -> schema.path("maxLength").asInt(0) > 200 ? InputKind.TEXT : InputKind.LINE;
+              case "number", "integer" -> InputKind.NUMBER;
+              default -> InputKind.JSON;
             };
     String title = given.path("title").asString(schema.path("title").asString(""));
     String help = given.path("description").asString(schema.path("description").asString(""));
@@ -186,7 +186,7 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
                 .map(text -> capitalise(text.replace('_', ' ')))
                 .orElse("Your reply")
             : title,
-        kind == Kind.JSON ? (help + " Write it as JSON.").strip() : help,
+        kind == InputKind.JSON ? (help + " Write it as JSON.").strip() : help,
         kind,
         schema.path("format").asString(""),
         required,
@@ -207,7 +207,7 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
   private static JsonNode resolve(JsonNode root, JsonNode given) {
     JsonNode schema = given;
     for (int steps = 0;
-        steps < MOST_REFERENCES
+        steps < MAX_REFERENCES
             && !schema.has("type")
             && schema.path("$ref").asString("").startsWith("#/");
         steps++) {

@@ -25,43 +25,43 @@ record MailMessage(String subject, String text, String html) {
 
   private static final Template HTML = Html.template("mail.html");
 
-  static MailMessage of(ChannelMessage letter) {
+  static MailMessage of(ChannelMessage outgoing) {
     List<Map<String, String>> buttons =
-        letter.buttons().stream()
+        outgoing.buttons().stream()
             .map(button -> Map.of("label", button.label(), "url", button.url()))
             .toList();
-    String link = letter.ways().pageUrl();
+    String link = outgoing.ways().pageUrl();
     String footer =
-        letter.isProbe() || letter.isAboutAccount()
+        outgoing.isProbe() || outgoing.isAboutAccount()
             ? ""
-            : letter.deadline() + ". Whoever has the link replies as you, so do not pass it on.";
+            : outgoing.deadline() + ". Whoever has the link replies as you, so do not pass it on.";
     String text =
         Stream.of(
-                letter.heading() + ":",
-                letter.note(),
-                letter.message(),
-                link.isEmpty() ? "" : letter.action() + " on this page:\n" + link,
+                outgoing.heading() + ":",
+                outgoing.note(),
+                outgoing.message(),
+                link.isEmpty() ? "" : outgoing.action() + " on this page:\n" + link,
                 footer)
             .filter(part -> !part.isEmpty())
             .collect(joining("\n\n", "", "\n"));
     String message =
-        letter.session().getHtml().isEmpty()
+        outgoing.session().getHtml().isEmpty()
             ? "<p style=\"white-space:pre-wrap\">"
-                + Html.escape(letter.message()).replaceAll("\\R", "<br>")
+                + Html.escape(outgoing.message()).replaceAll("\\R", "<br>")
                 + "</p>"
-            : letter.session().getHtml();
-    String firstLine = letter.message().strip().lines().findFirst().orElse("");
+            : outgoing.session().getHtml();
+    String firstLine = outgoing.message().strip().lines().findFirst().orElse("");
     // A mail program would decode "=?" as the start of an encoded word, which can hold anything.
-    String subject = Texts.line(letter.heading() + ": " + firstLine, 120).replace("=?", "= ?");
+    String subject = Texts.line(outgoing.heading() + ": " + firstLine, 120).replace("=?", "= ?");
     return new MailMessage(
         subject,
         text,
         HTML.execute(
             Map.of(
                 "heading",
-                letter.heading(),
+                outgoing.heading(),
                 "note",
-                letter.note(),
+                outgoing.note(),
                 "message",
                 message,
                 "buttons",
@@ -81,7 +81,7 @@ record MailMessage(String subject, String text, String html) {
             () -> Refusal.invalid(field, "must be an e-mail address, or \"Name <address>\""));
   }
 
-  static Optional<String> objectionTo(String address) {
+  static Optional<String> problemWith(String address) {
     return recipient(address).isPresent()
         ? Optional.empty()
         : Optional.of("has no e-mail address that can be sent to");

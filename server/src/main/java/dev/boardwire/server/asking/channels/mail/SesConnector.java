@@ -76,18 +76,18 @@ public final class SesConnector implements Connector {
   }
 
   @Override
-  public Optional<String> objectionTo(String address) {
-    return MailMessage.objectionTo(address);
+  public Optional<String> problemWith(String address) {
+    return MailMessage.problemWith(address);
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage letter) throws OutboundException {
+  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
     SesSettings settings = line.channel().getSes();
-    MailMessage mail = MailMessage.of(letter);
+    MailMessage mail = MailMessage.of(outgoing);
     ObjectNode request =
         Json.object()
             .put("FromEmailAddress", MailMessage.sender("from", settings.getFrom()).toString());
-    request.putObject("Destination").putArray("ToAddresses").add(letter.to().address());
+    request.putObject("Destination").putArray("ToAddresses").add(outgoing.to().address());
     ObjectNode content =
         request.putObject("Content").putObject("Simple").set("Subject", part(mail.subject()));
     content.putObject("Body").set("Text", part(mail.text())).set("Html", part(mail.html()));
@@ -151,11 +151,11 @@ public final class SesConnector implements Connector {
         response.toFailure(response.status() == 403 ? type : (type + " " + message).strip());
     if (message.contains("Daily message quota exceeded")) {
       return new OutboundException(
-          OutboundException.Kind.PASSING, failure.detail(), AFTER_DAILY_QUOTA);
+          OutboundException.FailureKind.PASSING, failure.detail(), AFTER_DAILY_QUOTA);
     }
     return type.startsWith("Throttling")
         ? new OutboundException(
-            OutboundException.Kind.PASSING, failure.detail(), response.retryAfter())
+            OutboundException.FailureKind.PASSING, failure.detail(), response.retryAfter())
         : failure;
   }
 }

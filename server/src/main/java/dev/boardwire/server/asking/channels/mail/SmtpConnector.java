@@ -62,10 +62,10 @@ public final class SmtpConnector implements Connector {
       throw Refusal.invalid("channel.smtp.host", "must be a host's name or address, with no port");
     }
     policy
-        .objectionTo(host)
+        .problemWith(host)
         .ifPresent(
-            objection -> {
-              throw Refusal.invalid("channel.smtp.host", objection);
+            problem -> {
+              throw Refusal.invalid("channel.smtp.host", problem);
             });
   }
 
@@ -86,12 +86,12 @@ public final class SmtpConnector implements Connector {
   }
 
   @Override
-  public Optional<String> objectionTo(String address) {
-    return MailMessage.objectionTo(address);
+  public Optional<String> problemWith(String address) {
+    return MailMessage.problemWith(address);
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage letter) throws OutboundException {
+  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
     SmtpSettings settings = line.channel().getSmtp();
     ChannelCredentials credentials = line.credentials();
     boolean signsIn = !credentials.getUsername().isEmpty();
@@ -99,12 +99,12 @@ public final class SmtpConnector implements Connector {
     String domain = from.getAddress().substring(from.getAddress().lastIndexOf('@') + 1);
     var session =
         Session.getInstance(
-            propertiesOf(settings, signsIn, domain, letter.isProbe() ? PROBE_TIMEOUT : TIMEOUT));
+            propertiesOf(settings, signsIn, domain, outgoing.isProbe() ? PROBE_TIMEOUT : TIMEOUT));
     SMTPTransport transport = new SMTPTransport(session, null);
     try {
-      MimeMessage message = messageOf(session, from, letter);
+      MimeMessage message = messageOf(session, from, outgoing);
       // Set last, since saving makes up an id, and a repeat is known by having the same.
-      message.setHeader("Message-ID", "<" + letter.id() + "@" + domain + ">");
+      message.setHeader("Message-ID", "<" + outgoing.id() + "@" + domain + ">");
       transport.connect(
           settings.getHost(),
           portOf(settings),
@@ -156,13 +156,13 @@ public final class SmtpConnector implements Connector {
   }
 
   @SuppressWarnings("JavaUtilDate") // The library takes a date.
-  private MimeMessage messageOf(Session session, InternetAddress from, ChannelMessage letter)
+  private MimeMessage messageOf(Session session, InternetAddress from, ChannelMessage outgoing)
       throws MessagingException {
-    MailMessage mail = MailMessage.of(letter);
+    MailMessage mail = MailMessage.of(outgoing);
     MimeMessage message = new MimeMessage(session);
     message.setFrom(from);
     message.setRecipient(
-        MimeMessage.RecipientType.TO, MailMessage.recipient(letter.to().address()).orElseThrow());
+        MimeMessage.RecipientType.TO, MailMessage.recipient(outgoing.to().address()).orElseThrow());
     message.setSubject(mail.subject(), UTF_8.name());
     message.setSentDate(Date.from(clock.instant()));
     message.setHeader("Auto-Submitted", "auto-generated");

@@ -29,9 +29,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A client of Slack's Web API, for an app with a bot token. */
 public final class SlackConnector implements Connector {
-  private static final int MOST_MESSAGE_BYTES = 8000;
+  private static final int MAX_MESSAGE_BYTES = 8000;
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
-  private static final Duration MOST_SKEW = Duration.ofMinutes(5);
+  private static final Duration MAX_SKEW = Duration.ofMinutes(5);
   private static final Pattern USER = Pattern.compile("[UW][A-Z0-9]{2,30}");
   private static final Pattern CONVERSATION = Pattern.compile("[CG][A-Z0-9]{2,30}|#[^\\s#@]{1,80}");
   private static final Set<String> PASSING_ERRORS =
@@ -53,7 +53,7 @@ public final class SlackConnector implements Connector {
 
   @Override
   public Capabilities capabilitiesOf(Channel channel) {
-    return Connector.capabilities(false, true, MOST_MESSAGE_BYTES);
+    return Connector.capabilities(false, true, MAX_MESSAGE_BYTES);
   }
 
   @Override
@@ -77,7 +77,7 @@ public final class SlackConnector implements Connector {
   }
 
   @Override
-  public Optional<String> objectionTo(String address) {
+  public Optional<String> problemWith(String address) {
     return isShared(address) || USER.matcher(address).matches() || address.indexOf('@') > 0
         ? Optional.empty()
         : Optional.of("has no e-mail address, and is not a Slack user's id or a #channel");
@@ -89,8 +89,8 @@ public final class SlackConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage letter) throws OutboundException {
-    String address = letter.to().address();
+  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
+    String address = outgoing.to().address();
     String userId =
         isShared(address)
             ? SlackAction.ANYONE
@@ -99,7 +99,7 @@ public final class SlackConnector implements Connector {
         call(
             line,
             "chat.postMessage",
-            SlackMessages.question(letter, userId)
+            SlackMessages.question(outgoing, userId)
                 .put("channel", isShared(address) ? address : userId));
     // A direct message is updated by the id of its conversation, and not of its user.
     return posted.path("channel").asString("") + " " + posted.path("ts").asString("");
@@ -122,13 +122,13 @@ public final class SlackConnector implements Connector {
   }
 
   @Override
-  public void showOutcome(ChannelSender line, String reference, ChannelMessage letter)
+  public void showOutcome(ChannelSender line, String reference, ChannelMessage outgoing)
       throws OutboundException {
     int space = reference.indexOf(' ');
     call(
         line,
         "chat.update",
-        SlackMessages.outcome(letter)
+        SlackMessages.outcome(outgoing)
             .put("channel", reference.substring(0, Math.max(0, space)))
             .put("ts", reference.substring(space + 1)));
   }
@@ -143,7 +143,7 @@ public final class SlackConnector implements Connector {
   }
 
   /** Shows a line to the person who has just pressed a button, and to nobody else. */
-  public void whisper(String responseUrl, String text) throws OutboundException {
+  public void postEphemeral(String responseUrl, String text) throws OutboundException {
     ObjectNode body =
         Json.object()
             .put("response_type", "ephemeral")
@@ -177,8 +177,8 @@ public final class SlackConnector implements Connector {
       String error = answer.path("error").asString("");
       throw new OutboundException(
           error.isEmpty() || PASSING_ERRORS.contains(error)
-              ? OutboundException.Kind.PASSING
-              : OutboundException.Kind.PERMANENT,
+              ? OutboundException.FailureKind.PASSING
+              : OutboundException.FailureKind.PERMANENT,
           "Slack answered "
               + method
               + " with "
@@ -197,7 +197,7 @@ public final class SlackConnector implements Connector {
   static boolean isSigned(
       String secret, Instant now, String timestamp, String signature, byte[] body) {
     if (!timestamp.matches("[0-9]{1,12}")
-        || Math.abs(now.getEpochSecond() - Long.parseLong(timestamp)) > MOST_SKEW.toSeconds()) {
+        || Math.abs(now.getEpochSecond() - Long.parseLong(timestamp)) > MAX_SKEW.toSeconds()) {
       return false;
     }
     String expected =

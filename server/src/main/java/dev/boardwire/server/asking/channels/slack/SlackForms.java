@@ -14,20 +14,20 @@ import tools.jackson.databind.node.ObjectNode;
 /** Shows a {@link ReplyForm} as a Slack modal, and reads what was entered in it. */
 public final class SlackForms {
   private static final String INPUT = "input";
-  private static final int MOST_FIELDS = 50;
-  private static final int MOST_OPTIONS = 100;
-  private static final int MOST_LISTED_OPTIONS = 10;
+  private static final int MAX_FIELDS = 50;
+  private static final int MAX_OPTIONS = 100;
+  private static final int MAX_LISTED_OPTIONS = 10;
   private static final int LABEL_CHARACTERS = 2000;
 
   private SlackForms() {}
 
   static boolean canShow(Session session) {
     List<ReplyForm.Field> fields = ReplyForm.of(session).fields();
-    return fields.size() <= MOST_FIELDS
+    return fields.size() <= MAX_FIELDS
         && fields.stream()
             .allMatch(
                 field ->
-                    field.options().size() <= MOST_OPTIONS
+                    field.options().size() <= MAX_OPTIONS
                         && field.options().stream()
                             .allMatch(option -> SlackMessages.fitsLabel(option.label())));
   }
@@ -65,10 +65,10 @@ public final class SlackForms {
     if (field.options().isEmpty()) {
       return element.put("type", "plain_text_input").put("multiline", field.isLong());
     }
-    boolean isListed = field.options().size() <= MOST_LISTED_OPTIONS;
+    boolean isListed = field.options().size() <= MAX_LISTED_OPTIONS;
     element.put(
         "type",
-        field.kind() == ReplyForm.Kind.SOME_OF
+        field.kind() == ReplyForm.InputKind.SOME_OF
             ? (isListed ? "checkboxes" : "multi_static_select")
             : (isListed ? "radio_buttons" : "static_select"));
     ArrayNode options = element.putArray("options");

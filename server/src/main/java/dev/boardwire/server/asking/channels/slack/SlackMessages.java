@@ -12,63 +12,63 @@ final class SlackMessages {
   static final int LABEL_CHARACTERS = 75;
 
   private static final int SECTION_CHARACTERS = 3000;
-  private static final int MOST_SECTIONS = 3;
-  private static final int MOST_BUTTONS = 10;
+  private static final int MAX_SECTIONS = 3;
+  private static final int MAX_BUTTONS = 10;
 
   private SlackMessages() {}
 
-  static ObjectNode question(ChannelMessage letter, String userId) {
-    ObjectNode message = start(letter).put("unfurl_links", false).put("unfurl_media", false);
+  static ObjectNode question(ChannelMessage outgoing, String userId) {
+    ObjectNode message = start(outgoing).put("unfurl_links", false).put("unfurl_media", false);
     ArrayNode blocks = message.withArrayProperty("blocks");
-    if (!letter.note().isEmpty()) {
-      addSections(blocks, letter.note());
+    if (!outgoing.note().isEmpty()) {
+      addSections(blocks, outgoing.note());
     }
-    addSections(blocks, letter.message());
-    if (!letter.isProbe()) {
-      addButtons(blocks.addObject().put("type", "actions").putArray("elements"), letter, userId);
-      addContext(blocks, letter.deadline());
+    addSections(blocks, outgoing.message());
+    if (!outgoing.isProbe()) {
+      addButtons(blocks.addObject().put("type", "actions").putArray("elements"), outgoing, userId);
+      addContext(blocks, outgoing.deadline());
     }
     return message;
   }
 
-  static ObjectNode outcome(ChannelMessage letter) {
-    ObjectNode message = start(letter);
-    addSections(message.withArrayProperty("blocks"), letter.message());
-    addSections(message.withArrayProperty("blocks"), letter.note());
+  static ObjectNode outcome(ChannelMessage outgoing) {
+    ObjectNode message = start(outgoing);
+    addSections(message.withArrayProperty("blocks"), outgoing.message());
+    addSections(message.withArrayProperty("blocks"), outgoing.note());
     return message;
   }
 
-  private static ObjectNode start(ChannelMessage letter) {
+  private static ObjectNode start(ChannelMessage outgoing) {
     // The text is what a notification shows.
     ObjectNode message =
         Json.object()
             .put(
                 "text",
                 escape(
-                    Texts.line(letter.heading() + ": " + letter.message(), 300),
+                    Texts.line(outgoing.heading() + ": " + outgoing.message(), 300),
                     SECTION_CHARACTERS))
             .put("mrkdwn", false)
             .put("parse", "none");
-    addContext(message.putArray("blocks"), letter.heading());
+    addContext(message.putArray("blocks"), outgoing.heading());
     return message;
   }
 
-  private static void addButtons(ArrayNode buttons, ChannelMessage letter, String userId) {
-    List<String> choices = letter.choices();
-    String token = letter.ways().slackToken();
+  private static void addButtons(ArrayNode buttons, ChannelMessage outgoing, String userId) {
+    List<String> choices = outgoing.choices();
+    String token = outgoing.ways().slackToken();
     if (!choices.isEmpty()
-        && choices.size() <= MOST_BUTTONS
+        && choices.size() <= MAX_BUTTONS
         && choices.stream().allMatch(SlackMessages::fitsLabel)) {
       for (int index = 0; index < choices.size(); index++) {
         addButton(buttons, "choice-" + index, choices.get(index))
             .put("value", new SlackAction(token, userId, index).write());
       }
-    } else if (SlackForms.canShow(letter.session())) {
+    } else if (SlackForms.canShow(outgoing.session())) {
       addButton(buttons, "form", "Reply")
           .put("style", "primary")
           .put("value", new SlackAction(token, userId, SlackAction.FORM).write());
     }
-    addButton(buttons, "page", "Open in browser").put("url", letter.ways().pageUrl());
+    addButton(buttons, "page", "Open in browser").put("url", outgoing.ways().pageUrl());
   }
 
   private static ObjectNode addButton(ArrayNode buttons, String id, String label) {
@@ -89,7 +89,7 @@ final class SlackMessages {
 
   static void addSections(ArrayNode blocks, String text) {
     String rest = text;
-    for (int count = 0; count < MOST_SECTIONS && !rest.isBlank(); count++) {
+    for (int count = 0; count < MAX_SECTIONS && !rest.isBlank(); count++) {
       String start = startThatFits(rest, SECTION_CHARACTERS);
       if (!start.isBlank()) {
         blocks.addObject().put("type", "section").set("text", plain(start, SECTION_CHARACTERS));

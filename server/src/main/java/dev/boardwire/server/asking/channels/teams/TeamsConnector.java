@@ -19,11 +19,11 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Posts Adaptive Cards to a Workflows webhook. Their buttons open the reply page. */
 public final class TeamsConnector implements Connector {
-  private static final int MOST_MESSAGE_BYTES = 8000;
+  private static final int MAX_MESSAGE_BYTES = 8000;
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
 
   /** Teams accepts a larger card, and then drops it without a word. */
-  private static final int MOST_CARD_BYTES = 20_000;
+  private static final int MAX_CARD_BYTES = 20_000;
 
   /** Between two braces, which would otherwise start a DATE or TIME function. */
   private static final Pattern FUNCTION_START = Pattern.compile("(?<=\\{)(?=\\{(?:DATE|TIME))");
@@ -36,7 +36,7 @@ public final class TeamsConnector implements Connector {
 
   @Override
   public Capabilities capabilitiesOf(Channel channel) {
-    return Connector.capabilities(false, true, MOST_MESSAGE_BYTES);
+    return Connector.capabilities(false, true, MAX_MESSAGE_BYTES);
   }
 
   @Override
@@ -55,17 +55,17 @@ public final class TeamsConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage letter) throws OutboundException {
-    String body = bodyOf(letter, letter.message());
-    if (body.getBytes(UTF_8).length > MOST_CARD_BYTES) {
-      body = bodyOf(letter, "This question is too large for Teams. It is on the reply page.");
+  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
+    String body = bodyOf(outgoing, outgoing.message());
+    if (body.getBytes(UTF_8).length > MAX_CARD_BYTES) {
+      body = bodyOf(outgoing, "This question is too large for Teams. It is on the reply page.");
     }
     http.post(line.credentials().getWebhookUrl(), OutboundHttp.JSON, body, TIMEOUT)
         .requireSuccess();
     return "";
   }
 
-  private static String bodyOf(ChannelMessage letter, String message) {
+  private static String bodyOf(ChannelMessage outgoing, String message) {
     ObjectNode body = Json.object().put("type", "message");
     ObjectNode card =
         body.putArray("attachments")
@@ -76,12 +76,12 @@ public final class TeamsConnector implements Connector {
             .put("type", "AdaptiveCard")
             .put("version", "1.4");
     ArrayNode blocks = card.putArray("body");
-    addText(blocks, letter.headingWithNames(), run -> run.put("weight", "Bolder"));
-    addText(blocks, letter.note(), run -> run.put("color", "Attention"));
+    addText(blocks, outgoing.headingWithNames(), run -> run.put("weight", "Bolder"));
+    addText(blocks, outgoing.note(), run -> run.put("color", "Attention"));
     addText(blocks, message, run -> {});
-    addText(blocks, letter.deadline(), run -> run.put("isSubtle", true).put("size", "Small"));
+    addText(blocks, outgoing.deadline(), run -> run.put("isSubtle", true).put("size", "Small"));
     ArrayNode actions = card.putArray("actions");
-    for (ChannelMessage.Button button : letter.buttons()) {
+    for (ChannelMessage.Button button : outgoing.buttons()) {
       actions
           .addObject()
           .put("type", "Action.OpenUrl")

@@ -53,20 +53,20 @@ public final class WebhookConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage letter) throws OutboundException {
-    Session session = letter.session();
+  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
+    Session session = outgoing.session();
     // The note is in the message too, for servers that know only the first three keys.
     ObjectNode body =
         Json.object()
             .put("session_id", session.getId())
             .put(
                 "message",
-                letter.note().isEmpty()
-                    ? letter.message()
+                outgoing.note().isEmpty()
+                    ? outgoing.message()
                     : Texts.cutToBytes(
-                        letter.note() + "\n\n" + letter.message(),
+                        outgoing.note() + "\n\n" + outgoing.message(),
                         line.channel().getCapabilities().getMaxMessageBytes()))
-            .put("response_url", letter.ways().responseUrl());
+            .put("response_url", outgoing.ways().responseUrl());
     BiConsumer<String, String> add =
         (key, value) -> {
           if (!value.isEmpty()) {
@@ -74,20 +74,20 @@ public final class WebhookConnector implements Connector {
           }
         };
     add.accept("channel_id", line.channel().getId());
-    add.accept("subject_id", letter.to().subjectId());
-    add.accept("subject_address", letter.to().address());
+    add.accept("subject_id", outgoing.to().subjectId());
+    add.accept("subject_address", outgoing.to().address());
     add.accept("execution_id", session.getExecutionId());
     add.accept("topic", session.getTopic());
-    add.accept("note", letter.note());
+    add.accept("note", outgoing.note());
     add.accept("html", session.getHtml());
-    add.accept("reply_page_url", letter.ways().pageUrl());
-    if (letter.isProbe()) {
+    add.accept("reply_page_url", outgoing.ways().pageUrl());
+    if (outgoing.isProbe()) {
       body.put("test", true);
     } else {
       body.put("expire_time", Times.toInstant(session.getExpireTime()).toString());
     }
     ReplyFormatJson.addTo(body, session.getTerms().getReplyFormat());
-    post(line, line.channel().getWebhook().getEndpointUrl(), letter.id(), body);
+    post(line, line.channel().getWebhook().getEndpointUrl(), outgoing.id(), body);
     return "";
   }
 

@@ -60,21 +60,21 @@ public final class BoardJsonReader implements BoardOutline {
 
   private final JsonFile file;
   private final Set<String> members;
-  private final BoardResources parts;
-  private final ImportSanitizer cleaner;
+  private final BoardResources resources;
+  private final ImportSanitizer sanitizer;
   private final Board board;
   private final Map<String, Long> fileSizes = new HashMap<>(Map.of(EMPTY_FILE, 0L));
 
   public BoardJsonReader(
       JsonFile file,
       Set<String> members,
-      BoardResources parts,
-      ImportSanitizer cleaner,
+      BoardResources resources,
+      ImportSanitizer sanitizer,
       UnaryOperator<List<FieldDefinition>> checkFields) {
     this.file = file;
     this.members = members;
-    this.parts = parts;
-    this.cleaner = cleaner;
+    this.resources = resources;
+    this.sanitizer = sanitizer;
     ObjectNode head = Json.object();
     file.read(
         (member, value) -> {
@@ -95,9 +95,9 @@ public final class BoardJsonReader implements BoardOutline {
       throw file.notExpected("it needs a \"version\" and a \"board\"");
     }
     Set<String> known = new HashSet<>(Set.of("format", "version", "board", "files"));
-    kinds().forEach(part -> known.add(BoardAssembler.memberOf(part)));
+    kinds().forEach(kind -> known.add(BoardAssembler.memberOf(kind)));
     new TreeSet<>(Sets.difference(members, known))
-        .forEach(member -> cleaner.warn("The file's %s was left out.", Texts.quote(member)));
+        .forEach(member -> sanitizer.warn("The file's %s was left out.", Texts.quote(member)));
     Board given = (Board) parse("board", head.path("board"), Board.getDefaultInstance());
     board =
         given.toBuilder()
@@ -107,7 +107,7 @@ public final class BoardJsonReader implements BoardOutline {
   }
 
   private Stream<BoardResource<?>> kinds() {
-    return parts.all().stream().filter(part -> !part.equals(parts.boards()));
+    return resources.all().stream().filter(kind -> !kind.equals(resources.boards()));
   }
 
   private Message parse(String place, JsonNode json, Message prototype) {
@@ -132,7 +132,7 @@ public final class BoardJsonReader implements BoardOutline {
 
   private JsonNode storable(String place, JsonNode json) {
     if (json.isString() && !Texts.isStorable(json.stringValue())) {
-      cleaner.warn("%s had a NUL or a broken character, which was dropped.", place);
+      sanitizer.warn("%s had a NUL or a broken character, which was dropped.", place);
       return Json.text(Texts.storable(json.stringValue()));
     }
     if (json instanceof ObjectNode object) {
@@ -145,12 +145,12 @@ public final class BoardJsonReader implements BoardOutline {
   }
 
   /** Puts each file together at a path, checks its hash, and hands it over. */
-  public void storeFiles(Path scratch, BiConsumer<String, Path> taker) {
+  public void storeFiles(Path scratch, BiConsumer<String, Path> consumer) {
     StringBuilder current = new StringBuilder();
     Runnable finish =
         () -> {
           if (!current.isEmpty()) {
-            finishFile(current.toString(), scratch, taker);
+            finishFile(current.toString(), scratch, consumer);
           }
         };
     try {
@@ -184,17 +184,17 @@ public final class BoardJsonReader implements BoardOutline {
     }
   }
 
-  private void finishFile(String sha256, Path scratch, BiConsumer<String, Path> taker) {
+  private void finishFile(String sha256, Path scratch, BiConsumer<String, Path> consumer) {
     try {
       if (!MoreFiles.asByteSource(scratch).hash(Hashing.sha256()).toString().equals(sha256)) {
         throw Refusal.badFile(
             "In files, the content of " + Texts.quote(sha256) + " is damaged: it has another hash");
       }
-      fileSizes.put(cleaner.hold(sha256), Files.size(scratch));
+      fileSizes.put(sanitizer.hold(sha256), Files.size(scratch));
       if (fileSizes.size() > Limits.IMPORT_THINGS) {
         throw BoardAssembler.tooMany();
       }
-      taker.accept(sha256, scratch);
+      consumer.accept(sha256, scratch);
       Files.delete(scratch);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
@@ -210,20 +210,20 @@ public final class BoardJsonReader implements BoardOutline {
   public void read(Consumer<Message> rows) {
     PortableFields fields = new PortableFields(board.getFieldsList());
     kinds()
-        .filter(part -> members.contains(BoardAssembler.memberOf(part)))
+        .filter(kind -> members.contains(BoardAssembler.memberOf(kind)))
         .forEach(
-            part -> {
+            kind -> {
               AtomicInteger index = new AtomicInteger();
               file.forEach(
-                  BoardAssembler.memberOf(part),
+                  BoardAssembler.memberOf(kind),
                   JsonNode.class,
                   json -> {
                     String place =
-                        BoardAssembler.memberOf(part) + "[" + index.getAndIncrement() + "]";
+                        BoardAssembler.memberOf(kind) + "[" + index.getAndIncrement() + "]";
                     rows.accept(
                         trusted(
                             place,
-                            part.portable(parse(place, json, part.store.prototype())),
+                            kind.exportedPartOf(parse(place, json, kind.store.prototype())),
                             fields));
                   });
             });

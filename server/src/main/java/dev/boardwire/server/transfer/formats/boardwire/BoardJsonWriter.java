@@ -34,7 +34,7 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
 
   public void write() {
     Board board =
-        live.parts().boards().portable(live.board()).toBuilder()
+        live.resources().boards().exportedPartOf(live.board()).toBuilder()
             .addAllFields(Lists.transform(live.board().getFieldsList(), PortableFields::toPortable))
             .build();
     output.write(
@@ -42,16 +42,16 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
             .formatted(FORMAT, VERSION, toJson(board)));
     Map<String, Attachment> files = new LinkedHashMap<>();
     Set<String> ids = new HashSet<>(Set.of(board.getId()));
-    for (BoardResource<?> part : live.parts().all()) {
-      if (part.equals(live.parts().boards())) {
+    for (BoardResource<?> kind : live.resources().all()) {
+      if (kind.equals(live.resources().boards())) {
         continue;
       }
       output.writeMember(
-          BoardAssembler.memberOf(part),
+          BoardAssembler.memberOf(kind),
           "[]",
           elements ->
               live.read(
-                  part,
+                  kind,
                   row -> {
                     if (row instanceof Attachment file && !file.getSha256().isEmpty()) {
                       if (!withFiles) {
@@ -66,7 +66,7 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
                     }
                     if (!(row instanceof WikiLink link) || ids.contains(link.getTargetId())) {
                       ids.add(ProtoFields.text(row, "id"));
-                      elements.accept(toJson(part.portable(withNames(row))));
+                      elements.accept(toJson(kind.exportedPartOf(withNames(row))));
                     } else {
                       output.warn("The wiki's links to what is not on the board were left out.");
                     }
@@ -81,7 +81,7 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
                 .forEach(
                     file ->
                         FileStore.read(
-                            live.reading(),
+                            live.context(),
                             file,
                             chunk ->
                                 elements.accept(
@@ -100,16 +100,16 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
           .clearAssigneeNames()
           .addAllAssigneeNames(live.assigneesOf(card))
           .clearValues()
-          .putAllValues(PortableFields.valuesOf(live.reading(), live.board(), card))
+          .putAllValues(PortableFields.valuesOf(live.context(), live.board(), card))
           .build();
     } else if (row instanceof CheckItem item && !item.getAssigneeId().isEmpty()) {
       return item.toBuilder()
           .clearAssigneeId()
-          .setAssigneeName(MemberManager.nameOf(live.reading(), item.getAssigneeId()))
+          .setAssigneeName(MemberManager.nameOf(live.context(), item.getAssigneeId()))
           .build();
     } else if (row instanceof Comment comment && !comment.getAuthorId().isEmpty()) {
       return comment.toBuilder()
-          .setAuthorName(MemberManager.nameOf(live.reading(), comment.getAuthorId()))
+          .setAuthorName(MemberManager.nameOf(live.context(), comment.getAuthorId()))
           .build();
     }
     return row;

@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
 final class CardColumns {
   /** Its headings are in the form of keys, and the first that a file has counts. */
   @SuppressWarnings("ImmutableEnumChecker") // The list is.
-  enum Role {
+  enum ColumnRole {
     TITLE("title", "card_name", "summary", "name", "card", "task"),
     NUMBER("number", "issue_key"),
     LANE("lane", "list_name", "status", "list", "column"),
@@ -47,7 +47,7 @@ final class CardColumns {
 
     private final List<String> headings;
 
-    Role(String... headings) {
+    ColumnRole(String... headings) {
       this.headings = List.of(headings);
     }
 
@@ -56,8 +56,8 @@ final class CardColumns {
     }
   }
 
-  private static final Set<Role> JIRAS_ALONE =
-      Set.of(Role.CATEGORY, Role.ISSUE_ID, Role.ISSUE_TYPE, Role.PARENT, Role.EPIC_LINK);
+  private static final Set<ColumnRole> JIRAS_ALONE =
+      Set.of(ColumnRole.CATEGORY, ColumnRole.ISSUE_ID, ColumnRole.ISSUE_TYPE, ColumnRole.PARENT, ColumnRole.EPIC_LINK);
   private static final Set<String> TRELLOS_OWN =
       Set.of(
           "card_id",
@@ -75,8 +75,8 @@ final class CardColumns {
   final boolean isJira;
   private final List<String> headings;
   private final List<String> keys;
-  private final ListMultimap<Role, Integer> columns = ArrayListMultimap.create();
-  private final Map<Integer, Role> roles = new HashMap<>();
+  private final ListMultimap<ColumnRole, Integer> columns = ArrayListMultimap.create();
+  private final Map<Integer, ColumnRole> roles = new HashMap<>();
 
   CardColumns(List<String> headings) {
     this.headings = headings;
@@ -91,7 +91,7 @@ final class CardColumns {
             .mapToObj(index -> index < fixed ? FieldDefinitions.keyOf(headings.get(index)) : "")
             .toList();
     isJira = keys.contains("issue_key") && keys.contains("summary");
-    for (Role role : Role.values()) {
+    for (ColumnRole role : ColumnRole.values()) {
       if (isJira || !JIRAS_ALONE.contains(role)) {
         role.headings.stream()
             .filter(keys::contains)
@@ -99,17 +99,17 @@ final class CardColumns {
             .ifPresent(key -> assign(role, key));
       }
     }
-    if (!columns.containsKey(Role.TITLE)) {
+    if (!columns.containsKey(ColumnRole.TITLE)) {
       throw Refusal.badFile(
           "This is not a board's export: it is not JSON, and as CSV it has no column Title, Card Name or Summary");
     }
   }
 
   /** Jira writes a list as several columns with one heading. */
-  private void assign(Role role, String key) {
+  private void assign(ColumnRole role, String key) {
     IntStream.range(0, keys.size())
         .filter(index -> keys.get(index).equals(key))
-        .limit(isJira || role == Role.LABELS ? keys.size() : 1)
+        .limit(isJira || role == ColumnRole.LABELS ? keys.size() : 1)
         .forEach(
             index -> {
               columns.put(role, index);
@@ -117,11 +117,11 @@ final class CardColumns {
             });
   }
 
-  List<Integer> of(Role role) {
+  List<Integer> of(ColumnRole role) {
     return columns.get(role);
   }
 
-  Optional<Role> roleOf(int column) {
+  Optional<ColumnRole> roleOf(int column) {
     return Optional.ofNullable(roles.get(column));
   }
 

@@ -41,12 +41,12 @@ public record CardCsvWriter(BoardRowReader live, ExportStream output) {
           "Created");
 
   public void write() {
-    BoardResources parts = live.parts();
-    Map<String, String> lanes = live.namesOf(parts.lanes());
-    Map<String, String> epics = live.namesOf(parts.epics());
+    BoardResources resources = live.resources();
+    Map<String, String> lanes = live.namesOf(resources.lanes());
+    Map<String, String> epics = live.namesOf(resources.epics());
     Map<String, String> labels = new HashMap<>();
     live.read(
-        parts.labels(),
+        resources.labels(),
         label ->
             labels.put(
                 label.getId(),
@@ -57,9 +57,9 @@ public record CardCsvWriter(BoardRowReader live, ExportStream output) {
         live.board().getFieldsList().stream().filter(field -> !field.hasScore()).toList();
     writeRow(
         Stream.concat(HEADINGS.stream(), fields.stream().map(FieldDefinition::getLabel))
-            .map(FormulaEscaping::neutralise));
+            .map(FormulaEscaping::escapeFormula));
     live.read(
-        parts.cards(),
+        resources.cards(),
         card ->
             writeRow(
                 Stream.concat(
@@ -79,17 +79,17 @@ public record CardCsvWriter(BoardRowReader live, ExportStream output) {
                             epics.getOrDefault(card.getEpicId(), ""),
                             Boolean.toString(card.getArchived()),
                             Times.toInstant(card.getCreateTime()).toString())
-                        .map(FormulaEscaping::neutralise),
+                        .map(FormulaEscaping::escapeFormula),
                     fields.stream().map(field -> cellOf(card, field)))));
   }
 
   private String cellOf(Card card, FieldDefinition field) {
     String text =
         FieldValues.toWords(
-            live.reading(),
+            live.context(),
             field,
             card.getValuesOrDefault(field.getKey(), FieldValue.getDefaultInstance()));
-    return new TypedField(field).isNumber() ? text : FormulaEscaping.neutralise(text);
+    return new TypedField(field).isNumber() ? text : FormulaEscaping.escapeFormula(text);
   }
 
   private void writeRow(Stream<String> cells) {

@@ -1,5 +1,6 @@
 package dev.boardwire.server.transfer.formats.cardsheet;
 
+import dev.boardwire.server.transfer.boards.NamedColors;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATE;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_UNSPECIFIED;
@@ -33,8 +34,7 @@ import dev.boardwire.server.transfer.boards.BoardOutline;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import dev.boardwire.server.transfer.boards.PortableFields;
 import dev.boardwire.server.transfer.boards.UniqueFieldNames;
-import dev.boardwire.server.transfer.formats.cardsheet.CardColumns.Role;
-import dev.boardwire.server.transfer.formats.trello.TrelloColors;
+import dev.boardwire.server.transfer.formats.cardsheet.CardColumns.ColumnRole;
 import dev.boardwire.server.transfer.formats.trello.TrelloJson;
 import dev.boardwire.server.transfer.sheets.CellReader;
 import dev.boardwire.server.transfer.sheets.ColumnProfile;
@@ -103,7 +103,7 @@ public final class CardSheetReader implements BoardOutline {
           LANE_CATEGORY_DONE);
 
   private final TableFile file;
-  private final ImportSanitizer cleaner;
+  private final ImportSanitizer sanitizer;
   private final CardColumns columns;
   private final Board.Builder board = Board.newBuilder();
   private final Map<Integer, CellReader> readers = new HashMap<>();
@@ -114,7 +114,7 @@ public final class CardSheetReader implements BoardOutline {
 
   public CardSheetReader(TableFile file, ImportBoardRequest request) {
     this.file = file;
-    cleaner = file.cleaner;
+    sanitizer = file.sanitizer;
     columns = new CardColumns(file.headings());
     planFields();
     file.forEachRow(this::survey);
@@ -127,75 +127,75 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   private void planFields() {
-    List<ColumnProfile> surveys =
+    List<ColumnProfile> indexes =
         file.survey(
             index ->
                 columns.fieldOf(index).isPresent()
                     ? FIELD_TYPE_UNSPECIFIED
-                    : columns.roleOf(index).filter(Role::isTime).isPresent()
+                    : columns.roleOf(index).filter(ColumnRole::isTime).isPresent()
                         ? FIELD_TYPE_DATE
                         : FIELD_TYPE_TEXT);
-    UniqueFieldNames names = new UniqueFieldNames(cleaner);
+    UniqueFieldNames names = new UniqueFieldNames(sanitizer);
     List<String> leftOut = new ArrayList<>();
-    for (int index = 0; index < surveys.size(); index++) {
+    for (int index = 0; index < indexes.size(); index++) {
       Optional<String> label = columns.fieldOf(index);
       if (columns.roleOf(index).isPresent()) {
         readers.put(index, file.readerOf(index));
-      } else if (surveys.get(index).isUsed() && label.isPresent()) {
+      } else if (indexes.get(index).isUsed() && label.isPresent()) {
         CellReader reader = file.readerOf(index);
         FieldDefinition field = names.next(label.get(), index + 1).setType(reader.type()).build();
         readers.put(index, reader);
         fields.put(index, new TypedField(field));
         board.addFields(field);
-      } else if (surveys.get(index).isUsed()) {
-        leftOut.add(surveys.get(index).label);
+      } else if (indexes.get(index).isUsed()) {
+        leftOut.add(indexes.get(index).label);
       }
     }
     if (!leftOut.isEmpty()) {
-      cleaner.warn(
+      sanitizer.warn(
           "These columns were left out: %s.",
           Texts.line(String.join(", ", new LinkedHashSet<>(leftOut)), 1000));
     }
   }
 
-  private String read(Sheet.Line row, int column) {
+  private String read(Sheet.SheetRow row, int column) {
     try {
       return requireNonNull(readers.get(column)).read(row, column);
-    } catch (InvalidValueException misfit) {
-      throw misfitAt(row, column, misfit);
+    } catch (InvalidValueException invalid) {
+      throw invalidAt(row, column, invalid);
     }
   }
 
-  private Refusal misfitAt(Sheet.Line row, int column, InvalidValueException misfit) {
-    return BulkRecordLoader.misfitAt(row.number(), file.headings().get(column), misfit.reason());
+  private Refusal invalidAt(Sheet.SheetRow row, int column, InvalidValueException invalid) {
+    return BulkRecordLoader.invalidAt(row.number(), file.headings().get(column), invalid.reason());
   }
 
-  private List<String> cells(Sheet.Line row, Role role) {
+  private List<String> cells(Sheet.SheetRow row, ColumnRole role) {
     return columns.of(role).stream()
         .map(column -> read(row, column))
         .filter(cell -> !cell.isBlank())
         .toList();
   }
 
-  private String cell(Sheet.Line row, Role role) {
+  private String cell(Sheet.SheetRow row, ColumnRole role) {
     return cells(row, role).stream().findFirst().orElse("");
   }
 
   /** Jira has a column for each item, and others commas between them. */
-  private List<String> items(Sheet.Line row, Role role) {
+  private List<String> items(Sheet.SheetRow row, ColumnRole role) {
     try {
       return cells(row, role).stream()
           .flatMap(
               cell -> columns.isJira ? Stream.of(cell.strip()) : FieldValues.split(cell).stream())
           .distinct()
           .toList();
-    } catch (InvalidValueException misfit) {
-      throw misfitAt(row, columns.of(role).get(0), misfit);
+    } catch (InvalidValueException invalid) {
+      throw invalidAt(row, columns.of(role).get(0), invalid);
     }
   }
 
-  private boolean isEpic(Sheet.Line row) {
-    return TrelloJson.isWord(cell(row, Role.ISSUE_TYPE), "epic");
+  private boolean isEpic(Sheet.SheetRow row) {
+    return TrelloJson.isWord(cell(row, ColumnRole.ISSUE_TYPE), "epic");
   }
 
   /** Names that differ only in case or spacing are one. */
@@ -207,36 +207,36 @@ public final class CardSheetReader implements BoardOutline {
             .toLowerCase(Locale.ROOT));
   }
 
-  private String laneOf(Sheet.Line row) {
-    String name = cell(row, Role.LANE).strip();
+  private String laneOf(Sheet.SheetRow row) {
+    String name = cell(row, ColumnRole.LANE).strip();
     return name.isEmpty() ? "To do" : name;
   }
 
-  private void survey(Sheet.Line row) {
+  private void survey(Sheet.SheetRow row) {
     String owner = "Line " + row.number();
     if (board.getName().isEmpty()) {
-      board.setName(Texts.line(cell(row, Role.BOARD), 200));
+      board.setName(Texts.line(cell(row, ColumnRole.BOARD), 200));
     }
     if (isEpic(row)) {
       Epic epic =
           Epic.newBuilder()
               .setId(owner)
-              .setName(cleaner.name(cell(row, Role.TITLE), Epic.getDescriptor(), "name", owner))
+              .setName(sanitizer.name(cell(row, ColumnRole.TITLE), Epic.getDescriptor(), "name", owner))
               .setDescription(
-                  cleaner.text(
-                      cell(row, Role.DESCRIPTION), Epic.getDescriptor(), "description", owner))
+                  sanitizer.text(
+                      cell(row, ColumnRole.DESCRIPTION), Epic.getDescriptor(), "description", owner))
               .setClosed(categoryOf(row) == LANE_CATEGORY_DONE)
               .build();
       // Under its line too, since its keys may be missing or be taken by a later one.
-      epics.put(owner, cleaner.hold(epic));
-      Stream.of(Role.ISSUE_ID, Role.NUMBER)
+      epics.put(owner, sanitizer.hold(epic));
+      Stream.of(ColumnRole.ISSUE_ID, ColumnRole.NUMBER)
           .map(role -> cell(row, role))
           .filter(id -> !id.isEmpty())
-          .forEach(id -> epics.put(cleaner.hold(keyOf(id)), epic));
-      if (Stream.of(Role.COMMENTS, Role.LINKS, Role.LABELS, Role.ASSIGNEES, Role.START, Role.DUE)
+          .forEach(id -> epics.put(sanitizer.hold(keyOf(id)), epic));
+      if (Stream.of(ColumnRole.COMMENTS, ColumnRole.LINKS, ColumnRole.LABELS, ColumnRole.ASSIGNEES, ColumnRole.START, ColumnRole.DUE)
               .anyMatch(role -> !cells(row, role).isEmpty())
           || fields.keySet().stream().anyMatch(column -> !read(row, column).isEmpty())) {
-        cleaner.warn(
+        sanitizer.warn(
             "The epic %s came in with its name and description alone.",
             Texts.quote(epic.getName()));
       }
@@ -244,35 +244,35 @@ public final class CardSheetReader implements BoardOutline {
       lanes.computeIfAbsent(
           keyOf(laneOf(row)),
           id ->
-              cleaner.hold(
+              sanitizer.hold(
                   Lane.newBuilder()
                       .setId(id)
-                      .setName(cleaner.text(laneOf(row), Lane.getDescriptor(), "name", owner))
+                      .setName(sanitizer.text(laneOf(row), Lane.getDescriptor(), "name", owner))
                       .setCategory(categoryOf(row))
                       .build()));
-      items(row, Role.LABELS)
+      items(row, ColumnRole.LABELS)
           .forEach(
               text ->
                   labels.computeIfAbsent(
-                      keyOf(text), id -> cleaner.hold(toLabel(id, text, owner))));
-      cells(row, Role.EPIC)
+                      keyOf(text), id -> sanitizer.hold(toLabel(id, text, owner))));
+      cells(row, ColumnRole.EPIC)
           .forEach(
               name ->
                   epics.computeIfAbsent(
                       keyOf(name),
                       id ->
-                          cleaner.hold(
+                          sanitizer.hold(
                               Epic.newBuilder()
                                   .setId(id)
                                   .setName(
-                                      cleaner.text(
+                                      sanitizer.text(
                                           name.strip(), Epic.getDescriptor(), "name", owner))
                                   .build())));
     }
   }
 
-  private LaneCategory categoryOf(Sheet.Line row) {
-    String word = columns.of(Role.CATEGORY).isEmpty() ? laneOf(row) : cell(row, Role.CATEGORY);
+  private LaneCategory categoryOf(Sheet.SheetRow row) {
+    String word = columns.of(ColumnRole.CATEGORY).isEmpty() ? laneOf(row) : cell(row, ColumnRole.CATEGORY);
     return columns.isJira
         ? CATEGORIES.getOrDefault(word.strip().toLowerCase(Locale.ROOT), LANE_CATEGORY_UNSPECIFIED)
         : LANE_CATEGORY_UNSPECIFIED;
@@ -281,11 +281,11 @@ public final class CardSheetReader implements BoardOutline {
   private Label toLabel(String id, String text, String owner) {
     Matcher parts = COLORED.matcher(Texts.cut(text, 1000));
     Optional<String> color =
-        parts.matches() ? TrelloColors.toHex(parts.group(2)) : Optional.empty();
+        parts.matches() ? NamedColors.toHex(parts.group(2)) : Optional.empty();
     return Label.newBuilder()
         .setId(id)
         .setName(
-            cleaner.text(
+            sanitizer.text(
                 color.isPresent() ? parts.group(1) : text, Label.getDescriptor(), "name", owner))
         .setColor(color.orElse(""))
         .build();
@@ -317,50 +317,50 @@ public final class CardSheetReader implements BoardOutline {
         });
   }
 
-  private void readCard(Sheet.Line row, Consumer<Message> rows) {
+  private void readCard(Sheet.SheetRow row, Consumer<Message> rows) {
     String owner = "Line " + row.number();
     Descriptor type = Card.getDescriptor();
     Card.Builder card =
         Card.newBuilder()
             .setId(owner)
             .setLaneId(keyOf(laneOf(row)))
-            .setTitle(cleaner.name(cell(row, Role.TITLE), type, "title", owner))
-            .setDescription(cleaner.text(cell(row, Role.DESCRIPTION), type, "description", owner))
+            .setTitle(sanitizer.name(cell(row, ColumnRole.TITLE), type, "title", owner))
+            .setDescription(sanitizer.text(cell(row, ColumnRole.DESCRIPTION), type, "description", owner))
             .setNumber(
                 Objects.requireNonNullElse(
-                    Ints.tryParse(cell(row, Role.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
+                    Ints.tryParse(cell(row, ColumnRole.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
                     0))
-            .setPriority(priorityOf(cell(row, Role.PRIORITY).strip()))
-            .setDueComplete(flag(row, Role.DONE))
-            .setArchived(flag(row, Role.ARCHIVED))
+            .setPriority(priorityOf(cell(row, ColumnRole.PRIORITY).strip()))
+            .setDueComplete(flag(row, ColumnRole.DONE))
+            .setArchived(flag(row, ColumnRole.ARCHIVED))
             .addAllLabelIds(
-                cleaner.values(
-                    Lists.transform(items(row, Role.LABELS), CardSheetReader::keyOf),
+                sanitizer.values(
+                    Lists.transform(items(row, ColumnRole.LABELS), CardSheetReader::keyOf),
                     type,
                     "label_ids",
                     "labels",
                     owner))
             .addAllAssigneeNames(
-                cleaner.values(
+                sanitizer.values(
                     Lists.transform(
-                        items(row, Role.ASSIGNEES),
+                        items(row, ColumnRole.ASSIGNEES),
                         name -> Texts.cut(name, ImportSanitizer.NAME_CHARACTERS)),
                     type,
                     "assignee_names",
                     "assignees",
                     owner));
-    moment(row, Role.START).ifPresent(card::setStart);
-    moment(row, Role.DUE).ifPresent(card::setDue);
-    cleaner.time(cell(row, Role.CREATED), "time of creation", owner).ifPresent(card::setCreateTime);
-    cleaner
-        .time(cell(row, Role.UPDATED), "time of change", owner)
+    moment(row, ColumnRole.START).ifPresent(card::setStart);
+    moment(row, ColumnRole.DUE).ifPresent(card::setDue);
+    sanitizer.time(cell(row, ColumnRole.CREATED), "time of creation", owner).ifPresent(card::setCreateTime);
+    sanitizer
+        .time(cell(row, ColumnRole.UPDATED), "time of change", owner)
         .ifPresent(card::setLastActivityTime);
-    Stream.of(Role.EPIC, Role.PARENT, Role.EPIC_LINK)
+    Stream.of(ColumnRole.EPIC, ColumnRole.PARENT, ColumnRole.EPIC_LINK)
         .flatMap(role -> Stream.ofNullable(epics.get(keyOf(cell(row, role)))))
         .findFirst()
         .ifPresent(epic -> card.setEpicId(epic.getId()));
-    if (card.getEpicId().isEmpty() && !cell(row, Role.PARENT).isEmpty()) {
-      cleaner.warn("Issues whose parent is not an epic in the file came in as cards of their own.");
+    if (card.getEpicId().isEmpty() && !cell(row, ColumnRole.PARENT).isEmpty()) {
+      sanitizer.warn("Issues whose parent is not an epic in the file came in as cards of their own.");
     }
     fields.forEach(
         (column, field) -> {
@@ -369,8 +369,8 @@ public final class CardSheetReader implements BoardOutline {
             if (!items.isEmpty()) {
               card.putValues(field.key(), field.toValue(items));
             }
-          } catch (InvalidValueException misfit) {
-            throw misfitAt(row, column, misfit);
+          } catch (InvalidValueException invalid) {
+            throw invalidAt(row, column, invalid);
           }
         });
     PortableFields.requireFits(card, owner);
@@ -379,12 +379,12 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   /** Jira writes a comment as time;author;text, and a file as time;author;name;address. */
-  private void readContents(Sheet.Line row, String owner, Consumer<Message> rows) {
-    for (String text : cells(row, Role.COMMENTS)) {
+  private void readContents(Sheet.SheetRow row, String owner, Consumer<Message> rows) {
+    for (String text : cells(row, ColumnRole.COMMENTS)) {
       Matcher entry = JIRA_ENTRY.matcher(text);
       Optional<Timestamp> time =
           columns.isJira && entry.matches() ? timeOf(entry.group(1)) : Optional.empty();
-      cleaner
+      sanitizer
           .comment(
               owner,
               time.isPresent() ? entry.group(3) : text,
@@ -393,11 +393,11 @@ public final class CardSheetReader implements BoardOutline {
               owner)
           .ifPresent(rows);
     }
-    for (String text : items(row, Role.LINKS)) {
+    for (String text : items(row, ColumnRole.LINKS)) {
       Matcher entry = JIRA_ENTRY.matcher(text);
       String rest = columns.isJira && entry.matches() ? entry.group(3) : ";" + text;
       int end = rest.indexOf(';');
-      cleaner
+      sanitizer
           .attachment(owner, rest.substring(0, Math.max(0, end)), rest.substring(end + 1), owner)
           .ifPresent(rows);
     }
@@ -416,8 +416,8 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   /** Jira writes a day as its midnight. */
-  private Optional<Moment> moment(Sheet.Line row, Role role) {
-    return cleaner
+  private Optional<Moment> moment(Sheet.SheetRow row, ColumnRole role) {
+    return sanitizer
         .moment(
             cell(row, role), role.name().toLowerCase(Locale.ROOT) + " date", "Line " + row.number())
         .map(
@@ -431,18 +431,18 @@ public final class CardSheetReader implements BoardOutline {
             });
   }
 
-  private boolean flag(Sheet.Line row, Role role) {
+  private boolean flag(Sheet.SheetRow row, ColumnRole role) {
     try {
       return !cell(row, role).isEmpty() && FieldLiterals.flag(cell(row, role).strip());
-    } catch (InvalidValueException misfit) {
-      throw misfitAt(row, columns.of(role).get(0), misfit);
+    } catch (InvalidValueException invalid) {
+      throw invalidAt(row, columns.of(role).get(0), invalid);
     }
   }
 
   private Priority priorityOf(String word) {
     Priority priority = PRIORITIES.get(word.toLowerCase(Locale.ROOT));
     if (priority == null && !word.isEmpty()) {
-      cleaner.warn("The priority %s is not known, and was left out.", Texts.quote(word));
+      sanitizer.warn("The priority %s is not known, and was left out.", Texts.quote(word));
     }
     return Objects.requireNonNullElse(priority, PRIORITY_UNSPECIFIED);
   }

@@ -72,17 +72,17 @@ public final class OpenPylonReader implements BoardOutline {
       @Nullable String createdAt,
       @Nullable String updatedAt) {}
 
-  private record Position(String laneId, long rank) {}
+  private record PylonPosition(String laneId, long rank) {}
 
   private final JsonFile file;
-  private final ImportSanitizer cleaner;
+  private final ImportSanitizer sanitizer;
   private final Board.Builder board = Board.newBuilder();
   private final List<Message> lanesAndLabels = new ArrayList<>();
-  private final Map<String, Position> positions = new HashMap<>();
+  private final Map<String, PylonPosition> positions = new HashMap<>();
 
-  public OpenPylonReader(JsonFile file, ImportSanitizer cleaner) {
+  public OpenPylonReader(JsonFile file, ImportSanitizer sanitizer) {
     this.file = file;
-    this.cleaner = cleaner;
+    this.sanitizer = sanitizer;
     Set<String> cardIds = new LinkedHashSet<>();
     String owner = "The board";
     file.read(
@@ -91,11 +91,11 @@ public final class OpenPylonReader implements BoardOutline {
             case "title" -> board.setName(value.as(String.class).orElse(""));
             case "color" -> board.setColor(color(value.as(String.class).orElse(""), owner));
             case "createdAt" ->
-                cleaner
+                sanitizer
                     .time(value.as(String.class).orElse(""), "time of creation", owner)
                     .ifPresent(board::setCreateTime);
             case "updatedAt" ->
-                cleaner
+                sanitizer
                     .time(value.as(String.class).orElse(""), "time of change", owner)
                     .ifPresent(board::setUpdateTime);
             case "settings" ->
@@ -117,22 +117,22 @@ public final class OpenPylonReader implements BoardOutline {
             case "labels" -> value.forEach(PylonLabel.class, this::addLabel);
             case "cards" ->
                 value.forEachMember(
-                    TrelloJson.Unread.class, (id, card) -> cardIds.add(cleaner.hold(id)));
+                    TrelloJson.Unread.class, (id, card) -> cardIds.add(sanitizer.hold(id)));
             default -> {}
           }
         });
-    board.setName(cleaner.name(board.getName(), Board.getDescriptor(), "name", owner));
+    board.setName(sanitizer.name(board.getName(), Board.getDescriptor(), "name", owner));
     if (!cardIds.containsAll(positions.keySet())) {
-      cleaner.warn(
+      sanitizer.warn(
           "A column names %d cards that the file lacks.",
           Sets.difference(positions.keySet(), cardIds).size());
     }
     cardIds.removeAll(positions.keySet());
     if (!cardIds.isEmpty()) {
-      cleaner.warn(
+      sanitizer.warn(
           "%d cards are in no column, and were put in \"Without a column\".", cardIds.size());
       lanesAndLabels.add(Lane.newBuilder().setId(STRAYS).setName("Without a column").build());
-      cardIds.forEach(id -> positions.put(id, new Position(STRAYS, Ranks.at(positions.size()))));
+      cardIds.forEach(id -> positions.put(id, new PylonPosition(STRAYS, Ranks.at(positions.size()))));
     }
   }
 
@@ -142,25 +142,25 @@ public final class OpenPylonReader implements BoardOutline {
     Lane lane =
         Lane.newBuilder()
             .setId(id)
-            .setName(cleaner.name(column.title(), Lane.getDescriptor(), "name", owner))
+            .setName(sanitizer.name(column.title(), Lane.getDescriptor(), "name", owner))
             .setColor(color(column.color(), owner))
             .setWidthValue(constant(LaneWidth.getDescriptor(), column.width(), owner))
             .setCollapsed(NullAsEmpty.isSet(column.collapsed()))
             .setWipLimit(wipLimit(Objects.requireNonNullElse(column.wipLimit(), 0.0), owner))
             .build();
-    lanesAndLabels.add(cleaner.hold(lane));
+    lanesAndLabels.add(sanitizer.hold(lane));
     NullAsEmpty.all(column.cardIds())
         .forEach(
             cardId ->
                 positions.putIfAbsent(
-                    cleaner.hold(cardId), new Position(id, Ranks.at(positions.size()))));
+                    sanitizer.hold(cardId), new PylonPosition(id, Ranks.at(positions.size()))));
   }
 
   private int wipLimit(double given, String owner) {
     if (given >= 0 && given == (int) given) {
       return (int) given;
     }
-    cleaner.warn("%s had a WIP limit that is not a count of cards, which was left out.", owner);
+    sanitizer.warn("%s had a WIP limit that is not a count of cards, which was left out.", owner);
     return 0;
   }
 
@@ -169,17 +169,17 @@ public final class OpenPylonReader implements BoardOutline {
     Label label =
         Label.newBuilder()
             .setId(NullAsEmpty.text(given.id()))
-            .setName(cleaner.text(given.name(), Label.getDescriptor(), "name", owner))
+            .setName(sanitizer.text(given.name(), Label.getDescriptor(), "name", owner))
             .setColor(color(given.color(), owner))
             .build();
-    lanesAndLabels.add(cleaner.hold(label));
+    lanesAndLabels.add(sanitizer.hold(label));
   }
 
   private String color(@Nullable String given, String owner) {
     String text = NullAsEmpty.text(given).strip();
     return text.matches("[0-9]{1,3}(\\.[0-9]+)?")
         ? OklchHues.toHex(Double.parseDouble(text))
-        : cleaner.color(text, owner);
+        : sanitizer.color(text, owner);
   }
 
   /** Returns the number of the constant that a word ends, or 0. */
@@ -188,7 +188,7 @@ public final class OpenPylonReader implements BoardOutline {
     Optional<EnumValueDescriptor> found =
         type.getValues().stream().filter(value -> value.getName().endsWith("_" + word)).findAny();
     if (found.isEmpty() && !word.isEmpty() && !word.equals("NONE")) {
-      cleaner.warn(
+      sanitizer.warn(
           "%s had the unknown setting %s, which was left out.",
           owner, Texts.quote(NullAsEmpty.text(given)));
     }
@@ -214,22 +214,22 @@ public final class OpenPylonReader implements BoardOutline {
   private void readCard(String key, PylonCard given, Consumer<Message> rows) {
     String id = "card " + key;
     String owner = "Card " + Texts.quote(NullAsEmpty.text(given.title()));
-    Position position = requireNonNull(positions.get(key));
+    PylonPosition position = requireNonNull(positions.get(key));
     Descriptor type = Card.getDescriptor();
     Card.Builder card =
         Card.newBuilder()
             .setId(id)
             .setLaneId(position.laneId())
             .setRank(position.rank())
-            .setTitle(cleaner.name(given.title(), type, "title", owner))
-            .setDescription(cleaner.text(given.description(), type, "description", owner))
+            .setTitle(sanitizer.name(given.title(), type, "title", owner))
+            .setDescription(sanitizer.text(given.description(), type, "description", owner))
             .addAllLabelIds(
-                cleaner.values(NullAsEmpty.all(given.labels()), type, "label_ids", "labels", owner))
+                sanitizer.values(NullAsEmpty.all(given.labels()), type, "label_ids", "labels", owner))
             .setPriorityValue(constant(Priority.getDescriptor(), given.priority(), owner))
             .setCover(Cover.newBuilder().setColor(color(given.coverColor(), owner)));
-    cleaner.moment(given.dueDate(), "due date", owner).ifPresent(card::setDue);
-    cleaner.time(given.createdAt(), "time of creation", owner).ifPresent(card::setCreateTime);
-    cleaner
+    sanitizer.moment(given.dueDate(), "due date", owner).ifPresent(card::setDue);
+    sanitizer.time(given.createdAt(), "time of creation", owner).ifPresent(card::setCreateTime);
+    sanitizer
         .time(given.updatedAt(), "time of change", owner)
         .ifPresent(time -> card.setUpdateTime(time).setLastActivityTime(time));
     rows.accept(card.build());
@@ -241,22 +241,22 @@ public final class OpenPylonReader implements BoardOutline {
           CheckItem.newBuilder()
               .setChecklistId(id)
               .setText(
-                  cleaner.name(
+                  sanitizer.name(
                       item.text(), CheckItem.getDescriptor(), "text", "An item of " + owner))
               .setDone(NullAsEmpty.isSet(item.checked()))
               .build());
     }
     NullAsEmpty.all(given.attachments())
-        .forEach(file -> cleaner.attachment(id, file.name(), file.path(), owner).ifPresent(rows));
+        .forEach(file -> sanitizer.attachment(id, file.name(), file.path(), owner).ifPresent(rows));
     NullAsEmpty.all(given.comments())
         .forEach(
             comment ->
-                cleaner
+                sanitizer
                     .comment(
                         id,
                         comment.text(),
                         "",
-                        cleaner.time(comment.createdAt(), "comment's time", owner),
+                        sanitizer.time(comment.createdAt(), "comment's time", owner),
                         owner)
                     .ifPresent(rows));
   }

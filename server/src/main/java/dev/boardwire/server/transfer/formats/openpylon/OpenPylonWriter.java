@@ -54,14 +54,14 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
             "attachmentMode", PortableText.wordFor(board.getSettings().getAttachmentMode(), "link"))
         .put("background", PortableText.wordFor(board.getSettings().getBackground(), "none"));
     output.write(Json.write(head).replaceFirst("}$", ""));
-    BoardResources parts = live.parts();
+    BoardResources resources = live.resources();
     List<String> laneIds = new ArrayList<>();
     output.writeMember(
         "labels",
         "[]",
         elements ->
             live.read(
-                parts.labels(),
+                resources.labels(),
                 label ->
                     elements.accept(
                         Json.write(
@@ -74,7 +74,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
         "[]",
         elements ->
             live.read(
-                parts.lanes(),
+                resources.lanes(),
                 LANES.ARCHIVED.isFalse(),
                 lane -> {
                   laneIds.add(lane.getId());
@@ -85,7 +85,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
         "{}",
         elements ->
             live.read(
-                parts.cards(),
+                resources.cards(),
                 CARDS.ARCHIVED.isFalse().and(Sql.isAnyOf(CARDS.LANE_ID, laneIds)),
                 card -> elements.accept("\"" + card.getId() + "\": " + Json.write(toCard(card)))));
     output.write("}\n");
@@ -102,7 +102,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
         .set(
             "cardIds",
             Json.array(
-                live.reading()
+                live.context()
                     .firstIds(
                         BoardStores.CARD,
                         DSL.and(
@@ -174,7 +174,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
     List<M> found = new ArrayList<>();
     AtomicLong bytes = new AtomicLong();
     if (badge > 0) {
-      live.reading()
+      live.context()
           .scan(
               store,
               condition.and("delete_time is null"),
@@ -192,13 +192,13 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
     return found;
   }
 
-  private static ObjectNode withTimes(ObjectNode json, Message thing) {
+  private static ObjectNode withTimes(ObjectNode json, Message resource) {
     return json.put(
             "createdAt",
-            Times.toInstant((Timestamp) ProtoFields.get(thing, "create_time")).toString())
+            Times.toInstant((Timestamp) ProtoFields.get(resource, "create_time")).toString())
         .put(
             "updatedAt",
-            Times.toInstant((Timestamp) ProtoFields.get(thing, "update_time")).toString());
+            Times.toInstant((Timestamp) ProtoFields.get(resource, "update_time")).toString());
   }
 
   private static String hexOf(String color) {

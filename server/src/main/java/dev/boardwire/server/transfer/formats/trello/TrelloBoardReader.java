@@ -32,8 +32,8 @@ import java.util.function.Consumer;
 /** Turns a Trello export into a board's rows, each after whatever holds it. */
 public final class TrelloBoardReader implements PreparedBoard {
   private final JsonFile file;
-  private final TrelloIndex survey;
-  private final ImportSanitizer cleaner = new ImportSanitizer();
+  private final TrelloIndex trelloIndex;
+  private final ImportSanitizer sanitizer = new ImportSanitizer();
   private final Board board;
   private final List<Lane.Builder> lanes = new ArrayList<>();
   private final Map<String, Lane.Builder> lanesById = new HashMap<>();
@@ -45,10 +45,10 @@ public final class TrelloBoardReader implements PreparedBoard {
   /** Reads and checks the whole file. If a name is given, it takes the place of the file's. */
   public TrelloBoardReader(JsonFile file, String name) {
     this.file = file;
-    survey = TrelloIndex.of(file);
-    TrelloFields fields = new TrelloFields(survey.customFields, cleaner);
+    trelloIndex = TrelloIndex.of(file);
+    TrelloFields fields = new TrelloFields(trelloIndex.customFields, sanitizer);
     board = toBoard(name).toBuilder().addAllFields(fields.definitions()).build();
-    cards = new TrelloCardReader(survey, cleaner, fields, board.getId());
+    cards = new TrelloCardReader(trelloIndex, sanitizer, fields, board.getId());
     planLanes();
     planLabels();
     planCards();
@@ -72,23 +72,23 @@ public final class TrelloBoardReader implements PreparedBoard {
 
   @Override
   public List<String> warnings() {
-    return cleaner.warnings();
+    return sanitizer.warnings();
   }
 
   private Board toBoard(String name) {
     Descriptor type = Board.getDescriptor();
-    TrelloJson.Preferences preferences = survey.preferences;
+    TrelloJson.TrelloPreferences preferences = trelloIndex.preferences;
     if (preferences.backgroundImage() != null) {
-      cleaner.warn("The board's background picture was not imported.");
+      sanitizer.warn("The board's background picture was not imported.");
     }
 
     return Board.newBuilder()
         .setId(Ids.next())
-        .setName(name.isBlank() ? cleaner.name(survey.name, type, "name", "The board") : name)
-        .setDescription(cleaner.text(survey.description, type, "description", "The board"))
-        .setArchived(survey.archived)
+        .setName(name.isBlank() ? sanitizer.name(trelloIndex.name, type, "name", "The board") : name)
+        .setDescription(sanitizer.text(trelloIndex.description, type, "description", "The board"))
+        .setArchived(trelloIndex.archived)
         .setColor(
-            cleaner.color(
+            sanitizer.color(
                 preferences.backgroundColor() != null
                     ? preferences.backgroundColor()
                     : preferences.backgroundTopColor(),
@@ -97,12 +97,12 @@ public final class TrelloBoardReader implements PreparedBoard {
   }
 
   private void planLanes() {
-    List<TrelloJson.Lane> lists = new ArrayList<>(survey.lanes);
+    List<TrelloJson.TrelloLane> lists = new ArrayList<>(trelloIndex.lanes);
     lists.sort(Comparator.comparingDouble(list -> TrelloJson.position(list.pos())));
-    for (TrelloJson.Lane list : lists) {
+    for (TrelloJson.TrelloLane list : lists) {
       String owner = "List " + Texts.quote(NullAsEmpty.text(list.name()));
       Lane.Builder lane =
-          addLane(cleaner.name(list.name(), Lane.getDescriptor(), "name", owner))
+          addLane(sanitizer.name(list.name(), Lane.getDescriptor(), "name", owner))
               .setArchived(NullAsEmpty.isSet(list.closed()))
               .setWipLimit(Math.max(0, Objects.requireNonNullElse(list.softLimit(), 0)));
       lanesById.putIfAbsent(NullAsEmpty.text(list.id()), lane);
@@ -121,7 +121,7 @@ public final class TrelloBoardReader implements PreparedBoard {
   }
 
   private void planLabels() {
-    survey.labels.forEach(
+    trelloIndex.labels.forEach(
         (key, label) -> {
           String owner = "Label " + Texts.quote(NullAsEmpty.text(label.name()));
           labelsByKey.put(
@@ -129,22 +129,22 @@ public final class TrelloBoardReader implements PreparedBoard {
               Label.newBuilder()
                   .setId(Ids.next())
                   .setBoardId(board.getId())
-                  .setName(cleaner.text(label.name(), Label.getDescriptor(), "name", owner))
-                  .setColor(cleaner.color(label.color(), owner)));
+                  .setName(sanitizer.text(label.name(), Label.getDescriptor(), "name", owner))
+                  .setColor(sanitizer.color(label.color(), owner)));
         });
   }
 
   private void planCards() {
     Lane.Builder strays = null;
     Set<Integer> numbers = new HashSet<>();
-    for (CardOutline card : survey.cards) {
+    for (CardOutline card : trelloIndex.cards) {
       if (!lanesById.containsKey(card.listId)) {
         strays = strays == null ? addLane("Without a list") : strays;
         lanesById.put(card.listId, strays);
       }
       Lane.Builder lane = laneOf(card);
       if (lane == strays) {
-        cleaner.warn(
+        sanitizer.warn(
             "%s is in a list that the file lacks, and was put in \"Without a list\".", card.owner);
       }
       lane.setCardCount(lane.getCardCount() + (card.archived ? 0 : 1));
@@ -156,13 +156,13 @@ public final class TrelloBoardReader implements PreparedBoard {
       lastCardNumber = Math.max(lastCardNumber, card.number);
     }
     Map<String, Integer> placed = new HashMap<>();
-    List<CardOutline> inOrder = new ArrayList<>(survey.cards);
+    List<CardOutline> inOrder = new ArrayList<>(trelloIndex.cards);
     inOrder.sort(Comparator.comparingDouble(card -> card.position));
     for (CardOutline card : inOrder) {
       card.rank = Ranks.at(placed.merge(laneOf(card).getId(), 1, Integer::sum));
       card.number = card.number == 0 ? ++lastCardNumber : card.number;
     }
-    List<ChecklistOutline> checklists = new ArrayList<>(survey.checklists);
+    List<ChecklistOutline> checklists = new ArrayList<>(trelloIndex.checklists);
     checklists.sort(Comparator.comparingDouble(checklist -> checklist.position));
     for (int index = 0; index < checklists.size(); index++) {
       checklists.get(index).rank = Ranks.at(index);
@@ -175,10 +175,10 @@ public final class TrelloBoardReader implements PreparedBoard {
 
   private List<Label.Builder> labelsOf(CardOutline card) {
     if (!labelsByKey.keySet().containsAll(card.labelKeys)) {
-      cleaner.warn("%s has a label that the file lacks, which was left out.", card.owner);
+      sanitizer.warn("%s has a label that the file lacks, which was left out.", card.owner);
     }
     List<String> known = card.labelKeys.stream().filter(labelsByKey::containsKey).toList();
-    return cleaner.values(known, Card.getDescriptor(), "label_ids", "labels", card.owner).stream()
+    return sanitizer.values(known, Card.getDescriptor(), "label_ids", "labels", card.owner).stream()
         .map(key -> requireNonNull(labelsByKey.get(key)))
         .toList();
   }
@@ -186,18 +186,18 @@ public final class TrelloBoardReader implements PreparedBoard {
   /** Goes through the contents once without keeping them, since a card's row holds their counts. */
   private void countContents() {
     rowCount = (long) lanes.size() + labelsByKey.size();
-    Iterator<CardOutline> outlines = survey.cards.iterator();
-    Iterator<ChecklistOutline> checklists = survey.checklists.iterator();
+    Iterator<CardOutline> outlines = trelloIndex.cards.iterator();
+    Iterator<ChecklistOutline> checklists = trelloIndex.checklists.iterator();
     file.read(
         (member, value) -> {
           switch (member) {
             case "cards" ->
                 value.forEach(
-                    TrelloJson.Card.class,
+                    TrelloJson.TrelloCard.class,
                     card -> rowCount += cards.countOwn(card, outlines.next()));
             case "checklists" ->
                 value.forEach(
-                    TrelloJson.Checklist.class,
+                    TrelloJson.TrelloChecklist.class,
                     checklist -> rowCount += cards.countChecklist(checklist, checklists.next()));
             case "actions" ->
                 value.forEach(
@@ -212,22 +212,22 @@ public final class TrelloBoardReader implements PreparedBoard {
   public void read(Consumer<Message> rows) {
     labelsByKey.values().forEach(label -> rows.accept(label.build()));
     lanes.forEach(lane -> rows.accept(lane.build()));
-    Iterator<CardOutline> outlines = survey.cards.iterator();
+    Iterator<CardOutline> outlines = trelloIndex.cards.iterator();
     file.forEach(
         "cards",
-        TrelloJson.Card.class,
+        TrelloJson.TrelloCard.class,
         card -> {
           CardOutline outline = outlines.next();
           List<String> labelIds = labelsOf(outline).stream().map(Label.Builder::getId).toList();
           cards.readCard(card, outline, laneOf(outline).getId(), labelIds, rows);
         });
-    Iterator<ChecklistOutline> checklists = survey.checklists.iterator();
+    Iterator<ChecklistOutline> checklists = trelloIndex.checklists.iterator();
     file.read(
         (member, value) -> {
           switch (member) {
             case "checklists" ->
                 value.forEach(
-                    TrelloJson.Checklist.class,
+                    TrelloJson.TrelloChecklist.class,
                     checklist -> cards.readChecklist(checklist, checklists.next(), rows));
             case "actions" ->
                 value.forEach(TrelloJson.Action.class, action -> cards.readComment(action, rows));

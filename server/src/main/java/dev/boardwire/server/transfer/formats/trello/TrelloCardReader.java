@@ -38,34 +38,34 @@ import java.util.function.Consumer;
 final class TrelloCardReader {
   private static final int ACTIONS_THAT_TRELLO_EXPORTS = 1000;
 
-  private final TrelloIndex survey;
-  private final ImportSanitizer cleaner;
+  private final TrelloIndex trelloIndex;
+  private final ImportSanitizer sanitizer;
   private final TrelloFields fields;
   private final String boardId;
   private final Set<String> namedMemberIds = new HashSet<>();
   private int uploads;
 
   TrelloCardReader(
-      TrelloIndex survey, ImportSanitizer cleaner, TrelloFields fields, String boardId) {
+      TrelloIndex trelloIndex, ImportSanitizer sanitizer, TrelloFields fields, String boardId) {
     this.fields = fields;
-    this.survey = survey;
-    this.cleaner = cleaner;
+    this.trelloIndex = trelloIndex;
+    this.sanitizer = sanitizer;
     this.boardId = boardId;
   }
 
   /** Returns the number of rows for a card and what is written inside it. */
-  int countOwn(TrelloJson.Card card, CardOutline outline) {
+  int countOwn(TrelloJson.TrelloCard card, CardOutline outline) {
     int rows = 1 + links(card, outline).size();
-    for (TrelloJson.Checklist checklist : innerChecklists(card)) {
+    for (TrelloJson.TrelloChecklist checklist : innerChecklists(card)) {
       rows += countItems(checklist, outline);
     }
     return rows;
   }
 
-  int countChecklist(TrelloJson.Checklist checklist, ChecklistOutline outline) {
-    CardOutline card = survey.cardsById.get(outline.cardId);
+  int countChecklist(TrelloJson.TrelloChecklist checklist, ChecklistOutline outline) {
+    CardOutline card = trelloIndex.cardsById.get(outline.cardId);
     if (card == null) {
-      cleaner.warn(
+      sanitizer.warn(
           "Checklist %s is on a card that the file lacks, and was left out.",
           Texts.quote(NullAsEmpty.text(checklist.name())));
       return 0;
@@ -73,8 +73,8 @@ final class TrelloCardReader {
     return countItems(checklist, card);
   }
 
-  private int countItems(TrelloJson.Checklist checklist, CardOutline card) {
-    List<TrelloJson.CheckItem> items = NullAsEmpty.all(checklist.checkItems());
+  private int countItems(TrelloJson.TrelloChecklist checklist, CardOutline card) {
+    List<TrelloJson.TrelloCheckItem> items = NullAsEmpty.all(checklist.checkItems());
     card.checkItems += items.size();
     card.checkItemsDone += (int) items.stream().filter(this::isDone).count();
     return 1 + items.size();
@@ -84,7 +84,7 @@ final class TrelloCardReader {
     Optional<CardOutline> card = commentedCard(action);
     card.ifPresent(outline -> outline.comments++);
     if (action.isComment() && card.isEmpty()) {
-      cleaner.warn(
+      sanitizer.warn(
           "The comment %s is on a card that the file lacks, and was left out.",
           Texts.quote(action.comment()));
     }
@@ -93,9 +93,9 @@ final class TrelloCardReader {
 
   void warnOfMissingComments() {
     List<CardOutline> lacking =
-        survey.cards.stream().filter(card -> card.comments < card.commentsInTrello).toList();
+        trelloIndex.cards.stream().filter(card -> card.comments < card.commentsInTrello).toList();
     if (!lacking.isEmpty()) {
-      cleaner.warn(
+      sanitizer.warn(
           "The file lacks %d of the comments on %d of the cards, since Trello exports only a board's newest %,d actions.",
           lacking.stream().mapToLong(card -> (long) card.commentsInTrello - card.comments).sum(),
           lacking.size(),
@@ -105,12 +105,12 @@ final class TrelloCardReader {
 
   void warnOfUnnamedMembers() {
     List<String> names =
-        survey.boardMemberIds.stream()
+        trelloIndex.boardMemberIds.stream()
             .filter(id -> !namedMemberIds.contains(id))
-            .map(id -> Texts.quote(survey.memberNames.getOrDefault(id, "")))
+            .map(id -> Texts.quote(trelloIndex.memberNames.getOrDefault(id, "")))
             .toList();
     if (!names.isEmpty()) {
-      cleaner.warn(
+      sanitizer.warn(
           "Members who are on no card, item or comment were not imported: %s.",
           Texts.cut(String.join(", ", names), 1000));
     }
@@ -118,14 +118,14 @@ final class TrelloCardReader {
 
   void warnOfUploads() {
     if (uploads > 0) {
-      cleaner.warn(
+      sanitizer.warn(
           "Files that were uploaded to Trello (%d) are attached as links, which work only while Trello keeps them.",
           uploads);
     }
   }
 
   void readCard(
-      TrelloJson.Card given,
+      TrelloJson.TrelloCard given,
       CardOutline outline,
       String laneId,
       List<String> labelIds,
@@ -134,7 +134,7 @@ final class TrelloCardReader {
     String owner = outline.owner;
     Map<String, String> attachmentIds = new HashMap<>();
     List<Attachment> attachments = new ArrayList<>();
-    for (TrelloJson.Attachment link : links(given, outline)) {
+    for (TrelloJson.TrelloAttachment link : links(given, outline)) {
       Attachment attachment = toAttachment(link, outline);
       attachments.add(attachment);
       attachmentIds.put(NullAsEmpty.text(link.id()), attachment.getId());
@@ -148,23 +148,23 @@ final class TrelloCardReader {
             .setLaneId(laneId)
             .setNumber(outline.number)
             .setRank(outline.rank)
-            .setTitle(cleaner.name(given.name(), type, "title", owner))
-            .setDescription(cleaner.text(given.desc(), type, "description", owner))
+            .setTitle(sanitizer.name(given.name(), type, "title", owner))
+            .setDescription(sanitizer.text(given.desc(), type, "description", owner))
             .setArchived(outline.archived)
             .setDueComplete(NullAsEmpty.isSet(given.dueComplete()))
             .addAllLabelIds(labelIds)
             .putAllValues(fields.valuesOf(given, owner))
             .addAllAssigneeNames(
-                cleaner.values(assignees, type, "assignee_names", "members", owner))
+                sanitizer.values(assignees, type, "assignee_names", "members", owner))
             .setBadges(
                 Badges.newBuilder()
                     .setCheckItems(outline.checkItems)
                     .setCheckItemsDone(outline.checkItemsDone)
                     .setComments(outline.comments)
                     .setAttachments(attachments.size()));
-    cleaner.moment(given.start(), "start", owner).ifPresent(card::setStart);
-    cleaner.moment(given.due(), "due date", owner).ifPresent(card::setDue);
-    cleaner
+    sanitizer.moment(given.start(), "start", owner).ifPresent(card::setStart);
+    sanitizer.moment(given.due(), "due date", owner).ifPresent(card::setDue);
+    sanitizer
         .time(given.dateLastActivity(), "last activity", owner)
         .ifPresent(card::setLastActivityTime);
     TrelloJson.creationOf(given.id()).ifPresent(card::setCreateTime);
@@ -172,13 +172,13 @@ final class TrelloCardReader {
     warnOfExtras(given, owner);
     rows.accept(card.build());
     attachments.forEach(rows);
-    List<TrelloJson.Checklist> inner = innerChecklists(given);
+    List<TrelloJson.TrelloChecklist> inner = innerChecklists(given);
     for (int index = 0; index < inner.size(); index++) {
-      readChecklist(inner.get(index), outline, Ranks.at(survey.checklists.size() + index), rows);
+      readChecklist(inner.get(index), outline, Ranks.at(trelloIndex.checklists.size() + index), rows);
     }
   }
 
-  private void warnOfExtras(TrelloJson.Card card, String owner) {
+  private void warnOfExtras(TrelloJson.TrelloCard card, String owner) {
     StringJoiner extras = new StringJoiner(", ");
     Map.of(
             "Power-Up data",
@@ -197,19 +197,19 @@ final class TrelloCardReader {
       extras.add("location");
     }
     if (extras.length() > 0) {
-      cleaner.warn("%s came in without its %s.", owner, extras);
+      sanitizer.warn("%s came in without its %s.", owner, extras);
     }
   }
 
-  private List<TrelloJson.Attachment> links(TrelloJson.Card card, CardOutline outline) {
+  private List<TrelloJson.TrelloAttachment> links(TrelloJson.TrelloCard card, CardOutline outline) {
     long longest = Limits.rulesOf(Attachment.getDescriptor().findFieldByName("url")).getMaxLen();
-    List<TrelloJson.Attachment> usable = new ArrayList<>();
-    for (TrelloJson.Attachment attachment : NullAsEmpty.all(card.attachments())) {
+    List<TrelloJson.TrelloAttachment> usable = new ArrayList<>();
+    for (TrelloJson.TrelloAttachment attachment : NullAsEmpty.all(card.attachments())) {
       String url = NullAsEmpty.text(attachment.url()).strip();
       if (url.length() <= longest && UrlValidator.isSafe(url)) {
         usable.add(attachment);
       } else {
-        cleaner.warn(
+        sanitizer.warn(
             "%s had an attachment, %s, with no usable address. It was left out.",
             outline.owner, Texts.quote(NullAsEmpty.text(attachment.name())));
       }
@@ -217,11 +217,11 @@ final class TrelloCardReader {
     return usable;
   }
 
-  private Attachment toAttachment(TrelloJson.Attachment given, CardOutline card) {
+  private Attachment toAttachment(TrelloJson.TrelloAttachment given, CardOutline card) {
     Descriptor type = Attachment.getDescriptor();
     String owner = "An attachment on " + lowerFirst(card.owner);
-    String url = cleaner.text(NullAsEmpty.text(given.url()).strip(), type, "url", owner);
-    String name = cleaner.text(given.name(), type, "name", owner);
+    String url = sanitizer.text(NullAsEmpty.text(given.url()).strip(), type, "url", owner);
+    String name = sanitizer.text(given.name(), type, "name", owner);
     uploads += NullAsEmpty.isSet(given.isUpload()) ? 1 : 0;
     Attachment.Builder attachment =
         Attachment.newBuilder()
@@ -229,84 +229,84 @@ final class TrelloCardReader {
             .setCardId(card.id)
             .setUrl(url)
             .setName(name.isBlank() ? url : name)
-            .setMediaType(cleaner.text(given.mimeType(), type, "media_type", owner));
-    cleaner.time(given.date(), "date", owner).ifPresent(attachment::setCreateTime);
+            .setMediaType(sanitizer.text(given.mimeType(), type, "media_type", owner));
+    sanitizer.time(given.date(), "date", owner).ifPresent(attachment::setCreateTime);
     return attachment.build();
   }
 
   private Optional<Cover> toCover(
-      TrelloJson.Card card, Map<String, String> attachmentIds, String owner) {
-    TrelloJson.Cover given =
-        Objects.requireNonNullElse(card.cover(), new TrelloJson.Cover(null, null, null, null));
+      TrelloJson.TrelloCard card, Map<String, String> attachmentIds, String owner) {
+    TrelloJson.TrelloCover given =
+        Objects.requireNonNullElse(card.cover(), new TrelloJson.TrelloCover(null, null, null, null));
     String pictured =
         given.idAttachment() != null ? given.idAttachment() : card.idAttachmentCover();
     String imageUrl =
-        cleaner.text(given.sharedSourceUrl(), Cover.getDescriptor(), "image_url", owner);
+        sanitizer.text(given.sharedSourceUrl(), Cover.getDescriptor(), "image_url", owner);
     Cover cover =
         Cover.newBuilder()
-            .setColor(cleaner.color(given.color(), owner))
+            .setColor(sanitizer.color(given.color(), owner))
             .setAttachmentId(pictured == null ? "" : attachmentIds.getOrDefault(pictured, ""))
             .setImageUrl(UrlValidator.isWeb(imageUrl) ? imageUrl : "")
             .build();
     if ((pictured != null || given.idUploadedBackground() != null)
         && cover.getAttachmentId().isEmpty()
         && cover.getImageUrl().isEmpty()) {
-      cleaner.warn("%s had a cover picture that the file lacks.", owner);
+      sanitizer.warn("%s had a cover picture that the file lacks.", owner);
     }
     return Optional.of(cover).filter(any -> !any.equals(Cover.getDefaultInstance()));
   }
 
   /** Some exports write a card's checklists inside it, instead of or as well as in a list. */
-  private List<TrelloJson.Checklist> innerChecklists(TrelloJson.Card card) {
+  private List<TrelloJson.TrelloChecklist> innerChecklists(TrelloJson.TrelloCard card) {
     return NullAsEmpty.all(card.checklists()).stream()
-        .filter(checklist -> !survey.checklistIds.contains(checklist.id()))
+        .filter(checklist -> !trelloIndex.checklistIds.contains(checklist.id()))
         .sorted(Comparator.comparingDouble(checklist -> TrelloJson.position(checklist.pos())))
         .toList();
   }
 
-  void readChecklist(TrelloJson.Checklist given, ChecklistOutline outline, Consumer<Message> rows) {
-    CardOutline card = survey.cardsById.get(outline.cardId);
+  void readChecklist(TrelloJson.TrelloChecklist given, ChecklistOutline outline, Consumer<Message> rows) {
+    CardOutline card = trelloIndex.cardsById.get(outline.cardId);
     if (card != null) {
       readChecklist(given, card, outline.rank, rows);
     }
   }
 
   private void readChecklist(
-      TrelloJson.Checklist given, CardOutline card, long rank, Consumer<Message> rows) {
+      TrelloJson.TrelloChecklist given, CardOutline card, long rank, Consumer<Message> rows) {
     String id = Ids.next();
     String name =
-        cleaner.name(
+        sanitizer.name(
             given.name(),
             Checklist.getDescriptor(),
             "name",
             "A checklist on " + lowerFirst(card.owner));
     rows.accept(
         Checklist.newBuilder().setId(id).setCardId(card.id).setRank(rank).setName(name).build());
-    List<TrelloJson.CheckItem> items = new ArrayList<>(NullAsEmpty.all(given.checkItems()));
+    List<TrelloJson.TrelloCheckItem> items = new ArrayList<>(NullAsEmpty.all(given.checkItems()));
     items.sort(Comparator.comparingDouble(item -> TrelloJson.position(item.pos())));
     String owner = "A check item on " + lowerFirst(card.owner);
     for (int index = 0; index < items.size(); index++) {
-      TrelloJson.CheckItem source = items.get(index);
+      TrelloJson.TrelloCheckItem source = items.get(index);
       CheckItem.Builder item =
           CheckItem.newBuilder()
               .setId(Ids.next())
               .setChecklistId(id)
               .setRank(Ranks.at(index))
-              .setText(cleaner.name(source.name(), CheckItem.getDescriptor(), "text", owner))
+              .setText(sanitizer.name(source.name(), CheckItem.getDescriptor(), "text", owner))
               .setDone(isDone(source))
               .setAssigneeName(
                   source.idMember() == null ? "" : personName(source.idMember(), owner));
-      cleaner.moment(source.due(), "due date", owner).ifPresent(item::setDue);
+      sanitizer.moment(source.due(), "due date", owner).ifPresent(item::setDue);
       rows.accept(item.build());
     }
   }
 
-  private boolean isDone(TrelloJson.CheckItem item) {
-    return TrelloJson.isWord(item.state(), "complete") || survey.doneItemIds.contains(item.id());
+  private boolean isDone(TrelloJson.TrelloCheckItem item) {
+    return TrelloJson.isWord(item.state(), "complete") || trelloIndex.doneItemIds.contains(item.id());
   }
 
   private Optional<CardOutline> commentedCard(TrelloJson.Action action) {
-    return Optional.ofNullable(action.isComment() ? survey.cardsById.get(action.cardId()) : null);
+    return Optional.ofNullable(action.isComment() ? trelloIndex.cardsById.get(action.cardId()) : null);
   }
 
   void readComment(TrelloJson.Action action, Consumer<Message> rows) {
@@ -315,16 +315,16 @@ final class TrelloCardReader {
       return;
     }
     String owner = "A comment on " + lowerFirst(card.owner);
-    String text = cleaner.text(action.comment(), Comment.getDescriptor(), "text", owner);
+    String text = sanitizer.text(action.comment(), Comment.getDescriptor(), "text", owner);
     if (text.isBlank()) {
-      cleaner.warn("%s has no text, and came in empty.", owner);
+      sanitizer.warn("%s has no text, and came in empty.", owner);
     }
-    TrelloJson.Member creator =
+    TrelloJson.TrelloMember creator =
         Objects.requireNonNullElse(
-            action.memberCreator(), new TrelloJson.Member(action.idMemberCreator(), null, null));
+            action.memberCreator(), new TrelloJson.TrelloMember(action.idMemberCreator(), null, null));
     String author =
         creator.id() == null && !TrelloIndex.nameOf(creator).isEmpty()
-            ? cleaner.text(
+            ? sanitizer.text(
                 TrelloIndex.nameOf(creator), CheckItem.getDescriptor(), "assignee_name", owner)
             : personName(NullAsEmpty.text(creator.id()), owner);
     Comment.Builder comment =
@@ -333,17 +333,17 @@ final class TrelloCardReader {
             .setCardId(card.id)
             .setText(text)
             .setAuthorName(author);
-    cleaner.time(action.date(), "date", owner).ifPresent(comment::setCreateTime);
+    sanitizer.time(action.date(), "date", owner).ifPresent(comment::setCreateTime);
     rows.accept(comment.build());
   }
 
   /** Someone whom the file does not name is kept by their id, so that they can still be matched. */
   private String personName(String memberId, String owner) {
-    String name = survey.memberNames.getOrDefault(memberId, "");
-    if (survey.boardMemberIds.contains(memberId)) {
+    String name = trelloIndex.memberNames.getOrDefault(memberId, "");
+    if (trelloIndex.boardMemberIds.contains(memberId)) {
       namedMemberIds.add(memberId);
     }
-    return cleaner.text(
+    return sanitizer.text(
         name.isEmpty() ? ("Trello member " + memberId).strip() : name,
         CheckItem.getDescriptor(),
         "assignee_name",

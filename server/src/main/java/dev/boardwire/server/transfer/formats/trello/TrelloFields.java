@@ -1,5 +1,6 @@
 package dev.boardwire.server.transfer.formats.trello;
 
+import dev.boardwire.server.transfer.boards.NamedColors;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DECIMAL;
@@ -44,13 +45,13 @@ final class TrelloFields {
           "text",
           FIELD_TYPE_TEXT);
 
-  private final ImportSanitizer cleaner;
+  private final ImportSanitizer sanitizer;
   private final List<FieldDefinition> definitions = new ArrayList<>();
   private final Map<String, TypedField> fieldsById = new HashMap<>();
   private final Map<String, String> optionsById = new HashMap<>();
 
-  TrelloFields(List<TrelloJson.CustomField> given, ImportSanitizer cleaner) {
-    this.cleaner = cleaner;
+  TrelloFields(List<TrelloJson.CustomField> given, ImportSanitizer sanitizer) {
+    this.sanitizer = sanitizer;
     UniqueFieldNames names = new UniqueFieldNames(new ImportSanitizer());
     for (TrelloJson.CustomField source :
         given.stream()
@@ -61,7 +62,7 @@ final class TrelloFields {
       if (type == null
           || definitions.size() == Limits.FIELDS
           || (type == FIELD_TYPE_SELECT && options.isEmpty())) {
-        cleaner.warn(
+        sanitizer.warn(
             "The custom field %s and its values were not imported.",
             Texts.quote(NullAsEmpty.text(source.name())));
         continue;
@@ -93,7 +94,7 @@ final class TrelloFields {
                     name.toLowerCase(Locale.ROOT),
                     SelectOption.newBuilder()
                         .setName(name)
-                        .setColor(TrelloColors.toHex(NullAsEmpty.text(option.color())).orElse(""))
+                        .setColor(NamedColors.toHex(NullAsEmpty.text(option.color())).orElse(""))
                         .build());
                 optionsById.put(NullAsEmpty.text(option.id()), name);
               }
@@ -105,7 +106,7 @@ final class TrelloFields {
     return FieldDefinitions.checkedTogether(definitions);
   }
 
-  Map<String, FieldValue> valuesOf(TrelloJson.Card card, String owner) {
+  Map<String, FieldValue> valuesOf(TrelloJson.TrelloCard card, String owner) {
     Map<String, FieldValue> values = new LinkedHashMap<>();
     long bytes = 0;
     for (TrelloJson.CustomFieldItem item : NullAsEmpty.all(card.customFieldItems())) {
@@ -114,7 +115,7 @@ final class TrelloFields {
           item.idValue() != null
               ? optionsById.getOrDefault(item.idValue(), item.idValue())
               : item.value() == null ? "" : item.value().asText();
-      String text = cleaner.text(given, FieldValue.getDescriptor(), "text", owner);
+      String text = sanitizer.text(given, FieldValue.getDescriptor(), "text", owner);
       try {
         if (field == null) {
           throw new InvalidValueException("is of a field that did not come in");
@@ -126,7 +127,7 @@ final class TrelloFields {
         List<String> items =
             field.read(
                 field.isTemporal()
-                    ? cleaner
+                    ? sanitizer
                         .time(text, "custom field", owner)
                         .map(time -> Times.toInstant(time).toString())
                         .orElse("")
@@ -134,10 +135,10 @@ final class TrelloFields {
         if (!items.isEmpty()) {
           values.put(field.key(), field.toValue(items));
         }
-      } catch (InvalidValueException misfit) {
-        cleaner.warn(
+      } catch (InvalidValueException invalid) {
+        sanitizer.warn(
             "%s had a custom value that was left out: %s.",
-            owner, misfit.reason().startsWith("is ") ? "it " + misfit.reason() : misfit.reason());
+            owner, invalid.reason().startsWith("is ") ? "it " + invalid.reason() : invalid.reason());
       }
     }
     return values;

@@ -38,7 +38,7 @@ final class TrelloIndex {
     int checkItemsDone;
     int comments;
 
-    CardOutline(TrelloJson.Card card, List<String> labelKeys) {
+    CardOutline(TrelloJson.TrelloCard card, List<String> labelKeys) {
       listId = NullAsEmpty.text(card.idList());
       position = TrelloJson.position(card.pos());
       archived = NullAsEmpty.isSet(card.closed());
@@ -63,12 +63,12 @@ final class TrelloIndex {
   }
 
   /** Memory for what is kept between passes, reckoned generously. */
-  private static final long MOST_KEPT_BYTES = 160L * Limits.MEBIBYTE;
+  private static final long MAX_KEPT_BYTES = 160L * Limits.MEBIBYTE;
 
   private static final int BYTES_PER_THING = 500;
 
-  final List<TrelloJson.Lane> lanes = new ArrayList<>();
-  final Map<String, TrelloJson.Label> labels = new LinkedHashMap<>();
+  final List<TrelloJson.TrelloLane> lanes = new ArrayList<>();
+  final Map<String, TrelloJson.TrelloLabel> labels = new LinkedHashMap<>();
   final Map<String, String> memberNames = new HashMap<>();
   final Set<String> boardMemberIds = new LinkedHashSet<>();
   final List<TrelloJson.CustomField> customFields = new ArrayList<>();
@@ -87,7 +87,7 @@ final class TrelloIndex {
   String name = "";
   String description = "";
   boolean archived;
-  TrelloJson.Preferences preferences = new TrelloJson.Preferences(null, null, null);
+  TrelloJson.TrelloPreferences preferences = new TrelloJson.TrelloPreferences(null, null, null);
 
   private final Map<String, String> labelNamesByColor = new LinkedHashMap<>();
   private final Map<String, String> cardIdsByChecklist = new HashMap<>();
@@ -100,25 +100,25 @@ final class TrelloIndex {
   private TrelloIndex() {}
 
   static TrelloIndex of(JsonFile file) {
-    TrelloIndex survey = new TrelloIndex();
-    file.read(survey::take);
-    if (!survey.members.contains("lists") || !survey.members.contains("cards")) {
+    TrelloIndex trelloIndex = new TrelloIndex();
+    file.read(trelloIndex::take);
+    if (!trelloIndex.members.contains("lists") || !trelloIndex.members.contains("cards")) {
       throw file.notExpected(
           "it has no \"lists\" and \"cards\". In Trello, export a board as JSON");
     }
-    survey.cardlessChecklists.forEach(
-        (checklist, id) -> checklist.cardId = survey.cardIdsByChecklist.getOrDefault(id, ""));
-    if (!survey.members.contains("labels")) {
-      survey.labelNamesByColor.forEach(
+    trelloIndex.cardlessChecklists.forEach(
+        (checklist, id) -> checklist.cardId = trelloIndex.cardIdsByChecklist.getOrDefault(id, ""));
+    if (!trelloIndex.members.contains("labels")) {
+      trelloIndex.labelNamesByColor.forEach(
           (color, name) -> {
             if (!name.isBlank()
-                && survey.labels.values().stream()
+                && trelloIndex.labels.values().stream()
                     .noneMatch(label -> color.equals(label.color()))) {
-              survey.addLabel(new TrelloJson.Label(null, name, color));
+              trelloIndex.addLabel(new TrelloJson.TrelloLabel(null, name, color));
             }
           });
     }
-    return survey;
+    return trelloIndex;
   }
 
   private void take(String member, JsonFile.Value value) {
@@ -126,18 +126,18 @@ final class TrelloIndex {
       case "name" -> name = value.as(String.class).orElse("");
       case "desc" -> description = value.as(String.class).orElse("");
       case "closed" -> archived = value.as(Boolean.class).orElse(false);
-      case "prefs" -> preferences = value.as(TrelloJson.Preferences.class).orElse(preferences);
+      case "prefs" -> preferences = value.as(TrelloJson.TrelloPreferences.class).orElse(preferences);
       case "labelNames" ->
           value
               .as(TrelloJson.LabelNames.class)
               .ifPresent(names -> labelNamesByColor.putAll(names.byColor()));
-      case "lists" -> value.forEach(TrelloJson.Lane.class, this::addLane);
+      case "lists" -> value.forEach(TrelloJson.TrelloLane.class, this::addLane);
       case "labels" ->
-          value.forEach(TrelloJson.Label.class, label -> labels.put(addLabel(label), label));
-      case "members" -> value.forEach(TrelloJson.Member.class, this::addBoardMember);
+          value.forEach(TrelloJson.TrelloLabel.class, label -> labels.put(addLabel(label), label));
+      case "members" -> value.forEach(TrelloJson.TrelloMember.class, this::addBoardMember);
       case "customFields" -> value.forEach(TrelloJson.CustomField.class, this::addCustomField);
-      case "cards" -> value.forEach(TrelloJson.Card.class, this::addCard);
-      case "checklists" -> value.forEach(TrelloJson.Checklist.class, this::addChecklist);
+      case "cards" -> value.forEach(TrelloJson.TrelloCard.class, this::addCard);
+      case "checklists" -> value.forEach(TrelloJson.TrelloChecklist.class, this::addChecklist);
       case "actions" -> value.forEach(TrelloJson.Action.class, this::addAction);
       default -> {
         return;
@@ -153,14 +153,14 @@ final class TrelloIndex {
     customFields.add(field);
   }
 
-  private void addLane(TrelloJson.Lane lane) {
+  private void addLane(TrelloJson.TrelloLane lane) {
     keep(lane.toString());
     lanes.add(lane);
   }
 
   /** Returns the key that cards know it by. Labels of old had no id, only a colour and a name. */
   @CanIgnoreReturnValue
-  private String addLabel(TrelloJson.Label label) {
+  private String addLabel(TrelloJson.TrelloLabel label) {
     String key = label.id() != null ? label.id() : label.color() + " " + label.name();
     if (labels.putIfAbsent(key, label) == null) {
       keep(label.toString());
@@ -168,14 +168,14 @@ final class TrelloIndex {
     return key;
   }
 
-  private void addBoardMember(TrelloJson.Member member) {
+  private void addBoardMember(TrelloJson.TrelloMember member) {
     addMember(member);
     if (member.id() != null) {
       boardMemberIds.add(member.id());
     }
   }
 
-  private void addMember(TrelloJson.Member member) {
+  private void addMember(TrelloJson.TrelloMember member) {
     if (member.id() != null && !memberNames.containsKey(member.id())) {
       String name = nameOf(member);
       // Two people of one name must still be matched one by one.
@@ -187,13 +187,13 @@ final class TrelloIndex {
     }
   }
 
-  static String nameOf(TrelloJson.Member member) {
+  static String nameOf(TrelloJson.TrelloMember member) {
     return NullAsEmpty.text(
             NullAsEmpty.text(member.fullName()).isBlank() ? member.username() : member.fullName())
         .strip();
   }
 
-  private void addCard(TrelloJson.Card card) {
+  private void addCard(TrelloJson.TrelloCard card) {
     Set<String> labelKeys = new LinkedHashSet<>(NullAsEmpty.all(card.idLabels()));
     NullAsEmpty.all(card.labels()).forEach(label -> labelKeys.add(addLabel(label)));
     labelKeys.forEach(this::hold);
@@ -212,7 +212,7 @@ final class TrelloIndex {
     }
   }
 
-  private void addChecklist(TrelloJson.Checklist checklist) {
+  private void addChecklist(TrelloJson.TrelloChecklist checklist) {
     ChecklistOutline outline =
         new ChecklistOutline(
             keep(NullAsEmpty.text(checklist.idCard())), TrelloJson.position(checklist.pos()));
@@ -247,10 +247,10 @@ final class TrelloIndex {
   @CanIgnoreReturnValue
   private String hold(String text) {
     keptBytes += 64 + text.length();
-    if (keptBytes > MOST_KEPT_BYTES) {
+    if (keptBytes > MAX_KEPT_BYTES) {
       throw Refusal.overLimit(
           "The board's ids and names alone take over %d MiB"
-              .formatted(MOST_KEPT_BYTES / Limits.MEBIBYTE));
+              .formatted(MAX_KEPT_BYTES / Limits.MEBIBYTE));
     }
     return text;
   }

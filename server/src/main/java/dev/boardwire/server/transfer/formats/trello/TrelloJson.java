@@ -15,16 +15,16 @@ public final class TrelloJson {
   private TrelloJson() {}
 
   /** Positions are numbers, but are read as text, since some exports have them in quotes. */
-  record Lane(
+  record TrelloLane(
       @Nullable String id,
       @Nullable String name,
       @Nullable Boolean closed,
       @Nullable String pos,
       @Nullable Integer softLimit) {}
 
-  record Label(@Nullable String id, @Nullable String name, @Nullable String color) {}
+  record TrelloLabel(@Nullable String id, @Nullable String name, @Nullable String color) {}
 
-  record Member(@Nullable String id, @Nullable String fullName, @Nullable String username) {}
+  record TrelloMember(@Nullable String id, @Nullable String fullName, @Nullable String username) {}
 
   /** The six labels that every board had, before labels were things of their own. */
   record LabelNames(
@@ -78,13 +78,13 @@ public final class TrelloJson {
     }
   }
 
-  record Preferences(
+  record TrelloPreferences(
       @Nullable String backgroundColor,
       @Nullable String backgroundTopColor,
       @Nullable String backgroundImage) {}
 
   /** A card's {@code email} is a secret address for mailing to it, and is never read. */
-  record Card(
+  record TrelloCard(
       @Nullable String id,
       @Nullable String idList,
       @Nullable Integer idShort,
@@ -97,16 +97,16 @@ public final class TrelloJson {
       @Nullable Boolean dueComplete,
       @Nullable String dateLastActivity,
       @Nullable List<String> idLabels,
-      @Nullable List<Label> labels,
+      @Nullable List<TrelloLabel> labels,
       @Nullable List<String> idMembers,
       @Nullable List<String> idMembersVoted,
       @Nullable List<String> idChecklists,
-      @Nullable List<Checklist> checklists,
+      @Nullable List<TrelloChecklist> checklists,
       @Nullable List<CheckItemState> checkItemStates,
-      @Nullable List<Attachment> attachments,
+      @Nullable List<TrelloAttachment> attachments,
       @Nullable String idAttachmentCover,
-      @Nullable Cover cover,
-      @Nullable Badges badges,
+      @Nullable TrelloCover cover,
+      @Nullable TrelloBadges badges,
       @Nullable List<CustomFieldItem> customFieldItems,
       @Nullable List<Unread> pluginData,
       @Nullable List<Unread> stickers,
@@ -115,15 +115,15 @@ public final class TrelloJson {
   /** Something that is only counted. */
   public record Unread(@Nullable String id) {}
 
-  record Cover(
+  record TrelloCover(
       @Nullable String idAttachment,
       @Nullable String color,
       @Nullable String sharedSourceUrl,
       @Nullable String idUploadedBackground) {}
 
-  record Badges(@Nullable Integer comments) {}
+  record TrelloBadges(@Nullable Integer comments) {}
 
-  record Attachment(
+  record TrelloAttachment(
       @Nullable String id,
       @Nullable String name,
       @Nullable String url,
@@ -131,14 +131,14 @@ public final class TrelloJson {
       @Nullable String date,
       @Nullable Boolean isUpload) {}
 
-  record Checklist(
+  record TrelloChecklist(
       @Nullable String id,
       @Nullable String idCard,
       @Nullable String name,
       @Nullable String pos,
-      @Nullable List<CheckItem> checkItems) {}
+      @Nullable List<TrelloCheckItem> checkItems) {}
 
-  record CheckItem(
+  record TrelloCheckItem(
       @Nullable String id,
       @Nullable String name,
       @Nullable String pos,
@@ -154,7 +154,7 @@ public final class TrelloJson {
       @Nullable String date,
       @Nullable ActionData data,
       @Nullable String idMemberCreator,
-      @Nullable Member memberCreator) {
+      @Nullable TrelloMember memberCreator) {
     boolean isComment() {
       return isWord(type, "commentCard") || isWord(type, "copyCommentCard");
     }

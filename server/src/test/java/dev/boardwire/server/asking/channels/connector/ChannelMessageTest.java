@@ -6,13 +6,13 @@ import dev.boardwire.v1.Session;
 import org.junit.jupiter.api.Test;
 
 class ChannelMessageTest {
-  private static final ChannelMessage.To ANA =
-      new ChannelMessage.To("ana", "ana@example.com", "Ana");
+  private static final ChannelMessage.Destination ANA =
+      new ChannelMessage.Destination("ana", "ana@example.com", "Ana");
 
   private static ChannelMessage from(String asker, boolean isNotice) {
     Session session = Session.newBuilder().setId("session").setIsNotice(isNotice).build();
     return new ChannelMessage(
-        "id", session, ANA, asker, "Deploy?", "", new ChannelMessage.Ways("page", "", ""));
+        "id", session, ANA, asker, "Deploy?", "", new ChannelMessage.ReplyOptions("page", "", ""));
   }
 
   @Test

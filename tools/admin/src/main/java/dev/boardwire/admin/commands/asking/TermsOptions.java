@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
 
 /** The options that say how a question is decided, for {@code ask} and for gates. */
 public final class TermsOptions {
-  private static final int MOST_SCHEMA_BYTES = 65_536;
+  private static final int MAX_SCHEMA_BYTES = 65_536;
 
   @Option(
       names = "--channel",
@@ -138,7 +138,7 @@ public final class TermsOptions {
           .setJson(
               schema.stripLeading().startsWith("{")
                   ? schema
-                  : TextFiles.read(Path.of(schema), MOST_SCHEMA_BYTES))
+                  : TextFiles.read(Path.of(schema), MAX_SCHEMA_BYTES))
           .setDecisionProperty(decision);
     } else if (!choices.isEmpty()) {
       (multiple ? format.getSomeOfBuilder() : format.getOneOfBuilder()).addAllValues(choices);

@@ -24,7 +24,7 @@ public final class BoardRenderer {
   /** Three rules and a heading. */
   private static final int BAND_FRAME = 4;
 
-  private static final int FEWEST_CARD_LINES = 5;
+  private static final int MIN_CARD_LINES = 5;
 
   private final BoardContent board;
   private final LocalTimes times;
@@ -66,7 +66,7 @@ public final class BoardRenderer {
     int width = Math.min(WIDEST_LANE, (columns - 1) / across - LANE_FRAME);
     int bands = (lanes.size() + across - 1) / across;
     int drawnBands =
-        Math.max(1, Math.min(bands, (size.rows() - 2) / (BAND_FRAME + FEWEST_CARD_LINES)));
+        Math.max(1, Math.min(bands, (size.rows() - 2) / (BAND_FRAME + MIN_CARD_LINES)));
     int footer = drawnBands < bands ? 1 : 0;
     for (int band = 0; band < drawnBands; band++) {
       int cardLines = (size.rows() - footer - lines.size()) / (drawnBands - band) - BAND_FRAME;

@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
       "  boardwire card move Jobs 7 Done --claim CLAIM"
     })
 public final class ClaimCommands extends BaseCommand {
-  private static final Duration LONGEST_WAIT = Duration.ofSeconds(15);
+  private static final Duration MAX_WAIT = Duration.ofSeconds(15);
 
   public ClaimCommands(Invocation invocation) {
     super(invocation);
@@ -59,7 +59,7 @@ public final class ClaimCommands extends BaseCommand {
             .setLease(Converters.message(lease));
     Duration left = Objects.requireNonNullElse(wait, Duration.ZERO);
     do {
-      Duration step = Collections.min(List.of(left, LONGEST_WAIT));
+      Duration step = Collections.min(List.of(left, MAX_WAIT));
       ClaimCardResponse response =
           wire().claims().card(request.setWait(Converters.message(step)).build());
       if (response.hasCard()) {

@@ -19,7 +19,7 @@ final class FlowSvgRenderer {
   private static final int BARS_TOP = 420;
   private static final int BARS_BASE = 490;
   private static final int LEGEND_ROW = 22;
-  private static final int MOST_DATES = 6;
+  private static final int MAX_DATES = 6;
   private static final String FAINT = "fill=\"#667085\"";
 
   private final FlowChart chart;
@@ -48,7 +48,7 @@ final class FlowSvgRenderer {
     text(LEFT, 70, FAINT, "Lead time: " + timesOf(flow.getLeadTime()));
     drawAreas();
     drawBars();
-    int step = (days + MOST_DATES - 1) / MOST_DATES;
+    int step = (days + MAX_DATES - 1) / MAX_DATES;
     for (int day = days - 1; day >= 0; day -= step) {
       text(
           middleOf(day),
@@ -119,9 +119,9 @@ final class FlowSvgRenderer {
   }
 
   /** Returns 1, 2 or 5 times a power of ten, so that there are at most six rules. */
-  private static int stepFor(int most) {
+  private static int stepFor(int max) {
     int step = 1;
-    for (int turn = 0; most > 5L * step; turn++) {
+    for (int turn = 0; max > 5L * step; turn++) {
       step = turn % 3 == 1 ? step / 2 * 5 : step * 2;
     }
     return step;

@@ -41,7 +41,7 @@ import picocli.CommandLine.Parameters;
       "  boardwire wiki link Roadmap plan --card 1"
     })
 public final class WikiCommands extends BaseCommand {
-  private static final int MOST_FILE_BYTES = 1088 * 1024;
+  private static final int MAX_FILE_BYTES = 1088 * 1024;
 
   public WikiCommands(Invocation invocation) {
     super(invocation);
@@ -298,7 +298,7 @@ public final class WikiCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "FILE", description = "The file, or - for standard input.")
           Path file) {
-    String markdown = invocation.fileOrInput(file, MOST_FILE_BYTES);
+    String markdown = invocation.fileOrInput(file, MAX_FILE_BYTES);
     String name =
         file.toString().equals("-") ? "Untitled" : TerminalText.cut(Formats.stemOf(file), 190);
     ImportWikiPageResponse imported =

@@ -25,7 +25,7 @@ import picocli.CommandLine.Option;
 
 /** The options that filter and sort a grid and choose its columns, for a query or for a view. */
 final class ConfigOptions {
-  private static final int MOST_BYTES = 1024 * 1024;
+  private static final int MAX_BYTES = 1024 * 1024;
 
   @Option(names = "--where", paramLabel = "FILTER", description = FilterParser.HELP)
   List<String> filters = new ArrayList<>();
@@ -71,7 +71,7 @@ final class ConfigOptions {
         config == null
             ? base
             : config.startsWith("@")
-                ? TextFiles.read(Path.of(config.substring(1)), MOST_BYTES)
+                ? TextFiles.read(Path.of(config.substring(1)), MAX_BYTES)
                 : config;
     if (!hasShortOptions()) {
       return given;

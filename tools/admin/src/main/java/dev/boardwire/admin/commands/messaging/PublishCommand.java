@@ -33,7 +33,7 @@ import picocli.CommandLine.Parameters;
       "  boardwire publish --file orders.jsonl"
     })
 public final class PublishCommand extends BaseCommand implements Callable<Integer> {
-  private static final int LONGEST_LINE = 1024 * 1024;
+  private static final int MAX_LINE_LENGTH = 1024 * 1024;
 
   @Parameters(
       index = "0",
@@ -114,7 +114,7 @@ public final class PublishCommand extends BaseCommand implements Callable<Intege
     }
     try (InputStream input = isInput ? invocation.in() : Files.newInputStream(source);
         Publisher publisher = wire().messages().publisher()) {
-      TextLines lines = new TextLines(input, LONGEST_LINE);
+      TextLines lines = new TextLines(input, MAX_LINE_LENGTH);
       for (TextLines.Line line = lines.next();
           line != null && firstUnanswered.get() == Integer.MAX_VALUE;
           line = lines.next()) {
@@ -147,7 +147,7 @@ public final class PublishCommand extends BaseCommand implements Callable<Intege
    */
   private static void checkLines(Path source) {
     try (InputStream input = Files.newInputStream(source)) {
-      TextLines lines = new TextLines(input, LONGEST_LINE);
+      TextLines lines = new TextLines(input, MAX_LINE_LENGTH);
       for (TextLines.Line line = lines.next(); line != null; line = lines.next()) {
         String text = line.text();
         String fault =

@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
     footer = {"", "Example:", "  boardwire call BoardService/ListBoards '{\"pageSize\": 5}'"})
 public final class CallCommand extends BaseCommand implements Runnable {
   /** JSON takes more room than the request that it stands for. */
-  private static final int MOST_JSON_BYTES = 16 * 1024 * 1024;
+  private static final int MAX_JSON_BYTES = 16 * 1024 * 1024;
 
   @Parameters(index = "0", arity = "0..1", paramLabel = "SERVICE/METHOD", description = "The RPC.")
   String name = "";
@@ -74,7 +74,7 @@ public final class CallCommand extends BaseCommand implements Runnable {
       JsonFormat.parser()
           .merge(
               json.equals("-")
-                  ? TextFiles.read("Standard input", invocation.in(), MOST_JSON_BYTES)
+                  ? TextFiles.read("Standard input", invocation.in(), MAX_JSON_BYTES)
                   : json,
               request);
       return request.build();

@@ -48,7 +48,7 @@ public final class RecordCommands extends BaseCommand {
   private static final String RECORD_HELP = "The record's id, or the value by which it is shown.";
   private static final String VALUES_HELP =
       "A field's key or label, and its value. Lists have commas, and nothing clears it.";
-  private static final int MOST_BATCH_BYTES = 3 * 1024 * 1024;
+  private static final int MAX_BATCH_BYTES = 3 * 1024 * 1024;
 
   public RecordCommands(Invocation invocation) {
     super(invocation);
@@ -196,7 +196,7 @@ public final class RecordCommands extends BaseCommand {
           String file,
       @Option(names = "--by", paramLabel = "FIELD", description = "Upsert by this unique field.")
           @Nullable String by) {
-    String text = invocation.fileOrInput(Path.of(file), MOST_BATCH_BYTES);
+    String text = invocation.fileOrInput(Path.of(file), MAX_BATCH_BYTES);
     JsonOutput.faultIn(text)
         .ifPresent(
             place -> {

@@ -39,7 +39,7 @@ import picocli.CommandLine.Parameters;
       "  boardwire lane gate set Roadmap Review --ask ana --on approve=Done --on reject=Now --protect Done"
     })
 public final class GateCommands extends BaseCommand {
-  private static final List<String> USUAL_CHOICES = List.of("approve", "reject");
+  private static final List<String> DEFAULT_CHOICES = List.of("approve", "reject");
 
   public GateCommands(Invocation invocation) {
     super(invocation);
@@ -196,8 +196,8 @@ public final class GateCommands extends BaseCommand {
     if (!terms.hasFormat() && !details.routes.isEmpty()) {
       boolean isUsual =
           details.routes.keySet().stream()
-              .allMatch(choice -> USUAL_CHOICES.contains(choice.toLowerCase(Locale.ROOT)));
-      terms.choices.addAll(isUsual ? USUAL_CHOICES : details.routes.keySet());
+              .allMatch(choice -> DEFAULT_CHOICES.contains(choice.toLowerCase(Locale.ROOT)));
+      terms.choices.addAll(isUsual ? DEFAULT_CHOICES : details.routes.keySet());
       if (isUsual && terms.vetoes.isEmpty()) {
         terms.vetoes.add("reject");
       }

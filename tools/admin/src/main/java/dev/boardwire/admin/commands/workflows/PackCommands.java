@@ -24,7 +24,7 @@ import picocli.CommandLine.Parameters;
 public final class PackCommands extends BaseCommand {
   private static final String PACK_HELP =
       "A file, - for standard input, or the one that comes with Boardwire: copy-rotation.";
-  private static final int MOST_BYTES = 1024 * 1024;
+  private static final int MAX_BYTES = 1024 * 1024;
 
   public PackCommands(Invocation invocation) {
     super(invocation);
@@ -38,8 +38,8 @@ public final class PackCommands extends BaseCommand {
     try (InputStream shipped =
         mayBeShipped ? PackCommands.class.getResourceAsStream("/packs/" + pack + ".json") : null) {
       return shipped == null
-          ? TextFiles.read(Path.of(pack), MOST_BYTES)
-          : TextFiles.read(pack, shipped, MOST_BYTES);
+          ? TextFiles.read(Path.of(pack), MAX_BYTES)
+          : TextFiles.read(pack, shipped, MAX_BYTES);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }

@@ -1,4 +1,4 @@
-package dev.boardwire.server.transfer.formats.trello;
+package dev.boardwire.server.transfer.boards;
 
 import java.util.List;
 import java.util.Locale;
@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Trello's named colours, each with a light and a dark shade. */
-public final class TrelloColors {
+public final class NamedColors {
   private static final Map<String, List<String>> NORMAL_LIGHT_DARK =
       Map.of(
           "green", List.of("#4BCE97", "#BAF3DB", "#1F845A"),
@@ -20,7 +20,7 @@ public final class TrelloColors {
           "pink", List.of("#E774BB", "#FDD0EC", "#AE4787"),
           "black", List.of("#8590A2", "#DCDFE4", "#626F86"));
 
-  private TrelloColors() {}
+  private NamedColors() {}
 
   /** Returns {@code #RRGGBB} for a name such as {@code green_dark}, or for itself. */
   public static Optional<String> toHex(String color) {
