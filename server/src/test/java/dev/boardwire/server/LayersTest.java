@@ -1,49 +1,51 @@
 package dev.boardwire.server;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.boardwire.server.platform.database.Database;
+import dev.boardwire.v1.Card;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Holds the order of the server's packages that docs/architecture.md describes. */
+/** Holds the order of the server's areas that docs/architecture.md describes. */
 class LayersTest {
   private static final String ROOT = "dev.boardwire.server.";
 
-  /**
-   * Highest first. A feature may use those on later lines, and none on its own or an earlier one.
-   */
-  private static final List<List<String>> LAYERS =
+  /** Highest first. An area may use only those after it. */
+  private static final List<String> AREAS =
       List.of(
-          List.of("app"),
-          List.of("operations"),
-          List.of("backup", "erasure", "packs"),
-          List.of(
-              "authorizations",
-              "exports",
-              "gates",
-              "gateway",
-              "insights",
-              "recordboards",
-              "reminders",
-              "replies",
-              "transfer"),
-          List.of(
-              "annotations", "grids", "history", "identity", "messages", "planning", "sessions"),
-          List.of("boards", "channels", "tables"),
-          List.of("fields", "files", "organisation", "preferences"),
-          List.of("access", "feed"),
-          List.of("changes"),
-          List.of("platform"));
+          "app",
+          "operations",
+          "workflows",
+          "transfer",
+          "grids",
+          "messaging",
+          "signin",
+          "asking",
+          "boards",
+          "tables",
+          "content",
+          "access",
+          "engine",
+          "platform");
+
+  /** What jOOQ generates, whose packages refer to each other. */
+  private static final DescribedPredicate<JavaClass> GENERATED =
+      JavaClass.Predicates.resideInAnyPackage("..platform.schema..");
 
   private static final JavaClasses SERVER =
       new ClassFileImporter()
@@ -51,41 +53,78 @@ class LayersTest {
           .importPackages("dev.boardwire.server");
 
   @Test
-  void everyFeatureHasALayer() {
-    assertThat(SERVER.stream().map(LayersTest::featureOf).distinct())
-        .containsExactlyInAnyOrderElementsOf(LAYERS.stream().flatMap(List::stream).toList());
+  void everyClassIsInAnArea() {
+    assertThat(SERVER.stream().map(LayersTest::areaOf).distinct())
+        .containsExactlyInAnyOrderElementsOf(AREAS);
   }
 
   @Test
   void dependenciesPointDown() {
-    List<String> notBelow = new ArrayList<>();
-    for (List<String> layer : LAYERS) {
-      notBelow.addAll(layer);
-      for (String feature : layer) {
-        String[] forbidden =
-            notBelow.stream()
-                .filter(other -> !other.equals(feature))
-                .map(other -> ROOT + other + "..")
-                .toArray(String[]::new);
-        noClasses()
-            .that()
-            .resideInAPackage(ROOT + feature + "..")
-            .should()
-            .dependOnClassesThat()
-            .resideInAnyPackage(forbidden)
-            .check(SERVER);
-      }
+    for (int index = 1; index < AREAS.size(); index++) {
+      String[] above =
+          AREAS.subList(0, index).stream().map(area -> ROOT + area + "..").toArray(String[]::new);
+      noClasses()
+          .that()
+          .resideInAPackage(ROOT + AREAS.get(index) + "..")
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(above)
+          .check(SERVER);
     }
   }
 
   @Test
-  void featuresOpenNoWriteTransactionOfTheirOwn() {
+  void noPackageIsInACycle() {
+    slices()
+        .matching(ROOT + "(**)")
+        .should()
+        .beFreeOfCycles()
+        .ignoreDependency(GENERATED, GENERATED)
+        .check(SERVER);
+  }
+
+  @Test
+  void everyPackageSaysWhatBelongsInIt() {
+    assertThat(
+            written()
+                .map(
+                    type ->
+                        Path.of(
+                            "src/main/java",
+                            type.getPackageName().replace('.', '/'),
+                            "package-info.java"))
+                .distinct())
+        .allMatch(Files::exists);
+  }
+
+  @Test
+  void noTwoTypesShareANameAndNoneSharesOneWithTheContract() {
+    List<String> names =
+        written()
+            .filter(
+                type ->
+                    !type.isAnonymousClass()
+                        && !type.getModifiers().contains(JavaModifier.SYNTHETIC))
+            .map(JavaClass::getSimpleName)
+            .filter(name -> !name.equals("package-info"))
+            .toList();
+    assertThat(names)
+        .doesNotHaveDuplicates()
+        .noneMatch(name -> Card.class.getResource(name + ".class") != null);
+  }
+
+  private static Stream<JavaClass> written() {
+    return SERVER.stream().filter(GENERATED.negate());
+  }
+
+  @Test
+  void areasOpenNoWriteTransactionOfTheirOwn() {
     noClasses()
         .that()
-        .resideOutsideOfPackages(ROOT + "changes..", ROOT + "platform..")
-        // Messages have a log of their own, and this is its one door.
+        .resideOutsideOfPackages(ROOT + "engine..", ROOT + "platform..")
+        // Messages have a log of their own, which only this class writes.
         .and()
-        .doNotHaveSimpleName("Appender")
+        .doNotHaveSimpleName("MessageAppender")
         .should()
         .callMethod(Database.class, "write", Function.class)
         .check(SERVER);
@@ -105,7 +144,7 @@ class LayersTest {
         .check(SERVER);
   }
 
-  private static String featureOf(JavaClass type) {
+  private static String areaOf(JavaClass type) {
     return type.getPackageName().substring(ROOT.length()).replaceFirst("\\..*", "");
   }
 }

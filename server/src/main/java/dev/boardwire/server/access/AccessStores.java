@@ -21,7 +21,7 @@ import dev.boardwire.v1.Role;
 import dev.boardwire.v1.Token;
 import dev.boardwire.v1.Workspace;
 
-/** Where people and their rights are kept. */
+/** The stores of workspaces, members, tokens and the organisation. */
 public final class AccessStores {
   public static final String ROLES_CACHE = "roles";
   public static final String BRANCHES_CACHE = "branches";

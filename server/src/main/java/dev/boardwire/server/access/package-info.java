@@ -1,2 +1,2 @@
-/** Workspaces, their members and tokens, and the one permission check. */
+/** Knows who the caller is and what they may do. */
 package dev.boardwire.server.access;

@@ -55,7 +55,10 @@ final class DataFolder implements AutoCloseable {
     }
   }
 
-  /** For the commonest causes, Java gives only the file's name. */
+  /**
+   * Returns the cause of a file's failure in words, since for the commonest Java gives only the
+   * file's name.
+   */
   static String causeOf(IOException failure) {
     if (failure instanceof AccessDeniedException) {
       return "Permission denied";
@@ -84,10 +87,15 @@ final class DataFolder implements AutoCloseable {
         .orElseGet(
             () ->
                 DatabaseAddress.parse(
-                    lifecycle.add(LocalPostgres.start(folder.resolve("postgres"))).url("postgres")));
+                    lifecycle
+                        .add(LocalPostgres.start(folder.resolve("postgres")))
+                        .url("postgres")));
   }
 
-  /** A backup has no token in it, so the next start makes one for this folder. */
+  /**
+   * Marks the folder as just restored, so that the next start issues an admin token, which no
+   * backup holds.
+   */
   void markRestored() {
     publish(RESTORED, "");
   }

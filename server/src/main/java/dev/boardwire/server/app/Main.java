@@ -84,7 +84,10 @@ public final class Main {
     Thread.currentThread().join();
   }
 
-  /** One text, so that whoever waits for its first line finds the rest. */
+  /**
+   * Returns the start-up message as one text, so that whoever waits for its first line finds the
+   * rest.
+   */
   private static String greeting(Settings settings, Node node) {
     Formatter text = new Formatter();
     String command = System.getProperty("boardwire.command", "boardwire");

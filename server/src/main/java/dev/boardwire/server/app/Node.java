@@ -32,7 +32,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** One running server. Any number can share an outside database. */
+/** A running server. Any number can share an outside database. */
 public final class Node implements AutoCloseable {
   private final Lifecycle lifecycle;
   private final String grpcUrl;

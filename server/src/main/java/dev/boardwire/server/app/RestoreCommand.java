@@ -52,7 +52,7 @@ public final class RestoreCommand {
   public record KeyOptions(Optional<Path> file, boolean wantsNew) {
     public static final KeyOptions DEFAULT = new KeyOptions(Optional.empty(), false);
 
-    /** Takes them out of the arguments. */
+    /** Removes the key options from the arguments, and returns them. */
     static KeyOptions take(List<String> arguments) {
       boolean wantsNew = arguments.remove("--new-keys");
       for (int index = 0; index < arguments.size(); index++) {
@@ -97,7 +97,8 @@ public final class RestoreCommand {
       BackupRestorer restore = lifecycle.add(BackupRestorer.check(file));
       RestoredKeys keys = keysOf(restore, options, settings);
       DataFolder folder = lifecycle.add(DataFolder.open(settings.dataFolder()));
-      BackupRestorer.RestoreResult result = restore.into(folder.database(settings, lifecycle), keys, clock);
+      BackupRestorer.RestoreResult result =
+          restore.into(folder.database(settings, lifecycle), keys, clock);
       folder.markRestored();
       return """
           Restored %,d rows, as they were at %s.

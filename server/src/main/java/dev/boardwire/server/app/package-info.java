@@ -1,2 +1,2 @@
-/** Settings, the wiring of the features, and starting and stopping. */
+/** Starts and stops a node. Each area is wired by one module class here, and by nothing else. */
 package dev.boardwire.server.app;

@@ -29,7 +29,7 @@ import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.WikiPage;
 
-/** Where boards and their parts are kept. */
+/** The stores of boards and of the resources on them. */
 public final class BoardStores {
   public static final Store<Board> BOARD =
       new Store<>(BOARDS, Board.getDefaultInstance(), "summary");

@@ -1,2 +1,2 @@
-/** Boards and all that is on them, and their trash. */
+/** Holds boards and every resource on them, each kind in a package of its own. */
 package dev.boardwire.server.boards;

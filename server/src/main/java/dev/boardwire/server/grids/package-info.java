@@ -1,5 +1,2 @@
-/**
- * One engine that filters, sorts, pages, exports and watches any source, and the views that are
- * saved of it.
- */
+/** Serves grids: filtered, sorted and paged queries over tables and the built-in sources. */
 package dev.boardwire.server.grids;

@@ -111,7 +111,7 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
         .build();
   }
 
-  /** Returns it as it is until someone changes it. */
+  /** Returns the installation's settings as they are until someone changes them. */
   private Installation defaults(ReadContext context) {
     return Installation.newBuilder()
         .setId(context.workspaceId())
@@ -120,7 +120,10 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
         .build();
   }
 
-  /** It answers once the other nodes have followed, or have been given their time to. */
+  /**
+   * Edits the installation, and answers once the other nodes have followed, or have been given
+   * their time to.
+   */
   private <R extends Message> R edit(
       Caller caller, Message request, R empty, UnaryOperator<Installation.Builder> edit) {
     R response =
@@ -129,7 +132,9 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
                 caller,
                 request,
                 context -> {
-                  if (context.find(InstallationState.INSTALLATION, context.workspaceId()).isEmpty()) {
+                  if (context
+                      .find(InstallationState.INSTALLATION, context.workspaceId())
+                      .isEmpty()) {
                     context.insertWithoutEvent(
                         InstallationState.INSTALLATION,
                         defaults(context).toBuilder().setUpdateTime(context.time()).build());

@@ -1,2 +1,4 @@
-/** What the operator does for the whole installation: keys, pauses, quotas, checks and meters. */
+/**
+ * Serves the operator: the installation's keys and its pause, backups, quotas, erasure and checks.
+ */
 package dev.boardwire.server.operations;

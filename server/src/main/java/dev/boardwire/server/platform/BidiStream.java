@@ -4,11 +4,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The answering side of a stream whose requests are taken one at a time. */
 public interface BidiStream<R> {
-  /** Takes one side's requests. */
+  /** Receives the requests of a stream. */
   interface Listener<Q> {
     void onRequest(Q request);
 
-    /** No more requests will come. */
+    /** Notes that no more requests will come. */
     void onEnd();
   }
 

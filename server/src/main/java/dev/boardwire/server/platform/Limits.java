@@ -27,8 +27,9 @@ public final class Limits {
   public static final int UNREAD_REPLY_BYTES = 128 * MEBIBYTE;
 
   /**
-   * From one connection. A network thread reads from all of its own before it sends answers, and
-   * even a refused call stays in memory until then. The usual 1 MiB holds thousands of calls.
+   * The most bytes that are read from one connection before another has a turn. A network thread
+   * reads from all of its own before it sends answers, and even a refused call stays in memory
+   * until then. The usual 1 MiB holds thousands of calls.
    */
   public static final int BYTES_READ_IN_A_TURN = 8 * KIBIBYTE;
 

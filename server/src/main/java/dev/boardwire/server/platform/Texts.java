@@ -92,7 +92,10 @@ public final class Texts {
     return point != 0 && (point < Character.MIN_SURROGATE || point > Character.MAX_SURROGATE);
   }
 
-  /** Returns it without what they would not keep: NUL, and halves of surrogate pairs. */
+  /**
+   * Returns a text without what PostgreSQL and protobuf would not keep: NUL, and halves of
+   * surrogate pairs.
+   */
   public static String storable(String text) {
     if (isStorable(text)) {
       return text;

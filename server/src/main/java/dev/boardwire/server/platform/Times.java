@@ -50,7 +50,7 @@ public final class Times {
         && timestamp.getNanos() < 1_000_000_000;
   }
 
-  /** One that two clocks have made negative becomes zero. */
+  /** Converts a duration. One that two clocks have made negative becomes zero. */
   public static com.google.protobuf.Duration toMessage(Duration duration) {
     return com.google.protobuf.Duration.newBuilder()
         .setSeconds(Math.max(0, duration.getSeconds()))

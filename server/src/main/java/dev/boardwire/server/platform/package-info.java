@@ -1,2 +1,2 @@
-/** What every feature stands on: errors, limits, ids, threads, and the packages below. */
+/** Holds the plumbing that knows nothing of boards, tables or sessions. */
 package dev.boardwire.server.platform;

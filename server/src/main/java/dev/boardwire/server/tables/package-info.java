@@ -1,2 +1,2 @@
-/** Tables that users define, each a table of the database, and their records. */
+/** Holds users' tables, each stored as a PostgreSQL table. */
 package dev.boardwire.server.tables;

@@ -100,12 +100,14 @@ record BoardFileImporter(
       return new BoardAssembler(resources, own, request.getName(), sanitizer);
     }
     return members.contains("columns")
-        ? new BoardAssembler(resources, new OpenPylonReader(file, sanitizer), request.getName(), sanitizer)
+        ? new BoardAssembler(
+            resources, new OpenPylonReader(file, sanitizer), request.getName(), sanitizer)
         : new TrelloBoardReader(file, request.getName());
   }
 
   /**
-   * In UTF-8 or UTF-16, with or without a byte order mark or a comment. An empty file counts too.
+   * Tells whether a file starts like JSON, in UTF-8 or UTF-16, with or without a byte order mark or
+   * a comment. An empty file counts too.
    */
   private static boolean startsLikeJson(Path file) {
     try (InputStream input = Files.newInputStream(file)) {

@@ -1,2 +1,2 @@
-/** Imports boards and tables from files, and exports and copies boards. */
+/** Serves the import, export and copying of boards and tables. */
 package dev.boardwire.server.transfer;

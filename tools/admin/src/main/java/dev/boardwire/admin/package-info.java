@@ -1,2 +1,2 @@
-/** The {@code boardwire} command. It reaches the server only through the SDK. */
+/** Parses the admin tool's command line, and lists its commands. */
 package dev.boardwire.admin;

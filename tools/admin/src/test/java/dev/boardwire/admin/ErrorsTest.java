@@ -11,6 +11,7 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -133,16 +134,19 @@ class ErrorsTest {
         shell
             .ok("--help")
             .lines()
-            .dropWhile(line -> !line.equals("Commands:"))
+            .dropWhile(line -> !line.equals("First steps:"))
             .skip(1)
-            .takeWhile(line -> !line.startsWith("  serve"))
+            .takeWhile(line -> !line.startsWith("Name things"))
             .filter(line -> line.matches("  [a-z].*"))
             .map(line -> line.strip().replaceFirst(" .*", ""))
+            // The launcher script runs these, and gives their help.
+            .filter(noun -> !Set.of("serve", "restore", "bench").contains(noun))
             .toList();
     String completion = shell.ok("completion");
 
     assertThat(nouns)
-        .contains("board", "call")
+        .contains("demo", "board", "call")
+        .hasSizeGreaterThan(55)
         .allSatisfy(
             noun -> {
               assertThat(shell.ok(noun, "--help")).startsWith("Usage: boardwire " + noun);

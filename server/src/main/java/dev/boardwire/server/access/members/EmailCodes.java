@@ -146,7 +146,10 @@ public final class EmailCodes {
         });
   }
 
-  /** It takes the member's own token too, so a stranger's account is not verified by a click. */
+  /**
+   * Marks a member's address as verified, given the code that was mailed to it. It takes the
+   * member's own token too, so a stranger's account is not verified by a click.
+   */
   public Member verifyAddress(WriteContext context, VerifyAddressRequest request) {
     CodeClaim claim = read(request.getCode(), Purpose.VERIFICATION);
     if (!claim.memberId().equals(context.caller().memberId())) {

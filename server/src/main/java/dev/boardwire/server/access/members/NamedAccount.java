@@ -26,7 +26,7 @@ public record NamedAccount(String workspace, String handle) {
     return new NamedAccount(Objects.requireNonNullElse(parts.group(1), ""), parts.group(2));
   }
 
-  /** Returns it as a caller with no token, if it exists. */
+  /** Returns the account as a caller with no token, if it exists. */
   public Optional<Caller> find(WorkspaceManager workspaces, ReadExecutor reader, RpcInfo rpc) {
     return workspaces
         .find(workspace)

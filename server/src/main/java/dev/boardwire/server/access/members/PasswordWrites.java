@@ -27,7 +27,8 @@ public final class PasswordWrites {
   }
 
   /**
-   * A request is remembered without its password, so a repeat is held against the stored hash.
+   * Hashes a password off the writer's thread, and then runs a command with the hash. A request is
+   * remembered without its password, so a repeat is held against the stored hash.
    *
    * @param command takes the password's hash
    * @param owner tells from the response whose password it is

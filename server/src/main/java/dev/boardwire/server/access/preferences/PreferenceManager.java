@@ -99,7 +99,7 @@ public final class PreferenceManager {
         .build();
   }
 
-  /** With no member, it gives the defaults. */
+  /** Returns a member's effective preferences or, with no member, the defaults. */
   public static Preferences mergedFor(ReadContext context, String memberId) {
     PreferenceSet defaults = withPresets(defaults(context));
     Preferences.Builder own = ownOf(context, memberId).toBuilder();

@@ -24,7 +24,7 @@ public final class AuthorizationAudience {
         || rights.allows(Permission.PERMISSION_MANAGE_AUTHORIZATIONS, authorization.getBranchId());
   }
 
-  /** Says the same of the caller, in SQL. */
+  /** Returns the SQL condition that the caller is in an authorization's audience. */
   public static Condition includesCaller(ReadContext context) {
     Rights rights = context.rights();
     if (rights.allows(Permission.PERMISSION_AUDIT)) {

@@ -47,7 +47,7 @@ public final class DelegationRules {
     }
   }
 
-  /** Does the same for what is given everywhere and for good. */
+  /** Refuses a caller who gives a permission everywhere and for good without holding it so. */
   public static void requireHolds(ReadContext context, Collection<String> permissions) {
     requireHolds(context, permissions, Grant.getDefaultInstance());
   }

@@ -103,7 +103,7 @@ public final class MemberPermissions {
     return memberships;
   }
 
-  /** Also those that are yet to start. */
+  /** The member's grants, including those that are yet to start. */
   List<Grant> grants() {
     return grants;
   }
@@ -181,7 +181,10 @@ public final class MemberPermissions {
     return withGrants(current.stream().filter(grant -> !endOf(grant).isBefore(end)).toList());
   }
 
-  /** It never goes back, so clocks that differ cannot revive a grant. */
+  /**
+   * The time at which grants are judged. It never goes back, so clocks that differ cannot revive a
+   * grant.
+   */
   MemberPermissions at(Instant later) {
     return later.isBefore(nextChange)
         ? this

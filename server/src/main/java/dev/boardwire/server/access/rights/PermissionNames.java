@@ -22,7 +22,9 @@ public final class PermissionNames {
           Permission.PERMISSION_OPERATE,
           Permission.UNRECOGNIZED);
 
-  /** Each is a way to act or to answer as anyone. */
+  /**
+   * The permissions that only admins may hold, since each is a way to act or to answer as anyone.
+   */
   private static final Set<Permission> ONLY_FOR_ADMINS =
       EnumSet.of(Permission.PERMISSION_ADMINISTER, Permission.PERMISSION_MANAGE_CHANNELS);
 

@@ -26,7 +26,7 @@ final class PersistentMap<V> {
     return entries;
   }
 
-  /** Returns one with the key set, or with no value removed. */
+  /** Returns a copy with the key set, or removed if there is no value. */
   synchronized PersistentMap<V> with(String key, Optional<V> value) {
     if (value.equals(Optional.ofNullable(entries.get(key)))) {
       return this;

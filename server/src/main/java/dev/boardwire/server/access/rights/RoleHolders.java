@@ -51,8 +51,8 @@ public final class RoleHolders {
   }
 
   /**
-   * Matches those of whom {@link MemberPermissions#holdsIn} is true, which has the last word on
-   * each.
+   * Matches the members who may hold a permission. {@link MemberPermissions#holdsIn} has the last
+   * word on each.
    */
   public static Condition holding(ReadContext context, String permission, String branchId) {
     List<String> line =

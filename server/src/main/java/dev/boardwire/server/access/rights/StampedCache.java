@@ -10,7 +10,7 @@ import java.util.function.ToIntFunction;
 
 /** A cache whose values are good for as long as their stamp is the one that the reader has seen. */
 public final class StampedCache<V> {
-  /** No value can be stale, so this only frees memory. */
+  /** The expiry of entries. No value can be stale, so this only frees memory. */
   private static final Duration BACKSTOP = Duration.ofHours(1);
 
   private record Entry<V>(Object stamp, V value) {}

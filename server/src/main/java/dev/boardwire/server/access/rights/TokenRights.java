@@ -29,7 +29,10 @@ import org.jooq.impl.DSL;
 
 /** A member's standing, narrowed by the token that they came with. */
 final class TokenRights implements Rights {
-  /** These would speak for the member unrecorded, show their reply links, or outlast the token. */
+  /**
+   * The permissions that an impersonator lacks. These would speak for the member unrecorded, show
+   * their reply links, or outlast the token.
+   */
   private static final Set<Permission> NOT_FOR_IMPERSONATORS =
       EnumSet.of(
           Permission.PERMISSION_ANSWER,
@@ -49,7 +52,7 @@ final class TokenRights implements Rights {
     tokenScopes = Set.copyOf(token.getBoardIdsList());
   }
 
-  /** Returns those of a reading's caller. */
+  /** Returns the rights of a context's caller. */
   static TokenRights of(ReadContext context) {
     return (TokenRights) context.rights();
   }
@@ -80,7 +83,9 @@ final class TokenRights implements Rights {
                   || tokenAllows(Permission.PERMISSION_ASK)
                   || tokenAllows(Permission.PERMISSION_ANSWER));
       default ->
-          tokenScopes.isEmpty() && tokenAllows(permission) && permissions.holdsEverywhere(permission);
+          tokenScopes.isEmpty()
+              && tokenAllows(permission)
+              && permissions.holdsEverywhere(permission);
     };
   }
 
@@ -97,7 +102,8 @@ final class TokenRights implements Rights {
     if (allows(permission)) {
       return DSL.trueCondition();
     }
-    Set<String> candidates = tokenScopes.isEmpty() ? permissions.placesFor(permission) : tokenScopes;
+    Set<String> candidates =
+        tokenScopes.isEmpty() ? permissions.placesFor(permission) : tokenScopes;
     return Sql.isAnyOf(
         scopeColumn, candidates.stream().filter(id -> allows(permission, id)).toList());
   }
@@ -111,7 +117,9 @@ final class TokenRights implements Rights {
   public boolean mayPublish(String topic) {
     return impersonatorId().isEmpty()
         && Topics.anyMeets(
-            permissions.isAdmin() ? List.of(Topics.ALL) : permissions.member().getPublishTopicsList(),
+            permissions.isAdmin()
+                ? List.of(Topics.ALL)
+                : permissions.member().getPublishTopicsList(),
             topic);
   }
 

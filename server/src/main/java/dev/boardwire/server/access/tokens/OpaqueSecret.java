@@ -31,7 +31,7 @@ public record OpaqueSecret(String workspaceId, String ownerId, String text) {
   private static final int RANDOM_BYTES = 24;
   private static final int BYTES = 32 + RANDOM_BYTES;
 
-  /** Its owner is yet to be made, with the id that is chosen here. */
+  /** Generates a secret, and the id of the token or invitation that is to own it. */
   public static OpaqueSecret generate(String prefix, String workspaceId) {
     String ownerId = Ids.next();
     ByteBuffer bytes = ByteBuffer.allocate(BYTES);

@@ -14,8 +14,8 @@ import java.util.Locale;
 import java.util.function.Function;
 
 /**
- * One setting. It is {@code --name} as a flag, {@code BOARDWIRE_NAME} in the environment, and
- * {@code name} in the file.
+ * A setting of the server. It is {@code --name} as a flag, {@code BOARDWIRE_NAME} in the
+ * environment, and {@code name} in the file.
  *
  * @param hint what stands for its value in the help; empty for a flag that takes none
  * @param parser throws an {@code IllegalArgumentException} that says what is expected
@@ -52,7 +52,7 @@ record Setting<T>(String name, String hint, String help, Function<String, T> par
     return text.endsWith("h") ? Duration.ofHours(amount) : Duration.ofDays(amount);
   }
 
-  /** Returns it with no slash at its end. */
+  /** Returns the setting as a URL with no trailing slash. */
   static String baseUrl(String text) {
     if (HttpUrls.parse(text).filter(address -> address.path().matches("(/[\\w.~-]+)*/?")).isEmpty()
         || text.contains("?")) {

@@ -37,7 +37,7 @@ import tools.jackson.databind.JsonNode;
 
 /** The routes by which existing callers send a question, and channel servers a reply. */
 public final class MessageRoutes {
-  /** Where a channel server's reply to a probe goes. It is taken, and means nothing. */
+  /** The path to which a channel server replies to a probe. It is taken, and means nothing. */
   public static final String PROBE_PATH = "/webhook-probe";
 
   private static final int MAX_URL_CHARACTERS = 2000;
@@ -47,7 +47,8 @@ public final class MessageRoutes {
   private final SessionServices services;
   private final LinkReplies linkReplies;
 
-  public MessageRoutes(HttpAuthenticator callers, SessionServices services, LinkReplies linkReplies) {
+  public MessageRoutes(
+      HttpAuthenticator callers, SessionServices services, LinkReplies linkReplies) {
     this.callers = callers;
     this.services = services;
     this.linkReplies = linkReplies;
@@ -106,7 +107,10 @@ public final class MessageRoutes {
             });
   }
 
-  /** This server goes by its public address, and by the one at which this caller has reached it. */
+  /**
+   * Tells whether a URL is this server's: its public address, or the one at which the caller has
+   * reached it.
+   */
   private boolean isOwn(String url, HttpExchange exchange) {
     Stream<String> own =
         Stream.of(
@@ -160,7 +164,8 @@ public final class MessageRoutes {
   private BiFunction<String, ReplyValue, Session> byLink(HttpExchange exchange, String token) {
     exchange.admitAnonymous("");
     ReplyLink link =
-        services.links()
+        services
+            .links()
             .read(token)
             .filter(read -> read.kind() == ReplyLink.LinkKind.PERSONAL)
             .orElseThrow(() -> wrongToken("is not valid"));
@@ -190,9 +195,9 @@ public final class MessageRoutes {
   }
 
   /**
-   * With no link to say whose reply it is, it is the caller's own, or else that of the last subject
-   * behind a webhook, where no other could be mistaken for them. The asker or an admin may relay an
-   * outside subject's; only the operator's trusted networks may relay a member's.
+   * Finds the recipient of a reply that has no link: the caller, or else the last subject behind a
+   * webhook, where no other could be mistaken for them. The asker or an admin may relay an outside
+   * subject's; only the operator's trusted networks may relay a member's.
    */
   private static int recipientFor(ReadContext context, Session session) {
     Caller caller = context.caller();

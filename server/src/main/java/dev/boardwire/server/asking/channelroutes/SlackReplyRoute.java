@@ -40,7 +40,7 @@ import tools.jackson.databind.JsonNode;
 public final class SlackReplyRoute implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(SlackReplyRoute.class);
 
-  /** With no body, which is what closes a form. */
+  /** The empty response that makes Slack close a form. */
   private static final AggregatedHttpResponse TAKEN =
       AggregatedHttpResponse.of(ResponseHeaders.of(200));
 
@@ -192,7 +192,7 @@ public final class SlackReplyRoute implements AutoCloseable {
     }
   }
 
-  /** These are courtesies to someone who is looking on, and are not worth a retry. */
+  /** Calls Slack once, without retries, since these calls are only courtesies to an onlooker. */
   private void call(Call call) {
     calls.execute(
         () -> {

@@ -43,10 +43,13 @@ public final class DeliveryTask implements TaskHandler {
 
   private static final Logger log = LoggerFactory.getLogger(DeliveryTask.class);
 
-  /** With pauses that double up to an hour, these take about four hours. */
+  /**
+   * The limit on delivery attempts. With pauses that double up to an hour, they take about four
+   * hours.
+   */
   private static final int MAX_ATTEMPTS = 16;
 
-  /** One attempt, ready to go. It returns what the service calls the message. */
+  /** A delivery attempt that is ready to be sent. It returns what the service calls the message. */
   private interface PendingDelivery {
     String send() throws OutboundException;
   }

@@ -59,7 +59,10 @@ final class JsonSchemas {
 
   private JsonSchemas() {}
 
-  /** Each has a registry of its own, so that one's $id can never answer another's $ref. */
+  /**
+   * Compiles a schema with a registry of its own, so that one's $id can never answer another's
+   * $ref.
+   */
   private static Schema compile(String json) {
     Schema schema =
         SchemaRegistry.withDefaultDialect(

@@ -136,14 +136,14 @@ public final class ReplyFormats {
       return judgeBySchema(format.getSchema(), whole, replyJson);
     }
     try {
-      return judgePlainly(format, whole, replyJson);
+      return validatePlain(format, whole, replyJson);
     } catch (Refusal invalid) {
       return ReplyVerdict.invalid(replyJson, invalid.violations());
     }
   }
 
-  /** For choices and free text, which may come as the "text" of an object. */
-  private static ReplyVerdict judgePlainly(ReplyFormat format, JsonNode reply, String replyJson) {
+  /** Validates a choice or free text, which may come as the "text" of an object. */
+  private static ReplyVerdict validatePlain(ReplyFormat format, JsonNode reply, String replyJson) {
     boolean holdsMore = reply.isObject() && reply.has("text");
     JsonNode value = holdsMore ? reply.path("text") : reply;
     if (format.hasSomeOf()) {
@@ -198,7 +198,7 @@ public final class ReplyFormats {
         .orElseThrow(() -> Refusal.invalid(REPLY, "must be " + oneOf(choices.getValuesList())));
   }
 
-  /** Returns them in the format's own order, so that equal sets are equal answers. */
+  /** Returns the chosen options in the format's own order, so that equal sets are equal answers. */
   private static List<String> someChoices(Choices choices, JsonNode value) {
     List<String> known = choices.getValuesList();
     List<JsonNode> named =

@@ -98,7 +98,10 @@ public final class DeadlineTask implements TaskHandler {
     return Optional.empty();
   }
 
-  /** It sets the next time itself, under the lock, where no opening can come between. */
+  /**
+   * Handles the deadlines that are due, and schedules the next under the lock, where no opening can
+   * come between.
+   */
   private int sweep(WriteContext context) {
     List<String> due =
         context.firstIds(

@@ -24,8 +24,8 @@ public final class Notices {
   private Notices() {}
 
   /**
-   * Returns one to {@link SessionManager#open open}, which stays in their inbox for at most that
-   * long.
+   * Returns a notice to {@link SessionManager#open open}, which stays in its recipients' inboxes
+   * for at most that long.
    */
   public static Session.Builder to(String memberId, String message, Duration life) {
     return Session.newBuilder()

@@ -43,7 +43,10 @@ final class QuorumTally {
     return hasDecisions ? replied.getDecision() : replied.getReplyDigest();
   }
 
-  /** Returns those whose replies settle it, now that this one has replied; or nobody. */
+  /**
+   * Returns the recipients whose replies settle the session now that this one has replied, or
+   * nobody.
+   */
   List<String> winnersWith(Recipient replied) {
     if (hasDecisions && quorum.getVetoesList().contains(replied.getDecision())) {
       return List.of(SubjectResolver.idOf(replied));

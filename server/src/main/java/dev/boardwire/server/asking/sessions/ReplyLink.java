@@ -4,7 +4,7 @@ package dev.boardwire.server.asking.sessions;
 public record ReplyLink(String workspaceId, String sessionId, int recipient, LinkKind kind) {
   /** What holding it proves. */
   public enum LinkKind {
-    /** That one is the recipient. */
+    /** A link in a Slack message, which is its recipient's. */
     PERSONAL,
     /** Only that one can read the group in which it was posted. */
     GROUP,

@@ -16,10 +16,10 @@ import java.util.stream.IntStream;
  */
 public record ReplyOrigin(
     ToIntBiFunction<ReadContext, Session> recipient, boolean isForm, String detail) {
-  /** For a member who replies with their own token. */
+  /** The origin of a reply that a member makes with their own token. */
   public static final ReplyOrigin CALLER = new ReplyOrigin(ReplyOrigin::caller, false, "");
 
-  /** For whoever holds a link. */
+  /** Returns the origin of a reply by whoever holds a link. */
   public static ReplyOrigin of(ReplyLink link, boolean isForm, String detail) {
     return new ReplyOrigin((context, session) -> link.recipient(), isForm, detail);
   }

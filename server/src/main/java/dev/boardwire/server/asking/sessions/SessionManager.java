@@ -238,7 +238,8 @@ public final class SessionManager {
   }
 
   /**
-   * If those who are left cannot settle it, escalates ahead of time; and with no step left, fails.
+   * Escalates a session early if its remaining recipients cannot settle it, and fails it if no step
+   * is left.
    */
   public void rescue(WriteContext context, SessionUpdate draft, String reasonToFail) {
     while (draft.isOpen() && !draft.tally().hasHope()) {

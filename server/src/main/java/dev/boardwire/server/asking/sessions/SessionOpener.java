@@ -126,7 +126,9 @@ public final class SessionOpener {
     String cardId = session.getCardId();
     if (!cardId.isEmpty()) {
       Card card =
-          boardOperations.findCard(context, cardId).orElseThrow(() -> Refusal.notFound("card", cardId));
+          boardOperations
+              .findCard(context, cardId)
+              .orElseThrow(() -> Refusal.notFound("card", cardId));
       context.require(Permission.PERMISSION_READ_BOARD, card.getBoardId(), "card", cardId);
     }
     if (!session.getTableId().isEmpty() || !session.getRecordId().isEmpty()) {
@@ -179,8 +181,8 @@ public final class SessionOpener {
   }
 
   /**
-   * Only outside subjects are sent another's words or address. A member could be misled by them
-   * into giving their answer away.
+   * Prepares the forwarding of an earlier session's message. Only outside subjects are sent
+   * another's words or address. A member could be misled by them into giving their answer away.
    */
   private Session relayAgain(
       WriteContext context, Session session, Session prepared, Recipient given) {

@@ -9,7 +9,7 @@ import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionEntry;
 
-/** Where sessions, their timelines and inboxes are kept. */
+/** The stores of sessions, their timelines and inboxes. */
 public final class SessionStores {
   public static final Store<Session> SESSION = new Store<>(SESSIONS, Session.getDefaultInstance());
   public static final Store<SessionEntry> ENTRY =

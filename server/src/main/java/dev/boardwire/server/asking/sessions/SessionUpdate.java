@@ -34,8 +34,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * What one command does to one session. Saving it writes all that follows from that: the row, the
- * timeline, the inboxes, the timer and the events.
+ * The changes that one command makes to one session. Saving it writes all that follows from that:
+ * the row, the timeline, the inboxes, the timer and the events.
  */
 public final class SessionUpdate {
   private static final int MAX_REPLY_JSON = 256 * Limits.KIBIBYTE;
@@ -51,7 +51,7 @@ public final class SessionUpdate {
   private final Set<Integer> addressed = new HashSet<>();
   private boolean isFull;
 
-  /** For a new session, what it was before has no field set. */
+  /** Starts an update. For a new session, the earlier state has no field set. */
   SessionUpdate(WriteContext context, ChannelRouter router, Session before, Session now) {
     this.context = context;
     this.router = router;
@@ -147,7 +147,10 @@ public final class SessionUpdate {
             .setMessage(keepsItsWords ? session.getMessage() : ""));
   }
 
-  /** Of the steps that are due together, as after downtime, a recipient hears only one. */
+  /**
+   * Sends a reminder. Of the steps that are due together, as after downtime, a recipient hears only
+   * one.
+   */
   void remind(int index) {
     Recipient recipient = session.getRecipients(index);
     if (recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING && addressed.add(index)) {

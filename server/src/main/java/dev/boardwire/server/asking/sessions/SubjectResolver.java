@@ -118,7 +118,9 @@ public final class SubjectResolver {
     return Optional.ofNullable(BUILT_IN_ROLES.get(name));
   }
 
-  /** Returns those whom resolved subjects stand for now, once each, with no channel yet. */
+  /**
+   * Returns the recipients that resolved subjects stand for now, once each, with no channel yet.
+   */
   static List<Recipient> expand(
       ReadContext context, List<Subject> subjects, List<String> barredIds) {
     Map<String, Recipient> people = new LinkedHashMap<>();

@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 final class AnchorGeometry {
   private static final Pattern CELL = Pattern.compile("([A-Za-z]{1,3})([1-9][0-9]{0,6})");
 
-  /** Both ends are in it. */
+  /** A closed interval, which includes both ends. */
   private record Interval(double start, double end) {
     static final Interval ALL = new Interval(1, Double.MAX_VALUE);
 
@@ -90,7 +90,8 @@ final class AnchorGeometry {
   private static Block blockOf(String path, Cells cells) {
     return switch (cells.getPartCase()) {
       case CELL -> cell(path + ".cell", cells.getCell());
-      case ROW, PART_NOT_SET -> new Block(Interval.ALL, new Interval(cells.getRow(), cells.getRow()));
+      case ROW, PART_NOT_SET ->
+          new Block(Interval.ALL, new Interval(cells.getRow(), cells.getRow()));
       case COLUMN -> {
         if (!cells.getColumn().matches("[A-Za-z]{1,3}")) {
           throw Refusal.invalid(

@@ -66,7 +66,7 @@ sealed interface SpecialismRules {
     }
   }
 
-  /** Its units are the client's, so an area has no bounds. */
+  /** The rules for images, whose units are the client's, so that an area has no bounds. */
   record Image() implements SpecialismRules {
     @Override
     public Set<String> takes() {

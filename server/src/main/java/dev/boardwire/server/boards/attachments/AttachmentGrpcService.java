@@ -100,7 +100,8 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
         responses);
   }
 
-  private UploadAttachmentResponse attach(UploadReceiver.ReceivedUpload<UploadAttachmentRequest> arrived) {
+  private UploadAttachmentResponse attach(
+      UploadReceiver.ReceivedUpload<UploadAttachmentRequest> arrived) {
     UploadAttachmentRequest request = arrived.request();
     String sha256 = HexFormat.of().formatHex(request.getChunk().toByteArray());
     if (!request.getSha256().isEmpty() && !request.getSha256().equals(sha256)) {
@@ -135,7 +136,9 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
             () -> send(caller, request, stream), executor.of(caller.memberId())));
   }
 
-  /** It goes at the client's pace, so each chunk is read, and the caller admitted, by itself. */
+  /**
+   * Streams a file at the client's pace, so each chunk is read, and the caller admitted, by itself.
+   */
   private void send(
       Caller caller,
       DownloadAttachmentRequest request,

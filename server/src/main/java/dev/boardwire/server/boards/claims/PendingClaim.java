@@ -15,8 +15,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call that waits for a free card. It follows the feed, tries when that may help, and holds no
- * thread.
+ * A claim call that waits for a free card. It follows the feed, tries when that may help, and holds
+ * no thread.
  */
 final class PendingClaim implements WatchSink {
   private final Supplier<CompletableFuture<ClaimCardResponse>> attempt;

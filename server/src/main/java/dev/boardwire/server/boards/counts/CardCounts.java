@@ -23,8 +23,8 @@ import org.jooq.SelectFromStep;
 import org.jooq.impl.DSL;
 
 /**
- * How one command changes the number of cards in each lane, with each label and in each epic. It is
- * settled once, at the end, so a batch can swap cards between full lanes.
+ * The changes that one command makes to the number of cards in each lane, with each label and in
+ * each epic. It is settled once, at the end, so a batch can swap cards between full lanes.
  */
 public final class CardCounts {
   private record EpicInLane(String epicId, String laneId) {}

@@ -27,7 +27,7 @@ import org.jooq.impl.DSL;
 public final class EpicTree {
   private static final int DEFAULT_DEPTH = 5;
 
-  /** Each has only what the tree needs. */
+  /** The board's epics, each with only the fields that the tree needs. */
   private final Map<String, Epic> epics = new LinkedHashMap<>();
 
   public static EpicTree of(ReadContext context, String boardId) {
@@ -118,7 +118,7 @@ public final class EpicTree {
   }
 
   /**
-   * Does the same for a board that has just come in, whose epics keep the time of their last
+   * Counts the epics of a board that has just been imported, and keeps the time of their last
    * activity.
    */
   public static void countImported(WriteContext context, String boardId) {

@@ -141,7 +141,7 @@ public final class EpicResource extends BoardResource<Epic> {
         DSL.arrayAppend(CARDS.TRASHED_EPIC_IDS, UUID.fromString(epic.getId())));
   }
 
-  /** It comes back at the top if its place has gone, or has no room for it. */
+  /** Puts a restored epic at the top if its parent has gone, or has no room for it. */
   @Override
   public void afterRestore(WriteContext context, CardCounts counts, Located<Epic> found) {
     Epic epic = context.get(store, found.value().getId());

@@ -45,7 +45,7 @@ final class FlowCalculator {
   private static final int MAX_LANES = 500;
   private static final int MAX_AGEING = 100;
 
-  /** Where a card is, and what is known of its way there. */
+  /** A card's current lane, and what is known of its way there. */
   private static final class CardTimeline {
     final Instant created;
 
@@ -69,7 +69,10 @@ final class FlowCalculator {
   private final Map<String, Integer> laneIndexes = new HashMap<>();
   private final Map<String, CardTimeline> journeys = new HashMap<>();
 
-  /** By day and lane. The first day has all that came before it too. */
+  /**
+   * The number of cards that arrived, by day and lane. The first day has all that came before it
+   * too.
+   */
   private final int[][] arrivals;
 
   private FlowCalculator(ReadContext context, String boardId, int days, ZoneId zone) {

@@ -70,8 +70,8 @@ public final class Checkpoints implements HistoryRetention.CheckpointWriter {
   }
 
   /**
-   * Stores one once there have been more changes than there are cards, so that all take less room
-   * than the log.
+   * Stores a checkpoint once there have been more changes than there are cards, so that all take
+   * less room than the log.
    */
   void storeIfWorthIt(Caller system, String boardId, long revision) {
     if (reader.run(system, context -> storeIfStartIsLost(context, boardId))) {
@@ -118,8 +118,8 @@ public final class Checkpoints implements HistoryRetention.CheckpointWriter {
   }
 
   /**
-   * After an empty checkpoint nothing can be replayed, so history starts afresh from the board as
-   * it is.
+   * Starts history afresh from the board as it is, if the last checkpoint is empty and so nothing
+   * can be replayed.
    */
   private boolean storeIfStartIsLost(ReadContext context, String boardId) {
     if (!BoardReplayer.isEmpty(

@@ -45,7 +45,10 @@ public final class HistoricalBoard implements AutoCloseable {
 
   private static final long NODE_BYTES = 2L * Limits.PAST_BOARD_BYTES;
 
-  /** It stays serialised, since objects would take several times the heap. */
+  /**
+   * A resource at an earlier revision. It stays serialized, since objects would take several times
+   * the heap.
+   */
   private record HistoricalRow(
       Store<?> store, String id, String parentId, long rank, boolean isDeleted, ByteString bytes) {
     Message parse() {
@@ -110,7 +113,9 @@ public final class HistoricalBoard implements AutoCloseable {
   private void put(Message resource) {
     BoardResource<?> kind = resources.find(resource).orElse(null);
     String parentId =
-        resource instanceof Board ? "" : kind == null ? boardId : kind.parentOf(resource).idIn(resource);
+        resource instanceof Board
+            ? ""
+            : kind == null ? boardId : kind.parentOf(resource).idIn(resource);
     HistoricalRow row =
         new HistoricalRow(
             kind == null ? AccessStores.MEMBERSHIP : kind.store,
@@ -184,7 +189,7 @@ public final class HistoricalBoard implements AutoCloseable {
         .sorted(ORDER);
   }
 
-  /** Returns those of a kind that it showed, by rank or else by age. */
+  /** Returns the resources of a kind that the board showed, by rank or else by age. */
   public Stream<Message> shown(Store<?> store) {
     return shownRows(store).map(HistoricalRow::parse);
   }
@@ -208,14 +213,17 @@ public final class HistoricalBoard implements AutoCloseable {
     List<HistoricalRow> all = requireNonNull(siblings.get(List.of(row.store(), row.parentId())));
     return new Restoration.RestoredPosition(
         Lists.transform(
-            Lists.reverse(all.subList(0, Collections.binarySearch(all, row, ORDER))), HistoricalRow::id),
+            Lists.reverse(all.subList(0, Collections.binarySearch(all, row, ORDER))),
+            HistoricalRow::id),
         !shows(row.parentId()));
   }
 
   void sendTo(BoardLoader loader) {
     Stream.concat(
-            Stream.of(AccessStores.MEMBERSHIP), resources.replicated().stream().map(kind -> kind.store))
-        .forEach(store -> shownRows(store).map(HistoricalRow::bytes).forEach(loader.takerOf(store)));
+            Stream.of(AccessStores.MEMBERSHIP),
+            resources.replicated().stream().map(kind -> kind.store))
+        .forEach(
+            store -> shownRows(store).map(HistoricalRow::bytes).forEach(loader.takerOf(store)));
     loader.send();
   }
 

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Restoration {
   /**
-   * What one thing is to be.
+   * The state to which one resource is to be restored.
    *
    * @param exists false if it belongs in the trash
    * @param position null if it is not to move
@@ -94,7 +94,10 @@ public final class Restoration {
     }
   }
 
-  /** All come back before any is edited, since an edit may refer to any of them. */
+  /**
+   * Takes resources out of the trash, all before any is edited, since an edit may refer to any of
+   * them.
+   */
   private void putBack(CardCounts counts, List<BoardResource<?>> kinds) {
     kinds.forEach(
         kind -> {
@@ -124,7 +127,9 @@ public final class Restoration {
     }
   }
 
-  /** From the top down, so that whatever a thing goes behind is in its place already. */
+  /**
+   * Moves resources from the top down, so that whatever one goes behind is in its place already.
+   */
   private <M extends Message> void move(CardCounts counts, BoardResource<M> kind, boolean hidden) {
     existing(kind).stream()
         .filter(target -> target.position() != null && target.position().isHidden() == hidden)
@@ -141,7 +146,11 @@ public final class Restoration {
   }
 
   private <M extends Message> void move(
-      CardCounts counts, BoardResource<M> kind, Located<M> found, M past, RestoredPosition position) {
+      CardCounts counts,
+      BoardResource<M> kind,
+      Located<M> found,
+      M past,
+      RestoredPosition position) {
     List<String> idsAhead = position.idsAhead();
     kind.require(context, kind.editPermission, found);
     if (!position.isHidden()) {

@@ -19,7 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
-/** What it takes to make a board as it was: the things that differ, and what each is to be. */
+/** The plan for restoring a board: the resources that differ, and what each is to be. */
 final class RestorePlan {
   final List<Restoration.Target> targets = new ArrayList<>();
   final ExpectedVersions seen = new ExpectedVersions();

@@ -50,7 +50,7 @@ final class UndoPlan {
   private static final Set<String> SET_IN_BULK =
       Set.of("assignee_ids", "assignee_names", "assignee_id", "assignee_name", "values");
 
-  /** One thing that the change touched. */
+  /** A resource that the change touched. */
   private static final class Touched {
     final BoardResource<?> kind;
     final Message now;
@@ -214,7 +214,8 @@ final class UndoPlan {
     return ids;
   }
 
-  private Refusal changedSince(ReadContext context, dev.boardwire.v1.Change later, Message resource) {
+  private Refusal changedSince(
+      ReadContext context, dev.boardwire.v1.Change later, Message resource) {
     String name = SearchIndex.titleOf(resource) + CommonField.TEXT.text(resource);
     return new Refusal(
         ErrorReason.ERROR_REASON_CHANGED_SINCE,

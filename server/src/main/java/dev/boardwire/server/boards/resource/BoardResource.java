@@ -40,8 +40,13 @@ import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One kind of thing on a board. What all kinds share is here: finding and authorizing, creating,
- * updating, ordering and listing. A subclass adds the rules of its own kind.
+ * A kind of resource on a board, such as the card or the label. What all kinds share is here:
+ * finding and authorizing, creating, updating, ordering and listing. A subclass declares its {@link
+ * ResourceType}, and overrides the hooks for its own rules.
+ *
+ * <p>One instance serves all threads, so it holds no state. The methods that take an id or a
+ * request check the RPC's permission, unless they say otherwise; those that take a {@link Located}
+ * resource rely on the check that found it. All fail with a {@link Refusal}.
  */
 public abstract class BoardResource<M extends Message> {
   /** What can hold a kind of thing, and the column that says which one does. */
@@ -115,12 +120,15 @@ public abstract class BoardResource<M extends Message> {
     return edited;
   }
 
-  /** Returns it as it once was, without its references to what has gone since. */
+  /**
+   * Prepares an earlier version of a resource for restoring, by dropping references to deleted
+   * resources.
+   */
   public M prepareForRestore(ReadContext context, Located<M> current, M past) {
     return past;
   }
 
-  /** What it is called in the trash. */
+  /** Returns the name under which a resource is listed in the trash. */
   public abstract String titleOf(M value);
 
   /** Refuses a caller who may not put it in the trash, and so may not take it out either. */
@@ -145,7 +153,7 @@ public abstract class BoardResource<M extends Message> {
     context.checkVersion(request, value);
   }
 
-  /** Finds it whether deleted or not, and checks nothing. */
+  /** Finds a resource and its board, deleted or not, and checks no rights. */
   public final Optional<Located<M>> locate(ReadContext context, String id) {
     M value = context.find(store, id).orElse(null);
     if (value == null) {
@@ -162,7 +170,7 @@ public abstract class BoardResource<M extends Message> {
         new Located<>(value, holder.boardId(), cardId, isDeleted || holder.hidden()));
   }
 
-  /** Finds it unless it, or what holds it, is deleted, and checks nothing. */
+  /** Finds a resource unless it or a parent is deleted, and checks no rights. */
   public final Optional<Located<M>> findVisible(ReadContext context, String id) {
     return locate(context, id).filter(found -> !found.hidden());
   }
@@ -172,7 +180,10 @@ public abstract class BoardResource<M extends Message> {
     return isHeld(context, store, id, "board_id", boardId);
   }
 
-  /** Tells the same of a card. One that is yet to be made, with no id, has nothing. */
+  /**
+   * Tells whether a card has such a resource, which is not itself deleted. One that is yet to be
+   * made, with no id, has nothing.
+   */
   public static boolean isOnCard(ReadContext context, Store<?> store, String id, String cardId) {
     return !cardId.isEmpty() && isHeld(context, store, id, "card_id", cardId);
   }
@@ -188,7 +199,7 @@ public abstract class BoardResource<M extends Message> {
         .isPresent();
   }
 
-  /** Finds it, and checks the RPC's permission on its board. */
+  /** Returns a visible resource, after checking the RPC's permission on its board. */
   @CanIgnoreReturnValue
   public final Located<M> authorize(ReadContext context, String id) {
     Located<M> found = getVisible(context, id);
@@ -196,7 +207,7 @@ public abstract class BoardResource<M extends Message> {
     return found;
   }
 
-  /** Refuses one that is not visible, and leaves the check of rights to the caller. */
+  /** Returns a visible resource or refuses, and leaves the check of rights to the caller. */
   public final Located<M> getVisible(ReadContext context, String id) {
     return findVisible(context, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
   }
@@ -290,7 +301,7 @@ public abstract class BoardResource<M extends Message> {
     return context.get(store, store.idOf(saved));
   }
 
-  /** Moves it within its board, to a place under the parent that the moved value names. */
+  /** Moves a resource within its board, to a place under the parent that the moved value names. */
   public final M moveTo(WriteContext context, Located<M> found, M moved, Placement placement) {
     return save(
         context,
@@ -318,7 +329,9 @@ public abstract class BoardResource<M extends Message> {
     }
   }
 
-  /** Lists those of the parent that a request names: in their order, or else oldest first. */
+  /**
+   * Lists the resources of the parent that a request names: in their order, or else oldest first.
+   */
   public final Paginator.Page<M> list(
       ReadContext context,
       Paginator pages,
@@ -417,7 +430,8 @@ public abstract class BoardResource<M extends Message> {
   }
 
   /**
-   * For what its owner may delete. They cannot take back out of the trash what an admin put there.
+   * Refuses a caller who is neither the resource's owner nor an admin of the board. They cannot
+   * take back out of the trash what an admin put there.
    */
   protected final void requireOwnOrAdmin(WriteContext context, Located<M> found, String ownerId) {
     String callerId = context.caller().memberId();

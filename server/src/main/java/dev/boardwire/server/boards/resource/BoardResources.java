@@ -33,7 +33,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  * work through it, and so cover a new kind without naming it.
  */
 public final class BoardResources {
-  /** Past this, what a card brings along is not worth listing, and replicas reload. */
+  /** The size past which a card's contents are not listed as events, and replicas reload. */
   private static final int MAX_ANNOUNCED_BYTES = 64 * Limits.KIBIBYTE;
 
   private final Map<Descriptor, BoardResource<?>> byType = new LinkedHashMap<>();

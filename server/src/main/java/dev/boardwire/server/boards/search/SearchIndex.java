@@ -72,7 +72,7 @@ public final class SearchIndex implements Reaction {
     return resources.find(resource).map(BoardResource::searchedFields).orElse(List.of());
   }
 
-  /** A comment has none. */
+  /** Returns the title that is indexed for a resource. A comment has none. */
   public static String titleOf(Message resource) {
     return CommonField.TITLE.text(resource) + CommonField.NAME.text(resource);
   }

@@ -13,14 +13,19 @@ import java.util.regex.Pattern;
 
 /** Brings text to the form in which it is searched, the same on a database of any locale. */
 public final class SearchTokenizer {
-  /** Not the marks of other scripts, where they make other letters. */
+  /**
+   * The accents that are ignored. The marks of other scripts are not, since they make other
+   * letters.
+   */
   private static final Pattern ACCENTS = Pattern.compile("[\\u0300-\\u036F\\u00AD\\uFE0F]");
 
-  /** A word is a run of one kind, but for symbols, which are a word each. */
+  /**
+   * A class of characters. A word is a run of one class, but for symbols, which are a word each.
+   */
   private enum CharacterKind {
     GAP,
     LETTER,
-    /** Of a script that puts no spaces between its words, nor before a Latin one. */
+    /** Matches a script that puts no spaces between its words, nor before a Latin one. */
     UNSPACED,
     SYMBOL
   }

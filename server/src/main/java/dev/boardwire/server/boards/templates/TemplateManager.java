@@ -67,7 +67,10 @@ public final class TemplateManager {
     return Lane.newBuilder().setName(name).setCategory(category).build();
   }
 
-  /** A relation is left out, since it names a table that not everyone may see. */
+  /**
+   * Saves a board as a template, without relation fields, since they name tables that not everyone
+   * may see.
+   */
   BoardTemplate save(WriteContext context, String boardId, String givenName) {
     Board board = resources.boards().get(context, boardId);
     context.require(Permission.PERMISSION_CREATE_BOARDS);
@@ -90,7 +93,8 @@ public final class TemplateManager {
                             .toList()))
             .addAllLanes(
                 copyOf(context, resources.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK))
-            .addAllLabels(copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID))
+            .addAllLabels(
+                copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID))
             .build();
     if (template.getSerializedSize() > Limits.MEBIBYTE) {
       throw Refusal.overLimit("A template can take at most 1 MiB");
@@ -124,7 +128,7 @@ public final class TemplateManager {
         .toList();
   }
 
-  /** What it copied from its board goes from the log too. */
+  /** Deletes a template, and erases from the log what it copied from its board. */
   static void delete(WriteContext context, String id) {
     BoardTemplate template = context.get(STORE, id);
     if (!template.getCreatorId().equals(context.caller().memberId())
@@ -146,7 +150,9 @@ public final class TemplateManager {
         .get(RootResource.class)
         .addBoard(
             context,
-            template.getBoard().toBuilder().mergeFrom(resources.boards().editablePartOf(given)).build(),
+            template.getBoard().toBuilder()
+                .mergeFrom(resources.boards().editablePartOf(given))
+                .build(),
             context.caller().memberId(),
             template.getLanesList(),
             template.getLabelsList());

@@ -52,9 +52,7 @@ public final class PurgeTask implements TaskHandler {
     /** Blanks a part of it, and tells whether there was any, and so may be more. */
     boolean erase(WriteContext context, Set<String> cardIds, Predicate<String> isBoardInReach);
 
-    /**
-     * Does the same for what the gates of these lanes showed of cards that were purged elsewhere.
-     */
+    /** Erases what the gates of these lanes showed of cards that were purged elsewhere. */
     boolean eraseAtGates(WriteContext context, Set<String> laneIds);
   }
 
@@ -149,7 +147,8 @@ public final class PurgeTask implements TaskHandler {
         || (kind.equals(resources.boards()) && FileStore.releaseSomeFromHistory(context, rootId))) {
       return true;
     }
-    if (kind.equals(resources.boards()) && MembershipManager.removeSome(context, rootId, STEP_ROWS)) {
+    if (kind.equals(resources.boards())
+        && MembershipManager.removeSome(context, rootId, STEP_ROWS)) {
       return true;
     }
     if (kind.equals(resources.boards()) && RowHistory.removeSomeOf(context, rootId)) {

@@ -231,7 +231,10 @@ public final class FieldDefinitions {
     }
   }
 
-  /** Each is read by the rules so far, so the maximum and the default must lie in the range. */
+  /**
+   * Checks a field's minimum, maximum and default, each by the rules so far, so that the later ones
+   * must lie in the range.
+   */
   private FieldDefinition withCheckedValues(String path, FieldDefinition.Builder draft) {
     FieldDefinition given = draft.build();
     draft.clearMinimum().clearMaximum().clearDefaultValue();

@@ -53,7 +53,9 @@ public final class FieldValueWriter {
         path + "." + key, () -> references.resolve(field, field.read(value)));
   }
 
-  /** Like the above, but takes as they are the references that the field holds already. */
+  /**
+   * Returns one value's items, and accepts unchecked the references that the field holds already.
+   */
   private List<String> read(String path, String key, FieldValue value, @Nullable FieldValue held) {
     TypedField field = field(path, key);
     return InvalidValueException.refusingAt(

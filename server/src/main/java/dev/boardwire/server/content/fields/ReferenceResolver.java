@@ -44,7 +44,7 @@ public final class ReferenceResolver {
     }
   }
 
-  /** Does the same for a value that has not been read yet. */
+  /** Prefetches the references of a value that has not been read yet. */
   void expectIn(TypedField field, FieldValue value) {
     if (field.isReference()) {
       try {
@@ -64,7 +64,9 @@ public final class ReferenceResolver {
     return resolve(field, items, List.of());
   }
 
-  /** Like the above, but does not look up the known ids, which the caller may be unable to see. */
+  /**
+   * Resolves references without looking up the known ids, which the caller may be unable to see.
+   */
   List<String> resolve(TypedField field, List<String> items, List<String> knownIds) {
     Set<String> known = Set.copyOf(knownIds);
     if (!field.isReference() || known.containsAll(items)) {

@@ -45,7 +45,7 @@ public final class Scores {
     return score;
   }
 
-  /** Returns it with its weights worked out, and its numbers in their normal form. */
+  /** Returns a score with its weights worked out, and its numbers in their normal form. */
   public static Score checked(String path, Score given) {
     List<BigDecimal> weights =
         given.hasMatrix()

@@ -150,7 +150,10 @@ public final class TypedField {
     return read(items.size() == 1 ? items.get(0) : FieldValues.join(items));
   }
 
-  /** Like {@link #read(FieldValue)}. For a list, the text has commas between the items. */
+  /**
+   * Checks and normalizes a value, as {@link #read(FieldValue)} does. For a list, the text has
+   * commas between the items.
+   */
   public List<String> read(String text) {
     if (type() == FIELD_TYPE_TEXT ? text.isEmpty() : text.isBlank()) {
       return List.of();

@@ -89,9 +89,10 @@ public final class FileStore implements TaskHandler {
     return FILE_CHUNKS.WORKSPACE_ID.eq(context.workspaceId()).and(FILE_CHUNKS.SHA256.eq(sha256));
   }
 
-  /** For a command that is about to attach a file. */
+  /** Refuses a command that is about to attach a file which is not stored whole. */
   public static void requireWhole(WriteContext context, String sha256, long bytes) {
-    if (bytes > 0 && context.sql().fetchCount(FILE_CHUNKS, of(context, sha256)) != chunksOf(bytes)) {
+    if (bytes > 0
+        && context.sql().fetchCount(FILE_CHUNKS, of(context, sha256)) != chunksOf(bytes)) {
       throw Refusal.unavailable("The file was cleared away before it could be attached");
     }
   }
@@ -120,7 +121,8 @@ public final class FileStore implements TaskHandler {
 
   /** Has files swept away after this change, unless something still has them. */
   public static void release(WriteContext context, Collection<String> hashes) {
-    hashes.forEach(sha256 -> context.schedule(sweepOf(context.workspaceId(), sha256), Duration.ZERO));
+    hashes.forEach(
+        sha256 -> context.schedule(sweepOf(context.workspaceId(), sha256), Duration.ZERO));
   }
 
   /** Keeps the files of attachments that are being purged, for a board whose history has them. */
@@ -149,7 +151,10 @@ public final class FileStore implements TaskHandler {
    */
   public static boolean releaseSomeFromHistory(WriteContext context, String boardId) {
     Condition ofBoard =
-        HISTORY_FILES.WORKSPACE_ID.eq(context.workspaceId()).and(HISTORY_FILES.BOARD_ID.eq(boardId));
+        HISTORY_FILES
+            .WORKSPACE_ID
+            .eq(context.workspaceId())
+            .and(HISTORY_FILES.BOARD_ID.eq(boardId));
     List<String> hashes =
         context
             .sql()

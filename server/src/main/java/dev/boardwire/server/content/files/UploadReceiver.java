@@ -48,7 +48,7 @@ public final class UploadReceiver implements AutoCloseable {
       Caller caller, Q request, Path file, Consumer<ImportProgress> progress) {}
 
   /**
-   * One kind of upload. Its requests have a chunk, and its responses may have progress.
+   * A kind of upload. Its requests have a chunk, and its responses may have progress.
    *
    * @param check refuses a caller who may not upload to what the first request names
    */
@@ -199,7 +199,8 @@ public final class UploadReceiver implements AutoCloseable {
     private R read(SpooledUpload<Q> whole) {
       try (whole) {
         room.take(caller.workspaceId(), whole.bytes());
-        return kind.read().apply(new ReceivedUpload<>(caller, whole.finish(), whole.path(), this::report));
+        return kind.read()
+            .apply(new ReceivedUpload<>(caller, whole.finish(), whole.path(), this::report));
       } finally {
         slots.release();
       }

@@ -20,7 +20,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** This node's watchers, with one tail for each workspace that has any. */
+/** The change feed of this node: its watchers, with one tailer for each workspace that has any. */
 public final class Feed implements AutoCloseable {
   private static final Duration TICK = Duration.ofSeconds(1);
 

@@ -14,7 +14,8 @@ import java.util.function.Function;
 /** Opens streams that follow the log. None holds a thread. */
 public final class WatchOpener {
   /** What a stream follows, after which revision, and how it shows that. */
-  public record WatchPlan<R extends Message>(WatchScope scope, long position, FeedProjection<R> view) {}
+  public record WatchPlan<R extends Message>(
+      WatchScope scope, long position, FeedProjection<R> view) {}
 
   private final ReadExecutor reader;
   private final Feed feed;
@@ -28,7 +29,7 @@ public final class WatchOpener {
     this.tables = tables;
   }
 
-  /** Opens one for the current caller. The plan is made in the snapshot that admits them. */
+  /** Opens a watch for the current caller. The plan is made in the snapshot that admits them. */
   @SuppressWarnings("FutureReturnValueIgnored") // The caller is told of either outcome.
   public <R extends Message> void open(
       StreamObserver<R> responses, Function<ReadContext, WatchPlan<R>> planning) {

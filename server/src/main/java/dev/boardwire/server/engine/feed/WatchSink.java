@@ -3,7 +3,7 @@ package dev.boardwire.server.engine.feed;
 import com.google.protobuf.ByteString;
 import java.util.List;
 
-/** Where a watcher's changes go. One thread at a time calls it, and it must not block. */
+/** The destination of a watcher's changes. One thread at a time calls it, and it must not block. */
 public interface WatchSink {
   /** Sets what runs when it can take more, or is over. */
   void onChange(Runnable action);

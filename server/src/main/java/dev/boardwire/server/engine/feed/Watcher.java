@@ -16,9 +16,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.LongFunction;
 
-/** One open watch: where it is in the log, and what it may see there. Its tail alone uses it. */
+/** An open watch: where it is in the log, and what it may see there. Its tail alone uses it. */
 final class Watcher {
-  /** So many ticks of silence earn a checkpoint, by which the client knows the stream lives. */
+  /**
+   * The ticks of silence after which a checkpoint is sent, by which the client knows that the
+   * stream lives.
+   */
   private static final int TICKS_PER_HEARTBEAT = 15;
 
   /** A stream that takes nothing for so many ticks has stalled. */

@@ -18,7 +18,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 
 /**
- * One revision of the log, with the bytes that it is stored and streamed as.
+ * A revision of the log, with the bytes that it is stored and streamed as.
  *
  * @param unchangedIds things that are in no event but are in the remembered response, which a purge
  *     must find too

@@ -12,7 +12,7 @@ import dev.boardwire.v1.Resource;
 public record ResourceTraits(Audience audience, boolean needsStorage) {
   /** Who may see an event. */
   public enum Audience {
-    /** Those who may read the board or the table that it is on. */
+    /** The audience of those who may read the resource's board or table. */
     SCOPE,
     /** Every member. */
     WORKSPACE,

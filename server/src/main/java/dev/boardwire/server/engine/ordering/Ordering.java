@@ -61,10 +61,11 @@ public final class Ordering<M extends Message> {
   }
 
   /**
-   * Like {@link #place}, after the first of these that is still a sibling, deleted or not, or else
+   * Places a resource after the first of these that is still a sibling, deleted or not, or else
    * first.
    */
-  public M placeAfterAny(WriteContext context, String boardId, M resource, List<String> siblingIds) {
+  public M placeAfterAny(
+      WriteContext context, String boardId, M resource, List<String> siblingIds) {
     long from =
         siblingIds.stream()
             .map(id -> context.find(store, id))

@@ -50,7 +50,7 @@ public final class Paginator {
     return listAcrossWorkspaces(context, request, store, store.in(context).and(condition), order);
   }
 
-  /** Like {@link #list}, for rows that are added to before they are sent, or left out. */
+  /** Returns a page of rows that are added to before they are sent, or left out. */
   public <M extends Message> Page<M> listFilled(
       ReadContext context,
       Message request,
@@ -108,7 +108,7 @@ public final class Paginator {
     return collect(context, request, scan, last -> ProtoFields.text(last, "id"));
   }
 
-  /** Does the same in any order, given the position after which the next page starts. */
+  /** Returns a page in any order, given the position after which the next page starts. */
   public <M extends Message> Page<M> collect(
       ReadContext context,
       Message request,

@@ -55,7 +55,7 @@ public final class LogScanner {
     walk(false, inScopes(Set.of(boardId), false), visitor);
   }
 
-  /** Does the same backward, for any of some boards. */
+  /** Scans the log backward, for the changes of any of some boards. */
   public void newestFirst(Collection<String> boardIds, Predicate<dev.boardwire.v1.Change> visitor) {
     walk(true, inScopes(boardIds, true), visitor);
   }
@@ -89,7 +89,7 @@ public final class LogScanner {
         filter);
   }
 
-  /** One query for each scope, so that each follows the index. */
+  /** Finds revisions with one query for each scope, so that each follows the index. */
   private BiFunction<Long, Long, Map<Long, Integer>> inScopes(
       Collection<String> boardIds, boolean newestFirst) {
     return (low, high) -> {

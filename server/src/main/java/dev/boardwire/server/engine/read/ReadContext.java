@@ -39,7 +39,14 @@ import org.jooq.Field;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
-/** One caller's view of one workspace at one revision. */
+/**
+ * A caller's view of one workspace at one revision.
+ *
+ * <p>It belongs to one thread, and is valid only until the read or the command that was given it
+ * returns. The caller's token and the RPC's permission have been checked, unless that permission is
+ * held on a board, a table or a branch: then the handler must call {@link #authorize}, or it fails.
+ * The methods that find rows check no rights. Those that get or require throw a {@link Refusal}.
+ */
 public class ReadContext implements WorkspaceScoped {
 
   public static final Store<CacheStamp> STAMP =
@@ -252,7 +259,7 @@ public class ReadContext implements WorkspaceScoped {
     scan(store, condition, List.of(), visitor);
   }
 
-  /** Does the same in an order. */
+  /** Visits the workspace's rows that match in an order, while the visitor returns true. */
   public final <M extends Message> void scan(
       Store<M> store, Condition condition, List<? extends Field<?>> order, Predicate<M> visitor) {
     rows.flush();
@@ -279,7 +286,7 @@ public class ReadContext implements WorkspaceScoped {
         .fetch(store.idColumn());
   }
 
-  /** Refuses one more of a kind, where those that match are as many as there may be. */
+  /** Refuses a new row of a kind, if those that match have reached their limit. */
   public final void requireRoom(Store<?> store, Condition condition, int max, String whose) {
     if (sql().fetchCount(store.table(), store.in(this).and(condition)) >= max) {
       throw Refusal.overLimit("%s has the most of these that it can, %d".formatted(whose, max));
@@ -298,7 +305,7 @@ public class ReadContext implements WorkspaceScoped {
     }
   }
 
-  /** Like {@link #scan}, for many rows that are only to be sent on. The taker must not query. */
+  /** Passes on many rows as bytes, without decoding them. The taker must not query. */
   public final void stream(Store<?> store, Condition condition, Consumer<ByteString> consumer) {
     rows.flush();
     store.mapping().stream(rows.connection(), store.in(this).and(condition), consumer);
@@ -312,7 +319,10 @@ public class ReadContext implements WorkspaceScoped {
     return found;
   }
 
-  /** For queries, which see every change made so far. Writes go through a {@link WriteContext}. */
+  /**
+   * Returns the SQL context, whose queries see every change made so far. A statement that writes is
+   * allowed only in a command, and records no event. Writes go through a {@link WriteContext}.
+   */
   public final DSLContext sql() {
     return rows.sql();
   }

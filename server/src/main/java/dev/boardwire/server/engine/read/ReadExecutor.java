@@ -79,7 +79,7 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
     return run(caller, start -> {}, read);
   }
 
-  /** Does the same, with settings for its transaction that then take no round trip of their own. */
+  /** Runs a read with settings for its transaction, which then take no round trip of their own. */
   public <R> R run(Caller caller, Consumer<Pipeline> settings, Function<ReadContext, R> read) {
     String workspaceId = caller.workspaceId();
     List<RevisionCounter> found = new ArrayList<>();
@@ -98,8 +98,8 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
   }
 
   /**
-   * For work outside the log that serves many callers in one transaction. The result gives a
-   * caller's rights, or throws the {@code Refusal} that a read would.
+   * Returns the admission of callers, for work outside the log that serves many in one transaction.
+   * The result gives a caller's rights, or throws the {@code Refusal} that a read would.
    */
   public Function<Caller, Rights> admissions(Connection connection, String workspaceId) {
     return RevisionCounter.read(connection, workspaceId)
@@ -110,7 +110,10 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
             });
   }
 
-  /** Does the same at an access revision that the transaction has read, or is going to confirm. */
+  /**
+   * Returns the admission of callers at an access revision that the transaction has read, or is
+   * going to confirm.
+   */
   public Function<Caller, Rights> admissions(
       Connection connection, String workspaceId, long accessRevision) {
     RevisionCounter counter =

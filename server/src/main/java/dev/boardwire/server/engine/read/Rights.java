@@ -24,7 +24,9 @@ import java.util.Optional;
 import org.jooq.Condition;
 import org.jooq.Field;
 
-/** What one caller may do, as of one revision. This is the only permission check there is. */
+/**
+ * The permissions of one caller, as of one revision. This is the only permission check there is.
+ */
 public interface Rights {
   /**
    * Tells whether a permission is held by board, by table or by branch, and not only everywhere.
@@ -110,6 +112,6 @@ public interface Rights {
   /** Returns what to tell the caller, if the event changed which boards they may see. */
   Optional<Event> noticeOf(Event event);
 
-  /** When the token behind these rights stops working. */
+  /** Returns the time at which the token behind these rights stops working. */
   Instant expireTime();
 }

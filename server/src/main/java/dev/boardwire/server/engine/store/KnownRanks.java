@@ -12,7 +12,7 @@ import java.util.TreeMap;
  * between them. It is kept true as siblings come and go, and may be as sparse as it likes.
  */
 final class KnownRanks {
-  /** For each rank, whether the next one here is also the next one there is. */
+  /** Tells for each known rank whether the next one here is also the next one in the database. */
   private final NavigableMap<Long, Boolean> touchesNext =
       new TreeMap<>(Map.of(SiblingOrder.FLOOR, false, SiblingOrder.CEILING, false));
 

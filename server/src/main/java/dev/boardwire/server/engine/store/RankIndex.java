@@ -67,7 +67,7 @@ public final class RankIndex<M extends Message> {
     }
   }
 
-  /** Only for when no change waits to be written. */
+  /** Fetches the prefetched ranks. Call it only when no change waits to be written. */
   void fetchExpected(Pipeline pipeline) {
     expectedAnchors.forEach(
         (upward, ids) ->

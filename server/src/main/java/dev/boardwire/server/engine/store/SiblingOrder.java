@@ -6,10 +6,10 @@ import dev.boardwire.server.platform.rpc.ProtoFields;
 
 /** The columns that order a store's rows: the parent that siblings share, and their rank. */
 public final class SiblingOrder<M extends Message> {
-  /** Below every rank. */
+  /** A bound below every rank. */
   public static final long FLOOR = 0;
 
-  /** Above every rank. */
+  /** A bound above every rank. */
   public static final long CEILING = Long.MAX_VALUE;
 
   private final Store<M> store;

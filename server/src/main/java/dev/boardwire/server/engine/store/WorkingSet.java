@@ -32,13 +32,13 @@ import org.jspecify.annotations.Nullable;
  * the next group goes on with it, and a busy workspace's writes need few reads.
  */
 public final class WorkingSet {
-  /** Past this much heap, it forgets what it can read again. */
+  /** The heap size past which the set forgets the rows that it can read again. */
   private static final int MAX_BYTES = 16 * Limits.MEBIBYTE;
 
   /** Roughly what the objects of a row take, beyond their content. */
   private static final int BYTES_PER_ROW = 800;
 
-  /** One row as the database has it and as it should be. Null means that there is none. */
+  /** A row as the database has it and as it should be. Null means that there is none. */
   private static final class CachedRow<M> {
     @Nullable M stored;
     @Nullable M current;
@@ -143,7 +143,7 @@ public final class WorkingSet {
     return slot(rowsOf(store), id).current;
   }
 
-  /** Like {@link #find}, without asking the database. */
+  /** Finds a row that is loaded already, without asking the database. */
   <M extends Message> @Nullable M findLoaded(Store<M> store, String id) {
     CachedRow<M> slot = rowsOf(store).slots.get(id);
     return slot == null ? null : slot.current;

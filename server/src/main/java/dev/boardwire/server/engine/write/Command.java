@@ -3,14 +3,21 @@ package dev.boardwire.server.engine.write;
 import java.util.function.Consumer;
 
 /**
- * A change to a workspace. It holds up the workspace's other commands, so it does nothing slow; and
- * it may be run again after a rollback, so it has no effect but through its {@link WriteContext}.
+ * A change to a workspace, as a function of its state.
+ *
+ * <p>It runs on a writer's thread and holds up the workspace's other commands, so it must do
+ * nothing slow. It may be run more than once, so it must have no effect but through its {@link
+ * WriteContext}; schedule a task for anything else. If it throws, nothing that it did is kept, and
+ * the other commands of its batch are not affected.
  */
 public interface Command<R> {
   /** Applies the change, or throws a {@code Refusal}. */
   R apply(WriteContext context);
 
-  /** May name what it will read, so that a whole group's rows are fetched in one statement. */
+  /**
+   * Names the rows that the command will read, so that a whole batch's are fetched in one
+   * statement.
+   */
   default void prefetch(Prefetch prefetch) {}
 
   /** Returns a command that names what it will read. */

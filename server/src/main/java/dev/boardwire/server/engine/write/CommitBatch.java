@@ -25,13 +25,14 @@ import java.util.List;
 import java.util.Map;
 import org.jooq.exception.DataAccessException;
 
-/** One workspace in one transaction, and the commands that have been applied to it. */
+/** A batch of commands that are applied to one workspace in one transaction. */
 final class CommitBatch {
 
   private final String workspaceId;
   private final WriteEnvironment rules;
   private final WorkingSet rows;
-  private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> remembered = new HashMap<>();
+  private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> remembered =
+      new HashMap<>();
   private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> toRemember =
       new LinkedHashMap<>();
   private final List<LogEntry> entries = new ArrayList<>();
@@ -142,7 +143,8 @@ final class CommitBatch {
     }
   }
 
-  private <R> R applyNew(WriteContext context, PendingCommand<R> submission, Runnable beforeAppend) {
+  private <R> R applyNew(
+      WriteContext context, PendingCommand<R> submission, Runnable beforeAppend) {
     R response = submission.command().apply(context);
     LogEntry entry = finish(context, submission.requestId());
     beforeAppend.run();

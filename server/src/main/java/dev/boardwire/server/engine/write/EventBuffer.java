@@ -12,7 +12,9 @@ import java.util.Set;
 
 /** The events of one change, held to the size of a log entry. */
 final class EventBuffer {
-  /** Past this, renumbered ranks and counts are not worth listing, and replicas reload. */
+  /**
+   * The size past which renumbered ranks and counts are not listed as events, and replicas reload.
+   */
   private static final int MAX_DERIVED_BYTES = 256 * Limits.KIBIBYTE;
 
   private final List<Event> events = new ArrayList<>();

@@ -62,7 +62,7 @@ final class GroupCommitter implements AutoCloseable {
     private List<PendingCommand<?>> commands;
     private @Nullable SpeculativeBatch next;
 
-    /** With a forecast, the commands have been applied to it already. */
+    /** A group of commands to commit. With a speculation, they have been applied to it already. */
     Group(
         String workspaceId,
         Backlog<PendingCommand<?>> backlog,

@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * if one of its request ids has been used.
  */
 final class SpeculativeBatch {
-  /** After this many commits in a row, no other node is likely to write between the next two. */
+  /** The run of commits after which no other node is likely to write between the next two. */
   private static final int UNDISTURBED_COMMITS = 16;
 
   /** A batch judges tokens, and stamps changes, by the time at which it began. */

@@ -34,11 +34,18 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one command reads and does, under its workspace's lock. Each method here changes a row and
- * records the event that says so, and so the two cannot disagree.
+ * The reads and writes of one {@link Command}, under its workspace's lock.
  *
- * <p>The scope id that the methods take is that of a board or a table, and decides who sees the
- * event. It is empty for things that belong to the workspace itself.
+ * <p>Use {@link #create}, {@link #update} and {@link #delete} for a user's edits, and {@link
+ * #updateComputed} for values that the server works out. Each changes a row and records its event,
+ * so the two cannot disagree. The methods named {@code WithoutEvent}, and statements run through
+ * {@link #sql}, are for rows that no client mirrors. None of them checks rights.
+ *
+ * <p>A scope id is that of a board or a table, and decides who sees the event. It is empty for
+ * resources of the workspace itself.
+ *
+ * <p>A context belongs to the writer's thread until the command returns. If the command throws,
+ * none of its rows, events or tasks is kept. To go on after a refusal, use {@link #inSavepoint}.
  */
 public final class WriteContext extends ReadContext {
 
@@ -285,7 +292,9 @@ public final class WriteContext extends ReadContext {
     }
   }
 
-  /** Is true once for a key in each round of reactions, for work that many events would repeat. */
+  /**
+   * Returns true once for a key in each round of reactions, for work that many events would repeat.
+   */
   @CanIgnoreReturnValue
   public boolean isFirstReactionTo(Object key) {
     return effects.seenByReactions.add(key);
@@ -344,7 +353,7 @@ public final class WriteContext extends ReadContext {
     effects.tasks.set(task, now().plus(delay));
   }
 
-  /** Like {@link #schedule}, but leaves alone a task that is due by then already. */
+  /** Schedules a task for a time, unless it is due by then already. */
   public void scheduleBy(Task task, Instant time) {
     effects.tasks.bringForward(task, time);
   }

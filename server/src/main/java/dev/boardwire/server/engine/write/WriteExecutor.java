@@ -15,8 +15,9 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * The one door for changes. A workspace's commands run one after another under its lock, and those
- * that wait together share a commit.
+ * Runs commands: checks, applies, logs and commits each under its workspace's next revision. A
+ * workspace's commands run one after another under its lock, and those that wait together share a
+ * commit.
  */
 public final class WriteExecutor implements CommandQueue, AutoCloseable {
   private final GroupCommitter committer;
@@ -39,7 +40,9 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
     return enqueue(new PendingCommand<>(caller, request, command));
   }
 
-  /** For work of many steps: returns the first result, if the request has been applied before. */
+  /**
+   * Returns the first response to a request that has been applied before, for work of many steps.
+   */
   public <R extends Message> Optional<R> findResponse(Caller caller, Message request) {
     Refusal unknown = Refusal.notFound("earlier", "request");
     try {

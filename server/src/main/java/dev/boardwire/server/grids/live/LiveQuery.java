@@ -32,9 +32,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One live page. The feed tells it when its rows may have changed, and it then runs its query again
- * and sends the difference. So it is right for any filter and any rights, and a burst costs one
- * query.
+ * A page of a query that is kept up to date. The feed tells it when its rows may have changed, and
+ * it then runs its query again and sends the difference. So it is right for any filter and any
+ * rights, and a burst costs one query.
  */
 final class LiveQuery implements WatchSink {
   private static final Duration MIN_REST = Duration.ofMillis(20);
@@ -42,7 +42,7 @@ final class LiveQuery implements WatchSink {
   /** What can outdate a result. */
   private record Basis(Set<String> scopeIds, Predicate<Event> isAffectedBy, Instant goodUntil) {}
 
-  /** What one run of the query found. */
+  /** The result of one run of the query. */
   private record QueryResult(long revision, List<GridRow> rows, GridOutline outline, Basis basis) {}
 
   private final WatchGridRequest request;
@@ -116,7 +116,10 @@ final class LiveQuery implements WatchSink {
         new Basis(query.source.scopeIds, query.source.isAffectedBy, goodUntil));
   }
 
-  /** It then rests for as long as that took, so that a slow query gets at most half a thread. */
+  /**
+   * Runs the query, and then rests for as long as that took, so that a slow query gets at most half
+   * a thread.
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // Either outcome is acted on.
   private void run(Function<ReadContext, QueryResult> read) {
     long start = System.nanoTime();

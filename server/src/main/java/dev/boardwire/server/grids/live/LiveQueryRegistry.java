@@ -14,7 +14,7 @@ import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** This node's live pages. */
+/** The live queries of this node. */
 public final class LiveQueryRegistry implements AutoCloseable {
   private static final int MAX_REQUEST_BYTES = 64 * Limits.KIBIBYTE;
 

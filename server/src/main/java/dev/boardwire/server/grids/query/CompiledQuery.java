@@ -37,13 +37,13 @@ public final class CompiledQuery {
   public final RowSource source;
   public final ZoneId zone;
 
-  /** With no view, this has no field set. */
+  /** The query's view, with no field set if it has none. */
   public final GridView view;
 
   public final ViewConfig config;
   final Condition where;
 
-  /** It ends with the rows' id. */
+  /** The sort order, which ends with the rows' id. */
   final List<SortExpression> order;
 
   final List<SourceColumn> shown;
@@ -83,7 +83,7 @@ public final class CompiledQuery {
             .toList();
   }
 
-  /** For what the server itself wants to know of a view, whoever may use it. */
+  /** Compiles a view with the server's own rights, whoever may use it. */
   public static CompiledQuery ofView(ResolvedGrid open, GridView view) {
     return new CompiledQuery(
         open, ZoneOffset.UTC, view, ViewConfig.getDefaultInstance(), DSL.noCondition());

@@ -96,8 +96,8 @@ public final class FilterCompiler {
   }
 
   /**
-   * For a filter that fitted when it was saved. A condition that no longer does matches nothing,
-   * which shows too little and never too much.
+   * Compiles a saved filter, which was valid when it was saved. A condition that no longer does
+   * matches nothing, which shows too little and never too much.
    */
   public Condition compileSaved(Filter filter) {
     return compile(

@@ -132,13 +132,14 @@ public final class FilterOperators {
   }
 
   /**
-   * In lower case, a Greek sigma has another form at the end of a word, and so of a part of one.
+   * Folds text for matching. In lower case, a Greek sigma has another form at the end of a word,
+   * and so of a part of one.
    */
   private static Field<String> letters(Field<?> text) {
     return DSL.field("replace({0}, 'ς', 'σ')", String.class, Sql.folded(text));
   }
 
-  /** With no pattern, no character is special. */
+  /** Matches a substring. It uses no pattern, so no character is special. */
   static Condition contains(Field<?> words, String part) {
     return DSL.condition("strpos({0}, {1}) > 0", letters(words), letters(DSL.inline(part)));
   }
@@ -250,7 +251,10 @@ public final class FilterOperators {
     return field.type() == FIELD_TYPE_DATE ? dayOf(value).toString() : field.normalize(value);
   }
 
-  /** An integer can be compared with any number, but only with another through an index. */
+  /**
+   * Returns the SQL type of an operand. An integer can be compared with any number, but only with
+   * another through an index.
+   */
   private static String sqlTypeOf(TypedField field, List<String> literals) {
     return field.isNumber()
             && literals.stream().anyMatch(literal -> literal.contains(".") || literal.length() > 18)
@@ -293,7 +297,10 @@ public final class FilterOperators {
         dayOf(value).plusDays(isItsEnd ? 1 : 0).atStartOfDay(zone).toInstant());
   }
 
-  /** As an offset from the epoch, since the edge of a day can lie outside the years 1 to 9999. */
+  /**
+   * Compares an instant as an offset from the epoch, since the edge of a day can lie outside the
+   * years 1 to 9999.
+   */
   private static Condition compareInstant(SourceColumn column, String sign, Instant time) {
     LocalDateTime utc = LocalDateTime.ofInstant(time, ZoneOffset.UTC);
     return DSL.condition(

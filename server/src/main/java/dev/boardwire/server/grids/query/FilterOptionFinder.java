@@ -68,7 +68,10 @@ public final class FilterOptionFinder {
         .build();
   }
 
-  /** A reference is filtered by the rows' ids, and any other column by their titles. */
+  /**
+   * Returns the options that a source's rows give. A reference is filtered by the rows' ids, and
+   * any other column by their titles.
+   */
   private static List<FilterOption> rowsOf(
       ReadContext context, RowSource source, SourceColumn column, String search) {
     Field<?> value = column.field.isReference() ? source.idAsText() : source.title();

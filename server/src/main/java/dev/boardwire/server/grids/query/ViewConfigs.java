@@ -126,7 +126,10 @@ public final class ViewConfigs {
     return merged.build();
   }
 
-  /** Returns it with its page size in bounds, and without the columns that the source has lost. */
+  /**
+   * Returns a configuration with its page size in bounds, and without the columns that the source
+   * has lost.
+   */
   public static ViewConfig normalized(ViewConfig config, RowSource source) {
     ViewConfig.Builder normal =
         config.toBuilder()

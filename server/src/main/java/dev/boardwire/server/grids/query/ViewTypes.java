@@ -105,7 +105,7 @@ public final class ViewTypes {
     }
   }
 
-  /** Returns those that the caller's role may use. */
+  /** Returns the view types that the caller's role may use. */
   public static List<ViewType> allowed(ReadContext context, Grid grid) {
     return of(grid).stream()
         .filter(

@@ -41,7 +41,9 @@ public final class LookupColumns {
     return DSL.field(DSL.name("named", column.getName()), column.getDataType());
   }
 
-  /** For a board, or a thing on one, that the caller may not be able to read. */
+  /**
+   * Returns a lookup of a board, or of a resource on one, that the caller may not be able to read.
+   */
   static SourceColumn.Lookup onBoard(
       ReadContext context, Field<String> name, org.jooq.Table<?> table, Field<String> boardId) {
     return in(

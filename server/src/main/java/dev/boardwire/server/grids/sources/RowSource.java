@@ -44,7 +44,7 @@ public final class RowSource {
   /** Whether its rows also change without an event. */
   public boolean isPolled;
 
-  /** In a source that spans boards, the board of each row. */
+  /** Returns the column with each row's board, in a source that spans boards. */
   Optional<Field<String>> boardColumn = Optional.empty();
 
   public String boardId = "";

@@ -10,7 +10,7 @@ import org.jooq.SortField;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
-/** One expression of an order, with empty values last. */
+/** An expression of a sort order, with empty values last. */
 public record SortExpression(Field<?> value, String sqlType, boolean isDescending) {
   public SortField<?> toSql() {
     return (isDescending ? value.desc() : value.asc()).nullsLast();

@@ -45,7 +45,7 @@ public final class SourceCatalog {
     return BUILT_IN.keySet();
   }
 
-  /** Finds one, unless it is deleted or the caller may not read it. */
+  /** Finds a source, unless it is deleted or the caller may not read it. */
   public static Optional<RowSource> find(ReadContext context, String id, ZoneId zone) {
     if (!Ids.isUuid(id)) {
       return Optional.ofNullable(BUILT_IN.get(id)).map(source -> source.apply(context, zone));

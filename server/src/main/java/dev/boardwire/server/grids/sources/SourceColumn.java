@@ -101,12 +101,14 @@ public final class SourceColumn {
     return new SourceColumn(define(key, label, type).build(), value);
   }
 
-  /** For a stored text that is "" when it is empty. */
+  /** Returns a column over a stored text that is "" when it is empty. */
   static SourceColumn text(String key, String label, Field<?> value) {
     return of(key, label, FIELD_TYPE_TEXT, DSL.field("nullif({0}::text, '')", value));
   }
 
-  /** For an enum that is stored by number. Its options are its values, as words. */
+  /**
+   * Returns a column over an enum that is stored by number. Its options are its values, as words.
+   */
   static SourceColumn choice(String key, String label, Field<?> number, EnumDescriptor type) {
     FieldDefinition.Builder definition = define(key, label, FIELD_TYPE_SELECT);
     int prefix = type.getValues().get(0).getName().length() - "UNSPECIFIED".length();
@@ -123,7 +125,7 @@ public final class SourceColumn {
         definition.build(), DSL.choose(number.coerce(Object.class)).mapFields(words));
   }
 
-  /** For a stored id, or an array of them that is "{}" when it is empty. */
+  /** Returns a column over a stored id, or an array of them that is "{}" when it is empty. */
   static SourceColumn ofIds(String key, String label, FieldType type, Field<?> ids) {
     boolean isList = ids.getDataType().isArray();
     return new SourceColumn(
@@ -186,7 +188,7 @@ public final class SourceColumn {
     return this;
   }
 
-  /** Returns the same column over another expression, such as one of its items. */
+  /** Returns this column over another expression, such as one of its items. */
   public SourceColumn over(Field<?> other, boolean isList) {
     SourceColumn column =
         new SourceColumn(field.definition().toBuilder().setMany(isList).build(), other);

@@ -67,7 +67,10 @@ public final class GridCleanupTask implements TaskHandler {
     return hasMore ? Optional.of(Duration.ZERO) : Optional.empty();
   }
 
-  /** Their filters can quote what was purged, so they are blanked in the log too. */
+  /**
+   * Removes some grids and views, and blanks them in the log, since their filters can quote what
+   * was purged.
+   */
   private static boolean step(WriteContext context, Store<?> store, Condition owned) {
     List<String> ids = context.firstIds(store, owned, STEP_ROWS);
     if (!ids.isEmpty() && !LogRedactor.blank(context, Set.copyOf(ids))) {

@@ -56,8 +56,8 @@ public final class ViewIndexes {
   private ViewIndexes() {}
 
   /**
-   * Returns those of the grids' own settings, then of system, shared and personal views, oldest
-   * first.
+   * Returns the wanted indexes: those of the grids' own settings, then of system, shared and
+   * personal views, oldest first.
    */
   public static List<String> of(ReadContext context, Table table) {
     List<String> keys = new ArrayList<>();

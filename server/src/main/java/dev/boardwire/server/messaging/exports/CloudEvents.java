@@ -68,7 +68,10 @@ record CloudEvents(String workspaceId, Export export) {
     return type.name().substring("EVENT_TYPE_".length()).toLowerCase(Locale.ROOT);
   }
 
-  /** A reload has no resource, and is about its board. */
+  /**
+   * Returns the kind of resource that an event is about. A reload has no resource, and is about its
+   * board.
+   */
   private static FieldDescriptor kindOf(Event event) {
     int number =
         event.hasResource()
@@ -103,7 +106,7 @@ record CloudEvents(String workspaceId, Export export) {
     }
   }
 
-  /** Returns those of a change's events that are covered and visible. */
+  /** Returns the events of a change that an export covers and may see. */
   Stream<PendingEvent> of(dev.boardwire.v1.Change change, Predicate<Event> isVisible) {
     Multiset<String> seen = HashMultiset.create();
     return change.getEventsList().stream()

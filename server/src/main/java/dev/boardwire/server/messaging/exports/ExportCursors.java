@@ -31,10 +31,14 @@ final class ExportCursors {
     }
   }
 
-  /** All up to a revision has been taken and, of the next, all up to an event if one is named. */
+  /**
+   * A position in the feed: all up to a revision has been taken and, of the next, all up to an
+   * event if one is named.
+   */
   record CursorPosition(long revision, String lastEventId) {}
 
-  record ExportCursor(CursorPosition place, int failures, String failure, @Nullable Instant retryTime) {}
+  record ExportCursor(
+      CursorPosition place, int failures, String failure, @Nullable Instant retryTime) {}
 
   private ExportCursors() {}
 

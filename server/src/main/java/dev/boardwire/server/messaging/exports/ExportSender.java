@@ -46,7 +46,7 @@ public final class ExportSender implements AutoCloseable {
   private static final int BATCH_EVENTS = 200;
   private static final int BATCH_BYTES = 256 * Limits.KIBIBYTE;
 
-  /** After so long an export gives others a turn, and sees whether it has been changed. */
+  /** The time after which an export gives others a turn, and sees whether it has been changed. */
   private static final Duration TURN = Duration.ofSeconds(1);
 
   /** What all senders use. */
@@ -58,7 +58,8 @@ public final class ExportSender implements AutoCloseable {
       ExportSinks sinks,
       Clock clock) {}
 
-  private record Job(ExportCursors.CursorKey key, Export export, ExportCursors.ExportCursor state, long head) {}
+  private record Job(
+      ExportCursors.CursorKey key, Export export, ExportCursors.ExportCursor state, long head) {}
 
   private record Permit(Rights rights, ExportSinks.ExportSink sink) {}
 
@@ -111,7 +112,8 @@ public final class ExportSender implements AutoCloseable {
           ExportCursors.running(
               sql, requireNonNull(EXPORTS.field(nameOf(kind))), shared.clock().instant());
       byWorkspace =
-          running.keySet().stream().collect(Collectors.groupingBy(ExportCursors.CursorKey::workspaceId));
+          running.keySet().stream()
+              .collect(Collectors.groupingBy(ExportCursors.CursorKey::workspaceId));
       return Maps.filterValues(running, isDue -> isDue).keySet();
     }
 
@@ -182,7 +184,8 @@ public final class ExportSender implements AutoCloseable {
             .flatMap(entry -> writer.of(entry.change(), permit.rights()::maySee))
             .toList();
     int next =
-        Lists.transform(events, CloudEvents.PendingEvent::id).indexOf(state.place().lastEventId()) + 1;
+        Lists.transform(events, CloudEvents.PendingEvent::id).indexOf(state.place().lastEventId())
+            + 1;
     long startNanos = System.nanoTime();
     while (next < events.size()) {
       // After a failure one event goes alone, so that its followers are not repeated at each try.
@@ -199,7 +202,10 @@ public final class ExportSender implements AutoCloseable {
         ExportedEvent last = batch.get(batch.size() - 1);
         state =
             new ExportCursors.ExportCursor(
-                new ExportCursors.CursorPosition(last.getRevision() - 1, last.getId()), 0, "", null);
+                new ExportCursors.CursorPosition(last.getRevision() - 1, last.getId()),
+                0,
+                "",
+                null);
         ExportCursors.save(sql, job.key(), job.export().getEpoch(), state);
         if (System.nanoTime() - startNanos > TURN.toNanos()) {
           return LogConsumerScheduler.StepOutcome.MORE;
@@ -207,7 +213,10 @@ public final class ExportSender implements AutoCloseable {
       }
     }
     ExportCursors.advance(
-        sql, job.key(), job.export().getEpoch(), new ExportCursors.CursorPosition(page.through(), ""));
+        sql,
+        job.key(),
+        job.export().getEpoch(),
+        new ExportCursors.CursorPosition(page.through(), ""));
     return page.through() < job.head()
         ? LogConsumerScheduler.StepOutcome.MORE
         : LogConsumerScheduler.StepOutcome.CAUGHT_UP;

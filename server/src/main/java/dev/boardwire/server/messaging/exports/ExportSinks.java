@@ -24,7 +24,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-/** Where exports send their events. */
+/** The destinations to which exports send their events. */
 public final class ExportSinks {
   /** Takes events in order, and returns once the other side has them all. */
   interface ExportSink {

@@ -27,7 +27,10 @@ public final class BrokerAccount {
   private final WriteExecutor writer;
   private volatile @Nullable Caller caller;
 
-  /** With none named, it is one of the server's own in the first workspace. */
+  /**
+   * Creates the account that brokers publish as. With none named, it is one of the server's own in
+   * the first workspace.
+   */
   public BrokerAccount(
       Optional<NamedAccount> named,
       WorkspaceManager workspaces,

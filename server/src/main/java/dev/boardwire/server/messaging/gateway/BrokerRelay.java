@@ -147,7 +147,10 @@ public final class BrokerRelay implements LogConsumerScheduler.Work<String> {
         message.getReplayOf() > 0);
   }
 
-  /** One that is too large for the broker must not hold up the rest. It stays in the log. */
+  /**
+   * Skips a message that is too large for the broker, so that it does not hold up the rest. It
+   * stays in the log.
+   */
   private void passOver(String workspaceId, StoredMessage message, OutboundException failure)
       throws OutboundException {
     if (failure.kind() == OutboundException.FailureKind.PASSING) {

@@ -32,7 +32,7 @@ public record IncomingMessage(
   private static final Set<String> KEYS = Set.of("topic", "id");
   private static final Set<String> KEYS_WITH_WRAPPER = Set.of("topic", "id", "message");
 
-  /** So much of what arrives is enough to judge it. */
+  /** The number of leading bytes that is enough to validate a message. */
   public static final int JUDGED_BYTES = Limits.MESSAGE_BYTES + BYTE_ORDER_MARK.size() + 1;
 
   /** Reads a message. The key is its id if it has none itself, and may be empty. */
@@ -46,7 +46,7 @@ public record IncomingMessage(
     }
   }
 
-  /** Like {@link #read}, but also takes an object whose "message" is the message as a string. */
+  /** Reads a message, or an object whose "message" is the message as a string. */
   public static IncomingMessage unwrap(WayIn ingress, ByteString given, String key) {
     ByteString body = withoutMark(given);
     try {
@@ -71,7 +71,7 @@ public record IncomingMessage(
         ingress, "", false, "", ByteString.copyFrom(start.asReadOnlyByteBuffer()), 0, fault);
   }
 
-  /** Returns one that the server has written, and that it does not judge. */
+  /** Returns a message that the server has written, which is not validated. */
   public static IncomingMessage own(WayIn ingress, String id, String topic, ByteString body) {
     return new IncomingMessage(ingress, id, true, topic, body, 0, null);
   }
@@ -105,7 +105,8 @@ public record IncomingMessage(
     return Json.skim("message", body.toStringUtf8(), keys);
   }
 
-  private static IncomingMessage of(WayIn ingress, ByteString body, ObjectNode members, String key) {
+  private static IncomingMessage of(
+      WayIn ingress, ByteString body, ObjectNode members, String key) {
     if (!members.path("topic").isString()) {
       throw Refusal.invalid("topic", members.has("topic") ? "must be a string" : "is required");
     }

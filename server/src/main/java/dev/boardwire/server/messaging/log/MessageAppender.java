@@ -25,8 +25,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The one door for messages. Like changes, a workspace's messages are numbered under a lock and
- * committed in groups; but the lock and the log are their own.
+ * Appends messages to a workspace's log, and is the only writer of that log. Like changes, a
+ * workspace's messages are numbered under a lock and committed in groups; but the lock and the log
+ * are their own.
  */
 public final class MessageAppender implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(MessageAppender.class);

@@ -29,7 +29,7 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 
-/** One transaction on a workspace's message log, in one or two round trips. */
+/** A transaction on a workspace's message log, in one or two round trips. */
 final class MessageBatch {
   private static final String LOCK =
       """

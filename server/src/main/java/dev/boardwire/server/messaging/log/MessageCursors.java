@@ -24,7 +24,7 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
   /** A position, and why it does not move if it does not. */
   public record MessageCursor(long position, String failure) {}
 
-  /** Where a reader is, and the position of the newest message. */
+  /** A reader's position, and that of the newest message. */
   public record Progress(MessageCursor state, long head) {}
 
   // A busy relay runs these dozens of times a second, and rendering costs more than running them.
@@ -46,7 +46,7 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
     return new MessageCursors(sql, caller.workspaceId(), caller.memberId());
   }
 
-  /** Returns those that say how far each broker has the messages, by the broker's name. */
+  /** Returns the cursors that say how far each broker has the messages, by the broker's name. */
   public static MessageCursors ofBrokers(DSLContext sql, String workspaceId) {
     return new MessageCursors(sql, workspaceId, Ids.NONE);
   }
@@ -112,7 +112,8 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
                     row ->
                         found.add(
                             new Progress(
-                                new MessageCursor(row.getLong(1), row.getString(2)), row.getLong(3))),
+                                new MessageCursor(row.getLong(1), row.getString(2)),
+                                row.getLong(3))),
                     memberId,
                     name,
                     workspaceId)
@@ -137,7 +138,7 @@ public record MessageCursors(DSLContext sql, String workspaceId, String memberId
     save(cursor.getName(), new MessageCursor(cursor.getPosition(), ""), /* mayGoBack= */ true);
   }
 
-  /** Never moves it back, as a node that has lost its lease meanwhile would. */
+  /** Moves a cursor forward, and never back, as a node that has lost its lease meanwhile would. */
   public void advance(String name, MessageCursor state) {
     save(name, state, /* mayGoBack= */ false);
   }

@@ -13,7 +13,10 @@ import java.util.function.Predicate;
 
 /** The stored messages that a filter means, and that its caller may read. */
 final class MessageSelection {
-  /** One call looks through no more pages of the log, so that a rare topic cannot make it slow. */
+  /**
+   * The most pages of the log that one call looks through, so that a rare topic cannot make it
+   * slow.
+   */
   private static final int MAX_PAGES = 40;
 
   private final MessageLog log;

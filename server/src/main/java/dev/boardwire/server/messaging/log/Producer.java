@@ -13,8 +13,9 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One connection's messages, of which many can be under way. They are stored and answered in order.
- * After one has failed to be stored no later one is, so sending again keeps that order.
+ * The sender of one connection's messages, of which many can be under way. They are stored and
+ * answered in order. After one has failed to be stored no later one is, so sending again keeps that
+ * order.
  */
 public final class Producer {
   private static final int WINDOW_BYTES = 256 * Limits.KIBIBYTE;

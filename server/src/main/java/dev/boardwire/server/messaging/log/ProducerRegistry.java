@@ -9,7 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** This node's open streams of messages, whatever their protocol. */
+/** The open message streams of this node, whatever their protocol. */
 public final class ProducerRegistry {
   private final MessageAppender appender;
   private final Set<Producer> open = ConcurrentHashMap.newKeySet();

@@ -49,7 +49,7 @@ public final class RecentMessages {
     }
   }
 
-  /** Like {@link MessageLog#read}, for as many whole groups as are here and fit a page, if any. */
+  /** Reads from memory as many whole groups of messages as are here and fit a page, if any. */
   public Optional<MessageLog.MessagePage> read(String workspaceId, long after, long through) {
     long max = Math.min(through - after, PAGE_MESSAGES);
     List<StoredMessage> messages = new ArrayList<>();

@@ -13,7 +13,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
 
-/** One open subscription. It is sent more only while its stream is ready, so it holds no buffer. */
+/** An open subscription. It is sent more only while its stream is ready, so it holds no buffer. */
 final class Subscriber {
   private static final Duration CHECKPOINT = Duration.ofSeconds(1);
   private static final Duration STALL = Duration.ofSeconds(5);
@@ -54,7 +54,7 @@ final class Subscriber {
     return position;
   }
 
-  /** When it last had a turn. */
+  /** The time of the subscriber's last turn. */
   synchronized long servedNanos() {
     return servedNanos;
   }

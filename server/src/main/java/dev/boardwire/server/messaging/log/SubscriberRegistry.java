@@ -30,12 +30,15 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * This node's subscriptions. A workspace's are served in rounds, each from one snapshot, in which
- * their rights are checked too. Those at the same position share one read, and all that have caught
- * up are at the same position.
+ * The subscriptions of this node. A workspace's are served in rounds, each from one snapshot, in
+ * which their rights are checked too. Those at the same position share one read, and all that have
+ * caught up are at the same position.
  */
 public final class SubscriberRegistry implements AutoCloseable {
-  /** So many positions behind the foremost are served in a round, which the foremost wait for. */
+  /**
+   * The number of positions behind the foremost that are served in a round, which the foremost wait
+   * for.
+   */
   private static final int CATCHING_UP = 2;
 
   private final Database database;

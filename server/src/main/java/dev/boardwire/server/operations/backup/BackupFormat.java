@@ -26,7 +26,7 @@ import java.util.zip.GZIPOutputStream;
  * BackupPart}s, then the SHA-256 of all that.
  */
 final class BackupFormat {
-  /** No part is larger, so that a backup of any size is read in little memory. */
+  /** The largest size of a part, so that a backup of any size is read in little memory. */
   static final int PART_BYTES = 256 * Limits.KIBIBYTE;
 
   private static final int FORMAT = 1;

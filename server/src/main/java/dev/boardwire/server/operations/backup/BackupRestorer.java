@@ -151,7 +151,10 @@ public final class BackupRestorer implements AutoCloseable {
     return rows;
   }
 
-  /** No SQL of the file's is run: only names, plain types and numbers are taken from it. */
+  /**
+   * Creates a table from its description. No SQL of the file's is run: only names, plain types and
+   * numbers are taken from it.
+   */
   private static void create(DSLContext sql, BackupTable table) throws IOException {
     List<String> columns = new ArrayList<>();
     for (BackupColumn column : table.getColumnsList()) {
@@ -174,7 +177,8 @@ public final class BackupRestorer implements AutoCloseable {
   }
 
   /**
-   * This must work on the schema of every backup that can be restored, as it is not migrated yet.
+   * Starts a new history. This must work on the schema of every backup that can be restored, as it
+   * is not migrated yet.
    */
   private static void startAfresh(DSLContext sql, Clock clock) {
     sql.execute(

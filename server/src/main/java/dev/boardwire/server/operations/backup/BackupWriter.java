@@ -38,7 +38,7 @@ final class BackupWriter {
   private static final String UNDEFINED_TABLE = "42P01";
   private static final int MAX_TRIES = 20;
 
-  /** They describe this one database, and not its data. */
+  /** The tables that are not backed up, since they describe this one database and not its data. */
   private static final Set<String> LEFT_OUT = Set.of(BACKUP_KEYS.getName(), TIMELINES.getName());
 
   private final Connection connection;
@@ -136,7 +136,8 @@ final class BackupWriter {
         .toList();
   }
 
-  private void copy(BackupTable table, BackupFormat.BackupSink file) throws IOException, SQLException {
+  private void copy(BackupTable table, BackupFormat.BackupSink file)
+      throws IOException, SQLException {
     file.write(BackupPart.newBuilder().setTable(table));
     OutputStream parts =
         new ChunkingOutputStream(chunk -> file.write(BackupPart.newBuilder().setRows(chunk)));

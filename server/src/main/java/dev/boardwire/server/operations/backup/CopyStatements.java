@@ -14,7 +14,9 @@ import org.postgresql.copy.CopyManager;
 
 /** What both directions of a backup say to the database. */
 final class CopyStatements {
-  /** With these, values as text mean the same to every version of PostgreSQL. */
+  /**
+   * The session settings with which values as text mean the same to every version of PostgreSQL.
+   */
   static final String SETTINGS =
       "set datestyle = iso; set intervalstyle = postgres; set extra_float_digits = 3; set bytea_output = hex; set idle_in_transaction_session_timeout = 0";
 

@@ -13,7 +13,7 @@ import org.jooq.DSLContext;
 
 /** What a restore does about the server's keys: it takes the backup's, or makes new ones. */
 public final class RestoredKeys {
-  /** For a backup whose keys are among its rows. */
+  /** The keys of a backup that has them among its rows. */
   public static final RestoredKeys AMONG_THE_ROWS = new RestoredKeys(sql -> {});
 
   public static final RestoredKeys NEW = new RestoredKeys(RestoredKeys::replace);

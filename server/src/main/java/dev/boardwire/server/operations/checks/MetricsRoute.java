@@ -74,7 +74,10 @@ public final class MetricsRoute {
     return time.toMillis() / 1000.0;
   }
 
-  /** With a token, a scraper must send it. With none, the page is open to all or to nobody. */
+  /**
+   * Returns the metrics route. If there is a token, a scraper must send it. With none, the page is
+   * open to all or to nobody.
+   */
   public HttpRoute route(Optional<String> token, boolean isOpenWithoutToken) {
     return HttpRoute.of(
         HttpMethod.GET,

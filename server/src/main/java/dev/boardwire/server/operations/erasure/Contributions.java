@@ -15,7 +15,9 @@ import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
 
-/** What one person has put on boards that is theirs, and not the team's: comments and files. */
+/**
+ * The comments and files that one person has put on boards, which are theirs and not the team's.
+ */
 public final class Contributions {
   private static final int STEP = 20;
 
@@ -47,7 +49,9 @@ public final class Contributions {
                     .where(BoardStores.TRASH_ITEM.in(context)));
     List<String> ids =
         context.firstIds(kind.store, isTheirs.and(deleteTime.isNull().or(isInTrash)), STEP);
-    ids.stream().takeWhile(id -> !context.isLarge()).forEach(id -> Trash.destroy(context, kind, id));
+    ids.stream()
+        .takeWhile(id -> !context.isLarge())
+        .forEach(id -> Trash.destroy(context, kind, id));
     return !ids.isEmpty();
   }
 }

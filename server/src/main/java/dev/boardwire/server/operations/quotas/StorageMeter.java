@@ -124,12 +124,10 @@ public final class StorageMeter implements RpcService, TaskHandler, AutoCloseabl
     boolean hasQuota = measure(task.workspaceId()).getQuotaBytes() > 0;
     Duration period =
         Duration.ofNanos(System.nanoTime() - start).multipliedBy(PERIOD_FOR_TIME_TAKEN);
-    return hasQuota
-        ? Optional.of(Collections.max(List.of(period, MIN_PERIOD)))
-        : Optional.empty();
+    return hasQuota ? Optional.of(Collections.max(List.of(period, MIN_PERIOD))) : Optional.empty();
   }
 
-  /** It also notes what is left, by which new content is refused. */
+  /** Measures a workspace's storage, and notes what is left, by which new content is refused. */
   private StorageUse measure(String workspaceId) {
     StorageUse.Builder use = database.alone(sql -> sum(sql, workspaceId));
     use.setTotalBytes(

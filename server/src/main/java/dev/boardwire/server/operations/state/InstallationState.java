@@ -20,8 +20,8 @@ import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 
 /**
- * This node's copy of what all nodes share: the keys in use, the pause, and which workspaces are
- * full. It is read every few seconds, so that no call has to.
+ * A node's copy of what all nodes share: the keys in use, the pause, and which workspaces are full.
+ * It is read every few seconds, so that no call has to.
  */
 public final class InstallationState implements AutoCloseable {
   public static final Store<Installation> INSTALLATION =
@@ -41,7 +41,7 @@ public final class InstallationState implements AutoCloseable {
   private volatile Set<String> fullWorkspaceIds = Set.of();
   private volatile long version;
 
-  /** It has been read once when this returns. */
+  /** Loads the state, which has been read once when this returns. */
   public InstallationState(Database database, KeyRing keys, NodeBroadcast nodes) {
     this.sql = database.sql();
     this.keys = keys;
@@ -103,7 +103,8 @@ public final class InstallationState implements AutoCloseable {
   private boolean spread(String question, Predicate<NodeState> isCurrent) {
     read();
     for (int round = 0; round < MAX_ROUNDS; round++) {
-      NodeBroadcast.BroadcastResult<NodeState> result = nodes.ask(TOPIC, question, NodeState.parser());
+      NodeBroadcast.BroadcastResult<NodeState> result =
+          nodes.ask(TOPIC, question, NodeState.parser());
       if (result.silent() > 0 || result.answers().stream().allMatch(isCurrent)) {
         return result.silent() == 0;
       }

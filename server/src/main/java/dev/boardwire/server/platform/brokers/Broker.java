@@ -14,8 +14,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One connection to a broker, made again whenever it breaks. The libraries' own reconnecting is
- * off: they would send what they had queued after what was lost, and so out of order.
+ * A connection to a broker, made again whenever it breaks. The libraries' own reconnecting is off:
+ * they would send what they had queued after what was lost, and so out of order.
  */
 public abstract class Broker<C> implements AutoCloseable {
   static final Duration TIMEOUT = Duration.ofSeconds(5);

@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a broker is, and how to sign in to it.
+ * A broker's address and credentials.
  *
  * @param user a name or, for NATS with no password, a token. It may be empty
  */

@@ -90,7 +90,7 @@ public final class NatsBroker extends Broker<NatsConnection> {
     return connection().publish(messages);
   }
 
-  /** Like {@link #publish}, but fails unless all are taken. */
+  /** Publishes messages, and fails unless the broker takes them all. */
   public void publishAll(List<OutgoingMessage> messages) throws OutboundException {
     for (int sent = 0; sent < messages.size(); ) {
       for (Optional<OutboundException> failure : publish(messages.subList(sent, messages.size()))) {

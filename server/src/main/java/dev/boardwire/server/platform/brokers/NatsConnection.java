@@ -21,7 +21,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** One TCP connection to NATS. So when a flush returns, all that was sent before it has arrived. */
+/** A TCP connection to NATS. So when a flush returns, all that was sent before it has arrived. */
 final class NatsConnection {
   private static final int MESSAGE_TOO_LARGE = 10_054;
   private static final int WAITING_BYTES = 32 * Limits.MEBIBYTE;

@@ -105,7 +105,7 @@ public final class Batcher<T extends Batcher.Item> implements AutoCloseable {
     }
   }
 
-  /** Its state is guarded by the batcher. */
+  /** The waiting items of one workspace, guarded by the batcher. */
   private final class WorkspaceQueue implements Backlog<T> {
     private final String workspaceId;
     private final Deque<T> waiting = new ArrayDeque<>();

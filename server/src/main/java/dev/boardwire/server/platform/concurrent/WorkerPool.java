@@ -38,7 +38,10 @@ public final class WorkerPool implements Executor, AutoCloseable {
     pool.allowCoreThreadTimeOut(true);
   }
 
-  /** For work whose amount is already bounded by whoever hands it in. */
+  /**
+   * Creates a pool with no limit on its queue, for work that is already bounded by whoever hands it
+   * in.
+   */
   public WorkerPool(String work, int threads) {
     this(work, threads, Integer.MAX_VALUE);
   }

@@ -80,7 +80,9 @@ final class ConnectionGuard implements SQLExceptionOverride {
     }
   }
 
-  /** After a statement has found the disk full, fails until a trial write succeeds. */
+  /**
+   * Refuses work from the time that a statement finds the disk full until a trial write succeeds.
+   */
   void requireDiskSpace(Connection connection) {
     if (hasMetFullDisk) {
       new Pipeline(connection)

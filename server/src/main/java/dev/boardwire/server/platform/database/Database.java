@@ -78,7 +78,7 @@ public final class Database implements AutoCloseable {
     return new Database(failovers, guard);
   }
 
-  /** Refuses one that cannot be reached, is read-only, is too old or is not in UTF-8. */
+  /** Refuses a database that cannot be reached, is read-only, is too old or is not in UTF-8. */
   public static void check(DatabaseAddress address) {
     try (Connection connection = address.dataSource().getConnection();
         Statement statement = connection.createStatement();
@@ -196,7 +196,10 @@ public final class Database implements AutoCloseable {
     return read(start -> {}, work);
   }
 
-  /** Does the same, with first statements that share the round trip in which it begins. */
+  /**
+   * Runs a read-only transaction, with first statements that share the round trip in which it
+   * begins.
+   */
   public <T> T read(Consumer<Pipeline> first, Function<Connection, T> work) {
     try (Connection connection = borrow(otherPool)) {
       connection.setAutoCommit(false);

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import org.postgresql.Driver;
 import org.postgresql.ds.PGSimpleDataSource;
 
-/** Where a database is, and how to sign in to it. Its string form leaves the password out. */
+/** A database's address and credentials. Its string form leaves the password out. */
 public final class DatabaseAddress {
   private static final Pattern POSTGRES_URL =
       Pattern.compile("postgres(?:ql)?://(?:([^:@/]*)(?::(.*))?@)?([^/?@]*)/?([^?]*)(?:\\?(.*))?");

@@ -5,7 +5,7 @@ import java.sql.SQLException;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
-/** One connection outside the pools, opened again after a failure. */
+/** A connection outside the pools, opened again after a failure. */
 final class DedicatedConnection {
   interface Use {
     void accept(Connection connection) throws SQLException;

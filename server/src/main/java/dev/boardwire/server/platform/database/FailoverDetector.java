@@ -30,7 +30,9 @@ import org.slf4j.LoggerFactory;
 public final class FailoverDetector {
   private static final Logger log = LoggerFactory.getLogger(FailoverDetector.class);
 
-  /** One run of one PostgreSQL server. Commits can be lost only between two of them. */
+  /**
+   * The identity of one run of one PostgreSQL server. Commits can be lost only between two of them.
+   */
   record ServerRun(long timeline, String startTime) {
     static final String SELECT =
         "select substr(pg_walfile_name(pg_current_wal_lsn()), 1, 8), pg_postmaster_start_time()::text";
@@ -73,7 +75,10 @@ public final class FailoverDetector {
     return newest.size() == 2 ? Optional.of(newest.get(0)) : Optional.empty();
   }
 
-  /** Must return before anything else is read or written on the connection. */
+  /**
+   * Checks a new connection for a failover. It must return before anything else is read or written
+   * there.
+   */
   synchronized void check(Connection connection, ServerRun run) {
     if (run.equals(checkedRun)) {
       return;

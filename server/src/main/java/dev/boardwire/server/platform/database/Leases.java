@@ -10,15 +10,18 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 
 /**
- * Duties that one node at a time has. A lease is an advisory lock of a connection that this node
- * keeps busy. So a node that dies loses its leases at once, and one that freezes or is cut off
- * loses them when the database ends that idle connection. No clocks are compared.
+ * Leases on duties that one node at a time has. A lease is an advisory lock of a connection that
+ * this node keeps busy. So a node that dies loses its leases at once, and one that freezes or is
+ * cut off loses them when the database ends that idle connection. No clocks are compared.
  */
 public final class Leases implements AutoCloseable {
   private static final Duration RENEWAL = Duration.ofMillis(500);
   private static final Duration TERM = Duration.ofSeconds(10);
 
-  /** One duty. Its holder can be replaced in the middle of a step, which must then be harmless. */
+  /**
+   * The lease on one duty. Its holder can be replaced in the middle of a step, which must then be
+   * harmless.
+   */
   public static final class Lease {
     private final String name;
     private final BooleanSupplier isWanted;
@@ -31,7 +34,10 @@ public final class Leases implements AutoCloseable {
       this.isWanted = isWanted;
     }
 
-    /** Without a renewal it turns false well before another node can take the lease. */
+    /**
+     * Tells whether this node holds the lease. Without a renewal that turns false well before
+     * another node can take it.
+     */
     public boolean isHeld() {
       return locked
           && System.nanoTime() - renewedNanos < TERM.toNanos() / 2
@@ -54,7 +60,7 @@ public final class Leases implements AutoCloseable {
         new DedicatedConnection(database.guard(), "set idle_session_timeout = " + TERM.toMillis());
   }
 
-  /** Adds one, before the start. The node gives it up for as long as it cannot do the duty. */
+  /** Adds a lease, before the start. The node gives it up for as long as it cannot do the duty. */
   public Lease add(String name, BooleanSupplier isWanted) {
     Lease lease = new Lease("boardwire " + name, isWanted);
     leases.add(lease);

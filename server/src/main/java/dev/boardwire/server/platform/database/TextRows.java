@@ -21,7 +21,7 @@ import org.postgresql.PGConnection;
  * texts: none for null, one for a plain value, and any number for an array.
  */
 public final class TextRows {
-  /** A row can take a mebibyte, and so many are in memory at a time. */
+  /** The number of rows that are in memory at a time, each of up to a mebibyte. */
   private static final int FETCH_ROWS = 16;
 
   private TextRows() {}
@@ -46,8 +46,9 @@ public final class TextRows {
         });
   }
 
-  /** Like {@link #read}, for many rows. It takes one round trip, and so cannot stop early. */
-  public static void readAll(DSLContext sql, Select<?> query, Consumer<List<List<String>>> consumer) {
+  /** Reads every row of a result. It takes one round trip, and so cannot stop early. */
+  public static void readAll(
+      DSLContext sql, Select<?> query, Consumer<List<List<String>>> consumer) {
     List<Boolean> areArrays = arraysAmong(query);
     sql.connection(
         connection ->

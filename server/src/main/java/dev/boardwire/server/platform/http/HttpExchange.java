@@ -16,7 +16,7 @@ import java.nio.charset.CharacterCodingException;
 import java.util.Objects;
 import tools.jackson.databind.JsonNode;
 
-/** One request that has arrived whole. What it lacks reads as the empty string. */
+/** An HTTP request that has arrived whole. What it lacks reads as the empty string. */
 public final class HttpExchange {
   private static final int MAX_FORM_VALUES = 10_000;
 
@@ -30,7 +30,7 @@ public final class HttpExchange {
     this.request = request;
   }
 
-  /** Counts it against its caller's limit, or refuses it. */
+  /** Counts the request against its caller's rate limit, or refuses it. */
   public void admit(Caller caller) {
     if (limits.isStranger(caller.memberId(), caller.expireTime())) {
       admitAnonymous(caller.rpc().name());
@@ -41,7 +41,10 @@ public final class HttpExchange {
     }
   }
 
-  /** Does the same by its address, as the RPC that it stands for if it names one. */
+  /**
+   * Counts the request against its address's rate limit, as the RPC that it stands for if it names
+   * one.
+   */
   public void admitAnonymous(String method) {
     limits
         .takeAnonymous(method, peer(), request.headers().getAll("x-forwarded-for"))

@@ -240,7 +240,7 @@ public final class HttpPort implements AutoCloseable {
         .exceptionally(failure -> route.onRefusal().apply(ErrorMapper.toRefusal(failure, record)));
   }
 
-  /** For a request that never reached its handler. */
+  /** Returns the refusal of a request that never reached its handler. */
   static Refusal refusalFor(Throwable failure) {
     Throwable root = Throwables.getRootCause(failure);
     if (root instanceof Refusal refusal) {

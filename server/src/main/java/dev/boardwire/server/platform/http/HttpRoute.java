@@ -8,7 +8,7 @@ import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
 
 /**
- * One route of the HTTP port. One for GET also serves HEAD.
+ * A route of the HTTP port. One for GET also serves HEAD.
  *
  * @param path may have parameters, such as {@code /channel/{id}}
  * @param handler may block, and may throw a {@code Refusal} or fail with one

@@ -166,7 +166,10 @@ final class HttpRpcBridge {
         .toHttpResponse();
   }
 
-  /** For a call that fails outside the interceptors. One that was only cut off keeps its status. */
+  /**
+   * Returns the status of a call that fails outside the interceptors. One that was only cut off
+   * keeps its status.
+   */
   private static Status statusOf(Status status, Throwable cause, Metadata trailers) {
     Throwable root = Throwables.getRootCause(cause);
     if (root instanceof ContentTooLargeException) {

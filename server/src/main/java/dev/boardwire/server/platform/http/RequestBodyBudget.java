@@ -12,7 +12,7 @@ final class RequestBodyBudget {
 
   static final Duration MAX_ARRIVAL_TIME = Duration.ofSeconds(30);
 
-  private static final int MAX_COUNT = 32 * Limits.MEBIBYTE;
+  private static final int MAX_BYTES = 32 * Limits.MEBIBYTE;
 
   private final AtomicLong total = new AtomicLong();
 
@@ -20,14 +20,17 @@ final class RequestBodyBudget {
     return new BodyShare();
   }
 
-  /** What one request holds. */
+  /** The bytes that one request holds. */
   final class BodyShare {
     private final AtomicLong own = new AtomicLong();
 
-    /** Only a large one is refused, so that large ones cannot shut the others out. */
+    /**
+     * Reserves bytes. Only a large request is refused, so that large ones cannot shut the others
+     * out.
+     */
     void hold(int bytes) {
       boolean isLarge = own.addAndGet(bytes) > LARGE;
-      if (total.addAndGet(bytes) > MAX_COUNT && isLarge) {
+      if (total.addAndGet(bytes) > MAX_BYTES && isLarge) {
         throw Refusal.overloaded("HTTP requests");
       }
     }

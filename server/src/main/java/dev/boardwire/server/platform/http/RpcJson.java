@@ -35,7 +35,9 @@ final class RpcJson implements GrpcJsonMarshaller {
     output.write(PRINTER.print(parsed).getBytes(UTF_8));
   }
 
-  /** This runs on a network thread, so the parsing is left for the call's own. */
+  /**
+   * Defers the parsing of a request to the call's own thread, since this runs on a network thread.
+   */
   @Override
   @SuppressWarnings("unchecked") // WebCalls replaces it before anything else sees it.
   public <T> T deserializeMessage(MethodDescriptor.Marshaller<T> marshaller, InputStream input)

@@ -103,7 +103,7 @@ final class WebSockets extends SimpleDecoratingHttpService {
     }
   }
 
-  /** One open socket. */
+  /** An open socket. */
   private static final class Socket implements Subscriber<WebSocketFrame>, BidiStream<String> {
     private final WebSocketWriter out = WebSocket.streaming();
     private final String path;

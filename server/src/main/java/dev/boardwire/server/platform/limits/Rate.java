@@ -8,7 +8,7 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** So many calls in any stretch of time of one length, written as {@code 600/minute}. */
+/** A number of calls in any stretch of time of one length, written as {@code 600/minute}. */
 public record Rate(int calls, Duration window) {
   /**
    * Calls are counted in so many slots for each window. A slot counts until all of it is out of the

@@ -82,7 +82,8 @@ public final class RateLimiter {
   }
 
   /**
-   * Each proxy adds its peer at the end, and what is before the first stranger could be anything.
+   * Returns the client's address. Each proxy adds its peer at the end, and what is before the first
+   * stranger could be anything.
    */
   private InetAddress clientOf(InetAddress peer, Iterable<String> forwardedFor) {
     InetAddress client = peer;

@@ -3,7 +3,7 @@ package dev.boardwire.server.platform.limits;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
-/** One caller's recent calls against one rate, in this node's memory. */
+/** The count of one caller's recent calls against one rate, in this node's memory. */
 final class SlidingWindow {
   private static final class Bucket {
     final long number;

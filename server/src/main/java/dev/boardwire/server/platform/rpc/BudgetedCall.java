@@ -17,7 +17,7 @@ import io.grpc.Status;
  * can refuse it at any time, which its handler then sees as a cancellation.
  */
 final class BudgetedCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
-  /** A stream is not ready while it has so much unsent. Less than that is not counted. */
+  /** The unsent bytes at which a stream is no longer ready. Less than that is not counted. */
   private static final int READY_BYTES = 8 * Limits.KIBIBYTE;
 
   /** What a small reply's objects take. */

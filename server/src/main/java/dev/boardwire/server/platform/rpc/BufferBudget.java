@@ -93,7 +93,7 @@ public final class BufferBudget {
     return true;
   }
 
-  /** What one request, reply or stream holds. */
+  /** The bytes that one request, reply or stream holds. */
   public final class BufferShare {
     private final ClientConnection connection;
     private volatile long bytes;

@@ -52,7 +52,10 @@ public final class BufferBudgets implements AutoCloseable {
     return Refusal.overloaded("unfinished requests");
   }
 
-  /** Not "overloaded", which says that nothing was done. The retry of a write gets its result. */
+  /**
+   * Returns the refusal of a reply that does not fit. It is not "overloaded", which says that
+   * nothing was done. The retry of a write gets its result.
+   */
   public static Refusal tooManyReplies() {
     return Refusal.unavailable("Too many replies are waiting to be read");
   }

@@ -3,9 +3,9 @@ package dev.boardwire.server.platform.rpc;
 import io.grpc.Attributes;
 import java.net.InetAddress;
 
-/** One client's TCP connection to either port. Each connection has one instance. */
+/** A client's TCP connection to either port. Each connection has one instance. */
 public final class ClientConnection {
-  /** Where interceptors find the connection of a call. */
+  /** The key under which interceptors find the connection of a call. */
   public static final Attributes.Key<ClientConnection> KEY =
       Attributes.Key.create("boardwire-connection");
 
@@ -22,7 +22,7 @@ public final class ClientConnection {
     return peer;
   }
 
-  /** Closes it at once, and so frees all that is buffered for it. */
+  /** Closes the connection at once, and so frees all that is buffered for it. */
   void close() {
     closer.run();
   }

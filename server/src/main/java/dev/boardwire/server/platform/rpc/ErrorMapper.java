@@ -47,7 +47,7 @@ import io.grpc.Status;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The one place where failures become statuses. Only a refusal's words reach the caller. */
+/** Maps failures to gRPC statuses, for every call. Only a refusal's words reach the caller. */
 public final class ErrorMapper {
   private static final Logger log = LoggerFactory.getLogger(ErrorMapper.class);
 

@@ -14,7 +14,7 @@ public final class PacedStream<R> {
   private final ServerCallStreamObserver<R> responses;
   private final Semaphore changes = new Semaphore(0);
 
-  /** Must be made before the service method returns. */
+  /** Wraps a call's responses. It must be created before the handler returns. */
   public PacedStream(StreamObserver<R> responses) {
     this.responses = (ServerCallStreamObserver<R>) responses;
     this.responses.setOnReadyHandler(changes::release);

@@ -6,8 +6,8 @@ import java.net.InetSocketAddress;
 import java.util.Optional;
 
 /**
- * Where a port listens, with what certificate if it speaks TLS, and how its calls and their bytes
- * are counted.
+ * The configuration of a port: its address, its certificate if it speaks TLS, and how its calls and
+ * their bytes are counted.
  */
 public record PortConfig(
     InetSocketAddress address,

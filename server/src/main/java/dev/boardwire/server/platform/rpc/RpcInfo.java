@@ -19,7 +19,7 @@ public record RpcInfo(
     boolean isCommand,
     Message responsePrototype) {
 
-  /** For work that the server starts by itself. */
+  /** The stand-in for an RPC in work that the server starts by itself. */
   public static final RpcInfo NONE =
       new RpcInfo("", Permission.PERMISSION_SIGNED_IN, false, false, Empty.getDefaultInstance());
 

@@ -48,7 +48,7 @@ public final class SendBudget {
     return new SendShare();
   }
 
-  /** What one stream holds. One thread at a time uses it. */
+  /** The bytes that one stream holds. One thread at a time uses it. */
   public final class SendShare {
     private long movingBytes;
 

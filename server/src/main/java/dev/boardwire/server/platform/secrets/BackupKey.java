@@ -40,7 +40,7 @@ public final class BackupKey {
         .toList();
   }
 
-  /** Makes it the installation's, unless that has one. */
+  /** Stores this key as the installation's, unless that has one. */
   public void store(DSLContext sql) {
     sql.insertInto(BACKUP_KEYS).set(BACKUP_KEYS.MATERIAL, material).onConflictDoNothing().execute();
   }

@@ -107,7 +107,7 @@ public final class KeyRing {
     return requireNonNull(now.roots().get(now.current()));
   }
 
-  /** Returns those whose signatures count, the newest first. */
+  /** Returns the keys whose signatures count, the newest first. */
   Collection<RootKey> accepted() {
     Ring now = ring;
     return now.roots().tailMap(now.oldest(), true).descendingMap().values();

@@ -20,7 +20,10 @@ final class RootKey {
     return derivation.hashString(purpose, UTF_8).asBytes();
   }
 
-  /** It is kept, since setting one up costs more than signing with it. */
+  /**
+   * Returns the HMAC for a purpose. It is cached, since setting one up costs more than signing with
+   * it.
+   */
   HashFunction hmacFor(String purpose) {
     return hmacs.computeIfAbsent(purpose, same -> Hashing.hmacSha256(keyFor(purpose)));
   }

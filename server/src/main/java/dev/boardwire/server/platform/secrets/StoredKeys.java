@@ -29,7 +29,10 @@ import org.jooq.Record;
 final class StoredKeys {
   static final int KEY_BYTES = 32;
 
-  /** A failover can have a number given twice, and a change of secret rewrites the material. */
+  /**
+   * The identity of a stored key. A failover can have a number given twice, and a change of secret
+   * rewrites the material.
+   */
   private record KeyLabel(int number, Instant createTime) {
     static KeyLabel of(Record row) {
       return new KeyLabel(row.get(SERVER_KEYS.ID), row.get(SERVER_KEYS.CREATE_TIME));

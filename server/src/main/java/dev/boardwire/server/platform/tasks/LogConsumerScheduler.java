@@ -29,7 +29,7 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
   /** What a step has come to. */
   public enum StepOutcome {
     CAUGHT_UP,
-    /** It has caught up with so much that it takes a longer rest. */
+    /** The consumer has caught up with so much that it takes a longer rest. */
     BUSY,
     MORE,
     /** It is tried again after a pause of some seconds, which wake-ups do not cut short. */
@@ -38,7 +38,7 @@ public final class LogConsumerScheduler<K> implements AutoCloseable {
 
   /** The readers, by their keys. */
   public interface Work<K> {
-    /** Returns those that may have something to do. This makes up for lost wake-ups. */
+    /** Returns the keys that may have something to do. This makes up for lost wake-ups. */
     Collection<K> findBehind();
 
     StepOutcome step(K key);

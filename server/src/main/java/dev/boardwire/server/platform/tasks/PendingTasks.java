@@ -39,7 +39,7 @@ public final class PendingTasks {
         and tasks.key = given.key"""
           .formatted(Sql.given("workspace_id", "kind", "key"));
 
-  /** With no time, the task is cancelled. */
+  /** The time for which to schedule a task, or none to cancel it. */
   private record Instruction(Task task, @Nullable Instant time, boolean onlyForward) {}
 
   private final Map<List<String>, Instruction> orders = new LinkedHashMap<>();
@@ -93,7 +93,8 @@ public final class PendingTasks {
   }
 
   public void writeTo(Pipeline pipeline) {
-    List<Instruction> cancelled = orders.values().stream().filter(order -> order.time() == null).toList();
+    List<Instruction> cancelled =
+        orders.values().stream().filter(order -> order.time() == null).toList();
     List<Instruction> set = orders.values().stream().filter(order -> order.time() != null).toList();
     if (!cancelled.isEmpty()) {
       pipeline.add(

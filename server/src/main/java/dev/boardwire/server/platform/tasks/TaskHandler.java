@@ -3,7 +3,12 @@ package dev.boardwire.server.platform.tasks;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Does the tasks of one kind. A task runs at least once, so doing it twice must be harmless. */
+/**
+ * Runs the background tasks of one kind.
+ *
+ * <p>A task runs at least once, on any node, so it must be idempotent. It runs on a pool thread,
+ * outside any transaction and with no caller: to write, it submits a command as the system.
+ */
 public interface TaskHandler {
   String kind();
 
@@ -16,7 +21,7 @@ public interface TaskHandler {
    */
   Optional<Duration> run(Task task);
 
-  /** While this is false the node claims none, and leaves them to others or for later. */
+  /** Tells whether this node should claim such tasks now, or leave them to others or for later. */
   default boolean isReady() {
     return true;
   }
@@ -31,7 +36,7 @@ public interface TaskHandler {
     return Duration.ofMinutes(1);
   }
 
-  /** For so long a node renews the lease of a task that it is still running. */
+  /** Returns the time for which a node renews the lease of a task that it is still running. */
   default Duration maxRunTime() {
     return Duration.ZERO;
   }

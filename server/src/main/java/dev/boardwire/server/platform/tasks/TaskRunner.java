@@ -57,7 +57,8 @@ public final class TaskRunner implements AutoCloseable {
   /** A task that is running here. */
   private record TaskRun(TaskKind kind, Task task, String leaseId, Instant start) {
     /**
-     * If it was scheduled anew or claimed by another meanwhile, the row is no longer this run's.
+     * Matches a task's row while it is this run's, and has not been scheduled anew or claimed by
+     * another.
      */
     Condition held() {
       return task.row().and(TASKS.LEASE_ID.eq(leaseId));

@@ -27,7 +27,7 @@ final class ProviderAccountLinker {
     this.members = members;
   }
 
-  /** No domains allow any. */
+  /** Tells whether an address is at one of the domains. An empty list allows any. */
   private static boolean isAt(List<String> domains, String email) {
     return domains.isEmpty() || domains.contains(email.substring(email.lastIndexOf('@') + 1));
   }

@@ -13,7 +13,7 @@ interface SignInProtocol {
   record Person(String subject, List<String> emails, String name) {}
 
   /**
-   * Where OAuth's requests go.
+   * The URLs of a provider's OAuth requests.
    *
    * @param device empty if the provider has no device flow
    * @param takesSecretInForm if not, the secret is sent as Basic authentication first

@@ -57,7 +57,10 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
   private static final String KIND = "account mail";
   private static final int MAX_ATTEMPTS = 8;
 
-  /** So that nobody can fill another's mailbox, from however many addresses they ask. */
+  /**
+   * The limit on mails to one address, so that nobody can fill another's mailbox, from however many
+   * addresses they ask.
+   */
   private static final Rate MAILS_TO_ONE_ADDRESS = Rate.parse("5/hour");
 
   private record PendingMail(ChannelSender line, ChannelMessage outgoing) {}
@@ -179,7 +182,10 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
     return RequestVerificationResponse.getDefaultInstance();
   }
 
-  /** It changes nothing in the workspace, so strangers cannot fill the log with it. */
+  /**
+   * Schedules a mail. It changes nothing in the workspace, so strangers cannot fill the log with
+   * it.
+   */
   private void enqueue(
       Caller caller, EmailCodes.Purpose purpose, Function<ReadContext, String> address) {
     Map.Entry<Task, Instant> due =
@@ -231,7 +237,8 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
         sending.line().send(sending.outgoing());
       }
     } catch (OutboundException failure) {
-      if (failure.kind() == OutboundException.FailureKind.PASSING && task.attempts() < MAX_ATTEMPTS) {
+      if (failure.kind() == OutboundException.FailureKind.PASSING
+          && task.attempts() < MAX_ATTEMPTS) {
         throw new IllegalStateException(
             "A mail about an account was not taken: " + failure.detail(), failure);
       }
@@ -240,7 +247,10 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
     return Optional.empty();
   }
 
-  /** Where several have claimed the address, its owner gets a letter for each account. */
+  /**
+   * Prepares the mails. Where several accounts have claimed the address, its owner gets one for
+   * each.
+   */
   private List<PendingMail> prepare(ReadContext context, EmailCodes.Purpose purpose, String email) {
     return MemberManager.signingInWith(context, email).stream()
         .filter(

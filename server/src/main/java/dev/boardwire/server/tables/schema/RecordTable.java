@@ -155,7 +155,10 @@ public final class RecordTable {
     return table.getFieldsList().stream().filter(field -> !field.hasScore()).toList();
   }
 
-  /** While a field is converted, each write fills its new column too. */
+  /**
+   * Returns the fields that a write fills. While a field is converted, that includes its new
+   * column.
+   */
   public static List<FieldDefinition> writtenFields(Table table) {
     List<FieldDefinition> fields = new ArrayList<>(storedFields(table));
     if (StagedWork.isConverting(table)) {
@@ -188,7 +191,7 @@ public final class RecordTable {
     return columnOf(field) + " " + new TypedField(field).sqlType();
   }
 
-  /** With no default, this changes only the catalog. */
+  /** Adds a field's column. With no default, this changes only the catalog. */
   void addColumn(WriteContext context, FieldDefinition field) {
     DSLContext sql = context.sql();
     refusingLimits(
@@ -311,9 +314,9 @@ public final class RecordTable {
   }
 
   /**
-   * Returns those of the records whose value another one has too, with that value. Every write is
-   * under the workspace's lock, so asking after it is as good as a constraint, and lets two records
-   * swap their values.
+   * Returns the records whose value another record has too, with that value. Every write is under
+   * the workspace's lock, so asking after it is as good as a constraint, and lets two records swap
+   * their values.
    */
   public Map<String, String> duplicatesAmong(
       ReadContext context, FieldDefinition field, Collection<String> ids) {

@@ -147,13 +147,17 @@ public final class TableCleanupTask implements TaskHandler {
               if (table.hasDeleteTime()) {
                 context.saveWithoutEvent(TableManager.TABLE, edited.build());
               } else {
-                context.updateComputed(TableManager.TABLE, tableId, TableManager.withRelations(edited));
+                context.updateComputed(
+                    TableManager.TABLE, tableId, TableManager.withRelations(edited));
               }
             });
     return context.find(TableManager.TABLE, tableId);
   }
 
-  /** A number is never used again, so a column that is not in this state is in no later one. */
+  /**
+   * Drops the columns that no field uses. A number is never used again, so no later state can need
+   * them.
+   */
   private void dropOldColumns(Table table) {
     Set<String> old =
         IntStream.rangeClosed(1, table.getLastNumber())

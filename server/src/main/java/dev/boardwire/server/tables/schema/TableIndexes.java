@@ -38,7 +38,10 @@ public final class TableIndexes implements TaskHandler {
     List<String> of(ReadContext context, Table table);
   }
 
-  /** Its name follows from what it is, so an index that has the name is the right one. */
+  /**
+   * The definition of an index. Its name follows from that, so an index that has the name is the
+   * right one.
+   */
   record IndexDefinition(String table, String method, String keys) {
     String name() {
       return PREFIX + Ids.of(table, method, keys).replace("-", "");
@@ -176,7 +179,8 @@ public final class TableIndexes implements TaskHandler {
             .distinct()
             .limit(Limits.VIEW_INDEXES)
             .map(keys -> new IndexDefinition(RecordTable.nameOf(table.getId()), "btree", keys));
-    return Maps.uniqueIndex(Stream.concat(ofFields(table).stream(), ofViews).toList(), IndexDefinition::name);
+    return Maps.uniqueIndex(
+        Stream.concat(ofFields(table).stream(), ofViews).toList(), IndexDefinition::name);
   }
 
   private static void align(DSLContext sql, String table, Map<String, IndexDefinition> wanted) {

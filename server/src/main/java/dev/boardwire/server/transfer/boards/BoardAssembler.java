@@ -59,7 +59,7 @@ public final class BoardAssembler implements PreparedBoard {
   private final List<String> newIds = new ArrayList<>();
   private final Map<String, String> newIdsByKey = new HashMap<>();
 
-  /** Of checklists, attachments and anchors, by their new ids. */
+  /** The cards of checklists, attachments and anchors, by their new ids. */
   private final Map<String, String> cardIds = new HashMap<>();
 
   private final Map<String, Badges.Builder> badges = new HashMap<>();
@@ -72,7 +72,7 @@ public final class BoardAssembler implements PreparedBoard {
   private int nextNumber;
   private final int lastCardNumber;
 
-  /** If a name is given, it takes the place of the outline's. */
+  /** Starts a board from an outline. If a name is given, it takes the place of the outline's. */
   public BoardAssembler(
       BoardResources resources, BoardOutline outline, String name, ImportSanitizer sanitizer) {
     this.resources = resources;

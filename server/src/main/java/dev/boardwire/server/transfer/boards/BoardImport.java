@@ -20,7 +20,7 @@ import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One import or copy: stages a board's rows in steps, and shows it. */
+/** An import or a copy of a board, which stages the rows in steps and then shows them. */
 public final class BoardImport {
   private static final Logger log = LoggerFactory.getLogger(BoardImport.class);
 
@@ -86,7 +86,7 @@ public final class BoardImport {
     };
   }
 
-  /** Each count is named as the plural of its kind. */
+  /** Counts an imported row, under the plural of its kind. */
   private void count(Message row) {
     FieldDescriptor count =
         ProtoFields.named(

@@ -31,7 +31,8 @@ public record BoardRowReader(ReadContext context, BoardResources resources, Boar
     read(kind, DSL.noCondition(), consumer);
   }
 
-  public <M extends Message> void read(BoardResource<M> kind, Condition filter, Consumer<M> consumer) {
+  public <M extends Message> void read(
+      BoardResource<M> kind, Condition filter, Consumer<M> consumer) {
     context.scan(
         kind.store,
         kind.under(context, resources.boards(), board.getId(), true).and(filter),
@@ -42,7 +43,7 @@ public record BoardRowReader(ReadContext context, BoardResources resources, Boar
         });
   }
 
-  /** For the few and small. */
+  /** Returns the names of a kind whose rows are few and small. */
   public <M extends Message> Map<String, String> namesOf(BoardResource<M> kind) {
     Map<String, String> names = new HashMap<>();
     read(kind, row -> names.put(ProtoFields.text(row, "id"), ProtoFields.text(row, "name")));

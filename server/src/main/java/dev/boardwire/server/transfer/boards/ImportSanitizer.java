@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * Fits a file's values to the contract, and keeps a warning of everything that it had to change.
  */
 public final class ImportSanitizer {
-  /** Of a person. */
+  /** The longest name of a person. */
   public static final int NAME_CHARACTERS = 200;
 
   private static final int BYTES_PER_HELD = 150;

@@ -45,7 +45,8 @@ public final class ImportedNameMatcher {
             .set(
                 CARDS.ASSIGNEE_IDS,
                 DSL.arrayAppend(DSL.arrayRemove(CARDS.ASSIGNEE_IDS, member), member))
-            .where(onBoard.apply(resources.cards()), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
+            .where(
+                onBoard.apply(resources.cards()), DSL.val(name).eq(DSL.any(CARDS.ASSIGNEE_NAMES)))
             .returningResult(CARDS.ID)
             .fetch(CARDS.ID);
     List<String> itemIds =
@@ -54,7 +55,8 @@ public final class ImportedNameMatcher {
             .set(CHECK_ITEMS.ASSIGNEE_NAME, "")
             .set(CHECK_ITEMS.ASSIGNEE_ID, memberId)
             .where(
-                onBoard.apply(resources.of(BoardStores.CHECK_ITEM)), CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
+                onBoard.apply(resources.of(BoardStores.CHECK_ITEM)),
+                CHECK_ITEMS.ASSIGNEE_NAME.eq(name))
             .returningResult(CHECK_ITEMS.ID)
             .fetch(CHECK_ITEMS.ID);
     context.recordBulk(BoardStores.CARD, boardId, cardIds);
@@ -77,7 +79,10 @@ public final class ImportedNameMatcher {
     return matched;
   }
 
-  /** This is a user's change, so a save that was prepared before it must be refused. */
+  /**
+   * Gives an edited resource its next version, so that a save that was prepared before this is
+   * refused.
+   */
   private static Map<Field<?>, Object> nextVersion(WriteContext context, Table<?> table) {
     Function<String, Field<?>> column = name -> requireNonNull(table.field(name));
     return Map.of(

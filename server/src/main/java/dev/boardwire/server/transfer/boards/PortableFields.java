@@ -34,10 +34,10 @@ public final class PortableFields {
   private final Map<String, TypedField> fields = new LinkedHashMap<>();
   private final Set<String> uniqueValues = new HashSet<>();
 
-  /** Only bounds what is kept here. */
+  /** The sanitizer that only bounds what is kept here. */
   private final ImportSanitizer sanitizer = new ImportSanitizer();
 
-  /** It takes the values of one pass over a file's cards. */
+  /** Starts to collect the values of one pass over a file's cards. */
   public PortableFields(List<FieldDefinition> definitions) {
     definitions.forEach(definition -> fields.put(definition.getKey(), new TypedField(definition)));
   }

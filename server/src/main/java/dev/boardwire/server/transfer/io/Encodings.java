@@ -29,8 +29,8 @@ public final class Encodings {
   private static final int SAMPLE_BYTES = 64 * Limits.KIBIBYTE;
 
   /**
-   * Where a file stops being in an encoding, and how many characters beyond ASCII it had until
-   * then.
+   * The place where a file stops being in an encoding, and how many characters beyond ASCII it had
+   * until then.
    */
   private record Fault(long line, long position, long foreignCharacters) {}
 
@@ -70,7 +70,10 @@ public final class Encodings {
     }
   }
 
-  /** With no byte order mark, UTF-16 shows in the zeros beside its delimiters and digits. */
+  /**
+   * Returns the encoding that a byte order mark names. Without one, UTF-16 shows in the zeros
+   * beside its delimiters and digits.
+   */
   private static Optional<Charset> markedIn(byte[] start) {
     String magic = HexFormat.of().formatHex(start, 0, Math.min(4, start.length));
     if (magic.equals("fffe0000") || magic.equals("0000feff")) {

@@ -62,7 +62,7 @@ public final class JsonFile {
     /** Passes over it, so that a fault in a list is still told by its element. */
     void skip();
 
-    /** For an object whose members are all of one type. */
+    /** Visits the members of an object, which are all of one type. */
     <T> void forEachMember(Class<T> type, BiConsumer<String, T> consumer);
   }
 

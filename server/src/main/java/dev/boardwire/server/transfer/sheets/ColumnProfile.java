@@ -70,7 +70,10 @@ public final class ColumnProfile {
   private int sampledTexts;
   private boolean hasBrackets;
 
-  /** With a type that is not UNSPECIFIED, only how its values are written is in question. */
+  /**
+   * Starts a profile. With a type that is not UNSPECIFIED, only how its values are written is in
+   * question.
+   */
   ColumnProfile(String label, FieldType given) {
     this.label = label;
     this.given = given;
@@ -135,7 +138,10 @@ public final class ColumnProfile {
     }
   }
 
-  /** Past the most that a field can have, a value is refused as not being one of them. */
+  /**
+   * Collects the options of a choice field. Past the most that a field can have, a value is refused
+   * as not being one of them.
+   */
   private void takeOptions(String text) {
     try {
       (given == FIELD_TYPE_SELECT ? List.of(text.strip()) : FieldValues.split(text))

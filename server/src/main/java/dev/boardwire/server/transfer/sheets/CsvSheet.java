@@ -25,7 +25,7 @@ import java.util.regex.Pattern;
 
 /** A delimited text file. Spaces around a value count only inside quotes. */
 final class CsvSheet implements Sheet {
-  /** In the order of how seldom each is in a file for another reason. */
+  /** The delimiters, in the order of how seldom each is in a file for another reason. */
   private static final List<Character> DELIMITERS = List.of('\t', ';', ',', '|');
 
   private static final char NO_DELIMITER = '\u001F';

@@ -21,7 +21,7 @@ final class HeaderRow {
   private final Sheet.SheetRow line;
   private final int width;
 
-  /** With a line of 0, it is looked for. */
+  /** Reads the header at a line or, if that is 0, looks for it. */
   HeaderRow(Sheet sheet, int givenLine, ImportSanitizer sanitizer) {
     this.sheet = sheet;
     this.sanitizer = sanitizer;
@@ -57,7 +57,7 @@ final class HeaderRow {
     width = Math.min(cells, Limits.FIELDS);
   }
 
-  /** Of two that are as common, the greater. */
+  /** Returns the commonest number of cells in a row or, of two that are as common, the greater. */
   static int commonestWidth(List<Sheet.SheetRow> lines) {
     Map<Integer, Long> counts =
         lines.stream()
@@ -69,8 +69,8 @@ final class HeaderRow {
   }
 
   /**
-   * A title is a lone cell, or a short block with a blank line under it, above headings that look
-   * the part.
+   * Finds the header under any title. A title is a lone cell, or a short block with a blank line
+   * under it, above headings that look the part.
    */
   private Sheet.SheetRow search(List<Sheet.SheetRow> first) {
     long widest = first.stream().mapToLong(Sheet.SheetRow::filled).max().orElseThrow();

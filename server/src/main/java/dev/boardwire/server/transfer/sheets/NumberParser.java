@@ -26,7 +26,9 @@ final class NumberParser {
             .formatted(groupMark, decimalMark));
   }
 
-  /** Returns it as the API writes it, or null if it is no number with that decimal mark. */
+  /**
+   * Returns a number as the API writes it, or null if the text is no number with that decimal mark.
+   */
   static @Nullable String read(String text, char decimalMark) {
     if (text.isEmpty() || text.length() > MAX_LENGTH) {
       return null;

@@ -44,7 +44,10 @@ public record ParsedTime(
   private static final Pattern YEAR_FIRST =
       pattern("(?<year>[0-9]{4})([-/.])(?<first>[0-9]{1,2})\\2(?<second>[0-9]{1,2})");
 
-  /** With dots, a short year needs two digits throughout, or it could be a version. */
+  /**
+   * Matches a date that ends with its year. With dots, a short year needs two digits throughout, or
+   * it could be a version.
+   */
   private static final Pattern YEAR_LAST =
       pattern(
           "(?![0-9]\\.[0-9]+\\.[0-9]{2}$|[0-9]+\\.[0-9]\\.[0-9]{2}$)(?<first>[0-9]{1,2})([-/.])(?<second>[0-9]{1,2})\\2(?<year>[0-9]{4}|[0-9]{2})");

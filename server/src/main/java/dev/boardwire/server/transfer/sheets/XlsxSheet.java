@@ -46,7 +46,7 @@ import org.dhatim.fastexcel.reader.ReadingOptions;
 import org.dhatim.fastexcel.reader.Row;
 import org.dhatim.fastexcel.reader.SheetVisibility;
 
-/** One sheet of an Excel workbook, with its cells as a CSV file would have them. */
+/** A sheet of an Excel workbook, with its cells as a CSV file would have them. */
 final class XlsxSheet implements Sheet {
   /** The reader keeps all of a workbook's distinct texts and styles in memory. */
   private static final int MAX_KEPT_BYTES = 64 * Limits.MEBIBYTE;
@@ -224,7 +224,10 @@ final class XlsxSheet implements Sheet {
     return Texts.storable(text).strip();
   }
 
-  /** A date is a number of days, which only the cell's format tells from any other. */
+  /**
+   * Returns a cell's text. A date is a number of days, which only the cell's format tells from any
+   * other.
+   */
   private String toText(Cell cell, BigDecimal rounded, BigDecimal exact) {
     int id = Objects.requireNonNullElse(cell.getDataFormatId(), 0);
     String format = Objects.requireNonNullElse(cell.getDataFormatString(), "");

@@ -178,7 +178,10 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
         page.nextToken());
   }
 
-  /** Their order is by two names, which are too long for a token, so that holds a count. */
+  /**
+   * Returns a page of approvers. They are ordered by two names, which are too long for a page
+   * token, so that holds a count.
+   */
   private Paginator.Page<Approver> pageOfApprovers(
       ReadContext context, ListApproversRequest request) {
     Activity activity = ActivityManager.getLive(context, request.getActivityId());

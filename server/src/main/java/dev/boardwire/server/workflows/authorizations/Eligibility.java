@@ -90,8 +90,8 @@ final class Eligibility {
   }
 
   /**
-   * Returns those who were chosen or, if none was, the nearest in the tree that one session can
-   * ask.
+   * Returns the approvers who were chosen or, if none was, the nearest in the tree that one session
+   * can ask.
    */
   static List<String> toAsk(
       ReadContext context, Member member, Activity activity, List<String> chosenIds) {

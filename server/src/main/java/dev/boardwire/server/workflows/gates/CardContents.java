@@ -117,7 +117,9 @@ final class CardContents {
         .value1();
   }
 
-  /** One hash of all the rows, worked out in the database so that they need not be fetched. */
+  /**
+   * Returns one hash of all the rows, worked out in the database so that they need not be fetched.
+   */
   private static Field<String> hashOf(List<Field<?>> order, Field<?>... values) {
     return DSL.field(
         "encode(sha256(coalesce(string_agg(sha256(convert_to(row({0})::text, 'UTF8')), '' order by {1}), '')), 'hex')",

@@ -26,7 +26,10 @@ import java.util.stream.Stream;
  * @param isWhole false if the message had to be cut short
  */
 record ReviewContent(String message, String digest, boolean isWhole) {
-  /** One change can log the card, the question that it withdraws and the one that it asks. */
+  /**
+   * The most that a review shows, so that one change can log the card, the question that it
+   * withdraws and the one that it asks.
+   */
   static final int MAX_BYTES = 512 * Limits.KIBIBYTE;
 
   /** Returns the start of the digests that are made under a gate as it is now. */

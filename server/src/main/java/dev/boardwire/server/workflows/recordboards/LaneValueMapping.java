@@ -191,7 +191,7 @@ final class LaneValueMapping {
         .isPresent();
   }
 
-  /** Tells the same of a record that had other values. */
+  /** Tells whether a record would fit a lane if it had other values. */
   boolean wouldFit(String recordId, Map<String, FieldValue> values, String laneId) {
     return conditionOf(laneId)
         .filter(condition -> queries.wouldFit(recordId, values, condition))

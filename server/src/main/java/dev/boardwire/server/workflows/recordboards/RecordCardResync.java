@@ -35,7 +35,8 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
   }
 
   /**
-   * Its place is not stored, so that another such change meanwhile starts it from the first card.
+   * Resyncs some cards. The position is not stored, so that another such change meanwhile starts
+   * from the first card.
    */
   @Override
   public Optional<Duration> run(Task task) {
@@ -43,7 +44,8 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
     while (last.isPresent()) {
       int after = last.getAsInt();
       last =
-          writer.run(Caller.system(task.workspaceId()), context -> step(context, task.key(), after));
+          writer.run(
+              Caller.system(task.workspaceId()), context -> step(context, task.key(), after));
     }
     return Optional.empty();
   }

@@ -49,7 +49,7 @@ import org.jspecify.annotations.Nullable;
  * come back.
  */
 public final class RecordProtection implements Reaction, CardRecords {
-  /** One protected lane, and what the lanes of its board stand for in one table. */
+  /** A protected lane, and what the lanes of its board stand for in one table. */
   private record Guard(Lane lane, LaneValueMapping mapping) {}
 
   private record Guards(List<Guard> all) {}
@@ -114,7 +114,8 @@ public final class RecordProtection implements Reaction, CardRecords {
         firstCovered(
             guard,
             keys,
-            card.isPresent() || context.isMarked(new Approved(record.getId(), record.getVersion())));
+            card.isPresent()
+                || context.isMarked(new Approved(record.getId(), record.getVersion())));
     if ((covered.isEmpty() && !isNew)
         || (card.isEmpty() && !guard.mapping().fits(record.getId(), lane.getId()))) {
       return;

@@ -70,7 +70,7 @@ public final class DueDateReminders implements TaskHandler {
     this.boardOperations = boardOperations;
   }
 
-  /** A board has one task, which looks again after whatever may have made a reminder due sooner. */
+  /** Schedules a board's one reminder task, after whatever may have made a reminder due sooner. */
   public static void react(WriteContext context, Event event) {
     Resource resource = event.getResource();
     boolean concernsAll =

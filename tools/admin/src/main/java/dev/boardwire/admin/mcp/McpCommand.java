@@ -3,6 +3,7 @@ package dev.boardwire.admin.mcp;
 import com.google.gson.JsonObject;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.CommandRunner;
 import dev.boardwire.admin.support.Invocation;
 import java.io.IOException;
 import picocli.CommandLine.Command;
@@ -18,15 +19,18 @@ import picocli.CommandLine.Command;
       "  {\"command\": \"boardwire\", \"args\": [\"mcp\"], \"env\": {\"BOARDWIRE_TOKEN\": \"...\"}}"
     })
 public final class McpCommand extends BaseCommand implements Runnable {
-  public McpCommand(Invocation invocation) {
+  private final CommandRunner runner;
+
+  public McpCommand(Invocation invocation, CommandRunner runner) {
     super(invocation);
+    this.runner = runner;
   }
 
   @Override
   public void run() {
     output.setEndless();
     try (McpIdentity identity = new McpIdentity(invocation);
-        McpServer server = new McpServer(new McpTools(identity).all(), this::send)) {
+        McpServer server = new McpServer(new McpTools(identity, runner).all(), this::send)) {
       server.serve(invocation.in());
     } catch (IOException exception) {
       throw new CommandException("Standard input cannot be read: " + exception.getMessage(), "");

@@ -149,7 +149,7 @@ final class McpServer implements AutoCloseable {
     }
   }
 
-  /** Each call has a thread, so that one which waits for a person holds up no other. */
+  /** Runs a tool on a thread of its own, so that one which waits for a person holds up no other. */
   private void call(JsonElement id, JsonObject parameters, Consumer<JsonObject> reply) {
     String name = textOf(parameters.get("name"));
     McpTool tool = tools.get(name);

@@ -11,7 +11,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** One thing that an agent can do: what it is told of it, and what then happens. */
+/** A tool that an agent can call: what it is told of it, and what then happens. */
 record McpTool(
     String name,
     Effect effect,
@@ -57,7 +57,7 @@ record McpTool(
       return optional(name).orElseThrow();
     }
 
-    /** An object is given as its JSON. */
+    /** Returns an optional parameter. An object is given as its JSON. */
     Optional<String> optional(String name) {
       return find(name)
           .map(value -> value.isJsonPrimitive() ? value.getAsString() : value.toString());

@@ -8,13 +8,14 @@ import static dev.boardwire.admin.mcp.McpTool.Parameter.text;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
-import dev.boardwire.admin.Main;
 import dev.boardwire.admin.mcp.McpTool.Arguments;
 import dev.boardwire.admin.mcp.McpTool.Parameter;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Console;
 import dev.boardwire.admin.output.JsonOutput;
+import dev.boardwire.admin.support.CommandRunner;
 import dev.boardwire.admin.support.Converters;
+import dev.boardwire.admin.support.UnknownNameException;
 import dev.boardwire.client.Answer;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.Question;
@@ -45,11 +46,14 @@ final class McpTools {
       optional("lease", "string", "How long the claim lasts, such as 90s or 2h. Default: 5m.");
   private static final Parameter LIMIT = optional("limit", "integer", "At most this many.");
   private static final Parameter WAIT =
-      optional("wait_seconds", "integer", "How long to wait. Default: " + DEFAULT_WAIT_SECONDS + ".");
+      optional(
+          "wait_seconds", "integer", "How long to wait. Default: " + DEFAULT_WAIT_SECONDS + ".");
 
   private final McpIdentity identity;
+  private final CommandRunner runner;
 
-  McpTools(McpIdentity identity) {
+  McpTools(McpIdentity identity, CommandRunner runner) {
+    this.runner = runner;
     this.identity = identity;
   }
 
@@ -233,10 +237,15 @@ final class McpTools {
             false,
             false,
             Optional::empty);
-    if (Main.run(console, identity.invocation().environment(), line.toArray(String[]::new)) != 0) {
+    CommandRunner.Exit exit =
+        runner.run(console, identity.invocation().environment(), line.toArray(String[]::new));
+    if (exit.status() != 0) {
+      boolean lacksBoard =
+          exit.failure().orElse(null) instanceof UnknownNameException unknown
+              && unknown.noun().equals("board");
       throw new CommandException(
           err.toString().replaceFirst("^boardwire: ", "").replaceFirst("\nSee: .*", "").strip(),
-          err.toString().contains("There is no board") ? identity.advice() : "");
+          lacksBoard ? identity.advice() : "");
     }
     if (out.getBuffer().length() > MAX_RESULT_CHARACTERS) {
       throw new CommandException(

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Where a command reads and writes.
+ * The streams that a command reads and writes.
  *
  * @param measure returns the terminal's size, if there is a terminal
  */

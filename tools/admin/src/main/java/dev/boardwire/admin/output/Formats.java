@@ -44,7 +44,7 @@ public final class Formats {
         : of(constant.getValueDescriptor());
   }
 
-  /** Like {@link #of(ProtocolMessageEnum)}, but with nothing for the zero value. */
+  /** Returns an enum value's word, or nothing for the zero value. */
   public static String orBlank(ProtocolMessageEnum constant) {
     return of(constant).equals("none") ? "" : of(constant);
   }

@@ -4,7 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.List;
 
-/** One line of a drawing: pieces of clean text, each with a style. */
+/** A line of a drawing: pieces of clean text, each with a style. */
 public final class StyledLine {
   public static final String PLAIN = "";
   public static final String BOLD = "1";

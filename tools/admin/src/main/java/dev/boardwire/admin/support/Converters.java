@@ -117,7 +117,9 @@ public final class Converters {
     }
   }
 
-  /** A day is its start in the user's zone, and a length of time is so long ago. */
+  /**
+   * Parses a past time. A day is its start in the user's zone, and a length of time is so long ago.
+   */
   private static Timestamp pastTime(String text, Supplier<ZoneId> zone) {
     Optional<Duration> ago = findDuration(text);
     if (ago.isPresent()) {

@@ -20,8 +20,8 @@ public final class FieldAssignments {
   private FieldAssignments() {}
 
   /**
-   * A list has commas between its items. An empty value leaves the field unset. Returns the field's
-   * name.
+   * Sets a field from text. A list is comma-separated. An empty value leaves the field unset.
+   * Returns the field's name.
    */
   @CanIgnoreReturnValue
   public static String set(Message.Builder message, String path, String value) {

@@ -29,7 +29,9 @@ public record FileUploader(Invocation invocation, long maxBytes, String advice) 
     }
   }
 
-  /** A pipe can be read only once, and a retry has to start again. */
+  /**
+   * Uploads a temporary copy, since a pipe can be read only once and a retry has to start again.
+   */
   private <R> R sendCopy(Path pipe, BiFunction<Path, TransferClient.Progress, R> upload)
       throws IOException {
     try (InputStream input =

@@ -21,7 +21,10 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What one run of the tool has to work with. It connects when a command first needs the server. */
+/**
+ * The state of one run of the tool: its console, environment and connection. It connects when a
+ * command first needs the server.
+ */
 public final class Invocation implements AutoCloseable {
   /** Long enough for a hiccup, and short enough for someone who has forgotten to start a server. */
   private static final Duration RETRY_WINDOW = Duration.ofSeconds(3);

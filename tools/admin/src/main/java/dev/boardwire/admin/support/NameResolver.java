@@ -292,8 +292,7 @@ public final class NameResolver {
     List<M> best =
         prefer(prefer(found, each -> !isArchived(each)), each -> nameOf.apply(each).equals(name));
     if (best.isEmpty()) {
-      throw new CommandException(
-          "There is no " + noun + " " + TerminalText.quote(name), "See: boardwire " + listCommand);
+      throw new UnknownNameException(noun, name, listCommand);
     }
     if (best.size() > 1) {
       String ids =

@@ -23,7 +23,7 @@ public final class OverrideOption {
 
   private OverrideOption() {}
 
-  /** Adds it to those of a command's subcommands, at any depth, that take it. */
+  /** Adds the option to the subcommands, at any depth, that take it. */
   public static void addTo(CommandLine group) {
     List<String> names = SUBCOMMANDS.getOrDefault(group.getCommandName(), List.of());
     group

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads lines as editors save them, in bounded memory. A bad line does not spoil the next. */
 public final class TextLines {
-  /** One line, numbered from 1. With a fault, it has no text. */
+  /** A line, numbered from 1. With a fault, it has no text. */
   public record Line(int number, String text, String fault) {}
 
   /** Stands for bytes that are not text. No text that is well formed has it alone. */

@@ -9,9 +9,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
 
-/**
- * The one rule for the zone of days and times: the option, then the preference, then the machine.
- */
+/** Chooses the zone of days and times: the option, then the preference, then the machine. */
 public final class TimeZoneOption {
   public static final String NAME = "--time-zone";
 

@@ -8,16 +8,22 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * One message about a session to one recipient.
+ * A message about a session to one recipient.
  *
  * @param id the same at each attempt
  * @param asker a name, or the empty string
  * @param note why the question comes again or how it ended, or the empty string
  */
 public record ChannelMessage(
-    String id, Session session, Destination to, String asker, String message, String note, ReplyOptions ways) {
+    String id,
+    Session session,
+    Destination to,
+    String asker,
+    String message,
+    String note,
+    ReplyOptions ways) {
   /**
-   * Whom it is for.
+   * The addressee of a message.
    *
    * @param address a member's e-mail address, or an outside id
    */
@@ -53,7 +59,13 @@ public record ChannelMessage(
    */
   public static ChannelMessage aboutAccount(Destination to, String message, String link) {
     return new ChannelMessage(
-        Ids.next(), Session.getDefaultInstance(), to, "", message, "", new ReplyOptions(link, "", ""));
+        Ids.next(),
+        Session.getDefaultInstance(),
+        to,
+        "",
+        message,
+        "",
+        new ReplyOptions(link, "", ""));
   }
 
   public boolean isAboutAccount() {
@@ -74,8 +86,8 @@ public record ChannelMessage(
   }
 
   /**
-   * Returns one for each of a few choices, or else one for the page. A choice still has to be
-   * confirmed there.
+   * Returns a button for each of a few choices, or else one for the reply page. A choice still has
+   * to be confirmed there.
    */
   public List<Button> buttons() {
     List<String> choices = choices();
@@ -96,7 +108,10 @@ public record ChannelMessage(
         : asker.isEmpty() ? "A question" : Texts.line(asker, 60) + " asks";
   }
 
-  /** For a group, whose readers must see whom it is for. */
+  /**
+   * Returns the heading with the recipients' names, for a group whose readers must see whom it is
+   * for.
+   */
   public String headingWithNames() {
     if (isProbe()) {
       return heading();

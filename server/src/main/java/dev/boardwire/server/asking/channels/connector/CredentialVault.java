@@ -68,7 +68,10 @@ public final class CredentialVault {
             .build());
   }
 
-  /** Reads them now, and decrypts them only when they are used. That refuses missing ones. */
+  /**
+   * Reads a channel's credentials now, and decrypts them only when they are used. That refuses
+   * missing ones.
+   */
   public Supplier<ChannelCredentials> read(ReadContext context, String id) {
     String sealed = context.get(store, id).getSealed();
     String owner = ownerOf(context, id);

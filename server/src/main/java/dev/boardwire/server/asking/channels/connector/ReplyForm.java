@@ -43,11 +43,11 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
     JSON
   }
 
-  /** One thing to choose. Its key is what a browser or Slack sends back. */
+  /** An option of a choice field. Its key is what a browser or Slack sends back. */
   public record Option(String key, String label, JsonNode value) {}
 
   /**
-   * One field.
+   * A field of the form.
    *
    * @param property of the reply, or nothing if the field is the whole reply
    * @param format the schema's, such as "date", or the empty string
@@ -171,7 +171,8 @@ public record ReplyForm(List<ReplyForm.Field> fields) {
         !options.isEmpty()
             ? (type.equals("array") ? InputKind.SOME_OF : InputKind.ONE_OF)
             : switch (type) {
-              case "string" -> schema.path("maxLength").asInt(0) > 200 ? InputKind.TEXT : InputKind.LINE;
+              case "string" ->
+                  schema.path("maxLength").asInt(0) > 200 ? InputKind.TEXT : InputKind.LINE;
               case "number", "integer" -> InputKind.NUMBER;
               default -> InputKind.JSON;
             };

@@ -203,7 +203,8 @@ public final class SmtpConnector implements Connector {
   }
 
   /**
-   * After a refused recipient the library resets the connection, and that has a reply of its own.
+   * Returns the SMTP reply that caused a failure, and not the one to the reset that the library
+   * sends after a refused recipient.
    */
   private static String replyIn(MessagingException failure, SMTPTransport transport) {
     return failure.getNextException() instanceof SMTPAddressFailedException refused

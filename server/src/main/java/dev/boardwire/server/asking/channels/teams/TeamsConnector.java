@@ -91,7 +91,7 @@ public final class TeamsConnector implements Connector {
     return Json.write(body);
   }
 
-  /** As runs of rich text, which unlike a text block are not read as Markdown. */
+  /** Adds text as runs of rich text, which unlike a text block are not read as Markdown. */
   private static void addText(ArrayNode blocks, String text, Consumer<ObjectNode> style) {
     if (!text.isEmpty()) {
       ArrayNode runs = blocks.addObject().put("type", "RichTextBlock").putArray("inlines");

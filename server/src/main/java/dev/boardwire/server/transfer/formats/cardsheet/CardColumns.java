@@ -19,7 +19,10 @@ import java.util.stream.IntStream;
  * write.
  */
 final class CardColumns {
-  /** Its headings are in the form of keys, and the first that a file has counts. */
+  /**
+   * The meaning of a column. Its headings are in the form of keys, and the first that a file has
+   * counts.
+   */
   @SuppressWarnings("ImmutableEnumChecker") // The list is.
   enum ColumnRole {
     TITLE("title", "card_name", "summary", "name", "card", "task"),
@@ -57,7 +60,12 @@ final class CardColumns {
   }
 
   private static final Set<ColumnRole> JIRAS_ALONE =
-      Set.of(ColumnRole.CATEGORY, ColumnRole.ISSUE_ID, ColumnRole.ISSUE_TYPE, ColumnRole.PARENT, ColumnRole.EPIC_LINK);
+      Set.of(
+          ColumnRole.CATEGORY,
+          ColumnRole.ISSUE_ID,
+          ColumnRole.ISSUE_TYPE,
+          ColumnRole.PARENT,
+          ColumnRole.EPIC_LINK);
   private static final Set<String> TRELLOS_OWN =
       Set.of(
           "card_id",

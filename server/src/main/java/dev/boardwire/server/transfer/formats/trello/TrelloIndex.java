@@ -23,7 +23,7 @@ import java.util.Set;
  * before anything is stored.
  */
 final class TrelloIndex {
-  /** One card, without its content. The fields that are not final are worked out afterwards. */
+  /** A card, without its content. The fields that are not final are worked out afterwards. */
   static final class CardOutline {
     final String id = Ids.next();
     final String listId;
@@ -50,7 +50,7 @@ final class TrelloIndex {
     }
   }
 
-  /** One checklist, without its items. */
+  /** A checklist, without its items. */
   static final class ChecklistOutline {
     final double position;
     String cardId;
@@ -73,12 +73,12 @@ final class TrelloIndex {
   final Set<String> boardMemberIds = new LinkedHashSet<>();
   final List<TrelloJson.CustomField> customFields = new ArrayList<>();
 
-  /** In the order of the file. */
+  /** The cards, in the order of the file. */
   final List<CardOutline> cards = new ArrayList<>();
 
   final Map<String, CardOutline> cardsById = new HashMap<>();
 
-  /** Those of the top-level list, in the order of the file. */
+  /** The checklists of the top-level list, in the order of the file. */
   final List<ChecklistOutline> checklists = new ArrayList<>();
 
   final Set<String> checklistIds = new HashSet<>();
@@ -126,7 +126,8 @@ final class TrelloIndex {
       case "name" -> name = value.as(String.class).orElse("");
       case "desc" -> description = value.as(String.class).orElse("");
       case "closed" -> archived = value.as(Boolean.class).orElse(false);
-      case "prefs" -> preferences = value.as(TrelloJson.TrelloPreferences.class).orElse(preferences);
+      case "prefs" ->
+          preferences = value.as(TrelloJson.TrelloPreferences.class).orElse(preferences);
       case "labelNames" ->
           value
               .as(TrelloJson.LabelNames.class)

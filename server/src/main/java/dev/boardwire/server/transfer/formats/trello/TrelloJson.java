@@ -67,7 +67,7 @@ public final class TrelloJson {
   record CustomFieldItem(
       @Nullable String idCustomField, @Nullable String idValue, @Nullable CustomValue value) {}
 
-  /** One of these is set, as a string whatever the field's type. */
+  /** A custom field's value. One component is set, as a string whatever the field's type. */
   record CustomValue(
       @Nullable String text,
       @Nullable String number,

@@ -17,7 +17,10 @@ final class TypedReplies {
 
   private TypedReplies() {}
 
-  /** Only a schema takes JSON. Anywhere else, what looks like it is text. */
+  /**
+   * Turns a typed reply into a value. Only a schema takes JSON. Anywhere else, what looks like it
+   * is text.
+   */
   static ReplyValue read(ReplyFormat format, List<String> words) {
     if (format.hasSomeOf() && words.size() > 1) {
       return Replies.choices(words.toArray(String[]::new));

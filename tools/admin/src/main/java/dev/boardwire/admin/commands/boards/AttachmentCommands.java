@@ -182,7 +182,10 @@ public final class AttachmentCommands extends BaseCommand {
     }
   }
 
-  /** Its name is another user's text, which must not choose a folder or a hidden file. */
+  /**
+   * Returns a safe file name. The given name is another user's text, which must not choose a folder
+   * or a hidden file.
+   */
   private static String fileNameOf(Attachment attachment) {
     String name = TerminalText.clean(attachment.getName()).replaceAll("[/\\\\]|^[.-]", "_");
     String stem = name.replaceFirst("\\.\\w{1,10}$", "");

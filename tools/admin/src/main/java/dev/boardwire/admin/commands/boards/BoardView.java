@@ -37,7 +37,7 @@ final class BoardView {
   private volatile Console.Size size;
   private boolean hasScreen;
 
-  /** With no lane ids, it shows all the unarchived lanes. */
+  /** Creates a view of some lanes or, with no ids, of all that are not archived. */
   BoardView(Invocation invocation, Set<String> laneIds) {
     output = invocation.output();
     times = invocation.times();

@@ -6,6 +6,7 @@ import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.Change;
 import dev.boardwire.v1.ListActivityRequest;
 import dev.boardwire.v1.RedoResponse;
@@ -95,43 +96,51 @@ public final class HistoryCommands {
   }
 
   @Command(
-      description = "Take back your last change to a board, or your last undo there.",
-      footer = {"", "Examples:", "  boardwire undo Roadmap", "  boardwire redo Roadmap"})
-  public static final class Reverse extends OneBoardCommand {
-    private final boolean isRedo;
-
-    public Reverse(Invocation invocation, boolean isRedo) {
+      description = "Take back your last change to a board.",
+      footer = {"", "Example:", "  boardwire undo Roadmap"})
+  public static final class Undo extends OneBoardCommand {
+    public Undo(Invocation invocation) {
       super(invocation);
-      this.isRedo = isRedo;
     }
 
     @Override
     public void run() {
       String boardId = boardId();
-      if (isRedo) {
-        RedoResponse response = wire().history().redo(boardId);
-        output.result(response, "Redone" + effectOf(boardId, response.getRevision()));
-      } else {
-        UndoResponse response = wire().history().undo(boardId);
-        output.result(
-            response,
-            "Undid revision "
-                + response.getUndoneRevision()
-                + effectOf(boardId, response.getRevision()));
-      }
+      UndoResponse response = wire().history().undo(boardId);
+      output.result(
+          response,
+          "Undid revision "
+              + response.getUndoneRevision()
+              + effectOf(wire(), boardId, response.getRevision()));
+    }
+  }
+
+  @Command(
+      description = "Make again the change that you last undid on a board.",
+      footer = {"", "Example:", "  boardwire redo Roadmap"})
+  public static final class Redo extends OneBoardCommand {
+    public Redo(Invocation invocation) {
+      super(invocation);
     }
 
-    private String effectOf(String boardId, long revision) {
-      return wire()
-          .history()
-          .listActivity(ListActivityRequest.newBuilder().setBoardId(boardId).setPageSize(5).build())
-          .stream()
-          .takeWhile(change -> change.getRevision() >= revision)
-          .filter(change -> change.getRevision() == revision)
-          .findFirst()
-          .map(change -> ", which " + describe(change))
-          .orElse("");
+    @Override
+    public void run() {
+      String boardId = boardId();
+      RedoResponse response = wire().history().redo(boardId);
+      output.result(response, "Redone" + effectOf(wire(), boardId, response.getRevision()));
     }
+  }
+
+  private static String effectOf(Boardwire wire, String boardId, long revision) {
+    return wire
+        .history()
+        .listActivity(ListActivityRequest.newBuilder().setBoardId(boardId).setPageSize(5).build())
+        .stream()
+        .takeWhile(change -> change.getRevision() >= revision)
+        .filter(change -> change.getRevision() == revision)
+        .findFirst()
+        .map(change -> ", which " + describe(change))
+        .orElse("");
   }
 
   @Command(

@@ -99,7 +99,7 @@ public final class FilterParser {
     return filter;
   }
 
-  /** Returns those that must all hold, so that each has a pill of its own. */
+  /** Returns the conditions that must all hold, so that each has a pill of its own. */
   static List<Filter> conditionsOf(Filter filter) {
     return filter.getType() == FILTER_GROUP_AND ? filter.getConditionsList() : List.of(filter);
   }

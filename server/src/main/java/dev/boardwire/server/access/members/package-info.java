@@ -1,0 +1,2 @@
+/** Holds workspaces, members, invitations and passwords. */
+package dev.boardwire.server.access.members;

@@ -1,0 +1,2 @@
+/** Holds branches, roles and grants. */
+package dev.boardwire.server.access.organisation;

@@ -1,0 +1,2 @@
+/** Issues and checks API tokens and sign-in tokens. */
+package dev.boardwire.server.access.tokens;

@@ -1,0 +1,2 @@
+/** Defines what every connector implements, and the message that it is given. */
+package dev.boardwire.server.asking.channels.connector;

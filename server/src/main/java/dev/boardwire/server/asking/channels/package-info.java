@@ -1,0 +1,2 @@
+/** Stores channels, and picks the connector for each. */
+package dev.boardwire.server.asking.channels;

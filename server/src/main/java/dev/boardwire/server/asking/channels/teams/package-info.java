@@ -1,0 +1,2 @@
+/** Sends questions to Microsoft Teams. */
+package dev.boardwire.server.asking.channels.teams;

@@ -1,0 +1,2 @@
+/** Composes each recipient's message, and delivers it with retries. */
+package dev.boardwire.server.asking.delivery;

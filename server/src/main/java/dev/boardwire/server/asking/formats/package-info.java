@@ -1,0 +1,2 @@
+/** Validates replies against a session's choices or JSON Schema. */
+package dev.boardwire.server.asking.formats;

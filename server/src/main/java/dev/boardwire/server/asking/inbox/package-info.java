@@ -1,0 +1,2 @@
+/** Serves each member's inbox. */
+package dev.boardwire.server.asking.inbox;

@@ -1,0 +1,2 @@
+/** Asks people questions, and collects their replies. */
+package dev.boardwire.server.asking;

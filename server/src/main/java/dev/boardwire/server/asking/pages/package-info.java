@@ -1,0 +1,2 @@
+/** Serves the web page at which a person replies. */
+package dev.boardwire.server.asking.pages;

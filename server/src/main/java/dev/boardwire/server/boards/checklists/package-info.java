@@ -1,0 +1,2 @@
+/** Holds checklists and their items. */
+package dev.boardwire.server.boards.checklists;

@@ -1,0 +1,2 @@
+/** Leases cards to workers. */
+package dev.boardwire.server.boards.claims;

@@ -1,0 +1,2 @@
+/** Holds the comments on cards. */
+package dev.boardwire.server.boards.comments;

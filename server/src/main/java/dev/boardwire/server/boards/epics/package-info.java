@@ -1,0 +1,2 @@
+/** Holds epics, which group cards. */
+package dev.boardwire.server.boards.epics;

@@ -1,0 +1,2 @@
+/** Holds labels. */
+package dev.boardwire.server.boards.labels;

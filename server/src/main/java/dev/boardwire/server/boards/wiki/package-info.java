@@ -1,0 +1,2 @@
+/** Holds wiki pages, their links and their Markdown form. */
+package dev.boardwire.server.boards.wiki;

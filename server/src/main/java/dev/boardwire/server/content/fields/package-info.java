@@ -1,0 +1,2 @@
+/** Defines, checks and converts typed field values. */
+package dev.boardwire.server.content.fields;

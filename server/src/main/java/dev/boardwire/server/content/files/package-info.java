@@ -1,0 +1,2 @@
+/** Receives uploads, and stores files by their content. */
+package dev.boardwire.server.content.files;

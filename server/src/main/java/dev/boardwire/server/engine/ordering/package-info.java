@@ -1,0 +1,2 @@
+/** Orders siblings by rank. */
+package dev.boardwire.server.engine.ordering;

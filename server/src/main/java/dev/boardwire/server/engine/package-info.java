@@ -1,0 +1,2 @@
+/** Reads, writes, logs and streams changes, and knows no feature's rules. */
+package dev.boardwire.server.engine;

@@ -1,0 +1,2 @@
+/** Pages lists, with signed page tokens. */
+package dev.boardwire.server.engine.paging;

@@ -1,0 +1,2 @@
+/** Runs each read in one snapshot, as its caller. */
+package dev.boardwire.server.engine.read;

@@ -1,0 +1,2 @@
+/** Runs commands in batches, each under its workspace's next revision. */
+package dev.boardwire.server.engine.write;

@@ -1,0 +1,2 @@
+/** Carries messages and events into and out of the server. */
+package dev.boardwire.server.messaging;

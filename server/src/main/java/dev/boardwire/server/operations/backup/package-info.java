@@ -1,0 +1,2 @@
+/** Writes backups and restores them. */
+package dev.boardwire.server.operations.backup;

@@ -1,0 +1,2 @@
+/** Connects to NATS and Redis. */
+package dev.boardwire.server.platform.brokers;

@@ -1,0 +1,2 @@
+/** Provides thread pools, batching and fair scheduling. */
+package dev.boardwire.server.platform.concurrent;

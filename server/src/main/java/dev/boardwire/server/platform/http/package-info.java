@@ -1,0 +1,2 @@
+/** Serves the HTTP port, and makes outbound HTTP calls. */
+package dev.boardwire.server.platform.http;

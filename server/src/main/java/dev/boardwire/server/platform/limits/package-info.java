@@ -1,0 +1,2 @@
+/** Enforces rate limits. */
+package dev.boardwire.server.platform.limits;

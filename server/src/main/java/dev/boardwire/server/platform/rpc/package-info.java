@@ -1,0 +1,2 @@
+/** Serves the gRPC port: authentication, validation, flow control and error mapping. */
+package dev.boardwire.server.platform.rpc;

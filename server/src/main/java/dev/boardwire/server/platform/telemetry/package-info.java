@@ -1,0 +1,2 @@
+/** Produces logs, metrics and traces. */
+package dev.boardwire.server.platform.telemetry;

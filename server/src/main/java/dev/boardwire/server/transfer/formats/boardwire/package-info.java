@@ -1,0 +1,2 @@
+/** Reads and writes Boardwire's own board JSON. */
+package dev.boardwire.server.transfer.formats.boardwire;

@@ -1,0 +1,2 @@
+/** Reads and writes OpenPylon's board files. */
+package dev.boardwire.server.transfer.formats.openpylon;

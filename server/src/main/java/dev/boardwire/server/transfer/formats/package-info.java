@@ -1,0 +1,2 @@
+/** Holds one package for each file format of boards. */
+package dev.boardwire.server.transfer.formats;

@@ -1,0 +1,2 @@
+/** Reads Trello's JSON exports. */
+package dev.boardwire.server.transfer.formats.trello;

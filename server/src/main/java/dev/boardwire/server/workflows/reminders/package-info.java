@@ -1,0 +1,2 @@
+/** Reminds assignees of due dates. */
+package dev.boardwire.server.workflows.reminders;

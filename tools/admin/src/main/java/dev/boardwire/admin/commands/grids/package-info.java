@@ -1,0 +1,2 @@
+/** Holds the commands for grids and views. */
+package dev.boardwire.admin.commands.grids;

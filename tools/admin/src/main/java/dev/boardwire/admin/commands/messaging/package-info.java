@@ -1,0 +1,2 @@
+/** Holds the commands for the feed, messages and exports. */
+package dev.boardwire.admin.commands.messaging;

@@ -1,0 +1,2 @@
+/** Holds the operator's commands. */
+package dev.boardwire.admin.commands.operations;

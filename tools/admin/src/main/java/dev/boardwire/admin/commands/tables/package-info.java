@@ -1,0 +1,2 @@
+/** Holds the commands for tables, fields and records. */
+package dev.boardwire.admin.commands.tables;

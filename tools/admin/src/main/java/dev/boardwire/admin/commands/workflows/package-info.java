@@ -1,0 +1,2 @@
+/** Holds the commands for gates, record boards and packs. */
+package dev.boardwire.admin.commands.workflows;

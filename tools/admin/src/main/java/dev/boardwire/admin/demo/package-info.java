@@ -1,0 +1,2 @@
+/** Runs the demonstration. */
+package dev.boardwire.admin.demo;

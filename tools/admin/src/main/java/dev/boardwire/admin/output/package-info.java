@@ -1,0 +1,2 @@
+/** Prints results and errors, as text or JSON. */
+package dev.boardwire.admin.output;
