@@ -10,6 +10,8 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
@@ -26,8 +28,9 @@ public final class GenerateClients {
       import dev.boardwire.v1.*;
       import java.util.concurrent.CompletableFuture;
 
+      /** The methods of {@link {Noun}Client} that are generated from its unary RPCs. */
       @javax.annotation.processing.Generated("GenerateClients")
-      abstract class {Noun}Calls {
+      public abstract class {Noun}Calls {
         final Transport transport;
 
         {Noun}Calls(Transport transport) {
@@ -39,12 +42,15 @@ public final class GenerateClients {
   private static final String UNARY =
       """
 
-        /** {comment} */
+        /**
+         * {comment}
+         *{throws}
+         */
         public final {Rpc}Response {name}{Page}({Rpc}Request request) {
           return transport.call({Noun}ServiceGrpc.get{Rpc}Method(), {request});
         }
 
-        /** Like {@link #{name}{Page}({Rpc}Request)}, without waiting. */
+        /** {comment} This does not block, and fails as {@link #{name}{Page}({Rpc}Request)} does. */
         public final CompletableFuture<{Rpc}Response> {name}{Page}Async({Rpc}Request request) {
           return transport.callAsync({Noun}ServiceGrpc.get{Rpc}Method(), {request});
         }
@@ -78,11 +84,26 @@ public final class GenerateClients {
   private static final String BY_ID =
       """
 
-        /** {comment} */
+        /**
+         * {comment}
+         *{throws}
+         */
         public final {Returned} {name}(String {key}) {
           return {name}({Rpc}Request.newBuilder().set{Key}({key}).build()){getter};
         }
       """;
+
+  /** The reasons that an RPC's comment can name, with the exception that each becomes. */
+  private static final Map<String, String> EXCEPTIONS =
+      new TreeMap<>(
+          Map.of(
+              "STALE_VERSION", "StaleVersion if the resource is not at the expected version",
+              "LANE_FULL", "LaneFull if the lane is at its enforced WIP limit",
+              "LANE_PROTECTED", "LaneProtected if the lane is protected",
+              "INVALID_REPLY", "InvalidReply if the reply does not fit the question",
+              "SESSION_SETTLED", "SessionSettled if the session has its outcome already",
+              "CLAIM_LAPSED", "ClaimLapsed if the claim has expired or ended",
+              "HISTORY_EXPIRED", "HistoryExpired if the revision is no longer kept"));
 
   public static void main(String[] arguments) throws IOException {
     Path folder = Files.createDirectories(Path.of(arguments[1], "dev", "boardwire", "client"));
@@ -93,8 +114,7 @@ public final class GenerateClients {
         StringBuilder methods = new StringBuilder();
         for (MethodDescriptorProto rpc : service.getMethodList()) {
           if (!rpc.getServerStreaming() && !rpc.getClientStreaming()) {
-            methods.append(
-                methodsOf(file, noun, rpc).replace("{comment}", comment(file, service, rpc)));
+            methods.append(methodsOf(file, noun, rpc, comment(file, service, rpc)));
           }
         }
         String source = CLASS.replace("{methods}", methods).replace("{Noun}", noun);
@@ -107,7 +127,7 @@ public final class GenerateClients {
   }
 
   private static String methodsOf(
-      FileDescriptorProto file, String noun, MethodDescriptorProto rpc) {
+      FileDescriptorProto file, String noun, MethodDescriptorProto rpc, String comment) {
     List<FieldDescriptorProto> inputs = message(file, rpc.getInputType()).getFieldList();
     List<FieldDescriptorProto> outputs = message(file, rpc.getOutputType()).getFieldList();
     List<String> names = inputs.stream().map(FieldDescriptorProto::getName).toList();
@@ -144,7 +164,17 @@ public final class GenerateClients {
         .replace("{name}", name.isEmpty() ? "find" : lowerFirst(name))
         .replace("{Page}", isList ? "Page" : "")
         .replace("{request}", names.contains("request_id") ? WITH_REQUEST_ID : "request")
-        .replace("{Rpc}", rpc.getName());
+        .replace("{Rpc}", rpc.getName())
+        .replace("{throws}", throwsTags(comment))
+        .replace("{comment}", comment);
+  }
+
+  private static String throwsTags(String comment) {
+    return EXCEPTIONS.entrySet().stream()
+            .filter(reason -> comment.contains(reason.getKey()))
+            .map(reason -> "\n   * @throws BoardwireException." + reason.getValue())
+            .collect(Collectors.joining())
+        + "\n   * @throws BoardwireException if the call is refused, or the server stays out of reach";
   }
 
   private static DescriptorProto message(FileDescriptorProto file, String typeName) {

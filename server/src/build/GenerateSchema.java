@@ -55,7 +55,7 @@ public final class GenerateSchema {
             .withIncludeExpression(".*\\.(id|\\w+_id)")
             .withIncludeTypes("uuid")
             .withUserType("java.lang.String")
-            .withBinding("dev.boardwire.server.platform.database.IdBinding");
+            .withBinding("dev.boardwire.server.platform.IdBinding");
     ForcedType instants =
         new ForcedType().withName("INSTANT").withIncludeTypes("timestamp\\ with\\ time\\ zone");
     return new Generator()

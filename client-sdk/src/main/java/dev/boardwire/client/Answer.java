@@ -11,6 +11,7 @@ import java.util.Optional;
  * #isAnswered} where it matters that a person decided.
  */
 public record Answer(Session session) {
+  /** Returns the state in which the session ended. */
   public SessionState state() {
     return session.getState();
   }

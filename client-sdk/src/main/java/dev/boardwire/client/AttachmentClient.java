@@ -88,9 +88,7 @@ public final class AttachmentClient extends AttachmentCalls {
         .getAttachment();
   }
 
-  /**
-   * Like {@link #upload(Path, UploadAttachmentRequest, TransferClient.Progress)}, without waiting.
-   */
+  /** Uploads a file as an attachment, without blocking. */
   public CompletableFuture<Attachment> uploadAsync(
       Path file, UploadAttachmentRequest options, TransferClient.Progress progress) {
     return transport.inBackground(() -> upload(file, options, progress));
@@ -132,7 +130,7 @@ public final class AttachmentClient extends AttachmentCalls {
     return attachment;
   }
 
-  /** Like {@link #download}, without waiting. */
+  /** Downloads an attachment, without blocking. */
   public CompletableFuture<Attachment> downloadAsync(String attachmentId, OutputStream output) {
     return transport.inBackground(() -> download(attachmentId, output));
   }

@@ -5,7 +5,7 @@ import dev.boardwire.v1.SignIn;
 import dev.boardwire.v1.WhoAmIRequest;
 import dev.boardwire.v1.WhoAmIResponse;
 
-/** Registering and signing in. */
+/** Registers members, and signs them in. */
 public final class AuthClient extends AuthCalls {
   AuthClient(Transport transport) {
     super(transport);

@@ -16,12 +16,15 @@ public final class AuthorizationClient extends AuthorizationCalls {
     super(transport);
   }
 
-  /** Lists those who could approve the caller's request. */
+  /** Lists the members who could approve the caller's request. */
   public Listing<Approver> listApprovers(String activityId) {
     return listApprovers(ListApproversRequest.newBuilder().setActivityId(activityId).build());
   }
 
-  /** Asks these approvers for the caller or, with none, all who could approve. */
+  /**
+   * Requests an authorization for the caller from these approvers or, with none, from all who could
+   * approve.
+   */
   @CanIgnoreReturnValue
   public Authorization request(String activityId, String... approverIds) {
     return request(
@@ -32,6 +35,7 @@ public final class AuthorizationClient extends AuthorizationCalls {
         .getAuthorization();
   }
 
+  /** Approves a requested authorization, as one of its approvers. */
   @CanIgnoreReturnValue
   public Authorization approve(String authorizationId) {
     return decide(
@@ -42,6 +46,7 @@ public final class AuthorizationClient extends AuthorizationCalls {
         .getAuthorization();
   }
 
+  /** Denies a requested authorization, as one of its approvers. */
   @CanIgnoreReturnValue
   public Authorization deny(String authorizationId, String reason) {
     return decide(
@@ -52,6 +57,7 @@ public final class AuthorizationClient extends AuthorizationCalls {
         .getAuthorization();
   }
 
+  /** Ends a granted authorization before it expires. */
   @CanIgnoreReturnValue
   public Authorization revoke(String authorizationId, String reason) {
     return revoke(

@@ -15,7 +15,7 @@ import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.SetBoardMemberRequest;
 import java.util.concurrent.CompletableFuture;
 
-/** Boards, and who is on them. */
+/** Creates, loads and changes boards, and decides who is on them. */
 public final class BoardClient extends BoardCalls {
   BoardClient(Transport transport) {
     super(transport);
@@ -58,7 +58,7 @@ public final class BoardClient extends BoardCalls {
     return load(transport, boardId).content();
   }
 
-  /** Like {@link #load(String)}, without waiting. */
+  /** Loads a board with its contents, without blocking. */
   public CompletableFuture<BoardContent> loadAsync(String boardId) {
     return transport.inBackground(() -> load(boardId));
   }
@@ -68,12 +68,12 @@ public final class BoardClient extends BoardCalls {
     return live(boardId, (board, change) -> {});
   }
 
-  /** Like {@link #live(String)}, with a listener that hears of every change after the load. */
+  /** Keeps a replica of a board, with a listener that hears of every change after the load. */
   public LiveBoard live(String boardId, LiveBoard.Listener listener) {
     return LiveBoard.open(transport, boardId, listener);
   }
 
-  /** Like {@link #live(String, LiveBoard.Listener)}, without waiting for the load. */
+  /** Keeps a replica of a board, without blocking for the load. */
   public CompletableFuture<LiveBoard> liveAsync(String boardId, LiveBoard.Listener listener) {
     return transport.inBackground(() -> live(boardId, listener), LiveBoard::close);
   }

@@ -39,10 +39,12 @@ public final class BoardContent {
     this.parts = parts;
   }
 
+  /** Returns the revision of the workspace that this content shows. */
   public long revision() {
     return revision;
   }
 
+  /** Returns the board itself. */
   public Board board() {
     return board;
   }
@@ -72,14 +74,17 @@ public final class BoardContent {
     return allLanes().stream().flatMap(lane -> allCards(lane.getId()).stream()).toList();
   }
 
+  /** Finds a card of the board by its id. */
   public Optional<Card> card(String cardId) {
     return Optional.ofNullable((Card) all(Resource.KindCase.CARD).get(cardId));
   }
 
+  /** Returns the board's labels. */
   public List<Label> labels() {
     return under(board.getId(), Resource.KindCase.LABEL, Label.class);
   }
 
+  /** Finds a label of the board by its id. */
   public Optional<Label> label(String labelId) {
     return Optional.ofNullable((Label) all(Resource.KindCase.LABEL).get(labelId));
   }
@@ -89,23 +94,27 @@ public final class BoardContent {
     return under(board.getId(), Resource.KindCase.EPIC, Epic.class);
   }
 
+  /** Finds an epic of the board by its id. */
   public Optional<Epic> epic(String epicId) {
     return Optional.ofNullable((Epic) all(Resource.KindCase.EPIC).get(epicId));
   }
 
+  /** Returns a card's checklists, in order. */
   public List<Checklist> checklists(String cardId) {
     return under(cardId, Resource.KindCase.CHECKLIST, Checklist.class);
   }
 
+  /** Returns a checklist's items, in order. */
   public List<CheckItem> checkItems(String checklistId) {
     return under(checklistId, Resource.KindCase.CHECK_ITEM, CheckItem.class);
   }
 
-  /** Returns those of a card or an epic. */
+  /** Returns the attachments of a card or an epic. */
   public List<Attachment> attachments(String holderId) {
     return under(holderId, Resource.KindCase.ATTACHMENT, Attachment.class);
   }
 
+  /** Returns who is on the board, with their roles. */
   public List<Membership> memberships() {
     return under(board.getId(), Resource.KindCase.MEMBERSHIP, Membership.class);
   }

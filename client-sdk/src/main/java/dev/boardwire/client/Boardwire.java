@@ -42,10 +42,12 @@ public final class Boardwire implements AutoCloseable {
     return builder().environment(System.getenv()).build();
   }
 
+  /** Returns a client for a server's URL and a token. Close it when it is no longer needed. */
   public static Boardwire connect(String url, String token) {
     return builder().url(url).token(token).build();
   }
 
+  /** Starts a client with other settings than the defaults. */
   public static Builder builder() {
     return new Builder();
   }
@@ -59,182 +61,227 @@ public final class Boardwire implements AutoCloseable {
     return new Boardwire(transport.overriding(reason));
   }
 
+  /** Returns the client for registering, signing in and asking who the caller is. */
   public AuthClient auth() {
     return new AuthClient(transport);
   }
 
+  /** Returns the client for the caller's workspace and, for the operator, all others. */
   public WorkspaceClient workspaces() {
     return new WorkspaceClient(transport);
   }
 
+  /** Returns the client for members, service accounts and invitations. */
   public MemberClient members() {
     return new MemberClient(transport);
   }
 
+  /** Returns the client for API tokens and impersonation. */
   public TokenClient tokens() {
     return new TokenClient(transport);
   }
 
+  /** Returns the client for single sign-on through identity providers. */
   public SignOnClient signOn() {
     return new SignOnClient(transport);
   }
 
+  /** Returns the client for password resets and address verification. */
   public RecoveryClient recovery() {
     return new RecoveryClient(transport);
   }
 
+  /** Returns the client for the tree of branches. */
   public BranchClient branches() {
     return new BranchClient(transport);
   }
 
+  /** Returns the client for roles, grants and permissions. */
   public RoleClient roles() {
     return new RoleClient(transport);
   }
 
+  /** Returns the client for the activities that need an authorization. */
   public ActivityClient activities() {
     return new ActivityClient(transport);
   }
 
+  /** Returns the client for requesting and deciding authorizations. */
   public AuthorizationClient authorizations() {
     return new AuthorizationClient(transport);
   }
 
+  /** Returns the client for the operator's backups, checks and keys. */
   public InstallationClient installation() {
     return new InstallationClient(transport);
   }
 
+  /** Returns the client for storage use and quotas. */
   public StorageClient storage() {
     return new StorageClient(transport);
   }
 
+  /** Returns the client for the nodes' caches of rights. */
   public CacheClient caches() {
     return new CacheClient(transport);
   }
 
+  /** Returns the client for boards, their members and their custom fields. */
   public BoardClient boards() {
     return new BoardClient(transport);
   }
 
+  /** Returns the client for the lanes of boards. */
   public LaneClient lanes() {
     return new LaneClient(transport);
   }
 
+  /** Returns the client for cards. */
   public CardClient cards() {
     return new CardClient(transport);
   }
 
+  /** Returns the client for the labels of boards. */
   public LabelClient labels() {
     return new LabelClient(transport);
   }
 
+  /** Returns the client for checklists and their items. */
   public ChecklistClient checklists() {
     return new ChecklistClient(transport);
   }
 
+  /** Returns the client for comments on cards. */
   public CommentClient comments() {
     return new CommentClient(transport);
   }
 
+  /** Returns the client for attached files and links. */
   public AttachmentClient attachments() {
     return new AttachmentClient(transport);
   }
 
+  /** Returns the client for epics, which group cards. */
   public EpicClient epics() {
     return new EpicClient(transport);
   }
 
+  /** Returns the client for anchors, which pin comments to places in a card's body. */
   public AnchorClient anchors() {
     return new AnchorClient(transport);
   }
 
+  /** Returns the client for wiki pages and their links. */
   public WikiClient wiki() {
     return new WikiClient(transport);
   }
 
+  /** Returns the client for full-text search. */
   public SearchClient search() {
     return new SearchClient(transport);
   }
 
+  /** Returns the client for activity, undo, redo and past states of boards. */
   public HistoryClient history() {
     return new HistoryClient(transport);
   }
 
+  /** Returns the client for snapshots, which name points in a board's history. */
   public SnapshotClient snapshots() {
     return new SnapshotClient(transport);
   }
 
+  /** Returns the client for board templates. */
   public TemplateClient templates() {
     return new TemplateClient(transport);
   }
 
+  /** Returns the client for claims, by which workers share the cards of a lane. */
   public ClaimClient claims() {
     return new ClaimClient(transport);
   }
 
+  /** Returns the client for flow metrics, such as cycle time. */
   public FlowClient flow() {
     return new FlowClient(transport);
   }
 
+  /** Returns the client for members' preferences. */
   public PreferenceClient preferences() {
     return new PreferenceClient(transport);
   }
 
+  /** Returns the client for listing, restoring and purging deleted resources. */
   public TrashClient trash() {
     return new TrashClient(transport);
   }
 
+  /** Returns the client for importing, exporting and copying boards and tables. */
   public TransferClient transfer() {
     return new TransferClient(transport);
   }
 
+  /** Returns the client for tables, their members and their fields. */
   public TableClient tables() {
     return new TableClient(transport);
   }
 
+  /** Returns the client for the records of tables. */
   public RecordClient records() {
     return new RecordClient(transport);
   }
 
+  /** Returns the client for queries over tables, cards and other sources. */
   public GridClient grids() {
     return new GridClient(transport);
   }
 
+  /** Returns the client for saved views of grids. */
   public ViewClient views() {
     return new ViewClient(transport);
   }
 
+  /** Returns the client for boards that show a table's records as cards. */
   public RecordBoardClient recordBoards() {
     return new RecordBoardClient(transport);
   }
 
+  /** Returns the client for installing packs of tables, views and boards. */
   public PackClient packs() {
     return new PackClient(transport);
   }
 
+  /** Returns the client for asking people questions, and awaiting their answers. */
   public SessionClient sessions() {
     return new SessionClient(transport);
   }
 
+  /** Returns the client for the caller's inbox. */
   public InboxClient inbox() {
     return new InboxClient(transport);
   }
 
+  /** Returns the client for the channels through which questions reach people. */
   public ChannelClient channels() {
     return new ChannelClient(transport);
   }
 
+  /** Returns the client for gates, which ask for approval of a card. */
   public GateClient gates() {
     return new GateClient(transport);
   }
 
+  /** Returns the client for publishing and subscribing to messages. */
   public MessageClient messages() {
     return new MessageClient(transport);
   }
 
+  /** Returns the client for exports of the feed as CloudEvents. */
   public ExportClient exports() {
     return new ExportClient(transport);
   }
 
+  /** Returns the client for the feed of changes. */
   public FeedClient feed() {
     return new FeedClient(transport);
   }
@@ -296,7 +343,7 @@ public final class Boardwire implements AutoCloseable {
       return signIn(SignInStore.inMemory(tokens));
     }
 
-    /** Like {@link #signIn(SignIn)}, for tokens that outlive this client or that others share. */
+    /** Signs in with stored tokens, which outlive this client or which others share. */
     @CanIgnoreReturnValue
     public Builder signIn(SignInStore store) {
       signIn = store;

@@ -64,10 +64,12 @@ public class BoardwireException extends RuntimeException {
     remedy = details.remedy();
   }
 
+  /** Returns the contract's reason for the failure, on which a program can switch. */
   public ErrorReason reason() {
     return reason;
   }
 
+  /** Returns the gRPC status code. */
   public Status.Code code() {
     return code;
   }
@@ -162,7 +164,7 @@ public class BoardwireException extends RuntimeException {
     }
   }
 
-  /** Only a gate can put a card in that lane, or an admin who gives a reason. */
+  /** The lane is protected: only a gate can put a card there, or an admin who gives a reason. */
   public static final class LaneProtected extends BoardwireException {
     private static final long serialVersionUID = 1;
 

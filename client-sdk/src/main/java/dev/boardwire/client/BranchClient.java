@@ -47,10 +47,12 @@ public final class BranchClient extends BranchCalls {
         .getBranch();
   }
 
+  /** Lists the branches at the top of the tree. */
   public Listing<Branch> list() {
     return list("");
   }
 
+  /** Lists the branches below one, at any depth. */
   public Listing<Branch> descendants(String branchId) {
     return list(
         ListBranchesRequest.newBuilder().setParentId(branchId).setIncludeDescendants(true).build());

@@ -6,12 +6,13 @@ import dev.boardwire.v1.ClearCachesResponse;
 import dev.boardwire.v1.InspectCachesRequest;
 import dev.boardwire.v1.InspectCachesResponse;
 
-/** Each node's caches of rights, for the operator. */
+/** Inspects each node's caches of rights, for the operator. */
 public final class CacheClient extends CacheCalls {
   CacheClient(Transport transport) {
     super(transport);
   }
 
+  /** Returns the state of every node's caches. */
   public InspectCachesResponse inspect() {
     return inspect(InspectCachesRequest.getDefaultInstance());
   }

@@ -12,13 +12,18 @@ import dev.boardwire.v1.UpdateCardRequest;
 import java.util.List;
 import java.util.Map;
 
-/** Cards. */
+/** Creates, reads, changes and moves cards. */
 public final class CardClient extends CardCalls {
   CardClient(Transport transport) {
     super(transport);
   }
 
-  /** Adds a card at the end of a lane. */
+  /**
+   * Adds a card at the end of a lane.
+   *
+   * @throws BoardwireException.LaneFull if the lane is at its enforced WIP limit
+   * @throws BoardwireException.LaneProtected if only a gate can put a card there
+   */
   @CanIgnoreReturnValue
   public Card create(String laneId, String title) {
     return create(
@@ -38,7 +43,11 @@ public final class CardClient extends CardCalls {
     return list(ListCardsRequest.newBuilder().setBoardId(boardId).setFilter(filter).build());
   }
 
-  /** Saves the named fields of a card that you read and changed, unless it has changed since. */
+  /**
+   * Saves the named fields of a card that you read and changed.
+   *
+   * @throws BoardwireException.StaleVersion if it has changed since you read it
+   */
   @CanIgnoreReturnValue
   public Card update(Card card, String... fields) {
     return update(
@@ -50,7 +59,12 @@ public final class CardClient extends CardCalls {
         .getCard();
   }
 
-  /** Moves a card to a place in a lane, on any board. */
+  /**
+   * Moves a card to a place in a lane, on any board.
+   *
+   * @throws BoardwireException.LaneFull if the lane is at its enforced WIP limit
+   * @throws BoardwireException.LaneProtected if only a gate can put a card there
+   */
   @CanIgnoreReturnValue
   public MoveCardResponse move(String cardId, String laneId, Placement placement) {
     return move(

@@ -9,7 +9,7 @@ import dev.boardwire.v1.TestChannelResponse;
 import dev.boardwire.v1.UpdateChannelRequest;
 import dev.boardwire.v1.WebhookSettings;
 
-/** The ways in which questions reach people. */
+/** Sets up the channels through which questions reach people. */
 public final class ChannelClient extends ChannelCalls {
   ChannelClient(Transport transport) {
     super(transport);
@@ -40,7 +40,11 @@ public final class ChannelClient extends ChannelCalls {
         ChannelCredentials.getDefaultInstance());
   }
 
-  /** Saves the named fields of a channel that you read and changed, unless it has changed since. */
+  /**
+   * Saves the named fields of a channel that you read and changed.
+   *
+   * @throws BoardwireException.StaleVersion if it has changed since you read it
+   */
   @CanIgnoreReturnValue
   public Channel update(Channel channel, String... fields) {
     return update(

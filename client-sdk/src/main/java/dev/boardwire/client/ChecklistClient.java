@@ -7,7 +7,7 @@ import dev.boardwire.v1.CreateCheckItemRequest;
 import dev.boardwire.v1.CreateChecklistRequest;
 import dev.boardwire.v1.UpdateCheckItemRequest;
 
-/** Checklists and their items. */
+/** Creates and changes a card's checklists and their items. */
 public final class ChecklistClient extends ChecklistCalls {
   ChecklistClient(Transport transport) {
     super(transport);

@@ -21,7 +21,9 @@ public final class ClaimClient extends ClaimCalls {
     return next(ClaimCardRequest.newBuilder().setLaneId(laneId).build(), wait);
   }
 
-  /** Like {@link #next(String, Duration)}, with a label or another lease. */
+  /**
+   * Takes a lane's first free card, with a label or another lease, waiting up to so long for one.
+   */
   public Optional<ClaimedCard> next(ClaimCardRequest request, Duration wait) {
     long start = System.nanoTime();
     ClaimCardRequest.Builder attempt = Requests.identified(request).toBuilder();
@@ -45,7 +47,7 @@ public final class ClaimClient extends ClaimCalls {
     return Optional.empty();
   }
 
-  /** Like {@link #next(ClaimCardRequest, Duration)}, without waiting. */
+  /** Takes a lane's first free card when there is one, without blocking. */
   public CompletableFuture<Optional<ClaimedCard>> nextAsync(
       ClaimCardRequest request, Duration wait) {
     return transport.inBackground(

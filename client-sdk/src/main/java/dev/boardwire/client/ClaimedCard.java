@@ -94,7 +94,12 @@ public final class ClaimedCard implements AutoCloseable {
     return seen(saved);
   }
 
-  /** Moves the card to the end of a lane, which finishes the claim unless that is its own. */
+  /**
+   * Moves the card to the end of a lane, which finishes the claim unless that is its own.
+   *
+   * @throws BoardwireException.ClaimLapsed if the claim has been lost
+   * @throws BoardwireException.LaneFull if the lane is at its enforced WIP limit
+   */
   @CanIgnoreReturnValue
   public Card moveTo(String laneId) {
     return seen(

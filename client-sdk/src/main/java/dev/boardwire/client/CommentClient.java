@@ -5,7 +5,7 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.CreateCommentRequest;
 import dev.boardwire.v1.ListCommentsRequest;
 
-/** Comments. */
+/** Writes and reads the comments on cards. */
 public final class CommentClient extends CommentCalls {
   CommentClient(Transport transport) {
     super(transport);

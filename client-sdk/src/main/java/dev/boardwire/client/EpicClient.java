@@ -5,7 +5,7 @@ import dev.boardwire.v1.CreateEpicRequest;
 import dev.boardwire.v1.Epic;
 import dev.boardwire.v1.UpdateEpicRequest;
 
-/** Epics. */
+/** Groups cards into epics. */
 public final class EpicClient extends EpicCalls {
   EpicClient(Transport transport) {
     super(transport);

@@ -33,7 +33,7 @@ public final class FeedClient extends FeedCalls {
         listener);
   }
 
-  /** Like {@link #watch(WatchRequest, ChangeListener)}, without waiting. */
+  /** Starts a watch, without blocking. */
   public CompletableFuture<Subscription> watchAsync(WatchRequest request, ChangeListener listener) {
     return new FeedSource(request, listener).start(transport, transport.attempts()).opened();
   }

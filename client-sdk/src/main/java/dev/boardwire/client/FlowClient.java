@@ -1,6 +1,6 @@
 package dev.boardwire.client;
 
-/** How work moves through a board. */
+/** Measures how work moves through a board. */
 public final class FlowClient extends FlowCalls {
   FlowClient(Transport transport) {
     super(transport);

@@ -6,7 +6,7 @@ import dev.boardwire.v1.SetGateRequest;
 import dev.boardwire.v1.Terms;
 import java.util.stream.Stream;
 
-/** Lanes in which cards wait for a decision. */
+/** Sets up gates: lanes in which cards wait for a decision. */
 public final class GateClient extends GateCalls {
   GateClient(Transport transport) {
     super(transport);

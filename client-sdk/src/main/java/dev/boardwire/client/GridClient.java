@@ -32,6 +32,7 @@ public final class GridClient extends GridCalls {
     return new Selection(this, gridId);
   }
 
+  /** Creates a grid over a source. */
   @CanIgnoreReturnValue
   public Grid create(Grid grid) {
     return create(CreateGridRequest.newBuilder().setGrid(grid).build()).getGrid();
@@ -71,7 +72,7 @@ public final class GridClient extends GridCalls {
     return rows.get();
   }
 
-  /** Like {@link #export}, without waiting. */
+  /** Exports a grid's rows, without blocking. */
   public CompletableFuture<Long> exportAsync(
       ExportGridRequest request, OutputStream output, Progress progress) {
     return transport.inBackground(() -> export(request, output, progress));

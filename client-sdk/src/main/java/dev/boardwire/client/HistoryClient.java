@@ -36,7 +36,7 @@ public final class HistoryClient extends HistoryCalls {
         });
   }
 
-  /** Like {@link #load}, without waiting. */
+  /** Loads a board as it was at a revision, without blocking. */
   public CompletableFuture<BoardContent> loadAsync(String boardId, long revision) {
     return transport.inBackground(() -> load(boardId, revision));
   }

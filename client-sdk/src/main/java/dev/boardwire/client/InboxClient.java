@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The caller's own inbox. */
+/** Reads and follows the caller's own inbox. */
 public final class InboxClient extends InboxCalls {
   InboxClient(Transport transport) {
     super(transport);

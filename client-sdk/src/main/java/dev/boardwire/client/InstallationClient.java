@@ -32,25 +32,32 @@ public final class InstallationClient extends InstallationCalls {
     super(transport);
   }
 
+  /** Returns the state of the installation. */
   public Installation get() {
     return get(GetInstallationRequest.getDefaultInstance()).getInstallation();
   }
 
+  /** Checks the server, and returns what was found. */
   public List<Finding> inspect() {
     return inspect(InspectInstallationRequest.getDefaultInstance()).getFindingsList();
   }
 
+  /** Stops all that goes to channels, brokers and webhooks, until it is resumed. */
   @CanIgnoreReturnValue
   public Installation pauseDeliveries() {
     return pauseDeliveries(PauseDeliveriesRequest.getDefaultInstance()).getInstallation();
   }
 
+  /** Lets paused deliveries go out again. */
   @CanIgnoreReturnValue
   public Installation resumeDeliveries() {
     return resumeDeliveries(ResumeDeliveriesRequest.getDefaultInstance()).getInstallation();
   }
 
-  /** It returns once every credential has been encrypted anew, however long that takes. */
+  /**
+   * Starts to use new keys, and returns once every credential has been encrypted anew, however long
+   * that takes.
+   */
   @CanIgnoreReturnValue
   public Installation rotateKeys() {
     return transport
@@ -61,6 +68,7 @@ public final class InstallationClient extends InstallationCalls {
         .getInstallation();
   }
 
+  /** Stops accepting what earlier keys have signed. */
   @CanIgnoreReturnValue
   public Installation retireKeys() {
     return retireKeys(RetireKeysRequest.getDefaultInstance()).getInstallation();

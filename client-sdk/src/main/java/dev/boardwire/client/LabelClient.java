@@ -4,7 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.CreateLabelRequest;
 import dev.boardwire.v1.Label;
 
-/** Labels. */
+/** Creates and changes the labels of a board. */
 public final class LabelClient extends LabelCalls {
   LabelClient(Transport transport) {
     super(transport);

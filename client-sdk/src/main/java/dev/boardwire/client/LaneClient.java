@@ -5,7 +5,7 @@ import dev.boardwire.v1.CreateLaneRequest;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.UpdateLaneRequest;
 
-/** Lanes. */
+/** Creates, changes and orders the lanes of a board. */
 public final class LaneClient extends LaneCalls {
   LaneClient(Transport transport) {
     super(transport);
@@ -21,7 +21,11 @@ public final class LaneClient extends LaneCalls {
         .getLane();
   }
 
-  /** Saves the named fields of a lane that you read and changed, unless it has changed since. */
+  /**
+   * Saves the named fields of a lane that you read and changed.
+   *
+   * @throws BoardwireException.StaleVersion if it has changed since you read it
+   */
   @CanIgnoreReturnValue
   public Lane update(Lane lane, String... fields) {
     return update(

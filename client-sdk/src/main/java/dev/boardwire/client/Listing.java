@@ -47,6 +47,7 @@ public final class Listing<T> implements Iterable<T> {
     };
   }
 
+  /** Returns the items as a stream, which fetches pages as they are reached. */
   public Stream<T> stream() {
     return StreamSupport.stream(spliterator(), false);
   }

@@ -59,12 +59,14 @@ public final class LiveGrid implements AutoCloseable {
     subscription.ended().whenComplete((closed, failure) -> publish(UnaryOperator.identity()));
   }
 
+  /** Returns the latest content, which does not change afterwards. */
   public Content content() {
     synchronized (lock) {
       return content;
     }
   }
 
+  /** Returns the rows of the latest content. */
   public List<GridRow> rows() {
     return content().rows();
   }

@@ -18,10 +18,12 @@ public final class LocalServer {
     folder = chosen.isBlank() ? DataFolders.usual(variables) : Path.of(chosen.strip());
   }
 
+  /** Returns the server's data folder. */
   public Path folder() {
     return folder;
   }
 
+  /** Returns the URL that the server last wrote to its folder, if it has written one. */
   public Optional<String> url() {
     return read(DataFolders.SERVER_URL);
   }

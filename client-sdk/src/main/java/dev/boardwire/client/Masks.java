@@ -7,6 +7,7 @@ import java.util.List;
 public final class Masks {
   private Masks() {}
 
+  /** Returns an update mask of these field paths. */
   public static FieldMask of(String... fields) {
     return FieldMask.newBuilder().addAllPaths(List.of(fields)).build();
   }

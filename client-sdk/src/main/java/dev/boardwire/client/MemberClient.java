@@ -6,7 +6,7 @@ import dev.boardwire.v1.Member;
 import dev.boardwire.v1.MemberKind;
 import dev.boardwire.v1.UpdateMemberRequest;
 
-/** Members and invitations. */
+/** Adds, invites and changes the members of a workspace. */
 public final class MemberClient extends MemberCalls {
   MemberClient(Transport transport) {
     super(transport);

@@ -5,7 +5,7 @@ import dev.boardwire.v1.ApplyPackRequest;
 import dev.boardwire.v1.PackItem;
 import java.util.List;
 
-/** Files that declare tables, views and boards. */
+/** Installs packs: files that declare tables, views and boards. */
 public final class PackClient extends PackCalls {
   PackClient(Transport transport) {
     super(transport);

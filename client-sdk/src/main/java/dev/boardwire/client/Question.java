@@ -48,7 +48,7 @@ public final class Question {
     return this;
   }
 
-  /** Takes one or more of these. */
+  /** Lets the reply be one or more of these choices. */
   @CanIgnoreReturnValue
   public Question someOf(String... choices) {
     terms.getReplyFormatBuilder().setSomeOf(Replies.choices(choices).getChoices());
@@ -61,7 +61,9 @@ public final class Question {
     return schema(json, "");
   }
 
-  /** Like {@link #schema(String)}, with the one property that people must agree on. */
+  /**
+   * Requires a reply that fits a JSON Schema, and names the one property that people must agree on.
+   */
   @CanIgnoreReturnValue
   public Question schema(String json, String decisionProperty) {
     terms
@@ -79,13 +81,13 @@ public final class Question {
     return this;
   }
 
-  /** Like {@link #expiresIn(Duration)}, with the text or choice that then stands. */
+  /** Sets the deadline, and the text or choice that stands if it passes. */
   @CanIgnoreReturnValue
   public Question expiresIn(Duration time, String defaultAnswer) {
     return expiresIn(time, Replies.text(defaultAnswer));
   }
 
-  /** Like {@link #expiresIn(Duration)}, with the answer that then stands. */
+  /** Sets the deadline, and the answer that stands if it passes. */
   @CanIgnoreReturnValue
   public Question expiresIn(Duration time, ReplyValue defaultAnswer) {
     terms.setDefaultAnswer(defaultAnswer);
@@ -113,7 +115,7 @@ public final class Question {
     return this;
   }
 
-  /** Reminds those who have not replied, this long after the opening. */
+  /** Reminds the recipients who have not replied, this long after the opening. */
   @CanIgnoreReturnValue
   public Question remindAfter(Duration time) {
     terms.addStepsBuilder().setAfter(toMessage(time));
@@ -126,7 +128,10 @@ public final class Question {
     return escalateAfter(time, subject, "");
   }
 
-  /** Like {@link #escalateAfter(Duration, String)}, on a channel. */
+  /**
+   * Asks someone else as well, on a channel, this long after the opening or once nobody else can
+   * answer.
+   */
   @CanIgnoreReturnValue
   public Question escalateAfter(Duration time, String subject, String channelId) {
     terms
@@ -182,36 +187,39 @@ public final class Question {
     return this;
   }
 
+  /** Ties the question to a card. */
   @CanIgnoreReturnValue
   public Question aboutCard(String cardId) {
     request.setCardId(cardId);
     return this;
   }
 
+  /** Ties the question to a record. */
   @CanIgnoreReturnValue
   public Question aboutRecord(String tableId, String recordId) {
     request.setTableId(tableId).setRecordId(recordId);
     return this;
   }
 
+  /** Returns the request that {@link #open} would send. */
   public OpenSessionRequest toRequest() {
     return request.setTerms(terms).build();
   }
 
-  /** Asks it, and returns without waiting for an answer. */
+  /** Asks the question, and returns without waiting for an answer. */
   @CanIgnoreReturnValue
   public Session open() {
     return sessions.open(toRequest()).getSession();
   }
 
-  /** Asks it, and waits for as long as it is open, through restarts of the server. */
+  /** Asks the question, and waits for as long as it is open, through restarts of the server. */
   public Answer await() {
     return sessions.await(open());
   }
 
   /**
-   * Like {@link #await}, without waiting. Cancelling the result stops any further try to ask it,
-   * and leaves a question that was asked open.
+   * Asks the question, and completes when it is settled, with no thread held. Cancelling the result
+   * stops any further try to ask it, and leaves a question that was asked open.
    */
   @SuppressWarnings("FutureReturnValueIgnored") // It only ends the wait.
   public CompletableFuture<Answer> awaitAsync() {

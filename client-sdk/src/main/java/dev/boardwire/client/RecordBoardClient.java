@@ -10,12 +10,13 @@ import dev.boardwire.v1.SetRecordBoardRequest;
 import dev.boardwire.v1.TableRecord;
 import java.util.List;
 
-/** Boards whose cards are records. */
+/** Sets up boards whose cards are a table's records. */
 public final class RecordBoardClient extends RecordBoardCalls {
   RecordBoardClient(Transport transport) {
     super(transport);
   }
 
+  /** Makes a board show a table's records as cards, or changes how it does. */
   @CanIgnoreReturnValue
   public RecordBoard set(RecordBoard board) {
     return set(SetRecordBoardRequest.newBuilder().setRecordBoard(board).build()).getRecordBoard();

@@ -22,6 +22,7 @@ public final class RecordClient extends RecordCalls {
     super(transport);
   }
 
+  /** Creates a record from values by field key. */
   @CanIgnoreReturnValue
   public TableRecord create(String tableId, Map<String, ?> values) {
     return create(
@@ -32,12 +33,18 @@ public final class RecordClient extends RecordCalls {
         .getRecord();
   }
 
+  /**
+   * Reads a record.
+   *
+   * @throws BoardwireException.NotFound if there is no such record, or the caller may not see its
+   *     table
+   */
   public TableRecord get(String tableId, String recordId) {
     return get(GetRecordRequest.newBuilder().setTableId(tableId).setRecordId(recordId).build())
         .getRecord();
   }
 
-  /** Sets these fields, whatever has happened to the record. An empty string clears one. */
+  /** Sets some fields of a record, whatever has happened to it. An empty string clears one. */
   @CanIgnoreReturnValue
   public TableRecord update(String tableId, String recordId, Map<String, ?> values) {
     return update(editOf(tableId, recordId).putAllValues(FieldValues.ofAll(values)).build())
@@ -76,6 +83,12 @@ public final class RecordClient extends RecordCalls {
         .getRecord();
   }
 
+  /**
+   * Deletes a record.
+   *
+   * @throws BoardwireException.NotFound if there is no such record, or the caller may not see its
+   *     table
+   */
   @CanIgnoreReturnValue
   public DeleteRecordResponse delete(String tableId, String recordId) {
     return delete(

@@ -20,16 +20,19 @@ public final class RecoveryClient extends RecoveryCalls {
         RequestPasswordResetRequest.newBuilder().setWorkspace(workspace).setEmail(email).build());
   }
 
+  /** Sets a new password with a code that was mailed to the member. */
   @CanIgnoreReturnValue
   public ResetPasswordResponse resetPassword(String code, String newPassword) {
     return resetPassword(
         ResetPasswordRequest.newBuilder().setCode(code).setNewPassword(newPassword).build());
   }
 
+  /** Mails the caller a code with which to verify their address. */
   public void requestVerification() {
     requestVerification(RequestVerificationRequest.getDefaultInstance());
   }
 
+  /** Marks the caller's address as verified, given the code that was mailed to it. */
   @CanIgnoreReturnValue
   public Member verifyAddress(String code) {
     return verifyAddress(VerifyAddressRequest.newBuilder().setCode(code).build()).getMember();

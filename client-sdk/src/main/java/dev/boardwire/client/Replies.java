@@ -13,12 +13,14 @@ public final class Replies {
     return ReplyValue.newBuilder().setText(text).build();
   }
 
+  /** Returns a reply that picks several choices. */
   public static ReplyValue choices(String... chosen) {
     return ReplyValue.newBuilder()
         .setChoices(Choices.newBuilder().addAllValues(List.of(chosen)))
         .build();
   }
 
+  /** Returns a reply to a JSON Schema. */
   public static ReplyValue json(String json) {
     return ReplyValue.newBuilder().setJson(json).build();
   }

@@ -48,6 +48,7 @@ public final class RoleClient extends RoleCalls {
         .getDefinition();
   }
 
+  /** Lists the permissions that a role can hold. */
   public List<PermissionDefinition> listPermissions() {
     return listPermissions(ListPermissionsRequest.getDefaultInstance()).getPermissionsList();
   }
@@ -59,6 +60,7 @@ public final class RoleClient extends RoleCalls {
     return Grant.newBuilder().setRoleId(roleId).setMemberId(memberId);
   }
 
+  /** Grants a role to a member. */
   @CanIgnoreReturnValue
   public Grant grant(Grant.Builder grant) {
     return createGrant(CreateGrantRequest.newBuilder().setGrant(grant).build()).getGrant();

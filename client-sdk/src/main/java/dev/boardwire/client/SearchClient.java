@@ -3,7 +3,7 @@ package dev.boardwire.client;
 import dev.boardwire.v1.SearchHit;
 import dev.boardwire.v1.SearchRequest;
 
-/** Search across boards. */
+/** Searches the text of boards. */
 public final class SearchClient extends SearchCalls {
   SearchClient(Transport transport) {
     super(transport);

@@ -59,6 +59,7 @@ public final class Selection {
     return this;
   }
 
+  /** Keeps the rows whose text has these words. */
   @CanIgnoreReturnValue
   public Selection search(String words) {
     config().setSearch(words);
@@ -72,12 +73,14 @@ public final class Selection {
     return this;
   }
 
+  /** Adds a key to the order, highest first. */
   @CanIgnoreReturnValue
   public Selection sortByDescending(String key) {
     config().addSortBuilder().setField(key).setDirection(SORT_DIRECTION_DESC);
     return this;
   }
 
+  /** Chooses the columns to return, in this order. */
   @CanIgnoreReturnValue
   public Selection columns(String... keys) {
     Stream.of(keys).forEach(key -> config().addColumnsBuilder().setKey(key));
@@ -98,12 +101,14 @@ public final class Selection {
     return this;
   }
 
+  /** Sets the number of rows in a page. */
   @CanIgnoreReturnValue
   public Selection pageSize(int rows) {
     request.setPageSize(rows);
     return this;
   }
 
+  /** Skips a number of rows. */
   @CanIgnoreReturnValue
   public Selection offset(int rows) {
     request.setOffset(rows);
@@ -117,6 +122,7 @@ public final class Selection {
     return this;
   }
 
+  /** Groups the rows by a column, for the summary. */
   @CanIgnoreReturnValue
   public Selection groupBy(String key) {
     request.getSummaryBuilder().setGroupBy(key);
@@ -130,6 +136,7 @@ public final class Selection {
     return this;
   }
 
+  /** Returns the request that this selection stands for. */
   public QueryGridRequest toRequest() {
     return request.build();
   }
@@ -149,6 +156,7 @@ public final class Selection {
     return grids.query(request.clone().clearSummary().build());
   }
 
+  /** Returns the number of rows that match. */
   public long count() {
     return grids
         .queryPage(
@@ -156,6 +164,7 @@ public final class Selection {
         .getTotal();
   }
 
+  /** Returns the grid's columns and settings, as they apply to this query. */
   public DescribeGridResponse describe() {
     return grids.describe(
         DescribeGridRequest.newBuilder()
@@ -181,6 +190,7 @@ public final class Selection {
     return live((grid, changes) -> {});
   }
 
+  /** Keeps one page up to date, and tells a listener of each change. Close it when done. */
   public LiveGrid live(LiveGrid.Listener listener) {
     return grids.live(
         WatchGridRequest.newBuilder()

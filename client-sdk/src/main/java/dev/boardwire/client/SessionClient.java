@@ -46,20 +46,34 @@ public final class SessionClient extends SessionCalls {
     return list(ListSessionsRequest.getDefaultInstance());
   }
 
-  /** Replies with free text or a choice. */
+  /**
+   * Replies with free text or a choice.
+   *
+   * @throws BoardwireException.InvalidReply if it does not fit the question
+   * @throws BoardwireException.SessionSettled if the session has its outcome already
+   */
   @CanIgnoreReturnValue
   public Session answer(String sessionId, String text) {
     return answer(sessionId, Replies.text(text));
   }
 
-  /** Replies. The session is still open afterwards if more people must agree. */
+  /**
+   * Replies. The session is still open afterwards if more people must agree.
+   *
+   * @throws BoardwireException.InvalidReply if it does not fit the question
+   * @throws BoardwireException.SessionSettled if the session has its outcome already
+   */
   @CanIgnoreReturnValue
   public Session answer(String sessionId, ReplyValue reply) {
     return answer(AnswerSessionRequest.newBuilder().setSessionId(sessionId).setReply(reply).build())
         .getSession();
   }
 
-  /** Withdraws a question. The reason may be empty. */
+  /**
+   * Withdraws a question. The reason may be empty.
+   *
+   * @throws BoardwireException.SessionSettled if the session has its outcome already
+   */
   @CanIgnoreReturnValue
   public Session cancel(String sessionId, String reason) {
     return cancel(
@@ -74,7 +88,7 @@ public final class SessionClient extends SessionCalls {
         .getSession();
   }
 
-  /** Like {@link #await(Session)}, for a session that was opened elsewhere or earlier. */
+  /** Waits until a session that was opened elsewhere or earlier is settled. */
   public Answer await(String sessionId) {
     return await(get(sessionId));
   }
@@ -84,7 +98,7 @@ public final class SessionClient extends SessionCalls {
     return Transport.await(awaitAsync(session));
   }
 
-  /** Like {@link #await(String)}, but gives up after a time, which leaves the session open. */
+  /** Waits until a session is settled, but gives up after a time, which leaves the session open. */
   public Optional<Answer> await(String sessionId, Duration patience) {
     Answer unsettled = new Answer(get(sessionId));
     Answer answer =
@@ -94,7 +108,9 @@ public final class SessionClient extends SessionCalls {
     return Optional.of(answer).filter(SessionClient::isSettled);
   }
 
-  /** Like {@link #await(Session)}, with no thread held. Cancelling leaves the session open. */
+  /**
+   * Completes when a session is settled, with no thread held. Cancelling leaves the session open.
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // Each only ends the other.
   public CompletableFuture<Answer> awaitAsync(Session session) {
     CompletableFuture<Answer> answer = new CompletableFuture<>();

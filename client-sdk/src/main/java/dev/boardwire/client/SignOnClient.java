@@ -37,6 +37,7 @@ public final class SignOnClient extends SignOnCalls {
         .getProvider();
   }
 
+  /** Lists the identity providers that a workspace offers for signing in. */
   public List<IdentityProvider> findProviders(String workspace) {
     return findProviders(FindProvidersRequest.newBuilder().setWorkspace(workspace).build())
         .getProvidersList();

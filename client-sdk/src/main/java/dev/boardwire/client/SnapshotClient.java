@@ -4,7 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.CreateSnapshotRequest;
 import dev.boardwire.v1.Snapshot;
 
-/** Names for points in a board's history. */
+/** Names points in a board's history. */
 public final class SnapshotClient extends SnapshotCalls {
   SnapshotClient(Transport transport) {
     super(transport);

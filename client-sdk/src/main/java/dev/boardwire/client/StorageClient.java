@@ -8,7 +8,7 @@ import dev.boardwire.v1.StorageUse;
 import dev.boardwire.v1.Workspace;
 import java.time.Duration;
 
-/** How much a workspace stores, and its quota. */
+/** Reports how much a workspace stores, and sets its quota. */
 public final class StorageClient extends StorageCalls {
   private static final Duration LONG_WORK = Duration.ofHours(1);
 
@@ -27,7 +27,7 @@ public final class StorageClient extends StorageCalls {
         .getUse();
   }
 
-  /** For the operator. A quota of 0 lifts it. */
+  /** Sets a workspace's storage quota, as the operator. A quota of 0 lifts it. */
   @CanIgnoreReturnValue
   public Workspace setQuota(String workspaceId, long bytes) {
     return setQuota(

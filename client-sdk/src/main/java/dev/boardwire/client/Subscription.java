@@ -114,7 +114,9 @@ public final class Subscription implements AutoCloseable {
     }
   }
 
-  /** Ends it. One with a durable cursor first stores how far its listener has come. */
+  /**
+   * Ends the subscription. One with a durable cursor first stores how far its listener has come.
+   */
   @Override
   public void close() {
     end(null);

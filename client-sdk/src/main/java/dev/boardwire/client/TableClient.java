@@ -18,7 +18,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Tables, and their fields. */
+/** Creates tables, and changes their fields and members. */
 public final class TableClient extends TableCalls {
   /** A new type or rule is tried on every record. */
   private static final Duration CONVERSION_DEADLINE = Duration.ofHours(1);
@@ -34,6 +34,7 @@ public final class TableClient extends TableCalls {
     return field;
   }
 
+  /** Creates a table with these fields. */
   @CanIgnoreReturnValue
   public Table create(String name, FieldDefinition.Builder... fields) {
     Table.Builder table = Table.newBuilder().setName(name);
@@ -86,12 +87,14 @@ public final class TableClient extends TableCalls {
         .getTable();
   }
 
+  /** Deletes a field, with its values. */
   @CanIgnoreReturnValue
   public Table deleteField(String tableId, String key) {
     return deleteField(DeleteFieldRequest.newBuilder().setTableId(tableId).setKey(key).build())
         .getTable();
   }
 
+  /** Gives a member a role on a table. */
   @CanIgnoreReturnValue
   public Membership setMember(String tableId, String memberId, ScopeRole role) {
     return setMember(
@@ -103,6 +106,7 @@ public final class TableClient extends TableCalls {
         .getMembership();
   }
 
+  /** Takes a member's role on a table away. */
   @CanIgnoreReturnValue
   public RemoveTableMemberResponse removeMember(String tableId, String memberId) {
     return removeMember(

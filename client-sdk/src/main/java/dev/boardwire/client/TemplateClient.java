@@ -6,7 +6,7 @@ import dev.boardwire.v1.BoardTemplate;
 import dev.boardwire.v1.SaveTemplateRequest;
 import dev.boardwire.v1.UseTemplateRequest;
 
-/** Boards to start from. */
+/** Saves boards as templates, and creates boards from them. */
 public final class TemplateClient extends TemplateCalls {
   TemplateClient(Transport transport) {
     super(transport);

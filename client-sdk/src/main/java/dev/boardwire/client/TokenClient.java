@@ -6,7 +6,7 @@ import dev.boardwire.v1.ImpersonateRequest;
 import dev.boardwire.v1.ImpersonateResponse;
 import dev.boardwire.v1.Token;
 
-/** API tokens. */
+/** Creates and revokes API tokens. */
 public final class TokenClient extends TokenCalls {
   TokenClient(Transport transport) {
     super(transport);

@@ -55,7 +55,8 @@ public final class TransferClient extends TransferCalls {
   }
 
   /**
-   * Like {@link #importBoard(Path)}, with progress. The options may give a name and a request id.
+   * Imports a board from a file, with options and progress. The options may give a name and a
+   * request id.
    */
   @CanIgnoreReturnValue
   public ImportResult importBoard(Path file, ImportBoardRequest options, Progress progress) {
@@ -65,7 +66,7 @@ public final class TransferClient extends TransferCalls {
         .getResult();
   }
 
-  /** Like {@link #importBoard(Path, ImportBoardRequest, Progress)}, without waiting. */
+  /** Imports a board from a file, without blocking. */
   public CompletableFuture<ImportResult> importBoardAsync(
       Path file, ImportBoardRequest options, Progress progress) {
     return transport.inBackground(() -> importBoard(file, options, progress));
@@ -95,7 +96,7 @@ public final class TransferClient extends TransferCalls {
     return exportBoard(ExportBoardRequest.newBuilder().setBoardId(boardId).build(), output);
   }
 
-  /** Like {@link #exportBoard(ExportBoardRequest, OutputStream)}, without waiting. */
+  /** Exports a board, without blocking. */
   public CompletableFuture<List<String>> exportBoardAsync(
       ExportBoardRequest request, OutputStream output) {
     return transport.inBackground(() -> exportBoard(request, output));
@@ -107,7 +108,7 @@ public final class TransferClient extends TransferCalls {
     return copyBoard(DuplicateBoardRequest.newBuilder().setBoardId(boardId).build());
   }
 
-  /** Like {@link #duplicateBoard}, with the time that a large board needs. */
+  /** Duplicates a board, with a deadline that is long enough for a large one. */
   @CanIgnoreReturnValue
   public ImportResult copyBoard(DuplicateBoardRequest request) {
     return transport
@@ -124,14 +125,14 @@ public final class TransferClient extends TransferCalls {
     return importTable(file, ImportTableRequest.newBuilder().setName(name).build(), UNHEARD);
   }
 
-  /** Like {@link #importTable(Path, String)}, with options and progress. */
+  /** Imports a file as a new table, with options and progress. */
   @CanIgnoreReturnValue
   public TableImportResult importTable(Path file, ImportTableRequest options, Progress progress) {
     return uploadTable(TransferServiceGrpc.getImportTableMethod(), file, options, progress)
         .getResult();
   }
 
-  /** Like {@link #importTable(Path, ImportTableRequest, Progress)}, without waiting. */
+  /** Imports a file as a new table, without blocking. */
   public CompletableFuture<TableImportResult> importTableAsync(
       Path file, ImportTableRequest options, Progress progress) {
     return transport.inBackground(() -> importTable(file, options, progress));
@@ -144,7 +145,7 @@ public final class TransferClient extends TransferCalls {
         file, ImportRecordsRequest.newBuilder().setTableId(tableId).build(), UNHEARD);
   }
 
-  /** Like {@link #importRecords(Path, String)}, with options and progress. */
+  /** Imports a file's rows into an existing table, with options and progress. */
   @CanIgnoreReturnValue
   public TableImportResult importRecords(
       Path file, ImportRecordsRequest options, Progress progress) {
@@ -152,7 +153,7 @@ public final class TransferClient extends TransferCalls {
         .getResult();
   }
 
-  /** Like {@link #importRecords(Path, ImportRecordsRequest, Progress)}, without waiting. */
+  /** Imports a file's rows into an existing table, without blocking. */
   public CompletableFuture<TableImportResult> importRecordsAsync(
       Path file, ImportRecordsRequest options, Progress progress) {
     return transport.inBackground(() -> importRecords(file, options, progress));

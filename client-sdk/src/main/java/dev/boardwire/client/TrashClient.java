@@ -3,7 +3,7 @@ package dev.boardwire.client;
 import dev.boardwire.v1.ListTrashItemsRequest;
 import dev.boardwire.v1.TrashItem;
 
-/** Deleted things. */
+/** Lists, restores and purges deleted resources. */
 public final class TrashClient extends TrashCalls {
   TrashClient(Transport transport) {
     super(transport);

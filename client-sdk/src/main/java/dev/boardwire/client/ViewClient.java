@@ -8,12 +8,13 @@ import dev.boardwire.v1.SetDefaultViewResponse;
 import dev.boardwire.v1.UpdateViewRequest;
 import dev.boardwire.v1.ViewKind;
 
-/** Saved views of grids. */
+/** Saves views of grids. */
 public final class ViewClient extends ViewCalls {
   ViewClient(Transport transport) {
     super(transport);
   }
 
+  /** Saves a view of a grid. */
   @CanIgnoreReturnValue
   public GridView create(GridView view) {
     return create(CreateViewRequest.newBuilder().setView(view).build()).getView();
@@ -31,7 +32,11 @@ public final class ViewClient extends ViewCalls {
             .build());
   }
 
-  /** Saves the named fields of a view that you read and changed, unless it has changed since. */
+  /**
+   * Saves the named fields of a view that you read and changed.
+   *
+   * @throws BoardwireException.StaleVersion if it has changed since you read it
+   */
   @CanIgnoreReturnValue
   public GridView update(GridView view, String... fields) {
     return update(
@@ -43,7 +48,7 @@ public final class ViewClient extends ViewCalls {
         .getView();
   }
 
-  /** Makes it the view that its grid opens with: for the caller, or for everyone. */
+  /** Makes a view the one that its grid opens with: for the caller, or for everyone. */
   @CanIgnoreReturnValue
   public SetDefaultViewResponse setDefault(GridView view, boolean forEveryone) {
     return setDefault(

@@ -45,10 +45,12 @@ public final class Where {
 
   private Where() {}
 
+  /** Matches the rows that meet every filter. */
   public static Filter all(Filter... filters) {
     return group(FILTER_GROUP_AND, filters);
   }
 
+  /** Matches the rows that meet at least one filter. */
   public static Filter any(Filter... filters) {
     return group(FILTER_GROUP_OR, filters);
   }
@@ -69,39 +71,47 @@ public final class Where {
         : 1 + filter.getConditionsList().stream().mapToInt(Where::depthOf).max().orElse(0);
   }
 
-  /** For text, an e-mail address or a URL. Case is ignored. */
+  /** Starts a condition on a text, an e-mail address or a URL. Case is ignored. */
   public static Words text(String key) {
     return new Words(key);
   }
 
-  /** For a select or a multi-select. A list matches if one of its options does. */
+  /**
+   * Starts a condition on a select or a multi-select. A list matches if one of its options does.
+   */
   public static Words choice(String key) {
     return new Words(key);
   }
 
-  /** For people and relations, which are named by id or by label, and the caller by "me". */
+  /**
+   * Starts a condition on people or relations, which are named by id or by label, and the caller by
+   * "me".
+   */
   public static Words reference(String key) {
     return new Words(key);
   }
 
-  /** For an integer, a decimal or a score. */
+  /** Starts a condition on an integer, a decimal or a score. */
   public static Ordered<Number> number(String key) {
     return new Ordered<>(key);
   }
 
-  /** For a date, or for a date-time by its day in the query's time zone. */
+  /** Starts a condition on a date, or on a date-time by its day in the query's time zone. */
   public static Days date(String key) {
     return new Days(key);
   }
 
+  /** Starts a condition on a column of instants. */
   public static Ordered<Instant> time(String key) {
     return new Ordered<>(key);
   }
 
+  /** Starts a condition on a column of time ranges. */
   public static Ordered<String> timeRange(String key) {
     return new Ordered<>(key);
   }
 
+  /** Starts a condition on a column of booleans. */
   public static Column<Boolean> flag(String key) {
     return new Column<>(key);
   }
@@ -122,6 +132,7 @@ public final class Where {
           .build();
     }
 
+    /** Matches a value exactly. */
     public final Filter is(T value) {
       return condition(FILTER_OPERATOR_EQ, List.of(value));
     }
@@ -131,6 +142,7 @@ public final class Where {
       return condition(FILTER_OPERATOR_NEQ, List.of(value));
     }
 
+    /** Matches any of the values. */
     public final Filter in(Collection<? extends T> values) {
       return condition(FILTER_OPERATOR_IN, values);
     }
@@ -140,10 +152,12 @@ public final class Where {
       return condition(FILTER_OPERATOR_NOT_IN, values);
     }
 
+    /** Matches the rows with no value. */
     public final Filter isEmpty() {
       return condition(FILTER_OPERATOR_IS_NULL, List.of());
     }
 
+    /** Matches the rows with any value. */
     public final Filter isNotEmpty() {
       return condition(FILTER_OPERATOR_IS_NOT_NULL, List.of());
     }
@@ -155,14 +169,17 @@ public final class Where {
       super(key);
     }
 
+    /** Matches a text that contains this. */
     public Filter contains(String part) {
       return condition(FILTER_OPERATOR_CONTAINS, List.of(part));
     }
 
+    /** Matches a text that starts with this. */
     public Filter startsWith(String start) {
       return condition(FILTER_OPERATOR_STARTS_WITH, List.of(start));
     }
 
+    /** Matches a text that ends with this. */
     public Filter endsWith(String end) {
       return condition(FILTER_OPERATOR_ENDS_WITH, List.of(end));
     }
@@ -174,18 +191,22 @@ public final class Where {
       super(key);
     }
 
+    /** Matches what is greater than a value. */
     public final Filter above(T value) {
       return condition(FILTER_OPERATOR_GT, List.of(value));
     }
 
+    /** Matches what is greater than or equal to a value. */
     public final Filter atLeast(T value) {
       return condition(FILTER_OPERATOR_GTE, List.of(value));
     }
 
+    /** Matches what is less than a value. */
     public final Filter below(T value) {
       return condition(FILTER_OPERATOR_LT, List.of(value));
     }
 
+    /** Matches what is less than or equal to a value. */
     public final Filter atMost(T value) {
       return condition(FILTER_OPERATOR_LTE, List.of(value));
     }
@@ -204,14 +225,17 @@ public final class Where {
           List.of(Objects.toString(start, ""), Objects.toString(end, "")));
     }
 
+    /** Matches today, in the query's time zone. */
     public Filter isToday() {
       return condition(FILTER_OPERATOR_EQ, List.of(TODAY));
     }
 
+    /** Matches the days before today, in the query's time zone. */
     public Filter beforeToday() {
       return condition(FILTER_OPERATOR_LT, List.of(TODAY));
     }
 
+    /** Matches today and the days after it, in the query's time zone. */
     public Filter fromToday() {
       return condition(FILTER_OPERATOR_GTE, List.of(TODAY));
     }

@@ -10,7 +10,7 @@ import dev.boardwire.v1.WikiLink;
 import dev.boardwire.v1.WikiPage;
 import java.util.Optional;
 
-/** The pages of boards, and their links. */
+/** Writes a board's wiki pages, and links them to its work. */
 public final class WikiClient extends WikiCalls {
   WikiClient(Transport transport) {
     super(transport);
@@ -39,7 +39,11 @@ public final class WikiClient extends WikiCalls {
             .findFirst();
   }
 
-  /** Saves the named fields of a page that you read and changed, unless it has changed since. */
+  /**
+   * Saves the named fields of a page that you read and changed.
+   *
+   * @throws BoardwireException.StaleVersion if it has changed since you read it
+   */
   @CanIgnoreReturnValue
   public WikiPage updatePage(WikiPage page, String... fields) {
     return updatePage(

@@ -3,7 +3,7 @@ package dev.boardwire.client;
 import dev.boardwire.v1.GetWorkspaceRequest;
 import dev.boardwire.v1.Workspace;
 
-/** Workspaces. */
+/** Reads and changes the workspace and, for the operator, creates others. */
 public final class WorkspaceClient extends WorkspaceCalls {
   WorkspaceClient(Transport transport) {
     super(transport);

@@ -9,7 +9,7 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import com.tngtech.archunit.core.importer.ImportOption;
+import dev.boardwire.server.app.Node;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.v1.Card;
 import java.nio.file.Files;
@@ -49,8 +49,8 @@ class LayersTest {
 
   private static final JavaClasses SERVER =
       new ClassFileImporter()
-          .withImportOption(new ImportOption.DoNotIncludeTests())
-          .importPackages("dev.boardwire.server");
+          .importUrl(Node.class.getProtectionDomain().getCodeSource().getLocation())
+          .that(JavaClass.Predicates.resideInAPackage(ROOT + "*.."));
 
   @Test
   void everyClassIsInAnArea() {
@@ -108,9 +108,9 @@ class LayersTest {
             .map(JavaClass::getSimpleName)
             .filter(name -> !name.equals("package-info"))
             .toList();
-    assertThat(names)
-        .doesNotHaveDuplicates()
-        .noneMatch(name -> Card.class.getResource(name + ".class") != null);
+    assertThat(names).doesNotHaveDuplicates();
+    assertThat(names.stream().filter(name -> Card.class.getResource(name + ".class") != null))
+        .isEmpty();
   }
 
   private static Stream<JavaClass> written() {

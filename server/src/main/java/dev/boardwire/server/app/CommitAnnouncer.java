@@ -24,12 +24,12 @@ final class CommitAnnouncer implements CommitListener {
     this.notifier = notifier;
     this.tasks = tasks;
     groupSizes = telemetry.groupSizes("changes");
-    appliedSpeculations = forecasts(telemetry, "applied");
-    deferredSpeculations = forecasts(telemetry, "deferred");
+    appliedSpeculations = speculations(telemetry, "applied");
+    deferredSpeculations = speculations(telemetry, "deferred");
   }
 
-  private static Counter forecasts(Telemetry telemetry, String outcome) {
-    return Counter.builder("boardwire.forecasts")
+  private static Counter speculations(Telemetry telemetry, String outcome) {
+    return Counter.builder("boardwire.speculations")
         .description("Writes that were tried in memory while the group before them committed")
         .tag("outcome", outcome)
         .register(telemetry.registry());

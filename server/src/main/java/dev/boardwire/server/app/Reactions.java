@@ -29,7 +29,7 @@ final class Reactions {
   static List<Reaction> inOrder(
       EngineModule engine, BoardsModule boards, WorkflowsModule workflows) {
     return List.of(
-        // First, so that a workspace that is frozen or full is told so, whatever else is wrong.
+        // First, so that a workspace that is full is told so, whatever else is wrong.
         engine.quotas,
 
         // Before the gates, so that a reviewer is shown a record as its new lane has made it.
@@ -38,7 +38,7 @@ final class Reactions {
         new GateEnforcer(workflows.reviews, workflows.protection),
         new ApprovedContentGuard(workflows.protection),
 
-        // The rest depend on no other's work, and may stand in any order.
+        // The rest only follow up what those have allowed, so their events come last in a change.
         TableIndexes::react,
         GridCleanupTask::react,
         AuthorizationViews::react,

@@ -51,8 +51,6 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private static final UploadReceiver.Limit TABLE_FILE =
       new UploadReceiver.Limit(Limits.CSV_BYTES, "A table's file can be at most 2 GiB");
 
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
   private final BoardResources resources;
   private final BoardFileImporter boardFiles;
   private final BoardCopier copies;
@@ -73,8 +71,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
       UploadReceiver uploads,
       FileStore files,
       Clock clock) {
-    this.writer = writer;
-    this.reader = reader;
+
     this.resources = resources;
     this.uploads = uploads;
     names = new ImportedNameMatcher(resources);
@@ -112,7 +109,8 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private void exportBoard(
       ReadContext context, ExportBoardRequest request, PacedStream<ExportBoardResponse> stream) {
     BoardRowReader live =
-        new BoardRowReader(context, resources, resources.boards().get(context, request.getBoardId()));
+        new BoardRowReader(
+            context, resources, resources.boards().get(context, request.getBoardId()));
     ExportStream output = new ExportStream(stream, context.revision());
     switch (request.getFormat()) {
       case BOARD_FORMAT_CSV -> new CardCsvWriter(live, output).write();

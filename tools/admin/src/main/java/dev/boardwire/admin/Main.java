@@ -1,5 +1,7 @@
 package dev.boardwire.admin;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Iterables;
 import dev.boardwire.admin.output.Advice;
 import dev.boardwire.admin.output.CommandException;
@@ -126,7 +128,7 @@ public final class Main {
         }
       }
     }
-    CommandLine last = Iterables.getLast(parsed.asCommandLineList());
+    CommandLine last = requireNonNull(Iterables.getLast(parsed.asCommandLineList()));
     Object command = last.getCommand();
     if (!(command instanceof Runnable || command instanceof Callable || command instanceof Method)
         && parsed.asCommandLineList().stream()

@@ -140,7 +140,7 @@ class ManualTest {
         .contains(
             matches(
                     CHECKOUT.resolve(
-                        "server/src/main/java/dev/boardwire/server/app/KnownSettings.java"),
+                        "server/src/main/java/dev/boardwire/server/app/settings/SettingDefinitions.java"),
                     "new Setting<>\\(\\s*\"([a-z-]+)\"")
                 .stream()
                 .map(name -> name + "`")

@@ -91,7 +91,7 @@ public final class SettingDefinitions {
       new Setting<>(
           "rate-limits",
           "LIST",
-          "Changes to the usual rates: writes=600/minute,LogIn=5/minute",
+          "Changes to the default rates: writes=600/minute,LogIn=5/minute",
           RatePolicy::parse);
   static final Setting<DatabaseAddress> DATABASE_URL =
       new Setting<>(
@@ -103,7 +103,7 @@ public final class SettingDefinitions {
       new Setting<>(
           "nats-url",
           "URL",
-          "NATS: nats:// or tls://, with commas between a cluster's servers.",
+          "NATS: nats:// or tls://, or a comma-separated list of a cluster's servers.",
           BrokerAddress::parseNats);
   static final Setting<BrokerAddress> REDIS_URL =
       new Setting<>(

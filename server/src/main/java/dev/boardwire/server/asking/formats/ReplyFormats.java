@@ -133,7 +133,7 @@ public final class ReplyFormats {
       throw Refusal.tooLarge(REPLY, "is over 2 MiB when written as JSON");
     }
     if (format.hasSchema()) {
-      return judgeBySchema(format.getSchema(), whole, replyJson);
+      return validateBySchema(format.getSchema(), whole, replyJson);
     }
     try {
       return validatePlain(format, whole, replyJson);
@@ -159,7 +159,8 @@ public final class ReplyFormats {
         replyJson, Map.of(), valueOf(answer), decision, digestOf(answer), holdsMore);
   }
 
-  private static ReplyVerdict judgeBySchema(ReplySchema schema, JsonNode reply, String replyJson) {
+  private static ReplyVerdict validateBySchema(
+      ReplySchema schema, JsonNode reply, String replyJson) {
     Map<String, String> violations = JsonSchemas.violationsOf(schema.getJson(), reply);
     String property = schema.getDecisionProperty();
     String decision =

@@ -1,6 +1,5 @@
 package dev.boardwire.server.boards.resource;
 
-import com.google.common.collect.Iterables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
@@ -47,7 +46,11 @@ public final class BoardResources {
 
   /** Returns the kind of that class, for rules that are its own. */
   public <P extends BoardResource<?>> P get(Class<P> type) {
-    return Iterables.getOnlyElement(Iterables.filter(byType.values(), type));
+    return byType.values().stream()
+        .filter(type::isInstance)
+        .map(type::cast)
+        .findAny()
+        .orElseThrow();
   }
 
   @SuppressWarnings("unchecked") // Each is registered under its own message's type.

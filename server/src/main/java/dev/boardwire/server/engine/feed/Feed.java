@@ -25,6 +25,7 @@ public final class Feed implements AutoCloseable {
   private static final Duration TICK = Duration.ofSeconds(1);
 
   private final Clock clock;
+  private final ChangeLog changeLog;
   private final LogTailer.TailerContext shared;
   private final Map<String, LogTailer> tails = new ConcurrentHashMap<>();
   private final Map<String, Integer> watcherCounts = new HashMap<>();
@@ -34,6 +35,7 @@ public final class Feed implements AutoCloseable {
   private boolean closed;
 
   public Feed(ChangeLog log, Telemetry telemetry, Clock clock) {
+    this.changeLog = log;
     Timer lag =
         telemetry.timer(
             "boardwire.feed.lag",
@@ -116,7 +118,7 @@ public final class Feed implements AutoCloseable {
     if (polled.isEmpty()) {
       return;
     }
-    Map<String, Long> heads = shared.log().heads(polled.keySet());
+    Map<String, Long> heads = changeLog.heads(polled.keySet());
     polled.forEach(
         (workspaceId, tailer) -> {
           Long head = heads.get(workspaceId);

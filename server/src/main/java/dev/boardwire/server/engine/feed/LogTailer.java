@@ -5,6 +5,7 @@ import com.google.common.util.concurrent.MoreExecutors;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.log.LogReader;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
@@ -46,7 +47,7 @@ final class LogTailer {
 
   /** What all the tails of a node share. */
   record TailerContext(
-      ChangeLog log,
+      LogReader log,
       WorkerPool sending,
       WorkerPool tailing,
       WorkerPool replaying,

@@ -3,6 +3,7 @@ package dev.boardwire.server.engine.feed;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.log.LogReader;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
 import dev.boardwire.server.platform.Refusal;
@@ -114,7 +115,7 @@ final class Watcher {
   }
 
   /** Reads its next page of the log. Unlike the rest, this blocks, on any thread. */
-  ChangeLog.EntryPage readAfter(long after, ChangeLog log) {
+  ChangeLog.EntryPage readAfter(long after, LogReader log) {
     try {
       ChangeLog.EntryPage page = log.read(workspaceId, scope.id(), after);
       if (after < openedAt) {

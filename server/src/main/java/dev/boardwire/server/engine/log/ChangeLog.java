@@ -22,7 +22,7 @@ import org.jooq.Field;
 import org.jooq.impl.DSL;
 
 /** Reads and writes the log. */
-public final class ChangeLog {
+public final class ChangeLog implements LogReader {
   private static final int PAGE_ENTRIES = 500;
   private static final int PAGE_BYTES = 256 * Limits.KIBIBYTE;
   private static final Field<Integer> SIZE =
@@ -69,11 +69,7 @@ public final class ChangeLog {
         entries.stream().map(entry -> entry.bytes().toByteArray()).toArray(byte[][]::new));
   }
 
-  /**
-   * Reads the entries after a position.
-   *
-   * @param scopeId if not empty, entries that are only about other boards or tables are passed over
-   */
+  @Override
   public EntryPage read(String workspaceId, String scopeId, long position) {
     return database.read(
         connection -> {

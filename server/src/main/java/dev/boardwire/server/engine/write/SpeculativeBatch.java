@@ -10,8 +10,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Applies commands in memory as they arrive, while the group before them commits. It has no lock
- * and no connection, so it is only a forecast: its own commit fails if another node has written, or
- * if one of its request ids has been used.
+ * and no connection, so it is only speculative: its own commit fails if another node has written,
+ * or if one of its request ids has been used.
  */
 final class SpeculativeBatch {
   /** The run of commits after which no other node is likely to write between the next two. */

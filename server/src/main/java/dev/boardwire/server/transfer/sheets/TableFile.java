@@ -50,7 +50,7 @@ public final class TableFile {
    */
   public List<ColumnProfile> survey(IntFunction<FieldType> typeOf) {
     List<String> labels = headings();
-    List<ColumnProfile> indexes =
+    List<ColumnProfile> profiles =
         IntStream.range(0, labels.size())
             .mapToObj(
                 index ->
@@ -60,8 +60,8 @@ public final class TableFile {
             .toList();
     headings.forEachRow(
         row -> {
-          for (int index = 0; index < indexes.size(); index++) {
-            indexes.get(index).take(row, index);
+          for (int index = 0; index < profiles.size(); index++) {
+            profiles.get(index).take(row, index);
           }
           if (TOTAL.matcher(HeaderRow.cellAt(row, 0)).matches() && row.filled() > 1) {
             sanitizer.warn(
@@ -72,8 +72,8 @@ public final class TableFile {
             progress.accept(ImportProgress.newBuilder().setTotal(rows).build());
           }
         });
-    columns = indexes;
-    return indexes;
+    columns = profiles;
+    return profiles;
   }
 
   public void forEachRow(Consumer<Sheet.SheetRow> consumer) {
@@ -106,7 +106,8 @@ public final class TableFile {
         });
   }
 
-  private Function<Sheet.SheetRow, List<String>> cellsOf(TypedField field, @Nullable Integer column) {
+  private Function<Sheet.SheetRow, List<String>> cellsOf(
+      TypedField field, @Nullable Integer column) {
     if (column == null) {
       return row -> field.required(field.defaultItems());
     }

@@ -116,17 +116,17 @@ public final class TableImporter {
           }
           given.put(column, type);
         });
-    List<ColumnProfile> indexes =
+    List<ColumnProfile> profiles =
         file.survey(index -> given.getOrDefault(index, FIELD_TYPE_UNSPECIFIED));
     UniqueFieldNames names = new UniqueFieldNames(file.sanitizer);
     Map<String, Integer> columns = new HashMap<>();
     for (int index = 0; index < headings.size(); index++) {
-      if (!headings.get(index).isBlank() || indexes.get(index).isUsed()) {
+      if (!headings.get(index).isBlank() || profiles.get(index).isUsed()) {
         FieldDefinition.Builder field =
             names
                 .next(headings.get(index), index + 1)
                 .setType(file.readerOf(index).type())
-                .addAllOptions(indexes.get(index).options());
+                .addAllOptions(profiles.get(index).options());
         table.addFields(field);
         columns.put(field.getKey(), index);
       }
@@ -134,7 +134,8 @@ public final class TableImporter {
     return columns;
   }
 
-  public ImportRecordsResponse intoExisting(UploadReceiver.ReceivedUpload<ImportRecordsRequest> arrived) {
+  public ImportRecordsResponse intoExisting(
+      UploadReceiver.ReceivedUpload<ImportRecordsRequest> arrived) {
     ImportRecordsRequest request = arrived.request();
     return writer
         .<ImportRecordsResponse>findResponse(arrived.caller(), request)
@@ -197,9 +198,9 @@ public final class TableImporter {
         throw notAField(table, label);
       }
     }
-    List<ColumnProfile> indexes = file.survey(index -> types.getOrDefault(index, FIELD_TYPE_TEXT));
+    List<ColumnProfile> profiles = file.survey(index -> types.getOrDefault(index, FIELD_TYPE_TEXT));
     unnamed.stream()
-        .map(indexes::get)
+        .map(profiles::get)
         .filter(ColumnProfile::isUsed)
         .findFirst()
         .ifPresent(

@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * The same seeded writes go to two workspaces. One is quiet, so each is applied under the lock. In
- * the other, commits are slow and never stop, so nearly each is first tried as a forecast.
+ * the other, commits are slow and never stop, so nearly each is first tried speculatively.
  */
 class SpeculationPropertyTest {
   private static final int STEPS = 120;
@@ -40,10 +40,10 @@ class SpeculationPropertyTest {
 
   @ParameterizedTest
   @ValueSource(longs = {1, 2})
-  void everyKindOfWriteHasTheSameResponseRowsAndEventsForecastOrNot(long seed) {
+  void everyKindOfWriteHasTheSameResponseRowsAndEventsSpeculatedOrNot(long seed) {
     List<String> quiet = transcriptOf(server.newWorkspace().client(), seed);
     Boardwire wire = server.newWorkspace().client();
-    double deferredBefore = deferredForecasts();
+    double deferredBefore = deferredSpeculations();
 
     List<String> busy = whileBusy(wire, () -> transcriptOf(wire, seed));
 
@@ -51,16 +51,16 @@ class SpeculationPropertyTest {
       assertThat(busy.get(line)).as("line %d of seed %d", line, seed).isEqualTo(quiet.get(line));
     }
     assertThat(busy).hasSameSizeAs(quiet);
-    assertThat(deferredForecasts() - deferredBefore)
-        .as("forecasts that needed the database")
+    assertThat(deferredSpeculations() - deferredBefore)
+        .as("speculations that needed the database")
         .isGreaterThan(STEPS / 4.0);
   }
 
-  private static double deferredForecasts() {
+  private static double deferredSpeculations() {
     return Http.get(server.node().httpUrl() + "/metrics")
         .body()
         .lines()
-        .filter(line -> line.startsWith("boardwire_forecasts_total{outcome=\"deferred\""))
+        .filter(line -> line.startsWith("boardwire_speculations_total{outcome=\"deferred\""))
         .mapToDouble(line -> Double.parseDouble(line.substring(line.indexOf(' '))))
         .sum();
   }

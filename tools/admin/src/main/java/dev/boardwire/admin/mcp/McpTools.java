@@ -240,9 +240,11 @@ final class McpTools {
     CommandRunner.Exit exit =
         runner.run(console, identity.invocation().environment(), line.toArray(String[]::new));
     if (exit.status() != 0) {
+      Exception cause = exit.failure().orElse(null);
+      // What the account may not see is not found.
       boolean lacksBoard =
-          exit.failure().orElse(null) instanceof UnknownNameException unknown
-              && unknown.noun().equals("board");
+          cause instanceof BoardwireException.NotFound
+              || (cause instanceof UnknownNameException unknown && unknown.noun().equals("board"));
       throw new CommandException(
           err.toString().replaceFirst("^boardwire: ", "").replaceFirst("\nSee: .*", "").strip(),
           lacksBoard ? identity.advice() : "");

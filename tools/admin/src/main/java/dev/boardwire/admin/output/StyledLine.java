@@ -1,59 +1,45 @@
 package dev.boardwire.admin.output;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.ArrayList;
-import java.util.List;
+import org.jline.utils.AttributedCharSequence;
+import org.jline.utils.AttributedStringBuilder;
+import org.jline.utils.AttributedStyle;
 
 /** A line of a drawing: pieces of clean text, each with a style. */
 public final class StyledLine {
-  public static final String PLAIN = "";
-  public static final String BOLD = "1";
-  public static final String DIM = "2";
-  public static final String RED = "1;31";
-  public static final String YELLOW = "33";
-  public static final String GREEN = "32";
+  public static final AttributedStyle PLAIN = AttributedStyle.DEFAULT;
+  public static final AttributedStyle BOLD = PLAIN.bold();
+  public static final AttributedStyle DIM = PLAIN.faint();
+  public static final AttributedStyle RED = BOLD.foreground(AttributedStyle.RED);
+  public static final AttributedStyle YELLOW = PLAIN.foreground(AttributedStyle.YELLOW);
+  public static final AttributedStyle GREEN = PLAIN.foreground(AttributedStyle.GREEN);
 
-  private record Piece(String text, String style) {}
+  private final AttributedStringBuilder pieces = new AttributedStringBuilder();
 
-  private final List<Piece> pieces = new ArrayList<>();
-  private int width;
-
-  public static StyledLine of(String text, String style) {
+  public static StyledLine of(String text, AttributedStyle style) {
     return new StyledLine().add(text, style);
   }
 
-  /** Returns the nearest of the 256 colours that nearly every terminal has. */
-  public static String color(String hex) {
-    if (hex.isEmpty()) {
-      return DIM;
-    }
-    int cube = 0;
-    for (int start = 1; start < hex.length(); start += 2) {
-      int level = Integer.parseInt(hex.substring(start, start + 2), 16);
-      cube = cube * 6 + (level < 48 ? 0 : Math.max(1, (level - 35) / 40));
-    }
-    return "38;5;" + (16 + cube);
+  /**
+   * Returns the style of a {@code #rrggbb} colour, which is drawn as the nearest of the usual 256.
+   */
+  public static AttributedStyle color(String hex) {
+    return hex.isEmpty() ? DIM : PLAIN.foregroundRgb(Integer.parseInt(hex.substring(1), 16));
   }
 
   @CanIgnoreReturnValue
-  public StyledLine add(String text, String style) {
-    pieces.add(new Piece(text, style));
-    width += TerminalText.width(text);
+  public StyledLine add(String text, AttributedStyle style) {
+    pieces.append(text, style);
     return this;
   }
 
   public int width() {
-    return width;
+    return TerminalText.width(pieces.toString());
   }
 
   public String render(boolean withColor) {
-    StringBuilder line = new StringBuilder();
-    for (Piece piece : pieces) {
-      line.append(
-          withColor && !piece.style().isEmpty()
-              ? "\033[" + piece.style() + "m" + piece.text() + "\033[0m"
-              : piece.text());
-    }
-    return line.toString();
+    return withColor
+        ? pieces.toAnsi(256, AttributedCharSequence.ForceMode.Force256Colors)
+        : pieces.toString();
   }
 }

@@ -1,6 +1,5 @@
 package dev.boardwire.server.transfer.formats.cardsheet;
 
-import dev.boardwire.server.transfer.boards.NamedColors;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATE;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_UNSPECIFIED;
@@ -32,6 +31,7 @@ import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.tables.records.BulkRecordLoader;
 import dev.boardwire.server.transfer.boards.BoardOutline;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
+import dev.boardwire.server.transfer.boards.NamedColors;
 import dev.boardwire.server.transfer.boards.PortableFields;
 import dev.boardwire.server.transfer.boards.UniqueFieldNames;
 import dev.boardwire.server.transfer.formats.cardsheet.CardColumns.ColumnRole;
@@ -127,7 +127,7 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   private void planFields() {
-    List<ColumnProfile> indexes =
+    List<ColumnProfile> profiles =
         file.survey(
             index ->
                 columns.fieldOf(index).isPresent()
@@ -137,18 +137,18 @@ public final class CardSheetReader implements BoardOutline {
                         : FIELD_TYPE_TEXT);
     UniqueFieldNames names = new UniqueFieldNames(sanitizer);
     List<String> leftOut = new ArrayList<>();
-    for (int index = 0; index < indexes.size(); index++) {
+    for (int index = 0; index < profiles.size(); index++) {
       Optional<String> label = columns.fieldOf(index);
       if (columns.roleOf(index).isPresent()) {
         readers.put(index, file.readerOf(index));
-      } else if (indexes.get(index).isUsed() && label.isPresent()) {
+      } else if (profiles.get(index).isUsed() && label.isPresent()) {
         CellReader reader = file.readerOf(index);
         FieldDefinition field = names.next(label.get(), index + 1).setType(reader.type()).build();
         readers.put(index, reader);
         fields.put(index, new TypedField(field));
         board.addFields(field);
-      } else if (indexes.get(index).isUsed()) {
-        leftOut.add(indexes.get(index).label);
+      } else if (profiles.get(index).isUsed()) {
+        leftOut.add(profiles.get(index).label);
       }
     }
     if (!leftOut.isEmpty()) {
@@ -221,10 +221,14 @@ public final class CardSheetReader implements BoardOutline {
       Epic epic =
           Epic.newBuilder()
               .setId(owner)
-              .setName(sanitizer.name(cell(row, ColumnRole.TITLE), Epic.getDescriptor(), "name", owner))
+              .setName(
+                  sanitizer.name(cell(row, ColumnRole.TITLE), Epic.getDescriptor(), "name", owner))
               .setDescription(
                   sanitizer.text(
-                      cell(row, ColumnRole.DESCRIPTION), Epic.getDescriptor(), "description", owner))
+                      cell(row, ColumnRole.DESCRIPTION),
+                      Epic.getDescriptor(),
+                      "description",
+                      owner))
               .setClosed(categoryOf(row) == LANE_CATEGORY_DONE)
               .build();
       // Under its line too, since its keys may be missing or be taken by a later one.
@@ -233,7 +237,13 @@ public final class CardSheetReader implements BoardOutline {
           .map(role -> cell(row, role))
           .filter(id -> !id.isEmpty())
           .forEach(id -> epics.put(sanitizer.hold(keyOf(id)), epic));
-      if (Stream.of(ColumnRole.COMMENTS, ColumnRole.LINKS, ColumnRole.LABELS, ColumnRole.ASSIGNEES, ColumnRole.START, ColumnRole.DUE)
+      if (Stream.of(
+                  ColumnRole.COMMENTS,
+                  ColumnRole.LINKS,
+                  ColumnRole.LABELS,
+                  ColumnRole.ASSIGNEES,
+                  ColumnRole.START,
+                  ColumnRole.DUE)
               .anyMatch(role -> !cells(row, role).isEmpty())
           || fields.keySet().stream().anyMatch(column -> !read(row, column).isEmpty())) {
         sanitizer.warn(
@@ -272,7 +282,8 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   private LaneCategory categoryOf(Sheet.SheetRow row) {
-    String word = columns.of(ColumnRole.CATEGORY).isEmpty() ? laneOf(row) : cell(row, ColumnRole.CATEGORY);
+    String word =
+        columns.of(ColumnRole.CATEGORY).isEmpty() ? laneOf(row) : cell(row, ColumnRole.CATEGORY);
     return columns.isJira
         ? CATEGORIES.getOrDefault(word.strip().toLowerCase(Locale.ROOT), LANE_CATEGORY_UNSPECIFIED)
         : LANE_CATEGORY_UNSPECIFIED;
@@ -280,8 +291,7 @@ public final class CardSheetReader implements BoardOutline {
 
   private Label toLabel(String id, String text, String owner) {
     Matcher parts = COLORED.matcher(Texts.cut(text, 1000));
-    Optional<String> color =
-        parts.matches() ? NamedColors.toHex(parts.group(2)) : Optional.empty();
+    Optional<String> color = parts.matches() ? NamedColors.toHex(parts.group(2)) : Optional.empty();
     return Label.newBuilder()
         .setId(id)
         .setName(
@@ -325,10 +335,12 @@ public final class CardSheetReader implements BoardOutline {
             .setId(owner)
             .setLaneId(keyOf(laneOf(row)))
             .setTitle(sanitizer.name(cell(row, ColumnRole.TITLE), type, "title", owner))
-            .setDescription(sanitizer.text(cell(row, ColumnRole.DESCRIPTION), type, "description", owner))
+            .setDescription(
+                sanitizer.text(cell(row, ColumnRole.DESCRIPTION), type, "description", owner))
             .setNumber(
                 Objects.requireNonNullElse(
-                    Ints.tryParse(cell(row, ColumnRole.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
+                    Ints.tryParse(
+                        cell(row, ColumnRole.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
                     0))
             .setPriority(priorityOf(cell(row, ColumnRole.PRIORITY).strip()))
             .setDueComplete(flag(row, ColumnRole.DONE))
@@ -351,7 +363,9 @@ public final class CardSheetReader implements BoardOutline {
                     owner));
     moment(row, ColumnRole.START).ifPresent(card::setStart);
     moment(row, ColumnRole.DUE).ifPresent(card::setDue);
-    sanitizer.time(cell(row, ColumnRole.CREATED), "time of creation", owner).ifPresent(card::setCreateTime);
+    sanitizer
+        .time(cell(row, ColumnRole.CREATED), "time of creation", owner)
+        .ifPresent(card::setCreateTime);
     sanitizer
         .time(cell(row, ColumnRole.UPDATED), "time of change", owner)
         .ifPresent(card::setLastActivityTime);
@@ -360,7 +374,8 @@ public final class CardSheetReader implements BoardOutline {
         .findFirst()
         .ifPresent(epic -> card.setEpicId(epic.getId()));
     if (card.getEpicId().isEmpty() && !cell(row, ColumnRole.PARENT).isEmpty()) {
-      sanitizer.warn("Issues whose parent is not an epic in the file came in as cards of their own.");
+      sanitizer.warn(
+          "Issues whose parent is not an epic in the file came in as cards of their own.");
     }
     fields.forEach(
         (column, field) -> {

@@ -68,7 +68,7 @@ final class ChannelOptions {
   @Option(names = "--host", paramLabel = "HOST", description = "smtp: the server.")
   @Nullable String host;
 
-  @Option(names = "--port", paramLabel = "N", description = "smtp: its port, if not the usual one.")
+  @Option(names = "--port", paramLabel = "N", description = "smtp: its port, if not the default.")
   @Nullable Integer port;
 
   @Option(

@@ -11,6 +11,7 @@ import dev.boardwire.v1.Lane;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import org.jline.utils.AttributedStyle;
 
 /** Draws lanes side by side. Those that do not fit across go in further bands below. */
 public final class BoardRenderer {
@@ -108,7 +109,7 @@ public final class BoardRenderer {
                 + (lane.getWipLimit() > 0 ? "/" + lane.getWipLimit() : ""),
             width / 2);
     int room = width - TerminalText.width(count);
-    String style =
+    AttributedStyle style =
         switch (lane.getWipStatus()) {
           case WIP_STATUS_OVER -> StyledLine.RED;
           case WIP_STATUS_AT -> StyledLine.YELLOW;
@@ -116,9 +117,7 @@ public final class BoardRenderer {
         };
     return StyledLine.of(
             TerminalText.pad(TerminalText.cut(TerminalText.clean(lane.getName()), room - 1), room),
-            lane.getColor().isEmpty()
-                ? StyledLine.BOLD
-                : StyledLine.BOLD + ";" + StyledLine.color(lane.getColor()))
+            lane.getColor().isEmpty() ? StyledLine.BOLD : StyledLine.color(lane.getColor()).bold())
         .add(count, style);
   }
 

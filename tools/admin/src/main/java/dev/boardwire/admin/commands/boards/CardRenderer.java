@@ -11,6 +11,7 @@ import dev.boardwire.v1.Priority;
 import dev.boardwire.v1.ReviewState;
 import java.util.ArrayList;
 import java.util.List;
+import org.jline.utils.AttributedStyle;
 
 /** Draws one card: its number and title, and under them what is worth knowing at a glance. */
 final class CardRenderer {
@@ -108,7 +109,7 @@ final class CardRenderer {
     }
   }
 
-  private void add(String text, String style) {
+  private void add(String text, AttributedStyle style) {
     String fitted = TerminalText.cut(text, width - indent.length());
     StyledLine last = details.isEmpty() ? null : details.get(details.size() - 1);
     if (last != null && last.width() + 1 + TerminalText.width(fitted) <= width) {

@@ -1,4 +1,4 @@
-package dev.boardwire.server.platform.database;
+package dev.boardwire.server.platform;
 
 import java.sql.SQLException;
 import java.util.UUID;

@@ -1,0 +1,90 @@
+package dev.boardwire.server.asking.sessions;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Lists;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Terms;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Holds the rules by which several people's replies settle a session. */
+class QuorumTallyTest {
+  private static final List<String> CHOICES = List.of("approve", "reject", "defer");
+
+  private static Terms needing(int count, String... vetoes) {
+    Terms.Builder terms = Terms.newBuilder();
+    terms.getReplyFormatBuilder().getOneOfBuilder().addAllValues(CHOICES);
+    terms.getQuorumBuilder().setCount(count).addAllVetoes(List.of(vetoes));
+    return terms.build();
+  }
+
+  /** With no decision, the recipient has yet to reply. */
+  private static Recipient recipient(String memberId, String decision) {
+    return Recipient.newBuilder()
+        .setMemberId(memberId)
+        .setDecision(decision)
+        .setState(
+            decision.isEmpty()
+                ? RecipientState.RECIPIENT_STATE_WAITING
+                : RecipientState.RECIPIENT_STATE_REPLIED)
+        .build();
+  }
+
+  @Test
+  void personOnTwoChannelsCountsOnce() {
+    Recipient ann = recipient("ann", "approve");
+
+    QuorumTally tally = new QuorumTally(needing(2), List.of(ann, ann));
+
+    assertThat(tally.winnersWith(ann)).isEmpty();
+    assertThat(tally.hasHope()).isFalse();
+  }
+
+  @Test
+  void vetoSettlesAlone() {
+    Recipient veto = recipient("cy", "reject");
+
+    QuorumTally tally =
+        new QuorumTally(
+            needing(3, "reject"),
+            List.of(recipient("ann", "approve"), recipient("bo", "approve"), veto));
+
+    assertThat(tally.winnersWith(veto)).containsExactly("cy");
+    assertThat(tally.isDivided()).isTrue();
+  }
+
+  @Test
+  void hopeRemainsExactlyWhileSomeRepliesCouldMakeTheQuorum() {
+    List<String> states = Stream.concat(Stream.of(""), CHOICES.stream()).toList();
+    for (List<String> decisions : Lists.cartesianProduct(Collections.nCopies(4, states))) {
+      List<Recipient> recipients =
+          IntStream.range(0, 4)
+              .mapToObj(index -> recipient("m" + index, decisions.get(index)))
+              .toList();
+      for (int count = 1; count <= 4; count++) {
+        int quorum = count;
+        QuorumTally tally = new QuorumTally(needing(quorum), recipients);
+
+        boolean canSettle =
+            Lists.cartesianProduct(
+                    Lists.transform(decisions, given -> given.isEmpty() ? CHOICES : List.of(given)))
+                .stream()
+                .anyMatch(
+                    all ->
+                        CHOICES.stream()
+                            .anyMatch(choice -> Collections.frequency(all, choice) >= quorum));
+        assertThat(tally.hasHope()).as("%d of %s", quorum, decisions).isEqualTo(canSettle);
+        if (!decisions.get(0).isEmpty()) {
+          int agreeing = Collections.frequency(decisions, decisions.get(0));
+          assertThat(tally.winnersWith(recipients.get(0)))
+              .hasSize(agreeing >= quorum ? agreeing : 0);
+        }
+      }
+    }
+  }
+}
