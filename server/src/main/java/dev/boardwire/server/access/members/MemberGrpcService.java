@@ -20,8 +20,8 @@ import dev.boardwire.v1.EraseMemberRequest;
 import dev.boardwire.v1.EraseMemberResponse;
 import dev.boardwire.v1.GetMemberRequest;
 import dev.boardwire.v1.GetMemberResponse;
+import dev.boardwire.v1.Invitation;
 import dev.boardwire.v1.ListInvitationsRequest;
-import dev.boardwire.v1.ListInvitationsResponse;
 import dev.boardwire.v1.ListMembersRequest;
 import dev.boardwire.v1.ListMembersResponse;
 import dev.boardwire.v1.MemberServiceGrpc;
@@ -34,25 +34,13 @@ import java.util.function.Function;
 import org.jooq.impl.DSL;
 
 /** Serves members and invitations. */
-public final class MemberGrpcService implements RpcService {
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
-  private final Paginator pages;
-  private final MemberManager members;
-  private final PasswordWrites passwords;
-
-  public MemberGrpcService(
-      WriteExecutor writer,
-      ReadExecutor reader,
-      Paginator pages,
-      MemberManager members,
-      PasswordWrites passwords) {
-    this.writer = writer;
-    this.reader = reader;
-    this.pages = pages;
-    this.members = members;
-    this.passwords = passwords;
-  }
+public record MemberGrpcService(
+    WriteExecutor writer,
+    ReadExecutor reader,
+    Paginator pages,
+    MemberManager members,
+    PasswordWrites passwords)
+    implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {
@@ -62,7 +50,7 @@ public final class MemberGrpcService implements RpcService {
     rpcs.write(MemberServiceGrpc.getUpdateMemberMethod(), this::updateMember);
     rpcs.write(MemberServiceGrpc.getEraseMemberMethod(), this::eraseMember);
     rpcs.async(MemberServiceGrpc.getCreateInvitationMethod(), this::createInvitation);
-    rpcs.read(MemberServiceGrpc.getListInvitationsMethod(), this::listInvitations);
+    rpcs.list(MemberServiceGrpc.getListInvitationsMethod(), this::listInvitations);
     rpcs.writeVoid(MemberServiceGrpc.getDeleteInvitationMethod(), this::deleteInvitation);
   }
 
@@ -142,13 +130,9 @@ public final class MemberGrpcService implements RpcService {
         response -> response.toBuilder().setCode(code.text()).build());
   }
 
-  private ListInvitationsResponse listInvitations(
+  private Paginator.Page<Invitation> listInvitations(
       ReadContext context, ListInvitationsRequest request) {
-    var page = pages.list(context, request, AccessStores.INVITATION, DSL.noCondition());
-    return ListInvitationsResponse.newBuilder()
-        .addAllInvitations(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(context, request, AccessStores.INVITATION, DSL.noCondition());
   }
 
   private void deleteInvitation(WriteContext context, DeleteInvitationRequest request) {

@@ -17,7 +17,6 @@ import dev.boardwire.v1.CreateWorkspaceResponse;
 import dev.boardwire.v1.GetWorkspaceRequest;
 import dev.boardwire.v1.GetWorkspaceResponse;
 import dev.boardwire.v1.ListWorkspacesRequest;
-import dev.boardwire.v1.ListWorkspacesResponse;
 import dev.boardwire.v1.UpdateWorkspaceRequest;
 import dev.boardwire.v1.UpdateWorkspaceResponse;
 import dev.boardwire.v1.Workspace;
@@ -42,7 +41,7 @@ public final class WorkspaceGrpcService implements RpcService {
   public void register(RpcRegistry rpcs) {
     rpcs.read(WorkspaceServiceGrpc.getGetWorkspaceMethod(), this::getWorkspace);
     rpcs.write(WorkspaceServiceGrpc.getUpdateWorkspaceMethod(), this::updateWorkspace);
-    rpcs.read(WorkspaceServiceGrpc.getListWorkspacesMethod(), this::listWorkspaces);
+    rpcs.list(WorkspaceServiceGrpc.getListWorkspacesMethod(), this::listWorkspaces);
     rpcs.async(WorkspaceServiceGrpc.getCreateWorkspaceMethod(), this::createWorkspace);
     rpcs.writeVoid(
         WorkspaceServiceGrpc.getDeleteWorkspaceMethod(),
@@ -70,15 +69,10 @@ public final class WorkspaceGrpcService implements RpcService {
         .build();
   }
 
-  private ListWorkspacesResponse listWorkspaces(
+  private Paginator.Page<Workspace> listWorkspaces(
       ReadContext context, ListWorkspacesRequest request) {
-    var page =
-        pages.listAcrossWorkspaces(
-            context, request, AccessStores.WORKSPACE, WORKSPACES.DELETE_TIME.isNull());
-    return ListWorkspacesResponse.newBuilder()
-        .addAllWorkspaces(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.listAcrossWorkspaces(
+        context, request, AccessStores.WORKSPACE, WORKSPACES.DELETE_TIME.isNull());
   }
 
   private CompletableFuture<CreateWorkspaceResponse> createWorkspace(

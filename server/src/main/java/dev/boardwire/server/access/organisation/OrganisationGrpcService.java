@@ -14,6 +14,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.v1.AssignBoardRequest;
 import dev.boardwire.v1.AssignTableRequest;
+import dev.boardwire.v1.Branch;
 import dev.boardwire.v1.BranchServiceGrpc;
 import dev.boardwire.v1.CreateBranchRequest;
 import dev.boardwire.v1.CreateBranchResponse;
@@ -29,19 +30,16 @@ import dev.boardwire.v1.GetBranchRequest;
 import dev.boardwire.v1.GetBranchResponse;
 import dev.boardwire.v1.GetRoleRequest;
 import dev.boardwire.v1.GetRoleResponse;
+import dev.boardwire.v1.Grant;
 import dev.boardwire.v1.Holding;
 import dev.boardwire.v1.ListBranchAncestorsRequest;
 import dev.boardwire.v1.ListBranchAncestorsResponse;
 import dev.boardwire.v1.ListBranchesRequest;
-import dev.boardwire.v1.ListBranchesResponse;
 import dev.boardwire.v1.ListGrantsRequest;
-import dev.boardwire.v1.ListGrantsResponse;
 import dev.boardwire.v1.ListHoldingsRequest;
-import dev.boardwire.v1.ListHoldingsResponse;
 import dev.boardwire.v1.ListPermissionsRequest;
 import dev.boardwire.v1.ListPermissionsResponse;
 import dev.boardwire.v1.ListRolesRequest;
-import dev.boardwire.v1.ListRolesResponse;
 import dev.boardwire.v1.LoadBranchTreeRequest;
 import dev.boardwire.v1.LoadBranchTreeResponse;
 import dev.boardwire.v1.Member;
@@ -50,6 +48,7 @@ import dev.boardwire.v1.MoveBranchResponse;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.RestoreBranchRequest;
 import dev.boardwire.v1.RestoreBranchResponse;
+import dev.boardwire.v1.Role;
 import dev.boardwire.v1.RoleServiceGrpc;
 import dev.boardwire.v1.UpdateBranchRequest;
 import dev.boardwire.v1.UpdateBranchResponse;
@@ -67,7 +66,7 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
   public void register(RpcRegistry rpcs) {
     rpcs.write(BranchServiceGrpc.getCreateBranchMethod(), this::createBranch);
     rpcs.read(BranchServiceGrpc.getGetBranchMethod(), this::getBranch);
-    rpcs.read(BranchServiceGrpc.getListBranchesMethod(), this::listBranches);
+    rpcs.list(BranchServiceGrpc.getListBranchesMethod(), this::listBranches);
     rpcs.read(BranchServiceGrpc.getListBranchAncestorsMethod(), this::listBranchAncestors);
     rpcs.read(BranchServiceGrpc.getLoadBranchTreeMethod(), this::loadBranchTree);
     rpcs.write(BranchServiceGrpc.getUpdateBranchMethod(), this::updateBranch);
@@ -76,18 +75,18 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
     rpcs.write(BranchServiceGrpc.getRestoreBranchMethod(), this::restoreBranch);
     rpcs.writeVoid(BranchServiceGrpc.getAssignBoardMethod(), this::assignBoard);
     rpcs.writeVoid(BranchServiceGrpc.getAssignTableMethod(), this::assignTable);
-    rpcs.read(BranchServiceGrpc.getListHoldingsMethod(), this::listHoldings);
+    rpcs.list(BranchServiceGrpc.getListHoldingsMethod(), this::listHoldings);
 
     rpcs.read(RoleServiceGrpc.getListPermissionsMethod(), this::listPermissions);
     rpcs.write(RoleServiceGrpc.getCreatePermissionMethod(), this::createPermission);
     rpcs.writeVoid(RoleServiceGrpc.getDeletePermissionMethod(), RoleManager::deletePermission);
     rpcs.write(RoleServiceGrpc.getCreateRoleMethod(), this::createRole);
     rpcs.read(RoleServiceGrpc.getGetRoleMethod(), this::getRole);
-    rpcs.read(RoleServiceGrpc.getListRolesMethod(), this::listRoles);
+    rpcs.list(RoleServiceGrpc.getListRolesMethod(), this::listRoles);
     rpcs.write(RoleServiceGrpc.getUpdateRoleMethod(), this::updateRole);
     rpcs.writeVoid(RoleServiceGrpc.getDeleteRoleMethod(), RoleManager::delete);
     rpcs.write(RoleServiceGrpc.getCreateGrantMethod(), this::createGrant);
-    rpcs.read(RoleServiceGrpc.getListGrantsMethod(), this::listGrants);
+    rpcs.list(RoleServiceGrpc.getListGrantsMethod(), this::listGrants);
     rpcs.writeVoid(RoleServiceGrpc.getRevokeGrantMethod(), GrantManager::revoke);
     rpcs.read(RoleServiceGrpc.getExplainMethod(), this::explain);
   }
@@ -104,14 +103,9 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
         .build();
   }
 
-  private ListBranchesResponse listBranches(ReadContext context, ListBranchesRequest request) {
-    var page =
-        pages.list(
-            context, request, AccessStores.BRANCH, BranchManager.listedFor(context, request));
-    return ListBranchesResponse.newBuilder()
-        .addAllBranches(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Branch> listBranches(ReadContext context, ListBranchesRequest request) {
+    return pages.list(
+        context, request, AccessStores.BRANCH, BranchManager.listedFor(context, request));
   }
 
   private ListBranchAncestorsResponse listBranchAncestors(
@@ -144,14 +138,9 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
         .build();
   }
 
-  private ListHoldingsResponse listHoldings(ReadContext context, ListHoldingsRequest request) {
-    var page =
-        pages.list(
-            context, request, AccessStores.HOLDING, HoldingManager.listedFor(context, request));
-    return ListHoldingsResponse.newBuilder()
-        .addAllHoldings(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Holding> listHoldings(ReadContext context, ListHoldingsRequest request) {
+    return pages.list(
+        context, request, AccessStores.HOLDING, HoldingManager.listedFor(context, request));
   }
 
   private ListPermissionsResponse listPermissions(
@@ -178,12 +167,8 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
         .build();
   }
 
-  private ListRolesResponse listRoles(ReadContext context, ListRolesRequest request) {
-    var page = pages.list(context, request, AccessStores.ROLE, DSL.noCondition());
-    return ListRolesResponse.newBuilder()
-        .addAllRoles(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Role> listRoles(ReadContext context, ListRolesRequest request) {
+    return pages.list(context, request, AccessStores.ROLE, DSL.noCondition());
   }
 
   private UpdateRoleResponse updateRole(WriteContext context, UpdateRoleRequest request) {
@@ -194,13 +179,9 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
     return CreateGrantResponse.newBuilder().setGrant(GrantManager.create(context, request)).build();
   }
 
-  private ListGrantsResponse listGrants(ReadContext context, ListGrantsRequest request) {
-    var page =
-        pages.list(context, request, AccessStores.GRANT, GrantManager.listedFor(context, request));
-    return ListGrantsResponse.newBuilder()
-        .addAllGrants(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Grant> listGrants(ReadContext context, ListGrantsRequest request) {
+    return pages.list(
+        context, request, AccessStores.GRANT, GrantManager.listedFor(context, request));
   }
 
   private void assignBoard(WriteContext context, AssignBoardRequest request) {

@@ -23,7 +23,6 @@ import dev.boardwire.v1.CreateChannelResponse;
 import dev.boardwire.v1.GetChannelRequest;
 import dev.boardwire.v1.GetChannelResponse;
 import dev.boardwire.v1.ListChannelsRequest;
-import dev.boardwire.v1.ListChannelsResponse;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.TestChannelRequest;
 import dev.boardwire.v1.TestChannelResponse;
@@ -61,7 +60,7 @@ public final class ChannelGrpcService implements RpcService, AutoCloseable {
   public void register(RpcRegistry rpcs) {
     rpcs.write(ChannelServiceGrpc.getCreateChannelMethod(), this::createChannel);
     rpcs.read(ChannelServiceGrpc.getGetChannelMethod(), this::getChannel);
-    rpcs.read(ChannelServiceGrpc.getListChannelsMethod(), this::listChannels);
+    rpcs.list(ChannelServiceGrpc.getListChannelsMethod(), this::listChannels);
     rpcs.write(ChannelServiceGrpc.getUpdateChannelMethod(), this::updateChannel);
     rpcs.writeVoid(ChannelServiceGrpc.getDeleteChannelMethod(), channels::delete);
     rpcs.async(ChannelServiceGrpc.getTestChannelMethod(), this::testChannel);
@@ -77,16 +76,12 @@ public final class ChannelGrpcService implements RpcService, AutoCloseable {
         .build();
   }
 
-  private ListChannelsResponse listChannels(ReadContext context, ListChannelsRequest request) {
+  private Paginator.Page<Channel> listChannels(ReadContext context, ListChannelsRequest request) {
     Condition tagged =
         request.getTag().isEmpty()
             ? DSL.noCondition()
             : DSL.val(request.getTag()).eq(DSL.any(CHANNELS.TAGS));
-    var page = pages.list(context, request, ChannelManager.CHANNEL, tagged, CHANNELS.CREATE_TIME);
-    return ListChannelsResponse.newBuilder()
-        .addAllChannels(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(context, request, ChannelManager.CHANNEL, tagged, CHANNELS.CREATE_TIME);
   }
 
   private UpdateChannelResponse updateChannel(WriteContext context, UpdateChannelRequest request) {

@@ -19,7 +19,6 @@ import dev.boardwire.v1.DeleteInboxItemRequest;
 import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.InboxServiceGrpc;
 import dev.boardwire.v1.ListInboxItemsRequest;
-import dev.boardwire.v1.ListInboxItemsResponse;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.WatchInboxRequest;
@@ -46,25 +45,20 @@ public final class InboxGrpcService implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {
-    rpcs.read(InboxServiceGrpc.getListInboxItemsMethod(), this::listInboxItems);
+    rpcs.list(InboxServiceGrpc.getListInboxItemsMethod(), this::listInboxItems);
     rpcs.stream(InboxServiceGrpc.getWatchInboxMethod(), this::watchInbox);
     rpcs.writeVoid(InboxServiceGrpc.getDeleteInboxItemMethod(), this::deleteInboxItem);
   }
 
-  private ListInboxItemsResponse listInboxItems(
+  private Paginator.Page<InboxItem> listInboxItems(
       ReadContext context, ListInboxItemsRequest request) {
-    var page =
-        pages.listFilled(
-            context,
-            request,
-            SessionStores.INBOX_ITEM,
-            INBOX_ITEMS.MEMBER_ID.eq(context.caller().memberId()),
-            item -> fill(context, item),
-            INBOX_ITEMS.REVISION);
-    return ListInboxItemsResponse.newBuilder()
-        .addAllItems(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.listFilled(
+        context,
+        request,
+        SessionStores.INBOX_ITEM,
+        INBOX_ITEMS.MEMBER_ID.eq(context.caller().memberId()),
+        item -> fill(context, item),
+        INBOX_ITEMS.REVISION);
   }
 
   private Optional<InboxItem> fill(ReadContext context, InboxItem item) {

@@ -20,13 +20,12 @@ import dev.boardwire.v1.CancelSessionResponse;
 import dev.boardwire.v1.GetSessionRequest;
 import dev.boardwire.v1.GetSessionResponse;
 import dev.boardwire.v1.ListSessionEntriesRequest;
-import dev.boardwire.v1.ListSessionEntriesResponse;
 import dev.boardwire.v1.ListSessionsRequest;
-import dev.boardwire.v1.ListSessionsResponse;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.ReprocessSessionResponse;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntry;
 import dev.boardwire.v1.SessionServiceGrpc;
 import dev.boardwire.v1.SessionState;
 import io.grpc.stub.StreamObserver;
@@ -54,19 +53,20 @@ public final class SessionGrpcService implements RpcService {
   public void register(RpcRegistry rpcs) {
     rpcs.preparedWrite(SessionServiceGrpc.getOpenSessionMethod(), services.openings()::prepare);
     rpcs.async(SessionServiceGrpc.getGetSessionMethod(), this::getSession);
-    rpcs.read(SessionServiceGrpc.getListSessionsMethod(), this::listSessions);
+    rpcs.list(SessionServiceGrpc.getListSessionsMethod(), this::listSessions);
     rpcs.stream(SessionServiceGrpc.getAwaitSessionMethod(), this::awaitSession);
     rpcs.async(
         SessionServiceGrpc.getAnswerSessionMethod(),
         (caller, request) -> services.answers().submit(caller, request, ReplyOrigin.CALLER));
     rpcs.write(SessionServiceGrpc.getCancelSessionMethod(), this::cancelSession);
     rpcs.write(SessionServiceGrpc.getReprocessSessionMethod(), this::reprocessSession);
-    rpcs.read(SessionServiceGrpc.getListSessionEntriesMethod(), this::listSessionEntries);
+    rpcs.list(SessionServiceGrpc.getListSessionEntriesMethod(), this::listSessionEntries);
   }
 
   private CompletableFuture<GetSessionResponse> getSession(
       Caller caller, GetSessionRequest request) {
-    return services.deadlines()
+    return services
+        .deadlines()
         .read(
             caller,
             request.getSessionId(),
@@ -77,18 +77,13 @@ public final class SessionGrpcService implements RpcService {
                     .build());
   }
 
-  private ListSessionsResponse listSessions(ReadContext context, ListSessionsRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            SessionStores.SESSION,
-            filterOf(request).and(visibleTo(context)),
-            SESSIONS.CREATE_TIME);
-    return ListSessionsResponse.newBuilder()
-        .addAllSessions(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Session> listSessions(ReadContext context, ListSessionsRequest request) {
+    return pages.list(
+        context,
+        request,
+        SessionStores.SESSION,
+        filterOf(request).and(visibleTo(context)),
+        SESSIONS.CREATE_TIME);
   }
 
   private static Condition visibleTo(ReadContext context) {
@@ -161,24 +156,19 @@ public final class SessionGrpcService implements RpcService {
       WriteContext context, ReprocessSessionRequest request) {
     return ReprocessSessionResponse.newBuilder()
         .setSession(
-            services.sessions()
+            services
+                .sessions()
                 .reprocess(context, SessionManager.getOwn(context, request.getSessionId())))
         .build();
   }
 
-  private ListSessionEntriesResponse listSessionEntries(
+  private Paginator.Page<SessionEntry> listSessionEntries(
       ReadContext context, ListSessionEntriesRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            SessionStores.ENTRY,
-            SESSION_ENTRIES.SESSION_ID.eq(
-                SessionManager.get(context, request.getSessionId()).getId()),
-            SESSION_ENTRIES.REVISION);
-    return ListSessionEntriesResponse.newBuilder()
-        .addAllEntries(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(
+        context,
+        request,
+        SessionStores.ENTRY,
+        SESSION_ENTRIES.SESSION_ID.eq(SessionManager.get(context, request.getSessionId()).getId()),
+        SESSION_ENTRIES.REVISION);
   }
 }

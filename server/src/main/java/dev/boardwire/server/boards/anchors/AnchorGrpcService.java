@@ -17,26 +17,17 @@ import dev.boardwire.v1.CreateAnchorResponse;
 import dev.boardwire.v1.DeleteAnchorRequest;
 import dev.boardwire.v1.GetAnchorRequest;
 import dev.boardwire.v1.ListAnchorsRequest;
-import dev.boardwire.v1.ListAnchorsResponse;
 import dev.boardwire.v1.UpdateAnchorRequest;
 import org.jooq.impl.DSL;
 
 /** Serves what anchors have beyond the standard methods. */
-public final class AnchorGrpcService implements RpcService {
-  private final Paginator pages;
-  private final BoardResources resources;
-  private final AnchorResource anchors;
-
-  public AnchorGrpcService(Paginator pages, BoardResources resources, AnchorResource anchors) {
-    this.pages = pages;
-    this.resources = resources;
-    this.anchors = anchors;
-  }
+public record AnchorGrpcService(Paginator pages, BoardResources resources, AnchorResource anchors)
+    implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {
     rpcs.write(AnchorServiceGrpc.getCreateAnchorMethod(), this::createAnchor);
-    rpcs.read(AnchorServiceGrpc.getListAnchorsMethod(), this::listAnchors);
+    rpcs.list(AnchorServiceGrpc.getListAnchorsMethod(), this::listAnchors);
 
     ResourceRpcs<Anchor> standard = new ResourceRpcs<>(rpcs, anchors);
     standard.get(AnchorServiceGrpc.getGetAnchorMethod(), GetAnchorRequest::getAnchorId);
@@ -63,21 +54,16 @@ public final class AnchorGrpcService implements RpcService {
     return CreateAnchorResponse.newBuilder().setAnchor(anchor).build();
   }
 
-  private ListAnchorsResponse listAnchors(ReadContext context, ListAnchorsRequest request) {
+  private Paginator.Page<Anchor> listAnchors(ReadContext context, ListAnchorsRequest request) {
     if (request.hasAt()) {
       AnchorGeometry.check("at", request.getAt());
     }
 
-    var page =
-        anchors.list(
-            context,
-            pages,
-            request,
-            request.hasResolved() ? ANCHORS.RESOLVED.eq(request.getResolved()) : DSL.noCondition(),
-            anchor -> AnchorGeometry.isAt(anchor.getPlace(), request.getAt()));
-    return ListAnchorsResponse.newBuilder()
-        .addAllAnchors(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return anchors.list(
+        context,
+        pages,
+        request,
+        request.hasResolved() ? ANCHORS.RESOLVED.eq(request.getResolved()) : DSL.noCondition(),
+        anchor -> AnchorGeometry.isAt(anchor.getPlace(), request.getAt()));
   }
 }

@@ -33,7 +33,6 @@ import dev.boardwire.v1.DeleteBoardRequest;
 import dev.boardwire.v1.GetBoardRequest;
 import dev.boardwire.v1.GetBoardResponse;
 import dev.boardwire.v1.ListBoardMembersRequest;
-import dev.boardwire.v1.ListBoardMembersResponse;
 import dev.boardwire.v1.ListBoardWatchersRequest;
 import dev.boardwire.v1.ListBoardWatchersResponse;
 import dev.boardwire.v1.ListBoardsRequest;
@@ -92,7 +91,7 @@ public final class BoardGrpcService implements RpcService {
     rpcs.async(BoardServiceGrpc.getMarkBoardViewedMethod(), this::markBoardViewed);
     rpcs.write(BoardServiceGrpc.getSetBoardMemberMethod(), this::setBoardMember);
     rpcs.writeVoid(BoardServiceGrpc.getRemoveBoardMemberMethod(), this::removeBoardMember);
-    rpcs.read(BoardServiceGrpc.getListBoardMembersMethod(), this::listBoardMembers);
+    rpcs.list(BoardServiceGrpc.getListBoardMembersMethod(), this::listBoardMembers);
     rpcs.write(BoardServiceGrpc.getCreateBoardFieldMethod(), this::createBoardField);
     rpcs.write(BoardServiceGrpc.getUpdateBoardFieldMethod(), this::updateBoardField);
     rpcs.write(BoardServiceGrpc.getDeleteBoardFieldMethod(), this::deleteBoardField);
@@ -188,15 +187,10 @@ public final class BoardGrpcService implements RpcService {
     MembershipManager.remove(context, boardId, request.getMemberId());
   }
 
-  private ListBoardMembersResponse listBoardMembers(
+  private Paginator.Page<Membership> listBoardMembers(
       ReadContext context, ListBoardMembersRequest request) {
     String boardId = boards.authorize(context, request.getBoardId()).boardId();
-    var page =
-        pages.list(context, request, AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(boardId));
-    return ListBoardMembersResponse.newBuilder()
-        .addAllMemberships(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(context, request, AccessStores.MEMBERSHIP, MEMBERSHIPS.SCOPE_ID.eq(boardId));
   }
 
   private CreateBoardFieldResponse createBoardField(

@@ -21,21 +21,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
 /** Serves claims. */
-public final class ClaimGrpcService implements RpcService {
+public record ClaimGrpcService(
+    WriteExecutor writer, ReadExecutor reader, WatchOpener watches, ClaimManager claims)
+    implements RpcService {
   private static final Duration MAX_WAIT = Duration.ofSeconds(20);
-
-  private final WriteExecutor writer;
-  private final ReadExecutor reader;
-  private final WatchOpener watches;
-  private final ClaimManager claims;
-
-  public ClaimGrpcService(
-      WriteExecutor writer, ReadExecutor reader, WatchOpener watches, ClaimManager claims) {
-    this.writer = writer;
-    this.reader = reader;
-    this.watches = watches;
-    this.claims = claims;
-  }
 
   @Override
   public void register(RpcRegistry rpcs) {

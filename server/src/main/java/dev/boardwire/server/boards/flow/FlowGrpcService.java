@@ -11,16 +11,8 @@ import dev.boardwire.v1.MeasureFlowRequest;
 import dev.boardwire.v1.MeasureFlowResponse;
 
 /** Serves the measures of flow. */
-public final class FlowGrpcService implements RpcService {
+public record FlowGrpcService(QueryRunner queries, BoardResources resources) implements RpcService {
   private static final int DEFAULT_DAYS = 30;
-
-  private final QueryRunner queries;
-  private final BoardResources resources;
-
-  public FlowGrpcService(QueryRunner queries, BoardResources resources) {
-    this.queries = queries;
-    this.resources = resources;
-  }
 
   @Override
   public void register(RpcRegistry rpcs) {

@@ -10,7 +10,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.CreateSnapshotRequest;
 import dev.boardwire.v1.CreateSnapshotResponse;
 import dev.boardwire.v1.ListSnapshotsRequest;
-import dev.boardwire.v1.ListSnapshotsResponse;
+import dev.boardwire.v1.Snapshot;
 import dev.boardwire.v1.SnapshotServiceGrpc;
 
 /** Serves snapshots. */
@@ -28,7 +28,7 @@ public final class SnapshotGrpcService implements RpcService {
   @Override
   public void register(RpcRegistry rpcs) {
     rpcs.write(SnapshotServiceGrpc.getCreateSnapshotMethod(), this::createSnapshot);
-    rpcs.read(SnapshotServiceGrpc.getListSnapshotsMethod(), this::listSnapshots);
+    rpcs.list(SnapshotServiceGrpc.getListSnapshotsMethod(), this::listSnapshots);
     rpcs.writeVoid(SnapshotServiceGrpc.getDeleteSnapshotMethod(), snapshots::delete);
   }
 
@@ -39,17 +39,13 @@ public final class SnapshotGrpcService implements RpcService {
         .build();
   }
 
-  private ListSnapshotsResponse listSnapshots(ReadContext context, ListSnapshotsRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            SnapshotManager.STORE,
-            snapshots.listedOn(context, request.getBoardId()),
-            SNAPSHOTS.REVISION);
-    return ListSnapshotsResponse.newBuilder()
-        .addAllSnapshots(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Snapshot> listSnapshots(
+      ReadContext context, ListSnapshotsRequest request) {
+    return pages.list(
+        context,
+        request,
+        SnapshotManager.STORE,
+        snapshots.listedOn(context, request.getBoardId()),
+        SNAPSHOTS.REVISION);
   }
 }

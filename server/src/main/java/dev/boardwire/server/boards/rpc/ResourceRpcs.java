@@ -55,16 +55,10 @@ public final class ResourceRpcs<M extends Message> {
 
   public <Q extends Message, R extends Message> void list(
       MethodDescriptor<Q, R> method, Paginator pages, Function<Q, Condition> filter) {
-    Function<Object, R> respond = responder(method);
-    FieldDescriptor token = ProtoFields.named(RpcInfo.emptyResponse(method), "next_page_token");
-    rpcs.read(
+    rpcs.list(
         method,
-        (context, request) -> {
-          Paginator.Page<M> page =
-              resource.list(context, pages, request, filter.apply(request), any -> true);
-          return ProtoFields.edit(
-              respond.apply(page.items()), response -> response.setField(token, page.nextToken()));
-        });
+        (context, request) ->
+            resource.list(context, pages, request, filter.apply(request), any -> true));
   }
 
   public <Q extends Message, R extends Message> void update(

@@ -13,19 +13,10 @@ import dev.boardwire.v1.SearchServiceGrpc;
 import java.util.List;
 
 /** Serves search. */
-public final class SearchGrpcService implements RpcService {
+public record SearchGrpcService(QueryRunner queries, Paginator pages, BoardResources resources)
+    implements RpcService {
   private static final int DEFAULT_HITS = 20;
   private static final int MAX_HITS = 100;
-
-  private final QueryRunner queries;
-  private final Paginator pages;
-  private final BoardResources resources;
-
-  public SearchGrpcService(QueryRunner queries, Paginator pages, BoardResources resources) {
-    this.queries = queries;
-    this.pages = pages;
-    this.resources = resources;
-  }
 
   @Override
   public void register(RpcRegistry rpcs) {
@@ -37,7 +28,8 @@ public final class SearchGrpcService implements RpcService {
     if (!request.getBoardId().isEmpty()) {
       resources.boards().authorize(context, request.getBoardId());
     }
-    int size = request.getPageSize() == 0 ? DEFAULT_HITS : Math.min(request.getPageSize(), MAX_HITS);
+    int size =
+        request.getPageSize() == 0 ? DEFAULT_HITS : Math.min(request.getPageSize(), MAX_HITS);
     // Every page ranks all the matches anyway, so a position by key would save nothing.
     long offset = pages.positionIn(context, request).map(Long::valueOf).orElse(0L);
     List<SearchHit> hits = SearchQuery.find(context, request, offset, size + 1);

@@ -10,7 +10,6 @@ import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.ListTrashItemsRequest;
-import dev.boardwire.v1.ListTrashItemsResponse;
 import dev.boardwire.v1.PurgeTrashItemRequest;
 import dev.boardwire.v1.RestoreTrashItemRequest;
 import dev.boardwire.v1.TrashItem;
@@ -32,12 +31,12 @@ public final class TrashGrpcService implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {
-    rpcs.read(TrashServiceGrpc.getListTrashItemsMethod(), this::listTrashItems);
+    rpcs.list(TrashServiceGrpc.getListTrashItemsMethod(), this::listTrashItems);
     rpcs.writeVoid(TrashServiceGrpc.getRestoreTrashItemMethod(), this::restoreTrashItem);
     rpcs.writeVoid(TrashServiceGrpc.getPurgeTrashItemMethod(), this::purgeTrashItem);
   }
 
-  private ListTrashItemsResponse listTrashItems(
+  private Paginator.Page<TrashItem> listTrashItems(
       ReadContext context, ListTrashItemsRequest request) {
     Condition listed =
         request.getBoardId().isEmpty()
@@ -45,13 +44,9 @@ public final class TrashGrpcService implements RpcService {
                 .KIND
                 .eq((short) TrashKind.TRASH_KIND_BOARD_VALUE)
                 .and(context.authorize(TRASH_ITEMS.BOARD_ID))
-            : TRASH_ITEMS.BOARD_ID.eq(resources.boards().authorize(context, request.getBoardId()).boardId());
-    var page =
-        pages.list(context, request, BoardStores.TRASH_ITEM, listed, TRASH_ITEMS.DELETE_TIME);
-    return ListTrashItemsResponse.newBuilder()
-        .addAllTrashItems(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+            : TRASH_ITEMS.BOARD_ID.eq(
+                resources.boards().authorize(context, request.getBoardId()).boardId());
+    return pages.list(context, request, BoardStores.TRASH_ITEM, listed, TRASH_ITEMS.DELETE_TIME);
   }
 
   private void restoreTrashItem(WriteContext context, RestoreTrashItemRequest request) {

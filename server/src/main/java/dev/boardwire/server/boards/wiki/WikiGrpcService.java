@@ -21,9 +21,7 @@ import dev.boardwire.v1.GetWikiPageRequest;
 import dev.boardwire.v1.ImportWikiPageRequest;
 import dev.boardwire.v1.ImportWikiPageResponse;
 import dev.boardwire.v1.ListBacklinksRequest;
-import dev.boardwire.v1.ListBacklinksResponse;
 import dev.boardwire.v1.ListWikiPageVersionsRequest;
-import dev.boardwire.v1.ListWikiPageVersionsResponse;
 import dev.boardwire.v1.ListWikiPagesRequest;
 import dev.boardwire.v1.UpdateWikiPageRequest;
 import dev.boardwire.v1.WikiLink;
@@ -54,10 +52,10 @@ public final class WikiGrpcService implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {
-    rpcs.read(WikiServiceGrpc.getListWikiPageVersionsMethod(), this::listWikiPageVersions);
+    rpcs.list(WikiServiceGrpc.getListWikiPageVersionsMethod(), this::listWikiPageVersions);
     rpcs.preparedWrite(WikiServiceGrpc.getImportWikiPageMethod(), this::importWikiPage);
     rpcs.read(WikiServiceGrpc.getExportWikiPageMethod(), this::exportWikiPage);
-    rpcs.read(WikiServiceGrpc.getListBacklinksMethod(), this::listBacklinks);
+    rpcs.list(WikiServiceGrpc.getListBacklinksMethod(), this::listBacklinks);
 
     ResourceRpcs<WikiPage> pageRpcs = new ResourceRpcs<>(rpcs, wiki);
     pageRpcs.create(WikiServiceGrpc.getCreateWikiPageMethod(), CreateWikiPageRequest::getWikiPage);
@@ -77,20 +75,15 @@ public final class WikiGrpcService implements RpcService {
         WikiServiceGrpc.getDeleteWikiLinkMethod(), DeleteWikiLinkRequest::getWikiLinkId);
   }
 
-  private ListWikiPageVersionsResponse listWikiPageVersions(
+  private Paginator.Page<WikiPage> listWikiPageVersions(
       ReadContext context, ListWikiPageVersionsRequest request) {
     WikiPage current = wiki.get(context, request.getWikiPageId());
     long below = pages.positionIn(context, request).map(Long::valueOf).orElse(Long.MAX_VALUE);
-    Paginator.Page<WikiPage> page =
-        pages.collect(
-            context,
-            request,
-            visitor -> wiki.readVersions(context, current, below, visitor),
-            last -> Long.toString(last.getVersion()));
-    return ListWikiPageVersionsResponse.newBuilder()
-        .addAllWikiPages(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.collect(
+        context,
+        request,
+        visitor -> wiki.readVersions(context, current, below, visitor),
+        last -> Long.toString(last.getVersion()));
   }
 
   private CompletableFuture<Command<ImportWikiPageResponse>> importWikiPage(
@@ -114,14 +107,10 @@ public final class WikiGrpcService implements RpcService {
         .build();
   }
 
-  private ListBacklinksResponse listBacklinks(ReadContext context, ListBacklinksRequest request) {
-    var page =
-        pages.list(
-            context, request, links.store, links.backlinksOf(context, request.getTargetId()));
-    return ListBacklinksResponse.newBuilder()
-        .addAllWikiLinks(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<WikiLink> listBacklinks(
+      ReadContext context, ListBacklinksRequest request) {
+    return pages.list(
+        context, request, links.store, links.backlinksOf(context, request.getTargetId()));
   }
 
   private static Condition filterOf(ListWikiPagesRequest request) {

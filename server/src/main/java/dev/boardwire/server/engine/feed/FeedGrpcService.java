@@ -13,14 +13,8 @@ import io.grpc.stub.StreamObserver;
 import java.util.List;
 
 /** Serves the feed as it is. */
-public final class FeedGrpcService implements RpcService {
-  private final WatchOpener watches;
-  private final PresenceTracker presences;
-
-  public FeedGrpcService(WatchOpener watches, PresenceTracker presences) {
-    this.presences = presences;
-    this.watches = watches;
-  }
+public record FeedGrpcService(WatchOpener watches, PresenceTracker presences)
+    implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Lists;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.read.SnapshotRunner;
@@ -133,6 +134,22 @@ public final class RpcRegistry {
   public <Q, R extends Message> void read(
       MethodDescriptor<Q, R> method, BiFunction<ReadContext, Q, R> handler) {
     read(method, reader, handler);
+  }
+
+  /** Binds a read whose response is a page: its items in the first field, and the next token. */
+  public <Q, R extends Message> void list(
+      MethodDescriptor<Q, R> method, BiFunction<ReadContext, Q, Paginator.Page<?>> handler) {
+    R empty = RpcInfo.emptyResponse(method);
+    FieldDescriptor items = ProtoFields.of(empty).get(0);
+    FieldDescriptor token = ProtoFields.named(empty, "next_page_token");
+    read(
+        method,
+        handler.andThen(
+            page ->
+                ProtoFields.edit(
+                    empty,
+                    response ->
+                        response.setField(items, page.items()).setField(token, page.nextToken()))));
   }
 
   /** Binds a read that can be slow, and so runs on other threads than the rest. */

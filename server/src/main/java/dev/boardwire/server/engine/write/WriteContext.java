@@ -25,7 +25,6 @@ import dev.boardwire.v1.EventType;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -273,11 +272,6 @@ public final class WriteContext extends ReadContext {
    */
   public boolean isLarge() {
     return effects.events.ownBytes() >= Limits.LOG_ENTRY_BYTES / 6;
-  }
-
-  /** Returns the events so far, in order. */
-  public List<Event> recorded() {
-    return Collections.unmodifiableList(effects.recorded);
   }
 
   /**

@@ -11,8 +11,8 @@ import dev.boardwire.v1.CreateViewRequest;
 import dev.boardwire.v1.CreateViewResponse;
 import dev.boardwire.v1.GetViewRequest;
 import dev.boardwire.v1.GetViewResponse;
+import dev.boardwire.v1.GridView;
 import dev.boardwire.v1.ListViewsRequest;
-import dev.boardwire.v1.ListViewsResponse;
 import dev.boardwire.v1.UpdateViewRequest;
 import dev.boardwire.v1.UpdateViewResponse;
 import dev.boardwire.v1.ViewServiceGrpc;
@@ -31,7 +31,7 @@ public final class ViewGrpcService implements RpcService {
   public void register(RpcRegistry rpcs) {
     rpcs.write(ViewServiceGrpc.getCreateViewMethod(), this::createView);
     rpcs.read(ViewServiceGrpc.getGetViewMethod(), this::getView);
-    rpcs.read(ViewServiceGrpc.getListViewsMethod(), this::listViews);
+    rpcs.list(ViewServiceGrpc.getListViewsMethod(), this::listViews);
     rpcs.write(ViewServiceGrpc.getUpdateViewMethod(), this::updateView);
     rpcs.writeVoid(ViewServiceGrpc.getDeleteViewMethod(), ViewManager::delete);
     rpcs.writeVoid(ViewServiceGrpc.getSetDefaultViewMethod(), ViewManager::setDefault);
@@ -51,17 +51,12 @@ public final class ViewGrpcService implements RpcService {
         .build();
   }
 
-  private ListViewsResponse listViews(ReadContext context, ListViewsRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            SavedViews.VIEW,
-            ViewManager.visibleIn(context, ResolvedGrid.of(context, request.getGridId()).id()));
-    return ListViewsResponse.newBuilder()
-        .addAllViews(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<GridView> listViews(ReadContext context, ListViewsRequest request) {
+    return pages.list(
+        context,
+        request,
+        SavedViews.VIEW,
+        ViewManager.visibleIn(context, ResolvedGrid.of(context, request.getGridId()).id()));
   }
 
   private UpdateViewResponse updateView(WriteContext context, UpdateViewRequest request) {

@@ -21,7 +21,6 @@ import dev.boardwire.v1.DeleteCursorResponse;
 import dev.boardwire.v1.ListCursorsRequest;
 import dev.boardwire.v1.ListCursorsResponse;
 import dev.boardwire.v1.ListDeadLettersRequest;
-import dev.boardwire.v1.ListDeadLettersResponse;
 import dev.boardwire.v1.ListMessagesRequest;
 import dev.boardwire.v1.ListMessagesResponse;
 import dev.boardwire.v1.MessageServiceGrpc;
@@ -88,7 +87,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
     rpcs.stream(MessageServiceGrpc.getSubscribeMethod(), this::subscribe);
     rpcs.read(MessageServiceGrpc.getListMessagesMethod(), this::listMessages);
     rpcs.blocking(MessageServiceGrpc.getReplayMessagesMethod(), replays, this::replay);
-    rpcs.read(MessageServiceGrpc.getListDeadLettersMethod(), this::listDeadLetters);
+    rpcs.list(MessageServiceGrpc.getListDeadLettersMethod(), this::listDeadLetters);
     rpcs.async(MessageServiceGrpc.getSaveCursorMethod(), this::saveCursor);
     rpcs.async(MessageServiceGrpc.getSkipMessagesMethod(), this::skipMessages);
     rpcs.read(MessageServiceGrpc.getListCursorsMethod(), this::listCursors);
@@ -174,14 +173,9 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
     return response.setCount(originals.size()).build();
   }
 
-  private ListDeadLettersResponse listDeadLetters(
+  private Paginator.Page<DeadLetter> listDeadLetters(
       ReadContext context, ListDeadLettersRequest request) {
-    Paginator.Page<DeadLetter> page =
-        pages.list(context, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
-    return ListDeadLettersResponse.newBuilder()
-        .addAllDeadLetters(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(context, request, DEAD_LETTER, DSL.noCondition(), DEAD_LETTERS.NUMBER);
   }
 
   private CompletableFuture<SaveCursorResponse> saveCursor(
@@ -221,7 +215,8 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
         },
         cursors -> {
           cursors.advance(
-              request.getBroker(), new MessageCursors.MessageCursor(request.getThroughPosition(), ""));
+              request.getBroker(),
+              new MessageCursors.MessageCursor(request.getThroughPosition(), ""));
           return SkipMessagesResponse.getDefaultInstance();
         });
   }

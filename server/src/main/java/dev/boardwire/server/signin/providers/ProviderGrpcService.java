@@ -20,8 +20,8 @@ import dev.boardwire.v1.AuthorizationCode;
 import dev.boardwire.v1.CreateProviderRequest;
 import dev.boardwire.v1.CreateProviderResponse;
 import dev.boardwire.v1.FindProvidersResponse;
+import dev.boardwire.v1.IdentityProvider;
 import dev.boardwire.v1.ListProvidersRequest;
-import dev.boardwire.v1.ListProvidersResponse;
 import dev.boardwire.v1.LogInWithProviderRequest;
 import dev.boardwire.v1.LogInWithProviderResponse;
 import dev.boardwire.v1.Member;
@@ -75,7 +75,7 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
   @Override
   public void register(RpcRegistry rpcs) {
     rpcs.write(SignOnServiceGrpc.getCreateProviderMethod(), this::createProvider);
-    rpcs.read(SignOnServiceGrpc.getListProvidersMethod(), this::listProviders);
+    rpcs.list(SignOnServiceGrpc.getListProvidersMethod(), this::listProviders);
     rpcs.write(SignOnServiceGrpc.getUpdateProviderMethod(), this::updateProvider);
     rpcs.writeVoid(SignOnServiceGrpc.getDeleteProviderMethod(), providers::delete);
     rpcs.writeVoid(SignOnServiceGrpc.getUnlinkMemberMethod(), ProviderManager::unlink);
@@ -105,12 +105,9 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
         .build();
   }
 
-  private ListProvidersResponse listProviders(ReadContext context, ListProvidersRequest request) {
-    var page = pages.list(context, request, ProviderManager.PROVIDER, DSL.noCondition());
-    return ListProvidersResponse.newBuilder()
-        .addAllProviders(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<IdentityProvider> listProviders(
+      ReadContext context, ListProvidersRequest request) {
+    return pages.list(context, request, ProviderManager.PROVIDER, DSL.noCondition());
   }
 
   private UpdateProviderResponse updateProvider(

@@ -19,7 +19,6 @@ import dev.boardwire.v1.CreateRecordResponse;
 import dev.boardwire.v1.GetRecordRequest;
 import dev.boardwire.v1.GetRecordResponse;
 import dev.boardwire.v1.ListRecordsRequest;
-import dev.boardwire.v1.ListRecordsResponse;
 import dev.boardwire.v1.RecordServiceGrpc;
 import dev.boardwire.v1.RecordWrite;
 import dev.boardwire.v1.TableRecord;
@@ -55,7 +54,7 @@ public final class RecordGrpcService implements RpcService {
   public void register(RpcRegistry rpcs) {
     rpcs.write(RecordServiceGrpc.getCreateRecordMethod(), this::createRecord);
     rpcs.read(RecordServiceGrpc.getGetRecordMethod(), this::getRecord);
-    rpcs.read(RecordServiceGrpc.getListRecordsMethod(), this::listRecords);
+    rpcs.list(RecordServiceGrpc.getListRecordsMethod(), this::listRecords);
     rpcs.write(RecordServiceGrpc.getUpdateRecordMethod(), this::updateRecord);
     rpcs.write(RecordServiceGrpc.getUpsertRecordMethod(), this::upsertRecord);
     rpcs.writeVoid(
@@ -80,22 +79,17 @@ public final class RecordGrpcService implements RpcService {
         .build();
   }
 
-  private ListRecordsResponse listRecords(ReadContext context, ListRecordsRequest request) {
+  private Paginator.Page<TableRecord> listRecords(ReadContext context, ListRecordsRequest request) {
     RecordTable records = new RecordTable(TableManager.open(context, request.getTableId()));
     Condition rest =
         DSL.condition(
             "{0} > {1}::uuid",
             records.id(), DSL.val(pages.positionIn(context, request).orElse(Ids.NONE)));
-    var page =
-        pages.collect(
-            context,
-            request,
-            (Predicate<TableRecord> visitor) ->
-                records.scan(context, rest, Paginator.sizeOf(request) + 1, visitor));
-    return ListRecordsResponse.newBuilder()
-        .addAllRecords(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.collect(
+        context,
+        request,
+        (Predicate<TableRecord> visitor) ->
+            records.scan(context, rest, Paginator.sizeOf(request) + 1, visitor));
   }
 
   private UpdateRecordResponse updateRecord(WriteContext context, UpdateRecordRequest request) {

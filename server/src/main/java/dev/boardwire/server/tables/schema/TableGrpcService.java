@@ -26,9 +26,8 @@ import dev.boardwire.v1.DeleteFieldResponse;
 import dev.boardwire.v1.GetTableRequest;
 import dev.boardwire.v1.GetTableResponse;
 import dev.boardwire.v1.ListTableMembersRequest;
-import dev.boardwire.v1.ListTableMembersResponse;
 import dev.boardwire.v1.ListTablesRequest;
-import dev.boardwire.v1.ListTablesResponse;
+import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.RemoveTableMemberRequest;
 import dev.boardwire.v1.Score;
 import dev.boardwire.v1.SetTableMemberRequest;
@@ -61,7 +60,7 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
   public void register(RpcRegistry rpcs) {
     rpcs.write(TableServiceGrpc.getCreateTableMethod(), this::createTable);
     rpcs.read(TableServiceGrpc.getGetTableMethod(), this::getTable);
-    rpcs.read(TableServiceGrpc.getListTablesMethod(), this::listTables);
+    rpcs.list(TableServiceGrpc.getListTablesMethod(), this::listTables);
     rpcs.write(TableServiceGrpc.getUpdateTableMethod(), this::updateTable);
     rpcs.writeVoid(
         TableServiceGrpc.getDeleteTableMethod(),
@@ -72,7 +71,7 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     rpcs.write(TableServiceGrpc.getDeleteFieldMethod(), this::deleteField);
     rpcs.write(TableServiceGrpc.getSetTableMemberMethod(), this::setTableMember);
     rpcs.writeVoid(TableServiceGrpc.getRemoveTableMemberMethod(), this::removeTableMember);
-    rpcs.read(TableServiceGrpc.getListTableMembersMethod(), this::listTableMembers);
+    rpcs.list(TableServiceGrpc.getListTableMembersMethod(), this::listTableMembers);
     rpcs.read(TableServiceGrpc.getComputeScoresMethod(), this::computeScores);
   }
 
@@ -88,17 +87,9 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
         .build();
   }
 
-  private ListTablesResponse listTables(ReadContext context, ListTablesRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            TableManager.TABLE,
-            TableManager.readable(context, request.getName()));
-    return ListTablesResponse.newBuilder()
-        .addAllTables(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+  private Paginator.Page<Table> listTables(ReadContext context, ListTablesRequest request) {
+    return pages.list(
+        context, request, TableManager.TABLE, TableManager.readable(context, request.getName()));
   }
 
   private static Table openToChange(WriteContext context, Message request, String id) {
@@ -177,18 +168,13 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
         context, TableManager.open(context, request.getTableId()).getId(), request.getMemberId());
   }
 
-  private ListTableMembersResponse listTableMembers(
+  private Paginator.Page<Membership> listTableMembers(
       ReadContext context, ListTableMembersRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            AccessStores.MEMBERSHIP,
-            MEMBERSHIPS.SCOPE_ID.eq(TableManager.open(context, request.getTableId()).getId()));
-    return ListTableMembersResponse.newBuilder()
-        .addAllMemberships(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(
+        context,
+        request,
+        AccessStores.MEMBERSHIP,
+        MEMBERSHIPS.SCOPE_ID.eq(TableManager.open(context, request.getTableId()).getId()));
   }
 
   private ComputeScoresResponse computeScores(ReadContext context, ComputeScoresRequest request) {

@@ -9,6 +9,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.Activity;
 import dev.boardwire.v1.ActivityServiceGrpc;
 import dev.boardwire.v1.Approver;
+import dev.boardwire.v1.Authorization;
 import dev.boardwire.v1.AuthorizationServiceGrpc;
 import dev.boardwire.v1.CreateActivityRequest;
 import dev.boardwire.v1.CreateActivityResponse;
@@ -19,11 +20,8 @@ import dev.boardwire.v1.GetActivityResponse;
 import dev.boardwire.v1.GetAuthorizationRequest;
 import dev.boardwire.v1.GetAuthorizationResponse;
 import dev.boardwire.v1.ListActivitiesRequest;
-import dev.boardwire.v1.ListActivitiesResponse;
 import dev.boardwire.v1.ListApproversRequest;
-import dev.boardwire.v1.ListApproversResponse;
 import dev.boardwire.v1.ListAuthorizationsRequest;
-import dev.boardwire.v1.ListAuthorizationsResponse;
 import dev.boardwire.v1.RenewAuthorizationRequest;
 import dev.boardwire.v1.RenewAuthorizationResponse;
 import dev.boardwire.v1.RequestAuthorizationRequest;
@@ -46,12 +44,12 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
   public void register(RpcRegistry rpcs) {
     rpcs.write(ActivityServiceGrpc.getCreateActivityMethod(), this::createActivity);
     rpcs.read(ActivityServiceGrpc.getGetActivityMethod(), this::getActivity);
-    rpcs.read(ActivityServiceGrpc.getListActivitiesMethod(), this::listActivities);
+    rpcs.list(ActivityServiceGrpc.getListActivitiesMethod(), this::listActivities);
     rpcs.write(ActivityServiceGrpc.getUpdateActivityMethod(), this::updateActivity);
     rpcs.writeVoid(ActivityServiceGrpc.getDeleteActivityMethod(), ActivityManager::delete);
     rpcs.write(ActivityServiceGrpc.getRestoreActivityMethod(), this::restoreActivity);
 
-    rpcs.read(AuthorizationServiceGrpc.getListApproversMethod(), this::listApprovers);
+    rpcs.list(AuthorizationServiceGrpc.getListApproversMethod(), this::listApprovers);
     rpcs.write(
         AuthorizationServiceGrpc.getRequestAuthorizationMethod(), this::requestAuthorization);
     rpcs.write(AuthorizationServiceGrpc.getRenewAuthorizationMethod(), this::renewAuthorization);
@@ -60,7 +58,7 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
         AuthorizationServiceGrpc.getWithdrawAuthorizationMethod(), this::withdrawAuthorization);
     rpcs.write(AuthorizationServiceGrpc.getRevokeAuthorizationMethod(), this::revokeAuthorization);
     rpcs.read(AuthorizationServiceGrpc.getGetAuthorizationMethod(), this::getAuthorization);
-    rpcs.read(AuthorizationServiceGrpc.getListAuthorizationsMethod(), this::listAuthorizations);
+    rpcs.list(AuthorizationServiceGrpc.getListAuthorizationsMethod(), this::listAuthorizations);
   }
 
   private CreateActivityResponse createActivity(
@@ -78,15 +76,6 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
         .build();
   }
 
-  private ListActivitiesResponse listActivities(
-      ReadContext context, ListActivitiesRequest request) {
-    var page = pageOfActivities(context, request);
-    return ListActivitiesResponse.newBuilder()
-        .addAllActivities(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
-  }
-
   private UpdateActivityResponse updateActivity(
       WriteContext context, UpdateActivityRequest request) {
     return UpdateActivityResponse.newBuilder()
@@ -98,14 +87,6 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
       WriteContext context, RestoreActivityRequest request) {
     return RestoreActivityResponse.newBuilder()
         .setActivity(ActivityManager.restore(context, request))
-        .build();
-  }
-
-  private ListApproversResponse listApprovers(ReadContext context, ListApproversRequest request) {
-    var page = pageOfApprovers(context, request);
-    return ListApproversResponse.newBuilder()
-        .addAllApprovers(page.items())
-        .setNextPageToken(page.nextToken())
         .build();
   }
 
@@ -151,21 +132,16 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
         .build();
   }
 
-  private ListAuthorizationsResponse listAuthorizations(
+  private Paginator.Page<Authorization> listAuthorizations(
       ReadContext context, ListAuthorizationsRequest request) {
-    var page =
-        pages.list(
-            context,
-            request,
-            AuthorizationManager.AUTHORIZATION,
-            AuthorizationManager.listedFor(context, request));
-    return ListAuthorizationsResponse.newBuilder()
-        .addAllAuthorizations(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.list(
+        context,
+        request,
+        AuthorizationManager.AUTHORIZATION,
+        AuthorizationManager.listedFor(context, request));
   }
 
-  private Paginator.Page<Activity> pageOfActivities(
+  private Paginator.Page<Activity> listActivities(
       ReadContext context, ListActivitiesRequest request) {
     Paginator.Page<Activity> page =
         pages.list(
@@ -182,7 +158,7 @@ public record AuthorizationGrpcService(Paginator pages, AuthorizationManager aut
    * Returns a page of approvers. They are ordered by two names, which are too long for a page
    * token, so that holds a count.
    */
-  private Paginator.Page<Approver> pageOfApprovers(
+  private Paginator.Page<Approver> listApprovers(
       ReadContext context, ListApproversRequest request) {
     Activity activity = ActivityManager.getLive(context, request.getActivityId());
     List<Approver> all =

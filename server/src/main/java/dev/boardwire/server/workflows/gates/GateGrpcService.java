@@ -17,7 +17,6 @@ import dev.boardwire.v1.GateServiceGrpc;
 import dev.boardwire.v1.GetGateRequest;
 import dev.boardwire.v1.GetGateResponse;
 import dev.boardwire.v1.ListGatesRequest;
-import dev.boardwire.v1.ListGatesResponse;
 import dev.boardwire.v1.SetGateRequest;
 import dev.boardwire.v1.SetGateResponse;
 import java.util.concurrent.CompletableFuture;
@@ -32,7 +31,10 @@ public final class GateGrpcService implements RpcService {
   private final ValidationPool validation;
 
   public GateGrpcService(
-      Paginator pages, BoardOperations boardOperations, GateManager gates, ValidationPool validation) {
+      Paginator pages,
+      BoardOperations boardOperations,
+      GateManager gates,
+      ValidationPool validation) {
 
     this.pages = pages;
     this.boardOperations = boardOperations;
@@ -44,7 +46,7 @@ public final class GateGrpcService implements RpcService {
   public void register(RpcRegistry rpcs) {
     rpcs.preparedWrite(GateServiceGrpc.getSetGateMethod(), this::setGate);
     rpcs.read(GateServiceGrpc.getGetGateMethod(), this::getGate);
-    rpcs.read(GateServiceGrpc.getListGatesMethod(), this::listGates);
+    rpcs.list(GateServiceGrpc.getListGatesMethod(), this::listGates);
     rpcs.writeVoid(GateServiceGrpc.getDeleteGateMethod(), this::deleteGate);
   }
 
@@ -64,20 +66,15 @@ public final class GateGrpcService implements RpcService {
     return GetGateResponse.newBuilder().setGate(gates.open(context, request.getLaneId())).build();
   }
 
-  private ListGatesResponse listGates(ReadContext context, ListGatesRequest request) {
+  private Paginator.Page<Gate> listGates(ReadContext context, ListGatesRequest request) {
     Condition onBoard =
         GATES.BOARD_ID.eq(boardOperations.openBoard(context, request.getBoardId()).getId());
-    var page =
-        pages.listFilled(
-            context,
-            request,
-            GateManager.GATE,
-            onBoard,
-            gate -> boardOperations.findLane(context, gate.getId()).map(lane -> gate));
-    return ListGatesResponse.newBuilder()
-        .addAllGates(page.items())
-        .setNextPageToken(page.nextToken())
-        .build();
+    return pages.listFilled(
+        context,
+        request,
+        GateManager.GATE,
+        onBoard,
+        gate -> boardOperations.findLane(context, gate.getId()).map(lane -> gate));
   }
 
   private void deleteGate(WriteContext context, DeleteGateRequest request) {
