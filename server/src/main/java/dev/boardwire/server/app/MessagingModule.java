@@ -82,7 +82,8 @@ final class MessagingModule {
             workspaces,
             engine.keys);
     exporting =
-        new ExportSender.SenderContext(database, reader, engine.writer, engine.notifier, sinks, clock);
+        new ExportSender.SenderContext(
+            database, reader, engine.writer, engine.notifier, sinks, clock);
 
     GatewayRoutes gateway = new GatewayRoutes(access.httpCallers, reader, appender, producers);
     node.routes.add(gateway.post());

@@ -41,7 +41,8 @@ public final class BirthDates {
       context.deleteWithoutEvent(STORE, member.getId());
     } else {
       check(context, date);
-      context.saveWithoutEvent(STORE, BirthDate.newBuilder().setId(member.getId()).setDate(date).build());
+      context.saveWithoutEvent(
+          STORE, BirthDate.newBuilder().setId(member.getId()).setDate(date).build());
     }
     return member.toBuilder().setBirthDateVersion(member.getBirthDateVersion() + 1).build();
   }

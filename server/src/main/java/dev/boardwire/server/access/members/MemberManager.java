@@ -95,7 +95,9 @@ public final class MemberManager {
     releaseClaims(context, draft.build());
     Member member =
         context.create(
-            AccessStores.MEMBER, "", BirthDates.store(context, draft.build(), given.getBirthDate()));
+            AccessStores.MEMBER,
+            "",
+            BirthDates.store(context, draft.build(), given.getBirthDate()));
     passwordHash.ifPresent(hash -> SecretHashes.put(context, member.getId(), hash));
     if (isPerson
         && BuiltInRoles.permissionsOf(member.getRole())

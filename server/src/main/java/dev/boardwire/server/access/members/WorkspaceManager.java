@@ -105,7 +105,9 @@ public final class WorkspaceManager {
   @CanIgnoreReturnValue
   Member found(WriteContext context, Workspace draft, String adminEmail) {
     context.create(
-        AccessStores.WORKSPACE, "", checked(draft).toBuilder().setId(context.workspaceId()).build());
+        AccessStores.WORKSPACE,
+        "",
+        checked(draft).toBuilder().setId(context.workspaceId()).build());
     return members.create(
         context,
         Member.newBuilder()

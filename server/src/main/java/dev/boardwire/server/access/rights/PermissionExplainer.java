@@ -82,7 +82,8 @@ public final class PermissionExplainer {
     ScopeRole role = permissions.memberships().get(scopeId);
     return role == null
         ? reason(false, "They are not one of its members")
-        : ofRole("Their role on it, " + wordFor(role), permissions.membershipGives(builtIn, scopeId));
+        : ofRole(
+            "Their role on it, " + wordFor(role), permissions.membershipGives(builtIn, scopeId));
   }
 
   private Reason ofRole(String role, boolean gives) {

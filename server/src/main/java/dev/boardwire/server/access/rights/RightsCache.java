@@ -46,7 +46,8 @@ public final class RightsCache implements Authorizer {
       new StampedCache<>(
           "permissions",
           MAX_WEIGHT,
-          rights -> rights.permissions().memberships().size() + rights.permissions().grants().size());
+          rights ->
+              rights.permissions().memberships().size() + rights.permissions().grants().size());
   private final StampedCache<PersistentMap<Role>> roles =
       new StampedCache<>(
           AccessStores.ROLES_CACHE,

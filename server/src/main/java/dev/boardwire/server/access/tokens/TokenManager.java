@@ -73,7 +73,9 @@ public final class TokenManager {
       throw Refusal.invalid("member_id", "must be another member, and not a deactivated one");
     }
     Duration time =
-        request.getMinutes() == 0 ? DEFAULT_IMPERSONATION : Duration.ofMinutes(request.getMinutes());
+        request.getMinutes() == 0
+            ? DEFAULT_IMPERSONATION
+            : Duration.ofMinutes(request.getMinutes());
     Token token =
         issue(
             context,

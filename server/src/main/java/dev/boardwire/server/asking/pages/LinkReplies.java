@@ -33,7 +33,8 @@ public final class LinkReplies {
 
   public <R> R read(ReplyLink link, BiFunction<ReadContext, Session, R> read) {
     return WorkerPool.await(
-        services.deadlines()
+        services
+            .deadlines()
             .read(
                 Caller.system(link.workspaceId()),
                 link.sessionId(),

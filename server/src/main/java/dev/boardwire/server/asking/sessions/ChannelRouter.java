@@ -180,8 +180,7 @@ public final class ChannelRouter {
     } else {
       problem = channels.problemWith(channel, address);
     }
-    return problem.map(
-        cause -> Texts.quote(SubjectResolver.nameOf(context, person)) + " " + cause);
+    return problem.map(cause -> Texts.quote(SubjectResolver.nameOf(context, person)) + " " + cause);
   }
 
   /** Tells whether it matters who exactly replies. */

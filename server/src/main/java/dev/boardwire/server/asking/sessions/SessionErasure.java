@@ -28,7 +28,8 @@ public final class SessionErasure implements PurgeTask.Copies {
   }
 
   @Override
-  public boolean erase(WriteContext context, Set<String> cardIds, Predicate<String> isBoardInReach) {
+  public boolean erase(
+      WriteContext context, Set<String> cardIds, Predicate<String> isBoardInReach) {
     Condition ofCards = Sql.isAnyOf(SESSIONS.CARD_ID, cardIds);
     List<String> gateIds =
         context
@@ -65,7 +66,8 @@ public final class SessionErasure implements PurgeTask.Copies {
 
   /** Blanks a part of an authorization's sessions, and tells whether there may be more. */
   public boolean eraseAbout(WriteContext context, String authorizationId) {
-    return eraseOne(context, SESSIONS.AUTHORIZATION_ID.eq(authorizationId), "The member was erased");
+    return eraseOne(
+        context, SESSIONS.AUTHORIZATION_ID.eq(authorizationId), "The member was erased");
   }
 
   private boolean eraseOne(WriteContext context, Condition condition, String reason) {
@@ -99,7 +101,8 @@ public final class SessionErasure implements PurgeTask.Copies {
       context.saveWithoutEvent(
           SessionStores.SESSION,
           session.toBuilder().clearMessage().clearAnswer().clearReplyJson().build());
-      context.record(Events.onlyFor(SessionManager.audienceOf(session), Events.purged("", session)));
+      context.record(
+          Events.onlyFor(SessionManager.audienceOf(session), Events.purged("", session)));
     }
   }
 }

@@ -98,7 +98,9 @@ public final class BoardOperations {
 
   /** Creates a board, with the caller as its admin. */
   public Board addBoard(WriteContext context, Board given) {
-    return resources.get(RootResource.class).add(context, given, List.of(), context.caller().memberId());
+    return resources
+        .get(RootResource.class)
+        .add(context, given, List.of(), context.caller().memberId());
   }
 
   /** Adds a lane at the end of its board. */

@@ -65,7 +65,8 @@ public final class AttachmentResource extends BoardResource<Attachment> {
 
   Attachment addFile(WriteContext context, Attachment given, String sha256, long bytes) {
     Located<Attachment> place = authorizeParentOf(context, given);
-    Attachment file = editablePartOf(given).toBuilder().setSha256(sha256).setSizeBytes(bytes).build();
+    Attachment file =
+        editablePartOf(given).toBuilder().setSha256(sha256).setSizeBytes(bytes).build();
     check(file);
     FileStore.requireWhole(context, sha256, bytes);
     return add(context, place, file);

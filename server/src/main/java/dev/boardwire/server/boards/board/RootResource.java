@@ -81,7 +81,8 @@ public final class RootResource extends BoardResource<Board> {
   }
 
   /** Creates a board with one admin. */
-  public Board add(WriteContext context, Board given, List<FieldDefinition> fields, String adminId) {
+  public Board add(
+      WriteContext context, Board given, List<FieldDefinition> fields, String adminId) {
     Board draft = prepare(context, given, Ids.next()).toBuilder().addAllFields(fields).build();
     Board board = context.create(store, draft.getId(), draft);
     MembershipManager.set(context, board.getId(), adminId, ScopeRole.SCOPE_ROLE_ADMIN);

@@ -60,7 +60,8 @@ final class CardDuplicator {
             .setCard(draft)
             .setPlacement(Placement.newBuilder().setAfterId(cardId))
             .build();
-    Card copy = CardCounts.around(context, counts -> cards.create(context, counts, request, copied));
+    Card copy =
+        CardCounts.around(context, counts -> cards.create(context, counts, request, copied));
     newIds.put(cardId, copy.getId());
     Stream.of(
             resources.of(BoardStores.CHECKLIST),

@@ -152,7 +152,8 @@ public final class CardGrpcService implements RpcService {
     return context.get(BoardStores.CARD, card.getId());
   }
 
-  private static <Q> List<Card> applyAll(WriteContext context, List<Q> requests, BatchStep<Q> step) {
+  private static <Q> List<Card> applyAll(
+      WriteContext context, List<Q> requests, BatchStep<Q> step) {
     List<String> ids = new ArrayList<>();
     CardCounts.run(
         context,

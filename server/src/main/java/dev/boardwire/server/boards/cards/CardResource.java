@@ -215,7 +215,8 @@ public final class CardResource extends BoardResource<Card> {
   }
 
   /** The link has what needs no check: the record that the card stands for, or a copy's values. */
-  public Card create(WriteContext context, CardCounts counts, CreateCardRequest request, Card link) {
+  public Card create(
+      WriteContext context, CardCounts counts, CreateCardRequest request, Card link) {
     Located<Card> place = authorizeParentOf(context, request.getCard());
     LaneResource.checkTakesCards(context.get(BoardStores.LANE, request.getCard().getLaneId()));
     Card draft =
@@ -307,7 +308,8 @@ public final class CardResource extends BoardResource<Card> {
   /** Takes a card back to a board that it has left, where its old number is still free. */
   public void returnTo(
       WriteContext context, Card card, Card past, List<String> idsAhead, RejectedValues rejected) {
-    lanes.require(context, Permission.PERMISSION_ADD_CARDS, lanes.getVisible(context, past.getLaneId()));
+    lanes.require(
+        context, Permission.PERMISSION_ADD_CARDS, lanes.getVisible(context, past.getLaneId()));
     String boardId = past.getBoardId();
     Card moved = card.toBuilder().setLaneId(past.getLaneId()).build();
     Card none = Card.getDefaultInstance();
@@ -352,7 +354,8 @@ public final class CardResource extends BoardResource<Card> {
     resources.announceContents(context, EventType.EVENT_TYPE_ARRIVED, boardId, this, card.getId());
     for (TrashItem item :
         context.list(BoardStores.TRASH_ITEM, TRASH_ITEMS.CARD_ID.eq(card.getId()))) {
-      context.saveWithoutEvent(BoardStores.TRASH_ITEM, item.toBuilder().setBoardId(boardId).build());
+      context.saveWithoutEvent(
+          BoardStores.TRASH_ITEM, item.toBuilder().setBoardId(boardId).build());
     }
     ActivityTracker.onBoard(context, card.getBoardId());
     ActivityTracker.onBoard(context, boardId);

@@ -39,7 +39,8 @@ public final class CheckItemResource extends BoardResource<CheckItem> {
   }
 
   @Override
-  public CheckItem prepareForRestore(ReadContext context, Located<CheckItem> current, CheckItem past) {
+  public CheckItem prepareForRestore(
+      ReadContext context, Located<CheckItem> current, CheckItem past) {
     return past.getAssigneeId().equals(current.value().getAssigneeId())
             || MemberManager.findActive(context, past.getAssigneeId()).isPresent()
         ? past

@@ -112,7 +112,8 @@ public final class ClaimManager implements TaskHandler {
   }
 
   private static void end(WriteContext context, Card card) {
-    context.updateComputed(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearClaim().build());
+    context.updateComputed(
+        BoardStores.CARD, card.getBoardId(), card.toBuilder().clearClaim().build());
     context.cancel(new Task(context.workspaceId(), KIND, card.getId()));
   }
 

@@ -18,7 +18,8 @@ final class ExpectedVersions {
 
   void note(BoardResource<?> kind, Message resource) {
     versions.add(
-        new ExpectedVersion(kind.store, ProtoFields.text(resource, "id"), ProtoFields.get(resource, "version")));
+        new ExpectedVersion(
+            kind.store, ProtoFields.text(resource, "id"), ProtoFields.get(resource, "version")));
   }
 
   void requireUnchanged(WriteContext context) {

@@ -79,7 +79,8 @@ public final class LabelResource extends BoardResource<Label> {
     for (var row : shifted) {
       Card.Builder card = Card.newBuilder().setId(row.value1());
       Arrays.stream(row.value2()).forEach(labelId -> card.addLabelIds(labelId.toString()));
-      context.recordComputed(BoardStores.CARD, label.getBoardId(), card.build(), List.of(LABEL_IDS));
+      context.recordComputed(
+          BoardStores.CARD, label.getBoardId(), card.build(), List.of(LABEL_IDS));
     }
   }
 

@@ -46,7 +46,9 @@ public final class ActivityTracker {
     Optional<BoardTally> waiting =
         context.find(BoardStores.TALLY, boardId).filter(BoardTally::getAwaitsSnapshot);
     waiting.ifPresent(
-        tally -> context.saveWithoutEvent(BoardStores.TALLY, tally.toBuilder().clearAwaitsSnapshot().build()));
+        tally ->
+            context.saveWithoutEvent(
+                BoardStores.TALLY, tally.toBuilder().clearAwaitsSnapshot().build()));
     return waiting.isPresent();
   }
 
@@ -61,7 +63,8 @@ public final class ActivityTracker {
   public static int nextCardNumber(WriteContext context, String boardId) {
     BoardTally tally = context.get(BoardStores.TALLY, boardId);
     int number = tally.getLastCardNumber() + 1;
-    context.saveWithoutEvent(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(number).build());
+    context.saveWithoutEvent(
+        BoardStores.TALLY, tally.toBuilder().setLastCardNumber(number).build());
     return number;
   }
 

@@ -35,7 +35,8 @@ public record SearchBackfill(WriteExecutor writer, SearchIndex index) implements
       String last = Ids.NONE;
       while (!last.isEmpty()) {
         String after = last;
-        last = writer.run(Caller.system(task.workspaceId()), context -> step(context, store, after));
+        last =
+            writer.run(Caller.system(task.workspaceId()), context -> step(context, store, after));
       }
     }
     return Optional.empty();

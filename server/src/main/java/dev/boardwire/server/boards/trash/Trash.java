@@ -106,7 +106,8 @@ public final class Trash {
   /** The caller becomes the thing's last updater, from whose rights the purge takes its reach. */
   static <M extends Message> void purge(
       WriteContext context, BoardResource<M> kind, TrashItem item) {
-    context.saveWithoutEvent(kind.store, context.stampNextVersion(context.get(kind.store, item.getId())));
+    context.saveWithoutEvent(
+        kind.store, context.stampNextVersion(context.get(kind.store, item.getId())));
     condemn(context, kind, item);
     context.schedule(
         PurgeTask.taskFor(

@@ -90,7 +90,10 @@ public final class IdempotencyStore {
   }
 
   public static void find(
-      Pipeline pipeline, String workspaceId, List<RequestKey> keys, Map<RequestKey, StoredResponse> found) {
+      Pipeline pipeline,
+      String workspaceId,
+      List<RequestKey> keys,
+      Map<RequestKey, StoredResponse> found) {
     if (keys.isEmpty()) {
       return;
     }
@@ -111,7 +114,10 @@ public final class IdempotencyStore {
   }
 
   public static void remember(
-      Pipeline pipeline, String workspaceId, Instant time, Map<RequestKey, StoredResponse> requests) {
+      Pipeline pipeline,
+      String workspaceId,
+      Instant time,
+      Map<RequestKey, StoredResponse> requests) {
     if (requests.isEmpty()) {
       return;
     }
@@ -132,7 +138,8 @@ public final class IdempotencyStore {
   }
 
   /** Returns null once what the response described has been purged. */
-  public static @Nullable ByteString findResponse(DSLContext sql, String workspaceId, RequestKey key) {
+  public static @Nullable ByteString findResponse(
+      DSLContext sql, String workspaceId, RequestKey key) {
     byte[] response =
         sql.select(REQUESTS.RESPONSE)
             .from(REQUESTS)

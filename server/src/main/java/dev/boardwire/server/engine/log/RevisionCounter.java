@@ -27,11 +27,13 @@ public record RevisionCounter(
     return found.stream().findAny();
   }
 
-  public static void read(Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> consumer) {
+  public static void read(
+      Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> consumer) {
     pipeline.query(SELECT, row -> consumer.accept(of(row)), workspaceId);
   }
 
-  public static void lock(Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> consumer) {
+  public static void lock(
+      Pipeline pipeline, String workspaceId, Consumer<RevisionCounter> consumer) {
     pipeline.query(LOCK, row -> consumer.accept(of(row)), workspaceId);
   }
 

@@ -47,7 +47,8 @@ public final class LogReplay {
                 boardId,
                 revision,
                 row ->
-                    consumer.accept(Events.carried(EventType.EVENT_TYPE_ARRIVED, boardId, row), time));
+                    consumer.accept(
+                        Events.carried(EventType.EVENT_TYPE_ARRIVED, boardId, row), time));
     if (checkpoint != RowHistory.IMPORTED) {
       carry.accept(checkpoint, Timestamp.getDefaultInstance());
     }

@@ -110,7 +110,8 @@ public final class ViewManager {
   }
 
   /** Adds a system view of the server's own, whatever the caller may do. */
-  public static void addSystem(WriteContext context, String gridId, String name, ViewConfig config) {
+  public static void addSystem(
+      WriteContext context, String gridId, String name, ViewConfig config) {
     RowSource source = ResolvedGrid.of(context.asServer(), gridId).source();
     if (!hasShared(context, gridId, name)) {
       context.create(
@@ -130,7 +131,8 @@ public final class ViewManager {
   private static void requireRoomFor(WriteContext context, GridView view) {
     Condition alike = view.getKind() == VIEW_KIND_PERSONAL ? isPersonal() : isPersonal().not();
     if (context
-            .firstIds(SavedViews.VIEW, visibleIn(context, view.getGridId()).and(alike), Limits.VIEWS)
+            .firstIds(
+                SavedViews.VIEW, visibleIn(context, view.getGridId()).and(alike), Limits.VIEWS)
             .size()
         == Limits.VIEWS) {
       throw Refusal.overLimit(

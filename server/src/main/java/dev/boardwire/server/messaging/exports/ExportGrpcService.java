@@ -123,7 +123,10 @@ public final class ExportGrpcService implements RpcService {
         },
         key -> {
           ExportCursors.advance(
-              sql, key, request.getEpoch(), new ExportCursors.CursorPosition(request.getRevision(), ""));
+              sql,
+              key,
+              request.getEpoch(),
+              new ExportCursors.CursorPosition(request.getRevision(), ""));
           return AcknowledgeExportResponse.getDefaultInstance();
         });
   }

@@ -65,7 +65,8 @@ public record MessageLog(DSLContext sql, String workspaceId) {
     return sql.select(MESSAGE_LOGS.EXPIRED_THROUGH, MESSAGE_LOGS.HEAD, MESSAGE_LOGS.GAPS)
         .from(MESSAGE_LOGS)
         .where(MESSAGE_LOGS.WORKSPACE_ID.eq(workspaceId))
-        .fetchOptional(row -> new SequenceRange(row.value1(), row.value2(), SkippedRanges.of(row.value3())))
+        .fetchOptional(
+            row -> new SequenceRange(row.value1(), row.value2(), SkippedRanges.of(row.value3())))
         .orElse(new SequenceRange(0, 0, SkippedRanges.NONE));
   }
 

@@ -49,7 +49,8 @@ public final class CacheInspector implements RpcService, AutoCloseable {
 
   private InspectCachesResponse inspectCaches(Caller caller) {
     reader.run(caller, ReadContext::revision);
-    NodeBroadcast.BroadcastResult<NodeCaches> result = nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
+    NodeBroadcast.BroadcastResult<NodeCaches> result =
+        nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
     return InspectCachesResponse.newBuilder()
         .addAllNodes(nodesIn(result))
         .setSilentNodes(result.silent())

@@ -158,8 +158,7 @@ public final class NodeChecks {
     int nodes = Math.max(1, LogNotifier.countListeners(sql));
     return finding(
         "connections",
-        "The nodes can open %d, and the database takes %d"
-            .formatted(nodes * NODE_CONNECTIONS, max),
+        "The nodes can open %d, and the database takes %d".formatted(nodes * NODE_CONNECTIONS, max),
         warnIf(nodes * NODE_CONNECTIONS > max),
         "Raise max_connections.");
   }

@@ -55,7 +55,9 @@ public final class OutboundHttp implements AutoCloseable {
       OutboundException.FailureKind kind =
           status == 410
               ? OutboundException.FailureKind.GONE
-              : mayPass ? OutboundException.FailureKind.PASSING : OutboundException.FailureKind.PERMANENT;
+              : mayPass
+                  ? OutboundException.FailureKind.PASSING
+                  : OutboundException.FailureKind.PERMANENT;
       String redirect = status / 100 == 3 ? ", and redirects are not followed" : "";
       return new OutboundException(
           kind,

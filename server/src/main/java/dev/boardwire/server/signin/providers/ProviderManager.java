@@ -83,7 +83,9 @@ final class ProviderManager {
     return context.update(
         PROVIDER,
         "",
-        request.hasClientSecret() ? withSecret(context, edited, request.getClientSecret()) : edited);
+        request.hasClientSecret()
+            ? withSecret(context, edited, request.getClientSecret())
+            : edited);
   }
 
   void delete(WriteContext context, DeleteProviderRequest request) {

@@ -104,7 +104,8 @@ public final class BulkRecordLoader implements AutoCloseable {
         context -> {
           Table table =
               StagedWork.with(
-                      context.stampNew(TableManager.prepare(context, given)), TableWork.newBuilder())
+                      context.stampNew(TableManager.prepare(context, given)),
+                      TableWork.newBuilder())
                   .toBuilder()
                   .setDeleteTime(context.time())
                   .build();

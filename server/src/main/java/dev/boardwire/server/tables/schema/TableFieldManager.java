@@ -179,7 +179,8 @@ public final class TableFieldManager {
           writer.submit(
               caller,
               request,
-              context -> respond.apply(applyAtOnce(context, plan.apply(context)), context.revision())));
+              context ->
+                  respond.apply(applyAtOnce(context, plan.apply(context)), context.revision())));
     } catch (NeedsSteps expected) {
       return convert(caller.withoutExpiry(), request, plan, respond);
     }
@@ -215,7 +216,9 @@ public final class TableFieldManager {
       conversion.confirm("record");
       return WorkerPool.await(
           writer.submit(
-              caller, request, context -> respond.apply(finish(context, begun), context.revision())));
+              caller,
+              request,
+              context -> respond.apply(finish(context, begun), context.revision())));
     } catch (RuntimeException failure) {
       cleanup.abandon(caller, begun);
       throw failure;

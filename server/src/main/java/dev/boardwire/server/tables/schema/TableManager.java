@@ -193,7 +193,8 @@ public final class TableManager {
       }
     }
     Table deleted =
-        context.saveNextVersionWithoutEvent(TABLE, table.toBuilder().setDeleteTime(context.time()).build());
+        context.saveNextVersionWithoutEvent(
+            TABLE, table.toBuilder().setDeleteTime(context.time()).build());
     context.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), deleted));
     TableCleanupTask.schedule(context, deleted, Duration.ZERO);
   }

@@ -68,7 +68,8 @@ public final class BoardStaging {
             .build();
     context.insertWithoutEvent(BoardStores.BOARD, board);
     BoardTally tally = context.get(BoardStores.TALLY, board.getId());
-    context.saveWithoutEvent(BoardStores.TALLY, tally.toBuilder().setLastCardNumber(lastCardNumber).build());
+    context.saveWithoutEvent(
+        BoardStores.TALLY, tally.toBuilder().setLastCardNumber(lastCardNumber).build());
     context.schedule(purgeOf(context, board.getId()), TIMEOUT);
     return board;
   }
@@ -80,7 +81,8 @@ public final class BoardStaging {
   public int add(WriteContext context, String boardId, List<Message> rows) {
     requireAlive(context, boardId);
     context.schedule(purgeOf(context, boardId), TIMEOUT);
-    List<Message> stored = rows.stream().map(row -> insert(context, resources.of(row), row)).toList();
+    List<Message> stored =
+        rows.stream().map(row -> insert(context, resources.of(row), row)).toList();
     RowHistory.put(
         context,
         boardId,
@@ -117,7 +119,8 @@ public final class BoardStaging {
   /** Updates the planner's statistics, which would otherwise lag behind this many new rows. */
   public void analyse(long addedRows) {
     if (addedRows >= ROWS_WORTH_ANALYSING) {
-      Stream.concat(resources.all().stream().map(kind -> kind.store.table()), Stream.of(SEARCH_ENTRIES))
+      Stream.concat(
+              resources.all().stream().map(kind -> kind.store.table()), Stream.of(SEARCH_ENTRIES))
           .forEach(table -> database.sql().execute("analyze (skip_locked) {0}", table));
     }
   }
@@ -129,7 +132,8 @@ public final class BoardStaging {
     context.saveWithoutEvent(BoardStores.BOARD, board);
     context.record(Events.of(EventType.EVENT_TYPE_CREATED, boardId, board));
     context.record(Events.reload(boardId));
-    MembershipManager.set(context, boardId, context.caller().memberId(), ScopeRole.SCOPE_ROLE_ADMIN);
+    MembershipManager.set(
+        context, boardId, context.caller().memberId(), ScopeRole.SCOPE_ROLE_ADMIN);
     EpicTree.countImported(context, boardId);
     ActivityTracker.onBoard(context, boardId);
     context.cancel(purgeOf(context, boardId));

@@ -25,7 +25,8 @@ public final class UniqueFieldNames {
 
   /** The position, from 1, names a field that has no heading. */
   public FieldDefinition.Builder next(String heading, int position) {
-    String wanted = normalizeSpace(heading).isEmpty() ? "Column " + position : normalizeSpace(heading);
+    String wanted =
+        normalizeSpace(heading).isEmpty() ? "Column " + position : normalizeSpace(heading);
     String label = wanted;
     for (int suffix = 2; !labels.add(label); suffix++) {
       label = wanted + " " + suffix;

@@ -55,7 +55,8 @@ final class FormatAmbiguity {
 
   /** Returns what all those that show a convention agree on. */
   static Optional<Boolean> agreed(Stream<FormatAmbiguity> ambiguities) {
-    Set<Boolean> shown = ambiguities.flatMap(ambiguity -> ambiguity.isFirst().stream()).collect(toSet());
+    Set<Boolean> shown =
+        ambiguities.flatMap(ambiguity -> ambiguity.isFirst().stream()).collect(toSet());
     return shown.stream().findAny().filter(any -> shown.size() == 1);
   }
 }

@@ -66,7 +66,8 @@ public final class ApprovedContentGuard implements Reaction {
               .ifPresent(checklist -> onPart(context, checklist.getCardId(), "checklists", event));
         }
       }
-      case ATTACHMENT -> onPart(context, resource.getAttachment().getCardId(), "attachments", event);
+      case ATTACHMENT ->
+          onPart(context, resource.getAttachment().getCardId(), "attachments", event);
       case RECORD -> {
         if (event.getType() == EventType.EVENT_TYPE_UPDATED) {
           records

@@ -47,7 +47,8 @@ public final class GateEnforcer implements Reaction {
           context
               .find(BoardStores.CHECKLIST, resource.getCheckItem().getChecklistId())
               .ifPresent(checklist -> onContent(context, event, checklist.getCardId()));
-      case LANE -> onLane(context, event, context.get(BoardStores.LANE, resource.getLane().getId()));
+      case LANE ->
+          onLane(context, event, context.get(BoardStores.LANE, resource.getLane().getId()));
       case BOARD -> onBoard(context, event);
       case RECORD -> {
         if (event.getType() == EventType.EVENT_TYPE_UPDATED) {

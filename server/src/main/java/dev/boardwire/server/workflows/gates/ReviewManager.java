@@ -49,7 +49,8 @@ public final class ReviewManager {
   private final CardRecords records;
   private final CardApprovals approvals;
 
-  public ReviewManager(SessionManager sessions, BoardOperations boardOperations, CardRecords records) {
+  public ReviewManager(
+      SessionManager sessions, BoardOperations boardOperations, CardRecords records) {
     this.sessions = sessions;
     this.boardOperations = boardOperations;
     this.records = records;
@@ -77,7 +78,8 @@ public final class ReviewManager {
           !isInView
               ? "The card was archived or deleted"
               : hasStayed ? "The gate was removed" : "The card left the gate");
-      context.updateComputed(BoardStores.CARD, card.getBoardId(), card.toBuilder().clearReview().build());
+      context.updateComputed(
+          BoardStores.CARD, card.getBoardId(), card.toBuilder().clearReview().build());
       return;
     }
     Gate gate = context.get(GateManager.GATE, card.getLaneId());
@@ -168,7 +170,8 @@ public final class ReviewManager {
   }
 
   private static void save(WriteContext context, Card card, Review.Builder review) {
-    context.updateComputed(BoardStores.CARD, card.getBoardId(), card.toBuilder().setReview(review).build());
+    context.updateComputed(
+        BoardStores.CARD, card.getBoardId(), card.toBuilder().setReview(review).build());
   }
 
   void withdraw(WriteContext context, Review review, String reason) {
@@ -193,7 +196,8 @@ public final class ReviewManager {
     Gate gate = context.get(GateManager.GATE, session.getGateId());
     Refusal misfit = writeAnswer(context, gate, session).orElse(null);
     if (misfit != null) {
-      save(context, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
+      save(
+          context, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
       return;
     }
     if (context.get(BoardStores.CARD, card.getId()).getVersion() != card.getVersion()) {
@@ -242,8 +246,7 @@ public final class ReviewManager {
                 save(
                     context,
                     card,
-                    stuck(
-                        card.getReview().toBuilder().clearTargetLaneId().clearTopic(), problem)),
+                    stuck(card.getReview().toBuilder().clearTargetLaneId().clearTopic(), problem)),
             () -> boardOperations.move(context, cardId, laneId));
   }
 
@@ -265,7 +268,8 @@ public final class ReviewManager {
     }
     return values.isEmpty()
         ? Optional.empty()
-        : context.inSavepoint(() -> boardOperations.setValues(context, session.getCardId(), values));
+        : context.inSavepoint(
+            () -> boardOperations.setValues(context, session.getCardId(), values));
   }
 
   private static JsonNode toJson(ReplyValue answer) {
@@ -330,7 +334,11 @@ public final class ReviewManager {
           atOnce,
           cardId -> {
             update(context, cardId, "");
-            if (context.get(BoardStores.CARD, cardId).getReview().getTargetLaneId().equals(laneId)) {
+            if (context
+                .get(BoardStores.CARD, cardId)
+                .getReview()
+                .getTargetLaneId()
+                .equals(laneId)) {
               sendOn(context, cardId, laneId);
             }
             if (!context.get(BoardStores.CARD, cardId).getLaneId().equals(laneId)) {

@@ -60,7 +60,8 @@ final class PackTableInstaller {
                 .build());
     Optional<String> found =
         PackErrors.only(
-            context.firstIds(TableManager.TABLE, TableManager.readable(context, draft.getName()), 2));
+            context.firstIds(
+                TableManager.TABLE, TableManager.readable(context, draft.getName()), 2));
     PackItem.Builder item =
         PackItem.newBuilder()
             .setKind("table")

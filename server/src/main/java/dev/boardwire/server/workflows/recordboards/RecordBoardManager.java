@@ -215,7 +215,8 @@ public final class RecordBoardManager {
   }
 
   List<String> lanesFor(ReadContext context, LaneValueMapping mapping, String recordId) {
-    return mapping.lanesFor(recordId, laneId -> boardOperations.findLane(context, laneId).isPresent());
+    return mapping.lanesFor(
+        recordId, laneId -> boardOperations.findLane(context, laneId).isPresent());
   }
 
   /** Returns the first lane that a record fits. */

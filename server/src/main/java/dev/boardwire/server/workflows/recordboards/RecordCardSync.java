@@ -78,7 +78,8 @@ public final class RecordCardSync implements Reaction {
         RecordBatch.assign(
             context, mapping.table(), card.getRecordId(), mapping.assignmentsOf(card.getLaneId()));
     // So that a gate which this lane has is shown the record as it is now.
-    boardOperations.rewrite(context, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
+    boardOperations.rewrite(
+        context, card.getId(), mapping.titleOf(record), mapping.descriptionOf(record));
     if (isSentByGate) {
       if (context.get(BoardStores.LANE, card.getLaneId()).getProtected()) {
         RecordProtection.noteApproved(context, record);
@@ -149,7 +150,8 @@ public final class RecordCardSync implements Reaction {
               if (!laneIds.contains(card.getLaneId())
                   && (!mayStay
                       || laneIds.stream().limit(1).anyMatch(laneId -> isOpen(context, laneId)))) {
-                boardOperations.move(context, card.getId(), boards.homeOf(context, mapping, record));
+                boardOperations.move(
+                    context, card.getId(), boards.homeOf(context, mapping, record));
               }
             });
   }

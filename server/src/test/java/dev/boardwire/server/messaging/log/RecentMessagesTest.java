@@ -70,7 +70,9 @@ class RecentMessagesTest {
     recent.add("large", group(1, 1, "e"));
 
     assertThat(
-            recent.read("many", 0, RecentMessages.PAGE_MESSAGES + 1).map(MessageLog.MessagePage::through))
+            recent
+                .read("many", 0, RecentMessages.PAGE_MESSAGES + 1)
+                .map(MessageLog.MessagePage::through))
         .contains((long) RecentMessages.PAGE_MESSAGES);
     assertThat(recent.read("large", 0, 2).map(MessageLog.MessagePage::through)).contains(1L);
     assertThat(recent.read("large", 1, 2).map(MessageLog.MessagePage::through)).contains(2L);
@@ -93,7 +95,8 @@ class RecentMessagesTest {
     }
 
     assertThat(recent.read("workspace", 50, 51)).isEmpty();
-    assertThat(recent.read("workspace", 98, 100).map(MessageLog.MessagePage::through)).contains(100L);
+    assertThat(recent.read("workspace", 98, 100).map(MessageLog.MessagePage::through))
+        .contains(100L);
   }
 
   @Test

@@ -211,8 +211,10 @@ class MessagesTest {
               Sql.on(connection), server.client().auth().whoAmI().getWorkspace().getId());
       brokers.advance(topic, new MessageCursors.MessageCursor(newest, ""));
       brokers.advance(
-          topic, new MessageCursors.MessageCursor(newest - 1, "From a node that has lost its lease"));
-      assertThat(brokers.progressOf(topic).state()).isEqualTo(new MessageCursors.MessageCursor(newest, ""));
+          topic,
+          new MessageCursors.MessageCursor(newest - 1, "From a node that has lost its lease"));
+      assertThat(brokers.progressOf(topic).state())
+          .isEqualTo(new MessageCursors.MessageCursor(newest, ""));
     }
   }
 

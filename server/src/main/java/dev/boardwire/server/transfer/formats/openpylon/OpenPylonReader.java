@@ -132,7 +132,8 @@ public final class OpenPylonReader implements BoardOutline {
       sanitizer.warn(
           "%d cards are in no column, and were put in \"Without a column\".", cardIds.size());
       lanesAndLabels.add(Lane.newBuilder().setId(STRAYS).setName("Without a column").build());
-      cardIds.forEach(id -> positions.put(id, new PylonPosition(STRAYS, Ranks.at(positions.size()))));
+      cardIds.forEach(
+          id -> positions.put(id, new PylonPosition(STRAYS, Ranks.at(positions.size()))));
     }
   }
 
@@ -224,7 +225,8 @@ public final class OpenPylonReader implements BoardOutline {
             .setTitle(sanitizer.name(given.title(), type, "title", owner))
             .setDescription(sanitizer.text(given.description(), type, "description", owner))
             .addAllLabelIds(
-                sanitizer.values(NullAsEmpty.all(given.labels()), type, "label_ids", "labels", owner))
+                sanitizer.values(
+                    NullAsEmpty.all(given.labels()), type, "label_ids", "labels", owner))
             .setPriorityValue(constant(Priority.getDescriptor(), given.priority(), owner))
             .setCover(Cover.newBuilder().setColor(color(given.coverColor(), owner)));
     sanitizer.moment(given.dueDate(), "due date", owner).ifPresent(card::setDue);

@@ -84,7 +84,8 @@ public final class TrelloBoardReader implements PreparedBoard {
 
     return Board.newBuilder()
         .setId(Ids.next())
-        .setName(name.isBlank() ? sanitizer.name(trelloIndex.name, type, "name", "The board") : name)
+        .setName(
+            name.isBlank() ? sanitizer.name(trelloIndex.name, type, "name", "The board") : name)
         .setDescription(sanitizer.text(trelloIndex.description, type, "description", "The board"))
         .setArchived(trelloIndex.archived)
         .setColor(

@@ -174,7 +174,8 @@ final class TrelloCardReader {
     attachments.forEach(rows);
     List<TrelloJson.TrelloChecklist> inner = innerChecklists(given);
     for (int index = 0; index < inner.size(); index++) {
-      readChecklist(inner.get(index), outline, Ranks.at(trelloIndex.checklists.size() + index), rows);
+      readChecklist(
+          inner.get(index), outline, Ranks.at(trelloIndex.checklists.size() + index), rows);
     }
   }
 
@@ -237,7 +238,8 @@ final class TrelloCardReader {
   private Optional<Cover> toCover(
       TrelloJson.TrelloCard card, Map<String, String> attachmentIds, String owner) {
     TrelloJson.TrelloCover given =
-        Objects.requireNonNullElse(card.cover(), new TrelloJson.TrelloCover(null, null, null, null));
+        Objects.requireNonNullElse(
+            card.cover(), new TrelloJson.TrelloCover(null, null, null, null));
     String pictured =
         given.idAttachment() != null ? given.idAttachment() : card.idAttachmentCover();
     String imageUrl =
@@ -264,7 +266,8 @@ final class TrelloCardReader {
         .toList();
   }
 
-  void readChecklist(TrelloJson.TrelloChecklist given, ChecklistOutline outline, Consumer<Message> rows) {
+  void readChecklist(
+      TrelloJson.TrelloChecklist given, ChecklistOutline outline, Consumer<Message> rows) {
     CardOutline card = trelloIndex.cardsById.get(outline.cardId);
     if (card != null) {
       readChecklist(given, card, outline.rank, rows);
@@ -302,11 +305,13 @@ final class TrelloCardReader {
   }
 
   private boolean isDone(TrelloJson.TrelloCheckItem item) {
-    return TrelloJson.isWord(item.state(), "complete") || trelloIndex.doneItemIds.contains(item.id());
+    return TrelloJson.isWord(item.state(), "complete")
+        || trelloIndex.doneItemIds.contains(item.id());
   }
 
   private Optional<CardOutline> commentedCard(TrelloJson.Action action) {
-    return Optional.ofNullable(action.isComment() ? trelloIndex.cardsById.get(action.cardId()) : null);
+    return Optional.ofNullable(
+        action.isComment() ? trelloIndex.cardsById.get(action.cardId()) : null);
   }
 
   void readComment(TrelloJson.Action action, Consumer<Message> rows) {
@@ -321,7 +326,8 @@ final class TrelloCardReader {
     }
     TrelloJson.TrelloMember creator =
         Objects.requireNonNullElse(
-            action.memberCreator(), new TrelloJson.TrelloMember(action.idMemberCreator(), null, null));
+            action.memberCreator(),
+            new TrelloJson.TrelloMember(action.idMemberCreator(), null, null));
     String author =
         creator.id() == null && !TrelloIndex.nameOf(creator).isEmpty()
             ? sanitizer.text(

@@ -1,6 +1,5 @@
 package dev.boardwire.server.transfer.formats.trello;
 
-import dev.boardwire.server.transfer.boards.NamedColors;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DECIMAL;
@@ -15,6 +14,7 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
+import dev.boardwire.server.transfer.boards.NamedColors;
 import dev.boardwire.server.transfer.boards.UniqueFieldNames;
 import dev.boardwire.server.transfer.io.NullAsEmpty;
 import dev.boardwire.v1.FieldDefinition;
@@ -138,7 +138,8 @@ final class TrelloFields {
       } catch (InvalidValueException invalid) {
         sanitizer.warn(
             "%s had a custom value that was left out: %s.",
-            owner, invalid.reason().startsWith("is ") ? "it " + invalid.reason() : invalid.reason());
+            owner,
+            invalid.reason().startsWith("is ") ? "it " + invalid.reason() : invalid.reason());
       }
     }
     return values;
