@@ -88,6 +88,8 @@ class ReactionOrderTest extends GateFixture {
           ERROR_REASON_STORAGE_FULL, () -> cards.create(board.laneId("Approved"), "Early"));
     } finally {
       admin.storage().setQuota(workspaceId, 0);
+      server.awaitBackgroundWork();
+      admin.storage().measure();
     }
   }
 }
