@@ -93,6 +93,32 @@ public final class GenerateClients {
         }
       """;
 
+  private static final String STEPS =
+      """
+      // Generated from the contract. Do not edit.
+      package dev.boardwire.client;
+
+      import dev.boardwire.v1.*;
+
+      /** The methods of {@link Commit} that add any write's request as a step. */
+      @javax.annotation.processing.Generated("GenerateClients")
+      public abstract class CommitSteps {
+        CommitSteps() {}
+
+        abstract Commit step(Mutation.Builder mutation);
+      {methods}}
+      """;
+
+  private static final String STEP =
+      """
+
+        /** Adds a step that does what the RPC {Rpc} does. */
+        @com.google.errorprone.annotations.CanIgnoreReturnValue
+        public final Commit {rpc}({Rpc}Request request) {
+          return step(Mutation.newBuilder().set{Rpc}(request));
+        }
+      """;
+
   /** The reasons that an RPC's comment can name, with the exception that each becomes. */
   private static final Map<String, String> EXCEPTIONS =
       new TreeMap<>(
@@ -118,12 +144,27 @@ public final class GenerateClients {
           }
         }
         String source = CLASS.replace("{methods}", methods).replace("{Noun}", noun);
-        Path target = folder.resolve(noun + "Calls.java");
-        if (!Files.exists(target) || !Files.readString(target).equals(source)) {
-          Files.writeString(target, source);
+        write(folder.resolve(noun + "Calls.java"), source);
+        if (noun.equals("Commit")) {
+          write(folder.resolve("CommitSteps.java"), STEPS.replace("{methods}", stepsIn(file)));
         }
       }
     }
+  }
+
+  /** Leaves an unchanged file alone, so that it is not compiled again. */
+  private static void write(Path target, String source) throws IOException {
+    if (!Files.exists(target) || !Files.readString(target).equals(source)) {
+      Files.writeString(target, source);
+    }
+  }
+
+  private static String stepsIn(FileDescriptorProto file) {
+    return message(file, "Mutation").getFieldList().stream()
+        .filter(FieldDescriptorProto::hasOneofIndex)
+        .map(field -> camelCase(field.getName()))
+        .map(rpc -> STEP.replace("{Rpc}", rpc).replace("{rpc}", lowerFirst(rpc)))
+        .collect(Collectors.joining());
   }
 
   private static String methodsOf(
@@ -132,7 +173,9 @@ public final class GenerateClients {
     List<FieldDescriptorProto> outputs = message(file, rpc.getOutputType()).getFieldList();
     List<String> names = inputs.stream().map(FieldDescriptorProto::getName).toList();
     List<String> keys =
-        names.stream().filter(name -> name.matches("(?!request_id|claim_id).*_id")).toList();
+        names.stream()
+            .filter(name -> name.matches("(?!request_id|claim_id|copy_id).*_id"))
+            .toList();
     boolean isList = names.contains("page_token");
     boolean isGet = rpc.getName().startsWith("Get");
 
@@ -161,7 +204,7 @@ public final class GenerateClients {
     // The client is named after the noun already: CardService.MoveCard is cards().move.
     String name = rpc.getName().replaceFirst(noun.replaceFirst("y$", "(y|ies)") + "(e?s$)?", "");
     return methods
-        .replace("{name}", name.isEmpty() ? "find" : lowerFirst(name))
+        .replace("{name}", name.isEmpty() ? (isList ? "find" : "apply") : lowerFirst(name))
         .replace("{Page}", isList ? "Page" : "")
         .replace("{request}", names.contains("request_id") ? WITH_REQUEST_ID : "request")
         .replace("{Rpc}", rpc.getName())

@@ -63,7 +63,7 @@ public final class GenerateSchema {
             new Database()
                 .withInputSchema("public")
                 .withOutputSchemaToDefault(true)
-                .withExcludes("flyway_schema_history")
+                .withExcludes("flyway_schema_history|free_cards")
                 .withIncludeRoutines(false)
                 .withIncludeUDTs(false)
                 .withForcedTypes(ids, instants))

@@ -1,6 +1,7 @@
 package dev.boardwire.client;
 
 import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CheckItem;
@@ -10,6 +11,7 @@ import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.Resource;
+import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
 
@@ -27,9 +29,11 @@ final class BoardParts {
           Resource.KindCase.CHECK_ITEM,
           Resource.KindCase.ATTACHMENT);
 
-  /** By rank where there is one, and otherwise by id, which is by age. */
+  /** By rank where there is one, and otherwise by age. */
   static final Comparator<Message> ORDER =
-      Comparator.comparingLong(BoardParts::rankOf).thenComparing(BoardParts::idOf);
+      Comparator.comparingLong(BoardParts::rankOf)
+          .thenComparing(BoardParts::createTimeOf)
+          .thenComparing(BoardParts::idOf);
 
   private BoardParts() {}
 
@@ -67,5 +71,11 @@ final class BoardParts {
       return epic.getRank();
     }
     return part instanceof Lane lane ? lane.getRank() : 0;
+  }
+
+  private static Instant createTimeOf(Message part) {
+    Timestamp time =
+        (Timestamp) part.getField(part.getDescriptorForType().findFieldByName("create_time"));
+    return Instant.ofEpochSecond(time.getSeconds(), time.getNanos());
   }
 }

@@ -201,6 +201,23 @@ public final class Boardwire implements AutoCloseable {
     return new ClaimClient(transport);
   }
 
+  /** Returns the client for links between cards: blockers, parents and related cards. */
+  public LinkClient links() {
+    return new LinkClient(transport);
+  }
+
+  /** Starts a commit: many writes that are applied in one revision, or not at all. */
+  public Commit commit() {
+    return new Commit(transport);
+  }
+
+  /**
+   * Returns the client for commits that are given as whole requests. {@link #commit} builds one.
+   */
+  public CommitClient commits() {
+    return new CommitClient(transport);
+  }
+
   /** Returns the client for flow metrics, such as cycle time. */
   public FlowClient flow() {
     return new FlowClient(transport);

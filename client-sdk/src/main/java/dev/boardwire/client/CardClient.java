@@ -4,13 +4,16 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardFilter;
 import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.MoveCardResponse;
+import dev.boardwire.v1.MutationResult;
 import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Creates, reads, changes and moves cards. */
 public final class CardClient extends CardCalls {
@@ -50,13 +53,23 @@ public final class CardClient extends CardCalls {
    */
   @CanIgnoreReturnValue
   public Card update(Card card, String... fields) {
-    return update(
-            UpdateCardRequest.newBuilder()
-                .setCard(card)
-                .setUpdateMask(Masks.of(fields))
-                .setExpectedVersion(card.getVersion())
-                .build())
-        .getCard();
+    return update(updateOf(card, fields)).getCard();
+  }
+
+  static UpdateCardRequest updateOf(Card card, String... fields) {
+    return UpdateCardRequest.newBuilder()
+        .setCard(card)
+        .setUpdateMask(Masks.of(fields))
+        .setExpectedVersion(card.getVersion())
+        .build();
+  }
+
+  static UpdateCardRequest updateOf(String cardId, Map<String, ?> values) {
+    return UpdateCardRequest.newBuilder()
+        .setCard(Card.newBuilder().setId(cardId).putAllValues(FieldValues.ofAll(values)))
+        .setUpdateMask(
+            Masks.of(values.keySet().stream().map(key -> "values." + key).toArray(String[]::new)))
+        .build();
   }
 
   /**
@@ -78,16 +91,26 @@ public final class CardClient extends CardCalls {
   /** Sets some of a card's custom fields, by key. An empty string clears one. */
   @CanIgnoreReturnValue
   public Card setValues(String cardId, Map<String, ?> values) {
-    return update(
-            UpdateCardRequest.newBuilder()
-                .setCard(Card.newBuilder().setId(cardId).putAllValues(FieldValues.ofAll(values)))
-                .setUpdateMask(
-                    Masks.of(
-                        values.keySet().stream()
-                            .map(key -> "values." + key)
-                            .toArray(String[]::new)))
-                .build())
-        .getCard();
+    return update(updateOf(cardId, values)).getCard();
+  }
+
+  /**
+   * Adds a card at the end of a lane, unless the board has had one with that key. It holds for any
+   * account, at any later time.
+   *
+   * @return the new card, or nothing if the key has been used. {@link Keys#cardIdOf} gives that
+   *     card's id
+   */
+  @CanIgnoreReturnValue
+  public Optional<Card> createOnce(Lane lane, String key, String title) {
+    MutationResult result =
+        new Commit(transport)
+            .createCard(lane.getId(), title)
+            .withId(Keys.cardIdOf(lane.getBoardId(), key))
+            .unlessExists()
+            .apply()
+            .getResults(0);
+    return result.getSkipped() ? Optional.empty() : Optional.of(result.getCreateCard().getCard());
   }
 
   /** Adds labels to those that a card has, whatever others add or remove meanwhile. */

@@ -2,41 +2,53 @@ package dev.boardwire.client;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.ClaimCardRequest;
+import dev.boardwire.v1.Claim;
+import dev.boardwire.v1.CommitRequest;
+import dev.boardwire.v1.CommitResponse;
+import dev.boardwire.v1.FailClaimRequest;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.ReleaseClaimRequest;
 import dev.boardwire.v1.RenewClaimRequest;
-import dev.boardwire.v1.UpdateCardRequest;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
- * A card that a worker holds. Its lease is renewed in the background until it is moved to another
- * lane or closed. Its writes throw {@link BoardwireException.ClaimLapsed} once the claim is lost.
+ * A card that a worker holds. Its lease is renewed in the background until it is finished, failed,
+ * released or closed. Its writes throw {@link BoardwireException.ClaimLapsed} once the claim is
+ * lost.
  */
 public final class ClaimedCard implements AutoCloseable {
   private static final int RENEWALS_PER_LEASE = 3;
+  private static final int ERROR_CHARACTERS = 2000;
 
+  private final Transport transport;
   private final ClaimClient claims;
   private final CardClient cards;
+  private final Function<CommitRequest, CommitResponse> committer;
   private final RenewClaimRequest renewal;
-  private final Executor later;
+  private volatile CompletableFuture<Boolean> renewalIsDue = new CompletableFuture<>();
   private volatile Card card;
   private volatile boolean isHeld = true;
 
-  ClaimedCard(Transport transport, Card card, ClaimCardRequest request) {
+  ClaimedCard(
+      Transport transport,
+      Card card,
+      com.google.protobuf.Duration lease,
+      Function<CommitRequest, CommitResponse> committer) {
+    this.transport = transport;
     claims = new ClaimClient(transport);
     cards = new CardClient(transport);
+    this.committer = committer;
     this.card = card;
-    RenewClaimRequest.Builder renew =
-        RenewClaimRequest.newBuilder().setCardId(card.getId()).setClaimId(card.getClaim().getId());
-    renewal = (request.hasLease() ? renew.setLease(request.getLease()) : renew).build();
-    long leaseMillis = 1000 * (request.hasLease() ? request.getLease().getSeconds() : 60);
-    later =
-        CompletableFuture.delayedExecutor(
-            leaseMillis / RENEWALS_PER_LEASE, TimeUnit.MILLISECONDS, Transport.POOL);
-    later.execute(this::renew);
+    renewal =
+        RenewClaimRequest.newBuilder()
+            .setCardId(card.getId())
+            .setClaimId(card.getClaim().getId())
+            .setLease(lease)
+            .build();
+    renewLater();
   }
 
   /** Returns the card as this worker last saw it. */
@@ -57,19 +69,50 @@ public final class ClaimedCard implements AutoCloseable {
     return isHeld;
   }
 
+  /** The timer is a future, so that the end of the claim frees it at once. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It only starts the renewal.
+  private void renewLater() {
+    renewalIsDue =
+        new CompletableFuture<Boolean>()
+            .completeOnTimeout(
+                true,
+                1000 * renewal.getLease().getSeconds() / RENEWALS_PER_LEASE,
+                TimeUnit.MILLISECONDS);
+    renewalIsDue.thenAccept(
+        isDue -> {
+          if (isDue) {
+            Transport.POOL.execute(this::renew);
+          }
+        });
+  }
+
   private void renew() {
     try {
       if (isHeld) {
         claims.renew(renewal);
-        later.execute(this::renew);
+        renewLater();
       }
     } catch (BoardwireException failure) {
       if (failure.isTransient()) {
-        later.execute(this::renew);
+        renewLater();
       } else {
-        isHeld = false;
+        end();
       }
     }
+  }
+
+  private void end() {
+    isHeld = false;
+    renewalIsDue.complete(false);
+  }
+
+  /**
+   * Shows how far the job has come, in up to 200 characters, and renews the lease.
+   *
+   * @throws BoardwireException.ClaimLapsed if the claim has been lost
+   */
+  public void progress(String text) {
+    claims.renew(renewal.toBuilder().setProgress(text).build());
   }
 
   /**
@@ -80,18 +123,18 @@ public final class ClaimedCard implements AutoCloseable {
    */
   @CanIgnoreReturnValue
   public Card update(Card edited, String... fields) {
-    Card saved =
+    Card own =
+        edited.toBuilder()
+            .setId(renewal.getCardId())
+            .setVersion(edited.getVersion() == 0 ? card.getVersion() : edited.getVersion())
+            .build();
+    return seen(
         cards
             .update(
-                UpdateCardRequest.newBuilder()
-                    .setCard(edited.toBuilder().setId(renewal.getCardId()))
-                    .setUpdateMask(Masks.of(fields))
-                    .setExpectedVersion(
-                        edited.getVersion() == 0 ? card.getVersion() : edited.getVersion())
+                CardClient.updateOf(own, fields).toBuilder()
                     .setClaimId(renewal.getClaimId())
                     .build())
-            .getCard();
-    return seen(saved);
+            .getCard());
   }
 
   /**
@@ -102,38 +145,130 @@ public final class ClaimedCard implements AutoCloseable {
    */
   @CanIgnoreReturnValue
   public Card moveTo(String laneId) {
-    return seen(
-        cards
-            .move(
-                MoveCardRequest.newBuilder()
-                    .setCardId(renewal.getCardId())
-                    .setLaneId(laneId)
-                    .setClaimId(renewal.getClaimId())
-                    .build())
-            .getCard());
+    return seen(cards.move(moveOf(laneId).build()).getCard());
   }
 
+  /**
+   * Moves the card to the end of another lane of its board, and keeps the claim. A failure still
+   * takes it back to where it was claimed.
+   *
+   * @throws BoardwireException.ClaimLapsed if the claim has been lost
+   */
+  @CanIgnoreReturnValue
+  public Card advanceTo(String laneId) {
+    return seen(cards.move(moveOf(laneId).setKeepClaim(true).build()).getCard());
+  }
+
+  private MoveCardRequest.Builder moveOf(String laneId) {
+    return MoveCardRequest.newBuilder()
+        .setCardId(renewal.getCardId())
+        .setLaneId(laneId)
+        .setClaimId(renewal.getClaimId());
+  }
+
+  /**
+   * Finishes the job by moving the card to the end of another lane.
+   *
+   * @throws BoardwireException.ClaimLapsed if the claim has been lost
+   */
+  @CanIgnoreReturnValue
+  public CommitResponse finish(String laneId) {
+    return finish(laneId, commit -> {});
+  }
+
+  /**
+   * Finishes the job in one commit: the steps that are added here, and then the card's move to the
+   * end of another lane. All of it happens only while the claim is held, so it happens once however
+   * often the job is run.
+   *
+   * @return the results of those steps, and last that of the move
+   * @throws BoardwireException.ClaimLapsed if the claim has been lost
+   * @throws BoardwireException if a step is refused. The claim is then still held
+   * @throws IllegalArgumentException if the card is in that lane already, where it would be offered
+   *     again
+   */
+  @CanIgnoreReturnValue
+  public CommitResponse finish(String laneId, Consumer<Commit> steps) {
+    if (laneId.equals(card.getLaneId())) {
+      throw new IllegalArgumentException(
+          "A job must be finished into another lane than the one that its card is in");
+    }
+    Commit commit = new Commit(transport);
+    steps.accept(commit);
+    if (commit.toRequest().getMutationsCount() > 0) {
+      // So that a lost claim is the refusal, and not what the card's next holder has made of a
+      // step.
+      commit.ifClaimHeld(
+          Card.newBuilder()
+              .setId(renewal.getCardId())
+              .setClaim(Claim.newBuilder().setId(renewal.getClaimId()))
+              .build());
+    }
+    CommitResponse response = committer.apply(commit.moveCard(moveOf(laneId).build()).toRequest());
+    seen(response.getResults(response.getResultsCount() - 1).getMoveCard().getCard());
+    return response;
+  }
+
+  @CanIgnoreReturnValue
   private Card seen(Card saved) {
     card = saved;
-    isHeld = saved.hasClaim();
+    if (!saved.hasClaim()) {
+      end();
+    }
     return saved;
   }
 
-  /** Frees the card where it is, if it is still held. */
-  @Override
-  public void close() {
+  /**
+   * Ends the attempt as failed, if the claim is still held. The card shows the error, and is
+   * offered again after a pause or, with no attempts left, goes to its lane's failed lane.
+   */
+  public void fail(String error) {
+    String shown =
+        error
+            .substring(
+                0,
+                error.offsetByCodePoints(
+                    0, Math.min(ERROR_CHARACTERS, error.codePointCount(0, error.length()))))
+            .replace('\0', ' ');
+    endIfHeld(
+        () ->
+            card =
+                claims
+                    .fail(
+                        FailClaimRequest.newBuilder()
+                            .setCardId(renewal.getCardId())
+                            .setClaimId(renewal.getClaimId())
+                            .setError(shown)
+                            .build())
+                    .getCard());
+  }
+
+  /** Gives the card back at once, if the claim is still held, and counts no attempt. */
+  public void release() {
+    endIfHeld(
+        () ->
+            claims.release(
+                ReleaseClaimRequest.newBuilder()
+                    .setCardId(renewal.getCardId())
+                    .setClaimId(renewal.getClaimId())
+                    .build()));
+  }
+
+  private void endIfHeld(Runnable call) {
     if (!isHeld) {
       return;
     }
-    isHeld = false;
+    end();
     try {
-      claims.release(
-          ReleaseClaimRequest.newBuilder()
-              .setCardId(renewal.getCardId())
-              .setClaimId(renewal.getClaimId())
-              .build());
+      call.run();
     } catch (BoardwireException.ClaimLapsed | BoardwireException.NotFound over) {
-      // It is free already.
+      // It has ended already.
     }
+  }
+
+  /** Ends the attempt as failed, unless the card has been finished, failed or released. */
+  @Override
+  public void close() {
+    fail("The worker neither finished nor released it");
   }
 }

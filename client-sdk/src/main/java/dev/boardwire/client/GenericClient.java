@@ -16,6 +16,7 @@ import dev.boardwire.v1.ChannelProto;
 import dev.boardwire.v1.ChecklistProto;
 import dev.boardwire.v1.ClaimProto;
 import dev.boardwire.v1.CommentProto;
+import dev.boardwire.v1.CommitProto;
 import dev.boardwire.v1.EpicProto;
 import dev.boardwire.v1.ExportProto;
 import dev.boardwire.v1.FeedProto;
@@ -27,6 +28,7 @@ import dev.boardwire.v1.InboxProto;
 import dev.boardwire.v1.InstallationProto;
 import dev.boardwire.v1.LabelProto;
 import dev.boardwire.v1.LaneProto;
+import dev.boardwire.v1.LinkProto;
 import dev.boardwire.v1.MemberProto;
 import dev.boardwire.v1.MessageProto;
 import dev.boardwire.v1.PackProto;
@@ -86,6 +88,8 @@ public final class GenericClient {
             SnapshotProto.getDescriptor(),
             TemplateProto.getDescriptor(),
             ClaimProto.getDescriptor(),
+            LinkProto.getDescriptor(),
+            CommitProto.getDescriptor(),
             FlowProto.getDescriptor(),
             PreferenceProto.getDescriptor(),
             TrashProto.getDescriptor(),

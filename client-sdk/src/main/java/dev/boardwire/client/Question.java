@@ -77,7 +77,7 @@ public final class Question {
   /** Sets how long it stays open. The default is seven days. */
   @CanIgnoreReturnValue
   public Question expiresIn(Duration time) {
-    terms.setExpiresAfter(toMessage(time));
+    terms.setExpiresAfter(Requests.durationOf(time));
     return this;
   }
 
@@ -118,7 +118,7 @@ public final class Question {
   /** Reminds the recipients who have not replied, this long after the opening. */
   @CanIgnoreReturnValue
   public Question remindAfter(Duration time) {
-    terms.addStepsBuilder().setAfter(toMessage(time));
+    terms.addStepsBuilder().setAfter(Requests.durationOf(time));
     return this;
   }
 
@@ -136,7 +136,7 @@ public final class Question {
   public Question escalateAfter(Duration time, String subject, String channelId) {
     terms
         .addStepsBuilder()
-        .setAfter(toMessage(time))
+        .setAfter(Requests.durationOf(time))
         .addSubjects(Subjects.of(subject))
         .setChannelId(channelId);
     return this;
@@ -230,12 +230,5 @@ public final class Question {
     answer.whenComplete((given, failure) -> opening.cancel(false));
     answer.whenComplete((given, failure) -> waiting.thenAccept(wait -> wait.cancel(false)));
     return answer;
-  }
-
-  private static com.google.protobuf.Duration toMessage(Duration time) {
-    return com.google.protobuf.Duration.newBuilder()
-        .setSeconds(time.getSeconds())
-        .setNanos(time.getNano())
-        .build();
   }
 }

@@ -2,6 +2,7 @@ package dev.boardwire.client;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import java.time.Duration;
 import java.util.function.Supplier;
 
 /** Fills in requests of any type. */
@@ -25,5 +26,12 @@ final class Requests {
         request.toBuilder()
             .setField(request.getDescriptorForType().findFieldByName(field), value)
             .build();
+  }
+
+  static com.google.protobuf.Duration durationOf(Duration time) {
+    return com.google.protobuf.Duration.newBuilder()
+        .setSeconds(time.getSeconds())
+        .setNanos(time.getNano())
+        .build();
   }
 }

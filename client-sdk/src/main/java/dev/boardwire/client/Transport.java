@@ -101,8 +101,17 @@ final class Transport {
 
   /** For a call that can take longer than the usual deadline. */
   <Q extends Message, R> R callLong(MethodDescriptor<Q, R> method, Q request, Duration limit) {
-    return await(
-        UnaryCall.start(attemptsOfLongWork(limit), method, options(limit), withOverride(request)));
+    return await(startLong(method, request, limit));
+  }
+
+  /**
+   * Starts such a call. Its result completes on the network's thread, and so is only for {@link
+   * #await}.
+   */
+  <Q extends Message, R> CompletableFuture<R> startLong(
+      MethodDescriptor<Q, R> method, Q request, Duration limit) {
+    return UnaryCall.start(
+        attemptsOfLongWork(limit), method, options(limit), withOverride(request));
   }
 
   /** What the caller chains onto the result must not run on the network's thread. */

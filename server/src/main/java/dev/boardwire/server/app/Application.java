@@ -44,6 +44,8 @@ final class Application {
     new GridsModule(node, engine);
     new TransferModule(node, engine, content, tables, boards);
     new OperationsModule(node, engine, tables, boards, asking, () -> name);
+    // After the services whose writes it runs.
+    node.serve(workflows.commits);
     engine.setReactions(Reactions.inOrder(engine, boards, workflows));
     // Last, so that tasks stop before anything that they use.
     node.own(engine.tasks);

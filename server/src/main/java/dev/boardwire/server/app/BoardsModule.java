@@ -18,6 +18,9 @@ import dev.boardwire.server.boards.checklists.ChecklistGrpcService;
 import dev.boardwire.server.boards.checklists.ChecklistResource;
 import dev.boardwire.server.boards.claims.ClaimGrpcService;
 import dev.boardwire.server.boards.claims.ClaimManager;
+import dev.boardwire.server.boards.claims.ClaimWaiters;
+import dev.boardwire.server.boards.claims.FailedAttempts;
+import dev.boardwire.server.boards.claims.LapseTask;
 import dev.boardwire.server.boards.comments.CommentGrpcService;
 import dev.boardwire.server.boards.comments.CommentResource;
 import dev.boardwire.server.boards.epics.EpicGrpcService;
@@ -32,6 +35,7 @@ import dev.boardwire.server.boards.labels.LabelGrpcService;
 import dev.boardwire.server.boards.labels.LabelResource;
 import dev.boardwire.server.boards.lanes.LaneGrpcService;
 import dev.boardwire.server.boards.lanes.LaneResource;
+import dev.boardwire.server.boards.links.LinkGrpcService;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.search.SearchBackfill;
 import dev.boardwire.server.boards.search.SearchGrpcService;
@@ -100,22 +104,25 @@ final class BoardsModule {
 
     operations = new BoardOperations(resources);
     search = new SearchIndex(resources);
-    ClaimManager claims = new ClaimManager(writer, resources);
+    Clock clock = engine.platform.clock();
+    FailedAttempts failures = new FailedAttempts(operations);
+    ClaimManager claims = new ClaimManager(resources, operations, failures);
     Checkpoints checkpoints = new Checkpoints(database, writer, reader, resources, replayer);
     SnapshotManager snapshots = new SnapshotManager(writer, resources, checkpoints);
     node.serve(
         new TrashGrpcService(pages, resources),
         new TemplateGrpcService(pages, new TemplateManager(resources)),
-        new ClaimGrpcService(writer, reader, engine.watches, claims),
+        new ClaimGrpcService(
+            writer, claims, node.own(new ClaimWaiters(reader, engine.watches, claims, clock))),
+        new LinkGrpcService(cards),
         new SnapshotGrpcService(pages, snapshots),
         node.own(new HistoryGrpcService(writer, reader, pages, resources, replayer)),
         new SearchGrpcService(engine.queries, pages, resources),
         new FlowGrpcService(engine.queries, resources));
 
-    Clock clock = engine.platform.clock();
     node.run(
         new SearchBackfill(writer, search),
-        claims,
+        new LapseTask(writer, failures),
         snapshots,
         new HistoryRetention(
             database, clock, engine.platform.settings().historyRetention(), checkpoints));

@@ -17,6 +17,7 @@ import dev.boardwire.server.messaging.gateway.InboxNotifier;
 import dev.boardwire.server.messaging.gateway.NatsConsumer;
 import dev.boardwire.server.messaging.gateway.OutcomePublisher;
 import dev.boardwire.server.messaging.gateway.RedisConsumer;
+import dev.boardwire.server.messaging.log.CommitOutbox;
 import dev.boardwire.server.messaging.log.MessageAppender;
 import dev.boardwire.server.messaging.log.MessageGrpcService;
 import dev.boardwire.server.messaging.log.MessageRetention;
@@ -67,6 +68,7 @@ final class MessagingModule {
                 engine.quotas::requireRoom,
                 engine.platform.telemetry(),
                 clock));
+    CommitOutbox outbox = new CommitOutbox(database, reader, appender, engine.quotas::requireRoom);
     ProducerRegistry producers = new ProducerRegistry(appender);
     SubscriberRegistry subscribers =
         node.own(new SubscriberRegistry(database, reader, engine.feed.budget(), engine.notifier));
@@ -95,6 +97,7 @@ final class MessagingModule {
                 reader,
                 engine.pages,
                 appender,
+                outbox,
                 producers,
                 subscribers,
                 new BrokerStatuses(brokers.all(), workspaces))),
@@ -105,6 +108,7 @@ final class MessagingModule {
             engine.watches,
             new ExportManager(sinks, BoardResources::hasBoard)));
     node.run(
+        outbox,
         new OutcomePublisher(reader, appender),
         new MessageRetention(
             database, clock, settings.messageRetention(), brokers.nats().map(Broker::name)));

@@ -4,8 +4,9 @@ import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.sessions.DeactivationEscalator;
 import dev.boardwire.server.asking.sessions.InboxUpdater;
-import dev.boardwire.server.boards.claims.ClaimManager;
+import dev.boardwire.server.boards.cards.CardAttempts;
 import dev.boardwire.server.boards.history.SnapshotManager;
+import dev.boardwire.server.boards.links.LinkTracker;
 import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.grids.views.AuthorizationViews;
 import dev.boardwire.server.grids.views.GridCleanupTask;
@@ -49,7 +50,8 @@ final class Reactions {
         RecoveryGrpcService::react,
         PersonErasure::react,
         boards.search,
-        ClaimManager::react,
+        CardAttempts::react,
+        LinkTracker::react,
         SnapshotManager::react,
         DueDateReminders::react,
         PreferenceManager::react,

@@ -6,6 +6,8 @@ import dev.boardwire.server.workflows.authorizations.AuthorizationGrpcService;
 import dev.boardwire.server.workflows.authorizations.AuthorizationLifecycle;
 import dev.boardwire.server.workflows.authorizations.AuthorizationManager;
 import dev.boardwire.server.workflows.authorizations.AuthorizationTimer;
+import dev.boardwire.server.workflows.commits.CommitGrpcService;
+import dev.boardwire.server.workflows.commits.Preconditions;
 import dev.boardwire.server.workflows.gates.GateGrpcService;
 import dev.boardwire.server.workflows.gates.GateManager;
 import dev.boardwire.server.workflows.gates.LaneSweepTask;
@@ -18,12 +20,13 @@ import dev.boardwire.server.workflows.recordboards.RecordCardSync;
 import dev.boardwire.server.workflows.recordboards.RecordProtection;
 import dev.boardwire.server.workflows.reminders.DueDateReminders;
 
-/** Wires gates, record boards, reminders, authorizations and packs. */
+/** Wires commits, gates, record boards, reminders, authorizations and packs. */
 final class WorkflowsModule {
   final RecordProtection protection = new RecordProtection();
   final RecordCardSync recordCards;
   final ReviewManager reviews;
   final AuthorizationLifecycle authorizations;
+  final CommitGrpcService commits;
 
   WorkflowsModule(
       Registrations node, EngineModule engine, BoardsModule boards, AskingModule asking) {
@@ -34,6 +37,9 @@ final class WorkflowsModule {
     recordCards = new RecordCardSync(boards.operations, recordBoards);
     reviews = new ReviewManager(asking.sessions, boards.operations, protection);
     authorizations = new AuthorizationLifecycle(asking.sessions);
+    commits =
+        node.own(
+            new CommitGrpcService(new Preconditions(boards.resources), engine.platform.limits()));
     node.serve(
         new GateGrpcService(engine.pages, boards.operations, gates, asking.validation),
         new RecordBoardGrpcService(engine.queries, recordBoards),

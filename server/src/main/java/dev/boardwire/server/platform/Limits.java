@@ -62,6 +62,8 @@ public final class Limits {
 
   public static final int FILE_BYTES = 100 * MEBIBYTE;
   public static final int EPICS = 1000;
+  public static final int LINKS_TO_CARD = 10_000;
+  public static final int CHAINED_LINKS = 20_000;
   public static final int NAMED_SNAPSHOTS = 100;
   public static final int TEMPLATE_PARTS = 200;
   public static final int PAST_BOARD_BYTES = 64 * MEBIBYTE;

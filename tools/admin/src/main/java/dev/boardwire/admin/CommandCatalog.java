@@ -24,9 +24,11 @@ import dev.boardwire.admin.commands.boards.BoardCommands;
 import dev.boardwire.admin.commands.boards.BoardTransferCommands;
 import dev.boardwire.admin.commands.boards.CardBodyCommand;
 import dev.boardwire.admin.commands.boards.CardCommands;
+import dev.boardwire.admin.commands.boards.CardLinkCommand;
 import dev.boardwire.admin.commands.boards.CheckItemCommands;
 import dev.boardwire.admin.commands.boards.ChecklistCommands;
 import dev.boardwire.admin.commands.boards.ClaimCommands;
+import dev.boardwire.admin.commands.boards.ClaimRunCommand;
 import dev.boardwire.admin.commands.boards.CommentCommands;
 import dev.boardwire.admin.commands.boards.EpicCommands;
 import dev.boardwire.admin.commands.boards.FlowCommand;
@@ -48,6 +50,7 @@ import dev.boardwire.admin.commands.messaging.WatchCommand;
 import dev.boardwire.admin.commands.operations.BackupCommand;
 import dev.boardwire.admin.commands.operations.CacheCommands;
 import dev.boardwire.admin.commands.operations.CallCommand;
+import dev.boardwire.admin.commands.operations.CommitCommand;
 import dev.boardwire.admin.commands.operations.DeliveryCommands;
 import dev.boardwire.admin.commands.operations.DoctorCommand;
 import dev.boardwire.admin.commands.operations.KeyCommands;
@@ -106,7 +109,9 @@ final class CommandCatalog {
         "card",
         () ->
             new CommandLine(new CardCommands(invocation))
-                .addSubcommand("body", new CardBodyCommand(invocation)));
+                .addSubcommand("body", new CardBodyCommand(invocation))
+                .addSubcommand("link", new CardLinkCommand.Link(invocation))
+                .addSubcommand("unlink", new CardLinkCommand.Unlink(invocation)));
     add("label", () -> new LabelCommands(invocation));
     add("checklist", () -> new ChecklistCommands(invocation));
     add("item", () -> new CheckItemCommands(invocation));
@@ -117,7 +122,11 @@ final class CommandCatalog {
     add("wiki", () -> new WikiCommands(invocation));
     add("template", () -> new TemplateCommands(invocation));
     add("search", () -> new SearchCommand(invocation));
-    add("claim", () -> new ClaimCommands(invocation));
+    add(
+        "claim",
+        () ->
+            new CommandLine(new ClaimCommands(invocation))
+                .addSubcommand("run", new ClaimRunCommand(invocation)));
     add("flow", () -> new FlowCommand(invocation));
 
     group("History");
@@ -183,6 +192,7 @@ final class CommandCatalog {
 
     group("Agents and scripts");
     add("mcp", () -> new McpCommand(invocation, runner));
+    add("commit", () -> new CommitCommand(invocation));
     add("call", () -> new CallCommand(invocation));
     add("completion", CompletionCommand::new);
   }

@@ -147,7 +147,7 @@ class WholeBoardCommandsTest {
             .get("id")
             .getAsString();
 
-    assertThat(fails(1, "claim next Jobs \"To Do\"")).contains("no free card");
+    assertThat(fails(1, "claim next Jobs \"To Do\"")).contains("no ready card");
     ok("claim renew Jobs 1 " + claimId);
     ok("card move Jobs 1 Done --claim " + claimId);
     assertThat(fails(1, "claim release Jobs 1 " + claimId)).contains("has lapsed or ended");

@@ -1,11 +1,8 @@
 package dev.boardwire.examples;
 
 import dev.boardwire.client.Boardwire;
-import dev.boardwire.client.BoardwireException;
-import dev.boardwire.client.ClaimedCard;
 import dev.boardwire.v1.Card;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
@@ -17,32 +14,26 @@ public final class DrainLane {
 
   public static void main(String[] arguments) {
     try (Boardwire wire = Boardwire.fromEnvironment()) {
-      int finished =
-          work(
-              wire,
-              arguments[0],
-              arguments[1],
-              Duration.ofSeconds(90),
-              card -> System.out.println("Doing #" + card.getNumber()));
-      System.out.println("Finished " + finished);
+      work(
+          wire,
+          arguments[0],
+          arguments[1],
+          Duration.ofSeconds(90),
+          card -> System.out.println("Doing #" + card.getNumber()));
     }
   }
 
-  /** Works until no card has been free for so long, and returns how many it finished. */
-  static int work(
-      Boardwire wire, String queueId, String doneId, Duration patience, Consumer<Card> job) {
-    int finished = 0;
-    for (Optional<ClaimedCard> next = wire.claims().next(queueId, patience);
-        next.isPresent();
-        next = wire.claims().next(queueId, patience)) {
-      try (ClaimedCard claimed = next.get()) {
-        job.accept(claimed.card());
-        claimed.moveTo(doneId);
-        finished++;
-      } catch (BoardwireException.ClaimLapsed lost) {
-        // This worker stalled past its lease, and the card is another's to finish.
-      }
-    }
-    return finished;
+  /** Works until no card has been ready for so long. */
+  static void work(
+      Boardwire wire, String queueId, String doneId, Duration patience, Consumer<Card> work) {
+    wire.claims()
+        .worker(queueId)
+        .untilIdle(patience)
+        .start(
+            job -> {
+              work.accept(job.card());
+              job.finish(doneId);
+            })
+        .await();
   }
 }

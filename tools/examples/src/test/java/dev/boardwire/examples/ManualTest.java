@@ -40,7 +40,7 @@ class ManualTest {
   private static final String SURROUNDINGS =
       """
       Boardwire wire, approver;
-      String token, activityId, anaId, approvedId, boardId, cardId, doingId, doneId, kingdomId, laneId, queueId, reviewId, tableId;
+      String token, activityId, anaId, approvedId, boardId, cardId, doingId, doneId, kingdomId, laneId, otherId, queueId, reviewId, tableId;
       long revision;
       void deploy() {}
       void doTheJob(Card card) {}

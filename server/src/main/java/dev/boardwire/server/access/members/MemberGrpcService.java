@@ -8,6 +8,7 @@ import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -76,9 +77,13 @@ public record MemberGrpcService(
         hash ->
             context -> {
               context.authorizeIn(branchId);
+              String id = IdRegistry.take(context, AccessStores.MEMBER, "", request.getMemberId());
               return CreateMemberResponse.newBuilder()
                   .setMember(
-                      BirthDates.fill(context, members.create(context, request.getMember(), hash)))
+                      BirthDates.fill(
+                          context,
+                          members.create(
+                              context, request.getMember(), hash, draft -> draft.setId(id))))
                   .setRevision(context.revision())
                   .build();
             };

@@ -11,6 +11,7 @@ import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.rights.BranchTree;
 import dev.boardwire.server.access.rights.DelegationRules;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
@@ -49,8 +50,9 @@ final class BranchManager {
         EDITABLE.pick(request.getBranch()).toBuilder()
             .setParentId(openParent(context, request.getBranch().getParentId()))
             .build();
+    String id = IdRegistry.take(context, AccessStores.BRANCH, "", request.getBranchId());
     requireRoom(context, draft.getParentId());
-    return BranchTree.add(context, checked(context, draft));
+    return BranchTree.add(context, checked(context, draft).toBuilder().setId(id).build());
   }
 
   /** Checks that the caller may manage the children of a branch, or of the top. */

@@ -9,6 +9,7 @@ import dev.boardwire.server.access.rights.DelegationRules;
 import dev.boardwire.server.access.rights.MemberPermissions;
 import dev.boardwire.server.access.rights.PermissionNames;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
@@ -65,6 +66,7 @@ public final class GrantManager implements TaskHandler {
             .build();
     authorize(context, grant);
     DelegationRules.requireHolds(context, role.getPermissionsList(), grant);
+    String id = IdRegistry.take(context, AccessStores.GRANT, "", request.getGrantId());
     if (member.getErased()) {
       throw Refusal.wrongState("The member has been erased");
     }
@@ -77,7 +79,7 @@ public final class GrantManager implements TaskHandler {
         GRANTS.MEMBER_ID.eq(member.getId()).and(GRANTS.AUTHORIZATION_ID.isNull()),
         Limits.MEMBER_GRANTS,
         "The member");
-    return add(context, grant);
+    return add(context, grant.toBuilder().setId(id).build());
   }
 
   /** The caller must be able to grant roles in every branch that the grant reaches. */

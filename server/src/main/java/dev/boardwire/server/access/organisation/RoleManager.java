@@ -13,6 +13,7 @@ import dev.boardwire.server.access.rights.PermissionNames;
 import dev.boardwire.server.access.rights.RoleHolders;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -113,9 +114,14 @@ public final class RoleManager {
   }
 
   static Role create(WriteContext context, CreateRoleRequest request) {
+    String id = IdRegistry.take(context, AccessStores.ROLE, "", request.getRoleId());
     context.requireRoom(AccessStores.ROLE, DSL.noCondition(), Limits.ROLES, "The workspace");
     return context.create(
-        AccessStores.ROLE, "", checked(context, EDITABLE.and("name").pick(request.getRole())));
+        AccessStores.ROLE,
+        "",
+        checked(context, EDITABLE.and("name").pick(request.getRole())).toBuilder()
+            .setId(id)
+            .build());
   }
 
   static Role update(WriteContext context, UpdateRoleRequest request) {

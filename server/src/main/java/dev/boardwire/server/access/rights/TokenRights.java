@@ -189,7 +189,9 @@ final class TokenRights implements Rights {
     // An erasure leaves only the ids in the events that ended a member's access.
     boolean isPurged = event.getType() == EventType.EVENT_TYPE_PURGED;
     boolean isGone = isPurged || event.getType() == EventType.EVENT_TYPE_DELETED;
-    if ((isGone && (resource.hasWorkspace() || resource.getToken().getId().equals(token.getId())))
+    if ((isGone
+            && (resource.hasWorkspace()
+                || (resource.hasToken() && resource.getToken().getId().equals(token.getId()))))
         || (permissions.isMine(resource.getMember().getId())
             && (isPurged || resource.getMember().getDeactivated()))) {
       throw Refusal.invalidToken();

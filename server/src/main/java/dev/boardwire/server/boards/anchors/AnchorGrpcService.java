@@ -17,6 +17,7 @@ import dev.boardwire.v1.CreateAnchorResponse;
 import dev.boardwire.v1.DeleteAnchorRequest;
 import dev.boardwire.v1.GetAnchorRequest;
 import dev.boardwire.v1.ListAnchorsRequest;
+import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.UpdateAnchorRequest;
 import org.jooq.impl.DSL;
 
@@ -39,7 +40,9 @@ public record AnchorGrpcService(Paginator pages, BoardResources resources, Ancho
   }
 
   private CreateAnchorResponse createAnchor(WriteContext context, CreateAnchorRequest request) {
-    Anchor anchor = anchors.create(context, request.getAnchor());
+    Anchor anchor =
+        anchors.create(
+            context, request.getAnchor(), Placement.getDefaultInstance(), request.getAnchorId());
     if (!request.getText().isBlank()) {
       resources
           .comments()

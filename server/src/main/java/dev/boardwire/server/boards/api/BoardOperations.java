@@ -2,6 +2,7 @@ package dev.boardwire.server.boards.api;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.board.RootResource;
@@ -14,6 +15,7 @@ import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.trash.Trash;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
@@ -86,13 +88,19 @@ public final class BoardOperations {
 
   /** Moves a card to the end of another lane of its board, or refuses if that has no room. */
   public void move(WriteContext context, String cardId, String laneId) {
+    move(context, cardId, laneId, Placement.getDefaultInstance());
+  }
+
+  /** Moves a card to a place in another lane of its board, or refuses if that has no room. */
+  @CanIgnoreReturnValue
+  public Card move(WriteContext context, String cardId, String laneId, Placement placement) {
     Located<Card> found = cards.getVisible(context, cardId);
-    LaneResource.checkTakesCards(context.get(BoardStores.LANE, laneId));
-    CardCounts.around(
+    LaneResource.checkTakesCards(resources.lanes().getVisible(context, laneId).value());
+    return CardCounts.around(
         context,
         counts -> {
           Card moved = counts.remove(found.value()).toBuilder().setLaneId(laneId).build();
-          return counts.add(cards.moveTo(context, found, moved, Placement.getDefaultInstance()));
+          return counts.add(cards.moveTo(context, found, moved, placement));
         });
   }
 
@@ -100,7 +108,7 @@ public final class BoardOperations {
   public Board addBoard(WriteContext context, Board given) {
     return resources
         .get(RootResource.class)
-        .add(context, given, List.of(), context.caller().memberId());
+        .add(context, Ids.next(), given, List.of(), context.caller().memberId());
   }
 
   /** Adds a lane at the end of its board. */

@@ -71,7 +71,9 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
 
     ResourceRpcs<Attachment> standard = new ResourceRpcs<>(rpcs, attachments);
     standard.create(
-        AttachmentServiceGrpc.getCreateAttachmentMethod(), CreateAttachmentRequest::getAttachment);
+        AttachmentServiceGrpc.getCreateAttachmentMethod(),
+        CreateAttachmentRequest::getAttachment,
+        CreateAttachmentRequest::getAttachmentId);
     standard.get(
         AttachmentServiceGrpc.getGetAttachmentMethod(), GetAttachmentRequest::getAttachmentId);
     standard.list(AttachmentServiceGrpc.getListAttachmentsMethod(), pages);

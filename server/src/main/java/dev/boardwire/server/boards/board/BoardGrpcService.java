@@ -16,6 +16,7 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Sql;
@@ -105,8 +106,10 @@ public final class BoardGrpcService implements RpcService {
   }
 
   private CreateBoardResponse createBoard(WriteContext context, CreateBoardRequest request) {
+    String id = IdRegistry.take(context, boards.store, "", request.getBoardId());
     return CreateBoardResponse.newBuilder()
-        .setBoard(boards.add(context, request.getBoard(), List.of(), context.caller().memberId()))
+        .setBoard(
+            boards.add(context, id, request.getBoard(), List.of(), context.caller().memberId()))
         .build();
   }
 

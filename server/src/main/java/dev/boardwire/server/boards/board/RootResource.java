@@ -82,8 +82,8 @@ public final class RootResource extends BoardResource<Board> {
 
   /** Creates a board with one admin. */
   public Board add(
-      WriteContext context, Board given, List<FieldDefinition> fields, String adminId) {
-    Board draft = prepare(context, given, Ids.next()).toBuilder().addAllFields(fields).build();
+      WriteContext context, String id, Board given, List<FieldDefinition> fields, String adminId) {
+    Board draft = prepare(context, given, id).toBuilder().addAllFields(fields).build();
     Board board = context.create(store, draft.getId(), draft);
     MembershipManager.set(context, board.getId(), adminId, ScopeRole.SCOPE_ROLE_ADMIN);
     return board;
@@ -157,7 +157,7 @@ public final class RootResource extends BoardResource<Board> {
       String adminId,
       List<Lane> firstLanes,
       List<Label> firstLabels) {
-    Board board = add(context, given, given.getFieldsList(), adminId);
+    Board board = add(context, Ids.next(), given, given.getFieldsList(), adminId);
     for (int index = 0; index < firstLanes.size(); index++) {
       context.create(
           BoardStores.LANE,

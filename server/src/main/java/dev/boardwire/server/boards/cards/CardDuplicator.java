@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.ProtoFields;
@@ -38,9 +39,11 @@ final class CardDuplicator {
   }
 
   /** Returns the copy's id. */
-  String of(String cardId) {
+  String of(String cardId, String chosenId) {
     Card original = cards.get(context, cardId);
     context.require(Permission.PERMISSION_READ_BOARD, original.getBoardId(), "card", cardId);
+    String id =
+        IdRegistry.take(context, "copy_id", cards.store.noun(), original.getBoardId(), chosenId);
     Card.Builder draft =
         cards
             .prepareForRestore(
@@ -52,7 +55,15 @@ final class CardDuplicator {
     context.get(BoardStores.BOARD, original.getBoardId()).getFieldsList().stream()
         .filter(FieldDefinition::getUnique)
         .forEach(field -> draft.removeValues(field.getKey()));
-    Card copied = Card.newBuilder().putAllValues(draft.getValuesMap()).build();
+    Card copied =
+        Card.newBuilder()
+            .setId(id)
+            .putAllValues(draft.getValuesMap())
+            .addAllBlockerIds(draft.getBlockerIdsList())
+            .setParentId(draft.getParentId())
+            .addAllRelatedIds(draft.getRelatedIdsList())
+            .build();
+    draft.clearBlockerIds().clearParentId().clearRelatedIds();
     draft.putAllValues(
         CardFieldValues.withoutDefaults(context, original.getBoardId(), copied.getValuesMap()));
     CreateCardRequest request =
@@ -71,9 +82,9 @@ final class CardDuplicator {
     ActivityTracker.onCard(context, copy.getId());
     Card.Builder covered = context.get(BoardStores.CARD, copy.getId()).toBuilder();
     Optional.ofNullable(newIds.get(original.getCover().getAttachmentId()))
-        .ifPresent(id -> covered.getCoverBuilder().setAttachmentId(id));
+        .ifPresent(newId -> covered.getCoverBuilder().setAttachmentId(newId));
     Optional.ofNullable(newIds.get(original.getSpecialism().getAttachmentId()))
-        .ifPresent(id -> covered.getSpecialismBuilder().setAttachmentId(id));
+        .ifPresent(newId -> covered.getSpecialismBuilder().setAttachmentId(newId));
     return context.update(BoardStores.CARD, copy.getBoardId(), covered.build()).getId();
   }
 

@@ -1,5 +1,6 @@
 package dev.boardwire.server.boards.cards;
 
+import com.google.common.collect.Lists;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResources;
@@ -8,6 +9,7 @@ import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -115,13 +117,15 @@ public final class CardGrpcService implements RpcService {
   }
 
   private DuplicateCardResponse duplicateCard(WriteContext context, DuplicateCardRequest request) {
-    String id = new CardDuplicator(context, resources).of(request.getCardId());
+    String id = new CardDuplicator(context, resources).of(request.getCardId(), request.getCopyId());
     context.react();
     return DuplicateCardResponse.newBuilder().setCard(context.get(BoardStores.CARD, id)).build();
   }
 
   private BatchCreateCardsResponse batchCreateCards(
       WriteContext context, BatchCreateCardsRequest request) {
+    IdRegistry.prefetch(
+        context, Lists.transform(request.getRequestsList(), CreateCardRequest::getCardId));
     return BatchCreateCardsResponse.newBuilder()
         .addAllCards(applyAll(context, request.getRequestsList(), cards::create))
         .build();

@@ -11,6 +11,7 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.labels.LabelResource;
 import dev.boardwire.server.boards.lanes.LaneResource;
+import dev.boardwire.server.boards.links.LinkRules;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
@@ -20,6 +21,7 @@ import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.Prefetch;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
@@ -30,6 +32,7 @@ import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Claim;
 import dev.boardwire.v1.Cover;
 import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.ErrorReason;
@@ -45,6 +48,7 @@ import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -81,8 +85,14 @@ public final class CardResource extends BoardResource<Card> {
                 "archived",
                 "values",
                 "epic_id",
-                "specialism")
+                "specialism",
+                "blocker_ids",
+                "parent_id",
+                "related_ids")
             .references("epic_id", BoardStores.EPIC)
+            .references("parent_id", BoardStores.CARD)
+            .references("blocker_ids", BoardStores.CARD)
+            .references("related_ids", BoardStores.CARD)
             .exported("number")
             .searched("title", "description", "specialism")
             .replicated());
@@ -159,7 +169,7 @@ public final class CardResource extends BoardResource<Card> {
   @Override
   public Card prepareForRestore(ReadContext context, Located<Card> current, Card past) {
     Card now = current.value();
-    Card.Builder card = past.toBuilder().clearLabelIds().clearAssigneeIds();
+    Card.Builder card = LinkRules.withoutPurged(context, past).clearLabelIds().clearAssigneeIds();
     past.getLabelIdsList().stream()
         .filter(id -> isOnBoard(context, BoardStores.LABEL, id, current.boardId()))
         .forEach(card::addLabelIds);
@@ -198,38 +208,55 @@ public final class CardResource extends BoardResource<Card> {
   @Override
   public void checkRequest(WriteContext context, Message request, Card card) {
     String claimId = CommonField.CLAIM_ID.text(request);
-    if (!claimId.isEmpty()
-        && !(claimId.equals(card.getClaim().getId())
-            && card.getClaim().getHolderId().equals(context.caller().memberId())
-            && context.now().isBefore(Times.toInstant(card.getClaim().getExpireTime())))) {
+    if (!claimId.isEmpty()) {
+      requireClaim(context, card, claimId);
+    }
+    super.checkRequest(context, request, card);
+  }
+
+  /** Refuses a caller who does not hold that claim on the card now. */
+  public static void requireClaim(ReadContext context, Card card, String claimId) {
+    Claim claim = card.getClaim();
+    if (!claimId.equals(claim.getId())
+        || !claim.getHolderId().equals(context.caller().memberId())
+        || !context.now().isBefore(Times.toInstant(claim.getExpireTime()))) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_CLAIM_LAPSED,
           "Your claim on #%d has lapsed or ended, and another may have the card"
               .formatted(card.getNumber()));
     }
-    super.checkRequest(context, request, card);
   }
 
   Card create(WriteContext context, CardCounts counts, CreateCardRequest request) {
     return create(context, counts, request, Card.getDefaultInstance());
   }
 
-  /** The link has what needs no check: the record that the card stands for, or a copy's values. */
+  /**
+   * Creates a card. The preset has what needs no check: the record that the card stands for, or a
+   * copy's id, values and links.
+   */
   public Card create(
-      WriteContext context, CardCounts counts, CreateCardRequest request, Card link) {
+      WriteContext context, CardCounts counts, CreateCardRequest request, Card preset) {
     Located<Card> place = authorizeParentOf(context, request.getCard());
+    String id =
+        preset.getId().isEmpty()
+            ? IdRegistry.take(context, store, place.boardId(), request.getCardId())
+            : preset.getId();
     LaneResource.checkTakesCards(context.get(BoardStores.LANE, request.getCard().getLaneId()));
+    LinkRules.checkAdded(context, Card.getDefaultInstance(), request.getCard());
     Card draft =
         draft(
             context,
-            new Located<>(link, place.boardId(), "", false),
+            new Located<>(preset, place.boardId(), "", false),
             request.getCard(),
             request.getPlacement());
     int number = ActivityTracker.nextCardNumber(context, place.boardId());
     touch(context, place);
     Card card =
         context.create(
-            store, place.boardId(), draft.toBuilder().mergeFrom(link).setNumber(number).build());
+            store,
+            place.boardId(),
+            draft.toBuilder().mergeFrom(preset).setId(id).setNumber(number).build());
     context.noteOverrideReason(card.getId(), request.getOverrideReason());
     return counts.add(card);
   }
@@ -253,6 +280,7 @@ public final class CardResource extends BoardResource<Card> {
               .putAllValues(values.withItems(context, current, edited, request))
               .build();
     }
+    LinkRules.checkAdded(context, current, edited);
     return counts.add(update(context, found, CardListEdits.edit(edited, request)));
   }
 
@@ -260,18 +288,28 @@ public final class CardResource extends BoardResource<Card> {
     Located<Card> found = getForEditing(context, request, request.getCardId());
     Card card = counts.remove(found.value());
     Located<Lane> target = lanes.getVisible(context, targetLaneId(context, card, request));
-    Card moved = card.toBuilder().setLaneId(target.value().getId()).build();
+    boolean changesLane = !target.value().getId().equals(card.getLaneId());
     boolean changesBoard = !target.boardId().equals(found.boardId());
+    if (request.getKeepClaim() && (request.getClaimId().isEmpty() || changesBoard)) {
+      throw Refusal.invalid("keep_claim", "needs a claim_id, and a lane of the same board");
+    }
+    Card moved =
+        (changesLane && !request.getKeepClaim() ? CardAttempts.afresh(card) : card.toBuilder())
+            .setLaneId(target.value().getId())
+            .build();
     if (changesBoard) {
       lanes.require(context, Permission.PERMISSION_ADD_CARDS, target);
     }
-    if (!moved.getLaneId().equals(card.getLaneId())) {
+    if (changesLane) {
       LaneResource.checkTakesCards(target.value());
     }
     Card placed =
         changesBoard
             ? moveToBoard(context, card, moved, target.boardId(), request)
             : moveTo(context, found, moved, request.getPlacement());
+    if (request.getKeepClaim()) {
+      CardAttempts.keepAcross(context, placed);
+    }
     context.noteOverrideReason(card.getId(), request.getOverrideReason());
     return counts.add(placed);
   }
@@ -406,5 +444,10 @@ public final class CardResource extends BoardResource<Card> {
     counts.add(found.value());
     resources.announceContents(
         context, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, found.cardId());
+  }
+
+  @Override
+  public void beforePurge(WriteContext context, Set<String> ids) {
+    LinkRules.removeLinksTo(context, ids);
   }
 }

@@ -24,7 +24,9 @@ public record ChecklistGrpcService(
   public void register(RpcRegistry rpcs) {
     ResourceRpcs<Checklist> listRpcs = new ResourceRpcs<>(rpcs, checklists);
     listRpcs.create(
-        ChecklistServiceGrpc.getCreateChecklistMethod(), CreateChecklistRequest::getChecklist);
+        ChecklistServiceGrpc.getCreateChecklistMethod(),
+        CreateChecklistRequest::getChecklist,
+        CreateChecklistRequest::getChecklistId);
     listRpcs.get(ChecklistServiceGrpc.getGetChecklistMethod(), GetChecklistRequest::getChecklistId);
     listRpcs.list(ChecklistServiceGrpc.getListChecklistsMethod(), pages);
     listRpcs.update(
@@ -38,7 +40,9 @@ public record ChecklistGrpcService(
 
     ResourceRpcs<CheckItem> itemRpcs = new ResourceRpcs<>(rpcs, items);
     itemRpcs.create(
-        ChecklistServiceGrpc.getCreateCheckItemMethod(), CreateCheckItemRequest::getCheckItem);
+        ChecklistServiceGrpc.getCreateCheckItemMethod(),
+        CreateCheckItemRequest::getCheckItem,
+        CreateCheckItemRequest::getCheckItemId);
     itemRpcs.get(ChecklistServiceGrpc.getGetCheckItemMethod(), GetCheckItemRequest::getCheckItemId);
     itemRpcs.list(ChecklistServiceGrpc.getListCheckItemsMethod(), pages);
     itemRpcs.update(

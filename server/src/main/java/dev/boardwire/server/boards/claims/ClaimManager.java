@@ -2,88 +2,209 @@ package dev.boardwire.server.boards.claims;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.boards.cards.CardAttempts;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
-import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
-import dev.boardwire.server.platform.tasks.Task;
-import dev.boardwire.server.platform.tasks.TaskHandler;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Claim;
-import dev.boardwire.v1.ClaimCardRequest;
-import dev.boardwire.v1.Event;
+import dev.boardwire.v1.ClaimCardsRequest;
+import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.FailClaimRequest;
 import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Obstacle;
+import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.ReleaseClaimRequest;
 import dev.boardwire.v1.RenewClaimRequest;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Optional;
-import java.util.UUID;
-import org.jooq.Condition;
-import org.jooq.impl.DSL;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
- * The rules of claims. A claim lapses by its time alone. The task only takes it off the card, so
- * that watchers and waiting workers hear of it.
+ * The rules of claims. A claim is over for its holder at its expiry, whenever the lapse is
+ * recorded.
  */
-public final class ClaimManager implements TaskHandler {
-  private static final String KIND = "claim";
+public final class ClaimManager {
   private static final Duration DEFAULT_LEASE = Duration.ofMinutes(1);
+  private static final int MAX_CLAIMED_BYTES = 512 * Limits.KIBIBYTE;
 
-  private final WriteExecutor writer;
+  /**
+   * The outcome of a claim.
+   *
+   * @param hasEndedOthers whether it has recorded the lapse of other claims, which is a change even
+   *     with no cards
+   */
+  record Taken(List<Card> cards, boolean hasEndedOthers) {}
+
   private final BoardResources resources;
+  private final BoardOperations boardOperations;
+  private final FailedAttempts failures;
 
-  public ClaimManager(WriteExecutor writer, BoardResources resources) {
-    this.writer = writer;
+  public ClaimManager(
+      BoardResources resources, BoardOperations boardOperations, FailedAttempts failures) {
     this.resources = resources;
+    this.boardOperations = boardOperations;
+    this.failures = failures;
   }
 
-  Lane openLane(ReadContext context, ClaimCardRequest request) {
+  /** Takes a lane's first ready cards. */
+  Taken take(WriteContext context, ClaimCardsRequest request) {
+    Texts.require("lane_id", request.getLaneId());
     Lane lane = resources.lanes().get(context, request.getLaneId());
+    check(context, lane, request);
+    ReadyCards ready = new ReadyCards(lane.getId(), request.getLabelId());
+    List<String> ids = ready.first(context, request.getMaxCards());
+    boolean hasEndedOthers =
+        ids.isEmpty() && failures.lapseSome(context, CARDS.CLAIM_LANE_ID.eq(lane.getId()));
+    if (hasEndedOthers) {
+      ids = ready.first(context, request.getMaxCards());
+    }
+    return new Taken(
+        holdAll(context, ids.subList(0, Math.min(ids.size(), roomFor(context, request))), request),
+        hasEndedOthers);
+  }
+
+  /** Returns how many more cards the working lane takes, if there is one. */
+  int roomFor(ReadContext context, ClaimCardsRequest request) {
+    return request.getWorkingLaneId().isEmpty()
+        ? Integer.MAX_VALUE
+        : boardOperations.roomIn(context, request.getWorkingLaneId());
+  }
+
+  /** Takes one card, or refuses and says why it is not ready. */
+  Taken takeNamed(WriteContext context, String cardId, ClaimCardsRequest request) {
+    Card card = resources.cards().get(context, cardId);
+    if (FailedAttempts.hasLapsed(context, card)) {
+      failures.lapse(context, card);
+      card = context.get(BoardStores.CARD, cardId);
+    }
+    check(context, context.get(BoardStores.LANE, card.getLaneId()), request);
+    List<String> causes =
+        new ArrayList<>(
+            Lists.transform(Readiness.obstaclesTo(context, card), Obstacle::getDescription));
+    if (!request.getLaneId().isEmpty() && !request.getLaneId().equals(card.getLaneId())) {
+      causes.add("It is in another lane");
+    }
+    if (!request.getLabelId().isEmpty() && !card.getLabelIdsList().contains(request.getLabelId())) {
+      causes.add("It does not have that label");
+    }
+    if (!causes.isEmpty()) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_CARD_NOT_READY,
+          "#%d cannot be claimed. %s"
+              .formatted(card.getNumber(), String.join(". ", Iterables.limit(causes, 5))));
+    }
+    return new Taken(holdAll(context, List.of(cardId), request), false);
+  }
+
+  private static void check(ReadContext context, Lane lane, ClaimCardsRequest request) {
+    leaseIn(request);
     if (!request.getLabelId().isEmpty()
         && !BoardResource.isOnBoard(
             context, BoardStores.LABEL, request.getLabelId(), lane.getBoardId())) {
       throw Refusal.invalid("label_id", "is not a label of this board");
     }
-    return lane;
+    String workingId = request.getWorkingLaneId();
+    if (workingId.isEmpty()) {
+      return;
+    }
+    if (workingId.equals(lane.getId())
+        || !BoardResource.isOnBoard(context, BoardStores.LANE, workingId, lane.getBoardId())) {
+      throw Refusal.invalid("working_lane_id", "must be another lane of this board");
+    }
+    if (lane.getProtected()) {
+      throw Refusal.invalid(
+          "working_lane_id",
+          "cannot be used with the protected lane %s, to which a failed card could not go back"
+              .formatted(Texts.quote(lane.getName())));
+    }
+    BoardOperations.checkTakesCards(context.get(BoardStores.LANE, workingId));
   }
 
-  Optional<Card> take(WriteContext context, ClaimCardRequest request) {
-    Condition isFree =
-        DSL.and(
-            CARDS.LANE_ID.eq(openLane(context, request).getId()),
-            CARDS.ARCHIVED.isFalse(),
-            CARDS.DELETE_TIME.isNull(),
-            CARDS.CLAIM_EXPIRE_TIME.isNull().or(CARDS.CLAIM_EXPIRE_TIME.le(context.now())),
-            request.getLabelId().isEmpty()
-                ? DSL.noCondition()
-                : DSL.val(UUID.fromString(request.getLabelId())).eq(DSL.any(CARDS.LABEL_IDS)));
+  private List<Card> holdAll(WriteContext context, List<String> ids, ClaimCardsRequest request) {
+    context.prefetch(BoardStores.CARD, ids);
     Duration lease = leaseIn(request);
-    return context.firstIds(BoardStores.CARD, isFree, 1, CARDS.RANK).stream()
-        .findAny()
-        .map(id -> hold(context, context.get(BoardStores.CARD, id), Ids.next(), lease));
+    int count = 0;
+    for (int bytes = 0; count < ids.size() && bytes < MAX_CLAIMED_BYTES; count++) {
+      Card.Builder card = context.get(BoardStores.CARD, ids.get(count)).toBuilder();
+      if (!card.hasRetryTime()) {
+        // Its failures were in another lane.
+        card.clearAttempts().clearLastError();
+      }
+      card.getClaimBuilder()
+          .setId(Ids.next())
+          .setHolderId(context.caller().memberId())
+          .setLaneId(card.getLaneId());
+      bytes += hold(context, card, lease).getSerializedSize();
+      if (!request.getWorkingLaneId().isEmpty()) {
+        CardAttempts.keepAcross(
+            context,
+            boardOperations.move(
+                context, card.getId(), request.getWorkingLaneId(), Placement.getDefaultInstance()));
+      }
+    }
+    context.react();
+    return ids.stream().limit(count).map(id -> context.get(BoardStores.CARD, id)).toList();
   }
 
   Card renew(WriteContext context, RenewClaimRequest request) {
-    return hold(
-        context,
-        resources.cards().getForEditing(context, request, request.getCardId()).value(),
-        request.getClaimId(),
-        leaseIn(request));
+    Card.Builder card =
+        resources.cards().getForEditing(context, request, request.getCardId()).value().toBuilder();
+    if (request.hasProgress()) {
+      card.getClaimBuilder().setProgress(request.getProgress());
+    }
+    return hold(context, card, leaseIn(request));
   }
 
   void release(WriteContext context, ReleaseClaimRequest request) {
-    end(context, resources.cards().getForEditing(context, request, request.getCardId()).value());
+    Card card = resources.cards().getForEditing(context, request, request.getCardId()).value();
+    Lane queue = FailedAttempts.queueOf(context, card);
+    save(context, card.toBuilder().clearClaim());
+    if (!queue.getId().equals(card.getLaneId())) {
+      failures.moveBack(context, card, queue);
+    }
   }
 
+  Card fail(WriteContext context, FailClaimRequest request) {
+    Card card = resources.cards().getForEditing(context, request, request.getCardId()).value();
+    failures.fail(context, card, request.getError());
+    context.noteUnchanged(card.getId());
+    return context.get(BoardStores.CARD, card.getId());
+  }
+
+  Card retry(WriteContext context, String cardId) {
+    Card card = resources.cards().get(context, cardId);
+    if (FailedAttempts.hasLapsed(context, card)) {
+      failures.lapse(context, card);
+    } else if (card.hasClaim()) {
+      throw Refusal.wrongState(
+          "#%d is claimed, so its attempt has not ended".formatted(card.getNumber()));
+    }
+    return save(
+        context,
+        CardAttempts.afresh(context.get(BoardStores.CARD, cardId))
+            .clearAttempts()
+            .clearLastError());
+  }
+
+  List<Obstacle> obstaclesTo(ReadContext context, String cardId) {
+    return Readiness.obstaclesTo(context, resources.cards().get(context, cardId));
+  }
+
+  @CanIgnoreReturnValue
   private static Duration leaseIn(Message request) {
     Duration lease =
         ProtoFields.has(request, "lease")
@@ -95,60 +216,19 @@ public final class ClaimManager implements TaskHandler {
     return lease;
   }
 
-  private static Card hold(WriteContext context, Card card, String claimId, Duration lease) {
-    Card held =
-        card.toBuilder()
-            .setClaim(
-                Claim.newBuilder()
-                    .setId(claimId)
-                    .setHolderId(context.caller().memberId())
-                    .setExpireTime(Times.toTimestamp(context.now().plus(lease))))
-            .build();
-    context.updateComputed(BoardStores.CARD, card.getBoardId(), held);
-    context.schedule(new Task(context.workspaceId(), KIND, card.getId()), lease);
+  private static Card hold(WriteContext context, Card.Builder card, Duration lease) {
+    Instant expireTime = context.now().plus(lease);
+    card.getClaimBuilder().setExpireTime(Times.toTimestamp(expireTime));
+    LapseTask.expect(context, expireTime);
+    return save(context, card);
+  }
+
+  @CanIgnoreReturnValue
+  private static Card save(WriteContext context, Card.Builder edited) {
+    Card card = edited.build();
+    context.updateComputed(BoardStores.CARD, card.getBoardId(), card);
     // So that a purge of the card finds the remembered response.
     context.noteUnchanged(card.getId());
-    return held;
-  }
-
-  private static void end(WriteContext context, Card card) {
-    context.updateComputed(
-        BoardStores.CARD, card.getBoardId(), card.toBuilder().clearClaim().build());
-    context.cancel(new Task(context.workspaceId(), KIND, card.getId()));
-  }
-
-  /** Ends the claim on a card that has left its lane, whoever moved, archived or deleted it. */
-  public static void react(WriteContext context, Event event) {
-    Card card = event.getResource().getCard();
-    if (card.hasClaim()
-        && (event.getChangedFieldsList().contains("lane_id")
-            || card.getArchived()
-            || card.hasDeleteTime())) {
-      end(context, context.get(BoardStores.CARD, card.getId()));
-    }
-  }
-
-  @Override
-  public String kind() {
-    return KIND;
-  }
-
-  @Override
-  public Optional<Duration> run(Task task) {
-    return writer.run(
-        Caller.system(task.workspaceId()),
-        context ->
-            context
-                .find(BoardStores.CARD, task.key())
-                .filter(Card::hasClaim)
-                .flatMap(
-                    card -> {
-                      Instant expiry = Times.toInstant(card.getClaim().getExpireTime());
-                      if (expiry.isAfter(context.now())) {
-                        return Optional.of(Duration.between(context.now(), expiry));
-                      }
-                      end(context, card);
-                      return Optional.empty();
-                    }));
+    return card;
   }
 }

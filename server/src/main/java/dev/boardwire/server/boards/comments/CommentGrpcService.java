@@ -19,7 +19,10 @@ public record CommentGrpcService(CommentResource comments, Paginator pages) impl
   @Override
   public void register(RpcRegistry rpcs) {
     ResourceRpcs<Comment> standard = new ResourceRpcs<>(rpcs, comments);
-    standard.create(CommentServiceGrpc.getCreateCommentMethod(), CreateCommentRequest::getComment);
+    standard.create(
+        CommentServiceGrpc.getCreateCommentMethod(),
+        CreateCommentRequest::getComment,
+        CreateCommentRequest::getCommentId);
     standard.get(CommentServiceGrpc.getGetCommentMethod(), GetCommentRequest::getCommentId);
     standard.list(
         CommentServiceGrpc.getListCommentsMethod(),

@@ -10,7 +10,6 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Label;
-import dev.boardwire.v1.Lane;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -101,11 +100,7 @@ public final class CardCounts {
     }
     byLane.values().removeIf(difference -> difference == 0);
     byLabel.values().removeIf(difference -> difference == 0);
-    byLane.forEach(
-        (laneId, difference) -> {
-          Lane lane = WipLimits.addCards(context.get(BoardStores.LANE, laneId), difference);
-          context.updateComputed(BoardStores.LANE, lane.getBoardId(), lane);
-        });
+    byLane.forEach((laneId, difference) -> WipLimits.addCards(context, laneId, difference));
     byLabel.forEach(
         (labelId, difference) -> {
           Label label = context.get(BoardStores.LABEL, labelId);

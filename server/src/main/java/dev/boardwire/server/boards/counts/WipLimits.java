@@ -1,10 +1,13 @@
 package dev.boardwire.server.boards.counts;
 
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.WipStatus;
+import java.util.List;
 
 /**
  * Enforces lanes' work-in-progress (WIP) limits. Every change to a lane's count of cards ends here.
@@ -12,18 +15,35 @@ import dev.boardwire.v1.WipStatus;
 public final class WipLimits {
   private WipLimits() {}
 
-  /** Returns a lane with more or fewer cards, or refuses more at an enforced limit. */
-  static Lane addCards(Lane before, int difference) {
-    Lane lane = withCardCount(before, before.getCardCount() + difference);
-    if (difference > 0
+  /**
+   * Changes a lane's count of cards, and refuses a command that leaves it with more, and over an
+   * enforced limit.
+   */
+  static void addCards(WriteContext context, String laneId, int difference) {
+    Lane before = context.get(BoardStores.LANE, laneId);
+    context.updateComputed(
+        BoardStores.LANE,
+        before.getBoardId(),
+        withCardCount(before, before.getCardCount() + difference));
+    if (!before.getWipEnforced()) {
+      return;
+    }
+    int firstCount =
+        context.remember(List.of(WipLimits.class, laneId), Integer.class, before::getCardCount);
+    if (difference > 0) {
+      context.checkOutcome(() -> check(context.get(BoardStores.LANE, laneId), firstCount));
+    }
+  }
+
+  private static void check(Lane lane, int firstCount) {
+    if (lane.getCardCount() > firstCount
         && lane.getWipEnforced()
         && lane.getWipStatus() == WipStatus.WIP_STATUS_OVER) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_LANE_FULL,
           "The lane %s holds %d cards, and its limit is %d"
-              .formatted(Texts.quote(lane.getName()), before.getCardCount(), lane.getWipLimit()));
+              .formatted(Texts.quote(lane.getName()), firstCount, lane.getWipLimit()));
     }
-    return lane;
   }
 
   /** Returns how many more cards a lane's limit allows. */

@@ -17,7 +17,10 @@ public record EpicGrpcService(EpicResource epics, Paginator pages) implements Rp
   @Override
   public void register(RpcRegistry rpcs) {
     ResourceRpcs<Epic> standard = new ResourceRpcs<>(rpcs, epics);
-    standard.create(EpicServiceGrpc.getCreateEpicMethod(), CreateEpicRequest::getEpic);
+    standard.create(
+        EpicServiceGrpc.getCreateEpicMethod(),
+        CreateEpicRequest::getEpic,
+        CreateEpicRequest::getEpicId);
     standard.get(EpicServiceGrpc.getGetEpicMethod(), GetEpicRequest::getEpicId);
     standard.list(EpicServiceGrpc.getListEpicsMethod(), pages);
     standard.update(

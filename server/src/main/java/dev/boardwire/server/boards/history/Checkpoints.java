@@ -13,6 +13,7 @@ import com.google.common.collect.Iterables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.LogScanner;
@@ -86,10 +87,15 @@ public final class Checkpoints implements HistoryRetention.CheckpointWriter {
                       .sql()
                       .fetchCount(
                           CHANGES,
+                          CHANGES.WORKSPACE_ID.eq(context.workspaceId()),
                           CHANGES.SCOPE_ID.eq(boardId),
                           CHANGES.REVISION.gt(LogReplay.checkpointAt(context, boardId, revision)));
               return changes >= MIN_CHANGES
-                  && changes >= context.sql().fetchCount(CARDS, CARDS.BOARD_ID.eq(boardId));
+                  && changes
+                      >= context
+                          .sql()
+                          .fetchCount(
+                              CARDS, BoardStores.CARD.in(context), CARDS.BOARD_ID.eq(boardId));
             });
     if (isWorthIt) {
       store(system, boardId, revision);
@@ -237,7 +243,9 @@ public final class Checkpoints implements HistoryRetention.CheckpointWriter {
 
   private void removeBefore(String workspaceId, String boardId, long revision) {
     var named =
-        DSL.select(SNAPSHOTS.REVISION).from(SNAPSHOTS).where(SNAPSHOTS.BOARD_ID.eq(boardId));
+        DSL.select(SNAPSHOTS.REVISION)
+            .from(SNAPSHOTS)
+            .where(SNAPSHOTS.WORKSPACE_ID.eq(workspaceId), SNAPSHOTS.BOARD_ID.eq(boardId));
     sql.deleteFrom(CHECKPOINTS)
         .where(
             CHECKPOINTS.WORKSPACE_ID.eq(workspaceId),

@@ -35,7 +35,7 @@ public final class SnapshotGrpcService implements RpcService {
   private CreateSnapshotResponse createSnapshot(
       WriteContext context, CreateSnapshotRequest request) {
     return CreateSnapshotResponse.newBuilder()
-        .setSnapshot(snapshots.create(context, request.getSnapshot()))
+        .setSnapshot(snapshots.create(context, request.getSnapshot(), request.getSnapshotId()))
         .build();
   }
 

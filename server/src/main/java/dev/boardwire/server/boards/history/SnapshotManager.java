@@ -8,6 +8,7 @@ import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
@@ -44,15 +45,17 @@ public final class SnapshotManager implements TaskHandler {
     this.checkpoints = checkpoints;
   }
 
-  Snapshot create(WriteContext context, Snapshot given) {
+  Snapshot create(WriteContext context, Snapshot given, String chosenId) {
     Texts.require("snapshot.board_id", given.getBoardId());
     String boardId = resources.boards().authorize(context, given.getBoardId()).boardId();
+    String id = IdRegistry.take(context, STORE, boardId, chosenId);
     Texts.require("snapshot.name", given.getName());
     if (idsOn(context, boardId, SNAPSHOTS.AUTOMATIC.isFalse()).size() >= Limits.NAMED_SNAPSHOTS) {
       throw Refusal.overLimit(
           "A board can have at most " + Limits.NAMED_SNAPSHOTS + " named snapshots");
     }
-    return add(context, Snapshot.newBuilder().setBoardId(boardId).setName(given.getName()));
+    return add(
+        context, Snapshot.newBuilder().setId(id).setBoardId(boardId).setName(given.getName()));
   }
 
   private static Snapshot add(WriteContext context, Snapshot.Builder snapshot) {

@@ -75,6 +75,12 @@ final class UndoPlan {
   private final List<Restoration.Target> targets = new ArrayList<>();
 
   UndoPlan(UndoStack stack, dev.boardwire.v1.Change undone, BoardReplayer replayer) {
+    if (undone.getIrreversible()) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_IRREVERSIBLE,
+          "Revision %d is a commit with a step that cannot be taken back, such as a record or a message, so none of it is"
+              .formatted(undone.getRevision()));
+    }
     resources = stack.resources();
     this.undone = undone;
     ReadContext context = stack.context();
@@ -127,6 +133,7 @@ final class UndoPlan {
       case EVENT_TYPE_CREATED, EVENT_TYPE_RESTORED -> {
         thing.existed = false;
         thing.isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
+        thing.movedOnBoardId = null;
       }
       case EVENT_TYPE_DELETED -> thing.existed = true;
       case EVENT_TYPE_UPDATED, EVENT_TYPE_MOVED -> {

@@ -63,7 +63,11 @@ record UndoStack(ReadContext context, BoardResources resources, String boardId) 
                                     == SessionState.SESSION_STATE_ANSWERED)
                             || (event.getResource().hasBoard()
                                 && event.getType() != EventType.EVENT_TYPE_UPDATED));
-    return isFinal ? List.of() : events.stream().filter(this::isReversible).toList();
+    // Such a commit stays on the stack, to be refused, or Undo would take back the change before
+    // it.
+    return isFinal && !change.getIrreversible()
+        ? List.of()
+        : events.stream().filter(this::isReversible).toList();
   }
 
   private boolean isReversible(Event event) {

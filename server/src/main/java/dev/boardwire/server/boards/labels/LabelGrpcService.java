@@ -16,7 +16,10 @@ public record LabelGrpcService(LabelResource labels, Paginator pages) implements
   @Override
   public void register(RpcRegistry rpcs) {
     ResourceRpcs<Label> standard = new ResourceRpcs<>(rpcs, labels);
-    standard.create(LabelServiceGrpc.getCreateLabelMethod(), CreateLabelRequest::getLabel);
+    standard.create(
+        LabelServiceGrpc.getCreateLabelMethod(),
+        CreateLabelRequest::getLabel,
+        CreateLabelRequest::getLabelId);
     standard.get(LabelServiceGrpc.getGetLabelMethod(), GetLabelRequest::getLabelId);
     standard.list(LabelServiceGrpc.getListLabelsMethod(), pages);
     standard.update(

@@ -20,7 +20,10 @@ public record LaneGrpcService(LaneResource lanes, Paginator pages) implements Rp
   @Override
   public void register(RpcRegistry rpcs) {
     ResourceRpcs<Lane> standard = new ResourceRpcs<>(rpcs, lanes);
-    standard.create(LaneServiceGrpc.getCreateLaneMethod(), CreateLaneRequest::getLane);
+    standard.create(
+        LaneServiceGrpc.getCreateLaneMethod(),
+        CreateLaneRequest::getLane,
+        CreateLaneRequest::getLaneId);
     standard.get(LaneServiceGrpc.getGetLaneMethod(), GetLaneRequest::getLaneId);
     standard.list(
         LaneServiceGrpc.getListLanesMethod(),

@@ -10,15 +10,18 @@ import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.TrashKind;
+import java.time.Duration;
 
 /** The rules of lanes. */
 public final class LaneResource extends BoardResource<Lane> {
@@ -37,7 +40,11 @@ public final class LaneResource extends BoardResource<Lane> {
                 "archived",
                 "category",
                 "wip_limit",
-                "wip_enforced")
+                "wip_enforced",
+                "max_attempts",
+                "retry_pause",
+                "failed_lane_id")
+            .references("failed_lane_id", BoardStores.LANE)
             .replicated());
   }
 
@@ -45,11 +52,35 @@ public final class LaneResource extends BoardResource<Lane> {
   public void check(Lane lane) {
     Texts.require(path("name"), lane.getName());
     Json.check(path("client_json"), lane.getClientJson());
+    Duration pause = Times.toDuration(lane.getRetryPause());
+    if (pause.isNegative() || pause.compareTo(Duration.ofDays(1)) > 0) {
+      throw Refusal.invalid(path("retry_pause"), "must be from 0 to a day");
+    }
   }
 
   @Override
   protected Lane resolve(WriteContext context, Located<Lane> current, Lane edited) {
+    String failedId = edited.getFailedLaneId();
+    if (!failedId.isEmpty() && !failedId.equals(current.value().getFailedLaneId())) {
+      if (failedId.equals(edited.getId())
+          || !isOnBoard(context, store, failedId, current.boardId())) {
+        throw Refusal.invalid(path("failed_lane_id"), "must be another lane of this board");
+      }
+      if (context.get(store, failedId).getProtected()) {
+        throw Refusal.invalid(
+            path("failed_lane_id"), "is a protected lane, where only a gate can put cards");
+      }
+    }
     return WipLimits.withCardCount(edited, edited.getCardCount());
+  }
+
+  @Override
+  public Lane prepareForRestore(ReadContext context, Located<Lane> current, Lane past) {
+    String failedId = past.getFailedLaneId();
+    return failedId.equals(current.value().getFailedLaneId())
+            || isOnBoard(context, store, failedId, current.boardId())
+        ? past
+        : past.toBuilder().clearFailedLaneId().build();
   }
 
   @Override

@@ -12,6 +12,7 @@ import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -273,12 +274,18 @@ public abstract class BoardResource<M extends Message> {
 
   @CanIgnoreReturnValue
   public final M create(WriteContext context, M given) {
-    return create(context, given, Placement.getDefaultInstance());
+    return create(context, given, Placement.getDefaultInstance(), "");
   }
 
-  public final M create(WriteContext context, M given, Placement placement) {
+  /** Creates a resource under the id that the caller has chosen or, if that is empty, a new one. */
+  public final M create(WriteContext context, M given, Placement placement, String chosenId) {
     Located<M> place = authorizeParentOf(context, given);
-    return add(context, place, draft(context, place, given, placement));
+    String id = IdRegistry.take(context, store, place.boardId(), chosenId);
+    return add(
+        context,
+        place,
+        ProtoFields.edit(
+            draft(context, place, given, placement), draft -> ProtoFields.set(draft, "id", id)));
   }
 
   /** Stores a draft, and checks nothing. */

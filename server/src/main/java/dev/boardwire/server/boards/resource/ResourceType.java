@@ -52,9 +52,7 @@ public final class ResourceType<M extends Message> {
     return this;
   }
 
-  /**
-   * Names a field with the id of another resource on the board, which a copy or an import renews.
-   */
+  /** Names a field with the ids of other resources, which a copy or an import renews. */
   @CanIgnoreReturnValue
   public ResourceType<M> references(String field, Store<?> target) {
     references.put(ProtoFields.named(store.prototype(), field), target);

@@ -35,10 +35,12 @@ public final class ResourceRpcs<M extends Message> {
   }
 
   public <Q extends Message, R extends Message> void create(
-      MethodDescriptor<Q, R> method, Function<Q, M> given) {
+      MethodDescriptor<Q, R> method, Function<Q, M> given, Function<Q, String> chosenId) {
     write(
         method,
-        (context, request) -> resource.create(context, given.apply(request), placementIn(request)));
+        (context, request) ->
+            resource.create(
+                context, given.apply(request), placementIn(request), chosenId.apply(request)));
   }
 
   public <Q, R extends Message> void get(MethodDescriptor<Q, R> method, Function<Q, String> id) {

@@ -6,7 +6,10 @@ import static dev.boardwire.server.platform.schema.Tables.LANES;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_ACTIVE;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_BACKLOG;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_DONE;
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
 
+import com.google.common.collect.Lists;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.resource.BoardResource;
@@ -27,6 +30,7 @@ import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.LaneCategory;
 import dev.boardwire.v1.Permission;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jooq.Condition;
@@ -92,9 +96,13 @@ public final class TemplateManager {
                             .filter(field -> field.getType() != FieldType.FIELD_TYPE_RELATION)
                             .toList()))
             .addAllLanes(
-                copyOf(context, resources.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK))
+                withNewIds(
+                    copyOf(
+                        context, resources.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK)))
             .addAllLabels(
-                copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID))
+                Lists.transform(
+                    copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID),
+                    label -> label.toBuilder().clearId().build()))
             .build();
     if (template.getSerializedSize() > Limits.MEBIBYTE) {
       throw Refusal.overLimit("A template can take at most 1 MiB");
@@ -124,7 +132,10 @@ public final class TemplateManager {
             id ->
                 ProtoFields.edit(
                     kind.editablePartOf(context.get(kind.store, id)),
-                    copy -> ProtoFields.set(copy, "board_id", "")))
+                    copy -> {
+                      ProtoFields.set(copy, "board_id", "");
+                      ProtoFields.set(copy, "id", id);
+                    }))
         .toList();
   }
 
@@ -154,7 +165,28 @@ public final class TemplateManager {
                 .mergeFrom(resources.boards().editablePartOf(given))
                 .build(),
             context.caller().memberId(),
-            template.getLanesList(),
+            withNewIds(template.getLanesList()),
             template.getLabelsList());
+  }
+
+  /**
+   * Gives new ids to the lanes that others name as their failed lane, and leaves the rest without.
+   */
+  private static List<Lane> withNewIds(List<Lane> lanes) {
+    Set<String> named =
+        lanes.stream().map(Lane::getFailedLaneId).filter(id -> !id.isEmpty()).collect(toSet());
+    Map<String, String> newIds =
+        lanes.stream()
+            .map(Lane::getId)
+            .filter(named::contains)
+            .collect(toMap(id -> id, id -> Ids.next()));
+    return lanes.stream()
+        .map(
+            lane ->
+                lane.toBuilder()
+                    .setId(newIds.getOrDefault(lane.getId(), ""))
+                    .setFailedLaneId(newIds.getOrDefault(lane.getFailedLaneId(), ""))
+                    .build())
+        .toList();
   }
 }

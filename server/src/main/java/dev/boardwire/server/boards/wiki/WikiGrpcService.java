@@ -58,7 +58,10 @@ public final class WikiGrpcService implements RpcService {
     rpcs.list(WikiServiceGrpc.getListBacklinksMethod(), this::listBacklinks);
 
     ResourceRpcs<WikiPage> pageRpcs = new ResourceRpcs<>(rpcs, wiki);
-    pageRpcs.create(WikiServiceGrpc.getCreateWikiPageMethod(), CreateWikiPageRequest::getWikiPage);
+    pageRpcs.create(
+        WikiServiceGrpc.getCreateWikiPageMethod(),
+        CreateWikiPageRequest::getWikiPage,
+        CreateWikiPageRequest::getWikiPageId);
     pageRpcs.get(WikiServiceGrpc.getGetWikiPageMethod(), GetWikiPageRequest::getWikiPageId);
     pageRpcs.list(WikiServiceGrpc.getListWikiPagesMethod(), pages, WikiGrpcService::filterOf);
     pageRpcs.update(
@@ -69,7 +72,10 @@ public final class WikiGrpcService implements RpcService {
         WikiServiceGrpc.getDeleteWikiPageMethod(), DeleteWikiPageRequest::getWikiPageId);
 
     ResourceRpcs<WikiLink> linkRpcs = new ResourceRpcs<>(rpcs, links);
-    linkRpcs.create(WikiServiceGrpc.getCreateWikiLinkMethod(), CreateWikiLinkRequest::getWikiLink);
+    linkRpcs.create(
+        WikiServiceGrpc.getCreateWikiLinkMethod(),
+        CreateWikiLinkRequest::getWikiLink,
+        CreateWikiLinkRequest::getWikiLinkId);
     linkRpcs.list(WikiServiceGrpc.getListWikiLinksMethod(), pages);
     linkRpcs.delete(
         WikiServiceGrpc.getDeleteWikiLinkMethod(), DeleteWikiLinkRequest::getWikiLinkId);

@@ -33,6 +33,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
@@ -58,7 +59,8 @@ public class ReadContext implements WorkspaceScoped {
   private final Instant now;
   private final boolean accessIsCommitted;
   private final Set<String> authorizedScopes = new LinkedHashSet<>();
-  private boolean filtered;
+  private Permission permission;
+  private boolean hasAuthorized;
   private @Nullable Rights rights;
   private @Nullable Authorizer authorizer;
 
@@ -73,6 +75,7 @@ public class ReadContext implements WorkspaceScoped {
     this.counter = counter;
     this.accessIsCommitted = accessIsCommitted;
     this.caller = caller;
+    permission = caller.rpc().permission();
     this.now = now.truncatedTo(ChronoUnit.MICROS);
   }
 
@@ -83,8 +86,15 @@ public class ReadContext implements WorkspaceScoped {
     if (!now.isBefore(caller.expireTime()) || !now.isBefore(rights.expireTime())) {
       throw Refusal.tokenExpired();
     }
-    if (!Rights.isScoped(permission())) {
-      require(permission());
+    demand(permission);
+  }
+
+  /** Makes a permission the one that the handler must check, and checks it if it has no scope. */
+  protected final void demand(Permission needed) {
+    permission = needed;
+    hasAuthorized = false;
+    if (!Rights.isScoped(needed)) {
+      require(needed);
     }
   }
 
@@ -105,17 +115,13 @@ public class ReadContext implements WorkspaceScoped {
 
   /** Makes sure that a handler which forgot to name its board gives nothing away. */
   public final void confirmAuthorized() {
-    if (Rights.isScoped(permission()) && authorizedScopes.isEmpty() && !filtered) {
-      throw new IllegalStateException("The handler checked " + permission() + " nowhere");
+    if (Rights.isScoped(permission) && !hasAuthorized) {
+      throw new IllegalStateException("The handler checked " + permission + " nowhere");
     }
   }
 
   public final Set<String> authorizedScopes() {
     return authorizedScopes;
-  }
-
-  private Permission permission() {
-    return caller.rpc().permission();
   }
 
   public final Caller caller() {
@@ -180,8 +186,27 @@ public class ReadContext implements WorkspaceScoped {
 
   /** Checks the RPC's own permission on a board, on behalf of a thing on it. */
   public final void authorize(String scopeId, String noun, String id) {
-    require(permission(), scopeId, noun, id);
+    require(permission, scopeId, noun, id);
     authorizedScopes.add(scopeId);
+    hasAuthorized = true;
+  }
+
+  /**
+   * Checks that the caller still has access to a place where an earlier request of theirs was
+   * authorized.
+   */
+  public final void authorizeRepeat(String scopeId) {
+    // A commit has no scoped permission of its own.
+    if (Rights.isScoped(permission)) {
+      authorize(scopeId, "result of", "that request");
+    } else if (Stream.of(
+            Permission.PERMISSION_READ_BOARD,
+            Permission.PERMISSION_ADD_CARDS,
+            Permission.PERMISSION_READ_TABLE,
+            Permission.PERMISSION_EDIT_RECORDS)
+        .noneMatch(any -> rights().allows(any, scopeId))) {
+      throw Refusal.notFound("result of", "that request");
+    }
   }
 
   /** Checks the RPC's own permission in a branch or, for the empty string, everywhere. */
@@ -200,8 +225,8 @@ public class ReadContext implements WorkspaceScoped {
 
   /** Returns the check of the RPC's own permission as SQL, for a list that spans boards. */
   public final Condition authorize(Field<String> scopeColumn) {
-    filtered = true;
-    return rights().allows(permission(), scopeColumn);
+    hasAuthorized = true;
+    return rights().allows(permission, scopeColumn);
   }
 
   /**

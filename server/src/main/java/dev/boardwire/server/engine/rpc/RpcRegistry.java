@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
+import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.paging.Paginator;
@@ -30,6 +31,7 @@ import io.grpc.protobuf.ProtoMethodDescriptorSupplier;
 import io.grpc.stub.ServerCalls;
 import io.grpc.stub.StreamObserver;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -63,6 +65,8 @@ public final class RpcRegistry {
   private final Map<String, List<ServerMethodDefinition<?, ?>>> methodsByService =
       new LinkedHashMap<>();
 
+  private final Map<Descriptor, WriteHandler> writesByRequest = new HashMap<>();
+
   public RpcRegistry(WriteExecutor writer, ReadExecutor reader) {
     this.writer = writer;
     this.reader = reader;
@@ -81,16 +85,13 @@ public final class RpcRegistry {
       MethodDescriptor<Q, R> method,
       BiConsumer<Prefetch, Q> prefetching,
       BiFunction<WriteContext, Q, R> handler) {
-    BiFunction<R, ReadContext, R> stamp = revisionStamp(method, true);
-    async(
+    preparedWrite(
         method,
         (caller, request) ->
-            writer.submit(
-                caller,
-                request,
+            CompletableFuture.completedFuture(
                 Command.withPrefetch(
                     prefetch -> prefetching.accept(prefetch, request),
-                    context -> stamp.apply(handler.apply(context, request), context))));
+                    context -> handler.apply(context, request))));
   }
 
   /** Binds a write whose response is only its revision. */
@@ -117,6 +118,7 @@ public final class RpcRegistry {
       MethodDescriptor<Q, R> method,
       BiFunction<Caller, Q, CompletableFuture<Command<R>>> preparation) {
     BiFunction<R, ReadContext, R> stamp = revisionStamp(method, true);
+    step(method, preparation);
     async(
         method,
         (caller, request) ->
@@ -127,7 +129,30 @@ public final class RpcRegistry {
                         writer.submit(
                             caller,
                             request,
-                            context -> stamp.apply(command.apply(context), context))));
+                            Command.withPrefetch(
+                                command::prefetch,
+                                context -> stamp.apply(command.apply(context), context)))));
+  }
+
+  /**
+   * Gives an {@link #async} write the form in which a commit runs it. Other writes have that by
+   * themselves.
+   */
+  @SuppressWarnings("unchecked") // A handler is found by its request's type.
+  public <Q extends Message, R extends Message> void step(
+      MethodDescriptor<Q, R> method,
+      BiFunction<Caller, Q, CompletableFuture<Command<R>>> preparation) {
+    var schema = (ProtoMethodDescriptorSupplier) requireNonNull(method.getSchemaDescriptor());
+    writesByRequest.put(
+        schema.getMethodDescriptor().getInputType(),
+        new WriteHandler(
+            RpcInfo.of(method), (caller, request) -> preparation.apply(caller, (Q) request)));
+  }
+
+  /** Returns the write that takes a type of request. It must have been registered already. */
+  public WriteHandler writeOf(Descriptor requestType) {
+    return requireNonNull(
+        writesByRequest.get(requestType), "No write is registered for " + requestType.getName());
   }
 
   /** Binds a read, which runs in one snapshot. */

@@ -175,7 +175,7 @@ final class CommitBatch {
           ErrorReason.ERROR_REASON_REQUEST_ID_REUSED,
           "The request id " + Texts.quote(again.requestId()) + " was used for another request");
     }
-    first.scopeIds().forEach(scopeId -> context.authorize(scopeId, "result of", "that request"));
+    first.scopeIds().forEach(context::authorizeRepeat);
     ByteString response =
         first.response() != null
             ? first.response()

@@ -87,8 +87,13 @@ final class PendingCommand<R> implements Batcher.Item {
     }
   }
 
+  @SuppressWarnings("unchecked") // A command throws a result of the type that it returns.
   void failed(Throwable failure) {
-    outcome = () -> result.completeExceptionally(failure);
+    if (failure instanceof UnrecordedResult unrecorded) {
+      succeeded((R) unrecorded.response);
+    } else {
+      outcome = () -> result.completeExceptionally(failure);
+    }
   }
 
   @Override

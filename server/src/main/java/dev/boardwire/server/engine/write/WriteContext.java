@@ -1,6 +1,7 @@
 package dev.boardwire.server.engine.write;
 
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
@@ -22,6 +23,7 @@ import dev.boardwire.storage.v1.CacheStamp;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.Permission;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
@@ -29,6 +31,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -51,8 +54,10 @@ public final class WriteContext extends ReadContext {
   private final CommitBatch batch;
   private final Map<Object, Object> answers = new HashMap<>();
   private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
-  private final String overrideReason;
+  private final Map<Object, Object> commandState = new HashMap<>();
+  private final OutcomeChecks outcomeChecks = new OutcomeChecks();
   private final Map<String, String> overrideReasonsById = new HashMap<>();
+  private String overrideReason;
   private WriteEffects effects = new WriteEffects();
   private @Nullable Refusal kept;
 
@@ -70,13 +75,17 @@ public final class WriteContext extends ReadContext {
   /** Refuses a request whose {@code expected_version} is set, and is not the resource's. */
   public void checkVersion(Message request, Message resource) {
     if (CommonField.EXPECTED_VERSION.isSet(request)) {
-      Object expected = ProtoFields.get(request, "expected_version");
-      Object actual = ProtoFields.get(resource, "version");
-      if (!expected.equals(actual)) {
-        throw new Refusal(
-            ErrorReason.ERROR_REASON_STALE_VERSION,
-            "It is now at version %s, and not %s. Read it again".formatted(actual, expected));
-      }
+      requireVersion((Long) ProtoFields.get(request, "expected_version"), resource);
+    }
+  }
+
+  /** Refuses a resource that is at another version. */
+  public static void requireVersion(long expected, Message resource) {
+    long actual = (Long) ProtoFields.get(resource, "version");
+    if (expected != actual) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_STALE_VERSION,
+          "It is now at version %d, and not %d. Read it again".formatted(actual, expected));
     }
   }
 
@@ -92,7 +101,10 @@ public final class WriteContext extends ReadContext {
     return overrideReasonsById.getOrDefault(id, overrideReason);
   }
 
-  /** Leaves a mark for the rest of this change, and tells whether it is new. */
+  /**
+   * Leaves a mark for the rest of this change, or of this step of a commit, and tells whether it is
+   * new.
+   */
   @CanIgnoreReturnValue
   public boolean mark(Object key) {
     return effects.marks.add(key);
@@ -281,9 +293,71 @@ public final class WriteContext extends ReadContext {
   public void react() {
     effects.seenByReactions.clear();
     answers.clear();
+    outcomeChecks.during("", this::reactToNewEvents);
+    while (!effects.afterReactions.isEmpty()) {
+      Class<?> first = effects.afterReactions.keySet().iterator().next();
+      requireNonNull(effects.afterReactions.remove(first)).run();
+      outcomeChecks.during("", this::reactToNewEvents);
+    }
+  }
+
+  private void reactToNewEvents() {
     while (effects.reactedTo < effects.recorded.size()) {
       batch.reaction().react(this, effects.recorded.get(effects.reactedTo++));
     }
+  }
+
+  /**
+   * Returns the work of a type that is run once the reactions have seen every event so far. A
+   * reaction collects in it what many events have in common.
+   */
+  public <T extends Runnable> T afterReactions(Class<T> type, Function<WriteContext, T> create) {
+    return type.cast(effects.afterReactions.computeIfAbsent(type, absent -> create.apply(this)));
+  }
+
+  /** Returns the first value that this command has given for a key. A key has one type of value. */
+  public <T> T remember(Object key, Class<T> type, Supplier<T> value) {
+    return type.cast(commandState.computeIfAbsent(key, absent -> value.get()));
+  }
+
+  /**
+   * Makes a check that a later step of a commit may satisfy. In a step it is made after the last
+   * one; in a reaction, a savepoint or any other command, at once.
+   */
+  public void checkOutcome(Runnable check) {
+    outcomeChecks.add(check);
+  }
+
+  /**
+   * Runs a write as one step of a commit: under its own RPC's permission and its own override
+   * reason, and followed by its reactions.
+   *
+   * @param path names the step in the refusals of {@link #finishSteps}
+   */
+  public void runStep(String path, Permission permission, Message request, Runnable step) {
+    demand(permission);
+    overrideReason = CommonField.OVERRIDE_REASON.text(request);
+    overrideReasonsById.clear();
+    effects.marks.clear();
+    answers.clear();
+    outcomeChecks.during(
+        path,
+        () -> {
+          step.run();
+          confirmAuthorized();
+          react();
+        });
+  }
+
+  /** Makes the checks that the steps have left for the end. */
+  public void finishSteps() {
+    demand(caller().rpc().permission());
+    outcomeChecks.finish();
+  }
+
+  /** Notes in the log that this change cannot be undone as a whole, and so must not be in part. */
+  public void noteIrreversible() {
+    entry.setIrreversible(true);
   }
 
   /**
@@ -320,7 +394,7 @@ public final class WriteContext extends ReadContext {
     Rights rightsBefore = rights();
     rows.pipeline().add("savepoint command").run();
     try {
-      work.run();
+      outcomeChecks.during("", work);
     } catch (Refusal refusal) {
       rows.pipeline().add("rollback to command").add("release command").run();
       rows.clear();

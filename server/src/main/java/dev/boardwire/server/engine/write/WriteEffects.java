@@ -7,7 +7,9 @@ import dev.boardwire.server.platform.tasks.PendingTasks;
 import dev.boardwire.v1.Event;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** What a command has done so far, beside changing rows. A savepoint keeps a copy. */
@@ -22,6 +24,7 @@ final class WriteEffects {
   final PendingTasks tasks = new PendingTasks();
   final Set<Object> marks = new HashSet<>();
   final Set<Object> seenByReactions = new HashSet<>();
+  final Map<Class<?>, Runnable> afterReactions = new LinkedHashMap<>();
   int reactedTo;
   boolean changesAccess;
 
@@ -34,6 +37,7 @@ final class WriteEffects {
     copy.tasks.addAll(tasks);
     copy.marks.addAll(marks);
     copy.seenByReactions.addAll(seenByReactions);
+    copy.afterReactions.putAll(afterReactions);
     copy.reactedTo = reactedTo;
     copy.changesAccess = changesAccess;
     return copy;

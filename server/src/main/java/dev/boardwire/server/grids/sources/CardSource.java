@@ -105,6 +105,19 @@ final class CardSource {
         SourceColumn.of("archived", "Archived", FIELD_TYPE_BOOLEAN, CARDS.ARCHIVED),
         SourceColumn.choice("review", "Review", CARDS.REVIEW_STATE, ReviewState.getDescriptor())
             .hidden(),
+        SourceColumn.of("blocked", "Blocked", FIELD_TYPE_BOOLEAN, CARDS.BLOCKED).hidden(),
+        cards(context, "blocked_by", "Blocked by", CARDS.BLOCKER_IDS),
+        cards(context, "parent", "Parent", CARDS.PARENT_ID),
+        cards(context, "related", "Related", CARDS.RELATED_IDS),
+        SourceColumn.of("children", "Children", FIELD_TYPE_INTEGER, CARDS.CHILD_COUNT).hidden(),
+        SourceColumn.of(
+                "children_done", "Children done", FIELD_TYPE_INTEGER, CARDS.DONE_CHILD_COUNT)
+            .hidden(),
+        SourceColumn.of("attempts", "Failed attempts", FIELD_TYPE_INTEGER, CARDS.ATTEMPTS).hidden(),
+        SourceColumn.text("last_error", "Last error", CARDS.LAST_ERROR)
+            .hidden()
+            .with(meta -> meta.setSearchable(false)),
+        SourceColumn.of("exhausted", "Exhausted", FIELD_TYPE_BOOLEAN, CARDS.EXHAUSTED).hidden(),
         SourceColumn.of("comments", "Comments", FIELD_TYPE_INTEGER, CARDS.BADGES_COMMENTS).hidden(),
         SourceColumn.of("created", "Created", FIELD_TYPE_DATETIME, CARDS.CREATE_TIME).hidden(),
         LookupColumns.person(context, "creator", "Created by", CARDS.CREATOR_ID).hidden(),
@@ -123,6 +136,14 @@ final class CardSource {
                 RowSource.subRows("comments", "Comments", SourceCatalog.COMMENTS, "card"),
                 RowSource.subRows("sessions", "Sessions", SourceCatalog.SESSIONS, "card"));
     return source;
+  }
+
+  /** Returns a column of linked cards, which shows the titles of those that the caller may read. */
+  private static SourceColumn cards(ReadContext context, String key, String label, Field<?> ids) {
+    return SourceColumn.relation(
+            key, label, ids, LookupColumns.onBoard(context, CARDS.TITLE, CARDS, CARDS.BOARD_ID))
+        .hidden()
+        .with(meta -> meta.setOptionsSource(SourceCatalog.CARDS).setSearchable(false));
   }
 
   private static Field<?> dayOf(Field<LocalDate> day, Field<Instant> time, ZoneId zone) {

@@ -39,7 +39,7 @@ public final class ViewGrpcService implements RpcService {
 
   private CreateViewResponse createView(WriteContext context, CreateViewRequest request) {
     return CreateViewResponse.newBuilder()
-        .setView(ViewManager.create(context, request.getView()))
+        .setView(ViewManager.create(context, request.getViewId(), request.getView()))
         .build();
   }
 

@@ -10,6 +10,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.grids.query.ResolvedGrid;
 import dev.boardwire.server.grids.query.SavedViews;
@@ -86,12 +87,13 @@ public final class ViewManager {
   }
 
   @CanIgnoreReturnValue
-  public static GridView create(WriteContext context, GridView given) {
+  public static GridView create(WriteContext context, String chosenId, GridView given) {
     Texts.require("view.grid_id", given.getGridId());
     ResolvedGrid open = ResolvedGrid.of(context, given.getGridId());
     if (open.flags().getNoAddingViews() && !open.source().mayManage(context)) {
       throw Refusal.denied("This grid has adding views turned off");
     }
+    String id = IdRegistry.take(context, "view_id", "view", open.source().scopeId(), chosenId);
     if (given.hasConfig() && !given.getConfigJson().isEmpty()) {
       throw Refusal.invalid("view.config_json", "cannot be given together with config");
     }
@@ -106,7 +108,8 @@ public final class ViewManager {
                 .build(),
             !given.getConfigJson().isEmpty());
     requireRoomFor(context, view);
-    return context.create(SavedViews.VIEW, open.source().scopeId(), view);
+    return context.create(
+        SavedViews.VIEW, open.source().scopeId(), view.toBuilder().setId(id).build());
   }
 
   /** Adds a system view of the server's own, whatever the caller may do. */

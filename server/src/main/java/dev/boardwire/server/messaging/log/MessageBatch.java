@@ -181,14 +181,14 @@ final class MessageBatch {
     }
     return Arrays.equals(first.digest().get(), digestOf(message))
         ? AppendResult.stored(message.id(), first.position(), true)
-        : bury(
-            message,
-            publisherId,
-            Refusal.ofFields(
-                ErrorReason.ERROR_REASON_REQUEST_ID_REUSED,
-                Map.of(
-                    "id",
-                    Texts.quote(message.id()) + " was used for another message on this topic")));
+        : bury(message, publisherId, reuseOf(message));
+  }
+
+  /** Refuses a message whose id another on its topic has. */
+  static Refusal reuseOf(IncomingMessage message) {
+    return Refusal.ofFields(
+        ErrorReason.ERROR_REASON_REQUEST_ID_REUSED,
+        Map.of("id", Texts.quote(message.id()) + " was used for another message on this topic"));
   }
 
   private static byte[] digestOf(IncomingMessage message) {

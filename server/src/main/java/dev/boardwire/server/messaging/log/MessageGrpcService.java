@@ -58,6 +58,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
   private final ReadExecutor reader;
   private final Paginator pages;
   private final MessageAppender appender;
+  private final CommitOutbox outbox;
   private final ProducerRegistry producers;
   private final SubscriberRegistry subscribers;
   private final BrokerStatusSource backbone;
@@ -68,6 +69,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
       ReadExecutor reader,
       Paginator pages,
       MessageAppender appender,
+      CommitOutbox outbox,
       ProducerRegistry producers,
       SubscriberRegistry subscribers,
       BrokerStatusSource backbone) {
@@ -75,6 +77,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
     this.reader = reader;
     this.pages = pages;
     this.appender = appender;
+    this.outbox = outbox;
     this.producers = producers;
     this.subscribers = subscribers;
     this.backbone = backbone;
@@ -83,6 +86,7 @@ public final class MessageGrpcService implements RpcService, AutoCloseable {
   @Override
   public void register(RpcRegistry rpcs) {
     rpcs.async(MessageServiceGrpc.getPublishMethod(), this::publish);
+    rpcs.step(MessageServiceGrpc.getPublishMethod(), outbox::prepare);
     rpcs.receive(MessageServiceGrpc.getPublishStreamMethod(), this::publishStream);
     rpcs.stream(MessageServiceGrpc.getSubscribeMethod(), this::subscribe);
     rpcs.read(MessageServiceGrpc.getListMessagesMethod(), this::listMessages);

@@ -2,6 +2,7 @@ package dev.boardwire.server.operations.backup;
 
 import static dev.boardwire.server.platform.schema.Tables.BACKUP_KEYS;
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
+import static dev.boardwire.server.platform.schema.Tables.FREE_CARD_LABELS;
 import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
 import static dev.boardwire.server.platform.schema.Tables.TIMELINES;
 import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
@@ -38,8 +39,12 @@ final class BackupWriter {
   private static final String UNDEFINED_TABLE = "42P01";
   private static final int MAX_TRIES = 20;
 
-  /** The tables that are not backed up, since they describe this one database and not its data. */
-  private static final Set<String> LEFT_OUT = Set.of(BACKUP_KEYS.getName(), TIMELINES.getName());
+  /**
+   * The tables that are not backed up, since they describe this one database and not its data, or
+   * are filled by triggers.
+   */
+  private static final Set<String> LEFT_OUT =
+      Set.of(BACKUP_KEYS.getName(), TIMELINES.getName(), FREE_CARD_LABELS.getName());
 
   private final Connection connection;
   private final DSLContext sql;

@@ -107,6 +107,10 @@ final class MappedColumn {
           DSL.condition(
               "cardinality({0}) > 4 and octet_length({0}::text) > {1}", column, DSL.inline(bytes)));
     }
+    if (field.isRepeated() && type == Type.UUID) {
+      return Optional.of(
+          DSL.condition("cardinality({0}) > {1}", column, DSL.inline(bytes / (2 * Long.BYTES))));
+    }
     return column.getDataType().isLob()
         ? Optional.of(DSL.condition("octet_length({0}) > {1}", column, DSL.inline(bytes)))
         : Optional.empty();

@@ -59,6 +59,11 @@ public final class RateLimiter {
     return memberId.isEmpty() || !clock.instant().isBefore(tokenExpireTime);
   }
 
+  /** Tells whether an RPC has a rate of its own. */
+  public boolean hasRateOf(String method) {
+    return policy.rates().containsKey(method);
+  }
+
   public Optional<RateAllowance> takeFor(String memberId, String method, boolean isWrite) {
     return take(method, isWrite ? RatePolicy.WRITES : RatePolicy.READS, memberId);
   }
@@ -103,7 +108,7 @@ public final class RateLimiter {
   }
 
   private Optional<RateAllowance> take(String method, String kind, String caller) {
-    String name = policy.rates().containsKey(method) ? method : kind;
+    String name = hasRateOf(method) ? method : kind;
     return Optional.ofNullable(policy.rates().get(name)).map(rate -> take(name, caller, rate));
   }
 

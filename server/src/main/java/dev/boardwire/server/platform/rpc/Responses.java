@@ -2,6 +2,7 @@ package dev.boardwire.server.platform.rpc;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnknownFieldSet;
+import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -18,7 +19,8 @@ public final class Responses {
         (response, failure) -> {
           if (failure != null) {
             responses.onError(failure);
-          } else {
+          } else if (!(responses instanceof ServerCallStreamObserver<R> call
+              && call.isCancelled())) {
             responses.onNext(response);
             responses.onCompleted();
           }

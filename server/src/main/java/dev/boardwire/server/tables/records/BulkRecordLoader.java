@@ -104,7 +104,7 @@ public final class BulkRecordLoader implements AutoCloseable {
         context -> {
           Table table =
               StagedWork.with(
-                      context.stampNew(TableManager.prepare(context, given)),
+                      context.stampNew(TableManager.prepare(context, given, Ids.next())),
                       TableWork.newBuilder())
                   .toBuilder()
                   .setDeleteTime(context.time())

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.HashMultimap;
+import com.google.common.collect.Lists;
 import com.google.common.collect.SetMultimap;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
@@ -16,6 +17,7 @@ import dev.boardwire.server.content.fields.Scores;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
@@ -93,6 +95,7 @@ public final class RecordBatch {
   private List<TableRecord> run(List<RecordWrite> writes, IntFunction<String> pathOf) {
     writes.forEach(write -> filling.expect(write.getValuesMap()));
     load(writes, pathOf);
+    IdRegistry.prefetch(context, Lists.transform(writes, RecordWrite::getCreateId));
     List<TableRecord> results = new ArrayList<>();
     long bytes = 0;
     for (RecordWrite write : writes) {
@@ -196,10 +199,17 @@ public final class RecordBatch {
       current.remove(before.getId());
       context.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), before));
     } else if (before.getId().isEmpty()) {
+      String id =
+          IdRegistry.take(
+              context,
+              path.isEmpty() ? "record_id" : "create_id",
+              "record",
+              table.getId(),
+              write.getCreateId());
       after =
           context.stampNew(
               withValues(
-                  before.toBuilder().setTableId(table.getId()),
+                  before.toBuilder().setId(id).setTableId(table.getId()),
                   filling.create("values", givenIn(write, before))));
       current.put(after.getId(), after);
       context.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), after));
@@ -253,6 +263,10 @@ public final class RecordBatch {
     records.update(context, changed);
     records.insert(context, added);
     Relations.requireUnused(context, table, deletedIds);
+    context.checkOutcome(this::requireUnique);
+  }
+
+  private void requireUnique() {
     for (FieldDefinition field : RecordTable.writtenFields(table)) {
       if (field.getUnique() && !pathsOfWritten.isEmpty()) {
         Map<String, String> duplicates =

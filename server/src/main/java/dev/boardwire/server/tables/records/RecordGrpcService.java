@@ -67,7 +67,12 @@ public final class RecordGrpcService implements RpcService {
   private CreateRecordResponse createRecord(WriteContext context, CreateRecordRequest request) {
     return CreateRecordResponse.newBuilder()
         .setRecord(
-            write(context, request, RecordWrite.newBuilder().putAllValues(request.getValuesMap())))
+            write(
+                context,
+                request,
+                RecordWrite.newBuilder()
+                    .setCreateId(request.getRecordId())
+                    .putAllValues(request.getValuesMap())))
         .build();
   }
 

@@ -77,7 +77,7 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
 
   private CreateTableResponse createTable(WriteContext context, CreateTableRequest request) {
     return CreateTableResponse.newBuilder()
-        .setTable(TableManager.create(context, request.getTable()))
+        .setTable(TableManager.create(context, request.getTable(), request.getTableId()))
         .build();
   }
 

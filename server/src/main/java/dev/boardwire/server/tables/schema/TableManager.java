@@ -13,8 +13,8 @@ import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Sql;
@@ -100,8 +100,8 @@ public final class TableManager {
   }
 
   /** Creates a table, with the caller as its admin. */
-  public static Table create(WriteContext context, Table given) {
-    Table draft = prepare(context, given);
+  public static Table create(WriteContext context, Table given, String chosenId) {
+    Table draft = prepare(context, given, IdRegistry.take(context, TABLE, "", chosenId));
     Table table = context.create(TABLE, draft.getId(), draft);
     MembershipManager.setOnTable(
         context, table.getId(), context.caller().memberId(), SCOPE_ROLE_ADMIN);
@@ -109,7 +109,7 @@ public final class TableManager {
   }
 
   /** Returns a new table for the caller to store, and makes the place for its records. */
-  public static Table prepare(WriteContext context, Table given) {
+  public static Table prepare(WriteContext context, Table given, String id) {
     Texts.require("table.name", given.getName());
     FieldDefinitions definitions = new FieldDefinitions(context, Relations.RECORDS);
     List<FieldDefinition> fields = new ArrayList<>();
@@ -121,7 +121,7 @@ public final class TableManager {
     }
     Table table =
         withFields(
-            EDITABLE.pick(given).toBuilder().setId(Ids.next()).setLastNumber(fields.size()).build(),
+            EDITABLE.pick(given).toBuilder().setId(id).setLastNumber(fields.size()).build(),
             fields);
     checkDisplayKey(table);
     new RecordTable(table).create(context);

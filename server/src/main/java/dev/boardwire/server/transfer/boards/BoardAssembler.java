@@ -69,6 +69,7 @@ public final class BoardAssembler implements PreparedBoard {
   private final Slugs slugs = new Slugs(new HashSet<>());
   private final Set<String> links = new HashSet<>();
   private final EpicTree epics = new EpicTree();
+  private final ImportedLinks cardLinks = new ImportedLinks();
   private int nextNumber;
   private final int lastCardNumber;
 
@@ -92,6 +93,7 @@ public final class BoardAssembler implements PreparedBoard {
     outline.read(
         row -> {
           survey(placeOf(row, seen), row);
+          cardLinks.survey(row);
           if (row instanceof Card card
               && (card.getNumber() < 1
                   || card.getNumber() > HIGHEST_KEPT_NUMBER
@@ -99,6 +101,7 @@ public final class BoardAssembler implements PreparedBoard {
             unnumbered.incrementAndGet();
           }
         });
+    cardLinks.check();
     nextNumber = unusedNumbers.stream().max(Comparator.naturalOrder()).orElse(0);
     lastCardNumber = nextNumber + unnumbered.get();
   }
@@ -198,6 +201,9 @@ public final class BoardAssembler implements PreparedBoard {
                     : Ranks.at(
                         placed.add(kind.store.noun() + kind.parentOf(given).idIn(row.build()), 1)));
           }
+          if (given instanceof Card card) {
+            completeLinks(card, (Card.Builder) row);
+          }
           complete(row)
               .ifPresent(
                   whole -> {
@@ -217,7 +223,24 @@ public final class BoardAssembler implements PreparedBoard {
     kind.references()
         .forEach(
             (field, target) ->
-                row.setField(field, newIdOf(target.noun(), (String) row.getField(field))));
+                row.setField(
+                    field,
+                    field.isRepeated()
+                        ? ((List<?>) row.getField(field))
+                            .stream()
+                                .map(id -> newIdOf(target.noun(), (String) id))
+                                .filter(id -> !id.isEmpty())
+                                .toList()
+                        : newIdOf(target.noun(), (String) row.getField(field))));
+  }
+
+  private void completeLinks(Card given, Card.Builder card) {
+    cardLinks.complete(given, card, id -> !newIdOf("card", id).isEmpty());
+    if (ImportedLinks.countIn(card) < ImportedLinks.countIn(given)) {
+      sanitizer.warn(
+          "Card %s has links to cards that are not on the board, which were left out.",
+          Texts.quote(card.getTitle()));
+    }
   }
 
   /** Drops a reference to what is on another card. */
@@ -259,6 +282,10 @@ public final class BoardAssembler implements PreparedBoard {
       comment.setAnchorId(ownOf(comment.getCardId(), comment.getAnchorId()));
     } else if (row instanceof Lane.Builder lane) {
       lane.setCardCount(cardCounts.count(lane.getId()));
+      if (lane.getFailedLaneId().equals(lane.getId())) {
+        throw Refusal.badFile(
+            "In lanes, failed_lane_id: %s names itself".formatted(Texts.quote(lane.getName())));
+      }
     } else if (row instanceof Label.Builder label) {
       label.setUseCount(cardCounts.count(label.getId()));
     } else if (row instanceof Epic.Builder epic) {

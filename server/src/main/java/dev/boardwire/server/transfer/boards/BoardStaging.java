@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.counts.WipLimits;
+import dev.boardwire.server.boards.links.LinkTracker;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
@@ -27,6 +28,7 @@ import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.storage.v1.BoardTally;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.ScopeRole;
@@ -81,6 +83,9 @@ public final class BoardStaging {
   public int add(WriteContext context, String boardId, List<Message> rows) {
     requireAlive(context, boardId);
     context.schedule(purgeOf(context, boardId), TIMEOUT);
+    if (rows.stream().anyMatch(row -> row instanceof Card card && card.getBlockerIdsCount() > 0)) {
+      LinkTracker.noteBlockerOn(context, boardId);
+    }
     List<Message> stored =
         rows.stream().map(row -> insert(context, resources.of(row), row)).toList();
     RowHistory.put(

@@ -11,6 +11,7 @@ import dev.boardwire.server.access.rights.RoleHolders;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -62,8 +63,12 @@ final class ActivityManager {
   }
 
   static Activity create(WriteContext context, CreateActivityRequest request) {
+    String id = IdRegistry.take(context, ACTIVITY, "", request.getActivityId());
     context.requireRoom(ACTIVITY, IS_LIVE, Limits.ACTIVITIES, "The workspace");
-    return context.create(ACTIVITY, "", checked(context, EDITABLE.pick(request.getActivity())));
+    return context.create(
+        ACTIVITY,
+        "",
+        checked(context, EDITABLE.pick(request.getActivity())).toBuilder().setId(id).build());
   }
 
   static Activity update(WriteContext context, UpdateActivityRequest request) {

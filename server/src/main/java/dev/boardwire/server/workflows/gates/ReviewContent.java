@@ -70,6 +70,14 @@ record ReviewContent(String message, String digest, boolean isWhole) {
     if (!card.getRecordId().isEmpty()) {
       digest.add(records.contentOf(context, card));
     }
+    if (card.getAttempts() > 0) {
+      // Not in the digest, since it is no part of what is approved.
+      message
+          .append("\n\nFailed attempts: ")
+          .append(card.getAttempts())
+          .append(". Last error: ")
+          .append(Texts.line(card.getLastError()));
+    }
     String shown = Texts.cutToBytes(message.toString(), MAX_BYTES);
     boolean isWhole = shown.length() == message.length();
     return new ReviewContent(

@@ -67,7 +67,7 @@ final class PackTableInstaller {
             .setKind("table")
             .setName(draft.getName())
             .setCreated(found.isEmpty())
-            .setId(found.orElseGet(() -> TableManager.create(context, draft).getId()));
+            .setId(found.orElseGet(() -> TableManager.create(context, draft, "").getId()));
     if (items.put(draft.getName(), item) != null) {
       throw Refusal.invalid("name", "is in the pack twice");
     }
@@ -110,6 +110,7 @@ final class PackTableInstaller {
             () ->
                 ViewManager.create(
                     context,
+                    "",
                     PackErrors.valid(
                         view.toBuilder()
                             .setGridId(item.getId())

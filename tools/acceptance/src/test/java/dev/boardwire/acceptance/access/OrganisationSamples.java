@@ -110,6 +110,9 @@ final class OrganisationSamples implements Samples {
     String name = type.getName();
     DynamicMessage.Builder request = DynamicMessage.newBuilder(type);
     for (FieldDescriptor field : type.getFields()) {
+      if (Samples.isChosenId(field)) {
+        continue;
+      }
       Object value =
           switch (field.getName()) {
             case "branch_id" -> branch();

@@ -26,7 +26,9 @@ import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentProto;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ClaimCardRequest;
+import dev.boardwire.v1.ClaimCardsRequest;
 import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.CommitRequest;
 import dev.boardwire.v1.ComputeScoresRequest;
 import dev.boardwire.v1.ConsumerSink;
 import dev.boardwire.v1.CreateAnchorRequest;
@@ -42,9 +44,13 @@ import dev.boardwire.v1.GetGateRequest;
 import dev.boardwire.v1.ImageBody;
 import dev.boardwire.v1.ImpersonateRequest;
 import dev.boardwire.v1.Invitation;
+import dev.boardwire.v1.LinkCardsRequest;
+import dev.boardwire.v1.LinkType;
 import dev.boardwire.v1.ListSessionsRequest;
 import dev.boardwire.v1.LoadPastBoardRequest;
 import dev.boardwire.v1.MessageFilter;
+import dev.boardwire.v1.MoveCardRequest;
+import dev.boardwire.v1.Mutation;
 import dev.boardwire.v1.OpenSessionRequest;
 import dev.boardwire.v1.Place;
 import dev.boardwire.v1.RecordBoard;
@@ -54,6 +60,7 @@ import dev.boardwire.v1.RecordWrite;
 import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.RestoreBoardRequest;
+import dev.boardwire.v1.RetryCardRequest;
 import dev.boardwire.v1.SaveCursorRequest;
 import dev.boardwire.v1.SaveTemplateRequest;
 import dev.boardwire.v1.ScopeRole;
@@ -65,6 +72,7 @@ import dev.boardwire.v1.SetStorageQuotaRequest;
 import dev.boardwire.v1.SkipMessagesRequest;
 import dev.boardwire.v1.Specialism;
 import dev.boardwire.v1.Terms;
+import dev.boardwire.v1.UnlinkCardsRequest;
 import dev.boardwire.v1.UpdateAnchorRequest;
 import dev.boardwire.v1.UpdateDefaultPreferencesRequest;
 import dev.boardwire.v1.UpdateExportRequest;
@@ -147,6 +155,7 @@ final class SampleRequests implements Samples {
     ids.put("lane_id", board.laneId("Lane"));
     ids.put("label_id", admin.labels().create(board.id(), "Label", "").getId());
     ids.put("card_id", cardId);
+    ids.put("other_card_id", board.addCard("Lane", "Other").getId());
     ids.put("checklist_id", checklistId);
     ids.put("check_item_id", admin.checklists().createCheckItem(checklistId, "Item").getId());
     ids.put("comment_id", admin.comments().create(cardId, "Comment").getId());
@@ -193,7 +202,8 @@ final class SampleRequests implements Samples {
         : rpc.getFullName().matches(".*(Table|Record|Grid|View|Field).*")
             ? Needs.TABLE
             : rpc.getFullName()
-                    .matches(".*(Epic|Anchor|Wiki|Snapshot|Template|Claim|History|Download).*")
+                    .matches(
+                        ".*(Epic|Anchor|Wiki|Snapshot|Template|Claim|History|Download|Commit).*")
                 ? Needs.EXTRAS
                 : Needs.BOARD;
   }
@@ -326,6 +336,30 @@ final class SampleRequests implements Samples {
               .setMessage("Sample")
               .setTerms(Terms.newBuilder().addSubjects(Subjects.of("me")))
               .build();
+      case "CommitRequest" ->
+          CommitRequest.newBuilder()
+              .addMutations(
+                  Mutation.newBuilder()
+                      .setMoveCard(MoveCardRequest.newBuilder().setCardId(ids.get("card_id"))))
+              .build();
+      case "LinkCardsRequest" ->
+          LinkCardsRequest.newBuilder()
+              .setCardId(ids.get("card_id"))
+              .setType(LinkType.LINK_TYPE_BLOCKED_BY)
+              .setOtherCardId(ids.get("other_card_id"))
+              .build();
+      case "UnlinkCardsRequest" ->
+          UnlinkCardsRequest.newBuilder()
+              .setCardId(ids.get("card_id"))
+              .setType(LinkType.LINK_TYPE_BLOCKED_BY)
+              .setOtherCardId(ids.get("other_card_id"))
+              .build();
+      case "ClaimCardRequest" ->
+          ClaimCardRequest.newBuilder().setLaneId(board.laneId("Lane")).build();
+      case "ClaimCardsRequest" ->
+          ClaimCardsRequest.newBuilder().setLaneId(board.laneId("Lane")).setMaxCards(2).build();
+      case "RetryCardRequest" ->
+          RetryCardRequest.newBuilder().setCardId(ids.get("other_card_id")).build();
       case "ReprocessSessionRequest" ->
           ReprocessSessionRequest.newBuilder().setSessionId(settledSessionId).build();
       case "CreateAnchorRequest" ->
@@ -417,6 +451,9 @@ final class SampleRequests implements Samples {
   private Object valueOf(FieldDescriptor field, boolean withOwnId) {
     Descriptor owner = field.getContainingType();
     String noun = owner.getName().replaceAll("(?<=.)(?=[A-Z])", "_").toLowerCase(Locale.ROOT);
+    if (Samples.isChosenId(field)) {
+      return null;
+    }
     if (field.getName().equals("requests")) {
       return of(field.getMessageType());
     }

@@ -106,7 +106,7 @@ class ClaimsTest extends BoardFixture {
     move(card, "Doing");
     ClaimedCard held = first.join().orElseThrow();
     var second = worker.client().claims().nextAsync(fromDoing, Duration.ofMinutes(1));
-    held.close();
+    held.release();
     ClaimedCard heldAgain = second.join().orElseThrow();
 
     move(card, "Todo");

@@ -60,17 +60,16 @@ class ReactionOrderTest extends GateFixture {
 
   @Test
   void followUpsComeAfterWhatTheGateHasDone() {
-    board.addCard("Todo", "Refund");
-
+    submit("Refund");
     try (ClaimedCard claimed =
-        worker.client().claims().next(board.laneId("Todo"), Duration.ZERO).orElseThrow()) {
+        worker.client().claims().next(board.laneId("Review"), Duration.ZERO).orElseThrow()) {
       long before = board.revision();
-      claimed.moveTo(board.laneId("Review"));
+      cards.update(claimed.card().toBuilder().setArchived(true).build(), "archived");
 
       assertThat(
               board.changesAfter(before).get(0).getEventsList().stream()
                   .flatMap(event -> event.getChangedFieldsList().stream()))
-          .containsSubsequence("lane_id", "review", "claim");
+          .containsSubsequence("archived", "review", "claim");
     }
   }
 

@@ -43,7 +43,7 @@ ImportTable name: 'T' chunk: 'Name\\nTea'
 DuplicateBoard board_id: '$board1'
 CreateLane lane {board_id: '$board' name: 'L' client_json: '["*"]'}
 CreateLabel label {board_id: '$board' name: 'L!'}
-CreateCard card {lane_id: '$lane' title: 'C' assignee_ids: '$member%' label_ids: '$label%' cover {image_url: 'URL/*'}}
+CreateCard card {lane_id: '$lane' title: 'C' assignee_ids: '$member%' label_ids: '$label%' blocker_ids: '$card%' related_ids: '$card%' cover {image_url: 'URL/*'}}
 CreateCard card {lane_id: '$lane' title: 'C' specialism {task {} url: 'URL/*'}}
 CreateCard card {lane_id: '$lane' title: 'C' specialism {image {}}}
 CreateCard card {lane_id: '$lane' title: 'C' specialism {audio {}}}

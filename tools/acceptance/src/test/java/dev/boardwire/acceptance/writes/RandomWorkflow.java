@@ -16,6 +16,7 @@ import dev.boardwire.client.Replies;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.LinkType;
 import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.TableRecord;
@@ -113,7 +114,7 @@ final class RandomWorkflow {
         cards.stream()
             .filter(each -> each.getReview().getState() == REVIEW_STATE_WAITING)
             .findFirst();
-    return switch (random.nextInt(16)) {
+    return switch (random.nextInt(19)) {
       case 0, 1, 2, 3 -> wire.cards().setValues(plain.getId(), Map.of(key, value));
       case 4, 5, 6 -> wire.history().undo(board.id());
       case 7 -> wire.history().redo(board.id());
@@ -135,6 +136,19 @@ final class RandomWorkflow {
           wire.sessions()
               .cancel(
                   wire.sessions().ask("me", "Well?").aboutCard(card.getId()).open().getId(), "");
+      case 12 ->
+          wire.links()
+              .link(
+                  card.getId(),
+                  any(List.of(LinkType.LINK_TYPE_BLOCKS, LinkType.LINK_TYPE_CHILD_OF)),
+                  plain.getId());
+      case 13 ->
+          wire.commit()
+              .ifUnchanged(plain)
+              .setValues(plain.getId(), Map.of(key, value))
+              .moveCard(card.getId(), target.laneId(any(LANES)))
+              .apply();
+      case 14 -> wire.commit().moveCard(plain.getId(), board.laneId("Todo")).validate();
       default ->
           waiting.isEmpty()
               ? wire.cards()

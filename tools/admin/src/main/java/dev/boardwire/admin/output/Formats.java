@@ -78,6 +78,13 @@ public final class Formats {
     };
   }
 
+  /** Says how a card's attempts have gone, while it is in the lane where they failed. */
+  public static String failuresOf(Card card) {
+    return card.getExhausted()
+        ? "exhausted"
+        : flag(card.hasRetryTime(), "failed " + card.getAttempts() + "×");
+  }
+
   public static String of(Card card) {
     return "#" + card.getNumber() + " " + TerminalText.quote(card.getTitle());
   }

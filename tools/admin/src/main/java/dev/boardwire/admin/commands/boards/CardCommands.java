@@ -2,6 +2,7 @@ package dev.boardwire.admin.commands.boards;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
+import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
@@ -10,6 +11,8 @@ import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.admin.support.PlacementOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
+import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.Keys;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardTiming;
 import dev.boardwire.v1.Cover;
@@ -19,6 +22,7 @@ import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.ListCardsResponse;
 import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.MoveCardRequest;
+import dev.boardwire.v1.MutationResult;
 import dev.boardwire.v1.Priority;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.LinkedHashMap;
@@ -185,7 +189,9 @@ public final class CardCommands extends BaseCommand {
                 Formats.list(
                     Formats.of(
                         all.getTimingsOrDefault(card.getId(), CardTiming.getDefaultInstance())),
-                    Formats.flag(card.hasClaim(), "claimed"))));
+                    Formats.flag(card.hasClaim(), "claimed"),
+                    Formats.flag(card.getBlocked(), "blocked"),
+                    Formats.failuresOf(card))));
   }
 
   @Command(
@@ -200,24 +206,54 @@ public final class CardCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String laneName,
       @Parameters(paramLabel = "TITLE", description = "Its title.") String title,
+      @Option(
+              names = "--key",
+              paramLabel = "KEY",
+              description = "Add it only if the board has never had a card with this key.")
+          @Nullable String key,
       @Mixin PlacementOptions place,
       @Mixin Details details) {
     String boardId = names().board(board).getId();
     Lane lane = names().lane(boardId, laneName);
     Card.Builder draft = Card.newBuilder().setLaneId(lane.getId()).setTitle(title);
     details.applyTo(draft, names(), boardId);
-    Card card =
-        wire()
-            .cards()
-            .create(
-                CreateCardRequest.newBuilder()
-                    .setCard(draft)
-                    .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
-                    .build())
-            .getCard();
+    CreateCardRequest request =
+        CreateCardRequest.newBuilder()
+            .setCard(draft)
+            .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
+            .build();
+    if (key == null) {
+      reportAdded(wire().cards().create(request).getCard(), lane);
+      return;
+    }
+    if (key.isEmpty()) {
+      throw CommandException.wrongUsage("--key must not be empty");
+    }
+    String id = Keys.cardIdOf(boardId, key);
+    MutationResult result =
+        wire().commit().createCard(request).withId(id).unlessExists().apply().getResults(0);
+    if (result.getSkipped()) {
+      reportEarlier(id);
+    } else {
+      reportAdded(result.getCreateCard().getCard(), lane);
+    }
+  }
+
+  private void reportAdded(Card card, Lane lane) {
     output.result(
         card,
         "Added " + Formats.of(card) + " to " + TerminalText.quote(lane.getName()) + reviewOf(card));
+  }
+
+  private void reportEarlier(String id) {
+    try {
+      Card card = wire().cards().get(id);
+      output.result(card, Formats.of(card) + " has that key already, so nothing was added");
+    } catch (BoardwireException.NotFound gone) {
+      output.result(
+          Card.newBuilder().setId(id).build(),
+          "A card with that key has been added before, and is deleted or out of your sight. Nothing was added");
+    }
   }
 
   @Command(name = "show", description = "Show a card, with all that is on it.")
@@ -292,7 +328,9 @@ public final class CardCommands extends BaseCommand {
       @Option(
               names = "--drop-values",
               description = "Leave behind the custom values that the other board cannot take.")
-          boolean dropsValues) {
+          boolean dropsValues,
+      @Option(names = "--keep-claim", description = "Keep the claim that --claim names.")
+          boolean keepsClaim) {
     Card current = names().card(board, name);
     String boardId = toBoard == null ? current.getBoardId() : names().board(toBoard).getId();
     Lane lane = names().lane(boardId, laneName);
@@ -306,6 +344,7 @@ public final class CardCommands extends BaseCommand {
                     .setLaneId(lane.getId())
                     .setPlacement(place.toPlacement(other -> names().cardOn(boardId, other)))
                     .setDropValues(dropsValues)
+                    .setKeepClaim(keepsClaim)
                     .build())
             .getCard();
     output.result(

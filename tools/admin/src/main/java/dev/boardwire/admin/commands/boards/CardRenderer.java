@@ -61,7 +61,20 @@ final class CardRenderer {
               : StyledLine.YELLOW);
     }
     if (card.hasClaim()) {
-      add("claimed", StyledLine.YELLOW);
+      add(
+          Formats.list("claimed", TerminalText.clean(card.getClaim().getProgress())),
+          StyledLine.YELLOW);
+    }
+    if (card.getBlocked()) {
+      add("blocked", StyledLine.RED);
+    }
+    if (!Formats.failuresOf(card).isEmpty()) {
+      add(Formats.failuresOf(card), StyledLine.RED);
+    }
+    if (card.getChildCount() > 0) {
+      add(
+          "↳" + card.getDoneChildCount() + "/" + card.getChildCount(),
+          card.getDoneChildCount() == card.getChildCount() ? StyledLine.GREEN : StyledLine.DIM);
     }
     board
         .epic(card.getEpicId())

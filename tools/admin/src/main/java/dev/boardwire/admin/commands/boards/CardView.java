@@ -8,6 +8,7 @@ import com.google.gson.JsonObject;
 import dev.boardwire.admin.commands.tables.RecordCommands;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
+import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.FieldAssignments;
 import dev.boardwire.admin.support.Invocation;
@@ -16,6 +17,8 @@ import dev.boardwire.v1.Anchor;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardApproval;
+import dev.boardwire.v1.CardLink;
+import dev.boardwire.v1.CardLinks;
 import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.Comment;
@@ -39,6 +42,7 @@ public final class CardView extends BaseCommand {
       json.add("attachments", JsonOutput.ofAll(wire().attachments().list(card.getId())));
       json.add("anchors", JsonOutput.ofAll(wire().anchors().list(card.getId())));
       json.add("comments", JsonOutput.ofAll(wire().comments().list(card.getId())));
+      json.add("links", JsonOutput.ofAll(wire().links().get(card.getId()).getLinksList()));
       output.json(json);
       return;
     }
@@ -68,6 +72,14 @@ public final class CardView extends BaseCommand {
             handles.apply(card.getClaim().getHolderId())
                 + ", until "
                 + times.of(card.getClaim().getExpireTime())));
+    output.field("Progress", card.getClaim().getProgress());
+    output.field(
+        "Attempts",
+        Formats.list(
+            Formats.flag(card.getAttempts() > 0, card.getAttempts() + " failed"),
+            Formats.flag(card.getExhausted(), "exhausted")));
+    output.field("Last error", card.getLastError());
+    showLinks(card);
     output.field("Priority", Formats.orBlank(card.getPriority()));
     output.field("Start", times.of(card.getStart()));
     output.field(
@@ -147,6 +159,35 @@ public final class CardView extends BaseCommand {
               + places.getOrDefault(comment.getAnchorId(), ""));
       output.paragraph("  ", comment.getText());
     }
+  }
+
+  private void showLinks(Card card) {
+    CardLinks links = wire().links().get(card.getId());
+    UnaryOperator<String> boardNames =
+        NameResolver.remembering(id -> wire().boards().get(id).getName());
+    output.field(
+        "Children",
+        Formats.flag(
+            card.getChildCount() > 0,
+            card.getDoneChildCount() + " of " + card.getChildCount() + " done"));
+    for (CardLink link : links.getLinksList()) {
+      output.field(
+          CardLinkCommand.wordsFor(link.getType()),
+          "#"
+              + link.getNumber()
+              + " "
+              + TerminalText.quote(link.getTitle())
+              + (link.getBoardId().equals(card.getBoardId())
+                  ? ""
+                  : " on " + boardNames.apply(link.getBoardId()))
+              + Formats.flag(link.getFinished(), " (finished)"));
+    }
+    output.field(
+        "Links",
+        Formats.list(
+            Formats.flag(links.getUnlistedCount() > 0, links.getUnlistedCount() + " more"),
+            Formats.flag(
+                links.getHiddenCount() > 0, links.getHiddenCount() + " that you cannot see")));
   }
 
   private void showApproval(CardApproval approval, UnaryOperator<String> handles) {

@@ -2,20 +2,26 @@ package dev.boardwire.admin.commands.boards;
 
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
+import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ClaimCardRequest;
 import dev.boardwire.v1.ClaimCardResponse;
+import dev.boardwire.v1.ExplainReadinessRequest;
+import dev.boardwire.v1.ExplainReadinessResponse;
+import dev.boardwire.v1.FailClaimRequest;
 import dev.boardwire.v1.ReleaseClaimRequest;
 import dev.boardwire.v1.RenewClaimRequest;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -25,6 +31,7 @@ import picocli.CommandLine.Parameters;
     footer = {
       "",
       "Examples:",
+      "  boardwire claim run Jobs Queue --done Done -- ./do-job.sh",
       "  boardwire claim next Jobs Queue --lease 10m --wait 1h --json",
       "  boardwire card move Jobs 7 Done --claim CLAIM"
     })
@@ -37,12 +44,11 @@ public final class ClaimCommands extends BaseCommand {
 
   @Command(
       name = "next",
-      description = "Claim a lane's first free card. With none, it exits with 1.")
+      description = "Claim a lane's first ready card. With none, it exits with 1.")
   void next(
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String lane,
-      @Option(names = "--label", paramLabel = "LABEL", description = "Only a card with this label.")
-          @Nullable String label,
+      @Mixin ClaimOptions options,
       @Option(
               names = "--lease",
               paramLabel = "TIME",
@@ -55,7 +61,8 @@ public final class ClaimCommands extends BaseCommand {
     ClaimCardRequest.Builder request =
         ClaimCardRequest.newBuilder()
             .setLaneId(names().lane(boardId, lane).getId())
-            .setLabelId(label == null ? "" : names().label(boardId, label).getId())
+            .setLabelId(options.labelId(names(), boardId))
+            .setWorkingLaneId(options.workingLaneId(names(), boardId))
             .setLease(Converters.message(lease));
     Duration left = Objects.requireNonNullElse(wait, Duration.ZERO);
     do {
@@ -68,7 +75,34 @@ public final class ClaimCommands extends BaseCommand {
       }
       left = left.minus(step);
     } while (!left.isZero());
-    throw new CommandException("The lane has no free card", "");
+    throw new CommandException(
+        "The lane has no ready card",
+        "\"boardwire claim why BOARD CARD\" says what holds a card back.");
+  }
+
+  @Command(name = "take", description = "Claim one card by name.")
+  void take(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String card,
+      @Mixin ClaimOptions options,
+      @Option(
+              names = "--lease",
+              paramLabel = "TIME",
+              defaultValue = "5m",
+              description = "How long it lasts. Default: 5m.")
+          Duration lease) {
+    Card named = names().card(board, card);
+    report(
+        wire()
+            .claims()
+            .card(
+                ClaimCardRequest.newBuilder()
+                    .setCardId(named.getId())
+                    .setLabelId(options.labelId(names(), named.getBoardId()))
+                    .setWorkingLaneId(options.workingLaneId(names(), named.getBoardId()))
+                    .setLease(Converters.message(lease))
+                    .build())
+            .getCard());
   }
 
   private void report(Card card) {
@@ -91,20 +125,19 @@ public final class ClaimCommands extends BaseCommand {
               paramLabel = "TIME",
               defaultValue = "5m",
               description = "How long from now. Default: 5m.")
-          Duration lease) {
-    report(
-        wire()
-            .claims()
-            .renew(
-                RenewClaimRequest.newBuilder()
-                    .setCardId(names().card(board, card).getId())
-                    .setClaimId(id)
-                    .setLease(Converters.message(lease))
-                    .build())
-            .getCard());
+          Duration lease,
+      @Option(names = "--progress", paramLabel = "TEXT", description = "How far the job has come.")
+          @Nullable String progress) {
+    RenewClaimRequest.Builder request =
+        RenewClaimRequest.newBuilder()
+            .setCardId(names().card(board, card).getId())
+            .setClaimId(id)
+            .setLease(Converters.message(lease));
+    Optional.ofNullable(progress).ifPresent(request::setProgress);
+    report(wire().claims().renew(request.build()).getCard());
   }
 
-  @Command(name = "release", description = "Free a card where it is.")
+  @Command(name = "release", description = "Give a card back, and count no attempt.")
   void release(
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String card,
@@ -116,5 +149,77 @@ public final class ClaimCommands extends BaseCommand {
             .release(
                 ReleaseClaimRequest.newBuilder().setCardId(held.getId()).setClaimId(id).build()),
         "Released " + Formats.of(held));
+  }
+
+  @Command(
+      name = "fail",
+      description = "End an attempt as failed. The card is offered again after a pause.")
+  void fail(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String card,
+      @Parameters(paramLabel = "CLAIM", description = "The claim's id.") String id,
+      @Parameters(paramLabel = "ERROR", description = "What went wrong.") String error) {
+    Card failed =
+        wire()
+            .claims()
+            .fail(
+                FailClaimRequest.newBuilder()
+                    .setCardId(names().card(board, card).getId())
+                    .setClaimId(id)
+                    .setError(error)
+                    .build())
+            .getCard();
+    output.result(failed, describeFailure(failed, this));
+  }
+
+  /** Says what has become of a card whose attempt has just failed. */
+  static String describeFailure(Card card, BaseCommand command) {
+    String outcome =
+        card.getExhausted()
+            ? "It waits for \"boardwire claim retry\""
+            : card.hasRetryTime()
+                ? "It is offered again after a pause"
+                : "It has gone to "
+                    + TerminalText.quote(command.names().nameOfLane(card.getLaneId()));
+    return "Attempt %d at %s failed. %s".formatted(card.getAttempts(), Formats.of(card), outcome);
+  }
+
+  @Command(name = "retry", description = "Forget a card's failed attempts, and offer it again.")
+  void retry(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.")
+          String card) {
+    Card retried = wire().claims().retry(names().card(board, card).getId());
+    output.result(
+        retried,
+        Formats.of(retried)
+            + " starts afresh in "
+            + TerminalText.quote(names().nameOfLane(retried.getLaneId())));
+  }
+
+  @Command(name = "why", description = "Say why a card is not ready to be claimed.")
+  void why(
+      @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
+      @Parameters(paramLabel = "CARD", description = "The card's number, title or id.")
+          String card) {
+    Card named = names().card(board, card);
+    ExplainReadinessResponse answer =
+        wire()
+            .claims()
+            .explainReadiness(
+                ExplainReadinessRequest.newBuilder().setCardId(named.getId()).build());
+    output.result(answer, Formats.of(named) + (answer.getReady() ? " is ready" : " is not ready"));
+    if (!output.isJson()) {
+      answer
+          .getObstaclesList()
+          .forEach(
+              obstacle ->
+                  output.line(
+                      "  "
+                          + obstacle.getDescription()
+                          + Formats.flag(
+                              obstacle.hasEndTime(),
+                              ", until " + times.of(obstacle.getEndTime()))));
+    }
   }
 }

@@ -5,7 +5,9 @@ import com.google.protobuf.FieldMask;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.admin.support.PlacementOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.v1.CreateLaneRequest;
@@ -15,6 +17,7 @@ import dev.boardwire.v1.LaneWidth;
 import dev.boardwire.v1.ListLanesRequest;
 import dev.boardwire.v1.MoveLaneRequest;
 import dev.boardwire.v1.UpdateLaneRequest;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -70,9 +73,33 @@ public final class LaneCommands extends BaseCommand {
     @Option(names = "--client-json", paramLabel = "JSON", description = "Any JSON, for clients.")
     @Nullable String clientJson;
 
+    @Option(
+        names = "--max-attempts",
+        paramLabel = "N",
+        description = "How often a claim on one of its cards may fail. Default: 5.")
+    @Nullable Integer maxAttempts;
+
+    @Option(
+        names = "--retry-pause",
+        paramLabel = "TIME",
+        description = "The pause after a first failure, which then grows. Default: 1s.")
+    @Nullable Duration retryPause;
+
+    @Option(
+        names = "--failed-lane",
+        paramLabel = "LANE",
+        description = "The lane for cards that have used up their attempts, or empty for none.")
+    @Nullable String failedLane;
+
     @CanIgnoreReturnValue
-    UpdateMaskBuilder applyTo(Lane.Builder lane) {
+    UpdateMaskBuilder applyTo(Lane.Builder lane, NameResolver names, String boardId) {
       return new UpdateMaskBuilder()
+          .set("max_attempts", maxAttempts, lane::setMaxAttempts)
+          .set("retry_pause", retryPause, pause -> lane.setRetryPause(Converters.message(pause)))
+          .set(
+              "failed_lane_id",
+              failedLane,
+              name -> lane.setFailedLaneId(name.isEmpty() ? "" : names.lane(boardId, name).getId()))
           .set("color", color, lane::setColor)
           .set("wip_limit", wipLimit, lane::setWipLimit)
           .set("wip_enforced", enforced, lane::setWipEnforced)
@@ -102,7 +129,8 @@ public final class LaneCommands extends BaseCommand {
                 lane.getName()
                     + Formats.flag(lane.getArchived(), " (archived)")
                     + Formats.flag(lane.getGated(), " (gate)")
-                    + Formats.flag(lane.getProtected(), " (protected)"),
+                    + Formats.flag(lane.getProtected(), " (protected)")
+                    + attemptsOf(lane),
                 lane.getCardCount(),
                 lane.getWipLimit() == 0
                     ? ""
@@ -119,7 +147,7 @@ public final class LaneCommands extends BaseCommand {
       @Mixin Details details) {
     String boardId = names().board(board).getId();
     Lane.Builder draft = Lane.newBuilder().setBoardId(boardId).setName(name);
-    details.applyTo(draft);
+    details.applyTo(draft, names(), boardId);
     Lane lane =
         wire()
             .lanes()
@@ -144,14 +172,15 @@ public final class LaneCommands extends BaseCommand {
       @Option(names = "--archived", negatable = true, description = "Archive it, or bring it back.")
           @Nullable Boolean archived,
       @Mixin Details details) {
+    String boardId = names().board(board).getId();
     Lane.Builder draft = Lane.newBuilder();
     FieldMask mask =
         details
-            .applyTo(draft)
+            .applyTo(draft, names(), boardId)
             .set("name", newName, draft::setName)
             .set("archived", archived, draft::setArchived)
             .mask();
-    draft.setId(names().lane(names().board(board).getId(), name).getId());
+    draft.setId(names().lane(boardId, name).getId());
     Lane lane =
         wire()
             .lanes()
@@ -190,5 +219,18 @@ public final class LaneCommands extends BaseCommand {
         wire().lanes().delete(lane.getId()),
         "the lane " + TerminalText.quote(lane.getName()),
         lane.getId());
+  }
+
+  /** Says how a lane treats failures, if it has settings of its own. */
+  private String attemptsOf(Lane lane) {
+    String settings =
+        Formats.list(
+            Formats.flag(
+                lane.getMaxAttempts() > 0, TerminalText.count(lane.getMaxAttempts(), "attempt")),
+            Formats.flag(lane.hasRetryPause(), "pause " + Formats.of(lane.getRetryPause())),
+            lane.getFailedLaneId().isEmpty()
+                ? ""
+                : "fails to " + names().nameOfLane(lane.getFailedLaneId()));
+    return Formats.flag(!settings.isEmpty(), " (" + settings + ")");
   }
 }

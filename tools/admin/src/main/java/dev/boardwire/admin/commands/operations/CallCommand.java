@@ -10,9 +10,9 @@ import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.admin.support.JsonRequests;
 import dev.boardwire.admin.support.TextFiles;
 import dev.boardwire.client.GenericClient;
-import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -22,8 +22,6 @@ import picocli.CommandLine.Parameters;
     description = "Call any RPC. With no arguments, list them.",
     footer = {"", "Example:", "  boardwire call BoardService/ListBoards '{\"pageSize\": 5}'"})
 public final class CallCommand extends BaseCommand implements Runnable {
-  /** JSON takes more room than the request that it stands for. */
-  private static final int MAX_JSON_BYTES = 16 * 1024 * 1024;
 
   @Parameters(index = "0", arity = "0..1", paramLabel = "SERVICE/METHOD", description = "The RPC.")
   String name = "";
@@ -70,27 +68,13 @@ public final class CallCommand extends BaseCommand implements Runnable {
 
   private Message parse(Descriptors.MethodDescriptor rpc) {
     DynamicMessage.Builder request = DynamicMessage.newBuilder(rpc.getInputType());
-    try {
-      JsonFormat.parser()
-          .merge(
-              json.equals("-")
-                  ? TextFiles.read("Standard input", invocation.in(), MAX_JSON_BYTES)
-                  : json,
-              request);
-      return request.build();
-    } catch (IOException wrong) {
-      String cause =
-          String.valueOf(wrong.getMessage())
-              .replaceAll("(Failed to parse json: |\\w+(\\.\\w+)+Exception: )", "")
-              .lines()
-              .findFirst()
-              .orElse("");
-      throw CommandException.wrongUsage(
-          "The JSON is not a "
-              + rpc.getInputType().getName()
-              + ": "
-              + TerminalText.cut(cause, 200));
-    }
+    JsonRequests.parse(
+        "The JSON",
+        json.equals("-")
+            ? TextFiles.read("Standard input", invocation.in(), JsonRequests.MAX_BYTES)
+            : json,
+        request);
+    return request.build();
   }
 
   private void print(Message response) {

@@ -1,0 +1,119 @@
+package dev.boardwire.server.boards.links;
+
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
+
+import com.google.common.collect.Lists;
+import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.schema.tables.Cards;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.LaneCategory;
+import java.util.Collection;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Consumer;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+
+/** Finds linked cards, and says where each stands, in Java and in SQL. */
+public final class LinkedCards {
+  private static final int STEP_CARDS = 500;
+
+  /** How far a card has come, as its parent and the cards that it blocks see it. */
+  enum CardProgress {
+    /** It is in the trash, by itself or with its lane or board. */
+    TRASHED,
+    OPEN,
+    /** It is in a done lane, or archived. */
+    FINISHED
+  }
+
+  /** The cards that a query joins, under another name than those which it is about. */
+  static final Cards OTHER = CARDS.as("other");
+
+  /** Those cards with their lanes and boards. */
+  static final Table<?> OTHER_IN_PLACE =
+      OTHER
+          .join(LANES)
+          .on(LANES.WORKSPACE_ID.eq(OTHER.WORKSPACE_ID), LANES.ID.eq(OTHER.LANE_ID))
+          .join(BOARDS)
+          .on(BOARDS.WORKSPACE_ID.eq(OTHER.WORKSPACE_ID), BOARDS.ID.eq(OTHER.BOARD_ID));
+
+  static final Condition OTHER_IS_LIVE =
+      DSL.and(OTHER.DELETE_TIME.isNull(), LANES.DELETE_TIME.isNull(), BOARDS.DELETE_TIME.isNull());
+  static final Condition OTHER_IS_FINISHED =
+      OTHER.ARCHIVED.isTrue().or(LANES.CATEGORY.eq((short) LaneCategory.LANE_CATEGORY_DONE_VALUE));
+
+  private LinkedCards() {}
+
+  static CardProgress progressOf(ReadContext context, Card card) {
+    Lane lane = context.get(BoardStores.LANE, card.getLaneId());
+    if (card.hasDeleteTime()
+        || lane.hasDeleteTime()
+        || context.get(BoardStores.BOARD, lane.getBoardId()).hasDeleteTime()) {
+      return CardProgress.TRASHED;
+    }
+    return isFinished(card, lane) ? CardProgress.FINISHED : CardProgress.OPEN;
+  }
+
+  /** Tells whether a card is archived or in a done lane, and so no longer blocks. */
+  public static boolean isFinished(Card card, Lane lane) {
+    return card.getArchived() || lane.getCategory() == LaneCategory.LANE_CATEGORY_DONE;
+  }
+
+  /**
+   * Matches the rows that list any of these cards in a column. The second part is that of the
+   * column's index.
+   */
+  static Condition listsAny(Field<UUID[]> column, Collection<String> ids) {
+    return DSL.condition("{0} && {1} and {0} <> '{}'", column, Sql.ids(ids));
+  }
+
+  /**
+   * Matches a workspace in a way that no index serves, so that the planner takes the index of the
+   * links even without statistics.
+   */
+  static Condition isInWorkspace(ReadContext context, Cards cards) {
+    return cards.WORKSPACE_ID.cast(String.class).eq(context.workspaceId());
+  }
+
+  /** Matches the joined cards that are among the ids in a column. */
+  static Condition isListedIn(Field<UUID[]> column) {
+    return DSL.condition("{0} = any({1})", OTHER.ID, column)
+        .and(OTHER.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID));
+  }
+
+  static List<String> idsWhere(ReadContext context, Condition condition) {
+    return context
+        .sql()
+        .select(CARDS.ID)
+        .from(CARDS)
+        .where(isInWorkspace(context, CARDS), condition)
+        .fetch(CARDS.ID)
+        .stream()
+        .sorted()
+        .toList();
+  }
+
+  /** Sets computed values of any number of cards, in bounded memory. */
+  static void updateAll(WriteContext context, List<String> ids, Consumer<Card.Builder> edit) {
+    for (List<String> some : Lists.partition(ids, STEP_CARDS)) {
+      context.prefetch(BoardStores.CARD, some);
+      for (String id : some) {
+        Card.Builder card = context.get(BoardStores.CARD, id).toBuilder();
+        edit.accept(card);
+        context.updateComputed(BoardStores.CARD, card.getBoardId(), card.build());
+      }
+      if (some.size() == STEP_CARDS) {
+        context.flush();
+      }
+    }
+  }
+}
