@@ -90,10 +90,13 @@ insert into free_card_labels
 create function index_card_labels() returns trigger language plpgsql set enable_seqscan = off as $$
 begin
   delete from free_card_labels where workspace_id = old.workspace_id and id = old.id;
-  insert into free_card_labels
-    select workspace_id, id, unnest(label_ids), lane_id, first_day, first_time, rank
-    from free_cards where workspace_id = new.workspace_id and id = new.id
-    on conflict do nothing;
+  -- As the view has it. Asked for one card, that could be read through the whole of its index.
+  if new.claim_id is null and new.delete_time is null and not (new.archived or new.blocked or new.exhausted) then
+    insert into free_card_labels
+      select new.workspace_id, new.id, unnest(new.label_ids), new.lane_id, coalesce(new.start_date, '-infinity'),
+        coalesce(greatest(new.start_time, new.retry_time), '-infinity'), new.rank
+      on conflict do nothing;
+  end if;
   return null;
 end $$;
 

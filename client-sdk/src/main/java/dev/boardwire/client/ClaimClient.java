@@ -81,7 +81,7 @@ public final class ClaimClient extends ClaimCalls {
                 transport,
                 response.getCard(),
                 request.hasLease() ? request.getLease() : Requests.durationOf(DEFAULT_LEASE),
-                new CommitClient(transport)::apply));
+                (commit, holdsThread) -> new CommitClient(transport).applyAsync(commit)));
       }
       left = wait.minusNanos(System.nanoTime() - start);
     } while (left.compareTo(Duration.ofMillis(1)) > 0);

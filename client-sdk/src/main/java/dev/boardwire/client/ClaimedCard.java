@@ -12,7 +12,6 @@ import dev.boardwire.v1.RenewClaimRequest;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import java.util.function.Function;
 
 /**
  * A card that a worker holds. Its lease is renewed in the background until it is finished, failed,
@@ -23,20 +22,23 @@ public final class ClaimedCard implements AutoCloseable {
   private static final int RENEWALS_PER_LEASE = 3;
   private static final int ERROR_CHARACTERS = 2000;
 
+  /** Sends the commit that finishes a job, alone or with others. */
+  interface CommitSender {
+    CompletableFuture<CommitResponse> send(CommitRequest request, boolean holdsThread);
+  }
+
   private final Transport transport;
   private final ClaimClient claims;
   private final CardClient cards;
-  private final Function<CommitRequest, CommitResponse> committer;
+  private final CommitSender committer;
   private final RenewClaimRequest renewal;
   private volatile CompletableFuture<Boolean> renewalIsDue = new CompletableFuture<>();
+  private volatile CompletableFuture<?> finishing = CompletableFuture.completedFuture(null);
   private volatile Card card;
   private volatile boolean isHeld = true;
 
   ClaimedCard(
-      Transport transport,
-      Card card,
-      com.google.protobuf.Duration lease,
-      Function<CommitRequest, CommitResponse> committer) {
+      Transport transport, Card card, com.google.protobuf.Duration lease, CommitSender committer) {
     this.transport = transport;
     claims = new ClaimClient(transport);
     cards = new CardClient(transport);
@@ -189,6 +191,34 @@ public final class ClaimedCard implements AutoCloseable {
    */
   @CanIgnoreReturnValue
   public CommitResponse finish(String laneId, Consumer<Commit> steps) {
+    return Transport.await(send(laneId, steps, /* holdsThread= */ true));
+  }
+
+  /**
+   * Finishes the job as {@link #finish(String, Consumer)} does, without waiting. A {@link Worker}
+   * then starts its next job at once, which may not see what this one has done, and fails the
+   * attempt if the commit is refused.
+   */
+  @CanIgnoreReturnValue
+  public CompletableFuture<CommitResponse> finishAsync(String laneId, Consumer<Commit> steps) {
+    CompletableFuture<CommitResponse> sent = send(laneId, steps, /* holdsThread= */ false);
+    finishing = sent;
+    return sent.whenCompleteAsync((response, failure) -> {}, transport.listenerExecutor());
+  }
+
+  /** Finishes the job without waiting, by moving the card to the end of another lane. */
+  @CanIgnoreReturnValue
+  public CompletableFuture<CommitResponse> finishAsync(String laneId) {
+    return finishAsync(laneId, commit -> {});
+  }
+
+  /** Returns the outcome of {@link #finishAsync}, which is complete if that has not been called. */
+  CompletableFuture<?> finishing() {
+    return finishing;
+  }
+
+  private CompletableFuture<CommitResponse> send(
+      String laneId, Consumer<Commit> steps, boolean holdsThread) {
     if (laneId.equals(card.getLaneId())) {
       throw new IllegalArgumentException(
           "A job must be finished into another lane than the one that its card is in");
@@ -204,9 +234,13 @@ public final class ClaimedCard implements AutoCloseable {
               .setClaim(Claim.newBuilder().setId(renewal.getClaimId()))
               .build());
     }
-    CommitResponse response = committer.apply(commit.moveCard(moveOf(laneId).build()).toRequest());
-    seen(response.getResults(response.getResultsCount() - 1).getMoveCard().getCard());
-    return response;
+    return committer
+        .send(commit.moveCard(moveOf(laneId).build()).toRequest(), holdsThread)
+        .thenApply(
+            response -> {
+              seen(response.getResults(response.getResultsCount() - 1).getMoveCard().getCard());
+              return response;
+            });
   }
 
   @CanIgnoreReturnValue
@@ -255,6 +289,7 @@ public final class ClaimedCard implements AutoCloseable {
   }
 
   private void endIfHeld(Runnable call) {
+    Transport.await(finishing.handle((response, failure) -> null));
     if (!isHeld) {
       return;
     }

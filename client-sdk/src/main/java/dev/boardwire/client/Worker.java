@@ -63,18 +63,18 @@ public final class Worker implements AutoCloseable {
   /** The cards that have been claimed, and whose jobs have not ended. */
   private int held;
 
-  private boolean areJobsQuick;
+  private volatile boolean areJobsQuick;
   private Runnable endWait = () -> {};
 
   private Worker(Builder options, Job job) {
     transport = options.transport;
     claim = options.claim.build();
     concurrency = options.concurrency;
-    prefetch = options.prefetch < 0 ? 4 * concurrency : options.prefetch;
+    prefetch = options.prefetch < 0 ? 8 * concurrency : options.prefetch;
     patience = options.patience;
     failures = options.failures;
     this.job = job;
-    commits = new CommitGrouper(new CommitClient(transport));
+    commits = new CommitGrouper(new CommitClient(transport), concurrency);
     threads = Executors.newFixedThreadPool(concurrency, task -> threadOf(task, "boardwire-job"));
   }
 
@@ -111,7 +111,11 @@ public final class Worker implements AutoCloseable {
     stopping.complete(null);
     threads.shutdown();
     try {
-      threads.awaitTermination(Transport.FOR_EVER.toDays(), TimeUnit.DAYS);
+      synchronized (lock) {
+        while (held > 0) {
+          lock.wait();
+        }
+      }
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
     }
@@ -203,44 +207,64 @@ public final class Worker implements AutoCloseable {
       held += response.getCardsCount();
     }
     for (Card card : response.getCardsList()) {
-      ClaimedCard claimed = new ClaimedCard(transport, card, claim.getLease(), commits::apply);
+      ClaimedCard claimed = new ClaimedCard(transport, card, claim.getLease(), commits);
       threads.execute(() -> run(claimed));
     }
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // Either outcome is handled.
   private void run(ClaimedCard claimed) {
+    if (stopping.isDone() || !claimed.isHeld()) {
+      end(claimed, claimed::release);
+      return;
+    }
     long start = System.nanoTime();
     try {
-      if (stopping.isDone()) {
-        claimed.release();
-      } else if (claimed.isHeld()) {
-        runJob(claimed);
-      }
-    } catch (RuntimeException unreported) {
+      job.run(claimed);
+    } catch (Exception | Error failure) {
+      // A job that has been interrupted must still be able to report that.
+      Thread.interrupted();
+      end(claimed, () -> fail(claimed, failure));
+      return;
+    } finally {
+      areJobsQuick = System.nanoTime() - start < QUICK_JOB.toNanos();
+    }
+    claimed
+        .finishing()
+        .whenComplete(
+            (response, refusal) -> {
+              if (refusal == null && !claimed.isHeld()) {
+                end(claimed, () -> {});
+              } else {
+                Throwable failure =
+                    refusal == null
+                        ? new IllegalStateException(
+                            "The job neither finished nor released its card")
+                        : BoardwireException.unwrap(refusal);
+                Transport.POOL.execute(() -> end(claimed, () -> fail(claimed, failure)));
+              }
+            });
+  }
+
+  private void fail(ClaimedCard claimed, Throwable failure) {
+    claimed.fail(failure.getMessage() == null ? failure.toString() : failure.getMessage());
+    failures.accept(claimed.card(), failure);
+  }
+
+  /** Makes the last call for a card, and frees its place. */
+  private void end(ClaimedCard claimed, Runnable lastCall) {
+    try {
+      lastCall.run();
+    } catch (BoardwireException unreported) {
       // The claim is no longer renewed, so its lapse ends the attempt.
       failures.accept(claimed.card(), unreported);
     } finally {
       synchronized (lock) {
         held--;
-        areJobsQuick = System.nanoTime() - start < QUICK_JOB.toNanos();
         if (room() > 0) {
           lock.notifyAll();
         }
       }
-    }
-  }
-
-  private void runJob(ClaimedCard claimed) {
-    try {
-      job.run(claimed);
-      if (claimed.isHeld()) {
-        throw new IllegalStateException("The job neither finished nor released its card");
-      }
-    } catch (Exception | Error failure) {
-      // A job that has been interrupted must still be able to report that.
-      Thread.interrupted();
-      claimed.fail(failure.getMessage() == null ? failure.toString() : failure.getMessage());
-      failures.accept(claimed.card(), failure);
     }
   }
 
@@ -321,7 +345,7 @@ public final class Worker implements AutoCloseable {
     }
 
     /**
-     * Sets how many cards may be claimed ahead while jobs are quick: four times the concurrency by
+     * Sets how many cards may be claimed ahead while jobs are quick: eight times the concurrency by
      * default. If the worker dies, each of them has used an attempt.
      */
     @CanIgnoreReturnValue

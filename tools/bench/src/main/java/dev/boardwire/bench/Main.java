@@ -24,6 +24,7 @@ public final class Main implements Callable<Integer> {
     WRITES,
     FEED,
     LOAD,
+    JOBS,
     GRIDS,
     SEARCH,
     SESSIONS,
@@ -45,7 +46,7 @@ public final class Main implements Callable<Integer> {
       split = ",",
       paramLabel = "GROUP",
       description =
-          "Any of writes, feed, load, grids, search, sessions, organisation, gateway and capacity.")
+          "Any of writes, feed, load, jobs, grids, search, sessions, organisation, gateway and capacity.")
   Set<Group> groups = EnumSet.noneOf(Group.class);
 
   @Option(
@@ -72,7 +73,8 @@ public final class Main implements Callable<Integer> {
     if (groups.isEmpty()) {
       groups =
           quick
-              ? EnumSet.complementOf(EnumSet.of(Group.SEARCH, Group.ORGANISATION, Group.CAPACITY))
+              ? EnumSet.complementOf(
+                  EnumSet.of(Group.JOBS, Group.SEARCH, Group.ORGANISATION, Group.CAPACITY))
               : EnumSet.allOf(Group.class);
     }
     // Looked for first, so that a missing program does not spoil a run halfway.
@@ -99,6 +101,13 @@ public final class Main implements Callable<Integer> {
     if (!Collections.disjoint(
         groups, Set.of(Group.WRITES, Group.FEED, Group.LOAD, Group.SESSIONS, Group.GRIDS))) {
       rows.addAll(measureWithNoBroker(pgbench, etcd, plan));
+    }
+    if (groups.contains(Group.JOBS)) {
+      try (Programs programs = new Programs();
+          Product analysed = new Product(programs, "");
+          Product fresh = new Product(programs, "")) {
+        rows.addAll(new JobBench(plan).run(programs, analysed, fresh));
+      }
     }
     if (groups.contains(Group.SEARCH)) {
       try (Programs programs = new Programs();

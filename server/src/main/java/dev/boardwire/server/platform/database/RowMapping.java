@@ -49,7 +49,7 @@ public final class RowMapping<M extends Message> {
   private final Field<String> idColumn;
   private final List<MappedColumn> columns = new ArrayList<>();
   private final Field<byte[]> shortRecord;
-  private final String whereKeys;
+  private final String whereGiven;
   private final String selectShort;
   private final String selectWhole;
   private final String insert;
@@ -79,12 +79,20 @@ public final class RowMapping<M extends Message> {
                         .flatMap(column -> column.isLongerThan(LONG_VALUE_BYTES).stream())
                         .toList()));
     shortRecord = DSL.when(DSL.condition("({0}) is not true", hasLongValue), record);
-    whereKeys =
-        " where %1$s.%2$s = ?::uuid and %1$s.id = any(?::%3$s[])"
-            .formatted(table.getName(), workspaceColumn.getName(), columnOf(idColumn).sqlType());
+    // Each row is looked up by its whole key, in a subquery that its limit keeps apart. Given a
+    // list of ids, PostgreSQL before 17 would read the whole workspace of a table that has no
+    // statistics yet.
+    String byKey =
+        " where %s = ?::uuid and id = given.id::%s limit 1) found"
+            .formatted(workspaceColumn.getName(), columnOf(idColumn).sqlType());
+    // The workspace's lock keeps a row in its place between that look-up and its change.
+    whereGiven =
+        ", lateral (select ctid place from %1$s%2$s where %1$s.ctid = found.place"
+            .formatted(table.getName(), byKey);
     DSLContext renderer = DSL.using(SQLDialect.POSTGRES);
-    selectShort = renderer.select(shortRecord).from(table).getSQL() + whereKeys;
-    selectWhole = renderer.select(record).from(table).getSQL() + whereKeys;
+    String forEachId = "select found.* from " + Sql.given("id") + ", lateral (";
+    selectShort = forEachId + renderer.select(shortRecord).from(table).getSQL() + byKey;
+    selectWhole = forEachId + renderer.select(record).from(table).getSQL() + byKey;
     insert =
         "insert into %s (%s%s) select %s%s from %s"
             .formatted(
@@ -160,8 +168,8 @@ public final class RowMapping<M extends Message> {
         .query(
             selectWhole,
             row -> found.add(new RowEncoder(columns).encodeRecord(row.getBytes(1))),
-            workspaceId,
-            new String[] {id})
+            new String[] {id},
+            workspaceId)
         .run();
     return found.isEmpty() ? null : parse(found.get(0));
   }
@@ -177,7 +185,7 @@ public final class RowMapping<M extends Message> {
             consumer.accept(parse(encoder.encodeRecord(record)));
           }
         };
-    pipeline.query(selectShort, reader, workspaceId, ids.toArray(String[]::new));
+    pipeline.query(selectShort, reader, ids.toArray(String[]::new), workspaceId);
   }
 
   /** Hands over all the rows that match, serialised, to a taker that makes no query. */
@@ -246,8 +254,7 @@ public final class RowMapping<M extends Message> {
   public void update(Pipeline pipeline, String workspaceId, List<M> stored, List<M> changed) {
     BitSet differing = new BitSet();
     List<Object> values = new ArrayList<>();
-    String[] ids = literals(columnOf(idColumn), changed);
-    values.add(ids);
+    values.add(literals(columnOf(idColumn), changed));
     for (int index = 0; index < columns.size(); index++) {
       MappedColumn column = columns.get(index);
       for (int row = 0; row < stored.size() && !differing.get(index); row++) {
@@ -259,7 +266,6 @@ public final class RowMapping<M extends Message> {
     }
     if (!differing.isEmpty()) {
       values.add(workspaceId);
-      values.add(ids);
       pipeline.add(updates.computeIfAbsent(differing, this::renderUpdate), values.toArray());
     }
   }
@@ -268,18 +274,19 @@ public final class RowMapping<M extends Message> {
     List<MappedColumn> written = differing.stream().mapToObj(columns::get).toList();
     List<MappedColumn> given = new ArrayList<>(written);
     given.add(0, columnOf(idColumn));
-    return "update %1$s set %2$s from %3$s%4$s and %1$s.id = %5$s"
+    return "update %s set %s from %s%s"
         .formatted(
             table.getName(),
             each(written, column -> column.quotedName() + " = " + cast(column)),
             unnest(given),
-            whereKeys,
-            cast(given.get(0)));
+            whereGiven);
   }
 
   public void delete(Pipeline pipeline, String workspaceId, List<String> ids) {
     pipeline.add(
-        "delete from " + table.getName() + whereKeys, workspaceId, ids.toArray(String[]::new));
+        "delete from " + table.getName() + " using " + Sql.given("id") + whereGiven,
+        ids.toArray(String[]::new),
+        workspaceId);
   }
 
   private String[] literals(MappedColumn column, List<M> messages) {

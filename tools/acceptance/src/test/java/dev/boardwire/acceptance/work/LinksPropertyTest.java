@@ -17,6 +17,7 @@ import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.RestoreBoardRequest;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,6 +43,7 @@ class LinksPropertyTest extends WorkFixture {
   private final List<String> cardIds = new ArrayList<>();
   private final List<String> trashedIds = new ArrayList<>();
   private final Set<Integer> appliedKinds = new HashSet<>();
+  private final Map<String, String> labelIds = new HashMap<>();
   private Random random;
 
   private <T> T any(List<T> choices) {
@@ -61,12 +63,14 @@ class LinksPropertyTest extends WorkFixture {
   @ValueSource(longs = {1, 2, 3})
   void storedStateIsAlwaysWhatTheModelWorksOut(long seed) {
     random = new Random(seed);
+    boards.forEach(
+        each -> labelIds.put(each.id(), admin.labels().create(each.id(), "Wanted", "").getId()));
     IntStream.range(0, 12)
         .forEach(index -> cardIds.add(admin.cards().create(anyLane(), "Card " + index).getId()));
     List<Long> revisions = new ArrayList<>(List.of(board.revision()));
     Set<Boolean> seenBlocked = new HashSet<>();
     for (int step = 0; step < 200; step++) {
-      int kind = random.nextInt(20);
+      int kind = random.nextInt(22);
       try {
         apply(kind, revisions);
         appliedKinds.add(kind);
@@ -132,6 +136,7 @@ class LinksPropertyTest extends WorkFixture {
               .linkCards(id, anyType(), any(cardIds))
               .moveCard(any(cardIds), anyLane())
               .apply();
+      case 19, 20 -> admin.cards().addLabels(id, labelIds.get(admin.cards().get(id).getBoardId()));
       default -> cardIds.add(admin.cards().duplicate(id).getCard().getId());
     }
   }
@@ -195,11 +200,13 @@ class LinksPropertyTest extends WorkFixture {
       assertThat(admin.claims().obstacles(sample.getId()).isEmpty())
           .as(when)
           .isEqualTo(isReady.test(sample));
+      String labelId = any(List.of("", labelIds.get(sample.getBoardId())));
       assertThat(
               admin
                   .commit()
                   .claimCards(
                       ClaimCardsRequest.newBuilder()
+                          .setLabelId(labelId)
                           .setLaneId(sample.getLaneId())
                           .setMaxCards(1000)
                           .build())
@@ -212,6 +219,7 @@ class LinksPropertyTest extends WorkFixture {
           .isEqualTo(
               cards.values().stream()
                   .filter(card -> card.getLaneId().equals(sample.getLaneId()))
+                  .filter(card -> labelId.isEmpty() || card.getLabelIdsList().contains(labelId))
                   .filter(isReady)
                   .map(Card::getId)
                   .toList());

@@ -3,6 +3,7 @@ package dev.boardwire.acceptance.work;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.client.Commit;
@@ -81,6 +82,28 @@ class WorkerTest extends WorkFixture {
         .containsExactlyInAnyOrderElementsOf(errors);
     assertThat(admin.records().list(tableId)).hasSize(198);
     assertThat(revisions).hasSizeLessThan(197);
+  }
+
+  @Test
+  void finishThatIsNotAwaitedFailsItsAttemptIfRefusedAndAStopWaitsForIt() {
+    String tableId = newPayouts();
+    admin.records().create(tableId, Map.of("order", "7"));
+    addJobs(100);
+
+    worker()
+        .untilIdle(Duration.ZERO)
+        .start(
+            job ->
+                job.finishAsync(
+                    done,
+                    commit -> commit.createRecord(tableId, Map.of("order", job.card().getTitle()))))
+        .await();
+
+    assertThat(errors).containsExactly("7: mutations[0].values.order: \"7\" is already taken");
+    assertThat(admin.cards().list(queue))
+        .extracting(Card::getTitle, Card::getAttempts)
+        .containsExactly(tuple("7", 1));
+    assertThat(admin.records().list(tableId)).hasSize(100);
   }
 
   @Test
