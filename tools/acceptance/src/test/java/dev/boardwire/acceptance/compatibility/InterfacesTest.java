@@ -8,6 +8,7 @@ import japicmp.cmp.JApiCmpArchive;
 import japicmp.cmp.JarArchiveComparator;
 import japicmp.cmp.JarArchiveComparatorOptions;
 import japicmp.model.AccessModifier;
+import japicmp.model.JApiClass;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.FileSystem;
@@ -15,7 +16,7 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Optional;
 import javassist.ClassPool;
 import javassist.CtClass;
 import org.junit.jupiter.api.Test;
@@ -45,38 +46,37 @@ class InterfacesTest {
         "breaking", undeclared.toString(), "--against", Baseline.CONTRACT.toString());
   }
 
-  /**
-   * The baseline's generated methods are public in classes that are not, which need a look of their
-   * own.
-   */
   private static List<String> breaksIn(String module, Path jar) {
-    return Stream.concat(
-            breaksIn(module, jar, AccessModifier.PROTECTED),
-            breaksIn(module, jar, AccessModifier.PACKAGE_PROTECTED)
-                .filter(line -> line.contains("Calls[")))
-        .distinct()
-        .toList();
-  }
-
-  private static Stream<String> breaksIn(String module, Path jar, AccessModifier least) {
     JarArchiveComparatorOptions options = new JarArchiveComparatorOptions();
-    options.setAccessModifier(least);
+    options.setAccessModifier(AccessModifier.PROTECTED);
     options
         .getClassPathEntries()
         .addAll(List.of(System.getProperty("java.class.path").split(File.pathSeparator)));
-    return new JarArchiveComparator(options)
+    List<JApiClass> types =
+        new JarArchiveComparator(options)
             .compare(
                 new JApiCmpArchive(Baseline.storedJar(module).toFile(), "baseline"),
-                new JApiCmpArchive(jar.toFile(), "current"))
-            .stream()
-            .filter(type -> !type.isBinaryCompatible() || !type.isSourceCompatible())
-            .map(
-                type ->
-                    type.getFullyQualifiedName()
-                        + type.getMethods().stream()
-                            .filter(method -> !method.isBinaryCompatible())
-                            .map(method -> method.getName())
-                            .toList());
+                new JApiCmpArchive(jar.toFile(), "current"));
+    // It counts these too, though no program could call them.
+    types.forEach(
+        type ->
+            type.getConstructors()
+                .removeIf(
+                    constructor ->
+                        constructor
+                            .getAccessModifier()
+                            .getOldModifier()
+                            .equals(Optional.of(AccessModifier.PACKAGE_PROTECTED))));
+    return types.stream()
+        .filter(type -> !type.isBinaryCompatible() || !type.isSourceCompatible())
+        .map(
+            type ->
+                type.getFullyQualifiedName()
+                    + type.getMethods().stream()
+                        .filter(method -> !method.isBinaryCompatible())
+                        .map(method -> method.getName())
+                        .toList())
+        .toList();
   }
 
   @Test
@@ -102,9 +102,10 @@ class InterfacesTest {
     }
   }
 
+  /** A generated method is missed by the client that inherits it. */
   @ParameterizedTest
-  @CsvSource({"Question, choices", "CardCalls, moveAsync"})
-  void checkNoticesAMethodThatIsGone(String type, String method) throws Exception {
+  @CsvSource({"Question, choices, Question[choices]", "CardCalls, moveAsync, CardClient[]"})
+  void checkNoticesAMethodThatIsGone(String type, String method, String reported) throws Exception {
     Path jar = Files.copy(Baseline.currentJar("client-sdk"), folder.resolve("planted.jar"));
     CtClass planted = new ClassPool(true).get("dev.boardwire.client." + type);
     planted.removeMethod(planted.getDeclaredMethod(method));
@@ -112,7 +113,6 @@ class InterfacesTest {
       Files.write(content.getPath("dev/boardwire/client/" + type + ".class"), planted.toBytecode());
     }
 
-    assertThat(breaksIn("client-sdk", jar))
-        .contains("dev.boardwire.client." + type + "[" + method + "]");
+    assertThat(breaksIn("client-sdk", jar)).containsExactly("dev.boardwire.client." + reported);
   }
 }
