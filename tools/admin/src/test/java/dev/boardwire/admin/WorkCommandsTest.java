@@ -40,7 +40,7 @@ class WorkCommandsTest {
     assertThat(shell.ok("commit", file.toString(), "--validate-only"))
         .contains("It would apply 2 steps. Nothing was stored");
     assertThat(shell.typing(commitOf("One", " ")).fails(1, "commit", "-"))
-        .contains("mutations[1].card.title");
+        .contains("mutations[1].create_card.card.title");
     assertThat(
             shell
                 .typing(commitOf("One").replace("]}", ", {\"answerSession\": {}}]}"))

@@ -100,10 +100,11 @@ public final class CommitGrpcService implements RpcService, AutoCloseable {
         limited.isEmpty() ? Runnable::run : counters);
   }
 
-  private CompletableFuture<CommitStep> prepare(Caller caller, Mutation mutation, String path) {
+  private CompletableFuture<CommitStep> prepare(Caller caller, Mutation mutation, String place) {
+    String path = place + "." + CommitStep.fieldOf(mutation).getName();
     if (mutation.getUnlessExists() && CommitStep.chosenIdOf(mutation).isEmpty()) {
       throw Refusal.invalid(
-          path + ".unless_exists",
+          place + ".unless_exists",
           "is only for a step that creates one thing under an id of your choice");
     }
     WriteHandler handler = handlerOf(mutation);

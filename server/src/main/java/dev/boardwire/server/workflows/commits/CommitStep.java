@@ -15,7 +15,7 @@ import dev.boardwire.v1.MutationResult;
 /**
  * One mutation of a commit, with the command of its RPC.
  *
- * @param path names it in refusals, as {@code mutations[3]}
+ * @param path names it in refusals, as {@code mutations[3].move_card}
  */
 record CommitStep(String path, Mutation mutation, RpcInfo rpc, Command<? extends Message> command) {
   static FieldDescriptor fieldOf(Mutation mutation) {

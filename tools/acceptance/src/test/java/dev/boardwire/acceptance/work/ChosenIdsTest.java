@@ -93,12 +93,12 @@ class ChosenIdsTest extends WorkFixture {
     assertThat(board.titlesIn("Queue")).hasSize(2);
     assertLeavesNothing(
         ERROR_REASON_ALREADY_EXISTS,
-        "mutations[0].card_id",
+        "mutations[0].create_card.card_id",
         () -> wire.commit().createCard(queue, "Other kind").withId(id).unlessExists().apply());
     String otherTableId = newPayouts();
     assertLeavesNothing(
         ERROR_REASON_ALREADY_EXISTS,
-        "mutations[0].record_id",
+        "mutations[0].create_record.record_id",
         () -> wire.commit().createRecord(otherTableId, Map.of()).withId(id).unlessExists().apply());
   }
 

@@ -122,23 +122,23 @@ class CommitTest extends WorkFixture {
 
     assertLeavesNothing(
         ERROR_REASON_NOT_FOUND,
-        "mutations[3]: There is no card",
+        "mutations[3].delete_card: There is no card",
         () -> start.get().deleteCard(newId()).apply());
     assertLeavesNothing(
         ERROR_REASON_INVALID_ARGUMENT,
-        "mutations[3].card.title",
+        "mutations[3].create_card.card.title",
         () -> start.get().createCard(queue, " ").apply());
     assertLeavesNothing(
         ERROR_REASON_INVALID_ARGUMENT,
-        "mutations[3].message",
+        "mutations[3].publish.message",
         () -> start.get().publish(topic, "{").apply());
     assertLeavesNothing(
         ERROR_REASON_PERMISSION_DENIED,
-        "mutations[3].topic",
+        "mutations[3].publish.topic",
         () -> start.get().publish("secret", "1").apply());
     assertLeavesNothing(
         ERROR_REASON_INVALID_ARGUMENT,
-        "mutations[3].wait",
+        "mutations[3].claim_card.wait",
         () ->
             start
                 .get()
@@ -205,7 +205,7 @@ class CommitTest extends WorkFixture {
 
     assertLeavesNothing(
         ERROR_REASON_PERMISSION_DENIED,
-        "mutations[1]: This needs the permission MANAGE_LANES",
+        "mutations[1].delete_lane: This needs the permission MANAGE_LANES",
         () ->
             wire.commit()
                 .createCard(queue, "Mine")
@@ -280,7 +280,7 @@ class CommitTest extends WorkFixture {
                 .apply());
     assertLeavesNothing(
         ERROR_REASON_ALREADY_EXISTS,
-        "mutations[1].values.order",
+        "mutations[1].create_record.values.order",
         () ->
             wire.commit()
                 .createRecord(tableId, Map.of("order", "3"))
@@ -434,7 +434,7 @@ class CommitTest extends WorkFixture {
         .isTrue();
     assertLeavesNothing(
         ERROR_REASON_REQUEST_ID_REUSED,
-        "mutations[0].id",
+        "mutations[0].publish.id",
         () ->
             wire.commit()
                 .publish(message.toBuilder().setJson(message.getJson().replace("1}", "2}")).build())

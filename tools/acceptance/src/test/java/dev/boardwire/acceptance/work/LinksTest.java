@@ -95,7 +95,7 @@ class LinksTest extends WorkFixture {
     String id = newId();
     assertLeavesNothing(
         ERROR_REASON_INVALID_ARGUMENT,
-        "mutations[1].blocker_ids: would make a cycle",
+        "mutations[1].link_cards.blocker_ids: would make a cycle",
         () ->
             wire.commit()
                 .createCard(

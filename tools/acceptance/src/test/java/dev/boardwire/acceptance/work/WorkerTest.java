@@ -74,7 +74,7 @@ class WorkerTest extends WorkFixture {
 
     assertThat(errors)
         .containsExactlyInAnyOrder(
-            "7: mutations[0].values.order: \"7\" is already taken",
+            "7: mutations[0].create_record.values.order: \"7\" is already taken",
             "11: The bank is closed",
             "13: The job neither finished nor released its card");
     assertThat(admin.cards().list(queue))
@@ -99,7 +99,8 @@ class WorkerTest extends WorkFixture {
                     commit -> commit.createRecord(tableId, Map.of("order", job.card().getTitle()))))
         .await();
 
-    assertThat(errors).containsExactly("7: mutations[0].values.order: \"7\" is already taken");
+    assertThat(errors)
+        .containsExactly("7: mutations[0].create_record.values.order: \"7\" is already taken");
     assertThat(admin.cards().list(queue))
         .extracting(Card::getTitle, Card::getAttempts)
         .containsExactly(tuple("7", 1));

@@ -43,6 +43,9 @@ public final class JsonRequests {
    * one.
    */
   public static JsonElement treeOf(String subject, String json) {
+    if (json.isBlank()) {
+      throw CommandException.wrongUsage(subject + " is empty");
+    }
     Deque<Set<String>> keys = new ArrayDeque<>();
     JsonReader reader =
         new JsonReader(new StringReader(json)) {
