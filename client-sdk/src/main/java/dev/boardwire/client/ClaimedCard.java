@@ -74,6 +74,7 @@ public final class ClaimedCard implements AutoCloseable {
   /** The timer is a future, so that the end of the claim frees it at once. */
   @SuppressWarnings("FutureReturnValueIgnored") // It only starts the renewal.
   private void renewLater() {
+    renewalIsDue.complete(false);
     renewalIsDue =
         new CompletableFuture<Boolean>()
             .completeOnTimeout(
@@ -88,7 +89,8 @@ public final class ClaimedCard implements AutoCloseable {
         });
   }
 
-  private void renew() {
+  /** Renews the lease now, or notes that the claim is lost. */
+  void renew() {
     try {
       if (isHeld) {
         claims.renew(renewal);

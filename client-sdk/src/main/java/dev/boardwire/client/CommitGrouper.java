@@ -3,8 +3,8 @@ package dev.boardwire.client;
 import dev.boardwire.v1.BatchMoveCardsRequest;
 import dev.boardwire.v1.CommitRequest;
 import dev.boardwire.v1.CommitResponse;
+import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Mutation;
-import dev.boardwire.v1.Precondition;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,9 +40,9 @@ final class CommitGrouper implements ClaimedCard.CommitSender {
   @Override
   public CompletableFuture<CommitResponse> send(CommitRequest request, boolean holdsThread) {
     // A precondition is checked before a group's first step, and would miss what the others change.
-    // The steps check a claim again.
+    // A job with steps always has one, its claim, which its move checks again.
     if (!request.getRequestId().isEmpty()
-        || !request.getPreconditionsList().stream().allMatch(Precondition::hasClaimHeld)) {
+        || request.getPreconditionsCount() > (request.getMutationsCount() > 1 ? 1 : 0)) {
       return commits.applyAsync(request);
     }
     Waiting own = new Waiting(request, holdsThread, new CompletableFuture<>());
@@ -93,7 +93,8 @@ final class CommitGrouper implements ClaimedCard.CommitSender {
       // Only after a refusal is it certain that nothing has been applied.
       if (group.size() > 1
           && failure instanceof BoardwireException refusal
-          && !refusal.isTransient()) {
+          && (!refusal.isTransient()
+              || refusal.reason() == ErrorReason.ERROR_REASON_RATE_LIMITED)) {
         group.forEach(each -> Transport.POOL.execute(() -> send(List.of(each))));
       } else {
         group.forEach(each -> each.result().completeExceptionally(failure));

@@ -63,6 +63,8 @@ public final class Worker implements AutoCloseable {
   /** The cards that have been claimed, and whose jobs have not ended. */
   private int held;
 
+  private long lastJobEnd = System.nanoTime();
+
   private volatile boolean areJobsQuick;
   private Runnable endWait = () -> {};
 
@@ -86,9 +88,11 @@ public final class Worker implements AutoCloseable {
 
   private void start() {
     // Made here, so that a wrong lane or a missing right is thrown to the caller.
+    long sent = System.nanoTime();
     runAll(
         transport.call(
-            ClaimServiceGrpc.getClaimCardsMethod(), requestOf(concurrency, Duration.ZERO)));
+            ClaimServiceGrpc.getClaimCardsMethod(), requestOf(concurrency, Duration.ZERO)),
+        sent);
     threadOf(this::claimUntilStopped, "boardwire-worker").start();
   }
 
@@ -124,18 +128,16 @@ public final class Worker implements AutoCloseable {
 
   private void claimWhileWanted() throws InterruptedException {
     Duration wait = Duration.ZERO;
-    long busyTime = System.nanoTime();
     for (int room = awaitRoom(); room > 0; room = awaitRoom()) {
-      boolean wasBusy = isBusy();
+      long sent = System.nanoTime();
       ClaimCardsResponse response = claimThroughOutages(requestOf(room, wait), wait);
-      runAll(response);
-      if (wasBusy || response.getCardsCount() > 0) {
-        busyTime = System.nanoTime();
-      } else if (patience.toNanos() <= System.nanoTime() - busyTime) {
+      runAll(response, sent);
+      Duration left = patience.minusNanos(idleNanosAt(sent));
+      if (response.getCardsCount() == 0 && left.isNegative()) {
         return;
       }
-      Duration left =
-          Collections.max(List.of(patience.minusNanos(System.nanoTime() - busyTime), MIN_WAIT));
+      left =
+          Collections.max(List.of(patience.minusNanos(idleNanosAt(System.nanoTime())), MIN_WAIT));
       wait =
           response.getCardsCount() > 0
               ? Duration.ZERO
@@ -143,9 +145,10 @@ public final class Worker implements AutoCloseable {
     }
   }
 
-  private boolean isBusy() {
+  /** Returns for how long the worker had been without a job at a time. */
+  private long idleNanosAt(long time) {
     synchronized (lock) {
-      return held > 0;
+      return held > 0 ? 0 : Math.max(0, time - lastJobEnd);
     }
   }
 
@@ -202,13 +205,22 @@ public final class Worker implements AutoCloseable {
     return ClaimCardsResponse.getDefaultInstance();
   }
 
-  private void runAll(ClaimCardsResponse response) {
+  private void runAll(ClaimCardsResponse response, long sent) {
+    // After an outage, this may be the repeated answer to a claim that has lapsed since.
+    boolean mayHaveLapsed =
+        System.nanoTime() - sent > TimeUnit.SECONDS.toNanos(claim.getLease().getSeconds()) / 2;
     synchronized (lock) {
       held += response.getCardsCount();
     }
     for (Card card : response.getCardsList()) {
       ClaimedCard claimed = new ClaimedCard(transport, card, claim.getLease(), commits);
-      threads.execute(() -> run(claimed));
+      threads.execute(
+          () -> {
+            if (mayHaveLapsed) {
+              claimed.renew();
+            }
+            run(claimed);
+          });
     }
   }
 
@@ -261,6 +273,7 @@ public final class Worker implements AutoCloseable {
     } finally {
       synchronized (lock) {
         held--;
+        lastJobEnd = System.nanoTime();
         if (room() > 0) {
           lock.notifyAll();
         }

@@ -93,7 +93,7 @@ final class CardDuplicator {
     context.scan(
         kind.store,
         kind.under(context, cards, original.getId(), true),
-        List.of(kind.store.idColumn()),
+        List.of(requireNonNull(kind.store.table().field("create_time")), kind.store.idColumn()),
         row -> {
           BoardResource.Parent parent = kind.parentOf(row);
           M copy =

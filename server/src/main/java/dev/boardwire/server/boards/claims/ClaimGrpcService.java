@@ -142,7 +142,7 @@ public record ClaimGrpcService(WriteExecutor writer, ClaimManager claims, ClaimW
     R response = call.respond().apply(taken.cards());
     if (taken.cards().isEmpty()) {
       Refusal none = new UnrecordedResult(response);
-      throw taken.hasEndedOthers() ? context.keepingChanges(none) : none;
+      throw taken.hasChangedOthers() ? context.keepingChanges(none) : none;
     }
     return ProtoFields.edit(
         response, builder -> ProtoFields.set(builder, "revision", context.revision()));

@@ -44,10 +44,10 @@ public final class ClaimManager {
   /**
    * The outcome of a claim.
    *
-   * @param hasEndedOthers whether it has recorded the lapse of other claims, which is a change even
-   *     with no cards
+   * @param hasChangedOthers whether it has recorded a lapse or marked a card, which is a change
+   *     even with no cards
    */
-  record Taken(List<Card> cards, boolean hasEndedOthers) {}
+  record Taken(List<Card> cards, boolean hasChangedOthers) {}
 
   private final BoardResources resources;
   private final BoardOperations boardOperations;
@@ -72,8 +72,10 @@ public final class ClaimManager {
     if (hasEndedOthers) {
       ids = ready.first(context, request.getMaxCards());
     }
-    return new Taken(
-        holdAll(context, ids.subList(0, Math.min(ids.size(), roomFor(context, request))), request),
+    return holdAll(
+        context,
+        ids.subList(0, Math.min(ids.size(), roomFor(context, request))),
+        request,
         hasEndedOthers);
   }
 
@@ -107,7 +109,9 @@ public final class ClaimManager {
           "#%d cannot be claimed. %s"
               .formatted(card.getNumber(), String.join(". ", Iterables.limit(causes, 5))));
     }
-    return new Taken(holdAll(context, List.of(cardId), request), false);
+    claim(context, cardId, request);
+    context.react();
+    return new Taken(List.of(context.get(BoardStores.CARD, cardId)), false);
   }
 
   private static void check(ReadContext context, Lane lane, ClaimCardsRequest request) {
@@ -131,33 +135,54 @@ public final class ClaimManager {
           "cannot be used with the protected lane %s, to which a failed card could not go back"
               .formatted(Texts.quote(lane.getName())));
     }
-    BoardOperations.checkTakesCards(context.get(BoardStores.LANE, workingId));
+    Lane working = context.get(BoardStores.LANE, workingId);
+    if (working.getProtected()) {
+      throw Refusal.invalid(
+          "working_lane_id", "is a protected lane, where only a gate can put cards");
+    }
+    BoardOperations.checkTakesCards(working);
   }
 
-  private List<Card> holdAll(WriteContext context, List<String> ids, ClaimCardsRequest request) {
+  private Taken holdAll(
+      WriteContext context, List<String> ids, ClaimCardsRequest request, boolean hasEndedOthers) {
     context.prefetch(BoardStores.CARD, ids);
-    Duration lease = leaseIn(request);
-    int count = 0;
-    for (int bytes = 0; count < ids.size() && bytes < MAX_CLAIMED_BYTES; count++) {
-      Card.Builder card = context.get(BoardStores.CARD, ids.get(count)).toBuilder();
-      if (!card.hasRetryTime()) {
-        // Its failures were in another lane.
-        card.clearAttempts().clearLastError();
-      }
-      card.getClaimBuilder()
-          .setId(Ids.next())
-          .setHolderId(context.caller().memberId())
-          .setLaneId(card.getLaneId());
-      bytes += hold(context, card, lease).getSerializedSize();
-      if (!request.getWorkingLaneId().isEmpty()) {
-        CardAttempts.keepAcross(
-            context,
-            boardOperations.move(
-                context, card.getId(), request.getWorkingLaneId(), Placement.getDefaultInstance()));
+    List<String> heldIds = new ArrayList<>();
+    int tried = 0;
+    for (int bytes = 0; tried < ids.size() && bytes < MAX_CLAIMED_BYTES; tried++) {
+      Card card = context.get(BoardStores.CARD, ids.get(tried));
+      bytes += card.getSerializedSize();
+      Runnable claim = () -> claim(context, card.getId(), request);
+      // A record may not fit the working lane, and must not hold up the cards behind it.
+      if (card.getRecordId().isEmpty() || request.getWorkingLaneId().isEmpty()) {
+        claim.run();
+        heldIds.add(card.getId());
+      } else if (FailedAttempts.moveOrMark(context, card.getId(), "the working lane", claim)) {
+        heldIds.add(card.getId());
       }
     }
     context.react();
-    return ids.stream().limit(count).map(id -> context.get(BoardStores.CARD, id)).toList();
+    return new Taken(
+        heldIds.stream().map(id -> context.get(BoardStores.CARD, id)).toList(),
+        hasEndedOthers || heldIds.size() < tried);
+  }
+
+  private void claim(WriteContext context, String cardId, ClaimCardsRequest request) {
+    Card.Builder card = context.get(BoardStores.CARD, cardId).toBuilder();
+    if (!card.hasRetryTime()) {
+      // Its failures were in another lane.
+      card.clearAttempts().clearLastError();
+    }
+    card.getClaimBuilder()
+        .setId(Ids.next())
+        .setHolderId(context.caller().memberId())
+        .setLaneId(card.getLaneId());
+    hold(context, card, leaseIn(request));
+    if (!request.getWorkingLaneId().isEmpty()) {
+      CardAttempts.keepAcross(
+          context,
+          boardOperations.move(
+              context, cardId, request.getWorkingLaneId(), Placement.getDefaultInstance()));
+    }
   }
 
   Card renew(WriteContext context, RenewClaimRequest request) {
@@ -216,6 +241,7 @@ public final class ClaimManager {
     return lease;
   }
 
+  @CanIgnoreReturnValue
   private static Card hold(WriteContext context, Card.Builder card, Duration lease) {
     Instant expireTime = context.now().plus(lease);
     card.getClaimBuilder().setExpireTime(Times.toTimestamp(expireTime));

@@ -106,7 +106,13 @@ public final class ClaimWaiters implements AutoCloseable {
     QueueKey key =
         new QueueKey(
             workspaceId, request.getLaneId(), request.getLabelId(), request.getWorkingLaneId());
-    Waiter waiter = new Waiter(request.getMaxCards(), attempt);
+    // In the call's context, so that an attempt is dropped if its caller goes while it is queued.
+    Waiter waiter =
+        new Waiter(
+            request.getMaxCards(),
+            () ->
+                CompletableFuture.supplyAsync(attempt, call.fixedContextExecutor(Runnable::run))
+                    .thenCompose(outcome -> outcome));
     owner.execute(
         () -> {
           if (waiting >= Limits.WATCHERS) {

@@ -8,8 +8,10 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.cards.CardAttempts;
+import dev.boardwire.server.boards.counts.WipLimits;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Card;
@@ -129,46 +131,61 @@ public final class FailedAttempts {
         && !queue.getFailedLaneId().equals(failed.getLaneId())) {
       moveOrMark(
           context,
-          failed,
+          failed.getId(),
           "its failed lane",
           () -> boardOperations.move(context, failed.getId(), queue.getFailedLaneId()));
-    } else if (!queue.getId().equals(failed.getLaneId())) {
+    }
+    Card now = context.get(BoardStores.CARD, failed.getId());
+    if (now.getLaneId().equals(failed.getLaneId())
+        && !now.getLaneId().equals(queue.getId())
+        && !(failed.getExhausted() && now.getLaneId().equals(queue.getFailedLaneId()))) {
       moveOrMark(
-          context, failed, "the lane that it came from", () -> moveBack(context, failed, queue));
+          context,
+          failed.getId(),
+          "the lane that it came from",
+          () -> moveBack(context, now, queue));
     }
   }
 
   /** Moves a card to the top of the lane that it was claimed from, with its count of attempts. */
   void moveBack(WriteContext context, Card card, Lane queue) {
+    WipLimits.allowReturnTo(context, queue.getId());
     CardAttempts.keepAcross(
         context, boardOperations.move(context, card.getId(), queue.getId(), FIRST));
   }
 
-  private static void moveOrMark(WriteContext context, Card failed, String target, Runnable move) {
+  /**
+   * Moves a card or, if that is refused, marks it as exhausted, with the cause. Tells whether it
+   * has moved.
+   */
+  @CanIgnoreReturnValue
+  static boolean moveOrMark(WriteContext context, String cardId, String target, Runnable move) {
     // So that the savepoint holds the reactions to the move, and no others.
     context.react();
-    context
-        .inSavepoint(
-            () -> {
-              move.run();
-              context.react();
-            })
-        .ifPresent(
-            refusal -> {
-              String cause =
-                  "\nIt could not go to %s: %s"
-                      .formatted(
-                          target,
-                          Texts.line(String.valueOf(refusal.getMessage()), ERROR_CHARACTERS / 4));
-              context.updateComputed(
-                  BoardStores.CARD,
-                  failed.getBoardId(),
-                  context.get(BoardStores.CARD, failed.getId()).toBuilder()
-                      .setExhausted(true)
-                      .setLastError(
-                          Texts.cut(failed.getLastError(), ERROR_CHARACTERS - cause.length())
-                              + cause)
-                      .build());
-            });
+    Refusal refusal =
+        context
+            .inSavepoint(
+                () -> {
+                  move.run();
+                  context.react();
+                })
+            .orElse(null);
+    if (refusal != null) {
+      Card card = context.get(BoardStores.CARD, cardId);
+      String cause =
+          "\nIt could not go to %s: %s"
+              .formatted(
+                  target, Texts.line(String.valueOf(refusal.getMessage()), ERROR_CHARACTERS / 4));
+      context.updateComputed(
+          BoardStores.CARD,
+          card.getBoardId(),
+          card.toBuilder()
+              .setExhausted(true)
+              .setLastError(
+                  (Texts.cut(card.getLastError(), ERROR_CHARACTERS - cause.length()) + cause)
+                      .strip())
+              .build());
+    }
+    return refusal == null;
   }
 }

@@ -13,7 +13,17 @@ import java.util.List;
  * Enforces lanes' work-in-progress (WIP) limits. Every change to a lane's count of cards ends here.
  */
 public final class WipLimits {
+  private record Returning(String laneId) {}
+
   private WipLimits() {}
+
+  /**
+   * Lets this change take a lane past its limit, for a card that comes back from a claim and had
+   * its place there.
+   */
+  public static void allowReturnTo(WriteContext context, String laneId) {
+    context.mark(new Returning(laneId));
+  }
 
   /**
    * Changes a lane's count of cards, and refuses a command that leaves it with more, and over an
@@ -30,7 +40,7 @@ public final class WipLimits {
     }
     int firstCount =
         context.remember(List.of(WipLimits.class, laneId), Integer.class, before::getCardCount);
-    if (difference > 0) {
+    if (difference > 0 && !context.isMarked(new Returning(laneId))) {
       context.checkOutcome(() -> check(context.get(BoardStores.LANE, laneId), firstCount));
     }
   }

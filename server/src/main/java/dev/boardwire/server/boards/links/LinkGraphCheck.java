@@ -79,8 +79,7 @@ final class LinkGraphCheck {
   private void check(String cardId, List<String> addedIds) {
     if (!targetIds.isEmpty()) {
       cycle = holderIds.isEmpty() ? List.of() : Cycles.findIn(readGraph());
-      crowdedIds =
-          targetIds.stream().filter(id -> countLinksTo(id) > Limits.LINKS_TO_CARD).collect(toSet());
+      crowdedIds = findCrowded();
       holderIds.clear();
       targetIds.clear();
     }
@@ -131,15 +130,22 @@ final class LinkGraphCheck {
     return edges;
   }
 
-  private int countLinksTo(String id) {
-    return isHierarchy
-        ? context.get(BoardStores.CARD, id).getChildCount()
-        : context
+  private Set<String> findCrowded() {
+    if (isHierarchy) {
+      return targetIds.stream()
+          .filter(id -> context.get(BoardStores.CARD, id).getChildCount() > Limits.LINKS_TO_CARD)
+          .collect(toSet());
+    }
+    return Set.copyOf(
+        context
             .sql()
-            .fetchCount(
-                CARDS,
+            .resultQuery(
+                "select target::text from unnest({0}) target where (select count(*) from cards where {1} and {2} && array[target] and {2} <> '{}') > {3}",
+                Sql.ids(targetIds),
                 LinkedCards.isInWorkspace(context, CARDS),
-                LinkedCards.listsAny(CARDS.BLOCKER_IDS, List.of(id)));
+                CARDS.BLOCKER_IDS,
+                DSL.inline(Limits.LINKS_TO_CARD))
+            .fetch(0, String.class));
   }
 
   private String describeCycleFrom(int place) {

@@ -1,5 +1,7 @@
 package dev.boardwire.server.boards.links;
 
+import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
+
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.BoardResource;
@@ -78,7 +80,8 @@ public record LinkGrpcService(BoardResource<Card> cards) implements RpcService {
     Card holder = found.value();
     if (link.exists(context)
         || (request.getType() == LinkType.LINK_TYPE_RELATES_TO
-            && link.reversed().exists(context))) {
+            && link.reversed().exists(context)
+            && isVisible(context, link.targetId()))) {
       return;
     }
     FieldDescriptor field = link.field();
@@ -106,7 +109,7 @@ public record LinkGrpcService(BoardResource<Card> cards) implements RpcService {
     remove(context, link);
     if (request.getType() == LinkType.LINK_TYPE_RELATES_TO
         && link.reversed().exists(context)
-        && cards.findVisible(context, link.targetId()).isPresent()) {
+        && isVisible(context, link.targetId())) {
       remove(context, link.reversed());
     }
   }
@@ -126,5 +129,12 @@ public record LinkGrpcService(BoardResource<Card> cards) implements RpcService {
     return GetLinksResponse.newBuilder()
         .setCardLinks(LinkReader.linksOf(context, cards.get(context, request.getCardId())))
         .build();
+  }
+
+  private boolean isVisible(ReadContext context, String cardId) {
+    return cards
+        .findVisible(context, cardId)
+        .filter(found -> context.rights().allows(PERMISSION_READ_BOARD, found.boardId()))
+        .isPresent();
   }
 }

@@ -28,10 +28,11 @@ public final class LinkRules {
    */
   public static void checkAdded(ReadContext context, Card before, Card after) {
     List<String> blockerIds = added(before.getBlockerIdsList(), after.getBlockerIdsList());
+    List<String> relatedIds = added(before.getRelatedIdsList(), after.getRelatedIdsList());
     context.prefetch(BoardStores.CARD, blockerIds);
+    context.prefetch(BoardStores.CARD, relatedIds);
     blockerIds.forEach(id -> check(context, "card.blocker_ids", before, id, PERMISSION_READ_BOARD));
-    added(before.getRelatedIdsList(), after.getRelatedIdsList())
-        .forEach(id -> check(context, "card.related_ids", before, id, PERMISSION_READ_BOARD));
+    relatedIds.forEach(id -> check(context, "card.related_ids", before, id, PERMISSION_READ_BOARD));
     if (!after.getParentId().isEmpty() && !after.getParentId().equals(before.getParentId())) {
       check(context, "card.parent_id", before, after.getParentId(), PERMISSION_EDIT_CARDS);
     }
@@ -62,6 +63,7 @@ public final class LinkRules {
    */
   public static Card.Builder withoutPurged(ReadContext context, Card past) {
     context.prefetch(BoardStores.CARD, past.getBlockerIdsList());
+    context.prefetch(BoardStores.CARD, past.getRelatedIdsList());
     Card.Builder card = past.toBuilder();
     retain(card, id -> context.find(BoardStores.CARD, id).isPresent());
     return card;

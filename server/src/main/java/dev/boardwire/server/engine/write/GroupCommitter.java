@@ -12,6 +12,7 @@ import dev.boardwire.server.platform.database.Pipeline;
 import dev.boardwire.server.platform.database.Sql;
 import java.sql.Connection;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -61,6 +62,12 @@ final class GroupCommitter implements AutoCloseable {
     private final @Nullable CommitBatch speculation;
     private List<PendingCommand<?>> commands;
     private @Nullable SpeculativeBatch next;
+
+    /**
+     * The index of the command that is being applied, and so of the one that has given up the
+     * transaction.
+     */
+    private int applying = -1;
 
     /** A group of commands to commit. With a speculation, they have been applied to it already. */
     Group(
@@ -112,8 +119,10 @@ final class GroupCommitter implements AutoCloseable {
       CommitBatch batch = CommitBatch.lock(workspaceId, rows, rules, commands);
       int count = 0;
       while (count < commands.size() && !batch.isFull()) {
+        applying = count;
         batch.apply(commands.get(count++));
       }
+      applying = -1;
       backlog.putBack(commands.subList(count, commands.size()));
       commands = commands.subList(0, count);
       return batch;
@@ -139,6 +148,12 @@ final class GroupCommitter implements AutoCloseable {
         }
       } else if (speculation != null) {
         backlog.putBack(commands);
+      } else if (applying >= 0) {
+        // Only that one must run alone. Those behind it wait for the next group.
+        backlog.putBack(commands.subList(applying + 1, commands.size()));
+        Stream.of(commands.subList(0, applying), commands.subList(applying, applying + 1))
+            .filter(part -> !part.isEmpty())
+            .forEach(part -> new Group(workspaceId, backlog, part, null).commit(false));
       } else {
         commands.forEach(one -> new Group(workspaceId, backlog, List.of(one), null).commit(false));
       }

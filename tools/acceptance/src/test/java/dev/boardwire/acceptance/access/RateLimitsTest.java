@@ -9,6 +9,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.Commit;
 import dev.boardwire.loopback.BrokerProcess;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestBoard;
@@ -16,8 +17,10 @@ import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestNode;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.ChangePasswordRequest;
+import dev.boardwire.v1.CreateLabelRequest;
 import dev.boardwire.v1.GetCardRequest;
 import dev.boardwire.v1.GetCardResponse;
+import dev.boardwire.v1.Label;
 import io.grpc.Metadata;
 import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
@@ -29,6 +32,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -219,5 +223,24 @@ class RateLimitsTest {
 
     assertThat(impatient(second, ana.token()).auth().changePassword(change).getRevision())
         .isPositive();
+  }
+
+  @Test
+  void stepsOfACommitCountAgainstTheRatesOfTheirOwnRpcs() {
+    Boardwire impatient =
+        server.connect(options -> options.token(member.token()).retryFor(Duration.ZERO));
+    Commit commit = impatient.commit();
+    IntStream.range(0, 6)
+        .forEach(
+            index ->
+                commit.createLabel(
+                    CreateLabelRequest.newBuilder()
+                        .setLabel(Label.newBuilder().setBoardId(board.id()).setName("Label"))
+                        .build()));
+
+    commit.validate();
+
+    assertThat(assertRefused(ERROR_REASON_RATE_LIMITED, commit::validate))
+        .hasMessageContaining("CreateLabel: The limit of 10");
   }
 }

@@ -1,7 +1,9 @@
 package dev.boardwire.acceptance.work;
 
+import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CARD_NOT_READY;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_STATE;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,6 +11,7 @@ import com.google.protobuf.util.Durations;
 import dev.boardwire.client.ClaimedCard;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Subjects;
+import dev.boardwire.client.Where;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ClaimCardRequest;
 import dev.boardwire.v1.ClaimCardsRequest;
@@ -17,12 +20,15 @@ import dev.boardwire.v1.GateRoute;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Obstacle;
 import dev.boardwire.v1.ObstacleKind;
+import dev.boardwire.v1.RecordBoard;
+import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.Terms;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -206,6 +212,79 @@ class AttemptsTest extends WorkFixture {
     server.awaitBackgroundWork();
     assertThat(board.titlesIn("Queue")).containsExactly("Job", "Behind");
     assertThat(fresh(card).getAttempts()).isEqualTo(2);
+  }
+
+  @Test
+  void cardGoesBackToAQueueThatHasFilledUpAlsoWhenItsFailedLaneIsFull() {
+    editLane(
+        queue,
+        lane -> lane.setMaxAttempts(1).setFailedLaneId(failed),
+        "max_attempts",
+        "failed_lane_id");
+    board.addCard("Failed", "Earlier");
+    limit(failed, 1);
+    limit(queue, 1);
+    Card card = add("Job");
+    ClaimedCard held = nextInto(doing);
+    add("Next");
+
+    held.release();
+    nextInto(doing).fail("Broken");
+
+    assertThat(board.titlesIn("Queue")).containsExactly("Job", "Next");
+    assertThat(fresh(card).getExhausted()).isTrue();
+    assertRefused(ERROR_REASON_LANE_FULL, () -> add("Too many"));
+    wire.claims().retry(card.getId());
+    assertThat(nextInto(doing).card().getTitle()).isEqualTo("Job");
+  }
+
+  @Test
+  void recordThatDoesNotFitTheWorkingLaneIsMarkedAndHoldsUpNoOther() {
+    String tableId = newPayouts();
+    RecordBoard.Builder records =
+        RecordBoard.newBuilder()
+            .setId(board.id())
+            .addTables(RecordSource.newBuilder().setTableId(tableId));
+    records
+        .addLanesBuilder()
+        .setLaneId(queue)
+        .addRulesBuilder()
+        .setTableId(tableId)
+        .setCondition(Where.number("amount").above(0));
+    records
+        .addLanesBuilder()
+        .setLaneId(doing)
+        .addRulesBuilder()
+        .setTableId(tableId)
+        .setCondition(Where.number("amount").above(10));
+    admin.recordBoards().set(records.build());
+    Card small =
+        admin
+            .recordBoards()
+            .addRecord(
+                board.id(), admin.records().create(tableId, Map.of("order", "1", "amount", 5)));
+    Card large =
+        admin
+            .recordBoards()
+            .addRecord(
+                board.id(), admin.records().create(tableId, Map.of("order", "2", "amount", 50)));
+
+    assertThat(
+            wire.claims()
+                .next(
+                    ClaimCardRequest.newBuilder().setLaneId(queue).setWorkingLaneId(doing).build(),
+                    Duration.ofSeconds(10))
+                .orElseThrow()
+                .card()
+                .getId())
+        .isEqualTo(large.getId());
+
+    assertThat(fresh(small))
+        .returns(true, Card::getExhausted)
+        .returns(false, Card::hasClaim)
+        .extracting(Card::getLastError)
+        .asString()
+        .startsWith("It could not go to the working lane");
   }
 
   @Test

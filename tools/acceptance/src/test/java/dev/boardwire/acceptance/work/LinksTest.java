@@ -3,6 +3,7 @@ package dev.boardwire.acceptance.work;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_FILE;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LIMIT_EXCEEDED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_NOT_FOUND;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_WRONG_STATE;
@@ -20,11 +21,13 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.Places;
 import dev.boardwire.testkit.TestBoard;
+import dev.boardwire.v1.BatchCreateCardsRequest;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardLink;
 import dev.boardwire.v1.CardLinks;
 import dev.boardwire.v1.Change;
 import dev.boardwire.v1.ClaimCardRequest;
+import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.ImportResult;
 import dev.boardwire.v1.LinkType;
 import dev.boardwire.v1.Obstacle;
@@ -35,8 +38,10 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -160,6 +165,38 @@ class LinksTest extends WorkFixture {
         ERROR_REASON_PERMISSION_DENIED,
         "EDIT_CARDS",
         () -> wire.links().link(card.getId(), LINK_TYPE_BLOCKS, hidden.getId()));
+  }
+
+  @Test
+  void cardBlocksTenThousandOthersAndHasAsManyChildrenButNoMore() {
+    Card hub = add("Hub");
+    Card.Builder linked =
+        Card.newBuilder()
+            .setLaneId(doing)
+            .setTitle("Part")
+            .addBlockerIds(hub.getId())
+            .setParentId(hub.getId());
+    BatchCreateCardsRequest batch =
+        BatchCreateCardsRequest.newBuilder()
+            .addAllRequests(
+                Collections.nCopies(1000, CreateCardRequest.newBuilder().setCard(linked).build()))
+            .build();
+    IntStream.range(0, 10).forEach(round -> admin.cards().batchCreate(batch));
+    Card last = add("One more");
+
+    assertLeavesNothing(
+        ERROR_REASON_LIMIT_EXCEEDED,
+        "at most 10,000 others",
+        () -> link(hub, LINK_TYPE_BLOCKS, last));
+    assertLeavesNothing(
+        ERROR_REASON_LIMIT_EXCEEDED,
+        "at most 10,000 children",
+        () -> link(hub, LINK_TYPE_PARENT_OF, last));
+    move(hub, done);
+    assertThat(board.content().cards(doing)).hasSize(10_000).noneMatch(Card::getBlocked);
+    assertThat(admin.links().get(hub.getId()))
+        .returns(1000, CardLinks::getLinksCount)
+        .returns(19_000, CardLinks::getUnlistedCount);
   }
 
   @Test

@@ -21,6 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -105,6 +106,26 @@ class WorkerTest extends WorkFixture {
         .extracting(Card::getTitle, Card::getAttempts)
         .containsExactly(tuple("7", 1));
     assertThat(admin.records().list(tableId)).hasSize(100);
+  }
+
+  @Test
+  void idleTimeCountsFromTheEndOfTheLastJob() {
+    add("Slow");
+    AtomicLong ended = new AtomicLong();
+
+    worker()
+        .untilIdle(Duration.ofMillis(300))
+        .start(
+            job -> {
+              // Nothing is ready, so this waits for longer than the worker's patience.
+              wire.claims().next(doing, Duration.ofMillis(500));
+              job.finish(done);
+              ended.set(System.nanoTime());
+            })
+        .await();
+
+    assertThat(Duration.ofNanos(System.nanoTime() - ended.get()))
+        .isGreaterThan(Duration.ofMillis(300));
   }
 
   @Test

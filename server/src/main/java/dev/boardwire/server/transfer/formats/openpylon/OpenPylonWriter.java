@@ -148,6 +148,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
             badges.getAttachments(),
             BoardStores.ATTACHMENT,
             ATTACHMENTS.CARD_ID.eq(card.getId()).and(ATTACHMENTS.SHA256.eq("")),
+            ATTACHMENTS.CREATE_TIME,
             ATTACHMENTS.ID)
         .forEach(
             link ->
@@ -157,7 +158,12 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
                     .put("name", link.getName())
                     .put("path", link.getUrl() + link.getPath())
                     .put("mode", "link"));
-    held(badges.getComments(), BoardStores.COMMENT, COMMENTS.CARD_ID.eq(card.getId()), COMMENTS.ID)
+    held(
+            badges.getComments(),
+            BoardStores.COMMENT,
+            COMMENTS.CARD_ID.eq(card.getId()),
+            COMMENTS.CREATE_TIME,
+            COMMENTS.ID)
         .forEach(
             comment ->
                 comments
@@ -170,7 +176,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
 
   /** The badge spares a query where there are none. */
   private <M extends Message> List<M> held(
-      int badge, Store<M> store, Condition condition, Field<?> order) {
+      int badge, Store<M> store, Condition condition, Field<?>... order) {
     List<M> found = new ArrayList<>();
     AtomicLong bytes = new AtomicLong();
     if (badge > 0) {
