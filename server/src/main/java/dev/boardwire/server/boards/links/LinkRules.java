@@ -79,7 +79,7 @@ public final class LinkRules {
                 LinkedCards.listsAny(CARDS.BLOCKER_IDS, purgedIds),
                 LinkedCards.listsAny(CARDS.RELATED_IDS, purgedIds),
                 Sql.isAnyOf(CARDS.PARENT_ID, purgedIds))
-            .flatMap(links -> LinkedCards.idsWhere(context, links).stream())
+            .flatMap(links -> LinkedCards.idsWhere(context, CARDS, links).stream())
             .filter(id -> !purgedIds.contains(id))
             .distinct()
             .toList();

@@ -1,12 +1,13 @@
 package dev.boardwire.server.boards.links;
 
+import static dev.boardwire.server.boards.links.LinkedCards.BLOCKERS_IN_PLACE;
 import static dev.boardwire.server.boards.links.LinkedCards.OTHER;
 import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IN_PLACE;
 import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IS_FINISHED;
 import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IS_LIVE;
 import static dev.boardwire.server.boards.links.LinkedCards.idsWhere;
 import static dev.boardwire.server.boards.links.LinkedCards.isInWorkspace;
-import static dev.boardwire.server.boards.links.LinkedCards.isListedIn;
+import static dev.boardwire.server.boards.links.LinkedCards.listedIn;
 import static dev.boardwire.server.boards.links.LinkedCards.listsAny;
 import static dev.boardwire.server.boards.links.LinkedCards.progressOf;
 import static dev.boardwire.server.boards.links.LinkedCards.updateAll;
@@ -30,8 +31,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.stream.Stream;
 import org.jooq.Condition;
+import org.jooq.Table;
 import org.jooq.impl.DSL;
 
 /**
@@ -142,11 +145,12 @@ public final class LinkTracker implements Runnable {
           }
         });
     if (!relinkedIds.isEmpty()) {
-      updateBlocked(BoardStores.CARD.in(context).and(Sql.isAnyOf(CARDS.ID, relinkedIds)));
+      updateBlocked(
+          listedIn(Sql.ids(relinkedIds), DSL.val(UUID.fromString(context.workspaceId())), CARDS),
+          DSL.noCondition());
     }
     if (!changedBlockerIds.isEmpty()) {
-      updateBlocked(
-          isInWorkspace(context, CARDS).and(listsAny(CARDS.BLOCKER_IDS, changedBlockerIds)));
+      updateBlocked(CARDS, listsAny(CARDS.BLOCKER_IDS, changedBlockerIds));
     }
     if (!changedBoardIds.isEmpty()) {
       followBoards(parentIdsToRecount);
@@ -209,15 +213,13 @@ public final class LinkTracker implements Runnable {
             });
   }
 
-  private void updateBlocked(Condition candidates) {
+  private void updateBlocked(Table<?> cards, Condition candidates) {
     Condition isBlocked =
         DSL.exists(
-            DSL.selectOne()
-                .from(OTHER_IN_PLACE)
-                .where(isListedIn(CARDS.BLOCKER_IDS), OTHER_IS_LIVE, OTHER_IS_FINISHED.not()));
+            DSL.selectOne().from(BLOCKERS_IN_PLACE).where(OTHER_IS_LIVE, OTHER_IS_FINISHED.not()));
     updateAll(
         context,
-        idsWhere(context, candidates.and(CARDS.BLOCKED.ne(DSL.field(isBlocked)))),
+        idsWhere(context, cards, candidates.and(CARDS.BLOCKED.ne(DSL.field(isBlocked)))),
         card -> card.setBlocked(!card.getBlocked()));
   }
 
@@ -226,13 +228,11 @@ public final class LinkTracker implements Runnable {
     Condition isOnChangedBoard = Sql.isAnyOf(OTHER.BOARD_ID, changedBoardIds);
     if (changedBoardIds.stream().anyMatch(this::hasBlockers)) {
       updateBlocked(
+          CARDS,
           BoardStores.CARD
               .in(context)
-              .and("{0} <> '{}'", CARDS.BLOCKER_IDS)
-              .andExists(
-                  DSL.selectOne()
-                      .from(OTHER)
-                      .where(isListedIn(CARDS.BLOCKER_IDS), isOnChangedBoard)));
+              .and("{0} <>  '{}'", CARDS.BLOCKER_IDS)
+              .andExists(DSL.selectOne().from(BLOCKERS_IN_PLACE).where(isOnChangedBoard)));
     }
     parentIds.addAll(
         context

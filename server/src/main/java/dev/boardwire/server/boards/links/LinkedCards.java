@@ -39,12 +39,14 @@ public final class LinkedCards {
   static final Cards OTHER = CARDS.as("other");
 
   /** Those cards with their lanes and boards. */
-  static final Table<?> OTHER_IN_PLACE =
-      OTHER
-          .join(LANES)
-          .on(LANES.WORKSPACE_ID.eq(OTHER.WORKSPACE_ID), LANES.ID.eq(OTHER.LANE_ID))
-          .join(BOARDS)
-          .on(BOARDS.WORKSPACE_ID.eq(OTHER.WORKSPACE_ID), BOARDS.ID.eq(OTHER.BOARD_ID));
+  static final Table<?> OTHER_IN_PLACE = withPlaces(OTHER);
+
+  /**
+   * The blockers of the card that a query is about, as the other cards, with their lanes and
+   * boards.
+   */
+  static final Table<?> BLOCKERS_IN_PLACE =
+      withPlaces(listedIn(CARDS.BLOCKER_IDS, CARDS.WORKSPACE_ID, OTHER));
 
   static final Condition OTHER_IS_LIVE =
       DSL.and(OTHER.DELETE_TIME.isNull(), LANES.DELETE_TIME.isNull(), BOARDS.DELETE_TIME.isNull());
@@ -84,17 +86,33 @@ public final class LinkedCards {
     return cards.WORKSPACE_ID.cast(String.class).eq(context.workspaceId());
   }
 
-  /** Matches the joined cards that are among the ids in a column. */
-  static Condition isListedIn(Field<UUID[]> column) {
-    return DSL.condition("{0} = any({1})", OTHER.ID, column)
-        .and(OTHER.WORKSPACE_ID.eq(CARDS.WORKSPACE_ID));
+  /** Returns the cards whose ids are in an array, under the name of the given table. */
+  static Table<?> listedIn(Field<UUID[]> ids, Field<?> workspaceId, Cards name) {
+    return DSL.table("unnest({0}) listed (card_id)", ids)
+        .crossJoin(lookUp(CARDS, name, workspaceId, DSL.field("listed.card_id")));
   }
 
-  static List<String> idsWhere(ReadContext context, Condition condition) {
+  private static Table<?> withPlaces(Table<?> others) {
+    return others
+        .crossJoin(lookUp(LANES, LANES, OTHER.WORKSPACE_ID, OTHER.LANE_ID))
+        .crossJoin(lookUp(BOARDS, BOARDS, OTHER.WORKSPACE_ID, OTHER.BOARD_ID));
+  }
+
+  /**
+   * Finds one row by its whole key. The limit keeps that apart from the join, which without
+   * statistics could read the whole workspace for each card.
+   */
+  private static Table<?> lookUp(Table<?> table, Table<?> name, Field<?> workspaceId, Field<?> id) {
+    return DSL.table(
+        "lateral (select * from {0} found where found.workspace_id = {1} and found.id = {2} limit 1) {3}",
+        table, workspaceId, id, name.getUnqualifiedName());
+  }
+
+  static List<String> idsWhere(ReadContext context, Table<?> cards, Condition condition) {
     return context
         .sql()
         .select(CARDS.ID)
-        .from(CARDS)
+        .from(cards)
         .where(isInWorkspace(context, CARDS), condition)
         .fetch(CARDS.ID)
         .stream()

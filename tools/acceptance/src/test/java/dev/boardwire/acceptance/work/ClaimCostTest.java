@@ -136,6 +136,21 @@ class ClaimCostTest {
   }
 
   @Test
+  void finishingABlockerReadsEachCardThatItBlocksOnlyAFewTimes() {
+    Card blocker = board.addCard("Queue", "Blocker");
+    IntStream.range(0, 2)
+        .forEach(
+            index ->
+                addThousand(
+                    Card.newBuilder().addBlockerIds(blocker.getId()).setParentId(blocker.getId())));
+
+    wire.cards().move(blocker.getId(), board.laneId("Done"), Places.first());
+
+    // A plan that reads the whole workspace for each of them would make 4,000,000.
+    assertThat(counted(ROWS_READ)).isLessThan(100_000);
+  }
+
+  @Test
   void arrivingCardWakesOneWorkerThatCanTakeIt() {
     String labelId = wire.labels().create(board.id(), "Other", "").getId();
     ClaimCardRequest any =
