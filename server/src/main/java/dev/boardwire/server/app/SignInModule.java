@@ -1,6 +1,7 @@
 package dev.boardwire.server.app;
 
 import dev.boardwire.server.access.members.EmailCodes;
+import dev.boardwire.server.access.members.PasswordAuthenticator;
 import dev.boardwire.server.signin.providers.ProviderGrpcService;
 import dev.boardwire.server.signin.recovery.PasswordResetPage;
 import dev.boardwire.server.signin.recovery.RecoveryGrpcService;
@@ -33,7 +34,9 @@ final class SignInModule {
                 engine.keys,
                 engine.http,
                 platform.clock())));
-    node.routes.addAll(new PasswordResetPage(codes).routes());
+    node.routes.addAll(
+        new PasswordResetPage(codes, new PasswordAuthenticator(engine.reader, access.passwords))
+            .routes());
     node.run(recovery);
   }
 }

@@ -259,4 +259,31 @@ class AskingCommandsTest {
 
     assertThat(board.titlesIn("Done")).containsExactly("Ship it", "Hotfix", "Free");
   }
+
+  @Test
+  void inboxShowsAVotersReplyAndTheTally() {
+    String id =
+        text(
+            shell.json(
+                "ask",
+                handle,
+                "Ship?",
+                "--also",
+                "me",
+                "--choice",
+                "yes",
+                "--choice",
+                "no",
+                "--agree",
+                "2",
+                "--no-wait"),
+            "id");
+
+    asAna.ok("answer", id, "yes");
+    shell.ok("answer", id, "no");
+
+    assertThat(asAna.ok("inbox"))
+        .contains("yes, which you can still change", "1 for yes, 1 for no; 2 must agree");
+    shell.ok("session", "cancel", id);
+  }
 }

@@ -101,7 +101,7 @@ class SessionCrashTest {
         installation.serve(grpcPort, httpPort);
 
         assertThat(Http.submit(kept.text("reply_page_url"), "reply", kept.text("message")).status())
-            .isEqualTo(200);
+            .isEqualTo(303);
         assertThat(
                 Stream.generate(notified::next)
                     .limit(8)

@@ -21,7 +21,10 @@ public record TestMember(Member member, String tokenId, String token, Boardwire 
     return member.getId();
   }
 
-  /** Waits until a question is in their inbox, and returns the oldest, with its reply link. */
+  /**
+   * Waits until their inbox has a question that they have not replied to, and returns the oldest,
+   * with its reply link.
+   */
   public InboxItem awaitQuestion() {
     CompletableFuture<InboxItem> question = new CompletableFuture<>();
     Subscription subscription =
@@ -29,7 +32,7 @@ public record TestMember(Member member, String tokenId, String token, Boardwire 
             .inbox()
             .watch(
                 item -> {
-                  if (item.hasSession()) {
+                  if (item.hasSession() && !item.getReplied()) {
                     question.complete(item);
                   }
                 });

@@ -45,6 +45,9 @@ public final class EmailCodes {
 
   private record CodeClaim(String workspaceId, String memberId, Instant expireTime, String mark) {}
 
+  /** The account that a code was made for. */
+  public record CodeOwner(String workspaceId, String email) {}
+
   private static final String PREFIX = "bwc_";
 
   private final Signer signer;
@@ -124,6 +127,21 @@ public final class EmailCodes {
     CodeClaim claim = read(code, Purpose.RESET);
     return reader.run(
         Caller.system(claim.workspaceId()), context -> ownerOf(context, claim).getEmail());
+  }
+
+  /**
+   * Returns the account of a reset's code that has not expired, even if it has been used. It
+   * blocks.
+   */
+  public CodeOwner ownerOfUsed(String code) {
+    CodeClaim claim = read(code, Purpose.RESET);
+    return reader.run(
+        Caller.system(claim.workspaceId()),
+        context ->
+            MemberManager.findActive(context, claim.memberId())
+                .filter(member -> context.now().isBefore(claim.expireTime()))
+                .map(member -> new CodeOwner(claim.workspaceId(), member.getEmail()))
+                .orElseThrow(EmailCodes::notValid));
   }
 
   /** Returns the revision. It blocks. */

@@ -209,6 +209,11 @@ public final class PreferenceManager {
 
   /** Returns the zone in which the workspace's days begin. */
   public static ZoneId zoneOfWorkspace(ReadContext context) {
-    return Times.zone("time_zone", mergedFor(context, "").getTimeZone());
+    return zoneOfMember(context, "");
+  }
+
+  /** Returns a member's time zone or, for the empty string, the workspace's. */
+  public static ZoneId zoneOfMember(ReadContext context, String memberId) {
+    return Times.zone("time_zone", mergedFor(context, memberId).getTimeZone());
   }
 }

@@ -6,10 +6,11 @@ import com.linecorp.armeria.common.HttpMethod;
 import com.linecorp.armeria.common.ResponseHeaders;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.channels.connector.ChannelSender;
-import dev.boardwire.server.asking.channels.connector.ReplyForm;
 import dev.boardwire.server.asking.channels.slack.SlackAction;
 import dev.boardwire.server.asking.channels.slack.SlackConnector;
 import dev.boardwire.server.asking.channels.slack.SlackForms;
+import dev.boardwire.server.asking.forms.FilledForm;
+import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.asking.pages.LinkReplies;
 import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.ReplyLink;
@@ -149,7 +150,9 @@ public final class SlackReplyRoute implements AutoCloseable {
       } else if (SessionManager.isOpen(
           reply(
               callback,
-              ReplyForm.of(callback.session()).read(name -> List.of(Integer.toString(choice)))))) {
+              ReplyForm.of(callback.session())
+                  .fill(name -> List.of(Integer.toString(choice)))
+                  .reply()))) {
         postEphemeral(callback, "Your reply has been recorded. More people must agree.");
       }
     } catch (Refusal refusal) {
@@ -160,15 +163,17 @@ public final class SlackReplyRoute implements AutoCloseable {
 
   private AggregatedHttpResponse submit(Callback callback) {
     ReplyForm form = ReplyForm.of(callback.session());
+    FilledForm filled =
+        form.fill(name -> SlackForms.entered(callback.payload().path("view"), name));
     try {
       requireUsable(callback);
-      reply(callback, form.read(name -> SlackForms.entered(callback.payload().path("view"), name)));
+      reply(callback, filled.reply());
       return TAKEN;
     } catch (Refusal refusal) {
       return JsonReplies.of(
           200,
           refusal.reason() == ErrorReason.ERROR_REASON_INVALID_REPLY
-              ? SlackForms.errors(form, refusal.violations())
+              ? SlackForms.errors(form, filled.errorsByPart(refusal.violations()))
               : SlackForms.notice(refusal.getMessage() + "."));
     }
   }

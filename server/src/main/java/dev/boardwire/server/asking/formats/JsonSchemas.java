@@ -1,7 +1,6 @@
 package dev.boardwire.server.asking.formats;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
@@ -15,27 +14,22 @@ import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SchemaRegistryConfig;
 import com.networknt.schema.SpecificationVersion;
 import com.networknt.schema.ValidationLimitExceededException;
-import com.networknt.schema.path.NodePath;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ReplySchema;
 import java.net.URLDecoder;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** Judges JSON by users' schemas. Nothing is ever fetched, and the work is bounded. */
 final class JsonSchemas {
   private static final int MAX_STEPS = 500_000;
   private static final int MAX_DEPTH = 400;
-  private static final int MAX_VIOLATIONS = 50;
   private static final SchemaRegistryConfig CONFIGURATION =
       SchemaRegistryConfig.builder()
           .locale(Locale.ENGLISH)
@@ -84,9 +78,9 @@ final class JsonSchemas {
         throw Refusal.invalid(
             field,
             "is not a JSON Schema: "
-                + pathOf("schema", error.getInstanceLocation())
+                + SchemaErrors.pathOf("schema", error.getInstanceLocation())
                 + " "
-                + causeOf(error));
+                + SchemaErrors.causeOf(error));
       }
       checkReferences(field, root, root);
       // Finds a schema that refers to itself and to nothing else.
@@ -138,16 +132,8 @@ final class JsonSchemas {
   }
 
   static Map<String, String> violationsOf(String schema, JsonNode reply) {
-    Map<String, String> violations = new LinkedHashMap<>();
     try {
-      for (var error : validate(COMPILED.get(schema), reply)) {
-        String path =
-            pathOf("reply", error.getInstanceLocation())
-                + (error.getProperty() == null ? "" : "." + error.getProperty());
-        if (violations.size() < MAX_VIOLATIONS) {
-          violations.putIfAbsent(Texts.cut(path, 300), causeOf(error));
-        }
-      }
+      return SchemaErrors.byPath("reply", validate(COMPILED.get(schema), reply));
     } catch (ValidationLimitExceededException
         | BoundedPatterns.TooSlow
         | StackOverflowError tooMuch) {
@@ -155,7 +141,6 @@ final class JsonSchemas {
     } catch (SchemaException wrong) {
       return Map.of("reply", "reaches a part of the schema that cannot be used");
     }
-    return violations;
   }
 
   @CanIgnoreReturnValue
@@ -166,48 +151,5 @@ final class JsonSchemas {
         context ->
             context.executionConfig(
                 limits -> limits.maxEvaluationSteps(MAX_STEPS).maxEvaluationDepth(MAX_DEPTH)));
-  }
-
-  private static String pathOf(String root, NodePath location) {
-    StringBuilder path = new StringBuilder(root);
-    for (int index = 0; index < location.getNameCount(); index++) {
-      Object step = location.getElement(index);
-      path.append(step instanceof Integer ? "[" + step + "]" : "." + step);
-    }
-    return path.toString();
-  }
-
-  /** The commonest in plainer words than the library's, since they stand beside a form's fields. */
-  private static String causeOf(com.networknt.schema.Error error) {
-    JsonNode rule = Objects.requireNonNullElse(error.getSchemaNode(), Json.object());
-    String cause =
-        switch (String.valueOf(error.getKeyword())) {
-          case "required" -> "is required";
-          case "additionalProperties" -> "is not expected";
-          case "minimum" -> "must be at least " + rule;
-          case "maximum" -> "must be at most " + rule;
-          case "enum" ->
-              "must be one of: " + rule.valueStream().map(Json::toWords).collect(joining(", "));
-          case "format" -> "must be a valid " + Json.toWords(rule);
-          case "type" ->
-              "must be "
-                  + (rule.isArray() ? rule.valueStream() : Stream.of(rule))
-                      .map(type -> wordsFor(Json.toWords(type)))
-                      .collect(joining(" or "));
-          default -> error.getMessage();
-        };
-    return Texts.line(cause, 300);
-  }
-
-  private static String wordsFor(String type) {
-    return switch (type) {
-      case "integer" -> "a whole number";
-      case "number" -> "a number";
-      case "string" -> "text";
-      case "boolean" -> "true or false";
-      case "array" -> "a JSON array";
-      case "object" -> "a JSON object";
-      default -> type;
-    };
   }
 }

@@ -95,8 +95,7 @@ public final class InboxGrpcService implements RpcService {
             .filter(found -> found.getMemberId().equals(context.caller().memberId()))
             .orElseThrow(() -> Refusal.notFound("inbox item", id));
     if (!item.getSessionId().isEmpty()) {
-      throw Refusal.invalid(
-          "inbox_item_id", "is a question, which leaves once it is answered or settled");
+      throw Refusal.invalid("inbox_item_id", "is a question, which leaves once it is settled");
     }
     InboxUpdater.remove(context, id);
   }

@@ -11,6 +11,7 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.Resource;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.WatchInboxResponse;
@@ -41,6 +42,9 @@ final class InboxProjection implements FeedProjection<WatchInboxResponse> {
             each -> each.getMemberId().equals(item.getMemberId()));
     return item.toBuilder()
         .setSession(session)
+        .setReplied(
+            Lists.reverse(session.getRecipientsList()).get(recipient).getState()
+                == RecipientState.RECIPIENT_STATE_REPLIED)
         .setReplyUrl(
             links.pageUrl(
                 new ReplyLink(

@@ -4,7 +4,6 @@ import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.HttpMethod;
 import com.linecorp.armeria.common.QueryParams;
 import dev.boardwire.server.access.members.PasswordAuthenticator;
-import dev.boardwire.server.asking.channels.connector.ReplyForm;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.asking.sessions.ReplyOrigin;
@@ -32,7 +31,16 @@ public final class ReplyPage {
     String path = ReplyLinks.PAGE_PATH + "{token}";
     return List.of(
         HttpRoute.of(HttpMethod.GET, path, this::show, ReplyPage::ofRefusal),
-        HttpRoute.of(HttpMethod.POST, path, this::submit, ReplyPage::ofRefusal));
+        HttpRoute.of(HttpMethod.POST, path, this::submit, ReplyPage::ofRefusal),
+        // A link that has lost its end, or gained more.
+        HttpRoute.of(
+            HttpMethod.GET,
+            ReplyLinks.PAGE_PATH + "{*rest}",
+            exchange -> {
+              exchange.admitAnonymous("");
+              throw LinkReplies.unknownLink();
+            },
+            ReplyPage::ofRefusal));
   }
 
   private static AggregatedHttpResponse ofRefusal(Refusal refusal) {
@@ -71,12 +79,16 @@ public final class ReplyPage {
     if (link.kind() == ReplyLink.LinkKind.GROUP) {
       return signIn(link, exchange, entered);
     }
-    ReplyForm form = linkReplies.read(link, (context, session) -> ReplyForm.of(session));
+    ReplyPageView view = viewOf(link, exchange);
+    if (FormView.changesRows(entered)) {
+      return view.withEntered(entered).render(200);
+    }
     try {
-      linkReplies.reply(link, form.read(entered::getAll), true, "on the reply page");
-      return viewOf(link, exchange).withThanks().render(200);
-    } catch (Refusal refusal) {
-      // Whatever went wrong, what they have typed is still in the form.
+      linkReplies.reply(
+          link, view.formFor(entered).fill(entered::getAll).reply(), true, "on the reply page");
+      // So that neither a reload nor the way back sends the reply again.
+      return HtmlPage.redirect(exchange.pathParameter("token"));
+    } catch (Refusal refusal) { // Whatever went wrong, what they have typed is still in the form.
       return viewOf(link, exchange)
           .withRefusal(refusal, entered)
           .render(ErrorMapper.httpStatusOf(refusal.reason()));

@@ -1,17 +1,18 @@
 package dev.boardwire.server.asking.pages;
 
-import static java.util.stream.Collectors.joining;
-
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.QueryParams;
 import dev.boardwire.server.access.members.MemberManager;
-import dev.boardwire.server.asking.channels.connector.ReplyForm;
+import dev.boardwire.server.access.preferences.PreferenceManager;
+import dev.boardwire.server.asking.forms.FormPart.FormField;
+import dev.boardwire.server.asking.forms.FormPart.InputKind;
+import dev.boardwire.server.asking.forms.FormTimes;
+import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.SessionManager;
 import dev.boardwire.server.asking.sessions.SubjectResolver;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
@@ -23,21 +24,18 @@ import dev.boardwire.v1.Session;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import tools.jackson.databind.JsonNode;
 
 /** What the reply page shows of one session to one link's holder. */
 final class ReplyPageView {
   private static final int HEADING_CHARACTERS = 140;
   private static final int MAX_BUTTONS = 6;
-  private static final Map<String, String> INPUT_TYPES =
-      Map.of("email", "email", "date", "date", "uri", "url");
 
   private final Map<String, Object> values = new HashMap<>();
   private final Session session;
   private final Recipient recipient;
   private final boolean needsSignIn;
   private final String pickedChoice;
+  private final FormTimes times;
   private QueryParams entered = QueryParams.of();
   private Map<String, String> violations = Map.of();
 
@@ -46,6 +44,9 @@ final class ReplyPageView {
     this.pickedChoice = pickedChoice;
     recipient = session.getRecipients(link.recipient());
     needsSignIn = link.kind() == ReplyLink.LinkKind.GROUP;
+    times =
+        new FormTimes(
+            PreferenceManager.zoneOfMember(context, recipient.getMemberId()), context.now());
     String asker = MemberManager.nameOf(context, session.getCreatorId());
     String asked = needsSignIn ? "" : SubjectResolver.nameOf(context, recipient);
     values.put(
@@ -94,44 +95,18 @@ final class ReplyPageView {
             "reason",
             needsSignIn ? "" : session.getReason(),
             "parts",
-            needsSignIn || !session.hasAnswer() ? List.of() : partsOfAnswer(),
+            needsSignIn || !session.hasAnswer() ? List.of() : AnswerView.partsOf(session),
             "time",
             Times.toWords(session.getSettleTime())));
   }
 
-  /** An answer to a form is shown under that form's labels. */
-  private List<Map<String, String>> partsOfAnswer() {
-    JsonNode answer = Json.readLeniently(session.getAnswer().getJson());
-    if (answer.isEmpty() || !answer.isObject()) {
-      return List.of(Map.of("label", "", "value", OutcomeText.toWords(session.getAnswer())));
-    }
-    Map<String, String> labels = new HashMap<>();
-    ReplyForm.of(session)
-        .fields()
-        .forEach(
-            field -> field.property().ifPresent(property -> labels.put(property, field.label())));
-    return answer
-        .propertyStream()
-        .map(
-            part ->
-                Map.of(
-                    "label",
-                    labels.getOrDefault(part.getKey(), part.getKey()),
-                    "value",
-                    toWords(part.getValue())))
-        .toList();
+  /** Returns the form as it stands in what a browser has sent. */
+  ReplyForm formFor(QueryParams given) {
+    return ReplyForm.of(session, times, list -> FormView.rowNumbersIn(given, list));
   }
 
-  private static String toWords(JsonNode value) {
-    return value.isBoolean()
-        ? (value.booleanValue() ? "Yes" : "No")
-        : value.isArray() && !value.isEmpty()
-            ? value.valueStream().map(Json::toWords).collect(joining(", "))
-            : Json.toWords(value);
-  }
-
-  ReplyPageView withThanks() {
-    values.put("notice", "Thank you. Your reply has been recorded.");
+  ReplyPageView withEntered(QueryParams given) {
+    entered = given;
     return this;
   }
 
@@ -144,20 +119,19 @@ final class ReplyPageView {
         "alert",
         switch (refusal.reason()) {
           case ERROR_REASON_SESSION_SETTLED -> "Your reply came too late, and was not recorded.";
-          case ERROR_REASON_INVALID_REPLY -> "Your reply was not accepted." + triesLeft();
+          case ERROR_REASON_INVALID_REPLY -> "Your reply has not been sent.";
           default -> refusal.getMessage() + ".";
         });
     return this;
   }
 
-  private String triesLeft() {
-    int left = session.getTerms().getMaxTries() - recipient.getInvalidReplies();
-    return left <= 0
-        ? " That was your last try."
-        : left == 1 ? " You have one more try." : left == 2 ? " You have two more tries." : "";
-  }
-
   AggregatedHttpResponse render(int status) {
+    // Beside a refusal, the thanks for an earlier reply would read as thanks for this one.
+    if (recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED
+        && !needsSignIn
+        && !values.containsKey("alert")) {
+      showOwnReply();
+    }
     if (SessionManager.isOpen(session)) {
       Quorum quorum = session.getTerms().getQuorum();
       values.put(
@@ -179,7 +153,29 @@ final class ReplyPageView {
   }
 
   private void showForm() {
-    if (recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED) {
+    ReplyForm form = formFor(entered);
+    Map<String, String> errors = form.fill(entered::getAll).errorsByPart(violations);
+    FormView view = new FormView(form, entered, errors);
+    values.put("problems", view.problems());
+    if (form.whole() instanceof FormField choice
+        && choice.kind() == InputKind.ONE_OF
+        && choice.options().size() <= MAX_BUTTONS) {
+      values.put(
+          "choices",
+          Map.of(
+              "name",
+              choice.slot().name(),
+              "options",
+              FormView.optionsOf(choice.options(), List.of(pickedChoice)),
+              "isPicked",
+              choice.options().stream().anyMatch(option -> option.key().equals(pickedChoice))));
+    } else {
+      values.put("form", view.values());
+    }
+  }
+
+  private void showOwnReply() {
+    if (SessionManager.isOpen(session)) {
       values.put(
           "notice",
           "Your reply"
@@ -187,87 +183,9 @@ final class ReplyPageView {
                   ? ""
                   : ", " + Texts.quote(recipient.getDecision()) + ",")
               + " has been recorded. You can change it while the others decide.");
+      values.put("tally", OutcomeText.describeTally(session));
+    } else if (session.getAnsweredByList().contains(SubjectResolver.idOf(recipient))) {
+      values.put("notice", "Thank you. Your reply has been recorded.");
     }
-    ReplyForm form = ReplyForm.of(session);
-    Map<String, String> errors = form.errorsByField(violations);
-    if (errors.containsKey("")) {
-      values.merge("alert", errors.get(""), (alert, cause) -> alert + " " + cause);
-    }
-    ReplyForm.Field first = form.fields().get(0);
-    if (first.property().isEmpty()
-        && first.kind() == ReplyForm.InputKind.ONE_OF
-        && first.options().size() <= MAX_BUTTONS) {
-      values.put(
-          "choices",
-          Map.of(
-              "name",
-              first.name(),
-              "error",
-              errors.getOrDefault(first.name(), ""),
-              "options",
-              optionsOf(first, List.of(pickedChoice)),
-              "isPicked",
-              first.options().stream().anyMatch(option -> option.key().equals(pickedChoice))));
-    } else {
-      Optional<ReplyForm.Field> firstWrong =
-          form.fields().stream().filter(field -> errors.containsKey(field.name())).findFirst();
-      values.put(
-          "form",
-          Map.of(
-              "fields",
-              form.fields().stream()
-                  .map(
-                      field ->
-                          fieldOf(
-                              field,
-                              errors.getOrDefault(field.name(), ""),
-                              firstWrong.equals(Optional.of(field))))
-                  .toList()));
-    }
-  }
-
-  private Map<String, Object> fieldOf(ReplyForm.Field field, String error, boolean hasFocus) {
-    Map<String, Object> shown =
-        new HashMap<>(
-            Map.of(
-                "name",
-                field.name(),
-                "label",
-                field.label(),
-                "help",
-                field.help(),
-                "error",
-                error,
-                "required",
-                field.required(),
-                "hasFocus",
-                hasFocus));
-    shown.put("value", entered.get(field.name(), ""));
-    shown.put("options", optionsOf(field, entered.getAll(field.name())));
-    shown.put("hasOptions", !field.options().isEmpty());
-    shown.put("isLong", field.isLong());
-    shown.put("isNumber", field.kind() == ReplyForm.InputKind.NUMBER);
-    shown.put(
-        "type",
-        switch (field.kind()) {
-          case ONE_OF -> "radio";
-          case SOME_OF -> "checkbox";
-          default -> INPUT_TYPES.getOrDefault(field.format(), "text");
-        });
-    return shown;
-  }
-
-  private static List<Map<String, Object>> optionsOf(ReplyForm.Field field, List<String> chosen) {
-    return field.options().stream()
-        .map(
-            option ->
-                Map.<String, Object>of(
-                    "key",
-                    option.key(),
-                    "text",
-                    option.label(),
-                    "isChosen",
-                    chosen.contains(option.key())))
-        .toList();
   }
 }

@@ -37,11 +37,18 @@ public final class InboxUpdater {
     return context.find(SessionStores.INBOX_ITEM, id);
   }
 
+  /**
+   * Returns the members who have a question in their inbox. It stays after a reply, which they can
+   * still change.
+   */
   private static Set<String> waitingIn(Session session) {
     Set<String> memberIds = new LinkedHashSet<>();
     if (SessionManager.isOpen(session)) {
       session.getRecipientsList().stream()
-          .filter(InboxUpdater::awaitsReply)
+          .filter(
+              recipient ->
+                  awaitsReply(recipient)
+                      || recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED)
           .forEach(recipient -> memberIds.add(recipient.getMemberId()));
     }
     memberIds.remove("");

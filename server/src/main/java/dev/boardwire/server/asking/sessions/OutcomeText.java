@@ -1,15 +1,23 @@
 package dev.boardwire.server.asking.sessions;
 
+import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ErrorReason;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
+import java.util.LinkedHashMap;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Says how sessions ended, to people. */
 public final class OutcomeText {
@@ -61,5 +69,30 @@ public final class OutcomeText {
     return new Refusal(
         ErrorReason.ERROR_REASON_SESSION_SETTLED,
         "The session is already settled: " + describe(context, session));
+  }
+
+  /**
+   * Says how the replies to an open session stand, such as {@code So far: 1 for "approve", 1 for
+   * "reject".}
+   */
+  public static String describeTally(Session session) {
+    Map<String, Set<String>> people =
+        session.getRecipientsList().stream()
+            .filter(recipient -> recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED)
+            .collect(
+                groupingBy(
+                    Recipient::getDecision,
+                    LinkedHashMap::new,
+                    Collectors.mapping(SubjectResolver::idOf, toSet())));
+    return "So far: "
+        + people.entrySet().stream()
+            .map(
+                side ->
+                    side.getValue().size()
+                        + (side.getKey().isEmpty()
+                            ? " replied"
+                            : " for " + Texts.quote(side.getKey())))
+            .collect(joining(", "))
+        + ".";
   }
 }

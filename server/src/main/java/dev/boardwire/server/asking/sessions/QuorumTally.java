@@ -12,6 +12,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The arithmetic of several people's replies. A person counts once, on however many channels. */
 final class QuorumTally {
@@ -55,13 +56,14 @@ final class QuorumTally {
     return agreed.size() >= quorum.getCount() ? List.copyOf(agreed) : List.of();
   }
 
-  /** Tells whether those who have yet to reply can still make up the quorum. */
+  /**
+   * Tells whether enough people are left for the quorum. Those who have replied count on any side,
+   * since they can change their minds.
+   */
   boolean hasHope() {
-    return supporters.values().stream().mapToInt(Set::size).max().orElse(0) + undecided.size()
+    return Stream.concat(supporters.values().stream().flatMap(Set::stream), undecided.stream())
+            .distinct()
+            .count()
         >= quorum.getCount();
-  }
-
-  boolean isDivided() {
-    return supporters.size() > 1;
   }
 }

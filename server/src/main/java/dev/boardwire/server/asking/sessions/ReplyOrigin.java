@@ -11,7 +11,8 @@ import java.util.stream.IntStream;
  * How a reply has arrived.
  *
  * @param recipient finds the index of the recipient whose reply it is, or refuses
- * @param isForm whether the person is looking at a form, which will itself show them what is wrong
+ * @param isForm whether the person is looking at a form, which will itself show them what is wrong.
+ *     A mistake there uses up no try
  * @param detail what the timeline says of it
  */
 public record ReplyOrigin(

@@ -132,9 +132,13 @@ public final class ReplyProcessor {
     ReplyVerdict verdict = judge.apply(format);
     SessionUpdate draft = sessions.draftOf(context, session);
     if (!verdict.isValid()) {
-      reject(context, draft, index, origin, verdict);
-      throw context.keepingChanges(
-          Refusal.ofFields(ErrorReason.ERROR_REASON_INVALID_REPLY, verdict.violations()));
+      Refusal invalid =
+          Refusal.ofFields(ErrorReason.ERROR_REASON_INVALID_REPLY, verdict.violations());
+      if (origin.isForm()) {
+        throw invalid;
+      }
+      reject(context, draft, index, verdict);
+      throw context.keepingChanges(invalid);
     }
     return accept(context, draft, index, origin, verdict);
   }
@@ -170,12 +174,7 @@ public final class ReplyProcessor {
     dropLapsedReplies(context, draft);
     List<String> winners = draft.tally().winnersWith(recipient);
     if (winners.isEmpty()) {
-      sessions.rescue(
-          context,
-          draft,
-          draft.tally().isDivided()
-              ? "Those asked did not agree"
-              : "Too few are left who could agree");
+      sessions.rescue(context, draft, "Too few are left who could agree");
     } else {
       draft.settleWith(verdict, winners);
     }
@@ -200,12 +199,7 @@ public final class ReplyProcessor {
     }
   }
 
-  private void reject(
-      WriteContext context,
-      SessionUpdate draft,
-      int index,
-      ReplyOrigin origin,
-      ReplyVerdict verdict) {
+  private void reject(WriteContext context, SessionUpdate draft, int index, ReplyVerdict verdict) {
     Recipient recipient = draft.session.getRecipients(index);
     int tries = recipient.getInvalidReplies() + 1;
     boolean isLast = tries >= draft.session.getTerms().getMaxTries();
@@ -226,7 +220,7 @@ public final class ReplyProcessor {
     if (isLast) {
       sessions.rescue(
           context, draft, "No valid reply came in " + tries + (tries == 1 ? " try" : " tries"));
-    } else if (awaitsReply && !origin.isForm()) {
+    } else if (awaitsReply) {
       draft.askAgain(index, "Your reply was not accepted: " + verdict.reason() + ".");
     }
     draft.save();

@@ -15,7 +15,13 @@ public final class SessionStores {
   public static final Store<SessionEntry> ENTRY =
       new Store<>(SESSION_ENTRIES, SessionEntry.getDefaultInstance());
   public static final Store<InboxItem> INBOX_ITEM =
-      new Store<>(INBOX_ITEMS, InboxItem.getDefaultInstance(), "session", "comment", "reply_url");
+      new Store<>(
+          INBOX_ITEMS,
+          InboxItem.getDefaultInstance(),
+          "session",
+          "comment",
+          "reply_url",
+          "replied");
 
   private SessionStores() {}
 }

@@ -3,6 +3,7 @@ package dev.boardwire.server.signin.recovery;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.HttpMethod;
 import dev.boardwire.server.access.members.EmailCodes;
+import dev.boardwire.server.access.members.PasswordAuthenticator;
 import dev.boardwire.server.asking.pages.HtmlPage;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.http.HttpExchange;
@@ -14,15 +15,18 @@ import dev.boardwire.v1.ResetPasswordRequest;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The page behind a password reset's link. Only a POST changes anything. */
 public final class PasswordResetPage {
   private static final String HEADING = "Reset your password";
 
   private final EmailCodes codes;
+  private final PasswordAuthenticator accounts;
 
-  public PasswordResetPage(EmailCodes codes) {
+  public PasswordResetPage(EmailCodes codes, PasswordAuthenticator accounts) {
     this.codes = codes;
+    this.accounts = accounts;
   }
 
   public List<HttpRoute> routes() {
@@ -41,6 +45,30 @@ public final class PasswordResetPage {
 
   private AggregatedHttpResponse submit(HttpExchange exchange) {
     exchange.admitAnonymous("ResetPassword");
+    try {
+      return reset(exchange);
+    } catch (Refusal refusal) {
+      // A second tap finds its code used up by the first. It has succeeded if the password is what
+      // it asks for.
+      EmailCodes.CodeOwner owner =
+          Optional.of(exchange.pathParameter("code"))
+              .filter(code -> refusal.reason() == ErrorReason.ERROR_REASON_WRONG_CREDENTIALS)
+              .map(codes::ownerOfUsed)
+              .orElseThrow(() -> refusal);
+      exchange.admitAnonymous("LogIn");
+      accounts.identify(owner.workspaceId(), owner.email(), exchange.form().get("password", ""));
+      return confirm(owner.email());
+    }
+  }
+
+  private static AggregatedHttpResponse confirm(String email) {
+    return render(
+        200,
+        Map.of(
+            "eyebrow", email, "notice", "Your password has been set. You can log in with it now."));
+  }
+
+  private AggregatedHttpResponse reset(HttpExchange exchange) {
     String email = codes.addressFor(exchange.pathParameter("code"));
     ResetPasswordRequest request =
         ResetPasswordRequest.newBuilder()
@@ -61,10 +89,7 @@ public final class PasswordResetPage {
               "A password has 10 to 1,024 characters."));
     }
     codes.resetPassword(request);
-    return render(
-        200,
-        Map.of(
-            "eyebrow", email, "notice", "Your password has been set. You can log in with it now."));
+    return confirm(email);
   }
 
   private static AggregatedHttpResponse ofRefusal(Refusal refusal) {

@@ -16,6 +16,9 @@ import org.junit.jupiter.api.Test;
 class QuorumTallyTest {
   private static final List<String> CHOICES = List.of("approve", "reject", "defer");
 
+  /** Stands for the decision of someone who can no longer reply. */
+  private static final String OUT = "out";
+
   private static Terms needing(int count, String... vetoes) {
     Terms.Builder terms = Terms.newBuilder();
     terms.getReplyFormatBuilder().getOneOfBuilder().addAllValues(CHOICES);
@@ -31,7 +34,9 @@ class QuorumTallyTest {
         .setState(
             decision.isEmpty()
                 ? RecipientState.RECIPIENT_STATE_WAITING
-                : RecipientState.RECIPIENT_STATE_REPLIED)
+                : decision.equals(OUT)
+                    ? RecipientState.RECIPIENT_STATE_UNREACHABLE
+                    : RecipientState.RECIPIENT_STATE_REPLIED)
         .build();
   }
 
@@ -55,12 +60,11 @@ class QuorumTallyTest {
             List.of(recipient("ann", "approve"), recipient("bo", "approve"), veto));
 
     assertThat(tally.winnersWith(veto)).containsExactly("cy");
-    assertThat(tally.isDivided()).isTrue();
   }
 
   @Test
-  void hopeRemainsExactlyWhileSomeRepliesCouldMakeTheQuorum() {
-    List<String> states = Stream.concat(Stream.of(""), CHOICES.stream()).toList();
+  void hopeRemainsExactlyWhileNewOrChangedRepliesCouldMakeTheQuorum() {
+    List<String> states = Stream.concat(Stream.of("", OUT), CHOICES.stream()).toList();
     for (List<String> decisions : Lists.cartesianProduct(Collections.nCopies(4, states))) {
       List<Recipient> recipients =
           IntStream.range(0, 4)
@@ -72,14 +76,14 @@ class QuorumTallyTest {
 
         boolean canSettle =
             Lists.cartesianProduct(
-                    Lists.transform(decisions, given -> given.isEmpty() ? CHOICES : List.of(given)))
+                    Lists.transform(decisions, given -> given.equals(OUT) ? List.of(OUT) : CHOICES))
                 .stream()
                 .anyMatch(
                     all ->
                         CHOICES.stream()
                             .anyMatch(choice -> Collections.frequency(all, choice) >= quorum));
         assertThat(tally.hasHope()).as("%d of %s", quorum, decisions).isEqualTo(canSettle);
-        if (!decisions.get(0).isEmpty()) {
+        if (CHOICES.contains(decisions.get(0))) {
           int agreeing = Collections.frequency(decisions, decisions.get(0));
           assertThat(tally.winnersWith(recipients.get(0)))
               .hasSize(agreeing >= quorum ? agreeing : 0);

@@ -47,6 +47,8 @@ class EveryRouteTest {
       Map.of(
           "GET /reply/{token}",
           new Open("", 404),
+          "GET /reply/{*rest}",
+          new Open("", 404),
           "POST /reply/{token}",
           new Open("reply=0", 404),
           "GET /reset/{code}",

@@ -100,6 +100,10 @@ class PeopleTest extends BoardFixture {
       assertThat(Http.submit(link, "password", "short").status()).isEqualTo(400);
       assertThat(Http.submit(link, "password", NEW_PASSWORD).body()).contains("has been set");
 
+      assertThat(Http.submit(link, "password", NEW_PASSWORD).body())
+          .as("a second tap")
+          .contains("has been set");
+      assertThat(Http.submit(link, "password", "another long password").status()).isEqualTo(404);
       assertThat(Http.get(link).status()).isEqualTo(404);
       assertRefused(
           ERROR_REASON_WRONG_CREDENTIALS,

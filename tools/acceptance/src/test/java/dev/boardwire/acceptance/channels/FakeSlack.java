@@ -20,6 +20,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** Slack's Web API, with the limits and errors that Slack documents, and its signed callbacks. */
@@ -149,11 +150,20 @@ final class FakeSlack {
               && fits(part.path("value"), 2000)
               && fits(part.path("url"), 3000);
       case "input" -> isText(part.path("label"), 2000) && isValid(part.path("element"));
-      case "plain_text_input" -> true;
-      case "radio_buttons", "checkboxes" -> areOptions(part.path("options"), 10);
-      case "static_select", "multi_static_select" -> areOptions(part.path("options"), 100);
+      case "plain_text_input" -> fits(part.path("initial_value"), 3000);
+      case "radio_buttons", "checkboxes" ->
+          areOptions(part.path("options"), 10) && offersItsInitialOptions(part);
+      case "static_select", "multi_static_select" ->
+          areOptions(part.path("options"), 100) && offersItsInitialOptions(part);
       default -> false;
     };
+  }
+
+  private static boolean offersItsInitialOptions(JsonNode element) {
+    return Stream.concat(
+            element.optional("initial_option").stream(),
+            element.path("initial_options").valueStream())
+        .allMatch(element.path("options").valueStream().toList()::contains);
   }
 
   private static boolean areOptions(JsonNode options, int most) {

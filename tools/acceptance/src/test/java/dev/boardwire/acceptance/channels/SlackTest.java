@@ -112,6 +112,34 @@ class SlackTest extends DeliveryFixture {
   }
 
   @Test
+  void formStartsWithItsDefaultsAndTakesATimeInUtc() {
+    Session session =
+        ask("ops@example.com")
+            .schema(
+                json(
+                    """
+      {'properties': {'copies': {'type': 'integer', 'default': 2},
+        'region': {'enum': ['eu', 'us'], 'default': 'us'},
+        'start': {'type': 'string', 'format': 'date-time'}}}"""))
+            .open();
+    slack.click(take(slack.posted), "Reply", "UOPS");
+    JsonNode view = take(slack.opened);
+
+    assertThat(view.findValuesAsString("initial_value")).containsExactly("2");
+    assertThat(view.findPath("initial_option").at("/text/text").asString()).isEqualTo("us");
+    assertThat(
+            slack.submit(
+                view,
+                "UOPS",
+                "{'value': '2'}",
+                "{'selected_option': {'value': '1'}}",
+                "{'value': '2027-01-31 14:30'}"))
+        .isEmpty();
+    assertThat(sessions.await(session).json())
+        .contains(json("{'copies':2,'region':'us','start':'2027-01-31T14:30:00Z'}"));
+  }
+
+  @Test
   void anyoneInAChannelMayAnswerButNoQuorumCountsOnThat() {
     assertThat(
             assertRefused(

@@ -191,7 +191,7 @@ class AuthorizationsTest extends OrganisationFixture {
 
   private static void approveByMail(Mailbox mail, TestMember approver) {
     String link = Mailbox.linkIn(mail.take(approver.member().getEmail(), "asks to be authorized"));
-    assertThat(Http.submit(link, "reply", "0").status()).isEqualTo(200);
+    assertThat(Http.submit(link, "reply", "0").status()).isEqualTo(303);
   }
 
   @Test

@@ -4,7 +4,6 @@ import static dev.boardwire.loopback.Http.json;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.SessionState.SESSION_STATE_ANSWERED;
-import static dev.boardwire.v1.SessionState.SESSION_STATE_FAILED;
 import static dev.boardwire.v1.SessionState.SESSION_STATE_OPEN;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_ADMIN;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
@@ -19,10 +18,12 @@ import dev.boardwire.client.Question;
 import dev.boardwire.client.Subjects;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
 import dev.boardwire.v1.UpdateMemberRequest;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -52,7 +53,8 @@ class QuorumTest extends SessionFixture {
 
     reply(ana, session, "approve");
     reply(ana, session, "Approve");
-    assertThat(Http.submit(link, "reply", "0").body()).contains("has been recorded");
+    assertThat(Http.submit(link, "reply", "0").status()).isEqualTo(303);
+    assertThat(Http.get(link).body()).contains("has been recorded");
     assertThat(stateOf(session)).isEqualTo(SESSION_STATE_OPEN);
 
     assertThat(reply(ben, session, "approve").getAnsweredByList())
@@ -75,7 +77,7 @@ class QuorumTest extends SessionFixture {
     int winner = people.stream().map(TestMember::id).toList().indexOf(settled.getAnsweredBy(0));
     assertThat(settled.getDecision()).isEqualTo(winner % 2 == 0 ? "approve" : "reject");
     assertThat(Timeline.of(server, session).entries("REPLIED")).hasSize(1);
-    assertThat(pages.get(winner).status()).isEqualTo(200);
+    assertThat(pages.get(winner).status()).isEqualTo(303);
     assertThat(pages)
         .filteredOn(page -> page.status() == 409)
         .hasSize(19)
@@ -173,17 +175,51 @@ class QuorumTest extends SessionFixture {
                 .max()
                 .orElseThrow();
         boolean wins = most >= needed || List.of(vetoes).contains(choice);
-        boolean canStillWin = most + people.size() - votes.size() >= needed;
+
         assertThat(session.getState())
             .as("round %d: %s", round, votes)
-            .isEqualTo(
-                wins
-                    ? SESSION_STATE_ANSWERED
-                    : canStillWin ? SESSION_STATE_OPEN : SESSION_STATE_FAILED);
+            .isEqualTo(wins ? SESSION_STATE_ANSWERED : SESSION_STATE_OPEN);
         assertThat(session.getDecision()).isEqualTo(wins ? choice : "");
         seen.add(session.getState());
       }
     }
-    assertThat(seen).hasSize(3);
+    assertThat(seen).hasSize(2);
+  }
+
+  @Test
+  void splitVoteStaysInBothInboxesUntilOneOfThemChangesTheirMind() {
+    Session session = approval(ana).also(ben.id()).needs(2).open();
+
+    reply(ana, session, "approve");
+    assertThat(inboxOf(ana)).singleElement().matches(InboxItem::getReplied);
+    assertThat(inboxOf(ben)).singleElement().matches(item -> !item.getReplied());
+    assertThat(reply(ben, session, "reject").getState()).isEqualTo(SESSION_STATE_OPEN);
+    assertThat(inboxOf(ben)).singleElement().matches(InboxItem::getReplied);
+
+    assertThat(reply(ana, session, "reject").getAnsweredByList())
+        .containsExactlyInAnyOrder(ana.id(), ben.id());
+    assertThat(inboxOf(ana)).isEmpty();
+    assertThat(inboxOf(ben)).isEmpty();
+  }
+
+  @Test
+  void splitVoteGoesToItsNextStepInItsTimeAndElseExpires() {
+    TestMember cy = someone();
+    Session escalating =
+        approval(ana).also(ben.id()).needs(2).escalateAfter(Duration.ofHours(1), cy.id()).open();
+    Session expiring = approval(ana).also(ben.id()).needs(2).expiresIn(Duration.ofHours(1)).open();
+    for (Session session : List.of(escalating, expiring)) {
+      reply(ana, session, "approve");
+      reply(ben, session, "reject");
+    }
+    assertThat(inboxOf(cy)).isEmpty();
+
+    advance(Duration.ofHours(1));
+
+    assertThat(cy.awaitQuestion().getSessionId()).isEqualTo(escalating.getId());
+    assertThat(reply(cy, escalating, "approve").getAnsweredByList())
+        .containsExactly(ana.id(), cy.id());
+    assertThat(sessions.await(expiring).session().getState())
+        .isEqualTo(SessionState.SESSION_STATE_EXPIRED);
   }
 }

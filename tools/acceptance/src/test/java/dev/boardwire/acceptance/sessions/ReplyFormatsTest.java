@@ -57,7 +57,7 @@ class ReplyFormatsTest extends SessionFixture {
                 () -> replyJson(ana, session, json("{'replicas': 0, 'owner': 'me', 'colour': 1}"))))
         .hasMessageContainingAll(
             "reply.replicas: must be at least 1",
-            "reply.owner: must be a valid email",
+            "reply.owner: must be an e-mail address",
             "reply.colour: is not expected");
     assertRefused(ERROR_REASON_INVALID_REPLY, () -> replyJson(ana, session, "{\"replicas\": "));
 

@@ -5,34 +5,22 @@ import static dev.boardwire.v1.SessionState.SESSION_STATE_OPEN;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.protobuf.ByteString;
-import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
-import com.microsoft.playwright.options.AriaRole;
-import com.microsoft.playwright.options.ColorScheme;
-import dev.boardwire.acceptance.Chromium;
+import dev.boardwire.acceptance.Timeline;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.Session;
-import java.nio.file.Path;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The reply page in Chromium, with no JavaScript. It leaves pictures in target/screenshots. */
-class ReplyPageTest extends SessionFixture {
+class ReplyPageTest extends ReplyPageFixture {
   private static final String SCALING =
       json(
           """
@@ -41,50 +29,6 @@ class ReplyPageTest extends SessionFixture {
             'region': {'enum': ['Europe', 'Americas']},
             'page_on_call': {'type': 'boolean'},
             'notes': {'type': 'string', 'maxLength': 500}}}""");
-
-  private final List<String> complaints = new CopyOnWriteArrayList<>();
-  private final Page page =
-      Chromium.newPage(new Browser.NewPageOptions().setJavaScriptEnabled(false));
-
-  @BeforeEach
-  void listen() {
-    page.onConsoleMessage(message -> complaints.add(message.text()));
-  }
-
-  @AfterEach
-  void closePage() {
-    page.close();
-    assertThat(complaints).noneMatch(complaint -> complaint.contains("Content Security Policy"));
-  }
-
-  private void press(String button) {
-    page.getByRole(AriaRole.BUTTON, new Page.GetByRoleOptions().setName(button)).click();
-    page.waitForLoadState();
-  }
-
-  private String textOf(String selector) {
-    return page.locator(selector).innerText();
-  }
-
-  /** Checks that nothing sticks out on a phone or a desktop, and that dark differs from light. */
-  private void photograph(String name) {
-    Set<ByteString> pictures = new HashSet<>();
-    for (int width : List.of(360, 1100)) {
-      for (ColorScheme scheme : List.of(ColorScheme.LIGHT, ColorScheme.DARK)) {
-        page.setViewportSize(width, 560);
-        page.emulateMedia(new Page.EmulateMediaOptions().setColorScheme(scheme));
-        Path file =
-            Path.of(
-                "target/screenshots",
-                "%s-%d-%s.png".formatted(name, width, scheme).toLowerCase(Locale.ROOT));
-        pictures.add(
-            ByteString.copyFrom(
-                page.screenshot(new Page.ScreenshotOptions().setFullPage(true).setPath(file))));
-        assertThat(page.evaluate("document.documentElement.scrollWidth")).isEqualTo(width);
-      }
-    }
-    assertThat(pictures).hasSize(4);
-  }
 
   @Test
   void choiceIsMadeByKeyboardAlone() {
@@ -119,7 +63,8 @@ class ReplyPageTest extends SessionFixture {
     assertThat(textOf(".wrong")).startsWith("Replicas").contains("Must be at most 9.");
     assertThat(textOf("#" + replicas.getAttribute("aria-describedby")))
         .contains("Must be at most 9.");
-    assertThat(page.locator(":focus").inputValue()).isEqualTo("12");
+    assertThat(replicas.inputValue()).isEqualTo("12");
+    assertThat(textOf(".alert")).contains("has not been sent", "Replicas: Must be at most 9.");
     assertThat(stateOf(session)).isEqualTo(SESSION_STATE_OPEN);
     photograph("form-error");
 
@@ -170,12 +115,104 @@ class ReplyPageTest extends SessionFixture {
   }
 
   @Test
-  void linkThatWasCutShortSaysSo() {
+  void damagedLinkGetsAPageThatSaysSo() {
     ask(ana).open();
     String link = ana.awaitQuestion().getReplyUrl();
 
-    assertThat(page.navigate(link.substring(0, link.length() - 3)).status()).isEqualTo(404);
-    assertThat(textOf("main")).contains("Check that all of it was copied").doesNotContain("Deploy");
+    for (String damaged :
+        List.of(
+            link.substring(0, link.length() - 3),
+            link.substring(0, link.lastIndexOf('/') + 1),
+            link + "/",
+            link + ").",
+            link + "/more")) {
+      assertThat(page.navigate(damaged).status()).as(damaged).isEqualTo(404);
+      assertThat(textOf("main"))
+          .contains("Check that all of it was copied")
+          .doesNotContain("Deploy");
+    }
+  }
+
+  @Test
+  void mistakesOnAFormUseUpNoTry() {
+    Session session = ask(ana).schema(json("{'type': 'integer'}")).open();
+    page.navigate(ana.awaitQuestion().getReplyUrl());
+
+    for (int mistake = 0; mistake <= session.getTerms().getMaxTries(); mistake++) {
+      page.getByLabel("Your reply").fill("many");
+      press("Send reply");
+      assertThat(textOf(".wrong")).contains("Must be a whole number.");
+    }
+    page.getByLabel("Your reply").fill("7");
+    press("Send reply");
+
+    assertThat(sessions.await(session).json()).contains("7");
+  }
+
+  @Test
+  void neitherReloadNorBackRepeatsOrRevertsAVote() {
+    Session session = approval(ana).also(ben.id()).also(someone().id()).needs(3).open();
+    reply(ben, session, "approve");
+    page.navigate(ana.awaitQuestion().getReplyUrl());
+
+    press("approve");
+    press("reject");
+    page.reload();
+    page.goBack();
+    page.reload();
+
+    assertThat(Timeline.of(server, session).entries("REPLIED")).hasSize(3);
+    assertThat(textOf(".notice"))
+        .contains(
+            "Your reply, \"reject\", has been recorded", "1 for \"approve\"", "1 for \"reject\"");
+    photograph("voted");
+  }
+
+  @Test
+  void outcomeAndRefusalAreOnAPhonesFirstScreen() {
+    page.setViewportSize(360, 560);
+    sessions
+        .ask(ana.id(), "Renew?\n" + "A clause of the lease.\n".repeat(80))
+        .schema(json("{'type': 'integer'}"))
+        .open();
+    page.navigate(ana.awaitQuestion().getReplyUrl());
+
+    press("Send reply");
+    assertThat(page.locator(".alert").boundingBox().y).isBetween(0.0, 200.0);
+    assertThat(page.locator(".notice").count()).isZero();
+
+    page.getByLabel("Your reply").fill("3");
+    press("Send reply");
+    assertThat(page.locator(".outcome").boundingBox().y).isBetween(0.0, 200.0);
+  }
+
+  @Test
+  void eachParagraphAndLabelHasItsOwnDirection() {
+    sessions
+        .ask(ana.id(), "Refund?\nThe customer writes:\nوصل الطلب تالفا!")
+        .schema(
+            json(
+                "{'properties': {'a': {'title': 'السبب', 'type': 'string'}, 'b': {'title': 'Amount', 'type': 'number'}}}"))
+        .open();
+
+    page.navigate(ana.awaitQuestion().getReplyUrl());
+
+    assertThat(page.locator("label:dir(rtl)").allInnerTexts())
+        .singleElement()
+        .asString()
+        .startsWith("السبب");
+    assertThat(
+            page.evaluate(
+                """
+      () => {
+        const message = document.querySelector('.message'), range = document.createRange();
+        range.selectNodeContents(message);
+        const box = message.getBoundingClientRect(), lines = [...range.getClientRects()];
+        return [lines[0].left - box.left, box.right - lines.at(-1).right].map(Math.round);
+      }"""))
+        .as("how far the lines are from the left and from the right")
+        .isEqualTo(List.of(0, 0));
+    photograph("directions");
   }
 
   @ParameterizedTest
@@ -197,7 +234,8 @@ class ReplyPageTest extends SessionFixture {
             return new Endpoint.Response(
                 reply.status(),
                 reply.body(),
-                Stream.of("content-type", "content-security-policy")
+                Stream.of("content-type", "content-security-policy", "location")
+                    .filter(reply.headers().map()::containsKey)
                     .collect(
                         Collectors.toMap(
                             name -> name, name -> reply.headers().firstValue(name).orElseThrow())));
@@ -212,7 +250,8 @@ class ReplyPageTest extends SessionFixture {
       page.getByLabel("Your reply").fill("Through the proxy");
       press("Send reply");
 
-      assertThat(page.url()).isEqualTo(link);
+      assertThat(page.url()).isIn(link, link + "#");
+      assertThat(textOf(".notice")).contains("has been recorded");
       assertThat(sessions.await(session).text()).contains("Through the proxy");
     } finally {
       server.node().stop();

@@ -108,7 +108,7 @@ class SessionsTest extends SessionFixture {
       server.node().start();
       Session later = ask(ben).open();
 
-      assertThat(Http.submit(link, "reply", "1").status()).isEqualTo(200);
+      assertThat(Http.submit(link, "reply", "1").status()).isEqualTo(303);
       assertThat(waiting.join().is("reject")).isTrue();
       assertThat(Streams.take(arrived).getSession()).isEqualTo(later);
     }

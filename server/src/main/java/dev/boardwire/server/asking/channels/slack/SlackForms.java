@@ -1,6 +1,10 @@
 package dev.boardwire.server.asking.channels.slack;
 
-import dev.boardwire.server.asking.channels.connector.ReplyForm;
+import dev.boardwire.server.asking.forms.FormPart;
+import dev.boardwire.server.asking.forms.FormPart.FormField;
+import dev.boardwire.server.asking.forms.FormPart.FormSlot;
+import dev.boardwire.server.asking.forms.FormPart.InputKind;
+import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Session;
@@ -18,18 +22,23 @@ public final class SlackForms {
   private static final int MAX_OPTIONS = 100;
   private static final int MAX_LISTED_OPTIONS = 10;
   private static final int LABEL_CHARACTERS = 2000;
+  private static final int INPUT_CHARACTERS = 3000;
 
   private SlackForms() {}
 
+  /** A modal has no groups, so a form that has them is left to the reply page. */
   static boolean canShow(Session session) {
-    List<ReplyForm.Field> fields = ReplyForm.of(session).fields();
-    return fields.size() <= MAX_FIELDS
-        && fields.stream()
+    List<FormPart> parts = ReplyForm.of(session).parts();
+    return parts.size() <= MAX_FIELDS
+        && parts.stream()
             .allMatch(
-                field ->
-                    field.options().size() <= MAX_OPTIONS
+                part ->
+                    part instanceof FormField field
+                        && field.options().size() <= MAX_OPTIONS
                         && field.options().stream()
-                            .allMatch(option -> SlackMessages.fitsLabel(option.label())));
+                            .allMatch(option -> SlackMessages.fitsLabel(option.label()))
+                        && field.initial().stream()
+                            .allMatch(text -> text.length() <= INPUT_CHARACTERS));
   }
 
   static ObjectNode viewOf(Session session, SlackAction action) {
@@ -40,35 +49,49 @@ public final class SlackForms {
             .set("submit", SlackMessages.plain("Send", 24));
     ArrayNode blocks = view.putArray("blocks");
     SlackMessages.addSections(blocks, session.getMessage());
-    for (ReplyForm.Field field : ReplyForm.of(session).fields()) {
+    for (FormField field : ReplyForm.fieldsOf(ReplyForm.of(session).whole()).toList()) {
+      FormSlot slot = field.slot();
+      String help = (slot.help() + " " + exampleOf(field.kind())).strip();
       ObjectNode block =
           blocks
               .addObject()
               .put("type", "input")
-              .put("block_id", field.name())
-              .put("optional", !field.required())
-              .set("label", SlackMessages.plain(field.label(), LABEL_CHARACTERS))
+              .put("block_id", slot.name())
+              .put("optional", !slot.isRequired())
+              .set("label", SlackMessages.plain(slot.label(), LABEL_CHARACTERS))
               .set("element", elementOf(field));
-      if (!field.help().isBlank()) {
-        block.set("hint", SlackMessages.plain(field.help(), LABEL_CHARACTERS));
+      if (!help.isBlank()) {
+        block.set("hint", SlackMessages.plain(help, LABEL_CHARACTERS));
       }
     }
     return view;
+  }
+
+  private static String exampleOf(InputKind kind) {
+    return switch (kind) {
+      case DATE -> "Such as 2027-01-31.";
+      case TIME -> "Such as 14:30.";
+      case DATE_TIME -> "Such as 2027-01-31 14:30.";
+      default -> "";
+    };
   }
 
   private static ObjectNode modal() {
     return Json.object().put("type", "modal").set("title", SlackMessages.plain("Reply", 24));
   }
 
-  private static ObjectNode elementOf(ReplyForm.Field field) {
+  private static ObjectNode elementOf(FormField field) {
     ObjectNode element = Json.object().put("action_id", INPUT);
     if (field.options().isEmpty()) {
+      field.initial().stream()
+          .filter(text -> !text.isEmpty())
+          .forEach(text -> element.put("initial_value", text));
       return element.put("type", "plain_text_input").put("multiline", field.isLong());
     }
     boolean isListed = field.options().size() <= MAX_LISTED_OPTIONS;
     element.put(
         "type",
-        field.kind() == ReplyForm.InputKind.SOME_OF
+        field.kind() == InputKind.SOME_OF
             ? (isListed ? "checkboxes" : "multi_static_select")
             : (isListed ? "radio_buttons" : "static_select"));
     ArrayNode options = element.putArray("options");
@@ -82,6 +105,14 @@ public final class SlackForms {
                     .set(
                         "text",
                         SlackMessages.plain(option.label(), SlackMessages.LABEL_CHARACTERS)));
+    for (String key : field.initial()) {
+      JsonNode option = options.path(Integer.parseInt(key));
+      if (field.kind() == InputKind.SOME_OF) {
+        element.withArrayProperty("initial_options").add(option);
+      } else {
+        element.set("initial_option", option);
+      }
+    }
     return element;
   }
 
@@ -98,16 +129,17 @@ public final class SlackForms {
   }
 
   /** Returns the answer to a submission that keeps the form open, with errors under its fields. */
-  public static JsonNode errors(ReplyForm form, Map<String, String> violations) {
+  public static JsonNode errors(ReplyForm form, Map<String, String> causesByPart) {
+    List<String> names =
+        ReplyForm.fieldsOf(form.whole()).map(field -> field.slot().name()).toList();
     ObjectNode answer = Json.object().put("response_action", "errors");
     ObjectNode errors = answer.putObject("errors");
     // Slack has no place for an error but under a field.
-    form.errorsByField(violations)
-        .forEach(
-            (name, cause) -> {
-              String field = name.isEmpty() ? form.fields().get(0).name() : name;
-              errors.put(field, Texts.line(errors.path(field).asString("") + " " + cause, 300));
-            });
+    causesByPart.forEach(
+        (name, cause) -> {
+          String field = names.contains(name) ? name : names.get(0);
+          errors.put(field, Texts.line(errors.path(field).asString("") + " " + cause, 300));
+        });
     return answer;
   }
 

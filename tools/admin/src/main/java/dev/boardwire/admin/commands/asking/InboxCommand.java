@@ -1,5 +1,9 @@
 package dev.boardwire.admin.commands.asking;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
+
 import dev.boardwire.admin.commands.boards.CardView;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
@@ -12,9 +16,15 @@ import dev.boardwire.client.Subscription;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.InboxItem;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.Session;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -77,6 +87,9 @@ public final class InboxCommand extends BaseCommand implements Runnable {
       // The bar sets the asker's words apart from the lines below, which they could imitate.
       output.paragraph("│ ", session.getMessage());
       output.field("Note", item.getNote());
+      if (item.getReplied()) {
+        showTally(item);
+      }
       output.field("Takes", TypedReplies.describe(session.getTerms().getReplyFormat()));
       output.field("Reply at", item.getReplyUrl());
       output.field("Or run", "boardwire answer " + session.getId() + " REPLY");
@@ -91,6 +104,39 @@ public final class InboxCommand extends BaseCommand implements Runnable {
       output.field("To dismiss", "boardwire inbox dismiss " + item.getId());
     }
     output.line("");
+  }
+
+  private void showTally(InboxItem item) {
+    List<Recipient> replied =
+        item.getSession().getRecipientsList().stream()
+            .filter(recipient -> recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED)
+            .toList();
+    String own =
+        replied.stream()
+            .filter(recipient -> recipient.getMemberId().equals(item.getMemberId()))
+            .findAny()
+            .orElseThrow()
+            .getDecision();
+    Map<String, Set<String>> sides =
+        replied.stream()
+            .collect(
+                groupingBy(
+                    Recipient::getDecision,
+                    LinkedHashMap::new,
+                    Collectors.mapping(
+                        recipient -> recipient.getMemberId() + recipient.getOutsideId(), toSet())));
+    output.field("You replied", Formats.list(own, "which you can still change"));
+    output.field(
+        "So far",
+        sides.entrySet().stream()
+                .map(
+                    side ->
+                        side.getValue().size()
+                            + (side.getKey().isEmpty() ? " replied" : " for " + side.getKey()))
+                .collect(joining(", "))
+            + "; "
+            + item.getSession().getTerms().getQuorum().getCount()
+            + " must agree");
   }
 
   private String placeOf(Comment comment) {
