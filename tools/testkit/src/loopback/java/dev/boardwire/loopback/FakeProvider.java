@@ -4,6 +4,7 @@ import static dev.boardwire.loopback.Http.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
+import com.google.common.hash.Hashing;
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWSAlgorithm;
 import com.nimbusds.jose.JWSHeader;
@@ -11,6 +12,7 @@ import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
 import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
+import com.nimbusds.jose.util.Base64URL;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
 import dev.boardwire.loopback.Endpoint.Request;
@@ -42,13 +44,24 @@ public final class FakeProvider implements AutoCloseable {
   // Finding primes takes longer than most tests do.
   private static final RSAKey FIRST_KEY = newKey(0);
 
+  /** A real provider's own rule for the device flow. */
+  public enum DeviceRule {
+    NONE,
+    /** Entra takes a device for a public client, and refuses its secret. */
+    NO_SECRET,
+    /** Keycloak can demand PKCE. */
+    PKCE
+  }
+
   private final Endpoint endpoint = new Endpoint();
   private final Clock clock;
   private final Map<String, Instant> nextPolls = new ConcurrentHashMap<>();
   private final Map<String, JWTClaimsSet> unusedCodes = new ConcurrentHashMap<>();
   private final Map<String, JWTClaimsSet> accessTokens = new ConcurrentHashMap<>();
   private final AtomicInteger serial = new AtomicInteger();
+  private final Map<String, String> challenges = new ConcurrentHashMap<>();
   private volatile RSAKey key = FIRST_KEY;
+  private volatile DeviceRule deviceRule = DeviceRule.NONE;
 
   public FakeProvider(Clock clock) {
     this.clock = clock;
@@ -61,6 +74,10 @@ public final class FakeProvider implements AutoCloseable {
 
   public RSAKey key() {
     return key;
+  }
+
+  public void enforce(DeviceRule rule) {
+    deviceRule = rule;
   }
 
   public void rotateKey() {
@@ -125,8 +142,11 @@ public final class FakeProvider implements AutoCloseable {
           Response.of(
               200,
               json(
-                  "{'issuer': '%1$s', 'jwks_uri': '%1$s/keys', 'token_endpoint': '%1$s/token', 'device_authorization_endpoint': '%1$s/device', 'userinfo_endpoint': '%1$s/userinfo', 'token_endpoint_auth_methods_supported': ['client_secret_basic', 'client_secret_post']}",
-                  url()));
+                  "{'issuer': '%1$s', 'jwks_uri': '%1$s/keys', 'token_endpoint': '%1$s/token', 'device_authorization_endpoint': '%1$s/device', 'userinfo_endpoint': '%1$s/userinfo', 'token_endpoint_auth_methods_supported': ['client_secret_basic', 'client_secret_post']%2$s}",
+                  url(),
+                  deviceRule == DeviceRule.NO_SECRET
+                      ? json(", 'msgraph_host': 'graph.example.com'")
+                      : ""));
       case "GET /keys" -> Response.of(200, new JWKSet(key.toPublicJWK()).toString());
       case "GET /userinfo" ->
           Optional.ofNullable(accessTokens.get(request.header("authorization")))
@@ -159,7 +179,11 @@ public final class FakeProvider implements AutoCloseable {
             + Base64.getEncoder()
                 .encodeToString(
                     (CLIENT_ID + ":" + URLEncoder.encode(SECRET, UTF_8)).getBytes(UTF_8));
-    if (isGitHub
+    if (deviceRule == DeviceRule.NO_SECRET && !form.containsKey("code")) {
+      if (form.containsKey("client_secret") || !request.header("authorization").isEmpty()) {
+        return error.apply("invalid_client");
+      }
+    } else if (isGitHub
         ? !CLIENT_ID.equals(form.get("client_id"))
             || (form.containsKey("code") && !SECRET.equals(form.get("client_secret")))
         : !request.header("authorization").equals(basic)) {
@@ -167,6 +191,14 @@ public final class FakeProvider implements AutoCloseable {
     }
     if (request.uri().getPath().contains("device")) {
       String userCode = "CODE-" + serial.incrementAndGet();
+      if ("S256".equals(form.get("code_challenge_method"))) {
+        challenges.put("device-" + userCode, form.get("code_challenge"));
+      } else if (deviceRule == DeviceRule.PKCE) {
+        return Response.of(
+            400,
+            json(
+                "{'error': 'invalid_request', 'error_description': 'Missing parameter: code_challenge_method'}"));
+      }
       nextPolls.put("device-" + userCode, Instant.MIN);
       return form.getOrDefault("scope", "").contains("email")
           ? Response.of(
@@ -179,6 +211,17 @@ public final class FakeProvider implements AutoCloseable {
     String code =
         form.getOrDefault(
             form.get("grant_type").equals("authorization_code") ? "code" : "device_code", "");
+    if (challenges.containsKey(code)
+        && !challenges
+            .get(code)
+            .equals(
+                Base64URL.encode(
+                        Hashing.sha256()
+                            .hashString(form.getOrDefault("code_verifier", ""), UTF_8)
+                            .asBytes())
+                    .toString())) {
+      return error.apply("invalid_grant");
+    }
     JWTClaimsSet person = unusedCodes.remove(code);
     if (person == null) {
       Instant next = nextPolls.replace(code, clock.instant().plusSeconds(1));

@@ -19,7 +19,8 @@ final class GitHubProtocol implements SignInProtocol {
         client.issuer() + "/login/oauth/access_token",
         client.issuer() + "/login/device/code",
         "user:email",
-        true);
+        /* takesSecretInForm= */ true,
+        /* takesSecretFromDevices= */ true);
   }
 
   @Override

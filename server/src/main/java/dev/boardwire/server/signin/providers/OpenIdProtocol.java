@@ -97,13 +97,16 @@ final class OpenIdProtocol implements SignInProtocol {
             .path("token_endpoint_auth_methods_supported")
             .valueStream()
             .anyMatch(Json.text("client_secret_post")::equals);
+    // Entra has several hosts, and only its documents name one for Microsoft Graph.
+    boolean isEntra = document.has("msgraph_host");
     try {
       return new Discovery(
           new Endpoints(
               ProviderHttpClient.text(document, "token_endpoint"),
               ProviderHttpClient.text(document, "device_authorization_endpoint"),
               "openid email profile",
-              takesSecretInForm),
+              takesSecretInForm,
+              !isEntra),
           ProviderHttpClient.text(document, "userinfo_endpoint"),
           JWKSet.parse(Json.write(calls.get(ProviderHttpClient.text(document, "jwks_uri"), ""))),
           clock.instant());
@@ -133,10 +136,10 @@ final class OpenIdProtocol implements SignInProtocol {
 
   static Person personIn(String issuer, JsonNode claims) {
     String email = MemberManager.normalizeEmail(ProviderHttpClient.text(claims, "email"));
-    // Some providers send it as text, and Microsoft has a claim of its own.
+    // Some providers send it as text or as 1, and Microsoft has a claim of its own.
     boolean isVerified =
         Stream.of("email_verified", "xms_edov")
-            .anyMatch(name -> claims.path(name).asString("").equals("true"));
+            .anyMatch(name -> claims.path(name).asString("").matches("true|1"));
     // Anyone who once had a mailbox can keep a private Google account under its address.
     boolean mayBeStale =
         issuer.equals(GOOGLE) && !claims.has("hd") && !email.matches(".*@(gmail|googlemail)\\.com");
@@ -160,11 +163,19 @@ final class OpenIdProtocol implements SignInProtocol {
     } catch (BadJOSEException | JOSEException wrong) {
       throw refused(Texts.line(String.valueOf(wrong.getMessage()), 150));
     }
+    if (!isIssuer(client.issuer(), claims.getIssuer())) {
+      throw refused("Its iss claim names another issuer");
+    }
     Object party = claims.getClaim("azp");
     if (claims.getAudience().size() > 1 && !client.id().equals(party)) {
       throw refused("It has several audiences, and was not issued to this client");
     }
     return claims;
+  }
+
+  /** Tells whether a token names the issuer. Google's may leave the scheme out. */
+  static boolean isIssuer(String issuer, String named) {
+    return named.equals(issuer) || (issuer.equals(GOOGLE) && named.equals("accounts.google.com"));
   }
 
   private List<JWK> keysOf(String issuer, JWKSelector selector) {
@@ -173,11 +184,11 @@ final class OpenIdProtocol implements SignInProtocol {
   }
 
   private DefaultJWTClaimsVerifier<SecurityContext> verifierFor(OAuthClient client, String nonce) {
-    JWTClaimsSet exact = new JWTClaimsSet.Builder().issuer(client.issuer()).build();
+
     return new DefaultJWTClaimsVerifier<>(
         client.id(),
-        nonce.isEmpty() ? exact : new JWTClaimsSet.Builder(exact).claim("nonce", nonce).build(),
-        Sets.newHashSet("sub", "iat", "exp")) {
+        nonce.isEmpty() ? null : new JWTClaimsSet.Builder().claim("nonce", nonce).build(),
+        Sets.newHashSet("iss", "sub", "iat", "exp")) {
       @Override
       protected Date currentTime() {
         return Date.from(clock.instant());

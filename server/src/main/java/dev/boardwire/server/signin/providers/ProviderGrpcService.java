@@ -11,7 +11,6 @@ import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.rpc.Caller;
@@ -38,7 +37,6 @@ import tools.jackson.databind.JsonNode;
 
 /** Serves providers, and signing in through them. Providers are called outside any transaction. */
 public final class ProviderGrpcService implements RpcService, AutoCloseable {
-  private static final int DEFAULT_INTERVAL_SECONDS = 5;
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
@@ -130,27 +128,7 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
 
   private StartDeviceLogInResponse startDeviceLogIn(StartDeviceLogInRequest request) {
     OAuthClient client = clientOf(request.getWorkspace(), request.getProviderId());
-    SignInProtocol.Endpoints endpoints = protocolOf(client).endpointsOf(client);
-    if (endpoints.device().isEmpty()) {
-      throw ProviderHttpClient.failed("It has no device flow. Sign in with an ID token from it");
-    }
-    JsonNode answer =
-        calls.post(client, endpoints, endpoints.device(), Map.of("scope", endpoints.scope()));
-    requireNoError(answer);
-    // Google has its own name for it.
-    String address =
-        ProviderHttpClient.text(
-            answer, answer.has("verification_url") ? "verification_url" : "verification_uri");
-    if (ProviderHttpClient.text(answer, "device_code").isEmpty() || address.isEmpty()) {
-      throw ProviderHttpClient.failed("Its answer has no device code, or no address");
-    }
-    return StartDeviceLogInResponse.newBuilder()
-        .setDeviceCode(ProviderHttpClient.text(answer, "device_code"))
-        .setUserCode(ProviderHttpClient.text(answer, "user_code"))
-        .setVerificationUri(address)
-        .setIntervalSeconds(Math.max(1, answer.path("interval").asInt(DEFAULT_INTERVAL_SECONDS)))
-        .setExpiresInSeconds(answer.path("expires_in").asInt(0))
-        .build();
+    return new DeviceFlow(calls, client, protocolOf(client).endpointsOf(client)).start();
   }
 
   private LogInWithProviderResponse logInWithProvider(LogInWithProviderRequest request) {
@@ -165,39 +143,28 @@ public final class ProviderGrpcService implements RpcService, AutoCloseable {
     }
     SignInProtocol protocol = protocolOf(client);
     SignInProtocol.Endpoints endpoints = protocol.endpointsOf(client);
-    JsonNode answer = calls.post(client, endpoints, endpoints.token(), grantOf(request));
+    JsonNode answer =
+        request.hasCode()
+            ? calls.post(client, endpoints, endpoints.token(), grantOf(request.getCode()))
+            : new DeviceFlow(calls, client, endpoints).poll(request.getDeviceCode());
     String error = ProviderHttpClient.text(answer, "error");
     if (error.equals("authorization_pending") || error.equals("slow_down")) {
       return LogInWithProviderResponse.newBuilder().setSlowDown(error.equals("slow_down")).build();
     }
-    requireNoError(answer);
+    ProviderHttpClient.requireNoError(answer);
     return signIn(client, protocol.identify(client, answer, request.getNonce()));
   }
 
-  private static Map<String, String> grantOf(LogInWithProviderRequest request) {
-    AuthorizationCode code = request.getCode();
-    return request.hasCode()
-        ? Map.of(
-            "grant_type",
-            "authorization_code",
-            "code",
-            code.getCode(),
-            "redirect_uri",
-            code.getRedirectUri(),
-            "code_verifier",
-            code.getCodeVerifier())
-        : Map.of(
-            "grant_type",
-            "urn:ietf:params:oauth:grant-type:device_code",
-            "device_code",
-            request.getDeviceCode());
-  }
-
-  private static void requireNoError(JsonNode answer) {
-    if (answer.has("error")) {
-      throw Refusal.wrongCredentials(
-          "The provider answered " + Texts.quote(ProviderHttpClient.text(answer, "error")));
-    }
+  private static Map<String, String> grantOf(AuthorizationCode code) {
+    return Map.of(
+        "grant_type",
+        "authorization_code",
+        "code",
+        code.getCode(),
+        "redirect_uri",
+        code.getRedirectUri(),
+        "code_verifier",
+        code.getCodeVerifier());
   }
 
   private LogInWithProviderResponse signIn(OAuthClient client, SignInProtocol.Person person) {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.http.HttpUrls;
 import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.server.platform.http.OutboundHttp;
@@ -113,6 +114,12 @@ final class ProviderHttpClient {
       return read(response);
     } catch (OutboundException failure) {
       throw failed(failure.detail());
+    }
+  }
+
+  static void requireNoError(JsonNode answer) {
+    if (answer.has("error")) {
+      throw Refusal.wrongCredentials("The provider answered " + Texts.quote(text(answer, "error")));
     }
   }
 

@@ -17,8 +17,14 @@ interface SignInProtocol {
    *
    * @param device empty if the provider has no device flow
    * @param takesSecretInForm if not, the secret is sent as Basic authentication first
+   * @param takesSecretFromDevices if not, the device flow is run as a public client
    */
-  record Endpoints(String token, String device, String scope, boolean takesSecretInForm) {}
+  record Endpoints(
+      String token,
+      String device,
+      String scope,
+      boolean takesSecretInForm,
+      boolean takesSecretFromDevices) {}
 
   Endpoints endpointsOf(OAuthClient client);
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.boardwire.server.platform.Json;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
@@ -19,6 +20,8 @@ class OpenIdProtocolTest {
       https://id.example.com      | ana@corp.example | "email_verified": "false"                    | false
       https://id.example.com      | ana@corp.example | "email_verified": {}                         | false
       https://id.example.com      | ana@corp.example | "xms_edov": true                             | true
+      https://id.example.com      | ana@corp.example | "xms_edov": "1"                              | true
+      https://id.example.com      | ana@corp.example | "xms_edov": "0"                              | false
       https://accounts.google.com | ana@corp.example | "email_verified": true                       | false
       https://accounts.google.com | ana@corp.example | "email_verified": true, "hd": "corp.example" | true
       https://accounts.google.com | ana@gmail.com    | "email_verified": true                       | true
@@ -30,5 +33,13 @@ class OpenIdProtocolTest {
 
     assertThat(OpenIdProtocol.personIn(issuer, all).emails())
         .isEqualTo(counts ? List.of(email) : List.of());
+  }
+
+  @Test
+  void onlyGoogleMayNameItselfWithoutAScheme() {
+    assertThat(OpenIdProtocol.isIssuer("https://accounts.google.com", "accounts.google.com"))
+        .isTrue();
+    assertThat(OpenIdProtocol.isIssuer("https://id.example.com", "id.example.com")).isFalse();
+    assertThat(OpenIdProtocol.isIssuer("https://id.example.com", "accounts.google.com")).isFalse();
   }
 }

@@ -317,4 +317,32 @@ class SignOnTest {
                 ERROR_REASON_PROVIDER_FAILED, () -> nobody.logInWithIdToken(slug, "work", token)))
         .hasMessageContaining("identity provider");
   }
+
+  @ParameterizedTest
+  @EnumSource(names = {"NO_SECRET", "PKCE"})
+  void deviceFlowMeetsAProvidersOwnRuleAndABrowsersCodeKeepsItsSecret(
+      FakeProvider.DeviceRule rule) {
+    provider.enforce(rule);
+    add(settings());
+
+    StartDeviceLogInResponse started =
+        nobody.startDeviceLogIn(
+            StartDeviceLogInRequest.newBuilder().setWorkspace(slug).setProviderId("work").build());
+    provider.confirm(started.getUserCode(), ana());
+
+    Member member =
+        whoIs(nobody.logInWithProvider(request().setDeviceCode(started.getDeviceCode()).build()));
+    assertThat(member.getEmail()).isEqualTo("ana@example.com");
+    assertThat(
+            whoIs(
+                    nobody.logInWithProvider(
+                        request()
+                            .setCode(
+                                AuthorizationCode.newBuilder()
+                                    .setCode(provider.codeFor(ana()))
+                                    .setRedirectUri("https://app.example.com/back"))
+                            .build()))
+                .getId())
+        .isEqualTo(member.getId());
+  }
 }
