@@ -140,13 +140,7 @@ public final class SlackReplyRoute implements AutoCloseable {
     try {
       requireUsable(callback);
       if (choice == SlackAction.FORM) {
-        call(
-            () ->
-                slack.openForm(
-                    callback.line(),
-                    callback.payload().path("trigger_id").asString(""),
-                    callback.session(),
-                    callback.action()));
+        call(() -> openForm(callback));
       } else if (SessionManager.isOpen(
           reply(
               callback,
@@ -188,6 +182,19 @@ public final class SlackReplyRoute implements AutoCloseable {
   private Session reply(Callback callback, ReplyValue reply) {
     return linkReplies.reply(
         callback.link(), reply, true, "by the Slack user " + userOf(callback.payload()));
+  }
+
+  private void openForm(Callback callback) throws OutboundException {
+    try {
+      slack.openForm(
+          callback.line(),
+          callback.payload().path("trigger_id").asString(""),
+          callback.session(),
+          callback.action());
+    } catch (OutboundException failure) {
+      postEphemeral(callback, "The form could not be opened. Please press the button again.");
+      throw failure;
+    }
   }
 
   private void postEphemeral(Callback callback, String text) {

@@ -49,6 +49,9 @@ public final class DeliveryTask implements TaskHandler {
    */
   private static final int MAX_ATTEMPTS = 16;
 
+  /** The limit for a webhook that answers 404. They take from four to nine minutes. */
+  private static final int MAX_NOT_FOUND_ATTEMPTS = 9;
+
   /** A delivery attempt that is ready to be sent. It returns what the service calls the message. */
   private interface PendingDelivery {
     String send() throws OutboundException;
@@ -229,7 +232,13 @@ public final class DeliveryTask implements TaskHandler {
     Recipient recipient = session.getRecipients(delivery.getRecipient());
     int failures = delivery.getFailures() + 1;
     String detail = "%s, attempt %d: %s".formatted(nameOf(delivery), failures, failure.detail());
-    if (failure.kind() == OutboundException.FailureKind.PASSING && failures < MAX_ATTEMPTS) {
+    int maxAttempts =
+        switch (failure.kind()) {
+          case PASSING -> MAX_ATTEMPTS;
+          case NOT_FOUND -> MAX_NOT_FOUND_ATTEMPTS;
+          case PERMANENT, GONE -> 1;
+        };
+    if (failures < maxAttempts) {
       draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_DELAYED, recipient, detail);
       Outbox.retry(
           context,

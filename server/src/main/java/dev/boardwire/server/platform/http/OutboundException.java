@@ -11,6 +11,8 @@ public final class OutboundException extends Exception {
   public enum FailureKind {
     PASSING,
     PERMANENT,
+    /** Nothing is at the address. That is a mistake, or lasts only while a receiver is deployed. */
+    NOT_FOUND,
     /** The other server wants nothing more, ever. */
     GONE
   }

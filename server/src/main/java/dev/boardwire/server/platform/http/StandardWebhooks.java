@@ -59,7 +59,14 @@ public final class StandardWebhooks {
     Map<String, String> headers =
         new HashMap<>(signatureHeaders(secret, id, clock.instant(), body));
     headers.put("content-type", mediaType + "; charset=utf-8");
-    http.post(url, headers, body, TIMEOUT).requireSuccess();
+    OutboundHttp.Response response = http.post(url, headers, body, TIMEOUT);
+    if (response.status() == 404) {
+      throw new OutboundException(
+          OutboundException.FailureKind.NOT_FOUND,
+          response.toFailure("").detail(),
+          response.retryAfter());
+    }
+    response.requireSuccess();
   }
 
   public static Map<String, String> signatureHeaders(

@@ -23,6 +23,8 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 class SlackTest extends DeliveryFixture {
@@ -37,6 +39,8 @@ class SlackTest extends DeliveryFixture {
             .setSigningSecret(FakeSlack.SIGNING_SECRET)
             .build());
     slack.userIdsByEmail.put("ops@example.com", "UOPS");
+    // An earlier test may have had the same port, and its look-ups must be forgotten.
+    server.clock().advance(Duration.ofMinutes(10));
   }
 
   private TestMember inSlack(String name, String userId) {
@@ -203,5 +207,44 @@ class SlackTest extends DeliveryFixture {
 
     assertThatThrownBy(() -> channels.update(moved, "slack.base_url"))
         .hasMessageContaining("must be given again");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"team_added_to_org", "org_login_required"})
+  void moveIntoAnOrganisationOnlyDelaysAQuestion(String error) {
+    slack.faults.add(FakeSlack.error(error));
+    Timeline timeline = timelineOf(ask("UOPS").open());
+
+    assertThat(timeline.awaitFirst("DELIVERY_DELAYED").getDetail()).contains(error);
+    server.clock().advance(Duration.ofSeconds(30));
+
+    timeline.awaitFirst("DELIVERED");
+  }
+
+  @Test
+  void addressIsLookedUpOnceInTenMinutes() {
+    timelineOf(ask("ops@example.com").open()).awaitFirst("DELIVERED");
+    timelineOf(ask("ops@example.com").open()).awaitFirst("DELIVERED");
+    assertThat(service.unread())
+        .filteredOn(request -> request.uri().getPath().endsWith("lookupByEmail"))
+        .hasSize(1);
+
+    slack.userIdsByEmail.put("ops@example.com", "UNEW");
+    server.clock().advance(Duration.ofMinutes(10));
+    slack.posted.clear();
+    ask("ops@example.com").open();
+
+    assertThat(take(slack.posted).path("channel").stringValue()).isEqualTo("UNEW");
+  }
+
+  @Test
+  void personIsToldWhenTheirFormCannotOpen() {
+    ask("UOPS").open();
+    JsonNode message = take(slack.posted);
+    slack.faults.add(FakeSlack.error("expired_trigger_id"));
+
+    slack.click(message, "Reply", "UOPS");
+
+    assertThat(take(slack.whispered).path("text").stringValue()).contains("could not be opened");
   }
 }

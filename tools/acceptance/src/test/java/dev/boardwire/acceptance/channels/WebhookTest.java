@@ -187,7 +187,7 @@ class WebhookTest extends DeliveryFixture {
 
   @Test
   void permanentFailureEscalatesAtOnce() {
-    service.answerWith(delivery -> Response.of(404));
+    service.answerWith(delivery -> Response.of(403));
     TestMember ben = person("Ben");
 
     Session session = ask("ops").escalateAfter(Duration.ofDays(1), ben.id()).open();
@@ -200,7 +200,7 @@ class WebhookTest extends DeliveryFixture {
   void stepThatNamesSomeoneWhoCouldNotBeReachedTriesAgain() {
     service.answerWith(
         delivery ->
-            Response.of(service.unread().size() == 1 ? 404 : delivery.reply("\"yes\"").status()));
+            Response.of(service.unread().size() == 1 ? 403 : delivery.reply("\"yes\"").status()));
 
     assertThat(ask("ops").escalateAfter(Duration.ofDays(1), "ops", channelId).await().text())
         .contains("yes");
@@ -380,5 +380,22 @@ class WebhookTest extends DeliveryFixture {
     assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> member.delete(channelId));
     assertRefused(
         ERROR_REASON_NOT_FOUND, () -> server.newWorkspace().client().channels().get(channelId));
+  }
+
+  @Test
+  void notFoundIsRetriedForSomeMinutesAsDuringADeploy() {
+    service.answerWith(delivery -> Response.of(404));
+    Session session = ask("ops").open();
+    Duration waited = Duration.ZERO;
+
+    for (int attempt = 1; attempt <= 8; attempt++) {
+      timelineOf(session).awaitNumber(attempt, "DELIVERY_DELAYED");
+      Duration pause = pauseBeforeRetry();
+      waited = waited.plus(pause);
+      server.clock().advance(pause.plusMillis(1));
+    }
+
+    assertThat(sessions.await(session).session().getReason()).contains("404");
+    assertThat(waited).isBetween(Duration.ofMinutes(4), Duration.ofMinutes(9));
   }
 }

@@ -2,6 +2,8 @@ package dev.boardwire.server.asking.channels.slack;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.hash.Hashing;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
@@ -20,9 +22,11 @@ import java.security.MessageDigest;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -41,14 +45,33 @@ public final class SlackConnector implements Connector {
           "service_unavailable",
           "internal_error",
           "fatal_error",
-          "request_timeout");
+          "request_timeout",
+          // These two last while a workspace moves into an Enterprise organisation.
+          "team_added_to_org",
+          "org_login_required");
+
+  /**
+   * Slack allows about 50 look-ups a minute. An address can pass to someone else, so none is kept
+   * long.
+   */
+  private static final Duration LOOK_UP_LIFETIME = Duration.ofMinutes(10);
 
   private final OutboundHttp http;
   private final Clock clock;
 
+  /** By the API's address, the bot's token and the e-mail address. */
+  private final Cache<List<String>, String> userIds;
+
   public SlackConnector(OutboundHttp http, Clock clock) {
     this.http = http;
     this.clock = clock;
+    userIds =
+        Caffeine.newBuilder()
+            .maximumSize(10_000)
+            .expireAfterWrite(LOOK_UP_LIFETIME)
+            .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
+            .executor(Runnable::run)
+            .build();
   }
 
   @Override
@@ -106,6 +129,12 @@ public final class SlackConnector implements Connector {
   }
 
   private String lookUp(ChannelSender line, String email) throws OutboundException {
+    List<String> key =
+        List.of(holderOfCredentials(line.channel()), line.credentials().getBotToken(), email);
+    String known = userIds.getIfPresent(key);
+    if (known != null) {
+      return known;
+    }
     String userId =
         call(
                 line,
@@ -118,6 +147,7 @@ public final class SlackConnector implements Connector {
     if (!USER.matcher(userId).matches()) {
       throw OutboundException.permanent("Slack answered users.lookupByEmail with no user's id");
     }
+    userIds.put(key, userId);
     return userId;
   }
 
