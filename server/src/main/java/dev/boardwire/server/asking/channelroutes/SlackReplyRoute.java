@@ -49,7 +49,7 @@ public final class SlackReplyRoute implements AutoCloseable {
     void run() throws OutboundException;
   }
 
-  /** A signed request about one recipient. The objection is why their session takes no reply. */
+  /** A signed request about one recipient. The problem is why their session takes no reply. */
   private record Callback(
       JsonNode payload,
       SlackAction action,

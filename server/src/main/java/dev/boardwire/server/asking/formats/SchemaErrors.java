@@ -30,11 +30,7 @@ final class SchemaErrors {
     ListMultimap<String, com.networknt.schema.Error> found =
         MultimapBuilder.linkedHashKeys().arrayListValues().build();
     for (var error : errors) {
-      String path =
-          Texts.cut(
-              pathOf(root, error.getInstanceLocation())
-                  + (error.getProperty() == null ? "" : "." + error.getProperty()),
-              300);
+      String path = Texts.cut(pathOf(root, error.getInstanceLocation()) + propertyOf(error), 300);
       if (found.containsKey(path) || found.keySet().size() < MAX_VIOLATIONS) {
         found.put(path, error);
       }
@@ -57,6 +53,18 @@ final class SchemaErrors {
       }
     }
     return causes;
+  }
+
+  /**
+   * Returns the step from an object to its property that is wrong or missing, or the empty string.
+   */
+  private static String propertyOf(com.networknt.schema.Error error) {
+    // The library blames the property that is there, and names the missing one only in its message.
+    Object property =
+        "dependentRequired".equals(error.getKeyword())
+            ? error.getArguments()[0]
+            : error.getProperty();
+    return property == null ? "" : "." + property;
   }
 
   private static JsonNode ruleOf(com.networknt.schema.Error error) {

@@ -33,7 +33,7 @@ import tools.jackson.databind.node.ObjectNode;
  */
 public final class FilledForm {
   private static final Pattern NUMBER_WITH_COMMA =
-      Pattern.compile("(?m)^\\s*[-+]?[0-9][0-9. ]*,[0-9,.]+\\s*$");
+      Pattern.compile("(?m)^\\h*+[-+]?[0-9][0-9. ]*+,[0-9,.]++\\h*+$");
 
   private final Function<String, List<String>> entered;
   private final FormTimes times;
@@ -88,12 +88,14 @@ public final class FilledForm {
    * A list whose default has been cleared is empty. Left out, it would be taken for that default.
    */
   private static Optional<JsonNode> readEmptied(FormPart part) {
-    return part instanceof FormField field
-            && !field.initial().isEmpty()
-            && Set.of(InputKind.SOME_OF, InputKind.LINES, InputKind.NUMBER_LINES)
-                .contains(field.kind())
-        ? Optional.of(JsonNodeFactory.instance.arrayNode())
-        : Optional.empty();
+    boolean hadItems =
+        part instanceof FormRows list
+            ? list.hasDefault()
+            : part instanceof FormField field
+                && !field.initial().isEmpty()
+                && Set.of(InputKind.SOME_OF, InputKind.LINES, InputKind.NUMBER_LINES)
+                    .contains(field.kind());
+    return hadItems ? Optional.of(JsonNodeFactory.instance.arrayNode()) : Optional.empty();
   }
 
   private String textOf(FormPart field) {

@@ -2,6 +2,7 @@ package dev.boardwire.server.asking.forms;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Iterables;
 import dev.boardwire.server.asking.forms.FormPart.FormField;
 import dev.boardwire.server.asking.forms.FormPart.FormGroup;
 import dev.boardwire.server.asking.forms.FormPart.FormOption;
@@ -9,6 +10,7 @@ import dev.boardwire.server.asking.forms.FormPart.FormRows;
 import dev.boardwire.server.asking.forms.FormPart.FormSlot;
 import dev.boardwire.server.asking.forms.FormPart.InputKind;
 import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Refusal;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -31,12 +33,31 @@ final class FormBuilder {
   private static final int MAX_DEPTH = 5;
   private static final int MAX_ROWS = 50;
   private static final int MAX_NESTED_PARTS = 500;
+
+  /** Past this many parts, lists take no more rows. A form of four times as many is refused. */
+  private static final int FULL_FORM_PARTS = 5000;
+
   private static final int LINE_CHARACTERS = 200;
+
+  /**
+   * How a part is nested.
+   *
+   * @param takesDefaults false inside an optional object, which its defaults would fill in though
+   *     nobody has asked for it
+   */
+  private record Nesting(int depth, boolean takesDefaults) {}
 
   private final JsonNode root;
   private final FormTimes times;
   private final Function<String, Optional<List<Integer>>> rowNumbers;
+
+  /**
+   * The nested parts of the form as it is first shown. Rows that come and go leave it alone, so no
+   * control changes its kind under what was typed.
+   */
   private int nestedParts;
+
+  private int builtParts;
 
   /**
    * The function gives the rows that a person has left in a list, by its name, once they have sent
@@ -61,49 +82,64 @@ final class FormBuilder {
             true,
             false),
         shape.schema().path("default"),
-        0);
+        new Nesting(0, /* takesDefaults= */ true));
   }
 
   private static String helpOf(SchemaShape shape) {
     return shape.schema().path("description").asString("");
   }
 
-  private FormPart partOf(SchemaShape shape, FormSlot slot, JsonNode initial, int depth) {
-    SchemaShape items = SchemaShape.of(root, shape.schema().path("items"));
-    if (shape.isPlainObject(root) && hasRoomFor(shape, depth)) {
-      return groupOf(shape, slot, initial, depth);
+  private FormPart partOf(SchemaShape shape, FormSlot slot, JsonNode initial, Nesting nesting) {
+    if (++builtParts > 4 * FULL_FORM_PARTS) {
+      throw Refusal.overLimit("The form has too many fields");
     }
+    if (isGroup(shape, nesting.depth())) {
+      return groupOf(shape, slot, initial, nesting);
+    }
+    SchemaShape items = SchemaShape.of(root, shape.schema().path("items"));
+    int firstRows =
+        initial.isArray()
+            ? initial.size()
+            : slot.isRequired() && nesting.takesDefaults()
+                ? Math.max(1, shape.schema().path("minItems").asInt(0))
+                : 0;
     if (shape.type().equals("array")
-        && items.isPlainObject(root)
-        && depth < MAX_DEPTH
-        && nestedParts < MAX_NESTED_PARTS) {
-      return rowsOf(shape, items, slot, initial, depth);
+        && Math.max(firstRows, shape.schema().path("minItems").asInt(0)) <= MAX_ROWS
+        && isGroup(items, nesting.depth() + 1)) {
+      return rowsOf(
+          shape,
+          items,
+          slot,
+          initial,
+          firstRows,
+          new Nesting(nesting.depth() + 1, /* takesDefaults= */ true));
     }
     return fieldOf(shape, items, slot, initial);
   }
 
-  private boolean hasRoomFor(SchemaShape object, int depth) {
-    int parts = object.schema().path("properties").size();
-    if (depth > 0 && (depth > MAX_DEPTH || nestedParts + parts > MAX_NESTED_PARTS)) {
-      return false;
-    }
-    nestedParts += depth > 0 ? parts : 0;
-    return true;
+  private boolean isGroup(SchemaShape shape, int depth) {
+    boolean fits =
+        depth == 0
+            || (depth <= MAX_DEPTH
+                && nestedParts + shape.schema().path("properties").size() <= MAX_NESTED_PARTS);
+    return fits && shape.isPlainObject(root);
   }
 
-  private FormGroup groupOf(SchemaShape shape, FormSlot slot, JsonNode initial, int depth) {
+  private FormGroup groupOf(SchemaShape shape, FormSlot slot, JsonNode initial, Nesting nesting) {
+    nestedParts += nesting.depth() == 0 ? 0 : shape.schema().path("properties").size();
+    Nesting inside =
+        new Nesting(
+            nesting.depth() + 1,
+            initial.isObject() || (slot.isRequired() && nesting.takesDefaults()));
     Set<String> required = shape.requiredProperties();
     List<FormPart> parts = new ArrayList<>();
     for (Map.Entry<String, JsonNode> property : shape.schema().path("properties").properties()) {
       String key = property.getKey();
       SchemaShape inner = SchemaShape.of(root, property.getValue());
-      // The defaults inside an optional object would fill it in, though nobody has asked for it.
       JsonNode value =
           initial.has(key)
               ? initial.path(key)
-              : slot.isRequired() || initial.isObject()
-                  ? inner.schema().path("default")
-                  : MissingNode.getInstance();
+              : inside.takesDefaults() ? inner.schema().path("default") : MissingNode.getInstance();
       boolean hasDefault = !value.isMissingNode() && !value.isNull();
       parts.add(
           partOf(
@@ -118,7 +154,7 @@ final class FormBuilder {
                   required.contains(key) && !inner.isNullable(),
                   inner.isNullable() && (required.contains(key) || hasDefault)),
               value,
-              depth + 1));
+              inside));
     }
     return new FormGroup(slot, parts);
   }
@@ -133,34 +169,40 @@ final class FormBuilder {
   }
 
   private FormRows rowsOf(
-      SchemaShape list, SchemaShape item, FormSlot slot, JsonNode initial, int depth) {
-    int max = Math.min(MAX_ROWS, list.schema().path("maxItems").asInt(MAX_ROWS));
-    int count =
-        initial.isArray()
-            ? initial.size()
-            : slot.isRequired() ? Math.max(1, list.schema().path("minItems").asInt(0)) : 0;
+      SchemaShape list,
+      SchemaShape item,
+      FormSlot slot,
+      JsonNode initial,
+      int firstRows,
+      Nesting nesting) {
+    int partsBefore = nestedParts;
     Map<Integer, FormGroup> rows = new LinkedHashMap<>();
     for (int number :
-        rowNumbers
-            .apply(slot.name())
-            .orElseGet(() -> IntStream.range(0, Math.min(count, max)).boxed().toList())) {
-      if (rows.size() < max && hasRoomFor(item, depth + 1)) {
-        rows.put(
-            number,
-            groupOf(
-                item,
-                new FormSlot(
-                    slot.name() + "-" + number,
-                    Optional.empty(),
-                    slot.label() + " " + (rows.size() + 1),
-                    "",
-                    true,
-                    false),
-                initial.path(number),
-                depth + 1));
-      }
+        Iterables.limit(
+            rowNumbers
+                .apply(slot.name())
+                .orElseGet(() -> IntStream.range(0, firstRows).boxed().toList()),
+            MAX_ROWS)) {
+      nestedParts = partsBefore;
+      rows.put(
+          number,
+          groupOf(
+              item,
+              new FormSlot(
+                  slot.name() + "-" + number,
+                  Optional.empty(),
+                  slot.label() + " " + (rows.size() + 1),
+                  "",
+                  true,
+                  false),
+              initial.path(number),
+              nesting));
     }
-    return new FormRows(slot, rows, rows.size() < max && nestedParts < MAX_NESTED_PARTS);
+    nestedParts = partsBefore + item.schema().path("properties").size();
+    boolean hasRoom =
+        rows.size() < Math.min(MAX_ROWS, list.schema().path("maxItems").asInt(MAX_ROWS))
+            && builtParts < FULL_FORM_PARTS;
+    return new FormRows(slot, rows, hasRoom, initial.isArray());
   }
 
   private FormField fieldOf(SchemaShape shape, SchemaShape items, FormSlot slot, JsonNode initial) {

@@ -69,6 +69,6 @@ public sealed interface FormPart {
    *
    * @param rows by their numbers, in order
    */
-  record FormRows(FormSlot slot, Map<Integer, FormGroup> rows, boolean hasRoom)
+  record FormRows(FormSlot slot, Map<Integer, FormGroup> rows, boolean hasRoom, boolean hasDefault)
       implements FormPart {}
 }

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.BooleanNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -24,6 +25,7 @@ import tools.jackson.databind.node.ObjectNode;
  */
 record SchemaShape(ObjectNode schema, String title, boolean isNullable) {
   private static final int MAX_LAYERS = 10;
+  private static final int MAX_BRANCHES = 20;
   private static final List<String> UNIONS = List.of("anyOf", "oneOf");
 
   static SchemaShape of(JsonNode root, JsonNode given) {
@@ -59,7 +61,19 @@ record SchemaShape(ObjectNode schema, String title, boolean isNullable) {
             || schema.path("enum").valueStream().anyMatch(JsonNode::isNull));
   }
 
+  /**
+   * Adds an inner layer's keywords. An object has the properties of all its layers, as when one
+   * type extends another.
+   */
   private static void addMissing(ObjectNode schema, JsonNode inner) {
+    if (schema.path("properties") instanceof ObjectNode own
+        && inner.path("properties") instanceof ObjectNode inherited) {
+      schema.putObject("properties").setAll(inherited).setAll(own);
+    }
+    if (schema.path("required") instanceof ArrayNode own
+        && inner.path("required") instanceof ArrayNode inherited) {
+      schema.putArray("required").addAll(inherited).addAll(own);
+    }
     inner
         .propertyStream()
         .forEach(keyword -> schema.putIfAbsent(keyword.getKey(), keyword.getValue()));
@@ -121,10 +135,14 @@ record SchemaShape(ObjectNode schema, String title, boolean isNullable) {
    */
   boolean isPlainObject(JsonNode root) {
     Collection<String> properties = schema.path("properties").propertyNames();
-    return !properties.isEmpty()
-        && properties.containsAll(requiredProperties())
-        && Stream.of("allOf", "anyOf", "oneOf")
+    List<JsonNode> branches =
+        Stream.of("allOf", "anyOf", "oneOf")
             .flatMap(key -> schema.path(key).valueStream())
+            .toList();
+    return !properties.isEmpty()
+        && branches.size() <= MAX_BRANCHES
+        && properties.containsAll(requiredProperties())
+        && branches.stream()
             .allMatch(
                 branch ->
                     properties.containsAll(

@@ -3,6 +3,7 @@ package dev.boardwire.server.asking.inbox;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
+import dev.boardwire.server.asking.sessions.InboxUpdater;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.engine.feed.FeedProjection;
@@ -11,7 +12,6 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.InboxItem;
-import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.Resource;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.WatchInboxResponse;
@@ -42,9 +42,7 @@ final class InboxProjection implements FeedProjection<WatchInboxResponse> {
             each -> each.getMemberId().equals(item.getMemberId()));
     return item.toBuilder()
         .setSession(session)
-        .setReplied(
-            Lists.reverse(session.getRecipientsList()).get(recipient).getState()
-                == RecipientState.RECIPIENT_STATE_REPLIED)
+        .setReplied(InboxUpdater.hasReplied(session, item.getMemberId()))
         .setReplyUrl(
             links.pageUrl(
                 new ReplyLink(

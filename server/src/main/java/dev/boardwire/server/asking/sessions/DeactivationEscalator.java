@@ -92,6 +92,7 @@ public final class DeactivationEscalator implements TaskHandler {
               .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE),
           "They have been deactivated");
     }
+    ReplyProcessor.dropLapsedReplies(context, draft);
     sessions.rescue(context, draft, "Someone who was asked has been deactivated");
     return draft.save();
   }

@@ -33,6 +33,15 @@ public final class InboxUpdater {
         || recipient.getState() == RecipientState.RECIPIENT_STATE_UNREACHABLE;
   }
 
+  /** Tells whether a member's reply stands, on any of their channels. */
+  public static boolean hasReplied(Session session, String memberId) {
+    return session.getRecipientsList().stream()
+        .anyMatch(
+            recipient ->
+                recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED
+                    && recipient.getMemberId().equals(memberId));
+  }
+
   public static Optional<InboxItem> find(ReadContext context, String id) {
     return context.find(SessionStores.INBOX_ITEM, id);
   }
@@ -75,20 +84,22 @@ public final class InboxUpdater {
                 .setId(idOf.apply(memberId))
                 .setMemberId(memberId)
                 .setSessionId(after.getId()));
-      } else if (notes.containsKey(memberId)) {
+      } else if (notes.containsKey(memberId)
+          || hasReplied(before, memberId) != hasReplied(after, memberId)) {
         InboxItem item = context.get(SessionStores.INBOX_ITEM, idOf.apply(memberId));
         InboxItem noted =
             context.saveNextVersionWithoutEvent(
-                SessionStores.INBOX_ITEM, item.toBuilder().setNote(notes.get(memberId)).build());
+                SessionStores.INBOX_ITEM,
+                item.toBuilder().setNote(notes.getOrDefault(memberId, "")).build());
         record(
             context,
             noted,
             Events.changed(
                 EventType.EVENT_TYPE_UPDATED,
                 "",
-                item,
-                noted,
-                List.of(ProtoFields.named(item, "note"))));
+                item.toBuilder().setReplied(hasReplied(before, memberId)).build(),
+                noted.toBuilder().setReplied(hasReplied(after, memberId)).build(),
+                List.of(ProtoFields.named(item, "note"), ProtoFields.named(item, "replied"))));
       }
     }
   }

@@ -1,23 +1,18 @@
 package dev.boardwire.server.asking.sessions;
 
-import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toSet;
 
+import dev.boardwire.server.asking.formats.ReplyFormats;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ErrorReason;
-import dev.boardwire.v1.Recipient;
-import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
 
 /** Says how sessions ended, to people. */
 public final class OutcomeText {
@@ -76,23 +71,18 @@ public final class OutcomeText {
    * "reject".}
    */
   public static String describeTally(Session session) {
-    Map<String, Set<String>> people =
-        session.getRecipientsList().stream()
-            .filter(recipient -> recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED)
-            .collect(
-                groupingBy(
-                    Recipient::getDecision,
-                    LinkedHashMap::new,
-                    Collectors.mapping(SubjectResolver::idOf, toSet())));
-    return "So far: "
-        + people.entrySet().stream()
-            .map(
-                side ->
-                    side.getValue().size()
-                        + (side.getKey().isEmpty()
-                            ? " replied"
-                            : " for " + Texts.quote(side.getKey())))
-            .collect(joining(", "))
-        + ".";
+    List<String> sides = new ArrayList<>();
+    boolean hasDecisions = ReplyFormats.hasDecisions(session.getTerms().getReplyFormat());
+    new QuorumTally(session.getTerms(), session.getRecipientsList())
+        .supportersBySide()
+        .forEach(
+            (side, people) ->
+                sides.add(
+                    people.size()
+                        + " for "
+                        + (hasDecisions
+                            ? Texts.quote(side)
+                            : sides.isEmpty() ? "one reply" : "another")));
+    return "So far: " + String.join(", ", sides) + ".";
   }
 }

@@ -1,5 +1,6 @@
 package dev.boardwire.server.asking.sessions;
 
+import com.google.common.collect.Sets;
 import dev.boardwire.server.asking.formats.ReplyFormats;
 import dev.boardwire.v1.EscalationStep;
 import dev.boardwire.v1.Quorum;
@@ -12,13 +13,15 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /** The arithmetic of several people's replies. A person counts once, on however many channels. */
 final class QuorumTally {
   private final Quorum quorum;
   private final Map<String, Set<String>> supporters = new LinkedHashMap<>();
-  private final Set<String> undecided = new HashSet<>();
+
+  /** Those who can still reply, or change their reply. */
+  private final Set<String> movable = new HashSet<>();
+
   private final boolean hasDecisions;
 
   QuorumTally(Terms terms, List<Recipient> recipients) {
@@ -29,8 +32,11 @@ final class QuorumTally {
         supporters
             .computeIfAbsent(sideOf(recipient), side -> new LinkedHashSet<>())
             .add(SubjectResolver.idOf(recipient));
+        if (recipient.getInvalidReplies() < terms.getMaxTries()) {
+          movable.add(SubjectResolver.idOf(recipient));
+        }
       } else if (recipient.getState() == RecipientState.RECIPIENT_STATE_WAITING) {
-        undecided.add(SubjectResolver.idOf(recipient));
+        movable.add(SubjectResolver.idOf(recipient));
       }
     }
   }
@@ -38,6 +44,13 @@ final class QuorumTally {
   /** Tells whether a step can bring in anyone who could not reply before. */
   static boolean escalates(EscalationStep step) {
     return step.getSubjectsCount() > 0 || !step.getChannelId().isEmpty();
+  }
+
+  /**
+   * Returns who has replied, by their decision or, if the format has none, their reply's digest.
+   */
+  Map<String, Set<String>> supportersBySide() {
+    return supporters;
   }
 
   private String sideOf(Recipient replied) {
@@ -56,14 +69,12 @@ final class QuorumTally {
     return agreed.size() >= quorum.getCount() ? List.copyOf(agreed) : List.of();
   }
 
-  /**
-   * Tells whether enough people are left for the quorum. Those who have replied count on any side,
-   * since they can change their minds.
-   */
+  /** Tells whether new and changed replies can still make up the quorum. */
   boolean hasHope() {
-    return Stream.concat(supporters.values().stream().flatMap(Set::stream), undecided.stream())
-            .distinct()
-            .count()
+    return supporters.values().stream()
+            .mapToInt(side -> Sets.union(side, movable).size())
+            .max()
+            .orElse(movable.size())
         >= quorum.getCount();
   }
 }

@@ -184,7 +184,7 @@ public final class ReplyProcessor {
   /**
    * The reply of someone who has since been deactivated, or has lost their role, makes no quorum.
    */
-  private static void dropLapsedReplies(WriteContext context, SessionUpdate draft) {
+  static void dropLapsedReplies(WriteContext context, SessionUpdate draft) {
     for (int index :
         draft.indexesOf(
             other ->

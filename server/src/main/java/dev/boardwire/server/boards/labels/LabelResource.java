@@ -26,7 +26,7 @@ import java.util.UUID;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
 
-/** The rules of labels. */
+/** The rules of labels. {@link BoardResource} creates, updates and deletes a label by them. */
 public final class LabelResource extends BoardResource<Label> {
   private static final FieldDescriptor LABEL_IDS =
       Card.getDescriptor().findFieldByNumber(Card.LABEL_IDS_FIELD_NUMBER);

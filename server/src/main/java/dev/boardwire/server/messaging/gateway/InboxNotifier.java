@@ -48,7 +48,7 @@ public final class InboxNotifier implements TaskHandler {
       return;
     }
     Task task = new Task(context.workspaceId(), KIND, item.getId());
-    if (event.getType() == EventType.EVENT_TYPE_DELETED) {
+    if (event.getType() == EventType.EVENT_TYPE_DELETED || item.getReplied()) {
       context.cancel(task);
     } else {
       context.schedule(task, Duration.ZERO);

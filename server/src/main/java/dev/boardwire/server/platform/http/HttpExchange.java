@@ -93,7 +93,12 @@ public final class HttpExchange {
   }
 
   public QueryParams form() {
-    return QueryParams.fromQueryString(text(bytes()), MAX_FORM_VALUES);
+    // The parser drops what comes after its limit.
+    QueryParams values = QueryParams.fromQueryString(text(bytes()), MAX_FORM_VALUES + 1);
+    if (values.size() > MAX_FORM_VALUES) {
+      throw Refusal.overLimit("A form can have at most %,d values".formatted(MAX_FORM_VALUES));
+    }
+    return values;
   }
 
   /** Reads the body as a JSON object, whatever type it claims. An empty one has no members. */

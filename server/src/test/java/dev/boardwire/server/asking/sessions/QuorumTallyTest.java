@@ -20,7 +20,7 @@ class QuorumTallyTest {
   private static final String OUT = "out";
 
   private static Terms needing(int count, String... vetoes) {
-    Terms.Builder terms = Terms.newBuilder();
+    Terms.Builder terms = Terms.newBuilder().setMaxTries(5);
     terms.getReplyFormatBuilder().getOneOfBuilder().addAllValues(CHOICES);
     terms.getQuorumBuilder().setCount(count).addAllVetoes(List.of(vetoes));
     return terms.build();
@@ -90,5 +90,18 @@ class QuorumTallyTest {
         }
       }
     }
+  }
+
+  @Test
+  void voterWithNoTriesLeftStaysOnTheirSide() {
+    Recipient stuck = recipient("ann", "approve").toBuilder().setInvalidReplies(5).build();
+    Recipient opponent = recipient("bo", "reject");
+
+    assertThat(new QuorumTally(needing(2), List.of(stuck, opponent)).hasHope()).isTrue();
+    assertThat(
+            new QuorumTally(
+                    needing(2), List.of(stuck, opponent.toBuilder().setInvalidReplies(5).build()))
+                .hasHope())
+        .isFalse();
   }
 }

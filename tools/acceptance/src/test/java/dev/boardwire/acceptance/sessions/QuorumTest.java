@@ -9,13 +9,16 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_ADMIN;
 import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
+import com.google.common.collect.Iterables;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Timeline;
 import dev.boardwire.client.Answer;
 import dev.boardwire.client.Question;
 import dev.boardwire.client.Subjects;
+import dev.boardwire.client.Subscription;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.InboxItem;
@@ -31,6 +34,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -221,5 +225,33 @@ class QuorumTest extends SessionFixture {
         .containsExactly(ana.id(), cy.id());
     assertThat(sessions.await(expiring).session().getState())
         .isEqualTo(SessionState.SESSION_STATE_EXPIRED);
+  }
+
+  @Test
+  void splitVoteFailsOnceAVoterHasLeft() {
+    Session session = approval(ana).also(ben.id()).needs(2).open();
+    reply(ana, session, "approve");
+    reply(ben, session, "reject");
+
+    update(ben.member().toBuilder().setDeactivated(true).build(), "deactivated");
+
+    assertThat(sessions.await(session).state()).isEqualTo(SessionState.SESSION_STATE_FAILED);
+  }
+
+  @Test
+  void watcherOfAnInboxLearnsOfTheReplyAndThePageSaysThatTextsDiffer() {
+    Session session = ask(ana).also(ben.id()).needs(2).open();
+    List<InboxItem> seen = new CopyOnWriteArrayList<>();
+    try (Subscription unused = ana.client().inbox().watch(seen::add)) {
+      assertThatThrownBy(() -> reply(ana, session, " ")).hasMessageContaining("reply");
+      reply(ana, session, "Monday");
+      reply(ben, session, "Friday");
+
+      await().until(() -> Iterables.getLast(seen).getReplied());
+    }
+
+    assertThat(inboxOf(ana).get(0).getNote()).isEmpty();
+    assertThat(Http.get(seen.get(0).getReplyUrl()).body())
+        .contains("1 for one reply, 1 for another");
   }
 }

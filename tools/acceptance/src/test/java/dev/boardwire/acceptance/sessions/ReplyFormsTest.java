@@ -8,8 +8,11 @@ import com.microsoft.playwright.Locator;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.v1.Preferences;
 import dev.boardwire.v1.Session;
+import java.util.Collections;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -165,5 +168,72 @@ class ReplyFormsTest extends ReplyPageFixture {
     press("Send reply");
 
     assertThat(sessions.await(session).json()).contains(json("{'name':'Root'}"));
+  }
+
+  @Test
+  void inheritedPropertiesGetFieldsAndAMissingOneIsBlamedItself() {
+    Session session =
+        open(
+            """
+      {'properties': {'card': {'type': 'string'}}, 'dependentRequired': {'card': ['address']},
+       'allOf': [{'properties': {'address': {'type': 'string'}}}]}""");
+
+    input("Card").fill("Visa");
+    press("Send reply");
+    assertThat(textOf(".alert")).contains("Address: Is needed");
+    input("Address").fill("Quay Road");
+    press("Send reply");
+
+    assertThat(sessions.await(session).json())
+        .contains(json("{'address':'Quay Road','card':'Visa'}"));
+  }
+
+  @Test
+  void defaultsAreNeitherCutShortNorBroughtBackNorForcedOnAnOptionalObject() {
+    String rows =
+        "{'type': 'array', 'items': {'properties': {'n': {'type': 'integer'}}}, 'default': [%s]}";
+    String many = String.join(",", Collections.nCopies(60, "{'n':1}"));
+    Session session =
+        open(
+            """
+      {'properties': {'few': %s, 'many': %s,
+        'shipping': {'required': ['street', 'options'], 'properties': {'street': {'type': 'string'},
+          'options': {'properties': {'speed': {'type': 'string', 'default': 'normal'}}}}}}}"""
+                .formatted(rows.formatted("{'n':1}"), rows.formatted(many)));
+
+    press("Remove Few 1");
+    press("Send reply");
+
+    assertThat(sessions.await(session).json()).contains(json("{'few':[],'many':[" + many + "]}"));
+  }
+
+  @Test
+  void formOfOverAThousandFieldsArrivesWhole() {
+    String fields =
+        IntStream.range(0, 30)
+            .mapToObj(index -> "'p" + index + "': {'type': 'integer', 'default': 7}")
+            .collect(Collectors.joining(","));
+    Session session =
+        open("{'type': 'array', 'minItems': 40, 'items': {'properties': {%s}}}".formatted(fields));
+
+    page.locator("input[type=text]").last().press("Enter");
+
+    assertThat(Http.parse(sessions.await(session).json().orElseThrow()).findValues("p29"))
+        .hasSize(40);
+  }
+
+  @Test
+  void formPastTheLimitOfValuesIsRefusedAndNotCut() {
+    Session session = open("{'properties': {'a': {'type': 'string'}}}");
+
+    Http.Reply refused =
+        Http.post(
+            page.url(),
+            "other=1&".repeat(10_000) + "field-0=last",
+            "content-type",
+            "application/x-www-form-urlencoded");
+
+    assertThat(refused.body()).contains("at most 10,000 values");
+    assertThat(stateOf(session)).isEqualTo(SESSION_STATE_OPEN);
   }
 }

@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
@@ -107,32 +108,42 @@ public final class InboxCommand extends BaseCommand implements Runnable {
   }
 
   private void showTally(InboxItem item) {
+    // People agree on a decision if the format has one, and else on their whole replies.
+    Function<Recipient, String> sideOf =
+        recipient ->
+            recipient.getDecision().isEmpty()
+                ? recipient.getReplyDigest()
+                : recipient.getDecision();
     List<Recipient> replied =
         item.getSession().getRecipientsList().stream()
             .filter(recipient -> recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED)
             .toList();
-    String own =
+    Recipient own =
         replied.stream()
             .filter(recipient -> recipient.getMemberId().equals(item.getMemberId()))
             .findAny()
-            .orElseThrow()
-            .getDecision();
+            .orElseThrow();
     Map<String, Set<String>> sides =
         replied.stream()
             .collect(
                 groupingBy(
-                    Recipient::getDecision,
+                    sideOf,
                     LinkedHashMap::new,
                     Collectors.mapping(
                         recipient -> recipient.getMemberId() + recipient.getOutsideId(), toSet())));
-    output.field("You replied", Formats.list(own, "which you can still change"));
+    UnaryOperator<String> nameOf =
+        side ->
+            own.getDecision().isEmpty()
+                ? (side.equals(sideOf.apply(own)) ? "your reply" : "another")
+                : side;
+    output.field(
+        "You replied",
+        (own.getDecision().isEmpty() ? "already" : own.getDecision())
+            + ", which you can still change");
     output.field(
         "So far",
         sides.entrySet().stream()
-                .map(
-                    side ->
-                        side.getValue().size()
-                            + (side.getKey().isEmpty() ? " replied" : " for " + side.getKey()))
+                .map(side -> side.getValue().size() + " for " + nameOf.apply(side.getKey()))
                 .collect(joining(", "))
             + "; "
             + item.getSession().getTerms().getQuorum().getCount()
