@@ -29,6 +29,9 @@ class BurstTest {
   void callsThatPiledUpDuringPauseAreAllAnswered() throws Exception {
     try (Installation installation = new Installation(folder)) {
       String port = Installation.freePort();
+      // The first start unpacks PostgreSQL, which alone needs nearly all of the small heap.
+      installation.serve(port);
+      installation.stop();
       installation.variables.merge("BOARDWIRE_JAVA_OPTIONS", " -Xmx96m", String::concat);
       installation.variables.put("BOARDWIRE_RATE_LIMITS", "anonymous=999999/minute");
       installation.serve(port);
