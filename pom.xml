@@ -28,6 +28,7 @@
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
     <protovalidate.version>1.3.0</protovalidate.version>
+    <commonmark.version>0.33.0</commonmark.version>
     <jooq.version>3.19.40</jooq.version>
     <flyway.version>13.13.0</flyway.version>
     <buf.platform>linux-x86_64</buf.platform>

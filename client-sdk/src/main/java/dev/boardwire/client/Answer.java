@@ -1,5 +1,6 @@
 package dev.boardwire.client;
 
+import dev.boardwire.v1.Reply;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
@@ -44,6 +45,23 @@ public record Answer(Session session) {
   /** Returns a value that is neither text nor choices, such as the answer to a schema. */
   public Optional<String> json() {
     return Optional.of(session.getAnswer()).filter(ReplyValue::hasJson).map(ReplyValue::getJson);
+  }
+
+  /**
+   * Returns each person's own reply and note, oldest first, whether or not they were among those
+   * who settled it.
+   */
+  public List<Reply> replies() {
+    return session.getRepliesList();
+  }
+
+  /** Returns the notes of those whose replies settled it, each on a line, if they gave any. */
+  public Optional<String> note() {
+    return replies().stream()
+        .filter(reply -> answeredBy().contains(reply.getSubjectId()))
+        .map(Reply::getNote)
+        .filter(note -> !note.isEmpty())
+        .reduce((earlier, later) -> earlier + "\n" + later);
   }
 
   /** Returns the member ids and outside ids of those whose replies settled it. */

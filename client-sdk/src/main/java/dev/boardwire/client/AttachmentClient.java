@@ -5,21 +5,18 @@ import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentServiceGrpc;
 import dev.boardwire.v1.CreateAttachmentRequest;
 import dev.boardwire.v1.DownloadAttachmentRequest;
+import dev.boardwire.v1.DownloadAttachmentResponse;
 import dev.boardwire.v1.ListAttachmentsRequest;
 import dev.boardwire.v1.UploadAttachmentRequest;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.net.URLConnection;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Links and files on cards and epics. What reads or writes a file throws {@code
@@ -75,9 +72,7 @@ public final class AttachmentClient extends AttachmentCalls {
       attachment.setName(String.valueOf(file.getFileName()));
     }
     if (attachment.getMediaType().isEmpty()) {
-      attachment.setMediaType(
-          Objects.requireNonNullElse(
-              URLConnection.guessContentTypeFromName(attachment.getName()), ""));
+      attachment.setMediaType(Upload.mediaTypeOf(attachment.getName()));
     }
     return Upload.send(
             transport,
@@ -100,34 +95,18 @@ public final class AttachmentClient extends AttachmentCalls {
    */
   @CanIgnoreReturnValue
   public Attachment download(String attachmentId, OutputStream output) {
-    MessageDigest digest = sha256();
-    OutputStream hashed = new DigestOutputStream(output, digest);
-    AtomicLong written = new AtomicLong();
-    Attachment attachment =
-        transport.retry(
-            transport.attemptsOfLongWork(Upload.DEADLINE),
-            attempt -> {
-              Attachment.Builder found = Attachment.newBuilder();
-              BlockingStream.fetch(
-                  attempt,
-                  AttachmentServiceGrpc.getDownloadAttachmentMethod(),
-                  Transport.options(Upload.DEADLINE),
-                  DownloadAttachmentRequest.newBuilder()
-                      .setAttachmentId(attachmentId)
-                      .setOffset(written.get())
-                      .build(),
-                  response -> {
-                    found.mergeFrom(response.getAttachment());
-                    Downloads.write(response.getChunk(), hashed);
-                    written.addAndGet(response.getChunk().size());
-                  });
-              return found.build();
-            });
-    if (!HexFormat.of().formatHex(digest.digest()).equals(attachment.getSha256())) {
-      throw new UncheckedIOException(
-          new IOException("The file that arrived does not have the attachment's SHA-256"));
-    }
-    return attachment;
+    return Downloads.resuming(
+            transport,
+            AttachmentServiceGrpc.getDownloadAttachmentMethod(),
+            offset ->
+                DownloadAttachmentRequest.newBuilder()
+                    .setAttachmentId(attachmentId)
+                    .setOffset(offset)
+                    .build(),
+            DownloadAttachmentResponse::getChunk,
+            first -> first.getAttachment().getSha256(),
+            output)
+        .getAttachment();
   }
 
   /** Downloads an attachment, without blocking. */
@@ -136,20 +115,12 @@ public final class AttachmentClient extends AttachmentCalls {
   }
 
   private static String hashOf(Path file) {
-    MessageDigest digest = sha256();
+    MessageDigest digest = Downloads.sha256();
     try {
       Files.copy(file, new DigestOutputStream(OutputStream.nullOutputStream(), digest));
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }
     return HexFormat.of().formatHex(digest.digest());
-  }
-
-  private static MessageDigest sha256() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException impossible) {
-      throw new IllegalStateException(impossible);
-    }
   }
 }

@@ -5,6 +5,7 @@ import dev.boardwire.v1.CreateMemberRequest;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.MemberKind;
 import dev.boardwire.v1.UpdateMemberRequest;
+import java.time.Instant;
 
 /** Adds, invites and changes the members of a workspace. */
 public final class MemberClient extends MemberCalls {
@@ -33,5 +34,22 @@ public final class MemberClient extends MemberCalls {
                 .setUpdateMask(Masks.of(fields))
                 .build())
         .getMember();
+  }
+
+  /**
+   * Has a member's questions go to a deputy until a time. They can do this themselves, and so can
+   * an admin.
+   */
+  @CanIgnoreReturnValue
+  public Member setAway(String memberId, Instant until, String deputyId) {
+    Member.Builder member = Member.newBuilder().setId(memberId).setDeputyId(deputyId);
+    member.getAwayUntilBuilder().setSeconds(until.getEpochSecond());
+    return update(member.build(), "away_until", "deputy_id");
+  }
+
+  /** Ends a member's absence. What has gone to their deputy stays there. */
+  @CanIgnoreReturnValue
+  public Member setBack(String memberId) {
+    return update(Member.newBuilder().setId(memberId).build(), "away_until");
   }
 }

@@ -8,12 +8,14 @@ import dev.boardwire.v1.Session;
 import dev.boardwire.v1.Subject;
 import dev.boardwire.v1.Template;
 import dev.boardwire.v1.Terms;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * A question that is being put together. Nothing is sent until {@link #open} or {@link #await}, and
+ * A question that is being put together. It is not asked until {@link #open} or {@link #await}, and
  * each call of those asks anew. It is for one thread.
  */
 public final class Question {
@@ -139,6 +141,35 @@ public final class Question {
         .setAfter(Requests.durationOf(time))
         .addSubjects(Subjects.of(subject))
         .setChannelId(channelId);
+    return this;
+  }
+
+  /** Requires a note with these choices, or with these values of a schema's decision property. */
+  @CanIgnoreReturnValue
+  public Question requireNoteFor(String... decisions) {
+    terms.addAllNoteRequiredFor(List.of(decisions));
+    return this;
+  }
+
+  /**
+   * Has the message shown as Markdown. A link or a picture in it can name an {@link #attach
+   * attached} file.
+   */
+  @CanIgnoreReturnValue
+  public Question markdown() {
+    request.setMarkdown(true);
+    return this;
+  }
+
+  /**
+   * Adds a file of up to 100 MiB, under its own name. Unlike the other methods, this sends it at
+   * once. Ask within an hour.
+   *
+   * @throws UncheckedIOException if the file cannot be read
+   */
+  @CanIgnoreReturnValue
+  public Question attach(Path file) {
+    request.addUploadTokens(sessions.uploadFile(file).getUploadToken());
     return this;
   }
 

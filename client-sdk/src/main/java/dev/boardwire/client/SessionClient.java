@@ -3,13 +3,24 @@ package dev.boardwire.client;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.AnswerSessionRequest;
 import dev.boardwire.v1.CancelSessionRequest;
+import dev.boardwire.v1.DownloadSessionFileRequest;
+import dev.boardwire.v1.DownloadSessionFileResponse;
+import dev.boardwire.v1.HandOnSessionRequest;
 import dev.boardwire.v1.ListSessionsRequest;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionFile;
+import dev.boardwire.v1.SessionServiceGrpc;
 import dev.boardwire.v1.SessionState;
 import dev.boardwire.v1.Subject;
+import dev.boardwire.v1.UploadSessionFileRequest;
+import dev.boardwire.v1.UploadSessionFileResponse;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -149,5 +160,106 @@ public final class SessionClient extends SessionCalls {
 
   private static boolean isSettled(Answer answer) {
     return answer.state() != SessionState.SESSION_STATE_OPEN;
+  }
+
+  /**
+   * Replies with free text or a choice, and says why.
+   *
+   * @throws BoardwireException.InvalidReply if it does not fit the question
+   * @throws BoardwireException.SessionSettled if the session has its outcome already
+   */
+  @CanIgnoreReturnValue
+  public Session answer(String sessionId, String text, String note) {
+    return answer(sessionId, text, note, Map.of());
+  }
+
+  /**
+   * Replies at a gate, with the values that you approve for its editable fields, as {@link
+   * FieldValues#of} takes them. The note may be empty.
+   *
+   * @throws BoardwireException.InvalidReply if the reply does not fit the question, or a value its
+   *     field
+   * @throws BoardwireException.StaleVersion if another reviewer has edited a field that is not
+   *     among the values
+   * @throws BoardwireException.SessionSettled if the session has its outcome already
+   */
+  @CanIgnoreReturnValue
+  public Session answer(String sessionId, String text, String note, Map<String, ?> edits) {
+    return answer(
+            AnswerSessionRequest.newBuilder()
+                .setSessionId(sessionId)
+                .setReply(Replies.text(text))
+                .setNote(note)
+                .putAllEdits(FieldValues.ofAll(edits))
+                .build())
+        .getSession();
+  }
+
+  /**
+   * Has another member, named by their handle, address or id, asked in your place. The note may be
+   * empty.
+   */
+  @CanIgnoreReturnValue
+  public Session handOn(String sessionId, String member, String note) {
+    return handOn(
+            HandOnSessionRequest.newBuilder()
+                .setSessionId(sessionId)
+                .setTo(member)
+                .setNote(note)
+                .build())
+        .getSession();
+  }
+
+  /**
+   * Uploads a file for a question, under its own name. {@link Question#attach} does this for you.
+   *
+   * @throws UncheckedIOException if the file cannot be read
+   */
+  public UploadSessionFileResponse uploadFile(Path file) {
+    Upload.requireAtMost(file, AttachmentClient.MOST_BYTES, "A file can be at most 100 MiB");
+    String name = String.valueOf(file.getFileName());
+    return Upload.send(
+        transport,
+        SessionServiceGrpc.getUploadSessionFileMethod(),
+        file,
+        UploadSessionFileRequest.newBuilder()
+            .setName(name)
+            .setMediaType(Upload.mediaTypeOf(name))
+            .build(),
+        TransferClient.UNHEARD);
+  }
+
+  /** Uploads a file for a question, without blocking. */
+  public CompletableFuture<UploadSessionFileResponse> uploadFileAsync(Path file) {
+    return transport.inBackground(() -> uploadFile(file));
+  }
+
+  /**
+   * Writes one of a session's files, given by its place from 0. It resumes where a connection
+   * breaks, and checks the hash at the end.
+   *
+   * @throws UncheckedIOException if writing fails, or the hash differs
+   */
+  @CanIgnoreReturnValue
+  public SessionFile downloadFile(String sessionId, int index, OutputStream output) {
+    return Downloads.resuming(
+            transport,
+            SessionServiceGrpc.getDownloadSessionFileMethod(),
+            offset ->
+                DownloadSessionFileRequest.newBuilder()
+                    .setSessionId(sessionId)
+                    .setIndex(index)
+                    .setOffset(offset)
+                    .build(),
+            DownloadSessionFileResponse::getChunk,
+            first -> first.getFile().getSha256(),
+            output)
+        .getFile();
+  }
+
+  /** Downloads one of a session's files, without blocking. */
+  public CompletableFuture<SessionFile> downloadFileAsync(
+      String sessionId, int index, OutputStream output) {
+    return transport.inBackground(() -> downloadFile(sessionId, index, output));
   }
 }

@@ -10,11 +10,13 @@ import io.grpc.MethodDescriptor;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.net.URLConnection;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * Sends a file in chunks. The requests have a request_id and a chunk, and the responses may have
@@ -79,5 +81,10 @@ final class Upload {
           }
         });
     return results.get(results.size() - 1);
+  }
+
+  /** Returns the media type that a file's name suggests, or the empty string. */
+  static String mediaTypeOf(String name) {
+    return Objects.requireNonNullElse(URLConnection.guessContentTypeFromName(name), "");
   }
 }

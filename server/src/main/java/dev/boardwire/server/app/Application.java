@@ -37,7 +37,7 @@ final class Application {
     var tables = new TablesModule(node, engine);
     var boards = new BoardsModule(node, engine, content);
     access = new AccessModule(node, engine, boards);
-    var asking = new AskingModule(node, engine, access, boards);
+    var asking = new AskingModule(node, engine, content, access, boards);
     var workflows = new WorkflowsModule(node, engine, boards, asking);
     new SignInModule(node, engine, access, asking);
     new MessagingModule(node, engine, access);

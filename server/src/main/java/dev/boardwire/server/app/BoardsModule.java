@@ -98,7 +98,7 @@ final class BoardsModule {
         new CommentGrpcService(comments, pages),
         node.own(
             new AttachmentGrpcService(
-                writer, reader, pages, attachments, content.uploads, content.files)),
+                writer, pages, attachments, content.uploads, content.files, content.sender)),
         new AnchorGrpcService(pages, resources, anchors),
         new WikiGrpcService(reader, pages, wikiPages, wikiLinks));
 

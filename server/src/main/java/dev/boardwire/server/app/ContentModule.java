@@ -1,12 +1,14 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.content.files.FileSender;
 import dev.boardwire.server.content.files.FileStore;
 import dev.boardwire.server.content.files.UploadReceiver;
 
-/** Wires uploads and the store of files. */
+/** Wires uploads, downloads and the store of files. */
 final class ContentModule {
   final UploadReceiver uploads;
   final FileStore files;
+  final FileSender sender;
 
   ContentModule(Registrations node, EngineModule engine) {
     Platform platform = engine.platform;
@@ -15,6 +17,7 @@ final class ContentModule {
             new UploadReceiver(
                 engine.reader, engine.quotas, platform.folder().uploads(), platform.clock()));
     files = new FileStore(platform.database(), engine.writer, engine.reader, platform.clock());
+    sender = node.own(new FileSender(engine.reader));
     node.run(files);
   }
 }

@@ -68,7 +68,7 @@ final class EngineModule {
     installation = node.own(new InstallationState(database, keys, nodes));
     quotas = new QuotaEnforcer(database, installation);
     tasks = new TaskRunner(database, clock, installation::mayDeliver);
-    http = node.own(new OutboundHttp(settings.outboundPolicy(), clock));
+    http = node.own(new OutboundHttp(settings.outboundPolicy(), settings.outboundProxy(), clock));
     writer =
         node.own(
             new WriteExecutor(

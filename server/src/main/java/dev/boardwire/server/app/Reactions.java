@@ -1,8 +1,9 @@
 package dev.boardwire.server.app;
 
 import dev.boardwire.server.access.preferences.PreferenceManager;
+import dev.boardwire.server.asking.channelroutes.SlackSocketTask;
 import dev.boardwire.server.asking.channels.ChannelManager;
-import dev.boardwire.server.asking.sessions.DeactivationEscalator;
+import dev.boardwire.server.asking.sessions.AbsenceTask;
 import dev.boardwire.server.asking.sessions.InboxUpdater;
 import dev.boardwire.server.boards.cards.CardAttempts;
 import dev.boardwire.server.boards.history.SnapshotManager;
@@ -17,6 +18,7 @@ import dev.boardwire.server.signin.recovery.RecoveryGrpcService;
 import dev.boardwire.server.tables.schema.TableIndexes;
 import dev.boardwire.server.workflows.gates.ApprovedContentGuard;
 import dev.boardwire.server.workflows.gates.GateEnforcer;
+import dev.boardwire.server.workflows.recordboards.RecordProtection;
 import dev.boardwire.server.workflows.reminders.DueDateReminders;
 import java.util.List;
 
@@ -35,17 +37,18 @@ final class Reactions {
 
         // Before the gates, so that a reviewer is shown a record as its new lane has made it.
         workflows.recordCards,
-        workflows.protection,
-        new GateEnforcer(workflows.reviews, workflows.protection),
-        new ApprovedContentGuard(workflows.protection),
+        new RecordProtection(),
+        new GateEnforcer(workflows.reviews, workflows.records),
+        new ApprovedContentGuard(workflows.records),
 
         // The rest only follow up what those have allowed, so their events come last in a change.
         TableIndexes::react,
         GridCleanupTask::react,
         AuthorizationViews::react,
         InboxUpdater::followMentions,
-        DeactivationEscalator::react,
+        AbsenceTask::react,
         ChannelManager::checkPreference,
+        SlackSocketTask::react,
         workflows.authorizations,
         RecoveryGrpcService::react,
         PersonErasure::react,

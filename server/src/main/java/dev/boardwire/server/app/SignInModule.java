@@ -3,6 +3,9 @@ package dev.boardwire.server.app;
 import dev.boardwire.server.access.members.EmailCodes;
 import dev.boardwire.server.access.members.PasswordAuthenticator;
 import dev.boardwire.server.signin.providers.ProviderGrpcService;
+import dev.boardwire.server.signin.providers.ProviderManager;
+import dev.boardwire.server.signin.providers.ProviderSignIns;
+import dev.boardwire.server.signin.providers.ReplyPageSignIn;
 import dev.boardwire.server.signin.recovery.PasswordResetPage;
 import dev.boardwire.server.signin.recovery.RecoveryGrpcService;
 
@@ -21,19 +24,23 @@ final class SignInModule {
                 codes,
                 platform.limits(),
                 platform.publicUrl()));
+    ProviderManager providers = new ProviderManager(engine.keys, engine.http);
+    ProviderSignIns identities =
+        new ProviderSignIns(
+            engine.writer, engine.reader, providers, access.members, engine.http, platform.clock());
     node.serve(
         recovery,
         node.own(
             new ProviderGrpcService(
-                engine.writer,
                 engine.reader,
                 engine.pages,
                 access.workspaces,
-                access.members,
                 access.signIns,
-                engine.keys,
-                engine.http,
-                platform.clock())));
+                providers,
+                identities)));
+    node.routes.addAll(
+        new ReplyPageSignIn(identities, asking.page, asking.links, engine.keys, platform.clock())
+            .routes());
     node.routes.addAll(
         new PasswordResetPage(codes, new PasswordAuthenticator(engine.reader, access.passwords))
             .routes());

@@ -1,5 +1,6 @@
 package dev.boardwire.server.app;
 
+import dev.boardwire.server.boards.cards.CardRecords;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.workflows.authorizations.AuthorizationGrpcService;
@@ -17,12 +18,12 @@ import dev.boardwire.server.workflows.recordboards.RecordBoardGrpcService;
 import dev.boardwire.server.workflows.recordboards.RecordBoardManager;
 import dev.boardwire.server.workflows.recordboards.RecordCardResync;
 import dev.boardwire.server.workflows.recordboards.RecordCardSync;
-import dev.boardwire.server.workflows.recordboards.RecordProtection;
+import dev.boardwire.server.workflows.recordboards.RecordContents;
 import dev.boardwire.server.workflows.reminders.DueDateReminders;
 
 /** Wires commits, gates, record boards, reminders, authorizations and packs. */
 final class WorkflowsModule {
-  final RecordProtection protection = new RecordProtection();
+  final CardRecords records = new RecordContents();
   final RecordCardSync recordCards;
   final ReviewManager reviews;
   final AuthorizationLifecycle authorizations;
@@ -32,10 +33,10 @@ final class WorkflowsModule {
       Registrations node, EngineModule engine, BoardsModule boards, AskingModule asking) {
     WriteExecutor writer = engine.writer;
     ReadExecutor reader = engine.reader;
-    GateManager gates = new GateManager(boards.operations, asking.router, protection);
+    GateManager gates = new GateManager(boards.operations, asking.router, records);
     RecordBoardManager recordBoards = new RecordBoardManager(boards.operations);
     recordCards = new RecordCardSync(boards.operations, recordBoards);
-    reviews = new ReviewManager(asking.sessions, boards.operations, protection);
+    reviews = new ReviewManager(asking.sessions, boards.operations, records);
     authorizations = new AuthorizationLifecycle(asking.sessions);
     commits =
         node.own(

@@ -10,6 +10,7 @@ import dev.boardwire.v1.Card;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.text.Normalizer;
+import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Checks and shortens users' text. */
@@ -123,5 +124,18 @@ public final class Texts {
             (int) Limits.rulesOf(Card.getDescriptor().findFieldByName("title")).getMaxLen()
                 - mark.length())
         + mark;
+  }
+
+  /** Returns a size for a person to read, such as "1.5 MiB". */
+  public static String ofBytes(long bytes) {
+    if (bytes < Limits.KIBIBYTE) {
+      return bytes + (bytes == 1 ? " byte" : " bytes");
+    }
+    boolean isSmall = bytes < Limits.MEBIBYTE;
+    return String.format(
+        Locale.ROOT,
+        "%.1f %s",
+        (double) bytes / (isSmall ? Limits.KIBIBYTE : Limits.MEBIBYTE),
+        isSmall ? "KiB" : "MiB");
   }
 }

@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.google.gson.JsonElement;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.WorkspaceRole;
 import java.io.IOException;
@@ -285,5 +287,76 @@ class AskingCommandsTest {
     assertThat(asAna.ok("inbox"))
         .contains("yes, which you can still change", "1 for yes, 1 for no; 2 must agree");
     shell.ok("session", "cancel", id);
+  }
+
+  @Test
+  void reviewerRejectsWithANoteAndLaterApprovesAnEditedAmount() {
+    TestBoard board = server.newBoard("Todo", "Review", "Done");
+    server
+        .client()
+        .boards()
+        .createField(board.id(), TableClient.field("Amount", FieldType.FIELD_TYPE_INTEGER));
+    shell.ok(
+        "lane",
+        "gate",
+        "set",
+        board.id(),
+        "Review",
+        "--ask",
+        handle,
+        "--on",
+        "approve=Done",
+        "--on",
+        "reject=Todo",
+        "--editable",
+        "Amount",
+        "--note-for",
+        "reject");
+    shell.ok("card", "add", board.id(), "Review", "Refund");
+    String first = ana.awaitQuestion().getSessionId();
+
+    assertThat(asAna.ok("inbox"))
+        .containsPattern("Editable +amount")
+        .containsPattern("Note for +reject");
+    assertThat(asAna.fails(1, "answer", first, "reject")).contains("note", "is required");
+    asAna.ok("answer", first, "reject", "--note", "No receipt");
+    assertThat(shell.ok("card", "show", board.id(), "1"))
+        .contains("Last review", "@" + handle + ": No receipt");
+    assertThat(shell.ok("history", board.id(), "1")).contains("reject, No receipt");
+
+    shell.ok("card", "move", board.id(), "1", "Review");
+    String second = ana.awaitQuestion().getSessionId();
+    asAna.ok("answer", second, "approve", "--set", "amount=80");
+    assertThat(shell.ok("session", "show", second)).contains("amount=80 by @" + handle);
+    assertThat(shell.ok("card", "show", board.id(), "1"))
+        .containsPattern("Amount +80")
+        .contains("current");
+  }
+
+  @Test
+  void questionWithAFileGoesToADeputyWhoHandsItOn() throws IOException {
+    TestMember deputy = server.newMember(WorkspaceRole.WORKSPACE_ROLE_MEMBER);
+    TestMember third = server.newMember(WorkspaceRole.WORKSPACE_ROLE_MEMBER);
+    Path plan = Files.writeString(folder.resolve("plan.txt"), "The plan");
+    assertThat(
+            asAna.fails(
+                1, "member", "away", "me", "--until", "2001-01-01", "--deputy", deputy.id()))
+        .contains("in the future");
+    asAna.ok("member", "away", "me", "--until", "2099-01-01", "--deputy", deputy.id());
+    assertThat(shell.fails(1, "ask", handle, "Go?", "--file", folder.resolve("missing").toString()))
+        .contains("missing");
+
+    String id =
+        shell
+            .ok("ask", handle, "**Go?**", "--markdown", "--file", plan.toString(), "--no-wait")
+            .strip();
+    shell.ok("session", "hand-on", id, third.id(), "--from", deputy.id(), "--note", "Yours");
+    asAna.ok("member", "back", "me");
+
+    assertThat(third.awaitQuestion().getSessionId()).isEqualTo(id);
+    assertThat(shell.ok("session", "show", id))
+        .contains("plan.txt", "To the deputy", "note: Yours");
+    shell.ok("session", "download", id, "1", "--output", folder.resolve("copy").toString());
+    assertThat(folder.resolve("copy")).hasContent("The plan");
   }
 }

@@ -33,7 +33,12 @@ class DemoTest {
           story.lines().filter(line -> line.startsWith("http://")).findAny().orElseThrow();
       List<ProcessHandle> started = demo.process().descendants().toList();
 
-      assertThat(Http.get(link).body()).contains("Deploy 4.2 to production", "[x] The tests pass");
+      assertThat(Http.get(link).body())
+          .contains(
+              "Deploy 4.2 to production",
+              "The tests pass",
+              "<strong>4.2</strong>",
+              "You can change these");
       Http.submit(link, "reply", "0");
 
       assertThat(demo.process().waitFor()).isZero();

@@ -4,6 +4,7 @@ import static dev.boardwire.loopback.Http.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Maps;
 import com.google.common.hash.Hashing;
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.JWSAlgorithm;
@@ -23,7 +24,6 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.Date;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -60,6 +60,8 @@ public final class FakeProvider implements AutoCloseable {
   private final Map<String, JWTClaimsSet> accessTokens = new ConcurrentHashMap<>();
   private final AtomicInteger serial = new AtomicInteger();
   private final Map<String, String> challenges = new ConcurrentHashMap<>();
+  private final Map<String, String> redirects = new ConcurrentHashMap<>();
+  private volatile JWTClaimsSet inBrowser = new JWTClaimsSet.Builder().build();
   private volatile RSAKey key = FIRST_KEY;
   private volatile DeviceRule deviceRule = DeviceRule.NONE;
 
@@ -142,11 +144,13 @@ public final class FakeProvider implements AutoCloseable {
           Response.of(
               200,
               json(
-                  "{'issuer': '%1$s', 'jwks_uri': '%1$s/keys', 'token_endpoint': '%1$s/token', 'device_authorization_endpoint': '%1$s/device', 'userinfo_endpoint': '%1$s/userinfo', 'token_endpoint_auth_methods_supported': ['client_secret_basic', 'client_secret_post']%2$s}",
+                  "{'issuer': '%1$s', 'authorization_endpoint': '%1$s/authorize', 'jwks_uri': '%1$s/keys', 'token_endpoint': '%1$s/token', 'device_authorization_endpoint': '%1$s/device', 'userinfo_endpoint': '%1$s/userinfo', 'token_endpoint_auth_methods_supported': ['client_secret_basic', 'client_secret_post']%2$s}",
                   url(),
                   deviceRule == DeviceRule.NO_SECRET
                       ? json(", 'msgraph_host': 'graph.example.com'")
                       : ""));
+      case "GET /authorize", "GET /login/oauth/authorize" ->
+          authorize(formOf(request.uri().getRawQuery()));
       case "GET /keys" -> Response.of(200, new JWKSet(key.toPublicJWK()).toString());
       case "GET /userinfo" ->
           Optional.ofNullable(accessTokens.get(request.header("authorization")))
@@ -162,18 +166,46 @@ public final class FakeProvider implements AutoCloseable {
     };
   }
 
+  /** Sets whom it finds signed in when a browser comes. */
+  public void signInBrowsersAs(JWTClaimsSet.Builder person) {
+    inBrowser = person.build();
+  }
+
+  private Response authorize(Map<String, String> query) {
+    if (!CLIENT_ID.equals(query.get("client_id"))
+        || !"code".equals(query.get("response_type"))
+        || !"S256".equals(query.get("code_challenge_method"))) {
+      return Response.of(400);
+    }
+    String code = codeFor(new JWTClaimsSet.Builder(inBrowser).claim("nonce", query.get("nonce")));
+    challenges.put(code, query.get("code_challenge"));
+    redirects.put(code, query.get("redirect_uri"));
+    return new Response(
+        302,
+        "",
+        Map.of(
+            "location",
+            query.get("redirect_uri")
+                + "?"
+                + Http.form("code", code, "state", query.get("state"))));
+  }
+
+  private static Map<String, String> formOf(String encoded) {
+    return Maps.transformValues(
+        Splitter.on('&').withKeyValueSeparator('=').split(encoded),
+        value -> URLDecoder.decode(value, UTF_8));
+  }
+
   private Response oauth(Request request, boolean isGitHub) {
-    Map<String, String> form = new HashMap<>();
-    Splitter.on('&')
-        .withKeyValueSeparator('=')
-        .split(request.body())
-        .forEach((name, value) -> form.put(name, URLDecoder.decode(value, UTF_8)));
+    Map<String, String> form = formOf(request.body());
     // GitHub reports an error as a success.
     Function<String, Response> error =
         code ->
             Response.of(
                 isGitHub ? 200 : code.equals("invalid_client") ? 401 : 400,
-                json("{'error': '%s'}", code));
+                json(
+                    "{'error': '%1$s', 'error_description': 'FAKE-100: %1$s, with the secret %2$s'}",
+                    code, form.getOrDefault("client_secret", "in a header")));
     String basic =
         "Basic "
             + Base64.getEncoder()
@@ -220,6 +252,9 @@ public final class FakeProvider implements AutoCloseable {
                             .hashString(form.getOrDefault("code_verifier", ""), UTF_8)
                             .asBytes())
                     .toString())) {
+      return error.apply("invalid_grant");
+    }
+    if (redirects.containsKey(code) && !redirects.get(code).equals(form.get("redirect_uri"))) {
       return error.apply("invalid_grant");
     }
     JWTClaimsSet person = unusedCodes.remove(code);

@@ -29,6 +29,8 @@ final class MemberAnonymizer {
             .setRole(WorkspaceRole.WORKSPACE_ROLE_MEMBER)
             .setDeactivated(true)
             .setErased(true)
+            .clearAwayUntil()
+            .clearDeputyId()
             .clearEmail()
             .clearBranchId()
             .clearPreferredChannelId()

@@ -16,6 +16,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.v1.ErrorReason;
@@ -50,8 +51,10 @@ public final class MemberManager {
           "publish_topics",
           "read_topics",
           "branch_id");
-  private static final EditableFields<Member> WITH_BIRTH_DATE = EDITABLE.and("birth_date");
-  private static final Set<String> OWN_FIELDS = Set.of("name", "handle", "preferred_channel_id");
+  private static final EditableFields<Member> UPDATABLE =
+      EDITABLE.and("birth_date").and("away_until").and("deputy_id");
+  private static final Set<String> OWN_FIELDS =
+      Set.of("name", "handle", "preferred_channel_id", "away_until", "deputy_id");
   private static final int HANDLE_STEM = 40;
 
   /** Logging in tries the password of each, so they must be few. */
@@ -125,7 +128,7 @@ public final class MemberManager {
   static Member update(WriteContext context, UpdateMemberRequest request) {
     Member current = context.get(AccessStores.MEMBER, request.getMember().getId());
     Member asked =
-        normalize(WITH_BIRTH_DATE.apply(current, request.getMember(), request.getUpdateMask()));
+        normalize(UPDATABLE.apply(current, request.getMember(), request.getUpdateMask()));
     List<String> paths = request.getUpdateMask().getPathsList();
     authorize(context, current, asked, paths);
     context.checkVersion(request, current);
@@ -133,6 +136,18 @@ public final class MemberManager {
       throw Refusal.wrongState("The member has been erased, and cannot be changed");
     }
     Texts.require("member.handle", asked.getHandle());
+    if (paths.contains("deputy_id")
+        && !asked.getDeputyId().isEmpty()
+        && (asked.getDeputyId().equals(asked.getId())
+            || findActive(context, asked.getDeputyId()).isEmpty())) {
+      throw Refusal.invalid("member.deputy_id", "must be another active member");
+    }
+    if (paths.contains("away_until")
+        && asked.hasAwayUntil()
+        && !(Times.isValid(asked.getAwayUntil())
+            && Times.toInstant(asked.getAwayUntil()).isAfter(context.now()))) {
+      throw Refusal.invalid("member.away_until", "must be in the future");
+    }
     Member edited =
         asked.toBuilder()
             .clearBirthDate()
@@ -171,6 +186,14 @@ public final class MemberManager {
       // Whoever reads the mail there can reset the password.
       AccessChecks.requireUnlimited(context, "change an address");
       DelegationRules.requireMayActAs(context, current);
+    }
+    if (!edited.getDeputyId().equals(current.getDeputyId())
+        || !edited.getAwayUntil().equals(current.getAwayUntil())) {
+      // A deputy decides in the member's place.
+      AccessChecks.requireUnlimited(context, "pass questions to a deputy");
+      if (!isOwn) {
+        context.require(Permission.PERMISSION_MANAGE_WORKSPACE);
+      }
     }
     if (current.getDeactivated() && !edited.getDeactivated()) {
       DelegationRules.requireMayActAs(context, current);
@@ -295,6 +318,7 @@ public final class MemberManager {
         .setEmail(normalizeEmail(member.getEmail()))
         .setRole(roleOrDefault(member.getRole()))
         .setBranchId(member.getBranchId().toLowerCase(Locale.ROOT))
+        .setDeputyId(member.getDeputyId().toLowerCase(Locale.ROOT))
         .build();
   }
 

@@ -6,6 +6,7 @@ import dev.boardwire.server.platform.IpRange;
 import dev.boardwire.server.platform.brokers.BrokerAddress;
 import dev.boardwire.server.platform.brokers.BrokerTrust;
 import dev.boardwire.server.platform.database.DatabaseAddress;
+import dev.boardwire.server.platform.http.OutboundProxy;
 import dev.boardwire.server.platform.limits.RatePolicy;
 import java.net.InetAddress;
 import java.nio.file.Path;
@@ -54,6 +55,18 @@ public final class SettingDefinitions {
           "allow-outbound",
           "RANGES",
           "Private addresses that channels may reach in production: 10.1.0.0/16,::1",
+          IpRange::parseAll);
+  static final Setting<OutboundProxy> OUTBOUND_PROXY =
+      new Setting<>(
+          "outbound-proxy",
+          "URL",
+          "An HTTP proxy for channels, exports and identity providers: http://[USER:PASSWORD@]HOST:PORT",
+          OutboundProxy::parse);
+  static final Setting<List<IpRange>> PROXY_BYPASS =
+      new Setting<>(
+          "proxy-bypass",
+          "RANGES",
+          "Addresses that are reached without that proxy.",
           IpRange::parseAll);
   static final Setting<HttpAuthenticator.Trust> TRUSTED_CALLERS =
       new Setting<>(
@@ -222,6 +235,8 @@ public final class SettingDefinitions {
           PUBLIC_URL,
           MODE,
           ALLOW_OUTBOUND,
+          OUTBOUND_PROXY,
+          PROXY_BYPASS,
           TRUSTED_CALLERS,
           TLS_CERTIFICATE,
           TLS_KEY,

@@ -22,7 +22,9 @@ import static dev.boardwire.server.app.settings.SettingDefinitions.MODE;
 import static dev.boardwire.server.app.settings.SettingDefinitions.NATS_URL;
 import static dev.boardwire.server.app.settings.SettingDefinitions.NEW_ADMIN_TOKEN;
 import static dev.boardwire.server.app.settings.SettingDefinitions.NEW_HISTORY;
+import static dev.boardwire.server.app.settings.SettingDefinitions.OUTBOUND_PROXY;
 import static dev.boardwire.server.app.settings.SettingDefinitions.PREVIOUS_SECRET;
+import static dev.boardwire.server.app.settings.SettingDefinitions.PROXY_BYPASS;
 import static dev.boardwire.server.app.settings.SettingDefinitions.PUBLIC_URL;
 import static dev.boardwire.server.app.settings.SettingDefinitions.QUERY_SECONDS;
 import static dev.boardwire.server.app.settings.SettingDefinitions.RATE_LIMITS;
@@ -46,6 +48,7 @@ import dev.boardwire.server.platform.brokers.BrokerAddress;
 import dev.boardwire.server.platform.brokers.BrokerTrust;
 import dev.boardwire.server.platform.database.DatabaseAddress;
 import dev.boardwire.server.platform.http.OutboundPolicy;
+import dev.boardwire.server.platform.http.OutboundProxy;
 import dev.boardwire.server.platform.limits.RatePolicy;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
 import dev.boardwire.server.platform.telemetry.Traces;
@@ -138,6 +141,12 @@ public final class Settings {
 
   public OutboundPolicy outboundPolicy() {
     return new OutboundPolicy(isProduction(), given.get(ALLOW_OUTBOUND).orElse(List.of()));
+  }
+
+  public Optional<OutboundProxy> outboundProxy() {
+    return given
+        .get(OUTBOUND_PROXY)
+        .map(proxy -> proxy.bypassing(given.get(PROXY_BYPASS).orElse(List.of())));
   }
 
   public Optional<HttpAuthenticator.Trust> trustedCallers() {

@@ -11,6 +11,7 @@ import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.asking.sessions.ReplyOrigin;
 import dev.boardwire.server.asking.sessions.SessionOpener;
 import dev.boardwire.server.asking.sessions.SessionServices;
+import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
@@ -18,18 +19,18 @@ import dev.boardwire.server.platform.http.HttpExchange;
 import dev.boardwire.server.platform.http.HttpRoute;
 import dev.boardwire.server.platform.http.HttpUrls;
 import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.v1.AnswerSessionRequest;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Recipient;
-import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionServiceGrpc;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -143,25 +144,33 @@ public final class MessageRoutes {
 
   private JsonNode reply(HttpExchange exchange) {
     String token = exchange.queryParameter("token");
-    BiFunction<String, ReplyValue, Session> replying =
+    Function<AnswerSessionRequest.Builder, Session> replying =
         token.isEmpty() ? asCaller(exchange) : byLink(exchange, token);
     JsonNode body = exchange.json();
     String sessionId = JsonBodies.requireText(body, "session_id");
     if (!body.has("response_data")) {
       throw Refusal.invalid("response_data", "is required");
     }
-    ReplyValue reply =
-        ReplyValue.newBuilder().setJson(Json.write(body.path("response_data"))).build();
+    AnswerSessionRequest.Builder reply =
+        AnswerSessionRequest.newBuilder()
+            .setSessionId(sessionId)
+            .setNote(JsonBodies.text(body, "note"));
+    reply.getReplyBuilder().setJson(Json.write(body.path("response_data")));
+    if (body.hasNonNull("edits") && !body.path("edits").isObject()) {
+      throw Refusal.invalid("edits", "must be an object with a value for each field's key");
+    }
+    body.path("edits").forEachEntry((key, value) -> reply.putEdits(key, FieldValues.of(value)));
     return toJson(
         JsonBodies.renaming(
             field ->
                 field.equals("reply.json")
                     ? "response_data"
                     : field.replaceFirst("^reply", "response_data"),
-            () -> replying.apply(sessionId, reply)));
+            () -> replying.apply(reply)));
   }
 
-  private BiFunction<String, ReplyValue, Session> byLink(HttpExchange exchange, String token) {
+  private Function<AnswerSessionRequest.Builder, Session> byLink(
+      HttpExchange exchange, String token) {
     exchange.admitAnonymous("");
     ReplyLink link =
         services
@@ -169,8 +178,8 @@ public final class MessageRoutes {
             .read(token)
             .filter(read -> read.kind() == ReplyLink.LinkKind.PERSONAL)
             .orElseThrow(() -> wrongToken("is not valid"));
-    return (sessionId, reply) -> {
-      if (!link.sessionId().equals(sessionId)) {
+    return reply -> {
+      if (!link.sessionId().equals(reply.getSessionId())) {
         throw wrongToken("is for another session");
       }
       return linkReplies.reply(link, reply, false, "");
@@ -181,13 +190,12 @@ public final class MessageRoutes {
     return new Refusal(ErrorReason.ERROR_REASON_INVALID_TOKEN, "The token in the address " + cause);
   }
 
-  private BiFunction<String, ReplyValue, Session> asCaller(HttpExchange exchange) {
+  private Function<AnswerSessionRequest.Builder, Session> asCaller(HttpExchange exchange) {
     Caller caller = callers.identify(exchange, SessionServiceGrpc.getAnswerSessionMethod());
-    return (sessionId, reply) ->
+    return reply ->
         linkReplies.reply(
             caller,
-            sessionId,
-            reply,
+            reply.build(),
             new ReplyOrigin(
                 MessageRoutes::recipientFor,
                 false,

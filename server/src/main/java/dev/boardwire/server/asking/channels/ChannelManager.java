@@ -9,6 +9,7 @@ import dev.boardwire.server.asking.channels.connector.Connector;
 import dev.boardwire.server.asking.channels.connector.CredentialVault;
 import dev.boardwire.server.asking.channels.mail.SesConnector;
 import dev.boardwire.server.asking.channels.mail.SmtpConnector;
+import dev.boardwire.server.asking.channels.mail.SmtpTokens;
 import dev.boardwire.server.asking.channels.slack.SlackConnector;
 import dev.boardwire.server.asking.channels.teams.TeamsConnector;
 import dev.boardwire.server.asking.channels.webhook.WebhookConnector;
@@ -68,6 +69,7 @@ public final class ChannelManager {
           "webhook.forward_url",
           "slack",
           "slack.base_url",
+          "slack.socket_mode",
           "teams",
           "ses",
           "ses.from",
@@ -77,7 +79,8 @@ public final class ChannelManager {
           "smtp.from",
           "smtp.host",
           "smtp.port",
-          "smtp.security");
+          "smtp.security",
+          "smtp.oauth");
 
   private static final EditableFields<Channel> CREATABLE =
       new EditableFields<>(
@@ -112,7 +115,7 @@ public final class ChannelManager {
             ChannelKind.CHANNEL_KIND_SES,
             new SesConnector(http, clock),
             ChannelKind.CHANNEL_KIND_SMTP,
-            new SmtpConnector(policy, clock));
+            new SmtpConnector(policy, new SmtpTokens(http, clock), clock));
   }
 
   public static Optional<Channel> find(ReadContext context, String id) {
@@ -205,7 +208,9 @@ public final class ChannelManager {
         .holderOfCredentials(edited)
         .equals(connector.holderOfCredentials(current))) {
       // Otherwise they could be read by pointing the channel at a server of one's own.
-      throw Refusal.invalid("credentials", "must be given again when the channel's server changes");
+      throw Refusal.invalid(
+          "credentials",
+          "must be given again when the channel's server, or the way to it, changes");
     }
     return context.update(CHANNEL, "", edited);
   }
@@ -252,7 +257,7 @@ public final class ChannelManager {
   }
 
   private Channel withCredentials(WriteContext context, Channel channel, ChannelCredentials given) {
-    vault.write(context, channel.getId(), connectorOf(channel).accept(given));
+    vault.write(context, channel.getId(), connectorOf(channel).accept(channel, given));
     return channel.toBuilder().setCredentialsVersion(channel.getCredentialsVersion() + 1).build();
   }
 }

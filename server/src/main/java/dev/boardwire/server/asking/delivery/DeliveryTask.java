@@ -1,5 +1,7 @@
 package dev.boardwire.server.asking.delivery;
 
+import static dev.boardwire.server.platform.schema.Tables.CHANNEL_HOLDS;
+
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.boardwire.server.access.rights.AccessChecks;
 import dev.boardwire.server.asking.channels.ChannelManager;
@@ -12,15 +14,18 @@ import dev.boardwire.server.asking.sessions.SessionUpdate;
 import dev.boardwire.server.asking.sessions.SubjectResolver;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.server.platform.tasks.TaskHandler;
 import dev.boardwire.server.platform.tasks.TaskRunner;
+import dev.boardwire.storage.v1.ChannelHold;
 import dev.boardwire.storage.v1.Delivery;
 import dev.boardwire.storage.v1.DeliveryPurpose;
 import dev.boardwire.v1.Channel;
@@ -41,6 +46,8 @@ public final class DeliveryTask implements TaskHandler {
   /** The key of each such task is an id, which says when it was made. */
   public static final String KIND = Outbox.KIND;
 
+  private static final Store<ChannelHold> HOLD =
+      new Store<>(CHANNEL_HOLDS, ChannelHold.getDefaultInstance());
   private static final Logger log = LoggerFactory.getLogger(DeliveryTask.class);
 
   /**
@@ -112,6 +119,10 @@ public final class DeliveryTask implements TaskHandler {
   public Optional<Duration> run(Task task) {
     Caller system = Caller.system(task.workspaceId());
     Delivery delivery = parse(task);
+    Optional<Duration> hold = reader.run(system, context -> holdOn(context, task));
+    if (hold.isPresent()) {
+      return hold;
+    }
     reader
         .run(system, context -> prepare(context, task.key(), delivery))
         .ifPresent(
@@ -125,6 +136,18 @@ public final class DeliveryTask implements TaskHandler {
               }
             });
     return Optional.empty();
+  }
+
+  /**
+   * Returns how much longer a delivery's channel is held back, if it is. Waiting for that uses up
+   * no attempt.
+   */
+  private static Optional<Duration> holdOn(ReadContext context, Task task) {
+    return context
+        .find(HOLD, Outbox.channelOf(task))
+        .map(hold -> Times.toInstant(hold.getEndTime()))
+        .filter(context.now()::isBefore)
+        .map(end -> Duration.between(context.now(), end));
   }
 
   /** A fault of our own is an attempt like any other, so that it is seen and has an end. */
@@ -185,8 +208,7 @@ public final class DeliveryTask implements TaskHandler {
             () -> {
               switch (delivery.getPurpose()) {
                 case DELIVERY_PURPOSE_OUTCOME -> line.showOutcome(entry.getReference(), outgoing);
-                case DELIVERY_PURPOSE_FORWARD ->
-                    line.forward(id, session.getId(), entry.getReplyJson());
+                case DELIVERY_PURPOSE_FORWARD -> line.forward(id, session.getId(), entry);
                 default -> {
                   return line.send(outgoing);
                 }
@@ -232,19 +254,26 @@ public final class DeliveryTask implements TaskHandler {
     Recipient recipient = session.getRecipients(delivery.getRecipient());
     int failures = delivery.getFailures() + 1;
     String detail = "%s, attempt %d: %s".formatted(nameOf(delivery), failures, failure.detail());
+    Duration pause =
+        Collections.max(List.of(TaskRunner.pauseAfter(failures), failure.retryAfter()));
+    if (failure.kind() == OutboundException.FailureKind.THROTTLED) {
+      Duration asked = failure.retryAfter().toMillis() > 0 ? failure.retryAfter() : pause;
+      context.saveWithoutEvent(
+          HOLD,
+          ChannelHold.newBuilder()
+              .setId(channel.getId())
+              .setEndTime(Times.toTimestamp(context.now().plus(asked)))
+              .build());
+    }
     int maxAttempts =
         switch (failure.kind()) {
-          case PASSING -> MAX_ATTEMPTS;
+          case PASSING, THROTTLED -> MAX_ATTEMPTS;
           case NOT_FOUND -> MAX_NOT_FOUND_ATTEMPTS;
           case PERMANENT, GONE -> 1;
         };
     if (failures < maxAttempts) {
       draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_DELAYED, recipient, detail);
-      Outbox.retry(
-          context,
-          task,
-          delivery.toBuilder().setFailures(failures).build(),
-          Collections.max(List.of(TaskRunner.pauseAfter(failures), failure.retryAfter())));
+      Outbox.retry(context, task, delivery.toBuilder().setFailures(failures).build(), pause);
       return draft.save();
     }
     draft.note(SessionEntryKind.SESSION_ENTRY_KIND_DELIVERY_FAILED, recipient, detail);

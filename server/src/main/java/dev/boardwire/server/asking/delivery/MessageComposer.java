@@ -9,6 +9,7 @@ import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.sessions.ChannelRouter;
 import dev.boardwire.server.asking.sessions.InboxUpdater;
 import dev.boardwire.server.asking.sessions.OutcomeText;
+import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.asking.sessions.SubjectResolver;
@@ -49,10 +50,16 @@ public final class MessageComposer {
                 : Stream.of(recipient))
             .map(each -> SubjectResolver.nameOf(context, each))
             .collect(joining(", "));
+    String edits = ProposedEdits.describe(context, session);
     String note =
-        delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_OUTCOME
-            ? "Settled: " + OutcomeText.describe(context, session) + "."
-            : delivery.getNote();
+        (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_OUTCOME
+                ? Stream.of(
+                    "Settled: " + OutcomeText.describe(context, session) + ".",
+                    edits,
+                    OutcomeText.describeNotes(context, session))
+                : Stream.of(delivery.getNote(), edits))
+            .filter(part -> !part.isEmpty())
+            .collect(joining("\n"));
     return new ChannelMessage(
         id,
         session,

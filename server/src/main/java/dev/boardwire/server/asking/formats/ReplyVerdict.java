@@ -9,7 +9,7 @@ import java.util.Map;
  * What a reply format makes of one reply.
  *
  * @param replyJson the reply, whole
- * @param violations what is wrong, by a path that starts with "reply". If none, it is valid
+ * @param violations what is wrong, by the path of a field of the request. If none, it is valid
  * @param decision the choice, or the value of the decision property, or the empty string
  * @param digest equal for equal answers
  * @param holdsMore whether the reply has more in it than the answer
@@ -25,6 +25,15 @@ public record ReplyVerdict(
     return new ReplyVerdict(replyJson, violations, ReplyValue.getDefaultInstance(), "", "", false);
   }
 
+  /** Returns the verdict on a reply that fits its format, and has something else wrong. */
+  public ReplyVerdict refusedFor(Map<String, String> causes) {
+    return invalid(replyJson, causes);
+  }
+
+  private static String subjectOf(String path) {
+    return path.matches("(?s)reply(\\[.*)?") ? "it" : path.replaceFirst("^(reply|edits)\\.", "");
+  }
+
   public boolean isValid() {
     return violations.isEmpty();
   }
@@ -33,13 +42,7 @@ public record ReplyVerdict(
   public String reason() {
     return violations.entrySet().stream()
         .limit(5)
-        .map(
-            violation ->
-                (violation.getKey().startsWith("reply.")
-                        ? violation.getKey().substring("reply.".length())
-                        : "it")
-                    + " "
-                    + violation.getValue())
+        .map(violation -> subjectOf(violation.getKey()) + " " + violation.getValue())
         .collect(joining("; "));
   }
 }

@@ -2,6 +2,7 @@ package dev.boardwire.server.asking.forms;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Maps;
 import dev.boardwire.server.asking.forms.FormPart.FormField;
 import dev.boardwire.server.asking.forms.FormPart.FormGroup;
 import dev.boardwire.server.asking.forms.FormPart.FormOption;
@@ -151,23 +152,24 @@ public final class FilledForm {
   /** Sorts what is wrong with the reply by the name of the part that it is in. */
   public Map<String, String> errorsByPart(Map<String, String> violations) {
     Map<String, String> errors = new LinkedHashMap<>();
-    violations.forEach(
-        (path, cause) -> {
-          String own =
-              partsByPath.keySet().stream()
-                  .filter(
-                      known ->
-                          path.equals(known)
-                              || path.startsWith(known + ".")
-                              || path.startsWith(known + "["))
-                  .max(Comparator.comparingInt(String::length))
-                  .orElse(ReplyForm.WHOLE);
-          FormPart part = requireNonNull(partsByPath.get(own));
-          errors.merge(
-              part.slot().name(),
-              describe(part, path.startsWith(own) ? path.substring(own.length()) : "", cause),
-              (earlier, later) -> earlier.contains(later) ? earlier : earlier + " " + later);
-        });
+    Maps.filterKeys(violations, path -> path.startsWith(ReplyForm.WHOLE))
+        .forEach(
+            (path, cause) -> {
+              String own =
+                  partsByPath.keySet().stream()
+                      .filter(
+                          known ->
+                              path.equals(known)
+                                  || path.startsWith(known + ".")
+                                  || path.startsWith(known + "["))
+                      .max(Comparator.comparingInt(String::length))
+                      .orElse(ReplyForm.WHOLE);
+              FormPart part = requireNonNull(partsByPath.get(own));
+              errors.merge(
+                  part.slot().name(),
+                  describe(part, path.startsWith(own) ? path.substring(own.length()) : "", cause),
+                  (earlier, later) -> earlier.contains(later) ? earlier : earlier + " " + later);
+            });
     return errors;
   }
 

@@ -1,5 +1,7 @@
 package dev.boardwire.server.asking.forms;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.boardwire.server.asking.forms.FormPart.FormField;
 import dev.boardwire.server.asking.forms.FormPart.FormGroup;
 import dev.boardwire.server.asking.forms.FormPart.FormRows;
@@ -21,6 +23,9 @@ import tools.jackson.databind.JsonNode;
 /** The controls in which a person gives a reply of some format, on the reply page or in Slack. */
 public record ReplyForm(FormPart whole, FormTimes times) {
   static final String WHOLE = "reply";
+
+  /** The name of the note, in a form and in a request. */
+  public static final String NOTE = "note";
 
   /** Returns the form as it is first shown, to someone whose time zone is not known. */
   public static ReplyForm of(Session session) {
@@ -89,5 +94,33 @@ public record ReplyForm(FormPart whole, FormTimes times) {
     return text.isEmpty()
         ? text
         : Texts.cut(text, 1).toUpperCase(Locale.ROOT) + text.substring(Texts.cut(text, 1).length());
+  }
+
+  /** Returns the field for the note that goes with a reply. */
+  public static FormField noteOf(Session session) {
+    List<String> needing = session.getTerms().getNoteRequiredForList();
+    return new FormField(
+        new FormSlot(
+            NOTE,
+            Optional.empty(),
+            "Note",
+            needing.isEmpty()
+                ? ""
+                : "Required for "
+                    + needing.stream().map(Texts::quote).collect(joining(" and "))
+                    + ".",
+            !needing.isEmpty(),
+            false),
+        InputKind.TEXT,
+        "",
+        List.of(),
+        List.of());
+  }
+
+  /** Returns what is wrong with a reply's note, as a sentence under the name of its field. */
+  public static Map<String, String> errorsOfNote(Map<String, String> violations) {
+    return violations.containsKey(NOTE)
+        ? Map.of(NOTE, "A note " + violations.get(NOTE) + ".")
+        : Map.of();
   }
 }

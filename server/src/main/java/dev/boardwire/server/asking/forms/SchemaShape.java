@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toSet;
 import dev.boardwire.server.platform.Json;
 import java.net.URLDecoder;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -26,6 +27,7 @@ import tools.jackson.databind.node.ObjectNode;
 record SchemaShape(ObjectNode schema, String title, boolean isNullable) {
   private static final int MAX_LAYERS = 10;
   private static final int MAX_BRANCHES = 20;
+  private static final Set<String> ANNOTATIONS = Set.of("title", "description", "default");
   private static final List<String> UNIONS = List.of("anyOf", "oneOf");
 
   static SchemaShape of(JsonNode root, JsonNode given) {
@@ -44,8 +46,14 @@ record SchemaShape(ObjectNode schema, String title, boolean isNullable) {
             root.at(
                 URLDecoder.decode(
                     schema.remove("$ref").stringValue().substring(1).replace("+", "%2B"), UTF_8)));
-      } else if (schema.path("allOf").size() == 1) {
-        addMissing(schema, schema.remove("allOf").path(0));
+      } else if (isWrapper(schema.path("allOf"))) {
+        // Those with a reference come last, since the others say how it is used here.
+        schema
+            .remove("allOf")
+            .valueStream()
+            .sorted(Comparator.comparing(part -> part.has("$ref")))
+            .forEach(part -> addMissing(schema, part));
+        title = title.isEmpty() && layer == 0 ? schema.path("title").asString("") : title;
       } else if (branches.size() == 1 && !branches.get(0).has("const")) {
         schema.remove(union);
         addMissing(schema, branches.get(0));
@@ -77,6 +85,17 @@ record SchemaShape(ObjectNode schema, String title, boolean isNullable) {
     inner
         .propertyStream()
         .forEach(keyword -> schema.putIfAbsent(keyword.getKey(), keyword.getValue()));
+  }
+
+  /** Tells whether an {@code allOf} holds one type, and beside it only words about that. */
+  private static boolean isWrapper(JsonNode parts) {
+    return !parts.isEmpty()
+        && parts.size() <= MAX_BRANCHES
+        && parts
+                .valueStream()
+                .filter(part -> !ANNOTATIONS.containsAll(part.propertyNames()))
+                .count()
+            <= 1;
   }
 
   private static boolean isNull(JsonNode branch) {

@@ -12,6 +12,7 @@ import dev.boardwire.server.asking.forms.FormTimes;
 import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.platform.Json;
+import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
 import java.util.List;
 import java.util.Map;
@@ -20,15 +21,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Shows a session's answer under the labels of its form. */
+/** Shows an answer to a session under the labels of its form. */
 final class AnswerView {
   private AnswerView() {}
 
   /** Returns the label and the value of each line, for the page's template. */
-  static List<Map<String, String>> partsOf(Session session) {
-    JsonNode answer = Json.readLeniently(session.getAnswer().getJson());
+  static List<Map<String, String>> partsOf(Session session, ReplyValue value) {
+    JsonNode answer = Json.readLeniently(value.getJson());
     if (answer.isEmpty() || !answer.isObject()) {
-      return List.of(Map.of("label", "", "value", OutcomeText.toWords(session.getAnswer())));
+      return List.of(Map.of("label", "", "value", OutcomeText.toWords(value)));
     }
     // One row of each list gives the labels for all its rows.
     FormPart whole = ReplyForm.of(session, FormTimes.UTC, list -> Optional.of(List.of(0))).whole();

@@ -13,6 +13,7 @@ import dev.boardwire.server.asking.forms.FormPart.InputKind;
 import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.platform.Json;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -29,6 +30,9 @@ final class FormView {
 
   private static final String REMOVE = "remove";
   private static final String ROWS = "-rows";
+
+  /** The name under which a form lists its fields that have options. */
+  static final String SHOWN = "shown";
 
   private final ReplyForm form;
   private final QueryParams entered;
@@ -61,14 +65,22 @@ final class FormView {
                 .distinct()
                 .toList());
     if (entered.contains(ADD, list)) {
-      numbers.add(numbers.stream().max(Comparator.naturalOrder()).orElse(-1) + 1);
+      numbers.add(nextAfter(numbers));
     }
     numbers.removeIf(number -> entered.contains(REMOVE, list + "-" + number));
     return Optional.of(numbers);
   }
 
-  Map<String, Object> values() {
-    return Map.of("items", items);
+  List<Map<String, Object>> items() {
+    return items;
+  }
+
+  static Map<String, Object> hidden(String name, String value) {
+    return Map.of("hidden", Map.of("name", name, "value", value));
+  }
+
+  private static int nextAfter(Collection<Integer> rowNumbers) {
+    return rowNumbers.stream().max(Comparator.naturalOrder()).orElse(-1) + 1;
   }
 
   /** Returns the errors for the top of the page, each with a link to its part. */
@@ -127,14 +139,7 @@ final class FormView {
                     slot.name().replaceFirst("-[0-9]+$", ""))));
       }
     } else if (part instanceof FormRows list) {
-      items.add(
-          Map.of(
-              "rows",
-              Map.of(
-                  "name",
-                  slot.name() + ROWS,
-                  "numbers",
-                  Joiner.on(' ').join(list.rows().keySet()))));
+      items.add(hidden(slot.name() + ROWS, Joiner.on(' ').join(list.rows().keySet())));
       list.rows().values().forEach(this::add);
       if (list.hasRoom()) {
         items.add(
@@ -148,10 +153,7 @@ final class FormView {
                     "text",
                     "Add to " + slot.label(),
                     "at",
-                    slot.name()
-                        + "-"
-                        + (list.rows().keySet().stream().max(Comparator.naturalOrder()).orElse(-1)
-                            + 1))));
+                    slot.name() + "-" + nextAfter(list.rows().keySet()))));
       }
     }
     items.add(Map.of("closes", true));
@@ -161,7 +163,7 @@ final class FormView {
     String name = field.slot().name();
     // A browser sends nothing for options of which none is chosen, so each field also sends a mark.
     List<String> given =
-        entered.contains(name) || entered.contains("shown", name)
+        entered.contains(name) || entered.contains(SHOWN, name)
             ? entered.getAll(name)
             : field.initial();
     List<FormOption> options = new ArrayList<>(field.options());
@@ -191,7 +193,8 @@ final class FormView {
     return values;
   }
 
-  static List<Map<String, Object>> optionsOf(List<FormOption> options, List<String> chosen) {
+  private static List<Map<String, Object>> optionsOf(
+      List<FormOption> options, List<String> chosen) {
     return options.stream()
         .map(
             option ->

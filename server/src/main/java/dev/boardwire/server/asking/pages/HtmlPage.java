@@ -19,7 +19,7 @@ public final class HtmlPage {
   private static final Template TEMPLATE = Html.template("reply.html");
   private static final String STYLE = Html.resource("reply.css");
   private static final String POLICY =
-      "default-src 'none'; style-src 'sha256-%s'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+      "default-src 'none'; style-src 'sha256-%s'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
           .formatted(
               Base64.getEncoder()
                   .encodeToString(Hashing.sha256().hashString(STYLE, UTF_8).asBytes()));
@@ -34,8 +34,10 @@ public final class HtmlPage {
         HttpData.ofUtf8(TEMPLATE.execute(values)));
   }
 
-  static AggregatedHttpResponse redirect(String location) {
-    return AggregatedHttpResponse.of(headers(303).set("location", location).build());
+  /** Returns a redirect, with the values of any Set-Cookie headers. */
+  public static AggregatedHttpResponse redirect(String location, String... cookies) {
+    return AggregatedHttpResponse.of(
+        headers(303).set("location", location).add("set-cookie", cookies).build());
   }
 
   private static ResponseHeadersBuilder headers(int status) {

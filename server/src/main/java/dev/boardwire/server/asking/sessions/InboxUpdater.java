@@ -83,7 +83,8 @@ public final class InboxUpdater {
             InboxItem.newBuilder()
                 .setId(idOf.apply(memberId))
                 .setMemberId(memberId)
-                .setSessionId(after.getId()));
+                .setSessionId(after.getId())
+                .setNote(notes.getOrDefault(memberId, "")));
       } else if (notes.containsKey(memberId)
           || hasReplied(before, memberId) != hasReplied(after, memberId)) {
         InboxItem item = context.get(SessionStores.INBOX_ITEM, idOf.apply(memberId));

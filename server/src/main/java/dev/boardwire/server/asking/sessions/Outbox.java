@@ -2,6 +2,7 @@ package dev.boardwire.server.asking.sessions;
 
 import static dev.boardwire.server.platform.schema.Tables.SESSION_ENTRIES;
 
+import com.google.common.base.Splitter;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -35,6 +36,11 @@ public final class Outbox {
     context.schedule(
         new Task(context.workspaceId(), KIND, Ids.next(), delivery.toByteString(), queue, 0),
         Duration.ZERO);
+  }
+
+  /** Returns the id of the channel whose queue a delivery is in. */
+  public static String channelOf(Task task) {
+    return Splitter.on(' ').splitToList(task.queue()).get(1);
   }
 
   /** The task keeps its key, which is the id that the other side knows a repeat by. */

@@ -33,14 +33,20 @@ public final class OutcomeText {
   /** Returns the names of those whose replies settled it. */
   public static String answerers(ReadContext context, Session session) {
     return session.getAnsweredByList().stream()
-        .map(
-            id ->
-                session.getRecipientsList().stream()
-                    .filter(recipient -> SubjectResolver.idOf(recipient).equals(id))
-                    .findAny()
-                    .orElseThrow())
-        .map(recipient -> Texts.line(SubjectResolver.nameOf(context, recipient), 60))
+        .map(id -> SubjectResolver.nameIn(context, session, id))
         .collect(joining(", "));
+  }
+
+  /** Returns a line for each note, under its author's name. */
+  public static String describeNotes(ReadContext context, Session session) {
+    return session.getRepliesList().stream()
+        .filter(reply -> !reply.getNote().isEmpty())
+        .map(
+            reply ->
+                SubjectResolver.nameIn(context, session, reply.getSubjectId())
+                    + ": "
+                    + Texts.line(reply.getNote()))
+        .collect(joining("\n"));
   }
 
   /** Returns a short phrase, such as {@code answered "approve" by Ana}. */

@@ -3,6 +3,7 @@ package dev.boardwire.server.asking.sessions;
 import com.google.common.base.Utf8;
 import dev.boardwire.server.platform.Html;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Markdown;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Template;
@@ -18,12 +19,12 @@ final class PromptTemplates {
 
   private PromptTemplates() {}
 
-  static String text(Template template) {
+  static String text(Template template, boolean isMarkdown) {
     return fill(
         "template.text",
         template.getText(),
         template,
-        UnaryOperator.identity(),
+        isMarkdown ? Markdown::escape : UnaryOperator.identity(),
         Limits.MESSAGE_BYTES);
   }
 

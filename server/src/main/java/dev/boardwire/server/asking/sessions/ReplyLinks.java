@@ -18,6 +18,10 @@ import java.util.function.Supplier;
  */
 public final class ReplyLinks {
   public static final String PAGE_PATH = "/reply/";
+
+  /** What follows a page's address in that of a sign-in, before the identity provider's id. */
+  public static final String SIGN_IN_PATH = "/sign-in/";
+
   public static final String RESPONSE_PATH = "/webhook-response";
 
   private static final byte[] NO_CONTEXT = {};

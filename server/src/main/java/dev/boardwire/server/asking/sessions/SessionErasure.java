@@ -98,9 +98,19 @@ public final class SessionErasure implements PurgeTask.Copies {
             .where(SessionStores.ENTRY.in(context), Sql.isAnyOf(SESSION_ENTRIES.ID, subjectIds))
             .execute();
     if (deleted < Limits.PAGE_ITEMS) {
+      ReviewRounds.find(context, session)
+          .ifPresent(
+              snapshot -> context.deleteWithoutEvent(ReviewRounds.SNAPSHOT, snapshot.getId()));
       context.saveWithoutEvent(
           SessionStores.SESSION,
-          session.toBuilder().clearMessage().clearAnswer().clearReplyJson().build());
+          session.toBuilder()
+              .clearMessage()
+              .clearAnswer()
+              .clearReplyJson()
+              .clearFiles()
+              .clearReplies()
+              .clearEdits()
+              .build());
       context.record(
           Events.onlyFor(SessionManager.audienceOf(session), Events.purged("", session)));
     }

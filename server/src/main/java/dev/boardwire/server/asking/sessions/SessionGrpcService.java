@@ -19,6 +19,8 @@ import dev.boardwire.v1.CancelSessionRequest;
 import dev.boardwire.v1.CancelSessionResponse;
 import dev.boardwire.v1.GetSessionRequest;
 import dev.boardwire.v1.GetSessionResponse;
+import dev.boardwire.v1.HandOnSessionRequest;
+import dev.boardwire.v1.HandOnSessionResponse;
 import dev.boardwire.v1.ListSessionEntriesRequest;
 import dev.boardwire.v1.ListSessionsRequest;
 import dev.boardwire.v1.Permission;
@@ -58,6 +60,7 @@ public final class SessionGrpcService implements RpcService {
     rpcs.async(
         SessionServiceGrpc.getAnswerSessionMethod(),
         (caller, request) -> services.answers().submit(caller, request, ReplyOrigin.CALLER));
+    rpcs.write(SessionServiceGrpc.getHandOnSessionMethod(), this::handOnSession);
     rpcs.write(SessionServiceGrpc.getCancelSessionMethod(), this::cancelSession);
     rpcs.write(SessionServiceGrpc.getReprocessSessionMethod(), this::reprocessSession);
     rpcs.list(SessionServiceGrpc.getListSessionEntriesMethod(), this::listSessionEntries);
@@ -139,6 +142,12 @@ public final class SessionGrpcService implements RpcService {
                 WatchScope.of(event -> event.getResource().getSession().getId().equals(id)),
                 context.revision(),
                 new SessionProjection(SessionManager.get(context, id))));
+  }
+
+  private HandOnSessionResponse handOnSession(WriteContext context, HandOnSessionRequest request) {
+    return HandOnSessionResponse.newBuilder()
+        .setSession(services.sessions().handOn(context, request))
+        .build();
   }
 
   private CancelSessionResponse cancelSession(WriteContext context, CancelSessionRequest request) {

@@ -9,6 +9,7 @@ import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.EscalationStep;
 import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.HandOnSessionRequest;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Recipient;
 import dev.boardwire.v1.Session;
@@ -23,9 +24,11 @@ import java.util.stream.Stream;
 /** The rules of sessions. All of them run under the workspace's lock, so one outcome stands. */
 public final class SessionManager {
   private final ChannelRouter router;
+  private final StandIns standIns;
 
   public SessionManager(ChannelRouter router) {
     this.router = router;
+    standIns = new StandIns(router);
   }
 
   /** Returns the members who see a session, beside auditors. */
@@ -131,6 +134,7 @@ public final class SessionManager {
     recipients.forEach(
         recipient ->
             draft.ask(customise.apply(recipient), SessionEntryKind.SESSION_ENTRY_KIND_ASKED));
+    standIns.askDeputies(context, draft, 0);
     return draft.save();
   }
 
@@ -139,6 +143,25 @@ public final class SessionManager {
     return people.stream()
         .flatMap(person -> router.place(context, session, person, channelId).stream())
         .toList();
+  }
+
+  /** Asks another member in place of someone who has yet to reply. */
+  @CanIgnoreReturnValue
+  public Session handOn(WriteContext context, HandOnSessionRequest request) {
+    Session session = get(context, request.getSessionId());
+    requireOpen(context, session);
+    SessionUpdate draft = draftOf(context, session);
+    standIns.handOn(context, draft, request);
+    return draft.save();
+  }
+
+  /** Passes a question to the deputy of a member who has gone away since they were asked. */
+  Session askDeputyOf(WriteContext context, Session session, String memberId) {
+    SessionUpdate draft = draftOf(context, session);
+    ReplyOrigin.find(context, session, memberId)
+        .ifPresent(index -> standIns.askDeputy(context, draft, session.getRecipients(index)));
+    standIns.askDeputies(context, draft, session.getRecipientsCount());
+    return draft.save();
   }
 
   /** Withdraws a session, unless it has its outcome already. */
@@ -235,6 +258,7 @@ public final class SessionManager {
                 .toList();
     place(context, session, people, step.getChannelId())
         .forEach(recipient -> draft.ask(recipient, SessionEntryKind.SESSION_ENTRY_KIND_ESCALATED));
+    standIns.askDeputies(context, draft, session.getRecipientsCount());
   }
 
   /**

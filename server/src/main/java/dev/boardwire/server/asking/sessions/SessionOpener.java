@@ -48,13 +48,16 @@ public final class SessionOpener {
   private final ChannelRouter router;
   private final ValidationPool validation;
   private final BoardOperations boardOperations;
+  private final SessionFileService files;
 
   public SessionOpener(
       WriteExecutor writer,
       SessionManager sessions,
       ChannelRouter router,
       ValidationPool validation,
-      BoardOperations boardOperations) {
+      BoardOperations boardOperations,
+      SessionFileService files) {
+    this.files = files;
     this.writer = writer;
     this.sessions = sessions;
     this.router = router;
@@ -70,7 +73,13 @@ public final class SessionOpener {
         !request.hasTemplate()
             && ReplyFormats.isQuick(terms.getReplyFormat(), terms.getDefaultAnswer());
     return validation
-        .run(caller, isQuick, () -> prepare(request))
+        .run(
+            caller,
+            isQuick,
+            () ->
+                prepare(request).toBuilder()
+                    .addAllFiles(files.uploadedBy(caller, request.getUploadTokensList()))
+                    .build())
         .thenApply(
             prepared ->
                 context ->
@@ -86,11 +95,14 @@ public final class SessionOpener {
 
   private static Session prepare(OpenSessionRequest request) {
     String message =
-        request.hasTemplate() ? PromptTemplates.text(request.getTemplate()) : request.getMessage();
+        request.hasTemplate()
+            ? PromptTemplates.text(request.getTemplate(), request.getMarkdown())
+            : request.getMessage();
     Texts.require(request.hasTemplate() ? "template.text" : "message", message);
     return Session.newBuilder()
         .setId(request.getSessionId())
         .setMessage(message)
+        .setMarkdown(request.getMarkdown())
         .setHtml(request.hasTemplate() ? PromptTemplates.html(request.getTemplate()) : "")
         .setTerms(TermsValidator.checked("terms", request.getTerms()))
         .setExecutionId(request.getExecutionId())
@@ -138,6 +150,7 @@ public final class SessionOpener {
           .get(context, session.getRecordId());
     }
     router.check(context, "terms", session, needsButtons);
+    SessionFileService.keep(context, session.getFilesList());
     return sessions.open(context, session, customise);
   }
 
@@ -146,6 +159,8 @@ public final class SessionOpener {
             "creator_id",
             "message",
             "html",
+            "markdown",
+            "files",
             "terms",
             "execution_id",
             "topic",
@@ -223,7 +238,7 @@ public final class SessionOpener {
         Texts.line(prepared.getMessage(), 2000));
     // Members were asked the first words, and what they answer must not change under them.
     if (session.getRecipientsList().stream().allMatch(other -> other.getMemberId().isEmpty())) {
-      draft.session.setMessage(prepared.getMessage()).clearHtml();
+      draft.session.setMessage(prepared.getMessage()).clearHtml().clearMarkdown();
     }
     draft.send(
         index,

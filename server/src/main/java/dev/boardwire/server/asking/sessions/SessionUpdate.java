@@ -16,6 +16,7 @@ import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Recipient;
 import dev.boardwire.v1.RecipientOrBuilder;
 import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Reply;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionEntry;
 import dev.boardwire.v1.SessionEntryKind;
@@ -113,7 +114,7 @@ public final class SessionUpdate {
           remind(index);
         } else if (SubjectResolver.stillQualifies(context, recipient)) {
           session.getRecipientsBuilder(index).setRole(recipient.getRole());
-          startAsking(index, kind);
+          startAsking(index, kind, "");
         }
         return;
       }
@@ -121,7 +122,7 @@ public final class SessionUpdate {
     }
     if (session.getRecipientsCount() < Limits.RECIPIENTS) {
       session.addRecipients(recipient.toBuilder().setInvalidReplies(invalidReplies));
-      startAsking(session.getRecipientsCount() - 1, kind);
+      startAsking(session.getRecipientsCount() - 1, kind, "");
     } else if (!isFull) {
       isFull = true;
       note(
@@ -131,7 +132,7 @@ public final class SessionUpdate {
     }
   }
 
-  private void startAsking(int index, SessionEntryKind kind) {
+  private void startAsking(int index, SessionEntryKind kind, String why) {
     addressed.add(index);
     note(
         kind,
@@ -144,6 +145,7 @@ public final class SessionUpdate {
         index,
         Delivery.newBuilder()
             .setPurpose(DeliveryPurpose.DELIVERY_PURPOSE_ASK)
+            .setNote(why)
             .setMessage(keepsItsWords ? session.getMessage() : ""));
   }
 
@@ -183,6 +185,60 @@ public final class SessionUpdate {
         context,
         session.getRecipients(index).getChannelId(),
         delivery.setSessionId(session.getId()).setRecipient(index).build());
+  }
+
+  /** Puts a person's reply in place of their earlier one. */
+  void keepReply(Reply.Builder reply) {
+    retainReplies(other -> !other.getSubjectId().equals(reply.getSubjectId()));
+    long bytes = session.getRepliesList().stream().mapToLong(Reply::getSerializedSize).sum();
+    session.addReplies(
+        bytes + reply.getAnswer().getSerializedSize() > MAX_REPLY_JSON
+            ? reply.clearAnswer()
+            : reply);
+  }
+
+  private void retainReplies(Predicate<Reply> isKept) {
+    List<Reply> kept = session.getRepliesList().stream().filter(isKept).toList();
+    session.clearReplies().addAllReplies(kept);
+  }
+
+  /**
+   * The reply of someone who has since been deactivated, or has lost their role, makes no quorum.
+   */
+  void dropLapsedReplies() {
+    for (int index :
+        indexesOf(
+            other ->
+                other.getState() == RecipientState.RECIPIENT_STATE_REPLIED
+                    && !SubjectResolver.stillQualifies(context, other))) {
+      session
+          .getRecipientsBuilder(index)
+          .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE)
+          .clearDecision()
+          .clearReplyDigest();
+    }
+  }
+
+  /**
+   * Asks someone in a person's place. One who had handed the question on is asked on their old
+   * channels.
+   */
+  void replace(Recipient person, Recipient standIn, String why) {
+    editPerson(person, earlier -> earlier.setState(RecipientState.RECIPIENT_STATE_HANDED_ON));
+    Predicate<Recipient> isStandIn = other -> other.getMemberId().equals(standIn.getMemberId());
+    if (indexesOf(isStandIn).isEmpty()) {
+      session.addRecipients(standIn);
+    }
+    inboxNotes.put(standIn.getMemberId(), why);
+    for (int index : indexesOf(isStandIn)) {
+      Recipient earlier = session.getRecipients(index);
+      session.setRecipients(
+          index,
+          standIn.toBuilder()
+              .setChannelId(earlier.getChannelId())
+              .setInvalidReplies(earlier.getInvalidReplies()));
+      startAsking(index, SessionEntryKind.SESSION_ENTRY_KIND_ASKED, why);
+    }
   }
 
   void settleWith(ReplyVerdict verdict, List<String> winners) {
@@ -233,6 +289,13 @@ public final class SessionUpdate {
 
   private Session derive() {
     List<Recipient> recipients = session.getRecipientsList();
+    retainReplies(
+        reply ->
+            recipients.stream()
+                .anyMatch(
+                    recipient ->
+                        recipient.getState() == RecipientState.RECIPIENT_STATE_REPLIED
+                            && SubjectResolver.idOf(recipient).equals(reply.getSubjectId())));
     session
         .clearSubjectIds()
         .addAllSubjectIds(recipients.stream().map(SubjectResolver::idOf).distinct().toList())

@@ -14,6 +14,8 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Recipient;
 import dev.boardwire.v1.RecipientOrBuilder;
+import dev.boardwire.v1.RecipientState;
+import dev.boardwire.v1.Session;
 import dev.boardwire.v1.Subject;
 import dev.boardwire.v1.Terms;
 import dev.boardwire.v1.WorkspaceRole;
@@ -94,7 +96,8 @@ public final class SubjectResolver {
         .build();
   }
 
-  private static Optional<Member> named(ReadContext context, String name) {
+  /** Finds a member by "me", an id, a handle or an address. */
+  static Optional<Member> named(ReadContext context, String name) {
     if (name.equals("me")) {
       return withId(context, context.caller().memberId());
     }
@@ -185,6 +188,17 @@ public final class SubjectResolver {
             .isPresent();
   }
 
+  /** Refuses a recipient whose part in a session has ended, though it may still be open. */
+  public static void requireMayReply(ReadContext context, Recipient recipient) {
+    if (recipient.getState() == RecipientState.RECIPIENT_STATE_HANDED_ON) {
+      throw Refusal.denied(
+          "You can no longer answer this: someone else has been asked in your place");
+    }
+    if (!stillQualifies(context, recipient)) {
+      throw Refusal.denied("You can no longer answer this: your account or your role has changed");
+    }
+  }
+
   public static String idOf(RecipientOrBuilder recipient) {
     return recipient.getMemberId().isEmpty() ? recipient.getOutsideId() : recipient.getMemberId();
   }
@@ -195,6 +209,17 @@ public final class SubjectResolver {
         .find(AccessStores.MEMBER, recipient.getMemberId())
         .map(MemberManager::confirmedAddressOf)
         .orElse(recipient.getOutsideId());
+  }
+
+  /**
+   * Returns the name of one of those whom a session has asked, by their member id or outside id.
+   */
+  public static String nameIn(ReadContext context, Session session, String subjectId) {
+    return session.getRecipientsList().stream()
+        .filter(recipient -> idOf(recipient).equals(subjectId))
+        .findAny()
+        .map(recipient -> Texts.line(nameOf(context, recipient), 60))
+        .orElseThrow();
   }
 
   public static String nameOf(ReadContext context, Recipient recipient) {

@@ -50,6 +50,13 @@ public final class TermsValidator {
         .getVetoesList()
         .forEach(
             veto -> quorum.addVetoes(ReplyFormats.decision(path + ".quorum.vetoes", format, veto)));
+    terms
+        .clearNoteRequiredFor()
+        .addAllNoteRequiredFor(
+            given.getNoteRequiredForList().stream()
+                .map(named -> ReplyFormats.decision(path + ".note_required_for", format, named))
+                .distinct()
+                .toList());
     if (given.hasDefaultAnswer()) {
       terms.setDefaultAnswer(
           checkedDefault(path + ".default_answer", format, given.getDefaultAnswer()));

@@ -1,22 +1,17 @@
 package dev.boardwire.server.boards.attachments;
 
-import com.google.protobuf.ByteString;
 import dev.boardwire.server.boards.rpc.ResourceRpcs;
+import dev.boardwire.server.content.files.FileSender;
 import dev.boardwire.server.content.files.FileStore;
 import dev.boardwire.server.content.files.UploadReceiver;
 import dev.boardwire.server.engine.paging.Paginator;
-import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.concurrent.FairExecutor;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
-import dev.boardwire.server.platform.rpc.Caller;
-import dev.boardwire.server.platform.rpc.PacedStream;
-import dev.boardwire.server.platform.rpc.Responses;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentServiceGrpc;
 import dev.boardwire.v1.CreateAttachmentRequest;
@@ -30,7 +25,6 @@ import dev.boardwire.v1.UploadAttachmentResponse;
 import io.grpc.stub.StreamObserver;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 
 /** Serves the files of attachments. */
 public final class AttachmentGrpcService implements RpcService, AutoCloseable {
@@ -40,24 +34,24 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
           "An attachment can be at most " + Limits.FILE_BYTES / Limits.MEBIBYTE + " MiB");
 
   private final WriteExecutor writer;
-  private final ReadExecutor reader;
+
   private final Paginator pages;
   private final AttachmentResource attachments;
   private final UploadReceiver uploads;
   private final FileStore files;
+  private final FileSender sender;
   private final WorkerPool workers = new WorkerPool("uploads", 2);
-  private final WorkerPool downloads = new WorkerPool("downloads", 8);
-  private final FairExecutor executor = new FairExecutor("downloads", downloads, 2, 1024);
 
   public AttachmentGrpcService(
       WriteExecutor writer,
-      ReadExecutor reader,
       Paginator pages,
       AttachmentResource attachments,
       UploadReceiver uploads,
-      FileStore files) {
+      FileStore files,
+      FileSender sender) {
+    this.sender = sender;
     this.writer = writer;
-    this.reader = reader;
+
     this.pages = pages;
     this.attachments = attachments;
     this.uploads = uploads;
@@ -130,45 +124,24 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
 
   private void downloadAttachment(
       DownloadAttachmentRequest request, StreamObserver<DownloadAttachmentResponse> responses) {
-    Caller caller = Caller.current();
-    PacedStream<DownloadAttachmentResponse> stream = new PacedStream<>(responses);
-    Responses.end(
+    sender.stream(
         responses,
-        CompletableFuture.runAsync(
-            () -> send(caller, request, stream), executor.of(caller.memberId())));
-  }
-
-  /**
-   * Streams a file at the client's pace, so each chunk is read, and the caller admitted, by itself.
-   */
-  private void send(
-      Caller caller,
-      DownloadAttachmentRequest request,
-      PacedStream<DownloadAttachmentResponse> stream) {
-    Attachment file =
-        reader.run(caller, context -> attachments.get(context, request.getAttachmentId()));
-    if (file.getSha256().isEmpty()) {
-      throw Refusal.invalid("attachment_id", "is a link, and has no file");
-    }
-    if (request.getOffset() > file.getSizeBytes()) {
-      throw Refusal.invalid("offset", "is past the file's " + file.getSizeBytes() + " bytes");
-    }
-    stream.send(DownloadAttachmentResponse.newBuilder().setAttachment(file).build());
-    for (long sent = request.getOffset(); sent < file.getSizeBytes(); ) {
-      long offset = sent;
-      ByteString chunk =
-          reader.run(
-              caller.withoutExpiry(),
-              context ->
-                  FileStore.readFrom(context, attachments.get(context, file.getId()), offset));
-      stream.send(DownloadAttachmentResponse.newBuilder().setChunk(chunk).build());
-      sent += chunk.size();
-    }
+        request.getOffset(),
+        context -> {
+          Attachment file = attachments.get(context, request.getAttachmentId());
+          if (file.getSha256().isEmpty()) {
+            throw Refusal.invalid("attachment_id", "is a link, and has no file");
+          }
+          return new FileSender.ReadableFile<>(
+              file.getSha256(),
+              file.getSizeBytes(),
+              DownloadAttachmentResponse.newBuilder().setAttachment(file).build());
+        },
+        chunk -> DownloadAttachmentResponse.newBuilder().setChunk(chunk).build());
   }
 
   @Override
   public void close() {
     workers.close();
-    downloads.close();
   }
 }

@@ -374,6 +374,7 @@ public final class CardResource extends BoardResource<Card> {
         .setBoardId(boardId)
         .clearReview()
         .clearApprovals()
+        .clearLastOutcome()
         .clearTableId()
         .clearRecordId()
         .clearEpicId()

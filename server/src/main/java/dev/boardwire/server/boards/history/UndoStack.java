@@ -79,6 +79,7 @@ record UndoStack(ReadContext context, BoardResources resources, String boardId) 
     return !event.getCarried()
         && !isGatesMove
         && event.getType() != EventType.EVENT_TYPE_OVERRIDDEN
+        && event.getType() != EventType.EVENT_TYPE_NOTED
         && !(event.getResource().hasBoard() && event.getChangedFieldsList().contains("fields"))
         && Events.subjectOf(event).flatMap(resources::find).isPresent();
   }

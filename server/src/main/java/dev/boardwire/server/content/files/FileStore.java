@@ -3,6 +3,9 @@ package dev.boardwire.server.content.files;
 import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
 import static dev.boardwire.server.platform.schema.Tables.FILE_CHUNKS;
 import static dev.boardwire.server.platform.schema.Tables.HISTORY_FILES;
+import static dev.boardwire.server.platform.schema.Tables.SESSION_FILES;
+import static dev.boardwire.server.platform.schema.Tables.TASKS;
+import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Iterables;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -33,6 +36,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
@@ -65,6 +69,11 @@ public final class FileStore implements TaskHandler {
   @CanIgnoreReturnValue
   public long put(String workspaceId, String sha256, Path file) {
     sql.execute(sweepOf(workspaceId, sha256).ensureAt(clock.instant().plus(TIMEOUT)));
+    // An earlier upload of the same file must not cut this one's time short.
+    sql.update(TASKS)
+        .set(TASKS.DUE_TIME, clock.instant().plus(TIMEOUT))
+        .where(TASKS.WORKSPACE_ID.eq(workspaceId), TASKS.KIND.eq(KIND), TASKS.KEY.eq(sha256))
+        .execute();
     try (InputStream input = Files.newInputStream(file)) {
       for (int position = 0; position < chunksOf(Files.size(file)); position++) {
         sql.insertInto(FILE_CHUNKS)
@@ -91,29 +100,42 @@ public final class FileStore implements TaskHandler {
 
   /** Refuses a command that is about to attach a file which is not stored whole. */
   public static void requireWhole(WriteContext context, String sha256, long bytes) {
-    if (bytes > 0
-        && context.sql().fetchCount(FILE_CHUNKS, of(context, sha256)) != chunksOf(bytes)) {
+    if (!isWhole(context, sha256, bytes)) {
       throw Refusal.unavailable("The file was cleared away before it could be attached");
     }
+  }
+
+  public static boolean isWhole(ReadContext context, String sha256, long bytes) {
+    return bytes == 0
+        || context.sql().fetchCount(FILE_CHUNKS, of(context, sha256)) == chunksOf(bytes);
+  }
+
+  /** Keeps a question's file for good, as its session is kept. */
+  public static void keepForSession(WriteContext context, String sha256) {
+    context
+        .sql()
+        .insertInto(SESSION_FILES)
+        .set(SESSION_FILES.WORKSPACE_ID, context.workspaceId())
+        .set(SESSION_FILES.SHA256, sha256)
+        .onConflictDoNothing()
+        .execute();
   }
 
   /** Hands over an attachment's file, a chunk at a time. */
   public static void read(ReadContext context, Attachment file, Consumer<ByteString> consumer) {
     for (long offset = 0; offset < file.getSizeBytes(); offset += CHUNK_BYTES) {
-      consumer.accept(readFrom(context, file, offset));
+      consumer.accept(readFrom(context, file.getSha256(), offset));
     }
   }
 
   /** Returns the next part of a file, from an offset that is within it. */
-  public static ByteString readFrom(ReadContext context, Attachment file, long offset) {
+  static ByteString readFrom(ReadContext context, String sha256, long offset) {
     byte[] chunk =
         context
             .sql()
             .select(FILE_CHUNKS.CONTENT)
             .from(FILE_CHUNKS)
-            .where(
-                of(context, file.getSha256()),
-                FILE_CHUNKS.POSITION.eq((int) (offset / CHUNK_BYTES)))
+            .where(of(context, sha256), FILE_CHUNKS.POSITION.eq((int) (offset / CHUNK_BYTES)))
             .fetchSingle()
             .value1();
     return UnsafeByteOperations.unsafeWrap(chunk).substring((int) (offset % CHUNK_BYTES));
@@ -203,18 +225,18 @@ public final class FileStore implements TaskHandler {
     Caller system = Caller.system(task.workspaceId());
     Predicate<ReadContext> isUnused =
         context ->
-            !context
-                    .sql()
-                    .fetchExists(
-                        ATTACHMENTS,
-                        ATTACHMENTS.WORKSPACE_ID.eq(task.workspaceId()),
-                        ATTACHMENTS.SHA256.eq(task.key()))
-                && !context
-                    .sql()
-                    .fetchExists(
-                        HISTORY_FILES,
-                        HISTORY_FILES.WORKSPACE_ID.eq(task.workspaceId()),
-                        HISTORY_FILES.SHA256.eq(task.key()));
+            Stream.of(ATTACHMENTS, HISTORY_FILES, SESSION_FILES)
+                .noneMatch(
+                    holder ->
+                        context
+                            .sql()
+                            .fetchExists(
+                                holder,
+                                Sql.idColumn(holder, "workspace_id")
+                                    .orElseThrow()
+                                    .eq(task.workspaceId()),
+                                requireNonNull(holder.field("sha256", String.class))
+                                    .eq(task.key())));
     boolean hasMore =
         reader.run(system, isUnused::test)
             && writer.run(

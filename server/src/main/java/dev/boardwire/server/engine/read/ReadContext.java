@@ -19,6 +19,7 @@ import dev.boardwire.server.platform.database.SkippedRanges;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.RpcInfo;
 import dev.boardwire.storage.v1.CacheStamp;
 import dev.boardwire.v1.Permission;
 import java.time.Instant;
@@ -107,10 +108,18 @@ public class ReadContext implements WorkspaceScoped {
    * caller.
    */
   public final ReadContext asServer() {
-    ReadContext server =
-        new ReadContext(rows, counter, accessIsCommitted, Caller.system(workspaceId()), now);
-    server.admit(authorizer());
-    return server;
+    return as(Caller.system(workspaceId()));
+  }
+
+  /** Returns the rights that an active member has, whoever the caller is. */
+  public final Rights rightsOf(String memberId) {
+    return as(Caller.withoutToken(workspaceId(), memberId, RpcInfo.NONE)).rights();
+  }
+
+  private ReadContext as(Caller other) {
+    ReadContext view = new ReadContext(rows, counter, accessIsCommitted, other, now);
+    view.admit(authorizer());
+    return view;
   }
 
   /** Makes sure that a handler which forgot to name its board gives nothing away. */

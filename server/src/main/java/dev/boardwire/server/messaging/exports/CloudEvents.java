@@ -46,6 +46,7 @@ record CloudEvents(String workspaceId, Export export) {
           Map.entry(EventType.EVENT_TYPE_SETTLED, "updated"),
           Map.entry(EventType.EVENT_TYPE_REPLAYED, "updated"),
           Map.entry(EventType.EVENT_TYPE_OVERRIDDEN, "updated"),
+          Map.entry(EventType.EVENT_TYPE_NOTED, "updated"),
           Map.entry(EventType.EVENT_TYPE_RELOAD, "updated"),
           Map.entry(EventType.EVENT_TYPE_DELETED, "deleted"),
           Map.entry(EventType.EVENT_TYPE_LEFT, "deleted"),

@@ -12,6 +12,7 @@ import dev.boardwire.server.messaging.log.ProducerRegistry;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.http.HttpExchange;
+import dev.boardwire.server.platform.http.HttpReply;
 import dev.boardwire.server.platform.http.HttpRoute;
 import dev.boardwire.server.platform.http.JsonReplies;
 import dev.boardwire.server.platform.http.WebSocketRoute;
@@ -41,7 +42,11 @@ public final class GatewayRoutes {
   }
 
   public HttpRoute post() {
-    return new HttpRoute(HttpMethod.POST, PATH, this::publish, JsonReplies::failure);
+    return new HttpRoute(
+        HttpMethod.POST,
+        PATH,
+        exchange -> publish(exchange).thenApply(HttpReply::of),
+        JsonReplies::failure);
   }
 
   private CompletableFuture<AggregatedHttpResponse> publish(HttpExchange exchange) {

@@ -5,6 +5,7 @@ import com.google.protobuf.ByteString;
 import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.SessionManager;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -25,6 +26,7 @@ import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.GateRoute;
+import dev.boardwire.v1.Reply;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Review;
 import dev.boardwire.v1.Session;
@@ -32,6 +34,7 @@ import dev.boardwire.v1.WayIn;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.util.RawValue;
 
@@ -144,7 +147,19 @@ public final class OutcomePublisher implements TaskHandler {
     }
     ObjectNode message = Json.object().put("topic", topic).put("id", task.key()).set("data", data);
     return IncomingMessage.own(
-        WayIn.WAY_IN_SESSION, task.key(), topic, PayloadTrimmer.write(message, data, "answer"));
+        WayIn.WAY_IN_SESSION,
+        task.key(),
+        topic,
+        PayloadTrimmer.write(message, data, "answer", "replies", "edits"));
+  }
+
+  private static void putAnswer(ObjectNode holder, ReplyValue answer) {
+    switch (answer.getKindCase()) {
+      case TEXT -> holder.put("answer", answer.getText());
+      case CHOICES -> holder.set("answer", Json.array(answer.getChoices().getValuesList()));
+      case JSON -> holder.putRawValue("answer", new RawValue(answer.getJson()));
+      case KIND_NOT_SET -> {}
+    }
   }
 
   private static ObjectNode describe(Session session) {
@@ -153,13 +168,21 @@ public final class OutcomePublisher implements TaskHandler {
             .put("session_id", session.getId())
             .put("execution_id", session.getExecutionId())
             .put("state", OutcomeText.wordFor(session.getState()));
-    ReplyValue answer = session.getAnswer();
-    switch (answer.getKindCase()) {
-      case TEXT -> data.put("answer", answer.getText());
-      case CHOICES -> data.set("answer", Json.array(answer.getChoices().getValuesList()));
-      case JSON -> data.putRawValue("answer", new RawValue(answer.getJson()));
-      case KIND_NOT_SET -> {}
+    putAnswer(data, session.getAnswer());
+    ArrayNode replies = data.putArray("replies");
+    for (Reply reply : session.getRepliesList()) {
+      putAnswer(
+          replies
+              .addObject()
+              .put("subject_id", reply.getSubjectId())
+              .put("decision", reply.getDecision())
+              .put("note", reply.getNote()),
+          reply.getAnswer());
     }
+    ObjectNode edits = data.putObject("edits");
+    session
+        .getEditsList()
+        .forEach(edit -> edits.put(edit.getKey(), FieldValues.toText(edit.getValue())));
     return data.put("answer_is_default", session.getAnswerIsDefault())
         .put("decision", Texts.cut(session.getDecision(), 1000))
         .set("answered_by", Json.array(session.getAnsweredByList()))

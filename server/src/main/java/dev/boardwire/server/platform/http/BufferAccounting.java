@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.linecorp.armeria.common.HttpRequest;
 import com.linecorp.armeria.common.HttpResponse;
+import com.linecorp.armeria.common.ResponseHeaders;
 import com.linecorp.armeria.common.logging.RequestLogProperty;
 import com.linecorp.armeria.server.DecoratingHttpServiceFunction;
 import com.linecorp.armeria.server.HttpService;
@@ -72,19 +73,24 @@ final class BufferAccounting implements DecoratingHttpServiceFunction {
     }
     BufferBudget.BufferShare unread = buffers.replies().newShare(connection);
     context.log().whenComplete().thenRun(unread::release);
-    // A reply of unknown length is a file that is read only as fast as it is sent.
+
     return response
         .peekHeaders(
-            headers ->
-                require(
-                    unread.hold(Math.max(1, headers.contentLength())),
-                    BufferBudgets::tooManyReplies))
+            headers -> require(unread.hold(bytesHeldBy(headers)), BufferBudgets::tooManyReplies))
         .recover(
             Refusal.class,
             refusal -> {
               unread.release();
               return JsonReplies.failure(refusal).toHttpResponse();
             });
+  }
+
+  /** A download, or a reply of unknown length, is read only as fast as it is sent. */
+  private static long bytesHeldBy(ResponseHeaders headers) {
+    long length = Math.max(1, headers.contentLength());
+    return headers.contains("content-disposition")
+        ? Math.min(length, HttpDownload.BUFFERED_BYTES)
+        : length;
   }
 
   private static void require(boolean hasRoom, Supplier<Refusal> refusal) {

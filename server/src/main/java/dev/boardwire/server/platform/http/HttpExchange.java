@@ -58,6 +58,10 @@ public final class HttpExchange {
     }
   }
 
+  ServiceRequestContext context() {
+    return context;
+  }
+
   public String pathParameter(String name) {
     return Objects.requireNonNullElse(context.pathParam(name), "");
   }
@@ -68,6 +72,14 @@ public final class HttpExchange {
 
   public String header(String name) {
     return request.headers().get(name, "");
+  }
+
+  public String cookie(String name) {
+    return request.headers().cookies().stream()
+        .filter(cookie -> cookie.name().equals(name))
+        .map(cookie -> cookie.value())
+        .findFirst()
+        .orElse("");
   }
 
   /** Returns the host and port by which the client knows this server. */

@@ -117,7 +117,7 @@ public final class HttpPort implements AutoCloseable {
     HttpRpcBridge rpcs = new HttpRpcBridge(site.services(), held, port.buffers());
     for (String start : new LinkedHashSet<>(List.of("", site.prefix()))) {
       rpcs.addTo(builder, start);
-      builder.serviceUnder(start + "/explorer", new ApiExplorer());
+      ApiExplorer.addTo(builder, start);
       for (WebSocketRoute socket : site.sockets()) {
         builder
             .route()
@@ -224,20 +224,22 @@ public final class HttpPort implements AutoCloseable {
             .aggregate()
             .thenCompose(whole -> handle(route, new HttpExchange(context, whole, limits), record))
             .whenComplete((response, failure) -> share.release())
-            .exceptionally(failure -> route.onRefusal().apply(refusalFor(failure)))
+            .exceptionally(failure -> HttpReply.of(route.onRefusal().apply(refusalFor(failure))))
             .whenComplete(
                 (response, failure) ->
                     record.end(failure == null ? response.status().codeAsText() : "500"))
-            .thenApply(AggregatedHttpResponse::toHttpResponse));
+            .thenApply(HttpReply::response));
   }
 
-  private CompletableFuture<AggregatedHttpResponse> handle(
+  private CompletableFuture<HttpReply> handle(
       HttpRoute route, HttpExchange exchange, CallRecord record) {
     return CompletableFuture.completedFuture(exchange)
         .thenComposeAsync(
             route.handler(),
             exchange.bytes().length > RequestBodyBudget.LARGE ? largeBodies : workers)
-        .exceptionally(failure -> route.onRefusal().apply(ErrorMapper.toRefusal(failure, record)));
+        .exceptionally(
+            failure ->
+                HttpReply.of(route.onRefusal().apply(ErrorMapper.toRefusal(failure, record))));
   }
 
   /** Returns the refusal of a request that never reached its handler. */

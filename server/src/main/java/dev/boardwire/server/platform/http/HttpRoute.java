@@ -17,7 +17,7 @@ import tools.jackson.databind.JsonNode;
 public record HttpRoute(
     HttpMethod method,
     String path,
-    Function<HttpExchange, CompletableFuture<AggregatedHttpResponse>> handler,
+    Function<HttpExchange, CompletableFuture<HttpReply>> handler,
     Function<Refusal, AggregatedHttpResponse> onRefusal) {
   /** Returns a route whose handler has its answer when it returns. */
   public static HttpRoute of(
@@ -26,7 +26,23 @@ public record HttpRoute(
       Function<HttpExchange, AggregatedHttpResponse> handler,
       Function<Refusal, AggregatedHttpResponse> onRefusal) {
     return new HttpRoute(
-        method, path, handler.andThen(CompletableFuture::completedFuture), onRefusal);
+        method,
+        path,
+        handler.andThen(HttpReply::of).andThen(CompletableFuture::completedFuture),
+        onRefusal);
+  }
+
+  /** Returns a route that sends a user's file. */
+  public static HttpRoute download(
+      String path,
+      Function<HttpExchange, HttpDownload> handler,
+      Function<Refusal, AggregatedHttpResponse> onRefusal) {
+    return new HttpRoute(
+        HttpMethod.GET,
+        path,
+        exchange ->
+            CompletableFuture.completedFuture(handler.apply(exchange).toReply(exchange.context())),
+        onRefusal);
   }
 
   /** Returns a route that answers in JSON: {@code success}, and {@code data} or {@code error}. */

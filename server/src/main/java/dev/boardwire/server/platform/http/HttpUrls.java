@@ -67,4 +67,14 @@ public final class HttpUrls {
   public static String join(String base, String path) {
     return CharMatcher.is('/').trimTrailingFrom(base) + "/" + path;
   }
+
+  /** Tells whether nobody on the way could read or change what is sent there. */
+  public static boolean isSafe(String url) {
+    return parse(url)
+        .filter(
+            address ->
+                address.isSecure()
+                    || address.host().matches("localhost|127(\\.[0-9]{1,3}){3}|\\[::1\\]"))
+        .isPresent();
+  }
 }

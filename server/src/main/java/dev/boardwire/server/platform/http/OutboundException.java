@@ -13,6 +13,8 @@ public final class OutboundException extends Exception {
     PERMANENT,
     /** Nothing is at the address. That is a mistake, or lasts only while a receiver is deployed. */
     NOT_FOUND,
+    /** The other server wants nothing for a while, whatever it is. */
+    THROTTLED,
     /** The other server wants nothing more, ever. */
     GONE
   }

@@ -5,12 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.base.Throwables;
 import com.google.common.net.InetAddresses;
 import com.linecorp.armeria.client.ClientFactory;
+import com.linecorp.armeria.client.ClientFactoryBuilder;
 import com.linecorp.armeria.client.Endpoint;
 import com.linecorp.armeria.client.ResponseTimeoutException;
 import com.linecorp.armeria.client.ResponseTimeoutMode;
 import com.linecorp.armeria.client.UnprocessedRequestException;
 import com.linecorp.armeria.client.WebClient;
+import com.linecorp.armeria.client.websocket.WebSocketClient;
+import com.linecorp.armeria.client.websocket.WebSocketSession;
 import com.linecorp.armeria.common.HttpData;
+import com.linecorp.armeria.common.HttpHeaders;
 import com.linecorp.armeria.common.HttpMethod;
 import com.linecorp.armeria.common.RequestHeaders;
 import com.linecorp.armeria.common.RequestHeadersBuilder;
@@ -20,6 +24,7 @@ import com.linecorp.armeria.common.SplitHttpResponse;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
+import io.netty.handler.proxy.ProxyConnectException;
 import java.net.InetAddress;
 import java.time.Clock;
 import java.time.DateTimeException;
@@ -32,6 +37,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -73,11 +79,13 @@ public final class OutboundHttp implements AutoCloseable {
   }
 
   private final OutboundPolicy policy;
+  private final Optional<OutboundProxy> proxy;
   private final Clock clock;
   // Made when it is first needed, which many servers never do.
   private @Nullable ClientFactory connections;
 
-  public OutboundHttp(OutboundPolicy policy, Clock clock) {
+  public OutboundHttp(OutboundPolicy policy, Optional<OutboundProxy> proxy, Clock clock) {
+    this.proxy = proxy;
     this.policy = policy;
     this.clock = clock;
   }
@@ -126,16 +134,40 @@ public final class OutboundHttp implements AutoCloseable {
     }
   }
 
-  private WebClient clientFor(HttpUrls.Address target, InetAddress address, Duration timeout) {
+  /** Opens a WebSocket, at a ws or wss address that the policy allows. */
+  public WebSocketSession openSocket(String url, Duration timeout) throws OutboundException {
+    HttpUrls.Address target =
+        HttpUrls.parse(url.replaceFirst("^ws", "http"))
+            .orElseThrow(() -> OutboundException.passing("It named no address for a WebSocket"));
+    try {
+      return WebSocketClient.builder(
+              target.isSecure() ? SessionProtocol.H1 : SessionProtocol.H1C,
+              endpointOf(target, policy.resolve(target.host()).get(0)))
+          .factory(connections())
+          .maxFramePayloadLength(Limits.MEBIBYTE)
+          .aggregateContinuation(true)
+          .build()
+          .connect(target.pathAndQuery(), HttpHeaders.of(":authority", target.authority()))
+          .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
+          .join();
+    } catch (CompletionException failure) {
+      throw OutboundException.passing(describe(failure, timeout));
+    }
+  }
+
+  private static Endpoint endpointOf(HttpUrls.Address target, InetAddress address) {
     String literal = InetAddresses.toAddrString(address);
     // The name is still what a certificate is checked against.
-    Endpoint endpoint =
-        target.isSecure()
-            ? Endpoint.of(target.host(), target.port()).withIpAddr(literal)
-            : Endpoint.of(literal, target.port());
+    return target.isSecure()
+        ? Endpoint.of(target.host(), target.port()).withIpAddr(literal)
+        : Endpoint.of(literal, target.port());
+  }
+
+  private WebClient clientFor(HttpUrls.Address target, InetAddress address, Duration timeout) {
     // Small servers stumble over an offer to upgrade to HTTP/2.
     return WebClient.builder(
-            target.isSecure() ? SessionProtocol.HTTPS : SessionProtocol.H1C, endpoint)
+            target.isSecure() ? SessionProtocol.HTTPS : SessionProtocol.H1C,
+            endpointOf(target, address))
         .factory(connections())
         .responseTimeout(timeout)
         .responseTimeoutMode(ResponseTimeoutMode.FROM_START)
@@ -146,11 +178,12 @@ public final class OutboundHttp implements AutoCloseable {
 
   private synchronized ClientFactory connections() {
     if (connections == null) {
-      connections =
+      ClientFactoryBuilder builder =
           ClientFactory.builder()
               .meterRegistry(new CompositeMeterRegistry())
-              .connectTimeout(Duration.ofSeconds(5))
-              .build();
+              .connectTimeout(Duration.ofSeconds(5));
+      proxy.ifPresent(through -> through.applyTo(builder));
+      connections = builder.build();
     }
     return connections;
   }
@@ -190,6 +223,9 @@ public final class OutboundHttp implements AutoCloseable {
     }
     if (causes.stream().anyMatch(SSLException.class::isInstance)) {
       return "Its TLS certificate or handshake was not accepted";
+    }
+    if (causes.stream().anyMatch(ProxyConnectException.class::isInstance)) {
+      return "The outbound proxy refused to connect to it";
     }
     return failure.getCause() instanceof UnprocessedRequestException
         ? "It could not be connected to"

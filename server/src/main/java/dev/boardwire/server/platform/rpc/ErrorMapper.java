@@ -1,6 +1,8 @@
 package dev.boardwire.server.platform.rpc;
 
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_ALREADY_EXISTS;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_APPROVAL_NOT_CURRENT;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CARD_NOT_READY;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CHANGED_SINCE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_CLAIM_LAPSED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_HISTORY_EXPIRED;
@@ -10,6 +12,7 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_FILE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_REPLY;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_TOKEN;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_IN_USE;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_IRREVERSIBLE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_ARCHIVED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_FULL;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_LANE_PROTECTED;

@@ -1,11 +1,6 @@
 package dev.boardwire.server.signin.providers;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
-import com.google.common.hash.Hashing;
-import dev.boardwire.server.platform.secrets.KeyRing;
 import dev.boardwire.v1.StartDeviceLogInResponse;
-import java.util.Base64;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,7 +14,6 @@ import tools.jackson.databind.JsonNode;
  */
 final class DeviceFlow {
   private static final int DEFAULT_INTERVAL_SECONDS = 5;
-  private static final Base64.Encoder BASE64_URL = Base64.getUrlEncoder().withoutPadding();
   private static final Pattern CODE_WITH_VERIFIER = Pattern.compile("pkce\\.([\\w-]{43})\\.(.+)");
 
   private final ProviderHttpClient calls;
@@ -45,9 +39,7 @@ final class DeviceFlow {
     if (!ProviderHttpClient.text(answer, "error_description").contains("code_challenge")) {
       return responseOf(answer, "");
     }
-    String verifier = BASE64_URL.encodeToString(KeyRing.random(32));
-    String challenge =
-        BASE64_URL.encodeToString(Hashing.sha256().hashString(verifier, US_ASCII).asBytes());
+    String verifier = Pkce.newVerifier();
     return responseOf(
         calls.post(
             client,
@@ -57,14 +49,14 @@ final class DeviceFlow {
                 "scope",
                 endpoints.scope(),
                 "code_challenge",
-                challenge,
+                Pkce.challengeOf(verifier),
                 "code_challenge_method",
                 "S256")),
         "pkce." + verifier + ".");
   }
 
-  private static StartDeviceLogInResponse responseOf(JsonNode answer, String codePrefix) {
-    ProviderHttpClient.requireNoError(answer);
+  private StartDeviceLogInResponse responseOf(JsonNode answer, String codePrefix) {
+    calls.requireNoError(client, answer);
     // Google has its own name for it.
     String address =
         ProviderHttpClient.text(

@@ -16,6 +16,7 @@ final class GitHubProtocol implements SignInProtocol {
   @Override
   public Endpoints endpointsOf(OAuthClient client) {
     return new Endpoints(
+        client.issuer() + "/login/oauth/authorize",
         client.issuer() + "/login/oauth/access_token",
         client.issuer() + "/login/device/code",
         "user:email",
@@ -37,7 +38,11 @@ final class GitHubProtocol implements SignInProtocol {
         calls
             .get(api + "/user/emails?per_page=100", token)
             .valueStream()
-            .filter(entry -> entry.path("verified").booleanValue(false))
+            .filter(
+                entry ->
+                    entry.path("verified").booleanValue(false)
+                        || (client.provider().getTrustsAddresses()
+                            && entry.path("primary").booleanValue(false)))
             .sorted(Comparator.comparing(entry -> !entry.path("primary").booleanValue(false)))
             .map(entry -> MemberManager.normalizeEmail(ProviderHttpClient.text(entry, "email")))
             .toList();

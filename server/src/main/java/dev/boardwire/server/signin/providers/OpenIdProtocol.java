@@ -20,6 +20,7 @@ import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.http.HttpUrls;
+import dev.boardwire.v1.IdentityProvider;
 import java.text.ParseException;
 import java.time.Clock;
 import java.time.Duration;
@@ -102,6 +103,7 @@ final class OpenIdProtocol implements SignInProtocol {
     try {
       return new Discovery(
           new Endpoints(
+              ProviderHttpClient.text(document, "authorization_endpoint"),
               ProviderHttpClient.text(document, "token_endpoint"),
               ProviderHttpClient.text(document, "device_authorization_endpoint"),
               "openid email profile",
@@ -125,16 +127,17 @@ final class OpenIdProtocol implements SignInProtocol {
     // A provider may leave the address out of a token that comes with an access token.
     Person asked =
         personIn(
-            client.issuer(), calls.get(userInfo, ProviderHttpClient.text(tokens, "access_token")));
+            client.provider(),
+            calls.get(userInfo, ProviderHttpClient.text(tokens, "access_token")));
     return asked.subject().equals(person.subject()) ? asked : person;
   }
 
   Person verify(OAuthClient client, String idToken, String nonce) {
     return personIn(
-        client.issuer(), Json.read("claims", verified(client, idToken, nonce).toString()));
+        client.provider(), Json.read("claims", verified(client, idToken, nonce).toString()));
   }
 
-  static Person personIn(String issuer, JsonNode claims) {
+  static Person personIn(IdentityProvider provider, JsonNode claims) {
     String email = MemberManager.normalizeEmail(ProviderHttpClient.text(claims, "email"));
     // Some providers send it as text or as 1, and Microsoft has a claim of its own.
     boolean isVerified =
@@ -142,10 +145,14 @@ final class OpenIdProtocol implements SignInProtocol {
             .anyMatch(name -> claims.path(name).asString("").matches("true|1"));
     // Anyone who once had a mailbox can keep a private Google account under its address.
     boolean mayBeStale =
-        issuer.equals(GOOGLE) && !claims.has("hd") && !email.matches(".*@(gmail|googlemail)\\.com");
+        provider.getIssuer().equals(GOOGLE)
+            && !claims.has("hd")
+            && !email.matches(".*@(gmail|googlemail)\\.com");
     return new Person(
         ProviderHttpClient.text(claims, "sub"),
-        isVerified && !mayBeStale ? List.of(email) : List.of(),
+        !email.isEmpty() && (isVerified || provider.getTrustsAddresses()) && !mayBeStale
+            ? List.of(email)
+            : List.of(),
         ProviderHttpClient.text(claims, "name"));
   }
 

@@ -3,6 +3,7 @@ package dev.boardwire.server.signin.providers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -23,19 +24,11 @@ final class ProviderHttpClient {
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
   private final OutboundHttp http;
+  private final WriteExecutor writer;
 
-  ProviderHttpClient(OutboundHttp http) {
+  ProviderHttpClient(OutboundHttp http, WriteExecutor writer) {
+    this.writer = writer;
     this.http = http;
-  }
-
-  /** Tells whether nobody on the way could read or change what is sent there. */
-  static boolean isSafe(String url) {
-    return HttpUrls.parse(url)
-        .filter(
-            address ->
-                address.isSecure()
-                    || address.host().matches("localhost|127(\\.[0-9]{1,3}){3}|\\[::1\\]"))
-        .isPresent();
   }
 
   static Refusal failed(String cause) {
@@ -117,14 +110,16 @@ final class ProviderHttpClient {
     }
   }
 
-  static void requireNoError(JsonNode answer) {
+  /** Refuses an answer that is an error, and keeps its description for the admins. */
+  void requireNoError(OAuthClient client, JsonNode answer) {
     if (answer.has("error")) {
+      ProviderErrorLog.note(writer, client, answer);
       throw Refusal.wrongCredentials("The provider answered " + Texts.quote(text(answer, "error")));
     }
   }
 
   private static void requireSafe(String url) {
-    if (!isSafe(url)) {
+    if (!HttpUrls.isSafe(url)) {
       throw failed("It names an endpoint that is not an https address");
     }
   }

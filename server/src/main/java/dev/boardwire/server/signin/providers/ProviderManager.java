@@ -13,6 +13,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.http.HttpUrls;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.server.platform.secrets.KeyRing;
@@ -28,19 +29,24 @@ import java.util.Locale;
 import org.jooq.impl.DSL;
 
 /** The rules of identity providers. */
-final class ProviderManager {
+public final class ProviderManager {
   static final Store<IdentityProvider> PROVIDER =
-      new Store<>(IDENTITY_PROVIDERS, IdentityProvider.getDefaultInstance());
+      new Store<>(IDENTITY_PROVIDERS, IdentityProvider.getDefaultInstance(), "last_failure");
   static final String GITHUB = "https://github.com";
 
   private static final EditableFields<IdentityProvider> EDITABLE =
       new EditableFields<>(
-          IdentityProvider.getDefaultInstance(), "name", "client_id", "creates_members", "domains");
+          IdentityProvider.getDefaultInstance(),
+          "name",
+          "client_id",
+          "creates_members",
+          "domains",
+          "trusts_addresses");
 
   private final CredentialVault vault;
   private final OutboundHttp http;
 
-  ProviderManager(KeyRing keys, OutboundHttp http) {
+  public ProviderManager(KeyRing keys, OutboundHttp http) {
     vault = new CredentialVault(keys, CredentialVault.SecretKind.PROVIDERS);
     this.http = http;
   }
@@ -55,7 +61,7 @@ final class ProviderManager {
     boolean isGitHub = given.getKind() == ProviderKind.PROVIDER_KIND_GITHUB;
     String issuer = isGitHub && given.getIssuer().isBlank() ? GITHUB : given.getIssuer().strip();
     http.check("provider.issuer", issuer);
-    if (!ProviderHttpClient.isSafe(issuer) || issuer.contains("?")) {
+    if (!HttpUrls.isSafe(issuer) || issuer.contains("?")) {
       throw Refusal.invalid(
           "provider.issuer", "must be an https address with no query, unless it is on loopback");
     }
@@ -93,6 +99,7 @@ final class ProviderManager {
     context.checkVersion(request, provider);
     context.delete(PROVIDER, "", provider);
     vault.remove(context, provider.getId());
+    ProviderErrorLog.forget(context, provider.getId());
     if (context
         .firstIds(PROVIDER, IDENTITY_PROVIDERS.ISSUER.eq(provider.getIssuer()), 1)
         .isEmpty()) {
@@ -135,7 +142,7 @@ final class ProviderManager {
   }
 
   /** Returns what anyone may know of them. */
-  static List<IdentityProvider> offered(ReadContext context) {
+  public static List<IdentityProvider> offered(ReadContext context) {
     EditableFields<IdentityProvider> shown =
         new EditableFields<>(
             IdentityProvider.getDefaultInstance(), "id", "name", "kind", "issuer", "client_id");

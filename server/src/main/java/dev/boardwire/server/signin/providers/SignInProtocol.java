@@ -8,7 +8,7 @@ interface SignInProtocol {
   /**
    * Whom a provider has vouched for.
    *
-   * @param emails the addresses that it has verified, the main one first
+   * @param emails the addresses that it has verified or is trusted for, the main one first
    */
   record Person(String subject, List<String> emails, String name) {}
 
@@ -20,6 +20,7 @@ interface SignInProtocol {
    * @param takesSecretFromDevices if not, the device flow is run as a public client
    */
   record Endpoints(
+      String authorization,
       String token,
       String device,
       String scope,

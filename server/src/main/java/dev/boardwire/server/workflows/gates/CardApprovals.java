@@ -1,14 +1,22 @@
 package dev.boardwire.server.workflows.gates;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.cards.CardRecords;
+import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Gate;
+import dev.boardwire.v1.GateOutcome;
+import dev.boardwire.v1.Reply;
+import dev.boardwire.v1.ReviewNote;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionState;
 import java.util.List;
 import java.util.Map;
 
@@ -16,20 +24,37 @@ import java.util.Map;
 final class CardApprovals {
   private static final int MAX_KEPT = 20;
 
+  /** The most that a card keeps of one outcome's notes, since each of its events holds them all. */
+  private static final int MAX_NOTES_BYTES = 8000;
+
   private final CardRecords records;
 
   CardApprovals(CardRecords records) {
     this.records = records;
   }
 
-  /** Returns a card after a gate's outcome, which replaces whatever that gate approved before. */
-  Card decided(ReadContext context, Card card, Gate gate, Session session, String targetLaneId) {
+  /**
+   * Puts a gate's outcome on a card, in place of whatever that gate approved before, and returns
+   * the card.
+   */
+  Card decide(WriteContext context, Card card, Gate gate, Session session, String targetLaneId) {
     Card.Builder decided = card.toBuilder();
     decided.getApprovalsBuilderList().stream()
         .filter(earlier -> earlier.getGateId().equals(gate.getId()))
         .forEach(earlier -> earlier.clearCurrent().clearDigest());
-    if (gate.getProtectedLaneIdsList().contains(targetLaneId)
-        || session.getDecision().equalsIgnoreCase("approve")) {
+    List<ReviewNote> notes = notesOf(session);
+
+    if (session.getState() == SessionState.SESSION_STATE_ANSWERED || !notes.isEmpty()) {
+      decided.setLastOutcome(
+          GateOutcome.newBuilder()
+              .setGateId(gate.getId())
+              .setSessionId(session.getId())
+              .setDecision(session.getDecision())
+              .addAllAnsweredBy(session.getAnsweredByList())
+              .addAllNotes(notes)
+              .setTime(context.time()));
+    }
+    if (GateRoutes.approves(gate, session.getDecision(), targetLaneId)) {
       decided
           .addApprovalsBuilder()
           .setGateId(gate.getId())
@@ -38,11 +63,41 @@ final class CardApprovals {
           .setDecision(session.getDecision())
           .addAllApproverIds(session.getAnsweredByList())
           .setTime(context.time())
+          .addAllNotes(
+              Iterables.filter(
+                  notes, note -> session.getAnsweredByList().contains(note.getSubjectId())))
           .setCurrent(true)
           .setDigest(digestOf(context, card, gate.getFreeFieldKeysList()))
           .addAllFreeFieldKeys(gate.getFreeFieldKeysList());
     }
-    return (decided.getApprovalsCount() > MAX_KEPT ? decided.removeApprovals(0) : decided).build();
+    Card after =
+        (decided.getApprovalsCount() > MAX_KEPT ? decided.removeApprovals(0) : decided).build();
+    context.updateComputed(BoardStores.CARD, card.getBoardId(), after);
+    if (!notes.isEmpty()) {
+      context.record(Events.of(EventType.EVENT_TYPE_NOTED, card.getBoardId(), after));
+    }
+    return after;
+  }
+
+  private static List<ReviewNote> notesOf(Session session) {
+    List<Reply> noted =
+        session.getRepliesList().stream().filter(reply -> !reply.getNote().isEmpty()).toList();
+    boolean allFit =
+        noted.stream().mapToInt(reply -> reply.getNoteBytes().size()).sum() <= MAX_NOTES_BYTES;
+    return noted.stream()
+        .map(
+            reply -> {
+              String text =
+                  allFit
+                      ? reply.getNote()
+                      : Texts.cutToBytes(reply.getNote(), MAX_NOTES_BYTES / noted.size());
+              return ReviewNote.newBuilder()
+                  .setSubjectId(reply.getSubjectId())
+                  .setDecision(reply.getDecision())
+                  .setText(text.length() < reply.getNote().length() ? text + "…" : text)
+                  .build();
+            })
+        .toList();
   }
 
   /** Judges a card's approvals afresh, since its content may have changed. */

@@ -5,17 +5,22 @@ import static dev.boardwire.server.platform.schema.Tables.CHECKLISTS;
 import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
 
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.platform.Texts;
+import dev.boardwire.storage.v1.ShownCard;
+import dev.boardwire.storage.v1.ShownItem;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.SessionFile;
 import java.util.List;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
 
-/** Reads the checklists and attachments of a card, as lines to show and as hashes. */
+/** Reads the checklists and attachments of a card, to show and as hashes. */
 final class CardContents {
   private static final List<Field<?>> ITEM_ORDER = List.of(CHECKLISTS.RANK, CHECK_ITEMS.RANK);
   private static final int FETCHED_ROWS = 100;
+
+  /** What a row counts beside its text, so that many short ones reach a limit too. */
+  private static final int ROW_CHARACTERS = 5;
 
   // Only one of them is set.
   private static final Field<String> WHEREABOUTS =
@@ -45,9 +50,10 @@ final class CardContents {
         ATTACHMENTS.DELETE_TIME.isNull());
   }
 
-  /** Appends a line for each item, and stops once the text is longer than the limit. */
-  static void appendCheckItems(ReadContext context, Card card, StringBuilder text, int limit) {
+  /** Adds the checklists, and tells whether they all fitted in so many characters. */
+  static boolean addChecklists(ReadContext context, Card card, ShownCard.Builder shown, int limit) {
     String checklistId = "";
+    long characters = 0;
     try (var items =
         context
             .sql()
@@ -58,38 +64,60 @@ final class CardContents {
             .fetchSize(FETCHED_ROWS)
             .fetchLazy()) {
       for (var item : items) {
-        text.append(item.value1().equals(checklistId) ? "" : "\n\n" + Texts.line(item.value2()))
-            .append(item.value3() ? "\n[x] " : "\n[ ] ")
-            .append(Texts.line(item.value4()));
-        checklistId = item.value1();
-        if (text.length() > limit) {
-          return;
+        if (!item.value1().equals(checklistId)) {
+          checklistId = item.value1();
+          characters += item.value2().length();
+          shown.addChecklistsBuilder().setName(item.value2());
+        }
+        shown
+            .getChecklistsBuilder(shown.getChecklistsCount() - 1)
+            .addItems(ShownItem.newBuilder().setDone(item.value3()).setText(item.value4()).build());
+        characters += ROW_CHARACTERS + item.value4().length();
+        if (characters > limit) {
+          return false;
         }
       }
     }
+    return true;
   }
 
-  /** Appends a line for each attachment, and stops once the text is longer than the limit. */
-  static void appendAttachments(ReadContext context, Card card, StringBuilder text, int limit) {
-    text.append("\n\nAttached");
-    try (var links =
+  /** Adds the links and the files, and tells whether they all fitted in so many characters. */
+  static boolean addAttachments(
+      ReadContext context, Card card, ShownCard.Builder shown, List<SessionFile> files, int limit) {
+    long characters = 0;
+    try (var rows =
         context
             .sql()
-            .select(ATTACHMENTS.NAME, WHEREABOUTS)
+            .select(
+                ATTACHMENTS.NAME,
+                WHEREABOUTS,
+                ATTACHMENTS.SHA256,
+                ATTACHMENTS.MEDIA_TYPE,
+                ATTACHMENTS.SIZE_BYTES)
             .from(ATTACHMENTS)
             .where(attachmentsOf(context, card))
             .orderBy(ATTACHMENTS.ID)
             .fetchSize(FETCHED_ROWS)
             .fetchLazy()) {
-      for (var link : links) {
-        text.append('\n')
-            .append(link.value1().equals(link.value2()) ? "" : Texts.line(link.value1()) + ": ")
-            .append(Texts.line(link.value2()));
-        if (text.length() > limit) {
-          return;
+      for (var row : rows) {
+        if (row.value3().isEmpty()) {
+          shown.addLinksBuilder().setName(row.value1()).setAddress(row.value2());
+        } else {
+          files.add(
+              SessionFile.newBuilder()
+                  .setName(row.value1())
+                  .setSha256(row.value3())
+                  .setMediaType(row.value4())
+                  .setSizeBytes(row.value5())
+                  .build());
+        }
+        characters += ROW_CHARACTERS + row.value1().length() + row.value2().length();
+        if (characters > limit) {
+          return false;
         }
       }
     }
+    return true;
   }
 
   static String hashOfCheckItems(ReadContext context, Card card, boolean withTicks) {

@@ -95,7 +95,7 @@ public final class GateEnforcer implements Reaction {
     return review.getTargetLaneId().equals(moved.getLaneId())
         && context
             .find(GateManager.GATE, review.getGateId())
-            .filter(gate -> review.getDigest().startsWith(ReviewContent.markOf(gate)))
+            .filter(gate -> review.getDigest().startsWith(ReviewDigest.markOf(gate)))
             .isPresent();
   }
 

@@ -37,6 +37,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The rules for setting gates up. */
 public final class GateManager {
@@ -50,7 +51,8 @@ public final class GateManager {
           "protected_lane_ids",
           "topic",
           "answer_targets",
-          "free_field_keys");
+          "free_field_keys",
+          "editable_field_keys");
 
   private final BoardOperations boardOperations;
   private final ChannelRouter router;
@@ -87,6 +89,7 @@ public final class GateManager {
     checkPeople(context, draft);
     checkAnswerTargets(context, draft);
     checkFreeFields(context, current, draft);
+    checkEditableFields(context, draft);
     alignProtection(context, current, draft);
     Gate gate =
         current.getId().isEmpty()
@@ -118,6 +121,36 @@ public final class GateManager {
     gate.getFreeFieldKeysList().stream()
         .filter(key -> !current.getFreeFieldKeysList().contains(key))
         .forEach(key -> FieldDefinitions.find("gate.free_field_keys", fields, key));
+  }
+
+  private void checkEditableFields(ReadContext context, Gate gate) {
+    String path = "gate.editable_field_keys";
+    if (gate.getEditableFieldKeysCount() > 0 && !GateRoutes.canApprove(gate)) {
+      throw Refusal.invalid(
+          path,
+          "are written only with an approval, so the gate needs a choice called \"approve\", or an answer that leads to a protected lane");
+    }
+    List<FieldDefinition> custom =
+        context.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList();
+    for (String key : gate.getEditableFieldKeysList()) {
+      FieldDefinition field =
+          FieldDefinitions.find(
+              path,
+              Stream.concat(custom.stream(), records.fieldsOn(context, gate.getBoardId()).stream())
+                  .toList(),
+              key);
+      if (!ReviewedFields.canBeEdited(field)) {
+        throw Refusal.invalid(path, "cannot name a score or a relation");
+      }
+      if (gate.getAnswerTargetsList().stream()
+          .anyMatch(target -> target.getFieldKey().equals(key))) {
+        throw Refusal.invalid(
+            path, "cannot name " + Texts.quote(key) + ", to which the answer is written");
+      }
+      if (custom.stream().noneMatch(own -> own.getKey().equals(key))) {
+        records.checkEditable(context, gate.getBoardId(), path, key);
+      }
+    }
   }
 
   private List<GateRoute> checkedRoutes(

@@ -3,33 +3,25 @@ package dev.boardwire.server.workflows.gates;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
 import dev.boardwire.server.asking.sessions.OutcomeText;
+import dev.boardwire.server.asking.sessions.ReviewRounds;
 import dev.boardwire.server.asking.sessions.SessionManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.cards.CardRecords;
-import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Json;
-import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableManager;
-import dev.boardwire.v1.AnswerTarget;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.GateRoute;
-import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Review;
 import dev.boardwire.v1.ReviewState;
 import dev.boardwire.v1.Session;
-import dev.boardwire.v1.SessionState;
 import dev.boardwire.v1.TableRecord;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -37,7 +29,6 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
-import tools.jackson.databind.JsonNode;
 
 /** Keeps each card's review true to the card and its gate, and moves it once it is decided. */
 public final class ReviewManager {
@@ -48,6 +39,7 @@ public final class ReviewManager {
   private final BoardOperations boardOperations;
   private final CardRecords records;
   private final CardApprovals approvals;
+  private final ReviewedFields fields;
 
   public ReviewManager(
       SessionManager sessions, BoardOperations boardOperations, CardRecords records) {
@@ -55,6 +47,7 @@ public final class ReviewManager {
     this.boardOperations = boardOperations;
     this.records = records;
     approvals = new CardApprovals(records);
+    fields = new ReviewedFields(boardOperations, records);
   }
 
   /**
@@ -83,8 +76,8 @@ public final class ReviewManager {
       return;
     }
     Gate gate = context.get(GateManager.GATE, card.getLaneId());
-    ReviewContent showing = ReviewContent.of(context, gate, card, records);
-    if (!showing.digest().equals(current.getDigest())) {
+    String digest = ReviewDigest.of(context, gate, card, records);
+    if (!digest.equals(current.getDigest())) {
       withdraw(
           context,
           current,
@@ -106,11 +99,10 @@ public final class ReviewManager {
               context,
               gate,
               card,
-              showing,
               authorId,
               Review.newBuilder()
                   .setGateId(gate.getId())
-                  .setDigest(showing.digest())
+                  .setDigest(digest)
                   .addAllAuthorIds(authorIds)));
     }
   }
@@ -124,21 +116,16 @@ public final class ReviewManager {
 
   /** A card that nobody can be asked about is stuck, and whoever moved it is not refused. */
   private Review.Builder ask(
-      WriteContext context,
-      Gate gate,
-      Card card,
-      ReviewContent showing,
-      String askerId,
-      Review.Builder review) {
-    if (!showing.isWhole() && gate.getProtectedLaneIdsCount() > 0) {
-      return stuck(
-          review,
-          "Nobody was asked: the card has over %d KiB, which cannot all be shown. Shorten it"
-              .formatted(ReviewContent.MAX_BYTES / Limits.KIBIBYTE));
+      WriteContext context, Gate gate, Card card, String askerId, Review.Builder review) {
+    ReviewContent content = ReviewContent.of(context, gate, card, records);
+    if (!content.problem().isEmpty()) {
+      return stuck(review, "Nobody was asked: " + content.problem());
     }
     Session.Builder session =
         Session.newBuilder()
-            .setMessage(showing.message())
+            .setMessage(content.message())
+            .addAllFiles(content.files())
+            .addAllEditableFieldKeys(gate.getEditableFieldKeysList())
             .setCreatorId(askerId)
             .setTopic(gate.getTopic())
             .setCardId(card.getId())
@@ -154,15 +141,16 @@ public final class ReviewManager {
     if (gate.getTerms().getQuorum().getBarsAsker()) {
       session.addAllBarredMemberIds(review.getAuthorIdsList());
     }
-    return sessions
-        .problemWithOpening(context, session.build())
-        .map(problem -> stuck(review, "Nobody was asked: " + problem))
-        .orElseGet(
-            () ->
-                review
-                    .setState(ReviewState.REVIEW_STATE_WAITING)
-                    .setSessionId(
-                        sessions.open(context, session.build(), UnaryOperator.identity()).getId()));
+    Optional<String> problem = sessions.problemWithOpening(context, session.build());
+    if (problem.isPresent()) {
+      return stuck(review, "Nobody was asked: " + problem.get());
+    }
+    Session opened = sessions.open(context, session.build(), UnaryOperator.identity());
+    ReviewRounds.add(
+        context,
+        opened,
+        content.card().toBuilder().addAllAuthorIds(review.getAuthorIdsList()).build());
+    return review.setState(ReviewState.REVIEW_STATE_WAITING).setSessionId(opened.getId());
   }
 
   private static Review.Builder stuck(Review.Builder review, String detail) {
@@ -194,7 +182,14 @@ public final class ReviewManager {
     }
     Review.Builder review = card.getReview().toBuilder();
     Gate gate = context.get(GateManager.GATE, session.getGateId());
-    Refusal misfit = writeAnswer(context, gate, session).orElse(null);
+    Refusal misfit =
+        session.hasAnswer() && gate.getAnswerTargetsCount() > 0
+            ? context
+                .inSavepoint(
+                    () ->
+                        fields.writeAnswer(context, gate, session.getCardId(), session.getAnswer()))
+                .orElse(null)
+            : null;
     if (misfit != null) {
       save(
           context, card, stuck(review, "The answer does not fit the card: " + misfit.getMessage()));
@@ -203,11 +198,10 @@ public final class ReviewManager {
     if (context.get(BoardStores.CARD, card.getId()).getVersion() != card.getVersion()) {
       // What the gate itself has written is no cause to ask again.
       card = context.get(BoardStores.CARD, card.getId());
-      review.setDigest(ReviewContent.of(context, gate, card, records).digest());
-      ApprovedContentGuard.allowEdit(context, card);
+      review.setDigest(ReviewDigest.of(context, gate, card, records));
     }
-    GateRoute route = routeOf(gate, session).orElse(null);
-    card = approvals.decided(context, card, gate, session, route == null ? "" : route.getLaneId());
+    GateRoute route = GateRoutes.of(gate, session).orElse(null);
+    card = approvals.decide(context, card, gate, session, route == null ? "" : route.getLaneId());
     if (route == null) {
       String decision =
           session.getDecision().isEmpty() ? "" : " " + Texts.quote(session.getDecision());
@@ -250,49 +244,6 @@ public final class ReviewManager {
             () -> boardOperations.move(context, cardId, laneId));
   }
 
-  /**
-   * Writes an answer to the card, or returns why it does not fit. A property that the answer lacks
-   * leaves its field as it is.
-   */
-  private Optional<Refusal> writeAnswer(WriteContext context, Gate gate, Session session) {
-    if (!session.hasAnswer() || gate.getAnswerTargetsCount() == 0) {
-      return Optional.empty();
-    }
-    JsonNode whole = toJson(session.getAnswer());
-    Map<String, FieldValue> values = new LinkedHashMap<>();
-    for (AnswerTarget target : gate.getAnswerTargetsList()) {
-      JsonNode part = target.getProperty().isEmpty() ? whole : whole.path(target.getProperty());
-      if (!part.isMissingNode()) {
-        values.put(target.getFieldKey(), FieldValues.of(part));
-      }
-    }
-    return values.isEmpty()
-        ? Optional.empty()
-        : context.inSavepoint(
-            () -> boardOperations.setValues(context, session.getCardId(), values));
-  }
-
-  private static JsonNode toJson(ReplyValue answer) {
-    if (answer.hasJson()) {
-      return Json.read("answer", answer.getJson());
-    }
-    return answer.hasChoices()
-        ? Json.array(answer.getChoices().getValuesList())
-        : Json.text(answer.getText());
-  }
-
-  private static Optional<GateRoute> routeOf(Gate gate, Session session) {
-    List<Predicate<GateRoute>> closestFirst =
-        List.of(
-            route -> route.getExpired() && session.getState() == SessionState.SESSION_STATE_EXPIRED,
-            route -> route.getFailed() && session.getState() == SessionState.SESSION_STATE_FAILED,
-            route -> route.hasDecision() && route.getDecision().equals(session.getDecision()),
-            route -> route.getAnswered() && session.hasAnswer());
-    return closestFirst.stream()
-        .flatMap(fits -> gate.getRoutesList().stream().filter(fits))
-        .findFirst();
-  }
-
   /** Sees to the cards in a lane whose gate has changed, and to those that wait to enter it. */
   void sweep(WriteContext context, String laneId) {
     Condition isStale =
@@ -305,7 +256,7 @@ public final class ReviewManager {
                         CARDS.ARCHIVED.isFalse(),
                         CARDS.DELETE_TIME.isNull(),
                         DSL.coalesce(CARDS.REVIEW_DIGEST, "")
-                            .startsWith(ReviewContent.markOf(gate))
+                            .startsWith(ReviewDigest.markOf(gate))
                             .not()))
             .orElse(CARDS.REVIEW_STATE.isNotNull());
     inSteps(

@@ -7,6 +7,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
+import com.google.common.collect.Maps;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValueWriter;
@@ -23,6 +24,7 @@ import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.Relations;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.Lane;
@@ -245,18 +247,25 @@ final class LaneValueMapping {
     return Texts.cut(TableManager.titleOf(table, record), TITLE_CHARACTERS);
   }
 
-  String descriptionOf(TableRecord record) {
-    String lines =
+  /** Returns the values that a record's card shows, in order. */
+  Map<FieldDefinition, FieldValue> shownValuesOf(TableRecord record) {
+    return Maps.toMap(
         source.getShownKeysList().stream()
             .filter(record::containsValues)
             .map(key -> FieldDefinitions.find("shown_keys", table.getFieldsList(), key))
+            .toList(),
+        field -> record.getValuesOrThrow(field.getKey()));
+  }
+
+  String descriptionOf(TableRecord record) {
+    String lines =
+        shownValuesOf(record).entrySet().stream()
             .map(
-                field ->
-                    field.getLabel()
+                shown ->
+                    shown.getKey().getLabel()
                         + ": "
                         + Texts.line(
-                            FieldValues.toWords(
-                                context, field, record.getValuesOrThrow(field.getKey()))))
+                            FieldValues.toWords(context, shown.getKey(), shown.getValue())))
             .collect(joining("\n"));
     // A description that is cut here is also too long for a gate, which then asks nobody.
     return Texts.cutToBytes(lines, Limits.MEBIBYTE);

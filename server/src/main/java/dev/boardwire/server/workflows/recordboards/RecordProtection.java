@@ -8,12 +8,10 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.cards.CardRecords;
 import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.content.fields.FieldValueWriter;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.ReferenceResolver;
-import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Texts;
@@ -48,13 +46,20 @@ import org.jspecify.annotations.Nullable;
  * there, its other values stay as they were approved. A board in the trash counts too, since it can
  * come back.
  */
-public final class RecordProtection implements Reaction, CardRecords {
+public final class RecordProtection implements Reaction {
   /** A protected lane, and what the lanes of its board stand for in one table. */
   private record Guard(Lane lane, LaneValueMapping mapping) {}
 
   private record Guards(List<Guard> all) {}
 
   private record Approved(String recordId, long version) {}
+
+  private record EditedAtGate(String recordId, long version, String laneId) {}
+
+  /** Exempts a reviewer's edit from the protection that the gate's own lane may have. */
+  static void noteEdited(WriteContext context, TableRecord record, String gateId) {
+    context.mark(new EditedAtGate(record.getId(), record.getVersion(), gateId));
+  }
 
   /**
    * Notes that a gate has given a record this version, for a lane that it protects. Where several
@@ -108,6 +113,9 @@ public final class RecordProtection implements Reaction, CardRecords {
         FieldValues.differingKeys(
             event.getPrevious().getRecord().getValuesMap(), record.getValuesMap());
     Lane lane = guard.lane();
+    if (context.isMarked(new EditedAtGate(record.getId(), record.getVersion(), lane.getId()))) {
+      return;
+    }
     Optional<Card> card = cardIn(context, lane, record);
     boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
     Optional<FieldDefinition> covered =
@@ -212,7 +220,7 @@ public final class RecordProtection implements Reaction, CardRecords {
     }
   }
 
-  private static Map<String, FieldDefinition> storedByKey(List<FieldDefinition> fields) {
+  static Map<String, FieldDefinition> storedByKey(List<FieldDefinition> fields) {
     return Maps.uniqueIndex(
         Iterables.filter(fields, field -> !field.hasScore()), FieldDefinition::getKey);
   }
@@ -246,35 +254,8 @@ public final class RecordProtection implements Reaction, CardRecords {
     }
   }
 
-  @Override
-  public List<String> cardsOf(WriteContext context, TableRecord record) {
-    return RecordBoardManager.cardsOf(context, record);
-  }
-
-  @Override
-  public Map<String, FieldValue> contentOf(ReadContext context, Card card) {
-    LaneValueMapping mapping = LaneValueMapping.of(context, card);
-    Set<String> covered =
-        Sets.difference(
-            storedByKey(mapping.table().getFieldsList()).keySet(), mapping.assignedKeys());
-    return mapping
-        .records()
-        .find(context, card.getRecordId())
-        .map(record -> Maps.filterKeys(record.getValuesMap(), covered::contains))
-        .orElse(Map.of());
-  }
-
-  @Override
-  public List<FieldDefinition> fieldsOn(ReadContext context, String boardId) {
-    return context.find(RecordBoardManager.RECORD_BOARD, boardId).stream()
-        .flatMap(board -> board.getTableIdsList().stream())
-        .flatMap(tableId -> TableManager.findReadable(context, tableId).stream())
-        .flatMap(table -> table.getFieldsList().stream())
-        .toList();
-  }
-
-  @Override
-  public Optional<String> problemWithMove(WriteContext context, Card card, String laneId) {
+  /** Says why a card's record could not take the values that a lane stands for, if it could not. */
+  static Optional<String> problemWithMove(WriteContext context, Card card, String laneId) {
     if (card.getRecordId().isEmpty()) {
       return Optional.empty();
     }

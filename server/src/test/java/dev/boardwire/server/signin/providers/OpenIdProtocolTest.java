@@ -3,6 +3,7 @@ package dev.boardwire.server.signin.providers;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.boardwire.server.platform.Json;
+import dev.boardwire.v1.IdentityProvider;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,7 +32,9 @@ class OpenIdProtocolTest {
     JsonNode all =
         Json.read("claims", "{\"sub\": \"1\", \"email\": \"%s\", %s}".formatted(email, claims));
 
-    assertThat(OpenIdProtocol.personIn(issuer, all).emails())
+    assertThat(
+            OpenIdProtocol.personIn(IdentityProvider.newBuilder().setIssuer(issuer).build(), all)
+                .emails())
         .isEqualTo(counts ? List.of(email) : List.of());
   }
 

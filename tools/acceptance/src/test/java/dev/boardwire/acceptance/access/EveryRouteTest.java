@@ -9,6 +9,7 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_AUDITOR;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.loopback.Http;
@@ -44,26 +45,34 @@ class EveryRouteTest {
   private record Open(String body, int status) {}
 
   private static final Map<String, Open> OPEN =
-      Map.of(
-          "GET /reply/{token}",
-          new Open("", 404),
-          "GET /reply/{*rest}",
-          new Open("", 404),
-          "POST /reply/{token}",
-          new Open("reply=0", 404),
-          "GET /reset/{code}",
-          new Open("", 404),
-          "POST /reset/{code}",
-          new Open("password=a+long+enough+password", 404),
-          "POST /slack/interactions",
-          new Open(
-              Http.form(
-                  "payload", Http.json("{'type': 'block_actions', 'actions': [{'value': 'x'}]}")),
-              401),
-          "GET /metrics",
-          new Open("", 200),
-          "POST /webhook-probe",
-          new Open("{}", 200));
+      ImmutableMap.<String, Open>builder()
+          .put("GET /reply/{token}/sign-in/{provider}", new Open("", 404))
+          .put("GET /sign-in/callback", new Open("", 403))
+          .putAll(
+              Map.of(
+                  "GET /reply/{token}",
+                  new Open("", 404),
+                  "GET /reply/{*rest}",
+                  new Open("", 404),
+                  "POST /reply/{token}",
+                  new Open("reply=0", 404),
+                  "GET /reply/{token}/files/{index}",
+                  new Open("", 404),
+                  "GET /reset/{code}",
+                  new Open("", 404),
+                  "POST /reset/{code}",
+                  new Open("password=a+long+enough+password", 404),
+                  "POST /slack/interactions",
+                  new Open(
+                      Http.form(
+                          "payload",
+                          Http.json("{'type': 'block_actions', 'actions': [{'value': 'x'}]}")),
+                      401),
+                  "GET /metrics",
+                  new Open("", 200),
+                  "POST /webhook-probe",
+                  new Open("{}", 200)))
+          .buildOrThrow();
 
   private final Boardwire admin = server.client();
 
@@ -154,7 +163,7 @@ class EveryRouteTest {
                     () ->
                         assertThat(
                                 send(
-                                        route.getKey().replaceFirst("\\{.*", "wrong"),
+                                        route.getKey().replaceAll("\\{[^}]*}", "wrong"),
                                         route.getValue().body(),
                                         server.adminToken())
                                     .status())

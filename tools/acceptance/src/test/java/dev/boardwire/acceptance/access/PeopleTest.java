@@ -15,7 +15,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+import com.microsoft.playwright.Browser;
+import com.microsoft.playwright.Page;
 import dev.boardwire.acceptance.BoardFixture;
+import dev.boardwire.acceptance.Chromium;
 import dev.boardwire.acceptance.Mailbox;
 import dev.boardwire.acceptance.Rows;
 import dev.boardwire.acceptance.StoredData;
@@ -408,5 +411,21 @@ class PeopleTest extends BoardFixture {
           TestMember only = server.newWorkspace();
           only.client().members().erase(only.id());
         });
+  }
+
+  @Test
+  void secondTapOnSetThePasswordInABrowserReportsNoFailure() {
+    try (Mailbox mail = useMail();
+        Page page = Chromium.newPage(new Browser.NewPageOptions().setJavaScriptEnabled(false))) {
+      page.navigate(Mailbox.linkIn(resetMail(mail, email)));
+      page.getByLabel("New password").fill(NEW_PASSWORD);
+      // The first tap has reached the server, and the browser drops its answer for that of the
+      // second.
+      Http.submit(page.url(), "password", NEW_PASSWORD);
+
+      page.getByText("Set the password").click();
+
+      assertThat(page.locator("main").innerText()).contains("has been set");
+    }
   }
 }

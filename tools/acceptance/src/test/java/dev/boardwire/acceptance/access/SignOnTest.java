@@ -45,6 +45,7 @@ import java.util.Date;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -344,5 +345,54 @@ class SignOnTest {
                             .build()))
                 .getId())
         .isEqualTo(member.getId());
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PROVIDER_KIND_OPENID", "PROVIDER_KIND_GITHUB"})
+  void unverifiedAddressCountsOnlyOnceAnAdminTrustsTheProvider(ProviderKind kind) {
+    add(settings().setKind(kind));
+    Supplier<Member> logIn =
+        () ->
+            whoIs(
+                nobody.logInWithProvider(
+                    request()
+                        .setCode(
+                            AuthorizationCode.newBuilder()
+                                .setCode(provider.codeFor(ana().claim("email_verified", false))))
+                        .build()));
+    assertRefused(ERROR_REASON_WRONG_CREDENTIALS, logIn::get);
+
+    admin
+        .signOn()
+        .updateProvider(
+            UpdateProviderRequest.newBuilder()
+                .setProvider(settings().setTrustsAddresses(true))
+                .setUpdateMask(Masks.of("trusts_addresses"))
+                .build());
+
+    assertThat(logIn.get().getEmail()).isEqualTo("ana@example.com");
+  }
+
+  @Test
+  void providersDescriptionOfAnErrorIsForTheAdminAloneAndHoldsNoSecret() {
+    admin
+        .signOn()
+        .createProvider(
+            settings().setKind(ProviderKind.PROVIDER_KIND_GITHUB), "an-outdated-secret");
+
+    assertThat(
+            assertRefused(
+                ERROR_REASON_WRONG_CREDENTIALS,
+                () ->
+                    nobody.logInWithProvider(
+                        request()
+                            .setCode(
+                                AuthorizationCode.newBuilder().setCode(provider.codeFor(ana())))
+                            .build())))
+        .hasMessageNotContaining("FAKE-100");
+
+    assertThat(admin.signOn().listProviders().toList().get(0).getLastFailure().getDetail())
+        .contains("incorrect_client_credentials: FAKE-100")
+        .doesNotContain("an-outdated-secret");
   }
 }

@@ -26,6 +26,7 @@ import tools.jackson.databind.JsonNode;
 /** Slack's Web API, with the limits and errors that Slack documents, and its signed callbacks. */
 final class FakeSlack {
   static final String TOKEN = "xoxb-for-tests";
+  static final String APP_TOKEN = "xapp-for-tests";
   static final String SIGNING_SECRET = "signing-secret-for-tests";
 
   final Map<String, String> userIdsByEmail = new ConcurrentHashMap<>();
@@ -42,11 +43,17 @@ final class FakeSlack {
   private final AtomicInteger count = new AtomicInteger();
   private final TestServer server;
   private final Endpoint endpoint;
+  private volatile FakeSlackSockets sockets;
 
   FakeSlack(TestServer server, Endpoint endpoint) {
     this.server = server;
     this.endpoint = endpoint;
     endpoint.answerWith(this::answer);
+  }
+
+  /** Turns Socket Mode on, in which no interaction is posted. */
+  void connectThrough(FakeSlackSockets sockets) {
+    this.sockets = sockets;
   }
 
   static Response error(String code) {
@@ -62,6 +69,11 @@ final class FakeSlack {
     String path = request.uri().getPath();
     if (path.equals("/response")) {
       return accept(whispered, request.json(), "");
+    }
+    if (path.equals("/api/apps.connections.open")) {
+      return request.header("authorization").equals("Bearer " + APP_TOKEN)
+          ? Response.of(200, Http.json("{'ok': true, 'url': '%s'}", sockets.newUrl()))
+          : error("invalid_auth");
     }
     if (!request.header("authorization").equals("Bearer " + TOKEN)) {
       return error("invalid_auth");
@@ -197,7 +209,7 @@ final class FakeSlack {
   }
 
   void click(JsonNode message, String label, String userId) {
-    assertThat(send(clickOn(message, label, userId)).status()).isEqualTo(200);
+    assertThat(send(clickOn(message, label, userId))).isEmpty();
   }
 
   /**
@@ -215,17 +227,19 @@ final class FakeSlack {
                         inputs.get(index).path("element").path("action_id"),
                         Http.json(states[index])))
             .collect(joining(", "));
-    Http.Reply reply =
-        send(
-            Http.json(
-                "{'type': 'view_submission', 'user': {'id': '%s'}, 'view': {'private_metadata': %s, 'state': {'values': {%s}}}}",
-                userId, view.path("private_metadata"), values));
-    assertThat(reply.status()).isEqualTo(200);
-    return reply.body();
+    return send(
+        Http.json(
+            "{'type': 'view_submission', 'user': {'id': '%s'}, 'view': {'private_metadata': %s, 'state': {'values': {%s}}}}",
+            userId, view.path("private_metadata"), values));
   }
 
-  private Http.Reply send(String payload) {
-    return send(payload, SIGNING_SECRET, server.clock().instant());
+  private String send(String payload) {
+    if (sockets != null) {
+      return sockets.send(payload);
+    }
+    Http.Reply reply = send(payload, SIGNING_SECRET, server.clock().instant());
+    assertThat(reply.status()).isEqualTo(200);
+    return reply.body();
   }
 
   Http.Reply send(String payload, String secret, Instant time) {

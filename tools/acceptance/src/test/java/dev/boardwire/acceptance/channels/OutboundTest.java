@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.boardwire.v1.ChannelCredentials;
 import dev.boardwire.v1.SmtpSettings;
+import java.io.IOException;
 import java.net.URI;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -16,6 +17,7 @@ class OutboundTest extends DeliveryFixture {
   @Test
   void productionReachesLoopbackByNoNameOrChannelUntilItIsListed() {
     int port = URI.create(service.url()).getPort();
+    restart("--secret", SECRET);
     channels.createWebhook("from-before", service.url());
 
     restart("--mode", "production", "--secret", SECRET);
@@ -43,5 +45,34 @@ class OutboundTest extends DeliveryFixture {
     restart("--mode", "production", "--secret", SECRET, "--allow-outbound", "127.0.0.1");
     assertThat(channels.test("by-name", "").getDelivered()).isTrue();
     assertThat(service.unread()).hasSize(1);
+  }
+
+  @Test
+  void proxyIsGivenOnlyAddressesThatTheRulesAllow() throws IOException {
+    try (FakeProxy proxy = new FakeProxy("bot:p@ss")) {
+      int port = URI.create(service.url()).getPort();
+      String url = "http://bot:p%40ss@localhost:" + proxy.port();
+      restart("--secret", SECRET, "--outbound-proxy", url);
+      channels.createWebhook("plain", "http://localhost:" + port);
+      channels.createWebhook("secure", "https://localhost:1");
+
+      assertThat(channels.test("plain", "").getDelivered()).isTrue();
+      assertThat(service.next().header("host")).isEqualTo("localhost:" + port);
+      assertThat(channels.test("secure", "").getDelivered()).isFalse();
+      // Given a name, the proxy would look it up again, and could find another address.
+      assertThat(proxy.requests)
+          .contains("CONNECT 127.0.0.1:" + port + " HTTP/1.1", "CONNECT 127.0.0.1:1 HTTP/1.1")
+          .noneMatch(line -> line.contains("localhost"));
+
+      restart("--secret", SECRET, "--outbound-proxy", url.replace("p%40ss", "wrong"));
+      assertThat(channels.test("plain", "").getDetail()).contains("proxy refused");
+
+      proxy.requests.clear();
+      restart("--secret", SECRET, "--outbound-proxy", url, "--mode", "production");
+      assertThat(channels.test("plain", "").getDetail()).contains("loopback or private");
+      restart("--secret", SECRET, "--outbound-proxy", url, "--proxy-bypass", "127.0.0.0/8");
+      assertThat(channels.test("plain", "").getDelivered()).isTrue();
+      assertThat(proxy.requests).isEmpty();
+    }
   }
 }

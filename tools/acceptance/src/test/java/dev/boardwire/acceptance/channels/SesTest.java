@@ -83,7 +83,9 @@ class SesTest extends DeliveryFixture {
             .withZone(ZoneOffset.UTC)
             .format(server.clock().instant());
     List<String> scope = List.of(time.substring(0, 8), "eu-west-1", "ses", "aws4_request");
-    String names = "content-type;host;x-amz-content-sha256;x-amz-date";
+    String names =
+        "content-type;host;x-amz-content-sha256;x-amz-date"
+            + (request.header("x-amz-security-token").isEmpty() ? "" : ";x-amz-security-token");
     String headers =
         Stream.of(names.split(";"))
             .map(name -> name + ":" + request.header(name) + "\n")
@@ -197,5 +199,23 @@ class SesTest extends DeliveryFixture {
 
     assertThat(failureOf(ask("ops@example.com"))).contains("InvalidSignatureException");
     assertNeverShown(KEY_ID, KEY);
+  }
+
+  @Test
+  void temporaryCredentialsSignWithTheirSessionToken() {
+    String token = "session/token+".repeat(100);
+    channels.update(
+        UpdateChannelRequest.newBuilder()
+            .setChannel(channel())
+            .setCredentials(credentials(KEY).toBuilder().setSessionToken(token))
+            .build());
+
+    timelineOf(sessions.ask("ops@example.com", "Pay **now**?").markdown().on(channelId).open())
+        .awaitFirst("DELIVERED");
+
+    assertThat(service.next().header("x-amz-security-token")).isEqualTo(token);
+    assertThat(Streams.take(sent).at("/Content/Simple/Body/Html/Data").stringValue())
+        .contains("<strong>now</strong>");
+    assertNeverShown(token);
   }
 }

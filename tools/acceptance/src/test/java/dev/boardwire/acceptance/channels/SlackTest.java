@@ -9,13 +9,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.acceptance.Timeline;
+import dev.boardwire.client.GateClient;
+import dev.boardwire.client.Masks;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.loopback.Endpoint.Response;
+import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SlackSettings;
+import dev.boardwire.v1.UpdateChannelRequest;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -246,5 +255,142 @@ class SlackTest extends DeliveryFixture {
     slack.click(message, "Reply", "UOPS");
 
     assertThat(take(slack.whispered).path("text").stringValue()).contains("could not be opened");
+  }
+
+  @Test
+  void choiceThatNeedsANoteOpensAFormAndAnyOtherCanHaveOne() {
+    Session first = approval("UOPS").requireNoteFor("reject").open();
+    slack.click(take(slack.posted), "reject", "UOPS");
+    JsonNode view = take(slack.opened);
+
+    assertThat(slack.submit(view, "UOPS", "{'value': ' '}")).contains("A note is required");
+    assertThat(slack.submit(view, "UOPS", "{'value': 'Not on a <Friday>'}")).isEmpty();
+    assertThat(sessions.await(first).is("reject")).isTrue();
+    assertThat(take(slack.updated).toString()).contains("UOPS: Not on a &lt;Friday&gt;");
+
+    Session second = approval("UOPS").open();
+    slack.click(take(slack.posted), "Reply with a note", "UOPS");
+    assertThat(
+            slack.submit(
+                take(slack.opened),
+                "UOPS",
+                "{'selected_option': {'value': '0'}}",
+                "{'value': 'Go'}"))
+        .isEmpty();
+    assertThat(sessions.await(second).note()).contains("Go");
+  }
+
+  @Test
+  void onlyAMessageThatTellsOfAnEditCanApproveIt() {
+    TestMember ana = person("Ana");
+    TestMember ben = inSlack("Ben", "UBEN");
+    ben.client()
+        .members()
+        .update(
+            ben.member().toBuilder().setPreferredChannelId(channelId).build(),
+            "preferred_channel_id");
+    TestBoard board = server.newBoard("Todo", "Review", "Approved");
+    server
+        .client()
+        .boards()
+        .createField(board.id(), TableClient.field("Amount", FieldType.FIELD_TYPE_INTEGER));
+    Gate.Builder gate =
+        GateClient.approval(
+                board.laneId("Review"),
+                board.laneId("Approved"),
+                board.laneId("Todo"),
+                ana.id(),
+                ben.id())
+            .addEditableFieldKeys("amount");
+    gate.getTermsBuilder().getQuorumBuilder().setCount(2);
+    server.client().gates().set(gate.build());
+    Card card = board.addCard("Review", "Refund");
+    JsonNode before = take(slack.posted);
+    ana.client()
+        .sessions()
+        .answer(
+            server.client().cards().get(card.getId()).getReview().getSessionId(),
+            "approve",
+            "",
+            Map.of("amount", 80));
+    JsonNode after = take(slack.posted);
+
+    slack.click(before, "approve", "UBEN");
+    assertThat(take(slack.whispered).toString()).contains("Ana has changed Amount");
+    assertThat(board.titlesIn("Approved")).isEmpty();
+    assertThat(after.toString()).contains("Ana has changed Amount from nothing to");
+    slack.click(after, "approve", "UBEN");
+    assertThat(board.titlesIn("Approved")).containsExactly("Refund");
+  }
+
+  @Test
+  void throttlingHoldsBackTheWholeChannel() {
+    slack.faults.add(new Response(429, "", Map.of("retry-after", "30")));
+    timelineOf(ask("UOPS").open()).awaitFirst("DELIVERY_DELAYED");
+
+    Timeline later = timelineOf(ask("#deploys").open());
+    await()
+        .until(
+            () ->
+                new StoredData(server)
+                        .count(
+                            "tasks where queue like '%% %s' and lease_id is null and due_time > '%s'"
+                                .formatted(channelId, server.clock().instant().plusSeconds(29)))
+                    == 2);
+    assertThat(service.unread()).hasSize(1);
+
+    server.clock().advance(Duration.ofSeconds(30));
+    later.awaitFirst("DELIVERED");
+    assertThat(later.kinds()).containsExactly("ASKED", "DELIVERED");
+  }
+
+  @Test
+  void socketModeTakesClicksAndFormsAndConnectsAgainWhenSlackAsks() {
+    try (FakeSlackSockets sockets = new FakeSlackSockets()) {
+      slack.connectThrough(sockets);
+      UpdateChannelRequest.Builder change =
+          UpdateChannelRequest.newBuilder()
+              .setChannel(channel().setSlack(SlackSettings.newBuilder().setSocketMode(true)))
+              .setUpdateMask(Masks.of("slack.socket_mode"));
+      assertThatThrownBy(() -> channels.update(change.build()))
+          .hasMessageContaining("must be given again");
+      channels.update(
+          change
+              .setCredentials(
+                  ChannelCredentials.newBuilder()
+                      .setBotToken(FakeSlack.TOKEN)
+                      .setAppToken("xapp-wrong"))
+              .build());
+      assertThat(channels.test(channelId, "UOPS").getDetail())
+          .contains("apps.connections.open", "invalid_auth");
+      channels.update(
+          change
+              .setCredentials(change.getCredentials().toBuilder().setAppToken(FakeSlack.APP_TOKEN))
+              .build());
+      Session first = approval("UOPS").open();
+      JsonNode message = take(slack.posted);
+      assertThat(
+              slack
+                  .send(slack.clickOn(message, "reject", "UOPS"), "x", server.clock().instant())
+                  .status())
+          .isEqualTo(401);
+
+      slack.click(message, "approve", "UOPS");
+      assertThat(sessions.await(first).is("approve")).isTrue();
+      sockets.pingAndAwaitPong();
+
+      sockets.requestRefresh();
+      Session second = approval("UOPS").requireNoteFor("reject").open();
+      slack.click(take(slack.posted), "reject", "UOPS");
+      JsonNode view = take(slack.opened);
+      assertThat(slack.submit(view, "UOPS", "{'value': ''}"))
+          .contains("response_action", "A note is required");
+      assertThat(slack.submit(view, "UOPS", "{'value': 'Not today'}")).isEmpty();
+      assertThat(sessions.await(second).note()).contains("Not today");
+      assertNeverShown(FakeSlack.APP_TOKEN);
+
+      channels.delete(channelId);
+      await().atMost(Duration.ofMinutes(1)).until(sockets::isIdle);
+    }
   }
 }

@@ -6,17 +6,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.icegreen.greenmail.util.GreenMail;
 import com.icegreen.greenmail.util.ServerSetup;
 import dev.boardwire.acceptance.Timeline;
+import dev.boardwire.loopback.Endpoint;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.ChannelCredentials;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SmtpOAuth;
 import dev.boardwire.v1.SmtpSecurity;
 import dev.boardwire.v1.SmtpSettings;
+import dev.boardwire.v1.UpdateChannelRequest;
 import jakarta.mail.Multipart;
 import jakarta.mail.internet.MimeMessage;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -121,7 +126,8 @@ class SmtpTest extends DeliveryFixture {
   void wrongPasswordFailsForGood() {
     addChannel(startRelay("smtp", 0), SmtpSecurity.SMTP_SECURITY_PLAIN, "wrong");
 
-    assertThat(failureOf(ask("ops@example.com"))).contains("refused the username and password");
+    assertThat(failureOf(ask("ops@example.com")))
+        .contains("refused the username and password: 535 5.7.8");
   }
 
   @ParameterizedTest
@@ -135,5 +141,68 @@ class SmtpTest extends DeliveryFixture {
 
     assertThat(channels.test(channelId, "ops@example.com").getDetail()).contains(cause);
     assertThat(relay.getReceivedMessages()).isEmpty();
+  }
+
+  @Test
+  void oauthTokenIsKeptUntilItExpiresOrIsRefused() {
+    int port = startRelay("smtp", 0);
+    AtomicReference<String> token = new AtomicReference<>(PASSWORD.replaceAll("\\W", "-"));
+    relay.getUserManager().getUser("bot").setPassword(token.get());
+    service.answerWith(
+        request ->
+            Set.of(request.body().split("&"))
+                    .equals(
+                        Set.of(
+                            "grant_type=client_credentials",
+                            "client_id=mailer",
+                            "client_secret=its-secret",
+                            "scope=send"))
+                ? Endpoint.Response.of(
+                    200, Http.json("{'access_token': '%s', 'expires_in': 3599}", token.get()))
+                : Endpoint.Response.of(
+                    401,
+                    Http.json(
+                        "{'error': 'invalid_client', 'error_description': 'AADSTS7000215: %s is wrong'}",
+                        "a-wrong-secret")));
+    SmtpSettings.Builder smtp =
+        SmtpSettings.newBuilder()
+            .setFrom("bot@example.com")
+            .setHost("127.0.0.1")
+            .setPort(port)
+            .setSecurity(SmtpSecurity.SMTP_SECURITY_PLAIN)
+            .setOauth(
+                SmtpOAuth.newBuilder()
+                    .setTokenUrl(service.url())
+                    .setClientId("mailer")
+                    .setScope("send"));
+    channels.create(
+        channel().setSmtp(smtp).build(),
+        ChannelCredentials.newBuilder().setUsername("bot").setClientSecret("its-secret").build());
+
+    timelineOf(ask("ops@example.com").open()).awaitFirst("DELIVERED");
+    timelineOf(ask("ops@example.com").open()).awaitFirst("DELIVERED");
+    assertThat(service.unread()).hasSize(1);
+    server.clock().advance(Duration.ofHours(1));
+    timelineOf(ask("ops@example.com").open()).awaitFirst("DELIVERED");
+    assertThat(service.unread()).hasSize(2);
+
+    token.set("a-newer-token");
+    relay.getUserManager().getUser("bot").setPassword(token.get());
+    Timeline revoked = timelineOf(ask("ops@example.com").open());
+    assertThat(revoked.awaitFirst("DELIVERY_DELAYED").getDetail())
+        .contains("refused the access token");
+    server.clock().advance(Duration.ofSeconds(2));
+    revoked.awaitFirst("DELIVERED");
+
+    channels.update(
+        UpdateChannelRequest.newBuilder()
+            .setChannel(channel())
+            .setCredentials(
+                ChannelCredentials.newBuilder()
+                    .setUsername("bot")
+                    .setClientSecret("a-wrong-secret"))
+            .build());
+    assertThat(failureOf(ask("ops@example.com"))).contains("invalid_client AADSTS7000215");
+    assertNeverShown("its-secret", "a-wrong-secret", token.get());
   }
 }

@@ -31,6 +31,9 @@ import dev.boardwire.v1.OpenSessionRequest;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.UpdateMemberRequest;
 import dev.boardwire.v1.WebhookSettings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
@@ -40,6 +43,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -397,5 +401,30 @@ class WebhookTest extends DeliveryFixture {
 
     assertThat(sessions.await(session).session().getReason()).contains("404");
     assertThat(waited).isBetween(Duration.ofMinutes(4), Duration.ofMinutes(9));
+  }
+
+  @Test
+  void questionNamesItsFilesAndAReplyCarriesANote(@TempDir Path folder) throws IOException {
+    channels.createWebhook("with-notes", service.url());
+    Session session =
+        approval("ops")
+            .on("with-notes")
+            .markdown()
+            .requireNoteFor("reject")
+            .attach(Files.writeString(folder.resolve("plan.txt"), "The plan"))
+            .open();
+    Endpoint.Request delivery = service.next();
+
+    assertThat(delivery.json().path("markdown").booleanValue()).isTrue();
+    assertThat(delivery.json().at("/note_required_for/0").stringValue()).isEqualTo("reject");
+    assertThat(Http.get(delivery.json().at("/files/0/url").stringValue()).body())
+        .isEqualTo("The plan");
+    assertThat(delivery.reply("\"reject\"").error(422)).contains("note: is required");
+    Http.post(
+        delivery.text("response_url"),
+        Http.json(
+            "{'session_id': '%s', 'response_data': 'reject', 'note': 'Too risky'}",
+            session.getId()));
+    assertThat(sessions.await(session).note()).contains("Too risky");
   }
 }

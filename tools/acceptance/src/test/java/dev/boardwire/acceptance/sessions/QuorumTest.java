@@ -2,6 +2,7 @@ package dev.boardwire.acceptance.sessions;
 
 import static dev.boardwire.loopback.Http.json;
 import static dev.boardwire.testkit.Refusals.assertRefused;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.SessionState.SESSION_STATE_ANSWERED;
 import static dev.boardwire.v1.SessionState.SESSION_STATE_OPEN;
@@ -16,16 +17,21 @@ import com.google.protobuf.FieldMask;
 import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Timeline;
 import dev.boardwire.client.Answer;
+import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.Question;
 import dev.boardwire.client.Subjects;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.HandOnSessionRequest;
 import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Recipient;
+import dev.boardwire.v1.RecipientState;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
 import dev.boardwire.v1.UpdateMemberRequest;
+import dev.boardwire.v1.WorkspaceRole;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
@@ -35,6 +41,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -253,5 +260,101 @@ class QuorumTest extends SessionFixture {
     assertThat(inboxOf(ana).get(0).getNote()).isEmpty();
     assertThat(Http.get(seen.get(0).getReplyUrl()).body())
         .contains("1 for one reply, 1 for another");
+  }
+
+  private static void goAway(TestMember member, TestMember deputy) {
+    member
+        .client()
+        .members()
+        .setAway(member.id(), server.clock().instant().plus(Duration.ofDays(1)), deputy.id());
+    server.awaitBackgroundWork();
+  }
+
+  @Test
+  void deputyTakesOpenAndNewQuestionsUntilTheMemberIsBack() {
+    Session earlier = approval(ana).open();
+    goAway(ana, ben);
+    Session later = approval(ana).open();
+
+    assertThat(inboxOf(ana)).isEmpty();
+    assertThat(inboxOf(ben))
+        .hasSize(2)
+        .allMatch(item -> item.getNote().contains("you are their deputy"));
+    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> reply(ana, later, "approve"));
+    assertThat(reply(ben, earlier, "approve").getAnsweredByList()).containsExactly(ben.id());
+    assertThat(Timeline.of(server, later).entries("HANDED_ON"))
+        .singleElement()
+        .matches(
+            entry ->
+                entry.getSubjectId().equals(ana.id())
+                    && entry.getDetail().contains("is away until"));
+
+    advance(Duration.ofDays(1));
+    assertThat(approval(ana).open().getSubjectIdsList()).containsExactly(ana.id());
+    ben.client().sessions().handOn(later.getId(), ana.id(), "Welcome back");
+    assertThat(reply(ana, later, "approve").getAnsweredByList()).containsExactly(ana.id());
+  }
+
+  @Test
+  void deputyNeverGetsASecondVoteOrTheirOwnQuestion() {
+    goAway(ana, ben);
+    Session both = approval(ana).also(ben.id()).needs(2).open();
+    Session bens = ben.client().sessions().ask(ana.id(), "A raise?").open();
+
+    assertThat(reply(ben, both, "approve").getState()).isEqualTo(SessionState.SESSION_STATE_OPEN);
+    assertThat(Timeline.of(server, both).entries("AWAY"))
+        .singleElement()
+        .matches(entry -> entry.getDetail().endsWith("has been asked already"));
+    assertThat(bens.getSubjectIdsList()).containsExactly(ana.id());
+
+    goAway(ben, ana);
+    assertThat(approval(ana).open().getRecipientsList())
+        .extracting(Recipient::getState)
+        .containsExactly(
+            RecipientState.RECIPIENT_STATE_HANDED_ON, RecipientState.RECIPIENT_STATE_WAITING);
+    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> goAwayFor(asker, ana));
+  }
+
+  private static void goAwayFor(TestMember caller, TestMember member) {
+    caller
+        .client()
+        .members()
+        .setAway(member.id(), server.clock().instant().plus(Duration.ofDays(9)), caller.id());
+  }
+
+  @Test
+  void handingOnKeepsBarsRolesAndDistinctPeople() {
+    TestMember auditor = server.newPerson("Aud", WorkspaceRole.WORKSPACE_ROLE_AUDITOR);
+    TestMember cy = someone();
+    Session session = approval(ana).also(ben.id()).also("role:auditor").needs(2).barAsker().open();
+    BiFunction<TestMember, TestMember, BoardwireException> refusal =
+        (from, to) ->
+            assertRefused(
+                ERROR_REASON_INVALID_ARGUMENT,
+                () -> from.client().sessions().handOn(session.getId(), to.id(), ""));
+
+    assertThat(refusal.apply(ana, asker)).hasMessageContaining("is barred");
+    assertThat(refusal.apply(ana, ben)).hasMessageContaining("has been asked already");
+    assertThat(refusal.apply(auditor, cy)).hasMessageContaining("lacks the role \"auditor\"");
+    HandOnSessionRequest anas =
+        HandOnSessionRequest.newBuilder()
+            .setSessionId(session.getId())
+            .setFromSubjectId(ana.id())
+            .setTo(cy.id())
+            .build();
+    assertRefused(ERROR_REASON_PERMISSION_DENIED, () -> sessions.handOn(anas));
+    reply(ben, session, "approve");
+    assertThatThrownBy(
+            () ->
+                server
+                    .client()
+                    .sessions()
+                    .handOn(anas.toBuilder().setFromSubjectId(ben.id()).build()))
+        .hasMessageContaining("waits for someone's reply");
+
+    server.client().sessions().handOn(anas);
+
+    assertThat(reply(cy, session, "approve").getAnsweredByList())
+        .containsExactly(ben.id(), cy.id());
   }
 }

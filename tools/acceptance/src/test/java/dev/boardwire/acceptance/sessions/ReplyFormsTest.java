@@ -63,7 +63,7 @@ class ReplyFormsTest extends ReplyPageFixture {
   @Test
   void nestedObjectsAndRowsKeepWhatWasTypedWhileRowsComeAndGo() {
     Session session = open(ORDER);
-    assertThat(textOf("form")).contains("Where to").doesNotContain("JSON", "Address");
+    assertThat(textOf("form >> nth=0")).contains("Where to").doesNotContain("JSON", "Address");
 
     input("Street").fill("1 Quay Road");
     input("Postal Code").fill("12345");
@@ -116,7 +116,7 @@ class ReplyFormsTest extends ReplyPageFixture {
 
     input("Due").pressSequentially("02302027");
     press("Send reply");
-    assertThat(page.locator("input:invalid").count()).isOne();
+    assertThat(page.locator("input:invalid:visible").count()).isOne();
 
     Http.Reply typed = Http.submit(ana.awaitQuestion().getReplyUrl(), "field-0", "2027-02-30");
     assertThat(typed.body()).contains("Must be a day of the calendar").doesNotContain("are valid");
@@ -235,5 +235,36 @@ class ReplyFormsTest extends ReplyPageFixture {
 
     assertThat(refused.body()).contains("at most 10,000 values");
     assertThat(stateOf(session)).isEqualTo(SESSION_STATE_OPEN);
+  }
+
+  /**
+   * As the JSON Schema generators of Java write a record: types in arrays, and an allOf around a
+   * reference.
+   */
+  @Test
+  void schemaOfAJavaRecordGetsRealControls() {
+    Session session =
+        ask(ana)
+            .schema(
+                Http.json(
+                    """
+        {'$schema': 'https://json-schema.org/draft/2020-12/schema',
+         '$defs': {'Money': {'type': 'object', 'properties': {'cents': {'type': 'integer', 'format': 'int64'}, 'currency': {'type': 'string', 'enum': ['EUR', 'USD']}}, 'required': ['cents', 'currency'], 'additionalProperties': false},
+                   'Money-nullable': {'anyOf': [{'type': 'null'}, {'$ref': '#/$defs/Money'}]}},
+         'type': 'object', 'additionalProperties': false, 'required': ['refund'],
+         'properties': {'refund': {'allOf': [{'$ref': '#/$defs/Money'}, {'description': 'What goes back'}]},
+                        'fee': {'$ref': '#/$defs/Money-nullable'},
+                        'paidOn': {'type': ['string', 'null'], 'format': 'date'}}}"""))
+            .open();
+    page.navigate(ana.awaitQuestion().getReplyUrl());
+
+    assertThat(textOf("form >> nth=0")).contains("What goes back").doesNotContain("JSON");
+    page.getByLabel("Cents").first().fill("1250");
+    page.getByLabel("EUR").first().check();
+    page.getByLabel("Paid on").fill("2027-03-01");
+    press("Send reply");
+
+    assertThat(sessions.await(session).json())
+        .contains(Http.json("{'refund':{'cents':1250,'currency':'EUR'},'paidOn':'2027-03-01'}"));
   }
 }

@@ -41,7 +41,8 @@ class ReplyPageTest extends ReplyPageFixture {
 
     page.navigate(cy.awaitQuestion().getReplyUrl());
     photograph("choice");
-    Stream.of("Tab", "Tab", "Enter").forEach(page.keyboard()::press);
+    // The note comes first, and then the two choices.
+    Stream.of("Tab", "Tab", "Tab", "Enter").forEach(page.keyboard()::press);
 
     assertThat(textOf(".outcome")).contains("Answered by Cy Okafor", "reject");
     assertThat(sessions.await(session).is("reject")).isTrue();

@@ -7,8 +7,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.google.protobuf.Message;
+import com.google.protobuf.util.JsonFormat;
+import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
+import com.microsoft.playwright.options.AriaRole;
 import dev.boardwire.acceptance.Chromium;
 import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.loopback.Endpoint;
@@ -18,7 +22,6 @@ import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Placement;
-import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -26,6 +29,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -254,8 +258,9 @@ class WebTest {
         request -> new Endpoint.Response(200, html, Map.of("content-type", "text/html")));
     TestMember viewer = server.newMember(board, SCOPE_ROLE_VIEWER);
     Card card = board.addCard("Todo", "<b>Book</b> the venue");
-
-    try (Page page = Chromium.newPage()) {
+    try (Page page =
+        Chromium.newPage(
+            new Browser.NewPageOptions().setViewportSize(360, 560).setIsMobile(true))) {
       page.navigate(
           "%s/#server=%s&token=%s&board=%s"
               .formatted(site.url(), server.node().httpUrl(), viewer.token(), board.id()));
@@ -266,6 +271,7 @@ class WebTest {
           .move(card.getId(), board.laneId("Done"), Placement.getDefaultInstance());
       PlaywrightAssertions.assertThat(page.locator("section:has-text('Done') li"))
           .hasText(card.getTitle());
+      assertThat(page.evaluate("document.documentElement.scrollWidth")).isEqualTo(360);
       await().atMost(Duration.ofMinutes(1)).until(() -> watchersOfBoard() == 1);
       server.client().boards().removeMember(board.id(), viewer.id());
       PlaywrightAssertions.assertThat(page.locator("p")).containsText("There is no board");
@@ -287,19 +293,51 @@ class WebTest {
             elsewhere.add(route.request().url());
             route.abort();
           });
-      page.navigate(
-          server.node().httpUrl()
-              + "/explorer/#/methods/boardwire.v1.WorkspaceService/GetWorkspace/POST?request_body={}&headers="
-              + URLEncoder.encode(json("{'authorization':'Bearer %s'}", server.adminToken()), UTF_8)
-                  .replace("+", "%20"));
-      PlaywrightAssertions.assertThat(page.locator("body"))
-          .containsText("Reads the caller's workspace.");
+      page.navigate(server.node().httpUrl() + "/explorer");
+      page.getByLabel("Find an RPC").fill("createcard");
+      page.getByText("CreateCard", new Page.GetByTextOptions().setExact(true)).click();
+      PlaywrightAssertions.assertThat(page.getByLabel("Request"))
+          .hasValue(Pattern.compile("laneId"));
+      page.getByLabel("Token").fill(server.adminToken());
+      page.getByLabel("Request")
+          .fill(
+              page.getByLabel("Request")
+                  .inputValue()
+                  .replace(json("'laneId': ''"), json("'laneId': '%s'", board.laneId("Todo")))
+                  .replace(json("'title': ''"), json("'title': 'Tried'")));
+      page.getByText("Send", new Page.GetByTextOptions().setExact(true)).click();
+      PlaywrightAssertions.assertThat(page.getByRole(AriaRole.STATUS)).hasText("HTTP 200");
       page.screenshot(
           new Page.ScreenshotOptions()
               .setPath(CHECKOUT.resolve("tools/acceptance/target/screenshots/explorer.png")));
-      page.getByText("Submit").click();
+      assertThat(board.titlesIn("Todo")).containsExactly("Tried");
+      page.getByLabel("Find an RPC").fill("getworkspace");
+      page.getByText("GetWorkspace", new Page.GetByTextOptions().setExact(true)).click();
+      PlaywrightAssertions.assertThat(page.locator("body"))
+          .containsText("Reads the caller's workspace.");
+      page.getByText("Send", new Page.GetByTextOptions().setExact(true)).click();
       PlaywrightAssertions.assertThat(page.locator("body")).containsText("\"slug\": \"main\"");
+      assertThat(page.url() + page.context().storageState()).doesNotContain(server.adminToken());
+      assertThat(page.title() + page.content()).doesNotContainIgnoringCase("armeria");
     }
     assertThat(elsewhere).isEmpty();
+  }
+
+  @Test
+  void everyExampleOfTheExplorerIsARequestOfItsRpc() throws Exception {
+    JsonNode contract =
+        Http.parse(Http.get(server.node().httpUrl() + "/explorer/contract.json").body());
+    List<JsonNode> methods = contract.findParents("example");
+
+    assertThat(methods).hasSizeGreaterThan(200);
+    for (JsonNode method : methods) {
+      Message.Builder request =
+          (Message.Builder)
+              Class.forName("dev.boardwire.v1." + method.path("request").stringValue())
+                  .getMethod("newBuilder")
+                  .invoke(null);
+      JsonFormat.parser().merge(method.path("example").toString(), request);
+      assertThat(method.path("comment").stringValue()).isNotBlank();
+    }
   }
 }

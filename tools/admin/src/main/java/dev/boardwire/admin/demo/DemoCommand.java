@@ -1,16 +1,22 @@
 package dev.boardwire.admin.demo;
 
+import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.StyledLine;
+import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.client.Answer;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.Places;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.InboxItem;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Member;
@@ -28,6 +34,8 @@ import picocli.CommandLine.Option;
     description = "Watch a program take a card to a gate, and approve it in your browser.",
     footer = {"", "It starts a server of its own, and leaves nothing behind."})
 public final class DemoCommand extends BaseCommand implements Callable<Integer> {
+  private static final String TRAFFIC = "traffic";
+
   @Option(
       names = "--http-port",
       paramLabel = "N",
@@ -69,7 +77,18 @@ public final class DemoCommand extends BaseCommand implements Callable<Integer> 
             .toList();
     Stream.of("Deploy 4.2 to production", "Write the release notes", "Renew the certificates")
         .forEach(title -> you.cards().create(lanes.get(0), title));
-    you.gates().set(GateClient.approval(lanes.get(1), lanes.get(2), lanes.get(0), "me").build());
+    you.boards()
+        .createField(
+            boardId,
+            TableClient.field("Traffic %", FieldType.FIELD_TYPE_INTEGER)
+                .setKey(TRAFFIC)
+                .setMinimum(FieldValues.of(1))
+                .setMaximum(FieldValues.of(100)));
+    Gate.Builder gate =
+        GateClient.approval(lanes.get(1), lanes.get(2), lanes.get(0), "me")
+            .addEditableFieldKeys(TRAFFIC);
+    gate.getTermsBuilder().addNoteRequiredFor("reject");
+    you.gates().set(gate.build());
     return boardId;
   }
 
@@ -117,6 +136,17 @@ public final class DemoCommand extends BaseCommand implements Callable<Integer> 
                       ? "You rejected, and #1 is back in To do."
                       : "Nobody answered in time.",
                   StyledLine.YELLOW),
+          plain(
+              Formats.list(
+                      "Traffic: "
+                          + FieldValues.toText(
+                              you.cards().get(card.getId()).getValuesMap().get(TRAFFIC))
+                          + "%",
+                      answer
+                          .note()
+                          .map(note -> "your note: " + TerminalText.quote(note))
+                          .orElse(""))
+                  + "."),
           plain("An answer and its move are one transaction, and every watcher sees them."));
     }
   }
@@ -128,10 +158,14 @@ public final class DemoCommand extends BaseCommand implements Callable<Integer> 
         .update(
             card.toBuilder()
                 .addAssigneeIds(worker.auth().whoAmI().getMember().getId())
-                .setDescription("Rolls 4.2 out to all regions, one at a time.")
+                .setDescription(
+                    "Rolls **4.2** out to all regions, one at a time. To go back, run `deploy 4.1`.")
+                .putValues(TRAFFIC, FieldValues.of(50))
                 .build(),
             "assignee_ids",
-            "description");
+            "description",
+            "values");
+    worker.comments().create(card.getId(), "Staging has run it for an hour, with no errors.");
     String checklistId = worker.checklists().create(card.getId(), "Checks").getId();
     Stream.of("The tests pass", "Staging is healthy")
         .forEach(text -> worker.checklists().createCheckItem(checklistId, text));

@@ -313,7 +313,14 @@ final class McpTools {
         .keySet()
         .retainAll(
             Set.of(
-                "id", "state", "answer", "answerIsDefault", "answeredBy", "reason", "expireTime"));
+                "id",
+                "state",
+                "answer",
+                "answerIsDefault",
+                "answeredBy",
+                "replies",
+                "reason",
+                "expireTime"));
     return session;
   }
 }

@@ -49,7 +49,7 @@ public final class Formats {
     return of(constant).equals("none") ? "" : of(constant);
   }
 
-  static Instant instant(Timestamp time) {
+  public static Instant instant(Timestamp time) {
     return Instant.ofEpochSecond(time.getSeconds(), time.getNanos());
   }
 

@@ -31,6 +31,13 @@ public record ChannelMessage(
 
   /** The recipient's ways to reply. A probe has only the second. */
   public record ReplyOptions(String pageUrl, String responseUrl, String slackToken) {
+    /** What follows a page's address in that of a file, before the file's index. */
+    public static final String FILES_PATH = "/files/";
+
+    public String fileUrl(int index) {
+      return pageUrl + FILES_PATH + index;
+    }
+
     @Override
     public String toString() {
       return "secret links";
@@ -118,6 +125,20 @@ public record ChannelMessage(
     }
     boolean namesAsker = !session.getIsNotice() && !asker.isEmpty();
     return heading() + (namesAsker ? " " : " for ") + Texts.line(to.name(), 300);
+  }
+
+  /** Says what a person must open the reply page for, or returns the empty string. */
+  public String onlyOnPage() {
+    int files = session.getFilesCount();
+    return ((files == 0
+                ? ""
+                : files == 1
+                    ? "The attached file is on the reply page. "
+                    : "The " + files + " attached files are on the reply page. ")
+            + (session.getEditableFieldKeysCount() == 0
+                ? ""
+                : "You can change values on the reply page before you approve."))
+        .strip();
   }
 
   public String deadline() {

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.SessionEntry;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -44,7 +45,7 @@ public final class ChannelSender {
   }
 
   /** Posts an accepted reply to a webhook's {@code forward_url}. */
-  public void forward(String id, String sessionId, String replyJson) throws OutboundException {
-    connector.forward(this, id, sessionId, replyJson);
+  public void forward(String id, String sessionId, SessionEntry reply) throws OutboundException {
+    connector.forward(this, id, sessionId, reply);
   }
 }

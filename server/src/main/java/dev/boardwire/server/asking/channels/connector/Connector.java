@@ -6,6 +6,7 @@ import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.v1.Capabilities;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
+import dev.boardwire.v1.SessionEntry;
 import java.util.Optional;
 
 /** What sets one kind of channel apart. Only sending may use the network. */
@@ -15,7 +16,7 @@ public interface Connector {
   void checkSettings(Channel channel);
 
   /** Checks credentials, and returns those that are to be kept. */
-  ChannelCredentials accept(ChannelCredentials given);
+  ChannelCredentials accept(Channel channel, ChannelCredentials given);
 
   /** Names the server that is shown the credentials themselves, if one is. */
   default String holderOfCredentials(Channel channel) {
@@ -40,7 +41,7 @@ public interface Connector {
       throws OutboundException {}
 
   /** Passes an accepted reply on, where the channel has an address for that. */
-  default void forward(ChannelSender line, String id, String sessionId, String replyJson)
+  default void forward(ChannelSender line, String id, String sessionId, SessionEntry reply)
       throws OutboundException {}
 
   static Capabilities capabilities(boolean html, boolean buttons, int maxBytes) {

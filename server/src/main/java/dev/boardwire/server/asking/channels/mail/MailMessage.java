@@ -8,6 +8,7 @@ import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.channels.connector.Connector;
 import dev.boardwire.server.platform.Html;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Markdown;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Capabilities;
@@ -40,16 +41,19 @@ record MailMessage(String subject, String text, String html) {
                 outgoing.heading() + ":",
                 outgoing.note(),
                 outgoing.message(),
+                outgoing.onlyOnPage(),
                 link.isEmpty() ? "" : outgoing.action() + " on this page:\n" + link,
                 footer)
             .filter(part -> !part.isEmpty())
             .collect(joining("\n\n", "", "\n"));
     String message =
-        outgoing.session().getHtml().isEmpty()
-            ? "<p style=\"white-space:pre-wrap\">"
-                + Html.escape(outgoing.message()).replaceAll("\\R", "<br>")
-                + "</p>"
-            : outgoing.session().getHtml();
+        !outgoing.session().getHtml().isEmpty()
+            ? outgoing.session().getHtml()
+            : outgoing.session().getMarkdown()
+                ? Markdown.toHtml(outgoing.message(), Map.of())
+                : "<p style=\"white-space:pre-wrap\">"
+                    + Html.escape(outgoing.message()).replaceAll("\\R", "<br>")
+                    + "</p>";
     String firstLine = outgoing.message().strip().lines().findFirst().orElse("");
     // A mail program would decode "=?" as the start of an encoded word, which can hold anything.
     String subject = Texts.line(outgoing.heading() + ": " + firstLine, 120).replace("=?", "= ?");
@@ -64,6 +68,8 @@ record MailMessage(String subject, String text, String html) {
                 outgoing.note(),
                 "message",
                 message,
+                "onlyOnPage",
+                outgoing.onlyOnPage(),
                 "buttons",
                 buttons,
                 "footer",

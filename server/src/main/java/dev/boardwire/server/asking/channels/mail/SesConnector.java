@@ -23,6 +23,7 @@ import software.amazon.awssdk.http.SdkHttpRequest;
 import software.amazon.awssdk.http.auth.aws.signer.AwsV4HttpSigner;
 import software.amazon.awssdk.http.auth.spi.signer.HttpSigner;
 import software.amazon.awssdk.identity.spi.AwsCredentialsIdentity;
+import software.amazon.awssdk.identity.spi.AwsSessionCredentialsIdentity;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -63,10 +64,14 @@ public final class SesConnector implements Connector {
   }
 
   @Override
-  public ChannelCredentials accept(ChannelCredentials given) {
+  public ChannelCredentials accept(Channel channel, ChannelCredentials given) {
     return ChannelCredentials.newBuilder()
         .setAccessKeyId(Connector.requireToken("access_key_id", given.getAccessKeyId()))
         .setSecretAccessKey(Connector.requireToken("secret_access_key", given.getSecretAccessKey()))
+        .setSessionToken(
+            given.getSessionToken().isBlank()
+                ? ""
+                : Connector.requireToken("session_token", given.getSessionToken()))
         .build();
   }
 
@@ -122,10 +127,7 @@ public final class SesConnector implements Connector {
         .sign(
             signing ->
                 signing
-                    .identity(
-                        AwsCredentialsIdentity.create(
-                            line.credentials().getAccessKeyId(),
-                            line.credentials().getSecretAccessKey()))
+                    .identity(identityOf(line.credentials()))
                     .request(request)
                     .payload(ContentStreamProvider.fromUtf8String(body))
                     .putProperty(AwsV4HttpSigner.SERVICE_SIGNING_NAME, "ses")
@@ -136,6 +138,16 @@ public final class SesConnector implements Connector {
             (name, values) ->
                 headers.put(name.equalsIgnoreCase("host") ? ":authority" : name, values.get(0)));
     return headers;
+  }
+
+  private static AwsCredentialsIdentity identityOf(ChannelCredentials credentials) {
+    return credentials.getSessionToken().isEmpty()
+        ? AwsCredentialsIdentity.create(
+            credentials.getAccessKeyId(), credentials.getSecretAccessKey())
+        : AwsSessionCredentialsIdentity.create(
+            credentials.getAccessKeyId(),
+            credentials.getSecretAccessKey(),
+            credentials.getSessionToken());
   }
 
   private static OutboundException failureOf(OutboundHttp.Response response, JsonNode answer) {

@@ -3,11 +3,14 @@ package dev.boardwire.server.asking.channels.mail;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Throwables;
+import com.google.common.collect.Iterables;
+import com.google.common.io.BaseEncoding;
 import com.google.common.net.InetAddresses;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.channels.connector.ChannelSender;
 import dev.boardwire.server.asking.channels.connector.Connector;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.http.OutboundException;
 import dev.boardwire.server.platform.http.OutboundPolicy;
 import dev.boardwire.v1.Capabilities;
@@ -26,8 +29,10 @@ import jakarta.mail.internet.MimeMultipart;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Date;
+import java.util.List;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 import org.eclipse.angus.mail.smtp.SMTPAddressFailedException;
 import org.eclipse.angus.mail.smtp.SMTPTransport;
@@ -41,10 +46,14 @@ public final class SmtpConnector implements Connector {
 
   private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(15);
 
+  private static final Pattern BASE64_RUN = Pattern.compile("[A-Za-z0-9+/]++={0,2}+");
+
   private final OutboundPolicy policy;
+  private final SmtpTokens tokens;
   private final Clock clock;
 
-  public SmtpConnector(OutboundPolicy policy, Clock clock) {
+  public SmtpConnector(OutboundPolicy policy, SmtpTokens tokens, Clock clock) {
+    this.tokens = tokens;
     this.policy = policy;
     this.clock = clock;
   }
@@ -61,6 +70,9 @@ public final class SmtpConnector implements Connector {
     if (!host.matches("[A-Za-z0-9_][A-Za-z0-9_.-]*") && !InetAddresses.isInetAddress(host)) {
       throw Refusal.invalid("channel.smtp.host", "must be a host's name or address, with no port");
     }
+    if (channel.getSmtp().hasOauth()) {
+      tokens.check(channel.getSmtp().getOauth());
+    }
     policy
         .problemWith(host)
         .ifPresent(
@@ -70,7 +82,18 @@ public final class SmtpConnector implements Connector {
   }
 
   @Override
-  public ChannelCredentials accept(ChannelCredentials given) {
+  public ChannelCredentials accept(Channel channel, ChannelCredentials given) {
+    if (channel.getSmtp().hasOauth()) {
+      Texts.require("credentials.username", given.getUsername());
+      return ChannelCredentials.newBuilder()
+          .setUsername(given.getUsername())
+          .setClientSecret(Connector.requireToken("client_secret", given.getClientSecret()))
+          .setRefreshToken(
+              given.getRefreshToken().isBlank()
+                  ? ""
+                  : Connector.requireToken("refresh_token", given.getRefreshToken()))
+          .build();
+    }
     if (given.getUsername().isEmpty() != given.getPassword().isEmpty()) {
       throw Refusal.invalid("credentials", "must have both a username and a password, or neither");
     }
@@ -94,6 +117,14 @@ public final class SmtpConnector implements Connector {
   public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
     SmtpSettings settings = line.channel().getSmtp();
     ChannelCredentials credentials = line.credentials();
+    Optional<String> cachedToken =
+        settings.hasOauth() ? tokens.cached(settings.getOauth(), credentials) : Optional.empty();
+    String password =
+        !settings.hasOauth()
+            ? credentials.getPassword()
+            : cachedToken.isPresent()
+                ? cachedToken.get()
+                : tokens.fetch(settings.getOauth(), credentials);
     boolean signsIn = !credentials.getUsername().isEmpty();
     InternetAddress from = MailMessage.sender("from", settings.getFrom());
     String domain = from.getAddress().substring(from.getAddress().lastIndexOf('@') + 1);
@@ -109,11 +140,22 @@ public final class SmtpConnector implements Connector {
           settings.getHost(),
           portOf(settings),
           signsIn ? credentials.getUsername() : null,
-          signsIn ? credentials.getPassword() : null);
+          signsIn ? password : null);
       transport.sendMessage(message, message.getAllRecipients());
       return message.getMessageID();
     } catch (MessagingException failure) {
-      throw failureOf(failure, transport);
+      OutboundException refusal =
+          failureOf(
+              failure,
+              transport,
+              settings.hasOauth() ? "access token" : "username and password",
+              password);
+      if (failure instanceof AuthenticationFailedException && settings.hasOauth()) {
+        tokens.forget(settings.getOauth(), credentials);
+        // A token from earlier may have been revoked, and a new one do.
+        throw cachedToken.isPresent() ? OutboundException.passing(refusal.detail()) : refusal;
+      }
+      throw refusal;
     } finally {
       closeQuietly(transport);
     }
@@ -145,6 +187,9 @@ public final class SmtpConnector implements Connector {
     properties.setProperty("mail.smtp.starttls.enable", upgrades);
     properties.setProperty("mail.smtp.starttls.required", upgrades);
     properties.setProperty("mail.smtp.auth", String.valueOf(signsIn));
+    if (settings.hasOauth()) {
+      properties.setProperty("mail.smtp.auth.mechanisms", "XOAUTH2");
+    }
     properties.setProperty("mail.smtp.connectiontimeout", "5000");
     properties.setProperty("mail.smtp.timeout", Long.toString(timeout.toMillis()));
     properties.setProperty("mail.smtp.writetimeout", Long.toString(timeout.toMillis()));
@@ -179,7 +224,8 @@ public final class SmtpConnector implements Connector {
     return part;
   }
 
-  private static OutboundException failureOf(MessagingException failure, SMTPTransport transport) {
+  private static OutboundException failureOf(
+      MessagingException failure, SMTPTransport transport, String proof, String secret) {
     if (Throwables.getCausalChain(failure).stream().anyMatch(SSLException.class::isInstance)) {
       return OutboundException.passing("Its TLS certificate or handshake was not accepted");
     }
@@ -195,7 +241,7 @@ public final class SmtpConnector implements Connector {
     }
     String detail =
         failure instanceof AuthenticationFailedException
-            ? "It refused the username and password, with " + reply.substring(0, 3)
+            ? "It refused the " + proof + ": " + withoutSecrets(reply, secret)
             : "It answered " + reply;
     return reply.startsWith("5")
         ? OutboundException.permanent(detail)
@@ -218,5 +264,25 @@ public final class SmtpConnector implements Connector {
     } catch (MessagingException ignored) {
       // The message has been taken or refused by now, and that is what counts.
     }
+  }
+
+  /**
+   * Returns a server's explanation without any secret that it repeats, as it is or within Base64.
+   */
+  static String withoutSecrets(String explanation, String... secrets) {
+    String shown = explanation;
+    for (String secret : Iterables.filter(List.of(secrets), given -> !given.isEmpty())) {
+      shown =
+          BASE64_RUN
+              .matcher(shown.replace(secret, "…"))
+              .replaceAll(
+                  run ->
+                      BaseEncoding.base64().canDecode(run.group())
+                              && new String(BaseEncoding.base64().decode(run.group()), UTF_8)
+                                  .contains(secret)
+                          ? "…"
+                          : "$0");
+    }
+    return shown;
   }
 }

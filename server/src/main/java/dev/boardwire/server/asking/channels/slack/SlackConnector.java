@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.hash.Hashing;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.linecorp.armeria.client.websocket.WebSocketSession;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.channels.connector.ChannelSender;
 import dev.boardwire.server.asking.channels.connector.Connector;
@@ -35,13 +36,13 @@ import tools.jackson.databind.node.ObjectNode;
 public final class SlackConnector implements Connector {
   private static final int MAX_MESSAGE_BYTES = 8000;
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
+  private static final String FORM = "application/x-www-form-urlencoded";
   private static final Duration MAX_SKEW = Duration.ofMinutes(5);
   private static final Pattern USER = Pattern.compile("[UW][A-Z0-9]{2,30}");
   private static final Pattern CONVERSATION = Pattern.compile("[CG][A-Z0-9]{2,30}|#[^\\s#@]{1,80}");
+  private static final Set<String> THROTTLING_ERRORS = Set.of("ratelimited", "rate_limited");
   private static final Set<String> PASSING_ERRORS =
       Set.of(
-          "ratelimited",
-          "rate_limited",
           "service_unavailable",
           "internal_error",
           "fatal_error",
@@ -81,19 +82,27 @@ public final class SlackConnector implements Connector {
 
   @Override
   public void checkSettings(Channel channel) {
-    http.check("channel.slack.base_url", holderOfCredentials(channel));
+    http.check("channel.slack.base_url", apiOf(channel));
   }
 
   @Override
-  public ChannelCredentials accept(ChannelCredentials given) {
-    return ChannelCredentials.newBuilder()
-        .setBotToken(Connector.requireToken("bot_token", given.getBotToken()))
-        .setSigningSecret(Connector.requireToken("signing_secret", given.getSigningSecret()))
+  public ChannelCredentials accept(Channel channel, ChannelCredentials given) {
+    ChannelCredentials.Builder kept =
+        ChannelCredentials.newBuilder()
+            .setBotToken(Connector.requireToken("bot_token", given.getBotToken()));
+    return (channel.getSlack().getSocketMode()
+            ? kept.setAppToken(Connector.requireToken("app_token", given.getAppToken()))
+            : kept.setSigningSecret(
+                Connector.requireToken("signing_secret", given.getSigningSecret())))
         .build();
   }
 
   @Override
   public String holderOfCredentials(Channel channel) {
+    return apiOf(channel) + (channel.getSlack().getSocketMode() ? " in Socket Mode" : "");
+  }
+
+  private static String apiOf(Channel channel) {
     return channel.getSlack().getBaseUrl().isEmpty()
         ? "https://slack.com/api"
         : channel.getSlack().getBaseUrl();
@@ -113,6 +122,10 @@ public final class SlackConnector implements Connector {
 
   @Override
   public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
+    if (outgoing.isProbe() && line.channel().getSlack().getSocketMode()) {
+      // So that a test of the channel also tries the token on which its clicks depend.
+      requestSocketUrl(line);
+    }
     String address = outgoing.to().address();
     String userId =
         isShared(address)
@@ -129,8 +142,7 @@ public final class SlackConnector implements Connector {
   }
 
   private String lookUp(ChannelSender line, String email) throws OutboundException {
-    List<String> key =
-        List.of(holderOfCredentials(line.channel()), line.credentials().getBotToken(), email);
+    List<String> key = List.of(apiOf(line.channel()), line.credentials().getBotToken(), email);
     String known = userIds.getIfPresent(key);
     if (known != null) {
       return known;
@@ -138,8 +150,9 @@ public final class SlackConnector implements Connector {
     String userId =
         call(
                 line,
+                line.credentials().getBotToken(),
                 "users.lookupByEmail",
-                "application/x-www-form-urlencoded",
+                FORM,
                 "email=" + URLEncoder.encode(email, UTF_8))
             .path("user")
             .path("id")
@@ -172,6 +185,18 @@ public final class SlackConnector implements Connector {
         Json.object().put("trigger_id", triggerId).set("view", SlackForms.viewOf(session, action)));
   }
 
+  /** Opens a connection in Socket Mode. Each has an address of its own, which is a secret. */
+  public WebSocketSession openSocket(ChannelSender line) throws OutboundException {
+    return http.openSocket(requestSocketUrl(line), TIMEOUT);
+  }
+
+  @CanIgnoreReturnValue
+  private String requestSocketUrl(ChannelSender line) throws OutboundException {
+    return call(line, line.credentials().getAppToken(), "apps.connections.open", FORM, "")
+        .path("url")
+        .asString("");
+  }
+
   /** Shows a line to the person who has just pressed a button, and to nobody else. */
   public void postEphemeral(String responseUrl, String text) throws OutboundException {
     ObjectNode body =
@@ -186,23 +211,30 @@ public final class SlackConnector implements Connector {
   @CanIgnoreReturnValue
   private JsonNode call(ChannelSender line, String method, JsonNode arguments)
       throws OutboundException {
-    return call(line, method, "application/json; charset=utf-8", Json.write(arguments));
+    return call(
+        line,
+        line.credentials().getBotToken(),
+        method,
+        "application/json; charset=utf-8",
+        Json.write(arguments));
   }
 
-  private JsonNode call(ChannelSender line, String method, String type, String body)
+  private JsonNode call(ChannelSender line, String token, String method, String type, String body)
       throws OutboundException {
     OutboundHttp.Response response =
         http.post(
-            HttpUrls.join(holderOfCredentials(line.channel()), method),
-            Map.of(
-                "content-type",
-                type,
-                "authorization",
-                "Bearer " + line.credentials().getBotToken()),
+            HttpUrls.join(apiOf(line.channel()), method),
+            Map.of("content-type", type, "authorization", "Bearer " + token),
             body,
             TIMEOUT);
-    response.requireSuccess();
     JsonNode answer = Json.readLeniently(response.body());
+    if (response.status() == 429 || THROTTLING_ERRORS.contains(answer.path("error").asString(""))) {
+      throw new OutboundException(
+          OutboundException.FailureKind.THROTTLED,
+          "Slack answered " + method + " with ratelimited (429)",
+          response.retryAfter());
+    }
+    response.requireSuccess();
     if (!answer.path("ok").asBoolean(false)) {
       String error = answer.path("error").asString("");
       throw new OutboundException(

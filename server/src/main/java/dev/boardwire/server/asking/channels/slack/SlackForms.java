@@ -41,7 +41,18 @@ public final class SlackForms {
                             .allMatch(text -> text.length() <= INPUT_CHARACTERS));
   }
 
+  /** Returns the form's fields. After the button of a choice, only the note is left to fill in. */
+  private static List<FormField> fieldsOf(Session session, SlackAction action) {
+    return Stream.concat(
+            action.choice() == SlackAction.FORM
+                ? ReplyForm.fieldsOf(ReplyForm.of(session).whole())
+                : Stream.empty(),
+            Stream.of(ReplyForm.noteOf(session)))
+        .toList();
+  }
+
   static ObjectNode viewOf(Session session, SlackAction action) {
+    boolean hasChosen = action.choice() != SlackAction.FORM;
     ObjectNode view =
         modal()
             .put("callback_id", "reply")
@@ -49,7 +60,8 @@ public final class SlackForms {
             .set("submit", SlackMessages.plain("Send", 24));
     ArrayNode blocks = view.putArray("blocks");
     SlackMessages.addSections(blocks, session.getMessage());
-    for (FormField field : ReplyForm.fieldsOf(ReplyForm.of(session).whole()).toList()) {
+    SlackMessages.addSections(blocks, hasChosen ? "Your choice: " + action.choiceIn(session) : "");
+    for (FormField field : fieldsOf(session, action)) {
       FormSlot slot = field.slot();
       String help = (slot.help() + " " + exampleOf(field.kind())).strip();
       ObjectNode block =
@@ -57,7 +69,7 @@ public final class SlackForms {
               .addObject()
               .put("type", "input")
               .put("block_id", slot.name())
-              .put("optional", !slot.isRequired())
+              .put("optional", slot.name().equals(ReplyForm.NOTE) ? !hasChosen : !slot.isRequired())
               .set("label", SlackMessages.plain(slot.label(), LABEL_CHARACTERS))
               .set("element", elementOf(field));
       if (!help.isBlank()) {
@@ -129,9 +141,10 @@ public final class SlackForms {
   }
 
   /** Returns the answer to a submission that keeps the form open, with errors under its fields. */
-  public static JsonNode errors(ReplyForm form, Map<String, String> causesByPart) {
+  public static JsonNode errors(
+      Session session, SlackAction action, Map<String, String> causesByPart) {
     List<String> names =
-        ReplyForm.fieldsOf(form.whole()).map(field -> field.slot().name()).toList();
+        fieldsOf(session, action).stream().map(field -> field.slot().name()).toList();
     ObjectNode answer = Json.object().put("response_action", "errors");
     ObjectNode errors = answer.putObject("errors");
     // Slack has no place for an error but under a field.

@@ -24,6 +24,7 @@ final class SlackMessages {
       addSections(blocks, outgoing.note());
     }
     addSections(blocks, outgoing.message());
+    addSections(blocks, outgoing.onlyOnPage());
     if (!outgoing.isProbe()) {
       addButtons(blocks.addObject().put("type", "actions").putArray("elements"), outgoing, userId);
       addContext(blocks, outgoing.deadline());
@@ -55,18 +56,22 @@ final class SlackMessages {
 
   private static void addButtons(ArrayNode buttons, ChannelMessage outgoing, String userId) {
     List<String> choices = outgoing.choices();
-    String token = outgoing.ways().slackToken();
+
     if (!choices.isEmpty()
         && choices.size() <= MAX_BUTTONS
         && choices.stream().allMatch(SlackMessages::fitsLabel)) {
       for (int index = 0; index < choices.size(); index++) {
         addButton(buttons, "choice-" + index, choices.get(index))
-            .put("value", new SlackAction(token, userId, index).write());
+            .put("value", SlackAction.of(outgoing, userId, index).write());
+      }
+      if (!outgoing.session().getIsNotice()) {
+        addButton(buttons, "form", "Reply with a note")
+            .put("value", SlackAction.of(outgoing, userId, SlackAction.FORM).write());
       }
     } else if (SlackForms.canShow(outgoing.session())) {
       addButton(buttons, "form", "Reply")
           .put("style", "primary")
-          .put("value", new SlackAction(token, userId, SlackAction.FORM).write());
+          .put("value", SlackAction.of(outgoing, userId, SlackAction.FORM).write());
     }
     addButton(buttons, "page", "Open in browser").put("url", outgoing.ways().pageUrl());
   }

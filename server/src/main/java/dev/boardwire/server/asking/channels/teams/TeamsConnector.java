@@ -43,7 +43,7 @@ public final class TeamsConnector implements Connector {
   public void checkSettings(Channel channel) {}
 
   @Override
-  public ChannelCredentials accept(ChannelCredentials given) {
+  public ChannelCredentials accept(Channel channel, ChannelCredentials given) {
     String url = given.getWebhookUrl().strip();
     http.check("credentials.webhook_url", url);
     return ChannelCredentials.newBuilder().setWebhookUrl(url).build();
@@ -79,6 +79,7 @@ public final class TeamsConnector implements Connector {
     addText(blocks, outgoing.headingWithNames(), run -> run.put("weight", "Bolder"));
     addText(blocks, outgoing.note(), run -> run.put("color", "Attention"));
     addText(blocks, message, run -> {});
+    addText(blocks, outgoing.onlyOnPage(), run -> run.put("weight", "Bolder"));
     addText(blocks, outgoing.deadline(), run -> run.put("isSubtle", true).put("size", "Small"));
     ArrayNode actions = card.putArray("actions");
     for (ChannelMessage.Button button : outgoing.buttons()) {

@@ -4,6 +4,7 @@ import dev.boardwire.server.asking.channels.connector.ChannelMessage;
 import dev.boardwire.server.asking.channels.connector.ChannelSender;
 import dev.boardwire.server.asking.channels.connector.Connector;
 import dev.boardwire.server.asking.channels.connector.ReplyFormatJson;
+import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Texts;
@@ -14,6 +15,8 @@ import dev.boardwire.v1.Capabilities;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionEntry;
+import dev.boardwire.v1.SessionFile;
 import java.util.function.BiConsumer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -45,7 +48,7 @@ public final class WebhookConnector implements Connector {
   }
 
   @Override
-  public ChannelCredentials accept(ChannelCredentials given) {
+  public ChannelCredentials accept(Channel channel, ChannelCredentials given) {
     return ChannelCredentials.newBuilder()
         .setSigningSecret(
             StandardWebhooks.acceptSecret("credentials.signing_secret", given.getSigningSecret()))
@@ -87,24 +90,52 @@ public final class WebhookConnector implements Connector {
       body.put("expire_time", Times.toInstant(session.getExpireTime()).toString());
     }
     ReplyFormatJson.addTo(body, session.getTerms().getReplyFormat());
+    addReviewTo(body, outgoing);
     post(line, line.channel().getWebhook().getEndpointUrl(), outgoing.id(), body);
     return "";
   }
 
+  private static void addReviewTo(ObjectNode body, ChannelMessage outgoing) {
+    Session session = outgoing.session();
+    if (session.getMarkdown()) {
+      body.put("markdown", true);
+    }
+    for (int index = 0; index < session.getFilesCount(); index++) {
+      SessionFile file = session.getFiles(index);
+      body.withArrayProperty("files")
+          .addObject()
+          .put("name", file.getName())
+          .put("media_type", file.getMediaType())
+          .put("size_bytes", file.getSizeBytes())
+          .put("url", outgoing.ways().fileUrl(index));
+    }
+    session
+        .getTerms()
+        .getNoteRequiredForList()
+        .forEach(decision -> body.withArrayProperty("note_required_for").add(decision));
+    session
+        .getEditableFieldKeysList()
+        .forEach(key -> body.withArrayProperty("editable_fields").add(key));
+    session
+        .getEditsList()
+        .forEach(
+            edit ->
+                body.withObjectProperty("edits")
+                    .put(edit.getKey(), FieldValues.toText(edit.getValue())));
+  }
+
   @Override
-  public void forward(ChannelSender line, String id, String sessionId, String replyJson)
+  public void forward(ChannelSender line, String id, String sessionId, SessionEntry reply)
       throws OutboundException {
     String url = line.channel().getWebhook().getForwardUrl();
     if (url.isEmpty()) {
       throw OutboundException.permanent("The channel no longer has a forward_url");
     }
-    post(
-        line,
-        url,
-        id,
+    ObjectNode body =
         Json.object()
             .put("session_id", sessionId)
-            .putRawValue("response_data", new RawValue(replyJson)));
+            .putRawValue("response_data", new RawValue(reply.getReplyJson()));
+    post(line, url, id, reply.getNote().isEmpty() ? body : body.put("note", reply.getNote()));
   }
 
   private void post(ChannelSender line, String url, String id, JsonNode content)

@@ -5,6 +5,7 @@ import com.google.protobuf.FieldMask;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.admin.support.OrganisationResolver;
@@ -14,6 +15,7 @@ import dev.boardwire.v1.ImpersonateRequest;
 import dev.boardwire.v1.ImpersonateResponse;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.MemberKind;
+import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.UpdateMemberRequest;
 import dev.boardwire.v1.WorkspaceRole;
 import java.time.Duration;
@@ -202,6 +204,8 @@ public final class MemberCommands extends BaseCommand {
               Formats.of(member.getRole()), Formats.flag(member.getDeactivated(), "deactivated")));
       output.field("Branch", organisation().branchNames().apply(member.getBranchId()));
       output.field("Born", member.getBirthDate());
+      output.field("Away until", times.of(member.getAwayUntil()));
+      output.field("Deputy", names().handles().apply(member.getDeputyId()));
       output.field("Id", member.getId());
     }
   }
@@ -254,5 +258,46 @@ public final class MemberCommands extends BaseCommand {
         made,
         made.getSecret(),
         "Use it as BOARDWIRE_TOKEN, until " + times.of(made.getToken().getExpireTime()) + ".");
+  }
+
+  @Command(
+      name = "away",
+      description = "Have a member's questions go to a deputy for a while.",
+      footer = {"", "Example:", "  boardwire member away me --until 2031-08-18 --deputy ben"})
+  void away(
+      @Parameters(paramLabel = "MEMBER", description = "A handle, address, name or id, or \"me\".")
+          String name,
+      @Option(
+              names = "--until",
+              paramLabel = "WHEN",
+              required = true,
+              description = "The day or the time at which they are back.")
+          Moment until,
+      @Option(
+              names = "--deputy",
+              paramLabel = "MEMBER",
+              required = true,
+              description = "Who is asked in their place.")
+          String deputyName) {
+    Member deputy = names().member(deputyName);
+    Member member =
+        wire()
+            .members()
+            .setAway(
+                names().member(name).getId(),
+                Formats.instant(Converters.timeOf(until, 0, times.zone())),
+                deputy.getId());
+    output.result(
+        member,
+        "Questions for @%s go to @%s until %s"
+            .formatted(member.getHandle(), deputy.getHandle(), times.of(member.getAwayUntil())));
+  }
+
+  @Command(name = "back", description = "End a member's absence early.")
+  void back(
+      @Parameters(paramLabel = "MEMBER", description = "A handle, address, name or id, or \"me\".")
+          String name) {
+    Member member = wire().members().setBack(names().member(name).getId());
+    output.result(member, "New questions go to @" + member.getHandle() + " again");
   }
 }

@@ -56,12 +56,20 @@ public final class ProviderCommands extends BaseCommand {
         description = "Only addresses there: repeat it for each, or give it empty for any.")
     @Nullable List<String> domains;
 
+    @Option(
+        names = "--trust-addresses",
+        negatable = true,
+        description =
+            "Take its addresses even if unverified. Only where people cannot choose their own.")
+    @Nullable Boolean trustsAddresses;
+
     @CanIgnoreReturnValue
     UpdateMaskBuilder applyTo(IdentityProvider.Builder provider) {
       return new UpdateMaskBuilder()
           .set("client_id", clientId, provider::setClientId)
           .set("name", name, provider::setName)
           .set("creates_members", createsMembers, provider::setCreatesMembers)
+          .set("trusts_addresses", trustsAddresses, provider::setTrustsAddresses)
           .setList("domains", domains, provider::addAllDomains);
     }
   }
@@ -70,14 +78,19 @@ public final class ProviderCommands extends BaseCommand {
   void list() {
     output.list(
         wire().signOn().listProviders(),
-        "ID, KIND, ISSUER, ADDS MEMBERS, DOMAINS",
+        "ID, KIND, ISSUER, ADDS MEMBERS, DOMAINS, LAST ERROR",
         provider ->
             List.of(
                 provider.getId(),
                 Formats.of(provider.getKind()),
                 provider.getIssuer(),
                 provider.getCreatesMembers() ? "yes" : "no",
-                String.join(", ", provider.getDomainsList())));
+                Formats.list(
+                    String.join(", ", provider.getDomainsList()),
+                    Formats.flag(provider.getTrustsAddresses(), "unverified too")),
+                Formats.list(
+                    times.of(provider.getLastFailure().getTime()),
+                    provider.getLastFailure().getDetail())));
   }
 
   @Command(name = "add", description = "Add a provider.")

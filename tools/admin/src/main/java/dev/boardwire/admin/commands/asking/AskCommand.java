@@ -1,10 +1,15 @@
 package dev.boardwire.admin.commands.asking;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.v1.OpenSessionRequest;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.TableRecord;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -82,6 +87,15 @@ public final class AskCommand extends BaseCommand implements Runnable {
       description = "The value of a {{variable}} in the text.")
   Map<String, String> variables = new HashMap<>();
 
+  @Option(names = "--markdown", description = "Show the text as Markdown.")
+  boolean isMarkdown;
+
+  @Option(
+      names = "--file",
+      paramLabel = "FILE",
+      description = "A picture or another file that comes with it. Repeat it for more.")
+  List<Path> files = new ArrayList<>();
+
   @Mixin TermsOptions terms = new TermsOptions();
 
   public AskCommand(Invocation invocation) {
@@ -95,6 +109,7 @@ public final class AskCommand extends BaseCommand implements Runnable {
             .setSessionId(id)
             .setExecutionId(execution)
             .setTopic(topic)
+            .setMarkdown(isMarkdown)
             .setTerms(terms.toTerms(Stream.concat(Stream.of(subject), others.stream()).toList()));
     String message = invocation.textOrInput(text);
     if (variables.isEmpty()) {
@@ -108,6 +123,13 @@ public final class AskCommand extends BaseCommand implements Runnable {
     if (!record.isEmpty()) {
       TableRecord about = gridNames().record(gridNames().table(record.get(0)), record.get(1));
       request.setTableId(about.getTableId()).setRecordId(about.getId());
+    }
+    for (Path file : files) {
+      try {
+        request.addUploadTokens(wire().sessions().uploadFile(file).getUploadToken());
+      } catch (UncheckedIOException failure) {
+        throw CommandException.withFile(file, requireNonNull(failure.getCause()));
+      }
     }
     Session session = wire().sessions().open(request.build()).getSession();
     SessionView view = new SessionView(invocation);

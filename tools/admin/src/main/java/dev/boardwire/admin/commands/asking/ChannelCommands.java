@@ -74,6 +74,8 @@ public final class ChannelCommands extends BaseCommand {
       output.field("Kind", Formats.of(channel.getKind()));
       output.field("Server", serverOf(channel));
       output.field("From", channel.getSes().getFrom() + channel.getSmtp().getFrom());
+      output.field("Clicks", Formats.flag(channel.getSlack().getSocketMode(), "in Socket Mode"));
+      output.field("Tokens from", channel.getSmtp().getOauth().getTokenUrl());
       output.field("Forwards to", channel.getWebhook().getForwardUrl());
       output.field(
           "Shows",
@@ -104,7 +106,7 @@ public final class ChannelCommands extends BaseCommand {
       @Mixin ChannelOptions options) {
     Channel.Builder draft = Channel.newBuilder().setId(id).setKind(kind);
     options.applyTo(draft);
-    ChannelCredentials credentials = options.credentials(kind, invocation::readPassword);
+    ChannelCredentials credentials = options.credentials(draft, invocation::readPassword);
     report(
         wire().channels().create(draft.build(), credentials),
         options.ownSecret ? "" : credentials.getSigningSecret(),
@@ -129,14 +131,19 @@ public final class ChannelCommands extends BaseCommand {
     if (newCredentials && draft.hasSmtp() && options.user == null) {
       throw CommandException.wrongUsage("Give --user NAME too, or --user \"\" to stop signing in");
     }
-    boolean replaces = newCredentials || options.ownSecret || options.user != null;
+    boolean replaces =
+        newCredentials
+            || options.ownSecret
+            || options.user != null
+            || options.hasSessionToken
+            || options.socketMode != null;
     UpdateChannelRequest.Builder request =
         UpdateChannelRequest.newBuilder().setChannel(draft).setExpectedVersion(draft.getVersion());
     if (!replaces || !edit.isEmpty()) {
       request.setUpdateMask(edit.mask());
     }
     if (replaces) {
-      request.setCredentials(options.credentials(draft.getKind(), invocation::readPassword));
+      request.setCredentials(options.credentials(draft, invocation::readPassword));
     }
     report(
         wire().channels().update(request.build()).getChannel(),

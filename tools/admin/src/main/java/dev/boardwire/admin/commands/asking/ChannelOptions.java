@@ -7,8 +7,9 @@ import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ChannelCredentials;
-import dev.boardwire.v1.ChannelKind;
+import dev.boardwire.v1.ChannelOrBuilder;
 import dev.boardwire.v1.SmtpSecurity;
+import dev.boardwire.v1.SmtpSettings;
 import dev.boardwire.v1.TeamsSettings;
 import java.util.List;
 import java.util.function.UnaryOperator;
@@ -84,6 +85,35 @@ final class ChannelOptions {
   @Nullable String user;
 
   @Option(
+      names = "--token-url",
+      paramLabel = "URL",
+      description = "smtp: sign in with OAuth tokens from there, or give it empty for a password.")
+  @Nullable String tokenUrl;
+
+  @Option(
+      names = "--client-id",
+      paramLabel = "ID",
+      description = "smtp: the OAuth client, whose secret is asked for.")
+  @Nullable String clientId;
+
+  @Option(names = "--scope", paramLabel = "SCOPE", description = "smtp: the OAuth scope.")
+  @Nullable String scope;
+
+  @Option(names = "--refresh-token", description = "smtp: ask for an OAuth refresh token too.")
+  boolean hasRefreshToken;
+
+  @Option(
+      names = "--session-token",
+      description = "ses: ask for the session token of temporary credentials too.")
+  boolean hasSessionToken;
+
+  @Option(
+      names = "--socket-mode",
+      negatable = true,
+      description = "slack: take clicks over a connection that the server opens.")
+  @Nullable Boolean socketMode;
+
+  @Option(
       names = "--own-secret",
       description = "webhook: ask for a whsec_ secret, and do not make one.")
   boolean ownSecret;
@@ -106,7 +136,8 @@ final class ChannelOptions {
               .set("capabilities", buttons, channel.getCapabilitiesBuilder()::setButtons)
               .set("capabilities", maxBytes, channel.getCapabilitiesBuilder()::setMaxMessageBytes);
       case CHANNEL_KIND_SLACK ->
-          edit.set("slack.base_url", url, channel.getSlackBuilder()::setBaseUrl);
+          edit.set("slack.base_url", url, channel.getSlackBuilder()::setBaseUrl)
+              .set("slack.socket_mode", socketMode, channel.getSlackBuilder()::setSocketMode);
       case CHANNEL_KIND_TEAMS -> {
         channel.setTeams(TeamsSettings.getDefaultInstance());
         yield edit;
@@ -119,14 +150,37 @@ final class ChannelOptions {
           edit.set("smtp.from", from, channel.getSmtpBuilder()::setFrom)
               .set("smtp.host", host, channel.getSmtpBuilder()::setHost)
               .set("smtp.port", port, channel.getSmtpBuilder()::setPort)
-              .set("smtp.security", security, channel.getSmtpBuilder()::setSecurity);
+              .set("smtp.security", security, channel.getSmtpBuilder()::setSecurity)
+              .set(
+                  "smtp.oauth",
+                  clientId,
+                  given -> channel.getSmtpBuilder().getOauthBuilder().setClientId(given))
+              .set(
+                  "smtp.oauth",
+                  scope,
+                  given -> channel.getSmtpBuilder().getOauthBuilder().setScope(given))
+              .set("smtp.oauth", tokenUrl, given -> setTokenUrl(channel.getSmtpBuilder(), given));
       default ->
           throw CommandException.wrongUsage(
               "The inbox, mesh, is built in. The other kinds are webhook, slack, teams, ses and smtp");
     };
   }
 
+  private static void setTokenUrl(SmtpSettings.Builder smtp, String url) {
+    if (url.isEmpty()) {
+      smtp.clearOauth();
+    } else {
+      smtp.getOauthBuilder().setTokenUrl(url);
+    }
+  }
+
   private void refuseForeign(String kind) {
+    onlyFor(kind, "--socket-mode", socketMode != null, "slack");
+    onlyFor(kind, "--session-token", hasSessionToken, "ses");
+    onlyFor(kind, "--token-url", tokenUrl != null, "smtp");
+    onlyFor(kind, "--client-id", clientId != null, "smtp");
+    onlyFor(kind, "--scope", scope != null, "smtp");
+    onlyFor(kind, "--refresh-token", hasRefreshToken, "smtp");
     onlyFor(kind, "--url", url != null, "webhook", "slack", "ses");
     onlyFor(kind, "--forward-url", forwardUrl != null, "webhook");
     onlyFor(kind, "--html", html != null, "webhook");
@@ -148,25 +202,33 @@ final class ChannelOptions {
   }
 
   /** Asks for a kind's secrets, in the order that the manual gives. */
-  ChannelCredentials credentials(ChannelKind kind, UnaryOperator<String> ask) {
+  ChannelCredentials credentials(ChannelOrBuilder channel, UnaryOperator<String> ask) {
     ChannelCredentials.Builder credentials = ChannelCredentials.newBuilder();
-    return (switch (kind) {
+    return (switch (channel.getKind()) {
           case CHANNEL_KIND_WEBHOOK ->
               credentials.setSigningSecret(
                   ownSecret ? ask.apply("The signing secret") : BaseCommand.newSigningSecret());
-          case CHANNEL_KIND_SLACK ->
-              credentials
-                  .setBotToken(ask.apply("The bot token"))
-                  .setSigningSecret(ask.apply("The signing secret"));
+          case CHANNEL_KIND_SLACK -> {
+            credentials.setBotToken(ask.apply("The bot token"));
+            yield channel.getSlack().getSocketMode()
+                ? credentials.setAppToken(ask.apply("The app-level token"))
+                : credentials.setSigningSecret(ask.apply("The signing secret"));
+          }
           case CHANNEL_KIND_TEAMS -> credentials.setWebhookUrl(ask.apply("The workflow's address"));
           case CHANNEL_KIND_SES ->
               credentials
                   .setAccessKeyId(ask.apply("The access key id"))
-                  .setSecretAccessKey(ask.apply("The secret access key"));
+                  .setSecretAccessKey(ask.apply("The secret access key"))
+                  .setSessionToken(hasSessionToken ? ask.apply("The session token") : "");
           default ->
               user == null || user.isEmpty()
                   ? credentials
-                  : credentials.setUsername(user).setPassword(ask.apply("The password"));
+                  : channel.getSmtp().hasOauth()
+                      ? credentials
+                          .setUsername(user)
+                          .setClientSecret(ask.apply("The client's secret"))
+                          .setRefreshToken(hasRefreshToken ? ask.apply("The refresh token") : "")
+                      : credentials.setUsername(user).setPassword(ask.apply("The password"));
         })
         .build();
   }

@@ -91,7 +91,12 @@ public final class InboxCommand extends BaseCommand implements Runnable {
       if (item.getReplied()) {
         showTally(item);
       }
+      if (session.getFilesCount() + session.getEditableFieldKeysCount() + session.getRepliesCount()
+          > 0) {
+        new SessionView(invocation).showContent(session);
+      }
       output.field("Takes", TypedReplies.describe(session.getTerms().getReplyFormat()));
+      output.field("Note for", String.join(", ", session.getTerms().getNoteRequiredForList()));
       output.field("Reply at", item.getReplyUrl());
       output.field("Or run", "boardwire answer " + session.getId() + " REPLY");
     } else {

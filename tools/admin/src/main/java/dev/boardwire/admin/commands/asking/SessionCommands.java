@@ -1,10 +1,17 @@
 package dev.boardwire.admin.commands.asking;
 
+import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
+import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.DownloadTarget;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.v1.HandOnSessionRequest;
 import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SessionFile;
 import dev.boardwire.v1.SessionState;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -14,7 +21,7 @@ import picocli.CommandLine.Parameters;
 
 /** The commands for sessions. */
 @Command(
-    description = "List, show, wait for and cancel questions.",
+    description = "List, show, wait for, hand on and cancel questions.",
     footer = {
       "",
       "Examples:",
@@ -88,6 +95,70 @@ public final class SessionCommands extends BaseCommand {
   @Command(name = "wait", description = "Wait for a session's answer, as \"ask\" does.")
   void await(@Parameters(paramLabel = "SESSION", description = "The session's id.") String id) {
     new SessionView(invocation).await(wire().sessions().get(id));
+  }
+
+  @Command(
+      name = "hand-on",
+      description = "Have another member asked in your place.",
+      footer = {
+        "",
+        "Example:",
+        "  boardwire session hand-on SESSION ben --note \"You know this customer\""
+      })
+  void handOn(
+      @Parameters(paramLabel = "SESSION", description = "The session's id.") String id,
+      @Parameters(paramLabel = "MEMBER", description = "A handle, address, name or id.")
+          String member,
+      @Option(
+              names = "--from",
+              paramLabel = "SUBJECT",
+              defaultValue = "",
+              description = "For admins: in whose place. Default: your own.")
+          String from,
+      @Option(
+              names = "--note",
+              paramLabel = "TEXT",
+              defaultValue = "",
+              description = "Why, for that member.")
+          String note) {
+    Member to = names().member(member);
+    output.result(
+        wire()
+            .sessions()
+            .handOn(
+                HandOnSessionRequest.newBuilder()
+                    .setSessionId(id)
+                    .setTo(to.getId())
+                    .setFromSubjectId(names().subjectId(from))
+                    .setNote(note)
+                    .build())
+            .getSession(),
+        "Handed the question on to @" + to.getHandle());
+  }
+
+  @Command(
+      name = "download",
+      description = "Save one of a question's files, once its hash has been checked.")
+  void download(
+      @Parameters(paramLabel = "SESSION", description = "The session's id.") String id,
+      @Parameters(
+              paramLabel = "NUMBER",
+              description = "The file's number, as \"session show\" gives it.")
+          int number,
+      @Mixin DownloadTarget destination) {
+    Session session = wire().sessions().get(id);
+    if (number < 1 || number > session.getFilesCount()) {
+      throw new CommandException(
+          "The question has no file " + number, "See: boardwire session show " + id);
+    }
+    SessionFile file = session.getFiles(number - 1);
+    output.note(
+        "Saved "
+            + destination.save(
+                file.getName(), stream -> wire().sessions().downloadFile(id, number - 1, stream)));
+    if (output.isJson()) {
+      output.json(JsonOutput.of(file));
+    }
   }
 
   @Command(name = "cancel", description = "Withdraw a question.")

@@ -67,6 +67,12 @@ public final class SessionView extends BaseCommand {
       output.json(JsonOutput.of(session));
     } else if (session.hasAnswer()) {
       output.paragraph("", TypedReplies.show(session.getAnswer()));
+      session.getRepliesList().stream()
+          .filter(reply -> !reply.getNote().isEmpty())
+          .forEach(
+              reply ->
+                  output.note(
+                      "Note of " + nameOf(session, reply.getSubjectId()) + ": " + reply.getNote()));
     }
     if (!answer.isAnswered()) {
       throw new CommandException(
@@ -107,9 +113,12 @@ public final class SessionView extends BaseCommand {
     output.field("State", Formats.list(Formats.of(session.getState()), session.getReason()));
     output.field(
         "Answer",
-        TypedReplies.show(session.getAnswer())
+        (session.getAnsweredByCount() > 1 && !session.getDecision().isEmpty()
+                ? session.getDecision()
+                : TypedReplies.show(session.getAnswer()))
             + Formats.flag(session.getAnswerIsDefault(), " (the default)"));
     output.field("By", namesOf(session, session.getAnsweredByList()));
+    showContent(session);
     output.field("Asker", handles.apply(session.getCreatorId()));
     showTerms(session.getTerms());
     output.field("Expires", Formats.flag(isOpen(session), times.of(session.getExpireTime())));
@@ -120,6 +129,42 @@ public final class SessionView extends BaseCommand {
     output.field("Id", session.getId());
     output.line("");
     showTimeline(session);
+  }
+
+  /** Prints what a session has beside its message: files, edits, and each person's reply. */
+  void showContent(Session session) {
+    for (int index = 0; index < session.getFilesCount(); index++) {
+      output.field("File " + (index + 1), session.getFiles(index).getName());
+    }
+    output.field(
+        "Editable",
+        Formats.flag(isOpen(session), String.join(", ", session.getEditableFieldKeysList())));
+    session
+        .getEditsList()
+        .forEach(
+            edit ->
+                output.field(
+                    "Edited",
+                    "%s=%s by %s, in place of %s"
+                        .formatted(
+                            edit.getKey(),
+                            edit.getText(),
+                            nameOf(session, edit.getEditorId()),
+                            edit.getPreviousText().isEmpty()
+                                ? "nothing"
+                                : edit.getPreviousText())));
+    session
+        .getRepliesList()
+        .forEach(
+            reply ->
+                output.field(
+                    "Reply",
+                    nameOf(session, reply.getSubjectId())
+                        + ": "
+                        + (reply.hasAnswer()
+                            ? TerminalText.cut(TypedReplies.show(reply.getAnswer()), 200)
+                            : reply.getDecision())
+                        + Formats.flag(!reply.getNote().isEmpty(), ". Note: " + reply.getNote())));
   }
 
   public void showTerms(Terms terms) {
@@ -133,7 +178,10 @@ public final class SessionView extends BaseCommand {
             Formats.flag(quorum.getCount() > 1, quorum.getCount() + " who agree"),
             Formats.flag(
                 quorum.getVetoesCount() > 0, "no " + String.join(" or ", quorum.getVetoesList())),
-            Formats.flag(quorum.getBarsAsker(), "not the asker")));
+            Formats.flag(quorum.getBarsAsker(), "not the asker"),
+            Formats.flag(
+                terms.getNoteRequiredForCount() > 0,
+                "a note for " + String.join(" or ", terms.getNoteRequiredForList()))));
     for (EscalationStep step : terms.getStepsList()) {
       String target =
           Formats.list(describe(step.getSubjectsList()), onChannel(step.getChannelId()));
@@ -167,6 +215,9 @@ public final class SessionView extends BaseCommand {
                 Formats.of(entry.getKind()).replace('_', ' '),
                 nameOf(session, entry.getSubjectId()),
                 entry.getChannelId(),
-                Formats.list(TerminalText.cut(entry.getReplyJson(), 60), entry.getDetail())));
+                Formats.list(
+                    TerminalText.cut(entry.getReplyJson(), 60),
+                    entry.getDetail(),
+                    Formats.flag(!entry.getNote().isEmpty(), "note: " + entry.getNote()))));
   }
 }

@@ -63,6 +63,12 @@ public final class TermsOptions {
   public List<String> vetoes = new ArrayList<>();
 
   @Option(
+      names = "--note-for",
+      paramLabel = "CHOICE",
+      description = "A choice that needs a note. Repeat it for more.")
+  List<String> notesRequired = new ArrayList<>();
+
+  @Option(
       names = "--bar-asker",
       description = "Leave out the asker or, at a gate, whoever brought or edited the card.")
   boolean barsAsker;
@@ -109,6 +115,7 @@ public final class TermsOptions {
             .setChannelId(channel)
             .setReplyFormat(format)
             .setMaxTries(tries)
+            .addAllNoteRequiredFor(notesRequired)
             .addAllSteps(steps());
 
     terms.getQuorumBuilder().setCount(agree).addAllVetoes(vetoes).setBarsAsker(barsAsker);

@@ -1,13 +1,11 @@
 package dev.boardwire.admin.commands.boards;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.protobuf.FieldMask;
-import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.DownloadTarget;
 import dev.boardwire.admin.support.FileUploader;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
@@ -19,16 +17,9 @@ import dev.boardwire.v1.CreateAttachmentRequest;
 import dev.boardwire.v1.ListAttachmentsRequest;
 import dev.boardwire.v1.UpdateAttachmentRequest;
 import dev.boardwire.v1.UploadAttachmentRequest;
-import java.io.IOException;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Objects;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -151,57 +142,14 @@ public final class AttachmentCommands extends BaseCommand {
               paramLabel = "ATTACHMENT",
               description = "The attachment's name or id.")
           String name,
-      @Option(
-              names = "--output",
-              paramLabel = "FILE",
-              description =
-                  "Where, in place of any file there. Default: a new file here, of its name.")
-          @Nullable Path given) {
+      @Mixin DownloadTarget destination) {
     Attachment attachment = find(holder, name);
-    Path target = given != null ? given : Path.of(fileNameOf(attachment));
-    if (Files.isDirectory(target)
-        || (given == null && Files.exists(target, LinkOption.NOFOLLOW_LINKS))) {
-      throw new CommandException(target + " exists already", "Name a file with --output.");
-    }
-    try {
-      // A device, a pipe or a link is written through, since it must not be replaced.
-      boolean isSpecial =
-          Files.isSymbolicLink(target) || (Files.exists(target) && !Files.isRegularFile(target));
-      save(
-          attachment,
-          isSpecial ? target : target.resolveSibling("." + UUID.randomUUID() + ".part"),
-          target);
-    } catch (IOException failure) {
-      throw CommandException.withFile(target, failure);
-    } catch (UncheckedIOException failure) {
-      throw CommandException.withFile(target, requireNonNull(failure.getCause()));
-    }
+    Path target =
+        destination.save(
+            attachment.getName(), file -> wire().attachments().download(attachment.getId(), file));
     output.note("Saved " + target + ", " + Formats.whereabouts(attachment));
     if (output.isJson()) {
       output.json(JsonOutput.of(attachment));
-    }
-  }
-
-  /**
-   * Returns a safe file name. The given name is another user's text, which must not choose a folder
-   * or a hidden file.
-   */
-  private static String fileNameOf(Attachment attachment) {
-    String name = TerminalText.clean(attachment.getName()).replaceAll("[/\\\\]|^[.-]", "_");
-    String stem = name.replaceFirst("\\.\\w{1,10}$", "");
-    return TerminalText.cut(stem, 100) + name.substring(stem.length());
-  }
-
-  private void save(Attachment attachment, Path part, Path target) throws IOException {
-    try {
-      try (OutputStream file = Files.newOutputStream(part)) {
-        wire().attachments().download(attachment.getId(), file);
-      }
-      Files.move(part, target, StandardCopyOption.REPLACE_EXISTING);
-    } finally {
-      if (!part.equals(target)) {
-        Files.deleteIfExists(part);
-      }
     }
   }
 

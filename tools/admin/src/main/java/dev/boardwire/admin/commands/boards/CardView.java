@@ -22,7 +22,9 @@ import dev.boardwire.v1.CardLinks;
 import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.Comment;
+import dev.boardwire.v1.GateOutcome;
 import dev.boardwire.v1.GetCardRequest;
+import dev.boardwire.v1.ReviewNote;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -63,6 +65,20 @@ public final class CardView extends BaseCommand {
                 !card.getReview().getSessionId().isEmpty(),
                 "session " + card.getReview().getSessionId())));
     card.getApprovalsList().forEach(approval -> showApproval(approval, handles));
+    GateOutcome outcome = card.getLastOutcome();
+    if (card.hasLastOutcome()
+        && card.getApprovalsList().stream()
+            .noneMatch(approval -> approval.getSessionId().equals(outcome.getSessionId()))) {
+      output.field(
+          "Last review",
+          Formats.list(
+              outcome.getDecision(),
+              Formats.flag(
+                  outcome.getAnsweredByCount() > 0,
+                  "by " + namesOf(outcome.getAnsweredByList(), handles)),
+              times.of(outcome.getTime())));
+      showNotes(outcome.getNotesList(), handles);
+    }
     output.field(
         "Epic", card.getEpicId().isEmpty() ? "" : wire().epics().get(card.getEpicId()).getName());
     output.field(
@@ -191,10 +207,7 @@ public final class CardView extends BaseCommand {
   }
 
   private void showApproval(CardApproval approval, UnaryOperator<String> handles) {
-    String approvers =
-        approval.getApproverIdsList().stream()
-            .map(id -> NameResolver.isId(id) ? handles.apply(id) : id)
-            .collect(joining(" and "));
+    String approvers = namesOf(approval.getApproverIdsList(), handles);
     output.field(
         "Approval",
         "%s: at %s, %s, %s"
@@ -208,6 +221,20 @@ public final class CardView extends BaseCommand {
                 approvers.isEmpty() ? "with no answer" : "by " + approvers,
                 times.of(approval.getTime())));
     output.field("", "session " + approval.getSessionId());
+    showNotes(approval.getNotesList(), handles);
+  }
+
+  private void showNotes(List<ReviewNote> notes, UnaryOperator<String> handles) {
+    notes.forEach(
+        note ->
+            output.field(
+                "", namesOf(List.of(note.getSubjectId()), handles) + ": " + note.getText()));
+  }
+
+  private static String namesOf(List<String> subjectIds, UnaryOperator<String> handles) {
+    return subjectIds.stream()
+        .map(id -> NameResolver.isId(id) ? handles.apply(id) : id)
+        .collect(joining(" and "));
   }
 
   private void showChecklists(Card card, UnaryOperator<String> handles) {

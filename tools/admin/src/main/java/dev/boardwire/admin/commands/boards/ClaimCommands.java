@@ -42,6 +42,15 @@ public final class ClaimCommands extends BaseCommand {
     super(invocation);
   }
 
+  /** How long a claim is to last. */
+  static final class Lease {
+    @Option(
+        names = "--lease",
+        paramLabel = "TIME",
+        description = "How long it lasts from now. Default: 5m.")
+    Duration time = Duration.ofMinutes(5);
+  }
+
   @Command(
       name = "next",
       description = "Claim a lane's first ready card. With none, it exits with 1.")
@@ -49,12 +58,7 @@ public final class ClaimCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String lane,
       @Mixin ClaimOptions options,
-      @Option(
-              names = "--lease",
-              paramLabel = "TIME",
-              defaultValue = "5m",
-              description = "How long it lasts. Default: 5m.")
-          Duration lease,
+      @Mixin Lease lease,
       @Option(names = "--wait", paramLabel = "TIME", description = "How long to wait for one.")
           @Nullable Duration wait) {
     String boardId = names().board(board).getId();
@@ -63,7 +67,7 @@ public final class ClaimCommands extends BaseCommand {
             .setLaneId(names().lane(boardId, lane).getId())
             .setLabelId(options.labelId(names(), boardId))
             .setWorkingLaneId(options.workingLaneId(names(), boardId))
-            .setLease(Converters.message(lease));
+            .setLease(Converters.message(lease.time));
     Duration left = Objects.requireNonNullElse(wait, Duration.ZERO);
     do {
       Duration step = Collections.min(List.of(left, MAX_WAIT));
@@ -85,12 +89,7 @@ public final class ClaimCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String card,
       @Mixin ClaimOptions options,
-      @Option(
-              names = "--lease",
-              paramLabel = "TIME",
-              defaultValue = "5m",
-              description = "How long it lasts. Default: 5m.")
-          Duration lease) {
+      @Mixin Lease lease) {
     Card named = names().card(board, card);
     report(
         wire()
@@ -100,7 +99,7 @@ public final class ClaimCommands extends BaseCommand {
                     .setCardId(named.getId())
                     .setLabelId(options.labelId(names(), named.getBoardId()))
                     .setWorkingLaneId(options.workingLaneId(names(), named.getBoardId()))
-                    .setLease(Converters.message(lease))
+                    .setLease(Converters.message(lease.time))
                     .build())
             .getCard());
   }
@@ -120,19 +119,14 @@ public final class ClaimCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "CARD", description = "The card's number, title or id.") String card,
       @Parameters(paramLabel = "CLAIM", description = "The claim's id.") String id,
-      @Option(
-              names = "--lease",
-              paramLabel = "TIME",
-              defaultValue = "5m",
-              description = "How long from now. Default: 5m.")
-          Duration lease,
+      @Mixin Lease lease,
       @Option(names = "--progress", paramLabel = "TEXT", description = "How far the job has come.")
           @Nullable String progress) {
     RenewClaimRequest.Builder request =
         RenewClaimRequest.newBuilder()
             .setCardId(names().card(board, card).getId())
             .setClaimId(id)
-            .setLease(Converters.message(lease));
+            .setLease(Converters.message(lease.time));
     Optional.ofNullable(progress).ifPresent(request::setProgress);
     report(wire().claims().renew(request.build()).getCard());
   }

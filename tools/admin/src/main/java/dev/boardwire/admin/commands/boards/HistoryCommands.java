@@ -8,6 +8,7 @@ import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.Change;
+import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.ListActivityRequest;
 import dev.boardwire.v1.RedoResponse;
 import dev.boardwire.v1.RestoreBoardRequest;
@@ -90,7 +91,12 @@ public final class HistoryCommands {
   }
 
   private static String describe(Change change) {
-    return WatchCommand.describe(change.getEvents(0))
+    // A reviewer's note says more than the edit or the move that comes with it.
+    return WatchCommand.describe(
+            change.getEventsList().stream()
+                .filter(event -> event.getType() == EventType.EVENT_TYPE_NOTED)
+                .findFirst()
+                .orElse(change.getEvents(0)))
         + Formats.flag(
             change.getEventsCount() > 1, ", and " + (change.getEventsCount() - 1) + " more");
   }

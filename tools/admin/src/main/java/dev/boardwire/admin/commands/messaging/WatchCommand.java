@@ -1,8 +1,10 @@
 package dev.boardwire.admin.commands.messaging;
 
+import static dev.boardwire.v1.EventType.EVENT_TYPE_NOTED;
 import static dev.boardwire.v1.EventType.EVENT_TYPE_OVERRIDDEN;
 import static dev.boardwire.v1.EventType.EVENT_TYPE_SETTLED;
 import static dev.boardwire.v1.EventType.EVENT_TYPE_UPDATED;
+import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
@@ -134,6 +136,12 @@ public final class WatchCommand extends BaseCommand implements Runnable, ChangeL
       case EVENT_TYPE_UPDATED -> what + ": " + String.join(", ", event.getChangedFieldsList());
       case EVENT_TYPE_SETTLED ->
           what + ": " + Formats.of(event.getResource().getSession().getState());
+      case EVENT_TYPE_NOTED ->
+          what
+              + ": "
+              + event.getResource().getCard().getLastOutcome().getNotesList().stream()
+                  .map(note -> Formats.list(note.getDecision(), note.getText()))
+                  .collect(joining("; "));
       case EVENT_TYPE_OVERRIDDEN -> what + ": " + event.getReason();
       default -> what;
     };

@@ -95,6 +95,12 @@ public final class GateCommands extends BaseCommand {
         description = "A field that stays editable in the protected lanes. Repeat it for more.")
     List<String> freeFields = new ArrayList<>();
 
+    @Option(
+        names = "--editable",
+        paramLabel = "FIELD",
+        description = "A field that a reviewer may change while approving. Repeat it for more.")
+    List<String> editableFields = new ArrayList<>();
+
     @Option(names = "--topic", paramLabel = "TOPIC", description = "The topic of its sessions.")
     String topic = "";
 
@@ -163,6 +169,10 @@ public final class GateCommands extends BaseCommand {
         .map(field -> keyOn(owner, field))
         .distinct()
         .forEach(gate::addFreeFieldKeys);
+    details.editableFields.stream()
+        .map(field -> keyOn(owner, field))
+        .distinct()
+        .forEach(gate::addEditableFieldKeys);
     Optional.ofNullable(details.answered)
         .map(idOf)
         .ifPresent(id -> gate.addRoutesBuilder().setAnswered(true).setLaneId(id));
@@ -231,6 +241,7 @@ public final class GateCommands extends BaseCommand {
       output.field("Expires", "after " + Formats.of(gate.getTerms().getExpiresAfter()));
       gate.getRoutesList().forEach(route -> output.field("Route", describe(gate, route)));
       output.field("Free", String.join(", ", gate.getFreeFieldKeysList()));
+      output.field("Editable", String.join(", ", gate.getEditableFieldKeysList()));
       output.field("Topic", gate.getTopic());
       output.field(
           "Writes",

@@ -18,15 +18,18 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** Escalates the questions that wait for someone who has been deactivated. */
-public final class DeactivationEscalator implements TaskHandler {
+/**
+ * Sees to the questions that wait for a member who is no longer there: they go to the deputy of one
+ * who is away, and are escalated for one who has been deactivated.
+ */
+public final class AbsenceTask implements TaskHandler {
   private static final String KIND = "departure";
 
   private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final SessionManager sessions;
 
-  public DeactivationEscalator(WriteExecutor writer, ReadExecutor reader, SessionManager sessions) {
+  public AbsenceTask(WriteExecutor writer, ReadExecutor reader, SessionManager sessions) {
     this.writer = writer;
     this.reader = reader;
     this.sessions = sessions;
@@ -34,7 +37,10 @@ public final class DeactivationEscalator implements TaskHandler {
 
   public static void react(WriteContext context, Event event) {
     Member member = event.getResource().getMember();
-    if (member.getDeactivated() && event.getChangedFieldsList().contains("deactivated")) {
+    List<String> changed = event.getChangedFieldsList();
+    if ((member.getDeactivated() && changed.contains("deactivated"))
+        || (member.hasAwayUntil()
+            && (changed.contains("away_until") || changed.contains("deputy_id")))) {
       context.schedule(new Task(context.workspaceId(), KIND, member.getId()), Duration.ZERO);
     }
   }
@@ -69,14 +75,16 @@ public final class DeactivationEscalator implements TaskHandler {
         id ->
             writer.run(
                 system,
-                change -> giveUpOn(change, task.key(), change.get(SessionStores.SESSION, id))));
+                change -> seeTo(change, task.key(), change.get(SessionStores.SESSION, id))));
     return Optional.empty();
   }
 
-  private Session giveUpOn(WriteContext context, String memberId, Session session) {
-    if (!SessionManager.takesReplies(context, session)
-        || MemberManager.findActive(context, memberId).isPresent()) {
+  private Session seeTo(WriteContext context, String memberId, Session session) {
+    if (!SessionManager.takesReplies(context, session)) {
       return session;
+    }
+    if (MemberManager.findActive(context, memberId).isPresent()) {
+      return sessions.askDeputyOf(context, session, memberId);
     }
     SessionUpdate draft = sessions.draftOf(context, session);
     for (int index :
@@ -92,7 +100,7 @@ public final class DeactivationEscalator implements TaskHandler {
               .setState(RecipientState.RECIPIENT_STATE_UNREACHABLE),
           "They have been deactivated");
     }
-    ReplyProcessor.dropLapsedReplies(context, draft);
+    draft.dropLapsedReplies();
     sessions.rescue(context, draft, "Someone who was asked has been deactivated");
     return draft.save();
   }

@@ -13,6 +13,7 @@ import dev.boardwire.server.asking.forms.FilledForm;
 import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.asking.pages.LinkReplies;
 import dev.boardwire.server.asking.sessions.OutcomeText;
+import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.asking.sessions.SessionManager;
@@ -25,21 +26,24 @@ import dev.boardwire.server.platform.http.HttpRoute;
 import dev.boardwire.server.platform.http.HttpUrls;
 import dev.boardwire.server.platform.http.JsonReplies;
 import dev.boardwire.server.platform.http.OutboundException;
+import dev.boardwire.v1.AnswerSessionRequest;
 import dev.boardwire.v1.ErrorReason;
-import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
 /**
- * Takes the clicks and forms that Slack posts. All Slack apps share one address: a button names its
- * session, and so the channel whose secret must have signed the request.
+ * Takes the clicks and forms that Slack sends, by HTTP or over a socket. All Slack apps share one
+ * address: a button names its session, and so the channel whose app must have sent it.
  */
-public final class SlackReplyRoute implements AutoCloseable {
-  private static final Logger log = LoggerFactory.getLogger(SlackReplyRoute.class);
+public final class SlackInteractions implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(SlackInteractions.class);
 
   /** The empty response that makes Slack close a form. */
   private static final AggregatedHttpResponse TAKEN =
@@ -65,7 +69,7 @@ public final class SlackReplyRoute implements AutoCloseable {
   // Slack wants its answer within three seconds, so calls back to it are made beside that.
   private final WorkerPool calls = new WorkerPool("calls to Slack", 8, 256);
 
-  public SlackReplyRoute(
+  public SlackInteractions(
       LinkReplies linkReplies, ReplyLinks links, ChannelManager channels, SlackConnector slack) {
     this.linkReplies = linkReplies;
     this.links = links;
@@ -79,23 +83,41 @@ public final class SlackReplyRoute implements AutoCloseable {
 
   private AggregatedHttpResponse take(HttpExchange exchange) {
     exchange.admitAnonymous("");
-    JsonNode payload = Json.read("payload", exchange.form().get("payload", ""));
+    return take(
+            Json.read("payload", exchange.form().get("payload", "")),
+            line ->
+                !line.channel().getSlack().getSocketMode()
+                    && slack.isAuthentic(
+                        line,
+                        exchange.header("x-slack-request-timestamp"),
+                        exchange.header("x-slack-signature"),
+                        exchange.bytes()))
+        .map(answer -> JsonReplies.of(200, answer))
+        .orElse(TAKEN);
+  }
+
+  /**
+   * Takes one interaction, and returns what Slack is to show in a form's place, if anything.
+   *
+   * @param isSender tells whether it came from the app of a channel
+   */
+  Optional<JsonNode> take(JsonNode payload, Predicate<ChannelSender> isSender) {
     JsonNode button = payload.path("actions").path(0);
     if (button.path("action_id").asString("").equals("page")) {
       // The browser has opened the page already. Slack only wants to hear that we know.
-      return TAKEN;
+      return Optional.empty();
     }
-    boolean isForm = payload.path("type").asString("").equals("view_submission");
-    Callback callback =
-        authenticate(
-            exchange,
-            payload,
-            (isForm ? payload.path("view").path("private_metadata") : button.path("value"))
-                .asString(""));
-    return isForm ? submit(callback) : click(callback);
+    if (payload.path("type").asString("").equals("view_submission")) {
+      return submit(
+          authenticate(
+              isSender, payload, payload.path("view").path("private_metadata").asString("")));
+    }
+    click(authenticate(isSender, payload, button.path("value").asString("")));
+    return Optional.empty();
   }
 
-  private Callback authenticate(HttpExchange exchange, JsonNode payload, String carried) {
+  private Callback authenticate(
+      Predicate<ChannelSender> isSender, JsonNode payload, String carried) {
     Refusal unsigned =
         new Refusal(
             ErrorReason.ERROR_REASON_INVALID_TOKEN,
@@ -112,14 +134,7 @@ public final class SlackReplyRoute implements AutoCloseable {
           ChannelSender line =
               channels
                   .connect(context, session.getRecipients(link.recipient()).getChannelId())
-                  .filter(
-                      found ->
-                          found.channel().hasSlack()
-                              && slack.isAuthentic(
-                                  found,
-                                  exchange.header("x-slack-request-timestamp"),
-                                  exchange.header("x-slack-signature"),
-                                  exchange.bytes()))
+                  .filter(found -> found.channel().hasSlack() && isSender.test(found))
                   .orElseThrow(() -> unsigned);
           Optional<Refusal> problem =
               !action.isFor(userOf(payload))
@@ -135,40 +150,46 @@ public final class SlackReplyRoute implements AutoCloseable {
     return Texts.line(payload.path("user").path("id").asString(""), 40);
   }
 
-  private AggregatedHttpResponse click(Callback callback) {
-    int choice = callback.action().choice();
+  private void click(Callback callback) {
     try {
       requireUsable(callback);
-      if (choice == SlackAction.FORM) {
+      if (callback.action().opensForm(callback.session())) {
         call(() -> openForm(callback));
-      } else if (SessionManager.isOpen(
-          reply(
-              callback,
-              ReplyForm.of(callback.session())
-                  .fill(name -> List.of(Integer.toString(choice)))
-                  .reply()))) {
+      } else if (SessionManager.isOpen(reply(callback, filledIn(callback)))) {
         postEphemeral(callback, "Your reply has been recorded. More people must agree.");
       }
     } catch (Refusal refusal) {
       postEphemeral(callback, refusal.getMessage() + ".");
     }
-    return TAKEN;
   }
 
-  private AggregatedHttpResponse submit(Callback callback) {
-    ReplyForm form = ReplyForm.of(callback.session());
-    FilledForm filled =
-        form.fill(name -> SlackForms.entered(callback.payload().path("view"), name));
+  private static FilledForm filledIn(Callback callback) {
+    int choice = callback.action().choice();
+    return ReplyForm.of(callback.session())
+        .fill(
+            name ->
+                choice == SlackAction.FORM
+                    ? SlackForms.entered(callback.payload().path("view"), name)
+                    : List.of(Integer.toString(choice)));
+  }
+
+  private Optional<JsonNode> submit(Callback callback) {
+    FilledForm filled = filledIn(callback);
     try {
       requireUsable(callback);
-      reply(callback, filled.reply());
-      return TAKEN;
+      reply(callback, filled);
+      return Optional.empty();
     } catch (Refusal refusal) {
-      return JsonReplies.of(
-          200,
-          refusal.reason() == ErrorReason.ERROR_REASON_INVALID_REPLY
-              ? SlackForms.errors(form, filled.errorsByPart(refusal.violations()))
-              : SlackForms.notice(refusal.getMessage() + "."));
+      if (refusal.reason() != ErrorReason.ERROR_REASON_INVALID_REPLY) {
+        return Optional.of(SlackForms.notice(refusal.getMessage() + "."));
+      }
+      Map<String, String> errors = new LinkedHashMap<>(filled.errorsByPart(refusal.violations()));
+      errors.putAll(ReplyForm.errorsOfNote(refusal.violations()));
+      // The form has no place for a fault in another reviewer's edit.
+      return Optional.of(
+          errors.isEmpty()
+              ? SlackForms.notice(refusal.getMessage() + ".")
+              : SlackForms.errors(callback.session(), callback.action(), errors));
     }
   }
 
@@ -179,9 +200,21 @@ public final class SlackReplyRoute implements AutoCloseable {
   }
 
   @CanIgnoreReturnValue
-  private Session reply(Callback callback, ReplyValue reply) {
+  private Session reply(Callback callback, FilledForm filled) {
+    Session session = callback.session();
     return linkReplies.reply(
-        callback.link(), reply, true, "by the Slack user " + userOf(callback.payload()));
+        callback.link(),
+        AnswerSessionRequest.newBuilder()
+            .setReply(filled.reply())
+            .setNote(
+                String.join(
+                    "", SlackForms.entered(callback.payload().path("view"), ReplyForm.NOTE)))
+            .putAllEdits(
+                callback.action().hasSeenEditsOf(session)
+                    ? ProposedEdits.valuesOf(session)
+                    : Map.of()),
+        true,
+        "by the Slack user " + userOf(callback.payload()));
   }
 
   private void openForm(Callback callback) throws OutboundException {
