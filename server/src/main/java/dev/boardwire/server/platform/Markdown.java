@@ -39,6 +39,9 @@ public final class Markdown {
   /** References can repeat one long address without end. Past this much, links are only text. */
   private static final int MAX_ADDRESS_CHARACTERS = Limits.MEBIBYTE;
 
+  /** What a link takes in HTML beside its address. */
+  private static final int TAG_CHARACTERS = 60;
+
   private static final Pattern SAFE_ADDRESS = Pattern.compile("(?is)(https?://|mailto:).+");
 
   /** What can be markup: anywhere, or at the start of a line. */
@@ -144,12 +147,13 @@ public final class Markdown {
     }
 
     private void renderLink(Node node, String address) {
-      addressCharacters += address.length();
+      LinkedFile file = filesByName.get(address);
+      addressCharacters +=
+          TAG_CHARACTERS + address.length() + (file == null ? 0 : file.url().length());
       if (addressCharacters > MAX_ADDRESS_CHARACTERS) {
-        wrap("span", Map.of(), node);
+        renderChildren(node);
         return;
       }
-      LinkedFile file = filesByName.get(address);
       if (file != null && file.isPicture() && node instanceof Image) {
         html.tag("img", ImmutableMap.of("src", file.url(), "alt", address), true);
         wrap("small", Map.of(), node);

@@ -119,7 +119,14 @@ class ManualTest {
     }
     List<String> broken = new ArrayList<>();
     for (Path page : pages()) {
-      for (String link : matches(page, "\\]\\((?!https?:)([\\w./#-]+)\\)")) {
+      // What is written as code is an example, and no link.
+      String prose = Files.readString(page).replaceAll("(?s)```.*?```|`[^`\\n]*`", "");
+      for (String link :
+          Pattern.compile("\\]\\((?!https?:)([\\w./#-]+)\\)")
+              .matcher(prose)
+              .results()
+              .map(match -> match.group(1))
+              .toList()) {
         String file = link.replaceFirst("#.*", "");
         Path target = file.isEmpty() ? page : page.resolveSibling(file).normalize();
         if (link.contains("#")

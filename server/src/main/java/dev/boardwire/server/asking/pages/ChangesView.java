@@ -1,5 +1,7 @@
 package dev.boardwire.server.asking.pages;
 
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.boardwire.server.asking.sessions.ReviewRounds;
 import dev.boardwire.server.asking.sessions.SessionStores;
@@ -15,6 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
 
@@ -33,7 +36,7 @@ final class ChangesView {
   /**
    * Reads the earlier rounds.
    *
-   * @param outdatedId the session to compare with, if the person comes from its outdated page
+   * @param outdatedId the session to compare with, if the person has just tried to reply to it
    * @param asSeen gives a card as this person may see it
    */
   ChangesView(
@@ -80,9 +83,9 @@ final class ChangesView {
 
   /** Returns a card's content as texts, by their labels. */
   private static Map<String, String> partsOf(Session session, ShownCard card) {
-    Map<String, String> parts = new LinkedHashMap<>();
+    Map<String, StringJoiner> parts = new LinkedHashMap<>();
     BiConsumer<String, String> add =
-        (label, text) -> parts.merge(label, text, (one, other) -> one + "\n" + other);
+        (label, text) -> parts.computeIfAbsent(label, first -> new StringJoiner("\n")).add(text);
     add.accept("Question", card.getQuestion());
     add.accept("Title", card.getTitle());
     add.accept("Description", card.getDescription());
@@ -110,7 +113,7 @@ final class ChangesView {
                     "%s (%s, SHA-256 %.16s…)"
                         .formatted(
                             file.getName(), Texts.ofBytes(file.getSizeBytes()), file.getSha256())));
-    return parts;
+    return ImmutableMap.copyOf(Maps.transformValues(parts, StringJoiner::toString));
   }
 
   Map<String, Object> values() {

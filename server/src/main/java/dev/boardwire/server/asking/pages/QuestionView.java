@@ -262,11 +262,7 @@ final class QuestionView {
 
     Optional<FieldEdit> edit =
         session.getEditsList().stream()
-            .filter(
-                each ->
-                    givesAccess
-                        && each.getKey().equals(field.getKey())
-                        && !each.getText().equals(each.getPreviousText()))
+            .filter(each -> each.getKey().equals(field.getKey()) && !each.getIsReverted())
             .findAny();
     return Map.of(
         "label",

@@ -10,7 +10,6 @@ import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.content.files.FileSender;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.http.HttpDownload;
 import dev.boardwire.server.platform.http.HttpExchange;
@@ -89,10 +88,8 @@ public final class ReplyPage {
   }
 
   private ReplyPageView viewOf(ReplyLink link, HttpExchange exchange) {
-    String since = exchange.queryParameter("since");
-    return viewOf(
-        new ReplyPageView.Visit(
-            link, exchange.queryParameter("choice"), Ids.isUuid(since) ? since : ""));
+
+    return viewOf(new ReplyPageView.Visit(link, exchange.queryParameter("choice"), ""));
   }
 
   private ReplyPageView viewOf(ReplyPageView.Visit visit) {

@@ -35,7 +35,8 @@ final class ReplyPageView {
    *
    * @param pickedChoice the key of the choice whose button they pressed in a message, or the empty
    *     string
-   * @param outdatedId the session of the outdated page that has led them here, or the empty string
+   * @param outdatedId the session of the outdated page on which they have just tried to reply, or
+   *     the empty string
    */
   record Visit(ReplyLink link, String pickedChoice, String outdatedId) {}
 
@@ -79,9 +80,7 @@ final class ReplyPageView {
     values.put("eyebrow", eyebrow(context));
     if (!SessionManager.isOpen(session)) {
       values.put("outcome", OutcomeView.outcomeOf(context, session, needsSignIn));
-      successor.ifPresent(
-          link ->
-              values.put("successor", sources.links().tokenOf(link) + "?since=" + session.getId()));
+      successor.ifPresent(link -> values.put("successor", sources.links().tokenOf(link)));
     }
     if (needsSignIn) {
       List<Map<String, String>> providers =
@@ -194,6 +193,9 @@ final class ReplyPageView {
         && !needsSignIn
         && !values.containsKey("alert")) {
       showOwnReply();
+    }
+    if (!SessionManager.isOpen(session) || isHandedOn()) {
+      values.put("unsentNote", entered.get(ReplyForm.NOTE, ""));
     }
     if (SessionManager.isOpen(session)) {
       Quorum quorum = session.getTerms().getQuorum();

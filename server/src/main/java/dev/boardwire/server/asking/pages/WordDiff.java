@@ -2,7 +2,8 @@ package dev.boardwire.server.asking.pages;
 
 import com.github.difflib.DiffUtils;
 import com.github.difflib.patch.AbstractDelta;
-import com.google.common.collect.Lists;
+import com.google.common.base.CharMatcher;
+import com.google.common.base.Strings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.MatchResult;
@@ -22,6 +23,7 @@ final class WordDiff {
     ADDED
   }
 
+  private static final CharMatcher SPACE = CharMatcher.whitespace();
   private static final Pattern WORD = Pattern.compile("\\s++|\\S++");
   private static final Pattern LINE = Pattern.compile("[^\\n]*+\\n|[^\\n]++");
 
@@ -33,48 +35,46 @@ final class WordDiff {
    * lines, or else not at all.
    */
   List<Span> compare(String earlier, String later) {
+    // Only whole words count as common.
+    int start = SPACE.lastIndexIn(Strings.commonPrefix(earlier, later)) + 1;
+    String tail = Strings.commonSuffix(earlier.substring(start), later.substring(start));
+    int end = SPACE.matchesAnyOf(tail) ? tail.length() - SPACE.indexIn(tail) : 0;
+    List<Span> spans = new ArrayList<>(List.of(new Span(Kind.KEPT, earlier.substring(0, start))));
+    spans.addAll(
+        compareInPieces(
+            earlier.substring(start, earlier.length() - end),
+            later.substring(start, later.length() - end)));
+    spans.add(new Span(Kind.KEPT, earlier.substring(earlier.length() - end)));
+    return spans.stream().filter(span -> !span.text().isEmpty()).toList();
+  }
+
+  private List<Span> compareInPieces(String earlier, String later) {
+    long maxPieces = (long) Math.sqrt((double) stepsLeft);
     for (Pattern piece : List.of(WORD, LINE)) {
-      List<String> one = piece.matcher(earlier).results().map(MatchResult::group).toList();
-      List<String> other = piece.matcher(later).results().map(MatchResult::group).toList();
-      int start = commonStart(one, other);
-      int end =
-          commonStart(
-              Lists.reverse(one.subList(start, one.size())),
-              Lists.reverse(other.subList(start, other.size())));
-      long pieces = (long) one.size() + other.size() - 2L * (start + end);
-      if (pieces * pieces <= stepsLeft) {
+      List<String> one =
+          piece.matcher(earlier).results().limit(maxPieces + 1).map(MatchResult::group).toList();
+      List<String> other =
+          piece.matcher(later).results().limit(maxPieces + 1).map(MatchResult::group).toList();
+      long pieces = (long) one.size() + other.size();
+      if (pieces <= maxPieces) {
         stepsLeft -= pieces * pieces;
-        return spansOf(
-            one,
-            start,
-            DiffUtils.diff(
-                    one.subList(start, one.size() - end), other.subList(start, other.size() - end))
-                .getDeltas());
+        return spansOf(one, DiffUtils.diff(one, other).getDeltas());
       }
     }
     return List.of(new Span(Kind.REMOVED, earlier), new Span(Kind.ADDED, later));
   }
 
-  private static int commonStart(List<String> one, List<String> other) {
-    int count = 0;
-    while (count < one.size() && count < other.size() && one.get(count).equals(other.get(count))) {
-      count++;
-    }
-    return count;
-  }
-
-  private static List<Span> spansOf(
-      List<String> earlier, int offset, List<AbstractDelta<String>> deltas) {
+  private static List<Span> spansOf(List<String> earlier, List<AbstractDelta<String>> deltas) {
     List<Span> spans = new ArrayList<>();
     int position = 0;
     for (AbstractDelta<String> delta : deltas) {
-      int start = offset + delta.getSource().getPosition();
+      int start = delta.getSource().getPosition();
       spans.add(new Span(Kind.KEPT, String.join("", earlier.subList(position, start))));
       spans.add(new Span(Kind.REMOVED, String.join("", delta.getSource().getLines())));
       spans.add(new Span(Kind.ADDED, String.join("", delta.getTarget().getLines())));
       position = start + delta.getSource().size();
     }
     spans.add(new Span(Kind.KEPT, String.join("", earlier.subList(position, earlier.size()))));
-    return spans.stream().filter(span -> !span.text().isEmpty()).toList();
+    return spans;
   }
 }

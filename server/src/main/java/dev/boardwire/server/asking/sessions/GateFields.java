@@ -38,6 +38,9 @@ public interface GateFields {
   Trial tryOut(
       WriteContext context, Session session, ReplyValue answer, Map<String, FieldValue> edits);
 
-  /** Writes a session's edits, just before it is settled by an approval. */
-  void writeEdits(WriteContext context, Session session);
+  /**
+   * Writes the session's edits to its card, in the change that approves that, and tells whether it
+   * has.
+   */
+  boolean writeEdits(WriteContext context, Session session);
 }

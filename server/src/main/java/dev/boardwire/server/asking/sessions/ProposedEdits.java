@@ -55,9 +55,7 @@ public final class ProposedEdits {
     UnaryOperator<String> quote =
         text -> text.isEmpty() ? "nothing" : '"' + Texts.line(text, SHOWN_CHARACTERS) + '"';
     return Texts.line(edit.getLabel())
-        + (edit.getText().equals(edit.getPreviousText())
-            ? " back"
-            : " from " + quote.apply(edit.getPreviousText()))
+        + (edit.getIsReverted() ? " back" : " from " + quote.apply(edit.getPreviousText()))
         + " to "
         + quote.apply(edit.getText());
   }
@@ -78,7 +76,10 @@ public final class ProposedEdits {
     if (!given.keySet().containsAll(valuesOf(session).keySet())) {
       throw new Refusal(
           ErrorReason.ERROR_REASON_STALE_VERSION,
-          describe(context, session) + " Check that, and reply with the values that you approve");
+          areDescribedInFull(session)
+              ? describe(context, session)
+                  + " Check that, and reply with the values that you approve"
+              : "Another reviewer has changed a long value. Read all of it on the reply page, and reply with the values that you approve");
     }
   }
 
@@ -131,5 +132,29 @@ public final class ProposedEdits {
             SessionEntryKind.SESSION_ENTRY_KIND_VOIDED, voided, "Their reply was of other values");
       }
     }
+  }
+
+  /**
+   * Tells whether {@link #describe} gives each new value whole, so that reading it is seeing them.
+   */
+  public static boolean areDescribedInFull(Session session) {
+    return session.getEditsList().stream()
+        .allMatch(
+            edit ->
+                Texts.line(edit.getText(), SHOWN_CHARACTERS).equals(Texts.line(edit.getText())));
+  }
+
+  /** Returns a session without the edits of fields that have been deleted since. */
+  static Session withoutLapsed(Session session, List<GateFields.EditableField> fields) {
+    return session.toBuilder()
+        .clearEdits()
+        .addAllEdits(
+            session.getEditsList().stream()
+                .filter(
+                    edit ->
+                        fields.stream()
+                            .anyMatch(field -> field.definition().getKey().equals(edit.getKey())))
+                .toList())
+        .build();
   }
 }

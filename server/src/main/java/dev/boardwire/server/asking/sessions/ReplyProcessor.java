@@ -195,8 +195,10 @@ public final class ReplyProcessor {
     boolean writesEdits =
         session.getEditableFieldKeysCount() > 0
             && gateFields.approves(context, session, verdict.decision());
+    List<GateFields.EditableField> editable = gateFields.editableIn(context, session);
     if (writesEdits) {
-      ProposedEdits.requireSeen(context, session, request.getEditsMap());
+      ProposedEdits.requireSeen(
+          context, ProposedEdits.withoutLapsed(session, editable), request.getEditsMap());
     }
     GateFields.Trial trial =
         gateFields.tryOut(
@@ -209,7 +211,7 @@ public final class ReplyProcessor {
     return new CheckedReply(
         violations.isEmpty() ? verdict : verdict.refusedFor(violations),
         note,
-        ProposedEdits.newAmong(trial.edits(), session, gateFields.editableIn(context, session)),
+        ProposedEdits.newAmong(trial.edits(), session, editable),
         writesEdits);
   }
 
@@ -268,10 +270,14 @@ public final class ReplyProcessor {
       }
       sessions.rescue(context, draft, "Too few are left who could agree");
     } else {
-      if (reply.writesEdits()) {
-        gateFields.writeEdits(context, draft.session.build());
-      }
+      Session edited =
+          ProposedEdits.withoutLapsed(
+              draft.session.build(), gateFields.editableIn(context, draft.session.build()));
+      boolean isWritten = reply.writesEdits() && gateFields.writeEdits(context, edited);
       draft.settleWith(verdict, winners);
+      if (isWritten) {
+        draft.session.addAllEdits(edited.getEditsList());
+      }
     }
     return draft.save();
   }

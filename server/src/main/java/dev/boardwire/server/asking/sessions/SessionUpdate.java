@@ -250,7 +250,7 @@ public final class SessionUpdate {
   }
 
   void settle(SessionState state, String reason) {
-    session.setState(state).setReason(reason).setSettleTime(context.time());
+    session.setState(state).setReason(reason).setSettleTime(context.time()).clearEdits();
     note(
         SessionEntryKind.SESSION_ENTRY_KIND_SETTLED,
         Recipient.getDefaultInstance(),

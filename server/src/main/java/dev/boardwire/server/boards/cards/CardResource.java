@@ -358,14 +358,15 @@ public final class CardResource extends BoardResource<Card> {
             none,
             CardFieldValues.withoutDefaults(
                 context, boardId, values.restored(context, past, none, rejected)));
-    arrive(
-        context,
-        card,
+    Card.Builder returned =
         onBoard(boardId, ordering().placeAfterAny(context, boardId, moved, idsAhead))
             .putAllValues(restored)
             .addAllApprovals(past.getApprovalsList())
-            .setNumber(past.getNumber())
-            .build());
+            .setNumber(past.getNumber());
+    if (past.hasLastOutcome()) {
+      returned.setLastOutcome(past.getLastOutcome());
+    }
+    arrive(context, card, returned.build());
   }
 
   /** Leaves out what belongs to the board that it comes from. */

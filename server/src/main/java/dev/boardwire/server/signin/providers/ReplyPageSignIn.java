@@ -139,6 +139,9 @@ public final class ReplyPageSignIn {
       throw Refusal.wrongCredentials(
           "The answer came from another provider than the one that was asked");
     }
+    if (exchange.queryParameter("error").equals("access_denied")) {
+      throw Refusal.wrongCredentials("The sign-in was cancelled or not allowed");
+    }
     JsonNode answer =
         exchange.queryParameter("error").isEmpty()
             ? identities.redeem(
@@ -150,7 +153,9 @@ public final class ReplyPageSignIn {
                     .build())
             : Json.object()
                 .put("error", exchange.queryParameter("error"))
-                .put("error_description", exchange.queryParameter("error_description"));
+                .put(
+                    "error_description",
+                    "(unverified, from a browser) " + exchange.queryParameter("error_description"));
     ReplyLink own =
         identities.admit(
             client,

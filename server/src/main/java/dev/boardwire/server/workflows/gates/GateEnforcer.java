@@ -138,7 +138,8 @@ public final class GateEnforcer implements Reaction {
 
   private void onBoard(WriteContext context, Event event) {
     if (event.getChangedFieldsList().contains("fields")) {
-      GateManager.requireAnswerTargets(context, event.getResource().getBoard());
+      GateManager.requireWrittenFields(
+          context, event.getPrevious().getBoard(), event.getResource().getBoard());
     }
     if (event.getType() == EventType.EVENT_TYPE_DELETED
         || event.getType() == EventType.EVENT_TYPE_RESTORED) {

@@ -1,7 +1,6 @@
 package dev.boardwire.server.workflows.gates;
 
 import static dev.boardwire.server.platform.schema.Tables.GATES;
-import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.Sets;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
@@ -30,6 +29,7 @@ import dev.boardwire.v1.SetGateRequest;
 import dev.boardwire.v1.Subject;
 import dev.boardwire.v1.Terms;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -96,6 +96,7 @@ public final class GateManager {
             ? context.create(GATE, lane.getBoardId(), draft)
             : context.update(GATE, lane.getBoardId(), draft);
     markLanes(context, current, gate);
+    requireEditsAreFree(context, gate.getBoardId());
     return gate;
   }
 
@@ -243,15 +244,21 @@ public final class GateManager {
   }
 
   /** Refuses a change of a board's custom fields that takes away one to which a gate writes. */
-  static void requireAnswerTargets(WriteContext context, Board board) {
-    Set<String> keys = board.getFieldsList().stream().map(FieldDefinition::getKey).collect(toSet());
+  static void requireWrittenFields(WriteContext context, Board before, Board board) {
+    Set<String> removed =
+        before.getFieldsList().stream()
+            .map(FieldDefinition::getKey)
+            .collect(Collectors.toCollection(HashSet::new));
+    board.getFieldsList().forEach(field -> removed.remove(field.getKey()));
     for (Gate gate : context.list(GATE, GATES.BOARD_ID.eq(board.getId()))) {
-      if (!gate.getAnswerTargetsList().stream()
+      String lane = Texts.quote(context.get(BoardStores.LANE, gate.getId()).getName());
+      if (gate.getAnswerTargetsList().stream()
           .map(AnswerTarget::getFieldKey)
-          .allMatch(keys::contains)) {
-        throw Refusal.inUse(
-            "The gate of %s writes its answer to this field"
-                .formatted(Texts.quote(context.get(BoardStores.LANE, gate.getId()).getName())));
+          .anyMatch(removed::contains)) {
+        throw Refusal.inUse("The gate of %s writes its answer to this field".formatted(lane));
+      }
+      if (!Collections.disjoint(gate.getEditableFieldKeysList(), removed)) {
+        throw Refusal.inUse("The gate of %s lets reviewers edit this field".formatted(lane));
       }
     }
   }
@@ -331,5 +338,20 @@ public final class GateManager {
               edit.accept(edited);
               context.updateComputed(BoardStores.LANE, lane.getBoardId(), edited.build());
             });
+  }
+
+  /** A gate in a protected lane may change only what the gates before it have left free. */
+  private static void requireEditsAreFree(ReadContext context, String boardId) {
+    for (Gate gate : context.list(GATE, GATES.BOARD_ID.eq(boardId))) {
+      Lane lane = context.get(BoardStores.LANE, gate.getId());
+      for (String key : gate.getEditableFieldKeysList()) {
+        if (lane.getProtected() && !lane.getFreeFieldKeysList().contains(key)) {
+          throw Refusal.invalid(
+              "gate",
+              "would let reviewers edit %s in the protected lane %s. Make that field free at the gates that lead there"
+                  .formatted(Texts.quote(key), Texts.quote(lane.getName())));
+        }
+      }
+    }
   }
 }

@@ -66,7 +66,10 @@ record ReviewContent(ShownCard card, List<SessionFile> files, String message, St
                     || FieldValues.toText(value).equals(card.getTitle())) {
                   return;
                 }
-                if (gate.getEditableFieldKeysList().contains(field.getKey())) {
+                // A custom field with the same key is the one that is editable.
+                if (gate.getEditableFieldKeysList().contains(field.getKey())
+                    && board.getFieldsList().stream()
+                        .noneMatch(own -> own.getKey().equals(field.getKey()))) {
                   values.put(field, value);
                 } else {
                   shown.addTableFields(toShown(context, gate, field, value));
@@ -129,7 +132,8 @@ record ReviewContent(ShownCard card, List<SessionFile> files, String message, St
     String message = Texts.cutToBytes(whole, MAX_SESSION_BYTES - fileBytes);
     boolean isCut = message.length() < whole.length();
     boolean protects = gate.getProtectedLaneIdsCount() > 0;
-    boolean isTooLarge = protects ? isCut : !isWhole || card.getSerializedSize() > MAX_PAGE_BYTES;
+    boolean isTooLarge =
+        !isWhole || card.getSerializedSize() > MAX_PAGE_BYTES || (protects && isCut);
     return new ReviewContent(
         card,
         files,

@@ -193,27 +193,28 @@ public final class ReviewedFields implements GateFields {
         .setValue(value)
         .setText(toWords.apply(value))
         .setPreviousText(toWords.apply(field.value()))
+        .setIsReverted(FieldValues.itemsOf(value).equals(FieldValues.itemsOf(field.value())))
         .build();
   }
 
   @Override
-  public void writeEdits(WriteContext context, Session session) {
+  public boolean writeEdits(WriteContext context, Session session) {
     Card card = cardOf(context, session).orElse(null);
     if (card == null || session.getEditsCount() == 0) {
-      return;
+      return false;
+    }
+    Gate gate = context.get(GateManager.GATE, session.getGateId());
+    // The new digest must not cover a change that nobody has seen. Such a card is asked about
+    // afresh.
+    if (!ReviewDigest.of(context, gate, card, records).equals(card.getReview().getDigest())) {
+      return false;
     }
     write(context, card, editableIn(context, session), ProposedEdits.valuesOf(session));
     // The review is now of the edited values, so the edit is no cause to ask again.
     Card.Builder edited = context.get(BoardStores.CARD, card.getId()).toBuilder();
-    edited
-        .getReviewBuilder()
-        .setDigest(
-            ReviewDigest.of(
-                context,
-                context.get(GateManager.GATE, session.getGateId()),
-                edited.build(),
-                records));
+    edited.getReviewBuilder().setDigest(ReviewDigest.of(context, gate, edited.build(), records));
     context.updateComputed(BoardStores.CARD, card.getBoardId(), edited.build());
+    return true;
   }
 
   private void write(

@@ -91,11 +91,12 @@ public final class RecordContents implements CardRecords {
   @Override
   public CardText edit(WriteContext context, Card card, Map<String, FieldValue> values) {
     LaneValueMapping mapping = LaneValueMapping.of(context, card);
+    TableRecord before = mapping.records().get(context, card.getRecordId());
     TableRecord record = RecordBatch.assign(context, mapping.table(), card.getRecordId(), values);
     if (!mapping.fits(record.getId(), card.getLaneId())) {
       throw Refusal.invalid("values", "would take the record out of this lane");
     }
-    RecordProtection.noteEdited(context, record, card.getLaneId());
+    RecordProtection.checkEdit(context, card.getTableId(), before, record);
     return new CardText(mapping.titleOf(record), mapping.descriptionOf(record));
   }
 

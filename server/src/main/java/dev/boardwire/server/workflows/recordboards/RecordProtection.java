@@ -54,11 +54,10 @@ public final class RecordProtection implements Reaction {
 
   private record Approved(String recordId, long version) {}
 
-  private record EditedAtGate(String recordId, long version, String laneId) {}
-
-  /** Exempts a reviewer's edit from the protection that the gate's own lane may have. */
-  static void noteEdited(WriteContext context, TableRecord record, String gateId) {
-    context.mark(new EditedAtGate(record.getId(), record.getVersion(), gateId));
+  /** Refuses at once an edit that the protected lanes of any board forbid. */
+  static void checkEdit(
+      WriteContext context, String tableId, TableRecord before, TableRecord after) {
+    guardsOf(context, tableId).forEach(guard -> checkWrite(context, guard, before, after));
   }
 
   /**
@@ -75,7 +74,11 @@ public final class RecordProtection implements Reaction {
     EventType type = event.getType();
     if (resource.hasRecord()
         && (type == EventType.EVENT_TYPE_CREATED || type == EventType.EVENT_TYPE_UPDATED)) {
-      guardsOf(context, event.getTableId()).forEach(guard -> checkWrite(context, guard, event));
+      guardsOf(context, event.getTableId())
+          .forEach(
+              guard ->
+                  checkWrite(
+                      context, guard, event.getPrevious().getRecord(), resource.getRecord()));
     } else if (resource.hasTable() && type == EventType.EVENT_TYPE_RELOAD) {
       checkImport(context, resource.getTable());
     } else if (resource.hasTable()
@@ -107,17 +110,13 @@ public final class RecordProtection implements Reaction {
         .all();
   }
 
-  private static void checkWrite(WriteContext context, Guard guard, Event event) {
-    TableRecord record = event.getResource().getRecord();
-    Set<String> keys =
-        FieldValues.differingKeys(
-            event.getPrevious().getRecord().getValuesMap(), record.getValuesMap());
+  private static void checkWrite(
+      WriteContext context, Guard guard, TableRecord before, TableRecord record) {
+    Set<String> keys = FieldValues.differingKeys(before.getValuesMap(), record.getValuesMap());
     Lane lane = guard.lane();
-    if (context.isMarked(new EditedAtGate(record.getId(), record.getVersion(), lane.getId()))) {
-      return;
-    }
+
     Optional<Card> card = cardIn(context, lane, record);
-    boolean isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
+    boolean isNew = before.getId().isEmpty();
     Optional<FieldDefinition> covered =
         firstCovered(
             guard,

@@ -41,6 +41,7 @@ import dev.boardwire.v1.Export;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.GetGateRequest;
+import dev.boardwire.v1.HandOnSessionRequest;
 import dev.boardwire.v1.ImageBody;
 import dev.boardwire.v1.ImpersonateRequest;
 import dev.boardwire.v1.Invitation;
@@ -80,6 +81,7 @@ import dev.boardwire.v1.UpdatePreferencesRequest;
 import dev.boardwire.v1.UploadAttachmentRequest;
 import dev.boardwire.v1.UpsertRecordRequest;
 import dev.boardwire.v1.WebhookSettings;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -162,7 +164,9 @@ final class SampleRequests implements Samples {
     ids.put("attachment_id", admin.attachments().link(cardId, "https://example.com").getId());
     ids.put("item_id", board.addCard("Lane", "Deleted").getId());
     admin.cards().delete(ids.get("item_id"));
-    ids.put("session_id", admin.sessions().ask("me", "Sample").open().getId());
+    ids.put(
+        "session_id",
+        admin.sessions().ask("me", "Sample").attach(Path.of("pom.xml")).open().getId());
     ids.put(
         "channel_id",
         admin
@@ -335,6 +339,11 @@ final class SampleRequests implements Samples {
           OpenSessionRequest.newBuilder()
               .setMessage("Sample")
               .setTerms(Terms.newBuilder().addSubjects(Subjects.of("me")))
+              .build();
+      case "HandOnSessionRequest" ->
+          HandOnSessionRequest.newBuilder()
+              .setSessionId(ids.get("session_id"))
+              .setTo(ids.get("member_id"))
               .build();
       case "CommitRequest" ->
           CommitRequest.newBuilder()

@@ -4,6 +4,7 @@ import static dev.boardwire.client.TableClient.field;
 import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_ARGUMENT;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_INVALID_REPLY;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_IN_USE;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
@@ -16,13 +17,16 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.acceptance.Streams;
 import dev.boardwire.client.Answer;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Subjects;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.AnswerTarget;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.DeleteBoardFieldRequest;
 import dev.boardwire.v1.EventType;
+import dev.boardwire.v1.FieldEdit;
 import dev.boardwire.v1.Gate;
 import dev.boardwire.v1.GateRoute;
 import dev.boardwire.v1.ListActivityRequest;
@@ -243,5 +247,70 @@ class NotesAndEditsTest extends GateFixture {
       assertThat(fresh(card).getLaneId()).isEqualTo(board.laneId(isApproved ? "Approved" : "Todo"));
       assertThat(amountOf(card)).isEqualTo(isApproved ? proposed : 50);
     }
+  }
+
+  @Test
+  void onlyEditsThatWereWrittenStayOnASettledSession() {
+    admin.gates().set(editable(second).build());
+    Card rejected = submitFor(50);
+    answer(reviewer, rejected, "approve", "", Map.of("amount", 40));
+    assertThat(answer(second, rejected, "reject", "", Map.of()).getEditsList()).isEmpty();
+    Card approved = submitFor(50);
+    answer(reviewer, approved, "approve", "", Map.of("amount", 40));
+    assertThat(answer(second, approved, "approve", "", Map.of("amount", 40)).getEditsList())
+        .extracting(FieldEdit::getText)
+        .containsExactly("40");
+  }
+
+  @Test
+  void editableFieldCannotBeDeleted() {
+    admin.gates().set(editable().build());
+    assertThat(
+            assertRefused(
+                ERROR_REASON_IN_USE,
+                () ->
+                    admin
+                        .boards()
+                        .deleteField(
+                            DeleteBoardFieldRequest.newBuilder()
+                                .setBoardId(board.id())
+                                .setKey("code")
+                                .build())))
+        .hasMessageContaining("lets reviewers edit");
+  }
+
+  @Test
+  void gateInAProtectedLaneEditsOnlyWhatIsFreeThere() {
+    Gate next =
+        GateClient.approval(
+                board.laneId("Approved"), board.laneId("Other"), board.laneId("Todo"), second.id())
+            .addEditableFieldKeys("amount")
+            .build();
+    assertThat(assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> admin.gates().set(next)))
+        .hasMessageContaining("in the protected lane \"Approved\"");
+    admin.gates().set(gate().addFreeFieldKeys("amount").build());
+    admin.gates().set(next);
+    assertRefused(ERROR_REASON_INVALID_ARGUMENT, () -> admin.gates().set(gate().build()));
+  }
+
+  @Test
+  void longEditIsNotTakenForAReturnToTheOldValue() {
+    admin.gates().set(editable(second).build());
+    Card card = cards.create(board.laneId("Todo"), "Refund");
+    String start = "x".repeat(1200);
+    Card asked =
+        move(
+            cards.update(
+                card.toBuilder().putValues("code", FieldValues.of(start + "1")).build(), "values"),
+            "Review");
+    assertThat(
+            answer(reviewer, asked, "approve", "", Map.of("code", start + "2"))
+                .getEdits(0)
+                .getIsReverted())
+        .isFalse();
+    assertThat(
+            assertRefused(
+                ERROR_REASON_STALE_VERSION, () -> answer(second, asked, "approve", "", Map.of())))
+        .hasMessageContaining("Read all of it on the reply page");
   }
 }

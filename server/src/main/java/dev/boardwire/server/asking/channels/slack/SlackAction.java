@@ -2,6 +2,7 @@ package dev.boardwire.server.asking.channels.slack;
 
 import com.google.common.hash.Hashing;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
+import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.v1.Session;
 import java.util.Objects;
 import java.util.Optional;
@@ -53,7 +54,7 @@ public record SlackAction(String token, String userId, int choice, String editsM
 
   /** Tells whether its message told of the edits that a session has now. */
   public boolean hasSeenEditsOf(Session session) {
-    return editsMark.equals(markOfEdits(session));
+    return editsMark.equals(markOfEdits(session)) && ProposedEdits.areDescribedInFull(session);
   }
 
   /**
