@@ -211,6 +211,7 @@ public final class SlackInteractions implements AutoCloseable {
                     "", SlackForms.entered(callback.payload().path("view"), ReplyForm.NOTE)))
             .putAllEdits(
                 callback.action().hasSeenEditsOf(session)
+                        && ProposedEdits.areDescribedInFull(session)
                     ? ProposedEdits.valuesOf(session)
                     : Map.of()),
         true,

@@ -21,7 +21,7 @@ public record FormTimes(ZoneId zone, Instant now) {
   /** The times of a form that does not know who fills it in. */
   public static final FormTimes UTC = new FormTimes(ZoneOffset.UTC, Instant.EPOCH);
 
-  String zoneName() {
+  public String zoneName() {
     return zone.equals(ZoneOffset.UTC) ? "UTC" : zone.getId();
   }
 
@@ -47,7 +47,7 @@ public record FormTimes(ZoneId zone, Instant now) {
     }
   }
 
-  String toLocal(String given) {
+  public String toLocal(String given) {
     try {
       return given.contains("T")
           ? OffsetDateTime.parse(given)

@@ -22,7 +22,7 @@ import tools.jackson.databind.JsonNode;
 
 /** The controls in which a person gives a reply of some format, on the reply page or in Slack. */
 public record ReplyForm(FormPart whole, FormTimes times) {
-  static final String WHOLE = "reply";
+  public static final String WHOLE = "reply";
 
   /** The name of the note, in a form and in a request. */
   public static final String NOTE = "note";

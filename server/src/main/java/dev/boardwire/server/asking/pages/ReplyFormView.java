@@ -3,7 +3,6 @@ package dev.boardwire.server.asking.pages;
 import com.linecorp.armeria.common.QueryParams;
 import com.linecorp.armeria.common.QueryParamsBuilder;
 import dev.boardwire.server.access.preferences.PreferenceManager;
-import dev.boardwire.server.asking.forms.EditsForm;
 import dev.boardwire.server.asking.forms.FormPart.FormField;
 import dev.boardwire.server.asking.forms.FormPart.InputKind;
 import dev.boardwire.server.asking.forms.FormTimes;

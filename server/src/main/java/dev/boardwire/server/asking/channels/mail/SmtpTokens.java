@@ -27,13 +27,13 @@ public final class SmtpTokens {
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration MARGIN = Duration.ofMinutes(2);
 
-  private record Grant(SmtpOAuth settings, ChannelCredentials credentials) {}
+  private record TokenRequest(SmtpOAuth settings, ChannelCredentials credentials) {}
 
   private record AccessToken(String secret, Instant renewTime) {}
 
   private final OutboundHttp http;
   private final Clock clock;
-  private final Cache<Grant, AccessToken> tokens =
+  private final Cache<TokenRequest, AccessToken> tokens =
       Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
 
   public SmtpTokens(OutboundHttp http, Clock clock) {
@@ -52,13 +52,13 @@ public final class SmtpTokens {
 
   /** Returns a token from earlier, if it has time left. */
   Optional<String> cached(SmtpOAuth settings, ChannelCredentials credentials) {
-    return Optional.ofNullable(tokens.getIfPresent(new Grant(settings, credentials)))
+    return Optional.ofNullable(tokens.getIfPresent(new TokenRequest(settings, credentials)))
         .filter(token -> clock.instant().isBefore(token.renewTime()))
         .map(AccessToken::secret);
   }
 
   void forget(SmtpOAuth settings, ChannelCredentials credentials) {
-    tokens.invalidate(new Grant(settings, credentials));
+    tokens.invalidate(new TokenRequest(settings, credentials));
   }
 
   String fetch(SmtpOAuth settings, ChannelCredentials credentials) throws OutboundException {
@@ -102,7 +102,7 @@ public final class SmtpTokens {
           failure.kind(), "The token endpoint refused. " + failure.detail(), failure.retryAfter());
     }
     tokens.put(
-        new Grant(settings, credentials),
+        new TokenRequest(settings, credentials),
         new AccessToken(
             secret, clock.instant().plusSeconds(answer.path("expires_in").asInt(0)).minus(MARGIN)));
     return secret;

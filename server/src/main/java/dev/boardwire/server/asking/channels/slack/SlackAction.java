@@ -2,7 +2,6 @@ package dev.boardwire.server.asking.channels.slack;
 
 import com.google.common.hash.Hashing;
 import dev.boardwire.server.asking.channels.connector.ChannelMessage;
-import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.v1.Session;
 import java.util.Objects;
 import java.util.Optional;
@@ -54,7 +53,7 @@ public record SlackAction(String token, String userId, int choice, String editsM
 
   /** Tells whether its message told of the edits that a session has now. */
   public boolean hasSeenEditsOf(Session session) {
-    return editsMark.equals(markOfEdits(session)) && ProposedEdits.areDescribedInFull(session);
+    return editsMark.equals(markOfEdits(session));
   }
 
   /**

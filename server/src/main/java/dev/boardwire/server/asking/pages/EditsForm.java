@@ -1,4 +1,4 @@
-package dev.boardwire.server.asking.forms;
+package dev.boardwire.server.asking.pages;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
@@ -7,11 +7,14 @@ import static java.util.stream.Collectors.toSet;
 
 import com.google.common.hash.Hashing;
 import dev.boardwire.server.access.AccessStores;
+import dev.boardwire.server.asking.forms.FormPart;
 import dev.boardwire.server.asking.forms.FormPart.FormField;
 import dev.boardwire.server.asking.forms.FormPart.FormGroup;
 import dev.boardwire.server.asking.forms.FormPart.FormOption;
 import dev.boardwire.server.asking.forms.FormPart.FormSlot;
 import dev.boardwire.server.asking.forms.FormPart.InputKind;
+import dev.boardwire.server.asking.forms.FormTimes;
+import dev.boardwire.server.asking.forms.ReplyForm;
 import dev.boardwire.server.asking.sessions.GateFields;
 import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.server.content.fields.FieldValues;
@@ -34,7 +37,7 @@ import tools.jackson.databind.JsonNode;
  * the value that it first had, which tells an edit from a value that has changed since the page was
  * drawn.
  */
-public final class EditsForm {
+final class EditsForm {
   private static final String PREFIX = "edit-";
   private static final String PATH = "edits";
   private static final int LINE_CHARACTERS = 80;
