@@ -288,6 +288,21 @@ public final class Boardwire implements AutoCloseable {
     return new GateClient(transport);
   }
 
+  /** Returns the client for rules, by which boards and tables act by themselves. */
+  public RuleClient rules() {
+    return new RuleClient(transport);
+  }
+
+  /** Returns the client for schedules, which create cards again and again. */
+  public ScheduleClient schedules() {
+    return new ScheduleClient(transport);
+  }
+
+  /** Returns the client for following boards and cards. */
+  public FollowClient follows() {
+    return new FollowClient(transport);
+  }
+
   /** Returns the client for publishing and subscribing to messages. */
   public MessageClient messages() {
     return new MessageClient(transport);

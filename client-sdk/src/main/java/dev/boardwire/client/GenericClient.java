@@ -21,6 +21,7 @@ import dev.boardwire.v1.EpicProto;
 import dev.boardwire.v1.ExportProto;
 import dev.boardwire.v1.FeedProto;
 import dev.boardwire.v1.FlowProto;
+import dev.boardwire.v1.FollowProto;
 import dev.boardwire.v1.GateProto;
 import dev.boardwire.v1.GridProto;
 import dev.boardwire.v1.HistoryProto;
@@ -37,6 +38,8 @@ import dev.boardwire.v1.RecordBoardProto;
 import dev.boardwire.v1.RecordProto;
 import dev.boardwire.v1.RecoveryProto;
 import dev.boardwire.v1.RoleProto;
+import dev.boardwire.v1.RuleServiceProto;
+import dev.boardwire.v1.ScheduleProto;
 import dev.boardwire.v1.SearchProto;
 import dev.boardwire.v1.SessionProto;
 import dev.boardwire.v1.SignOnProto;
@@ -104,6 +107,9 @@ public final class GenericClient {
             InboxProto.getDescriptor(),
             ChannelProto.getDescriptor(),
             GateProto.getDescriptor(),
+            RuleServiceProto.getDescriptor(),
+            ScheduleProto.getDescriptor(),
+            FollowProto.getDescriptor(),
             MessageProto.getDescriptor(),
             ExportProto.getDescriptor(),
             FeedProto.getDescriptor(),

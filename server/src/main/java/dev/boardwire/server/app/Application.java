@@ -42,11 +42,11 @@ final class Application {
     new SignInModule(node, engine, access, asking);
     new MessagingModule(node, engine, access);
     new GridsModule(node, engine);
-    new TransferModule(node, engine, content, tables, boards);
+    new TransferModule(node, engine, content, tables, boards, workflows.automations);
     new OperationsModule(node, engine, tables, boards, asking, () -> name);
     // After the services whose writes it runs.
     node.serve(workflows.commits);
-    engine.setReactions(Reactions.inOrder(engine, boards, workflows));
+    engine.setReactions(Reactions.inOrder(engine, boards, workflows), workflows.rules);
     // Last, so that tasks stop before anything that they use.
     node.own(engine.tasks);
 

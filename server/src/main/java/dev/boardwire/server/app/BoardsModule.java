@@ -40,8 +40,6 @@ import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.search.SearchBackfill;
 import dev.boardwire.server.boards.search.SearchGrpcService;
 import dev.boardwire.server.boards.search.SearchIndex;
-import dev.boardwire.server.boards.templates.TemplateGrpcService;
-import dev.boardwire.server.boards.templates.TemplateManager;
 import dev.boardwire.server.boards.trash.TrashGrpcService;
 import dev.boardwire.server.boards.wiki.WikiGrpcService;
 import dev.boardwire.server.boards.wiki.WikiLinkResource;
@@ -111,7 +109,6 @@ final class BoardsModule {
     SnapshotManager snapshots = new SnapshotManager(writer, resources, checkpoints);
     node.serve(
         new TrashGrpcService(pages, resources),
-        new TemplateGrpcService(pages, new TemplateManager(resources)),
         new ClaimGrpcService(
             writer, claims, node.own(new ClaimWaiters(reader, engine.watches, claims, clock))),
         new LinkGrpcService(cards),

@@ -13,6 +13,7 @@ import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.QueryRunner;
 import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.engine.write.Automation;
 import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
@@ -51,6 +52,8 @@ final class EngineModule {
   /** Set once the other modules have been built, since they need the writer first. */
   private final AtomicReference<List<Reaction>> reactions = new AtomicReference<>();
 
+  private final AtomicReference<Automation> automation = new AtomicReference<>();
+
   EngineModule(Registrations node, Platform platform) {
     this.platform = platform;
     Settings settings = platform.settings();
@@ -75,6 +78,7 @@ final class EngineModule {
                 database,
                 rights,
                 this::react,
+                this::automate,
                 clock,
                 new CommitAnnouncer(feed, notifier, tasks, platform.telemetry())));
     queries = node.own(new QueryRunner(reader, settings.queryTimeLimit()));
@@ -85,8 +89,13 @@ final class EngineModule {
     node.onEndStreams.add(feed::close);
   }
 
-  void setReactions(List<Reaction> inOrder) {
+  void setReactions(List<Reaction> inOrder, Automation afterThem) {
     reactions.set(inOrder);
+    automation.set(afterThem);
+  }
+
+  private void automate(WriteContext context, List<Event> events) {
+    requireNonNull(automation.get()).run(context, events);
   }
 
   private void react(WriteContext context, Event event) {

@@ -16,10 +16,13 @@ import dev.boardwire.server.messaging.gateway.OutcomePublisher;
 import dev.boardwire.server.operations.erasure.PersonErasure;
 import dev.boardwire.server.signin.recovery.RecoveryGrpcService;
 import dev.boardwire.server.tables.schema.TableIndexes;
+import dev.boardwire.server.workflows.automation.FailureLog;
+import dev.boardwire.server.workflows.follows.DigestTask;
 import dev.boardwire.server.workflows.gates.ApprovedContentGuard;
 import dev.boardwire.server.workflows.gates.GateEnforcer;
 import dev.boardwire.server.workflows.recordboards.RecordProtection;
 import dev.boardwire.server.workflows.reminders.DueDateReminders;
+import dev.boardwire.server.workflows.schedules.ScheduleTask;
 import java.util.List;
 
 /**
@@ -57,6 +60,10 @@ final class Reactions {
         LinkTracker::react,
         SnapshotManager::react,
         DueDateReminders::react,
+        workflows.timedRules,
+        ScheduleTask::react,
+        FailureLog::react,
+        DigestTask::react,
         PreferenceManager::react,
         OutcomePublisher::react,
         engine.platform.brokers().nats().isPresent() ? InboxNotifier::react : Reaction.NONE);

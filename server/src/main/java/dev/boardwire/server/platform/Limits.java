@@ -77,6 +77,18 @@ public final class Limits {
   public static final int ACTIVITIES = 1000;
   public static final int PROVIDERS = 20;
 
+  /** Of one board or table. */
+  public static final int RULES = 100;
+
+  /** Of one board. */
+  public static final int SCHEDULES = 100;
+
+  /** Of one rule or schedule. */
+  public static final int RULE_BYTES = 32 * KIBIBYTE;
+
+  /** Of one member. */
+  public static final int FOLLOWS = 1000;
+
   public static final int IMPORT_BYTES = 256 * MEBIBYTE;
   public static final int IMPORT_ELEMENT_BYTES = 8 * MEBIBYTE;
   public static final int IMPORT_THINGS = 250_000;

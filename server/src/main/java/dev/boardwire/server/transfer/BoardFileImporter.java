@@ -87,7 +87,8 @@ record BoardFileImporter(
               resources,
               sanitizer,
               given ->
-                  reader.run(arrived.caller(), context -> PortableFields.checked(context, given)));
+                  reader.run(arrived.caller(), context -> PortableFields.checked(context, given)),
+              staging.automations());
       own.storeFiles(
           arrived.file().resolveSibling(arrived.file().getFileName() + ".part"),
           (sha256, path) -> {

@@ -1,5 +1,6 @@
 package dev.boardwire.server.transfer;
 
+import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.boards.history.BoardReplayer;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.content.files.FileStore;
@@ -57,6 +58,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private final ImportedNameMatcher names;
   private final TableImporter tables;
   private final UploadReceiver uploads;
+  private final BoardAutomations automations;
   private final WorkerPool boardWorkers = new WorkerPool("imports", 1);
   private final WorkerPool copyWorkers = new WorkerPool("copies", 1, 16);
   private final WorkerPool tableWorkers = new WorkerPool("table imports", 1);
@@ -74,6 +76,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
 
     this.resources = resources;
     this.uploads = uploads;
+    automations = staging.automations();
     names = new ImportedNameMatcher(resources);
     boardFiles = new BoardFileImporter(writer, reader, resources, staging, files);
     copies = new BoardCopier(writer, reader, resources, replayer, staging);
@@ -115,7 +118,13 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
     switch (request.getFormat()) {
       case BOARD_FORMAT_CSV -> new CardCsvWriter(live, output).write();
       case BOARD_FORMAT_OPENPYLON -> new OpenPylonWriter(live, output).write();
-      default -> new BoardJsonWriter(live, output, !request.getWithoutFiles()).write();
+      default ->
+          new BoardJsonWriter(
+                  live,
+                  automations.readForFile(context, live.board().getId()),
+                  output,
+                  !request.getWithoutFiles())
+              .write();
     }
     output.finish();
   }

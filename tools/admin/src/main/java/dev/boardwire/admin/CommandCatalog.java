@@ -58,9 +58,12 @@ import dev.boardwire.admin.commands.tables.FieldCommands;
 import dev.boardwire.admin.commands.tables.RecordCommands;
 import dev.boardwire.admin.commands.tables.ScoreCommand;
 import dev.boardwire.admin.commands.tables.TableCommands;
+import dev.boardwire.admin.commands.workflows.FollowCommands;
 import dev.boardwire.admin.commands.workflows.GateCommands;
 import dev.boardwire.admin.commands.workflows.PackCommands;
 import dev.boardwire.admin.commands.workflows.RecordBoardCommands;
+import dev.boardwire.admin.commands.workflows.RuleCommands;
+import dev.boardwire.admin.commands.workflows.ScheduleCommands;
 import dev.boardwire.admin.demo.DemoCommand;
 import dev.boardwire.admin.mcp.McpCommand;
 import dev.boardwire.admin.output.CommandException;
@@ -128,6 +131,11 @@ final class CommandCatalog {
             new CommandLine(new ClaimCommands(invocation))
                 .addSubcommand("run", new ClaimRunCommand(invocation)));
     add("flow", () -> new FlowCommand(invocation));
+
+    group("Rules and schedules");
+    add("rule", () -> new RuleCommands(invocation));
+    add("schedule", () -> new ScheduleCommands(invocation));
+    add("follow", () -> new FollowCommands(invocation));
 
     group("History");
     add("history", () -> new HistoryCommands.History(invocation));

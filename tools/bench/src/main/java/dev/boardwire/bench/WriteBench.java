@@ -33,10 +33,12 @@ final class WriteBench {
               () -> movers.move(Movers.CLIENTS, round),
               () -> baseline.move(Movers.CLIENTS, round));
 
+      Row ruled = RuleBench.run(product, board, movers, round);
       movers.move(1, plan.warmUp(Movers.WARM_UP.dividedBy(3)));
       Duration shorter = round.dividedBy(2);
       return List.of(
           many,
+          ruled,
           Row.measure(
               "One client's move, p50",
               Row.Figure.P50,

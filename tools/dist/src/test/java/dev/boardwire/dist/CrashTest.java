@@ -9,8 +9,12 @@ import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.Places;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CardPattern;
+import dev.boardwire.v1.CreateScheduleRequest;
+import dev.boardwire.v1.Schedule;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -20,6 +24,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -99,6 +104,52 @@ class CrashTest {
     } finally {
       writing.set(false);
       threads.shutdownNow();
+    }
+  }
+
+  /** The first card of each of these schedules is due at once, so the kill falls among them. */
+  @Test
+  void killedAmidSchedulesItMakesEachCardOnce() throws Exception {
+    String port = Installation.freePort();
+    try (Installation installation = new Installation(folder)) {
+      installation.serve(port);
+      try (Boardwire client = installation.connect()) {
+        TestBoard board = TestBoard.create(client, "Recurring", "Todo");
+        List<String> titles = IntStream.range(0, 100).mapToObj(index -> "Card " + index).toList();
+        titles.stream()
+            .map(
+                title ->
+                    client
+                        .schedules()
+                        .createAsync(
+                            CreateScheduleRequest.newBuilder()
+                                .setSchedule(
+                                    Schedule.newBuilder()
+                                        .setAfterDone(
+                                            com.google.protobuf.Duration.newBuilder()
+                                                .setSeconds(3600))
+                                        .setCard(
+                                            CardPattern.newBuilder()
+                                                .setLaneId(board.laneId("Todo"))
+                                                .setTitle(title)))
+                                .build()))
+            .toList()
+            .forEach(CompletableFuture::join);
+        await()
+            .pollInterval(Duration.ofMillis(5))
+            .until(() -> board.lane("Todo").getCardCount() > 0);
+        installation.kill();
+        Instant killTime = Instant.now();
+        installation.serve(port);
+        await()
+            .atMost(Duration.ofMinutes(1))
+            .until(
+                () ->
+                    client.schedules().list(board.id()).stream().noneMatch(Schedule::hasNextTime));
+        assertThat(board.titlesIn("Todo")).containsExactlyInAnyOrderElementsOf(titles);
+        assertThat(board.content().allCards())
+            .anyMatch(card -> card.getCreateTime().getSeconds() >= killTime.getEpochSecond());
+      }
     }
   }
 }

@@ -1,71 +1,78 @@
 package dev.boardwire.examples;
 
 import dev.boardwire.client.Boardwire;
-import dev.boardwire.client.Keys;
+import dev.boardwire.client.Listing;
+import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.TableRecord;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Table;
 import java.math.BigDecimal;
-import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
-/** Pays approved refunds, each once and with the approved amount, wherever this is killed. */
+/**
+ * The worker of the pack "refunds". It pays each refund once and with the approved amount, wherever
+ * it is killed.
+ */
 public final class Refunds {
   private Refunds() {}
 
-  /**
-   * Takes the ids of the lanes Check, Review, Approved, Paid and Follow up, and of the table
-   * Payouts.
-   */
-  public static void main(String[] ids) {
-    start(Boardwire.fromEnvironment(), List.of(ids));
+  public static void main(String[] arguments) {
+    start(Boardwire.fromEnvironment());
   }
 
-  /** Turns a request into a card, once however often it is sent. */
-  static void submit(Boardwire wire, String checkId, TableRecord request) {
-    Card.Builder card =
-        Card.newBuilder()
-            .setLaneId(checkId)
-            .setTitle("Refund " + request.getValuesOrThrow("order").getText());
-    wire.commit()
-        .createCard(card.putValues("amount", request.getValuesOrThrow("amount")).build())
-        .withId(Keys.idOf("refund", request.getId()))
-        .unlessExists()
-        .apply();
-  }
+  static void start(Boardwire wire) {
+    String boardId = idOf("Refunds", wire.boards().list(), Board::getName, Board::getId);
+    String payoutsId = idOf("Payouts", wire.tables().list(), Table::getName, Table::getId);
+    UnaryOperator<String> lane =
+        name -> idOf(name, wire.lanes().list(boardId), Lane::getName, Lane::getId);
+    String reviewId = lane.apply("Review");
+    String paidId = lane.apply("Paid");
+    String followUpId = lane.apply("Follow up");
 
-  static void start(Boardwire wire, List<String> ids) {
     // A card that keeps failing here goes to the lane's failed lane, where a person is asked.
     wire.claims()
-        .worker(ids.get(0))
+        .worker(lane.apply("Check"))
         .start(
             job -> {
               if (amountOf(job.card()).signum() <= 0) {
                 throw new IllegalArgumentException("The amount must be more than 0");
               }
-              job.finish(ids.get(1));
+              job.finish(reviewId);
             });
     // Only the gate puts a card in Approved, and its amount cannot change there.
     wire.claims()
-        .worker(ids.get(2))
+        .worker(lane.apply("Approved"))
         .concurrency(8)
         .start(
             job ->
                 job.finish(
-                    ids.get(3),
+                    paidId,
                     commit ->
                         commit
                             .ifApproved(job.card())
                             .createRecord(
-                                ids.get(5),
+                                payoutsId,
                                 Map.of(
                                     "refund",
                                     job.card().getTitle(),
                                     "amount",
                                     amountOf(job.card())))
                             .createCard(
-                                ids.get(4), "Write to the customer: " + job.card().getTitle())
+                                followUpId, "Write to the customer: " + job.card().getTitle())
                             .publish(
                                 "refunds.paid", "{\"amount\": " + amountOf(job.card()) + "}")));
+  }
+
+  private static <T> String idOf(
+      String name, Listing<T> all, Function<T, String> nameOf, Function<T, String> id) {
+    return all.stream()
+        .filter(each -> nameOf.apply(each).equals(name))
+        .map(id)
+        .findAny()
+        .orElseThrow(
+            () -> new IllegalStateException("There is no " + name + ". Apply the pack first"));
   }
 
   private static BigDecimal amountOf(Card card) {

@@ -10,7 +10,6 @@ import io.grpc.ForwardingClientCall;
 import io.grpc.ForwardingClientCallListener;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
-import java.util.List;
 import java.util.concurrent.Semaphore;
 import java.util.function.BiConsumer;
 
@@ -26,7 +25,7 @@ public final class StalledRefunds {
 
   private StalledRefunds() {}
 
-  /** Takes the point, a lane that the call there names, and then the example's own arguments. */
+  /** Takes the point, and a lane that the call there names. */
   public static void main(String[] arguments) {
     Point point = Point.valueOf(arguments[0]);
     BiConsumer<Point, Object> reached =
@@ -39,8 +38,7 @@ public final class StalledRefunds {
           }
         };
     Refunds.start(
-        Boardwire.builder().environment(System.getenv()).intercept(new Observer(reached)).build(),
-        List.of(arguments).subList(2, arguments.length));
+        Boardwire.builder().environment(System.getenv()).intercept(new Observer(reached)).build());
   }
 
   private record Observer(BiConsumer<Point, Object> reached) implements ClientInterceptor {

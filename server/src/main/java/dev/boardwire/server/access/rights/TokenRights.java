@@ -180,7 +180,9 @@ final class TokenRights implements Rights {
   private static String ownerOfPersonal(Resource resource) {
     return resource.getView().getKind() == ViewKind.VIEW_KIND_PERSONAL
         ? resource.getView().getCreatorId()
-        : resource.getDefaultView().getMemberId() + resource.getPreferenceSet().getMemberId();
+        : resource.getDefaultView().getMemberId()
+            + resource.getPreferenceSet().getMemberId()
+            + resource.getFollow().getMemberId();
   }
 
   @Override

@@ -13,6 +13,8 @@ import java.time.Duration;
  * question.
  */
 public final class Notices {
+  public static final Duration DEFAULT_LIFE = Duration.ofDays(7);
+
   private static final Terms TERMS =
       TermsValidator.checked(
           "terms",

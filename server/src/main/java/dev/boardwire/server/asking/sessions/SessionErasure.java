@@ -47,9 +47,13 @@ public final class SessionErasure implements PurgeTask.Copies {
                         .orElse(true))
             .toList();
     return eraseOne(
-        context,
-        ofCards.and(Sql.isAnyOf(SESSIONS.GATE_ID, gateIds).or(SESSIONS.IS_REMINDER.isTrue())),
-        "The card was deleted");
+            context,
+            ofCards.and(Sql.isAnyOf(SESSIONS.GATE_ID, gateIds).or(SESSIONS.IS_REMINDER.isTrue())),
+            "The card was deleted")
+        || eraseOne(
+            context,
+            DSL.condition("{0} <> '{}' and {0} && {1}", SESSIONS.ABOUT_CARD_IDS, Sql.ids(cardIds)),
+            "A card in it was deleted");
   }
 
   @Override

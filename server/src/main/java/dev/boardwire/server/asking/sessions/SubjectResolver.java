@@ -97,7 +97,7 @@ public final class SubjectResolver {
   }
 
   /** Finds a member by "me", an id, a handle or an address. */
-  static Optional<Member> named(ReadContext context, String name) {
+  public static Optional<Member> named(ReadContext context, String name) {
     if (name.equals("me")) {
       return withId(context, context.caller().memberId());
     }
@@ -124,7 +124,7 @@ public final class SubjectResolver {
   /**
    * Returns the recipients that resolved subjects stand for now, once each, with no channel yet.
    */
-  static List<Recipient> expand(
+  public static List<Recipient> expand(
       ReadContext context, List<Subject> subjects, List<String> barredIds) {
     Map<String, Recipient> people = new LinkedHashMap<>();
     for (Subject given : subjects) {

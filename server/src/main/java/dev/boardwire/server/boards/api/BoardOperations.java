@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
+import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.cards.CardResource;
@@ -14,15 +15,20 @@ import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.trash.Trash;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.rpc.MessageValidator;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.CreateCardRequest;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Placement;
 import java.util.List;
@@ -53,6 +59,11 @@ public final class BoardOperations {
   /** Finds a lane, and checks the RPC's permission on its board. */
   public Lane openLane(ReadContext context, String laneId) {
     return resources.lanes().get(context, laneId);
+  }
+
+  /** Finds a card, and checks the RPC's permission on its board. */
+  public Card openCard(ReadContext context, String cardId) {
+    return cards.get(context, cardId);
   }
 
   /** Finds a lane, unless it or its board is in the trash. */
@@ -186,5 +197,45 @@ public final class BoardOperations {
         .filter(found -> context.find(BoardStores.TALLY, found.boardId()).isPresent())
         .ifPresent(
             found -> CardCounts.run(context, counts -> Trash.put(context, counts, cards, found)));
+  }
+
+  /** Adds a label to its board. */
+  @CanIgnoreReturnValue
+  public Label addLabel(WriteContext context, Label given) {
+    return resources.labels().create(context, given);
+  }
+
+  /** Adds a checklist with items, after a card's others. */
+  public void addChecklist(WriteContext context, String cardId, String name, List<String> items) {
+    String checklistId =
+        addChecked(
+                context,
+                BoardStores.CHECKLIST,
+                Checklist.newBuilder().setCardId(cardId).setName(name).build())
+            .getId();
+    items.forEach(
+        text ->
+            addChecked(
+                context,
+                BoardStores.CHECK_ITEM,
+                CheckItem.newBuilder().setChecklistId(checklistId).setText(text).build()));
+  }
+
+  @CanIgnoreReturnValue
+  private <M extends Message> M addChecked(WriteContext context, Store<M> store, M given) {
+    MessageValidator.check(given);
+    return resources.of(store).create(context, given);
+  }
+
+  /** Names the lane to which a lane's cards go when they have failed too often. */
+  public Lane setFailedLane(WriteContext context, String laneId, String failedLaneId) {
+    Located<Lane> found = resources.lanes().getVisible(context, laneId);
+    return resources
+        .lanes()
+        .update(
+            context,
+            found,
+            found.value().toBuilder().setFailedLaneId(failedLaneId).build(),
+            FieldMask.newBuilder().addPaths("failed_lane_id").build());
   }
 }

@@ -38,8 +38,12 @@ public final class WipLimits {
     if (!before.getWipEnforced()) {
       return;
     }
+    // A rule gets no allowance for the cards that the caller has taken out.
     int firstCount =
-        context.remember(List.of(WipLimits.class, laneId), Integer.class, before::getCardCount);
+        context.isAutomatic()
+            ? before.getCardCount()
+            : context.remember(
+                List.of(WipLimits.class, laneId), Integer.class, before::getCardCount);
     if (difference > 0 && !context.isMarked(new Returning(laneId))) {
       context.checkOutcome(() -> check(context.get(BoardStores.LANE, laneId), firstCount));
     }

@@ -20,6 +20,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -36,8 +37,14 @@ public final class Restoration {
    *
    * @param exists false if it belongs in the trash
    * @param position null if it is not to move
+   * @param ruleId the rule whose creation of it is being taken back or redone, or the empty string
    */
-  public record Target(Message state, boolean exists, @Nullable RestoredPosition position) {}
+  public record Target(
+      Message state, boolean exists, @Nullable RestoredPosition position, String ruleId) {
+    public Target(Message state, boolean exists, @Nullable RestoredPosition position) {
+      this(state, exists, position, "");
+    }
+  }
 
   /**
    * A place under the parent that a target's state names.
@@ -63,6 +70,7 @@ public final class Restoration {
   /** Returns the custom values that it has left out, for the caller to refuse or to report. */
   public static RejectedValues apply(
       WriteContext context, BoardResources resources, List<Target> targets) {
+    context.noteRestoring();
     Restoration restoration = new Restoration(context, resources);
     for (Target target : targets) {
       BoardResource<?> kind = resources.of(target.state());
@@ -120,9 +128,14 @@ public final class Restoration {
     for (Target target : existing(kind)) {
       Located<M> found = find(kind, target);
       if (CommonField.DELETE_TIME.isSet(found.value())) {
-        kind.checkMayDelete(context, found);
-        kind.requireParent(context, kind.cast(target.state()));
-        Trash.takeOut(context, counts, kind, found);
+        changeExistence(
+            target,
+            kind,
+            found,
+            () -> {
+              kind.requireParent(context, kind.cast(target.state()));
+              Trash.takeOut(context, counts, kind, found);
+            });
       }
     }
   }
@@ -213,10 +226,29 @@ public final class Restoration {
             target -> {
               Located<M> found = find(kind, target);
               if (!CommonField.DELETE_TIME.isSet(found.value())) {
-                kind.checkMayDelete(context, found);
-                kind.requireParent(context, found.value());
-                Trash.put(context, counts, kind, found);
+                changeExistence(
+                    target,
+                    kind,
+                    found,
+                    () -> {
+                      kind.requireParent(context, found.value());
+                      Trash.put(context, counts, kind, found);
+                    });
               }
             });
+  }
+
+  /**
+   * What a rule has made goes with the change that set it off, though its author is the rule's
+   * owner.
+   */
+  private <M extends Message> void changeExistence(
+      Target target, BoardResource<M> kind, Located<M> found, Runnable change) {
+    if (target.ruleId().isEmpty()) {
+      kind.checkMayDelete(context, found);
+      change.run();
+    } else {
+      context.attributeTo(Event.newBuilder().setRuleId(target.ruleId()).build(), change);
+    }
   }
 }

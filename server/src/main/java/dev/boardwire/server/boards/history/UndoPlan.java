@@ -59,6 +59,7 @@ final class UndoPlan {
     boolean isNew;
     boolean isOverwritten;
     int dependants;
+    String ruleId = "";
     @Nullable String movedOnBoardId;
 
     Touched(BoardResource<?> kind, Message now) {
@@ -79,6 +80,12 @@ final class UndoPlan {
       throw new Refusal(
           ErrorReason.ERROR_REASON_IRREVERSIBLE,
           "Revision %d is a commit with a step that cannot be taken back, such as a record or a message, so none of it is"
+              .formatted(undone.getRevision()));
+    }
+    if (!undone.getIrreversibleRuleId().isEmpty()) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_IRREVERSIBLE,
+          "Revision %d set off a rule that wrote a record, asked a question or published a message. That cannot be taken back, so none of it is"
               .formatted(undone.getRevision()));
     }
     resources = stack.resources();
@@ -131,11 +138,15 @@ final class UndoPlan {
     boardIds.add(event.getBoardId());
     switch (event.getType()) {
       case EVENT_TYPE_CREATED, EVENT_TYPE_RESTORED -> {
+        thing.ruleId = event.getRuleId();
         thing.existed = false;
         thing.isNew = event.getType() == EventType.EVENT_TYPE_CREATED;
         thing.movedOnBoardId = null;
       }
-      case EVENT_TYPE_DELETED -> thing.existed = true;
+      case EVENT_TYPE_DELETED -> {
+        thing.ruleId = event.getRuleId();
+        thing.existed = true;
+      }
       case EVENT_TYPE_UPDATED, EVENT_TYPE_MOVED -> {
         thing.isOverwritten |=
             event.getChangedFieldsList().stream()
@@ -262,7 +273,8 @@ final class UndoPlan {
             });
     touched.forEach(
         (id, thing) ->
-            targets.add(new Restoration.Target(thing.before, thing.existed, places.get(id))));
+            targets.add(
+                new Restoration.Target(thing.before, thing.existed, places.get(id), thing.ruleId)));
   }
 
   /** A card goes back into an archived lane only if that is how it left it. */

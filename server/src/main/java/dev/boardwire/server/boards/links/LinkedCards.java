@@ -65,6 +65,13 @@ public final class LinkedCards {
     return isFinished(card, lane) ? CardProgress.FINISHED : CardProgress.OPEN;
   }
 
+  /**
+   * Tells whether nothing is left to do of a card: it is finished, in the trash, or marked as done.
+   */
+  public static boolean isDone(ReadContext context, Card card) {
+    return card.getDueComplete() || progressOf(context, card) != CardProgress.OPEN;
+  }
+
   /** Tells whether a card is archived or in a done lane, and so no longer blocks. */
   public static boolean isFinished(Card card, Lane lane) {
     return card.getArchived() || lane.getCategory() == LaneCategory.LANE_CATEGORY_DONE;

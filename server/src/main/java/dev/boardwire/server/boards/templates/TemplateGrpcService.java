@@ -54,8 +54,6 @@ public final class TemplateGrpcService implements RpcService {
   }
 
   private UseTemplateResponse useTemplate(WriteContext context, UseTemplateRequest request) {
-    return UseTemplateResponse.newBuilder()
-        .setBoard(templates.use(context, request.getTemplateId(), request.getBoard()))
-        .build();
+    return templates.use(context, request.getTemplateId(), request.getBoard());
   }
 }

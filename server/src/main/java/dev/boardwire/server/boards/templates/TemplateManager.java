@@ -6,11 +6,10 @@ import static dev.boardwire.server.platform.schema.Tables.LANES;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_ACTIVE;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_BACKLOG;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_DONE;
-import static java.util.stream.Collectors.toMap;
-import static java.util.stream.Collectors.toSet;
 
-import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import com.google.protobuf.Message;
+import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
@@ -26,13 +25,16 @@ import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.BoardTemplate;
 import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.LaneCategory;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.UseTemplateResponse;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
@@ -58,8 +60,10 @@ public final class TemplateManager {
               lane("Done", LANE_CATEGORY_DONE)));
 
   private final BoardResources resources;
+  private final BoardAutomations automations;
 
-  public TemplateManager(BoardResources resources) {
+  public TemplateManager(BoardResources resources, BoardAutomations automations) {
+    this.automations = automations;
     this.resources = resources;
   }
 
@@ -96,13 +100,10 @@ public final class TemplateManager {
                             .filter(field -> field.getType() != FieldType.FIELD_TYPE_RELATION)
                             .toList()))
             .addAllLanes(
-                withNewIds(
-                    copyOf(
-                        context, resources.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK)))
+                copyOf(context, resources.lanes(), boardId, LANES.ARCHIVED.isFalse(), LANES.RANK))
             .addAllLabels(
-                Lists.transform(
-                    copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID),
-                    label -> label.toBuilder().clearId().build()))
+                copyOf(context, resources.labels(), boardId, DSL.noCondition(), LABELS.ID))
+            .setAutomation(automations.read(context, boardId))
             .build();
     if (template.getSerializedSize() > Limits.MEBIBYTE) {
       throw Refusal.overLimit("A template can take at most 1 MiB");
@@ -150,43 +151,51 @@ public final class TemplateManager {
     context.delete(STORE, "", BoardTemplate.newBuilder().setId(id).build());
   }
 
-  Board use(WriteContext context, String id, Board given) {
+  UseTemplateResponse use(WriteContext context, String id, Board given) {
     BoardTemplate template =
         BUILT_IN.stream()
             .filter(each -> each.getId().equals(id))
             .findAny()
             .or(() -> Ids.isUuid(id) ? context.find(STORE, id) : Optional.empty())
             .orElseThrow(() -> Refusal.notFound("template", Texts.quote(id)));
-    return resources
-        .get(RootResource.class)
-        .addBoard(
-            context,
-            template.getBoard().toBuilder()
-                .mergeFrom(resources.boards().editablePartOf(given))
-                .build(),
-            context.caller().memberId(),
-            withNewIds(template.getLanesList()),
-            template.getLabelsList());
-  }
-
-  /**
-   * Gives new ids to the lanes that others name as their failed lane, and leaves the rest without.
-   */
-  private static List<Lane> withNewIds(List<Lane> lanes) {
-    Set<String> named =
-        lanes.stream().map(Lane::getFailedLaneId).filter(id -> !id.isEmpty()).collect(toSet());
     Map<String, String> newIds =
-        lanes.stream()
-            .map(Lane::getId)
-            .filter(named::contains)
-            .collect(toMap(id -> id, id -> Ids.next()));
-    return lanes.stream()
-        .map(
-            lane ->
-                lane.toBuilder()
-                    .setId(newIds.getOrDefault(lane.getId(), ""))
-                    .setFailedLaneId(newIds.getOrDefault(lane.getFailedLaneId(), ""))
-                    .build())
-        .toList();
+        Maps.toMap(
+            Stream.concat(
+                    template.getLanesList().stream().map(Lane::getId),
+                    template.getLabelsList().stream().map(Label::getId))
+                .filter(old -> !old.isEmpty())
+                .toList(),
+            old -> Ids.next());
+    Board board =
+        resources
+            .get(RootResource.class)
+            .addBoard(
+                context,
+                template.getBoard().toBuilder()
+                    .mergeFrom(resources.boards().editablePartOf(given))
+                    .build(),
+                context.caller().memberId(),
+                template.getLanesList().stream()
+                    .map(
+                        lane ->
+                            lane.toBuilder()
+                                .setId(newIds.getOrDefault(lane.getId(), ""))
+                                .setFailedLaneId(newIds.getOrDefault(lane.getFailedLaneId(), ""))
+                                .build())
+                    .toList(),
+                template.getLabelsList().stream()
+                    .map(
+                        label ->
+                            label.toBuilder().setId(newIds.getOrDefault(label.getId(), "")).build())
+                    .toList());
+    return UseTemplateResponse.newBuilder()
+        .setBoard(board)
+        .addAllWarnings(
+            automations.install(
+                context,
+                board.getId(),
+                template.getAutomation(),
+                (noun, old) -> newIds.getOrDefault(old, "")))
+        .build();
   }
 }

@@ -73,6 +73,7 @@ public final class Trash {
     Located<M> found = kind.locate(context, item.getId()).orElseThrow();
     kind.checkMayDelete(context, found);
     kind.requireParent(context, found.value());
+    context.noteRestoring();
     CardCounts.run(context, counts -> takeOut(context, counts, kind, found));
   }
 

@@ -124,7 +124,11 @@ public final class LenientProtoJson {
       }
       case INT -> numberOf(path, json).intValue();
       case LONG -> numberOf(path, json).longValue();
-      default -> textOf(path, json);
+      // JSON need not be written as a string of JSON.
+      default ->
+          field.getName().equals("json") && !json.isString()
+              ? Json.write(json)
+              : textOf(path, json);
     };
   }
 

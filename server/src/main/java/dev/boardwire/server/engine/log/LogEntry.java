@@ -82,13 +82,16 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
   }
 
   /**
-   * A member's tokens go with them. All that happened in a table goes with it, but for who gained
-   * and lost access to it.
+   * A member's tokens go with them, and a board's rules and schedules with it. All that happened in
+   * a table goes with it, but for who gained and lost access to it.
    */
   private static List<String> purgedWith(Event event, Message subject) {
     String id = ProtoFields.text(subject, "id");
     if (event.getResource().hasInvitation()) {
       return List.of(id, subjectOfAddress(event.getResource().getInvitation().getEmail()));
+    }
+    if (event.getResource().hasRule() || event.getResource().hasSchedule()) {
+      return List.of(id, Events.scopeOf(event));
     }
     if (event.getResource().hasToken()) {
       return List.of(id, event.getResource().getToken().getMemberId());
@@ -106,7 +109,8 @@ public record LogEntry(dev.boardwire.v1.Change change, ByteString bytes, Set<Str
             || (resource.hasSession()
                 && resource.getSession().getGateId().isEmpty()
                 && resource.getSession().getAuthorizationId().isEmpty()
-                && !resource.getSession().getIsReminder())
+                && !resource.getSession().getIsReminder()
+                && resource.getSession().getAboutCardIdsCount() == 0)
         ? Optional.empty()
         : Events.subjectOf(event);
   }

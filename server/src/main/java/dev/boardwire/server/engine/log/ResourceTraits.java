@@ -41,7 +41,7 @@ public record ResourceTraits(Audience audience, boolean needsStorage) {
           TABLE,
           RECORD ->
           new ResourceTraits(Audience.SCOPE, true);
-      case LABEL, WIKI_LINK, MEMBERSHIP, GATE, RECORD_BOARD, SNAPSHOT, HOLDING ->
+      case LABEL, WIKI_LINK, MEMBERSHIP, GATE, RECORD_BOARD, SNAPSHOT, HOLDING, RULE, SCHEDULE ->
           new ResourceTraits(Audience.SCOPE, false);
       case BOARD_TEMPLATE -> new ResourceTraits(Audience.WORKSPACE, true);
       case MEMBER,
@@ -55,7 +55,8 @@ public record ResourceTraits(Audience audience, boolean needsStorage) {
           ROLE,
           PERMISSION,
           GRANT,
-          ACTIVITY ->
+          ACTIVITY,
+          FOLLOW ->
           new ResourceTraits(Audience.WORKSPACE, false);
       case TOKEN -> new ResourceTraits(Audience.TOKEN_OWNER, false);
       case EXPORT -> new ResourceTraits(Audience.EXPORT_OWNER, false);

@@ -56,10 +56,11 @@ public class ReadContext implements WorkspaceScoped {
 
   public final WorkingSet rows;
   public final RevisionCounter counter;
-  private final Caller caller;
+
   private final Instant now;
   private final boolean accessIsCommitted;
   private final Set<String> authorizedScopes = new LinkedHashSet<>();
+  private Caller caller;
   private Permission permission;
   private boolean hasAuthorized;
   private @Nullable Rights rights;
@@ -113,11 +114,53 @@ public class ReadContext implements WorkspaceScoped {
 
   /** Returns the rights that an active member has, whoever the caller is. */
   public final Rights rightsOf(String memberId) {
-    return as(Caller.withoutToken(workspaceId(), memberId, RpcInfo.NONE)).rights();
+    return asMember(memberId).rights();
+  }
+
+  /** Returns the same view with a member's own rights, or refuses if they are not active. */
+  public final ReadContext asMember(String memberId) {
+    return as(Caller.withoutToken(workspaceId(), memberId, RpcInfo.NONE));
+  }
+
+  /** Tells whether no change to anyone's rights that this view shows can still be rolled back. */
+  protected boolean isAccessCommitted() {
+    return accessIsCommitted;
+  }
+
+  /** Runs work as another caller. Nothing that it is authorized for counts for this one. */
+  protected final void actAs(Caller other, Runnable work) {
+    Caller ownCaller = caller;
+    Rights ownRights = rights();
+    Set<String> ownScopes = Set.copyOf(authorizedScopes);
+    try {
+      keepingPermission(
+          () -> {
+            caller = other;
+            permission = other.rpc().permission();
+            admit(authorizer());
+            work.run();
+          });
+    } finally {
+      caller = ownCaller;
+      rights = ownRights;
+      authorizedScopes.retainAll(ownScopes);
+    }
+  }
+
+  /** Runs work that demands other permissions, and then goes back to the one that was demanded. */
+  protected final void keepingPermission(Runnable work) {
+    Permission own = permission;
+    boolean hadAuthorized = hasAuthorized;
+    try {
+      work.run();
+    } finally {
+      permission = own;
+      hasAuthorized = hadAuthorized;
+    }
   }
 
   private ReadContext as(Caller other) {
-    ReadContext view = new ReadContext(rows, counter, accessIsCommitted, other, now);
+    ReadContext view = new ReadContext(rows, counter, isAccessCommitted(), other, now);
     view.admit(authorizer());
     return view;
   }
@@ -157,7 +200,7 @@ public class ReadContext implements WorkspaceScoped {
 
   /** The revision of the last change to anyone's rights, unless that may yet be rolled back. */
   public final OptionalLong committedAccessRevision() {
-    return accessIsCommitted ? OptionalLong.of(counter.accessRevision()) : OptionalLong.empty();
+    return isAccessCommitted() ? OptionalLong.of(counter.accessRevision()) : OptionalLong.empty();
   }
 
   /** Returns a text that is different after each change to what a cache group holds. */

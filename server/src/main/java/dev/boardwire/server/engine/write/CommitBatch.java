@@ -228,6 +228,10 @@ final class CommitBatch {
     return bytes >= Limits.GROUP_BYTES;
   }
 
+  Automation automation() {
+    return rules.automation();
+  }
+
   Reaction reaction() {
     return rules.reaction();
   }

@@ -57,4 +57,13 @@ final class EventBuffer {
     boardsToReload.forEach(boardId -> all.add(Events.reload(boardId)));
     return all;
   }
+
+  EventBuffer copy() {
+    EventBuffer copy = new EventBuffer();
+    copy.events.addAll(events);
+    copy.boardsToReload.addAll(boardsToReload);
+    copy.ownBytes = ownBytes;
+    copy.derivedBytes = derivedBytes;
+    return copy;
+  }
 }

@@ -17,13 +17,16 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.platform.rpc.RpcInfo;
 import dev.boardwire.server.platform.tasks.PendingTasks;
 import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.storage.v1.CacheStamp;
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Resource;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
@@ -31,6 +34,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +55,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WriteContext extends ReadContext {
 
+  private record Restoring() {}
+
   private final CommitBatch batch;
+  private final String initiatorId;
   private final Map<Object, Object> answers = new HashMap<>();
   private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
   private final Map<Object, Object> commandState = new HashMap<>();
@@ -60,10 +67,15 @@ public final class WriteContext extends ReadContext {
   private String overrideReason;
   private WriteEffects effects = new WriteEffects();
   private @Nullable Refusal kept;
+  private String ownImpersonatorId = "";
+
+  /** Has the fields that name the rule or the schedule which is acting. */
+  private @Nullable Event cause;
 
   WriteContext(CommitBatch batch, Caller caller, String overrideReason) {
     super(batch.rows(), batch.counter(), batch.accessIsCommitted(), caller, batch.now());
     this.batch = batch;
+    initiatorId = caller.memberId();
     this.overrideReason = overrideReason;
   }
 
@@ -181,17 +193,26 @@ public final class WriteContext extends ReadContext {
 
   /** Stores values that the server worked out, such as counts. The version stays. */
   public <M extends Message> void updateComputed(Store<M> store, String scopeId, M derived) {
-    List<FieldDescriptor> changed = Events.differences(get(store, store.idOf(derived)), derived);
+    M before = get(store, store.idOf(derived));
+    List<FieldDescriptor> changed = Events.differences(before, derived);
     if (!changed.isEmpty()) {
       saveWithoutEvent(store, derived);
       recordComputed(store, scopeId, derived, changed);
+      if (before instanceof Card card) { // Rules need to know how it was. The log does not.
+        int last = effects.recorded.size() - 1;
+        effects.recorded.set(
+            last,
+            effects.recorded.get(last).toBuilder()
+                .setPrevious(Resource.newBuilder().setCard(card))
+                .build());
+      }
     }
   }
 
   /** Says that the server has set these fields. The resource needs only them and its id. */
   public <M extends Message> void recordComputed(
       Store<M> store, String scopeId, M derived, List<FieldDescriptor> fields) {
-    Event event = Events.computed(scopeId, derived, fields);
+    Event event = withCause(Events.computed(scopeId, derived, fields));
     effects.recorded.add(event);
     if (!effects.events.add(event)) {
       effects.unlistedIds.put(new WriteEffects.Unlisted(scopeId, store), store.idOf(derived));
@@ -270,7 +291,8 @@ public final class WriteContext extends ReadContext {
     }
   }
 
-  public void record(Event event) {
+  public void record(Event given) {
+    Event event = withCause(given);
     effects.events.add(event);
     effects.recorded.add(event);
     if (event.getType() == EventType.EVENT_TYPE_CREATED && event.getResource().hasMembership()) {
@@ -298,6 +320,10 @@ public final class WriteContext extends ReadContext {
       Class<?> first = effects.afterReactions.keySet().iterator().next();
       requireNonNull(effects.afterReactions.remove(first)).run();
       outcomeChecks.during("", this::reactToNewEvents);
+    }
+    if (!isAutomatic() && effects.automatedTo < eventCount()) {
+      batch.automation().run(this, eventsSince(effects.automatedTo));
+      effects.automatedTo = eventCount();
     }
   }
 
@@ -465,5 +491,101 @@ public final class WriteContext extends ReadContext {
             .addAllEvents(effects.events.toList())
             .build(),
         effects.unchangedIds);
+  }
+
+  @Override
+  protected boolean isAccessCommitted() {
+    return super.isAccessCommitted() && !effects.changesAccess;
+  }
+
+  /**
+   * Returns the member whose call this is, even while a rule acts as its owner. It is empty for the
+   * server.
+   */
+  public String initiatorId() {
+    return initiatorId;
+  }
+
+  /** Returns the admin who acts as the {@link #initiatorId initiator}, or the empty string. */
+  public String impersonatorOfInitiator() {
+    return isAutomatic() ? ownImpersonatorId : rights().impersonatorId();
+  }
+
+  /** Tells whether a rule or a schedule is acting. */
+  public boolean isAutomatic() {
+    return cause != null;
+  }
+
+  private Event withCause(Event event) {
+    return cause == null ? event : event.toBuilder().mergeFrom(cause).build();
+  }
+
+  /** Runs work whose events are to name a rule or a schedule, as the given event does. */
+  public void attributeTo(Event named, Runnable work) {
+    Event outer = cause;
+    cause = named;
+    try {
+      work.run();
+    } finally {
+      cause = outer;
+    }
+  }
+
+  /**
+   * Runs a rule's or a schedule's work in a savepoint, with a member's own rights, and with none of
+   * the caller's overrides.
+   *
+   * @return the refusal, if there was one. The work is then undone
+   */
+  public Optional<Refusal> runAs(String memberId, Event named, Runnable work) {
+    Set<Object> marks = Set.copyOf(effects.marks);
+    Map<String, String> reasonsById = Map.copyOf(overrideReasonsById);
+    String reason = overrideReason;
+    ownImpersonatorId = rights().impersonatorId();
+    Optional<Refusal> refusal =
+        inSavepoint(
+            () ->
+                attributeTo(
+                    named,
+                    () -> actAs(Caller.withoutToken(workspaceId(), memberId, RpcInfo.NONE), work)));
+    effects.marks.clear();
+    effects.marks.addAll(marks);
+    overrideReasonsById.putAll(reasonsById);
+    overrideReason = reason;
+    return refusal;
+  }
+
+  /** Runs another RPC's write within this one, like a step of a commit whose checks cannot wait. */
+  public void runNested(Permission permission, Message request, Runnable write) {
+    keepingPermission(() -> runStep("", permission, request, write));
+  }
+
+  /**
+   * Notes that this change, or this step of a commit, only puts things back, and so sets no rule
+   * off.
+   */
+  public void noteRestoring() {
+    mark(new Restoring());
+  }
+
+  public boolean isRestoring() {
+    return isMarked(new Restoring());
+  }
+
+  /** Notes in the log that a rule has done what Undo cannot take back. */
+  public void noteIrreversibleRule(String ruleId) {
+    entry.setIrreversibleRuleId(ruleId);
+  }
+
+  public int eventCount() {
+    return effects.recorded.size();
+  }
+
+  /**
+   * Returns the events since there were so many. A card's derived event has all of its previous
+   * state.
+   */
+  public List<Event> eventsSince(int count) {
+    return List.copyOf(effects.recorded.subList(count, eventCount()));
   }
 }

@@ -17,7 +17,7 @@ final class WriteEffects {
   /** A kind of row on a board, of which more have changed than the log lists. */
   record Unlisted(String boardId, Store<?> store) {}
 
-  final EventBuffer events = new EventBuffer();
+  EventBuffer events = new EventBuffer();
   final List<Event> recorded = new ArrayList<>();
   final Set<String> unchangedIds = new HashSet<>();
   final SetMultimap<Unlisted, String> unlistedIds = HashMultimap.create();
@@ -26,11 +26,12 @@ final class WriteEffects {
   final Set<Object> seenByReactions = new HashSet<>();
   final Map<Class<?>, Runnable> afterReactions = new LinkedHashMap<>();
   int reactedTo;
+  int automatedTo;
   boolean changesAccess;
 
   WriteEffects copy() {
     WriteEffects copy = new WriteEffects();
-    recorded.forEach(copy.events::add);
+    copy.events = events.copy();
     copy.recorded.addAll(recorded);
     copy.unchangedIds.addAll(unchangedIds);
     copy.unlistedIds.putAll(unlistedIds);
@@ -39,6 +40,7 @@ final class WriteEffects {
     copy.seenByReactions.addAll(seenByReactions);
     copy.afterReactions.putAll(afterReactions);
     copy.reactedTo = reactedTo;
+    copy.automatedTo = automatedTo;
     copy.changesAccess = changesAccess;
     return copy;
   }

@@ -5,4 +5,8 @@ import java.time.Clock;
 
 /** What every command runs under. */
 record WriteEnvironment(
-    Authorizer authorizer, Reaction reaction, Clock clock, CommitListener listener) {}
+    Authorizer authorizer,
+    Reaction reaction,
+    Automation automation,
+    Clock clock,
+    CommitListener listener) {}

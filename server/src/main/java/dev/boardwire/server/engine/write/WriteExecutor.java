@@ -27,10 +27,12 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
       Database database,
       Authorizer authorizer,
       Reaction reaction,
+      Automation automation,
       Clock clock,
       CommitListener listener) {
     committer =
-        new GroupCommitter(database, new WriteEnvironment(authorizer, reaction, clock, listener));
+        new GroupCommitter(
+            database, new WriteEnvironment(authorizer, reaction, automation, clock, listener));
     batcher = new Batcher<>("writes", Database.WRITE_THREADS, committer::commit);
   }
 

@@ -1,7 +1,10 @@
 package dev.boardwire.server.operations.checks;
 
+import static dev.boardwire.server.platform.schema.Tables.AUTOMATION_FAILURES;
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 import static dev.boardwire.server.platform.schema.Tables.FREE_STORAGE;
 import static dev.boardwire.server.platform.schema.Tables.SERVER_KEYS;
+import static dev.boardwire.server.platform.schema.Tables.USER_TABLES;
 import static dev.boardwire.server.platform.schema.Tables.WORKSPACES;
 import static dev.boardwire.v1.Severity.SEVERITY_FAULT;
 import static dev.boardwire.v1.Severity.SEVERITY_OK;
@@ -13,6 +16,7 @@ import com.google.common.collect.Maps;
 import dev.boardwire.server.asking.channels.connector.CredentialVault;
 import dev.boardwire.server.operations.state.InstallationState;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.brokers.Broker;
 import dev.boardwire.server.platform.database.DatabaseFault;
 import dev.boardwire.server.platform.database.FailoverDetector;
@@ -34,6 +38,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jooq.DSLContext;
+import org.jooq.impl.DSL;
 
 /** What {@code boardwire doctor} asks of a node. */
 public final class NodeChecks {
@@ -41,6 +46,7 @@ public final class NodeChecks {
   private static final Duration MAX_SKEW = Duration.ofSeconds(2);
   private static final Duration CERTIFICATE_NOTICE = Duration.ofDays(14);
   private static final Duration FAILOVER_NOTICE = Duration.ofDays(7);
+  private static final Duration FAILURE_NOTICE = Duration.ofDays(7);
   private static final int NODE_CONNECTIONS = 31;
 
   /** What the node was started with. */
@@ -73,6 +79,7 @@ public final class NodeChecks {
                 credentials(),
                 deliveries(),
                 tasks(),
+                rules(),
                 quotas(),
                 disk()));
     Map<String, Duration> relayAges = waiting.relayAges();
@@ -234,6 +241,40 @@ public final class NodeChecks {
             : "Late: " + String.join(", ", new TreeSet<>(late.keySet())),
         warnIf(!late.isEmpty()),
         "Unless deliveries are paused or a broker is down, look at the nodes' logs.");
+  }
+
+  private Finding rules() {
+    List<String> failed =
+        sql.select(
+                AUTOMATION_FAILURES.NAME,
+                DSL.coalesce(BOARDS.NAME, USER_TABLES.NAME),
+                WORKSPACES.SLUG)
+            .from(AUTOMATION_FAILURES)
+            .join(WORKSPACES)
+            .on(WORKSPACES.ID.eq(AUTOMATION_FAILURES.WORKSPACE_ID))
+            .leftJoin(BOARDS)
+            .on(BOARDS.WORKSPACE_ID.eq(WORKSPACES.ID), BOARDS.ID.eq(AUTOMATION_FAILURES.BOARD_ID))
+            .leftJoin(USER_TABLES)
+            .on(
+                USER_TABLES.WORKSPACE_ID.eq(WORKSPACES.ID),
+                USER_TABLES.ID.eq(AUTOMATION_FAILURES.TABLE_ID))
+            .where(
+                AUTOMATION_FAILURES.FAILURE_TIME.gt(
+                    waiting.clock().instant().minus(FAILURE_NOTICE)),
+                BOARDS.DELETE_TIME.isNull())
+            .orderBy(AUTOMATION_FAILURES.FAILURE_TIME.desc())
+            .limit(10)
+            .fetch(
+                row ->
+                    "the %s on %s in %s"
+                        .formatted(row.value1(), Texts.quote(row.value2()), row.value3()));
+    return finding(
+        "rules",
+        failed.isEmpty()
+            ? "None has failed in the last week"
+            : "Could not act: " + String.join(", ", failed),
+        warnIf(!failed.isEmpty()),
+        "See why with: boardwire rule list, or schedule list. Switching one on again clears its failure.");
   }
 
   private Finding quotas() {

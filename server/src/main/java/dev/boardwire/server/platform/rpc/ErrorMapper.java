@@ -27,6 +27,7 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PROVIDER_FAILED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REGISTRATION_CLOSED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_REQUEST_ID_REUSED;
+import static dev.boardwire.v1.ErrorReason.ERROR_REASON_RULE_LOOP;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_SESSION_OPEN;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_SESSION_SETTLED;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_STALE_VERSION;
@@ -108,6 +109,7 @@ public final class ErrorMapper {
           ERROR_REASON_CARD_NOT_READY,
           ERROR_REASON_APPROVAL_NOT_CURRENT,
           ERROR_REASON_IRREVERSIBLE,
+          ERROR_REASON_RULE_LOOP,
           ERROR_REASON_NOT_ELIGIBLE,
           ERROR_REASON_PROVIDER_FAILED,
           ERROR_REASON_STORAGE_FULL,

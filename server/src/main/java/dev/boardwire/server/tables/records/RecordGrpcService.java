@@ -26,6 +26,9 @@ import dev.boardwire.v1.UpdateRecordRequest;
 import dev.boardwire.v1.UpdateRecordResponse;
 import dev.boardwire.v1.UpsertRecordRequest;
 import dev.boardwire.v1.UpsertRecordResponse;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -46,8 +49,14 @@ public final class RecordGrpcService implements RpcService {
     if (CommonField.EXPECTED_VERSION.isSet(request)) {
       write.setExpectedVersion((Long) ProtoFields.get(request, "expected_version"));
     }
-    return RecordBatch.writeOne(
-        context, TableManager.open(context, ProtoFields.text(request, "table_id")), write.build());
+    return afterRules(
+            context,
+            List.of(
+                RecordBatch.writeOne(
+                    context,
+                    TableManager.open(context, ProtoFields.text(request, "table_id")),
+                    write.build())))
+        .get(0);
   }
 
   @Override
@@ -127,8 +136,24 @@ public final class RecordGrpcService implements RpcService {
       WriteContext context, BatchWriteRecordsRequest request) {
     return BatchWriteRecordsResponse.newBuilder()
         .addAllRecords(
-            RecordBatch.writeAll(
-                context, TableManager.open(context, request.getTableId()), request.getWritesList()))
+            afterRules(
+                context,
+                RecordBatch.writeAll(
+                    context,
+                    TableManager.open(context, request.getTableId()),
+                    request.getWritesList())))
         .build();
+  }
+
+  /** Runs the rules that a write sets off, and returns its records as they leave them. */
+  private static List<TableRecord> afterRules(WriteContext context, List<TableRecord> written) {
+    int ownEvents = context.eventCount();
+    context.react();
+    Map<String, TableRecord> latest = new HashMap<>();
+    context.eventsSince(ownEvents).stream()
+        .filter(event -> event.getResource().hasRecord())
+        .map(event -> event.getResource().getRecord())
+        .forEach(record -> latest.put(record.getId(), record));
+    return written.stream().map(record -> latest.getOrDefault(record.getId(), record)).toList();
   }
 }

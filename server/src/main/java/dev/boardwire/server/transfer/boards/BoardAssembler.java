@@ -6,12 +6,14 @@ import com.google.common.base.CaseFormat;
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
 import com.google.protobuf.Message;
+import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.RichTexts;
 import dev.boardwire.server.boards.wiki.Slugs;
 import dev.boardwire.server.engine.ordering.Ranks;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -347,5 +349,10 @@ public final class BoardAssembler implements PreparedBoard {
   @Override
   public List<String> warnings() {
     return sanitizer.warnings();
+  }
+
+  @Override
+  public List<String> installAutomation(WriteContext context, BoardAutomations automations) {
+    return automations.install(context, board.getId(), outline.automation(), this::newIdOf);
   }
 }

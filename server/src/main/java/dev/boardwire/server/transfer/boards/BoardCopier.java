@@ -15,9 +15,9 @@ import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.BoardAutomation;
 import dev.boardwire.v1.DuplicateBoardRequest;
 import dev.boardwire.v1.DuplicateBoardResponse;
-import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Permission;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -30,7 +30,8 @@ public record BoardCopier(
     BoardResources resources,
     BoardReplayer replayer,
     BoardStaging staging) {
-  private record Copied(Board board, Consumer<Consumer<Message>> rows) implements BoardOutline {
+  private record Copied(Board board, BoardAutomation automation, Consumer<Consumer<Message>> rows)
+      implements BoardOutline {
     @Override
     public void read(Consumer<Message> consumer) {
       rows.accept(consumer);
@@ -59,6 +60,12 @@ public record BoardCopier(
                     request,
                     new Copied(
                         past.board(),
+                        reader.run(
+                            caller,
+                            context ->
+                                staging
+                                    .automations()
+                                    .read(context, open(context, request).getId())),
                         rows ->
                             resources
                                 .replicated()
@@ -79,6 +86,7 @@ public record BoardCopier(
     Set<Store<?>> leftOut = Set.of(BoardStores.BOARD, BoardStores.COMMENT, BoardStores.ANCHOR);
     return new Copied(
         board,
+        staging.automations().read(context, board.getId()),
         rows ->
             resources.all().stream()
                 .filter(kind -> !leftOut.contains(kind.store))
@@ -87,19 +95,12 @@ public record BoardCopier(
 
   private DuplicateBoardResponse copy(
       Caller caller, DuplicateBoardRequest request, Copied original) {
-    ImportSanitizer sanitizer = new ImportSanitizer();
+
     Copied fresh =
         new Copied(
             withoutTimes(original.board().toBuilder().clearArchived().build()),
-            rows ->
-                original.read(
-                    row -> {
-                      if (row instanceof Lane lane && lane.getGated()) {
-                        sanitizer.warn(
-                            "The lane %s is not a gate in the copy.", Texts.quote(lane.getName()));
-                      }
-                      rows.accept(withoutTimes(row));
-                    }));
+            original.automation(),
+            rows -> original.read(row -> rows.accept(withoutTimes(row))));
     BoardAssembler copy =
         new BoardAssembler(
             resources,
@@ -107,7 +108,7 @@ public record BoardCopier(
             request.getName().isBlank()
                 ? Texts.nameOfCopy(original.board().getName())
                 : request.getName(),
-            sanitizer);
+            new ImportSanitizer());
     return new BoardImport(
             writer, staging, caller, copy, progress -> {}, context -> open(context, request))
         .run(request, result -> DuplicateBoardResponse.newBuilder().setResult(result).build());

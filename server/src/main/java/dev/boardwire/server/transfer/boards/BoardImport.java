@@ -109,6 +109,7 @@ public final class BoardImport {
         .setBoardId(boardId)
         .setCounts(counts)
         .addAllWarnings(source.warnings())
+        .addAllWarnings(source.installAutomation(context, staging.automations()))
         .setRevision(context.revision())
         .build();
   }

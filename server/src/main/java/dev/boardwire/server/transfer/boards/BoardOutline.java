@@ -2,6 +2,7 @@ package dev.boardwire.server.transfer.boards;
 
 import com.google.protobuf.Message;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.BoardAutomation;
 import java.util.function.Consumer;
 
 /**
@@ -10,6 +11,11 @@ import java.util.function.Consumer;
  */
 public interface BoardOutline {
   Board board();
+
+  /** Returns its gates, rules and schedules, which name its rows by their ids here. */
+  default BoardAutomation automation() {
+    return BoardAutomation.getDefaultInstance();
+  }
 
   /**
    * Hands over the same rows at each call, each after whatever holds it, and siblings in order

@@ -6,6 +6,7 @@ import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.server.access.members.MembershipManager;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.counts.WipLimits;
@@ -50,11 +51,21 @@ public final class BoardStaging {
   private final BoardResources resources;
   private final SearchIndex search;
   private final Database database;
+  private final BoardAutomations automations;
 
-  public BoardStaging(BoardResources resources, SearchIndex search, Database database) {
+  public BoardStaging(
+      BoardResources resources,
+      SearchIndex search,
+      Database database,
+      BoardAutomations automations) {
+    this.automations = automations;
     this.search = search;
     this.resources = resources;
     this.database = database;
+  }
+
+  public BoardAutomations automations() {
+    return automations;
   }
 
   /** Starts a board with the given one's id, editable fields and custom fields. */

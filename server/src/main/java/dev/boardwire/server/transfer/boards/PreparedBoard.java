@@ -1,6 +1,8 @@
 package dev.boardwire.server.transfer.boards;
 
 import com.google.protobuf.Message;
+import dev.boardwire.server.boards.api.BoardAutomations;
+import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.Board;
 import java.util.List;
 import java.util.function.Consumer;
@@ -13,6 +15,11 @@ public interface PreparedBoard {
   Board board();
 
   int lastCardNumber();
+
+  /** Sets up its gates, rules and schedules once it is shown, and returns the warnings of that. */
+  default List<String> installAutomation(WriteContext context, BoardAutomations automations) {
+    return List.of();
+  }
 
   /** How many rows {@link #read} will hand over. */
   long rowCount();

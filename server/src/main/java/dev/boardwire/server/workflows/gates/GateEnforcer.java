@@ -16,12 +16,15 @@ import dev.boardwire.server.boards.cards.CardRecords;
 import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Resource;
 import dev.boardwire.v1.Review;
+import dev.boardwire.v1.ReviewState;
 
 /**
  * Holds the gates' rules over every change. It goes by events and not by RPCs, so no way of putting
@@ -79,7 +82,11 @@ public final class GateEnforcer implements Reaction {
       }
       case EVENT_TYPE_MOVED -> {
         if (event.getChangedFieldsList().contains("lane_id")) {
-          enter(context, card, isDecidedFor(context, card));
+          boolean isSentByGate = isDecidedFor(context, card);
+          if (!isSentByGate && context.isAutomatic()) {
+            requireNotWaiting(context, event.getPrevious().getCard().getLaneId(), card);
+          }
+          enter(context, card, isSentByGate);
         }
       }
       case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED ->
@@ -146,6 +153,16 @@ public final class GateEnforcer implements Reaction {
       context
           .firstIds(GateManager.GATE, GATES.BOARD_ID.eq(event.getBoardId()), Integer.MAX_VALUE)
           .forEach(laneId -> reviews.sweep(context, laneId));
+    }
+  }
+
+  /** A person may take a card back from a gate. A rule may do that only once the card is stuck. */
+  private static void requireNotWaiting(WriteContext context, String laneId, Card card) {
+    Lane left = context.get(BoardStores.LANE, laneId);
+    if (left.getGated() && card.getReview().getState() != ReviewState.REVIEW_STATE_STUCK) {
+      throw Refusal.wrongState(
+          "%s waits for a decision in %s, and no rule can take it out"
+              .formatted(Texts.quote(card.getTitle()), Texts.quote(left.getName())));
     }
   }
 }

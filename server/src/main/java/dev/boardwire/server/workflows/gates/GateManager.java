@@ -41,7 +41,7 @@ import java.util.stream.Stream;
 
 /** The rules for setting gates up. */
 public final class GateManager {
-  static final Store<Gate> GATE = new Store<>(GATES, Gate.getDefaultInstance());
+  public static final Store<Gate> GATE = new Store<>(GATES, Gate.getDefaultInstance());
 
   private static final EditableFields<Gate> EDITABLE =
       new EditableFields<>(
@@ -74,6 +74,19 @@ public final class GateManager {
   /** The terms are those of the request, checked. */
   @CanIgnoreReturnValue
   public Gate set(WriteContext context, SetGateRequest request, Terms terms) {
+    return save(context, request, SubjectResolver.resolve(context, "gate.terms", terms), false);
+  }
+
+  /**
+   * Sets a gate that protects its lanes but asks nobody, whoever its terms name. Those have been
+   * checked.
+   */
+  public void setDisabled(WriteContext context, Gate gate) {
+    save(context, SetGateRequest.newBuilder().setGate(gate).build(), gate.getTerms(), true);
+  }
+
+  @CanIgnoreReturnValue
+  private Gate save(WriteContext context, SetGateRequest request, Terms terms, boolean isDisabled) {
     Gate given = request.getGate();
     Lane lane = boardOperations.openLane(context, given.getId());
     Gate current = context.find(GATE, lane.getId()).orElse(Gate.getDefaultInstance());
@@ -82,11 +95,14 @@ public final class GateManager {
         EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
             .setBoardId(lane.getBoardId())
             .setQuestion(given.getQuestion().isBlank() ? "Approve this card?" : given.getQuestion())
-            .setTerms(SubjectResolver.resolve(context, "gate.terms", terms))
+            .setTerms(terms)
+            .setDisabled(isDisabled)
             .clearRoutes()
             .addAllRoutes(checkedRoutes(context, lane, given, terms.getReplyFormat()))
             .build();
-    checkPeople(context, draft);
+    if (!isDisabled) {
+      checkPeople(context, draft);
+    }
     checkAnswerTargets(context, draft);
     checkFreeFields(context, current, draft);
     checkEditableFields(context, draft);

@@ -86,7 +86,9 @@ public final class ReviewManager {
               : "The card left the gate");
       Set<String> authorIds = new LinkedHashSet<>(current.getAuthorIdsList());
       authorIds.add(authorId.isEmpty() && !card.hasReview() ? card.getUpdaterId() : authorId);
-      authorIds.add(authorId.isEmpty() ? "" : context.rights().impersonatorId());
+      authorIds.add(authorId.isEmpty() ? "" : context.impersonatorOfInitiator());
+      // Or a rule would let whoever sets it off approve their own card.
+      authorIds.add(authorId.isEmpty() ? "" : context.initiatorId());
       if (context.caller().memberId().isEmpty()) {
         // The server moves or rewrites a card that is catching up with its record.
         editorOfRecord(context, card).ifPresent(authorIds::add);
@@ -117,6 +119,9 @@ public final class ReviewManager {
   /** A card that nobody can be asked about is stuck, and whoever moved it is not refused. */
   private Review.Builder ask(
       WriteContext context, Gate gate, Card card, String askerId, Review.Builder review) {
+    if (gate.getDisabled()) {
+      return stuck(review, "Nobody was asked: the gate is switched off. Set it again");
+    }
     ReviewContent content = ReviewContent.of(context, gate, card, records);
     if (!content.problem().isEmpty()) {
       return stuck(review, "Nobody was asked: " + content.problem());

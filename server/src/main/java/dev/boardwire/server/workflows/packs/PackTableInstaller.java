@@ -84,7 +84,7 @@ final class PackTableInstaller {
               "field",
               given.getKey().isEmpty() ? given.getLabel() : given.getKey(),
               () -> resolved(given));
-      if (!has(table, field)) {
+      if (!has(table.getFieldsList(), field)) {
         missing.add(field);
       }
     }
@@ -122,7 +122,7 @@ final class PackTableInstaller {
     return (item.getCreated() ? item.clearAdditions() : item).build();
   }
 
-  private FieldDefinition resolved(FieldDefinition given) {
+  FieldDefinition resolved(FieldDefinition given) {
     return PackErrors.valid(
         given.toBuilder()
             .setKey(
@@ -138,11 +138,9 @@ final class PackTableInstaller {
   }
 
   /** A field of the same key that holds something else would be misused by the rest of the pack. */
-  private static boolean has(Table table, FieldDefinition wanted) {
+  static boolean has(List<FieldDefinition> fields, FieldDefinition wanted) {
     Optional<FieldDefinition> present =
-        table.getFieldsList().stream()
-            .filter(field -> field.getKey().equals(wanted.getKey()))
-            .findAny();
+        fields.stream().filter(field -> field.getKey().equals(wanted.getKey())).findAny();
     if (present
         .filter(
             field ->

@@ -8,12 +8,14 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.Maps;
+import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValueWriter;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.ReferenceResolver;
+import dev.boardwire.server.content.fields.RelativeTime;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.TableQueries;
@@ -34,6 +36,7 @@ import dev.boardwire.v1.RecordLane;
 import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
+import java.time.ZoneId;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -128,7 +131,7 @@ final class LaneValueMapping {
                       context.find(BoardStores.LANE, laneId).map(Lane::getName).orElse(laneId))
                   + "]";
           queries.check(path, rule.getCondition());
-          rule.getAssignmentsMap()
+          assignmentsOf(laneId)
               .forEach(
                   (key, value) -> {
                     TypedField field = filling.field(path, key);
@@ -235,8 +238,25 @@ final class LaneValueMapping {
         : fitting;
   }
 
+  /** Returns what a move into a lane sets, with a time such as "now" worked out. */
   Map<String, FieldValue> assignmentsOf(String laneId) {
-    return rulesByLane.getOrDefault(laneId, LaneRule.getDefaultInstance()).getAssignmentsMap();
+    Map<String, FieldValue> values =
+        new LinkedHashMap<>(
+            rulesByLane.getOrDefault(laneId, LaneRule.getDefaultInstance()).getAssignmentsMap());
+    for (FieldDefinition field : table.getFieldsList()) {
+      if (values.containsKey(field.getKey()) && new TypedField(field).isTemporal()) {
+        RelativeTime.parse(FieldValues.toText(values.get(field.getKey())))
+            .ifPresent(
+                time -> {
+                  ZoneId zone = PreferenceManager.zoneOfWorkspace(context);
+                  values.put(
+                      field.getKey(),
+                      FieldValues.text(
+                          RelativeTime.fit(time.at(context.now(), zone), field.getType(), zone)));
+                });
+      }
+    }
+    return values;
   }
 
   Table table() {

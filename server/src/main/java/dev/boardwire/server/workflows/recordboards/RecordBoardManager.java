@@ -229,4 +229,10 @@ public final class RecordBoardManager {
                     ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
                     Texts.quote(mapping.titleOf(record)) + " would fit no lane of the board"));
   }
+
+  /** Tells whether a record has a card on a board, other than in the trash. */
+  public static boolean holds(ReadContext context, String boardId, String recordId) {
+    return hasOtherCard(
+        context, Card.newBuilder().setBoardId(boardId).setRecordId(recordId).build());
+  }
 }

@@ -57,6 +57,7 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
 
   /** Returns the number of the last card that it has seen to, or nothing at the end. */
   private OptionalInt step(WriteContext context, String holderId, int after) {
+    context.noteRestoring();
     Optional<Lane> lane = context.find(BoardStores.LANE, holderId);
     Condition isLeft =
         CARDS

@@ -24,6 +24,7 @@ import dev.boardwire.v1.ApplyPackRequest;
 import dev.boardwire.v1.Area;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentProto;
+import dev.boardwire.v1.CardPattern;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ClaimCardRequest;
 import dev.boardwire.v1.ClaimCardsRequest;
@@ -35,6 +36,8 @@ import dev.boardwire.v1.CreateAnchorRequest;
 import dev.boardwire.v1.CreateChannelRequest;
 import dev.boardwire.v1.CreateExportRequest;
 import dev.boardwire.v1.CreateInvitationRequest;
+import dev.boardwire.v1.CreateRuleRequest;
+import dev.boardwire.v1.CreateScheduleRequest;
 import dev.boardwire.v1.Cursor;
 import dev.boardwire.v1.DeleteGateRequest;
 import dev.boardwire.v1.Export;
@@ -58,12 +61,17 @@ import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.RecordLane;
 import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.RecordWrite;
+import dev.boardwire.v1.RemoveFollowRequest;
 import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.RestoreBoardRequest;
 import dev.boardwire.v1.RetryCardRequest;
+import dev.boardwire.v1.Rule;
+import dev.boardwire.v1.RuleAction;
+import dev.boardwire.v1.RuleTrigger;
 import dev.boardwire.v1.SaveCursorRequest;
 import dev.boardwire.v1.SaveTemplateRequest;
+import dev.boardwire.v1.Schedule;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.Score;
 import dev.boardwire.v1.SearchRequest;
@@ -78,6 +86,7 @@ import dev.boardwire.v1.UpdateAnchorRequest;
 import dev.boardwire.v1.UpdateDefaultPreferencesRequest;
 import dev.boardwire.v1.UpdateExportRequest;
 import dev.boardwire.v1.UpdatePreferencesRequest;
+import dev.boardwire.v1.UpdateScheduleRequest;
 import dev.boardwire.v1.UploadAttachmentRequest;
 import dev.boardwire.v1.UpsertRecordRequest;
 import dev.boardwire.v1.WebhookSettings;
@@ -207,7 +216,7 @@ final class SampleRequests implements Samples {
             ? Needs.TABLE
             : rpc.getFullName()
                     .matches(
-                        ".*(Epic|Anchor|Wiki|Snapshot|Template|Claim|History|Download|Commit).*")
+                        ".*(Epic|Anchor|Rule|Schedule|Wiki|Snapshot|Template|Claim|History|Download|Commit).*")
                 ? Needs.EXTRAS
                 : Needs.BOARD;
   }
@@ -238,6 +247,10 @@ final class SampleRequests implements Samples {
     ids.put("wiki_page_id", admin.wiki().createPage(board.id(), "Page", "").getId());
     ids.put("wiki_link_id", admin.wiki().link(ids.get("wiki_page_id"), cardId).getId());
     ids.put("target_id", board.id());
+    ids.put("scope_id", board.id());
+    ids.put("subject_id", cardId);
+    ids.put("rule_id", admin.rules().create(newRule()).getId());
+    ids.put("schedule_id", admin.schedules().create(newSchedule()).getId());
     ids.put("snapshot_id", admin.snapshots().create(board.id(), "Snapshot").getId());
     ids.put(
         "template_id", admin.templates().save(board.id(), UUID.randomUUID().toString()).getId());
@@ -301,7 +314,7 @@ final class SampleRequests implements Samples {
 
   @Override
   public boolean isPrivateIn(Message request) {
-    return Stream.of("board_id", "table_id", "view_id")
+    return Stream.of("board_id", "table_id", "view_id", "rule_id")
         .map(ids::get)
         .filter(Objects::nonNull)
         .anyMatch(request.toString()::contains);
@@ -345,6 +358,16 @@ final class SampleRequests implements Samples {
               .setSessionId(ids.get("session_id"))
               .setTo(ids.get("member_id"))
               .build();
+      case "CreateRuleRequest" -> CreateRuleRequest.newBuilder().setRule(newRule()).build();
+      case "CreateScheduleRequest" ->
+          CreateScheduleRequest.newBuilder().setSchedule(newSchedule()).build();
+      case "UpdateScheduleRequest" ->
+          UpdateScheduleRequest.newBuilder()
+              .setSchedule(Schedule.newBuilder().setId(ids.get("schedule_id")))
+              .setUpdateMask(Masks.of("catch_up"))
+              .build();
+      case "RemoveFollowRequest" ->
+          RemoveFollowRequest.newBuilder().setBoardId(UUID.randomUUID().toString()).build();
       case "CommitRequest" ->
           CommitRequest.newBuilder()
               .addMutations(
@@ -496,5 +519,24 @@ final class SampleRequests implements Samples {
               noun.contains("board") ? "{\"lists\": [], \"cards\": []}" : "Sample\nRow");
       default -> ids.getOrDefault(field.getName(), TEXTS.get(field.getName()));
     };
+  }
+
+  private Rule newRule() {
+    return Rule.newBuilder()
+        .setBoardId(board.id())
+        .setName(UUID.randomUUID().toString())
+        .setTrigger(RuleTrigger.newBuilder().setUnblocked(true))
+        .addActions(RuleAction.newBuilder().setComment("Sample"))
+        .build();
+  }
+
+  private Schedule newSchedule() {
+    return Schedule.newBuilder()
+        .setCron("@yearly")
+        .setCard(
+            CardPattern.newBuilder()
+                .setLaneId(board.laneId("Lane"))
+                .setTitle(UUID.randomUUID().toString()))
+        .build();
   }
 }

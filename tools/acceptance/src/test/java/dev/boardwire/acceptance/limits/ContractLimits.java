@@ -53,6 +53,9 @@ PreferenceSet.neutral_presets[] PreferenceSet.accent_presets PreferenceSet.accen
 Decimals.values[] ViewConfig.skip_filter_columns ViewConfig.skip_filter_columns[]
 GridView.config_json ReplySchema.decision_property Gate.routes[] Gate.protected_lane_ids[]
           Gate.free_field_keys Gate.free_field_keys[]
+          Gate.editable_field_keys Gate.editable_field_keys[] Terms.note_required_for
+          Terms.note_required_for[] OpenSessionRequest.upload_tokens
+          OpenSessionRequest.upload_tokens[]
 """);
 
   /** These are taken, and then not shown as given. A slug is cut, to leave room for a number. */

@@ -53,6 +53,7 @@ class GroupCommitTest {
           database,
           new RightsCache(),
           Reaction.NONE,
+          (context, events) -> {},
           server.clock(),
           (workspaceId, entries, hasDueTask) -> announced.addAll(entries));
   private CompletableFuture<StringValue> holder;

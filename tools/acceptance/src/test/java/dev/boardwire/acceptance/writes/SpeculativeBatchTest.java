@@ -52,6 +52,7 @@ class SpeculativeBatchTest {
           database,
           new RightsCache(),
           Reaction.NONE,
+          (context, events) -> {},
           server.clock(),
           (workspaceId, entries, hasDueTask) ->
               Optional.ofNullable(betweenCommits.poll()).ifPresent(Runnable::run));

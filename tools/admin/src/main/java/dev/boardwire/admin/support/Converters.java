@@ -11,6 +11,7 @@ import dev.boardwire.v1.AttachmentMode;
 import dev.boardwire.v1.AuthorizationState;
 import dev.boardwire.v1.Background;
 import dev.boardwire.v1.BoardFormat;
+import dev.boardwire.v1.CatchUp;
 import dev.boardwire.v1.ChannelKind;
 import dev.boardwire.v1.DateOrder;
 import dev.boardwire.v1.DecimalMark;
@@ -76,6 +77,7 @@ public final class Converters {
     register(commandLine, DateOrder.class);
     register(commandLine, DecimalMark.class);
     register(commandLine, RoleReach.class);
+    register(commandLine, CatchUp.class);
     register(commandLine, AuthorizationState.class);
   }
 

@@ -3,10 +3,12 @@ package dev.boardwire.server.transfer.formats.boardwire;
 import com.google.common.collect.Sets;
 import com.google.common.hash.Hashing;
 import com.google.common.io.MoreFiles;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
 import com.google.protobuf.util.JsonFormat;
+import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.platform.Json;
@@ -23,6 +25,7 @@ import dev.boardwire.server.transfer.io.JsonFile;
 import dev.boardwire.server.transfer.io.NullAsEmpty;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.BoardAutomation;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.Comment;
@@ -40,6 +43,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
@@ -63,6 +67,7 @@ public final class BoardJsonReader implements BoardOutline {
   private final BoardResources resources;
   private final ImportSanitizer sanitizer;
   private final Board board;
+  private final BoardAutomation automation;
   private final Map<String, Long> fileSizes = new HashMap<>(Map.of(EMPTY_FILE, 0L));
 
   public BoardJsonReader(
@@ -70,7 +75,8 @@ public final class BoardJsonReader implements BoardOutline {
       Set<String> members,
       BoardResources resources,
       ImportSanitizer sanitizer,
-      UnaryOperator<List<FieldDefinition>> checkFields) {
+      UnaryOperator<List<FieldDefinition>> checkFields,
+      BoardAutomations automations) {
     this.file = file;
     this.members = members;
     this.resources = resources;
@@ -94,7 +100,8 @@ public final class BoardJsonReader implements BoardOutline {
     if (version < 1 || !head.has("board")) {
       throw file.notExpected("it needs a \"version\" and a \"board\"");
     }
-    Set<String> known = new HashSet<>(Set.of("format", "version", "board", "files"));
+    Set<String> known =
+        new HashSet<>(Set.of("format", "version", "board", "files", "gates", "rules", "schedules"));
     kinds().forEach(kind -> known.add(BoardAssembler.memberOf(kind)));
     new TreeSet<>(Sets.difference(members, known))
         .forEach(member -> sanitizer.warn("The file's %s was left out.", Texts.quote(member)));
@@ -104,6 +111,39 @@ public final class BoardJsonReader implements BoardOutline {
             .clearFields()
             .addAllFields(checkFields.apply(given.getFieldsList()))
             .build();
+    automation = automations.checkedFromFile(readAutomation());
+  }
+
+  private BoardAutomation readAutomation() {
+    BoardAutomation.Builder read = BoardAutomation.newBuilder();
+    AtomicLong bytes = new AtomicLong();
+    for (FieldDescriptor list : BoardAutomation.getDescriptor().getFields()) {
+      if (members.contains(list.getJsonName())) {
+        file.forEach(
+            list.getJsonName(),
+            JsonNode.class,
+            json -> {
+              Message part =
+                  parse(
+                      list.getJsonName() + "[" + read.getRepeatedFieldCount(list) + "]",
+                      json,
+                      read.newBuilderForField(list).build());
+              if (read.getRepeatedFieldCount(list) == Limits.TEMPLATE_PARTS
+                  || bytes.addAndGet(part.getSerializedSize()) > Limits.MEBIBYTE) {
+                throw Refusal.overLimit(
+                    "A board's file can have at most %d gates, and 1 MiB of gates, rules and schedules"
+                        .formatted(Limits.TEMPLATE_PARTS));
+              }
+              read.addRepeatedField(list, part);
+            });
+      }
+    }
+    return read.build();
+  }
+
+  @Override
+  public BoardAutomation automation() {
+    return automation;
   }
 
   private Stream<BoardResource<?>> kinds() {

@@ -14,6 +14,7 @@ import dev.boardwire.server.transfer.boards.PortableFields;
 import dev.boardwire.server.transfer.io.ExportStream;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Board;
+import dev.boardwire.v1.BoardAutomation;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.Comment;
@@ -21,11 +22,13 @@ import dev.boardwire.v1.WikiLink;
 import java.util.Base64;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
 /** Writes a board as Boardwire's JSON: the contract's messages, with people by their names. */
-public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean withFiles) {
+public record BoardJsonWriter(
+    BoardRowReader live, BoardAutomation automation, ExportStream output, boolean withFiles) {
   static final String FORMAT = "boardwire-board";
   static final int VERSION = 1;
 
@@ -72,6 +75,16 @@ public record BoardJsonWriter(BoardRowReader live, ExportStream output, boolean 
                     }
                   }));
     }
+    automation
+        .getAllFields()
+        .forEach(
+            (field, parts) ->
+                output.writeMember(
+                    field.getJsonName(),
+                    "[]",
+                    elements ->
+                        ((List<?>) parts)
+                            .forEach(part -> elements.accept(toJson((Message) part)))));
     output.writeMember(
         "files",
         "[]",

@@ -20,6 +20,7 @@ import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.UpdateBoardRequest;
 import dev.boardwire.v1.UseTemplateRequest;
+import dev.boardwire.v1.UseTemplateResponse;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -124,14 +125,7 @@ public final class BoardCommands extends BaseCommand {
                 .boards()
                 .create(CreateBoardRequest.newBuilder().setBoard(draft).build())
                 .getBoard()
-            : wire()
-                .templates()
-                .use(
-                    UseTemplateRequest.newBuilder()
-                        .setTemplateId(names().template(template).getId())
-                        .setBoard(draft)
-                        .build())
-                .getBoard();
+            : fromTemplate(names().template(template).getId(), draft);
     laneNames.forEach(lane -> wire().lanes().create(board.getId(), lane));
     output.result(board, "Created the board " + TerminalText.quote(name) + ", " + board.getId());
   }
@@ -297,5 +291,14 @@ public final class BoardCommands extends BaseCommand {
     output.result(
         wire().boards().removeMember(names().board(board).getId(), member.getId()),
         "@" + member.getHandle() + " is off the board");
+  }
+
+  private Board fromTemplate(String templateId, Board.Builder draft) {
+    UseTemplateResponse response =
+        wire()
+            .templates()
+            .use(UseTemplateRequest.newBuilder().setTemplateId(templateId).setBoard(draft).build());
+    response.getWarningsList().forEach(output::warn);
+    return response.getBoard();
   }
 }

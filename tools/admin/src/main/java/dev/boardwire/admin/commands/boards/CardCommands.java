@@ -241,8 +241,7 @@ public final class CardCommands extends BaseCommand {
 
   private void reportAdded(Card card, Lane lane) {
     output.result(
-        card,
-        "Added " + Formats.of(card) + " to " + TerminalText.quote(lane.getName()) + reviewOf(card));
+        card, "Added " + Formats.of(card) + " to " + placeOf(card, lane) + reviewOf(card));
   }
 
   private void reportEarlier(String id) {
@@ -348,8 +347,7 @@ public final class CardCommands extends BaseCommand {
                     .build())
             .getCard();
     output.result(
-        card,
-        "Moved " + Formats.of(card) + " to " + TerminalText.quote(lane.getName()) + reviewOf(card));
+        card, "Moved " + Formats.of(card) + " to " + placeOf(card, lane) + reviewOf(card));
   }
 
   @Command(name = "duplicate", description = "Put a copy of a card after it, without its comments.")
@@ -374,5 +372,14 @@ public final class CardCommands extends BaseCommand {
     return Formats.flag(
         card.hasReview(),
         " (" + Formats.list(Formats.of(card.getReview()), card.getReview().getDetail()) + ")");
+  }
+
+  private String placeOf(Card card, Lane asked) {
+    return TerminalText.quote(asked.getName())
+        + (card.getLaneId().equals(asked.getId())
+            ? ""
+            : ", and a rule took it on to "
+                + TerminalText.quote(names().nameOfLane(card.getLaneId())))
+        + Formats.flag(card.getArchived(), ". It is archived");
   }
 }

@@ -41,7 +41,7 @@ public final class TemplateCommands extends BaseCommand {
   @Command(
       name = "save",
       description =
-          "Keep a board's lanes, labels, custom fields and settings, for all members to use.")
+          "Keep a board's lanes, labels, custom fields, settings, gates, rules and schedules, for all members to use.")
   void save(
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "NAME", description = "The template's name.") String name) {

@@ -15,7 +15,9 @@ import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_LTE;
 import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_NEQ;
 import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_NOT_IN;
 import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_STARTS_WITH;
+import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.ImmutableBiMap;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.client.Where;
@@ -36,7 +38,7 @@ import java.util.regex.Pattern;
  * Reads a filter as it is typed, such as {@code island = Dream and (mass >= 5000 or sex is empty)}.
  */
 public final class FilterParser {
-  static final String HELP =
+  public static final String HELP =
       "A filter: COLUMN and = != > >= < <= ~ (contains) ^= (starts) $= (ends) VALUE, in (A, B), not in (A, B), in DAY..DAY, is empty or is not empty, joined by and, or and brackets. Quote what has spaces.";
 
   private static final Pattern TOKEN =
@@ -207,5 +209,33 @@ public final class FilterParser {
                     .formatted(TerminalText.quote(next.text()), next.position()))
             + ", where it needs "
             + what);
+  }
+
+  /** Writes a filter as it would be typed, or the empty string for none. */
+  public static String toText(Filter filter) {
+    if (filter.getField().isEmpty()) {
+      return filter.getConditionsList().stream()
+          .map(part -> part.getField().isEmpty() ? "(" + toText(part) + ")" : toText(part))
+          .collect(joining(filter.getType() == FILTER_GROUP_AND ? " and " : " or "));
+    }
+    String values =
+        filter.getValuesList().stream()
+            .map(
+                value ->
+                    value.matches("[\\p{L}\\p{N}_.@:-]+")
+                        ? value
+                        : '"' + value.replace("\"", "\"\"") + '"')
+            .collect(joining(", "));
+    return filter.getField()
+        + " "
+        + switch (filter.getOperator()) {
+          case FILTER_OPERATOR_IS_NULL -> "is empty";
+          case FILTER_OPERATOR_IS_NOT_NULL -> "is not empty";
+          case FILTER_OPERATOR_IN -> "in (" + values + ")";
+          case FILTER_OPERATOR_NOT_IN -> "not in (" + values + ")";
+          case FILTER_OPERATOR_DATE_RANGE -> "in " + String.join("..", filter.getValuesList());
+          default ->
+              ImmutableBiMap.copyOf(OPERATORS).inverse().get(filter.getOperator()) + " " + values;
+        };
   }
 }

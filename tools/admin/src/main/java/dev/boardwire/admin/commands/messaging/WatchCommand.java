@@ -133,18 +133,20 @@ public final class WatchCommand extends BaseCommand implements Runnable, ChangeL
       what += " " + kind.getKey().getName().replace('_', ' ') + " " + name;
     }
     return switch (event.getType()) {
-      case EVENT_TYPE_UPDATED -> what + ": " + String.join(", ", event.getChangedFieldsList());
-      case EVENT_TYPE_SETTLED ->
-          what + ": " + Formats.of(event.getResource().getSession().getState());
-      case EVENT_TYPE_NOTED ->
-          what
-              + ": "
-              + event.getResource().getCard().getLastOutcome().getNotesList().stream()
-                  .map(note -> Formats.list(note.getDecision(), note.getText()))
-                  .collect(joining("; "));
-      case EVENT_TYPE_OVERRIDDEN -> what + ": " + event.getReason();
-      default -> what;
-    };
+          case EVENT_TYPE_UPDATED -> what + ": " + String.join(", ", event.getChangedFieldsList());
+          case EVENT_TYPE_SETTLED ->
+              what + ": " + Formats.of(event.getResource().getSession().getState());
+          case EVENT_TYPE_NOTED ->
+              what
+                  + ": "
+                  + event.getResource().getCard().getLastOutcome().getNotesList().stream()
+                      .map(note -> Formats.list(note.getDecision(), note.getText()))
+                      .collect(joining("; "));
+          case EVENT_TYPE_OVERRIDDEN -> what + ": " + event.getReason();
+          default -> what;
+        }
+        + Formats.flag(!event.getRuleId().isEmpty(), " (by a rule)")
+        + Formats.flag(!event.getScheduleId().isEmpty(), " (by a schedule)");
   }
 
   @Override

@@ -223,7 +223,7 @@ public final class GateCommands extends BaseCommand {
         gate ->
             List.of(
                 names().nameOfLane(gate.getId()),
-                gate.getQuestion(),
+                gate.getQuestion() + Formats.flag(gate.getDisabled(), " (switched off)"),
                 gate.getRoutesList().stream()
                     .map(route -> describe(gate, route))
                     .collect(joining(", "))));
@@ -234,7 +234,10 @@ public final class GateCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board,
       @Parameters(paramLabel = "LANE", description = "The lane's name or id.") String name) {
     Gate gate = wire().gates().get(names().lane(names().board(board).getId(), name).getId());
-    output.result(gate, gate.getQuestion());
+    output.result(
+        gate,
+        gate.getQuestion()
+            + Formats.flag(gate.getDisabled(), " (switched off until it is set again)"));
     if (!output.isJson()) {
       output.field("Asks", Formats.flag(gate.getAsksAssignees(), "the card's assignees"));
       new SessionView(invocation).showTerms(gate.getTerms());

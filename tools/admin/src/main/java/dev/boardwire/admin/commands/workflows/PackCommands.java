@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
     })
 public final class PackCommands extends BaseCommand {
   private static final String PACK_HELP =
-      "A file, - for standard input, or the one that comes with Boardwire: copy-rotation.";
+      "A file, - for standard input, or one that comes with Boardwire: refunds or copy-rotation.";
   private static final int MAX_BYTES = 1024 * 1024;
 
   public PackCommands(Invocation invocation) {

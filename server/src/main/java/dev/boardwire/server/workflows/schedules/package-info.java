@@ -1,0 +1,2 @@
+/** Creates cards by cron expressions, or a period after the last one was done. */
+package dev.boardwire.server.workflows.schedules;
