@@ -44,6 +44,7 @@ create table rule_timers (
   set_id uuid not null,
   card_id uuid not null,
   due_time timestamptz not null,
+  spread int not null,
   primary key (workspace_id, id)
 );
 create index rule_timers_by_time on rule_timers (set_id, due_time);

@@ -128,6 +128,12 @@ public final class SessionOpener {
           .filter(id -> !id.isEmpty())
           .forEach(draft::addBarredMemberIds);
     }
+    if (context.isAutomatic()
+        && !draft
+            .getCardId()
+            .isEmpty()) { // A rule copies the card's text into it, so it is erased with the card.
+      draft.addAboutCardIds(draft.getCardId());
+    }
     Session session = draft.build();
     Optional<Session> existing = context.find(SessionStores.SESSION, session.getId());
     if (existing.isPresent()) {

@@ -110,8 +110,7 @@ public final class ClaimManager {
               .formatted(card.getNumber(), String.join(". ", Iterables.limit(causes, 5))));
     }
     claim(context, cardId, request);
-    context.react();
-    return new Taken(List.of(context.get(BoardStores.CARD, cardId)), false);
+    return stillHeld(context, List.of(cardId), false);
   }
 
   private static void check(ReadContext context, Lane lane, ClaimCardsRequest request) {
@@ -160,10 +159,7 @@ public final class ClaimManager {
         heldIds.add(card.getId());
       }
     }
-    context.react();
-    return new Taken(
-        heldIds.stream().map(id -> context.get(BoardStores.CARD, id)).toList(),
-        hasEndedOthers || heldIds.size() < tried);
+    return stillHeld(context, heldIds, hasEndedOthers || heldIds.size() < tried);
   }
 
   private void claim(WriteContext context, String cardId, ClaimCardsRequest request) {
@@ -256,5 +252,15 @@ public final class ClaimManager {
     // So that a purge of the card finds the remembered response.
     context.noteUnchanged(card.getId());
     return card;
+  }
+
+  /**
+   * Runs the reactions, and leaves out the cards that a rule has then taken from the working lane.
+   */
+  private static Taken stillHeld(WriteContext context, List<String> ids, boolean hasChangedOthers) {
+    context.react();
+    List<Card> held =
+        ids.stream().map(id -> context.get(BoardStores.CARD, id)).filter(Card::hasClaim).toList();
+    return new Taken(held, hasChangedOthers || held.size() < ids.size());
   }
 }

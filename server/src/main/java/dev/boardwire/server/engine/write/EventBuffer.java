@@ -20,6 +20,7 @@ final class EventBuffer {
   private final List<Event> events = new ArrayList<>();
   private final Set<String> boardsToReload = new LinkedHashSet<>();
   private int ownBytes;
+  private int rulesBytes;
   private int derivedBytes;
 
   /** Tells whether it is listed, or else is left to a reload. */
@@ -40,7 +41,12 @@ final class EventBuffer {
     return true;
   }
 
-  private void addOwn(Event event) {
+  private void addOwn(Event event) { // So that rules leave room for the later steps of a commit.
+    rulesBytes += event.getRuleId().isEmpty() ? 0 : event.getSerializedSize();
+    if (rulesBytes > Limits.LOG_ENTRY_BYTES / 2) {
+      throw Refusal.overLimit(
+          "Rules can add at most 1.5 MiB to one change. Send it in smaller batches");
+    }
     ownBytes += event.getSerializedSize();
     if (ownBytes > Limits.LOG_ENTRY_BYTES) {
       throw new Refusal.ChangeTooLarge();
@@ -63,6 +69,7 @@ final class EventBuffer {
     copy.events.addAll(events);
     copy.boardsToReload.addAll(boardsToReload);
     copy.ownBytes = ownBytes;
+    copy.rulesBytes = rulesBytes;
     copy.derivedBytes = derivedBytes;
     return copy;
   }

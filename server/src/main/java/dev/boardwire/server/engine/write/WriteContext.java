@@ -31,6 +31,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -67,7 +68,7 @@ public final class WriteContext extends ReadContext {
   private String overrideReason;
   private WriteEffects effects = new WriteEffects();
   private @Nullable Refusal kept;
-  private String ownImpersonatorId = "";
+  private final Set<String> instigatorIds = new LinkedHashSet<>();
 
   /** Has the fields that name the rule or the schedule which is acting. */
   private @Nullable Event cause;
@@ -203,7 +204,14 @@ public final class WriteContext extends ReadContext {
         effects.recorded.set(
             last,
             effects.recorded.get(last).toBuilder()
-                .setPrevious(Resource.newBuilder().setCard(card))
+                .setPrevious(
+                    Resource.newBuilder()
+                        .setCard(
+                            Card.newBuilder()
+                                .setBlocked(card.getBlocked())
+                                .setChildCount(card.getChildCount())
+                                .setDoneChildCount(card.getDoneChildCount())
+                                .setBadges(card.getBadges())))
                 .build());
       }
     }
@@ -506,9 +514,21 @@ public final class WriteContext extends ReadContext {
     return initiatorId;
   }
 
-  /** Returns the admin who acts as the {@link #initiatorId initiator}, or the empty string. */
-  public String impersonatorOfInitiator() {
-    return isAutomatic() ? ownImpersonatorId : rights().impersonatorId();
+  /**
+   * Returns those who are answerable for what is being done, beside the caller. Some ids may be
+   * empty.
+   */
+  public Set<String> instigatorIds() {
+    return isAutomatic() ? Set.copyOf(instigatorIds) : Set.of(rights().impersonatorId());
+  }
+
+  /**
+   * Names those who are answerable for what rules do from here on, in a change that no member has
+   * made.
+   */
+  public void setInstigators(Collection<String> memberIds) {
+    instigatorIds.clear();
+    instigatorIds.addAll(memberIds);
   }
 
   /** Tells whether a rule or a schedule is acting. */
@@ -541,7 +561,7 @@ public final class WriteContext extends ReadContext {
     Set<Object> marks = Set.copyOf(effects.marks);
     Map<String, String> reasonsById = Map.copyOf(overrideReasonsById);
     String reason = overrideReason;
-    ownImpersonatorId = rights().impersonatorId();
+    instigatorIds.addAll(List.of(initiatorId, rights().impersonatorId()));
     Optional<Refusal> refusal =
         inSavepoint(
             () ->
@@ -582,8 +602,8 @@ public final class WriteContext extends ReadContext {
   }
 
   /**
-   * Returns the events since there were so many. A card's derived event has all of its previous
-   * state.
+   * Returns the events since there were so many. A card's derived event has its previous counts,
+   * and whether it was blocked.
    */
   public List<Event> eventsSince(int count) {
     return List.copyOf(effects.recorded.subList(count, eventCount()));

@@ -31,7 +31,7 @@ record DigestText(
                 linesByCard
                     .computeIfAbsent(item.cardId(), absent -> new ArrayList<>())
                     .add(describe(item)));
-    if (linesByCard.isEmpty()) {
+    if (linesByCard.isEmpty() && items.size() <= BoardNews.MAX_ITEMS) {
       return Optional.empty();
     }
     StringJoiner text =
@@ -48,7 +48,7 @@ record DigestText(
                       lines.stream().distinct().collect(joining("\n"))));
         });
     if (items.size() > BoardNews.MAX_ITEMS) {
-      text.add("More happened before that. The board's history has it all.");
+      text.add("More happened than is listed here. The board's history has it all.");
     }
     return Optional.of(
         Notices.to(memberId, text.toString(), Notices.DEFAULT_LIFE)

@@ -89,8 +89,14 @@ public final class GateEnforcer implements Reaction {
           enter(context, card, isSentByGate);
         }
       }
-      case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED ->
-          reviews.update(context, card.getId(), context.caller().memberId());
+      case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED -> {
+        if (context.isAutomatic()
+            && card.getArchived()
+            && event.getChangedFieldsList().contains("archived")) {
+          requireNotWaiting(context, card.getLaneId(), card);
+        }
+        reviews.update(context, card.getId(), context.caller().memberId());
+      }
       case EVENT_TYPE_LEFT -> reviews.withdraw(context, card.getReview(), "The card left the gate");
       default -> {}
     }

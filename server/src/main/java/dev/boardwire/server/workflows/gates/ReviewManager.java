@@ -24,6 +24,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -86,10 +87,10 @@ public final class ReviewManager {
               : "The card left the gate");
       Set<String> authorIds = new LinkedHashSet<>(current.getAuthorIdsList());
       authorIds.add(authorId.isEmpty() && !card.hasReview() ? card.getUpdaterId() : authorId);
-      authorIds.add(authorId.isEmpty() ? "" : context.impersonatorOfInitiator());
+
       // Or a rule would let whoever sets it off approve their own card.
-      authorIds.add(authorId.isEmpty() ? "" : context.initiatorId());
-      if (context.caller().memberId().isEmpty()) {
+      authorIds.addAll(authorId.isEmpty() ? Set.of() : new TreeSet<>(context.instigatorIds()));
+      if (context.initiatorId().isEmpty()) {
         // The server moves or rewrites a card that is catching up with its record.
         editorOfRecord(context, card).ifPresent(authorIds::add);
       }

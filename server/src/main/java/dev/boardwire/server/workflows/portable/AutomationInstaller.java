@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.Streams;
 import com.google.protobuf.Message;
+import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -12,6 +13,7 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.MessageValidator;
 import dev.boardwire.server.workflows.automation.References;
+import dev.boardwire.server.workflows.gates.GateManager;
 import dev.boardwire.server.workflows.rules.RuleManager;
 import dev.boardwire.v1.BoardAutomation;
 import dev.boardwire.v1.FieldDefinition;
@@ -21,6 +23,7 @@ import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Rule;
 import dev.boardwire.v1.Schedule;
 import dev.boardwire.v1.SetGateRequest;
+import dev.boardwire.v1.Subject;
 import dev.boardwire.v1.Terms;
 import java.util.ArrayList;
 import java.util.List;
@@ -150,9 +153,7 @@ final class AutomationInstaller {
     boolean reachesOut =
         !gate.getTopic().isEmpty()
             || gate.getRoutesList().stream().anyMatch(route -> !route.getTopic().isEmpty())
-            || Stream.concat(
-                    terms.getSubjectsList().stream(),
-                    terms.getStepsList().stream().flatMap(step -> step.getSubjectsList().stream()))
+            || subjectsOf(terms)
                 .anyMatch(
                     subject ->
                         subject.hasOutsideId()
@@ -165,6 +166,7 @@ final class AutomationInstaller {
             throw Refusal.wrongState("It was so where it comes from");
           }
           carrier.gates().set(context, SetGateRequest.newBuilder().setGate(gate).build(), terms);
+          warnOfReviewers(laneId, given);
         },
         () ->
             carrier
@@ -210,5 +212,36 @@ final class AutomationInstaller {
               .create(context, schedule, newIdOf.apply("card", given.getLastCardId()));
         },
         () -> carrier.schedules().createPaused(context, boardId, schedule));
+  }
+
+  /** A gate shows its cards to whoever it asks, though they are not on the board. */
+  private void warnOfReviewers(String laneId, Gate given) {
+    Terms terms = context.get(GateManager.GATE, laneId).getTerms();
+    List<String> others =
+        subjectsOf(terms)
+            .filter(subject -> !isOwn(subject.getMemberId()) && !subject.getRole().equals("admin"))
+            .map(
+                subject ->
+                    subject.hasRole()
+                        ? "role:" + subject.getRole()
+                        : context
+                            .find(AccessStores.MEMBER, subject.getMemberId())
+                            .map(member -> "@" + member.getHandle())
+                            .orElse(subject.getOutsideId()))
+            .distinct()
+            .toList();
+    if (!others.isEmpty() && !isOwn(given.getUpdaterId())) {
+      warnings.add(
+          "The gate of %s shows its cards to %s."
+              .formatted(
+                  Texts.quote(context.get(BoardStores.LANE, laneId).getName()),
+                  Texts.line(String.join(", ", others), 200)));
+    }
+  }
+
+  private static Stream<Subject> subjectsOf(Terms terms) {
+    return Stream.concat(
+        terms.getSubjectsList().stream(),
+        terms.getStepsList().stream().flatMap(step -> step.getSubjectsList().stream()));
   }
 }

@@ -1,5 +1,6 @@
 package dev.boardwire.server.workflows.rules;
 
+import com.google.common.base.Utf8;
 import com.google.protobuf.FieldMask;
 import com.google.protobuf.Message;
 import dev.boardwire.server.asking.sessions.Notices;
@@ -45,6 +46,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 import tools.jackson.databind.JsonNode;
 
@@ -286,6 +288,13 @@ final class RuleActions {
             ? Json.object().put("id", subjectId)
             : variables().json("json", Json.read("json", publish.getJson()));
     String json = Json.write(Json.object().put("topic", publish.getTopic()).set("data", data));
+    // Messages are no events, so the size of the change does not bound them.
+    if (context
+            .remember(RuleActions.class, AtomicLong.class, AtomicLong::new)
+            .addAndGet(Utf8.encodedLength(json))
+        > Limits.LOG_ENTRY_BYTES) {
+      throw Refusal.overLimit("Rules can publish at most 3 MiB in one change");
+    }
     writeForGood(PublishRequest.newBuilder().setJson(json));
     published.add(json);
   }

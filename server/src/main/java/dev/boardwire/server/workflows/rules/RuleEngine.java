@@ -36,8 +36,8 @@ public final class RuleEngine implements Automation {
   private static final int MAX_DEPTH = 16;
   private static final int MAX_CHAIN_FIRINGS = 200;
 
-  /** Of the queries for conditions and the rules that act, together, in one change. */
-  private static final int MAX_TRIES = 4000;
+  /** Of the queries for conditions and the actions, together, in one change. */
+  private static final int MAX_STEPS = 5000;
 
   /**
    * A rule that has been set off.
@@ -73,11 +73,10 @@ public final class RuleEngine implements Automation {
 
   @Override
   public void run(WriteContext context, List<Event> events) {
-    if (context.isRestoring()) {
-      return;
-    }
+    List<Event> causes =
+        context.isRestoring() ? events.stream().filter(RuleEngine::isMoveByGate).toList() : events;
     Deque<Firing> waiting = new ArrayDeque<>();
-    RuleTriggers.matchesIn(context, catalog, events)
+    RuleTriggers.matchesIn(context, catalog, causes)
         .forEach(match -> waiting.add(Firing.first(match.rule(), match.subjectId())));
     while (!waiting.isEmpty()) {
       Firing firing = waiting.remove();
@@ -90,8 +89,9 @@ public final class RuleEngine implements Automation {
   }
 
   /** Runs a timed rule, and then those that it sets off. */
-  void fireTimed(WriteContext context, Rule rule, String cardId) {
-    fire(context, Firing.first(rule, cardId));
+  void fireTimed(WriteContext context, Rule rule, Card card) {
+    context.setInstigators(List.of(card.getCreatorId(), card.getUpdaterId()));
+    fire(context, Firing.first(rule, card.getId()));
     context.react();
   }
 
@@ -139,16 +139,7 @@ public final class RuleEngine implements Automation {
       failure = Optional.of(beforeAnyWrite);
     }
     if (failure.isPresent()) {
-      FailureLog.note(
-          context,
-          StoredFailure.newBuilder()
-              .setId(rule.getId())
-              .setBoardId(rule.getBoardId())
-              .setTableId(rule.getTableId())
-              .setName("rule " + Texts.quote(rule.getName()))
-              .setOwnerId(rule.getOwnerId()),
-          failure.get(),
-          firing.subjectId());
+      noteFailure(context, rule, failure.get(), firing.subjectId());
     } else if (actions.isIrreversible) {
       context.noteIrreversibleRule(rule.getId());
     }
@@ -169,24 +160,43 @@ public final class RuleEngine implements Automation {
     if (!rule.hasCondition()) {
       return true;
     }
-    countTry(context);
+    countSteps(context, 1);
     return new RuleCondition(context.asMember(rule.getOwnerId()), rule)
         .fits(subjectId, rule.getCondition());
   }
 
-  private static void countTry(WriteContext context) {
-    if (context
-            .remember(RuleEngine.class, AtomicInteger.class, AtomicInteger::new)
-            .incrementAndGet()
-        > MAX_TRIES) {
+  private static void countSteps(WriteContext context, int steps) {
+    if (context.remember(RuleEngine.class, AtomicInteger.class, AtomicInteger::new).addAndGet(steps)
+        > MAX_STEPS) {
       throw Refusal.overLimit(
-          "One change can have rules check or act at most %,d times. Send it in smaller batches"
-              .formatted(MAX_TRIES));
+          "Rules can check and act at most %,d times in one change. Send it in smaller batches"
+              .formatted(MAX_STEPS));
     }
   }
 
+  static void noteFailure(WriteContext context, Rule rule, Refusal refusal, String subjectId) {
+    FailureLog.note(
+        context,
+        StoredFailure.newBuilder()
+            .setId(rule.getId())
+            .setBoardId(rule.getBoardId())
+            .setTableId(rule.getTableId())
+            .setName("rule " + Texts.quote(rule.getName()))
+            .setOwnerId(rule.getOwnerId()),
+        refusal,
+        subjectId);
+  }
+
+  /** A card that a gate lets into the room which an undo has made is not itself being put back. */
+  private static boolean isMoveByGate(Event event) {
+    Card card = event.getResource().getCard();
+    return event.getChangedFieldsList().contains("lane_id")
+        && card.hasReview()
+        && card.getReview().getTargetLaneId().equals(card.getLaneId());
+  }
+
   private static Optional<Refusal> act(WriteContext context, Firing firing, RuleActions actions) {
-    countTry(context);
+    countSteps(context, firing.rule().getActionsCount());
     if (firing.path().size() >= MAX_DEPTH
         || firing.chainSize().incrementAndGet() > MAX_CHAIN_FIRINGS) {
       throw stopped(

@@ -54,10 +54,7 @@ public record RuleManager(CardPatterns patterns) {
         .orElse(rule);
   }
 
-  /**
-   * Tells whether a rule can take what it reads beyond its own board or table, other than to
-   * members.
-   */
+  /** Tells whether a rule can show what it reads to someone who may not see its board or table. */
   public static boolean reachesOut(ReadContext context, Rule rule) {
     return RuleRights.reachesOut(context, rule);
   }
@@ -101,6 +98,14 @@ public record RuleManager(CardPatterns patterns) {
     }
     context.requireFreeName(
         RuleCatalog.RULE, rule, RULES.NAME, RuleCatalog.in(RuleCatalog.scopeOf(rule)));
+    if (TimedRules.isTimed(rule)
+        && RuleCatalog.listIn(context, RuleCatalog.scopeOf(rule)).stream()
+                .filter(other -> TimedRules.isTimed(other) && !other.getId().equals(rule.getId()))
+                .count()
+            >= TimedRules.MAX_RULES) {
+      throw Refusal.overLimit(
+          "A board can have at most %d rules that wait for a time".formatted(TimedRules.MAX_RULES));
+    }
     if (!rule.hasTrigger()) {
       throw Refusal.invalid("rule.trigger", "is required");
     }

@@ -9,6 +9,7 @@ import dev.boardwire.server.workflows.automation.CardPatterns;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.RecordBoardServiceGrpc;
 import dev.boardwire.v1.Rule;
+import dev.boardwire.v1.RuleAction;
 import java.util.stream.Stream;
 
 /**
@@ -69,12 +70,10 @@ final class RuleRights {
         && topicsOf(rule).allMatch(rights::mayPublish);
   }
 
-  /**
-   * Tells whether a rule can take what it reads beyond its own board or table, other than to
-   * members.
-   */
+  /** Tells whether a rule can show what it reads to someone who may not see its board or table. */
   static boolean reachesOut(ReadContext context, Rule rule) {
     return topicsOf(rule).findAny().isPresent()
+        || rule.getActionsList().stream().anyMatch(RuleAction::hasAsk)
         || needsOf(context, rule)
             .anyMatch(
                 need ->

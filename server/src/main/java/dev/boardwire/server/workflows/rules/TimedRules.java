@@ -5,6 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.RULE_TIMERS;
 import static dev.boardwire.server.platform.schema.Tables.TIMER_SETS;
 
 import com.google.common.collect.Comparators;
+import com.google.common.primitives.Ints;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.util.Timestamps;
 import dev.boardwire.server.access.preferences.PreferenceManager;
@@ -16,6 +17,8 @@ import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.tasks.Task;
@@ -24,15 +27,19 @@ import dev.boardwire.storage.v1.RuleTimer;
 import dev.boardwire.storage.v1.TimerSet;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardTimes;
+import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.LaneStay;
 import dev.boardwire.v1.Moment;
 import dev.boardwire.v1.Rule;
+import dev.boardwire.v1.RuleAction;
 import dev.boardwire.v1.RuleTrigger;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -47,6 +54,14 @@ public final class TimedRules implements Reaction, TaskHandler {
   private static final Store<TimerSet> SET = new Store<>(TIMER_SETS, TimerSet.getDefaultInstance());
   private static final Store<RuleTimer> TIMER =
       new Store<>(RULE_TIMERS, RuleTimer.getDefaultInstance());
+  static final int MAX_RULES = 20;
+
+  /**
+   * Past this, timed rules that create each other's cards count as a loop. One card after another
+   * never gets here.
+   */
+  private static final int MAX_SPREAD = 200;
+
   private static final String KIND = "timed rules";
   private static final int STEP_FIRINGS = 10;
   private static final int STEP_ROWS = 500;
@@ -67,7 +82,7 @@ public final class TimedRules implements Reaction, TaskHandler {
   /** Drops a rule's timers and, if it waits for a time, has its board's cards given new ones. */
   static void restart(WriteContext context, Rule rule) {
     stop(context, rule);
-    if (!rule.getDisabled() && (rule.getTrigger().hasDue() || rule.getTrigger().hasInLane())) {
+    if (!rule.getDisabled() && isTimed(rule)) {
       TimerSet set =
           TimerSet.newBuilder()
               .setId(rule.getId())
@@ -88,6 +103,10 @@ public final class TimedRules implements Reaction, TaskHandler {
               context.deleteWithoutEvent(SET, set.getId());
               context.schedule(taskOf(context, set), Duration.ZERO);
             });
+  }
+
+  static boolean isTimed(Rule rule) {
+    return rule.getTrigger().hasDue() || rule.getTrigger().hasInLane();
   }
 
   private static Task taskOf(ReadContext context, TimerSet set) {
@@ -129,6 +148,12 @@ public final class TimedRules implements Reaction, TaskHandler {
           .find(TIMER, idOf(set, card.getId()))
           .ifPresent(timer -> context.deleteWithoutEvent(TIMER, timer.getId()));
       return;
+    }
+    if (context.isAutomatic()) {
+      context
+          .remember(Started.class, Started.class, Started::new)
+          .rulesByTimer
+          .put(idOf(set, card.getId()), rule);
     }
     arm(
         context,
@@ -213,7 +238,8 @@ public final class TimedRules implements Reaction, TaskHandler {
         context.deleteWithoutEvent(TIMER, id);
         context
             .find(BoardStores.CARD, timer.getCardId())
-            .ifPresent(card -> expire(context, rule, set, card));
+            .filter(card -> isStillDue(context, rule, set, card))
+            .ifPresent(card -> fire(context, rule, timer, card));
       }
     }
     return context
@@ -271,20 +297,61 @@ public final class TimedRules implements Reaction, TaskHandler {
   }
 
   /** A timer is not stopped when its card moves on or is finished, so that is checked here. */
-  private void expire(WriteContext context, Rule rule, TimerSet set, Card card) {
+  private static boolean isStillDue(WriteContext context, Rule rule, TimerSet set, Card card) {
     if (rule.getTrigger().hasInLane()) {
-      if (!card.getArchived()
-          && card.getLaneId().equals(rule.getTrigger().getInLane().getLaneId())) {
-        engine.fireTimed(context, rule, card.getId());
-      }
-    } else if (card.hasDue()
-        && !LinkedCards.isDone(context, card)) { // The workspace's zone may have changed.
-      Instant time = timeOf(context, rule, card.getDue());
-      if (time.isAfter(context.now())) {
-        arm(context, set, card.getId(), time);
-      } else {
-        engine.fireTimed(context, rule, card.getId());
-      }
+      return !card.getArchived()
+          && card.getLaneId().equals(rule.getTrigger().getInLane().getLaneId());
     }
+    if (!card.hasDue() || LinkedCards.isDone(context, card)) {
+      return false;
+    }
+    // The workspace's zone may have changed.
+    Instant time = timeOf(context, rule, card.getDue());
+    if (time.isAfter(context.now())) {
+      arm(context, set, card.getId(), time);
+    }
+    return !time.isAfter(context.now());
+  }
+
+  /**
+   * The timers that a firing starts inherit its spread, times the number of them that can go on
+   * multiplying.
+   */
+  private void fire(WriteContext context, Rule rule, RuleTimer timer, Card card) {
+    if (timer.getSpread() > MAX_SPREAD) {
+      RuleEngine.noteFailure(
+          context,
+          rule,
+          new Refusal(
+              ErrorReason.ERROR_REASON_RULE_LOOP,
+              "The cards of timed rules multiply in a loop, which has reached "
+                  + Texts.quote(rule.getName())),
+          card.getId());
+      return;
+    }
+    Map<String, Rule> started =
+        context.remember(Started.class, Started.class, Started::new).rulesByTimer;
+    started.clear();
+    engine.fireTimed(context, rule, card);
+    started.keySet().removeIf(id -> context.find(TIMER, id).isEmpty());
+    long fertile =
+        started.values().stream()
+            .filter(
+                other ->
+                    other.getId().equals(rule.getId())
+                        || other.getActionsList().stream().anyMatch(RuleAction::hasCreateCard))
+            .count();
+    int spread = Ints.saturatedCast(Math.max(1, timer.getSpread()) * Math.max(1, fertile));
+    started
+        .keySet()
+        .forEach(
+            id ->
+                context.saveWithoutEvent(
+                    TIMER, context.get(TIMER, id).toBuilder().setSpread(spread).build()));
+  }
+
+  /** The timers that rules have started in this change. */
+  private static final class Started {
+    final Map<String, Rule> rulesByTimer = new HashMap<>();
   }
 }

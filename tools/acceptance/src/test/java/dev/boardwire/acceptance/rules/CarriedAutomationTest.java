@@ -92,7 +92,9 @@ class CarriedAutomationTest extends RuleFixture {
     }
     assertThat(copied.getWarningsList()).isEmpty();
     assertThat(imported.getWarningsList())
-        .singleElement()
+        .hasSize(2)
+        .contains("The gate of \"Review\" shows its cards to @" + editor.member().getHandle() + ".")
+        .last()
         .asString()
         .contains("\"Rule 3\" is switched off", "beyond the board");
   }

@@ -161,7 +161,7 @@ class RulesPropertyTest extends RuleFixture {
   }
 
   @ParameterizedTest
-  @ValueSource(longs = {1, 2, 3})
+  @ValueSource(longs = {1, 3, 4})
   void everyWriteEndsNoGateOrLimitIsPassedAndAReplicaEqualsAFreshRead(long seed) {
     random = new Random(seed);
     admin.gates().set(gate(editor.id()).build());
@@ -214,7 +214,7 @@ class RulesPropertyTest extends RuleFixture {
             .flatMap(change -> change.getEventsList().stream())
             .filter(event -> !event.getRuleId().isEmpty())
             .toList();
-    assertThat(byRules.size()).isGreaterThan(10);
+    assertThat(byRules.size()).isGreaterThan(20);
     assertThat(byRules)
         .noneMatch(
             event ->

@@ -12,8 +12,10 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.assertj.core.api.Assertions.within;
 
 import com.google.common.collect.Maps;
+import dev.boardwire.client.Commit;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.Masks;
+import dev.boardwire.client.Places;
 import dev.boardwire.client.Where;
 import dev.boardwire.testkit.Recorder;
 import dev.boardwire.testkit.TestBoard;
@@ -21,6 +23,7 @@ import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.AutomationFailure;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CheckItem;
+import dev.boardwire.v1.ClaimCardsRequest;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.FieldType;
@@ -47,6 +50,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -530,5 +534,81 @@ class RulesTest extends RuleFixture {
     assertThat(Recorder.replay(admin, WatchRequest.newBuilder().setAfterRevision(before).build()))
         .anyMatch(change -> change.getEvents(0).getResource().hasRule())
         .noneMatch(change -> change.toString().contains("A secret"));
+  }
+
+  @Test
+  void claimLeavesOutACardThatARuleHasTakenAway() {
+    ruleIf("entering_lane_id: $Doing", Where.text("title").is("Odd"), "move_to_lane_id: $Review");
+    add("Odd");
+    add("Plain");
+    assertThat(
+            admin
+                .claims()
+                .cards(
+                    parse(
+                            ClaimCardsRequest.newBuilder(),
+                            "lane_id: $Todo working_lane_id: $Doing max_cards: 2")
+                        .build())
+                .getCardsList())
+        .extracting(Card::getTitle)
+        .containsExactly("Plain");
+    assertThat(board.titlesIn("Review")).containsExactly("Odd");
+  }
+
+  @Test
+  void timedRuleWhoseCardsMultiplyStops() {
+    Rule rule =
+        rule(
+            "in_lane {lane_id: $Doing duration {seconds: 1}}",
+            Collections.nCopies(15, "create_card {lane_id: $Doing title: 'More'}")
+                .toArray(String[]::new));
+    move(add("First"), "Doing");
+    IntStream.range(0, 4).forEach(round -> pass(Duration.ofMinutes(2)));
+    assertThat(board.lane("Doing").getCardCount()).isEqualTo(1 + 15 + 225);
+    assertThat(failureOf(rule).getReason()).isEqualTo(ErrorReason.ERROR_REASON_RULE_LOOP);
+  }
+
+  @Test
+  void timedRuleBarsTheCardsAuthorAndCannotArchiveItWhileItWaits() {
+    TestMember reviewer = server.newMember(board, ScopeRole.SCOPE_ROLE_EDITOR);
+    Gate.Builder gate = gate(editor.id(), reviewer.id());
+    gate.getTermsBuilder().getQuorumBuilder().setBarsAsker(true);
+    admin.gates().set(gate.build());
+    rule("in_lane {lane_id: $Todo duration {seconds: 60}}", "move_to_lane_id: $Review");
+    Rule archiving = rule("entering_lane_id: $Review", "archive: true");
+    Card card = add("Own");
+    pass(Duration.ofMinutes(2));
+    assertThat(admin.sessions().get(fresh(card).getReview().getSessionId()).getSubjectIdsList())
+        .containsExactly(reviewer.id());
+    assertThat(failureOf(archiving).getMessage()).contains("waits for a decision");
+  }
+
+  @Test
+  void cardThatAGateLetsInAfterAnUndoSetsRulesOff() {
+    Card blocking = add("Blocking");
+    limit("Approved", 1);
+    admin.gates().set(gate(editor.id()).clearProtectedLaneIds().build());
+    Card waiting = board.addCard("Review", "Waiting");
+    admin.cards().move(blocking.getId(), ids.get("Approved"), Places.last());
+    editor.answer("approve");
+    rule("entering_lane_id: $Approved", "comment: 'In'");
+    admin.history().undo(board.id());
+    assertThat(commentsOn(waiting)).containsExactly("In");
+  }
+
+  @Test
+  void rulesLeaveRoomForTheRestOfALargeCommit() {
+    Rule rule = rule("entering_lane_id: $Doing", "add_label_id: $Hot", "add_assignee: $Editor");
+    Commit commit = admin.commit();
+    IntStream.range(0, 12)
+        .forEach(
+            index ->
+                commit.moveCard(
+                    edit(add("Large"), "description: '" + "x".repeat(100_000) + "'", "description")
+                        .getId(),
+                    ids.get("Doing")));
+    commit.apply();
+    assertThat(board.titlesIn("Doing")).hasSize(12);
+    assertThat(failureOf(rule).getMessage()).contains("1.5 MiB");
   }
 }

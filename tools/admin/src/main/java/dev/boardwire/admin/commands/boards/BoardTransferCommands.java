@@ -139,8 +139,7 @@ public final class BoardTransferCommands {
   }
 
   @Command(
-      description =
-          "Make a new board of one as it is or was, without its comments, members and gates.")
+      description = "Make a new board of one as it is or was, without its comments and members.")
   public static final class Duplicate extends OneBoardCommand {
     @Option(names = "--name", paramLabel = "NAME", description = "The copy's name.")
     String name = "";
