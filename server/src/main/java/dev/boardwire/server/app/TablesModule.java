@@ -19,7 +19,8 @@ final class TablesModule {
     node.serve(
         node.own(
             new TableGrpcService(
-                engine.pages, new TableFieldManager(engine.writer, indexes, cleanup))),
+                engine.pages,
+                new TableFieldManager(engine.writer, engine.reader, indexes, cleanup))),
         new RecordGrpcService(engine.pages));
     node.run(cleanup, indexes);
   }

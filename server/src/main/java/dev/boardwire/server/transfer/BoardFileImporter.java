@@ -6,6 +6,7 @@ import dev.boardwire.server.content.files.UploadReceiver;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.transfer.boards.BoardAssembler;
 import dev.boardwire.server.transfer.boards.BoardImport;
@@ -22,6 +23,7 @@ import dev.boardwire.server.transfer.sheets.TableFile;
 import dev.boardwire.v1.ImportBoardRequest;
 import dev.boardwire.v1.ImportBoardResponse;
 import dev.boardwire.v1.ImportProgress;
+import dev.boardwire.v1.ImportResult;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -30,6 +32,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.function.Function;
 
 /** Tells what kind of file a board is in, and imports it. */
 record BoardFileImporter(
@@ -49,25 +52,29 @@ record BoardFileImporter(
                 files.releasingOnFailure(
                     caller.workspaceId(),
                     storedHashes,
-                    () ->
-                        new BoardImport(
-                                writer,
-                                staging,
-                                caller,
-                                open(arrived, storedHashes),
-                                arrived.progress(),
-                                context -> {})
-                            .run(
-                                request,
-                                result ->
-                                    ImportBoardResponse.newBuilder().setResult(result).build())));
+                    () -> {
+                      BoardImport work =
+                          new BoardImport(
+                              writer,
+                              staging,
+                              caller,
+                              open(arrived, storedHashes),
+                              arrived.progress(),
+                              context -> {});
+                      Function<ImportResult, ImportBoardResponse> respond =
+                          result -> ImportBoardResponse.newBuilder().setResult(result).build();
+                      return request.getDryRun()
+                          ? respond.apply(work.preview())
+                          : work.run(request, respond);
+                    }));
   }
 
   private PreparedBoard open(
       UploadReceiver.ReceivedUpload<ImportBoardRequest> arrived, Set<String> storedHashes) {
     ImportBoardRequest request = arrived.request();
     if (!startsLikeJson(arrived.file())) {
-      TableFile table = new TableFile(arrived.file(), request.getOptions(), arrived.progress());
+      TableFile table =
+          new TableFile(arrived.file(), request.getOptions(), true, arrived.progress());
       return new BoardAssembler(
           resources, new CardSheetReader(table, request), request.getName(), table.sanitizer);
     }
@@ -78,6 +85,10 @@ record BoardFileImporter(
           members.add(members.size() < Limits.FIELDS ? member : "");
           value.skip();
         });
+    if (members.contains("_format")) {
+      throw Refusal.badFile(
+          "This is an export of WeKan, which cannot be imported as JSON. Export the board from WeKan as CSV, and import that");
+    }
     ImportSanitizer sanitizer = new ImportSanitizer();
     if (members.contains("format") && !members.contains("lists")) {
       BoardJsonReader own =
@@ -92,6 +103,9 @@ record BoardFileImporter(
       own.storeFiles(
           arrived.file().resolveSibling(arrived.file().getFileName() + ".part"),
           (sha256, path) -> {
+            if (request.getDryRun()) {
+              return;
+            }
             storedHashes.add(sha256);
             arrived
                 .progress()

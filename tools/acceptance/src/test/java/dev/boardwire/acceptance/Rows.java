@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.Selection;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridRow;
@@ -32,7 +33,10 @@ public final class Rows {
         .map(
             row ->
                 columns.stream()
-                    .map(column -> FieldValues.shown(row, column.getKey()))
+                    .map(
+                        column ->
+                            Amounts.format(
+                                FieldValues.shown(row, column.getKey()), column.getUnit()))
                     .collect(joining("|")))
         .toList();
   }

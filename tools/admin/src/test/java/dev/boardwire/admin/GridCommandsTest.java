@@ -82,7 +82,7 @@ class GridCommandsTest {
     assertThat(ok("grid options Teas kind")).contains("bush", "leaf");
     assertThat(shell.fails(1, words("grid query Teas --where colour=red")))
         .contains("\"colour\" is not a column");
-    assertThat(shell.typing("a,b\n1\n2,3\n").fails(1, words("table import - --name Bad")))
+    assertThat(shell.typing("a,b\n1,2,3\n2,3\n").fails(1, words("table import - --name Bad")))
         .contains("Line 2", "Nothing was imported");
   }
 

@@ -7,6 +7,7 @@ import com.google.protobuf.util.JsonFormat;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.boards.resource.ActivityTracker;
+import dev.boardwire.server.content.fields.ConversionSurvey;
 import dev.boardwire.server.content.fields.FieldConversion;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValues;
@@ -24,6 +25,7 @@ import dev.boardwire.v1.Board;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
+import dev.boardwire.v1.WrittenFormat;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -51,20 +53,44 @@ public final class BoardFieldManager {
         new FieldDefinitions(context, records).add("field", board.getFieldsList(), given);
     Board saved = save(context, board, FieldDefinitions.with(board.getFieldsList(), field));
     if (field.getRequired()) {
-      convert(context, board, field, new FieldConversion(field, Map.of()));
+      convert(
+          context,
+          board,
+          field,
+          new FieldConversion(field, Map.of(), WrittenFormat.getDefaultInstance()));
     }
     return saved;
   }
 
   public Board edit(WriteContext context, Board board, UpdateBoardFieldRequest request) {
+    FieldDefinition before =
+        FieldDefinitions.find("field.key", board.getFieldsList(), request.getField().getKey());
+    var given =
+        new ConversionSurvey.FieldUpdate(
+            request.getField(),
+            request.getUpdateMask(),
+            request.getReplacementsMap(),
+            request.getFormat());
+    var update =
+        ConversionSurvey.of(given, before)
+            .map(
+                survey -> {
+                  read(context, board, new TypedField(before), false)
+                      .values()
+                      .forEach(value -> survey.take(FieldValues.itemsOf(value)));
+                  return survey.completed();
+                })
+            .orElse(given);
     FieldDefinition field =
         new FieldDefinitions(context, records)
-            .edit(board.getFieldsList(), request.getField(), request.getUpdateMask());
-    FieldDefinition before =
-        FieldDefinitions.find("field.key", board.getFieldsList(), field.getKey());
+            .edit(board.getFieldsList(), update.field(), update.mask());
     Board saved = save(context, board, FieldDefinitions.with(board.getFieldsList(), field));
     if (FieldConversion.isNeeded(before, field, request.getReplacementsMap())) {
-      convert(context, board, before, new FieldConversion(field, request.getReplacementsMap()));
+      convert(
+          context,
+          board,
+          before,
+          new FieldConversion(field, update.replacements(), update.format()));
     }
     return saved;
   }

@@ -7,6 +7,7 @@ import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.SelectOption;
+import dev.boardwire.v1.WrittenFormat;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -20,10 +21,13 @@ public final class FieldConversion {
 
   private final TypedField target;
   private final Map<String, String> replacements;
+  private final WrittenValues written;
   private final List<String> named = new ArrayList<>();
   private long misfits;
 
-  public FieldConversion(FieldDefinition target, Map<String, String> replacements) {
+  public FieldConversion(
+      FieldDefinition target, Map<String, String> replacements, WrittenFormat format) {
+    written = WrittenValues.of(format);
     this.target = new TypedField(target);
     this.replacements = replacements;
   }
@@ -65,10 +69,19 @@ public final class FieldConversion {
 
   /** Returns the new items, or throws a {@link InvalidValueException}. */
   public List<String> convert(ReferenceResolver references, @Nullable FieldValue value) {
-    List<String> items = references.resolve(target, target.read(replaced(value)));
+    List<String> items = references.resolve(target, target.read(normalized(value)));
     return items.isEmpty() && target.definition().getRequired()
         ? target.required(target.defaultItems())
         : items;
+  }
+
+  /** Only text is read by the format. Other values are in the API's form already. */
+  private FieldValue normalized(@Nullable FieldValue value) {
+    FieldValue replaced = replaced(value);
+    return value != null && value.hasText() && replaced.hasText()
+        ? FieldValues.text(
+            written.cell(target.type(), target.definition().getUnit(), replaced.getText()))
+        : replaced;
   }
 
   private FieldValue replaced(@Nullable FieldValue value) {

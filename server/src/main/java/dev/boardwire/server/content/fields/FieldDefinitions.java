@@ -38,6 +38,8 @@ public final class FieldDefinitions {
   private static final int KEY_CHARACTERS = 64;
   private static final int MAX_BYTES = 512 * Limits.KIBIBYTE;
   private static final Pattern KEY = Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}_]*");
+  private static final Pattern UNIT =
+      Pattern.compile("([\\p{L}\\p{Sc}%°][\\p{L}\\p{M}\\p{Sc}²³/.]*)?");
   private static final Pattern NOT_IN_KEYS = Pattern.compile("[^\\p{L}\\p{M}\\p{N}]+");
   private static final EditableFields<FieldDefinition> EDITABLE =
       new EditableFields<>(
@@ -53,20 +55,32 @@ public final class FieldDefinitions {
           "options",
           "related_table_id",
           "many",
-          "score");
+          "score",
+          "unit");
 
   /** The settings that only some types have. */
   private static final Map<String, Predicate<TypedField>> SETTINGS =
       ImmutableMap.of(
-          "required", field -> !field.isScore(),
-          "unique", field -> !field.isScore() && !field.isList(),
-          "default_value", field -> !field.isScore() && field.type() != FIELD_TYPE_RELATION,
-          "minimum", FieldDefinitions::hasRange,
-          "maximum", FieldDefinitions::hasRange,
-          "options", TypedField::hasOptions,
-          "related_table_id", field -> field.type() == FIELD_TYPE_RELATION,
-          "many", field -> field.isReference() || field.type() == FIELD_TYPE_MULTI_SELECT,
-          "score", TypedField::isScore);
+          "required",
+          field -> !field.isScore(),
+          "unique",
+          field -> !field.isScore() && !field.isList(),
+          "default_value",
+          field -> !field.isScore() && field.type() != FIELD_TYPE_RELATION,
+          "minimum",
+          FieldDefinitions::hasRange,
+          "maximum",
+          FieldDefinitions::hasRange,
+          "options",
+          TypedField::hasOptions,
+          "related_table_id",
+          field -> field.type() == FIELD_TYPE_RELATION,
+          "many",
+          field -> field.isReference() || field.type() == FIELD_TYPE_MULTI_SELECT,
+          "score",
+          TypedField::isScore,
+          "unit",
+          TypedField::isNumber);
 
   private final ReadContext context;
   private final RelatedRecords records;
@@ -202,6 +216,9 @@ public final class FieldDefinitions {
                     + (field.isList() ? ", which holds a list" : ""));
           }
         });
+    if (!UNIT.matcher(draft.getUnit()).matches()) {
+      throw Refusal.invalid(path + ".unit", "must be letters or a sign, such as $, EUR, % or kg");
+    }
     if (field.hasOptions()) {
       checkOptions(path + ".options", draft);
     }

@@ -1,5 +1,7 @@
 package dev.boardwire.server.content.fields;
 
+import com.google.common.base.CharMatcher;
+import dev.boardwire.server.content.written.CellWords;
 import dev.boardwire.server.platform.Times;
 import java.math.BigDecimal;
 import java.time.DateTimeException;
@@ -18,12 +20,27 @@ public final class FieldLiterals {
   private static final int MAX_URL_CHARACTERS = 16_384;
   private static final int MAX_EMAIL_CHARACTERS = 254;
   private static final int MINUTES_IN_TWO_DAYS = 48 * 60;
+  private static final CharMatcher PLAIN_NUMBER =
+      CharMatcher.anyOf("0123456789.-+eE").precomputed();
   private static final Pattern TIME_RANGE =
       Pattern.compile("([0-9]{1,2}):([0-5][0-9])\\s*[-–—]\\s*([0-9]{1,2}):([0-5][0-9])");
   private static final Pattern EMAIL = Pattern.compile("[^@\\s\\p{Cc}<>,;]+@[^@\\s\\p{Cc}<>,;]+");
   private static final Pattern URL = Pattern.compile("(?i)https?://[^\\s\\p{Cc}/?#][^\\s\\p{Cc}]*");
 
   private FieldLiterals() {}
+
+  /** Tells whether a text has only the characters of a number as the API writes it. */
+  static boolean isPlainNumber(String text) {
+    return PLAIN_NUMBER.matchesAllOf(text)
+        && !text.endsWith("-")
+        && text.indexOf('.') == text.lastIndexOf('.');
+  }
+
+  /** Tells whether a text has the shape of a day, or of a time in UTC, as the API writes them. */
+  static boolean isPlainTime(String text) {
+    return looksLikeDate(text)
+        || (text.endsWith("Z") && text.indexOf('T') == 10 && looksLikeDate(text.substring(0, 10)));
+  }
 
   static String integer(String text) {
     try {
@@ -55,11 +72,10 @@ public final class FieldLiterals {
   }
 
   public static boolean flag(String text) {
-    return switch (text.toLowerCase(Locale.ROOT)) {
-      case "true", "yes", "1" -> true;
-      case "false", "no", "0" -> false;
-      default -> throw new InvalidValueException(text, "is not true or false");
-    };
+    return text.equals("1")
+        || (!text.equals("0")
+            && CellWords.flagOf(text)
+                .orElseThrow(() -> new InvalidValueException(text, "is not true or false")));
   }
 
   public static boolean looksLikeDate(String text) {

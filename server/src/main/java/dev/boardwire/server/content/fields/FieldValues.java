@@ -21,6 +21,7 @@ import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.FieldValue;
@@ -131,13 +132,15 @@ public final class FieldValues {
     return value != null && value.hasList() ? join(items) : String.join("", items);
   }
 
-  /** Returns a value for someone to read, with people by their names. */
+  /**
+   * Returns a value for someone to read, with people by their names and numbers with their unit.
+   */
   public static String toWords(ReadContext context, FieldDefinition field, FieldValue value) {
     return field.getType() == FIELD_TYPE_PERSON
         ? itemsOf(value).stream()
             .map(id -> MemberManager.nameOf(context, id))
             .collect(joining(", "))
-        : toText(value);
+        : Amounts.format(toText(value), field.getUnit());
   }
 
   /** Writes a list with commas between its items, and quotes around those that need them. */

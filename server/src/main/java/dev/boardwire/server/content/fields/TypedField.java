@@ -189,11 +189,18 @@ public final class TypedField {
     }
     String text = given.strip();
     return switch (type()) {
-      case FIELD_TYPE_INTEGER -> FieldLiterals.integer(text);
-      case FIELD_TYPE_DECIMAL, FIELD_TYPE_SCORE -> FieldLiterals.decimal(text).toPlainString();
+      case FIELD_TYPE_INTEGER -> FieldLiterals.integer(plainNumber(text));
+      case FIELD_TYPE_DECIMAL, FIELD_TYPE_SCORE ->
+          FieldLiterals.decimal(plainNumber(text)).toPlainString();
       case FIELD_TYPE_BOOLEAN -> Boolean.toString(FieldLiterals.flag(text));
-      case FIELD_TYPE_DATE -> FieldLiterals.wholeDay(text).toString();
-      case FIELD_TYPE_DATETIME -> FieldLiterals.time(text).toString();
+      case FIELD_TYPE_DATE ->
+          FieldLiterals.wholeDay(
+                  FieldLiterals.isPlainTime(text) ? text : WrittenValues.ALONE.time(text, true))
+              .toString();
+      case FIELD_TYPE_DATETIME ->
+          FieldLiterals.time(
+                  FieldLiterals.isPlainTime(text) ? text : WrittenValues.ALONE.time(text, false))
+              .toString();
       case FIELD_TYPE_TIME_RANGE -> FieldLiterals.timeRange(text);
       case FIELD_TYPE_SELECT, FIELD_TYPE_MULTI_SELECT ->
           definition.getOptions(placeOf(text)).getName();
@@ -201,6 +208,13 @@ public final class TypedField {
       case FIELD_TYPE_URL -> FieldLiterals.url(text);
       default -> given;
     };
+  }
+
+  /** Returns a number as the API writes it, however it is written. */
+  public String plainNumber(String text) {
+    return FieldLiterals.isPlainNumber(text)
+        ? text
+        : WrittenValues.ALONE.number(text, definition.getUnit());
   }
 
   /** Returns an option's place among the options, from 0. */

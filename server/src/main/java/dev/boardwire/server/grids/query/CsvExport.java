@@ -17,6 +17,7 @@ import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.TextRows;
 import dev.boardwire.server.platform.rpc.PacedStream;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.ExportGridRequest;
 import dev.boardwire.v1.ExportGridResponse;
 import java.io.IOException;
@@ -121,7 +122,7 @@ public final class CsvExport {
       return "";
     }
     if (column.field.isNumber()) {
-      return items.get(0);
+      return Amounts.format(items.get(0), column.field.definition().getUnit());
     }
     return column.field.type() == FIELD_TYPE_DATETIME
         ? items.get(0).replace(".000000Z", "Z")

@@ -26,6 +26,8 @@ import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldLiterals;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.content.fields.WrittenValues;
+import dev.boardwire.server.content.written.ParsedTime;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.sources.SourceColumn;
 import dev.boardwire.server.platform.Ids;
@@ -246,7 +248,9 @@ public final class FilterOperators {
 
   private String literalOf(TypedField field, String value) {
     if (field.isNumber()) {
-      return FieldLiterals.decimal(value.strip()).stripTrailingZeros().toPlainString();
+      return FieldLiterals.decimal(field.plainNumber(value.strip()))
+          .stripTrailingZeros()
+          .toPlainString();
     }
     return field.type() == FIELD_TYPE_DATE ? dayOf(value).toString() : field.normalize(value);
   }
@@ -288,7 +292,8 @@ public final class FilterOperators {
   /** A day stands for all of itself, in the caller's zone. */
   private Condition compareTime(SourceColumn column, String sign, String value) {
     if (!isDay(value)) {
-      return compareInstant(column, sign, FieldLiterals.time(value.strip()));
+      return compareInstant(
+          column, sign, FieldLiterals.time(WrittenValues.in(zone).time(value.strip(), false)));
     }
     boolean isItsEnd = sign.equals(">") || sign.equals("<=");
     return compareInstant(
@@ -310,11 +315,14 @@ public final class FilterOperators {
   }
 
   private static boolean isDay(String value) {
-    return value.strip().equalsIgnoreCase("today") || FieldLiterals.looksLikeDate(value.strip());
+    ParsedTime written = ParsedTime.read(value.strip());
+    return value.strip().equalsIgnoreCase("today") || (written != null && written.time() == null);
   }
 
   private LocalDate dayOf(String value) {
-    return value.strip().equalsIgnoreCase("today") ? today : FieldLiterals.date(value.strip());
+    return value.strip().equalsIgnoreCase("today")
+        ? today
+        : FieldLiterals.date(WrittenValues.in(zone).time(value.strip(), true));
   }
 
   private Condition inRange(SourceColumn column, List<String> values) {

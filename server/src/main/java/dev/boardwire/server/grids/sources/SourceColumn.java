@@ -69,6 +69,7 @@ public final class SourceColumn {
             .setType(field.type())
             .setMany(field.isList())
             .setDescription(definition.getDescription())
+            .setUnit(definition.getUnit())
             .setWidth(
                 field.isFreeText() || field.isList()
                     ? 30

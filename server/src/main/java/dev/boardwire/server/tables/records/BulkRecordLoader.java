@@ -15,6 +15,7 @@ import dev.boardwire.server.content.fields.ReferenceResolver;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.write.Command;
+import dev.boardwire.server.engine.write.UnrecordedResult;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
@@ -31,6 +32,7 @@ import dev.boardwire.server.tables.schema.TableCleanupTask;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.RecordWrite;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableWork;
 import java.time.Instant;
@@ -160,8 +162,12 @@ public final class BulkRecordLoader implements AutoCloseable {
                 .toString(),
             cells));
     int characters = 0;
-    for (List<String> cell : cells) {
-      for (String item : cell) {
+    for (int index = 0; index < cells.size(); index++) {
+      FieldDefinition field = fields.get(index).definition();
+      if (cells.get(index).isEmpty() && field.getRequired()) {
+        throw invalidAt(line, field.getLabel(), "is required");
+      }
+      for (String item : cells.get(index)) {
         characters += item.length();
       }
     }
@@ -257,8 +263,17 @@ public final class BulkRecordLoader implements AutoCloseable {
     return UnsafeByteOperations.unsafeWrap(lines.toString().getBytes(UTF_8));
   }
 
-  /** Shows all the records in one revision. A new table gets the caller as its admin. */
-  public <R extends Message> R show(Message request, BiFunction<Table, Long, R> respond) {
+  /**
+   * Shows all the records in one revision. A new table gets the caller as its admin. A dry run goes
+   * as far, and is then undone.
+   *
+   * @param updates of records that were there, which are made in the same revision
+   */
+  public <R extends Message> R show(
+      Message request,
+      List<RecordWrite> updates,
+      boolean isDryRun,
+      BiFunction<Table, Long, R> respond) {
     flush();
     WorkerPool.await(storing);
     AtomicLong revision = new AtomicLong();
@@ -268,8 +283,18 @@ public final class BulkRecordLoader implements AutoCloseable {
                 caller,
                 request,
                 context -> {
+                  context.noteRestoring();
+                  Table table = show(context);
+                  context.react();
+                  if (!updates.isEmpty()) {
+                    RecordBatch.writeAll(context, table, updates);
+                    context.react();
+                  }
+                  if (isDryRun) {
+                    throw new UnrecordedResult(respond.apply(table, 0L));
+                  }
                   revision.set(context.revision());
-                  return respond.apply(show(context), context.revision());
+                  return respond.apply(table, context.revision());
                 }));
     // A repeat of the request that got there first has shown its own rows, and not these.
     isShown = revision.get() != 0;

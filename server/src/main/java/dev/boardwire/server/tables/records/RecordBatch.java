@@ -68,7 +68,9 @@ public final class RecordBatch {
         StagedWork.isConverting(table)
             ? Optional.of(
                 new FieldConversion(
-                    table.getWork().getField(), table.getWork().getReplacementsMap()))
+                    table.getWork().getField(),
+                    table.getWork().getReplacementsMap(),
+                    table.getWork().getFormat()))
             : Optional.empty();
   }
 

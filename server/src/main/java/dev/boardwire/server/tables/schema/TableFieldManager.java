@@ -2,12 +2,15 @@ package dev.boardwire.server.tables.schema;
 
 import com.google.common.collect.Streams;
 import com.google.protobuf.Message;
+import dev.boardwire.server.content.fields.ConversionSurvey;
 import dev.boardwire.server.content.fields.FieldConversion;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.ReferenceResolver;
 import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.content.fields.WrittenValues;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Ids;
@@ -25,6 +28,7 @@ import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableWork;
 import dev.boardwire.v1.UpdateFieldRequest;
+import dev.boardwire.v1.WrittenFormat;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -46,7 +50,12 @@ public final class TableFieldManager {
   private static final Duration INDEX_TIMEOUT = Duration.ofHours(1);
 
   /** A change to one field, worked out against the table as it is. */
-  record Edit(Table table, FieldDefinition field, Map<String, String> replacements) {
+  record Edit(
+      Table table, FieldDefinition field, Map<String, String> replacements, WrittenFormat format) {
+    Edit(Table table, FieldDefinition field) {
+      this(table, field, Map.of(), WrittenFormat.getDefaultInstance());
+    }
+
     Optional<FieldDefinition> before() {
       return table.getFieldsList().stream()
           .filter(each -> each.getKey().equals(field.getKey()))
@@ -63,11 +72,14 @@ public final class TableFieldManager {
   }
 
   private final WriteExecutor writer;
+  private final ReadExecutor reader;
   private final TableIndexes indexes;
   private final TableCleanupTask cleanup;
 
-  public TableFieldManager(WriteExecutor writer, TableIndexes indexes, TableCleanupTask cleanup) {
+  public TableFieldManager(
+      WriteExecutor writer, ReadExecutor reader, TableIndexes indexes, TableCleanupTask cleanup) {
     this.writer = writer;
+    this.reader = reader;
     this.indexes = indexes;
     this.cleanup = cleanup;
   }
@@ -75,16 +87,59 @@ public final class TableFieldManager {
   static Edit adding(WriteContext context, Table table, FieldDefinition given) {
     return new Edit(
         table,
-        new FieldDefinitions(context, Relations.RECORDS).add("field", table.getFieldsList(), given),
-        Map.of());
+        new FieldDefinitions(context, Relations.RECORDS)
+            .add("field", table.getFieldsList(), given));
   }
 
-  static Edit updating(WriteContext context, Table table, UpdateFieldRequest request) {
+  static Edit updating(
+      WriteContext context,
+      Table table,
+      ConversionSurvey.FieldUpdate
+          update) { // A zone that is none is refused before the work begins.
+    WrittenValues.of(update.format());
     return new Edit(
         table,
         new FieldDefinitions(context, Relations.RECORDS)
-            .edit(table.getFieldsList(), request.getField(), request.getUpdateMask()),
-        request.getReplacementsMap());
+            .edit(table.getFieldsList(), update.field(), update.mask()),
+        update.replacements(),
+        update.format());
+  }
+
+  /**
+   * Reads a field's values, outside the workspace's lock, if they are to complete its update. It
+   * blocks.
+   */
+  ConversionSurvey.FieldUpdate survey(Caller caller, UpdateFieldRequest request) {
+    var update =
+        new ConversionSurvey.FieldUpdate(
+            request.getField(),
+            request.getUpdateMask(),
+            request.getReplacementsMap(),
+            request.getFormat());
+    return reader.run(
+        caller,
+        context -> {
+          Table table = TableManager.open(context, request.getTableId());
+          RecordTable records = new RecordTable(table);
+          return new Edit(table, request.getField())
+              .before()
+              .flatMap(
+                  before ->
+                      ConversionSurvey.of(update, before)
+                          .map(
+                              survey -> {
+                                Field<?> value = records.valueOf(before);
+                                TextRows.readAll(
+                                    context.sql(),
+                                    DSL.select(new TypedField(before).asText(value))
+                                        .from(records.from())
+                                        .where(records.isShown(), value.isNotNull())
+                                        .orderBy(records.id()),
+                                    row -> survey.take(row.get(0)));
+                                return survey.completed();
+                              }))
+              .orElse(update);
+        });
   }
 
   /** Adds fields in one command, which cannot give a value to the records that exist. */
@@ -198,7 +253,9 @@ public final class TableFieldManager {
         writer.run(caller, context -> StagedWork.resume(context, begun, INDEX_TIMEOUT));
         indexes.await(caller.workspaceId(), begun.getId());
       }
-      FieldConversion conversion = new FieldConversion(field, begun.getWork().getReplacementsMap());
+      FieldConversion conversion =
+          new FieldConversion(
+              field, begun.getWork().getReplacementsMap(), begun.getWork().getFormat());
       for (String position = Ids.NONE; !position.isEmpty() && !conversion.isHopeless(); ) {
         String after = position;
         ConversionStep step =
@@ -233,7 +290,10 @@ public final class TableFieldManager {
         StagedWork.begin(
             context,
             edit.table(),
-            TableWork.newBuilder().setField(edit.field()).putAllReplacements(edit.replacements()));
+            TableWork.newBuilder()
+                .setField(edit.field())
+                .putAllReplacements(edit.replacements())
+                .setFormat(edit.format()));
     new RecordTable(table).addColumn(context, table.getWork().getField());
     return table;
   }
@@ -242,7 +302,7 @@ public final class TableFieldManager {
       WriteContext context, Table table, FieldConversion conversion, String after) {
     RecordTable records = new RecordTable(table);
     FieldDefinition target = table.getWork().getField();
-    Map<String, FieldValue> values = readSome(context, new Edit(table, target, Map.of()), after);
+    Map<String, FieldValue> values = readSome(context, new Edit(table, target), after);
     ReferenceResolver references = new ReferenceResolver(context, Relations.RECORDS);
     values.values().forEach(value -> conversion.expect(references, value));
     List<ObjectNode> rows = new ArrayList<>();

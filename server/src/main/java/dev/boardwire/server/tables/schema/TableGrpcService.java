@@ -41,6 +41,7 @@ import dev.boardwire.v1.UpdateTableResponse;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Serves tables, their fields and their members. */
 public final class TableGrpcService implements RpcService, AutoCloseable {
@@ -115,9 +116,12 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     return editField(
         caller,
         request,
-        context ->
-            TableFieldManager.adding(
-                context, openToChange(context, request, request.getTableId()), request.getField()),
+        () ->
+            context ->
+                TableFieldManager.adding(
+                    context,
+                    openToChange(context, request, request.getTableId()),
+                    request.getField()),
         (table, revision) ->
             CreateFieldResponse.newBuilder().setTable(table).setRevision(revision).build());
   }
@@ -127,9 +131,12 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
     return editField(
         caller,
         request,
-        context ->
-            TableFieldManager.updating(
-                context, openToChange(context, request, request.getTableId()), request),
+        () -> {
+          var update = fields.survey(caller, request);
+          return context ->
+              TableFieldManager.updating(
+                  context, openToChange(context, request, request.getTableId()), update);
+        },
         (table, revision) ->
             UpdateFieldResponse.newBuilder().setTable(table).setRevision(revision).build());
   }
@@ -137,10 +144,10 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
   private <R extends Message> CompletableFuture<R> editField(
       Caller caller,
       Message request,
-      Function<WriteContext, TableFieldManager.Edit> plan,
+      Supplier<Function<WriteContext, TableFieldManager.Edit>> plan,
       BiFunction<Table, Long, R> respond) {
     return CompletableFuture.supplyAsync(
-        () -> fields.apply(caller, request, plan, respond), executor.of(caller.memberId()));
+        () -> fields.apply(caller, request, plan.get(), respond), executor.of(caller.memberId()));
   }
 
   private DeleteFieldResponse deleteField(WriteContext context, DeleteFieldRequest request) {

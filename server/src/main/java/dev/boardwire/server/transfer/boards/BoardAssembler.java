@@ -355,4 +355,9 @@ public final class BoardAssembler implements PreparedBoard {
   public List<String> installAutomation(WriteContext context, BoardAutomations automations) {
     return automations.install(context, board.getId(), outline.automation(), this::newIdOf);
   }
+
+  @Override
+  public Map<String, String> columns() {
+    return outline.columns();
+  }
 }

@@ -8,12 +8,16 @@ import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.engine.write.RowBatcher;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.BoardPreview;
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ImportCounts;
 import dev.boardwire.v1.ImportProgress;
 import dev.boardwire.v1.ImportResult;
+import dev.boardwire.v1.Lane;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -23,6 +27,9 @@ import org.slf4j.LoggerFactory;
 /** An import or a copy of a board, which stages the rows in steps and then shows them. */
 public final class BoardImport {
   private static final Logger log = LoggerFactory.getLogger(BoardImport.class);
+
+  private static final int PREVIEW_LANES = 100;
+  private static final int PREVIEW_CARDS = 10;
 
   private final WriteExecutor writer;
   private final BoardStaging staging;
@@ -79,6 +86,33 @@ public final class BoardImport {
     }
   }
 
+  /** Reads and checks every row, and stores none. */
+  public ImportResult preview() {
+    BoardPreview.Builder preview =
+        BoardPreview.newBuilder()
+            .setName(source.board().getName())
+            .addAllFields(source.board().getFieldsList());
+    source.read(
+        row -> {
+          count(row);
+          if (row instanceof Lane lane && preview.getLanesCount() < PREVIEW_LANES) {
+            preview
+                .addLanesBuilder()
+                .setId(lane.getId())
+                .setName(Texts.line(lane.getName(), 200))
+                .setCardCount(lane.getCardCount());
+          } else if (row instanceof Card card && preview.getCardsCount() < PREVIEW_CARDS) {
+            preview.addCards(card.toBuilder().clearDescription().clearValues().clearSpecialism());
+          }
+        });
+    return ImportResult.newBuilder()
+        .setCounts(counts)
+        .putAllColumns(source.columns())
+        .addAllWarnings(source.warnings())
+        .setPreview(preview)
+        .build();
+  }
+
   private <R> Command<R> admitted(Command<R> command) {
     return context -> {
       admission.accept(context);
@@ -108,6 +142,7 @@ public final class BoardImport {
     return ImportResult.newBuilder()
         .setBoardId(boardId)
         .setCounts(counts)
+        .putAllColumns(source.columns())
         .addAllWarnings(source.warnings())
         .addAllWarnings(source.installAutomation(context, staging.automations()))
         .setRevision(context.revision())

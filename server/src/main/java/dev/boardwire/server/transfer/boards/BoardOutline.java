@@ -3,6 +3,7 @@ package dev.boardwire.server.transfer.boards;
 import com.google.protobuf.Message;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.BoardAutomation;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /**
@@ -11,6 +12,11 @@ import java.util.function.Consumer;
  */
 public interface BoardOutline {
   Board board();
+
+  /** Returns the headings of the columns that a sheet was read by, under their roles. */
+  default Map<String, String> columns() {
+    return Map.of();
+  }
 
   /** Returns its gates, rules and schedules, which name its rows by their ids here. */
   default BoardAutomation automation() {

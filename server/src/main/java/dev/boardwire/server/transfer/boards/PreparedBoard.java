@@ -5,6 +5,7 @@ import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.v1.Board;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** A board that is ready to be staged: its rows have their ids, ranks and counts. */
@@ -15,6 +16,11 @@ public interface PreparedBoard {
   Board board();
 
   int lastCardNumber();
+
+  /** Returns the headings of the columns that a sheet was read by, under their roles. */
+  default Map<String, String> columns() {
+    return Map.of();
+  }
 
   /** Sets up its gates, rules and schedules once it is shown, and returns the warnings of that. */
   default List<String> installAutomation(WriteContext context, BoardAutomations automations) {

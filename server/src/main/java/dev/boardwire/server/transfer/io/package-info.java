@@ -1,2 +1,2 @@
-/** Reads and writes files within limits: encodings, streamed JSON and export streams. */
+/** Reads and writes files within limits: streamed JSON and export streams. */
 package dev.boardwire.server.transfer.io;

@@ -4,14 +4,14 @@ import static dev.boardwire.v1.DateOrder.DATE_ORDER_DAY_FIRST;
 import static dev.boardwire.v1.DateOrder.DATE_ORDER_UNSPECIFIED;
 import static dev.boardwire.v1.DecimalMark.DECIMAL_MARK_POINT;
 import static dev.boardwire.v1.DecimalMark.DECIMAL_MARK_UNSPECIFIED;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATE;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DECIMAL;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 
+import dev.boardwire.server.content.fields.ColumnProfile;
 import dev.boardwire.server.content.fields.FormulaEscaping;
 import dev.boardwire.server.content.fields.InvalidValueException;
+import dev.boardwire.server.content.fields.WrittenValues;
+import dev.boardwire.server.content.written.FormatAmbiguity;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
@@ -20,13 +20,15 @@ import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import dev.boardwire.v1.CsvOptions;
 import dev.boardwire.v1.DecimalMark;
 import dev.boardwire.v1.FieldType;
-import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Optional;
 
 /** Turns the cells of one column into text as the API writes it. */
-public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayFirst, ZoneId zone) {
+public record CellReader(FieldType type, String unit, WrittenValues written) {
+  private static final WrittenValues EXACT =
+      new WrittenValues(Optional.of(false), Optional.empty(), Optional.empty());
+
   /** The options count first, then a column's own values, then the file's other columns. */
   static CellReader of(
       ColumnProfile column,
@@ -60,8 +62,12 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
                             all.stream().filter(ColumnProfile::hasTimes).map(other -> other.order)))
                 .orElseGet(() -> assumeOrder(column));
     FieldType type = column.type(hasDecimalPoint);
-    column.warn(sanitizer, type, zone);
-    return new CellReader(type, hasDecimalPoint, isDayFirst, zone);
+    column.warnings(type, zone).forEach(warning -> sanitizer.warn("%s", warning));
+    return new CellReader(
+        type,
+        column.unit(),
+        new WrittenValues(
+            Optional.of(!hasDecimalPoint), Optional.of(isDayFirst), Optional.of(zone)));
   }
 
   private static boolean assumeMark(ColumnProfile column, Sheet sheet, ImportSanitizer sanitizer) {
@@ -101,46 +107,14 @@ public record CellReader(FieldType type, boolean hasDecimalPoint, boolean isDayF
         ambiguity.exampleLine(), column.label, Texts.quote(ambiguity.example()) + " " + cause);
   }
 
-  /** Throws a {@link InvalidValueException} for a number or a time that it cannot read. */
+  /** Throws an {@link InvalidValueException} for a number or a time that it cannot read. */
   public String read(Sheet.SheetRow row, int index) {
-    String cell = HeaderRow.cellAt(row, index);
-    return switch (type) {
-      case FIELD_TYPE_INTEGER,
-          FIELD_TYPE_DECIMAL,
-          FIELD_TYPE_BOOLEAN,
-          FIELD_TYPE_DATE,
-          FIELD_TYPE_DATETIME ->
-          ColumnProfile.meansEmpty(cell.strip())
-              ? ""
-              : readTyped(cell.strip(), row.numbers().contains(index));
-      default -> FormulaEscaping.restore(cell);
-    };
+    boolean isExact =
+        row.numbers().contains(index) && (type == FIELD_TYPE_INTEGER || type == FIELD_TYPE_DECIMAL);
+    return (isExact ? EXACT : written).cell(type, unit, FormulaEscaping.restore(row.at(index)));
   }
 
-  private String readTyped(String text, boolean isExact) {
-    if (type == FIELD_TYPE_BOOLEAN) {
-      return text;
-    }
-    if (type == FIELD_TYPE_INTEGER || type == FIELD_TYPE_DECIMAL) {
-      String number = NumberParser.read(text, hasDecimalPoint || isExact ? '.' : ',');
-      if (number == null) {
-        throw new InvalidValueException(
-            text, "is not a number such as " + (hasDecimalPoint ? "-3.75" : "-3,75"));
-      }
-      return number;
-    }
-    ParsedTime time = ParsedTime.read(text);
-    LocalDate day = time == null ? null : time.day(isDayFirst);
-    if (time == null || day == null) {
-      throw new InvalidValueException(
-          text,
-          "is not a date"
-              + (time != null && time.isOrderOpen()
-                  ? " with the " + (isDayFirst ? "day" : "month") + " first"
-                  : ""));
-    }
-    return type == FIELD_TYPE_DATE && time.isWholeDay()
-        ? day.toString()
-        : time.toInstant(day, zone).toString();
+  public ZoneId zone() {
+    return written.zone().orElseThrow();
   }
 }

@@ -2,9 +2,12 @@ package dev.boardwire.server.transfer.sheets;
 
 import static dev.boardwire.v1.DecimalMark.DECIMAL_MARK_POINT;
 
+import com.google.common.base.Throwables;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
+import dev.boardwire.server.content.written.Amount;
+import dev.boardwire.server.content.written.CellWords;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -13,9 +16,7 @@ import dev.boardwire.v1.DecimalMark;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -32,21 +33,18 @@ final class CsvSheet implements Sheet {
   private static final int SAMPLE_LINES = 200;
   private static final Pattern EXCEL_HINT = Pattern.compile("(?i)sep=(.)");
 
-  private final Path file;
-  private final Charset charset;
+  private final TextEncoding encoding;
   private final char delimiter;
   private final ImportSanitizer sanitizer;
 
-  private CsvSheet(Path file, Charset charset, char delimiter, ImportSanitizer sanitizer) {
-    this.file = file;
-    this.charset = charset;
+  private CsvSheet(TextEncoding encoding, char delimiter, ImportSanitizer sanitizer) {
+    this.encoding = encoding;
     this.delimiter = delimiter;
     this.sanitizer = sanitizer;
   }
 
-  static CsvSheet open(Path file, Charset charset, String given, ImportSanitizer sanitizer) {
-    IntFunction<CsvSheet> with =
-        delimiter -> new CsvSheet(file, charset, (char) delimiter, sanitizer);
+  static CsvSheet open(TextEncoding encoding, String given, ImportSanitizer sanitizer) {
+    IntFunction<CsvSheet> with = delimiter -> new CsvSheet(encoding, (char) delimiter, sanitizer);
     if (!given.isEmpty()) {
       if (given.length() > 1 || "\"\r\n#".contains(given)) {
         throw Refusal.invalid(
@@ -98,8 +96,7 @@ final class CsvSheet implements Sheet {
         && lines.stream()
             .skip(1)
             .map(line -> String.join(",", line.cells()))
-            .allMatch(
-                text -> ColumnProfile.meansEmpty(text) || NumberParser.read(text, ',') != null);
+            .allMatch(text -> CellWords.meansEmpty(text) || Amount.of(text).read(',') != null);
   }
 
   @Override
@@ -116,7 +113,7 @@ final class CsvSheet implements Sheet {
   @Override
   public void read(Predicate<SheetRow> visitor) {
     CsvLineHandler handler = new CsvLineHandler(this::clean);
-    try (BufferedReader text = Files.newBufferedReader(file, charset)) {
+    try (BufferedReader text = encoding.open()) {
       skipMark(text);
       for (SheetRow line :
           CsvReader.builder()
@@ -131,10 +128,13 @@ final class CsvSheet implements Sheet {
           return;
         }
       }
-    } catch (CsvParseException malformed) {
-      throw handler.explain(malformed);
-    } catch (IOException exception) {
-      throw new UncheckedIOException(exception);
+    } catch (CsvParseException | IOException | UncheckedIOException failure) {
+      if (Throwables.getRootCause(failure) instanceof CharacterCodingException) {
+        throw encoding.refusal();
+      }
+      throw failure instanceof CsvParseException malformed
+          ? handler.explain(malformed)
+          : new UncheckedIOException(new IOException(failure));
     }
   }
 

@@ -1,9 +1,9 @@
 package dev.boardwire.server.transfer.sheets;
 
+import com.google.common.base.CharMatcher;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
-import dev.boardwire.server.transfer.io.Encodings;
 import dev.boardwire.v1.CsvOptions;
 import dev.boardwire.v1.DecimalMark;
 import java.io.IOException;
@@ -30,6 +30,19 @@ public interface Sheet {
   record SheetRow(long number, List<String> cells, Set<Integer> numbers) {
     SheetRow(long number, List<String> cells) {
       this(number, cells, Set.of());
+    }
+
+    /** Returns a cell, which is empty beyond the row's end. */
+    public String at(int index) {
+      return index < cells.size() ? cells.get(index) : "";
+    }
+
+    /** Tells whether there is a blank line between an earlier row and this one. */
+    boolean isApartFrom(SheetRow above) {
+      return number
+          > above.number
+              + 1
+              + above.cells.stream().mapToLong(cell -> CharMatcher.is('\n').countIn(cell)).sum();
     }
 
     long filled() {
@@ -79,16 +92,37 @@ public interface Sheet {
         throw Refusal.badFile(
             "This is an old .xls workbook, or one with a password. Save it as .xlsx or as CSV");
       }
-      return magic.equals("504b0304")
-          ? new XlsxSheet(file, options.getSheet(), sanitizer)
-          : CsvSheet.open(
-              file,
-              Encodings.of(
-                  file, start, options.getEncoding(), warning -> sanitizer.warn("%s", warning)),
-              options.getDelimiter(),
-              sanitizer);
+      if (magic.equals("504b0304")) {
+        return new XlsxSheet(file, options.getSheet(), sanitizer);
+      }
+      TextEncoding encoding = TextEncoding.of(file, magic, options.getEncoding());
+      requireDelimited(new String(start, encoding.charset()), encoding);
+      return CsvSheet.open(encoding, options.getDelimiter(), sanitizer);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
+    }
+  }
+
+  /** Refuses files of other kinds, which would otherwise come in as rows of nonsense. */
+  private static void requireDelimited(String start, TextEncoding encoding) {
+    long controls =
+        start
+            .chars()
+            .filter(each -> each > 0 && each < ' ' && !Character.isWhitespace(each))
+            .count();
+    if (start.startsWith("%PDF-") || controls > 2 + start.length() / 50) {
+      throw Refusal.badFile("This is neither a CSV file nor an xlsx workbook");
+    }
+    if (start.chars().filter(each -> each == 0).count() > 1 + start.length() / 8) {
+      throw encoding.refusalAt(1);
+    }
+    if (start.matches(
+        "(?s)[\\s\uFEFF]*(\\[\\s*)?(\\{\\s*\"[^\"]*\"\\s*:|\\[\\s*\\[|\\[\\s*\\]\\s*$).*")) {
+      throw Refusal.badFile("The file is JSON, and a table is imported from CSV or xlsx");
+    }
+    if (start.matches("(?is)[\\s\uFEFF]*<(\\?xml|!doctype|html|table|meta)\\b.*")) {
+      throw Refusal.badFile(
+          "The file is HTML or XML, whatever its name: it is not JSON, CSV or xlsx. If a spreadsheet opens it, save it there as .xlsx or as CSV");
     }
   }
 }

@@ -6,24 +6,34 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_UNSPECIFIED;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Lists;
+import com.google.common.collect.Streams;
 import com.google.protobuf.Message;
+import dev.boardwire.server.content.fields.ColumnProfile;
 import dev.boardwire.server.content.fields.FieldDefinitions;
+import dev.boardwire.server.content.fields.FieldValues;
+import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.content.files.UploadReceiver;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.tables.records.BulkRecordLoader;
+import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableCleanupTask;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import dev.boardwire.server.transfer.boards.UniqueFieldNames;
+import dev.boardwire.v1.CsvOptions;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.ImportRecordsRequest;
 import dev.boardwire.v1.ImportRecordsResponse;
 import dev.boardwire.v1.ImportTableRequest;
 import dev.boardwire.v1.ImportTableResponse;
+import dev.boardwire.v1.PreviewRow;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableImportResult;
 import java.time.Clock;
@@ -39,6 +49,12 @@ import java.util.stream.Stream;
 
 /** Matches a file's columns to a table's fields, or makes fields for them, and loads its rows. */
 public final class TableImporter {
+  private static final int PREVIEW_ROWS = 10;
+  private static final int PREVIEW_CHARACTERS = 100;
+
+  /** What is asked for beside the file. The request is what a repeat is recognised by. */
+  private record LoadPlan(Caller caller, Message request, String matchKey, boolean isDryRun) {}
+
   private final WriteExecutor writer;
   private final ReadExecutor reader;
   private final TableCleanupTask cleanup;
@@ -58,8 +74,7 @@ public final class TableImporter {
         .<ImportTableResponse>findResponse(arrived.caller(), request)
         .orElseGet(
             () -> {
-              TableFile file =
-                  new TableFile(arrived.file(), request.getOptions(), arrived.progress());
+              TableFile file = open(arrived, request.getOptions(), true);
               Table.Builder table = Table.newBuilder().setName(request.getName());
               Map<String, Integer> columns =
                   addFields(file, request.getOptions().getTypesMap(), table);
@@ -83,7 +98,7 @@ public final class TableImporter {
                     file,
                     load,
                     columns,
-                    request,
+                    new LoadPlan(arrived.caller(), request, "", request.getDryRun()),
                     result -> ImportTableResponse.newBuilder().setResult(result).build());
               }
             });
@@ -100,7 +115,7 @@ public final class TableImporter {
               IntStream.range(0, headings.size())
                   .filter(
                       index ->
-                          FieldDefinitions.keyOf(headings.get(index))
+                          FieldDefinitions.keyOf(file.labelOf(index))
                               .equals(FieldDefinitions.keyOf(name)))
                   .findFirst()
                   .orElseThrow(
@@ -117,15 +132,21 @@ public final class TableImporter {
           given.put(column, type);
         });
     List<ColumnProfile> profiles =
-        file.survey(index -> given.getOrDefault(index, FIELD_TYPE_UNSPECIFIED));
+        file.survey(
+            index ->
+                FieldDefinition.newBuilder()
+                    .setType(given.getOrDefault(index, FIELD_TYPE_UNSPECIFIED))
+                    .build());
     UniqueFieldNames names = new UniqueFieldNames(file.sanitizer);
+    boolean hasHeadings = !headings.stream().allMatch(String::isBlank);
     Map<String, Integer> columns = new HashMap<>();
     for (int index = 0; index < headings.size(); index++) {
       if (!headings.get(index).isBlank() || profiles.get(index).isUsed()) {
         FieldDefinition.Builder field =
             names
-                .next(headings.get(index), index + 1)
+                .next(hasHeadings ? headings.get(index) : file.labelOf(index), index + 1)
                 .setType(file.readerOf(index).type())
+                .setUnit(profiles.get(index).unit())
                 .addAllOptions(profiles.get(index).options());
         table.addFields(field);
         columns.put(field.getKey(), index);
@@ -148,9 +169,9 @@ public final class TableImporter {
                   reader.run(
                       arrived.caller(),
                       context -> TableManager.open(context, request.getTableId()));
-              TableFile file =
-                  new TableFile(arrived.file(), request.getOptions(), arrived.progress());
-              Map<String, Integer> columns = matchFields(file, table);
+              TableFile file = open(arrived, request.getOptions(), false);
+              Map<String, Integer> columns =
+                  matchFields(file, table, request.getOptions().getNoHeadings());
               try (BulkRecordLoader load =
                   BulkRecordLoader.into(
                       writer, cleanup, arrived.caller(), table.getId(), clock.instant())) {
@@ -162,7 +183,8 @@ public final class TableImporter {
                     file,
                     load,
                     columns,
-                    request,
+                    new LoadPlan(
+                        arrived.caller(), request, request.getMatchKey(), request.getDryRun()),
                     result -> ImportRecordsResponse.newBuilder().setResult(result).build());
               }
             });
@@ -172,11 +194,18 @@ public final class TableImporter {
    * A column that matches no field is refused, unless the server works it out, or it is quite
    * empty.
    */
-  private static Map<String, Integer> matchFields(TableFile file, Table table) {
-    List<String> headings = file.headings();
+  private static Map<String, Integer> matchFields(TableFile file, Table table, boolean isByPlace) {
+    List<FieldDefinition> stored = RecordTable.storedFields(table);
+    List<String> headings =
+        isByPlace ? Lists.transform(stored, FieldDefinition::getLabel) : file.headings();
+    if (headings.size() != file.headings().size()) {
+      throw Refusal.badFile(
+          "The file has %d columns, and the table has %d fields. Give it headings"
+              .formatted(file.headings().size(), headings.size()));
+    }
     UniqueFieldNames names = new UniqueFieldNames(new ImportSanitizer());
     Map<String, Integer> columns = new HashMap<>();
-    Map<Integer, FieldType> types = new HashMap<>();
+    Map<Integer, FieldDefinition> fields = new HashMap<>();
     List<Integer> unnamed = new ArrayList<>();
     for (int index = 0; index < headings.size(); index++) {
       String label = names.next(headings.get(index), index + 1).getLabel();
@@ -185,7 +214,7 @@ public final class TableImporter {
         if (columns.put(field.getKey(), index) != null) {
           throw Refusal.badFile("Two columns are for the field " + Texts.quote(field.getLabel()));
         }
-        types.put(index, field.getType());
+        fields.put(index, field);
       } else if (field != null
           || fieldCalled(table, label.replaceFirst(" passes$", ""))
               .filter(FieldDefinition::hasScore)
@@ -198,7 +227,11 @@ public final class TableImporter {
         throw notAField(table, label);
       }
     }
-    List<ColumnProfile> profiles = file.survey(index -> types.getOrDefault(index, FIELD_TYPE_TEXT));
+    List<ColumnProfile> profiles =
+        file.survey(
+            index ->
+                fields.getOrDefault(
+                    index, FieldDefinition.newBuilder().setType(FIELD_TYPE_TEXT).build()));
     unnamed.stream()
         .map(profiles::get)
         .filter(ColumnProfile::isUsed)
@@ -234,22 +267,75 @@ public final class TableImporter {
         .findFirst();
   }
 
-  private static <R extends Message> R finish(
+  private static TableFile open(
+      UploadReceiver.ReceivedUpload<?> arrived, CsvOptions options, boolean mayLackHeadings) {
+    if (options.getColumnsCount() > 0) {
+      throw Refusal.invalid("options.columns", "is only for a board");
+    }
+    return new TableFile(arrived.file(), options, mayLackHeadings, arrived.progress());
+  }
+
+  private <R extends Message> R finish(
       TableFile file,
       BulkRecordLoader load,
       Map<String, Integer> columns,
-      Message request,
+      LoadPlan plan,
       Function<TableImportResult, R> respond) {
-    file.load(load, columns);
+    TableImportResult.Builder result = TableImportResult.newBuilder();
+    TableFile.RowConsumer adding =
+        (line, cells) -> {
+          if (load.add(line, cells)) {
+            file.reportStored(load.rows());
+          }
+        };
+    RecordMatcher matcher =
+        plan.matchKey().isEmpty()
+            ? null
+            : new RecordMatcher(
+                reader, plan.caller(), load, columns.keySet(), plan.matchKey(), adding);
+    file.read(
+        load.fields(),
+        columns,
+        (line, cells) -> {
+          if (plan.isDryRun() && result.getFirstRowsCount() < PREVIEW_ROWS) {
+            result.addFirstRows(previewOf(load.fields(), cells));
+          }
+          (matcher == null ? adding : matcher).accept(line, cells);
+        });
+    if (matcher != null) {
+      matcher.flush();
+      result.setUpdatedRows(matcher.updates().size()).setUnchangedRows(matcher.unchanged());
+    }
     return load.show(
-        request,
+        plan.request(),
+        matcher == null ? List.of() : matcher.updates(),
+        plan.isDryRun(),
         (table, revision) ->
             respond.apply(
-                TableImportResult.newBuilder()
+                result
+                    .clone()
                     .setTable(table)
                     .setRows(load.rows())
                     .addAllWarnings(file.sanitizer.warnings())
                     .setRevision(revision)
                     .build()));
+  }
+
+  private static PreviewRow previewOf(List<TypedField> fields, List<List<String>> cells) {
+    PreviewRow.Builder row = PreviewRow.newBuilder();
+    Streams.forEachPair(
+        fields.stream(),
+        cells.stream(),
+        (field, items) -> {
+          if (!items.isEmpty()) {
+            FieldValue value = field.toValue(items);
+            row.putValues(
+                field.key(),
+                value.hasText() || value.hasList()
+                    ? FieldValues.text(Texts.line(FieldValues.toText(value), PREVIEW_CHARACTERS))
+                    : value);
+          }
+        });
+    return row.build();
   }
 }

@@ -8,10 +8,12 @@ import com.google.common.base.CharMatcher;
 import com.google.common.base.Strings;
 import com.google.common.io.ByteStreams;
 import dev.boardwire.server.content.fields.FieldLiterals;
+import dev.boardwire.server.content.written.Amount;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.DecimalMark;
 import java.io.IOException;
 import java.io.InputStream;
@@ -45,6 +47,7 @@ import org.dhatim.fastexcel.reader.ReadableWorkbook;
 import org.dhatim.fastexcel.reader.ReadingOptions;
 import org.dhatim.fastexcel.reader.Row;
 import org.dhatim.fastexcel.reader.SheetVisibility;
+import org.jspecify.annotations.Nullable;
 
 /** A sheet of an Excel workbook, with its cells as a CSV file would have them. */
 final class XlsxSheet implements Sheet {
@@ -57,10 +60,16 @@ final class XlsxSheet implements Sheet {
   private static final MathContext EXCEL_PRECISION = new MathContext(15);
   private static final Pattern NOT_PLACEHOLDERS =
       Pattern.compile("\"[^\"]*\"|\\[(?![hms]+\\])[^\\]]*\\]|[\\\\_*].");
+
+  /** A currency in a format: in brackets with its locale, in quotes, or bare. */
+  private static final Pattern CURRENCY =
+      Pattern.compile("\\[\\$([^-\\]]*)[^\\]]*\\]|\"\\h*([^\"]*?)\\h*\"|(\\p{Sc})");
+
   private static final Pattern ESCAPED = Pattern.compile("_x([0-9A-F]{4})_");
 
   private enum CellFormat {
     NUMBER,
+    PERCENT,
     DATE,
     TIME,
     CODE
@@ -70,6 +79,9 @@ final class XlsxSheet implements Sheet {
   private final String name;
   private final ImportSanitizer sanitizer;
   private final Map<String, CellFormat> formats = new HashMap<>();
+  private final Map<String, String> unitsByFormat = new HashMap<>();
+  private boolean hasMergedCells;
+  private @Nullable List<MergedCells.MergedBlock> blocks;
 
   XlsxSheet(Path file, String name, ImportSanitizer sanitizer) {
     this.file = file;
@@ -79,7 +91,7 @@ final class XlsxSheet implements Sheet {
   }
 
   /** A small archive can unpack to any size, whatever it says of itself. */
-  private static void checkSizes(Path file) {
+  private void checkSizes(Path file) {
     long kept = 0;
     long all = 0;
     try (ZipFile archive = new ZipFile(file.toFile())) {
@@ -107,17 +119,16 @@ final class XlsxSheet implements Sheet {
     }
   }
 
-  private static long measureRows(InputStream sheet, long max) throws IOException {
+  private long measureRows(InputStream sheet, long max) throws IOException {
     long bytes = 0;
     long sinceRow = 0;
     for (byte[] part = sheet.readNBytes(Limits.MEBIBYTE);
         part.length > 0 && bytes <= max;
         part = sheet.readNBytes(Limits.MEBIBYTE)) {
       bytes += part.length;
-      sinceRow =
-          new String(part, StandardCharsets.ISO_8859_1).contains("row>")
-              ? 0
-              : sinceRow + part.length;
+      String text = new String(part, StandardCharsets.ISO_8859_1);
+      hasMergedCells |= text.contains("mergeCell");
+      sinceRow = text.contains("row>") ? 0 : sinceRow + part.length;
       if (sinceRow > MAX_ROW_BYTES) {
         throw Refusal.overLimit("The workbook has a row of over 1 MiB, which is the limit");
       }
@@ -145,10 +156,17 @@ final class XlsxSheet implements Sheet {
     try (ReadableWorkbook workbook =
             reading(() -> new ReadableWorkbook(file.toFile(), new ReadingOptions(true, true)));
         Stream<Row> rows = reading(choose(workbook)::openStream)) {
+      if (blocks == null) {
+        blocks =
+            hasMergedCells
+                ? reading(() -> MergedCells.read(file, choose(workbook).getId()))
+                : List.of();
+      }
+      MergedCells merged = new MergedCells(blocks);
       Iterator<Row> each = rows.iterator();
       while (reading(each::hasNext)) {
         SheetRow line = reading(() -> toLine(each.next()));
-        if (line.width() > 0 && !visitor.test(line)) {
+        if (line.width() > 0 && !visitor.test(merged.fill(line))) {
           return;
         }
       }
@@ -162,7 +180,7 @@ final class XlsxSheet implements Sheet {
     try {
       return step.call();
     } catch (Exception unreadable) {
-      throw damaged();
+      throw unreadable instanceof Refusal refusal ? refusal : damaged();
     }
   }
 
@@ -233,7 +251,9 @@ final class XlsxSheet implements Sheet {
     String format = Objects.requireNonNullElse(cell.getDataFormatString(), "");
     String plain = (exact.scale() == 0 ? exact : rounded).toPlainString();
     return switch (formats.computeIfAbsent(id + " " + format, key -> shownAs(id, format))) {
-      case NUMBER -> plain;
+      case NUMBER ->
+          Amounts.format(plain, unitsByFormat.computeIfAbsent(format, XlsxSheet::currencyOf));
+      case PERCENT -> rounded.movePointRight(2).toPlainString() + "%";
       case CODE -> plain.matches("[0-9]+") ? Strings.padStart(plain, format.length(), '0') : plain;
       case DATE ->
           exact.signum() > 0
@@ -268,6 +288,19 @@ final class XlsxSheet implements Sheet {
     if (CharMatcher.anyOf("hs").matchesAnyOf(placeholders)) {
       return CellFormat.TIME;
     }
+    if (id == 9 || id == 10 || placeholders.contains("%")) {
+      return CellFormat.PERCENT;
+    }
     return format.matches("00+") ? CellFormat.CODE : CellFormat.NUMBER;
+  }
+
+  private static String currencyOf(String format) {
+    return CURRENCY
+        .matcher(format)
+        .results()
+        .flatMap(found -> Stream.of(found.group(1), found.group(2), found.group(3)))
+        .filter(unit -> unit != null && Amount.isKnownUnit(unit))
+        .findFirst()
+        .orElse("");
   }
 }

@@ -5,22 +5,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.boardwire.v1.CsvOptions;
 import java.io.IOException;
-import java.math.BigDecimal;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.text.NumberFormat;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** Reads sheets and numbers that a simple model has written. */
+/** Reads sheets that a simple model has written. */
 class SheetTest {
   private static final List<String> PIECES =
       List.of("a", "é", "語", "😀", "1", ",", ";", "\t", "\"", "\n", " ");
@@ -56,35 +52,13 @@ class SheetTest {
                 .collect(joining(lineEnd));
         Path file = Files.writeString(folder.resolve("sheet.csv"), text, charset);
 
-        TableFile table = new TableFile(file, CsvOptions.getDefaultInstance(), progress -> {});
+        TableFile table =
+            new TableFile(file, CsvOptions.getDefaultInstance(), true, progress -> {});
         List<List<String>> read = new ArrayList<>();
         table.forEachRow(row -> read.add(row.cells()));
 
         assertThat(read).isEqualTo(written.subList(1, written.size()));
       }
     }
-  }
-
-  @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      value = {"en-US|.", "de-DE|,", "fr-FR|,", "de-CH|.", "sv-SE|,"})
-  void numbersThatALocaleHasFormattedKeepTheirValue(String locale, char decimalMark) {
-    Random random = new Random(1);
-    NumberFormat format = NumberFormat.getInstance(Locale.forLanguageTag(locale));
-    for (int count = 0; count < 500; count++) {
-      BigDecimal number = BigDecimal.valueOf(random.nextLong() >> random.nextInt(64), 2);
-      String text = format.format(number);
-
-      assertThat(new BigDecimal(NumberParser.read(text, decimalMark)))
-          .as(text)
-          .isEqualByComparingTo(number);
-    }
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"1,23", "1,2345", "1.2.3", "12abc", "-"})
-  void textThatIsNoNumberWithAPointIsNotReadAsOne(String text) {
-    assertThat(NumberParser.read(text, '.')).isNull();
   }
 }

@@ -216,7 +216,7 @@ class QueriesTest {
             Where.text("price").contains("1"),
                 "\"price\", contains does not apply to the type decimal",
             Where.text("price").is("cheap"), "\"cheap\" is not a number",
-            Where.text("due").is("2030-02-30"), "\"2030-02-30\" is not a day",
+            Where.text("due").is("2030-02-30"), "\"2030-02-30\" is not a date",
             Where.choice("status").is("Lost"), "\"Lost\" is not one of Open, Done",
             Where.date("due").between(null, null), "dateRange takes a start and an end")
         .forEach(

@@ -14,16 +14,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.acceptance.Concurrently;
 import dev.boardwire.acceptance.Rows;
 import dev.boardwire.acceptance.StoredData;
-import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.LiveGrid;
-import dev.boardwire.client.Selection;
 import dev.boardwire.client.TransferClient;
-import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.CsvOptions;
 import dev.boardwire.v1.ExportGridRequest;
 import dev.boardwire.v1.ImportTableRequest;
@@ -31,15 +27,12 @@ import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableImportResult;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -47,56 +40,12 @@ import java.util.stream.Stream;
 import org.dhatim.fastexcel.Workbook;
 import org.dhatim.fastexcel.Worksheet;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-class TableImportTest {
-  @RegisterExtension static final TestServer server = new TestServer();
-
-  @TempDir Path folder;
-
-  private final Boardwire client = server.client();
-
-  private Path file(byte[] content) {
-    try {
-      return Files.write(folder.resolve("table"), content);
-    } catch (IOException exception) {
-      throw new UncheckedIOException(exception);
-    }
-  }
-
-  @CanIgnoreReturnValue
-  private TableImportResult importBytes(byte[] content, CsvOptions.Builder options) {
-    return client
-        .transfer()
-        .importTable(
-            file(content),
-            ImportTableRequest.newBuilder()
-                .setName(UUID.randomUUID().toString())
-                .setOptions(options)
-                .build(),
-            new TransferClient.Progress() {});
-  }
-
-  @CanIgnoreReturnValue
-  private TableImportResult importText(String text) {
-    return importBytes(text.getBytes(UTF_8), CsvOptions.newBuilder());
-  }
-
-  private Selection rowsOf(TableImportResult result) {
-    return client.grids().select(result.getTable().getId());
-  }
-
-  /** Returns the fields and then the rows, with / between them. */
-  private String contentOf(TableImportResult result) {
-    return String.join("|", Rows.shape(result.getTable().getFieldsList()))
-        + " / "
-        + String.join(" / ", Rows.lines(rowsOf(result)));
-  }
+class TableImportTest extends TableFileFixture {
 
   static Stream<Arguments> files() {
     return Stream.of(
@@ -137,21 +86,30 @@ class TableImportTest {
   }
 
   @ParameterizedTest
-  @CsvSource({
-    "UTF-8, true, Zoë",
-    "UTF-16LE, true, 한글",
-    "UTF-16BE, true, 한글",
-    "UTF-16LE, false, Zoë",
-    "windows-1252, false, Café €",
-    "windows-1251, false, Съешь же ещё этих мягких французских булок"
-  })
-  void encodingIsFoundOut(String encoding, boolean hasMark, String name) {
-    byte[] content =
-        ((hasMark ? "\uFEFF" : "") + "name;n\r\n" + name + ";1\r\n")
-            .getBytes(Charset.forName(encoding));
-
+  @CsvSource({"UTF-8, Zoë", "UTF-16LE, 한글", "UTF-16BE, 한글", "UTF-32LE, 한글"})
+  void byteOrderMarkSaysTheEncoding(Charset encoding, String name) {
+    byte[] content = ("\uFEFFname;n\r\n" + name + ";1\r\n").getBytes(encoding);
     assertThat(contentOf(importBytes(content, CsvOptions.newBuilder())))
         .isEqualTo("name:text|n:integer / " + name + "|1");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "UTF-16LE, Zoë, 1",
+    "windows-1252, Café €, 3",
+    "windows-1250, Žluťoučký, 3",
+    "windows-1254, Çığ, 3",
+    "Shift_JIS, 東京, 3"
+  })
+  void otherEncodingIsRefusedByLineUntilItIsNamed(Charset encoding, String name, int line) {
+    byte[] content = ("name;n\r\nplain;1\r\n" + name + ";2\r\n").getBytes(encoding);
+    assertThat(
+            assertRefused(
+                ERROR_REASON_INVALID_FILE, () -> importBytes(content, CsvOptions.newBuilder())))
+        .hasMessageContainingAll("Line " + line + " is not UTF-8", "--encoding", "windows-1252");
+    assertThat(
+            contentOf(importBytes(content, CsvOptions.newBuilder().setEncoding(encoding.name()))))
+        .endsWith(name + "|2");
   }
 
   @Test
@@ -189,17 +147,6 @@ class TableImportTest {
   }
 
   @Test
-  void rowsOfUnitsAndOfTotalsAreKeptWithAWarning() {
-    TableImportResult result = importText("item,mass\n,kg\na,1\nb,2\nc,3\nTotal,6\n");
-
-    assertThat(result.getRows()).isEqualTo(5);
-    assertThat(result.getWarningsList())
-        .containsExactly(
-            "Line 6 looks like a total, and came in like any other row.",
-            "The column \"mass\" is text, since line 2 has \"kg\".");
-  }
-
-  @Test
   void doubtStopsTheImportAndNamesTheOptionThatSettlesIt() {
     String days = "name,day\na,03/04/2025\n";
     String prices = "name;price\na;1.234\n";
@@ -231,7 +178,9 @@ class TableImportTest {
             "Line 1 has 600 columns, and a table can have at most 500"),
         arguments(
             "a,b\n1,2\n3,4,5\n6,7\n", "Line 3 has 3 columns, and the headings on line 1 have 2"),
-        arguments("a,b\n\"1\n1\",2\n3\n6,7\n", "Line 4 has 1 column"),
+        arguments("a,b\n\"1\n1\",2\n3,4,5\n6,7\n", "Line 4 has 3 columns"),
+        arguments("[{\"a\": 1}]", "The file is JSON"),
+        arguments("<html><table>", "HTML or XML"),
         arguments("a,b\n1,2\n3,\"open\n6,7\n", "Line 3 opens a quote that is never closed"),
         arguments("a,b\n1," + "x".repeat(1_100_000) + "\n", "Line 2 starts a row of over 1 MiB"),
         arguments("", "empty"),

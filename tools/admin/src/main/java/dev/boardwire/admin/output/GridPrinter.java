@@ -7,6 +7,7 @@ import com.google.gson.JsonArray;
 import com.google.gson.JsonNull;
 import com.google.gson.JsonObject;
 import dev.boardwire.v1.Aggregate;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridOutline;
@@ -122,7 +123,10 @@ public record GridPrinter(Output output, LocalTimes times, boolean showsIds) {
             cells.add(
                 framed(
                     row.getId(),
-                    columns.stream().map(column -> times.of(valueOf(row, column))),
+                    columns.stream()
+                        .map(
+                            column ->
+                                Amounts.format(times.of(valueOf(row, column)), column.getUnit())),
                     isMarked,
                     row.getHighlightsList().stream()
                         .map(mark -> mark.getTitle().isEmpty() ? mark.getStyle() : mark.getTitle())

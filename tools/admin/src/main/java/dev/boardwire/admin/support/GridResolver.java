@@ -24,6 +24,7 @@ import dev.boardwire.v1.GridView;
 import dev.boardwire.v1.ListTablesRequest;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
+import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -176,11 +177,26 @@ public final class GridResolver {
         .orElse(name);
   }
 
-  /** Reads arguments of the form FIELD=VALUE. */
+  /**
+   * Reads arguments of the form FIELD=VALUE. The server reads the values, and is told the zone of a
+   * time that names none.
+   */
   public static Map<String, FieldValue> values(
-      List<FieldDefinition> fields, Map<String, String> given) {
+      List<FieldDefinition> fields, Map<String, String> given, Supplier<ZoneId> zone) {
     Map<String, FieldValue> values = new LinkedHashMap<>();
-    given.forEach((name, text) -> values.put(keyOf(fields, name), FieldValues.of(text)));
+    given.forEach(
+        (name, text) -> {
+          String key = keyOf(fields, name);
+          boolean isTime =
+              fields.stream()
+                      .anyMatch(
+                          field ->
+                              field.getKey().equals(key)
+                                  && field.getType() == FieldType.FIELD_TYPE_DATETIME)
+                  && text.matches("[^{\\[]*[0-9]:[0-9][^{\\[]*");
+          values.put(
+              key, FieldValues.of(isTime ? text.strip() + "[" + zone.get().getId() + "]" : text));
+        });
     return values;
   }
 }

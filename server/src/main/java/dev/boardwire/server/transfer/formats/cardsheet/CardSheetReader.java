@@ -7,38 +7,27 @@ import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_ACTIVE;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_BACKLOG;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_DONE;
 import static dev.boardwire.v1.LaneCategory.LANE_CATEGORY_UNSPECIFIED;
-import static dev.boardwire.v1.Priority.PRIORITY_HIGH;
-import static dev.boardwire.v1.Priority.PRIORITY_LOW;
-import static dev.boardwire.v1.Priority.PRIORITY_MEDIUM;
-import static dev.boardwire.v1.Priority.PRIORITY_UNSPECIFIED;
-import static dev.boardwire.v1.Priority.PRIORITY_URGENT;
-import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import com.google.common.primitives.Ints;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
 import com.google.protobuf.Timestamp;
-import dev.boardwire.server.content.fields.FieldLiterals;
-import dev.boardwire.server.content.fields.FieldValues;
-import dev.boardwire.server.content.fields.InvalidValueException;
+import dev.boardwire.server.content.fields.ColumnProfile;
 import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.content.written.ParsedTime;
 import dev.boardwire.server.platform.Ids;
-import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
-import dev.boardwire.server.tables.records.BulkRecordLoader;
 import dev.boardwire.server.transfer.boards.BoardOutline;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import dev.boardwire.server.transfer.boards.NamedColors;
 import dev.boardwire.server.transfer.boards.PortableFields;
 import dev.boardwire.server.transfer.boards.UniqueFieldNames;
 import dev.boardwire.server.transfer.formats.cardsheet.CardColumns.ColumnRole;
-import dev.boardwire.server.transfer.formats.trello.TrelloJson;
 import dev.boardwire.server.transfer.sheets.CellReader;
-import dev.boardwire.server.transfer.sheets.ColumnProfile;
-import dev.boardwire.server.transfer.sheets.ParsedTime;
 import dev.boardwire.server.transfer.sheets.Sheet;
 import dev.boardwire.server.transfer.sheets.TableFile;
 import dev.boardwire.v1.Board;
@@ -50,11 +39,9 @@ import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.LaneCategory;
 import dev.boardwire.v1.Moment;
-import dev.boardwire.v1.Priority;
 import java.text.Normalizer;
 import java.time.LocalDate;
 import java.time.LocalTime;
-import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -69,6 +56,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Reads a board from a CSV or xlsx file with a row for each card. */
@@ -77,37 +65,38 @@ public final class CardSheetReader implements BoardOutline {
   private static final Pattern COLORED = Pattern.compile("(?s)(.*?)\\s*\\(([#\\w]{1,20})\\)");
 
   private static final Pattern JIRA_ENTRY = Pattern.compile("(?s)([^;]{6,40});([^;]*);(.*)");
-  private static final Map<String, Priority> PRIORITIES =
-      ImmutableMap.<String, Priority>builder()
-          .put("none", PRIORITY_UNSPECIFIED)
-          .put("lowest", PRIORITY_LOW)
-          .put("trivial", PRIORITY_LOW)
-          .put("minor", PRIORITY_LOW)
-          .put("low", PRIORITY_LOW)
-          .put("medium", PRIORITY_MEDIUM)
-          .put("normal", PRIORITY_MEDIUM)
-          .put("major", PRIORITY_HIGH)
-          .put("high", PRIORITY_HIGH)
-          .put("highest", PRIORITY_URGENT)
-          .put("critical", PRIORITY_URGENT)
-          .put("blocker", PRIORITY_URGENT)
-          .put("urgent", PRIORITY_URGENT)
-          .buildOrThrow();
   private static final Map<String, LaneCategory> CATEGORIES =
       Map.of(
-          "to do",
+          "to_do",
           LANE_CATEGORY_BACKLOG,
-          "in progress",
+          "todo",
+          LANE_CATEGORY_BACKLOG,
+          "backlog",
+          LANE_CATEGORY_BACKLOG,
+          "in_progress",
           LANE_CATEGORY_ACTIVE,
           "done",
+          LANE_CATEGORY_DONE,
+          "canceled",
           LANE_CATEGORY_DONE);
+  private static final List<ColumnRole> LINK_ROLES =
+      List.of(ColumnRole.PARENT, ColumnRole.BLOCKED_BY, ColumnRole.BLOCKS);
+  private static final String DEFAULT_LANE = "To do";
 
   private final TableFile file;
   private final ImportSanitizer sanitizer;
   private final CardColumns columns;
+  private final CardSheetCells cells;
+  private final CardSheetLinks links;
+  private final boolean hasLinks;
+
+  /** The lanes of the cards that name one, by their ids, for sub-tasks that do not. */
+  private final Map<String, String> lanesOfCards = new HashMap<>();
+
   private final Board.Builder board = Board.newBuilder();
   private final Map<Integer, CellReader> readers = new HashMap<>();
   private final Map<Integer, TypedField> fields = new LinkedHashMap<>();
+  private final List<String> laneless = new ArrayList<>();
   private final Map<String, Lane> lanes = new LinkedHashMap<>();
   private final Map<String, Label> labels = new LinkedHashMap<>();
   private final Map<String, Epic> epics = new LinkedHashMap<>();
@@ -115,9 +104,23 @@ public final class CardSheetReader implements BoardOutline {
   public CardSheetReader(TableFile file, ImportBoardRequest request) {
     this.file = file;
     sanitizer = file.sanitizer;
-    columns = new CardColumns(file.headings());
-    planFields();
+    columns =
+        new CardColumns(
+            IntStream.range(0, file.headings().size()).mapToObj(file::labelOf).toList(),
+            request.getOptions().getColumnsMap());
+    cells = new CardSheetCells(file, columns, readers);
+    links = new CardSheetLinks(sanitizer);
+    List<ColumnProfile> profiles = planFields();
+    hasLinks =
+        LINK_ROLES.stream()
+            .flatMap(role -> columns.of(role).stream())
+            .anyMatch(column -> profiles.get(column).isUsed());
     file.forEachRow(this::survey);
+    links.resolve(name -> epics.containsKey(keyOf(name)));
+    if (laneless.stream()
+        .anyMatch(id -> links.parentOf(id).filter(lanesOfCards::containsKey).isEmpty())) {
+      addLane(DEFAULT_LANE, LANE_CATEGORY_UNSPECIFIED, "The file");
+    }
     if (board.getName().isBlank()) {
       board.setName(Texts.line(request.getFileName().replaceFirst("\\.\\w{1,5}$", ""), 200));
     }
@@ -126,15 +129,18 @@ public final class CardSheetReader implements BoardOutline {
     }
   }
 
-  private void planFields() {
+  private List<ColumnProfile> planFields() {
     List<ColumnProfile> profiles =
         file.survey(
             index ->
-                columns.fieldOf(index).isPresent()
-                    ? FIELD_TYPE_UNSPECIFIED
-                    : columns.roleOf(index).filter(ColumnRole::isTime).isPresent()
-                        ? FIELD_TYPE_DATE
-                        : FIELD_TYPE_TEXT);
+                FieldDefinition.newBuilder()
+                    .setType(
+                        columns.fieldOf(index).isPresent()
+                            ? FIELD_TYPE_UNSPECIFIED
+                            : columns.roleOf(index).filter(ColumnRole::isTime).isPresent()
+                                ? FIELD_TYPE_DATE
+                                : FIELD_TYPE_TEXT)
+                    .build());
     UniqueFieldNames names = new UniqueFieldNames(sanitizer);
     List<String> leftOut = new ArrayList<>();
     for (int index = 0; index < profiles.size(); index++) {
@@ -143,7 +149,12 @@ public final class CardSheetReader implements BoardOutline {
         readers.put(index, file.readerOf(index));
       } else if (profiles.get(index).isUsed() && label.isPresent()) {
         CellReader reader = file.readerOf(index);
-        FieldDefinition field = names.next(label.get(), index + 1).setType(reader.type()).build();
+        FieldDefinition field =
+            names
+                .next(label.get(), index + 1)
+                .setType(reader.type())
+                .setUnit(reader.unit())
+                .build();
         readers.put(index, reader);
         fields.put(index, new TypedField(field));
         board.addFields(field);
@@ -156,46 +167,12 @@ public final class CardSheetReader implements BoardOutline {
           "These columns were left out: %s.",
           Texts.line(String.join(", ", new LinkedHashSet<>(leftOut)), 1000));
     }
-  }
-
-  private String read(Sheet.SheetRow row, int column) {
-    try {
-      return requireNonNull(readers.get(column)).read(row, column);
-    } catch (InvalidValueException invalid) {
-      throw invalidAt(row, column, invalid);
-    }
-  }
-
-  private Refusal invalidAt(Sheet.SheetRow row, int column, InvalidValueException invalid) {
-    return BulkRecordLoader.invalidAt(row.number(), file.headings().get(column), invalid.reason());
-  }
-
-  private List<String> cells(Sheet.SheetRow row, ColumnRole role) {
-    return columns.of(role).stream()
-        .map(column -> read(row, column))
-        .filter(cell -> !cell.isBlank())
-        .toList();
-  }
-
-  private String cell(Sheet.SheetRow row, ColumnRole role) {
-    return cells(row, role).stream().findFirst().orElse("");
-  }
-
-  /** Jira has a column for each item, and others commas between them. */
-  private List<String> items(Sheet.SheetRow row, ColumnRole role) {
-    try {
-      return cells(row, role).stream()
-          .flatMap(
-              cell -> columns.isJira ? Stream.of(cell.strip()) : FieldValues.split(cell).stream())
-          .distinct()
-          .toList();
-    } catch (InvalidValueException invalid) {
-      throw invalidAt(row, columns.of(role).get(0), invalid);
-    }
+    return profiles;
   }
 
   private boolean isEpic(Sheet.SheetRow row) {
-    return TrelloJson.isWord(cell(row, ColumnRole.ISSUE_TYPE), "epic");
+    return !columns.of(ColumnRole.ISSUE_TYPE).isEmpty()
+        && JiraWords.keyOf(cells.first(row, ColumnRole.ISSUE_TYPE)).equals("epic");
   }
 
   /** Names that differ only in case or spacing are one. */
@@ -208,24 +185,25 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   private String laneOf(Sheet.SheetRow row) {
-    String name = cell(row, ColumnRole.LANE).strip();
-    return name.isEmpty() ? "To do" : name;
+    String name = cells.first(row, ColumnRole.LANE).strip();
+    return name.isEmpty() ? DEFAULT_LANE : name;
   }
 
   private void survey(Sheet.SheetRow row) {
-    String owner = "Line " + row.number();
+    String owner = CardSheetLinks.idOf(row.number());
     if (board.getName().isEmpty()) {
-      board.setName(Texts.line(cell(row, ColumnRole.BOARD), 200));
+      board.setName(Texts.line(cells.first(row, ColumnRole.BOARD), 200));
     }
     if (isEpic(row)) {
       Epic epic =
           Epic.newBuilder()
               .setId(owner)
               .setName(
-                  sanitizer.name(cell(row, ColumnRole.TITLE), Epic.getDescriptor(), "name", owner))
+                  sanitizer.name(
+                      cells.first(row, ColumnRole.TITLE), Epic.getDescriptor(), "name", owner))
               .setDescription(
                   sanitizer.text(
-                      cell(row, ColumnRole.DESCRIPTION),
+                      cells.first(row, ColumnRole.DESCRIPTION),
                       Epic.getDescriptor(),
                       "description",
                       owner))
@@ -233,8 +211,8 @@ public final class CardSheetReader implements BoardOutline {
               .build();
       // Under its line too, since its keys may be missing or be taken by a later one.
       epics.put(owner, sanitizer.hold(epic));
-      Stream.of(ColumnRole.ISSUE_ID, ColumnRole.NUMBER)
-          .map(role -> cell(row, role))
+      Stream.of(ColumnRole.ID, ColumnRole.NUMBER)
+          .map(role -> cells.first(row, role))
           .filter(id -> !id.isEmpty())
           .forEach(id -> epics.put(sanitizer.hold(keyOf(id)), epic));
       if (Stream.of(
@@ -244,28 +222,22 @@ public final class CardSheetReader implements BoardOutline {
                   ColumnRole.ASSIGNEES,
                   ColumnRole.START,
                   ColumnRole.DUE)
-              .anyMatch(role -> !cells(row, role).isEmpty())
-          || fields.keySet().stream().anyMatch(column -> !read(row, column).isEmpty())) {
+              .anyMatch(role -> !cells.all(row, role).isEmpty())
+          || fields.keySet().stream().anyMatch(column -> !row.at(column).isBlank())) {
         sanitizer.warn(
             "The epic %s came in with its name and description alone.",
             Texts.quote(epic.getName()));
       }
     } else {
-      lanes.computeIfAbsent(
-          keyOf(laneOf(row)),
-          id ->
-              sanitizer.hold(
-                  Lane.newBuilder()
-                      .setId(id)
-                      .setName(sanitizer.text(laneOf(row), Lane.getDescriptor(), "name", owner))
-                      .setCategory(categoryOf(row))
-                      .build()));
-      items(row, ColumnRole.LABELS)
+      surveyPlace(row, owner);
+      cells
+          .items(row, ColumnRole.LABELS)
           .forEach(
               text ->
                   labels.computeIfAbsent(
                       keyOf(text), id -> sanitizer.hold(toLabel(id, text, owner))));
-      cells(row, ColumnRole.EPIC)
+      cells
+          .all(row, ColumnRole.EPIC)
           .forEach(
               name ->
                   epics.computeIfAbsent(
@@ -281,11 +253,53 @@ public final class CardSheetReader implements BoardOutline {
     }
   }
 
+  /** Notes a card's lane and its links. A sub-task that names no lane goes to its parent's. */
+  private void surveyPlace(Sheet.SheetRow row, String owner) {
+    if (cells.first(row, ColumnRole.LANE).isEmpty()
+        && !cells.first(row, ColumnRole.PARENT).isEmpty()) {
+      laneless.add(owner);
+    } else {
+      String laneId = addLane(laneOf(row), categoryOf(row), owner);
+      if (hasLinks) {
+        lanesOfCards.put(owner, laneId);
+      }
+    }
+    if (hasLinks) {
+      links.addCard(
+          row.number(),
+          Stream.of(ColumnRole.ID, ColumnRole.NUMBER, ColumnRole.TITLE)
+              .filter(role -> !columns.isJira || role != ColumnRole.TITLE)
+              .map(role -> cells.first(row, role)));
+      LINK_ROLES.forEach(
+          role -> cells.all(row, role).forEach(text -> links.addMention(row.number(), role, text)));
+    }
+  }
+
+  /** Returns the id of the lane of a name, which it adds if that is new. */
+  @CanIgnoreReturnValue
+  private String addLane(String name, LaneCategory category, String owner) {
+    return lanes
+        .computeIfAbsent(
+            keyOf(name),
+            id ->
+                sanitizer.hold(
+                    Lane.newBuilder()
+                        .setId(id)
+                        .setName(sanitizer.text(name, Lane.getDescriptor(), "name", owner))
+                        .setCategory(category)
+                        .build()))
+        .getId();
+  }
+
   private LaneCategory categoryOf(Sheet.SheetRow row) {
     String word =
-        columns.of(ColumnRole.CATEGORY).isEmpty() ? laneOf(row) : cell(row, ColumnRole.CATEGORY);
+        columns.of(ColumnRole.CATEGORY).isEmpty()
+            ? laneOf(row)
+            : cells.first(row, ColumnRole.CATEGORY);
     return columns.isJira
-        ? CATEGORIES.getOrDefault(word.strip().toLowerCase(Locale.ROOT), LANE_CATEGORY_UNSPECIFIED)
+            || columns.tool == CardColumns.Tool.LINEAR
+            || !columns.of(ColumnRole.CATEGORY).isEmpty()
+        ? CATEGORIES.getOrDefault(JiraWords.keyOf(word), LANE_CATEGORY_UNSPECIFIED)
         : LANE_CATEGORY_UNSPECIFIED;
   }
 
@@ -328,26 +342,35 @@ public final class CardSheetReader implements BoardOutline {
   }
 
   private void readCard(Sheet.SheetRow row, Consumer<Message> rows) {
-    String owner = "Line " + row.number();
+    String owner = CardSheetLinks.idOf(row.number());
     Descriptor type = Card.getDescriptor();
     Card.Builder card =
         Card.newBuilder()
             .setId(owner)
-            .setLaneId(keyOf(laneOf(row)))
-            .setTitle(sanitizer.name(cell(row, ColumnRole.TITLE), type, "title", owner))
+            .setLaneId(
+                links
+                    .parentOf(owner)
+                    .filter(parent -> cells.first(row, ColumnRole.LANE).isEmpty())
+                    .map(lanesOfCards::get)
+                    .orElse(keyOf(laneOf(row))))
+            .setParentId(links.parentOf(owner).orElse(""))
+            .addAllBlockerIds(
+                sanitizer.values(links.blockersOf(owner), type, "blocker_ids", "blockers", owner))
+            .setTitle(sanitizer.name(cells.first(row, ColumnRole.TITLE), type, "title", owner))
             .setDescription(
-                sanitizer.text(cell(row, ColumnRole.DESCRIPTION), type, "description", owner))
+                sanitizer.text(
+                    cells.first(row, ColumnRole.DESCRIPTION), type, "description", owner))
             .setNumber(
                 Objects.requireNonNullElse(
                     Ints.tryParse(
-                        cell(row, ColumnRole.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
+                        cells.first(row, ColumnRole.NUMBER).strip().replaceFirst("^(#|\\w+-)", "")),
                     0))
-            .setPriority(priorityOf(cell(row, ColumnRole.PRIORITY).strip()))
-            .setDueComplete(flag(row, ColumnRole.DONE))
-            .setArchived(flag(row, ColumnRole.ARCHIVED))
+            .setPriority(cells.priority(row))
+            .setDueComplete(cells.flag(row, ColumnRole.DONE))
+            .setArchived(cells.flag(row, ColumnRole.ARCHIVED))
             .addAllLabelIds(
                 sanitizer.values(
-                    Lists.transform(items(row, ColumnRole.LABELS), CardSheetReader::keyOf),
+                    Lists.transform(cells.items(row, ColumnRole.LABELS), CardSheetReader::keyOf),
                     type,
                     "label_ids",
                     "labels",
@@ -355,37 +378,23 @@ public final class CardSheetReader implements BoardOutline {
             .addAllAssigneeNames(
                 sanitizer.values(
                     Lists.transform(
-                        items(row, ColumnRole.ASSIGNEES),
+                        cells.items(row, ColumnRole.ASSIGNEES),
                         name -> Texts.cut(name, ImportSanitizer.NAME_CHARACTERS)),
                     type,
                     "assignee_names",
                     "assignees",
                     owner));
-    moment(row, ColumnRole.START).ifPresent(card::setStart);
-    moment(row, ColumnRole.DUE).ifPresent(card::setDue);
-    sanitizer
-        .time(cell(row, ColumnRole.CREATED), "time of creation", owner)
-        .ifPresent(card::setCreateTime);
-    sanitizer
-        .time(cell(row, ColumnRole.UPDATED), "time of change", owner)
-        .ifPresent(card::setLastActivityTime);
+    readTimes(row, card);
     Stream.of(ColumnRole.EPIC, ColumnRole.PARENT, ColumnRole.EPIC_LINK)
-        .flatMap(role -> Stream.ofNullable(epics.get(keyOf(cell(row, role)))))
+        .flatMap(role -> Stream.ofNullable(epics.get(keyOf(cells.first(row, role)))))
         .findFirst()
         .ifPresent(epic -> card.setEpicId(epic.getId()));
-    if (card.getEpicId().isEmpty() && !cell(row, ColumnRole.PARENT).isEmpty()) {
-      sanitizer.warn(
-          "Issues whose parent is not an epic in the file came in as cards of their own.");
-    }
+
     fields.forEach(
         (column, field) -> {
-          try {
-            List<String> items = field.read(read(row, column));
-            if (!items.isEmpty()) {
-              card.putValues(field.key(), field.toValue(items));
-            }
-          } catch (InvalidValueException invalid) {
-            throw invalidAt(row, column, invalid);
+          List<String> items = cells.valueOf(row, column, field);
+          if (!items.isEmpty()) {
+            card.putValues(field.key(), field.toValue(items));
           }
         });
     PortableFields.requireFits(card, owner);
@@ -395,7 +404,7 @@ public final class CardSheetReader implements BoardOutline {
 
   /** Jira writes a comment as time;author;text, and a file as time;author;name;address. */
   private void readContents(Sheet.SheetRow row, String owner, Consumer<Message> rows) {
-    for (String text : cells(row, ColumnRole.COMMENTS)) {
+    for (String text : cells.all(row, ColumnRole.COMMENTS)) {
       Matcher entry = JIRA_ENTRY.matcher(text);
       Optional<Timestamp> time =
           columns.isJira && entry.matches() ? timeOf(entry.group(1)) : Optional.empty();
@@ -408,7 +417,7 @@ public final class CardSheetReader implements BoardOutline {
               owner)
           .ifPresent(rows);
     }
-    for (String text : items(row, ColumnRole.LINKS)) {
+    for (String text : cells.items(row, ColumnRole.LINKS)) {
       Matcher entry = JIRA_ENTRY.matcher(text);
       String rest = columns.isJira && entry.matches() ? entry.group(3) : ";" + text;
       int end = rest.indexOf(';');
@@ -423,21 +432,16 @@ public final class CardSheetReader implements BoardOutline {
     LocalDate day = time == null ? null : time.day(true);
     return time == null || day == null
         ? Optional.empty()
-        : Optional.of(Times.toTimestamp(time.toInstant(day, zone())));
-  }
-
-  private ZoneId zone() {
-    return readers.values().iterator().next().zone();
+        : Optional.of(Times.toTimestamp(time.toInstant(day, cells.zone())));
   }
 
   /** Jira writes a day as its midnight. */
-  private Optional<Moment> moment(Sheet.SheetRow row, ColumnRole role) {
+  private Optional<Moment> toMoment(String time, String owner) {
     return sanitizer
-        .moment(
-            cell(row, role), role.name().toLowerCase(Locale.ROOT) + " date", "Line " + row.number())
+        .moment(time, "date", owner)
         .map(
             moment -> {
-              ZonedDateTime local = Times.toInstant(moment.getTime()).atZone(zone());
+              ZonedDateTime local = Times.toInstant(moment.getTime()).atZone(cells.zone());
               return columns.isJira
                       && moment.hasTime()
                       && local.toLocalTime().equals(LocalTime.MIDNIGHT)
@@ -446,19 +450,26 @@ public final class CardSheetReader implements BoardOutline {
             });
   }
 
-  private boolean flag(Sheet.SheetRow row, ColumnRole role) {
-    try {
-      return !cell(row, role).isEmpty() && FieldLiterals.flag(cell(row, role).strip());
-    } catch (InvalidValueException invalid) {
-      throw invalidAt(row, columns.of(role).get(0), invalid);
-    }
+  /** A range in either column gives the date that the other lacks. */
+  private void readTimes(Sheet.SheetRow row, Card.Builder card) {
+    List<String> start = cells.times(row, ColumnRole.START);
+    List<String> due = cells.times(row, ColumnRole.DUE);
+    String owner = card.getId();
+    toMoment(!start.isEmpty() ? start.get(0) : due.size() > 1 ? due.get(0) : "", owner)
+        .ifPresent(card::setStart);
+    toMoment(!due.isEmpty() ? due.get(due.size() - 1) : start.size() > 1 ? start.get(1) : "", owner)
+        .ifPresent(card::setDue);
+    sanitizer
+        .time(
+            Iterables.getFirst(cells.times(row, ColumnRole.CREATED), ""), "time of creation", owner)
+        .ifPresent(card::setCreateTime);
+    sanitizer
+        .time(Iterables.getFirst(cells.times(row, ColumnRole.UPDATED), ""), "time of change", owner)
+        .ifPresent(card::setLastActivityTime);
   }
 
-  private Priority priorityOf(String word) {
-    Priority priority = PRIORITIES.get(word.toLowerCase(Locale.ROOT));
-    if (priority == null && !word.isEmpty()) {
-      sanitizer.warn("The priority %s is not known, and was left out.", Texts.quote(word));
-    }
-    return Objects.requireNonNullElse(priority, PRIORITY_UNSPECIFIED);
+  @Override
+  public Map<String, String> columns() {
+    return columns.used();
   }
 }

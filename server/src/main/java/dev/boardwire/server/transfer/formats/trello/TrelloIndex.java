@@ -106,6 +106,10 @@ final class TrelloIndex {
       throw file.notExpected(
           "it has no \"lists\" and \"cards\". In Trello, export a board as JSON");
     }
+    if (!trelloIndex.cards.isEmpty()
+        && trelloIndex.cards.stream().allMatch(card -> card.listId.isEmpty())) {
+      throw file.notExpected("none of its cards has the \"idList\" that Trello writes");
+    }
     trelloIndex.cardlessChecklists.forEach(
         (checklist, id) -> checklist.cardId = trelloIndex.cardIdsByChecklist.getOrDefault(id, ""));
     if (!trelloIndex.members.contains("labels")) {

@@ -1,5 +1,8 @@
 package dev.boardwire.admin.commands.boards;
 
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toMap;
+
 import dev.boardwire.admin.commands.tables.ImportOptions;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
@@ -10,13 +13,18 @@ import dev.boardwire.admin.support.FileUploader;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.v1.BoardFormat;
+import dev.boardwire.v1.BoardPreview;
 import dev.boardwire.v1.DuplicateBoardRequest;
 import dev.boardwire.v1.ExportBoardRequest;
 import dev.boardwire.v1.ImportBoardRequest;
 import dev.boardwire.v1.ImportCounts;
 import dev.boardwire.v1.ImportResult;
+import dev.boardwire.v1.Lane;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -38,7 +46,10 @@ public final class BoardTransferCommands {
     output.line(
         verb
             + " "
-            + TerminalText.quote(command.wire().boards().get(result.getBoardId()).getName())
+            + TerminalText.quote(
+                result.hasPreview()
+                    ? result.getPreview().getName()
+                    : command.wire().boards().get(result.getBoardId()).getName())
             + ": "
             + Formats.list(
                 TerminalText.count(counts.getLanes(), "lane"),
@@ -55,7 +66,51 @@ public final class BoardTransferCommands {
                     counts.getWikiPages() > 0,
                     TerminalText.count(counts.getWikiPages(), "wiki page")))
             + ".");
-    output.line("See it with: boardwire board show " + result.getBoardId());
+    if (result.getColumnsCount() > 0) {
+      output.line(
+          "Columns: "
+              + new TreeMap<>(result.getColumnsMap())
+                  .entrySet().stream()
+                      .map(column -> column.getKey() + "=" + TerminalText.quote(column.getValue()))
+                      .collect(joining(", ")));
+    }
+    if (result.hasPreview()) {
+      print(command, result.getPreview());
+    } else {
+      output.line("See it with: boardwire board show " + result.getBoardId());
+    }
+  }
+
+  private static void print(BaseCommand command, BoardPreview preview) {
+    Output output = command.output;
+    Map<String, String> lanes =
+        preview.getLanesList().stream().collect(toMap(Lane::getId, Lane::getName));
+    output.field(
+        "Lanes",
+        preview.getLanesList().stream()
+            .map(lane -> lane.getName() + " (" + lane.getCardCount() + ")")
+            .collect(joining(", ")));
+    output.field(
+        "Fields",
+        preview.getFieldsList().stream()
+            .map(
+                field ->
+                    field.getLabel()
+                        + " ("
+                        + Formats.list(Formats.of(field.getType()), field.getUnit())
+                        + ")")
+            .collect(joining(", ")));
+    output.line("");
+    output.list(
+        preview.getCardsList(),
+        "TITLE, LANE, START, DUE, DONE",
+        card ->
+            List.of(
+                card.getTitle(),
+                lanes.getOrDefault(card.getLaneId(), ""),
+                command.times.of(card.getStart()),
+                command.times.of(card.getDue()),
+                Formats.flag(card.getDueComplete(), "yes")));
   }
 
   @Command(
@@ -88,12 +143,13 @@ public final class BoardTransferCommands {
       ImportBoardRequest request =
           ImportBoardRequest.newBuilder()
               .setName(name)
+              .setDryRun(options.isDryRun)
               .setOptions(options.toMessage(invocation.zone()))
               .setFileName(Files.isRegularFile(file) ? String.valueOf(file.getFileName()) : "")
               .build();
       report(
           this,
-          "Imported",
+          options.isDryRun ? "Would import" : "Imported",
           new FileUploader(
                   invocation,
                   TransferClient.MOST_BYTES,

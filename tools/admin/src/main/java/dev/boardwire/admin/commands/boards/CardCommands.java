@@ -108,10 +108,11 @@ public final class CardCommands extends BaseCommand {
     @Nullable String epic;
 
     @CanIgnoreReturnValue
-    UpdateMaskBuilder applyTo(Card.Builder card, NameResolver names, String boardId) {
+    UpdateMaskBuilder applyTo(Card.Builder card, BaseCommand command, String boardId) {
+      NameResolver names = command.names();
       UpdateMaskBuilder edit = new UpdateMaskBuilder();
       if (!values.isEmpty()) {
-        GridResolver.values(names.board(boardId).getFieldsList(), values)
+        GridResolver.values(names.board(boardId).getFieldsList(), values, command.times.zone())
             .forEach(
                 (key, value) ->
                     edit.set("values." + key, value, given -> card.putValues(key, given)));
@@ -216,7 +217,7 @@ public final class CardCommands extends BaseCommand {
     String boardId = names().board(board).getId();
     Lane lane = names().lane(boardId, laneName);
     Card.Builder draft = Card.newBuilder().setLaneId(lane.getId()).setTitle(title);
-    details.applyTo(draft, names(), boardId);
+    details.applyTo(draft, this, boardId);
     CreateCardRequest request =
         CreateCardRequest.newBuilder()
             .setCard(draft)
@@ -290,7 +291,7 @@ public final class CardCommands extends BaseCommand {
     Card.Builder draft = Card.newBuilder().setId(current.getId());
     UpdateMaskBuilder edit =
         details
-            .applyTo(draft, names(), current.getBoardId())
+            .applyTo(draft, this, current.getBoardId())
             .set("title", title, draft::setTitle)
             .set("archived", archived, draft::setArchived);
     UpdateCardRequest.Builder request =

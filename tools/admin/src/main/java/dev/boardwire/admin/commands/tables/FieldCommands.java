@@ -19,6 +19,8 @@ import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.CreateBoardFieldRequest;
+import dev.boardwire.v1.DateOrder;
+import dev.boardwire.v1.DecimalMark;
 import dev.boardwire.v1.DeleteBoardFieldRequest;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
@@ -26,6 +28,8 @@ import dev.boardwire.v1.Score;
 import dev.boardwire.v1.SelectOption;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
+import dev.boardwire.v1.UpdateFieldRequest;
+import dev.boardwire.v1.WrittenFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -118,6 +122,12 @@ public final class FieldCommands extends BaseCommand {
         description = "The fields that a score adds up, with --weights or --matrix.")
     @Nullable List<String> inputs;
 
+    @Option(
+        names = "--unit",
+        paramLabel = "UNIT",
+        description = "What a number is an amount of, such as $, EUR or %%. Empty for none.")
+    @Nullable String unit;
+
     @Mixin ScoreOptions score = new ScoreOptions();
 
     @CanIgnoreReturnValue
@@ -136,6 +146,7 @@ public final class FieldCommands extends BaseCommand {
       return new UpdateMaskBuilder()
           .set("type", type, field::setType)
           .set("description", description, field::setDescription)
+          .set("unit", unit, field::setUnit)
           .set("required", required, field::setRequired)
           .set("unique", unique, field::setUnique)
           .set("default_value", defaultValue, text -> field.setDefaultValue(FieldValues.of(text)))
@@ -185,6 +196,7 @@ public final class FieldCommands extends BaseCommand {
                     field.getLabel(),
                     Formats.of(field.getType()),
                     Formats.list(
+                        Formats.flag(!field.getUnit().isEmpty(), "in " + field.getUnit()),
                         Formats.flag(field.getRequired(), "required"),
                         Formats.flag(field.getUnique(), "unique"),
                         Formats.flag(field.getMany() && field.getOptionsCount() == 0, "many"),
@@ -272,7 +284,25 @@ public final class FieldCommands extends BaseCommand {
               paramLabel = "OLD=NEW",
               description = "Turn one value into another on the way. Repeat it for more.")
           @Nullable Map<String, String> replace,
+      @Option(
+              names = "--date-order",
+              paramLabel = "ORDER",
+              description =
+                  "For text that becomes dates, where it does not show: day-first or month-first.")
+          @Nullable DateOrder order,
+      @Option(
+              names = "--decimal",
+              paramLabel = "MARK",
+              description =
+                  "For text that becomes numbers, where it does not show: point or comma.")
+          @Nullable DecimalMark mark,
       @Mixin Details details) {
+    WrittenFormat.Builder format =
+        WrittenFormat.newBuilder().setTimeZone(invocation.zone().getId());
+    Optional.ofNullable(order)
+        .ifPresent(given -> format.setIsDayFirst(given == DateOrder.DATE_ORDER_DAY_FIRST));
+    Optional.ofNullable(mark)
+        .ifPresent(given -> format.setHasDecimalComma(given == DecimalMark.DECIMAL_MARK_COMMA));
     Owner owner = owner(name);
     String key = GridResolver.keyOf(owner.fields(), fieldName);
     FieldDefinition.Builder field = find(owner.fields(), key).toBuilder();
@@ -296,13 +326,21 @@ public final class FieldCommands extends BaseCommand {
                         .setField(field)
                         .setUpdateMask(mask)
                         .putAllReplacements(replacements)
+                        .setFormat(format)
                         .build())
                 .getBoard()
                 .getFieldsList()
             : wire()
                 .tables()
                 .updateField(
-                    owner.id(), field, replacements, mask.getPathsList().toArray(String[]::new))
+                    UpdateFieldRequest.newBuilder()
+                        .setTableId(owner.id())
+                        .setField(field)
+                        .setUpdateMask(mask)
+                        .putAllReplacements(replacements)
+                        .setFormat(format)
+                        .build())
+                .getTable()
                 .getFieldsList();
     output.result(
         find(fields, key), "Updated the field " + TerminalText.quote(find(fields, key).getLabel()));

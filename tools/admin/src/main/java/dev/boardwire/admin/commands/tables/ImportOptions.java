@@ -26,7 +26,10 @@ public final class ImportOptions {
       description = "What is between the columns, or the word tab.")
   String delimiter = "";
 
-  @Option(names = "--encoding", paramLabel = "NAME", description = "Such as UTF-8 or windows-1250.")
+  @Option(
+      names = "--encoding",
+      paramLabel = "NAME",
+      description = "If it is not UTF-8: such as windows-1252, for Western Excel.")
   String encoding = "";
 
   @Option(
@@ -47,6 +50,22 @@ public final class ImportOptions {
       description = "The type of a new table's column. Repeat it for more.")
   Map<String, FieldType> types = new LinkedHashMap<>();
 
+  @Option(names = "--no-headings", description = "The first row is data too.")
+  boolean noHeadings;
+
+  @Option(names = "--keep-totals", description = "Let rows of totals and footers come in.")
+  boolean keepsTotals;
+
+  @Option(
+      names = "--column",
+      paramLabel = "ROLE=HEADING",
+      description =
+          "For a board: which column is the title, lane, description, due, labels, assignees, parent and so on. Repeat it for more.")
+  Map<String, String> columns = new LinkedHashMap<>();
+
+  @Option(names = "--dry-run", description = "Show what would come in, and store nothing.")
+  public boolean isDryRun;
+
   public CsvOptions toMessage(ZoneId zone) {
     return CsvOptions.newBuilder()
         .setDateOrder(dateOrder)
@@ -57,6 +76,9 @@ public final class ImportOptions {
         .setSheet(sheet)
         .setTimeZone(zone.getId())
         .putAllTypes(types)
+        .setNoHeadings(noHeadings)
+        .setKeepTotals(keepsTotals)
+        .putAllColumns(columns)
         .build();
   }
 }

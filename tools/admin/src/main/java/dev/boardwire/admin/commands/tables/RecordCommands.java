@@ -66,7 +66,10 @@ public final class RecordCommands extends BaseCommand {
           Map<String, String> values) {
     Table table = gridNames().table(name);
     TableRecord record =
-        wire().records().create(table.getId(), GridResolver.values(table.getFieldsList(), values));
+        wire()
+            .records()
+            .create(
+                table.getId(), GridResolver.values(table.getFieldsList(), values, times.zone()));
     output.result(record, "Added the record " + record.getId());
   }
 
@@ -144,7 +147,8 @@ public final class RecordCommands extends BaseCommand {
             .setTableId(table.getId())
             .setRecordId(gridNames().record(table, recordName).getId())
             .putAllValues(
-                GridResolver.values(table.getFieldsList(), values == null ? Map.of() : values))
+                GridResolver.values(
+                    table.getFieldsList(), values == null ? Map.of() : values, times.zone()))
             .putAllAddValues(ListItemOptions.byKey(table.getFieldsList(), items.added))
             .putAllRemoveValues(ListItemOptions.byKey(table.getFieldsList(), items.removed));
     Optional.ofNullable(version).ifPresent(request::setExpectedVersion);
@@ -178,7 +182,7 @@ public final class RecordCommands extends BaseCommand {
             .upsert(
                 table.getId(),
                 GridResolver.keyOf(table.getFieldsList(), by),
-                GridResolver.values(table.getFieldsList(), values));
+                GridResolver.values(table.getFieldsList(), values, times.zone()));
     output.result(
         record, "Saved the record " + record.getId() + ", at version " + record.getVersion());
   }

@@ -1,6 +1,7 @@
 package dev.boardwire.admin.commands.tables;
 
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
+import static java.util.stream.Collectors.joining;
 
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
@@ -17,11 +18,14 @@ import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.TableClient;
 import dev.boardwire.client.TransferClient;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.ImportRecordsRequest;
 import dev.boardwire.v1.ImportTableRequest;
 import dev.boardwire.v1.Member;
+import dev.boardwire.v1.PreviewRow;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableImportResult;
@@ -116,14 +120,23 @@ public final class TableCommands extends BaseCommand {
           @Nullable String name,
       @Option(names = "--into", paramLabel = "TABLE", description = "Add the rows to this table.")
           @Nullable String into,
+      @Option(
+              names = "--by",
+              paramLabel = "FIELD",
+              description =
+                  "With --into: a unique field. A row whose value a record has updates that record.")
+          @Nullable String by,
       @Mixin ImportOptions options) {
+    if (by != null && into == null) {
+      throw CommandException.wrongUsage("--by goes with --into");
+    }
     if (name != null && into != null) {
       throw CommandException.wrongUsage("Give --name or --into, and not both");
     }
     if (name == null && into == null && file.toString().equals("-")) {
       throw CommandException.wrongUsage("Name the table, with --name");
     }
-    String tableId = into == null ? "" : table(into).getId();
+    Table target = into == null ? Table.getDefaultInstance() : table(into);
     TableImportResult result =
         new FileUploader(invocation, TransferClient.MOST_TABLE_BYTES, "Name a CSV or xlsx file.")
             .run(
@@ -135,7 +148,12 @@ public final class TableCommands extends BaseCommand {
                             .importRecords(
                                 path,
                                 ImportRecordsRequest.newBuilder()
-                                    .setTableId(tableId)
+                                    .setTableId(target.getId())
+                                    .setMatchKey(
+                                        by == null
+                                            ? ""
+                                            : GridResolver.keyOf(target.getFieldsList(), by))
+                                    .setDryRun(options.isDryRun)
                                     .setOptions(options.toMessage(invocation.zone()))
                                     .build(),
                                 progress)
@@ -145,6 +163,7 @@ public final class TableCommands extends BaseCommand {
                                 path,
                                 ImportTableRequest.newBuilder()
                                     .setName(name != null ? name : Formats.stemOf(file))
+                                    .setDryRun(options.isDryRun)
                                     .setOptions(options.toMessage(invocation.zone()))
                                     .build(),
                                 progress));
@@ -154,22 +173,65 @@ public final class TableCommands extends BaseCommand {
       return;
     }
     output.line(
-        "Imported "
-            + TerminalText.count(result.getRows(), "row")
+        (options.isDryRun ? "Would import " : "Imported ")
+            + TerminalText.count(result.getRows(), by == null ? "row" : "new row")
             + " into "
-            + TerminalText.quote(result.getTable().getName()));
+            + TerminalText.quote(result.getTable().getName())
+            + Formats.flag(
+                by != null,
+                ", with %,d updated and %,d unchanged"
+                    .formatted(result.getUpdatedRows(), result.getUnchangedRows())));
+    List<FieldDefinition> fields = result.getTable().getFieldsList();
     if (into == null) {
-      FieldCommands.print(invocation, result.getTable().getFieldsList());
+      FieldCommands.print(invocation, fields);
+    }
+    if (options.isDryRun) {
+      output.line("");
+      output.table(
+          fields.stream().map(FieldDefinition::getKey).collect(joining(", ")),
+          result.getFirstRowsList().stream()
+              .map(
+                  row ->
+                      fields.stream()
+                          .<Object>map(
+                              field ->
+                                  Amounts.format(
+                                      times.of(
+                                          row.getValuesOrDefault(
+                                              field.getKey(), FieldValue.getDefaultInstance())),
+                                      field.getUnit()))
+                          .toList())
+              .toList());
     }
   }
 
   private static JsonObject toJson(TableImportResult result) {
     JsonObject json = new JsonObject();
-    json.addProperty("tableId", result.getTable().getId());
+    json.addProperty("tableId", result.getRevision() == 0 ? "" : result.getTable().getId());
     json.addProperty("rows", result.getRows());
     JsonArray fields = JsonOutput.ofAll(result.getTable().getFieldsList());
     fields.forEach(
-        field -> field.getAsJsonObject().keySet().retainAll(Set.of("key", "label", "type")));
+        field ->
+            field
+                .getAsJsonObject()
+                .entrySet()
+                .removeIf(
+                    member ->
+                        !Set.of("key", "label", "type", "unit").contains(member.getKey())
+                            || member.getValue().getAsString().isEmpty()));
+    if (result.getUpdatedRows() + result.getUnchangedRows() > 0) {
+      json.addProperty("updatedRows", result.getUpdatedRows());
+      json.addProperty("unchangedRows", result.getUnchangedRows());
+    }
+    if (result.getFirstRowsCount() > 0) {
+      JsonArray rows = new JsonArray();
+      for (PreviewRow row : result.getFirstRowsList()) {
+        JsonObject values = new JsonObject();
+        row.getValuesMap().forEach((key, value) -> values.add(key, JsonOutput.plain(value)));
+        rows.add(values);
+      }
+      json.add("firstRows", rows);
+    }
     json.add("fields", fields);
     json.add("warnings", JsonOutput.of(result).get("warnings"));
     json.addProperty("revision", result.getRevision());

@@ -1,5 +1,6 @@
 package dev.boardwire.admin.commands.workflows;
 
+import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.v1.Board;
@@ -51,7 +52,8 @@ final class CardPatternOptions {
     return name.contains("{{") || name.startsWith("role:") ? name : names.member(name).getId();
   }
 
-  CardPattern toPattern(NameResolver names, Board board, String lane, String title) {
+  CardPattern toPattern(BaseCommand command, Board board, String lane, String title) {
+    NameResolver names = command.names();
     CardPattern.Builder card =
         CardPattern.newBuilder()
             .setLaneId(names.lane(board.getId(), lane).getId())
@@ -59,7 +61,7 @@ final class CardPatternOptions {
             .setDescription(description)
             .setPriority(priority)
             .setDue(due)
-            .putAllValues(GridResolver.values(board.getFieldsList(), fields));
+            .putAllValues(GridResolver.values(board.getFieldsList(), fields, command.times.zone()));
     labels.forEach(label -> card.addLabelIds(names.label(board.getId(), label).getId()));
     assignees.forEach(name -> card.addAssignees(personOf(names, name)));
     if (!items.isEmpty()) {

@@ -134,7 +134,7 @@ public final class RecordBoardCommands extends BaseCommand {
     return fields.stream().anyMatch(field -> field.getKey().equals(key));
   }
 
-  private static LaneRule toRule(Table table, String filter, String sets) {
+  private LaneRule toRule(Table table, String filter, String sets) {
     Map<String, String> assignments = new LinkedHashMap<>();
     for (String assignment : Formats.withoutEmpty(List.of(sets.split(";", -1)))) {
       String[] parts = assignment.split("=", 2);
@@ -148,7 +148,7 @@ public final class RecordBoardCommands extends BaseCommand {
         .setTableId(table.getId())
         .setCondition(
             FilterParser.parse(filter, field -> GridResolver.keyOf(table.getFieldsList(), field)))
-        .putAllAssignments(GridResolver.values(table.getFieldsList(), assignments))
+        .putAllAssignments(GridResolver.values(table.getFieldsList(), assignments, times.zone()))
         .build();
   }
 

@@ -201,7 +201,7 @@ final class RuleActionOptions {
       rule.addActionsBuilder()
           .setCreateCard(
               card.toPattern(
-                  names,
+                  command,
                   cardBoard == null ? scope.board() : names.board(cardBoard),
                   cardLane,
                   cardTitle));
@@ -211,7 +211,8 @@ final class RuleActionOptions {
       rule.addActionsBuilder()
           .getCreateRecordBuilder()
           .setTableId(table.getId())
-          .putAllValues(GridResolver.values(table.getFieldsList(), recordValues));
+          .putAllValues(
+              GridResolver.values(table.getFieldsList(), recordValues, command.times.zone()));
     }
     if (!asked.isEmpty()) {
       rule.addActionsBuilder()

@@ -96,7 +96,7 @@ public final class ScheduleCommands extends BaseCommand {
     Board owner = names().board(board);
     Schedule.Builder draft =
         Schedule.newBuilder()
-            .setCard(card.toPattern(names(), owner, lane, title))
+            .setCard(card.toPattern(this, owner, lane, title))
             .setCron(recurrence.cron)
             .setTimeZone(times.zone().get().getId())
             .setSkipWhileUnfinished(recurrence.skips)

@@ -1,4 +1,4 @@
-package dev.boardwire.server.transfer.sheets;
+package dev.boardwire.server.content.written;
 
 import static java.util.stream.Collectors.toSet;
 
@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which of two conventions a column's values are written in, as far as they show it. */
-final class FormatAmbiguity {
+public final class FormatAmbiguity {
   private boolean fitsFirst = true;
   private boolean fitsSecond = true;
   private String example = "";
@@ -19,7 +19,7 @@ final class FormatAmbiguity {
    * Takes a value as each convention reads it, which is null where it cannot. Returns false, and
    * learns nothing, if no convention that is left can.
    */
-  boolean take(long line, String text, @Nullable Object first, @Nullable Object second) {
+  public boolean take(long line, String text, @Nullable Object first, @Nullable Object second) {
     if (!(fitsFirst && first != null) && !(fitsSecond && second != null)) {
       return false;
     }
@@ -33,7 +33,7 @@ final class FormatAmbiguity {
   }
 
   /** Tells whether it is the first, if the values show which. */
-  Optional<Boolean> isFirst() {
+  public Optional<Boolean> isFirst() {
     return fitsFirst == fitsSecond ? Optional.empty() : Optional.of(fitsFirst);
   }
 
@@ -41,20 +41,20 @@ final class FormatAmbiguity {
    * Tells whether the two would read some value differently, and the values do not show which is
    * right.
    */
-  boolean isOpen() {
+  public boolean isOpen() {
     return fitsFirst && fitsSecond && !example.isEmpty();
   }
 
-  String example() {
+  public String example() {
     return example;
   }
 
-  long exampleLine() {
+  public long exampleLine() {
     return exampleLine;
   }
 
   /** Returns what all those that show a convention agree on. */
-  static Optional<Boolean> agreed(Stream<FormatAmbiguity> ambiguities) {
+  public static Optional<Boolean> agreed(Stream<FormatAmbiguity> ambiguities) {
     Set<Boolean> shown =
         ambiguities.flatMap(ambiguity -> ambiguity.isFirst().stream()).collect(toSet());
     return shown.stream().findAny().filter(any -> shown.size() == 1);

@@ -1,4 +1,4 @@
-package dev.boardwire.server.transfer.sheets;
+package dev.boardwire.server.content.written;
 
 import static java.util.stream.Collectors.joining;
 
@@ -29,7 +29,7 @@ final class NumberParser {
   /**
    * Returns a number as the API writes it, or null if the text is no number with that decimal mark.
    */
-  static @Nullable String read(String text, char decimalMark) {
+  public static @Nullable String read(String text, char decimalMark) {
     if (text.isEmpty() || text.length() > MAX_LENGTH) {
       return null;
     }
@@ -87,7 +87,7 @@ final class NumberParser {
    * Tells whether text that reads as a number would lose something as one: 007, +4915112345 or
    * 12E3.
    */
-  static boolean isCode(String given) {
+  public static boolean isCode(String given) {
     String text = usualFormOf(given);
     int start = text.charAt(0) == '-' || text.charAt(0) == '+' ? 1 : 0;
     return (text.length() > start + 1
