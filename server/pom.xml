@@ -39,13 +39,13 @@
       <artifactId>protovalidate</artifactId>
       <version>${protovalidate.version}</version>
     </dependency>
-    <!-- Protovalidate's engine. The contract's jar excludes it, and in a project that has both that
-         jar and this one, the exclusion would win. Keep these at the versions that it asks for. -->
+    <!-- Protovalidate's engine, whose parser also reads formulas. The contract's jar excludes it, and
+         in a project that has both that jar and this one,
+         the exclusion would win. Keep these at the versions that it asks for. -->
     <dependency>
       <groupId>dev.cel</groupId>
       <artifactId>cel</artifactId>
       <version>0.14.0</version>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>com.google.re2j</groupId>

@@ -84,7 +84,7 @@ public final class RecordClient extends RecordCalls {
   }
 
   /**
-   * Deletes a record.
+   * Puts a record in the trash.
    *
    * @throws BoardwireException.NotFound if there is no such record, or the caller may not see its
    *     table

@@ -6,9 +6,12 @@ import dev.boardwire.v1.CreateTableRequest;
 import dev.boardwire.v1.DeleteFieldRequest;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.Lookup;
 import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.RemoveTableMemberRequest;
 import dev.boardwire.v1.RemoveTableMemberResponse;
+import dev.boardwire.v1.Rollup;
+import dev.boardwire.v1.RollupFunction;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.SetTableMemberRequest;
 import dev.boardwire.v1.Table;
@@ -32,6 +35,36 @@ public final class TableClient extends TableCalls {
     FieldDefinition.Builder field = FieldDefinition.newBuilder().setLabel(label).setType(type);
     Stream.of(options).forEach(option -> field.addOptionsBuilder().setName(option));
     return field;
+  }
+
+  /**
+   * Returns a field that is worked out from the others of its row, as in {@code price * quantity}.
+   */
+  public static FieldDefinition.Builder formula(String label, String expression) {
+    return FieldDefinition.newBuilder().setLabel(label).setFormula(expression);
+  }
+
+  /** Returns a field that shows a field of the record which a relation names. */
+  public static FieldDefinition.Builder lookup(String label, String relationKey, String fieldKey) {
+    return FieldDefinition.newBuilder()
+        .setLabel(label)
+        .setLookup(Lookup.newBuilder().setRelationKey(relationKey).setFieldKey(fieldKey));
+  }
+
+  /**
+   * Returns a field that sums up the records of a table whose relation names this one. A count
+   * needs no field key.
+   */
+  public static FieldDefinition.Builder rollup(
+      String label, RollupFunction function, String tableId, String relationKey, String fieldKey) {
+    return FieldDefinition.newBuilder()
+        .setLabel(label)
+        .setRollup(
+            Rollup.newBuilder()
+                .setFunction(function)
+                .setTableId(tableId)
+                .setRelationKey(relationKey)
+                .setFieldKey(fieldKey));
   }
 
   /** Creates a table with these fields. */
@@ -87,7 +120,7 @@ public final class TableClient extends TableCalls {
         .getTable();
   }
 
-  /** Deletes a field, with its values. */
+  /** Puts a field in the trash, with its values. */
   @CanIgnoreReturnValue
   public Table deleteField(String tableId, String key) {
     return deleteField(DeleteFieldRequest.newBuilder().setTableId(tableId).setKey(key).build())

@@ -34,14 +34,14 @@ final class Application {
     registrations = node;
     engine = new EngineModule(node, platform);
     var content = new ContentModule(node, engine);
-    var tables = new TablesModule(node, engine);
+    var tables = new TablesModule(node, engine, content);
     var boards = new BoardsModule(node, engine, content);
     access = new AccessModule(node, engine, boards);
     var asking = new AskingModule(node, engine, content, access, boards);
     var workflows = new WorkflowsModule(node, engine, boards, asking);
     new SignInModule(node, engine, access, asking);
     new MessagingModule(node, engine, access);
-    new GridsModule(node, engine);
+    new GridsModule(node, engine, content);
     new TransferModule(node, engine, content, tables, boards, workflows.automations);
     new OperationsModule(node, engine, tables, boards, asking, () -> name);
     // After the services whose writes it runs.

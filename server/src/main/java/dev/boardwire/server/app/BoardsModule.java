@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.attachments.AttachmentResource;
 import dev.boardwire.server.boards.board.BoardGrpcService;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.cards.BoardFieldManager;
+import dev.boardwire.server.boards.cards.BoardFieldTrash;
 import dev.boardwire.server.boards.cards.CardFieldValues;
 import dev.boardwire.server.boards.cards.CardGrpcService;
 import dev.boardwire.server.boards.cards.CardResource;
@@ -66,6 +67,7 @@ final class BoardsModule {
     ReadExecutor reader = engine.reader;
     Paginator pages = engine.pages;
     BoardFieldManager fields = new BoardFieldManager(Relations.RECORDS);
+    content.trash.add(new BoardFieldTrash());
 
     // Each kind comes after those that can hold it.
     var labels = resources.add(new LabelResource(boards));
@@ -108,7 +110,7 @@ final class BoardsModule {
     Checkpoints checkpoints = new Checkpoints(database, writer, reader, resources, replayer);
     SnapshotManager snapshots = new SnapshotManager(writer, resources, checkpoints);
     node.serve(
-        new TrashGrpcService(pages, resources),
+        new TrashGrpcService(pages, resources, content.trash),
         new ClaimGrpcService(
             writer, claims, node.own(new ClaimWaiters(reader, engine.watches, claims, clock))),
         new LinkGrpcService(cards),

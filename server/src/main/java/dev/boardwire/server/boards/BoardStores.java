@@ -11,7 +11,6 @@ import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
 import static dev.boardwire.server.platform.schema.Tables.EPICS;
 import static dev.boardwire.server.platform.schema.Tables.LABELS;
 import static dev.boardwire.server.platform.schema.Tables.LANES;
-import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
 import static dev.boardwire.server.platform.schema.Tables.WIKI_PAGES;
 
 import dev.boardwire.server.engine.store.Store;
@@ -26,7 +25,6 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Epic;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
-import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.WikiPage;
 
 /** The stores of boards and of the resources on them. */
@@ -45,8 +43,6 @@ public final class BoardStores {
   public static final Store<Comment> COMMENT = new Store<>(COMMENTS, Comment.getDefaultInstance());
   public static final Store<Attachment> ATTACHMENT =
       new Store<>(ATTACHMENTS, Attachment.getDefaultInstance());
-  public static final Store<TrashItem> TRASH_ITEM =
-      new Store<>(TRASH_ITEMS, TrashItem.getDefaultInstance());
 
   public static final Store<Epic> EPIC = new Store<>(EPICS, Epic.getDefaultInstance());
   public static final Store<Anchor> ANCHOR = new Store<>(ANCHORS, Anchor.getDefaultInstance());

@@ -31,7 +31,7 @@ public final class TableQueries {
   public TableQueries(ReadContext context, Table table) {
     this.context = context;
     records = new RecordTable(table);
-    source = TableSource.open(context.asServer(), table);
+    source = TableSource.open(context.asServer(), table, ZoneOffset.UTC);
     filters = new FilterCompiler(context.asServer(), source, ZoneOffset.UTC);
   }
 

@@ -51,6 +51,7 @@ public final class Limits {
   public static final int FILTER_VALUES = 10_000;
 
   public static final int FIELDS = 500;
+  public static final int COMPUTED_FIELDS = 50;
   public static final int RECORD_BYTES = MEBIBYTE;
   public static final int LIST_ITEMS = 1000;
   public static final int CONVERTED_CARDS = 10_000;

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -113,7 +114,6 @@ class GridCommandsTest {
     ok("grid create Pipeline Deals --lock stage=Open --off export");
     assertThat(ok("grid show Pipeline")).contains("Stage is Open (fixed)");
     assertThat(shell.fails(1, words("grid export Pipeline"))).contains("turned off");
-    assertThat(shell.fails(2, words("table delete Deals"))).contains("--yes");
   }
 
   @Test
@@ -215,5 +215,30 @@ class GridCommandsTest {
             Recorder.replay(
                 server.client(), WatchRequest.newBuilder().setAfterRevision(revision).build()))
         .isEmpty();
+  }
+
+  @Test
+  void computedFieldsTheTrashAndUndoDoAWholeJob() {
+    Stream.of(
+            "table create Carts Name",
+            "table create Picks Item Price:decimal Units:integer",
+            "table field add Picks Cart --table Carts",
+            "table field add Picks Cost --formula \"price * units\" --unit $",
+            "table field add Picks Owner --lookup Cart.Name",
+            "table field add Carts Sum --rollup sum(Picks.Cost)",
+            "record add Carts name=Mine",
+            "record add Picks item=tea price=1,200.50 units=2 cart=Mine",
+            "record update Picks tea units=3")
+        .forEach(this::ok);
+    assertThat(ok("record show Carts Mine")).contains("$3601.50");
+    assertThat(ok("history Picks tea")).contains("units 2 → 3");
+    assertThat(shell.fails(1, words("record update Picks tea cost=1"))).contains("is computed");
+    assertThat(ok("undo Picks")).contains("units 3 → 2");
+    Stream.of("record delete Picks tea", "table field delete Carts Sum", "table delete Picks")
+        .forEach(this::ok);
+    assertThat(ok("trash list")).contains("Picks");
+    Stream.of("table restore Picks", "record restore Picks tea", "table field restore Carts Sum")
+        .forEach(this::ok);
+    assertThat(ok("grid query Carts")).contains("$2401.00");
   }
 }

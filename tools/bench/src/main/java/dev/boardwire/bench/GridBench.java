@@ -3,6 +3,7 @@ package dev.boardwire.bench;
 import static dev.boardwire.v1.ViewKind.VIEW_KIND_SHARED;
 
 import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.client.Where;
 import dev.boardwire.v1.QueryGridRequest;
 import dev.boardwire.v1.QueryGridResponse;
@@ -22,7 +23,7 @@ import org.postgresql.PGConnection;
 /** Importing a million rows beside COPY, and paging through a view of them beside keyset SQL. */
 final class GridBench {
   private static final int ROWS = 1_000_000;
-  private static final double IMPORT_BAR = 5.0;
+  private static final double IMPORT_BAR = 4.5;
   private static final int PAGE = 25;
   private static final int PAGES = 1000;
   private static final int PAGES_A_SECOND = 200;
@@ -70,6 +71,7 @@ final class GridBench {
   private Sample importFile(Boardwire client) throws Exception {
     if (!tableId.isEmpty()) {
       client.tables().delete(tableId);
+      client.trash().purgeItem(tableId);
     }
     product.database().execute("checkpoint");
     Sample sample =
@@ -126,7 +128,7 @@ final class GridBench {
                     .sortByDescending("amount"))
             .getId();
     product.database().execute("create index on orders (status, amount desc, id)");
-    awaitViewIndex();
+    awaitIndexes(2);
     product.database().execute("vacuum analyze");
     QueryGridRequest first = client.grids().select(tableId).view(viewId).toRequest();
     System.err.println("Walking to page " + FAR_PAGE);
@@ -160,8 +162,30 @@ final class GridBench {
               Plan.name("A view's first page of #, p50", size),
               () -> client.grids().queryPage(first),
               start),
-          measurePage("Its 10,000th page, p50", pageAfter(client, first, before), after));
+          measurePage("Its 10,000th page, p50", pageAfter(client, first, before), after),
+          measurePage("Its first page by a formula, p50", pageByFormula(client), start));
     }
+  }
+
+  /** The formula keeps the order of the amounts, so the baseline has the same rows. */
+  private Supplier<QueryGridResponse> pageByFormula(Boardwire client) throws Exception {
+    client.tables().createField(tableId, TableClient.formula("Gross", "amount * 1.19 + 2"));
+    String viewId =
+        client
+            .views()
+            .create(
+                "By gross",
+                VIEW_KIND_SHARED,
+                client
+                    .grids()
+                    .select(tableId)
+                    .where(Where.text("status").is("open"))
+                    .sortByDescending("gross"))
+            .getId();
+    awaitIndexes(3);
+    product.database().execute("analyze");
+    QueryGridRequest request = client.grids().select(tableId).view(viewId).toRequest();
+    return () -> client.grids().queryPage(request);
   }
 
   private static Supplier<QueryGridResponse> pageAfter(
@@ -170,12 +194,12 @@ final class GridBench {
     return () -> client.grids().queryPage(request);
   }
 
-  private void awaitViewIndex() throws SQLException, InterruptedException {
+  private void awaitIndexes(int count) throws SQLException, InterruptedException {
     String indexes =
         "select count(*) from pg_index where indisvalid and indrelid = 'records_"
             + tableId.replace("-", "")
             + "'::regclass";
-    for (int tries = 0; !product.database().ask(indexes).equals("2"); tries++) {
+    for (int tries = 0; !product.database().ask(indexes).equals(Integer.toString(count)); tries++) {
       BenchException.check(tries < plan.size(1200), "the view got no index");
       Thread.sleep(100);
     }

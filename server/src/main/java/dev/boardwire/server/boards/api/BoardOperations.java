@@ -31,6 +31,7 @@ import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Placement;
+import dev.boardwire.v1.TableRecord;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -197,6 +198,20 @@ public final class BoardOperations {
         .filter(found -> context.find(BoardStores.TALLY, found.boardId()).isPresent())
         .ifPresent(
             found -> CardCounts.run(context, counts -> Trash.put(context, counts, cards, found)));
+  }
+
+  /** Takes a card out of the trash, to stand for a record again. */
+  public void restoreFor(WriteContext context, String cardId, TableRecord record) {
+    context.saveWithoutEvent(
+        BoardStores.CARD,
+        context.get(BoardStores.CARD, cardId).toBuilder()
+            .setTableId(record.getTableId())
+            .setRecordId(record.getId())
+            .build());
+    CardCounts.run(
+        context,
+        counts ->
+            Trash.takeOut(context, counts, cards, cards.locate(context, cardId).orElseThrow()));
   }
 
   /** Adds a label to its board. */

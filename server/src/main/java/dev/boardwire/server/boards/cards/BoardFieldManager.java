@@ -2,6 +2,7 @@ package dev.boardwire.server.boards.cards;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.util.JsonFormat;
 import dev.boardwire.server.boards.BoardStores;
@@ -101,6 +102,7 @@ public final class BoardFieldManager {
         save(context, board, FieldDefinitions.without(board.getFieldsList(), field.getKey()));
     // What still needs the field objects first, since no override would get past that.
     context.react();
+    BoardFieldTrash.put(context, board, field, onBoard(context, board).and(has(key)));
     List<String> cleared =
         context
             .sql()
@@ -116,24 +118,25 @@ public final class BoardFieldManager {
     return saved;
   }
 
-  private static void checkProtection(
+  static void checkProtection(
       WriteContext context, Board board, FieldDefinition field, Condition changed) {
     LaneProtection.checkFieldChange(
         context, context.get(BoardStores.BOARD, board.getId()), board.getId(), field, changed);
   }
 
-  private static Board save(WriteContext context, Board board, List<FieldDefinition> fields) {
+  @CanIgnoreReturnValue
+  static Board save(WriteContext context, Board board, List<FieldDefinition> fields) {
     ActivityTracker.onBoard(context, board.getId());
     return context.update(
         BoardStores.BOARD,
         board.getId(),
         board.toBuilder()
             .clearFields()
-            .addAllFields(FieldDefinitions.checkedTogether(fields))
+            .addAllFields(FieldDefinitions.checkedTogether(board.getFieldsList(), fields))
             .build());
   }
 
-  private static Condition onBoard(ReadContext context, Board board) {
+  static Condition onBoard(ReadContext context, Board board) {
     return BoardStores.CARD.in(context).and(CARDS.BOARD_ID.eq(board.getId()));
   }
 

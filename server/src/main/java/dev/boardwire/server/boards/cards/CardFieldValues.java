@@ -17,7 +17,6 @@ import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.ReferenceResolver;
 import dev.boardwire.server.content.fields.RelatedRecords;
-import dev.boardwire.server.content.fields.Scores;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Refusal;
@@ -50,11 +49,6 @@ public final class CardFieldValues {
    * column.
    */
   public static Field<?> inSql(Board board, FieldDefinition definition) {
-    if (definition.hasScore()) {
-      return Scores.inSql(
-          definition.getScore(),
-          key -> inSql(board, FieldDefinitions.find("score", board.getFieldsList(), key)));
-    }
     TypedField field = new TypedField(definition);
     Field<?> stored = DSL.field("({0} -> {1})", CARDS.VALUES, DSL.inline(field.key()));
     if (field.isList()) {

@@ -17,6 +17,7 @@ import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.resource.ResourceType;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.engine.paging.Paginator;
@@ -392,10 +393,8 @@ public final class CardResource extends BoardResource<Card> {
     context.record(Events.of(EventType.EVENT_TYPE_LEFT, card.getBoardId(), card));
     context.record(Events.of(EventType.EVENT_TYPE_ARRIVED, boardId, arrived));
     resources.announceContents(context, EventType.EVENT_TYPE_ARRIVED, boardId, this, card.getId());
-    for (TrashItem item :
-        context.list(BoardStores.TRASH_ITEM, TRASH_ITEMS.CARD_ID.eq(card.getId()))) {
-      context.saveWithoutEvent(
-          BoardStores.TRASH_ITEM, item.toBuilder().setBoardId(boardId).build());
+    for (TrashItem item : context.list(TrashBin.ITEM, TRASH_ITEMS.CARD_ID.eq(card.getId()))) {
+      context.saveWithoutEvent(TrashBin.ITEM, item.toBuilder().setBoardId(boardId).build());
     }
     ActivityTracker.onBoard(context, card.getBoardId());
     ActivityTracker.onBoard(context, boardId);

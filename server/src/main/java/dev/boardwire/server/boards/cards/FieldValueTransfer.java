@@ -109,7 +109,7 @@ public final class FieldValueTransfer {
       FieldDefinition target,
       FieldValue value) {
     TypedField field = new TypedField(target);
-    if (field.isScore()
+    if (field.isComputed()
         || field.isReference() != new TypedField(source).isReference()
         || !target.getRelatedTableId().equals(source.getRelatedTableId())) {
       throw new InvalidValueException("the field of the other board holds another kind of value");

@@ -19,6 +19,8 @@ import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.PacedStream;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.server.tables.history.TableUndoPlan;
+import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
@@ -75,13 +77,16 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
   }
 
   private ListActivityResponse listActivity(ReadContext context, ListActivityRequest request) {
-    String boardId = resources.boards().authorize(context, request.getBoardId()).boardId();
+    String scopeId =
+        request.getTableId().isEmpty()
+            ? resources.boards().authorize(context, request.getBoardId()).boardId()
+            : TableManager.openInstead(context, request).getId();
     long through = pages.positionIn(context, request).map(Long::valueOf).orElse(context.revision());
     Paginator.Page<dev.boardwire.v1.Change> page =
         pages.collect(
             context,
             request,
-            visitor -> readActivity(context, boardId, request.getCardId(), through, visitor),
+            visitor -> readActivity(context, scopeId, request, through, visitor),
             last -> Long.toString(last.getRevision() - 1));
     return ListActivityResponse.newBuilder()
         .addAllChanges(page.items())
@@ -91,20 +96,40 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
 
   private void readActivity(
       ReadContext context,
-      String boardId,
-      String cardId,
+      String scopeId,
+      ListActivityRequest request,
       long through,
       Predicate<dev.boardwire.v1.Change> visitor) {
+    String cardId = request.getCardId();
+    String resourceId = request.getResourceId();
+    if (!resourceId.isEmpty()) {
+      if (!cardId.isEmpty()) {
+        throw Refusal.invalid("resource_id", "cannot be given with a card_id");
+      }
+      LogScanner.about(
+          context,
+          Set.of(resourceId),
+          through,
+          showing(
+              context,
+              event ->
+                  Events.scopeOf(event).equals(scopeId)
+                      && Events.subjectOf(event)
+                          .filter(resource -> ProtoFields.text(resource, "id").equals(resourceId))
+                          .isPresent(),
+              visitor));
+      return;
+    }
     if (cardId.isEmpty()) {
       new LogScanner(context, 0, through)
           .newestFirst(
-              Set.of(boardId),
-              showing(context, event -> event.getBoardId().equals(boardId), visitor));
+              Set.of(scopeId),
+              showing(context, event -> Events.scopeOf(event).equals(scopeId), visitor));
       return;
     }
     if (context
         .find(BoardStores.CARD, cardId)
-        .filter(card -> card.getBoardId().equals(boardId))
+        .filter(card -> card.getBoardId().equals(scopeId))
         .isEmpty()) {
       throw Refusal.notFound("card", cardId);
     }
@@ -207,25 +232,35 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
 
   private <R extends Message> CompletableFuture<R> reverse(
       Caller caller, Message request, boolean isRedo, BiFunction<Long, Long, R> response) {
+    if (!ProtoFields.text(request, "table_id").isEmpty()) {
+      return workers.submit(
+          () -> {
+            Command<R> command =
+                plan(
+                    caller,
+                    context -> {
+                      TableUndoPlan reversal =
+                          new TableUndoPlan(
+                              context, TableManager.openInstead(context, request).getId(), isRedo);
+                      return change -> response.apply(reversal.apply(change), change.revision());
+                    });
+            return WorkerPool.await(
+                writer.<R>submit(
+                    caller,
+                    request,
+                    change -> {
+                      TableManager.openInstead(change, request);
+                      return command.apply(change);
+                    }));
+          });
+    }
     return planAndApply(
         caller,
         request,
         ProtoFields.text(request, "board_id"),
         (context, board) -> {
           UndoStack stack = new UndoStack(context, resources, board.getId());
-          UndoPlan reversal =
-              new UndoPlan(
-                  stack,
-                  stack
-                      .top(isRedo)
-                      .orElseThrow(
-                          () ->
-                              new Refusal(
-                                  ErrorReason.ERROR_REASON_NOTHING_TO_UNDO,
-                                  "You have nothing to "
-                                      + (isRedo ? "redo" : "undo")
-                                      + " on this board")),
-                  replayer);
+          UndoPlan reversal = new UndoPlan(stack, stack.top(isRedo), replayer);
           return change -> response.apply(reversal.apply(change, isRedo), change.revision());
         });
   }

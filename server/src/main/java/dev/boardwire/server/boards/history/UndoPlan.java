@@ -14,6 +14,7 @@ import dev.boardwire.server.boards.search.SearchIndex;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.LogScanner;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.replay.UndoHistory;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -76,18 +77,12 @@ final class UndoPlan {
   private final List<Restoration.Target> targets = new ArrayList<>();
 
   UndoPlan(UndoStack stack, dev.boardwire.v1.Change undone, BoardReplayer replayer) {
-    if (undone.getIrreversible()) {
-      throw new Refusal(
-          ErrorReason.ERROR_REASON_IRREVERSIBLE,
-          "Revision %d is a commit with a step that cannot be taken back, such as a record or a message, so none of it is"
-              .formatted(undone.getRevision()));
-    }
-    if (!undone.getIrreversibleRuleId().isEmpty()) {
-      throw new Refusal(
-          ErrorReason.ERROR_REASON_IRREVERSIBLE,
-          "Revision %d set off a rule that wrote a record, asked a question or published a message. That cannot be taken back, so none of it is"
-              .formatted(undone.getRevision()));
-    }
+    UndoHistory.requireReversible(
+        undone,
+        event ->
+            event.getResource().hasRecord()
+                && event.getType() == EventType.EVENT_TYPE_UPDATED
+                && !isAssignedByAMove(undone, event));
     resources = stack.resources();
     this.undone = undone;
     ReadContext context = stack.context();
@@ -103,6 +98,25 @@ final class UndoPlan {
         .findAny()
         .ifPresent(thing -> requireNoLaterReload(context, thing));
     addTargets(context, replayer);
+  }
+
+  /**
+   * A rule that moves a record's card changes the record too, and moving the card back takes that
+   * back.
+   */
+  private static boolean isAssignedByAMove(dev.boardwire.v1.Change change, Event ofRecord) {
+    return change.getEventsList().stream()
+        .anyMatch(
+            event ->
+                event.getType() == EventType.EVENT_TYPE_MOVED
+                    && event.getRuleId().equals(ofRecord.getRuleId())
+                    && event
+                        .getResource()
+                        .getCard()
+                        .getRecordId()
+                        .equals(ofRecord.getResource().getRecord().getId())
+                    && change.getEventsList().indexOf(event)
+                        < change.getEventsList().indexOf(ofRecord));
   }
 
   private void requireNoLaterReload(ReadContext context, Touched thing) {
@@ -186,8 +200,8 @@ final class UndoPlan {
               if (reversed.contains(later.getRevision())) {
                 return true;
               }
-              if (UndoStack.reversedBy(later) > undone.getRevision()) {
-                reversed.add(UndoStack.reversedBy(later));
+              if (UndoHistory.reversedBy(later) > undone.getRevision()) {
+                reversed.add(UndoHistory.reversedBy(later));
                 return true;
               }
               for (Event event : later.getEventsList()) {

@@ -6,8 +6,8 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.FieldMask;
 import com.google.protobuf.Message;
-import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.ordering.Ordering;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -445,7 +445,7 @@ public abstract class BoardResource<M extends Message> {
     boolean isOwn =
         ownerId.equals(callerId)
             && context
-                .find(BoardStores.TRASH_ITEM, store.idOf(found.value()))
+                .find(TrashBin.ITEM, store.idOf(found.value()))
                 .filter(item -> !item.getDeleterId().equals(callerId))
                 .isEmpty();
     require(context, isOwn ? editPermission : Permission.PERMISSION_EDIT_BOARD, found);

@@ -11,6 +11,7 @@ import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.search.SearchIndex;
 import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.LogRedactor;
@@ -105,7 +106,7 @@ public final class PurgeTask implements TaskHandler {
     if (context.find(root.store, id).filter(row -> CommonField.DELETE_TIME.isSet(row)).isEmpty()) {
       return Optional.empty();
     }
-    TrashItem item = context.find(BoardStores.TRASH_ITEM, id).orElse(null);
+    TrashItem item = context.find(TrashBin.ITEM, id).orElse(null);
     if (item != null) {
       Instant purgeTime = Times.toInstant(item.getPurgeTime());
       if (purgeTime.isAfter(context.now())) {
@@ -161,7 +162,7 @@ public final class PurgeTask implements TaskHandler {
         .where(store.in(context), Sql.isAnyOf(store.idColumn(), ids))
         .execute();
     sql.deleteFrom(TRASH_ITEMS)
-        .where(BoardStores.TRASH_ITEM.in(context), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
+        .where(TrashBin.ITEM.in(context), Sql.isAnyOf(TRASH_ITEMS.ID, ids))
         .execute();
     return ids.size() == STEP_ROWS;
   }

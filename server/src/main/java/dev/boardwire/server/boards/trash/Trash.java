@@ -2,14 +2,12 @@ package dev.boardwire.server.boards.trash;
 
 import com.google.protobuf.Message;
 import dev.boardwire.server.access.rights.MemberPermissions;
-import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Texts;
-import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Card;
@@ -20,8 +18,6 @@ import java.util.List;
 
 /** Deleting and restoring. Only the deleted thing is marked, so both take one step at any size. */
 public final class Trash {
-  private static final Duration KEPT = Duration.ofDays(30);
-  private static final int TITLE_CHARACTERS = 200;
 
   private Trash() {}
 
@@ -44,28 +40,16 @@ public final class Trash {
                 found.value(), builder -> ProtoFields.set(builder, "delete_time", context.time())));
     context.record(Events.of(EventType.EVENT_TYPE_DELETED, found.boardId(), deleted));
     context.insertWithoutEvent(
-        BoardStores.TRASH_ITEM,
-        TrashItem.newBuilder()
-            .setId(id)
-            .setKind(kind.trashKind())
+        TrashBin.ITEM,
+        TrashBin.newItem(context, kind.trashKind(), id, kind.titleOf(deleted))
             .setBoardId(found.boardId())
             .setCardId(deleted instanceof Card ? "" : found.cardId())
-            .setTitle(Texts.cut(kind.titleOf(deleted), TITLE_CHARACTERS))
-            .setDeleteTime(context.time())
-            .setDeleterId(context.caller().memberId())
-            .setPurgeTime(Times.toTimestamp(context.now().plus(KEPT)))
             .build());
     kind.afterDelete(context, counts, found);
     kind.touch(context, found);
     context.schedule(
         PurgeTask.taskFor(context, kind.trashKind(), id, MemberPermissions.tokenScopesOf(context)),
-        KEPT);
-  }
-
-  static TrashItem open(WriteContext context, String id) {
-    TrashItem item = context.get(BoardStores.TRASH_ITEM, id);
-    context.authorize(item.getBoardId(), BoardStores.TRASH_ITEM.noun(), id);
-    return item;
+        TrashBin.KEPT);
   }
 
   static <M extends Message> void restore(
@@ -80,7 +64,7 @@ public final class Trash {
   /** Checks nothing. */
   public static <M extends Message> void takeOut(
       WriteContext context, CardCounts counts, BoardResource<M> kind, Located<M> found) {
-    TrashItem item = context.get(BoardStores.TRASH_ITEM, kind.store.idOf(found.value()));
+    TrashItem item = context.get(TrashBin.ITEM, kind.store.idOf(found.value()));
     M restored =
         context.saveNextVersionWithoutEvent(
             kind.store,
@@ -88,7 +72,7 @@ public final class Trash {
                 found.value(),
                 builder -> builder.clearField(ProtoFields.named(builder, "delete_time"))));
     context.record(Events.of(EventType.EVENT_TYPE_RESTORED, found.boardId(), restored));
-    context.deleteWithoutEvent(BoardStores.TRASH_ITEM, item.getId());
+    context.deleteWithoutEvent(TrashBin.ITEM, item.getId());
     kind.afterRestore(context, counts, found);
     kind.touch(context, found);
     context.cancel(PurgeTask.taskFor(context, item.getKind(), item.getId(), List.of()));
@@ -101,7 +85,7 @@ public final class Trash {
     if (!CommonField.DELETE_TIME.isSet(found.value())) {
       CardCounts.run(context, counts -> put(context, counts, kind, found));
     }
-    context.find(BoardStores.TRASH_ITEM, id).ifPresent(item -> purge(context, kind, item));
+    context.find(TrashBin.ITEM, id).ifPresent(item -> purge(context, kind, item));
   }
 
   /** The caller becomes the thing's last updater, from whose rights the purge takes its reach. */
@@ -118,7 +102,7 @@ public final class Trash {
 
   /** Takes an item out of the trash for good. What is left of it is for a {@link PurgeTask}. */
   static void condemn(WriteContext context, BoardResource<?> kind, TrashItem item) {
-    context.deleteWithoutEvent(BoardStores.TRASH_ITEM, item.getId());
+    context.deleteWithoutEvent(TrashBin.ITEM, item.getId());
     context.record(Events.purged(item.getBoardId(), context.get(kind.store, item.getId())));
   }
 }

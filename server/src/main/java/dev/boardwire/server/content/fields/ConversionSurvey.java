@@ -44,7 +44,7 @@ public final class ConversionSurvey {
     return Optional.of(new ConversionSurvey(update, before))
         .filter(
             survey ->
-                isNeeded && !source.isScore() && update.mask().getPathsList().contains("type"));
+                isNeeded && !source.isComputed() && update.mask().getPathsList().contains("type"));
   }
 
   /** Tells whether a field's values are as someone wrote them, and not in the API's form. */

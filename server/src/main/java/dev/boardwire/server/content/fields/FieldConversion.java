@@ -43,7 +43,7 @@ public final class FieldConversion {
             .map(SelectOption::getName)
             .filter(Set.copyOf(options)::contains)
             .toList();
-    return !after.hasScore()
+    return !ComputedFields.isComputed(after)
         && (!replacements.isEmpty()
             || before.getType() != after.getType()
             || before.getMany() != after.getMany()

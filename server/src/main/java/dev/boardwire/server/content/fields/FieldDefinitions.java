@@ -18,11 +18,13 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.SelectOption;
 import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -32,6 +34,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Checks the definitions of fields, and brings them to their normal form. */
 public final class FieldDefinitions {
@@ -56,17 +59,20 @@ public final class FieldDefinitions {
           "related_table_id",
           "many",
           "score",
-          "unit");
+          "unit",
+          "formula",
+          "lookup",
+          "rollup");
 
   /** The settings that only some types have. */
   private static final Map<String, Predicate<TypedField>> SETTINGS =
       ImmutableMap.of(
           "required",
-          field -> !field.isScore(),
+          field -> !field.isComputed(),
           "unique",
-          field -> !field.isScore() && !field.isList(),
+          field -> !field.isComputed() && !field.isList(),
           "default_value",
-          field -> !field.isScore() && field.type() != FIELD_TYPE_RELATION,
+          field -> !field.isComputed() && field.type() != FIELD_TYPE_RELATION,
           "minimum",
           FieldDefinitions::hasRange,
           "maximum",
@@ -80,7 +86,7 @@ public final class FieldDefinitions {
           "score",
           TypedField::isScore,
           "unit",
-          TypedField::isNumber);
+          field -> field.isNumber() || field.isComputed());
 
   private final ReadContext context;
   private final RelatedRecords records;
@@ -91,7 +97,7 @@ public final class FieldDefinitions {
   }
 
   private static boolean hasRange(TypedField field) {
-    return (field.isNumber() && !field.isScore()) || field.isTemporal();
+    return !field.isComputed() && (field.isNumber() || field.isTemporal());
   }
 
   @CanIgnoreReturnValue
@@ -153,6 +159,15 @@ public final class FieldDefinitions {
   public FieldDefinition edit(List<FieldDefinition> all, FieldDefinition given, FieldMask mask) {
     FieldDefinition current = find("field.key", all, given.getKey());
     FieldDefinition.Builder edited = EDITABLE.apply(current, given, mask).toBuilder();
+    if (ComputedFields.isComputed(edited) != ComputedFields.isComputed(current)
+        || (ComputedFields.isComputed(current)
+            && !current.hasScore()
+            && mask.getPathsList().contains("type")
+            && edited.getType() != current.getType())) {
+      throw Refusal.invalid(
+          "field.type",
+          "cannot change to or from a computed field, whose type follows from what it works out. Add another field");
+    }
     if (edited.getType() != current.getType()) {
       TypedField next = new TypedField(edited.build());
       if (next.isScore() || new TypedField(current).isScore()) {
@@ -180,14 +195,72 @@ public final class FieldDefinitions {
     return List.copyOf(byKey.values());
   }
 
-  /** Checks what must hold among all the fields of a table or a board. */
-  @CanIgnoreReturnValue
-  public static List<FieldDefinition> checkedTogether(List<FieldDefinition> all) {
+  /**
+   * Checks what must hold among all the fields of a board, and returns them with the types of the
+   * computed ones.
+   */
+  public static List<FieldDefinition> checkedTogether(
+      List<FieldDefinition> before, List<FieldDefinition> all) {
+    checkSize(all);
+    return ComputedFields.typed(before, all);
+  }
+
+  public static void checkSize(List<FieldDefinition> all) {
     if (all.stream().mapToLong(FieldDefinition::getSerializedSize).sum() > MAX_BYTES) {
       throw Refusal.overLimit("The fields, with their options, can take at most 512 KiB");
     }
-    Scores.checkInputs(all);
+    if (all.stream().filter(field -> ComputedFields.isComputed(field) && !field.hasScore()).count()
+        > Limits.COMPUTED_FIELDS) {
+      throw Refusal.overLimit(
+          "There can be at most " + Limits.COMPUTED_FIELDS + " formulas, lookups and rollups");
+    }
+  }
+
+  /**
+   * Returns the fields with one from the trash back in its place, unless its key or its label has
+   * been taken.
+   */
+  public static List<FieldDefinition> withRestored(
+      List<FieldDefinition> others, FieldDefinition field, int index) {
+    if (others.size() >= Limits.FIELDS) {
+      throw Refusal.overLimit("There can be at most " + Limits.FIELDS + " fields");
+    }
+    for (FieldDefinition other : others) {
+      if (other.getKey().equals(field.getKey()) || other.getLabel().equals(field.getLabel())) {
+        throw new Refusal(
+            ErrorReason.ERROR_REASON_ALREADY_EXISTS,
+            "The field %s has taken its %s. %s that one first"
+                .formatted(
+                    Texts.quote(other.getLabel()),
+                    other.getKey().equals(field.getKey()) ? "key" : "label",
+                    other.getKey().equals(field.getKey()) ? "Delete" : "Rename"));
+      }
+    }
+    List<FieldDefinition> all = new ArrayList<>(others);
+    all.add(Math.min(index, all.size()), field);
     return all;
+  }
+
+  /**
+   * Returns a field from the trash without the rules that its values have come to break, or refuses
+   * unless those may be dropped.
+   */
+  public static FieldDefinition withKeptRules(
+      FieldDefinition field, boolean hasGaps, boolean hasDuplicates, boolean dropsMisfits) {
+    if ((hasGaps || hasDuplicates) && !dropsMisfits) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_VALUES_DO_NOT_FIT,
+          "%s is %s. With drop_misfits (--drop-misfits) it comes back without that rule"
+              .formatted(
+                  Texts.quote(field.getLabel()),
+                  hasGaps
+                      ? "required, and what was added since has no value for it"
+                      : "unique, and what was restored since repeats a value"));
+    }
+    return field.toBuilder()
+        .setRequired(field.getRequired() && !hasGaps)
+        .setUnique(field.getUnique() && !hasDuplicates)
+        .build();
   }
 
   private FieldDefinition checked(
@@ -198,6 +271,20 @@ public final class FieldDefinitions {
     draft.setLabel(draft.getLabel().isBlank() ? draft.getKey() : draft.getLabel().strip());
     if (others.stream().anyMatch(other -> other.getLabel().equals(draft.getLabel()))) {
       throw Refusal.taken(path + ".label", Texts.quote(draft.getLabel()));
+    }
+    if (Stream.of(
+                draft.hasScore(),
+                !draft.getFormula().isEmpty(),
+                draft.hasLookup(),
+                draft.hasRollup())
+            .filter(is -> is)
+            .count()
+        > 1) {
+      throw Refusal.invalid(path, "can be only one of a score, a formula, a lookup and a rollup");
+    }
+    if (ComputedFields.isComputed(draft) && !draft.hasScore()) {
+      // Its type is worked out once it stands beside the others.
+      draft.clearType().clearMany();
     }
     if (draft.getType() == FIELD_TYPE_UNSPECIFIED) {
       draft.setType(FIELD_TYPE_TEXT);
@@ -211,9 +298,11 @@ public final class FieldDefinitions {
           if (given.contains(name) && !applies.test(field)) {
             throw Refusal.invalid(
                 path + "." + name,
-                "is not for a field of the type "
-                    + wordFor(field.type())
-                    + (field.isList() ? ", which holds a list" : ""));
+                field.isComputed() && !field.isScore()
+                    ? "is not for a computed field"
+                    : "is not for a field of the type "
+                        + wordFor(field.type())
+                        + (field.isList() ? ", which holds a list" : ""));
           }
         });
     if (!UNIT.matcher(draft.getUnit()).matches()) {

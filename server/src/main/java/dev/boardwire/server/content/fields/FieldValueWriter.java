@@ -106,7 +106,7 @@ public final class FieldValueWriter {
         (key, value) -> {
           TypedField field = field(path, key);
           // What stays as it is may name a record that this caller cannot see.
-          if (!field.isScore() && !Objects.equals(value, current.get(key))) {
+          if (!field.isComputed() && !Objects.equals(value, current.get(key))) {
             values.put(key, field.toValue(read(path, key, value, current.get(key))));
           }
         });

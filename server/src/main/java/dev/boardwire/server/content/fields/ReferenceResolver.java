@@ -45,7 +45,7 @@ public final class ReferenceResolver {
   }
 
   /** Prefetches the references of a value that has not been read yet. */
-  void expectIn(TypedField field, FieldValue value) {
+  public void expectIn(TypedField field, FieldValue value) {
     if (field.isReference()) {
       try {
         expect(field, field.read(value));
@@ -67,7 +67,7 @@ public final class ReferenceResolver {
   /**
    * Resolves references without looking up the known ids, which the caller may be unable to see.
    */
-  List<String> resolve(TypedField field, List<String> items, List<String> knownIds) {
+  public List<String> resolve(TypedField field, List<String> items, List<String> knownIds) {
     Set<String> known = Set.copyOf(knownIds);
     if (!field.isReference() || known.containsAll(items)) {
       return items;

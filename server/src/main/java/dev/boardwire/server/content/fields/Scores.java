@@ -3,13 +3,19 @@ package dev.boardwire.server.content.fields;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DECIMAL;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import static dev.boardwire.v1.MatrixOrientation.MATRIX_ORIENTATION_ROW_SUMS;
+import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.Lists;
+import com.google.common.collect.Streams;
+import dev.boardwire.server.content.formulas.FormulaCompiler;
+import dev.boardwire.server.content.formulas.Term;
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.v1.Decimals;
 import dev.boardwire.v1.FieldDefinition;
-import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.PairwiseMatrix;
 import dev.boardwire.v1.RowScore;
 import dev.boardwire.v1.Score;
@@ -17,20 +23,17 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import org.jooq.Field;
+import java.util.stream.IntStream;
 import org.jooq.impl.DSL;
+import tools.jackson.databind.node.ArrayNode;
 
-/** Weighted sums, with the same arithmetic in Java and in SQL. */
+/** Weighted sums: their weights, and the formula that each stands for. */
 public final class Scores {
   /** Weights are kept finer than scores, so that three thirds come to 1 and pass at 1. */
   private static final int WEIGHT_PLACES = 20;
-
-  private static final int SCORE_PLACES = 10;
 
   private Scores() {}
 
@@ -114,7 +117,9 @@ public final class Scores {
         fields.stream()
             .filter(
                 field ->
-                    field.getType() == FIELD_TYPE_INTEGER || field.getType() == FIELD_TYPE_DECIMAL)
+                    field.getType() == FIELD_TYPE_INTEGER
+                        || field.getType() == FIELD_TYPE_DECIMAL
+                        || ComputedFields.isComputed(field))
             .map(FieldDefinition::getKey)
             .collect(toSet());
     for (FieldDefinition field : fields) {
@@ -128,57 +133,58 @@ public final class Scores {
     }
   }
 
-  /** Scores a row with a score that has been checked. */
-  public static RowScore of(String path, Score score, List<String> row) {
-    if (row.size() != score.getWeightsCount()) {
-      throw Refusal.invalid(
-          path, "has %d numbers, for %d weights".formatted(row.size(), score.getWeightsCount()));
-    }
-    List<BigDecimal> numbers = numbers(path, row);
-    BigDecimal sum = BigDecimal.ZERO;
-    for (int index = 0; index < row.size(); index++) {
-      sum = sum.add(numbers.get(index).multiply(new BigDecimal(score.getWeights(index))));
-    }
-    sum = sum.setScale(SCORE_PLACES, RoundingMode.HALF_UP);
-    return RowScore.newBuilder()
-        .setScore(toText(sum))
-        .setPasses(
-            score.getThreshold().isEmpty()
-                || sum.compareTo(new BigDecimal(score.getThreshold())) >= 0)
-        .build();
+  static Term termOf(Score score, Function<String, Term> fields) {
+    // Dividing by 1 has it rounded as a quotient is.
+    return FormulaCompiler.compile(
+        Streams.zip(
+                score.getFieldKeysList().stream(),
+                score.getWeightsList().stream(),
+                (key, weight) ->
+                    "coalesce(field('%s'), 0) * %s"
+                        .formatted(key, weight.contains(".") ? weight : weight + ".0"))
+            .collect(joining(" + ", "(", ") / 1")),
+        fields);
   }
 
-  /** Returns a record's values with those of its score fields. */
-  public static Map<String, FieldValue> addTo(
-      List<FieldDefinition> fields, Map<String, FieldValue> values) {
-    Map<String, FieldValue> all = new LinkedHashMap<>(values);
-    for (FieldDefinition field : fields) {
-      if (field.hasScore()) {
-        List<String> row =
-            field.getScore().getFieldKeysList().stream()
-                .map(key -> values.containsKey(key) ? FieldValues.toText(values.get(key)) : "0")
-                .toList();
-        all.put(
-            field.getKey(),
-            FieldValue.newBuilder()
-                .setDecimal(of(field.getKey(), field.getScore(), row).getScore())
-                .build());
+  /** Scores rows of numbers with a score that has been checked. */
+  public static List<RowScore> of(ReadContext context, Score score, List<Decimals> rows) {
+    ArrayNode given = Json.array(List.of());
+    for (Decimals row : rows) {
+      String path = "rows[" + given.size() + "]";
+      if (row.getValuesCount() != score.getWeightsCount()) {
+        throw Refusal.invalid(
+            path,
+            "has %d numbers, for %d weights"
+                .formatted(row.getValuesCount(), score.getWeightsCount()));
       }
+      given.add(Json.array(Lists.transform(numbers(path, row.getValuesList()), Scores::toText)));
     }
-    return all;
-  }
-
-  public static Field<?> inSql(Score score, Function<String, Field<?>> valueOf) {
-    Field<BigDecimal> sum = DSL.inline(BigDecimal.ZERO);
-    for (int index = 0; index < score.getWeightsCount(); index++) {
-      sum =
-          sum.plus(
-              DSL.field(
-                  "coalesce({0}, 0) * {1}::numeric",
-                  BigDecimal.class,
-                  valueOf.apply(score.getFieldKeys(index)),
-                  DSL.inline(score.getWeights(index))));
-    }
-    return DSL.field("trim_scale(round({0}, {1}))", sum, DSL.inline(SCORE_PLACES));
+    Term term =
+        termOf(
+            score.toBuilder()
+                .clearFieldKeys()
+                .addAllFieldKeys(
+                    IntStream.range(0, score.getWeightsCount())
+                        .mapToObj(Integer::toString)
+                        .toList())
+                .build(),
+            place -> Term.of(FIELD_TYPE_DECIMAL, "(numbers ->> " + place + ")::numeric"));
+    return context
+        .sql()
+        .select(term.sql().cast(String.class))
+        .from(
+            "jsonb_array_elements({0}::jsonb) with ordinality given(numbers, place)",
+            DSL.val(Json.write(given)))
+        .orderBy(DSL.field("place"))
+        .fetch(
+            row ->
+                RowScore.newBuilder()
+                    .setScore(row.value1())
+                    .setPasses(
+                        score.getThreshold().isEmpty()
+                            || new BigDecimal(row.value1())
+                                    .compareTo(new BigDecimal(score.getThreshold()))
+                                >= 0)
+                    .build());
   }
 }

@@ -78,6 +78,10 @@ public final class TypedField {
     return type() == FIELD_TYPE_SCORE;
   }
 
+  public boolean isComputed() {
+    return ComputedFields.isComputed(definition);
+  }
+
   public boolean isNumber() {
     return type() == FIELD_TYPE_INTEGER || type() == FIELD_TYPE_DECIMAL || isScore();
   }

@@ -403,4 +403,17 @@ public class ReadContext implements WorkspaceScoped {
   public final DSLContext sql() {
     return rows.sql();
   }
+
+  /**
+   * Checks another permission in place of the RPC's own, where an RPC for boards is asked about
+   * something else.
+   */
+  public final void authorizeInstead(Permission other, String scopeId, String noun, String id) {
+    if (Rights.isScoped(other)) {
+      require(other, scopeId, noun, id);
+    } else {
+      require(other);
+    }
+    hasAuthorized = true;
+  }
 }

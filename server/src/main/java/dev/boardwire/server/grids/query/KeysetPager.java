@@ -168,6 +168,7 @@ public final class KeysetPager {
                   return key.getField()
                       + key.getDirection()
                       + field.getType()
+                      + field.getFormula()
                       + Lists.transform(field.getOptionsList(), SelectOption::getName);
                 })
             .toArray(String[]::new));

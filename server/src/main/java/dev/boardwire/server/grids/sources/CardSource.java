@@ -16,6 +16,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.cards.CardFieldValues;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.FieldDefinition;
@@ -47,13 +48,14 @@ final class CardSource {
     source.boardId = board.getId();
     source.scopeIds.add(board.getId());
     requireNonNull(source.columns.get("board")).hidden();
+    ComputedFields fields =
+        new ComputedFields(
+            board.getFieldsList(),
+            field -> CardFieldValues.inSql(board, field),
+            ComputedFields.on(LocalDate.ofInstant(context.now(), zone)));
     for (FieldDefinition field : board.getFieldsList()) {
       // The prefix keeps every key free for a later built-in column.
-      LookupColumns.addField(
-          context,
-          source,
-          field.toBuilder().setKey("values." + field.getKey()).build(),
-          CardFieldValues.inSql(board, field));
+      LookupColumns.addField(context, source, "values.", field, fields);
     }
     return source;
   }

@@ -61,8 +61,8 @@ final class ChangeSource {
     // Entries that show the caller no event, and those that expire, change it too.
     source.isPolled = true;
     source.isAffectedBy = event -> true;
-    SourceColumn.Lookup board = LookupColumns.in(context, BOARDS.NAME, BOARDS);
-    SourceColumn.Lookup table = LookupColumns.in(context, USER_TABLES.NAME, USER_TABLES);
+    SourceColumn.LabelLookup board = LookupColumns.in(context, BOARDS.NAME, BOARDS);
+    SourceColumn.LabelLookup table = LookupColumns.in(context, USER_TABLES.NAME, USER_TABLES);
     source.add(
         SourceColumn.of("revision", "Revision", FIELD_TYPE_INTEGER, CHANGES.REVISION)
             .with(meta -> meta.setRequired(true)),

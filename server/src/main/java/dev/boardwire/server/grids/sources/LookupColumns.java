@@ -8,6 +8,7 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.tables.schema.RecordTable;
@@ -24,7 +25,7 @@ public final class LookupColumns {
   private LookupColumns() {}
 
   /** Looks a column up in a table of the schema, which the query may be reading too. */
-  static SourceColumn.Lookup in(
+  static SourceColumn.LabelLookup in(
       ReadContext context, Field<String> name, org.jooq.Table<?> table, Condition isVisible) {
     return id ->
         DSL.field(
@@ -32,7 +33,8 @@ public final class LookupColumns {
             named(name), table, DSL.inline(context.workspaceId()), id, isVisible);
   }
 
-  static SourceColumn.Lookup in(ReadContext context, Field<String> name, org.jooq.Table<?> table) {
+  static SourceColumn.LabelLookup in(
+      ReadContext context, Field<String> name, org.jooq.Table<?> table) {
     return in(context, name, table, DSL.trueCondition());
   }
 
@@ -44,7 +46,7 @@ public final class LookupColumns {
   /**
    * Returns a lookup of a board, or of a resource on one, that the caller may not be able to read.
    */
-  static SourceColumn.Lookup onBoard(
+  static SourceColumn.LabelLookup onBoard(
       ReadContext context, Field<String> name, org.jooq.Table<?> table, Field<String> boardId) {
     return in(
         context,
@@ -88,8 +90,15 @@ public final class LookupColumns {
    * passes.
    */
   static void addField(
-      ReadContext context, RowSource source, FieldDefinition field, Field<?> value) {
-    SourceColumn column = new SourceColumn(field, value);
+      ReadContext context,
+      RowSource source,
+      String prefix,
+      FieldDefinition given,
+      ComputedFields row) {
+    FieldDefinition field =
+        row.withShape(given).toBuilder().setKey(prefix + given.getKey()).build();
+    Field<?> value = row.valueOf(given);
+    SourceColumn column = new SourceColumn(field, value).contextualIf(row.isContextual(given));
     source.add(column);
     if (field.getType() == FIELD_TYPE_PERSON) {
       asPerson(context, column);
@@ -101,11 +110,12 @@ public final class LookupColumns {
     } else if (!field.getScore().getThreshold().isEmpty()) {
       source.add(
           SourceColumn.of(
-              field.getKey() + ".passes",
-              field.getLabel() + " passes",
-              FIELD_TYPE_BOOLEAN,
-              DSL.field(
-                  "({0} >= {1}::numeric)", value, DSL.inline(field.getScore().getThreshold()))));
+                  field.getKey() + ".passes",
+                  field.getLabel() + " passes",
+                  FIELD_TYPE_BOOLEAN,
+                  DSL.field(
+                      "({0} >= {1}::numeric)", value, DSL.inline(field.getScore().getThreshold())))
+              .contextualIf(column.isContextual()));
     }
   }
 
@@ -117,7 +127,7 @@ public final class LookupColumns {
                 display ->
                     new TypedField(display).asText(related.valueOf(display)).coerce(String.class))
             .orElse(DSL.castNull(String.class));
-    Function<Condition, SourceColumn.Lookup> where =
+    Function<Condition, SourceColumn.LabelLookup> where =
         condition ->
             id ->
                 DSL.field(

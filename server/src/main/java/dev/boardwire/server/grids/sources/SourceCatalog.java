@@ -51,7 +51,7 @@ public final class SourceCatalog {
       return Optional.ofNullable(BUILT_IN.get(id)).map(source -> source.apply(context, zone));
     }
     return TableManager.findReadable(context, id)
-        .map(table -> TableSource.open(context, table))
+        .map(table -> TableSource.open(context, table, zone))
         .or(
             () ->
                 context

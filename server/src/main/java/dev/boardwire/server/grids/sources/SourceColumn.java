@@ -45,16 +45,17 @@ public final class SourceColumn {
   public static final int KEY_CHARACTERS = 200;
 
   /** Finds the text that goes with an id. It gives null for what the caller may not see. */
-  interface Lookup {
+  interface LabelLookup {
     Field<?> of(Field<?> id);
   }
 
   public final TypedField field;
   public final Field<?> value;
   private final GridColumn.Builder meta;
-  private @Nullable Lookup label;
-  private @Nullable Lookup exportedName;
+  private @Nullable LabelLookup label;
+  private @Nullable LabelLookup exportedName;
   private @Nullable UnaryOperator<String> finish;
+  private boolean isContextual;
 
   /** The expression has the SQL type of the field, and is null where it is empty. */
   SourceColumn(FieldDefinition definition, Field<?> value) {
@@ -134,7 +135,7 @@ public final class SourceColumn {
         isList ? DSL.field("nullif({0}, '{}')", ids) : ids);
   }
 
-  static SourceColumn relation(String key, String label, Field<?> ids, Lookup name) {
+  static SourceColumn relation(String key, String label, Field<?> ids, LabelLookup name) {
     return ofIds(key, label, FIELD_TYPE_RELATION, ids).shownBy(name);
   }
 
@@ -155,14 +156,14 @@ public final class SourceColumn {
   }
 
   @CanIgnoreReturnValue
-  SourceColumn shownBy(Lookup name) {
+  SourceColumn shownBy(LabelLookup name) {
     label = name;
     return this;
   }
 
   /** Sets what an export has in place of the label, which must lead an import back to the id. */
   @CanIgnoreReturnValue
-  SourceColumn exportedBy(Lookup name) {
+  SourceColumn exportedBy(LabelLookup name) {
     exportedName = name;
     return this;
   }
@@ -197,6 +198,19 @@ public final class SourceColumn {
     return column;
   }
 
+  /**
+   * Marks it as depending on more than its row, so that no index can have it, and no search reads
+   * it.
+   */
+  SourceColumn contextualIf(boolean is) {
+    isContextual = is;
+    return with(column -> column.setSearchable(column.getSearchable() && !is));
+  }
+
+  public boolean isContextual() {
+    return isContextual;
+  }
+
   public String key() {
     return field.key();
   }
@@ -229,13 +243,13 @@ public final class SourceColumn {
 
   /** Returns a reference's labels in the shape of {@link #valueAsText}. */
   public Field<?> labelsAsText() {
-    Lookup whole = requireNonNull(label);
+    LabelLookup whole = requireNonNull(label);
     return each(id -> startOf(whole.of(id)));
   }
 
   /** A name that is too long to be a label gives way to the id. */
   public Field<?> exportedAsText() {
-    Lookup name = exportedName != null ? exportedName : label;
+    LabelLookup name = exportedName != null ? exportedName : label;
     return name == null
         ? valueAsText()
         : each(
@@ -245,7 +259,7 @@ public final class SourceColumn {
                     name.of(id), id, DSL.inline(KEY_CHARACTERS)));
   }
 
-  private Field<?> each(Lookup lookup) {
+  private Field<?> each(LabelLookup lookup) {
     return field.isList()
         ? DSL.field(
             "array(select coalesce({0}::text, '') from unnest({1}) with ordinality items(item, place) order by place)",

@@ -5,11 +5,13 @@ import static dev.boardwire.v1.Permission.PERMISSION_EDIT_RECORDS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
 
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.tables.schema.LinkedFields;
 import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.SubRows;
 import dev.boardwire.v1.Table;
+import java.time.ZoneId;
 import java.util.List;
 import org.jooq.impl.DSL;
 
@@ -17,8 +19,9 @@ import org.jooq.impl.DSL;
 public final class TableSource {
   private TableSource() {}
 
-  public static RowSource open(ReadContext context, Table table) {
-    RecordTable records = new RecordTable(table);
+  public static RowSource open(ReadContext context, Table table, ZoneId zone) {
+    LinkedFields links = new LinkedFields(context, () -> zone, table);
+    RecordTable records = links.records();
     RowSource source =
         new RowSource(
             table.getId(),
@@ -32,7 +35,8 @@ public final class TableSource {
     source.displayKey = TableManager.displayField(table).map(FieldDefinition::getKey).orElse("");
     table
         .getFieldsList()
-        .forEach(field -> LookupColumns.addField(context, source, field, records.valueOf(field)));
+        .forEach(field -> LookupColumns.addField(context, source, "", field, records.computed()));
+    source.scopeIds.addAll(links.tableIds());
     // No field's key starts with an underscore.
     source.add(
         SourceColumn.text("_id", "Id", records.id())

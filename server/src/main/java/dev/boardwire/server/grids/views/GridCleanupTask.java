@@ -3,6 +3,7 @@ package dev.boardwire.server.grids.views;
 import static dev.boardwire.server.platform.schema.Tables.GRIDS;
 import static dev.boardwire.server.platform.schema.Tables.GRID_VIEWS;
 
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.LogRedactor;
@@ -22,7 +23,10 @@ import java.util.Set;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
-/** Removes the views of a deleted grid, and the grids and views of a purged board or table. */
+/**
+ * Removes the views of a deleted grid, and the grids, the views and the rest of the trash of a
+ * purged board or table.
+ */
 public final class GridCleanupTask implements TaskHandler {
   private static final String KIND = "grid sweep";
   private static final int STEP_ROWS = 200;
@@ -63,7 +67,8 @@ public final class GridCleanupTask implements TaskHandler {
                             GRID_VIEWS.GRID_ID.eq(id),
                             GRID_VIEWS.BOARD_ID.eq(id),
                             GRID_VIEWS.TABLE_ID.eq(id)))
-                    || step(context, ResolvedGrid.GRID, GRIDS.SOURCE.eq(id)));
+                    || step(context, ResolvedGrid.GRID, GRIDS.SOURCE.eq(id))
+                    || TrashBin.purgeSomeOf(context, id, STEP_ROWS));
     return hasMore ? Optional.of(Duration.ZERO) : Optional.empty();
   }
 

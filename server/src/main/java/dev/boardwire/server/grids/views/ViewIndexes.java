@@ -87,7 +87,10 @@ public final class ViewIndexes {
     List<Filter> conditions =
         query.filters().stream()
             .flatMap(ViewIndexes::conditionsThatMustHold)
-            .filter(filter -> query.source.columns.containsKey(filter.getField()))
+            .filter(
+                filter ->
+                    query.source.columns.containsKey(filter.getField())
+                        && !query.column(filter.getField()).isContextual())
             .toList();
     Map<String, SourceColumn> keys = new LinkedHashMap<>();
     conditions.stream()
@@ -101,8 +104,8 @@ public final class ViewIndexes {
                     .ifPresent(key -> keys.put(render(sql, key, false), column)));
     for (Sort sort : query.config.getSortList()) {
       SourceColumn column = query.column(sort.getField());
-      // A label is in another table.
-      if (column.field.isReference()) {
+      // A label or a lookup is in another table.
+      if (column.field.isReference() || column.isContextual()) {
         break;
       }
       keys.putIfAbsent(

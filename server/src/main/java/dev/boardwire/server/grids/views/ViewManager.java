@@ -131,7 +131,7 @@ public final class ViewManager {
     }
   }
 
-  private static void requireRoomFor(WriteContext context, GridView view) {
+  static void requireRoomFor(WriteContext context, GridView view) {
     Condition alike = view.getKind() == VIEW_KIND_PERSONAL ? isPersonal() : isPersonal().not();
     if (context
             .firstIds(
@@ -175,17 +175,22 @@ public final class ViewManager {
         .where(SavedViews.DEFAULT.in(context), DEFAULT_VIEWS.VIEW_ID.eq(view.getId()))
         .execute();
     context.delete(SavedViews.VIEW, open.source().scopeId(), view);
+    ViewTrash.put(context, view);
   }
 
   private static GridView openToChange(
       WriteContext context, ResolvedGrid open, Message request, String id) {
     GridView view = SavedViews.get(context, open, id);
+    requireMayChange(context, open, view);
+    context.checkVersion(request, view);
+    return view;
+  }
+
+  static void requireMayChange(ReadContext context, ResolvedGrid open, GridView view) {
     if (view.getKind() == VIEW_KIND_SYSTEM
         || !view.getCreatorId().equals(context.caller().memberId())) {
       open.source().requireManager(context);
     }
-    context.checkVersion(request, view);
-    return view;
   }
 
   private static GridView checked(

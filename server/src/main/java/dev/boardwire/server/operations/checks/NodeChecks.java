@@ -261,7 +261,8 @@ public final class NodeChecks {
             .where(
                 AUTOMATION_FAILURES.FAILURE_TIME.gt(
                     waiting.clock().instant().minus(FAILURE_NOTICE)),
-                BOARDS.DELETE_TIME.isNull())
+                BOARDS.DELETE_TIME.isNull(),
+                USER_TABLES.DELETE_TIME.isNull())
             .orderBy(AUTOMATION_FAILURES.FAILURE_TIME.desc())
             .limit(10)
             .fetch(

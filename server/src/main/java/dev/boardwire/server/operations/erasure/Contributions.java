@@ -8,6 +8,7 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.trash.Trash;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.write.WriteContext;
 import java.time.Instant;
 import java.util.List;
@@ -43,10 +44,7 @@ public final class Contributions {
     Condition isInTrash =
         kind.store
             .idColumn()
-            .in(
-                DSL.select(TRASH_ITEMS.ID)
-                    .from(TRASH_ITEMS)
-                    .where(BoardStores.TRASH_ITEM.in(context)));
+            .in(DSL.select(TRASH_ITEMS.ID).from(TRASH_ITEMS).where(TrashBin.ITEM.in(context)));
     List<String> ids =
         context.firstIds(kind.store, isTheirs.and(deleteTime.isNull().or(isInTrash)), STEP);
     ids.stream()

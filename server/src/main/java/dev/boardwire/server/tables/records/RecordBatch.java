@@ -7,23 +7,21 @@ import com.google.common.collect.HashMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.SetMultimap;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.content.fields.FieldConversion;
 import dev.boardwire.server.content.fields.FieldValueWriter;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.ReferenceResolver;
-import dev.boardwire.server.content.fields.Scores;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
+import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.Relations;
 import dev.boardwire.server.tables.schema.StagedWork;
@@ -35,6 +33,7 @@ import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -47,6 +46,13 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The writes of one command to one table. However many they are, they take a few statements. */
 public final class RecordBatch {
+  /** What one write does to a record. A write that changes nothing has no type. */
+  private record Outcome(EventType type, TableRecord after) {
+    boolean isWritten() {
+      return type != EventType.EVENT_TYPE_UNSPECIFIED && type != EventType.EVENT_TYPE_DELETED;
+    }
+  }
+
   private final WriteContext context;
   private final Table table;
   private final RecordTable records;
@@ -56,6 +62,7 @@ public final class RecordBatch {
   private final Map<String, TableRecord> stored = new HashMap<>();
   private final Map<String, TableRecord> current = new HashMap<>();
   private final Map<String, String> pathsOfWritten = new LinkedHashMap<>();
+  private final List<TableRecord> deleted = new ArrayList<>();
   private long loadedBytes;
 
   private RecordBatch(WriteContext context, Table table, ReadContext namer) {
@@ -94,23 +101,87 @@ public final class RecordBatch {
     return new RecordBatch(context, table, context).run(writes, index -> "writes[" + index + "]");
   }
 
+  @CanIgnoreReturnValue
   private List<TableRecord> run(List<RecordWrite> writes, IntFunction<String> pathOf) {
     writes.forEach(write -> filling.expect(write.getValuesMap()));
     load(writes, pathOf);
     IdRegistry.prefetch(context, Lists.transform(writes, RecordWrite::getCreateId));
-    List<TableRecord> results = new ArrayList<>();
+    List<Outcome> outcomes = new ArrayList<>();
     long bytes = 0;
     for (RecordWrite write : writes) {
-      String path = pathOf.apply(results.size());
-      TableRecord result = within(path, () -> apply(write, path));
-      results.add(result);
-      bytes += result.getSerializedSize();
+      String path = pathOf.apply(outcomes.size());
+      Outcome outcome = within(path, () -> apply(write, path));
+      outcomes.add(outcome);
+      bytes += outcome.after().getSerializedSize();
       if (bytes > Limits.LOG_ENTRY_BYTES) {
         throw new Refusal.ChangeTooLarge();
       }
     }
+    List<TableRecord> results = announce(outcomes);
     store();
     return results;
+  }
+
+  /** Records the events, once one query has given all the records their formulas' values. */
+  @CanIgnoreReturnValue
+  private List<TableRecord> announce(List<Outcome> outcomes) {
+    Iterator<TableRecord> computed =
+        records
+            .withComputed(
+                context, outcomes.stream().filter(Outcome::isWritten).map(Outcome::after).toList())
+            .iterator();
+    Map<String, TableRecord> latest = new HashMap<>(stored);
+    List<TableRecord> results = new ArrayList<>();
+    for (Outcome outcome : outcomes) {
+      TableRecord before =
+          latest.getOrDefault(outcome.after().getId(), TableRecord.getDefaultInstance());
+      TableRecord after = outcome.isWritten() ? computed.next() : before;
+      latest.put(after.getId(), after);
+      results.add(after);
+      switch (outcome.type()) {
+        case EVENT_TYPE_UNSPECIFIED -> {
+          context.noteUnchanged(table.getId());
+          context.noteUnchanged(after.getId());
+        }
+        case EVENT_TYPE_UPDATED ->
+            context.record(
+                Events.changed(
+                    outcome.type(),
+                    table.getId(),
+                    before,
+                    after,
+                    List.of(ProtoFields.named(after, "values"))));
+        default -> context.record(Events.of(outcome.type(), table.getId(), after));
+      }
+      if (outcome.type() == EventType.EVENT_TYPE_DELETED) {
+        deleted.add(after);
+      }
+    }
+    return results;
+  }
+
+  /**
+   * Puts records from the trash back, whose values have been checked. Whether they are unique is
+   * left to the returned check, so that other writes can make room first.
+   */
+  static Runnable putBack(WriteContext context, Table table, List<TableRecord> restored) {
+    RecordBatch batch = new RecordBatch(context, table, context.asServer());
+    for (TableRecord record : restored) {
+      batch.current.put(record.getId(), record);
+      batch.pathsOfWritten.put(record.getId(), "values.");
+    }
+    batch.announce(
+        restored.stream()
+            .map(record -> new Outcome(EventType.EVENT_TYPE_RESTORED, record))
+            .toList());
+    batch.records.insert(
+        context, restored.stream().map(record -> batch.toRow(record, "values.")).toList());
+    return () -> context.checkOutcome(batch::requireUnique);
+  }
+
+  /** Makes writes whose values were not the caller's choice. */
+  public static void assignAll(WriteContext context, Table table, List<RecordWrite> writes) {
+    new RecordBatch(context, table, context.asServer()).run(writes, index -> "");
   }
 
   private static <T> T within(String path, Supplier<T> work) {
@@ -193,13 +264,12 @@ public final class RecordBatch {
     return Optional.ofNullable(current.get(id));
   }
 
-  private TableRecord apply(RecordWrite write, String path) {
+  private Outcome apply(RecordWrite write, String path) {
     TableRecord before = targetOf(write).orElse(TableRecord.getDefaultInstance());
     context.checkVersion(write, before);
-    TableRecord after = before;
+    Outcome outcome;
     if (write.hasDeleteId()) {
-      current.remove(before.getId());
-      context.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), before));
+      outcome = new Outcome(EventType.EVENT_TYPE_DELETED, before);
     } else if (before.getId().isEmpty()) {
       String id =
           IdRegistry.take(
@@ -208,30 +278,31 @@ public final class RecordBatch {
               "record",
               table.getId(),
               write.getCreateId());
-      after =
-          context.stampNew(
-              withValues(
-                  before.toBuilder().setId(id).setTableId(table.getId()),
-                  filling.create("values", givenIn(write, before))));
-      current.put(after.getId(), after);
-      context.record(Events.of(EventType.EVENT_TYPE_CREATED, table.getId(), after));
+      outcome =
+          new Outcome(
+              EventType.EVENT_TYPE_CREATED,
+              context.stampNew(
+                  before.toBuilder()
+                      .setId(id)
+                      .setTableId(table.getId())
+                      .putAllValues(filling.create("values", givenIn(write, before)))
+                      .build()));
     } else {
-      TableRecord edited =
-          withValues(
-              before.toBuilder(),
-              filling.update("values", before.getValuesMap(), givenIn(write, before)));
-      List<FieldDescriptor> changed = Events.differences(before, edited);
-      if (changed.isEmpty()) {
-        context.noteUnchanged(table.getId());
-        return before;
+      Map<String, FieldValue> values =
+          filling.update("values", before.getValuesMap(), givenIn(write, before));
+      if (values.equals(before.getValuesMap())) {
+        return new Outcome(EventType.EVENT_TYPE_UNSPECIFIED, before);
       }
-      after = context.stampNextVersion(edited);
-      current.put(after.getId(), after);
-      context.record(
-          Events.changed(EventType.EVENT_TYPE_UPDATED, table.getId(), before, after, changed));
+      outcome =
+          new Outcome(
+              EventType.EVENT_TYPE_UPDATED,
+              context.stampNextVersion(
+                  before.toBuilder().clearValues().putAllValues(values).build()));
     }
-    pathsOfWritten.put(after.getId(), path.isEmpty() ? "values." : path + ".values.");
-    return after;
+    String id = outcome.after().getId();
+    current.compute(id, (key, old) -> outcome.isWritten() ? outcome.after() : null);
+    pathsOfWritten.put(id, path.isEmpty() ? "values." : path + ".values.");
+    return outcome;
   }
 
   private Map<String, FieldValue> givenIn(RecordWrite write, TableRecord before) {
@@ -240,10 +311,6 @@ public final class RecordBatch {
         write.getValuesMap(),
         write.getRemoveValuesMap(),
         write.getAddValuesMap());
-  }
-
-  private TableRecord withValues(TableRecord.Builder record, Map<String, FieldValue> values) {
-    return record.clearValues().putAllValues(Scores.addTo(table.getFieldsList(), values)).build();
   }
 
   private void store() {
@@ -260,6 +327,7 @@ public final class RecordBatch {
           }
         });
     if (!deletedIds.isEmpty()) {
+      RecordTrash.putAll(context, table, deleted);
       context.sql().deleteFrom(records.from()).where(records.hasId(deletedIds)).execute();
     }
     records.update(context, changed);
@@ -288,18 +356,15 @@ public final class RecordBatch {
 
   private ObjectNode toRow(TableRecord record, String path) {
     ObjectNode row =
-        Json.object()
+        records
+            .rowOf(record.getValuesMap())
             .put("id", record.getId())
             .put("version", record.getVersion())
             .put("create_time", Times.toInstant(record.getCreateTime()).toString())
             .put("update_time", Times.toInstant(record.getUpdateTime()).toString())
             .put("creator_id", Strings.emptyToNull(record.getCreatorId()))
             .put("updater_id", Strings.emptyToNull(record.getUpdaterId()));
-    RecordTable.storedFields(table)
-        .forEach(
-            field ->
-                RecordTable.put(
-                    row, field, FieldValues.itemsOf(record.getValuesMap().get(field.getKey()))));
+
     conversion.ifPresent(
         next -> {
           String key = next.target().key();

@@ -88,13 +88,14 @@ public final class RecordGrpcService implements RpcService {
   private GetRecordResponse getRecord(ReadContext context, GetRecordRequest request) {
     return GetRecordResponse.newBuilder()
         .setRecord(
-            new RecordTable(TableManager.open(context, request.getTableId()))
+            RecordTable.readBy(context, TableManager.open(context, request.getTableId()))
                 .get(context, request.getRecordId()))
         .build();
   }
 
   private Paginator.Page<TableRecord> listRecords(ReadContext context, ListRecordsRequest request) {
-    RecordTable records = new RecordTable(TableManager.open(context, request.getTableId()));
+    RecordTable records =
+        RecordTable.readBy(context, TableManager.open(context, request.getTableId()));
     Condition rest =
         DSL.condition(
             "{0} > {1}::uuid",

@@ -3,14 +3,16 @@ package dev.boardwire.server.tables.schema;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
+import com.google.common.collect.Streams;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.boardwire.server.content.fields.FieldDefinitions;
+import dev.boardwire.server.access.preferences.PreferenceManager;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldValues;
-import dev.boardwire.server.content.fields.Scores;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.database.Database;
@@ -28,6 +30,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -55,14 +58,39 @@ public final class RecordTable {
 
   private final Table table;
   private final String alias;
+  private final boolean hasReader;
+  private final ComputedFields computed;
 
   public RecordTable(Table table) {
     this(table, nameOf(table.getId()));
   }
 
   public RecordTable(Table table, String alias) {
+    this(table, alias, ComputedFields.Surroundings.NONE);
+  }
+
+  RecordTable(Table table, String alias, ComputedFields.Surroundings surroundings) {
     this.table = table;
     this.alias = alias;
+    hasReader = !surroundings.equals(ComputedFields.Surroundings.NONE);
+    computed =
+        new ComputedFields(
+            table.getFieldsList(),
+            field -> DSL.field(DSL.name(alias, columnOf(field)), String.class),
+            surroundings);
+  }
+
+  /**
+   * Returns the records as the caller sees them, with their lookups and rollups too. Nobody else
+   * may be shown those.
+   */
+  public static RecordTable readBy(ReadContext context, Table table) {
+    return new LinkedFields(context, () -> PreferenceManager.zoneOfWorkspace(context), table)
+        .records();
+  }
+
+  public ComputedFields computed() {
+    return computed;
   }
 
   public static String nameOf(String tableId) {
@@ -75,6 +103,11 @@ public final class RecordTable {
 
   public static String columnOf(int fieldNumber) {
     return "field_" + fieldNumber;
+  }
+
+  /** Returns what a field keeps through conversions, and no other field of its table ever has. */
+  public static int identityOf(FieldDefinition field) {
+    return field.getFirstNumber() != 0 ? field.getFirstNumber() : field.getNumber();
   }
 
   public String name() {
@@ -94,11 +127,7 @@ public final class RecordTable {
   }
 
   public Field<?> valueOf(FieldDefinition field) {
-    return field.hasScore()
-        ? Scores.inSql(
-            field.getScore(),
-            key -> valueOf(FieldDefinitions.find("score", table.getFieldsList(), key)))
-        : column(columnOf(field));
+    return computed.valueOf(field);
   }
 
   /** Leaves out the rows of an import that has not finished. */
@@ -129,16 +158,13 @@ public final class RecordTable {
 
   /** Returns a stand-in for the table, under its name, with one record that has other values. */
   public CommonTableExpression<?> withValues(String recordId, Map<String, FieldValue> values) {
-    ObjectNode row = Json.object();
-    storedFields(table)
-        .forEach(field -> put(row, field, FieldValues.itemsOf(values.get(field.getKey()))));
     return DSL.name(name())
         .as(
             DSL.resultQuery(
                 "select (jsonb_populate_record(stored, {0}::jsonb)).* from "
                     + name()
                     + " stored where id = {1}::uuid",
-                DSL.val(Json.write(row)),
+                DSL.val(Json.write(rowOf(values))),
                 DSL.val(recordId)));
   }
 
@@ -152,7 +178,9 @@ public final class RecordTable {
   }
 
   public static List<FieldDefinition> storedFields(Table table) {
-    return table.getFieldsList().stream().filter(field -> !field.hasScore()).toList();
+    return table.getFieldsList().stream()
+        .filter(field -> !ComputedFields.isComputed(field))
+        .toList();
   }
 
   /**
@@ -227,7 +255,7 @@ public final class RecordTable {
   /** Hands over the first records that match, by id, while the taker returns true. */
   public void scan(
       ReadContext context, Condition condition, int max, Predicate<TableRecord> visitor) {
-    List<TypedField> fields = storedFields(table).stream().map(TypedField::new).toList();
+    List<TypedField> fields = shownFields();
     List<Field<?>> selected = new ArrayList<>();
     Stream.of("id", "version", "creator_id", "updater_id")
         .forEach(name -> selected.add(column(name).cast(String.class)));
@@ -239,6 +267,65 @@ public final class RecordTable {
         sql,
         sql.select(selected).from(from()).where(isShown(), condition).orderBy(id()).limit(max),
         row -> visitor.test(toRecord(fields, row)));
+  }
+
+  private List<TypedField> shownFields() {
+    return table.getFieldsList().stream()
+        .filter(field -> hasReader || !computed.isContextual(field))
+        .map(TypedField::new)
+        .toList();
+  }
+
+  /**
+   * Returns records, which need not be stored, with the values of their formulas and scores as
+   * their other values make them.
+   */
+  public List<TableRecord> withComputed(ReadContext context, List<TableRecord> given) {
+    List<TypedField> fields = shownFields().stream().filter(TypedField::isComputed).toList();
+    if (fields.isEmpty() || given.isEmpty()) {
+      return given;
+    }
+    List<TableRecord> completed = new ArrayList<>();
+    AtomicLong bytes = new AtomicLong();
+    TextRows.read(
+        context.sql(),
+        DSL.select(fields.stream().map(field -> field.asText(valueOf(field.definition()))).toList())
+            .from(
+                "jsonb_populate_recordset(null::" + name() + ", {0}::jsonb) with ordinality as {1}",
+                DSL.val(
+                    given.stream()
+                        .map(record -> Json.write(rowOf(record.getValuesMap())))
+                        .collect(joining(",", "[", "]"))),
+                DSL.name(alias))
+            .orderBy(DSL.field("ordinality")),
+        row -> {
+          TableRecord.Builder record = given.get(completed.size()).toBuilder();
+          Streams.forEachPair(
+              fields.stream(),
+              row.stream(),
+              (field, items) -> {
+                if (items.isEmpty()) {
+                  record.removeValues(field.key());
+                } else {
+                  record.putValues(field.key(), field.toValue(items));
+                }
+              });
+          completed.add(record.build());
+          return bytes.addAndGet(completed.get(completed.size() - 1).getSerializedSize())
+              <= Limits.LOG_ENTRY_BYTES;
+        });
+    if (completed.size() < given.size()) {
+      throw new Refusal.ChangeTooLarge();
+    }
+    return completed;
+  }
+
+  /** Returns the columns of the stored fields. */
+  public ObjectNode rowOf(Map<String, FieldValue> values) {
+    ObjectNode row = Json.object();
+    storedFields(table)
+        .forEach(field -> put(row, field, FieldValues.itemsOf(values.get(field.getKey()))));
+    return row;
   }
 
   private TableRecord toRecord(List<TypedField> fields, List<List<String>> row) {
@@ -257,7 +344,7 @@ public final class RecordTable {
         .setUpdaterId(stamp.apply(3))
         .setCreateTime(Times.toTimestamp(Instant.parse(stamp.apply(4))))
         .setUpdateTime(Times.toTimestamp(Instant.parse(stamp.apply(5))))
-        .putAllValues(Scores.addTo(table.getFieldsList(), values))
+        .putAllValues(values)
         .build();
   }
 

@@ -32,7 +32,9 @@ public final class StagedWork {
     requireIdle(table);
     int number = table.getLastNumber() + 1;
     if (work.hasField()) {
-      work.getFieldBuilder().setNumber(number);
+      work.getFieldBuilder()
+          .setFirstNumber(RecordTable.identityOf(work.getField()))
+          .setNumber(number);
     }
     return TableManager.withRelations(
         table.toBuilder().setLastNumber(number).setWork(work.setNumber(number)));

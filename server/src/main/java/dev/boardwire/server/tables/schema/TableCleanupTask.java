@@ -7,6 +7,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.access.members.MembershipManager;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.LogRedactor;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
@@ -23,6 +24,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -75,10 +77,11 @@ public final class TableCleanupTask implements TaskHandler {
       return Optional.empty();
     }
     try {
-      if (table.hasDeleteTime()) {
+      if (table.hasDeleteTime()
+          && writer.run(system, context -> isUnkept(context, table.getId()))) {
         purge(system, table);
       } else {
-        dropOldColumns(table);
+        dropOldColumns(system, table);
       }
       return Optional.empty();
     } catch (DataAccessException failure) {
@@ -99,7 +102,7 @@ public final class TableCleanupTask implements TaskHandler {
           context -> {
             context
                 .find(TableManager.TABLE, begun.getId())
-                .filter(table -> table.hasDeleteTime() || !table.hasWork())
+                .filter(table -> TableManager.isUnkept(context, table) || !table.hasWork())
                 .ifPresent(
                     table ->
                         schedule(
@@ -120,7 +123,8 @@ public final class TableCleanupTask implements TaskHandler {
             context ->
                 editWork(
                     context, tableId, number, table -> table.getWorkBuilder().setAbandoned(true)));
-    if (marked.filter(table -> hasWork(table, number) && !table.hasDeleteTime()).isEmpty()) {
+    if (marked.filter(table -> hasWork(table, number)).isEmpty()
+        || writer.run(system, context -> isUnkept(context, tableId))) {
       return marked;
     }
     // Nobody sees or writes these rows, so the workspace need not be locked.
@@ -129,6 +133,13 @@ public final class TableCleanupTask implements TaskHandler {
             sql.execute("delete from " + RecordTable.nameOf(tableId) + " where work = ?", number));
     return writer.run(
         system, context -> editWork(context, tableId, number, Table.Builder::clearWork));
+  }
+
+  private static boolean isUnkept(ReadContext context, String tableId) {
+    return context
+        .find(TableManager.TABLE, tableId)
+        .map(table -> TableManager.isUnkept(context, table))
+        .orElse(true);
   }
 
   private static boolean hasWork(Table table, int number) {
@@ -155,15 +166,27 @@ public final class TableCleanupTask implements TaskHandler {
   }
 
   /**
-   * Drops the columns that no field uses. A number is never used again, so no later state can need
-   * them.
+   * Drops the columns that no field uses, in the trash or not. A number is never used again, so no
+   * later state can need them.
    */
-  private void dropOldColumns(Table table) {
+  private void dropOldColumns(Caller system, Table table) {
     Set<String> old =
         IntStream.rangeClosed(1, table.getLastNumber())
             .mapToObj(RecordTable::columnOf)
             .collect(Collectors.toCollection(HashSet::new));
-    RecordTable.writtenFields(table).forEach(field -> old.remove(RecordTable.columnOf(field)));
+    // Read together, since a field can go to the trash or come back at any time.
+    writer
+        .run(
+            system,
+            context ->
+                context.find(TableManager.TABLE, table.getId()).stream()
+                    .flatMap(
+                        now ->
+                            Stream.concat(
+                                RecordTable.writtenFields(now).stream(),
+                                FieldTrash.storedIn(context, now.getId()).stream()))
+                    .toList())
+        .forEach(field -> old.remove(RecordTable.columnOf(field)));
     String name = RecordTable.nameOf(table.getId());
     old.retainAll(
         database

@@ -1,7 +1,10 @@
 package dev.boardwire.server.tables.schema;
 
+import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.ConversionSurvey;
 import dev.boardwire.server.content.fields.FieldConversion;
 import dev.boardwire.server.content.fields.FieldDefinitions;
@@ -142,6 +145,29 @@ public final class TableFieldManager {
         });
   }
 
+  /**
+   * Gives a field earlier settings, and tells whether that could be done without going through the
+   * records.
+   */
+  public static boolean revert(WriteContext context, Table table, FieldDefinition earlier) {
+    StagedWork.requireIdle(table);
+    List<FieldDefinition> others =
+        FieldDefinitions.without(table.getFieldsList(), earlier.getKey());
+    if (FieldConversion.isNeeded(
+        FieldDefinitions.find("key", table.getFieldsList(), earlier.getKey()), earlier, Map.of())) {
+      return false;
+    }
+    save(
+        context,
+        table,
+        FieldDefinitions.withRestored(
+            others,
+            earlier,
+            Lists.transform(table.getFieldsList(), FieldDefinition::getKey)
+                .indexOf(earlier.getKey())));
+    return true;
+  }
+
   /** Adds fields in one command, which cannot give a value to the records that exist. */
   public static Table addAll(WriteContext context, Table table, List<FieldDefinition> given) {
     FieldDefinitions definitions = new FieldDefinitions(context, Relations.RECORDS);
@@ -164,16 +190,15 @@ public final class TableFieldManager {
     if (added.stream().anyMatch(FieldDefinition::getRequired) && !records.isEmpty(context)) {
       throw new NeedsSteps();
     }
-    Table.Builder numbered = table.toBuilder();
+    List<FieldDefinition> all = new ArrayList<>(table.getFieldsList());
+    int number = table.getLastNumber();
     for (FieldDefinition field : added) {
-      numbered
-          .setLastNumber(numbered.getLastNumber() + 1)
-          .addFields(field.toBuilder().setNumber(numbered.getLastNumber()));
+      all.add(field.toBuilder().setNumber(++number).build());
     }
-    Table saved = save(context, numbered.build(), numbered.getFieldsList());
+    Table saved = save(context, table.toBuilder().setLastNumber(number).build(), all);
     saved.getFieldsList().stream()
         .skip(table.getFieldsCount())
-        .filter(field -> !field.hasScore())
+        .filter(field -> !ComputedFields.isComputed(field))
         .forEach(field -> records.addColumn(context, field));
     return saved;
   }
@@ -191,21 +216,23 @@ public final class TableFieldManager {
     return save(context, table, FieldDefinitions.with(table.getFieldsList(), edit.field()));
   }
 
-  private static Table save(WriteContext context, Table table, List<FieldDefinition> fields) {
-    Table edited = TableManager.withFields(table, fields);
+  @CanIgnoreReturnValue
+  static Table save(WriteContext context, Table table, List<FieldDefinition> fields) {
+    Table edited = TableManager.withFields(context, table, fields);
     if (TableManager.displayField(edited).isEmpty()) {
       edited = edited.toBuilder().clearDisplayKey().build();
     }
-    return context.update(TableManager.TABLE, table.getId(), edited);
+    Table saved = context.update(TableManager.TABLE, table.getId(), edited);
+    TableManager.retypeDependants(context, saved);
+    return saved;
   }
 
-  static Table remove(WriteContext context, Table table, String key) {
+  @CanIgnoreReturnValue
+  public static Table remove(WriteContext context, Table table, String key) {
     StagedWork.requireIdle(table);
     FieldDefinition field = FieldDefinitions.find("key", table.getFieldsList(), key);
-    Table saved =
-        save(context, table, FieldDefinitions.without(table.getFieldsList(), field.getKey()));
-    TableCleanupTask.schedule(context, saved, TableCleanupTask.COLUMN_GRACE);
-    return saved;
+    FieldTrash.put(context, table, field);
+    return save(context, table, FieldDefinitions.without(table.getFieldsList(), field.getKey()));
   }
 
   /**
@@ -284,8 +311,8 @@ public final class TableFieldManager {
 
   private static Table begin(WriteContext context, Edit edit) {
     // What would refuse the last step is better known before the first.
-    FieldDefinitions.checkedTogether(
-        FieldDefinitions.with(edit.table().getFieldsList(), edit.field()));
+    TableManager.withFields(
+        context, edit.table(), FieldDefinitions.with(edit.table().getFieldsList(), edit.field()));
     Table table =
         StagedWork.begin(
             context,

@@ -186,16 +186,10 @@ public final class TableGrpcService implements RpcService, AutoCloseable {
 
   private ComputeScoresResponse computeScores(ReadContext context, ComputeScoresRequest request) {
     Score score = Scores.checked("score", request.getScore());
-    ComputeScoresResponse.Builder response =
-        ComputeScoresResponse.newBuilder().addAllWeights(score.getWeightsList());
-    request
-        .getRowsList()
-        .forEach(
-            row ->
-                response.addScores(
-                    Scores.of(
-                        "rows[" + response.getScoresCount() + "]", score, row.getValuesList())));
-    return response.build();
+    return ComputeScoresResponse.newBuilder()
+        .addAllWeights(score.getWeightsList())
+        .addAllScores(Scores.of(context, score, request.getRowsList()))
+        .build();
   }
 
   @Override

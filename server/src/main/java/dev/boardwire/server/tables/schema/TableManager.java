@@ -6,10 +6,13 @@ import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_ADMIN;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
+import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
@@ -19,16 +22,22 @@ import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.EditableFields;
+import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.storage.v1.TrashedContent;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
-import java.time.Duration;
+import dev.boardwire.v1.TrashKind;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -45,6 +54,11 @@ public final class TableManager {
   /** Finds a table, unless it is deleted or still being imported. */
   public static Optional<Table> find(ReadContext context, String id) {
     return context.find(TABLE, id).filter(table -> !table.hasDeleteTime());
+  }
+
+  /** Tells whether a table is being purged, or is a new one whose import has not finished. */
+  static boolean isUnkept(ReadContext context, Table table) {
+    return table.hasDeleteTime() && context.find(TrashBin.ITEM, table.getId()).isEmpty();
   }
 
   public static boolean exists(ReadContext context, String id) {
@@ -72,6 +86,19 @@ public final class TableManager {
     return find(context, id).orElseThrow(() -> Refusal.notFound("table", id));
   }
 
+  /**
+   * Finds the table that a request to an RPC for boards names in place of a board, and checks that
+   * the caller may read it.
+   */
+  public static Table openInstead(ReadContext context, Message request) {
+    if (!ProtoFields.text(request, "board_id").isEmpty()) {
+      throw Refusal.invalid("table_id", "cannot be given with a board_id");
+    }
+    String id = ProtoFields.text(request, "table_id");
+    context.authorizeInstead(PERMISSION_READ_TABLE, id, "table", id);
+    return find(context, id).orElseThrow(() -> Refusal.notFound("table", id));
+  }
+
   /** Matches the tables that the caller may read, and with a name only those that have it. */
   public static Condition readable(ReadContext context, String name) {
     return DSL.and(
@@ -80,7 +107,7 @@ public final class TableManager {
         name.isEmpty() ? DSL.noCondition() : Sql.sameText(USER_TABLES.NAME, name));
   }
 
-  /** Returns the tables that have a relation to one, whoever may read them. */
+  /** Returns the tables that have a relation to one, or a rollup of it, whoever may read them. */
   public static List<Table> referringTo(ReadContext context, String id) {
     List<Table> tables =
         context.list(
@@ -121,6 +148,7 @@ public final class TableManager {
     }
     Table table =
         withFields(
+            context,
             EDITABLE.pick(given).toBuilder().setId(id).setLastNumber(fields.size()).build(),
             fields);
     checkDisplayKey(table);
@@ -128,16 +156,71 @@ public final class TableManager {
     return table;
   }
 
-  static Table withFields(Table table, List<FieldDefinition> fields) {
+  /** Returns a table with other fields, the computed ones checked and with their types. */
+  @CanIgnoreReturnValue
+  static Table withFields(ReadContext context, Table table, List<FieldDefinition> fields) {
+    FieldDefinitions.checkSize(fields);
+    Table draft = table.toBuilder().clearFields().addAllFields(fields).build();
+    for (FieldDefinition field : fields) {
+      String targetId = ComputedFields.isLinked(field) ? LinkedFields.targetOf(draft, field) : "";
+      if (!targetId.isEmpty()
+          && table.getFieldsList().stream()
+              .noneMatch(
+                  old ->
+                      old.getKey().equals(field.getKey())
+                          && old.getLookup().equals(field.getLookup())
+                          && old.getRollup().equals(field.getRollup()))
+          && findReadable(context, targetId).isEmpty()) {
+        throw Refusal.invalid(
+            field.hasLookup() ? "field.lookup" : "field.rollup",
+            "must lead to a table that you can read");
+      }
+    }
     return withRelations(
-        table.toBuilder().clearFields().addAllFields(FieldDefinitions.checkedTogether(fields)));
+        draft.toBuilder()
+            .clearFields()
+            .addAllFields(
+                fields.stream().noneMatch(ComputedFields::isComputed)
+                    ? fields
+                    : RecordTable.readBy(context.asServer(), draft)
+                        .computed()
+                        .typed(table.getFieldsList())));
+  }
+
+  /**
+   * Gives the computed fields of other tables the types that follow from a table's new fields, or
+   * refuses if one would break.
+   */
+  static void retypeDependants(WriteContext context, Table changed) {
+    Set<String> seen = new HashSet<>(Set.of(changed.getId()));
+    Deque<String> ids = new ArrayDeque<>(seen);
+    while (!ids.isEmpty()) {
+      for (Table other : referringTo(context, ids.pop())) {
+        if (other.getFieldsList().stream().anyMatch(ComputedFields::isLinked)
+            && seen.add(other.getId())) {
+          ids.add(other.getId());
+          context.updateComputed(TABLE, other.getId(), retyped(context, other));
+        }
+      }
+    }
+  }
+
+  private static Table retyped(ReadContext context, Table table) {
+    try {
+      return withFields(context, table, table.getFieldsList());
+    } catch (Refusal broken) {
+      throw Refusal.inUse(
+          context.rights().allows(PERMISSION_READ_TABLE, table.getId())
+              ? "In the table " + Texts.quote(table.getName()) + ": " + broken.getMessage()
+              : "A computed field of another table needs the field as it is");
+    }
   }
 
   /** A field that is becoming a relation counts, so that its targets cannot go meanwhile. */
   static Table withRelations(Table.Builder table) {
     List<String> ids =
         Stream.concat(table.getFieldsList().stream(), Stream.of(table.getWork().getField()))
-            .map(FieldDefinition::getRelatedTableId)
+            .map(field -> field.getRelatedTableId() + field.getRollup().getTableId())
             .filter(id -> !id.isEmpty())
             .distinct()
             .toList();
@@ -158,13 +241,13 @@ public final class TableManager {
             FieldDefinitions.find(
                 "table.display_key", table.getFieldsList(), table.getDisplayKey()))) {
       throw Refusal.invalid(
-          "table.display_key", "cannot be a list, a person, a relation or a score");
+          "table.display_key", "cannot be a list, a person, a relation or a computed field");
     }
   }
 
   private static boolean canDisplay(FieldDefinition definition) {
     TypedField field = new TypedField(definition);
-    return !field.isList() && !field.isReference() && !field.isScore();
+    return !field.isList() && !field.isReference() && !field.isComputed();
   }
 
   /** Returns the field by which a table's records are shown. With none, that is their id. */
@@ -188,7 +271,7 @@ public final class TableManager {
     for (Table other : referringTo(context, table.getId())) {
       if (!other.getId().equals(table.getId())) {
         throw Refusal.inUse(
-            "A relation of %s names this table. Delete that field first"
+            "A relation or a rollup of %s names this table. Delete that field first"
                 .formatted(describe(context, other)));
       }
     }
@@ -196,6 +279,10 @@ public final class TableManager {
         context.saveNextVersionWithoutEvent(
             TABLE, table.toBuilder().setDeleteTime(context.time()).build());
     context.record(Events.of(EventType.EVENT_TYPE_DELETED, table.getId(), deleted));
-    TableCleanupTask.schedule(context, deleted, Duration.ZERO);
+    TrashBin.put(
+        context,
+        TrashBin.newItem(context, TrashKind.TRASH_KIND_TABLE, table.getId(), table.getName())
+            .setTableId(table.getId()),
+        TrashedContent.newBuilder());
   }
 }

@@ -76,7 +76,7 @@ public final class PortableFields {
               checked.add(
                   new FieldDefinitions(context, Relations.RECORDS)
                       .add("fields[" + checked.size() + "]", checked, toPortable(field))));
-      return FieldDefinitions.checkedTogether(checked);
+      return FieldDefinitions.checkedTogether(List.of(), checked);
     } catch (Refusal refusal) {
       throw Refusal.badFile("In board, " + refusal.getMessage());
     }
@@ -91,7 +91,9 @@ public final class PortableFields {
             Optional.ofNullable(fields.get(key))
                 .orElseThrow(() -> new InvalidValueException("is not a field of the board"));
         List<String> items =
-            field.isScore() ? List.of() : field.required(field.read(card.getValuesMap().get(key)));
+            field.isComputed()
+                ? List.of()
+                : field.required(field.read(card.getValuesMap().get(key)));
         if (items.isEmpty()) {
           continue;
         }

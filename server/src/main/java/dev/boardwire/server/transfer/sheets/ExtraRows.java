@@ -107,7 +107,9 @@ final class ExtraRows {
       boolean isSetApart =
           row.isApartFrom(last.get(index - 1))
               && (above.size() < 2 || !above.get(1).isApartFrom(above.get(0)));
-      if (isSetApart || (isLone && CellKind.ofColumn(above, 0).isTyped())) {
+      if (isSetApart
+          || (isLone && row.at(0).codePoints().noneMatch(Character::isLetterOrDigit))
+          || (isLone && CellKind.ofColumn(above, 0).isTyped())) {
         start = index;
       }
     }

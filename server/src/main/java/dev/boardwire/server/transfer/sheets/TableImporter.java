@@ -10,6 +10,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Streams;
 import com.google.protobuf.Message;
 import dev.boardwire.server.content.fields.ColumnProfile;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.TypedField;
@@ -210,7 +211,7 @@ public final class TableImporter {
     for (int index = 0; index < headings.size(); index++) {
       String label = names.next(headings.get(index), index + 1).getLabel();
       FieldDefinition field = fieldCalled(table, label).orElse(null);
-      if (field != null && !field.hasScore()) {
+      if (field != null && !ComputedFields.isComputed(field)) {
         if (columns.put(field.getKey(), index) != null) {
           throw Refusal.badFile("Two columns are for the field " + Texts.quote(field.getLabel()));
         }

@@ -46,8 +46,8 @@ public record ValueTemplates(
     templates.forEach(
         (name, template) -> {
           TypedField field = field(path, name);
-          if (field.isScore()) {
-            throw Refusal.invalid(path + "." + name, "is a score, which is worked out");
+          if (field.isComputed()) {
+            throw Refusal.invalid(path + "." + name, "is a computed field");
           }
           if (!Variables.isConstant(FieldValues.toText(template))) {
             variables.text(path + "." + name, FieldValues.toText(template));

@@ -10,6 +10,7 @@ import dev.boardwire.server.asking.sessions.SubjectResolver;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.cards.CardRecords;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
@@ -121,8 +122,8 @@ public final class GateManager {
     List<FieldDefinition> fields =
         context.get(BoardStores.BOARD, gate.getBoardId()).getFieldsList();
     for (AnswerTarget target : gate.getAnswerTargetsList()) {
-      if (FieldDefinitions.find(path, fields, target.getFieldKey()).hasScore()) {
-        throw Refusal.invalid(path, "cannot name a score");
+      if (ComputedFields.isComputed(FieldDefinitions.find(path, fields, target.getFieldKey()))) {
+        throw Refusal.invalid(path, "cannot name a score or a formula");
       }
       if (!target.getProperty().isEmpty() && !gate.getTerms().getReplyFormat().hasSchema()) {
         throw Refusal.invalid(path, "can name a property only if the reply has a schema");

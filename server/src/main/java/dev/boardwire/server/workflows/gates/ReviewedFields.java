@@ -10,6 +10,7 @@ import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.cards.CardRecords;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -61,7 +62,7 @@ public final class ReviewedFields implements GateFields {
   }
 
   static boolean canBeEdited(FieldDefinition field) {
-    return !field.hasScore() && field.getType() != FieldType.FIELD_TYPE_RELATION;
+    return !ComputedFields.isComputed(field) && field.getType() != FieldType.FIELD_TYPE_RELATION;
   }
 
   /** Finds the card that waits for a session, under its gate as that is now. */

@@ -8,11 +8,13 @@ import static dev.boardwire.v1.ViewKind.VIEW_KIND_SYSTEM;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.FieldMask;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.grids.views.ViewManager;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableFieldManager;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.storage.v1.PackTable;
@@ -25,6 +27,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 
 /** Makes a pack's tables, fields and views, as far as they are missing. */
 final class PackTableInstaller {
@@ -38,6 +41,14 @@ final class PackTableInstaller {
   /** The tables come first, so that relations can name them in any order. */
   List<PackItem> apply(List<PackTable> tables) {
     tables.forEach(table -> PackErrors.within("table", table.getName(), () -> findOrCreate(table)));
+    // A computed field can need those of any table, and so is added once they are there.
+    for (boolean hasGrown = true; hasGrown; ) {
+      long before = countFields();
+      tables.forEach(
+          table ->
+              PackErrors.within("table", table.getName(), () -> addFields(table, this::isReady)));
+      hasGrown = countFields() > before;
+    }
     return tables.stream()
         .map(table -> PackErrors.within("table", table.getName(), () -> fill(table)))
         .toList();
@@ -74,7 +85,7 @@ final class PackTableInstaller {
     return item;
   }
 
-  private PackItem fill(PackTable declared) {
+  private Table addFields(PackTable declared, BiPredicate<Table, FieldDefinition> isWanted) {
     PackItem.Builder item = requireNonNull(items.get(declared.getName()));
     Table table = context.get(TableManager.TABLE, item.getId());
     List<FieldDefinition> missing = new ArrayList<>();
@@ -84,7 +95,7 @@ final class PackTableInstaller {
               "field",
               given.getKey().isEmpty() ? given.getLabel() : given.getKey(),
               () -> resolved(given));
-      if (!has(table.getFieldsList(), field)) {
+      if (!has(table.getFieldsList(), field) && isWanted.test(table, field)) {
         missing.add(field);
       }
     }
@@ -94,6 +105,25 @@ final class PackTableInstaller {
               context, TableManager.open(context, item.getId(), PERMISSION_MANAGE_TABLE), missing);
       missing.forEach(field -> item.addAdditions("field " + Texts.quote(field.getKey())));
     }
+    return table;
+  }
+
+  private long countFields() {
+    return items.values().stream()
+        .mapToLong(item -> context.get(TableManager.TABLE, item.getId()).getFieldsCount())
+        .sum();
+  }
+
+  private boolean isReady(Table table, FieldDefinition field) {
+    return field.hasScore()
+        || RecordTable.readBy(context.asServer(), table.toBuilder().addFields(field).build())
+            .computed()
+            .canWorkOut(field);
+  }
+
+  private PackItem fill(PackTable declared) {
+    PackItem.Builder item = requireNonNull(items.get(declared.getName()));
+    Table table = addFields(declared, (holder, field) -> true);
     if (item.getCreated()) {
       TableManager.update(
           context,
@@ -123,8 +153,12 @@ final class PackTableInstaller {
   }
 
   FieldDefinition resolved(FieldDefinition given) {
+    FieldDefinition.Builder field = given.toBuilder();
+    if (!given.getRollup().getTableId().isEmpty()) {
+      field.getRollupBuilder().setTableId(idOf("rollup.table", given.getRollup().getTableId()));
+    }
     return PackErrors.valid(
-        given.toBuilder()
+        field
             .setKey(
                 given.getKey().isEmpty()
                     ? FieldDefinitions.keyOf(given.getLabel())
@@ -144,7 +178,8 @@ final class PackTableInstaller {
     if (present
         .filter(
             field ->
-                field.getType() != wanted.getType()
+                ComputedFields.isComputed(field) != ComputedFields.isComputed(wanted)
+                    || (!ComputedFields.isComputed(field) && field.getType() != wanted.getType())
                     || !field.getRelatedTableId().equals(wanted.getRelatedTableId()))
         .isPresent()) {
       throw Refusal.inUse(

@@ -45,6 +45,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 
 /** What the lanes of a record board stand for in one of its tables. */
@@ -123,6 +124,7 @@ final class LaneValueMapping {
         new FieldValueWriter(
             table.getFieldsList(), new ReferenceResolver(context, Relations.RECORDS));
     source.getShownKeysList().forEach(key -> filling.field("record_board.tables.shown_keys", key));
+    requireOfTheRow("record_board.tables.shown_keys", source.getShownKeysList().stream());
     rulesByLane.forEach(
         (laneId, rule) -> {
           String path =
@@ -131,13 +133,14 @@ final class LaneValueMapping {
                       context.find(BoardStores.LANE, laneId).map(Lane::getName).orElse(laneId))
                   + "]";
           queries.check(path, rule.getCondition());
+          requireOfTheRow(path, keysIn(rule.getCondition()));
           assignmentsOf(laneId)
               .forEach(
                   (key, value) -> {
                     TypedField field = filling.field(path, key);
-                    if (field.isScore() || field.definition().getUnique()) {
+                    if (field.isComputed() || field.definition().getUnique()) {
                       throw Refusal.invalid(
-                          path, "cannot set " + Texts.quote(key) + ", which is a score or unique");
+                          path, "cannot set " + Texts.quote(key) + ", which is computed or unique");
                     }
                     List<String> items =
                         InvalidValueException.refusingAt(path + "." + key, () -> field.read(value));
@@ -152,6 +155,22 @@ final class LaneValueMapping {
                     }
                   });
         });
+  }
+
+  /** A card follows only the changes of its own record, and all who see the board see it. */
+  private void requireOfTheRow(String path, Stream<String> keys) {
+    Set<String> used = keys.collect(toSet());
+    table.getFieldsList().stream()
+        .filter(field -> used.contains(field.getKey()) && records().computed().isContextual(field))
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw Refusal.invalid(
+                  path,
+                  "cannot use "
+                      + Texts.quote(field.getKey())
+                      + ", which depends on other records or on the day");
+            });
   }
 
   /** Refuses a lane's assignments if they name a person or a record that is not there now. */
@@ -289,5 +308,12 @@ final class LaneValueMapping {
             .collect(joining("\n"));
     // A description that is cut here is also too long for a gate, which then asks nobody.
     return Texts.cutToBytes(lines, Limits.MEBIBYTE);
+  }
+
+  /** A part of a field, such as whether a score passes, counts as the field. */
+  static Stream<String> keysIn(Filter filter) {
+    return Stream.concat(
+        Stream.of(filter.getField().replaceFirst("[.].*", "")),
+        filter.getConditionsList().stream().flatMap(LaneValueMapping::keysIn));
   }
 }

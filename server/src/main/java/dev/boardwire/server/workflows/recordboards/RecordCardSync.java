@@ -4,12 +4,14 @@ import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.Reaction;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.tables.records.RecordBatch;
+import dev.boardwire.server.tables.records.RecordTrash;
 import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
@@ -51,6 +53,8 @@ public final class RecordCardSync implements Reaction {
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
       RecordBoardManager.cardsOf(context, resource.getRecord())
           .forEach(cardId -> recordChanged(context, cardId, type == EventType.EVENT_TYPE_DELETED));
+    } else if (resource.hasRecord() && type == EventType.EVENT_TYPE_RESTORED) {
+      recordRestored(context, resource.getRecord());
     } else if (resource.hasTable()
         && (type == EventType.EVENT_TYPE_UPDATED || type == EventType.EVENT_TYPE_DELETED)) {
       tableChanged(context, resource.getTable());
@@ -111,24 +115,47 @@ public final class RecordCardSync implements Reaction {
 
   private void recordChanged(WriteContext context, String cardId, boolean isDeleted) {
     if (isDeleted) {
+      Card card = context.get(BoardStores.CARD, cardId);
+      if (!card.hasDeleteTime()) {
+        RecordTrash.noteCard(context, card.getRecordId(), cardId);
+      }
       boardOperations.unlink(context, cardId);
       boardOperations.trash(context, cardId);
       return;
     }
     boardOperations
         .findCard(context, cardId)
-        .ifPresent(
-            card -> {
-              try {
-                follow(context, card, false);
-              } catch (Refusal refusal) {
-                throw context.rights().allows(PERMISSION_READ_BOARD, card.getBoardId())
-                    ? refusal
-                    : new Refusal(
-                        refusal.reason(),
-                        "The record is on a board that you cannot see, where its card cannot move to match");
-              }
-            });
+        .ifPresent(card -> onBoardOf(context, card, () -> follow(context, card, false)));
+  }
+
+  /** A card stays in the trash if its lane is there too, or its board no longer holds the table. */
+  private void recordRestored(WriteContext context, TableRecord record) {
+    for (String cardId : RecordTrash.cardsOfRestored(context, record.getId())) {
+      context
+          .find(TrashBin.ITEM, cardId)
+          .map(item -> context.get(BoardStores.CARD, cardId))
+          .filter(
+              card ->
+                  boardOperations.findLane(context, card.getLaneId()).isPresent()
+                      && RecordBoardManager.holding(context, record.getTableId()).stream()
+                          .anyMatch(board -> board.getId().equals(card.getBoardId())))
+          .ifPresent(
+              card ->
+                  onBoardOf(
+                      context, card, () -> boardOperations.restoreFor(context, cardId, record)));
+    }
+  }
+
+  private static void onBoardOf(ReadContext context, Card card, Runnable work) {
+    try {
+      work.run();
+    } catch (Refusal refusal) {
+      throw context.rights().allows(PERMISSION_READ_BOARD, card.getBoardId())
+          ? refusal
+          : new Refusal(
+              refusal.reason(),
+              "The record is on a board that you cannot see, where its card cannot move to match");
+    }
   }
 
   /** Brings a card that is in view into line with its record, but leaves it if it cannot move. */

@@ -9,6 +9,7 @@ import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.lanes.LaneProtection;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldValueWriter;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.ReferenceResolver;
@@ -23,7 +24,6 @@ import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
-import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.Resource;
@@ -35,7 +35,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
@@ -73,7 +72,9 @@ public final class RecordProtection implements Reaction {
     Resource resource = event.getResource();
     EventType type = event.getType();
     if (resource.hasRecord()
-        && (type == EventType.EVENT_TYPE_CREATED || type == EventType.EVENT_TYPE_UPDATED)) {
+        && (type == EventType.EVENT_TYPE_CREATED
+            || type == EventType.EVENT_TYPE_RESTORED
+            || type == EventType.EVENT_TYPE_UPDATED)) {
       guardsOf(context, event.getTableId())
           .forEach(
               guard ->
@@ -84,7 +85,11 @@ public final class RecordProtection implements Reaction {
     } else if (resource.hasTable()
         && event.getChangedFieldsList().contains("fields")
         && type == EventType.EVENT_TYPE_UPDATED) {
-      checkFields(context, event.getPrevious().getTable().getFieldsList(), resource.getTable());
+      checkFields(
+          context,
+          event.getPrevious().getTable().getFieldsList(),
+          resource.getTable(),
+          event.getChangedFieldsList().contains("last_number"));
     }
   }
 
@@ -168,21 +173,15 @@ public final class RecordProtection implements Reaction {
         .filter(field -> keys.contains(field.getKey()) && !free.contains(field.getKey()))
         .filter(
             field ->
-                !field.hasScore() || (!isLetIn && conditionKeysOf(guard).contains(field.getKey())))
+                !ComputedFields.isComputed(field)
+                    || (!isLetIn && conditionKeysOf(guard).contains(field.getKey())))
         .findFirst();
   }
 
   private static Set<String> conditionKeysOf(Guard guard) {
     return guard.mapping().conditionOf(guard.lane().getId()).stream()
-        .flatMap(RecordProtection::keysIn)
+        .flatMap(LaneValueMapping::keysIn)
         .collect(toSet());
-  }
-
-  /** A part of a field, such as whether a score passes, counts as the field. */
-  private static Stream<String> keysIn(Filter filter) {
-    return Stream.concat(
-        Stream.of(filter.getField().replaceFirst("[.].*", "")),
-        filter.getConditionsList().stream().flatMap(RecordProtection::keysIn));
   }
 
   private static void checkImport(WriteContext context, dev.boardwire.v1.Table table) {
@@ -200,9 +199,15 @@ public final class RecordProtection implements Reaction {
     }
   }
 
-  /** A converted or deleted field's old column is still there, so the two can be compared. */
+  /**
+   * A converted or deleted field's old column is still there, so the two can be compared. A field
+   * with no new column has come from the trash, with its values.
+   */
   private static void checkFields(
-      WriteContext context, List<FieldDefinition> earlier, dev.boardwire.v1.Table table) {
+      WriteContext context,
+      List<FieldDefinition> earlier,
+      dev.boardwire.v1.Table table,
+      boolean hasNewColumns) {
     if (RecordBoardManager.holding(context, table.getId()).isEmpty()) {
       return;
     }
@@ -213,7 +218,7 @@ public final class RecordProtection implements Reaction {
       FieldDefinition now = after.get(key);
       if (old != null
           ? now == null || now.getNumber() != old.getNumber()
-          : requireNonNull(now).getRequired()) {
+          : requireNonNull(now).getRequired() || !hasNewColumns) {
         checkField(context, table, old, now);
       }
     }
@@ -221,7 +226,8 @@ public final class RecordProtection implements Reaction {
 
   static Map<String, FieldDefinition> storedByKey(List<FieldDefinition> fields) {
     return Maps.uniqueIndex(
-        Iterables.filter(fields, field -> !field.hasScore()), FieldDefinition::getKey);
+        Iterables.filter(fields, field -> !ComputedFields.isComputed(field)),
+        FieldDefinition::getKey);
   }
 
   private static void checkField(

@@ -2,6 +2,7 @@ package dev.boardwire.server.workflows.rules;
 
 import com.google.common.base.CharMatcher;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.query.FilterCompiler;
 import dev.boardwire.server.platform.Ids;
@@ -68,7 +69,7 @@ final class ConditionScreen {
   private Comparison comparisonOfCustom(String key) {
     for (FieldDefinition field :
         context.get(BoardStores.BOARD, card.getBoardId()).getFieldsList()) {
-      if (field.getKey().equals(key)) {
+      if (field.getKey().equals(key) && !ComputedFields.isComputed(field)) {
         return switch (field.getType()) {
           case FIELD_TYPE_TEXT,
               FIELD_TYPE_EMAIL,

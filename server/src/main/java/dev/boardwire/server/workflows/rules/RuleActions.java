@@ -133,7 +133,8 @@ final class RuleActions {
   private Variables variables() {
     return isOnBoard
         ? Variables.ofCard(context, card())
-        : Variables.ofRecord(context, table(), new RecordTable(table()).get(context, subjectId));
+        : Variables.ofRecord(
+            context, table(), RecordTable.readBy(context, table()).get(context, subjectId));
   }
 
   private List<String> memberIds(String name) {
@@ -215,7 +216,6 @@ final class RuleActions {
               .toRequest(subjectId, templates).toBuilder());
       return;
     }
-    int events = context.eventCount();
     write(
         UpdateRecordRequest.newBuilder()
             .setTableId(rule.getTableId())
@@ -223,7 +223,6 @@ final class RuleActions {
             .putAllValues(
                 new ValueTemplates(context, table().getFieldsList(), variables())
                     .fill("values", templates)));
-    isIrreversible |= context.eventCount() > events;
   }
 
   private void createRecord(RecordPattern pattern) {

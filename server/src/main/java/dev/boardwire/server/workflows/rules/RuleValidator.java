@@ -9,6 +9,7 @@ import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Topics;
+import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.server.workflows.automation.CardAssignments;
 import dev.boardwire.server.workflows.automation.CardPatterns;
@@ -117,7 +118,13 @@ final class RuleValidator {
 
   private void checkWatched(String path, String key) {
     if (!isOnBoard) {
-      FieldDefinitions.find(path, table().getFieldsList(), key);
+      if (new RecordTable(table())
+          .computed()
+          .isContextual(FieldDefinitions.find(path, table().getFieldsList(), key))) {
+        throw Refusal.invalid(
+            path,
+            Texts.quote(key) + " depends on other records or on the day, so no write changes it");
+      }
     } else if (!CardValues.isBuiltIn(key)) {
       CardValues.customField(context, path, rule.getBoardId(), key);
     } else if (!WATCHED.contains(key)) {

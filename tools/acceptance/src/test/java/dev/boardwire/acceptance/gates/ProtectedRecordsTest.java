@@ -218,4 +218,24 @@ class ProtectedRecordsTest extends GateFixture {
         .hasMessageContaining("a board that you cannot see")
         .hasMessageNotContaining("Review");
   }
+
+  @Test
+  void neitherTheTrashNorAnUndoGoesAroundTheGate() {
+    TableRecord unseen =
+        records.create(
+            tableId, Map.of("name", "Refund", "status", "Todo", "amount", 10, "receipt", "Forged"));
+    admin.tables().deleteField(tableId, "receipt");
+    edit(unseen.getId(), Map.of("amount", 11));
+    Card card = move(admin.recordBoards().addRecord(board.id(), unseen), "Review");
+    decide(card, "approve");
+    assertRefused(
+        ERROR_REASON_LANE_PROTECTED,
+        () ->
+            admin.trash().restoreItem(admin.trash().listInTable(tableId).toList().get(0).getId()));
+    assertRefused(
+        ERROR_REASON_LANE_PROTECTED, () -> worker.client().history().undoInTable(tableId));
+    admin.records().delete(tableId, unseen.getId());
+    assertRefused(
+        ERROR_REASON_LANE_PROTECTED, () -> worker.client().trash().restoreItem(unseen.getId()));
+  }
 }

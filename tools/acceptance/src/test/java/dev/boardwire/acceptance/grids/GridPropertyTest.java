@@ -14,6 +14,7 @@ import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Aggregate;
 import dev.boardwire.v1.BatchWriteRecordsResponse;
+import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.GridQuery;
 import dev.boardwire.v1.GridRow;
 import dev.boardwire.v1.GridView;
@@ -23,6 +24,7 @@ import dev.boardwire.v1.RecordWrite;
 import dev.boardwire.v1.RowChangeKind;
 import dev.boardwire.v1.Summary;
 import dev.boardwire.v1.TableRecord;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.ViewConfig;
 import dev.boardwire.v1.WatchGridRequest;
 import java.io.IOException;
@@ -51,6 +53,7 @@ class GridPropertyTest {
 
   private final Boardwire client = server.client();
   private final ModelGrid model = new ModelGrid(server);
+  private final Map<String, Map<String, List<String>>> trashed = new LinkedHashMap<>();
 
   private String filledTable(Random random) {
     String tableId = model.createTable(client);
@@ -124,6 +127,8 @@ class GridPropertyTest {
   void customFieldsOfCardsGiveWhatTheModelGives() throws IOException {
     Random random = new Random(2);
     TestBoard board = server.newBoard("Lane");
+    model.columns.removeIf(
+        column -> column.definition().hasLookup() || column.definition().hasRollup());
     model.columns.forEach(
         column -> client.boards().createField(board.id(), column.definition().toBuilder()));
     for (int count = 0; count < ROWS / 2; count++) {
@@ -229,8 +234,12 @@ class GridPropertyTest {
     }
     BatchWriteRecordsResponse response = client.records().batchWrite(tableId, writes);
     for (int index = 0; index < writes.size(); index++) {
-      model.rows.put(response.getRecords(index).getId(), rows.get(index));
-      model.rows.remove(writes.get(index).getDeleteId());
+      String id = response.getRecords(index).getId();
+      if (writes.get(index).hasDeleteId()) {
+        trashed.put(id, model.rows.remove(id));
+      } else {
+        model.rows.put(id, rows.get(index));
+      }
     }
     return response;
   }
@@ -276,6 +285,9 @@ class GridPropertyTest {
       for (int burst = random.nextInt(3); burst >= 0; burst--) {
         writeAtRandom(tableId, random);
       }
+      if (round % 3 == 0) {
+        restoreAny();
+      }
       if (round % 4 == 0) {
         client
             .records()
@@ -313,5 +325,72 @@ class GridPropertyTest {
     assertThat(client.records().list(copyId).stream().map(TableRecord::getValuesMap))
         .hasSize(ROWS)
         .isEqualTo(client.records().list(tableId).stream().map(TableRecord::getValuesMap).toList());
+  }
+
+  private void restoreAny() {
+    trashed.keySet().stream()
+        .findFirst()
+        .ifPresent(
+            id -> {
+              client.trash().restoreItem(id);
+              model.rows.put(id, trashed.remove(id));
+            });
+  }
+
+  @Test
+  void whatComesBackFromTheTrashOrByAnUndoGivesWhatTheModelGives() {
+    Random random = new Random(7);
+    String tableId = filledTable(random);
+    for (int round = 0; round < 40; round++) {
+      switch (round % 5) {
+        case 0 -> restoreAny();
+        case 1 -> {
+          Map<String, Map<String, List<String>>> rows = Map.copyOf(model.rows);
+          Set<String> trashedIds = Set.copyOf(trashed.keySet());
+          writeAtRandom(tableId, random);
+          client.history().undoInTable(tableId);
+          model.rows.clear();
+          model.rows.putAll(rows);
+          trashed.keySet().retainAll(trashedIds);
+        }
+        case 2 -> {
+          // A record that is deleted while a field is keeps its value, whichever comes back first.
+          String key = ModelColumn.any(random, List.of("text", "tags", "time", "people"));
+          String id = ModelColumn.any(random, List.copyOf(model.rows.keySet()));
+          client.tables().deleteField(tableId, key);
+          client.records().delete(tableId, id);
+          List<String> ids =
+              new ArrayList<>(
+                  List.of(
+                      id,
+                      client.trash().listInTable(tableId).stream()
+                          .filter(item -> item.getKind() == TrashKind.TRASH_KIND_FIELD)
+                          .findAny()
+                          .orElseThrow()
+                          .getId()));
+          Collections.shuffle(ids, random);
+          ids.forEach(client.trash()::restoreItem);
+        }
+        case 3 -> {
+          client.tables().delete(tableId);
+          client.trash().restoreItem(tableId);
+        }
+        default -> writeAtRandom(tableId, random);
+      }
+      ViewConfig config = model.randomConfig(random);
+      assertThat(walk(request(tableId, config))).as("%s", config).isEqualTo(model.find(config));
+    }
+    for (TableRecord record : client.records().list(tableId)) {
+      assertThat(List.of("text", "tags", "people"))
+          .allSatisfy(
+              key ->
+                  assertThat(record.getValuesOrDefault(key, FieldValue.getDefaultInstance()))
+                      .extracting(
+                          value ->
+                              value.hasList()
+                                  ? value.getList().getItemsList()
+                                  : value.hasText() ? List.of(value.getText()) : List.of())
+                      .isEqualTo(model.valueOf(record.getId(), key)));
+    }
   }
 }

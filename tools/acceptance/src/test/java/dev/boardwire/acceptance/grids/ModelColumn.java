@@ -172,7 +172,7 @@ record ModelColumn(FieldDefinition definition, List<String> items, List<String> 
     return item.contains("T") ? LocalDate.ofInstant(Instant.parse(item), ZONE).toString() : item;
   }
 
-  private String wordsOf(String item) {
+  String wordsOf(String item) {
     return words.get(items.indexOf(item));
   }
 

@@ -31,7 +31,10 @@ import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.CreateMemberRequest;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Filter;
+import dev.boardwire.v1.Lookup;
 import dev.boardwire.v1.Member;
+import dev.boardwire.v1.Rollup;
+import dev.boardwire.v1.RollupFunction;
 import dev.boardwire.v1.Score;
 import dev.boardwire.v1.Sort;
 import dev.boardwire.v1.TableRecord;
@@ -42,6 +45,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.IntStream;
@@ -87,7 +91,7 @@ final class ModelGrid {
                         server.client().records().create(relatedId, Map.of("name", name)).getId())
                 .toList());
     columns =
-        List.of(
+        Lists.newArrayList(
             ModelColumn.of(
                 field("text", FIELD_TYPE_TEXT),
                 "_x",
@@ -179,7 +183,29 @@ final class ModelGrid {
                 "0",
                 "1",
                 "5",
-                "20"));
+                "20"),
+            ModelColumn.of(
+                field("formula", FIELD_TYPE_DECIMAL)
+                    .setFormula("boolean ? decimal * 2 - integer : decimal"),
+                "-3.75",
+                "0",
+                "2.5",
+                "5",
+                "10"),
+            ModelColumn.of(
+                field("lookup", FIELD_TYPE_TEXT)
+                    .setLookup(Lookup.newBuilder().setRelationKey("relation").setFieldKey("name")),
+                names.toArray(String[]::new)),
+            ModelColumn.of(
+                field("rollup", FIELD_TYPE_INTEGER)
+                    .setRollup(
+                        Rollup.newBuilder()
+                            .setFunction(RollupFunction.ROLLUP_FUNCTION_COUNT)
+                            .setRelationKey("relations")),
+                "0",
+                "1",
+                "2",
+                "3"));
   }
 
   String createTable(Boardwire client) {
@@ -196,7 +222,7 @@ final class ModelGrid {
   Map<String, List<String>> randomRow(Random random) {
     Map<String, List<String>> row = new HashMap<>();
     columns.stream()
-        .filter(column -> !column.key().equals(SCORE))
+        .filter(column -> !Set.of(SCORE, "formula", "lookup", "rollup").contains(column.key()))
         .forEach(column -> row.put(column.key(), column.randomValue(random)));
     return row;
   }
@@ -257,7 +283,22 @@ final class ModelGrid {
               .add(numberIn(id, "decimal").multiply(new BigDecimal("2")))
               .toPlainString());
     }
-    return rows.get(id).get(key);
+    Map<String, List<String>> row = rows.get(id);
+    return switch (key) {
+      case "formula" ->
+          !row.get("boolean").contains("true")
+              ? row.get("decimal")
+              : row.get("decimal").isEmpty() || row.get("integer").isEmpty()
+                  ? List.of()
+                  : List.of(
+                      numberIn(id, "decimal")
+                          .multiply(new BigDecimal("2"))
+                          .subtract(numberIn(id, "integer"))
+                          .toPlainString());
+      case "lookup" -> row.get("relation").stream().map(column("relation")::wordsOf).toList();
+      case "rollup" -> List.of(Integer.toString(row.get("relations").size()));
+      default -> row.get(key);
+    };
   }
 
   BigDecimal numberIn(String id, String key) {
@@ -290,7 +331,7 @@ final class ModelGrid {
 
   private boolean hasWord(String id, String word) {
     return columns.stream()
-        .filter(ModelColumn::isSearched)
+        .filter(column -> column.isSearched() && !column.definition().hasLookup())
         .anyMatch(
             column ->
                 column.matches(valueOf(id, column.key()), FILTER_OPERATOR_CONTAINS, List.of(word)));

@@ -56,7 +56,7 @@ GridView.config_json ReplySchema.decision_property Gate.routes[] Gate.protected_
           Gate.editable_field_keys Gate.editable_field_keys[] Terms.note_required_for
           Terms.note_required_for[] OpenSessionRequest.upload_tokens
           OpenSessionRequest.upload_tokens[]
-          FieldDefinition.unit WrittenFormat.time_zone
+          FieldDefinition.unit WrittenFormat.time_zone FieldDefinition.formula
 """);
 
   /** These are taken, and then not shown as given. A slug is cut, to leave room for a number. */

@@ -16,6 +16,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.Timestamp;
 import dev.boardwire.client.Question;
 import dev.boardwire.client.RoleClient;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.client.Where;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Attachment;
@@ -236,5 +237,15 @@ abstract class CountLimits extends WorkspaceFixture {
       assertThat(four).allMatch(call -> call.end().isOk());
     }
     assertThat(admin.attachments().list(first.getAttachment().getCardId()).toList()).hasSize(4);
+  }
+
+  @Test
+  void tableHas50FormulasLookupsAndRollups() {
+    String tableId = admin.tables().create("Table").getId();
+    assertRoom(
+        admin,
+        50,
+        "50 formulas",
+        index -> admin.tables().createField(tableId, TableClient.formula("F" + index, "1")));
   }
 }

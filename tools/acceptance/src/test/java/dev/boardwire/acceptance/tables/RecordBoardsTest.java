@@ -505,4 +505,18 @@ class RecordBoardsTest {
         .flatExtracting(PackItem::getAdditionsList)
         .containsExactly("field \"size\"", "lane \"Done\"");
   }
+
+  @Test
+  void restoredRecordBringsItsCardBack() {
+    Card card = add(dealsId, Map.of("name", "Acme", "stage", "Open"));
+    try (LiveBoard live = client.boards().live(board.id())) {
+      client.records().delete(dealsId, card.getRecordId());
+      client.history().undoInTable(dealsId);
+      edit(card, Map.of("stage", "Won"));
+      assertThat(board.titlesIn("Won")).containsExactly("Acme");
+      client.history().undoInTable(dealsId);
+      assertThat(board.titlesIn("Open")).containsExactly("Acme");
+      assertCurrent(live, board);
+    }
+  }
 }

@@ -276,7 +276,7 @@ class RecordsTest {
   }
 
   @Test
-  void deletedTableAndPurgedWorkspaceLeaveNothing() {
+  void purgedTableAndPurgedWorkspaceLeaveNothing() {
     StoredData stored = new StoredData(server);
     records.create(tableId, Map.of("code", "Classified"));
     client
@@ -290,6 +290,7 @@ class RecordsTest {
             Map.of("name", "Classified"));
 
     client.tables().delete(tableId);
+    client.trash().purgeItem(tableId);
     client
         .workspaces()
         .delete(

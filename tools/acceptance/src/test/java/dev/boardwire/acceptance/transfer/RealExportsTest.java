@@ -219,4 +219,29 @@ class RealExportsTest {
         .map(thing -> tuple(thing.get("name").asString(), thing.get("closed").asBoolean()))
         .toList();
   }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = ';',
+      textBlock =
+"""
+currency.csv;lamp|$90.00 / desk|$1200.50 / chair|$250.00
+percent.csv;a|9% / b|12% / c|100%
+no-headings.csv;2025-03-25|Grocer|-12.50 / 2025-03-26|Baker|-3.20 / 2025-03-27|Wages|900.00
+linear-dates.csv;|2022-08-24T14:06:02Z / AB-2|New one|Done|2023-02-11T01:51:47Z
+other-dates.csv;early|2025-03-05|2025-03-05|2025-03-05T19:31:00Z|2025-03-05T14:00:00Z|9:00 AM / late|2025-04-25|2025-04-25|2025-04-25T09:00:00Z|2025-04-25T07:00:00Z|1:00 PM
+total-row.csv;2025-03-26|desk|20
+total-unlabelled.csv;rug|5
+merged-and-percent.xlsx;North|10|72% / North|20|about half / South|5|10%
+""")
+  void awkwardFileEndsWithItsRightRows(String name, String rows) {
+    Table table =
+        server
+            .client()
+            .transfer()
+            .importTable(Path.of(System.getenv("BOARDWIRE_CORPUS"), "awkward", name), name)
+            .getTable();
+    assertThat(String.join(" / ", Rows.lines(server.client().grids().select(table.getId()))))
+        .endsWith(rows);
+  }
 }

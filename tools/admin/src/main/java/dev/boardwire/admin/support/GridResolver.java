@@ -3,7 +3,6 @@ package dev.boardwire.admin.support;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_MULTI_SELECT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_PERSON;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_SCORE;
 
 import com.google.common.base.Suppliers;
 import dev.boardwire.admin.output.CommandException;
@@ -90,11 +89,11 @@ public final class GridResolver {
 
   private static String displayKeyOf(Table table) {
     Set<FieldType> neverShown =
-        Set.of(FIELD_TYPE_PERSON, FIELD_TYPE_RELATION, FIELD_TYPE_SCORE, FIELD_TYPE_MULTI_SELECT);
+        Set.of(FIELD_TYPE_PERSON, FIELD_TYPE_RELATION, FIELD_TYPE_MULTI_SELECT);
     return !table.getDisplayKey().isEmpty()
         ? table.getDisplayKey()
         : table.getFieldsList().stream()
-            .filter(field -> !neverShown.contains(field.getType()))
+            .filter(field -> !neverShown.contains(field.getType()) && !isComputed(field))
             .map(FieldDefinition::getKey)
             .findFirst()
             .orElse("_id");
@@ -103,14 +102,22 @@ public final class GridResolver {
   /** Returns the value by which a record is shown, or its id if that is empty or hidden. */
   public String titleOf(String tableId, String recordId) {
     try {
-      return FieldValues.toText(
-          wire.records()
-              .get(tableId, recordId)
-              .getValuesOrDefault(
-                  displayKeyOf(wire.tables().get(tableId)), FieldValues.of(recordId)));
+      return titleOf(wire.tables().get(tableId), wire.records().get(tableId, recordId));
     } catch (BoardwireException.NotFound hidden) {
       return recordId;
     }
+  }
+
+  public static String titleOf(Table table, TableRecord record) {
+    return FieldValues.toText(
+        record.getValuesOrDefault(displayKeyOf(table), FieldValues.of(record.getId())));
+  }
+
+  private static boolean isComputed(FieldDefinition field) {
+    return field.hasScore()
+        || !field.getFormula().isEmpty()
+        || field.hasLookup()
+        || field.hasRollup();
   }
 
   /** A table counts before a named grid, that before a built-in one, and that before a board. */
@@ -187,6 +194,11 @@ public final class GridResolver {
     given.forEach(
         (name, text) -> {
           String key = keyOf(fields, name);
+          if (fields.stream().anyMatch(field -> field.getKey().equals(key) && isComputed(field))) {
+            throw new CommandException(
+                "The field " + TerminalText.quote(name) + " is computed, and cannot be set",
+                "Set the fields that it is worked out from.");
+          }
           boolean isTime =
               fields.stream()
                       .anyMatch(

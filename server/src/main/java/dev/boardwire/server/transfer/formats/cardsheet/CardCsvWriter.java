@@ -3,6 +3,7 @@ package dev.boardwire.server.transfer.formats.cardsheet;
 import com.google.common.collect.Lists;
 import de.siegmar.fastcsv.writer.CsvWriter;
 import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.FormulaEscaping;
 import dev.boardwire.server.content.fields.TypedField;
@@ -54,7 +55,9 @@ public record CardCsvWriter(BoardRowReader live, ExportStream output) {
                     ? label.getName()
                     : (label.getName() + " (" + label.getColor() + ")").strip()));
     List<FieldDefinition> fields =
-        live.board().getFieldsList().stream().filter(field -> !field.hasScore()).toList();
+        live.board().getFieldsList().stream()
+            .filter(field -> !ComputedFields.isComputed(field))
+            .toList();
     writeRow(
         Stream.concat(HEADINGS.stream(), fields.stream().map(FieldDefinition::getLabel))
             .map(FormulaEscaping::escapeFormula));

@@ -175,10 +175,10 @@ public final class CardSheetReader implements BoardOutline {
         && JiraWords.keyOf(cells.first(row, ColumnRole.ISSUE_TYPE)).equals("epic");
   }
 
-  /** Names that differ only in case or spacing are one. */
+  /** Names that differ only in case, width or spacing are one. */
   private static String keyOf(String name) {
     return Ids.of(
-        Texts.normalize(name, Normalizer.Form.NFC)
+        Texts.normalize(name, Normalizer.Form.NFKC)
             .replaceAll("[\\s\\u00A0]+", " ")
             .strip()
             .toLowerCase(Locale.ROOT));

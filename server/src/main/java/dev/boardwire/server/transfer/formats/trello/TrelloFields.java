@@ -103,7 +103,7 @@ final class TrelloFields {
   }
 
   List<FieldDefinition> definitions() {
-    return FieldDefinitions.checkedTogether(definitions);
+    return FieldDefinitions.checkedTogether(List.of(), definitions);
   }
 
   Map<String, FieldValue> valuesOf(TrelloJson.TrelloCard card, String owner) {

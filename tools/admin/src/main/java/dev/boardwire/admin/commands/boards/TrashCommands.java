@@ -3,15 +3,17 @@ package dev.boardwire.admin.commands.boards;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.BoardOrTable;
 import dev.boardwire.admin.support.Invocation;
-import dev.boardwire.admin.support.NameResolver;
-import dev.boardwire.client.Listing;
-import dev.boardwire.v1.RestoreTrashItemRequest;
+import dev.boardwire.admin.support.TrashOptions;
+import dev.boardwire.v1.ListTrashItemsRequest;
 import dev.boardwire.v1.TrashItem;
+import dev.boardwire.v1.TrashKind;
 import java.util.List;
-import java.util.Locale;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -31,12 +33,17 @@ public final class TrashCommands extends BaseCommand {
 
   @Command(
       name = "list",
-      description = "List a board's trash or, with no board, the deleted boards.")
+      description =
+          "List a board's or a table's trash or, with neither, the deleted boards and tables.")
   void list(
-      @Parameters(paramLabel = "BOARD", arity = "0..1", description = "The board's name or id.")
-          @Nullable String board) {
+      @Parameters(
+              paramLabel = "BOARD",
+              arity = "0..1",
+              description = "The board's or the table's name or id.")
+          @Nullable String name,
+      @Option(names = "--table", description = BoardOrTable.TABLE_HELP) boolean isTable) {
     output.list(
-        itemsOf(board),
+        itemsOf(name, isTable),
         "KIND, TITLE, DELETED, PURGED AFTER, ID",
         item ->
             List.of(
@@ -50,16 +57,9 @@ public final class TrashCommands extends BaseCommand {
   @Command(name = "restore", description = "Bring a deleted thing back, with all that it held.")
   void restore(
       @Parameters(paramLabel = "THING", description = "Its id or title.") String name,
-      @Option(
-              names = "--board",
-              paramLabel = "BOARD",
-              description = "Where to look for a title. Default: among deleted boards.")
-          @Nullable String board) {
-    output.result(
-        wire()
-            .trash()
-            .restoreItem(RestoreTrashItemRequest.newBuilder().setItemId(idOf(name, board)).build()),
-        "Restored " + TerminalText.quote(name));
+      @Mixin Place place,
+      @Mixin TrashOptions options) {
+    options.restore(this, name, idOf(name, place));
   }
 
   @Command(
@@ -67,26 +67,45 @@ public final class TrashCommands extends BaseCommand {
       description = "Destroy a deleted thing now, with its history. This cannot be undone.")
   void purge(
       @Parameters(paramLabel = "THING", description = "Its id or title.") String name,
-      @Option(
-              names = "--board",
-              paramLabel = "BOARD",
-              description = "Where to look for a title. Default: among deleted boards.")
-          @Nullable String board) {
+      @Mixin Place place) {
     output.result(
-        wire().trash().purgeItem(idOf(name, board)), "Purged " + TerminalText.quote(name));
+        wire().trash().purgeItem(idOf(name, place)), "Purged " + TerminalText.quote(name));
   }
 
-  private Listing<TrashItem> itemsOf(@Nullable String board) {
-    return board == null
-        ? wire().trash().listBoards()
-        : wire().trash().listItems(names().board(board).getId());
+  private Iterable<TrashItem> itemsOf(@Nullable String name, boolean isTable) {
+    if (name == null) {
+      return Stream.of(
+              TrashKind.TRASH_KIND_BOARD, TrashKind.TRASH_KIND_TABLE, TrashKind.TRASH_KIND_VIEW)
+          .flatMap(
+              kind ->
+                  wire()
+                      .trash()
+                      .listItems(ListTrashItemsRequest.newBuilder().setKind(kind).build())
+                      .stream())
+          .toList();
+    }
+    BoardOrTable place = BoardOrTable.find(this, name, isTable);
+    return place.isBoard()
+        ? wire().trash().listItems(place.id())
+        : wire().trash().listInTable(place.id());
   }
 
-  private String idOf(String name, @Nullable String board) {
-    return NameResolver.isId(name)
-        ? name.toLowerCase(Locale.ROOT)
-        : NameResolver.pick(
-                "deleted thing", name, "trash list [BOARD]", itemsOf(board), TrashItem::getTitle)
-            .getId();
+  /** Where to look for a title. */
+  static final class Place {
+    @Option(
+        names = "--board",
+        paramLabel = "BOARD",
+        description = "Where to look for a title. Default: among deleted boards and tables.")
+    @Nullable String board;
+
+    @Option(names = "--table", paramLabel = "TABLE", description = "Or the table to look in.")
+    @Nullable String table;
+  }
+
+  private String idOf(String name, Place place) {
+    return TrashOptions.idOf(
+        "thing",
+        name,
+        () -> itemsOf(place.table != null ? place.table : place.board, place.table != null));
   }
 }

@@ -154,13 +154,14 @@ public final class ViewCommands extends BaseCommand {
             : TerminalText.quote(view.getName()) + " is now " + whose + " default view");
   }
 
-  @Command(name = "delete", description = "Remove a view.")
+  @Command(name = "delete", description = "Put a view in the trash.")
   void delete(
       @Parameters(paramLabel = "GRID", description = GridResolver.HELP) String grid,
       @Parameters(paramLabel = "VIEW", description = VIEW_HELP) String name) {
     GridView view = find(grid, name);
-    output.result(
+    trashed(
         wire().views().delete(view.getId()),
-        "Removed the view " + TerminalText.quote(view.getName()));
+        "the view " + TerminalText.quote(view.getName()),
+        view.getId());
   }
 }

@@ -15,6 +15,7 @@ import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.admin.support.TrashOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.v1.Board;
@@ -24,9 +25,11 @@ import dev.boardwire.v1.DecimalMark;
 import dev.boardwire.v1.DeleteBoardFieldRequest;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
+import dev.boardwire.v1.ListTrashItemsRequest;
 import dev.boardwire.v1.Score;
 import dev.boardwire.v1.SelectOption;
 import dev.boardwire.v1.Table;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
 import dev.boardwire.v1.UpdateFieldRequest;
 import dev.boardwire.v1.WrittenFormat;
@@ -47,6 +50,9 @@ import picocli.CommandLine.Parameters;
       "",
       "Examples:",
       "  boardwire table field add Deals Owner --type person --required",
+      "  boardwire table field add Lines Total --formula 'price * quantity'",
+      "  boardwire table field add Lines City --lookup order.city",
+      "  boardwire table field add Orders Total --rollup 'sum(Lines.total)'",
       "  boardwire table field update Deals Stage --option Lead --option Signed --replace Won=Signed",
       "  boardwire board field add Roadmap Estimate --type integer --min 1"
     })
@@ -129,6 +135,7 @@ public final class FieldCommands extends BaseCommand {
     @Nullable String unit;
 
     @Mixin ScoreOptions score = new ScoreOptions();
+    @Mixin ComputedOptions computed = new ComputedOptions();
 
     @CanIgnoreReturnValue
     UpdateMaskBuilder applyTo(FieldDefinition.Builder field, Owner owner, GridResolver names) {
@@ -143,7 +150,8 @@ public final class FieldCommands extends BaseCommand {
                               .map(name -> GridResolver.keyOf(owner.fields(), name))
                               .toList()));
       score.applyTo(scoring);
-      return new UpdateMaskBuilder()
+      return computed
+          .applyTo(field, owner.id(), owner.fields(), names)
           .set("type", type, field::setType)
           .set("description", description, field::setDescription)
           .set("unit", unit, field::setUnit)
@@ -216,7 +224,8 @@ public final class FieldCommands extends BaseCommand {
                             "of " + String.join(" + ", field.getScore().getFieldKeysList())),
                         Formats.flag(
                             !field.getScore().getThreshold().isEmpty(),
-                            "passes at " + field.getScore().getThreshold()))));
+                            "passes at " + field.getScore().getThreshold()),
+                        ComputedOptions.describe(field))));
   }
 
   @Command(name = "list", description = "List the fields.")
@@ -358,17 +367,15 @@ public final class FieldCommands extends BaseCommand {
                         + (isOfBoard ? "board field list BOARD" : "table field list TABLE")));
   }
 
-  @Command(name = "delete", description = "Destroy a field and its values.")
+  @Command(name = "delete", description = "Put a field in the trash, with its values.")
   void delete(
       @Parameters(paramLabel = "OWNER", description = OWNER_HELP) String name,
       @Parameters(paramLabel = "FIELD", description = FIELD_HELP) String fieldName,
-      @Option(names = "--yes", description = "Confirm it, since there is no way back.")
+      @Option(names = "--yes", description = "Not needed, since it can be restored.")
+          @SuppressWarnings("UnusedVariable")
           boolean isConfirmed) {
     Owner owner = owner(name);
     FieldDefinition field = find(owner.fields(), GridResolver.keyOf(owner.fields(), fieldName));
-    if (!isConfirmed) {
-      throw CommandException.wrongUsage("Deleting a field cannot be undone. Add --yes");
-    }
     output.result(
         isOfBoard
             ? wire()
@@ -380,6 +387,27 @@ public final class FieldCommands extends BaseCommand {
                         .build())
                 .getBoard()
             : wire().tables().deleteField(owner.id(), field.getKey()),
-        "Destroyed the field " + TerminalText.quote(field.getLabel()));
+        "Put the field %s in the trash. To undo: boardwire %s field restore %s %1$s"
+            .formatted(
+                TerminalText.quote(field.getLabel()), isOfBoard ? "board" : "table", owner.id()));
+  }
+
+  @Command(name = "restore", description = "Bring a deleted field back, with its values.")
+  void restore(
+      @Parameters(paramLabel = "OWNER", description = OWNER_HELP) String name,
+      @Parameters(paramLabel = "FIELD", description = "The field's label.") String label,
+      @Mixin TrashOptions options) {
+    String id = owner(name).id();
+    options.restore(
+        this,
+        "field",
+        label,
+        isOfBoard
+            ? ListTrashItemsRequest.newBuilder()
+                .setBoardId(id)
+                .setKind(TrashKind.TRASH_KIND_BOARD_FIELD)
+            : ListTrashItemsRequest.newBuilder()
+                .setTableId(id)
+                .setKind(TrashKind.TRASH_KIND_FIELD));
   }
 }

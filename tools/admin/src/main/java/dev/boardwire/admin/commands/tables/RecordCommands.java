@@ -17,13 +17,17 @@ import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.ListItemOptions;
+import dev.boardwire.admin.support.TrashOptions;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.BatchWriteRecordsResponse;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.ListTrashItemsRequest;
 import dev.boardwire.v1.RecordWrite;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateRecordRequest;
 import java.nio.file.Path;
 import java.util.List;
@@ -116,7 +120,7 @@ public final class RecordCommands extends BaseCommand {
                                 new GridResolver(invocation.wire())
                                     .titleOf(field.getRelatedTableId(), id))
                         .collect(joining(", "));
-                default -> invocation.times().of(value);
+                default -> Amounts.format(invocation.times().of(value), field.getUnit());
               });
     }
   }
@@ -250,12 +254,26 @@ public final class RecordCommands extends BaseCommand {
         : value.isJsonPrimitive() ? value.getAsString() : value.toString();
   }
 
-  @Command(name = "delete", description = "Remove a record.")
+  @Command(name = "delete", description = "Put a record in the trash.")
   void delete(
       @Parameters(paramLabel = "TABLE", description = GridResolver.TABLE_HELP) String name,
       @Parameters(paramLabel = "RECORD", description = RECORD_HELP) String recordName) {
     Table table = gridNames().table(name);
     String id = gridNames().record(table, recordName).getId();
-    output.result(wire().records().delete(table.getId(), id), "Removed the record " + id);
+    trashed(wire().records().delete(table.getId(), id), "the record", id);
+  }
+
+  @Command(name = "restore", description = "Bring a deleted record back.")
+  void restore(
+      @Parameters(paramLabel = "TABLE", description = GridResolver.TABLE_HELP) String name,
+      @Parameters(paramLabel = "RECORD", description = RECORD_HELP) String recordName,
+      @Mixin TrashOptions options) {
+    options.restore(
+        this,
+        "record",
+        recordName,
+        ListTrashItemsRequest.newBuilder()
+            .setTableId(gridNames().table(name).getId())
+            .setKind(TrashKind.TRASH_KIND_RECORD));
   }
 }

@@ -15,6 +15,7 @@ import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.FileUploader;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.admin.support.TrashOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.TableClient;
 import dev.boardwire.client.TransferClient;
@@ -24,11 +25,13 @@ import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.ImportRecordsRequest;
 import dev.boardwire.v1.ImportTableRequest;
+import dev.boardwire.v1.ListTrashItemsRequest;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.PreviewRow;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableImportResult;
+import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateTableRequest;
 import java.nio.file.Path;
 import java.util.List;
@@ -77,7 +80,10 @@ public final class TableCommands extends BaseCommand {
   @Command(
       name = "create",
       description = "Create a table.",
-      footer = {"", "\"table field add\" gives a field rules, and makes relations and scores."})
+      footer = {
+        "",
+        "\"table field add\" gives a field rules, and makes relations and computed fields."
+      })
   void create(
       @Parameters(index = "0", paramLabel = "NAME", description = "Its name.") String name,
       @Parameters(
@@ -289,18 +295,30 @@ public final class TableCommands extends BaseCommand {
     output.result(table, "Updated the table " + TerminalText.quote(table.getName()));
   }
 
-  @Command(name = "delete", description = "Destroy a table, with its records, views and history.")
+  @Command(
+      name = "delete",
+      description = "Put a table in the trash, with its records, views and history.")
   void delete(
       @Parameters(paramLabel = "TABLE", description = GridResolver.TABLE_HELP) String name,
-      @Option(names = "--yes", description = "Confirm it, since there is no way back.")
+      @Option(names = "--yes", description = "Not needed, since it can be restored.")
+          @SuppressWarnings("UnusedVariable")
           boolean isConfirmed) {
     Table table = table(name);
-    if (!isConfirmed) {
-      throw CommandException.wrongUsage("Deleting a table cannot be undone. Add --yes");
-    }
-    output.result(
+    trashed(
         wire().tables().delete(table.getId()),
-        "Destroyed the table " + TerminalText.quote(table.getName()));
+        "the table " + TerminalText.quote(table.getName()),
+        table.getId());
+  }
+
+  @Command(name = "restore", description = "Bring a deleted table back.")
+  void restore(
+      @Parameters(paramLabel = "TABLE", description = GridResolver.TABLE_HELP) String name,
+      @Mixin TrashOptions options) {
+    options.restore(
+        this,
+        "table",
+        name,
+        ListTrashItemsRequest.newBuilder().setKind(TrashKind.TRASH_KIND_TABLE));
   }
 
   @Command(name = "members", description = "List who has a role on a table.")

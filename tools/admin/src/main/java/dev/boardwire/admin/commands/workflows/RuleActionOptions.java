@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.BoardOrTable;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.client.FieldValues;
@@ -161,7 +162,7 @@ final class RuleActionOptions {
   @Spec(Spec.Target.MIXEE)
   @Nullable CommandSpec spec;
 
-  List<RuleAction> toActions(BaseCommand command, RuleScope scope, UnaryOperator<String> keyOf) {
+  List<RuleAction> toActions(BaseCommand command, BoardOrTable scope, UnaryOperator<String> keyOf) {
     requireNoStrayDetail();
     NameResolver names = command.names();
     Rule.Builder rule = Rule.newBuilder();

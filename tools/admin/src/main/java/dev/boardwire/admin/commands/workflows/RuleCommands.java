@@ -7,6 +7,7 @@ import dev.boardwire.admin.commands.messaging.WatchCommand;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
+import dev.boardwire.admin.support.BoardOrTable;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.v1.Event;
@@ -54,11 +55,11 @@ public final class RuleCommands extends BaseCommand {
     String name = "";
   }
 
-  private RuleScope scopeOf(Place place) {
-    return RuleScope.find(this, place.scope, place.isTable);
+  private BoardOrTable scopeOf(Place place) {
+    return BoardOrTable.find(this, place.scope, place.isTable);
   }
 
-  private Rule find(RuleScope scope, Named named) {
+  private Rule find(BoardOrTable scope, Named named) {
     return NameResolver.pick(
         "rule", named.name, "rule list BOARD", wire().rules().list(scope.id()), Rule::getName);
   }
@@ -80,7 +81,7 @@ public final class RuleCommands extends BaseCommand {
       @Mixin RuleActionOptions actions,
       @Option(names = "--replace", description = "Replace the rule of that name, if there is one.")
           boolean replaces) {
-    RuleScope scope = scopeOf(named);
+    BoardOrTable scope = scopeOf(named);
     UnaryOperator<String> keyOf = gridNames().keys(scope.id(), GridQuery.getDefaultInstance());
     Rule.Builder rule =
         Rule.newBuilder()
@@ -168,7 +169,7 @@ public final class RuleCommands extends BaseCommand {
               paramLabel = "CARD",
               description = "The card's number, title or id, or the record.")
           String subject) {
-    RuleScope scope = scopeOf(named);
+    BoardOrTable scope = scopeOf(named);
     Rule rule = find(scope, named);
     TestRuleResponse result =
         wire()

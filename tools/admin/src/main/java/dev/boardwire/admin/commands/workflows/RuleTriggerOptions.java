@@ -1,6 +1,7 @@
 package dev.boardwire.admin.commands.workflows;
 
 import dev.boardwire.admin.output.CommandException;
+import dev.boardwire.admin.support.BoardOrTable;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.v1.RuleTrigger;
@@ -62,7 +63,7 @@ final class RuleTriggerOptions {
       description = "When it has been there for so long, such as Review=3d.")
   @Nullable String inLane;
 
-  RuleTrigger toTrigger(NameResolver names, RuleScope scope, UnaryOperator<String> keyOf) {
+  RuleTrigger toTrigger(NameResolver names, BoardOrTable scope, UnaryOperator<String> keyOf) {
     List<RuleTrigger.Builder> given = new ArrayList<>();
     Supplier<RuleTrigger.Builder> add =
         () -> {

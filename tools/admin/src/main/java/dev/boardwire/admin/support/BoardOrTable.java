@@ -1,19 +1,20 @@
-package dev.boardwire.admin.commands.workflows;
+package dev.boardwire.admin.support;
 
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.TerminalText;
-import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Table;
 
-/** The board or the table whose rules a command is about. The other of the two has no id. */
-record RuleScope(Board board, Table table) {
+/** The board or the table that a command is about. The other of the two has no id. */
+public record BoardOrTable(Board board, Table table) {
+  public static final String TABLE_HELP = "The name is a table's, though a board has it too.";
+
   /** A board counts before a table of the same name, unless a table is asked for. */
-  static RuleScope find(BaseCommand command, String name, boolean isTable) {
+  public static BoardOrTable find(BaseCommand command, String name, boolean isTable) {
     if (!isTable) {
       try {
-        return new RuleScope(command.names().board(name), Table.getDefaultInstance());
+        return new BoardOrTable(command.names().board(name), Table.getDefaultInstance());
       } catch (CommandException | BoardwireException.NotFound noBoard) {
         if (command.wire().tables().list().stream()
             .noneMatch(
@@ -24,19 +25,19 @@ record RuleScope(Board board, Table table) {
         }
       }
     }
-    return new RuleScope(Board.getDefaultInstance(), command.gridNames().table(name));
+    return new BoardOrTable(Board.getDefaultInstance(), command.gridNames().table(name));
   }
 
-  String id() {
+  public String id() {
     return board.getId() + table.getId();
   }
 
-  boolean isBoard() {
+  public boolean isBoard() {
     return table.getId().isEmpty();
   }
 
   /** Returns the board's id for an option that needs one, or refuses. */
-  String boardIdFor(String option) {
+  public String boardIdFor(String option) {
     if (!isBoard()) {
       throw CommandException.wrongUsage(
           option

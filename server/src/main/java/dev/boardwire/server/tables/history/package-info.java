@@ -1,0 +1,2 @@
+/** Undo and redo in a table. */
+package dev.boardwire.server.tables.history;
