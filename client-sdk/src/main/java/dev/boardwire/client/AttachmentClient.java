@@ -3,7 +3,9 @@ package dev.boardwire.client;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentServiceGrpc;
+import dev.boardwire.v1.AttachmentUrl;
 import dev.boardwire.v1.CreateAttachmentRequest;
+import dev.boardwire.v1.CreateAttachmentUrlRequest;
 import dev.boardwire.v1.DownloadAttachmentRequest;
 import dev.boardwire.v1.DownloadAttachmentResponse;
 import dev.boardwire.v1.ListAttachmentsRequest;
@@ -16,6 +18,7 @@ import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -122,5 +125,14 @@ public final class AttachmentClient extends AttachmentCalls {
       throw new UncheckedIOException(exception);
     }
     return HexFormat.of().formatHex(digest.digest());
+  }
+
+  /** Returns short-lived addresses at which a browser can read these files and their thumbnails. */
+  public List<AttachmentUrl> urlsOf(List<String> attachmentIds) {
+    return attachmentIds.isEmpty()
+        ? List.of()
+        : createUrl(
+                CreateAttachmentUrlRequest.newBuilder().addAllAttachmentIds(attachmentIds).build())
+            .getUrlsList();
   }
 }

@@ -5,7 +5,9 @@ import dev.boardwire.v1.Board;
 import dev.boardwire.v1.BoardServiceGrpc;
 import dev.boardwire.v1.CreateBoardFieldRequest;
 import dev.boardwire.v1.CreateBoardRequest;
+import dev.boardwire.v1.CreateBoardResponse;
 import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.ListBoardsRequest;
 import dev.boardwire.v1.LoadBoardRequest;
 import dev.boardwire.v1.Membership;
@@ -13,12 +15,34 @@ import dev.boardwire.v1.RemoveBoardMemberRequest;
 import dev.boardwire.v1.RemoveBoardMemberResponse;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.SetBoardMemberRequest;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Creates, loads and changes boards, and decides who is on them. */
 public final class BoardClient extends BoardCalls {
   BoardClient(Transport transport) {
     super(transport);
+  }
+
+  /** Creates a board with these lanes, all at once. */
+  @CanIgnoreReturnValue
+  public CreateBoardResponse create(String name, List<String> laneNames) {
+    return create(
+        CreateBoardRequest.newBuilder()
+            .setBoard(Board.newBuilder().setName(name))
+            .addAllLanes(
+                laneNames.stream().map(lane -> Lane.newBuilder().setName(lane).build()).toList())
+            .build());
+  }
+
+  /** Follows who is watching a board, as rows with the column "member". Close it when done. */
+  public LiveGrid liveWatchers(String boardId, LiveGrid.Listener listener) {
+    return new GridClient(transport)
+        .select("watchers")
+        .withoutView()
+        .within(Where.reference("board").is(boardId))
+        .pageSize(1000)
+        .live(listener);
   }
 
   /** Creates a board with no lanes. */

@@ -16,6 +16,7 @@ import dev.boardwire.v1.ViewConfig;
 import dev.boardwire.v1.WatchGridRequest;
 import java.io.OutputStream;
 import java.time.ZoneId;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /**
@@ -201,5 +202,25 @@ public final class Selection {
             .setSummary(request.getSummary())
             .build(),
         listener);
+  }
+
+  /**
+   * Adds a filter for the context in which the grid is shown. It applies beside the view's, and its
+   * pill cannot be removed.
+   */
+  @CanIgnoreReturnValue
+  public Selection within(Filter context) {
+    request.getQueryBuilder().addLockedFilters(context);
+    return this;
+  }
+
+  /**
+   * Chooses a type of view with no saved one, such as "map" with its "latitude" and "longitude"
+   * columns.
+   */
+  @CanIgnoreReturnValue
+  public Selection as(String viewType, Map<String, String> settings) {
+    request.getQueryBuilder().setViewType(viewType).putAllViewSettings(settings);
+    return this;
   }
 }

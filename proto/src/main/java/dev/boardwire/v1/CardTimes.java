@@ -9,7 +9,7 @@ import java.util.List;
 
 /** Works out how a card stands in time, for the server and for copies of a board alike. */
 public final class CardTimes {
-  private static final Duration SOON = Duration.ofDays(2);
+  private static final int SOON_DAYS = 2;
   private static final List<Integer> IDLE_STEPS = List.of(30, 14, 7);
 
   private CardTimes() {}
@@ -40,7 +40,11 @@ public final class CardTimes {
     if (!now.isBefore(deadline)) {
       return DueStatus.DUE_STATUS_OVERDUE;
     }
-    return now.plus(SOON).isBefore(deadline)
+    LocalDate day =
+        card.getDue().hasTime()
+            ? LocalDate.ofInstant(deadline, zone)
+            : LocalDate.parse(card.getDue().getDate());
+    return day.isAfter(LocalDate.ofInstant(now, zone).plusDays(SOON_DAYS))
         ? DueStatus.DUE_STATUS_UPCOMING
         : DueStatus.DUE_STATUS_SOON;
   }

@@ -2,10 +2,12 @@ package dev.boardwire.server.app;
 
 import static java.util.stream.Collectors.toSet;
 
+import com.google.common.collect.Streams;
 import dev.boardwire.server.access.members.OperatorBootstrap;
 import dev.boardwire.server.engine.replay.HistoryRetention;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.messaging.log.MessageRetention;
+import dev.boardwire.server.platform.http.HttpPort;
 import dev.boardwire.server.platform.http.HttpRoute;
 import dev.boardwire.server.platform.rpc.RpcInfo;
 import dev.boardwire.server.platform.secrets.BackupKey;
@@ -63,9 +65,10 @@ final class Application {
   }
 
   List<String> routeNames() {
-    return Stream.concat(
+    return Streams.concat(
             registrations.routes.stream().map(HttpRoute::name),
-            registrations.sockets.stream().map(socket -> "GET " + socket.path()))
+            registrations.sockets.stream().map(socket -> "GET " + socket.path()),
+            Stream.of(HttpPort.UPLOAD_ROUTE))
         .toList();
   }
 

@@ -6,6 +6,7 @@ import dev.boardwire.server.boards.anchors.SpecialismValidator;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.attachments.AttachmentGrpcService;
 import dev.boardwire.server.boards.attachments.AttachmentResource;
+import dev.boardwire.server.boards.attachments.AttachmentUrls;
 import dev.boardwire.server.boards.board.BoardGrpcService;
 import dev.boardwire.server.boards.board.RootResource;
 import dev.boardwire.server.boards.cards.BoardFieldManager;
@@ -37,6 +38,7 @@ import dev.boardwire.server.boards.labels.LabelResource;
 import dev.boardwire.server.boards.lanes.LaneGrpcService;
 import dev.boardwire.server.boards.lanes.LaneResource;
 import dev.boardwire.server.boards.links.LinkGrpcService;
+import dev.boardwire.server.boards.links.LinkReader;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.search.SearchBackfill;
 import dev.boardwire.server.boards.search.SearchGrpcService;
@@ -93,7 +95,7 @@ final class BoardsModule {
         new LabelGrpcService(labels, pages),
         new LaneGrpcService(lanes, pages),
         new EpicGrpcService(epics, pages),
-        new CardGrpcService(pages, resources),
+        new CardGrpcService(pages, resources, LinkReader::linksOf),
         new ChecklistGrpcService(checklists, checkItems, pages),
         new CommentGrpcService(comments, pages),
         node.own(
@@ -102,6 +104,16 @@ final class BoardsModule {
         new AnchorGrpcService(pages, resources, anchors),
         new WikiGrpcService(reader, pages, wikiPages, wikiLinks));
 
+    AttachmentUrls urls =
+        new AttachmentUrls(
+            reader,
+            attachments,
+            content.sender,
+            content.thumbnails,
+            engine.keys,
+            engine.platform.publicUrl());
+    node.serve(urls);
+    node.routes.addAll(urls.routes());
     operations = new BoardOperations(resources);
     search = new SearchIndex(resources);
     Clock clock = engine.platform.clock();

@@ -5,6 +5,7 @@ import dev.boardwire.server.asking.channelroutes.SlackSocketTask;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.sessions.AbsenceTask;
 import dev.boardwire.server.asking.sessions.InboxUpdater;
+import dev.boardwire.server.boards.anchors.AnchorResource;
 import dev.boardwire.server.boards.cards.CardAttempts;
 import dev.boardwire.server.boards.history.SnapshotManager;
 import dev.boardwire.server.boards.links.LinkTracker;
@@ -57,6 +58,7 @@ final class Reactions {
         PersonErasure::react,
         boards.search,
         CardAttempts::react,
+        AnchorResource::react,
         LinkTracker::react,
         SnapshotManager::react,
         DueDateReminders::react,

@@ -55,7 +55,7 @@ public final class GridGrpcService implements RpcService {
   @Override
   public void register(RpcRegistry rpcs) {
     rpcs.read(GridServiceGrpc.getQueryGridMethod(), queries, this::queryGrid);
-    rpcs.read(GridServiceGrpc.getDescribeGridMethod(), this::describeGrid);
+    rpcs.read(GridServiceGrpc.getDescribeGridMethod(), queries, this::describeGrid);
     rpcs.stream(GridServiceGrpc.getWatchGridMethod(), live::open);
     rpcs.readStream(GridServiceGrpc.getExportGridMethod(), CsvExport::run);
     rpcs.read(GridServiceGrpc.getFindFilterOptionsMethod(), queries, FilterOptionFinder::find);
@@ -90,7 +90,9 @@ public final class GridGrpcService implements RpcService {
 
   private DescribeGridResponse describeGrid(ReadContext context, DescribeGridRequest request) {
     return GridDescriber.of(
-        context, CompiledQuery.of(context, request.getGridId(), request.getQuery()));
+        context,
+        CompiledQuery.of(context, request.getGridId(), request.getQuery()),
+        request.getWithOptions());
   }
 
   private CreateGridResponse createGrid(WriteContext context, CreateGridRequest request) {

@@ -126,11 +126,24 @@ public class Refusal extends RuntimeException {
 
   /** Returns this refusal as that of one item of a batch, such as {@code requests[3]}. */
   public Refusal within(String path) {
+    return within(path, "");
+  }
+
+  /** Does the same for an item that stands in place of the start of its fields' paths. */
+  public Refusal within(String path, String replacedStart) {
     if (violations.isEmpty()) {
       return new Refusal(reason, path + ": " + getMessage(), violations, metadata);
     }
     Map<String, String> nested = new LinkedHashMap<>();
-    violations.forEach((field, cause) -> nested.put(path + "." + field, cause));
+    violations.forEach(
+        (field, cause) ->
+            nested.put(
+                path
+                    + "."
+                    + (field.startsWith(replacedStart)
+                        ? field.substring(replacedStart.length())
+                        : field),
+                cause));
     return ofFields(reason, nested);
   }
 

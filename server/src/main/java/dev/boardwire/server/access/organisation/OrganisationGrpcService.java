@@ -2,6 +2,7 @@ package dev.boardwire.server.access.organisation;
 
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.rights.BranchTree;
+import dev.boardwire.server.access.rights.EffectivePermissions;
 import dev.boardwire.server.access.rights.PermissionExplainer;
 import dev.boardwire.server.access.rights.PermissionNames;
 import dev.boardwire.server.engine.feed.ScopeLookup;
@@ -35,6 +36,8 @@ import dev.boardwire.v1.Holding;
 import dev.boardwire.v1.ListBranchAncestorsRequest;
 import dev.boardwire.v1.ListBranchAncestorsResponse;
 import dev.boardwire.v1.ListBranchesRequest;
+import dev.boardwire.v1.ListEffectivePermissionsRequest;
+import dev.boardwire.v1.ListEffectivePermissionsResponse;
 import dev.boardwire.v1.ListGrantsRequest;
 import dev.boardwire.v1.ListHoldingsRequest;
 import dev.boardwire.v1.ListPermissionsRequest;
@@ -46,6 +49,7 @@ import dev.boardwire.v1.Member;
 import dev.boardwire.v1.MoveBranchRequest;
 import dev.boardwire.v1.MoveBranchResponse;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.PermissionDefinition;
 import dev.boardwire.v1.RestoreBranchRequest;
 import dev.boardwire.v1.RestoreBranchResponse;
 import dev.boardwire.v1.Role;
@@ -57,6 +61,7 @@ import dev.boardwire.v1.UpdateRoleResponse;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jooq.impl.DSL;
 
 /** Serves branches and roles. The scopes tell which boards and tables exist. */
@@ -89,6 +94,7 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
     rpcs.list(RoleServiceGrpc.getListGrantsMethod(), this::listGrants);
     rpcs.writeVoid(RoleServiceGrpc.getRevokeGrantMethod(), GrantManager::revoke);
     rpcs.read(RoleServiceGrpc.getExplainMethod(), this::explain);
+    rpcs.read(RoleServiceGrpc.getListEffectivePermissionsMethod(), this::listEffectivePermissions);
   }
 
   private CreateBranchResponse createBranch(WriteContext context, CreateBranchRequest request) {
@@ -205,6 +211,41 @@ public record OrganisationGrpcService(Paginator pages, ScopeLookup boards, Scope
       throw Refusal.notFound(noun, id);
     }
     return id;
+  }
+
+  private ListEffectivePermissionsResponse listEffectivePermissions(
+      ReadContext context, ListEffectivePermissionsRequest request) {
+    boolean isOnBoard = !request.getBoardId().isEmpty();
+    boolean isOnTable = !request.getTableId().isEmpty();
+    if (isOnBoard && isOnTable) {
+      throw Refusal.invalid("table_id", "cannot be given with a board_id");
+    }
+    String scopeId =
+        isOnBoard
+            ? readable(
+                context, boards, Permission.PERMISSION_READ_BOARD, "board", request.getBoardId())
+            : isOnTable
+                ? readable(
+                    context,
+                    tables,
+                    Permission.PERMISSION_READ_TABLE,
+                    "table",
+                    request.getTableId())
+                : "";
+    Predicate<Permission> applies =
+        isOnBoard ? Rights::isOnBoards : isOnTable ? Rights::isOnTables : any -> true;
+    return ListEffectivePermissionsResponse.newBuilder()
+        .addAllPermissions(
+            Stream.concat(
+                    RoleManager.permissions(context).stream().map(PermissionDefinition::getName),
+                    PermissionNames.neverGranted().stream())
+                .filter(
+                    name ->
+                        PermissionNames.builtIn(name).map(applies::test).orElse(true)
+                            && EffectivePermissions.holds(context, name, scopeId))
+                .sorted()
+                .toList())
+        .build();
   }
 
   private ExplainResponse explain(ReadContext context, ExplainRequest request) {

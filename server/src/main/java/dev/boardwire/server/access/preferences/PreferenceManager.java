@@ -3,21 +3,25 @@ package dev.boardwire.server.access.preferences;
 import static dev.boardwire.server.platform.schema.Tables.PREFERENCE_SETS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.CssColors;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.server.platform.UrlValidator;
 import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.v1.AccentTokens;
 import dev.boardwire.v1.ColorScheme;
 import dev.boardwire.v1.Density;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
+import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.LaneWidth;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Palette;
@@ -43,13 +47,16 @@ public final class PreferenceManager {
           "density",
           "lane_width",
           "time_zone",
-          "channel_id");
+          "channel_id",
+          "layout");
   private static final List<String> NEUTRALS =
-      List.of("gray", "mauve", "olive", "sage", "sand", "slate");
+      List.of(
+          "gray", "mauve", "mist", "neutral", "olive", "sage", "sand", "slate", "stone", "taupe",
+          "zinc");
   private static final List<String> ACCENTS =
       List.of(
-          "amber", "blue", "cyan", "green", "indigo", "orange", "pink", "purple", "red", "teal",
-          "violet", "yellow");
+          "amber", "blue", "cyan", "emerald", "fuchsia", "green", "indigo", "lime", "orange",
+          "pink", "purple", "red", "rose", "sky", "teal", "violet", "yellow");
   private static final Preferences BUILT_IN =
       Preferences.newBuilder()
           .setScheme(ColorScheme.COLOR_SCHEME_AUTO)
@@ -101,13 +108,13 @@ public final class PreferenceManager {
 
   /** Returns a member's effective preferences or, with no member, the defaults. */
   public static Preferences mergedFor(ReadContext context, String memberId) {
-    PreferenceSet defaults = withPresets(defaults(context));
+    PreferenceSet defaults = defaults(context);
     Preferences.Builder own = ownOf(context, memberId).toBuilder();
     defaults.getLockedList().forEach(name -> own.clearField(ProtoFields.named(own, name)));
-    if (!isAllowed(own.getNeutral(), defaults.getNeutralPresetsList())) {
+    if (!isAllowed(own.getNeutral(), defaults.getNeutralPresetsList(), NEUTRALS)) {
       own.clearNeutral();
     }
-    if (!isAllowed(own.getAccent(), defaults.getAccentPresetsList())) {
+    if (!isAllowed(own.getAccent(), defaults.getAccentPresetsList(), ACCENTS)) {
       own.clearAccent();
     }
     Preferences.Builder merged = BUILT_IN.toBuilder();
@@ -132,7 +139,10 @@ public final class PreferenceManager {
         requireUnlocked(defaults, name);
       }
     }
-    check("preferences", OWN.apply(Preferences.getDefaultInstance(), given, mask), defaults);
+    Preferences chosen = OWN.apply(Preferences.getDefaultInstance(), given, mask);
+    check("preferences", chosen, defaults);
+    requireListed("preferences.neutral", chosen.getNeutral(), defaults.getNeutralPresetsList());
+    requireListed("preferences.accent", chosen.getAccent(), defaults.getAccentPresetsList());
     Member member = context.get(AccessStores.MEMBER, memberId);
     context.update(
         AccessStores.MEMBER,
@@ -193,18 +203,62 @@ public final class PreferenceManager {
         path + ".accent.preset", given.getAccent(), withPresets(defaults).getAccentPresetsList());
     UrlValidator.requireWeb(path + ".logos.light_url", given.getLogos().getLightUrl());
     UrlValidator.requireWeb(path + ".logos.dark_url", given.getLogos().getDarkUrl());
-    UrlValidator.requireWeb(path + ".favicon_url", given.getFaviconUrl());
+    ProtoFields.of(given).stream()
+        .map(FieldDescriptor::getName)
+        .filter(name -> name.endsWith("_url"))
+        .forEach(name -> UrlValidator.requireWeb(path + "." + name, ProtoFields.text(given, name)));
+    if (given.getNeutral().hasTokens() || given.getAccent().hasShades()) {
+      throw Refusal.invalid(
+          path + (given.getAccent().hasShades() ? ".accent.shades" : ".neutral.tokens"),
+          "does not fit: neutral takes shades, and accent takes tokens");
+    }
+    given
+        .getNeutral()
+        .getShades()
+        .getColorsList()
+        .forEach(color -> CssColors.require(path + ".neutral.shades.colors", color));
+    if (given.getAccent().hasTokens()) {
+      AccentTokens tokens = given.getAccent().getTokens();
+      ProtoFields.of(tokens)
+          .forEach(
+              token ->
+                  CssColors.require(
+                      path + ".accent.tokens." + token.getName(), (String) tokens.getField(token)));
+    }
   }
 
   private static void checkPreset(String field, Palette palette, List<String> allowed) {
-    if (!isAllowed(palette, allowed)) {
+    if (palette.hasPreset() && !allowed.contains(palette.getPreset())) {
       throw Refusal.invalid(
           field, Texts.quote(palette.getPreset()) + " is not one of " + String.join(", ", allowed));
     }
   }
 
-  private static boolean isAllowed(Palette palette, List<String> presets) {
-    return !palette.hasPreset() || presets.contains(palette.getPreset());
+  private static void requireListed(String field, Palette palette, List<String> listed) {
+    if (!listed.isEmpty()
+        && !palette.hasPreset()
+        && !palette.equals(Palette.getDefaultInstance())) {
+      throw Refusal.invalid(
+          field,
+          "must be one of the presets that the workspace allows: " + String.join(", ", listed));
+    }
+  }
+
+  /** A workspace that lists its presets allows its members nothing else. */
+  private static boolean isAllowed(Palette palette, List<String> listed, List<String> builtIn) {
+    return listed.isEmpty()
+        ? !palette.hasPreset() || builtIn.contains(palette.getPreset())
+        : listed.contains(palette.getPreset()) && palette.hasPreset();
+  }
+
+  /**
+   * Returns a new lane with the width that its creator has by default, unless it has one or that is
+   * the standard.
+   */
+  public static Lane withDefaultWidth(ReadContext context, String creatorId, Lane lane) {
+    LaneWidth width =
+        lane.getWidthValue() != 0 ? lane.getWidth() : mergedFor(context, creatorId).getLaneWidth();
+    return width == LaneWidth.LANE_WIDTH_STANDARD ? lane : lane.toBuilder().setWidth(width).build();
   }
 
   /** Returns the zone in which the workspace's days begin. */

@@ -64,4 +64,11 @@ public final class PermissionNames {
   public static boolean appliesInBranches(String name) {
     return builtIn(name).map(Rights::isScoped).orElse(true);
   }
+
+  /** Returns those that only admins or the operator hold. */
+  public static List<String> neverGranted() {
+    return Stream.concat(ONLY_FOR_ADMINS.stream(), Stream.of(Permission.PERMISSION_OPERATE))
+        .map(PermissionNames::of)
+        .toList();
+  }
 }

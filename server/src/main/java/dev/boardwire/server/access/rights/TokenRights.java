@@ -57,6 +57,10 @@ final class TokenRights implements Rights {
     return (TokenRights) context.rights();
   }
 
+  boolean isUnscoped() {
+    return tokenPermissions.isEmpty() && tokenScopes.isEmpty();
+  }
+
   List<String> tokenScopes() {
     return token.getBoardIdsList();
   }

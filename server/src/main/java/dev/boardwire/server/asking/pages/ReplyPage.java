@@ -117,6 +117,7 @@ public final class ReplyPage {
         file.getName(),
         file.getMediaType(),
         file.getSizeBytes(),
+        file.getSha256(),
         offset ->
             files.readAsync(
                 Caller.system(link.workspaceId()),

@@ -19,6 +19,7 @@ import dev.boardwire.v1.GetAnchorRequest;
 import dev.boardwire.v1.ListAnchorsRequest;
 import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.UpdateAnchorRequest;
+import java.util.Optional;
 import org.jooq.impl.DSL;
 
 /** Serves what anchors have beyond the standard methods. */
@@ -67,6 +68,8 @@ public record AnchorGrpcService(Paginator pages, BoardResources resources, Ancho
         pages,
         request,
         request.hasResolved() ? ANCHORS.RESOLVED.eq(request.getResolved()) : DSL.noCondition(),
-        anchor -> AnchorGeometry.isAt(anchor.getPlace(), request.getAt()));
+        anchor ->
+            Optional.of(anchor)
+                .filter(any -> AnchorGeometry.isAt(anchor.getPlace(), request.getAt())));
   }
 }

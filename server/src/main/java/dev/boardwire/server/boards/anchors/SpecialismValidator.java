@@ -1,6 +1,7 @@
 package dev.boardwire.server.boards.anchors;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
+import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.UrlValidator;
 import dev.boardwire.v1.Place;
@@ -15,6 +16,16 @@ public final class SpecialismValidator {
   /** What each body's own fields allow is in the contract. */
   public static void check(Specialism body) {
     UrlValidator.requireWeb("card.specialism.url", body.getUrl());
+    Json.check("card.specialism.client_json", body.getClientJson());
+  }
+
+  static boolean fits(Specialism body, Place place) {
+    try {
+      checkFits("", body, place);
+      return true;
+    } catch (Refusal misfit) {
+      return false;
+    }
   }
 
   static String wordFor(Specialism body) {

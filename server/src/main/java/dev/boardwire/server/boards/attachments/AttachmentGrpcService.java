@@ -128,10 +128,7 @@ public final class AttachmentGrpcService implements RpcService, AutoCloseable {
         responses,
         request.getOffset(),
         context -> {
-          Attachment file = attachments.get(context, request.getAttachmentId());
-          if (file.getSha256().isEmpty()) {
-            throw Refusal.invalid("attachment_id", "is a link, and has no file");
-          }
+          Attachment file = attachments.getFile(context, request.getAttachmentId());
           return new FileSender.ReadableFile<>(
               file.getSha256(),
               file.getSizeBytes(),

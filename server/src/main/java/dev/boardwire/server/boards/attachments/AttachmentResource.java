@@ -11,6 +11,7 @@ import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.resource.ResourceType;
 import dev.boardwire.server.content.files.FileStore;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -33,7 +34,7 @@ public final class AttachmentResource extends BoardResource<Attachment> {
                 Permission.PERMISSION_EDIT_CARDS)
             .in(cards, ATTACHMENTS.CARD_ID)
             .in(epics, ATTACHMENTS.EPIC_ID)
-            .editable("name", "url", "media_type")
+            .editable("name", "url", "media_type", "mode")
             .exported("sha256", "size_bytes", "path")
             .replicated());
   }
@@ -128,5 +129,14 @@ public final class AttachmentResource extends BoardResource<Attachment> {
             .where(
                 store.in(context), Sql.isAnyOf(ATTACHMENTS.ID, ids), ATTACHMENTS.SIZE_BYTES.gt(0L))
             .fetch(ATTACHMENTS.SHA256));
+  }
+
+  /** Returns an attachment that is a file, after checking the RPC's permission. */
+  Attachment getFile(ReadContext context, String id) {
+    Attachment file = get(context, id);
+    if (file.getSha256().isEmpty()) {
+      throw Refusal.invalid("attachment_id", id + " is a link, and has no file");
+    }
+    return file;
   }
 }

@@ -4,11 +4,14 @@ import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 import static dev.boardwire.server.platform.schema.Tables.MEMBERS;
 import static dev.boardwire.server.platform.schema.Tables.MEMBERSHIPS;
 
+import com.google.protobuf.Message;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.members.MembershipManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.cards.BoardFieldManager;
+import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.rpc.ResourceRpcs;
 import dev.boardwire.server.engine.feed.PresenceTracker;
 import dev.boardwire.server.engine.paging.Paginator;
@@ -18,10 +21,12 @@ import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
 import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.PacedStream;
+import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.BoardServiceGrpc;
 import dev.boardwire.v1.CreateBoardFieldRequest;
@@ -45,12 +50,14 @@ import dev.boardwire.v1.MarkBoardViewedResponse;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.Placement;
 import dev.boardwire.v1.RemoveBoardMemberRequest;
 import dev.boardwire.v1.SetBoardMemberRequest;
 import dev.boardwire.v1.SetBoardMemberResponse;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
 import dev.boardwire.v1.UpdateBoardFieldResponse;
 import dev.boardwire.v1.UpdateBoardRequest;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -110,7 +117,35 @@ public final class BoardGrpcService implements RpcService {
     return CreateBoardResponse.newBuilder()
         .setBoard(
             boards.add(context, id, request.getBoard(), List.of(), context.caller().memberId()))
+        .addAllLanes(addAll(context, resources.lanes(), id, "lanes", request.getLanesList()))
+        .addAllLabels(addAll(context, resources.labels(), id, "labels", request.getLabelsList()))
         .build();
+  }
+
+  private static <M extends Message> List<M> addAll(
+      WriteContext context, BoardResource<M> kind, String boardId, String path, List<M> given) {
+    Located<M> place = new Located<>(kind.store.prototype(), boardId, "", false);
+    List<M> added = new ArrayList<>();
+    for (M each : given) {
+      try {
+        String id =
+            IdRegistry.take(context, "id", kind.store.noun(), boardId, kind.store.idOf(each));
+        M draft =
+            kind.draft(
+                context,
+                place,
+                ProtoFields.edit(each, builder -> ProtoFields.set(builder, "board_id", boardId)),
+                Placement.getDefaultInstance());
+        added.add(
+            kind.add(
+                context,
+                place,
+                ProtoFields.edit(draft, builder -> ProtoFields.set(builder, "id", id))));
+      } catch (Refusal refusal) {
+        throw refusal.within(path + "[" + added.size() + "]", kind.store.noun() + ".");
+      }
+    }
+    return added;
   }
 
   private GetBoardResponse getBoard(ReadContext context, GetBoardRequest request) {

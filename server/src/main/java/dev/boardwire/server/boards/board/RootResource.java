@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.members.MembershipManager;
+import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.counts.WipLimits;
@@ -163,7 +164,8 @@ public final class RootResource extends BoardResource<Board> {
           BoardStores.LANE,
           board.getId(),
           WipLimits.withCardCount(
-              firstLanes.get(index).toBuilder()
+              PreferenceManager.withDefaultWidth(context, adminId, firstLanes.get(index))
+                  .toBuilder()
                   .setBoardId(board.getId())
                   .setRank(Ranks.at(index))
                   .build(),

@@ -70,6 +70,7 @@ final class CardFilters {
               .and(CARDS.DUE_DATE.lt(today).or(CARDS.DUE_TIME.le(context.now())));
       case DUE_FILTER_TODAY -> isDueIn(today, today.plusDays(1), zone);
       case DUE_FILTER_THIS_WEEK -> isDueIn(monday, monday.plusWeeks(1), zone);
+      case DUE_FILTER_NEXT_SEVEN_DAYS -> isDueIn(today, today.plusWeeks(1).plusDays(1), zone);
       case DUE_FILTER_NONE -> CARDS.DUE_DATE.isNull().and(CARDS.DUE_TIME.isNull());
       case DUE_FILTER_UNSPECIFIED, UNRECOGNIZED -> DSL.noCondition();
     };
@@ -87,11 +88,8 @@ final class CardFilters {
   /** Leaves out the cards of which there is nothing to say. */
   static Map<String, CardTiming> timingsOf(
       ReadContext context, CardFilter filter, List<Card> cards) {
-    // Only a whole day depends on the zone, which takes a look-up.
-    ZoneId zone =
-        cards.stream().anyMatch(card -> card.getDue().hasDate())
-            ? zoneOf(context, filter)
-            : ZoneOffset.UTC;
+    // The zone takes a look-up.
+    ZoneId zone = cards.stream().anyMatch(Card::hasDue) ? zoneOf(context, filter) : ZoneOffset.UTC;
     Map<String, CardTiming> timings = new LinkedHashMap<>();
     cards.forEach(card -> timings.put(card.getId(), CardTimes.of(card, context.now(), zone)));
     timings.values().removeIf(CardTiming.getDefaultInstance()::equals);

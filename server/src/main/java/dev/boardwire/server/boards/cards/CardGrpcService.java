@@ -21,6 +21,7 @@ import dev.boardwire.v1.BatchUpdateCardsRequest;
 import dev.boardwire.v1.BatchUpdateCardsResponse;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardFilter;
+import dev.boardwire.v1.CardLinks;
 import dev.boardwire.v1.CardServiceGrpc;
 import dev.boardwire.v1.CardTiming;
 import dev.boardwire.v1.CreateCardRequest;
@@ -32,12 +33,15 @@ import dev.boardwire.v1.GetCardRequest;
 import dev.boardwire.v1.GetCardResponse;
 import dev.boardwire.v1.ListCardsRequest;
 import dev.boardwire.v1.ListCardsResponse;
+import dev.boardwire.v1.LoadCardRequest;
+import dev.boardwire.v1.LoadCardResponse;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.MoveCardResponse;
 import dev.boardwire.v1.UpdateCardRequest;
 import dev.boardwire.v1.UpdateCardResponse;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiFunction;
 
 /** Serves cards. */
 public final class CardGrpcService implements RpcService {
@@ -46,7 +50,11 @@ public final class CardGrpcService implements RpcService {
   private final BoardResources resources;
   private final CardResource cards;
 
-  public CardGrpcService(Paginator pages, BoardResources resources) {
+  private final BiFunction<ReadContext, Card, CardLinks> links;
+
+  public CardGrpcService(
+      Paginator pages, BoardResources resources, BiFunction<ReadContext, Card, CardLinks> links) {
+    this.links = links;
 
     this.pages = pages;
     this.resources = resources;
@@ -57,6 +65,7 @@ public final class CardGrpcService implements RpcService {
   public void register(RpcRegistry rpcs) {
     rpcs.write(CardServiceGrpc.getCreateCardMethod(), this::createCard);
     rpcs.read(CardServiceGrpc.getGetCardMethod(), this::getCard);
+    rpcs.read(CardServiceGrpc.getLoadCardMethod(), this::loadCard);
     rpcs.read(CardServiceGrpc.getListCardsMethod(), this::listCards);
     rpcs.write(CardServiceGrpc.getUpdateCardMethod(), this::updateCard);
     rpcs.write(
@@ -95,6 +104,11 @@ public final class CardGrpcService implements RpcService {
             CardFilters.timingsOf(context, CardFilter.getDefaultInstance(), List.of(card))
                 .getOrDefault(card.getId(), CardTiming.getDefaultInstance()))
         .build();
+  }
+
+  private LoadCardResponse loadCard(ReadContext context, LoadCardRequest request) {
+    Card card = cards.get(context, request.getCardId());
+    return CardLoader.load(context, resources, pages, card, links.apply(context, card));
   }
 
   private ListCardsResponse listCards(ReadContext context, ListCardsRequest request) {

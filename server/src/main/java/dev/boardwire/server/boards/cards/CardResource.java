@@ -25,6 +25,7 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.Prefetch;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
@@ -49,6 +50,7 @@ import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.UpdateCardRequest;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jooq.Condition;
@@ -89,7 +91,8 @@ public final class CardResource extends BoardResource<Card> {
                 "specialism",
                 "blocker_ids",
                 "parent_id",
-                "related_ids")
+                "related_ids",
+                "client_json")
             .references("epic_id", BoardStores.EPIC)
             .references("parent_id", BoardStores.CARD)
             .references("blocker_ids", BoardStores.CARD)
@@ -108,6 +111,7 @@ public final class CardResource extends BoardResource<Card> {
   public void check(Card card) {
     Texts.require(path("title"), card.getTitle());
     UrlValidator.requireWeb(path("cover.image_url"), card.getCover().getImageUrl());
+    Json.check(path("client_json"), card.getClientJson());
     if (card.hasSpecialism()) {
       specialisms.accept(card.getSpecialism());
     }
@@ -418,7 +422,7 @@ public final class CardResource extends BoardResource<Card> {
                 ? DSL.noCondition()
                 : Sql.sameText(CARDS.TITLE, request.getTitle()));
     if (request.hasLaneId()) {
-      return list(context, pages, request, filter, any -> true);
+      return list(context, pages, request, filter, Optional::of);
     }
     String boardId = boards.authorize(context, request.getBoardId()).boardId();
     Condition onBoard = CARDS.BOARD_ID.eq(boardId).and(under(context, boards, boardId, true));

@@ -1,5 +1,6 @@
 package dev.boardwire.server.boards.history;
 
+import static dev.boardwire.server.platform.schema.Tables.LANES;
 import static dev.boardwire.server.platform.schema.Tables.SNAPSHOTS;
 
 import com.google.common.collect.Lists;
@@ -59,8 +60,25 @@ public final class SnapshotManager implements TaskHandler {
   }
 
   private static Snapshot add(WriteContext context, Snapshot.Builder snapshot) {
+    var counts =
+        context
+            .sql()
+            .select(DSL.count(), DSL.coalesce(DSL.sum(LANES.CARD_COUNT).cast(Integer.class), 0))
+            .from(LANES)
+            .where(
+                BoardStores.LANE.in(context),
+                LANES.BOARD_ID.eq(snapshot.getBoardId()),
+                LANES.DELETE_TIME.isNull(),
+                LANES.ARCHIVED.isFalse())
+            .fetchSingle();
     return context.create(
-        STORE, snapshot.getBoardId(), snapshot.setRevision(context.revision()).build());
+        STORE,
+        snapshot.getBoardId(),
+        snapshot
+            .setRevision(context.revision())
+            .setLaneCount(counts.value1())
+            .setCardCount(counts.value2())
+            .build());
   }
 
   void delete(WriteContext context, DeleteSnapshotRequest request) {

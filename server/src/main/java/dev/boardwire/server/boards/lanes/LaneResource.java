@@ -2,6 +2,7 @@ package dev.boardwire.server.boards.lanes;
 
 import static dev.boardwire.server.platform.schema.Tables.LANES;
 
+import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.counts.EpicTree;
@@ -71,7 +72,11 @@ public final class LaneResource extends BoardResource<Lane> {
             path("failed_lane_id"), "is a protected lane, where only a gate can put cards");
       }
     }
-    return WipLimits.withCardCount(edited, edited.getCardCount());
+    return WipLimits.withCardCount(
+        current.value().getId().isEmpty()
+            ? PreferenceManager.withDefaultWidth(context, context.caller().memberId(), edited)
+            : edited,
+        edited.getCardCount());
   }
 
   @Override

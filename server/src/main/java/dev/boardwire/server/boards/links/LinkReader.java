@@ -25,7 +25,7 @@ public final class LinkReader {
 
   private LinkReader() {}
 
-  static CardLinks linksOf(ReadContext context, Card card) {
+  public static CardLinks linksOf(ReadContext context, Card card) {
     List<String> own = List.of(card.getId());
     CardLinks.Builder links = CardLinks.newBuilder();
     add(

@@ -31,7 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -344,7 +344,7 @@ public abstract class BoardResource<M extends Message> {
       Paginator pages,
       Message request,
       Condition filter,
-      Predicate<M> isListed) {
+      Function<M, Optional<M>> show) {
     authorizeParentIn(context, request, "");
     Parent parent = parentOf(request);
     Field<?> order =
@@ -356,7 +356,7 @@ public abstract class BoardResource<M extends Message> {
         request,
         store,
         parent.column().eq(parent.idIn(request)).and(isLive()).and(filter),
-        value -> Optional.of(value).filter(isListed),
+        show,
         order);
   }
 

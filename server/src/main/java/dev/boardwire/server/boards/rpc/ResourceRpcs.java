@@ -15,6 +15,7 @@ import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.platform.rpc.RpcInfo;
 import dev.boardwire.v1.Placement;
 import io.grpc.MethodDescriptor;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jooq.Condition;
@@ -60,7 +61,7 @@ public final class ResourceRpcs<M extends Message> {
     rpcs.list(
         method,
         (context, request) ->
-            resource.list(context, pages, request, filter.apply(request), any -> true));
+            resource.list(context, pages, request, filter.apply(request), Optional::of));
   }
 
   public <Q extends Message, R extends Message> void update(

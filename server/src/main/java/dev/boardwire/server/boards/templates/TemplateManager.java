@@ -28,6 +28,7 @@ import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.LaneCategory;
+import dev.boardwire.v1.LaneWidth;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.UseTemplateResponse;
 import java.util.List;
@@ -55,9 +56,13 @@ public final class TemplateManager {
               "sprint",
               lane("Backlog", LANE_CATEGORY_BACKLOG),
               lane("To Do", LANE_CATEGORY_BACKLOG),
-              lane("In Progress", LANE_CATEGORY_ACTIVE),
+              lane("In Progress", LANE_CATEGORY_ACTIVE).toBuilder()
+                  .setWidth(LaneWidth.LANE_WIDTH_WIDE)
+                  .build(),
               lane("Review", LANE_CATEGORY_ACTIVE),
-              lane("Done", LANE_CATEGORY_DONE)));
+              lane("Done", LANE_CATEGORY_DONE).toBuilder()
+                  .setWidth(LaneWidth.LANE_WIDTH_NARROW)
+                  .build()));
 
   private final BoardResources resources;
   private final BoardAutomations automations;

@@ -29,6 +29,7 @@ import dev.boardwire.v1.WikiPage;
 import dev.boardwire.v1.WikiServiceGrpc;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -63,7 +64,19 @@ public final class WikiGrpcService implements RpcService {
         CreateWikiPageRequest::getWikiPage,
         CreateWikiPageRequest::getWikiPageId);
     pageRpcs.get(WikiServiceGrpc.getGetWikiPageMethod(), GetWikiPageRequest::getWikiPageId);
-    pageRpcs.list(WikiServiceGrpc.getListWikiPagesMethod(), pages, WikiGrpcService::filterOf);
+    rpcs.list(
+        WikiServiceGrpc.getListWikiPagesMethod(),
+        (context, request) ->
+            wiki.list(
+                context,
+                pages,
+                request,
+                filterOf(request),
+                page ->
+                    Optional.of(
+                        request.getWithoutContent()
+                            ? page.toBuilder().clearContent().build()
+                            : page)));
     pageRpcs.update(
         WikiServiceGrpc.getUpdateWikiPageMethod(),
         UpdateWikiPageRequest::getWikiPage,
@@ -76,7 +89,11 @@ public final class WikiGrpcService implements RpcService {
         WikiServiceGrpc.getCreateWikiLinkMethod(),
         CreateWikiLinkRequest::getWikiLink,
         CreateWikiLinkRequest::getWikiLinkId);
-    linkRpcs.list(WikiServiceGrpc.getListWikiLinksMethod(), pages);
+    rpcs.list(
+        WikiServiceGrpc.getListWikiLinksMethod(),
+        (context, request) ->
+            links.withNames(
+                context, links.list(context, pages, request, DSL.noCondition(), Optional::of)));
     linkRpcs.delete(
         WikiServiceGrpc.getDeleteWikiLinkMethod(), DeleteWikiLinkRequest::getWikiLinkId);
   }
@@ -115,8 +132,10 @@ public final class WikiGrpcService implements RpcService {
 
   private Paginator.Page<WikiLink> listBacklinks(
       ReadContext context, ListBacklinksRequest request) {
-    return pages.list(
-        context, request, links.store, links.backlinksOf(context, request.getTargetId()));
+    return links.withNames(
+        context,
+        pages.list(
+            context, request, links.store, links.backlinksOf(context, request.getTargetId())));
   }
 
   private static Condition filterOf(ListWikiPagesRequest request) {

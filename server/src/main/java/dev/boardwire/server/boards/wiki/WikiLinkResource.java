@@ -1,39 +1,50 @@
 package dev.boardwire.server.boards.wiki;
 
 import static dev.boardwire.server.platform.schema.Tables.BOARDS;
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
 import static dev.boardwire.server.platform.schema.Tables.WIKI_LINKS;
 import static dev.boardwire.server.platform.schema.Tables.WIKI_PAGES;
 
 import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.Lists;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.resource.ResourceType;
+import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.LinkTarget;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.TrashKind;
 import dev.boardwire.v1.WikiLink;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jooq.Condition;
+import org.jooq.Field;
 import org.jooq.impl.DSL;
 
 /** The rules of the links from wiki pages. */
 public final class WikiLinkResource extends BoardResource<WikiLink> {
+  private static final int NAME_CHARACTERS = 200;
+
   private final Map<LinkTarget, BoardResource<?>> targets;
 
   public WikiLinkResource(BoardResources resources, WikiPageResource pages) {
     super(
         new ResourceType<>(
-                new Store<>(WIKI_LINKS, WikiLink.getDefaultInstance()),
+                new Store<>(
+                    WIKI_LINKS, WikiLink.getDefaultInstance(), "target_name", "wiki_page_name"),
                 TrashKind.TRASH_KIND_WIKI_LINK,
                 Permission.PERMISSION_EDIT_CARDS)
             .in(pages, WIKI_LINKS.WIKI_PAGE_ID)
@@ -130,5 +141,76 @@ public final class WikiLinkResource extends BoardResource<WikiLink> {
                     WIKI_PAGES.DELETE_TIME.isNull(),
                     BOARDS.DELETE_TIME.isNull(),
                     context.authorize(BOARDS.ID)));
+  }
+
+  /** Returns links with the names of their pages, and of the targets that the caller may see. */
+  Paginator.Page<WikiLink> withNames(ReadContext context, Paginator.Page<WikiLink> page) {
+    Map<String, String> names =
+        namesOf(
+            context,
+            BoardStores.WIKI_PAGE,
+            Lists.transform(page.items(), WikiLink::getWikiPageId),
+            DSL.noCondition());
+    targets.forEach(
+        (target, kind) ->
+            names.putAll(
+                namesOf(
+                    context,
+                    kind.store,
+                    page.items().stream()
+                        .filter(link -> link.getTargetKind() == target)
+                        .map(WikiLink::getTargetId)
+                        .toList(),
+                    visible(context, target))));
+    return new Paginator.Page<>(
+        page.items().stream()
+            .map(
+                link ->
+                    link.toBuilder()
+                        .setWikiPageName(names.getOrDefault(link.getWikiPageId(), ""))
+                        .setTargetName(names.getOrDefault(link.getTargetId(), ""))
+                        .build())
+            .toList(),
+        page.nextToken());
+  }
+
+  private static Condition visible(ReadContext context, LinkTarget target) {
+    Field<String> boardId =
+        DSL.field(
+            DSL.name(target == LinkTarget.LINK_TARGET_BOARD ? "id" : "board_id"),
+            BOARDS.ID.getDataType());
+    return DSL.and(
+        DSL.field("delete_time").isNull(),
+        boardId.in(
+            DSL.select(BOARDS.ID)
+                .from(BOARDS)
+                .where(
+                    BoardStores.BOARD.in(context),
+                    BOARDS.DELETE_TIME.isNull(),
+                    context.rights().allows(Permission.PERMISSION_READ_BOARD, BOARDS.ID))),
+        target == LinkTarget.LINK_TARGET_CARD
+            ? CARDS.LANE_ID.in(
+                DSL.select(LANES.ID)
+                    .from(LANES)
+                    .where(BoardStores.LANE.in(context), LANES.DELETE_TIME.isNull()))
+            : DSL.noCondition());
+  }
+
+  /** Reads the names alone, since a card or a page can be megabytes. */
+  private static Map<String, String> namesOf(
+      ReadContext context, Store<?> store, List<String> ids, Condition condition) {
+    return ids.isEmpty()
+        ? new HashMap<>()
+        : context
+            .sql()
+            .select(
+                store.idColumn(),
+                DSL.left(
+                    DSL.field(
+                        DSL.name(store.equals(BoardStores.CARD) ? "title" : "name"), String.class),
+                    NAME_CHARACTERS))
+            .from(store.table())
+            .where(store.in(context), Sql.isAnyOf(store.idColumn(), ids), condition)
+            .fetchMap(row -> row.value1(), row -> row.value2());
   }
 }

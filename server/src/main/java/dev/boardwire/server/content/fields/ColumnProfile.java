@@ -60,6 +60,10 @@ public final class ColumnProfile {
   public final String label;
   private final FieldType given;
   private final String ownUnit;
+
+  /** A bank's sort code looks like a day with a short year. */
+  private final boolean isCalledCode;
+
   private final Set<String> options = new LinkedHashSet<>();
   private boolean mayBeNumber;
   private boolean mayBeTime;
@@ -92,6 +96,7 @@ public final class ColumnProfile {
     mayBeNumber = isOpen || given == FIELD_TYPE_INTEGER || given == FIELD_TYPE_DECIMAL;
     mayBeTime = isOpen || given == FIELD_TYPE_DATE || given == FIELD_TYPE_DATETIME;
     mayBeFlag = isOpen;
+    isCalledCode = isOpen && label.toLowerCase(Locale.ROOT).matches(".*code");
   }
 
   /** Takes a cell. It is exact if the file holds it as a number, whose point is not in doubt. */
@@ -204,7 +209,9 @@ public final class ColumnProfile {
   @CanIgnoreReturnValue
   private boolean takeTime(long line, String text) {
     ParsedTime time = ParsedTime.read(text);
-    if (time == null || !order.take(line, text, time.day(true), time.day(false))) {
+    if (time == null
+        || (time.hasShortYear() && isCalledCode)
+        || !order.take(line, text, time.day(true), time.day(false))) {
       return false;
     }
     hasTimeOfDay |= !time.isWholeDay();

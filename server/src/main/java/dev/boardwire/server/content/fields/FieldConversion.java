@@ -84,7 +84,7 @@ public final class FieldConversion {
         : replaced;
   }
 
-  private FieldValue replaced(@Nullable FieldValue value) {
+  public FieldValue replaced(@Nullable FieldValue value) {
     if (value != null && value.hasList()) {
       return FieldValues.list(
           value.getList().getItemsList().stream()

@@ -6,6 +6,7 @@ import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
@@ -15,6 +16,7 @@ import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.TrashKind;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -160,5 +162,26 @@ public final class TrashBin {
   /** Refuses to restore something while a thing that it needs is deleted. */
   public static Refusal needsDeleted(String message) {
     return new Refusal(ErrorReason.ERROR_REASON_PARENT_DELETED, message);
+  }
+
+  /** Keeps a note on a table's trash for as long as what is in it now. */
+  public static void putNote(WriteContext context, String tableId, TrashedContent.Builder note) {
+    Instant purgeTime = context.now().plus(KEPT);
+    context.insertWithoutEvent(
+        CONTENT,
+        note.setId(Ids.next())
+            .setScopeId(tableId)
+            .setPurgeTime(Times.toTimestamp(purgeTime))
+            .build());
+    context.scheduleBy(TrashSweepTask.of(context), purgeTime);
+  }
+
+  public static List<TrashedContent> notesIn(ReadContext context, String tableId) {
+    return context.list(
+        CONTENT,
+        TRASHED_CONTENTS
+            .SCOPE_ID
+            .eq(tableId)
+            .and(TRASHED_CONTENTS.KIND.eq((short) TrashKind.TRASH_KIND_UNSPECIFIED_VALUE)));
   }
 }

@@ -62,12 +62,14 @@ public record TrashSweepTask(WriteExecutor writer, TrashBin bin) implements Task
             .filter(row -> row.value1() == kind && !row.value2().isAfter(context.now()))
             .map(row -> row.value3())
             .collect(toSet());
-    TrashHandler handler = bin.handlerOf(requireNonNull(TrashKind.forNumber(kind))).orElseThrow();
+    Optional<TrashHandler> handler = bin.handlerOf(requireNonNull(TrashKind.forNumber(kind)));
     context.prefetch(TrashBin.ITEM, ids);
     for (String id : ids) {
-      context.find(TrashBin.ITEM, id).ifPresent(item -> TrashBin.condemn(context, handler, item));
+      context
+          .find(TrashBin.ITEM, id)
+          .ifPresent(item -> TrashBin.condemn(context, handler.orElseThrow(), item));
     }
-    if (!handler.purgeSome(context, ids)) {
+    if (handler.isEmpty() || !handler.get().purgeSome(context, ids)) {
       context
           .sql()
           .deleteFrom(TRASHED_CONTENTS)

@@ -67,11 +67,11 @@ public record Amount(String number, String unit) {
             || !first.group(3).isEmpty()
             || first.group(4).matches(".*[.,].*"))
         && isUnit.test(first.group(2))) {
-      return new Amount(first.group(1) + first.group(4), first.group(2));
+      return withUnit(first.group(1) + first.group(4), first.group(2));
     }
     Matcher last = UNIT_LAST.matcher(text);
     return last.matches() && isUnit.test(last.group(2))
-        ? new Amount(last.group(1) + last.group(3), last.group(2))
+        ? withUnit(last.group(1) + last.group(3), last.group(2))
         : new Amount(text, "");
   }
 
@@ -94,5 +94,10 @@ public record Amount(String number, String unit) {
 
   public boolean isCode() {
     return unit.isEmpty() && NumberParser.isCode(number);
+  }
+
+  /** The accounting format writes zero as a dash. */
+  private static Amount withUnit(String number, String unit) {
+    return new Amount(number.equals("-") ? "0" : number, unit);
   }
 }

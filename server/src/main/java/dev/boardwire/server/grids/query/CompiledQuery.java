@@ -19,11 +19,13 @@ import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridQuery;
 import dev.boardwire.v1.GridView;
+import dev.boardwire.v1.RowAction;
 import dev.boardwire.v1.SubRows;
 import dev.boardwire.v1.ViewConfig;
 import java.math.BigDecimal;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -43,13 +45,25 @@ public final class CompiledQuery {
   public final ViewConfig config;
   final Condition where;
 
+  /** The request's own, which are part of the condition. */
+  public final List<Filter> lockedFilters;
+
+  /** The rows that each action is for, those of the grid after those of the source. */
+  final Map<String, Condition> actions = new LinkedHashMap<>();
+
   /** The sort order, which ends with the rows' id. */
   final List<SortExpression> order;
 
   final List<SourceColumn> shown;
 
   private CompiledQuery(
-      ResolvedGrid open, ZoneId zone, GridView view, ViewConfig own, Condition within) {
+      ResolvedGrid open,
+      ZoneId zone,
+      GridView view,
+      ViewConfig own,
+      Condition within,
+      List<Filter> lockedFilters) {
+    this.lockedFilters = lockedFilters;
     this.open = open;
     this.zone = zone;
     this.view = view;
@@ -57,6 +71,12 @@ public final class CompiledQuery {
     ViewConfig.Builder merged = ViewConfigs.merged(view.getConfig(), own).toBuilder();
     if (merged.getSortCount() == 0) {
       merged.addAllSort(open.grid().getDefaultSortList());
+    }
+    if (merged.getSortCount() == 0 && !source.defaultSortKey.isEmpty()) {
+      merged.addSortBuilder().setField(source.defaultSortKey);
+    }
+    if (merged.getPageSize() == 0) {
+      merged.setPageSize(open.grid().getDefaultPageSize());
     }
     config = ViewConfigs.normalized(merged.build(), source);
     where =
@@ -86,7 +106,7 @@ public final class CompiledQuery {
   /** Compiles a view with the server's own rights, whoever may use it. */
   public static CompiledQuery ofView(ResolvedGrid open, GridView view) {
     return new CompiledQuery(
-        open, ZoneOffset.UTC, view, ViewConfig.getDefaultInstance(), DSL.noCondition());
+        open, ZoneOffset.UTC, view, ViewConfig.getDefaultInstance(), DSL.noCondition(), List.of());
   }
 
   public static CompiledQuery of(ReadContext context, String gridId, GridQuery asked) {
@@ -108,7 +128,15 @@ public final class CompiledQuery {
                       .addValues(asked.getParent().getRowId())
                       .build());
     }
-    GridView view = viewOf(context, open, asked);
+    GridView view = withType(context, open, viewOf(context, open, asked), asked);
+    FilterCompiler.checkSize("query.locked_filters", asked.getLockedFiltersList());
+    for (int index = 0; index < asked.getLockedFiltersCount(); index++) {
+      within =
+          within.and(
+              open.filters()
+                  .compileLocked(
+                      "query.locked_filters[" + index + "]", asked.getLockedFilters(index)));
+    }
     String path = asked.hasConfigJson() ? "query.config_json" : "query.config";
     ViewConfig own =
         asked.hasConfigJson()
@@ -118,8 +146,50 @@ public final class CompiledQuery {
     if (asked.hasBoundingBox()) {
       within = within.and(inside(asked.getBoundingBox(), ViewTypes.columnsOf(open, view)));
     }
-    return new CompiledQuery(
-        open, zone, view, ViewConfigs.checked(path, own, open.filters()), within);
+    CompiledQuery query =
+        new CompiledQuery(
+            open,
+            zone,
+            view,
+            ViewConfigs.checked(path, own, open.filters()),
+            within,
+            asked.getLockedFiltersList());
+    query.addActions(context);
+    return query;
+  }
+
+  private void addActions(ReadContext context) {
+    actions.putAll(source.actions);
+    for (RowAction action : open.grid().getRowActionsList()) {
+      actions.put(
+          action.getName(),
+          DSL.and(
+              DSL.trueCondition(),
+              action.hasCondition()
+                  ? open.filters().compileSaved(action.getCondition())
+                  : DSL.noCondition(),
+              action.getPermission().isEmpty()
+                  ? DSL.noCondition()
+                  : source.permitted(context, action.getPermission())));
+    }
+  }
+
+  private static GridView withType(
+      ReadContext context, ResolvedGrid open, GridView view, GridQuery asked) {
+    if (asked.getViewType().isEmpty()) {
+      if (asked.getViewSettingsCount() > 0) {
+        throw Refusal.invalid("query.view_settings", "needs a view_type");
+      }
+      return view;
+    }
+    GridView typed =
+        view.toBuilder()
+            .setType(asked.getViewType())
+            .clearSettings()
+            .putAllSettings(asked.getViewSettingsMap())
+            .build();
+    ViewTypes.checked(context, open, typed, "query.view_");
+    return typed;
   }
 
   private static SubRows subRowsNamed(ResolvedGrid open, String name) {
@@ -157,7 +227,8 @@ public final class CompiledQuery {
     SourceColumn longitude = settings.get(ViewTypes.LONGITUDE);
     if (latitude == null || longitude == null) {
       throw Refusal.invalid(
-          "query.bounding_box", "needs a view that has a latitude and a longitude");
+          "query.bounding_box",
+          "needs a view, or a view_type with settings, that has a latitude and a longitude");
     }
     if (!(-90 <= box.getSouth()
         && box.getSouth() <= box.getNorth()

@@ -178,4 +178,22 @@ public final class FilterCompiler {
                     .toList()));
     return DSL.and(words.stream().map(word -> FilterOperators.contains(all, word)).toList());
   }
+
+  /**
+   * Compiles a filter that its user does not control, and so may be on a column that has no
+   * control.
+   */
+  Condition compileLocked(String path, Filter filter) {
+    return compile(
+        path,
+        filter,
+        (place, leaf) ->
+            InvalidValueException.refusingAt(
+                place,
+                () ->
+                    comparisons.of(
+                        column(place + ".field", leaf.getField()),
+                        leaf.getOperator(),
+                        leaf.getValuesList())));
+  }
 }

@@ -12,10 +12,13 @@ import dev.boardwire.server.platform.database.TextRows;
 import dev.boardwire.v1.FilterOption;
 import dev.boardwire.v1.FindFilterOptionsRequest;
 import dev.boardwire.v1.FindFilterOptionsResponse;
+import dev.boardwire.v1.SelectOption;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Select;
 import org.jooq.impl.DSL;
@@ -34,22 +37,25 @@ public final class FilterOptionFinder {
       throw Refusal.invalid(
           "key", "the column " + Texts.quote(column.key()) + " cannot be filtered by");
     }
-    String search = request.getSearch();
+    return find(context, open, column, request.getSearch());
+  }
+
+  public static FindFilterOptionsResponse find(
+      ReadContext context, ResolvedGrid open, SourceColumn column, String search) {
     List<FilterOption> options;
     if (column.meta().getOptionsCount() > 0) {
       options =
           column.meta().getOptionsList().stream()
               .filter(
                   option ->
-                      option
-                          .getName()
+                      labelOf(option)
                           .toLowerCase(Locale.ROOT)
                           .contains(search.toLowerCase(Locale.ROOT)))
               .map(
                   option ->
                       FilterOption.newBuilder()
                           .setValue(option.getName())
-                          .setLabel(option.getName())
+                          .setLabel(labelOf(option))
                           .setColor(option.getColor())
                           .build())
               .toList();
@@ -76,11 +82,20 @@ public final class FilterOptionFinder {
       ReadContext context, RowSource source, SourceColumn column, String search) {
     Field<?> value = column.field.isReference() ? source.idAsText() : source.title();
     Field<?> label = DSL.field("choices.label");
+    Field<?> shown =
+        Optional.ofNullable(source.columns.get(column.meta().getOptionsLabelKey()))
+            .<Field<?>>map(SourceColumn::words)
+            .orElse(source.title());
+    Condition isOption =
+        column.meta().hasOptionsCondition()
+            ? new FilterCompiler(context, source, ZoneOffset.UTC)
+                .compileSaved(column.meta().getOptionsCondition())
+            : DSL.noCondition();
     return read(
         context,
-        DSL.selectDistinct(value.as("value"), source.title().as("label"))
+        DSL.selectDistinct(value.as("value"), shown.as("label"))
             .from(source.from)
-            .where(source.access),
+            .where(source.access, isOption),
         DSL.field("choices.value"),
         label,
         search,
@@ -134,5 +149,9 @@ public final class FilterOptionFinder {
                     .setLabel(row.get(1).get(0))
                     .build()));
     return options;
+  }
+
+  public static String labelOf(SelectOption option) {
+    return option.getLabel().isEmpty() ? option.getName() : option.getLabel();
   }
 }

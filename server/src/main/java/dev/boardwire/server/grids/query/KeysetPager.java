@@ -110,7 +110,7 @@ public final class KeysetPager {
       }
     }
     Stream.concat(
-            query.source.actions.values().stream(),
+            query.actions.values().stream(),
             query.config.getHighlightsList().stream()
                 .map(highlight -> query.open.filters().compileSaved(highlight.getCondition())))
         .forEach(
@@ -143,7 +143,7 @@ public final class KeysetPager {
         row.putLabels(column.key(), column.toLabels(labels));
       }
     }
-    for (String action : query.source.actions.keySet()) {
+    for (String action : query.actions.keySet()) {
       if (!cells.next().isEmpty()) {
         row.addActions(action);
       }

@@ -9,6 +9,7 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_URL;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -128,7 +129,9 @@ public final class ViewTypes {
   }
 
   /** Returns a view's type, once its settings are known to fit that. */
-  public static String checked(ReadContext context, ResolvedGrid open, GridView view) {
+  @CanIgnoreReturnValue
+  public static String checked(
+      ReadContext context, ResolvedGrid open, GridView view, String prefix) {
     Grid grid = open.grid();
     String name =
         !view.getType().isEmpty()
@@ -138,7 +141,7 @@ public final class ViewTypes {
                 : of(grid).get(0).getName();
     if (named(of(grid), name).isEmpty()) {
       throw Refusal.invalid(
-          "view.type",
+          prefix + "type",
           Texts.quote(name)
               + " is not one of "
               + of(grid).stream().map(ViewType::getName).collect(joining(", ")));
@@ -146,7 +149,7 @@ public final class ViewTypes {
     ViewType type = findAllowed(context, grid, name).orElseThrow(() -> notAllowed(name));
     Map<String, String> rest = new HashMap<>(view.getSettingsMap());
     for (ViewSetting setting : type.getSettingsList()) {
-      String path = "view.settings." + setting.getName();
+      String path = prefix + "settings." + setting.getName();
       String value = rest.remove(setting.getName());
       if (value == null && setting.getRequired()) {
         throw Refusal.invalid(path, "is needed by a view of the type " + Texts.quote(name));
@@ -164,7 +167,7 @@ public final class ViewTypes {
     }
     if (!rest.isEmpty()) {
       throw Refusal.invalid(
-          "view.settings",
+          prefix + "settings",
           Texts.quote(Collections.min(rest.keySet()))
               + " is not a setting of the type "
               + Texts.quote(name));

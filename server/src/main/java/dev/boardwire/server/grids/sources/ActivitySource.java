@@ -26,6 +26,7 @@ final class ActivitySource {
             "uuid",
             ACTIVITIES.WORKSPACE_ID.eq(context.workspaceId()).and(ACTIVITIES.DELETE_TIME.isNull()));
     source.displayKey = "name";
+    source.defaultSortKey = "name";
     // Its counts change with authorizations whose events the caller may not see.
     source.isPolled = true;
     source.isAffectedBy =

@@ -13,15 +13,19 @@ import static java.util.stream.Collectors.joining;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.feed.FeedProjection;
+import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
 import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
@@ -77,24 +81,66 @@ final class ChangeSource {
                 "nullif(nullif({0}, {1}), {2}::uuid)",
                 CHANGES.SCOPE_ID, CHANGES.WORKSPACE_ID, DSL.inline(Ids.NONE)),
             id -> DSL.field("coalesce({0}, {1})", board.of(id), table.of(id))),
-        SourceColumn.text("events", "Events", DSL.field("encode({0}, 'hex')", CHANGES.BODY))
-            .finishedBy(body -> summarise(rights, body)));
+        ofEvents("events", "Events", rights, ChangeSource::summarise),
+        ofEvents(
+                "entity_type",
+                "Entity type",
+                rights,
+                events ->
+                    events.stream()
+                        .findFirst()
+                        .map(event -> kindOf(event).toLowerCase(Locale.ROOT))
+                        .orElse(""))
+            .hidden(),
+        ofEvents(
+                "entity_id",
+                "Entity id",
+                rights,
+                events ->
+                    events.stream()
+                        .findFirst()
+                        .map(
+                            event ->
+                                Events.contentOf(event.getResource())
+                                    .map(entity -> ProtoFields.text(entity, "id"))
+                                    .orElse(Events.scopeOf(event)))
+                        .orElse(""))
+            .hidden());
     return source;
   }
 
+  /**
+   * Returns a column that is made of the events which the caller may see. The entity is that of the
+   * first.
+   */
+  private static SourceColumn ofEvents(
+      String key, String label, Rights rights, Function<List<Event>, String> show) {
+    return SourceColumn.text(key, label, DSL.field("encode({0}, 'hex')", CHANGES.BODY))
+        .finishedBy(
+            body ->
+                show.apply(
+                    FeedProjection.parse(ByteString.fromHex(body)).getEventsList().stream()
+                        .filter(
+                            event ->
+                                event.getType() != EventType.EVENT_TYPE_DERIVED
+                                    && rights.maySee(event))
+                        .toList()));
+  }
+
+  private static String kindOf(Event event) {
+    return event.hasResource() ? event.getResource().getKindCase().name() : "board";
+  }
+
   /** Returns words such as "card moved (3), lane updated". */
-  private static String summarise(Rights rights, String body) {
+  private static String summarise(List<Event> events) {
     Map<String, Integer> counts = new LinkedHashMap<>();
-    for (Event event : FeedProjection.parse(ByteString.fromHex(body)).getEventsList()) {
-      if (event.getType() != EventType.EVENT_TYPE_DERIVED && rights.maySee(event)) {
-        String kind = event.hasResource() ? event.getResource().getKindCase().name() : "board";
-        counts.merge(
-            (kind + event.getType().name().substring("EVENT_TYPE".length()))
-                .replace('_', ' ')
-                .toLowerCase(Locale.ROOT),
-            1,
-            Integer::sum);
-      }
+    for (Event event : events) {
+      counts.merge(
+          (kindOf(event) + event.getType().name().substring("EVENT_TYPE".length()))
+              .replace('_', ' ')
+              .toLowerCase(Locale.ROOT),
+          1,
+          Integer::sum);
     }
     return counts.entrySet().stream()
         .map(count -> count.getKey() + (count.getValue() > 1 ? " (" + count.getValue() + ")" : ""))

@@ -6,7 +6,6 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_DATETIME;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import static dev.boardwire.v1.Permission.PERMISSION_EDIT_CARDS;
-import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -29,11 +28,7 @@ final class EpicSource {
             DSL.and(
                 BoardStores.EPIC.in(context),
                 EPICS.DELETE_TIME.isNull(),
-                context.rights().allows(PERMISSION_READ_BOARD, EPICS.BOARD_ID),
-                EPICS.BOARD_ID.in(
-                    DSL.select(BOARDS.ID)
-                        .from(BOARDS)
-                        .where(BoardStores.BOARD.in(context), BOARDS.DELETE_TIME.isNull()))));
+                LookupColumns.isOnReadableBoard(context, EPICS.BOARD_ID)));
     source.isAffectedBy = event -> !event.getBoardId().isEmpty();
     source.displayKey = "name";
     source.boardColumn = Optional.of(EPICS.BOARD_ID);

@@ -1,5 +1,6 @@
 package dev.boardwire.server.grids.sources;
 
+import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 import static dev.boardwire.server.platform.schema.Tables.BRANCHES;
 import static dev.boardwire.server.platform.schema.Tables.MEMBERS;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_BOOLEAN;
@@ -8,6 +9,7 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -149,5 +151,16 @@ public final class LookupColumns {
                       .groupBy(DSL.field("1"))
                       .having(DSL.count().gt(1)))));
     }
+  }
+
+  static Condition isOnReadableBoard(ReadContext context, Field<String> boardId) {
+    return context
+        .rights()
+        .allows(PERMISSION_READ_BOARD, boardId)
+        .and(
+            boardId.in(
+                DSL.select(BOARDS.ID)
+                    .from(BOARDS)
+                    .where(BoardStores.BOARD.in(context), BOARDS.DELETE_TIME.isNull())));
   }
 }

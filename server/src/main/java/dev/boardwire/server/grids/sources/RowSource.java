@@ -6,6 +6,7 @@ import static dev.boardwire.v1.Permission.PERMISSION_EXPORT_TABLE;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_TABLE;
 import static dev.boardwire.v1.Permission.PERMISSION_MANAGE_WORKSPACE;
 
+import dev.boardwire.server.access.rights.EffectivePermissions;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.Permission;
@@ -52,6 +53,9 @@ public final class RowSource {
 
   /** The column of its {@link #title}. */
   String displayKey = "";
+
+  /** The column by which it is sorted where nothing else says, if not by its ids. */
+  public String defaultSortKey = "";
 
   public Supplier<List<SubRows>> subRows = List::of;
 
@@ -118,6 +122,14 @@ public final class RowSource {
     return boardColumn
         .map(column -> context.rights().allows(PERMISSION_EXPORT_BOARD, column))
         .orElse(DSL.noCondition());
+  }
+
+  /** Matches the rows on whose board or table the caller holds a permission, by its name. */
+  public Condition permitted(ReadContext context, String permission) {
+    return boardColumn
+        .filter(any -> scopeId().isEmpty())
+        .map(column -> EffectivePermissions.holds(context, permission, column))
+        .orElseGet(() -> DSL.condition(EffectivePermissions.holds(context, permission, scopeId())));
   }
 
   public boolean mayManage(ReadContext context) {

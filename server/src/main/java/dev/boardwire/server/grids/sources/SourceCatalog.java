@@ -37,6 +37,10 @@ public final class SourceCatalog {
           .put("channels", (reading, zone) -> ChannelSource.open(reading))
           .put("messages", (reading, zone) -> MessageSource.open(reading))
           .put("changes", (reading, zone) -> ChangeSource.open(reading))
+          .put("wiki_pages", (reading, zone) -> WikiPageSource.open(reading))
+          .put("watchers", (reading, zone) -> WatcherSource.open(reading))
+          .put("roles", (reading, zone) -> RoleSources.ofRoles(reading))
+          .put("permissions", (reading, zone) -> RoleSources.ofPermissions(reading))
           .buildOrThrow();
 
   private SourceCatalog() {}

@@ -1,11 +1,16 @@
 package dev.boardwire.server.grids.views;
 
+import com.google.common.collect.Lists;
+import dev.boardwire.server.access.organisation.RoleManager;
+import dev.boardwire.server.access.rights.PermissionNames;
+import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.grids.query.FilterCompiler;
 import dev.boardwire.server.grids.query.ResolvedGrid;
 import dev.boardwire.server.grids.query.ViewConfigs;
 import dev.boardwire.server.grids.query.ViewTypes;
 import dev.boardwire.server.grids.sources.SourceCatalog;
+import dev.boardwire.server.grids.sources.SourceColumn;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -14,8 +19,12 @@ import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.v1.DeleteGridRequest;
 import dev.boardwire.v1.Grid;
 import dev.boardwire.v1.GridColumn;
+import dev.boardwire.v1.RowAction;
 import dev.boardwire.v1.UpdateGridRequest;
 import java.time.ZoneOffset;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 
 /** The rules for setting grids up. */
 public final class GridManager {
@@ -30,7 +39,9 @@ public final class GridManager {
           "flags",
           "view_types",
           "default_view_type",
-          "row_controls");
+          "row_controls",
+          "default_page_size",
+          "row_actions");
 
   private GridManager() {}
 
@@ -90,18 +101,68 @@ public final class GridManager {
     }
     ViewConfigs.checkSort("grid.default_sort", grid.getDefaultSortList(), filters);
     for (GridColumn changes : grid.getColumnsList()) {
-      filters.column("grid.columns", changes.getKey());
-      if (!changes.getOptionsSource().isEmpty()
-          && SourceCatalog.find(context, changes.getOptionsSource(), ZoneOffset.UTC).isEmpty()) {
-        throw Refusal.invalid(
-            "grid.columns",
-            Texts.quote(changes.getOptionsSource()) + " is not a source that you can read");
-      }
+      checkOptions(context, filters.column("grid.columns", changes.getKey()), changes);
     }
+    checkActions(context, open, grid.getRowActionsList());
     ViewTypes.check(grid);
     if (grid.getSerializedSize() > Limits.PAGE_BYTES / 2) {
       throw Refusal.tooLarge("grid", "must be at most 512 KiB");
     }
     return grid;
+  }
+
+  private static void checkOptions(ReadContext context, SourceColumn column, GridColumn changes) {
+    String sourceId =
+        changes.getOptionsSource().isEmpty()
+            ? column.meta().getOptionsSource()
+            : changes.getOptionsSource();
+    if (changes.getOptionsSource().isEmpty()
+        && !changes.hasOptionsCondition()
+        && changes.getOptionsLabelKey().isEmpty()) {
+      return;
+    }
+    FilterCompiler filters =
+        new FilterCompiler(
+            context,
+            SourceCatalog.find(context, sourceId, ZoneOffset.UTC)
+                .orElseThrow(
+                    () ->
+                        Refusal.invalid(
+                            "grid.columns",
+                            Texts.quote(sourceId) + " is not a source that you can read")),
+            ZoneOffset.UTC);
+    if (changes.hasOptionsCondition()) {
+      FilterCompiler.checkSize(
+          "grid.columns.options_condition", List.of(changes.getOptionsCondition()));
+      filters.compile("grid.columns.options_condition", changes.getOptionsCondition());
+    }
+    if (!changes.getOptionsLabelKey().isEmpty()
+        && filters
+            .column("grid.columns.options_label_key", changes.getOptionsLabelKey())
+            .isFinishedInJava()) {
+      throw Refusal.invalid("grid.columns.options_label_key", "cannot be a label");
+    }
+  }
+
+  private static void checkActions(
+      ReadContext context, ResolvedGrid open, List<RowAction> actions) {
+    FilterCompiler.checkSize("grid.row_actions", Lists.transform(actions, RowAction::getCondition));
+    Set<String> names = new HashSet<>();
+    for (RowAction action : actions) {
+      String path = "grid.row_actions[" + names.size() + "]";
+      if (open.source().actions.containsKey(action.getName()) || !names.add(action.getName())) {
+        throw Refusal.taken(path + ".name", Texts.quote(action.getName()));
+      }
+      if (action.hasCondition()) {
+        open.filters().compile(path + ".condition", action.getCondition());
+      }
+      if (!action.getPermission().isEmpty()
+          && !PermissionNames.isOnlyForAdmins(action.getPermission())
+          && !RoleManager.checkedPermissions(
+                  context, path + ".permission", List.of(action.getPermission()))
+              .contains(action.getPermission())) {
+        throw Refusal.invalid(path + ".permission", "must be in lower case");
+      }
+    }
   }
 }

@@ -206,12 +206,19 @@ public final class ViewManager {
       ViewConfigs.requireAllowed(open.flags(), asked.toBuilder().clearUnfiltered().build());
     }
     ViewConfig config =
-        ViewConfigs.normalized(ViewConfigs.checked(path, asked, open.filters()), open.source());
+        ViewConfigs.normalized(
+            ViewConfigs.checked(
+                path,
+                asked.getPageSize() == 0
+                    ? asked.toBuilder().setPageSize(open.grid().getDefaultPageSize()).build()
+                    : asked,
+                open.filters()),
+            open.source());
     GridView view =
         given.toBuilder()
             .setKind(
                 given.getKind() == VIEW_KIND_UNSPECIFIED ? VIEW_KIND_PERSONAL : given.getKind())
-            .setType(ViewTypes.checked(context, open, given))
+            .setType(ViewTypes.checked(context, open, given, "view."))
             .setConfig(config)
             .setConfigJson(ViewConfigJson.write(open.source(), config))
             .build();

@@ -20,7 +20,8 @@ import java.util.function.Supplier;
 
 /**
  * Counts requests while they arrive, and replies until they have been sent, against the node's
- * {@link BufferBudgets}. RPCs count their own replies, and WebSockets their own frames.
+ * {@link BufferBudgets}. RPCs count their own replies, and WebSockets their own frames. An upload
+ * holds one part at a time.
  */
 final class BufferAccounting implements DecoratingHttpServiceFunction {
   private static final AttributeKey<ClientConnection> CONNECTION =
@@ -52,7 +53,8 @@ final class BufferAccounting implements DecoratingHttpServiceFunction {
   @SuppressWarnings("FutureReturnValueIgnored") // Releasing cannot fail.
   public HttpResponse serve(HttpService next, ServiceRequestContext context, HttpRequest request)
       throws Exception {
-    if (context.config().service().as(WebSockets.class) != null) {
+    if (context.config().service().as(WebSockets.class) != null
+        || context.config().service().as(HttpUploads.class) != null) {
       return next.serve(context, request);
     }
     ClientConnection connection = connectionOf(context);

@@ -20,13 +20,9 @@ final class HttpCallAdapter implements ServerInterceptor {
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-    // Rate limits go by the address.
+
     ServiceRequestContext exchange = ServiceRequestContext.current();
-    Attributes peer =
-        Attributes.newBuilder()
-            .set(Grpc.TRANSPORT_ATTR_REMOTE_ADDR, exchange.remoteAddress())
-            .set(ClientConnection.KEY, BufferAccounting.connectionOf(exchange))
-            .build();
+    Attributes peer = peerOf(exchange);
     ServerCall<Q, R> addressed =
         new SimpleForwardingServerCall<>(call) {
           @Override
@@ -58,5 +54,13 @@ final class HttpCallAdapter implements ServerInterceptor {
         exchange.log().whenComplete().thenRun(super::onComplete);
       }
     };
+  }
+
+  /** Rate limits go by the address. */
+  static Attributes peerOf(ServiceRequestContext exchange) {
+    return Attributes.newBuilder()
+        .set(Grpc.TRANSPORT_ATTR_REMOTE_ADDR, exchange.remoteAddress())
+        .set(ClientConnection.KEY, BufferAccounting.connectionOf(exchange))
+        .build();
   }
 }

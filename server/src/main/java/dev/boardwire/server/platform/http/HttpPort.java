@@ -50,6 +50,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -69,12 +71,17 @@ public final class HttpPort implements AutoCloseable {
       List<ServerServiceDefinition> services,
       Supplier<HealthReport> health) {}
 
+  /** The route of uploads, which is not one of a feature's. */
+  public static final String UPLOAD_ROUTE = "POST " + HttpUploads.PATH;
+
   static final String HEALTH = "/health";
 
   private static final Duration MAX_DRAIN_TIME = Duration.ofSeconds(5);
 
   private final WorkerPool workers = new WorkerPool("HTTP requests", 32, 1024);
   private final WorkerPool largeBodies = new WorkerPool("large HTTP requests", 1, 64);
+  private final ExecutorService uploads =
+      Executors.newFixedThreadPool(4, WorkerPool.threads("HTTP uploads"));
   private final RequestBodyBudget held = new RequestBodyBudget();
   private final InFlightRequests underWay;
   private final RateLimiter limits;
@@ -118,6 +125,12 @@ public final class HttpPort implements AutoCloseable {
     for (String start : new LinkedHashSet<>(List.of("", site.prefix()))) {
       rpcs.addTo(builder, start);
       ApiExplorer.addTo(builder, start);
+      builder
+          .route()
+          .post(start + HttpUploads.PATH)
+          .requestTimeoutMillis(0)
+          .maxRequestLength(Limits.CSV_BYTES + Limits.MEBIBYTE)
+          .build(new HttpUploads(site.services(), uploads));
       for (WebSocketRoute socket : site.sockets()) {
         builder
             .route()
@@ -157,9 +170,18 @@ public final class HttpPort implements AutoCloseable {
             "x-grpc-web",
             "x-user-agent",
             "grpc-timeout",
+            "range",
+            "if-range",
+            "if-none-match",
             Heartbeat.HEADER.name())
         .exposeHeaders(RateAllowance.HEADERS)
-        .exposeHeaders("grpc-status", "grpc-message", HttpRpcBridge.DETAILS);
+        .exposeHeaders(
+            "grpc-status",
+            "grpc-message",
+            "content-range",
+            "content-disposition",
+            "etag",
+            HttpRpcBridge.DETAILS);
   }
 
   /** The library's own would wait two idle seconds before it stops, however it is configured. */
@@ -265,6 +287,7 @@ public final class HttpPort implements AutoCloseable {
     server.close();
     workers.close();
     largeBodies.close();
+    uploads.shutdown();
   }
 
   /** Gives the library's own refusals, such as that of an unknown path, the usual form. */

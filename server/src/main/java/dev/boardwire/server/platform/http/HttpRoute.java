@@ -40,9 +40,18 @@ public record HttpRoute(
     return new HttpRoute(
         HttpMethod.GET,
         path,
-        exchange ->
-            CompletableFuture.completedFuture(handler.apply(exchange).toReply(exchange.context())),
+        exchange -> CompletableFuture.completedFuture(handler.apply(exchange).toReply(exchange)),
         onRefusal);
+  }
+
+  /** Returns a route that sends a file which has to be made first. */
+  public static HttpRoute downloadLater(
+      String path, Function<HttpExchange, CompletableFuture<HttpDownload>> handler) {
+    return new HttpRoute(
+        HttpMethod.GET,
+        path,
+        exchange -> handler.apply(exchange).thenApply(file -> file.toReply(exchange)),
+        JsonReplies::failure);
   }
 
   /** Returns a route that answers in JSON: {@code success}, and {@code data} or {@code error}. */

@@ -184,7 +184,7 @@ final class HttpRpcBridge {
   }
 
   /** Returns a status with its details as plain members of a JSON object. */
-  private static AggregatedHttpResponse failure(Status status, AggregatedHttpResponse framed) {
+  static AggregatedHttpResponse failure(Status status, AggregatedHttpResponse framed) {
     ObjectNode body =
         Json.object()
             .put("code", status.getCode().name())

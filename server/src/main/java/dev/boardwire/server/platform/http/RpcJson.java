@@ -26,13 +26,21 @@ final class RpcJson implements GrpcJsonMarshaller {
   public <T> void serializeMessage(
       MethodDescriptor.Marshaller<T> marshaller, T response, OutputStream output)
       throws IOException {
-    Message message = (Message) response;
-    // The feed and whole boards go out as bytes that were never parsed, which would not be printed.
-    Message parsed =
-        message.getUnknownFields().asMap().isEmpty()
-            ? message
-            : message.getParserForType().parseFrom(message.toByteString());
-    output.write(PRINTER.print(parsed).getBytes(UTF_8));
+    output.write(print((Message) response).getBytes(UTF_8));
+  }
+
+  static String print(Message message) {
+    try {
+      // The feed and whole boards go out as bytes that were never parsed, which would not be
+      // printed.
+      Message parsed =
+          message.getUnknownFields().asMap().isEmpty()
+              ? message
+              : message.getParserForType().parseFrom(message.toByteString());
+      return PRINTER.print(parsed);
+    } catch (InvalidProtocolBufferException exception) {
+      throw new IllegalStateException("The server's own response cannot be read", exception);
+    }
   }
 
   /**
@@ -74,7 +82,7 @@ final class RpcJson implements GrpcJsonMarshaller {
     return parse(prototype, bytes);
   }
 
-  private static Message parse(Message prototype, byte[] bytes) {
+  static Message parse(Message prototype, byte[] bytes) {
     // Protobuf's own reader takes much that is not JSON.
     String json = Json.write(HttpExchange.objectIn(bytes));
     Message.Builder request = prototype.newBuilderForType();

@@ -13,6 +13,7 @@ import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.engine.read.LogScanner;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.replay.UndoHistory;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -65,6 +66,9 @@ public final class TableUndoPlan {
   private final Map<String, RecordSpan> spans = new LinkedHashMap<>();
   private final List<Event> tableEdits = new ArrayList<>();
 
+  /** The table's fields as the change left them. */
+  private List<FieldDefinition> fieldsThen;
+
   public TableUndoPlan(ReadContext context, String tableId, boolean isRedo) {
     this.tableId = tableId;
     this.isRedo = isRedo;
@@ -81,6 +85,22 @@ public final class TableUndoPlan {
       }
     }
     UndoHistory.requireReversible(undone, this::isBeyondReach);
+    fieldsThen =
+        context.find(TableManager.TABLE, tableId).map(Table::getFieldsList).orElse(List.of());
+    new LogScanner(context, undone.getRevision(), context.revision())
+        .holding(List.of(tableId))
+        .newestFirst(
+            List.of(tableId),
+            later -> {
+              Lists.reverse(later.getEventsList()).stream()
+                  .filter(
+                      event ->
+                          isOwn(event)
+                              && event.getResource().hasTable()
+                              && event.getChangedFieldsList().contains("fields"))
+                  .forEach(event -> fieldsThen = event.getPrevious().getTable().getFieldsList());
+              return true;
+            });
   }
 
   private boolean isOwn(Event event) {
@@ -185,6 +205,9 @@ public final class TableUndoPlan {
           Set<String> set =
               Sets.intersection(
                   before == null ? keys : FieldValues.differingKeys(before, after), keys);
+          if (before != null) {
+            requireSameFields(table, set);
+          }
           if (!Collections.disjoint(set, FieldValues.differingKeys(after, now.getValuesMap()))
               || (before != null && set.isEmpty() && !before.equals(after))) {
             throw changedSince(
@@ -227,6 +250,7 @@ public final class TableUndoPlan {
             .getRecord()
             .getValuesMap();
     Set<String> edited = FieldValues.differingKeys(before, last);
+    requireSameFields(table, edited);
     TrashedContent.Builder earlier = content.toBuilder();
     RecordTable.storedFields(table).stream()
         .filter(field -> edited.contains(field.getKey()))
@@ -308,5 +332,19 @@ public final class TableUndoPlan {
     return new Refusal(
         ErrorReason.ERROR_REASON_CHANGED_SINCE,
         "Revision %d cannot be taken back: %s".formatted(undone.getRevision(), what));
+  }
+
+  /**
+   * An earlier value means nothing in a new field of the same key, and may mean something else
+   * after a conversion.
+   */
+  private void requireSameFields(Table table, Set<String> keys) {
+    for (FieldDefinition field : RecordTable.storedFields(table)) {
+      if (keys.contains(field.getKey())
+          && fieldsThen.stream().noneMatch(then -> then.getNumber() == field.getNumber())) {
+        throw changedSince(
+            "the field " + Texts.quote(field.getLabel()) + " has been converted or replaced");
+      }
+    }
   }
 }

@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.content.fields.FieldConversion;
+import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.ReferenceResolver;
 import dev.boardwire.server.content.fields.TypedField;
@@ -25,6 +27,7 @@ import dev.boardwire.server.tables.schema.Relations;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.server.tables.schema.TableTrash;
 import dev.boardwire.storage.v1.TrashedContent;
+import dev.boardwire.storage.v1.TrashedField;
 import dev.boardwire.storage.v1.TrashedRecord;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.FieldDefinition;
@@ -33,7 +36,9 @@ import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.TrashKind;
+import dev.boardwire.v1.WrittenFormat;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -56,7 +61,9 @@ public final class RecordTrash implements TrashHandler {
       kept.put(
           record.getId(),
           withValues(
-              TrashedRecord.newBuilder().setRecord(record.toBuilder().clearValues()),
+              TrashedRecord.newBuilder()
+                  .setRecord(record.toBuilder().clearValues())
+                  .setRevision(context.revision()),
               RecordTable.storedFields(table),
               record));
     }
@@ -134,7 +141,8 @@ public final class RecordTrash implements TrashHandler {
    * unique.
    */
   public static Runnable restoreAll(
-      WriteContext context, Table table, List<TrashedContent> contents, boolean dropsMisfits) {
+      WriteContext context, Table table, List<TrashedContent> kept, boolean dropsMisfits) {
+    List<TrashedContent> contents = withReplacements(context, table, kept);
     List<FieldDefinition> hidden = FieldTrash.storedIn(context, table.getId());
     ReferenceResolver references = new ReferenceResolver(context.asServer(), Relations.RECORDS);
     List<String> ownIds = Lists.transform(contents, TrashedContent::getId);
@@ -261,5 +269,35 @@ public final class RecordTrash implements TrashHandler {
         Events.purged(
             item.getTableId(),
             TableRecord.newBuilder().setId(item.getId()).setTableId(item.getTableId()).build()));
+  }
+
+  /**
+   * Returns records with the replacements that conversions have made while they were in the trash.
+   */
+  private static List<TrashedContent> withReplacements(
+      ReadContext context, Table table, List<TrashedContent> contents) {
+    List<TrashedContent.Builder> replaced =
+        contents.stream().map(TrashedContent::toBuilder).toList();
+    List<TrashedContent> notes =
+        contents.isEmpty() ? List.of() : TrashBin.notesIn(context, table.getId());
+    for (TrashedField note :
+        notes.stream()
+            .map(TrashedContent::getField)
+            .sorted(Comparator.comparingLong(TrashedField::getRevision))
+            .toList()) {
+      int identity = RecordTable.identityOf(note.getDefinition());
+      FieldConversion conversion =
+          new FieldConversion(
+              note.getDefinition(), note.getReplacementsMap(), WrittenFormat.getDefaultInstance());
+      for (TrashedContent.Builder content : replaced) {
+        FieldValue value =
+            content.getRecord().getValuesOrDefault(identity, FieldValue.getDefaultInstance());
+        if (content.getRecord().getRevision() < note.getRevision()
+            && (value.hasList() || note.containsReplacements(FieldValues.toText(value)))) {
+          content.getRecordBuilder().putValues(identity, conversion.replaced(value));
+        }
+      }
+    }
+    return replaced.stream().map(TrashedContent.Builder::build).toList();
   }
 }

@@ -142,9 +142,17 @@ public final class RecordTable {
     return DSL.condition("{0} = {1}", column("work"), DSL.inline(table.getLastNumber()));
   }
 
-  /** Matches the rows in which two columns read differently. A missing field is empty in all. */
-  public Condition differs(@Nullable FieldDefinition one, @Nullable FieldDefinition other) {
-    return asText(one).isDistinctFrom(asText(other));
+  /**
+   * Matches the rows in which a field of an earlier list reads otherwise than one does now. A
+   * missing field is empty in all. Returns nothing if the two are the same column or calculation.
+   */
+  public Optional<Condition> differs(
+      List<FieldDefinition> earlier, @Nullable FieldDefinition old, @Nullable FieldDefinition now) {
+    Field<String> before =
+        new RecordTable(table.toBuilder().clearFields().addAllFields(earlier).build(), alias)
+            .asText(old);
+    Field<String> after = new RecordTable(table, alias).asText(now);
+    return before.equals(after) ? Optional.empty() : Optional.of(before.isDistinctFrom(after));
   }
 
   private Field<String> asText(@Nullable FieldDefinition field) {

@@ -12,6 +12,7 @@ import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.ReferenceResolver;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.content.fields.WrittenValues;
+import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -25,6 +26,8 @@ import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.TextRows;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.ProtoFields;
+import dev.boardwire.storage.v1.TrashedContent;
+import dev.boardwire.storage.v1.TrashedField;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
@@ -390,6 +393,17 @@ public final class TableFieldManager {
             table.toBuilder().clearWork().build(),
             FieldDefinitions.with(table.getFieldsList(), table.getWork().getField()));
     context.record(Events.of(EventType.EVENT_TYPE_RELOAD, table.getId(), saved));
+    if (table.getWork().getReplacementsCount() > 0) {
+      TrashBin.putNote(
+          context,
+          table.getId(),
+          TrashedContent.newBuilder()
+              .setField(
+                  TrashedField.newBuilder()
+                      .setDefinition(table.getWork().getField())
+                      .putAllReplacements(table.getWork().getReplacementsMap())
+                      .setRevision(context.revision())));
+    }
     TableCleanupTask.schedule(context, saved, TableCleanupTask.COLUMN_GRACE);
     return saved;
   }

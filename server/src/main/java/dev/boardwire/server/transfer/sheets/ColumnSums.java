@@ -3,7 +3,6 @@ package dev.boardwire.server.transfer.sheets;
 import com.google.common.collect.HashBasedTable;
 import dev.boardwire.server.content.written.Amount;
 import java.math.BigDecimal;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -39,32 +38,44 @@ final class ColumnSums {
   }
 
   /**
-   * Tells whether there are enough rows, and at least half of a row's numbers are their sums. The
-   * rest may be averages or a balance.
+   * Returns the part of a row's numbers, from 0 to 1, that are the sums of at least so many rows.
+   * The rest may be averages or a balance.
    */
-  boolean areGivenBy(Sheet.SheetRow row, int minRows) {
-    return rows >= minRows
-        && MARKS.stream()
-            .anyMatch(
-                mark -> {
-                  List<Boolean> matches =
-                      IntStream.range(0, row.cells().size())
-                          .boxed()
-                          .flatMap(
-                              column ->
-                                  numberAt(row, column, mark)
-                                      .filter(number -> number.signum() != 0)
-                                      .map(
-                                          number ->
-                                              isRounded(
-                                                  number,
-                                                  sums.row(mark)
-                                                      .getOrDefault(column, BigDecimal.ZERO)))
-                                      .stream())
-                          .toList();
-                  return matches.contains(true)
-                      && 2 * Collections.frequency(matches, true) >= matches.size();
-                });
+  double shareOfSumsIn(Sheet.SheetRow row, int minRows) {
+    List<Integer> columns =
+        IntStream.range(0, row.cells().size())
+            .boxed()
+            .filter(
+                column ->
+                    MARKS.stream()
+                        .anyMatch(
+                            mark ->
+                                numberAt(row, column, mark)
+                                    .filter(number -> number.signum() != 0)
+                                    .isPresent()))
+            .toList();
+    if (rows < minRows || columns.isEmpty()) {
+      return 0;
+    }
+    return (double)
+            MARKS.stream()
+                .mapToLong(
+                    mark ->
+                        columns.stream()
+                            .filter(
+                                column ->
+                                    numberAt(row, column, mark)
+                                        .filter(
+                                            number ->
+                                                isRounded(
+                                                    number,
+                                                    sums.row(mark)
+                                                        .getOrDefault(column, BigDecimal.ZERO)))
+                                        .isPresent())
+                            .count())
+                .max()
+                .orElseThrow()
+        / columns.size();
   }
 
   /** A sum of values that are shown rounded can be off in its last decimal place. */

@@ -104,9 +104,15 @@ final class CsvSheet implements Sheet {
     return false;
   }
 
+  /**
+   * Files with commas come from where the mark is a point, though an amount such as 1.234 € speaks
+   * against that.
+   */
   @Override
   public Optional<DecimalMark> usualMarkOf(String number) {
-    boolean isUsual = delimiter == ',' || (delimiter != ';' && !number.contains(","));
+    boolean isUsual =
+        delimiter == ','
+            && (number.contains(",") || Amount.of(number).unit().matches("|%|[A-Z]*[$£]|USD|GBP"));
     return isUsual ? Optional.of(DECIMAL_MARK_POINT) : Optional.empty();
   }
 

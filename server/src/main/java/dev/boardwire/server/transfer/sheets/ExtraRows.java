@@ -1,5 +1,6 @@
 package dev.boardwire.server.transfer.sheets;
 
+import com.google.common.base.CharMatcher;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import java.util.ArrayDeque;
@@ -25,10 +26,24 @@ final class ExtraRows {
       Pattern.compile(
           "(?iu)(?<!\\p{L})((sub|grand|sous-?|zwischen|gesamt|end|del)?(total(s|e|es|en|t)?|totaal|totaux|sum|sums|summe|summa|somme|somma|soma|suma)|(ins)?gesamt(ergebnis|betrag)?|ergebnis|i alt|yhteensä|kokku|razem|ogółem|celkem|součet|spolu|skupaj|ukupno|összesen|toplam|jumlah|итого?|всего|сумма|разом|всього|общо|σύνολο|المجموع|الإجمالي|סה\"כ|कुल|รวม|tổng)(?!\\p{L})|[合総小总總][計计]|합계|총계|소계");
 
+  private static final Pattern QUALIFIER =
+      Pattern.compile("(?iu)|sub|grand|overall|all|net|g[eé]n[eé]rale?|geral|[0-9]{4}");
+  private static final Pattern STATISTIC =
+      Pattern.compile("(?i)(average|avg|mean|median|count|min(imum)?|max(imum)?)[.:]?");
+  private static final CharMatcher NOT_A_WORD =
+      CharMatcher.forPredicate(Character::isLetterOrDigit).negate();
+
+  /** What a remark has, and a name or a title seldom does. */
+  private static final Pattern REMARK =
+      Pattern.compile(
+          "(?is)[*#(†].*|[^:]{2,30}:( .*)?|.*©.*|(generated|exported|created|printed|downloaded|copyright|confidential|end of|page [0-9]).*|[0-9,.]+ (rows?|records?|items?)\\b.*");
+
   private final HeaderRow headings;
   private final ImportSanitizer sanitizer;
   private final Deque<Sheet.SheetRow> tail = new ArrayDeque<>();
   private boolean hasLabelledRow;
+  private List<String> lastData = List.of();
+  private boolean followsTotal;
 
   ExtraRows(HeaderRow headings, ImportSanitizer sanitizer) {
     this.headings = headings;
@@ -46,15 +61,21 @@ final class ExtraRows {
             || ((row.cells().size() <= 3 || row.cells().contains("")) && isLabelled(row));
   }
 
-  private static boolean isLabelled(Sheet.SheetRow row) {
+  private static String labelOf(Sheet.SheetRow row) {
     for (String cell : row.cells()) {
       if (!cell.isEmpty()) {
-        return cell.length() <= MAX_LABEL_CHARACTERS
-            && !Character.isDigit(cell.charAt(0))
-            && TOTAL.matcher(cell).find();
+        return cell;
       }
     }
-    return false;
+    return "";
+  }
+
+  private static boolean isLabelled(Sheet.SheetRow row) {
+    String label = labelOf(row);
+    return !label.isEmpty()
+        && label.length() <= MAX_LABEL_CHARACTERS
+        && !Character.isDigit(label.charAt(0))
+        && TOTAL.matcher(label).find();
   }
 
   /**
@@ -90,8 +111,8 @@ final class ExtraRows {
   }
 
   /**
-   * A footer is rows of a cell or two at the end, which a blank line sets apart, or which have
-   * words where the data has numbers or dates.
+   * A footer is rows of a cell or two at the end: remarks that a blank line or a total sets apart,
+   * or words where the data has numbers or dates.
    */
   private int startOfFooter(List<Sheet.SheetRow> last) {
     int start = last.size();
@@ -107,7 +128,10 @@ final class ExtraRows {
       boolean isSetApart =
           row.isApartFrom(last.get(index - 1))
               && (above.size() < 2 || !above.get(1).isApartFrom(above.get(0)));
-      if (isSetApart
+      boolean isBelowTotal = isLone && isLabelled(last.get(index - 1)) && isRemark(row, above);
+      if ((isSetApart
+              && last.subList(index, last.size()).stream().anyMatch(each -> isRemark(each, above)))
+          || isBelowTotal
           || (isLone && row.at(0).codePoints().noneMatch(Character::isLetterOrDigit))
           || (isLone && CellKind.ofColumn(above, 0).isTyped())) {
         start = index;
@@ -152,23 +176,69 @@ final class ExtraRows {
     headings.forEachRow(
         row -> {
           boolean isLabelled = isLabelled(row);
-          if ((isLabelled || row.number() == closingLine)
-              && (all.areGivenBy(row, isLabelled ? 1 : 2)
-                  || (isLabelled && recent.areGivenBy(row, 1)))) {
+          boolean isCertain = isLabelled && isLabelledOnlyAsTotal(row);
+          boolean isTotal =
+              isLabelled
+                  ? givesSums(row, all, isCertain) || givesSums(row, recent, isCertain)
+                  : row.number() == closingLine && all.shareOfSumsIn(row, 2) >= 0.5;
+          if (isTotal || (followsTotal && STATISTIC.matcher(labelOf(row)).matches())) {
             lines.add(sanitizer.hold(row.number()));
             recent.clear();
+            followsTotal = true;
             sanitizer.warn(
-                "Line %d is a total of the rows above it, and was left out. The option keep_totals (--keep-totals) keeps it.",
-                row.number());
+                "Line %d is %s of the rows above it, and was left out. The option keep_totals (--keep-totals) keeps it.",
+                row.number(), isTotal ? "a total" : "a summary");
           } else if (!lines.contains(row.number())) {
             all.add(row);
             recent.add(row);
-            if (row.number() == closingLine && isLabelled && row.filled() > 1) {
+            lastData = row.cells();
+            followsTotal = false;
+            if (isLabelled && (isCertain || row.number() == closingLine) && row.filled() > 1) {
               sanitizer.warn(
                   "Line %d looks like a total, but is not the sum of the rows above it. It came in like any other.",
                   row.number());
             }
           }
         });
+  }
+
+  /** Tells whether a label has no other word but that of the group above it, as in "East total". */
+  private boolean isLabelledOnlyAsTotal(Sheet.SheetRow row) {
+    String rest = NOT_A_WORD.trimFrom(TOTAL.matcher(labelOf(row)).replaceAll(""));
+    return QUALIFIER.matcher(rest).matches() || lastData.contains(rest);
+  }
+
+  /**
+   * A row such as "Total Energies" or "Fix total" may well be data, so it must be nothing but sums.
+   */
+  private static boolean givesSums(Sheet.SheetRow row, ColumnSums sums, boolean isCertain) {
+    return isCertain
+        ? sums.shareOfSumsIn(row, 1) >= 0.5 || sums.shareOfSumsIn(row, 2) > 0
+        : sums.shareOfSumsIn(row, 2) == 1
+            && row.cells().stream()
+                    .map(CellKind::of)
+                    .filter(kind -> kind == CellKind.TEXT || kind == CellKind.TIME)
+                    .count()
+                == 1;
+  }
+
+  /**
+   * Tells whether a row starts unlike the data does: with the signs of a remark, or with many more
+   * words.
+   */
+  private static boolean isRemark(Sheet.SheetRow row, List<Sheet.SheetRow> above) {
+    List<String> starts =
+        above.stream()
+            .filter(other -> other.filled() > row.filled())
+            .map(other -> other.at(0))
+            .toList();
+    String start = labelOf(row);
+    return (REMARK.matcher(start).matches() && starts.stream().noneMatch(REMARK.asMatchPredicate()))
+        || (CellKind.of(start) == CellKind.TEXT && CellKind.ofColumn(above, 0).isTyped())
+        || starts.stream().allMatch(other -> wordsIn(start) > 2 * wordsIn(other) + 1);
+  }
+
+  private static int wordsIn(String text) {
+    return CharMatcher.is(' ').countIn(text.strip()) + 1;
   }
 }

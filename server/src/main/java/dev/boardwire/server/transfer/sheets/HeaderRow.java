@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -200,8 +201,19 @@ final class HeaderRow {
         || row.cells().equals(line.cells())) {
       return false;
     }
+    Set<Integer> typed = typedColumns(below).keySet();
+    // With no gap to fill, it can only hold the units of numbers and times.
+    if (!hasSpan
+        && IntStream.range(0, width)
+            .anyMatch(
+                column ->
+                    !typed.contains(column)
+                        && !row.at(column).isEmpty()
+                        && !row.at(column).equals(line.at(column)))) {
+      return false;
+    }
     List<String> aboveTyped =
-        typedColumns(below).keySet().stream()
+        typed.stream()
             .map(column -> row.at(column).equals(line.at(column)) ? "" : row.at(column))
             .filter(cell -> !cell.isEmpty())
             .toList();

@@ -1,9 +1,11 @@
 package dev.boardwire.server.transfer.sheets;
 
+import com.google.common.base.Splitter;
 import dev.boardwire.server.content.fields.ColumnProfile;
 import dev.boardwire.server.content.fields.FormulaEscaping;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.TypedField;
+import dev.boardwire.server.content.written.ParsedTime;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.tables.records.BulkRecordLoader;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
@@ -160,5 +162,12 @@ public final class TableFile {
           Texts.quote(field.definition().getLabel()), reader.unit());
     }
     return row -> field.required(field.read(reader.read(row, column)));
+  }
+
+  /** Tells whether a column's first rows have a range of dates. */
+  public boolean hasDateRange(int column) {
+    return headings.sample.stream()
+        .map(row -> Splitter.on(ColumnProfile.RANGE).trimResults().splitToList(row.at(column)))
+        .anyMatch(ends -> ends.size() == 2 && ParsedTime.read(ends.get(0)) != null);
   }
 }

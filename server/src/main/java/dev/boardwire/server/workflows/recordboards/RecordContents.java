@@ -9,6 +9,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.tables.records.RecordBatch;
+import dev.boardwire.server.tables.schema.RecordTable;
 import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldDefinition;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Reads and edits, for gates, the records that cards stand for. */
 public final class RecordContents implements CardRecords {
@@ -34,7 +36,9 @@ public final class RecordContents implements CardRecords {
     LaneValueMapping mapping = LaneValueMapping.of(context, card);
     Set<String> covered =
         Sets.difference(
-            RecordProtection.storedByKey(mapping.table().getFieldsList()).keySet(),
+            RecordTable.storedFields(mapping.table()).stream()
+                .map(FieldDefinition::getKey)
+                .collect(Collectors.toSet()),
             mapping.assignedKeys());
     return mapping
         .records()

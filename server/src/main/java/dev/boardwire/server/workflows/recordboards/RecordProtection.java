@@ -4,7 +4,6 @@ import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.boardwire.server.boards.BoardStores;
@@ -33,6 +32,7 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.jooq.Condition;
@@ -134,7 +134,7 @@ public final class RecordProtection implements Reaction {
     }
     String title = Texts.quote(guard.mapping().titleOf(record));
     boolean isEntry =
-        card.isEmpty() && (isNew || !Collections.disjoint(keys, conditionKeysOf(guard)));
+        isNew || (card.isEmpty() && !Collections.disjoint(keys, conditionKeysOf(guard)));
     LaneProtection.refuseUnlessOverridden(
         context,
         lane,
@@ -200,8 +200,8 @@ public final class RecordProtection implements Reaction {
   }
 
   /**
-   * A converted or deleted field's old column is still there, so the two can be compared. A field
-   * with no new column has come from the trash, with its values.
+   * A converted or deleted field's old column is still there, so the two can be compared, and so
+   * can two formulas. A stored field with no new column has come from the trash, with its values.
    */
   private static void checkFields(
       WriteContext context,
@@ -211,35 +211,37 @@ public final class RecordProtection implements Reaction {
     if (RecordBoardManager.holding(context, table.getId()).isEmpty()) {
       return;
     }
-    Map<String, FieldDefinition> before = storedByKey(earlier);
-    Map<String, FieldDefinition> after = storedByKey(table.getFieldsList());
+    Map<String, FieldDefinition> before = Maps.uniqueIndex(earlier, FieldDefinition::getKey);
+    Map<String, FieldDefinition> after =
+        Maps.uniqueIndex(table.getFieldsList(), FieldDefinition::getKey);
     for (String key : Sets.union(before.keySet(), after.keySet())) {
       FieldDefinition old = before.get(key);
       FieldDefinition now = after.get(key);
       if (old != null
-          ? now == null || now.getNumber() != old.getNumber()
-          : requireNonNull(now).getRequired() || !hasNewColumns) {
-        checkField(context, table, old, now);
+          || (!ComputedFields.isComputed(requireNonNull(now))
+              && (now.getRequired() || !hasNewColumns))) {
+        checkField(context, table, earlier, old, now);
       }
     }
-  }
-
-  static Map<String, FieldDefinition> storedByKey(List<FieldDefinition> fields) {
-    return Maps.uniqueIndex(
-        Iterables.filter(fields, field -> !ComputedFields.isComputed(field)),
-        FieldDefinition::getKey);
   }
 
   private static void checkField(
       WriteContext context,
       dev.boardwire.v1.Table table,
+      List<FieldDefinition> earlier,
       @Nullable FieldDefinition old,
       @Nullable FieldDefinition now) {
     FieldDefinition field = requireNonNull(old != null ? old : now);
+    if (Objects.equals(old, now) && !ComputedFields.isComputed(field)) {
+      return;
+    }
     for (RecordBoard board : RecordBoardManager.holding(context, table.getId())) {
       LaneValueMapping mapping = new LaneValueMapping(context, board, table);
       RecordTable records = mapping.records();
-      Condition differs = records.differs(old, now);
+      Condition differs = records.differs(earlier, old, now).orElse(null);
+      if (differs == null) {
+        return;
+      }
       for (Lane lane : LaneProtection.lanesOf(context, board.getId())) {
         boolean isFree =
             lane.getFreeFieldKeysList().contains(field.getKey())

@@ -72,10 +72,8 @@ final class CronTimes {
   }
 
   /** Returns the first that is later than a time. */
-  Optional<Instant> after(
-      Instant
-          time) { // One that a gap has shifted can come after this time, and after later local
-                  // times.
+  Optional<Instant> after(Instant time) {
+    // One that a gap has shifted can come after this time, and after later local times.
     ZoneOffset offset =
         Comparators.max(
             zone.getRules().getOffset(time),

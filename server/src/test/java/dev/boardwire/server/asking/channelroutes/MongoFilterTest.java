@@ -58,7 +58,28 @@ class MongoFilterTest {
     String word = WORDS.get(random.nextInt(WORDS.size()));
     List<String> words = someWords(3);
     boolean exists = random.nextBoolean();
-    return switch (random.nextInt(7)) {
+    return switch (random.nextInt(13)) {
+      case 6 ->
+          leaf.apply(
+              Map.of("$gt", word),
+              held -> held.stream().anyMatch(each -> each.compareTo(word) > 0));
+      case 7 ->
+          leaf.apply(
+              Map.of("$gte", word),
+              held -> held.stream().anyMatch(each -> each.compareTo(word) >= 0));
+      case 8 ->
+          leaf.apply(
+              Map.of("$lt", word),
+              held -> held.stream().anyMatch(each -> each.compareTo(word) < 0));
+      case 9 ->
+          leaf.apply(
+              Map.of("$not", Map.of("$lte", word)),
+              held -> held.stream().noneMatch(each -> each.compareTo(word) <= 0));
+      case 10 ->
+          leaf.apply(
+              Map.of("$regex", "^(A|" + word + ")$", "$options", "i"),
+              held -> held.contains("a") || held.contains(word));
+      case 11 -> leaf.apply(Map.of("$gt", 0), held -> false);
       case 0 -> leaf.apply(word, held -> held.contains(word));
       case 1 -> leaf.apply(Map.of("$eq", word), held -> held.contains(word));
       case 2 -> leaf.apply(Map.of("$ne", word), held -> !held.contains(word));
@@ -96,5 +117,15 @@ class MongoFilterTest {
         .isTrue();
     assertThatThrownBy(() -> compile(Map.of("tags", Map.of("$in", Collections.nCopies(1001, "a")))))
         .hasMessageContaining("at most 1000");
+  }
+
+  @Test
+  void patternThatWouldBacktrackForEverIsAnsweredAndOneThatWouldGrowIsRefused() {
+    JsonNode document = new Model(List.of("a".repeat(5000) + "!"), List.of()).toJson();
+    assertThat(compile(Map.of("tags", Map.of("$regex", "^(a+)+$"))).test(document)).isFalse();
+    assertThatThrownBy(() -> compile(Map.of("tags", Map.of("$regex", "((a{999}){999}){999}"))))
+        .hasMessageContaining("repetitions");
+    assertThatThrownBy(() -> compile(Map.of("tags", Map.of("$regex", "(a)\\1"))))
+        .hasMessageContaining("is not an RE2 expression");
   }
 }

@@ -47,6 +47,8 @@ class EveryRouteTest {
   private static final Map<String, Open> OPEN =
       ImmutableMap.<String, Open>builder()
           .put("GET /reply/{token}/sign-in/{provider}", new Open("", 404))
+          .put("GET /files/{token}", new Open("", 404))
+          .put("GET /files/{token}/thumbnail", new Open("", 404))
           .put("GET /sign-in/callback", new Open("", 403))
           .putAll(
               Map.of(
@@ -82,24 +84,30 @@ class EveryRouteTest {
             "{'channel_id': 'made', 'channel_metadata': {'endpoint_url': '%s/webhook-probe'}}",
             server.node().httpUrl());
     return Map.of(
-        "POST /channel", new Guarded(PERMISSION_MANAGE_CHANNELS, channel, 200),
-        "GET /channel/{channel_id}", new Guarded(PERMISSION_READ_WORKSPACE, "", 404),
+        "POST /upload/{rpc}",
+        new Guarded(Permission.PERMISSION_CREATE_BOARDS, "Title\nCard\n", 200),
+        "POST /channel",
+        new Guarded(PERMISSION_MANAGE_CHANNELS, channel, 200),
+        "GET /channel/{channel_id}",
+        new Guarded(PERMISSION_READ_WORKSPACE, "", 404),
         "PUT /channel/{channel_id}",
-            new Guarded(PERMISSION_MANAGE_CHANNELS, Http.json("{'channel_name': 'New'}"), 404),
-        "DELETE /channel/{channel_id}", new Guarded(PERMISSION_MANAGE_CHANNELS, "", 404),
-        "POST /channels", new Guarded(PERMISSION_READ_WORKSPACE, "{}", 200),
+        new Guarded(PERMISSION_MANAGE_CHANNELS, Http.json("{'channel_name': 'New'}"), 404),
+        "DELETE /channel/{channel_id}",
+        new Guarded(PERMISSION_MANAGE_CHANNELS, "", 404),
+        "POST /channels",
+        new Guarded(PERMISSION_READ_WORKSPACE, "{}", 200),
         "POST /channel/message",
-            new Guarded(
-                PERMISSION_ASK,
-                Http.json("{'channel_id': 'OURS', 'session_id': 'new', 'message': 'Hello?'}"),
-                404),
+        new Guarded(
+            PERMISSION_ASK,
+            Http.json("{'channel_id': 'OURS', 'session_id': 'new', 'message': 'Hello?'}"),
+            404),
         "POST /webhook-response",
-            new Guarded(
-                PERMISSION_ANSWER,
-                Http.json("{'session_id': 'OURS', 'response_data': 'Yes'}"),
-                404),
-        "POST /MESSAGES", new Guarded(PERMISSION_PUBLISH, Http.json("{'topic': 'sample'}"), 200),
-        "GET /MESSAGES", new Guarded(PERMISSION_PUBLISH, "", 101));
+        new Guarded(
+            PERMISSION_ANSWER, Http.json("{'session_id': 'OURS', 'response_data': 'Yes'}"), 404),
+        "POST /MESSAGES",
+        new Guarded(PERMISSION_PUBLISH, Http.json("{'topic': 'sample'}"), 200),
+        "GET /MESSAGES",
+        new Guarded(PERMISSION_PUBLISH, "", 101));
   }
 
   @Test
@@ -127,7 +135,10 @@ class EveryRouteTest {
                       Function<String, Http.Reply> call =
                           token ->
                               send(
-                                  route.getKey().replace("{channel_id}", id),
+                                  route
+                                      .getKey()
+                                      .replace("{channel_id}", id)
+                                      .replace("{rpc}", "ImportBoard"),
                                   guard.body().replace("OURS", id),
                                   token);
 

@@ -8,18 +8,28 @@ import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.LaneWidth.LANE_WIDTH_STANDARD;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import dev.boardwire.acceptance.BoardFixture;
 import dev.boardwire.acceptance.Streams;
+import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.PreferenceClient;
 import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.AccentTokens;
+import dev.boardwire.v1.Board;
 import dev.boardwire.v1.BrandPalette;
 import dev.boardwire.v1.GetPreferencesRequest;
+import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.LaneWidth;
+import dev.boardwire.v1.NeutralShades;
 import dev.boardwire.v1.Palette;
 import dev.boardwire.v1.PreferenceSet;
 import dev.boardwire.v1.Preferences;
+import dev.boardwire.v1.WorkspaceRole;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 
@@ -146,5 +156,94 @@ class PreferencesTest extends BoardFixture {
     assertThat(recent.get()).containsExactly(board.id(), ownId);
     admin.boards().removeMember(board.id(), member.id());
     assertThat(recent.get()).containsExactly(ownId);
+  }
+
+  private static Preferences accent(Palette.Builder palette) {
+    return Preferences.newBuilder().setAccent(palette).build();
+  }
+
+  @Test
+  void workspaceThatListsItsPresetsAllowsNothingElse() {
+    TestMember owner = server.newWorkspace();
+    PreferenceClient preferences = owner.client().preferences();
+    preferences.update(accent(Palette.newBuilder().setHue(10)), "accent");
+    preferences.updateDefaults(
+        PreferenceSet.newBuilder().addAccentPresets("rose").build(), "accent_presets");
+    assertThat(preferences.get().getAccent().hasHue()).isFalse();
+    assertInvalid(
+        "preferences.accent",
+        "allows: rose",
+        () -> preferences.update(accent(Palette.newBuilder().setHue(20)), "accent"));
+    assertThat(
+            preferences
+                .update(accent(Palette.newBuilder().setPreset("rose")), "accent")
+                .getAccent()
+                .getPreset())
+        .isEqualTo("rose");
+  }
+
+  @Test
+  void palettesTakeAnyColourAndNothingButColours() {
+    Function<String, Preferences> tokens =
+        color ->
+            accent(
+                Palette.newBuilder()
+                    .setTokens(
+                        AccentTokens.newBuilder()
+                            .setColor(color)
+                            .setContent("white")
+                            .setForeground("#000")));
+    for (String color :
+        List.of(
+            "oklch(0.62 0.2 250 / 50%)",
+            "RGB( 1, 2, 3 )", "color(display-p3 1 0 .5)", "hsl(120deg 5% 9%)", "Teal", "#0af8")) {
+      assertThat(own.update(tokens.apply(color), "accent").getAccent().getTokens().getColor())
+          .isEqualTo(color);
+    }
+    for (String other :
+        List.of(
+            "",
+            "red; background: blue",
+            "url(a.png)",
+            "var(--x)",
+            "oklch(1 2 3))",
+            "oklch1 2 3)",
+            "#12345",
+            "red\n",
+            "</style>")) {
+      assertInvalid(
+          "preferences.accent.tokens.color",
+          "is not a CSS colour",
+          () -> own.update(tokens.apply(other), "accent"));
+    }
+    Preferences greys =
+        Preferences.newBuilder()
+            .setNeutral(
+                Palette.newBuilder()
+                    .setShades(
+                        NeutralShades.newBuilder()
+                            .addAllColors(Collections.nCopies(12, "oklch(0.5 0 0)"))))
+            .setLayout("sidebar")
+            .build();
+    assertThat(own.update(greys, "neutral", "layout"))
+        .returns(greys.getNeutral(), Preferences::getNeutral)
+        .returns("sidebar", Preferences::getLayout);
+  }
+
+  @Test
+  void newLaneHasItsCreatorsWidthAndTheSprintTemplateItsOwn() {
+    Boardwire member = server.newMember(WorkspaceRole.WORKSPACE_ROLE_MEMBER).client();
+    Board sprint = member.templates().use("sprint", "Sprint");
+    member
+        .preferences()
+        .update(
+            Preferences.newBuilder().setLaneWidth(LaneWidth.LANE_WIDTH_WIDE).build(), "lane_width");
+    assertThat(member.lanes().create(sprint.getId(), "Later").getWidth())
+        .isEqualTo(LaneWidth.LANE_WIDTH_WIDE);
+    assertThat(member.boards().load(sprint.getId()).lanes())
+        .extracting(Lane::getName, Lane::getWidth)
+        .contains(
+            tuple("In Progress", LaneWidth.LANE_WIDTH_WIDE),
+            tuple("Done", LaneWidth.LANE_WIDTH_NARROW));
   }
 }

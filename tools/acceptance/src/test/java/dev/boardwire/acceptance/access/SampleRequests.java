@@ -24,6 +24,7 @@ import dev.boardwire.v1.ApplyPackRequest;
 import dev.boardwire.v1.Area;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.AttachmentProto;
+import dev.boardwire.v1.Board;
 import dev.boardwire.v1.CardPattern;
 import dev.boardwire.v1.Channel;
 import dev.boardwire.v1.ClaimCardRequest;
@@ -33,6 +34,8 @@ import dev.boardwire.v1.CommitRequest;
 import dev.boardwire.v1.ComputeScoresRequest;
 import dev.boardwire.v1.ConsumerSink;
 import dev.boardwire.v1.CreateAnchorRequest;
+import dev.boardwire.v1.CreateAttachmentUrlRequest;
+import dev.boardwire.v1.CreateBoardRequest;
 import dev.boardwire.v1.CreateChannelRequest;
 import dev.boardwire.v1.CreateExportRequest;
 import dev.boardwire.v1.CreateInvitationRequest;
@@ -50,6 +53,7 @@ import dev.boardwire.v1.ImpersonateRequest;
 import dev.boardwire.v1.Invitation;
 import dev.boardwire.v1.LinkCardsRequest;
 import dev.boardwire.v1.LinkType;
+import dev.boardwire.v1.ListEffectivePermissionsRequest;
 import dev.boardwire.v1.ListSessionsRequest;
 import dev.boardwire.v1.LoadPastBoardRequest;
 import dev.boardwire.v1.MessageFilter;
@@ -216,7 +220,7 @@ final class SampleRequests implements Samples {
             ? Needs.TABLE
             : rpc.getFullName()
                     .matches(
-                        ".*(Epic|Anchor|Rule|Schedule|Wiki|Snapshot|Template|Claim|History|Download|Commit).*")
+                        ".*(Epic|Anchor|Rule|Schedule|Wiki|Snapshot|Template|Claim|History|Download|AttachmentUrl|Commit).*")
                 ? Needs.EXTRAS
                 : Needs.BOARD;
   }
@@ -348,6 +352,12 @@ final class SampleRequests implements Samples {
             .setId(UUID.randomUUID().toString())
             .setWebhook(WebhookSettings.newBuilder().setEndpointUrl("http://127.0.0.1/unused"));
     return switch (type.getName()) {
+      case "CreateBoardRequest" ->
+          CreateBoardRequest.newBuilder().setBoard(Board.newBuilder().setName("Sample")).build();
+      case "CreateAttachmentUrlRequest" ->
+          CreateAttachmentUrlRequest.newBuilder().setAttachmentId(ids.get("attachment_id")).build();
+      case "ListEffectivePermissionsRequest" ->
+          ListEffectivePermissionsRequest.newBuilder().setBoardId(board.id()).build();
       case "OpenSessionRequest" ->
           OpenSessionRequest.newBuilder()
               .setMessage("Sample")

@@ -4,9 +4,11 @@ import static dev.boardwire.testkit.Refusals.assertRefused;
 import static dev.boardwire.v1.ErrorReason.ERROR_REASON_PERMISSION_DENIED;
 import static dev.boardwire.v1.ScopeRole.SCOPE_ROLE_VIEWER;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
+import dev.boardwire.acceptance.BoardContents;
 import dev.boardwire.acceptance.BoardFixture;
 import dev.boardwire.client.AnchorClient;
 import dev.boardwire.client.Masks;
@@ -17,10 +19,13 @@ import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.ListCommentsRequest;
 import dev.boardwire.v1.Place;
 import dev.boardwire.v1.Specialism;
+import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.UpdateAnchorRequest;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -101,6 +106,11 @@ class AnchorsTest extends BoardFixture {
     Anchor both =
         pin("time {start_seconds: 12.5 frame_rate: 25} area {x: 10 y: 10 width: 20 height: 20}");
     Anchor point = pin("area {x: 50 y: 50}");
+    assertThat(at("time {start_seconds: 12.5}")).containsExactly(stretch, both);
+    assertThat(at("time {start_seconds: 15.1}")).isEmpty();
+    assertThat(at("area {width: 50 height: 50}")).containsExactly(both, point);
+    assertThat(at("area {x: 11 width: 30 height: 50}")).isEmpty();
+
     give("spreadsheet {}");
     List<Anchor> overB5 =
         Stream.of("cell: 'b5'", "row: 5", "column: 'B'", "range {start: 'A1' end: 'AA10'}")
@@ -108,11 +118,6 @@ class AnchorsTest extends BoardFixture {
             .toList();
     Stream.of("sheet: 'Costs' cell: 'B5'", "sheet: 'Plan' cell: 'AB5'", "sheet: 'Plan' row: 6")
         .forEach(cells -> pin("cells {" + cells + "}"));
-
-    assertThat(at("time {start_seconds: 12.5}")).containsExactly(stretch, both);
-    assertThat(at("time {start_seconds: 15.1}")).isEmpty();
-    assertThat(at("area {width: 50 height: 50}")).containsExactly(both, point);
-    assertThat(at("area {x: 11 width: 30 height: 50}")).isEmpty();
     assertThat(at("cells {sheet: 'plan' cell: 'B5'}")).isEqualTo(overB5);
   }
 
@@ -161,5 +166,50 @@ class AnchorsTest extends BoardFixture {
             anchors.reply(
                 anchor.toBuilder().setCardId(board.addCard("Todo", "Other").getId()).build(),
                 "Astray"));
+  }
+
+  @Test
+  void anchorThatNoLongerFitsIsMarkedUntilItDoesAgain() {
+    give("pdf {page_count: 9}");
+    pin("area {page: 1}");
+    pin("area {page: 9}");
+    give("pdf {page_count: 3}");
+    assertThat(admin.anchors().list(card.getId()))
+        .extracting(Anchor::getMisplaced)
+        .containsExactly(false, true);
+    admin.history().undo(board.id());
+    assertThat(admin.anchors().list(card.getId()))
+        .extracting(Anchor::getMisplaced)
+        .containsExactly(false, false);
+  }
+
+  @Test
+  void threadGoesToTheTrashWithItsAnchorAndComesBackWithIt() {
+    give("image {}");
+    Anchor anchor = pin("area {x: 1}");
+    admin.comments().delete(admin.anchors().reply(anchor, "Withdrawn").getId());
+    admin.anchors().reply(anchor, "Agreed");
+    admin.comments().create(card.getId(), "Apart");
+    Supplier<List<String>> texts =
+        () -> {
+          BoardContents.assertCountsAreRight(board.content());
+          return admin.comments().list(card.getId()).stream().map(Comment::getText).toList();
+        };
+
+    admin.anchors().delete(anchor.getId());
+    assertThat(texts.get()).containsExactly("Apart");
+    admin.trash().restoreItem(anchor.getId());
+    assertThat(texts.get()).containsExactly("Look", "Agreed", "Apart");
+    admin.anchors().delete(anchor.getId());
+    admin.history().undo(board.id());
+    assertThat(texts.get()).containsExactly("Look", "Agreed", "Apart");
+    admin.history().redo(board.id());
+    admin.trash().purgeItem(anchor.getId());
+    assertThat(texts.get()).containsExactly("Apart");
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () -> admin.trash().listItems(board.id()).stream().map(TrashItem::getTitle).toList(),
+            List.of("Withdrawn")::equals);
   }
 }

@@ -89,6 +89,9 @@ class DueDatesTest {
     assertThat(due(DUE_FILTER_OVERDUE))
         .containsExactly("2026-07-14T07:00:00Z", "2026-07-13", "2026-07-12");
     assertThat(due(DUE_FILTER_THIS_WEEK)).hasSize(6).doesNotContain("2026-07-12", "2026-07-20");
+    assertThat(due(DueFilter.DUE_FILTER_NEXT_SEVEN_DAYS))
+        .hasSize(6)
+        .doesNotContain("2026-07-12", "2026-07-13");
     assertThat(due(DUE_FILTER_NONE)).containsExactly("Never");
     Boardwire viewer = server.newMember(board, SCOPE_ROLE_VIEWER).client();
     CardFilter today = CardFilter.newBuilder().setDue(DUE_FILTER_TODAY).build();
@@ -166,7 +169,8 @@ class DueDatesTest {
 
     assertThat(
             Stream.of(
-                    "2026-01-07T23:59:59Z",
+                    "2026-01-06T23:59:59Z",
+                    "2026-01-07T00:00:00Z",
                     "2026-01-08T00:00:00Z",
                     "2026-01-09T23:59:59Z",
                     "2026-01-15T00:00:00Z",
@@ -174,6 +178,7 @@ class DueDatesTest {
                 .map(at))
         .containsExactly(
             "DUE_STATUS_UPCOMING 0",
+            "DUE_STATUS_SOON 0",
             "DUE_STATUS_SOON 7",
             "DUE_STATUS_SOON 7",
             "DUE_STATUS_OVERDUE 14",

@@ -15,7 +15,9 @@ import dev.boardwire.v1.ExportWikiPageRequest;
 import dev.boardwire.v1.ImportWikiPageRequest;
 import dev.boardwire.v1.ImportWikiPageResponse;
 import dev.boardwire.v1.ListWikiPageVersionsRequest;
+import dev.boardwire.v1.ListWikiPagesRequest;
 import dev.boardwire.v1.RichText;
+import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.SearchHit;
 import dev.boardwire.v1.WikiLink;
 import dev.boardwire.v1.WikiPage;
@@ -98,7 +100,9 @@ class WikiTest extends BoardFixture {
     assertThat(link)
         .returns(LINK_TARGET_CARD, WikiLink::getTargetKind)
         .returns(editor.id(), WikiLink::getCreatorId);
-    assertThat(editor.client().wiki().listBacklinks(card.getId())).containsExactly(link);
+    assertThat(editor.client().wiki().listBacklinks(card.getId()))
+        .containsExactly(
+            link.toBuilder().setTargetName("Book the venue").setWikiPageName("Plan").build());
     assertThat(wiki.listBacklinks(card.getId())).hasSize(2);
     assertRefused(ERROR_REASON_ALREADY_EXISTS, () -> wiki.link(page.getId(), card.getId()));
     assertInvalid(
@@ -171,5 +175,27 @@ class WikiTest extends BoardFixture {
             wiki.updatePage(
                 page.toBuilder().setContent(RichText.newBuilder().setSlateJson("[")).build(),
                 "content"));
+  }
+
+  @Test
+  void linksNameOnlyWhatTheCallerMaySeeAndAListCanLeaveContentOut() {
+    WikiPage page = wiki.createPage(board.id(), "Plan", "Long text");
+    wiki.link(page.getId(), card.getId());
+    wiki.link(page.getId(), server.newBoard("Todo").addCard("Todo", "Secret").getId());
+    WikiClient viewer = server.newMember(board, ScopeRole.SCOPE_ROLE_VIEWER).client().wiki();
+    assertThat(wiki.listLinks(page.getId()))
+        .extracting(WikiLink::getTargetName)
+        .containsExactly("Book the venue", "Secret");
+    assertThat(viewer.listLinks(page.getId()))
+        .extracting(WikiLink::getTargetName)
+        .contains("Book the venue")
+        .doesNotContain("Secret");
+    assertThat(
+            viewer.listPages(
+                ListWikiPagesRequest.newBuilder()
+                    .setBoardId(board.id())
+                    .setWithoutContent(true)
+                    .build()))
+        .containsExactly(page.toBuilder().clearContent().build());
   }
 }

@@ -19,11 +19,14 @@ import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Places;
 import dev.boardwire.client.RecordClient;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldValue;
+import dev.boardwire.v1.FilterOperator;
 import dev.boardwire.v1.ImportRecordsRequest;
 import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.RecordSource;
@@ -237,5 +240,41 @@ class ProtectedRecordsTest extends GateFixture {
     admin.records().delete(tableId, unseen.getId());
     assertRefused(
         ERROR_REASON_LANE_PROTECTED, () -> worker.client().trash().restoreItem(unseen.getId()));
+  }
+
+  private void setFormula(Boardwire as, String key, String formula) {
+    as.tables()
+        .updateField(
+            tableId, FieldDefinition.newBuilder().setKey(key).setFormula(formula), "formula");
+  }
+
+  @Test
+  void formulaOfAnApprovedRecordChangesOnlyWithAnOverride() {
+    Card card = approved();
+    admin.tables().createField(tableId, TableClient.formula("Payout", "amount * 2"));
+    setFormula(admin, "payout", "amount > 100 ? 0 : amount * 2");
+    assertRefused(ERROR_REASON_LANE_PROTECTED, () -> setFormula(admin, "payout", "amount * 2000"));
+    assertThat(fresh(card).getApprovals(0).getCurrent()).isTrue();
+    setFormula(admin.overriding("A new rate"), "payout", "amount * 3");
+    assertThat(fresh(card).getApprovals(0).getCurrent()).isFalse();
+  }
+
+  @Test
+  void formulaCannotMakeARecordFitAProtectedLane() {
+    admin.tables().createField(tableId, TableClient.formula("Paid", "status == 'Approved'"));
+    RecordBoard.Builder held = holding(board, "status", "Todo", "Review", "Approved");
+    held.getLanesBuilder(2)
+        .addRulesBuilder()
+        .setTableId(tableId)
+        .putAssignments("status", FieldValue.newBuilder().setText("Approved").build())
+        .getConditionBuilder()
+        .setField("paid")
+        .setOperator(FilterOperator.FILTER_OPERATOR_EQ)
+        .addValues("true");
+    admin.recordBoards().set(held.build());
+    refund();
+    assertRefused(
+        ERROR_REASON_LANE_PROTECTED,
+        () -> setFormula(admin, "paid", "status == 'Approved' || amount > 5"));
   }
 }

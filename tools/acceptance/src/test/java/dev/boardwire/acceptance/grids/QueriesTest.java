@@ -31,6 +31,7 @@ import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.LiveGrid;
 import dev.boardwire.client.Places;
 import dev.boardwire.client.Selection;
@@ -39,12 +40,14 @@ import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.Activity;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CreateRoleRequest;
 import dev.boardwire.v1.Filter;
 import dev.boardwire.v1.Grid;
 import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridQuery;
 import dev.boardwire.v1.QueryGridRequest;
 import dev.boardwire.v1.QueryGridResponse;
+import dev.boardwire.v1.Role;
 import dev.boardwire.v1.RowChange;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -361,7 +364,26 @@ class QueriesTest {
             "authorizations",
             "channels",
             "messages",
-            "changes");
+            "changes",
+            "wiki_pages",
+            "watchers",
+            "roles",
+            "permissions");
+    client.wiki().createPage(board.id(), "Page", "");
+    client
+        .roles()
+        .create(
+            CreateRoleRequest.newBuilder().setRole(Role.newBuilder().setName("Marshal")).build());
+    try (LiveBoard watched = client.boards().live(board.id())) {
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .until(() -> client.grids().select("watchers").count() > 0);
+      walkBuiltInGrids();
+      assertThat(watched.ended()).isNotDone();
+    }
+  }
+
+  private void walkBuiltInGrids() {
     for (Grid grid : client.grids().list()) {
       Supplier<Selection> all = () -> client.grids().select(grid.getId());
       long rows = all.get().count();

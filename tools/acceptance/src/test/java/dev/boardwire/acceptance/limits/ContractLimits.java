@@ -56,7 +56,8 @@ GridView.config_json ReplySchema.decision_property Gate.routes[] Gate.protected_
           Gate.editable_field_keys Gate.editable_field_keys[] Terms.note_required_for
           Terms.note_required_for[] OpenSessionRequest.upload_tokens
           OpenSessionRequest.upload_tokens[]
-          FieldDefinition.unit WrittenFormat.time_zone FieldDefinition.formula
+          FieldDefinition.unit WrittenFormat.time_zone FieldDefinition.formula GridQuery.view_type
+          GridColumn.options_label_key RowAction.permission
 """);
 
   /** These are taken, and then not shown as given. A slug is cut, to leave room for a number. */

@@ -43,8 +43,8 @@ ImportTable name: 'T' chunk: 'Name\\nTea'
 DuplicateBoard board_id: '$board1'
 CreateLane lane {board_id: '$board' name: 'L' client_json: '["*"]'}
 CreateLabel label {board_id: '$board' name: 'L!'}
-CreateCard card {lane_id: '$lane' title: 'C' assignee_ids: '$member%' label_ids: '$label%' blocker_ids: '$card%' related_ids: '$card%' cover {image_url: 'URL/*'}}
-CreateCard card {lane_id: '$lane' title: 'C' specialism {task {} url: 'URL/*'}}
+CreateCard card {lane_id: '$lane' title: 'C' client_json: '["*"]' assignee_ids: '$member%' label_ids: '$label%' blocker_ids: '$card%' related_ids: '$card%' cover {image_url: 'URL/*'}}
+CreateCard card {lane_id: '$lane' title: 'C' specialism {task {} url: 'URL/*' client_json: '["*"]'}}
 CreateCard card {lane_id: '$lane' title: 'C' specialism {image {}}}
 CreateCard card {lane_id: '$lane' title: 'C' specialism {audio {}}}
 CreateCard card {lane_id: '$lane' title: 'C' specialism {script {}}}
@@ -63,7 +63,7 @@ CreateWikiPage wiki_page {board_id: '$board' name: 'P!' content {slate_json: '[{
 ImportWikiPage board_id: '$board' markdown: 'M' name: 'P!'
 CreateSnapshot snapshot {board_id: '$board' name: 'S'}
 SaveTemplate board_id: '$board1' name: 'T!'
-UpdateDefaultPreferences defaults {preferences {accent {hue: 1} favicon_url: 'URL/*' logos {light_url: 'URL/*' dark_url: 'URL/*'} chart_colors: '#112233'}} update_mask {paths: ['preferences.accent', 'preferences.zoom', 'preferences.time_zone', 'preferences.channel_id', 'preferences.favicon_url', 'preferences.logos', 'preferences.chart_colors', 'locked', 'neutral_presets', 'accent_presets']}
+UpdateDefaultPreferences defaults {preferences {accent {hue: 1} favicon_url: 'URL/*' favicon_dark_url: 'URL/*' logomark_url: 'URL/*' logomark_dark_url: 'URL/*' placeholder_url: 'URL/*' logos {light_url: 'URL/*' dark_url: 'URL/*'} chart_colors: '#112233'}} update_mask {paths: ['preferences.accent', 'preferences.zoom', 'preferences.time_zone', 'preferences.channel_id', 'preferences.favicon_url', 'preferences.favicon_dark_url', 'preferences.logomark_url', 'preferences.logomark_dark_url', 'preferences.placeholder_url', 'preferences.layout', 'preferences.logos', 'preferences.chart_colors', 'locked', 'neutral_presets', 'accent_presets']}
 CreateTable table {name: 'T' fields {key: 'f%~' label: 'F%'}}
 CreateField table_id: '$table!' field {label: 'F' type: FIELD_TYPE_SELECT options {name: 'O%'}}
 CreateBoardField board_id: '$board!' field {key: 'f~' label: 'F' type: FIELD_TYPE_SELECT options {name: 'O%'}}

@@ -22,10 +22,12 @@ import dev.boardwire.acceptance.Rows;
 import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.LiveBoard;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.v1.DeleteBoardFieldRequest;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldDefinition;
+import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.GridView;
 import dev.boardwire.v1.RecordWrite;
 import dev.boardwire.v1.RestoreTrashItemRequest;
@@ -330,5 +332,42 @@ class TableTrashTest extends OrdersFixture {
         .hasMessageContaining("\"1\" has other values");
     retype(ordersId, "number", FIELD_TYPE_INTEGER);
     assertRefused(ERROR_REASON_IRREVERSIBLE, () -> client.history().undoInTable(ordersId));
+  }
+
+  @Test
+  void recordInTheTrashFollowsTheReplacementsMadeSinceItWentThere() {
+    String tableId =
+        client
+            .tables()
+            .create(
+                "Work",
+                TableClient.field("Name", FIELD_TYPE_TEXT),
+                TableClient.field("Rank", FieldType.FIELD_TYPE_SELECT, "P0", "P1", "P2"))
+            .getId();
+    String early = client.records().create(tableId, Map.of("name", "a", "rank", "P1")).getId();
+    String late = client.records().create(tableId, Map.of("name", "b", "rank", "P2")).getId();
+    client.records().delete(tableId, early);
+    client
+        .tables()
+        .updateField(
+            tableId,
+            FieldDefinition.newBuilder().setKey("rank"),
+            Map.of("P1", "P0", "P2", "P1"),
+            "description");
+    client.records().delete(tableId, late);
+    client.trash().restoreItem(early);
+    client.trash().restoreItem(late);
+    assertThat(lines(tableId)).containsExactly("a|P0", "b|P1");
+  }
+
+  @Test
+  void undoPutsNoValueIntoAnotherFieldOfTheSameKey() {
+    Boardwire other = memberWith(ScopeRole.SCOPE_ROLE_EDITOR, ordersId);
+    other.records().update(ordersId, order("1", "Oslo"), Map.of("city", ""));
+    client.tables().deleteField(ordersId, "city");
+    client.tables().createField(ordersId, TableClient.field("City", FIELD_TYPE_TEXT));
+    assertThat(
+            assertRefused(ERROR_REASON_CHANGED_SINCE, () -> other.history().undoInTable(ordersId)))
+        .hasMessageContaining("converted or replaced");
   }
 }

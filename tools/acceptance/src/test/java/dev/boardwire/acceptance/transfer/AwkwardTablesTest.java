@@ -35,6 +35,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tables as banks, spreadsheets and other programs really save them. */
 class AwkwardTablesTest extends TableFileFixture {
@@ -100,6 +101,39 @@ class AwkwardTablesTest extends TableFileFixture {
             "item,n,m\na,1,2\nb,3\nc,5,6\n",
             "item:text|n:integer|m:integer / a|1|2 / b|3| / c|5|6",
             "Line 3 has fewer cells"),
+        arguments(
+            "item,n,fee\nSoap,2,2.5\nComb,1,5\nColgate Total,3,3.2\nPick,1,4\n",
+            "item:text|n:integer|fee:decimal / Soap|2|2.5 / Comb|1|5 / Colgate Total|3|3.2 / Pick|1|4",
+            ""),
+        arguments(
+            "payee,n\nTotal Energies,45\nTotal Energies,45\nRent,7\n",
+            "payee:text|n:integer / Total Energies|45 / Total Energies|45 / Rent|7",
+            ""),
+        arguments(
+            "area,item,n\nEast,a,4\nEast Total,,4\nWest,b,1\nWest,c,2\nWest Total,,3\n",
+            "area:text|item:text|n:integer / East|a|4 / West|b|1 / West|c|2",
+            "Line 3 is a total"),
+        arguments(
+            "area,n,mean,most\na,1,2,7\nb,3,4,8\nTotal,4,3,8\nSource: the till,,,\n",
+            "area:text|n:integer|mean:integer|most:integer / a|1|2|7 / b|3|4|8",
+            "Line 4 is a total"),
+        arguments(
+            "item,n\na,10\nb,15\nTotal,25\nAverage,12.5\nCount,2\n",
+            "item:text|n:integer / a|10 / b|15",
+            "Line 6 is a summary"),
+        arguments(
+            "name,mail,age\nAnn,a@x.org,30\nBob,b@x.org,40\n\nCy,c@x.org\nDee,,\n",
+            "name:text|mail:text|age:integer / Ann|a@x.org|30 / Bob|b@x.org|40 / Cy|c@x.org| / Dee||",
+            "fewer cells"),
+        arguments(
+            "team,task,hours\n,Triage,TBD\nWeb,Login,3\nWeb,Logout,4\n",
+            "team:text|task:text|hours:text / |Triage|TBD / Web|Login|3 / Web|Logout|4",
+            "line 2 has \"TBD\""),
+        arguments("item,fee\na,$5.00\nb, $-   \n", "item:text|fee:decimal / a|$5.00 / b|$0", ""),
+        arguments(
+            "name,Sort code\nAnn,20-11-13\nBob,30-12-14\n",
+            "name:text|Sort code:text / Ann|20-11-13 / Bob|30-12-14",
+            ""),
         arguments(
             "item,n\na,1\nb,2\n\nMade by the till\n",
             "item:text|n:integer / a|1 / b|2",
@@ -258,5 +292,11 @@ class AwkwardTablesTest extends TableFileFixture {
     assertThat(upsert.apply(good, false).getUpdatedRows()).isEqualTo(1);
     assertThat(Rows.lines(client.grids().select(tableId)))
         .containsExactly("bolt|10|A", "nut|2|B", "pin|3|");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"item\tfee\na\t1.234\nb\t2.500\n", "item,fee\na,1.234 €\nb,2.500 €\n"})
+  void pointThatMayGroupThousandsIsAskedAbout(String text) {
+    assertThatThrownBy(() -> importText(text)).hasMessageContainingAll("Line 2", "--decimal");
   }
 }

@@ -304,8 +304,9 @@ class BoardFilesTest extends BoardFileFixture {
                 shed.board().getCreateTime().getSeconds()))
         .containsExactly(PRIORITY_URGENT, "2025-03-01", 1_707_004_800L, 1_704_164_645L);
     assertThat(shed.attachments(newer.getId()))
-        .extracting(Attachment::getPath, Attachment::getUrl, Attachment::getSizeBytes)
-        .containsExactly(tuple("/etc/passwd", "", 0L));
+        .extracting(
+            Attachment::getPath, Attachment::getUrl, Attachment::getSizeBytes, Attachment::getMode)
+        .containsExactly(tuple("/etc/passwd", "", 0L, "copy"));
     BoardContents.assertCountsAreRight(shed);
     String exported = export(admin, result.getBoardId(), BOARD_FORMAT_OPENPYLON);
     assertThat(exported)
@@ -313,7 +314,8 @@ class BoardFilesTest extends BoardFileFixture {
             "\"color\":\"160\"",
             "\"coverColor\":\"25\"",
             "\"background\":\"dots\"",
-            "\"checked\":true");
+            "\"checked\":true",
+            "\"mode\":\"copy\"");
     assertThat(
             withoutIds(
                 export(admin, importText(admin, exported).getBoardId(), BOARD_FORMAT_OPENPYLON)))

@@ -16,6 +16,7 @@ import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CardFilter;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.CsvOptions;
 import dev.boardwire.v1.Epic;
@@ -285,5 +286,18 @@ Water,Now,next week,perhaps,Sow (https://www.notion.so/Sow-1a2b)
     assertThatThrownBy(() -> importText(admin, "{\"_format\": \"wekan-board-1.0.0\", " + rest))
         .hasMessageContaining("WeKan");
     assertThatThrownBy(() -> importText(admin, "{" + rest)).hasMessageContaining("idList");
+  }
+
+  @Test
+  void columnOfDateRangesGivesTheDueDatesWhateverItIsCalledAndNoCardIsTakenForATotal()
+      throws IOException {
+    ImportResult result =
+        importText(
+            admin,
+            "Name,Status,Date,Points\nSow,Now,\"May 2, 2024 → May 6, 2024\",3\nFix total,Now,,3\n\nThink about it,,,\n");
+    assertThat(result.getColumnsMap()).containsEntry("due", "Date");
+    assertThat(admin.cards().matching(result.getBoardId(), CardFilter.getDefaultInstance()))
+        .extracting(Card::getTitle)
+        .containsExactly("Sow", "Fix total", "Think about it");
   }
 }

@@ -45,7 +45,8 @@ public final class FieldAssignments {
     if (hasParts) {
       set(message.getFieldBuilder(field), path.substring(dot + 1), value);
     } else if (field.isRepeated()) {
-      Stream.of(value.split(","))
+      // A comma within brackets belongs to its item, as in rgb(1, 2, 3).
+      Stream.of(value.split(",(?![^(]*\\))"))
           .forEach(item -> message.addRepeatedField(field, read(field, item.strip())));
     } else {
       message.setField(field, read(field, value));

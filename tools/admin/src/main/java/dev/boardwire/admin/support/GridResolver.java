@@ -130,7 +130,9 @@ public final class GridResolver {
       return NameResolver.pick("table", name, "table list", tables, Table::getName).getId();
     }
     List<Grid> grids =
-        wire.grids().list().stream().filter(grid -> grid.getName().equalsIgnoreCase(name)).toList();
+        wire.grids().list().stream()
+            .filter(grid -> grid.getName().equalsIgnoreCase(name) || grid.getId().equals(name))
+            .toList();
     List<Grid> named = grids.stream().filter(grid -> NameResolver.isId(grid.getId())).toList();
     if (!grids.isEmpty()) {
       return NameResolver.pick(

@@ -18,6 +18,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -175,7 +176,7 @@ final class CardColumns {
   private final Map<Integer, ColumnRole> roles = new HashMap<>();
 
   /** The chosen headings are by the words of their roles. */
-  CardColumns(List<String> headings, Map<String, String> chosen) {
+  CardColumns(List<String> headings, Map<String, String> chosen, IntPredicate hasDateRange) {
     this.headings = headings;
     // In an export of our own, what follows its fixed columns are custom fields, whatever their
     // names.
@@ -216,6 +217,12 @@ final class CardColumns {
           .filter(key -> keys.contains(key) && !roles.containsKey(keys.indexOf(key)))
           .findFirst()
           .ifPresent(key -> assign(role, key, keys.indexOf(key)));
+    }
+    if (open.contains(ColumnRole.DUE) && !columns.containsKey(ColumnRole.DUE)) {
+      IntStream.range(0, fixed)
+          .filter(column -> !roles.containsKey(column) && hasDateRange.test(column))
+          .findFirst()
+          .ifPresent(column -> assign(ColumnRole.DUE, keys.get(column), column));
     }
     if (!columns.containsKey(ColumnRole.TITLE)) {
       throw Refusal.badFile(

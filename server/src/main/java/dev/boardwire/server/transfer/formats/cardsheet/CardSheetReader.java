@@ -107,7 +107,8 @@ public final class CardSheetReader implements BoardOutline {
     columns =
         new CardColumns(
             IntStream.range(0, file.headings().size()).mapToObj(file::labelOf).toList(),
-            request.getOptions().getColumnsMap());
+            request.getOptions().getColumnsMap(),
+            file::hasDateRange);
     cells = new CardSheetCells(file, columns, readers);
     links = new CardSheetLinks(sanitizer);
     List<ColumnProfile> profiles = planFields();

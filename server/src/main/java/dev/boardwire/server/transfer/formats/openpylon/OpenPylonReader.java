@@ -9,6 +9,7 @@ import com.google.protobuf.Descriptors.EnumValueDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.ordering.Ranks;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.transfer.boards.BoardOutline;
 import dev.boardwire.server.transfer.boards.ImportSanitizer;
 import dev.boardwire.server.transfer.formats.trello.TrelloJson;
@@ -55,7 +56,7 @@ public final class OpenPylonReader implements BoardOutline {
 
   record PylonItem(@Nullable String text, @Nullable Boolean checked) {}
 
-  record PylonAttachment(@Nullable String name, @Nullable String path) {}
+  record PylonAttachment(@Nullable String name, @Nullable String path, @Nullable String mode) {}
 
   record PylonComment(@Nullable String text, @Nullable String createdAt) {}
 
@@ -249,7 +250,23 @@ public final class OpenPylonReader implements BoardOutline {
               .build());
     }
     NullAsEmpty.all(given.attachments())
-        .forEach(file -> sanitizer.attachment(id, file.name(), file.path(), owner).ifPresent(rows));
+        .forEach(
+            file ->
+                sanitizer
+                    .attachment(id, file.name(), file.path(), owner)
+                    .map(
+                        link ->
+                            ProtoFields.edit(
+                                link,
+                                draft ->
+                                    ProtoFields.set(
+                                        draft,
+                                        "mode",
+                                        constant(AttachmentMode.getDescriptor(), file.mode(), owner)
+                                                == AttachmentMode.ATTACHMENT_MODE_COPY_VALUE
+                                            ? "copy"
+                                            : "link")))
+                    .ifPresent(rows));
     NullAsEmpty.all(given.comments())
         .forEach(
             comment ->

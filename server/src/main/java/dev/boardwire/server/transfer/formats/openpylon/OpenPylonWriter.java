@@ -157,7 +157,7 @@ public record OpenPylonWriter(BoardRowReader live, ExportStream output) {
                     .put("id", link.getId())
                     .put("name", link.getName())
                     .put("path", link.getUrl() + link.getPath())
-                    .put("mode", "link"));
+                    .put("mode", link.getMode().isEmpty() ? "link" : link.getMode()));
     held(
             badges.getComments(),
             BoardStores.COMMENT,

@@ -1,11 +1,14 @@
 package dev.boardwire.admin.commands.access;
 
 import dev.boardwire.admin.output.CommandException;
+import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.v1.ExplainRequest;
 import dev.boardwire.v1.ExplainResponse;
+import dev.boardwire.v1.ListEffectivePermissionsRequest;
+import dev.boardwire.v1.ListEffectivePermissionsResponse;
 import dev.boardwire.v1.PermissionDefinition;
 import java.util.List;
 import java.util.Objects;
@@ -72,6 +75,29 @@ public final class PermissionCommands extends BaseCommand {
     output.result(
         wire().roles().deletePermission(permission.getId()),
         "Deleted the permission " + permission.getName());
+  }
+
+  @Command(
+      name = "mine",
+      description = "List what you may do: everywhere, or on a board or a table.")
+  void mine(
+      @Option(names = "--board", paramLabel = "BOARD", description = "On a board.")
+          @Nullable String board,
+      @Option(names = "--table", paramLabel = "TABLE", description = "On a table.")
+          @Nullable String table) {
+    ListEffectivePermissionsResponse found =
+        wire()
+            .roles()
+            .listEffectivePermissions(
+                ListEffectivePermissionsRequest.newBuilder()
+                    .setBoardId(board == null ? "" : names().board(board).getId())
+                    .setTableId(table == null ? "" : gridNames().table(table).getId())
+                    .build());
+    if (output.isJson()) {
+      output.json(JsonOutput.of(found));
+    } else {
+      found.getPermissionsList().forEach(output::line);
+    }
   }
 
   @Command(name = "explain", description = "Say whether a member holds a permission, and why.")

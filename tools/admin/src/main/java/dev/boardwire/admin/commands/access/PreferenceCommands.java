@@ -68,7 +68,7 @@ public final class PreferenceCommands extends BaseCommand {
               paramLabel = "NAME=VALUE",
               arity = "1..*",
               description =
-                  "Of scheme, neutral, accent, zoom, density, lane_width, time_zone and channel_id.")
+                  "Of scheme, neutral, accent, zoom, density, lane_width, layout, time_zone and channel_id.")
           Map<String, String> values) {
     Preferences.Builder own = Preferences.newBuilder();
     String[] fields =
@@ -84,7 +84,8 @@ public final class PreferenceCommands extends BaseCommand {
       @Parameters(
               paramLabel = "NAME=VALUE",
               arity = "0..*",
-              description = "As for set, and logos, favicon_url and chart_colors.")
+              description =
+                  "As for set, and logos, chart_colors and the addresses of pictures, such as favicon_url.")
           @Nullable Map<String, String> values,
       @Option(
               names = "--lock",

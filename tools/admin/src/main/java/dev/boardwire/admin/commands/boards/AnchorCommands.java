@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.groupingBy;
 
 import com.google.protobuf.FieldMask;
 import dev.boardwire.admin.output.CommandException;
+import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
@@ -54,7 +55,9 @@ public final class AnchorCommands extends BaseCommand {
           List<Comment> thread = threads.getOrDefault(anchor.getId(), List.of());
           return List.of(
               AnchorPlaceOptions.describe(anchor.getPlace()),
-              anchor.getResolved() ? "resolved" : "open",
+              Formats.list(
+                  anchor.getResolved() ? "resolved" : "open",
+                  Formats.flag(anchor.getMisplaced(), "misplaced")),
               thread.size(),
               thread.isEmpty() ? "" : thread.get(0).getText(),
               anchor.getId());
@@ -112,9 +115,7 @@ public final class AnchorCommands extends BaseCommand {
     output.result(wire().anchors().resolve(id, false), "Reopened the anchor");
   }
 
-  @Command(
-      name = "delete",
-      description = "Put an anchor in the trash. Its comments stay on the card.")
+  @Command(name = "delete", description = "Put an anchor in the trash. Its comments go with it.")
   void delete(@Parameters(paramLabel = "ANCHOR", description = "The anchor's id.") String id) {
     trashed(wire().anchors().delete(id), "the anchor", id);
   }

@@ -1,6 +1,7 @@
 package dev.boardwire.admin.commands.boards;
 
 import com.google.protobuf.FieldMask;
+import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.output.TerminalText;
@@ -13,6 +14,7 @@ import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.AttachmentClient;
 import dev.boardwire.client.Listing;
 import dev.boardwire.v1.Attachment;
+import dev.boardwire.v1.AttachmentUrl;
 import dev.boardwire.v1.CreateAttachmentRequest;
 import dev.boardwire.v1.ListAttachmentsRequest;
 import dev.boardwire.v1.UpdateAttachmentRequest;
@@ -151,6 +153,27 @@ public final class AttachmentCommands extends BaseCommand {
     if (output.isJson()) {
       output.json(JsonOutput.of(attachment));
     }
+  }
+
+  @Command(
+      name = "url",
+      description = "Print an address at which a browser can read a file for some minutes.")
+  void url(
+      @Mixin Holder holder,
+      @Parameters(
+              index = "2",
+              paramLabel = "ATTACHMENT",
+              description = "The attachment's name or id.")
+          String name,
+      @Option(names = "--thumbnail", description = "That of a picture's small copy.")
+          boolean isThumbnail) {
+    AttachmentUrl found = wire().attachments().urlsOf(List.of(find(holder, name).getId())).get(0);
+    if (isThumbnail && found.getThumbnailUrl().isEmpty()) {
+      throw new CommandException(
+          TerminalText.quote(name) + " has no thumbnail",
+          "Only PNG, JPEG and GIF pictures of up to 32 MiB have one.");
+    }
+    output.result(found, isThumbnail ? found.getThumbnailUrl() : found.getUrl());
   }
 
   @Command(name = "update", description = "Change an attachment.")

@@ -12,6 +12,7 @@ import dev.boardwire.v1.AttachmentMode;
 import dev.boardwire.v1.Background;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.CreateBoardRequest;
+import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.ListBoardsRequest;
 import dev.boardwire.v1.MatchImportedMemberRequest;
 import dev.boardwire.v1.MatchImportedMemberResponse;
@@ -123,10 +124,19 @@ public final class BoardCommands extends BaseCommand {
         template.equals("blank")
             ? wire()
                 .boards()
-                .create(CreateBoardRequest.newBuilder().setBoard(draft).build())
+                .create(
+                    CreateBoardRequest.newBuilder()
+                        .setBoard(draft)
+                        .addAllLanes(
+                            laneNames.stream()
+                                .map(lane -> Lane.newBuilder().setName(lane).build())
+                                .toList())
+                        .build())
                 .getBoard()
             : fromTemplate(names().template(template).getId(), draft);
-    laneNames.forEach(lane -> wire().lanes().create(board.getId(), lane));
+    if (!template.equals("blank")) {
+      laneNames.forEach(lane -> wire().lanes().create(board.getId(), lane));
+    }
     output.result(board, "Created the board " + TerminalText.quote(name) + ", " + board.getId());
   }
 
@@ -210,7 +220,9 @@ public final class BoardCommands extends BaseCommand {
         board.getId());
   }
 
-  @Command(name = "watchers", description = "List who is watching a board just now.")
+  @Command(
+      name = "watchers",
+      description = "List who is watching a board just now. To follow it: grid watch watchers")
   void watchers(
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board) {
     output.list(

@@ -55,6 +55,9 @@ public final class CardBodyCommand extends BaseCommand implements Runnable {
       description = "Which version of the asset it is.")
   String version = "";
 
+  @Option(names = "--client-json", paramLabel = "JSON", description = "Any JSON, for clients.")
+  String clientJson = "";
+
   @Option(
       names = "--set",
       paramLabel = "FIELD=VALUE",
@@ -84,6 +87,7 @@ public final class CardBodyCommand extends BaseCommand implements Runnable {
       Specialism.Builder body =
           card.getSpecialismBuilder()
               .setUrl(url)
+              .setClientJson(clientJson)
               .setAssetVersion(version)
               .setAttachmentId(
                   attachment == null ? "" : names().attachment(card.build(), attachment).getId());

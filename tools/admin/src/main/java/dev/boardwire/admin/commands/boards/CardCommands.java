@@ -279,6 +279,8 @@ public final class CardCommands extends BaseCommand {
           @Nullable String title,
       @Option(names = "--archived", negatable = true, description = "Archive it, or bring it back.")
           @Nullable Boolean archived,
+      @Option(names = "--client-json", paramLabel = "JSON", description = "Any JSON, for clients.")
+          @Nullable String clientJson,
       @Option(
               names = "--if-version",
               paramLabel = "N",
@@ -293,7 +295,8 @@ public final class CardCommands extends BaseCommand {
         details
             .applyTo(draft, this, current.getBoardId())
             .set("title", title, draft::setTitle)
-            .set("archived", archived, draft::setArchived);
+            .set("archived", archived, draft::setArchived)
+            .set("client_json", clientJson, draft::setClientJson);
     UpdateCardRequest.Builder request =
         UpdateCardRequest.newBuilder().setCard(draft).setClaimId(claim.id);
     lists.applyTo(request, names(), current.getBoardId());

@@ -27,7 +27,10 @@ final class CardFilterOptions {
   @Option(names = "--priority", paramLabel = "LEVEL", description = "Likewise for priorities.")
   List<Priority> priorities = new ArrayList<>();
 
-  @Option(names = "--due", paramLabel = "WHEN", description = "overdue, today, this-week or none.")
+  @Option(
+      names = "--due",
+      paramLabel = "WHEN",
+      description = "overdue, today, this-week, next-seven-days or none.")
   DueFilter due = DueFilter.DUE_FILTER_UNSPECIFIED;
 
   @Option(names = "--epic", paramLabel = "EPIC", description = "Only this epic's own.")

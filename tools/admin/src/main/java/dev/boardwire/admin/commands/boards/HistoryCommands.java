@@ -59,6 +59,12 @@ public final class HistoryCommands {
     @Option(names = "--limit", paramLabel = "N", description = "At most this many. Default: 30.")
     int limit = 30;
 
+    @Option(
+        names = "--of",
+        paramLabel = "ID",
+        description = "Only those of one thing, such as a lane or an epic.")
+    String resourceId = "";
+
     public History(Invocation invocation) {
       super(invocation);
     }
@@ -69,7 +75,8 @@ public final class HistoryCommands {
         throw CommandException.wrongUsage("--limit must be at least 1");
       }
       BoardOrTable place = place();
-      ListActivityRequest.Builder request = activityOf(place).setPageSize(limit);
+      ListActivityRequest.Builder request =
+          activityOf(place).setPageSize(limit).setResourceId(resourceId);
       if (card != null && place.isBoard()) {
         request.setCardId(names().cardOn(place.id(), card).getId());
       } else if (card != null) {

@@ -27,12 +27,14 @@ public final class SnapshotCommands extends BaseCommand {
       @Parameters(paramLabel = "BOARD", description = "The board's name or id.") String board) {
     output.list(
         wire().snapshots().list(names().board(board).getId()),
-        "REVISION, TIME, NAME, ID",
+        "REVISION, TIME, NAME, LANES, CARDS, ID",
         snapshot ->
             List.of(
                 snapshot.getRevision(),
                 times.of(snapshot.getCreateTime()),
                 snapshot.getAutomatic() ? "(automatic)" : snapshot.getName(),
+                snapshot.hasLaneCount() ? snapshot.getLaneCount() : "",
+                snapshot.hasCardCount() ? snapshot.getCardCount() : "",
                 snapshot.getId()));
   }
 

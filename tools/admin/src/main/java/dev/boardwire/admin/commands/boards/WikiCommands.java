@@ -148,6 +148,7 @@ public final class WikiCommands extends BaseCommand {
                     .setBoardId(names().board(board).getId())
                     .setCategory(category)
                     .setTag(tag)
+                    .setWithoutContent(!output.isJson())
                     .build()),
         "SLUG, NAME, CATEGORY, TAGS, CHANGED",
         page ->

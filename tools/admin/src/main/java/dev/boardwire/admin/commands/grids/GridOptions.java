@@ -10,6 +10,7 @@ import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.v1.Grid;
 import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridFlags;
+import dev.boardwire.v1.RowAction;
 import dev.boardwire.v1.RowControlSide;
 import dev.boardwire.v1.RowControls;
 import dev.boardwire.v1.ViewType;
@@ -66,6 +67,27 @@ public final class GridOptions {
   @Option(names = "--row-controls", paramLabel = "PLACE", description = ROW_CONTROLS_HELP)
   @Nullable String rowControls;
 
+  @Option(
+      names = "--page-size",
+      paramLabel = "N",
+      description = "Rows on a page where a view does not say.")
+  @Nullable Integer pageSize;
+
+  @Option(
+      names = "--action",
+      paramLabel = "NAME[:PERMISSION][=FILTER]",
+      description = "All its own row actions: repeat it for each, or give it empty for none.")
+  @Nullable List<String> actions;
+
+  private static RowAction toAction(String given, UnaryOperator<String> keyOf) {
+    String[] parts = given.split("=", 2);
+    String[] names = parts[0].split(":", 2);
+    RowAction.Builder action =
+        RowAction.newBuilder().setName(names[0]).setPermission(names.length > 1 ? names[1] : "");
+    return (parts.length > 1 ? action.setCondition(FilterParser.parse(parts[1], keyOf)) : action)
+        .build();
+  }
+
   static String wordFor(FieldDescriptor flag) {
     return flag.getName().substring("no_".length()).replace('_', '-');
   }
@@ -88,6 +110,14 @@ public final class GridOptions {
   UpdateMaskBuilder applyTo(Grid.Builder grid, UnaryOperator<String> keyOf) {
     return new UpdateMaskBuilder()
         .set("description", description, grid::setDescription)
+        .set("default_page_size", pageSize, grid::setDefaultPageSize)
+        .setList(
+            "row_actions",
+            actions,
+            given ->
+                grid.clearRowActions()
+                    .addAllRowActions(
+                        given.stream().map(action -> toAction(action, keyOf)).toList()))
         .set(
             "locked_filters",
             lock,

@@ -38,6 +38,14 @@ final class QueryOptions {
   List<Double> box = new ArrayList<>();
 
   @Option(
+      names = "--map",
+      paramLabel = "LATITUDE,LONGITUDE",
+      split = ",",
+      hideParamSyntax = true,
+      description = "The columns for --box, where no map view is saved.")
+  List<String> map = new ArrayList<>();
+
+  @Option(
       names = "--sub-rows",
       paramLabel = "ROW NAME",
       arity = "2",
@@ -60,6 +68,17 @@ final class QueryOptions {
       query.setViewId(names.view(gridId, view).getId());
     } else if (noView) {
       query.setAll(true);
+    }
+    if (!map.isEmpty()) {
+      if (map.size() != 2) {
+        throw CommandException.wrongUsage(
+            "--map takes two columns: the latitude and the longitude");
+      }
+      UnaryOperator<String> keys = names.keys(gridId, query.build());
+      query
+          .setViewType("map")
+          .putViewSettings("latitude", keys.apply(map.get(0)))
+          .putViewSettings("longitude", keys.apply(map.get(1)));
     }
     if (!box.isEmpty()) {
       if (box.size() != 4) {
