@@ -12,12 +12,17 @@
 
   <modules>
     <module>proto</module>
-    <module>server</module>
     <module>client-sdk</module>
+    <module>tools/mcp</module>
+    <module>server</module>
     <module>tools/testkit</module>
     <module>tools/acceptance</module>
     <module>tools/admin</module>
     <module>tools/examples</module>
+    <module>tools/bom</module>
+    <module>tools/spring-boot-starter</module>
+    <module>tools/langchain4j</module>
+    <module>tools/spring-ai</module>
     <module>tools/bench</module>
     <module>tools/dist</module>
   </modules>
@@ -122,6 +127,11 @@
         <version>${project.version}</version>
       </dependency>
       <dependency>
+        <groupId>dev.boardwire</groupId>
+        <artifactId>boardwire-mcp</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
         <groupId>com.google.guava</groupId>
         <artifactId>guava</artifactId>
         <version>33.8.0-jre</version>
@@ -218,6 +228,9 @@
               <manifest>
                 <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
               </manifest>
+              <manifestEntries>
+                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+              </manifestEntries>
             </archive>
           </configuration>
         </plugin>
@@ -243,6 +256,25 @@
                 <silent>true</silent>
                 <outputDirectory>${project.build.directory}/lib</outputDirectory>
               </configuration>
+            </execution>
+          </executions>
+        </plugin>
+        <!-- A library names this, so that its published POM has no parent and only its own dependencies. -->
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>flatten-maven-plugin</artifactId>
+          <version>1.7.3</version>
+          <configuration>
+            <flattenMode>oss</flattenMode>
+            <outputDirectory>${project.build.directory}</outputDirectory>
+          </configuration>
+          <executions>
+            <execution>
+              <id>flatten</id>
+              <phase>verify</phase>
+              <goals>
+                <goal>flatten</goal>
+              </goals>
             </execution>
           </executions>
         </plugin>
@@ -309,6 +341,8 @@
             </environmentVariables>
             <systemPropertyVariables>
               <boardwire.checkout>${maven.multiModuleProjectDirectory}</boardwire.checkout>
+              <!-- These tests run the server that is being built, and some use its classes. -->
+              <boardwire.testkit.classpath>true</boardwire.testkit.classpath>
               <logback.configurationFile>boardwire-logback.xml</logback.configurationFile>
               <junit.jupiter.execution.timeout.default>3 m</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
@@ -391,6 +425,7 @@
                   <includes>
                     <include>lib/**</include>
                     <include>boardwire/**</include>
+                    <include>classes/boardwire-server/**</include>
                   </includes>
                 </fileset>
               </filesets>

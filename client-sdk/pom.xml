@@ -13,6 +13,10 @@
   <artifactId>boardwire-client-sdk</artifactId>
   <description>The Java client.</description>
 
+  <properties>
+    <module.name>dev.boardwire.client</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>
@@ -31,6 +35,10 @@
 
   <build>
     <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+      </plugin>
       <plugin>
         <artifactId>maven-source-plugin</artifactId>
       </plugin>

@@ -14,6 +14,7 @@
   <description>The contract: the .proto files of boardwire.v1, and the Java generated from them.</description>
 
   <properties>
+    <module.name>dev.boardwire.proto</module.name>
     <contract.javadoc.skip>false</contract.javadoc.skip>
   </properties>
 
@@ -75,6 +76,10 @@
             </configuration>
           </execution>
         </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
       </plugin>
       <plugin>
         <artifactId>maven-source-plugin</artifactId>

@@ -13,10 +13,22 @@
   <artifactId>boardwire-server</artifactId>
   <description>The server: gRPC services on PostgreSQL.</description>
 
+  <properties>
+    <module.name>dev.boardwire.server</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.boardwire</groupId>
+      <artifactId>boardwire-mcp</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-inprocess</artifactId>
     </dependency>
     <dependency>
       <groupId>io.grpc</groupId>

@@ -14,6 +14,7 @@
   <description>Tests of the product's behaviour. Nothing depends on them, so they run beside the rest.</description>
 
   <properties>
+    <module.name>dev.boardwire.acceptance</module.name>
     <loopback.skip>false</loopback.skip>
     <!-- These tests often wait for the disk or a broker, so two would leave two cores a third idle. -->
     <test.forks>3</test.forks>
@@ -26,6 +27,11 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.boardwire</groupId>
+      <artifactId>boardwire-server</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -14,6 +14,7 @@
   <description>The command-line tool.</description>
 
   <properties>
+    <module.name>dev.boardwire.admin</module.name>
     <loopback.skip>false</loopback.skip>
   </properties>
 
@@ -21,6 +22,10 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-client-sdk</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.boardwire</groupId>
+      <artifactId>boardwire-mcp</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
@@ -42,6 +47,11 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.boardwire</groupId>
+      <artifactId>boardwire-server</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -13,6 +13,10 @@
   <artifactId>boardwire-bench</artifactId>
   <description>Benchmarks against bare SQL and etcd. Not shipped.</description>
 
+  <properties>
+    <module.name>dev.boardwire.bench</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>

@@ -14,6 +14,7 @@
   <description>The installable archive, deployment files, and tests of the programs in it.</description>
 
   <properties>
+    <module.name>dev.boardwire.dist</module.name>
     <loopback.skip>false</loopback.skip>
     <archive.skip>false</archive.skip>
     <skipTests>false</skipTests>
@@ -143,4 +144,31 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>outside-projects</id>
+      <activation>
+        <property>
+          <name>boardwire.installed</name>
+        </property>
+      </activation>
+      <dependencies>
+        <!-- So that they are installed before the outside projects are built. -->
+        <dependency>
+          <groupId>dev.boardwire</groupId>
+          <artifactId>boardwire-spring-boot-starter</artifactId>
+          <version>${project.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.boardwire</groupId>
+          <artifactId>boardwire-bom</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

@@ -13,6 +13,10 @@
   <artifactId>boardwire-examples</artifactId>
   <description>Short programs that use the SDK.</description>
 
+  <properties>
+    <module.name>dev.boardwire.examples</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.boardwire</groupId>
@@ -21,6 +25,11 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.boardwire</groupId>
+      <artifactId>boardwire-server</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -13,10 +13,21 @@
   <artifactId>boardwire-testkit</artifactId>
   <description>A JUnit extension that runs a real server on a throw-away database.</description>
 
+  <properties>
+    <module.name>dev.boardwire.testkit</module.name>
+  </properties>
+
   <dependencies>
+    <!-- These come within this module's jar, and never reach its users' classpath. -->
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-server</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>ch.qos.logback</groupId>
+      <artifactId>logback-classic</artifactId>
+      <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>dev.boardwire</groupId>
@@ -30,6 +41,44 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-resources-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>bundle-server</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.outputDirectory}/boardwire-server</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>../../server/target/lib</directory>
+                </resource>
+                <resource>
+                  <directory>../../server/target</directory>
+                  <includes>
+                    <include>boardwire-server-${project.version}.jar</include>
+                  </includes>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <archive>
+            <compress>false</compress>
+          </archive>
+        </configuration>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+      </plugin>
       <plugin>
         <artifactId>maven-source-plugin</artifactId>
       </plugin>

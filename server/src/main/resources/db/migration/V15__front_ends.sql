@@ -7,3 +7,4 @@ alter table grids
   add column row_actions bytea[] not null default '{}';
 -- Whether it went to the trash because its anchor did.
 alter table comments add column with_anchor boolean not null default false;
+alter table sessions add column redeem_time timestamptz;

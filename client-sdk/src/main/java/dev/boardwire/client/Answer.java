@@ -68,4 +68,13 @@ public record Answer(Session session) {
   public List<String> answeredBy() {
     return session.getAnsweredByList();
   }
+
+  /**
+   * Returns the answer to a schema as a record, whose components are the schema's properties.
+   *
+   * @throws IllegalArgumentException if a value does not fit its component, which the message names
+   */
+  public <T extends Record> Optional<T> as(Class<T> type) {
+    return json().map(json -> RecordMapper.fromJson(type, json));
+  }
 }

@@ -10,9 +10,11 @@ import dev.boardwire.v1.DownloadAttachmentRequest;
 import dev.boardwire.v1.DownloadAttachmentResponse;
 import dev.boardwire.v1.ListAttachmentsRequest;
 import dev.boardwire.v1.UploadAttachmentRequest;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.DigestOutputStream;
@@ -134,5 +136,24 @@ public final class AttachmentClient extends AttachmentCalls {
         : createUrl(
                 CreateAttachmentUrlRequest.newBuilder().addAllAttachmentIds(attachmentIds).build())
             .getUrlsList();
+  }
+
+  /** Attaches a text to a card, as a file in UTF-8. */
+  @CanIgnoreReturnValue
+  public Attachment uploadText(String cardId, String name, String text) {
+    byte[] content = text.getBytes(StandardCharsets.UTF_8);
+    UploadAttachmentRequest request =
+        UploadAttachmentRequest.newBuilder()
+            .setAttachment(
+                Attachment.newBuilder().setCardId(cardId).setName(name).setMediaType("text/plain"))
+            .build();
+    return Upload.send(
+            transport,
+            AttachmentServiceGrpc.getUploadAttachmentMethod(),
+            () -> new ByteArrayInputStream(content),
+            content.length,
+            request,
+            TransferClient.UNHEARD)
+        .getAttachment();
   }
 }

@@ -12,6 +12,8 @@ import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import java.net.ConnectException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
@@ -32,6 +34,7 @@ final class Attempts {
   private final Servers servers;
   private final @Nullable Credentials credentials;
   private final Executor executor;
+  private final Map<String, String> callersHeaders;
   private Duration window;
   private Deadline limit;
   private @Nullable Deadline giveUp;
@@ -53,6 +56,12 @@ final class Attempts {
     this.window = window;
     this.limit = after(limit);
     server = servers.current();
+    // Taken on the caller's thread, since later tries are made on others.
+    callersHeaders = servers.hooks.headers().get();
+  }
+
+  List<CallListener> listeners() {
+    return servers.hooks.listeners();
   }
 
   private static Deadline after(Duration time) {
@@ -104,6 +113,9 @@ final class Attempts {
   Metadata headers() {
     token = credentials == null ? "" : credentials.token();
     Metadata headers = new Metadata();
+    callersHeaders.forEach(
+        (name, value) ->
+            headers.put(Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER), value));
     if (!token.isEmpty()) {
       headers.put(AUTHORIZATION, "Bearer " + token);
     }

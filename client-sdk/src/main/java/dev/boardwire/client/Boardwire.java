@@ -3,6 +3,7 @@ package dev.boardwire.client;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.SignIn;
 import io.grpc.ClientInterceptor;
+import io.grpc.ManagedChannel;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -339,6 +341,9 @@ public final class Boardwire implements AutoCloseable {
     private @Nullable Duration retryWindow;
     private @Nullable Executor executor;
     private final List<ClientInterceptor> interceptors = new ArrayList<>();
+    private final List<CallListener> listeners = new ArrayList<>();
+    private Supplier<Map<String, String>> headers = Map::of;
+    private @Nullable ManagedChannel channel;
 
     private Builder() {}
 
@@ -435,15 +440,45 @@ public final class Boardwire implements AutoCloseable {
       return this;
     }
 
+    /**
+     * Adds headers to each call, such as the {@code traceparent} of the current span. They are
+     * asked for once, on the thread that makes the call, and go with all its tries.
+     */
+    @CanIgnoreReturnValue
+    public Builder headers(Supplier<Map<String, String>> headers) {
+      this.headers = headers;
+      return this;
+    }
+
+    /** Adds a listener that is told how each call went. */
+    @CanIgnoreReturnValue
+    public Builder onCall(CallListener listener) {
+      listeners.add(listener);
+      return this;
+    }
+
+    /**
+     * Calls over a channel of your own, in place of {@link #url}, {@link #trust} and {@link
+     * #intercept}. Closing the client shuts it down.
+     */
+    @CanIgnoreReturnValue
+    public Builder channel(ManagedChannel channel) {
+      this.channel = channel;
+      return this;
+    }
+
     /** Returns the client. It connects when it is first used. */
     public Boardwire build() {
       SignInStore tokens =
           localToken()
               .map(token -> SignInStore.inMemory(SignIn.newBuilder().setAccessToken(token).build()))
               .orElse(signIn);
+      CallHooks hooks = new CallHooks(headers, List.copyOf(listeners));
       return new Boardwire(
           new Transport(
-              new Servers(addresses, authorities, interceptors),
+              channel == null
+                  ? new Servers(addresses, authorities, interceptors, hooks)
+                  : new Servers(channel, hooks),
               tokens,
               deadline,
               Objects.requireNonNullElse(retryWindow, deadline),
@@ -452,12 +487,25 @@ public final class Boardwire implements AutoCloseable {
 
     /** Judged last, since the address may have been changed after the environment was read. */
     private Optional<String> localToken() {
-      return Optional.ofNullable(lendsItsToken)
+      return Optional.ofNullable(channel == null ? lendsItsToken : null)
           .filter(
               local ->
                   addresses.stream()
                       .allMatch(address -> address.isLoopback() || local.isAt(address.toString())))
           .flatMap(LocalServer::adminToken);
     }
+  }
+
+  /** Returns a way to find boards, lanes, cards, tables and records by their names. */
+  public Finder find() {
+    return new Finder(this);
+  }
+
+  /**
+   * Returns a view of this client that calls with another API token. The two share one connection,
+   * so close only this one.
+   */
+  public Boardwire as(String token) {
+    return new Boardwire(transport.as(token));
   }
 }

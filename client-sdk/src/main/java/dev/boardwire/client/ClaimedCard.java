@@ -308,4 +308,12 @@ public final class ClaimedCard implements AutoCloseable {
   public void close() {
     fail("The worker neither finished nor released it");
   }
+
+  /**
+   * Tells whether the job has yet to be ended: its claim is held, and {@link #finishAsync} has not
+   * been called.
+   */
+  public boolean isOpen() {
+    return finishing.isDone() && !finishing.isCompletedExceptionally() && isHeld;
+  }
 }

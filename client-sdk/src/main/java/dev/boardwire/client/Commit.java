@@ -284,4 +284,18 @@ public final class Commit extends CommitSteps {
   public CommitResponse validate() {
     return new CommitClient(transport).apply(toRequest().toBuilder().setValidateOnly(true).build());
   }
+
+  /**
+   * Adds a record with the values of a Java one, as {@link FieldValues#ofAll(Record)} takes them.
+   */
+  @CanIgnoreReturnValue
+  public Commit createRecord(String tableId, Record values) {
+    return createRecord(tableId, FieldValues.ofAll(values));
+  }
+
+  /** Sets the fields of a record for which a Java one has components. */
+  @CanIgnoreReturnValue
+  public Commit updateRecord(String tableId, String recordId, Record values) {
+    return updateRecord(tableId, recordId, FieldValues.ofAll(values));
+  }
 }

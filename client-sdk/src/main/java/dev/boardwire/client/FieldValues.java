@@ -1,7 +1,9 @@
 package dev.boardwire.client;
 
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.GridRow;
+import dev.boardwire.v1.TableRecord;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -85,5 +87,23 @@ public final class FieldValues {
   public static String shown(GridRow row, String key) {
     return toText(
         row.getLabelsOrDefault(key, row.getValuesOrDefault(key, FieldValue.getDefaultInstance())));
+  }
+
+  /**
+   * Returns a record's components as values, each under its name in snake case. One that is called
+   * {@code id} is left out.
+   */
+  public static Map<String, FieldValue> ofAll(Record record) {
+    return RecordMapper.toFields(record);
+  }
+
+  /** Returns a card's custom values as a record, as {@link Selection#rows(Class)} does a row. */
+  public static <T extends Record> T as(Class<T> type, Card card) {
+    return RecordMapper.fromFields(type, card.getId(), card.getValuesMap());
+  }
+
+  /** Returns a table's record as a Java one, as {@link Selection#rows(Class)} does a row. */
+  public static <T extends Record> T as(Class<T> type, TableRecord record) {
+    return RecordMapper.fromFields(type, record.getId(), record.getValuesMap());
   }
 }

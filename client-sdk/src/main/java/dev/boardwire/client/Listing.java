@@ -56,4 +56,11 @@ public final class Listing<T> implements Iterable<T> {
   public List<T> toList() {
     return stream().toList();
   }
+
+  <R> Listing<R> map(Function<T, R> convert) {
+    return new Listing<>(
+        firstToken,
+        fetch.andThen(
+            page -> new Page<>(page.items().stream().map(convert).toList(), page.nextToken())));
+  }
 }

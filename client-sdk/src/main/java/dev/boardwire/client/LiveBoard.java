@@ -37,6 +37,7 @@ public final class LiveBoard implements AutoCloseable {
   private final Listener listener;
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private final Object lock = new Object();
+  private final Signal changes = new Signal();
   private Replica replica;
   private @Nullable Subscription subscription;
   private volatile boolean connected = true;
@@ -70,9 +71,13 @@ public final class LiveBoard implements AutoCloseable {
   /** Waits until the copy includes a revision, such as that of the caller's own write. */
   @CanIgnoreReturnValue
   public BoardContent awaitRevision(long revision, Duration patience) {
+    changes.awaitRevision(this::revision, revision, patience, ended);
+    return content();
+  }
+
+  private long revision() {
     synchronized (lock) {
-      Revisions.await(lock, () -> replica.revision(), revision, patience, () -> ended);
-      return replica.content();
+      return replica.revision();
     }
   }
 
@@ -157,7 +162,7 @@ public final class LiveBoard implements AutoCloseable {
   private void update(Runnable step) {
     synchronized (lock) {
       step.run();
-      lock.notifyAll();
+      changes.raise();
     }
   }
 
@@ -170,7 +175,7 @@ public final class LiveBoard implements AutoCloseable {
     Subscription last;
     synchronized (lock) {
       last = subscription;
-      lock.notifyAll();
+      changes.raise();
     }
     if (last != null) {
       last.close();

@@ -46,6 +46,8 @@ public final class LiveGrid implements AutoCloseable {
 
   private final Transport transport;
   private final Object lock = new Object();
+  private final Signal steps = new Signal();
+  private final CompletableFuture<Void> ended;
   private final Subscription subscription;
   private Content content = new Content(0, List.of(), GridOutline.getDefaultInstance());
 
@@ -56,7 +58,8 @@ public final class LiveGrid implements AutoCloseable {
         Transport.await(
             Subscription.start(transport, new Follower(request, listener), 0, transport.attempts())
                 .opened());
-    subscription.ended().whenComplete((closed, failure) -> publish(UnaryOperator.identity()));
+    ended = subscription.ended();
+    ended.whenComplete((closed, failure) -> steps.raise());
   }
 
   /** Returns the latest content, which does not change afterwards. */
@@ -77,11 +80,8 @@ public final class LiveGrid implements AutoCloseable {
    */
   @CanIgnoreReturnValue
   public Content awaitRevision(long revision) {
-    synchronized (lock) {
-      Revisions.await(
-          lock, () -> content.revision(), revision, transport.deadline(), subscription::ended);
-      return content;
-    }
+    steps.awaitRevision(() -> content().revision(), revision, transport.deadline(), ended);
+    return content();
   }
 
   /** Completes when it is closed, and fails if it can follow no further, as when access is lost. */
@@ -102,7 +102,7 @@ public final class LiveGrid implements AutoCloseable {
   private void publish(UnaryOperator<Content> step) {
     synchronized (lock) {
       content = step.apply(content);
-      lock.notifyAll();
+      steps.raise();
     }
   }
 

@@ -3,6 +3,10 @@ package dev.boardwire.client;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.v1.ApplyPackRequest;
 import dev.boardwire.v1.PackItem;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 
 /** Installs packs: files that declare tables, views and boards. */
@@ -17,5 +21,19 @@ public final class PackClient extends PackCalls {
   @CanIgnoreReturnValue
   public List<PackItem> apply(String json) {
     return apply(ApplyPackRequest.newBuilder().setJson(json).build()).getItemsList();
+  }
+
+  /**
+   * Applies a pack from a file.
+   *
+   * @throws UncheckedIOException if the file cannot be read
+   */
+  @CanIgnoreReturnValue
+  public List<PackItem> apply(Path file) {
+    try {
+      return apply(Files.readString(file));
+    } catch (IOException exception) {
+      throw new UncheckedIOException(exception);
+    }
   }
 }

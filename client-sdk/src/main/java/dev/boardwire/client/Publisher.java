@@ -14,7 +14,6 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +38,7 @@ public final class Publisher implements AutoCloseable {
 
   private final Transport transport;
   private final Queue<Sent> unanswered = new ArrayDeque<>();
+  private final Signal room = new Signal();
   private int bytes;
   private @Nullable ClientCall<PublishStreamRequest, PublishStreamResponse> call;
   private boolean isRetrying;
@@ -58,7 +58,7 @@ public final class Publisher implements AutoCloseable {
 
   /** Sends a whole message. It waits only while a megabyte of them is unanswered. */
   @CanIgnoreReturnValue
-  public synchronized CompletableFuture<PublishResponse> publish(String json) {
+  public CompletableFuture<PublishResponse> publish(String json) {
     Sent sent =
         new Sent(
             PublishStreamRequest.newBuilder()
@@ -70,10 +70,18 @@ public final class Publisher implements AutoCloseable {
       return CompletableFuture.failedFuture(
           BoardwireException.overLimit("A message can be at most 1 MiB"));
     }
-    awaitWhile(() -> bytes >= WINDOW_BYTES);
+    room.await(() -> offer(sent), Transport.FOR_EVER);
+    return sent.result();
+  }
+
+  /** Sends or fails a message, unless it has to wait for room. */
+  private synchronized boolean offer(Sent sent) {
+    if (bytes >= WINDOW_BYTES && mayWait()) {
+      return false;
+    }
     if (failure != null || closed) {
-      return CompletableFuture.failedFuture(
-          failure == null ? BoardwireException.closed() : failure);
+      sent.result().completeExceptionally(failure == null ? BoardwireException.closed() : failure);
+      return true;
     }
     unanswered.add(sent);
     bytes += sent.bytes();
@@ -82,18 +90,12 @@ public final class Publisher implements AutoCloseable {
     } else if (!isRetrying) {
       connect(transport.attempts());
     }
-    return sent.result();
+    return true;
   }
 
   /** What is chained onto a result must not wait for results, since it holds them up. */
-  private synchronized void awaitWhile(BooleanSupplier condition) {
-    try {
-      while (condition.getAsBoolean() && !Thread.currentThread().equals(answering)) {
-        wait();
-      }
-    } catch (InterruptedException interrupted) {
-      throw BoardwireException.interrupted();
-    }
+  private boolean mayWait() {
+    return !Thread.currentThread().equals(answering);
   }
 
   private synchronized void connect(Attempts attempts) {
@@ -104,7 +106,7 @@ public final class Publisher implements AutoCloseable {
       if (sent.result().isDone()) {
         waiting.remove();
         bytes -= sent.bytes();
-        notifyAll();
+        room.raise();
       }
     }
     ClientCall<PublishStreamRequest, PublishStreamResponse> next =
@@ -141,19 +143,26 @@ public final class Publisher implements AutoCloseable {
     synchronized (this) {
       all.forEach(sent -> bytes -= sent.bytes());
       hangUpIfDone();
-      notifyAll();
+      room.raise();
     }
   }
 
   /** Waits until every message has been answered. It throws if the publisher has given up. */
   @Override
-  public synchronized void close() {
+  public void close() {
+    room.await(this::tryClose, Transport.FOR_EVER);
+  }
+
+  private synchronized boolean tryClose() {
     closed = true;
-    awaitWhile(() -> bytes > 0);
+    if (bytes > 0 && mayWait()) {
+      return false;
+    }
     hangUpIfDone();
     if (failure != null) {
       Transport.await(CompletableFuture.failedFuture(failure));
     }
+    return true;
   }
 
   private synchronized void hangUpIfDone() {

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A question that is being put together. It is not asked until {@link #open} or {@link #await}, and
@@ -261,5 +262,17 @@ public final class Question {
     answer.whenComplete((given, failure) -> opening.cancel(false));
     answer.whenComplete((given, failure) -> waiting.thenAccept(wait -> wait.cancel(false)));
     return answer;
+  }
+
+  /**
+   * Shows a form that is made from a record's components, and filled in with a proposal if there is
+   * one. Call it last. Only an {@code Optional} component may be left empty.
+   *
+   * @throws IllegalArgumentException if a component has a type that no form can ask for
+   */
+  public <T extends Record> Form<T> form(Class<T> type, @Nullable T proposed) {
+    return new Form<>(
+        schema(JsonText.write(RecordMapper.schemaOf(type, proposed, type.getSimpleName(), 0))),
+        type);
   }
 }

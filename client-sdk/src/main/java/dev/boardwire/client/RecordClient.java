@@ -108,4 +108,24 @@ public final class RecordClient extends RecordCalls {
     writes.forEach(request::addWrites);
     return batchWrite(request.build());
   }
+
+  /**
+   * Adds a record with the values of a Java one, as {@link FieldValues#ofAll(Record)} takes them.
+   */
+  @CanIgnoreReturnValue
+  public TableRecord create(String tableId, Record values) {
+    return create(tableId, FieldValues.ofAll(values));
+  }
+
+  /** Sets the fields for which a Java record has components. */
+  @CanIgnoreReturnValue
+  public TableRecord update(String tableId, String recordId, Record values) {
+    return update(tableId, recordId, FieldValues.ofAll(values));
+  }
+
+  /** Updates the record that has a Java record's value of a unique field, or else adds one. */
+  @CanIgnoreReturnValue
+  public TableRecord upsert(String tableId, String matchKey, Record values) {
+    return upsert(tableId, matchKey, FieldValues.ofAll(values));
+  }
 }

@@ -8,6 +8,7 @@ import dev.boardwire.v1.DescribeGridRequest;
 import dev.boardwire.v1.DescribeGridResponse;
 import dev.boardwire.v1.ExportGridRequest;
 import dev.boardwire.v1.Filter;
+import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridRow;
 import dev.boardwire.v1.QueryGridRequest;
 import dev.boardwire.v1.QueryGridResponse;
@@ -15,7 +16,10 @@ import dev.boardwire.v1.Summary;
 import dev.boardwire.v1.ViewConfig;
 import dev.boardwire.v1.WatchGridRequest;
 import java.io.OutputStream;
+import java.lang.reflect.RecordComponent;
 import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -222,5 +226,35 @@ public final class Selection {
   public Selection as(String viewType, Map<String, String> settings) {
     request.getQueryBuilder().setViewType(viewType).putAllViewSettings(settings);
     return this;
+  }
+
+  /**
+   * Returns all the rows as records. A component takes the column whose key is its name in snake
+   * case, and one called {@code id} the row's id.
+   *
+   * @throws IllegalArgumentException if a component has no column or, as the rows are reached,
+   *     cannot hold its value
+   */
+  public <T extends Record> Listing<T> rows(Class<T> type) {
+    DescribeGridResponse grid = describe();
+    List<String> keys = grid.getColumnsList().stream().map(GridColumn::getKey).toList();
+    Selection chosen = new Selection(grids, request.getGridId());
+    chosen.request.mergeFrom(toRequest());
+    List<String> wanted = new ArrayList<>();
+    for (RecordComponent component : type.getRecordComponents()) {
+      String key = RecordMapper.keyOf(component);
+      if (keys.contains(key)) {
+        wanted.add(key);
+      } else if (!key.equals("id")) {
+        throw new IllegalArgumentException(
+            "%s needs the column %s, and the grid has: %s"
+                .formatted(RecordMapper.pathOf(component), key, String.join(", ", keys)));
+      }
+    }
+    chosen.config().clearColumns();
+    return chosen
+        .columns(wanted.toArray(String[]::new))
+        .rows()
+        .map(row -> RecordMapper.fromFields(type, row.getId(), row.getValuesMap()));
   }
 }

@@ -21,13 +21,21 @@ final class Servers {
   /** One node, and the channel to it. */
   record Server(ServerAddress address, ManagedChannel channel) {}
 
+  final CallHooks hooks;
   private final List<Server> servers = new ArrayList<>();
   private final AtomicInteger current = new AtomicInteger();
+
+  Servers(ManagedChannel channel, CallHooks hooks) {
+    this.hooks = hooks;
+    servers.add(new Server(ServerAddress.USUAL, channel));
+  }
 
   Servers(
       List<ServerAddress> addresses,
       @Nullable Path authorities,
-      List<ClientInterceptor> interceptors) {
+      List<ClientInterceptor> interceptors,
+      CallHooks hooks) {
+    this.hooks = hooks;
     for (ServerAddress address : addresses) {
       NettyChannelBuilder channel =
           NettyChannelBuilder.forTarget(

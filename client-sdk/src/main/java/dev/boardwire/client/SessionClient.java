@@ -7,6 +7,7 @@ import dev.boardwire.v1.DownloadSessionFileRequest;
 import dev.boardwire.v1.DownloadSessionFileResponse;
 import dev.boardwire.v1.HandOnSessionRequest;
 import dev.boardwire.v1.ListSessionsRequest;
+import dev.boardwire.v1.RedeemSessionRequest;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.Session;
@@ -261,5 +262,23 @@ public final class SessionClient extends SessionCalls {
   public CompletableFuture<SessionFile> downloadFileAsync(
       String sessionId, int index, OutputStream output) {
     return transport.inBackground(() -> downloadFile(sessionId, index, output));
+  }
+
+  /**
+   * Marks a settled session's outcome as acted on. Of all who try, one succeeds.
+   *
+   * @throws BoardwireException with the reason {@code WRONG_STATE} if it has been redeemed already
+   */
+  @CanIgnoreReturnValue
+  public Session redeem(String sessionId) {
+    return redeem(RedeemSessionRequest.newBuilder().setSessionId(sessionId).build()).getSession();
+  }
+
+  /**
+   * Returns a way to have someone, named as {@link Subjects#of} reads it, approve a model's calls
+   * of tools.
+   */
+  public ToolApproval toolApproval(String subject) {
+    return new ToolApproval(transport, subject, call -> true, question -> {});
   }
 }

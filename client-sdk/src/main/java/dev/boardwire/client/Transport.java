@@ -3,6 +3,7 @@ package dev.boardwire.client;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Message;
 import dev.boardwire.v1.AuthServiceGrpc;
+import dev.boardwire.v1.SignIn;
 import io.grpc.CallOptions;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
@@ -232,5 +233,15 @@ final class Transport {
 
   void close() {
     servers.close();
+  }
+
+  /** Returns one on the same connection that calls with an API token. */
+  Transport as(String token) {
+    return new Transport(
+        servers,
+        SignInStore.inMemory(SignIn.newBuilder().setAccessToken(token).build()),
+        deadline,
+        retryWindow,
+        listenerExecutor);
   }
 }

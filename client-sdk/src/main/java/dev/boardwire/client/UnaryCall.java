@@ -8,7 +8,9 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import java.net.ConnectException;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One unary call, sent again unchanged until it has an outcome. */
@@ -18,6 +20,7 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   private final CallOptions options;
   private final Q request;
   private final CompletableFuture<R> result = new CompletableFuture<>();
+  private final AtomicInteger tries = new AtomicInteger();
   private @Nullable R response;
   private volatile boolean mayHaveArrived;
   private volatile @Nullable ClientCall<Q, R> current;
@@ -35,13 +38,24 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   static <Q extends Message, R> CompletableFuture<R> start(
       Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
     UnaryCall<Q, R> call = new UnaryCall<>(attempts, method, options, request);
+    long start = System.nanoTime();
     call.send();
+    for (CallListener listener : attempts.listeners()) {
+      call.result.whenComplete(
+          (response, failure) ->
+              listener.onEnd(
+                  method.getFullMethodName(),
+                  Duration.ofNanos(System.nanoTime() - start),
+                  call.tries.get(),
+                  failure));
+    }
     call.result.whenComplete((response, failure) -> call.stopIfCancelled());
     return call.result;
   }
 
   private void send() {
     if (!result.isDone()) {
+      tries.incrementAndGet();
       ClientCall<Q, R> call = attempts.start(method, options, this);
       call.request(2);
       call.sendMessage(request);

@@ -38,6 +38,27 @@ final class Upload {
   /** Returns the last response. */
   static <Q extends Message, R extends Message> R send(
       Transport transport, MethodDescriptor<Q, R> method, Path file, Q options, Progress progress) {
+    return send(
+        transport,
+        method,
+        () -> Files.newInputStream(file),
+        file.toFile().length(),
+        options,
+        progress);
+  }
+
+  /** Opens what is to be sent, anew for each try. */
+  interface Content {
+    InputStream open() throws IOException;
+  }
+
+  static <Q extends Message, R extends Message> R send(
+      Transport transport,
+      MethodDescriptor<Q, R> method,
+      Content content,
+      long size,
+      Q options,
+      Progress progress) {
     Q first =
         Requests.identified(
             Requests.with(transport.withOverride(options), "chunk", ByteString.EMPTY));
@@ -46,9 +67,9 @@ final class Upload {
     return transport.retry(
         transport.attemptsOfLongWork(DEADLINE),
         attempt -> {
-          try (InputStream input = Files.newInputStream(file);
+          try (InputStream input = content.open();
               var stream = new BlockingStream<>(attempt, method, Transport.options(DEADLINE))) {
-            long size = Files.size(file);
+
             boolean isOpen = stream.send(first);
             long sent = 0;
             for (byte[] chunk = input.readNBytes(CHUNK_BYTES);

@@ -25,7 +25,9 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -239,5 +241,28 @@ public final class Where {
     public Filter fromToday() {
       return condition(FILTER_OPERATOR_GTE, List.of(TODAY));
     }
+  }
+
+  /**
+   * Reads a filter as it is typed on the command line, such as {@code stage = Won and value >=
+   * 5000}.
+   *
+   * @param keyOf finds the key of a column as it was named, as {@link Finder#keys} does
+   * @throws IllegalArgumentException if it cannot be read. The message names the place
+   */
+  public static Filter parse(String text, UnaryOperator<String> keyOf) {
+    return FilterReader.parse(text, keyOf);
+  }
+
+  /**
+   * Returns the sign with which {@link #parse} takes an operator, such as {@code >=}, or the empty
+   * string if it has words.
+   */
+  public static String signOf(FilterOperator operator) {
+    return FilterReader.OPERATORS.entrySet().stream()
+        .filter(sign -> sign.getValue() == operator)
+        .map(Map.Entry::getKey)
+        .findAny()
+        .orElse("");
   }
 }

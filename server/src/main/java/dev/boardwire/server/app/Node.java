@@ -21,6 +21,7 @@ import dev.boardwire.server.platform.rpc.RpcServer;
 import dev.boardwire.server.platform.secrets.TlsIdentity;
 import dev.boardwire.server.platform.tasks.TaskRunner;
 import dev.boardwire.server.platform.telemetry.Telemetry;
+import dev.boardwire.server.workflows.agents.McpRoute;
 import dev.boardwire.v1.DataFolders;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -74,7 +75,7 @@ public final class Node implements AutoCloseable {
                 settings, folder, database, brokers, limits, telemetry, publicUrl::join, clock),
             lifecycle);
     settings.ratePolicy().requireKnown(application.rpcNames());
-    routes = application.routeNames();
+
     tasks = application.engine.tasks;
     // Nothing that waits for the address may be left waiting if the start fails.
     lifecycle.add(() -> publicUrl.cancel(false));
@@ -98,6 +99,17 @@ public final class Node implements AutoCloseable {
         lifecycle.add(new HealthMonitor(database, brokers.all(), rpc, application::endStreams));
     String prefix =
         settings.publicUrl().flatMap(HttpUrls::parse).map(HttpUrls.Address::path).orElse("");
+    McpRoute mcp =
+        lifecycle.add(
+            new McpRoute(
+                services.all(),
+                application.access.httpCallers,
+                origin ->
+                    settings.allowedOrigins().contains("*")
+                        || settings.allowedOrigins().contains(origin)
+                        || (publicUrl.join() + "/").startsWith(origin + "/")));
+    application.registrations.routes.add(mcp.route());
+    routes = application.routeNames();
     HttpPort http =
         lifecycle.add(
             new HttpPort(
@@ -110,6 +122,7 @@ public final class Node implements AutoCloseable {
                     services.all(),
                     health::report),
                 telemetry));
+    lifecycle.add(mcp);
     lifecycle.add(application::endStreams);
     lifecycle.add(rpc::stopListening);
     try {

@@ -67,7 +67,6 @@ import dev.boardwire.admin.commands.workflows.ScheduleCommands;
 import dev.boardwire.admin.demo.DemoCommand;
 import dev.boardwire.admin.mcp.McpCommand;
 import dev.boardwire.admin.output.CommandException;
-import dev.boardwire.admin.support.CommandRunner;
 import dev.boardwire.admin.support.Invocation;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -85,7 +84,7 @@ final class CommandCatalog {
   private final Map<String, List<String>> namesByHeading = new LinkedHashMap<>();
   private List<String> current = new ArrayList<>();
 
-  CommandCatalog(Invocation invocation, CommandRunner runner) {
+  CommandCatalog(Invocation invocation) {
     group("First steps");
     add("serve", () -> ofLauncher("Run a server."));
     add("demo", () -> new DemoCommand(invocation));
@@ -199,7 +198,7 @@ final class CommandCatalog {
     add("bench", () -> ofLauncher("Measure speed against bare SQL and etcd (from a checkout)."));
 
     group("Agents and scripts");
-    add("mcp", () -> new McpCommand(invocation, runner));
+    add("mcp", () -> new McpCommand(invocation));
     add("commit", () -> new CommitCommand(invocation));
     add("call", () -> new CallCommand(invocation));
     add("completion", CompletionCommand::new);

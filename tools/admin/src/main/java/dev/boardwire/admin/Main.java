@@ -6,7 +6,6 @@ import com.google.common.collect.Iterables;
 import dev.boardwire.admin.output.Advice;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Console;
-import dev.boardwire.admin.support.CommandRunner;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.OverrideOption;
@@ -16,9 +15,7 @@ import dev.boardwire.v1.Version;
 import java.lang.reflect.Method;
 import java.time.ZoneId;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -78,16 +75,10 @@ public final class Main {
 
   /** Returns the exit status. */
   public static int run(Console console, Map<String, String> environment, String... arguments) {
-    return attempt(console, environment, arguments).status();
-  }
-
-  private static CommandRunner.Exit attempt(
-      Console console, Map<String, String> environment, String... arguments) {
-    AtomicReference<Exception> cause = new AtomicReference<>();
     try (Invocation invocation = new Invocation(console, environment)) {
       TimeZoneOption.find(arguments).ifPresent(invocation::setZone);
       CommandLine commandLine = new CommandLine(new Main(invocation));
-      new CommandCatalog(invocation, Main::attempt).addTo(commandLine, arguments);
+      new CommandCatalog(invocation).addTo(commandLine, arguments);
       OverrideOption.addTo(commandLine);
       Converters.register(commandLine, invocation::zone);
       commandLine.getCommandSpec().version("Boardwire " + Version.CURRENT);
@@ -106,14 +97,9 @@ public final class Main {
                           : CommandLine.Help.Ansi.OFF))
               .setParameterExceptionHandler((failure, given) -> wrongUsage(invocation, failure))
               .setExecutionExceptionHandler(
-                  (failure, command, parsed) -> {
-                    cause.set(failure);
-                    return failed(invocation, command, failure);
-                  })
+                  (failure, command, parsed) -> failed(invocation, command, failure))
               .execute(arguments);
-      return new CommandRunner.Exit(
-          status == 0 && !invocation.output().finish() ? REFUSED : status,
-          Optional.ofNullable(cause.get()));
+      return status == 0 && !invocation.output().finish() ? REFUSED : status;
     }
   }
 

@@ -5,14 +5,21 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import dev.boardwire.admin.output.JsonOutput;
+import dev.boardwire.client.Commit;
 import dev.boardwire.client.Replies;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.Member;
+import java.math.BigDecimal;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -97,7 +104,7 @@ class McpTest {
                     "sort",
                     "title:desc",
                     "limit",
-                    5)
+                    5.0)
                 .get("total")
                 .getAsInt())
         .isOne();
@@ -182,13 +189,15 @@ class McpTest {
             "[".repeat(100_000),
             "x".repeat(5_000_000),
             "{\"id\": 1, \"method\": \"resources/list\"}\r",
-            callOf(1, "no_such_tool"),
             future,
+            future.replace("2099-01-01", "2026-07-28"),
+            callOf(1, "no_such_tool"),
             "{\"method\": \"notifications/initialized\"}");
 
     assertThat(replies)
         .extracting(reply -> reply.getAsJsonObject("error").get("code").getAsInt())
-        .containsExactly(-32700, -32600, -32700, -32600, -32601, -32602, -32022);
+        .containsExactly(-32700, -32600, -32700, -32600, -32601, -32022, -32602, -32602);
+    assertThat(replies.subList(0, 4)).noneMatch(reply -> reply.has("id"));
   }
 
   @Test
@@ -209,5 +218,176 @@ class McpTest {
     Member author = server.client().members().get(board.content().allCards().get(0).getCreatorId());
     assertThat(author.getHandle()).isEqualTo("mcp-agent");
     assertThat(author.getRole()).isEqualTo(WORKSPACE_ROLE_MEMBER);
+  }
+
+  private static JsonObject step(String tool, Object... arguments) {
+    return JsonOutput.object("tool", tool, "arguments", JsonOutput.object(arguments));
+  }
+
+  @Test
+  void planIsWrittenInOneCommitOrNotAtAllAndARepeatAddsNothing() {
+    TestBoard board = server.newBoard("Todo");
+    String id = board.id();
+    server.client().labels().create(id, "Bug", "");
+    server
+        .client()
+        .boards()
+        .createField(id, TableClient.field("Story points", FieldType.FIELD_TYPE_INTEGER));
+    JsonObject first =
+        step(
+            "add_card",
+            "board",
+            id,
+            "lane",
+            "Todo",
+            "title",
+            "Design",
+            "key",
+            "design",
+            "labels",
+            List.of("bug"),
+            "fields",
+            Map.of("Story points", 3));
+    JsonObject second =
+        step(
+            "add_card",
+            "board",
+            id,
+            "lane",
+            "Todo",
+            "title",
+            "Build",
+            "key",
+            "build",
+            "blocked_by",
+            List.of("design"));
+    JsonObject list =
+        step(
+            "add_checklist",
+            "board",
+            id,
+            "card",
+            "build",
+            "name",
+            "Steps",
+            "items",
+            List.of("Code", "Test"));
+    assertThat(
+            failureOf(
+                shell,
+                "commit",
+                "steps",
+                List.of(
+                    first,
+                    second,
+                    list,
+                    step(
+                        "link_cards",
+                        "board",
+                        id,
+                        "card",
+                        "build",
+                        "type",
+                        "blocks",
+                        "other",
+                        "design"))))
+        .contains("steps[3]");
+    assertThat(failureOf(shell, "commit", "steps", List.of(step("delete_card"))))
+        .contains("tool must be one of");
+    assertThat(board.titlesIn("Todo")).isEmpty();
+
+    use("commit", "steps", List.of(first, second, list));
+    assertThat(use("commit", "steps", List.of(first, second)).toString()).contains("addedEarlier");
+    use("check_item", "board", id, "card", "Build", "item", "code");
+    use("attach_text", "board", id, "card", "Build", "name", "notes.md", "text", "Grüße");
+    use("update_card", "board", id, "card", "Design", "remove_labels", List.of("Bug"));
+    use("update_card", "board", id, "card", "Design", "priority", "high", "due", "2031-02-03");
+
+    assertThat(use("show_card", "board", id, "card", "Build").toString())
+        .contains(
+            "\"blocked\":true",
+            "{\"text\":\"Code\",\"done\":true}",
+            "\"sizeBytes\":7",
+            "blocked_by");
+    assertThat(use("show_card", "board", id, "card", "Design").toString())
+        .contains("\"story_points\":3", "\"high\"", "2031-02-03")
+        .doesNotContain("Bug");
+    assertThat(board.titlesIn("Todo")).containsExactly("Design", "Build");
+  }
+
+  @Test
+  void recordIsAddedMatchedAndChanged() {
+    server
+        .client()
+        .tables()
+        .create(
+            "Parts",
+            TableClient.field("Name", FieldType.FIELD_TYPE_TEXT).setUnique(true),
+            TableClient.field("Price", FieldType.FIELD_TYPE_DECIMAL));
+    use("write_record", "table", "Parts", "values", Map.of("name", "bolt", "price", 1));
+    use(
+        "write_record",
+        "table",
+        "Parts",
+        "match",
+        "Name",
+        "values",
+        Map.of("name", "nut", "price", 2));
+    use(
+        "write_record",
+        "table",
+        "Parts",
+        "record",
+        "bolt",
+        "values",
+        Map.of("Price", new BigDecimal("12345678901234567890.10")));
+    assertThat(use("query_grid", "grid", "Parts").get("rows").toString())
+        .isEqualTo(
+            "[{\"name\":\"bolt\",\"price\":12345678901234567890.10},{\"name\":\"nut\",\"price\":2}]");
+  }
+
+  @Test
+  void largeBoardComesInShortPages() {
+    TestBoard board = server.newBoard("Todo", "Done");
+    Commit commit = server.client().commit();
+    IntStream.range(0, 200)
+        .forEach(
+            index ->
+                commit.createCard(
+                    board.laneId(index < 130 ? "Todo" : "Done"),
+                    "A card with a title of one line, number " + index));
+    commit.apply();
+    JsonObject first = use("show_board", "board", board.id());
+    JsonObject second = use("show_board", "board", board.id(), "offset", first.get("nextOffset"));
+    assertThat(first.toString() + second)
+        .hasSizeLessThan(15_000)
+        .contains(IntStream.range(0, 200).mapToObj(index -> "number " + index + "\"").toList());
+    assertThat(second.has("nextOffset")).isFalse();
+    assertThat(use("show_board", "board", board.id(), "lane", "Done").toString())
+        .doesNotContain("Todo")
+        .contains("number 199");
+  }
+
+  @Test
+  void onlyToolsThatAddAndNothingElseAreCalledHarmless() {
+    JsonObject listed =
+        send(shell, "{\"id\": 1, \"method\": \"tools/list\"}").get(0).getAsJsonObject("result");
+    assertThat(
+            listed.getAsJsonArray("tools").asList().stream()
+                .map(JsonElement::getAsJsonObject)
+                .filter(
+                    tool ->
+                        tool.getAsJsonObject("annotations").get("destructiveHint").getAsBoolean())
+                .map(tool -> tool.get("name").getAsString()))
+        .containsExactlyInAnyOrder(
+            "cancel_question",
+            "update_card",
+            "move_card",
+            "check_item",
+            "write_record",
+            "commit",
+            "claim_card",
+            "fail_claim",
+            "release_claim");
   }
 }

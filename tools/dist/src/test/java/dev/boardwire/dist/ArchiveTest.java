@@ -1,19 +1,23 @@
 package dev.boardwire.dist;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 import com.google.common.collect.MoreCollectors;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Places;
 import dev.boardwire.loopback.Http;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestDatabase;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.CreateBoardRequest;
+import dev.boardwire.v1.LaneCategory;
+import dev.boardwire.v1.Member;
+import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.Session;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -139,29 +143,64 @@ class ArchiveTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"current, 2026-07-28, yes", "legacy, 2025-11-25, no"})
-  void officialMcpClientWorksACardAndAsksAPerson(String generation, String version, String answer)
-      throws Exception {
-    TestBoard board = TestBoard.create(wire, "Jobs", "Queue", "Done");
-    Card card = board.addCard("Queue", "Job " + generation);
-    String[] example = {
-      "node", Installation.CHECKOUT + "/tools/examples/node/agent.mjs", link.toString(), generation
-    };
-    Installation.Started outsider = installed.startProgram(folder, example);
-    assertThat(outsider.process().waitFor()).isNotZero();
-    assertThat(Files.readString(outsider.err())).contains("board add-member BOARD mcp-agent");
-    installed.start("board", "add-member", "Jobs", "mcp-agent", "--role", "editor").succeed();
+  @CsvSource({
+    "stdio, current, 2026-07-28",
+    "http, current, 2026-07-28",
+    "stdio, legacy, 2025-11-25",
+    "http, legacy, 2025-11-25"
+  })
+  void officialMcpClientSplitsATaskFailsOnceIsRejectedAndThenPasses(
+      String transport, String generation, String version) throws Exception {
+    TestBoard board = TestBoard.create(wire, "Jobs", "Plan", "Queue", "Review", "Done");
+    wire.lanes()
+        .update(
+            board.lane("Done").toBuilder().setCategory(LaneCategory.LANE_CATEGORY_DONE).build(),
+            "category");
+    wire.lanes()
+        .update(
+            board.lane("Queue").toBuilder()
+                .setRetryPause(com.google.protobuf.Duration.newBuilder().setSeconds(1))
+                .build(),
+            "retry_pause");
+    wire.gates()
+        .set(
+            GateClient.approval(
+                    board.laneId("Review"),
+                    board.laneId("Done"),
+                    board.laneId("Queue"),
+                    wire.auth().whoAmI().getMember().getId())
+                .build());
+    board.addCard("Plan", "A post");
+    Member account = wire.members().createServiceAccount("Agent " + transport + " " + generation);
+    wire.boards().setMember(board.id(), account.getId(), ScopeRole.SCOPE_ROLE_EDITOR);
 
-    Installation.Started agent = installed.startProgram(folder, example);
-
-    answer("Finish \"Job " + generation + "\"?", answer, agent);
+    Installation.Started agent =
+        installed.startProgram(
+            folder,
+            "env",
+            "BOARDWIRE_TOKEN=" + wire.tokens().create(account.getId(), "Agent").getSecret(),
+            "node",
+            Installation.CHECKOUT + "/tools/examples/node/agent.mjs",
+            transport.equals("http")
+                ? "http://127.0.0.1:" + installed.variables.get("BOARDWIRE_HTTP_PORT") + "/mcp"
+                : link.toString(),
+            generation);
+    for (String decision : List.of("reject", "approve", "approve")) {
+      await()
+          .atMost(Duration.ofMinutes(2))
+          .until(() -> !board.titlesIn("Review").isEmpty() || !agent.process().isAlive());
+      wire.cards()
+          .list(board.laneId("Review"))
+          .forEach(
+              card ->
+                  wire.sessions().answer(card.getReview().getSessionId(), decision, "Too long"));
+    }
 
     assertThat(agent.succeed()).contains("protocol " + version);
-    assertThat(board.titlesIn(answer.equals("yes") ? "Done" : "Queue"))
-        .containsExactly(card.getTitle());
-    assertThat(wire.comments().list(card.getId()))
-        .extracting(Comment::getText)
-        .containsExactly("The answer was " + answer);
+    assertThat(wire.cards().list(board.laneId("Done")))
+        .extracting(Card::getTitle, Card::getDescription)
+        .containsExactly(tuple("Write", "Mended: Too long"), tuple("Publish", "A draft"));
+    assertThat(board.changesAfter(0).toString()).contains("The first draft was no good");
     wire.boards().delete(board.id());
   }
 

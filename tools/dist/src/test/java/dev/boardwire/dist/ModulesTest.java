@@ -4,9 +4,12 @@ import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaCall;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.properties.HasName;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.lang.syntax.ArchRuleDefinition;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +26,7 @@ class ModulesTest {
               Stream.of(
                       "server",
                       "client-sdk",
+                      "tools/mcp",
                       "tools/admin",
                       "tools/testkit",
                       "tools/examples",
@@ -76,5 +80,30 @@ class ModulesTest {
   @Test
   void protoJarCarriesTheContract() {
     assertThat(dev.boardwire.v1.Card.class.getResource("/boardwire/v1/card.proto")).isNotNull();
+  }
+
+  /** A worker waits so too, but only on a thread of its own. */
+  @Test
+  void sdkWaitsInNoMonitorWhichWouldPinAVirtualThread() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideInAPackage("dev.boardwire.client")
+        .and()
+        .doNotHaveSimpleName("Worker")
+        .should()
+        .callMethodWhere(
+            JavaCall.Predicates.target(HasName.Predicates.nameMatching("wait|timedWait")))
+        .check(ALL);
+  }
+
+  @Test
+  void agentsToolsUseOnlyTheSdk() {
+    classes()
+        .that()
+        .resideInAPackage("dev.boardwire.mcp")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideOutsideOfPackages("dev.boardwire.server..", "dev.boardwire.admin..")
+        .check(ALL);
   }
 }

@@ -1,14 +1,9 @@
 package dev.boardwire.examples;
 
 import dev.boardwire.client.Boardwire;
-import dev.boardwire.client.Listing;
-import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.Lane;
-import dev.boardwire.v1.Table;
 import java.math.BigDecimal;
 import java.util.Map;
-import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /**
@@ -23,10 +18,8 @@ public final class Refunds {
   }
 
   static void start(Boardwire wire) {
-    String boardId = idOf("Refunds", wire.boards().list(), Board::getName, Board::getId);
-    String payoutsId = idOf("Payouts", wire.tables().list(), Table::getName, Table::getId);
-    UnaryOperator<String> lane =
-        name -> idOf(name, wire.lanes().list(boardId), Lane::getName, Lane::getId);
+    String payoutsId = wire.find().table("Payouts").getId();
+    UnaryOperator<String> lane = name -> wire.find().laneId("Refunds", name);
     String reviewId = lane.apply("Review");
     String paidId = lane.apply("Paid");
     String followUpId = lane.apply("Follow up");
@@ -63,16 +56,6 @@ public final class Refunds {
                                 followUpId, "Write to the customer: " + job.card().getTitle())
                             .publish(
                                 "refunds.paid", "{\"amount\": " + amountOf(job.card()) + "}")));
-  }
-
-  private static <T> String idOf(
-      String name, Listing<T> all, Function<T, String> nameOf, Function<T, String> id) {
-    return all.stream()
-        .filter(each -> nameOf.apply(each).equals(name))
-        .map(id)
-        .findAny()
-        .orElseThrow(
-            () -> new IllegalStateException("There is no " + name + ". Apply the pack first"));
   }
 
   private static BigDecimal amountOf(Card card) {

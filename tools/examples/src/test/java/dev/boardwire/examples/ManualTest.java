@@ -32,7 +32,10 @@ class ManualTest {
       """
       import static dev.boardwire.v1.FieldType.*;
       import dev.boardwire.client.*; import dev.boardwire.testkit.*; import dev.boardwire.v1.*;
-      import java.time.Duration; import java.util.*;
+      import java.math.BigDecimal;
+      import java.nio.file.Path;
+      import java.time.Duration;
+      import java.time.LocalDate; import java.util.*;
       import org.junit.jupiter.api.Test; import org.junit.jupiter.api.extension.RegisterExtension;
       """;
 
@@ -100,6 +103,27 @@ class ManualTest {
 
     assertThat(sources).hasSizeGreaterThan(10);
     assertThat(complaints.getDiagnostics()).isEmpty();
+  }
+
+  /** These need a framework, so they are taken from code that is run with it. */
+  @Test
+  void everyExcerptIsFromCodeThatIsTested() throws IOException {
+    StringBuilder code = new StringBuilder();
+    for (String folder :
+        List.of("examples/src/spring-boot", "langchain4j/src/test", "spring-ai/src/test")) {
+      try (Stream<Path> files = Files.walk(CHECKOUT.resolve("tools/" + folder))) {
+        for (Path file : files.filter(Files::isRegularFile).toList()) {
+          code.append(Files.readString(file).replaceAll("\\s", ""));
+        }
+      }
+    }
+    List<String> excerpts = new ArrayList<>();
+    for (Path page : pages()) {
+      excerpts.addAll(matches(page, "(?s)```java excerpt\n(.*?)```"));
+    }
+    assertThat(excerpts)
+        .isNotEmpty()
+        .allMatch(excerpt -> code.indexOf(excerpt.replaceAll("\\s", "")) >= 0);
   }
 
   @Test

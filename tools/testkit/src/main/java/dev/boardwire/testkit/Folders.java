@@ -1,6 +1,5 @@
 package dev.boardwire.testkit;
 
-import dev.boardwire.server.platform.PrivateFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -13,14 +12,6 @@ final class Folders {
   static Path create() {
     try {
       return Files.createTempDirectory("boardwire-test");
-    } catch (IOException exception) {
-      throw new UncheckedIOException(exception);
-    }
-  }
-
-  static void delete(Path folder) {
-    try {
-      PrivateFiles.deleteFolder(folder);
     } catch (IOException exception) {
       throw new UncheckedIOException(exception);
     }

@@ -1,13 +1,8 @@
 package dev.boardwire.testkit;
 
-import dev.boardwire.server.platform.database.Database;
-import dev.boardwire.server.platform.database.DatabaseAddress;
-import dev.boardwire.server.platform.database.LocalPostgres;
-import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.time.Clock;
 import java.util.Objects;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +29,7 @@ public final class TestDatabase implements AutoCloseable {
   static synchronized TestDatabase migrated() {
     if (template == null) {
       TestDatabase first = new TestDatabase();
-      Database.open(DatabaseAddress.parse(first.url()), Clock.systemUTC()).close();
+      ServerLoader.runtime().migrate(first.url());
       if (!outsideUrl().isBlank()) {
         Runtime.getRuntime().addShutdownHook(new Thread(first::close));
       }
@@ -49,22 +44,12 @@ public final class TestDatabase implements AutoCloseable {
 
   private static synchronized String maintenanceUrl() {
     if (maintenanceUrl == null) {
-      maintenanceUrl = outsideUrl().isBlank() ? startEmbedded() : outsideUrl();
+      maintenanceUrl =
+          outsideUrl().isBlank()
+              ? ServerLoader.runtime().startPostgres(Folders.create())
+              : outsideUrl();
     }
     return maintenanceUrl;
-  }
-
-  private static String startEmbedded() {
-    Path folder = Folders.create();
-    LocalPostgres postgres = LocalPostgres.start(folder);
-    Runtime.getRuntime()
-        .addShutdownHook(
-            new Thread(
-                () -> {
-                  postgres.close();
-                  Folders.delete(folder);
-                }));
-    return postgres.url("postgres");
   }
 
   /** Returns its URL, password included. */
@@ -74,7 +59,7 @@ public final class TestDatabase implements AutoCloseable {
 
   /** Opens a connection, for a test that has to look behind the API. */
   public Connection connect() throws SQLException {
-    return DatabaseAddress.parse(url()).dataSource().getConnection();
+    return ServerLoader.runtime().connect(url());
   }
 
   /** Cuts every connection and refuses new ones, as an outage does; or ends that. */
@@ -87,8 +72,7 @@ public final class TestDatabase implements AutoCloseable {
   }
 
   private static void execute(String command) {
-    try (Connection connection =
-            DatabaseAddress.parse(maintenanceUrl()).dataSource().getConnection();
+    try (Connection connection = ServerLoader.runtime().connect(maintenanceUrl());
         Statement statement = connection.createStatement()) {
       statement.execute(command);
     } catch (SQLException exception) {

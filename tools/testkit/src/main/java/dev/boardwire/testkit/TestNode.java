@@ -2,13 +2,11 @@ package dev.boardwire.testkit;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.boardwire.server.app.Node;
-import dev.boardwire.server.app.settings.Settings;
+import dev.boardwire.testkit.runtime.ServerRuntime;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +16,7 @@ public final class TestNode {
   private final Path folder = Folders.create();
   private final List<String> flags = new ArrayList<>();
   private final Clock clock;
-  private @Nullable Node node;
+  private ServerRuntime.@Nullable RunningNode node;
   private String url = "grpc://127.0.0.1:0";
   private String httpUrl = "http://127.0.0.1:0";
 
@@ -44,7 +42,7 @@ public final class TestNode {
     // Tests log in many times from one address, by a clock that stands still.
     all.addAll(List.of("--rate-limits", "none"));
     all.addAll(List.of("--grpc-port", portOf(url), "--http-port", portOf(httpUrl)));
-    node = Node.start(Settings.read(all, Map.of()), clock);
+    node = ServerLoader.runtime().startNode(all, clock);
     url = node.grpcUrl();
     httpUrl = node.httpUrl();
   }
@@ -55,7 +53,7 @@ public final class TestNode {
 
   public void stop() {
     if (node != null) {
-      node.close();
+      node.stop();
       node = null;
     }
   }
@@ -75,6 +73,6 @@ public final class TestNode {
 
   void destroy() {
     stop();
-    Folders.delete(folder);
+    ServerLoader.runtime().deleteFolder(folder);
   }
 }

@@ -32,6 +32,7 @@ import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.TestExecutionExceptionHandler;
 
 /**
  * A JUnit extension that runs the real server on a throw-away database.
@@ -50,7 +51,11 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * <p>In a static field, a class's tests share one server. In an instance field, each has its own.
  */
 public final class TestServer
-    implements BeforeAllCallback, AfterAllCallback, BeforeEachCallback, AfterEachCallback {
+    implements BeforeAllCallback,
+        AfterAllCallback,
+        BeforeEachCallback,
+        AfterEachCallback,
+        TestExecutionExceptionHandler {
   /** The password of everyone whom {@link #newPerson} adds. */
   public static final String PASSWORD = "a password for tests";
 
@@ -62,6 +67,7 @@ public final class TestServer
   private final List<TestNode> nodes = new ArrayList<>();
   private final List<Boardwire> clients = new CopyOnWriteArrayList<>();
   private final AtomicInteger names = new AtomicInteger();
+  private final ServerFailures failures = new ServerFailures();
   private @Nullable TestDatabase database;
   // JUnit calls back for each nested class too.
   private int openClasses;
@@ -85,6 +91,13 @@ public final class TestServer
     }
     // What the last test has left, such as a purge, would raise the revision in this one.
     awaitBackgroundWork();
+    failures.beforeEach(context);
+  }
+
+  @Override
+  public void handleTestExecutionException(ExtensionContext context, Throwable failure)
+      throws Throwable {
+    failures.handleTestExecutionException(context, failure);
   }
 
   @Override
@@ -101,13 +114,15 @@ public final class TestServer
     }
   }
 
-  private void start() {
+  /** Starts it by hand, where JUnit does not. */
+  public void start() {
     database = TestDatabase.migrated();
     addNode();
     connect(adminToken());
   }
 
-  private void stop() {
+  /** Stops one that was started by hand, and drops its database. */
+  public void stop() {
     clients.forEach(Boardwire::close);
     clients.clear();
     nodes.forEach(TestNode::destroy);

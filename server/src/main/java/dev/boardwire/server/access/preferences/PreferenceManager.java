@@ -51,12 +51,12 @@ public final class PreferenceManager {
           "layout");
   private static final List<String> NEUTRALS =
       List.of(
-          "gray", "mauve", "mist", "neutral", "olive", "sage", "sand", "slate", "stone", "taupe",
-          "zinc");
+          "gray", "mauve", "olive", "sage", "sand", "slate", "stone", "zinc", "neutral", "taupe",
+          "mist");
   private static final List<String> ACCENTS =
       List.of(
-          "amber", "blue", "cyan", "emerald", "fuchsia", "green", "indigo", "lime", "orange",
-          "pink", "purple", "red", "rose", "sky", "teal", "violet", "yellow");
+          "amber", "blue", "cyan", "green", "indigo", "orange", "pink", "purple", "red", "teal",
+          "violet", "yellow", "lime", "emerald", "sky", "fuchsia", "rose");
   private static final Preferences BUILT_IN =
       Preferences.newBuilder()
           .setScheme(ColorScheme.COLOR_SCHEME_AUTO)

@@ -24,6 +24,8 @@ import dev.boardwire.v1.HandOnSessionResponse;
 import dev.boardwire.v1.ListSessionEntriesRequest;
 import dev.boardwire.v1.ListSessionsRequest;
 import dev.boardwire.v1.Permission;
+import dev.boardwire.v1.RedeemSessionRequest;
+import dev.boardwire.v1.RedeemSessionResponse;
 import dev.boardwire.v1.ReprocessSessionRequest;
 import dev.boardwire.v1.ReprocessSessionResponse;
 import dev.boardwire.v1.Session;
@@ -63,6 +65,7 @@ public final class SessionGrpcService implements RpcService {
     rpcs.write(SessionServiceGrpc.getHandOnSessionMethod(), this::handOnSession);
     rpcs.write(SessionServiceGrpc.getCancelSessionMethod(), this::cancelSession);
     rpcs.write(SessionServiceGrpc.getReprocessSessionMethod(), this::reprocessSession);
+    rpcs.write(SessionServiceGrpc.getRedeemSessionMethod(), this::redeemSession);
     rpcs.list(SessionServiceGrpc.getListSessionEntriesMethod(), this::listSessionEntries);
   }
 
@@ -179,5 +182,14 @@ public final class SessionGrpcService implements RpcService {
         SessionStores.ENTRY,
         SESSION_ENTRIES.SESSION_ID.eq(SessionManager.get(context, request.getSessionId()).getId()),
         SESSION_ENTRIES.REVISION);
+  }
+
+  private RedeemSessionResponse redeemSession(WriteContext context, RedeemSessionRequest request) {
+    return RedeemSessionResponse.newBuilder()
+        .setSession(
+            services
+                .sessions()
+                .redeem(context, SessionManager.getOwn(context, request.getSessionId())))
+        .build();
   }
 }

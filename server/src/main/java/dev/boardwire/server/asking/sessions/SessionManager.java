@@ -276,4 +276,19 @@ public final class SessionManager {
               () -> draft.settle(SessionState.SESSION_STATE_FAILED, reasonToFail));
     }
   }
+
+  Session redeem(WriteContext context, Session session) {
+    if (isOpen(session)) {
+      throw new Refusal(
+          ErrorReason.ERROR_REASON_SESSION_OPEN,
+          "The session is still open, and has no outcome to redeem");
+    }
+    if (session.hasRedeemTime()) {
+      throw Refusal.wrongState(
+          "The session was redeemed on " + Times.toWords(session.getRedeemTime()));
+    }
+    SessionUpdate draft = draftOf(context, session);
+    draft.session.setRedeemTime(context.time());
+    return draft.save();
+  }
 }

@@ -126,4 +126,19 @@ public final class HttpExchange {
     }
     return body;
   }
+
+  /** Returns the body, which must be UTF-8. */
+  public String text() {
+    return text(bytes());
+  }
+
+  /**
+   * Lifts the time limit for an answer, and says what to do when the exchange ends, as it does if
+   * the client goes.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // It only tidies up.
+  public void outlastTimeout(Runnable atEnd) {
+    context.clearRequestTimeout();
+    context.log().whenComplete().thenRun(atEnd);
+  }
 }

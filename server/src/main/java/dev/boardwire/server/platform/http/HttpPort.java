@@ -173,6 +173,9 @@ public final class HttpPort implements AutoCloseable {
             "range",
             "if-range",
             "if-none-match",
+            "mcp-protocol-version",
+            "mcp-method",
+            "mcp-name",
             Heartbeat.HEADER.name())
         .exposeHeaders(RateAllowance.HEADERS)
         .exposeHeaders(

@@ -33,16 +33,22 @@ public final class MessageValidator {
   /** A regular expression tells a person little, so each one in the contract has words. */
   private static final Map<String, String> PATTERNS =
       Map.of(
-          "[0-9a-f]{64}", "must be 64 of 0-9 and a-f",
-          "#[0-9A-Fa-f]{6}", "must be #RRGGBB",
-          "[0-9]{4}-[0-9]{2}-[0-9]{2}", "must be a day as YYYY-MM-DD",
-          "[a-z][a-z0-9_.-]{0,63}", "must be 1 to 64 of a-z, 0-9 and . _ -, starting with a letter",
+          "[0-9a-f]{64}",
+          "must be 64 of 0-9 and a-f",
+          "#[0-9A-Fa-f]{6}",
+          "must be #RRGGBB",
+          "link|copy",
+          "must be link or copy",
+          "[0-9]{4}-[0-9]{2}-[0-9]{2}",
+          "must be a day as YYYY-MM-DD",
+          "[a-z][a-z0-9_.-]{0,63}",
+          "must be 1 to 64 of a-z, 0-9 and . _ -, starting with a letter",
           "[A-Za-z0-9][A-Za-z0-9._:@=+-]{0,127}",
-              "must be 1 to 128 of letters, digits and . _ : @ = + -, starting with a letter or a digit",
+          "must be 1 to 128 of letters, digits and . _ : @ = + -, starting with a letter or a digit",
           "[A-Za-z0-9_-]+([.][A-Za-z0-9_-]+)*",
-              "must be words of letters, digits, - and _, with dots between them",
+          "must be words of letters, digits, - and _, with dots between them",
           "[a-z0-9]([a-z0-9._-]{0,62}[a-z0-9])?",
-              "must be up to 64 of a-z and 0-9, with dots, dashes or underscores between them");
+          "must be up to 64 of a-z and 0-9, with dots, dashes or underscores between them");
 
   private MessageValidator() {}
 

@@ -20,6 +20,7 @@ import dev.boardwire.v1.Permission;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletionException;
 import java.util.function.Function;
@@ -76,6 +77,9 @@ class EveryRouteTest {
                   new Open("{}", 200)))
           .buildOrThrow();
 
+  /** It needs a token and no permission, since each of its tools calls RPCs that check theirs. */
+  private static final String MCP = "POST /mcp";
+
   private final Boardwire admin = server.client();
 
   private Map<String, Guarded> guarded() {
@@ -113,7 +117,8 @@ class EveryRouteTest {
   @Test
   void everyRouteIsListed() {
     assertThat(server.node().routes())
-        .containsExactlyInAnyOrderElementsOf(Sets.union(OPEN.keySet(), guarded().keySet()));
+        .containsExactlyInAnyOrderElementsOf(
+            Sets.union(Sets.union(OPEN.keySet(), guarded().keySet()), Set.of(MCP)));
   }
 
   @TestFactory
@@ -230,5 +235,16 @@ class EveryRouteTest {
           null,
           "");
     }
+  }
+
+  @Test
+  void agentsRouteNeedsATokenAndShowsNothingOfAnotherWorkspace() {
+    String boardId = server.newBoard("Todo").id();
+    String list = Http.json("{'id': 1, 'method': 'tools/call', 'params': {'name': 'list_boards'}}");
+    assertThat(List.of("", "bwt_wrong")).allMatch(token -> send(MCP, list, token).status() == 401);
+    assertThat(send(MCP, list, server.newWorkspace().token()).body())
+        .contains("items")
+        .doesNotContain(boardId);
+    assertThat(send(MCP, list, server.adminToken()).body()).contains(boardId);
   }
 }

@@ -65,6 +65,7 @@ import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.RecordLane;
 import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.RecordWrite;
+import dev.boardwire.v1.RedeemSessionRequest;
 import dev.boardwire.v1.RemoveFollowRequest;
 import dev.boardwire.v1.ReplayMessagesRequest;
 import dev.boardwire.v1.ReprocessSessionRequest;
@@ -402,6 +403,8 @@ final class SampleRequests implements Samples {
           ClaimCardsRequest.newBuilder().setLaneId(board.laneId("Lane")).setMaxCards(2).build();
       case "RetryCardRequest" ->
           RetryCardRequest.newBuilder().setCardId(ids.get("other_card_id")).build();
+      case "RedeemSessionRequest" ->
+          RedeemSessionRequest.newBuilder().setSessionId(settledSessionId).build();
       case "ReprocessSessionRequest" ->
           ReprocessSessionRequest.newBuilder().setSessionId(settledSessionId).build();
       case "CreateAnchorRequest" ->

@@ -105,15 +105,26 @@ class HttpContractTest extends DeliveryFixture {
     call("POST", "/channel", channelJson("c", "", ""));
     Map<String, String> matches =
         Map.of(
-            "{}", "abc",
-            "{'channel_id': 'b'}", "b",
-            "{'channel_tags': 'ops', 'channel_id': {'$ne': 'a'}}", "b",
-            "{'channel_tags': {'$in': ['slack']}}", "a",
-            "{'channel_tags': {'$nin': ['slack']}}", "bc",
-            "{'channel_tags': {'$all': ['ops', 'mail']}}", "b",
-            "{'channel_metadata.team': {'$exists': false}}", "c",
-            "{'channel_metadata.team.size': {'$eq': 3.0}}", "a",
-            "{'$or': [{'channel_id': 'c'}, {'$and': [{'channel_tags': 'slack'}]}]}", "ac");
+            "{}",
+            "abc",
+            "{'channel_id': {'$regex': '^[ab]', '$gt': 'a'}}",
+            "b",
+            "{'channel_id': 'b'}",
+            "b",
+            "{'channel_tags': 'ops', 'channel_id': {'$ne': 'a'}}",
+            "b",
+            "{'channel_tags': {'$in': ['slack']}}",
+            "a",
+            "{'channel_tags': {'$nin': ['slack']}}",
+            "bc",
+            "{'channel_tags': {'$all': ['ops', 'mail']}}",
+            "b",
+            "{'channel_metadata.team': {'$exists': false}}",
+            "c",
+            "{'channel_metadata.team.size': {'$eq': 3.0}}",
+            "a",
+            "{'$or': [{'channel_id': 'c'}, {'$and': [{'channel_tags': 'slack'}]}]}",
+            "ac");
 
     matches.forEach(
         (filter, ids) ->
@@ -126,8 +137,8 @@ class HttpContractTest extends DeliveryFixture {
                 .as(filter)
                 .isEqualTo(ids));
 
-    assertThat(call("POST", "/channels", json("{'channel_name': {'$regex': 'P'}}")).error(400))
-        .contains("$regex");
+    assertThat(call("POST", "/channels", json("{'channel_name': {'$size': 1}}")).error(400))
+        .contains("$size");
     assertThat(call("POST", "/channels", json("{'$where': 'true'}")).error(400)).contains("$where");
   }
 

@@ -330,9 +330,9 @@ class ReviewPageTest extends ReviewFixture {
     press("approve");
     assertThat(textOf("#edit-amount-notes")).contains("above the maximum of 500");
     photograph("editable");
-    page.getByLabel("Amount").fill("80,25");
+    page.getByLabel("Amount").fill("1,250");
     press("approve");
-    assertThat(textOf("#edit-amount-notes")).contains("without a comma");
+    assertThat(textOf("#edit-amount-notes")).contains("could be 1250 or 1.250");
     assertThat(amountOf(card)).isEqualTo("120.5");
     page.getByLabel("Amount").fill("80.25");
     press("approve");

@@ -211,6 +211,7 @@ class ChosenIdsTest extends WorkFixture {
             "Provider",
             "Workspace",
             "Token",
+            "AttachmentUrl",
             "Invitation");
     for (Descriptors.MethodDescriptor rpc :
         GenericClient.services().stream()

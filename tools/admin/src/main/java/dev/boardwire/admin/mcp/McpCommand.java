@@ -1,10 +1,10 @@
 package dev.boardwire.admin.mcp;
 
-import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.support.BaseCommand;
-import dev.boardwire.admin.support.CommandRunner;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.client.JsonText;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 
@@ -19,26 +19,24 @@ import picocli.CommandLine.Command;
       "  {\"command\": \"boardwire\", \"args\": [\"mcp\"], \"env\": {\"BOARDWIRE_TOKEN\": \"...\"}}"
     })
 public final class McpCommand extends BaseCommand implements Runnable {
-  private final CommandRunner runner;
 
-  public McpCommand(Invocation invocation, CommandRunner runner) {
+  public McpCommand(Invocation invocation) {
     super(invocation);
-    this.runner = runner;
   }
 
   @Override
   public void run() {
     output.setEndless();
     try (McpIdentity identity = new McpIdentity(invocation);
-        McpServer server = new McpServer(new McpTools(identity, runner).all(), this::send)) {
+        StdioTransport server = new StdioTransport(identity, this::send)) {
       server.serve(invocation.in());
     } catch (IOException exception) {
       throw new CommandException("Standard input cannot be read: " + exception.getMessage(), "");
     }
   }
 
-  private synchronized void send(JsonObject message) {
-    output.json(message);
+  private synchronized void send(Object message) {
+    output.json(JsonParser.parseString(JsonText.write(message)));
     output.flush();
   }
 }

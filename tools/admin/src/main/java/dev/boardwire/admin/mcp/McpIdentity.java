@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.support.Invocation;
+import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.LocalServer;
+import dev.boardwire.mcp.Agent;
 import dev.boardwire.v1.Member;
 import java.io.IOException;
 import java.nio.channels.Channels;
@@ -21,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * command would fall back on the operator's token, it acts as a service account of its own instead,
  * whose token it keeps in the data folder.
  */
-final class McpIdentity implements AutoCloseable {
+final class McpIdentity implements Agent, AutoCloseable {
   private static final String TOKEN_FILE = "mcp-token";
 
   private final Invocation given;
@@ -33,7 +35,7 @@ final class McpIdentity implements AutoCloseable {
   }
 
   /** Returns what the tools work with. The account is made when a tool is first used. */
-  synchronized Invocation invocation() {
+  private synchronized Invocation invocation() {
     if (own == null) {
       if (given.hasTokenVariable() || given.signInFile().exists()) {
         return given;
@@ -50,8 +52,19 @@ final class McpIdentity implements AutoCloseable {
   }
 
   /** Says how to let the server's own account onto a board, or is empty if it acts as another. */
-  synchronized String advice() {
+  @Override
+  public synchronized String advice() {
     return advice;
+  }
+
+  @Override
+  public Boardwire wire() {
+    try {
+      return invocation().wire();
+    } catch (CommandException problem) {
+      throw new IllegalStateException(
+          (problem.getMessage() + "\n" + problem.nextStep()).strip(), problem);
+    }
   }
 
   private static String adviceFor(Invocation asAccount, Path file) {

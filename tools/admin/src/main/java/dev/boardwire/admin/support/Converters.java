@@ -7,6 +7,7 @@ import com.google.protobuf.Timestamp;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
+import dev.boardwire.client.TimeSpans;
 import dev.boardwire.v1.AttachmentMode;
 import dev.boardwire.v1.AuthorizationState;
 import dev.boardwire.v1.Background;
@@ -36,7 +37,6 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
-import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -123,7 +123,7 @@ public final class Converters {
    * Parses a past time. A day is its start in the user's zone, and a length of time is so long ago.
    */
   private static Timestamp pastTime(String text, Supplier<ZoneId> zone) {
-    Optional<Duration> ago = findDuration(text);
+    Optional<Duration> ago = TimeSpans.parse(text);
     if (ago.isPresent()) {
       return timestamp(Instant.now().minus(ago.get()));
     }
@@ -155,7 +155,7 @@ public final class Converters {
   }
 
   private static Duration duration(String text) {
-    return findDuration(text).orElseThrow(() -> new TypeConversionException(NOT_A_DURATION));
+    return TimeSpans.parse(text).orElseThrow(() -> new TypeConversionException(NOT_A_DURATION));
   }
 
   /** Reads a size such as 500MiB or 20GB. */
@@ -170,17 +170,6 @@ public final class Converters {
         parts.group(2) == null ? 0 : "kmgt".indexOf(parts.group(2).toLowerCase(Locale.ROOT)) + 1;
     return Long.parseLong(parts.group(1))
         * (long) Math.pow("".equals(parts.group(3)) ? 1000 : 1024, power);
-  }
-
-  public static Optional<Duration> findDuration(String text) {
-    Matcher parts = Pattern.compile("([1-9][0-9]{0,5})([smhd])").matcher(text.strip());
-    if (!parts.matches()) {
-      return Optional.empty();
-    }
-    List<ChronoUnit> units =
-        List.of(ChronoUnit.SECONDS, ChronoUnit.MINUTES, ChronoUnit.HOURS, ChronoUnit.DAYS);
-    return Optional.of(
-        Duration.of(Long.parseLong(parts.group(1)), units.get("smhd".indexOf(parts.group(2)))));
   }
 
   public static com.google.protobuf.Duration message(Duration time) {

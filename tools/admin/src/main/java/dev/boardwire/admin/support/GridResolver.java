@@ -1,39 +1,24 @@
 package dev.boardwire.admin.support;
 
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_MULTI_SELECT;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_PERSON;
-import static dev.boardwire.v1.FieldType.FIELD_TYPE_RELATION;
-
-import com.google.common.base.Suppliers;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.FieldValues;
-import dev.boardwire.client.Where;
-import dev.boardwire.v1.DescribeGridRequest;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.FieldValue;
-import dev.boardwire.v1.Grid;
-import dev.boardwire.v1.GridColumn;
 import dev.boardwire.v1.GridQuery;
-import dev.boardwire.v1.GridRow;
 import dev.boardwire.v1.GridView;
-import dev.boardwire.v1.ListTablesRequest;
 import dev.boardwire.v1.Table;
 import dev.boardwire.v1.TableRecord;
 import java.time.ZoneId;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 /** Finds the table, record, grid, view or column that a user named. */
 public final class GridResolver {
@@ -47,56 +32,12 @@ public final class GridResolver {
     this.wire = wire;
   }
 
-  private List<Table> tablesCalled(String name) {
-    return name.isEmpty()
-        ? List.of()
-        : wire.tables().list(ListTablesRequest.newBuilder().setName(name).build()).toList();
-  }
-
   public Table table(String name) {
-    return NameResolver.isId(name)
-        ? wire.tables().get(name.toLowerCase(Locale.ROOT))
-        : NameResolver.pick("table", name, "table list", tablesCalled(name), Table::getName);
+    return NameResolver.found("table list", () -> wire.find().table(name));
   }
 
-  /** Takes an id, or the value of the table's display field. */
   public TableRecord record(Table table, String name) {
-    if (NameResolver.isId(name)) {
-      return wire.records().get(table.getId(), name.toLowerCase(Locale.ROOT));
-    }
-    String key = displayKeyOf(table);
-    List<GridRow> rows =
-        name.isEmpty()
-            ? List.of()
-            : wire.grids()
-                .select(table.getId())
-                .withoutView()
-                .where(Where.text(key).is(name))
-                .columns(key)
-                .page()
-                .getRowsList();
-    return wire.records()
-        .get(
-            table.getId(),
-            NameResolver.only(
-                    "record",
-                    name,
-                    "grid query TABLE --ids",
-                    rows,
-                    row -> FieldValues.shown(row, key))
-                .getId());
-  }
-
-  private static String displayKeyOf(Table table) {
-    Set<FieldType> neverShown =
-        Set.of(FIELD_TYPE_PERSON, FIELD_TYPE_RELATION, FIELD_TYPE_MULTI_SELECT);
-    return !table.getDisplayKey().isEmpty()
-        ? table.getDisplayKey()
-        : table.getFieldsList().stream()
-            .filter(field -> !neverShown.contains(field.getType()) && !isComputed(field))
-            .map(FieldDefinition::getKey)
-            .findFirst()
-            .orElse("_id");
+    return NameResolver.found("grid query TABLE --ids", () -> wire.find().record(table, name));
   }
 
   /** Returns the value by which a record is shown, or its id if that is empty or hidden. */
@@ -110,80 +51,19 @@ public final class GridResolver {
 
   public static String titleOf(Table table, TableRecord record) {
     return FieldValues.toText(
-        record.getValuesOrDefault(displayKeyOf(table), FieldValues.of(record.getId())));
+        record.getValuesOrDefault(Finder.displayKeyOf(table), FieldValues.of(record.getId())));
   }
 
-  private static boolean isComputed(FieldDefinition field) {
-    return field.hasScore()
-        || !field.getFormula().isEmpty()
-        || field.hasLookup()
-        || field.hasRollup();
-  }
-
-  /** A table counts before a named grid, that before a built-in one, and that before a board. */
   public String gridId(String name) {
-    if (NameResolver.isId(name)) {
-      return name.toLowerCase(Locale.ROOT);
-    }
-    List<Table> tables = tablesCalled(name);
-    if (!tables.isEmpty()) {
-      return NameResolver.pick("table", name, "table list", tables, Table::getName).getId();
-    }
-    List<Grid> grids =
-        wire.grids().list().stream()
-            .filter(grid -> grid.getName().equalsIgnoreCase(name) || grid.getId().equals(name))
-            .toList();
-    List<Grid> named = grids.stream().filter(grid -> NameResolver.isId(grid.getId())).toList();
-    if (!grids.isEmpty()) {
-      return NameResolver.pick(
-              "grid", name, "grid list", named.isEmpty() ? grids : named, Grid::getName)
-          .getId();
-    }
-    NameResolver names = new NameResolver(wire);
-    if (names.boardsCalled(name).isEmpty()) {
-      throw new CommandException(
-          "There is no grid " + TerminalText.quote(name), "See: boardwire grid list");
-    }
-    return names.board(name).getId();
+    return NameResolver.found("grid list", () -> wire.find().gridId(name));
   }
 
   public GridView view(String gridId, String name) {
-    return NameResolver.pick(
-        "view", name, "view list GRID", wire.views().list(gridId), GridView::getName);
+    return NameResolver.found("view list GRID", () -> wire.find().view(gridId, name));
   }
 
-  /**
-   * Returns a way from a column's key or label to its key, which asks the server only when it is
-   * used.
-   */
   public UnaryOperator<String> keys(String gridId, GridQuery query) {
-    Supplier<List<GridColumn>> columns =
-        Suppliers.memoize(
-            () ->
-                wire.grids()
-                    .describe(
-                        DescribeGridRequest.newBuilder().setGridId(gridId).setQuery(query).build())
-                    .getColumnsList());
-    return name -> keyAmong(columns.get(), GridColumn::getKey, GridColumn::getLabel, name);
-  }
-
-  public static String keyOf(List<FieldDefinition> fields, String name) {
-    return keyAmong(fields, FieldDefinition::getKey, FieldDefinition::getLabel, name);
-  }
-
-  /** A name that fits none is left for the server to refuse, which lists those that there are. */
-  private static <C> String keyAmong(
-      List<C> columns, Function<C, String> key, Function<C, String> label, String name) {
-    return Stream.<Predicate<C>>of(
-            column -> key.apply(column).equals(name),
-            column -> label.apply(column).equals(name),
-            column ->
-                label.apply(column).equalsIgnoreCase(name)
-                    || key.apply(column).equalsIgnoreCase(name))
-        .flatMap(fits -> columns.stream().filter(fits))
-        .map(key)
-        .findFirst()
-        .orElse(name);
+    return wire.find().keys(gridId, query);
   }
 
   /**
@@ -195,8 +75,9 @@ public final class GridResolver {
     Map<String, FieldValue> values = new LinkedHashMap<>();
     given.forEach(
         (name, text) -> {
-          String key = keyOf(fields, name);
-          if (fields.stream().anyMatch(field -> field.getKey().equals(key) && isComputed(field))) {
+          String key = Finder.keyOf(fields, name);
+          if (fields.stream()
+              .anyMatch(field -> field.getKey().equals(key) && Finder.isComputed(field))) {
             throw new CommandException(
                 "The field " + TerminalText.quote(name) + " is computed, and cannot be set",
                 "Set the fields that it is worked out from.");

@@ -3,6 +3,7 @@ package dev.boardwire.admin.support;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import java.util.ArrayList;
@@ -38,8 +39,7 @@ public final class ListItemOptions {
         throw CommandException.wrongUsage(
             TerminalText.quote(assignment) + " must look like FIELD=ITEMS");
       }
-      items.merge(
-          GridResolver.keyOf(fields, parts[0]), parts[1], (some, more) -> some + "," + more);
+      items.merge(Finder.keyOf(fields, parts[0]), parts[1], (some, more) -> some + "," + more);
     }
     return FieldValues.ofAll(items);
   }

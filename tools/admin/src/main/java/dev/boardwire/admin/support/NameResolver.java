@@ -1,14 +1,12 @@
 package dev.boardwire.admin.support;
 
-import static java.util.stream.Collectors.joining;
-
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
 import dev.boardwire.admin.output.CommandException;
-import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.Finder;
+import dev.boardwire.client.NameException;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.BoardTemplate;
@@ -17,32 +15,22 @@ import dev.boardwire.v1.CheckItem;
 import dev.boardwire.v1.Checklist;
 import dev.boardwire.v1.Comment;
 import dev.boardwire.v1.Epic;
-import dev.boardwire.v1.GetBoardRequest;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Lane;
-import dev.boardwire.v1.ListBoardsRequest;
-import dev.boardwire.v1.ListCardsRequest;
-import dev.boardwire.v1.ListLanesRequest;
 import dev.boardwire.v1.Member;
 import dev.boardwire.v1.Snapshot;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the thing that a user named. A name that fits several is refused, with their ids. */
 public final class NameResolver {
-  private static final Pattern ID =
-      Pattern.compile("(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
-  private static final int LISTED_CHOICES = 4;
 
   private final Boardwire wire;
 
@@ -50,54 +38,12 @@ public final class NameResolver {
     this.wire = wire;
   }
 
-  public static boolean isId(String name) {
-    return ID.matcher(name).matches();
-  }
-
   public Board board(String name) {
-    if (isId(name)) {
-      return wire.boards().get(name.toLowerCase(Locale.ROOT));
-    }
-    List<Board> named = boardsCalled(name);
-    if (named.isEmpty() && name.matches("[A-Za-z0-9]{8}")) {
-      try {
-        return wire.boards()
-            .get(GetBoardRequest.newBuilder().setShortLink(name).build())
-            .getBoard();
-      } catch (BoardwireException.NotFound noSuchLink) {
-        // It was meant as a name after all.
-      }
-    }
-    if (named.size() > 1) {
-      // An admin sees everyone's starter board, and means their own.
-      String ownId = wire.auth().whoAmI().getMember().getId();
-      named =
-          prefer(
-              prefer(named, board -> !board.getArchived()),
-              board ->
-                  wire.boards().listMembers(board.getId()).stream()
-                      .anyMatch(membership -> membership.getMemberId().equals(ownId)));
-    }
-    return only("board", name, "board list", named, Board::getName);
-  }
-
-  List<Board> boardsCalled(String name) {
-    return name.isEmpty()
-        ? List.of()
-        : wire.boards()
-            .list(ListBoardsRequest.newBuilder().setName(name).setIncludeArchived(true).build())
-            .toList();
+    return found("board list", () -> wire.find().board(name));
   }
 
   public Lane lane(String boardId, String name) {
-    return pick(
-        "lane",
-        name,
-        "lane list BOARD",
-        wire.lanes()
-            .list(
-                ListLanesRequest.newBuilder().setBoardId(boardId).setIncludeArchived(true).build()),
-        Lane::getName);
+    return found("lane list BOARD", () -> wire.find().lane(boardId, name));
   }
 
   public String nameOfLane(String laneId) {
@@ -113,25 +59,7 @@ public final class NameResolver {
   }
 
   public Card cardOn(String boardId, String name) {
-    ListCardsRequest.Builder request =
-        ListCardsRequest.newBuilder().setBoardId(boardId).setIncludeArchived(true);
-    List<Card> found = List.of();
-    if (isId(name)) {
-      found =
-          Stream.of(wire.cards().get(name.toLowerCase(Locale.ROOT)))
-              .filter(card -> card.getBoardId().equals(boardId))
-              .toList();
-    } else if (name.matches("#?[1-9][0-9]{0,9}")
-        && Long.parseLong(name.replace("#", "")) <= Integer.MAX_VALUE) {
-      found =
-          wire.cards()
-              .list(request.clone().setNumber(Integer.parseInt(name.replace("#", ""))).build())
-              .toList();
-    }
-    if (found.isEmpty() && !name.isEmpty()) {
-      found = wire.cards().list(request.setTitle(name).build()).toList();
-    }
-    return only("card", name, "card list BOARD", found, Card::getTitle);
+    return found("card list BOARD", () -> wire.find().card(boardId, name));
   }
 
   public Epic epic(String boardId, String name) {
@@ -155,7 +83,7 @@ public final class NameResolver {
   }
 
   public Label label(String boardId, String name) {
-    return pick("label", name, "label list BOARD", wire.labels().list(boardId), Formats::of);
+    return found("label list BOARD", () -> wire.find().label(boardId, name));
   }
 
   public Checklist checklist(Card card, String name) {
@@ -277,44 +205,26 @@ public final class NameResolver {
       String listCommand,
       Iterable<M> candidates,
       Function<M, String> nameOf) {
-    List<M> found = new ArrayList<>();
-    for (M candidate : candidates) {
-      if (name.equalsIgnoreCase(idOf(candidate))
-          || name.equalsIgnoreCase(nameOf.apply(candidate))) {
-        found.add(candidate);
-      }
-    }
-    return only(noun, name, listCommand, found, nameOf);
+    return found(listCommand, () -> Finder.pick(noun, name, candidates, nameOf));
   }
 
   public static <M extends Message> M only(
       String noun, String name, String listCommand, List<M> found, Function<M, String> nameOf) {
-    List<M> best =
-        prefer(prefer(found, each -> !isArchived(each)), each -> nameOf.apply(each).equals(name));
-    if (best.isEmpty()) {
-      throw new UnknownNameException(noun, name, listCommand);
+    return found(listCommand, () -> Finder.only(noun, name, found, nameOf));
+  }
+
+  /** Looks something up, and otherwise names the command that lists what there is. */
+  static <T> T found(String listCommand, Supplier<T> lookUp) {
+    try {
+      return lookUp.get();
+    } catch (NameException unclear) {
+      String name = TerminalText.quote(unclear.name());
+      throw unclear.ids().isEmpty()
+          ? new CommandException(
+              "There is no " + unclear.noun() + " " + name, "See: boardwire " + listCommand)
+          : new CommandException(
+              TerminalText.count(unclear.ids().size(), unclear.noun()) + " are called " + name,
+              unclear.advice());
     }
-    if (best.size() > 1) {
-      String ids =
-          best.stream().limit(LISTED_CHOICES).map(NameResolver::idOf).collect(joining(", "));
-      throw new CommandException(
-          TerminalText.count(best.size(), noun) + " are called " + TerminalText.quote(name),
-          "Use an id: " + ids + (best.size() > LISTED_CHOICES ? ", …" : ""));
-    }
-    return best.get(0);
-  }
-
-  private static <M> List<M> prefer(List<M> all, Predicate<M> better) {
-    List<M> preferred = all.stream().filter(better).toList();
-    return preferred.isEmpty() ? all : preferred;
-  }
-
-  private static boolean isArchived(Message resource) {
-    FieldDescriptor field = resource.getDescriptorForType().findFieldByName("archived");
-    return field != null && (Boolean) resource.getField(field);
-  }
-
-  public static String idOf(Message resource) {
-    return (String) resource.getField(resource.getDescriptorForType().findFieldByName("id"));
   }
 }

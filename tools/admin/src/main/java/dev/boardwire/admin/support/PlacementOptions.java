@@ -2,6 +2,7 @@ package dev.boardwire.admin.support;
 
 import com.google.protobuf.Message;
 import dev.boardwire.admin.output.CommandException;
+import dev.boardwire.client.Finder;
 import dev.boardwire.client.Places;
 import dev.boardwire.v1.Placement;
 import java.util.function.Function;
@@ -28,10 +29,10 @@ public final class PlacementOptions {
       throw CommandException.wrongUsage("Give only one of --first, --last, --before and --after");
     }
     if (before != null) {
-      return Places.before(NameResolver.idOf(sibling.apply(before)));
+      return Places.before(Finder.idOf(sibling.apply(before)));
     }
     if (after != null) {
-      return Places.after(NameResolver.idOf(sibling.apply(after)));
+      return Places.after(Finder.idOf(sibling.apply(after)));
     }
     return first ? Places.first() : Places.last();
   }

@@ -1,6 +1,7 @@
 package dev.boardwire.admin.support;
 
 import dev.boardwire.admin.output.TerminalText;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.ListTrashItemsRequest;
 import dev.boardwire.v1.RestoreTrashItemRequest;
 import dev.boardwire.v1.TrashItem;
@@ -17,7 +18,7 @@ public final class TrashOptions {
 
   /** Returns the id that a name stands for. Of several with one title, the user must choose. */
   public static String idOf(String noun, String name, Supplier<Iterable<TrashItem>> items) {
-    return NameResolver.isId(name)
+    return Finder.isId(name)
         ? name.toLowerCase(Locale.ROOT)
         : NameResolver.pick(
                 "deleted " + noun,

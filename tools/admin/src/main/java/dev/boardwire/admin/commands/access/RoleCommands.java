@@ -9,6 +9,7 @@ import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
+import dev.boardwire.client.Finder;
 import dev.boardwire.client.RoleClient;
 import dev.boardwire.v1.CreateRoleRequest;
 import dev.boardwire.v1.Grant;
@@ -250,7 +251,7 @@ public final class RoleCommands extends BaseCommand {
               paramLabel = "BRANCH",
               description = "Where it was granted, if they have it twice.")
           @Nullable String branch) {
-    if (member == null && !NameResolver.isId(role)) {
+    if (member == null && !Finder.isId(role)) {
       throw CommandException.wrongUsage("Give a role and a member, or the id of a grant");
     }
     String id =

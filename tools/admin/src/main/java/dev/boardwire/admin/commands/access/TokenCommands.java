@@ -8,6 +8,7 @@ import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.CreateTokenRequest;
 import dev.boardwire.v1.CreateTokenResponse;
 import dev.boardwire.v1.Permission;
@@ -100,7 +101,7 @@ public final class TokenCommands extends BaseCommand {
               description = "Whose name it is. Default: yours.")
           @Nullable String member) {
     String id =
-        NameResolver.isId(name)
+        Finder.isId(name)
             ? name.toLowerCase(Locale.ROOT)
             : NameResolver.pick(
                     "token",

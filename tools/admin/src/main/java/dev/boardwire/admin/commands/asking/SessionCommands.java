@@ -177,4 +177,11 @@ public final class SessionCommands extends BaseCommand {
   void reprocess(@Parameters(paramLabel = "SESSION", description = "The session's id.") String id) {
     output.result(wire().sessions().reprocess(id), "Published the outcome again");
   }
+
+  @Command(
+      name = "redeem",
+      description = "Mark a settled session's outcome as acted on. It fails the second time.")
+  void redeem(@Parameters(paramLabel = "SESSION", description = "The session's id.") String id) {
+    output.result(wire().sessions().redeem(id), "Redeemed the session");
+  }
 }

@@ -4,6 +4,7 @@ import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.TextFiles;
 import dev.boardwire.client.Subjects;
+import dev.boardwire.client.TimeSpans;
 import dev.boardwire.v1.EscalationStep;
 import dev.boardwire.v1.ReplyFormat;
 import dev.boardwire.v1.Terms;
@@ -187,7 +188,7 @@ public final class TermsOptions {
       String option, List<String> given, BiConsumer<Duration, String> take) {
     for (String text : given) {
       String[] parts = text.split("=", 2);
-      Optional<Duration> time = Converters.findDuration(parts[0]);
+      Optional<Duration> time = TimeSpans.parse(parts[0]);
       if (time.isEmpty() || parts.length < 2 || parts[1].isEmpty()) {
         throw CommandException.wrongUsage(option + " takes a time, = and a name, such as 30m=ops");
       }

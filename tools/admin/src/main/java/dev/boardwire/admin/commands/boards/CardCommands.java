@@ -12,6 +12,7 @@ import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.admin.support.PlacementOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.Finder;
 import dev.boardwire.client.Keys;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CardTiming;
@@ -139,12 +140,12 @@ public final class CardCommands extends BaseCommand {
     }
 
     private static List<String> idsOf(List<String> given, Function<String, Message> find) {
-      return given.stream().map(find).map(NameResolver::idOf).distinct().toList();
+      return given.stream().map(find).map(Finder::idOf).distinct().toList();
     }
 
     private static Cover.Builder toCover(String given) {
       Cover.Builder cover = Cover.newBuilder();
-      return NameResolver.isId(given)
+      return Finder.isId(given)
           ? cover.setAttachmentId(given)
           : given.contains(":") ? cover.setImageUrl(given) : cover.setColor(given);
     }

@@ -6,7 +6,7 @@ import com.google.protobuf.Message;
 import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.support.Invocation;
-import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.LinkType;
 import java.util.EnumMap;
@@ -89,7 +89,7 @@ public abstract class CardLinkCommand extends OneBoardCommand {
     Card card = names().card(board, name);
     // An id is not looked up, so that a link to a card that is hidden or in the trash can be
     // removed.
-    boolean isId = NameResolver.isId(link.getValue());
+    boolean isId = Finder.isId(link.getValue());
     Card target =
         isId
             ? Card.newBuilder().setId(link.getValue().toLowerCase(Locale.ROOT)).build()

@@ -13,6 +13,7 @@ import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.FieldAssignments;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.Anchor;
 import dev.boardwire.v1.Attachment;
 import dev.boardwire.v1.Card;
@@ -233,7 +234,7 @@ public final class CardView extends BaseCommand {
 
   private static String namesOf(List<String> subjectIds, UnaryOperator<String> handles) {
     return subjectIds.stream()
-        .map(id -> NameResolver.isId(id) ? handles.apply(id) : id)
+        .map(id -> Finder.isId(id) ? handles.apply(id) : id)
         .collect(joining(" and "));
   }
 

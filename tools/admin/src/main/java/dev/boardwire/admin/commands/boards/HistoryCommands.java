@@ -14,7 +14,7 @@ import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.BoardOrTable;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
-import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.Change;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
@@ -81,7 +81,7 @@ public final class HistoryCommands {
         request.setCardId(names().cardOn(place.id(), card).getId());
       } else if (card != null) {
         request.setResourceId(
-            NameResolver.isId(card)
+            Finder.isId(card)
                 ? card.toLowerCase(Locale.ROOT)
                 : gridNames().record(place.table(), card).getId());
       }

@@ -6,7 +6,7 @@ import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
-import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.BoardTemplate;
 import dev.boardwire.v1.Lane;
 import java.util.List;
@@ -53,7 +53,7 @@ public final class TemplateCommands extends BaseCommand {
   @Command(name = "delete", description = "Delete a saved template.")
   void delete(@Parameters(paramLabel = "TEMPLATE", description = "Its name or id.") String name) {
     BoardTemplate template = names().template(name);
-    if (!NameResolver.isId(template.getId())) {
+    if (!Finder.isId(template.getId())) {
       throw new CommandException(
           TerminalText.quote(name) + " is built in, and cannot be deleted", "");
     }

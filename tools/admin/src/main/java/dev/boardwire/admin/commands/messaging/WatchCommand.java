@@ -14,9 +14,9 @@ import dev.boardwire.admin.output.JsonOutput;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.Invocation;
-import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.ChangeListener;
+import dev.boardwire.client.Finder;
 import dev.boardwire.client.Subscription;
 import dev.boardwire.v1.Change;
 import dev.boardwire.v1.Event;
@@ -83,7 +83,7 @@ public final class WatchCommand extends BaseCommand implements Runnable, ChangeL
     if (board != null) {
       // An id is taken as it is, since a board in the trash can still be watched.
       request.setBoardId(
-          NameResolver.isId(board) ? board.toLowerCase(Locale.ROOT) : names().board(board).getId());
+          Finder.isId(board) ? board.toLowerCase(Locale.ROOT) : names().board(board).getId());
     }
     if (after != null) {
       request.setAfterRevision(after);

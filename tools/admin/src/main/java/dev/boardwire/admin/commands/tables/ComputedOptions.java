@@ -6,6 +6,7 @@ import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Lookup;
 import dev.boardwire.v1.Rollup;
@@ -67,7 +68,7 @@ final class ComputedOptions {
 
   private static Optional<FieldDefinition> relationCalled(
       List<FieldDefinition> fields, String name) {
-    String key = GridResolver.keyOf(fields, name);
+    String key = Finder.keyOf(fields, name);
     return fields.stream()
         .filter(field -> field.getKey().equals(key) && !field.getRelatedTableId().isEmpty())
         .findAny();
@@ -86,7 +87,7 @@ final class ComputedOptions {
     return Lookup.newBuilder()
         .setRelationKey(relation.getKey())
         .setFieldKey(
-            GridResolver.keyOf(names.table(relation.getRelatedTableId()).getFieldsList(), parts[1]))
+            Finder.keyOf(names.table(relation.getRelatedTableId()).getFieldsList(), parts[1]))
         .build();
   }
 
@@ -108,13 +109,13 @@ final class ComputedOptions {
         .setTableId(own.isPresent() ? "" : table.getId())
         .setRelationKey(
             own.map(FieldDefinition::getKey).orElseGet(() -> relationTo(ownerId, table)))
-        .setFieldKey(parts.length == 2 ? GridResolver.keyOf(table.getFieldsList(), parts[1]) : "")
+        .setFieldKey(parts.length == 2 ? Finder.keyOf(table.getFieldsList(), parts[1]) : "")
         .build();
   }
 
   private String relationTo(String ownerId, Table table) {
     if (via != null) {
-      return GridResolver.keyOf(table.getFieldsList(), via);
+      return Finder.keyOf(table.getFieldsList(), via);
     }
     List<String> keys =
         table.getFieldsList().stream()

@@ -18,6 +18,7 @@ import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.TrashOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.CreateBoardFieldRequest;
 import dev.boardwire.v1.DateOrder;
@@ -146,9 +147,7 @@ public final class FieldCommands extends BaseCommand {
                   scoring
                       .clearFieldKeys()
                       .addAllFieldKeys(
-                          given.stream()
-                              .map(name -> GridResolver.keyOf(owner.fields(), name))
-                              .toList()));
+                          given.stream().map(name -> Finder.keyOf(owner.fields(), name)).toList()));
       score.applyTo(scoring);
       return computed
           .applyTo(field, owner.id(), owner.fields(), names)
@@ -313,7 +312,7 @@ public final class FieldCommands extends BaseCommand {
     Optional.ofNullable(mark)
         .ifPresent(given -> format.setHasDecimalComma(given == DecimalMark.DECIMAL_MARK_COMMA));
     Owner owner = owner(name);
-    String key = GridResolver.keyOf(owner.fields(), fieldName);
+    String key = Finder.keyOf(owner.fields(), fieldName);
     FieldDefinition.Builder field = find(owner.fields(), key).toBuilder();
     Map<String, String> replacements = Objects.requireNonNullElse(replace, Map.of());
     // A mask cannot be empty, and replacing alone changes no setting.
@@ -375,7 +374,7 @@ public final class FieldCommands extends BaseCommand {
           @SuppressWarnings("UnusedVariable")
           boolean isConfirmed) {
     Owner owner = owner(name);
-    FieldDefinition field = find(owner.fields(), GridResolver.keyOf(owner.fields(), fieldName));
+    FieldDefinition field = find(owner.fields(), Finder.keyOf(owner.fields(), fieldName));
     output.result(
         isOfBoard
             ? wire()

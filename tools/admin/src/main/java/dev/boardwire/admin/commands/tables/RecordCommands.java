@@ -19,6 +19,7 @@ import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.ListItemOptions;
 import dev.boardwire.admin.support.TrashOptions;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.Amounts;
 import dev.boardwire.v1.BatchWriteRecordsResponse;
 import dev.boardwire.v1.FieldDefinition;
@@ -185,7 +186,7 @@ public final class RecordCommands extends BaseCommand {
             .records()
             .upsert(
                 table.getId(),
-                GridResolver.keyOf(table.getFieldsList(), by),
+                Finder.keyOf(table.getFieldsList(), by),
                 GridResolver.values(table.getFieldsList(), values, times.zone()));
     output.result(
         record, "Saved the record " + record.getId() + ", at version " + record.getVersion());
@@ -234,13 +235,13 @@ public final class RecordCommands extends BaseCommand {
     } else if (id != null) {
       write.setUpdateId(textOf(id));
     } else if (by != null) {
-      write.setMatchKey(GridResolver.keyOf(table.getFieldsList(), by));
+      write.setMatchKey(Finder.keyOf(table.getFieldsList(), by));
     }
     item.asMap()
         .forEach(
             (field, value) ->
                 write.putValues(
-                    GridResolver.keyOf(table.getFieldsList(), field),
+                    Finder.keyOf(table.getFieldsList(), field),
                     FieldValues.of(
                         value instanceof JsonArray list
                             ? list.asList().stream().map(RecordCommands::textOf).toList()

@@ -17,6 +17,7 @@ import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.TrashOptions;
 import dev.boardwire.admin.support.UpdateMaskBuilder;
+import dev.boardwire.client.Finder;
 import dev.boardwire.client.TableClient;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.v1.Amounts;
@@ -156,9 +157,7 @@ public final class TableCommands extends BaseCommand {
                                 ImportRecordsRequest.newBuilder()
                                     .setTableId(target.getId())
                                     .setMatchKey(
-                                        by == null
-                                            ? ""
-                                            : GridResolver.keyOf(target.getFieldsList(), by))
+                                        by == null ? "" : Finder.keyOf(target.getFieldsList(), by))
                                     .setDryRun(options.isDryRun)
                                     .setOptions(options.toMessage(invocation.zone()))
                                     .build(),
@@ -285,7 +284,7 @@ public final class TableCommands extends BaseCommand {
             .set(
                 "display_key",
                 display,
-                field -> draft.setDisplayKey(GridResolver.keyOf(current.getFieldsList(), field)))
+                field -> draft.setDisplayKey(Finder.keyOf(current.getFieldsList(), field)))
             .mask();
     Table table =
         wire()

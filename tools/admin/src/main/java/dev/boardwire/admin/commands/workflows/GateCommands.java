@@ -8,9 +8,9 @@ import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
-import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.client.BoardwireException;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.AnswerTarget;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.FieldDefinition;
@@ -162,7 +162,7 @@ public final class GateCommands extends BaseCommand {
     for (String target : details.answerTargets) {
       String[] parts = target.split("=", 2);
       gate.addAnswerTargetsBuilder()
-          .setFieldKey(GridResolver.keyOf(owner.getFieldsList(), parts[0]))
+          .setFieldKey(Finder.keyOf(owner.getFieldsList(), parts[0]))
           .setProperty(parts.length > 1 ? parts[1] : "");
     }
     details.freeFields.stream()
@@ -199,7 +199,7 @@ public final class GateCommands extends BaseCommand {
     } catch (BoardwireException.NotFound plainBoard) {
       // The server refuses a key that is in neither.
     }
-    return GridResolver.keyOf(fields, name);
+    return Finder.keyOf(fields, name);
   }
 
   private static void fillInChoices(Details details, TermsOptions terms) {

@@ -12,6 +12,7 @@ import dev.boardwire.admin.support.BaseCommand;
 import dev.boardwire.admin.support.GridResolver;
 import dev.boardwire.admin.support.Invocation;
 import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.AddRecordRequest;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldDefinition;
@@ -89,7 +90,7 @@ public final class RecordBoardCommands extends BaseCommand {
     List<FieldDefinition> fields =
         held.stream().flatMap(table -> table.getFieldsList().stream()).toList();
     RecordBoard.Builder board =
-        RecordBoard.newBuilder().setId(boardId).setProperty(GridResolver.keyOf(fields, property));
+        RecordBoard.newBuilder().setId(boardId).setProperty(Finder.keyOf(fields, property));
     for (Table table : held) {
       // A field that only another table has is not this one's to show.
       board
@@ -97,7 +98,7 @@ public final class RecordBoardCommands extends BaseCommand {
           .setTableId(table.getId())
           .addAllShownKeys(
               Objects.requireNonNullElse(shown, List.<String>of()).stream()
-                  .map(field -> GridResolver.keyOf(fields, field))
+                  .map(field -> Finder.keyOf(fields, field))
                   .filter(key -> has(table.getFieldsList(), key) || !has(fields, key))
                   .toList());
     }
@@ -147,7 +148,7 @@ public final class RecordBoardCommands extends BaseCommand {
     return LaneRule.newBuilder()
         .setTableId(table.getId())
         .setCondition(
-            FilterParser.parse(filter, field -> GridResolver.keyOf(table.getFieldsList(), field)))
+            FilterParser.parse(filter, field -> Finder.keyOf(table.getFieldsList(), field)))
         .putAllAssignments(GridResolver.values(table.getFieldsList(), assignments, times.zone()))
         .build();
   }

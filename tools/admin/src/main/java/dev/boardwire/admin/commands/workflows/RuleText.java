@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 import dev.boardwire.admin.output.Formats;
 import dev.boardwire.admin.output.TerminalText;
 import dev.boardwire.admin.support.BaseCommand;
-import dev.boardwire.admin.support.NameResolver;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.FieldValues;
+import dev.boardwire.client.Finder;
 import dev.boardwire.v1.AutomationFailure;
 import dev.boardwire.v1.CardPattern;
 import dev.boardwire.v1.FieldValue;
@@ -41,7 +41,7 @@ record RuleText(BaseCommand command) {
     return names.stream()
         .map(
             name ->
-                NameResolver.isId(name)
+                Finder.isId(name)
                     ? nameOf(name, () -> command.names().handles().apply(name))
                     : name)
         .collect(joining(", "));

@@ -4,6 +4,7 @@ import dev.boardwire.admin.output.CommandException;
 import dev.boardwire.admin.support.BoardOrTable;
 import dev.boardwire.admin.support.Converters;
 import dev.boardwire.admin.support.NameResolver;
+import dev.boardwire.client.TimeSpans;
 import dev.boardwire.v1.RuleTrigger;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -124,7 +125,7 @@ final class RuleTriggerOptions {
   }
 
   private static Duration durationOf(String option, String text) {
-    return Converters.findDuration(text)
+    return TimeSpans.parse(text)
         .orElseThrow(
             () ->
                 CommandException.wrongUsage(

@@ -1,0 +1,2 @@
+/** The way in for AI agents over HTTP. */
+package dev.boardwire.server.workflows.agents;

@@ -1,0 +1,2 @@
+/** Boardwire in a Spring Boot application. */
+package dev.boardwire.spring;
