@@ -40,6 +40,7 @@
     <postgres.platform>linux-amd64</postgres.platform>
     <loopback.skip>true</loopback.skip>
     <test.forks>1</test.forks>
+    <testkit.classpath>true</testkit.classpath>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone>
   </properties>
 
@@ -342,7 +343,7 @@
             <systemPropertyVariables>
               <boardwire.checkout>${maven.multiModuleProjectDirectory}</boardwire.checkout>
               <!-- These tests run the server that is being built, and some use its classes. -->
-              <boardwire.testkit.classpath>true</boardwire.testkit.classpath>
+              <boardwire.testkit.classpath>${testkit.classpath}</boardwire.testkit.classpath>
               <logback.configurationFile>boardwire-logback.xml</logback.configurationFile>
               <junit.jupiter.execution.timeout.default>3 m</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>

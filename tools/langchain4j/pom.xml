@@ -15,6 +15,8 @@
 
   <properties>
     <module.name>dev.boardwire.langchain4j</module.name>
+    <!-- The framework's libraries would displace the server's. -->
+    <testkit.classpath>false</testkit.classpath>
   </properties>
 
   <dependencies>
@@ -31,16 +33,6 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-testkit</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dev.boardwire</groupId>
-      <artifactId>boardwire-server</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>ch.qos.logback</groupId>
-      <artifactId>logback-classic</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -18,6 +18,8 @@
     <!-- The tests' tools are described by the names of their parameters. -->
     <maven.compiler.parameters>true</maven.compiler.parameters>
     <spring-ai.version>2.0.2</spring-ai.version>
+    <!-- The framework's libraries would displace the server's. -->
+    <testkit.classpath>false</testkit.classpath>
   </properties>
 
   <dependencies>
@@ -40,16 +42,6 @@
     <dependency>
       <groupId>dev.boardwire</groupId>
       <artifactId>boardwire-testkit</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>dev.boardwire</groupId>
-      <artifactId>boardwire-server</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>ch.qos.logback</groupId>
-      <artifactId>logback-classic</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

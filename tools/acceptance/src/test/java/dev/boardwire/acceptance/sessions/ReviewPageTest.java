@@ -332,7 +332,7 @@ class ReviewPageTest extends ReviewFixture {
     photograph("editable");
     page.getByLabel("Amount").fill("1,250");
     press("approve");
-    assertThat(textOf("#edit-amount-notes")).contains("could be 1250 or 1.250");
+    assertThat(textOf("#edit-amount-notes")).contains("without a comma");
     assertThat(amountOf(card)).isEqualTo("120.5");
     page.getByLabel("Amount").fill("80.25");
     press("approve");
