@@ -60,6 +60,11 @@ final class Attempts {
     callersHeaders = servers.hooks.headers().get();
   }
 
+  /** An interceptor is to see every call, and headers belong to one. */
+  boolean mayShareACall() {
+    return callersHeaders.isEmpty() && !servers.isIntercepted;
+  }
+
   List<CallListener> listeners() {
     return servers.hooks.listeners();
   }

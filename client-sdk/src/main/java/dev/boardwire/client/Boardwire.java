@@ -508,4 +508,9 @@ public final class Boardwire implements AutoCloseable {
   public Boardwire as(String token) {
     return new Boardwire(transport.as(token));
   }
+
+  /** Returns the client for bundles of writes. */
+  public BundleClient bundles() {
+    return new BundleClient(transport);
+  }
 }

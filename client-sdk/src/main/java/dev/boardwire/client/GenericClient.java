@@ -10,6 +10,7 @@ import dev.boardwire.v1.AuthProto;
 import dev.boardwire.v1.AuthorizationProto;
 import dev.boardwire.v1.BoardProto;
 import dev.boardwire.v1.BranchProto;
+import dev.boardwire.v1.BundleProto;
 import dev.boardwire.v1.CacheProto;
 import dev.boardwire.v1.CardProto;
 import dev.boardwire.v1.ChannelProto;
@@ -92,6 +93,7 @@ public final class GenericClient {
             TemplateProto.getDescriptor(),
             ClaimProto.getDescriptor(),
             LinkProto.getDescriptor(),
+            BundleProto.getDescriptor(),
             CommitProto.getDescriptor(),
             FlowProto.getDescriptor(),
             PreferenceProto.getDescriptor(),

@@ -22,11 +22,13 @@ final class Servers {
   record Server(ServerAddress address, ManagedChannel channel) {}
 
   final CallHooks hooks;
+  final boolean isIntercepted;
   private final List<Server> servers = new ArrayList<>();
   private final AtomicInteger current = new AtomicInteger();
 
   Servers(ManagedChannel channel, CallHooks hooks) {
     this.hooks = hooks;
+    isIntercepted = true;
     servers.add(new Server(ServerAddress.USUAL, channel));
   }
 
@@ -36,6 +38,7 @@ final class Servers {
       List<ClientInterceptor> interceptors,
       CallHooks hooks) {
     this.hooks = hooks;
+    isIntercepted = !interceptors.isEmpty();
     for (ServerAddress address : addresses) {
       NettyChannelBuilder channel =
           NettyChannelBuilder.forTarget(

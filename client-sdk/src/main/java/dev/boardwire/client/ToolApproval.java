@@ -8,7 +8,6 @@ import dev.boardwire.v1.SessionState;
 import java.math.BigDecimal;
 import java.util.Collections;
 import java.util.HexFormat;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -20,7 +19,6 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Has a person approve, edit or reject a model's call of a tool before it runs. An approval is for
@@ -28,9 +26,8 @@ import org.jspecify.annotations.Nullable;
  * their tools in this. It is safe for many threads.
  */
 public final class ToolApproval {
-  private static final String APPROVE = "approve";
-  private static final String ARGUMENTS = "arguments";
   private static final int REMEMBERED_CALLS = 1000;
+  private static final int MAX_MESSAGE_BYTES = 1024 * 1024;
 
   /**
    * A call that a model wants to make.
@@ -127,9 +124,13 @@ public final class ToolApproval {
             schema,
             Collections.unmodifiableMap(JsonText.membersOf(arguments)),
             conversation);
-    return needsApproval.test(call)
-        ? verdictOf(call, redeem(questionAbout(call), call))
-        : new Verdict(Optional.of(argumentsJson), "");
+    if (!needsApproval.test(call)) {
+      return new Verdict(Optional.of(argumentsJson), "");
+    }
+    Question question = questionAbout(call);
+    return question.toRequest().getMessageBytes().size() > MAX_MESSAGE_BYTES
+        ? refusal("Its arguments are over 1 MiB, which is too much to show to a person.")
+        : verdictOf(call, redeem(question, call));
   }
 
   private static Verdict refusal(String why) {
@@ -137,97 +138,25 @@ public final class ToolApproval {
   }
 
   private Question questionAbout(Call call) {
-    Map<String, Object> arguments = new TreeMap<>(call.arguments());
     String lines =
-        arguments.entrySet().stream()
-            .map(
-                argument ->
-                    "\n"
-                        + JsonText.write(argument.getKey())
-                        + ": "
-                        + JsonText.write(argument.getValue()))
-            .collect(Collectors.joining());
-    Map<String, Object> form =
-        filledIn(JsonText.membersOf(relocated(JsonText.parse(call.schema()))), arguments);
-    form.keySet().removeAll(Set.of("$schema", "$id"));
-    boolean hasArguments =
-        !arguments.isEmpty() || !JsonText.membersOf(form.get("properties")).isEmpty();
-    Map<String, Object> schema =
-        JsonText.object(
-            "type",
-            "object",
-            "properties",
-            JsonText.object(
-                ARGUMENTS,
-                hasArguments ? form : null,
-                "decision",
-                JsonText.object("enum", List.of(APPROVE, "reject"))),
-            "required",
-            List.of("decision"),
-            "additionalProperties",
-            false);
-    if (hasArguments) {
-      // An approval must say what it approves, so that a form which was emptied does not run the
-      // proposal.
-      schema.putAll(
-          JsonText.object(
-              "if",
-              Map.of("properties", Map.of("decision", Map.of("const", APPROVE))),
-              "then",
-              Map.of("required", List.of(ARGUMENTS))));
-    }
+        new TreeMap<>(call.arguments())
+            .entrySet().stream()
+                .map(
+                    argument ->
+                        "\n"
+                            + JsonText.write(argument.getKey())
+                            + ": "
+                            + JsonText.write(argument.getValue()))
+                .collect(Collectors.joining());
     Question question =
         sessions
             .ask(
                 subject,
                 ("May an agent run the tool " + call.tool() + "?\n" + call.description()).strip()
                     + (lines.isEmpty() ? "" : "\n" + lines))
-            .schema(JsonText.write(schema), "decision");
+            .schema(ToolCallForm.schemaOf(call), "decision");
     terms.accept(question);
     return question;
-  }
-
-  /** Makes a schema's references to its own parts hold once it is a property of another. */
-  private static @Nullable Object relocated(@Nullable Object schema) {
-    if (!(schema instanceof Map<?, ?>)) {
-      return schema instanceof List<?> items
-          ? items.stream().map(ToolApproval::relocated).toList()
-          : schema;
-    }
-    Map<String, @Nullable Object> moved = new LinkedHashMap<>();
-    JsonText.membersOf(schema)
-        .forEach(
-            (key, value) ->
-                moved.put(
-                    key,
-                    key.equals("$ref")
-                            && value instanceof String target
-                            && target.matches("#(/.*)?")
-                        ? "#/properties/" + ARGUMENTS + target.substring(1)
-                        : relocated(value)));
-    return moved;
-  }
-
-  /** Returns a schema whose defaults are a value's parts, and nothing else. */
-  private static Map<String, Object> filledIn(Map<String, Object> schema, @Nullable Object value) {
-    Map<String, Object> filled = new LinkedHashMap<>(schema);
-    filled.remove("default");
-    if (schema.containsKey("properties")) {
-      Map<String, Object> properties = new LinkedHashMap<>();
-      JsonText.membersOf(schema.get("properties"))
-          .forEach(
-              (name, part) ->
-                  properties.put(
-                      name,
-                      part instanceof Map<?, ?>
-                          ? filledIn(JsonText.membersOf(part), JsonText.membersOf(value).get(name))
-                          : part));
-      filled.put("properties", properties);
-    }
-    if (value != null) {
-      filled.put("default", value);
-    }
-    return filled;
   }
 
   /**
@@ -303,15 +232,16 @@ public final class ToolApproval {
               ? "Nobody approved it in time."
               : "The request for approval ended with no answer.");
     }
-    if (!answer.is(APPROVE)) {
+    if (!answer.is(ToolCallForm.APPROVE)) {
       return refusal("A person rejected the call." + note);
     }
-    Map<String, Object> approved = argumentsIn(answer.session().getAnswer());
+    Map<String, Object> approved = argumentsIn(answer.session().getAnswer(), call);
     if (answer.replies().stream()
         .anyMatch(
             reply ->
                 answer.answeredBy().contains(reply.getSubjectId())
-                    && !meaningOf(argumentsIn(reply.getAnswer())).equals(meaningOf(approved)))) {
+                    && !meaningOf(argumentsIn(reply.getAnswer(), call))
+                        .equals(meaningOf(approved)))) {
       return refusal("Its approvers did not agree on the arguments." + note);
     }
     if (meaningOf(approved).equals(meaningOf(call.arguments()))) {
@@ -327,10 +257,11 @@ public final class ToolApproval {
             + note);
   }
 
-  private static Map<String, Object> argumentsIn(ReplyValue reply) {
+  /** An approval has no arguments only where the call has none, or they cannot be edited. */
+  private static Map<String, Object> argumentsIn(ReplyValue reply, Call call) {
     return JsonText.membersOf(
         JsonText.membersOf(reply.hasJson() ? JsonText.parse(reply.getJson()) : null)
-            .get(ARGUMENTS));
+            .getOrDefault(ToolCallForm.ARGUMENTS, call.arguments()));
   }
 
   /** Returns a value without what a form does not keep: nulls, and a number's trailing zeros. */

@@ -42,6 +42,7 @@ final class Transport {
   private final Duration retryWindow;
   private final Executor listenerExecutor;
   private final String overrideReason;
+  private final WriteBundler bundler = new WriteBundler();
 
   Transport(
       Servers servers,
@@ -141,7 +142,10 @@ final class Transport {
           BoardwireException.overLimit(
               "A request can be at most 4 MiB. Send it in smaller batches"));
     }
-    return UnaryCall.start(attempts(), method, options(deadline), withOverride(request));
+    Attempts attempts = attempts();
+    return attempts.mayShareACall() && WriteBundler.takes(request)
+        ? UnaryCall.start(attempts, method, options(deadline), withOverride(request), bundler::add)
+        : UnaryCall.start(attempts, method, options(deadline), withOverride(request));
   }
 
   /** Runs a blocking attempt until one returns, or a failure is final. */

@@ -11,6 +11,7 @@ import java.net.ConnectException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One unary call, sent again unchanged until it has an outcome. */
@@ -23,6 +24,7 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   private final AtomicInteger tries = new AtomicInteger();
   private @Nullable R response;
   private volatile boolean mayHaveArrived;
+  private volatile Runnable afterTry = () -> {};
   private volatile @Nullable ClientCall<Q, R> current;
 
   private UnaryCall(
@@ -34,12 +36,22 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   }
 
   /** Cancelling the result ends the try that is under way, and no other follows. */
-  @SuppressWarnings("FutureReturnValueIgnored") // It only stops the tries.
   static <Q extends Message, R> CompletableFuture<R> start(
       Attempts attempts, MethodDescriptor<Q, R> method, CallOptions options, Q request) {
+    return start(attempts, method, options, request, UnaryCall::send);
+  }
+
+  /** Does the same, with the first try left to another. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It only stops the tries.
+  static <Q extends Message, R> CompletableFuture<R> start(
+      Attempts attempts,
+      MethodDescriptor<Q, R> method,
+      CallOptions options,
+      Q request,
+      Consumer<UnaryCall<?, ?>> firstTry) {
     UnaryCall<Q, R> call = new UnaryCall<>(attempts, method, options, request);
     long start = System.nanoTime();
-    call.send();
+    firstTry.accept(call);
     for (CallListener listener : attempts.listeners()) {
       call.result.whenComplete(
           (response, failure) ->
@@ -54,15 +66,52 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   }
 
   private void send() {
-    if (!result.isDone()) {
-      tries.incrementAndGet();
-      ClientCall<Q, R> call = attempts.start(method, options, this);
-      call.request(2);
-      call.sendMessage(request);
-      call.halfClose();
-      current = call;
-      stopIfCancelled();
+    if (isWanted()) {
+      sendNow();
     }
+  }
+
+  private void sendNow() {
+    tries.incrementAndGet();
+    ClientCall<Q, R> call = attempts.start(method, options, this);
+    call.request(2);
+    call.sendMessage(request);
+    call.halfClose();
+    current = call;
+    stopIfCancelled();
+  }
+
+  boolean isWanted() {
+    return !result.isDone();
+  }
+
+  Q request() {
+    return request;
+  }
+
+  /** Starts another call with this one's node, token and deadline. */
+  <A, B> ClientCall<A, B> startInItsPlace(
+      MethodDescriptor<A, B> other, ClientCall.Listener<B> listener) {
+    return attempts.start(other, options, listener);
+  }
+
+  /** Makes a try, and says when that has ended. */
+  void sendAlone(Runnable ended) {
+    afterTry = ended;
+    sendNow();
+  }
+
+  /** Makes a try after one in a bundle that has had no outcome. */
+  void sendAgainAlone(boolean bundleMayHaveArrived) {
+    mayHaveArrived |= bundleMayHaveArrived;
+    tries.incrementAndGet();
+    sendAgain();
+  }
+
+  @SuppressWarnings("unchecked") // A bundle's result is of its write's own type.
+  void succeed(Object answer) {
+    tries.incrementAndGet();
+    result.complete((R) answer);
   }
 
   private void stopIfCancelled() {
@@ -80,6 +129,9 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
   @Override
   @SuppressWarnings("FutureReturnValueIgnored") // Either outcome reaches the result.
   public void onClose(Status status, Metadata trailers) {
+    Runnable once = afterTry;
+    afterTry = () -> {};
+    once.run();
     if (status.isOk() && response != null) {
       result.complete(response);
       return;
@@ -112,7 +164,7 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
     }
   }
 
-  private void fail(Throwable failure) {
+  void fail(Throwable failure) {
     FieldDescriptor requestId = request.getDescriptorForType().findFieldByName("request_id");
     if (failure instanceof BoardwireException.Unavailable unavailable
         && requestId != null

@@ -89,6 +89,7 @@ public final class Node implements AutoCloseable {
             limits,
             application.engine.writer,
             lifecycle.add(new Heartbeats(clock)),
+            lifecycle.add(new WorkerPool("bundles", 8)),
             telemetry);
     BufferBudgets buffers = lifecycle.add(new BufferBudgets());
     buffers.start(telemetry);

@@ -78,11 +78,13 @@ class McpTest {
         "@/etc/passwd");
     use("comment_on_card", "board", board.id(), "card", 1, "text", "-");
     String claim =
-        use("claim_card", "board", board.id(), "lane", "Todo", "lease", "1m")
+        use("claim_card", "board", board.id(), "lane", "Todo", "lease", "2h")
             .getAsJsonObject("claim")
             .get("id")
             .getAsString();
-    use("renew_claim", "board", board.id(), "card", 1, "claim", claim);
+    use("renew_claim", "board", board.id(), "card", 1, "claim", claim, "progress", "Half");
+    assertThat(board.content().allCards().get(0).getClaim().getExpireTime().getSeconds())
+        .isGreaterThan(server.clock().instant().plusSeconds(3600).getEpochSecond());
     use("move_card", "board", board.id(), "card", "1", "lane", "Done", "claim", claim);
 
     assertThat(board.titlesIn("Done")).containsExactly("--help");
@@ -297,7 +299,19 @@ class McpTest {
     assertThat(board.titlesIn("Todo")).isEmpty();
 
     use("commit", "steps", List.of(first, second, list));
-    assertThat(use("commit", "steps", List.of(first, second)).toString()).contains("addedEarlier");
+    assertThat(use("commit", "steps", List.of(first, second, list)).toString())
+        .contains("addedEarlier", "doneEarlier");
+    JsonObject twin = step("add_card", "board", id, "lane", "Todo", "title", "Twin");
+    assertThat(
+            failureOf(
+                shell,
+                "commit",
+                "steps",
+                List.of(
+                    twin,
+                    twin,
+                    step("comment_on_card", "board", id, "card", "Twin", "text", "Which?"))))
+        .contains("Several new cards");
     use("check_item", "board", id, "card", "Build", "item", "code");
     use("attach_text", "board", id, "card", "Build", "name", "notes.md", "text", "Grüße");
     use("update_card", "board", id, "card", "Design", "remove_labels", List.of("Bug"));

@@ -4,7 +4,13 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import org.HdrHistogram.Histogram;
 
 /**
@@ -72,5 +78,37 @@ final class Movers implements AutoCloseable {
   @Override
   public void close() {
     clients.forEach(Boardwire::close);
+  }
+
+  /** Has threads share one client, each with one move under way. */
+  @CanIgnoreReturnValue
+  Sample moveSharing(Duration time) {
+    long before = revision();
+    long start = System.nanoTime();
+    Callable<Histogram> thread =
+        () -> {
+          Histogram own = Sample.histogram();
+          for (long sent = System.nanoTime();
+              sent - start < time.toNanos();
+              sent = System.nanoTime()) {
+            clients.get(0).cards().move(board.randomMove());
+            own.recordValue((System.nanoTime() - sent) / 1000);
+          }
+          return own;
+        };
+    Histogram micros = Sample.histogram();
+    ExecutorService threads = Executors.newFixedThreadPool(CLIENTS);
+    try {
+      for (Future<Histogram> each : threads.invokeAll(Collections.nCopies(CLIENTS, thread))) {
+        micros.add(each.get());
+      }
+    } catch (InterruptedException | ExecutionException failure) {
+      throw new BenchException("A move failed: " + failure);
+    } finally {
+      threads.shutdownNow();
+    }
+    long nanos = System.nanoTime() - start;
+    check(before, micros.getTotalCount());
+    return Sample.of(micros, nanos);
   }
 }

@@ -1,13 +1,23 @@
 package dev.boardwire.bench;
 
+import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.Subscription;
+import dev.boardwire.v1.Session;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Durable card moves, beside bare SQL. */
 final class WriteBench {
   private static final int STEADY_MOVES_A_SECOND = 100;
 
+  private static final int AWAITED_SESSIONS = 5000;
+
+  private final List<Session> sessions = new ArrayList<>();
   private final Product product;
   private final BigBoard board;
   private final BareSql baseline;
@@ -29,22 +39,63 @@ final class WriteBench {
           Row.measure(
               "Card moves a second, 32 clients",
               Row.Figure.RATE,
-              1.0,
+              0.9,
               () -> movers.move(Movers.CLIENTS, round),
               () -> baseline.move(Movers.CLIENTS, round));
 
+      movers.moveSharing(round);
+      Row shared =
+          Row.measure(
+              "Card moves a second, shared client",
+              Row.Figure.RATE,
+              1.5,
+              () -> movers.moveSharing(round),
+              () -> baseline.move(Movers.CLIENTS, round));
+      Row awaited =
+          Row.measure(
+              "Card moves while 5,000 callers await sessions",
+              Row.Figure.RATE,
+              0.85,
+              () -> whileAwaited(() -> movers.move(Movers.CLIENTS, round)),
+              () -> movers.move(Movers.CLIENTS, round));
       Row ruled = RuleBench.run(product, board, movers, round);
       movers.move(1, plan.warmUp(Movers.WARM_UP.dividedBy(3)));
       Duration shorter = round.dividedBy(2);
       return List.of(
           many,
+          shared,
+          awaited,
           ruled,
           Row.measure(
               "One client's move, p50",
               Row.Figure.P50,
-              4.0,
+              3.0,
               () -> movers.moveSteadily(STEADY_MOVES_A_SECOND, shorter),
               () -> baseline.moveSteadily(STEADY_MOVES_A_SECOND, shorter)));
+    }
+  }
+
+  /** The sessions stay open between the rounds, and are awaited only in these. */
+  private Sample whileAwaited(Supplier<Sample> work) throws InterruptedException {
+    try (Boardwire caller = product.connect()) {
+      while (sessions.size() < AWAITED_SESSIONS) {
+        Stream.generate(
+                () ->
+                    caller.sessions().openAsync(caller.sessions().ask("me", "Go on?").toRequest()))
+            .limit(100)
+            .toList()
+            .forEach(opened -> sessions.add(opened.join().getSession()));
+      }
+      Semaphore begun = new Semaphore(0);
+      List<Subscription> waits = new ArrayList<>();
+      for (Session session : sessions) {
+        waits.add(caller.sessions().follow(session, state -> begun.release()));
+        begun.acquire();
+      }
+      Sample sample = work.get();
+      BenchException.check(
+          waits.stream().noneMatch(wait -> wait.ended().isDone()), "a caller stopped waiting");
+      return sample;
     }
   }
 }

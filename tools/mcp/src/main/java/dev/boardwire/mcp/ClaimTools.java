@@ -7,12 +7,15 @@ import static dev.boardwire.mcp.Parameter.required;
 import static dev.boardwire.mcp.Tool.Effect.ADDS;
 import static dev.boardwire.mcp.Tool.Effect.CHANGES;
 
+import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ClaimCardRequest;
 import dev.boardwire.v1.ClaimCardResponse;
 import dev.boardwire.v1.FailClaimRequest;
 import dev.boardwire.v1.ReleaseClaimRequest;
 import dev.boardwire.v1.RenewClaimRequest;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -113,11 +116,18 @@ final class ClaimTools {
   }
 
   private static Map<String, Object> renew(ToolCall call) {
+    Card card = call.card();
+    // A report of progress must not cut a long lease short.
+    Duration left =
+        Duration.between(
+            Instant.now(), Instant.ofEpochSecond(card.getClaim().getExpireTime().getSeconds()));
     RenewClaimRequest.Builder request =
         RenewClaimRequest.newBuilder()
-            .setCardId(call.card().getId())
+            .setCardId(card.getId())
             .setClaimId(call.text("claim"))
-            .setLease(messageOf(call.duration("lease").orElse(DEFAULT_LEASE)));
+            .setLease(
+                messageOf(
+                    call.duration("lease").orElse(Collections.max(List.of(DEFAULT_LEASE, left)))));
     call.optional("progress").ifPresent(request::setProgress);
     return Results.brief(call.wire().claims().renew(request.build()).getCard());
   }

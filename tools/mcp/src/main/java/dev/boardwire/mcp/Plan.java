@@ -3,12 +3,16 @@ package dev.boardwire.mcp;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.BoardwireException;
 import dev.boardwire.client.Commit;
+import dev.boardwire.client.JsonText;
 import dev.boardwire.v1.CommitResponse;
 import dev.boardwire.v1.MutationResult;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -22,7 +26,8 @@ final class Plan {
       Pattern.compile("mutations\\[([0-9]+)\\](?:\\.[a-z_]+)?[.:] ?");
 
   final Commit commit;
-  private final Map<List<String>, String> addedCardIds = new HashMap<>();
+  private final Map<List<String>, Set<String>> addedCardIds = new HashMap<>();
+  private final Set<String> earlierIds = new HashSet<>();
 
   /**
    * For each step, the number of mutations up to its end, and how to put its first one's result.
@@ -41,13 +46,46 @@ final class Plan {
     reports.add(report);
   }
 
+  /** A number still names the card that has it. */
   void noteAdded(ToolCall call, String name, String id) {
-    addedCardIds.put(List.of(call.board().getId(), name), id);
+    if (!name.matches("#?[0-9]+")) {
+      addedCardIds
+          .computeIfAbsent(List.of(call.board().getId(), name), absent -> new HashSet<>())
+          .add(id);
+    }
+  }
+
+  /**
+   * Looks whether a card with a key is there already, in which case the steps about it have been
+   * done too.
+   */
+  void noteKeyed(ToolCall call, String id) {
+    try {
+      earlierIds.add(call.wire().cards().get(id).getId());
+    } catch (BoardwireException.NotFound isNew) {
+      // Its steps are to be done.
+    }
+  }
+
+  boolean isAboutAnEarlierCard(ToolCall call) {
+    return call.has("card") && !Collections.disjoint(earlierIds, addedAs(call, call.text("card")));
+  }
+
+  private Set<String> addedAs(ToolCall call, String name) {
+    return addedCardIds.getOrDefault(List.of(call.board().getId(), name), Set.of());
   }
 
   String cardId(ToolCall call, String name) {
-    String added = addedCardIds.get(List.of(call.board().getId(), name));
-    return added != null ? added : call.wire().find().card(call.board().getId(), name).getId();
+    Set<String> added = addedAs(call, name);
+    if (added.size() > 1) {
+      throw new IllegalArgumentException(
+          "Several new cards are called "
+              + JsonText.write(name)
+              + ". Give each a key, and name it by that");
+    }
+    return added.stream()
+        .findAny()
+        .orElseGet(() -> call.wire().find().card(call.board().getId(), name).getId());
   }
 
   /**
@@ -60,7 +98,13 @@ final class Plan {
       return IntStream.range(0, reports.size())
           .mapToObj(
               step ->
-                  reports.get(step).apply(response.getResults(step == 0 ? 0 : ends.get(step - 1))))
+                  reports
+                      .get(step)
+                      .apply(
+                          response.getResults(
+                              Math.min(
+                                  response.getResultsCount() - 1,
+                                  step == 0 ? 0 : ends.get(step - 1)))))
           .toList();
     } catch (BoardwireException refusal) {
       String message =

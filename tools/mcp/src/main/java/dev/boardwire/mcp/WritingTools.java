@@ -195,7 +195,7 @@ final class WritingTools {
                 new Tool(
                     "commit",
                     CHANGES,
-                    "Do several steps at once: all of them, or none. A step can name a card that an earlier one adds by its key or its title.",
+                    "Do several steps at once: all of them, or none. Any step but check_item can name a card that an earlier one adds, by its key or its title. If the card of a key is there already, the steps that name it so are skipped too.",
                     List.of(
                         new Parameter(
                             "steps",
@@ -226,14 +226,14 @@ final class WritingTools {
                 .findAny()
                 .orElseThrow(
                     () -> new IllegalArgumentException("tool must be one of " + stepNames()));
-        step.add()
-            .accept(
-                new ToolCall(
-                    call.agent,
-                    step.parameters(),
-                    membersOf(given.get("arguments")),
-                    seconds -> {}),
-                plan);
+        ToolCall own =
+            new ToolCall(
+                call.agent, step.parameters(), membersOf(given.get("arguments")), seconds -> {});
+        if (plan.isAboutAnEarlierCard(own)) {
+          plan.report(none -> object("doneEarlier", true));
+        } else {
+          step.add().accept(own, plan);
+        }
       } catch (IllegalArgumentException | NameException wrong) {
         throw new IllegalArgumentException("steps[" + index + "]: " + wrong.getMessage(), wrong);
       }
@@ -282,6 +282,9 @@ final class WritingTools {
         call.optional("key")
             .map(key -> Keys.cardIdOf(call.board().getId(), key))
             .orElseGet(() -> UUID.randomUUID().toString());
+    if (call.has("key")) {
+      plan.noteKeyed(call, id);
+    }
     plan.commit.createCard(card.build()).withId(id).unlessExists();
     Stream.of("title", "key")
         .filter(call::has)

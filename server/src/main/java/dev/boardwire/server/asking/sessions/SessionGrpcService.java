@@ -142,7 +142,7 @@ public final class SessionGrpcService implements RpcService {
         responses,
         context ->
             new WatchOpener.WatchPlan<>(
-                WatchScope.of(event -> event.getResource().getSession().getId().equals(id)),
+                WatchScope.ofSession(id),
                 context.revision(),
                 new SessionProjection(SessionManager.get(context, id))));
   }

@@ -61,6 +61,8 @@ final class LogTailer {
   private final Executor executor;
   private final RecentEntries recent;
   private final Set<Watcher> watchers = new LinkedHashSet<>();
+  private final Set<Watcher> awake = new LinkedHashSet<>();
+  private final RestingWatchers resting;
   private final Set<Watcher> replaying = new HashSet<>();
 
   // Commits that the executor has yet to look at. It is bounded: what does not fit is read back.
@@ -78,6 +80,7 @@ final class LogTailer {
     this.onWatcherGone = onWatcherGone;
     executor = MoreExecutors.newSequentialExecutor(shared.sending());
     recent = new RecentEntries(head, shared.recentBytes());
+    resting = new RestingWatchers(head);
     measuredThrough = head;
   }
 
@@ -90,6 +93,7 @@ final class LogTailer {
     post(
         () -> {
           watchers.add(watcher);
+          awake.add(watcher);
           watcher.sink().onChange(() -> post(() -> pumpIfOpen(watcher)));
           watcher.checkpoint();
           pump(watcher);
@@ -124,6 +128,7 @@ final class LogTailer {
             if (watcher.hasExpired(now)) {
               end(watcher, Refusal.tokenExpired());
             } else {
+              resting.catchUp(watcher);
               watcher.tick();
             }
           }
@@ -143,10 +148,17 @@ final class LogTailer {
     if (recent.head() < newest) {
       fetch();
     }
+    awake.addAll(resting.wakeFor(recent));
     long oldestNeeded = recent.head();
-    for (Watcher watcher : List.copyOf(watchers)) {
+    for (Watcher watcher : List.copyOf(awake)) {
       pump(watcher);
       oldestNeeded = Math.min(oldestNeeded, watcher.position());
+      if (watcher.position() >= recent.head()
+          && awake.contains(watcher)
+          && !replaying.contains(watcher)
+          && resting.add(watcher)) {
+        awake.remove(watcher);
+      }
     }
     measure(newest - oldestNeeded);
     recent.trim(oldestNeeded);
@@ -213,6 +225,8 @@ final class LogTailer {
 
   private void pumpIfOpen(Watcher watcher) {
     if (watchers.contains(watcher)) {
+      resting.wake(watcher);
+      awake.add(watcher);
       pump(watcher);
     }
   }
@@ -297,6 +311,8 @@ final class LogTailer {
   @CanIgnoreReturnValue
   private boolean remove(Watcher watcher) {
     replaying.remove(watcher);
+    awake.remove(watcher);
+    resting.wake(watcher);
     if (!watchers.remove(watcher)) {
       return false;
     }

@@ -13,25 +13,26 @@ import java.util.function.Predicate;
  *
  * @param id the one board or table whose part of the log it needs, or the empty string
  * @param wantsNotices whether it is told when the watcher's access changes
+ * @param sessionId the one session that it covers, or the empty string
  */
 public record WatchScope(
-    String id, boolean isTable, boolean wantsNotices, Predicate<Event> covers) {
+    String id, boolean isTable, boolean wantsNotices, String sessionId, Predicate<Event> covers) {
   static final WatchScope WORKSPACE = withNotices(event -> true);
 
   public static WatchScope of(Predicate<Event> covers) {
-    return new WatchScope("", false, false, covers);
+    return new WatchScope("", false, false, "", covers);
   }
 
   public static WatchScope withNotices(Predicate<Event> covers) {
-    return new WatchScope("", false, true, covers);
+    return new WatchScope("", false, true, "", covers);
   }
 
   static WatchScope ofBoard(String boardId) {
-    return new WatchScope(boardId, false, false, event -> boardId.equals(event.getBoardId()));
+    return new WatchScope(boardId, false, false, "", event -> boardId.equals(event.getBoardId()));
   }
 
   static WatchScope ofTable(String tableId) {
-    return new WatchScope(tableId, true, false, event -> tableId.equals(event.getTableId()));
+    return new WatchScope(tableId, true, false, "", event -> tableId.equals(event.getTableId()));
   }
 
   /** Refuses rights that are not enough for it. */
@@ -51,5 +52,14 @@ public record WatchScope(
 
   Refusal notFound() {
     return Refusal.notFound(isTable ? "table" : "board", id);
+  }
+
+  public static WatchScope ofSession(String sessionId) {
+    return new WatchScope(
+        "",
+        false,
+        false,
+        sessionId,
+        event -> event.getResource().getSession().getId().equals(sessionId));
   }
 }

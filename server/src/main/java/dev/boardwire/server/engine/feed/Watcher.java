@@ -196,4 +196,15 @@ final class Watcher {
   boolean hasExpired(Instant now) {
     return !now.isBefore(expireTime);
   }
+
+  String sessionId() {
+    return scope.sessionId();
+  }
+
+  /**
+   * Passes over entries that are known to hold nothing for it, and to leave its rights as they are.
+   */
+  void skipTo(long revision) {
+    position = Math.max(position, revision);
+  }
 }

@@ -100,7 +100,10 @@ public interface Rights {
 
   boolean maySee(Event event);
 
-  /** Returns the rights after an event, or throws a {@code Refusal} if it ended them. */
+  /**
+   * Returns the rights after an event, or throws a {@code Refusal} if it ended them. A kind of
+   * event that can change them must be listed in {@code RestingWatchers}.
+   */
   Rights after(Event event);
 
   /** Returns the rights at a later time, by which grants may have begun or ended. */

@@ -55,6 +55,7 @@ public record HttpDownload(
           "video/quicktime",
           "audio/mpeg",
           "audio/mp4",
+          "audio/x-m4a",
           "audio/ogg",
           "audio/wav",
           "audio/x-wav",
@@ -79,7 +80,7 @@ public record HttpDownload(
   private static Optional<String> typeOf(String name, String mediaType) {
     return Optional.ofNullable(
             mediaType.isEmpty() ? URLConnection.guessContentTypeFromName(name) : mediaType)
-        .map(type -> type.toLowerCase(Locale.ROOT));
+        .map(type -> type.replaceFirst("(?s)\\s*;.*", "").toLowerCase(Locale.ROOT));
   }
 
   HttpReply toReply(HttpExchange exchange) {

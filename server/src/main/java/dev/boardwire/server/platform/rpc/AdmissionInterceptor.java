@@ -80,10 +80,13 @@ final class AdmissionInterceptor implements ServerInterceptor {
     if (overload.isPresent()) {
       return refuse(call, Optional.empty(), overload.get());
     }
+    // A bundle's writes are each counted as they are let in.
     Optional<RateAllowance> quota =
-        limits.isStranger(caller.memberId(), caller.expireTime())
-            ? countAnonymous(rpc.name(), call, headers)
-            : limits.takeFor(caller.memberId(), caller.rpc().name(), caller.rpc().isWrite());
+        rpc.name().equals(Bundles.RPC)
+            ? Optional.empty()
+            : limits.isStranger(caller.memberId(), caller.expireTime())
+                ? countAnonymous(rpc.name(), call, headers)
+                : limits.takeFor(caller.memberId(), caller.rpc().name(), caller.rpc().isWrite());
     if (quota.filter(RateAllowance::isRefused).isPresent()) {
       return refuse(call, quota, quota.get().toRefusal());
     }

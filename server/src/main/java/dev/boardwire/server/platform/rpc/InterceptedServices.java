@@ -7,6 +7,9 @@ import io.grpc.ServerInterceptor;
 import io.grpc.ServerInterceptors;
 import io.grpc.ServerServiceDefinition;
 import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** The services behind their interceptors. Both ports serve these same objects. */
 public final class InterceptedServices {
@@ -19,6 +22,7 @@ public final class InterceptedServices {
       RateLimiter limits,
       CommandQueue commands,
       Heartbeats heartbeats,
+      Executor blockingWork,
       Telemetry telemetry) {
     admission = new AdmissionInterceptor(authenticator, limits, commands);
     List<ServerInterceptor> outermostFirst =
@@ -28,13 +32,14 @@ public final class InterceptedServices {
             heartbeats,
             new ErrorInterceptor(),
             new ValidatingInterceptor());
-    all =
-        services.stream()
-            .map(
-                service ->
-                    UnreadableRequests.passedOnBy(
-                        ServerInterceptors.interceptForward(service, outermostFirst)))
-            .toList();
+    UnaryOperator<ServerServiceDefinition> guard =
+        service ->
+            UnreadableRequests.passedOnBy(
+                ServerInterceptors.interceptForward(service, outermostFirst));
+    List<ServerServiceDefinition> guarded = services.stream().map(guard).toList();
+    Bundles bundles =
+        new Bundles(guarded, headers -> blocks(headers) ? blockingWork : Runnable::run);
+    all = Stream.concat(guarded.stream(), Stream.of(guard.apply(bundles.service()))).toList();
   }
 
   public List<ServerServiceDefinition> all() {

@@ -30,7 +30,7 @@ public record RuleGrpcService(Paginator pages, RuleManager rules, RuleEngine eng
         RuleServiceGrpc.getCreateRuleMethod(),
         (context, request) ->
             CreateRuleResponse.newBuilder()
-                .setRule(rules.create(context, request.getRule()))
+                .setRule(rules.create(context, request.getRule(), request.getRuleId()))
                 .build());
     rpcs.read(
         RuleServiceGrpc.getGetRuleMethod(),

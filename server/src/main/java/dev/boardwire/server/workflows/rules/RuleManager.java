@@ -5,8 +5,8 @@ import static dev.boardwire.server.platform.schema.Tables.RULES;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.rpc.EditableFields;
@@ -61,15 +61,21 @@ public record RuleManager(CardPatterns patterns) {
 
   @CanIgnoreReturnValue
   public Rule create(WriteContext context, Rule given) {
-    return add(context, new RuleValidator(context, patterns, draftOf(context, given)).checked());
+    return create(context, given, "");
+  }
+
+  @CanIgnoreReturnValue
+  Rule create(WriteContext context, Rule given, String chosenId) {
+    return add(
+        context, new RuleValidator(context, patterns, draftOf(context, given, chosenId)).checked());
   }
 
   /** Adds a rule that is switched off, and is checked only when it is switched on. */
   public void createDisabled(WriteContext context, Rule given) {
-    add(context, draftOf(context, given).toBuilder().setDisabled(true).build());
+    add(context, draftOf(context, given, "").toBuilder().setDisabled(true).build());
   }
 
-  private static Rule draftOf(WriteContext context, Rule given) {
+  private static Rule draftOf(WriteContext context, Rule given, String chosenId) {
     if (given.getBoardId().isEmpty() == given.getTableId().isEmpty()) {
       throw Refusal.invalid("rule", "must have a board_id or a table_id");
     }
@@ -81,7 +87,7 @@ public record RuleManager(CardPatterns patterns) {
     RuleRights.requireManager(context, given);
     Rule draft =
         EDITABLE.pick(given).toBuilder()
-            .setId(Ids.next())
+            .setId(IdRegistry.take(context, RuleCatalog.RULE, scopeId, chosenId))
             .setBoardId(given.getBoardId())
             .setTableId(given.getTableId())
             .setOwnerId(Owners.callerOf(context))

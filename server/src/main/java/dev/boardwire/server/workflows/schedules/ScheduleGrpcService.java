@@ -30,7 +30,8 @@ public record ScheduleGrpcService(Paginator pages, ScheduleManager schedules)
         ScheduleServiceGrpc.getCreateScheduleMethod(),
         (context, request) ->
             CreateScheduleResponse.newBuilder()
-                .setSchedule(schedules.create(context, request.getSchedule(), ""))
+                .setSchedule(
+                    schedules.create(context, request.getSchedule(), "", request.getScheduleId()))
                 .build());
     rpcs.read(
         ScheduleServiceGrpc.getGetScheduleMethod(),

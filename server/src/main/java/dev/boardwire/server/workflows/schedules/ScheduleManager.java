@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.links.LinkedCards;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
+import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -87,6 +88,11 @@ public record ScheduleManager(CardPatterns patterns) {
    */
   @CanIgnoreReturnValue
   public Schedule create(WriteContext context, Schedule given, String lastCardId) {
+    return create(context, given, lastCardId, "");
+  }
+
+  @CanIgnoreReturnValue
+  Schedule create(WriteContext context, Schedule given, String lastCardId, String chosenId) {
     if (!given.hasCard()) {
       throw Refusal.invalid("schedule.card", "is required");
     }
@@ -94,7 +100,12 @@ public record ScheduleManager(CardPatterns patterns) {
         patterns.boardOperations().openLane(context, given.getCard().getLaneId()).getBoardId();
     return add(
         context,
-        checked(context, draftOf(context, boardId, given).setLastCardId(lastCardId).build()));
+        checked(
+            context,
+            draftOf(context, boardId, given)
+                .setId(IdRegistry.take(context, SCHEDULE, boardId, chosenId))
+                .setLastCardId(lastCardId)
+                .build()));
   }
 
   /** Adds a schedule that is paused, and is checked only when it is resumed. */

@@ -92,6 +92,7 @@ class RpcServerTest {
                 RateLimiter.none(),
                 workspaceId -> Optional.empty(),
                 heartbeats,
+                Runnable::run,
                 new Telemetry(false, Optional.empty())));
     server.start();
     Metadata headers = new Metadata();

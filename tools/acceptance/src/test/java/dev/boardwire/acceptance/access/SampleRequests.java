@@ -80,6 +80,7 @@ import dev.boardwire.v1.Schedule;
 import dev.boardwire.v1.ScopeRole;
 import dev.boardwire.v1.Score;
 import dev.boardwire.v1.SearchRequest;
+import dev.boardwire.v1.SendBundleRequest;
 import dev.boardwire.v1.SetGateRequest;
 import dev.boardwire.v1.SetRecordBoardRequest;
 import dev.boardwire.v1.SetStorageQuotaRequest;
@@ -403,6 +404,13 @@ final class SampleRequests implements Samples {
           ClaimCardsRequest.newBuilder().setLaneId(board.laneId("Lane")).setMaxCards(2).build();
       case "RetryCardRequest" ->
           RetryCardRequest.newBuilder().setCardId(ids.get("other_card_id")).build();
+      case "SendBundleRequest" ->
+          SendBundleRequest.newBuilder()
+              .addWrites(
+                  Mutation.newBuilder()
+                      .setMoveCard(
+                          MoveCardRequest.newBuilder().setCardId(UUID.randomUUID().toString())))
+              .build();
       case "RedeemSessionRequest" ->
           RedeemSessionRequest.newBuilder().setSessionId(settledSessionId).build();
       case "ReprocessSessionRequest" ->

@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -141,5 +142,45 @@ class ToolApprovalTest {
                 .review("pay", "", SCHEMA, "{\"amount\": 1, \"amount\": 999}", "")
                 .arguments())
         .isEmpty();
+  }
+
+  private String sendUntouched(String properties, String proposal, String decision) {
+    CompletableFuture<ToolApproval.Verdict> verdict =
+        CompletableFuture.supplyAsync(
+            () ->
+                approvalBy(server.client())
+                    .review(
+                        "run",
+                        "",
+                        Http.json("{'type': 'object', 'properties': {" + properties + "}}"),
+                        proposal,
+                        ""),
+            task -> new Thread(task).start());
+    try (Page page = Chromium.newPage()) {
+      page.navigate(manager.awaitQuestion().getReplyUrl());
+      page.getByLabel(decision).check();
+      page.getByRole(AriaRole.BUTTON, new Page.GetByRoleOptions().setName("Send")).click();
+      return verdict.orTimeout(1, TimeUnit.MINUTES).join().run(arguments -> arguments);
+    }
+  }
+
+  @Test
+  void formThatIsSentBackUntouchedChangesNoArgument() {
+    String properties =
+        "'steps': {'type': 'array', 'items': {'enum': ['a', 'b']}}, 'lines': {'type': 'array', 'items': {'type': 'string'}}, 'at': {'type': 'string', 'format': 'date-time'}, 'rows': {'items': {'properties': {'force': {'default': true}}}}, 'new': {'type': 'string'}, 'force': {'type': 'boolean', 'default': true}";
+    String awkward =
+        Http.json(
+            "{'steps':['b','a','b'],'lines':['  x','','y\\nz'],'at':'2031-03-01T09:00:00.500+09:00','rows':[{}],'new':'','dry_run':true,'text':'a\\r\\nb','code':'a\\n  b','none':null,'deep':{'list':[],'n':1000.0,'map':{}}}");
+    for (String proposal :
+        List.of(
+            awkward, "{}", "{\"new\":\"" + "x".repeat(70_000) + "\"}", "{\"new\":\"a\\u0000b\"}")) {
+      assertThat(sendUntouched(properties, proposal, "approve")).isEqualTo(proposal);
+    }
+  }
+
+  @Test
+  void callThatDoesNotFitItsSchemaCanBeRejectedAsItStands() {
+    assertThat(sendUntouched("'n': {'type': 'integer', 'maximum': 5}", "{\"n\": 50}", "reject"))
+        .contains("A person rejected the call");
   }
 }

@@ -199,6 +199,10 @@ class ChosenIdsTest extends WorkFixture {
     requests.put(
         "Activity",
         "activity {name: 'New' term_days: 1 approver_permission: 'manage_authorizations'}");
+    requests.put(
+        "Rule",
+        "rule {board_id: 'BOARD' name: 'New' trigger {unblocked: true} actions {comment: 'Free'}}");
+    requests.put("Schedule", "schedule {cron: '@yearly' card {lane_id: 'LANE' title: 'New'}}");
     // These are named by their users already, or are secrets that a repeat could not show again.
     Set<String> others =
         Set.of(
