@@ -21,17 +21,20 @@ import java.net.ConnectException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Sends the small writes of many threads in few calls. Those that come while two calls are under
- * way go together as the next, so nothing waits for a timer, and a lone write goes as it is. Only a
- * write's first try comes here.
+ * Sends the small writes of many threads in few calls. While a call is under way, writes are handed
+ * to another thread, which sends all that have gathered by the time that it runs. So nothing waits
+ * for a timer or for an answer, and a lone write goes as it is. Only a write's first try comes
+ * here.
  */
 final class WriteBundler {
-  /** With two under way, the server reads one while it stores the other. */
-  private static final int MAX_CALLS = 2;
 
   private static final int MAX_WRITES = 64;
   private static final int MAX_WRITE_BYTES = 8 * 1024;
@@ -51,8 +54,9 @@ final class WriteBundler {
           .map(Mutation.getDescriptor()::findFieldByName)
           .collect(Collectors.toMap(FieldDescriptor::getMessageType, field -> field));
 
-  private List<UnaryCall<?, ?>> waiting = new ArrayList<>();
-  private int calls;
+  private final BlockingQueue<UnaryCall<?, ?>> waiting = new LinkedBlockingQueue<>();
+  private final AtomicBoolean isFlushPending = new AtomicBoolean();
+  private final AtomicInteger underWay = new AtomicInteger();
 
   static boolean takes(Message request) {
     return FIELDS.containsKey(request.getDescriptorForType())
@@ -60,41 +64,34 @@ final class WriteBundler {
   }
 
   void add(UnaryCall<?, ?> write) {
-    List<UnaryCall<?, ?>> ready;
-    synchronized (this) {
-      waiting.add(write);
-      ready = take();
+    if (underWay.get() == 0) {
+      send(List.of(write));
+      return;
     }
-    send(ready);
+    waiting.add(write);
+    if (!isFlushPending.getAndSet(true)) {
+      Transport.POOL.execute(this::flush);
+    }
   }
 
-  /**
-   * A full bundle does not wait, so that the server sees and can refuse a load that is too much for
-   * it.
-   */
-  private synchronized List<UnaryCall<?, ?>> take() {
-    if (waiting.isEmpty() || (calls >= MAX_CALLS && waiting.size() < MAX_WRITES)) {
-      return List.of();
+  @SuppressWarnings(
+      "ThreadPriorityCheck") // Threads that were woken together get to add their writes first.
+  private void flush() {
+    Thread.yield();
+    isFlushPending.set(false);
+    List<UnaryCall<?, ?>> ready = new ArrayList<>();
+    while (waiting.drainTo(ready, MAX_WRITES) > 0) {
+      send(ready);
+      ready.clear();
     }
-    List<UnaryCall<?, ?>> ready = waiting;
-    waiting = new ArrayList<>();
-    calls++;
-    return ready;
   }
 
   private void ended() {
-    List<UnaryCall<?, ?>> ready;
-    synchronized (this) {
-      calls--;
-      ready = take();
-    }
-    send(ready);
+    underWay.decrementAndGet();
   }
 
   private void send(List<UnaryCall<?, ?>> ready) {
-    if (ready.isEmpty()) {
-      return;
-    }
+    underWay.incrementAndGet();
     List<UnaryCall<?, ?>> writes = ready.stream().filter(UnaryCall::isWanted).toList();
     try {
       if (writes.isEmpty()) {

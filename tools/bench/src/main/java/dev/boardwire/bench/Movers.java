@@ -64,14 +64,19 @@ final class Movers implements AutoCloseable {
     return sample;
   }
 
+  /** Returns the revisions so far, less those in which the server has made a snapshot by itself. */
   private long revision() {
-    return product.admin().auth().whoAmI().getRevision();
+    Boardwire admin = product.admin();
+    return admin.auth().whoAmI().getRevision()
+        - admin.boards().list().stream()
+            .mapToLong(each -> admin.snapshots().list(each.getId()).stream().count())
+            .sum();
   }
 
   private void check(long revisionBefore, long moves) {
     BoardContent after = product.admin().boards().load(board.id());
     BenchException.check(
-        after.revision() - revisionBefore == moves, "the moves and the revisions differ in number");
+        revision() - revisionBefore == moves, "the moves and the revisions differ in number");
     board.checkWhole(after);
   }
 
