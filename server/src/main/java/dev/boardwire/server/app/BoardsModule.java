@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.attachments.AttachmentResource;
 import dev.boardwire.server.boards.attachments.AttachmentUrls;
 import dev.boardwire.server.boards.board.BoardGrpcService;
 import dev.boardwire.server.boards.board.RootResource;
+import dev.boardwire.server.boards.bulk.BulkEditTask;
 import dev.boardwire.server.boards.cards.BoardFieldManager;
 import dev.boardwire.server.boards.cards.BoardFieldTrash;
 import dev.boardwire.server.boards.cards.CardFieldValues;
@@ -132,6 +133,7 @@ final class BoardsModule {
         new FlowGrpcService(engine.queries, resources));
 
     node.run(
+        new BulkEditTask(writer),
         new SearchBackfill(writer, search),
         new LapseTask(writer, failures),
         snapshots,

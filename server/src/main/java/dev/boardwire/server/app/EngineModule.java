@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.boardwire.server.access.rights.RightsCache;
 import dev.boardwire.server.app.settings.Settings;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.feed.Feed;
 import dev.boardwire.server.engine.feed.FeedGrpcService;
@@ -79,6 +80,7 @@ final class EngineModule {
                 rights,
                 this::react,
                 this::automate,
+                BulkEdits::applyTo,
                 clock,
                 new CommitAnnouncer(feed, notifier, tasks, platform.telemetry())));
     queries = node.own(new QueryRunner(reader, settings.queryTimeLimit()));

@@ -9,7 +9,6 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
-import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.engine.write.WriteExecutor;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Texts;
@@ -34,8 +33,6 @@ import dev.boardwire.v1.ImportRecordsRequest;
 import dev.boardwire.v1.ImportRecordsResponse;
 import dev.boardwire.v1.ImportTableRequest;
 import dev.boardwire.v1.ImportTableResponse;
-import dev.boardwire.v1.MatchImportedMemberRequest;
-import dev.boardwire.v1.MatchImportedMemberResponse;
 import dev.boardwire.v1.TransferServiceGrpc;
 import io.grpc.stub.StreamObserver;
 import java.time.Clock;
@@ -61,6 +58,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
   private final BoardAutomations automations;
   private final WorkerPool boardWorkers = new WorkerPool("imports", 1);
   private final WorkerPool copyWorkers = new WorkerPool("copies", 1, 16);
+  private final WorkerPool matchWorkers = new WorkerPool("matches of names", 2, 256);
   private final WorkerPool tableWorkers = new WorkerPool("table imports", 1);
 
   public TransferGrpcService(
@@ -77,7 +75,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
     this.resources = resources;
     this.uploads = uploads;
     automations = staging.automations();
-    names = new ImportedNameMatcher(resources);
+    names = new ImportedNameMatcher(writer, reader, resources);
     boardFiles = new BoardFileImporter(writer, reader, resources, staging, files);
     copies = new BoardCopier(writer, reader, resources, replayer, staging);
     tables = new TableImporter(writer, reader, cleanup, clock);
@@ -93,7 +91,7 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
         (caller, request) -> copies.duplicate(caller.withoutExpiry(), request));
     rpcs.receive(TransferServiceGrpc.getImportTableMethod(), this::importTable);
     rpcs.receive(TransferServiceGrpc.getImportRecordsMethod(), this::importRecords);
-    rpcs.write(TransferServiceGrpc.getMatchImportedMemberMethod(), this::matchImportedMember);
+    rpcs.blocking(TransferServiceGrpc.getMatchImportedMemberMethod(), matchWorkers, names::match);
   }
 
   private StreamObserver<ImportBoardRequest> importBoard(
@@ -158,17 +156,10 @@ public final class TransferGrpcService implements RpcService, AutoCloseable {
         responses);
   }
 
-  private MatchImportedMemberResponse matchImportedMember(
-      WriteContext context, MatchImportedMemberRequest request) {
-    return MatchImportedMemberResponse.newBuilder()
-        .setMatchCount(
-            names.match(context, request.getBoardId(), request.getName(), request.getMemberId()))
-        .build();
-  }
-
   @Override
   public void close() {
     copyWorkers.close();
+    matchWorkers.close();
     boardWorkers.close();
     tableWorkers.close();
   }

@@ -229,7 +229,7 @@ final class GridBench {
             2.0,
             () -> OpenLoop.runInTurn(PAGES_A_SECOND, pages, ours),
             () -> OpenLoop.runInTurn(PAGES_A_SECOND, pages, theirs))
-        .allowing(3);
+        .allowing(2);
   }
 
   private static List<Object> numbersOf(PreparedStatement query) throws SQLException {

@@ -22,6 +22,8 @@ import picocli.CommandLine.Option;
 public final class Main implements Callable<Integer> {
   enum Group {
     WRITES,
+    NODES,
+    STALLS,
     FEED,
     LOAD,
     JOBS,
@@ -35,7 +37,7 @@ public final class Main implements Callable<Integer> {
 
   @Option(
       names = "--quick",
-      description = "Short rounds, and only the main targets: under five minutes.")
+      description = "Short rounds, and only the main targets: under six minutes.")
   boolean quick;
 
   @Option(names = "--json", description = "Print JSON, for scripts.")
@@ -46,7 +48,7 @@ public final class Main implements Callable<Integer> {
       split = ",",
       paramLabel = "GROUP",
       description =
-          "Any of writes, feed, load, jobs, grids, search, sessions, organisation, gateway and capacity.")
+          "Any of writes, nodes, stalls, feed, load, jobs, grids, search, sessions, organisation, gateway and capacity.")
   Set<Group> groups = EnumSet.noneOf(Group.class);
 
   @Option(
@@ -74,7 +76,13 @@ public final class Main implements Callable<Integer> {
       groups =
           quick
               ? EnumSet.complementOf(
-                  EnumSet.of(Group.JOBS, Group.SEARCH, Group.ORGANISATION, Group.CAPACITY))
+                  EnumSet.of(
+                      Group.NODES,
+                      Group.STALLS,
+                      Group.JOBS,
+                      Group.SEARCH,
+                      Group.ORGANISATION,
+                      Group.CAPACITY))
               : EnumSet.allOf(Group.class);
     }
     // Looked for first, so that a missing program does not spoil a run halfway.
@@ -99,8 +107,15 @@ public final class Main implements Callable<Integer> {
       throws Exception {
     Plan plan = new Plan(quick, scale);
     if (!Collections.disjoint(
-        groups, Set.of(Group.WRITES, Group.FEED, Group.LOAD, Group.SESSIONS, Group.GRIDS))) {
+        groups,
+        Set.of(Group.WRITES, Group.NODES, Group.FEED, Group.LOAD, Group.SESSIONS, Group.GRIDS))) {
       rows.addAll(measureWithNoBroker(pgbench, etcd, plan));
+    }
+    if (groups.contains(Group.STALLS)) {
+      try (Programs programs = new Programs();
+          Product product = new Product(programs, "")) {
+        rows.add(new StallBench(product, plan).run(programs, quick));
+      }
     }
     if (groups.contains(Group.JOBS)) {
       try (Programs programs = new Programs();
@@ -164,6 +179,9 @@ public final class Main implements Callable<Integer> {
               : Optional.empty();
       if (groups.contains(Group.WRITES)) {
         rows.addAll(0, new WriteBench(product, board, bareSql.orElseThrow()).run(plan));
+      }
+      if (groups.contains(Group.NODES)) {
+        rows.add(NodesBench.run(product, board, plan));
       }
       if (etcd.isPresent()) {
         try (EtcdFeed baseline = new EtcdFeed(programs, etcd.get())) {

@@ -11,6 +11,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
 /**
@@ -26,10 +27,10 @@ final class Movers implements AutoCloseable {
   private final BigBoard board;
   private final List<Boardwire> clients;
 
-  Movers(Product product, BigBoard board, List<String> tokens) {
+  Movers(Product product, BigBoard board, Stream<Boardwire> clients) {
     this.product = product;
     this.board = board;
-    clients = tokens.stream().map(product::connect).toList();
+    this.clients = clients.toList();
   }
 
   @CanIgnoreReturnValue

@@ -64,12 +64,12 @@ final class OrganisationBench {
       tokens.add(admin.tokens().create(id, "Benchmark").getSecret());
     }
     String adminToken = small.admin().tokens().create("", "Benchmark").getSecret();
-    try (Movers many = new Movers(large, crowded, tokens);
+    try (Movers many = new Movers(large, crowded, tokens.stream().map(large::connect));
         Movers one =
             new Movers(
                 small,
                 new BigBoard(small, BigBoard.USUAL_CARDS),
-                Collections.nCopies(Movers.CLIENTS, adminToken))) {
+                Collections.nCopies(Movers.CLIENTS, adminToken).stream().map(small::connect))) {
       System.err.println("Warming up card moves on both servers");
       many.move(Movers.CLIENTS, Movers.WARM_UP);
       one.move(Movers.CLIENTS, Movers.WARM_UP);

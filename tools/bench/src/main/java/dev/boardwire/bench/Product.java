@@ -2,6 +2,7 @@ package dev.boardwire.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.CreateMemberRequest;
@@ -16,6 +17,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** A server in a process of its own, started as a user would start it. */
@@ -34,24 +36,8 @@ final class Product implements AutoCloseable {
     variables = Map.of("BOARDWIRE_DATA", data.toString());
     String outsideUrl = System.getenv().getOrDefault("BOARDWIRE_DATABASE_URL", "");
     Postgres outside = outsideUrl.isBlank() ? null : Postgres.parse(outsideUrl).scratch(programs);
-    ProcessBuilder serve =
-        new ProcessBuilder(
-            System.getProperty("boardwire.launcher"),
-            "serve",
-            "--host",
-            "127.0.0.1",
-            "--grpc-port",
-            "0",
-            "--http-port",
-            "0",
-            // Calls are counted as usual, but a fast machine must not be refused.
-            "--rate-limits",
-            "reads=999999999/minute,writes=999999999/minute");
-    serve.environment().putAll(variables);
-    // Never the user's own brokers.
-    serve.environment().putAll(Map.of("BOARDWIRE_NATS_URL", natsUrl, "BOARDWIRE_REDIS_URL", ""));
-    serve.environment().put("BOARDWIRE_DATABASE_URL", outside == null ? "" : outside.jdbcUrl());
-    process = programs.start("The server", serve, "Boardwire is ready");
+    process =
+        serve(programs, "The server", variables, natsUrl, outside == null ? "" : outside.jdbcUrl());
     database = outside == null ? Postgres.embeddedIn(data) : outside;
     if (!database.ask("show fsync").equals("on")
         || database.ask("show synchronous_commit").equals("off")) {
@@ -71,6 +57,54 @@ final class Product implements AutoCloseable {
                     .build())
             .getMember();
     memberToken = admin.tokens().create(member.getId(), "Benchmark").getSecret();
+  }
+
+  @CanIgnoreReturnValue
+  private static Process serve(
+      Programs programs,
+      String name,
+      Map<String, String> variables,
+      String natsUrl,
+      String databaseUrl)
+      throws IOException, InterruptedException {
+    ProcessBuilder serve =
+        new ProcessBuilder(
+            System.getProperty("boardwire.launcher"),
+            "serve",
+            "--host",
+            "127.0.0.1",
+            "--grpc-port",
+            "0",
+            "--http-port",
+            "0",
+            // Calls are counted as usual, but a fast machine must not be refused.
+            "--rate-limits",
+            "reads=999999999/minute,writes=999999999/minute");
+    serve.environment().putAll(variables);
+    // Never the user's own brokers.
+    serve
+        .environment()
+        .putAll(
+            Map.of(
+                "BOARDWIRE_NATS_URL",
+                natsUrl,
+                "BOARDWIRE_REDIS_URL",
+                "",
+                "BOARDWIRE_DATABASE_URL",
+                databaseUrl));
+    return programs.start(name, serve, "Boardwire is ready");
+  }
+
+  /**
+   * Starts a second node on the same database, and returns a way to connect to it as {@link
+   * #connect()} does.
+   */
+  Supplier<Boardwire> addNode(Programs programs) throws IOException, InterruptedException {
+    Map<String, String> own =
+        Map.of("BOARDWIRE_DATA", Files.createTempDirectory(programs.folder(), "data").toString());
+    serve(programs, "The second node", own, "", database.jdbcUrl());
+    return () ->
+        Boardwire.builder().environment(own).token(memberToken).executor(Runnable::run).build();
   }
 
   Postgres database() {

@@ -22,18 +22,20 @@ record Row(
   enum Figure {
     RATE,
     P50,
-    P99;
+    P99,
+    BYTES;
 
     double of(Sample sample) {
       return switch (this) {
         case RATE -> sample.perSecond();
         case P50 -> sample.p50Millis();
         case P99 -> sample.p99Millis();
+        case BYTES -> sample.bytes();
       };
     }
 
     String unit() {
-      return this == RATE ? "/s" : "ms";
+      return this == RATE ? "/s" : this == BYTES ? " B" : "ms";
     }
   }
 
@@ -96,13 +98,13 @@ record Row(
   private static String show(Figure figure, Sample sample) {
     return String.format(
         Locale.ROOT,
-        figure == Figure.RATE ? "%,.0f%s" : "%.2f %s",
+        figure == Figure.RATE || figure == Figure.BYTES ? "%,.0f%s" : "%.2f %s",
         figure.of(sample),
         figure.unit());
   }
 
   static String toTable(List<Row> rows) {
-    String layout = "%-40s %12s %12s %6s %13s %-4s %17s %17s";
+    String layout = "%-50s %12s %12s %6s %13s %-4s %17s %17s";
     StringJoiner table = new StringJoiner("\n");
     table.add(
         layout.formatted(

@@ -7,8 +7,8 @@ import dev.boardwire.v1.Rule;
 import dev.boardwire.v1.RuleAction;
 import dev.boardwire.v1.RuleTrigger;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Card moves on a board with rules that do not match, beside those on a board with none. */
 final class RuleBench {
@@ -45,7 +45,7 @@ final class RuleBench {
                   .build());
     }
     try (Movers movers =
-        new Movers(product, ruled, Collections.nCopies(Movers.CLIENTS, product.memberToken()))) {
+        new Movers(product, ruled, Stream.generate(product::connect).limit(Movers.CLIENTS))) {
       movers.move(Movers.CLIENTS, round);
       return Row.measure(
           "The same, on a board with 50 rules that do not match",

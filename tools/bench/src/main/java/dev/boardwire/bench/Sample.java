@@ -5,7 +5,7 @@ import java.util.concurrent.TimeUnit;
 import org.HdrHistogram.Histogram;
 
 /** What one round measured. */
-record Sample(double perSecond, double p50Millis, double p99Millis) {
+record Sample(double perSecond, double p50Millis, double p99Millis, double bytes) {
   /** One piece of work, which checks its own result. */
   interface Work {
     void run() throws Exception;
@@ -37,7 +37,12 @@ record Sample(double perSecond, double p50Millis, double p99Millis) {
     return new Sample(
         perSecond,
         micros.getValueAtPercentile(50) / 1000.0,
-        micros.getValueAtPercentile(99) / 1000.0);
+        micros.getValueAtPercentile(99) / 1000.0,
+        0);
+  }
+
+  static Sample ofBytes(double bytes) {
+    return new Sample(0, 0, 0, bytes);
   }
 
   static long microsSince(long nanos) {

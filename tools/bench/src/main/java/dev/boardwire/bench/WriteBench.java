@@ -1,12 +1,18 @@
 package dev.boardwire.bench;
 
 import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.Places;
 import dev.boardwire.client.Subscription;
+import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Session;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Base64;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -31,7 +37,7 @@ final class WriteBench {
   List<Row> run(Plan plan) throws Exception {
     Duration round = plan.round();
     try (Movers movers =
-        new Movers(product, board, Collections.nCopies(Movers.CLIENTS, product.memberToken()))) {
+        new Movers(product, board, Stream.generate(product::connect).limit(Movers.CLIENTS))) {
       System.err.println("Warming up card moves");
       baseline.move(Movers.CLIENTS, Duration.ofSeconds(2));
       movers.move(Movers.CLIENTS, plan.warmUp(Movers.WARM_UP));
@@ -66,12 +72,52 @@ final class WriteBench {
           shared,
           awaited,
           ruled,
+          measureBytes(plan),
           Row.measure(
               "One client's move, p50",
               Row.Figure.P50,
               3.0,
               () -> movers.moveSteadily(STEADY_MOVES_A_SECOND, shorter),
               () -> baseline.moveSteadily(STEADY_MOVES_A_SECOND, shorter)));
+    }
+  }
+
+  private Row measureBytes(Plan plan) throws Exception {
+    byte[] noise = new byte[75_000];
+    new Random(1).nextBytes(noise);
+    String text = Base64.getEncoder().encodeToString(noise);
+    return Row.measure(
+        "Bytes stored by a move of a card with 100 KB",
+        Row.Figure.BYTES,
+        1.5,
+        () -> bytesOfAMove(text, plan.times(2000)),
+        () -> bytesOfAMove("", plan.times(2000)));
+  }
+
+  /** Counts the growth of the whole database, with its indexes and its dead rows. */
+  private Sample bytesOfAMove(String description, int moves) throws SQLException {
+    List<Lane> lanes = product.newBoard(2);
+    String size = "select pg_database_size(current_database())";
+    try (Boardwire client = product.connect()) {
+      String cardId =
+          client
+              .cards()
+              .create(
+                  CreateCardRequest.newBuilder()
+                      .setCard(
+                          Card.newBuilder()
+                              .setLaneId(lanes.get(1).getId())
+                              .setTitle("Card")
+                              .setDescription(description))
+                      .build())
+              .getCard()
+              .getId();
+      long before = Long.parseLong(product.database().ask(size));
+      for (int move = 0; move < moves; move++) {
+        client.cards().move(cardId, lanes.get(move % 2).getId(), Places.last());
+      }
+      return Sample.ofBytes(
+          (Long.parseLong(product.database().ask(size)) - before) / (double) moves);
     }
   }
 

@@ -1,12 +1,11 @@
 package dev.boardwire.server.boards.api;
 
-import static dev.boardwire.server.platform.schema.Tables.CARDS;
-
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.FieldMask;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.board.RootResource;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.cards.CardResource;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.counts.WipLimits;
@@ -18,8 +17,8 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
-import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.rpc.MessageValidator;
+import dev.boardwire.storage.v1.BulkEditKind;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.CheckItem;
@@ -170,20 +169,11 @@ public final class BoardOperations {
 
   /** Makes all of a board's cards plain ones, but for those of some tables. */
   public void unlinkAllBut(WriteContext context, String boardId, List<String> keptTableIds) {
-    List<String> unlinked =
-        context
-            .sql()
-            .update(CARDS)
-            .setNull(CARDS.TABLE_ID)
-            .setNull(CARDS.RECORD_ID)
-            .where(
-                BoardStores.CARD.in(context),
-                CARDS.BOARD_ID.eq(boardId),
-                CARDS.RECORD_ID.isNotNull(),
-                Sql.isAnyOf(CARDS.TABLE_ID, keptTableIds).not())
-            .returningResult(CARDS.ID)
-            .fetch(CARDS.ID);
-    context.recordBulk(BoardStores.CARD, boardId, unlinked);
+    BulkEdits.start(
+        context,
+        boardId,
+        BulkEdits.of(BulkEditKind.BULK_EDIT_KIND_UNLINK_RECORD, "")
+            .addAllKeptTableIds(keptTableIds));
   }
 
   /**

@@ -6,6 +6,8 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.util.JsonFormat;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.BulkEdits;
+import dev.boardwire.server.boards.bulk.StoredValues;
 import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.content.fields.ConversionSurvey;
@@ -18,17 +20,18 @@ import dev.boardwire.server.content.fields.RelatedRecords;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
-import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.database.TextRows;
+import dev.boardwire.storage.v1.BulkEdit;
+import dev.boardwire.storage.v1.BulkEditKind;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
 import dev.boardwire.v1.WrittenFormat;
 import java.io.UncheckedIOException;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +42,7 @@ import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 
-/** Adds, changes and removes the custom fields of a board's cards, each in one command. */
+/** Adds, changes and removes the custom fields of a board's cards. */
 public final class BoardFieldManager {
   private static final int MAX_CONVERTED_BYTES = 16 * Limits.MEBIBYTE;
 
@@ -52,6 +55,7 @@ public final class BoardFieldManager {
   public Board add(WriteContext context, Board board, FieldDefinition given) {
     FieldDefinition field =
         new FieldDefinitions(context, records).add("field", board.getFieldsList(), given);
+    BulkEdits.requireFinished(context, board.getId(), field.getKey());
     Board saved = save(context, board, FieldDefinitions.with(board.getFieldsList(), field));
     if (field.getRequired()) {
       convert(
@@ -66,6 +70,7 @@ public final class BoardFieldManager {
   public Board edit(WriteContext context, Board board, UpdateBoardFieldRequest request) {
     FieldDefinition before =
         FieldDefinitions.find("field.key", board.getFieldsList(), request.getField().getKey());
+    BulkEdits.requireFinished(context, board.getId(), before.getKey());
     var given =
         new ConversionSurvey.FieldUpdate(
             request.getField(),
@@ -98,23 +103,13 @@ public final class BoardFieldManager {
 
   public Board remove(WriteContext context, Board board, String key) {
     FieldDefinition field = FieldDefinitions.find("key", board.getFieldsList(), key);
+    BulkEdits.requireFinished(context, board.getId(), key);
     Board saved =
         save(context, board, FieldDefinitions.without(board.getFieldsList(), field.getKey()));
     // What still needs the field objects first, since no override would get past that.
     context.react();
-    BoardFieldTrash.put(context, board, field, onBoard(context, board).and(has(key)));
-    List<String> cleared =
-        context
-            .sql()
-            .update(CARDS)
-            .set(
-                CARDS.VALUES,
-                DSL.field("{0} - {1}", CARDS.VALUES.getDataType(), CARDS.VALUES, DSL.val(key)))
-            .where(onBoard(context, board), has(key))
-            .returningResult(CARDS.ID)
-            .fetch(CARDS.ID);
-    context.recordBulk(BoardStores.CARD, board.getId(), cleared);
-    checkProtection(context, board, field, Sql.isAnyOf(CARDS.ID, cleared));
+    checkProtection(context, board, field, has(key));
+    BoardFieldTrash.put(context, board, field);
     return saved;
   }
 
@@ -152,8 +147,9 @@ public final class BoardFieldManager {
     ReferenceResolver references = new ReferenceResolver(context, records);
     values.values().forEach(value -> conversion.expect(references, value));
     Set<String> seen = new TreeSet<>(target::compare);
-    Map<String, String> patches = new LinkedHashMap<>();
-    List<Integer> reworded = new ArrayList<>();
+    Map<String, String> reworded = new LinkedHashMap<>();
+    // A value that reads the same in its new type is still what was approved.
+    Map<String, String> retyped = new LinkedHashMap<>();
     values.forEach(
         (number, value) -> {
           try {
@@ -161,40 +157,55 @@ public final class BoardFieldManager {
             if (target.definition().getUnique() && !items.isEmpty() && !seen.add(items.get(0))) {
               throw new InvalidValueException(items.get(0), "is not unique");
             }
-            if (!FieldValues.itemsOf(target.toValue(items)).equals(FieldValues.itemsOf(value))) {
-              reworded.add(Integer.valueOf(number));
-            }
-            if (!target.toValue(items).equals(value)) {
-              patches.put(number, items.isEmpty() ? "null" : toJson(target.toValue(items)));
+            FieldValue converted = target.toValue(items);
+            if (!converted.equals(value)) {
+              (FieldValues.itemsOf(converted).equals(FieldValues.itemsOf(value))
+                      ? retyped
+                      : reworded)
+                  .put(number, items.isEmpty() ? "null" : toJson(converted));
             }
           } catch (InvalidValueException invalid) {
             conversion.noteRejected("card #" + number, invalid.reason());
           }
         });
     conversion.confirm("card");
-    if (!patches.isEmpty()) {
-      List<String> patched =
-          context
-              .sql()
-              .update(CARDS)
-              .set(
-                  CARDS.VALUES,
-                  DSL.field(
-                      "jsonb_strip_nulls({0} || jsonb_build_object({1}, patch.value))",
-                      CARDS.VALUES.getDataType(), CARDS.VALUES, DSL.val(target.key())))
-              .from(
-                  "unnest({0}::int[], {1}::jsonb[]) patch(number, value)",
-                  DSL.val(TextRows.arrayOf(List.copyOf(patches.keySet()))),
-                  DSL.val(TextRows.arrayOf(List.copyOf(patches.values()))))
-              .where(onBoard(context, board))
-              .and("{0} = patch.number", CARDS.NUMBER)
-              .returningResult(CARDS.ID)
-              .fetch(CARDS.ID);
-      context.recordBulk(BoardStores.CARD, board.getId(), patched);
-      // A value that reads the same in its new type is still what was approved.
-      checkProtection(
-          context, board, before, CARDS.NUMBER.eq(DSL.any(reworded.toArray(Integer[]::new))));
+    checkProtection(
+        context,
+        board,
+        before,
+        CARDS.NUMBER.eq(
+            DSL.any(reworded.keySet().stream().map(Integer::valueOf).toArray(Integer[]::new))));
+    setValues(
+        context,
+        board,
+        reworded,
+        BulkEdits.of(BulkEditKind.BULK_EDIT_KIND_SET_VALUE, target.key()));
+    setValues(
+        context,
+        board,
+        retyped,
+        BulkEdits.of(BulkEditKind.BULK_EDIT_KIND_SET_VALUE, target.key()).setKeepsApprovals(true));
+  }
+
+  private static void setValues(
+      WriteContext context, Board board, Map<String, String> jsonByNumber, BulkEdit.Builder edit) {
+    if (jsonByNumber.isEmpty()) {
+      return;
     }
+    edit.setItemId(Ids.next());
+    StoredValues.put(
+        context,
+        edit.getItemId(),
+        DSL.field("patch.value"),
+        CARDS
+            .join(
+                DSL.table(
+                    "unnest({0}::int[], {1}::jsonb[]) patch(number, value)",
+                    DSL.val(TextRows.arrayOf(List.copyOf(jsonByNumber.keySet()))),
+                    DSL.val(TextRows.arrayOf(List.copyOf(jsonByNumber.values())))))
+            .on("{0} = patch.number", CARDS.NUMBER),
+        onBoard(context, board));
+    BulkEdits.start(context, board.getId(), edit);
   }
 
   /** Returns a field's values by card number, those of cards in the trash included. */

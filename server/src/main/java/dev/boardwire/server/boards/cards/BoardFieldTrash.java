@@ -4,6 +4,8 @@ import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.TRASHED_VALUES;
 
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.BulkEdits;
+import dev.boardwire.server.boards.bulk.StoredValues;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.trash.TrashBin;
 import dev.boardwire.server.content.trash.TrashHandler;
@@ -11,6 +13,7 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.storage.v1.BulkEditKind;
 import dev.boardwire.storage.v1.TrashedContent;
 import dev.boardwire.storage.v1.TrashedField;
 import dev.boardwire.v1.Board;
@@ -18,7 +21,6 @@ import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.TrashItem;
 import dev.boardwire.v1.TrashKind;
-import java.util.List;
 import java.util.Set;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
@@ -27,7 +29,7 @@ import org.jooq.impl.DSL;
 public final class BoardFieldTrash implements TrashHandler {
   private static final int STEP_VALUES = 5000;
 
-  static void put(WriteContext context, Board board, FieldDefinition field, Condition cards) {
+  static void put(WriteContext context, Board board, FieldDefinition field) {
     String id = Ids.next();
     TrashBin.put(
         context,
@@ -38,25 +40,10 @@ public final class BoardFieldTrash implements TrashHandler {
                 TrashedField.newBuilder()
                     .setDefinition(field)
                     .setIndex(board.getFieldsList().indexOf(field))));
-    context
-        .sql()
-        .insertInto(
-            TRASHED_VALUES,
-            TRASHED_VALUES.WORKSPACE_ID,
-            TRASHED_VALUES.ITEM_ID,
-            TRASHED_VALUES.CARD_ID,
-            TRASHED_VALUES.VALUE)
-        .select(
-            DSL.select(
-                    CARDS.WORKSPACE_ID,
-                    DSL.val(id, TRASHED_VALUES.ITEM_ID),
-                    CARDS.ID,
-                    DSL.field(
-                        "{0} -> {1}",
-                        TRASHED_VALUES.VALUE.getDataType(), CARDS.VALUES, DSL.val(field.getKey())))
-                .from(CARDS)
-                .where(cards))
-        .execute();
+    BulkEdits.start(
+        context,
+        board.getId(),
+        BulkEdits.of(BulkEditKind.BULK_EDIT_KIND_REMOVE_VALUE, field.getKey()).setItemId(id));
   }
 
   @Override
@@ -73,7 +60,6 @@ public final class BoardFieldTrash implements TrashHandler {
     }
   }
 
-  /** A card that is on another board by now gets nothing back. */
   @Override
   public void restore(WriteContext context, TrashedContent content, boolean dropsMisfits) {
     Board board =
@@ -82,17 +68,21 @@ public final class BoardFieldTrash implements TrashHandler {
             .filter(found -> !found.hasDeleteTime())
             .orElseThrow(() -> TrashBin.needsDeleted("Its board is deleted. Restore that first"));
     FieldDefinition field = content.getField().getDefinition();
-    Condition onBoard = BoardFieldManager.onBoard(context, board);
-    Condition isKept =
-        valuesOf(context, Set.of(content.getId())).and(TRASHED_VALUES.CARD_ID.eq(CARDS.ID));
+    BulkEdits.requireFinished(context, board.getId(), field.getKey());
+    Condition isKept = StoredValues.ofCard(content.getId()).isNotNull();
+    // A difference of sets needs no statistics, as a join would.
     boolean hasGaps =
         field.getRequired()
             && context
                 .sql()
                 .fetchExists(
-                    CARDS,
-                    onBoard,
-                    DSL.notExists(DSL.selectOne().from(TRASHED_VALUES).where(isKept)));
+                    DSL.select(CARDS.ID)
+                        .from(CARDS)
+                        .where(BoardFieldManager.onBoard(context, board))
+                        .except(
+                            DSL.select(TRASHED_VALUES.CARD_ID)
+                                .from(TRASHED_VALUES)
+                                .where(StoredValues.ofItems(context, Set.of(content.getId())))));
     BoardFieldManager.save(
         context,
         board,
@@ -100,44 +90,24 @@ public final class BoardFieldTrash implements TrashHandler {
             board.getFieldsList(),
             FieldDefinitions.withKeptRules(field, hasGaps, false, dropsMisfits),
             content.getField().getIndex()));
-    List<String> filled =
-        context
-            .sql()
-            .update(CARDS)
-            .set(
-                CARDS.VALUES,
-                DSL.field(
-                    "{0} || jsonb_build_object({1}, {2})",
-                    CARDS.VALUES.getDataType(),
-                    CARDS.VALUES,
-                    DSL.val(field.getKey()),
-                    TRASHED_VALUES.VALUE))
-            .from(TRASHED_VALUES)
-            .where(onBoard, isKept)
-            .returningResult(CARDS.ID)
-            .fetch(CARDS.ID);
-    context
-        .sql()
-        .deleteFrom(TRASHED_VALUES)
-        .where(valuesOf(context, Set.of(content.getId())))
-        .execute();
-    context.recordBulk(BoardStores.CARD, board.getId(), filled);
-    BoardFieldManager.checkProtection(context, board, field, Sql.isAnyOf(CARDS.ID, filled));
-  }
-
-  private static Condition valuesOf(ReadContext context, Set<String> itemIds) {
-    return TRASHED_VALUES
-        .WORKSPACE_ID
-        .eq(context.workspaceId())
-        .and(Sql.isAnyOf(TRASHED_VALUES.ITEM_ID, itemIds));
+    BoardFieldManager.checkProtection(context, board, field, isKept);
+    BulkEdits.start(
+        context,
+        board.getId(),
+        BulkEdits.of(BulkEditKind.BULK_EDIT_KIND_SET_VALUE, field.getKey())
+            .setItemId(content.getId()));
   }
 
   @Override
-  public void condemn(WriteContext context, TrashItem item) {}
+  public void condemn(WriteContext context, TrashItem item) {
+    // Values that came after the purge would stay for good.
+    BulkEdits.requireFinished(context, item.getBoardId());
+  }
 
   @Override
   public boolean purgeSome(WriteContext context, Set<String> ids) {
-    return Sql.deleteSome(context.sql(), TRASHED_VALUES, valuesOf(context, ids), STEP_VALUES)
+    return Sql.deleteSome(
+            context.sql(), TRASHED_VALUES, StoredValues.ofItems(context, ids), STEP_VALUES)
         == STEP_VALUES;
   }
 }

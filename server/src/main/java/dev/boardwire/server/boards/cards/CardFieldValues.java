@@ -11,6 +11,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValueWriter;
 import dev.boardwire.server.content.fields.FieldValues;
@@ -146,6 +147,7 @@ public final class CardFieldValues {
   /** Cards in the trash count too, since they can come back. */
   static boolean isTaken(
       ReadContext context, Board board, Card card, FieldDefinition field, FieldValue given) {
+    BulkEdits.requireFinished(context, board.getId(), field.getKey());
     String value = FieldValues.toText(given);
     // Only a decimal can be stored in several forms. The rest are found through an index.
     Condition holdsIt =

@@ -85,10 +85,23 @@ public final class CardCounts {
       byLane.merge(card.getLaneId(), difference, Integer::sum);
     }
     if (!card.getEpicId().isEmpty()) {
-      byEpic.merge(new EpicInLane(card.getEpicId(), card.getLaneId()), difference, Integer::sum);
+      addToEpic(card.getEpicId(), card.getLaneId(), difference);
     }
-    card.getLabelIdsList().forEach(labelId -> byLabel.merge(labelId, difference, Integer::sum));
+    card.getLabelIdsList().forEach(labelId -> addToLabel(labelId, difference));
     return card;
+  }
+
+  public void addToEpic(String epicId, String laneId, int cards) {
+    byEpic.merge(new EpicInLane(epicId, laneId), cards, Integer::sum);
+  }
+
+  public void addToLabel(String labelId, int cards) {
+    byLabel.merge(labelId, cards, Integer::sum);
+  }
+
+  /** Tells whether a lane's cards count for their labels and epics. */
+  public static boolean isCounted(ReadContext context, String laneId) {
+    return !context.get(BoardStores.LANE, laneId).hasDeleteTime();
   }
 
   private void settle(WriteContext context) {
@@ -112,7 +125,7 @@ public final class CardCounts {
   }
 
   /** Counts the uses of a board's labels afresh, after many cards have come or gone at once. */
-  public static void recountLabels(WriteContext context, String boardId) {
+  private static void recountLabels(WriteContext context, String boardId) {
     Field<String> labelId = DSL.field(DSL.name("used_id"), String.class);
     var uses =
         fromCounted(

@@ -136,6 +136,9 @@ public final class EpicTree {
         .and(CARDS.EPIC_ID.isNotNull())
         .groupBy(CARDS.EPIC_ID, CARDS.LANE_ID)
         .fetch()
+        .stream()
+        // A deleted epic has cards until a bulk edit has reached them all.
+        .filter(row -> tree.epics.containsKey(row.value1()))
         .forEach(row -> tally.add(context, row.value1(), row.value2(), row.value3()));
     tree.epics.forEach(
         (id, epic) -> {

@@ -1,11 +1,9 @@
 package dev.boardwire.server.boards.epics;
 
-import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.EPICS;
 
-import com.google.common.base.Strings;
-import com.google.protobuf.Descriptors.FieldDescriptor;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.counts.CardCounts;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.resource.BoardResource;
@@ -20,22 +18,16 @@ import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
+import dev.boardwire.storage.v1.BulkEditKind;
 import dev.boardwire.v1.Board;
-import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Epic;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
 import dev.boardwire.v1.TrashKind;
-import java.util.List;
-import java.util.UUID;
-import org.jooq.Condition;
-import org.jooq.Field;
 import org.jooq.impl.DSL;
 
 /** The rules of epics. */
 public final class EpicResource extends BoardResource<Epic> {
-  private static final FieldDescriptor EPIC_ID =
-      Card.getDescriptor().findFieldByNumber(Card.EPIC_ID_FIELD_NUMBER);
 
   private final BoardResources resources;
 
@@ -133,12 +125,7 @@ public final class EpicResource extends BoardResource<Epic> {
           found.boardId(),
           context.get(store, childId).toBuilder().setParentId(epic.getParentId()).build());
     }
-    shift(
-        context,
-        epic,
-        CARDS.EPIC_ID.eq(epic.getId()),
-        DSL.castNull(CARDS.EPIC_ID),
-        DSL.arrayAppend(CARDS.TRASHED_EPIC_IDS, UUID.fromString(epic.getId())));
+    editCards(context, epic, BulkEditKind.BULK_EDIT_KIND_REMOVE_EPIC);
   }
 
   /** Puts a restored epic at the top if its parent has gone, or has no room for it. */
@@ -150,42 +137,14 @@ public final class EpicResource extends BoardResource<Epic> {
       epic = context.update(store, found.boardId(), epic.toBuilder().clearParentId().build());
     }
     tree.with(epic).check("item_id");
-    UUID id = UUID.fromString(epic.getId());
-    shift(
-        context,
-        epic,
-        DSL.val(id).eq(DSL.any(CARDS.TRASHED_EPIC_IDS)),
-        DSL.coalesce(CARDS.EPIC_ID, DSL.val(epic.getId(), CARDS.EPIC_ID)),
-        DSL.arrayRemove(CARDS.TRASHED_EPIC_IDS, id));
+    editCards(context, epic, BulkEditKind.BULK_EDIT_KIND_RESTORE_EPIC);
     resources.announceContents(
         context, EventType.EVENT_TYPE_RESTORED, found.boardId(), this, epic.getId());
   }
 
-  /** Takes its cards out or puts them back, in one statement however many. */
-  private static void shift(
-      WriteContext context,
-      Epic epic,
-      Condition cards,
-      Field<String> epicId,
-      Field<UUID[]> trashedIds) {
-    context
-        .sql()
-        .update(CARDS)
-        .set(CARDS.EPIC_ID, epicId)
-        .set(CARDS.TRASHED_EPIC_IDS, trashedIds)
-        .where(BoardStores.CARD.in(context), CARDS.BOARD_ID.eq(epic.getBoardId()), cards)
-        .returningResult(CARDS.ID, CARDS.EPIC_ID)
-        .fetch()
-        .forEach(
-            row ->
-                context.recordComputed(
-                    BoardStores.CARD,
-                    epic.getBoardId(),
-                    Card.newBuilder()
-                        .setId(row.value1())
-                        .setEpicId(Strings.nullToEmpty(row.value2()))
-                        .build(),
-                    List.of(EPIC_ID)));
+  private static void editCards(WriteContext context, Epic epic, BulkEditKind kind) {
+    BulkEdits.requireFinished(context, epic.getBoardId(), epic.getId());
     EpicTree.recount(context, epic.getBoardId());
+    BulkEdits.start(context, epic.getBoardId(), BulkEdits.of(kind, epic.getId()));
   }
 }

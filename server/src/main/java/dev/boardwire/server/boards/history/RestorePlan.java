@@ -2,6 +2,7 @@ package dev.boardwire.server.boards.history;
 
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -32,6 +33,7 @@ final class RestorePlan {
 
   RestorePlan(ReadContext context, BoardResources resources, Board board, HistoricalBoard past) {
 
+    BulkEdits.requireFinished(context, board.getId());
     this.past = past;
     deletedFields =
         past.board().getFieldsList().stream()

@@ -5,6 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.SNAPSHOTS;
 
 import com.google.common.collect.Lists;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -51,6 +52,7 @@ public final class SnapshotManager implements TaskHandler {
     String boardId = resources.boards().authorize(context, given.getBoardId()).boardId();
     String id = IdRegistry.take(context, STORE, boardId, chosenId);
     Texts.require("snapshot.name", given.getName());
+    BulkEdits.requireFinished(context, boardId);
     if (idsOn(context, boardId, SNAPSHOTS.AUTOMATIC.isFalse()).size() >= Limits.NAMED_SNAPSHOTS) {
       throw Refusal.overLimit(
           "A board can have at most " + Limits.NAMED_SNAPSHOTS + " named snapshots");
@@ -133,6 +135,10 @@ public final class SnapshotManager implements TaskHandler {
   }
 
   private Optional<Snapshot> addAutomatic(WriteContext context, String boardId) {
+    if (BulkEdits.isUnderWay(context, boardId)) {
+      context.schedule(new Task(context.workspaceId(), kind(), boardId), Duration.ofMinutes(1));
+      return Optional.empty();
+    }
     if (!ActivityTracker.takeSnapshotTurn(context, boardId)
         || context.get(BoardStores.BOARD, boardId).hasDeleteTime()) {
       return Optional.empty();

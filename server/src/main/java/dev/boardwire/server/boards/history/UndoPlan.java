@@ -7,6 +7,7 @@ import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MemberManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.boards.resource.Located;
@@ -91,6 +92,7 @@ final class UndoPlan {
       if (!context.rights().allows(Permission.PERMISSION_READ_BOARD, boardId)) {
         throw Refusal.denied("What the change touched is, or was, on a board that you cannot see");
       }
+      BulkEdits.requireFinished(context, boardId);
     }
     requireNoLaterChange(context);
     touched.values().stream()

@@ -24,7 +24,6 @@ import dev.boardwire.v1.TableRecord;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jooq.Condition;
-import org.jooq.impl.DSL;
 
 /**
  * What a protected lane refuses, and the admin's logged override of that. Gates and record boards
@@ -104,11 +103,11 @@ public final class LaneProtection {
   }
 
   /**
-   * Holds the protection over a statement that has changed one field of many cards, or of their
-   * records, and marks the approvals that covered the field as no longer current.
+   * Refuses a change to one field of many cards, or of their records, if a protected lane has one
+   * of them.
    *
    * @param owner the board or the table that has the field
-   * @param changed matches the cards whose value has changed
+   * @param changed matches the cards whose value changes
    */
   public static void checkFieldChange(
       WriteContext context,
@@ -116,25 +115,24 @@ public final class LaneProtection {
       String boardId,
       FieldDefinition field,
       Condition changed) {
-    Condition cards = CARDS.BOARD_ID.eq(boardId).and(changed);
     for (Lane lane : lanesOf(context, boardId)) {
       Condition inLane = CARDS.LANE_ID.eq(lane.getId()).and(CARDS.DELETE_TIME.isNull());
       if (!lane.getFreeFieldKeysList().contains(field.getKey())
-          && !context.firstIds(BoardStores.CARD, cards.and(inLane), 1).isEmpty()) {
+          && !context.firstIds(BoardStores.CARD, inLane.and(changed), 1).isEmpty()) {
         refuseFieldChange(context, lane, owner, field);
       }
     }
-    List<String> ids =
-        context.firstIds(
-            BoardStores.CARD, cards.and(DSL.cardinality(CARDS.APPROVALS).gt(0)), Integer.MAX_VALUE);
-    for (List<String> some : Lists.partition(ids, STEP_CARDS)) {
+  }
+
+  /** Marks the approvals of some cards that covered a field as no longer current. */
+  public static void outdateApprovals(
+      WriteContext context, String boardId, String key, List<String> cardIds) {
+    for (List<String> some : Lists.partition(cardIds, STEP_CARDS)) {
       context.prefetch(BoardStores.CARD, some);
       some.forEach(
           id ->
               context.updateComputed(
-                  BoardStores.CARD,
-                  boardId,
-                  outdated(context.get(BoardStores.CARD, id), field.getKey())));
+                  BoardStores.CARD, boardId, outdated(context.get(BoardStores.CARD, id), key)));
       context.flush();
     }
   }

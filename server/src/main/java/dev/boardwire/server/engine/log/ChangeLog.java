@@ -15,6 +15,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
@@ -25,15 +26,23 @@ import org.jooq.impl.DSL;
 public final class ChangeLog implements LogReader {
   private static final int PAGE_ENTRIES = 500;
   private static final int PAGE_BYTES = 256 * Limits.KIBIBYTE;
+
+  /** An entry as a serialised {@code Change}. */
+  public static final Field<byte[]> BODY =
+      LogParts.whole(CHANGES.WORKSPACE_ID, CHANGES.BODY, CHANGES.PART_IDS, CHANGES.PART_OFFSETS);
+
   private static final Field<Integer> SIZE =
-      DSL.field("octet_length({0})", Integer.class, CHANGES.BODY);
+      DSL.field(
+          "coalesce({0}, octet_length({1}))", Integer.class, CHANGES.WHOLE_BYTES, CHANGES.BODY);
 
   private static final String APPEND =
       """
       insert into changes (workspace_id, revision, scope_id, subject_ids, time, actor_id,
-        impersonator_id, body)
+        impersonator_id, body,
+        part_ids, part_offsets, whole_bytes)
       select ?::uuid, revision, scope_id::uuid, subject_ids::uuid[], ?::timestamptz,
-        nullif(actor_id, '')::uuid, nullif(impersonator_id, '')::uuid, body
+        nullif(actor_id, '')::uuid, nullif(impersonator_id, '')::uuid, body,
+        part_ids::uuid[], part_offsets::int[], case when part_ids is not null then whole_bytes end
       from %s"""
           .formatted(
               Sql.given(
@@ -42,7 +51,10 @@ public final class ChangeLog implements LogReader {
                   "subject_ids",
                   "actor_id",
                   "impersonator_id",
-                  "body bytea"));
+                  "body bytea",
+                  "part_ids",
+                  "part_offsets",
+                  "whole_bytes int"));
 
   /** Entries in order. No other entry of their scope lies between the position and through. */
   public record EntryPage(List<LogEntry> entries, long through) {}
@@ -53,8 +65,16 @@ public final class ChangeLog implements LogReader {
     this.database = database;
   }
 
-  public static void append(
+  /** Adds the statements that store entries, and returns the ids of the parts that they have. */
+  public static Set<String> append(
       Pipeline pipeline, String workspaceId, Instant time, List<LogEntry> entries) {
+    List<SplitMessage> bodies =
+        entries.stream()
+            .map(
+                entry ->
+                    SplitMessage.of(
+                        dev.boardwire.v1.Change.getDescriptor(), entry.bytes(), id -> true))
+            .toList();
     pipeline.add(
         APPEND,
         workspaceId,
@@ -66,7 +86,11 @@ public final class ChangeLog implements LogReader {
             .toArray(String[]::new),
         entries.stream().map(entry -> entry.change().getActorId()).toArray(String[]::new),
         entries.stream().map(entry -> entry.change().getImpersonatorId()).toArray(String[]::new),
-        entries.stream().map(entry -> entry.bytes().toByteArray()).toArray(byte[][]::new));
+        bodies.stream().map(body -> body.rest().toByteArray()).toArray(byte[][]::new),
+        bodies.stream().map(SplitMessage::idArray).toArray(String[]::new),
+        bodies.stream().map(SplitMessage::offsetArray).toArray(String[]::new),
+        entries.stream().mapToInt(entry -> entry.bytes().size()).toArray());
+    return LogParts.put(pipeline, workspaceId, bodies);
   }
 
   @Override
@@ -117,12 +141,18 @@ public final class ChangeLog implements LogReader {
       revisions.add(size.getKey());
       bytes += size.getValue();
     }
-    return sql.select(CHANGES.BODY)
+    return sql.select(BODY)
         .from(CHANGES)
-        .where(CHANGES.WORKSPACE_ID.eq(workspaceId))
-        .and(CHANGES.REVISION.eq(DSL.any(revisions.toArray(Long[]::new))))
+        .where(isAnyOf(workspaceId, revisions))
         .orderBy(CHANGES.REVISION)
         .fetch(row -> LogEntry.parse(row.value1()));
+  }
+
+  public static Condition isAnyOf(String workspaceId, Collection<Long> revisions) {
+    return CHANGES
+        .WORKSPACE_ID
+        .eq(workspaceId)
+        .and(CHANGES.REVISION.eq(DSL.any(revisions.toArray(Long[]::new))));
   }
 
   /** Returns the newest revision of each of these workspaces that still exists. */

@@ -145,4 +145,8 @@ public final class Events {
         .setField(requireNonNull(KINDS.get(resource.getDescriptorForType())), resource)
         .build();
   }
+
+  static boolean isResource(Descriptor type) {
+    return KINDS.containsKey(type);
+  }
 }

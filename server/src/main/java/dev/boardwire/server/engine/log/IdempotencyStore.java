@@ -2,7 +2,6 @@ package dev.boardwire.server.engine.log;
 
 import static dev.boardwire.server.platform.schema.Tables.REQUESTS;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 import com.google.common.hash.Hashing;
 import com.google.protobuf.ByteString;
@@ -20,8 +19,10 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
+import org.jooq.Field;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
@@ -34,25 +35,43 @@ public final class IdempotencyStore {
   public record StoredResponse(
       ByteString digest, List<String> scopeIds, @Nullable ByteString response) {}
 
+  /** A request that has just succeeded. */
+  public record AppliedRequest(ByteString digest, List<String> scopeIds, Message response) {
+    public StoredResponse stored() {
+      return new StoredResponse(digest, scopeIds, response.toByteString());
+    }
+  }
+
   // The limit keeps the planner to one look-up by primary key for each request.
   private static final String FIND =
       """
       select given.actor_id, given.request_id, digest, scope_ids::text[],
-        case when octet_length(response) <= 16384 then response end
+        case when part_ids is null and octet_length(response) <= 16384 then response end
       from %s,
-        lateral (select digest, scope_ids, response from requests
+        lateral (select digest, scope_ids, response, part_ids from requests
           where workspace_id = ?::uuid and actor_id = given.actor_id::uuid
             and request_id = given.request_id limit 1) found"""
           .formatted(Sql.given("actor_id", "request_id"));
 
   private static final String REMEMBER =
       """
-      insert into requests (workspace_id, actor_id, request_id, digest, scope_ids, response, time)
+      insert into requests (workspace_id, actor_id, request_id, digest, scope_ids, response, part_ids, part_offsets, time)
       select ?::uuid, actor_id::uuid, request_id, digest, scope_ids::uuid[], response,
-        ?::timestamptz
+        part_ids::uuid[], part_offsets::int[], ?::timestamptz
       from %s"""
           .formatted(
-              Sql.given("actor_id", "request_id", "digest bytea", "scope_ids", "response bytea"));
+              Sql.given(
+                  "actor_id",
+                  "request_id",
+                  "digest bytea",
+                  "scope_ids",
+                  "response bytea",
+                  "part_ids",
+                  "part_offsets"));
+
+  private static final Field<byte[]> RESPONSE =
+      LogParts.whole(
+          REQUESTS.WORKSPACE_ID, REQUESTS.RESPONSE, REQUESTS.PART_IDS, REQUESTS.PART_OFFSETS);
 
   private static final int DIGEST_BYTES = 16;
 
@@ -113,15 +132,29 @@ public final class IdempotencyStore {
         workspaceId);
   }
 
+  /**
+   * Adds the statement that stores responses. Those share the parts that the log has, by their ids.
+   */
   public static void remember(
       Pipeline pipeline,
       String workspaceId,
       Instant time,
-      Map<RequestKey, StoredResponse> requests) {
+      Map<RequestKey, AppliedRequest> requests,
+      Set<String> partIds) {
     if (requests.isEmpty()) {
       return;
     }
-    Collection<StoredResponse> values = requests.values();
+    Collection<AppliedRequest> values = requests.values();
+    List<SplitMessage> responses =
+        values.stream()
+            .map(AppliedRequest::response)
+            .map(
+                response ->
+                    SplitMessage.of(
+                        response.getDescriptorForType(),
+                        response.toByteString(),
+                        partIds::contains))
+            .toList();
     pipeline.add(
         REMEMBER,
         workspaceId,
@@ -132,25 +165,32 @@ public final class IdempotencyStore {
         values.stream()
             .map(value -> "{" + String.join(",", value.scopeIds()) + "}")
             .toArray(String[]::new),
-        values.stream()
-            .map(value -> requireNonNull(value.response()).toByteArray())
-            .toArray(byte[][]::new));
+        responses.stream().map(response -> response.rest().toByteArray()).toArray(byte[][]::new),
+        responses.stream().map(SplitMessage::idArray).toArray(String[]::new),
+        responses.stream().map(SplitMessage::offsetArray).toArray(String[]::new));
   }
 
   /** Returns null once what the response described has been purged. */
   public static @Nullable ByteString findResponse(
       DSLContext sql, String workspaceId, RequestKey key) {
     byte[] response =
-        sql.select(REQUESTS.RESPONSE)
-            .from(REQUESTS)
-            .where(row(workspaceId, key))
-            .fetchOne(REQUESTS.RESPONSE);
+        sql.select(RESPONSE).from(REQUESTS).where(row(workspaceId, key)).fetchOne(RESPONSE);
     return response == null ? null : UnsafeByteOperations.unsafeWrap(response);
   }
 
   /** Forgets what a request returned, but not that it was applied. */
   public static void forgetResponse(DSLContext sql, String workspaceId, RequestKey key) {
     sql.update(REQUESTS).setNull(REQUESTS.RESPONSE).where(row(workspaceId, key)).execute();
+  }
+
+  /** Stores a response whole, so that it outlasts the entry whose parts it shares. */
+  public static void detachResponse(DSLContext sql, String workspaceId, RequestKey key) {
+    sql.update(REQUESTS)
+        .set(REQUESTS.RESPONSE, RESPONSE)
+        .setNull(REQUESTS.PART_IDS)
+        .setNull(REQUESTS.PART_OFFSETS)
+        .where(row(workspaceId, key), REQUESTS.PART_IDS.isNotNull())
+        .execute();
   }
 
   private static Condition row(String workspaceId, RequestKey key) {
@@ -162,5 +202,10 @@ public final class IdempotencyStore {
 
   public static RequestKey keyOf(String memberId, String requestId) {
     return new RequestKey(memberId.isEmpty() ? Ids.NONE : memberId, requestId);
+  }
+
+  /** Returns the key of the request that made an entry. */
+  public static RequestKey keyOf(LogEntry entry) {
+    return keyOf(entry.change().getActorId(), entry.change().getRequestId());
   }
 }

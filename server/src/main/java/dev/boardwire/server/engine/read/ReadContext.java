@@ -34,6 +34,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
@@ -319,7 +320,7 @@ public class ReadContext implements WorkspaceScoped {
     ids.forEach(id -> rows.prefetch(store, id));
   }
 
-  public final <M extends Message> Optional<M> find(Store<M> store, String id) {
+  public <M extends Message> Optional<M> find(Store<M> store, String id) {
     return id.isEmpty() ? Optional.empty() : Optional.ofNullable(rows.find(store, id));
   }
 
@@ -361,6 +362,17 @@ public class ReadContext implements WorkspaceScoped {
         .orderBy(order)
         .limit(DSL.inline(max))
         .fetch(store.idColumn());
+  }
+
+  /**
+   * Runs a query whose order an index has. Without statistics, the planner would as soon read every
+   * row that matches and sort them, for each step of a long walk.
+   */
+  public final <T> T inIndexOrder(Supplier<T> query) {
+    rows.pipeline().add("set local enable_sort = off").run();
+    T result = query.get();
+    rows.pipeline().add("set local enable_sort = default").run();
+    return result;
   }
 
   /** Refuses a new row of a kind, if those that match have reached their limit. */

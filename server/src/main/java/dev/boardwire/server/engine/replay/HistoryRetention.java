@@ -4,6 +4,10 @@ import static dev.boardwire.server.platform.schema.Tables.CHANGES;
 import static dev.boardwire.server.platform.schema.Tables.COUNTERS;
 import static dev.boardwire.server.platform.schema.Tables.REQUESTS;
 
+import com.google.common.collect.Lists;
+import dev.boardwire.server.engine.log.ChangeLog;
+import dev.boardwire.server.engine.log.IdempotencyStore;
+import dev.boardwire.server.engine.log.LogParts;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.SkippedRanges;
@@ -14,6 +18,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
@@ -27,6 +32,7 @@ public final class HistoryRetention implements TaskHandler {
   private static final Duration REQUESTS_KEPT = Duration.ofHours(25);
   private static final Duration PERIOD = Duration.ofMinutes(10);
   private static final int STEP_ROWS = 5000;
+  private static final int STEP_ENTRIES_WITH_PARTS = 50;
   private static final int STEP_WORKSPACES = 20;
 
   /** Keeps what must outlast the entries that are about to go. */
@@ -119,8 +125,44 @@ public final class HistoryRetention implements TaskHandler {
         .set(COUNTERS.EXPIRED_THROUGH, DSL.greatest(COUNTERS.EXPIRED_THROUGH, DSL.val(through)))
         .where(COUNTERS.WORKSPACE_ID.eq(workspaceId))
         .execute();
-    sql.deleteFrom(CHANGES)
-        .where(CHANGES.WORKSPACE_ID.eq(workspaceId), CHANGES.REVISION.le(through))
-        .execute();
+    Condition isExpired = CHANGES.WORKSPACE_ID.eq(workspaceId).and(CHANGES.REVISION.le(through));
+    List<Long> withParts =
+        sql.select(CHANGES.REVISION)
+            .from(CHANGES)
+            .where(isExpired, CHANGES.WHOLE_BYTES.isNotNull())
+            .fetch(CHANGES.REVISION);
+    Lists.partition(withParts, STEP_ENTRIES_WITH_PARTS)
+        .forEach(revisions -> deleteWithParts(workspaceId, revisions));
+    sql.deleteFrom(CHANGES).where(isExpired).execute();
+  }
+
+  private void deleteWithParts(String workspaceId, List<Long> revisions) {
+    Condition areThey = ChangeLog.isAnyOf(workspaceId, revisions);
+    Instant rememberedSince = clock.instant().minus(REQUESTS_KEPT).minus(PERIOD);
+    for (long revision :
+        sql.select(CHANGES.REVISION)
+            .from(CHANGES)
+            .where(areThey, CHANGES.TIME.ge(rememberedSince))
+            .fetch(CHANGES.REVISION)) {
+      ChangeLog.fetchPage(sql, workspaceId, Map.of(revision, 0))
+          .forEach(
+              entry ->
+                  IdempotencyStore.detachResponse(sql, workspaceId, IdempotencyStore.keyOf(entry)));
+    }
+    sql.transaction(
+        transaction -> {
+          DSLContext locked = transaction.dsl();
+          locked
+              .selectOne()
+              .from(COUNTERS)
+              .where(COUNTERS.WORKSPACE_ID.eq(workspaceId))
+              .forNoKeyUpdate()
+              .execute();
+          LogParts.release(
+              locked,
+              workspaceId,
+              revisions,
+              () -> locked.deleteFrom(CHANGES).where(areThey).execute());
+        });
   }
 }

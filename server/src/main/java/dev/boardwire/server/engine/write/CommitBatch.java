@@ -23,6 +23,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jooq.exception.DataAccessException;
 
 /** A batch of commands that are applied to one workspace in one transaction. */
@@ -33,7 +34,7 @@ final class CommitBatch {
   private final WorkingSet rows;
   private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> remembered =
       new HashMap<>();
-  private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> toRemember =
+  private final Map<IdempotencyStore.RequestKey, IdempotencyStore.AppliedRequest> toRemember =
       new LinkedHashMap<>();
   private final List<LogEntry> entries = new ArrayList<>();
   private final List<CommitBatch> others = new ArrayList<>();
@@ -135,9 +136,11 @@ final class CommitBatch {
   /** Applies a command, and leaves undoing it to the caller if it, or the last check, throws. */
   <R> void applyOrThrow(WriteContext context, PendingCommand<R> submission, Runnable beforeAppend) {
     context.admit(rules.authorizer());
-    IdempotencyStore.StoredResponse first = remembered.get(submission.key());
+    IdempotencyStore.AppliedRequest inThisBatch = toRemember.get(submission.key());
+    IdempotencyStore.StoredResponse first =
+        inThisBatch != null ? inThisBatch.stored() : remembered.get(submission.key());
     if (first == null) {
-      submission.succeeded(applyNew(context, submission, beforeAppend));
+      submission.succeeded(applyNew(context, submission, beforeAppend), context.remainingSteps());
     } else {
       submission.repeated(repeat(context, submission, first));
     }
@@ -149,12 +152,10 @@ final class CommitBatch {
     LogEntry entry = finish(context, submission.requestId());
     beforeAppend.run();
     if (!submission.requestId().isEmpty()) {
-      ByteString result = ((Message) response).toByteString();
-      var request =
-          new IdempotencyStore.StoredResponse(
-              submission.digest(), List.copyOf(context.authorizedScopes()), result);
-      remembered.put(submission.key(), request);
-      toRemember.put(submission.key(), request);
+      toRemember.put(
+          submission.key(),
+          new IdempotencyStore.AppliedRequest(
+              submission.digest(), List.copyOf(context.authorizedScopes()), (Message) response));
     }
     bytes += response instanceof Message message ? message.getSerializedSize() : 0;
     append(context, entry);
@@ -208,8 +209,8 @@ final class CommitBatch {
     if (!entries.isEmpty()) {
       counter.writeOver(start, pipeline, workspaceId);
       rows.writeTo(pipeline);
-      ChangeLog.append(pipeline, workspaceId, now, entries);
-      IdempotencyStore.remember(pipeline, workspaceId, now, toRemember);
+      Set<String> partIds = ChangeLog.append(pipeline, workspaceId, now, entries);
+      IdempotencyStore.remember(pipeline, workspaceId, now, toRemember, partIds);
       schedule.writeTo(pipeline);
       pipeline.add(Migrations.REQUIRE_KNOWN_SCHEMA);
     }
@@ -226,6 +227,10 @@ final class CommitBatch {
   /** Tells whether the group has used up its share of memory. */
   boolean isFull() {
     return bytes >= Limits.GROUP_BYTES;
+  }
+
+  DeferredEdits deferredEdits() {
+    return rules.deferredEdits();
   }
 
   Automation automation() {

@@ -2,14 +2,16 @@ package dev.boardwire.server.engine.write;
 
 import static dev.boardwire.server.platform.schema.Tables.CHANGES;
 
+import com.google.common.collect.Lists;
 import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.IdempotencyStore;
 import dev.boardwire.server.engine.log.LogEntry;
+import dev.boardwire.server.engine.log.LogParts;
 import dev.boardwire.server.platform.database.Sql;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 
@@ -35,30 +37,44 @@ public final class LogRedactor {
   public static boolean blank(
       WriteContext context, Set<String> subjectIds, Predicate<String> isBoardInReach) {
     DSLContext sql = context.sql();
-    Condition inWorkspace = CHANGES.WORKSPACE_ID.eq(context.workspaceId());
+
     RowHistory.remove(context, subjectIds, isBoardInReach);
     Map<Long, Integer> sizes =
         ChangeLog.sizesAbout(sql, context.workspaceId(), subjectIds, Long.MAX_VALUE);
-    for (LogEntry entry : ChangeLog.fetchPage(sql, context.workspaceId(), sizes)) {
-      IdempotencyStore.forgetResponse(
+    List<LogEntry> page = ChangeLog.fetchPage(sql, context.workspaceId(), sizes);
+    if (!page.isEmpty()) {
+      LogParts.release(
           sql,
           context.workspaceId(),
-          IdempotencyStore.keyOf(entry.change().getActorId(), entry.change().getRequestId()));
-      LogEntry blanked = entry.without(subjectIds, isBoardInReach);
-      sql.update(CHANGES)
-          .set(CHANGES.BODY, blanked.bytes().toByteArray())
-          .set(
-              CHANGES.SUBJECT_IDS,
-              DSL.field(
-                  "array(select unnest({0}) except select unnest({1}) union select unnest({2}))",
-                  CHANGES.SUBJECT_IDS.getDataType(),
-                  CHANGES.SUBJECT_IDS,
-                  Sql.ids(subjectIds),
-                  Sql.ids(blanked.boardsHolding(subjectIds))))
-          .where(inWorkspace, CHANGES.REVISION.eq(entry.revision()))
-          .execute();
+          Lists.transform(page, LogEntry::revision),
+          () -> page.forEach(entry -> blank(context, entry, subjectIds, isBoardInReach)));
     }
-
     return !sizes.isEmpty();
+  }
+
+  private static void blank(
+      WriteContext context,
+      LogEntry entry,
+      Set<String> subjectIds,
+      Predicate<String> isBoardInReach) {
+    DSLContext sql = context.sql();
+    IdempotencyStore.forgetResponse(sql, context.workspaceId(), IdempotencyStore.keyOf(entry));
+    LogEntry blanked = entry.without(subjectIds, isBoardInReach);
+    sql.update(CHANGES)
+        .set(CHANGES.BODY, blanked.bytes().toByteArray())
+        .setNull(CHANGES.PART_IDS)
+        .setNull(CHANGES.PART_OFFSETS)
+        .setNull(CHANGES.WHOLE_BYTES)
+        .set(
+            CHANGES.SUBJECT_IDS,
+            DSL.field(
+                "array(select unnest({0}) except select unnest({1}) union select unnest({2}))",
+                CHANGES.SUBJECT_IDS.getDataType(),
+                CHANGES.SUBJECT_IDS,
+                Sql.ids(subjectIds),
+                Sql.ids(blanked.boardsHolding(subjectIds))))
+        .where(
+            CHANGES.WORKSPACE_ID.eq(context.workspaceId()), CHANGES.REVISION.eq(entry.revision()))
+        .execute();
   }
 }

@@ -10,6 +10,7 @@ import dev.boardwire.server.platform.concurrent.Batcher;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.CommonField;
 import io.grpc.Context;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** A command that waits its turn, and the way to tell its caller how it went. */
@@ -23,6 +24,7 @@ final class PendingCommand<R> implements Batcher.Item {
   private final Context context = Context.current();
   private final CompletableFuture<R> result = new CompletableFuture<>();
   private Runnable outcome = () -> {};
+  private List<Command<Boolean>> remainingSteps = List.of();
 
   PendingCommand(Caller caller, Message request, Command<R> command) {
     this.caller = caller;
@@ -67,6 +69,10 @@ final class PendingCommand<R> implements Batcher.Item {
     return result;
   }
 
+  List<Command<Boolean>> remainingSteps() {
+    return remainingSteps;
+  }
+
   /** Tells whether the caller has stopped waiting, so that the work can be saved. */
   @Override
   public boolean isAbandoned() {
@@ -74,14 +80,16 @@ final class PendingCommand<R> implements Batcher.Item {
   }
 
   /** Notes how it went. A refusal too rests on the commands before it, so both await the commit. */
-  void succeeded(R response) {
+  void succeeded(R response, List<Command<Boolean>> steps) {
+    remainingSteps = steps;
     outcome = () -> result.complete(response);
   }
 
   @SuppressWarnings("unchecked") // The same request to the same RPC had a response of this type.
   void repeated(ByteString response) {
     try {
-      succeeded((R) caller.rpc().responsePrototype().getParserForType().parseFrom(response));
+      succeeded(
+          (R) caller.rpc().responsePrototype().getParserForType().parseFrom(response), List.of());
     } catch (InvalidProtocolBufferException exception) {
       throw new IllegalStateException("A remembered response is damaged", exception);
     }
@@ -90,7 +98,7 @@ final class PendingCommand<R> implements Batcher.Item {
   @SuppressWarnings("unchecked") // A command throws a result of the type that it returns.
   void failed(Throwable failure) {
     if (failure instanceof UnrecordedResult unrecorded) {
-      succeeded((R) unrecorded.response);
+      succeeded((R) unrecorded.response, List.of());
     } else {
       outcome = () -> result.completeExceptionally(failure);
     }

@@ -85,6 +85,14 @@ public final class WriteContext extends ReadContext {
     return counter.revision() + 1;
   }
 
+  @Override
+  public <M extends Message> Optional<M> find(Store<M> store, String id) {
+    Optional<M> found = super.find(store, id);
+    return found.isPresent() && batch.deferredEdits().applyTo(this, found.get())
+        ? super.find(store, id)
+        : found;
+  }
+
   /** Refuses a request whose {@code expected_version} is set, and is not the resource's. */
   public void checkVersion(Message request, Message resource) {
     if (CommonField.EXPECTED_VERSION.isSet(request)) {
@@ -458,6 +466,19 @@ public final class WriteContext extends ReadContext {
   /** Schedules a task for a time, unless it is due by then already. */
   public void scheduleBy(Task task, Instant time) {
     effects.tasks.bringForward(task, time);
+  }
+
+  /**
+   * Has the caller answered only after further changes of the server's own: a step, repeated for as
+   * long as it returns true. A node can stop in between, so schedule a task that takes the same
+   * steps.
+   */
+  public void finishBeforeAnswering(Command<Boolean> step) {
+    effects.remainingSteps.add(step);
+  }
+
+  List<Command<Boolean>> remainingSteps() {
+    return effects.remainingSteps;
   }
 
   public void cancel(Task task) {

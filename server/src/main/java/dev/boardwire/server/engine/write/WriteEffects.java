@@ -25,6 +25,7 @@ final class WriteEffects {
   final Set<Object> marks = new HashSet<>();
   final Set<Object> seenByReactions = new HashSet<>();
   final Map<Class<?>, Runnable> afterReactions = new LinkedHashMap<>();
+  final List<Command<Boolean>> remainingSteps = new ArrayList<>();
   int reactedTo;
   int automatedTo;
   boolean changesAccess;
@@ -39,6 +40,7 @@ final class WriteEffects {
     copy.marks.addAll(marks);
     copy.seenByReactions.addAll(seenByReactions);
     copy.afterReactions.putAll(afterReactions);
+    copy.remainingSteps.addAll(remainingSteps);
     copy.reactedTo = reactedTo;
     copy.automatedTo = automatedTo;
     copy.changesAccess = changesAccess;

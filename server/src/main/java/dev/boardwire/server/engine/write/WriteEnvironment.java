@@ -8,5 +8,6 @@ record WriteEnvironment(
     Authorizer authorizer,
     Reaction reaction,
     Automation automation,
+    DeferredEdits deferredEdits,
     Clock clock,
     CommitListener listener) {}

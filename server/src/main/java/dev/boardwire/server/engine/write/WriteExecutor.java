@@ -5,14 +5,18 @@ import com.google.protobuf.Empty;
 import com.google.protobuf.Message;
 import dev.boardwire.server.engine.read.Authorizer;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.concurrent.Batcher;
 import dev.boardwire.server.platform.concurrent.WorkerPool;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.rpc.Caller;
 import dev.boardwire.server.platform.rpc.CommandQueue;
 import java.time.Clock;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Runs commands: checks, applies, logs and commits each under its workspace's next revision. A
@@ -20,6 +24,8 @@ import java.util.concurrent.CompletableFuture;
  * commit.
  */
 public final class WriteExecutor implements CommandQueue, AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(WriteExecutor.class);
+
   private final GroupCommitter committer;
   private final Batcher<PendingCommand<?>> batcher;
 
@@ -28,11 +34,13 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
       Authorizer authorizer,
       Reaction reaction,
       Automation automation,
+      DeferredEdits deferredEdits,
       Clock clock,
       CommitListener listener) {
     committer =
         new GroupCommitter(
-            database, new WriteEnvironment(authorizer, reaction, automation, clock, listener));
+            database,
+            new WriteEnvironment(authorizer, reaction, automation, deferredEdits, clock, listener));
     batcher = new Batcher<>("writes", Database.WRITE_THREADS, committer::commit);
   }
 
@@ -82,7 +90,31 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
 
   private <R> CompletableFuture<R> enqueue(PendingCommand<R> submission) {
     batcher.add(submission.caller().workspaceId(), submission);
-    return submission.result();
+    return submission
+        .result()
+        .thenCompose(
+            response -> afterSteps(submission.caller(), submission.remainingSteps(), response));
+  }
+
+  /**
+   * The command has committed, so it succeeds even if a step fails. Its task then takes the steps
+   * over.
+   */
+  private <R> CompletableFuture<R> afterSteps(
+      Caller caller, List<Command<Boolean>> steps, R response) {
+    if (steps.isEmpty()) {
+      return CompletableFuture.completedFuture(response);
+    }
+    return CompletableFuture.completedFuture(steps.get(0))
+        .thenCompose(step -> submit(Caller.system(caller.workspaceId()), step))
+        .thenCompose(
+            hasMore ->
+                afterSteps(caller, hasMore ? steps : steps.subList(1, steps.size()), response))
+        .exceptionally(
+            failure -> {
+              log.warn("The steps of a change are left to its task: {}", Texts.causeOf(failure));
+              return response;
+            });
   }
 
   /** Refuses new commands, and finishes those that are queued. */

@@ -13,6 +13,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.protobuf.ByteString;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.feed.FeedProjection;
+import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
@@ -115,7 +116,7 @@ final class ChangeSource {
    */
   private static SourceColumn ofEvents(
       String key, String label, Rights rights, Function<List<Event>, String> show) {
-    return SourceColumn.text(key, label, DSL.field("encode({0}, 'hex')", CHANGES.BODY))
+    return SourceColumn.text(key, label, DSL.field("encode({0}, 'hex')", ChangeLog.BODY))
         .finishedBy(
             body ->
                 show.apply(

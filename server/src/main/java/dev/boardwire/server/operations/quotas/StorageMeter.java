@@ -4,6 +4,7 @@ import static dev.boardwire.server.platform.schema.Tables.CHANGES;
 import static dev.boardwire.server.platform.schema.Tables.DEAD_LETTERS;
 import static dev.boardwire.server.platform.schema.Tables.FILE_CHUNKS;
 import static dev.boardwire.server.platform.schema.Tables.FREE_STORAGE;
+import static dev.boardwire.server.platform.schema.Tables.LOG_PARTS;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGES;
 import static dev.boardwire.server.platform.schema.Tables.PAST_ROWS;
 import static dev.boardwire.server.platform.schema.Tables.REQUESTS;
@@ -55,7 +56,7 @@ public final class StorageMeter implements RpcService, TaskHandler, AutoCloseabl
   private static final int PERIOD_FOR_TIME_TAKEN = 100;
 
   private static final Set<String> HISTORY =
-      Stream.of(CHANGES, PAST_ROWS, REQUESTS, MESSAGES, DEAD_LETTERS)
+      Stream.of(CHANGES, LOG_PARTS, PAST_ROWS, REQUESTS, MESSAGES, DEAD_LETTERS)
           .map(table -> table.getName())
           .collect(toSet());
 

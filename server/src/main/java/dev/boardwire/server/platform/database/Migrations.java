@@ -10,7 +10,7 @@ import org.jooq.DSLContext;
 /** Brings a database's schema to a version, which is the number of its last migration. */
 public final class Migrations {
   /** The version that this server works with. */
-  public static final int NEWEST = 15;
+  public static final int NEWEST = 16;
 
   /** A statement that fails if a newer version has made a migration that this one cannot run on. */
   public static final String REQUIRE_KNOWN_SCHEMA = "select require_schema(" + NEWEST + ")";

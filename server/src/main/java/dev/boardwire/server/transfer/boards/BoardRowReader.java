@@ -7,6 +7,7 @@ import static dev.boardwire.server.platform.schema.Tables.LANES;
 
 import com.google.protobuf.Message;
 import dev.boardwire.server.access.members.MemberManager;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
@@ -27,6 +28,10 @@ import org.jooq.impl.DSL;
  * Reads what is on a board, in an order that depends on no id, so that a copy is read in the same.
  */
 public record BoardRowReader(ReadContext context, BoardResources resources, Board board) {
+  public BoardRowReader {
+    BulkEdits.requireFinished(context, board.getId());
+  }
+
   public <M extends Message> void read(BoardResource<M> kind, Consumer<M> consumer) {
     read(kind, DSL.noCondition(), consumer);
   }

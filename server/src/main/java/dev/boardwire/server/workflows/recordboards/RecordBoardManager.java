@@ -9,6 +9,7 @@ import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
+import dev.boardwire.server.boards.bulk.BulkEdits;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -70,6 +71,7 @@ public final class RecordBoardManager {
     RecordBoard current =
         context.find(RECORD_BOARD, boardId).orElse(RecordBoard.getDefaultInstance());
     context.checkVersion(request, current);
+    BulkEdits.requireFinished(context, boardId, "");
     List<String> tableIds = Lists.transform(given.getTablesList(), RecordSource::getTableId);
     RecordBoard draft =
         EDITABLE.apply(current, given, EDITABLE.all()).toBuilder()
@@ -140,7 +142,12 @@ public final class RecordBoardManager {
   static List<String> cardsOf(WriteContext context, TableRecord record) {
     return holding(context, record.getTableId()).isEmpty()
         ? List.of()
-        : context.firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(record.getId()), Integer.MAX_VALUE);
+        : context
+            .firstIds(BoardStores.CARD, CARDS.RECORD_ID.eq(record.getId()), Integer.MAX_VALUE)
+            .stream()
+            // Reading a card applies an unlinking that had yet to reach it.
+            .filter(id -> !context.get(BoardStores.CARD, id).getRecordId().isEmpty())
+            .toList();
   }
 
   private static Condition isOn(ReadContext context, String boardId) {

@@ -66,11 +66,13 @@ public record RecordCardResync(WriteExecutor writer, RecordCardSync cards) imple
             .and(CARDS.NUMBER.gt(after))
             .and(CARDS.RECORD_ID.isNotNull());
     List<String> ids =
-        context.firstIds(
-            BoardStores.CARD,
-            lane.isPresent() ? isLeft.and(CARDS.LANE_ID.eq(holderId)) : isLeft,
-            STEP_CARDS,
-            CARDS.NUMBER);
+        context.inIndexOrder(
+            () ->
+                context.firstIds(
+                    BoardStores.CARD,
+                    lane.isPresent() ? isLeft.and(CARDS.LANE_ID.eq(holderId)) : isLeft,
+                    STEP_CARDS,
+                    CARDS.NUMBER));
     context.prefetch(BoardStores.CARD, ids);
     OptionalInt last = OptionalInt.empty();
     for (int index = 0; index < ids.size() && !context.isLarge(); index++) {

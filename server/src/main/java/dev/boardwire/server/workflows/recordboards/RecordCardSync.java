@@ -160,7 +160,10 @@ public final class RecordCardSync implements Reaction {
 
   /** Brings a card that is in view into line with its record, but leaves it if it cannot move. */
   void catchUp(WriteContext context, String cardId) {
-    boardOperations.findCard(context, cardId).ifPresent(card -> follow(context, card, true));
+    boardOperations
+        .findCard(context, cardId)
+        .filter(card -> !card.getRecordId().isEmpty())
+        .ifPresent(card -> follow(context, card, true));
   }
 
   /** A card that may stay does so where a move would be refused. */

@@ -251,12 +251,22 @@ public final class RecordProtection implements Reaction {
         }
       }
       if (!mapping.assignedKeys().contains(field.getKey())) {
-        LaneProtection.checkFieldChange(
+        Condition cards =
+            CARDS
+                .BOARD_ID
+                .eq(board.getId())
+                .and(
+                    CARDS.RECORD_ID.in(
+                        DSL.select(records.id()).from(records.from()).where(differs)));
+        LaneProtection.checkFieldChange(context, table, board.getId(), field, cards);
+        LaneProtection.outdateApprovals(
             context,
-            table,
             board.getId(),
-            field,
-            CARDS.RECORD_ID.in(DSL.select(records.id()).from(records.from()).where(differs)));
+            field.getKey(),
+            context.firstIds(
+                BoardStores.CARD,
+                cards.and(DSL.cardinality(CARDS.APPROVALS).gt(0)),
+                Integer.MAX_VALUE));
       }
     }
   }

@@ -259,20 +259,22 @@ public final class TimedRules implements Reaction, TaskHandler {
     boolean isStay = rule.getTrigger().hasInLane();
     Instant start = Times.toInstant(set.getStartTime());
     var cards =
-        context
-            .sql()
-            .select(CARDS.ID, CARDS.NUMBER, CARDS.DUE_DATE, CARDS.DUE_TIME)
-            .from(CARDS)
-            .where(
-                BoardStores.CARD.in(context),
-                CARDS.BOARD_ID.eq(rule.getBoardId()),
-                CARDS.NUMBER.between(set.getArmedThrough() + 1, set.getLastNumber()),
-                isStay
-                    ? CARDS.LANE_ID.eq(stay.getLaneId())
-                    : CARDS.DUE_DATE.isNotNull().or(CARDS.DUE_TIME.isNotNull()))
-            .orderBy(CARDS.NUMBER)
-            .limit(STEP_ROWS)
-            .fetch();
+        context.inIndexOrder(
+            () ->
+                context
+                    .sql()
+                    .select(CARDS.ID, CARDS.NUMBER, CARDS.DUE_DATE, CARDS.DUE_TIME)
+                    .from(CARDS)
+                    .where(
+                        BoardStores.CARD.in(context),
+                        CARDS.BOARD_ID.eq(rule.getBoardId()),
+                        CARDS.NUMBER.between(set.getArmedThrough() + 1, set.getLastNumber()),
+                        isStay
+                            ? CARDS.LANE_ID.eq(stay.getLaneId())
+                            : CARDS.DUE_DATE.isNotNull().or(CARDS.DUE_TIME.isNotNull()))
+                    .orderBy(CARDS.NUMBER)
+                    .limit(STEP_ROWS)
+                    .fetch());
     context.prefetch(TIMER, cards.map(card -> idOf(set, card.value1())));
     for (var card : cards) {
       Instant time =

@@ -54,6 +54,7 @@ class GroupCommitTest {
           new RightsCache(),
           Reaction.NONE,
           (context, events) -> {},
+          (context, row) -> false,
           server.clock(),
           (workspaceId, entries, hasDueTask) -> announced.addAll(entries));
   private CompletableFuture<StringValue> holder;

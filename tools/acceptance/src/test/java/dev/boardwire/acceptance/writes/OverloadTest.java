@@ -11,9 +11,10 @@ import dev.boardwire.client.BoardwireException;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
 import dev.boardwire.testkit.TestServer;
+import dev.boardwire.v1.BatchMoveCardsRequest;
+import dev.boardwire.v1.BatchMoveCardsResponse;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.MoveCardRequest;
-import dev.boardwire.v1.MoveCardResponse;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -36,7 +37,8 @@ class OverloadTest {
     Card card = board.addCard("Todo", "Card");
     TestMember neighbour = server.newWorkspace();
     MoveCardRequest request = MoveCardRequest.newBuilder().setCardId(card.getId()).build();
-    List<CompletableFuture<MoveCardResponse>> moves = new ArrayList<>();
+    // A batch has a call of its own, where single moves would be answered together.
+    List<CompletableFuture<BatchMoveCardsResponse>> moves = new ArrayList<>();
     try (Boardwire impatient =
             Boardwire.builder()
                 .url(server.node().url())
@@ -47,8 +49,11 @@ class OverloadTest {
         PreparedStatement lock =
             blocker.prepareStatement(
                 "select from counters where workspace_id = ?::uuid for no key update")) {
-      Supplier<CompletableFuture<MoveCardResponse>> move =
-          () -> impatient.cards().moveAsync(request);
+      Supplier<CompletableFuture<BatchMoveCardsResponse>> move =
+          () ->
+              impatient
+                  .cards()
+                  .batchMoveAsync(BatchMoveCardsRequest.newBuilder().addRequests(request).build());
       blocker.setAutoCommit(false);
       lock.setString(1, impatient.workspaces().get().getId());
       lock.execute();

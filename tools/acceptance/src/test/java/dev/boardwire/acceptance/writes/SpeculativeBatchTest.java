@@ -53,6 +53,7 @@ class SpeculativeBatchTest {
           new RightsCache(),
           Reaction.NONE,
           (context, events) -> {},
+          (context, row) -> false,
           server.clock(),
           (workspaceId, entries, hasDueTask) ->
               Optional.ofNullable(betweenCommits.poll()).ifPresent(Runnable::run));

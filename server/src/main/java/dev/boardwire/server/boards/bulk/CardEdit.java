@@ -1,0 +1,49 @@
+package dev.boardwire.server.boards.bulk;
+
+import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.storage.v1.BulkEdit;
+import dev.boardwire.v1.Card;
+import org.jooq.Condition;
+
+/**
+ * The statements of one kind of bulk edit. They change nothing in a card that they have reached
+ * before.
+ */
+interface CardEdit {
+  static CardEdit of(WriteContext context, String boardId, BulkEdit edit) {
+    return switch (edit.getKind()) {
+      case BULK_EDIT_KIND_REMOVE_LABEL ->
+          new LabelEdit(context, boardId, edit.getSubject(), /* isRestore= */ false);
+      case BULK_EDIT_KIND_RESTORE_LABEL ->
+          new LabelEdit(context, boardId, edit.getSubject(), /* isRestore= */ true);
+      case BULK_EDIT_KIND_REMOVE_EPIC ->
+          new EpicEdit(context, boardId, edit.getSubject(), /* isRestore= */ false);
+      case BULK_EDIT_KIND_RESTORE_EPIC ->
+          new EpicEdit(context, boardId, edit.getSubject(), /* isRestore= */ true);
+      case BULK_EDIT_KIND_REMOVE_VALUE ->
+          new ValueEdit(context, boardId, edit, /* isRemoval= */ true);
+      case BULK_EDIT_KIND_SET_VALUE ->
+          new ValueEdit(context, boardId, edit, /* isRemoval= */ false);
+      case BULK_EDIT_KIND_UNLINK_RECORD ->
+          new RecordLinkEdit(context, boardId, edit.getKeptTableIdsList());
+      case BULK_EDIT_KIND_UNSPECIFIED, UNRECOGNIZED ->
+          throw new IllegalStateException("Unknown bulk edit: " + edit.getKindValue());
+    };
+  }
+
+  /** Matches the cards that it would change. */
+  Condition isNeeded();
+
+  /** Returns false for a card that it certainly would not change. */
+  boolean mayNeed(Card card);
+
+  /**
+   * Edits some cards, and records that.
+   *
+   * @param isFirst whether this is the change that asked for the edit
+   */
+  void apply(Condition cards, boolean isFirst);
+
+  /** Clears up once it has reached every card. */
+  default void finish() {}
+}
