@@ -23,6 +23,7 @@ import dev.boardwire.server.operations.state.InstallationState;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.LogNotifier;
 import dev.boardwire.server.platform.database.NodeBroadcast;
+import dev.boardwire.server.platform.database.StatisticsKeeper;
 import dev.boardwire.server.platform.http.OutboundHttp;
 import dev.boardwire.server.platform.secrets.KeyRing;
 import dev.boardwire.server.platform.tasks.TaskRunner;
@@ -87,7 +88,8 @@ final class EngineModule {
     PresenceTracker presence = node.own(new PresenceTracker(database, clock));
 
     node.serve(new FeedGrpcService(watches, presence));
-    node.onStart.addAll(List.of(notifier::start, feed::start, presence::start));
+    StatisticsKeeper statistics = node.own(new StatisticsKeeper(database));
+    node.onStart.addAll(List.of(statistics::start, notifier::start, feed::start, presence::start));
     node.onEndStreams.add(feed::close);
   }
 

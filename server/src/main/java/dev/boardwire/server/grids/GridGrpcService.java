@@ -4,11 +4,13 @@ import static dev.boardwire.server.platform.schema.Tables.GRIDS;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_TABLE;
 
+import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.read.QueryRunner;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.store.WorkingSet;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.grids.live.LiveQueryRegistry;
 import dev.boardwire.server.grids.query.Aggregations;
@@ -17,9 +19,13 @@ import dev.boardwire.server.grids.query.CsvExport;
 import dev.boardwire.server.grids.query.FilterOptionFinder;
 import dev.boardwire.server.grids.query.KeysetPager;
 import dev.boardwire.server.grids.query.ResolvedGrid;
+import dev.boardwire.server.grids.query.SavedViews;
 import dev.boardwire.server.grids.sources.SourceCatalog;
 import dev.boardwire.server.grids.views.GridDescriber;
 import dev.boardwire.server.grids.views.GridManager;
+import dev.boardwire.server.platform.Ids;
+import dev.boardwire.server.platform.rpc.Caller;
+import dev.boardwire.server.tables.schema.TableManager;
 import dev.boardwire.v1.CreateGridRequest;
 import dev.boardwire.v1.CreateGridResponse;
 import dev.boardwire.v1.DescribeGridRequest;
@@ -27,6 +33,7 @@ import dev.boardwire.v1.DescribeGridResponse;
 import dev.boardwire.v1.GetGridRequest;
 import dev.boardwire.v1.GetGridResponse;
 import dev.boardwire.v1.GridOutline;
+import dev.boardwire.v1.GridQuery;
 import dev.boardwire.v1.GridServiceGrpc;
 import dev.boardwire.v1.ListGridsRequest;
 import dev.boardwire.v1.ListGridsResponse;
@@ -35,6 +42,7 @@ import dev.boardwire.v1.QueryGridResponse;
 import dev.boardwire.v1.UpdateGridRequest;
 import dev.boardwire.v1.UpdateGridResponse;
 import java.time.ZoneOffset;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
@@ -54,7 +62,13 @@ public final class GridGrpcService implements RpcService {
 
   @Override
   public void register(RpcRegistry rpcs) {
-    rpcs.read(GridServiceGrpc.getQueryGridMethod(), queries, this::queryGrid);
+    rpcs.async(
+        GridServiceGrpc.getQueryGridMethod(),
+        (caller, request) ->
+            queries.submit(
+                caller,
+                rows -> prefetch(rows, caller, request),
+                context -> queryGrid(context, request)));
     rpcs.read(GridServiceGrpc.getDescribeGridMethod(), queries, this::describeGrid);
     rpcs.stream(GridServiceGrpc.getWatchGridMethod(), live::open);
     rpcs.readStream(GridServiceGrpc.getExportGridMethod(), CsvExport::run);
@@ -64,6 +78,22 @@ public final class GridGrpcService implements RpcService {
     rpcs.read(GridServiceGrpc.getListGridsMethod(), this::listGrids);
     rpcs.write(GridServiceGrpc.getUpdateGridMethod(), this::updateGrid);
     rpcs.writeVoid(GridServiceGrpc.getDeleteGridMethod(), GridManager::delete);
+  }
+
+  private static void prefetch(WorkingSet rows, Caller caller, QueryGridRequest request) {
+    String id = request.getGridId();
+    GridQuery query = request.getQuery();
+    if (Ids.isUuid(id)) {
+      Stream.of(ResolvedGrid.GRID, TableManager.TABLE, BoardStores.BOARD)
+          .forEach(store -> rows.prefetch(store, id));
+    }
+    if (Ids.isUuid(query.getViewId())) {
+      rows.prefetch(SavedViews.VIEW, query.getViewId());
+    } else if (!query.getAll()) {
+      Stream.of(caller.memberId(), "")
+          .forEach(
+              memberId -> rows.prefetch(SavedViews.DEFAULT, SavedViews.defaultIdOf(id, memberId)));
+    }
   }
 
   private QueryGridResponse queryGrid(ReadContext context, QueryGridRequest request) {
@@ -79,6 +109,7 @@ public final class GridGrpcService implements RpcService {
     GridOutline outline = Aggregations.outline(context, query, page, request.getSummary());
     QueryGridResponse.Builder response =
         QueryGridResponse.newBuilder()
+            .setRevision(context.revision())
             .addAllRows(page.rows())
             .setNextPageToken(
                 outline.getHasMore() ? pages.tokenOf(context, listed, page.position()) : "")

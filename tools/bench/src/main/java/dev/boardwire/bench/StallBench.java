@@ -281,7 +281,7 @@ final class StallBench {
                           .setLaneId(lanes.get(1).getId()));
           wire.cards().batchMove(batch.build());
         });
-    calls.put("Undo that", () -> wire.history().undo(boardId));
+
     calls.put("Make a snapshot", () -> wire.snapshots().create(boardId, "Now"));
     calls.put("Save a template", () -> wire.templates().save(boardId, "Large"));
     calls.put(

@@ -6,8 +6,10 @@ import static dev.boardwire.server.platform.schema.Tables.TRASHED_VALUES;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.database.Sql;
+import dev.boardwire.server.platform.database.TextRows;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
@@ -19,16 +21,20 @@ import org.jooq.impl.DSL;
 public final class StoredValues {
   private StoredValues() {}
 
-  /**
-   * Keeps a value for each card that matches, under an item's id. The source includes the table of
-   * cards.
-   */
-  public static void put(
-      WriteContext context,
-      String itemId,
-      Field<?> value,
-      org.jooq.Table<?> source,
-      Condition cards) {
+  /** Keeps values under an item's id. */
+  public static void put(WriteContext context, String itemId, Map<String, String> jsonByCardId) {
+    context
+        .sql()
+        .execute(
+            "insert into trashed_values (workspace_id, item_id, card_id, value) select {0}::uuid, {1}::uuid, unnest({2}), unnest({3}::jsonb[])",
+            DSL.val(context.workspaceId()),
+            DSL.val(itemId),
+            Sql.ids(jsonByCardId.keySet()),
+            DSL.val(TextRows.arrayOf(List.copyOf(jsonByCardId.values()))));
+  }
+
+  /** Keeps what some cards have for a key, under an item's id. */
+  static void copy(WriteContext context, String itemId, String key, Condition cards) {
     context
         .sql()
         .insertInto(
@@ -42,8 +48,10 @@ public final class StoredValues {
                     CARDS.WORKSPACE_ID,
                     DSL.val(itemId, TRASHED_VALUES.ITEM_ID),
                     CARDS.ID,
-                    value.coerce(TRASHED_VALUES.VALUE))
-                .from(source)
+                    DSL.field(
+                        "{0} -> {1}",
+                        TRASHED_VALUES.VALUE.getDataType(), CARDS.VALUES, DSL.val(key)))
+                .from(CARDS)
                 .where(cards))
         .execute();
   }

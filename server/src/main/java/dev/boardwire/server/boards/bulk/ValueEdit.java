@@ -41,8 +41,7 @@ record ValueEdit(WriteContext context, String boardId, BulkEdit edit, boolean is
   public void apply(Condition cards, boolean isFirst) {
     Field<String> key = DSL.val(edit.getSubject());
     if (isRemoval) {
-      StoredValues.put(
-          context, edit.getItemId(), DSL.field("{0} -> {1}", CARDS.VALUES, key), CARDS, cards);
+      StoredValues.copy(context, edit.getItemId(), edit.getSubject(), cards);
     }
     var edited =
         context

@@ -2,6 +2,7 @@ package dev.boardwire.server.boards.cards;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
+import com.google.common.base.Suppliers;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.util.JsonFormat;
@@ -23,6 +24,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.database.TextRows;
 import dev.boardwire.storage.v1.BulkEdit;
 import dev.boardwire.storage.v1.BulkEditKind;
@@ -38,6 +40,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
@@ -45,6 +48,10 @@ import org.jooq.impl.DSL;
 /** Adds, changes and removes the custom fields of a board's cards. */
 public final class BoardFieldManager {
   private static final int MAX_CONVERTED_BYTES = 16 * Limits.MEBIBYTE;
+
+  private static final int FETCHED_VALUES = 200;
+
+  private record CardKey(String id, String number) {}
 
   private final RelatedRecords records;
 
@@ -62,6 +69,7 @@ public final class BoardFieldManager {
           context,
           board,
           field,
+          read(context, board, new TypedField(field), true),
           new FieldConversion(field, Map.of(), WrittenFormat.getDefaultInstance()));
     }
     return saved;
@@ -77,13 +85,13 @@ public final class BoardFieldManager {
             request.getUpdateMask(),
             request.getReplacementsMap(),
             request.getFormat());
+    Supplier<Map<CardKey, FieldValue>> filled =
+        Suppliers.memoize(() -> read(context, board, new TypedField(before), false));
     var update =
         ConversionSurvey.of(given, before)
             .map(
                 survey -> {
-                  read(context, board, new TypedField(before), false)
-                      .values()
-                      .forEach(value -> survey.take(FieldValues.itemsOf(value)));
+                  filled.get().values().forEach(value -> survey.take(FieldValues.itemsOf(value)));
                   return survey.completed();
                 })
             .orElse(given);
@@ -96,6 +104,7 @@ public final class BoardFieldManager {
           context,
           board,
           before,
+          field.getRequired() ? read(context, board, new TypedField(before), true) : filled.get(),
           new FieldConversion(field, update.replacements(), update.format()));
     }
     return saved;
@@ -140,10 +149,13 @@ public final class BoardFieldManager {
   }
 
   private void convert(
-      WriteContext context, Board board, FieldDefinition before, FieldConversion conversion) {
+      WriteContext context,
+      Board board,
+      FieldDefinition before,
+      Map<CardKey, FieldValue> values,
+      FieldConversion conversion) {
     TypedField target = conversion.target();
-    Map<String, FieldValue> values =
-        read(context, board, new TypedField(before), target.definition().getRequired());
+
     ReferenceResolver references = new ReferenceResolver(context, records);
     values.values().forEach(value -> conversion.expect(references, value));
     Set<String> seen = new TreeSet<>(target::compare);
@@ -151,7 +163,7 @@ public final class BoardFieldManager {
     // A value that reads the same in its new type is still what was approved.
     Map<String, String> retyped = new LinkedHashMap<>();
     values.forEach(
-        (number, value) -> {
+        (card, value) -> {
           try {
             List<String> items = conversion.convert(references, value);
             if (target.definition().getUnique() && !items.isEmpty() && !seen.add(items.get(0))) {
@@ -162,19 +174,14 @@ public final class BoardFieldManager {
               (FieldValues.itemsOf(converted).equals(FieldValues.itemsOf(value))
                       ? retyped
                       : reworded)
-                  .put(number, items.isEmpty() ? "null" : toJson(converted));
+                  .put(card.id(), items.isEmpty() ? "null" : toJson(converted));
             }
           } catch (InvalidValueException invalid) {
-            conversion.noteRejected("card #" + number, invalid.reason());
+            conversion.noteRejected("card #" + card.number(), invalid.reason());
           }
         });
     conversion.confirm("card");
-    checkProtection(
-        context,
-        board,
-        before,
-        CARDS.NUMBER.eq(
-            DSL.any(reworded.keySet().stream().map(Integer::valueOf).toArray(Integer[]::new))));
+    checkProtection(context, board, before, Sql.isAnyOf(CARDS.ID, reworded.keySet()));
     setValues(
         context,
         board,
@@ -188,44 +195,35 @@ public final class BoardFieldManager {
   }
 
   private static void setValues(
-      WriteContext context, Board board, Map<String, String> jsonByNumber, BulkEdit.Builder edit) {
-    if (jsonByNumber.isEmpty()) {
+      WriteContext context, Board board, Map<String, String> jsonByCardId, BulkEdit.Builder edit) {
+    if (jsonByCardId.isEmpty()) {
       return;
     }
     edit.setItemId(Ids.next());
-    StoredValues.put(
-        context,
-        edit.getItemId(),
-        DSL.field("patch.value"),
-        CARDS
-            .join(
-                DSL.table(
-                    "unnest({0}::int[], {1}::jsonb[]) patch(number, value)",
-                    DSL.val(TextRows.arrayOf(List.copyOf(jsonByNumber.keySet()))),
-                    DSL.val(TextRows.arrayOf(List.copyOf(jsonByNumber.values())))))
-            .on("{0} = patch.number", CARDS.NUMBER),
-        onBoard(context, board));
+    StoredValues.put(context, edit.getItemId(), jsonByCardId);
     BulkEdits.start(context, board.getId(), edit);
   }
 
-  /** Returns a field's values by card number, those of cards in the trash included. */
-  private static Map<String, FieldValue> read(
+  /** Returns a field's values in the order of their cards, those of cards in the trash included. */
+  private static Map<CardKey, FieldValue> read(
       WriteContext context, Board board, TypedField field, boolean withEmpty) {
-    Map<String, FieldValue> values = new LinkedHashMap<>();
+    Map<CardKey, FieldValue> values = new LinkedHashMap<>();
     AtomicLong bytes = new AtomicLong();
     DSLContext sql = context.sql();
     TextRows.read(
         sql,
         sql.select(
+                CARDS.ID.cast(String.class),
                 CARDS.NUMBER.cast(String.class),
                 field.asText(CardFieldValues.inSql(board, field.definition())))
             .from(CARDS)
             .where(onBoard(context, board), withEmpty ? DSL.noCondition() : has(field.key()))
             .orderBy(CARDS.NUMBER)
             .limit(Limits.CONVERTED_CARDS + 1),
+        FETCHED_VALUES,
         row -> {
-          FieldValue value = field.toValue(row.get(1));
-          values.put(row.get(0).get(0), value);
+          FieldValue value = field.toValue(row.get(2));
+          values.put(new CardKey(row.get(0).get(0), row.get(1).get(0)), value);
           return bytes.addAndGet(FieldValues.bytesOf(value)) <= MAX_CONVERTED_BYTES;
         });
     if (values.size() > Limits.CONVERTED_CARDS || bytes.get() > MAX_CONVERTED_BYTES) {

@@ -7,9 +7,12 @@ import static dev.boardwire.server.platform.schema.Tables.LANES;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Label;
+import dev.boardwire.v1.Lane;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +57,42 @@ public final class CardCounts {
   public static void recount(WriteContext context, String boardId) {
     recountLabels(context, boardId);
     EpicTree.recount(context, boardId);
+  }
+
+  /** Adds a lane's cards to their labels and epics or, with a sign of -1, takes them away. */
+  public static void countLane(WriteContext context, Lane lane, int sign) {
+    // Cards have few different sets of labels, so those are counted before they are taken apart.
+    var uses =
+        context
+            .sql()
+            .resultQuery(
+                """
+      with sets as (
+        select label_ids, epic_id, count(*) cards from cards
+        where workspace_id = {0}::uuid and lane_id = {1}::uuid and delete_time is null group by 1, 2)
+      select true, unnest(label_ids)::text, sum(cards)::int from sets group by 2
+      union all select false, epic_id::text, sum(cards)::int from sets where epic_id is not null group by 2
+      order by 1, 2""",
+                DSL.val(context.workspaceId()), DSL.val(lane.getId()))
+            .fetch();
+    run(
+        context,
+        counts -> {
+          for (Record use : uses) {
+            boolean isLabel = use.get(0, Boolean.class);
+            String id = use.get(1, String.class);
+            int cards = sign * use.get(2, Integer.class);
+            // A deleted one has cards until a bulk edit has reached them all.
+            if (!isLive(context, isLabel ? BoardStores.LABEL : BoardStores.EPIC, id)) {
+              continue;
+            }
+            if (isLabel) {
+              counts.addToLabel(id, cards);
+            } else {
+              counts.addToEpic(id, lane.getId(), cards);
+            }
+          }
+        });
   }
 
   /** Selects from the cards that count for a board's labels and epics: those out of the trash. */
@@ -102,6 +141,13 @@ public final class CardCounts {
   /** Tells whether a lane's cards count for their labels and epics. */
   public static boolean isCounted(ReadContext context, String laneId) {
     return !context.get(BoardStores.LANE, laneId).hasDeleteTime();
+  }
+
+  private static boolean isLive(ReadContext context, Store<?> store, String id) {
+    return context
+        .find(store, id)
+        .filter(found -> !CommonField.DELETE_TIME.isSet(found))
+        .isPresent();
   }
 
   private void settle(WriteContext context) {

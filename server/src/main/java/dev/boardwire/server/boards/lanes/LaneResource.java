@@ -110,12 +110,12 @@ public final class LaneResource extends BoardResource<Lane> {
 
   @Override
   public void afterDelete(WriteContext context, CardCounts counts, Located<Lane> found) {
-    CardCounts.recount(context, found.boardId());
+    CardCounts.countLane(context, found.value(), -1);
   }
 
   @Override
   public void afterRestore(WriteContext context, CardCounts counts, Located<Lane> found) {
-    CardCounts.recount(context, found.boardId());
+    CardCounts.countLane(context, found.value(), 1);
     context.record(Events.reload(found.boardId()));
   }
 }

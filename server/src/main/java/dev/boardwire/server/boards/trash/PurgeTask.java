@@ -1,5 +1,6 @@
 package dev.boardwire.server.boards.trash;
 
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.TRASH_ITEMS;
 import static java.util.stream.Collectors.joining;
 
@@ -119,6 +120,18 @@ public final class PurgeTask implements TaskHandler {
     return Optional.of(Duration.ZERO);
   }
 
+  /**
+   * Asked for the cards of a board's lanes, the planner would look through the workspace's for each
+   * step.
+   */
+  private List<String> nextIds(
+      WriteContext context, BoardResource<?> kind, BoardResource<?> root, String rootId) {
+    return kind.equals(resources.cards()) && root.equals(resources.boards())
+        ? context.inIndexOrder(
+            () -> context.firstIds(kind.store, CARDS.BOARD_ID.eq(rootId), STEP_ROWS, CARDS.NUMBER))
+        : context.firstIds(kind.store, kind.under(context, root, rootId, false), STEP_ROWS);
+  }
+
   /** Tells whether there may be more of this kind of part. */
   private boolean step(
       WriteContext context,
@@ -127,8 +140,7 @@ public final class PurgeTask implements TaskHandler {
       String rootId,
       List<String> tokenScopes) {
     Store<?> store = kind.store;
-    Set<String> ids =
-        Set.copyOf(context.firstIds(store, kind.under(context, root, rootId, false), STEP_ROWS));
+    Set<String> ids = Set.copyOf(nextIds(context, kind, root, rootId));
     if (ids.isEmpty()) {
       return false;
     }

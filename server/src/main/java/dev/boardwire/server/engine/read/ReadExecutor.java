@@ -76,18 +76,28 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
   /** Reads on this thread. */
   @CanIgnoreReturnValue
   public <R> R run(Caller caller, Function<ReadContext, R> read) {
-    return run(caller, start -> {}, read);
+    return run(caller, start -> {}, rows -> {}, read);
   }
 
-  /** Runs a read with settings for its transaction, which then take no round trip of their own. */
-  public <R> R run(Caller caller, Consumer<Pipeline> settings, Function<ReadContext, R> read) {
+  /**
+   * Runs a read whose settings, and the rows that it prefetches, share the round trip in which it
+   * begins.
+   */
+  public <R> R run(
+      Caller caller,
+      Consumer<Pipeline> settings,
+      Consumer<WorkingSet> prefetch,
+      Function<ReadContext, R> read) {
     String workspaceId = caller.workspaceId();
     List<RevisionCounter> found = new ArrayList<>();
+    WorkingSet rows = new WorkingSet(workspaceId);
+    prefetch.accept(rows);
     return database.read(
-        settings.andThen(start -> RevisionCounter.read(start, workspaceId, found::add)),
+        settings
+            .andThen(start -> RevisionCounter.read(start, workspaceId, found::add))
+            .andThen(rows::fetchPrefetched),
         connection -> {
           RevisionCounter counter = found.stream().findAny().orElseThrow(Refusal::invalidToken);
-          WorkingSet rows = new WorkingSet(workspaceId);
           rows.useConnection(() -> connection);
           ReadContext context = new ReadContext(rows, counter, true, caller, clock.instant());
           context.admit(authorizer);

@@ -40,7 +40,8 @@ public final class RankIndex<M extends Message> {
 
   private static final String GIVEN_PLACE = "select ?::uuid parent_id, ?::bigint rank";
   private static final String PLACES_OF_ROWS =
-      "select %s parent_id, rank from %s where workspace_id = ?::uuid and id = any(?::uuid[])";
+      "select found.* from (select ?::uuid as id) workspace, unnest(?::uuid[]) given(id),"
+          + " lateral (select %s parent_id, rank from %s where workspace_id = workspace.id and id = given.id limit 1) found";
   private static final Map<List<Object>, String> QUERIES = new ConcurrentHashMap<>();
 
   private final SiblingOrder<M> ordering;

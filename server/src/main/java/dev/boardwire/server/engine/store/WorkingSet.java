@@ -14,6 +14,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -38,11 +39,19 @@ public final class WorkingSet {
   /** Roughly what the objects of a row take, beyond their content. */
   private static final int BYTES_PER_ROW = 800;
 
+  private static final int MAX_UNANNOUNCED = 32;
+
+  /** After another node has written, it is expected to do so again for this many commits. */
+  private static final int CONTENDED_COMMITS = 4;
+
   /** A row as the database has it and as it should be. Null means that there is none. */
   private static final class CachedRow<M> {
     @Nullable M stored;
     @Nullable M current;
+    boolean isUsed;
   }
+
+  private record RowKey(Store<?> store, String id) {}
 
   private static final class Rows<M extends Message> {
     final Store<M> store;
@@ -60,6 +69,11 @@ public final class WorkingSet {
   private final Map<Store<?>, Rows<?>> tables = new LinkedHashMap<>();
   private final Deque<Runnable> undoSteps = new ArrayDeque<>();
   private @Nullable Supplier<Connection> connection;
+
+  /** The rows that commands have needed without naming them first, such as their board's. */
+  private final Set<RowKey> unannounced = new HashSet<>();
+
+  private int commitsUntilUncontended;
   private long undisturbedCommits;
   private long revision = -1;
   private long rowBytes;
@@ -83,9 +97,32 @@ public final class WorkingSet {
     return undisturbedCommits;
   }
 
+  /**
+   * Call it before a group's prefetches. While another node writes too, what is here will be stale,
+   * so all that the group is likely to need is fetched in the round trip that takes the lock.
+   */
+  public void beforeLocking() {
+    if (!isContended()) {
+      return;
+    }
+    unannounced.removeIf(
+        key -> {
+          CachedRow<?> slot = rowsOf(key.store()).slots.get(key.id());
+          return slot == null || !slot.isUsed;
+        });
+    forgetUnchanged();
+    unannounced.forEach(key -> prefetch(key.store(), key.id()));
+  }
+
+  /** Tells whether another node has written lately, and so is likely to hold the lock now. */
+  public boolean isContended() {
+    return commitsUntilUncontended > 0;
+  }
+
   /** Every write raises the revision, so the same revision means that no other node has written. */
   public void confirm(long lockedRevision) {
     if (lockedRevision != revision) {
+      commitsUntilUncontended = revision < 0 ? 0 : CONTENDED_COMMITS;
       undisturbedCommits = 0;
       forgetUnchanged();
     }
@@ -94,6 +131,7 @@ public final class WorkingSet {
   public void committedAt(long committedRevision) {
     revision = committedRevision;
     undisturbedCommits++;
+    commitsUntilUncontended = Math.max(0, commitsUntilUncontended - 1);
     undoSteps.clear();
     tables.values().forEach(rows -> rows.expected.clear());
     keepWithinBound();
@@ -134,13 +172,20 @@ public final class WorkingSet {
     if (!ids.isEmpty()) {
       rows.store
           .mapping()
-          .loadShort(pipeline, workspaceId, ids, row -> remember(rows, rows.store.idOf(row), row));
+          .loadShort(
+              pipeline,
+              workspaceId,
+              ids,
+              row -> remember(rows, rows.store.idOf(row), row),
+              id -> remember(rows, id, null));
       ids.forEach(rows.expected::remove);
     }
   }
 
   public <M extends Message> @Nullable M find(Store<M> store, String id) {
-    return slot(rowsOf(store), id).current;
+    CachedRow<M> slot = slot(rowsOf(store), id);
+    slot.isUsed = true;
+    return slot.current;
   }
 
   /** Finds a row that is loaded already, without asking the database. */
@@ -155,6 +200,9 @@ public final class WorkingSet {
       return slot;
     }
     keepWithinBound();
+    if (isContended() && unannounced.size() < MAX_UNANNOUNCED) {
+      unannounced.add(new RowKey(rows.store, id));
+    }
     if (!rows.expected.isEmpty()) {
       rows.expected.add(id);
       Pipeline pipeline = pipeline();

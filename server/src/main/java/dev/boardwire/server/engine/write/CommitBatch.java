@@ -84,6 +84,7 @@ final class CommitBatch {
             .distinct()
             .toList(),
         remembered);
+    rows.beforeLocking();
     Prefetch prefetch = new Prefetch(rows);
     group.forEach(submission -> submission.command().prefetch(prefetch));
     rows.fetchPrefetched(pipeline);

@@ -3,6 +3,7 @@ package dev.boardwire.server.engine.write;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.server.engine.log.RevisionCounter;
 import dev.boardwire.server.engine.store.WorkingSet;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.concurrent.Backlog;
@@ -83,10 +84,10 @@ final class GroupCommitter implements AutoCloseable {
 
     /** Returns the group that has got ready meanwhile, if one may and has. */
     @CanIgnoreReturnValue
-    @Nullable Group commit(boolean mayPrepareNext) {
+    @Nullable Group commit(boolean mayTakeMore) {
       CommitBatch batch;
       try {
-        batch = database.write(connection -> write(connection, mayPrepareNext));
+        batch = database.write(connection -> write(connection, mayTakeMore));
       } catch (RuntimeException | Error failure) {
         backlog.putBack(next == null ? List.of() : next.close());
         fail(failure);
@@ -101,11 +102,11 @@ final class GroupCommitter implements AutoCloseable {
           : new Group(workspaceId, backlog, ready, next.batch());
     }
 
-    private CommitBatch write(Connection connection, boolean mayPrepareNext) {
-      CommitBatch batch = speculation == null ? lockAndApply(connection) : speculation;
+    private CommitBatch write(Connection connection, boolean mayTakeMore) {
+      CommitBatch batch = speculation == null ? lockAndApply(connection, mayTakeMore) : speculation;
       batch.rows().useConnection(() -> connection);
       Pipeline commit = batch.write().add("commit");
-      if (mayPrepareNext && SpeculativeBatch.isWorthwhileAfter(batch)) {
+      if (mayTakeMore && SpeculativeBatch.isWorthwhileAfter(batch)) {
         next = new SpeculativeBatch(batch, rules, backlog, helpers);
         next.open();
       }
@@ -113,9 +114,20 @@ final class GroupCommitter implements AutoCloseable {
       return batch;
     }
 
-    private CommitBatch lockAndApply(Connection connection) {
+    private CommitBatch lockAndApply(Connection connection, boolean mayTakeMore) {
       WorkingSet rows = keptRows.get(workspaceId, WorkingSet::new);
       rows.useConnection(() -> connection);
+      if (mayTakeMore && rows.isContended()) {
+        // Those that arrive while another node has the lock would otherwise wait for it once more.
+        Pipeline wait = rows.pipeline();
+        RevisionCounter.lock(wait, workspaceId, counter -> {});
+        wait.run();
+        commands =
+            Stream.concat(
+                    commands.stream(),
+                    backlog.take(Limits.GROUP_COMMANDS - commands.size()).stream())
+                .toList();
+      }
       CommitBatch batch = CommitBatch.lock(workspaceId, rows, rules, commands);
       int count = 0;
       while (count < commands.size() && !batch.isFull()) {

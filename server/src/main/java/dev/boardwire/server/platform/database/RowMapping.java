@@ -90,9 +90,18 @@ public final class RowMapping<M extends Message> {
         ", lateral (select ctid place from %1$s%2$s where %1$s.ctid = found.place"
             .formatted(table.getName(), byKey);
     DSLContext renderer = DSL.using(SQLDialect.POSTGRES);
-    String forEachId = "select found.* from " + Sql.given("id") + ", lateral (";
-    selectShort = forEachId + renderer.select(shortRecord).from(table).getSQL() + byKey;
-    selectWhole = forEachId + renderer.select(record).from(table).getSQL() + byKey;
+    selectShort =
+        "select given.id, found.* from %s left join lateral (%s%s on true"
+            .formatted(
+                Sql.given("id"),
+                renderer.select(shortRecord, DSL.inline(true)).from(table).getSQL(),
+                byKey);
+    selectWhole =
+        "select found.* from "
+            + Sql.given("id")
+            + ", lateral ("
+            + renderer.select(record).from(table).getSQL()
+            + byKey;
     insert =
         "insert into %s (%s%s) select %s%s from %s"
             .formatted(
@@ -174,15 +183,24 @@ public final class RowMapping<M extends Message> {
     return found.isEmpty() ? null : parse(found.get(0));
   }
 
-  /** Hands over those of the rows that exist and have no long value, when the pipeline runs. */
+  /**
+   * When the pipeline runs, hands over the rows that have no long value, and the ids that have no
+   * row.
+   */
   public void loadShort(
-      Pipeline pipeline, String workspaceId, Collection<String> ids, Consumer<M> consumer) {
+      Pipeline pipeline,
+      String workspaceId,
+      Collection<String> ids,
+      Consumer<M> consumer,
+      Consumer<String> absent) {
     RowEncoder encoder = new RowEncoder(columns);
     Pipeline.RowReader reader =
         row -> {
-          byte[] record = row.getBytes(1);
+          byte[] record = row.getBytes(2);
           if (record != null) {
             consumer.accept(parse(encoder.encodeRecord(record)));
+          } else if (!row.getBoolean(3)) {
+            absent.accept(row.getString(1));
           }
         };
     pipeline.query(selectShort, reader, ids.toArray(String[]::new), workspaceId);

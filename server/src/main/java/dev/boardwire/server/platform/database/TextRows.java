@@ -21,8 +21,9 @@ import org.postgresql.PGConnection;
  * texts: none for null, one for a plain value, and any number for an array.
  */
 public final class TextRows {
-  /** The number of rows that are in memory at a time, each of up to a mebibyte. */
-  private static final int FETCH_ROWS = 16;
+
+  /** Enough for a default page and the row after it, and few enough for rows of a mebibyte each. */
+  private static final int FETCH_ROWS = 26;
 
   private TextRows() {}
 
@@ -31,12 +32,18 @@ public final class TextRows {
    * column must be text, or an array of text with no null in it. The taker must not query.
    */
   public static void read(DSLContext sql, Select<?> query, Predicate<List<List<String>>> visitor) {
+    read(sql, query, FETCH_ROWS, visitor);
+  }
+
+  /** Hands over a query's rows in the same way, with so many in memory at a time. */
+  public static void read(
+      DSLContext sql, Select<?> query, int fetchRows, Predicate<List<List<String>>> visitor) {
     List<Boolean> areArrays = arraysAmong(query);
     sql.connection(
         connection -> {
           try (PreparedStatement statement =
               connection.prepareStatement(sql.renderInlined(query))) {
-            statement.setFetchSize(FETCH_ROWS);
+            statement.setFetchSize(fetchRows);
             ResultSet rows = statement.executeQuery();
             boolean isWanted = true;
             while (isWanted && rows.next()) {

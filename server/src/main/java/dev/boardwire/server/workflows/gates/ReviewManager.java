@@ -313,7 +313,8 @@ public final class ReviewManager {
       int atOnce,
       Consumer<String> step) {
     List<String> ids =
-        context.firstIds(BoardStores.CARD, cards, Math.min(max, atOnce + 1), CARDS.RANK);
+        context.inIndexOrder(
+            () -> context.firstIds(BoardStores.CARD, cards, Math.min(max, atOnce + 1), CARDS.RANK));
     for (String id : ids) {
 
       if (context.isLarge() || ids.indexOf(id) == atOnce) {
