@@ -40,10 +40,7 @@ final class JobBench {
     jobs = plan.size(plan.isQuick() ? JOBS / 3 : JOBS);
   }
 
-  /**
-   * The fresh server's database stays as it is in its first minute: without statistics, and with
-   * the plans that were made while it was empty.
-   */
+  /** The fresh server's database gets no statistics but those that the server itself asks for. */
   List<Row> run(Programs programs, Product analysed, Product fresh) throws Exception {
     fresh.database().execute(NEVER_ANALYSE);
     System.err.println("Warming up jobs");

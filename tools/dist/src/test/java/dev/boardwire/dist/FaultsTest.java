@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** One minute of {@code boardwire bench faults}. */
+/** One fault of each kind, from {@code boardwire bench faults}. */
 class FaultsTest {
   @Test
   @Timeout(value = 8, unit = TimeUnit.MINUTES)
@@ -26,10 +26,16 @@ class FaultsTest {
                   bench + "classes:" + bench + "lib/*",
                   "dev.boardwire.bench.faults.FaultsCommand",
                   "--seconds",
-                  "60")
+                  "0")
               .succeed();
 
-      assertThat(report).contains("Every check holds", "kill node", "crash postgres");
+      assertThat(report)
+          .contains(
+              "Every check holds",
+              "kill node",
+              "crash postgres",
+              "promote standby",
+              "rolling restart");
     }
   }
 }

@@ -46,7 +46,7 @@ public record MessageLog(DSLContext sql, String workspaceId) {
       if (gaps.contains(position)) {
         throw new Refusal(
             ErrorReason.ERROR_REASON_HISTORY_EXPIRED,
-            "The message at position %d was lost when the database failed over"
+            "The message at position %d was lost when the database failed over, or was restored"
                 .formatted(position));
       }
       if (position < oldest || position > head) {

@@ -3,7 +3,6 @@ package dev.boardwire.server.messaging.log;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGES;
 import static dev.boardwire.server.platform.schema.Tables.MESSAGE_LOGS;
 
-import dev.boardwire.server.engine.replay.HistoryRetention;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Database;
 import dev.boardwire.server.platform.database.FailoverDetector;
@@ -14,10 +13,12 @@ import dev.boardwire.server.platform.tasks.TaskHandler;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jooq.DSLContext;
 import org.jooq.Field;
+import org.jooq.Query;
 import org.jooq.impl.DSL;
 
 /** Forgets old messages, and with them their ids. It keeps those that NATS has yet to take. */
@@ -41,14 +42,33 @@ public final class MessageRetention implements TaskHandler {
     expendable = broker.map(MessageCursors::positionOf).orElse(MESSAGE_LOGS.HEAD);
   }
 
-  /** Does for subscriptions what {@link HistoryRetention#startNewHistory} does for watches. */
-  public static void startNewHistory(DSLContext sql, Clock clock) {
-    Field<Long> jumped = SkippedRanges.jumpFrom(MESSAGE_LOGS.HEAD, clock);
+  /**
+   * Moves every log far ahead after a restore, and expires all earlier positions. It works on the
+   * schema of any backup.
+   *
+   * @return what makes the restored positions usable again, once the database has been migrated
+   */
+  public static List<Query> startNewHistory(DSLContext sql, Clock clock) {
     FailoverDetector.createMessageLogs(sql);
+    var restored =
+        sql.select(MESSAGE_LOGS.WORKSPACE_ID, MESSAGE_LOGS.EXPIRED_THROUGH, MESSAGE_LOGS.HEAD)
+            .from(MESSAGE_LOGS)
+            .fetch();
+    Field<Long> jumped = SkippedRanges.jumpFrom(MESSAGE_LOGS.HEAD, clock);
     sql.update(MESSAGE_LOGS)
         .set(MESSAGE_LOGS.HEAD, jumped)
         .set(MESSAGE_LOGS.EXPIRED_THROUGH, jumped)
         .execute();
+    return restored.map(
+        log ->
+            DSL.update(MESSAGE_LOGS)
+                .set(MESSAGE_LOGS.EXPIRED_THROUGH, log.value2())
+                .set(
+                    MESSAGE_LOGS.GAPS,
+                    DSL.arrayConcat(
+                        MESSAGE_LOGS.GAPS,
+                        DSL.array(DSL.val(log.value3()), MESSAGE_LOGS.EXPIRED_THROUGH)))
+                .where(MESSAGE_LOGS.WORKSPACE_ID.eq(log.value1())));
   }
 
   @Override

@@ -30,6 +30,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jooq.DSLContext;
+import org.jooq.Query;
 import org.jooq.exception.DataAccessException;
 import org.jooq.impl.DSL;
 import org.postgresql.copy.CopyIn;
@@ -78,7 +79,7 @@ public final class BackupRestorer implements AutoCloseable {
     return header;
   }
 
-  /** The rows go into the schema that they came from, and the server's next start migrates them. */
+  /** The rows go into the schema that they came from, and are then migrated. */
   public RestoreResult into(DatabaseAddress address, RestoredKeys keys, Clock clock) {
     Database.check(address);
     try (Connection connection = address.dataSource().getConnection()) {
@@ -97,8 +98,12 @@ public final class BackupRestorer implements AutoCloseable {
       foreignKeys.forEach(sql::execute);
       keys.store(sql);
       startAfresh(sql, clock);
+      List<Query> reopening = MessageRetention.startNewHistory(sql, clock);
       sql.execute("analyze");
       RestoreResult result = new RestoreResult(rows, CredentialVault.listMissing(sql));
+      connection.commit();
+      Migrations.apply(address, Migrations.NEWEST);
+      reopening.forEach(sql::execute);
       connection.commit();
       return result;
     } catch (IOException | SQLException | DataAccessException failure) {
@@ -184,7 +189,7 @@ public final class BackupRestorer implements AutoCloseable {
     sql.execute(
         "select setval(pg_get_serial_sequence('server_keys', 'id'), max(id)) from server_keys");
     HistoryRetention.startNewHistory(sql, clock);
-    MessageRetention.startNewHistory(sql, clock);
+
     // The original may still be running, and must not have a twin that asks and publishes.
     sql.execute(
         """

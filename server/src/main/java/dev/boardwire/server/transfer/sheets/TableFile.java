@@ -2,7 +2,6 @@ package dev.boardwire.server.transfer.sheets;
 
 import com.google.common.base.Splitter;
 import dev.boardwire.server.content.fields.ColumnProfile;
-import dev.boardwire.server.content.fields.FormulaEscaping;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.content.written.ParsedTime;
@@ -90,16 +89,10 @@ public final class TableFile {
             .toList();
     rows = 0;
     shortRows = 0;
+    ColumnProfiler profiler = new ColumnProfiler(columns);
     forEachRow(
         row -> {
-          for (int index = 0; index < columns.size(); index++) {
-            columns
-                .get(index)
-                .take(
-                    row.number(),
-                    FormulaEscaping.restore(row.at(index)),
-                    row.numbers().contains(index));
-          }
+          profiler.take(row);
           also.accept(row);
           if (headings.isShort(row) && shortRows++ == 0) {
             firstShortLine = row.number();
@@ -109,6 +102,7 @@ public final class TableFile {
             progress.accept(ImportProgress.newBuilder().setTotal(rows).build());
           }
         });
+    profiler.finish();
   }
 
   /** Hands over the rows of data, without the totals and footers that a survey has found. */

@@ -25,14 +25,23 @@ final class Baseline {
   static final Path CHECKOUT = Path.of(System.getProperty("boardwire.checkout"));
   static final Path FOLDER = CHECKOUT.resolve("compatibility");
   static final Path CONTRACT = FOLDER.resolve("contract.binpb.gz");
-  static final Path DATABASE = FOLDER.resolve("database.sql.gz");
-  static final Path BACKUP = FOLDER.resolve("database.backup");
-  static final Path BOARD = FOLDER.resolve("board.json");
-  static final Path ANSWERS = FOLDER.resolve("answers.json.gz");
+  static final String DATABASE = "database.sql.gz";
+  static final String BACKUP = "database.backup";
+  static final String BOARD = "board.json";
+  static final String ANSWERS = "answers.json.gz";
   static final List<String> LIBRARIES = List.of("client-sdk", "tools/testkit");
   static final List<String> FLAGS = List.of("--public-url", "https://example.com");
 
   private Baseline() {}
+
+  /** Returns the folders of stored data, one for each released schema. */
+  static List<Path> dataFolders() throws IOException {
+    try (Stream<Path> all = Files.list(FOLDER)) {
+      return all.filter(each -> each.getFileName().toString().startsWith("schema-"))
+          .sorted()
+          .toList();
+    }
+  }
 
   static Path storedJar(String module) {
     return FOLDER.resolve(Path.of(module).getFileName() + ".jar");

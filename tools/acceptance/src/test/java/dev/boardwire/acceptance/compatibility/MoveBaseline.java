@@ -9,6 +9,7 @@ import com.google.protobuf.Descriptors;
 import com.google.protobuf.Message;
 import dev.boardwire.acceptance.access.EveryRead;
 import dev.boardwire.client.Boardwire;
+import dev.boardwire.server.platform.database.Migrations;
 import dev.boardwire.testkit.TestServer;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -32,7 +33,7 @@ class MoveBaseline {
 
   @Test
   void move() throws Exception {
-    Files.createDirectories(Baseline.FOLDER);
+    Path data = Baseline.FOLDER.resolve("schema-" + Migrations.NEWEST);
     Files.writeString(Baseline.FOLDER.resolve("commit"), Baseline.run("git", "rev-parse", "HEAD"));
     Baseline.writeContract(Baseline.CONTRACT);
     for (String module : Baseline.LIBRARIES) {
@@ -42,13 +43,20 @@ class MoveBaseline {
           StandardCopyOption.REPLACE_EXISTING);
     }
 
+    // What a release has stored is never replaced.
+    if (!Files.exists(data)) {
+      store(Files.createDirectory(data));
+    }
+  }
+
+  private void store(Path data) throws Exception {
     Boardwire admin = server.client();
     String boardId =
         admin
             .transfer()
             .importBoard(Baseline.CHECKOUT.resolve("tools/examples/trello-sample.json"))
             .getBoardId();
-    try (OutputStream file = Files.newOutputStream(Baseline.BOARD)) {
+    try (OutputStream file = Files.newOutputStream(data.resolve(Baseline.BOARD))) {
       admin.transfer().exportBoard(boardId, file);
     }
     admin.boards().markViewed(boardId);
@@ -70,15 +78,15 @@ class MoveBaseline {
     answers.addProperty("time", server.clock().instant().toString());
     answers.addProperty("token", server.adminToken());
     answers.add("calls", calls);
-    pack(Baseline.ANSWERS, answers.toString());
+    pack(data.resolve(Baseline.ANSWERS), answers.toString());
 
-    admin.installation().backUp(Baseline.BACKUP);
+    admin.installation().backUp(data.resolve(Baseline.BACKUP));
     String dump =
         Baseline.run(
             "pg_dump", "--no-owner", "--no-privileges", "--inserts", server.database().url());
     assertThat(dump).contains("PostgreSQL database dump complete");
     // Only psql knows the lines that start with a backslash.
-    pack(Baseline.DATABASE, dump.replaceAll("(?m)^\\\\(un)?restrict .*$", ""));
+    pack(data.resolve(Baseline.DATABASE), dump.replaceAll("(?m)^\\\\(un)?restrict .*$", ""));
   }
 
   private static void pack(Path file, String text) throws IOException {

@@ -38,8 +38,13 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** What the baseline stored must give the answers that the baseline gave, and perhaps more. */
+/** What each release stored must give the answers that it gave, and perhaps more. */
+@ParameterizedClass
+@MethodSource("dev.boardwire.acceptance.compatibility.Baseline#dataFolders")
 class StoredDataTest {
   /** They tell of the reading, and not of what is stored. */
   private static final Set<String> PASSING = Set.of("revision", "lastUseTime", "lastViewTime");
@@ -48,6 +53,7 @@ class StoredDataTest {
   private static final Pattern CHANGED_BY_A_RESTORE =
       Pattern.compile(".*\\.(GetInstallation|GetGatewayStatus|GetExport|ListExports|ListActivity)");
 
+  @Parameter Path data;
   @TempDir Path folder;
 
   private final TestDatabase database = new TestDatabase();
@@ -57,7 +63,8 @@ class StoredDataTest {
 
   @BeforeEach
   void readAnswers() throws IOException {
-    answers = JsonParser.parseString(Baseline.unpack(Baseline.ANSWERS)).getAsJsonObject();
+    answers =
+        JsonParser.parseString(Baseline.unpack(data.resolve(Baseline.ANSWERS))).getAsJsonObject();
     clock = new TestClock(Instant.parse(answers.get("time").getAsString()));
     List<String> flags = new ArrayList<>(Baseline.FLAGS);
     flags.addAll(
@@ -82,7 +89,7 @@ class StoredDataTest {
 
   @Test
   void databaseOpensWholeAndTheCheckNoticesALoss() throws Exception {
-    execute(Baseline.unpack(Baseline.DATABASE));
+    execute(Baseline.unpack(data.resolve(Baseline.DATABASE)));
     try (Node node = Node.start(settings, clock);
         Boardwire client = connect(node)) {
       assertThat(differences(client, rpc -> true)).isEmpty();
@@ -103,13 +110,14 @@ class StoredDataTest {
   @Test
   void backupRestoresWholeAndABoardsFileImports() throws Exception {
     assertThat(
-            RestoreCommand.run(Baseline.BACKUP, RestoreCommand.KeyOptions.DEFAULT, settings, clock))
+            RestoreCommand.run(
+                data.resolve(Baseline.BACKUP), RestoreCommand.KeyOptions.DEFAULT, settings, clock))
         .startsWith("Restored");
     try (Node node = Node.start(settings, clock);
         Boardwire client = connect(node)) {
       assertThat(differences(client, CHANGED_BY_A_RESTORE.asMatchPredicate().negate())).isEmpty();
 
-      ImportResult imported = client.transfer().importBoard(Baseline.BOARD);
+      ImportResult imported = client.transfer().importBoard(data.resolve(Baseline.BOARD));
       assertThat(imported.getWarningsList()).isEmpty();
       assertThat(client.boards().load(imported.getBoardId()).allCards())
           .extracting(Card::getTitle)

@@ -156,7 +156,9 @@ final class Mutations {
       return text;
     }
     MatchResult word = any(words);
-    return text.substring(0, word.start()) + any(TEXTS) + text.substring(word.end());
+    return text.substring(0, word.start())
+        + (random.nextBoolean() ? any(TEXTS) : any(words).group())
+        + text.substring(word.end());
   }
 
   private String ofJson(String json) {

@@ -29,6 +29,7 @@ import dev.boardwire.v1.BackupSummary;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.SearchRequest;
 import dev.boardwire.v1.Session;
+import dev.boardwire.v1.SubscribeRequest;
 import dev.boardwire.v1.WatchRequest;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -122,6 +123,7 @@ class BackupTest {
       Session waiting = admin.sessions().ask("ops", "Sent by whom?").on("hook").open();
       BoardContent before = board.content();
       Path file = backUp();
+      long lostPosition = admin.messages().publish("news", "1").getPosition();
       admin.channels().delete("hook");
       admin.installation().resumeDeliveries();
       long ahead = board.addCard("Todo", "After the backup").getVersion() + board.revision();
@@ -155,6 +157,14 @@ class BackupTest {
                     .awaitEnd());
         await().atMost(Duration.ofMinutes(1)).until(() -> indexesOf(tableId) == 2);
 
+        assertRefused(
+            ERROR_REASON_HISTORY_EXPIRED,
+            () ->
+                copy.messages()
+                    .subscribe(
+                        SubscribeRequest.newBuilder().setAfterPosition(lostPosition).build(),
+                        message -> {})
+                    .awaitEnd());
         String foreignKeys = "pg_constraint where contype = 'f'";
         assertThat(count("select count(*) from " + foreignKeys))
             .isEqualTo(new StoredData(server).count(foreignKeys));

@@ -13,6 +13,7 @@ import com.google.errorprone.annotations.FormatMethod;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Change;
 import dev.boardwire.v1.Event;
+import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.Session;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Finds what a history has that the guarantees forbid. */
@@ -39,6 +41,8 @@ final class Checker {
     checker.checkStreams();
     checker.checkSessions();
     checker.checkLanes();
+    checker.checkModels();
+    checker.checkGuests();
     return checker.violations;
   }
 
@@ -139,6 +143,75 @@ final class Checker {
                 told));
   }
 
+  private void checkModels() {
+    history.observations.forEach(
+        seen ->
+            require(
+                seen.expected().equals(seen.actual()),
+                "%s, at %s: the model has %s, and the server %s",
+                seen.kind(),
+                seen.where(),
+                seen.expected(),
+                seen.actual()));
+    history.deliveries.forEach(
+        (sessionId, ids) ->
+            require(
+                Set.copyOf(ids).size() == 1,
+                "The session %s was posted to its webhook under the ids %s",
+                sessionId,
+                ids));
+    // The schedule makes a card for every minute, which is due then.
+    List<Long> times =
+        history.log.stream()
+            .flatMap(change -> change.getEventsList().stream())
+            .filter(
+                event ->
+                    !event.getScheduleId().isEmpty()
+                        && event.getType() == EventType.EVENT_TYPE_CREATED
+                        && event.getResource().hasCard())
+            .map(event -> event.getResource().getCard().getDue().getTime().getSeconds())
+            .toList();
+    for (int index = 1; index < times.size(); index++) {
+      long gap = times.get(index) - times.get(index - 1);
+      require(gap == 60, "The schedule's cards are %d s apart", gap);
+    }
+  }
+
+  /**
+   * No guest is given a board twice, so what happens there after their removal is never for them.
+   */
+  private void checkGuests() {
+    history.heardByGuests.forEach(
+        (guestId, heard) -> {
+          Map<String, Long> lastRevisions = new HashMap<>();
+          history.log.forEach(
+              change ->
+                  change.getEventsList().stream()
+                      .filter(
+                          event ->
+                              event.getResource().getMembership().getMemberId().equals(guestId))
+                      .forEach(
+                          event ->
+                              lastRevisions.put(
+                                  event.getBoardId(),
+                                  event.getType() == EventType.EVENT_TYPE_DELETED
+                                      ? change.getRevision()
+                                      : Long.MAX_VALUE)));
+          heard.forEach(
+              change ->
+                  change.getEventsList().stream()
+                      .map(event -> event.getBoardId() + event.getTableId())
+                      .filter(scopeId -> !scopeId.isEmpty())
+                      .forEach(
+                          scopeId ->
+                              require(
+                                  change.getRevision() <= lastRevisions.getOrDefault(scopeId, 0L),
+                                  "A guest heard of %s at revision %d, without access",
+                                  scopeId,
+                                  change.getRevision())));
+        });
+  }
+
   /** Replays where every card is, and looks at the lanes after each change. */
   private void checkLanes() {
     Map<String, Lane> lanes = new HashMap<>();
@@ -150,6 +223,13 @@ final class Checker {
         if (event.getType() == EVENT_TYPE_DERIVED) {
           continue;
         }
+        require(
+            !isApproved(lanes.get(card.getLaneId()))
+                || card.getDescription()
+                    .equals(history.approved.getOrDefault(card.getId(), card.getDescription())),
+            "The card %s is not what was approved at revision %d",
+            card.getId(),
+            change.getRevision());
         if (event.getResource().hasLane()) {
           lanes.put(event.getResource().getLane().getId(), event.getResource().getLane());
         } else if (event.getResource().hasCard()
@@ -173,12 +253,15 @@ final class Checker {
                       lane.getName(),
                       change.getRevision()));
     }
-    history.approvedCardIds.forEach(
-        cardId ->
-            require(
-                isApproved(lanes.get(laneOfCard.get(cardId))),
-                "The card %s was approved, and did not move",
-                cardId));
+    history
+        .approved
+        .keySet()
+        .forEach(
+            cardId ->
+                require(
+                    isApproved(lanes.get(laneOfCard.get(cardId))),
+                    "The card %s was approved, and did not move",
+                    cardId));
   }
 
   private static boolean isApproved(@Nullable Lane lane) {
@@ -186,7 +269,7 @@ final class Checker {
   }
 
   private boolean isApprovedIn(Change change, Card card) {
-    return history.approvedCardIds.contains(card.getId())
+    return history.approved.containsKey(card.getId())
         && change.getEventsList().stream()
             .map(event -> event.getResource().getSession())
             .anyMatch(

@@ -1,20 +1,17 @@
 package dev.boardwire.bench.faults;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.boardwire.bench.BenchException;
+import com.google.common.collect.Streams;
 import dev.boardwire.bench.Programs;
 import dev.boardwire.client.Boardwire;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -28,36 +25,21 @@ final class Cluster {
 
   private static final int NODES = 3;
 
-  final Service postgres;
-  final Service nats;
+  final ReplicatedPostgres postgres;
+  final NatsCluster nats;
   final Service redis;
-  final int natsPort = Programs.freePort();
   final int redisPort = Programs.freePort();
   final List<Node> nodes = new ArrayList<>();
 
   private final Programs programs;
-  private final int postgresPort = Programs.freePort();
-  private final String password = UUID.randomUUID().toString();
 
-  Cluster(Programs programs) throws IOException, InterruptedException {
+  Cluster(Programs programs, boolean canFillDisk) throws IOException, InterruptedException {
     this.programs = programs;
     Path folder = programs.folder();
-    Path natsProgram = Programs.find("nats-server", "nats-server");
+
     Path redisProgram = Programs.find("redis-server", "redis-server");
-    postgres = startPostgres(Programs.find("initdb", "postgresql"));
-    nats =
-        start(
-            "nats",
-            new ProcessBuilder(
-                natsProgram.toString(),
-                "--addr",
-                "127.0.0.1",
-                "--port",
-                "" + natsPort,
-                "--jetstream",
-                "--store_dir",
-                folder + "/nats"),
-            "Server is ready");
+    nats = new NatsCluster(programs);
+    postgres = new ReplicatedPostgres(programs, canFillDisk);
     redis =
         start(
             "redis",
@@ -74,7 +56,7 @@ final class Cluster {
                 "--appendfsync",
                 "always"),
             "Ready to accept");
-    postgres.awaitReady();
+
     for (int number = 0; number < NODES; number++) {
       nodes.add(startNode(number));
     }
@@ -87,71 +69,10 @@ final class Cluster {
     return service;
   }
 
-  private Service startPostgres(Path initdb) throws IOException, InterruptedException {
-    Path home = Files.createDirectory(programs.folder().resolve("postgres"));
-    Files.writeString(home.resolve("password"), password);
-    List<String> asOwner = List.of();
-    // PostgreSQL refuses to run as root.
-    if (System.getProperty("user.name").equals("root")) {
-      asOwner = List.of("setpriv", "--reuid=nobody", "--regid=65534", "--clear-groups");
-      Files.setPosixFilePermissions(
-          programs.folder(), PosixFilePermissions.fromString("rwx--x--x"));
-      Files.setPosixFilePermissions(home, PosixFilePermissions.fromString("rwx------"));
-      Files.setOwner(
-          home,
-          home.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByName("nobody"));
-    }
-    Process creation =
-        command(
-                asOwner,
-                home,
-                initdb.toString(),
-                "-D",
-                "data",
-                "-U",
-                "postgres",
-                "-E",
-                "UTF8",
-                "--locale",
-                "C",
-                "--auth",
-                "md5",
-                "--pwfile",
-                "password")
-            .redirectErrorStream(true)
-            .start();
-    String printed = new String(creation.getInputStream().readAllBytes(), UTF_8);
-    if (creation.waitFor() != 0) {
-      throw new BenchException("initdb failed: " + printed.strip());
-    }
-    return start(
-        "postgres",
-        command(
-            asOwner,
-            home,
-            initdb.resolveSibling("postgres").toString(),
-            "-D",
-            "data",
-            "-p",
-            "" + postgresPort,
-            "-c",
-            "listen_addresses=127.0.0.1",
-            "-c",
-            "unix_socket_directories=",
-            "-c",
-            "max_connections=200"),
-        "ready to accept connections");
-  }
-
-  private static ProcessBuilder command(List<String> prefix, Path folder, String... words) {
-    return new ProcessBuilder(Stream.concat(prefix.stream(), Stream.of(words)).toList())
-        .directory(folder.toFile());
-  }
-
   private Node startNode(int number) throws IOException {
     int port = Programs.freePort();
     Proxy fromClients = new Proxy(port);
-    Proxy toDatabase = new Proxy(postgresPort);
+    Proxy toDatabase = new Proxy(postgres.primary().port());
     programs.atEnd(fromClients);
     programs.atEnd(toDatabase);
     ProcessBuilder serve =
@@ -167,22 +88,26 @@ final class Cluster {
         .environment()
         .putAll(
             Map.of(
-                "BOARDWIRE_DATA", programs.folder() + "/node-" + number,
+                "BOARDWIRE_DATA",
+                programs.folder() + "/node-" + number,
                 "BOARDWIRE_DATABASE_URL",
-                    "postgres://postgres:%s@127.0.0.1:%d/postgres"
-                        .formatted(password, toDatabase.port()),
-                "BOARDWIRE_NATS_URL", "nats://127.0.0.1:" + natsPort,
-                "BOARDWIRE_REDIS_URL", "redis://127.0.0.1:" + redisPort,
+                postgres.url(toDatabase.port()),
+                "BOARDWIRE_NATS_URL",
+                nats.url,
+                "BOARDWIRE_REDIS_URL",
+                "redis://127.0.0.1:" + redisPort,
                 // A node is killed before optimising would pay.
                 "BOARDWIRE_JAVA_OPTIONS",
-                    System.getenv()
-                        .getOrDefault("BOARDWIRE_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")));
+                System.getenv().getOrDefault("BOARDWIRE_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")));
     return new Node(start("node-" + number, serve, "Boardwire is ready"), fromClients, toDatabase);
   }
 
   /** Returns them in an order in which they can be started. */
   List<Service> services() {
-    return Stream.concat(Stream.of(postgres, nats, redis), nodes.stream().map(Node::process))
+    return Streams.concat(
+            Stream.of(postgres.primary().process(), redis),
+            nats.servers.stream(),
+            nodes.stream().map(Node::process))
         .toList();
   }
 
@@ -192,23 +117,39 @@ final class Cluster {
     }
   }
 
-  /** Connects as the operator. Each client prefers another node, and outwaits any fault. */
+  /** Replaces the primary with a standby, and leads the nodes to that. */
+  void failOver(ReplicatedPostgres.Instance standby)
+      throws IOException, InterruptedException, SQLException {
+    postgres.failOver(standby);
+    nodes.forEach(node -> node.toDatabase().retarget(standby.port()));
+  }
+
+  /** Connects as the operator. */
   Boardwire connect(int client) throws IOException {
+    return connect(client, operatorToken());
+  }
+
+  /** The node that was first to start has it. */
+  String operatorToken() throws IOException {
+    return Files.readString(
+            IntStream.range(0, NODES)
+                .mapToObj(number -> programs.folder().resolve("node-" + number + "/admin-token"))
+                .filter(Files::exists)
+                .findAny()
+                .orElseThrow())
+        .strip();
+  }
+
+  /** Each client prefers another node, and outwaits any fault. */
+  Boardwire connect(int client, String token) {
     List<String> urls =
         new ArrayList<>(
             nodes.stream().map(node -> "grpc://127.0.0.1:" + node.fromClients().port()).toList());
     Collections.rotate(urls, client);
-    // The node that was first to start has it.
-    Path token =
-        IntStream.range(0, NODES)
-            .mapToObj(number -> programs.folder().resolve("node-" + number + "/admin-token"))
-            .filter(Files::exists)
-            .findAny()
-            .orElseThrow();
     Boardwire wire =
         Boardwire.builder()
             .url(String.join(",", urls))
-            .token(Files.readString(token).strip())
+            .token(token)
             .deadline(Duration.ofMinutes(5))
             .build();
     programs.atEnd(wire);

@@ -29,6 +29,9 @@ final class History {
   /** A local copy, and a fresh read of the same thing. */
   record Replica(String name, Object copy, Object fresh) {}
 
+  /** What a model of some kind of work says, and what the server showed. */
+  record Observation(String kind, String where, Object expected, Object actual) {}
+
   /** A client was told that a session had ended in this way. */
   record Outcome(String sessionId, SessionState state, String decision) {
     static Outcome of(Session session) {
@@ -46,8 +49,16 @@ final class History {
 
   final Set<Outcome> outcomes = ConcurrentHashMap.newKeySet();
 
-  /** The cards for which an approval was acknowledged. */
-  final Set<String> approvedCardIds = ConcurrentHashMap.newKeySet();
+  /** The description that the reviewer saw, for each card whose approval was acknowledged. */
+  final Map<String, String> approved = new ConcurrentHashMap<>();
+
+  final Queue<Observation> observations = new ConcurrentLinkedQueue<>();
+
+  /** All that a member whose access comes and goes has heard on the feed, by their id. */
+  final Map<String, List<Change>> heardByGuests = new ConcurrentHashMap<>();
+
+  /** The webhook-id of each post of a question, by its session. */
+  final Map<String, List<String>> deliveries = new ConcurrentHashMap<>();
 
   /** A card's id for each time that a worker finished it under a claim. */
   final Queue<String> finishedCardIds = new ConcurrentLinkedQueue<>();
@@ -73,9 +84,13 @@ final class History {
 
   boolean hasEveryKind() {
     return Stream.of(
-                refused, created, outcomes, approvedCardIds, finishedCardIds, published.keySet())
+                refused, created, outcomes, approved.keySet(), finishedCardIds, published.keySet())
             .noneMatch(Collection::isEmpty)
         && refused.stream().anyMatch(requestId -> requestId.startsWith("mover"));
+  }
+
+  void observe(String kind, String where, Object expected, Object actual) {
+    observations.add(new Observation(kind, where, expected, actual));
   }
 
   /** Returns a new list, to which one thread may add while another waits for it. */

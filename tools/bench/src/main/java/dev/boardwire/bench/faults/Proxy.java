@@ -15,7 +15,7 @@ final class Proxy implements AutoCloseable {
   private final ServerSocket listener = new ServerSocket(0, 200, InetAddress.getLoopbackAddress());
   private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
   private final ExecutorService threads = Executors.newCachedThreadPool();
-  private final int target;
+  private volatile int target;
   private volatile boolean losesReplies;
 
   Proxy(int target) throws IOException {
@@ -81,6 +81,11 @@ final class Proxy implements AutoCloseable {
   /** Until the next cut, requests arrive and are committed, and their replies are lost. */
   void loseReplies() {
     losesReplies = true;
+  }
+
+  void retarget(int port) {
+    target = port;
+    cut();
   }
 
   void cut() {

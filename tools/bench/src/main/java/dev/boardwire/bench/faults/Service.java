@@ -87,6 +87,13 @@ final class Service implements AutoCloseable {
     process.destroyForcibly().waitFor();
   }
 
+  /** Asks it to stop, as a service manager would, and waits until it has. */
+  void stop() throws InterruptedException {
+    wasKilled = true;
+    process.destroy();
+    process.waitFor();
+  }
+
   void pause(Duration time) throws IOException, InterruptedException {
     signal("STOP");
     try {

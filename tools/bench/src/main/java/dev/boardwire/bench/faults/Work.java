@@ -18,6 +18,7 @@ import dev.boardwire.v1.CreateRecordResponse;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.MoveCardRequest;
 import dev.boardwire.v1.OpenSessionRequest;
+import dev.boardwire.v1.UpdateCardRequest;
 import dev.boardwire.v1.UpdateLaneRequest;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -47,6 +48,8 @@ final class Work {
   private final Map<String, String> laneIds = new HashMap<>();
   private final Map<String, List<Card>> cardsOfMovers = new ConcurrentHashMap<>();
   private final Map<String, String> sessionsOfAskers = new ConcurrentHashMap<>();
+
+  private volatile String reviewedCardId = "";
 
   Work(Boardwire wire, History history, int redisPort) {
     this.history = history;
@@ -87,6 +90,7 @@ final class Work {
             step("asker1", this::ask),
             step("asker2", this::ask),
             step("reviewer", this::review),
+            step("tamperer", this::tamper),
             step("claimer1", this::claim),
             step("claimer2", this::claim),
             step("publisher1", this::publish),
@@ -164,15 +168,38 @@ final class Work {
     history.outcomes.add(History.Outcome.of(worker.wire.sessions().await(own).session()));
   }
 
+  /** The reviewer decides on what they are shown, and again if that has been edited meanwhile. */
   private void review(Worker worker) {
-    Card card = worker.addCard(lane("Review")).orElseThrow();
-    worker.move(MoveCardRequest.newBuilder().setCardId(card.getId()).setLaneId(lane(APPROVED)));
+    String cardId = worker.addCard(lane("Review")).orElseThrow().getId();
+    reviewedCardId = cardId;
+    worker.move(MoveCardRequest.newBuilder().setCardId(cardId).setLaneId(lane(APPROVED)));
     String choice = worker.any(List.of("approve", "reject"));
-    if (worker
-            .answer(worker.wire.cards().get(card.getId()).getReview().getSessionId(), choice)
-            .isPresent()
-        && choice.equals("approve")) {
-      history.approvedCardIds.add(card.getId());
+    while (true) {
+      Card shown = worker.wire.cards().get(cardId);
+      if (worker.answer(shown.getReview().getSessionId(), choice).isPresent()) {
+        if (choice.equals("approve")) {
+          history.approved.put(cardId, shown.getDescription());
+        }
+        return;
+      }
+    }
+  }
+
+  /** Edits the latest card that has come to the gate, before or after its decision. */
+  private void tamper(Worker worker) {
+    String cardId = reviewedCardId;
+    if (!cardId.isEmpty()) {
+      worker.write(
+          id ->
+              worker
+                  .wire
+                  .cards()
+                  .update(
+                      UpdateCardRequest.newBuilder()
+                          .setRequestId(id)
+                          .setCard(Card.newBuilder().setId(cardId).setDescription(id))
+                          .setUpdateMask(Masks.of("description"))
+                          .build()));
     }
   }
 

@@ -121,4 +121,10 @@ final class Worker {
             history.outcomes.add(new History.Outcome(sessionId, SESSION_STATE_ANSWERED, choice)));
     return settled;
   }
+
+  /** Sends a write that nothing may refuse. */
+  @CanIgnoreReturnValue
+  <R extends Message> R mustWrite(Function<String, R> send) {
+    return write(send).orElseThrow();
+  }
 }

@@ -13,6 +13,7 @@ import dev.boardwire.v1.Change;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.Membership;
 import dev.boardwire.v1.Resource;
 import dev.boardwire.v1.Session;
 import dev.boardwire.v1.SessionState;
@@ -42,7 +43,14 @@ class CheckerTest {
     add("second", placed("two", "limited"));
     history.created.addAll(List.of("one", "two"));
     history.stored.addAll(List.of("one", "two"));
-    history.approvedCardIds.add("one");
+    history.approved.put("one", "");
+    history.observe("edits", "a board", "same", "same");
+    history.deliveries.put("asked", new ArrayList<>(List.of("post", "post")));
+    add("granted", membership(EVENT_TYPE_CREATED));
+    add("shared", scheduled(60));
+    add("removed", membership(EventType.EVENT_TYPE_DELETED));
+    add("secret", scheduled(120));
+    history.heardByGuests.put("guest", new ArrayList<>(history.log.subList(4, 7)));
     history.finishedCardIds.add("one");
     history.outcomes.add(new History.Outcome("asked", SESSION_STATE_ANSWERED, "approve"));
     history.published.put("producer", List.of("producer-1", "producer-2"));
@@ -81,6 +89,29 @@ class CheckerTest {
     return event(EVENT_TYPE_UPDATED)
         .setResource(
             Resource.newBuilder().setCard(Card.newBuilder().setId(cardId).setLaneId(laneId)));
+  }
+
+  private static Event.Builder membership(EventType type) {
+    return event(type)
+        .setBoardId("board")
+        .setResource(
+            Resource.newBuilder().setMembership(Membership.newBuilder().setMemberId("guest")));
+  }
+
+  private static Event.Builder scheduled(long dueSecond) {
+    Event.Builder event = event(EVENT_TYPE_CREATED).setBoardId("board").setScheduleId("schedule");
+    event
+        .getResourceBuilder()
+        .getCardBuilder()
+        .setId("at " + dueSecond)
+        .getDueBuilder()
+        .getTimeBuilder()
+        .setSeconds(dueSecond);
+    return event;
+  }
+
+  private List<Change> heard() {
+    return history.heardByGuests.get("guest");
   }
 
   private void add(String requestId, Event.Builder... events) {
@@ -130,7 +161,7 @@ class CheckerTest {
             "a write is lost from the tables",
             test -> test.history.stored.remove("two"),
             "stored 0 times"),
-        spoiled("a write is applied twice", test -> test.add("second"), "in the log at [4, 5]"),
+        spoiled("a write is applied twice", test -> test.add("second"), "in the log at [4, 9]"),
         spoiled("a card is stored twice", test -> test.history.stored.add("two"), "stored 2 times"),
         spoiled(
             "a refused write is applied",
@@ -140,7 +171,7 @@ class CheckerTest {
             "the log is swapped", test -> Collections.swap(test.history.log, 2, 3), "do not rise"),
         spoiled("a watcher misses a change", test -> test.seen().remove(1), "Watcher got"),
         spoiled(
-            "a watcher misses the last change", test -> test.seen().remove(3), "Watcher got null"),
+            "a watcher misses the last change", test -> test.seen().remove(7), "Watcher got null"),
         spoiled(
             "a watcher gets one twice",
             test -> test.seen().add(1, test.seen().get(1)),
@@ -180,12 +211,49 @@ class CheckerTest {
             "a card skips its gate",
             test -> test.add("skip", placed("two", "approved")),
             "unapproved"),
+        spoiled("nobody sent the approval", test -> test.history.approved.clear(), "unapproved"),
         spoiled(
-            "nobody sent the approval", test -> test.history.approvedCardIds.clear(), "unapproved"),
+            "an approved card stays", test -> test.history.approved.put("two", ""), "did not move"),
         spoiled(
-            "an approved card stays",
-            test -> test.history.approvedCardIds.add("two"),
-            "did not move"),
+            "something else is approved",
+            test -> test.history.approved.put("one", "Pay 40"),
+            "is not what was approved at revision 3"),
+        spoiled(
+            "an approved card is edited",
+            test -> {
+              Event.Builder edit = placed("one", "approved");
+              edit.getResourceBuilder().getCardBuilder().setDescription("Pay 400");
+              test.add("edit", edit);
+            },
+            "is not what was approved at revision 9"),
+        spoiled(
+            "a result differs from the model",
+            test -> test.history.observe("undo", "a card", 1, 2),
+            "the model has 1, and the server 2"),
+        spoiled(
+            "a repeated post has a new id",
+            test -> test.history.deliveries.get("asked").add("other"),
+            "under the ids"),
+        spoiled(
+            "an occurrence makes two cards",
+            test -> test.add("again", scheduled(120)),
+            "0 s apart"),
+        spoiled(
+            "an occurrence makes none", test -> test.add("late", scheduled(240)), "120 s apart"),
+        spoiled(
+            "a removed guest hears on",
+            test -> test.heard().add(test.history.log.get(7)),
+            "at revision 8, without access"),
+        spoiled(
+            "a guest hears of another workspace's table",
+            test ->
+                test.heard()
+                    .add(
+                        Change.newBuilder()
+                            .setRevision(1)
+                            .addEvents(event(EVENT_TYPE_CREATED).setTableId("foreign"))
+                            .build()),
+            "heard of foreign"),
         spoiled(
             "a lane is overfilled",
             test -> test.add("third", placed("three", "limited")),
