@@ -15,6 +15,12 @@ import java.util.concurrent.CompletableFuture;
 
 /** A command that waits its turn, and the way to tell its caller how it went. */
 final class PendingCommand<R> implements Batcher.Item {
+  /** Takes the steps that a command has left for before its answer. */
+  interface Stepper {
+    void take(String workspaceId, List<Command<Boolean>> steps, Runnable answer);
+  }
+
+  private final Stepper stepper;
   private final Caller caller;
   private final String requestId;
   private final String overrideReason;
@@ -24,9 +30,9 @@ final class PendingCommand<R> implements Batcher.Item {
   private final Context context = Context.current();
   private final CompletableFuture<R> result = new CompletableFuture<>();
   private Runnable outcome = () -> {};
-  private List<Command<Boolean>> remainingSteps = List.of();
 
-  PendingCommand(Caller caller, Message request, Command<R> command) {
+  PendingCommand(Caller caller, Message request, Command<R> command, Stepper stepper) {
+    this.stepper = stepper;
     this.caller = caller;
     this.command = command;
     requestId = CommonField.REQUEST_ID.text(request);
@@ -69,10 +75,6 @@ final class PendingCommand<R> implements Batcher.Item {
     return result;
   }
 
-  List<Command<Boolean>> remainingSteps() {
-    return remainingSteps;
-  }
-
   /** Tells whether the caller has stopped waiting, so that the work can be saved. */
   @Override
   public boolean isAbandoned() {
@@ -81,8 +83,7 @@ final class PendingCommand<R> implements Batcher.Item {
 
   /** Notes how it went. A refusal too rests on the commands before it, so both await the commit. */
   void succeeded(R response, List<Command<Boolean>> steps) {
-    remainingSteps = steps;
-    outcome = () -> result.complete(response);
+    outcome = () -> stepper.take(caller.workspaceId(), steps, () -> result.complete(response));
   }
 
   @SuppressWarnings("unchecked") // The same request to the same RPC had a response of this type.

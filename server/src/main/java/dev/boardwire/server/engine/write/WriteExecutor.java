@@ -47,7 +47,7 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
   /** Applies a command, unless the request's id has been applied before. */
   public <R extends Message> CompletableFuture<R> submit(
       Caller caller, Message request, Command<R> command) {
-    return enqueue(new PendingCommand<>(caller, request, command));
+    return enqueue(new PendingCommand<>(caller, request, command, this::takeSteps));
   }
 
   /**
@@ -80,7 +80,8 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
 
   /** Applies a command that has no request id. */
   public <R> CompletableFuture<R> submit(Caller caller, Command<R> command) {
-    return enqueue(new PendingCommand<>(caller, Empty.getDefaultInstance(), command));
+    return enqueue(
+        new PendingCommand<>(caller, Empty.getDefaultInstance(), command, this::takeSteps));
   }
 
   @Override
@@ -90,31 +91,28 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
 
   private <R> CompletableFuture<R> enqueue(PendingCommand<R> submission) {
     batcher.add(submission.caller().workspaceId(), submission);
-    return submission
-        .result()
-        .thenCompose(
-            response -> afterSteps(submission.caller(), submission.remainingSteps(), response));
+    return submission.result();
   }
 
-  /**
-   * The command has committed, so it succeeds even if a step fails. Its task then takes the steps
-   * over.
-   */
-  private <R> CompletableFuture<R> afterSteps(
-      Caller caller, List<Command<Boolean>> steps, R response) {
+  private void takeSteps(String workspaceId, List<Command<Boolean>> steps, Runnable answer) {
     if (steps.isEmpty()) {
-      return CompletableFuture.completedFuture(response);
+      answer.run();
+      return;
     }
-    return CompletableFuture.completedFuture(steps.get(0))
-        .thenCompose(step -> submit(Caller.system(caller.workspaceId()), step))
-        .thenCompose(
-            hasMore ->
-                afterSteps(caller, hasMore ? steps : steps.subList(1, steps.size()), response))
-        .exceptionally(
-            failure -> {
-              log.warn("The steps of a change are left to its task: {}", Texts.causeOf(failure));
-              return response;
-            });
+    var unused =
+        submit(Caller.system(workspaceId), steps.get(0))
+            .whenComplete(
+                (hasMore, failure) -> {
+                  if (failure == null) {
+                    takeSteps(
+                        workspaceId, hasMore ? steps : steps.subList(1, steps.size()), answer);
+                  } else {
+                    // The command has committed, so it has succeeded all the same.
+                    log.warn(
+                        "The steps of a change are left to its task: {}", Texts.causeOf(failure));
+                    answer.run();
+                  }
+                });
   }
 
   /** Refuses new commands, and finishes those that are queued. */
