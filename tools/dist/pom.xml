@@ -19,6 +19,8 @@
     <archive.skip>false</archive.skip>
     <skipTests>false</skipTests>
     <test.forks>2</test.forks>
+    <!-- The longest classes come early in the alphabet. -->
+    <surefire.runOrder>alphabetical</surefire.runOrder>
   </properties>
 
   <dependencies>

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -69,7 +70,9 @@ final class NatsConnection {
                   "It is over NATS's max_payload of " + maxBytes + " bytes")));
     }
     try {
-      NatsStreams.Coverage coverage = streams.coverage();
+      NatsStreams.Coverage coverage =
+          streams.coverage(
+              messages.stream().map(OutgoingMessage::subject).collect(Collectors.toSet()));
       String inbox = connection.createInbox() + ".";
       Subscription receipts = connection.subscribe(inbox + "*");
       try {

@@ -2,18 +2,22 @@ package dev.boardwire.server.platform.brokers;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.collect.Sets;
 import dev.boardwire.server.platform.Json;
+import dev.boardwire.server.platform.Topics;
 import dev.boardwire.server.platform.http.OutboundException;
 import io.nats.client.Connection;
 import io.nats.client.Message;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.JsonNodeFactory;
 
 /**
  * Knows which subjects JetStream's streams cover. A stream that is newer than this knowledge still
@@ -30,12 +34,20 @@ final class NatsStreams {
   private static final Duration REMEMBERED = Duration.ofSeconds(2);
   private static final Duration REMEMBERED_ABSENCE = Duration.ofMinutes(1);
   private static final String LIST = "$JS.API.STREAM.LIST";
+  private static final String NAMES = "$JS.API.STREAM.NAMES";
   private static final Set<Integer> NOT_ENABLED = Set.of(10_039, 10_076);
 
   private final Connection connection;
   private final NatsErrors errors;
   private Map<String, JsonNode> configurations = Map.of();
   private Coverage coverage = new Coverage(List.of(), List.of());
+
+  /**
+   * The streams that have no leader just now, and whose subjects this connection has never been
+   * told.
+   */
+  private Set<String> unknown = Set.of();
+
   private long staleNanos = System.nanoTime();
 
   NatsStreams(Connection connection, NatsErrors errors) {
@@ -43,10 +55,17 @@ final class NatsStreams {
     this.errors = errors;
   }
 
-  synchronized Coverage coverage() throws OutboundException, InterruptedException {
+  /**
+   * Returns the coverage, or refuses if one of these subjects may be that of a stream which cannot
+   * take it now.
+   */
+  synchronized Coverage coverage(Set<String> subjects)
+      throws OutboundException, InterruptedException {
     if (System.nanoTime() - staleNanos >= 0) {
-      Optional<Map<String, JsonNode>> found = list();
+      Set<String> missing = new HashSet<>();
+      Optional<Map<String, JsonNode>> found = list(missing);
       configurations = found.orElse(Map.of());
+      unknown = Set.copyOf(Sets.difference(missing, configurations.keySet()));
       coverage =
           new Coverage(
               subjectsOf(stream -> true),
@@ -54,7 +73,32 @@ final class NatsStreams {
       staleNanos =
           System.nanoTime() + (found.isPresent() ? REMEMBERED : REMEMBERED_ABSENCE).toNanos();
     }
+    for (String subject : unknown.isEmpty() ? Set.<String>of() : subjects) {
+      if (!Topics.anyMeets(coverage.confirming(), subject) && mayBeOfUnknownStream(subject)) {
+        throw OutboundException.passing("A JetStream stream that may be for it has no leader");
+      }
+    }
     return coverage;
+  }
+
+  /** The cluster knows its streams' subjects, even while a stream itself does not answer. */
+  private boolean mayBeOfUnknownStream(String subject) throws InterruptedException {
+    Message reply =
+        connection.request(
+            NAMES,
+            Json.write(JsonNodeFactory.instance.objectNode().put("subject", subject))
+                .getBytes(UTF_8),
+            Broker.TIMEOUT);
+    if (reply == null) {
+      return true;
+    }
+    JsonNode answer = Json.readLeniently(new String(reply.getData(), UTF_8));
+    return !answer.has("total")
+        || answer.has("error")
+        || answer
+            .path("streams")
+            .valueStream()
+            .anyMatch(name -> unknown.contains(name.asString("")));
   }
 
   synchronized void forget() {
@@ -70,7 +114,8 @@ final class NatsStreams {
   }
 
   /** Returns nothing if there is no JetStream. If that cannot be told, nothing may be sent. */
-  private Optional<Map<String, JsonNode>> list() throws OutboundException, InterruptedException {
+  private Optional<Map<String, JsonNode>> list(Set<String> missing)
+      throws OutboundException, InterruptedException {
     boolean isHere = connection.getServerInfo().isJetStreamAvailable();
     if (!isHere && connection.getServerInfo().getCluster() == null) {
       return Optional.empty();
@@ -104,6 +149,7 @@ final class NatsStreams {
               name ->
                   Optional.ofNullable(configurations.get(name.asString()))
                       .ifPresent(known -> found.put(name.asString(), known)));
+      page.path("missing").forEach(name -> missing.add(name.asString()));
       offset += Math.max(1, page.path("limit").asInt(1));
       total = page.path("total").asInt(0);
     }

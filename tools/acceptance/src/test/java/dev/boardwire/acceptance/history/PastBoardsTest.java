@@ -316,8 +316,10 @@ class PastBoardsTest {
   void boardWhosePastIsUnknownGetsItsSearchEntriesAndAFreshStart() {
     Card card = board.addCard("Todo", "Elder");
     long before = board.revision();
-    // Deleting a label makes the node forget the rows that it remembers.
-    admin.labels().delete(admin.labels().create(board.id(), "Label", "").getId());
+    // Deleting a card's label makes the node forget the rows that it remembers.
+    String labelId = admin.labels().create(board.id(), "Label", "").getId();
+    admin.cards().addLabels(card.getId(), labelId);
+    admin.labels().delete(labelId);
     stored.ask("delete from search_entries where id = ?::uuid", card.getId());
     stored.ask(
         "insert into checkpoints select workspace_id, id, 1 from boards where id = ?::uuid",

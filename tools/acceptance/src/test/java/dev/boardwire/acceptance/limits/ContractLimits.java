@@ -150,7 +150,9 @@ Cursor.name WikiPage.slug Workspace.mail_channel_id Attachment.path CreateAnchor
             .collect(toCollection(HashSet::new));
     long before = Edges.revisionOf(admin);
     List<String> faults = new ArrayList<>();
-    for (Descriptors.MethodDescriptor rpc : ContractSamples.rpcs().toList()) {
+    // Each write of a bundle is judged as its own RPC, and its refusal is in its outcome.
+    for (Descriptors.MethodDescriptor rpc :
+        ContractSamples.rpcs().filter(each -> !each.getName().equals("SendBundle")).toList()) {
       Sample empty = ContractSamples.leastOf(rpc);
       for (Bound bound : Bound.in(rpc.getInputType(), path -> true)) {
         String field = bound.field().getName();
