@@ -179,10 +179,12 @@ final class ModelledBoard {
    * Restores the board to a state that it had with its label. Nothing from before that is undone.
    */
   private void restore(Worker worker) {
+    // A restore that changes nothing has no event, and so would not be found in the feed.
     List<Long> revisions =
-        past.keySet().stream()
-            .filter(revision -> !requireNonNull(past.get(revision)).isLabelDeleted())
-            .toList();
+        List.copyOf(
+            Maps.filterValues(
+                    past, then -> !then.isLabelDeleted() && !then.shown().equals(state.shown()))
+                .keySet());
     if (!revisions.isEmpty()) {
       long revision = worker.any(revisions);
       worker.mustWrite(
