@@ -2,13 +2,16 @@ package dev.boardwire.acceptance;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.boardwire.storage.v1.BulkEditKind;
 import dev.boardwire.testkit.TestServer;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -76,5 +79,32 @@ public final class StoredData {
     return ask(
         "select pg_get_indexdef(indexrelid) from pg_index where indrelid = to_regclass(?) and indisvalid and indnatts > 1",
         recordsOf(tableId));
+  }
+
+  /**
+   * Makes every step of a bulk edit after the first fail, as if the node had stopped, while some
+   * work runs.
+   */
+  public void withoutBulkEditSteps(String boardId, Runnable work) {
+    ask(
+        "create or replace function refuse() returns trigger language plpgsql as $$ begin raise 'No step'; end $$");
+    // The second byte is the kind. Writers too change an edit that outdates approvals, and only a
+    // step ends it.
+    ask(
+        """
+        create trigger no_step before update on board_tallies for each row
+        when (old.bulk_edits <> '{}' and old.bulk_edits[1] is distinct from new.bulk_edits[1]
+          and (new.bulk_edits = '{}' or get_byte(old.bulk_edits[1], 1) <> %d))
+        execute function refuse()"""
+            .formatted(BulkEditKind.BULK_EDIT_KIND_OUTDATE_APPROVALS_VALUE));
+    try {
+      work.run();
+      assertThat(ask("select bulk_edits <> '{}' from board_tallies where id = ?::uuid", boardId))
+          .containsExactly("t");
+    } finally {
+      ask("drop trigger no_step on board_tallies");
+    }
+    server.clock().advance(Duration.ofSeconds(10));
+    server.awaitBackgroundWork();
   }
 }

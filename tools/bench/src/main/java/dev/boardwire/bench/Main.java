@@ -114,7 +114,7 @@ public final class Main implements Callable<Integer> {
     if (groups.contains(Group.STALLS)) {
       try (Programs programs = new Programs();
           Product product = new Product(programs, "")) {
-        rows.add(new StallBench(product, plan).run(programs, quick));
+        rows.addAll(new StallBench(product, plan).run(programs));
       }
     }
     if (groups.contains(Group.JOBS)) {

@@ -11,7 +11,6 @@ import dev.boardwire.v1.ListBoardsRequest;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
-import io.grpc.Status;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -47,7 +46,7 @@ class BurstTest {
       try {
         call(channels, 1).get();
         installation.signal("STOP");
-        ListenableFuture<List<Status.Code>> answers;
+        ListenableFuture<List<String>> answers;
         try {
           answers = call(channels, CALLS_EACH);
         } finally {
@@ -56,28 +55,27 @@ class BurstTest {
 
         assertThat(answers.get().stream().distinct())
             .as(installation.printed())
-            .containsExactly(Status.Code.UNAUTHENTICATED);
+            .singleElement()
+            .asString()
+            .startsWith("UNAUTHENTICATED");
       } finally {
         channels.forEach(ManagedChannel::shutdownNow);
       }
     }
   }
 
-  private static ListenableFuture<List<Status.Code>> call(List<ManagedChannel> channels, int each) {
+  private static ListenableFuture<List<String>> call(List<ManagedChannel> channels, int each) {
     return Futures.allAsList(
         channels.stream()
             .flatMap(channel -> Stream.generate(() -> call(channel)).limit(each))
             .toList());
   }
 
-  private static ListenableFuture<Status.Code> call(ManagedChannel channel) {
+  private static ListenableFuture<String> call(ManagedChannel channel) {
     return FluentFuture.from(
             BoardServiceGrpc.newFutureStub(channel)
                 .listBoards(ListBoardsRequest.getDefaultInstance()))
-        .transform(boards -> Status.Code.OK, MoreExecutors.directExecutor())
-        .catching(
-            Exception.class,
-            failure -> Status.fromThrowable(failure).getCode(),
-            MoreExecutors.directExecutor());
+        .transform(boards -> "OK", MoreExecutors.directExecutor())
+        .catching(Exception.class, Exception::getMessage, MoreExecutors.directExecutor());
   }
 }

@@ -14,8 +14,7 @@ import java.util.function.Supplier;
 
 /** Hashes and checks passwords with Argon2id, a few at a time, since each takes 19 MiB. */
 public final class PasswordHasher implements AutoCloseable {
-  private static final Argon2Function ARGON2 =
-      Argon2Function.getInstance(19 * Limits.KIBIBYTE, 2, 1, 32, Argon2.ID);
+
   private static final Supplier<String> DECOY = Suppliers.memoize(() -> hashNow(Ids.next()));
 
   private final WorkerPool workers = new WorkerPool("password checks", 2, 64);
@@ -36,7 +35,10 @@ public final class PasswordHasher implements AutoCloseable {
   }
 
   private static String hashNow(String password) {
-    return Password.hash(normalize(password)).addRandomSalt(16).with(ARGON2).getResult();
+    // The library keeps the function and its 19 MiB for good, so it is not made before it is
+    // needed.
+    Argon2Function argon2 = Argon2Function.getInstance(19 * Limits.KIBIBYTE, 2, 1, 32, Argon2.ID);
+    return Password.hash(normalize(password)).addRandomSalt(16).with(argon2).getResult();
   }
 
   /** Keyboards differ in how they write the same accented letter. */

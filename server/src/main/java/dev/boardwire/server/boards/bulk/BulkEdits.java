@@ -77,6 +77,16 @@ public final class BulkEdits {
     return !on(context, boardId).isEmpty();
   }
 
+  /** Changes an edit, if it is one that waits. */
+  static void replace(WriteContext context, String boardId, BulkEdit edit, BulkEdit changed) {
+    int index = on(context, boardId).indexOf(edit);
+    if (index >= 0) {
+      BoardTally tally = context.get(BoardStores.TALLY, boardId);
+      context.saveWithoutEvent(
+          BoardStores.TALLY, tally.toBuilder().setBulkEdits(index, changed).build());
+    }
+  }
+
   private static void save(
       WriteContext context, String boardId, Consumer<BoardTally.Builder> change) {
     BoardTally.Builder tally = context.get(BoardStores.TALLY, boardId).toBuilder();

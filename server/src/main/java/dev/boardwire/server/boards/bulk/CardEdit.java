@@ -26,6 +26,7 @@ interface CardEdit {
           new ValueEdit(context, boardId, edit, /* isRemoval= */ false);
       case BULK_EDIT_KIND_UNLINK_RECORD ->
           new RecordLinkEdit(context, boardId, edit.getKeptTableIdsList());
+      case BULK_EDIT_KIND_OUTDATE_APPROVALS -> new ApprovalEdit(context, boardId, edit);
       case BULK_EDIT_KIND_UNSPECIFIED, UNRECOGNIZED ->
           throw new IllegalStateException("Unknown bulk edit: " + edit.getKindValue());
     };

@@ -7,7 +7,6 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.util.JsonFormat;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.storage.v1.BulkEdit;
 import dev.boardwire.v1.Card;
@@ -77,7 +76,7 @@ record ValueEdit(WriteContext context, String boardId, BulkEdit edit, boolean is
                   List.of(VALUES)));
     }
     if (!edit.getKeepsApprovals()) {
-      LaneProtection.outdateApprovals(
+      ApprovalEdit.outdate(
           context,
           boardId,
           edit.getSubject(),

@@ -3,7 +3,6 @@ package dev.boardwire.server.boards.lanes;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.LANES;
 
-import com.google.common.collect.Lists;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.log.Events;
@@ -14,7 +13,6 @@ import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.Board;
 import dev.boardwire.v1.Card;
-import dev.boardwire.v1.CardApproval;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.FieldDefinition;
@@ -30,7 +28,6 @@ import org.jooq.Condition;
  * decide what counts as an entry or an edit; this decides whether the change may go on.
  */
 public final class LaneProtection {
-  private static final int STEP_CARDS = 200;
 
   private record Overridden(String id) {}
 
@@ -124,19 +121,6 @@ public final class LaneProtection {
     }
   }
 
-  /** Marks the approvals of some cards that covered a field as no longer current. */
-  public static void outdateApprovals(
-      WriteContext context, String boardId, String key, List<String> cardIds) {
-    for (List<String> some : Lists.partition(cardIds, STEP_CARDS)) {
-      context.prefetch(BoardStores.CARD, some);
-      some.forEach(
-          id ->
-              context.updateComputed(
-                  BoardStores.CARD, boardId, outdated(context.get(BoardStores.CARD, id), key)));
-      context.flush();
-    }
-  }
-
   /** Refuses a change of a field's values in a protected lane, unless an admin overrides that. */
   public static void refuseFieldChange(
       WriteContext context, Lane lane, Message owner, FieldDefinition field) {
@@ -150,13 +134,5 @@ public final class LaneProtection {
                     Texts.quote(field.getLabel()),
                     Texts.quote(lane.getName()),
                     gateOf(context, lane)));
-  }
-
-  private static Card outdated(Card card, String key) {
-    Card.Builder outdated = card.toBuilder();
-    outdated.getApprovalsBuilderList().stream()
-        .filter(approval -> !approval.getFreeFieldKeysList().contains(key))
-        .forEach(CardApproval.Builder::clearCurrent);
-    return outdated.build();
   }
 }

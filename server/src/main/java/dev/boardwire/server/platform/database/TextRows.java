@@ -12,8 +12,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.jooq.ConnectionRunnable;
 import org.jooq.DSLContext;
 import org.jooq.Select;
+import org.jooq.impl.DSL;
 import org.postgresql.PGConnection;
 
 /**
@@ -39,7 +41,8 @@ public final class TextRows {
   public static void read(
       DSLContext sql, Select<?> query, int fetchRows, Predicate<List<List<String>>> visitor) {
     List<Boolean> areArrays = arraysAmong(query);
-    sql.connection(
+    readOn(
+        sql,
         connection -> {
           try (PreparedStatement statement =
               connection.prepareStatement(sql.renderInlined(query))) {
@@ -57,12 +60,21 @@ public final class TextRows {
   public static void readAll(
       DSLContext sql, Select<?> query, Consumer<List<List<String>>> consumer) {
     List<Boolean> areArrays = arraysAmong(query);
-    sql.connection(
+    readOn(
+        sql,
         connection ->
             BinaryCopy.run(
                 connection,
                 sql.renderInlined(query),
                 row -> consumer.accept(cellsOf(row, areArrays))));
+  }
+
+  /**
+   * A command's own context would take any use of its connection for a write, and drop the rows
+   * that it has cached.
+   */
+  private static void readOn(DSLContext sql, ConnectionRunnable query) {
+    DSL.using(sql.configuration()).connection(query);
   }
 
   private static List<Boolean> arraysAmong(Select<?> query) {

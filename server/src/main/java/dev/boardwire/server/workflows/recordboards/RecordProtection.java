@@ -7,6 +7,7 @@ import static java.util.stream.Collectors.toSet;
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.bulk.ApprovalEdit;
 import dev.boardwire.server.boards.lanes.LaneProtection;
 import dev.boardwire.server.content.fields.ComputedFields;
 import dev.boardwire.server.content.fields.FieldValueWriter;
@@ -259,14 +260,7 @@ public final class RecordProtection implements Reaction {
                     CARDS.RECORD_ID.in(
                         DSL.select(records.id()).from(records.from()).where(differs)));
         LaneProtection.checkFieldChange(context, table, board.getId(), field, cards);
-        LaneProtection.outdateApprovals(
-            context,
-            board.getId(),
-            field.getKey(),
-            context.firstIds(
-                BoardStores.CARD,
-                cards.and(DSL.cardinality(CARDS.APPROVALS).gt(0)),
-                Integer.MAX_VALUE));
+        ApprovalEdit.start(context, board.getId(), field.getKey(), cards);
       }
     }
   }

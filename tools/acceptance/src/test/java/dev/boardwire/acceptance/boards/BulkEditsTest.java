@@ -159,25 +159,6 @@ class BulkEditsTest {
               content.epics().stream().map(epic -> epic.getName() + " " + epic.getCounts()))
           .toList();
     }
-
-    /** Makes every step after the first fail, as if the node had stopped, while some work runs. */
-    void withoutSteps(Runnable work) {
-      stored.ask(
-          "create or replace function refuse() returns trigger language plpgsql as $$ begin raise 'No step'; end $$");
-      stored.ask(
-          "create trigger no_step before update on board_tallies for each row when (old.bulk_edits[1] is distinct from new.bulk_edits[1] and old.bulk_edits <> '{}') execute function refuse()");
-      try {
-        work.run();
-        assertThat(
-                stored.ask(
-                    "select bulk_edits <> '{}' from board_tallies where id = ?::uuid", board.id()))
-            .containsExactly("t");
-      } finally {
-        stored.ask("drop trigger no_step on board_tallies");
-      }
-      server.clock().advance(Duration.ofSeconds(10));
-      server.awaitBackgroundWork();
-    }
   }
 
   @Test
@@ -195,7 +176,8 @@ class BulkEditsTest {
                       && card.getValuesCount() == 1
                       && card.getValuesOrThrow("amount").hasDecimal());
       model.edit(0, false);
-      interrupted.withoutSteps(
+      stored.withoutBulkEditSteps(
+          interrupted.board.id(),
           () -> {
             interrupted.deleteAndConvert();
             interrupted.edit(0, false);
@@ -213,7 +195,8 @@ class BulkEditsTest {
           .isEqualTo(client.epics().get(model.epicId).getCounts().getCards())
           .isEqualTo(model.board.content().allCards().size());
       model.edit(1, true);
-      interrupted.withoutSteps(
+      stored.withoutBulkEditSteps(
+          interrupted.board.id(),
           () -> {
             interrupted.restore();
             interrupted.edit(1, true);
@@ -235,7 +218,8 @@ class BulkEditsTest {
     Boardwire impatient =
         server.connect(options -> options.token(server.adminToken()).retryFor(Duration.ZERO));
 
-    large.withoutSteps(
+    stored.withoutBulkEditSteps(
+        large.board.id(),
         () -> {
           client.labels().delete(large.labelId);
           Stream.<Executable>of(

@@ -15,15 +15,20 @@ import static dev.boardwire.v1.WorkspaceRole.WORKSPACE_ROLE_MEMBER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.boardwire.acceptance.Rows;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Places;
 import dev.boardwire.client.RecordClient;
+import dev.boardwire.client.Replies;
 import dev.boardwire.client.TableClient;
 import dev.boardwire.client.TransferClient;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestMember;
+import dev.boardwire.v1.AddRecordRequest;
+import dev.boardwire.v1.AnswerSessionRequest;
 import dev.boardwire.v1.Card;
+import dev.boardwire.v1.CardApproval;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.FilterOperator;
@@ -34,8 +39,11 @@ import dev.boardwire.v1.TableRecord;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -82,6 +90,42 @@ class ProtectedRecordsTest extends GateFixture {
     Card card = move(admin.recordBoards().addRecord(board.id(), refund()), "Review");
     decide(card, "approve");
     return fresh(card);
+  }
+
+  /** Returns approved cards in the order of their numbers. */
+  private List<Card> approved(int count) {
+    Map<String, ?> values = Map.of("name", "Refund", "status", "Review", "amount", 10);
+    return records
+        .batchWrite(tableId, Collections.nCopies(count, RecordClient.write(values)))
+        .getRecordsList()
+        .stream()
+        .map(
+            record ->
+                worker
+                    .client()
+                    .recordBoards()
+                    .addRecordAsync(
+                        AddRecordRequest.newBuilder()
+                            .setBoardId(board.id())
+                            .setTableId(tableId)
+                            .setRecordId(record.getId())
+                            .build())
+                    .thenCompose(
+                        added ->
+                            reviewer
+                                .client()
+                                .sessions()
+                                .answerAsync(
+                                    AnswerSessionRequest.newBuilder()
+                                        .setSessionId(added.getCard().getReview().getSessionId())
+                                        .setReply(Replies.text("approve"))
+                                        .build())
+                                .thenApply(answered -> added.getCard())))
+        .toList()
+        .stream()
+        .map(CompletableFuture::join)
+        .sorted(Comparator.comparing(Card::getNumber))
+        .toList();
   }
 
   private void edit(String recordId, Map<String, ?> values) {
@@ -173,6 +217,33 @@ class ProtectedRecordsTest extends GateFixture {
     assertThat(fresh(changed).getApprovals(0).getCurrent()).isFalse();
     replace(admin, "amount", "10", "20");
     assertThat(fresh(paid).getApprovals(0).getCurrent()).isFalse();
+  }
+
+  @Test
+  void manyApprovalsAreOutdatedInStepsAndALaterOneStaysCurrent() {
+    List<Card> many = approved(503);
+    Card untouched = many.get(500);
+    Card approvedAgain = many.get(501);
+    Card last = many.get(502);
+    move(untouched, "Todo");
+    edit(untouched.getRecordId(), Map.of("amount", 11));
+    decide(move(untouched, "Review"), "approve");
+
+    new StoredData(server)
+        .withoutBulkEditSteps(
+            board.id(),
+            () -> {
+              replace(admin.overriding("A new rate"), "amount", "10", "20");
+              assertThat(fresh(last).getApprovals(0).getCurrent()).isTrue();
+              assertThat(move(approvedAgain, "Todo").getApprovalsList())
+                  .noneMatch(CardApproval::getCurrent);
+              decide(move(approvedAgain, "Review"), "approve");
+            });
+
+    assertThat(board.content().allCards())
+        .filteredOn(card -> card.getApprovalsList().stream().anyMatch(CardApproval::getCurrent))
+        .extracting(Card::getId)
+        .containsExactlyInAnyOrder(untouched.getId(), approvedAgain.getId());
   }
 
   @Test

@@ -8,6 +8,7 @@ import com.google.protobuf.util.Durations;
 import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.Places;
+import dev.boardwire.client.TableClient;
 import dev.boardwire.testkit.TestBoard;
 import dev.boardwire.testkit.TestServer;
 import dev.boardwire.v1.BatchCreateCardsRequest;
@@ -15,9 +16,11 @@ import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ClaimCardRequest;
 import dev.boardwire.v1.ClaimCardsRequest;
 import dev.boardwire.v1.CreateCardRequest;
+import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.Moment;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
@@ -148,6 +151,24 @@ class ClaimCostTest {
 
     // A plan that reads the whole workspace for each of them would make 4,000,000.
     assertThat(counted(ROWS_READ)).isLessThan(100_000);
+  }
+
+  @Test
+  void readingARecordUnderTheLockKeepsTheCachedRows() {
+    Card card = board.addCard("Queue", "Moved");
+    String tableId =
+        wire.tables().create("Notes", TableClient.field("Name", FieldType.FIELD_TYPE_TEXT)).getId();
+    String recordId = wire.records().create(tableId, Map.of("name", "First")).getId();
+    String laneReads =
+        "select idx_scan + seq_scan from pg_stat_user_tables where relname = 'lanes'";
+    long before = counted(laneReads);
+
+    for (int index = 0; index < 50; index++) {
+      wire.records().update(tableId, recordId, Map.of("name", "Note " + index));
+      wire.cards().move(card.getId(), board.laneId("Queue"), Places.first());
+    }
+
+    assertThat(counted(laneReads) - before).isLessThan(25);
   }
 
   @Test
