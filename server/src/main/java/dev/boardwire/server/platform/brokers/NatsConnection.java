@@ -79,7 +79,9 @@ final class NatsConnection {
         List<Optional<OutboundException>> failures = new ArrayList<>();
         for (boolean hasFailed = false; !hasFailed && failures.size() < messages.size(); ) {
           List<OutgoingMessage> next =
-              together(messages.subList(failures.size(), messages.size()), coverage);
+              together(
+                  messages.subList(failures.size(), messages.size()),
+                  failures.isEmpty() ? coverage.confirming() : coverage.refusing());
           List<Optional<OutboundException>> outcomes =
               send(next, coverage.confirming(), inbox + failures.size() + "-", receipts);
           hasFailed = outcomes.stream().anyMatch(Optional::isPresent);
@@ -96,12 +98,16 @@ final class NatsConnection {
     }
   }
 
-  /** A stream that refuses one message could take the next, so that has to wait for the answer. */
+  /**
+   * Returns the messages up to the first whose answer must be awaited, since its stream could fail
+   * it and take the next. A full stream can do that to any message, and one that is electing a
+   * leader to the first of a batch.
+   */
   private static List<OutgoingMessage> together(
-      List<OutgoingMessage> messages, NatsStreams.Coverage coverage) {
+      List<OutgoingMessage> messages, List<String> awaitedSubjects) {
     long free =
         messages.stream()
-            .takeWhile(message -> !Topics.anyMeets(coverage.refusing(), message.subject()))
+            .takeWhile(message -> !Topics.anyMeets(awaitedSubjects, message.subject()))
             .count();
     return messages.subList(0, (int) Math.min(free + 1, messages.size()));
   }

@@ -189,6 +189,27 @@ class BrokersTest {
   }
 
   @Test
+  void nothingFollowsTheFirstMessageOfABatchUntilItsStreamHasIt() throws Exception {
+    nats.connection
+        .jetStreamManagement()
+        .addStream(
+            StreamConfiguration.builder().name(topic).subjects(topic, "denied.first").build());
+    // So that they go as one page, from a server that knows of this stream.
+    natsServer.kill();
+    long position = messages.publish("denied.first", "1").getPosition();
+    messages.publish(topic, "2");
+    natsServer.start();
+
+    awaitFailure("Message " + position + " waits. NATS does not let");
+    long overtaking = soon().ignoreExceptions().until(() -> nats.countIn(topic), count -> true);
+    messages.skip(
+        SkipMessagesRequest.newBuilder().setBroker("nats").setThroughPosition(position).build());
+
+    assertThat(overtaking).isZero();
+    awaitStream(1);
+  }
+
+  @Test
   void messageThatNatsForbidsWaitsUntilAnAdminSkipsIt() throws Exception {
     Subscription subscription = nats.subscribe(topic);
     long position = messages.publish("denied.größe", "1").getPosition();
