@@ -25,6 +25,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.Supplier;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.exc.JsonNodeException;
 
 /** Judges JSON by users' schemas. Nothing is ever fetched, and the work is bounded. */
 final class JsonSchemas {
@@ -87,6 +88,8 @@ final class JsonSchemas {
       validate(COMPILED.get(given.getJson()), Json.object());
     } catch (ValidationLimitExceededException | StackOverflowError endless) {
       throw Refusal.invalid(field, "refers to itself without end, or is too intricate");
+    } catch (JsonNodeException tooLarge) {
+      throw Refusal.invalid(field, "has a whole number that is too large");
     } catch (SchemaException | IllegalArgumentException wrong) {
       throw Refusal.invalid(
           field,
@@ -138,6 +141,8 @@ final class JsonSchemas {
         | BoundedPatterns.TooSlow
         | StackOverflowError tooMuch) {
       return Map.of("reply", "takes too much work to check against the schema");
+    } catch (JsonNodeException tooLarge) {
+      return Map.of("reply", "has a whole number that is too large");
     } catch (SchemaException wrong) {
       return Map.of("reply", "reaches a part of the schema that cannot be used");
     }

@@ -107,8 +107,9 @@ public final class FormulaCompiler {
     CelConstant constant = part.constant();
     return switch (constant.getKind()) {
       case NULL_VALUE -> Term.of(FieldType.FIELD_TYPE_UNSPECIFIED, "null");
+      // With no cast, PostgreSQL would refuse to sort by it.
       case BOOLEAN_VALUE ->
-          Term.of(FieldType.FIELD_TYPE_BOOLEAN, Boolean.toString(constant.booleanValue()));
+          Term.of(FieldType.FIELD_TYPE_BOOLEAN, constant.booleanValue() + "::boolean");
       case INT64_VALUE -> number(Long.toString(constant.int64Value()));
       case DOUBLE_VALUE ->
           number((Math.copySign(1, constant.doubleValue()) < 0 ? "-" : "") + digitsOf(part));

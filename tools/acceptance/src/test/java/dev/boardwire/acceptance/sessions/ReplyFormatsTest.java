@@ -37,6 +37,22 @@ class ReplyFormatsTest extends SessionFixture {
   }
 
   @Test
+  void wholeNumberBeyondSixtyFourBitsIsRefusedInASchemaAndInAReply() {
+    Session session = ask(ana).schema(SCALING).open();
+
+    assertThat(
+            assertRefused(
+                ERROR_REASON_INVALID_REPLY,
+                () -> replyJson(ana, session, json("{'replicas': 1.0e30}"))))
+        .hasMessageContaining("too large");
+    assertThat(
+            assertRefused(
+                ERROR_REASON_INVALID_ARGUMENT,
+                () -> ask(ana).schema(json("{'minItems': 1.0e300}")).open()))
+        .hasMessageContaining("too large");
+  }
+
+  @Test
   void severalChoicesComeBackOnceEachInTheQuestionsOrder() {
     Session session = ask(ana).someOf("eu", "us", "asia").open();
 

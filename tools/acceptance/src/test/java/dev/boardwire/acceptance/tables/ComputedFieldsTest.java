@@ -52,6 +52,7 @@ import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ComputedFieldsTest extends OrdersFixture {
   private void addTotals() {
@@ -305,6 +306,22 @@ date("2024-02-30");is not a date
             assertRefused(
                 ERROR_REASON_INVALID_ARGUMENT, () -> client.recordBoards().set(held.build())))
         .hasMessageContaining("depends on other records");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"true", "false", "2", "1.5", "'a'", "date('2027-01-31')"})
+  void constantFormulaCanBeSortedBy(String constant) {
+    String tableId =
+        client
+            .tables()
+            .create(
+                "Constant " + constant, field("Due", FIELD_TYPE_DATE), formula("Same", constant))
+            .getId();
+    client.records().create(tableId, Map.of());
+
+    assertThat(Rows.column(client.grids().select(tableId).sortBy("same"), "same"))
+        .singleElement()
+        .satisfies(value -> assertThat(constant).contains(value));
   }
 
   @Test
