@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class Attempts {
   private static final Metadata.Key<String> AUTHORIZATION =
       Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
-  private static final int MOST_REFRESHES = 10;
+  private static final int MAX_REFRESHES = 10;
   private static final long FIRST_PAUSE_MILLIS = 50;
   private static final long LONGEST_PAUSE_MILLIS = 2000;
 
@@ -169,10 +169,7 @@ final class Attempts {
     }
     boolean expired = failure.reason() == ErrorReason.ERROR_REASON_TOKEN_EXPIRED;
     // More than one try, since the token that another client has left in the store may be old too.
-    if (expired
-        && credentials != null
-        && credentials.canRefresh()
-        && refreshes++ < MOST_REFRESHES) {
+    if (expired && credentials != null && credentials.canRefresh() && refreshes++ < MAX_REFRESHES) {
       // If the server cannot be reached to refresh, that is one more failure of this call.
       return credentials
           .replace(token)

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The nodes that a client may use, and the one that it is using. */
 final class Servers {
   /** Well above the largest answer, which is one change or one page. */
-  private static final int MOST_RESPONSE_BYTES = 16 * 1024 * 1024;
+  private static final int MAX_RESPONSE_BYTES = 16 * 1024 * 1024;
 
   /** One node, and the channel to it. */
   record Server(ServerAddress address, ManagedChannel channel) {}
@@ -46,7 +46,7 @@ final class Servers {
               .directExecutor()
               // Retries are this library's, since they must also refresh tokens and change nodes.
               .disableRetry()
-              .maxInboundMessageSize(MOST_RESPONSE_BYTES)
+              .maxInboundMessageSize(MAX_RESPONSE_BYTES)
               .keepAliveTime(10, TimeUnit.SECONDS)
               .keepAliveTimeout(10, TimeUnit.SECONDS)
               .intercept(interceptors);

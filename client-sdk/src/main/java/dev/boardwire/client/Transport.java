@@ -25,7 +25,7 @@ final class Transport {
   /** As long as a program runs. */
   static final Duration FOR_EVER = Duration.ofDays(36_500);
 
-  private static final int MOST_REQUEST_BYTES = 4 * 1024 * 1024;
+  private static final int MAX_REQUEST_BYTES = 4 * 1024 * 1024;
 
   /** Its threads end by themselves when idle, so it is never shut down under a pending retry. */
   static final Executor POOL =
@@ -137,7 +137,7 @@ final class Transport {
 
   private <Q extends Message, R> CompletableFuture<R> start(
       MethodDescriptor<Q, R> method, Q request) {
-    if (request.getSerializedSize() > MOST_REQUEST_BYTES) {
+    if (request.getSerializedSize() > MAX_REQUEST_BYTES) {
       return CompletableFuture.failedFuture(
           BoardwireException.overLimit(
               "A request can be at most 4 MiB. Send it in smaller batches"));

@@ -13,7 +13,7 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /** A board of many cards in five lanes. */
 final class BigBoard {
-  static final int USUAL_CARDS = 10_000;
+  static final int DEFAULT_CARDS = 10_000;
   private static final int BATCH = 1000;
 
   private final String id;

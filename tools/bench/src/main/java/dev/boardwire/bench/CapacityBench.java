@@ -34,7 +34,7 @@ final class CapacityBench {
   private static final int STEADY_WRITES_A_SECOND = 100;
 
   /** As many moves as can be under way with none refused, so that every commit is a full one. */
-  private static final int MOST_CALLS = 2000;
+  private static final int MAX_CALLS = 2000;
 
   /** Enough moves under way to keep a workspace busy, without a long queue of its own. */
   private static final int BUSY_CALLS = 512;
@@ -49,7 +49,7 @@ final class CapacityBench {
   CapacityBench(Product product, Plan plan) throws SQLException {
     this.product = product;
     this.plan = plan;
-    board = new BigBoard(product, BigBoard.USUAL_CARDS);
+    board = new BigBoard(product, BigBoard.DEFAULT_CARDS);
   }
 
   /** A workspace with a card, and watchers who all see each move of it. */
@@ -118,7 +118,7 @@ final class CapacityBench {
       IntFunction<CompletableFuture<?>> move =
           number -> clients.get(number % clients.size()).cards().moveAsync(board.randomMove());
       System.err.println("Warming up card moves");
-      saturate(move, MOST_CALLS, plan.warmUp(Movers.WARM_UP));
+      saturate(move, MAX_CALLS, plan.warmUp(Movers.WARM_UP));
       List<Row> rows = new ArrayList<>(overload(move));
       rows.add(besideABusyOne(tenants.get(0), move));
 
@@ -162,7 +162,7 @@ final class CapacityBench {
   private List<Row> overload(IntFunction<CompletableFuture<?>> move) throws Exception {
     Deque<OpenLoop.Result> rounds = new ArrayDeque<>();
     OpenLoop.run(
-        2 * saturate(move, MOST_CALLS, plan.round()).perSecond(),
+        2 * saturate(move, MAX_CALLS, plan.round()).perSecond(),
         plan.warmUp(OVERLOAD_WARM_UP),
         move);
     Row kept =
@@ -171,7 +171,7 @@ final class CapacityBench {
             Row.Figure.RATE,
             0.8,
             () -> {
-              Sample most = saturate(move, MOST_CALLS, plan.round());
+              Sample most = saturate(move, MAX_CALLS, plan.round());
               rounds.add(OpenLoop.run(2 * most.perSecond(), plan.round(), move));
               return new Row.Round(rounds.getLast().done(), most);
             });

@@ -50,13 +50,13 @@ final class FeedBench {
           Row.measure(
               Plan.name("Deliveries a second to # watchers", watchers),
               Row.Figure.RATE,
-              1.0,
+              1.5,
               () -> ours.burst(burst),
               () -> theirs.burst(burst)),
           Row.measure(
               Plan.name("Write to watcher, p99, # watchers", watchers),
               Row.Figure.P99,
-              1.5,
+              1.0,
               () -> ours.steady(steady),
               () -> theirs.steady(steady)));
     }

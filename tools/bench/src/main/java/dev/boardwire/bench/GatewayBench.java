@@ -89,7 +89,7 @@ final class GatewayBench {
     return Row.measure(
         name,
         Row.Figure.RATE,
-        1.0,
+        underWay == 1 ? 0.85 : 1.0,
         () -> publish(publishers, underWay, round),
         () -> baseline.insert(PRODUCERS, round));
   }

@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 
 /** A large board and a large table, and each write whose work can grow with them. */
 final class LargeWrites {
-  private static final int USUAL_SIZE = 100_000;
+  private static final int DEFAULT_SIZE = 100_000;
   private static final int BATCH = 1000;
 
   /** The most cards on which a custom field can be converted. */
@@ -49,7 +49,7 @@ final class LargeWrites {
   LargeWrites(Product product, Plan plan) {
 
     wire = product.admin();
-    size = plan.size(USUAL_SIZE);
+    size = plan.size(DEFAULT_SIZE);
     lanes = product.newBoard(4);
     boardId = lanes.get(0).getBoardId();
     labelId = wire.labels().create(boardId, "Everywhere", "#ff0000").getId();

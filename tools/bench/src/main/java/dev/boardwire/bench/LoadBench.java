@@ -36,7 +36,7 @@ final class LoadBench {
       return Row.measure(
           Plan.name("Load a board of # cards, p50", board.cards()),
           Row.Figure.P50,
-          3.0,
+          2.0,
           () -> OpenLoop.runInTurn(perSecond, loads, load),
           () -> OpenLoop.runInTurn(perSecond, loads, read));
     }

@@ -169,7 +169,7 @@ public final class Main implements Callable<Integer> {
     List<Row> rows = new ArrayList<>();
     try (Programs programs = new Programs();
         Product product = new Product(programs, "")) {
-      BigBoard board = new BigBoard(product, plan.size(BigBoard.USUAL_CARDS));
+      BigBoard board = new BigBoard(product, plan.size(BigBoard.DEFAULT_CARDS));
       if (groups.contains(Group.LOAD)) {
         rows.add(new LoadBench(product, board).run(plan));
       }

@@ -49,7 +49,7 @@ final class OrganisationBench {
     }
     String roleId = admin.roles().create("Editor", "read_board", "edit_cards").getId();
     addPeople(branchIds, roleId);
-    BigBoard crowded = new BigBoard(large, BigBoard.USUAL_CARDS);
+    BigBoard crowded = new BigBoard(large, BigBoard.DEFAULT_CARDS);
     admin.branches().assignBoard(crowded.id(), branchIds.get(BRANCHES - 1));
 
     List<String> tokens = new ArrayList<>();
@@ -68,7 +68,7 @@ final class OrganisationBench {
         Movers one =
             new Movers(
                 small,
-                new BigBoard(small, BigBoard.USUAL_CARDS),
+                new BigBoard(small, BigBoard.DEFAULT_CARDS),
                 Collections.nCopies(Movers.CLIENTS, adminToken).stream().map(small::connect))) {
       System.err.println("Warming up card moves on both servers");
       many.move(Movers.CLIENTS, Movers.WARM_UP);

@@ -57,7 +57,7 @@ final class SessionBench {
       return Row.measure(
           "Sessions opened and answered a second",
           Row.Figure.RATE,
-          0.25,
+          0.3,
           () -> askAndAnswer(clients, question, round),
           () -> baseline.move(CLIENTS, round));
     } finally {

@@ -27,7 +27,7 @@ import picocli.CommandLine.Option;
         "Run mixed work on three nodes while they, PostgreSQL, NATS, Redis and the network fail, and check what the clients saw. It starts all that it needs, on loopback.",
     footer = "%nOn Debian it needs: apt-get install postgresql nats-server redis-server")
 public final class FaultsCommand implements Callable<Integer> {
-  private static final int MOST_SHOWN = 20;
+  private static final int MAX_SHOWN = 20;
 
   /** The pause between a worker's steps leaves the processors time to restart what has died. */
   private static final int LONGEST_REST_MILLIS = 800;
@@ -193,7 +193,7 @@ public final class FaultsCommand implements Callable<Integer> {
             Collectors.groupingBy(History.Observation::kind, TreeMap::new, Collectors.counting()))
         .forEach(
             (kind, count) -> System.out.printf(Locale.ROOT, "%6d checks of %s%n", count, kind));
-    violations.stream().limit(MOST_SHOWN).forEach(System.out::println);
+    violations.stream().limit(MAX_SHOWN).forEach(System.out::println);
     System.out.println(
         violations.isEmpty() ? "Every check holds" : "Violations: " + violations.size());
   }
