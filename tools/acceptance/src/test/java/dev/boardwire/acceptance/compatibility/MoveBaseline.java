@@ -15,9 +15,12 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
+import java.util.Collections;
 import java.util.Map;
 import java.util.zip.GZIPOutputStream;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipFile;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -37,15 +40,25 @@ class MoveBaseline {
     Files.writeString(Baseline.FOLDER.resolve("commit"), Baseline.run("git", "rev-parse", "HEAD"));
     Baseline.writeContract(Baseline.CONTRACT);
     for (String module : Baseline.LIBRARIES) {
-      Files.copy(
-          Baseline.currentJar(module),
-          Baseline.storedJar(module),
-          StandardCopyOption.REPLACE_EXISTING);
+      copyClasses(Baseline.currentJar(module), Baseline.storedJar(module));
     }
 
     // What a release has stored is never replaced.
     if (!Files.exists(data)) {
       store(Files.createDirectory(data));
+    }
+  }
+
+  /** Only the classes are compared, and the test kit's jar also holds a whole server. */
+  private static void copyClasses(Path from, Path to) throws IOException {
+    try (ZipFile jar = new ZipFile(from.toFile());
+        ZipOutputStream copy = new ZipOutputStream(Files.newOutputStream(to))) {
+      for (ZipEntry entry : Collections.list(jar.entries())) {
+        if (entry.getName().endsWith(".class")) {
+          copy.putNextEntry(new ZipEntry(entry.getName()));
+          jar.getInputStream(entry).transferTo(copy);
+        }
+      }
     }
   }
 
