@@ -1,8 +1,8 @@
 package dev.boardwire.bench;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.boardwire.client.BoardContent;
 import dev.boardwire.client.Boardwire;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -65,20 +65,23 @@ final class Movers implements AutoCloseable {
     return sample;
   }
 
-  /** Returns the revisions so far, less those in which the server has made a snapshot by itself. */
   private long revision() {
-    Boardwire admin = product.admin();
-    return admin.auth().whoAmI().getRevision()
-        - admin.boards().list().stream()
-            .mapToLong(each -> admin.snapshots().list(each.getId()).stream().count())
-            .sum();
+    return product.admin().auth().whoAmI().getRevision();
   }
 
+  /** The server's own changes, such as a snapshot and its checkpoint, have no actor. */
   private void check(long revisionBefore, long moves) {
-    BoardContent after = product.admin().boards().load(board.id());
-    BenchException.check(
-        revision() - revisionBefore == moves, "the moves and the revisions differ in number");
-    board.checkWhole(after);
+    String count =
+        "select count(actor_id) from changes where workspace_id = '%s' and revision > %d"
+            .formatted(product.admin().auth().whoAmI().getWorkspace().getId(), revisionBefore);
+    try {
+      BenchException.check(
+          Long.parseLong(product.database().ask(count)) == moves,
+          "the moves and the revisions differ in number");
+    } catch (SQLException failure) {
+      throw new BenchException("The log cannot be read: " + failure);
+    }
+    board.checkWhole(product.admin().boards().load(board.id()));
   }
 
   @Override

@@ -69,6 +69,7 @@ final class SessionBench {
   private Sample askAndAnswer(List<Boardwire> clients, OpenSessionRequest question, Duration time)
       throws SQLException {
     long before = count(SessionState.SESSION_STATE_ANSWERED);
+    long others = count(SessionState.SESSION_STATE_OPEN);
     long start = System.nanoTime();
     Histogram micros =
         ClosedLoop.run(
@@ -97,7 +98,7 @@ final class SessionBench {
         count(SessionState.SESSION_STATE_ANSWERED) - before == micros.getTotalCount(),
         "the answers and the answered sessions differ in number");
     BenchException.check(
-        count(SessionState.SESSION_STATE_OPEN) == plan.size(OTHERS_OPEN),
+        others >= plan.size(OTHERS_OPEN) && count(SessionState.SESSION_STATE_OPEN) == others,
         "the other sessions have not stayed open");
     return sample;
   }
