@@ -3,7 +3,6 @@ package dev.boardwire.acceptance.compatibility;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
-import com.google.protobuf.DescriptorProtos.MethodOptions;
 import japicmp.cmp.JApiCmpArchive;
 import japicmp.cmp.JarArchiveComparator;
 import japicmp.cmp.JarArchiveComparatorOptions;
@@ -28,22 +27,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class InterfacesTest {
   @TempDir Path folder;
 
-  /** An RPC may come to declare that it only reads, which changes nothing on the wire. */
   private static String breaksIn(Path contract) throws Exception {
-    FileDescriptorSet.Builder files =
-        FileDescriptorSet.parseFrom(Files.readAllBytes(contract)).toBuilder();
-    files.getFileBuilderList().stream()
-        .flatMap(file -> file.getServiceBuilderList().stream())
-        .flatMap(service -> service.getMethodBuilderList().stream())
-        .filter(
-            rpc ->
-                rpc.getOptions().getIdempotencyLevel()
-                    == MethodOptions.IdempotencyLevel.NO_SIDE_EFFECTS)
-        .forEach(rpc -> rpc.getOptionsBuilder().clearIdempotencyLevel());
-    Path undeclared =
-        Files.write(contract.resolveSibling("undeclared.binpb"), files.build().toByteArray());
-    return Baseline.buf(
-        "breaking", undeclared.toString(), "--against", Baseline.CONTRACT.toString());
+    return Baseline.buf("breaking", contract.toString(), "--against", Baseline.CONTRACT.toString());
   }
 
   private static List<String> breaksIn(String module, Path jar) {

@@ -148,8 +148,19 @@ class StoredDataTest {
     return found;
   }
 
+  private static JsonObject byId(JsonArray resources) {
+    JsonObject byId = new JsonObject();
+    resources.forEach(each -> byId.add(each.getAsJsonObject().get("id").getAsString(), each));
+    return byId;
+  }
+
   private static void compare(String path, JsonElement then, JsonElement now, List<String> found) {
-    if (then instanceof JsonObject before && now instanceof JsonObject after) {
+    if (path.endsWith(".LoadBoard[0].cards")
+        && then instanceof JsonArray before
+        && now instanceof JsonArray after) {
+      // The contract gives these in no order.
+      compare(path + " by id", byId(before), byId(after), found);
+    } else if (then instanceof JsonObject before && now instanceof JsonObject after) {
       Sets.difference(before.keySet(), PASSING)
           .forEach(key -> compare(path + "." + key, before.get(key), after.get(key), found));
     } else if (then instanceof JsonArray before
