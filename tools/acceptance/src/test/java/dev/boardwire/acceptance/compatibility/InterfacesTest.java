@@ -89,7 +89,10 @@ class InterfacesTest {
 
   /** A generated method is missed by the client that inherits it. */
   @ParameterizedTest
-  @CsvSource({"Question, choices, Question[choices]", "CardCalls, moveAsync, CardClient[]"})
+  @CsvSource({
+    "Question, choices, Question[choices]",
+    "CardCalls, moveAsync, CardCalls[moveAsync] CardClient[]"
+  })
   void checkNoticesAMethodThatIsGone(String type, String method, String reported) throws Exception {
     Path jar = Files.copy(Baseline.currentJar("client-sdk"), folder.resolve("planted.jar"));
     CtClass planted = new ClassPool(true).get("dev.boardwire.client." + type);
@@ -98,6 +101,7 @@ class InterfacesTest {
       Files.write(content.getPath("dev/boardwire/client/" + type + ".class"), planted.toBytecode());
     }
 
-    assertThat(breaksIn("client-sdk", jar)).containsExactly("dev.boardwire.client." + reported);
+    assertThat(String.join(" ", breaksIn("client-sdk", jar)).replace("dev.boardwire.client.", ""))
+        .isEqualTo(reported);
   }
 }

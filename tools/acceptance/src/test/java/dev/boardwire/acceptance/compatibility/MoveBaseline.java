@@ -10,6 +10,7 @@ import com.google.protobuf.Message;
 import dev.boardwire.acceptance.access.EveryRead;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.server.platform.database.Migrations;
+import dev.boardwire.server.platform.secrets.BackupKey;
 import dev.boardwire.testkit.TestServer;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -94,6 +95,7 @@ class MoveBaseline {
     pack(data.resolve(Baseline.ANSWERS), answers.toString());
 
     admin.installation().backUp(data.resolve(Baseline.BACKUP));
+    Files.copy(server.node().folder().resolve(BackupKey.FILE), data.resolve(BackupKey.FILE));
     String dump =
         Baseline.run(
             "pg_dump", "--no-owner", "--no-privileges", "--inserts", server.database().url());

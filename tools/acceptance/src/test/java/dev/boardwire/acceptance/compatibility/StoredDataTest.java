@@ -18,11 +18,13 @@ import dev.boardwire.client.GenericClient;
 import dev.boardwire.server.app.Node;
 import dev.boardwire.server.app.RestoreCommand;
 import dev.boardwire.server.app.settings.Settings;
+import dev.boardwire.server.platform.secrets.BackupKey;
 import dev.boardwire.testkit.TestClock;
 import dev.boardwire.testkit.TestDatabase;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.ImportResult;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -30,6 +32,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -109,9 +112,11 @@ class StoredDataTest {
 
   @Test
   void backupRestoresWholeAndABoardsFileImports() throws Exception {
-    assertThat(
-            RestoreCommand.run(
-                data.resolve(Baseline.BACKUP), RestoreCommand.KeyOptions.DEFAULT, settings, clock))
+    // A backup of schema 9 holds its keys itself.
+    var keys =
+        new RestoreCommand.KeyOptions(
+            Optional.of(data.resolve(BackupKey.FILE)).filter(Files::exists), false);
+    assertThat(RestoreCommand.run(data.resolve(Baseline.BACKUP), keys, settings, clock))
         .startsWith("Restored");
     try (Node node = Node.start(settings, clock);
         Boardwire client = connect(node)) {
