@@ -382,19 +382,22 @@ class IngressTest {
 
   @Test
   void unfinishedFramesAreBoundedTogetherAndTheirRoomComesBack() throws Exception {
-    List<PlainSocket> greedy =
-        Stream.generate(() -> new PlainSocket(second.httpUrl(), "authorization", bearer()))
-            .limit(12)
-            .toList();
-    greedy.forEach(
-        each ->
-            each.socket.sendText("x".repeat(3 << 20), false).exceptionally(closed -> null).join());
+    List<PlainSocket> greedy = new ArrayList<>();
 
-    soon().until(() -> greedy.stream().anyMatch(each -> each.hasHeard("closed 1013")));
+    // On a slow machine the first ones count as stalled and give way, so their number is not fixed.
+    soon()
+        .pollInSameThread()
+        .until(
+            () -> {
+              PlainSocket next = new PlainSocket(second.httpUrl(), "authorization", bearer());
+              greedy.add(next);
+              next.socket.sendText("x".repeat(3 << 20), false).exceptionally(closed -> null).join();
+              return greedy.stream().anyMatch(each -> each.hasHeard("closed 1013"));
+            });
     socket.send(message(topic, 1));
     assertThat(socket.next()).contains("\"success\":true");
-    greedy.forEach(PlainSocket::close);
 
+    greedy.forEach(PlainSocket::close);
     soon().ignoreExceptions().until(() -> post("x".repeat(4 << 20)).status() == 400);
   }
 
