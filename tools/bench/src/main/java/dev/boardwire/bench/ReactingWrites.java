@@ -1,5 +1,6 @@
 package dev.boardwire.bench;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.client.Boardwire;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.RecordClient;
@@ -12,6 +13,7 @@ import dev.boardwire.v1.BatchMoveCardsRequest;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.Lane;
+import dev.boardwire.v1.LaneCategory;
 import dev.boardwire.v1.RecordBoard;
 import dev.boardwire.v1.RecordSource;
 import dev.boardwire.v1.Rule;
@@ -35,6 +37,8 @@ final class ReactingWrites {
   /** The most cards that one card can block. */
   private static final int MANY = 10_000;
 
+  private static final int HUBS = 10;
+
   private final Product product;
   private final Boardwire wire;
   private final Map<String, Sample.Work> calls = new LinkedHashMap<>();
@@ -48,11 +52,12 @@ final class ReactingWrites {
   Map<String, Sample.Work> prepare() {
     System.err.println("Linking and approving cards");
     addCallWithARule();
-    addCallOnABlocker();
+    addCallsOnLinkedCards();
     addCallOnApprovedRecords();
     return calls;
   }
 
+  @CanIgnoreReturnValue
   private List<Card> create(Card.Builder card) {
     BatchCreateCardsRequest.Builder batch = BatchCreateCardsRequest.newBuilder();
     IntStream.range(0, BATCH).forEach(index -> batch.addRequestsBuilder().setCard(card));
@@ -82,22 +87,62 @@ final class ReactingWrites {
         });
   }
 
-  private void addCallOnABlocker() {
-    String laneId = product.newBoard(1).get(0).getId();
-    String blockerId = wire.cards().create(laneId, "First").getId();
-    List<Card> blocked = new ArrayList<>();
-    while (blocked.size() < MANY) {
-      blocked.addAll(
-          create(Card.newBuilder().setLaneId(laneId).setTitle("Card").addBlockerIds(blockerId)));
+  /** Ten cards each block 10,000 others, which are also their children. */
+  private void addCallsOnLinkedCards() {
+    List<Lane> lanes = product.newBoard(2);
+    List<String> hubIds = new ArrayList<>();
+    List<String> lastIds = new ArrayList<>();
+    while (hubIds.size() < HUBS) {
+      String hubId = wire.cards().create(lanes.get(0).getId(), "First").getId();
+      Card.Builder card =
+          Card.newBuilder()
+              .setLaneId(lanes.get(1).getId())
+              .setTitle("Card")
+              .addBlockerIds(hubId)
+              .setParentId(hubId);
+      for (int made = BATCH; made < MANY; made += BATCH) {
+        create(card);
+      }
+      hubIds.add(hubId);
+      lastIds.add(create(card).get(BATCH - 1).getId());
     }
     calls.put(
         "Delete a card that blocks 10,000",
         () -> {
-          wire.cards().delete(blockerId);
-          BenchException.check(
-              !wire.cards().get(blocked.get(MANY - 1).getId()).getBlocked(),
-              "a card is still blocked");
+          wire.cards().delete(hubIds.get(0));
+          checkFree(lastIds.get(0));
         });
+    calls.put(
+        "Purge it",
+        () -> {
+          wire.trash().purgeItem(hubIds.get(0));
+          while (wire.cards().get(lastIds.get(0)).getBlockerIdsCount() > 0) {
+            Thread.sleep(100);
+          }
+        });
+    calls.put(
+        "Finish a lane of 100,000 children",
+        () -> {
+          wire.lanes()
+              .update(
+                  wire.lanes().get(lanes.get(1).getId()).toBuilder()
+                      .setCategory(LaneCategory.LANE_CATEGORY_DONE)
+                      .build(),
+                  "category");
+          BenchException.check(
+              wire.cards().get(hubIds.get(HUBS - 1)).getDoneChildCount() == MANY,
+              "children are miscounted");
+        });
+    calls.put(
+        "Delete a lane that blocks 90,000",
+        () -> {
+          wire.lanes().delete(lanes.get(0).getId());
+          checkFree(lastIds.get(HUBS - 1));
+        });
+  }
+
+  private void checkFree(String cardId) {
+    BenchException.check(!wire.cards().get(cardId).getBlocked(), "a card is still blocked");
   }
 
   private void addCallOnApprovedRecords() {

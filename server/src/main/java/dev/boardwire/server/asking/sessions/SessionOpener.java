@@ -128,7 +128,7 @@ public final class SessionOpener {
           .filter(id -> !id.isEmpty())
           .forEach(draft::addBarredMemberIds);
     }
-    if (context.isAutomatic()
+    if (context.attribution().isAutomatic()
         && !draft
             .getCardId()
             .isEmpty()) { // A rule copies the card's text into it, so it is erased with the card.

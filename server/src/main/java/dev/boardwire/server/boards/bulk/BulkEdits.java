@@ -7,7 +7,6 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.DeferredEdits;
 import dev.boardwire.server.engine.write.WriteContext;
-import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.storage.v1.BoardTally;
 import dev.boardwire.storage.v1.BulkEdit;
@@ -16,6 +15,9 @@ import dev.boardwire.v1.Card;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.Table;
 import org.jooq.impl.DSL;
 
 /**
@@ -28,9 +30,17 @@ import org.jooq.impl.DSL;
  */
 public final class BulkEdits {
   private static final int STEP_CARDS = 500;
-  private static final int STEP_BYTES = 2 * Limits.MEBIBYTE;
 
-  private record Applied(String cardId, BulkEditKind kind, String subject, String itemId) {}
+  /** The most cards that a later step looks through for those that need it. */
+  private static final int SEARCHED_CARDS = 10_000;
+
+  private static final Field<String> PLACE = DSL.field("cards.ctid::text", String.class);
+
+  private record Applied(String cardId, BulkEditKind kind, String subject, String itemId) {
+    Applied(String cardId, BulkEdit edit) {
+      this(cardId, edit.getKind(), edit.getSubject(), edit.getItemId());
+    }
+  }
 
   private BulkEdits() {}
 
@@ -49,11 +59,66 @@ public final class BulkEdits {
     // The order in which two edits reach a card matters only for epics.
     boolean mustWait =
         isOfEpic(edit) && tally.getBulkEditsList().stream().anyMatch(BulkEdits::isOfEpic);
-    Optional<BulkEdit> rest = mustWait ? Optional.of(edit) : advance(context, boardId, edit, true);
-    if (rest.isPresent()) {
-      save(context, boardId, builder -> builder.addBulkEdits(rest.get()));
-      context.finishBeforeAnswering(next -> step(next, boardId));
+    (mustWait ? Optional.of(edit) : advance(context, boardId, edit, true))
+        .ifPresent(rest -> enqueue(context, boardId, rest));
+  }
+
+  /**
+   * Applies an edit to the cards that match if one step can, and otherwise leaves it to later steps
+   * on each of their boards.
+   *
+   * @return whether any is left
+   */
+  static boolean startOnAnyBoards(
+      WriteContext context, BulkEdit edit, Table<?> cards, Condition condition) {
+    CardEdit statements = CardEdit.of(context, "", edit);
+    // Fenced off, or the limit would have the planner walk the table in the hope of early matches.
+    var matching =
+        DSL.name("matching")
+            .asMaterialized(
+                DSL.select(DSL.field("cards.ctid"), CARDS.ID, CARDS.BLOCKER_IDS)
+                    .from(cards)
+                    .where(condition));
+    var found =
+        context
+            .sql()
+            .with(matching)
+            .select(PLACE, statements.share())
+            .from(matching.as(CARDS.getName()))
+            .limit(DSL.inline(STEP_CARDS + 1))
+            .fetch();
+    if (countForOneStep(found.getValues(1, Double.class)) == found.size()) {
+      applyAt(statements, found.getValues(PLACE), true);
+      return false;
     }
+    var ranges =
+        context
+            .sql()
+            .select(CARDS.BOARD_ID, DSL.min(CARDS.NUMBER), DSL.max(CARDS.NUMBER))
+            .from(cards)
+            .where(condition)
+            .groupBy(CARDS.BOARD_ID)
+            .orderBy(CARDS.BOARD_ID)
+            .fetch();
+    context.prefetch(BoardStores.TALLY, ranges.getValues(CARDS.BOARD_ID));
+    ranges.stream()
+        // A board has no tally once its purge has begun.
+        .filter(range -> context.find(BoardStores.TALLY, range.value1()).isPresent())
+        .forEach(
+            range ->
+                enqueue(
+                    context,
+                    range.value1(),
+                    edit.toBuilder()
+                        .setDoneThrough(range.value2() - 1)
+                        .setLastNumber(range.value3())
+                        .build()));
+    return true;
+  }
+
+  private static void enqueue(WriteContext context, String boardId, BulkEdit edit) {
+    save(context, boardId, tally -> tally.addBulkEdits(edit));
+    context.finishBeforeAnswering(next -> step(next, boardId));
   }
 
   private static boolean isOfEpic(BulkEdit edit) {
@@ -81,9 +146,7 @@ public final class BulkEdits {
   static void replace(WriteContext context, String boardId, BulkEdit edit, BulkEdit changed) {
     int index = on(context, boardId).indexOf(edit);
     if (index >= 0) {
-      BoardTally tally = context.get(BoardStores.TALLY, boardId);
-      context.saveWithoutEvent(
-          BoardStores.TALLY, tally.toBuilder().setBulkEdits(index, changed).build());
+      save(context, boardId, tally -> tally.setBulkEdits(index, changed));
     }
   }
 
@@ -99,38 +162,76 @@ public final class BulkEdits {
   private static Optional<BulkEdit> advance(
       WriteContext context, String boardId, BulkEdit edit, boolean isFirst) {
     CardEdit cards = CardEdit.of(context, boardId, edit);
+    Condition isAhead =
+        DSL.and(
+            BoardStores.CARD.in(context),
+            CARDS.BOARD_ID.eq(boardId),
+            CARDS.NUMBER.gt(edit.getDoneThrough()));
+    // The first step looks through them all, so that an edit of a few cards takes one change on any
+    // board.
+    int end =
+        isFirst
+            ? edit.getLastNumber()
+            : Math.min(edit.getLastNumber(), endOfSearch(context, isAhead));
     var found =
         context.inIndexOrder(
             () ->
                 context
                     .sql()
-                    .select(
-                        DSL.field("cards.ctid::text", String.class),
-                        CARDS.NUMBER,
-                        DSL.field("octet_length({0}::text)", Integer.class, CARDS.VALUES))
+                    .select(PLACE, cards.share(), CARDS.ID, CARDS.NUMBER)
                     .from(CARDS)
-                    .where(
-                        BoardStores.CARD.in(context),
-                        CARDS.BOARD_ID.eq(boardId),
-                        CARDS.NUMBER.gt(edit.getDoneThrough()),
-                        CARDS.NUMBER.le(edit.getLastNumber()),
-                        cards.isNeeded())
+                    .where(isAhead, CARDS.NUMBER.le(end), cards.isNeeded())
                     .orderBy(CARDS.NUMBER)
                     .limit(DSL.inline(STEP_CARDS + 1))
                     .fetch());
-    int count = 0;
-    for (int bytes = 0; count < Math.min(found.size(), STEP_CARDS) && bytes < STEP_BYTES; count++) {
-      bytes += found.get(count).value3();
+    int count = countForOneStep(found.getValues(1, Double.class));
+    if (!isFirst) {
+      // Or reading one of them would apply the edit to it again.
+      found
+          .getValues(CARDS.ID)
+          .subList(0, count)
+          .forEach(id -> context.mark(new Applied(id, edit)));
     }
-    if (count > 0) {
-      String[] places = found.stream().limit(count).map(row -> row.value1()).toArray(String[]::new);
-      cards.apply(DSL.condition("cards.ctid = any({0}::tid[])", DSL.val(places)), isFirst);
-    }
-    if (count < found.size()) {
-      return Optional.of(edit.toBuilder().setDoneThrough(found.get(count - 1).value2()).build());
+    applyAt(cards, found.getValues(PLACE).subList(0, count), isFirst);
+    int doneThrough = count < found.size() ? found.get(count - 1).value4() : end;
+    if (doneThrough < edit.getLastNumber()) {
+      return Optional.of(edit.toBuilder().setDoneThrough(doneThrough).build());
     }
     cards.finish();
     return Optional.empty();
+  }
+
+  private static int endOfSearch(ReadContext context, Condition isAhead) {
+    return context
+        .inIndexOrder(
+            () ->
+                context
+                    .sql()
+                    .select(CARDS.NUMBER)
+                    .from(CARDS)
+                    .where(isAhead)
+                    .orderBy(CARDS.NUMBER)
+                    .limit(DSL.inline(1))
+                    .offset(DSL.inline(SEARCHED_CARDS))
+                    .fetchOptional(CARDS.NUMBER))
+        .orElse(Integer.MAX_VALUE);
+  }
+
+  /** Returns how many of the first of some cards one step takes, given the share of each. */
+  private static int countForOneStep(List<Double> shares) {
+    int count = 0;
+    for (double taken = 0; count < Math.min(shares.size(), STEP_CARDS) && taken < 1; count++) {
+      taken += shares.get(count);
+    }
+    return count;
+  }
+
+  private static void applyAt(CardEdit edit, List<String> places, boolean isFirst) {
+    if (!places.isEmpty()) {
+      edit.apply(
+          DSL.condition("cards.ctid = any({0}::tid[])", DSL.val(places.toArray(String[]::new))),
+          isFirst);
+    }
   }
 
   /**
@@ -145,8 +246,7 @@ public final class BulkEdits {
     for (BulkEdit edit : on(context, card.getBoardId())) {
       if (card.getNumber() > edit.getDoneThrough()
           && card.getNumber() <= edit.getLastNumber()
-          && context.mark(
-              new Applied(card.getId(), edit.getKind(), edit.getSubject(), edit.getItemId()))) {
+          && context.mark(new Applied(card.getId(), edit))) {
         CardEdit cards = CardEdit.of(context, card.getBoardId(), edit);
         if (hasApplied || cards.mayNeed(card)) {
           cards.apply(

@@ -1,9 +1,14 @@
 package dev.boardwire.server.boards.bulk;
 
+import static dev.boardwire.server.platform.schema.Tables.CARDS;
+
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Limits;
 import dev.boardwire.storage.v1.BulkEdit;
 import dev.boardwire.v1.Card;
 import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
 
 /**
  * The statements of one kind of bulk edit. They change nothing in a card that they have reached
@@ -27,6 +32,8 @@ interface CardEdit {
       case BULK_EDIT_KIND_UNLINK_RECORD ->
           new RecordLinkEdit(context, boardId, edit.getKeptTableIdsList());
       case BULK_EDIT_KIND_OUTDATE_APPROVALS -> new ApprovalEdit(context, boardId, edit);
+      case BULK_EDIT_KIND_UPDATE_BLOCKED -> new BlockedEdit(context, edit);
+      case BULK_EDIT_KIND_COUNT_CHILDREN -> new ChildCountEdit(context, edit);
       case BULK_EDIT_KIND_UNSPECIFIED, UNRECOGNIZED ->
           throw new IllegalStateException("Unknown bulk edit: " + edit.getKindValue());
     };
@@ -34,6 +41,13 @@ interface CardEdit {
 
   /** Matches the cards that it would change. */
   Condition isNeeded();
+
+  /** Returns the part of a whole step that a card's size takes up. */
+  default Field<Double> share() {
+    return DSL.field(
+        "octet_length({0}::text)::float8 / {1}",
+        Double.class, CARDS.VALUES, DSL.inline(2 * Limits.MEBIBYTE));
+  }
 
   /** Returns false for a card that it certainly would not change. */
   boolean mayNeed(Card card);

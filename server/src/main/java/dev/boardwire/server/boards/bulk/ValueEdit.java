@@ -78,7 +78,6 @@ record ValueEdit(WriteContext context, String boardId, BulkEdit edit, boolean is
     if (!edit.getKeepsApprovals()) {
       ApprovalEdit.outdate(
           context,
-          boardId,
           edit.getSubject(),
           edited.stream().filter(row -> row.value3() > 0).map(row -> row.value1()).toList());
     }

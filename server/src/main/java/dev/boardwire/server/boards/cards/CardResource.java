@@ -262,14 +262,14 @@ public final class CardResource extends BoardResource<Card> {
             store,
             place.boardId(),
             draft.toBuilder().mergeFrom(preset).setId(id).setNumber(number).build());
-    context.noteOverrideReason(card.getId(), request.getOverrideReason());
+    context.overrides().note(card.getId(), request.getOverrideReason());
     return counts.add(card);
   }
 
   Card update(WriteContext context, CardCounts counts, UpdateCardRequest request) {
     Located<Card> found = getForUpdate(context, request, request.getCard());
     Card current = counts.remove(found.value());
-    context.noteOverrideReason(current.getId(), request.getOverrideReason());
+    context.overrides().note(current.getId(), request.getOverrideReason());
     FieldMask mask = request.getUpdateMask();
     boolean editsValueItems = request.getAddValuesCount() + request.getRemoveValuesCount() > 0;
     Card edited =
@@ -315,7 +315,7 @@ public final class CardResource extends BoardResource<Card> {
     if (request.getKeepClaim()) {
       CardAttempts.keepAcross(context, placed);
     }
-    context.noteOverrideReason(card.getId(), request.getOverrideReason());
+    context.overrides().note(card.getId(), request.getOverrideReason());
     return counts.add(placed);
   }
 
@@ -452,7 +452,7 @@ public final class CardResource extends BoardResource<Card> {
   }
 
   @Override
-  public void beforePurge(WriteContext context, Set<String> ids) {
-    LinkRules.removeLinksTo(context, ids);
+  public boolean dropSomeReferencesTo(WriteContext context, Set<String> ids) {
+    return LinkRules.removeSomeLinksTo(context, ids);
   }
 }

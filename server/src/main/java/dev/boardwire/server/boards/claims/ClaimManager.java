@@ -150,6 +150,10 @@ public final class ClaimManager {
     for (int bytes = 0; tried < ids.size() && bytes < MAX_CLAIMED_BYTES; tried++) {
       Card card = context.get(BoardStores.CARD, ids.get(tried));
       bytes += card.getSerializedSize();
+      // A bulk edit has reached it only now.
+      if (card.getBlocked()) {
+        continue;
+      }
       Runnable claim = () -> claim(context, card.getId(), request);
       // A record may not fit the working lane, and must not hold up the cards behind it.
       if (card.getRecordId().isEmpty() || request.getWorkingLaneId().isEmpty()) {

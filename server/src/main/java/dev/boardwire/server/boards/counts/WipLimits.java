@@ -40,7 +40,7 @@ public final class WipLimits {
     }
     // A rule gets no allowance for the cards that the caller has taken out.
     int firstCount =
-        context.isAutomatic()
+        context.attribution().isAutomatic()
             ? before.getCardCount()
             : context.remember(
                 List.of(WipLimits.class, laneId), Integer.class, before::getCardCount);

@@ -248,7 +248,9 @@ public final class Restoration {
       kind.checkMayDelete(context, found);
       change.run();
     } else {
-      context.attributeTo(Event.newBuilder().setRuleId(target.ruleId()).build(), change);
+      context
+          .attribution()
+          .attributeTo(Event.newBuilder().setRuleId(target.ruleId()).build(), change);
     }
   }
 }

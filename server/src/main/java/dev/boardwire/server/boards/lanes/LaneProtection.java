@@ -71,7 +71,7 @@ public final class LaneProtection {
       WriteContext context, Lane lane, Message subject, Supplier<String> message) {
     String id = ProtoFields.text(subject, "id");
     String boardId = lane.getBoardId();
-    String reason = context.overrideReasonFor(id);
+    String reason = context.overrides().reasonFor(id);
     boolean isOnBoard = subject instanceof Card || subject instanceof Board;
     if (!context.rights().allows(Permission.PERMISSION_READ_BOARD, boardId) && !isOnBoard) {
       throw new Refusal(

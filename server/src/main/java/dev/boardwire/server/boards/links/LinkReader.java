@@ -1,11 +1,11 @@
 package dev.boardwire.server.boards.links;
 
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IN_PLACE;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IS_FINISHED;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IS_LIVE;
-import static dev.boardwire.server.boards.links.LinkedCards.isInWorkspace;
-import static dev.boardwire.server.boards.links.LinkedCards.listsAny;
+import static dev.boardwire.server.boards.progress.LinkedCards.OTHER;
+import static dev.boardwire.server.boards.progress.LinkedCards.OTHER_IN_PLACE;
+import static dev.boardwire.server.boards.progress.LinkedCards.OTHER_IS_FINISHED;
+import static dev.boardwire.server.boards.progress.LinkedCards.OTHER_IS_LIVE;
+import static dev.boardwire.server.boards.progress.LinkedCards.isInWorkspace;
+import static dev.boardwire.server.boards.progress.LinkedCards.listsAny;
 import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 
 import dev.boardwire.server.engine.read.ReadContext;

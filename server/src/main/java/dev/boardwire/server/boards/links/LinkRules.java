@@ -7,6 +7,8 @@ import static dev.boardwire.v1.Permission.PERMISSION_READ_BOARD;
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Sets;
 import dev.boardwire.server.boards.BoardStores;
+import dev.boardwire.server.boards.progress.CardUpdates;
+import dev.boardwire.server.boards.progress.LinkedCards;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
@@ -20,6 +22,8 @@ import java.util.stream.Stream;
 
 /** Decides which links a caller may add, and removes those to cards that have been purged. */
 public final class LinkRules {
+  private static final int STEP_CARDS = 500;
+
   private LinkRules() {}
 
   /**
@@ -70,20 +74,31 @@ public final class LinkRules {
   }
 
   /**
-   * Removes all links to cards that are being purged. They are in the trash, so no state follows
-   * from them.
+   * Removes some of the links to cards that are being purged, and tells whether there may be more.
+   * Those are in the trash, so no state follows from them.
    */
-  public static void removeLinksTo(WriteContext context, Set<String> purgedIds) {
+  public static boolean removeSomeLinksTo(WriteContext context, Set<String> purgedIds) {
     List<String> ids =
         Stream.of(
                 LinkedCards.listsAny(CARDS.BLOCKER_IDS, purgedIds),
                 LinkedCards.listsAny(CARDS.RELATED_IDS, purgedIds),
                 Sql.isAnyOf(CARDS.PARENT_ID, purgedIds))
-            .flatMap(links -> LinkedCards.idsWhere(context, CARDS, links).stream())
-            .filter(id -> !purgedIds.contains(id))
+            .flatMap(
+                links ->
+                    context
+                        .sql()
+                        .select(CARDS.ID)
+                        .from(CARDS)
+                        .where(LinkedCards.isInWorkspace(context, CARDS), links)
+                        .fetch(CARDS.ID)
+                        .stream())
             .distinct()
+            .filter(id -> !purgedIds.contains(id))
+            .sorted()
+            .limit(STEP_CARDS)
             .toList();
-    LinkedCards.updateAll(context, ids, card -> retain(card, id -> !purgedIds.contains(id)));
+    CardUpdates.updateAll(context, ids, card -> retain(card, id -> !purgedIds.contains(id)));
+    return ids.size() == STEP_CARDS;
   }
 
   private static void retain(Card.Builder card, Predicate<String> isKept) {

@@ -1,20 +1,18 @@
 package dev.boardwire.server.boards.links;
 
-import static dev.boardwire.server.boards.links.LinkedCards.BLOCKERS_IN_PLACE;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IN_PLACE;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IS_FINISHED;
-import static dev.boardwire.server.boards.links.LinkedCards.OTHER_IS_LIVE;
-import static dev.boardwire.server.boards.links.LinkedCards.idsWhere;
-import static dev.boardwire.server.boards.links.LinkedCards.isInWorkspace;
-import static dev.boardwire.server.boards.links.LinkedCards.listedIn;
-import static dev.boardwire.server.boards.links.LinkedCards.listsAny;
-import static dev.boardwire.server.boards.links.LinkedCards.progressOf;
-import static dev.boardwire.server.boards.links.LinkedCards.updateAll;
+import static dev.boardwire.server.boards.progress.LinkedCards.OTHER;
+import static dev.boardwire.server.boards.progress.LinkedCards.isInWorkspace;
+import static dev.boardwire.server.boards.progress.LinkedCards.listedIn;
+import static dev.boardwire.server.boards.progress.LinkedCards.listsAny;
+import static dev.boardwire.server.boards.progress.LinkedCards.progressOf;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
+import static dev.boardwire.server.platform.schema.Tables.LANES;
 
+import com.google.common.collect.Sets;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.links.LinkedCards.CardProgress;
+import dev.boardwire.server.boards.bulk.BulkEdits;
+import dev.boardwire.server.boards.bulk.LinkEdits;
+import dev.boardwire.server.boards.progress.LinkedCards.CardProgress;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.database.Sql;
@@ -32,19 +30,19 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.stream.Stream;
-import org.jooq.Condition;
-import org.jooq.Table;
 import org.jooq.impl.DSL;
 
 /**
- * Keeps {@code blocked} and a parent's counts of children true, in the change that affects them. It
- * goes by events, so no way of moving, archiving or deleting goes around it. A round of reactions
- * collects the causes, and they are then seen to together.
+ * Keeps {@code blocked} and a parent's counts of children true: in the change that affects them or,
+ * for many cards, by a bulk edit. It goes by events, so no way of moving, archiving or deleting
+ * goes around it. A round of reactions collects the causes, and they are then seen to together.
  */
 public final class LinkTracker implements Runnable {
   private static final List<String> CAUSES =
       List.of("lane_id", "archived", "blocker_ids", "parent_id");
+
+  /** Up to so many cards of changed lanes are each looked for among the blockers. */
+  private static final int LISTED_BLOCKERS = 1000;
 
   private final WriteContext context;
 
@@ -54,8 +52,11 @@ public final class LinkTracker implements Runnable {
    */
   private final Map<String, Card> before = new LinkedHashMap<>();
 
-  /** The boards on which whole lanes have been finished, opened, deleted or restored. */
-  private final Set<String> changedBoardIds = new HashSet<>();
+  /**
+   * The lanes that have been finished, opened, deleted or restored, by themselves or with their
+   * board.
+   */
+  private final Set<String> changedLaneIds = new HashSet<>();
 
   private LinkTracker(WriteContext context) {
     this.context = context;
@@ -71,7 +72,13 @@ public final class LinkTracker implements Runnable {
         && (type == EventType.EVENT_TYPE_DELETED
             || type == EventType.EVENT_TYPE_RESTORED
             || event.getChangedFieldsList().contains("category"))) {
-      of(context).changedBoardIds.add(event.getBoardId());
+      of(context)
+          .changedLaneIds
+          .addAll(
+              resource.hasLane()
+                  ? List.of(resource.getLane().getId())
+                  : context.firstIds(
+                      BoardStores.LANE, LANES.BOARD_ID.eq(event.getBoardId()), Integer.MAX_VALUE));
     }
   }
 
@@ -133,27 +140,35 @@ public final class LinkTracker implements Runnable {
           }
           // What a card's lane or board was like before this round is not known once they have
           // changed.
-          if (mayBlock && (!changedBoardIds.isEmpty() || isOpen(old) != isOpen(card))) {
+          if (mayBlock && (!changedLaneIds.isEmpty() || isOpen(old) != isOpen(card))) {
             changedBlockerIds.add(id);
           }
-          if (changedBoardIds.isEmpty()) {
-            countChild(old, card);
-          } else {
-            Stream.of(old.getParentId(), card.getParentId())
-                .filter(parentId -> !parentId.isEmpty())
-                .forEach(parentIdsToRecount::add);
+          if (changedLaneIds.isEmpty()
+              && old.getParentId().equals(card.getParentId())
+              && (card.getParentId().isEmpty()
+                  || progressOf(context, old) == progressOf(context, card))) {
+            return;
           }
+          addToParent(old, -1, parentIdsToRecount);
+          addToParent(card, 1, parentIdsToRecount);
         });
     if (!relinkedIds.isEmpty()) {
-      updateBlocked(
-          listedIn(Sql.ids(relinkedIds), DSL.val(UUID.fromString(context.workspaceId())), CARDS),
-          DSL.noCondition());
+      LinkEdits.updateBlocked(context, listedIn(context, Sql.ids(relinkedIds)), DSL.noCondition());
     }
-    if (!changedBlockerIds.isEmpty()) {
-      updateBlocked(CARDS, listsAny(CARDS.BLOCKER_IDS, changedBlockerIds));
-    }
-    if (!changedBoardIds.isEmpty()) {
-      followBoards(parentIdsToRecount);
+    updateBlockedBy(changedBlockerIds);
+    if (!changedLaneIds.isEmpty() || !parentIdsToRecount.isEmpty()) {
+      LinkEdits.countChildren(
+          context,
+          DSL.field(
+              "array(select unnest({0}) union {1})",
+              UUID[].class,
+              Sql.ids(parentIdsToRecount),
+              DSL.select(OTHER.PARENT_ID)
+                  .from(OTHER)
+                  .where(
+                      isInWorkspace(context, OTHER),
+                      Sql.isAnyOf(OTHER.LANE_ID, changedLaneIds),
+                      OTHER.PARENT_ID.isNotNull())));
     }
     checks.forEach(context::checkOutcome);
   }
@@ -180,89 +195,57 @@ public final class LinkTracker implements Runnable {
   }
 
   /**
-   * Counts a child as it is, in place of how it was, at a cost that does not grow with its
-   * siblings.
+   * Counts a child or takes it away, at a cost that does not grow with its siblings. That needs a
+   * count that was true before, and the parent is otherwise left to be recounted.
    */
-  private void countChild(Card old, Card card) {
-    if (old.getParentId().equals(card.getParentId())
-        && (card.getParentId().isEmpty()
-            || progressOf(context, old) == progressOf(context, card))) {
+  private void addToParent(Card child, int difference, Set<String> parentIdsToRecount) {
+    Card parent = context.find(BoardStores.CARD, child.getParentId()).orElse(null);
+    if (parent == null) {
       return;
     }
-    addToParent(old, -1);
-    addToParent(card, 1);
+    if (!changedLaneIds.isEmpty() || BulkEdits.isUnderWay(context, parent.getBoardId())) {
+      parentIdsToRecount.add(parent.getId());
+      return;
+    }
+    CardProgress progress = progressOf(context, child);
+    context.updateComputed(
+        BoardStores.CARD,
+        parent.getBoardId(),
+        parent.toBuilder()
+            .setChildCount(
+                parent.getChildCount() + (progress == CardProgress.TRASHED ? 0 : difference))
+            .setDoneChildCount(
+                parent.getDoneChildCount() + (progress == CardProgress.FINISHED ? difference : 0))
+            .build());
   }
 
-  private void addToParent(Card child, int difference) {
-    context
-        .find(BoardStores.CARD, child.getParentId())
-        .ifPresent(
-            parent -> {
-              CardProgress progress = progressOf(context, child);
-              context.updateComputed(
-                  BoardStores.CARD,
-                  parent.getBoardId(),
-                  parent.toBuilder()
-                      .setChildCount(
-                          parent.getChildCount()
-                              + (progress == CardProgress.TRASHED ? 0 : difference))
-                      .setDoneChildCount(
-                          parent.getDoneChildCount()
-                              + (progress == CardProgress.FINISHED ? difference : 0))
-                      .build());
-            });
-  }
-
-  private void updateBlocked(Table<?> cards, Condition candidates) {
-    Condition isBlocked =
-        DSL.exists(
-            DSL.selectOne().from(BLOCKERS_IN_PLACE).where(OTHER_IS_LIVE, OTHER_IS_FINISHED.not()));
-    updateAll(
-        context,
-        idsWhere(context, cards, candidates.and(CARDS.BLOCKED.ne(DSL.field(isBlocked)))),
-        card -> card.setBlocked(!card.getBlocked()));
-  }
-
-  /** Judges afresh all that depends on the cards of the changed boards, and some more parents. */
-  private void followBoards(Set<String> parentIds) {
-    Condition isOnChangedBoard = Sql.isAnyOf(OTHER.BOARD_ID, changedBoardIds);
-    if (changedBoardIds.stream().anyMatch(this::hasBlockers)) {
-      updateBlocked(
+  /** Judges afresh the cards that wait for any of these, or for a card of a changed lane. */
+  private void updateBlockedBy(Set<String> blockerIds) {
+    List<String> laneIds =
+        changedLaneIds.stream()
+            .filter(id -> hasBlockers(context.get(BoardStores.LANE, id).getBoardId()))
+            .toList();
+    List<String> inLanes =
+        laneIds.isEmpty()
+            ? List.of()
+            : context.inIndexOrder(
+                () ->
+                    context.firstIds(
+                        BoardStores.CARD,
+                        Sql.isAnyOf(CARDS.LANE_ID, laneIds),
+                        LISTED_BLOCKERS + 1,
+                        CARDS.LANE_ID,
+                        CARDS.RANK));
+    if (inLanes.size() > LISTED_BLOCKERS) {
+      // To find out exactly which would take as long as judging them.
+      LinkEdits.updateBlocked(
+          context, CARDS, BoardStores.CARD.in(context).and("{0} <> '{}'", CARDS.BLOCKER_IDS));
+    } else if (!blockerIds.isEmpty() || !inLanes.isEmpty()) {
+      LinkEdits.updateBlocked(
+          context,
           CARDS,
-          BoardStores.CARD
-              .in(context)
-              .and("{0} <>  '{}'", CARDS.BLOCKER_IDS)
-              .andExists(DSL.selectOne().from(BLOCKERS_IN_PLACE).where(isOnChangedBoard)));
+          isInWorkspace(context, CARDS)
+              .and(listsAny(CARDS.BLOCKER_IDS, Sets.union(blockerIds, Set.copyOf(inLanes)))));
     }
-    parentIds.addAll(
-        context
-            .sql()
-            .selectDistinct(OTHER.PARENT_ID)
-            .from(OTHER)
-            .where(isInWorkspace(context, OTHER), isOnChangedBoard, OTHER.PARENT_ID.isNotNull())
-            .fetch(OTHER.PARENT_ID));
-    if (parentIds.isEmpty()) {
-      return;
-    }
-    var counts =
-        context
-            .sql()
-            .select(OTHER.PARENT_ID, DSL.count(), DSL.count().filterWhere(OTHER_IS_FINISHED))
-            .from(OTHER_IN_PLACE)
-            .where(
-                isInWorkspace(context, OTHER),
-                Sql.isAnyOf(OTHER.PARENT_ID, parentIds),
-                OTHER_IS_LIVE)
-            .groupBy(OTHER.PARENT_ID)
-            .fetchMap(OTHER.PARENT_ID);
-    updateAll(
-        context,
-        parentIds.stream().sorted().toList(),
-        parent -> {
-          var row = counts.get(parent.getId());
-          parent
-              .setChildCount(row == null ? 0 : row.value2())
-              .setDoneChildCount(row == null ? 0 : row.value3());
-        });
   }
 }

@@ -146,6 +146,14 @@ public abstract class BoardResource<M extends Message> {
   /** Brings the rest of the board into line once it is back, and announces what it holds. */
   public void afterRestore(WriteContext context, CardCounts counts, Located<M> found) {}
 
+  /**
+   * Takes a step's worth of the references to things that are being purged out of others, and tells
+   * whether there may be more.
+   */
+  public boolean dropSomeReferencesTo(WriteContext context, Set<String> ids) {
+    return false;
+  }
+
   /** Frees what only these have needed. */
   public void beforePurge(WriteContext context, Set<String> ids) {}
 

@@ -144,6 +144,9 @@ public final class PurgeTask implements TaskHandler {
     if (ids.isEmpty()) {
       return false;
     }
+    if (kind.dropSomeReferencesTo(context, ids)) {
+      return true;
+    }
     PurgeReach reach =
         new PurgeReach(context, root.locate(context, rootId).orElseThrow(), tokenScopes);
     if (kind.equals(resources.cards()) && copies.erase(context, ids, reach)) {

@@ -53,6 +53,27 @@ public final class WorkingSet {
 
   private record RowKey(Store<?> store, String id) {}
 
+  /** A change to a row, with what it takes to undo it. */
+  private record Put<M extends Message>(
+      Rows<M> rows, String id, CachedRow<M> slot, @Nullable M before, boolean wasUnchanged) {}
+
+  /**
+   * A point that a command can go back to. The database learns of it only if the command uses that
+   * meanwhile.
+   */
+  private static final class Savepoint {
+    final int puts;
+
+    /**
+     * Once the database has the savepoint, this brings back the changes that were waiting at it.
+     */
+    @Nullable List<Runnable> waiting;
+
+    Savepoint(int puts) {
+      this.puts = puts;
+    }
+  }
+
   private static final class Rows<M extends Message> {
     final Store<M> store;
     final Map<String, CachedRow<M>> slots = new HashMap<>();
@@ -67,7 +88,8 @@ public final class WorkingSet {
 
   private final String workspaceId;
   private final Map<Store<?>, Rows<?>> tables = new LinkedHashMap<>();
-  private final Deque<Runnable> undoSteps = new ArrayDeque<>();
+  private final List<Put<?>> puts = new ArrayList<>();
+  private final Deque<Savepoint> savepoints = new ArrayDeque<>();
   private @Nullable Supplier<Connection> connection;
 
   /** The rows that commands have needed without naming them first, such as their board's. */
@@ -132,7 +154,7 @@ public final class WorkingSet {
     revision = committedRevision;
     undisturbedCommits++;
     commitsUntilUncontended = Math.max(0, commitsUntilUncontended - 1);
-    undoSteps.clear();
+    puts.clear();
     tables.values().forEach(rows -> rows.expected.clear());
     keepWithinBound();
   }
@@ -249,13 +271,7 @@ public final class WorkingSet {
     M before = slot.current;
     boolean wasUnchanged = rows.changed.put(id, slot) == null;
     set(rows, slot, row);
-    undoSteps.push(
-        () -> {
-          set(rows, slot, before);
-          if (wasUnchanged) {
-            rows.changed.remove(id);
-          }
-        });
+    puts.add(new Put<>(rows, id, slot, before, wasUnchanged));
   }
 
   private <M extends Message> void set(Rows<M> rows, CachedRow<M> slot, @Nullable M row) {
@@ -266,17 +282,97 @@ public final class WorkingSet {
 
   /** Starts a command, whose changes can be undone until some reach the database. */
   public void mark() {
-    undoSteps.clear();
+    puts.clear();
     undoable = true;
   }
 
   /** Undoes what was changed since the mark, and tells whether that was possible. */
   @CanIgnoreReturnValue
   public boolean undo() {
-    while (undoable && !undoSteps.isEmpty()) {
-      undoSteps.pop().run();
+    savepoints.clear();
+    if (undoable) {
+      undoTo(0);
     }
     return undoable;
+  }
+
+  private void undoTo(int count) {
+    while (puts.size() > count) {
+      undo(puts.remove(puts.size() - 1));
+    }
+  }
+
+  private <M extends Message> void undo(Put<M> put) {
+    set(put.rows(), put.slot(), put.before());
+    if (put.wasUnchanged()) {
+      put.rows().changed.remove(put.id());
+    }
+  }
+
+  /**
+   * Starts a savepoint, which one of {@link #releaseSavepoint} and {@link #rollBackToSavepoint}
+   * must end. They nest.
+   */
+  public void setSavepoint() {
+    savepoints.addLast(new Savepoint(puts.size()));
+  }
+
+  /** Ends the latest savepoint, and keeps what has been done since. */
+  public void releaseSavepoint() {
+    if (savepoints.removeLast().waiting != null) {
+      pipeline().add("release command").run();
+    }
+  }
+
+  /** Ends the latest savepoint, and undoes what has been done since, here and in the database. */
+  public void rollBackToSavepoint() {
+    Savepoint savepoint = savepoints.removeLast();
+    if (savepoint.waiting == null) {
+      undoTo(savepoint.puts);
+      return;
+    }
+    pipeline().add("rollback to command").add("release command").run();
+    tables.values().forEach(rows -> rows.changed.clear());
+    puts.clear();
+    forgetUnchanged();
+    savepoint.waiting.forEach(Runnable::run);
+  }
+
+  /**
+   * Gives the database the savepoints that it lacks. They come before all that waits, so each keeps
+   * its own copy of what waited at it.
+   */
+  private void sendSavepoints(Pipeline pipeline) {
+    for (Savepoint savepoint : savepoints) {
+      if (savepoint.waiting == null) {
+        Map<CachedRow<?>, Put<?>> firstSince = new HashMap<>();
+        puts.subList(savepoint.puts, puts.size())
+            .forEach(put -> firstSince.putIfAbsent(put.slot(), put));
+        List<Runnable> waiting = new ArrayList<>();
+        tables.values().forEach(rows -> copyWaiting(rows, firstSince, waiting));
+        savepoint.waiting = waiting;
+        pipeline.add("savepoint command");
+      }
+    }
+  }
+
+  @SuppressWarnings("unchecked") // A row's changes are of its own type.
+  private <M extends Message> void copyWaiting(
+      Rows<M> rows, Map<CachedRow<?>, Put<?>> firstSince, List<Runnable> waiting) {
+    rows.changed.forEach(
+        (id, slot) -> {
+          Put<M> later = (Put<M>) firstSince.get(slot);
+          if (later == null || !later.wasUnchanged()) {
+            M stored = slot.stored;
+            M value = later == null ? slot.current : later.before();
+            waiting.add(
+                () -> {
+                  CachedRow<M> again = remember(rows, id, stored);
+                  rows.changed.put(id, again);
+                  set(rows, again, value);
+                });
+          }
+        });
   }
 
   /** Writes the waiting changes, so that a query can see them. */
@@ -287,8 +383,9 @@ public final class WorkingSet {
   }
 
   public void writeTo(Pipeline pipeline) {
-    undoable &= undoSteps.isEmpty();
-    undoSteps.clear();
+    sendSavepoints(pipeline);
+    undoable &= puts.isEmpty();
+    puts.clear();
     tables.values().forEach(rows -> writeTo(pipeline, rows));
   }
 
@@ -338,13 +435,6 @@ public final class WorkingSet {
     if (mayChangeStoredRows) {
       forgetUnchanged();
     }
-  }
-
-  /** Forgets every row, changed or not, after the database has rolled back to a savepoint. */
-  public void clear() {
-    tables.values().forEach(rows -> rows.changed.clear());
-    undoSteps.clear();
-    forgetUnchanged();
   }
 
   /**

@@ -26,12 +26,10 @@ import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.Event;
 import dev.boardwire.v1.EventType;
 import dev.boardwire.v1.Permission;
-import dev.boardwire.v1.Resource;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -59,25 +57,29 @@ public final class WriteContext extends ReadContext {
   private record Restoring() {}
 
   private final CommitBatch batch;
-  private final String initiatorId;
   private final Map<Object, Object> answers = new HashMap<>();
   private final dev.boardwire.v1.Change.Builder entry = dev.boardwire.v1.Change.newBuilder();
   private final Map<Object, Object> commandState = new HashMap<>();
   private final OutcomeChecks outcomeChecks = new OutcomeChecks();
-  private final Map<String, String> overrideReasonsById = new HashMap<>();
-  private String overrideReason;
+  private final Attribution attribution;
+  private Overrides overrides;
   private WriteEffects effects = new WriteEffects();
   private @Nullable Refusal kept;
-  private final Set<String> instigatorIds = new LinkedHashSet<>();
-
-  /** Has the fields that name the rule or the schedule which is acting. */
-  private @Nullable Event cause;
 
   WriteContext(CommitBatch batch, Caller caller, String overrideReason) {
     super(batch.rows(), batch.counter(), batch.accessIsCommitted(), caller, batch.now());
     this.batch = batch;
-    initiatorId = caller.memberId();
-    this.overrideReason = overrideReason;
+    attribution = new Attribution(caller.memberId(), () -> rights().impersonatorId());
+    overrides = new Overrides(overrideReason);
+  }
+
+  public Attribution attribution() {
+    return attribution;
+  }
+
+  /** Returns those of the request or, in a commit, of the step. */
+  public Overrides overrides() {
+    return overrides;
   }
 
   @Override
@@ -108,18 +110,6 @@ public final class WriteContext extends ReadContext {
           ErrorReason.ERROR_REASON_STALE_VERSION,
           "It is now at version %d, and not %d. Read it again".formatted(actual, expected));
     }
-  }
-
-  /** Notes the {@code override_reason} that one item of a batch gives for the thing it is about. */
-  public void noteOverrideReason(String id, String reason) {
-    if (!reason.isBlank()) {
-      overrideReasonsById.put(id, reason);
-    }
-  }
-
-  /** Returns why the caller wants to go around a protection of a thing, or blank if they do not. */
-  public String overrideReasonFor(String id) {
-    return overrideReasonsById.getOrDefault(id, overrideReason);
   }
 
   /**
@@ -203,32 +193,38 @@ public final class WriteContext extends ReadContext {
   /** Stores values that the server worked out, such as counts. The version stays. */
   public <M extends Message> void updateComputed(Store<M> store, String scopeId, M derived) {
     M before = get(store, store.idOf(derived));
-    List<FieldDescriptor> changed = Events.differences(before, derived);
+    if (restoreComputed(store, scopeId, derived) && before instanceof Card card) {
+      // Rules need to know how it was. The log does not.
+      Card.Builder previous =
+          Card.newBuilder()
+              .setBlocked(card.getBlocked())
+              .setChildCount(card.getChildCount())
+              .setDoneChildCount(card.getDoneChildCount())
+              .setBadges(card.getBadges());
+      int last = effects.recorded.size() - 1;
+      effects.recorded.set(
+          last,
+          effects.recorded.get(last).toBuilder()
+              .setPrevious(Events.wrap(previous.build()))
+              .build());
+    }
+  }
+
+  /** Stores computed values in a way that sets no rule off, and tells whether any has changed. */
+  @CanIgnoreReturnValue
+  public <M extends Message> boolean restoreComputed(Store<M> store, String scopeId, M derived) {
+    List<FieldDescriptor> changed = Events.differences(get(store, store.idOf(derived)), derived);
     if (!changed.isEmpty()) {
       saveWithoutEvent(store, derived);
       recordComputed(store, scopeId, derived, changed);
-      if (before instanceof Card card) { // Rules need to know how it was. The log does not.
-        int last = effects.recorded.size() - 1;
-        effects.recorded.set(
-            last,
-            effects.recorded.get(last).toBuilder()
-                .setPrevious(
-                    Resource.newBuilder()
-                        .setCard(
-                            Card.newBuilder()
-                                .setBlocked(card.getBlocked())
-                                .setChildCount(card.getChildCount())
-                                .setDoneChildCount(card.getDoneChildCount())
-                                .setBadges(card.getBadges())))
-                .build());
-      }
     }
+    return !changed.isEmpty();
   }
 
   /** Says that the server has set these fields. The resource needs only them and its id. */
   public <M extends Message> void recordComputed(
       Store<M> store, String scopeId, M derived, List<FieldDescriptor> fields) {
-    Event event = withCause(Events.computed(scopeId, derived, fields));
+    Event event = attribution.withCause(Events.computed(scopeId, derived, fields));
     effects.recorded.add(event);
     if (!effects.events.add(event)) {
       effects.unlistedIds.put(new WriteEffects.Unlisted(scopeId, store), store.idOf(derived));
@@ -308,7 +304,7 @@ public final class WriteContext extends ReadContext {
   }
 
   public void record(Event given) {
-    Event event = withCause(given);
+    Event event = attribution.withCause(given);
     effects.events.add(event);
     effects.recorded.add(event);
     if (event.getType() == EventType.EVENT_TYPE_CREATED && event.getResource().hasMembership()) {
@@ -337,7 +333,7 @@ public final class WriteContext extends ReadContext {
       requireNonNull(effects.afterReactions.remove(first)).run();
       outcomeChecks.during("", this::reactToNewEvents);
     }
-    if (!isAutomatic() && effects.automatedTo < eventCount()) {
+    if (!attribution.isAutomatic() && effects.automatedTo < eventCount()) {
       batch.automation().run(this, eventsSince(effects.automatedTo));
       effects.automatedTo = eventCount();
     }
@@ -378,8 +374,7 @@ public final class WriteContext extends ReadContext {
    */
   public void runStep(String path, Permission permission, Message request, Runnable step) {
     demand(permission);
-    overrideReason = CommonField.OVERRIDE_REASON.text(request);
-    overrideReasonsById.clear();
+    overrides = new Overrides(CommonField.OVERRIDE_REASON.text(request));
     effects.marks.clear();
     answers.clear();
     outcomeChecks.during(
@@ -431,21 +426,19 @@ public final class WriteContext extends ReadContext {
    * @return the refusal, if there was one. The work's rows, events and tasks are then all undone.
    */
   public Optional<Refusal> inSavepoint(Runnable work) {
-    rows.flush();
     WriteEffects effectsBefore = effects.copy();
     Rights rightsBefore = rights();
-    rows.pipeline().add("savepoint command").run();
+    rows.setSavepoint();
     try {
       outcomeChecks.during("", work);
     } catch (Refusal refusal) {
-      rows.pipeline().add("rollback to command").add("release command").run();
-      rows.clear();
+      rows.rollBackToSavepoint();
       effects = effectsBefore;
       setRights(rightsBefore);
       answers.clear();
       return Optional.of(refusal);
     }
-    rows.pipeline().add("release command").run();
+    rows.releaseSavepoint();
     return Optional.empty();
   }
 
@@ -528,51 +521,6 @@ public final class WriteContext extends ReadContext {
   }
 
   /**
-   * Returns the member whose call this is, even while a rule acts as its owner. It is empty for the
-   * server.
-   */
-  public String initiatorId() {
-    return initiatorId;
-  }
-
-  /**
-   * Returns those who are answerable for what is being done, beside the caller. Some ids may be
-   * empty.
-   */
-  public Set<String> instigatorIds() {
-    return isAutomatic() ? Set.copyOf(instigatorIds) : Set.of(rights().impersonatorId());
-  }
-
-  /**
-   * Names those who are answerable for what rules do from here on, in a change that no member has
-   * made.
-   */
-  public void setInstigators(Collection<String> memberIds) {
-    instigatorIds.clear();
-    instigatorIds.addAll(memberIds);
-  }
-
-  /** Tells whether a rule or a schedule is acting. */
-  public boolean isAutomatic() {
-    return cause != null;
-  }
-
-  private Event withCause(Event event) {
-    return cause == null ? event : event.toBuilder().mergeFrom(cause).build();
-  }
-
-  /** Runs work whose events are to name a rule or a schedule, as the given event does. */
-  public void attributeTo(Event named, Runnable work) {
-    Event outer = cause;
-    cause = named;
-    try {
-      work.run();
-    } finally {
-      cause = outer;
-    }
-  }
-
-  /**
    * Runs a rule's or a schedule's work in a savepoint, with a member's own rights, and with none of
    * the caller's overrides.
    *
@@ -580,19 +528,18 @@ public final class WriteContext extends ReadContext {
    */
   public Optional<Refusal> runAs(String memberId, Event named, Runnable work) {
     Set<Object> marks = Set.copyOf(effects.marks);
-    Map<String, String> reasonsById = Map.copyOf(overrideReasonsById);
-    String reason = overrideReason;
-    instigatorIds.addAll(List.of(initiatorId, rights().impersonatorId()));
+    Overrides own = overrides;
+    overrides = new Overrides("");
+    attribution.setInstigators(attribution.answerableIds());
     Optional<Refusal> refusal =
         inSavepoint(
             () ->
-                attributeTo(
+                attribution.attributeTo(
                     named,
                     () -> actAs(Caller.withoutToken(workspaceId(), memberId, RpcInfo.NONE), work)));
     effects.marks.clear();
     effects.marks.addAll(marks);
-    overrideReasonsById.putAll(reasonsById);
-    overrideReason = reason;
+    overrides = own;
     return refusal;
   }
 

@@ -7,7 +7,7 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Multiset;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.links.Cycles;
-import dev.boardwire.server.boards.links.LinkedCards;
+import dev.boardwire.server.boards.progress.LinkedCards;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;

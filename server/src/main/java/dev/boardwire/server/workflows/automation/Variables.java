@@ -79,7 +79,7 @@ public final class Variables {
   public static Variables ofCard(WriteContext context, Card card) {
     return new Variables(
         context,
-        context.initiatorId(),
+        context.attribution().initiatorId(),
         context.now(),
         PreferenceManager.zoneOfWorkspace(context),
         (path, name) ->
@@ -91,7 +91,7 @@ public final class Variables {
       WriteContext context, dev.boardwire.v1.Table table, TableRecord record) {
     return new Variables(
         context,
-        context.initiatorId(),
+        context.attribution().initiatorId(),
         context.now(),
         PreferenceManager.zoneOfWorkspace(context),
         (path, name) -> {

@@ -8,7 +8,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Table;
 import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.links.LinkedCards;
+import dev.boardwire.server.boards.progress.LinkedCards;
 import dev.boardwire.server.engine.read.LogScanner;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.platform.Times;

@@ -83,14 +83,14 @@ public final class GateEnforcer implements Reaction {
       case EVENT_TYPE_MOVED -> {
         if (event.getChangedFieldsList().contains("lane_id")) {
           boolean isSentByGate = isDecidedFor(context, card);
-          if (!isSentByGate && context.isAutomatic()) {
+          if (!isSentByGate && context.attribution().isAutomatic()) {
             requireNotWaiting(context, event.getPrevious().getCard().getLaneId(), card);
           }
           enter(context, card, isSentByGate);
         }
       }
       case EVENT_TYPE_UPDATED, EVENT_TYPE_DELETED -> {
-        if (context.isAutomatic()
+        if (context.attribution().isAutomatic()
             && card.getArchived()
             && event.getChangedFieldsList().contains("archived")) {
           requireNotWaiting(context, card.getLaneId(), card);

@@ -89,8 +89,9 @@ public final class ReviewManager {
       authorIds.add(authorId.isEmpty() && !card.hasReview() ? card.getUpdaterId() : authorId);
 
       // Or a rule would let whoever sets it off approve their own card.
-      authorIds.addAll(authorId.isEmpty() ? Set.of() : new TreeSet<>(context.instigatorIds()));
-      if (context.initiatorId().isEmpty()) {
+      authorIds.addAll(
+          authorId.isEmpty() ? Set.of() : new TreeSet<>(context.attribution().instigatorIds()));
+      if (context.attribution().initiatorId().isEmpty()) {
         // The server moves or rewrites a card that is catching up with its record.
         editorOfRecord(context, card).ifPresent(authorIds::add);
       }

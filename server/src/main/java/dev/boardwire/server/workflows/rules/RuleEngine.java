@@ -90,7 +90,7 @@ public final class RuleEngine implements Automation {
 
   /** Runs a timed rule, and then those that it sets off. */
   void fireTimed(WriteContext context, Rule rule, Card card) {
-    context.setInstigators(List.of(card.getCreatorId(), card.getUpdaterId()));
+    context.attribution().setInstigators(List.of(card.getCreatorId(), card.getUpdaterId()));
     fire(context, Firing.first(rule, card.getId()));
     context.react();
   }

@@ -10,7 +10,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.util.Timestamps;
 import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.links.LinkedCards;
+import dev.boardwire.server.boards.progress.LinkedCards;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.Reaction;
@@ -149,7 +149,7 @@ public final class TimedRules implements Reaction, TaskHandler {
           .ifPresent(timer -> context.deleteWithoutEvent(TIMER, timer.getId()));
       return;
     }
-    if (context.isAutomatic()) {
+    if (context.attribution().isAutomatic()) {
       context
           .remember(Started.class, Started.class, Started::new)
           .rulesByTimer
@@ -160,7 +160,10 @@ public final class TimedRules implements Reaction, TaskHandler {
         set,
         card.getId(),
         Comparators.max(
-            time, context.now().plus(context.isAutomatic() ? MIN_WAIT_AFTER_RULE : Duration.ZERO)));
+            time,
+            context
+                .now()
+                .plus(context.attribution().isAutomatic() ? MIN_WAIT_AFTER_RULE : Duration.ZERO)));
   }
 
   private static String idOf(TimerSet set, String cardId) {

@@ -60,6 +60,9 @@ final class CronTimes {
           Texts.quote(expression)
               + " is not a cron expression. "
               + Texts.line(Texts.causeOf(unreadable), 200));
+    } catch (IndexOutOfBoundsException cutShort) {
+      throw Refusal.invalid(
+          PATH, Texts.quote(expression) + " has a range or a step that is not complete");
     }
   }
 

@@ -5,7 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.SCHEDULES;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.preferences.PreferenceManager;
 import dev.boardwire.server.boards.BoardStores;
-import dev.boardwire.server.boards.links.LinkedCards;
+import dev.boardwire.server.boards.progress.LinkedCards;
 import dev.boardwire.server.boards.resource.BoardResources;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;

@@ -50,13 +50,21 @@ class WorkingSetTest {
   }
 
   @Test
-  void rollbackToASavepointForgetsChangedRowsToo() {
-    rows.insert(LABELS, label("a", "Rolled back"));
-
-    rows.clear();
-
-    assertThat(rows.findLoaded(LABELS, "a")).isNull();
-    assertThat(rows.bytes()).isZero();
+  void savepointsNestAndNeedNoDatabaseWhileNothingIsWritten() {
+    rows.insert(LABELS, label("a", "Before"));
+    rows.setSavepoint();
+    rows.put(LABELS, "a", label("a", "Outer"));
+    rows.setSavepoint();
+    rows.insert(LABELS, label("b", "Released"));
+    rows.releaseSavepoint();
+    rows.setSavepoint();
+    rows.put(LABELS, "a", null);
+    rows.rollBackToSavepoint();
+    assertThat(rows.find(LABELS, "a").getName()).isEqualTo("Outer");
+    assertThat(rows.find(LABELS, "b").getName()).isEqualTo("Released");
+    rows.rollBackToSavepoint();
+    assertThat(rows.find(LABELS, "a").getName()).isEqualTo("Before");
+    assertThat(rows.find(LABELS, "b")).isNull();
   }
 
   @ParameterizedTest

@@ -158,6 +158,7 @@ class SchedulesTest extends RuleFixture {
         "cron: '61 * * * *' | schedule.cron",
         "cron: '* * * *' | five fields",
         "cron: '0 0 30 2 *' | never comes",
+        "cron: '0 9-17/ * * *' | not complete",
         "cron: '*/0 * * * *' | schedule.cron",
         "cron: '0 9 * * FUN' | schedule.cron",
         "cron: '0 9 1- * *' | schedule.cron",

@@ -1,22 +1,18 @@
-package dev.boardwire.server.boards.links;
+package dev.boardwire.server.boards.progress;
 
 import static dev.boardwire.server.platform.schema.Tables.BOARDS;
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 import static dev.boardwire.server.platform.schema.Tables.LANES;
 
-import com.google.common.collect.Lists;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.read.ReadContext;
-import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.schema.tables.Cards;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Lane;
 import dev.boardwire.v1.LaneCategory;
 import java.util.Collection;
-import java.util.List;
 import java.util.UUID;
-import java.util.function.Consumer;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Table;
@@ -24,10 +20,9 @@ import org.jooq.impl.DSL;
 
 /** Finds linked cards, and says where each stands, in Java and in SQL. */
 public final class LinkedCards {
-  private static final int STEP_CARDS = 500;
 
   /** How far a card has come, as its parent and the cards that it blocks see it. */
-  enum CardProgress {
+  public enum CardProgress {
     /** It is in the trash, by itself or with its lane or board. */
     TRASHED,
     OPEN,
@@ -36,26 +31,26 @@ public final class LinkedCards {
   }
 
   /** The cards that a query joins, under another name than those which it is about. */
-  static final Cards OTHER = CARDS.as("other");
+  public static final Cards OTHER = CARDS.as("other");
 
   /** Those cards with their lanes and boards. */
-  static final Table<?> OTHER_IN_PLACE = withPlaces(OTHER);
+  public static final Table<?> OTHER_IN_PLACE = withPlaces(OTHER);
 
   /**
    * The blockers of the card that a query is about, as the other cards, with their lanes and
    * boards.
    */
-  static final Table<?> BLOCKERS_IN_PLACE =
+  public static final Table<?> BLOCKERS_IN_PLACE =
       withPlaces(listedIn(CARDS.BLOCKER_IDS, CARDS.WORKSPACE_ID, OTHER));
 
-  static final Condition OTHER_IS_LIVE =
+  public static final Condition OTHER_IS_LIVE =
       DSL.and(OTHER.DELETE_TIME.isNull(), LANES.DELETE_TIME.isNull(), BOARDS.DELETE_TIME.isNull());
-  static final Condition OTHER_IS_FINISHED =
+  public static final Condition OTHER_IS_FINISHED =
       OTHER.ARCHIVED.isTrue().or(LANES.CATEGORY.eq((short) LaneCategory.LANE_CATEGORY_DONE_VALUE));
 
   private LinkedCards() {}
 
-  static CardProgress progressOf(ReadContext context, Card card) {
+  public static CardProgress progressOf(ReadContext context, Card card) {
     Lane lane = context.get(BoardStores.LANE, card.getLaneId());
     if (card.hasDeleteTime()
         || lane.hasDeleteTime()
@@ -81,7 +76,7 @@ public final class LinkedCards {
    * Matches the rows that list any of these cards in a column. The second part is that of the
    * column's index.
    */
-  static Condition listsAny(Field<UUID[]> column, Collection<String> ids) {
+  public static Condition listsAny(Field<UUID[]> column, Collection<String> ids) {
     return DSL.condition("{0} && {1} and {0} <> '{}'", column, Sql.ids(ids));
   }
 
@@ -89,14 +84,19 @@ public final class LinkedCards {
    * Matches a workspace in a way that no index serves, so that the planner takes the index of the
    * links even without statistics.
    */
-  static Condition isInWorkspace(ReadContext context, Cards cards) {
+  public static Condition isInWorkspace(ReadContext context, Cards cards) {
     return cards.WORKSPACE_ID.cast(String.class).eq(context.workspaceId());
   }
 
   /** Returns the cards whose ids are in an array, under the name of the given table. */
-  static Table<?> listedIn(Field<UUID[]> ids, Field<?> workspaceId, Cards name) {
+  private static Table<?> listedIn(Field<UUID[]> ids, Field<?> workspaceId, Cards name) {
     return DSL.table("unnest({0}) listed (card_id)", ids)
         .crossJoin(lookUp(CARDS, name, workspaceId, DSL.field("listed.card_id")));
+  }
+
+  /** Returns the workspace's cards whose ids are in an array. */
+  public static Table<?> listedIn(ReadContext context, Field<UUID[]> ids) {
+    return listedIn(ids, DSL.val(UUID.fromString(context.workspaceId())), CARDS);
   }
 
   private static Table<?> withPlaces(Table<?> others) {
@@ -111,34 +111,7 @@ public final class LinkedCards {
    */
   private static Table<?> lookUp(Table<?> table, Table<?> name, Field<?> workspaceId, Field<?> id) {
     return DSL.table(
-        "lateral (select * from {0} found where found.workspace_id = {1} and found.id = {2} limit 1) {3}",
+        "lateral (select ctid, * from {0} found where found.workspace_id = {1} and found.id = {2} limit 1) {3}",
         table, workspaceId, id, name.getUnqualifiedName());
-  }
-
-  static List<String> idsWhere(ReadContext context, Table<?> cards, Condition condition) {
-    return context
-        .sql()
-        .select(CARDS.ID)
-        .from(cards)
-        .where(isInWorkspace(context, CARDS), condition)
-        .fetch(CARDS.ID)
-        .stream()
-        .sorted()
-        .toList();
-  }
-
-  /** Sets computed values of any number of cards, in bounded memory. */
-  static void updateAll(WriteContext context, List<String> ids, Consumer<Card.Builder> edit) {
-    for (List<String> some : Lists.partition(ids, STEP_CARDS)) {
-      context.prefetch(BoardStores.CARD, some);
-      for (String id : some) {
-        Card.Builder card = context.get(BoardStores.CARD, id).toBuilder();
-        edit.accept(card);
-        context.updateComputed(BoardStores.CARD, card.getBoardId(), card.build());
-      }
-      if (some.size() == STEP_CARDS) {
-        context.flush();
-      }
-    }
   }
 }
