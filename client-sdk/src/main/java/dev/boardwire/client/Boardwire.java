@@ -333,7 +333,7 @@ public final class Boardwire implements AutoCloseable {
 
   /** Options for a connection. */
   public static final class Builder {
-    private List<ServerAddress> addresses = List.of(ServerAddress.USUAL);
+    private List<ServerAddress> addresses = List.of(ServerAddress.DEFAULT);
     private SignInStore signIn = SignInStore.inMemory(SignIn.getDefaultInstance());
     private @Nullable LocalServer lendsItsToken;
     private @Nullable Path authorities;

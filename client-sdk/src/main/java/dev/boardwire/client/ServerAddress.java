@@ -10,7 +10,7 @@ record ServerAddress(String host, int port, boolean secure) {
       Pattern.compile(
           "(?:(grpcs?|https?)://)?(\\[[0-9A-Fa-f:.]+\\]|[A-Za-z0-9][A-Za-z0-9.-]*)(?::([0-9]{1,5}))?/?");
 
-  static final ServerAddress USUAL = new ServerAddress("127.0.0.1", DEFAULT_PORT, false);
+  static final ServerAddress DEFAULT = new ServerAddress("127.0.0.1", DEFAULT_PORT, false);
 
   static ServerAddress parse(String url) {
     Matcher parts = URL.matcher(url.strip());

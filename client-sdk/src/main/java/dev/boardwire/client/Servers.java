@@ -29,7 +29,7 @@ final class Servers {
   Servers(ManagedChannel channel, CallHooks hooks) {
     this.hooks = hooks;
     isIntercepted = true;
-    servers.add(new Server(ServerAddress.USUAL, channel));
+    servers.add(new Server(ServerAddress.DEFAULT, channel));
   }
 
   Servers(

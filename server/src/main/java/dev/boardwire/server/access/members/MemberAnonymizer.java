@@ -15,7 +15,7 @@ import dev.boardwire.v1.WorkspaceRole;
 final class MemberAnonymizer {
   private MemberAnonymizer() {}
 
-  static Member give(WriteContext context, String memberId) {
+  static Member anonymize(WriteContext context, String memberId) {
     Member current = context.get(AccessStores.MEMBER, memberId);
     DelegationRules.requireMayGrant(context, current.getRole(), false);
     if (current.getKind() != MemberKind.MEMBER_KIND_PERSON) {

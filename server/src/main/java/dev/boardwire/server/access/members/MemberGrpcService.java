@@ -116,7 +116,7 @@ public record MemberGrpcService(
 
   private EraseMemberResponse eraseMember(WriteContext context, EraseMemberRequest request) {
     return EraseMemberResponse.newBuilder()
-        .setMember(MemberAnonymizer.give(context, request.getMemberId()))
+        .setMember(MemberAnonymizer.anonymize(context, request.getMemberId()))
         .build();
   }
 

@@ -60,10 +60,10 @@ public final class MemberManager {
   /** Logging in tries the password of each, so they must be few. */
   private static final int MAX_CLAIMANTS = 5;
 
-  private final NewMemberHook welcome;
+  private final NewMemberHook newMemberHook;
 
-  public MemberManager(NewMemberHook welcome) {
-    this.welcome = welcome;
+  public MemberManager(NewMemberHook newMemberHook) {
+    this.newMemberHook = newMemberHook;
   }
 
   /** Adds someone for whose address a provider has vouched. */
@@ -105,7 +105,7 @@ public final class MemberManager {
     if (isPerson
         && BuiltInRoles.permissionsOf(member.getRole())
             .contains(Permission.PERMISSION_CREATE_BOARDS)) {
-      welcome.handshake(context, member);
+      newMemberHook.onAdded(context, member);
     }
     return member;
   }

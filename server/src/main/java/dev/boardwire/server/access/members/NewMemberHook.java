@@ -5,5 +5,5 @@ import dev.boardwire.v1.Member;
 
 /** Gives a new person what other features have for them, in the change that adds them. */
 public interface NewMemberHook {
-  void handshake(WriteContext context, Member person);
+  void onAdded(WriteContext context, Member person);
 }

@@ -72,7 +72,8 @@ public final class OperatorBootstrap {
   private Token issue(
       WriteContext context, boolean isFirstStart, NewToken wanted, OpaqueSecret secret) {
     if (isFirstStart) {
-      workspaces.found(context, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
+      workspaces.initialize(
+          context, Workspace.newBuilder().setSlug("main").setName("Main").build(), "");
       context
           .sql()
           .update(WORKSPACES)

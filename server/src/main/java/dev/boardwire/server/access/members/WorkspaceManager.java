@@ -89,7 +89,7 @@ public final class WorkspaceManager {
     return operators.inNewWorkspace(
         adminToken.workspaceId(),
         context -> {
-          Member admin = found(context, draft, request.getAdminEmail());
+          Member admin = initialize(context, draft, request.getAdminEmail());
           TokenManager.issue(
               context,
               Token.newBuilder()
@@ -103,7 +103,7 @@ public final class WorkspaceManager {
 
   /** Fills a workspace that has only its counter, and returns its admin. */
   @CanIgnoreReturnValue
-  Member found(WriteContext context, Workspace draft, String adminEmail) {
+  Member initialize(WriteContext context, Workspace draft, String adminEmail) {
     context.create(
         AccessStores.WORKSPACE,
         "",

@@ -65,7 +65,7 @@ final class BranchManager {
 
   private static void requireRoom(WriteContext context, String parentId) {
     context.requireRoom(AccessStores.BRANCH, IS_LIVE, Limits.BRANCHES, "The workspace");
-    requireDepth(BranchTree.of(context).lineOf(parentId).size() + 1);
+    requireDepth(BranchTree.of(context).withAncestors(parentId).size() + 1);
   }
 
   private static void requireDepth(int depth) {
@@ -104,16 +104,16 @@ final class BranchManager {
     String parentId = openParent(context, request.getParentId());
     context.checkVersion(request, branch);
     BranchTree tree = BranchTree.of(context);
-    if (tree.lineOf(parentId).contains(branch.getId())) {
+    if (tree.withAncestors(parentId).contains(branch.getId())) {
       throw Refusal.invalid("parent_id", "must not be the branch itself, or one below it");
     }
     DelegationRules.requireNoGain(context, branch.getId(), parentId);
     int height =
         tree.subtreeOf(branch.getId()).stream()
-            .mapToInt(id -> tree.lineOf(id).indexOf(branch.getId()) + 1)
+            .mapToInt(id -> tree.withAncestors(id).indexOf(branch.getId()) + 1)
             .max()
             .orElseThrow();
-    requireDepth(tree.lineOf(parentId).size() + height);
+    requireDepth(tree.withAncestors(parentId).size() + height);
     return context.update(
         EventType.EVENT_TYPE_MOVED,
         AccessStores.BRANCH,
@@ -169,7 +169,8 @@ final class BranchManager {
 
   static List<Branch> ancestors(ReadContext context, ListBranchAncestorsRequest request) {
     List<String> ids =
-        BranchTree.of(context).lineOf(BranchTree.get(context, request.getBranchId()).getParentId());
+        BranchTree.of(context)
+            .withAncestors(BranchTree.get(context, request.getBranchId()).getParentId());
     context.prefetch(AccessStores.BRANCH, ids);
     return ids.stream().map(id -> context.get(AccessStores.BRANCH, id)).toList();
   }

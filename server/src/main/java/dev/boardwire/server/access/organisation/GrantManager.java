@@ -142,13 +142,9 @@ public final class GrantManager implements TaskHandler {
 
   private static void schedule(WriteContext context, Grant grant) {
     if (grant.getUpcoming() || grant.hasEndTime()) {
-      context.schedule(
+      context.scheduleAt(
           taskOf(context, grant),
-          Duration.between(
-              context.now(),
-              grant.getUpcoming()
-                  ? MemberPermissions.startOf(grant)
-                  : MemberPermissions.endOf(grant)));
+          grant.getUpcoming() ? MemberPermissions.startOf(grant) : MemberPermissions.endOf(grant));
     }
   }
 
@@ -164,12 +160,12 @@ public final class GrantManager implements TaskHandler {
 
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(
+    writer.execute(
         Caller.system(task.workspaceId()),
-        context -> {
-          context.find(AccessStores.GRANT, task.key()).ifPresent(grant -> announce(context, grant));
-          return true;
-        });
+        context ->
+            context
+                .find(AccessStores.GRANT, task.key())
+                .ifPresent(grant -> announce(context, grant)));
     return Optional.empty();
   }
 

@@ -94,19 +94,19 @@ public final class BranchTree {
   }
 
   /** Returns a branch and those above it, nearest first; or none, if it is not in the tree. */
-  public List<String> lineOf(String branchId) {
-    List<String> line = new ArrayList<>();
+  public List<String> withAncestors(String branchId) {
+    List<String> ancestry = new ArrayList<>();
     for (String id = branchId;
         branchIds().contains(id);
         id = parents.entries().getOrDefault(id, "")) {
-      line.add(id);
+      ancestry.add(id);
     }
-    return line;
+    return ancestry;
   }
 
   /** Returns a branch and all that are below it. */
   public List<String> subtreeOf(String branchId) {
-    return branchIds().stream().filter(id -> lineOf(id).contains(branchId)).toList();
+    return branchIds().stream().filter(id -> withAncestors(id).contains(branchId)).toList();
   }
 
   /**
@@ -117,7 +117,7 @@ public final class BranchTree {
       return true;
     }
     return grant.getIncludeDescendants()
-        ? lineOf(branchId).contains(grant.getBranchId())
+        ? withAncestors(branchId).contains(grant.getBranchId())
         : !withDescendants
             && grant.getBranchId().equals(branchId)
             && branchIds().contains(branchId);

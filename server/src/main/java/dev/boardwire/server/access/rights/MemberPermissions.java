@@ -62,7 +62,7 @@ public final class MemberPermissions {
             .orElse(Instant.MAX);
   }
 
-  /** Reads a member's, as the reading has it now. */
+  /** Reads a member's permissions at the context's revision and time. */
   public static MemberPermissions of(ReadContext context, Member member) {
     Map<String, ScopeRole> memberships = new HashMap<>();
     context

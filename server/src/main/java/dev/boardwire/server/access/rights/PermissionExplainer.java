@@ -3,6 +3,7 @@ package dev.boardwire.server.access.rights;
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.ExplainResponse;
@@ -15,11 +16,11 @@ import dev.boardwire.v1.ScopeRole;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 
 /**
- * Says why a member holds a permission in a place, or does not. The verdict is their standing's.
+ * Says why a member holds a permission in a place, or does not. The verdict itself comes from
+ * {@link MemberPermissions}.
  */
 public final class PermissionExplainer {
   private final ReadContext context;
@@ -62,7 +63,7 @@ public final class PermissionExplainer {
     List<Reason> reasons = new ArrayList<>();
     reasons.add(
         ofRole(
-            "Their role in the workspace, " + wordFor(permissions.member().getRole()),
+            "Their role in the workspace, " + Enums.wordFor(permissions.member().getRole()),
             permissions.workspaceRoleGives(permission)));
     onScope.ifPresent(builtIn -> reasons.add(ofMembership(builtIn)));
     permissions.grants().stream()
@@ -83,7 +84,8 @@ public final class PermissionExplainer {
     return role == null
         ? reason(false, "They are not one of its members")
         : ofRole(
-            "Their role on it, " + wordFor(role), permissions.membershipGives(builtIn, scopeId));
+            "Their role on it, " + Enums.wordFor(role),
+            permissions.membershipGives(builtIn, scopeId));
   }
 
   private Reason ofRole(String role, boolean gives) {
@@ -123,10 +125,6 @@ public final class PermissionExplainer {
         PermissionNames.appliesInBranches(permission)
             ? "does not reach there"
             : "that counts only when it is granted everywhere");
-  }
-
-  private static String wordFor(Enum<?> role) {
-    return role.name().substring(role.name().lastIndexOf('_') + 1).toLowerCase(Locale.ROOT);
   }
 
   private static Reason reason(boolean allows, String text) {

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.ImmutableBiMap;
 import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.v1.Permission;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -32,9 +32,7 @@ public final class PermissionNames {
       Stream.of(Permission.values())
           .collect(
               ImmutableBiMap.toImmutableBiMap(
-                  permission -> permission,
-                  permission ->
-                      permission.name().replace("PERMISSION_", "").toLowerCase(Locale.ROOT)));
+                  permission -> permission, permission -> Enums.wordFor(permission)));
 
   private PermissionNames() {}
 

@@ -55,15 +55,15 @@ public final class RoleHolders {
    * word on each.
    */
   public static Condition holding(ReadContext context, String permission, String branchId) {
-    List<String> line =
+    List<String> ancestry =
         PermissionNames.appliesInBranches(permission)
-            ? BranchTree.of(context).lineOf(branchId)
+            ? BranchTree.of(context).withAncestors(branchId)
             : List.of();
     Condition reaches =
         DSL.or(
             GRANTS.BRANCH_ID.isNull(),
-            Sql.isAnyOf(GRANTS.BRANCH_ID, line.stream().limit(1).toList()),
-            Sql.isAnyOf(GRANTS.BRANCH_ID, line).and(GRANTS.INCLUDE_DESCENDANTS.isTrue()));
+            Sql.isAnyOf(GRANTS.BRANCH_ID, ancestry.stream().limit(1).toList()),
+            Sql.isAnyOf(GRANTS.BRANCH_ID, ancestry).and(GRANTS.INCLUDE_DESCENDANTS.isTrue()));
     List<Short> workspaceRoles =
         Stream.of(WorkspaceRole.values())
             .filter(role -> BuiltInRoles.gives(role, permission))

@@ -20,11 +20,11 @@ public final class StampedCache<V> {
   private final LongAdder hits = new LongAdder();
   private final LongAdder misses = new LongAdder();
 
-  StampedCache(String group, int mostWeight, ToIntFunction<V> weigher) {
+  StampedCache(String group, int maxWeight, ToIntFunction<V> weigher) {
     this.group = group;
     entries =
         Caffeine.newBuilder()
-            .maximumWeight(mostWeight)
+            .maximumWeight(maxWeight)
             .weigher((String key, Entry<V> entry) -> weigher.applyAsInt(entry.value()) + 10)
             .expireAfterWrite(BACKSTOP)
             .executor(Runnable::run)

@@ -27,7 +27,7 @@ import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
 
-/** A member's standing, narrowed by the token that they came with. */
+/** A member's permissions, narrowed by the token that they came with. */
 final class TokenRights implements Rights {
   /**
    * The permissions that an impersonator lacks. These would speak for the member unrecorded, show

@@ -154,14 +154,12 @@ public final class SignInManager implements TaskHandler {
 
   private void end(String workspaceId, String tokenId) {
     if (sql.fetchExists(TOKEN_USES, TokenManager.useOf(workspaceId, tokenId))) {
-      writer.run(
+      writer.execute(
           Caller.system(workspaceId),
-          context -> {
-            context
-                .find(AccessStores.TOKEN, tokenId)
-                .ifPresent(token -> TokenManager.revoke(context, token));
-            return context.revision();
-          });
+          context ->
+              context
+                  .find(AccessStores.TOKEN, tokenId)
+                  .ifPresent(token -> TokenManager.revoke(context, token)));
     }
   }
 

@@ -5,7 +5,6 @@ import dev.boardwire.server.access.members.HttpAuthenticator;
 import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.pages.LinkReplies;
 import dev.boardwire.server.asking.sessions.ChannelRouter;
-import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.ReplyLink;
 import dev.boardwire.server.asking.sessions.ReplyLinks;
 import dev.boardwire.server.asking.sessions.ReplyOrigin;
@@ -13,6 +12,7 @@ import dev.boardwire.server.asking.sessions.SessionOpener;
 import dev.boardwire.server.asking.sessions.SessionServices;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.http.HttpExchange;
@@ -247,6 +247,6 @@ public final class MessageRoutes {
   private static JsonNode toJson(Session session) {
     return Json.object()
         .put("session_id", session.getId())
-        .put("state", OutcomeText.wordFor(session.getState()));
+        .put("state", Enums.wordFor(session.getState()));
   }
 }

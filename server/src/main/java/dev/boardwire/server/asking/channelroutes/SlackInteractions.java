@@ -59,7 +59,7 @@ public final class SlackInteractions implements AutoCloseable {
       SlackAction action,
       ReplyLink link,
       Session session,
-      ChannelSender line,
+      ChannelSender sender,
       Optional<Refusal> problem) {}
 
   private final LinkReplies linkReplies;
@@ -85,10 +85,10 @@ public final class SlackInteractions implements AutoCloseable {
     exchange.admitAnonymous("");
     return take(
             Json.read("payload", exchange.form().get("payload", "")),
-            line ->
-                !line.channel().getSlack().getSocketMode()
+            sender ->
+                !sender.channel().getSlack().getSocketMode()
                     && slack.isAuthentic(
-                        line,
+                        sender,
                         exchange.header("x-slack-request-timestamp"),
                         exchange.header("x-slack-signature"),
                         exchange.bytes()))
@@ -131,7 +131,7 @@ public final class SlackInteractions implements AutoCloseable {
     return linkReplies.read(
         link,
         (context, session) -> {
-          ChannelSender line =
+          ChannelSender sender =
               channels
                   .connect(context, session.getRecipients(link.recipient()).getChannelId())
                   .filter(found -> found.channel().hasSlack() && isSender.test(found))
@@ -142,7 +142,7 @@ public final class SlackInteractions implements AutoCloseable {
                   : SessionManager.isOpen(session)
                       ? Optional.empty()
                       : Optional.of(OutcomeText.tooLate(context, session));
-          return new Callback(payload, action, link, session, line, problem);
+          return new Callback(payload, action, link, session, sender, problem);
         });
   }
 
@@ -221,7 +221,7 @@ public final class SlackInteractions implements AutoCloseable {
   private void openForm(Callback callback) throws OutboundException {
     try {
       slack.openForm(
-          callback.line(),
+          callback.sender(),
           callback.payload().path("trigger_id").asString(""),
           callback.session(),
           callback.action());

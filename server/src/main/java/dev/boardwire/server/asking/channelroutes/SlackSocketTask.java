@@ -108,12 +108,12 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
 
   @Override
   public Optional<Duration> run(Task task) {
-    ChannelSender line = find(task).orElse(null);
-    if (line == null) {
+    ChannelSender sender = find(task).orElse(null);
+    if (sender == null) {
       return Optional.empty();
     }
     try {
-      return Optional.of(listen(task, line, slack.openSocket(line)));
+      return Optional.of(listen(task, sender, slack.openSocket(sender)));
     } catch (OutboundException failure) {
       log.warn(
           "The Slack channel {} could not connect in Socket Mode: {}",
@@ -134,8 +134,8 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
             channels
                 .connect(context, task.key())
                 .filter(
-                    line ->
-                        line.channel().getSlack().getSocketMode()
+                    sender ->
+                        sender.channel().getSlack().getSocketMode()
                             && !AccessChecks.isDeleted(context)));
   }
 
@@ -144,7 +144,7 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
    * before the next.
    */
   @SuppressWarnings("FutureReturnValueIgnored") // Each only ends the wait below.
-  private Duration listen(Task task, ChannelSender line, WebSocketSession socket) {
+  private Duration listen(Task task, ChannelSender sender, WebSocketSession socket) {
     WebSocketWriter outbound = socket.outbound();
     CompletableFuture<Duration> ended = new CompletableFuture<>();
     AtomicInteger silentChecks = new AtomicInteger();
@@ -156,7 +156,7 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
               if (frame.type() == WebSocketFrameType.PING) {
                 send(outbound, WebSocketFrame.ofPong(frame.array()));
               } else if (frame.type() == WebSocketFrameType.TEXT) {
-                onEnvelope(Json.readLeniently(frame.text()), line, outbound, ended);
+                onEnvelope(Json.readLeniently(frame.text()), sender, outbound, ended);
               }
             })
         .subscribe()
@@ -169,7 +169,7 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
             .join();
         if (isStopping
             || silentChecks.incrementAndGet() > MAX_SILENT_CHECKS
-            || !find(task).map(ChannelSender::channel).equals(Optional.of(line.channel()))) {
+            || !find(task).map(ChannelSender::channel).equals(Optional.of(sender.channel()))) {
           ended.complete(Duration.ZERO);
         } else if (checks % CHECKS_PER_PING == 0) {
           send(outbound, WebSocketFrame.ofPing());
@@ -190,7 +190,7 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
 
   private void onEnvelope(
       JsonNode envelope,
-      ChannelSender line,
+      ChannelSender sender,
       WebSocketWriter outbound,
       CompletableFuture<Duration> ended) {
     if (envelope.path("type").asString("").equals("disconnect")) {
@@ -204,12 +204,12 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
       workers.execute(
           () -> {
             try {
-              send(outbound, WebSocketFrame.ofText(Json.write(acknowledge(envelope, line))));
+              send(outbound, WebSocketFrame.ofText(Json.write(acknowledge(envelope, sender))));
             } catch (Refusal refusal) {
               // With no acknowledgement, Slack tells the person that their click failed.
               log.warn(
                   "A click on the Slack channel {} was not taken: {}",
-                  line.channel().getId(),
+                  sender.channel().getId(),
                   refusal.getMessage());
             }
           });
@@ -220,7 +220,7 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
    * Several channels can share an app, and Slack sends to any of its connections. So the app's
    * token decides.
    */
-  private JsonNode acknowledge(JsonNode envelope, ChannelSender line) {
+  private JsonNode acknowledge(JsonNode envelope, ChannelSender sender) {
     ObjectNode acknowledgement =
         Json.object().put("envelope_id", envelope.path("envelope_id").asString(""));
     if (envelope.path("type").asString("").equals("interactive")) {
@@ -231,7 +231,7 @@ public final class SlackSocketTask implements TaskHandler, AutoCloseable {
                   asked.channel().getSlack().getSocketMode()
                       && MessageDigest.isEqual(
                           asked.credentials().getAppTokenBytes().toByteArray(),
-                          line.credentials().getAppTokenBytes().toByteArray()))
+                          sender.credentials().getAppTokenBytes().toByteArray()))
           .ifPresent(answer -> acknowledgement.set("payload", answer));
     }
     return acknowledgement;

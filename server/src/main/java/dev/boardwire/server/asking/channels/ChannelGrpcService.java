@@ -35,7 +35,7 @@ import org.jooq.impl.DSL;
 
 /** Serves channels. */
 public final class ChannelGrpcService implements RpcService, AutoCloseable {
-  private record Probe(ChannelSender line, ChannelMessage outgoing) {}
+  private record Probe(ChannelSender sender, ChannelMessage outgoing) {}
 
   private final ReadExecutor reader;
   private final Paginator pages;
@@ -97,7 +97,7 @@ public final class ChannelGrpcService implements RpcService, AutoCloseable {
 
   private Probe prepare(ReadContext context, TestChannelRequest request) {
     Channel channel = ChannelManager.get(context, request.getChannelId());
-    ChannelSender line =
+    ChannelSender sender =
         channels
             .connect(context, channel.getId())
             .orElseThrow(
@@ -106,7 +106,7 @@ public final class ChannelGrpcService implements RpcService, AutoCloseable {
     Member caller = context.get(AccessStores.MEMBER, context.caller().memberId());
     String to = request.getTo().strip();
     return new Probe(
-        line,
+        sender,
         ChannelMessage.probe(
             to.isEmpty()
                 ? new ChannelMessage.Destination(
@@ -118,7 +118,7 @@ public final class ChannelGrpcService implements RpcService, AutoCloseable {
 
   private static TestChannelResponse send(Probe probe) {
     try {
-      probe.line().send(probe.outgoing());
+      probe.sender().send(probe.outgoing());
       return TestChannelResponse.newBuilder().setDelivered(true).build();
     } catch (OutboundException failure) {
       return TestChannelResponse.newBuilder().setDetail(failure.detail()).build();

@@ -50,10 +50,7 @@ public final class DeliveryTask implements TaskHandler {
       new Store<>(CHANNEL_HOLDS, ChannelHold.getDefaultInstance());
   private static final Logger log = LoggerFactory.getLogger(DeliveryTask.class);
 
-  /**
-   * The limit on delivery attempts. With pauses that double up to an hour, they take about four
-   * hours.
-   */
+  /** With pauses that double up to an hour, they take about four hours. */
   private static final int MAX_ATTEMPTS = 16;
 
   /** The limit for a webhook that answers 404. They take from four to nine minutes. */
@@ -70,19 +67,19 @@ public final class DeliveryTask implements TaskHandler {
   private final ReadExecutor reader;
   private final SessionManager sessions;
   private final ChannelManager channels;
-  private final MessageComposer letters;
+  private final MessageComposer composer;
 
   public DeliveryTask(
       WriteExecutor writer,
       ReadExecutor reader,
       SessionManager sessions,
       ChannelManager channels,
-      MessageComposer letters) {
+      MessageComposer composer) {
     this.writer = writer;
     this.reader = reader;
     this.sessions = sessions;
     this.channels = channels;
-    this.letters = letters;
+    this.composer = composer;
   }
 
   @Override
@@ -184,7 +181,7 @@ public final class DeliveryTask implements TaskHandler {
             .find(SessionStores.ENTRY, delivery.getEntryId())
             .orElse(SessionEntry.getDefaultInstance());
     List<Recipient> waiting =
-        letters.groupOf(context, session, recipient).map(session::getRecipients).toList();
+        composer.groupOf(context, session, recipient).map(session::getRecipients).toList();
     boolean isWanted =
         isQuestion(delivery)
             ? SessionManager.takesReplies(context, session) && !waiting.isEmpty()
@@ -192,25 +189,25 @@ public final class DeliveryTask implements TaskHandler {
     if (!isWanted || AccessChecks.isDeleted(context)) {
       return Optional.empty();
     }
-    ChannelSender line = channels.connect(context, recipient.getChannelId()).orElse(null);
+    ChannelSender sender = channels.connect(context, recipient.getChannelId()).orElse(null);
     boolean goesElsewhere = delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_FORWARD;
-    if (line == null || (line.channel().getDisabled() && !goesElsewhere)) {
-      return hopeless("The channel has been " + (line == null ? "deleted" : "disabled"));
+    if (sender == null || (sender.channel().getDisabled() && !goesElsewhere)) {
+      return hopeless("The channel has been " + (sender == null ? "deleted" : "disabled"));
     }
     if (isQuestion(delivery)
         && waiting.stream().noneMatch(each -> SubjectResolver.stillQualifies(context, each))) {
       return hopeless("They have been deactivated, or have lost their role");
     }
-    ChannelMessage outgoing = letters.write(context, id, session, delivery, line.channel());
+    ChannelMessage outgoing = composer.write(context, id, session, delivery, sender.channel());
     return Optional.of(
         new Attempt(
-            line.channel(),
+            sender.channel(),
             () -> {
               switch (delivery.getPurpose()) {
-                case DELIVERY_PURPOSE_OUTCOME -> line.showOutcome(entry.getReference(), outgoing);
-                case DELIVERY_PURPOSE_FORWARD -> line.forward(id, session.getId(), entry);
+                case DELIVERY_PURPOSE_OUTCOME -> sender.showOutcome(entry.getReference(), outgoing);
+                case DELIVERY_PURPOSE_FORWARD -> sender.forward(id, session.getId(), entry);
                 default -> {
-                  return line.send(outgoing);
+                  return sender.send(outgoing);
                 }
               }
               return "";
@@ -287,7 +284,7 @@ public final class DeliveryTask implements TaskHandler {
     if (delivery.getPurpose() == DeliveryPurpose.DELIVERY_PURPOSE_ASK
         && SessionManager.takesReplies(context, session)
         && !Outbox.hasReached(context, session.getId(), recipient)) {
-      letters
+      composer
           .groupOf(context, session, recipient)
           .filter(index -> index >= delivery.getRecipient())
           .forEach(

@@ -4,6 +4,7 @@ import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.ProposedEdits;
 import dev.boardwire.server.asking.sessions.SubjectResolver;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
@@ -34,7 +35,7 @@ final class OutcomeView {
             : session.getAnswer();
     return Map.of(
         "state",
-        OutcomeText.wordFor(session.getState()),
+        Enums.wordFor(session.getState()),
         "title",
         title,
         "reason",

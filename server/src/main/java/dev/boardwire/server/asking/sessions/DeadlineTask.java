@@ -94,7 +94,7 @@ public final class DeadlineTask implements TaskHandler {
 
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(Caller.system(task.workspaceId()), this::sweep);
+    writer.execute(Caller.system(task.workspaceId()), this::sweep);
     return Optional.empty();
   }
 
@@ -102,7 +102,7 @@ public final class DeadlineTask implements TaskHandler {
    * Handles the deadlines that are due, and schedules the next under the lock, where no opening can
    * come between.
    */
-  private int sweep(WriteContext context) {
+  private void sweep(WriteContext context) {
     List<String> due =
         context.firstIds(
             SessionStores.SESSION,
@@ -110,8 +110,7 @@ public final class DeadlineTask implements TaskHandler {
             STEP_SESSIONS,
             SESSIONS.NEXT_TIME);
     context.prefetch(SessionStores.SESSION, due);
-    int done = 0;
-    for (; done < due.size() && !context.isLarge(); done++) {
+    for (int done = 0; done < due.size() && !context.isLarge(); done++) {
       sessions.advance(context, context.get(SessionStores.SESSION, due.get(done)));
       // So that the size counts what follows from it, such as the move of a gate's card.
       context.react();
@@ -124,11 +123,6 @@ public final class DeadlineTask implements TaskHandler {
             .where(SessionStores.SESSION.in(context), SESSIONS.NEXT_TIME.isNotNull())
             .fetchSingle()
             .value1();
-    if (next == null) {
-      context.cancel(taskOf(context));
-    } else {
-      context.schedule(taskOf(context), Duration.between(context.now(), next));
-    }
-    return done;
+    context.reschedule(taskOf(context), Optional.ofNullable(next));
   }
 }

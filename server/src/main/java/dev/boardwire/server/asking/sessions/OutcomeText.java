@@ -4,23 +4,18 @@ import static java.util.stream.Collectors.joining;
 
 import dev.boardwire.server.asking.formats.ReplyFormats;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.ReplyValue;
 import dev.boardwire.v1.Session;
-import dev.boardwire.v1.SessionState;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 
 /** Says how sessions ended, to people. */
 public final class OutcomeText {
   private OutcomeText() {}
-
-  public static String wordFor(SessionState state) {
-    return state.name().substring("SESSION_STATE_".length()).toLowerCase(Locale.ROOT);
-  }
 
   public static String toWords(ReplyValue answer) {
     return switch (answer.getKindCase()) {
@@ -54,7 +49,7 @@ public final class OutcomeText {
     String answer =
         Texts.quote(
             session.getDecision().isEmpty() ? toWords(session.getAnswer()) : session.getDecision());
-    return wordFor(session.getState())
+    return Enums.wordFor(session.getState())
         + switch (session.getState()) {
           case SESSION_STATE_ANSWERED -> " " + answer + " by " + answerers(context, session);
           case SESSION_STATE_EXPIRED ->

@@ -62,13 +62,13 @@ public final class ProposedEdits {
 
   /** Tells whether these values are written just as the session has them. */
   static boolean areAmong(Map<String, FieldValue> given, Session session) {
-    Map<String, FieldValue> standing = valuesOf(session);
+    Map<String, FieldValue> current = valuesOf(session);
     return given.entrySet().stream()
         .allMatch(
             edit ->
-                standing.containsKey(edit.getKey())
+                current.containsKey(edit.getKey())
                     && FieldValues.toText(edit.getValue())
-                        .equals(FieldValues.toText(standing.get(edit.getKey()))));
+                        .equals(FieldValues.toText(current.get(edit.getKey()))));
   }
 
   /** Refuses an approval that says nothing of an edit, since its giver may not have seen that. */
@@ -88,14 +88,14 @@ public final class ProposedEdits {
    */
   static List<FieldEdit> newAmong(
       List<FieldEdit> given, Session session, List<GateFields.EditableField> fields) {
-    Map<String, FieldValue> standing = new HashMap<>();
-    fields.forEach(field -> standing.put(field.definition().getKey(), field.value()));
-    standing.putAll(valuesOf(session));
+    Map<String, FieldValue> current = new HashMap<>();
+    fields.forEach(field -> current.put(field.definition().getKey(), field.value()));
+    current.putAll(valuesOf(session));
     return given.stream()
         .filter(
             edit ->
                 !FieldValues.itemsOf(edit.getValue())
-                    .equals(FieldValues.itemsOf(standing.get(edit.getKey()))))
+                    .equals(FieldValues.itemsOf(current.get(edit.getKey()))))
         .toList();
   }
 

@@ -4,7 +4,7 @@ package dev.boardwire.server.asking.sessions;
 public record ReplyLink(String workspaceId, String sessionId, int recipient, LinkKind kind) {
   /** What holding it proves. */
   public enum LinkKind {
-    /** A link in a Slack message, which is its recipient's. */
+    /** That one is its recipient, to whom alone it was sent. */
     PERSONAL,
     /** Only that one can read the group in which it was posted. */
     GROUP,

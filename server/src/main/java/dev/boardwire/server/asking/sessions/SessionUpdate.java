@@ -7,6 +7,7 @@ import dev.boardwire.server.asking.channels.ChannelManager;
 import dev.boardwire.server.asking.formats.ReplyVerdict;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Times;
@@ -254,7 +255,7 @@ public final class SessionUpdate {
     note(
         SessionEntryKind.SESSION_ENTRY_KIND_SETTLED,
         Recipient.getDefaultInstance(),
-        OutcomeText.wordFor(state) + (reason.isEmpty() ? "" : ": " + reason));
+        Enums.wordFor(state) + (reason.isEmpty() ? "" : ": " + reason));
     for (int index : indexesOf(recipient -> Outbox.showsOutcomes(context, recipient))) {
       Outbox.deliveredTo(context, session.getId(), session.getRecipients(index))
           .forEach(entryId -> showOutcome(index, entryId));

@@ -19,6 +19,7 @@ import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
+import dev.boardwire.server.engine.write.Command;
 import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.Refusal;
@@ -61,6 +62,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
@@ -101,7 +103,14 @@ public final class BoardGrpcService implements RpcService {
     rpcs.writeVoid(BoardServiceGrpc.getRemoveBoardMemberMethod(), this::removeBoardMember);
     rpcs.list(BoardServiceGrpc.getListBoardMembersMethod(), this::listBoardMembers);
     rpcs.write(BoardServiceGrpc.getCreateBoardFieldMethod(), this::createBoardField);
-    rpcs.write(BoardServiceGrpc.getUpdateBoardFieldMethod(), this::updateBoardField);
+    rpcs.preparedWrite(BoardServiceGrpc.getUpdateBoardFieldMethod(), this::planUpdateBoardField);
+    // A commit's earlier steps can have made the field or its values.
+    rpcs.step(
+        BoardServiceGrpc.getUpdateBoardFieldMethod(),
+        (caller, request) ->
+            CompletableFuture.completedFuture(
+                updateBoardField(
+                    request, (context, board) -> fields.edit(context, board, request))));
     rpcs.write(BoardServiceGrpc.getDeleteBoardFieldMethod(), this::deleteBoardField);
 
     ResourceRpcs<Board> standard = new ResourceRpcs<>(rpcs, boards);
@@ -242,15 +251,28 @@ public final class BoardGrpcService implements RpcService {
         .build();
   }
 
-  private UpdateBoardFieldResponse updateBoardField(
-      WriteContext context, UpdateBoardFieldRequest request) {
-    return UpdateBoardFieldResponse.newBuilder()
-        .setBoard(
-            fields.edit(
-                context,
-                boards.getForEditing(context, request, request.getBoardId()).value(),
-                request))
-        .build();
+  private CompletableFuture<Command<UpdateBoardFieldResponse>> planUpdateBoardField(
+      Caller caller, UpdateBoardFieldRequest request) {
+    return reader.offload(
+        () ->
+            Command.planned(
+                reader,
+                caller,
+                context ->
+                    updateBoardField(
+                        request,
+                        fields.planEdit(
+                            context, boards.get(context, request.getBoardId()), request))));
+  }
+
+  private Command<UpdateBoardFieldResponse> updateBoardField(
+      UpdateBoardFieldRequest request, BiFunction<WriteContext, Board, Board> edit) {
+    return context ->
+        UpdateBoardFieldResponse.newBuilder()
+            .setBoard(
+                edit.apply(
+                    context, boards.getForEditing(context, request, request.getBoardId()).value()))
+            .build();
   }
 
   private DeleteBoardFieldResponse deleteBoardField(

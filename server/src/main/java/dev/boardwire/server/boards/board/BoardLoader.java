@@ -46,12 +46,12 @@ public final class BoardLoader {
     context.stream(
         AccessStores.MEMBERSHIP,
         MEMBERSHIPS.SCOPE_ID.eq(boardId),
-        loader.takerOf(AccessStores.MEMBERSHIP));
+        loader.consumerFor(AccessStores.MEMBERSHIP));
     for (BoardResource<?> kind : resources.replicated()) {
       context.stream(
           kind.store,
           kind.under(context, resources.boards(), boardId, true),
-          loader.takerOf(kind.store));
+          loader.consumerFor(kind.store));
     }
     loader.send();
   }
@@ -59,7 +59,7 @@ public final class BoardLoader {
   /**
    * Goes on to the serialised rows of another store. Each field of a page is named as its table is.
    */
-  public Consumer<ByteString> takerOf(Store<?> store) {
+  public Consumer<ByteString> consumerFor(Store<?> store) {
     moveRowsToPage();
     field = ProtoFields.named(page, store.table().getName()).getNumber();
     return row -> {

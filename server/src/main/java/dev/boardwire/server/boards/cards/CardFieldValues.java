@@ -10,9 +10,10 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import com.google.protobuf.FieldMask;
+import com.google.protobuf.InvalidProtocolBufferException;
+import com.google.protobuf.util.JsonFormat;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.bulk.BulkEdits;
-import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValueWriter;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.InvalidValueException;
@@ -20,6 +21,7 @@ import dev.boardwire.server.content.fields.ReferenceResolver;
 import dev.boardwire.server.content.fields.RelatedRecords;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Board;
@@ -27,6 +29,7 @@ import dev.boardwire.v1.Card;
 import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.UpdateCardRequest;
+import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -61,7 +64,7 @@ public final class CardFieldValues {
     String kind =
         switch (field.type()) {
           case FIELD_TYPE_INTEGER, FIELD_TYPE_DECIMAL, FIELD_TYPE_BOOLEAN, FIELD_TYPE_DATE ->
-              FieldDefinitions.wordFor(field.type());
+              Enums.wordFor(field.type());
           case FIELD_TYPE_DATETIME -> "time";
           default -> "text";
         };
@@ -108,15 +111,15 @@ public final class CardFieldValues {
       return wanted;
     }
     Board board = context.get(BoardStores.BOARD, boardId);
-    FieldValueWriter filling = fillingFor(context, board);
+    FieldValueWriter valueWriter = valueWriterFor(context, board);
     Map<String, FieldValue> given =
         new LinkedHashMap<>(
             Maps.transformValues(current.getValuesMap(), value -> FieldValue.getDefaultInstance()));
     given.putAll(wanted);
     Map<String, FieldValue> values =
         isNew && current.getValuesCount() == 0
-            ? filling.create(PATH, given)
-            : filling.update(PATH, current.getValuesMap(), given);
+            ? valueWriter.create(PATH, given)
+            : valueWriter.update(PATH, current.getValuesMap(), given);
     for (FieldDefinition field : board.getFieldsList()) {
       FieldValue value = values.get(field.getKey());
       if (field.getUnique()
@@ -140,7 +143,7 @@ public final class CardFieldValues {
     return all;
   }
 
-  private FieldValueWriter fillingFor(ReadContext context, Board board) {
+  private FieldValueWriter valueWriterFor(ReadContext context, Board board) {
     return new FieldValueWriter(board.getFieldsList(), new ReferenceResolver(context, records));
   }
 
@@ -155,9 +158,7 @@ public final class CardFieldValues {
             ? DSL.condition("{0} = {1}::numeric", inSql(board, field), DSL.val(value))
             : DSL.condition(
                 "{0} <> '{}' and {0} @> jsonb_build_object({1}, {2}::jsonb)",
-                CARDS.VALUES,
-                DSL.inline(field.getKey()),
-                DSL.inline(BoardFieldManager.toJson(given)));
+                CARDS.VALUES, DSL.inline(field.getKey()), DSL.inline(toJson(given)));
     return !context
         .firstIds(
             BoardStores.CARD,
@@ -171,7 +172,7 @@ public final class CardFieldValues {
    */
   Map<String, FieldValue> withItems(
       ReadContext context, Card current, Card edited, UpdateCardRequest request) {
-    return fillingFor(context, context.get(BoardStores.BOARD, current.getBoardId()))
+    return valueWriterFor(context, context.get(BoardStores.BOARD, current.getBoardId()))
         .withItems(
             current.getValuesMap(),
             edited.getValuesMap(),
@@ -205,5 +206,13 @@ public final class CardFieldValues {
       }
     }
     return kept;
+  }
+
+  static String toJson(FieldValue value) {
+    try {
+      return JsonFormat.printer().print(value);
+    } catch (InvalidProtocolBufferException impossible) {
+      throw new UncheckedIOException(impossible);
+    }
   }
 }

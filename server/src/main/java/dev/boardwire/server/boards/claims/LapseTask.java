@@ -47,7 +47,7 @@ public record LapseTask(WriteExecutor writer, FailedAttempts failures) implement
 
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(Caller.system(task.workspaceId()), this::sweep);
+    writer.execute(Caller.system(task.workspaceId()), this::sweep);
     return Optional.empty();
   }
 
@@ -55,21 +55,16 @@ public record LapseTask(WriteExecutor writer, FailedAttempts failures) implement
    * Ends what has lapsed, and schedules the next run under the lock, where no claim can come
    * between.
    */
-  private boolean sweep(WriteContext context) {
-    boolean hasEndedAny = failures.lapseSome(context, DSL.noCondition());
-    context
-        .firstIds(BoardStores.CARD, CARDS.CLAIM_ID.isNotNull(), 1, CARDS.CLAIM_EXPIRE_TIME)
-        .stream()
-        .findAny()
-        .ifPresentOrElse(
-            id ->
-                context.schedule(
-                    taskOf(context),
-                    Duration.between(
-                        context.now(),
-                        Times.toInstant(
-                            context.get(BoardStores.CARD, id).getClaim().getExpireTime()))),
-            () -> context.cancel(taskOf(context)));
-    return hasEndedAny;
+  private void sweep(WriteContext context) {
+    failures.lapseSome(context, DSL.noCondition());
+    context.reschedule(
+        taskOf(context),
+        context
+            .firstIds(BoardStores.CARD, CARDS.CLAIM_ID.isNotNull(), 1, CARDS.CLAIM_EXPIRE_TIME)
+            .stream()
+            .findAny()
+            .map(
+                id ->
+                    Times.toInstant(context.get(BoardStores.CARD, id).getClaim().getExpireTime())));
   }
 }

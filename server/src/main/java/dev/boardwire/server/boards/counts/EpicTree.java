@@ -79,19 +79,19 @@ public final class EpicTree {
 
   public Optional<String> fault() {
     for (Epic epic : epics.values()) {
-      List<Epic> line = lineOf(epic);
-      if (line.get(line.size() - 1).getParentId().equals(epic.getId())) {
+      List<Epic> ancestry = withAncestors(epic);
+      if (ancestry.get(ancestry.size() - 1).getParentId().equals(epic.getId())) {
         return Optional.of(
             "would make a cycle: "
-                + Stream.concat(line.stream(), Stream.of(epic))
+                + Stream.concat(ancestry.stream(), Stream.of(epic))
                     .map(each -> Texts.quote(each.getName()))
                     .collect(joining(" in ")));
       }
     }
     for (Epic epic : epics.values()) {
-      List<Epic> line = lineOf(epic);
-      for (int levels = 1; levels <= line.size(); levels++) {
-        Epic top = line.get(levels - 1);
+      List<Epic> ancestry = withAncestors(epic);
+      for (int levels = 1; levels <= ancestry.size(); levels++) {
+        Epic top = ancestry.get(levels - 1);
         if (levels > top.getDepthLimit()) {
           return Optional.of(
               "would give %s %d levels, and its depth limit is %d"
@@ -103,13 +103,13 @@ public final class EpicTree {
   }
 
   /** Returns an epic and those above it, each once. */
-  private List<Epic> lineOf(Epic epic) {
-    Map<String, Epic> line = new LinkedHashMap<>();
+  private List<Epic> withAncestors(Epic epic) {
+    Map<String, Epic> ancestry = new LinkedHashMap<>();
     Epic next = epic;
-    while (next != null && line.putIfAbsent(next.getId(), next) == null) {
+    while (next != null && ancestry.putIfAbsent(next.getId(), next) == null) {
       next = epics.get(next.getParentId());
     }
-    return List.copyOf(line.values());
+    return List.copyOf(ancestry.values());
   }
 
   /** Counts the cards of a board's epics afresh. */

@@ -67,7 +67,7 @@ final class FlowCalculator {
   private final LocalDate firstDay;
   private final List<FlowLane> lanes;
   private final Map<String, Integer> laneIndexes = new HashMap<>();
-  private final Map<String, CardTimeline> journeys = new HashMap<>();
+  private final Map<String, CardTimeline> timelines = new HashMap<>();
 
   /**
    * The number of cards that arrived, by day and lane. The first day has all that came before it
@@ -142,28 +142,28 @@ final class FlowCalculator {
     }
     Card card = event.getResource().getCard();
     Instant time = Times.toInstant(when);
-    boolean isFirst = !journeys.containsKey(card.getId());
-    CardTimeline journey =
-        journeys.computeIfAbsent(
+    boolean isFirst = !timelines.containsKey(card.getId());
+    CardTimeline timeline =
+        timelines.computeIfAbsent(
             card.getId(), id -> new CardTimeline(Times.toInstant(card.getCreateTime())));
     int lane = laneIndexes.getOrDefault(card.getLaneId(), -1);
     LaneCategory category = lane < 0 ? LANE_CATEGORY_UNSPECIFIED : lanes.get(lane).getCategory();
     boolean isDone = category == LANE_CATEGORY_DONE;
-    if (category == LANE_CATEGORY_ACTIVE && journey.started == null) {
+    if (category == LANE_CATEGORY_ACTIVE && timeline.started == null) {
       // A checkpoint does not say when a card got there, only that it was by its last change.
-      journey.started =
+      timeline.started =
           when.equals(Timestamp.getDefaultInstance())
               ? Times.toInstant(card.getUpdateTime())
               : time;
     }
-    if (isDone != journey.isDone) {
-      journey.finished = isDone && !(isFirst && event.getCarried()) ? time : null;
+    if (isDone != timeline.isDone) {
+      timeline.finished = isDone && !(isFirst && event.getCarried()) ? time : null;
     }
-    journey.isDone = isDone;
-    journey.isGone = card.hasDeleteTime() || event.getType() == EventType.EVENT_TYPE_LEFT;
-    count(journey.lane, time, -1);
-    journey.lane = journey.isGone || (card.getArchived() && !isDone) ? -1 : lane;
-    count(journey.lane, time, 1);
+    timeline.isDone = isDone;
+    timeline.isGone = card.hasDeleteTime() || event.getType() == EventType.EVENT_TYPE_LEFT;
+    count(timeline.lane, time, -1);
+    timeline.lane = timeline.isGone || (card.getArchived() && !isDone) ? -1 : lane;
+    count(timeline.lane, time, 1);
   }
 
   private void count(int lane, Instant time, int difference) {
@@ -184,12 +184,12 @@ final class FlowCalculator {
     int[] finished = new int[arrivals.length];
     List<Duration> cycles = new ArrayList<>();
     List<Duration> leads = new ArrayList<>();
-    for (CardTimeline journey : journeys.values()) {
-      if (journey.finished != null && !journey.isGone && dayOf(journey.finished) >= 0) {
-        finished[dayOf(journey.finished)]++;
-        leads.add(Duration.between(journey.created, journey.finished));
-        if (journey.started != null) {
-          cycles.add(Duration.between(journey.started, journey.finished));
+    for (CardTimeline timeline : timelines.values()) {
+      if (timeline.finished != null && !timeline.isGone && dayOf(timeline.finished) >= 0) {
+        finished[dayOf(timeline.finished)]++;
+        leads.add(Duration.between(timeline.created, timeline.finished));
+        if (timeline.started != null) {
+          cycles.add(Duration.between(timeline.started, timeline.finished));
         }
       }
     }
@@ -230,12 +230,12 @@ final class FlowCalculator {
 
   private List<AgeingCard> ageing() {
     Map<String, Instant> starts = new HashMap<>();
-    journeys.forEach(
-        (id, journey) -> {
-          if (journey.started != null
-              && journey.lane >= 0
-              && lanes.get(journey.lane).getCategory() == LANE_CATEGORY_ACTIVE) {
-            starts.put(id, journey.started);
+    timelines.forEach(
+        (id, timeline) -> {
+          if (timeline.started != null
+              && timeline.lane >= 0
+              && lanes.get(timeline.lane).getCategory() == LANE_CATEGORY_ACTIVE) {
+            starts.put(id, timeline.started);
           }
         });
     var oldest =

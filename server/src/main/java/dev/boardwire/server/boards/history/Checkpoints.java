@@ -151,11 +151,11 @@ public final class Checkpoints implements HistoryRetention.CheckpointWriter {
 
   private RowBatcher<Message> stepsInto(Caller system, String boardId, long revision) {
     return new RowBatcher<>(
-        rows -> writer.run(system, context -> putUnpurged(context, boardId, revision, rows)));
+        rows -> writer.execute(system, context -> putUnpurged(context, boardId, revision, rows)));
   }
 
   /** Under the lock, so that what a purge has destroyed since the replay does not come back. */
-  private boolean putUnpurged(
+  private void putUnpurged(
       WriteContext context, String boardId, long revision, List<Message> rows) {
     Set<String> ids = rows.stream().map(row -> ProtoFields.text(row, "id")).collect(toSet());
     Set<String> existing = new HashSet<>();
@@ -178,7 +178,6 @@ public final class Checkpoints implements HistoryRetention.CheckpointWriter {
                       row instanceof Membership || existing.contains(ProtoFields.text(row, "id")))
               .toList());
     }
-    return true;
   }
 
   private void note(Caller system, String boardId, long revision) {

@@ -223,7 +223,7 @@ public final class HistoricalBoard implements AutoCloseable {
             Stream.of(AccessStores.MEMBERSHIP),
             resources.replicated().stream().map(kind -> kind.store))
         .forEach(
-            store -> shownRows(store).map(HistoricalRow::bytes).forEach(loader.takerOf(store)));
+            store -> shownRows(store).map(HistoricalRow::bytes).forEach(loader.consumerFor(store)));
     loader.send();
   }
 

@@ -40,7 +40,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
-import java.util.function.Function;
 import java.util.function.Predicate;
 
 /** Serves history. Replays run on threads of their own, and never under a workspace's lock. */
@@ -236,7 +235,8 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
       return workers.submit(
           () -> {
             Command<R> command =
-                plan(
+                Command.planned(
+                    reader,
                     caller,
                     context -> {
                       TableUndoPlan reversal =
@@ -275,7 +275,8 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
         () -> {
           for (int tries = 1; ; tries++) {
             Command<R> command =
-                plan(
+                Command.planned(
+                    reader,
                     caller,
                     context -> planning.apply(context, resources.boards().get(context, boardId)));
             try {
@@ -295,17 +296,6 @@ public final class HistoryGrpcService implements RpcService, AutoCloseable {
             }
           }
         });
-  }
-
-  /** A refusal goes by way of the writer, since the request may be the repeat of a success. */
-  private <R> Command<R> plan(Caller caller, Function<ReadContext, Command<R>> planning) {
-    try {
-      return reader.run(caller, planning);
-    } catch (Refusal refusal) {
-      return context -> {
-        throw refusal;
-      };
-    }
   }
 
   @Override

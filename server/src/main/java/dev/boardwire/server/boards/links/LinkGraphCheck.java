@@ -31,16 +31,14 @@ import org.jooq.impl.DSL;
 final class LinkGraphCheck {
   private static final int NAMED_CARDS = 8;
 
-  // The lateral join and its limit keep the planner to one look-up by primary key for each card.
   private static final String REACHED =
       """
       with recursive reached (id) as (
-        select unnest({0})
-        union
-        select unnest(card.targets) from reached, lateral (
-          select {1} targets from cards where workspace_id = {2}::uuid and id = reached.id limit 1) card)
-      select reached.id::text, card.targets::text[] from (select id from reached limit {3}) reached, lateral (
-        select {1} targets from cards where workspace_id = {2}::uuid and id = reached.id limit 1) card""";
+        select unnest({0}) union select unnest(card.targets) from reached, %1$s card)
+      select reached.id::text, card.targets::text[]
+      from (select id from reached limit {3}) reached, %1$s card\
+      """
+          .formatted(Sql.byKey("cards", "{1} targets", "{2}::uuid", "reached.id"));
 
   private final WriteContext context;
   private final boolean isHierarchy;
@@ -101,9 +99,7 @@ final class LinkGraphCheck {
 
   private Map<String, List<String>> readGraph() {
     Field<?> targets =
-        isHierarchy
-            ? DSL.field("array_remove(array[{0}], null)", CARDS.PARENT_ID)
-            : CARDS.BLOCKER_IDS;
+        isHierarchy ? DSL.field("array_remove(array[parent_id], null)") : DSL.field("blocker_ids");
     Map<String, List<String>> edges = new TreeMap<>();
     int links = 0;
     try (var rows =

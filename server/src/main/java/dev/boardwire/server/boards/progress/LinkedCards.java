@@ -105,13 +105,12 @@ public final class LinkedCards {
         .crossJoin(lookUp(BOARDS, BOARDS, OTHER.WORKSPACE_ID, OTHER.BOARD_ID));
   }
 
-  /**
-   * Finds one row by its whole key. The limit keeps that apart from the join, which without
-   * statistics could read the whole workspace for each card.
-   */
   private static Table<?> lookUp(Table<?> table, Table<?> name, Field<?> workspaceId, Field<?> id) {
     return DSL.table(
-        "lateral (select ctid, * from {0} found where found.workspace_id = {1} and found.id = {2} limit 1) {3}",
-        table, workspaceId, id, name.getUnqualifiedName());
+        Sql.byKey("{0}", "ctid, *", "{1}", "{2}") + " {3}",
+        table,
+        workspaceId,
+        id,
+        name.getUnqualifiedName());
   }
 }

@@ -25,7 +25,7 @@ final class PurgeReach implements Predicate<String> {
   private final String ownBoardId;
   private final String actorId;
   private final List<String> tokenScopes;
-  private final Supplier<Optional<MemberPermissions>> standing;
+  private final Supplier<Optional<MemberPermissions>> permissions;
   private final Set<String> spared = new TreeSet<>();
 
   /** The actor is whoever purged the thing or, once its time in the trash is over, deleted it. */
@@ -34,7 +34,7 @@ final class PurgeReach implements Predicate<String> {
     this.tokenScopes = tokenScopes;
     ownBoardId = root.boardId();
     actorId = CommonField.UPDATER_ID.text(root.value());
-    standing =
+    permissions =
         Suppliers.memoize(
             () ->
                 MemberManager.findActive(context, actorId)
@@ -55,7 +55,7 @@ final class PurgeReach implements Predicate<String> {
 
   private boolean mayPurgeOn(String boardId) {
     return (tokenScopes.isEmpty() || tokenScopes.contains(boardId))
-        && standing
+        && permissions
             .get()
             .filter(actor -> actor.holdsOn(Permission.PERMISSION_DELETE_BOARD, boardId))
             .isPresent();

@@ -78,7 +78,7 @@ public final class WikiPageResource extends BoardResource<WikiPage> {
     return page.getName();
   }
 
-  /** Hands over a page's versions below one, newest first, while the taker returns true. */
+  /** Hands over a page's versions below one, newest first, while the visitor returns true. */
   void readVersions(ReadContext context, WikiPage page, long below, Predicate<WikiPage> visitor) {
     AtomicReference<WikiPage> oldest = new AtomicReference<>(page);
     Predicate<WikiPage> taking = version -> version.getVersion() >= below || visitor.test(version);

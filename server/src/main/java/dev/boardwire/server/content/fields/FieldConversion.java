@@ -67,7 +67,7 @@ public final class FieldConversion {
     }
   }
 
-  /** Returns the new items, or throws a {@link InvalidValueException}. */
+  /** Returns the new items, or throws an {@link InvalidValueException}. */
   public List<String> convert(ReferenceResolver references, @Nullable FieldValue value) {
     List<String> items = references.resolve(target, target.read(normalized(value)));
     return items.isEmpty() && target.definition().getRequired()

@@ -13,6 +13,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.FieldMask;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -20,7 +21,6 @@ import dev.boardwire.server.platform.rpc.EditableFields;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.v1.ErrorReason;
 import dev.boardwire.v1.FieldDefinition;
-import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.FieldValue;
 import dev.boardwire.v1.SelectOption;
 import java.text.Normalizer;
@@ -301,7 +301,7 @@ public final class FieldDefinitions {
                 field.isComputed() && !field.isScore()
                     ? "is not for a computed field"
                     : "is not for a field of the type "
-                        + wordFor(field.type())
+                        + Enums.wordFor(field.type())
                         + (field.isList() ? ", which holds a list" : ""));
           }
         });
@@ -360,9 +360,5 @@ public final class FieldDefinitions {
       }
     }
     return draft.build();
-  }
-
-  public static String wordFor(FieldType type) {
-    return type.name().substring("FIELD_TYPE_".length()).toLowerCase(Locale.ROOT);
   }
 }

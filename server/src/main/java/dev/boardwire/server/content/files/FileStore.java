@@ -200,12 +200,7 @@ public final class FileStore implements TaskHandler {
       return work.get();
     } catch (RuntimeException failure) {
       for (List<String> some : Iterables.partition(hashes, Limits.PAGE_ITEMS)) {
-        writer.run(
-            Caller.system(workspaceId),
-            context -> {
-              release(context, some);
-              return true;
-            });
+        writer.execute(Caller.system(workspaceId), context -> release(context, some));
       }
       throw failure;
     }

@@ -13,6 +13,7 @@ import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.server.platform.tasks.TaskHandler;
 import dev.boardwire.v1.TrashKind;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.Set;
 
@@ -33,17 +34,13 @@ public record TrashSweepTask(WriteExecutor writer, TrashBin bin) implements Task
   /** Each step schedules the next under the workspace's lock, so that no new item is overlooked. */
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(
-        Caller.system(task.workspaceId()),
-        context -> {
-          step(context)
-              .ifPresentOrElse(delay -> context.schedule(task, delay), () -> context.cancel(task));
-          return true;
-        });
+    writer.execute(
+        Caller.system(task.workspaceId()), context -> context.reschedule(task, step(context)));
     return Optional.empty();
   }
 
-  private Optional<Duration> step(WriteContext context) {
+  /** Returns the time of the next step, if there is to be one. */
+  private Optional<Instant> step(WriteContext context) {
     var first =
         context
             .sql()
@@ -54,7 +51,7 @@ public record TrashSweepTask(WriteExecutor writer, TrashBin bin) implements Task
             .limit(STEP_ITEMS)
             .fetch();
     if (first.isEmpty() || first.get(0).value2().isAfter(context.now())) {
-      return first.stream().findFirst().map(next -> Duration.between(context.now(), next.value2()));
+      return first.stream().findFirst().map(next -> next.value2());
     }
     short kind = first.get(0).value1();
     Set<String> ids =
@@ -76,6 +73,6 @@ public record TrashSweepTask(WriteExecutor writer, TrashBin bin) implements Task
           .where(TrashBin.CONTENT.in(context), Sql.isAnyOf(TRASHED_CONTENTS.ID, ids))
           .execute();
     }
-    return Optional.of(Duration.ZERO);
+    return Optional.of(context.now());
   }
 }

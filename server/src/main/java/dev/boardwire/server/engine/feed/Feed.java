@@ -27,7 +27,7 @@ public final class Feed implements AutoCloseable {
   private final Clock clock;
   private final ChangeLog changeLog;
   private final LogTailer.TailerContext shared;
-  private final Map<String, LogTailer> tails = new ConcurrentHashMap<>();
+  private final Map<String, LogTailer> tailers = new ConcurrentHashMap<>();
   private final Map<String, Integer> watcherCounts = new HashMap<>();
   private final PeriodicRunner checkpoints = new PeriodicRunner("checkpoints", TICK, this::tick);
   private final PeriodicRunner polling = new PeriodicRunner("poll for revisions", TICK, this::poll);
@@ -53,7 +53,7 @@ public final class Feed implements AutoCloseable {
     telemetry.gauge(
         "boardwire.feed.behind.revisions",
         "How far the slowest watcher on this node is behind",
-        () -> tails.values().stream().mapToLong(LogTailer::behind).max().orElse(0));
+        () -> tailers.values().stream().mapToLong(LogTailer::behind).max().orElse(0));
   }
 
   public SendBudget budget() {
@@ -67,7 +67,7 @@ public final class Feed implements AutoCloseable {
 
   /** Takes entries that this node has just committed. */
   public void committed(String workspaceId, List<LogEntry> entries) {
-    LogTailer tailer = tails.get(workspaceId);
+    LogTailer tailer = tailers.get(workspaceId);
     if (tailer != null) {
       tailer.committed(entries);
     }
@@ -75,7 +75,7 @@ public final class Feed implements AutoCloseable {
 
   /** Notes that a workspace has reached a revision on some node. */
   public void reached(String workspaceId, long revision) {
-    LogTailer tailer = tails.get(workspaceId);
+    LogTailer tailer = tailers.get(workspaceId);
     if (tailer != null) {
       tailer.reached(revision);
     }
@@ -93,28 +93,28 @@ public final class Feed implements AutoCloseable {
     if (watcherCounts.merge(workspaceId, 1, Integer::sum) == 1) {
       LogTailer tailer =
           new LogTailer(workspaceId, watcher.openedAt(), shared, () -> gone(workspaceId));
-      tails.put(workspaceId, tailer);
+      tailers.put(workspaceId, tailer);
       tailer.start();
     }
-    requireNonNull(tails.get(workspaceId)).add(watcher);
+    requireNonNull(tailers.get(workspaceId)).add(watcher);
   }
 
   private synchronized void gone(String workspaceId) {
     watcherCount--;
     if (watcherCounts.merge(workspaceId, -1, Integer::sum) == 0) {
       watcherCounts.remove(workspaceId);
-      tails.remove(workspaceId);
+      tailers.remove(workspaceId);
     }
   }
 
   private void tick() {
     Instant now = clock.instant();
-    tails.values().forEach(tailer -> tailer.tick(now));
+    tailers.values().forEach(tailer -> tailer.tick(now));
   }
 
   /** Makes up for signals that were lost. */
   private void poll() {
-    Map<String, LogTailer> polled = Map.copyOf(tails);
+    Map<String, LogTailer> polled = Map.copyOf(tailers);
     if (polled.isEmpty()) {
       return;
     }
@@ -138,7 +138,7 @@ public final class Feed implements AutoCloseable {
     }
     checkpoints.close();
     polling.close();
-    tails.values().forEach(tailer -> tailer.endAll(Refusal.stopping()));
+    tailers.values().forEach(tailer -> tailer.endAll(Refusal.stopping()));
     shared.sending().close();
     shared.tailing().close();
     shared.replaying().close();

@@ -45,7 +45,7 @@ final class LogTailer {
    */
   private static final int SMALL_BYTES = 8 * Limits.KIBIBYTE;
 
-  /** What all the tails of a node share. */
+  /** What all the tailers of a node share. */
   record TailerContext(
       LogReader log,
       WorkerPool sending,
@@ -84,7 +84,7 @@ final class LogTailer {
     measuredThrough = head;
   }
 
-  /** Reads what was committed before anyone could tell this tail. */
+  /** Reads what was committed before anyone could tell this tailer. */
   void start() {
     post(this::fetch);
   }
@@ -212,7 +212,7 @@ final class LogTailer {
         });
   }
 
-  /** The log no longer goes on from this tail's head. Each watcher finds out what that means. */
+  /** The log no longer goes on from this tailer's head. Each watcher finds out what that means. */
   private void startOver(Refusal refusal) {
     if (refusal.reason() == ErrorReason.ERROR_REASON_HISTORY_EXPIRED
         && newestRevision.get() > recent.head()) {

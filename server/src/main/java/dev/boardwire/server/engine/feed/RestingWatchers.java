@@ -14,7 +14,7 @@ import java.util.Set;
 
 /**
  * The watchers of single sessions that have caught up. Thousands can wait for days, so each is
- * woken only by an entry that has its session or that may change anyone's rights. Its tail alone
+ * woken only by an entry that has its session or that may change anyone's rights. Its tailer alone
  * uses this.
  */
 final class RestingWatchers {

@@ -5,7 +5,7 @@ import com.google.protobuf.Message;
 import io.grpc.stub.ServerCallStreamObserver;
 import java.util.List;
 
-/** A watcher's response stream, whose handlers have to be set before it has a tail to call. */
+/** A watcher's response stream, whose handlers have to be set before it has a tailer to call. */
 final class StreamWatchSink<R extends Message> implements WatchSink {
   private final ServerCallStreamObserver<R> responses;
   private volatile Runnable onChange = () -> {};

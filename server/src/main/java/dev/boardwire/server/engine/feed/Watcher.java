@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.LongFunction;
 
-/** An open watch: where it is in the log, and what it may see there. Its tail alone uses it. */
+/** An open watch: where it is in the log, and what it may see there. Its tailer alone uses it. */
 final class Watcher {
   /**
    * The ticks of silence after which a checkpoint is sent, by which the client knows that the

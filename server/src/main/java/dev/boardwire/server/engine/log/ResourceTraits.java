@@ -12,7 +12,7 @@ import dev.boardwire.v1.Resource;
 public record ResourceTraits(Audience audience, boolean needsStorage) {
   /** Who may see an event. */
   public enum Audience {
-    /** The audience of those who may read the resource's board or table. */
+    /** Those who may read the resource's board or table. */
     SCOPE,
     /** Every member. */
     WORKSPACE,

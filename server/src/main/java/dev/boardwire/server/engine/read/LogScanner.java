@@ -22,7 +22,7 @@ import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
 /**
- * Goes through a part of the log within one read, a page at a time, while the taker returns true.
+ * Goes through a part of the log within one read, a page at a time, while the visitor returns true.
  */
 public final class LogScanner {
   private final ReadContext context;

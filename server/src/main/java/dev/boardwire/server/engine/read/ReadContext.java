@@ -11,6 +11,7 @@ import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.store.WorkingSet;
 import dev.boardwire.server.engine.store.WorkspaceScoped;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -305,7 +306,7 @@ public class ReadContext implements WorkspaceScoped {
   }
 
   private Refusal denial(Permission permission, String where) {
-    String name = permission.name().substring("PERMISSION_".length());
+    String name = Enums.nameOf(permission);
     return Refusal.denied(
         "This needs the permission "
             + name
@@ -331,7 +332,7 @@ public class ReadContext implements WorkspaceScoped {
     return find(store, id).orElseThrow(() -> Refusal.notFound(store.noun(), id));
   }
 
-  /** Hands over the workspace's rows that match, in no order, while the taker returns true. */
+  /** Hands over the workspace's rows that match, in no order, while the visitor returns true. */
   public final <M extends Message> void scan(
       Store<M> store, Condition condition, Predicate<M> visitor) {
     scan(store, condition, List.of(), visitor);
@@ -394,7 +395,7 @@ public class ReadContext implements WorkspaceScoped {
     }
   }
 
-  /** Passes on many rows as bytes, without decoding them. The taker must not query. */
+  /** Passes on many rows as bytes, without decoding them. The visitor must not query. */
   public final void stream(Store<?> store, Condition condition, Consumer<ByteString> consumer) {
     rows.flush();
     store.mapping().stream(rows.connection(), store.in(this).and(condition), consumer);

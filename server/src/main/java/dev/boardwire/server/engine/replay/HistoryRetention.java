@@ -40,14 +40,17 @@ public final class HistoryRetention implements TaskHandler {
     void keepThrough(String workspaceId, long revision, Runnable expire);
   }
 
-  private final CheckpointWriter keeper;
+  private final CheckpointWriter checkpoints;
   private final DSLContext sql;
   private final Clock clock;
   private final Optional<Duration> historyKept;
 
   public HistoryRetention(
-      Database database, Clock clock, Optional<Duration> historyKept, CheckpointWriter keeper) {
-    this.keeper = keeper;
+      Database database,
+      Clock clock,
+      Optional<Duration> historyKept,
+      CheckpointWriter checkpoints) {
+    this.checkpoints = checkpoints;
     this.sql = database.sql();
     this.clock = clock;
     this.historyKept = historyKept;
@@ -116,7 +119,7 @@ public final class HistoryRetention implements TaskHandler {
       through = entry.value1();
     }
     long last = through;
-    keeper.keepThrough(workspaceId, last, () -> expire(workspaceId, last));
+    checkpoints.keepThrough(workspaceId, last, () -> expire(workspaceId, last));
   }
 
   private void expire(String workspaceId, long through) {

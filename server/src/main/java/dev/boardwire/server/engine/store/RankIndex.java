@@ -4,6 +4,7 @@ import com.google.common.collect.Range;
 import com.google.protobuf.Message;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.database.Pipeline;
+import dev.boardwire.server.platform.database.Sql;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -39,9 +40,9 @@ public final class RankIndex<M extends Message> {
       """;
 
   private static final String GIVEN_PLACE = "select ?::uuid parent_id, ?::bigint rank";
+
   private static final String PLACES_OF_ROWS =
-      "select found.* from (select ?::uuid as id) workspace, unnest(?::uuid[]) given(id),"
-          + " lateral (select %s parent_id, rank from %s where workspace_id = workspace.id and id = given.id limit 1) found";
+      "select found.* from (select ?::uuid as id) workspace, unnest(?::uuid[]) given(id), %s found";
   private static final Map<List<Object>, String> QUERIES = new ConcurrentHashMap<>();
 
   private final SiblingOrder<M> ordering;
@@ -173,7 +174,10 @@ public final class RankIndex<M extends Message> {
         List.of(table, parent, ofRows, upward),
         key ->
             QUERY.formatted(
-                ofRows ? PLACES_OF_ROWS.formatted(parent, table) : GIVEN_PLACE,
+                ofRows
+                    ? PLACES_OF_ROWS.formatted(
+                        Sql.byKey(table, parent + " parent_id, rank", "workspace.id", "given.id"))
+                    : GIVEN_PLACE,
                 table,
                 parent,
                 upward ? ">" : "<",

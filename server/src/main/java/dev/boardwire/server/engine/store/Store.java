@@ -29,7 +29,7 @@ public final class Store<M extends Message> {
     return new Store<>(table, prototype, Set.of(unstored), true, "");
   }
 
-  /** Returns this store as one whose rows nodes cache, under a stamp that each write renews. */
+  /** Returns the store of a kind whose rows nodes cache, under a stamp that each write renews. */
   public static <M extends Message> Store<M> cachedIn(String group, Table<?> table, M prototype) {
     return new Store<>(table, prototype, Set.of(), true, group);
   }

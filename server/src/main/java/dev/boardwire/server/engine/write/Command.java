@@ -1,6 +1,11 @@
 package dev.boardwire.server.engine.write;
 
+import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.engine.read.ReadExecutor;
+import dev.boardwire.server.platform.Refusal;
+import dev.boardwire.server.platform.rpc.Caller;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
  * A change to a workspace, as a function of its state.
@@ -33,5 +38,20 @@ public interface Command<R> {
         expectations.accept(prefetch);
       }
     };
+  }
+
+  /**
+   * Makes a command in a read, on this thread. A refusal becomes one that refuses, since the
+   * request may be the repeat of a success, which only the writer can tell.
+   */
+  static <R> Command<R> planned(
+      ReadExecutor reader, Caller caller, Function<ReadContext, Command<R>> planning) {
+    try {
+      return reader.run(caller, planning);
+    } catch (Refusal refusal) {
+      return context -> {
+        throw refusal;
+      };
+    }
   }
 }

@@ -30,7 +30,7 @@ import org.jooq.exception.DataAccessException;
 final class CommitBatch {
 
   private final String workspaceId;
-  private final WriteEnvironment rules;
+  private final WriteEnvironment environment;
   private final WorkingSet rows;
   private final Map<IdempotencyStore.RequestKey, IdempotencyStore.StoredResponse> remembered =
       new HashMap<>();
@@ -48,22 +48,25 @@ final class CommitBatch {
   private CommitBatch(
       String workspaceId,
       WorkingSet rows,
-      WriteEnvironment rules,
+      WriteEnvironment environment,
       RevisionCounter start,
       RevisionCounter committed) {
     this.committed = committed;
     this.workspaceId = workspaceId;
     this.rows = rows;
-    this.rules = rules;
+    this.environment = environment;
     this.start = start;
     counter = start;
     // Read after the group before has read it, so that times rise with revisions.
-    now = rules.clock().instant().truncatedTo(ChronoUnit.MICROS);
+    now = environment.clock().instant().truncatedTo(ChronoUnit.MICROS);
   }
 
   /** Takes the lock and then, in the same round trip, reads what the group is known to need. */
   static CommitBatch lock(
-      String workspaceId, WorkingSet rows, WriteEnvironment rules, List<PendingCommand<?>> group) {
+      String workspaceId,
+      WorkingSet rows,
+      WriteEnvironment environment,
+      List<PendingCommand<?>> group) {
     List<RevisionCounter> found = new ArrayList<>();
     Pipeline pipeline = rows.pipeline();
     RevisionCounter.lock(
@@ -90,14 +93,14 @@ final class CommitBatch {
     rows.fetchPrefetched(pipeline);
     pipeline.run();
     RevisionCounter locked = found.stream().findAny().orElseThrow(Refusal::invalidToken);
-    CommitBatch batch = new CommitBatch(workspaceId, rows, rules, locked, locked);
+    CommitBatch batch = new CommitBatch(workspaceId, rows, environment, locked, locked);
     batch.remembered.putAll(remembered);
     return batch;
   }
 
   /** Returns the batch that follows this one on the same rows, once this has been written. */
   CommitBatch next() {
-    return new CommitBatch(workspaceId, rows, rules, counter, start);
+    return new CommitBatch(workspaceId, rows, environment, counter, start);
   }
 
   /** Applies one command, or notes its failure. It throws if the transaction must be given up. */
@@ -136,7 +139,7 @@ final class CommitBatch {
 
   /** Applies a command, and leaves undoing it to the caller if it, or the last check, throws. */
   <R> void applyOrThrow(WriteContext context, PendingCommand<R> submission, Runnable beforeAppend) {
-    context.admit(rules.authorizer());
+    context.admit(environment.authorizer());
     IdempotencyStore.AppliedRequest inThisBatch = toRemember.get(submission.key());
     IdempotencyStore.StoredResponse first =
         inThisBatch != null ? inThisBatch.stored() : remembered.get(submission.key());
@@ -194,9 +197,9 @@ final class CommitBatch {
   <R> R applyElsewhere(String otherWorkspaceId, Command<R> command) {
     WorkingSet otherRows = new WorkingSet(otherWorkspaceId);
     otherRows.useConnection(rows::connection);
-    CommitBatch other = lock(otherWorkspaceId, otherRows, rules, List.of());
+    CommitBatch other = lock(otherWorkspaceId, otherRows, environment, List.of());
     WriteContext context = new WriteContext(other, Caller.system(otherWorkspaceId), "");
-    context.admit(rules.authorizer());
+    context.admit(environment.authorizer());
     R result = command.apply(context);
     other.append(context, finish(context, ""));
     other.write().run();
@@ -220,7 +223,7 @@ final class CommitBatch {
 
   void announce() {
     if (!entries.isEmpty()) {
-      rules.listener().committed(workspaceId, entries, schedule.hasDueAt(now));
+      environment.listener().committed(workspaceId, entries, schedule.hasDueAt(now));
     }
     others.forEach(CommitBatch::announce);
   }
@@ -231,15 +234,15 @@ final class CommitBatch {
   }
 
   DeferredEdits deferredEdits() {
-    return rules.deferredEdits();
+    return environment.deferredEdits();
   }
 
   Automation automation() {
-    return rules.automation();
+    return environment.automation();
   }
 
   Reaction reaction() {
-    return rules.reaction();
+    return environment.reaction();
   }
 
   boolean accessIsCommitted() {

@@ -24,7 +24,7 @@ final class GroupCommitter implements AutoCloseable {
   private static final int KEPT_BYTES = 48 * Limits.MEBIBYTE;
 
   private final Database database;
-  private final WriteEnvironment rules;
+  private final WriteEnvironment environment;
 
   // Their work never waits, and more of them would only take turns with the commits.
   private final WorkerPool helpers =
@@ -37,9 +37,9 @@ final class GroupCommitter implements AutoCloseable {
           .executor(Runnable::run)
           .build();
 
-  GroupCommitter(Database database, WriteEnvironment rules) {
+  GroupCommitter(Database database, WriteEnvironment environment) {
     this.database = database;
-    this.rules = rules;
+    this.environment = environment;
   }
 
   /** Commits what is waiting, and then each group that got ready while the one before committed. */
@@ -107,7 +107,7 @@ final class GroupCommitter implements AutoCloseable {
       batch.rows().useConnection(() -> connection);
       Pipeline commit = batch.write().add("commit");
       if (mayTakeMore && SpeculativeBatch.isWorthwhileAfter(batch)) {
-        next = new SpeculativeBatch(batch, rules, backlog, helpers);
+        next = new SpeculativeBatch(batch, environment, backlog, helpers);
         next.open();
       }
       commit.run();
@@ -128,7 +128,7 @@ final class GroupCommitter implements AutoCloseable {
                     backlog.take(Limits.GROUP_COMMANDS - commands.size()).stream())
                 .toList();
       }
-      CommitBatch batch = CommitBatch.lock(workspaceId, rows, rules, commands);
+      CommitBatch batch = CommitBatch.lock(workspaceId, rows, environment, commands);
       int count = 0;
       while (count < commands.size() && !batch.isFull()) {
         applying = count;

@@ -453,7 +453,17 @@ public final class WriteContext extends ReadContext {
 
   /** Schedules a side effect, which exists if and only if this change commits. */
   public void schedule(Task task, Duration delay) {
-    effects.tasks.set(task, now().plus(delay));
+    scheduleAt(task, now().plus(delay));
+  }
+
+  /** Schedules a task for a time, in place of any with its key. */
+  public void scheduleAt(Task task, Instant time) {
+    effects.tasks.set(task, time);
+  }
+
+  /** Schedules a task for its next time or, if there is none, cancels it. */
+  public void reschedule(Task task, Optional<Instant> next) {
+    next.ifPresentOrElse(time -> scheduleAt(task, time), () -> cancel(task));
   }
 
   /** Schedules a task for a time, unless it is due by then already. */

@@ -15,6 +15,7 @@ import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -76,6 +77,19 @@ public final class WriteExecutor implements CommandQueue, AutoCloseable {
   @CanIgnoreReturnValue
   public <R> R run(Caller caller, Command<R> command) {
     return WorkerPool.await(submit(caller, command));
+  }
+
+  /**
+   * Applies a command that has no request id and no result, and waits for it. Never call it from a
+   * command.
+   */
+  public void execute(Caller caller, Consumer<WriteContext> command) {
+    run(
+        caller,
+        context -> {
+          command.accept(context);
+          return true;
+        });
   }
 
   /** Applies a command that has no request id. */

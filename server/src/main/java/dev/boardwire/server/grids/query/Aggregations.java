@@ -8,10 +8,10 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TIME_RANGE;
 
-import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.TypedField;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.sources.SourceColumn;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
@@ -22,7 +22,6 @@ import dev.boardwire.v1.RowGroup;
 import dev.boardwire.v1.Summary;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
@@ -130,12 +129,7 @@ public final class Aggregations {
   private static SourceColumn figureOf(CompiledQuery query, String path, Aggregate aggregate) {
     SourceColumn column = usable(query, path + ".field", aggregate.getField());
     TypedField field = column.field;
-    String word =
-        aggregate
-            .getFunction()
-            .name()
-            .substring("AGGREGATE_FUNCTION_".length())
-            .toLowerCase(Locale.ROOT);
+    String word = Enums.wordFor(aggregate.getFunction());
     boolean applies =
         switch (aggregate.getFunction()) {
           case AGGREGATE_FUNCTION_COUNT -> true;
@@ -150,7 +144,7 @@ public final class Aggregations {
       throw Refusal.invalid(
           path,
           "%s does not apply to %s, which has the type %s"
-              .formatted(word, Texts.quote(column.key()), FieldDefinitions.wordFor(field.type())));
+              .formatted(word, Texts.quote(column.key()), Enums.wordFor(field.type())));
     }
     return switch (aggregate.getFunction()) {
       case AGGREGATE_FUNCTION_COUNT ->

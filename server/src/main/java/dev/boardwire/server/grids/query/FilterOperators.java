@@ -22,7 +22,6 @@ import static dev.boardwire.v1.FilterOperator.FILTER_OPERATOR_UNSPECIFIED;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.CaseFormat;
-import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldLiterals;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.content.fields.TypedField;
@@ -30,6 +29,7 @@ import dev.boardwire.server.content.fields.WrittenValues;
 import dev.boardwire.server.content.written.ParsedTime;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.sources.SourceColumn;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.server.platform.database.TextRows;
@@ -65,8 +65,7 @@ public final class FilterOperators {
   }
 
   static String wordFor(FilterOperator operator) {
-    return CaseFormat.UPPER_UNDERSCORE.to(
-        CaseFormat.LOWER_CAMEL, operator.name().substring("FILTER_OPERATOR_".length()));
+    return CaseFormat.UPPER_UNDERSCORE.to(CaseFormat.LOWER_CAMEL, Enums.nameOf(operator));
   }
 
   Condition of(SourceColumn column, FilterOperator operator, List<String> values) {
@@ -107,9 +106,7 @@ public final class FilterOperators {
 
   private static InvalidValueException unfit(SourceColumn column, FilterOperator operator) {
     return new InvalidValueException(
-        wordFor(operator)
-            + " does not apply to the type "
-            + FieldDefinitions.wordFor(column.field.type()));
+        wordFor(operator) + " does not apply to the type " + Enums.wordFor(column.field.type()));
   }
 
   /** Unlike NOT, this keeps the rows where the value is empty. */

@@ -11,9 +11,9 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.boardwire.server.access.AccessStores;
-import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.grids.sources.SourceColumn;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.FieldType;
@@ -161,7 +161,7 @@ public final class ViewTypes {
             path,
             "must be a column of the type "
                 + setting.getColumnTypesList().stream()
-                    .map(FieldDefinitions::wordFor)
+                    .map(Enums::wordFor)
                     .collect(joining(" or ")));
       }
     }

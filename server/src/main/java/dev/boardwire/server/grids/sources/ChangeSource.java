@@ -17,6 +17,7 @@ import dev.boardwire.server.engine.log.ChangeLog;
 import dev.boardwire.server.engine.log.Events;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.rpc.ProtoFields;
 import dev.boardwire.server.tables.schema.TableManager;
@@ -137,7 +138,7 @@ final class ChangeSource {
     Map<String, Integer> counts = new LinkedHashMap<>();
     for (Event event : events) {
       counts.merge(
-          (kindOf(event) + event.getType().name().substring("EVENT_TYPE".length()))
+          (kindOf(event) + " " + Enums.nameOf(event.getType()))
               .replace('_', ' ')
               .toLowerCase(Locale.ROOT),
           1,

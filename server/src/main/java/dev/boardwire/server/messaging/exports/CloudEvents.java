@@ -10,6 +10,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.util.JsonFormat;
 import dev.boardwire.server.engine.log.Events;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Times;
@@ -21,7 +22,6 @@ import dev.boardwire.v1.Export;
 import dev.boardwire.v1.ExportedEvent;
 import dev.boardwire.v1.Resource;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -53,7 +53,7 @@ record CloudEvents(String workspaceId, Export export) {
           Map.entry(EventType.EVENT_TYPE_PURGED, "deleted"));
 
   static final List<String> EVENTS =
-      ACTIONS.keySet().stream().sorted().map(CloudEvents::wordFor).toList();
+      ACTIONS.keySet().stream().sorted().map(Enums::wordFor).toList();
 
   /** The log does not hold what these were before a change. */
   private static final List<String> STAMPS =
@@ -64,10 +64,6 @@ record CloudEvents(String workspaceId, Export export) {
           .preservingProtoFieldNames()
           .alwaysPrintFieldsWithNoPresence()
           .omittingInsignificantWhitespace();
-
-  private static String wordFor(EventType type) {
-    return type.name().substring("EVENT_TYPE_".length()).toLowerCase(Locale.ROOT);
-  }
 
   /**
    * Returns the kind of resource that an event is about. A reload has no resource, and is about its
@@ -92,7 +88,7 @@ record CloudEvents(String workspaceId, Export export) {
     return ACTIONS.containsKey(event.getType())
         && isOfType
         && (export.getEventsCount() == 0
-            || export.getEventsList().contains(wordFor(event.getType())))
+            || export.getEventsList().contains(Enums.wordFor(event.getType())))
         && (export.getBoardId().isEmpty() || export.getBoardId().equals(event.getBoardId()));
   }
 
@@ -145,7 +141,7 @@ record CloudEvents(String workspaceId, Export export) {
             .put("entity_type", kindOf(event).getName())
             .put("entity_id", entityIdOf(event))
             .put("action", action)
-            .put("event", wordFor(event.getType()))
+            .put("event", Enums.wordFor(event.getType()))
             .put("revision", change.getRevision())
             .put("board_id", event.getBoardId())
             .put("table_id", event.getTableId())

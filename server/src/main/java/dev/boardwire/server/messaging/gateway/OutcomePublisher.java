@@ -2,7 +2,6 @@ package dev.boardwire.server.messaging.gateway;
 
 import com.google.common.base.Splitter;
 import com.google.protobuf.ByteString;
-import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.SessionManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.content.fields.FieldValues;
@@ -12,6 +11,7 @@ import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.messaging.log.IncomingMessage;
 import dev.boardwire.server.messaging.log.MessageAppender;
 import dev.boardwire.server.messaging.log.TopicRights;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Json;
 import dev.boardwire.server.platform.Texts;
@@ -167,7 +167,7 @@ public final class OutcomePublisher implements TaskHandler {
         Json.object()
             .put("session_id", session.getId())
             .put("execution_id", session.getExecutionId())
-            .put("state", OutcomeText.wordFor(session.getState()));
+            .put("state", Enums.wordFor(session.getState()));
     putAnswer(data, session.getAnswer());
     ArrayNode replies = data.putArray("replies");
     for (Reply reply : session.getRepliesList()) {

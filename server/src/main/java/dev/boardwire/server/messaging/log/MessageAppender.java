@@ -3,6 +3,7 @@ package dev.boardwire.server.messaging.log;
 import com.google.common.collect.Lists;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.read.Rights;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.concurrent.Backlog;
 import dev.boardwire.server.platform.concurrent.Batcher;
@@ -174,7 +175,7 @@ public final class MessageAppender implements AutoCloseable {
     if (receipt.fault() != null) {
       log.warn(
           "A message by {} is a dead letter of workspace {}: {}",
-          pending.message().ingress().name().substring("WAY_IN_".length()),
+          Enums.nameOf(pending.message().ingress()),
           pending.caller().workspaceId(),
           receipt.fault().getMessage());
     }

@@ -9,7 +9,7 @@ import org.postgresql.copy.CopyOut;
 
 /**
  * Reads a query's rows through {@code COPY}. Unlike a cursor, it holds one row at a time, and lets
- * the database work on while the taker does.
+ * the database work on while the visitor does.
  */
 final class BinaryCopy {
   /** A signature, flags, and the length of an extension that no version has. */
@@ -22,7 +22,7 @@ final class BinaryCopy {
     row.position(row.position() + Integer.BYTES * (3 + 2 * row.getInt(row.position())));
   }
 
-  /** Hands over each row's values. The taker must not use the connection. */
+  /** Hands over each row's values. The visitor must not use the connection. */
   static void run(Connection connection, String query, Consumer<ByteBuffer> consumer) {
     try {
       CopyOut copy =

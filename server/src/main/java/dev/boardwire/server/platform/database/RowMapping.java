@@ -206,7 +206,7 @@ public final class RowMapping<M extends Message> {
     pipeline.query(selectShort, reader, ids.toArray(String[]::new), workspaceId);
   }
 
-  /** Hands over all the rows that match, serialised, to a taker that makes no query. */
+  /** Hands over all the rows that match, serialised, to a visitor that makes no query. */
   public void stream(Connection connection, Condition condition, Consumer<ByteString> consumer) {
     RowEncoder encoder = new RowEncoder(columns);
     DSLContext sql = Sql.on(connection);
@@ -216,7 +216,7 @@ public final class RowMapping<M extends Message> {
     BinaryCopy.run(connection, query, row -> consumer.accept(encoder.encodeCopied(row)));
   }
 
-  /** Hands over the rows that match, in order, while the taker returns true. */
+  /** Hands over the rows that match, in order, while the visitor returns true. */
   public void scan(
       Connection connection,
       String workspaceId,

@@ -7,6 +7,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.Collection;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -118,5 +119,24 @@ public final class Sql {
       }
     }
     return false;
+  }
+
+  /**
+   * Returns one hash of all the rows, worked out in the database so that they need not be fetched.
+   */
+  public static Field<String> hashOfRows(List<Field<?>> order, Field<?>... values) {
+    return DSL.field(
+        "encode(sha256(coalesce(string_agg(sha256(convert_to(row({0})::text, 'UTF8')), '' order by {1}), '')), 'hex')",
+        String.class, DSL.list(values), DSL.list(order));
+  }
+
+  /**
+   * Returns a lateral subquery that finds one row by its whole key. Its limit keeps it apart from
+   * the join around it, for which the planner without statistics could read the whole workspace for
+   * each row.
+   */
+  public static String byKey(String table, String columns, String workspaceId, String id) {
+    return "lateral (select %s from %s found where found.workspace_id = %s and found.id = %s limit 1)"
+        .formatted(columns, table, workspaceId, id);
   }
 }

@@ -30,8 +30,8 @@ public final class TextRows {
   private TextRows() {}
 
   /**
-   * Hands over a query's rows while the taker returns true, after which no more are fetched. Each
-   * column must be text, or an array of text with no null in it. The taker must not query.
+   * Hands over a query's rows while the visitor returns true, after which no more are fetched. Each
+   * column must be text, or an array of text with no null in it. The visitor must not query.
    */
   public static void read(DSLContext sql, Select<?> query, Predicate<List<List<String>>> visitor) {
     read(sql, query, FETCH_ROWS, visitor);

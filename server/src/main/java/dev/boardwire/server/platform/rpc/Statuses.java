@@ -4,6 +4,7 @@ import com.google.protobuf.Any;
 import com.google.protobuf.Message;
 import com.google.rpc.BadRequest;
 import com.google.rpc.ErrorInfo;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import io.grpc.Metadata;
@@ -34,7 +35,7 @@ public final class Statuses {
   public static Status of(Refusal refusal, Metadata trailers, Message... moreDetails) {
     Status.Code code = ErrorMapper.codeOf(refusal.reason());
     String message = Texts.cut(String.valueOf(refusal.getMessage()), MESSAGE_CHARACTERS);
-    String reason = refusal.reason().name().substring("ERROR_REASON_".length());
+    String reason = Enums.nameOf(refusal.reason());
     var details =
         com.google.rpc.Status.newBuilder()
             .setCode(code.value())

@@ -117,7 +117,7 @@ public final class KeyRing {
     return ring.roots().descendingMap().values();
   }
 
-  public SecretCipher sealerFor(String purpose) {
+  public SecretCipher cipherFor(String purpose) {
     return new SecretCipher(this, purpose);
   }
 

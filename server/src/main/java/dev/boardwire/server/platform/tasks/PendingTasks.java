@@ -42,7 +42,7 @@ public final class PendingTasks {
   /** The time for which to schedule a task, or none to cancel it. */
   private record Instruction(Task task, @Nullable Instant time, boolean onlyForward) {}
 
-  private final Map<List<String>, Instruction> orders = new LinkedHashMap<>();
+  private final Map<List<String>, Instruction> instructions = new LinkedHashMap<>();
 
   /** Schedules a task in place of any with its key, running or not. */
   public void set(Task task, Instant time) {
@@ -59,13 +59,13 @@ public final class PendingTasks {
   }
 
   public void addAll(PendingTasks later) {
-    later.orders.values().forEach(this::add);
+    later.instructions.values().forEach(this::add);
   }
 
-  private void add(Instruction order) {
-    Task task = order.task();
-    orders.merge(
-        List.of(task.workspaceId(), task.kind(), task.key()), order, PendingTasks::combine);
+  private void add(Instruction instruction) {
+    Task task = instruction.task();
+    instructions.merge(
+        List.of(task.workspaceId(), task.kind(), task.key()), instruction, PendingTasks::combine);
   }
 
   private static Instruction combine(Instruction earlier, Instruction later) {
@@ -80,22 +80,23 @@ public final class PendingTasks {
 
   public int bytes() {
     int bytes = 0;
-    for (Instruction order : orders.values()) {
-      bytes += order.task().payload().size();
+    for (Instruction instruction : instructions.values()) {
+      bytes += instruction.task().payload().size();
     }
     return bytes;
   }
 
   public boolean hasDueAt(Instant now) {
-    return orders.values().stream()
+    return instructions.values().stream()
         .map(Instruction::time)
         .anyMatch(time -> time != null && !time.isAfter(now));
   }
 
   public void writeTo(Pipeline pipeline) {
     List<Instruction> cancelled =
-        orders.values().stream().filter(order -> order.time() == null).toList();
-    List<Instruction> set = orders.values().stream().filter(order -> order.time() != null).toList();
+        instructions.values().stream().filter(instruction -> instruction.time() == null).toList();
+    List<Instruction> set =
+        instructions.values().stream().filter(instruction -> instruction.time() != null).toList();
     if (!cancelled.isEmpty()) {
       pipeline.add(
           CANCEL,
@@ -109,14 +110,18 @@ public final class PendingTasks {
           each(set, Task::workspaceId),
           each(set, Task::kind),
           each(set, Task::key),
-          set.stream().map(order -> order.task().payload().toByteArray()).toArray(byte[][]::new),
+          set.stream()
+              .map(instruction -> instruction.task().payload().toByteArray())
+              .toArray(byte[][]::new),
           each(set, Task::queue),
-          set.stream().map(order -> String.valueOf(order.time())).toArray(String[]::new),
+          set.stream()
+              .map(instruction -> String.valueOf(instruction.time()))
+              .toArray(String[]::new),
           set.stream().map(Instruction::onlyForward).toArray(Boolean[]::new));
     }
   }
 
-  private static String[] each(List<Instruction> orders, Function<Task, String> value) {
-    return orders.stream().map(Instruction::task).map(value).toArray(String[]::new);
+  private static String[] each(List<Instruction> instructions, Function<Task, String> value) {
+    return instructions.stream().map(Instruction::task).map(value).toArray(String[]::new);
   }
 }

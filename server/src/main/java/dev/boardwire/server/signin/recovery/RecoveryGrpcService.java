@@ -63,7 +63,7 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
    */
   private static final Rate MAILS_TO_ONE_ADDRESS = Rate.parse("5/hour");
 
-  private record PendingMail(ChannelSender line, ChannelMessage outgoing) {}
+  private record PendingMail(ChannelSender sender, ChannelMessage outgoing) {}
 
   private final Database database;
   private final ReadExecutor reader;
@@ -234,7 +234,7 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
             context -> prepare(context, EmailCodes.Purpose.valueOf(parts.get(0)), parts.get(1)));
     try {
       for (PendingMail sending : sendings) {
-        sending.line().send(sending.outgoing());
+        sending.sender().send(sending.outgoing());
       }
     } catch (OutboundException failure) {
       if (failure.kind() == OutboundException.FailureKind.PASSING
@@ -267,7 +267,7 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
             member ->
                 channels
                     .connect(context, mailChannelId(context))
-                    .map(line -> new PendingMail(line, letterTo(context, member, purpose)))
+                    .map(sender -> new PendingMail(sender, letterTo(context, member, purpose)))
                     .stream())
         .toList();
   }

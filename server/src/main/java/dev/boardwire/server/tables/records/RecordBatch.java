@@ -57,7 +57,7 @@ public final class RecordBatch {
   private final Table table;
   private final RecordTable records;
   private final ReferenceResolver references;
-  private final FieldValueWriter filling;
+  private final FieldValueWriter valueWriter;
   private final Optional<FieldConversion> conversion;
   private final Map<String, TableRecord> stored = new HashMap<>();
   private final Map<String, TableRecord> current = new HashMap<>();
@@ -70,7 +70,7 @@ public final class RecordBatch {
     this.table = table;
     records = new RecordTable(table);
     references = new ReferenceResolver(namer, Relations.RECORDS);
-    filling = new FieldValueWriter(table.getFieldsList(), references);
+    valueWriter = new FieldValueWriter(table.getFieldsList(), references);
     conversion =
         StagedWork.isConverting(table)
             ? Optional.of(
@@ -103,7 +103,7 @@ public final class RecordBatch {
 
   @CanIgnoreReturnValue
   private List<TableRecord> run(List<RecordWrite> writes, IntFunction<String> pathOf) {
-    writes.forEach(write -> filling.expect(write.getValuesMap()));
+    writes.forEach(write -> valueWriter.expect(write.getValuesMap()));
     load(writes, pathOf);
     IdRegistry.prefetch(context, Lists.transform(writes, RecordWrite::getCreateId));
     List<Outcome> outcomes = new ArrayList<>();
@@ -209,7 +209,7 @@ public final class RecordBatch {
         .asMap()
         .forEach(
             (key, values) -> {
-              TypedField field = filling.field("match_key", key);
+              TypedField field = valueWriter.field("match_key", key);
               wanted.add(
                   RecordTable.isAnyOf(
                       records.valueOf(field.definition()), field.sqlType(), values));
@@ -238,17 +238,17 @@ public final class RecordBatch {
 
   private String matchOf(RecordWrite write) {
     String key = write.getMatchKey();
-    if (!filling.field("match_key", key).definition().getUnique()) {
+    if (!valueWriter.field("match_key", key).definition().getUnique()) {
       throw Refusal.invalid("match_key", Texts.quote(key) + " is not a unique field");
     }
-    return filling.read("values", key, write.getValuesMap().get(key)).stream()
+    return valueWriter.read("values", key, write.getValuesMap().get(key)).stream()
         .findAny()
         .orElseThrow(() -> Refusal.invalid("values." + key, "is needed to find the record"));
   }
 
   private Optional<TableRecord> targetOf(RecordWrite write) {
     if (write.hasMatchKey()) {
-      TypedField field = filling.field("match_key", write.getMatchKey());
+      TypedField field = valueWriter.field("match_key", write.getMatchKey());
       String match = matchOf(write);
       return current.values().stream()
           .filter(
@@ -285,11 +285,11 @@ public final class RecordBatch {
                   before.toBuilder()
                       .setId(id)
                       .setTableId(table.getId())
-                      .putAllValues(filling.create("values", givenIn(write, before)))
+                      .putAllValues(valueWriter.create("values", givenIn(write, before)))
                       .build()));
     } else {
       Map<String, FieldValue> values =
-          filling.update("values", before.getValuesMap(), givenIn(write, before));
+          valueWriter.update("values", before.getValuesMap(), givenIn(write, before));
       if (values.equals(before.getValuesMap())) {
         return new Outcome(EventType.EVENT_TYPE_UNSPECIFIED, before);
       }
@@ -306,7 +306,7 @@ public final class RecordBatch {
   }
 
   private Map<String, FieldValue> givenIn(RecordWrite write, TableRecord before) {
-    return filling.withItems(
+    return valueWriter.withItems(
         before.getValuesMap(),
         write.getValuesMap(),
         write.getRemoveValuesMap(),

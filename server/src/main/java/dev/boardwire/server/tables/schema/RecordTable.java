@@ -260,7 +260,7 @@ public final class RecordTable {
     return !context.sql().fetchExists(from());
   }
 
-  /** Hands over the first records that match, by id, while the taker returns true. */
+  /** Hands over the first records that match, by id, while the visitor returns true. */
   public void scan(
       ReadContext context, Condition condition, int max, Predicate<TableRecord> visitor) {
     List<TypedField> fields = shownFields();

@@ -97,18 +97,18 @@ public final class TableCleanupTask implements TaskHandler {
     Caller system = Caller.system(caller.workspaceId());
     try {
       giveUp(system, begun.getId(), begun.getWork().getNumber());
-      writer.run(
+      writer.execute(
           system,
-          context -> {
-            context
-                .find(TableManager.TABLE, begun.getId())
-                .filter(table -> TableManager.isUnkept(context, table) || !table.hasWork())
-                .ifPresent(
-                    table ->
-                        schedule(
-                            context, table, table.hasDeleteTime() ? Duration.ZERO : COLUMN_GRACE));
-            return true;
-          });
+          context ->
+              context
+                  .find(TableManager.TABLE, begun.getId())
+                  .filter(table -> TableManager.isUnkept(context, table) || !table.hasWork())
+                  .ifPresent(
+                      table ->
+                          schedule(
+                              context,
+                              table,
+                              table.hasDeleteTime() ? Duration.ZERO : COLUMN_GRACE)));
     } catch (RuntimeException failure) {
       log.warn("What was staged in table {} will be cleared away later", begun.getId());
     }

@@ -14,6 +14,7 @@ import dev.boardwire.server.boards.resource.RichTexts;
 import dev.boardwire.server.boards.wiki.Slugs;
 import dev.boardwire.server.engine.ordering.Ranks;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Ids;
 import dev.boardwire.server.platform.Limits;
 import dev.boardwire.server.platform.Refusal;
@@ -41,7 +42,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -303,10 +303,7 @@ public final class BoardAssembler implements PreparedBoard {
     } else if (row instanceof WikiPage.Builder page) {
       page.setSlug(slugs.take(page.build()));
     } else if (row instanceof WikiLink.Builder link) {
-      link.setTargetId(
-          newIdOf(
-              link.getTargetKind().name().replace("LINK_TARGET_", "").toLowerCase(Locale.ROOT),
-              link.getTargetId()));
+      link.setTargetId(newIdOf(Enums.wordFor(link.getTargetKind()), link.getTargetId()));
       if (link.getTargetId().isEmpty()) {
         sanitizer.warn("The wiki's links to what is not on the board were left out.");
       }

@@ -1,8 +1,8 @@
 package dev.boardwire.server.transfer.io;
 
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Moment;
-import java.util.Locale;
 
 /** Writes values of the contract as the files of other tools have them. */
 public final class PortableText {
@@ -13,8 +13,7 @@ public final class PortableText {
   }
 
   public static String wordFor(Enum<?> constant, String unset) {
-    String word =
-        constant.name().substring(constant.name().lastIndexOf('_') + 1).toLowerCase(Locale.ROOT);
+    String word = Enums.wordFor(constant);
     return word.equals("unspecified") ? unset : word;
   }
 }

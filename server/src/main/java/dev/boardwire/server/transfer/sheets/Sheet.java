@@ -59,7 +59,7 @@ public interface Sheet {
     }
   }
 
-  /** Hands over the rows that are not blank, while the taker returns true. */
+  /** Hands over the rows that are not blank, while the visitor returns true. */
   void read(Predicate<SheetRow> visitor);
 
   /** Tells whether a row may leave out the empty cells at its end. */

@@ -10,6 +10,7 @@ import dev.boardwire.server.asking.sessions.ReplyProcessor;
 import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.store.Store;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.database.Sql;
@@ -201,7 +202,7 @@ public final class AuthorizationManager {
     if (state != needed) {
       throw Refusal.wrongState(
           "The authorization is %s, and not %s"
-              .formatted(AuthorizationMessages.of(state), AuthorizationMessages.of(needed)));
+              .formatted(Enums.wordFor(state), Enums.wordFor(needed)));
     }
   }
 }

@@ -2,21 +2,16 @@ package dev.boardwire.server.workflows.authorizations;
 
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Activity;
 import dev.boardwire.v1.Authorization;
-import dev.boardwire.v1.AuthorizationState;
 import dev.boardwire.v1.Member;
-import java.util.Locale;
 
 /** What approvers are asked, and what members are told. */
 final class AuthorizationMessages {
   private AuthorizationMessages() {}
-
-  static String of(AuthorizationState state) {
-    return state.name().substring("AUTHORIZATION_STATE_".length()).toLowerCase(Locale.ROOT);
-  }
 
   static String question(
       ReadContext context, Member member, Activity activity, Authorization pending) {
@@ -56,7 +51,9 @@ final class AuthorizationMessages {
       case AUTHORIZATION_STATE_REVOKED ->
           "Your authorization for %s was revoked%s".formatted(name, why);
       case AUTHORIZATION_STATE_LAPSED -> "Your request for %s has lapsed%s".formatted(name, why);
-      default -> "Your request for %s was %s%s".formatted(name, of(authorization.getState()), why);
+      default ->
+          "Your request for %s was %s%s"
+              .formatted(name, Enums.wordFor(authorization.getState()), why);
     };
   }
 

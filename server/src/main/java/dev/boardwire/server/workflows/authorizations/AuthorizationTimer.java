@@ -46,9 +46,7 @@ public final class AuthorizationTimer implements TaskHandler {
   }
 
   static void expireAtEnd(WriteContext context, Authorization active) {
-    context.schedule(
-        taskOf(context, active.getId()),
-        Duration.between(context.now(), Times.toInstant(active.getEndTime())));
+    context.scheduleAt(taskOf(context, active.getId()), Times.toInstant(active.getEndTime()));
   }
 
   static void cancelExpiry(WriteContext context, Authorization ended) {
@@ -92,14 +90,12 @@ public final class AuthorizationTimer implements TaskHandler {
             context ->
                 context.firstIds(
                     AuthorizationManager.AUTHORIZATION, isConcerned, Integer.MAX_VALUE))) {
-      writer.run(
+      writer.execute(
           system,
-          change -> {
-            change
-                .find(AuthorizationManager.AUTHORIZATION, id)
-                .ifPresent(found -> bringUpToDate(change, found));
-            return true;
-          });
+          change ->
+              change
+                  .find(AuthorizationManager.AUTHORIZATION, id)
+                  .ifPresent(found -> bringUpToDate(change, found)));
     }
     return Optional.empty();
   }

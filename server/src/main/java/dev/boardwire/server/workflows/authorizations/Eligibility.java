@@ -95,10 +95,11 @@ final class Eligibility {
    */
   static List<String> toAsk(
       ReadContext context, Member member, Activity activity, List<String> chosenIds) {
-    List<String> line = Lists.reverse(BranchTree.of(context).lineOf(member.getBranchId()));
+    List<String> ancestry =
+        Lists.reverse(BranchTree.of(context).withAncestors(member.getBranchId()));
     List<String> eligibleIds =
         approversOf(context, member, activity).stream()
-            .sorted(Comparator.comparingInt(candidate -> -line.indexOf(candidate.branchId())))
+            .sorted(Comparator.comparingInt(candidate -> -ancestry.indexOf(candidate.branchId())))
             .map(candidate -> candidate.approver().getMemberId())
             .toList();
     List<String> ids =

@@ -5,6 +5,7 @@ import dev.boardwire.server.content.fields.FieldLiterals;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.content.fields.InvalidValueException;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.v1.Card;
@@ -90,7 +91,7 @@ public record CardAssignments(ReadContext context, String boardId, Variables var
     return word.isEmpty()
         ? Priority.PRIORITY_UNSPECIFIED
         : EnumSet.range(Priority.PRIORITY_LOW, Priority.PRIORITY_URGENT).stream()
-            .filter(priority -> CardValues.wordFor(priority).equalsIgnoreCase(word))
+            .filter(priority -> Enums.wordFor(priority).equalsIgnoreCase(word))
             .findAny()
             .orElseThrow(
                 () ->

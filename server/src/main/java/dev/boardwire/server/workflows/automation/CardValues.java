@@ -7,6 +7,7 @@ import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.content.fields.FieldDefinitions;
 import dev.boardwire.server.content.fields.FieldValues;
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Times;
 import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Epic;
@@ -14,9 +15,7 @@ import dev.boardwire.v1.FieldDefinition;
 import dev.boardwire.v1.FieldType;
 import dev.boardwire.v1.Label;
 import dev.boardwire.v1.Moment;
-import dev.boardwire.v1.Priority;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -43,7 +42,9 @@ public final class CardValues {
           .put(
               "priority",
               card ->
-                  card.getPriorityValue() == 0 ? List.of() : List.of(wordFor(card.getPriority())))
+                  card.getPriorityValue() == 0
+                      ? List.of()
+                      : List.of(Enums.wordFor(card.getPriority())))
           .put("start", card -> itemsOf(card.getStart()))
           .put("due", card -> itemsOf(card.getDue()))
           .put("done", card -> List.of(String.valueOf(card.getDueComplete())))
@@ -53,10 +54,6 @@ public final class CardValues {
           .buildOrThrow();
 
   private CardValues() {}
-
-  static String wordFor(Priority priority) {
-    return priority.name().substring("PRIORITY_".length()).toLowerCase(Locale.ROOT);
-  }
 
   private static List<String> itemsOf(Moment moment) {
     return FieldValues.itemsOf(

@@ -126,7 +126,7 @@ public record FailureLog(WriteExecutor writer, SessionManager sessions) implemen
 
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(
+    writer.execute(
         Caller.system(task.workspaceId()),
         context -> {
           context.cancel(task);
@@ -139,7 +139,6 @@ public record FailureLog(WriteExecutor writer, SessionManager sessions) implemen
                               .plus(QUIET_TIME)
                               .isAfter(context.now()))
               .ifPresent(stored -> tell(context, stored));
-          return true;
         });
     return Optional.empty();
   }

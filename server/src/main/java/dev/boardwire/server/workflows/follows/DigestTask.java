@@ -116,12 +116,8 @@ public record DigestTask(
         Iterables.partition(
             Iterables.filter(news.followerIds(), id -> !news.itemsFor(id).isEmpty()),
             STEP_MEMBERS)) {
-      writer.run(
-          system,
-          context -> {
-            memberIds.forEach(id -> tell(context, cursor, id, news.itemsFor(id)));
-            return true;
-          });
+      writer.execute(
+          system, context -> memberIds.forEach(id -> tell(context, cursor, id, news.itemsFor(id))));
     }
     Optional<Duration> untilOverdue =
         reader.run(

@@ -5,6 +5,7 @@ import static dev.boardwire.server.platform.schema.Tables.CHECKLISTS;
 import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
 
 import dev.boardwire.server.engine.read.ReadContext;
+import dev.boardwire.server.platform.database.Sql;
 import dev.boardwire.storage.v1.ShownCard;
 import dev.boardwire.storage.v1.ShownItem;
 import dev.boardwire.v1.Card;
@@ -124,7 +125,7 @@ final class CardContents {
     return context
         .sql()
         .select(
-            hashOf(
+            Sql.hashOfRows(
                 ITEM_ORDER,
                 CHECKLISTS.NAME,
                 CHECK_ITEMS.TEXT,
@@ -138,19 +139,10 @@ final class CardContents {
   static String hashOfAttachments(ReadContext context, Card card) {
     return context
         .sql()
-        .select(hashOf(List.of(ATTACHMENTS.ID), ATTACHMENTS.NAME, WHEREABOUTS))
+        .select(Sql.hashOfRows(List.of(ATTACHMENTS.ID), ATTACHMENTS.NAME, WHEREABOUTS))
         .from(ATTACHMENTS)
         .where(attachmentsOf(context, card))
         .fetchSingle()
         .value1();
-  }
-
-  /**
-   * Returns one hash of all the rows, worked out in the database so that they need not be fetched.
-   */
-  private static Field<String> hashOf(List<Field<?>> order, Field<?>... values) {
-    return DSL.field(
-        "encode(sha256(coalesce(string_agg(sha256(convert_to(row({0})::text, 'UTF8')), '' order by {1}), '')), 'hex')",
-        String.class, DSL.list(values), DSL.list(order));
   }
 }

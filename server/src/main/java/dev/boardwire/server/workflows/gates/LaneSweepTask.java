@@ -36,12 +36,8 @@ public final class LaneSweepTask implements TaskHandler {
 
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(
-        Caller.system(task.workspaceId()),
-        context -> {
-          reviews.sweep(context, task.key());
-          return context.revision();
-        });
+    writer.execute(
+        Caller.system(task.workspaceId()), context -> reviews.sweep(context, task.key()));
     return Optional.empty();
   }
 }

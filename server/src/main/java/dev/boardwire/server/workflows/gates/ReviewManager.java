@@ -2,13 +2,13 @@ package dev.boardwire.server.workflows.gates;
 
 import static dev.boardwire.server.platform.schema.Tables.CARDS;
 
-import dev.boardwire.server.asking.sessions.OutcomeText;
 import dev.boardwire.server.asking.sessions.ReviewRounds;
 import dev.boardwire.server.asking.sessions.SessionManager;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.api.BoardOperations;
 import dev.boardwire.server.boards.cards.CardRecords;
 import dev.boardwire.server.engine.write.WriteContext;
+import dev.boardwire.server.platform.Enums;
 import dev.boardwire.server.platform.Refusal;
 import dev.boardwire.server.platform.Texts;
 import dev.boardwire.server.tables.schema.RecordTable;
@@ -218,7 +218,7 @@ public final class ReviewManager {
           stuck(
               review,
               "The gate has no route for its outcome: "
-                  + OutcomeText.wordFor(session.getState())
+                  + Enums.wordFor(session.getState())
                   + decision));
       return;
     }

@@ -120,10 +120,12 @@ final class LaneValueMapping {
           "is not a field of %s, and no lane has a rule for that table"
               .formatted(Texts.quote(table.getName())));
     }
-    FieldValueWriter filling =
+    FieldValueWriter valueWriter =
         new FieldValueWriter(
             table.getFieldsList(), new ReferenceResolver(context, Relations.RECORDS));
-    source.getShownKeysList().forEach(key -> filling.field("record_board.tables.shown_keys", key));
+    source
+        .getShownKeysList()
+        .forEach(key -> valueWriter.field("record_board.tables.shown_keys", key));
     requireOfTheRow("record_board.tables.shown_keys", source.getShownKeysList().stream());
     rulesByLane.forEach(
         (laneId, rule) -> {
@@ -137,7 +139,7 @@ final class LaneValueMapping {
           assignmentsOf(laneId)
               .forEach(
                   (key, value) -> {
-                    TypedField field = filling.field(path, key);
+                    TypedField field = valueWriter.field(path, key);
                     if (field.isComputed() || field.definition().getUnique()) {
                       throw Refusal.invalid(
                           path, "cannot set " + Texts.quote(key) + ", which is computed or unique");

@@ -104,12 +104,7 @@ public final class DueDateReminders implements TaskHandler {
     Caller system = Caller.system(task.workspaceId());
     ReminderPlan plan = reader.run(system, context -> plan(context, task.key()));
     for (List<String> cardIds : Lists.partition(plan.cardIds(), STEP_CARDS)) {
-      writer.run(
-          system,
-          change -> {
-            cardIds.forEach(id -> remind(change, id));
-            return true;
-          });
+      writer.execute(system, change -> cardIds.forEach(id -> remind(change, id)));
     }
     return plan.pause();
   }

@@ -198,15 +198,9 @@ public final class TimedRules implements Reaction, TaskHandler {
    */
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(
+    writer.execute(
         Caller.system(task.workspaceId()),
-        context -> {
-          step(context, task)
-              .ifPresentOrElse(
-                  time -> context.schedule(task, Duration.between(context.now(), time)),
-                  () -> context.cancel(task));
-          return true;
-        });
+        context -> context.reschedule(task, step(context, task)));
     return Optional.empty();
   }
 

@@ -241,13 +241,11 @@ public record ScheduleManager(CardPatterns patterns) {
 
   /** Brings its task, and the card that its board watches for it, into line with a schedule. */
   static void arm(WriteContext context, Schedule before, Schedule schedule) {
-    Task task = taskOf(context, schedule.getId());
-    if (schedule.hasNextTime()) {
-      context.schedule(
-          task, Duration.between(context.now(), Times.toInstant(schedule.getNextTime())));
-    } else {
-      context.cancel(task);
-    }
+    context.reschedule(
+        taskOf(context, schedule.getId()),
+        schedule.hasNextTime()
+            ? Optional.of(Times.toInstant(schedule.getNextTime()))
+            : Optional.empty());
     if (before.hasAfterDone() || schedule.hasAfterDone()) {
       BoardTally tally = context.get(BoardStores.TALLY, schedule.getBoardId());
       context.saveWithoutEvent(

@@ -82,15 +82,13 @@ public record ScheduleTask(WriteExecutor writer, CardPatterns patterns) implemen
 
   @Override
   public Optional<Duration> run(Task task) {
-    writer.run(
+    writer.execute(
         Caller.system(task.workspaceId()),
-        context -> {
-          context
-              .find(ScheduleManager.SCHEDULE, task.key())
-              .filter(schedule -> BoardResources.hasBoard(context, schedule.getBoardId()))
-              .ifPresent(schedule -> step(context, schedule));
-          return true;
-        });
+        context ->
+            context
+                .find(ScheduleManager.SCHEDULE, task.key())
+                .filter(schedule -> BoardResources.hasBoard(context, schedule.getBoardId()))
+                .ifPresent(schedule -> step(context, schedule)));
     return Optional.empty();
   }
 

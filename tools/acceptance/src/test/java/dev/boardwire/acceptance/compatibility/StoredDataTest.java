@@ -56,6 +56,11 @@ class StoredDataTest {
   private static final Pattern CHANGED_BY_A_RESTORE =
       Pattern.compile(".*\\.(GetInstallation|GetGatewayStatus|GetExport|ListExports|ListActivity)");
 
+  /** The contract gives these lists in no order. */
+  private static final Pattern UNORDERED =
+      Pattern.compile(
+          ".*\\.LoadBoard\\[\\d+]\\.(lanes|cards|checklists|checkItems|attachments|epics)");
+
   @Parameter Path data;
   @TempDir Path folder;
 
@@ -160,10 +165,10 @@ class StoredDataTest {
   }
 
   private static void compare(String path, JsonElement then, JsonElement now, List<String> found) {
-    if (path.endsWith(".LoadBoard[0].cards")
+    if (UNORDERED.matcher(path).matches()
         && then instanceof JsonArray before
         && now instanceof JsonArray after) {
-      // The contract gives these in no order.
+
       compare(path + " by id", byId(before), byId(after), found);
     } else if (then instanceof JsonObject before && now instanceof JsonObject after) {
       Sets.difference(before.keySet(), PASSING)

@@ -12,8 +12,10 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_SELECT;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 import static dev.boardwire.v1.SessionState.SESSION_STATE_OPEN;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.google.common.collect.Maps;
+import dev.boardwire.acceptance.StoredData;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.LiveBoard;
 import dev.boardwire.client.Masks;
@@ -28,7 +30,10 @@ import dev.boardwire.v1.GateRoute;
 import dev.boardwire.v1.ReplyFormat;
 import dev.boardwire.v1.ReplySchema;
 import dev.boardwire.v1.UpdateBoardFieldRequest;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -160,5 +165,31 @@ class CustomFieldsTest extends GateFixture {
     assertThat(sessionOf(card).getMessage()).contains("Cost: 5");
     assertThat(sessionOf(card).getState()).isNotEqualTo(SESSION_STATE_OPEN);
     assertThat(sessionOf(fresh(card)).getMessage()).contains("Cost: 99");
+  }
+
+  @Test
+  void valueThatChangesWhileAConversionWaitsForTheLockIsConvertedToo() throws Exception {
+    Card card = cards.setValues(board.addCard("Todo", "One").getId(), Map.of("code", "7"));
+    CompletableFuture<Void> converting;
+    try (Connection other = server.database().connect();
+        PreparedStatement lock =
+            other.prepareStatement(
+                "select from counters where workspace_id = ?::uuid for no key update");
+        PreparedStatement edit =
+            other.prepareStatement(
+                "update cards set values = replace(values::text, '7', '8')::jsonb where id = ?::uuid")) {
+      other.setAutoCommit(false);
+      lock.setString(1, admin.workspaces().get().getId());
+      lock.execute();
+      converting = CompletableFuture.runAsync(() -> retype("code", FIELD_TYPE_INTEGER));
+      await().until(new StoredData(server)::isBlocked);
+
+      edit.setString(1, card.getId());
+      assertThat(edit.executeUpdate()).isOne();
+      other.commit();
+    }
+    converting.join();
+
+    assertThat(fresh(card).getValuesMap()).isEqualTo(Map.of("code", FieldValues.of(8)));
   }
 }

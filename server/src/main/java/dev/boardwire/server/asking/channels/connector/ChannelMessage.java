@@ -21,7 +21,7 @@ public record ChannelMessage(
     String asker,
     String message,
     String note,
-    ReplyOptions ways) {
+    ReplyOptions replyOptions) {
   /**
    * The addressee of a message.
    *
@@ -80,7 +80,7 @@ public record ChannelMessage(
   }
 
   public boolean isProbe() {
-    return ways.pageUrl().isEmpty() && !isAboutAccount();
+    return replyOptions.pageUrl().isEmpty() && !isAboutAccount();
   }
 
   public List<String> choices() {
@@ -99,10 +99,13 @@ public record ChannelMessage(
   public List<Button> buttons() {
     List<String> choices = choices();
     if (choices.isEmpty() || choices.size() > MAX_BUTTONS) {
-      return ways.pageUrl().isEmpty() ? List.of() : List.of(new Button(action(), ways.pageUrl()));
+      return replyOptions.pageUrl().isEmpty()
+          ? List.of()
+          : List.of(new Button(action(), replyOptions.pageUrl()));
     }
     return IntStream.range(0, choices.size())
-        .mapToObj(index -> new Button(choices.get(index), ways.pageUrl() + "?choice=" + index))
+        .mapToObj(
+            index -> new Button(choices.get(index), replyOptions.pageUrl() + "?choice=" + index))
         .toList();
   }
 

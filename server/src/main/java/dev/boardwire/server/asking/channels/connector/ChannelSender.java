@@ -39,7 +39,7 @@ public final class ChannelSender {
     return connector.send(this, outgoing);
   }
 
-  /** Puts the letter's note in place of the buttons of a message that was sent before. */
+  /** Puts a message's note in place of the buttons of a message that was sent before. */
   public void showOutcome(String reference, ChannelMessage outgoing) throws OutboundException {
     connector.showOutcome(this, reference, outgoing);
   }

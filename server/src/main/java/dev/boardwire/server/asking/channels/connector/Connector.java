@@ -34,14 +34,14 @@ public interface Connector {
   }
 
   /** Returns what the service calls the message, or the empty string. */
-  String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException;
+  String send(ChannelSender sender, ChannelMessage outgoing) throws OutboundException;
 
   /** Replaces the buttons of an earlier message by the outcome, where the service can. */
-  default void showOutcome(ChannelSender line, String reference, ChannelMessage outgoing)
+  default void showOutcome(ChannelSender sender, String reference, ChannelMessage outgoing)
       throws OutboundException {}
 
   /** Passes an accepted reply on, where the channel has an address for that. */
-  default void forward(ChannelSender line, String id, String sessionId, SessionEntry reply)
+  default void forward(ChannelSender sender, String id, String sessionId, SessionEntry reply)
       throws OutboundException {}
 
   static Capabilities capabilities(boolean html, boolean buttons, int maxBytes) {

@@ -51,12 +51,12 @@ public final class CredentialVault {
 
   private final SecretKind kind;
   private final Store<SealedCredentials> store;
-  private final SecretCipher sealer;
+  private final SecretCipher cipher;
 
   public CredentialVault(KeyRing keys, SecretKind kind) {
     this.kind = kind;
     store = kind.store;
-    sealer = keys.sealerFor(kind.purpose);
+    cipher = keys.cipherFor(kind.purpose);
   }
 
   public void write(WriteContext context, String id, ChannelCredentials credentials) {
@@ -64,7 +64,7 @@ public final class CredentialVault {
         store,
         SealedCredentials.newBuilder()
             .setId(id)
-            .setSealed(sealer.seal(credentials.toByteArray(), ownerOf(context, id)))
+            .setSealed(cipher.seal(credentials.toByteArray(), ownerOf(context, id)))
             .build());
   }
 
@@ -82,7 +82,7 @@ public final class CredentialVault {
                 .formatted(kind.owner, Texts.quote(id)));
       }
       try {
-        return ChannelCredentials.parseFrom(sealer.open(sealed, owner));
+        return ChannelCredentials.parseFrom(cipher.open(sealed, owner));
       } catch (InvalidProtocolBufferException exception) {
         throw new IllegalStateException("The credentials of " + id + " are damaged", exception);
       }

@@ -20,7 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** A letter as an e-mail, and the addresses on one. */
+/** A {@link ChannelMessage} as an e-mail, and the addresses on one. */
 record MailMessage(String subject, String text, String html) {
   static final Capabilities CAPABILITIES = Connector.capabilities(true, true, Limits.MESSAGE_BYTES);
 
@@ -31,7 +31,7 @@ record MailMessage(String subject, String text, String html) {
         outgoing.buttons().stream()
             .map(button -> Map.of("label", button.label(), "url", button.url()))
             .toList();
-    String link = outgoing.ways().pageUrl();
+    String link = outgoing.replyOptions().pageUrl();
     String footer =
         outgoing.isProbe() || outgoing.isAboutAccount()
             ? ""

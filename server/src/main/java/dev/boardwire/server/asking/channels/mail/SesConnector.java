@@ -86,8 +86,8 @@ public final class SesConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
-    SesSettings settings = line.channel().getSes();
+  public String send(ChannelSender sender, ChannelMessage outgoing) throws OutboundException {
+    SesSettings settings = sender.channel().getSes();
     MailMessage mail = MailMessage.of(outgoing);
     ObjectNode request =
         Json.object()
@@ -98,7 +98,7 @@ public final class SesConnector implements Connector {
     content.putObject("Body").set("Text", part(mail.text())).set("Html", part(mail.html()));
     String body = Json.write(request);
     OutboundHttp.Response response =
-        http.post(urlOf(settings), signedHeaders(line, body), body, TIMEOUT);
+        http.post(urlOf(settings), signedHeaders(sender, body), body, TIMEOUT);
     JsonNode answer = Json.readLeniently(response.body());
     if (!response.isSuccess()) {
       throw failureOf(response, answer);
@@ -110,8 +110,8 @@ public final class SesConnector implements Connector {
     return Json.object().put("Data", text).put("Charset", "UTF-8");
   }
 
-  private Map<String, String> signedHeaders(ChannelSender line, String body) {
-    SesSettings settings = line.channel().getSes();
+  private Map<String, String> signedHeaders(ChannelSender sender, String body) {
+    SesSettings settings = sender.channel().getSes();
     HttpUrls.Address target = HttpUrls.require("base_url", urlOf(settings));
     SdkHttpRequest request =
         SdkHttpRequest.builder()
@@ -127,7 +127,7 @@ public final class SesConnector implements Connector {
         .sign(
             signing ->
                 signing
-                    .identity(identityOf(line.credentials()))
+                    .identity(identityOf(sender.credentials()))
                     .request(request)
                     .payload(ContentStreamProvider.fromUtf8String(body))
                     .putProperty(AwsV4HttpSigner.SERVICE_SIGNING_NAME, "ses")

@@ -114,9 +114,9 @@ public final class SmtpConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
-    SmtpSettings settings = line.channel().getSmtp();
-    ChannelCredentials credentials = line.credentials();
+  public String send(ChannelSender sender, ChannelMessage outgoing) throws OutboundException {
+    SmtpSettings settings = sender.channel().getSmtp();
+    ChannelCredentials credentials = sender.credentials();
     Optional<String> cachedToken =
         settings.hasOauth() ? tokens.cached(settings.getOauth(), credentials) : Optional.empty();
     String password =

@@ -26,7 +26,7 @@ public record SlackAction(String token, String userId, int choice, String editsM
 
   static SlackAction of(ChannelMessage outgoing, String userId, int choice) {
     return new SlackAction(
-        outgoing.ways().slackToken(), userId, choice, markOfEdits(outgoing.session()));
+        outgoing.replyOptions().slackToken(), userId, choice, markOfEdits(outgoing.session()));
   }
 
   public static Optional<SlackAction> parse(String text) {

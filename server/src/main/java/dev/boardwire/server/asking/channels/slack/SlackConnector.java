@@ -121,19 +121,19 @@ public final class SlackConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
-    if (outgoing.isProbe() && line.channel().getSlack().getSocketMode()) {
+  public String send(ChannelSender sender, ChannelMessage outgoing) throws OutboundException {
+    if (outgoing.isProbe() && sender.channel().getSlack().getSocketMode()) {
       // So that a test of the channel also tries the token on which its clicks depend.
-      requestSocketUrl(line);
+      requestSocketUrl(sender);
     }
     String address = outgoing.to().address();
     String userId =
         isShared(address)
             ? SlackAction.ANYONE
-            : USER.matcher(address).matches() ? address : lookUp(line, address);
+            : USER.matcher(address).matches() ? address : lookUp(sender, address);
     JsonNode posted =
         call(
-            line,
+            sender,
             "chat.postMessage",
             SlackMessages.question(outgoing, userId)
                 .put("channel", isShared(address) ? address : userId));
@@ -141,16 +141,16 @@ public final class SlackConnector implements Connector {
     return posted.path("channel").asString("") + " " + posted.path("ts").asString("");
   }
 
-  private String lookUp(ChannelSender line, String email) throws OutboundException {
-    List<String> key = List.of(apiOf(line.channel()), line.credentials().getBotToken(), email);
+  private String lookUp(ChannelSender sender, String email) throws OutboundException {
+    List<String> key = List.of(apiOf(sender.channel()), sender.credentials().getBotToken(), email);
     String known = userIds.getIfPresent(key);
     if (known != null) {
       return known;
     }
     String userId =
         call(
-                line,
-                line.credentials().getBotToken(),
+                sender,
+                sender.credentials().getBotToken(),
                 "users.lookupByEmail",
                 FORM,
                 "email=" + URLEncoder.encode(email, UTF_8))
@@ -165,11 +165,11 @@ public final class SlackConnector implements Connector {
   }
 
   @Override
-  public void showOutcome(ChannelSender line, String reference, ChannelMessage outgoing)
+  public void showOutcome(ChannelSender sender, String reference, ChannelMessage outgoing)
       throws OutboundException {
     int space = reference.indexOf(' ');
     call(
-        line,
+        sender,
         "chat.update",
         SlackMessages.outcome(outgoing)
             .put("channel", reference.substring(0, Math.max(0, space)))
@@ -177,22 +177,22 @@ public final class SlackConnector implements Connector {
   }
 
   /** Opens a form for the person who has just pressed a button. */
-  public void openForm(ChannelSender line, String triggerId, Session session, SlackAction action)
+  public void openForm(ChannelSender sender, String triggerId, Session session, SlackAction action)
       throws OutboundException {
     call(
-        line,
+        sender,
         "views.open",
         Json.object().put("trigger_id", triggerId).set("view", SlackForms.viewOf(session, action)));
   }
 
   /** Opens a connection in Socket Mode. Each has an address of its own, which is a secret. */
-  public WebSocketSession openSocket(ChannelSender line) throws OutboundException {
-    return http.openSocket(requestSocketUrl(line), TIMEOUT);
+  public WebSocketSession openSocket(ChannelSender sender) throws OutboundException {
+    return http.openSocket(requestSocketUrl(sender), TIMEOUT);
   }
 
   @CanIgnoreReturnValue
-  private String requestSocketUrl(ChannelSender line) throws OutboundException {
-    return call(line, line.credentials().getAppToken(), "apps.connections.open", FORM, "")
+  private String requestSocketUrl(ChannelSender sender) throws OutboundException {
+    return call(sender, sender.credentials().getAppToken(), "apps.connections.open", FORM, "")
         .path("url")
         .asString("");
   }
@@ -209,21 +209,21 @@ public final class SlackConnector implements Connector {
   }
 
   @CanIgnoreReturnValue
-  private JsonNode call(ChannelSender line, String method, JsonNode arguments)
+  private JsonNode call(ChannelSender sender, String method, JsonNode arguments)
       throws OutboundException {
     return call(
-        line,
-        line.credentials().getBotToken(),
+        sender,
+        sender.credentials().getBotToken(),
         method,
         "application/json; charset=utf-8",
         Json.write(arguments));
   }
 
-  private JsonNode call(ChannelSender line, String token, String method, String type, String body)
+  private JsonNode call(ChannelSender sender, String token, String method, String type, String body)
       throws OutboundException {
     OutboundHttp.Response response =
         http.post(
-            HttpUrls.join(apiOf(line.channel()), method),
+            HttpUrls.join(apiOf(sender.channel()), method),
             Map.of("content-type", type, "authorization", "Bearer " + token),
             body,
             TIMEOUT);
@@ -251,9 +251,10 @@ public final class SlackConnector implements Connector {
   }
 
   /** Tells whether a callback was signed by the channel's app, and lately. */
-  public boolean isAuthentic(ChannelSender line, String timestamp, String signature, byte[] body) {
+  public boolean isAuthentic(
+      ChannelSender sender, String timestamp, String signature, byte[] body) {
     return isSigned(
-        line.credentials().getSigningSecret(), clock.instant(), timestamp, signature, body);
+        sender.credentials().getSigningSecret(), clock.instant(), timestamp, signature, body);
   }
 
   static boolean isSigned(

@@ -73,7 +73,7 @@ final class SlackMessages {
           .put("style", "primary")
           .put("value", SlackAction.of(outgoing, userId, SlackAction.FORM).write());
     }
-    addButton(buttons, "page", "Open in browser").put("url", outgoing.ways().pageUrl());
+    addButton(buttons, "page", "Open in browser").put("url", outgoing.replyOptions().pageUrl());
   }
 
   private static ObjectNode addButton(ArrayNode buttons, String id, String label) {

@@ -55,12 +55,12 @@ public final class TeamsConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
+  public String send(ChannelSender sender, ChannelMessage outgoing) throws OutboundException {
     String body = bodyOf(outgoing, outgoing.message());
     if (body.getBytes(UTF_8).length > MAX_CARD_BYTES) {
       body = bodyOf(outgoing, "This question is too large for Teams. It is on the reply page.");
     }
-    http.post(line.credentials().getWebhookUrl(), OutboundHttp.JSON, body, TIMEOUT)
+    http.post(sender.credentials().getWebhookUrl(), OutboundHttp.JSON, body, TIMEOUT)
         .requireSuccess();
     return "";
   }

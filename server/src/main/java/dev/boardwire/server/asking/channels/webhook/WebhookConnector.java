@@ -56,7 +56,7 @@ public final class WebhookConnector implements Connector {
   }
 
   @Override
-  public String send(ChannelSender line, ChannelMessage outgoing) throws OutboundException {
+  public String send(ChannelSender sender, ChannelMessage outgoing) throws OutboundException {
     Session session = outgoing.session();
     // The note is in the message too, for servers that know only the first three keys.
     ObjectNode body =
@@ -68,22 +68,22 @@ public final class WebhookConnector implements Connector {
                     ? outgoing.message()
                     : Texts.cutToBytes(
                         outgoing.note() + "\n\n" + outgoing.message(),
-                        line.channel().getCapabilities().getMaxMessageBytes()))
-            .put("response_url", outgoing.ways().responseUrl());
+                        sender.channel().getCapabilities().getMaxMessageBytes()))
+            .put("response_url", outgoing.replyOptions().responseUrl());
     BiConsumer<String, String> add =
         (key, value) -> {
           if (!value.isEmpty()) {
             body.put(key, value);
           }
         };
-    add.accept("channel_id", line.channel().getId());
+    add.accept("channel_id", sender.channel().getId());
     add.accept("subject_id", outgoing.to().subjectId());
     add.accept("subject_address", outgoing.to().address());
     add.accept("execution_id", session.getExecutionId());
     add.accept("topic", session.getTopic());
     add.accept("note", outgoing.note());
     add.accept("html", session.getHtml());
-    add.accept("reply_page_url", outgoing.ways().pageUrl());
+    add.accept("reply_page_url", outgoing.replyOptions().pageUrl());
     if (outgoing.isProbe()) {
       body.put("test", true);
     } else {
@@ -91,7 +91,7 @@ public final class WebhookConnector implements Connector {
     }
     ReplyFormatJson.addTo(body, session.getTerms().getReplyFormat());
     addReviewTo(body, outgoing);
-    post(line, line.channel().getWebhook().getEndpointUrl(), outgoing.id(), body);
+    post(sender, sender.channel().getWebhook().getEndpointUrl(), outgoing.id(), body);
     return "";
   }
 
@@ -107,7 +107,7 @@ public final class WebhookConnector implements Connector {
           .put("name", file.getName())
           .put("media_type", file.getMediaType())
           .put("size_bytes", file.getSizeBytes())
-          .put("url", outgoing.ways().fileUrl(index));
+          .put("url", outgoing.replyOptions().fileUrl(index));
     }
     session
         .getTerms()
@@ -125,9 +125,9 @@ public final class WebhookConnector implements Connector {
   }
 
   @Override
-  public void forward(ChannelSender line, String id, String sessionId, SessionEntry reply)
+  public void forward(ChannelSender sender, String id, String sessionId, SessionEntry reply)
       throws OutboundException {
-    String url = line.channel().getWebhook().getForwardUrl();
+    String url = sender.channel().getWebhook().getForwardUrl();
     if (url.isEmpty()) {
       throw OutboundException.permanent("The channel no longer has a forward_url");
     }
@@ -135,12 +135,12 @@ public final class WebhookConnector implements Connector {
         Json.object()
             .put("session_id", sessionId)
             .putRawValue("response_data", new RawValue(reply.getReplyJson()));
-    post(line, url, id, reply.getNote().isEmpty() ? body : body.put("note", reply.getNote()));
+    post(sender, url, id, reply.getNote().isEmpty() ? body : body.put("note", reply.getNote()));
   }
 
-  private void post(ChannelSender line, String url, String id, JsonNode content)
+  private void post(ChannelSender sender, String url, String id, JsonNode content)
       throws OutboundException {
     http.post(
-        url, line.credentials().getSigningSecret(), id, "application/json", Json.write(content));
+        url, sender.credentials().getSigningSecret(), id, "application/json", Json.write(content));
   }
 }
