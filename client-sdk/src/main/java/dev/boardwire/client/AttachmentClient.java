@@ -58,7 +58,7 @@ public final class AttachmentClient extends AttachmentCalls {
         UploadAttachmentRequest.newBuilder()
             .setAttachment(Attachment.newBuilder().setCardId(cardId))
             .build(),
-        TransferClient.UNHEARD);
+        TransferClient.NO_PROGRESS);
   }
 
   /**
@@ -153,7 +153,7 @@ public final class AttachmentClient extends AttachmentCalls {
             () -> new ByteArrayInputStream(content),
             content.length,
             request,
-            TransferClient.UNHEARD)
+            TransferClient.NO_PROGRESS)
         .getAttachment();
   }
 }

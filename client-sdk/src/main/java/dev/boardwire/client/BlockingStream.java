@@ -63,22 +63,22 @@ final class BlockingStream<Q, R> implements AutoCloseable {
       MethodDescriptor<Q, R> method,
       CallOptions options,
       Q request,
-      Consumer<R> taker) {
+      Consumer<R> consumer) {
     try (var stream = new BlockingStream<>(attempts, method, options)) {
       // There is always room for a call's only request.
       stream.call.sendMessage(request);
-      stream.receive(taker);
+      stream.receive(consumer);
     }
   }
 
   /** Closes the sending side, and hands over each response until the call ends. */
-  void receive(Consumer<R> taker) {
+  void receive(Consumer<R> consumer) {
     call.halfClose();
     while (end == null || !responses.isEmpty()) {
       if (responses.isEmpty()) {
         runCallback();
       } else {
-        taker.accept(responses.remove());
+        consumer.accept(responses.remove());
         call.request(1);
       }
     }

@@ -33,13 +33,9 @@ final class BoardParts {
   static final Comparator<Message> ORDER =
       Comparator.comparingLong(BoardParts::rankOf)
           .thenComparing(BoardParts::createTimeOf)
-          .thenComparing(BoardParts::idOf);
+          .thenComparing(Finder::idOf);
 
   private BoardParts() {}
-
-  static String idOf(Message part) {
-    return (String) part.getField(part.getDescriptorForType().findFieldByName("id"));
-  }
 
   static String parentOf(Message part) {
     if (part instanceof Card card) {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Stores how far a listener has come, in the background and one call at a time. */
 final class Bookmark<P> {
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
   private final Function<P, CompletableFuture<?>> save;
   private final ReentrantLock listening = new ReentrantLock();
@@ -81,7 +81,7 @@ final class Bookmark<P> {
    */
   void settle() {
     try {
-      if (listening.tryLock(PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
+      if (listening.tryLock(TIMEOUT.toSeconds(), TimeUnit.SECONDS)) {
         listening.unlock();
       }
     } catch (InterruptedException interrupted) {
@@ -93,7 +93,7 @@ final class Bookmark<P> {
       pending = saving;
     }
     if (pending != null) {
-      pending.copy().completeOnTimeout(null, PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+      pending.copy().completeOnTimeout(null, TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
     }
   }
 }

@@ -28,7 +28,7 @@ final class Downloads {
    * back.
    */
   static <Q, R> void once(
-      Transport transport, MethodDescriptor<Q, R> method, Q request, Consumer<R> taker) {
+      Transport transport, MethodDescriptor<Q, R> method, Q request, Consumer<R> consumer) {
     AtomicBoolean hasBegun = new AtomicBoolean();
     Optional<BoardwireException> cutShort =
         transport.retry(
@@ -42,7 +42,7 @@ final class Downloads {
                     request,
                     response -> {
                       hasBegun.set(true);
-                      taker.accept(response);
+                      consumer.accept(response);
                     });
                 return Optional.empty();
               } catch (BoardwireException failure) {

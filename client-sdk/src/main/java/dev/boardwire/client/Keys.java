@@ -3,8 +3,6 @@ package dev.boardwire.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.UUID;
 import java.util.stream.Stream;
 
@@ -25,17 +23,12 @@ public final class Keys {
       throw new IllegalArgumentException(
           "A key needs parts that are not empty, and hold no NUL character");
     }
-    try {
-      ByteBuffer hash =
-          ByteBuffer.wrap(
-              MessageDigest.getInstance("SHA-256")
-                  .digest((String.join("\0", parts) + "\0").getBytes(UTF_8)));
-      return new UUID(
-              (hash.getLong() & ~0xF000L) | 0x8000L, (hash.getLong() & ~(3L << 62)) | (1L << 63))
-          .toString();
-    } catch (NoSuchAlgorithmException impossible) {
-      throw new IllegalStateException(impossible);
-    }
+    ByteBuffer hash =
+        ByteBuffer.wrap(
+            Downloads.sha256().digest((String.join("\0", parts) + "\0").getBytes(UTF_8)));
+    return new UUID(
+            (hash.getLong() & ~0xF000L) | 0x8000L, (hash.getLong() & ~(3L << 62)) | (1L << 63))
+        .toString();
   }
 
   /**

@@ -70,8 +70,8 @@ public final class LiveBoard implements AutoCloseable {
 
   /** Waits until the copy includes a revision, such as that of the caller's own write. */
   @CanIgnoreReturnValue
-  public BoardContent awaitRevision(long revision, Duration patience) {
-    changes.awaitRevision(this::revision, revision, patience, ended);
+  public BoardContent awaitRevision(long revision, Duration timeout) {
+    changes.awaitRevision(this::revision, revision, timeout, ended);
     return content();
   }
 

@@ -31,16 +31,7 @@ public final class MessageClient extends MessageCalls {
 
   /** Returns the message that has a topic, and some JSON as its data. */
   public static String messageOf(String topic, String dataJson) {
-    StringBuilder quoted = new StringBuilder();
-    topic
-        .chars()
-        .forEach(
-            each ->
-                quoted.append(
-                    each < ' ' || each == '"' || each == '\\'
-                        ? "\\u%04x".formatted(each)
-                        : (char) each));
-    return "{\"topic\":\"" + quoted + "\",\"data\":" + dataJson + "}";
+    return "{\"topic\":" + JsonText.write(topic) + ",\"data\":" + dataJson + "}";
   }
 
   /** Stores a whole message, which is a JSON object with a "topic". A retry stores it once. */

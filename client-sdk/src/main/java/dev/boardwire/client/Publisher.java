@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 public final class Publisher implements AutoCloseable {
   private static final int WINDOW_BYTES = 1024 * 1024;
   private static final int OVERHEAD_BYTES = 512;
-  private static final int MAX_REQUEST_BYTES = 4 * 1024 * 1024;
 
   private record Sent(PublishStreamRequest request, CompletableFuture<PublishResponse> result) {
     int bytes() {
@@ -66,7 +65,7 @@ public final class Publisher implements AutoCloseable {
                 .setJson(json)
                 .build(),
             new CompletableFuture<>());
-    if (sent.bytes() > MAX_REQUEST_BYTES) {
+    if (sent.bytes() > Transport.MAX_REQUEST_BYTES) {
       return CompletableFuture.failedFuture(
           BoardwireException.overLimit("A message can be at most 1 MiB"));
     }

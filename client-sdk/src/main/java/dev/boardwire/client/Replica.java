@@ -100,7 +100,7 @@ final class Replica {
       return !board.hasDeleteTime();
     }
     Map<String, Message> byId = parts.get(resource.getKindCase());
-    return byId != null && byId.containsKey(BoardParts.idOf(partIn(resource)));
+    return byId != null && byId.containsKey(Finder.idOf(partIn(resource)));
   }
 
   void apply(Change change) {
@@ -119,7 +119,7 @@ final class Replica {
     if (!parts.containsKey(kind)) {
       return;
     }
-    String id = BoardParts.idOf(partIn(event.getResource()));
+    String id = Finder.idOf(partIn(event.getResource()));
     switch (event.getType()) {
       case EVENT_TYPE_DELETED, EVENT_TYPE_LEFT -> remove(kind, id);
       case EVENT_TYPE_DERIVED ->

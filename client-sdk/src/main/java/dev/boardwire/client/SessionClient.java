@@ -111,12 +111,12 @@ public final class SessionClient extends SessionCalls {
   }
 
   /** Waits until a session is settled, but gives up after a time, which leaves the session open. */
-  public Optional<Answer> await(String sessionId, Duration patience) {
+  public Optional<Answer> await(String sessionId, Duration timeout) {
     Answer unsettled = new Answer(get(sessionId));
     Answer answer =
         Transport.await(
             awaitAsync(unsettled.session())
-                .completeOnTimeout(unsettled, patience.toMillis(), TimeUnit.MILLISECONDS));
+                .completeOnTimeout(unsettled, timeout.toMillis(), TimeUnit.MILLISECONDS));
     return Optional.of(answer).filter(SessionClient::isSettled);
   }
 
@@ -227,7 +227,7 @@ public final class SessionClient extends SessionCalls {
             .setName(name)
             .setMediaType(Upload.mediaTypeOf(name))
             .build(),
-        TransferClient.UNHEARD);
+        TransferClient.NO_PROGRESS);
   }
 
   /** Uploads a file for a question, without blocking. */

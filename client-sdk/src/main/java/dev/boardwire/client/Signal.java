@@ -25,14 +25,14 @@ final class Signal {
 
   /** Waits until a test passes, and tells whether it did in time. The caller must hold no lock. */
   @CanIgnoreReturnValue
-  boolean await(BooleanSupplier test, Duration patience) {
+  boolean await(BooleanSupplier test, Duration timeout) {
     long start = System.nanoTime();
     try {
       for (CountDownLatch change = requireNonNull(next.get());
           !test.getAsBoolean();
           change = requireNonNull(next.get())) {
         if (!change.await(
-            patience.minusNanos(System.nanoTime() - start).toMillis(), TimeUnit.MILLISECONDS)) {
+            timeout.minusNanos(System.nanoTime() - start).toMillis(), TimeUnit.MILLISECONDS)) {
           return false;
         }
       }
@@ -44,8 +44,8 @@ final class Signal {
 
   /** Waits for a live copy to catch up. It must be raised whenever the copy advances or ends. */
   void awaitRevision(
-      LongSupplier reached, long wanted, Duration patience, CompletableFuture<Void> ended) {
-    if (!await(() -> reached.getAsLong() >= wanted || ended.isDone(), patience)) {
+      LongSupplier reached, long wanted, Duration timeout, CompletableFuture<Void> ended) {
+    if (!await(() -> reached.getAsLong() >= wanted || ended.isDone(), timeout)) {
       throw BoardwireException.timedOut(
           "The copy is still at revision %d, and not yet at %d"
               .formatted(reached.getAsLong(), wanted));

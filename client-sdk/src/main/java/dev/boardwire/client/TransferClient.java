@@ -28,7 +28,7 @@ public final class TransferClient extends TransferCalls {
   /** The largest table's file that can be imported. */
   public static final long MOST_TABLE_BYTES = 2048L * 1024 * 1024;
 
-  static final Progress UNHEARD = new Progress() {};
+  static final Progress NO_PROGRESS = new Progress() {};
 
   /** Hears how far an import is, on the thread that runs it. */
   public interface Progress {
@@ -51,7 +51,7 @@ public final class TransferClient extends TransferCalls {
     return importBoard(
         file,
         ImportBoardRequest.newBuilder().setFileName(String.valueOf(file.getFileName())).build(),
-        UNHEARD);
+        NO_PROGRESS);
   }
 
   /**
@@ -122,7 +122,7 @@ public final class TransferClient extends TransferCalls {
   /** Makes a table of a CSV or xlsx file. It appears whole, or not at all. */
   @CanIgnoreReturnValue
   public TableImportResult importTable(Path file, String name) {
-    return importTable(file, ImportTableRequest.newBuilder().setName(name).build(), UNHEARD);
+    return importTable(file, ImportTableRequest.newBuilder().setName(name).build(), NO_PROGRESS);
   }
 
   /** Imports a file as a new table, with options and progress. */
@@ -142,7 +142,7 @@ public final class TransferClient extends TransferCalls {
   @CanIgnoreReturnValue
   public TableImportResult importRecords(Path file, String tableId) {
     return importRecords(
-        file, ImportRecordsRequest.newBuilder().setTableId(tableId).build(), UNHEARD);
+        file, ImportRecordsRequest.newBuilder().setTableId(tableId).build(), NO_PROGRESS);
   }
 
   /** Imports a file's rows into an existing table, with options and progress. */

@@ -25,7 +25,7 @@ final class Transport {
   /** As long as a program runs. */
   static final Duration FOR_EVER = Duration.ofDays(36_500);
 
-  private static final int MAX_REQUEST_BYTES = 4 * 1024 * 1024;
+  static final int MAX_REQUEST_BYTES = 4 * 1024 * 1024;
 
   /** Its threads end by themselves when idle, so it is never shut down under a pending retry. */
   static final Executor POOL =

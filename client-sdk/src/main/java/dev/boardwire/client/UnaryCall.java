@@ -41,7 +41,7 @@ final class UnaryCall<Q extends Message, R> extends ClientCall.Listener<R> {
     return start(attempts, method, options, request, UnaryCall::send);
   }
 
-  /** Does the same, with the first try left to another. */
+  /** Starts a call whose first try is made by the given sender, such as the bundler. */
   @SuppressWarnings("FutureReturnValueIgnored") // It only stops the tries.
   static <Q extends Message, R> CompletableFuture<R> start(
       Attempts attempts,

@@ -51,7 +51,7 @@ public final class Worker implements AutoCloseable {
   private final ClaimCardsRequest claim;
   private final int concurrency;
   private final int prefetch;
-  private final Duration patience;
+  private final Duration idleTimeout;
   private final BiConsumer<Card, Throwable> failures;
   private final Job job;
   private final CommitGrouper commits;
@@ -73,7 +73,7 @@ public final class Worker implements AutoCloseable {
     claim = options.claim.build();
     concurrency = options.concurrency;
     prefetch = options.prefetch < 0 ? 8 * concurrency : options.prefetch;
-    patience = options.patience;
+    idleTimeout = options.idleTimeout;
     failures = options.failures;
     this.job = job;
     commits = new CommitGrouper(new CommitClient(transport), concurrency);
@@ -132,12 +132,13 @@ public final class Worker implements AutoCloseable {
       long sent = System.nanoTime();
       ClaimCardsResponse response = claimThroughOutages(requestOf(room, wait), wait);
       runAll(response, sent);
-      Duration left = patience.minusNanos(idleNanosAt(sent));
+      Duration left = idleTimeout.minusNanos(idleNanosAt(sent));
       if (response.getCardsCount() == 0 && left.isNegative()) {
         return;
       }
       left =
-          Collections.max(List.of(patience.minusNanos(idleNanosAt(System.nanoTime())), MIN_WAIT));
+          Collections.max(
+              List.of(idleTimeout.minusNanos(idleNanosAt(System.nanoTime())), MIN_WAIT));
       wait =
           response.getCardsCount() > 0
               ? Duration.ZERO
@@ -334,7 +335,7 @@ public final class Worker implements AutoCloseable {
     private final ClaimCardsRequest.Builder claim;
     private int concurrency = 1;
     private int prefetch = -1;
-    private Duration patience = Transport.FOR_EVER;
+    private Duration idleTimeout = Transport.FOR_EVER;
     private BiConsumer<Card, Throwable> failures =
         (card, failure) ->
             LOG.log(
@@ -401,7 +402,7 @@ public final class Worker implements AutoCloseable {
     /** Stops by itself once it has had no job for so long. */
     @CanIgnoreReturnValue
     public Builder untilIdle(Duration time) {
-      patience = time;
+      idleTimeout = time;
       return this;
     }
 

@@ -65,7 +65,7 @@ public final class InstallationGrpcService implements RpcService, AutoCloseable 
         InstallationServiceGrpc.getInspectInstallationMethod(),
         workers,
         (caller, request) -> {
-          reader.run(caller, ReadContext::revision);
+          reader.authorize(caller);
           return InspectInstallationResponse.newBuilder().addAllFindings(checks.run()).build();
         });
     rpcs.stream(

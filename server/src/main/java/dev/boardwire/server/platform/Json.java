@@ -120,10 +120,10 @@ public final class Json {
 
   @CanIgnoreReturnValue
   private static <T> T parse(
-      String field, Supplier<JsonParser> source, Function<JsonParser, T> reading) {
+      String field, Supplier<JsonParser> source, Function<JsonParser, T> read) {
     try (JsonParser parser = source.get()) {
       if (parser.nextToken() != null) {
-        T value = reading.apply(parser);
+        T value = read.apply(parser);
         if (parser.nextToken() == null) {
           return value;
         }

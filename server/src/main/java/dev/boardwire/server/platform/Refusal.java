@@ -129,7 +129,7 @@ public class Refusal extends RuntimeException {
     return within(path, "");
   }
 
-  /** Does the same for an item that stands in place of the start of its fields' paths. */
+  /** Returns this refusal as that of an item whose path replaces the start of each field's. */
   public Refusal within(String path, String replacedStart) {
     if (violations.isEmpty()) {
       return new Refusal(reason, path + ": " + getMessage(), violations, metadata);

@@ -64,22 +64,24 @@ final class EtcdFeed implements FeedUnderTest, AutoCloseable {
   }
 
   @Override
-  public AutoCloseable watch(List<Consumer<Change>> takers) {
+  public AutoCloseable watch(List<Consumer<Change>> consumers) {
     List<ManagedChannel> channels = Stream.generate(this::connect).limit(CONNECTIONS).toList();
-    IntStream.range(0, takers.size())
-        .mapToObj(index -> watch(channels.get(index % CONNECTIONS), takers.get(index)))
+    IntStream.range(0, consumers.size())
+        .mapToObj(index -> watch(channels.get(index % CONNECTIONS), consumers.get(index)))
         .toList()
         .forEach(CompletableFuture::join);
     return () -> channels.forEach(ManagedChannel::shutdownNow);
   }
 
-  private static CompletableFuture<WatchResponse> watch(Channel channel, Consumer<Change> taker) {
+  private static CompletableFuture<WatchResponse> watch(
+      Channel channel, Consumer<Change> consumer) {
     CompletableFuture<WatchResponse> opened = new CompletableFuture<>();
     WatchGrpc.newStub(channel)
         .watch(
             observer(
                 opened,
-                response -> response.getEventsList().forEach(event -> taker.accept(decode(event)))))
+                response ->
+                    response.getEventsList().forEach(event -> consumer.accept(decode(event)))))
         .onNext(
             WatchRequest.newBuilder()
                 .setCreateRequest(WatchedKey.newBuilder().setKey(KEY))

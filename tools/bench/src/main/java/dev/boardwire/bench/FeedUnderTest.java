@@ -10,9 +10,9 @@ interface FeedUnderTest {
   int CONNECTIONS = 50;
 
   /**
-   * Opens one stream for each taker, spread over the connections, and returns once all are open.
+   * Opens one stream for each consumer, spread over the connections, and returns once all are open.
    */
-  AutoCloseable watch(List<Consumer<Change>> takers);
+  AutoCloseable watch(List<Consumer<Change>> consumers);
 
   /** Writes a change that carries a request id. */
   CompletableFuture<?> write(String requestId);

@@ -48,7 +48,10 @@ final class OpenLoop {
     return new Result(Sample.of(done, elapsed), Sample.of(refused, elapsed));
   }
 
-  /** Does the same for one client, which starts a piece late if the one before has overrun. */
+  /**
+   * Runs work at a fixed rate from one client, which starts a piece late if the one before has
+   * overrun.
+   */
   static Sample runInTurn(double perSecond, int times, Sample.Work work) throws Exception {
     Histogram micros = Sample.histogram();
     long start = System.nanoTime();

@@ -132,7 +132,7 @@ final class Product implements AutoCloseable {
     return connect(memberToken);
   }
 
-  /** Does the same for a client that gives each refusal straight back. */
+  /** Connects a client that gives each refusal straight back. */
   Boardwire connectWithNoRetries() {
     return Boardwire.builder()
         .environment(variables)

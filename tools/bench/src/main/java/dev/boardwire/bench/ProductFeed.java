@@ -32,16 +32,16 @@ final class ProductFeed implements FeedUnderTest {
   }
 
   @Override
-  public AutoCloseable watch(List<Consumer<Change>> takers) {
+  public AutoCloseable watch(List<Consumer<Change>> consumers) {
     List<Boardwire> clients = Stream.generate(product::connect).limit(CONNECTIONS).toList();
     WatchRequest request = WatchRequest.newBuilder().setBoardId(lanes.get(0).getBoardId()).build();
-    IntStream.range(0, takers.size())
+    IntStream.range(0, consumers.size())
         .mapToObj(
             index ->
                 clients
                     .get(index % CONNECTIONS)
                     .feed()
-                    .watchAsync(request, takers.get(index)::accept))
+                    .watchAsync(request, consumers.get(index)::accept))
         .toList()
         .forEach(CompletableFuture::join);
     return () -> clients.forEach(Boardwire::close);

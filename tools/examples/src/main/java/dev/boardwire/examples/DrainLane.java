@@ -25,10 +25,10 @@ public final class DrainLane {
 
   /** Works until no card has been ready for so long. */
   static void work(
-      Boardwire wire, String queueId, String doneId, Duration patience, Consumer<Card> work) {
+      Boardwire wire, String queueId, String doneId, Duration idleTimeout, Consumer<Card> work) {
     wire.claims()
         .worker(queueId)
-        .untilIdle(patience)
+        .untilIdle(idleTimeout)
         .start(
             job -> {
               work.accept(job.card());

@@ -104,9 +104,9 @@ final class ClaimTools {
     return Results.whole(
         call.waitFor(
                 0,
-                patience ->
+                timeout ->
                     Optional.of(
-                            call.wire().claims().card(request.setWait(messageOf(patience)).build()))
+                            call.wire().claims().card(request.setWait(messageOf(timeout)).build()))
                         .filter(ClaimCardResponse::hasCard))
             .orElseThrow(
                 () ->

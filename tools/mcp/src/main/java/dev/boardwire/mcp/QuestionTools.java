@@ -95,7 +95,7 @@ final class QuestionTools {
   private static Map<String, Object> await(ToolCall call, String sessionId) {
     SessionClient sessions = call.wire().sessions();
     return Results.ofSession(
-        call.waitFor(ToolCall.DEFAULT_WAIT_SECONDS, patience -> sessions.await(sessionId, patience))
+        call.waitFor(ToolCall.DEFAULT_WAIT_SECONDS, timeout -> sessions.await(sessionId, timeout))
             .map(Answer::session)
             .orElseGet(() -> sessions.get(sessionId)));
   }

@@ -23,7 +23,7 @@ import tools.jackson.databind.JsonNode;
 
 /** A NATS client that knows nothing of Boardwire. */
 public final class PlainNats implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   public final Connection connection;
 
@@ -42,12 +42,12 @@ public final class PlainNats implements AutoCloseable {
   public Subscription subscribe(String subject) throws InterruptedException, TimeoutException {
     Subscription subscription = connection.subscribe(subject);
     subscription.setPendingLimits(-1, -1);
-    connection.flush(PATIENCE);
+    connection.flush(TIMEOUT);
     return subscription;
   }
 
   public static Message next(Subscription subscription) throws InterruptedException {
-    Message message = subscription.nextMessage(PATIENCE);
+    Message message = subscription.nextMessage(TIMEOUT);
     assertThat(message).as("a message on " + subscription.getSubject()).isNotNull();
     return message;
   }
@@ -60,7 +60,7 @@ public final class PlainNats implements AutoCloseable {
   public JsonNode request(String subject, byte[] body) {
     Message reply =
         await()
-            .atMost(PATIENCE)
+            .atMost(TIMEOUT)
             .pollDelay(Duration.ZERO)
             .pollInSameThread()
             .ignoreExceptions()

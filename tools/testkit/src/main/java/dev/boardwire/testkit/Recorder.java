@@ -12,7 +12,7 @@ import java.util.List;
 
 /** A listener that keeps the changes it gets, and lets a test wait for them. */
 public final class Recorder implements ChangeListener {
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration TIMEOUT = Duration.ofSeconds(60);
 
   private final List<Change> changes = new ArrayList<>();
   private long position = -1;
@@ -46,7 +46,7 @@ public final class Recorder implements ChangeListener {
   /** Waits until the stream has passed a revision, and returns all the changes so far. */
   @CanIgnoreReturnValue
   public synchronized List<Change> awaitRevision(long revision) {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     try {
       while (position < revision) {
         if (System.nanoTime() > deadline) {

@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 
 /** A member that a test has added, with a client that acts as them. */
 public record TestMember(Member member, String tokenId, String token, Boardwire client) {
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration TIMEOUT = Duration.ofSeconds(60);
 
   public String id() {
     return member.getId();
@@ -37,7 +37,7 @@ public record TestMember(Member member, String tokenId, String token, Boardwire 
                   }
                 });
     try (subscription) {
-      return question.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+      return question.orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
     } catch (CompletionException late) {
       throw new AssertionError("Nobody has asked " + member.getName() + " anything", late);
     }

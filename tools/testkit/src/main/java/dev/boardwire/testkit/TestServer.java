@@ -59,7 +59,7 @@ public final class TestServer
   /** The password of everyone whom {@link #newPerson} adds. */
   public static final String PASSWORD = "a password for tests";
 
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration TIMEOUT = Duration.ofMinutes(2);
   private static final Duration POLL = Duration.ofMillis(20);
 
   private final List<String> flags;
@@ -153,7 +153,7 @@ public final class TestServer
   public void awaitBackgroundWork() {
     long start = System.nanoTime();
     for (List<String> left = unfinishedWork(); !left.isEmpty(); left = unfinishedWork()) {
-      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+      if (System.nanoTime() - start > TIMEOUT.toNanos()) {
         throw new AssertionError("The server's background work does not end: " + left);
       }
       LockSupport.parkNanos(POLL.toNanos());

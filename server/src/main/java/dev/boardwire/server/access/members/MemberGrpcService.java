@@ -94,8 +94,8 @@ public record MemberGrpcService(
     return reader
         .submit(
             caller,
-            reading -> {
-              reading.authorizeIn(branchId);
+            snapshot -> {
+              snapshot.authorizeIn(branchId);
               return true;
             })
         .thenCompose(

@@ -152,10 +152,10 @@ public final class DeliveryTask implements TaskHandler {
     try {
       return attempt.sending().send();
     } catch (Refusal refusal) {
-      throw OutboundException.passing(String.valueOf(refusal.getMessage()));
+      throw OutboundException.temporary(String.valueOf(refusal.getMessage()));
     } catch (RuntimeException fault) {
       log.error("A delivery on {} failed", attempt.channel().getId(), fault);
-      throw OutboundException.passing("The server could not send it, and its log says why");
+      throw OutboundException.temporary("The server could not send it, and its log says why");
     }
   }
 
@@ -264,7 +264,7 @@ public final class DeliveryTask implements TaskHandler {
     }
     int maxAttempts =
         switch (failure.kind()) {
-          case PASSING, THROTTLED -> MAX_ATTEMPTS;
+          case TEMPORARY, THROTTLED -> MAX_ATTEMPTS;
           case NOT_FOUND -> MAX_NOT_FOUND_ATTEMPTS;
           case PERMANENT, GONE -> 1;
         };

@@ -74,7 +74,7 @@ public final class DeadlineTask implements TaskHandler {
         .thenCompose(
             expired ->
                 reader.submit(
-                    caller, reading -> read.apply(reading, SessionManager.get(reading, id))));
+                    caller, snapshot -> read.apply(snapshot, SessionManager.get(snapshot, id))));
   }
 
   @Override

@@ -50,7 +50,7 @@ final class NumberParser {
         return null;
       }
     }
-    Matcher parts = (decimalMark == '.' ? WITH_POINT : WITH_COMMA).matcher(usualFormOf(text));
+    Matcher parts = (decimalMark == '.' ? WITH_POINT : WITH_COMMA).matcher(normalize(text));
     if (!parts.matches() || (parts.group(2).isEmpty() && parts.group(4) == null)) {
       return null;
     }
@@ -61,7 +61,7 @@ final class NumberParser {
   }
 
   /** Accountants write -2 as (2) or 2-, and East Asian keyboards type wide digits and signs. */
-  private static String usualFormOf(String text) {
+  private static String normalize(String text) {
     String narrow =
         WIDE.matchesAnyOf(text)
             ? text.chars()
@@ -88,7 +88,7 @@ final class NumberParser {
    * 12E3.
    */
   public static boolean isCode(String given) {
-    String text = usualFormOf(given);
+    String text = normalize(given);
     int start = text.charAt(0) == '-' || text.charAt(0) == '+' ? 1 : 0;
     return (text.length() > start + 1
             && text.charAt(start) == '0'

@@ -291,11 +291,11 @@ final class LogTailer {
   @SuppressWarnings("FutureReturnValueIgnored") // Both outcomes are handed on.
   private void read(
       WorkerPool workers,
-      Supplier<ChangeLog.EntryPage> reading,
+      Supplier<ChangeLog.EntryPage> read,
       Consumer<ChangeLog.EntryPage> onPage,
       Consumer<Throwable> onFailure) {
     workers
-        .submit(reading)
+        .submit(read)
         .whenComplete(
             (page, failure) ->
                 post(

@@ -73,6 +73,13 @@ public final class ReadExecutor implements SnapshotRunner, AutoCloseable {
     return reads.submit(step);
   }
 
+  /**
+   * Refuses a caller whose token or rights do not allow the call, for work that reads nothing else.
+   */
+  public void authorize(Caller caller) {
+    run(caller, ReadContext::revision);
+  }
+
   /** Reads on this thread. */
   @CanIgnoreReturnValue
   public <R> R run(Caller caller, Function<ReadContext, R> read) {

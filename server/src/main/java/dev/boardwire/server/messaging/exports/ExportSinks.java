@@ -106,7 +106,10 @@ public final class ExportSinks {
     }
   }
 
-  /** Returns an export's sink, to send to outside any transaction. The reading is its owner's. */
+  /**
+   * Returns an export's sink, to send to outside any transaction. The context must be that of the
+   * export's owner.
+   */
   ExportSink open(ReadContext context, Export export) {
     requireTopic(context.rights(), export);
     String workspaceId = context.workspaceId();

@@ -153,7 +153,7 @@ public final class BrokerRelay implements LogConsumerScheduler.Work<String> {
    */
   private void passOver(String workspaceId, StoredMessage message, OutboundException failure)
       throws OutboundException {
-    if (failure.kind() == OutboundException.FailureKind.PASSING) {
+    if (failure.kind() == OutboundException.FailureKind.TEMPORARY) {
       throw failure;
     }
     Refusal fault =

@@ -4,7 +4,6 @@ import com.google.protobuf.UnsafeByteOperations;
 import com.linecorp.armeria.common.AggregatedHttpResponse;
 import com.linecorp.armeria.common.HttpMethod;
 import dev.boardwire.server.access.members.HttpAuthenticator;
-import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.messaging.log.IncomingMessage;
 import dev.boardwire.server.messaging.log.MessageAppender;
@@ -71,7 +70,7 @@ public final class GatewayRoutes {
 
   private WebSocketRoute.Handler admit(HttpExchange exchange) {
     Caller caller = callers.identify(exchange, MessageServiceGrpc.getPublishStreamMethod());
-    reader.run(caller, ReadContext::rights);
+    reader.authorize(caller);
     return socket ->
         producers.serve(
             caller,

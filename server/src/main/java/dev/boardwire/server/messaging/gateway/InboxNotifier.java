@@ -97,7 +97,7 @@ public final class InboxNotifier implements TaskHandler {
       return Optional.empty();
     } catch (OutboundException failure) {
       // The question is in their inbox all the same.
-      return failure.kind() == OutboundException.FailureKind.PASSING
+      return failure.kind() == OutboundException.FailureKind.TEMPORARY
           ? Optional.of(Duration.ofSeconds(nats.isConnected() ? 30 : 0))
           : Optional.empty();
     }

@@ -157,10 +157,10 @@ final class MessageBatch {
 
   AppendResult add(IncomingMessage message, String publisherId, Rights rights) {
     if (message.fault() != null) {
-      return bury(message, publisherId, message.fault());
+      return deadLetter(message, publisherId, message.fault());
     }
     if (!rights.mayPublish(message.topic())) {
-      return bury(message, publisherId, TopicRights.denial("topic", message.topic()));
+      return deadLetter(message, publisherId, TopicRights.denial("topic", message.topic()));
     }
     TopicKey key = new TopicKey(message.id(), message.topic());
     Known first = known.get(key);
@@ -181,7 +181,7 @@ final class MessageBatch {
     }
     return Arrays.equals(first.digest().get(), digestOf(message))
         ? AppendResult.stored(message.id(), first.position(), true)
-        : bury(message, publisherId, reuseOf(message));
+        : deadLetter(message, publisherId, reuseOf(message));
   }
 
   /** Refuses a message whose id another on its topic has. */
@@ -203,7 +203,7 @@ final class MessageBatch {
     return start.deadCount() + deadLetters.size();
   }
 
-  private AppendResult bury(IncomingMessage message, String publisherId, Refusal fault) {
+  private AppendResult deadLetter(IncomingMessage message, String publisherId, Refusal fault) {
     String content =
         IncomingMessage.bad(message.ingress(), message.body(), fault).body().toStringUtf8();
     deadLetters.add(

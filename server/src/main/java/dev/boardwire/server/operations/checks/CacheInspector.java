@@ -2,7 +2,6 @@ package dev.boardwire.server.operations.checks;
 
 import dev.boardwire.server.access.rights.RightsCache;
 import dev.boardwire.server.access.rights.StampedCache;
-import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
@@ -48,7 +47,7 @@ public final class CacheInspector implements RpcService, AutoCloseable {
   }
 
   private InspectCachesResponse inspectCaches(Caller caller) {
-    reader.run(caller, ReadContext::revision);
+    reader.authorize(caller);
     NodeBroadcast.BroadcastResult<NodeCaches> result =
         nodes.ask(TOPIC, INSPECT, NodeCaches.parser());
     return InspectCachesResponse.newBuilder()
@@ -58,7 +57,7 @@ public final class CacheInspector implements RpcService, AutoCloseable {
   }
 
   private ClearCachesResponse clearCaches(Caller caller, ClearCachesRequest request) {
-    reader.run(caller, ReadContext::revision);
+    reader.authorize(caller);
     List<String> groups = cache.groups().stream().map(StampedCache::group).toList();
     if (!request.getGroup().isEmpty() && !groups.contains(request.getGroup())) {
       throw Refusal.invalid("group", "must be one of " + String.join(", ", groups));

@@ -14,7 +14,6 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.boardwire.server.access.AccessStores;
 import dev.boardwire.server.access.members.WorkspaceManager;
-import dev.boardwire.server.engine.read.ReadContext;
 import dev.boardwire.server.engine.read.ReadExecutor;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
 import dev.boardwire.server.engine.rpc.RpcService;
@@ -79,7 +78,7 @@ public final class StorageMeter implements RpcService, TaskHandler, AutoCloseabl
         StorageServiceGrpc.getMeasureStorageMethod(),
         workers,
         (caller, request) -> {
-          reader.run(caller, ReadContext::revision);
+          reader.authorize(caller);
           return MeasureStorageResponse.newBuilder().setUse(measure(caller.workspaceId())).build();
         });
     rpcs.write(StorageServiceGrpc.getSetStorageQuotaMethod(), this::setStorageQuota);

@@ -84,7 +84,7 @@ public abstract class Broker<C> implements AutoCloseable {
   }
 
   final OutboundException broken() {
-    return OutboundException.passing("The connection to " + name + " has broken");
+    return OutboundException.temporary("The connection to " + name + " has broken");
   }
 
   private void tend() {
@@ -127,10 +127,10 @@ public abstract class Broker<C> implements AutoCloseable {
     }
     Throwable root = Throwables.getRootCause(failure);
     if (root instanceof TimeoutException) {
-      return OutboundException.passing("It did not answer in " + TIMEOUT.toSeconds() + " s");
+      return OutboundException.temporary("It did not answer in " + TIMEOUT.toSeconds() + " s");
     }
     String words = Objects.requireNonNullElse(root.getMessage(), "The connection has broken");
-    return OutboundException.passing(SYSTEM_CALL.matcher(words).replaceFirst(""));
+    return OutboundException.temporary(SYSTEM_CALL.matcher(words).replaceFirst(""));
   }
 
   @Override

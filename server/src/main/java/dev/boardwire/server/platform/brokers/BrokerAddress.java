@@ -32,10 +32,10 @@ public record BrokerAddress(
     return parse(text, "redis", "rediss", 6379);
   }
 
-  private static BrokerAddress parse(String url, String plain, String secure, int usualPort) {
+  private static BrokerAddress parse(String url, String plain, String secure, int defaultPort) {
     String expected =
         "must look like %s://USER:PASSWORD@HOST:%d, or %s://… for TLS"
-            .formatted(plain, usualPort, secure);
+            .formatted(plain, defaultPort, secure);
     Matcher parts = FORM.matcher(url);
     if (!parts.matches() || !parts.group(1).matches("(?i)" + plain + "|" + secure)) {
       throw new IllegalArgumentException(expected);
@@ -44,7 +44,7 @@ public record BrokerAddress(
       return new BrokerAddress(
           parts.group(1).equalsIgnoreCase(secure),
           HostAndPort.fromString(parts.group(4))
-              .withDefaultPort(usualPort)
+              .withDefaultPort(defaultPort)
               .requireBracketsForIPv6(),
           decode(parts.group(2)),
           decode(parts.group(3)),

@@ -53,7 +53,7 @@ final class NatsConnection {
 
   private OutboundException describe(Exception failure) {
     OutboundException described = Broker.describe(failure);
-    return isOpen() ? described : OutboundException.passing("The connection to nats has broken");
+    return isOpen() ? described : OutboundException.temporary("The connection to nats has broken");
   }
 
   List<Optional<OutboundException>> publish(List<OutgoingMessage> all) throws OutboundException {
@@ -62,7 +62,7 @@ final class NatsConnection {
         all.stream().takeWhile(message -> message.body().size() <= maxBytes).toList();
     // A connection that has just broken may no longer know its limit.
     if (maxBytes <= 0) {
-      throw OutboundException.passing("The connection to nats has broken");
+      throw OutboundException.temporary("The connection to nats has broken");
     } else if (messages.isEmpty()) {
       return List.of(
           Optional.of(
@@ -143,7 +143,8 @@ final class NatsConnection {
       failures.add(
           isDenied
               ? Optional.of(
-                  OutboundException.passing("NATS does not let this server publish to its subject"))
+                  OutboundException.temporary(
+                      "NATS does not let this server publish to its subject"))
               : Optional.empty());
     }
     collect(receipts, awaited, failures);
@@ -160,7 +161,7 @@ final class NatsConnection {
       if (receipt == null || receipt.isStatusMessage()) {
         streams.forget();
         OutboundException silence =
-            OutboundException.passing("Its JetStream stream did not confirm it");
+            OutboundException.temporary("Its JetStream stream did not confirm it");
         awaited.values().forEach(index -> failures.set(index, Optional.of(silence)));
         return;
       }
@@ -175,7 +176,9 @@ final class NatsConnection {
         failures.set(
             index,
             Optional.of(
-                isForGood ? OutboundException.permanent(cause) : OutboundException.passing(cause)));
+                isForGood
+                    ? OutboundException.permanent(cause)
+                    : OutboundException.temporary(cause)));
       }
     }
   }

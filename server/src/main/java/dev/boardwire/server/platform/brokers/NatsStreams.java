@@ -75,7 +75,7 @@ final class NatsStreams {
     }
     for (String subject : unknown.isEmpty() ? Set.<String>of() : subjects) {
       if (!Topics.anyMeets(coverage.confirming(), subject) && mayBeOfUnknownStream(subject)) {
-        throw OutboundException.passing("A JetStream stream that may be for it has no leader");
+        throw OutboundException.temporary("A JetStream stream that may be for it has no leader");
       }
     }
     return coverage;
@@ -128,7 +128,7 @@ final class NatsStreams {
       if (reply == null && !isHere) {
         return Optional.empty();
       } else if (reply == null) {
-        throw OutboundException.passing(
+        throw OutboundException.temporary(
             errors.wasDenied(LIST, askedNanos)
                 ? "NATS must let this server publish to " + LIST
                 : "JetStream does not answer");
@@ -137,7 +137,7 @@ final class NatsStreams {
       if (NOT_ENABLED.contains(page.at("/error/err_code").asInt(0))) {
         return Optional.empty();
       } else if (!page.has("total") || page.has("error")) {
-        throw OutboundException.passing(
+        throw OutboundException.temporary(
             "JetStream does not list its streams: " + page.at("/error/description").asString(""));
       }
       page.path("streams")

@@ -207,7 +207,7 @@ public final class RedisBroker extends Broker<StatefulRedisConnection<String, by
               keys.toArray(String[]::new),
               arguments.toArray(byte[][]::new));
     } catch (RedisException failure) {
-      throw OutboundException.passing(describe(failure).detail().replaceFirst(" script: .*", ""));
+      throw OutboundException.temporary(describe(failure).detail().replaceFirst(" script: .*", ""));
     }
   }
 

@@ -18,7 +18,7 @@ public final class FairExecutor {
   private final Executor workers;
   private final int runningEach;
   private final int waitingInAll;
-  private final Map<String, JobQueue> lines = new HashMap<>();
+  private final Map<String, JobQueue> queues = new HashMap<>();
   private int taken;
 
   /** The workers' own queue must be unbounded, since the bound is here. */
@@ -37,36 +37,36 @@ public final class FairExecutor {
   private synchronized void add(String caller, Runnable task) {
     // One caller gets only a part of the queue, too.
     if (taken >= waitingInAll
-        || (lines.containsKey(caller) && lines.get(caller).waiting.size() >= waitingInAll / 4)) {
+        || (queues.containsKey(caller) && queues.get(caller).waiting.size() >= waitingInAll / 4)) {
       throw Refusal.overloaded(work);
     }
     taken++;
-    JobQueue line = lines.computeIfAbsent(caller, key -> new JobQueue());
-    if (line.running < runningEach) {
-      line.running++;
-      start(caller, line, task);
+    JobQueue queue = queues.computeIfAbsent(caller, key -> new JobQueue());
+    if (queue.running < runningEach) {
+      queue.running++;
+      start(caller, queue, task);
     } else {
-      line.waiting.add(task);
+      queue.waiting.add(task);
     }
   }
 
-  private void start(String caller, JobQueue line, Runnable task) {
+  private void start(String caller, JobQueue queue, Runnable task) {
     workers.execute(
         () -> {
           try {
             task.run();
           } finally {
-            finish(caller, line);
+            finish(caller, queue);
           }
         });
   }
 
-  private synchronized void finish(String caller, JobQueue line) {
+  private synchronized void finish(String caller, JobQueue queue) {
     taken--;
-    if (!line.waiting.isEmpty()) {
-      start(caller, line, line.waiting.remove());
-    } else if (--line.running == 0) {
-      lines.remove(caller);
+    if (!queue.waiting.isEmpty()) {
+      start(caller, queue, queue.waiting.remove());
+    } else if (--queue.running == 0) {
+      queues.remove(caller);
     }
   }
 }

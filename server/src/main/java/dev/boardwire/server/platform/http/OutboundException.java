@@ -9,7 +9,7 @@ public final class OutboundException extends Exception {
 
   /** Whether trying again can help. */
   public enum FailureKind {
-    PASSING,
+    TEMPORARY,
     PERMANENT,
     /** Nothing is at the address. That is a mistake, or lasts only while a receiver is deployed. */
     NOT_FOUND,
@@ -28,8 +28,8 @@ public final class OutboundException extends Exception {
     this.retryAfter = retryAfter;
   }
 
-  public static OutboundException passing(String message) {
-    return new OutboundException(FailureKind.PASSING, message, Duration.ZERO);
+  public static OutboundException temporary(String message) {
+    return new OutboundException(FailureKind.TEMPORARY, message, Duration.ZERO);
   }
 
   public static OutboundException permanent(String message) {

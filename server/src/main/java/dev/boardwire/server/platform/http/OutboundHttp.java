@@ -62,7 +62,7 @@ public final class OutboundHttp implements AutoCloseable {
           status == 410
               ? OutboundException.FailureKind.GONE
               : mayPass
-                  ? OutboundException.FailureKind.PASSING
+                  ? OutboundException.FailureKind.TEMPORARY
                   : OutboundException.FailureKind.PERMANENT;
       String redirect = status / 100 == 3 ? ", and redirects are not followed" : "";
       return new OutboundException(
@@ -128,7 +128,7 @@ public final class OutboundHttp implements AutoCloseable {
         throw OutboundException.permanent("Its address has a host or a path that cannot be used");
       } catch (CompletionException failure) {
         if (!(failure.getCause() instanceof UnprocessedRequestException) || !addresses.hasNext()) {
-          throw OutboundException.passing(describe(failure, timeout));
+          throw OutboundException.temporary(describe(failure, timeout));
         }
       }
     }
@@ -138,7 +138,7 @@ public final class OutboundHttp implements AutoCloseable {
   public WebSocketSession openSocket(String url, Duration timeout) throws OutboundException {
     HttpUrls.Address target =
         HttpUrls.parse(url.replaceFirst("^ws", "http"))
-            .orElseThrow(() -> OutboundException.passing("It named no address for a WebSocket"));
+            .orElseThrow(() -> OutboundException.temporary("It named no address for a WebSocket"));
     try {
       return WebSocketClient.builder(
               target.isSecure() ? SessionProtocol.H1 : SessionProtocol.H1C,
@@ -151,7 +151,7 @@ public final class OutboundHttp implements AutoCloseable {
           .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
           .join();
     } catch (CompletionException failure) {
-      throw OutboundException.passing(describe(failure, timeout));
+      throw OutboundException.temporary(describe(failure, timeout));
     }
   }
 

@@ -64,7 +64,7 @@ public final class OutboundPolicy {
     try {
       found = List.of(InetAddress.getAllByName(host));
     } catch (UnknownHostException exception) {
-      throw OutboundException.passing("Its host name could not be looked up");
+      throw OutboundException.temporary("Its host name could not be looked up");
     }
     List<InetAddress> usable =
         found.stream().filter(address -> problemWith(address).isEmpty()).toList();

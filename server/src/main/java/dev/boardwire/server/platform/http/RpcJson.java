@@ -47,7 +47,7 @@ final class RpcJson implements GrpcJsonMarshaller {
    * Defers the parsing of a request to the call's own thread, since this runs on a network thread.
    */
   @Override
-  @SuppressWarnings("unchecked") // WebCalls replaces it before anything else sees it.
+  @SuppressWarnings("unchecked") // HttpCallAdapter replaces it before anything else sees it.
   public <T> T deserializeMessage(MethodDescriptor.Marshaller<T> marshaller, InputStream input)
       throws IOException {
     return (T) new Unparsed(UnreadableRequests.prototypeOf(marshaller), ByteString.readFrom(input));

@@ -228,16 +228,16 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
   @Override
   public Optional<Duration> run(Task task) {
     List<String> parts = Splitter.on(' ').limit(2).splitToList(task.payload().toStringUtf8());
-    List<PendingMail> sendings =
+    List<PendingMail> mails =
         reader.run(
             Caller.system(task.workspaceId()),
             context -> prepare(context, EmailCodes.Purpose.valueOf(parts.get(0)), parts.get(1)));
     try {
-      for (PendingMail sending : sendings) {
-        sending.sender().send(sending.outgoing());
+      for (PendingMail mail : mails) {
+        mail.sender().send(mail.outgoing());
       }
     } catch (OutboundException failure) {
-      if (failure.kind() == OutboundException.FailureKind.PASSING
+      if (failure.kind() == OutboundException.FailureKind.TEMPORARY
           && task.attempts() < MAX_ATTEMPTS) {
         throw new IllegalStateException(
             "A mail about an account was not taken: " + failure.detail(), failure);
@@ -267,12 +267,12 @@ public final class RecoveryGrpcService implements RpcService, TaskHandler, AutoC
             member ->
                 channels
                     .connect(context, mailChannelId(context))
-                    .map(sender -> new PendingMail(sender, letterTo(context, member, purpose)))
+                    .map(sender -> new PendingMail(sender, messageTo(context, member, purpose)))
                     .stream())
         .toList();
   }
 
-  private ChannelMessage letterTo(ReadContext context, Member member, EmailCodes.Purpose purpose) {
+  private ChannelMessage messageTo(ReadContext context, Member member, EmailCodes.Purpose purpose) {
     String code = codes.issue(context, member, purpose);
     String workspace =
         Texts.line(context.get(AccessStores.WORKSPACE, context.workspaceId()).getName(), 60);

@@ -39,20 +39,20 @@ public final class LinkedFields implements ComputedFields.Surroundings {
   private static final int MAX_DEPTH = 5;
 
   /** What a whole request shares. */
-  private record LinkReading(
+  private record LinkScope(
       ReadContext context,
       Supplier<ZoneId> zone,
       Table own,
       Set<String> tableIds,
       Map<List<Object>, RecordTable> tables) {}
 
-  private final LinkReading reading;
+  private final LinkScope scope;
   private final Table table;
   private final String alias;
   private final int depth;
 
-  private LinkedFields(LinkReading reading, Table table, String alias, int depth) {
-    this.reading = reading;
+  private LinkedFields(LinkScope scope, Table table, String alias, int depth) {
+    this.scope = scope;
     this.table = table;
     this.alias = alias;
     this.depth = depth;
@@ -61,7 +61,7 @@ public final class LinkedFields implements ComputedFields.Surroundings {
   /** The table counts as it is given, which may be as it is about to be saved. */
   public LinkedFields(ReadContext context, Supplier<ZoneId> zone, Table table) {
     this(
-        new LinkReading(
+        new LinkScope(
             context, Suppliers.memoize(zone::get), table, new HashSet<>(), new HashMap<>()),
         table,
         RecordTable.nameOf(table.getId()),
@@ -74,12 +74,12 @@ public final class LinkedFields implements ComputedFields.Surroundings {
 
   /** Returns the tables that the fields so far depend on. */
   public Set<String> tableIds() {
-    return reading.tableIds();
+    return scope.tableIds();
   }
 
   @Override
   public Optional<LocalDate> today() {
-    return Optional.of(LocalDate.ofInstant(reading.context().now(), reading.zone().get()));
+    return Optional.of(LocalDate.ofInstant(scope.context().now(), scope.zone().get()));
   }
 
   /** Returns the table that a lookup or a rollup reads, or the empty string if it leads nowhere. */
@@ -99,29 +99,28 @@ public final class LinkedFields implements ComputedFields.Surroundings {
     String relationKey = field.getLookup().getRelationKey() + field.getRollup().getRelationKey();
     String targetId = targetOf(table, field);
     Table target =
-        (targetId.equals(reading.own().getId())
-                ? Optional.of(reading.own())
-                : TableManager.find(reading.context(), targetId))
+        (targetId.equals(scope.own().getId())
+                ? Optional.of(scope.own())
+                : TableManager.find(scope.context(), targetId))
             .orElseThrow(
                 () ->
                     new FormulaException(
                         "needs a relation "
                             + Texts.quote(relationKey)
                             + " to a table, and there is none"));
-    reading.tableIds().add(targetId);
-    if (!reading.context().rights().allows(Permission.PERMISSION_READ_TABLE, targetId)) {
+    scope.tableIds().add(targetId);
+    if (!scope.context().rights().allows(Permission.PERMISSION_READ_TABLE, targetId)) {
       return NONE.linked(row, field);
     }
     if (depth == MAX_DEPTH) {
       throw new TooDeep();
     }
     RecordTable others =
-        reading
+        scope
             .tables()
             .computeIfAbsent(
                 List.of(targetId, depth),
-                absent ->
-                    new LinkedFields(reading, target, "linked_" + depth, depth + 1).records());
+                absent -> new LinkedFields(scope, target, "linked_" + depth, depth + 1).records());
     boolean isInward = !field.getRollup().getTableId().isEmpty();
     FieldDefinition relation = (isInward ? others.computed() : row).find(relationKey);
     if (!relation.getRelatedTableId().equals(isInward ? table.getId() : targetId)

@@ -51,7 +51,7 @@ public final class StagedWork {
    * Returns the table as it is now, if its work is still wanted, and allows the next step some
    * time.
    */
-  public static Table resume(WriteContext context, Table begun, Duration patience) {
+  public static Table resume(WriteContext context, Table begun, Duration timeout) {
     Table table =
         context
             .find(TableManager.TABLE, begun.getId())
@@ -66,7 +66,7 @@ public final class StagedWork {
     if (!table.hasDeleteTime()) {
       context.authorize(table.getId(), "table", table.getId());
     }
-    TableCleanupTask.schedule(context, table, patience);
+    TableCleanupTask.schedule(context, table, timeout);
     return table;
   }
 }

@@ -151,7 +151,7 @@ public final class TableIndexes implements TaskHandler {
   }
 
   /** Returns false if another node or thread is at work on the table. */
-  private boolean align(String workspaceId, String tableId, Duration patience) {
+  private boolean align(String workspaceId, String tableId, Duration lockTimeout) {
     String name = RecordTable.nameOf(tableId);
     return database.alone(
         sql -> {
@@ -162,7 +162,7 @@ public final class TableIndexes implements TaskHandler {
             return false;
           }
           // A build waits for every older snapshot in the database.
-          sql.execute("set lock_timeout = " + patience.toMillis());
+          sql.execute("set lock_timeout = " + lockTimeout.toMillis());
           reader
               .run(
                   Caller.system(workspaceId),

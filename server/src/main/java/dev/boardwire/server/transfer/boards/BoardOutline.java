@@ -8,7 +8,7 @@ import java.util.function.Consumer;
 
 /**
  * A board as a file or another board has it. Its ids can be any text, and its rows need no ranks or
- * counts. An {@link BoardAssembler} sees to those.
+ * counts. A {@link BoardAssembler} sees to those.
  */
 public interface BoardOutline {
   Board board();

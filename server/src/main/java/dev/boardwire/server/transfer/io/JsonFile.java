@@ -143,13 +143,13 @@ public final class JsonFile {
 
     @Override
     public <T> Optional<T> as(Class<T> type) {
-      long mostTokens =
+      long maxTokens =
           type.equals(JsonNode.class)
               ? parser.currentTokenCount() + MAX_TREE_TOKENS
               : Long.MAX_VALUE;
       input.limitFromHere(
           taken -> {
-            if (taken > Limits.IMPORT_ELEMENT_BYTES || parser.currentTokenCount() > mostTokens) {
+            if (taken > Limits.IMPORT_ELEMENT_BYTES || parser.currentTokenCount() > maxTokens) {
               throw Refusal.overLimit(
                   "One part of a board's file can be at most %d MiB, and %s is larger or has too many values"
                       .formatted(Limits.IMPORT_ELEMENT_BYTES / Limits.MEBIBYTE, path));

@@ -77,7 +77,7 @@ public record CellReader(FieldType type, String unit, WrittenValues written) {
     String example = column.marks.example();
     DecimalMark usual =
         sheet
-            .usualMarkOf(example)
+            .defaultMarkOf(example)
             .orElseThrow(
                 () ->
                     undecided(

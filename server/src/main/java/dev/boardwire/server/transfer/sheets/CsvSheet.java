@@ -109,11 +109,11 @@ final class CsvSheet implements Sheet {
    * against that.
    */
   @Override
-  public Optional<DecimalMark> usualMarkOf(String number) {
-    boolean isUsual =
+  public Optional<DecimalMark> defaultMarkOf(String number) {
+    boolean isDefault =
         delimiter == ','
             && (number.contains(",") || Amount.of(number).unit().matches("|%|[A-Z]*[$£]|USD|GBP"));
-    return isUsual ? Optional.of(DECIMAL_MARK_POINT) : Optional.empty();
+    return isDefault ? Optional.of(DECIMAL_MARK_POINT) : Optional.empty();
   }
 
   @Override

@@ -69,7 +69,7 @@ public interface Sheet {
    * Returns the decimal mark that a file of this kind has, if a number such as this could have
    * either.
    */
-  Optional<DecimalMark> usualMarkOf(String number);
+  Optional<DecimalMark> defaultMarkOf(String number);
 
   default List<SheetRow> firstLines(int max) {
     List<SheetRow> lines = new ArrayList<>();

@@ -147,7 +147,7 @@ final class XlsxSheet implements Sheet {
   }
 
   @Override
-  public Optional<DecimalMark> usualMarkOf(String number) {
+  public Optional<DecimalMark> defaultMarkOf(String number) {
     return number.contains(",") ? Optional.empty() : Optional.of(DECIMAL_MARK_POINT);
   }
 

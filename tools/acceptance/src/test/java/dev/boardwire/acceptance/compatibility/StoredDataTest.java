@@ -49,8 +49,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 @ParameterizedClass
 @MethodSource("dev.boardwire.acceptance.compatibility.Baseline#dataFolders")
 class StoredDataTest {
-  /** They tell of the reading, and not of what is stored. */
-  private static final Set<String> PASSING = Set.of("revision", "lastUseTime", "lastViewTime");
+  /** These change whenever the data is read or used. */
+  private static final Set<String> VOLATILE_FIELDS =
+      Set.of("revision", "lastUseTime", "lastViewTime");
 
   /** A restore pauses deliveries, restarts both logs, and adds a token. */
   private static final Pattern CHANGED_BY_A_RESTORE =
@@ -171,7 +172,7 @@ class StoredDataTest {
 
       compare(path + " by id", byId(before), byId(after), found);
     } else if (then instanceof JsonObject before && now instanceof JsonObject after) {
-      Sets.difference(before.keySet(), PASSING)
+      Sets.difference(before.keySet(), VOLATILE_FIELDS)
           .forEach(key -> compare(path + "." + key, before.get(key), after.get(key), found));
     } else if (then instanceof JsonArray before
         && now instanceof JsonArray after

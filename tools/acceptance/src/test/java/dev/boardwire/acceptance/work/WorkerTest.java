@@ -117,7 +117,7 @@ class WorkerTest extends WorkFixture {
         .untilIdle(Duration.ofMillis(300))
         .start(
             job -> {
-              // Nothing is ready, so this waits for longer than the worker's patience.
+              // Nothing is ready, so this waits for longer than the worker's idle timeout.
               wire.claims().next(doing, Duration.ofMillis(500));
               job.finish(done);
               ended.set(System.nanoTime());

@@ -182,9 +182,8 @@ public final class Output {
   }
 
   /** Likewise, and has the flush that finds the reader gone stop what is being printed. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  public // Nothing waits for the stop.
-  void setEndless(Runnable stop) {
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for the stop.
+  public void setEndless(Runnable stop) {
     setEndless();
     readerGone.thenRun(stop);
   }

@@ -66,10 +66,10 @@ public final class TerminalText {
   }
 
   /** Breaks text into lines of at least two cells, at spaces where there are any. */
-  public static List<String> wrap(String text, int cells, int mostLines) {
+  public static List<String> wrap(String text, int cells, int maxLines) {
     List<String> lines = new ArrayList<>();
     String rest = text.strip();
-    while (lines.size() < mostLines - 1) {
+    while (lines.size() < maxLines - 1) {
       String line = start(rest, cells);
       if (line.length() == rest.length() || line.isEmpty()) {
         break;

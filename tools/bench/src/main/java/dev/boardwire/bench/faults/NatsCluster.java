@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 final class NatsCluster {
   private static final int SERVERS = 3;
   private static final String STREAM = "faults";
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration TIMEOUT = Duration.ofMinutes(2);
 
   private interface Request<T> {
     T send(JetStreamManagement streams) throws IOException, JetStreamApiException;
@@ -72,7 +72,7 @@ final class NatsCluster {
   /** Repeats a request while the cluster elects a leader. */
   @CanIgnoreReturnValue
   private <T> T ask(Request<T> request) throws InterruptedException {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     while (true) {
       try (io.nats.client.Connection nats =
           Nats.connect(

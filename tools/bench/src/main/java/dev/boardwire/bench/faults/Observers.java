@@ -22,7 +22,7 @@ import java.util.concurrent.Callable;
  * against.
  */
 final class Observers {
-  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final Duration TIMEOUT = Duration.ofMinutes(2);
 
   private final History history;
   private final Boardwire wire;
@@ -94,7 +94,7 @@ final class Observers {
       BoardContent fresh = wire.boards().load(live.content().board().getId());
       history.replicas.add(
           new History.Replica(
-              fresh.board().getName(), live.awaitRevision(fresh.revision(), PATIENCE), fresh));
+              fresh.board().getName(), live.awaitRevision(fresh.revision(), TIMEOUT), fresh));
       fresh.allCards().forEach(card -> history.stored.add(card.getTitle()));
     }
     history.replicas.add(
@@ -121,7 +121,7 @@ final class Observers {
 
   /** If it does not come true, the checker says what is missing. */
   private static void await(Callable<Boolean> condition) throws Exception {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     while (!condition.call() && System.nanoTime() < deadline) {
       Thread.sleep(100);
     }

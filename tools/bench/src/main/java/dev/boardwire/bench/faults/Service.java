@@ -12,7 +12,7 @@ import java.util.concurrent.TimeUnit;
 
 /** One program of the cluster. It keeps its ports and its files when it is started again. */
 final class Service implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(3);
+  private static final Duration TIMEOUT = Duration.ofMinutes(3);
 
   private final String name;
   private final ProcessBuilder command;
@@ -67,7 +67,7 @@ final class Service implements AutoCloseable {
   }
 
   void awaitReady() throws IOException, InterruptedException {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     while (!process.isAlive() || !hasSaidReady()) {
       if (System.nanoTime() > deadline) {
         throw new BenchException(

@@ -163,11 +163,11 @@ public final class SesConnector implements Connector {
         response.toFailure(response.status() == 403 ? type : (type + " " + message).strip());
     if (message.contains("Daily message quota exceeded")) {
       return new OutboundException(
-          OutboundException.FailureKind.PASSING, failure.detail(), AFTER_DAILY_QUOTA);
+          OutboundException.FailureKind.TEMPORARY, failure.detail(), AFTER_DAILY_QUOTA);
     }
     return type.startsWith("Throttling")
         ? new OutboundException(
-            OutboundException.FailureKind.PASSING, failure.detail(), response.retryAfter())
+            OutboundException.FailureKind.TEMPORARY, failure.detail(), response.retryAfter())
         : failure;
   }
 }

@@ -153,7 +153,7 @@ public final class SmtpConnector implements Connector {
       if (failure instanceof AuthenticationFailedException && settings.hasOauth()) {
         tokens.forget(settings.getOauth(), credentials);
         // A token from earlier may have been revoked, and a new one do.
-        throw cachedToken.isPresent() ? OutboundException.passing(refusal.detail()) : refusal;
+        throw cachedToken.isPresent() ? OutboundException.temporary(refusal.detail()) : refusal;
       }
       throw refusal;
     } finally {
@@ -227,7 +227,7 @@ public final class SmtpConnector implements Connector {
   private static OutboundException failureOf(
       MessagingException failure, SMTPTransport transport, String proof, String secret) {
     if (Throwables.getCausalChain(failure).stream().anyMatch(SSLException.class::isInstance)) {
-      return OutboundException.passing("Its TLS certificate or handshake was not accepted");
+      return OutboundException.temporary("Its TLS certificate or handshake was not accepted");
     }
     if (transport.getRequireStartTLS()
         && transport.getLastReturnCode() == 250
@@ -237,7 +237,7 @@ public final class SmtpConnector implements Connector {
     }
     String reply = replyIn(failure, transport);
     if (!reply.matches("(?s)[45][0-9][0-9]\\b.*")) {
-      return OutboundException.passing("It could not be connected to, or broke off");
+      return OutboundException.temporary("It could not be connected to, or broke off");
     }
     String detail =
         failure instanceof AuthenticationFailedException
@@ -245,7 +245,7 @@ public final class SmtpConnector implements Connector {
             : "It answered " + reply;
     return reply.startsWith("5")
         ? OutboundException.permanent(detail)
-        : OutboundException.passing(detail);
+        : OutboundException.temporary(detail);
   }
 
   /**

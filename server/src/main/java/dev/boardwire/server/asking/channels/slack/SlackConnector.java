@@ -41,7 +41,7 @@ public final class SlackConnector implements Connector {
   private static final Pattern USER = Pattern.compile("[UW][A-Z0-9]{2,30}");
   private static final Pattern CONVERSATION = Pattern.compile("[CG][A-Z0-9]{2,30}|#[^\\s#@]{1,80}");
   private static final Set<String> THROTTLING_ERRORS = Set.of("ratelimited", "rate_limited");
-  private static final Set<String> PASSING_ERRORS =
+  private static final Set<String> TEMPORARY_ERRORS =
       Set.of(
           "service_unavailable",
           "internal_error",
@@ -238,8 +238,8 @@ public final class SlackConnector implements Connector {
     if (!answer.path("ok").asBoolean(false)) {
       String error = answer.path("error").asString("");
       throw new OutboundException(
-          error.isEmpty() || PASSING_ERRORS.contains(error)
-              ? OutboundException.FailureKind.PASSING
+          error.isEmpty() || TEMPORARY_ERRORS.contains(error)
+              ? OutboundException.FailureKind.TEMPORARY
               : OutboundException.FailureKind.PERMANENT,
           "Slack answered "
               + method

@@ -85,9 +85,9 @@ public final class BoardRenderer {
     return lines;
   }
 
-  private void drawBand(List<Lane> lanes, int width, int mostLines) {
+  private void drawBand(List<Lane> lanes, int width, int maxLines) {
     List<List<StyledLine>> cells =
-        lanes.stream().map(lane -> cards(lane, width, mostLines)).toList();
+        lanes.stream().map(lane -> cards(lane, width, maxLines)).toList();
     rule("╭", "┬", "╮", lanes.size(), width);
     row(lanes.stream().map(lane -> heading(lane, width)).toList(), width);
     rule("├", "┼", "┤", lanes.size(), width);
@@ -121,7 +121,7 @@ public final class BoardRenderer {
         .add(count, style);
   }
 
-  private List<StyledLine> cards(Lane lane, int width, int mostLines) {
+  private List<StyledLine> cards(Lane lane, int width, int maxLines) {
     List<Card> cards = board.cards(lane.getId());
     int gutter =
         cards.stream().mapToInt(card -> ("#" + card.getNumber() + " ").length()).max().orElse(0);
@@ -132,7 +132,7 @@ public final class BoardRenderer {
               ? List.of()
               : CardRenderer.draw(board, cards.get(index), width, gutter, times);
       int reserved = index < cards.size() - 1 ? 1 : 0;
-      if (card.isEmpty() || drawn.size() + card.size() + reserved > mostLines) {
+      if (card.isEmpty() || drawn.size() + card.size() + reserved > maxLines) {
         drawn.add(
             StyledLine.of(
                 TerminalText.cut("… " + (cards.size() - index) + " more", width), StyledLine.DIM));

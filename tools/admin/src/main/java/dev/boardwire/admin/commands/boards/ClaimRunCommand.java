@@ -82,7 +82,7 @@ public final class ClaimRunCommand extends OneBoardCommand {
       names = "--until-idle",
       paramLabel = "TIME",
       description = "Stop once there has been no job for so long.")
-  @Nullable Duration patience;
+  @Nullable Duration idleTimeout;
 
   private final CompletableFuture<Worker> started = new CompletableFuture<>();
   private final AtomicReference<CommandException> unstartable = new AtomicReference<>();
@@ -116,7 +116,7 @@ public final class ClaimRunCommand extends OneBoardCommand {
             .prefetch(0)
             .lease(lease)
             .onFailure(this::reportFailure);
-    Optional.ofNullable(patience).ifPresent(builder::untilIdle);
+    Optional.ofNullable(idleTimeout).ifPresent(builder::untilIdle);
     output.setEndless();
     try (Worker worker = builder.start(job -> work(job, doneId))) {
       started.complete(worker);

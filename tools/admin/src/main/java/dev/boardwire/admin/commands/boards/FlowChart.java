@@ -34,12 +34,12 @@ record FlowChart(MeasureFlowResponse flow, List<String> chosenColors) {
         .sum();
   }
 
-  int mostCards() {
+  int maxCards() {
     return Math.max(
         1, IntStream.range(0, flow.getDaysCount()).map(day -> stacked(day, 0)).max().orElse(0));
   }
 
-  int mostFinished() {
+  int maxFinished() {
     return Math.max(1, flow.getDaysList().stream().mapToInt(FlowDay::getFinished).max().orElse(0));
   }
 

@@ -65,8 +65,8 @@ final class FlowSvgRenderer {
   }
 
   private void drawAreas() {
-    int step = stepFor(chart.mostCards());
-    int top = (chart.mostCards() + step - 1) / step * step;
+    int step = stepFor(chart.maxCards());
+    int top = (chart.maxCards() + step - 1) / step * step;
     IntToDoubleFunction heightOf = cards -> BASE - (double) (BASE - TOP) * cards / top;
     for (int cards = 0; cards <= top; cards += step) {
       rule(heightOf.applyAsDouble(cards), cards);
@@ -99,13 +99,13 @@ final class FlowSvgRenderer {
   private void drawBars() {
     text(LEFT, BARS_TOP - 12, FAINT, "Finished each day: " + chart.finished() + " in all");
     rule(BARS_BASE, 0);
-    rule(BARS_TOP, chart.mostFinished());
+    rule(BARS_TOP, chart.maxFinished());
     double width = Math.min(40, 0.7 * (RIGHT - LEFT) / days);
     for (int day = 0; day < days; day++) {
       double height =
           (double) (BARS_BASE - BARS_TOP)
               * chart.flow().getDays(day).getFinished()
-              / chart.mostFinished();
+              / chart.maxFinished();
       if (height > 0) {
         add(
             "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"%s\"/>",

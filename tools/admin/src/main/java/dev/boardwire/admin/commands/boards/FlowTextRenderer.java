@@ -19,12 +19,12 @@ record FlowTextRenderer(FlowChart chart) {
     int room = Math.max(22, columns - GUTTER - 1);
     int width = days > room ? room : days * Math.min(Math.max(4, 22 / days + 1), room / days);
     IntUnaryOperator dayAt = column -> (int) Math.ceil((column + 1.0) * days / width) - 1;
-    int rows = Math.min(ROWS, chart.mostCards());
+    int rows = Math.min(ROWS, chart.maxCards());
     List<StyledLine> lines = new ArrayList<>();
     for (int row = rows; row >= 1; row--) {
       StyledLine line =
-          StyledLine.of("%6s │".formatted(row == rows ? chart.mostCards() : ""), StyledLine.DIM);
-      double level = (row - 0.5) * chart.mostCards() / rows;
+          StyledLine.of("%6s │".formatted(row == rows ? chart.maxCards() : ""), StyledLine.DIM);
+      double level = (row - 0.5) * chart.maxCards() / rows;
       IntStream.range(0, width).map(dayAt).forEach(day -> addCell(line, day, level));
       lines.add(line);
     }
@@ -80,7 +80,7 @@ record FlowTextRenderer(FlowChart chart) {
               .max()
               .orElse(0);
       bars.append(
-          BARS.charAt((int) Math.ceil((BARS.length() - 1.0) * finished / chart.mostFinished())));
+          BARS.charAt((int) Math.ceil((BARS.length() - 1.0) * finished / chart.maxFinished())));
     }
     return StyledLine.of("%6s  ".formatted("done"), StyledLine.DIM)
         .add(bars.toString(), StyledLine.GREEN);

@@ -204,11 +204,11 @@ public final class GateCommands extends BaseCommand {
 
   private static void fillInChoices(Details details, TermsOptions terms) {
     if (!terms.hasFormat() && !details.routes.isEmpty()) {
-      boolean isUsual =
+      boolean isDefault =
           details.routes.keySet().stream()
               .allMatch(choice -> DEFAULT_CHOICES.contains(choice.toLowerCase(Locale.ROOT)));
-      terms.choices.addAll(isUsual ? DEFAULT_CHOICES : details.routes.keySet());
-      if (isUsual && terms.vetoes.isEmpty()) {
+      terms.choices.addAll(isDefault ? DEFAULT_CHOICES : details.routes.keySet());
+      if (isDefault && terms.vetoes.isEmpty()) {
         terms.vetoes.add("reject");
       }
     }
