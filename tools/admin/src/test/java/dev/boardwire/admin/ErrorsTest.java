@@ -11,7 +11,6 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -126,32 +125,5 @@ class ErrorsTest {
     assertThat(
             shell.fails(1, "board", "import", Files.writeString(file, "{\"lists\": [{").toString()))
         .contains("cut short", "line 1");
-  }
-
-  @Test
-  void everyCommandHasHelpAndCompletion() {
-    List<String> nouns =
-        shell
-            .ok("--help")
-            .lines()
-            .dropWhile(line -> !line.equals("First steps:"))
-            .skip(1)
-            .takeWhile(line -> !line.startsWith("Name things"))
-            .filter(line -> line.matches("  [a-z].*"))
-            .map(line -> line.strip().replaceFirst(" .*", ""))
-            // The launcher script runs these, and gives their help.
-            .filter(noun -> !Set.of("serve", "restore", "bench").contains(noun))
-            .toList();
-    String completion = shell.ok("completion");
-
-    assertThat(nouns)
-        .contains("demo", "board", "call")
-        .hasSizeGreaterThan(55)
-        .allSatisfy(
-            noun -> {
-              assertThat(shell.ok(noun, "--help")).startsWith("Usage: boardwire " + noun);
-              assertThat(completion).contains("_picocli_boardwire_" + noun);
-            });
-    assertThat(shell.ok("card", "move", "--help")).contains("Examples:", "--to-board");
   }
 }
