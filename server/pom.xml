@@ -15,6 +15,8 @@
 
   <properties>
     <module.name>dev.boardwire.server</module.name>
+    <!-- Every other module waits for these tests, which would leave a core idle. -->
+    <test.forks>2</test.forks>
   </properties>
 
   <dependencies>

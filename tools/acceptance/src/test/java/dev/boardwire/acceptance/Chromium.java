@@ -23,7 +23,7 @@ public final class Chromium {
 
   private Chromium() {}
 
-  /** Its patience is for a machine that is busy with other tests. */
+  /** Its timeout is for a machine that is busy with other tests. */
   public static Page newPage(Browser.NewPageOptions options) {
     PlaywrightAssertions.setDefaultAssertionTimeout(TIMEOUT_MILLIS);
     Page page = browser().newPage(options);
@@ -38,11 +38,12 @@ public final class Chromium {
   private static synchronized Browser browser() {
     if (browser == null) {
       Path chromium =
-          Stream.of(System.getenv("PATH").split(File.pathSeparator))
+          // The headless shell is the same engine with no windows to build, and is much quicker.
+          Stream.of("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
               .flatMap(
-                  folder ->
-                      Stream.of("chromium", "chromium-browser", "google-chrome")
-                          .map(name -> Path.of(folder, name)))
+                  name ->
+                      Stream.of(System.getenv("PATH").split(File.pathSeparator))
+                          .map(folder -> Path.of(folder, name)))
               .filter(Files::isExecutable)
               .findFirst()
               .orElseThrow(
