@@ -4,10 +4,12 @@ import static dev.boardwire.v1.FieldType.FIELD_TYPE_INTEGER;
 import static dev.boardwire.v1.FieldType.FIELD_TYPE_TEXT;
 
 import dev.boardwire.client.Boardwire;
+import dev.boardwire.client.Commit;
 import dev.boardwire.client.FieldValues;
 import dev.boardwire.client.GateClient;
 import dev.boardwire.client.Masks;
 import dev.boardwire.client.Places;
+import dev.boardwire.client.RecordClient;
 import dev.boardwire.client.TableClient;
 import dev.boardwire.v1.BatchCreateCardsRequest;
 import dev.boardwire.v1.BatchMoveCardsRequest;
@@ -22,6 +24,7 @@ import dev.boardwire.v1.UpdateBoardFieldRequest;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -66,6 +69,7 @@ final class LargeWrites {
     addCallsOnLabelsAndLanes();
     addCallsOnFields();
     addCallsOnTheBoard();
+    addACommit();
     addCallsOnATable(BigFile.write(programs.folder(), size));
     return calls;
   }
@@ -259,10 +263,32 @@ final class LargeWrites {
         });
   }
 
+  private void addACommit() {
+    calls.put(
+        "Commit 1,000 steps",
+        () -> {
+          Commit commit = wire.commit();
+          for (int index = 0; index < BATCH / 2; index++) {
+            commit
+                .createCard(lanes.get(1).getId(), "Follow-up")
+                .createComment(cardIds.get(index * 100 + 2), "Paid");
+          }
+          commit.apply();
+        });
+    calls.put("Undo the commit", () -> wire.history().undo(boardId));
+  }
+
   private void addCallsOnATable(Path file) {
     calls.put(
         "Import a table",
         () -> tableId = wire.transfer().importTable(file, "Orders").getTable().getId());
+    calls.put(
+        "Write 1,000 records",
+        () ->
+            wire.records()
+                .batchWrite(
+                    tableId,
+                    Collections.nCopies(BATCH, RecordClient.write(Map.of("note", "New")))));
     calls.put(
         "Add a required field",
         () ->
