@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.Message;
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.boards.counts.CardCounts;
-import dev.boardwire.server.boards.resource.ActivityTracker;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.resource.CardBadges;
 import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.engine.write.IdRegistry;
 import dev.boardwire.server.engine.write.WriteContext;
@@ -79,7 +79,7 @@ final class CardDuplicator {
             resources.of(BoardStores.CHECK_ITEM),
             resources.of(BoardStores.ATTACHMENT))
         .forEach(kind -> copyAll(kind, original));
-    ActivityTracker.onCard(context, copy.getId());
+    CardBadges.recount(context, copy.getId());
     Card.Builder covered = context.get(BoardStores.CARD, copy.getId()).toBuilder();
     Optional.ofNullable(newIds.get(original.getCover().getAttachmentId()))
         .ifPresent(newId -> covered.getCoverBuilder().setAttachmentId(newId));

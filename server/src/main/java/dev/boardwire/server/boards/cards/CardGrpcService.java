@@ -67,7 +67,10 @@ public final class CardGrpcService implements RpcService {
     rpcs.read(CardServiceGrpc.getGetCardMethod(), this::getCard);
     rpcs.read(CardServiceGrpc.getLoadCardMethod(), this::loadCard);
     rpcs.read(CardServiceGrpc.getListCardsMethod(), this::listCards);
-    rpcs.write(CardServiceGrpc.getUpdateCardMethod(), this::updateCard);
+    rpcs.write(
+        CardServiceGrpc.getUpdateCardMethod(),
+        (prefetch, request) -> prefetch.row(BoardStores.CARD, request.getCard().getId()),
+        this::updateCard);
     rpcs.write(
         CardServiceGrpc.getMoveCardMethod(),
         (prefetch, request) -> cards.expect(prefetch, request),

@@ -256,7 +256,7 @@ public final class CardResource extends BoardResource<Card> {
             request.getCard(),
             request.getPlacement());
     int number = ActivityTracker.nextCardNumber(context, place.boardId());
-    touch(context, place);
+    ActivityTracker.onBoard(context, place.boardId());
     Card card =
         context.create(
             store,

@@ -76,6 +76,7 @@ public final class Restoration {
       BoardResource<?> kind = resources.of(target.state());
       restoration.targets.put(kind, target);
       context.prefetch(kind.store, List.of(ProtoFields.text(target.state(), "id")));
+      kind.prefetchParent(target.state(), (store, id) -> context.prefetch(store, List.of(id)));
     }
     restoration.run();
     return restoration.rejected;

@@ -1,23 +1,12 @@
 package dev.boardwire.server.boards.resource;
 
-import static dev.boardwire.server.platform.schema.Tables.ATTACHMENTS;
-import static dev.boardwire.server.platform.schema.Tables.CHECKLISTS;
-import static dev.boardwire.server.platform.schema.Tables.CHECK_ITEMS;
-import static dev.boardwire.server.platform.schema.Tables.COMMENTS;
-
 import dev.boardwire.server.boards.BoardStores;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.tasks.Task;
 import dev.boardwire.storage.v1.BoardTally;
-import dev.boardwire.v1.Badges;
-import dev.boardwire.v1.Card;
 import dev.boardwire.v1.Epic;
 import java.time.Duration;
 import java.util.Optional;
-import org.jooq.Condition;
-import org.jooq.Field;
-import org.jooq.Table;
-import org.jooq.impl.DSL;
 
 /** Keeps up the figures that follow from what happens on a board. */
 public final class ActivityTracker {
@@ -66,55 +55,5 @@ public final class ActivityTracker {
     context.saveWithoutEvent(
         BoardStores.TALLY, tally.toBuilder().setLastCardNumber(number).build());
     return number;
-  }
-
-  /** Counts a card's badges afresh, since something on it has changed. */
-  public static void onCard(WriteContext context, String cardId) {
-    String workspaceId = context.workspaceId();
-    Table<?> items =
-        CHECK_ITEMS
-            .join(CHECKLISTS)
-            .on(
-                CHECKLISTS.WORKSPACE_ID.eq(CHECK_ITEMS.WORKSPACE_ID),
-                CHECKLISTS.ID.eq(CHECK_ITEMS.CHECKLIST_ID));
-    Condition liveItems =
-        DSL.and(
-            CHECKLISTS.WORKSPACE_ID.eq(workspaceId),
-            CHECKLISTS.CARD_ID.eq(cardId),
-            CHECKLISTS.DELETE_TIME.isNull(),
-            CHECK_ITEMS.DELETE_TIME.isNull());
-    Badges badges =
-        context
-            .sql()
-            .select(
-                count(items, liveItems),
-                count(items, liveItems, CHECK_ITEMS.DONE.isTrue()),
-                count(
-                    COMMENTS,
-                    COMMENTS.WORKSPACE_ID.eq(workspaceId),
-                    COMMENTS.CARD_ID.eq(cardId),
-                    COMMENTS.DELETE_TIME.isNull()),
-                count(
-                    ATTACHMENTS,
-                    ATTACHMENTS.WORKSPACE_ID.eq(workspaceId),
-                    ATTACHMENTS.CARD_ID.eq(cardId),
-                    ATTACHMENTS.DELETE_TIME.isNull()))
-            .fetchSingle(
-                row ->
-                    Badges.newBuilder()
-                        .setCheckItems(row.value1())
-                        .setCheckItemsDone(row.value2())
-                        .setComments(row.value3())
-                        .setAttachments(row.value4())
-                        .build());
-    Card card = context.get(BoardStores.CARD, cardId);
-    context.updateComputed(
-        BoardStores.CARD,
-        card.getBoardId(),
-        card.toBuilder().setBadges(badges).setLastActivityTime(context.time()).build());
-  }
-
-  private static Field<Integer> count(Table<?> table, Condition... conditions) {
-    return DSL.field(DSL.selectCount().from(table).where(conditions));
   }
 }

@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jooq.Condition;
@@ -300,7 +301,7 @@ public abstract class BoardResource<M extends Message> {
   @CanIgnoreReturnValue
   public final M add(WriteContext context, Located<M> place, M draft) {
     M created = context.create(store, place.boardId(), draft);
-    touch(context, new Located<>(created, place.boardId(), place.cardId(), false));
+    touch(context, place, null, created);
     return created;
   }
 
@@ -327,20 +328,34 @@ public abstract class BoardResource<M extends Message> {
 
   @CanIgnoreReturnValue
   public final M save(WriteContext context, EventType type, Located<M> found, M edited) {
+    M before = context.get(store, store.idOf(edited));
     M saved = context.update(type, store, found.boardId(), edited);
     if (!saved.equals(found.value())) {
-      touch(context, found);
+      touch(context, found, before, saved);
     }
     return saved;
   }
 
-  /** Notes activity on its board and, if it is on a card or an epic, on that. */
-  public final void touch(WriteContext context, Located<M> found) {
-    ActivityTracker.onBoard(context, found.boardId());
-    if (found.value() instanceof Attachment attachment && !attachment.getEpicId().isEmpty()) {
+  /**
+   * Notes a change on its board and, if it is on a card or an epic, on that.
+   *
+   * @param before null for a resource that is new
+   */
+  public final void touch(WriteContext context, Located<M> place, @Nullable M before, M after) {
+    ActivityTracker.onBoard(context, place.boardId());
+    if (after instanceof Attachment attachment && !attachment.getEpicId().isEmpty()) {
       ActivityTracker.onEpic(context, attachment.getEpicId());
-    } else if (!found.cardId().isEmpty() && !(found.value() instanceof Card)) {
-      ActivityTracker.onCard(context, found.cardId());
+    } else if (!place.cardId().isEmpty() && !(after instanceof Card)) {
+      CardBadges.update(context, place.cardId(), before, after);
+    }
+  }
+
+  /** Names the row of what holds a resource, so that many are fetched in one statement. */
+  public final void prefetchParent(Message resource, BiConsumer<Store<?>, String> prefetch) {
+    for (Parent parent : parents) {
+      if (!parent.idIn(resource).isEmpty()) {
+        prefetch.accept(parent.kind().store, parent.idIn(resource));
+      }
     }
   }
 

@@ -9,6 +9,7 @@ import dev.boardwire.server.boards.resource.Located;
 import dev.boardwire.server.boards.trash.Trash;
 import dev.boardwire.server.engine.paging.Paginator;
 import dev.boardwire.server.engine.rpc.RpcRegistry;
+import dev.boardwire.server.engine.write.Prefetch;
 import dev.boardwire.server.engine.write.WriteContext;
 import dev.boardwire.server.platform.rpc.CommonField;
 import dev.boardwire.server.platform.rpc.ProtoFields;
@@ -16,6 +17,7 @@ import dev.boardwire.server.platform.rpc.RpcInfo;
 import dev.boardwire.v1.Placement;
 import io.grpc.MethodDescriptor;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jooq.Condition;
@@ -39,6 +41,7 @@ public final class ResourceRpcs<M extends Message> {
       MethodDescriptor<Q, R> method, Function<Q, M> given, Function<Q, String> chosenId) {
     write(
         method,
+        (prefetch, request) -> resource.prefetchParent(given.apply(request), prefetch::row),
         (context, request) ->
             resource.create(
                 context, given.apply(request), placementIn(request), chosenId.apply(request)));
@@ -68,6 +71,8 @@ public final class ResourceRpcs<M extends Message> {
       MethodDescriptor<Q, R> method, Function<Q, M> given, Function<Q, FieldMask> mask) {
     write(
         method,
+        (prefetch, request) ->
+            prefetch.row(resource.store, resource.store.idOf(given.apply(request))),
         (context, request) ->
             resource.update(
                 context,
@@ -97,8 +102,16 @@ public final class ResourceRpcs<M extends Message> {
   /** Binds any write whose response is the resource. */
   public <Q extends Message, R extends Message> void write(
       MethodDescriptor<Q, R> method, BiFunction<WriteContext, Q, M> handler) {
+    write(method, (prefetch, request) -> {}, handler);
+  }
+
+  private <Q extends Message, R extends Message> void write(
+      MethodDescriptor<Q, R> method,
+      BiConsumer<Prefetch, Q> prefetching,
+      BiFunction<WriteContext, Q, M> handler) {
     Function<Object, R> respond = responder(method);
-    rpcs.write(method, (context, request) -> respond.apply(handler.apply(context, request)));
+    rpcs.write(
+        method, prefetching, (context, request) -> respond.apply(handler.apply(context, request)));
   }
 
   private static Placement placementIn(Message request) {

@@ -46,7 +46,7 @@ public final class Trash {
             .setCardId(deleted instanceof Card ? "" : found.cardId())
             .build());
     kind.afterDelete(context, counts, found);
-    kind.touch(context, found);
+    kind.touch(context, found, found.value(), deleted);
     context.schedule(
         PurgeTask.taskFor(context, kind.trashKind(), id, MemberPermissions.tokenScopesOf(context)),
         TrashBin.KEPT);
@@ -74,7 +74,7 @@ public final class Trash {
     context.record(Events.of(EventType.EVENT_TYPE_RESTORED, found.boardId(), restored));
     context.deleteWithoutEvent(TrashBin.ITEM, item.getId());
     kind.afterRestore(context, counts, found);
-    kind.touch(context, found);
+    kind.touch(context, found, found.value(), restored);
     context.cancel(PurgeTask.taskFor(context, item.getKind(), item.getId(), List.of()));
   }
 

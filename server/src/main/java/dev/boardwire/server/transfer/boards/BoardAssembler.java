@@ -10,6 +10,7 @@ import dev.boardwire.server.boards.api.BoardAutomations;
 import dev.boardwire.server.boards.counts.EpicTree;
 import dev.boardwire.server.boards.resource.BoardResource;
 import dev.boardwire.server.boards.resource.BoardResources;
+import dev.boardwire.server.boards.resource.CardBadges;
 import dev.boardwire.server.boards.resource.RichTexts;
 import dev.boardwire.server.boards.wiki.Slugs;
 import dev.boardwire.server.engine.ordering.Ranks;
@@ -147,16 +148,13 @@ public final class BoardAssembler implements PreparedBoard {
       cardCounts.addAll(labelIdsOf(card));
     } else if (row instanceof Checklist || row instanceof Anchor) {
       cardIds.put(id, parentId);
-    } else if (row instanceof CheckItem item) {
-      Badges.Builder counted = badgesOf(requireNonNull(cardIds.get(parentId)));
-      counted
-          .setCheckItems(counted.getCheckItems() + 1)
-          .setCheckItemsDone(counted.getCheckItemsDone() + (item.getDone() ? 1 : 0));
+    } else if (row instanceof CheckItem) {
+      CardBadges.add(badgesOf(requireNonNull(cardIds.get(parentId))), row, 1);
     } else if (row instanceof Comment comment && !comment.getText().isBlank()) {
-      badgesOf(parentId).setComments(badgesOf(parentId).getComments() + 1);
+      CardBadges.add(badgesOf(parentId), row, 1);
     } else if (row instanceof Attachment) {
       cardIds.put(id, parentId);
-      badgesOf(parentId).setAttachments(badgesOf(parentId).getAttachments() + 1);
+      CardBadges.add(badgesOf(parentId), row, 1);
     }
   }
 

@@ -178,6 +178,42 @@ class CardsTest {
   }
 
   @Test
+  void badgesFollowTheTrashAndUndo() {
+    String cardId = board.addCard("Todo", "Card").getId();
+    String checklistId = client.checklists().create(cardId, "Steps").getId();
+    String itemId = client.checklists().createCheckItem(checklistId, "One").getId();
+    client.checklists().createCheckItem(checklistId, "Two");
+    String commentId = client.comments().create(cardId, "Hello").getId();
+    client.comments().create(cardId, "Again");
+    client.checklists().setDone(itemId, true);
+
+    client.comments().delete(commentId);
+    client.checklists().deleteCheckItem(itemId);
+    assertBadges(cardId, 1, 0, 1);
+    client.history().undo(board.id());
+    client.trash().restoreItem(commentId);
+    assertBadges(cardId, 2, 1, 2);
+
+    client.checklists().deleteCheckItem(itemId);
+    client.checklists().delete(checklistId);
+    client.trash().purgeItem(itemId);
+    server.awaitBackgroundWork();
+    assertBadges(cardId, 0, 0, 2);
+    client.trash().restoreItem(checklistId);
+    assertBadges(cardId, 1, 0, 2);
+  }
+
+  private void assertBadges(String cardId, int checkItems, int done, int comments) {
+    assertThat(client.cards().get(cardId).getBadges())
+        .isEqualTo(
+            Badges.newBuilder()
+                .setCheckItems(checkItems)
+                .setCheckItemsDone(done)
+                .setComments(comments)
+                .build());
+  }
+
+  @Test
   void labelsCountTheirCardsAndBelongToOneBoard() {
     Label bug = client.labels().create(board.id(), "Bug", "#C9372C");
     Label foreign = client.labels().create(server.newBoard().id(), "Bug", "");
